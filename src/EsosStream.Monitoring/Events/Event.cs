@@ -1,0 +1,35 @@
+using System.Runtime.InteropServices;
+
+namespace EsosStream.Monitoring.Events;
+
+/// <summary>In the order that the events of one instant apply. The numbers are stored.</summary>
+public enum EventType : byte
+{
+    Failed = 0,
+    Removed = 1,
+    Repaired = 2,
+    Replaced = 3,
+    Stopped = 4,
+    Resumed = 5,
+    Started = 6,
+    Heartbeat = 7,
+}
+
+/// <summary>Something that happened to one system. Its identity is its content, <see cref="Retracted"/> aside.</summary>
+/// <param name="Time">In the fleet's ticks.</param>
+/// <param name="Component">An index into the fleet's components, or <see cref="NoComponent"/>.</param>
+/// <param name="Age">In time units.</param>
+[StructLayout(LayoutKind.Auto)]
+public readonly record struct Event(double Time, EventType Type, int Component = Event.NoComponent, double Age = 0, bool Retracted = false)
+{
+    public const int NoComponent = -1;
+
+    /// <summary>Timeline order; 0 for the same event, retracted or not.</summary>
+    public static int Compare(Event left, Event right) =>
+        left.Time != right.Time ? left.Time.CompareTo(right.Time)
+        : left.Type != right.Type ? left.Type - right.Type
+        : left.Component != right.Component ? left.Component - right.Component
+        : left.Age.CompareTo(right.Age);
+
+    public static bool NeedsComponent(EventType type) => type <= EventType.Replaced;
+}

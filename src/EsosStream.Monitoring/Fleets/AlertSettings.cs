@@ -1,0 +1,20 @@
+namespace EsosStream.Monitoring.Fleets;
+
+public sealed record AlertSettings
+{
+    /// <summary>In time units; null is 72 hours.</summary>
+    public double? Horizon { get; init; }
+
+    public double Warning { get; init; } = 0.05;
+
+    public double Critical { get; init; } = 0.2;
+
+    /// <summary>How long, on the fleet's clock, a risk stays above a threshold before its alert fires.</summary>
+    public TimeSpan For { get; init; }
+
+    /// <summary>How long without an event or heartbeat before <c>FeedSilent</c> fires; null never fires it.</summary>
+    public TimeSpan? Silence { get; init; }
+
+    /// <summary>How long old events must have stopped arriving before the states they leave are judged.</summary>
+    public TimeSpan Settle { get; init; } = TimeSpan.FromSeconds(3);
+}

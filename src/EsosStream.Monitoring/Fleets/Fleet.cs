@@ -1,0 +1,80 @@
+using EsosStream.Statistics.Baselines;
+
+namespace EsosStream.Monitoring.Fleets;
+
+public enum TimeUnit
+{
+    Second = 1,
+    Minute = 60,
+    Hour = 3600,
+    Day = 86400,
+}
+
+public enum FleetClock
+{
+    /// <summary>As of now, or of a later event.</summary>
+    Wall,
+
+    /// <summary>As of the fleet's latest event.</summary>
+    Event,
+}
+
+/// <summary>Systems of one design that share their estimates.</summary>
+/// <remarks>
+/// Times are <em>ticks</em>, held in doubles: whole microseconds since 1970 (exact until the year 2255), or, in a log of
+/// elapsed times, time units at full precision. Horizons, scales and stated ages are always in time units.
+/// </remarks>
+public sealed record Fleet(string Name, IReadOnlyList<string> Components, int FailsAt)
+{
+    /// <summary>A set of components is one 64-bit mask.</summary>
+    public const int MaxComponents = 64;
+
+    public TimeUnit TimeUnit { get; init; } = TimeUnit.Hour;
+
+    /// <summary>One per component.</summary>
+    public IReadOnlyList<BaselineSpec> Baselines
+    {
+        get;
+        init
+        {
+            field = value;
+            Ageing = value.Any(spec => spec.Ageing);
+        }
+    } = [.. Components.Select(_ => BaselineSpec.Default)];
+
+    /// <summary>Whether any hazard depends on age. Only then does a system's state keep ages.</summary>
+    public bool Ageing { get; private init; }
+
+    public bool OrderRestricted { get; init; } = true;
+
+    public FleetClock Clock { get; init; }
+
+    /// <summary>The IANA zone of times that carry no offset.</summary>
+    public string TimeZone { get; init; } = "UTC";
+
+    /// <summary>When observation began, in ticks.</summary>
+    public double? Since { get; init; }
+
+    /// <summary>Systems that count from <see cref="Since"/> even if they never send an event.</summary>
+    public IReadOnlySet<string> Systems { get; init; } = new HashSet<string>();
+
+    public AlertSettings Alerts { get; init; } = new();
+
+    /// <summary>True multipliers by component and level, for simulation only. A component that the file leaves out is null.</summary>
+    public IReadOnlyList<IReadOnlyList<double>?>? Multipliers { get; init; }
+
+    /// <summary>Whether ticks are elapsed time units rather than calendar time.</summary>
+    public bool Elapsed { get; private init; }
+
+    public double TicksPerUnit => Elapsed ? 1 : (int)TimeUnit * 1e6;
+
+    /// <summary>How far risk looks ahead, in time units.</summary>
+    public double Horizon => Alerts.Horizon ?? 72.0 * (int)TimeUnit.Hour / (int)TimeUnit;
+
+    /// <summary>The same fleet for a log of elapsed times, which starts at 0.</summary>
+    public Fleet InElapsedTime() => this with { Elapsed = true, Since = 0 };
+
+    /// <summary>Each component's baseline, with the fitted parameters put in.</summary>
+    public IReadOnlyList<Baseline> BaselinesAt(BaselineFit fit) =>
+        [.. Baselines.Select((spec, component) => spec.At(fit.Shapes?[component], fit.Location))];
+}

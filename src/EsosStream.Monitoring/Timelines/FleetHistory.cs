@@ -1,0 +1,58 @@
+using System.Runtime.InteropServices;
+using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Statistics.Baselines;
+using EsosStream.Statistics.Estimation;
+
+namespace EsosStream.Monitoring.Timelines;
+
+/// <summary>One system's normalised events, retracted ones included.</summary>
+public readonly record struct SystemHistory(string Name, List<Event> Events)
+{
+    public ReadOnlySpan<Event> Until(double asOf)
+    {
+        ReadOnlySpan<Event> events = CollectionsMarshal.AsSpan(Events);
+        while (!events.IsEmpty && events[^1].Time > asOf)
+        {
+            events = events[..^1];
+        }
+
+        return events;
+    }
+}
+
+/// <summary>A fleet's events up to a time, from files or from the database.</summary>
+/// <param name="Systems">
+/// Every system, listed ones included, in no set order. It can be enumerated again, and in the service each
+/// enumeration streams from the database: make few passes, and do not keep it all.
+/// </param>
+/// <param name="AsOf">In ticks.</param>
+public sealed record FleetHistory(Fleet Fleet, IEnumerable<SystemHistory> Systems, double AsOf)
+{
+    /// <summary>Folds each system in turn, open stretch included.</summary>
+    public void Replay(TimelineObserver observer)
+    {
+        foreach (SystemHistory system in Systems)
+        {
+            var state = SystemState.Initial(Fleet, system.Name);
+            Timeline.Fold(Fleet, state, system.Until(AsOf), observer);
+            if (state.Phase == Phase.Listed)
+            {
+                observer.AssumedStart(state);
+            }
+
+            if (state.Phase != Phase.Unseen)
+            {
+                Timeline.Advance(Fleet, state, AsOf, observer);
+                observer.Finished(system.Name, state);
+            }
+        }
+    }
+
+    public TallyTable Tally(IReadOnlyList<Baseline> baselines)
+    {
+        var ledger = new Ledger(Fleet, baselines);
+        Replay(ledger);
+        return ledger.ToTable();
+    }
+}

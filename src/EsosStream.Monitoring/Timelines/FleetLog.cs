@@ -1,0 +1,44 @@
+using System.Runtime.InteropServices;
+using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Fleets;
+
+namespace EsosStream.Monitoring.Timelines;
+
+/// <summary>Gathers one fleet's events in memory, in any order and with any repeats.</summary>
+public sealed class FleetLog(Fleet fleet)
+{
+    private readonly Dictionary<string, List<Event>> systems = [];
+    private readonly List<Event> heartbeats = [];
+
+    public Fleet Fleet => fleet;
+
+    public IReadOnlyDictionary<string, List<Event>> Systems => systems;
+
+    public IReadOnlyList<Event> Heartbeats => heartbeats;
+
+    public void Add(string system, Event e) =>
+        (e.Type == EventType.Heartbeat ? heartbeats : CollectionsMarshal.GetValueRefOrAddDefault(systems, system, out _) ??= new(1)).Add(e);
+
+    /// <summary>Puts every system's events, and the heartbeats, in order and drops the repeats.</summary>
+    public void Normalise()
+    {
+        EventSet.Normalise(heartbeats);
+        foreach (List<Event> events in systems.Values)
+        {
+            EventSet.Normalise(events);
+        }
+    }
+
+    /// <param name="asOf">In ticks; by default the latest event that is not retracted.</param>
+    public FleetHistory ToHistory(double? asOf = null)
+    {
+        Normalise();
+        asOf ??= systems.Values.Append(heartbeats).SelectMany(events => events).Where(e => !e.Retracted).Max(e => (double?)e.Time);
+        SystemHistory[] all =
+        [
+            .. systems.Keys.Union(fleet.Systems).Order(StringComparer.Ordinal)
+                .Select(name => new SystemHistory(name, systems.GetValueOrDefault(name) ?? [])),
+        ];
+        return new(fleet, all, asOf ?? fleet.Since ?? 0);
+    }
+}

@@ -1,0 +1,10 @@
+namespace EsosStream.Statistics.Baselines;
+
+public sealed record Pareto(double Scale = 1) : Baseline
+{
+    public override double Cumulative(double age) => age > Scale ? Math.Log(age / Scale) : 0;
+
+    public override double LogHazard(double age) => age >= Scale ? -Math.Log(age) : double.NegativeInfinity;
+
+    public override double AgeAt(double cumulative) => Scale * Math.Exp(cumulative);
+}

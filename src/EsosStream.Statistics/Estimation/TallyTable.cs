@@ -1,0 +1,17 @@
+namespace EsosStream.Statistics.Estimation;
+
+/// <summary>A tally per component and level. Both count from 0, so the second index is the number of components out.</summary>
+public sealed class TallyTable(int components, int levels)
+{
+    private readonly Tally[] cells = new Tally[components * levels];
+
+    public int Components => components;
+
+    public int Levels => levels;
+
+    public long Failures => cells.Sum(cell => cell.Failures);
+
+    public ref Tally this[int component, int level] => ref cells[(component * levels) + level];
+
+    public ReadOnlySpan<Tally> Of(int component) => cells.AsSpan(component * levels, levels);
+}

@@ -1,0 +1,3 @@
+using EsosStream.Commands;
+
+return await Cli.RunAsync(args);

@@ -1,0 +1,18 @@
+// Each benchmark prints its figures beside a reference measured in the same run.
+Dictionary<string, Func<Task>> benchmarks = new()
+{
+};
+
+foreach (string name in args.Length > 0 ? args : [.. benchmarks.Keys])
+{
+    if (!benchmarks.TryGetValue(name, out Func<Task>? run))
+    {
+        await Console.Error.WriteLineAsync($"No benchmark is named {name}. There are: {string.Join(", ", benchmarks.Keys)}.");
+        return 2;
+    }
+
+    Console.WriteLine($"== {name}");
+    await run();
+}
+
+return 0;
