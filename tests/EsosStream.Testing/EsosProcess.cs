@@ -1,0 +1,66 @@
+using System.Diagnostics;
+using System.Runtime.InteropServices;
+
+namespace EsosStream.Testing;
+
+/// <summary>The built <c>esos</c>, run as a user runs it.</summary>
+public sealed class EsosProcess : ChildProcess
+{
+    private EsosProcess(ProcessStartInfo start)
+        : base(start)
+    {
+    }
+
+    public static string Executable { get; } = Path.Join(AppContext.BaseDirectory, "esos");
+
+    /// <summary>A client whose base address is the server's.</summary>
+    public HttpClient Http { get; } = new();
+
+    public Uri Address => Http.BaseAddress!;
+
+    /// <summary>A command line to adjust (environment, working directory) before it is run. It inherits no <c>ESOS_</c> variable.</summary>
+    public static ProcessStartInfo Command(params IEnumerable<string> arguments)
+    {
+        ProcessStartInfo start = new(Executable, arguments);
+        foreach (string name in start.Environment.Keys.Where(name => name.StartsWith("ESOS_", StringComparison.Ordinal)).ToList())
+        {
+            start.Environment.Remove(name);
+        }
+
+        start.Environment["DOTNET_ROOT"] = Path.GetFullPath(Path.Join(RuntimeEnvironment.GetRuntimeDirectory(), "../../.."));
+        return start;
+    }
+
+    /// <summary>Runs a command to its end.</summary>
+    public static Task<ProcessResult> RunAsync(params IEnumerable<string> arguments) => RunAsync(Command(arguments));
+
+    /// <summary>Starts <c>serve</c> or <c>demo</c>, on a free loopback port unless told otherwise, and returns once it listens.</summary>
+    public static Task<EsosProcess> StartAsync(params IEnumerable<string> arguments) => StartAsync(Command(arguments));
+
+    public static async Task<EsosProcess> StartAsync(ProcessStartInfo start)
+    {
+        if (!start.ArgumentList.Contains("--urls") && !start.Environment.ContainsKey("ESOS_URLS"))
+        {
+            start.ArgumentList.Add("--urls");
+            start.ArgumentList.Add("http://127.0.0.1:0");
+        }
+
+        EsosProcess server = new(start);
+        try
+        {
+            server.Http.BaseAddress = new Uri((await server.WaitForLogAsync(@"(?i)listening on:? (http://[^\s/]+:\d+)\D")).Groups[1].Value);
+            return server;
+        }
+        catch
+        {
+            await server.DisposeAsync();
+            throw;
+        }
+    }
+
+    public override ValueTask DisposeAsync()
+    {
+        Http.Dispose();
+        return base.DisposeAsync();
+    }
+}

@@ -1,0 +1,36 @@
+using System.Diagnostics;
+
+namespace EsosStream.Testing;
+
+/// <summary>Waits on conditions. The deadline is generous, since it is met only by a test that fails.</summary>
+public static class Wait
+{
+    public static readonly TimeSpan Patience = TimeSpan.FromSeconds(90);
+
+    public static Task UntilAsync(Func<bool> condition, string what, TimeSpan? patience = null) =>
+        UntilAsync(() => Task.FromResult(condition()), what, patience);
+
+    public static Task UntilAsync(Func<Task<bool>> condition, string what, TimeSpan? patience = null) =>
+        ForAsync(condition, holds => holds, what, patience);
+
+    /// <summary>Reads a value until it is acceptable, and returns it. A timeout shows the last one read.</summary>
+    public static async Task<T> ForAsync<T>(Func<Task<T>> read, Func<T, bool> accept, string what, TimeSpan? patience = null)
+    {
+        Stopwatch clock = Stopwatch.StartNew();
+        while (true)
+        {
+            T value = await read();
+            if (accept(value))
+            {
+                return value;
+            }
+
+            if (clock.Elapsed > (patience ?? Patience))
+            {
+                throw new TimeoutException($"Waited {clock.Elapsed.TotalSeconds:0} s for {what}. Last seen: {value}");
+            }
+
+            await Task.Delay(TimeSpan.FromMilliseconds(Math.Clamp(clock.ElapsedMilliseconds / 10, 10, 200)));
+        }
+    }
+}
