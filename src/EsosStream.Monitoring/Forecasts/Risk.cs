@@ -1,0 +1,34 @@
+namespace EsosStream.Monitoring.Forecasts;
+
+/// <summary>The chance that a system is down within the horizon, if it keeps running and nothing is repaired.</summary>
+/// <param name="Horizon">In time units.</param>
+/// <param name="AtEstimates">With the estimates taken as exact; null if one that it needs is null.</param>
+/// <param name="Probability">Averaged over what is not known about the multipliers; null when nothing is known.</param>
+/// <param name="Lower">With <paramref name="Upper"/>, 95% bounds.</param>
+public sealed record Risk(double Horizon, double? AtEstimates, double? Probability, double? Lower, double? Upper)
+{
+    /// <summary>Why there is no probability, or what it rests on where the data are silent.</summary>
+    public string? Reason { get; init; }
+
+    /// <summary>Null when the states are few enough to be solved exactly.</summary>
+    public SimulationError? SimulationError { get; init; }
+
+    /// <summary>The mean time until the system is down, in time units: 0 when it is, null when unknown or unbounded.</summary>
+    public double? ExpectedTimeToFailure { get; init; }
+
+    public NextFailure? NextFailure { get; init; }
+
+    /// <summary>One for each component that is out, the best first. Empty when nothing is known.</summary>
+    public IReadOnlyList<Repair> Repairs { get; init; } = [];
+}
+
+/// <summary>Standard errors of the figures of the same names; null for one that was not simulated.</summary>
+public sealed record SimulationError(double? AtEstimates, double? Probability);
+
+/// <summary>The component most likely to fail next, and the chance that it is the one.</summary>
+public sealed record NextFailure(string Component, double Probability);
+
+/// <summary>The system's risk if this component came back now.</summary>
+/// <param name="Probability">With the component as old as it was.</param>
+/// <param name="IfReplaced">With a new one; null where age makes no difference.</param>
+public sealed record Repair(string Component, double Probability, double? IfReplaced);
