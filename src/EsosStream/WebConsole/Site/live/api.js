@@ -1,0 +1,83 @@
+// Reading /api/v1. Addresses are relative, so the console also works under a proxy's path prefix.
+
+import { redraw, empty, notice } from "../shared/widgets.js";
+import { h } from "../shared/dom.js";
+
+const STORED = "esos.token";
+const PATIENCE_MS = 20_000;
+
+/** The token lasts as long as the tab, and no other site can make the browser send it, as it could a cookie. */
+export const session = {
+  /** The status with which the service last turned us away, or null. */
+  refusal: null,
+  get token() {
+    return sessionStorage.getItem(STORED);
+  },
+  signIn(token) {
+    sessionStorage.setItem(STORED, token);
+  },
+  signOut() {
+    sessionStorage.removeItem(STORED);
+    location.reload();
+  },
+};
+
+export async function get(segments, query, signal) {
+  const address = new URL(`api/v1/${segments.map(encodeURIComponent).join("/")}`, location.origin + location.pathname);
+  Object.entries(query).filter(([, value]) => value != null && value !== "").forEach(([name, value]) => address.searchParams.set(name, value));
+  const { token } = session;
+  const response = await fetch(address, {
+    headers: token ? { Authorization: `Bearer ${token}` } : {},
+    cache: "no-store",
+    signal: AbortSignal.any([signal, AbortSignal.timeout(PATIENCE_MS)]),
+  }).catch(error => {
+    throw new Error(error.name === "TimeoutError" ? "The service is taking too long to answer." : "The service cannot be reached.");
+  });
+  if (response.ok) {
+    session.refusal = null;
+    return response.json();
+  }
+  if (response.status === 401 || (response.status === 403 && token)) {
+    session.refusal = response.status;
+  }
+  const problem = await response.json().catch(() => ({}));
+  throw Object.assign(new Error(problem.detail ?? problem.title ?? `The service answered ${response.status}.`), { status: response.status });
+}
+
+/** Data that is read again and again. A failed read keeps the last answer, and says that it is old. */
+export class Resource {
+  data;
+  error;
+  readAt = 0;
+  #reading;
+
+  /** `read(signal)` fetches the data; polling skips it while it is younger than `restMs`. */
+  constructor(read, restMs = 0) {
+    Object.assign(this, { read, restMs });
+  }
+
+  async poll() {
+    if (!this.#reading && Date.now() - this.readAt >= this.restMs) {
+      await this.reload();
+    }
+  }
+
+  /** Overtakes a read under way, whose answer would be to an older question. */
+  async reload() {
+    this.#reading?.abort();
+    const reading = (this.#reading = new AbortController());
+    const outcome = await this.read(reading.signal).then(data => ({ data, error: null, readAt: Date.now() }), error => ({ error }));
+    if (!reading.signal.aborted) {
+      this.#reading = null;
+      Object.assign(this, outcome);
+      redraw();
+    }
+  }
+
+  show(view) {
+    if (this.data === undefined) {
+      return this.error ? empty("Not available", this.error.message) : h("div.empty.quiet", "Loading…");
+    }
+    return [this.error && notice("warning", `Out of date. ${this.error.message}`), view(this.data)];
+  }
+}

@@ -1,0 +1,112 @@
+// The console's shell: which page is open, when its data is read, and when it is drawn.
+
+import { h, render } from "../shared/dom.js";
+import { moment } from "../shared/format.js";
+import { empty, heading, notice, redraw } from "../shared/widgets.js";
+import { Resource, get, session } from "./api.js";
+import { bar } from "./bar.js";
+import { fleetPage } from "./fleet.js";
+import { place } from "./links.js";
+import { overviewPage } from "./overview.js";
+import { signIn } from "./sign-in.js";
+import { systemPage } from "./system.js";
+
+const POLL_MS = 2000;
+
+const status = new Resource(signal => get(["status"], {}, signal));
+const fleets = new Resource(async signal => {
+  const all = [];
+  let cursor;
+  do {
+    const { items, next } = await get(["fleets"], { limit: 500, cursor }, signal);
+    all.push(...items);
+    cursor = next;
+  } while (cursor != null);
+  return all;
+});
+
+/** A page has a `title`, the `resources()` that it shows, and a `view()`. */
+let page;
+let arrived = false;
+let timer;
+let frame;
+
+function open() {
+  const at = place();
+  const fleet = () => fleets.data.find(({ fleet: name }) => name === at.fleet);
+  page = !at ? null
+    : at.system ? systemPage(fleet, at.system)
+      : at.fleet ? fleetPage(fleet)
+        : overviewPage(() => fleets.data, status);
+}
+
+function pageExists() {
+  const at = place();
+  return at !== null && (!at.fleet || fleets.data.some(({ fleet }) => fleet === at.fleet));
+}
+
+async function poll() {
+  clearTimeout(timer);
+  if (document.hidden) {
+    return;
+  }
+  const started = performance.now();
+  const health = status.poll();
+  await fleets.poll();
+  if (fleets.data && !session.refusal && pageExists()) {
+    await Promise.all(page.resources().map(resource => resource.poll()));
+  }
+  await health;
+  clearTimeout(timer);
+  if (!session.refusal) {
+    // A busy service is asked less often, so that open consoles never crowd out ingest.
+    timer = setTimeout(poll, Math.min(Math.max(POLL_MS, 3 * (performance.now() - started)), 30_000));
+  }
+}
+
+function content() {
+  if (!fleets.data) {
+    return fleets.error
+      ? [heading("No data"), empty(fleets.error.message, "The console keeps trying.")]
+      : h("div.empty.quiet", "Loading…");
+  }
+  return pageExists() ? page.view() : [heading("No such page"), empty("The service has no fleet at this address.", h("a", { href: "#/" }, "Go to the overview"))];
+}
+
+const warnings = () => [
+  fleets.error && fleets.data && notice("critical", h("strong", "Not live. "), `${fleets.error.message} This is how things stood at ${moment(new Date(fleets.readAt))}.`),
+  !status.error && status.data?.problems.map(problem => notice("warning", problem)),
+].flat().filter(Boolean);
+
+function draw() {
+  const view = document.getElementById("view");
+  const shown = !session.refusal && fleets.data && pageExists();
+  document.title = shown ? `${page.title()} · EsosStream` : "EsosStream";
+  render(document.getElementById("bar"), bar(fleets));
+  render(view, session.refusal ? signIn(poll) : [
+    h("div.warnings", { role: "status" }, warnings()),
+    h("div.stack", { key: location.hash }, content()),
+  ]);
+  if (arrived) {
+    arrived = false;
+    scrollTo(0, 0);
+    view.querySelector("h1")?.focus({ preventScroll: true });
+  }
+}
+
+addEventListener("redraw", () => {
+  cancelAnimationFrame(frame);
+  frame = requestAnimationFrame(draw);
+});
+addEventListener("themechange", redraw);
+addEventListener("hashchange", () => {
+  open();
+  arrived = true;
+  draw();
+  poll();
+});
+document.addEventListener("visibilitychange", poll);
+
+open();
+draw();
+poll();

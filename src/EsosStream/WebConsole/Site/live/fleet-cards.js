@@ -1,0 +1,61 @@
+// A card for each fleet: the state of its systems, and how the hazard climbs as components go out.
+
+import { h } from "../shared/dom.js";
+import { capital, design } from "../shared/format.js";
+import { Pages, empty, redraw, search } from "../shared/widgets.js";
+import { climb } from "../fleet/climb.js";
+import { stateCounts } from "../fleet/systems.js";
+import { Resource, get } from "./api.js";
+import { fleetLink } from "./links.js";
+
+const AT_ONCE = 4;
+
+export function fleetCards(fleets) {
+  const estimates = new Map();
+  const pages = new Pages("fleets", AT_ONCE, turned);
+  let wanted = "";
+
+  function estimatesOf({ fleet }) {
+    if (!estimates.has(fleet)) {
+      estimates.set(fleet, new Resource(signal => get(["fleets", fleet, "estimates"], {}, signal), 5000));
+    }
+    return estimates.get(fleet);
+  }
+
+  // Cards keep their places while all are in sight. Otherwise the worst come first.
+  function page() {
+    const found = fleets().filter(({ fleet }) => fleet.toLowerCase().includes(wanted.trim().toLowerCase()));
+    const worstFirst = (a, b) => b.systems.down - a.systems.down || b.systems.degraded - a.systems.degraded;
+    return pages.of(fleets().length > AT_ONCE ? found.sort(worstFirst) : found);
+  }
+
+  const resources = () => page().items.map(estimatesOf);
+
+  function turned() {
+    resources().forEach(resource => resource.poll());
+    redraw();
+  }
+
+  function find(text) {
+    wanted = text;
+    pages.reset();
+    turned();
+  }
+
+  const card = fleet =>
+    h("section.panel.fleet-card", { key: fleet.fleet },
+      h("div", h("h2", fleetLink(fleet.fleet)), h("small", capital(design(fleet)))),
+      stateCounts(fleet.systems),
+      estimatesOf(fleet).show(report => climb(fleet, report)));
+
+  return {
+    resources,
+    view() {
+      const { items, pager } = page();
+      return [
+        fleets().length > AT_ONCE && h("div.panel-head", h("div.tools", search("Find a fleet", wanted, find)), pager),
+        h("div.cards.fleet-cards", items.map(card), items.length === 0 && empty("No fleet has that name")),
+      ];
+    },
+  };
+}

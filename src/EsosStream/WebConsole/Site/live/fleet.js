@@ -1,0 +1,24 @@
+import { h } from "../shared/dom.js";
+import { estimatesPanel } from "../fleet/estimates.js";
+import { fleetHeading, qualityPanel, testsPanel } from "../fleet/findings.js";
+import { alertList } from "./alerts.js";
+import { Resource, get } from "./api.js";
+import { systemList } from "./system-list.js";
+import { trend } from "./trend.js";
+
+export function fleetPage(fleet) {
+  const report = new Resource(signal => get(["fleets", fleet().fleet, "estimates"], {}, signal));
+  const estimates = estimatesPanel();
+  const moved = trend(fleet);
+  const systems = systemList(() => [fleet()]);
+  const alerts = alertList(() => ({ fleet: fleet().fleet }));
+  return {
+    title: () => fleet().fleet,
+    resources: () => [report, moved.resource, systems.resource, alerts.resource],
+    view: () => [
+      fleetHeading(fleet()),
+      report.show(data => [estimates(fleet(), data), h("div.cards", testsPanel(fleet(), data), qualityPanel(data)), moved.view(data)]),
+      h("div.columns", systems.view(), alerts.view()),
+    ],
+  };
+}

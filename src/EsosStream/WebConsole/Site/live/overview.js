@@ -1,0 +1,33 @@
+import { h } from "../shared/dom.js";
+import { count, plural } from "../shared/format.js";
+import { heading } from "../shared/widgets.js";
+import { systemsIn } from "../fleet/systems.js";
+import { alertList } from "./alerts.js";
+import { feedHealth, rejectedEvents } from "./feed.js";
+import { fleetCards } from "./fleet-cards.js";
+import { systemList } from "./system-list.js";
+
+export function overviewPage(fleets, status) {
+  const cards = fleetCards(fleets);
+  const systems = systemList(fleets);
+  const alerts = alertList(() => ({}));
+  const rejected = rejectedEvents();
+  return {
+    title: () => headline(fleets()),
+    resources: () => [systems.resource, alerts.resource, ...cards.resources(), rejected.resource],
+    view: () => [
+      heading(headline(fleets()), `Watching ${plural(systemsIn(fleets()), "system")} in ${plural(fleets().length, "fleet")}`),
+      cards.view(),
+      h("div.columns", systems.view(), alerts.view()),
+      h("div.cards", feedHealth(fleets(), status), rejected.view()),
+    ],
+  };
+}
+
+function headline(fleets) {
+  const [down, degraded, healthy] = ["down", "degraded", "healthy"].map(state => systemsIn(fleets, state));
+  return down > 0 ? `${plural(down, "system")} down${degraded > 0 ? `, ${count(degraded)} degraded` : ""}`
+    : degraded > 0 ? `${plural(degraded, "system")} degraded, none down`
+      : healthy > 0 ? "No running system has a component out"
+        : systemsIn(fleets) > 0 ? "No system is running" : "Waiting for the first event";
+}
