@@ -22,7 +22,10 @@ public sealed class Ledger(Fleet fleet, IReadOnlyList<Baseline> baselines) : Tim
     /// <summary>The cells that hold anything, as they are stored.</summary>
     public IEnumerable<LedgerCell> Cells => Enumerable.Range(0, failures.Length)
         .Where(cell => failures[cell] != 0 || exposures[cell] is { Parts.IsEmpty: false })
-        .Select(cell => new LedgerCell(cell / fleet.FailsAt, cell % fleet.FailsAt, failures[cell], exposures[cell]?.Parts.ToArray() ?? []));
+        .Select(cell => Cell(cell / fleet.FailsAt, cell % fleet.FailsAt));
+
+    public LedgerCell Cell(int component, int outCount) =>
+        new(component, outCount, failures[(component * fleet.FailsAt) + outCount], Exposure(component, outCount).Parts.ToArray());
 
     public override void Exposed(SystemState state, double ticks)
     {

@@ -1,0 +1,95 @@
+using Confluent.Kafka;
+using EsosStream.Monitoring;
+
+namespace EsosStream.Messaging.Kafka;
+
+/// <summary>Our client settings, under the operator's own.</summary>
+public sealed class KafkaSettings
+{
+    // What "no event lost" rests on.
+    private static readonly Dictionary<string, string> Fixed = new()
+    {
+        ["enable.auto.offset.store"] = "false",
+        ["enable.auto.commit"] = "true",
+        ["enable.partition.eof"] = "true",
+    };
+
+    private readonly IReadOnlyDictionary<string, string> options;
+
+    public KafkaSettings(string bootstrapServers, IReadOnlyDictionary<string, string>? options = null)
+    {
+        BootstrapServers = bootstrapServers;
+        this.options = options ?? new Dictionary<string, string>();
+        foreach ((string key, string value) in Fixed)
+        {
+            if (this.options.TryGetValue(key, out string? given) && !given.Equals(value, StringComparison.OrdinalIgnoreCase))
+            {
+                throw new InputException($"--kafka-option {key} must stay {value}: offsets may advance only after the database commits.");
+            }
+        }
+    }
+
+    public string BootstrapServers { get; }
+
+    public string Group => options.GetValueOrDefault("group.id", "esos");
+
+    /// <summary>Whether a partition that was never read starts at its end, as the operator may ask.</summary>
+    internal bool StartsAtEnd => options.GetValueOrDefault("auto.offset.reset") is "latest" or "largest" or "end";
+
+    public Dictionary<string, string> Producer() => With(new ProducerConfig
+    {
+        EnableIdempotence = true,
+        LingerMs = 2,
+        MessageTimeoutMs = 10_000,
+        // The same partition for a key as Java producers choose.
+        Partitioner = Partitioner.Murmur2Random,
+    });
+
+    public Dictionary<string, string> Admin() => With(new AdminClientConfig());
+
+    internal Dictionary<string, string> Consumer() => With(new ConsumerConfig(new Dictionary<string, string>(Fixed))
+    {
+        GroupId = Group,
+        AutoOffsetReset = AutoOffsetReset.Earliest,
+        AutoCommitIntervalMs = 1000,
+        // Under the newer group protocol the broker assigns, and naming a strategy is an error.
+        PartitionAssignmentStrategy = options.GetValueOrDefault("group.protocol") == "consumer" ? null : PartitionAssignmentStrategy.CooperativeSticky,
+        SessionTimeoutMs = options.GetValueOrDefault("group.protocol") == "consumer" ? null
+            : Math.Min(15_000, int.TryParse(options.GetValueOrDefault("max.poll.interval.ms"), out int poll) ? poll : int.MaxValue),
+        // A small queue bounds memory, and needs a short backoff to stay full.
+        QueuedMaxMessagesKbytes = 16_384,
+        QueuedMinMessages = 50_000,
+        FetchQueueBackoffMs = 10,
+        FetchWaitMaxMs = 25,
+        TopicMetadataRefreshIntervalMs = 5000,
+    });
+
+    /// <summary>Builds a client, and explains settings that librdkafka refuses.</summary>
+    public static T Build<T>(Func<T> build)
+    {
+        try
+        {
+            return build();
+        }
+        catch (Exception refused) when (refused is ArgumentException or InvalidOperationException)
+        {
+            throw new InputException($"--kafka-option: {refused.Message}", refused);
+        }
+    }
+
+    private Dictionary<string, string> With(ClientConfig defaults)
+    {
+        defaults.BootstrapServers = BootstrapServers;
+        defaults.ClientId = "esos";
+        defaults.ReconnectBackoffMaxMs = 2000;
+        defaults.SocketNagleDisable = true;
+        defaults.SocketKeepaliveEnable = true;
+        Dictionary<string, string> all = new(defaults);
+        foreach ((string key, string value) in options)
+        {
+            all[key] = value;
+        }
+
+        return all;
+    }
+}

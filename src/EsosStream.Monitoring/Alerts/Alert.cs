@@ -1,0 +1,71 @@
+using System.Text.Json.Serialization;
+using EsosStream.Monitoring.Forecasts;
+
+namespace EsosStream.Monitoring.Alerts;
+
+/// <summary>The numbers are stored.</summary>
+public enum AlertName : short
+{
+    [JsonStringEnumMemberName(nameof(SystemDown))]
+    SystemDown = 0,
+
+    [JsonStringEnumMemberName(nameof(RedundancyLost))]
+    RedundancyLost = 1,
+
+    [JsonStringEnumMemberName(nameof(SystemAtRisk))]
+    SystemAtRisk = 2,
+
+    [JsonStringEnumMemberName(nameof(HazardShift))]
+    HazardShift = 3,
+
+    [JsonStringEnumMemberName(nameof(OrderViolated))]
+    OrderViolated = 4,
+
+    [JsonStringEnumMemberName(nameof(FeedSilent))]
+    FeedSilent = 5,
+}
+
+public enum AlertStatus
+{
+    Firing,
+    Resolved,
+}
+
+/// <summary>The numbers are stored.</summary>
+public enum Severity : short
+{
+    Warning = 1,
+    Critical = 2,
+}
+
+/// <summary>One change of one alert, as it is published.</summary>
+/// <param name="Id">Names this change, and is the same on every redelivery.</param>
+/// <param name="System">Null for an alert about the whole fleet.</param>
+/// <param name="StartsAt">When the alert began to fire, by the wall clock; the same until it resolves.</param>
+/// <param name="Time">When this change happened, by the wall clock.</param>
+public sealed record Alert(
+    string Id,
+    [property: JsonPropertyName("alert")] AlertName Name,
+    AlertStatus Status,
+    Severity Severity,
+    string Fleet,
+    string? System,
+    DateTime StartsAt,
+    DateTime Time,
+    string Summary,
+    IReadOnlyList<string> Out,
+    Risk? Risk)
+{
+    /// <summary>The component that a <c>HazardShift</c> is about.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Component { get; init; }
+
+    /// <summary>Set when this change moves a firing alert to another severity.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Severity? PreviousSeverity { get; init; }
+}
+
+/// <summary>An alert on its way out.</summary>
+/// <param name="Json">The message as stored, so that every redelivery has the same bytes.</param>
+/// <param name="TraceParent">The W3C trace context of the event behind it.</param>
+public sealed record OutgoingAlert(Alert Alert, string Json, string? TraceParent);

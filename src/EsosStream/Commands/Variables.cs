@@ -1,0 +1,32 @@
+using System.CommandLine;
+using EsosStream.Monitoring;
+
+namespace EsosStream.Commands;
+
+/// <summary>An option that is not given is read from its variable: <c>--read-token</c> from <c>ESOS_READ_TOKEN</c>.</summary>
+/// <remarks>Not done through default values, since help prints those and some are secrets.</remarks>
+internal static class Variables
+{
+    public static string NameOf(Option option) => "ESOS_" + option.Name.TrimStart('-').Replace('-', '_').ToUpperInvariant();
+
+    public static string? Text(this ParseResult parsed, Option<string> option) => parsed.GetValue(option) is { Length: > 0 } given ? given : Read(option);
+
+    /// <summary>In a variable, the values stand between these separators.</summary>
+    public static string[] Texts(this ParseResult parsed, Option<string[]> option, string separators = ",; \n") =>
+        parsed.GetValue(option) is { Length: > 0 } given ? given
+        : Read(option)?.Split(separators.ToCharArray(), StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries) ?? [];
+
+    public static bool Flag(this ParseResult parsed, Option<bool> option) =>
+        parsed.GetResult(option) is { Implicit: false } ? parsed.GetValue(option)
+        : Read(option)?.ToUpperInvariant() switch
+        {
+            null or "0" or "FALSE" or "NO" => false,
+            "1" or "TRUE" or "YES" => true,
+            _ => throw new InputException($"{NameOf(option)} must be true or false."),
+        };
+
+    public static string Required(this ParseResult parsed, Option<string> option) =>
+        parsed.Text(option) ?? throw new InputException($"{option.Name} (or {NameOf(option)}) is needed. {option.Description}");
+
+    private static string? Read(Option option) => Environment.GetEnvironmentVariable(NameOf(option))?.Trim() is { Length: > 0 } value ? value : null;
+}
