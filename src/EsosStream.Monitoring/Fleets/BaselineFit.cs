@@ -1,3 +1,5 @@
+using EsosStream.Statistics.Estimation;
+
 namespace EsosStream.Monitoring.Fleets;
 
 /// <summary>Baseline parameters estimated from a fleet's events. The service stores this as JSON.</summary>
@@ -6,4 +8,7 @@ namespace EsosStream.Monitoring.Fleets;
 public sealed record BaselineFit(IReadOnlyList<double?>? Shapes, double? Location, string? Problem)
 {
     public static BaselineFit None { get; } = new(null, null, null);
+
+    /// <summary>By component, the 95% bounds of each fitted shape.</summary>
+    public IReadOnlyList<Bounds?>? ShapeBounds { get; init; }
 }

@@ -8,7 +8,7 @@ namespace EsosStream.Monitoring.Timelines;
 public sealed class Ledger(Fleet fleet, IReadOnlyList<Baseline> baselines) : TimelineObserver
 {
     // Keeps sums finite when a baseline overflows: one infinity could never be taken out again.
-    private const double LargestStretch = 1e280;
+    internal const double LargestStretch = 1e280;
 
     private readonly double?[] constantRates = [.. baselines.Select(baseline => baseline.ConstantRate)];
     private readonly long[] failures = new long[baselines.Count * fleet.FailsAt];

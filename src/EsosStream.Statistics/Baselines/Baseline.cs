@@ -16,6 +16,21 @@ public abstract record Baseline
     public abstract double AgeAt(double cumulative);
 
     /// <summary>H(age + duration) - H(age), never negative.</summary>
-    public virtual double Over(double age, double duration) =>
-        Math.Max(0, Cumulative(age + duration) - Cumulative(age));
+    public virtual double Over(double age, double duration)
+    {
+        double before = Cumulative(age), after = Cumulative(age + duration);
+        if (double.IsPositiveInfinity(after))
+        {
+            return duration > 0 ? after : 0;
+        }
+
+        // A short stretch late in life would cancel to nothing in the difference, so it takes the hazard at its middle.
+        return before > 0 && after - before < 1e-6 * before ? duration * Math.Exp(LogHazard(age + (duration / 2))) : after - before;
+    }
+
+    /// <summary>The inverse of <see cref="Over"/>: how long it takes from this age for H to grow by so much.</summary>
+    public double TimeToGather(double age, double cumulative) => Math.Max(0, AgeAt(Cumulative(age) + cumulative) - age);
+
+    /// <summary>(shape - 1) ln x, which is 0 at shape 1 even where x is 0.</summary>
+    private protected static double LogPower(double x, double shape) => shape == 1 ? 0 : (shape - 1) * Math.Log(x);
 }

@@ -1,16 +1,40 @@
 using MathNet.Numerics;
+using MathNet.Numerics.RootFinding;
 
 namespace EsosStream.Statistics.Baselines;
 
 public sealed record Lognormal(double Mu, double Sigma) : Baseline
 {
-    public override double Cumulative(double age) => -Math.Log(SpecialFunctions.Erfc(Standard(age) / Constants.Sqrt2) / 2);
+    // The normal tail underflows at 38 deviations. From here on its asymptotic series is exact to rounding.
+    private const double FarTail = 30;
 
-    public override double LogHazard(double age) =>
-        (-Standard(age) * Standard(age) / 2) - Math.Log(age * Sigma * Constants.Sqrt2Pi) + Cumulative(age);
+    public override double Cumulative(double age) => CumulativeAt(Standard(age));
 
-    public override double AgeAt(double cumulative) =>
-        Math.Exp(Mu + (Sigma * Constants.Sqrt2 * SpecialFunctions.ErfcInv(2 * Math.Exp(-cumulative))));
+    public override double LogHazard(double age)
+    {
+        double z = Standard(age);
+        return age <= 0 ? double.NegativeInfinity
+            : (z < FarTail ? CumulativeAt(z) - (z * z / 2) - Constants.LogSqrt2Pi : LogFarHazard(z)) - Math.Log(age * Sigma);
+    }
+
+    public override double AgeAt(double cumulative)
+    {
+        double z = cumulative < Constants.Ln2 ? -Constants.Sqrt2 * SpecialFunctions.ErfcInv(-2 * SpecialFunctions.Expm1(-cumulative))
+            : cumulative < 500 || double.IsPositiveInfinity(cumulative) ? Constants.Sqrt2 * SpecialFunctions.ErfcInv(2 * Math.Exp(-cumulative))
+            : FarDeviation(cumulative);
+        return Math.Exp(Mu + (Sigma * z));
+    }
+
+    private static double CumulativeAt(double z) =>
+        z < 0 ? -SpecialFunctions.Log1p(-SpecialFunctions.Erfc(-z / Constants.Sqrt2) / 2)
+        : z < FarTail ? -Math.Log(SpecialFunctions.Erfc(z / Constants.Sqrt2) / 2)
+        : (z * z / 2) + Constants.LogSqrt2Pi + LogFarHazard(z);
+
+    // The logarithm of the standard normal's hazard, from the series of Mills' ratio.
+    private static double LogFarHazard(double z) => Math.Log(z / Polynomial.Evaluate(1 / (z * z), 1, -1, 3, -15, 105, -945, 10395));
+
+    private static double FarDeviation(double cumulative) =>
+        Brent.FindRoot(z => Math.Log(CumulativeAt(z) / cumulative), Math.Sqrt(cumulative), 2 * Math.Sqrt(cumulative), accuracy: 1e-14, maxIterations: 200);
 
     private double Standard(double age) => (Math.Log(age) - Mu) / Sigma;
 }

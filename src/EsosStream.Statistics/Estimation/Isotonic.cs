@@ -9,7 +9,25 @@ public static class Isotonic
     /// </summary>
     public static double?[] NonDecreasingRates(ReadOnlySpan<Tally> levels)
     {
-        var blocks = new Stack<(int First, Tally Sum)>();
+        Span<Block> blocks = stackalloc Block[levels.Length];
+        int block = Pool(levels, blocks) - 1;
+        var rates = new double?[levels.Length];
+        for (int level = levels.Length - 1; level >= 0; level--)
+        {
+            if (levels[level] != default)
+            {
+                rates[level] = blocks[block].Sum.Rate;
+                block -= blocks[block].First == level ? 1 : 0;
+            }
+        }
+
+        return rates;
+    }
+
+    /// <summary>Writes the runs of levels that share a rate, lowest first, and returns how many there are.</summary>
+    internal static int Pool(ReadOnlySpan<Tally> levels, Span<Block> blocks)
+    {
+        int count = 0;
         for (int level = 0; level < levels.Length; level++)
         {
             if (levels[level] == default)
@@ -17,27 +35,21 @@ public static class Isotonic
                 continue;
             }
 
-            (int First, Tally Sum) block = (level, levels[level]);
-            while (blocks.TryPeek(out var before) && (before.Sum.Rate ?? double.PositiveInfinity) > (block.Sum.Rate ?? double.PositiveInfinity))
+            Block block = new(level, levels[level]);
+            while (count > 0 && blocks[count - 1].Rate > block.Rate)
             {
-                block = (before.First, blocks.Pop().Sum + block.Sum);
+                count--;
+                block = new(blocks[count].First, blocks[count].Sum + block.Sum);
             }
 
-            blocks.Push(block);
+            blocks[count++] = block;
         }
 
-        var rates = new double?[levels.Length];
-        int end = levels.Length;
-        foreach ((int first, Tally sum) in blocks)
-        {
-            for (int level = first; level < end; level++)
-            {
-                rates[level] = levels[level] == default ? null : sum.Rate;
-            }
+        return count;
+    }
 
-            end = first;
-        }
-
-        return rates;
+    internal readonly record struct Block(int First, Tally Sum)
+    {
+        public double Rate => Sum.Failures / Sum.Exposure;
     }
 }

@@ -8,4 +8,15 @@ public readonly record struct Tally(long Failures, double Exposure)
 
     public static Tally operator +(Tally left, Tally right) =>
         new(left.Failures + right.Failures, left.Exposure + right.Exposure);
+
+    public static Tally Sum(ReadOnlySpan<Tally> tallies)
+    {
+        Tally sum = default;
+        foreach (Tally tally in tallies)
+        {
+            sum += tally;
+        }
+
+        return sum;
+    }
 }

@@ -14,4 +14,16 @@ public sealed class TallyTable(int components, int levels)
     public ref Tally this[int component, int level] => ref cells[(component * levels) + level];
 
     public ReadOnlySpan<Tally> Of(int component) => cells.AsSpan(component * levels, levels);
+
+    /// <summary>The tallies of the pooled (SOS) model: one per level, summed over the components.</summary>
+    public Tally[] Pooled()
+    {
+        var pooled = new Tally[levels];
+        for (int cell = 0; cell < cells.Length; cell++)
+        {
+            pooled[cell % levels] += cells[cell];
+        }
+
+        return pooled;
+    }
 }

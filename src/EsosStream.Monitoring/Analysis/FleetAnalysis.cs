@@ -1,0 +1,47 @@
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Timelines;
+using EsosStream.Statistics.Estimation;
+using EsosStream.Statistics.Inference;
+using EsosStream.Statistics.Simulation;
+
+namespace EsosStream.Monitoring.Analysis;
+
+/// <param name="Replicates">Of each simulated test. Null is 100,000, or fewer for a design of more than 400 cells with data.</param>
+public sealed record AnalysisOptions(int? Replicates = null, long Seed = 1)
+{
+    public const int UsualReplicates = 100_000;
+}
+
+public sealed record FleetTests(TestResult Homogeneity, TestResult Order);
+
+/// <summary>The part of a fleet's report that needs simulation or a pass over its history. The service stores it as JSON.</summary>
+public sealed record FleetAnalysis(FleetTests Tests, IReadOnlyList<ModelFit> Models, BaselineCheck BaselineCheck, IReadOnlyList<Verdict> Verdicts)
+{
+    private const int MostCellsInFull = 400;
+
+    /// <summary>Makes two passes over the history.</summary>
+    public static FleetAnalysis Run(FleetHistory history, BaselineFit fit, AnalysisOptions options, CancellationToken cancellation) =>
+        Run(history, fit, history.Until(cancellation).Tally(history.Fleet.BaselinesAt(fit)), options, cancellation);
+
+    /// <summary>Makes one pass, given the tallies of this very history and fit.</summary>
+    public static FleetAnalysis Run(FleetHistory history, BaselineFit fit, TallyTable tallies, AnalysisOptions options, CancellationToken cancellation)
+    {
+        Fleet fleet = history.Fleet;
+        var survey = new Survey(fleet, fleet.BaselinesAt(fit), tallies);
+        history.Until(cancellation).Replay(survey);
+
+        int cells = tallies.Components * tallies.Pooled().Count(level => level != default);
+        var run = new MonteCarlo(options.Replicates ?? AnalysisOptions.UsualReplicates / (1 + (Math.Max(0, cells - 1) / MostCellsInFull)), options.Seed, cancellation);
+        var tests = new FleetTests(LikelihoodRatioTests.Homogeneity(tallies, survey.Sample, run), LikelihoodRatioTests.Order(tallies, run));
+        int fitted = (fit.Shapes?.OfType<double>().Distinct().Count() ?? 0) + (fit.Location is null ? 0 : 1);
+        IReadOnlyList<ModelFit> models = ModelComparison.Of(tallies, survey.LogHazards, fitted);
+        BaselineCheck check = survey.Residuals.Check();
+        return new(tests, models, check,
+        [
+            Verdict.OnLoadSharing(fleet, tallies, models),
+            Verdict.OnComponents(fleet, tallies, tests.Homogeneity),
+            Verdict.OnOrder(fleet, tallies, tests.Order),
+            Verdict.OnBaseline(fleet, check, survey.Impossible),
+        ]);
+    }
+}

@@ -1,0 +1,13 @@
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Forecasts;
+using EsosStream.Monitoring.Timelines;
+
+namespace EsosStream.Monitoring.Reports;
+
+/// <param name="Out">Earliest first.</param>
+/// <param name="Risk">Null when the system is stopped.</param>
+public sealed record SystemReport(string System, Condition State, int Level, IReadOnlyList<string> Out, Risk? Risk)
+{
+    public static SystemReport Of(Fleet fleet, string name, SystemState state, Risk? risk) =>
+        new(name, state.ConditionIn(fleet), state.OutCount + 1, state.OutNames(fleet), risk);
+}

@@ -1,0 +1,78 @@
+using MathNet.Numerics;
+
+namespace EsosStream.Statistics.Inference;
+
+/// <summary>A stretch of the residual scale, ending at <paramref name="Residual"/>.</summary>
+/// <param name="CumulativeHazard">The residuals' own, up to there. Under a baseline that fits, it equals the residual.</param>
+public sealed record ResidualBand(double Residual, double CumulativeHazard, long Observed, double Expected);
+
+/// <summary>Observed against expected failures, in bands from young components to old ones.</summary>
+/// <param name="PValue">Null when there are too few failures to tell.</param>
+public sealed record BaselineCheck(double? Statistic, double? PValue, IReadOnlyList<ResidualBand> Bands)
+{
+    public bool Rejects => PValue <= TestResult.Size;
+}
+
+/// <summary>
+/// Gathers the fitted hazard that components had run up when they failed or were last seen. If the model is right these are
+/// censored unit exponentials. They are kept in a logarithmic histogram, so any number of them takes the same memory.
+/// </summary>
+public sealed class CoxSnellResiduals
+{
+    private const int BinsPerDoubling = 32;
+    private const int LeastExponent = -48;
+    private const int Bins = 72 * BinsPerDoubling;
+    private const int MostBands = 8;
+    private const int LeastFailuresPerBand = 5;
+
+    private readonly long[] ended = new long[Bins];
+    private readonly long[] failed = new long[Bins];
+    private readonly double[] sums = new double[Bins];
+
+    public void Add(double residual, bool failure)
+    {
+        int bin = (int)Math.Clamp((Math.Log2(residual) - LeastExponent) * BinsPerDoubling, 0, Bins - 1);
+        ended[bin]++;
+        failed[bin] += failure ? 1 : 0;
+        sums[bin] += residual;
+    }
+
+    /// <summary>Pearson's chi-square over bands that expect equally many failures (Akritas, 1988).</summary>
+    public BaselineCheck Check()
+    {
+        double total = sums.Sum();
+        int wanted = (int)Math.Min(MostBands, failed.Sum() / LeastFailuresPerBand);
+        if (wanted < 2 || !(total > 0 && double.IsFinite(total)))
+        {
+            return new(null, null, []);
+        }
+
+        List<ResidualBand> bands = [];
+        long atRisk = ended.Sum(), observed = 0;
+        double expected = 0, expectedSoFar = 0, hazard = 0;
+        for (int bin = 0; atRisk > 0; bin++)
+        {
+            double from = bin == 0 ? 0 : Edge(bin), to = Edge(bin + 1);
+
+            // Nelson-Aalen, with the bin's failures taken one by one after half of its censorings.
+            double facing = atRisk - ((ended[bin] - failed[bin]) / 2.0);
+            hazard += failed[bin] == 0 ? 0 : SpecialFunctions.DiGamma(facing + 1) - SpecialFunctions.DiGamma(facing + 1 - failed[bin]);
+            atRisk -= ended[bin];
+            observed += failed[bin];
+            expected += (atRisk * (to - from)) + Math.Max(0, sums[bin] - (ended[bin] * from));
+            bool full = bands.Count < wanted - 1 && expectedSoFar + expected >= total * (bands.Count + 1) / wanted;
+            if (atRisk == 0 || (full && total - expectedSoFar - expected >= total / wanted / 2))
+            {
+                bands.Add(new(to, hazard, observed, expected));
+                (expectedSoFar, expected, observed) = (expectedSoFar + expected, 0, 0);
+            }
+        }
+
+        double statistic = bands.Sum(band => Math.Pow(band.Observed - band.Expected, 2) / band.Expected);
+        return bands.Count < 2 || !double.IsFinite(statistic)
+            ? new(null, null, [])
+            : new(statistic, SpecialFunctions.GammaUpperRegularized((bands.Count - 1) / 2.0, statistic / 2), bands);
+    }
+
+    private static double Edge(int bin) => Math.Pow(2, ((double)bin / BinsPerDoubling) + LeastExponent);
+}

@@ -1,0 +1,117 @@
+using EsosStream.Statistics.Baselines;
+using EsosStream.Statistics.Estimation;
+using EsosStream.Statistics.Simulation;
+
+namespace EsosStream.Statistics.Inference;
+
+/// <summary>How a test's null distribution was simulated.</summary>
+public enum NullScheme
+{
+    /// <summary>Whole systems, from new until down, as in the paper.</summary>
+    Systems,
+
+    /// <summary>Counts alone, given the observed exposures.</summary>
+    Counts,
+}
+
+/// <param name="PValue">Null when the data hold nothing to compare.</param>
+public sealed record TestResult(double Statistic, double? PValue, int Replicates, NullScheme? Scheme)
+{
+    public const double Size = 0.05;
+
+    /// <summary>At the 5% level.</summary>
+    public bool Rejects => PValue <= Size;
+}
+
+/// <summary>A sample of systems that were each watched from new until they went down, with no repair.</summary>
+public sealed record CompleteSample(int Systems, IReadOnlyList<Baseline> Baselines);
+
+/// <summary>The homogeneity test of the paper's section 4.3, and the test of the order restriction itself.</summary>
+public static class LikelihoodRatioTests
+{
+    // Systems times cells. Beyond this the two schemes agree, and only one stays fast.
+    private const int LargestSimulatedSample = 5000;
+
+    // Counts repeat, so a simulated statistic can equal the observed one but for rounding.
+    private const double Tie = 1e-6;
+
+    /// <summary>Do all components have the same multiplier at each level?</summary>
+    /// <param name="sample">Null for a censored or repaired fleet.</param>
+    public static TestResult Homogeneity(TallyTable tallies, CompleteSample? sample, MonteCarlo run)
+    {
+        TallyTable cells = Usable(tallies);
+        Tally[] pooled = cells.Pooled();
+        double?[] shared = Isotonic.NonDecreasingRates(pooled);
+        double statistic = Statistic(cells, component => Isotonic.NonDecreasingRates(cells.Of(component)), _ => shared);
+        if (!Enumerable.Range(0, cells.Levels).Any(level => pooled[level].Failures > 0 && Components(cells).Count(component => cells[component, level] != default) > 1))
+        {
+            return new(statistic, null, 0, null);
+        }
+
+        Design? design = Simulable(tallies, sample, _ => [.. shared.Select(rate => rate ?? 0)]);
+        return Judge(statistic, design, () => new CountSampler(cells, (_, level) => level), (batch, lanes) => batch.Homogeneity(lanes), run);
+    }
+
+    /// <summary>Does no multiplier fall with the level? The p-value is taken at flat multipliers, where a false alarm is likeliest.</summary>
+    public static TestResult Order(TallyTable tallies, MonteCarlo run)
+    {
+        TallyTable cells = Usable(tallies);
+        double statistic = Statistic(
+            cells,
+            component => [.. cells.Of(component).ToArray().Select(tally => tally.Rate)],
+            component => Isotonic.NonDecreasingRates(cells.Of(component)));
+        if (!Components(cells).Any(component => Tally.Sum(cells.Of(component)).Failures > 0 && cells.Levels - cells.Of(component).Count(default(Tally)) > 1))
+        {
+            return new(statistic, null, 0, null);
+        }
+
+        return Judge(statistic, null, () => new CountSampler(cells, (component, _) => component), (batch, lanes) => batch.Order(lanes), run);
+    }
+
+    private static IEnumerable<int> Components(TallyTable cells) => Enumerable.Range(0, cells.Components);
+
+    // Levels that no system has reached would only slow the simulation.
+    private static TallyTable Usable(TallyTable tallies)
+    {
+        TallyTable bounded = Likelihood.Bounded(tallies);
+        var usable = new TallyTable(tallies.Components, Math.Max(1, 1 + Array.FindLastIndex(bounded.Pooled(), level => level != default)));
+        for (int cell = 0; cell < usable.Components * usable.Levels; cell++)
+        {
+            usable[cell / usable.Levels, cell % usable.Levels] = bounded[cell / usable.Levels, cell % usable.Levels];
+        }
+
+        return usable;
+    }
+
+    // Summed as ratios of rates, which keeps its digits in any time unit.
+    private static double Statistic(TallyTable cells, Func<int, double?[]> wider, Func<int, double?[]> narrower)
+    {
+        double sum = 0;
+        foreach (int component in Components(cells))
+        {
+            double?[] over = wider(component), under = narrower(component);
+            for (int level = 0; level < cells.Levels; level++)
+            {
+                long failures = cells[component, level].Failures;
+                sum += failures > 0 ? failures * Math.Log(over[level] / under[level] ?? 1) : 0;
+            }
+        }
+
+        return Math.Max(0, 2 * sum);
+    }
+
+    private static Design? Simulable(TallyTable tallies, CompleteSample? sample, Func<int, double[]> multipliers) =>
+        sample is not null
+        && (long)sample.Systems * tallies.Components * tallies.Levels <= LargestSimulatedSample
+        && Design.WeightsOf(sample.Baselines) is not null
+        && Array.TrueForAll(tallies.Pooled(), level => level.Rate > 0)
+            ? new([.. Components(tallies).Select(multipliers)], sample.Baselines, sample.Systems)
+            : null;
+
+    private static TestResult Judge(double statistic, Design? design, Func<Sampler> counts, Action<Batch, Span<double>> simulated, MonteCarlo run)
+    {
+        // No statistic is below 0, so every replicate would count.
+        int asLarge = statistic <= Tie ? run.Replicates : run.Statistics(design is null ? counts : design.NewSampler, simulated).Count(value => value >= statistic - Tie);
+        return new(statistic, (asLarge + 1.0) / (run.Replicates + 1.0), run.Replicates, design is null ? NullScheme.Counts : NullScheme.Systems);
+    }
+}

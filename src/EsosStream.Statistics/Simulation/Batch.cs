@@ -1,0 +1,124 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace EsosStream.Statistics.Simulation;
+
+/// <summary>The tallies of several replicates side by side, one in each SIMD lane, and the estimators on them.</summary>
+/// <remarks>Samplers draw in single precision and tallies are doubles, so every cell takes two vectors: one in each half.</remarks>
+internal sealed class Batch(int components, int levels)
+{
+    private readonly Vector<double>[] means = new Vector<double>[levels];
+    private readonly Vector<double>[] pooledFailures = new Vector<double>[levels];
+    private readonly Vector<double>[] pooledExposures = new Vector<double>[levels];
+    private readonly Vector<double>[] pooledRates = new Vector<double>[levels];
+
+    public static int Lanes => Vector<float>.Count;
+
+    public int Cells => components * levels;
+
+    /// <summary>By half, then component, then level.</summary>
+    public Vector<double>[] Failures { get; } = new Vector<double>[2 * components * levels];
+
+    public Vector<double>[] Exposures { get; } = new Vector<double>[2 * components * levels];
+
+    /// <summary>Set by <see cref="Restrict()"/>, and meaningless in a cell without exposure.</summary>
+    public Vector<double>[] Restricted { get; } = new Vector<double>[2 * components * levels];
+
+    /// <summary>One replicate's value of a cell, in any of the three tables.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ref double At(Vector<double>[] table, int cell, int lane) =>
+        ref MemoryMarshal.Cast<Vector<double>, double>(table.AsSpan((lane < Vector<double>.Count ? 0 : Cells) + cell, 1))[lane & (Vector<double>.Count - 1)];
+
+    public void Clear()
+    {
+        Array.Clear(Failures);
+        Array.Clear(Exposures);
+    }
+
+    public void Restrict()
+    {
+        for (int first = 0; first < Failures.Length; first += levels)
+        {
+            Restrict(Failures.AsSpan(first, levels), Exposures.AsSpan(first, levels), Restricted.AsSpan(first, levels));
+        }
+    }
+
+    /// <summary>Each lane's statistic of the homogeneity test.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Homogeneity(Span<double> statistics)
+    {
+        Restrict();
+        for (int half = 0; half < 2; half++)
+        {
+            int first = half * Cells, end = first + Cells;
+            for (int level = 0; level < levels; level++)
+            {
+                Vector<double> failures = default, exposure = default;
+                for (int cell = first + level; cell < end; cell += levels)
+                {
+                    failures += Failures[cell];
+                    exposure += Exposures[cell];
+                }
+
+                (pooledFailures[level], pooledExposures[level]) = (failures, exposure);
+            }
+
+            Restrict(pooledFailures, pooledExposures, pooledRates);
+            Vector<double> sum = default;
+            for (int level = 0; level < levels; level++)
+            {
+                for (int cell = first + level; cell < end; cell += levels)
+                {
+                    sum += Gain(Failures[cell], Restricted[cell] / pooledRates[level]);
+                }
+            }
+
+            (sum * 2).CopyTo(statistics[(half * Vector<double>.Count)..]);
+        }
+    }
+
+    /// <summary>Each lane's statistic of the order test.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Order(Span<double> statistics)
+    {
+        Restrict();
+        for (int half = 0; half < 2; half++)
+        {
+            Vector<double> sum = default;
+            for (int cell = half * Cells; cell < (half + 1) * Cells; cell++)
+            {
+                sum += Gain(Failures[cell], Failures[cell] / (Exposures[cell] * Restricted[cell]));
+            }
+
+            (sum * 2).CopyTo(statistics[(half * Vector<double>.Count)..]);
+        }
+    }
+
+    // At any of these maxima the terms alpha E add up to the number of failures, so only the terms m ln(alpha) differ.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<double> Gain(Vector<double> failures, Vector<double> ratio) =>
+        failures * Vector.Log(Vector.ConditionalSelect(Vector.GreaterThan(failures, Vector<double>.Zero), ratio, Vector<double>.One));
+
+    // The max-min form of pooling has no branch, so that all lanes can take it together.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Restrict(ReadOnlySpan<Vector<double>> failures, ReadOnlySpan<Vector<double>> exposures, Span<Vector<double>> rates)
+    {
+        for (int from = 0; from < rates.Length; from++)
+        {
+            Vector<double> count = default, exposure = default, least = new(double.PositiveInfinity);
+            for (int to = from; to < rates.Length; to++)
+            {
+                count += failures[to];
+                exposure += exposures[to];
+                means[to] = count / exposure;
+            }
+
+            for (int level = rates.Length - 1; level >= from; level--)
+            {
+                least = Vector.MinNative(least, means[level]);
+                rates[level] = from == 0 ? least : Vector.MaxNative(rates[level], least);
+            }
+        }
+    }
+}
