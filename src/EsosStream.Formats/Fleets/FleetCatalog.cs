@@ -1,0 +1,51 @@
+using EsosStream.Formats.Records;
+using EsosStream.Monitoring;
+using EsosStream.Monitoring.Fleets;
+
+namespace EsosStream.Formats.Fleets;
+
+/// <summary>The fleets of one fleet file, with their input mappings.</summary>
+public sealed class FleetCatalog
+{
+    private readonly NameTable<Fleet> byName;
+    private readonly Dictionary<string, InputMapping> inputs;
+    private readonly Dictionary<string, Fleet> byTopic = [];
+
+    public FleetCatalog(params IEnumerable<Fleet> fleets)
+        : this(fleets.Select(fleet => (fleet, InputMapping.None)))
+    {
+    }
+
+    public FleetCatalog(IEnumerable<(Fleet Fleet, InputMapping Input)> fleets)
+    {
+        (Fleet Fleet, InputMapping Input)[] all = [.. fleets];
+        Fleets = [.. all.Select(entry => entry.Fleet)];
+        byName = new(Fleets.Select(fleet => (fleet.Name, fleet)));
+        inputs = all.ToDictionary(entry => entry.Fleet.Name, entry => entry.Input);
+        foreach ((Fleet fleet, InputMapping input) in all)
+        {
+            foreach (string topic in input.Topics)
+            {
+                byTopic[topic] = fleet;
+            }
+        }
+    }
+
+    public IReadOnlyList<Fleet> Fleets { get; }
+
+    /// <summary>The topics that fleets are bound to.</summary>
+    public IReadOnlyCollection<string> Topics => byTopic.Keys;
+
+    /// <summary>The fleet of this name, in any case, or null.</summary>
+    public Fleet? Find(string name) => byName.TryFind(name, out Fleet fleet) ? fleet : null;
+
+    /// <summary>The fleet that <c>--fleet</c> names, or the only one.</summary>
+    /// <exception cref="InputException">There is no such fleet, or there are several to choose from.</exception>
+    public Fleet Choose(string? name) => (name is null ? Fleets is [var only] ? only : null : Find(name))
+        ?? throw new InputException(
+            $"{(name is null ? "Choose a fleet with --fleet" : $"There is no fleet {Names.Quote(name)}")}. The fleets are {Names.List(Fleets.Select(fleet => fleet.Name))}.");
+
+    public InputMapping InputOf(Fleet fleet) => inputs[fleet.Name];
+
+    internal Fleet? BoundTo(string topic) => byTopic.GetValueOrDefault(topic);
+}

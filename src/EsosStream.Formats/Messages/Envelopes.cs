@@ -1,0 +1,129 @@
+using System.Buffers;
+using System.Text;
+using System.Text.Json;
+using CloudNative.CloudEvents;
+using CloudNative.CloudEvents.SystemTextJson;
+using EsosStream.Formats.Records;
+
+namespace EsosStream.Formats.Messages;
+
+/// <summary>Takes records out of what they are wrapped in: a CloudEvent, or an object that holds a list of them.</summary>
+internal sealed class Envelopes(FieldPaths paths)
+{
+    private static readonly JsonDocumentOptions DocumentOptions = new() { MaxDepth = Limits.Depth, AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
+
+    private readonly JsonRecords inner = new(paths);
+    private readonly Record attributes = new(paths.Count);
+    private readonly Lazy<JsonEventFormatter> formatter = new(() => new());
+
+    /// <summary>Whether the object that was just read may hold its records, and not be one.</summary>
+    public static bool Wraps(JsonFields fields) =>
+        fields.Record.IsCloudEvent || (fields.List is not null && !fields.Record.Has((int)Field.Time) && !fields.Record.Has((int)Field.Component));
+
+    /// <summary>Shows each record in the envelope, or why a part of it is none.</summary>
+    public void Open(ReadOnlySpan<byte> json, JsonFields envelope, Action<Record> take, Action<string> refuse)
+    {
+        ReadOnlySpan<byte> data = envelope.List is { } list ? json[list] : default;
+        if (envelope.Record.IsCloudEvent)
+        {
+            try
+            {
+                data = DataOf(json);
+            }
+            catch (Exception wrong) when (wrong is ArgumentException or JsonException or FormatException or InvalidOperationException)
+            {
+                refuse($"not a valid CloudEvent: {Names.Printable(wrong.Message.Split(" (Parameter")[0], 160)}");
+                return;
+            }
+        }
+
+        if (!envelope.Record.IsCloudEvent && data[1..].TrimStart(" \t\r\n"u8)[0] is not ((byte)'{' or (byte)']'))
+        {
+            take(envelope.Record);
+            return;
+        }
+
+        inner.Reset();
+        for (int position = 0, faults = 0; faults < Limits.RejectionsPerMessage && inner.Next(data, ref position, final: true);)
+        {
+            if (inner.Fault is { } fault)
+            {
+                faults++;
+                refuse($"its data is {fault}");
+            }
+            else
+            {
+                inner.Fields.Record.Envelope = envelope.Record;
+                take(inner.Fields.Record);
+            }
+        }
+    }
+
+    /// <summary>The attributes of a CloudEvent in binary mode, or null if the headers hold none.</summary>
+    public Record? FromHeaders(IReadOnlyList<KeyValuePair<string, string>> headers)
+    {
+        attributes.Clear();
+        foreach ((string name, string value) in Attributes(headers))
+        {
+            if (paths.SlotOf(name) is >= 0 and int slot)
+            {
+                attributes.Set(slot, CellKind.Text, value);
+            }
+        }
+
+        return attributes.IsCloudEvent ? attributes : null;
+    }
+
+    /// <summary>A binary-mode CloudEvent in structured mode, so that it can be read again without its headers.</summary>
+    public static byte[] Structured(ReadOnlySpan<byte> data, IReadOnlyList<KeyValuePair<string, string>> headers)
+    {
+        IEnumerable<string> members = Attributes(headers).DistinctBy(attribute => attribute.Name)
+            .Select(attribute => $"{JsonSerializer.Serialize(attribute.Name)}:{JsonSerializer.Serialize(Names.Printable(attribute.Value, 2 * Limits.NameLength))},");
+        return [.. Encoding.UTF8.GetBytes($"{{{string.Concat(members.Take(32))}\"data\":"), .. data, (byte)'}'];
+    }
+
+    // HTTP percent-encodes its attributes; Kafka does not.
+    private static IEnumerable<(string Name, string Value)> Attributes(IReadOnlyList<KeyValuePair<string, string>> headers) => headers
+        .Where(header => header.Key is ['c' or 'C', 'e' or 'E', '_' or '-', _, ..] and { Length: < 64 })
+        .Select(header => (header.Key[3..].ToLowerInvariant(), header.Key[2] == '-' ? Uri.UnescapeDataString(header.Value) : header.Value));
+
+    private byte[] DataOf(ReadOnlySpan<byte> json)
+    {
+        // The SDK would refuse extensions with unusual names and times without an offset. Neither is a reason to lose an event.
+        var known = new ArrayBufferWriter<byte>(json.Length);
+        using (var document = JsonDocument.Parse(json.ToArray(), DocumentOptions))
+        using (var writer = new Utf8JsonWriter(known))
+        {
+            writer.WriteStartObject();
+            foreach (JsonProperty member in document.RootElement.EnumerateObject())
+            {
+                if (Names.Loose(member.Name) is ("specversion" or "id" or "source" or "type" or "datacontenttype" or "data" or "data_base64") and var name)
+                {
+                    writer.WritePropertyName(name);
+                    if (member.Value.ValueKind == JsonValueKind.Number)
+                    {
+                        writer.WriteStringValue(member.Value.GetRawText());
+                    }
+                    else
+                    {
+                        member.Value.WriteTo(writer);
+                    }
+                }
+            }
+
+            writer.WriteEndObject();
+        }
+
+        CloudEvent cloudEvent = formatter.Value.DecodeStructuredModeMessage(known.WrittenMemory, null, null);
+        byte[] data = cloudEvent.Data switch
+        {
+            byte[] bytes => bytes,
+            string text => Encoding.UTF8.GetBytes(text),
+            JsonElement { ValueKind: JsonValueKind.String } text => Encoding.UTF8.GetBytes(text.GetString()!),
+            JsonElement { ValueKind: not JsonValueKind.Null } value => Encoding.UTF8.GetBytes(value.GetRawText()),
+            _ => [],
+        };
+        return data.AsSpan().Trim(" \t\r\n"u8).IsEmpty ? "{}"u8.ToArray()
+            : Framing.Unreadable(data, cloudEvent.DataContentType) is { } reason ? throw new FormatException(reason) : data;
+    }
+}

@@ -1,0 +1,130 @@
+using System.Buffers;
+using System.Globalization;
+using System.Text;
+using System.Text.Json;
+using EsosStream.Formats.Records;
+
+namespace EsosStream.Formats.Messages;
+
+/// <summary>Fills a record from one JSON object in a single pass, and skips whatever no fleet reads.</summary>
+internal sealed class JsonFields(FieldPaths paths)
+{
+    private readonly bool[] spelledExactly = new bool[paths.Count];
+
+    public static JsonReaderOptions Options { get; } = new() { MaxDepth = Limits.Depth, AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
+
+    public Record Record { get; } = new(paths.Count);
+
+    /// <summary>Where a list of events lies inside the object, as in <c>{"events":[...]}</c>.</summary>
+    public Range? List { get; private set; }
+
+    /// <summary>Reads the object that the bytes begin with. Returns its length, or 0 if the bytes end first.</summary>
+    /// <exception cref="JsonException">It is not JSON.</exception>
+    public int Read(ReadOnlySpan<byte> json)
+    {
+        Record.Clear();
+        List = null;
+        var reader = new Utf8JsonReader(json, isFinalBlock: false, new JsonReaderState(Options));
+        if (!reader.Read() || !ReadMembers(ref reader, paths.Root))
+        {
+            return 0;
+        }
+
+        Record.Standard = Record[FieldPaths.Mapped].Text is "true";
+        return (int)reader.BytesConsumed;
+    }
+
+    private bool ReadMembers(ref Utf8JsonReader reader, PathNode parent)
+    {
+        for (int index = 0; reader.Read(); index++)
+        {
+            if (reader.TokenType is JsonTokenType.EndObject or JsonTokenType.EndArray)
+            {
+                return true;
+            }
+
+            bool named = reader.TokenType == JsonTokenType.PropertyName;
+            ReadOnlySpan<byte> key = !named ? Encoding.ASCII.GetBytes(index.ToString(CultureInfo.InvariantCulture))
+                : reader.ValueIsEscaped ? Encoding.UTF8.GetBytes(Unescaped(ref reader)) : reader.ValueSpan;
+            PathNode? node = parent.Find(key, out bool exact);
+            if (named && !reader.Read())
+            {
+                return false;
+            }
+
+            if (node is { Slot: >= 0 })
+            {
+                Keep(ref reader, node.Slot, exact);
+            }
+
+            if (reader.TokenType is JsonTokenType.StartObject or JsonTokenType.StartArray)
+            {
+                int start = (int)reader.TokenStartIndex;
+                if (!(node is { HasChildren: true } ? ReadMembers(ref reader, node) : reader.TrySkip()))
+                {
+                    return false;
+                }
+
+                if (reader.TokenType == JsonTokenType.EndArray && parent == paths.Root && NamesList(key))
+                {
+                    List = start..(int)reader.BytesConsumed;
+                }
+            }
+        }
+
+        return false;
+    }
+
+    private static bool NamesList(ReadOnlySpan<byte> key) =>
+        key.Length < 10 && Names.Loose(Encoding.UTF8.GetString(key)) is "events" or "items" or "records" or "data" or "value" or "results" or "rows" or "metrics";
+
+    private void Keep(ref Utf8JsonReader reader, int slot, bool exact)
+    {
+        if (!Record.Has(slot) || (exact && !spelledExactly[slot]))
+        {
+            spelledExactly[slot] = exact;
+            Copy(ref reader, slot);
+        }
+        else if (exact == spelledExactly[slot] && Record[slot].Kind != CellKind.Conflicting)
+        {
+            Cell first = Record[slot];
+            Copy(ref reader, slot);
+            if (!first.Text.SequenceEqual(Record[slot].Text))
+            {
+                Record.Set(slot, CellKind.Conflicting, "");
+            }
+        }
+    }
+
+    private void Copy(ref Utf8JsonReader reader, int slot)
+    {
+        CellKind kind = reader.TokenType switch
+        {
+            JsonTokenType.Number => CellKind.Number,
+            JsonTokenType.Null => CellKind.Empty,
+            JsonTokenType.StartObject or JsonTokenType.StartArray => CellKind.Nested,
+            _ => CellKind.Text,
+        };
+        if (kind is CellKind.Empty or CellKind.Nested || reader.ValueIsEscaped)
+        {
+            Record.Set(slot, kind, kind == CellKind.Text ? Unescaped(ref reader) : "");
+            return;
+        }
+
+        // Bytes that are not UTF-8 become replacement characters, which no name may hold.
+        Span<char> room = Record.Reserve(reader.ValueSpan.Length);
+        Record.Commit(slot, kind, Ascii.ToUtf16(reader.ValueSpan, room, out int length) == OperationStatus.Done ? length : Encoding.UTF8.GetChars(reader.ValueSpan, room));
+    }
+
+    private static string Unescaped(ref Utf8JsonReader reader)
+    {
+        try
+        {
+            return reader.GetString()!;
+        }
+        catch (InvalidOperationException)
+        {
+            return "\ufffd";
+        }
+    }
+}

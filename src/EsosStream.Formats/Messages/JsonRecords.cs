@@ -1,0 +1,145 @@
+using System.Buffers;
+using System.Text;
+using System.Text.Json;
+using EsosStream.Formats.Records;
+
+namespace EsosStream.Formats.Messages;
+
+/// <summary>
+/// Finds the objects in JSON Lines, an array, or objects one after another. After bytes that are not JSON it finds the next
+/// record, so one bad record costs no other. The bytes may come in pieces.
+/// </summary>
+internal sealed class JsonRecords(FieldPaths paths)
+{
+    private static readonly SearchValues<byte> Between = SearchValues.Create(" \t\r\n,\u001e\u001a"u8);
+
+    private bool inArray;
+
+    public JsonFields Fields { get; } = new(paths);
+
+    /// <summary>Where the last record began.</summary>
+    public int Start { get; private set; }
+
+    /// <summary>Why the last record is not a JSON object, or null if <see cref="Fields"/> holds it.</summary>
+    public string? Fault { get; private set; }
+
+    public void Reset() => inArray = false;
+
+    /// <summary>Moves past the next record. False if the bytes hold no further whole one.</summary>
+    /// <param name="final">Whether no more bytes will follow.</param>
+    public bool Next(ReadOnlySpan<byte> json, ref int position, bool final)
+    {
+        while (position < json.Length)
+        {
+            Start = position;
+            ReadOnlySpan<byte> rest = json[position..];
+            if (rest[0] == '{')
+            {
+                return ReadObject(json, ref position, final);
+            }
+
+            if (Between.Contains(rest[0]) || rest.StartsWith(Encoding.UTF8.Preamble))
+            {
+                position += rest[0] == 0xEF ? 3 : 1;
+            }
+            else if (rest[0] == '[' ? !inArray || position == 0 || json[position - 1] == '\n' : rest[0] == ']' && inArray)
+            {
+                inArray = json[position++] == '[';
+            }
+            else
+            {
+                bool comment = rest[0] == '#' || rest.StartsWith("//"u8);
+                int length = inArray && !comment ? ValueLength(rest, oneLine: true) : LineLength(rest);
+                if (length == rest.Length && !final)
+                {
+                    return false;
+                }
+
+                position += length;
+                if (!comment)
+                {
+                    Fault = $"not a JSON object: {Names.Quote(Encoding.UTF8.GetString(rest[..Math.Min(length, 200)]))}";
+                    return true;
+                }
+            }
+        }
+
+        if (final && inArray)
+        {
+            (Start, Fault, inArray) = (position, "the JSON array is not closed, so its end may be missing", false);
+            return true;
+        }
+
+        return false;
+    }
+
+    private bool ReadObject(ReadOnlySpan<byte> json, ref int position, bool final)
+    {
+        ReadOnlySpan<byte> rest = json[position..];
+        bool cutOff = false;
+        try
+        {
+            if (Fields.Read(rest) is > 0 and int whole)
+            {
+                (position, Fault) = (position + whole, null);
+                return true;
+            }
+
+            (cutOff, Fault) = (true, "not valid JSON: the object is not closed, so its end may be missing");
+        }
+        catch (JsonException wrong)
+        {
+            Fault = wrong.Message.Contains("maximum configured depth", StringComparison.Ordinal)
+                ? $"the JSON is nested more than {Limits.Depth} deep"
+                : $"not valid JSON: {Names.Printable(wrong.Message.Split([" LineNumber:", " Change the reader"], StringSplitOptions.None)[0].TrimEnd('.'), 160)}";
+        }
+
+        // A record that starts on its brace's line is taken to end with that line; an indented one runs to its closing brace.
+        bool indented = rest[1..].TrimStart(" \t"u8) is [(byte)'\r' or (byte)'\n', ..];
+        int length = indented || inArray ? ValueLength(rest, oneLine: !indented) : LineLength(rest);
+        if (!final && (cutOff || length == rest.Length))
+        {
+            return false;
+        }
+
+        position += length;
+        inArray &= position < json.Length;
+        return true;
+    }
+
+    private static int LineLength(ReadOnlySpan<byte> text) => text.IndexOfAny("\r\n"u8) is >= 0 and int end ? end : text.Length;
+
+    /// <summary>How far a broken value reaches, going by its brackets and quotes. At least 1.</summary>
+    private static int ValueLength(ReadOnlySpan<byte> text, bool oneLine)
+    {
+        int depth = 0;
+        bool quoted = false;
+        for (int at = 0; at < text.Length; at++)
+        {
+            switch (text[at])
+            {
+                case (byte)'\n' or (byte)'\r' when oneLine || text[(at + 1)..] is [(byte)'{', ..]:
+                case (byte)',' or (byte)']' when !quoted && depth == 0 && at > 0:
+                    return at;
+                case (byte)'\n':
+                    quoted = false;
+                    break;
+                case (byte)'\\' when quoted && text[(at + 1)..] is [(byte)'"' or (byte)'\\', ..]:
+                    at++;
+                    break;
+                case (byte)'"':
+                    quoted = !quoted;
+                    break;
+                case (byte)'{' or (byte)'[' when !quoted:
+                    depth++;
+                    break;
+                case (byte)'}' or (byte)']' when !quoted && --depth <= 0:
+                    return at + 1;
+                default:
+                    break;
+            }
+        }
+
+        return text.Length;
+    }
+}

@@ -1,0 +1,21 @@
+namespace EsosStream.Formats.Messages;
+
+/// <summary>What is known of a message besides its bytes.</summary>
+/// <param name="Now">An event more than five minutes after this is rejected.</param>
+public readonly record struct MessageContext(DateTimeOffset Now)
+{
+    /// <summary>The Kafka topic, which may be bound to a fleet.</summary>
+    public string? Topic { get; init; }
+
+    /// <summary>The fleet of records that name none. It goes before the topic's.</summary>
+    public string? DefaultFleet { get; init; }
+
+    /// <summary>Kafka or HTTP headers. Only <c>content-type</c>, <c>ce_*</c>, <c>ce-*</c> and <c>__value_schema_id</c> are read, in any case.</summary>
+    public IReadOnlyList<KeyValuePair<string, string>>? Headers { get; init; }
+}
+
+/// <summary>A record that was not taken.</summary>
+/// <param name="Payload">The record's own bytes, which can be read again without the message's headers.</param>
+/// <param name="Reason">One line of bounded length.</param>
+/// <param name="Index">The record's place in its message, from 0.</param>
+public sealed record Rejection(byte[] Payload, string Reason, int Index);

@@ -1,0 +1,83 @@
+using EsosStream.Formats.Fleets;
+using EsosStream.Formats.Records;
+using EsosStream.Monitoring.Events;
+
+namespace EsosStream.Formats.Messages;
+
+/// <summary>Reads a Kafka message or an HTTP body. Use one per thread.</summary>
+public sealed class MessageReader
+{
+    /// <summary>How far a producer's clock may run ahead.</summary>
+    internal static readonly TimeSpan Skew = TimeSpan.FromMinutes(5);
+
+    private readonly FleetCatalog catalog;
+    private readonly EventMapper mapper;
+    private readonly JsonRecords records;
+    private readonly Envelopes envelopes;
+
+    public MessageReader(FleetCatalog catalog)
+    {
+        this.catalog = catalog;
+        mapper = new(catalog);
+        records = new(mapper.Paths);
+        envelopes = new(mapper.Paths);
+    }
+
+    /// <summary>Adds the message's events to one list and its bad records to the other. No bytes make it throw.</summary>
+    public void Read(ReadOnlySpan<byte> value, MessageContext context, List<FleetEvent> events, List<Rejection> rejections)
+    {
+        if (Framing.Unreadable(value, context.Headers is null ? null : DeclaredFormat(context.Headers)) is { } unreadable)
+        {
+            rejections.Add(new(value.ToArray(), unreadable, 0));
+            return;
+        }
+
+        mapper.DefaultFleet = context.DefaultFleet ?? (context.Topic is null ? null : catalog.BoundTo(context.Topic)?.Name);
+        mapper.Latest = Ticks.From(context.Now + Skew);
+        Record? attributes = context.Headers is null ? null : envelopes.FromHeaders(context.Headers);
+        records.Reset();
+        int rejected = 0, broken = 0;
+        for (int position = Framing.PrefixLength(value), index = 0; broken <= Limits.RejectionsPerMessage && records.Next(value, ref position, final: true); index++)
+        {
+            ReadOnlySpan<byte> json = value[records.Start..position];
+            bool wraps = records.Fault is null && Envelopes.Wraps(records.Fields);
+            records.Fields.Record.Envelope = attributes;
+            if ((records.Fault ?? (wraps ? ReadEnvelope(json, events) : Explain(mapper.Read(records.Fields.Record, events)))) is not { } reason)
+            {
+                continue;
+            }
+
+            broken += records.Fault is null && !wraps ? 0 : 1;
+            if (++rejected <= Limits.RejectionsPerMessage)
+            {
+                bool needsHeaders = attributes is not null && records.Fault is null && !wraps;
+                rejections.Add(new(needsHeaders ? Envelopes.Structured(json, context.Headers!) : (json.IsEmpty ? value : json).ToArray(), reason, index));
+            }
+            else if (rejected == Limits.RejectionsPerMessage + 1)
+            {
+                rejections.Add(new(value[records.Start..].ToArray(), $"the message has more than {Limits.RejectionsPerMessage} bad records; this is the rest of it", index));
+            }
+        }
+    }
+
+    private static string? DeclaredFormat(IReadOnlyList<KeyValuePair<string, string>> headers) =>
+        headers.Any(header => header.Key == "__value_schema_id") ? "__value_schema_id"
+        : headers.FirstOrDefault(header => header.Key.Equals("content-type", StringComparison.OrdinalIgnoreCase)).Value;
+
+    private static string? Explain(Problem? problem) => problem is null ? null : $"{Names.Printable(problem.Column, 60)}: {problem.Reason}";
+
+    /// <summary>An envelope is rejected once and whole, since its records need it. Reading the good ones again changes nothing.</summary>
+    private string? ReadEnvelope(ReadOnlySpan<byte> json, List<FleetEvent> events)
+    {
+        string? first = null;
+        int count = 0;
+        void Refuse(string? reason)
+        {
+            first ??= reason;
+            count += reason is null ? 0 : 1;
+        }
+
+        envelopes.Open(json, records.Fields, record => Refuse(Explain(mapper.Read(record, events))), Refuse);
+        return count > 1 ? $"{first} (and {count - 1} more bad records in this envelope)" : first;
+    }
+}

@@ -1,0 +1,24 @@
+using EsosStream.Formats.Times;
+
+namespace EsosStream.Formats.Records;
+
+/// <summary>
+/// What one value cannot tell, and the rest of its file may. A message stands alone, so here nothing is known.
+/// </summary>
+internal class Conventions
+{
+    public static Conventions OfMessages { get; } = new();
+
+    /// <summary>Whether a number is elapsed time, and not a calendar time.</summary>
+    public virtual bool IsElapsed(double number, TimeReader reader) => false;
+
+    /// <summary>The order of a date such as 01/02/2024, or null if nothing settles it.</summary>
+    public virtual DateOrder? OrderOf(in WrittenTime date) => date.OwnOrder ?? date.UsualOrder;
+
+    /// <summary>Whether the mark in a number such as 1,234 or 1.234 is its decimal mark, or null if nothing settles it.</summary>
+    public virtual bool? IsDecimalMark(char mark) => mark == '.' ? true : null;
+
+    /// <summary>Why the year of a date such as 24/02/13 is in doubt, or null.</summary>
+    public virtual string? DoubtAboutYear(in WrittenTime date, DateOrder order) =>
+        order == DateOrder.DayFirst && date.UsualOrder is null ? "its year could come first or last" : null;
+}

@@ -1,0 +1,88 @@
+using EsosStream.Formats.Fleets;
+using EsosStream.Monitoring.Events;
+
+namespace EsosStream.Formats.Records;
+
+/// <summary>One input mapping, ready to find each field in a record and to read its type codes.</summary>
+internal sealed class FieldMap
+{
+    private static readonly NameTable<EventType?> StandardTypes = new(Enum.GetValues<EventType>().Select(type => (EventTypes.Name(type), (EventType?)type)));
+
+    private readonly InputMapping mapping;
+    private readonly int[] slots;
+    private readonly bool[] taken;
+    private readonly NameTable<EventType?> codes;
+
+    public FieldMap(InputMapping mapping, FieldPaths paths)
+    {
+        this.mapping = mapping;
+        slots = [.. FieldPaths.FieldNames.Select(field => mapping.Fields.TryGetValue(field, out string? path) ? paths.SlotOf(path) : -1)];
+        taken = [.. slots.Select((_, field) => slots.Contains(field))];
+        codes = new(mapping.Types.Select(code => (code.Key, EventTypes.Parse(code.Value))));
+    }
+
+    public Cell Get(Record record, Field field)
+    {
+        int own = (int)field;
+        if (!record.Standard && slots[own] is >= 0 and int slot)
+        {
+            if (record.Has(slot))
+            {
+                return record[slot];
+            }
+
+            if (record.Envelope is { } around && around.Has(slot))
+            {
+                return around[slot];
+            }
+        }
+
+        // The standard name stands in, unless the mapping has given it another meaning.
+        if (!record.Standard && taken[own] && slots[own] != own)
+        {
+            return default;
+        }
+
+        return record.Envelope is { } envelope && record[own].IsEmpty && envelope.Has(own) && !(field == Field.Type && envelope.IsCloudEvent)
+            ? envelope[own]
+            : record[own];
+    }
+
+    /// <summary>The slot that the mapping gives a field, or -1.</summary>
+    public int SlotOf(Field field) => slots[(int)field];
+
+    /// <summary>What the field is called in this record, or would be.</summary>
+    public string NameOf(Record record, Field field) =>
+        SlotOf(field) is >= 0 and int slot && !record.Standard && (record.Has(slot) || !record.Has((int)field))
+            ? mapping.Fields[FieldPaths.FieldNames[(int)field]]
+            : FieldPaths.FieldNames[(int)field];
+
+    /// <summary>Reads a record's type, which is null if the mapping ignores it. Returns why it cannot, or null.</summary>
+    public string? ReadType(Record record, out EventType? type)
+    {
+        Cell cell = Get(record, Field.Type);
+        if (!cell.IsEmpty)
+        {
+            return TryCode(cell.Text, record.Standard, out type) ? null
+                : $"{Names.Quote(cell.Text)} is not an event type{Names.Suggest(cell.Text.ToString(), mapping.Types.Keys.Concat(EventTypes.All))}; "
+                + "give its meaning, or 'ignore', under the fleet's input.types (for files also --type CODE=TYPE)";
+        }
+
+        // A CloudEvent's own type, such as com.example.pump.repaired, may be all that says what happened.
+        if (record.Envelope is { IsCloudEvent: true } envelope && envelope[(int)Field.Type].Text is var name
+            && (TryCode(name, false, out type) || TryCode(name[(name.LastIndexOf('.') + 1)..], false, out type)))
+        {
+            return null;
+        }
+
+        type = mapping.Type is { } stated ? EventTypes.Parse(stated) : EventType.Failed;
+        return mapping.Type is null && SlotOf(Field.Type) >= 0 && UsesMapping(record)
+            ? "the type is missing; if such records are failures, say so with the fleet's input.type (for files also --type failed)"
+            : null;
+    }
+
+    private bool TryCode(ReadOnlySpan<char> code, bool standard, out EventType? type) =>
+        (!standard && mapping.Types.Count > 0 && codes.TryFind(code, out type)) || StandardTypes.TryFind(code, out type);
+
+    private bool UsesMapping(Record record) => !record.Standard && slots.Any(slot => slot > FieldPaths.Mapped && record.Has(slot));
+}

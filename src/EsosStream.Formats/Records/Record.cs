@@ -1,0 +1,110 @@
+namespace EsosStream.Formats.Records;
+
+/// <summary>What a record can say. Each is also the slot of the column or key that has its name.</summary>
+internal enum Field
+{
+    Fleet,
+    System,
+    Component,
+    Type,
+    Time,
+    Date,
+    Until,
+    Age,
+    Retracted,
+}
+
+internal enum CellKind : byte
+{
+    /// <summary>The record has no such column or key.</summary>
+    Absent,
+    Empty,
+    Text,
+
+    /// <summary>A number that its format marks as one, so its decimal mark is a point.</summary>
+    Number,
+
+    /// <summary>A spreadsheet's date cell, as ISO 8601.</summary>
+    Date,
+
+    /// <summary>A JSON object or array.</summary>
+    Nested,
+
+    /// <summary>A key that is given twice, with different values.</summary>
+    Conflicting,
+}
+
+internal readonly ref struct Cell(CellKind kind, ReadOnlySpan<char> text)
+{
+    public CellKind Kind { get; } = kind;
+
+    public ReadOnlySpan<char> Text { get; } = text;
+
+    public bool IsEmpty => Kind <= CellKind.Empty;
+
+    /// <summary>Empty, or one of the words that exports write for nothing.</summary>
+    public bool IsBlank => IsEmpty || (Kind == CellKind.Text && Text.Length <= 4 && IsPlaceholder(Text));
+
+    public static bool IsPlaceholder(ReadOnlySpan<char> text) =>
+        text is "-" or "--" or "–" or "—" or "\\N" or "NULL" or "null" or "Null" or "None" or "none" or "NA" or "N/A" or "n/a" or "#N/A" or "NaN" or "nan" or "NaT" or "<NA>";
+}
+
+/// <summary>The values of one JSON object or table row, by the slots of <see cref="FieldPaths"/>. It is filled again for each.</summary>
+internal sealed class Record(int slots)
+{
+    private readonly (CellKind Kind, int Start, int Length)[] cells = new (CellKind, int, int)[slots];
+    private char[] text = new char[256];
+    private int used;
+
+    /// <summary>The object around this one, which supplies what this one leaves out.</summary>
+    public Record? Envelope { get; set; }
+
+    /// <summary>Whether the values are under the standard names, whatever the fleet's mapping says.</summary>
+    public bool Standard { get; set; }
+
+    /// <summary>The column to blame, where the layout of a table decides that and no field's name does.</summary>
+    public string? Column { get; set; }
+
+    public bool IsCloudEvent => Has(FieldPaths.SpecVersion);
+
+    public Cell this[int slot] => new(cells[slot].Kind, text.AsSpan(cells[slot].Start, cells[slot].Length));
+
+    public bool Has(int slot) => cells[slot].Kind != CellKind.Absent;
+
+    public void Clear()
+    {
+        Array.Clear(cells);
+        (used, Envelope, Standard, Column) = (0, null, false, null);
+    }
+
+    public void Set(int slot, CellKind kind, ReadOnlySpan<char> value)
+    {
+        value.CopyTo(Reserve(value.Length));
+        Commit(slot, kind, value.Length);
+    }
+
+    /// <summary>Room to write a value into, before <see cref="Commit"/>.</summary>
+    public Span<char> Reserve(int length)
+    {
+        if (used + length > text.Length)
+        {
+            Array.Resize(ref text, Math.Max(used + length, 2 * text.Length));
+        }
+
+        return text.AsSpan(used, length);
+    }
+
+    public void Commit(int slot, CellKind kind, int length)
+    {
+        ReadOnlySpan<char> written = text.AsSpan(used, length);
+        ReadOnlySpan<char> value = Names.Trim(written);
+        written.Overlaps(value, out int offset);
+        if (kind == CellKind.Text && value.IsEmpty)
+        {
+            kind = CellKind.Empty;
+        }
+
+        cells[slot] = (kind, used + offset, value.Length);
+        used += length;
+    }
+}

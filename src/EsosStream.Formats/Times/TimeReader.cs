@@ -1,0 +1,159 @@
+using System.Globalization;
+using EsosStream.Formats.Fleets;
+using EsosStream.Formats.Records;
+
+namespace EsosStream.Formats.Times;
+
+/// <param name="Elapsed">Whether the ticks are time units since the start, and not microseconds since 1970.</param>
+internal readonly record struct Moment(double Ticks, bool Elapsed = false);
+
+/// <summary>Reads one fleet's times, in any spelling. Each method returns why it cannot, or null.</summary>
+internal sealed class TimeReader(string zone = "UTC", string? timeFormat = null, ClockChange clockChange = ClockChange.Reject)
+{
+    public const double SmallestUnixTime = 1e9;
+
+    /// <summary>Sums of ages and times stay finite below this.</summary>
+    public const double LargestElapsed = 1e100;
+
+    private const string Setting = "the fleet's input.timeFormat (for files also --time-format)";
+
+    // Databases and spreadsheets write year 1, 1753 or 1900 for "no date". Past 2250 a double no longer holds every microsecond.
+    private static readonly long Earliest = IsoTime.Midnight(1905, 1, 1)!.Value;
+    private static readonly long Last = IsoTime.Midnight(2250, 1, 1)!.Value;
+
+    private readonly LocalClock clock = new(zone, clockChange);
+
+    public TimeFormat Format { get; } = new(timeFormat);
+
+    /// <summary>Whether this is the 31 December 9999 that databases write for "not yet".</summary>
+    public static bool IsEndOfTime(ReadOnlySpan<char> text) =>
+        text.Contains("9999", StringComparison.Ordinal) && WrittenTime.Parse(text) is { Year: 9999 };
+
+    /// <summary>Whether a number's digits spell a date of our times: yyyyMMdd, and then this many more.</summary>
+    public static bool SpellsDate(double number, int more) =>
+        double.IsInteger(number) && Math.Floor(number / Math.Pow(10, more)) is >= 19900101 and <= 20991231 and var date
+        && IsoTime.Midnight((int)date / 10000, (int)date / 100 % 100, (int)date % 100) is not null;
+
+    public string? Read(Cell cell, Conventions conventions, out Moment time)
+    {
+        time = default;
+        if (cell.IsEmpty)
+        {
+            return "the time is missing";
+        }
+
+        long micros;
+        string? fault;
+        if (Format.HasPattern && cell.Kind != CellKind.Date && Format.TryParse(cell.Text, out DateTime exact))
+        {
+            micros = (exact.Ticks / 10) - (DateTime.UnixEpoch.Ticks / 10);
+            fault = exact.Kind == DateTimeKind.Utc ? null : FromLocal(ref micros);
+        }
+        else if (IsoTime.TryParse(cell.Text, out micros, out bool hasOffset))
+        {
+            fault = hasOffset ? null : FromLocal(ref micros);
+        }
+        else if (Numbers.TryRead(cell, conventions, out double number, out string? doubt))
+        {
+            if (Format.Text != TimeFormat.Spreadsheet && conventions.IsElapsed(number, this))
+            {
+                time = new(Math.Abs(number), Elapsed: true);
+                return number is >= 0 and <= LargestElapsed ? null : $"{Names.Quote(cell.Text)} is not an elapsed time, which runs from 0 up";
+            }
+
+            fault = FromNumber(cell, number, out micros);
+        }
+        else if (doubt is not null)
+        {
+            return doubt;
+        }
+        else
+        {
+            fault = FromWords(cell.Text, conventions, out micros);
+        }
+
+        time = new(micros);
+        fault ??= OutOfRange(micros);
+        return fault is null ? null : $"{Names.Quote(cell.Text)} {fault}";
+    }
+
+    private static string? OutOfRange(long micros) =>
+        micros < Earliest ? "lies before 1905, so it is taken for a placeholder and not a real time"
+        : micros >= Last ? "lies centuries in the future"
+        : micros == 0 ? "is Unix time 0, so it is taken for an unset clock and not a real time"
+        : null;
+
+    private string? FromLocal(ref long micros, string zone = "", bool dateOnly = false) =>
+        (micros == 0 && zone.Length > 0 ? null : OutOfRange(micros)) ?? clock.ToUtc(micros, zone, dateOnly, out micros);
+
+    private string? FromNumber(Cell cell, double number, out long micros)
+    {
+        micros = 0;
+        if (Format.Text == TimeFormat.Spreadsheet && number < SmallestUnixTime)
+        {
+            // Days since 30 December 1899. A cell holds no more than milliseconds.
+            micros = (long)Math.Round((Math.Clamp(number, 0, 1e6) - 25569) * TimeSpan.MillisecondsPerDay) * 1000;
+            return FromLocal(ref micros);
+        }
+
+        if (number < SmallestUnixTime)
+        {
+            return "is not a calendar time: Unix time starts at 1e9 here, and only fit and backtest read elapsed times; "
+                + $"if it is a date, set {Setting} to yyyyMMdd or spreadsheet";
+        }
+
+        if (SpellsDate(number, 4) || SpellsDate(number, 6))
+        {
+            return $"looks like a date without separators and not like Unix time; set {Setting} to yyyyMMddHHmm{(number < 1e12 ? "" : "ss")}";
+        }
+
+        if (cell.Kind == CellKind.Text && cell.Text.IndexOf("E+", StringComparison.Ordinal) is >= 0 and <= 7)
+        {
+            return "is a Unix time that a spreadsheet has rounded; export the column with all its digits";
+        }
+
+        // Nanoseconds need more digits than a double has.
+        if (!decimal.TryParse(cell.Text, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal exact) || number >= 1e20)
+        {
+            exact = (decimal)Math.Min(number, 1e20);
+        }
+
+        micros = (long)(number < 1e11 ? Math.Round(exact * 1_000_000) : number < 1e14 ? Math.Round(exact * 1000) : number < 1e17 ? exact : exact / 1000);
+        return null;
+    }
+
+    private string? FromWords(ReadOnlySpan<char> text, Conventions conventions, out long micros)
+    {
+        micros = 0;
+        if (WrittenTime.Parse(text) is not { } written || (written.OrderOpen && Format is { HasPattern: true, Order: null }))
+        {
+            return Format.HasPattern ? $"does not fit the time format {Names.Quote(Format.Text)}"
+                : $"is not a time; write it like 2026-03-01T08:15:00Z, or give its pattern in {Setting}";
+        }
+
+        DateOrder? order = null;
+        if (written.OrderOpen && (written.Month <= 12 || written.Day <= 12))
+        {
+            order = Format.Order ?? conventions.OrderOf(written) ?? (written.Month == written.Day ? DateOrder.DayFirst : null);
+            if (order is null)
+            {
+                return $"is ambiguous: it could be day-first or month-first; set {Setting} to day-first, month-first or a pattern such as d/M/yyyy H:mm";
+            }
+
+            if (Format.Order is null && written.ShortYear && conventions.DoubtAboutYear(written, order.Value) is { } doubt)
+            {
+                return $"is ambiguous: {doubt}; set {Setting} to a pattern such as dd/MM/yy or yy/MM/dd";
+            }
+
+            written = written.In(order.Value);
+        }
+
+        if (IsoTime.Midnight(written.Year, written.Month, written.Day) is not { } midnight)
+        {
+            return "is not a day of the calendar" + (order is null ? "" : order == DateOrder.DayFirst ? " when read day-first" : " when read month-first");
+        }
+
+        micros = midnight + (written.Micros ?? 0);
+        return FromLocal(ref micros, written.Zone, written.Micros is null);
+    }
+}
