@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using Confluent.Kafka;
+using EsosStream.Messaging.Kafka;
 using EsosStream.Monitoring;
 
 namespace EsosStream.Embedded;
@@ -53,9 +54,9 @@ internal sealed class EmbeddedKafka : IDisposable
 
         MockCluster.SetInitialRebalanceDelay(cluster, 0);
         EmbeddedKafka kafka = new(client, cluster);
-        kafka.CreateTopic("esos.events", eventPartitions);
-        kafka.CreateTopic("esos.alerts", 4);
-        kafka.CreateTopic("esos.events.rejected", 4);
+        kafka.CreateTopic(Topics.Events, eventPartitions);
+        kafka.CreateTopic(Topics.Alerts, 4);
+        kafka.CreateTopic(Topics.Rejected, 4);
         return kafka;
     }
 

@@ -1,0 +1,116 @@
+using System.Net;
+using System.Net.Http.Headers;
+using System.Net.Sockets;
+using System.Security.Cryptography;
+using System.Text;
+using EsosStream.Monitoring;
+
+namespace EsosStream.Messaging.Delivery;
+
+/// <summary>What became of one request.</summary>
+/// <param name="Status">Null if no answer came.</param>
+/// <param name="Problem">Null for 2xx.</param>
+internal sealed record HttpOutcome(HttpStatusCode? Status, string? Problem, TimeSpan? RetryAfter = null);
+
+/// <summary>
+/// An operator's URL that takes JSON. Its user, path and query may be secrets, and an answer may echo them,
+/// so nothing but the host, the port and status codes ever comes out of here.
+/// </summary>
+internal sealed class HttpEndpoint
+{
+    public static readonly TimeSpan Timeout = TimeSpan.FromSeconds(15);
+
+    private static readonly TimeSpan SlowDown = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan LongestWait = TimeSpan.FromHours(1);
+
+    private static readonly HttpClient Client = new(new SocketsHttpHandler
+    {
+        AllowAutoRedirect = false,
+        UseCookies = false,
+        // So that a change in DNS is noticed.
+        PooledConnectionLifetime = TimeSpan.FromMinutes(2),
+        // The built-in spans would record the URL.
+        ActivityHeadersPropagator = null,
+    })
+    {
+        Timeout = Timeout,
+        DefaultRequestHeaders = { UserAgent = { new ProductInfoHeaderValue("EsosStream", typeof(HttpEndpoint).Assembly.GetName().Version!.ToString(3)) } },
+    };
+
+    private readonly Uri address;
+    private readonly AuthenticationHeaderValue? credentials;
+
+    /// <param name="kind">The option that gave the URL, without its dashes.</param>
+    /// <param name="route">Added to the path, unless the path ends in it already.</param>
+    public HttpEndpoint(string kind, string url, string route = "")
+    {
+        if (!Uri.TryCreate(url, UriKind.Absolute, out Uri? given) || given.Scheme is not ("http" or "https"))
+        {
+            throw new InputException($"--{kind} needs a URL that starts with http:// or https://. Percent-encode any @, /, ? or # in a password.");
+        }
+
+        UriBuilder plain = new(given) { UserName = "", Password = "", Fragment = "" };
+        if (route.Length > 0)
+        {
+            string path = plain.Path.TrimEnd('/');
+            plain.Path = path.EndsWith(route, StringComparison.Ordinal) ? path : path + route;
+        }
+
+        address = plain.Uri;
+        if (given.UserInfo.Length > 0)
+        {
+            string pair = Uri.UnescapeDataString(given.UserInfo.Contains(':') ? given.UserInfo : given.UserInfo + ":");
+            credentials = new("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes(pair)));
+        }
+
+        // The digest tells two URLs on one host apart. It leaves the password out, so that changing it keeps the backlog.
+        Name = $"{kind} {address.Authority} {Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(address.AbsoluteUri)), 0, 4)}";
+    }
+
+    public string Name { get; }
+
+    public async Task<HttpOutcome> PostAsync(byte[] json, IEnumerable<KeyValuePair<string, string>> headers, CancellationToken cancellation)
+    {
+        using HttpRequestMessage request = new(HttpMethod.Post, address)
+        {
+            Content = new ByteArrayContent(json) { Headers = { ContentType = new("application/json") } },
+            Headers = { Authorization = credentials },
+        };
+        foreach ((string name, string value) in headers)
+        {
+            request.Headers.Add(name, value);
+        }
+
+        try
+        {
+            using HttpResponseMessage response = await Client.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancellation);
+            return response.IsSuccessStatusCode ? new(response.StatusCode, null) : new(response.StatusCode, Describe((int)response.StatusCode), WaitAskedBy(response));
+        }
+        catch (HttpRequestException failure)
+        {
+            return new(null, failure switch
+            {
+                { InnerException: SocketException socket } => $"cannot be reached: {new SocketException((int)socket.SocketErrorCode).Message}",
+                { HttpRequestError: HttpRequestError.SecureConnectionError } => "failed the TLS handshake: check its certificate, and that it speaks https",
+                _ => $"gave no valid answer ({failure.HttpRequestError})",
+            });
+        }
+        catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
+        {
+            return new(null, $"did not answer within {Timeout.TotalSeconds} s");
+        }
+    }
+
+    private static string Describe(int status) => status switch
+    {
+        >= 300 and < 400 => $"answered {status}, and redirects are not followed: configure the final URL",
+        401 or 403 => $"answered {status}: check the credentials",
+        404 or 405 => $"answered {status}: check the URL's path",
+        _ => $"answered {status}",
+    };
+
+    private static TimeSpan? WaitAskedBy(HttpResponseMessage response) =>
+        (response.Headers.RetryAfter?.Delta ?? response.Headers.RetryAfter?.Date - DateTimeOffset.UtcNow) is { } asked
+            ? TimeSpan.FromTicks(Math.Clamp(asked.Ticks, 0, LongestWait.Ticks))
+            : (int)response.StatusCode is 429 or 502 or 504 ? SlowDown : null;
+}
