@@ -12,19 +12,19 @@ internal sealed record ReceivedRequest(string Target, IHeaderDictionary Headers,
 {
     public JsonNode Json => JsonNode.Parse(Body)!;
 
-    /// <summary>By a verifier that shares no code with the sender.</summary>
-    public bool IsSignedWith(string secret)
+    /// <summary>By a verifier that shares no code with the sender. It overlooks the last of several signatures, so it is given one at a time.</summary>
+    public bool IsSignedWith(string secret) => Headers["webhook-signature"].ToString().Split(' ').Any(signature =>
     {
         try
         {
-            new StandardWebhook(secret, WebhookConfigurationOptions.StandardWebhooks).Verify(Body, Headers);
+            new StandardWebhook(secret).Verify(Body, new HeaderDictionary(Headers.ToDictionary(StringComparer.OrdinalIgnoreCase)) { ["webhook-signature"] = signature });
             return true;
         }
         catch (WebhookVerificationException)
         {
             return false;
         }
-    }
+    });
 }
 
 /// <summary>An HTTP server on loopback that records what it is sent, and answers as told.</summary>
