@@ -58,14 +58,15 @@ public sealed record FleetSimulator(Fleet Fleet, int Systems, long Seed)
     }
 
     /// <summary>The same events by system, as of the end of observation.</summary>
-    public FleetHistory History()
+    public FleetHistory History(CancellationToken cancellation = default)
     {
         if (RepairTime is not null && Duration is null)
         {
             throw new InvalidOperationException("A repaired fleet has no end without a duration.");
         }
 
-        SystemHistory[] systems = [.. Lives().Select(life => new SystemHistory(life.Name, [.. life.Events]))];
+        SystemHistory[] systems = [.. Lives().Select(life => new SystemHistory(life.Name, [.. life.Events.TakeWhile(_ => !cancellation.IsCancellationRequested)]))];
+        cancellation.ThrowIfCancellationRequested();
         return new(Fleet, systems, Duration is null ? systems.Max(system => system.Events[^1].Time) : End);
     }
 
