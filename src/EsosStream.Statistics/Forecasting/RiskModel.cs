@@ -1,0 +1,127 @@
+using EsosStream.Statistics.Baselines;
+using EsosStream.Statistics.Estimation;
+using MathNet.Numerics.Statistics;
+
+namespace EsosStream.Statistics.Forecasting;
+
+/// <summary>A chance, with its standard error if it was simulated.</summary>
+public readonly record struct Chance(double Value, double? Error);
+
+/// <summary>A fleet's tallies turned into statements about the future of any of its systems. Immutable.</summary>
+public sealed class RiskModel
+{
+    /// <summary>Until the first failure, a fleet is credited with one system that ran this many horizons without one.</summary>
+    public const int CreditedHorizons = 10;
+
+    private static readonly Effort Precise = new(StepTolerance: 1e-8, SeriesTolerance: 1e-13, ConstantStates: 70_000, AgeingStates: 1_100, Jumps: 40_000);
+    private static readonly Effort PerDraw = new(StepTolerance: 0.02, SeriesTolerance: 1e-5, ConstantStates: 2_100, AgeingStates: 300, Jumps: 16_000);
+
+    private readonly double?[][] estimates;
+    private readonly Multipliers estimated;
+    private readonly Posterior posterior;
+    private readonly Posterior? uncredited;
+    private readonly double fleetHorizon;
+
+    /// <param name="scaleStated">By component: whether a multiplier near 1 is prior knowledge.</param>
+    /// <param name="horizon">The fleet's own, in time units.</param>
+    public RiskModel(IReadOnlyList<Baseline> baselines, TallyTable tallies, bool[] scaleStated, bool orderRestricted, double horizon)
+    {
+        fleetHorizon = horizon;
+        int[] components = [.. Enumerable.Range(0, tallies.Components)];
+        estimates = Array.ConvertAll(components, component => orderRestricted
+            ? Isotonic.NonDecreasingRates(tallies.Of(component))
+            : Array.ConvertAll(tallies.Of(component).ToArray(), cell => cell.Rate));
+        estimated = new(1, tallies.Components, tallies.Levels, (_, component, level) => estimates[component][level] ?? 0);
+        posterior = new(tallies, baselines, scaleStated, orderRestricted);
+        Unknown = posterior.Unknown;
+
+        // An hour without a failure says little, and by itself would leave a high risk likely: every new fleet would page.
+        int[] unstated = Array.FindAll(components, component => !scaleStated[component]);
+        if (unstated.Length > Unknown.Count && !unstated.Any(component => estimates[component].Any(rate => rate > 0)))
+        {
+            var credited = new TallyTable(tallies.Components, tallies.Levels);
+            foreach (int component in components)
+            {
+                for (int level = 0; level < tallies.Levels; level++)
+                {
+                    double credit = level == 0 && !scaleStated[component] ? baselines[component].Cumulative(CreditedHorizons * horizon) : 0;
+                    credited[component, level] = tallies[component, level] + new Tally(0, double.IsFinite(credit) ? credit : 0);
+                }
+            }
+
+            (uncredited, posterior) = (posterior, new(credited, baselines, scaleStated, orderRestricted));
+        }
+    }
+
+    /// <summary>Components of which nothing is known. Only <see cref="AtEstimates"/> may be asked about a system that has one in.</summary>
+    public IReadOnlyList<int> Unknown { get; }
+
+    /// <summary>The risk if the estimates were exact; null if one that a survivor could come to need is missing.</summary>
+    public Chance? AtEstimates(Survivors survivors, double horizon)
+    {
+        if (survivors.Components.Any(component => estimates[component].Skip(survivors.Level).Contains(null)))
+        {
+            return null;
+        }
+
+        (double[] risks, double? error) = Risks(survivors, horizon, estimated, Precise);
+        return new(risks[0], error);
+    }
+
+    /// <summary>The risk averaged over the posterior.</summary>
+    public double Probability(Survivors survivors, double horizon) => Risks(survivors, horizon, posterior.Draws, PerDraw).Risks.Average();
+
+    /// <summary><see cref="Probability"/> with its 95% bounds, which always hold it.</summary>
+    public (Chance Mean, double Lower, double Upper) Bounded(Survivors survivors, double horizon)
+    {
+        (double[] risks, double? error) = Risks(survivors, horizon, posterior.Draws, PerDraw);
+        double mean = risks.Average();
+
+        // The upper bound takes no credit: it is what the data alone rule out.
+        double[] high = uncredited is null ? risks : Risks(survivors, horizon, uncredited.Draws, PerDraw).Risks;
+        return (new(mean, error), Math.Min(mean, ArrayStatistics.QuantileInplace(risks, 0.025)), Math.Max(mean, ArrayStatistics.QuantileInplace(high, 0.975)));
+    }
+
+    /// <summary>The mean time until the system is down, at the median multipliers; null if it is unbounded.</summary>
+    public double? MeanTime(Survivors survivors)
+    {
+        IEnumerable<(double, double[])> lifetime = survivors.Lifetime(posterior.Typical, fleetHorizon);
+        return Lattice.States(survivors) <= PerDraw.AgeingStates
+            ? new ExactChain(survivors, posterior.Typical, 1e-9).MeanTime(lifetime)
+            : new SimulatedChain(survivors, posterior.Typical).MeanTime(lifetime, PerDraw.Jumps / 2 / survivors.Depth);
+    }
+
+    /// <summary>The survivor most likely to be the next to fail, at the median multipliers; null if none can.</summary>
+    public (int Component, double Chance)? NextFailure(Survivors survivors)
+    {
+        double[] chances = new double[survivors.Count], rates = new double[survivors.Count];
+        double intact = 1;
+        foreach ((_, double[] hazards) in survivors.Lifetime(posterior.Typical, fleetHorizon).TakeWhile(_ => intact > 1e-6))
+        {
+            double total = survivors.Rates(posterior.Typical, 0, 0, hazards, rates), failing = intact * (1 - Math.Exp(-total));
+            for (int i = 0; i < chances.Length && total > 0; i++)
+            {
+                chances[i] += failing * rates[i] / total;
+            }
+
+            intact -= failing;
+        }
+
+        (int best, double chance) = chances.Index().MaxBy(survivor => survivor.Item);
+        return chance > 0 ? (survivors.Components[best], chance / chances.Sum()) : null;
+    }
+
+    private static (double[] Risks, double? Error) Risks(Survivors survivors, double horizon, Multipliers multipliers, Effort effort)
+    {
+        if (Lattice.States(survivors) <= (survivors.Ageing ? effort.AgeingStates : effort.ConstantStates))
+        {
+            return (new ExactChain(survivors, multipliers, effort.SeriesTolerance).Risks(survivors.Until(horizon, multipliers, effort.StepTolerance)), null);
+        }
+
+        int paths = Math.Max(4, effort.Jumps / survivors.Depth / multipliers.Count);
+        return new SimulatedChain(survivors, multipliers).Risks(survivors.Until(horizon, multipliers, 1e-3), paths);
+    }
+
+    /// <summary>How finely time is cut, up to how many states are solved exactly, and how many failures are simulated beyond that.</summary>
+    private sealed record Effort(double StepTolerance, double SeriesTolerance, int ConstantStates, int AgeingStates, int Jumps);
+}

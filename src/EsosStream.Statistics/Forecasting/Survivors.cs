@@ -1,0 +1,158 @@
+using EsosStream.Statistics.Baselines;
+
+namespace EsosStream.Statistics.Forecasting;
+
+/// <summary>The components that a running system still has, and the baseline hazard that lies ahead of each.</summary>
+/// <remarks>
+/// The future is cut into steps, each given as every survivor's exact cumulative hazard over it. Solvers take the hazards
+/// to keep their proportions within a step, which blurs only the order of failures that fall in the same one.
+/// </remarks>
+public sealed class Survivors
+{
+    // Past any doubt of failure, and far enough from overflow to be summed and squared.
+    internal const double Certain = 1e100;
+
+    private const double LargestHazard = 1e280;
+    private const int DeepestSplit = 40;
+    private const int MostLifetimeSteps = 600;
+
+    private readonly Baseline[] baselines;
+    private readonly double[] ages;
+
+    /// <param name="ages">By component, in time units; empty if no baseline ages.</param>
+    /// <param name="outMask">Fewer than <paramref name="failsAt"/> components.</param>
+    public Survivors(IReadOnlyList<Baseline> baselines, IReadOnlyList<double> ages, ulong outMask, int failsAt)
+    {
+        Components = [.. Enumerable.Range(0, baselines.Count).Where(component => (outMask >> component & 1) == 0)];
+        this.baselines = Array.ConvertAll(Components, component => baselines[component]);
+        this.ages = Array.ConvertAll(Components, component => ages.Count > 0 ? ages[component] : 0);
+        Level = baselines.Count - Components.Length;
+        Depth = failsAt - Level;
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(Depth);
+    }
+
+    internal int[] Components { get; }
+
+    internal int Count => Components.Length;
+
+    /// <summary>How many components are out.</summary>
+    internal int Level { get; }
+
+    /// <summary>How many more failures take the system down.</summary>
+    internal int Depth { get; }
+
+    internal bool Ageing => Array.Exists(baselines, baseline => baseline.ConstantRate is null);
+
+    /// <summary>Steps that cover the horizon, halved wherever the proportions change too much.</summary>
+    /// <param name="tolerance">The relative error that one step may add to a risk.</param>
+    internal List<double[]> Until(double horizon, Multipliers multipliers, double tolerance)
+    {
+        double[] whole = Over(0, horizon);
+        if (Depth == 1 || !Ageing)
+        {
+            return [whole];
+        }
+
+        List<double[]> steps = [];
+        double[] passed = new double[Count];
+        Cover(0, horizon, whole, 0);
+        return steps;
+
+        void Cover(double from, double length, double[] hazards, int splits)
+        {
+            double[] early = Over(from, length / 2);
+            (double least, double most, double weight) = (1, 0, 0);
+            for (int i = 0; i < Count; i++)
+            {
+                double largest = multipliers.Largest(Components[i]);
+                if (hazards[i] > 0 && largest > 0)
+                {
+                    double share = Math.Min(1, early[i] / hazards[i]);
+                    (least, most) = (Math.Min(least, share), Math.Max(most, share));
+
+                    // Where failure comes long before the horizon, it is the early steps that count.
+                    weight = Math.Max(weight, hazards[i] / Math.Min(whole[i], passed[i] + hazards[i] + (1 / largest)));
+                }
+            }
+
+            // Shares near 0 or 1 agree whatever happens in the half that holds the hazard.
+            double skew = least < 0.05 || most > 0.95 ? 1 : most - least;
+            if (skew * weight * weight > tolerance && splits < DeepestSplit)
+            {
+                Cover(from, length / 2, early, splits + 1);
+                Cover(from + (length / 2), length / 2, Over(from + (length / 2), length / 2), splits + 1);
+            }
+            else if (weight > 0)
+            {
+                steps.Add(hazards);
+                for (int i = 0; i < Count; i++)
+                {
+                    passed[i] += hazards[i];
+                }
+            }
+        }
+    }
+
+    /// <summary>Ever longer steps into the far future, each short beside the time and the hazard that have passed.</summary>
+    /// <param name="unit">Any time of the fleet's own, so that the steps do not depend on the time unit.</param>
+    internal IEnumerable<(double Duration, double[] Hazards)> Lifetime(Multipliers multipliers, double unit)
+    {
+        const double Growth = 0.12;
+        (double time, double passed, double duration) = (0, 0, unit);
+        for (int step = 0; step < MostLifetimeSteps; step++)
+        {
+            double allowed = Growth * (passed + 0.1);
+            double[] hazards = Over(time, duration);
+            double load = Load(hazards);
+            while (load > allowed && duration > Math.Max(time * 1e-9, 1e-300))
+            {
+                duration *= Math.Clamp(0.9 * allowed / load, 0.1, 0.8);
+                load = Load(hazards = Over(time, duration));
+            }
+
+            yield return (duration, hazards);
+            (time, passed) = (time + duration, passed + load);
+            duration = Math.Min(duration * Math.Clamp(allowed / load, 1, 4), passed < 0.01 ? double.MaxValue : 2 * Growth * time);
+            if (!double.IsFinite(time + duration))
+            {
+                yield break;
+            }
+        }
+
+        double Load(double[] hazards)
+        {
+            double load = 0;
+            for (int i = 0; i < Count; i++)
+            {
+                load += Math.Min(Certain, hazards[i] * multipliers.Largest(Components[i]));
+            }
+
+            return load;
+        }
+    }
+
+    /// <summary>Each survivor's expected failures over a step, at a number of failures from now.</summary>
+    internal double Rates(Multipliers multipliers, int draw, int failures, double[] hazards, Span<double> rates)
+    {
+        double total = 0;
+        for (int i = 0; i < Count; i++)
+        {
+            total += rates[i] = Math.Min(Certain, hazards[i] * multipliers[draw, Components[i], Level + failures]);
+        }
+
+        return total;
+    }
+
+    private double[] Over(double from, double duration)
+    {
+        double[] hazards = new double[Count];
+        for (int i = 0; i < hazards.Length; i++)
+        {
+            // A baseline that overflows gives infinity or NaN.
+            double hazard = baselines[i].Over(ages[i] + from, duration);
+            hazards[i] = hazard < LargestHazard ? hazard : LargestHazard;
+        }
+
+        return hazards;
+    }
+}
