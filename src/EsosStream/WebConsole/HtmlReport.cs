@@ -1,12 +1,16 @@
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Reports;
+using EsosStream.Monitoring.Timelines;
 
 namespace EsosStream.WebConsole;
 
 /// <summary>Writes a command's result as one HTML file that can be mailed.</summary>
 internal static class HtmlReport
 {
-    public static Task WriteFitAsync(FileInfo file, IEnumerable<(Fleet Fleet, object Report)> fits, CancellationToken cancellation) =>
-        WriteAsync(file, "reports/fit.js", fits.Select(fit => new { fit.Fleet.Components, fit.Fleet.FailsAt, fit.Report }), cancellation);
+    private const int MostSystems = 1000;
+
+    public static Task WriteFitAsync(FileInfo file, IEnumerable<(Fleet Fleet, FleetReport Report)> fits, CancellationToken cancellation) =>
+        WriteAsync(file, "reports/fit.js", fits.Select(fit => Shorten(fit.Fleet, fit.Report)), cancellation);
 
     public static Task WriteStudyAsync(FileInfo file, string study, object result, CancellationToken cancellation) =>
         WriteAsync(file, "reports/study.js", new { study, result }, cancellation);
@@ -14,9 +18,37 @@ internal static class HtmlReport
     public static Task WriteBacktestAsync(FileInfo file, object result, CancellationToken cancellation) =>
         WriteAsync(file, "reports/backtest.js", result, cancellation);
 
-    private static async Task WriteAsync(FileInfo file, string module, object data, CancellationToken cancellation)
+    // The fleet takes the shape of an item of /api/v1/fleets, since the console's views draw it.
+    private static object Shorten(Fleet fleet, FleetReport report)
     {
-        await File.WriteAllTextAsync(file.FullName, ReportPage.Of(module, data), cancellation);
+        IReadOnlyList<SystemReport> systems = report.Systems ?? [];
+        int In(Condition state) => systems.Count(system => system.State == state);
+
+        // In a log that runs to failure most systems are down, and they would crowd out the ones still at risk.
+        IEnumerable<SystemReport> riskiest = systems
+            .OrderBy(system => system.State is Condition.Down or Condition.Stopped)
+            .ThenByDescending(system => system.Risk?.Probability)
+            .Take(MostSystems);
+        return new
+        {
+            Fleet = new
+            {
+                Fleet = fleet.Name,
+                fleet.Components,
+                fleet.FailsAt,
+                fleet.TimeUnit,
+                fleet.OrderRestricted,
+                Alerts = new { fleet.Alerts.Warning, fleet.Alerts.Critical },
+                Systems = new { Healthy = In(Condition.Healthy), Degraded = In(Condition.Degraded), Down = In(Condition.Down), Stopped = In(Condition.Stopped) },
+            },
+            Report = report with { Systems = [.. riskiest] },
+        };
+    }
+
+    private static async Task WriteAsync(FileInfo file, string module, object result, CancellationToken cancellation)
+    {
+        string? version = typeof(HtmlReport).Assembly.GetName().Version?.ToString(3);
+        await File.WriteAllTextAsync(file.FullName, ReportPage.Of(module, new { version, result }), cancellation);
         await Console.Error.WriteLineAsync($"Wrote the report to {file.FullName}");
     }
 }

@@ -3,21 +3,14 @@
 import { chart, tooltip, whiskers } from "../shared/chart.js";
 import { h } from "../shared/dom.js";
 import { count, levelName, number, range } from "../shared/format.js";
-import { Pages, empty, panel, redraw, search, table, unknown } from "../shared/widgets.js";
+import { Pages, empty, panel, table, unknown } from "../shared/widgets.js";
 import { scaleOf } from "./scale.js";
 
-const AT_ONCE = 9;
+const AT_ONCE = 12;
+const POOLED = "All components, pooled";
 
 export function estimatesPanel() {
   const pages = new Pages("components", AT_ONCE);
-  let wanted = "";
-
-  function find(text) {
-    wanted = text;
-    pages.reset();
-    redraw();
-  }
-
   return (fleet, report) => {
     const title = "How hazards climb as components go out";
     const reached = Math.max(0, ...report.pooled.filter(row => row.exposure > 0 || row.failures > 0).map(row => row.level));
@@ -26,11 +19,10 @@ export function estimatesPanel() {
     }
 
     const rowsOf = component => (component == null ? report.pooled : report.estimates.filter(row => row.component === component)).filter(row => row.level <= reached);
-    const found = fleet.components.filter(component => component.toLowerCase().includes(wanted.trim().toLowerCase()));
-    const { items, pager } = pages.of(wanted.trim() || fleet.components.length === 1 ? found : [...found, null]);
+    const { items, pager } = pages.of(fleet.components.length === 1 ? fleet.components : [null, ...fleet.components], component => component ?? POOLED);
     return panel({
       title,
-      tools: fleet.components.length > AT_ONCE && search("Find a component", wanted, find),
+      tools: fleet.components.length >= AT_ONCE && pages.search("Find a component"),
       note: [
         "The unrestricted estimate is failures over exposure. The restricted one assumes that a hazard never falls as others go out, and pools the levels that disagree. ",
         !fleet.orderRestricted && "This fleet's forecasts do not make that assumption. ",
@@ -48,14 +40,15 @@ export function estimatesPanel() {
 /** A null component stands for all of them, pooled. */
 function card(report, component, rows) {
   const scale = scaleOf(report, component);
-  const name = component ?? "All components, pooled";
+  const name = component ?? POOLED;
   const baseline = report.baselines.find(each => each.component === component);
   const estimate = value => (value == null ? unknown() : scale.format(value));
+  const bounds = (lower, upper) => lower != null && h("small", range(lower, upper, scale.format));
   return h("section.component", { key: component ?? "" },
     h("h3", name, baseline && !baseline.isRate && h("small", `Baseline: ${baseline.description}`)),
     chart({
       label: `${name}, in ${scale.unit}: ${rows.map(row => `${scale.format(row.restricted)} with ${levelName(row.level)}`).join(", ")}`,
-      height: 190,
+      height: 200,
       data: { rows, unit: scale.unit },
       options: (_, colours) => ladder(rows, scale, colours),
     }),
@@ -63,8 +56,8 @@ function card(report, component, rows) {
       { title: "Out", cell: row => row.level - 1 },
       { title: "Failures", kind: "number", cell: row => count(row.failures) },
       { title: scale.exposure, kind: "number", cell: row => number(row.exposure) },
-      { title: h("abbr", { title: "Unrestricted" }, "Unrestr."), kind: "number", cell: row => estimate(row.unrestricted) },
-      { title: "Restricted", kind: "number", cell: row => [h("strong", estimate(row.restricted)), row.lower != null && h("small", range(row.lower, row.upper, scale.format))] },
+      { title: h("abbr", { title: "Unrestricted" }, "Unrestr."), kind: "number", cell: row => [estimate(row.unrestricted), bounds(row.unrestrictedLower, row.unrestrictedUpper)] },
+      { title: "Restricted", kind: "number", cell: row => [h("strong", estimate(row.restricted)), bounds(row.lower, row.upper)] },
     ], rows),
     rows.some(row => row.unrestricted == null) && h("small", "Unknown: it has not been exposed at that level."));
 }

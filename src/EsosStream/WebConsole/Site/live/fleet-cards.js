@@ -2,7 +2,7 @@
 
 import { h } from "../shared/dom.js";
 import { capital, design } from "../shared/format.js";
-import { Pages, empty, redraw, search } from "../shared/widgets.js";
+import { Pages, empty, redraw } from "../shared/widgets.js";
 import { climb } from "../fleet/climb.js";
 import { stateCounts } from "../fleet/systems.js";
 import { Resource, get } from "./api.js";
@@ -13,7 +13,6 @@ const AT_ONCE = 4;
 export function fleetCards(fleets) {
   const estimates = new Map();
   const pages = new Pages("fleets", AT_ONCE, turned);
-  let wanted = "";
 
   function estimatesOf({ fleet }) {
     if (!estimates.has(fleet)) {
@@ -24,9 +23,8 @@ export function fleetCards(fleets) {
 
   // Cards keep their places while all are in sight. Otherwise the worst come first.
   function page() {
-    const found = fleets().filter(({ fleet }) => fleet.toLowerCase().includes(wanted.trim().toLowerCase()));
     const worstFirst = (a, b) => b.systems.down - a.systems.down || b.systems.degraded - a.systems.degraded;
-    return pages.of(fleets().length > AT_ONCE ? found.sort(worstFirst) : found);
+    return pages.of(fleets().length > AT_ONCE ? fleets().toSorted(worstFirst) : fleets(), ({ fleet }) => fleet);
   }
 
   const resources = () => page().items.map(estimatesOf);
@@ -34,12 +32,6 @@ export function fleetCards(fleets) {
   function turned() {
     resources().forEach(resource => resource.poll());
     redraw();
-  }
-
-  function find(text) {
-    wanted = text;
-    pages.reset();
-    turned();
   }
 
   const card = fleet =>
@@ -53,7 +45,7 @@ export function fleetCards(fleets) {
     view() {
       const { items, pager } = page();
       return [
-        fleets().length > AT_ONCE && h("div.panel-head", h("div.tools", search("Find a fleet", wanted, find)), pager),
+        fleets().length > AT_ONCE && h("div.panel-head", h("div.tools", pages.search("Find a fleet")), pager),
         h("div.cards.fleet-cards", items.map(card), items.length === 0 && empty("No fleet has that name")),
       ];
     },

@@ -1,6 +1,6 @@
 import { h } from "../shared/dom.js";
 import { estimatesPanel } from "../fleet/estimates.js";
-import { fleetHeading, qualityPanel, testsPanel } from "../fleet/findings.js";
+import { cautions, fleetHeading, qualityPanel, testsPanel } from "../fleet/findings.js";
 import { alertList } from "./alerts.js";
 import { Resource, get } from "./api.js";
 import { systemList } from "./system-list.js";
@@ -16,8 +16,8 @@ export function fleetPage(fleet) {
     title: () => fleet().fleet,
     resources: () => [report, moved.resource, systems.resource, alerts.resource],
     view: () => [
-      fleetHeading(fleet()),
-      report.show(data => [estimates(fleet(), data), h("div.cards", testsPanel(fleet(), data), qualityPanel(data)), moved.view(data)]),
+      fleetHeading(fleet(), report.data?.asOf),
+      report.show(data => [cautions(data), estimates(fleet(), data), h("div.columns", testsPanel(data), qualityPanel(data)), moved.view(data)]),
       h("div.columns", systems.view(), alerts.view()),
     ],
   };

@@ -42,7 +42,7 @@ export function systemList(fleets) {
     view: () => panel({
       title: "Systems by risk",
       tools: [
-        search("Find a system", filter.search, narrow("search", TYPING_MS)),
+        search("Find a system", narrow("search", TYPING_MS)),
         select("State", filter.state, [["", "Any state"], ...STATES.map(state => [state, capital(state)])], narrow("state", 0)),
       ],
     }, resource.show(rows)),

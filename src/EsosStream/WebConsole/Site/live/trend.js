@@ -29,7 +29,7 @@ export function trend(fleet) {
       const component = chosen ?? components[0];
       return panel({
         title: "How the estimates moved",
-        note: orderRestricted ? "Restricted estimates, with their 95% bounds shaded." : "Unrestricted estimates.",
+        note: `${orderRestricted ? "Restricted" : "Unrestricted"} estimates, with their 95% bounds shaded.`,
         tools: select("Component", component, components.map(name => [name, name]), choose),
       }, resource.show(({ items }) => plot(component, [...items.toReversed(), report], scaleOf(report, component), orderRestricted)));
     },
@@ -42,7 +42,9 @@ function plot(component, snapshots, scale, orderRestricted) {
     .map(([at, estimates]) => ({
       at,
       levels: estimates.filter(row => row.component === component && row.level <= MOST_LEVELS)
-        .map(row => (orderRestricted ? { level: row.level, value: row.restricted, lower: row.lower, upper: row.upper } : { level: row.level, value: row.unrestricted })),
+        .map(row => (orderRestricted
+          ? { level: row.level, value: row.restricted, lower: row.lower, upper: row.upper }
+          : { level: row.level, value: row.unrestricted, lower: row.unrestrictedLower, upper: row.unrestrictedUpper })),
     }));
   if (points.length < 2 || points.every(point => point.levels.every(({ value }) => value == null))) {
     return empty("No history yet", "The service keeps a snapshot from time to time; the first ones will show here.");

@@ -44,8 +44,9 @@ export const select = (label, value, options, change) =>
   h("select", { "aria-label": label, value, onchange: event => change(event.target.value) },
     options.map(([option, text]) => h("option", { key: option, value: option }, text)));
 
-export const search = (label, value, change) =>
-  h("input", { type: "search", "aria-label": label, placeholder: label, maxlength: 200, value, oninput: event => change(event.target.value) });
+// The field owns its text: a refresh never writes to it.
+export const search = (label, change) =>
+  h("input", { type: "search", "aria-label": label, placeholder: label, maxlength: 200, oninput: event => change(event.target.value) });
 
 export const toggle = (label, value, options, change) =>
   h("div.toggle", { role: "group", "aria-label": label },
@@ -64,6 +65,7 @@ export function pager(label, { first, shown, total, previous, next }) {
 /** Pages through a list that is all at hand. */
 export class Pages {
   #index = 0;
+  #wanted = "";
 
   constructor(label, size, turned = redraw) {
     Object.assign(this, { label, size, turned });
@@ -73,7 +75,17 @@ export class Pages {
     this.#index = 0;
   }
 
-  of(all) {
+  search(label) {
+    return search(label, text => {
+      this.#wanted = text.trim().toLowerCase();
+      this.reset();
+      this.turned();
+    });
+  }
+
+  /** The current page of the entries whose `nameOf(entry)` holds the text that was searched for. */
+  of(entries, nameOf) {
+    const all = this.#wanted ? entries.filter(entry => nameOf(entry).toLowerCase().includes(this.#wanted)) : entries;
     this.#index = Math.max(0, Math.min(this.#index, Math.ceil(all.length / this.size) - 1));
     const first = this.#index * this.size;
     const items = all.slice(first, first + this.size);

@@ -1,0 +1,64 @@
+// The report of `esos fit`: the console's fleet view, as of the end of the log.
+
+import { h } from "../shared/dom.js";
+import { count, names, number } from "../shared/format.js";
+import { Pages, empty, panel, table, unknown } from "../shared/widgets.js";
+import { estimatesPanel } from "../fleet/estimates.js";
+import { cautions, fleetHeading, qualityPanel, testsPanel } from "../fleet/findings.js";
+import { scaleOf } from "../fleet/scale.js";
+import { systemsIn, systemsTable } from "../fleet/systems.js";
+import { showReport } from "./page.js";
+
+showReport(fits => names(fits.map(({ fleet }) => fleet.fleet)), fits => {
+  const views = fits.map(fleetView);
+  return () => views.map(view => view());
+});
+
+function fleetView({ fleet, report }) {
+  const estimates = estimatesPanel();
+  const systems = systemsPanel(fleet, report.systems);
+  const histories = report.histories && historiesPanel(report);
+  return () => h("article.stack",
+    fleetHeading(fleet, report.asOf),
+    cautions(report),
+    estimates(fleet, report),
+    h("div.columns", testsPanel(report), qualityPanel(report)),
+    systems(),
+    histories?.());
+}
+
+function systemsPanel(fleet, systems) {
+  const pages = new Pages("systems", 15);
+  const left = systemsIn([fleet]) - systems.length;
+  return () => {
+    const { items, pager } = pages.of(systems, ({ system }) => system);
+    return panel({
+      title: "Systems by risk",
+      tools: pages.search("Find a system"),
+      note: [
+        "Those that still run come first. ",
+        left > 0 && `To keep the file small, ${count(left)} more are left out; the JSON output of esos fit has them all.`,
+      ],
+    }, items.length === 0 ? empty("No system matches") : systemsTable(items.map(system => ({ ...system, fleet })), ({ system }) => system), pager);
+  };
+}
+
+function historiesPanel(report) {
+  const pages = new Pages("histories", 15);
+  return () => {
+    const { items, pager } = pages.of(report.histories);
+    const estimate = ({ component, unrestricted }) => {
+      const scale = scaleOf(report, component);
+      return unrestricted == null ? unknown("no exposure") : [scale.format(unrestricted), " ", h("span.quiet", scale.unit)];
+    };
+    return panel({ title: "Estimates by history", note: "Unrestricted estimates for each order in which the other components went out." },
+      table("Estimates by history", [
+        { title: "Component", kind: "name", cell: row => row.component },
+        { title: "After", kind: "name", cell: row => row.after.join(", then ") || "none out" },
+        { title: "Failures", kind: "number", cell: row => count(row.failures) },
+        { title: "Exposure", kind: "number", cell: row => number(row.exposure) },
+        { title: "Estimate", kind: "number", cell: estimate },
+      ], items),
+      pager);
+  };
+}
