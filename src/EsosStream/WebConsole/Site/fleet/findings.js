@@ -2,13 +2,13 @@
 
 import { chart, line, tooltip } from "../shared/chart.js";
 import { h } from "../shared/dom.js";
-import { capital, count, design, names, number, pValue, range, zone } from "../shared/format.js";
+import { capital, count, design, inWords, names, number, pValue, range, zone } from "../shared/format.js";
 import { badge, empty, heading, notice, panel, table, time } from "../shared/widgets.js";
 import { stateCounts } from "./systems.js";
 
 const MODELS = {
-  independent: "No load sharing, components alike",
-  independentPerComponent: "No load sharing, per component",
+  uniform: "No load sharing, components alike",
+  independent: "No load sharing, per component",
   pooled: "Load sharing, components alike",
   perComponent: "Load sharing, per component",
 };
@@ -55,7 +55,7 @@ const testTable = tests =>
 
 const modelTable = models =>
   models.length > 0 && table("Models", [
-    { title: "Model", cell: ({ model }) => MODELS[model] ?? model },
+    { title: "Model", cell: ({ model }) => MODELS[model] },
     { title: "Parameters", kind: "number", cell: ({ parameters }) => count(parameters) },
     { title: "AIC", kind: "number", cell: ({ aic }) => number(aic, 6) },
     { title: "Above the best", kind: "number", cell: ({ deltaAic }) => (deltaAic === 0 ? h("strong", "best") : number(deltaAic)) },
@@ -88,4 +88,5 @@ export function qualityPanel({ dataQuality }) {
         : h("ul.entries", dataQuality.map(finding)));
 }
 
-const finding = ({ summary, remedy }) => h("li", h("p", badge("warning", "Misleading"), " ", summary), h("p.quiet", remedy));
+const finding = ({ kind, summary, remedy }) =>
+  h("li", { key: kind }, h("div.entry-head", badge("warning", inWords(kind))), h("p", summary), h("p", h("strong", "To mend it: "), remedy));

@@ -1,5 +1,5 @@
 import { h } from "../shared/dom.js";
-import { ago, capital } from "../shared/format.js";
+import { ago, capital, inWords } from "../shared/format.js";
 import { badge, empty, panel, time, toggle } from "../shared/widgets.js";
 import { get } from "./api.js";
 import { fleetLink, systemLink } from "./links.js";
@@ -25,8 +25,6 @@ export function alertList(scope) {
     view: () => panel({ title: "Alerts", tools: toggle("Alerts to show", history, [[false, "Firing"], [true, "History"]], choose) }, resource.show(list)),
   };
 }
-
-const inWords = name => capital(name.replace(/\B[A-Z]/g, letter => ` ${letter}`).toLowerCase());
 
 const entry = alert =>
   h("li", { key: alert.id },

@@ -2,7 +2,7 @@
 
 import { band, chart, guides, line, tooltip } from "../shared/chart.js";
 import { h } from "../shared/dom.js";
-import { duration, percent, range, spanUnit } from "../shared/format.js";
+import { duration, percent, range, share, spanUnit } from "../shared/format.js";
 import { empty, figures, notice, panel, table, unknown } from "../shared/widgets.js";
 import { meter, severityOf } from "../fleet/systems.js";
 
@@ -55,7 +55,7 @@ function plot({ timeUnit, alerts }, risk, curve) {
       }),
       grid: { top: 24 },
       xAxis: { name: `${unit.name === "h" ? "hours" : unit.name} from now`, max: x(last.horizon) },
-      yAxis: { min: 0, max: last.upper > 0.8 ? 1 : undefined, format: chance => `${+(100 * chance).toPrecision(3)}%` },
+      yAxis: { min: 0, max: last.upper > 0.8 ? 1 : undefined, format: share },
       series: [
         line(0, colours, {
           showSymbol: false,

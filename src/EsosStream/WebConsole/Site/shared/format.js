@@ -1,6 +1,6 @@
 // Figures as people read them. What is null is "unknown", and rounding never makes a chance 0% or 100%.
 
-export const UNKNOWN = "unknown";
+const UNKNOWN = "unknown";
 
 const SECONDS = { second: 1, minute: 60, hour: 3600, day: 86400 };
 const SPANS = [["years", 365.25 * 86400, 2], ["days", 86400, 4], ["h", 3600, 2], ["min", 60, 2], ["s", 1, 0]];
@@ -19,6 +19,9 @@ export const count = value => value?.toLocaleString("en") ?? UNKNOWN;
 export const plural = (value, one, many = `${one}s`) => `${count(value)} ${value === 1 ? one : many}`;
 
 export const capital = text => text.charAt(0).toUpperCase() + text.slice(1);
+
+/** "SystemAtRisk" as "System at risk". */
+export const inWords = name => capital(name.replace(/\B[A-Z]/g, letter => ` ${letter}`).toLowerCase());
 
 export function number(value, digits = 3) {
   if (value == null) {
@@ -42,6 +45,9 @@ export function percent(chance) {
   }
   return `${significant(chance * 100, chance < 0.01 ? 1 : 2)}%`;
 }
+
+/** A share that is no forecast, as on an axis. */
+export const share = value => (value == null ? UNKNOWN : `${significant(100 * value, 3)}%`);
 
 export const range = (lower, upper, format) =>
   lower == null && upper == null ? UNKNOWN

@@ -1,0 +1,40 @@
+import { band, chart, guides, line, tooltip } from "../shared/chart.js";
+import { number } from "../shared/format.js";
+
+/**
+ * Lines of [x, y] points. `x` and `y` are axes, with a `name` and maybe a `format`. A line has a `name`, its `points`,
+ * and maybe `dots` (markers without a line), `markers`, a `tone` (the index of the line whose colour it takes), or
+ * `bounds`, as [x, lower, upper] points.
+ */
+export function curves({ label, height = 300, x, y, lines, marks = [] }) {
+  const shown = lines.filter(each => each?.points.length > 0);
+  const isNamed = (each, index) => shown.findIndex(({ name }) => name === each.name) === index;
+  return chart({
+    label,
+    height,
+    data: shown,
+    options: (_, colours) => ({
+      legend: shown.length > 1 && { data: shown.filter(isNamed).map(({ name }) => name) },
+      grid: marks.some(mark => "xAxis" in mark) && { top: shown.length > 1 ? 44 : 24 },
+      tooltip: tooltip("axis", points => [
+        `${x.name}: ${(x.format ?? number)(points[0].value[0])}`,
+        ...points.map(({ seriesName, value }) => [seriesName, (y.format ?? number)(value[1])]),
+      ]),
+      xAxis: x,
+      yAxis: y,
+      series: [
+        ...shown.map(({ name, points, dots, markers, tone }, index) => line(tone ?? index, colours, {
+          name,
+          data: points,
+          showSymbol: Boolean(markers),
+          ...(dots && { type: "scatter", symbol: "emptyCircle", symbolSize: 11 }),
+          ...(index === 0 && { markLine: guides(colours, marks) }),
+        })),
+        ...shown.flatMap(({ bounds }, index) => (bounds ? [band(bounds, colours.series[index])] : [])),
+      ],
+    }),
+  });
+}
+
+/** The items by `keyOf`, as [key, items] pairs in order of appearance. */
+export const groups = (items, keyOf) => [...new Set(items.map(keyOf))].map(key => [key, items.filter(item => keyOf(item) === key)]);
