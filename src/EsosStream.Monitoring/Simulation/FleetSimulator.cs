@@ -70,6 +70,13 @@ public sealed record FleetSimulator(Fleet Fleet, int Systems, long Seed)
         return new(Fleet, systems, Duration is null ? systems.Max(system => system.Events[^1].Time) : End);
     }
 
+    /// <summary>The ticks from the start to the last event, found without keeping any.</summary>
+    public double Length(CancellationToken cancellation) => Lives().Max(life =>
+    {
+        cancellation.ThrowIfCancellationRequested();
+        return life.Events.Last().Time - Start;
+    });
+
     private IEnumerable<(string Name, IEnumerable<Event> Events)> Lives()
     {
         double[][] multipliers = MultipliersOf(Fleet);

@@ -14,6 +14,8 @@ internal static class Cli
     {
         RootCommand root = new("EsosStream: failure risk of redundant equipment whose components share a load.")
         {
+            new Simulate.SimulateCommand(),
+            new Study.StudyCommand(),
         };
 
         ParseResult parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });

@@ -1,0 +1,59 @@
+using Spectre.Console;
+
+namespace EsosStream.Output;
+
+/// <summary>Results for a person to read, on standard output. Nothing is read as markup, so users' names stay text.</summary>
+internal sealed class Sheet
+{
+    private const int ProseWidth = 100;
+
+    // A file or a pipe has no width, and a table must not be folded to fit an imagined one.
+    private const int RedirectedWidth = 1000;
+
+    private readonly IAnsiConsole console = AnsiConsole.Create(new() { Ansi = Console.IsOutputRedirected ? AnsiSupport.No : AnsiSupport.Detect, Enrichment = new() { UseDefaultEnrichers = false } });
+    private bool begun;
+
+    public Sheet() => console.Profile.Width = Console.IsOutputRedirected ? RedirectedWidth : Math.Max(40, console.Profile.Width);
+
+    public void Heading(string text)
+    {
+        if (begun)
+        {
+            console.WriteLine();
+        }
+
+        Say(text, new Style(decoration: Decoration.Bold));
+    }
+
+    /// <summary>A paragraph, folded to a width that is easy to read.</summary>
+    public void Say(string text, Style? style = null, int indent = 0)
+    {
+        begun = true;
+        int width = Math.Min(ProseWidth, console.Profile.Width - 1) - indent;
+        while (text.Length > 0)
+        {
+            int end = text.Length > width && text.LastIndexOf(' ', width) is > 0 and var space ? space : text.Length;
+            console.Write(new Text(new string(' ', indent) + text[..end] + "\n", style));
+            text = text[end..].TrimStart();
+        }
+    }
+
+    public void Warn(string text, int indent = 0) => Say($"Warning: {text}", new Style(Color.Yellow), indent);
+
+    /// <summary>A column whose header begins with '&lt;' holds words and is set left; the others hold figures and are set right.</summary>
+    public void Table(IEnumerable<string> headers, IEnumerable<string[]> rows)
+    {
+        var table = new Table { Border = TableBorder.Rounded, BorderStyle = new Style(Color.Grey) };
+        foreach (string header in headers)
+        {
+            table.AddColumn(new TableColumn(new Text(header.TrimStart('<'))) { Alignment = header.StartsWith('<') ? Justify.Left : Justify.Right });
+        }
+
+        foreach (string[] row in rows)
+        {
+            table.AddRow(row.Select(cell => new Text(cell)));
+        }
+
+        console.Write(table);
+    }
+}
