@@ -7,17 +7,19 @@ using EsosStream.Statistics.Inference;
 
 namespace EsosStream.Monitoring.Analysis;
 
-/// <summary>What the tallies do not hold: the residuals, the hazards at the failures, and whether the sample is complete.</summary>
+/// <summary>What the tallies do not hold: the residuals, the hazards at the failures, and the detail that the homogeneity test can use.</summary>
 internal sealed class Survey(Fleet fleet, IReadOnlyList<Baseline> baselines, TallyTable tallies) : TimelineObserver
 {
     private readonly Baseline[] hazards = [.. baselines];
     private readonly double[][] multipliers = [.. baselines.Select((_, component) => Estimates(fleet, tallies.Of(component)))];
     private readonly double[] gathered = new double[baselines.Count];
-    private int systems;
+    private readonly Tally[] talliesHere = new Tally[baselines.Count * fleet.FailsAt];
     private int failuresHere;
     private bool complete = true;
 
     public CoxSnellResiduals Residuals { get; } = new();
+
+    public Sample Sample { get; } = new(baselines, fleet.FailsAt);
 
     /// <summary>The sum of the baselines' log hazards at the counted failures.</summary>
     public double LogHazards { get; private set; }
@@ -25,17 +27,16 @@ internal sealed class Survey(Fleet fleet, IReadOnlyList<Baseline> baselines, Tal
     /// <summary>Failures at an age where the baseline's hazard is 0.</summary>
     public long Impossible { get; private set; }
 
-    /// <summary>Null unless this is the paper's kind of sample.</summary>
-    public CompleteSample? Sample => complete && systems > 0 ? new(systems, baselines) : null;
-
     public override void Exposed(SystemState state, double ticks)
     {
         double duration = ticks / fleet.TicksPerUnit;
         for (int component = 0; component < gathered.Length; component++)
         {
-            if (!state.IsOut(component) && multipliers[component][state.OutCount] is > 0 and var multiplier)
+            if (!state.IsOut(component))
             {
-                gathered[component] += multiplier * hazards[component].Over(state.Age(fleet, component), duration);
+                double exposure = Math.Min(Ledger.LargestStretch, hazards[component].Over(state.Age(fleet, component), duration));
+                gathered[component] += multipliers[component][state.OutCount] * exposure;
+                talliesHere[(component * fleet.FailsAt) + state.OutCount] += new Tally(0, exposure);
             }
         }
     }
@@ -48,6 +49,11 @@ internal sealed class Survey(Fleet fleet, IReadOnlyList<Baseline> baselines, Tal
         complete &= state.OutCount == failuresHere++;
         Residuals.Add(gathered[component], failure: true);
         gathered[component] = 0;
+        talliesHere[(component * fleet.FailsAt) + state.OutCount] += new Tally(1, 0);
+        if (Sample.WantsRiskSet(state.OutCount))
+        {
+            Sample.AddRiskSet(state.OutCount, LogHazardsOf(state));
+        }
     }
 
     public override void Applied(SystemState state, Event applied, Outcome outcome)
@@ -71,12 +77,19 @@ internal sealed class Survey(Fleet fleet, IReadOnlyList<Baseline> baselines, Tal
     public override void Finished(string system, SystemState state)
     {
         CensorAll();
-        complete &= failuresHere == fleet.FailsAt;
-        (systems, failuresHere) = (systems + 1, 0);
+        Sample.AddSystem(system, complete && failuresHere == fleet.FailsAt, talliesHere);
+        (complete, failuresHere) = (true, 0);
+        if (Sample.WantsTallies)
+        {
+            Array.Clear(talliesHere);
+        }
     }
 
     private static double[] Estimates(Fleet fleet, ReadOnlySpan<Tally> levels) =>
         Array.ConvertAll(fleet.OrderRestricted ? Isotonic.NonDecreasingRates(levels) : [.. levels.ToArray().Select(level => level.Rate)], rate => rate ?? 0);
+
+    private double[] LogHazardsOf(SystemState state) =>
+        [.. hazards.Select((baseline, component) => state.IsOut(component) ? double.NegativeInfinity : baseline.LogHazard(state.Age(fleet, component)))];
 
     private void CensorAll()
     {

@@ -42,8 +42,8 @@ public static class ProfileBounds
         return bounds;
     }
 
-    // Where neighbouring levels are equal, each one that can pull a bound inward is one more chance to do so wrongly.
-    private static double CutOffAmong(int levels) => CutOff + (0.4 * Math.Log(levels));
+    // Equal levels on a bound's side pull it inward, and those on the other side push it out. The weight was set by simulation.
+    private static double CutOffBetween(int pulling, int pushing) => CutOff + (0.4 * Math.Max(0, Math.Log((pulling + 1.0) / (pushing + 1))));
 
     private sealed class Profile(Tally[] levels)
     {
@@ -58,7 +58,8 @@ public static class ProfileBounds
             own = levels[level];
             belowCount = Isotonic.Pool(levels.AsSpan(..level), below);
             aboveCount = Isotonic.Pool(levels.AsSpan((level + 1)..), above);
-            double upperCutOff = CutOffAmong(levels.Length - level);
+            int higher = levels.Length - level - 1;
+            double upperCutOff = CutOffBetween(higher, level);
             if (estimate == 0)
             {
                 double most = 2 * Math.Max(upperCutOff, NoFailureCutOff) / own.Exposure;
@@ -67,7 +68,7 @@ public static class ProfileBounds
 
             double least = Shortfall(estimate);
             bool failedSoFar = Tally.Sum(levels.AsSpan(..(level + 1))).Failures > 0;
-            return new(failedSoFar ? Crossing(estimate, -1, least + CutOffAmong(level + 1)) : 0, Crossing(estimate, 1, least + upperCutOff));
+            return new(failedSoFar ? Crossing(estimate, -1, least + CutOffBetween(level, higher)) : 0, Crossing(estimate, 1, least + upperCutOff));
         }
 
         // With this level held at a rate, the best that the others can do is their own pooled rates, cut off at it.

@@ -25,6 +25,8 @@ public sealed class CoxSnellResiduals
     private const int MostBands = 8;
     private const int LeastFailuresPerBand = 5;
 
+    private static readonly double[] Edges = [0, .. Enumerable.Range(1, Bins).Select(bin => Math.Pow(2, ((double)bin / BinsPerDoubling) + LeastExponent))];
+
     private readonly long[] ended = new long[Bins];
     private readonly long[] failed = new long[Bins];
     private readonly double[] sums = new double[Bins];
@@ -52,7 +54,7 @@ public sealed class CoxSnellResiduals
         double expected = 0, expectedSoFar = 0, hazard = 0;
         for (int bin = 0; atRisk > 0; bin++)
         {
-            double from = bin == 0 ? 0 : Edge(bin), to = Edge(bin + 1);
+            double from = Edges[bin], to = Edges[bin + 1];
 
             // Nelson-Aalen, with the bin's failures taken one by one after half of its censorings.
             double facing = atRisk - ((ended[bin] - failed[bin]) / 2.0);
@@ -73,6 +75,4 @@ public sealed class CoxSnellResiduals
             ? new(null, null, [])
             : new(statistic, SpecialFunctions.GammaUpperRegularized((bands.Count - 1) / 2.0, statistic / 2), bands);
     }
-
-    private static double Edge(int bin) => Math.Pow(2, ((double)bin / BinsPerDoubling) + LeastExponent);
 }

@@ -1,4 +1,3 @@
-using EsosStream.Statistics.Baselines;
 using EsosStream.Statistics.Estimation;
 using EsosStream.Statistics.Simulation;
 
@@ -9,6 +8,9 @@ public enum NullScheme
 {
     /// <summary>Whole systems, from new until down, as in the paper.</summary>
     Systems,
+
+    /// <summary>The observed systems, with their components' names shuffled.</summary>
+    Labels,
 
     /// <summary>Counts alone, given the observed exposures.</summary>
     Counts,
@@ -23,21 +25,14 @@ public sealed record TestResult(double Statistic, double? PValue, int Replicates
     public bool Rejects => PValue <= Size;
 }
 
-/// <summary>A sample of systems that were each watched from new until they went down, with no repair.</summary>
-public sealed record CompleteSample(int Systems, IReadOnlyList<Baseline> Baselines);
-
 /// <summary>The homogeneity test of the paper's section 4.3, and the test of the order restriction itself.</summary>
 public static class LikelihoodRatioTests
 {
-    // Systems times cells. Beyond this the two schemes agree, and only one stays fast.
-    private const int LargestSimulatedSample = 5000;
-
     // Counts repeat, so a simulated statistic can equal the observed one but for rounding.
     private const double Tie = 1e-6;
 
     /// <summary>Do all components have the same multiplier at each level?</summary>
-    /// <param name="sample">Null for a censored or repaired fleet.</param>
-    public static TestResult Homogeneity(TallyTable tallies, CompleteSample? sample, MonteCarlo run)
+    public static TestResult Homogeneity(TallyTable tallies, Sample sample, MonteCarlo run)
     {
         TallyTable cells = Usable(tallies);
         Tally[] pooled = cells.Pooled();
@@ -48,8 +43,8 @@ public static class LikelihoodRatioTests
             return new(statistic, null, 0, null);
         }
 
-        Design? design = Simulable(tallies, sample, _ => [.. shared.Select(rate => rate ?? 0)]);
-        return Judge(statistic, design, () => new CountSampler(cells, (_, level) => level), (batch, lanes) => batch.Homogeneity(lanes), run);
+        (NullScheme scheme, Func<Sampler> newSampler) = sample.UnderHomogeneity(tallies, cells);
+        return Judge(statistic, scheme, newSampler, (batch, lanes) => batch.Homogeneity(lanes), run);
     }
 
     /// <summary>Does no multiplier fall with the level? The p-value is taken at flat multipliers, where a false alarm is likeliest.</summary>
@@ -65,7 +60,18 @@ public static class LikelihoodRatioTests
             return new(statistic, null, 0, null);
         }
 
-        return Judge(statistic, null, () => new CountSampler(cells, (component, _) => component), (batch, lanes) => batch.Order(lanes), run);
+        return Judge(statistic, NullScheme.Counts, Counts, (batch, lanes) => batch.Order(lanes), run);
+
+        Sampler Counts()
+        {
+            var sampler = new CountSampler(cells);
+            foreach (int component in Components(cells))
+            {
+                sampler.DealByExposure(Enumerable.Range(0, cells.Levels).Select(level => (component, level)));
+            }
+
+            return sampler;
+        }
     }
 
     private static IEnumerable<int> Components(TallyTable cells) => Enumerable.Range(0, cells.Components);
@@ -100,18 +106,10 @@ public static class LikelihoodRatioTests
         return Math.Max(0, 2 * sum);
     }
 
-    private static Design? Simulable(TallyTable tallies, CompleteSample? sample, Func<int, double[]> multipliers) =>
-        sample is not null
-        && (long)sample.Systems * tallies.Components * tallies.Levels <= LargestSimulatedSample
-        && Design.WeightsOf(sample.Baselines) is not null
-        && Array.TrueForAll(tallies.Pooled(), level => level.Rate > 0)
-            ? new([.. Components(tallies).Select(multipliers)], sample.Baselines, sample.Systems)
-            : null;
-
-    private static TestResult Judge(double statistic, Design? design, Func<Sampler> counts, Action<Batch, Span<double>> simulated, MonteCarlo run)
+    private static TestResult Judge(double statistic, NullScheme scheme, Func<Sampler> newSampler, Action<Batch, Span<double>> simulated, MonteCarlo run)
     {
         // No statistic is below 0, so every replicate would count.
-        int asLarge = statistic <= Tie ? run.Replicates : run.Statistics(design is null ? counts : design.NewSampler, simulated).Count(value => value >= statistic - Tie);
-        return new(statistic, (asLarge + 1.0) / (run.Replicates + 1.0), run.Replicates, design is null ? NullScheme.Counts : NullScheme.Systems);
+        int asLarge = statistic <= Tie ? run.Replicates : run.Statistics(newSampler, simulated).Count(value => value >= statistic - Tie);
+        return new(statistic, (asLarge + 1.0) / (run.Replicates + 1.0), run.Replicates, scheme);
     }
 }

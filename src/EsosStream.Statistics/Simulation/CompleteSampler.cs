@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 
 namespace EsosStream.Statistics.Simulation;
 
@@ -18,7 +17,6 @@ internal sealed class CompleteSampler : Sampler
     private readonly Cell[] cells;
     private readonly double[] exposureUnits;
     private readonly Vector<float>[] alive;
-    private readonly Vector<uint>[] state = new Vector<uint>[4];
 
     /// <param name="weights">Each component's baseline as a multiple of the common one.</param>
     public CompleteSampler(double[][] multipliers, double[] weights, int systems)
@@ -43,53 +41,21 @@ internal sealed class CompleteSampler : Sampler
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Draw(long seed, int firstReplicate, CancellationToken cancellation)
     {
-        Span<uint> words = MemoryMarshal.Cast<Vector<uint>, uint>(state.AsSpan());
-        for (int lane = 0; lane < Batch.Lanes; lane++)
-        {
-            var random = new SplitMix(seed, firstReplicate + lane);
-            ulong first = random.NextBits(), second = random.NextBits();
-            (words[lane], words[Batch.Lanes + lane]) = ((uint)first, (uint)(first >> 32));
-            (words[(2 * Batch.Lanes) + lane], words[(3 * Batch.Lanes) + lane]) = ((uint)second, (uint)(second >> 32));
-        }
-
+        var random = LaneRandom.Of(seed, firstReplicate);
         Batch.Clear();
         for (int left = systems; left > 0; left -= SystemsPerSum)
         {
             cancellation.ThrowIfCancellationRequested();
-            Race(Math.Min(left, SystemsPerSum));
+            Race(Math.Min(left, SystemsPerSum), ref random);
             MoveSums();
         }
     }
 
-    // xoshiro128+ (Blackman and Vigna), whose top bits make a uniform that is never 0 or 1.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<float> NextUniform(ref Vector<uint> a, ref Vector<uint> b, ref Vector<uint> c, ref Vector<uint> d)
-    {
-        Vector<uint> bits = a + d, shifted = b << 9;
-        c ^= a;
-        d ^= b;
-        b ^= c;
-        a ^= d;
-        c ^= shifted;
-        d = (d << 11) | (d >>> 21);
-        return Vector.AsVectorSingle((bits >>> 9) | new Vector<uint>(0x3F800000)) - new Vector<float>(0.99999994f);
-    }
-
-    // -ln(u) as 2 artanh((m - 1) / (m + 1)) on the mantissa. Vector.Log is a call, and checks for cases that a uniform cannot be.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<float> MinusLog(Vector<float> uniform)
-    {
-        Vector<int> exponent = (Vector.AsVectorInt32(uniform) - new Vector<int>(0x3F3504F3)) >> 23;
-        Vector<float> mantissa = Vector.AsVectorSingle(Vector.AsVectorInt32(uniform) - (exponent << 23));
-        Vector<float> s = (Vector<float>.One - mantissa) / (Vector<float>.One + mantissa), square = s * s;
-        Vector<float> series = (((((square * (2f / 7)) + new Vector<float>(2f / 5)) * square) + new Vector<float>(2f / 3)) * square) + new Vector<float>(2);
-        return (s * series) - (Vector.ConvertToSingle(exponent) * 0.6931472f);
-    }
-
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Race(int count)
+    private void Race(int count, ref LaneRandom source)
     {
-        Vector<uint> a = state[0], b = state[1], c = state[2], d = state[3];
+        // A local copy stays in registers.
+        LaneRandom random = source;
         Span<Vector<float>> isIn = alive;
         Span<Cell> all = cells;
         for (int system = 0; system < count; system++)
@@ -108,8 +74,8 @@ internal sealed class CompleteSampler : Sampler
                     total += level[component].Hazard & isIn[component];
                 }
 
-                Vector<float> duration = MinusLog(NextUniform(ref a, ref b, ref c, ref d)) / total;
-                Vector<float> pick = NextUniform(ref a, ref b, ref c, ref d) * total, reached = default;
+                Vector<float> duration = random.NextExponential() / total;
+                Vector<float> pick = random.NextUniform() * total, reached = default;
                 Vector<int> passed = default;
                 for (int component = 0; component < isIn.Length; component++)
                 {
@@ -125,7 +91,7 @@ internal sealed class CompleteSampler : Sampler
             }
         }
 
-        (state[0], state[1], state[2], state[3]) = (a, b, c, d);
+        source = random;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

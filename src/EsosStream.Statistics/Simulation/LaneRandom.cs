@@ -1,0 +1,56 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace EsosStream.Statistics.Simulation;
+
+/// <summary>An xoshiro128+ generator (Blackman and Vigna) in each SIMD lane, seeded by that lane's replicate.</summary>
+internal struct LaneRandom
+{
+    private Vector<uint> a;
+    private Vector<uint> b;
+    private Vector<uint> c;
+    private Vector<uint> d;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static LaneRandom Of(long seed, int firstReplicate)
+    {
+        int lanes = Vector<uint>.Count;
+        Span<uint> words = stackalloc uint[4 * Vector<uint>.Count];
+        for (int lane = 0; lane < lanes; lane++)
+        {
+            var random = new SplitMix(seed, firstReplicate + lane);
+            ulong first = random.NextBits(), second = random.NextBits();
+            (words[lane], words[lanes + lane]) = ((uint)first, (uint)(first >> 32));
+            (words[(2 * lanes) + lane], words[(3 * lanes) + lane]) = ((uint)second, (uint)(second >> 32));
+        }
+
+        return new() { a = new(words), b = new(words[lanes..]), c = new(words[(2 * lanes)..]), d = new(words[(3 * lanes)..]) };
+    }
+
+    /// <summary>Never 0 or 1.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Vector<float> NextUniform()
+    {
+        Vector<uint> bits = a + d, shifted = b << 9;
+        c ^= a;
+        d ^= b;
+        b ^= c;
+        a ^= d;
+        c ^= shifted;
+        d = (d << 11) | (d >>> 21);
+
+        // The top bits become the mantissa of a number from 1 to 2.
+        return Vector.AsVectorSingle((bits >>> 9) | new Vector<uint>(0x3F800000)) - new Vector<float>(0.99999994f);
+    }
+
+    /// <summary>-ln(u), as 2 artanh((1 - m) / (1 + m)) on the mantissa. Vector.Log is a call, and checks for cases that a uniform cannot be.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Vector<float> NextExponential()
+    {
+        Vector<int> bits = Vector.AsVectorInt32(NextUniform()), exponent = (bits - new Vector<int>(0x3F3504F3)) >> 23;
+        Vector<float> mantissa = Vector.AsVectorSingle(bits - (exponent << 23));
+        Vector<float> s = (Vector<float>.One - mantissa) / (Vector<float>.One + mantissa), square = s * s;
+        Vector<float> series = (((((square * (2f / 7)) + new Vector<float>(2f / 5)) * square) + new Vector<float>(2f / 3)) * square) + new Vector<float>(2);
+        return (s * series) - (Vector.ConvertToSingle(exponent) * 0.6931472f);
+    }
+}
