@@ -12,6 +12,7 @@ internal sealed class RelabelSampler(Tally[][] systems, int components, int leve
 {
     private readonly Tally[] sums = new Tally[components * levels];
     private readonly int[] names = new int[components];
+    private readonly int levels = levels;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Draw(long seed, int firstReplicate, CancellationToken cancellation)
