@@ -67,7 +67,7 @@ function plot(component, snapshots, scale, orderRestricted) {
       xAxis: { type: "time" },
       yAxis: { name: scale.unit, min: 0, max: highest > 0 ? 1.6 * highest : undefined, axisLabel: { showMaxLabel: false } },
       series: [
-        ...levels.map(({ level, cells }, index) => line(index, colours, { name: levelName(level), showSymbol: false, data: cells.map(({ at, value }) => [at, scaled(value)]) })),
+        ...levels.map(({ level, cells }, index) => line(index, colours, { name: levelName(level), symbol: "none", data: cells.map(({ at, value }) => [at, scaled(value)]) })),
         ...levels.map(({ cells }, index) => band(cells.filter(cell => cell.upper != null).map(({ at, lower, upper }) => [at, scaled(lower), scaled(upper)]), colours.series[index])),
       ],
     }),

@@ -26,7 +26,7 @@ export function curves({ label, height = 300, x, y, lines, marks = [] }) {
         ...shown.map(({ name, points, dots, markers, tone }, index) => line(tone ?? index, colours, {
           name,
           data: points,
-          showSymbol: Boolean(markers),
+          ...(!markers && { symbol: "none" }),
           ...(dots && { type: "scatter", symbol: "emptyCircle", symbolSize: 11 }),
           ...(index === 0 && { markLine: guides(colours, marks) }),
         })),

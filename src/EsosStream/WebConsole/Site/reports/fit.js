@@ -9,11 +9,6 @@ import { scaleOf } from "../fleet/scale.js";
 import { systemsIn, systemsTable } from "../fleet/systems.js";
 import { showReport } from "./page.js";
 
-showReport(fits => names(fits.map(({ fleet }) => fleet.fleet)), fits => {
-  const views = fits.map(fleetView);
-  return () => views.map(view => view());
-});
-
 function fleetView({ fleet, report }) {
   const estimates = estimatesPanel();
   const systems = systemsPanel(fleet, report.systems);
@@ -62,3 +57,8 @@ function historiesPanel(report) {
       pager);
   };
 }
+
+showReport(fits => names(fits.map(({ fleet }) => fleet.fleet)), fits => {
+  const views = fits.map(fleetView);
+  return () => views.map(view => view());
+});

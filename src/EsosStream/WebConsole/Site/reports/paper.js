@@ -2,7 +2,7 @@
 
 import { chart, tooltip } from "../shared/chart.js";
 import { h } from "../shared/dom.js";
-import { number, percent, plural, share } from "../shared/format.js";
+import { number, plural, share } from "../shared/format.js";
 import { panel, table } from "../shared/widgets.js";
 import { curves, groups } from "./curves.js";
 import { densityCard, meanAndSd } from "./spread.js";
@@ -29,7 +29,7 @@ export const paperView = ({ table3, table4, existence, biasByFactor, biasByTwoFa
       { title: "Factor p", cell: ([first]) => number(first.factor) },
       { title: "Systems", cell: ([first]) => first.systems },
       ...[0, 1, 2].map(index => ({ title: `Level ${index + 1}`, kind: "number", cell: levels => beside(meanAndSd(levels[index].simulated), meanAndSd(levels[index].published)) })),
-      { title: "Exists", kind: "number", cell: ([first]) => beside(percent(first.simulated.exists), percent(first.published.exists)) },
+      { title: "Exists", kind: "number", cell: ([first]) => beside(share(first.simulated.exists), share(first.published.exists)) },
     ], groups(table4, cell => `${cell.factor} ${cell.systems}`).map(([, levels]) => levels))),
 ];
 
@@ -68,7 +68,7 @@ function biasMap(all, title) {
   const logs = points.map(point => Math.log10(point.bias));
   const [least, most] = [Math.min(...logs), Math.max(...logs)];
   const axis = name => ({ type: "category", name, data: steps.map(step => number(step)) });
-  return points.length > 0 && panel({ title, note: `The sum of the relative biases of component 1 in ${plural(points[0].systems, "system")}, on a logarithmic scale.` },
+  return points.length > 0 && panel({ title, note: `The sum of the relative biases of component 1 in ${plural(points[0].systems, "system")}, on a logarithmic scale. Lone dark cells are chance: level 3 has a heavy tail.` },
     chart({
       label: `A heat map of the bias over p1 and p2, from ${number(10 ** least)} to ${number(10 ** most)}`,
       height: 400,

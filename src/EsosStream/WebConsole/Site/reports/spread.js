@@ -12,7 +12,7 @@ export const pointsOf = density => density?.x.map((x, index) => [x, density.y[in
 
 export const densityCard = ({ component, level, truth, density, unrestricted }) =>
   h("section.component",
-    h("h3", `Level ${level}, ${levelName(level)}`),
+    h("h3", `Level ${level} (${levelName(level)})`),
     !density && !unrestricted.density ? empty("Too few estimates for a density") : curves({
       label: `Densities of the restricted and the unrestricted estimate of component ${component} at level ${level}, whose true value is ${number(truth)}`,
       height: 260,

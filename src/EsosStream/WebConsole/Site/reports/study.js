@@ -1,7 +1,7 @@
 // The reports of `esos study`.
 
 import { h } from "../shared/dom.js";
-import { count, levelName, number, percent, plural, share } from "../shared/format.js";
+import { count, levelName, names, number, plural, share } from "../shared/format.js";
 import { Pages, figures, heading, panel, table } from "../shared/widgets.js";
 import { curves, groups } from "./curves.js";
 import { showReport } from "./page.js";
@@ -15,13 +15,6 @@ const STUDIES = {
   paper: ["The paper's simulations, repeated", paperView],
 };
 
-showReport(({ study }) => STUDIES[study][0], ({ study, result }) => {
-  const [title, makeView] = STUDIES[study];
-  const view = makeView(result);
-  const sample = result.systems ? ` of ${plural(result.systems, "system")}` : " for each setting";
-  return () => [heading(title, `${plural(result.replicates, "simulated sample")}${sample}, from seed ${result.seed}`), view()];
-});
-
 function estimatesView({ cells }) {
   const components = groups(cells, cell => cell.component);
   const pages = new Pages("components", 4);
@@ -31,12 +24,12 @@ function estimatesView({ cells }) {
   const component = ([name, levels]) =>
     panel({ title: name },
       table(`Estimates of ${name}`, [
-        { title: "Level", kind: "short", cell: cell => `${cell.level}, ${levelName(cell.level)}` },
+        { title: "Level", kind: "short", cell: cell => `${cell.level} (${levelName(cell.level)})` },
         { title: "True value", kind: "number", cell: cell => number(cell.truth) },
         { title: "Restricted: mean (sd)", kind: "number", cell: meanAndSd },
         { title: "Bias", kind: "number", cell: cell => signed(bias(cell, cell.truth)) },
-        { title: "Exists", kind: "number", cell: cell => percent(cell.exists) },
-        { title: "Exists by pooling", kind: "number", cell: cell => percent(cell.existsByPooling) },
+        { title: "Exists", kind: "number", cell: cell => share(cell.exists) },
+        { title: "Exists by pooling", kind: "number", cell: cell => share(cell.existsByPooling) },
         { title: "Unrestricted: mean (sd)", kind: "number", cell: cell => meanAndSd(cell.unrestricted) },
         { title: "Its bias", kind: "number", cell: cell => signed(bias(cell.unrestricted, cell.truth)) },
       ], levels),
@@ -57,7 +50,7 @@ function nullView({ quantiles, multipliers, density }) {
   const points = Object.entries(quantiles).map(([level, value]) => ({ label: `${share(Number(level))} point`, value }));
   return () => panel({
     title: "Critical values",
-    note: `Every component has the multipliers ${multipliers.map(value => number(value)).join("; ")}, by level. A statistic above the 95% point says, at the 5% level, that the components differ.`,
+    note: `Every component has the multipliers ${names(multipliers.map(value => number(value)), 64)}, by level. A statistic above the 95% point says, at the 5% level, that the components differ.`,
   },
   figures(points.map(({ label, value }) => ({ label, value: number(value) }))),
   density && curves({
@@ -88,7 +81,7 @@ function powerView({ target, systemsNeeded, points }) {
     }),
     table("Power by systems", [
       { title: "Systems", cell: point => count(point.systems) },
-      { title: "Power", kind: "number", cell: point => percent(point.power) },
+      { title: "Power", kind: "number", cell: point => share(point.power) },
     ], points));
 }
 
@@ -107,3 +100,10 @@ function powerByDistance([level, points]) {
       marks: [{ yAxis: 0.05, text: "size of the test, 5%" }],
     }));
 }
+
+showReport(({ study }) => STUDIES[study][0], ({ study, result }) => {
+  const [title, makeView] = STUDIES[study];
+  const view = makeView(result);
+  const sample = result.systems ? ` of ${plural(result.systems, "system")}` : " for each setting";
+  return () => [heading(title, `${plural(result.replicates, "simulated sample")}${sample}, from seed ${result.seed}`), view()];
+});

@@ -144,7 +144,10 @@ export function whiskers(points, color, ceiling = Infinity) {
 /** Labelled reference lines, each with `xAxis` or `yAxis`, for a series' `markLine`. */
 export function guides(colours, lines) {
   return {
-    silent: true, symbol: "none",
+    silent: true,
+    symbol: "none",
+    // Left to itself, ECharts rounds a line's position to two decimals.
+    precision: -1,
     data: lines.map(({ text, color = colours.quiet, position, ...where }) => ({
       ...where,
       lineStyle: { color, type: "dashed", width: 1 },
