@@ -1,3 +1,5 @@
+using System.Text;
+using EsosStream.Formats.Files;
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Fleets;
@@ -16,7 +18,19 @@ public static class FleetFile
             throw new InputException($"{path}: there is no such fleet file.");
         }
 
-        return Parse(File.ReadAllText(path), path);
+        using FileStream file = File.OpenRead(path);
+        using var bytes = new MemoryStream();
+        byte[] buffer = new byte[1 << 16];
+        for (int read; (read = file.Read(buffer)) > 0;)
+        {
+            bytes.Write(bytes.Length < Limits.FleetFileBytes ? buffer.AsSpan(0, read) : throw new InputException($"{path}: a fleet file can have at most {Limits.FleetFileBytes >> 20} MiB."));
+        }
+
+        // A guessed code page would give components names that no event matches.
+        string text = (TextEncodings.Marked(bytes.ToArray()) ?? Encoding.UTF8).GetString(bytes.ToArray());
+        return text.IndexOf('\ufffd', StringComparison.Ordinal) is >= 0 and int at
+            ? throw new InputException($"{path}, line {text.AsSpan(0, at).Count('\n') + 1}: the text is not UTF-8; save the file as UTF-8.")
+            : Parse(text, path);
     }
 
     /// <param name="name">What error messages call the file.</param>

@@ -13,11 +13,10 @@ internal static class InputSection
     {
         Section keys = setting.Keys(Keys);
         Section? fields = keys["fields"]?.Keys(FieldPaths.FieldNames);
-        string[] meanings = [.. EventTypes.All, EventTypes.Ignore];
         Dictionary<string, string> types = [];
         foreach ((Setting code, Setting meaning) in keys["types"]?.Entries() ?? [])
         {
-            types[code.Name()] = meaning.Word(meanings);
+            types[code.Name()] = meaning.Word(EventTypes.Meanings);
         }
 
         if (keys["timeFormat"] is { } format && new TimeFormat(format.Name()).Fault() is { } fault)
@@ -29,7 +28,7 @@ internal static class InputSection
         {
             Fields = FieldPaths.FieldNames.Where(field => fields?[field] is not null).ToDictionary(field => field, field => fields![field]!.Name()),
             Types = types,
-            Type = keys["type"]?.Word(meanings),
+            Type = keys["type"]?.Word(EventTypes.Meanings),
             TimeFormat = keys["timeFormat"]?.Text(),
             ClockChange = keys["clockChange"]?.Choice<ClockChange>() ?? ClockChange.Reject,
             Topics = keys["topics"] is { } bound ? [.. (bound.IsList ? bound.Items() : [bound]).Select(topic => Topic(topic, topics))] : [],

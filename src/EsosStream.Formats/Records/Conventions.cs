@@ -10,7 +10,7 @@ internal class Conventions
     public static Conventions OfMessages { get; } = new();
 
     /// <summary>Whether a number is elapsed time, and not a calendar time.</summary>
-    public virtual bool IsElapsed(double number, TimeReader reader) => false;
+    public virtual bool IsElapsed(double number, TimeFormat format) => false;
 
     /// <summary>The order of a date such as 01/02/2024, or null if nothing settles it.</summary>
     public virtual DateOrder? OrderOf(in WrittenTime date) => date.OwnOrder ?? date.UsualOrder;

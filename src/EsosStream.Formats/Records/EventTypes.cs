@@ -10,6 +10,9 @@ internal static class EventTypes
     /// <summary>By <see cref="EventType"/>.</summary>
     public static IReadOnlyList<string> All { get; } = ["failed", "removed", "repaired", "replaced", "stopped", "resumed", "started", "heartbeat"];
 
+    /// <summary>What a code can stand for.</summary>
+    public static IReadOnlyList<string> Meanings { get; } = [.. All, Ignore];
+
     public static string Name(EventType type) => All[(int)type];
 
     /// <summary>Null for <see cref="Ignore"/>.</summary>

@@ -48,6 +48,8 @@ internal sealed class FieldMap
             : record[own];
     }
 
+    public InputMapping Mapping => mapping;
+
     /// <summary>The slot that the mapping gives a field, or -1.</summary>
     public int SlotOf(Field field) => slots[(int)field];
 
@@ -81,7 +83,7 @@ internal sealed class FieldMap
             : null;
     }
 
-    private bool TryCode(ReadOnlySpan<char> code, bool standard, out EventType? type) =>
+    public bool TryCode(ReadOnlySpan<char> code, bool standard, out EventType? type) =>
         (!standard && mapping.Types.Count > 0 && codes.TryFind(code, out type)) || StandardTypes.TryFind(code, out type);
 
     private bool UsesMapping(Record record) => !record.Standard && slots.Any(slot => slot > FieldPaths.Mapped && record.Has(slot));

@@ -62,8 +62,10 @@ internal sealed class Record(int slots)
     /// <summary>Whether the values are under the standard names, whatever the fleet's mapping says.</summary>
     public bool Standard { get; set; }
 
-    /// <summary>The column to blame, where the layout of a table decides that and no field's name does.</summary>
+    /// <summary>Set where the record is one part of a row per system: the column to blame for it.</summary>
     public string? Column { get; set; }
+
+    public bool PartOfRow => Column is not null;
 
     public bool IsCloudEvent => Has(FieldPaths.SpecVersion);
 

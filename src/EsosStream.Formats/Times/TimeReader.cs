@@ -55,7 +55,7 @@ internal sealed class TimeReader(string zone = "UTC", string? timeFormat = null,
         }
         else if (Numbers.TryRead(cell, conventions, out double number, out string? doubt))
         {
-            if (Format.Text != TimeFormat.Spreadsheet && conventions.IsElapsed(number, this))
+            if (Format.Text != TimeFormat.Spreadsheet && conventions.IsElapsed(number, Format))
             {
                 time = new(Math.Abs(number), Elapsed: true);
                 return number is >= 0 and <= LargestElapsed ? null : $"{Names.Quote(cell.Text)} is not an elapsed time, which runs from 0 up";

@@ -1,6 +1,7 @@
 using System.Text.Json.Serialization;
 using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Quality;
 using EsosStream.Statistics.Estimation;
 using EsosStream.Statistics.Inference;
 
@@ -26,6 +27,8 @@ public sealed record FleetReport(
 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyList<SystemReport>? Systems { get; init; }
+
+    public IReadOnlyList<Finding> DataQuality { get; init; } = [];
 
     /// <summary>Works from the tallies alone, with no simulation.</summary>
     public static FleetReport Compose(Fleet fleet, double asOf, TallyTable tallies, BaselineFit fit, FleetAnalysis? analysis) => new(

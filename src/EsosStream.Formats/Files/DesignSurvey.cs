@@ -1,0 +1,177 @@
+using EsosStream.Formats.Fleets;
+using EsosStream.Formats.Records;
+using EsosStream.Formats.Tables;
+using EsosStream.Monitoring;
+using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Timelines;
+
+namespace EsosStream.Formats.Files;
+
+/// <summary>Infers the fleets and their components from the records, where no fleet file states them.</summary>
+internal sealed class DesignSurvey(FieldMap fields, InputSettings settings) : IRecordSink
+{
+    private const int MostFleets = 1000;
+
+    // By loose name; the fleet of records that name none is under "".
+    private readonly Dictionary<string, Design> designs = [];
+    private Design? last;
+    private int? levels;
+
+    /// <summary>The pass that is under way.</summary>
+    public RecordSource? Source { get; set; }
+
+    /// <summary>Why the first record that told nothing did not.</summary>
+    public string? FirstFault { get; private set; }
+
+    /// <summary>The fleet of records that name none.</summary>
+    public string DefaultFleet { get; private set; } = "";
+
+    public void Take(Record record)
+    {
+        if (fields.ReadType(record, out EventType? type) is { } fault)
+        {
+            Refuse(fault, fields.NameOf(record, Field.Type));
+            return;
+        }
+
+        ReadOnlySpan<char> fleet = fields.Get(record, Field.Fleet).Text;
+        if (type is null || (!fleet.IsEmpty && Names.Fault(fleet) is not null))
+        {
+            return;
+        }
+
+        if (last is null || !fleet.SequenceEqual(last.Name))
+        {
+            last = DesignOf(fleet.ToString());
+        }
+
+        if (Event.NeedsComponent(type.Value))
+        {
+            Add(last, fields.Get(record, Field.Component).Text, fields.NameOf(record, Field.Component));
+        }
+    }
+
+    public void Refuse(string reason, string? column = null) =>
+        FirstFault ??= $"{Source!.Place}{(column is null ? "" : $", {Source.Part} {Names.Quote(column)}")}: {reason}.";
+
+    public void Note(string note)
+    {
+    }
+
+    public void EndRow(TableLayout layout)
+    {
+        levels = layout is SequenceTable sequence ? Math.Max(sequence.Levels, levels ?? 0) : levels;
+        if (layout is LifetimeTable table && last is not null)
+        {
+            // A component that never failed has a column all the same.
+            foreach (string component in table.Components)
+            {
+                Add(last, component, component);
+            }
+        }
+    }
+
+    /// <param name="fallback">The name of the fleet if neither a flag nor the records give one.</param>
+    public FleetCatalog ToCatalog(string fallback)
+    {
+        DefaultFleet = settings.Fleet ?? (designs.Values.Where(design => design.Name.Length > 0).ToArray() is [var only] ? only.Name : fallback);
+        if (designs.Remove("", out Design? unnamed))
+        {
+            unnamed.Components.Values.ToList().ForEach(component => Add(DesignOf(DefaultFleet), component, component));
+        }
+
+        Fleet[] fleets = [.. designs.Values.Where(design => design.Components.Count > 0).Select(ToFleet)];
+        return fleets.Length > 0 ? new(fleets)
+            : throw new InputException(FirstFault ?? "No record names a component, so the design cannot be inferred; describe the fleet in a file, and give --fleets.");
+    }
+
+    /// <summary>Settles <c>failsAt</c>, which takes the events to tell, and says what was assumed.</summary>
+    public FleetLog Complete(FleetLog log, Action<string> note)
+    {
+        log.Normalise();
+        int count = log.Fleet.Components.Count;
+        int? failsAt = settings.FailsAt ?? (levels <= count ? levels : CommonEnd(log));
+        string why = settings.FailsAt is not null ? ""
+            : failsAt is null || failsAt == count ? " (all of them)" : levels <= count ? " (the failures in a row)" : " (where every system's record ends)";
+        Fleet fleet = log.Fleet with { FailsAt = failsAt ?? count };
+        note($"No fleet file was given, so this was assumed: fleet {Names.Quote(fleet.Name)} has the components {Names.List(fleet.Components)}; "
+            + $"a system is down with {fleet.FailsAt} of {count} out{why}; hazards do not depend on age; the time unit is the {fleet.TimeUnit.ToString().ToLowerInvariant()}"
+            + $"{(fleet.Elapsed ? "" : $"; times without an offset are in {fleet.TimeZone}")}. Change it with --fails-at, --time-unit{(fleet.Elapsed ? "" : ", --time-zone")} or --fleets.");
+        if (fleet.FailsAt == log.Fleet.FailsAt)
+        {
+            return log;
+        }
+
+        var completed = new FleetLog(fleet);
+        foreach ((string system, IReadOnlyList<Event> events) in log.Systems.Select(system => (system.Key, (IReadOnlyList<Event>)system.Value)).Append(("", log.Heartbeats)))
+        {
+            events.ToList().ForEach(e => completed.Add(system, e));
+        }
+
+        return completed;
+    }
+
+    /// <summary>If several systems each ran once, unrepaired, to the same number of failures, that number.</summary>
+    private static int? CommonEnd(FleetLog log)
+    {
+        int? common = null;
+        foreach (List<Event> events in log.Systems.Values)
+        {
+            Event[] standing = [.. events.Where(e => !e.Retracted).SkipWhile(e => e.Type == EventType.Started)];
+            if (standing.Any(e => e.Type != EventType.Failed) || standing.DistinctBy(e => e.Component).Count() != standing.Length || (common ??= standing.Length) != standing.Length)
+            {
+                return null;
+            }
+        }
+
+        // Systems with one failure each are more often a log of rare faults than systems in series.
+        return log.Systems.Count > 1 && common > 1 ? common : null;
+    }
+
+    private Fleet ToFleet(Design design)
+    {
+        // Shorter first puts p2 before p10.
+        string[] components = [.. design.Components.Values.OrderBy(name => name.TrimEnd("0123456789".ToCharArray()), StringComparer.OrdinalIgnoreCase)
+            .ThenBy(name => name.Length).ThenBy(name => name, StringComparer.OrdinalIgnoreCase)];
+        return settings.FailsAt is < 1 || settings.FailsAt > components.Length
+            ? throw new InputException($"--fails-at must be from 1 to {components.Length}, since the components are {Names.List(components)}.")
+            : new(design.Name, components, settings.FailsAt ?? components.Length) { TimeUnit = settings.TimeUnit ?? TimeUnit.Hour, Clock = FleetClock.Event };
+    }
+
+    private Design DesignOf(string name)
+    {
+        if (!designs.TryGetValue(Names.Loose(name), out Design? design))
+        {
+            designs[Names.Loose(name)] = design = designs.Count < MostFleets ? new(name)
+                : throw new InputException($"{Source!.Place}: the records name more than {MostFleets} fleets; check which column is the fleet.");
+        }
+
+        return design;
+    }
+
+    private void Add(Design design, ReadOnlySpan<char> component, string column)
+    {
+        if (design.Spellings.Contains(component))
+        {
+            return;
+        }
+
+        if (Names.Fault(component) is { } fault)
+        {
+            Refuse(component.IsEmpty ? "the component is missing; if it has another name here, give --field component=NAME" : $"the name {Names.Quote(component)} {fault}", column);
+        }
+        else if (design.Spellings.Add(component) && design.Components.TryAdd(Names.Loose(component), component.ToString()) && design.Components.Count > Fleet.MaxComponents)
+        {
+            throw new InputException(
+                $"{Source!.Place}, {Source.Part} {Names.Quote(column)}: a fleet has at most {Fleet.MaxComponents} components. Each must be a position in a system, such as pump-1, and not a serial number.");
+        }
+    }
+
+    private sealed record Design(string Name)
+    {
+        public Dictionary<string, string> Components { get; } = [];
+
+        public HashSet<string>.AlternateLookup<ReadOnlySpan<char>> Spellings { get; } = new HashSet<string>().GetAlternateLookup<ReadOnlySpan<char>>();
+    }
+}

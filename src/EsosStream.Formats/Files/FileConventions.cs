@@ -1,0 +1,108 @@
+using EsosStream.Formats.Records;
+using EsosStream.Formats.Times;
+using EsosStream.Monitoring;
+
+namespace EsosStream.Formats.Files;
+
+/// <summary>How numbers are read as times, which is decided for all the files together.</summary>
+internal enum NumericTimes
+{
+    Unix,
+
+    /// <summary>Elapsed below 1e9, and Unix time from there on.</summary>
+    BySize,
+    Elapsed,
+}
+
+/// <summary>Decides for a whole file what one value leaves open. The survey that this takes is made only if such a value turns up.</summary>
+/// <param name="expectsDates">Whether the fleet's settings show that its times are on the calendar.</param>
+internal sealed class FileConventions(RecordSource source, Lazy<Survey> survey, NumericTimes numbers, char? decimalMark, bool expectsDates, Action<string> note) : Conventions
+{
+    private readonly HashSet<string> noted = [];
+
+    /// <summary>Whether a question had no answer. That concerns the file, and not one row of it.</summary>
+    public bool Undecided { get; private set; }
+
+    public string? FirstSmallNumber { get; private set; }
+
+    public bool SawUnixTime { get; private set; }
+
+    public override bool IsElapsed(double number, TimeFormat format)
+    {
+        if (numbers == NumericTimes.Unix || format.HasPattern)
+        {
+            return false;
+        }
+
+        if (numbers == NumericTimes.Elapsed || format.Text == TimeFormat.Elapsed || number < 0)
+        {
+            return true;
+        }
+
+        if (number >= TimeReader.SmallestUnixTime)
+        {
+            SawUnixTime = true;
+            return false;
+        }
+
+        if (FirstSmallNumber is null)
+        {
+            FirstSmallNumber = source.Place;
+            string? asDates = TimeReader.SpellsDate(number, 0) && survey.Value.AllSpellDates ? "yyyyMMdd"
+                : Survey.IsDayNumber(number) && survey.Value.AllDayNumbers ? TimeFormat.Spreadsheet : null;
+            string doubt = $"{source.Place}: the times are numbers such as {number}, which could be dates (--time-format {asDates}) or elapsed times (--time-format elapsed)";
+            if (asDates is not null)
+            {
+                note(asDates == TimeFormat.Spreadsheet && !expectsDates ? $"{doubt}; they were read as elapsed." : throw new InputException($"{doubt}; say which."));
+            }
+        }
+
+        return true;
+    }
+
+    public override DateOrder? OrderOf(in WrittenTime date)
+    {
+        Dictionary<DateOrder, string> orders = survey.Value.Orders;
+        if (orders.Count > 1)
+        {
+            throw new InputException(
+                $"The file mixes day-first dates, such as {orders[DateOrder.DayFirst]}, with month-first ones, such as {orders[DateOrder.MonthFirst]}. "
+                + "Mend it, or give --time-format day-first or month-first to have the others rejected.");
+        }
+
+        DateOrder? order = orders.Count == 1 ? orders.Keys.First() : date.OwnOrder ?? date.UsualOrder;
+        Undecided |= order is null && date.Month != date.Day;
+        if (order is not null && noted.Add("order"))
+        {
+            note(orders.Count == 1 ? $"Dates were read {(order == DateOrder.DayFirst ? "day" : "month")}-first, as {orders[order.Value]} must be."
+                : $"{source.Place}: dates with dots were read day-first; if they are not, give --time-format month-first.");
+        }
+
+        return order;
+    }
+
+    public override string? DoubtAboutYear(in WrittenTime date, DateOrder order)
+    {
+        string? doubt = survey.Value.YearMayLead ? base.DoubtAboutYear(date, order) : null;
+        Undecided |= doubt is not null;
+        return doubt;
+    }
+
+    public override bool? IsDecimalMark(char mark)
+    {
+        if (decimalMark is not null || survey.Value.DecimalMarks.Count == 1)
+        {
+            return mark == (decimalMark ?? survey.Value.DecimalMarks.First());
+        }
+
+        // Semicolons are the separator where the comma is taken for decimals.
+        bool usual = survey.Value.DecimalMarks.Count == 0 && mark == (source.Separator == ';' ? ',' : '.');
+        Undecided |= !usual;
+        if (usual && survey.Value.PlainNumbers && noted.Add("mark"))
+        {
+            note($"{source.Place}: '{mark}' was read as the decimal mark; if it marks thousands, give --decimal {(mark == '.' ? "comma" : "point")}.");
+        }
+
+        return usual ? true : null;
+    }
+}

@@ -1,0 +1,154 @@
+using EsosStream.Formats.Fleets;
+using EsosStream.Formats.Records;
+using EsosStream.Formats.Tables;
+using EsosStream.Monitoring;
+using EsosStream.Monitoring.Events;
+
+namespace EsosStream.Formats.Files;
+
+/// <summary>The pass that turns one file's records into events.</summary>
+internal sealed class FileReading(RecordSource source, EventMapper mapper, FileConventions conventions, bool gaps, ReadReport report, Action<FleetEvent> take) : IRecordSink
+{
+    private readonly List<FleetEvent> events = [];
+    private readonly bool[] seen = new bool[mapper.Paths.Count];
+    private bool rowSpoiled;
+    private TableLayout? systemTable;
+
+    public void Take(Record record)
+    {
+        for (int slot = 0; slot < seen.Length; slot++)
+        {
+            seen[slot] = seen[slot] || record.Has(slot) || record.Envelope?.Has(slot) == true;
+        }
+
+        if (rowSpoiled)
+        {
+            return;
+        }
+
+        Problem? problem = mapper.Read(record, events);
+        if (problem is not null)
+        {
+            Refuse(problem.Reason, problem.Column);
+        }
+
+        if (record.PartOfRow)
+        {
+            rowSpoiled = problem is not null;
+        }
+        else
+        {
+            report.Ignored += problem is null && events.Count == 0 ? 1 : 0;
+            report.Taken += problem is null && events.Count > 0 ? 1 : 0;
+            Flush();
+        }
+    }
+
+    public void Refuse(string reason, string? column = null)
+    {
+        string Describe() => $"{source.Place}{(column is null ? "" : $", {source.Part} {Names.Quote(column)}")}: {reason}.";
+        report.Reject(conventions.Undecided ? throw new InputException(Describe()) : Describe);
+    }
+
+    public void Note(string note) => report.Note(note);
+
+    /// <summary>A system is taken whole or not at all: half a row would count as a system that has not failed.</summary>
+    public void EndRow(TableLayout layout)
+    {
+        systemTable = layout;
+        if (!rowSpoiled && events.Count > 0 && (layout is not SequenceTable || ArrangeSequence()))
+        {
+            EndObservation();
+            report.Taken++;
+            Flush();
+        }
+
+        events.Clear();
+        rowSpoiled = false;
+    }
+
+    /// <summary>After the last record: a setting that matched nothing is a slip, which would otherwise pass in silence.</summary>
+    /// <param name="fields">The mapping of the fleet that the file is about, if that is clear.</param>
+    public void CheckMapping(string file, InputSettings settings, FieldMap? fields)
+    {
+        if (gaps && systemTable is not SequenceTable)
+        {
+            throw new InputException($"{file}: --gaps is for tables with the columns x1, c1, x2, c2, ..., and this is none.");
+        }
+
+        if (systemTable is not null)
+        {
+            return;
+        }
+
+        bool Saw(string path) => seen[mapper.Paths.SlotOf(path)];
+        foreach ((string field, string path) in settings.Over(InputMapping.None).Fields.Where(field => !Saw(field.Value) && !Saw(field.Key)))
+        {
+            throw new InputException($"{file}: --field {field}: there is no {source.Part} {Names.Quote(path)}.");
+        }
+
+        if (fields is null || Saw("mapped"))
+        {
+            return;
+        }
+
+        foreach ((string field, string path) in fields.Mapping.Fields.Where(field => !Saw(field.Value) && !Saw(field.Key)))
+        {
+            Note($"{file} has no {source.Part} {Names.Quote(path)}, which the fleet's input.fields gives for '{field}'.");
+        }
+
+        bool typed = Saw("type") || (fields.Mapping.Fields.TryGetValue("type", out string? column) && Saw(column));
+        if (typed ? settings.Over(InputMapping.None).Type is not null : fields.Mapping.Type is null && fields.SlotOf(Field.Type) < 0)
+        {
+            Note(typed ? $"{file} gives its records types, so --type counts only for those that have none."
+                : $"{file} has no {source.Part} 'type', so every record is a failure; if not, give --field type=NAME or --type TYPE.");
+        }
+    }
+
+    private bool ArrangeSequence()
+    {
+        for (int i = 1; i < events.Count; i++)
+        {
+            (Event before, Event next) = (events[i - 1].Event, events[i].Event);
+            if (gaps)
+            {
+                events[i] = events[i].Fleet.Elapsed ? events[i] with { Event = next with { Time = before.Time + next.Time } }
+                    : throw new InputException($"{source.Place}, column 'x{i + 1}': with --gaps the times must be numbers, not dates.");
+            }
+            else if (next.Time < before.Time)
+            {
+                throw new InputException(
+                    $"{source.Place}, column 'x{i + 1}': the time is earlier than x{i}, but failures are listed in turn. If these are the gaps between failures, give --gaps.");
+            }
+
+            if (events.Take(i).Any(earlier => earlier.Event.Component == next.Component))
+            {
+                Refuse($"component {Names.Quote(events[i].Fleet.Components[next.Component])} fails twice in one row", $"c{i + 1}");
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>A component that still worked at the row's last time was not removed: that is when watching the system ended.</summary>
+    private void EndObservation()
+    {
+        double last = events.Max(e => e.Event.Time);
+        FleetEvent any = events[0];
+        if (events.RemoveAll(e => e.Event.Type == EventType.Removed && e.Event.Time == last) > 0)
+        {
+            events.Add(any with { Event = new(last, EventType.Stopped) });
+        }
+    }
+
+    private void Flush()
+    {
+        foreach (FleetEvent e in events)
+        {
+            take(e);
+        }
+
+        events.Clear();
+    }
+}

@@ -1,0 +1,109 @@
+using System.IO.Compression;
+using System.Text;
+using EsosStream.Formats.Records;
+using EsosStream.Monitoring;
+
+namespace EsosStream.Formats.Files;
+
+internal enum FileKind
+{
+    Json,
+    Delimited,
+    Workbook,
+}
+
+/// <summary>A file that can be read more than once. What it holds is told by its content, not by its name.</summary>
+internal sealed class InputFile : IDisposable
+{
+    private readonly List<string> copies = [];
+    private string path;
+    private bool gzip;
+
+    public InputFile(string path) => (this.path, Name) = (path, path == "-" ? "standard input" : Names.Printable(path, 300));
+
+    public string Name { get; }
+
+    public FileKind Kind { get; private set; }
+
+    public Encoding Encoding { get; private set; } = Encoding.UTF8;
+
+    /// <param name="expected">Names from the fleet file.</param>
+    public void Examine(string? encoding, IEnumerable<string> expected, Action<string> note)
+    {
+        if (path != "-" && !File.Exists(path))
+        {
+            throw new InputException($"{Name}: {(Directory.Exists(path) ? "this is a folder; name the files in it" : "there is no such file")}.");
+        }
+
+        using (Stream first = path == "-" ? Console.OpenStandardInput() : Open())
+        {
+            if (!first.CanSeek)
+            {
+                Copy(first);
+            }
+        }
+
+        gzip = Head() is [0x1f, 0x8b, ..];
+        byte[] head = Head();
+        if (head is [(byte)'P', (byte)'K', 3, 4, ..] or [0xd0, 0xcf, 0x11, 0xe0, ..])
+        {
+            Kind = FileKind.Workbook;
+            if (gzip)
+            {
+                using Stream packed = Open();
+                Copy(packed);
+            }
+
+            return;
+        }
+
+        if (Unsupported(head) is { } what)
+        {
+            throw new InputException($"{Name}: {what}. The formats are CSV, TSV, JSON, JSON Lines and xlsx, plain or in gzip.");
+        }
+
+        using Stream whole = Open();
+        Encoding = TextEncodings.Marked(head) ?? (encoding is null ? TextEncodings.Detect(whole, Name, expected, note) : TextEncodings.Named(encoding));
+        Kind = IsJson(Encoding.GetString(head)) ? FileKind.Json : FileKind.Delimited;
+    }
+
+    public Stream Open()
+    {
+        var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 1 << 16, FileOptions.SequentialScan);
+        return gzip ? new GZipStream(file, CompressionMode.Decompress) : file;
+    }
+
+    public void Dispose() => copies.ForEach(File.Delete);
+
+    private static bool IsJson(string head) =>
+        head.TrimStart('\ufeff').Split(['\r', '\n'], StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
+            .Where(line => !line.StartsWith('#') && !line.StartsWith("//", StringComparison.Ordinal)).Take(20)
+            .Select(line => line.TrimStart('\u001e').Replace(" ", "", StringComparison.Ordinal)).Index()
+            .Any(line => line.Item is ['{', '"', ..] or ['[', '{', ..] ? !head.Contains("\"{", StringComparison.Ordinal) || line.Index == 0 : line is (0, "{" or "[" or "[]" or "{}"));
+
+    private static string? Unsupported(ReadOnlySpan<byte> head) =>
+        head.IsEmpty ? "the file is empty"
+        : head.StartsWith("PAR1"u8) ? "this is a Parquet file"
+        : head.StartsWith("Obj\u0001"u8) ? "this is an Avro file"
+        : head.StartsWith("%PDF"u8) ? "this is a PDF file"
+        : head is [(byte)'B', (byte)'Z', (byte)'h', _, 0x31, 0x41, ..] or [0xfd, (byte)'7', (byte)'z', ..] or [0x28, 0xb5, 0x2f, 0xfd, ..] or [(byte)'7', (byte)'z', 0xbc, ..]
+            || (head.Length > 262 && head[257..].StartsWith("ustar"u8)) ? "this is an archive; unpack it first"
+        : head.StartsWith("<?xml"u8) || head.StartsWith("<!DOCTYPE"u8) || head.StartsWith("<html"u8) ? "this is XML or HTML; open it in a spreadsheet and save it as xlsx or CSV"
+        : null;
+
+    private byte[] Head()
+    {
+        using Stream stream = Open();
+        byte[] head = new byte[8192];
+        return head[..stream.ReadAtLeast(head, head.Length, throwOnEndOfStream: false)];
+    }
+
+    // Deciding for a whole file takes more than one pass, which a pipe does not allow.
+    private void Copy(Stream source)
+    {
+        copies.Add(Path.GetTempFileName());
+        using FileStream copy = File.OpenWrite(copies[^1]);
+        source.CopyTo(copy);
+        (path, gzip) = (copies[^1], false);
+    }
+}

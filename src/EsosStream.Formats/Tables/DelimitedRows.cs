@@ -1,0 +1,101 @@
+using System.Globalization;
+using CsvHelper;
+using CsvHelper.Configuration;
+using EsosStream.Formats.Files;
+using EsosStream.Monitoring;
+
+namespace EsosStream.Formats.Tables;
+
+/// <summary>The rows of CSV, TSV and their kin.</summary>
+internal static class DelimitedRows
+{
+    public static IReadOnlyList<char> Separators { get; } = [',', ';', '\t', '|', ' '];
+
+    public static IEnumerable<Row> Read(InputFile file, char separator)
+    {
+        using var parser = new CsvParser(new StreamReader(file.Open(), file.Encoding, detectEncodingFromByteOrderMarks: true, 1 << 16), Dialect(separator));
+        for (long line = 1; Advance(parser, file, line);)
+        {
+            string raw = parser.RawRecord;
+            string body = raw.EndsWith("\r\n", StringComparison.Ordinal) ? raw[..^2] : raw is [.., '\r' or '\n'] ? raw[..^1] : raw;
+            string[]? lines = body.AsSpan().ContainsAny('\r', '\n') ? body.Split(["\r\n", "\r", "\n"], StringSplitOptions.None) : null;
+            if (!body.Contains('"', StringComparison.Ordinal) || QuotesClose(body, separator))
+            {
+                yield return RowOf(parser, line, separator);
+            }
+            else
+            {
+                // A quote that was left open has swallowed the rows after it. Each is read again by itself.
+                foreach ((int index, string text) in (lines ?? [body]).Index())
+                {
+                    using var single = new CsvParser(new StringReader(text), Dialect(separator));
+                    yield return !single.Read() ? new(line + index, [])
+                        : RowOf(single, line + index, separator) with { Fault = QuotesClose(text, separator) ? null : "a quote is not closed where its cell ends" };
+                }
+            }
+
+            line += lines?.Length ?? 1;
+        }
+    }
+
+    private static CsvConfiguration Dialect(char separator) => new(CultureInfo.InvariantCulture)
+    {
+        Delimiter = separator.ToString(),
+        BadDataFound = null,
+        IgnoreBlankLines = false,
+        TrimOptions = separator == ' ' ? TrimOptions.None : TrimOptions.Trim,
+        MaxFieldSize = Limits.RecordBytes / 4,
+        ExceptionMessagesContainRawData = false,
+    };
+
+    private static bool Advance(CsvParser parser, InputFile file, long line)
+    {
+        try
+        {
+            return parser.Read();
+        }
+        catch (CsvHelperException wrong)
+        {
+            throw new InputException($"{file.Name}, line {line}: a cell is longer than {Limits.RecordBytes >> 22} million characters; a quote may have been left open.", wrong);
+        }
+    }
+
+    private static Row RowOf(CsvParser parser, long line, char separator)
+    {
+        string[] cells = Array.ConvertAll(parser.Record ?? [], Row.Trim);
+        return new(line, separator == ' ' ? Array.FindAll(cells, cell => cell.Length > 0) : cells);
+    }
+
+    /// <summary>Whether every cell that opens with a quote ends with one. Within one line, text may follow it, as in <c>"A" side</c>.</summary>
+    private static bool QuotesClose(ReadOnlySpan<char> row, char separator)
+    {
+        while (!(row = row.TrimStart(' ')).IsEmpty)
+        {
+            if (row[0] == '"')
+            {
+                int end = 0;
+                do
+                {
+                    if (row[(end + 1)..].IndexOf('"') is not (>= 0 and int next))
+                    {
+                        return false;
+                    }
+
+                    end += next + 2;
+                }
+                while (end < row.Length && row[end] == '"');
+
+                if (row[..end].ContainsAny('\r', '\n') && row[end..].TrimStart(' ') is [var after, ..] && after != separator && row[end] != separator)
+                {
+                    return false;
+                }
+
+                row = row[end..];
+            }
+
+            row = row.IndexOf(separator) is >= 0 and int at ? row[(at + 1)..] : [];
+        }
+
+        return true;
+    }
+}
