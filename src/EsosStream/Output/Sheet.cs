@@ -22,23 +22,14 @@ internal sealed class Sheet
             console.WriteLine();
         }
 
-        Say(text, new Style(decoration: Decoration.Bold));
+        Fold("", text, new Style(decoration: Decoration.Bold));
     }
 
     /// <summary>A paragraph, folded to a width that is easy to read.</summary>
-    public void Say(string text, Style? style = null, int indent = 0)
-    {
-        begun = true;
-        int width = Math.Min(ProseWidth, console.Profile.Width - 1) - indent;
-        while (text.Length > 0)
-        {
-            int end = text.Length > width && text.LastIndexOf(' ', width) is > 0 and var space ? space : text.Length;
-            console.Write(new Text(new string(' ', indent) + text[..end] + "\n", style));
-            text = text[end..].TrimStart();
-        }
-    }
+    public void Say(string text) => Fold("", text, null);
 
-    public void Warn(string text, int indent = 0) => Say($"Warning: {text}", new Style(Color.Yellow), indent);
+    /// <summary>An item of a list.</summary>
+    public void Point(string text, bool warning = false) => Fold("- ", warning ? $"Warning: {text}" : text, warning ? new Style(Color.Yellow) : null);
 
     /// <summary>A column whose header begins with '&lt;' holds words and is set left; the others hold figures and are set right.</summary>
     public void Table(IEnumerable<string> headers, IEnumerable<string[]> rows)
@@ -55,5 +46,17 @@ internal sealed class Sheet
         }
 
         console.Write(table);
+    }
+
+    private void Fold(string lead, string text, Style? style)
+    {
+        begun = true;
+        int width = Math.Min(ProseWidth, console.Profile.Width - 1) - lead.Length;
+        for (text = text.Trim(); text.Length > 0; lead = new(' ', lead.Length))
+        {
+            int end = text.Length > width && text.LastIndexOf(' ', width) is > 0 and var space ? space : text.Length;
+            console.Write(new Text(lead + text[..end] + "\n", style));
+            text = text[end..].TrimStart();
+        }
     }
 }

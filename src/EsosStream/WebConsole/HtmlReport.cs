@@ -7,7 +7,7 @@ namespace EsosStream.WebConsole;
 /// <summary>Writes a command's result as one HTML file that can be mailed.</summary>
 internal static class HtmlReport
 {
-    private const int MostSystems = 1000;
+    public const int MostSystems = 1000;
 
     public static Task WriteFitAsync(FileInfo file, IEnumerable<(Fleet Fleet, FleetReport Report)> fits, CancellationToken cancellation) =>
         WriteAsync(file, "reports/fit.js", fits.Select(fit => Shorten(fit.Fleet, fit.Report)), cancellation);

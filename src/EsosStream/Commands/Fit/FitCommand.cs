@@ -1,0 +1,113 @@
+using System.CommandLine;
+using EsosStream.Formats.Files;
+using EsosStream.Monitoring;
+using EsosStream.Monitoring.Analysis;
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Reports;
+using EsosStream.Monitoring.Timelines;
+using EsosStream.Output;
+using EsosStream.WebConsole;
+
+namespace EsosStream.Commands.Fit;
+
+internal sealed class FitCommand : Command
+{
+    private readonly Option<string> asOf = new("--as-of") { Description = "When observation ends. Default: the latest event.", HelpName = "TIME" };
+    private readonly Option<double?> horizon = NumberOptions.Positive("--horizon", "T", "How far risk looks ahead, in time units. Default: the fleet's alerts.horizon.");
+    private readonly Option<bool> history = new("--history") { Description = "Add an estimate for each order in which components went out." };
+    private readonly Option<int?> replicates = NumberOptions.Count("--replicates", 100_000_000, "How many samples to simulate for each p-value. Default: 100,000.");
+    private readonly Option<long?> seed = NumberOptions.Seed();
+    private readonly Option<Format> format = new("--format") { Description = "Default: table.", HelpName = "table|json|csv" };
+    private readonly Option<CsvRows?> rows = new("--rows") { Description = "Which table the CSV holds. Default: estimates, or with --history, histories.", HelpName = "estimates|pooled|histories|systems" };
+    private readonly ReportOption report = new();
+
+    public FitCommand()
+        : base("fit", "Estimate hazards and risks from files of events, with no servers.")
+    {
+        foreach (Option option in (Option[])[asOf, horizon, history, replicates, seed, format, rows, report])
+        {
+            Add(option);
+        }
+
+        InputOptions.AddTo(this);
+        SetAction((parsed, cancellation) => Task.Run(() => RunAsync(parsed, cancellation), cancellation));
+    }
+
+    private enum Format
+    {
+        Table,
+        Json,
+        Csv,
+    }
+
+    private async Task RunAsync(ParseResult parsed, CancellationToken cancellation)
+    {
+        Format chosen = parsed.GetValue(format);
+        CsvRows csv = parsed.GetValue(rows) ?? (parsed.GetValue(history) ? CsvRows.Histories : CsvRows.Estimates);
+        if (chosen != Format.Csv && parsed.GetValue(rows) is not null)
+        {
+            throw new InputException("--rows needs --format csv.");
+        }
+
+        FileInfo? page = parsed.GetValue(report);
+        var options = new AnalysisOptions(parsed.GetValue(replicates), parsed.GetValue(seed) ?? 1);
+        int forecasts = chosen == Format.Json || csv == CsvRows.Systems ? int.MaxValue
+            : page is not null ? HtmlReport.MostSystems
+            : chosen == Format.Table ? FitTables.MostSystems : 0;
+        List<(Fleet Fleet, FleetReport Report)> fits = [];
+        foreach (FleetLog log in InputOptions.ReadLogs(parsed, cancellation))
+        {
+            FleetHistory events = HistoryOf(parsed, log);
+            fits.Add((events.Fleet, await HistoryReport.OfAsync(events, options, parsed.GetValue(history) || csv == CsvRows.Histories, forecasts, cancellation)));
+        }
+
+        if (fits.TrueForAll(fit => fit.Report.Systems is []))
+        {
+            throw new InputException(parsed.GetValue(asOf) is null ? "The events name no system, or all of them are retracted." : "--as-of lies before every system's first event.");
+        }
+
+        if (chosen == Format.Table)
+        {
+            var sheet = new Sheet();
+            fits.ForEach(fit => new FitTables(sheet, fit.Fleet, fit.Report).Show());
+        }
+        else
+        {
+            PrintForPrograms([.. fits.Select(fit => fit.Report)], chosen == Format.Csv ? csv : null);
+        }
+
+        if (page is not null)
+        {
+            await HtmlReport.WriteFitAsync(page, fits, cancellation);
+        }
+    }
+
+    private static void PrintForPrograms(FleetReport[] reports, CsvRows? csv)
+    {
+        foreach (FleetReport report in reports)
+        {
+            IEnumerable<string?> warnings =
+                [report.Fitted.Problem, .. report.DataQuality.Select(finding => finding.Summary), .. report.Verdicts.Where(verdict => verdict.Warning).Select(verdict => $"{verdict.Question} {verdict.Answer}")];
+            foreach (string warning in warnings.OfType<string>())
+            {
+                Console.Error.WriteLine($"warning: {report.Fleet}: {warning}");
+            }
+        }
+
+        if (csv is { } table)
+        {
+            FitCsv.Print(reports, table);
+        }
+        else
+        {
+            JsonOutput.Print(reports is [var only] ? only : reports);
+        }
+    }
+
+    private FleetHistory HistoryOf(ParseResult parsed, FleetLog log)
+    {
+        Fleet fleet = log.Fleet;
+        FleetHistory events = log.ToHistory(parsed.GetValue(asOf) is { } time ? EventFiles.ReadTime(fleet, time, asOf.Name) : null);
+        return parsed.GetValue(horizon) is { } ahead ? events with { Fleet = fleet with { Alerts = fleet.Alerts with { Horizon = ahead } } } : events;
+    }
+}
