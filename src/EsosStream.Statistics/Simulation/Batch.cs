@@ -30,12 +30,14 @@ internal sealed class Batch(int components, int levels)
     public ref double At(Vector<double>[] table, int cell, int lane) =>
         ref MemoryMarshal.Cast<Vector<double>, double>(table.AsSpan((lane < Vector<double>.Count ? 0 : Cells) + cell, 1))[lane & (Vector<double>.Count - 1)];
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Clear()
     {
-        Array.Clear(Failures);
-        Array.Clear(Exposures);
+        Failures.AsSpan().Clear();
+        Exposures.AsSpan().Clear();
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Restrict()
     {
         for (int first = 0; first < Failures.Length; first += levels)
@@ -98,10 +100,10 @@ internal sealed class Batch(int components, int levels)
     // At any of these maxima the terms alpha E add up to the number of failures, so only the terms m ln(alpha) differ.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<double> Gain(Vector<double> failures, Vector<double> ratio) =>
-        failures * Vector.Log(Vector.ConditionalSelect(Vector.GreaterThan(failures, Vector<double>.Zero), ratio, Vector<double>.One));
+        failures * LaneLog.Of(Vector.ConditionalSelect(Vector.GreaterThan(failures, Vector<double>.Zero), ratio, Vector<double>.One));
 
     // The max-min form of pooling has no branch, so that all lanes can take it together.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Restrict(ReadOnlySpan<Vector<double>> failures, ReadOnlySpan<Vector<double>> exposures, Span<Vector<double>> rates)
     {
         for (int from = 0; from < rates.Length; from++)

@@ -7,35 +7,32 @@ namespace EsosStream.Statistics.Simulation;
 /// The paper's process for components whose baselines are proportional. On the scale of their common cumulative hazard,
 /// each level is a race of exponential lifetimes: one draw says how long it lasts and another says who loses.
 /// </summary>
+/// <remarks>A block of systems goes through a level together, so that the inner loops are long and their sums stay in registers.</remarks>
 internal sealed class CompleteSampler : Sampler
 {
-    // Single precision holds the sums of this many systems; then they move into the batch's doubles.
-    private const int SystemsPerSum = 256;
+    // Few enough for the first-level cache, and for sums in single precision.
+    private const int BlockSystems = 64;
 
     private readonly int systems;
-    private readonly int components;
-    private readonly Cell[] cells;
+    private readonly int levels;
+
+    // By component and then level. Hazards are shares of their level's sum, which fit single precision in any time unit.
+    private readonly float[] hazards;
     private readonly double[] exposureUnits;
-    private readonly Vector<float>[] alive;
+
+    // By component and then system: all bits set while the component is in.
+    private readonly AlignedBuffer<Vector<float>> isIn;
+    private readonly AlignedBuffer<Race> races = new(BlockSystems);
 
     /// <param name="weights">Each component's baseline as a multiple of the common one.</param>
     public CompleteSampler(double[][] multipliers, double[] weights, int systems)
         : base(multipliers.Length, multipliers[0].Length)
     {
-        (this.systems, components) = (systems, multipliers.Length);
-        cells = new Cell[Batch.Cells];
-        exposureUnits = new double[Batch.Cells];
-        alive = new Vector<float>[components];
-        for (int level = 0; level < multipliers[0].Length; level++)
-        {
-            // Hazards relative to the level's largest fit single precision in any time unit.
-            double largest = multipliers.Select((levels, component) => levels[level] * weights[component]).Max();
-            for (int component = 0; component < components; component++)
-            {
-                cells[(level * components) + component].Hazard = new((float)Math.Max(1e-30, multipliers[component][level] * weights[component] / largest));
-                exposureUnits[(level * components) + component] = weights[component] / largest;
-            }
-        }
+        (this.systems, levels) = (systems, multipliers[0].Length);
+        double[] sums = [.. Enumerable.Range(0, levels).Select(level => multipliers.Zip(weights, (own, weight) => own[level] * weight).Sum())];
+        exposureUnits = [.. weights.SelectMany(_ => sums, (weight, sum) => weight / sum)];
+        hazards = [.. multipliers.SelectMany(own => own).Zip(exposureUnits, (multiplier, unit) => (float)Math.Max(1e-30, multiplier * unit))];
+        isIn = new(multipliers.Length * BlockSystems);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -43,80 +40,121 @@ internal sealed class CompleteSampler : Sampler
     {
         var random = LaneRandom.Of(seed, firstReplicate);
         Batch.Clear();
-        for (int left = systems; left > 0; left -= SystemsPerSum)
+        for (int left = systems; left > 0; left -= BlockSystems)
         {
             cancellation.ThrowIfCancellationRequested();
-            Race(Math.Min(left, SystemsPerSum), ref random);
-            MoveSums();
+            Span<Race> block = races.Slice(0, Math.Min(left, BlockSystems));
+            SettleFirstLevel(block, DrawFirstLevel(block, ref random));
+            for (int level = 1; level < levels; level++)
+            {
+                DrawLevel(block, ref random);
+                SettleLevel(block, level);
+            }
         }
     }
 
+    // With every component in, only the sum of the durations matters, and one logarithm serves a product of five uniforms.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Race(int count, ref LaneRandom source)
+    private static Vector<float> DrawFirstLevel(Span<Race> block, ref LaneRandom source)
     {
         // A local copy stays in registers.
         LaneRandom random = source;
-        Span<Vector<float>> isIn = alive;
-        Span<Cell> all = cells;
-        for (int system = 0; system < count; system++)
+        Vector<float> duration = default;
+        for (int first = 0; first < block.Length; first += 5)
         {
-            for (int component = 0; component < isIn.Length; component++)
+            Vector<float> product = Vector<float>.One;
+            foreach (ref Race race in block.Slice(first, Math.Min(5, block.Length - first)))
             {
-                isIn[component] = Vector<float>.AllBitsSet;
+                product *= random.NextUniform();
+                race.Pick = random.NextUniform();
+                race.Hazard = default;
             }
 
-            for (int first = 0; first < all.Length; first += isIn.Length)
-            {
-                Span<Cell> level = all.Slice(first, isIn.Length);
-                Vector<float> total = default;
-                for (int component = 0; component < isIn.Length; component++)
-                {
-                    total += level[component].Hazard & isIn[component];
-                }
+            duration -= LaneLog.Of(product);
+        }
 
-                Vector<float> duration = random.NextExponential() / total;
-                Vector<float> pick = random.NextUniform() * total, reached = default;
-                Vector<int> passed = default;
-                for (int component = 0; component < isIn.Length; component++)
-                {
-                    ref Cell cell = ref level[component];
-                    Vector<float> present = isIn[component];
-                    reached += cell.Hazard & present;
-                    Vector<int> past = Vector.GreaterThan(reached, pick), fails = past ^ passed;
-                    passed = past;
-                    cell.Exposure += duration & present;
-                    cell.Failures -= fails;
-                    isIn[component] = present ^ Vector.AsVectorSingle(fails);
-                }
-            }
+        source = random;
+        return duration;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void DrawLevel(Span<Race> block, ref LaneRandom source)
+    {
+        LaneRandom random = source;
+        foreach (ref Race race in block)
+        {
+            race.Duration = -LaneLog.Of(random.NextUniform()) / race.Hazard;
+            race.Pick = random.NextUniform() * race.Hazard;
+            (race.Reached, race.Hazard) = (default, default);
         }
 
         source = random;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void MoveSums()
+    private void SettleFirstLevel(Span<Race> block, Vector<float> duration)
     {
-        int levels = cells.Length / components;
-        for (int level = 0, from = 0; level < levels; level++)
+        Vector<float> from = default;
+        for (int cell = 0, first = 0; cell < hazards.Length; cell += levels, first += BlockSystems)
         {
-            for (int to = level; to < cells.Length; to += levels, from++)
+            Span<Vector<float>> present = isIn.Slice(first, block.Length);
+            Vector<float> to = cell + levels < hazards.Length ? from + new Vector<float>(hazards[cell]) : Vector<float>.One, next = NextHazard(cell, 0);
+            Vector<int> failures = default;
+            for (int system = 0; system < block.Length; system++)
             {
-                Vector.Widen(Vector.ConvertToSingle(cells[from].Failures), out Vector<double> low, out Vector<double> high);
-                Batch.Failures[to] += low;
-                Batch.Failures[cells.Length + to] += high;
-                Vector.Widen(cells[from].Exposure, out low, out high);
-                Batch.Exposures[to] += low * exposureUnits[from];
-                Batch.Exposures[cells.Length + to] += high * exposureUnits[from];
-                (cells[from].Failures, cells[from].Exposure) = (default, default);
+                ref Race race = ref block[system];
+                Vector<int> fails = Vector.GreaterThanOrEqual(race.Pick, from) & Vector.LessThan(race.Pick, to);
+                failures -= fails;
+                race.Hazard += next & (present[system] = Vector.AsVectorSingle(~fails));
             }
+
+            Add(cell, failures, duration);
+            from = to;
         }
     }
 
-    private struct Cell
+    // The component whose hazard carries the running sum past the pick is the one that fails.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SettleLevel(Span<Race> block, int level)
     {
+        for (int cell = level, first = 0; cell < hazards.Length; cell += levels, first += BlockSystems)
+        {
+            Span<Vector<float>> present = isIn.Slice(first, block.Length);
+            Vector<float> hazard = new(hazards[cell]), next = NextHazard(cell, level), exposure = default;
+            Vector<int> failures = default;
+            for (int system = 0; system < block.Length; system++)
+            {
+                ref Race race = ref block[system];
+                Vector<float> here = present[system], from = race.Reached, to = race.Reached = from + (hazard & here);
+                Vector<int> fails = Vector.GreaterThanOrEqual(race.Pick, from) & Vector.LessThan(race.Pick, to);
+                exposure += race.Duration & here;
+                failures -= fails;
+                race.Hazard += next & (present[system] = here ^ Vector.AsVectorSingle(fails));
+            }
+
+            Add(cell, failures, exposure);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Vector<float> NextHazard(int cell, int level) => new(level + 1 < levels ? hazards[cell + 1] : 0);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Add(int cell, Vector<int> failures, Vector<float> exposure)
+    {
+        Batch.Failures[cell] += Vector.WidenLower(Vector.ConvertToSingle(failures));
+        Batch.Failures[hazards.Length + cell] += Vector.WidenUpper(Vector.ConvertToSingle(failures));
+        Batch.Exposures[cell] += Vector.WidenLower(exposure) * exposureUnits[cell];
+        Batch.Exposures[hazards.Length + cell] += Vector.WidenUpper(exposure) * exposureUnits[cell];
+    }
+
+    /// <summary>One system at one level.</summary>
+    private struct Race
+    {
+        /// <summary>Of all its components together, gathered for the next level while this one is settled.</summary>
         public Vector<float> Hazard;
-        public Vector<float> Exposure;
-        public Vector<int> Failures;
+        public Vector<float> Duration;
+        public Vector<float> Pick;
+        public Vector<float> Reached;
     }
 }

@@ -42,15 +42,4 @@ internal struct LaneRandom
         // The top bits become the mantissa of a number from 1 to 2.
         return Vector.AsVectorSingle((bits >>> 9) | new Vector<uint>(0x3F800000)) - new Vector<float>(0.99999994f);
     }
-
-    /// <summary>-ln(u), as 2 artanh((1 - m) / (1 + m)) on the mantissa. Vector.Log is a call, and checks for cases that a uniform cannot be.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Vector<float> NextExponential()
-    {
-        Vector<int> bits = Vector.AsVectorInt32(NextUniform()), exponent = (bits - new Vector<int>(0x3F3504F3)) >> 23;
-        Vector<float> mantissa = Vector.AsVectorSingle(bits - (exponent << 23));
-        Vector<float> s = (Vector<float>.One - mantissa) / (Vector<float>.One + mantissa), square = s * s;
-        Vector<float> series = (((((square * (2f / 7)) + new Vector<float>(2f / 5)) * square) + new Vector<float>(2f / 3)) * square) + new Vector<float>(2);
-        return (s * series) - (Vector.ConvertToSingle(exponent) * 0.6931472f);
-    }
 }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace EsosStream.Statistics.Simulation;
 
 /// <summary>Runs replicates on all cores. The work is cut by the number of replicates alone, so the thread count changes no result.</summary>
@@ -39,7 +41,7 @@ public sealed record MonteCarlo(int Replicates, long Seed, CancellationToken Can
     internal T[] Collect<T>(Func<Sampler> newSampler, Func<T> newCollector, Action<T, Batch, Range> collect)
     {
         using var samplers = new ThreadLocal<Sampler>(newSampler);
-        return Slices((first, end) =>
+        return Slices([MethodImpl(MethodImplOptions.AggressiveOptimization)] (first, end) =>
         {
             Sampler sampler = samplers.Value!;
             T collector = newCollector();
@@ -57,7 +59,7 @@ public sealed record MonteCarlo(int Replicates, long Seed, CancellationToken Can
     internal double[] Statistics(Func<Sampler> newSampler, Action<Batch, Span<double>> statistic)
     {
         double[] values = GC.AllocateUninitializedArray<double>(Replicates);
-        Collect(newSampler, () => new double[Batch.Lanes], (lanes, batch, replicates) =>
+        Collect(newSampler, () => new double[Batch.Lanes], [MethodImpl(MethodImplOptions.AggressiveOptimization)] (lanes, batch, replicates) =>
         {
             statistic(batch, lanes);
             Span<double> place = values.AsSpan(replicates);
