@@ -1,6 +1,7 @@
 // Each benchmark prints its figures beside a reference measured in the same run.
 Dictionary<string, Func<Task>> benchmarks = new()
 {
+    ["study-null"] = EsosStream.Benchmarks.Studies.StudyNullBenchmark.RunAsync,
 };
 
 foreach (string name in args.Length > 0 ? args : [.. benchmarks.Keys])

@@ -14,6 +14,7 @@ internal static class Cli
     {
         RootCommand root = new("EsosStream: failure risk of redundant equipment whose components share a load.")
         {
+            new Fit.FitCommand(),
             new Simulate.SimulateCommand(),
             new Study.StudyCommand(),
         };

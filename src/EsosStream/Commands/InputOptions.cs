@@ -85,8 +85,15 @@ internal static class InputOptions
         TimeUnit = parsed.GetValue(TimeUnit) is { } unit ? Enum.Parse<TimeUnit>(unit, ignoreCase: true) : null,
     };
 
-    /// <summary>The log of the one fleet to analyse. What was assumed goes to standard error.</summary>
-    public static FleetLog ReadLog(ParseResult parsed, CancellationToken cancellation)
+    /// <summary>The log of the one fleet to analyse.</summary>
+    public static FleetLog ReadLog(ParseResult parsed, CancellationToken cancellation) => ReadLogs(parsed, cancellation) switch
+    {
+        [var only] => only,
+        var logs => throw new InputException($"The events are of several fleets: {string.Join(", ", logs.Take(12).Select(log => log.Fleet.Name))}. Choose one with --fleet."),
+    };
+
+    /// <summary>The log of each fleet that has events. What was assumed goes to standard error.</summary>
+    public static IReadOnlyList<FleetLog> ReadLogs(ParseResult parsed, CancellationToken cancellation)
     {
         (IReadOnlyList<FleetLog> logs, ReadReport report) = EventFiles.Load(Paths(parsed), Catalog(parsed), Settings(parsed), cancellation);
         Show(report);
@@ -96,8 +103,7 @@ internal static class InputOptions
                 + (logs.Count == 0 ? "." : ", and leaving them out would bend the estimates. Mend them, or give --skip-rejected."));
         }
 
-        return logs is [var only] ? only
-            : throw new InputException($"The events are of several fleets: {string.Join(", ", logs.Take(12).Select(log => log.Fleet.Name))}. Choose one with --fleet.");
+        return logs;
     }
 
     public static void Show(ReadReport report)

@@ -26,10 +26,10 @@ internal sealed class Sheet
     }
 
     /// <summary>A paragraph, folded to a width that is easy to read.</summary>
-    public void Say(string text) => Fold("", text, null);
+    public void Say(string text) => Fold("", text, Style.Plain);
 
     /// <summary>An item of a list.</summary>
-    public void Point(string text, bool warning = false) => Fold("- ", warning ? $"Warning: {text}" : text, warning ? new Style(Color.Yellow) : null);
+    public void Point(string text, bool warning = false) => Fold("- ", warning ? $"Warning: {text}" : text, warning ? new Style(Color.Yellow) : Style.Plain);
 
     /// <summary>A column whose header begins with '&lt;' holds words and is set left; the others hold figures and are set right.</summary>
     public void Table(IEnumerable<string> headers, IEnumerable<string[]> rows)
@@ -48,7 +48,7 @@ internal sealed class Sheet
         console.Write(table);
     }
 
-    private void Fold(string lead, string text, Style? style)
+    private void Fold(string lead, string text, Style style)
     {
         begun = true;
         int width = Math.Min(ProseWidth, console.Profile.Width - 1) - lead.Length;
