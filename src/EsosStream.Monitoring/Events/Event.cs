@@ -27,7 +27,7 @@ public readonly record struct Event(double Time, EventType Type, int Component =
     /// <summary>Timeline order; 0 for the same event, retracted or not.</summary>
     public static int Compare(Event left, Event right) =>
         left.Time != right.Time ? left.Time.CompareTo(right.Time)
-        : left.Type != right.Type ? left.Type - right.Type
+        : left.Type != right.Type ? (int)left.Type - (int)right.Type
         : left.Component != right.Component ? left.Component - right.Component
         : left.Age.CompareTo(right.Age);
 
