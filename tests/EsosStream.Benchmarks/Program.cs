@@ -1,6 +1,7 @@
 // Each benchmark prints its figures beside a reference measured in the same run.
 Dictionary<string, Func<Task>> benchmarks = new()
 {
+    ["fit"] = EsosStream.Benchmarks.Files.FitBenchmark.RunAsync,
     ["study-null"] = EsosStream.Benchmarks.Studies.StudyNullBenchmark.RunAsync,
 };
 

@@ -33,10 +33,10 @@ public sealed class EventFiles
 
     /// <summary>Hands on each event as it is read, under the service's rules: on the calendar, and not in the future.</summary>
     public static ReadReport Stream(
-        IReadOnlyList<string> paths, FleetCatalog catalog, InputSettings settings, DateTimeOffset now, Action<FleetEvent> take, CancellationToken cancellation = default) =>
+        IReadOnlyList<string> paths, FleetCatalog? catalog, InputSettings settings, DateTimeOffset now, Action<FleetEvent> take, CancellationToken cancellation = default) =>
         new EventFiles(paths, settings, cancellation).With(catalog, reader =>
         {
-            EventMapper mapper = reader.MapperFor(catalog, settings.Fleet is null ? null : catalog.Choose(settings.Fleet).Name);
+            EventMapper mapper = reader.MapperFor(catalog, out _);
             mapper.Latest = Ticks.From(now + MessageReader.Skew);
             return reader.Pass(mapper, NumericTimes.Unix, take).Report;
         });
@@ -94,11 +94,8 @@ public sealed class EventFiles
             throw new InputException("--fails-at and --time-unit are for when there is no fleet file; set failsAt and timeUnit in it instead.");
         }
 
-        DesignSurvey? design = catalog is null ? SurveyDesign() : null;
-        catalog ??= design!.ToCatalog(files[0].Name == "standard input" || Path.GetFileName(files[0].Name).Split('.')[0] is not { Length: > 0 and < 100 } stem ? "fleet" : stem);
-        string? chosen = settings.Fleet is null ? null : catalog.Choose(settings.Fleet).Name;
-        EventMapper mapper = MapperFor(catalog, chosen ?? design?.DefaultFleet);
-
+        EventMapper mapper = MapperFor(catalog, out DesignSurvey? design);
+        string? chosen = settings.Fleet is null ? null : mapper.DefaultFleet;
         var logs = new FleetLogs(() => current!.Place, chosen);
         (ReadReport report, string? small) = Pass(mapper, settings.Gaps ? NumericTimes.Elapsed : NumericTimes.BySize, logs.Add);
         if (small is not null)
@@ -119,7 +116,12 @@ public sealed class EventFiles
         return (design is null ? found : [.. found.Select(log => design.Complete(log, report.Note))], report);
     }
 
-    private EventMapper MapperFor(FleetCatalog catalog, string? defaultFleet) => new(settings.Over(catalog)) { DefaultFleet = defaultFleet };
+    private EventMapper MapperFor(FleetCatalog? catalog, out DesignSurvey? design)
+    {
+        design = catalog is null ? SurveyDesign() : null;
+        catalog ??= design!.ToCatalog(files[0].Stem ?? "fleet");
+        return new(settings.Over(catalog)) { DefaultFleet = settings.Fleet is null ? design?.DefaultFleet : catalog.Choose(settings.Fleet).Name };
+    }
 
     private DesignSurvey SurveyDesign()
     {

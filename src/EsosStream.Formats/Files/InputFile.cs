@@ -19,9 +19,17 @@ internal sealed class InputFile : IDisposable
     private string path;
     private bool gzip;
 
-    public InputFile(string path) => (this.path, Name) = (path, path == "-" ? "standard input" : Names.Printable(path, 300));
+    public InputFile(string path)
+    {
+        this.path = path;
+        Name = path == "-" ? "standard input" : Names.Printable(path, 300);
+        Stem = Path.GetFileName(path).Split('.')[0].Trim() is var stem && stem != "-" && Names.Fault(stem) is null ? stem : null;
+    }
 
     public string Name { get; }
+
+    /// <summary>The file's name without its endings, if that could name a fleet.</summary>
+    public string? Stem { get; }
 
     public FileKind Kind { get; private set; }
 

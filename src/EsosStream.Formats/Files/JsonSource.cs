@@ -36,7 +36,7 @@ internal sealed class JsonSource(InputFile file, FieldPaths paths) : RecordSourc
                 {
                     sink.Refuse(fault);
                 }
-                else if (Envelopes.Wraps(records.Fields))
+                else if (envelopes.Wraps(records.Fields))
                 {
                     Open(buffer.AsSpan(records.Start..position), sink);
                 }

@@ -3,7 +3,8 @@ namespace EsosStream.Formats.Files;
 /// <summary>What reading the files came to, besides their events.</summary>
 public sealed class ReadReport
 {
-    private const int Kept = 20;
+    /// <summary>How many rejections are spelled out.</summary>
+    public const int Kept = 20;
 
     private readonly List<string> notes = [], rejections = [];
 

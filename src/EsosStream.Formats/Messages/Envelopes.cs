@@ -16,9 +16,9 @@ internal sealed class Envelopes(FieldPaths paths)
     private readonly Record attributes = new(paths.Count);
     private readonly Lazy<JsonEventFormatter> formatter = new(() => new());
 
-    /// <summary>Whether the object that was just read may hold its records, and not be one.</summary>
-    public static bool Wraps(JsonFields fields) =>
-        fields.Record.IsCloudEvent || (fields.List is not null && !fields.Record.Has((int)Field.Time) && !fields.Record.Has((int)Field.Component));
+    /// <summary>Whether the object that was just read holds records, and is not one itself.</summary>
+    public bool Wraps(JsonFields fields) => fields.Record.IsCloudEvent
+        || (fields.List is not null && !paths.Finds(fields.Record, Field.Component) && !(paths.Finds(fields.Record, Field.Time) && paths.Finds(fields.Record, Field.Type)));
 
     /// <summary>Shows each record in the envelope, or why a part of it is none.</summary>
     public void Open(ReadOnlySpan<byte> json, JsonFields envelope, Action<Record> take, Action<string> refuse)
@@ -37,7 +37,7 @@ internal sealed class Envelopes(FieldPaths paths)
             }
         }
 
-        if (!envelope.Record.IsCloudEvent && data[1..].TrimStart(" \t\r\n"u8)[0] is not ((byte)'{' or (byte)']'))
+        if (!envelope.Record.IsCloudEvent && data[1..].TrimStart(" \t\r\n"u8)[0] is not (byte)'{' and var next && (next != ']' || paths.Finds(envelope.Record, Field.Time)))
         {
             take(envelope.Record);
             return;

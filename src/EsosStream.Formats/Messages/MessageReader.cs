@@ -36,11 +36,11 @@ public sealed class MessageReader
         mapper.Latest = Ticks.From(context.Now + Skew);
         Record? attributes = context.Headers is null ? null : envelopes.FromHeaders(context.Headers);
         records.Reset();
-        int rejected = 0, broken = 0;
-        for (int position = Framing.PrefixLength(value), index = 0; broken <= Limits.RejectionsPerMessage && records.Next(value, ref position, final: true); index++)
+        int rejected = 0, broken = 0, index = 0;
+        for (int position = Framing.PrefixLength(value); broken <= Limits.RejectionsPerMessage && records.Next(value, ref position, final: true); index++)
         {
             ReadOnlySpan<byte> json = value[records.Start..position];
-            bool wraps = records.Fault is null && Envelopes.Wraps(records.Fields);
+            bool wraps = records.Fault is null && envelopes.Wraps(records.Fields);
             records.Fields.Record.Envelope = attributes;
             if ((records.Fault ?? (wraps ? ReadEnvelope(json, events) : Explain(mapper.Read(records.Fields.Record, events)))) is not { } reason)
             {
@@ -57,6 +57,11 @@ public sealed class MessageReader
             {
                 rejections.Add(new(value[records.Start..].ToArray(), $"the message has more than {Limits.RejectionsPerMessage} bad records; this is the rest of it", index));
             }
+        }
+
+        if (index == 0 && value[Framing.PrefixLength(value)..].TrimStart(" \t\r\n"u8) is not [(byte)'[', ..])
+        {
+            rejections.Add(new(value.ToArray(), "the message holds no JSON object", 0));
         }
     }
 

@@ -36,7 +36,7 @@ internal sealed class EventMapper
 
     public EventMapper(FleetCatalog catalog)
     {
-        Paths = new(catalog.Fleets.Select(catalog.InputOf));
+        Paths = new([.. catalog.Fleets.Select(catalog.InputOf)]);
         inputs = [.. catalog.Fleets.Select(fleet => new FleetInput(fleet, catalog.InputOf(fleet), Paths))];
         withFleetField = [.. inputs.Where(input => input.Fields.SlotOf(Field.Fleet) >= 0)];
         byName = new(inputs.Select(input => (input.Fleet.Name, input)));

@@ -12,8 +12,9 @@ internal sealed class FieldPaths
     public const int Mapped = SpecVersion + 1;
 
     private readonly Dictionary<string, int> slots = [];
+    private readonly ILookup<string, int> slotsOfField;
 
-    public FieldPaths(IEnumerable<InputMapping> mappings)
+    public FieldPaths(IReadOnlyList<InputMapping> mappings)
     {
         foreach (string path in FieldNames.Concat(["specversion", "mapped"]).Concat(mappings.SelectMany(mapping => mapping.Fields.Values)))
         {
@@ -22,6 +23,8 @@ internal sealed class FieldPaths
                 Root.Add(path.StartsWith("$.", StringComparison.Ordinal) ? path[2..] : path, slots.Count - 1);
             }
         }
+
+        slotsOfField = mappings.SelectMany(mapping => mapping.Fields).ToLookup(field => field.Key, field => SlotOf(field.Value));
     }
 
     /// <summary>By <see cref="Field"/>.</summary>
@@ -33,6 +36,9 @@ internal sealed class FieldPaths
 
     /// <summary>The slot of a column or path, or -1.</summary>
     public int SlotOf(string name) => slots.GetValueOrDefault(Names.Loose(name), -1);
+
+    /// <summary>Whether a record has a field, under any fleet's name for it.</summary>
+    public bool Finds(Record record, Field field) => record.Has((int)field) || slotsOfField[FieldNames[(int)field]].Any(record.Has);
 }
 
 /// <summary>One key of a JSON path.</summary>

@@ -81,6 +81,10 @@ public static class Names
             {
                 gap = loose.Length > 0;
             }
+            else if (c > '~' && !gap && loose.Length > 0 && Accented(c).IndexOf(loose[^1], StringComparison.Ordinal) is int plain && plain % 2 == 0)
+            {
+                loose[^1] = Accented(c)[plain + 1];
+            }
             else
             {
                 loose.Append(gap ? " " : "").Append(char.ToLowerInvariant(char.ToUpperInvariant(c)));
@@ -113,6 +117,24 @@ public static class Names
 
         return same >= 2 && ((left.Length <= 1 && right.Length <= 1) || (left is [var a, var b] && right is [var c, var d] && a == d && b == c));
     }
+
+    // Pairs of a letter and that letter with this combining accent, which macOS writes apart. String.Normalize does nothing without ICU.
+    private static string Accented(char accent) => accent switch
+    {
+        '\u0300' => "aàeèiìoòuù",
+        '\u0301' => "aácćeéiílĺnńoórŕsśuúyýzź",
+        '\u0302' => "aâcĉeêgĝhĥiîjĵoôsŝuûwŵyŷ",
+        '\u0303' => "aãiĩnñoõuũ",
+        '\u0306' => "aăeĕgğiĭoŏuŭий",
+        '\u0307' => "cċeėgġzż",
+        '\u0308' => "aäeëiïoöuüyÿеё",
+        '\u030a' => "aåuů",
+        '\u030b' => "oőuű",
+        '\u030c' => "cčdďeělľnňrřsštťzž",
+        '\u0327' => "cçgģkķlļnņrŗsştţ",
+        '\u0328' => "aąeęiįuų",
+        _ => "",
+    };
 
     private static bool IsSpace(char c) =>
         c == ' ' || (c > '~' && (c is '\u200b' or '\ufeff' || char.GetUnicodeCategory(c) == UnicodeCategory.SpaceSeparator));

@@ -43,7 +43,8 @@ internal static class DelimitedRows
         Delimiter = separator.ToString(),
         BadDataFound = null,
         IgnoreBlankLines = false,
-        TrimOptions = separator == ' ' ? TrimOptions.None : TrimOptions.Trim,
+        TrimOptions = TrimOptions.Trim,
+        WhiteSpaceChars = separator == ' ' ? [] : [' '],
         MaxFieldSize = Limits.RecordBytes / 4,
         ExceptionMessagesContainRawData = false,
     };

@@ -1,0 +1,130 @@
+using System.Net;
+using System.Net.Http.Headers;
+using System.Text.Json;
+using EsosStream.Formats.Fleets;
+using EsosStream.Formats.Records;
+using EsosStream.Monitoring;
+using EsosStream.Monitoring.Fleets;
+
+namespace EsosStream.Commands.Import;
+
+/// <summary>What the service made of one request's events.</summary>
+internal sealed record Receipt(long Stored, long Repeated, IReadOnlyList<RefusedEvent> Rejected);
+
+internal sealed record RefusedEvent(int Index, string Reason);
+
+/// <summary>The two routes of a running service that an import needs.</summary>
+internal sealed class ServiceClient : IDisposable
+{
+    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(5);
+    private static readonly JsonSerializerOptions Strict = new(Json.Options) { RespectRequiredConstructorParameters = true, RespectNullableAnnotations = true };
+
+    // A redirect would turn the POST into a GET.
+    private readonly HttpClient http = new(new SocketsHttpHandler { AllowAutoRedirect = false, ConnectTimeout = TimeSpan.FromSeconds(10) }) { MaxResponseContentBufferSize = 64 << 20 };
+    private bool answered;
+
+    public ServiceClient(string url, string? token)
+    {
+        // Neither is repeated in an error, since either may hold a secret.
+        http.BaseAddress = Uri.TryCreate(url.TrimEnd('/') + "/", UriKind.Absolute, out Uri? address) && address is { Scheme: "http" or "https", UserInfo: "", Query: "", Fragment: "" }
+            ? address
+            : throw new InputException("--url must be the service's address, such as http://127.0.0.1:8080, with no password or query.");
+        if (token is not null)
+        {
+            http.DefaultRequestHeaders.Authorization = token.AsSpan().ContainsAnyExceptInRange(' ', '~')
+                ? throw new InputException("The token can hold only printable ASCII characters.")
+                : new("Bearer", token);
+        }
+    }
+
+    public async Task<FleetCatalog> GetFleetsAsync(CancellationToken cancellation)
+    {
+        List<(Fleet, InputMapping)> fleets = [];
+        string? cursor = null;
+        do
+        {
+            string route = "api/v1/fleets" + (cursor is null ? "" : $"?cursor={Uri.EscapeDataString(cursor)}");
+            FleetPage page = await SendAsync<FleetPage>(() => new(HttpMethod.Get, route), cancellation);
+            fleets.AddRange(page.Items.Select(item => (new Fleet(item.Fleet, item.Components, item.FailsAt) { TimeZone = item.TimeZone }, item.Input)));
+            cursor = page.Next;
+        }
+        while (cursor is not null);
+
+        return new(fleets);
+    }
+
+    public Task<Receipt> PostAsync(ReadOnlyMemory<byte> lines, CancellationToken cancellation) => SendAsync<Receipt>(
+        () => new(HttpMethod.Post, "api/v1/events") { Content = new ReadOnlyMemoryContent(lines) { Headers = { ContentType = new MediaTypeHeaderValue("application/x-ndjson") } } },
+        cancellation);
+
+    public void Dispose() => http.Dispose();
+
+    /// <summary>Repeats a request while the service is busy or away. That is safe, since an event sent twice counts once.</summary>
+    private async Task<T> SendAsync<T>(Func<HttpRequestMessage> create, CancellationToken cancellation)
+    {
+        DateTime deadline = DateTime.UtcNow + Patience;
+        for (int attempt = 0; ; attempt++)
+        {
+            string trouble;
+            TimeSpan wait = TimeSpan.FromSeconds(Math.Min(10, 0.25 * Math.Pow(2, attempt)));
+            try
+            {
+                using HttpRequestMessage request = create();
+                using HttpResponseMessage response = await http.SendAsync(request, cancellation);
+                string body = await response.Content.ReadAsStringAsync(cancellation);
+                answered = true;
+                if (response.IsSuccessStatusCode)
+                {
+                    return Parse<T>(body) ?? throw new FailureException($"{http.BaseAddress} does not answer as EsosStream does; check --url.");
+                }
+
+                trouble = $"answered {(int)response.StatusCode}: {Names.Printable(Parse<ProblemDocument>(body)?.Detail?.TrimEnd('.') ?? response.ReasonPhrase, 300)}";
+                if (response.StatusCode is not (HttpStatusCode.TooManyRequests or HttpStatusCode.BadGateway or HttpStatusCode.ServiceUnavailable or HttpStatusCode.GatewayTimeout))
+                {
+                    throw new FailureException($"{http.BaseAddress} {trouble}. "
+                        + (response.StatusCode is HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden ? "Give its write token in ESOS_WRITE_TOKEN or --token." : "Check --url."));
+                }
+
+                wait = response.Headers.RetryAfter?.Delta is { } asked && asked > wait ? asked : wait;
+            }
+            catch (Exception away) when (away is HttpRequestException or TaskCanceledException && !cancellation.IsCancellationRequested)
+            {
+                trouble = $"cannot be reached: {away.GetBaseException().Message.TrimEnd('.')}";
+                if (!answered)
+                {
+                    throw new FailureException($"{http.BaseAddress} {trouble}. Start the service with esos serve, or give its address with --url.", away);
+                }
+            }
+
+            if (DateTime.UtcNow + wait > deadline)
+            {
+                throw new FailureException($"{http.BaseAddress} {trouble}. Run the import again later; what is already stored will count as repeated.");
+            }
+
+            if (attempt == 2)
+            {
+                await Console.Error.WriteLineAsync($"note: {http.BaseAddress} {trouble}. Trying again for up to {Patience.TotalMinutes} minutes.");
+            }
+
+            await Task.Delay(wait, cancellation);
+        }
+    }
+
+    private static T? Parse<T>(string body)
+    {
+        try
+        {
+            return JsonSerializer.Deserialize<T>(body, Strict);
+        }
+        catch (JsonException)
+        {
+            return default;
+        }
+    }
+
+    private sealed record ProblemDocument(string? Detail = null);
+
+    private sealed record FleetPage(IReadOnlyList<FleetItem> Items, string? Next = null);
+
+    private sealed record FleetItem(string Fleet, IReadOnlyList<string> Components, int FailsAt, string TimeZone, InputMapping Input);
+}
