@@ -6,82 +6,82 @@ import { count, levelName, number, range } from "../shared/format.js";
 import { Pages, empty, panel, table, unknown } from "../shared/widgets.js";
 import { scaleOf } from "./scale.js";
 
-const AT_ONCE = 12;
-const POOLED = "All components, pooled";
+const AT_ONCE = 10;
+const TITLE = "How hazards climb as components go out";
 
 export function estimatesPanel() {
   const pages = new Pages("components", AT_ONCE);
+
   return (fleet, report) => {
-    const title = "How hazards climb as components go out";
     const reached = Math.max(0, ...report.pooled.filter(row => row.exposure > 0 || row.failures > 0).map(row => row.level));
     if (reached === 0) {
-      return panel({ title }, empty("Nothing to estimate from yet", "Estimates appear once a system has run for a while."));
+      return panel({ title: TITLE }, empty("Nothing to estimate from yet", "Estimates appear once a system has run for a while."));
     }
 
-    const rowsOf = component => (component == null ? report.pooled : report.estimates.filter(row => row.component === component)).filter(row => row.level <= reached);
-    const { items, pager } = pages.of(fleet.components.length === 1 ? fleet.components : [null, ...fleet.components], component => component ?? POOLED);
+    const all = subjects(report, reached);
+    const { items, pager } = pages.of(all, ({ name }) => name);
     return panel({
-      title,
-      tools: fleet.components.length >= AT_ONCE && pages.search("Find a component"),
+      title: TITLE,
+      tools: all.length > AT_ONCE && [pages.search("Find a component"), pager],
       note: [
         "The unrestricted estimate is failures over exposure. The restricted one assumes that a hazard never falls as others go out, and pools the levels that disagree. ",
         !fleet.orderRestricted && "This fleet's forecasts do not make that assumption. ",
         report.estimates.some(row => row.restricted === 0) && "An estimate of 0 means no failure yet, not no risk: read its upper bound. ",
         reached < fleet.failsAt && `No system has yet run with ${reached} or more out, so those levels are unknown.`,
       ],
-    },
-    h("ul.key", h("li.restricted", "Restricted"), h("li.bounds", "Its 95% bounds"), h("li.unrestricted", "Unrestricted")),
-    h("div.cards.components", items.map(component => card(report, component, rowsOf(component)))),
-    items.length === 0 && empty("No component has that name"),
-    pager);
+    }, items.length === 0 ? empty("No component has that name") : [
+      h("ul.key", h("li.restricted", "Restricted"), h("li.bounds", "Its 95% bounds"), h("li.unrestricted", "Unrestricted")),
+      h("div.cards.components", items.map(subject => card(subject, ceilingOf(items.filter(other => other.baseline === subject.baseline))))),
+      figuresTable(items),
+    ]);
   };
 }
 
-/** A null component stands for all of them, pooled. */
-function card(report, component, rows) {
-  const scale = scaleOf(report, component);
-  const name = component ?? POOLED;
-  const baseline = report.baselines.find(each => each.component === component);
-  const estimate = value => (value == null ? unknown() : scale.format(value));
-  const bounds = (lower, upper) => lower != null && h("small", range(lower, upper, scale.format));
-  return h("section.component", { key: component ?? "" },
-    h("h3", name, baseline && !baseline.isRate && h("small", `Baseline: ${baseline.description}`)),
-    chart({
-      label: `${name}, in ${scale.unit}: ${rows.map(row => `${scale.format(row.restricted)} with ${levelName(row.level)}`).join(", ")}`,
-      height: 200,
-      data: { rows, unit: scale.unit },
-      options: (_, colours) => ladder(rows, scale, colours),
-    }),
-    table(`Estimates for ${name}`, [
-      { title: "Out", cell: row => row.level - 1 },
-      { title: "Failures", kind: "number", cell: row => count(row.failures) },
-      { title: scale.exposure, kind: "number", cell: row => number(row.exposure) },
-      { title: h("abbr", { title: "Unrestricted" }, "Unrestr."), kind: "number", cell: row => [estimate(row.unrestricted), bounds(row.unrestrictedLower, row.unrestrictedUpper)] },
-      { title: "Restricted", kind: "number", cell: row => [h("strong", estimate(row.restricted)), bounds(row.lower, row.upper)] },
-    ], rows),
-    rows.some(row => row.unrestricted == null) && h("small", "Unknown: it has not been exposed at that level."));
+/** What gets a chart: each component, and all of them pooled. */
+function subjects({ baselines, estimates, pooled, timeUnit }, reached) {
+  const subject = (name, baseline, component, rows) =>
+    ({ name, baseline, component, rows: rows.filter(row => row.level <= reached), scale: scaleOf({ baselines, estimates, timeUnit }, component) });
+  const own = baselines.map(({ component, description }) => subject(component, description, component, estimates.filter(row => row.component === component)));
+  const shared = own.every(({ baseline }) => baseline === own[0].baseline) ? own[0].baseline : "each component's own";
+  return own.length === 1 ? own : [subject("All, pooled", shared, null, pooled), ...own];
 }
 
-function ladder(rows, scale, colours) {
-  const scaled = value => (value == null ? null : value * scale.factor);
-  const highest = (...fields) => scaled(Math.max(0, ...rows.flatMap(row => fields.map(field => row[field] ?? 0))));
+/** The top of the axis that components with one baseline share, so that their charts can be compared. */
+function ceilingOf(alike) {
+  const highest = (...fields) => Math.max(0, ...alike.flatMap(({ rows, scale }) => rows.flatMap(row => fields.map(field => scale.scaled(row[field]) ?? 0))));
 
   // The bounds of a level with little exposure can be so wide as to flatten everything else.
-  const ceiling = Math.min(highest("upper", "restricted", "unrestricted"), 2.5 * highest("restricted", "unrestricted") || Infinity);
+  const top = Math.min(highest("upper", "restricted", "unrestricted"), 2 * highest("restricted", "unrestricted") || Infinity) || 1;
+  const decade = 10 ** Math.floor(Math.log10(top));
+  return [1, 1.5, 2, 3, 4, 5, 6, 8, 10].find(step => step * decade >= top) * decade;
+}
+
+const card = ({ name, component, baseline, rows, scale }, ceiling) =>
+  h("section.component", { key: component ?? "" },
+    h("h3", name, !scale.isRate && h("small", `Baseline: ${baseline}`)),
+    chart({
+      label: `${name}, in ${scale.unit}: ${rows.map(row => `${scale.format(row.restricted)} with ${levelName(row.level)}`).join(", ")}`,
+      height: 210,
+      data: { rows, ceiling, unit: scale.unit },
+      options: (_, colours) => ladder(rows, scale, ceiling, colours),
+    }));
+
+function ladder(rows, { scaled, format, unit }, ceiling, colours) {
   const [restricted, unrestricted] = colours.series;
   return {
+    grid: { right: 4 },
     tooltip: tooltip("axis", ([{ dataIndex }]) => {
       const row = rows[dataIndex];
       return [
-        `With ${levelName(row.level)} (level ${row.level})`,
-        ["Restricted", scale.format(row.restricted)],
-        row.lower != null && ["95% bounds", range(row.lower, row.upper, scale.format)],
-        ["Unrestricted", scale.format(row.unrestricted)],
+        `With ${levelName(row.level)}`,
+        ["Restricted", format(row.restricted)],
+        ["Bounds", range(row.lower, row.upper, format)],
+        ["Unrestricted", format(row.unrestricted)],
         ["Failures", count(row.failures)],
       ];
     }),
-    xAxis: { type: "category", data: rows.map(row => levelName(row.level)) },
-    yAxis: { name: scale.unit, min: 0, splitNumber: 3 },
+    xAxis: { type: "category", data: rows.map(row => `${row.level - 1} out`), axisLabel: { margin: 12 } },
+    yAxis: { name: unit, min: 0, max: ceiling, interval: ceiling / 2 },
     series: [
       { type: "line", z: 4, data: rows.map(row => scaled(row.restricted)), symbol: "circle", symbolSize: 8, showAllSymbol: true, color: restricted, emphasis: { disabled: true } },
       {
@@ -91,4 +91,25 @@ function ladder(rows, scale, colours) {
       whiskers(rows.flatMap((row, index) => (row.lower == null ? [] : [[index, scaled(row.lower), scaled(row.upper)]])), restricted, ceiling),
     ],
   };
+}
+
+function figuresTable(shown) {
+  const rows = shown.flatMap(({ name, rows: own, scale }) => own.map(row => ({ ...row, name, scale })));
+  const units = new Set(shown.map(({ scale }) => scale.unit));
+  const titled = (title, unit) => [title, units.size === 1 && h("small", unit)];
+  const estimate = (value, { scale }) => (value == null ? unknown("no exposure") : [scale.format(value), units.size > 1 && h("small", scale.unit)]);
+  const { unit, exposureUnit } = shown[0].scale;
+  return h("div.grouped", table("Estimates", [
+    { title: "Component", kind: "name", cell: row => h(row.level === 1 ? "strong" : "span.repeated", row.name) },
+    { title: "Level", kind: "short", cell: row => levelName(row.level) },
+    { title: titled("Restricted", unit), kind: "number", cell: row => h("strong", estimate(row.restricted, row)) },
+    { title: "95% bounds", kind: "number", cell: row => (row.lower == null ? unknown() : range(row.lower, row.upper, row.scale.format)) },
+    {
+      title: titled("Unrestricted", unit),
+      kind: "number",
+      cell: row => [estimate(row.unrestricted, row), row.unrestrictedLower != null && h("small", range(row.unrestrictedLower, row.unrestrictedUpper, row.scale.format))],
+    },
+    { title: "Failures", kind: "number", cell: row => count(row.failures) },
+    { title: titled("Exposure", exposureUnit), kind: "number", cell: row => number(row.exposure) },
+  ], rows));
 }

@@ -68,7 +68,7 @@ function residualPlot({ bands }) {
     height: 260,
     data: bands,
     options: (_, colours) => ({
-      legend: {},
+      legend: true,
       tooltip: tooltip("item", ({ dataIndex }) => [`Residuals up to ${number(bands[dataIndex].residual)}`, ["Failures", count(bands[dataIndex].observed)], ["Expected", number(bands[dataIndex].expected)]]),
       xAxis: { name: "Cox-Snell residual" },
       yAxis: { name: "cumulative hazard" },

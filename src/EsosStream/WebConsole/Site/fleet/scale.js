@@ -1,24 +1,28 @@
-import { capital, count, number } from "../shared/format.js";
+import { count, number } from "../shared/format.js";
+
+const SMALLEST_RATE = 0.05;
 
 /**
- * How to show a component's multipliers. Under the default baseline they are failure rates, given per as many time
- * units as make them whole-ish numbers; under any other they are multiples of the baseline.
+ * How to show a component's multipliers, or the pooled ones if it is null. Under the default baseline they are failure
+ * rates; under any other they are multiples of the baseline.
  */
-export function scaleOf(report, component) {
-  const isRate = name => report.baselines.find(baseline => baseline.component === name).isRate;
-  if (!(component == null ? report.baselines.every(baseline => baseline.isRate) : isRate(component))) {
-    return { factor: 1, unit: "× baseline hazard", exposure: "Exposure", format: value => number(value) };
-  }
-
-  // One factor for the fleet, so that its components can be compared at a glance.
-  const rates = new Set(report.baselines.filter(baseline => baseline.isRate).map(baseline => baseline.component));
-  const rows = report.estimates.filter(row => rates.has(row.component));
-  const typical = rows.reduce((sum, row) => sum + row.failures, 0) / rows.reduce((sum, row) => sum + row.exposure, 0);
-  const factor = typical > 0 && typical < 0.05 ? 1000 ** Math.ceil(Math.log10(0.05 / typical) / 3) : 1;
+export function scaleOf({ baselines, estimates, timeUnit }, component) {
+  const rates = new Set(baselines.filter(baseline => baseline.isRate).map(baseline => baseline.component));
+  const isRate = component == null ? rates.size === baselines.length : rates.has(component);
+  const factor = isRate ? factorFor(estimates.filter(row => rates.has(row.component))) : 1;
+  const scaled = value => (value == null ? null : value * factor);
   return {
-    factor,
-    unit: `failures per ${factor === 1 ? report.timeUnit : `${count(factor)} ${report.timeUnit}s`}`,
-    exposure: `${capital(report.timeUnit)}s`,
-    format: value => number(value == null ? null : value * factor),
+    isRate,
+    scaled,
+    format: value => number(scaled(value)),
+    unit: isRate ? `failures per ${factor === 1 ? timeUnit : `${count(factor)} ${timeUnit}s`}` : "× baseline hazard",
+    exposureUnit: isRate ? `${timeUnit}s` : "cumulative baseline hazard",
   };
+}
+
+// The power of 1,000 that spares the reader leading zeros. The fleet has one, so that its components can be compared.
+function factorFor(rows) {
+  const total = field => rows.reduce((sum, row) => sum + row[field], 0);
+  const typical = Math.max(1, total("failures")) / total("exposure");
+  return typical < SMALLEST_RATE ? 1000 ** Math.ceil(Math.log10(SMALLEST_RATE / typical) / 3) : 1;
 }

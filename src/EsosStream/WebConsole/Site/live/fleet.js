@@ -17,7 +17,7 @@ export function fleetPage(fleet) {
     resources: () => [report, moved.resource, systems.resource, alerts.resource],
     view: () => [
       fleetHeading(fleet(), report.data?.asOf),
-      report.show(data => [cautions(data), estimates(fleet(), data), h("div.columns", testsPanel(data), qualityPanel(data)), moved.view(data)]),
+      report.show(data => [cautions(data), estimates(fleet(), data), h("div.cards", testsPanel(data), qualityPanel(data)), moved.view(data)]),
       h("div.columns", systems.view(), alerts.view()),
     ],
   };

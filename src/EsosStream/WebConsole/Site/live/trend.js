@@ -50,7 +50,7 @@ function plot(component, snapshots, scale, orderRestricted) {
     return empty("No history yet", "The service keeps a snapshot from time to time; the first ones will show here.");
   }
 
-  const scaled = value => (value == null ? null : value * scale.factor);
+  const { scaled } = scale;
   const levels = points.at(-1).levels.map(({ level }) => ({ level, cells: points.map(({ at, levels: all }) => ({ at, ...all.find(cell => cell.level === level) })) }));
   const highest = scaled(Math.max(...levels.flatMap(({ cells }) => cells.map(cell => cell.value ?? 0))));
   return chart({
@@ -58,7 +58,7 @@ function plot(component, snapshots, scale, orderRestricted) {
     height: 300,
     data: { points, unit: scale.unit },
     options: (_, colours) => ({
-      legend: { data: levels.map(({ level }) => levelName(level)) },
+      legend: true,
       tooltip: tooltip("axis", ([{ dataIndex }]) => [
         moment(new Date(points[dataIndex].at)),
         ...points[dataIndex].levels.map(({ level, value, lower, upper }) =>

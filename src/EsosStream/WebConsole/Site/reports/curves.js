@@ -1,20 +1,18 @@
-import { band, chart, guides, line, tooltip } from "../shared/chart.js";
+import { chart, guides, line, tooltip } from "../shared/chart.js";
 import { number } from "../shared/format.js";
 
 /**
  * Lines of [x, y] points. `x` and `y` are axes, with a `name` and maybe a `format`. A line has a `name`, its `points`,
- * and maybe `dots` (markers without a line), `markers`, a `tone` (the index of the line whose colour it takes), or
- * `bounds`, as [x, lower, upper] points.
+ * and maybe `dots` (markers without a line), `markers`, or a `tone` (the index of the line whose looks it takes).
  */
 export function curves({ label, height = 300, x, y, lines, marks = [] }) {
-  const shown = lines.filter(each => each?.points.length > 0);
-  const isNamed = (each, index) => shown.findIndex(({ name }) => name === each.name) === index;
+  const shown = lines.filter(each => each.points.length > 0);
   return chart({
     label,
     height,
     data: shown,
     options: (_, colours) => ({
-      legend: shown.length > 1 && { data: shown.filter(isNamed).map(({ name }) => name) },
+      legend: shown.length > 1,
       grid: marks.some(mark => "xAxis" in mark) && { top: shown.length > 1 ? 44 : 24 },
       tooltip: tooltip("axis", points => [
         `${x.name}: ${(x.format ?? number)(points[0].value[0])}`,
@@ -22,16 +20,13 @@ export function curves({ label, height = 300, x, y, lines, marks = [] }) {
       ]),
       xAxis: x,
       yAxis: y,
-      series: [
-        ...shown.map(({ name, points, dots, markers, tone }, index) => line(tone ?? index, colours, {
-          name,
-          data: points,
-          ...(!markers && { symbol: "none" }),
-          ...(dots && { type: "scatter", symbol: "emptyCircle", symbolSize: 11 }),
-          ...(index === 0 && { markLine: guides(colours, marks) }),
-        })),
-        ...shown.flatMap(({ bounds }, index) => (bounds ? [band(bounds, colours.series[index])] : [])),
-      ],
+      series: shown.map(({ name, points, dots, markers, tone }, index) => line(tone ?? index, colours, {
+        name,
+        data: points,
+        ...(!markers && { symbol: "none" }),
+        ...(dots && { type: "scatter", symbol: "emptyCircle", symbolSize: 11 }),
+        ...(index === 0 && { markLine: guides(colours, marks) }),
+      })),
     }),
   });
 }

@@ -17,7 +17,7 @@ function fleetView({ fleet, report }) {
     fleetHeading(fleet, report.asOf),
     cautions(report),
     estimates(fleet, report),
-    h("div.columns", testsPanel(report), qualityPanel(report)),
+    h("div.cards", testsPanel(report), qualityPanel(report)),
     systems(),
     histories?.());
 }

@@ -70,19 +70,20 @@ function powerView({ target, systemsNeeded, points }) {
     return () => h("div.cards", groups(points, point => point.level).map(powerByDistance));
   }
   const most = points.at(-1).systems;
-  return () => panel({ title: "How many systems must be watched?", note: "Power is the chance that the test, at the 5% level, finds that the components differ." },
-    figures([{ label: `Systems for a power of ${share(target)}`, value: systemsNeeded == null ? "Out of reach" : count(systemsNeeded), detail: "each watched until it goes down" }]),
-    curves({
-      label: `Power against the number of systems, up to ${count(most)}. The figures are in the table below.`,
-      x: { name: "systems", type: most > 200 ? "log" : "value", minInterval: 1 },
-      y: POWER,
-      lines: [{ name: "Power", markers: true, points: points.map(point => [point.systems, point.power]) }],
-      marks: [{ yAxis: target, text: "target", position: "insideStartTop" }],
-    }),
-    table("Power by systems", [
+  return () => h("div.columns",
+    panel({ title: "How many systems must be watched?", note: "Power is the chance that the test, at the 5% level, finds that the components differ." },
+      figures([{ label: `Systems for a power of ${share(target)}`, value: systemsNeeded == null ? "Out of reach" : count(systemsNeeded), detail: "each watched until it goes down" }]),
+      curves({
+        label: `Power against the number of systems, up to ${count(most)}. The figures are in the next table.`,
+        x: { name: "systems", type: most > 200 ? "log" : "value", minInterval: 1 },
+        y: POWER,
+        lines: [{ name: "Power", markers: true, points: points.map(point => [point.systems, point.power]) }],
+        marks: [{ yAxis: target, text: "target", position: "insideStartTop" }],
+      })),
+    panel({ title: "Sizes tried" }, table("Power by systems", [
       { title: "Systems", cell: point => count(point.systems) },
       { title: "Power", kind: "number", cell: point => share(point.power) },
-    ], points));
+    ], points)));
 }
 
 const WINDOW = 5;

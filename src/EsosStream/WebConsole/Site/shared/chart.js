@@ -46,10 +46,12 @@ function draw({ instance, data, options }) {
     textStyle: { fontFamily: colours.font },
     ...option,
     grid: { left: 4, right: 16, top: option.legend ? 36 : 10, bottom: 4, outerBoundsMode: "same", outerBoundsContain: "all", ...option.grid },
-    legend: option.legend && {
+    legend: {
+      show: Boolean(option.legend),
       type: "scroll", top: 0, left: 0, itemWidth: 28, selectedMode: false,
       textStyle: { color: colours.text }, pageTextStyle: { color: colours.quiet }, pageIconColor: colours.text,
-      ...option.legend,
+      // A line without markers has none in the legend either.
+      data: option.series.filter(({ name }) => name).map(({ name, symbol }) => ({ name, itemStyle: symbol === "none" ? { opacity: 0 } : {} })),
     },
     tooltip: option.tooltip && {
       confine: true, backgroundColor: colours.surface, borderColor: colours.line, textStyle: { color: colours.text, fontSize: 13 },

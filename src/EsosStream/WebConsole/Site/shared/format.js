@@ -43,14 +43,14 @@ export function percent(chance) {
   if (chance < 1 && chance >= 0.995) {
     return ">99%";
   }
-  return `${significant(chance * 100, chance < 0.01 ? 1 : 2)}%`;
+  return `${significant(chance * 100, chance < 0.001 ? 1 : 2)}%`;
 }
 
 /** A share that is no forecast, as on an axis. */
 export const share = value => (value == null ? UNKNOWN : `${significant(100 * value, 3)}%`);
 
 export const range = (lower, upper, format) =>
-  lower == null && upper == null ? UNKNOWN
+  format(lower) === format(upper) ? format(lower)
     : upper == null ? `${format(lower)} or more`
       : `${format(lower)} to ${format(upper)}`;
 
