@@ -2,6 +2,10 @@
 Dictionary<string, Func<Task>> benchmarks = new()
 {
     ["fit"] = EsosStream.Benchmarks.Files.FitBenchmark.RunAsync,
+    ["forecast-speed"] = EsosStream.Benchmarks.Forecasts.ForecastSpeed.RunAsync,
+    ["forecast-accuracy"] = EsosStream.Benchmarks.Forecasts.ForecastAccuracy.RunAsync,
+    ["backtest"] = EsosStream.Benchmarks.Forecasts.BacktestCalibration.RunAsync,
+    ["hazard-shift"] = EsosStream.Benchmarks.Forecasts.ShiftAlarms.RunAsync,
     ["study-null"] = EsosStream.Benchmarks.Studies.StudyNullBenchmark.RunAsync,
 };
 

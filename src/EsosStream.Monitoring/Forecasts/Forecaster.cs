@@ -26,13 +26,25 @@ public sealed class Forecaster
     private Forecaster(Fleet fleet, IReadOnlyList<Baseline> baselines, TallyTable tallies)
     {
         (this.fleet, this.baselines) = (fleet, baselines);
-        model = new(baselines, tallies, [.. fleet.Baselines.Select(spec => spec.ScaleStated)], fleet.OrderRestricted, fleet.Horizon);
+        model = new(baselines, tallies, fleet.FailsAt, [.. fleet.Baselines.Select(spec => spec.ScaleStated)], fleet.OrderRestricted, fleet.Horizon);
         noFailures = tallies.Failures == 0;
         unvisitedLevel = Enumerable.Range(0, tallies.Levels).Cast<int?>()
             .LastOrDefault(level => Enumerable.Range(0, tallies.Components).All(component => tallies[component, level!.Value].Exposure == 0));
     }
 
     public static Forecaster Create(Fleet fleet, IReadOnlyList<Baseline> baselines, TallyTable tallies) => new(fleet, baselines, tallies);
+
+    /// <summary>What a backtest compares with: one multiplier per component, whatever else is out.</summary>
+    internal static Forecaster WithoutLoadSharing(Fleet fleet, IReadOnlyList<Baseline> baselines, TallyTable tallies)
+    {
+        var merged = new TallyTable(tallies.Components, 1);
+        for (int component = 0; component < tallies.Components; component++)
+        {
+            merged[component, 0] = Tally.Sum(tallies.Of(component));
+        }
+
+        return new(fleet, baselines, merged);
+    }
 
     /// <summary>Null when the system is stopped.</summary>
     /// <param name="asOf">In ticks.</param>

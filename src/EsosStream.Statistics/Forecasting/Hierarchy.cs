@@ -12,10 +12,18 @@ namespace EsosStream.Statistics.Forecasting;
 /// </remarks>
 internal sealed class Hierarchy
 {
-    private const double Tails = 4;
-    private const double BaseSpread = 0.3, StepSpread = 0.3, SpreadWeight = 3;
-    private const double RiseMean = 0.7, RiseSpread = 1, LevelSpread = 0.6, CommonTails = 6;
-    private const double StatedMean = -0.3, StatedSpread = 0.6;
+    // A component's base and its steps, each around what is common; the common steps around their share of the rise.
+    private static readonly Spread Base = new(Scale: 0.25, Freedom: 2, Widest: 5);
+    private static readonly Spread Step = new(Scale: 0.45, Freedom: 2, Widest: 3);
+    private static readonly Spread Level = new(Scale: 0.17, Freedom: 1.5, Widest: 2);
+
+    // The rise from the first level to the last, and the common base under stated scales, whose multiplier averages about 1.
+    private static readonly Spread Rise = new(Scale: 0.25, Freedom: 4, Widest: 3);
+    private static readonly Spread Stated = new(Scale: 0.6, Freedom: 6, Widest: 5);
+    private const double RiseMean = 0.1, StatedMean = -0.3;
+
+    // The scales of Base and Step are learned, and count for this many deviations.
+    private const double SpreadWeight = 10;
     private const double Flat = 1e-6;
     private const int Seed = 1;
 
@@ -28,8 +36,10 @@ internal sealed class Hierarchy
 
     // By level. Level 0 has two: the base of components with a stated scale is kept after the last level.
     private readonly double[] common, commonPrecisions;
-    private readonly double[] stepSizes, oddness;
-    private double rise = RiseMean, basePrecision, stepPrecision;
+    private readonly double stepShare;
+
+    // The factors are on the squared scales of Base and Step.
+    private double rise = RiseMean, baseFactor = 1, stepFactor = 1;
 
     /// <param name="failures">By component, for the levels that have been visited, and at least one.</param>
     /// <param name="stated">Whether a component's multiplier is expected to be near 1.</param>
@@ -38,11 +48,7 @@ internal sealed class Hierarchy
         (this.failures, this.exposures, this.stated, components, levels) = (failures, exposures, stated, failures.Length, failures[0].Length);
         (steps, precisions, expected) = (Table(0), Table(0.1), Table(0));
         (common, commonPrecisions) = (new double[levels + 1], [Flat, .. Enumerable.Repeat(0.1, levels)]);
-        (basePrecision, stepPrecision) = (1, 1);
-        oddness = [.. Enumerable.Repeat(1.0, components)];
-
-        // A step is sized by how much more load each survivor takes on, or else by its share of the way to failure.
-        stepSizes = [1, .. Enumerable.Range(1, failsAt - 1).Select(level => Math.Max(1.0 / failsAt, Math.Log(1 + (1.0 / (components - level)))))];
+        stepShare = 1.0 / Math.Max(1, failsAt - 1);
 
         double[][] Table(double value) => [.. failures.Select(row => Array.ConvertAll(row, _ => value))];
     }
@@ -57,19 +63,19 @@ internal sealed class Hierarchy
 
         MoveFleet();
         DrawCommon();
-        DrawSpreads();
+        baseFactor = DrawSpread(Base, 1, baseFactor, 0, 1);
+        stepFactor = DrawSpread(Step, stepShare, stepFactor, 1, levels);
     }
 
     /// <summary>The log multipliers as they stand, continued from the prior through the levels never visited.</summary>
     public void Read(double[][] logs)
     {
-        for (int level = 0; level < stepSizes.Length; level++)
+        for (int level = 0; level < logs[0].Length; level++)
         {
-            double size = stepSizes[level];
-            double shared = level < levels ? 0 : (rise * size) + Student(CommonTails, 1 / (size * LevelSpread * LevelSpread));
+            double shared = level < levels ? 0 : PriorMean(1) + Level.Draw(random, Leeway(0));
             for (int component = 0; component < components; component++)
             {
-                double step = level < levels ? steps[component][level] : shared + Student(Tails, stepPrecision * oddness[component] / size);
+                double step = level < levels ? steps[component][level] : shared + Step.Draw(random, stepShare * stepFactor);
                 logs[component][level] = step + (level > 0 ? logs[component][level - 1] : 0);
             }
         }
@@ -84,7 +90,7 @@ internal sealed class Hierarchy
         for (int level = levels - 1; level >= 0; level--)
         {
             (seen, due) = (seen + failures[component][level], due + expected[component][level]);
-            double move = LogRate.Quantile(seen, due, -Deviation(component, level), precisions[component][level], Score());
+            double move = LogRate.Quantile(seen, due, -Deviation(component, level), precisions[component][level], random.NextDouble());
             step[level] += move;
             due *= Math.Exp(move);
         }
@@ -99,7 +105,7 @@ internal sealed class Hierarchy
         {
             (double before, double after) = (precisions[component][level], precisions[component][level + 1]);
             double mean = ((after * Deviation(component, level + 1)) - (before * Deviation(component, level))) / (before + after);
-            double move = LogRate.Quantile(failures[component][level], expected[component][level], mean, before + after, Score());
+            double move = LogRate.Quantile(failures[component][level], expected[component][level], mean, before + after, random.NextDouble());
             steps[component][level] += move;
             steps[component][level + 1] -= move;
             expected[component][level] *= Math.Exp(move);
@@ -134,7 +140,7 @@ internal sealed class Hierarchy
                 }
             }
 
-            double move = LogRate.Quantile(allSeen, allDue, PriorMean(slot) - common[slot], commonPrecisions[slot], Score()), factor = Math.Exp(move);
+            double move = LogRate.Quantile(allSeen, allDue, PriorMean(slot) - common[slot], commonPrecisions[slot], random.NextDouble()), factor = Math.Exp(move);
             common[slot] += move;
             for (int component = 0; component < components; component++)
             {
@@ -149,7 +155,7 @@ internal sealed class Hierarchy
 
     private void DrawCommon()
     {
-        (double risePull, double risePrecision) = (RiseMean / (RiseSpread * RiseSpread), 1 / (RiseSpread * RiseSpread));
+        double risePrecision = Rise.Damped(Rise.Precision(random, rise - RiseMean, 1)), risePull = risePrecision * RiseMean;
         for (int slot = 0; slot <= levels; slot++)
         {
             int level = slot % levels;
@@ -160,52 +166,46 @@ internal sealed class Hierarchy
                 (pull, precision) = (pull + (weight * steps[component][level]), precision + weight);
             }
 
-            common[slot] = (pull / precision) + (Score() / Math.Sqrt(precision));
+            common[slot] = Around(pull, precision);
             if (slot > 0)
             {
-                double variance = level == 0 ? StatedSpread * StatedSpread : stepSizes[level] * LevelSpread * LevelSpread;
-                commonPrecisions[slot] = Precision(CommonTails, 1, Math.Pow(common[slot] - PriorMean(slot), 2) / variance) / variance;
+                (Spread spread, double factor) = level == 0 ? (Stated, 1) : (Level, Leeway(failures.Sum(row => row[level])));
+                commonPrecisions[slot] = spread.Damped(spread.Precision(random, common[slot] - PriorMean(slot), factor));
             }
 
             if (level > 0)
             {
-                risePull += commonPrecisions[slot] * stepSizes[level] * common[slot];
-                risePrecision += commonPrecisions[slot] * stepSizes[level] * stepSizes[level];
+                risePull += commonPrecisions[slot] * stepShare * common[slot];
+                risePrecision += commonPrecisions[slot] * stepShare * stepShare;
             }
         }
 
-        rise = (risePull / risePrecision) + (Score() / Math.Sqrt(risePrecision));
+        rise = Around(risePull, risePrecision);
     }
 
-    private void DrawSpreads()
+    /// <summary>Draws the precision of each deviation at some levels, and then the factor on all their variances.</summary>
+    private double DrawSpread(Spread spread, double share, double factor, int from, int to)
     {
-        (double baseSquares, double stepSquares) = (0, 0);
+        double squares = 0;
         for (int component = 0; component < components; component++)
         {
-            for (int level = 0; level < levels; level++)
-            {
-                double deviation = Deviation(component, level), square = deviation * deviation / stepSizes[level];
-                double global = level == 0 ? basePrecision : stepPrecision;
-                double local = Precision(Tails, 1, square * global * oddness[component]);
-                precisions[component][level] = local / stepSizes[level];
-            }
-            for (int level = 0; level < levels; level++)
+            for (int level = from; level < to; level++)
             {
                 double deviation = Deviation(component, level);
-                double square = deviation * deviation * (precisions[component][level] *= oddness[component]);
-                (baseSquares, stepSquares) = level == 0 ? (baseSquares + square, stepSquares) : (baseSquares, stepSquares + square);
+                squares += deviation * deviation * (precisions[component][level] = factor * spread.Precision(random, deviation, share * factor));
             }
         }
 
-        basePrecision = Precision(SpreadWeight, components, baseSquares / (BaseSpread * BaseSpread)) / (BaseSpread * BaseSpread);
-        stepPrecision = Precision(SpreadWeight, components * (levels - 1), stepSquares / (StepSpread * StepSpread)) / (StepSpread * StepSpread);
+        factor = 1 / Gamma.Sample(random, (SpreadWeight + (components * (to - from))) / 2, (SpreadWeight + squares) / 2);
         foreach (double[] row in precisions)
         {
-            for (int level = 0; level < levels; level++)
+            for (int level = from; level < to; level++)
             {
-                row[level] *= level == 0 ? basePrecision : stepPrecision;
+                row[level] = spread.Damped(row[level] / factor);
             }
         }
+
+        return factor;
     }
 
     private void Expect(int component)
@@ -218,16 +218,28 @@ internal sealed class Hierarchy
         }
     }
 
+    // Holding a step near the others steadies it against noise. A level with next to no failures has no noise to steady,
+    // and its bounds must leave room for a steep rise.
+    private double Leeway(double seen) => stepShare * (1 + (20 / (1 + (seen * seen / 2))));
+
     private int Slot(int component, int level) => level == 0 && stated[component] ? levels : level;
 
     private double Deviation(int component, int level) => steps[component][level] - common[Slot(component, level)];
 
-    private double PriorMean(int slot) => slot == levels ? StatedMean : slot == 0 ? 0 : rise * stepSizes[slot];
+    private double PriorMean(int slot) => slot == levels ? StatedMean : slot == 0 ? 0 : rise * stepShare;
 
-    private double Score() => Normal.Sample(random, 0, 1);
+    private double Around(double pull, double precision) => Normal.Sample(random, pull / precision, 1 / Math.Sqrt(precision));
 
-    // The precision of normal values with this sum of squares, under a gamma prior with mean 1.
-    private double Precision(double freedom, int count, double squares) => Gamma.Sample(random, (freedom + count) / 2, (freedom + squares) / 2);
+    /// <summary>Student's t, as a normal whose precision is drawn too, with tails that a wide normal damps at last.</summary>
+    private sealed record Spread(double Scale, double Freedom, double Widest)
+    {
+        /// <param name="factor">Multiplies the square of the scale.</param>
+        public double Precision(Random random, double deviation, double factor) =>
+            Gamma.Sample(random, (Freedom + 1) / 2, ((Freedom * Scale * Scale * factor) + (deviation * deviation)) / 2);
 
-    private double Student(double freedom, double precision) => Score() / Math.Sqrt(precision * Precision(freedom, 0, 0));
+        public double Damped(double precision) => precision + (1 / (Widest * Widest));
+
+        public double Draw(Random random, double factor) =>
+            Normal.Sample(random, 0, 1) / Math.Sqrt(Damped(Gamma.Sample(random, Freedom / 2, Freedom * Scale * Scale * factor / 2)));
+    }
 }

@@ -1,5 +1,7 @@
+using System.Numerics.Tensors;
 using EsosStream.Statistics.Baselines;
 using EsosStream.Statistics.Estimation;
+using MathNet.Numerics.Statistics;
 
 namespace EsosStream.Statistics.Forecasting;
 
@@ -12,11 +14,14 @@ internal sealed class Posterior
     // Draws above this quantile are cut back to it, or one wild draw would decide the mean of a small risk.
     private const double Ceiling = 0.995;
 
+    // Leaves room to add up all the draws.
+    private const double LargestLog = 690;
+
     // Cell updates for one posterior, unless a single sweep per draw is already more.
     private const int Effort = 25_000;
 
     /// <param name="stated">Whether a component's baseline has a stated scale.</param>
-    public Posterior(TallyTable tallies, IReadOnlyList<Baseline> baselines, bool[] stated, bool orderRestricted)
+    public Posterior(TallyTable tallies, int failsAt, IReadOnlyList<Baseline> baselines, bool[] stated, bool orderRestricted)
     {
         int[] components = [.. Enumerable.Range(0, tallies.Components)];
         int visited = 1 + Enumerable.Range(0, tallies.Levels).LastOrDefault(level => components.Any(component => tallies[component, level].Exposure > 0));
@@ -34,7 +39,7 @@ internal sealed class Posterior
             Failures(tallies.Of(component), exposures[component], stated[component] || unstated == 0 ? 0 : PriorFailures / unstated));
 
         // Ageing systems each pay for every draw; constant ones share the cost.
-        int cells = tallies.Components * tallies.Levels;
+        int cells = tallies.Components * failsAt;
         int count = cells > 1024 ? 128 : cells > 24 || baselines.Any(baseline => baseline.ConstantRate is null) ? 256 : 1024;
         int sweeps = Math.Clamp(Effort / (count * tallies.Components * visited), 1, 8);
 
@@ -51,20 +56,29 @@ internal sealed class Posterior
             if (draw >= 0)
             {
                 hierarchy.Read(table);
-                foreach ((int component, double[] row) in table.Index())
+                foreach ((int component, double[] logs) in table.Index())
                 {
-                    Finish(row, exposures[component], units[component], orderRestricted);
-                    for (int level = 0; level < row.Length; level++)
+                    for (int level = 0; level < logs.Length; level++)
                     {
-                        draws[component][level][draw] = row[level];
+                        draws[component][level][draw] = Math.Exp(Math.Clamp(logs[level] - Math.Log(units[component]), -LargestLog, LargestLog));
                     }
                 }
             }
         }
 
-        (double Median, double Top)[][] marks = Array.ConvertAll(draws, row => Array.ConvertAll(row, Marks));
-        Draws = new(count, tallies.Components, tallies.Levels, (draw, component, level) => Math.Min(draws[component][level][draw], marks[component][level].Top));
-        Typical = new(1, tallies.Components, tallies.Levels, (_, component, level) => marks[component][level].Median);
+        bool[] failureFree = [.. Enumerable.Range(0, tallies.Levels).Select(level => components.All(component => tallies[component, level].Failures == 0))];
+        foreach (int component in components)
+        {
+            Array.ForEach(draws[component], cell => TensorPrimitives.Min(cell, Quantile(cell, Ceiling), cell));
+            if (orderRestricted)
+            {
+                Order(draws[component], tallies.Of(component), failureFree);
+            }
+        }
+
+        double[][] medians = Array.ConvertAll(draws, row => Array.ConvertAll(row, cell => Quantile(cell, 0.5)));
+        Draws = new(count, tallies.Components, failsAt, (draw, component, level) => draws[component][Math.Min(level, tallies.Levels - 1)][draw]);
+        Typical = new(1, tallies.Components, failsAt, (_, component, level) => medians[component][Math.Min(level, tallies.Levels - 1)]);
     }
 
     public Multipliers Draws { get; }
@@ -92,33 +106,37 @@ internal sealed class Posterior
         return failures;
     }
 
-    /// <summary>Turns one component's logarithms into multipliers, and puts them in order as the estimates are.</summary>
-    private static void Finish(double[] row, double[] exposures, double unit, bool orderRestricted)
+    /// <summary>Puts the means of one component's draws in order, by pooling with the weights that the estimates use.</summary>
+    /// <remarks>Pooling each draw by itself would count its noise as a rise, and overstate the last level.</remarks>
+    private static void Order(double[][] levels, ReadOnlySpan<Tally> tallies, bool[] failureFree)
     {
-        for (int level = 0; level < row.Length; level++)
+        double[] means = Array.ConvertAll(levels, cell => cell.Average()), pooled = [.. means];
+        Span<(int First, double Weight)> blocks = stackalloc (int, double)[levels.Length];
+        for (int level = 0, top = -1; level < levels.Length; level++)
         {
-            row[level] = Math.Exp(Math.Clamp(row[level] - Math.Log(unit), -690, 690));
-        }
-
-        Span<(int First, double Weight)> blocks = stackalloc (int, double)[row.Length];
-        for (int level = 0, top = -1; orderRestricted && level < row.Length; level++)
-        {
-            blocks[++top] = (level, level < exposures.Length ? exposures[level] : 0);
-            while (top > 0 && row[blocks[top - 1].First] > row[level])
+            blocks[++top] = (level, tallies[level].Exposure);
+            while (top > 0 && pooled[blocks[top - 1].First] > pooled[level])
             {
-                // Exposure weighs the pooled levels, so one without any is only lifted to the level before it.
-                double later = blocks[top--].Weight, earlier = row[blocks[top].First];
+                double later = blocks[top--].Weight, earlier = pooled[blocks[top].First];
                 blocks[top].Weight += later;
                 double share = later > 0 ? later / blocks[top].Weight : 0;
-                row.AsSpan(blocks[top].First..(level + 1)).Fill((share * row[level]) + ((1 - share) * earlier));
+                pooled.AsSpan(blocks[top].First..(level + 1)).Fill((share * pooled[level]) + ((1 - share) * earlier));
+            }
+        }
+
+        foreach ((int level, double[] cell) in levels.Index())
+        {
+            // Scaled down or shifted up: either way the draws stay positive and spread no wider.
+            TensorPrimitives.Multiply(cell, Math.Min(1, pooled[level] / means[level]), cell);
+            TensorPrimitives.Add(cell, Math.Max(0, pooled[level] - means[level]), cell);
+
+            // Where nothing has failed yet, the order is most of what is known, and it holds in every draw.
+            if (level > 0 && failureFree[level])
+            {
+                TensorPrimitives.Max(cell, levels[level - 1], cell);
             }
         }
     }
 
-    private static (double Median, double Top) Marks(double[] draws)
-    {
-        double[] sorted = [.. draws];
-        Array.Sort(sorted);
-        return (sorted[sorted.Length / 2], sorted[(int)(Ceiling * (sorted.Length - 1))]);
-    }
+    private static double Quantile(double[] draws, double share) => ArrayStatistics.QuantileInplace([.. draws], share);
 }

@@ -15,7 +15,7 @@ public sealed record RateShift(int Period, long Observed, double Expected, doubl
 {
     private const int FewestFailures = 3;
 
-    private static readonly CutOffs ToRaise = new(PValue: 0.001, Ratio: 2, Ended: 0.1);
+    private static readonly CutOffs ToRaise = new(PValue: 0.0002, Ratio: 2, Ended: 0.1);
     private static readonly CutOffs ToHold = new(PValue: 0.05, Ratio: 1.5, Ended: 0.01);
 
     /// <param name="periods">Tallies of consecutive periods, the latest first. Each window is the first few of them.</param>

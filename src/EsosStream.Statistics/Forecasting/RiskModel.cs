@@ -22,17 +22,18 @@ public sealed class RiskModel
     private readonly Posterior? uncredited;
     private readonly double fleetHorizon;
 
+    /// <param name="tallies">If they have fewer levels than <paramref name="failsAt"/>, the last stands for the rest.</param>
     /// <param name="scaleStated">By component: whether a multiplier near 1 is prior knowledge.</param>
     /// <param name="horizon">The fleet's own, in time units.</param>
-    public RiskModel(IReadOnlyList<Baseline> baselines, TallyTable tallies, bool[] scaleStated, bool orderRestricted, double horizon)
+    public RiskModel(IReadOnlyList<Baseline> baselines, TallyTable tallies, int failsAt, bool[] scaleStated, bool orderRestricted, double horizon)
     {
         fleetHorizon = horizon;
         int[] components = [.. Enumerable.Range(0, tallies.Components)];
-        estimates = Array.ConvertAll(components, component => orderRestricted
-            ? Isotonic.NonDecreasingRates(tallies.Of(component))
-            : Array.ConvertAll(tallies.Of(component).ToArray(), cell => cell.Rate));
-        estimated = new(1, tallies.Components, tallies.Levels, (_, component, level) => estimates[component][level] ?? 0);
-        posterior = new(tallies, baselines, scaleStated, orderRestricted);
+        estimates = [.. components
+            .Select(component => orderRestricted ? Isotonic.NonDecreasingRates(tallies.Of(component)) : Array.ConvertAll(tallies.Of(component).ToArray(), cell => cell.Rate))
+            .Select(rates => (double?[])[.. rates, .. Enumerable.Repeat(rates[^1], failsAt - rates.Length)])];
+        estimated = new(1, tallies.Components, failsAt, (_, component, level) => estimates[component][level] ?? 0);
+        posterior = new(tallies, failsAt, baselines, scaleStated, orderRestricted);
         Unknown = posterior.Unknown;
 
         // An hour without a failure says little, and by itself would leave a high risk likely: every new fleet would page.
@@ -49,7 +50,7 @@ public sealed class RiskModel
                 }
             }
 
-            (uncredited, posterior) = (posterior, new(credited, baselines, scaleStated, orderRestricted));
+            (uncredited, posterior) = (posterior, new(credited, failsAt, baselines, scaleStated, orderRestricted));
         }
     }
 

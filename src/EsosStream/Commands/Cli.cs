@@ -18,6 +18,7 @@ internal static class Cli
             new Import.ImportCommand(),
             new Simulate.SimulateCommand(),
             new Study.StudyCommand(),
+            new Backtest.BacktestCommand(),
         };
 
         ParseResult parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });

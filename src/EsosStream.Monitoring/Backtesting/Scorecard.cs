@@ -1,0 +1,74 @@
+using EsosStream.Monitoring.Fleets;
+using MathNet.Numerics.Statistics;
+
+namespace EsosStream.Monitoring.Backtesting;
+
+/// <summary>What all the systems of a backtest add up to. Times are in ticks.</summary>
+internal sealed class Scorecard(Fleet fleet, IEnumerable<double> thresholds)
+{
+    private static readonly double[] Edges = [0, 0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1];
+
+    private readonly Calibration[] bins = [.. Edges.Zip(Edges.Skip(1), (from, to) => new Calibration(from, to))];
+
+    public ThresholdScore[] Thresholds { get; } =
+        [.. thresholds.Append(fleet.Alerts.Warning).Append(fleet.Alerts.Critical).Distinct().Order().Select(threshold => new ThresholdScore(threshold))];
+
+    public long Failures { get; set; }
+
+    public long Outages { get; set; }
+
+    public double RunningTime { get; set; }
+
+    public Calibration BinOf(double probability)
+    {
+        int bin = 0;
+        while (bin < bins.Length - 1 && probability >= bins[bin].To)
+        {
+            bin++;
+        }
+
+        return bins[bin];
+    }
+
+    public BacktestResult Result(double span, int systems)
+    {
+        (CalibrationBin Bin, BrierScores Errors)[] used = [.. bins.Where(bin => bin.Forecasts > 0).Select(bin => bin.Result())];
+        long forecasts = used.Sum(one => one.Bin.Forecasts);
+        return new(
+            fleet.Name,
+            fleet.TimeUnit,
+            fleet.Horizon,
+            span / fleet.TicksPerUnit,
+            systems,
+            Outages,
+            forecasts,
+            used.Sum(one => one.Bin.Censored),
+            forecasts == 0 ? null : new(used.Sum(one => one.Errors.Model) / forecasts, used.Sum(one => one.Errors.WithoutLoadSharing) / forecasts),
+            [.. used.Select(one => one.Bin)],
+            [.. Thresholds.Select(Result)]);
+    }
+
+    private ThresholdResult Result(ThresholdScore score) => new(
+        score.Threshold,
+        score.Threshold == fleet.Alerts.Critical ? "critical" : score.Threshold == fleet.Alerts.Warning ? "warning" : null,
+        score.LeadTimes.Count,
+        score.LeadTimes.Count > 0 ? score.LeadTimes.Median() / fleet.TicksPerUnit : null,
+        score.Alerts.Sum(),
+        score.Alerts[(int)Ending.Outage],
+        score.Alerts[(int)Ending.Survived],
+        score.Alerts[(int)Ending.Censored],
+        RunningTime > 0 ? Math.Min(1, score.FiringTime / RunningTime) : 0);
+}
+
+internal sealed class ThresholdScore(double threshold)
+{
+    public double Threshold => threshold;
+
+    /// <summary>By <see cref="Ending"/>.</summary>
+    public long[] Alerts { get; } = new long[3];
+
+    /// <summary>One for each outage that was warned of.</summary>
+    public List<double> LeadTimes { get; } = [];
+
+    public double FiringTime { get; set; }
+}
