@@ -1,3 +1,4 @@
+using System.Text.Json;
 using System.Text.Json.Serialization;
 using EsosStream.Monitoring.Forecasts;
 
@@ -63,6 +64,8 @@ public sealed record Alert(
     /// <summary>Set when this change moves a firing alert to another severity.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public Severity? PreviousSeverity { get; init; }
+
+    public static Alert Parse(string json) => JsonSerializer.Deserialize<Alert>(json, Json.Options)!;
 }
 
 /// <summary>An alert on its way out.</summary>

@@ -30,6 +30,10 @@ public sealed record FleetReport(
 
     public IReadOnlyList<Finding> DataQuality { get; init; } = [];
 
+    /// <summary>In the service, the time that the tests and findings are as of: they are worked out in the background.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public DateTime? AnalysedAsOf { get; init; }
+
     /// <summary>Works from the tallies alone, with no simulation.</summary>
     public static FleetReport Compose(Fleet fleet, double asOf, TallyTable tallies, BaselineFit fit, FleetAnalysis? analysis) => new(
         fleet.Name,

@@ -1,0 +1,54 @@
+using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Timelines;
+
+namespace EsosStream.Monitoring.Reports;
+
+/// <summary>An event, and what it did.</summary>
+/// <param name="Counted">Whether it is a failure that counts.</param>
+/// <param name="Reason">Why it changed nothing or was not counted.</param>
+/// <param name="State">With <paramref name="Out"/>, how it left the system.</param>
+public sealed record TimelineEntry(
+    DateTime Time, EventType Type, string? Component, double? Age, bool Retracted, bool Counted, string? Reason, Condition State, IReadOnlyList<string> Out)
+{
+    /// <summary>The entries of a system's events from one position to before another, newest first.</summary>
+    public static List<TimelineEntry> Of(Fleet fleet, string system, ReadOnlySpan<Event> events, int from, int to)
+    {
+        var recorder = new Recorder(fleet, from, to);
+        Timeline.Fold(fleet, SystemState.Initial(fleet, system), events, recorder);
+        recorder.Entries.Reverse();
+        return recorder.Entries;
+    }
+
+    private sealed class Recorder(Fleet fleet, int from, int to) : TimelineObserver
+    {
+        private int position = -1;
+
+        public List<TimelineEntry> Entries { get; } = [];
+
+        public override void Applied(SystemState state, Event applied, Outcome outcome)
+        {
+            if (++position < from || position >= to)
+            {
+                return;
+            }
+
+            string? component = applied.Component == Event.NoComponent ? null : fleet.Components[applied.Component];
+            string? reason = outcome switch
+            {
+                Outcome.AlreadyOut => $"{component} was already out.",
+                Outcome.AlreadyIn => $"{component} was not out.",
+                Outcome.AlreadyStopped => "The system was already stopped.",
+                Outcome.AlreadyRunning => "The system was already running.",
+                Outcome.FailedWhileStopped => "The system was stopped, so the failure is not counted.",
+                Outcome.FailedWhileDown => "The system was down, so the failure is not counted.",
+                Outcome.FailedAtStart => "The system was not seen running before this instant, so the failure is not counted.",
+                Outcome.Retracted => "The event was retracted.",
+                _ => null,
+            };
+            Entries.Add(new(
+                Ticks.ToUtc(applied.Time), applied.Type, component, applied.Age == 0 ? null : applied.Age, applied.Retracted, outcome == Outcome.Counted,
+                reason, state.ConditionIn(fleet), state.OutNames(fleet)));
+        }
+    }
+}

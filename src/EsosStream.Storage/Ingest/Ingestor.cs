@@ -1,0 +1,79 @@
+using EsosStream.Monitoring.Timelines;
+using EsosStream.Storage.Fleets;
+using EsosStream.Storage.Rejections;
+using Npgsql;
+
+namespace EsosStream.Storage.Ingest;
+
+/// <summary>The one ingest transaction, for Kafka, HTTP and retries alike. Running a batch again changes nothing.</summary>
+public sealed class Ingestor(FleetStore store, TimeProvider clock)
+{
+    private readonly SystemCache cache = new();
+
+    /// <summary>Raised after each commit.</summary>
+    public event Action<IngestResult>? Committed;
+
+    /// <summary>Returns once the batch is durable.</summary>
+    public async Task<IngestResult> StoreAsync(IngestBatch batch, CancellationToken cancellation)
+    {
+        DateTime start = clock.GetUtcNow().UtcDateTime;
+
+        // Writers of a fleet run side by side. One that met another on a system tries again with the fleet to itself.
+        for (bool alone = false; ; alone = true)
+        {
+            try
+            {
+                if (await TryStoreAsync(batch, alone, cancellation) is { } result)
+                {
+                    DateTime end = clock.GetUtcNow().UtcDateTime;
+                    result = result with { Duration = end - start, Latency = end - (batch.SentAt < start ? batch.SentAt.Value : start) };
+                    Committed?.Invoke(result);
+                    return result;
+                }
+            }
+            catch (PostgresException clash) when (clash.SqlState == PostgresErrorCodes.DeadlockDetected)
+            {
+                // PostgreSQL has rolled this side back, and the other goes on.
+            }
+
+            if (alone)
+            {
+                await Task.Delay(TimeSpan.FromMilliseconds(50), clock, cancellation);
+            }
+
+            cache.Clear();
+        }
+    }
+
+    private async Task<IngestResult?> TryStoreAsync(IngestBatch batch, bool alone, CancellationToken cancellation)
+    {
+        await using Transaction transaction = await store.Database.WriteAsync(cancellation);
+        await transaction.PreferIndexesAsync();
+        List<FleetIngest> parts = [];
+        foreach (FleetLog log in batch.Fleets)
+        {
+            await transaction.LockAsync(Guard.Fleet, log.Fleet.Name, shared: !alone);
+            var part = new FleetIngest(transaction, await store.ReadAsync(transaction, log.Fleet), log);
+            if (!await part.TryStoreAsync(alone ? null : cache, batch.Traces, clock.GetUtcNow()))
+            {
+                return null;
+            }
+
+            parts.Add(part);
+        }
+
+        if (parts.Count == 0)
+        {
+            // A worker whose fleet file is out of date must not reject events either.
+            await store.ReadAsync(transaction, store.Fleets[0]);
+        }
+
+        int rejected = await RejectedStore.AddAsync(transaction, batch.Rejected);
+        List<PartitionGap> gaps = await Positions.AdvanceAsync(transaction, batch.Stretches);
+        await transaction.CommitAsync();
+
+        parts.ForEach(part => part.Remember(cache));
+        (int stored, int heartbeats) = (parts.Sum(part => part.Stored), parts.Sum(part => part.Heartbeats));
+        return new(stored, batch.Count - stored - heartbeats, heartbeats, rejected, [.. batch.Fleets.Select(log => log.Fleet.Name)], gaps);
+    }
+}

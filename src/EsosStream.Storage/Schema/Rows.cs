@@ -1,0 +1,85 @@
+using EsosStream.Monitoring.Alerts;
+using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Timelines;
+
+namespace EsosStream.Storage.Schema;
+
+// The tables. Events, heartbeats and component ids are the record; the statistics can be rebuilt from them.
+
+/// <param name="Design">What the statistics were folded under, as JSON.</param>
+/// <param name="Fingerprint">Of the fleet file in force; empty for a retired fleet.</param>
+/// <param name="ComponentIds">A component's position here is its number in events. It only grows.</param>
+/// <param name="Fit">The fitted parameters behind the tallies' exposure, as JSON.</param>
+/// <param name="NextFit">Those behind their next exposure, while a refit is under way.</param>
+/// <param name="Generation">Rises with each rebuild and each start of a refit.</param>
+/// <param name="Revision">Rises whenever the statistics change.</param>
+/// <param name="Latest">The latest event or heartbeat that is not retracted.</param>
+internal sealed record FleetRow(
+    int Id, string Name, string Design, string Fingerprint, string[] ComponentIds, string? Fit, string? NextFit,
+    long Generation, long Revision, long Events, DateTime? Latest, DateTime? LastReceived, DateTime Created);
+
+/// <param name="Version">Drawn at random by the transaction that last wrote the row.</param>
+/// <param name="Fold">Packed by <see cref="Systems.FoldCodec"/>.</param>
+internal sealed record SystemRow(long Id, long Version, long OutMask, int FleetId, Phase Phase, string Name, byte[] Fold);
+
+internal sealed record EventRow(long SystemId, DateTime Time, double Age, EventType Type, short Component, bool Retracted);
+
+internal sealed record HeartbeatRow(int FleetId, DateTime Time, bool Retracted);
+
+/// <summary>One cell's closed stretches. Exposure is the parts of an exact sum, in microseconds for a constant baseline.</summary>
+internal sealed record TallyRow(int FleetId, int Component, int Level, long Failures, double[] Exposure, double[] NextExposure);
+
+/// <summary>How many systems are in one state, and the sum of the microseconds at which their open stretches began.</summary>
+internal sealed record StateRow(int FleetId, Phase Phase, long OutMask, long Systems, decimal Entered);
+
+/// <summary>The last judged risk of a system in an ageing fleet, for sorting.</summary>
+internal sealed record RiskRow(long SystemId, double Probability);
+
+internal enum ChangeKind : short
+{
+    /// <summary>Recent events touched these systems.</summary>
+    Live = 0,
+
+    /// <summary>To be judged even while history is loading.</summary>
+    Released = 1,
+
+    /// <summary>The estimates moved, or time passed.</summary>
+    Sweep = 2,
+
+    /// <summary>Old events touched these systems, and more may follow.</summary>
+    Held = 3,
+}
+
+/// <summary>Systems waiting to be judged.</summary>
+internal sealed record ChangeRow(long Id, int FleetId, ChangeKind Kind, DateTime At, long[] SystemIds, string?[]? Traces);
+
+/// <summary>Which thresholds the risk of each state lay between when its systems were last judged.</summary>
+internal sealed record BandsRow(int FleetId, long[] OutMasks, int[] Bands);
+
+/// <summary>A pending or firing alert.</summary>
+/// <param name="SystemId">0 for an alert about the fleet.</param>
+/// <param name="Since">When its condition began, in ticks of the fleet's clock.</param>
+/// <param name="MessageId">Its latest message; null while it is pending.</param>
+internal sealed record AlertRow(
+    int FleetId, long SystemId, AlertName Name, string Component, Severity Severity, double Since, long OutMask, DateTime? StartsAt, long? MessageId);
+
+/// <summary>A change of an alert, as it is published.</summary>
+internal sealed record MessageRow(long Id, int FleetId, long SystemId, AlertName Name, string Component, DateTime At, bool Resolved, string Body, string? Trace);
+
+internal sealed record DestinationRow(string Name, DateTime LastSeen, DateTime LastResent, string? LastError);
+
+internal sealed record OutboxRow(string Destination, long MessageId);
+
+/// <param name="Hash">Of origin and payload, so that a redelivery is kept once.</param>
+/// <param name="Fleet">The fleet that the sender named outside the payload.</param>
+internal sealed record RejectedRow(long Id, DateTime At, byte[] Hash, string Origin, string? Topic, string? Fleet, string Reason, byte[] Payload, bool Published);
+
+/// <summary>How far a partition is stored, and how many of its messages Kafka dropped unread.</summary>
+internal sealed record PositionRow(string ConsumerGroup, string Topic, int Partition, long NextOffset, long Dropped);
+
+internal sealed record CounterRow(string Name, long Value);
+
+/// <summary>The tests and findings last worked out from a fleet's events, as JSON.</summary>
+internal sealed record AnalysisRow(int FleetId, long Revision, DateTime At, string Release, string Body);
+
+internal sealed record PastEstimatesRow(long Id, int FleetId, long Revision, DateTime At, string Body);
