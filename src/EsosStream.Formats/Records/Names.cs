@@ -25,7 +25,7 @@ public static class Names
         return shown.ToString();
     }
 
-    internal static string List(IEnumerable<string> names)
+    public static string List(IEnumerable<string> names)
     {
         string[] first = [.. names.Take(13)];
         return string.Join(", ", first.Take(12).Select(name => Printable(name, 40))) + (first.Length > 12 ? ", ..." : "");

@@ -11,10 +11,7 @@ public abstract class Destination
     /// <summary>The most alerts that one call is given.</summary>
     public abstract int BatchSize { get; }
 
-    /// <summary>
-    /// For a receiver that forgets: how often it is sent the firing alerts again, after the recent changes that ended
-    /// an alert or a severity.
-    /// </summary>
+    /// <summary>For a receiver that forgets: how often it is sent again the last change of each alert that is firing or lately resolved.</summary>
     public virtual TimeSpan? ResendEvery => null;
 
     /// <summary>Sends changes in the order given, within 30 seconds. Trouble at the receiver is returned, not thrown.</summary>

@@ -31,6 +31,9 @@ public sealed class KafkaSettings
 
     public string BootstrapServers { get; }
 
+    /// <summary>Whether the broker started empty with this process, as the embedded one does.</summary>
+    public bool Ephemeral { get; init; }
+
     public string Group => options.GetValueOrDefault("group.id", "esos");
 
     /// <summary>Whether a partition that was never read starts at its end, as the operator may ask.</summary>
@@ -45,7 +48,7 @@ public sealed class KafkaSettings
         Partitioner = Partitioner.Murmur2Random,
     });
 
-    public Dictionary<string, string> Admin() => With(new AdminClientConfig());
+    internal Dictionary<string, string> Admin(bool mayCreate) => With(new AdminClientConfig { AllowAutoCreateTopics = mayCreate });
 
     internal Dictionary<string, string> Consumer() => With(new ConsumerConfig(new Dictionary<string, string>(Fixed))
     {

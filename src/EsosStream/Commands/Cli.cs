@@ -14,11 +14,15 @@ internal static class Cli
     {
         RootCommand root = new("EsosStream: failure risk of redundant equipment whose components share a load.")
         {
+            new Serve.ServeCommand(),
             new Fit.FitCommand(),
             new Import.ImportCommand(),
             new Simulate.SimulateCommand(),
             new Study.StudyCommand(),
             new Backtest.BacktestCommand(),
+            new Upkeep.VerifyCommand(),
+            new Upkeep.ExportCommand(),
+            new Upkeep.RejectedCommand(),
         };
 
         ParseResult parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });

@@ -5,9 +5,11 @@ using EsosStream.Monitoring;
 
 namespace EsosStream.Commands;
 
-/// <summary>The options that say where PostgreSQL and Kafka are.</summary>
+/// <summary>The options that say where the fleet file, PostgreSQL and Kafka are.</summary>
 internal static class ConnectionOptions
 {
+    public static Option<string> Fleets { get; } = new("--fleets") { Description = "The fleet file.", HelpName = "FILE" };
+
     public static Option<string> Database { get; } = new("--database")
     {
         Description = "PostgreSQL, as Host=...;Database=...;Username=...;Password=... or as a postgres:// URL.",

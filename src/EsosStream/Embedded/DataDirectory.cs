@@ -19,9 +19,11 @@ internal sealed class DataDirectory : IDisposable
     public string Root { get; }
 
     /// <summary>PostgreSQL's own files. It appears whole or not at all.</summary>
-    public string Cluster => Path.Join(Root, "postgres");
+    public string Cluster => ClusterIn(Root);
 
     public string Log => Path.Join(Root, "postgres.log");
+
+    public static string ClusterIn(string root) => Path.Join(root, "postgres");
 
     [UnsupportedOSPlatform("windows")]
     public static DataDirectory Claim(string path)

@@ -40,7 +40,7 @@ internal sealed class EmbeddedPostgres : IAsyncDisposable
     private EmbeddedPostgres(DataDirectory data, string scratch) => (this.data, this.scratch) = (data, scratch);
 
     /// <summary>For Npgsql and for <c>--database</c>. It holds no secret, so it can be printed.</summary>
-    public string ConnectionString => $"Host={Sockets};Username={Role};Database={Database}";
+    public string ConnectionString => ConnectionTo(Sockets);
 
     /// <summary>The same address as <c>psql</c> and <c>pg_dump</c> take it.</summary>
     public string Address => $"postgresql://{Role}@/{Database}?host={Sockets}";
@@ -71,6 +71,16 @@ internal sealed class EmbeddedPostgres : IAsyncDisposable
         }
     }
 
+    /// <summary>The connection string of the server that is running on a data directory, or null.</summary>
+    /// <exception cref="InputException">The directory holds no database.</exception>
+    public static string? FindRunning(string dataDirectory)
+    {
+        string cluster = DataDirectory.ClusterIn(dataDirectory);
+        return !Directory.Exists(cluster) ? throw new InputException($"{dataDirectory} holds no embedded database.")
+            : ReadPidFile(cluster) is [string first, _, _, _, string sockets, ..] && int.TryParse(first, CultureInfo.InvariantCulture, out int pid) && IsPostgres(pid)
+            ? ConnectionTo(sockets) : null;
+    }
+
     /// <summary>Ends the server as <c>pg_ctl stop -m immediate</c> does: with no checkpoint, so that the next start recovers from the log.</summary>
     public async Task CrashAsync()
     {
@@ -89,7 +99,7 @@ internal sealed class EmbeddedPostgres : IAsyncDisposable
         server = new(account, [programs.Server, "-h", "", "-p", "5432", "-k", Sockets], data.Cluster, data.Log, scratch);
 
         // There is no deadline: recovery takes as long as the log is, and cutting it short only starts it over.
-        while (ReadPidFile() is not [_, _, _, _, string sockets, _, _, string status, ..] || sockets != Sockets || status.Trim() != "ready")
+        while (ReadPidFile(data.Cluster) is not [_, _, _, _, string sockets, _, _, string status, ..] || sockets != Sockets || status.Trim() != "ready")
         {
             if (server.HasExited)
             {
@@ -116,6 +126,8 @@ internal sealed class EmbeddedPostgres : IAsyncDisposable
 
         data.Dispose();
     }
+
+    private static string ConnectionTo(string sockets) => $"Host={sockets};Username={Role};Database={Database}";
 
     private static string ScratchPrefix(string dataDirectory) =>
         $"esos-{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(dataDirectory)), 0, 4)}-";
@@ -190,7 +202,7 @@ internal sealed class EmbeddedPostgres : IAsyncDisposable
     private async Task StopPredecessorAsync(CancellationToken cancellation)
     {
         bool asked = false;
-        while (ReadPidFile() is [string first, .. string[] rest] && int.TryParse(first, CultureInfo.InvariantCulture, out int pid))
+        while (ReadPidFile(data.Cluster) is [string first, .. string[] rest] && int.TryParse(first, CultureInfo.InvariantCulture, out int pid))
         {
             if (!IsPostgres(pid))
             {
@@ -227,11 +239,11 @@ internal sealed class EmbeddedPostgres : IAsyncDisposable
     }
 
     // Its lines: process, data directory, start time, port, socket directory, listen address, shared memory, status.
-    private string[] ReadPidFile()
+    private static string[] ReadPidFile(string cluster)
     {
         try
         {
-            return File.ReadAllLines(Path.Join(data.Cluster, "postmaster.pid"));
+            return File.ReadAllLines(Path.Join(cluster, "postmaster.pid"));
         }
         catch (FileNotFoundException)
         {

@@ -1,0 +1,15 @@
+using System.Globalization;
+using EsosStream.Monitoring;
+using Microsoft.AspNetCore.Mvc;
+
+namespace EsosStream.Api;
+
+/// <summary>The query parameters of a long list.</summary>
+internal sealed record Paging([FromQuery(Name = "limit")] int? Limit, [FromQuery(Name = "cursor")] string? Cursor)
+{
+    public int Size() => Limit < 1 ? throw new InputException("limit must be 1 or more.") : Math.Min(Limit ?? 100, 1000);
+
+    public long? Position() => string.IsNullOrEmpty(Cursor) ? null
+        : long.TryParse(Cursor, NumberStyles.None, CultureInfo.InvariantCulture, out long position) && position < long.MaxValue / 2 ? position
+        : throw new InputException("cursor must be the `next` of an earlier answer.");
+}

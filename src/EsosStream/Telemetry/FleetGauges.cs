@@ -1,0 +1,141 @@
+using System.Diagnostics.Metrics;
+using EsosStream.Messaging;
+using EsosStream.Messaging.Kafka;
+using EsosStream.Monitoring.Alerts;
+using EsosStream.Monitoring.Reports;
+using EsosStream.Service;
+using EsosStream.Storage;
+using EsosStream.Storage.Fleets;
+using EsosStream.Storage.Queries;
+using Readings = System.Collections.Generic.List<(string Gauge, System.Diagnostics.Metrics.Measurement<double> Value)>;
+
+namespace EsosStream.Telemetry;
+
+/// <summary>
+/// The state of the plant, read from the database for each scrape. Every worker gives the same values, so they are
+/// combined with max. While the database is away they are absent rather than stale.
+/// </summary>
+internal sealed class FleetGauges(
+    IMeterFactory meters, FleetStore store, LiveModels models, Readiness readiness, Troubles troubles, TimeProvider clock, Lifecycle lifecycle, BrokerWatch? brokers = null)
+    : Worker(lifecycle)
+{
+    private const int RiskiestSystems = 10;
+
+    private static readonly (string Name, string? Unit, string Description)[] Gauges =
+    [
+        ("multiplier", null, "A component's hazard at a level, as a multiple of its baseline: restricted, unrestricted, lower or upper."),
+        ("counted_failures", null, "Failures counted for a component at a level."),
+        ("exposure", null, "Exposure of a component at a level, open stretches included."),
+        ("systems", null, "Systems by state."),
+        ("system_risk", null, "The chance of going down within the horizon, for each fleet's ten riskiest systems that are up."),
+        ("stored_events", null, "Distinct events stored."),
+        ("last_received_timestamp", "s", "When the last event or heartbeat arrived."),
+        ("alerts_firing", null, "Alerts that are firing."),
+        ("outbox_pending", null, "Alerts that wait for a destination."),
+        ("outbox_oldest_age", "s", "How long the oldest of them has waited."),
+        ("kafka_lag", null, "Messages on the topics that are not yet stored."),
+        ("kafka_dropped_messages", null, "Messages that Kafka deleted before they were read."),
+    ];
+
+    private volatile Readings readings = [];
+
+    public async Task RefreshAsync(CancellationToken cancellation)
+    {
+        Readings fresh = [];
+        try
+        {
+            if (Lifecycle.SetUp.IsCompleted && !troubles.Has(Troubles.Database))
+            {
+                await ReadServiceAsync(fresh, cancellation);
+                await ReadFleetsAsync(fresh, cancellation);
+            }
+        }
+        catch (Exception error) when (Database.IsAway(error) || error is FleetFileMismatchException)
+        {
+            fresh = [];
+        }
+
+        readings = fresh;
+    }
+
+    protected override IEnumerable<Task> Run(CancellationToken stop)
+    {
+        Meter meter = meters.Create(TelemetrySetup.MeterName);
+        meter.CreateObservableGauge("esos.ready", () => readiness.Obstacles.Count == 0 ? 1 : 0, description: "Whether this worker is ready.");
+        foreach ((string name, string? unit, string description) in Gauges)
+        {
+            meter.CreateObservableGauge($"esos.{name}", () => readings.Where(reading => reading.Gauge == name).Select(reading => reading.Value), unit, description);
+        }
+
+        // The exporter collects without a scrape.
+        return !TelemetrySetup.Exports ? [] : [OnceSetUp(() => new Routine("Metrics", troubles).RepeatAsync(
+            async token =>
+            {
+                await RefreshAsync(token);
+                return TimeSpan.FromSeconds(15);
+            },
+            stop), stop)];
+    }
+
+    private static void Add(Readings into, string gauge, double? value, params (string Name, object Value)[] labels)
+    {
+        if (value is { } known)
+        {
+            into.Add((gauge, new(known, labels.Select(label => KeyValuePair.Create<string, object?>(label.Name, label.Value)))));
+        }
+    }
+
+    private static string Lower<T>(T value) where T : Enum => value.ToString().ToLowerInvariant();
+
+    private async Task ReadServiceAsync(Readings into, CancellationToken cancellation)
+    {
+        KafkaStatus? kafka = brokers is null ? null : await brokers.StatusAsync(store.Database, cancellation);
+        Add(into, "kafka_lag", kafka?.Lag);
+        Add(into, "kafka_dropped_messages", kafka?.Dropped);
+        foreach (Backlog backlog in await Overview.OutboxAsync(store.Database, cancellation))
+        {
+            Add(into, "outbox_pending", backlog.Pending, ("destination", backlog.Destination));
+            Add(into, "outbox_oldest_age", Math.Max(0, (clock.GetUtcNow() - backlog.Oldest)?.TotalSeconds ?? 0), ("destination", backlog.Destination));
+        }
+    }
+
+    private async Task ReadFleetsAsync(Readings into, CancellationToken cancellation)
+    {
+        IReadOnlyList<FiringCount> firing = await Overview.FiringAsync(store.Database, cancellation);
+        foreach (FleetOverview overview in await Overview.FleetsAsync(store, clock.GetUtcNow(), cancellation))
+        {
+            (string, object) fleet = ("fleet", overview.Fleet.Name);
+            Add(into, "stored_events", overview.Events, fleet);
+            Add(into, "last_received_timestamp", (overview.LastReceived - DateTime.UnixEpoch)?.TotalSeconds, fleet);
+            foreach ((Monitoring.Timelines.Condition state, long count) in overview.Systems)
+            {
+                Add(into, "systems", count, fleet, ("state", Lower(state)));
+            }
+
+            foreach ((AlertName name, Severity severity) in Enum.GetValues<AlertName>().SelectMany(name => Enum.GetValues<Severity>().Select(severity => (name, severity))))
+            {
+                long count = firing.Where(row => row == new FiringCount(overview.Fleet.Name, name, severity, row.Count)).Sum(row => row.Count);
+                Add(into, "alerts_firing", count, fleet, ("alertname", name.ToString()), ("severity", Lower(severity)));
+            }
+
+            FleetModel model = await models.Find(overview.Fleet.Name)!.CurrentAsync(forecasts: true, cancellation);
+            foreach (EstimateRow row in FleetReport.Compose(model.Fleet, model.AsOf, model.Tallies, model.Fit, null).Estimates)
+            {
+                (string, object)[] cell = [fleet, ("component", row.Component), ("level", row.Level)];
+                Add(into, "counted_failures", row.Failures, cell);
+                Add(into, "exposure", row.Exposure, cell);
+                foreach ((string estimate, double? value) in new[] { ("restricted", row.Restricted), ("unrestricted", row.Unrestricted), ("lower", row.Lower), ("upper", row.Upper) })
+                {
+                    Add(into, "multiplier", value, [.. cell, ("estimate", estimate)]);
+                }
+            }
+
+            // Those that are down come first in the list, and would crowd out the ones that can still be saved.
+            long down = overview.Systems[Monitoring.Timelines.Condition.Down];
+            foreach (SystemReport system in (await SystemList.ReadAsync(store.Database, model, null, null, down, RiskiestSystems, cancellation)).Items)
+            {
+                Add(into, "system_risk", system.Risk?.Probability, fleet, ("system", system.System));
+            }
+        }
+    }
+}
