@@ -51,28 +51,23 @@ public static class BaselineFitter
     private static ShapeFit?[] Shapes(FleetHistory history, double failureFreeAge, List<string> problems)
     {
         Fleet fleet = history.Fleet;
-        var stretches = new Stretches(fleet, failureFreeAge);
-        history.Replay(stretches);
+        var profiles = new ShapeProfiles(fleet, failureFreeAge);
+        history.Replay(profiles);
         var shapes = new ShapeFit?[fleet.Components.Count];
-        foreach (IGrouping<WeibullProfile?, int> group in Enumerable.Range(0, shapes.Length).GroupBy(component => stretches.Profiles[component]))
+        foreach ((WeibullProfile profile, int[] group) in profiles.Groups)
         {
-            if (group.Key is not { } profile)
-            {
-                continue;
-            }
-
-            BaselineSpec spec = fleet.Baselines[group.First()];
+            BaselineSpec spec = fleet.Baselines[group[0]];
             ShapeFit? fit = profile.Fit();
             string? cause = profile.Failures == 0 ? "no failure has been counted"
                 : profile.Failures == 1 ? "one failure cannot show how hazard changes with age"
                 : !profile.HasSpread ? "every failure came at the same age"
                 : fit is null ? $"the failures do not confine it between {WeibullProfile.LeastShape} and {WeibullProfile.MostShape}"
-                : Math.Abs(fit.Shape * Math.Log(stretches.Oldest / ((Weibull)spec.Stated).Scale)) > LargestLogExposure
-                    ? $"the exposures would overflow at a shape of {fit.Shape:G3}; give the baseline a scale near {stretches.Oldest:G2}"
+                : Math.Abs(fit.Shape * Math.Log(profiles.Oldest / ((Weibull)spec.Stated).Scale)) > LargestLogExposure
+                    ? $"the exposures would overflow at a shape of {fit.Shape:G3}; give the baseline a scale near {profiles.Oldest:G2}"
                 : null;
             if (cause is not null)
             {
-                string whose = spec.Shared ? "" : $" of {fleet.Components[group.First()]}";
+                string whose = spec.Shared ? "" : $" of {fleet.Components[group[0]]}";
                 problems.Add($"The Weibull shape{whose} cannot be fitted: {cause}. The estimates assume a shape of 1, a constant hazard.");
             }
 
@@ -109,39 +104,5 @@ public static class BaselineFitter
                 FirstFailures[component] = Math.Min(FirstFailures[component], state.Age(fleet, component));
             }
         }
-    }
-
-    private sealed class Stretches : TimelineObserver
-    {
-        private readonly Fleet fleet;
-        private readonly double[] exposedFrom;
-
-        public Stretches(Fleet fleet, double failureFreeAge)
-        {
-            var shared = new WeibullProfile(fleet.Components.Count, fleet.FailsAt);
-            this.fleet = fleet;
-            exposedFrom = [.. fleet.Baselines.Select(spec => spec.FitLocation ? failureFreeAge : 0)];
-            Profiles = [.. fleet.Baselines.Select(spec => !spec.FitShape ? null : spec.Shared ? shared : new(fleet.Components.Count, fleet.FailsAt))];
-        }
-
-        public WeibullProfile?[] Profiles { get; }
-
-        public double Oldest { get; private set; }
-
-        public override void Exposed(SystemState state, double ticks)
-        {
-            for (int component = 0; component < Profiles.Length; component++)
-            {
-                if (Profiles[component] is { } profile && !state.IsOut(component))
-                {
-                    double to = (state.AgeTicks[component] + ticks) / fleet.TicksPerUnit;
-                    profile.AddExposure(component, state.OutCount, Math.Max(exposedFrom[component], state.Age(fleet, component)), to);
-                    Oldest = Math.Max(Oldest, to);
-                }
-            }
-        }
-
-        public override void Failed(SystemState state, int component) =>
-            Profiles[component]?.AddFailure(component, state.OutCount, state.Age(fleet, component));
     }
 }

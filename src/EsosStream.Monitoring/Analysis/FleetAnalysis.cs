@@ -1,5 +1,6 @@
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Timelines;
+using EsosStream.Statistics.Baselines;
 using EsosStream.Statistics.Estimation;
 using EsosStream.Statistics.Inference;
 using EsosStream.Statistics.Simulation;
@@ -27,14 +28,22 @@ public sealed record FleetAnalysis(FleetTests Tests, IReadOnlyList<ModelFit> Mod
     public static FleetAnalysis Run(FleetHistory history, BaselineFit fit, TallyTable tallies, AnalysisOptions options, CancellationToken cancellation)
     {
         Fleet fleet = history.Fleet;
-        var survey = new Survey(fleet, fleet.BaselinesAt(fit), tallies);
+        IReadOnlyList<Baseline> baselines = fleet.BaselinesAt(fit);
+        var profiles = new ShapeProfiles(fleet, failureFreeAge: baselines.OfType<Located>().FirstOrDefault()?.AgeAt(0) ?? 0);
+        var survey = new Survey(fleet, baselines, tallies, fit.Shapes is null ? TimelineObserver.None : profiles);
         history.Until(cancellation).Replay(survey);
 
         int cells = tallies.Components * tallies.Pooled().Count(level => level != default);
         var run = new MonteCarlo(options.Replicates ?? AnalysisOptions.UsualReplicates / (1 + (Math.Max(0, cells - 1) / MostCellsInFull)), options.Seed, cancellation);
         var tests = new FleetTests(LikelihoodRatioTests.Homogeneity(tallies, survey.Sample, run), LikelihoodRatioTests.Order(tallies, run));
-        int fitted = (fit.Shapes?.OfType<double>().Distinct().Count() ?? 0) + (fit.Location is null ? 0 : 1);
-        IReadOnlyList<ModelFit> models = ModelComparison.Of(tallies, survey.LogHazards, fitted);
+        FittedShape[] shapes =
+        [
+            .. from shared in profiles.Groups
+               let shape = fit.Shapes?[shared.Components[0]]
+               where shape is not null && shared.Profile.HasSpread
+               select new FittedShape(shape.Value, shared.Profile, shared.Components.Length),
+        ];
+        IReadOnlyList<ModelFit> models = ModelComparison.Of(tallies, survey.LogHazards, shapes, fit.Location is not null);
         BaselineCheck check = survey.Residuals.Check();
         return new(tests, models, check,
         [

@@ -8,7 +8,8 @@ using EsosStream.Statistics.Inference;
 namespace EsosStream.Monitoring.Analysis;
 
 /// <summary>What the tallies do not hold: the residuals, the hazards at the failures, and the detail that the homogeneity test can use.</summary>
-internal sealed class Survey(Fleet fleet, IReadOnlyList<Baseline> baselines, TallyTable tallies) : TimelineObserver
+/// <param name="beside">Sees the exposure and the failures of the same pass.</param>
+internal sealed class Survey(Fleet fleet, IReadOnlyList<Baseline> baselines, TallyTable tallies, TimelineObserver beside) : TimelineObserver
 {
     private readonly Baseline[] hazards = [.. baselines];
     private readonly double[][] multipliers = [.. baselines.Select((_, component) => Estimates(fleet, tallies.Of(component)))];
@@ -29,6 +30,7 @@ internal sealed class Survey(Fleet fleet, IReadOnlyList<Baseline> baselines, Tal
 
     public override void Exposed(SystemState state, double ticks)
     {
+        beside.Exposed(state, ticks);
         double duration = ticks / fleet.TicksPerUnit;
         for (int component = 0; component < gathered.Length; component++)
         {
@@ -43,6 +45,7 @@ internal sealed class Survey(Fleet fleet, IReadOnlyList<Baseline> baselines, Tal
 
     public override void Failed(SystemState state, int component)
     {
+        beside.Failed(state, component);
         double logHazard = hazards[component].LogHazard(state.Age(fleet, component));
         LogHazards += logHazard;
         Impossible += double.IsNegativeInfinity(logHazard) ? 1 : 0;

@@ -35,11 +35,11 @@ public sealed record Verdict(VerdictTopic Topic, string Question, string Answer,
 
             double lead = models.Where(fit => fit.Model < Model.Pooled).Min(fit => fit.DeltaAic) - models.Where(fit => fit.Model >= Model.Pooled).Min(fit => fit.DeltaAic);
             double? factor = ModelComparison.LoadFactor(tallies);
-            string effect = factor is > 0 ? $"while a component is out, the others fail {Ratio(factor.Value)} times as often as before"
+            string effect = factor is > 0 ? $"while a component is out, the others fail {Ratio(factor.Value)} times as often as {(fleet.Ageing ? "otherwise at their age" : "otherwise")}"
                 : factor is 0 ? "no component has failed while another was out"
                 : "components have failed only while others were out";
             string evidence = $"AIC favours hazards that change with the level, by {lead:F1}";
-            return lead <= SomeEvidence ? $"The data do not show it: a model without load sharing does as well (AIC). As observed, {effect}."
+            return lead <= SomeEvidence ? $"The data do not show it: {effect}, which a model without load sharing explains as well (AIC)."
                 : factor < 1 ? $"Not as load sharing would: {effect} ({evidence})."
                 : $"{(lead > StrongEvidence ? "Yes" : "Probably")}: {effect} ({evidence}).";
         }
@@ -52,7 +52,7 @@ public sealed record Verdict(VerdictTopic Topic, string Question, string Answer,
         return new(VerdictTopic.Components, question, test switch
         {
             { PValue: null } => fleet.Components.Count == 1 ? "There is only one." : "Too early to say: there are no failures to compare.",
-            { Rejects: false } => $"The data do not show it ({Chance(test.PValue)}). The pooled estimates, which rest on more failures, may serve for all.",
+            { Rejects: false } => $"The data do not show it ({Chance(test.PValue)}, from {tallies.Failures:N0} failure{(tallies.Failures == 1 ? "" : "s")}).",
             _ => $"Yes ({Chance(test.PValue)}): {Extremes(fleet, tallies)}.",
         });
     }
@@ -116,5 +116,5 @@ public sealed record Verdict(VerdictTopic Topic, string Question, string Answer,
 
     private static string Chance(double? p) => p < 0.001 ? "p < 0.001" : $"p = {p:G2}";
 
-    private static string Ratio(double ratio) => ratio >= 10 ? $"{ratio:N0}" : ratio is > 0.8 and < 1.25 ? $"{ratio:F2}" : $"{ratio:G2}";
+    private static string Ratio(double ratio) => ratio >= 10 ? $"{ratio:N0}" : ratio >= 1.25 ? $"{ratio:F1}" : ratio >= 0.01 ? $"{ratio:F2}" : $"{ratio:G2}";
 }

@@ -1,6 +1,5 @@
 using System.Runtime.InteropServices;
 using MathNet.Numerics;
-using MathNet.Numerics.Optimization;
 using MathNet.Numerics.RootFinding;
 
 namespace EsosStream.Statistics.Estimation;
@@ -21,7 +20,8 @@ public sealed class WeibullProfile(int components, int levels)
     // Within a bin, shape * ln(age / centre) stays below 0.8, where twelve terms give ten digits.
     private const double BinsPerUnit = 32;
     private const int Terms = 12;
-    private const int GridPoints = 40;
+
+    private static readonly double[] Grid = Generate.LinearSpaced(24, Math.Log(LeastShape), Math.Log(MostShape));
 
     private readonly Dictionary<(int Cell, int Bin), double[]> moments = [];
     private readonly long[] failures = new long[components * levels];
@@ -62,26 +62,42 @@ public sealed class WeibullProfile(int components, int levels)
             return null;
         }
 
-        // Sorted, so that the sums do not depend on the order in which the systems came.
-        (int Cell, int Bin, double[] Moments)[] bins = [.. moments.OrderBy(bin => bin.Key).Select(bin => (bin.Key.Cell, bin.Key.Bin, bin.Value))];
-        double At(double logShape) => LogLikelihood(bins, Math.Exp(logShape));
+        Func<double, double> at = Profile(cells => Enumerable.Range(0, components).Sum(component => Likelihood.Restricted(cells.Of(component))));
+        double peak = Peak(at);
+        double floor = at(peak) - ProfileBounds.CutOff;
+        return at(Grid[0]) < floor && at(Grid[^1]) < floor ? new(Math.Exp(peak), Bound(Grid[0]), Bound(Grid[^1])) : null;
 
-        double[] grid = Generate.LinearSpaced(GridPoints, Math.Log(LeastShape), Math.Log(MostShape));
-        double[] values = Array.ConvertAll(grid, At);
-        int best = Array.IndexOf(values, values.Max());
-        if (best is <= 0 or GridPoints - 1 || !double.IsFinite(values[best]))
+        double Bound(double edge) => Math.Exp(Brent.FindRoot(x => at(x) - floor, Math.Min(edge, peak), Math.Max(edge, peak), 1e-10, 200));
+    }
+
+    /// <summary>How much higher another model's likelihood is at its own best shape than at this one.</summary>
+    /// <param name="model">The maximum, over its multipliers, of the likelihood of some tallies.</param>
+    internal double GainOver(double shape, Func<TallyTable, double> model)
+    {
+        Func<double, double> at = Profile(model);
+        return at(Peak(at)) - at(Math.Log(shape)) is > 0 and < double.PositiveInfinity and var gain ? gain : 0;
+    }
+
+    // A grid first, since the profile need not have a single peak. A maximum is flat, so its place is then found to far more
+    // digits as the root of the slope than by comparing heights.
+    private static double Peak(Func<double, double> at)
+    {
+        const double Step = 1e-4;
+        int best = Enumerable.Range(0, Grid.Length).MaxBy(point => at(Grid[point]));
+        (double from, double to) = (Grid[Math.Max(0, best - 1)], Grid[Math.Min(Grid.Length - 1, best + 1)]);
+        double Slope(double x) => (at(x + Step) - at(x - Step)) / (2 * Step);
+        return Slope(from) > 0 && Slope(to) < 0 && Brent.TryFindRoot(Slope, from, to, 1e-10, 100, out double peak) ? peak : Grid[best];
+    }
+
+    private static double Series(double[] sums, double shape)
+    {
+        double series = 0;
+        for (int term = Terms - 1; term >= 0; term--)
         {
-            return null;
+            series = sums[term] + (series * (shape / (term + 1)));
         }
 
-        double peak = GoldenSectionMinimizer.Minimum(ObjectiveFunction.ScalarValue(x => -At(x)), grid[best - 1], grid[best + 1], xTolerance: 1e-5).MinimizingPoint;
-
-        // A maximum is flat, so its place is found to far more digits as the root of the slope.
-        peak = Brent.TryFindRoot(x => At(x + 1e-4) - At(x - 1e-4), peak - 1e-3, peak + 1e-3, 1e-14, 100, out double level) ? level : peak;
-        double floor = At(peak) - ProfileBounds.CutOff;
-        return values[0] < floor && values[^1] < floor ? new(Math.Exp(peak), Bound(grid[0]), Bound(grid[^1])) : null;
-
-        double Bound(double edge) => Math.Exp(Brent.FindRoot(x => At(x) - floor, Math.Min(edge, peak), Math.Max(edge, peak), 1e-10, 200));
+        return series;
     }
 
     private void Add(int cell, double age, double sign)
@@ -101,23 +117,30 @@ public sealed class WeibullProfile(int components, int levels)
         }
     }
 
-    // Up to a constant. Ages count in units of the oldest failure, which keeps their powers finite in any time unit.
-    private double LogLikelihood((int Cell, int Bin, double[] Moments)[] bins, double shape)
+    // The log-likelihood by the logarithm of the shape, up to a constant.
+    private Func<double, double> Profile(Func<TallyTable, double> model)
     {
+        // Sorted, so that the sums do not depend on the order in which the systems came.
+        KeyValuePair<(int Cell, int Bin), double[]>[] bins = [.. moments.OrderBy(bin => bin.Key)];
+
+        // Ages count in units of the oldest failure, which keeps their powers finite in any time unit.
         double logUnit = Math.Log(oldestFailure);
-        double[] exposures = new double[failures.Length];
-        foreach ((int cell, int bin, double[] sums) in bins)
+        return logShape =>
         {
-            double series = 0;
-            for (int term = Terms - 1; term >= 0; term--)
+            double shape = Math.Exp(logShape);
+            double[] exposures = new double[failures.Length];
+            foreach (((int cell, int bin), double[] sums) in bins)
             {
-                series = sums[term] + (series * shape / (term + 1));
+                exposures[cell] += Series(sums, shape) * Math.Exp(Math.Clamp(shape * ((bin / BinsPerUnit) - logUnit), -600, 600));
             }
 
-            exposures[cell] += series * Math.Exp(Math.Clamp(shape * ((bin / BinsPerUnit) - logUnit), -600, 600));
-        }
+            var cells = new TallyTable(components, levels);
+            for (int cell = 0; cell < failures.Length; cell++)
+            {
+                cells[cell / levels, cell % levels] = new(failures[cell], Math.Max(0, exposures[cell]));
+            }
 
-        Tally[] cells = [.. failures.Zip(exposures, (count, exposure) => new Tally(count, Math.Max(0, exposure)))];
-        return (Failures * Math.Log(shape)) + (shape * (logAgeSum - (Failures * logUnit))) + cells.Chunk(levels).Sum(component => Likelihood.Restricted(component));
+            return (Failures * logShape) + (shape * (logAgeSum - (Failures * logUnit))) + model(cells);
+        };
     }
 }

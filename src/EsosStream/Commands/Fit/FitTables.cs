@@ -122,8 +122,8 @@ internal sealed class FitTables(Sheet sheet, Fleet fleet, FleetReport report)
             sheet.Table(["<Model", "<Load sharing", "<Components", "Parameters", "AIC", "Above best"], report.Models.Select(fit => (string[])
             [
                 fit.Model == Model.PerComponent ? "per component" : fit.Model.ToString().ToLowerInvariant(),
-                fit.Model is Model.Pooled or Model.PerComponent ? "yes" : "no",
-                fit.Model is Model.Independent or Model.PerComponent ? "differ" : "alike",
+                fit.Model < Model.Pooled ? "none" : fit.Model == Model.PerComponent ? "own steps" : "same steps",
+                fit.Model is Model.Uniform or Model.Pooled ? "alike" : "differ",
                 $"{fit.Parameters}",
                 fit.Aic is { } aic ? $"{aic:N1}" : Unknown,
                 fit.DeltaAic == 0 ? "best" : $"{fit.DeltaAic:N1}",

@@ -10,6 +10,7 @@ const MODELS = {
   uniform: "No load sharing, components alike",
   independent: "No load sharing, per component",
   pooled: "Load sharing, components alike",
+  proportional: "Load sharing, same steps for all",
   perComponent: "Load sharing, per component",
 };
 
