@@ -13,7 +13,7 @@ public sealed record AnalysisOptions(int? Replicates = null, long Seed = 1)
     public const int UsualReplicates = 100_000;
 }
 
-public sealed record FleetTests(TestResult Homogeneity, TestResult Order);
+public sealed record FleetTests(HypothesisTest Homogeneity, HypothesisTest Order);
 
 /// <summary>The part of a fleet's report that needs simulation or a pass over its history. The service stores it as JSON.</summary>
 public sealed record FleetAnalysis(FleetTests Tests, IReadOnlyList<ModelFit> Models, BaselineCheck BaselineCheck, IReadOnlyList<Verdict> Verdicts)

@@ -45,7 +45,7 @@ public sealed record Verdict(VerdictTopic Topic, string Question, string Answer,
         }
     }
 
-    internal static Verdict OnComponents(Fleet fleet, TallyTable tallies, TestResult test)
+    internal static Verdict OnComponents(Fleet fleet, TallyTable tallies, HypothesisTest test)
     {
         bool alike = fleet.Baselines.All(spec => spec.Stated == fleet.Baselines[0].Stated && (spec.Shared || !spec.FitShape));
         string question = alike ? "Do the components differ?" : "Do the components differ, beyond their baselines?";
@@ -57,7 +57,7 @@ public sealed record Verdict(VerdictTopic Topic, string Question, string Answer,
         });
     }
 
-    internal static Verdict OnOrder(Fleet fleet, TallyTable tallies, TestResult test) => new(
+    internal static Verdict OnOrder(Fleet fleet, TallyTable tallies, HypothesisTest test) => new(
         VerdictTopic.Order,
         "Does the order restriction fit?",
         test switch

@@ -10,7 +10,7 @@ public sealed record ResidualBand(double Residual, double CumulativeHazard, long
 /// <param name="PValue">Null when there are too few failures to tell.</param>
 public sealed record BaselineCheck(double? Statistic, double? PValue, IReadOnlyList<ResidualBand> Bands)
 {
-    public bool Rejects => PValue <= TestResult.Size;
+    public bool Rejects => PValue <= HypothesisTest.Size;
 }
 
 /// <summary>

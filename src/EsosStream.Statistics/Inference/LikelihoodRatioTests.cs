@@ -17,7 +17,7 @@ public enum NullScheme
 }
 
 /// <param name="PValue">Null when the data hold nothing to compare.</param>
-public sealed record TestResult(double Statistic, double? PValue, int Replicates, NullScheme? Scheme)
+public sealed record HypothesisTest(double Statistic, double? PValue, int Replicates, NullScheme? Scheme)
 {
     public const double Size = 0.05;
 
@@ -32,7 +32,7 @@ public static class LikelihoodRatioTests
     private const double Tie = 1e-6;
 
     /// <summary>Do all components have the same multiplier at each level?</summary>
-    public static TestResult Homogeneity(TallyTable tallies, Sample sample, MonteCarlo run)
+    public static HypothesisTest Homogeneity(TallyTable tallies, Sample sample, MonteCarlo run)
     {
         TallyTable cells = Usable(tallies);
         Tally[] pooled = cells.Pooled();
@@ -48,7 +48,7 @@ public static class LikelihoodRatioTests
     }
 
     /// <summary>Does no multiplier fall with the level? The p-value is taken at flat multipliers, where a false alarm is likeliest.</summary>
-    public static TestResult Order(TallyTable tallies, MonteCarlo run)
+    public static HypothesisTest Order(TallyTable tallies, MonteCarlo run)
     {
         TallyTable cells = Usable(tallies);
         double statistic = Statistic(
@@ -106,7 +106,7 @@ public static class LikelihoodRatioTests
         return Math.Max(0, 2 * sum);
     }
 
-    private static TestResult Judge(double statistic, NullScheme scheme, Func<Sampler> newSampler, Action<Batch, Span<double>> simulated, MonteCarlo run)
+    private static HypothesisTest Judge(double statistic, NullScheme scheme, Func<Sampler> newSampler, Action<Batch, Span<double>> simulated, MonteCarlo run)
     {
         // No statistic is below 0, so every replicate would count.
         int asLarge = statistic <= Tie ? run.Replicates : run.Statistics(newSampler, simulated).Count(value => value >= statistic - Tie);
