@@ -12,7 +12,7 @@ internal readonly struct Binomial(double chance)
 
     public long Draw(long trials, ref SplitMix random)
     {
-        long rarer = trials == 0 || p <= 0 ? 0 : trials * p < 16 ? ByInversion(trials, ref random) : ByRejection(trials, ref random);
+        long rarer = trials == 0 || p <= 0 ? 0 : trials * p < 10 ? ByInversion(trials, ref random) : ByRejection(trials, ref random);
         return flipped ? trials - rarer : rarer;
     }
 
