@@ -1,0 +1,21 @@
+route:
+  receiver: operators
+  group_by: [fleet, system]
+  group_wait: 10s
+  group_interval: 1m
+  repeat_interval: 4h
+  routes:
+    - matchers: ['alertname =~ "Esos.*"']
+      receiver: administrators
+      group_by: [alertname]
+
+# With no integration, alerts show in Alertmanager's own page alone. Add email_configs, pagerduty_configs or another here.
+receivers:
+  - name: operators
+  - name: administrators
+
+inhibit_rules:
+  # One page for a system that is down, not three.
+  - source_matchers: ['alertname = "SystemDown"']
+    target_matchers: ['alertname =~ "SystemAtRisk|RedundancyLost"']
+    equal: [fleet, system]

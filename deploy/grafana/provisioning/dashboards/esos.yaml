@@ -1,0 +1,7 @@
+apiVersion: 1
+providers:
+  - name: esos
+    folder: EsosStream
+    type: file
+    options:
+      path: /etc/grafana/dashboards

@@ -1,0 +1,45 @@
+# The plant of `esos demo`, and a fleet file to start from. Only simulations read `multipliers`:
+# they are the truth that the estimates should approach.
+fleets:
+  # Four pumps share the flow, and two can just carry it. Each loss more than doubles the hazard of the rest.
+  - name: cooling-pumps
+    components: [pump-1, pump-2, pump-3, pump-4]
+    failsAt: 3
+    clock: event
+    alerts: {horizon: 72h, warning: 0.05, critical: 0.3, settle: 0}
+    multipliers:
+      pump-1: [0.0005, 0.0016, 0.0050]
+      pump-2: [0.0005, 0.0016, 0.0050]
+      pump-3: [0.0006, 0.0020, 0.0060]
+      pump-4: [0.0010, 0.0030, 0.0080]
+
+  # Only the last tank feels the loss of another.
+  - name: wash-tanks
+    components: [tank-1, tank-2, tank-3]
+    failsAt: 2
+    clock: event
+    alerts: {horizon: 72h, warning: 0.05, critical: 0.3, settle: 0}
+    multipliers:
+      tank-1: [0.0008, 0.0008]
+      tank-2: [0.0008, 0.0009]
+      tank-3: [0.0006, 0.0030]
+
+  # Motors wear out, so a belt's risk depends on their ages.
+  - name: conveyor-drives
+    components: [head-motor, mid-motor, tail-motor]
+    failsAt: 2
+    baseline: {family: weibull, shape: 2.2, scale: 2500}
+    clock: event
+    alerts: {horizon: 72h, warning: 0.05, critical: 0.3, settle: 0}
+    multipliers:
+      head-motor: [1.2, 5]
+      mid-motor: [0.8, 3]
+      tail-motor: [1.0, 4]
+
+  # This fleet runs in real time, so that you can send it events of your own.
+  - name: chillers
+    components: [chiller-1, chiller-2]
+    alerts: {horizon: 7d, warning: 0.05, critical: 0.3, settle: 0}
+    multipliers:
+      chiller-1: [0.0003, 0.0015]
+      chiller-2: [0.0003, 0.0015]
