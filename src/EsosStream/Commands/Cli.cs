@@ -15,6 +15,7 @@ internal static class Cli
         RootCommand root = new("EsosStream: failure risk of redundant equipment whose components share a load.")
         {
             new Serve.ServeCommand(),
+            new Demo.DemoCommand(),
             new Fit.FitCommand(),
             new Import.ImportCommand(),
             new Simulate.SimulateCommand(),

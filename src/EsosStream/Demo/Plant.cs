@@ -1,0 +1,83 @@
+using System.Globalization;
+using EsosStream.Formats.Fleets;
+using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Simulation;
+
+namespace EsosStream.Demo;
+
+/// <summary>The simulated plant: what happens in the fleets of <c>examples/plant.yaml</c>, and when.</summary>
+internal sealed class Plant
+{
+    private const string FileName = "plant.yaml";
+    private const string OwnSystem = "my-building";
+    private const double TicksPerDay = TimeSpan.MicrosecondsPerDay;
+
+    // Short enough that the bounds are still seen to narrow.
+    private const int HistoryDays = 180;
+    private const int ChillerHistoryDays = 730;
+
+    private readonly PlantClock clock;
+    private readonly bool resumed;
+    private readonly (Fleet Fleet, IEnumerator<FleetEvent> Coming)[] fast;
+
+    /// <param name="resumed">Whether an earlier play has sent a history already. Every system then begins a new run.</param>
+    public Plant(PlantClock clock, bool resumed)
+    {
+        (this.clock, this.resumed) = (clock, resumed);
+        double start = resumed ? clock.Start : clock.Start - (HistoryDays * TicksPerDay);
+        FleetSimulator[] fleets =
+        [
+            Simulator("cooling-pumps", "station", 40, start) with { RepairTime = 48 },
+            Simulator("wash-tanks", "line", 16, start) with { RepairTime = 36 },
+            Simulator("conveyor-drives", "belt", 30, start) with { RepairTime = 48, Replace = true },
+        ];
+        fast = [.. fleets.Select(simulator => (simulator.Fleet, simulator.Events().GetEnumerator()))];
+        Array.ForEach(fast, fleet => fleet.Coming.MoveNext());
+    }
+
+    public static FleetCatalog Catalog { get; } = Load();
+
+    /// <summary>A failure, now, in a system that the simulation leaves to the user.</summary>
+    public FleetEvent Invitation => new(Chillers, OwnSystem, new(Math.Floor(clock.Began / 1e6) * 1e6, EventType.Failed, Component: 0));
+
+    private static Fleet Chillers => Catalog.Choose("chillers");
+
+    /// <summary>The past of the fleet that runs in real time.</summary>
+    public IEnumerable<FleetEvent> RealTimeHistory()
+    {
+        FleetSimulator past = Simulator(Chillers.Name, "building", 12, clock.Began - (ChillerHistoryDays * TicksPerDay));
+        return resumed ? [] : (past with { RepairTime = 96, Duration = ChillerHistoryDays * 24 }).Events()
+            .Append(new(Chillers, OwnSystem, new(clock.Began - TicksPerDay, EventType.Started)));
+    }
+
+    /// <summary>What has happened in fast time since the last call, and a heartbeat that moves each fleet's clock.</summary>
+    public IEnumerable<FleetEvent> Advance(TimeSpan played)
+    {
+        double now = clock.After(played);
+        foreach ((Fleet fleet, IEnumerator<FleetEvent> coming) in fast)
+        {
+            // With repairs, a fleet's events never end.
+            for (; coming.Current.Event.Time <= now; coming.MoveNext())
+            {
+                yield return coming.Current;
+            }
+
+            yield return new(fleet, "", new(now, EventType.Heartbeat));
+        }
+    }
+
+    private static FleetCatalog Load()
+    {
+        using StreamReader file = new(typeof(Plant).Assembly.GetManifestResourceStream(FileName)!);
+        return FleetFile.Parse(file.ReadToEnd(), FileName);
+    }
+
+    // A first play is always the same one. A resumed play must not repeat its failures, which would count as new evidence.
+    private FleetSimulator Simulator(string fleet, string prefix, int systems, double start) =>
+        new(Catalog.Choose(fleet), systems, Seed: systems + (resumed ? (long)start : 0))
+        {
+            Start = start,
+            Name = index => string.Create(CultureInfo.InvariantCulture, $"{prefix}-{index + 1:00}"),
+        };
+}

@@ -1,0 +1,30 @@
+using EsosStream.Monitoring.Events;
+
+namespace EsosStream.Demo;
+
+/// <summary>
+/// Fast time that never reaches the future, whose events the service would reject. The plant starts in the past, and what
+/// it is behind by decays exponentially: it runs at full speed at first, and slows over the hours towards real time.
+/// </summary>
+/// <param name="Start">The plant's time when play begins, in ticks.</param>
+/// <param name="Began">The real time when play begins, in ticks.</param>
+internal sealed record PlantClock(double Start, double Began)
+{
+    public const int HoursPerSecond = 2;
+
+    private const double Speed = HoursPerSecond * 3600;
+
+    private static readonly TimeSpan HeadStart = TimeSpan.FromDays(3 * 365);
+
+    public static PlantClock BeginningAt(DateTimeOffset now) => new(Ticks.From(now - HeadStart), Ticks.From(now));
+
+    /// <summary>Goes on from an earlier play's last heartbeat, clear of any events that it sent just after.</summary>
+    public PlantClock ResumedAfter(double end) => this with { Start = Math.Min(Began, end + (Speed * TimeSpan.MicrosecondsPerSecond)) };
+
+    /// <summary>The plant's time, in ticks, after so much play.</summary>
+    public double After(TimeSpan played)
+    {
+        double behind = Math.Max(1, Began - Start);
+        return Math.Floor(Began + played.TotalMicroseconds - (behind * Math.Exp(-played.TotalMicroseconds * (Speed - 1) / behind)));
+    }
+}
