@@ -104,9 +104,10 @@ internal sealed class DesignSurvey(FieldMap fields, InputSettings settings) : IR
         }
 
         var completed = new FleetLog(fleet);
-        foreach ((string system, IReadOnlyList<Event> events) in log.Systems.Select(system => (system.Key, (IReadOnlyList<Event>)system.Value)).Append(("", log.Heartbeats)))
+        completed.AddRange("", [.. log.Heartbeats]);
+        foreach ((string system, List<Event> events) in log.Systems)
         {
-            events.ToList().ForEach(e => completed.Add(system, e));
+            completed.AddRange(system, events);
         }
 
         return completed;

@@ -1,7 +1,6 @@
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Messages;
 using EsosStream.Formats.Records;
-using EsosStream.Formats.Tables;
 using EsosStream.Formats.Times;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Events;
@@ -14,32 +13,56 @@ namespace EsosStream.Formats.Files;
 /// Reads events from files as docs/files.md describes. A bad row goes into the report and costs no other; what concerns a
 /// whole file is an <see cref="InputException"/>.
 /// </summary>
-public sealed class EventFiles
+public static class EventFiles
 {
-    private readonly InputFile[] files;
-    private readonly InputSettings settings;
-    private readonly CancellationToken cancellation;
-    private readonly List<string> openingNotes = [];
-    private RecordSource? current;
-
-    private EventFiles(IReadOnlyList<string> paths, InputSettings settings, CancellationToken cancellation) =>
-        (files, this.settings, this.cancellation) = ([.. paths.Distinct().Select(path => new InputFile(path))], settings, cancellation);
-
     /// <summary>Gathers the log of each fleet that has events, for analysis.</summary>
     /// <param name="paths">"-" is standard input.</param>
     /// <param name="catalog">Null to infer the design.</param>
-    public static (IReadOnlyList<FleetLog> Logs, ReadReport Report) Load(IReadOnlyList<string> paths, FleetCatalog? catalog, InputSettings settings, CancellationToken cancellation = default) =>
-        new EventFiles(paths, settings, cancellation).With(catalog, reader => reader.Load(catalog));
+    public static (IReadOnlyList<FleetLog> Logs, ReadReport Report) Load(IReadOnlyList<string> paths, FleetCatalog? catalog, InputSettings settings, CancellationToken cancellation = default)
+    {
+        if (catalog is not null && (settings.FailsAt is not null || settings.TimeUnit is not null))
+        {
+            throw new InputException("--fails-at and --time-unit are for when there is no fleet file; set failsAt and timeUnit in it instead.");
+        }
+
+        using var files = new FileSet(paths, settings, cancellation);
+        files.Examine(catalog);
+        if (catalog is not null)
+        {
+            return Gather(files, settings, catalog, null);
+        }
+
+        // The start of a long log nearly always shows the whole design. If it does not, a record is rejected, and all of it is surveyed.
+        if (files.AreLong)
+        {
+            try
+            {
+                if (Infer(files, settings, startOnly: true) is { Report.Rejected: 0 } early)
+                {
+                    return early;
+                }
+            }
+            catch (InputException)
+            {
+                // A fault that is real comes up again below.
+            }
+        }
+
+        return Infer(files, settings, startOnly: false);
+    }
 
     /// <summary>Hands on each event as it is read, under the service's rules: on the calendar, and not in the future.</summary>
+    /// <param name="catalog">Null to infer the design.</param>
     public static ReadReport Stream(
-        IReadOnlyList<string> paths, FleetCatalog? catalog, InputSettings settings, DateTimeOffset now, Action<FleetEvent> take, CancellationToken cancellation = default) =>
-        new EventFiles(paths, settings, cancellation).With(catalog, reader =>
-        {
-            EventMapper mapper = reader.MapperFor(catalog, out _);
-            mapper.Latest = Ticks.From(now + MessageReader.Skew);
-            return reader.Pass(mapper, NumericTimes.Unix, take).Report;
-        });
+        IReadOnlyList<string> paths, FleetCatalog? catalog, InputSettings settings, DateTimeOffset now, Action<FleetEvent> take, CancellationToken cancellation = default)
+    {
+        using var files = new FileSet(paths, settings, cancellation);
+        files.Examine(catalog);
+        DesignSurvey? design = catalog is null ? files.SurveyDesign(startOnly: false) : null;
+        EventMapper mapper = MapperFor(catalog ?? design!.ToCatalog(files.Stem), settings, design);
+        mapper.Latest = Ticks.From(now + MessageReader.Skew);
+        return files.Read([new(mapper) { Take = take }], NumericTimes.Unix, out _);
+    }
 
     /// <summary>A time that the user gives beside a log, in the log's own ticks.</summary>
     public static double ReadTime(Fleet fleet, string text, string option)
@@ -55,125 +78,38 @@ public sealed class EventFiles
             : time.Ticks;
     }
 
-    private T With<T>(FleetCatalog? catalog, Func<EventFiles, T> read)
+    private static (IReadOnlyList<FleetLog> Logs, ReadReport Report) Infer(FileSet files, InputSettings settings, bool startOnly)
     {
-        try
-        {
-            InputMapping[] mappings = [settings.Over(InputMapping.None), .. catalog?.Fleets.Select(catalog.InputOf) ?? []];
-            IEnumerable<string> expected = mappings.SelectMany(mapping => mapping.Fields.Values.Concat(mapping.Types.Keys))
-                .Concat(catalog?.Fleets.SelectMany(fleet => fleet.Components.Append(fleet.Name).Concat(fleet.Systems)) ?? []);
-            foreach (InputFile file in files)
-            {
-                Unpack(file, () => file.Examine(settings.Encoding, expected, openingNotes.Add));
-            }
-
-            return read(this);
-        }
-        finally
-        {
-            Array.ForEach(files, file => file.Dispose());
-        }
+        DesignSurvey design = files.SurveyDesign(startOnly);
+        (IReadOnlyList<FleetLog> logs, ReadReport report) = Gather(files, settings, design.ToCatalog(files.Stem), design);
+        return ([.. logs.Select(log => design.Complete(log, report.Note))], report);
     }
 
-    private static void Unpack(InputFile file, Action read)
+    private static (IReadOnlyList<FleetLog> Logs, ReadReport Report) Gather(FileSet files, InputSettings settings, FleetCatalog catalog, DesignSurvey? design)
     {
-        try
-        {
-            read();
-        }
-        catch (InvalidDataException damaged)
-        {
-            throw new InputException($"{file.Name}: the gzip file is damaged or cut short.", damaged);
-        }
-    }
-
-    private (IReadOnlyList<FleetLog>, ReadReport) Load(FleetCatalog? catalog)
-    {
-        if (catalog is not null && (settings.FailsAt is not null || settings.TimeUnit is not null))
-        {
-            throw new InputException("--fails-at and --time-unit are for when there is no fleet file; set failsAt and timeUnit in it instead.");
-        }
-
-        EventMapper mapper = MapperFor(catalog, out DesignSurvey? design);
-        string? chosen = settings.Fleet is null ? null : mapper.DefaultFleet;
-        var logs = new FleetLogs(() => current!.Place, chosen);
-        (ReadReport report, string? small) = Pass(mapper, settings.Gaps ? NumericTimes.Elapsed : NumericTimes.BySize, logs.Add);
+        string? chosen = settings.Fleet is null ? null : catalog.Choose(settings.Fleet).Name;
+        Lane[] lanes = [.. Enumerable.Range(0, files.AreLong ? Math.Clamp(Environment.ProcessorCount, 2, 8) : 1).Select(_ => new Lane(MapperFor(catalog, settings, design)))];
+        var logs = new FleetLogs(lanes, chosen);
+        ReadReport report = files.Read(lanes, settings.Gaps ? NumericTimes.Elapsed : NumericTimes.BySize, out string? small);
         if (small is not null)
         {
-            logs = new(() => current!.Place, chosen);
-            report = Pass(mapper, NumericTimes.Elapsed, logs.Add).Report;
+            logs = new(lanes, chosen);
+            report = files.Read(lanes, NumericTimes.Elapsed, out _);
             report.Note($"{small}: this time is below 1e9, so every numeric time was read as elapsed, and none as Unix time.");
         }
 
         IReadOnlyList<FleetLog> found = logs.Finish(report);
-        if (found.Count == 0 && report.Rejected == 0)
+        if (found.Count > 0 || report.Rejected > 0)
         {
-            // Listed systems are something to report on even if nothing has happened to them.
-            Fleet? listed = mapper.Inputs.Select(input => input.Fleet).Where(fleet => chosen is null || fleet.Name == chosen).ToArray() is [{ Systems.Count: > 0 } only] ? only : null;
-            found = [new(listed ?? throw new InputException($"{string.Join(", ", files.Take(5).Select(file => file.Name))}: there are no events{(chosen is null ? "" : $" of fleet {Names.Quote(chosen)}")}."))];
+            return (found, report);
         }
 
-        return (design is null ? found : [.. found.Select(log => design.Complete(log, report.Note))], report);
+        // Listed systems are something to report on even if nothing has happened to them.
+        return catalog.Fleets.Where(fleet => chosen is null || fleet.Name == chosen).ToArray() is [{ Systems.Count: > 0 } listed]
+            ? ([new(listed)], report)
+            : throw new InputException($"{files.Name}: there are no events{(chosen is null ? "" : $" of fleet {Names.Quote(chosen)}")}.");
     }
 
-    private EventMapper MapperFor(FleetCatalog? catalog, out DesignSurvey? design)
-    {
-        design = catalog is null ? SurveyDesign() : null;
-        catalog ??= design!.ToCatalog(files[0].Stem ?? "fleet");
-        return new(settings.Over(catalog)) { DefaultFleet = settings.Fleet is null ? design?.DefaultFleet : catalog.Choose(settings.Fleet).Name };
-    }
-
-    private DesignSurvey SurveyDesign()
-    {
-        InputMapping mapping = settings.Over(InputMapping.None);
-        var paths = new FieldPaths([mapping]);
-        var fields = new FieldMap(mapping, paths);
-        var design = new DesignSurvey(fields, settings);
-        foreach (InputFile file in files)
-        {
-            design.Source = SourceOf(file, paths, [new(fields, null)]);
-            Unpack(file, () => design.Source.Read(design, cancellation));
-        }
-
-        return design;
-    }
-
-    private RecordSource SourceOf(InputFile file, FieldPaths paths, IReadOnlyList<Expectation> fleets) =>
-        file.Kind == FileKind.Json ? new JsonSource(file, paths) : new TableSource(file, paths, fleets, settings.Sheets, alone: files.Length == 1);
-
-    /// <returns>With the report, the place of a number below 1e9 if others were taken for Unix time.</returns>
-    private (ReadReport Report, string? SmallAmongLarge) Pass(EventMapper mapper, NumericTimes numbers, Action<FleetEvent> take)
-    {
-        var report = new ReadReport();
-        openingNotes.ForEach(report.Note);
-        FleetInput[] likely = [.. mapper.Inputs.OrderBy(input => input.Fleet.Name != mapper.DefaultFleet)];
-        Expectation[] fleets = [.. likely.Select(input => new Expectation(input.Fields, input.Fleet.Components))];
-        List<FileConventions> all = [];
-        foreach (InputFile file in files)
-        {
-            RecordSource source = current = SourceOf(file, mapper.Paths, fleets);
-            Lazy<Survey> survey = new(() =>
-            {
-                RecordSource again = SourceOf(file, mapper.Paths, fleets);
-                var made = new Survey(again, mapper);
-                again.Read(made, cancellation);
-                return made;
-            });
-            all.Add(new(source, survey, numbers, settings.DecimalMark, likely[0].Fleet is { Since: not (null or 0) } or { TimeZone: not "UTC" }, report.Note));
-            mapper.Conventions = all[^1];
-            var reading = new FileReading(source, mapper, all[^1], settings.Gaps, report, take);
-            long before = report.Taken + report.Rejected + report.Ignored;
-            Unpack(file, () => source.Read(reading, cancellation));
-            if (report.Taken + report.Rejected + report.Ignored == before)
-            {
-                report.Note($"{file.Name} holds no records.");
-            }
-            else
-            {
-                reading.CheckMapping(file.Name, settings, likely.Length == 1 || mapper.DefaultFleet is not null ? likely[0].Fields : null);
-            }
-        }
-
-        return (report, all.Exists(file => file.SawUnixTime) ? all.Select(file => file.FirstSmallNumber).FirstOrDefault(place => place is not null) : null);
-    }
+    private static EventMapper MapperFor(FleetCatalog catalog, InputSettings settings, DesignSurvey? design) =>
+        new(settings.Over(catalog)) { DefaultFleet = settings.Fleet is null ? design?.DefaultFleet : catalog.Choose(settings.Fleet).Name };
 }

@@ -7,18 +7,22 @@ using EsosStream.Monitoring.Events;
 namespace EsosStream.Formats.Files;
 
 /// <summary>The pass that turns one file's records into events.</summary>
-internal sealed class FileReading(RecordSource source, EventMapper mapper, FileConventions conventions, bool gaps, ReadReport report, Action<FleetEvent> take) : IRecordSink
+internal sealed class FileReading(RecordSource source, Lane lane, FileConventions conventions, bool gaps, ReadReport report) : IRecordSink
 {
     private readonly List<FleetEvent> events = [];
-    private readonly bool[] seen = new bool[mapper.Paths.Count];
+    private readonly bool[] seen = new bool[lane.Mapper.Paths.Count];
     private bool rowSpoiled;
     private TableLayout? systemTable;
+
+    public ReadReport Report => report;
+
+    public FileConventions Conventions => conventions;
 
     public void Take(Record record)
     {
         for (int slot = 0; slot < seen.Length; slot++)
         {
-            seen[slot] = seen[slot] || record.Has(slot) || record.Envelope?.Has(slot) == true;
+            seen[slot] |= record.Has(slot) || record.Envelope?.Has(slot) == true;
         }
 
         if (rowSpoiled)
@@ -26,7 +30,7 @@ internal sealed class FileReading(RecordSource source, EventMapper mapper, FileC
             return;
         }
 
-        Problem? problem = mapper.Read(record, events);
+        Problem? problem = lane.Mapper.Read(record, events);
         if (problem is not null)
         {
             Refuse(problem.Reason, problem.Column);
@@ -69,7 +73,8 @@ internal sealed class FileReading(RecordSource source, EventMapper mapper, FileC
 
     /// <summary>After the last record: a setting that matched nothing is a slip, which would otherwise pass in silence.</summary>
     /// <param name="fields">The mapping of the fleet that the file is about, if that is clear.</param>
-    public void CheckMapping(string file, InputSettings settings, FieldMap? fields)
+    /// <param name="pieces">The readings of all the file's pieces.</param>
+    public void CheckMapping(string file, InputSettings settings, FieldMap? fields, IEnumerable<FileReading> pieces)
     {
         if (gaps && systemTable is not SequenceTable)
         {
@@ -81,7 +86,7 @@ internal sealed class FileReading(RecordSource source, EventMapper mapper, FileC
             return;
         }
 
-        bool Saw(string path) => seen[mapper.Paths.SlotOf(path)];
+        bool Saw(string path) => pieces.Any(piece => piece.seen[lane.Mapper.Paths.SlotOf(path)]);
         foreach ((string field, string path) in settings.Over(InputMapping.None).Fields.Where(field => !Saw(field.Value) && !Saw(field.Key)))
         {
             throw new InputException($"{file}: --field {field}: there is no {source.Part} {Names.Quote(path)}.");
@@ -146,7 +151,7 @@ internal sealed class FileReading(RecordSource source, EventMapper mapper, FileC
     {
         foreach (FleetEvent e in events)
         {
-            take(e);
+            lane.Take(e);
         }
 
         events.Clear();

@@ -12,9 +12,17 @@ internal enum FileKind
     Workbook,
 }
 
+/// <summary>A range of a file's bytes.</summary>
+internal readonly record struct Piece(long Start, long End)
+{
+    public static Piece Whole { get; } = new(0, long.MaxValue);
+}
+
 /// <summary>A file that can be read more than once. What it holds is told by its content, not by its name.</summary>
 internal sealed class InputFile : IDisposable
 {
+    private const int SmallestPiece = 1 << 20;
+
     private readonly List<string> copies = [];
     private string path;
     private bool gzip;
@@ -75,10 +83,46 @@ internal sealed class InputFile : IDisposable
         Kind = IsJson(Encoding.GetString(head)) ? FileKind.Json : FileKind.Delimited;
     }
 
+    /// <summary>Runs a pass over the file, in which gzip may turn out to be damaged at any point.</summary>
+    public void Guard(Action pass)
+    {
+        try
+        {
+            pass();
+        }
+        catch (InvalidDataException damaged)
+        {
+            throw new InputException($"{Name}: the gzip file is damaged or cut short.", damaged);
+        }
+    }
+
     public Stream Open()
     {
         var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 1 << 16, FileOptions.SequentialScan);
         return gzip ? new GZipStream(file, CompressionMode.Decompress) : file;
+    }
+
+    /// <summary>Cuts a long file of JSON Lines into at most this many pieces that can be read side by side. Any other file is one piece.</summary>
+    public IReadOnlyList<Piece> Split(int most)
+    {
+        long length = Kind == FileKind.Json && Encoding is UTF8Encoding && !gzip ? new FileInfo(path).Length : 0;
+        int count = (int)Math.Min(most, length / SmallestPiece);
+        List<long> starts = [0];
+        byte[] window = new byte[1 << 16];
+        for (int piece = 1; piece < count; piece++)
+        {
+            using Stream stream = Open();
+            long from = stream.Seek(length / count * piece, SeekOrigin.Begin);
+            ReadOnlySpan<byte> bytes = window.AsSpan(0, stream.ReadAtLeast(window, window.Length, throwOnEndOfStream: false));
+
+            // Inside a JSON value a comma would stand between the braces, and a string cannot hold a line end.
+            if (Math.Max(bytes.IndexOf("}\n{"u8), bytes.IndexOf("}\r\n{"u8)) is >= 0 and int at)
+            {
+                starts.Add(from + at + bytes[at..].IndexOf((byte)'{'));
+            }
+        }
+
+        return [.. starts.Zip([.. starts.Skip(1), Piece.Whole.End], (start, end) => new Piece(start, end))];
     }
 
     public void Dispose() => copies.ForEach(File.Delete);

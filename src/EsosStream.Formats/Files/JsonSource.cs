@@ -6,27 +6,35 @@ using EsosStream.Monitoring;
 namespace EsosStream.Formats.Files;
 
 /// <summary>The records of a JSON or JSON Lines file.</summary>
-internal sealed class JsonSource(InputFile file, FieldPaths paths) : RecordSource
+internal sealed class JsonSource(InputFile file, FieldPaths paths, Piece piece) : RecordSource
 {
     private readonly JsonRecords records = new(paths);
     private readonly Envelopes envelopes = new(paths);
-    private byte[] buffer = new byte[1 << 20];
+    private byte[] buffer = new byte[1 << 16];
     private long line = 1, ordinal, inner;
+    private long? linesBefore;
     private int counted;
 
     public override string Place =>
-        $"{file.Name}, line {LineAt(records.Start)}{(inner > 0 ? $", item {inner}" : ordinal > line ? $", record {ordinal}" : "")}";
+        $"{file.Name}, line {(linesBefore ??= CountLinesBefore()) + LineAt(records.Start)}{(inner > 0 ? $", item {inner}" : ordinal > line && piece.Start == 0 ? $", record {ordinal}" : "")}";
 
     public override string Part => "field";
 
     public override void Read(IRecordSink sink, CancellationToken cancellation)
     {
         using Stream stream = file.Encoding is UTF8Encoding ? file.Open() : Encoding.CreateTranscodingStream(file.Open(), file.Encoding, Encoding.UTF8);
+        if (piece.Start > 0)
+        {
+            stream.Position = piece.Start;
+        }
+
         int length = 0;
+        long left = piece.End - piece.Start;
         for (bool final = false; !final;)
         {
             cancellation.ThrowIfCancellationRequested();
-            length += stream.ReadAtLeast(buffer.AsSpan(length), buffer.Length - length, throwOnEndOfStream: false);
+            int wanted = (int)Math.Min(left, buffer.Length - length), read = stream.ReadAtLeast(buffer.AsSpan(length, wanted), wanted, throwOnEndOfStream: false);
+            (length, left) = (length + read, left - read);
             final = length < buffer.Length;
             int position = 0;
             while (records.Next(buffer.AsSpan(0, length), ref position, final))
@@ -75,6 +83,19 @@ internal sealed class JsonSource(InputFile file, FieldPaths paths) : RecordSourc
                 sink.Refuse(reason);
             });
         inner = 0;
+    }
+
+    private long CountLinesBefore()
+    {
+        using Stream stream = file.Open();
+        byte[] block = new byte[1 << 16];
+        long lines = 0, left = piece.Start;
+        for (int read; left > 0 && (read = stream.Read(block, 0, (int)Math.Min(left, block.Length))) > 0; left -= read)
+        {
+            lines += block.AsSpan(0, read).Count((byte)'\n');
+        }
+
+        return lines;
     }
 
     private long LineAt(int position)

@@ -22,7 +22,23 @@ public sealed class ReadReport
     /// <summary>What was assumed, for the user to check.</summary>
     public IReadOnlyList<string> Notes => notes;
 
-    internal void Note(string note) => notes.Add(note);
+    /// <summary>How many records there were.</summary>
+    public long Records => Taken + Ignored + Rejected;
+
+    internal void Note(string note)
+    {
+        if (!notes.Contains(note))
+        {
+            notes.Add(note);
+        }
+    }
+
+    internal void Append(ReadReport later)
+    {
+        later.notes.ForEach(Note);
+        rejections.AddRange(later.rejections.Take(Kept - rejections.Count));
+        (Taken, Ignored, Rejected) = (Taken + later.Taken, Ignored + later.Ignored, Rejected + later.Rejected);
+    }
 
     internal void Reject(Func<string> describe)
     {

@@ -27,6 +27,13 @@ internal sealed class Survey(RecordSource source, EventMapper mapper) : IRecordS
     /// <summary>In dates such as 24/02/13, the year is the part that varies less.</summary>
     public bool YearMayLead => !leadingCannotBeYear && leading.Count <= trailing.Count;
 
+    public static Survey Of(RecordSource source, EventMapper mapper, CancellationToken cancellation)
+    {
+        var survey = new Survey(source, mapper);
+        source.Read(survey, cancellation);
+        return survey;
+    }
+
     /// <summary>From 1995 to 2036.</summary>
     public static bool IsDayNumber(double number) => number is >= 34_700 and < 50_000;
 

@@ -79,7 +79,7 @@ public static class FleetFile
         }
         catch (Exception wrong) when (wrong is YamlException or InvalidOperationException or ArgumentException)
         {
-            line = wrong is YamlException { Start.Line: > 0 and var at } ? at : line;
+            line = wrong is YamlException yaml ? Math.Max(yaml.Start.Line, yaml.Message.Contains("tab", StringComparison.Ordinal) ? yaml.End.Line : 1) : line;
             throw new InputException($"{name}, line {line}: not valid YAML or JSON: {Names.Printable(wrong.Message.TrimEnd('.'), 200)}.", wrong);
         }
     }

@@ -10,7 +10,7 @@ namespace EsosStream.Formats.Messages;
 /// <summary>Takes records out of what they are wrapped in: a CloudEvent, or an object that holds a list of them.</summary>
 internal sealed class Envelopes(FieldPaths paths)
 {
-    private static readonly JsonDocumentOptions DocumentOptions = new() { MaxDepth = Limits.Depth, AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
+    private static readonly JsonDocumentOptions DocumentOptions = new() { MaxDepth = Limits.Depth, AllowTrailingCommas = true };
 
     private readonly JsonRecords inner = new(paths);
     private readonly Record attributes = new(paths.Count);

@@ -9,9 +9,8 @@ namespace EsosStream.Formats.Messages;
 /// <summary>Fills a record from one JSON object in a single pass, and skips whatever no fleet reads.</summary>
 internal sealed class JsonFields(FieldPaths paths)
 {
+    private readonly JsonReaderState start = new(new() { MaxDepth = Limits.Depth, AllowTrailingCommas = true });
     private readonly bool[] spelledExactly = new bool[paths.Count];
-
-    public static JsonReaderOptions Options { get; } = new() { MaxDepth = Limits.Depth, AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
 
     public Record Record { get; } = new(paths.Count);
 
@@ -24,7 +23,7 @@ internal sealed class JsonFields(FieldPaths paths)
     {
         Record.Clear();
         List = null;
-        var reader = new Utf8JsonReader(json, isFinalBlock: false, new JsonReaderState(Options));
+        var reader = new Utf8JsonReader(json, isFinalBlock: false, start);
         if (!reader.Read() || !ReadMembers(ref reader, paths.Root))
         {
             return 0;
@@ -59,7 +58,7 @@ internal sealed class JsonFields(FieldPaths paths)
 
             if (reader.TokenType is JsonTokenType.StartObject or JsonTokenType.StartArray)
             {
-                int start = (int)reader.TokenStartIndex;
+                int from = (int)reader.TokenStartIndex;
                 if (!(node is { HasChildren: true } ? ReadMembers(ref reader, node) : reader.TrySkip()))
                 {
                     return false;
@@ -67,7 +66,7 @@ internal sealed class JsonFields(FieldPaths paths)
 
                 if (reader.TokenType == JsonTokenType.EndArray && parent == paths.Root && NamesList(key))
                 {
-                    List = start..(int)reader.BytesConsumed;
+                    List = from..(int)reader.BytesConsumed;
                 }
             }
         }

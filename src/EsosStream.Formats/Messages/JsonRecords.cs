@@ -48,7 +48,7 @@ internal sealed class JsonRecords(FieldPaths paths)
             }
             else
             {
-                bool comment = rest[0] == '#' || rest.StartsWith("//"u8);
+                bool comment = rest[0] == '#' || rest.StartsWith("//"u8) || rest.StartsWith("```"u8);
                 int length = inArray && !comment ? ValueLength(rest, oneLine: true) : LineLength(rest);
                 if (length == rest.Length && !final)
                 {

@@ -25,6 +25,6 @@ internal sealed class NameTable<T>
         // A data frame writes the code 2 as 2.0 once its column has a gap.
         return name.Length <= 2 * Limits.NameLength
             && (loose.TryGetValue(Names.Loose(name), out value!)
-                || (name is [.. var whole, '.', '0'] && !whole.ContainsAnyExceptInRange('0', '9') && exact.TryGetValue(whole, out value!)));
+                || (Numbers.TryPlain(name, out double number) && number is >= 0 and < 1e9 && double.IsInteger(number) && exact.TryGetValue($"{(int)number}", out value!)));
     }
 }

@@ -9,6 +9,7 @@ internal abstract class SystemTable : TableLayout
     private readonly int systemColumn, fleetColumn;
     private readonly bool numeric;
     private readonly HashSet<(string Fleet, string System)> seen = [];
+    private bool notedSurvivor;
 
     /// <param name="data">The columns that hold times or components.</param>
     protected SystemTable(Columns columns, Row[] below, int[] times, int[] data)
@@ -63,6 +64,12 @@ internal abstract class SystemTable : TableLayout
 
         if (!any && numeric)
         {
+            if (!notedSurvivor)
+            {
+                notedSurvivor = true;
+                sink.Note($"Rows without a time, such as that of {Names.Quote(system)}, count as systems that have run from 0 without a failure.");
+            }
+
             Emit("started", "", new(CellKind.Number, "0"), Header.Cells[0]);
         }
         else if (!any)

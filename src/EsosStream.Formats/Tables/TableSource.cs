@@ -155,15 +155,17 @@ internal sealed class TableSource(InputFile file, FieldPaths paths, IReadOnlyLis
     /// <summary>Whether a row is a footer or a subheading. A lone id, or a whole row in another separator, is data.</summary>
     private static bool IsRemark(Row row, TableLayout layout)
     {
-        if (IsTotal(row) && (layout is SystemTable || row.Filled < 3))
+        if ((IsTotal(row) && (layout is SystemTable || row.Filled < 3)) || row.Cells.All(IsRuleOrUnit))
         {
             return true;
         }
 
         return row.Filled == 1 && Array.Find(row.Cells, cell => cell.Length > 0) is { } text && text.Count(c => c is ',' or ';' or '\t' or '|') < 2
             && (layout is EventTable ? text.Contains(' ', StringComparison.Ordinal) || !text.Any(char.IsAsciiDigit)
-                : row.Cells[0].Length > 0 && !char.IsAsciiDigit(text[0]) && (text.Count(' '.Equals) > 1 || text.Contains(": ", StringComparison.Ordinal) || text.All("-=_*".Contains)));
+                : row.Cells[0].Length > 0 && !char.IsAsciiDigit(text[0]) && (text.Count(' '.Equals) > 1 || text.Contains(": ", StringComparison.Ordinal)));
     }
+
+    private static bool IsRuleOrUnit(string cell) => cell is ['(', .., ')'] or ['[', .., ']'] ? !cell.Any(char.IsAsciiDigit) : !cell.Any(char.IsLetterOrDigit);
 
     private InputException NoHeader(Row[] sample)
     {

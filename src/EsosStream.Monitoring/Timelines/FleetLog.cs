@@ -19,6 +19,15 @@ public sealed class FleetLog(Fleet fleet)
     public void Add(string system, Event e) =>
         (e.Type == EventType.Heartbeat ? heartbeats : CollectionsMarshal.GetValueRefOrAddDefault(systems, system, out _) ??= new(1)).Add(e);
 
+    /// <summary>Adds one system's events, or heartbeats. The log may keep the list itself.</summary>
+    public void AddRange(string system, List<Event> events)
+    {
+        if (events is [] or [{ Type: EventType.Heartbeat }, ..] || !systems.TryAdd(system, events))
+        {
+            events.ForEach(e => Add(system, e));
+        }
+    }
+
     /// <summary>Puts every system's events, and the heartbeats, in order and drops the repeats.</summary>
     public void Normalise()
     {
@@ -33,7 +42,7 @@ public sealed class FleetLog(Fleet fleet)
     public FleetHistory ToHistory(double? asOf = null)
     {
         Normalise();
-        asOf ??= systems.Values.Append(heartbeats).SelectMany(events => events).Where(e => !e.Retracted).Max(e => (double?)e.Time);
+        asOf ??= systems.Values.Append(heartbeats).Max(events => events.FindLastIndex(e => !e.Retracted) is >= 0 and int last ? events[last].Time : (double?)null);
         SystemHistory[] all =
         [
             .. systems.Keys.Union(fleet.Systems).Order(StringComparer.Ordinal)

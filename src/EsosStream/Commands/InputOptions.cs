@@ -99,7 +99,7 @@ internal static class InputOptions
         Show(report);
         if (report.Rejected > 0 && (logs.Count == 0 || !SkipsRejected(parsed)))
         {
-            throw new InputException($"{report.Rejected} of {report.Rejected + report.Taken + report.Ignored} records cannot be read"
+            throw new InputException($"{report.Rejected} of {report.Records} records cannot be read"
                 + (logs.Count == 0 ? "." : ", and leaving them out would bend the estimates. Mend them, or give --skip-rejected."));
         }
 

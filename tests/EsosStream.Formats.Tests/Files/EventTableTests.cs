@@ -158,6 +158,18 @@ public class EventTableTests
         Assert.Contains(place, Assert.Single(loaded.Report.Rejections), StringComparison.Ordinal);
     }
 
+    [Fact]
+    public void A_long_log_is_one_file_though_it_is_read_in_pieces()
+    {
+        // Only the last line shows the order of the dates, and the second component.
+        string start = string.Concat(Enumerable.Repeat($$"""{"system":"x","component":"a","time":"01/02/2026","note":"{{new string('.', 500)}}"}""" + "\r\n", 5000));
+
+        Loaded loaded = File(start + """{"system":"x","component":"b","time":"13/02/2026"}""", null);
+
+        Assert.Equal(5001, loaded.Report.Taken);
+        Assert.Equal(["x failed a 2026-02-01T00:00:00", "x failed b 2026-02-13T00:00:00"], loaded.Clean);
+    }
+
     private static byte[] Gzip(byte[] content)
     {
         using var packed = new MemoryStream();

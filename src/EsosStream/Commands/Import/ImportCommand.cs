@@ -49,7 +49,7 @@ internal sealed class ImportCommand : Command
         using var spool = new EventSpool();
         ReadReport report = EventFiles.Stream(paths, catalog, InputOptions.Settings(parsed), DateTimeOffset.UtcNow, spool.Add, cancellation);
         InputOptions.Show(report);
-        Console.WriteLine($"Read {report.Taken + report.Ignored + report.Rejected} records{(report.Ignored > 0 ? $", {report.Ignored} of them of ignored types" : "")}: {spool.Describe()}.");
+        Console.WriteLine($"Read {report.Records} records{(report.Ignored > 0 ? $", {report.Ignored} of them of ignored types" : "")}: {spool.Describe()}.");
 
         long rejected = report.Rejected;
         if (sends)

@@ -1,0 +1,108 @@
+using EsosStream.Formats.Fleets;
+using EsosStream.Formats.Records;
+using EsosStream.Formats.Tables;
+using EsosStream.Monitoring.Events;
+
+namespace EsosStream.Formats.Files;
+
+/// <summary>What one thread reads with, and where its events go.</summary>
+internal sealed class Lane(EventMapper mapper)
+{
+    public EventMapper Mapper => mapper;
+
+    public Action<FleetEvent> Take { get; set; } = _ => { };
+
+    /// <summary>The pass that is under way.</summary>
+    public RecordSource? Source { get; set; }
+}
+
+/// <summary>The files of one command, and the passes over them.</summary>
+internal sealed class FileSet(IReadOnlyList<string> paths, InputSettings settings, CancellationToken cancellation) : IDisposable
+{
+    private readonly InputFile[] files = [.. paths.Distinct().Select(path => new InputFile(path))];
+    private readonly List<string> notes = [];
+
+    public string Name => string.Join(", ", files.Take(5).Select(file => file.Name));
+
+    /// <summary>A name for a fleet that has no other.</summary>
+    public string Stem => files[0].Stem ?? "fleet";
+
+    /// <summary>Whether reading in pieces would pay.</summary>
+    public bool AreLong => files.Any(file => file.Split(2).Count > 1);
+
+    public void Examine(FleetCatalog? catalog)
+    {
+        InputMapping[] mappings = [settings.Over(InputMapping.None), .. catalog?.Fleets.Select(catalog.InputOf) ?? []];
+        IEnumerable<string> expected = mappings.SelectMany(mapping => mapping.Fields.Values.Concat(mapping.Types.Keys))
+            .Concat(catalog?.Fleets.SelectMany(fleet => fleet.Components.Append(fleet.Name).Concat(fleet.Systems)) ?? []);
+        foreach (InputFile file in files)
+        {
+            file.Guard(() => file.Examine(settings.Encoding, expected, notes.Add));
+        }
+    }
+
+    public DesignSurvey SurveyDesign(bool startOnly)
+    {
+        InputMapping mapping = settings.Over(InputMapping.None);
+        var fieldPaths = new FieldPaths([mapping]);
+        var fields = new FieldMap(mapping, fieldPaths);
+        var design = new DesignSurvey(fields, settings);
+        foreach (InputFile file in files)
+        {
+            design.Source = SourceOf(file, fieldPaths, [new(fields, null)], file.Split(startOnly ? 20 : 1)[0]);
+            file.Guard(() => design.Source.Read(design, cancellation));
+        }
+
+        return design;
+    }
+
+    /// <summary>Reads the files in turn, each in as many pieces side by side as it allows and as there are lanes.</summary>
+    /// <param name="smallAmongLarge">The place of a number below 1e9, if others were taken for Unix time.</param>
+    public ReadReport Read(IReadOnlyList<Lane> lanes, NumericTimes numbers, out string? smallAmongLarge)
+    {
+        var report = new ReadReport();
+        notes.ForEach(report.Note);
+        EventMapper mapper = lanes[0].Mapper;
+        FleetInput[] likely = [.. mapper.Inputs.OrderBy(input => input.Fleet.Name != mapper.DefaultFleet)];
+        Expectation[] fleets = [.. likely.Select(input => new Expectation(input.Fields, input.Fleet.Components))];
+        bool expectsDates = likely[0].Fleet is { Since: not (null or 0) } or { TimeZone: not "UTC" }, sawUnixTime = false;
+        string? small = null;
+        foreach (InputFile file in files)
+        {
+            Lazy<Survey> survey = new(() => Survey.Of(SourceOf(file, mapper.Paths, fleets, Piece.Whole), mapper, cancellation));
+            FileReading ReadPiece(Piece piece, Lane lane)
+            {
+                RecordSource source = lane.Source = SourceOf(file, lane.Mapper.Paths, fleets, piece);
+                var own = new ReadReport();
+                var reading = new FileReading(source, lane, new(source, survey, numbers, settings.DecimalMark, expectsDates, own.Note), settings.Gaps, own);
+                lane.Mapper.Conventions = reading.Conventions;
+                file.Guard(() => source.Read(reading, cancellation));
+                return reading;
+            }
+
+            Task<FileReading>[] running = [.. file.Split(lanes.Count).Zip(lanes, (piece, lane) => Task.Factory.StartNew(() => ReadPiece(piece, lane), TaskCreationOptions.LongRunning))];
+            FileReading[] readings = Task.WhenAll(running).GetAwaiter().GetResult();
+            if (readings.Sum(reading => reading.Report.Records) == 0)
+            {
+                report.Note($"{file.Name} holds no records.");
+                continue;
+            }
+
+            readings[0].CheckMapping(file.Name, settings, likely.Length == 1 || mapper.DefaultFleet is not null ? likely[0].Fields : null, readings);
+            foreach (FileReading reading in readings)
+            {
+                report.Append(reading.Report);
+                sawUnixTime |= reading.Conventions.SawUnixTime;
+                small ??= reading.Conventions.FirstSmallNumber;
+            }
+        }
+
+        smallAmongLarge = sawUnixTime ? small : null;
+        return report;
+    }
+
+    public void Dispose() => Array.ForEach(files, file => file.Dispose());
+
+    private RecordSource SourceOf(InputFile file, FieldPaths fieldPaths, IReadOnlyList<Expectation> fleets, Piece piece) =>
+        file.Kind == FileKind.Json ? new JsonSource(file, fieldPaths, piece) : new TableSource(file, fieldPaths, fleets, settings.Sheets, alone: files.Length == 1);
+}
