@@ -1,0 +1,138 @@
+using EsosStream.Monitoring;
+using EsosStream.Monitoring.Alerts;
+using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Statistics.Baselines;
+using EsosStream.Storage.Fleets;
+using EsosStream.Storage.Queries;
+using EsosStream.Storage.Schema;
+using EsosStream.Storage.Upkeep;
+using Npgsql;
+using static EsosStream.Monitoring.Events.EventType;
+
+namespace EsosStream.Storage.Tests.Fleets;
+
+public class FleetChangeTests
+{
+    private static readonly Fleet Tanks = new("tanks", ["a", "b", "c"], FailsAt: 2) { Alerts = new() { Settle = TimeSpan.Zero, Warning = 2, Critical = 2 } };
+
+    [Fact]
+    public async Task A_new_design_is_rebuilt_from_the_stored_events_and_takes_more()
+    {
+        await using Plant before = await Plant.StartAsync(Tanks);
+        FleetEvent[] events = RandomLog.Events(new(1), Tanks, 600, 20);
+        await before.SendAsync(events[..400]);
+        Fleet wider = new("tanks", ["new", "c", "a", "b"], FailsAt: 3)
+        {
+            Baselines = [.. Enumerable.Repeat(new BaselineSpec(new Weibull(1.5, 10)), 4)],
+            Since = Plant.At(0),
+            Systems = new HashSet<string> { "s1", "silent" },
+        };
+        FleetEvent[] renumbered = [.. events.Select(e => new FleetEvent(wider, e.System, e.Event with { Component = ((int[])[-1, 2, 3, 1])[e.Event.Component + 1] }))];
+        List<RebuildProgress> progress = [];
+
+        await using Plant after = await Plant.StartAsync(before.Connection, [wider], progress: progress.Add);
+
+        await after.AssertHoldsAsync(renumbered[..400]);
+        Assert.Equal(progress[^1].Total, progress[^1].Events);
+        await after.SendAsync(renumbered);
+        await after.AssertHoldsAsync(renumbered);
+    }
+
+    [Fact]
+    public async Task A_rebuild_that_is_cut_off_changes_nothing()
+    {
+        await using Plant before = await Plant.StartAsync(Tanks);
+        FleetEvent[] events = RandomLog.Events(new(2), Tanks, 300, 20);
+        await before.SendAsync(events);
+        Fleet changed = Tanks with { FailsAt = 3 };
+
+        // By now the systems are rewritten and the tallies deleted.
+        await Assert.ThrowsAnyAsync<NpgsqlException>(() => Plant.StartAsync(before.Connection, [changed], progress: _ => before.ExecuteAsync(
+            "SELECT pg_terminate_backend(pid, 60000) FROM pg_stat_activity WHERE datname = current_database() AND backend_xid IS NOT NULL").GetAwaiter().GetResult()));
+
+        await before.AssertHoldsAsync(events);
+        await using Plant after = await Plant.StartAsync(before.Connection, [changed]);
+        await after.AssertHoldsAsync(events);
+    }
+
+    [Fact]
+    public async Task A_worker_with_the_earlier_file_neither_stores_nor_rejects_nor_judges()
+    {
+        await using Plant earlier = await Plant.StartAsync(Tanks);
+        await using Plant later = await Plant.StartAsync(earlier.Connection, [Tanks with { FailsAt = 3 }]);
+
+        await Assert.ThrowsAsync<FleetFileMismatchException>(() => earlier.SendAsync(earlier.Event("x", 0, Started)));
+        await Assert.ThrowsAsync<FleetFileMismatchException>(() => earlier.Ingestor.StoreAsync(new() { Rejected = { new("o", null, null, "r", []) } }, default));
+        await Assert.ThrowsAsync<FleetFileMismatchException>(earlier.JudgeAsync);
+        Assert.Equal((0, 0), await Overview.EventsAsync(later.Database, default));
+    }
+
+    [Fact]
+    public async Task A_change_that_would_orphan_events_or_change_their_meaning_is_refused()
+    {
+        await using Plant plant = await Plant.StartAsync(Tanks);
+        FleetEvent start = plant.Event("x", 0, Started);
+        FleetEvent[] events = [start with { Event = start.Event with { Age = 5 } }, plant.Event("x", 1, Failed, "b")];
+        await plant.SendAsync(events);
+
+        async Task<string> RefusalAsync(Fleet fleet) => (await Assert.ThrowsAsync<InputException>(() => Plant.StartAsync(plant.Connection, [fleet]))).Message;
+
+        Assert.Contains("lacks the component b", await RefusalAsync(new("tanks", ["a", "c"], 2)));
+        Assert.Contains("--retire tanks", await RefusalAsync(Tanks with { Name = "vats" }));
+        Assert.Contains("ages are in hours", await RefusalAsync(Tanks with { TimeUnit = TimeUnit.Day }));
+        await plant.AssertHoldsAsync(events);
+
+        // Nothing names c, so it can go.
+        await using Plant narrower = await Plant.StartAsync(plant.Connection, [new("tanks", ["a", "b"], 2)]);
+        await narrower.AssertHoldsAsync(events);
+    }
+
+    [Fact]
+    public async Task A_retired_fleet_resolves_its_alerts_and_can_come_back_whole()
+    {
+        await using Plant plant = await Plant.StartAsync(Tanks);
+        FleetEvent[] events = [plant.Event("x", 0, Started), plant.Event("x", 1, Failed, "b")];
+        await plant.SendAsync(events);
+        await plant.JudgeAsync();
+
+        await using Plant without = await Plant.StartAsync(plant.Connection, [Tanks with { Name = "vats" }], retired: ["tanks"]);
+        await using Plant restarted = await Plant.StartAsync(plant.Connection, [Tanks with { Name = "vats" }]);
+
+        Assert.Equal([AlertStatus.Resolved, AlertStatus.Firing], (await new AlertList(null, null).HistoryAsync(plant.Database, null, 10, default)).Items.Select(alert => alert.Status));
+        await using Plant back = await Plant.StartAsync(plant.Connection, [Tanks]);
+        await back.AssertHoldsAsync(events);
+        Assert.Equal(AlertName.RedundancyLost, Assert.Single(await back.JudgeAsync()).Name);
+    }
+
+    [Fact]
+    public async Task A_new_failsAt_is_judged_at_once()
+    {
+        await using Plant plant = await Plant.StartAsync(Tanks);
+        await plant.SendAsync(plant.Event("x", 0, Started), plant.Event("x", 1, Failed, "a"), plant.Event("x", 2, Failed, "b"));
+        await plant.JudgeAsync();
+
+        await using Plant after = await Plant.StartAsync(plant.Connection, [Tanks with { FailsAt = 3 }]);
+
+        Assert.Equal([(AlertName.SystemDown, AlertStatus.Resolved), (AlertName.RedundancyLost, AlertStatus.Firing)], (await after.JudgeAsync()).Select(alert => (alert.Name, alert.Status)));
+    }
+
+    [Fact]
+    public async Task The_migrations_give_the_model_and_a_newer_database_is_refused()
+    {
+        await using Plant plant = await Plant.StartAsync(Tanks);
+        await using (Transaction snapshot = await plant.Database.SnapshotAsync(default))
+        {
+            Assert.False(Microsoft.EntityFrameworkCore.RelationalDatabaseFacadeExtensions.HasPendingModelChanges(snapshot.Db.Database));
+        }
+
+        await plant.ExecuteAsync("""INSERT INTO "__EFMigrationsHistory" VALUES ('29990101000000_Later', '99')""");
+
+        Assert.Contains("29990101000000_Later", (await Assert.ThrowsAsync<FailureException>(() => Migrator.MigrateAsync(plant.Database, default))).Message);
+    }
+
+    [Fact]
+    public void The_stored_form_of_a_design_does_not_drift() => Assert.Equal(
+        """{"components":["a","b"],"failsAt":2,"timeUnit":"hour","baselines":["exponential 1","weibull 1.5 900"],"since":null,"systems":"4f53cda18c2baa0c0354bb5f9a3ecbe5"}""",
+        FleetDesign.Of(new("tanks", ["a", "b"], 2) { Baselines = [BaselineSpec.Default, new(new Weibull(1.5, 900))] }));
+}
