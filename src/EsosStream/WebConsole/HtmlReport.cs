@@ -1,3 +1,4 @@
+using EsosStream.Monitoring.Backtesting;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Reports;
 using EsosStream.Monitoring.Timelines;
@@ -15,7 +16,7 @@ internal static class HtmlReport
     public static Task WriteStudyAsync(FileInfo file, string study, object result, CancellationToken cancellation) =>
         WriteAsync(file, "reports/study.js", new { study, result }, cancellation);
 
-    public static Task WriteBacktestAsync(FileInfo file, object result, CancellationToken cancellation) =>
+    public static Task WriteBacktestAsync(FileInfo file, BacktestResult result, CancellationToken cancellation) =>
         WriteAsync(file, "reports/backtest.js", result, cancellation);
 
     // The fleet takes the shape of an item of /api/v1/fleets, since the console's views draw it.

@@ -21,7 +21,7 @@ export const fleetHeading = (fleet, asOf) =>
 
 /** Stands above the estimates, since each of these is a reason to distrust them. */
 export function cautions({ fitted, verdicts, dataQuality }) {
-  const doubts = verdicts.filter(verdict => verdict.warning).length + (dataQuality?.length ?? 0);
+  const doubts = verdicts.filter(verdict => verdict.warning).length + dataQuality.length;
   return [
     fitted.problem && notice("warning", fitted.problem),
     doubts > 0 && notice("warning", h("strong", "Read the estimates with care. "), `The tests and data-quality checks below give ${doubts === 1 ? "one reason" : `${doubts} reasons`} to doubt them.`),
@@ -34,7 +34,7 @@ export function testsPanel(report) {
     h("li", { key: topic }, h("div.entry-head", h("h3", question), warning && badge("warning", "Needs attention")), h("p", answer));
   return report.verdicts.length === 0
     ? panel({ title }, empty("Not run yet", "The tests run in the background, a little after events arrive."))
-    : panel({ title },
+    : panel({ title, tools: report.analysedAsOf && h("small", "As of ", time(report.analysedAsOf)) },
       h("ul.entries", report.verdicts.map(verdict), fittedBaseline(report.fitted)),
       h("details", h("summary", "The figures behind the answers"), h("div.stack", testTable(report.tests), modelTable(report.models), residualPlot(report.baselineCheck))));
 }
@@ -81,10 +81,11 @@ function residualPlot({ bands }) {
   });
 }
 
-export function qualityPanel({ dataQuality }) {
+export function qualityPanel({ dataQuality, verdicts }) {
   const title = "Data quality";
   return panel({ title },
-    dataQuality == null ? empty("Not checked yet", "The checks run in the background, a little after events arrive.")
+    // The checks run with the tests, so until there are verdicts an empty list vouches for nothing.
+    verdicts.length === 0 ? empty("Not checked yet", "The checks run in the background, a little after events arrive.")
       : dataQuality.length === 0 ? empty("Nothing found", "No sign of missing repairs, missing healthy systems, failures with a common cause or unknown starting ages.")
         : h("ul.entries", dataQuality.map(finding)));
 }

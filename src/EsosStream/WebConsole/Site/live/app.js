@@ -14,16 +14,7 @@ import { systemPage } from "./system.js";
 const POLL_MS = 2000;
 
 const status = new Resource(signal => get(["status"], {}, signal));
-const fleets = new Resource(async signal => {
-  const all = [];
-  let cursor;
-  do {
-    const { items, next } = await get(["fleets"], { limit: 500, cursor }, signal);
-    all.push(...items);
-    cursor = next;
-  } while (cursor != null);
-  return all;
-});
+const fleets = new Resource(async signal => (await get(["fleets"], {}, signal)).items);
 
 /** A page has a `title`, the `resources()` that it shows, and a `view()`. */
 let page;
@@ -31,13 +22,15 @@ let arrived = false;
 let timer;
 let frame;
 
-function open() {
+function enter() {
   const at = place();
   const fleet = () => fleets.data.find(({ fleet: name }) => name === at.fleet);
   page = !at ? null
     : at.system ? systemPage(fleet, at.system)
       : at.fleet ? fleetPage(fleet)
         : overviewPage(() => fleets.data, status);
+  draw();
+  poll();
 }
 
 function pageExists() {
@@ -83,7 +76,7 @@ function draw() {
   const shown = !session.refusal && fleets.data && pageExists();
   document.title = shown ? `${page.title()} · EsosStream` : "EsosStream";
   render(document.getElementById("bar"), bar(fleets));
-  render(view, session.refusal ? signIn(poll) : [
+  render(view, session.refusal ? signIn(enter) : [
     h("div.warnings", { role: "status" }, warnings()),
     h("div.stack", { key: location.hash }, content()),
   ]);
@@ -100,13 +93,9 @@ addEventListener("redraw", () => {
 });
 addEventListener("themechange", redraw);
 addEventListener("hashchange", () => {
-  open();
   arrived = true;
-  draw();
-  poll();
+  enter();
 });
 document.addEventListener("visibilitychange", poll);
 
-open();
-draw();
-poll();
+enter();
