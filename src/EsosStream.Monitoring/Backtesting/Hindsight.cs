@@ -9,8 +9,6 @@ namespace EsosStream.Monitoring.Backtesting;
 /// <summary>Holds one system's forecasts and alerts until its events show what came of them. Times are in ticks.</summary>
 internal sealed class Hindsight(Fleet fleet, Scorecard card) : TimelineObserver
 {
-    private const double Hysteresis = 0.8;
-
     private readonly List<Trial> trials = [];
     private readonly List<(ThresholdScore Score, double FiredAt)> alerts = [];
 
@@ -30,7 +28,7 @@ internal sealed class Hindsight(Fleet fleet, Scorecard card) : TimelineObserver
         double? probability = running ? model.Probability(state, now) : null;
         for (int i = 0; i < raised.Length; i++)
         {
-            raised[i] = probability >= card.Thresholds[i].Threshold * (raised[i] is { Fired: true } ? Hysteresis : 1) ? raised[i] ?? (now + Wait(), false) : null;
+            raised[i] = card.Thresholds[i].Holds(probability, firing: raised[i] is { Fired: true }) ? raised[i] ?? (now + Wait(), false) : null;
         }
 
         Pass(now);

@@ -1,3 +1,4 @@
+using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Fleets;
 using MathNet.Numerics.Statistics;
 
@@ -62,7 +63,9 @@ internal sealed class Scorecard(Fleet fleet, IEnumerable<double> thresholds)
 
 internal sealed class ThresholdScore(double threshold)
 {
-    public double Threshold => threshold;
+    private readonly AlertSettings settings = new() { Warning = threshold, Critical = double.PositiveInfinity };
+
+    public double Threshold => settings.Warning;
 
     /// <summary>By <see cref="Ending"/>.</summary>
     public long[] Alerts { get; } = new long[3];
@@ -71,4 +74,7 @@ internal sealed class ThresholdScore(double threshold)
     public List<double> LeadTimes { get; } = [];
 
     public double FiringTime { get; set; }
+
+    /// <summary>By the service's own rule.</summary>
+    public bool Holds(double? probability, bool firing) => SystemRules.SeverityOf(settings, probability, firing ? Severity.Warning : null) is not null;
 }

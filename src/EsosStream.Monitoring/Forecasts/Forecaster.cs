@@ -87,7 +87,7 @@ public sealed class Forecaster
         (Chance mean, double lower, double upper) = model.Bounded(survivors, horizon);
         return new(horizon, atEstimates?.Value, mean.Value, lower, upper)
         {
-            Reason = Caveat(outMask),
+            Reason = mean.Value == 0 ? "At these ages the baseline allows too few failures for an outage, and it is taken as exact." : Caveat(outMask),
             SimulationError = (atEstimates?.Error ?? mean.Error) is null ? null : new(atEstimates?.Error, mean.Error),
             ExpectedTimeToFailure = model.MeanTime(survivors),
             NextFailure = model.NextFailure(survivors) is var (next, chance) ? new(fleet.Components[next], chance) : null,

@@ -18,7 +18,7 @@ public static class RiskSentence
             int needed = state.OutCount - fleet.FailsAt + 1;
             return $"{system} is down, having lost {lost}" + (
                 needed > 1 ? $"; it needs {needed} of them back."
-                : risk.Repairs is [var best, ..] ? $"; {Remedy(best, out double left)} brings it back with a {Percent(left)} chance of {within}."
+                : risk.Repairs is [var best, ..] ? $"; {Remedy(best, out double left)} brings it back, at a risk of {Percent(left)} of {within}."
                 : ".");
         }
 
@@ -33,9 +33,6 @@ public static class RiskSentence
             : risk.NextFailure is { } next ? $"; {next.Component} is the most likely to fail next" : "";
         return $"{subject}: {Percent(probability)} chance ({Number(lower)} to {Percent(upper)}) of {within}{advice}.";
     }
-
-    /// <summary>A chance in percent, which reads 0% or 100% only if it is.</summary>
-    public static string Percent(double chance) => Number(chance) + "%";
 
     /// <summary>A span of time units, in a unit that suits its length.</summary>
     public static string Duration(double span, TimeUnit unit)
@@ -53,11 +50,13 @@ public static class RiskSentence
         return $"{value.ToString(value >= 100 ? "0" : "G3", CultureInfo.InvariantCulture)} {name}";
     }
 
+    private static string Percent(double chance) => Number(chance) + "%";
+
+    // A running system is never certain to go down, though the number may round to 1.
     private static string Number(double chance) => chance switch
     {
         <= 0 => "0",
         < 0.001 => "<0.1",
-        >= 1 => "100",
         > 0.999 => ">99.9",
         < 0.01 or > 0.99 => (100 * chance).ToString("0.#", CultureInfo.InvariantCulture),
         _ => (100 * chance).ToString("0", CultureInfo.InvariantCulture),

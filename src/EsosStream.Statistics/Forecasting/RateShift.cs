@@ -15,8 +15,8 @@ public sealed record RateShift(int Period, long Observed, double Expected, doubl
 {
     private const int FewestFailures = 3;
 
-    private static readonly CutOffs ToRaise = new(PValue: 0.0002, Ratio: 2, Ended: 0.1);
-    private static readonly CutOffs ToHold = new(PValue: 0.05, Ratio: 1.5, Ended: 0.01);
+    private static readonly CutOffs ToRaise = new(PValue: 0.001, Ratio: 2, Ended: 0.1);
+    private static readonly CutOffs ToHold = new(PValue: 0.1, Ratio: 1.5, Ended: 0.01);
 
     /// <param name="periods">Tallies of consecutive periods, the latest first. Each window is the first few of them.</param>
     /// <param name="held">Whether the shift is already known, and need only still be plausible.</param>
@@ -40,10 +40,11 @@ public sealed record RateShift(int Period, long Observed, double Expected, doubl
         return splits.Index()
             .Where(window => window.Item is { IsRecent: true, Inside: >= FewestFailures } split && split.Inside >= cutOffs.Ratio * split.Expected)
             .Select(window => new RateShift(window.Index, window.Item.Inside, window.Item.Expected, tried * window.Item.AtLeast))
-            .Where(shift => shift.PValue < cutOffs.PValue && !HasEnded(shift.Period))
+            .Where(shift => shift.PValue < cutOffs.PValue)
+            .TakeWhile(shift => !HasEnded(shift.Period))
             .MinBy(shift => shift.PValue);
 
-        // A later part of the window is back to normal, and clearly below the rest of it.
+        // A later part of the window is back to normal, and clearly below the rest of it. Longer windows only dilute the same burst.
         bool HasEnded(int period) => Enumerable.Range(0, period).Any(later =>
             splits[later].Inside <= ToHold.Ratio * splits[later].Expected && Split.Of(windows[later], windows[period]).AtMost < cutOffs.Ended);
     }
@@ -57,7 +58,8 @@ public sealed record RateShift(int Period, long Observed, double Expected, doubl
 
         public double Expected => (Total - Inside) * Share / (1 - Share);
 
-        public double AtLeast => SpecialFunctions.BetaRegularized(Inside, Total - Inside + 1, Share);
+        // The test runs again at every failure, so the latest one is always in the window, and is no evidence.
+        public double AtLeast => SpecialFunctions.BetaRegularized(Inside - 1, Total - Inside + 1, Share);
 
         public double AtMost => Inside == Total ? 1 : SpecialFunctions.BetaRegularized(Total - Inside, Inside + 1, 1 - Share);
 

@@ -10,8 +10,11 @@ public readonly record struct Chance(double Value, double? Error);
 /// <summary>A fleet's tallies turned into statements about the future of any of its systems. Immutable.</summary>
 public sealed class RiskModel
 {
-    /// <summary>Until the first failure, a fleet is credited with one system that ran this many horizons without one.</summary>
-    public const int CreditedHorizons = 10;
+    // Until the first failure, a fleet is credited with one system that ran this many horizons without one.
+    private const int CreditedHorizons = 10;
+
+    // Stands for a chance too small for a double.
+    private const double Least = 1e-300;
 
     private static readonly Effort Precise = new(StepTolerance: 1e-8, SeriesTolerance: 1e-13, ConstantStates: 70_000, AgeingStates: 1_100, Jumps: 40_000);
     private static readonly Effort PerDraw = new(StepTolerance: 0.02, SeriesTolerance: 1e-5, ConstantStates: 2_100, AgeingStates: 300, Jumps: 16_000);
@@ -69,14 +72,14 @@ public sealed class RiskModel
         return new(risks[0], error);
     }
 
-    /// <summary>The risk averaged over the posterior.</summary>
-    public double Probability(Survivors survivors, double horizon) => Risks(survivors, horizon, posterior.Draws, PerDraw).Risks.Average();
+    /// <summary>The risk averaged over the posterior. It is 0 only where the baselines rule an outage out.</summary>
+    public double Probability(Survivors survivors, double horizon) => Mean(Risks(survivors, horizon, posterior.Draws, PerDraw).Risks, survivors, horizon);
 
     /// <summary><see cref="Probability"/> with its 95% bounds, which always hold it.</summary>
     public (Chance Mean, double Lower, double Upper) Bounded(Survivors survivors, double horizon)
     {
         (double[] risks, double? error) = Risks(survivors, horizon, posterior.Draws, PerDraw);
-        double mean = risks.Average();
+        double mean = Mean(risks, survivors, horizon);
 
         // The upper bound takes no credit: it is what the data alone rule out.
         double[] high = uncredited is null ? risks : Risks(survivors, horizon, uncredited.Draws, PerDraw).Risks;
@@ -87,9 +90,10 @@ public sealed class RiskModel
     public double? MeanTime(Survivors survivors)
     {
         IEnumerable<(double, double[])> lifetime = survivors.Lifetime(posterior.Typical, fleetHorizon);
-        return Lattice.States(survivors) <= PerDraw.AgeingStates
+        double? mean = Lattice.States(survivors) <= PerDraw.AgeingStates
             ? new ExactChain(survivors, posterior.Typical, 1e-9).MeanTime(lifetime)
             : new SimulatedChain(survivors, posterior.Typical).MeanTime(lifetime, PerDraw.Jumps / 2 / survivors.Depth);
+        return mean < double.MaxValue ? mean : null;
     }
 
     /// <summary>The survivor most likely to be the next to fail, at the median multipliers; null if none can.</summary>
@@ -111,6 +115,9 @@ public sealed class RiskModel
         (int best, double chance) = chances.Index().MaxBy(survivor => survivor.Item);
         return chance > 0 ? (survivors.Components[best], chance / chances.Sum()) : null;
     }
+
+    private static double Mean(double[] risks, Survivors survivors, double horizon) =>
+        risks.Average() is var mean && mean < Least && survivors.CanGoDown(horizon) ? Least : mean;
 
     private static (double[] Risks, double? Error) Risks(Survivors survivors, double horizon, Multipliers multipliers, Effort effort)
     {

@@ -43,6 +43,9 @@ public sealed class Survivors
 
     internal bool Ageing => Array.Exists(baselines, baseline => baseline.ConstantRate is null);
 
+    /// <summary>Whether enough survivors can fail within the horizon to take the system down.</summary>
+    internal bool CanGoDown(double horizon) => Over(0, horizon).Count(hazard => hazard > 0) >= Depth;
+
     /// <summary>Steps that cover the horizon, halved wherever the proportions change too much.</summary>
     /// <param name="tolerance">The relative error that one step may add to a risk.</param>
     internal List<double[]> Until(double horizon, Multipliers multipliers, double tolerance)
@@ -77,7 +80,9 @@ public sealed class Survivors
 
             // Shares near 0 or 1 agree whatever happens in the half that holds the hazard.
             double skew = least < 0.05 || most > 0.95 ? 1 : most - least;
-            if (skew * weight * weight > tolerance && splits < DeepestSplit)
+
+            // The tolerance loosens as steps pile up, which bounds the work on a baseline that is steep or has overflowed.
+            if (skew * weight * weight > Math.ScaleB(tolerance, steps.Count / 64) && splits < DeepestSplit)
             {
                 Cover(from, length / 2, early, splits + 1);
                 Cover(from + (length / 2), length / 2, Over(from + (length / 2), length / 2), splits + 1);
