@@ -10,6 +10,9 @@ namespace EsosStream.Formats.Messages;
 /// <summary>Takes records out of what they are wrapped in: a CloudEvent, or an object that holds a list of them.</summary>
 internal sealed class Envelopes(FieldPaths paths)
 {
+    // Each costs an exception, and a message can hold thousands of envelopes.
+    private const int MostBrokenObjects = 10;
+
     private static readonly JsonDocumentOptions DocumentOptions = new() { MaxDepth = Limits.Depth, AllowTrailingCommas = true };
 
     private readonly JsonRecords inner = new(paths);
@@ -44,11 +47,11 @@ internal sealed class Envelopes(FieldPaths paths)
         }
 
         inner.Reset();
-        for (int position = 0, faults = 0; faults < Limits.RejectionsPerMessage && inner.Next(data, ref position, final: true);)
+        for (int position = 0, faults = 0; faults < MostBrokenObjects && inner.Next(data, ref position, final: true);)
         {
             if (inner.Fault is { } fault)
             {
-                faults++;
+                faults += data[inner.Start..] is [(byte)'{', ..] ? 1 : 0;
                 refuse($"its data is {fault}");
             }
             else
@@ -75,11 +78,12 @@ internal sealed class Envelopes(FieldPaths paths)
     }
 
     /// <summary>A binary-mode CloudEvent in structured mode, so that it can be read again without its headers.</summary>
-    public static byte[] Structured(ReadOnlySpan<byte> data, IReadOnlyList<KeyValuePair<string, string>> headers)
+    public byte[] Structured(ReadOnlySpan<byte> data, IReadOnlyList<KeyValuePair<string, string>> headers)
     {
-        IEnumerable<string> members = Attributes(headers).DistinctBy(attribute => attribute.Name)
-            .Select(attribute => $"{JsonSerializer.Serialize(attribute.Name)}:{JsonSerializer.Serialize(Names.Printable(attribute.Value, 2 * Limits.NameLength))},");
-        return [.. Encoding.UTF8.GetBytes($"{{{string.Concat(members.Take(32))}\"data\":"), .. data, (byte)'}'];
+        IEnumerable<string> members = Attributes(headers)
+            .Where(attribute => attribute.Name is "id" or "source" || paths.SlotOf(attribute.Name) >= 0).DistinctBy(attribute => attribute.Name)
+            .Select(attribute => $"{JsonSerializer.Serialize(attribute.Name)}:{JsonSerializer.Serialize(Names.Printable(attribute.Value, Limits.NameLength))},");
+        return [.. Encoding.UTF8.GetBytes($"{{{string.Concat(members)}\"data\":"), .. data, (byte)'}'];
     }
 
     // HTTP percent-encodes its attributes; Kafka does not.

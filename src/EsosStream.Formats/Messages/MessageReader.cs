@@ -51,7 +51,7 @@ public sealed class MessageReader
             if (++rejected <= Limits.RejectionsPerMessage)
             {
                 bool needsHeaders = attributes is not null && records.Fault is null && !wraps;
-                rejections.Add(new(needsHeaders ? Envelopes.Structured(json, context.Headers!) : (json.IsEmpty ? value : json).ToArray(), reason, index));
+                rejections.Add(new(needsHeaders ? envelopes.Structured(json, context.Headers!) : (json.IsEmpty ? value : json).ToArray(), reason, index));
             }
             else if (rejected == Limits.RejectionsPerMessage + 1)
             {

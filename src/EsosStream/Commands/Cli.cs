@@ -18,6 +18,7 @@ internal static class Cli
             new Demo.DemoCommand(),
             new Fit.FitCommand(),
             new Import.ImportCommand(),
+            new CheckCommand(),
             new Simulate.SimulateCommand(),
             new Study.StudyCommand(),
             new Backtest.BacktestCommand(),

@@ -17,7 +17,6 @@ internal static class InputOptions
         Arity = ArgumentArity.OneOrMore,
     };
 
-    private static readonly Option<string> Fleets = new("--fleets") { Description = "The fleet file.", HelpName = "F" };
     private static readonly Option<string> Fleet = new("--fleet") { Description = "The fleet to read, and that of records that name none.", HelpName = "NAME" };
 
     private static readonly Option<string[]> Field = new("--field")
@@ -53,7 +52,7 @@ internal static class InputOptions
     {
         command.Add(Files);
         Option[] design = infersDesign ? [FailsAt, TimeUnit] : [];
-        foreach (Option option in (Option[])[Fleets, Fleet, .. design, Field, Type, TimeFormat, TimeZone, ClockChange, Gaps, Encoding, Decimal, Sheet, SkipRejected])
+        foreach (Option option in (Option[])[ConnectionOptions.Fleets, Fleet, .. design, Field, Type, TimeFormat, TimeZone, ClockChange, Gaps, Encoding, Decimal, Sheet, SkipRejected])
         {
             command.Add(option);
         }
@@ -65,7 +64,7 @@ internal static class InputOptions
             ? throw new InputException($"{Names.Quote(unknown)} is neither an option nor a file; see esos {parsed.CommandResult.Command.Name} --help.")
             : paths;
 
-    public static FleetCatalog? Catalog(ParseResult parsed) => parsed.Text(Fleets) is { } path ? FleetFile.Load(path) : null;
+    public static FleetCatalog? Catalog(ParseResult parsed) => parsed.Text(ConnectionOptions.Fleets) is { } path ? FleetFile.Load(path) : null;
 
     public static bool SkipsRejected(ParseResult parsed) => parsed.GetValue(SkipRejected);
 

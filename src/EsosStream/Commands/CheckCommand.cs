@@ -1,0 +1,65 @@
+using System.CommandLine;
+using EsosStream.Formats.Fleets;
+using EsosStream.Monitoring;
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Service;
+
+namespace EsosStream.Commands;
+
+/// <summary><c>esos check</c>: takes the options and variables of <c>serve</c>, and changes nothing.</summary>
+internal sealed class CheckCommand : Command
+{
+    private readonly Argument<string?> file = new("FILE") { Description = "The fleet file; the same as --fleets.", Arity = ArgumentArity.ZeroOrOne };
+
+    public CheckCommand()
+        : base("check", "Validate a fleet file, and try the connections to PostgreSQL and Kafka.")
+    {
+        Add(file);
+        foreach (Option option in (Option[])[ConnectionOptions.Fleets, ConnectionOptions.Database, ConnectionOptions.Kafka, ConnectionOptions.KafkaOption])
+        {
+            Add(option);
+        }
+
+        SetAction(RunAsync);
+    }
+
+    private static string Describe(Fleet fleet, InputMapping input)
+    {
+        string unit = fleet.TimeUnit.ToString().ToLowerInvariant();
+        string?[] facts =
+        [
+            $"down with {fleet.FailsAt} of {string.Join(", ", fleet.Components)} out",
+            fleet.Ageing ? "hazards depend on age" : "constant hazards",
+            $"risk looks {fleet.Horizon:G6} {unit}{(fleet.Horizon == 1 ? "" : "s")} ahead",
+            $"local times in {fleet.TimeZone}",
+            fleet.Systems.Count > 0 ? $"listed systems: {fleet.Systems.Count}" : null,
+            input.Topics.Count > 0 ? $"also reads {string.Join(", ", input.Topics)}" : null,
+        ];
+        return $"  {fleet.Name}: {string.Join("; ", facts.OfType<string>())}";
+    }
+
+    private async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
+    {
+        string? path = parsed.GetValue(file) ?? parsed.Text(ConnectionOptions.Fleets);
+        if (parsed.GetValue(file) is not null && parsed.GetValue(ConnectionOptions.Fleets) is not null)
+        {
+            throw new InputException("Give the fleet file once: as FILE or with --fleets.");
+        }
+
+        FleetCatalog? catalog = path is null ? null : FleetFile.Load(path);
+        if (catalog is not null)
+        {
+            Console.WriteLine($"ok: {path} is a valid fleet file");
+            catalog.Fleets.Select(fleet => Describe(fleet, catalog.InputOf(fleet))).ToList().ForEach(Console.WriteLine);
+        }
+
+        IReadOnlyList<ConnectionCheck> checks = await ConnectionCheck.RunAsync(catalog, parsed.Text(ConnectionOptions.Database), ConnectionOptions.ReadKafka(parsed), cancellation);
+        foreach (ConnectionCheck check in checks)
+        {
+            Console.WriteLine(check.Works ? $"ok: {check.Name} {check.Detail}" : $"FAILED: {check.Name}: {check.Detail}");
+        }
+
+        return catalog is null && checks.Count == 0 ? throw new InputException("There is nothing to check; give --fleets, --database or --kafka.")
+            : checks.All(check => check.Works) ? Cli.Done : Cli.Failed;
+    }
+}
