@@ -1,4 +1,5 @@
 using System.Net.Http.Headers;
+using EsosStream.Testing;
 
 namespace EsosStream.Browser.Tests;
 
@@ -14,7 +15,7 @@ public sealed class LiveTests(Chromium chromium)
         await using Tab tab = await chromium.OpenAsync(plant.Address());
         await Expect(tab.Title).ToHaveTextAsync("Waiting for the first event");
 
-        await plant.SendAsync(Plant.Tanks);
+        await plant.Service.PostEventsAsync(Plant.Tanks);
         await Expect(tab.Title).ToHaveTextAsync("1 system down, 1 degraded");
         ILocator search = tab.Page.GetByLabel("Find a system");
         await search.PressSequentiallyAsync("line-3");
@@ -23,7 +24,7 @@ public sealed class LiveTests(Chromium chromium)
         await tab.LoadedAsync();
         await tab.Page.EvaluateAsync("scrollTo(0, 20)");
 
-        await plant.SendAsync(Plant.Event("tanks", "line-3", "failed", 400, "tank-3"));
+        await plant.Service.PostEventsAsync(Plant.Event("tanks", "line-3", "failed", 400, "tank-3"));
         await Expect(tab.Rows(Systems)).ToContainTextAsync("tank-3 out");
         await Expect(tab.Title).ToHaveTextAsync("1 system down, 2 degraded");
         await Expect(search).ToBeFocusedAsync();
@@ -44,7 +45,7 @@ public sealed class LiveTests(Chromium chromium)
         await using ServedPlant plant = new();
         await plant.StartAsync(("ESOS_READ_TOKEN", Read), ("ESOS_WRITE_TOKEN", Write));
         plant.Service.Http.DefaultRequestHeaders.Authorization = new AuthenticationHeaderValue("Bearer", Write);
-        await plant.SendAsync(Plant.Tanks);
+        await plant.Service.PostEventsAsync(Plant.Tanks);
         await using Tab tab = await chromium.OpenAsync(plant.Address("#/fleets/tanks"));
         ILocator token = tab.Page.GetByLabel("Token");
 

@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Text;
 using EsosStream.Testing;
 
 namespace EsosStream.Browser.Tests;
@@ -16,7 +15,7 @@ public sealed class ServedPlant : IAsyncLifetime
     public async ValueTask InitializeAsync()
     {
         await StartAsync();
-        await SendAsync([.. Plant.Tanks, .. Plant.Signs, .. Plant.Others, Plant.Event("tanks", "line-3", "failed", 1, "<i>tank-9</i>")]);
+        await Service.PostEventsAsync([.. Plant.Tanks, .. Plant.Signs, .. Plant.Others, Plant.Event("tanks", "line-3", "failed", 1, "<i>tank-9</i>")]);
     }
 
     public async Task StartAsync(params (string Name, string Value)[] variables)
@@ -28,14 +27,7 @@ public sealed class ServedPlant : IAsyncLifetime
         }
 
         Service = await EsosProcess.StartAsync(serve);
-        await Wait.UntilAsync(async () => (await Service.Http.GetAsync("health/ready")).IsSuccessStatusCode, "the service to be ready");
-    }
-
-    public async Task SendAsync(params string[] events)
-    {
-        using StringContent body = new($"[{string.Join(',', events)}]", Encoding.UTF8, "application/json");
-        using HttpResponseMessage response = await Service.Http.PostAsync("api/v1/events", body);
-        response.EnsureSuccessStatusCode();
+        await Service.ReadinessAsync("ready");
     }
 
     public async ValueTask DisposeAsync()

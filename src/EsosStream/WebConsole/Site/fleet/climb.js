@@ -22,7 +22,7 @@ export function climb(fleet, report) {
   // An estimate of 0 says that nothing has failed yet, not that nothing can.
   const steps = report.pooled.slice(0, MOST_LEVELS).map(row => ({ level: row.level, failures: row.failures, ratio: estimate(row) ? estimate(row) / base : null }));
   return h("figure",
-    h("figcaption", "Hazard of a working component, against none out"),
+    h("figcaption", "Hazard of the components that are left"),
     chart({
       label: `Hazard against none out: ${steps.map(step => `${times(step.ratio)} with ${levelName(step.level)}`).join(", ")}`,
       height: 112,
@@ -33,7 +33,7 @@ export function climb(fleet, report) {
         xAxis: {
           type: "category",
           data: data.map(step => `${levelName(step.level)}\n${data.length > 3 ? count(step.failures) : plural(step.failures, "failure")}`),
-          axisLabel: { interval: 0, fontSize: 11, lineHeight: 14, margin: 5 },
+          axisLabel: { interval: 0, fontSize: 11, margin: 5 },
         },
         yAxis: { show: false, max: "dataMax" },
         series: [{

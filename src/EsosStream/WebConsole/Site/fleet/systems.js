@@ -50,7 +50,10 @@ function componentsCell({ fleet, state, out }) {
 
 function repairCell({ risk }) {
   const best = risk?.repairs[0];
-  return best && [best.component, h("small", best.probability === 1 ? "still down after it" : `lowers it to ${percent(best.probability)}`)];
+  return best && [best.component, h("small",
+    best.probability === 1 ? "still down after it"
+      : best.ifReplaced == null ? `lowers it to ${percent(best.probability)}`
+        : `to ${percent(best.probability)}; if new, ${percent(best.ifReplaced)}`)];
 }
 
 /** Each row is a system with its `fleet`; `name(row)` gives the first cell. */

@@ -8,7 +8,7 @@ import { Paged } from "./paged.js";
 /** The alerts that match `scope()`: those that fire, or every change. */
 export function alertList(scope) {
   let history = false;
-  const resource = new Paged("alerts", 7, async (page, signal) =>
+  const resource = new Paged("alerts", 6, async (page, signal) =>
     ({ history, ...await get(["alerts"], { ...scope(), ...page, history }, signal) }));
 
   function choose(wanted) {
@@ -31,6 +31,6 @@ const entry = alert =>
     h("div.entry-head",
       alert.status === "resolved" ? badge("good", "Resolved") : badge(alert.severity, capital(alert.severity)),
       h("strong", alert.system == null ? fleetLink(alert.fleet) : systemLink(alert.fleet, alert.system)),
-      h("span.quiet", inWords(alert.alert)),
+      alert.system != null && h("span.quiet", alert.fleet),
       h("span.when", time(alert.time, null, ago(alert.time)))),
-    h("p", alert.summary));
+    h("p", h("strong", `${inWords(alert.alert)}. `), alert.summary));

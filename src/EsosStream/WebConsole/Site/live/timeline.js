@@ -62,7 +62,7 @@ const eventTable = (fleet, events) =>
       title: "In the estimates",
       cell: event => (isUncounted(event)
         ? [badge("warning", event.retracted ? "Retracted" : "Not counted"), h("small", event.reason)]
-        : event.counted && "Counted as a failure"),
+        : event.counted && "Counted"),
     },
   ], events);
 

@@ -52,7 +52,9 @@ function plot(component, snapshots, scale, orderRestricted) {
 
   const { scaled } = scale;
   const levels = points.at(-1).levels.map(({ level }) => ({ level, cells: points.map(({ at, levels: all }) => ({ at, ...all.find(cell => cell.level === level) })) }));
-  const highest = scaled(Math.max(...levels.flatMap(({ cells }) => cells.map(cell => cell.value ?? 0))));
+  const highest = field => scaled(Math.max(...levels.flatMap(({ cells }) => cells.map(cell => cell[field] ?? 0))));
+  // The first bounds can be so wide as to flatten the lines.
+  const ceiling = Math.min(1.05 * highest("upper"), 2.5 * highest("value")) || undefined;
   return chart({
     label: `Estimates of ${component} over time, from ${moment(new Date(points[0].at))}; the latest are in the tables above`,
     height: 300,
@@ -65,7 +67,7 @@ function plot(component, snapshots, scale, orderRestricted) {
           [levelName(level), `${scale.format(value)}${lower == null ? "" : ` (${range(lower, upper, scale.format)})`}`]),
       ]),
       xAxis: { type: "time" },
-      yAxis: { name: scale.unit, min: 0, max: highest > 0 ? 1.6 * highest : undefined, axisLabel: { showMaxLabel: false } },
+      yAxis: { name: scale.unit, min: 0, max: ceiling, axisLabel: { showMaxLabel: false } },
       series: [
         ...levels.map(({ level, cells }, index) => line(index, colours, { name: levelName(level), symbol: "none", data: cells.map(({ at, value }) => [at, scaled(value)]) })),
         ...levels.map(({ cells }, index) => band(cells.filter(cell => cell.upper != null).map(({ at, lower, upper }) => [at, scaled(lower), scaled(upper)]), colours.series[index])),

@@ -78,7 +78,7 @@ function axis({ format, axisLabel, ...given }, colours, defaults) {
     nameTextStyle: { color: colours.quiet },
     ...defaults,
     ...given,
-    axisLabel: { color: colours.quiet, hideOverlap: true, formatter: format ?? LABELS[type], ...axisLabel },
+    axisLabel: { color: colours.quiet, lineHeight: 14, hideOverlap: true, formatter: format ?? LABELS[type], ...axisLabel },
   };
 }
 
