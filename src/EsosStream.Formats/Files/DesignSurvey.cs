@@ -17,12 +17,10 @@ internal sealed class DesignSurvey(FieldMap fields, InputSettings settings) : IR
     private readonly Dictionary<string, Design> designs = [];
     private Design? last;
     private int? levels;
+    private string? firstFault;
 
     /// <summary>The pass that is under way.</summary>
     public RecordSource? Source { get; set; }
-
-    /// <summary>Why the first record that told nothing did not.</summary>
-    public string? FirstFault { get; private set; }
 
     /// <summary>The fleet of records that name none.</summary>
     public string DefaultFleet { get; private set; } = "";
@@ -52,8 +50,7 @@ internal sealed class DesignSurvey(FieldMap fields, InputSettings settings) : IR
         }
     }
 
-    public void Refuse(string reason, string? column = null) =>
-        FirstFault ??= $"{Source!.Place}{(column is null ? "" : $", {Source.Part} {Names.Quote(column)}")}: {reason}.";
+    public void Refuse(string reason, string? column = null) => firstFault ??= Source!.Place + Source.Cause(reason, column);
 
     public void Note(string note)
     {
@@ -83,7 +80,7 @@ internal sealed class DesignSurvey(FieldMap fields, InputSettings settings) : IR
 
         Fleet[] fleets = [.. designs.Values.Where(design => design.Components.Count > 0).Select(ToFleet)];
         return fleets.Length > 0 ? new(fleets)
-            : throw new InputException(FirstFault ?? "No record names a component, so the design cannot be inferred; describe the fleet in a file, and give --fleets.");
+            : throw new InputException(firstFault ?? "No record names a component, so the design cannot be inferred; describe the fleet in a file, and give --fleets.");
     }
 
     /// <summary>Settles <c>failsAt</c>, which takes the events to tell, and says what was assumed.</summary>

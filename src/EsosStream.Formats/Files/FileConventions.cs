@@ -67,7 +67,7 @@ internal sealed class FileConventions(RecordSource source, Lazy<Survey> survey, 
         {
             throw new InputException(
                 $"The file mixes day-first dates, such as {orders[DateOrder.DayFirst]}, with month-first ones, such as {orders[DateOrder.MonthFirst]}. "
-                + "Mend it, or give --time-format day-first or month-first to have the others rejected.");
+                + "A spreadsheet may have swapped some of them; export the file again, with ISO 8601 dates if you can.");
         }
 
         DateOrder? order = orders.Count == 1 ? orders.Keys.First() : date.OwnOrder ?? date.UsualOrder;
@@ -80,6 +80,8 @@ internal sealed class FileConventions(RecordSource source, Lazy<Survey> survey, 
 
         return order;
     }
+
+    public override void Contradict() => Undecided = true;
 
     public override string? DoubtAboutYear(in WrittenTime date, DateOrder order)
     {

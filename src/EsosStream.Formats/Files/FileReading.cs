@@ -50,8 +50,8 @@ internal sealed class FileReading(RecordSource source, Lane lane, FileConvention
 
     public void Refuse(string reason, string? column = null)
     {
-        string Describe() => $"{source.Place}{(column is null ? "" : $", {source.Part} {Names.Quote(column)}")}: {reason}.";
-        report.Reject(conventions.Undecided ? throw new InputException(Describe()) : Describe);
+        string cause = source.Cause(reason, column);
+        report.Reject(source, conventions.Undecided ? throw new InputException(source.Place + cause) : cause);
     }
 
     public void Note(string note) => report.Note(note);

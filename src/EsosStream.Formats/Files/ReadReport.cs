@@ -6,7 +6,8 @@ public sealed class ReadReport
     /// <summary>How many rejections are spelled out.</summary>
     public const int Kept = 20;
 
-    private readonly List<string> notes = [], rejections = [];
+    private readonly List<string> notes = [];
+    private readonly List<(string Place, string Cause)> rejections = [];
 
     /// <summary>Records that gave events.</summary>
     public long Taken { get; internal set; }
@@ -17,7 +18,7 @@ public sealed class ReadReport
     public long Rejected { get; private set; }
 
     /// <summary>The first rejections, each with its file, row, column and cause.</summary>
-    public IReadOnlyList<string> Rejections => rejections;
+    public IReadOnlyList<string> Rejections => [.. rejections.Select(rejection => rejection.Place + rejection.Cause)];
 
     /// <summary>What was assumed, for the user to check.</summary>
     public IReadOnlyList<string> Notes => notes;
@@ -36,15 +37,23 @@ public sealed class ReadReport
     internal void Append(ReadReport later)
     {
         later.notes.ForEach(Note);
-        rejections.AddRange(later.rejections.Take(Kept - rejections.Count));
+        foreach ((string Place, string Cause) rejection in later.rejections.Where(rejection => HasRoomFor(rejection.Cause)))
+        {
+            rejections.Add(rejection);
+        }
+
         (Taken, Ignored, Rejected) = (Taken + later.Taken, Ignored + later.Ignored, Rejected + later.Rejected);
     }
 
-    internal void Reject(Func<string> describe)
+    internal void Reject(RecordSource source, string cause)
     {
-        if (++Rejected <= Kept)
+        Rejected++;
+        if (HasRoomFor(cause))
         {
-            rejections.Add(describe());
+            rejections.Add((source.Place, cause));
         }
     }
+
+    // One cause that spoils every row must not crowd out the others.
+    private bool HasRoomFor(string cause) => rejections.Count < Kept && rejections.Count(rejection => rejection.Cause == cause) < 3;
 }

@@ -33,5 +33,8 @@ internal abstract class RecordSource
     /// <summary>The separator of delimited text.</summary>
     public char? Separator { get; protected set; }
 
+    /// <summary>What follows <see cref="Place"/> in the message about a bad record.</summary>
+    public string Cause(string reason, string? column) => $"{(column is null ? "" : $", {Part} {Names.Quote(column)}")}: {reason}.";
+
     public abstract void Read(IRecordSink sink, CancellationToken cancellation);
 }

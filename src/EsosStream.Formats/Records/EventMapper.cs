@@ -64,10 +64,11 @@ internal sealed class EventMapper
 
         Field field = Field.Type;
         return Read(record, input, events, ref field) is { } reason
-            ? new(record.Column ?? input.Fields.NameOf(record, field), input.Fields.Get(record, field).Kind switch
+            ? new(record.Column ?? input.Fields.NameOf(record, field), (field == Field.Time ? TimeOf(record, input.Fields) : input.Fields.Get(record, field)).Kind switch
             {
                 CellKind.Nested => "it is a JSON object or array, where one value is needed",
                 CellKind.Conflicting => "it is given twice, with different values",
+                CellKind.Absent when field != Field.Type => $"{reason}; if it goes by another name, give that under the fleet's input.fields (for files also --field)",
                 _ => reason,
             })
             : null;

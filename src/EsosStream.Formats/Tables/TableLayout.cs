@@ -20,17 +20,14 @@ internal abstract class TableLayout(Row header)
     public static TableLayout? Find(IReadOnlyList<Row> sample, FieldPaths paths, IReadOnlyList<Expectation> fleets, string table)
     {
         // Some programs write their header as a comment, but a header that is none goes first.
-        foreach (Row row in sample.Where(row => row.Filled > 0 && row.Fault is null).OrderBy(row => row.IsComment))
-        {
-            var columns = new Columns(row, paths, fleets, table);
-            Row[] below = [.. sample.Where(later => later.Number > row.Number && later.Filled > 0 && !later.IsComment)];
-            if ((SequenceTable.Match(columns, below) ?? LifetimeTable.Match(columns, below) ?? (TableLayout?)EventTable.Match(columns, below)) is { } layout)
-            {
-                return layout;
-            }
-        }
+        Columns[] candidates = [.. sample.Where(row => row.Fault is null).OrderBy(row => row.IsComment).Select(row => new Columns(row, paths, fleets, table))];
+        TableLayout? First(Func<Columns, Row[], TableLayout?> match) => candidates
+            .Select(columns => match(columns, [.. sample.Where(row => row.Number > columns.Row.Number && !row.IsComment)])).FirstOrDefault(layout => layout is not null);
 
-        return null;
+        // A title may list the components, and a row of data may be the numbers 1, 2, 3: that they are a header is the weakest guess.
+        bool MayBeData(Columns columns) => columns.Names.Any(name => Numbers.IsNumber(name)) && sample.Any(row => row.Number < columns.Row.Number && row.Filled >= columns.Row.Filled);
+        return First((columns, below) => SequenceTable.Match(columns, below) ?? (TableLayout?)(LifetimeTable.Match(columns, below) is null ? EventTable.Match(columns, below) : null))
+            ?? First((columns, below) => MayBeData(columns) ? null : LifetimeTable.Match(columns, below));
     }
 
     /// <summary>Hands a row below the header to the sink, as records.</summary>

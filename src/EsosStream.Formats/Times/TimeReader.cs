@@ -140,6 +140,12 @@ internal sealed class TimeReader(string zone = "UTC", string? timeFormat = null,
                 return $"is ambiguous: it could be day-first or month-first; set {Setting} to day-first, month-first or a pattern such as d/M/yyyy H:mm";
             }
 
+            if (written.OwnOrder is { } own && own != order && Format.Order is not null)
+            {
+                conventions.Contradict();
+                return $"can only be {(own == DateOrder.DayFirst ? "day" : "month")}-first, against the time format {Names.Quote(Format.Text)}; correct {Setting}";
+            }
+
             if (Format.Order is null && written.ShortYear && conventions.DoubtAboutYear(written, order.Value) is { } doubt)
             {
                 return $"is ambiguous: {doubt}; set {Setting} to a pattern such as dd/MM/yy or yy/MM/dd";

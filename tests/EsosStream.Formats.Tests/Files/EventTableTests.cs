@@ -17,7 +17,7 @@ public class EventTableTests
 
     [Theory]
     [InlineData("system,type,component,time\n007,failed,a,2026-03-01 08:15\n007,repaired,a,2026-03-14")]
-    [InlineData("sep=;\rFault list, March;;\r;;\r Time ;SYSTEM;Component;Type;\r01.03.2026 08:15;007;A ;FAILED;\r;;;;\r14.03.2026;007;a;Repaired;\rTotal;2\r")]
+    [InlineData("sep=;\rFault list, March;;\rParts;a;b;c\r;;\r Time ;SYSTEM;Component;Type;\r01.03.2026 08:15;007;A ;FAILED;\r;;;;\r14.03.2026;007;a;Repaired;\rTotal;2\r")]
     [InlineData("# system\ttype\tcomponent\ttime\r\n007\t\ta\t3/1/2026 8:15 AM\r\n# a remark, \"quoted\r\n007\trepaired\ta\t3/14/2026\r\nExported by the CMMS\r\n")]
     [InlineData("system|component|time|until|note\n007|a|1/3/2026 8:15|14/3/2026|\"two\nlines | \"\"quoted\"\"\"\nsystem|component|time|until|note\n")]
     [InlineData("\"system\", \"note\", \"component\", \"time\", \"until\"\n\"007\", \"a, b\", \"a\", \"1 Mar 2026 8:15\", \"14 Mar 2026\"")]
@@ -126,6 +126,12 @@ public class EventTableTests
         Assert.Contains("no column 'End'", Assert.Throws<InputException>(() => File(Text, Pumps(), new() { Fields = ["until=End"] })).Message, StringComparison.Ordinal);
         Assert.Contains("no column 'End'", File(Text, Pumps("input: {fields: {until: End}}")).Notes, StringComparison.Ordinal);
     }
+
+    [Fact]
+    public void A_date_that_contradicts_the_stated_order_stops_the_file_since_the_others_would_be_misread() => Assert.Contains(
+        "line 3, column 'time': '13/02/2026' can only be day-first",
+        Assert.Throws<InputException>(() => File(Header + "x,a,01/02/2026\ny,a,13/02/2026", Pumps("input: {timeFormat: M/d/yyyy}"))).Message,
+        StringComparison.Ordinal);
 
     [Fact]
     public void Day_numbers_are_not_taken_for_elapsed_time_where_dates_are_expected()

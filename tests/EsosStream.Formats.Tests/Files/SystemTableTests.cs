@@ -1,3 +1,4 @@
+using EsosStream.Formats.Fleets;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Fleets;
 using static EsosStream.Formats.Tests.Sample;
@@ -9,7 +10,7 @@ public class SystemTableTests
     [Theory]
     [InlineData("system;x1;c1;x2;c2\np;0,5;a;2;c\nq;1;b;;", "p failed a 0.5|p failed c 2|q failed b 1")]
     [InlineData("c_1,X_1,c_2,X_2\na,1,b,1\nc,3,NA,NA", "1 failed a 1|1 failed b 1|2 failed c 3")]
-    [InlineData("Rig,A,B,C,Remark\n07,3,,1,worn\n08,-,-,-,\nMean,3,,1,", "07 failed a 3|07 failed c 1|08 started 0")]
+    [InlineData("Rig,A,B,C,Remark\n-,(h),(h),(h),\n07,3,,1,worn\n08,-,-,-,\nMean,3,,1,", "07 failed a 3|07 failed c 1|08 started 0")]
     [InlineData("a,b,c\n3,9+,>5", "1 failed a 3|1 removed c 5|1 stopped 9")]
     [InlineData("system,a,b,c\np,2026-03-01,,", "p failed a 2026-03-01T00:00:00")]
     public void A_row_is_a_system(string text, string expected) => Assert.Equal(expected, string.Join('|', File(text, Pumps()).Clean));
@@ -39,6 +40,12 @@ public class SystemTableTests
     [Fact]
     public void A_component_without_a_column_is_not_taken_never_to_fail() =>
         Assert.Contains("has none for c", Assert.Throws<InputException>(() => File("system,a,b\np,1,2", Pumps())).Message, StringComparison.Ordinal);
+
+    [Fact]
+    public void A_row_of_data_is_not_taken_for_a_header_of_numbered_components() => Assert.Contains(
+        "no column is named",
+        Assert.Throws<InputException>(() => File("rig,part,hours\n1,2,3\n2,1,7", FleetFile.Parse("fleets: [{name: p, components: [1, 2, 3]}]", "f"))).Message,
+        StringComparison.Ordinal);
 
     [Fact]
     public void Numbered_systems_of_two_files_stay_apart() =>

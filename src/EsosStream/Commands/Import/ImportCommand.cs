@@ -28,7 +28,7 @@ internal sealed class ImportCommand : Command
         }
 
         InputOptions.AddTo(this, infersDesign: false);
-        SetAction(RunAsync);
+        SetAction((parsed, cancellation) => Task.Run(() => RunAsync(parsed, cancellation), cancellation));
     }
 
     private static async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
