@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Globalization;
 using System.Runtime.Versioning;
 using System.Security.Cryptography;
 using System.Text;
@@ -36,6 +35,7 @@ internal sealed class EmbeddedPostgres : IAsyncDisposable
     private PostgresPrograms programs = null!;
     private ServerAccount? account;
     private SupervisedProcess? server;
+    private (CancellationTokenSource Stop, Task Done)? watch;
 
     private EmbeddedPostgres(DataDirectory data, string scratch) => (this.data, this.scratch) = (data, scratch);
 
@@ -77,13 +77,13 @@ internal sealed class EmbeddedPostgres : IAsyncDisposable
     {
         string cluster = DataDirectory.ClusterIn(dataDirectory);
         return !Directory.Exists(cluster) ? throw new InputException($"{dataDirectory} holds no embedded database.")
-            : ReadPidFile(cluster) is [string first, _, _, _, string sockets, ..] && int.TryParse(first, CultureInfo.InvariantCulture, out int pid) && IsPostgres(pid)
-            ? ConnectionTo(sockets) : null;
+            : PidFile.Read(cluster) is { IsLive: true, Sockets.Length: > 0 } running ? ConnectionTo(running.Sockets) : null;
     }
 
     /// <summary>Ends the server as <c>pg_ctl stop -m immediate</c> does: with no checkpoint, so that the next start recovers from the log.</summary>
     public async Task CrashAsync()
     {
+        await StopWatchingAsync();
         using SupervisedProcess? running = server;
         server = null;
         if (running is not null && !await running.StopAsync(ImmediateShutdown, TimeSpan.FromSeconds(30)))
@@ -96,22 +96,14 @@ internal sealed class EmbeddedPostgres : IAsyncDisposable
     public async Task RestartAsync(CancellationToken cancellation)
     {
         await CrashAsync();
-        server = new(account, [programs.Server, "-h", "", "-p", "5432", "-k", Sockets], data.Cluster, data.Log, scratch);
-
-        // There is no deadline: recovery takes as long as the log is, and cutting it short only starts it over.
-        while (ReadPidFile(data.Cluster) is not [_, _, _, _, string sockets, _, _, string status, ..] || sockets != Sockets || status.Trim() != "ready")
-        {
-            if (server.HasExited)
-            {
-                throw Failure("did not start");
-            }
-
-            await Task.Delay(Poll, cancellation);
-        }
+        await LaunchAsync(cancellation);
+        CancellationTokenSource stop = new();
+        watch = (stop, KeepRunningAsync(stop.Token));
     }
 
     public async ValueTask DisposeAsync()
     {
+        await StopWatchingAsync();
         using (SupervisedProcess? running = server)
         {
             server = null;
@@ -159,6 +151,7 @@ internal sealed class EmbeddedPostgres : IAsyncDisposable
         }
 
         await StopPredecessorAsync(cancellation);
+
         // A restored backup may have come back with another owner or mode.
         await CreatePrivateAsync(data.Cluster, cancellation);
     }
@@ -191,70 +184,95 @@ internal sealed class EmbeddedPostgres : IAsyncDisposable
         using SupervisedProcess initdb = new(account, command, draft, data.Log, scratch);
         if (!await initdb.SucceedsAsync(cancellation))
         {
-            throw Failure("could not be created");
+            throw new FailureException(Explain("could not be created"));
         }
 
         await File.AppendAllTextAsync(Path.Join(draft, "postgresql.conf"), Tuning, cancellation);
         Directory.Move(draft, data.Cluster);
     }
 
-    // We hold the directory's lock, so a server that is still on it has lost its esos.
-    private async Task StopPredecessorAsync(CancellationToken cancellation)
+    private async Task LaunchAsync(CancellationToken cancellation)
     {
-        bool asked = false;
-        while (ReadPidFile(data.Cluster) is [string first, .. string[] rest] && int.TryParse(first, CultureInfo.InvariantCulture, out int pid))
+        await StopPredecessorAsync(cancellation);
+        using SupervisedProcess? ended = server;
+        server = new(account, [programs.Server, "-h", "", "-p", "5432", "-k", Sockets], data.Cluster, data.Log, scratch);
+
+        // There is no deadline: recovery takes as long as the log is, and cutting it short only starts it over.
+        while (PidFile.Read(data.Cluster) is not { Ready: true } started || started.Sockets != Sockets)
         {
-            if (!IsPostgres(pid))
+            if (server.HasExited)
             {
-                // After a reboot the number may be another program's, which PostgreSQL would take for itself.
-                File.Delete(Path.Join(data.Cluster, "postmaster.pid"));
-            }
-            else if (rest is not [_, _, _, string sockets, ..] || !sockets.Contains(ScratchPrefix(data.Root), StringComparison.Ordinal) || !Directory.Exists(sockets))
-            {
-                // The file came with a copy of another directory, whose server is not ours to stop. PostgreSQL will judge it.
-                return;
-            }
-            else if (!asked)
-            {
-                asked = true;
-                await Programs.RunAsync(new ProcessStartInfo("/bin/sh", ["-c", $"kill -s {FastShutdown} {pid} || true"]), cancellation);
+                throw new FailureException(Explain("did not start"));
             }
 
             await Task.Delay(Poll, cancellation);
         }
     }
 
-    private static bool IsPostgres(int pid)
+    // No service manager knows of this server, so nothing else would bring it back after a full disk or a lack of memory.
+    private async Task KeepRunningAsync(CancellationToken stop)
     {
-        try
+        string? trouble = null;
+        for (int seconds = 1; ; seconds = trouble is null ? 1 : Math.Min(2 * seconds, 30))
         {
-            // A process that has ended, but that nobody has reaped, keeps its name and has no memory.
-            using Process process = Process.GetProcessById(pid);
-            return process.ProcessName == "postgres" && process.WorkingSet64 > 0;
-        }
-        catch (Exception gone) when (gone is ArgumentException or InvalidOperationException)
-        {
-            return false;
+            await server!.SucceedsAsync(stop);
+            await Task.Delay(TimeSpan.FromSeconds(seconds), stop);
+            await Console.Error.WriteLineAsync($"esos: {trouble ?? Explain("stopped")}\nStarting it again.");
+            try
+            {
+                await LaunchAsync(stop);
+                trouble = null;
+            }
+            catch (Exception failure) when (failure is FailureException or IOException)
+            {
+                trouble = failure.Message;
+            }
         }
     }
 
-    // Its lines: process, data directory, start time, port, socket directory, listen address, shared memory, status.
-    private static string[] ReadPidFile(string cluster)
+    private async Task StopWatchingAsync()
     {
-        try
+        if (watch is var (stop, done))
         {
-            return File.ReadAllLines(Path.Join(cluster, "postmaster.pid"));
-        }
-        catch (FileNotFoundException)
-        {
-            return [];
+            watch = null;
+            await stop.CancelAsync();
+            await done.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            stop.Dispose();
         }
     }
 
-    private FailureException Failure(string what)
+    // We hold the directory's lock, so a server that is still on it has lost its esos.
+    private async Task StopPredecessorAsync(CancellationToken cancellation)
+    {
+        bool asked = false;
+        while (PidFile.Read(data.Cluster) is { } previous)
+        {
+            if (!previous.IsLive)
+            {
+                File.Delete(previous.Location);
+                return;
+            }
+
+            if (!previous.Sockets.Contains(ScratchPrefix(data.Root), StringComparison.Ordinal))
+            {
+                // The file came with a copy of another directory, whose server is not ours to stop. PostgreSQL will judge it.
+                return;
+            }
+
+            if (!asked)
+            {
+                asked = true;
+                await Programs.RunAsync(new ProcessStartInfo("/bin/sh", ["-c", $"kill -s {FastShutdown} {previous.Pid} || true"]), cancellation);
+            }
+
+            await Task.Delay(Poll, cancellation);
+        }
+    }
+
+    private string Explain(string what)
     {
         IEnumerable<string> log = File.Exists(data.Log) ? File.ReadLines(data.Log).Where(line => line.Length > 0).TakeLast(8) : [];
-        return new($"The embedded database in {data.Root} {what}. PostgreSQL said:\n{string.Join('\n', log)}");
+        return $"The embedded database in {data.Root} {what}. Its log ends:\n{string.Join('\n', log)}";
     }
 
     private static void Remove(string directory)

@@ -1,6 +1,5 @@
 using System.Diagnostics;
-using System.Net.Http.Json;
-using System.Text;
+using System.Text.Json;
 using System.Text.Json.Nodes;
 using EsosStream.Testing;
 
@@ -30,14 +29,14 @@ public sealed class DeliveryTests : IDisposable
     {
         await using TestAlertmanager alertmanager = await TestAlertmanager.StartAsync();
         await using EsosProcess service = await ServeAsync("--alertmanager", alertmanager.Url);
-        await SendAsync(service, [.. History()]);
+        await service.PostEventsAsync(History());
         const string warning = "SystemAtRisk pumps warning north", critical = "SystemAtRisk pumps critical north";
 
-        await SendAsync(service, "north", "removed", "a", minute: 1);
+        await service.PostEventsAsync(Event("north", "removed", "a", minute: 1));
         await alertmanager.ExpectAsync(warning);
         await alertmanager.ExpectNotificationAsync("firing", warning);
 
-        await SendAsync(service, "north", "removed", "b", minute: 2);
+        await service.PostEventsAsync(Event("north", "removed", "b", minute: 2));
         await alertmanager.ExpectAsync(critical, "RedundancyLost pumps warning north");
         await alertmanager.ExpectNotificationAsync("resolved", warning);
 
@@ -46,7 +45,7 @@ public sealed class DeliveryTests : IDisposable
         await alertmanager.ExpectAsync(critical, "RedundancyLost pumps warning north");
         await Wait.UntilAsync(() => alertmanager.Pager.Requests.Count >= told + 2, "the new Alertmanager to notify of both");
 
-        await SendAsync(service, "north", "started", null, minute: 3);
+        await service.PostEventsAsync(Event("north", "started", null, minute: 3));
         await alertmanager.ExpectAsync();
         await alertmanager.ExpectNotificationAsync("resolved", critical);
     }
@@ -59,19 +58,20 @@ public sealed class DeliveryTests : IDisposable
         failing.Answer = response => response.StatusCode = 500;
         await using EsosProcess service = await ServeAsync(
             "--webhook", $"http://127.0.0.1:{Servers.FreePort()}/hush", "--webhook", $"{failing.Url}/?token=hush", "--webhook", healthy.Url);
-        await SendAsync(service, [.. History()]);
+        await service.PostEventsAsync(History());
 
         foreach (string system in (string[])["north", "south"])
         {
-            await SendAsync(service, system, "removed", "a", minute: 1);
+            await service.PostEventsAsync(Event(system, "removed", "a", minute: 1));
             await Wait.UntilAsync(() => healthy.Accepted.Any(request => Is(request, system, "firing")), $"{system} to fire");
-            await SendAsync(service, system, "repaired", "a", minute: 2);
+            await service.PostEventsAsync(Event(system, "repaired", "a", minute: 2));
             await Wait.UntilAsync(() => healthy.Accepted.Any(request => Is(request, system, "resolved")), $"{system} to resolve");
         }
 
-        JsonNode status = await Wait.ForAsync(
-            async () => (await service.Http.GetFromJsonAsync<JsonNode>("api/v1/status"))!,
-            status => status["outbox"]!.AsArray().Count(queue => (int)queue!["pending"]! == 4 && queue["lastError"] is not null) == 2,
+        JsonElement status = await Wait.ForAsync(
+            () => service.GetAsync("status"),
+            status => status.GetProperty("outbox").EnumerateArray()
+                .Count(queue => queue.GetProperty("pending").GetInt32() == 4 && queue.GetProperty("lastError").GetString() is not null) == 2,
             "two backlogs to show");
         Assert.Empty(failing.Accepted);
 
@@ -98,16 +98,6 @@ public sealed class DeliveryTests : IDisposable
         from number in Enumerable.Range(0, 90)
         from step in ((string Type, int? Turn, double Minute)[])[("started", null, 0), ("failed", 0, 10_000), ("failed", 1, 25_000), ("failed", 2, 55_000), ("stopped", null, 55_000)]
         select Event($"old-{number}", step.Type, step.Turn is { } turn ? $"{"abc"[(number + turn) % 3]}" : null, step.Minute - (55_000 * (number + 1)));
-
-    private static Task SendAsync(EsosProcess service, string system, string type, string? component, int minute) =>
-        SendAsync(service, [Event(system, type, component, minute)]);
-
-    private static async Task SendAsync(EsosProcess service, string[] events)
-    {
-        using StringContent body = new(string.Join('\n', events), Encoding.UTF8, "application/json");
-        using HttpResponseMessage response = await service.Http.PostAsync("api/v1/events", body);
-        Assert.Equal(events.Length, (int?)(await response.Content.ReadFromJsonAsync<JsonNode>())!["stored"]);
-    }
 
     private async Task<EsosProcess> ServeAsync(params string[] destinations)
     {

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Globalization;
 using System.Net.Http.Json;
+using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using EsosStream.Testing;
@@ -25,12 +26,12 @@ public sealed class DemoTests(RunningDemo running) : IClassFixture<RunningDemo>
     {
         // The truth is about 3 times higher at each level.
         await Wait.ForAsync(
-            () => GetAsync("api/v1/fleets/cooling-pumps/estimates"),
-            report => report["pooled"]!.AsArray().Select(level => (double?)level!["restricted"]).ToArray() is [{ } one, { } two, { } three]
+            () => demo.GetAsync("fleets/cooling-pumps/estimates"),
+            report => report.GetProperty("pooled").EnumerateArray().Select(level => level.GetProperty("restricted").Deserialize<double?>()).ToArray() is [{ } one, { } two, { } three]
                 && one > 0 && two > 2 * one && three > 2 * two,
             "climbing estimates");
-        await Wait.ForAsync(() => GetAsync("api/v1/alerts"), alerts => alerts["items"]!.AsArray().Any(alert => (string?)alert!["alert"] == "SystemAtRisk"), "an alert");
-        Assert.Equal(0, (int?)(await GetAsync("api/v1/status"))["events"]!["rejected"]);
+        await Wait.ForAsync(() => demo.Http.GetStringAsync("api/v1/alerts"), alerts => alerts.Contains("SystemAtRisk"), "an alert");
+        Assert.Equal(0, (await demo.GetAsync("status")).GetProperty("events").GetProperty("rejected").GetInt32());
         Assert.Empty(demo.Output);
     }
 
@@ -88,6 +89,4 @@ public sealed class DemoTests(RunningDemo running) : IClassFixture<RunningDemo>
             .Concat(dashboard["templating"]!["list"]!.AsArray().Select(variable => Regex.Replace((string)variable!["query"]!, @"^label_values\((.*), (\w+)\)$", "$1 unless on ($2) vector(1)")))
             .Select(query => query.Replace("$fleet", "cooling-pumps").Replace("$component", "pump-1").Replace("$__rate_interval", "1m").Replace("$__range", "15m"));
     }
-
-    private async Task<JsonNode> GetAsync(string route) => (await demo.Http.GetFromJsonAsync<JsonNode>(route))!;
 }

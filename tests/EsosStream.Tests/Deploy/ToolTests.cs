@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Net.Http.Json;
 using System.Reflection;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
@@ -34,7 +33,7 @@ public sealed class ToolTests
 
         await using (EsosProcess serve = await EsosProcess.StartAsync(Esos("serve", "--fleets", "fleets.yaml", "--database", await Servers.NewDatabaseAsync())))
         {
-            Assert.Equal("pair", (string?)(await serve.Http.GetFromJsonAsync<JsonNode>("api/v1/fleets"))!["items"]![0]!["fleet"]);
+            Assert.Equal("pair", (await serve.GetAsync("fleets")).GetProperty("items")[0].GetProperty("fleet").GetString());
         }
 
         await using EsosProcess demo = await EsosProcess.StartAsync(Esos("demo"));

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.Versioning;
 using EsosStream.Embedded;
 using EsosStream.Monitoring;
@@ -26,6 +27,16 @@ public sealed class EmbeddedPostgresTests : IDisposable
             await first.RestartAsync(default);
             Assert.Contains("automatic recovery in progress", await File.ReadAllTextAsync(Path.Join(data, "postgres.log")));
             await QueryAsync(first, "UPDATE kept SET n = n + 1");
+
+            // As by the kernel, when memory runs out.
+            int killed = PidFile.Read(Path.Join(data, "postgres"))!.Pid;
+            using (Process server = Process.GetProcessById(killed))
+            {
+                server.Kill();
+            }
+
+            await Wait.UntilAsync(() => PidFile.Read(Path.Join(data, "postgres")) is { Ready: true } now && now.Pid != killed, "the server to come back by itself");
+            Assert.Equal(42, await QueryAsync(first, "SELECT n FROM kept"));
 
             FailureException refusal = await Assert.ThrowsAsync<FailureException>(() => EmbeddedPostgres.StartAsync(data, default));
             Assert.Contains("Another esos is using", refusal.Message);

@@ -1,5 +1,3 @@
-using System.Net.Http.Json;
-using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using Confluent.Kafka;
 using EsosStream.Testing;
@@ -43,8 +41,8 @@ public sealed class EmbeddedServiceTests
 
         // One failure a day: 3, then 2, then 1 component exposed for 24 hours.
         await Wait.ForAsync(
-            async () => string.Join(' ', (await last.Http.GetFromJsonAsync<JsonNode>("api/v1/fleets/tanks/estimates"))!["pooled"]!.AsArray()
-                .Select(level => $"{level!["failures"]}/{(double)level["exposure"]!:0.###}")),
+            async () => string.Join(' ', (await last.GetAsync("fleets/tanks/estimates")).GetProperty("pooled").EnumerateArray()
+                .Select(level => $"{level.GetProperty("failures")}/{level.GetProperty("exposure").GetDouble():0.###}")),
             pooled => pooled == "1/72 1/48 1/24",
             "the estimates of all three runs");
         Assert.Equal(0, await last.TerminateAsync());
@@ -52,11 +50,9 @@ public sealed class EmbeddedServiceTests
 
     private static async Task FailAsync(EsosProcess service, string component, int day, int stored)
     {
-        async Task<JsonNode> StatusAsync() => (await service.Http.GetFromJsonAsync<JsonNode>("api/v1/status"))!;
-
-        ProducerConfig broker = new() { BootstrapServers = (string?)(await StatusAsync())["kafka"]!["bootstrapServers"] };
+        ProducerConfig broker = new() { BootstrapServers = (await service.GetAsync("status")).GetProperty("kafka").GetProperty("bootstrapServers").GetString() };
         using IProducer<string, string> producer = new ProducerBuilder<string, string>(broker).Build();
         await producer.ProduceAsync("esos.events", new() { Key = "tanks/line-1", Value = $$"""{"system":"line-1","component":"{{component}}","time":"2026-01-0{{day}}T00:00:00Z"}""" });
-        await Wait.ForAsync(StatusAsync, status => (int)status["events"]!["stored"]! == stored, $"{stored} stored events");
+        await service.CaughtUpAsync(stored);
     }
 }
