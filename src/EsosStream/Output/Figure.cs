@@ -12,7 +12,7 @@ internal static class Figure
     {
         null => Unknown,
         0 => "0",
-        { } number when Math.Abs(number) is < 1e-5 or >= 1e12 => $"{number:0.00e+0}",
+        { } number when Math.Abs(number) is < 1e-4 or >= 1e12 => $"{number:0.00e+0}",
         { } number => number.ToString($"N{Math.Max(0, 2 - (int)Math.Floor(Math.Log10(Math.Abs(number) * 1.0005)))}", CultureInfo.InvariantCulture),
     };
 

@@ -34,13 +34,17 @@ internal sealed class Sheet
     /// <summary>A column whose header begins with '&lt;' holds words and is set left; the others hold figures and are set right.</summary>
     public void Table(IEnumerable<string> headers, IEnumerable<string[]> rows)
     {
-        var table = new Table { Border = TableBorder.Rounded, BorderStyle = new Style(Color.Grey) };
-        foreach (string header in headers)
+        string[][] lines = [[.. headers], .. rows];
+
+        // In a narrow terminal the borders give way before the figures do.
+        int width = 1 + lines[0].Select((_, column) => 3 + lines.Max(line => line[column].Split('\n').Max(part => part.Length))).Sum();
+        var table = new Table { Border = width <= console.Profile.Width ? TableBorder.Rounded : TableBorder.None, BorderStyle = new Style(Color.Grey) };
+        foreach (string header in lines[0])
         {
             table.AddColumn(new TableColumn(new Text(header.TrimStart('<'))) { Alignment = header.StartsWith('<') ? Justify.Left : Justify.Right });
         }
 
-        foreach (string[] row in rows)
+        foreach (string[] row in lines.Skip(1))
         {
             table.AddRow(row.Select(cell => new Text(cell)));
         }

@@ -9,7 +9,7 @@ public class FigureTests
     [InlineData(0.0, "0")]
     [InlineData(3.5573, "3.56")]
     [InlineData(9.9996, "10.0")]
-    [InlineData(0.0000647, "0.0000647")]
+    [InlineData(0.000647, "0.000647")]
     [InlineData(1.234e-7, "1.23e-7")]
     [InlineData(355582.4, "355,582")]
     public void A_number_has_three_digits(double? value, string shown) => Assert.Equal(shown, Figure.Of(value));

@@ -17,8 +17,8 @@ internal sealed class FitCommand : Command
     private readonly Option<bool> history = new("--history") { Description = "Add an estimate for each order in which components went out." };
     private readonly Option<int?> replicates = NumberOptions.Count("--replicates", 100_000_000, "How many samples to simulate for each p-value. Default: 100,000.");
     private readonly Option<long?> seed = NumberOptions.Seed();
-    private readonly Option<Format> format = new("--format") { Description = "Default: table.", HelpName = "table|json|csv" };
-    private readonly Option<CsvRows?> rows = new("--rows") { Description = "Which table the CSV holds. Default: estimates, or with --history, histories.", HelpName = "estimates|pooled|histories|systems" };
+    private readonly ChoiceOption<Format> format = new("--format", "Default: table.");
+    private readonly ChoiceOption<CsvRows> rows = new("--rows", "Which table the CSV holds. Default: estimates, or with --history, histories.");
     private readonly ReportOption report = new();
 
     public FitCommand()
@@ -42,7 +42,7 @@ internal sealed class FitCommand : Command
 
     private async Task RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
-        Format chosen = parsed.GetValue(format);
+        Format chosen = parsed.GetValue(format) ?? Format.Table;
         CsvRows csv = parsed.GetValue(rows) ?? (parsed.GetValue(history) ? CsvRows.Histories : CsvRows.Estimates);
         if (chosen != Format.Csv && parsed.GetValue(rows) is not null)
         {

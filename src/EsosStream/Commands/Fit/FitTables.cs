@@ -166,7 +166,7 @@ internal sealed class FitTables(Sheet sheet, Fleet fleet, FleetReport report)
             system.System,
             system.Out.Count == 0 ? "(none)" : Listed(system.Out, 3),
             Percent(system.Risk?.Probability),
-            system.Risk?.Lower is null ? Unknown : $"{Percent(system.Risk.Lower)} to {Percent(system.Risk.Upper)}",
+            string.Join(" to ", new[] { Percent(system.Risk?.Lower), Percent(system.Risk?.Upper) }.Distinct()),
             system.Risk?.Repairs is [var best, ..] ? Advice(best) : "",
         ]));
         foreach (string reason in shown.Select(system => system.Risk?.Reason).OfType<string>().Distinct())

@@ -19,7 +19,7 @@ internal sealed class StudyCommand : Command
     private readonly SimulationOptions options = new();
     private readonly Option<int?> replicates = NumberOptions.Count("--replicates", 100_000_000, "How many samples to simulate. Default: as many as the paper.");
     private readonly Option<double?> power = NumberOptions.Of<double>("--power", "P", "The power to reach. Default: 0.8.", "above 0.05 and below 1", share => share is > 0.05 and < 1);
-    private readonly Option<Format> format = new("--format") { Description = "Default: table.", HelpName = "table|json" };
+    private readonly ChoiceOption<Format> format = new("--format", "Default: table.");
     private readonly ReportOption report = new();
 
     public StudyCommand()
