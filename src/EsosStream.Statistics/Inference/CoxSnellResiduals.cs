@@ -20,10 +20,12 @@ public sealed record BaselineCheck(double? Statistic, double? PValue, IReadOnlyL
 public sealed class CoxSnellResiduals
 {
     private const int BinsPerDoubling = 32;
-    private const int LeastExponent = -48;
     private const int Bins = 72 * BinsPerDoubling;
     private const int MostBands = 8;
     private const int LeastFailuresPerBand = 5;
+
+    // Not whole, so that no edge is a round number, which a change of time unit would put to either side by rounding.
+    private const double LeastExponent = -48.01;
 
     private static readonly double[] Edges = [0, .. Enumerable.Range(1, Bins).Select(bin => Math.Pow(2, ((double)bin / BinsPerDoubling) + LeastExponent))];
 

@@ -61,10 +61,13 @@ public sealed class Sample(IReadOnlyList<Baseline> baselines, int levels)
     internal (NullScheme Scheme, Func<Sampler> NewSampler) UnderHomogeneity(TallyTable tallies, TallyTable usable)
     {
         bool bounded = Enumerable.Range(0, tallies.Components).All(component => Likelihood.Bounded(tallies.Of(component)).AsSpan().SequenceEqual(tallies.Of(component)));
-        if (bounded && allComplete && systems > 0 && systems * cells <= LargestSimulated && Design.WeightsOf(baselines) is not null)
+        if (bounded && allComplete && systems > 0 && systems * cells <= LargestSimulated && Design.WeightsOf(baselines) is { } weights)
         {
             double[] shared = [.. Isotonic.NonDecreasingRates(tallies.Pooled()).Select(rate => rate ?? 0)];
-            return (NullScheme.Systems, new Design([.. baselines.Select(_ => shared)], baselines, (int)systems).NewSampler);
+
+            // The paper's scheme keeps its size with two levels. With more, chance steps in the estimates make it reject too seldom.
+            double[]? totals = levels > 2 ? [.. tallies.Pooled().Select(level => level.Exposure)] : null;
+            return (NullScheme.Systems, () => new CompleteSampler([.. baselines.Select(_ => shared)], weights, (int)systems) { LevelExposures = totals });
         }
 
         if (bounded && systems >= LeastRelabelled && systems == tables.Count && baselines.All(baseline => baseline == baselines[0]))

@@ -46,6 +46,22 @@ internal sealed class Batch(int components, int levels)
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void StretchLevelsTo(double[] totals)
+    {
+        for (int first = 0; first < Exposures.Length; first += Cells)
+        {
+            for (int level = 0; level < levels; level++)
+            {
+                Vector<double> factor = new Vector<double>(totals[level]) / OverComponents(Exposures, first + level);
+                for (int cell = first + level; cell < first + Cells; cell += levels)
+                {
+                    Exposures[cell] *= factor;
+                }
+            }
+        }
+    }
+
     /// <summary>Each lane's statistic of the homogeneity test.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Homogeneity(Span<double> statistics)
@@ -56,14 +72,7 @@ internal sealed class Batch(int components, int levels)
             int first = half * Cells, end = first + Cells;
             for (int level = 0; level < levels; level++)
             {
-                Vector<double> failures = default, exposure = default;
-                for (int cell = first + level; cell < end; cell += levels)
-                {
-                    failures += Failures[cell];
-                    exposure += Exposures[cell];
-                }
-
-                (pooledFailures[level], pooledExposures[level]) = (failures, exposure);
+                (pooledFailures[level], pooledExposures[level]) = (OverComponents(Failures, first + level), OverComponents(Exposures, first + level));
             }
 
             Restrict(pooledFailures, pooledExposures, pooledRates);
@@ -101,6 +110,18 @@ internal sealed class Batch(int components, int levels)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<double> Gain(Vector<double> failures, Vector<double> ratio) =>
         failures * LaneLog.Of(Vector.ConditionalSelect(Vector.GreaterThan(failures, Vector<double>.Zero), ratio, Vector<double>.One));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Vector<double> OverComponents(Vector<double>[] table, int firstCell)
+    {
+        Vector<double> sum = default;
+        for (int component = 0; component < components; component++)
+        {
+            sum += table[firstCell + (component * levels)];
+        }
+
+        return sum;
+    }
 
     // The max-min form of pooling has no branch, so that all lanes can take it together.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -35,6 +35,12 @@ internal sealed class CompleteSampler : Sampler
         isIn = new(multipliers.Length * BlockSystems);
     }
 
+    /// <summary>
+    /// If set, each replicate's levels are stretched to these total exposures. Where the components share their multipliers, that
+    /// is a draw given those totals, and the multipliers' values no longer matter.
+    /// </summary>
+    public double[]? LevelExposures { get; init; }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Draw(long seed, int firstReplicate, CancellationToken cancellation)
     {
@@ -50,6 +56,11 @@ internal sealed class CompleteSampler : Sampler
                 DrawLevel(block, ref random);
                 SettleLevel(block, level);
             }
+        }
+
+        if (LevelExposures is { } totals)
+        {
+            Batch.StretchLevelsTo(totals);
         }
     }
 

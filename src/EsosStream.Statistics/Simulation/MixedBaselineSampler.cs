@@ -27,19 +27,20 @@ internal sealed class MixedBaselineSampler(double[][] multipliers, IReadOnlyList
         double age = 0;
         for (int level = 0; level < levels; level++)
         {
-            (int loser, double wait) = (-1, 0);
+            (int loser, double wait, double gathered) = (-1, 0, 0);
             for (int component = 0; component < multipliers.Length; component++)
             {
                 if ((failed >> component & 1) == 0)
                 {
-                    double own = baselines[component].TimeToGather(age, random.NextExponential() / multipliers[component][level]);
-                    (loser, wait) = loser < 0 || own < wait ? (component, own) : (loser, wait);
+                    double hazard = random.NextExponential() / multipliers[component][level], own = baselines[component].TimeToGather(age, hazard);
+                    (loser, wait, gathered) = loser < 0 || own < wait ? (component, own, hazard) : (loser, wait, gathered);
                 }
             }
 
             for (int component = 0; component < multipliers.Length; component++)
             {
-                Batch.At(Batch.Exposures, (component * levels) + level, lane) += (failed >> component & 1) == 0 ? baselines[component].Over(age, wait) : 0;
+                Batch.At(Batch.Exposures, (component * levels) + level, lane) +=
+                    component == loser ? gathered : (failed >> component & 1) == 0 ? baselines[component].Over(age, wait) : 0;
             }
 
             Batch.At(Batch.Failures, (loser * levels) + level, lane)++;

@@ -78,6 +78,6 @@ public sealed record PowerStudy(int Replicates, long Seed, double? Target, int? 
         // The margin keeps rounding from rejecting where the statistic has few values, as with one system.
         double power = (double)NullStudy.Statistics(design, run.Part(1, 0.5)).Count(statistic => statistic > critical + 1e-6) / run.Replicates;
         double[] centre = [.. Enumerable.Range(0, design.Levels).Select(level => design.Multipliers.Average(own => own[level]))];
-        return new(null, design.Systems, Math.Sqrt(design.Multipliers.Sum(own => MathNet.Numerics.Distance.SSD(own, centre))), power);
+        return new(null, design.Systems, design.IsHomogeneous ? 0 : Math.Sqrt(design.Multipliers.Sum(own => MathNet.Numerics.Distance.SSD(own, centre))), power);
     }
 }

@@ -41,7 +41,7 @@ internal static class StudyTables
         sheet.Table(["Systems", "Power"], study.Points.Select(point => (string[])[$"{point.Systems:N0}", Percent(point.Power)]));
         sheet.Say(study.SystemsNeeded is { } needed
             ? $"Watch about {Count(needed, "system")} from new until they go down, for a chance of {Percent(study.Target)} to show that the components differ."
-            : study.Points[0].Distance < 1e-300 ? "The components' multipliers are the same, so there is no difference to find."
+            : study.Points[0].Distance == 0 ? "The components' multipliers are the same, so there is no difference to find."
             : $"Even {PowerStudy.MostSystems:N0} systems give less than a chance of {Percent(study.Target)} to show so small a difference.");
     }
 
