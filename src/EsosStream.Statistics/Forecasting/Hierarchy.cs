@@ -24,6 +24,8 @@ internal sealed class Hierarchy
 
     // The scales of Base and Step are learned, and count for this many deviations.
     private const double SpreadWeight = 10;
+
+    // The precision that stands for no prior at all.
     private const double Flat = 1e-6;
     private const int Seed = 1;
 
@@ -53,18 +55,21 @@ internal sealed class Hierarchy
         double[][] Table(double value) => [.. failures.Select(row => Array.ConvertAll(row, _ => value))];
     }
 
-    public void Sweep()
+    public void Sweep(int times)
     {
-        for (int component = 0; component < components; component++)
+        for (int sweep = 0; sweep < times; sweep++)
         {
-            MoveSteps(component);
-            MoveCells(component);
-        }
+            for (int component = 0; component < components; component++)
+            {
+                MoveSteps(component);
+                MoveCells(component);
+            }
 
-        MoveFleet();
-        DrawCommon();
-        baseFactor = DrawSpread(Base, 1, baseFactor, 0, 1);
-        stepFactor = DrawSpread(Step, stepShare, stepFactor, 1, levels);
+            MoveFleet();
+            DrawCommon();
+            baseFactor = DrawSpread(Base, 1, baseFactor, 0, 1);
+            stepFactor = DrawSpread(Step, stepShare, stepFactor, 1, levels);
+        }
     }
 
     /// <summary>The log multipliers as they stand, continued from the prior through the levels never visited.</summary>

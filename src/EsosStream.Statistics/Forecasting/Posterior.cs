@@ -24,47 +24,16 @@ internal sealed class Posterior
     public Posterior(TallyTable tallies, int failsAt, IReadOnlyList<Baseline> baselines, bool[] stated, bool orderRestricted)
     {
         int[] components = [.. Enumerable.Range(0, tallies.Components)];
-        int visited = 1 + Enumerable.Range(0, tallies.Levels).LastOrDefault(level => components.Any(component => tallies[component, level].Exposure > 0));
 
         // Multipliers of unlike baselines have unlike units. Expected failures over the time watched can be compared.
-        double[] totals = Array.ConvertAll(components, component => Enumerable.Range(0, visited).Sum(level => tallies[component, level].Exposure));
         double[] units = Array.ConvertAll(components, component => stated[component] ? 1
-            : components.Where(other => !stated[other] && baselines[other] == baselines[component]).Average(other => totals[other]));
+            : components.Where(other => !stated[other] && baselines[other] == baselines[component]).Average(other => Tally.Sum(tallies.Of(other)).Exposure));
         Unknown = [.. components.Where(component => units[component] == 0)];
-        units = Array.ConvertAll(units, unit => unit > 0 ? unit : 1);
-
-        double[][] exposures = Array.ConvertAll(components, component => tallies.Of(component)[..visited].ToArray().Select(cell => cell.Exposure / units[component]).ToArray());
-        double unstated = components.Sum(component => stated[component] ? 0 : totals[component] / units[component]);
-        double[][] failures = Array.ConvertAll(components, component =>
-            Failures(tallies.Of(component), exposures[component], stated[component] || unstated == 0 ? 0 : PriorFailures / unstated));
 
         // Ageing systems each pay for every draw; constant ones share the cost.
         int cells = tallies.Components * failsAt;
         int count = cells > 1024 ? 128 : cells > 24 || baselines.Any(baseline => baseline.ConstantRate is null) ? 256 : 1024;
-        int sweeps = Math.Clamp(Effort / (count * tallies.Components * visited), 1, 8);
-
-        var hierarchy = new Hierarchy(failures, exposures, stated, tallies.Levels);
-        double[][] table = Array.ConvertAll(components, _ => new double[tallies.Levels]);
-        double[][][] draws = Array.ConvertAll(table, row => Array.ConvertAll(row, _ => new double[count]));
-        for (int draw = -count / 4; draw < count; draw++)
-        {
-            for (int sweep = 0; sweep < (draw < 0 ? 1 : sweeps); sweep++)
-            {
-                hierarchy.Sweep();
-            }
-
-            if (draw >= 0)
-            {
-                hierarchy.Read(table);
-                foreach ((int component, double[] logs) in table.Index())
-                {
-                    for (int level = 0; level < logs.Length; level++)
-                    {
-                        draws[component][level][draw] = Math.Exp(Math.Clamp(logs[level] - Math.Log(units[component]), -LargestLog, LargestLog));
-                    }
-                }
-            }
-        }
+        double[][][] draws = Sample(tallies, Array.ConvertAll(units, unit => unit > 0 ? unit : 1), stated, count);
 
         bool[] failureFree = [.. Enumerable.Range(0, tallies.Levels).Select(level => components.All(component => tallies[component, level].Failures == 0))];
         foreach (int component in components)
@@ -88,6 +57,39 @@ internal sealed class Posterior
 
     /// <summary>Components with no stated scale and no exposure of their baseline. Their draws mean nothing.</summary>
     public int[] Unknown { get; }
+
+    /// <summary>Multipliers by component, level and draw.</summary>
+    private static double[][][] Sample(TallyTable tallies, double[] units, bool[] stated, int count)
+    {
+        int[] components = [.. Enumerable.Range(0, tallies.Components)];
+        int visited = 1 + Enumerable.Range(0, tallies.Levels).LastOrDefault(level => components.Any(component => tallies[component, level].Exposure > 0));
+        double[][] exposures = Array.ConvertAll(components, component => Array.ConvertAll(tallies.Of(component)[..visited].ToArray(), cell => cell.Exposure / units[component]));
+        double unstated = components.Sum(component => stated[component] ? 0 : exposures[component].Sum());
+        double[][] failures = Array.ConvertAll(components, component =>
+            Failures(tallies.Of(component), exposures[component], stated[component] || unstated == 0 ? 0 : PriorFailures / unstated));
+
+        var hierarchy = new Hierarchy(failures, exposures, stated, tallies.Levels);
+        double[][] logs = Array.ConvertAll(components, _ => new double[tallies.Levels]);
+        double[][][] draws = Array.ConvertAll(logs, row => Array.ConvertAll(row, _ => new double[count]));
+        int sweeps = Math.Clamp(Effort / (count * tallies.Components * visited), 1, 8);
+
+        // The first sweeps only forget the starting point.
+        hierarchy.Sweep(count / 4);
+        for (int draw = 0; draw < count; draw++)
+        {
+            hierarchy.Sweep(sweeps);
+            hierarchy.Read(logs);
+            foreach (int component in components)
+            {
+                for (int level = 0; level < tallies.Levels; level++)
+                {
+                    draws[component][level][draw] = Math.Exp(Math.Clamp(logs[component][level] - Math.Log(units[component]), -LargestLog, LargestLog));
+                }
+            }
+        }
+
+        return draws;
+    }
 
     private static double[] Failures(ReadOnlySpan<Tally> levels, double[] exposures, double priorRate)
     {

@@ -61,29 +61,22 @@ public sealed class RiskModel
     public IReadOnlyList<int> Unknown { get; }
 
     /// <summary>The risk if the estimates were exact; null if one that a survivor could come to need is missing.</summary>
-    public Chance? AtEstimates(Survivors survivors, double horizon)
-    {
-        if (survivors.Components.Any(component => estimates[component].Skip(survivors.Level).Contains(null)))
-        {
-            return null;
-        }
-
-        (double[] risks, double? error) = Risks(survivors, horizon, estimated, Precise);
-        return new(risks[0], error);
-    }
+    public Chance? AtEstimates(Survivors survivors, double horizon) =>
+        survivors.Components.Any(component => estimates[component].Skip(survivors.Level).Contains(null)) ? null : Solve(survivors, horizon, estimated, Precise).Mean();
 
     /// <summary>The risk averaged over the posterior. It is 0 only where the baselines rule an outage out.</summary>
-    public double Probability(Survivors survivors, double horizon) => Mean(Risks(survivors, horizon, posterior.Draws, PerDraw).Risks, survivors, horizon);
+    public double Probability(Survivors survivors, double horizon) => AboveZero(Solve(survivors, horizon, posterior.Draws, PerDraw).Mean(), survivors, horizon).Value;
 
-    /// <summary><see cref="Probability"/> with its 95% bounds, which always hold it.</summary>
+    /// <summary><see cref="Probability"/> with its 95% bounds, which always hold it and the error of its simulation.</summary>
     public (Chance Mean, double Lower, double Upper) Bounded(Survivors survivors, double horizon)
     {
-        (double[] risks, double? error) = Risks(survivors, horizon, posterior.Draws, PerDraw);
-        double mean = Mean(risks, survivors, horizon);
+        Risks risks = Solve(survivors, horizon, posterior.Draws, PerDraw);
+        Chance mean = AboveZero(risks.Mean(), survivors, horizon);
 
         // The upper bound takes no credit: it is what the data alone rule out.
-        double[] high = uncredited is null ? risks : Risks(survivors, horizon, uncredited.Draws, PerDraw).Risks;
-        return (new(mean, error), Math.Min(mean, ArrayStatistics.QuantileInplace(risks, 0.025)), Math.Max(mean, ArrayStatistics.QuantileInplace(high, 0.975)));
+        Risks high = uncredited is null ? risks : Solve(survivors, horizon, uncredited.Draws, PerDraw);
+        double noise = 2 * (mean.Error ?? 0);
+        return (mean, Math.Max(0, Math.Min(mean.Value - noise, risks.Quantile(0.025))), Math.Min(1, Math.Max(mean.Value + noise, high.Quantile(0.975))));
     }
 
     /// <summary>The mean time until the system is down, at the median multipliers; null if it is unbounded.</summary>
@@ -116,19 +109,24 @@ public sealed class RiskModel
         return chance > 0 ? (survivors.Components[best], chance / chances.Sum()) : null;
     }
 
-    private static double Mean(double[] risks, Survivors survivors, double horizon) =>
-        risks.Average() is var mean && mean < Least && survivors.CanGoDown(horizon) ? Least : mean;
+    private static Chance AboveZero(Chance chance, Survivors survivors, double horizon) =>
+        chance.Value < Least && survivors.CanGoDown(horizon) ? chance with { Value = Least } : chance;
 
-    private static (double[] Risks, double? Error) Risks(Survivors survivors, double horizon, Multipliers multipliers, Effort effort)
+    private static Risks Solve(Survivors survivors, double horizon, Multipliers multipliers, Effort effort)
     {
         if (Lattice.States(survivors) <= (survivors.Ageing ? effort.AgeingStates : effort.ConstantStates))
         {
-            return (new ExactChain(survivors, multipliers, effort.SeriesTolerance).Risks(survivors.Until(horizon, multipliers, effort.StepTolerance)), null);
+            double[] risks = new ExactChain(survivors, multipliers, effort.SeriesTolerance).Risks(survivors.Until(horizon, multipliers, effort.StepTolerance));
+            return new(() => new(risks.Average(), null), share => ArrayStatistics.QuantileInplace([.. risks], share));
         }
 
-        int paths = Math.Max(4, effort.Jumps / survivors.Depth / multipliers.Count);
-        return new SimulatedChain(survivors, multipliers).Risks(survivors.Until(horizon, multipliers, 1e-3), paths);
+        List<double[]> steps = survivors.Until(horizon, multipliers, 1e-3);
+        var chain = new SimulatedChain(survivors, multipliers);
+        return new(() => chain.Mean(steps, effort.Jumps), share => chain.Quantile(steps, share, effort.Jumps / 2));
     }
+
+    /// <summary>The risks of all the draws, as far as they are asked for.</summary>
+    private sealed record Risks(Func<Chance> Mean, Func<double, double> Quantile);
 
     /// <summary>How finely time is cut, up to how many states are solved exactly, and how many failures are simulated beyond that.</summary>
     private sealed record Effort(double StepTolerance, double SeriesTolerance, int ConstantStates, int AgeingStates, int Jumps);

@@ -14,30 +14,27 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
     private readonly double[][] levels = [.. Enumerable.Range(0, survivors.Depth).Select(_ => new double[survivors.Count])];
     private readonly double[] current = new double[survivors.Count];
 
-    /// <summary>Each draw's chance of being down after the steps, and the standard error of their mean.</summary>
-    /// <param name="paths">For each draw; at least 2.</param>
-    public (double[] Risks, double Error) Risks(List<double[]> steps, int paths)
+    /// <summary>The chance of being down after the steps, averaged over the draws.</summary>
+    /// <param name="jumps">About how many failures to play out.</param>
+    public Chance Mean(List<double[]> steps, int jumps) => Mean(steps, [.. Enumerable.Range(0, multipliers.Count)], jumps);
+
+    /// <summary>A quantile of the draws' chances.</summary>
+    /// <remarks>
+    /// A few paths for each draw would spread the chances by their noise alone. So the draws are ranked by the Chernoff
+    /// bound of their average path, and only those around the quantile are simulated.
+    /// </remarks>
+    public double Quantile(List<double[]> steps, double share, int jumps)
     {
-        double[] risks = new double[multipliers.Count], errors = new double[risks.Length], weights = new double[paths];
-        double[] whole = new double[survivors.Count];
-        steps.ForEach(hazards => TensorPrimitives.Add(whole, hazards, whole));
-        for (int draw = 0; draw < risks.Length; draw++)
+        const int Neighbours = 2;
+        double[] whole = Sum(steps);
+        int[] ranked = [.. Enumerable.Range(0, multipliers.Count).OrderBy(draw =>
         {
-            Load(draw);
-            double[] totals = [.. levels.Select((level, failures) => Expected(level, whole) * (survivors.Count - failures))];
-            for (int path = 0; path < paths; path++)
-            {
-                weights[path] = ForcedPath(steps, totals);
-            }
-
-            double mean = TensorPrimitives.Average<double>(weights);
-            risks[draw] = Math.Min(1, mean);
-            errors[draw] = mean > 0 ? mean * Math.Sqrt(weights.Sum(weight => Math.Pow((weight / mean) - 1, 2)) / (paths - 1) / paths) : 0;
-        }
-
-        // Scaled, since the square of a tiny error is 0.
-        double largest = errors.Max();
-        return (risks, largest > 0 ? largest * Math.Sqrt(errors.Sum(error => Math.Pow(error / largest, 2))) / risks.Length : 0);
+            double[] totals = Array.ConvertAll(Load(draw, whole), total => Math.Clamp(total, 1e-300, 1e9));
+            double saddle = Saddle(totals, 1, rounds: 6);
+            return Math.CopySign(totals.Sum(total => Math.Log(1 + (saddle / total))) - saddle, -saddle);
+        })];
+        int middle = (int)(share * ranked.Length);
+        return Mean(steps, ranked[(middle - Neighbours)..(middle + Neighbours + 1)], jumps).Value;
     }
 
     /// <summary>The first draw's mean time until the system is down; null if the steps run out first.</summary>
@@ -83,6 +80,30 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
         return sum;
     }
 
+    private Chance Mean(List<double[]> steps, int[] draws, int jumps)
+    {
+        double[] whole = Sum(steps), errors = new double[draws.Length], weights = new double[Math.Max(4, jumps / survivors.Depth / draws.Length)];
+        double sum = 0;
+        foreach ((int index, int draw) in draws.Index())
+        {
+            double[] totals = Load(draw, whole);
+            for (int path = 0; path < weights.Length; path++)
+            {
+                weights[path] = ForcedPath(steps, totals);
+            }
+
+            double mean = TensorPrimitives.Average<double>(weights);
+            errors[index] = mean > 0 ? mean * Math.Sqrt(weights.Sum(weight => Math.Pow((weight / mean) - 1, 2)) / (weights.Length - 1) / weights.Length) : 0;
+            sum += mean;
+        }
+
+        // Scaled, since the square of a tiny error is 0.
+        double largest = errors.Max();
+        return new(Math.Min(1, sum / draws.Length), largest > 0 ? largest * Math.Sqrt(errors.Sum(error => Math.Pow(error / largest, 2))) / draws.Length : 0);
+    }
+
+    private static double[] Sum(List<double[]> steps) => [.. steps[0].Select((_, i) => steps.Sum(hazards => hazards[i]))];
+
     private static double Expected(double[] multipliers, double[] hazards) => Math.Min(Survivors.Certain, TensorPrimitives.Dot<double>(multipliers, hazards));
 
     /// <summary>
@@ -104,12 +125,12 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
 
             if (failures == survivors.Depth - 1 || room == 0)
             {
-                return weight * Chance(room);
+                return weight * Within(room);
             }
 
             // The wait, as a share of the room, is exponential with this rate, cut off at 1.
-            double hurry = Hurry(totals.AsSpan(failures), room), rate = room + hurry;
-            double inTime = Chance(rate), share = Math.Min(1, -Math.Log(1 - (random.NextDouble() * inTime)) / rate);
+            double hurry = Saddle(totals.AsSpan(failures), room / totals[failures], rounds: 2) is > 0 and var saddle ? saddle : 0, rate = room + hurry;
+            double inTime = Within(rate), share = Math.Min(1, -Math.Log(1 - (random.NextDouble() * inTime)) / rate);
             weight *= room / rate * inTime * Math.Exp(hurry * share);
 
             double wait = share * room;
@@ -127,30 +148,26 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
     /// What to add to the rate of each remaining level for their mean waits to fill the time that is left: the saddle point,
     /// by Newton's method. A rough value costs precision, never bias.
     /// </summary>
-    private static double Hurry(ReadOnlySpan<double> totals, double room)
+    private static double Saddle(ReadOnlySpan<double> totals, double scale, int rounds)
     {
-        double hurry = 1, scale = room / totals[0];
-        for (int round = 0; round < 2; round++)
+        double added = 1 - (TensorPrimitives.Min(totals) * scale);
+        for (int round = 0; round < rounds; round++)
         {
             (double time, double slope) = (0, 0);
             foreach (double total in totals)
             {
-                double wait = 1 / ((total * scale) + hurry);
+                double wait = 1 / ((total * scale) + added);
                 (time, slope) = (time + wait, slope + (wait * wait));
             }
 
-            hurry += time * (time - 1) / slope;
-            if (!(hurry > 0))
-            {
-                return 0;
-            }
+            added += time * (time - 1) / slope;
         }
 
-        return hurry;
+        return added;
     }
 
     // 1 - exp(-x), without losing a small x.
-    private static double Chance(double x) => x < 1e-5 ? x * (1 - (x / 2)) : 1 - Math.Exp(-x);
+    private static double Within(double x) => x < 1e-5 ? x * (1 - (x / 2)) : 1 - Math.Exp(-x);
 
     private void Load(int draw)
     {
@@ -161,6 +178,23 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
                 levels[failures][i] = multipliers[draw, survivors.Components[i], survivors.Level + failures];
             }
         }
+    }
+
+    /// <summary>Also gives each level's total rate on an average path, which loses the weak components first.</summary>
+    private double[] Load(int draw, double[] hazards)
+    {
+        Load(draw);
+        double[] left = [.. hazards], totals = new double[levels.Length];
+        for (int failures = 0; failures < totals.Length; failures++)
+        {
+            double total = totals[failures] = Expected(levels[failures], left);
+            for (int i = 0; i < left.Length && total > 0; i++)
+            {
+                left[i] *= Math.Max(0, 1 - (levels[failures][i] * hazards[i] / total));
+            }
+        }
+
+        return totals;
     }
 
     private void Enter(int failures, ulong failed)

@@ -59,7 +59,7 @@ public sealed class Survivors
         List<double[]> steps = [];
         double[] passed = new double[Count];
         Cover(0, horizon, whole, 0);
-        return steps;
+        return steps.Count > 0 ? steps : [whole];
 
         void Cover(double from, double length, double[] hazards, int splits)
         {
