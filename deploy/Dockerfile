@@ -3,6 +3,7 @@ FROM mcr.microsoft.com/dotnet/sdk:10.0 AS build
 WORKDIR /source
 COPY .editorconfig global.json Directory.Build.props Directory.Packages.props ./
 COPY examples/ examples/
+COPY schemas/ schemas/
 COPY src/ src/
 RUN dotnet publish src/EsosStream --configuration Release --use-current-runtime --no-self-contained --output /app
 

@@ -1,9 +1,10 @@
+using System.Text.RegularExpressions;
 using EsosStream.Monitoring;
 using Npgsql;
 
 namespace EsosStream.Storage;
 
-internal static class ConnectionString
+internal static partial class ConnectionString
 {
     /// <summary>Reads Npgsql's form or a <c>postgres://</c> URL, over our defaults.</summary>
     public static NpgsqlConnectionStringBuilder Parse(string text)
@@ -22,16 +23,17 @@ internal static class ConnectionString
             WriteBufferSize = 65_536,
             ReadBufferSize = 65_536,
         };
+        bool isUrl = text.StartsWith("postgres://", StringComparison.Ordinal) || text.StartsWith("postgresql://", StringComparison.Ordinal);
         try
         {
-            bool isUrl = text.StartsWith("postgres://", StringComparison.Ordinal) || text.StartsWith("postgresql://", StringComparison.Ordinal);
-            foreach ((string key, object? value) in isUrl ? FromUrl(new Uri(text)) : new NpgsqlConnectionStringBuilder(text))
+            foreach ((string key, object? value) in isUrl ? FromUrl(text) : new NpgsqlConnectionStringBuilder(text))
             {
                 settings[key] = value;
             }
         }
         catch (Exception wrong) when (wrong is ArgumentException or FormatException or KeyNotFoundException or OverflowException)
         {
+            // The parser's own message can quote the password.
             settings.Host = null;
         }
 
@@ -41,32 +43,33 @@ internal static class ConnectionString
             (settings.TcpKeepAlive, settings.TcpKeepAliveTime) = (false, 0);
         }
 
-        // The parser's own message can quote the password.
-        return string.IsNullOrEmpty(settings.Host)
-            ? throw new InputException("--database cannot be read. Write it as Host=db;Database=esos;Username=esos;Password=... or postgres://esos:...@db/esos.")
+        // After a missing semicolon the password is part of a name, and errors repeat names.
+        return string.IsNullOrEmpty(settings.Host) || $"{settings.Host}{settings.Database}{settings.Username}".Contains('=', StringComparison.Ordinal)
+            ? throw new InputException(isUrl
+                ? "--database cannot be read. Write it as postgres://USER:PASSWORD@HOST:PORT/DATABASE?sslmode=require, with any / ? or % in the password percent-encoded."
+                : "--database cannot be read. Write it as Host=db;Database=esos;Username=esos;Password=..., with quotes around a value that holds a semicolon, "
+                    + "or as postgres://esos:...@db/esos.")
             : settings;
     }
 
-    private static NpgsqlConnectionStringBuilder FromUrl(Uri url)
+    // Not through Uri, which takes neither an empty host, as with a Unix socket, nor several.
+    private static NpgsqlConnectionStringBuilder FromUrl(string text)
     {
-        string[] user = [.. url.UserInfo.Split(':', 2, StringSplitOptions.RemoveEmptyEntries).Select(Uri.UnescapeDataString)];
-        var settings = new NpgsqlConnectionStringBuilder
-        {
-            Host = url.IdnHost,
-            Port = url.Port > 0 ? url.Port : NpgsqlConnection.DefaultPort,
-            Database = url.AbsolutePath.Length > 1 ? Uri.UnescapeDataString(url.AbsolutePath[1..]) : null,
-            Username = user.ElementAtOrDefault(0),
-            Password = user.ElementAtOrDefault(1),
-        };
-        foreach (string[] pair in url.Query.TrimStart('?').Split('&', StringSplitOptions.RemoveEmptyEntries).Select(pair => pair.Split('=', 2)))
+        Match url = Url().Match(text);
+        string? Part(string name) => url.Groups[name].Length > 0 ? Uri.UnescapeDataString(url.Groups[name].Value) : null;
+        var settings = new NpgsqlConnectionStringBuilder { Host = Part("hosts"), Database = Part("database"), Username = Part("user"), Password = Part("password") };
+        foreach (string[] pair in url.Groups["query"].Value.Split('&', StringSplitOptions.RemoveEmptyEntries).Select(pair => pair.Split('=', 2)))
         {
             string value = Uri.UnescapeDataString(pair[^1]);
             (string key, value) = pair[0] switch
             {
                 "sslmode" => ("SSL Mode", value.Replace("-", "", StringComparison.Ordinal)),
                 "sslrootcert" => ("Root Certificate", value),
+                "sslcert" => ("SSL Certificate", value),
                 "connect_timeout" => ("Timeout", value),
                 "user" => ("Username", value),
+                "dbname" => ("Database", value),
+                "target_session_attrs" => ("Target Session Attributes", value),
                 _ => (pair[0].Replace('_', ' '), value),
             };
             settings[key] = value;
@@ -74,4 +77,9 @@ internal static class ConnectionString
 
         return settings;
     }
+
+    // An @ beyond the hosts is refused: it shows a password with a bare / in it, of which a part would pass for a name.
+    [GeneratedRegex(@"^\w+://((?<user>[^:/?]*)(:(?<password>[^/?]*))?@)?(?<hosts>((\[[^\]]+\]|[^:/?@,\[]+)(:\d{1,5})?(,|(?=[/?]|$)))*)(/(?<database>[^?@]*))?(\?(?<query>.*))?$",
+        RegexOptions.ExplicitCapture)]
+    private static partial Regex Url();
 }

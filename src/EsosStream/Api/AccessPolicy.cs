@@ -2,6 +2,7 @@ using System.Net;
 using System.Net.Http.Headers;
 using System.Security.Cryptography;
 using System.Text;
+using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
 using EsosStream.Service;
 using Microsoft.AspNetCore.Authorization;
@@ -34,7 +35,7 @@ internal sealed class AccessPolicy(AccessSettings settings) : IMiddleware
             if (!Uri.TryCreate(url.Replace("//*", "//0.0.0.0", StringComparison.Ordinal).Replace("//+", "//0.0.0.0", StringComparison.Ordinal), UriKind.Absolute, out Uri? address)
                 || address is not { Scheme: "http", PathAndQuery: "/", UserInfo: "" } || address is { Port: 0, HostNameType: UriHostNameType.Dns })
             {
-                throw new InputException($"--urls takes addresses such as {ServiceSettings.DefaultUrls}, between semicolons. For https, put a proxy in front.");
+                throw new InputException($"--urls takes addresses such as {ServiceSettings.DefaultUrls}, between semicolons; port 0 needs an IP address. For https, put a proxy in front.");
             }
 
             // Kestrel takes any other name to mean every interface.
@@ -71,7 +72,8 @@ internal sealed class AccessPolicy(AccessSettings settings) : IMiddleware
         {
             // Another site can point a name of its own at this address, and its pages would then count as ours.
             return IsOurName(request.Host.Host) ? next(context) : Problems.WriteAsync(
-                context, StatusCodes.Status403Forbidden, "Without tokens, the service answers only under its address, localhost, and the names in --allowed-hosts.");
+                context, StatusCodes.Status403Forbidden,
+                $"Without tokens, the service answers only under an IP address, localhost, and the names in --allowed-hosts. {Names.Quote(request.Host.Host)} is none of these.");
         }
 
         string? given = AuthenticationHeaderValue.TryParse(request.Headers.Authorization, out AuthenticationHeaderValue? header)
@@ -92,7 +94,7 @@ internal sealed class AccessPolicy(AccessSettings settings) : IMiddleware
         request.Headers["Sec-Fetch-Site"].ToString() switch
         {
             "same-origin" or "none" => false,
-            "" => request.Headers.Origin is [var origin, ..] && !(Uri.TryCreate(origin, UriKind.Absolute, out Uri? page) && page.Authority == request.Host.Value),
+            "" => request.Headers.Origin is [var origin, ..] && !(Uri.TryCreate(origin, UriKind.Absolute, out Uri? page) && page.Authority.Equals(request.Host.Value, StringComparison.OrdinalIgnoreCase)),
             _ => !reads || request.Headers["Sec-Fetch-Dest"] != "document",
         };
 
@@ -101,7 +103,8 @@ internal sealed class AccessPolicy(AccessSettings settings) : IMiddleware
         && CryptographicOperations.FixedTimeEquals(SHA256.HashData(Encoding.UTF8.GetBytes(given)), SHA256.HashData(Encoding.UTF8.GetBytes(token)));
 
     private bool IsOurName(string host) =>
-        host.Length == 0 || IPAddress.TryParse(host, out _) || settings.AllowedHosts.Append("localhost").Any(name => name == "*" || name.Equals(host, StringComparison.OrdinalIgnoreCase));
+        host.Length == 0 || IPAddress.TryParse(host, out _)
+        || settings.AllowedHosts.Append("localhost").Any(name => name == "*" || new HostString(name).Host.Equals(host, StringComparison.OrdinalIgnoreCase));
 
     /// <summary>Marks a route that the write token may read too.</summary>
     internal sealed class OpenToWriters;

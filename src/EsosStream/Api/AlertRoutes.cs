@@ -14,8 +14,8 @@ internal static class AlertRoutes
 
     public static void MapAlerts(this IEndpointRouteBuilder api)
     {
-        api.MapGet("/alerts", AlertsAsync).WithTags("Alerts").WithSummary("Firing alerts, critical first; with history=true every change, newest first");
-        api.MapGet("/rejected", RejectedAsync).WithTags("Events").WithSummary("Rejected events, newest first");
+        api.MapGet("/alerts", AlertsAsync).WithName("listAlerts").WithTags("Alerts").WithSummary("Firing alerts, critical first; with history=true every change, newest first");
+        api.MapGet("/rejected", RejectedAsync).WithName("listRejected").WithTags("Events").WithSummary("Rejected events, newest first");
     }
 
     private static Task<Page<Alert>> AlertsAsync(
@@ -24,7 +24,7 @@ internal static class AlertRoutes
         var alerts = new AlertList(string.IsNullOrEmpty(fleet) ? null : FleetRoutes.Find(models, fleet).Fleet.Name, string.IsNullOrEmpty(system) ? null : system);
         return history is true
             ? alerts.HistoryAsync(database, page.Position(), page.Size(), cancellation)
-            : alerts.FiringAsync(database, page.Position() ?? 0, page.Size(), cancellation);
+            : alerts.FiringAsync(database, page.Position(), page.Size(), cancellation);
     }
 
     private static async Task<Page<RejectedReport>> RejectedAsync([AsParameters] Paging page, Database database, CancellationToken cancellation) => Page.Of(

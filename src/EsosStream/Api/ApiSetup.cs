@@ -1,57 +1,74 @@
+using System.Globalization;
 using System.Net;
 using System.Threading.RateLimiting;
 using EsosStream.Monitoring;
 using EsosStream.Service;
 using EsosStream.Telemetry;
 using EsosStream.WebConsole;
-using Microsoft.OpenApi;
+using Microsoft.Extensions.Primitives;
 
 namespace EsosStream.Api;
 
+/// <summary>What every request passes on its way to a route.</summary>
 internal static class ApiSetup
 {
     private const string PerAddress = "per-address";
 
     public static IServiceCollection AddApi(this IServiceCollection services, AccessSettings access) => services
-        .AddRouting().AddProblemDetails().AddRequestDecompression()
-        .AddSingleton(new AccessPolicy(access)).AddSingleton<EventsRoute>()
-        .Configure<RouteHandlerOptions>(routes => routes.ThrowOnBadRequest = true)
+        .AddRouting().AddRequestDecompression().AddOpenApi()
+        .AddSingleton(new AccessPolicy(access)).AddSingleton<EventsRoute>().AddSingleton<Turns>()
         .ConfigureHttpJsonOptions(json => Json.Configure(json.SerializerOptions))
-        .AddOpenApi(api => api.AddDocumentTransformer((document, _, _) =>
-        {
-            document.Info = new() { Title = "EsosStream", Version = "v1" };
-            document.AddComponent("token", new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "bearer" });
-            document.Security = [[], new() { [new("token", document)] = [] }];
-            return Task.CompletedTask;
-        }))
         .AddRateLimiter(limiter =>
         {
             limiter.OnRejected = (refusal, _) => new(Problems.WriteAsync(
-                refusal.HttpContext, StatusCodes.Status429TooManyRequests, $"An address may make {access.RateLimit} requests a second. One request can carry many events."));
+                refusal.HttpContext, StatusCodes.Status429TooManyRequests,
+                $"An address may make {access.RateLimit} requests a second (--rate-limit). One request can carry many events."));
             limiter.AddPolicy(PerAddress, context => RateLimitPartition.GetFixedWindowLimiter(
                 context.Connection.RemoteIpAddress ?? IPAddress.None, _ => new() { PermitLimit = access.RateLimit, Window = TimeSpan.FromSeconds(1) }));
         });
 
     public static void MapApi(this WebApplication app)
     {
-        app.UseExceptionHandler().UseStatusCodePages().Use(Problems.CatchAsync).UseRouting().UseRateLimiter().UseMiddleware<AccessPolicy>().UseRequestDecompression();
+        app.UseProblems().UseRouting().UseRateLimiter().UseMiddleware<AccessPolicy>().Use(CheckParameters).UseRequestDecompression();
         app.MapConsole();
-        app.MapMetrics();
-        app.MapOpenApi().AllowAnonymous();
+        app.MapMetrics().RequireRateLimiting(PerAddress);
+        app.MapDescription();
         app.MapProbes();
 
-        RouteGroupBuilder api = app.MapGroup("/api/v1").RequireRateLimiting(PerAddress).AddEndpointFilter(RefuseControlCharacters);
+        RouteGroupBuilder api = app.MapGroup("/api/v1").RequireRateLimiting(PerAddress);
         api.MapStatus();
 
         RouteGroupBuilder data = api.MapGroup("").AddEndpointFilter(AwaitSetUpAsync);
         EventsRoute.Map(data);
-        data.MapFleets();
-        data.MapAlerts();
+
+        RouteGroupBuilder reads = data.MapGroup("").AddEndpointFilter(ReadInTurnAsync);
+        reads.MapFleets();
+        reads.MapAlerts();
     }
 
-    // No name has one, and PostgreSQL's text cannot hold NUL.
-    private static ValueTask<object?> RefuseControlCharacters(EndpointFilterInvocationContext call, EndpointFilterDelegate next) =>
-        call.Arguments.OfType<string>().Any(text => text.Any(char.IsControl)) ? throw new InputException("A parameter holds a control character.") : next(call);
+    // Binding would refuse these too, but without saying what is wanted.
+    private static Task CheckParameters(HttpContext context, RequestDelegate next)
+    {
+        foreach ((string name, StringValues values) in context.Request.Query)
+        {
+            string value = values.ToString();
+            string? wanted = name.ToLowerInvariant() switch
+            {
+                "limit" when !(int.TryParse(value, CultureInfo.InvariantCulture, out int limit) && limit > 0) => $"a whole number from 1 to {Paging.Most}",
+                "history" when !bool.TryParse(value, out _) => "true or false",
+
+                // No name has one, and PostgreSQL's text cannot hold NUL.
+                "fleet" or "system" or "search" when value.Any(char.IsControl) => "free of control characters",
+                _ => null,
+            };
+            if (wanted is not null)
+            {
+                throw new InputException($"{name} must be {wanted}.");
+            }
+        }
+
+        return next(context);
+    }
 
     private static async ValueTask<object?> AwaitSetUpAsync(EndpointFilterInvocationContext call, EndpointFilterDelegate next)
     {
@@ -67,6 +84,14 @@ internal static class ApiSetup
             }
         }
 
+        return await next(call);
+    }
+
+    private static async ValueTask<object?> ReadInTurnAsync(EndpointFilterInvocationContext call, EndpointFilterDelegate next)
+    {
+        HttpContext context = call.HttpContext;
+        Turns turns = context.RequestServices.GetRequiredService<Turns>();
+        using RateLimitLease turn = await (FleetRoutes.Scans(call) ? turns.Scanning : turns.Reading).AcquireAsync(1, context.RequestAborted);
         return await next(call);
     }
 }

@@ -1,11 +1,11 @@
 using System.Collections.Concurrent;
-using System.Text.Json;
+using System.Threading.RateLimiting;
+using EsosStream.Formats;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Messages;
 using EsosStream.Messaging;
 using EsosStream.Monitoring;
 using EsosStream.Storage.Ingest;
-using Microsoft.AspNetCore.Http.Metadata;
 
 namespace EsosStream.Api;
 
@@ -16,61 +16,81 @@ internal sealed record RejectedRecord(int Index, string Reason);
 internal sealed record EventsReceipt(int Stored, int Repeated, int Heartbeats, IReadOnlyList<RejectedRecord> Rejected);
 
 /// <summary>POST /api/v1/events: the same reader and the same transaction as Kafka's events.</summary>
-internal sealed class EventsRoute(FleetCatalog catalog, Ingestor ingestor, TimeProvider clock) : IDisposable
+internal sealed class EventsRoute(FleetCatalog catalog, Ingestor ingestor, Turns turns, TimeProvider clock)
 {
-    // Bounds the bodies in memory, and the connections that senders can take from Kafka's ingest.
-    private readonly SemaphoreSlim turns = new(6);
+    /// <summary>A body up to this size is read without a turn, so that slow uploads do not hold up a sensor's event.</summary>
+    private const int SmallBody = 64 << 10;
+
     private readonly ConcurrentBag<Intake> intakes = [];
 
     public static void Map(IEndpointRouteBuilder api) =>
         api.MapPost("/events", (EventsRoute route, HttpContext context, string? fleet) => route.TakeAsync(context.Request, fleet, context.RequestAborted))
-            .WithTags("Events").WithSummary("Takes one event, an array or JSON Lines, and answers once they are durable")
-            .WithMetadata(new AcceptsMetadata(["*/*"], typeof(JsonElement)));
-
-    public void Dispose() => turns.Dispose();
+            .WithName("sendEvents").WithTags("Events").WithSummary("Takes one event, an array or JSON Lines, and answers once they are durable");
 
     private async Task<EventsReceipt> TakeAsync(HttpRequest request, string? fleet, CancellationToken cancellation)
     {
+        // Decompression removes the header of an encoding that it knows.
+        if (request.Headers.ContentEncoding.ToString() is not ("" or "identity"))
+        {
+            throw new BadHttpRequestException("Content-Encoding may be gzip, deflate or br.", StatusCodes.Status415UnsupportedMediaType);
+        }
+
+        using var body = new MemoryStream();
+        bool whole = await ReadAsync(request, body, SmallBody, cancellation);
+        using RateLimitLease? room = whole ? null : await turns.HoldingLargeBody.AcquireAsync(1, cancellation);
+        if (!whole && !await ReadAsync(request, body, Limits.MessageBytes, cancellation))
+        {
+            throw Problems.TooLarge();
+        }
+
         var context = new MessageContext(clock.GetUtcNow())
         {
-            DefaultFleet = fleet,
+            DefaultFleet = string.IsNullOrEmpty(fleet) ? null : fleet,
             Headers = [.. request.Headers.Select(header => KeyValuePair.Create(header.Key, header.Value.ToString()))],
         };
-        await turns.WaitAsync(cancellation);
-        Intake intake = intakes.TryTake(out Intake? idle) ? idle : new(catalog);
-        try
-        {
-            var batch = new IngestBatch();
-            ArraySegment<byte> body = await ReadBodyAsync(request, cancellation);
-            RejectedRecord[] rejected =
-                [.. intake.Read(body, context, batch, "POST /api/v1/events", origin => origin).Select(rejection => new RejectedRecord(rejection.Index, rejection.Reason))];
-            IngestResult result = await ingestor.StoreAsync(batch, cancellation);
-            return new(result.Stored, result.Repeated, result.Heartbeats, rejected);
-        }
-        finally
-        {
-            intakes.Add(intake);
-            turns.Release();
-        }
+        return body.Length > 0 ? await StoreAsync(body.GetBuffer().AsMemory(0, (int)body.Length), context, cancellation)
+            : throw new InputException("The request has no body. Send one event, an array or JSON Lines.");
     }
 
-    private static async Task<ArraySegment<byte>> ReadBodyAsync(HttpRequest request, CancellationToken cancellation)
+    private async Task<EventsReceipt> StoreAsync(ReadOnlyMemory<byte> body, MessageContext context, CancellationToken cancellation)
     {
-        using var body = new MemoryStream();
-        try
+        using RateLimitLease turn = await turns.Storing.AcquireAsync(1, cancellation);
+        Intake intake = intakes.TryTake(out Intake? idle) ? idle : new(catalog);
+        var batch = new IngestBatch();
+        RejectedRecord[] rejected =
+            [.. intake.Read(body.Span, context, batch, "POST /api/v1/events", origin => origin).Select(rejection => new RejectedRecord(rejection.Index, rejection.Reason))];
+
+        // One that read a large body would keep its large lists.
+        if (body.Length <= SmallBody)
         {
-            await request.Body.CopyToAsync(body, cancellation);
-        }
-        catch (InvalidDataException)
-        {
-            throw new InputException("The body is not compressed as its Content-Encoding says.");
-        }
-        catch (InvalidOperationException tooLong)
-        {
-            // How the limit shows when it is reached by decompressing.
-            throw new BadHttpRequestException(tooLong.Message, StatusCodes.Status413PayloadTooLarge);
+            intakes.Add(intake);
         }
 
-        return body.Length > 0 ? new(body.GetBuffer(), 0, (int)body.Length) : throw new InputException("The request has no body. Send one event, an array or JSON Lines.");
+        IngestResult result = await ingestor.StoreAsync(batch, cancellation);
+        return new(result.Stored, result.Repeated, result.Heartbeats, rejected);
+    }
+
+    /// <summary>Reads on, and tells whether the body ended within this many bytes.</summary>
+    private static async Task<bool> ReadAsync(HttpRequest request, MemoryStream body, int most, CancellationToken cancellation)
+    {
+        byte[] chunk = new byte[16 << 10];
+        try
+        {
+            while (body.Length <= most && await request.Body.ReadAsync(chunk, cancellation) is > 0 and int length)
+            {
+                body.Write(chunk, 0, length);
+            }
+        }
+        catch (InvalidOperationException) when (body.Length + chunk.Length > Limits.MessageBytes)
+        {
+            // How the limit shows when it is reached by decompressing.
+            return false;
+        }
+        catch (Exception broken) when (broken is InvalidDataException or InvalidOperationException)
+        {
+            throw new InputException("The body is cut short, or is not compressed as its Content-Encoding says.");
+        }
+
+        return body.Length <= most;
     }
 }

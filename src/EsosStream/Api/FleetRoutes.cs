@@ -24,18 +24,26 @@ internal sealed record FleetSummary(
 
 internal static class FleetRoutes
 {
+    private const string Estimates = "getEstimates";
+
     public static void MapFleets(this IEndpointRouteBuilder api)
     {
         RouteGroupBuilder fleets = api.MapGroup("/fleets").WithTags("Fleets");
 
         // `esos import` reads files by the fleet's design.
-        fleets.MapGet("", ListAsync).WithSummary("Every fleet, with its design and its systems by state").WithMetadata(new AccessPolicy.OpenToWriters());
-        fleets.MapGet("/{fleet}/estimates", EstimatesAsync).WithSummary("The estimates, the tests and the data-quality findings");
+        fleets.MapGet("", ListAsync).WithName("listFleets").WithSummary("Every fleet, with its design and its systems by state")
+            .WithMetadata(new AccessPolicy.OpenToWriters());
+        fleets.MapGet("/{fleet}/estimates", EstimatesAsync).WithName(Estimates).WithSummary("The estimates, the tests and the data-quality findings");
         fleets.MapGet("/{fleet}/estimates/history", (string fleet, [AsParameters] Paging page, LiveModels models, FleetStore store, CancellationToken cancellation) =>
-            PastEstimates.ListAsync(store, Find(models, fleet).Fleet, page.Position(), page.Size(), cancellation)).WithSummary("Earlier estimates, newest first");
-        fleets.MapGet("/{fleet}/systems", SystemsAsync).WithSummary("Systems by falling risk");
-        fleets.MapGet("/{fleet}/systems/{**system}", SystemAsync).WithSummary("One system, with its timeline");
+            PastEstimates.ListAsync(store, Find(models, fleet).Fleet, page.Position(), page.Size(), cancellation))
+            .WithName("listPastEstimates").WithSummary("Earlier estimates, newest first");
+        fleets.MapGet("/{fleet}/systems", SystemsAsync).WithName("listSystems").WithSummary("Systems by falling risk");
+        fleets.MapGet("/{fleet}/systems/{**system}", SystemAsync).WithName("getSystem").WithSummary("One system, with its timeline");
     }
+
+    /// <summary>Whether a call reads all of a fleet's events.</summary>
+    public static bool Scans(EndpointFilterInvocationContext call) =>
+        call.HttpContext.GetEndpoint()?.Metadata.GetMetadata<IEndpointNameMetadata>()?.EndpointName == Estimates && call.Arguments.Contains(true);
 
     public static LiveModel Find(LiveModels models, string fleet) => models.Find(fleet)
         ?? throw Problems.NotFound($"There is no fleet {Names.Quote(fleet)}. The fleets are {Names.List(models.All.Select(model => model.Fleet.Name))}.");

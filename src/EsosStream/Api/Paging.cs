@@ -7,7 +7,10 @@ namespace EsosStream.Api;
 /// <summary>The query parameters of a long list.</summary>
 internal sealed record Paging([FromQuery(Name = "limit")] int? Limit, [FromQuery(Name = "cursor")] string? Cursor)
 {
-    public int Size() => Limit < 1 ? throw new InputException("limit must be 1 or more.") : Math.Min(Limit ?? 100, 1000);
+    public const int Usual = 100;
+    public const int Most = 1000;
+
+    public int Size() => Math.Min(Limit ?? Usual, Most);
 
     public long? Position() => string.IsNullOrEmpty(Cursor) ? null
         : long.TryParse(Cursor, NumberStyles.None, CultureInfo.InvariantCulture, out long position) && position < long.MaxValue / 2 ? position

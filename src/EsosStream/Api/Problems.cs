@@ -5,10 +5,18 @@ using EsosStream.Storage.Fleets;
 
 namespace EsosStream.Api;
 
-/// <summary>Errors, as RFC 9457 problem documents.</summary>
+/// <summary>Errors, as RFC 9457 problem documents, whatever the caller says it accepts.</summary>
 internal static class Problems
 {
-    public static Task WriteAsync(HttpContext context, int status, string detail)
+    public static IApplicationBuilder UseProblems(this IApplicationBuilder app) => app
+        .UseExceptionHandler(new ExceptionHandlerOptions
+        {
+            ExceptionHandler = context => WriteAsync(context, StatusCodes.Status500InternalServerError, "The service failed. Its log has the cause."),
+        })
+        .UseStatusCodePages(bare => WriteAsync(bare.HttpContext, bare.HttpContext.Response.StatusCode, Explain(bare.HttpContext.Response)))
+        .Use(CatchAsync);
+
+    public static Task WriteAsync(HttpContext context, int status, string? detail)
     {
         if (status is StatusCodes.Status503ServiceUnavailable or StatusCodes.Status429TooManyRequests)
         {
@@ -20,8 +28,10 @@ internal static class Problems
 
     public static BadHttpRequestException NotFound(string detail) => new(detail, StatusCodes.Status404NotFound);
 
-    /// <summary>Middleware for the errors that are no fault of the service.</summary>
-    public static async Task CatchAsync(HttpContext context, RequestDelegate next)
+    public static BadHttpRequestException TooLarge() =>
+        new($"A request may hold {Limits.MessageBytes >> 20} MiB. Send the events in several, or use `esos import`.", StatusCodes.Status413PayloadTooLarge);
+
+    private static async Task CatchAsync(HttpContext context, RequestDelegate next)
     {
         try
         {
@@ -33,10 +43,17 @@ internal static class Problems
         }
     }
 
+    private static string? Explain(HttpResponse bare) => bare.StatusCode switch
+    {
+        StatusCodes.Status404NotFound => "There is no such route. /openapi/v1.json lists them.",
+        StatusCodes.Status405MethodNotAllowed => $"This route takes {bare.Headers.Allow}.",
+        _ => null,
+    };
+
+    /// <summary>Null for an error that is a fault of the service.</summary>
     private static (int Status, string Detail)? Explain(Exception error) => error switch
     {
-        BadHttpRequestException { StatusCode: StatusCodes.Status413PayloadTooLarge } =>
-            (StatusCodes.Status413PayloadTooLarge, $"A request may hold {Limits.MessageBytes >> 20} MB. Send the events in several, or use `esos import`."),
+        BadHttpRequestException { StatusCode: StatusCodes.Status413PayloadTooLarge } large => (large.StatusCode, TooLarge().Message),
         BadHttpRequestException bad => (bad.StatusCode, bad.Message),
         InputException => (StatusCodes.Status400BadRequest, error.Message),
         FleetFileMismatchException or FailureException => (StatusCodes.Status503ServiceUnavailable, error.Message),

@@ -19,15 +19,17 @@ internal static class StatusRoutes
     public static void MapProbes(this IEndpointRouteBuilder routes)
     {
         RouteGroupBuilder health = routes.MapGroup("/health").AllowAnonymous().WithTags("Service");
-        health.MapGet("/live", () => new Probe("live")).WithSummary("Answers while the process runs");
-        health.MapGet("/ready", (Readiness readiness) => readiness.Obstacles is [_, ..] obstacles
+        string[] methods = [HttpMethods.Get, HttpMethods.Head];
+        health.MapMethods("/live", methods, () => new Probe("live")).WithName("live").WithSummary("Answers while the process runs");
+        health.MapMethods("/ready", methods, (Readiness readiness) => readiness.Obstacles is [_, ..] obstacles
                 ? Results.Problem(string.Join(' ', obstacles), statusCode: StatusCodes.Status503ServiceUnavailable)
                 : Results.Ok(new Probe("ready")))
-            .WithSummary("Answers 503, and why, while the worker cannot take events").Produces<Probe>().ProducesProblem(StatusCodes.Status503ServiceUnavailable);
+            .WithName("ready").WithSummary("Answers 503, and why, while the worker cannot take events")
+            .Produces<Probe>().ProducesProblem(StatusCodes.Status503ServiceUnavailable);
     }
 
     public static void MapStatus(this IEndpointRouteBuilder api) =>
-        api.MapGet("/status", ReadAsync).WithTags("Service").WithSummary("Lag, counts of events, the backlog of each destination, and what is wrong");
+        api.MapGet("/status", ReadAsync).WithName("getStatus").WithTags("Service").WithSummary("Lag, counts of events, the backlog of each destination, and what is wrong");
 
     private static async Task<Status> ReadAsync(ServiceSettings settings, Database database, Troubles troubles, Lifecycle lifecycle, Readiness readiness, HttpContext context)
     {

@@ -27,10 +27,11 @@ internal static class Cli
             new Upkeep.RejectedCommand(),
         };
 
-        ParseResult parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        ParserConfiguration plain = new() { ResponseFileTokenReplacer = null };
+        ParseResult parsed = root.Parse(args, plain);
         if (parsed.Errors.Count > 0)
         {
-            await parsed.InvokeAsync(new InvocationConfiguration { Output = Console.Error });
+            await root.Parse(Secrets.HideStray(args, parsed.UnmatchedTokens), plain).InvokeAsync(new InvocationConfiguration { Output = Console.Error });
             return WrongInput;
         }
 

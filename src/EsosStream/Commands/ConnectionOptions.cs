@@ -1,12 +1,13 @@
 using System.Collections;
 using System.CommandLine;
+using System.Text.RegularExpressions;
 using EsosStream.Messaging.Kafka;
 using EsosStream.Monitoring;
 
 namespace EsosStream.Commands;
 
 /// <summary>The options that say where the fleet file, PostgreSQL and Kafka are.</summary>
-internal static class ConnectionOptions
+internal static partial class ConnectionOptions
 {
     public static Option<string> Fleets { get; } = new("--fleets") { Description = "The fleet file.", HelpName = "FILE" };
 
@@ -25,7 +26,15 @@ internal static class ConnectionOptions
     };
 
     /// <summary>Null when no brokers are named.</summary>
-    public static KafkaSettings? ReadKafka(ParseResult parsed) => parsed.Text(Kafka) is { } servers ? new(servers, ReadKafkaOptions(parsed)) : null;
+    public static KafkaSettings? ReadKafka(ParseResult parsed) => parsed.Text(Kafka) switch
+    {
+        null => null,
+
+        // The servers are shown in the status and the log.
+        string servers when servers.AsSpan().ContainsAny('@', '=') =>
+            throw new InputException("--kafka takes host:port,host:port alone. Give a user and password as the options sasl.username and sasl.password."),
+        string servers => new(servers, ReadKafkaOptions(parsed)),
+    };
 
     public static Dictionary<string, string> ReadKafkaOptions(ParseResult parsed)
     {
@@ -43,10 +52,18 @@ internal static class ConnectionOptions
         {
             // The text is not repeated in the error: it may be a password.
             string[] parts = pair.Split('=', 2);
-            options[parts[0].Trim()] = parts is [{ Length: > 0 }, string value] ? value
+            options[parts[0].Trim()] = parts is [string key, string value] && KeyForm().IsMatch(key) ? value
                 : throw new InputException($"--kafka-option number {index + 1} is not of the form key=value.");
         }
 
-        return options;
+        // The default mechanism is Kerberos, so forgetting to name one would end in an error about that.
+        return options.ContainsKey("sasl.username") && !options.ContainsKey("sasl.mechanism") && !options.ContainsKey("sasl.mechanisms")
+            ? throw new InputException("--kafka-option sasl.username needs sasl.mechanism too: PLAIN, SCRAM-SHA-256 or SCRAM-SHA-512.")
+            : options.ContainsKey("sasl.username") && !options.GetValueOrDefault("security.protocol", "").StartsWith("sasl_", StringComparison.OrdinalIgnoreCase)
+            ? throw new InputException("--kafka-option sasl.username has no effect without security.protocol=SASL_SSL or SASL_PLAINTEXT.")
+            : options;
     }
+
+    [GeneratedRegex(@"^\s*[\w.-]+\s*$")]
+    private static partial Regex KeyForm();
 }

@@ -85,7 +85,8 @@ internal static class ServiceHost
             services.AddSingleton(all => ActivatorUtilities.CreateInstance<Sender>(all, destination));
         }
 
-        services.AddTelemetry().AddApi(settings.Access);
+        services.AddApi(settings.Access);
+        builder.AddTelemetry(settings.Catalog.Fleets);
         WebApplication app = builder.Build();
         app.MapApi();
         return app;

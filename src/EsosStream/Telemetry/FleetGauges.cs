@@ -2,7 +2,9 @@ using System.Diagnostics.Metrics;
 using EsosStream.Messaging;
 using EsosStream.Messaging.Kafka;
 using EsosStream.Monitoring.Alerts;
+using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Reports;
+using EsosStream.Monitoring.Timelines;
 using EsosStream.Service;
 using EsosStream.Storage;
 using EsosStream.Storage.Fleets;
@@ -16,18 +18,15 @@ namespace EsosStream.Telemetry;
 /// combined with max. While the database is away they are absent rather than stale.
 /// </summary>
 internal sealed class FleetGauges(
-    IMeterFactory meters, FleetStore store, LiveModels models, Readiness readiness, Troubles troubles, TimeProvider clock, Lifecycle lifecycle, BrokerWatch? brokers = null)
-    : Worker(lifecycle)
+    IMeterFactory meters, FleetStore store, LiveModels models, RiskiestGauge riskiest, Readiness readiness, Troubles troubles, TimeProvider clock, Lifecycle lifecycle,
+    BrokerWatch? brokers = null) : Worker(lifecycle)
 {
-    private const int RiskiestSystems = 10;
-
     private static readonly (string Name, string? Unit, string Description)[] Gauges =
     [
         ("multiplier", null, "A component's hazard at a level, as a multiple of its baseline: restricted, unrestricted, lower or upper."),
         ("counted_failures", null, "Failures counted for a component at a level."),
         ("exposure", null, "Exposure of a component at a level, open stretches included."),
         ("systems", null, "Systems by state."),
-        ("system_risk", null, "The chance of going down within the horizon, for each fleet's ten riskiest systems that are up."),
         ("stored_events", null, "Distinct events stored."),
         ("last_received_timestamp", "s", "When the last event or heartbeat arrived."),
         ("alerts_firing", null, "Alerts that are firing."),
@@ -39,26 +38,32 @@ internal sealed class FleetGauges(
 
     private volatile Readings readings = [];
 
+    /// <summary>No gauge has more series: four estimates for each cell, or a few for each fleet or destination.</summary>
+    public static int MostSeries(IReadOnlyList<Fleet> fleets) => 1000 + fleets.Sum(fleet => 16 + (4 * fleet.Components.Count * fleet.FailsAt));
+
     public async Task RefreshAsync(CancellationToken cancellation)
     {
         Readings fresh = [];
+        List<(string Fleet, string System, double Risk)> risks = [];
         try
         {
             if (Lifecycle.SetUp.IsCompleted && !troubles.Has(Troubles.Database))
             {
                 await ReadServiceAsync(fresh, cancellation);
-                await ReadFleetsAsync(fresh, cancellation);
+                await ReadFleetsAsync(fresh, risks, cancellation);
             }
         }
         catch (Exception error) when (Database.IsAway(error) || error is FleetFileMismatchException)
         {
-            fresh = [];
+            (fresh, risks) = ([], []);
         }
 
         readings = fresh;
+        riskiest.Show(risks);
     }
 
-    protected override IEnumerable<Task> Run(CancellationToken stop)
+    // Here rather than in the background, which the first scrape can overtake.
+    public override Task StartAsync(CancellationToken cancellationToken)
     {
         Meter meter = meters.Create(TelemetrySetup.MeterName);
         meter.CreateObservableGauge("esos.ready", () => readiness.Obstacles.Count == 0 ? 1 : 0, description: "Whether this worker is ready.");
@@ -67,15 +72,17 @@ internal sealed class FleetGauges(
             meter.CreateObservableGauge($"esos.{name}", () => readings.Where(reading => reading.Gauge == name).Select(reading => reading.Value), unit, description);
         }
 
-        // The exporter collects without a scrape.
-        return !TelemetrySetup.Exports ? [] : [OnceSetUp(() => new Routine("Metrics", troubles).RepeatAsync(
-            async token =>
-            {
-                await RefreshAsync(token);
-                return TimeSpan.FromSeconds(15);
-            },
-            stop), stop)];
+        return base.StartAsync(cancellationToken);
     }
+
+    // The exporter collects without a scrape.
+    protected override IEnumerable<Task> Run(CancellationToken stop) => !OtlpExport.IsOn ? [] : [OnceSetUp(() => new Routine("Metrics", troubles).RepeatAsync(
+        async token =>
+        {
+            await RefreshAsync(token);
+            return TimeSpan.FromSeconds(15);
+        },
+        stop), stop)];
 
     private static void Add(Readings into, string gauge, double? value, params (string Name, object Value)[] labels)
     {
@@ -99,7 +106,7 @@ internal sealed class FleetGauges(
         }
     }
 
-    private async Task ReadFleetsAsync(Readings into, CancellationToken cancellation)
+    private async Task ReadFleetsAsync(Readings into, List<(string, string, double)> risks, CancellationToken cancellation)
     {
         IReadOnlyList<FiringCount> firing = await Overview.FiringAsync(store.Database, cancellation);
         foreach (FleetOverview overview in await Overview.FleetsAsync(store, clock.GetUtcNow(), cancellation))
@@ -107,7 +114,7 @@ internal sealed class FleetGauges(
             (string, object) fleet = ("fleet", overview.Fleet.Name);
             Add(into, "stored_events", overview.Events, fleet);
             Add(into, "last_received_timestamp", (overview.LastReceived - DateTime.UnixEpoch)?.TotalSeconds, fleet);
-            foreach ((Monitoring.Timelines.Condition state, long count) in overview.Systems)
+            foreach ((Condition state, long count) in overview.Systems)
             {
                 Add(into, "systems", count, fleet, ("state", Lower(state)));
             }
@@ -130,12 +137,9 @@ internal sealed class FleetGauges(
                 }
             }
 
-            // Those that are down come first in the list, and would crowd out the ones that can still be saved.
-            long down = overview.Systems[Monitoring.Timelines.Condition.Down];
-            foreach (SystemReport system in (await SystemList.ReadAsync(store.Database, model, null, null, down, RiskiestSystems, cancellation)).Items)
-            {
-                Add(into, "system_risk", system.Risk?.Probability, fleet, ("system", system.System));
-            }
+            // Those that are down would crowd out the ones that can still be saved.
+            risks.AddRange((await SystemList.RiskiestUpAsync(store.Database, model, RiskiestGauge.PerFleet, cancellation))
+                .Select(system => (overview.Fleet.Name, system.Name, system.Risk)));
         }
     }
 }

@@ -1,44 +1,42 @@
-using EsosStream.Storage;
+using EsosStream.Monitoring.Fleets;
 using OpenTelemetry;
 using OpenTelemetry.Metrics;
 using OpenTelemetry.Resources;
 
 namespace EsosStream.Telemetry;
 
-/// <summary>Metrics at /metrics, and metrics, traces and logs over OTLP when <c>OTEL_EXPORTER_OTLP_ENDPOINT</c> is set.</summary>
+/// <summary>Metrics at /metrics, and over OTLP if that is asked for.</summary>
 internal static class TelemetrySetup
 {
     public const string MeterName = "EsosStream";
 
-    public static bool Exports => Environment.GetEnvironmentVariable("OTEL_EXPORTER_OTLP_ENDPOINT") is { Length: > 0 };
-
-    public static IServiceCollection AddTelemetry(this IServiceCollection services)
+    public static void AddTelemetry(this WebApplicationBuilder builder, IReadOnlyList<Fleet> fleets)
     {
-        services.AddSingleton<WorkerMetrics>().AddSingleton<FleetGauges>().AddHostedService(all => all.GetRequiredService<FleetGauges>());
-        OpenTelemetryBuilder telemetry = services.AddOpenTelemetry()
+        builder.Services.AddSingleton<WorkerMetrics>().AddSingleton(_ => new RiskiestGauge(fleets.Count))
+            .AddSingleton<FleetGauges>().AddHostedService(all => all.GetRequiredService<FleetGauges>());
+        OpenTelemetryBuilder telemetry = builder.Services.AddOpenTelemetry()
             .ConfigureResource(resource => resource.AddService("esos").AddEnvironmentVariableDetector())
-            .WithMetrics(metrics => metrics
-                .AddMeter(MeterName)
-
-                // A fleet of 64 components has more cells than the default allows. None of the series grows with systems.
-                .AddView(instrument => instrument.Name is "esos.multiplier" or "esos.counted_failures" or "esos.exposure"
-                    ? new MetricStreamConfiguration { CardinalityLimit = 40_000 } : null)
-                .AddPrometheusExporter(exporter => exporter.ScrapeResponseCacheDurationMilliseconds = 0));
-        if (Exports)
-        {
-            telemetry.WithTracing(traces => traces.AddSource(Tracing.Source.Name)).UseOtlpExporter();
-        }
-
-        return services;
+            .WithMetrics(metrics => metrics.AddEsos(fleets)
+                .AddPrometheusExporter(exporter => (exporter.ScrapeResponseCacheDurationMilliseconds, exporter.ScopeInfoEnabled) = (0, false)));
+        OtlpExport.Add(builder, telemetry);
     }
 
-    public static void MapMetrics(this IEndpointRouteBuilder routes)
+    /// <summary>Our instruments, with room for as many series as these fleets have. None of that grows with their systems.</summary>
+    public static MeterProviderBuilder AddEsos(this MeterProviderBuilder metrics, IReadOnlyList<Fleet> fleets) => metrics
+        .AddMeter(MeterName)
+        .SetMaxMetricStreams(RiskiestGauge.MostRenewals)
+        .AddView(instrument => instrument is not { IsObservable: true } ? null : new MetricStreamConfiguration
+        {
+            CardinalityLimit = instrument.Name == RiskiestGauge.Name ? RiskiestGauge.Capacity(fleets.Count) : FleetGauges.MostSeries(fleets),
+        });
+
+    public static IEndpointConventionBuilder MapMetrics(this IEndpointRouteBuilder routes)
     {
         FleetGauges gauges = routes.ServiceProvider.GetRequiredService<FleetGauges>();
-        routes.MapPrometheusScrapingEndpoint("/metrics", null, pipeline => pipeline.Use(async (context, next) =>
+        return routes.MapPrometheusScrapingEndpoint("/metrics", null, pipeline => pipeline.Use(async (context, next) =>
         {
             await gauges.RefreshAsync(context.RequestAborted);
             await next(context);
-        }), null);
+        }), null).WithMetadata(new HttpMethodMetadata([HttpMethods.Get, HttpMethods.Head]));
     }
 }

@@ -26,7 +26,7 @@ internal static class ListenOptions
             ReadToken = parsed.Text(ReadToken),
             WriteToken = parsed.Text(WriteToken),
             AllowAnonymous = parsed.Flag(AllowAnonymous),
-            AllowedHosts = [.. parsed.Texts(AllowedHosts).SelectMany(names => names.Split(','))],
+            AllowedHosts = [.. parsed.Texts(AllowedHosts).SelectMany(names => names.Split(',', StringSplitOptions.TrimEntries))],
         };
         if (parsed.Text(RateLimit) is { } limit)
         {
@@ -37,6 +37,11 @@ internal static class ListenOptions
         }
 
         AccessPolicy.Check(urls, access);
+        if (access is { ReadToken: not null, WriteToken: null })
+        {
+            Console.Error.WriteLine("esos: reading needs a token, but anyone may send events. Set ESOS_WRITE_TOKEN too.");
+        }
+
         return (urls, access);
     }
 }

@@ -34,6 +34,11 @@ internal sealed class ServeCommand : Command
 
     private async Task<int> RunAsync(ParseResult parsed, CancellationToken stop)
     {
+        foreach (string name in Variables.Unread(Options))
+        {
+            await Console.Error.WriteLineAsync($"esos: {name} is set, but serve has no such option.");
+        }
+
         (string urls, AccessSettings access) = ListenOptions.Read(parsed);
         string? database = parsed.Text(ConnectionOptions.Database);
         var settings = new ServiceSettings(FleetFile.Load(parsed.Required(ConnectionOptions.Fleets)), database ?? "", ConnectionOptions.ReadKafka(parsed))
@@ -84,12 +89,12 @@ internal sealed class ServeCommand : Command
     private async Task<Destination[]> DestinationsAsync(ParseResult parsed)
     {
         string[] secrets = parsed.Texts(secret);
-        Destination[] webhooks = [.. parsed.Texts(webhook).Select(url => new WebhookDestination(url, secrets))];
+        Destination[] webhooks = [.. parsed.Urls(webhook).Select(url => new WebhookDestination(url, secrets))];
         if (webhooks.Length > 0 && secrets.Length == 0)
         {
             await Console.Error.WriteLineAsync("esos: webhooks are not signed. Set ESOS_WEBHOOK_SECRET so that receivers can tell who sent them.");
         }
 
-        return [.. parsed.Texts(alertmanager).Select(url => new AlertmanagerDestination(url)), .. webhooks];
+        return [.. parsed.Urls(alertmanager).Select(url => new AlertmanagerDestination(url)), .. webhooks];
     }
 }

@@ -6,6 +6,7 @@ using EsosStream.Formats.Records;
 using EsosStream.Messaging;
 using EsosStream.Monitoring;
 using EsosStream.Storage;
+using EsosStream.Storage.Fleets;
 using EsosStream.Storage.Ingest;
 using EsosStream.Storage.Rejections;
 
@@ -58,7 +59,17 @@ internal sealed class RejectedCommand : Command
 
     private static async Task<int> RetryAsync(Database database, FleetCatalog catalog, CancellationToken cancellation)
     {
-        var ingestor = new Ingestor(new(database, catalog.Fleets), TimeProvider.System);
+        var store = new FleetStore(database, catalog.Fleets);
+        try
+        {
+            await store.CheckAsync(cancellation);
+        }
+        catch (FleetFileMismatchException mismatch)
+        {
+            throw new InputException("The service has not been started with this fleet file. Restart `esos serve` with it, and then retry.", mismatch);
+        }
+
+        var ingestor = new Ingestor(store, TimeProvider.System);
         var intake = new Intake(catalog);
         long taken = 0, stored = 0, standing = 0;
         await foreach (List<RejectedEvent> page in RejectedStore.AllAsync(database, cancellation))

@@ -15,6 +15,11 @@ internal static class StoredData
 
     public static async Task<int> UseAsync(ParseResult parsed, Func<Database, Task<int>> work, CancellationToken cancellation)
     {
+        if (parsed.GetValue(Data) is not null && parsed.GetValue(ConnectionOptions.Database) is not null)
+        {
+            throw new InputException("Give --database or --data, not both.");
+        }
+
         string? connection = parsed.GetValue(Data) is null ? parsed.Text(ConnectionOptions.Database) : null;
         string? directory = connection is null ? parsed.Text(Data) ?? throw new InputException("Give --database, or --data for an embedded database.") : null;
         connection ??= EmbeddedPostgres.FindRunning(directory!);

@@ -1,0 +1,61 @@
+using System.Collections;
+using EsosStream.Monitoring;
+using EsosStream.Storage;
+using OpenTelemetry;
+using OpenTelemetry.Exporter;
+using OpenTelemetry.Logs;
+using OpenTelemetry.Metrics;
+using OpenTelemetry.Trace;
+
+namespace EsosStream.Telemetry;
+
+/// <summary>Sends metrics, traces and logs to a collector when <c>OTEL_EXPORTER_OTLP_ENDPOINT</c> is set.</summary>
+internal sealed class OtlpExport(MeterProvider metrics, TracerProvider traces, LoggerProvider logs) : IHostedLifecycleService
+{
+    private const string EndpointVariable = "OTEL_EXPORTER_OTLP_ENDPOINT";
+    private const string ProtocolVariable = "OTEL_EXPORTER_OTLP_PROTOCOL";
+    private const int LastSendMilliseconds = 1000;
+
+    public static bool IsOn => !string.IsNullOrWhiteSpace(Environment.GetEnvironmentVariable(EndpointVariable));
+
+    public static void Add(WebApplicationBuilder builder, OpenTelemetryBuilder telemetry)
+    {
+        // The SDK takes its variables from the host's configuration, which reads no others.
+        builder.Configuration.AddInMemoryCollection(
+            from DictionaryEntry variable in Environment.GetEnvironmentVariables()
+            where ((string)variable.Key).StartsWith("OTEL_", StringComparison.Ordinal)
+            select KeyValuePair.Create((string)variable.Key, (string?)variable.Value));
+        if (!IsOn)
+        {
+            return;
+        }
+
+        // Given what it cannot read, the SDK would fall back on its defaults and say nothing.
+        Uri endpoint = Uri.TryCreate(builder.Configuration[EndpointVariable], UriKind.Absolute, out Uri? url) && url.Scheme is "http" or "https" ? url
+            : throw new InputException($"{EndpointVariable} must be a URL such as http://collector:4317.");
+        OtlpExportProtocol protocol = builder.Configuration[ProtocolVariable] switch
+        {
+            null or "" or "grpc" => OtlpExportProtocol.Grpc,
+            "http/protobuf" => OtlpExportProtocol.HttpProtobuf,
+            _ => throw new InputException($"{ProtocolVariable} must be grpc or http/protobuf."),
+        };
+        telemetry.WithTracing(tracing => tracing.AddSource(Tracing.Source.Name)).UseOtlpExporter(protocol, endpoint);
+        builder.Services.AddHostedService<OtlpExport>();
+    }
+
+    // Left to their disposal, the three would wait for a silent collector for five seconds each, one after another.
+    public Task StoppedAsync(CancellationToken cancellationToken) => Task.WhenAll(
+        OnOwnThread(() => metrics.Shutdown(LastSendMilliseconds)), OnOwnThread(() => traces.Shutdown(LastSendMilliseconds)), OnOwnThread(() => logs.Shutdown(LastSendMilliseconds)));
+
+    public Task StartingAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+    public Task StartedAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+    public Task StoppingAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+    public Task StartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+    public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+    private static Task<bool> OnOwnThread(Func<bool> work) => Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+}
