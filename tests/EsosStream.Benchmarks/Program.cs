@@ -1,6 +1,11 @@
 // Each benchmark prints its figures beside a reference measured in the same run.
 Dictionary<string, Func<Task>> benchmarks = new()
 {
+    ["ingest"] = EsosStream.Benchmarks.Service.IngestBenchmark.RunAsync,
+    ["latency"] = EsosStream.Benchmarks.Service.LatencyBenchmark.RunAsync,
+    ["one-system"] = EsosStream.Benchmarks.Service.OneSystemBenchmark.RunAsync,
+    ["memory"] = EsosStream.Benchmarks.Service.MemoryBenchmark.RunAsync,
+    ["rejudge"] = EsosStream.Benchmarks.Service.RejudgeBenchmark.RunAsync,
     ["fit"] = EsosStream.Benchmarks.Files.FitBenchmark.RunAsync,
     ["forecast-speed"] = EsosStream.Benchmarks.Forecasts.ForecastSpeed.RunAsync,
     ["forecast-accuracy"] = EsosStream.Benchmarks.Forecasts.ForecastAccuracy.RunAsync,

@@ -11,6 +11,9 @@ public abstract class TestKafka : IAsyncDisposable
 {
     public abstract string BootstrapServers { get; }
 
+    /// <summary>The shortest session that the broker allows. On the embedded one, each rebalance takes about that long.</summary>
+    public virtual int ShortestSessionMs => 6000;
+
     public abstract Task CreateTopicAsync(string topic, int partitions);
 
     public abstract Task DeleteTopicAsync(string topic);
@@ -67,6 +70,8 @@ public abstract class TestKafka : IAsyncDisposable
     private sealed class InProcess(EmbeddedKafka broker) : TestKafka
     {
         public override string BootstrapServers => broker.BootstrapServers;
+
+        public override int ShortestSessionMs => 3000;
 
         public override Task CreateTopicAsync(string topic, int partitions) => Task.Run(() => broker.CreateTopic(topic, partitions));
 

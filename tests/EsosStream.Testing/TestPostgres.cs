@@ -1,3 +1,5 @@
+using System.Diagnostics;
+using DotNet.Testcontainers.Containers;
 using EsosStream.Embedded;
 using Npgsql;
 using Testcontainers.PostgreSql;
@@ -28,6 +30,9 @@ public abstract class TestPostgres : IAsyncDisposable
     /// <summary>Returns once the crashed server has recovered.</summary>
     public abstract Task RestartAsync();
 
+    /// <summary>Runs a script of client programs, such as pg_dump, of the server's own version, as its superuser.</summary>
+    public abstract Task ShellAsync(string script);
+
     public abstract ValueTask DisposeAsync();
 
     internal static async Task<TestPostgres> EmbeddedAsync() => new InProcess(await EmbeddedPostgres.StartAsync(null, CancellationToken.None));
@@ -44,6 +49,14 @@ public abstract class TestPostgres : IAsyncDisposable
         return new InContainer(container, container.GetConnectionString());
     }
 
+    private static void Check(long? exitCode, string error)
+    {
+        if (exitCode != 0)
+        {
+            throw new InvalidOperationException($"The script ended with {exitCode}: {error}");
+        }
+    }
+
     private sealed class InProcess(EmbeddedPostgres server) : TestPostgres
     {
         public override string ConnectionString => server.ConnectionString;
@@ -51,6 +64,15 @@ public abstract class TestPostgres : IAsyncDisposable
         public override Task CrashAsync() => server.CrashAsync();
 
         public override Task RestartAsync() => server.RestartAsync(CancellationToken.None);
+
+        public override async Task ShellAsync(string script)
+        {
+            NpgsqlConnectionStringBuilder address = new(ConnectionString);
+            ProcessStartInfo start = new("/bin/sh", ["-ec", script]) { Environment = { ["PGHOST"] = address.Host, ["PGUSER"] = address.Username } };
+            start.Environment["PATH"] = $"{(await PostgresPrograms.FindAsync(null, CancellationToken.None)).Folder}:{start.Environment["PATH"]}";
+            ProcessResult result = await ChildProcess.RunAsync(start);
+            Check(result.ExitCode, result.Error);
+        }
 
         public override ValueTask DisposeAsync() => server.DisposeAsync();
     }
@@ -67,6 +89,12 @@ public abstract class TestPostgres : IAsyncDisposable
         }
 
         public override Task RestartAsync() => container.StartAsync();
+
+        public override async Task ShellAsync(string script)
+        {
+            ExecResult result = await container.ExecAsync(["env", $"PGUSER={PostgreSqlBuilder.DefaultUsername}", "sh", "-ec", script]);
+            Check(result.ExitCode, result.Stderr);
+        }
 
         public override ValueTask DisposeAsync() => container.DisposeAsync();
     }

@@ -1,0 +1,85 @@
+using System.Diagnostics;
+using System.Text;
+using Confluent.Kafka;
+using EsosStream.Formats.Fleets;
+using EsosStream.Messaging.Kafka;
+using EsosStream.Testing;
+using Npgsql;
+
+namespace EsosStream.Benchmarks.Service;
+
+/// <summary>One real worker on a durable PostgreSQL and a broker of its own.</summary>
+internal sealed class Rig(TestPostgres postgres, TestKafka kafka, EsosProcess worker, NpgsqlConnection sql, TemporaryDirectory files) : IAsyncDisposable
+{
+    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(10);
+
+    private long sent;
+
+    public TestKafka Kafka => kafka;
+
+    public EsosProcess Worker => worker;
+
+    public NpgsqlConnection Sql => sql;
+
+    public string Database => postgres.ConnectionString;
+
+    public FleetCatalog Fleets => FleetFile.Load(files.PathOf("fleets.yaml"));
+
+    /// <param name="fleet">The settings of a fleet of the four components a to d, as YAML.</param>
+    public static async Task<Rig> StartAsync(string fleet, int partitions = 24)
+    {
+        TestPostgres postgres = await Servers.StartPostgresAsync();
+        TestKafka kafka = await Servers.StartKafkaAsync(partitions);
+        TemporaryDirectory files = new();
+        EsosProcess worker = await EsosProcess.StartAsync(
+            "serve", "--fleets", files.Write("fleets.yaml", $"fleets: [{{name: plant, components: [a, b, c, d], {fleet}}}]"),
+            "--database", postgres.ConnectionString, "--kafka", kafka.BootstrapServers, "--kafka-option", "session.timeout.ms=120000");
+        NpgsqlConnection sql = new($"{postgres.ConnectionString};Command Timeout=600;Pooling=false");
+        await sql.OpenAsync();
+        var rig = new Rig(postgres, kafka, worker, sql, files);
+        await rig.UntilAsync($"SELECT count(*) = {partitions} FROM positions");
+        return await rig.ScalarAsync<bool>("SELECT current_setting('fsync') = 'on' AND current_setting('synchronous_commit') = 'on'")
+            ? rig : throw new InvalidOperationException("The database is not durable.");
+    }
+
+    /// <summary>Events a second from Kafka to committed statistics. The worker is frozen while they are produced, since both share the cores.</summary>
+    public async Task<double> IngestAsync(IEnumerable<(string System, string Json)> events)
+    {
+        long before = sent;
+        await worker.SignalAsync("STOP");
+        await kafka.ProduceAsync(Topics.Events, events.Select(e =>
+        {
+            sent++;
+            return new Message<byte[]?, byte[]?> { Key = Encoding.UTF8.GetBytes($"plant/{e.System}"), Value = Encoding.UTF8.GetBytes(e.Json) };
+        }));
+        await ExecuteAsync("CHECKPOINT");
+        var watch = Stopwatch.StartNew();
+        await worker.SignalAsync("CONT");
+        await UntilAsync($"SELECT events >= {sent} FROM fleets");
+        return (sent - before) / watch.Elapsed.TotalSeconds;
+    }
+
+    /// <summary>Waits until all that was stored has been judged, published and analysed.</summary>
+    public Task SettleAsync() => UntilAsync(
+        "SELECT NOT EXISTS (SELECT FROM changes) AND NOT EXISTS (SELECT FROM outbox) AND EXISTS (SELECT FROM analyses a, fleets f WHERE a.revision = f.revision)");
+
+    public Task UntilAsync(string condition) => Wait.UntilAsync(
+        async () => worker.HasExited ? throw new InvalidOperationException(worker.Log) : await ScalarAsync<bool>(condition), condition, Patience);
+
+    public async Task<T> ScalarAsync<T>(string query)
+    {
+        await using NpgsqlCommand command = new(query, sql);
+        return (T)(await command.ExecuteScalarAsync())!;
+    }
+
+    public Task ExecuteAsync(string statement) => ScalarAsync<object?>(statement);
+
+    public async ValueTask DisposeAsync()
+    {
+        await sql.DisposeAsync();
+        await worker.DisposeAsync();
+        await kafka.DisposeAsync();
+        await postgres.DisposeAsync();
+        files.Dispose();
+    }
+}

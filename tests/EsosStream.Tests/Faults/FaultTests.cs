@@ -1,0 +1,191 @@
+using System.Globalization;
+using System.Text.Json;
+using EsosStream.Formats.Fleets;
+using EsosStream.Messaging.Kafka;
+using EsosStream.Monitoring.Alerts;
+using EsosStream.Testing;
+
+namespace EsosStream.Tests.Faults;
+
+/// <summary>Real workers under seeded faults. <c>FAULTS=120 FAULT_SEED=2</c> gives a long run.</summary>
+public sealed class FaultTests(ITestOutputHelper output)
+{
+    private const double Warning = 0.05;
+
+    private const string Fleets = """
+        fleets:
+          - name: tanks
+            components: [a, b, c, d]
+            failsAt: 3
+            clock: event
+            alerts: {settle: 0, horizon: 48}
+            multipliers: {a: [0.004, 0.008, 0.02], b: [0.004, 0.008, 0.02], c: [0.006, 0.01, 0.02], d: [0.003, 0.006, 0.01]}
+          - name: fans
+            components: [x, y, z]
+            clock: event
+            baseline: {family: weibull, shape: 1.5, scale: 200}
+            alerts: {settle: 0, horizon: 48}
+        """;
+
+    private readonly int seed = Setting("FAULT_SEED", 1);
+    private readonly List<EsosProcess> workers = [];
+
+    private enum Fault
+    {
+        Kill,
+        Join,
+        Leave,
+        DatabaseOutage,
+        RebalanceInOutage,
+        BrokersDown,
+    }
+
+    [Fact]
+    public async Task After_any_faults_the_statistics_equal_fit_and_the_alerts_end_in_the_right_state()
+    {
+        var random = new Random(seed);
+        await using Cluster cluster = await Cluster.StartAsync(partitions: 24);
+        using TopicReader alerts = cluster.Kafka.Read(Topics.Alerts);
+        using var feed = new Feed(cluster.Kafka.BootstrapServers, FleetFile.Parse(Fleets, "fleets.yaml"), seed);
+        using var enough = new CancellationTokenSource();
+        workers.Add(await cluster.StartWorkerAsync(Fleets));
+
+        // The embedded broker keeps little, so the alerts are read as they come.
+        var feeding = Task.Run(() => feed.RunAsync(() => _ = alerts.Messages, enough.Token));
+        Fault[] faults = [.. Enumerable.Repeat(Enum.GetValues<Fault>(), 1000).SelectMany(round => round.OrderBy(_ => random.Next())).Take(Setting("FAULTS", 6))];
+        try
+        {
+            foreach (Fault fault in faults)
+            {
+                await ProgressAsync();
+
+                // Not a wait for anything: it draws the moment of the fault.
+                await Task.Delay(random.Next(300));
+                await InflictAsync(cluster, fault, random);
+            }
+        }
+        finally
+        {
+            await enough.CancelAsync();
+        }
+
+        await feeding;
+        await workers[0].CaughtUpAsync(feed.Distinct, feed.Junk);
+        string log = cluster.Files.Write("events.jsonl", feed.Sent.ToString()), fleets = cluster.Files.Write("fleets.yaml", Fleets);
+        foreach (string fleet in (string[])["tanks", "fans"])
+        {
+            ProcessResult fit = await EsosProcess.RunAsync("fit", log, "--fleets", fleets, "--fleet", fleet, "--replicates", "100", "--format", "json");
+            JsonElement expected = JsonElement.Parse(fit.Output);
+            AssertSameTallies(expected, await workers[0].GetAsync($"fleets/{fleet}/estimates"));
+            await Wait.ForAsync(() => Task.FromResult(WrongAlerts(expected, alerts.Messages)), wrong => wrong.Length == 0, $"the alerts of {fleet} to end in the right state");
+        }
+
+        int published = await AssertEveryAlertArrivedAsync(alerts);
+        Assert.Equal(0, (await EsosProcess.RunAsync("verify", "--fleets", fleets, "--database", cluster.Database)).ExitCode);
+        output.WriteLine(
+            $"Seed {seed}: {faults.Length} faults ({string.Join(", ", faults.CountBy(fault => fault).Select(kind => $"{kind.Value} {kind.Key}"))}), "
+            + $"{feed.Distinct} events, {feed.Junk} rejected, {published} alerts, {alerts.Messages.Count - published} redelivered.");
+    }
+
+    private static int Setting(string variable, int otherwise) =>
+        Environment.GetEnvironmentVariable(variable) is { } text ? int.Parse(text, CultureInfo.InvariantCulture) : otherwise;
+
+    private static void AssertSameTallies(JsonElement expected, JsonElement actual)
+    {
+        Assert.Equal(expected.GetProperty("asOf").GetString(), actual.GetProperty("asOf").GetString());
+        Assert.All(expected.GetProperty("estimates").EnumerateArray().Zip(actual.GetProperty("estimates").EnumerateArray()), cell =>
+        {
+            double exposure = cell.First.GetProperty("exposure").GetDouble();
+            Assert.Equal(cell.First.GetProperty("failures").GetInt64(), cell.Second.GetProperty("failures").GetInt64());
+            Assert.Equal(exposure, cell.Second.GetProperty("exposure").GetDouble(), 1e-9 * exposure);
+        });
+    }
+
+    // What a consumer of the topic is left believing, against the states that fit gives. Both fleets are down at three.
+    private static string WrongAlerts(JsonElement fit, IReadOnlyList<TopicMessage> messages)
+    {
+        Dictionary<(string?, AlertName), bool> firing = [];
+        foreach (Alert alert in messages.Select(message => Alert.Parse(message.Text)).Where(alert => alert.Fleet == fit.GetProperty("fleet").GetString()))
+        {
+            firing[(alert.System, alert.Name)] = alert.Status == AlertStatus.Firing;
+        }
+
+        return string.Join(", ", fit.GetProperty("systems").EnumerateArray().SelectMany(system =>
+        {
+            (string? name, int outCount) = (system.GetProperty("system").GetString(), system.GetProperty("out").GetArrayLength());
+            double risk = outCount >= 3 ? 0 : system.GetProperty("risk").GetProperty("probability").GetDouble();
+            (AlertName Name, bool? Fires)[] wanted =
+                [(AlertName.SystemDown, outCount >= 3), (AlertName.RedundancyLost, outCount == 2), (AlertName.SystemAtRisk, risk >= Warning ? true : risk < 0.8 * Warning ? false : null)];
+            return wanted.Where(alert => alert.Fires == !firing.GetValueOrDefault((name, alert.Name))).Select(alert => $"{name} {alert.Name} should be {alert.Fires}");
+        }));
+    }
+
+    private async Task<int> AssertEveryAlertArrivedAsync(TopicReader alerts)
+    {
+        HashSet<string> raised = [];
+        for (string? cursor = ""; cursor is not null;)
+        {
+            JsonElement page = await workers[0].GetAsync($"alerts?history=true&limit=1000&cursor={cursor}");
+            raised.UnionWith(page.GetProperty("items").EnumerateArray().Select(alert => alert.GetProperty("id").GetString()!));
+            cursor = page.GetProperty("next").GetString();
+        }
+
+        Assert.NotEmpty(raised);
+        await Wait.UntilAsync(() => raised.IsSubsetOf(alerts.Messages.Select(message => Alert.Parse(message.Text).Id)), "every alert to be on the topic");
+        ILookup<string, string> byId = alerts.Messages.ToLookup(message => Alert.Parse(message.Text).Id, message => message.Text);
+        Assert.All(byId, copies => Assert.Single(copies.Distinct()));
+        return byId.Count;
+    }
+
+    // The service must recover by itself from one fault before it meets the next.
+    private async Task ProgressAsync()
+    {
+        async Task<long?> StoredAsync() => (await workers[0].GetAsync("status")).GetProperty("events").GetProperty("stored").Deserialize<long?>();
+
+        long? before = await Wait.ForAsync(StoredAsync, stored => stored is not null, "the database");
+        await Wait.ForAsync(StoredAsync, stored => stored > before + 50, "ingest to go on");
+    }
+
+    private async Task InflictAsync(Cluster cluster, Fault fault, Random random)
+    {
+        EsosProcess victim = workers[random.Next(workers.Count)];
+        switch (fault)
+        {
+            case Fault.Join when workers.Count < 3:
+                workers.Add(await cluster.StartWorkerAsync(Fleets));
+                break;
+            case Fault.Kill:
+                workers.Remove(victim);
+                await victim.KillAsync();
+                break;
+            case Fault.Leave or Fault.Join:
+                workers.Remove(victim);
+                Assert.Equal(0, await victim.TerminateAsync());
+                workers.AddRange(fault == Fault.Join ? [await cluster.StartWorkerAsync(Fleets)] : []);
+                break;
+            case Fault.BrokersDown:
+                await cluster.Kafka.SetDownAsync();
+                await victim.ReadinessAsync("Kafka");
+                await cluster.Kafka.SetUpAsync();
+                break;
+            default:
+                workers.AddRange(fault == Fault.RebalanceInOutage && workers.Count == 1 ? [await cluster.StartWorkerAsync(Fleets)] : []);
+                await cluster.Postgres.CrashAsync();
+
+                // The length of the outage is the fault. By its end each worker holds events that it could not store.
+                await Task.Delay(1.2 * cluster.MaxPollInterval);
+                if (fault == Fault.RebalanceInOutage)
+                {
+                    workers.Remove(victim);
+                    await victim.KillAsync();
+                    await Task.Delay(2 * cluster.MaxPollInterval);
+                }
+
+                await cluster.Postgres.RestartAsync();
+                break;
+        }
+
+        workers.AddRange(workers.Count == 0 ? [await cluster.StartWorkerAsync(Fleets)] : []);
+        Assert.All(workers, worker => Assert.False(worker.HasExited, worker.Log));
+    }
+}
