@@ -21,9 +21,10 @@ public sealed class Database(string connection) : IAsyncDisposable
     public static bool IsAway(Exception error) =>
         error is NpgsqlException or TimeoutException or SocketException || (error.InnerException is { } inner && IsAway(inner));
 
-    /// <summary>Whether the server is there, but has no such user or database, or denies them.</summary>
+    /// <summary>Whether the server is there, but has no such user or database, denies them, or wants other credentials or encryption.</summary>
     public static bool IsRefusal(Exception error) =>
         error is PostgresException { SqlState: ['2', '8', ..] or PostgresErrorCodes.InvalidCatalogName or PostgresErrorCodes.InsufficientPrivilege or PostgresErrorCodes.DuplicateTable }
+        || error is NpgsqlException { IsTransient: false, InnerException: null } and not PostgresException
         || (error.InnerException is { } inner && IsRefusal(inner));
 
     /// <summary>The cause in one line. Npgsql keeps passwords and values out of its messages.</summary>

@@ -19,13 +19,14 @@ public sealed class EventConsumer
     private static readonly TimeSpan Linger = TimeSpan.FromMilliseconds(15);
 
     /// <summary>How often the stored positions of idle partitions are checked.</summary>
-    private static readonly TimeSpan CheckEvery = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan CheckEvery = TimeSpan.FromSeconds(2);
 
     /// <summary>Leaving the group can hang while the brokers are away.</summary>
     private static readonly TimeSpan LongestGoodbye = TimeSpan.FromSeconds(2);
 
     private readonly IConsumer<Ignore, byte[]?> consumer;
     private readonly PartitionCursors cursors;
+    private readonly string group;
     private readonly Intake intake;
     private readonly Ingestor ingestor;
     private readonly Troubles troubles;
@@ -40,7 +41,7 @@ public sealed class EventConsumer
 
     public EventConsumer(KafkaSettings settings, FleetCatalog catalog, Ingestor ingestor, Troubles troubles, ILogger<EventConsumer> logger)
     {
-        (this.ingestor, this.troubles) = (ingestor, troubles);
+        (this.ingestor, this.troubles, group) = (ingestor, troubles, settings.Group);
         (cursors, intake, writer) = (new(settings, logger), new(catalog), new("Ingest", troubles, blocks: true));
         consumer = KafkaSettings.Build(new ConsumerBuilder<Ignore, byte[]?>(settings.Consumer())
             .SetLogHandler((_, message) => KafkaLog.Write(logger, message))
@@ -123,6 +124,11 @@ public sealed class EventConsumer
                 now = now == default ? DateTimeOffset.UtcNow : now;
                 var context = new MessageContext(now) { Topic = result.Topic, Headers = message.Headers is { Count: > 0 } headers ? [.. headers.Select(Text)] : null };
                 intake.Read(message.Value, context, batch, result, origin => $"{origin.Topic}[{origin.Partition.Value}] offset {origin.Offset.Value}");
+                if (!batch.Marks.ContainsKey(result.Topic))
+                {
+                    batch.Marks[result.Topic] = TopicAudit.MarkOf(group, result);
+                }
+
                 batchBytes += message.Value?.Length ?? 0;
                 batch.SentAt ??= message.Timestamp.Type == TimestampType.NotAvailable ? null : Timestamp.UnixTimestampMsToDateTime(
                     Math.Clamp(message.Timestamp.UnixTimestampMs, 0, now.ToUnixTimeMilliseconds()));

@@ -67,6 +67,15 @@ public sealed class KafkaSettings
         TopicMetadataRefreshIntervalMs = 5000,
     });
 
+    /// <summary>For fetching single messages, outside the group.</summary>
+    internal Dictionary<string, string> Reader() => new(Consumer().Where(option => option.Key != "group.instance.id"))
+    {
+        ["enable.auto.commit"] = "false",
+        ["queued.min.messages"] = "1",
+        ["fetch.queue.backoff.ms"] = "1000",
+        ["max.partition.fetch.bytes"] = "1000",
+    };
+
     /// <summary>Builds a client, and explains settings that librdkafka refuses.</summary>
     public static T Build<T>(Func<T> build)
     {

@@ -32,6 +32,19 @@ public sealed class FleetJudge(FleetStore store, LiveModel live, Func<Cancellati
     /// <summary>One bounded turn.</summary>
     public async Task<Judgement> JudgeAsync(CancellationToken cancellation)
     {
+        try
+        {
+            return await TakeTurnAsync(cancellation);
+        }
+        catch
+        {
+            sweeps.Forget();
+            throw;
+        }
+    }
+
+    private async Task<Judgement> TakeTurnAsync(CancellationToken cancellation)
+    {
         await using Transaction transaction = await store.Database.WriteAsync(cancellation);
         await transaction.LockAsync(Guard.Judge, Fleet.Name);
         StoredFleet stored = await store.ReadAsync(transaction, Fleet);

@@ -14,6 +14,9 @@ internal sealed class Sweeps(TimeProvider clock)
 
     private (long Revision, DateTimeOffset Start, DateTimeOffset? End)? last;
 
+    /// <summary>After a turn that may not have committed, the sweep that it queued is still owed.</summary>
+    public void Forget() => last = null;
+
     /// <param name="judged">The states being judged in this turn.</param>
     /// <param name="kind">What to queue systems as; null to queue none yet.</param>
     /// <returns>Whether any were queued.</returns>

@@ -24,6 +24,9 @@ public sealed class IngestBatch
     /// <summary>The stretches of Kafka partitions that the batch covers.</summary>
     public List<PartitionStretch> Stretches { get; } = [];
 
+    /// <summary>By topic.</summary>
+    public Dictionary<string, TopicMark> Marks { get; } = [];
+
     /// <summary>In the order in which they are locked.</summary>
     internal IEnumerable<FleetLog> Fleets => fleets.Values;
 

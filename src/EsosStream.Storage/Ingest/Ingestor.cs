@@ -70,6 +70,7 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
 
         int rejected = await RejectedStore.AddAsync(transaction, batch.Rejected);
         List<PartitionGap> gaps = await Positions.AdvanceAsync(transaction, batch.Stretches);
+        await Positions.MarkAsync(transaction, batch.Marks.Values);
         await transaction.CommitAsync();
 
         parts.ForEach(part => part.Remember(cache));

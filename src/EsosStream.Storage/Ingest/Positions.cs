@@ -11,6 +11,9 @@ public sealed record PartitionStretch(string Group, string Topic, int Partition,
 /// <param name="Stored">Null if nothing of the partition is stored.</param>
 public sealed record PartitionGap(string Topic, int Partition, long? Stored);
 
+/// <summary>One message that was read from a topic, by which the topic can be told from a later one of the same name.</summary>
+public sealed record TopicMark(string ConsumerGroup, string Topic, int Partition, long Offset, long Hash);
+
 /// <summary>
 /// How far each partition is stored, kept in the transaction of its events. Kafka's committed offsets can be ahead of
 /// this only when the database has gone back in time: after a restore, or a failover to a replica that was behind.
@@ -30,7 +33,45 @@ public static class Positions
     {
         await using Transaction transaction = await database.WriteAsync(cancellation);
         await transaction.Db.Positions.Where(row => row.ConsumerGroup == group).ExecuteDeleteAsync(cancellation);
+        await transaction.Db.Marks.Where(mark => mark.ConsumerGroup == group).ExecuteDeleteAsync(cancellation);
         await transaction.CommitAsync();
+    }
+
+    public static async Task<IReadOnlyList<TopicMark>> MarksAsync(Database database, string group, CancellationToken cancellation)
+    {
+        await using Transaction snapshot = await database.SnapshotAsync(cancellation);
+        return await snapshot.Db.Marks.Where(mark => mark.ConsumerGroup == group).ToListAsync(cancellation);
+    }
+
+    /// <summary>False if another worker has done so already.</summary>
+    /// <param name="rewind">Whether the topic is to be read again from its start.</param>
+    public static async Task<bool> DropMarkAsync(Database database, TopicMark mark, bool rewind, CancellationToken cancellation)
+    {
+        await using Transaction transaction = await database.WriteAsync(cancellation);
+        if (rewind)
+        {
+            await transaction.ExecuteAsync("LOCK TABLE positions IN EXCLUSIVE MODE");
+            await transaction.ExecuteAsync("UPDATE positions SET next_offset = 0 WHERE consumer_group = $1 AND topic = $2", mark.ConsumerGroup, mark.Topic);
+        }
+
+        if (await transaction.ExecuteAsync("DELETE FROM marks WHERE consumer_group = $1 AND topic = $2 AND hash = $3", mark.ConsumerGroup, mark.Topic, mark.Hash) == 0)
+        {
+            return false;
+        }
+
+        await transaction.CommitAsync();
+        return true;
+    }
+
+    /// <summary>A topic keeps the mark that it has.</summary>
+    internal static async Task MarkAsync(Transaction transaction, IEnumerable<TopicMark> marks)
+    {
+        foreach (TopicMark mark in marks.OrderBy(mark => mark.Topic, StringComparer.Ordinal))
+        {
+            await transaction.ExecuteAsync(
+                """INSERT INTO marks (consumer_group, topic, partition, "offset", hash) VALUES ($1, $2, $3, $4, $5) ON CONFLICT DO NOTHING""",
+                mark.ConsumerGroup, mark.Topic, mark.Partition, mark.Offset, mark.Hash);
+        }
     }
 
     internal static async Task<List<PartitionGap>> AdvanceAsync(Transaction transaction, List<PartitionStretch> stretches)

@@ -1,3 +1,4 @@
+using EsosStream.Storage.Ingest;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Design;
 using Npgsql;
@@ -36,6 +37,8 @@ internal sealed class EsosDb(DbContextOptions<EsosDb> options) : DbContext(optio
     public DbSet<RejectedRow> Rejected => Set<RejectedRow>();
 
     public DbSet<PositionRow> Positions => Set<PositionRow>();
+
+    public DbSet<TopicMark> Marks => Set<TopicMark>();
 
     public DbSet<CounterRow> Counters => Set<CounterRow>();
 
@@ -77,6 +80,7 @@ internal sealed class EsosDb(DbContextOptions<EsosDb> options) : DbContext(optio
         modelBuilder.Entity<RejectedRow>().HasIndex(row => row.Hash).IsUnique();
         modelBuilder.Entity<RejectedRow>().HasIndex(row => row.Id, "unpublished").HasDatabaseName("ix_rejected_unpublished").HasFilter("NOT published");
         modelBuilder.Entity<PositionRow>().HasKey(row => new { row.ConsumerGroup, row.Topic, row.Partition });
+        modelBuilder.Entity<TopicMark>().HasKey(mark => new { mark.ConsumerGroup, mark.Topic });
         modelBuilder.Entity<CounterRow>().HasKey(row => row.Name);
         modelBuilder.Entity<AnalysisRow>().HasKey(row => row.FleetId);
         modelBuilder.Entity<AnalysisRow>().Property(row => row.FleetId).ValueGeneratedNever();

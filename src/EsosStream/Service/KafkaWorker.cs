@@ -31,7 +31,13 @@ internal sealed class KafkaWorker(
                 publisher.Wake();
             }
         };
-        return [WatchAsync(stop), OnceSetUp(() => ConsumeAsync(stop), stop), OnceSetUp(() => publisher.RepeatAsync(PublishRejectedAsync, stop), stop)];
+        return
+        [
+            WatchAsync(stop),
+            OnceSetUp(() => ConsumeAsync(stop), stop),
+            OnceSetUp(() => AuditAsync(stop), stop),
+            OnceSetUp(() => publisher.RepeatAsync(PublishRejectedAsync, stop), stop),
+        ];
     }
 
     private async Task WatchAsync(CancellationToken stop)
@@ -41,6 +47,18 @@ internal sealed class KafkaWorker(
             troubles.Report(Troubles.Kafka, await watch.LookAsync(stop));
             looked.TrySetResult();
         }
+    }
+
+    private async Task AuditAsync(CancellationToken stop)
+    {
+        using var audit = new TopicAudit(settings.Kafka!, logger);
+        await new Routine("Checking the topics", troubles).RepeatAsync(
+            async token =>
+            {
+                await audit.CheckAsync(database, Topics.Consumed(settings.Catalog), token);
+                return 5 * Beat;
+            },
+            stop);
     }
 
     private async Task ConsumeAsync(CancellationToken stop)

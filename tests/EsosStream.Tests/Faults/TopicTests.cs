@@ -79,6 +79,7 @@ public sealed class TopicTests
 
         EsosProcess later = await cluster.StartWorkerAsync(Cluster.Tanks.Replace("c]", "c, d]", StringComparison.Ordinal));
         await later.WaitForLogAsync("Rebuilding tanks .*: 21 of 21 events");
+        await later.ReadinessAsync("ready");
         for (int partition = 0; partition < 4; partition++)
         {
             byte[] value = Encoding.UTF8.GetBytes($$"""{"system":"s{{partition}}","component":"d","time":"2026-03-01T00:00:00Z"}""");

@@ -22,6 +22,34 @@ namespace EsosStream.Storage.Schema.Migrations
 
             NpgsqlModelBuilderExtensions.UseIdentityByDefaultColumns(modelBuilder);
 
+            modelBuilder.Entity("EsosStream.Storage.Ingest.TopicMark", b =>
+                {
+                    b.Property<string>("ConsumerGroup")
+                        .HasColumnType("text")
+                        .HasColumnName("consumer_group");
+
+                    b.Property<string>("Topic")
+                        .HasColumnType("text")
+                        .HasColumnName("topic");
+
+                    b.Property<long>("Hash")
+                        .HasColumnType("bigint")
+                        .HasColumnName("hash");
+
+                    b.Property<long>("Offset")
+                        .HasColumnType("bigint")
+                        .HasColumnName("offset");
+
+                    b.Property<int>("Partition")
+                        .HasColumnType("integer")
+                        .HasColumnName("partition");
+
+                    b.HasKey("ConsumerGroup", "Topic")
+                        .HasName("pk_marks");
+
+                    b.ToTable("marks", (string)null);
+                });
+
             modelBuilder.Entity("EsosStream.Storage.Schema.AlertRow", b =>
                 {
                     b.Property<long>("SystemId")

@@ -12,7 +12,7 @@ using Npgsql.EntityFrameworkCore.PostgreSQL.Metadata;
 namespace EsosStream.Storage.Schema.Migrations
 {
     [DbContext(typeof(EsosDb))]
-    [Migration("20261221121056_Initial")]
+    [Migration("20261221124322_Initial")]
     partial class Initial
     {
         /// <inheritdoc />
@@ -24,6 +24,34 @@ namespace EsosStream.Storage.Schema.Migrations
                 .HasAnnotation("Relational:MaxIdentifierLength", 63);
 
             NpgsqlModelBuilderExtensions.UseIdentityByDefaultColumns(modelBuilder);
+
+            modelBuilder.Entity("EsosStream.Storage.Ingest.TopicMark", b =>
+                {
+                    b.Property<string>("ConsumerGroup")
+                        .HasColumnType("text")
+                        .HasColumnName("consumer_group");
+
+                    b.Property<string>("Topic")
+                        .HasColumnType("text")
+                        .HasColumnName("topic");
+
+                    b.Property<long>("Hash")
+                        .HasColumnType("bigint")
+                        .HasColumnName("hash");
+
+                    b.Property<long>("Offset")
+                        .HasColumnType("bigint")
+                        .HasColumnName("offset");
+
+                    b.Property<int>("Partition")
+                        .HasColumnType("integer")
+                        .HasColumnName("partition");
+
+                    b.HasKey("ConsumerGroup", "Topic")
+                        .HasName("pk_marks");
+
+                    b.ToTable("marks", (string)null);
+                });
 
             modelBuilder.Entity("EsosStream.Storage.Schema.AlertRow", b =>
                 {
