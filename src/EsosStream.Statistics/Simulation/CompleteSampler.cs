@@ -128,6 +128,7 @@ internal sealed class CompleteSampler : Sampler
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void SettleLevel(Span<Race> block, int level)
     {
+        bool goesOn = level + 1 < levels;
         for (int cell = level, first = 0; cell < hazards.Length; cell += levels, first += BlockSystems)
         {
             Span<Vector<float>> present = isIn.Slice(first, block.Length);
@@ -140,7 +141,10 @@ internal sealed class CompleteSampler : Sampler
                 Vector<int> fails = Vector.GreaterThanOrEqual(race.Pick, from) & Vector.LessThan(race.Pick, to);
                 exposure += race.Duration & here;
                 failures -= fails;
-                race.Hazard += next & (present[system] = here ^ Vector.AsVectorSingle(fails));
+                if (goesOn)
+                {
+                    race.Hazard += next & (present[system] = here ^ Vector.AsVectorSingle(fails));
+                }
             }
 
             Add(cell, failures, exposure);
