@@ -155,11 +155,12 @@ internal sealed class DesignSurvey(FieldMap fields, InputSettings settings) : IR
             return;
         }
 
+        string name = (component.Contains('.') ? Numbers.WholeCode(component) : null) ?? component.ToString();
         if (Names.Fault(component) is { } fault)
         {
             Refuse(component.IsEmpty ? "the component is missing; if it has another name here, give --field component=NAME" : $"the name {Names.Quote(component)} {fault}", column);
         }
-        else if (design.Spellings.Add(component) && design.Components.TryAdd(Names.Loose(component), component.ToString()) && design.Components.Count > Fleet.MaxComponents)
+        else if (design.Spellings.Add(component) && design.Components.TryAdd(Names.Loose(name), name) && design.Components.Count > Fleet.MaxComponents)
         {
             throw new InputException(
                 $"{Source!.Place}, {Source.Part} {Names.Quote(column)}: a fleet has at most {Fleet.MaxComponents} components. Each must be a position in a system, such as pump-1, and not a serial number.");

@@ -15,7 +15,7 @@ internal class Conventions
     /// <summary>The order of a date such as 01/02/2024, or null if nothing settles it.</summary>
     public virtual DateOrder? OrderOf(in WrittenTime date) => date.OwnOrder ?? date.UsualOrder;
 
-    /// <summary>A date can only be in the other order than the stated one, which puts the dates around it in doubt too.</summary>
+    /// <summary>A date looks to be in the other order than the stated one, which puts the dates around it in doubt too.</summary>
     public virtual void Contradict()
     {
     }

@@ -22,9 +22,7 @@ internal sealed class NameTable<T>
             return true;
         }
 
-        // A data frame writes the code 2 as 2.0 once its column has a gap.
         return name.Length <= 2 * Limits.NameLength
-            && (loose.TryGetValue(Names.Loose(name), out value!)
-                || (Numbers.TryPlain(name, out double number) && number is >= 0 and < 1e9 && double.IsInteger(number) && exact.TryGetValue($"{(int)number}", out value!)));
+            && (loose.TryGetValue(Names.Loose(name), out value!) || (Numbers.WholeCode(name) is { } code && exact.TryGetValue(code, out value!)));
     }
 }

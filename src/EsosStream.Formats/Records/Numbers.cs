@@ -54,6 +54,10 @@ internal static partial class Numbers
     public static bool TryPlain(ReadOnlySpan<char> text, out double value) =>
         double.TryParse(text, Style, CultureInfo.InvariantCulture, out value) && double.IsFinite(value);
 
+    /// <summary>The code 2 as itself, however it is written: a data frame makes it 2.0 once its column has a gap. Null for any other text.</summary>
+    public static string? WholeCode(ReadOnlySpan<char> text) =>
+        TryPlain(text, out double number) && number is >= 0 and < 1e9 && double.IsInteger(number) ? $"{(int)number}" : null;
+
     private static bool IsAmbiguous(ReadOnlySpan<char> text) =>
         text.Length is >= 5 and <= 7 && text[^4] is '.' or ',' && text[0] != '0'
         && !text[..^4].ContainsAnyExceptInRange('0', '9') && !text[^3..].ContainsAnyExceptInRange('0', '9');

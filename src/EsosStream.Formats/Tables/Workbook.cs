@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text;
 using EsosStream.Formats.Files;
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
@@ -16,10 +17,13 @@ internal sealed class Workbook : IDisposable
     public Workbook(InputFile file)
     {
         this.file = file;
+
+        // The library asks for this code page as soon as it is configured, so it must be registered before that.
+        Encoding western = TextEncodings.Western;
         stream = file.Open();
         try
         {
-            reader = Guard(() => ExcelReaderFactory.CreateReader(stream, new() { FallbackEncoding = TextEncodings.Western }));
+            reader = Guard(() => ExcelReaderFactory.CreateReader(stream, new() { FallbackEncoding = western }));
         }
         catch (InputException)
         {
@@ -85,7 +89,8 @@ internal sealed class Workbook : IDisposable
         {
             (kinds[column], cells[column]) = reader.GetValue(column) switch
             {
-                null => (CellKind.Text, ""),
+                // A broken formula is no empty cell: that would leave an outage open, or a component unfailed. #N/A is how a lookup says "none".
+                null => (CellKind.Text, reader.GetCellError(column) is { } error and not CellError.NA ? $"#{error}!" : ""),
                 DateTime { Year: < 1900 } or DateTime { Year: 1904, DayOfYear: 1 } => (CellKind.Date, reader.GetDateTime(column).ToString("HH:mm:ss.FFF", CultureInfo.InvariantCulture)),
                 DateTime date => (CellKind.Date, date.ToString(date.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss.FFF", CultureInfo.InvariantCulture)),
 

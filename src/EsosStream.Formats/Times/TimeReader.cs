@@ -140,10 +140,10 @@ internal sealed class TimeReader(string zone = "UTC", string? timeFormat = null,
                 return $"is ambiguous: it could be day-first or month-first; set {Setting} to day-first, month-first or a pattern such as d/M/yyyy H:mm";
             }
 
-            if (written.OwnOrder is { } own && own != order && Format.Order is not null)
+            if ((written.OwnOrder ?? (Format.HasPattern ? written.UsualOrder : null)) is { } own && own != order && Format.Order is not null)
             {
                 conventions.Contradict();
-                return $"can only be {(own == DateOrder.DayFirst ? "day" : "month")}-first, against the time format {Names.Quote(Format.Text)}; correct {Setting}";
+                return $"looks {(own == DateOrder.DayFirst ? "day" : "month")}-first, against the time format {Names.Quote(Format.Text)}; correct {Setting}";
             }
 
             if (Format.Order is null && written.ShortYear && conventions.DoubtAboutYear(written, order.Value) is { } doubt)

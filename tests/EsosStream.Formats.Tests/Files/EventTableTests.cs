@@ -129,7 +129,7 @@ public class EventTableTests
 
     [Fact]
     public void A_date_that_contradicts_the_stated_order_stops_the_file_since_the_others_would_be_misread() => Assert.Contains(
-        "line 3, column 'time': '13/02/2026' can only be day-first",
+        "line 3, column 'time': '13/02/2026' looks day-first",
         Assert.Throws<InputException>(() => File(Header + "x,a,01/02/2026\ny,a,13/02/2026", Pumps("input: {timeFormat: M/d/yyyy}"))).Message,
         StringComparison.Ordinal);
 

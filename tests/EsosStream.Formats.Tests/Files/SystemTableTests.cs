@@ -55,7 +55,7 @@ public class SystemTableTests
     [InlineData("system,component,time\nx,p10,1\nx,p2,2\ny,P2,1\ny,p1,3", "log: p1 p2 p10, down at 2")]
     [InlineData("system,component,time\nx,a,1\nx,b,2\ny,c,1", "log: a b c, down at 3")]
     [InlineData("system,component,time,until\nx,a,1,2\nx,b,3,4\ny,c,1,2\ny,a,3,4", "log: a b c, down at 3")]
-    [InlineData("x1,c1,x2,c2\n1,1,2,3\n1,2,,", "log: 1 2 3, down at 2")]
+    [InlineData("x1,c1,x2,c2\n1,1,2,3.0\n1,2,,\n1,3,2,1.0", "log: 1 2 3, down at 2")]
     [InlineData("Life test\nRig\tLeft\tRight\tSpare\n1\t5\t7\t\n2\t6\t4\t\n3\t1\t\t", "log: Left Right Spare, down at 3")]
     [InlineData("""{"fleet":"fans","system":"x","component":"a","time":1}""", "fans: a, down at 1")]
     public void Without_a_fleet_file_the_design_is_inferred_and_stated(string text, string expected)

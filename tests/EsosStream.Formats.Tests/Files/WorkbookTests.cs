@@ -25,6 +25,12 @@ public class WorkbookTests
         Assert.Equal(["x failed a 2026-03-01T08:15:00"], File(Workbook(("S", "system|component|date|time\nx|a|1:46082|3:0.34375", "")), Pumps()).Clean);
 
     [Fact]
+    public void A_broken_formula_is_not_read_as_an_empty_cell() => Assert.Contains(
+        "column 'until': '#REF!' is not a time",
+        Assert.Single(File(Workbook(("S", "system|component|time|until\nx|a|1:46082|#REF!", "")), Pumps()).Report.Rejections),
+        StringComparison.Ordinal);
+
+    [Fact]
     public void Several_sheets_of_events_must_be_chosen_from()
     {
         byte[] content = Workbook(("2025", "system|component|time\nx|a|0:1.234", ""), ("2026", "system|component|time\ny|d|0:2", ""));
@@ -35,10 +41,11 @@ public class WorkbookTests
         Assert.Contains("sheet '2026', row 2, column 'component'", Assert.Single(loaded.Report.Rejections), StringComparison.Ordinal);
     }
 
-    /// <summary>In the rows, STYLE:VALUE is a number and anything else is text.</summary>
+    /// <summary>In the rows, STYLE:VALUE is a number, #NAME an error, and anything else is text.</summary>
     private static byte[] Workbook(params (string Name, string Rows, string After)[] sheets)
     {
         static string Cell(string text, string at) => text.Length == 0 ? ""
+            : text[0] == '#' ? $"""<c r="{at}" t="e"><v>{text}</v></c>"""
             : text is [var style, ':', ..] ? $"""<c r="{at}" s="{style}"><v>{text[2..]}</v></c>""" : $"""<c r="{at}" t="inlineStr"><is><t>{text}</t></is></c>""";
         static string Row(string cells, int index) =>
             $"""<row r="{index + 1}">{string.Concat(cells.Split('|').Select((text, column) => Cell(text, $"{(char)('A' + column)}{index + 1}")))}</row>""";
@@ -53,7 +60,8 @@ public class WorkbookTests
             }
 
             IEnumerable<string> listed = sheets.Select((sheet, i) => $"""<sheet name="{sheet.Name}" sheetId="{i + 1}" r:id="r{i}"/>""");
-            IEnumerable<string> links = sheets.Select((_, i) => $"""<Relationship Id="r{i}" Type="{Relationships}/worksheet" Target="worksheets/sheet{i + 1}.xml"/>""");
+            IEnumerable<string> links = sheets.Select((_, i) => $"""<Relationship Id="r{i}" Type="{Relationships}/worksheet" Target="worksheets/sheet{i + 1}.xml"/>""")
+                .Append($"""<Relationship Id="s" Type="{Relationships}/styles" Target="styles.xml"/>""");
             Add("xl/workbook.xml", $"""<workbook xmlns="{Main}" xmlns:r="{Relationships}"><sheets>{string.Concat(listed)}</sheets></workbook>""");
             Add("xl/_rels/workbook.xml.rels", $"""<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">{string.Concat(links)}</Relationships>""");
             Add("xl/styles.xml", $"""

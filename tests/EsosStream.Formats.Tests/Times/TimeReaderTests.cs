@@ -84,7 +84,8 @@ public class TimeReaderTests
     [InlineData("1.77237E+12", "spreadsheet has rounded")]
     [InlineData("2026-10-25 02:30", "happens twice")]
     [InlineData("2026-03-29 02:30", "does not exist")]
-    [InlineData("13/02/2026", "can only be day-first", "M/d/yyyy")]
+    [InlineData("13/02/2026", "looks day-first", "M/d/yyyy")]
+    [InlineData("02.01.2026", "looks day-first", "M/d/yyyy")]
     public void What_is_in_doubt_is_refused(string text, string reason, string? format = null) =>
         Assert.Contains(reason, Read(text, new("Europe/Berlin", format)), StringComparison.Ordinal);
 
