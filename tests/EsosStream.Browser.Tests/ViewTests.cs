@@ -50,6 +50,17 @@ public sealed class ViewTests(Chromium chromium, ServedPlant plant) : IClassFixt
     }
 
     [Fact]
+    public async Task A_fleet_that_does_not_answer_is_named_and_hides_no_other()
+    {
+        await using Tab tab = await chromium.OpenAsync(plant.Address());
+        await tab.Page.RouteAsync("**/fleets/tanks/systems?*", route => route.AbortAsync());
+
+        await Expect(tab.Section(Systems)).ToContainTextAsync("The systems of tanks are missing.");
+        await Expect(tab.Rows(Systems)).ToHaveCountAsync(10);
+        await tab.AssertNoFaultAsync();
+    }
+
+    [Fact]
     public async Task The_fleet_view_shows_both_estimates_and_the_counts_behind_them()
     {
         await using Tab tab = await chromium.OpenAsync(plant.Address("#/fleets/tanks"));

@@ -5,7 +5,7 @@ import { h } from "../shared/dom.js";
 import { count, levelName, number, plural } from "../shared/format.js";
 import { empty } from "../shared/widgets.js";
 
-const MOST_LEVELS = 6;
+const MOST_LEVELS = 4;
 
 const times = ratio => (ratio == null ? "unknown" : `×${number(ratio, 2)}`);
 
@@ -19,8 +19,9 @@ export function climb(fleet, report) {
     return empty("No hazard to compare with yet", "No component has failed while all the others were in.");
   }
 
-  // An estimate of 0 says that nothing has failed yet, not that nothing can.
-  const steps = report.pooled.slice(0, MOST_LEVELS).map(row => ({ level: row.level, failures: row.failures, ratio: estimate(row) ? estimate(row) / base : null }));
+  // A level without a failure has an estimate, but it is 0 or borrowed from its neighbour, and there are no bounds here to say so.
+  const steps = report.pooled.slice(0, MOST_LEVELS)
+    .map(row => ({ level: row.level, failures: row.failures, ratio: row.failures > 0 && estimate(row) ? estimate(row) / base : null }));
   return h("figure",
     h("figcaption", "Hazard of the components that are left"),
     chart({
@@ -32,7 +33,7 @@ export function climb(fleet, report) {
         tooltip: tooltip("item", ({ dataIndex }) => [levelName(data[dataIndex].level), ["Hazard, all components pooled", times(data[dataIndex].ratio)], ["Failures", count(data[dataIndex].failures)]]),
         xAxis: {
           type: "category",
-          data: data.map(step => `${levelName(step.level)}\n${data.length > 3 ? count(step.failures) : plural(step.failures, "failure")}`),
+          data: data.map(step => `${levelName(step.level)}\n${data.length > 3 && step.level > 1 ? count(step.failures) : plural(step.failures, "failure")}`),
           axisLabel: { interval: 0, fontSize: 11, margin: 5 },
         },
         yAxis: { show: false, max: "dataMax" },

@@ -4,7 +4,7 @@ import { redraw, empty, notice } from "../shared/widgets.js";
 import { h } from "../shared/dom.js";
 
 const STORED = "esos.token";
-const PATIENCE_MS = 20_000;
+const PATIENCE_MS = 30_000;
 
 /** The token lasts as long as the tab, and no other site can make the browser send it, as it could a cookie. */
 export const session = {
@@ -37,7 +37,8 @@ export async function get(segments, query, signal) {
     session.refusal = null;
     return response.json();
   }
-  if (response.status === 401 || (response.status === 403 && token)) {
+  // A late refusal of the token before this one says nothing about this one.
+  if (token === session.token && (response.status === 401 || (response.status === 403 && token))) {
     session.refusal = response.status;
   }
   const problem = await response.json().catch(() => ({}));
@@ -48,16 +49,17 @@ export async function get(segments, query, signal) {
 export class Resource {
   data;
   error;
-  readAt = 0;
+  readAt;
   #reading;
+  #dueAt = 0;
 
-  /** `read(signal)` fetches the data; polling skips it while it is younger than `restMs`. */
-  constructor(read, restMs = 0) {
+  /** `read(signal)` fetches the data; polling leaves it alone for `restMs` afterwards. */
+  constructor(read, restMs = 1500) {
     Object.assign(this, { read, restMs });
   }
 
   async poll() {
-    if (!this.#reading && Date.now() - this.readAt >= this.restMs) {
+    if (!this.#reading && performance.now() >= this.#dueAt) {
       await this.reload();
     }
   }
@@ -66,9 +68,13 @@ export class Resource {
   async reload() {
     this.#reading?.abort();
     const reading = (this.#reading = new AbortController());
+    const started = performance.now();
     const outcome = await this.read(reading.signal).then(data => ({ data, error: null, readAt: Date.now() }), error => ({ error }));
     if (!reading.signal.aborted) {
       this.#reading = null;
+      // What is slow to answer is asked less often, so that open consoles do not crowd out ingest.
+      const now = performance.now();
+      this.#dueAt = now + Math.min(Math.max(this.restMs, 3 * (now - started)), PATIENCE_MS);
       Object.assign(this, outcome);
       redraw();
     }

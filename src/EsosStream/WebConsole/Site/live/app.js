@@ -11,7 +11,7 @@ import { overviewPage } from "./overview.js";
 import { signIn } from "./sign-in.js";
 import { systemPage } from "./system.js";
 
-const POLL_MS = 2000;
+const TICK_MS = 500;
 
 const status = new Resource(signal => get(["status"], {}, signal));
 const fleets = new Resource(async signal => (await get(["fleets"], {}, signal)).items);
@@ -19,7 +19,6 @@ const fleets = new Resource(async signal => (await get(["fleets"], {}, signal)).
 /** A page has a `title`, the `resources()` that it shows, and a `view()`. */
 let page;
 let arrived = false;
-let timer;
 let frame;
 
 function enter() {
@@ -38,23 +37,16 @@ function pageExists() {
   return at !== null && (!at.fleet || fleets.data.some(({ fleet }) => fleet === at.fleet));
 }
 
-async function poll() {
-  clearTimeout(timer);
-  if (document.hidden) {
-    return;
+// Each resource keeps its own pace, so a slow list does not hold up the alerts.
+function poll() {
+  if (!document.hidden && !session.refusal) {
+    [status, fleets, ...(fleets.data && pageExists() ? page.resources() : [])].forEach(resource => resource.poll());
   }
-  const started = performance.now();
-  const health = status.poll();
-  await fleets.poll();
-  if (fleets.data && !session.refusal && pageExists()) {
-    await Promise.all(page.resources().map(resource => resource.poll()));
-  }
-  await health;
-  clearTimeout(timer);
-  if (!session.refusal) {
-    // A busy service is asked less often, so that open consoles never crowd out ingest.
-    timer = setTimeout(poll, Math.min(Math.max(POLL_MS, 3 * (performance.now() - started)), 30_000));
-  }
+}
+
+async function signedIn() {
+  await fleets.reload();
+  enter();
 }
 
 function content() {
@@ -76,7 +68,7 @@ function draw() {
   const shown = !session.refusal && fleets.data && pageExists();
   document.title = shown ? `${page.title()} · EsosStream` : "EsosStream";
   render(document.getElementById("bar"), bar(fleets));
-  render(view, session.refusal ? signIn(enter) : [
+  render(view, session.refusal ? signIn(signedIn) : [
     h("div.warnings", { role: "status" }, warnings()),
     h("div.stack", { key: location.hash }, content()),
   ]);
@@ -90,12 +82,14 @@ function draw() {
 addEventListener("redraw", () => {
   cancelAnimationFrame(frame);
   frame = requestAnimationFrame(draw);
+  // An answer, or a turned page, may have brought into view what has not been read yet.
+  poll();
 });
 addEventListener("themechange", redraw);
 addEventListener("hashchange", () => {
   arrived = true;
   enter();
 });
-document.addEventListener("visibilitychange", poll);
+setInterval(poll, TICK_MS);
 
 enter();

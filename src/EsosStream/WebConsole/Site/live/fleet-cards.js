@@ -2,7 +2,7 @@
 
 import { h } from "../shared/dom.js";
 import { capital, design } from "../shared/format.js";
-import { Pages, empty, redraw } from "../shared/widgets.js";
+import { Pages, empty } from "../shared/widgets.js";
 import { climb } from "../fleet/climb.js";
 import { stateCounts } from "../fleet/systems.js";
 import { Resource, get } from "./api.js";
@@ -12,7 +12,7 @@ const AT_ONCE = 4;
 
 export function fleetCards(fleets) {
   const estimates = new Map();
-  const pages = new Pages("fleets", AT_ONCE, turned);
+  const pages = new Pages("fleets", AT_ONCE);
 
   function estimatesOf({ fleet }) {
     if (!estimates.has(fleet)) {
@@ -27,13 +27,6 @@ export function fleetCards(fleets) {
     return pages.of(fleets().length > AT_ONCE ? fleets().toSorted(worstFirst) : fleets(), ({ fleet }) => fleet);
   }
 
-  const resources = () => page().items.map(estimatesOf);
-
-  function turned() {
-    resources().forEach(resource => resource.poll());
-    redraw();
-  }
-
   const card = fleet =>
     h("section.panel.fleet-card", { key: fleet.fleet },
       h("div", h("h2", fleetLink(fleet.fleet)), h("small", capital(design(fleet)))),
@@ -41,7 +34,7 @@ export function fleetCards(fleets) {
       estimatesOf(fleet).show(report => climb(fleet, report)));
 
   return {
-    resources,
+    resources: () => page().items.map(estimatesOf),
     view() {
       const { items, pager } = page();
       return [

@@ -1,8 +1,8 @@
 // Systems by falling risk, of one fleet or of all.
 
 import { h } from "../shared/dom.js";
-import { capital } from "../shared/format.js";
-import { empty, panel, search, select } from "../shared/widgets.js";
+import { capital, names } from "../shared/format.js";
+import { empty, notice, panel, search, select } from "../shared/widgets.js";
 import { STATES, systemsIn, systemsTable } from "../fleet/systems.js";
 import { get } from "./api.js";
 import { systemLink } from "./links.js";
@@ -17,12 +17,24 @@ export function systemList(fleets) {
   const filter = { search: "", state: "" };
   let typing;
 
-  const resource = new Paged("systems", 10, (page, signal) => {
+  const resource = new Paged("systems", 10, async (page, signal) => {
     const asked = new Map(fleets().filter(fleet => systemsIn([fleet], filter.state) > 0).map(fleet => [fleet.fleet, fleet]));
-    return merged([...asked.keys()], rank, page, async (name, fleetPage) => {
-      const { items, next } = await get(["fleets", name, "systems"], { ...fleetPage, search: filter.search.trim(), state: filter.state }, signal);
-      return { items: items.map(system => ({ ...system, fleet: asked.get(name) })), next };
+    const failed = new Map();
+    const result = await merged([...asked.keys()], rank, page, async (name, fleetPage) => {
+      try {
+        const { items, next } = await get(["fleets", name, "systems"], { ...fleetPage, search: filter.search.trim(), state: filter.state }, signal);
+        return { items: items.map(system => ({ ...system, fleet: asked.get(name) })), next };
+      } catch (error) {
+        // One fleet in trouble must not hide the others.
+        failed.set(name, error);
+        return { items: [], next: null };
+      }
     });
+    const [error] = failed.values();
+    if (error && failed.size === asked.size) {
+      throw error;
+    }
+    return { ...result, gap: error && `The systems of ${names([...failed.keys()])} are missing. ${error.message}` };
   });
 
   const narrow = (name, delay) => value => {
@@ -45,7 +57,7 @@ export function systemList(fleets) {
         search("Find a system", narrow("search", TYPING_MS)),
         select("State", filter.state, [["", "Any state"], ...STATES.map(state => [state, capital(state)])], narrow("state", 0)),
       ],
-    }, resource.show(rows)),
+    }, resource.show(page => [page.gap && notice("warning", page.gap), rows(page)])),
   };
 }
 

@@ -57,7 +57,7 @@ const eventTable = (fleet, events) =>
   table("Events, newest first", [
     { title: "Time", cell: event => time(event.time) },
     { title: "Event", kind: "name", cell: event => h(event.retracted ? "s" : "span", eventName(event, fleet.timeUnit)) },
-    { title: "Afterwards", kind: "optional", cell: ({ state, out }) => state && h("div.badges", stateBadge(state), out.length > 0 && h("span.quiet", `${names(out, 3)} out`)) },
+    { title: "Afterwards", kind: "optional", cell: ({ state, out }) => state && h("div.badges", stateBadge(state), out.length > 0 && h("span.quiet", `${names(out, 2)} out`)) },
     {
       title: "In the estimates",
       cell: event => (isUncounted(event)
@@ -70,6 +70,12 @@ const eventTable = (fleet, events) =>
 function stretches(events, end, kindAfter) {
   const changes = events.filter((event, index) => index === 0 || kindAfter(event) !== kindAfter(events[index - 1]));
   return changes.map((event, index) => ({ kind: kindAfter(event), from: Date.parse(event.time), to: Date.parse(changes[index + 1]?.time ?? end) }));
+}
+
+// Long names tend to differ at their ends.
+function shortened(name) {
+  const letters = [...name];
+  return letters.length <= 20 ? name : `${letters.slice(0, 9).join("")}…${letters.slice(-10).join("")}`;
 }
 
 function lanes(fleet, system, newestFirst, end) {
@@ -102,8 +108,8 @@ function lanes(fleet, system, newestFirst, end) {
       xAxis: { type: "time", min: Date.parse(events[0].time), max: Math.max(Date.parse(end), Date.parse(events[0].time) + 1000), splitLine: { show: true, lineStyle: { color: colours.line } } },
       yAxis: {
         type: "category", inverse: true, splitLine: { show: false },
-        data: rows.map(({ name, age }) => (age == null ? name : `${name}\naged ${duration(age, fleet.timeUnit)}`)),
-        axisLabel: { interval: 0, color: colours.text, width: 130, overflow: "truncate", hideOverlap: false, margin: 12 },
+        data: rows.map(({ name, age }) => `${shortened(name)}${age == null ? "" : `\naged ${duration(age, fleet.timeUnit)}`}`),
+        axisLabel: { interval: 0, color: colours.text, hideOverlap: false, margin: 12 },
       },
       series: [
         {

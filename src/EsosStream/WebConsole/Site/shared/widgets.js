@@ -67,8 +67,8 @@ export class Pages {
   #index = 0;
   #wanted = "";
 
-  constructor(label, size, turned = redraw) {
-    Object.assign(this, { label, size, turned });
+  constructor(label, size) {
+    Object.assign(this, { label, size });
   }
 
   reset() {
@@ -79,7 +79,7 @@ export class Pages {
     return search(label, text => {
       this.#wanted = text.trim().toLowerCase();
       this.reset();
-      this.turned();
+      redraw();
     });
   }
 
@@ -91,7 +91,7 @@ export class Pages {
     const items = all.slice(first, first + this.size);
     const turn = step => () => {
       this.#index += step;
-      this.turned();
+      redraw();
     };
     return {
       items,
