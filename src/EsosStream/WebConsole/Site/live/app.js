@@ -59,7 +59,7 @@ function content() {
 }
 
 const warnings = () => [
-  fleets.error && fleets.data && notice("critical", h("strong", "Not live. "), `${fleets.error.message} This is how things stood at ${moment(new Date(fleets.readAt))}.`),
+  fleets.error && fleets.data && notice("critical", h("strong", "Not live. "), `This is how things stood at ${moment(new Date(fleets.readAt))}. ${fleets.error.message}`),
   !status.error && status.data?.problems.map(problem => notice("warning", problem)),
 ].flat().filter(Boolean);
 
