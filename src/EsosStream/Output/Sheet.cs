@@ -38,10 +38,15 @@ internal sealed class Sheet
 
         // In a narrow terminal the borders give way before the figures do.
         int width = 1 + lines[0].Select((_, column) => 3 + lines.Max(line => line[column].Split('\n').Max(part => part.Length))).Sum();
-        var table = new Table { Border = width <= console.Profile.Width ? TableBorder.Rounded : TableBorder.None, BorderStyle = new Style(Color.Grey) };
+        bool fits = width <= console.Profile.Width;
+        var table = new Table { Border = fits ? TableBorder.Rounded : TableBorder.None, BorderStyle = new Style(Color.Grey) };
         foreach (string header in lines[0])
         {
-            table.AddColumn(new TableColumn(new Text(header.TrimStart('<'))) { Alignment = header.StartsWith('<') ? Justify.Left : Justify.Right });
+            table.AddColumn(new TableColumn(new Text(header.TrimStart('<')))
+            {
+                Alignment = header.StartsWith('<') ? Justify.Left : Justify.Right,
+                Padding = new Padding(fits ? 1 : 0, 0, 1, 0),
+            });
         }
 
         foreach (string[] row in lines.Skip(1))
