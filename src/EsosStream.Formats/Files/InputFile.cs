@@ -78,9 +78,12 @@ internal sealed class InputFile : IDisposable
             throw new InputException($"{Name}: {what}. The formats are CSV, TSV, JSON, JSON Lines and xlsx, plain or in gzip.");
         }
 
-        using Stream whole = Open();
-        Encoding = TextEncodings.Marked(head) ?? (encoding is null ? TextEncodings.Detect(whole, Name, expected, note) : TextEncodings.Named(encoding));
-        Kind = IsJson(Encoding.GetString(head)) ? FileKind.Json : FileKind.Delimited;
+        Encoding? known = TextEncodings.Marked(head) ?? (encoding is null ? null : TextEncodings.Named(encoding));
+        Kind = IsJson((known ?? Encoding.UTF8).GetString(head)) ? FileKind.Json : FileKind.Delimited;
+
+        // JSON is meant to be UTF-8, so only its start is checked; a name further on that is not gets rejected.
+        using Stream text = Open();
+        Encoding = known ?? TextEncodings.Detect(text, Kind == FileKind.Json ? SmallestPiece : long.MaxValue, Name, expected, note);
     }
 
     /// <summary>Runs a pass over the file, in which gzip may turn out to be damaged at any point.</summary>

@@ -44,14 +44,14 @@ internal static class TextEncodings
         _ => null,
     };
 
-    /// <summary>Reads the whole stream, since the first letter that is not ASCII may be on its last line.</summary>
+    /// <summary>Reads on for about this many bytes, since the first letter that is not ASCII may come late.</summary>
     /// <param name="expected">Names from the fleet file, which tell code pages apart.</param>
-    public static Encoding Detect(Stream stream, string file, IEnumerable<string> expected, Action<string> note)
+    public static Encoding Detect(Stream stream, long bytes, string file, IEnumerable<string> expected, Action<string> note)
     {
         byte[] buffer = new byte[SampleBytes];
         byte[]? sample = null;
         long valid = 0, invalid = 0, lines = 1;
-        for (int kept = 0, read; (read = stream.ReadAtLeast(buffer.AsSpan(kept), buffer.Length - kept, throwOnEndOfStream: false)) + kept > 0;)
+        for (int kept = 0, read; bytes > 0 && (read = stream.ReadAtLeast(buffer.AsSpan(kept), buffer.Length - kept, throwOnEndOfStream: false)) + kept > 0; bytes -= read)
         {
             ReadOnlySpan<byte> piece = buffer.AsSpan(0, kept + read), rest = piece;
             while (rest.IndexOfAnyExceptInRange((byte)0, (byte)0x7f) is >= 0 and int at)
