@@ -1,5 +1,6 @@
 using EsosStream.Messaging;
 using EsosStream.Messaging.Kafka;
+using EsosStream.Monitoring;
 using EsosStream.Service;
 using EsosStream.Storage;
 using EsosStream.Storage.Queries;
@@ -21,11 +22,10 @@ internal static class StatusRoutes
         RouteGroupBuilder health = routes.MapGroup("/health").AllowAnonymous().WithTags("Service");
         string[] methods = [HttpMethods.Get, HttpMethods.Head];
         health.MapMethods("/live", methods, () => new Probe("live")).WithName("live").WithSummary("Answers while the process runs");
-        health.MapMethods("/ready", methods, (Readiness readiness) => readiness.Obstacles is [_, ..] obstacles
-                ? Results.Problem(string.Join(' ', obstacles), statusCode: StatusCodes.Status503ServiceUnavailable)
-                : Results.Ok(new Probe("ready")))
+        health.MapMethods("/ready", methods, (Readiness readiness) =>
+                readiness.Obstacles is [_, ..] obstacles ? throw new FailureException(string.Join(' ', obstacles)) : new Probe("ready"))
             .WithName("ready").WithSummary("Answers 503, and why, while the worker cannot take events")
-            .Produces<Probe>().ProducesProblem(StatusCodes.Status503ServiceUnavailable);
+            .ProducesProblem(StatusCodes.Status503ServiceUnavailable);
     }
 
     public static void MapStatus(this IEndpointRouteBuilder api) =>

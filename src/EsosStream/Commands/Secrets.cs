@@ -12,7 +12,12 @@ internal static class Secrets
         return
         [
             .. args[..commands],
-            .. args[commands..].Select(argument => !stray.Contains(argument) ? argument : argument.StartsWith("--", StringComparison.Ordinal) ? argument.Split('=', ':')[0] : "***"),
+            .. args[commands..].Select(argument => argument switch
+            {
+                _ when !stray.Contains(argument) => argument,
+                ['-', '-', ..] or ['-', _] => argument.Split('=', ':')[0],
+                _ => "***",
+            }),
         ];
     }
 }

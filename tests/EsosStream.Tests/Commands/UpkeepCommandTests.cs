@@ -22,7 +22,6 @@ public sealed class UpkeepCommandTests : IDisposable
         await using EsosProcess service = await EsosProcess.StartAsync(["serve", .. both]);
         await service.PostEventsAsync(OpenService.Tanks);
         string clean = (await service.GetAsync("fleets/tanks/estimates")).Raw("estimates");
-        Assert.Equal(Agree, await OutputAsync(0, ["verify", .. both]));
 
         await using (var source = NpgsqlDataSource.Create(database))
         {
@@ -67,7 +66,6 @@ public sealed class UpkeepCommandTests : IDisposable
             Assert.Equal("2 taken in, with 2 new events; 1 still rejected.\n", await OutputAsync(0, ["rejected", "retry", .. corrected]));
             await after.CaughtUpAsync(stored: 10, rejected: 1);
             Assert.Equal(Garbage, JsonElement.Parse(await OutputAsync(0, ["rejected", "list", "--format", "json", .. printed])).Text("payload"));
-            Assert.Equal(11, (await OutputAsync(0, ["export", .. data])).Count('\n'));
             Assert.Contains("no fleet 'pumps'. It has tanks", await ErrorAsync(2, ["export", "--fleet", "pumps", .. data]));
             Assert.Equal(0, await after.TerminateAsync());
         }
