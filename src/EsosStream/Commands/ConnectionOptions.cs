@@ -1,6 +1,7 @@
 using System.Collections;
 using System.CommandLine;
 using System.Text.RegularExpressions;
+using EsosStream.Formats.Records;
 using EsosStream.Messaging.Kafka;
 using EsosStream.Monitoring;
 
@@ -56,12 +57,24 @@ internal static partial class ConnectionOptions
                 : throw new InputException($"--kafka-option number {index + 1} is not of the form key=value.");
         }
 
-        // The default mechanism is Kerberos, so forgetting to name one would end in an error about that.
-        return options.ContainsKey("sasl.username") && !options.ContainsKey("sasl.mechanism") && !options.ContainsKey("sasl.mechanisms")
-            ? throw new InputException("--kafka-option sasl.username needs sasl.mechanism too: PLAIN, SCRAM-SHA-256 or SCRAM-SHA-512.")
-            : options.ContainsKey("sasl.username") && !options.GetValueOrDefault("security.protocol", "").StartsWith("sasl_", StringComparison.OrdinalIgnoreCase)
-            ? throw new InputException("--kafka-option sasl.username has no effect without security.protocol=SASL_SSL or SASL_PLAINTEXT.")
-            : options;
+        CheckSasl(options);
+        return options;
+    }
+
+    // Left to librdkafka, the first ends in an error about Kerberos, its default, and the second in a connection that hangs.
+    private static void CheckSasl(Dictionary<string, string> options)
+    {
+        bool sasl = options.GetValueOrDefault("security.protocol", "").ToUpperInvariant() is "SASL_SSL" or "SASL_PLAINTEXT";
+        if (sasl && !options.ContainsKey("sasl.mechanism") && !options.ContainsKey("sasl.mechanisms"))
+        {
+            throw new InputException("--kafka-option security.protocol asks for SASL, which needs sasl.mechanism too, such as PLAIN, SCRAM-SHA-256 or SCRAM-SHA-512.");
+        }
+
+        if (!sasl && options.ContainsKey("sasl.username"))
+        {
+            throw new InputException(
+                $"--kafka-option sasl.username needs security.protocol=SASL_SSL or SASL_PLAINTEXT, not {Names.Quote(options.GetValueOrDefault("security.protocol", "PLAINTEXT"))}.");
+        }
     }
 
     [GeneratedRegex(@"^\s*[\w.-]+\s*$")]

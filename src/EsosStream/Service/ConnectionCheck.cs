@@ -37,8 +37,14 @@ internal sealed record ConnectionCheck(string Name, bool Works, string Detail)
 
     private static async Task<ConnectionCheck> KafkaAsync(string[] topics, KafkaSettings kafka, CancellationToken cancellation)
     {
-        using var watch = new BrokerWatch(kafka, topics, NullLogger.Instance, mayCreate: false);
-        string? problem = await watch.LookAsync(cancellation);
-        return new("Kafka", problem is null, problem ?? $"answers, and has {string.Join(", ", topics)}");
+        async Task<string?> LookAsync(string[] names)
+        {
+            using var watch = new BrokerWatch(kafka, names, NullLogger.Instance, mayCreate: false);
+            return await watch.LookAsync(cancellation);
+        }
+
+        return await LookAsync(topics) is { } problem ? new("Kafka", false, problem)
+            : await LookAsync([Topics.Alerts, Topics.Rejected]) is null ? new("Kafka", true, $"answers, and has {string.Join(", ", [.. topics, Topics.Alerts, Topics.Rejected])}")
+            : new("Kafka", true, $"answers, and has {string.Join(", ", topics)}; create {Topics.Alerts} and {Topics.Rejected} too, unless the brokers make topics on first use");
     }
 }

@@ -67,8 +67,28 @@ public class GuardedServiceTests(GuardedService guarded) : IClassFixture<Guarded
     }
 
     [Fact]
-    public Task A_wrong_SASL_password_or_an_unknown_certificate_is_named_by_the_probe() => Task.WhenAll(
-        NotReadyAsync("sasl.password=wrong-s3cret", "Invalid username or password"), NotReadyAsync("ssl.ca.location=probe", "certificate"));
+    public async Task A_wrong_SASL_password_is_named_by_the_probe()
+    {
+        await using EsosProcess refused = await EsosProcess.StartAsync(guarded.Serve(WithKafkaOption("sasl.password=wrong-s3cret")));
+
+        AssertNoSecret(await refused.ReadinessAsync("Invalid username or password") + refused.Log);
+    }
+
+    [Theory]
+    [InlineData("client.id=mine", 0, "ok: Kafka answers, and has esos.events, esos.alerts, esos.events.rejected")]
+    [InlineData("ssl.ca.location=probe", 1, "certificate")]
+    public async Task Check_tries_the_same_settings(string option, int exitCode, string says)
+    {
+        ProcessStartInfo check = guarded.Serve(WithKafkaOption(option));
+        check.ArgumentList[0] = "check";
+        check.Environment.Remove("ESOS_DATABASE");
+
+        ProcessResult result = await ChildProcess.RunAsync(check);
+
+        Assert.Contains(says, result.Output);
+        Assert.Equal(exitCode, result.ExitCode);
+        AssertNoSecret(result.Output + result.Error);
+    }
 
     [Theory]
     [InlineData("wrong-s3cret", null, "password authentication failed for user \"guarded\"")]
@@ -93,7 +113,7 @@ public class GuardedServiceTests(GuardedService guarded) : IClassFixture<Guarded
 
     [Theory]
     [InlineData("sasl.pasword=s3cret", "sasl.pasword")]
-    [InlineData("security.protocol=SASL_TLS", "SASL_TLS")]
+    [InlineData("compression.type=zip", "zip")]
     [InlineData("ssl.ca.location=/no/such/ca.pem", "ssl.ca.location")]
     public async Task A_setting_that_librdkafka_refuses_is_wrong_usage(string option, string says)
     {
@@ -113,11 +133,4 @@ public class GuardedServiceTests(GuardedService guarded) : IClassFixture<Guarded
 
     private string[] WithKafkaOption(string option) =>
         [.. guarded.Serve().Environment["ESOS_KAFKA_OPTION"]!.Split(';').Append(option).SelectMany(pair => (string[])["--kafka-option", pair])];
-
-    private async Task NotReadyAsync(string option, string says)
-    {
-        ProcessStartInfo serve = guarded.Serve(WithKafkaOption(option));
-        await using EsosProcess refused = await EsosProcess.StartAsync(serve);
-        AssertNoSecret(await refused.ReadinessAsync(says) + refused.Log);
-    }
 }

@@ -51,8 +51,8 @@ public sealed class ServeCommandTests : IDisposable
     [InlineData("--fleets FILE --database AWAY --retention-days 0", "--retention-days must be")]
     [InlineData("--fleets FILE --database AWAY --kafka me:s3cret@CLOSED", "--kafka takes host:port")]
     [InlineData("--fleets FILE --database AWAY --kafka CLOSED --kafka-option sasl.password:s3cret==", "number 1 is not of the form key=value")]
-    [InlineData("--fleets FILE --database AWAY --kafka CLOSED ESOS_KAFKA_OPTION_SASL_USERNAME=me", "needs sasl.mechanism")]
-    [InlineData("--fleets FILE --database AWAY --kafka CLOSED ESOS_KAFKA_OPTION=sasl.username=me;sasl.mechanism=PLAIN", "without security.protocol")]
+    [InlineData("--fleets FILE --database AWAY --kafka CLOSED ESOS_KAFKA_OPTION_SECURITY_PROTOCOL=sasl_ssl", "needs sasl.mechanism")]
+    [InlineData("--fleets FILE --database AWAY --kafka CLOSED ESOS_KAFKA_OPTION=sasl.username=me;sasl.mechanism=PLAIN", "needs security.protocol")]
     [InlineData("--fleets FILE --database AWAY OTEL_EXPORTER_OTLP_ENDPOINT=s3cret", "must be a URL")]
     public async Task Wrong_usage_is_explained_without_repeating_a_secret(string line, string says)
     {
