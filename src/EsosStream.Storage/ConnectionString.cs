@@ -12,7 +12,7 @@ internal static partial class ConnectionString
         var settings = new NpgsqlConnectionStringBuilder
         {
             ApplicationName = "esos",
-            Timeout = 5,
+            Timeout = 10,
             CommandTimeout = 120,
             CancellationTimeout = 1000,
             MaxPoolSize = 24,

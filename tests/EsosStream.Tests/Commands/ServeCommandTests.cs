@@ -77,6 +77,7 @@ public sealed class ServeCommandTests : IDisposable
     {
         await using EsosProcess service = await EsosProcess.StartAsync(Serve("--fleets FILE --database AWAY --rate-limit 5"));
 
+        await service.ReadinessAsync("PostgreSQL");
         JsonElement status = await service.GetAsync("status");
         Assert.Equal("""{"stored":null,"rejected":null}""", status.Raw("events"));
         Assert.Contains("PostgreSQL", status.Each("problems").Single().GetString());

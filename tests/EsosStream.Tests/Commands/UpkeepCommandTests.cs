@@ -20,6 +20,7 @@ public sealed class UpkeepCommandTests : IDisposable
         string database = await Servers.NewDatabaseAsync();
         string[] both = ["--fleets", Fleets("a, b, c"), "--database", database];
         await using EsosProcess service = await EsosProcess.StartAsync(["serve", .. both]);
+        await service.ReadinessAsync("ready");
         await service.PostEventsAsync(OpenService.Tanks);
         string clean = (await service.GetAsync("fleets/tanks/estimates")).Raw("estimates");
 
@@ -52,6 +53,7 @@ public sealed class UpkeepCommandTests : IDisposable
         const string Garbage = "\u001b[2Jnot JSON";
         await using (EsosProcess before = await EsosProcess.StartAsync(["serve", "--embedded", "--fleets", Fleets("a, b"), .. data]))
         {
+            await before.ReadinessAsync("ready");
             await before.PostEventsAsync([.. OpenService.Tanks, Garbage]);
             Assert.Contains("Restart `esos serve` with it", await ErrorAsync(2, ["rejected", "retry", .. corrected]));
             string listed = await OutputAsync(0, ["rejected", "list", .. data]);
@@ -62,6 +64,7 @@ public sealed class UpkeepCommandTests : IDisposable
 
         await using (EsosProcess after = await EsosProcess.StartAsync(["serve", "--embedded", .. corrected]))
         {
+            await after.ReadinessAsync("ready");
             string[] printed = ["--database", Regex.Match(after.Log, @"postgresql://\S+").Value];
             Assert.Equal("2 taken in, with 2 new events; 1 still rejected.\n", await OutputAsync(0, ["rejected", "retry", .. corrected]));
             await after.CaughtUpAsync(stored: 10, rejected: 1);

@@ -30,6 +30,7 @@ public class TelemetryTests
 
         await kafka.ProduceAsync("esos.events", [.. OpenService.Tanks[..4], "garbage"]);
         await first.CaughtUpAsync(stored: 4, rejected: 1);
+        await second.ReadinessAsync("ready");
         await second.PostEventsAsync(OpenService.Tanks[2..]);
 
         Dictionary<string, double>[] scrapes = [await ScrapeAsync(first), await ScrapeAsync(second)];
