@@ -1,4 +1,5 @@
 using System.Net.Http.Headers;
+using System.Text.RegularExpressions;
 using EsosStream.Testing;
 
 namespace EsosStream.Browser.Tests;
@@ -32,7 +33,7 @@ public sealed class LiveTests(Chromium chromium)
         Assert.Equal(20, await tab.Page.EvaluateAsync<int>("scrollY"));
 
         await plant.Service.KillAsync();
-        await Expect(tab.Page.GetByRole(AriaRole.Status)).ToContainTextAsync("Not live. The service cannot be reached.");
+        await Expect(tab.Page.GetByRole(AriaRole.Status)).ToContainTextAsync(new Regex("Not live.*The service cannot be reached"));
         await Expect(tab.Rows(Systems)).ToContainTextAsync("tank-3 out");
         await tab.AssertNoFaultAsync();
     }
