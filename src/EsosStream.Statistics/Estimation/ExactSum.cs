@@ -63,11 +63,4 @@ public sealed class ExactSum
             Add(sign * part);
         }
     }
-
-    public void AddProduct(double left, double right)
-    {
-        double product = left * right;
-        Add(product);
-        Add(Math.FusedMultiplyAdd(left, right, -product));
-    }
 }

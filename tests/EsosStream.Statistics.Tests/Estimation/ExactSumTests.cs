@@ -27,15 +27,4 @@ public class ExactSumTests
 
         Assert.True(sum.Parts.IsEmpty);
     }
-
-    [Fact]
-    public void A_product_keeps_the_digits_that_a_double_drops()
-    {
-        // (2^30 + 1)^2 = 2^60 + 2^31 + 1
-        var sum = new ExactSum();
-        sum.AddProduct((1 << 30) + 1, (1 << 30) + 1);
-        sum.Add(-(double)((1L << 60) + (1L << 31)));
-
-        Assert.Equal(1, sum.Value);
-    }
 }
