@@ -73,7 +73,7 @@ public static class EventFiles
                 : throw new InputException($"{option} {Names.Quote(text)}: the log's times are elapsed, so this must be a number of time units too, such as 1200.5.");
         }
 
-        return new TimeReader(fleet.TimeZone).Read(new(CellKind.Text, text.Trim()), Conventions.OfMessages, out Moment time) is { } fault
+        return new TimeReader(fleet.TimeZone).Read(new(CellKind.Text, text.Trim()), Conventions.OfMessages, out ParsedTime time) is { } fault
             ? throw new InputException($"{option} {fault.Split(';')[0]}; write it like 2026-03-01 or 2026-03-01T08:15:00Z.")
             : time.Ticks;
     }

@@ -16,7 +16,7 @@ internal enum NumericTimes
 
 /// <summary>Decides for a whole file what one value leaves open. The survey that this takes is made only if such a value turns up.</summary>
 /// <param name="expectsDates">Whether the fleet's settings show that its times are on the calendar.</param>
-internal sealed class FileConventions(RecordSource source, Lazy<Survey> survey, NumericTimes numbers, char? decimalMark, bool expectsDates, Action<string> note) : Conventions
+internal sealed class FileConventions(RecordSource source, Lazy<NotationSurvey> survey, NumericTimes numbers, char? decimalMark, bool expectsDates, Action<string> note) : Conventions
 {
     private readonly HashSet<string> noted = [];
 
@@ -49,7 +49,7 @@ internal sealed class FileConventions(RecordSource source, Lazy<Survey> survey, 
         {
             FirstSmallNumber = source.Place;
             string? asDates = TimeReader.SpellsDate(number, 0) && survey.Value.AllSpellDates ? "yyyyMMdd"
-                : Survey.IsDayNumber(number) && survey.Value.AllDayNumbers ? TimeFormat.Spreadsheet : null;
+                : NotationSurvey.IsDayNumber(number) && survey.Value.AllDayNumbers ? TimeFormat.Spreadsheet : null;
             string doubt = $"{source.Place}: the times are numbers such as {number}, which could be dates (--time-format {asDates}) or elapsed times (--time-format elapsed)";
             if (asDates is not null)
             {

@@ -69,7 +69,7 @@ internal sealed class FileSet(IReadOnlyList<string> paths, InputSettings setting
         string? small = null;
         foreach (InputFile file in files)
         {
-            Lazy<Survey> survey = new(() => Survey.Of(SourceOf(file, mapper.Paths, fleets, Piece.Whole), mapper, cancellation));
+            Lazy<NotationSurvey> survey = new(() => NotationSurvey.Of(SourceOf(file, mapper.Paths, fleets, Piece.Whole), mapper, cancellation));
             FileReading ReadPiece(Piece piece, Lane lane)
             {
                 RecordSource source = lane.Source = SourceOf(file, lane.Mapper.Paths, fleets, piece);

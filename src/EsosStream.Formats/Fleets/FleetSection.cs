@@ -86,7 +86,7 @@ internal static class FleetSection
     private static double Since(Setting setting, string zone, InputMapping input)
     {
         // Where times are elapsed, observation begins at 0.
-        Moment since = default;
+        ParsedTime since = default;
         return setting.Text() != "0"
             && new TimeReader(zone, input.TimeFormat, input.ClockChange).Read(new(CellKind.Text, setting.Text()), Conventions.OfMessages, out since) is { } fault
             ? throw setting.Wrong($"{fault.Split(';')[0]}; write it like 2026-01-01 or 2026-01-01T06:00:00+01:00")

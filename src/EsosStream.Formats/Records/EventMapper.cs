@@ -124,7 +124,7 @@ internal sealed class EventMapper
         }
 
         field = Field.Time;
-        if ((fault = ReadTime(TimeOf(record, fields), record, input, out Moment time) ?? Future(time)) is not null)
+        if ((fault = ReadTime(TimeOf(record, fields), record, input, out ParsedTime time) ?? Future(time)) is not null)
         {
             return fault;
         }
@@ -137,7 +137,7 @@ internal sealed class EventMapper
             return null;
         }
 
-        fault = ReadTime(until, record, input, out Moment end)
+        fault = ReadTime(until, record, input, out ParsedTime end)
             ?? (type > EventType.Stopped ? $"a {EventTypes.Name(type)} event is no outage, so it cannot have an end"
             : end.Elapsed == time.Elapsed && end.Ticks < time.Ticks ? $"the outage ends, at {Names.Quote(until.Text)}, before it begins"
             : null);
@@ -173,10 +173,10 @@ internal sealed class EventMapper
             : time;
     }
 
-    private string? ReadTime(Cell cell, Record record, FleetInput input, out Moment time) =>
+    private string? ReadTime(Cell cell, Record record, FleetInput input, out ParsedTime time) =>
         input.Times.Read(record.Has(FieldPaths.Mapped) && record.Standard && cell.Kind == CellKind.Text ? new(CellKind.Date, cell.Text) : cell, Conventions, out time);
 
-    private string? Future(Moment time) => time.Elapsed || time.Ticks <= Latest ? null
+    private string? Future(ParsedTime time) => time.Elapsed || time.Ticks <= Latest ? null
         : $"{Ticks.ToUtc(time.Ticks):yyyy-MM-dd'T'HH:mm:ss'Z'} lies more than 5 minutes in the future; check the sender's clock and the fleet's timeZone";
 
     private string? ReadSystem(Cell cell, out string system)

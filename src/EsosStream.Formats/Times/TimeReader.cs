@@ -5,7 +5,7 @@ using EsosStream.Formats.Records;
 namespace EsosStream.Formats.Times;
 
 /// <param name="Elapsed">Whether the ticks are time units since the start, and not microseconds since 1970.</param>
-internal readonly record struct Moment(double Ticks, bool Elapsed = false);
+internal readonly record struct ParsedTime(double Ticks, bool Elapsed = false);
 
 /// <summary>Reads one fleet's times, in any spelling. Each method returns why it cannot, or null.</summary>
 internal sealed class TimeReader(string zone = "UTC", string? timeFormat = null, ClockChange clockChange = ClockChange.Reject)
@@ -34,7 +34,7 @@ internal sealed class TimeReader(string zone = "UTC", string? timeFormat = null,
         double.IsInteger(number) && Math.Floor(number / Math.Pow(10, more)) is >= 19900101 and <= 20991231 and var date
         && IsoTime.Midnight((int)date / 10000, (int)date / 100 % 100, (int)date % 100) is not null;
 
-    public string? Read(Cell cell, Conventions conventions, out Moment time)
+    public string? Read(Cell cell, Conventions conventions, out ParsedTime time)
     {
         time = default;
         if (cell.IsEmpty)

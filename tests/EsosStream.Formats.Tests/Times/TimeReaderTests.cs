@@ -115,6 +115,6 @@ public class TimeReaderTests
         }
     }
 
-    private static string Read(string text, TimeReader reader) => reader.Read(new(CellKind.Text, text), Conventions.OfMessages, out Moment time)
+    private static string Read(string text, TimeReader reader) => reader.Read(new(CellKind.Text, text), Conventions.OfMessages, out ParsedTime time)
         ?? Ticks.ToUtc(time.Ticks).ToString("yyyy-MM-dd HH:mm:ss.FFFFFF", CultureInfo.InvariantCulture);
 }

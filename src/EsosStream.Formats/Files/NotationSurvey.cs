@@ -5,7 +5,7 @@ using EsosStream.Formats.Times;
 namespace EsosStream.Formats.Files;
 
 /// <summary>A pass over a whole file for the evidence on how it writes dates and numbers.</summary>
-internal sealed class Survey(RecordSource source, EventMapper mapper) : IRecordSink
+internal sealed class NotationSurvey(RecordSource source, EventMapper mapper) : IRecordSink
 {
     private readonly HashSet<int> leading = [], trailing = [];
     private bool leadingCannotBeYear;
@@ -27,9 +27,9 @@ internal sealed class Survey(RecordSource source, EventMapper mapper) : IRecordS
     /// <summary>In dates such as 24/02/13, the year is the part that varies less.</summary>
     public bool YearMayLead => !leadingCannotBeYear && leading.Count <= trailing.Count;
 
-    public static Survey Of(RecordSource source, EventMapper mapper, CancellationToken cancellation)
+    public static NotationSurvey Of(RecordSource source, EventMapper mapper, CancellationToken cancellation)
     {
-        var survey = new Survey(source, mapper);
+        var survey = new NotationSurvey(source, mapper);
         source.Read(survey, cancellation);
         return survey;
     }
