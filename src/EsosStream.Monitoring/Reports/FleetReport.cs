@@ -28,7 +28,8 @@ public sealed record FleetReport(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyList<SystemReport>? Systems { get; init; }
 
-    public IReadOnlyList<Finding> DataQuality { get; init; } = [];
+    /// <summary>Null until the events have been checked: an empty list vouches for them.</summary>
+    public IReadOnlyList<Finding>? DataQuality { get; init; }
 
     /// <summary>In the service, the time that the tests and findings are as of: they are worked out in the background.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]

@@ -66,7 +66,7 @@ internal static class FleetRoutes
         Findings? findings = await Findings.ReadAsync(store.Database, model, cancellation);
         return FleetReport.Compose(model.Fleet, model.AsOf, model.Tallies, model.Fit, findings?.Analysis) with
         {
-            DataQuality = findings?.DataQuality ?? [],
+            DataQuality = findings?.DataQuality,
             AnalysedAsOf = findings is null ? null : Ticks.ToUtc(findings.AsOf),
             Histories = history is not true ? null : await FleetSnapshot.UseAsync(
                 store, model.Fleet, Ticks.ToUtc(model.AsOf), (events, fit) => Histories.Of(events, model.Fleet.BaselinesAt(fit)), cancellation),

@@ -87,7 +87,11 @@ internal sealed class FitCommand : Command
         foreach (FleetReport report in reports)
         {
             IEnumerable<string?> warnings =
-                [report.Fitted.Problem, .. report.DataQuality.Select(finding => finding.Summary), .. report.Verdicts.Where(verdict => verdict.Warning).Select(verdict => $"{verdict.Question} {verdict.Answer}")];
+            [
+                report.Fitted.Problem,
+                .. report.DataQuality?.Select(finding => finding.Summary) ?? [],
+                .. report.Verdicts.Where(verdict => verdict.Warning).Select(verdict => $"{verdict.Question} {verdict.Answer}"),
+            ];
             foreach (string warning in warnings.OfType<string>())
             {
                 Console.Error.WriteLine($"warning: {report.Fleet}: {warning}");

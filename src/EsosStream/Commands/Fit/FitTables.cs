@@ -144,7 +144,7 @@ internal sealed class FitTables(Sheet sheet, Fleet fleet, FleetReport report)
             sheet.Point(problem, warning: true);
         }
 
-        foreach (Finding finding in report.DataQuality)
+        foreach (Finding finding in report.DataQuality ?? [])
         {
             sheet.Point($"{finding.Summary} {finding.Remedy}", warning: true);
         }

@@ -21,7 +21,7 @@ export const fleetHeading = (fleet, asOf) =>
 
 /** Stands above the estimates, since each of these is a reason to distrust them. */
 export function cautions({ fitted, verdicts, dataQuality }) {
-  const doubts = verdicts.filter(verdict => verdict.warning).length + dataQuality.length;
+  const doubts = verdicts.filter(verdict => verdict.warning).length + (dataQuality?.length ?? 0);
   return [
     fitted.problem && notice("warning", fitted.problem),
     doubts > 0 && notice("warning", h("strong", "Read the estimates with care. "), `The tests and data-quality checks below give ${doubts === 1 ? "one reason" : `${doubts} reasons`} to doubt them.`),
@@ -81,11 +81,10 @@ function residualPlot({ bands }) {
   });
 }
 
-export function qualityPanel({ dataQuality, verdicts }) {
+export function qualityPanel({ dataQuality }) {
   const title = "Data quality";
   return panel({ title },
-    // The checks run with the tests, so until there are verdicts an empty list vouches for nothing.
-    verdicts.length === 0 ? empty("Not checked yet", "The checks run in the background, a little after events arrive.")
+    dataQuality == null ? empty("Not checked yet", "The checks run in the background, a little after events arrive.")
       : dataQuality.length === 0 ? empty("Nothing found", "No sign of missing repairs, missing healthy systems, failures with a common cause or unknown starting ages.")
         : h("ul.entries", dataQuality.map(finding)));
 }
