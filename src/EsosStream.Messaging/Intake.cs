@@ -32,7 +32,7 @@ public sealed class Intake(FleetCatalog catalog)
         foreach (Rejection rejection in rejections)
         {
             string place = rejection.Index == 0 ? origin(source) : $"{origin(source)}, record {rejection.Index + 1}";
-            batch.Rejected.Add(new(place, context.Topic, context.DefaultFleet, rejection.Reason, rejection.Payload));
+            batch.Reject(new(place, context.Topic, context.DefaultFleet, rejection.Reason, rejection.Payload));
         }
 
         return rejections;

@@ -13,7 +13,6 @@ namespace EsosStream.Messaging.Kafka;
 public sealed class EventConsumer
 {
     private const string Area = "Kafka consumer";
-    private const int FullBytes = 16 << 20;
 
     /// <summary>The least time between small batches: each costs a dozen round trips and a flush to disk.</summary>
     private static readonly TimeSpan Linger = TimeSpan.FromMilliseconds(15);
@@ -33,7 +32,6 @@ public sealed class EventConsumer
     private readonly Routine writer;
     private readonly HashSet<TopicPartition> paused = [];
     private IngestBatch batch = new();
-    private long batchBytes;
     private Task<IngestResult>? writing;
     private long lastCut;
     private long lastCheck;
@@ -50,8 +48,6 @@ public sealed class EventConsumer
             .Build);
         consumer.Subscribe(Topics.Consumed(catalog));
     }
-
-    private bool Full => batch.Count + batch.Rejected.Count >= IngestBatch.FullSize || batchBytes >= FullBytes;
 
     /// <summary>Consumes on a thread of its own, and leaves the group however it ends.</summary>
     public async Task RunAsync(CancellationToken stop)
@@ -78,23 +74,23 @@ public sealed class EventConsumer
 
             // With a full batch in hand there is nothing to read for. Pausing throws away what was fetched, so it is
             // for outages only, when polling must go on for the membership to last.
-            if (writing is not null && (writing.IsCompleted || (Full && paused.Count == 0 && Finishes(TimeSpan.FromSeconds(1)))))
+            if (writing is not null && (writing.IsCompleted || (batch.IsFull && paused.Count == 0 && Finishes(TimeSpan.FromSeconds(1)))))
             {
                 Confirm();
             }
-            else if (writing is not null && Full && (more || paused.Count == 0))
+            else if (writing is not null && batch.IsFull && (more || paused.Count == 0))
             {
                 Pause();
             }
 
             TimeSpan since = Stopwatch.GetElapsedTime(lastCut);
             bool check = Stopwatch.GetElapsedTime(lastCheck) > CheckEvery;
-            bool pending = cursors.Moved || batch.Count + batch.Rejected.Count > 0;
-            if (writing is null && (Full || (check && !more) || (pending && since > (more ? 3 * Linger : Linger))))
+            bool pending = cursors.Moved || !batch.IsEmpty;
+            if (writing is null && (batch.IsFull || (check && !more) || (pending && since > (more ? 3 * Linger : Linger))))
             {
                 IngestBatch cut = batch;
                 cursors.Cut(cut, all: check);
-                (batch, batchBytes, lastCut) = (new(), 0, Stopwatch.GetTimestamp());
+                (batch, lastCut) = (new(), Stopwatch.GetTimestamp());
                 lastCheck = check ? lastCut : lastCheck;
                 writing = Task.Run(() => writer.PersistAsync(token => ingestor.StoreAsync(cut, token), writes), writes);
                 Resume();
@@ -111,7 +107,7 @@ public sealed class EventConsumer
     private bool Poll(TimeSpan wait)
     {
         DateTimeOffset now = default;
-        for (int read = 0; read < 256 && (read == 0 || !Full); read++)
+        for (int read = 0; read < 256 && (read == 0 || !batch.IsFull); read++)
         {
             if (Next(read == 0 ? wait : TimeSpan.Zero) is not { } result)
             {
@@ -129,7 +125,6 @@ public sealed class EventConsumer
                     batch.Marks[result.Topic] = TopicAudit.MarkOf(group, result);
                 }
 
-                batchBytes += message.Value?.Length ?? 0;
                 batch.SentAt ??= message.Timestamp.Type == TimestampType.NotAvailable ? null : Timestamp.UnixTimestampMsToDateTime(
                     Math.Clamp(message.Timestamp.UnixTimestampMs, 0, now.ToUnixTimeMilliseconds()));
             }

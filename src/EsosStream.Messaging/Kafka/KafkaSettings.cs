@@ -61,7 +61,7 @@ public sealed class KafkaSettings
             : Math.Min(15_000, int.TryParse(options.GetValueOrDefault("max.poll.interval.ms"), out int poll) ? poll : int.MaxValue),
         // A small queue bounds memory, and needs a short backoff to stay full.
         QueuedMaxMessagesKbytes = 16_384,
-        QueuedMinMessages = 50_000,
+        QueuedMinMessages = 20_000,
         FetchQueueBackoffMs = 10,
         FetchWaitMaxMs = 25,
         TopicMetadataRefreshIntervalMs = 5000,

@@ -14,7 +14,7 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
     private readonly long version = Random.Shared.NextInt64();
 
     // Each system with its events that are later than all it had, and so certainly new.
-    private readonly List<(SystemWrite System, List<Event> Events, int FirstNew)> touched = [];
+    private readonly List<(SystemWrite System, List<Event> Events, int FirstNew)> touched = new(log.Systems.Count);
 
     /// <summary>Events that were new, or newly retracted.</summary>
     public int Stored { get; private set; }
@@ -63,21 +63,16 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
     }
 
     /// <summary>To be called once the transaction has committed.</summary>
-    public void Remember(SystemCache cache)
-    {
-        foreach ((SystemWrite system, _, _) in touched)
-        {
-            cache.Keep(log.Fleet.Name, system.Name, new(system.Id, version, system.Packed));
-        }
-    }
+    public void Remember(SystemCache cache) => cache.Keep(stored.Id, version, touched.Select(t => t.System));
 
     private async Task ReadSystemsAsync(SystemCache? cache)
     {
         Dictionary<string, StoredSystem?> missing = [];
-        foreach ((string name, List<Event> events) in log.Systems)
+        StoredSystem?[]? cached = cache?.Find(stored.Id, [.. log.Systems.Keys]);
+        foreach ((int i, (string name, List<Event> events)) in log.Systems.Index())
         {
             // Only new events trust the cache: a repeat writes nothing, so no version check would catch a wrong entry.
-            if (cache?.Find(log.Fleet.Name, name) is { } row && FoldCodec.Unpack(row.Fold) is var fold && fold.LastTime < events[0].Time)
+            if (cached?[i] is { } row && FoldCodec.Unpack(row.Fold) is var fold && fold.LastTime < events[0].Time)
             {
                 touched.Add((new(name, row, fold), events, 0));
             }
@@ -103,7 +98,9 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
     // In the order of the key, so that neighbours share a page of its index.
     private IEnumerable<SystemEvent> NewEvents()
     {
-        foreach ((SystemWrite system, List<Event> events, int firstNew) in touched.OrderBy(t => t.System.Id))
+        long[] ids = [.. touched.Select(t => t.System.Id)];
+        ids.AsSpan().Sort(CollectionsMarshal.AsSpan(touched));
+        foreach ((SystemWrite system, List<Event> events, int firstNew) in touched)
         {
             for (int i = firstNew; i < events.Count; i++)
             {

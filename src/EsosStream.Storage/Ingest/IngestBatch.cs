@@ -4,22 +4,34 @@ using EsosStream.Storage.Rejections;
 
 namespace EsosStream.Storage.Ingest;
 
-/// <summary>What one ingest transaction takes in.</summary>
+/// <summary>What is stored in one go. A large batch is cut into slices by system, so that it writes each system's row once.</summary>
 public sealed class IngestBatch
 {
     /// <summary>More events than this make a transaction long without making it cheaper.</summary>
-    public const int FullSize = 10_000;
+    internal const int SliceSize = 10_000;
 
-    private readonly SortedDictionary<string, FleetLog> fleets = new(StringComparer.Ordinal);
-    private FleetLog? last;
+    private const int MostEvents = 200_000;
+    private const int MostRejected = 10_000;
+    private const int MostBytes = 24 << 20;
+    private const int BytesAroundEvent = 64;
+    private const int BytesOfTrace = 200;
+
+    private readonly List<FleetEvent>?[] slots = new List<FleetEvent>?[256];
+    private readonly List<RejectedEvent> rejected = [];
+    private long bytes;
 
     /// <summary>Events and heartbeats, repeats included.</summary>
     public int Count { get; private set; }
 
+    public bool IsEmpty => Count + rejected.Count == 0;
+
+    /// <summary>Whether it holds as much as a worker should keep in memory.</summary>
+    public bool IsFull => Count >= MostEvents || rejected.Count >= MostRejected || bytes >= MostBytes;
+
     /// <summary>When its first message was sent, if that is known.</summary>
     public DateTime? SentAt { get; set; }
 
-    public List<RejectedEvent> Rejected { get; } = [];
+    public IReadOnlyList<RejectedEvent> Rejected => rejected;
 
     /// <summary>The stretches of Kafka partitions that the batch covers.</summary>
     public List<PartitionStretch> Stretches { get; } = [];
@@ -27,35 +39,61 @@ public sealed class IngestBatch
     /// <summary>By topic.</summary>
     public Dictionary<string, TopicMark> Marks { get; } = [];
 
-    /// <summary>In the order in which they are locked.</summary>
-    internal IEnumerable<FleetLog> Fleets => fleets.Values;
+    internal int Slices => Math.Min(slots.Length, 1 + (Count / SliceSize));
 
     internal Dictionary<(string Fleet, string System), string> Traces { get; } = [];
 
     /// <param name="traceParent">The W3C trace context to hand on to any alert that follows.</param>
     public void Add(in FleetEvent e, string? traceParent = null)
     {
-        if (!ReferenceEquals(last?.Fleet, e.Fleet) && !fleets.TryGetValue(e.Fleet.Name, out last))
-        {
-            fleets[e.Fleet.Name] = last = new(e.Fleet);
-        }
-
-        last.Add(e.System, e.Event);
+        (slots[SlotOf(e.System)] ??= []).Add(e);
         Count++;
+        bytes += BytesAroundEvent + (2 * e.System.Length);
         if (traceParent is not null)
         {
             Traces[(e.Fleet.Name, e.System)] = traceParent;
+            bytes += BytesOfTrace;
         }
     }
-}
 
-/// <param name="Stored">Events that were new, or newly retracted.</param>
-/// <param name="Rejected">Rejections that were not on record yet.</param>
-/// <param name="Gaps">Partitions whose stretch does not join on to what is stored, with the offset to go back to.</param>
-public sealed record IngestResult(int Stored, int Repeated, int Heartbeats, int Rejected, IReadOnlyList<string> Fleets, IReadOnlyList<PartitionGap> Gaps)
-{
-    public TimeSpan Duration { get; init; }
+    public void Reject(RejectedEvent e)
+    {
+        rejected.Add(e);
+        bytes += e.Payload.Length;
+    }
 
-    /// <summary>From the sending of the batch's first message to the commit.</summary>
-    public TimeSpan Latency { get; init; }
+    public void ForgetRejected() => rejected.Clear();
+
+    /// <summary>All the events of some systems, by fleet, in the order in which fleets are locked.</summary>
+    internal FleetLog[] Slice(int index)
+    {
+        SortedDictionary<string, FleetLog> fleets = new(StringComparer.Ordinal);
+        FleetLog? last = null;
+        foreach (List<FleetEvent>? slot in slots.AsSpan((index * slots.Length / Slices)..((index + 1) * slots.Length / Slices)))
+        {
+            foreach (FleetEvent e in slot ?? [])
+            {
+                if (!ReferenceEquals(last?.Fleet, e.Fleet) && !fleets.TryGetValue(e.Fleet.Name, out last))
+                {
+                    fleets[e.Fleet.Name] = last = new(e.Fleet);
+                }
+
+                last.Add(e.System, e.Event);
+            }
+        }
+
+        return [.. fleets.Values];
+    }
+
+    // The same in every process: systems that are created in one slice get neighbouring ids and pages, and should meet again.
+    private static int SlotOf(string system)
+    {
+        uint hash = 0;
+        foreach (char c in system)
+        {
+            hash = (hash + c) * 0x9E3779B1;
+        }
+
+        return (int)(hash >> 24);
+    }
 }

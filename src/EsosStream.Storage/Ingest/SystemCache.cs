@@ -1,4 +1,5 @@
-using System.Collections.Concurrent;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using EsosStream.Storage.Systems;
 
 namespace EsosStream.Storage.Ingest;
@@ -9,30 +10,66 @@ namespace EsosStream.Storage.Ingest;
 /// </summary>
 internal sealed class SystemCache
 {
-    private const long Capacity = 48 << 20;
-    private const int BytesAroundEntry = 130;
+    private const long Capacity = 24 << 20;
+    private const int BytesAroundEntry = 110;
 
-    private readonly ConcurrentDictionary<(string Fleet, string System), StoredSystem> rows = [];
+    // Room for a few more components to go out.
+    private const int Slack = 4;
+
+    private readonly Lock gate = new();
+    private readonly Dictionary<int, Dictionary<string, Entry>> fleets = [];
     private long bytes;
 
-    public StoredSystem? Find(string fleet, string system) => rows.TryGetValue((fleet, system), out StoredSystem row) ? row : null;
+    /// <summary>The row of each of these systems, where it is known.</summary>
+    public StoredSystem?[] Find(int fleetId, string[] systems)
+    {
+        lock (gate)
+        {
+            Dictionary<string, Entry> rows = RowsOf(fleetId);
+            return Array.ConvertAll(systems, StoredSystem? (name) => rows.TryGetValue(name, out Entry row) ? new(row.Id, row.Version, row.Fold[..row.Length]) : null);
+        }
+    }
 
     /// <summary>A full cache takes no more: in a fleet too large for it, a fixed share of hits beats constant eviction.</summary>
-    public void Keep(string fleet, string system, StoredSystem row)
+    public void Keep(int fleetId, long version, IEnumerable<SystemWrite> systems)
     {
-        if (rows.ContainsKey((fleet, system)))
+        lock (gate)
         {
-            rows[(fleet, system)] = row;
-        }
-        else if (bytes < Capacity && rows.TryAdd((fleet, system), row))
-        {
-            Interlocked.Add(ref bytes, BytesAroundEntry + (2 * system.Length) + row.Fold.Length);
+            Dictionary<string, Entry> rows = RowsOf(fleetId);
+            foreach (SystemWrite system in systems)
+            {
+                ref Entry row = ref CollectionsMarshal.GetValueRefOrNullRef(rows, system.Name);
+                if (!Unsafe.IsNullRef(ref row))
+                {
+                    row = EntryOf(system, version, row.Fold);
+                }
+                else if (bytes < Capacity)
+                {
+                    rows.Add(system.Name, EntryOf(system, version, []));
+                    bytes += BytesAroundEntry + (2 * system.Name.Length) + system.Packed.Length;
+                }
+            }
         }
     }
 
     public void Clear()
     {
-        rows.Clear();
-        Interlocked.Exchange(ref bytes, 0);
+        lock (gate)
+        {
+            fleets.Clear();
+            bytes = 0;
+        }
     }
+
+    // The old array is written over, since a new one for each write would live just long enough to cost the collector most.
+    private static Entry EntryOf(SystemWrite system, long version, byte[] room)
+    {
+        room = room.Length >= system.Packed.Length ? room : new byte[system.Packed.Length + Slack];
+        system.Packed.CopyTo(room, 0);
+        return new(system.Id, version, room, system.Packed.Length);
+    }
+
+    private Dictionary<string, Entry> RowsOf(int fleetId) => CollectionsMarshal.GetValueRefOrAddDefault(fleets, fleetId, out _) ??= [];
+
+    private readonly record struct Entry(long Id, long Version, byte[] Fold, int Length);
 }

@@ -84,7 +84,7 @@ public static class RejectedStore
         return sent;
     }
 
-    internal static async Task<int> AddAsync(Transaction transaction, List<RejectedEvent> events) => events.Count == 0 ? 0
+    internal static async Task<int> AddAsync(Transaction transaction, IReadOnlyList<RejectedEvent> events) => events.Count == 0 ? 0
         : await transaction.ExecuteAsync(
             """
             INSERT INTO rejected (at, published, hash, origin, topic, fleet, reason, payload)

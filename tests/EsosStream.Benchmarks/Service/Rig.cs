@@ -55,7 +55,17 @@ internal sealed class Rig(TestPostgres postgres, TestKafka kafka, EsosProcess wo
         await ExecuteAsync("CHECKPOINT");
         var watch = Stopwatch.StartNew();
         await worker.SignalAsync("CONT");
-        await UntilAsync($"SELECT events >= {sent} FROM fleets");
+
+        // A steady, short beat, since the usual wait backs off and would be timed too.
+        using var beat = new PeriodicTimer(TimeSpan.FromMilliseconds(20));
+        while (await ScalarAsync<long>("SELECT events FROM fleets") < sent && await beat.WaitForNextTickAsync())
+        {
+            if (worker.HasExited || watch.Elapsed > Patience)
+            {
+                throw new InvalidOperationException(worker.Log);
+            }
+        }
+
         return (sent - before) / watch.Elapsed.TotalSeconds;
     }
 

@@ -4,6 +4,7 @@ using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Statistics.Baselines;
 using EsosStream.Storage.Fleets;
+using EsosStream.Storage.Ingest;
 using EsosStream.Storage.Queries;
 using EsosStream.Storage.Schema;
 using EsosStream.Storage.Upkeep;
@@ -61,9 +62,11 @@ public class FleetChangeTests
     {
         await using Plant earlier = await Plant.StartAsync(Tanks);
         await using Plant later = await Plant.StartAsync(earlier.Connection, [Tanks with { FailsAt = 3 }]);
+        var junk = new IngestBatch();
+        junk.Reject(new("o", null, null, "r", []));
 
         await Assert.ThrowsAsync<FleetFileMismatchException>(() => earlier.SendAsync(earlier.Event("x", 0, Started)));
-        await Assert.ThrowsAsync<FleetFileMismatchException>(() => earlier.Ingestor.StoreAsync(new() { Rejected = { new("o", null, null, "r", []) } }, default));
+        await Assert.ThrowsAsync<FleetFileMismatchException>(() => earlier.Ingestor.StoreAsync(junk, default));
         await Assert.ThrowsAsync<FleetFileMismatchException>(earlier.JudgeAsync);
         Assert.Equal((0, 0), await Overview.EventsAsync(later.Database, default));
     }

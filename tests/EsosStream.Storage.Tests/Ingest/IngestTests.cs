@@ -124,7 +124,8 @@ public class IngestTests
     public async Task A_rejection_is_kept_once_whatever_its_bytes_and_does_not_fail_its_batch()
     {
         await using Plant plant = await Plant.StartAsync(Tanks);
-        var batch = new IngestBatch { Rejected = { new("t[0] offset 1", "t", "f\0", "bad \0 \ud800", [0, 0xff]) } };
+        var batch = new IngestBatch();
+        batch.Reject(new("t[0] offset 1", "t", "f\0", "bad \0 \ud800", [0, 0xff]));
         batch.Add(plant.Event("x", 0, Started));
 
         await plant.Ingestor.StoreAsync(batch, default);

@@ -19,7 +19,7 @@ public class RetentionTests
     {
         await using Plant plant = await Plant.StartAsync(Tanks);
         var batch = new IngestBatch();
-        batch.Rejected.AddRange(Enumerable.Range(1, 50).Select(i => new RejectedEvent($"offset {i}", null, null, "junk", new byte[100])));
+        Enumerable.Range(1, 50).Select(i => new RejectedEvent($"offset {i}", null, null, "junk", new byte[100])).ToList().ForEach(batch.Reject);
         await plant.Ingestor.StoreAsync(batch, default);
 
         // Those that Kafka has not had yet get twice the room.

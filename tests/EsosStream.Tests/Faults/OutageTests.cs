@@ -20,16 +20,16 @@ public sealed class OutageTests
         await worker.CaughtUpAsync(10);
         await worker.ReadinessAsync("ready");
 
-        // More than the two batches that a worker holds, so that it has to pause.
+        // More than the two batches that a worker holds, so that it has to pause. Rejections fill one soonest.
         await cluster.Postgres.CrashAsync();
-        await cluster.Kafka.ProduceAsync(Topics.Events, Enumerable.Repeat(Cluster.Starts(10, 500), 60).SelectMany(lines => lines).Concat(Cluster.Starts(510, 10)));
+        await cluster.Kafka.ProduceAsync(Topics.Events, [.. Cluster.Starts(10, 500), .. Enumerable.Repeat("junk", 24_000), .. Cluster.Starts(510, 10)]);
         await worker.ReadinessAsync("PostgreSQL");
         Assert.Equal(System.Net.HttpStatusCode.ServiceUnavailable, (await Assert.ThrowsAsync<HttpRequestException>(() => worker.PostEventsAsync(Cluster.Starts(9999, 1)))).StatusCode);
         await cluster.Kafka.SetDownAsync();
         await worker.ReadinessAsync("Kafka");
         await cluster.Kafka.SetUpAsync();
         await cluster.Postgres.RestartAsync();
-        await worker.CaughtUpAsync(520);
+        await worker.CaughtUpAsync(520, rejected: 24_000);
         await worker.ReadinessAsync("ready");
         Assert.Equal(2, Regex.Count(worker.Log, "warn: .* PostgreSQL: "));
         Assert.Equal(1, Regex.Count(worker.Log, "warn: .* Kafka: "));

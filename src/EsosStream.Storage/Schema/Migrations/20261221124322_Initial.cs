@@ -76,6 +76,9 @@ namespace EsosStream.Storage.Schema.Migrations
                     table.PrimaryKey("pk_changes", x => x.id);
                 });
 
+            // These rows live for moments, and compressing them took a tenth of an ingest transaction.
+            migrationBuilder.Sql("ALTER TABLE changes ALTER system_ids SET STORAGE EXTERNAL");
+
             migrationBuilder.CreateTable(
                 name: "counters",
                 columns: table => new

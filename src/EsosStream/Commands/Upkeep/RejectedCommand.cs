@@ -85,7 +85,7 @@ internal sealed class RejectedCommand : Command
             }
 
             // They are on record already. One leaves the record only after its events are durable.
-            batch.Rejected.Clear();
+            batch.ForgetRejected();
             stored += (await ingestor.StoreAsync(batch, cancellation)).Stored;
             await RejectedStore.SettleAsync(database, [.. page.Select(e => e.Id).Except(again.Select(e => e.Id))], again, cancellation);
             (taken, standing) = (taken + page.Count - again.Count, standing + again.Count);
