@@ -36,30 +36,44 @@ internal sealed class FleetGauges(
         ("kafka_dropped_messages", null, "Messages that Kafka deleted before they were read."),
     ];
 
+    private readonly SemaphoreSlim turn = new(1);
     private volatile Readings readings = [];
 
     /// <summary>No gauge has more series: four estimates for each cell, or a few for each fleet or destination.</summary>
     public static int MostSeries(IReadOnlyList<Fleet> fleets) => 1000 + fleets.Sum(fleet => 16 + (4 * fleet.Components.Count * fleet.FailsAt));
 
+    /// <summary>One at a time, or a slow reading would replace a later one.</summary>
     public async Task RefreshAsync(CancellationToken cancellation)
     {
-        Readings fresh = [];
-        List<(string Fleet, string System, double Risk)> risks = [];
+        await turn.WaitAsync(cancellation);
         try
         {
+            Readings fresh = [];
+            List<(string Fleet, string System, double Risk)> risks = [];
             if (Lifecycle.SetUp.IsCompleted && !troubles.Has(Troubles.Database))
             {
                 await ReadServiceAsync(fresh, cancellation);
                 await ReadFleetsAsync(fresh, risks, cancellation);
             }
+
+            readings = fresh;
+            riskiest.Show(risks);
         }
         catch (Exception error) when (Database.IsAway(error) || error is FleetFileMismatchException)
         {
-            (fresh, risks) = ([], []);
+            readings = [];
+            riskiest.Show([]);
         }
+        finally
+        {
+            turn.Release();
+        }
+    }
 
-        readings = fresh;
-        riskiest.Show(risks);
+    public override void Dispose()
+    {
+        turn.Dispose();
+        base.Dispose();
     }
 
     // Here rather than in the background, which the first scrape can overtake.
