@@ -82,9 +82,9 @@ internal sealed class Transaction(NpgsqlConnection connection, NpgsqlTransaction
 
     /// <summary>
     /// For statements that look up a list of keys. Tables grow faster than the planner's statistics during a load, and
-    /// it would scan them. This also takes row locks in the order of the list.
+    /// it would scan them. This also takes row locks in the order of the list, and lets a queue's index skip its dead rows.
     /// </summary>
-    public Task PreferIndexesAsync() => ExecuteAsync("SET LOCAL enable_hashjoin = off; SET LOCAL enable_mergejoin = off; SET LOCAL enable_seqscan = off");
+    public Task PreferIndexesAsync() => ExecuteAsync("SET LOCAL enable_hashjoin = off; SET LOCAL enable_mergejoin = off; SET LOCAL enable_seqscan = off; SET LOCAL enable_bitmapscan = off");
 
     public Task CommitAsync() => transaction.CommitAsync(cancellation);
 

@@ -8,7 +8,8 @@ using EsosStream.Statistics.Simulation;
 namespace EsosStream.Monitoring.Analysis;
 
 /// <param name="Replicates">Of each simulated test. Null is 100,000, or fewer for a design of more than 400 cells with data.</param>
-public sealed record AnalysisOptions(int? Replicates = null, long Seed = 1)
+/// <param name="Threads">The most that a simulation uses; -1 is all.</param>
+public sealed record AnalysisOptions(int? Replicates = null, long Seed = 1, int Threads = -1)
 {
     public const int UsualReplicates = 100_000;
 }
@@ -34,7 +35,8 @@ public sealed record FleetAnalysis(FleetTests Tests, IReadOnlyList<ModelFit> Mod
         history.Until(cancellation).Replay(survey);
 
         int cells = tallies.Components * tallies.Pooled().Count(level => level != default);
-        var run = new MonteCarlo(options.Replicates ?? AnalysisOptions.UsualReplicates / (1 + (Math.Max(0, cells - 1) / MostCellsInFull)), options.Seed, cancellation);
+        int replicates = options.Replicates ?? AnalysisOptions.UsualReplicates / (1 + (Math.Max(0, cells - 1) / MostCellsInFull));
+        var run = new MonteCarlo(replicates, options.Seed, cancellation) { Threads = options.Threads };
         var tests = new FleetTests(LikelihoodRatioTests.Homogeneity(tallies, survey.Sample, run), LikelihoodRatioTests.Order(tallies, run));
         FittedShape[] shapes =
         [

@@ -41,6 +41,7 @@ public sealed class Outbox : IAsyncDisposable
         try
         {
             mine = await outbox.transaction.TryLockAsync(Guard.Destination, destination);
+            await outbox.transaction.PreferIndexesAsync();
             return mine ? outbox : null;
         }
         finally

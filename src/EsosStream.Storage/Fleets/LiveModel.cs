@@ -35,9 +35,9 @@ public sealed class LiveModel(FleetStore store, Fleet fleet, TimeProvider clock)
 
     public void Dispose() => turn.Dispose();
 
-    /// <summary>Under a stream of events a quarter of the time goes to new models; with none, a twentieth over all fleets.</summary>
+    /// <summary>Under a stream of events a tenth of the time goes to new models, or a quarter if they are slow; with none, a twentieth over all fleets.</summary>
     internal Task<FleetModel> ForJudgeAsync(StoredFleet stored, CancellationToken cancellation) =>
-        GetAsync(stored, cost => 3 * cost, cost => Max(TimeSpan.FromSeconds(0.9), 20 * store.Fleets.Count * cost), cancellation);
+        GetAsync(stored, cost => Max(3 * cost, 9 * cost < Dear ? 9 * cost : Dear), cost => Max(TimeSpan.FromSeconds(0.9), 20 * store.Fleets.Count * cost), cancellation);
 
     private static TimeSpan Max(TimeSpan left, TimeSpan right) => left > right ? left : right;
 

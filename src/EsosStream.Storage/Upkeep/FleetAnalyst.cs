@@ -35,6 +35,9 @@ public sealed class FleetAnalyst(FleetStore store, Fleet fleet, TimeProvider clo
     /// <summary>On a wall clock, time alone changes the findings, slowly.</summary>
     private static readonly TimeSpan StaleAfter = TimeSpan.FromMinutes(10);
 
+    /// <summary>More would come from the pool that ingest and judging run on.</summary>
+    private static readonly AnalysisOptions OneThread = new(Threads: 1);
+
     private TimeSpan cost;
     private DateTimeOffset? waitingSince;
 
@@ -80,7 +83,7 @@ public sealed class FleetAnalyst(FleetStore store, Fleet fleet, TimeProvider clo
     private static (BaselineFit, Findings, IReadOnlyList<HazardShift>) Study(FleetHistory history, string[] shifted, CancellationToken cancellation)
     {
         BaselineFit fit = BaselineFitter.Fit(history, cancellation);
-        var findings = new Findings(history.AsOf, FleetAnalysis.Run(history, fit, new AnalysisOptions(), cancellation), DataQuality.Of(history));
+        var findings = new Findings(history.AsOf, FleetAnalysis.Run(history, fit, OneThread, cancellation), DataQuality.Of(history));
         return (fit, findings, HazardShift.Detect(history, history.Fleet.BaselinesAt(fit), shifted));
     }
 

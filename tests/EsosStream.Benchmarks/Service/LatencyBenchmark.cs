@@ -15,7 +15,8 @@ internal static class LatencyBenchmark
 
     public static async Task RunAsync()
     {
-        await using Rig rig = await Rig.StartAsync("failsAt: 2, alerts: {horizon: 1}");
+        // The embedded broker searches each partition's log from its start on every fetch: with many, it alone takes a core.
+        await using Rig rig = await Rig.StartAsync("failsAt: 2, alerts: {horizon: 1}", partitions: 4);
         var traffic = Traffic.History(Systems);
         await rig.IngestAsync(traffic.Next(100_000));
         await rig.SettleAsync();
