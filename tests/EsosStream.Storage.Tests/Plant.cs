@@ -48,6 +48,9 @@ internal sealed class Plant : TimeProvider, IAsyncDisposable
 
     public bool CatchingUp { get; set; }
 
+    /// <summary>Runs whenever a stopwatch is read, as it is before and after a model is made.</summary>
+    public Action? Timing { get; set; }
+
     public override long TimestampFrequency => TimeSpan.TicksPerSecond;
 
     public static async Task<Plant> StartAsync(params Fleet[] fleets) => await StartAsync(await Servers.NewDatabaseAsync(), fleets);
@@ -73,7 +76,11 @@ internal sealed class Plant : TimeProvider, IAsyncDisposable
 
     public override DateTimeOffset GetUtcNow() => Now;
 
-    public override long GetTimestamp() => Now.UtcTicks;
+    public override long GetTimestamp()
+    {
+        Timing?.Invoke();
+        return Now.UtcTicks;
+    }
 
     public FleetEvent Event(string system, double hour, EventType type, string? component = null) =>
         new(Fleet, system, new(At(hour), type, Fleet.Components.ToList().IndexOf(component!)));

@@ -57,23 +57,23 @@ public sealed class FleetJudge(FleetStore store, LiveModel live, Func<Cancellati
         }
 
         (Dictionary<long, string?> work, bool sweep) = await ChangeQueue.TakeAsync(transaction, stored.Id, loading ? ChangeKind.Released : ChangeKind.Sweep);
-
-        // Again, so that the model can take in the events behind the changes just taken.
-        stored = work.Count > 0 ? await store.ReadAsync(transaction, Fleet) : stored;
-        DateTimeOffset now = clock.GetUtcNow();
         var book = new AlertBook(transaction, stored.Id);
-        book.Add(AlertBook.WholeFleet, await JudgeSilenceAsync(book, stored, now));
         if (!loading && Fleet.Alerts.For > TimeSpan.Zero)
         {
-            (await book.PendingSinceAsync(stored.AsOf(now) - Fleet.Alerts.For.TotalMicroseconds)).ForEach(id => work.TryAdd(id, null));
+            (await book.PendingSinceAsync(stored.AsOf(clock.GetUtcNow()) - Fleet.Alerts.For.TotalMicroseconds)).ForEach(id => work.TryAdd(id, null));
         }
 
+        List<(long Id, string Name, SystemState State)> systems = await ReadSystemsAsync(transaction, [.. work.Keys]);
+
+        // Again, so that the model can take in the events behind the states just read.
+        stored = work.Count > 0 ? await store.ReadAsync(transaction, Fleet) : stored;
+        DateTimeOffset now = clock.GetUtcNow();
+        book.Add(AlertBook.WholeFleet, await JudgeSilenceAsync(book, stored, now));
         TimeSpan again = work.Count > 0 ? TimeSpan.Zero : loading ? Soon : Idle;
         if (work.Count > 0 || !loading)
         {
             FleetModel model = await live.ForJudgeAsync(stored, cancellation);
             var rules = new SystemRules(Fleet, model.Forecaster, stored.AsOf(now), now.UtcDateTime);
-            List<(long Id, string Name, SystemState State)> systems = await ReadSystemsAsync(transaction, [.. work.Keys]);
             if (sweep && (await ChangeQueue.SurveyAsync(transaction, stored.Id)).HeldFor is not null)
             {
                 // A load began meanwhile, and these states may be long over.

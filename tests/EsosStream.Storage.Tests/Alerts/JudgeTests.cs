@@ -39,6 +39,27 @@ public class JudgeTests
         Assert.Equal("x SystemDown resolved, x RedundancyLost Warning", await AfterAsync(lastStraw with { Event = lastStraw.Event with { Retracted = true } }));
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    public async Task A_failure_that_arrives_during_a_turn_is_in_the_estimates_behind_its_alert(int moment)
+    {
+        await using Plant plant = await Plant.StartAsync(Tanks);
+        await plant.SendAsync(plant.Event("x", 0, Started));
+        plant.Timing = () =>
+        {
+            if (--moment == 0)
+            {
+                Task.Run(() => plant.SendAsync(plant.Event("x", 1, Failed, "a"))).GetAwaiter().GetResult();
+            }
+        };
+
+        Alert alert = Assert.Single(await plant.JudgeAsync());
+
+        // Without that failure there is no time at level 2, and so no estimate.
+        Assert.Equal(0, alert.Risk!.AtEstimates);
+    }
+
     [Fact]
     public async Task Several_workers_raise_an_alert_once_and_a_restart_does_not_raise_it_again()
     {
