@@ -39,7 +39,7 @@ public sealed record Verdict(VerdictTopic Topic, string Question, string Answer,
                 : factor is 0 ? "no component has failed while another was out"
                 : "components have failed only while others were out";
             string evidence = $"AIC favours hazards that change with the level, by {lead:F1}";
-            return lead <= SomeEvidence ? $"The data do not show it: {effect}, which a model without load sharing explains as well (AIC)."
+            return lead <= SomeEvidence ? $"The data do not show it: {effect}, which a model without load sharing explains about as well (AIC)."
                 : factor < 1 ? $"Not as load sharing would: {effect} ({evidence})."
                 : $"{(lead > StrongEvidence ? "Yes" : "Probably")}: {effect} ({evidence}).";
         }
