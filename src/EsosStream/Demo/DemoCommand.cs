@@ -34,11 +34,13 @@ internal sealed class DemoCommand : Command
         KafkaSettings kafka = new(broker.BootstrapServers) { Ephemeral = true };
         return await ServiceHost.RunAsync(
             new(Plant.Catalog, postgres.ConnectionString, kafka) { Urls = urls, Access = access },
-            async (address, stopping) =>
+            async (address, services, stopping) =>
             {
                 Plant plant = new(PlantClock.BeginningAt(DateTimeOffset.UtcNow), resumed: false);
                 await Console.Error.WriteLineAsync(Welcome(address, access.WriteToken is not null, postgres, broker, plant));
-                await PlantFeed.PlayAsync(plant, kafka, stopping);
+                Task playing = PlantFeed.PlayAsync(plant, kafka, stopping);
+                await await Task.WhenAny(playing, ActivatorUtilities.CreateInstance<FirstLook>(services).ShowAsync(stopping));
+                await playing;
             },
             cancellation);
     }

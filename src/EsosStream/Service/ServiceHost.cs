@@ -18,7 +18,7 @@ namespace EsosStream.Service;
 internal static class ServiceHost
 {
     /// <param name="whenListening">Work to run beside the service. If it fails, so does the service.</param>
-    public static async Task<int> RunAsync(ServiceSettings settings, Func<Uri, CancellationToken, Task>? whenListening, CancellationToken stop)
+    public static async Task<int> RunAsync(ServiceSettings settings, Func<Uri, IServiceProvider, CancellationToken, Task>? whenListening, CancellationToken stop)
     {
         AccessPolicy.Check(settings.Urls, settings.Access);
         await using WebApplication app = Build(settings);
@@ -31,7 +31,7 @@ internal static class ServiceHost
             await app.Services.GetRequiredService<Readiness>().SettledAsync(TimeSpan.FromSeconds(15), stopping);
             stopping.ThrowIfCancellationRequested();
             await Console.Error.WriteLineAsync($"EsosStream is listening on {string.Join(" and ", app.Urls)}");
-            await (whenListening?.Invoke(new(app.Urls.First()), stopping) ?? Task.CompletedTask);
+            await (whenListening?.Invoke(new(app.Urls.First()), app.Services, stopping) ?? Task.CompletedTask);
             await Task.Delay(Timeout.Infinite, stopping);
         }
         catch (Exception error)

@@ -32,6 +32,7 @@ public sealed class DemoTests(RunningDemo running) : IClassFixture<RunningDemo>
             "climbing estimates");
         await Wait.ForAsync(() => demo.Http.GetStringAsync("api/v1/alerts"), alerts => alerts.Contains("SystemAtRisk"), "an alert");
         Assert.Equal(0, (await demo.GetAsync("status")).GetProperty("events").GetProperty("rejected").GetInt32());
+        await demo.WaitForLogAsync(@"cooling-pumps +[\d.]+ times with 1 out .* times with 2 out(.*\n)+Firing now, in .*\n +\S+ .*% chance");
         Assert.Empty(demo.Output);
     }
 
