@@ -23,7 +23,7 @@ internal sealed class BacktestCommand : Command
         HelpName = "P",
     };
 
-    private readonly Option<string> format = new Option<string>("--format") { Description = "Default: table." }.AcceptOnlyFromAmong("table", "json");
+    private readonly ChoiceOption<Format> format = new("--format", "Default: table.");
     private readonly ReportOption report = new();
 
     public BacktestCommand()
@@ -32,6 +32,12 @@ internal sealed class BacktestCommand : Command
         Array.ForEach<Option>([horizon, thresholds, asOf, format, report], Add);
         InputOptions.AddTo(this);
         SetAction((parsed, cancellation) => Task.Run(() => RunAsync(parsed, cancellation), cancellation));
+    }
+
+    private enum Format
+    {
+        Table,
+        Json,
     }
 
     private static double Threshold(string text) =>
@@ -47,7 +53,7 @@ internal sealed class BacktestCommand : Command
         FleetHistory history = log.ToHistory(end) with { Fleet = fleet };
 
         BacktestResult result = await LongRun.WatchAsync("Replaying", progress => Monitoring.Backtesting.Backtest.Run(history, tried, progress, cancellation));
-        if (parsed.GetValue(format) == "json")
+        if (parsed.GetValue(format) == Format.Json)
         {
             JsonOutput.Print(result);
         }

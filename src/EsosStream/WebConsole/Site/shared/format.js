@@ -56,7 +56,7 @@ export const range = (lower, upper, format) =>
 
 export const pValue = value => (value == null ? `p ${UNKNOWN}` : value < 0.001 ? "p < 0.001" : `p = ${significant(value, 2)}`);
 
-export const toSeconds = (value, timeUnit) => value * SECONDS[timeUnit];
+const toSeconds = (value, timeUnit) => value * SECONDS[timeUnit];
 
 /** The unit that suits a span: its name, and its length in the fleet's time unit. */
 export function spanUnit(value, timeUnit) {
