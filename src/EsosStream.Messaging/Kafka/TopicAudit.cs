@@ -18,15 +18,17 @@ public sealed partial class TopicAudit : IDisposable
     private readonly KafkaSettings settings;
     private readonly ILogger logger;
     private readonly IConsumer<Ignore, byte[]?> reader;
+    private readonly IAdminClient admin;
     private Task looking = Task.CompletedTask;
 
     public TopicAudit(KafkaSettings settings, ILogger logger)
     {
         (this.settings, this.logger) = (settings, logger);
         reader = KafkaSettings.Build(new ConsumerBuilder<Ignore, byte[]?>(settings.Reader()).SetLogHandler((_, message) => KafkaLog.Write(logger, message)).Build);
+        admin = KafkaSettings.Build(new AdminClientBuilder(settings.Admin(mayCreate: false)).SetLogHandler((_, message) => KafkaLog.Write(logger, message)).Build);
     }
 
-    private enum Finding
+    internal enum Finding
     {
         Unchanged,
         Expired,
@@ -38,7 +40,7 @@ public sealed partial class TopicAudit : IDisposable
     {
         foreach (TopicMark mark in (await Positions.MarksAsync(database, settings.Group, cancellation)).Where(mark => topics.Contains(mark.Topic)))
         {
-            Task<Finding> look = Task.Factory.StartNew(() => Look(mark), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            Task<Finding> look = Task.Factory.StartNew(() => Judge(mark), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
             looking = look;
             Finding finding = await look.WaitAsync(cancellation);
             if (finding != Finding.Unchanged && await Positions.DropMarkAsync(database, mark, rewind: finding == Finding.Replaced, cancellation) && finding == Finding.Replaced)
@@ -48,16 +50,32 @@ public sealed partial class TopicAudit : IDisposable
         }
     }
 
-    public void Dispose() => looking.ContinueWith(_ => reader.Dispose(), CancellationToken.None, TaskContinuationOptions.LongRunning, TaskScheduler.Default);
+    public void Dispose() => looking.ContinueWith(
+        _ =>
+        {
+            admin.Dispose();
+            reader.Dispose();
+        },
+        CancellationToken.None, TaskContinuationOptions.LongRunning, TaskScheduler.Default);
 
     internal static TopicMark MarkOf(string group, ConsumeResult<Ignore, byte[]?> result) => new(
         group, result.Topic, result.Partition, result.Offset,
         BinaryPrimitives.ReadInt64LittleEndian(SHA256.HashData(result.Message.Value ?? [])) ^ result.Message.Timestamp.UnixTimestampMs);
 
+    /// <summary>Reading a whole topic again is dear, so that finding takes two looks.</summary>
+    internal Finding Judge(TopicMark mark) => Look(mark) is var first && first != Finding.Replaced ? first : Look(mark);
+
     private Finding Look(TopicMark mark)
     {
         try
         {
+            // Not from an "unknown partition" error, which the client also gives while it has lost the brokers.
+            TopicMetadata topic = admin.GetMetadata(mark.Topic, Patience).Topics.Single();
+            if (topic.Error.IsError || topic.Partitions.Count <= mark.Partition)
+            {
+                return topic.Error.IsError || topic.Partitions.Count == 0 ? Finding.Unchanged : Finding.Replaced;
+            }
+
             TopicPartition partition = new(mark.Topic, mark.Partition);
             WatermarkOffsets log = reader.QueryWatermarkOffsets(partition, Patience);
             if (mark.Offset < log.Low || mark.Offset >= log.High)
@@ -74,10 +92,10 @@ public sealed partial class TopicAudit : IDisposable
                 : found.Message is null || found.Offset != mark.Offset ? Finding.Expired
                 : MarkOf(mark.ConsumerGroup, found) == mark ? Finding.Unchanged : Finding.Replaced;
         }
-        catch (KafkaException failure)
+        catch (KafkaException)
         {
-            // Otherwise the brokers are away, and the next check will tell.
-            return failure.Error.Code == ErrorCode.Local_UnknownPartition ? Finding.Replaced : Finding.Unchanged;
+            // The brokers are away, and the next check will tell.
+            return Finding.Unchanged;
         }
     }
 
