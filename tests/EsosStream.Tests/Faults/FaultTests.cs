@@ -7,7 +7,7 @@ using EsosStream.Testing;
 
 namespace EsosStream.Tests.Faults;
 
-/// <summary>Real workers under seeded faults. <c>FAULTS=120 FAULT_SEED=2</c> gives a long run.</summary>
+/// <summary>Real workers under seeded faults. <c>FAULTS=102 FAULT_SEED=2</c> gives a long run.</summary>
 public sealed class FaultTests(ITestOutputHelper output)
 {
     private const double Warning = 0.05;
