@@ -41,7 +41,6 @@ public sealed class Outbox : IAsyncDisposable
         try
         {
             mine = await outbox.transaction.TryLockAsync(Guard.Destination, destination);
-            await outbox.transaction.PreferIndexesAsync();
             return mine ? outbox : null;
         }
         finally
@@ -56,6 +55,7 @@ public sealed class Outbox : IAsyncDisposable
     /// <summary>The oldest alerts that wait. The changes of one alert are numbered in order, since they are made under one lock.</summary>
     public async Task<IReadOnlyList<OutgoingAlert>> NextAsync(int count)
     {
+        await transaction.PreferIndexesAsync();
         taken = await transaction.QueryAsync("SELECT message_id FROM outbox WHERE destination = $1 ORDER BY message_id LIMIT $2", [destination, count], row => row.GetInt64(0));
         return await ReadAsync([.. taken]);
     }
