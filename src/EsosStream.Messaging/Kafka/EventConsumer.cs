@@ -73,7 +73,7 @@ public sealed class EventConsumer
             bool more = Poll(TimeSpan.FromMilliseconds(waiting && paused.Count == 0 ? 2 : 100));
 
             // With a full batch in hand there is nothing to read for. Pausing throws away what was fetched, so it is
-            // for outages only, when polling must go on for the membership to last.
+            // for slow writes and outages, when polling must go on for the membership to last.
             if (writing is not null && (writing.IsCompleted || (batch.IsFull && paused.Count == 0 && Finishes(TimeSpan.FromSeconds(1)))))
             {
                 Confirm();

@@ -15,7 +15,7 @@ internal static class LatencyBenchmark
 
     public static async Task RunAsync()
     {
-        // The embedded broker searches each partition's log from its start on every fetch: with many, it alone takes a core.
+        // The embedded broker searches each partition's log from its start on every fetch: with many, it takes a third of a core.
         await using Rig rig = await Rig.StartAsync("failsAt: 2, alerts: {horizon: 1}", partitions: 4);
         var traffic = Traffic.History(Systems);
         await rig.IngestAsync(traffic.Next(100_000));
