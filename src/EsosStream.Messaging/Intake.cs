@@ -16,12 +16,20 @@ public sealed class Intake(FleetCatalog catalog)
 
     /// <param name="origin">Names the message, if a record of it is rejected.</param>
     /// <returns>Its rejections, which hold until the next call.</returns>
-    public IReadOnlyList<Rejection> Read<T>(ReadOnlySpan<byte> value, MessageContext context, IngestBatch batch, T source, Func<T, string> origin)
+    public IReadOnlyList<Rejection> Read<T>(
+        ReadOnlySpan<byte> value,
+        MessageContext context,
+        IngestBatch batch,
+        T source,
+        Func<T, string> origin
+    )
     {
         events.Clear();
         rejections.Clear();
         string? trace = Tracing.Valid(context.Headers?.FirstOrDefault(IsTraceParent).Value);
-        using Activity? activity = trace is null ? null : Tracing.Source.StartActivity("process", ActivityKind.Consumer, trace);
+        using Activity? activity = trace is null
+            ? null
+            : Tracing.Source.StartActivity("process", ActivityKind.Consumer, trace);
         activity?.SetTag("messaging.destination.name", context.Topic);
         reader.Read(value, context, events, rejections);
         foreach (FleetEvent e in events)
@@ -39,5 +47,6 @@ public sealed class Intake(FleetCatalog catalog)
     }
 
     private static bool IsTraceParent(KeyValuePair<string, string> header) =>
-        header.Key.Equals("traceparent", StringComparison.OrdinalIgnoreCase) || header.Key.Equals("ce_traceparent", StringComparison.OrdinalIgnoreCase);
+        header.Key.Equals("traceparent", StringComparison.OrdinalIgnoreCase)
+        || header.Key.Equals("ce_traceparent", StringComparison.OrdinalIgnoreCase);
 }

@@ -7,7 +7,16 @@ namespace EsosStream.Messaging;
 /// <param name="Payload">As text, with a replacement character for each byte that is not UTF-8.</param>
 /// <param name="PayloadBase64">The same bytes, exactly.</param>
 /// <param name="Bytes">The size of the whole payload.</param>
-public sealed record RejectedReport(long Id, DateTime Time, string Origin, string Reason, string Payload, byte[] PayloadBase64, int Bytes, bool Truncated)
+public sealed record RejectedReport(
+    long Id,
+    DateTime Time,
+    string Origin,
+    string Reason,
+    string Payload,
+    byte[] PayloadBase64,
+    int Bytes,
+    bool Truncated
+)
 {
     /// <param name="most">How many bytes of the payload to show.</param>
     /// <param name="size">Of the whole payload, of which the event may hold a part.</param>

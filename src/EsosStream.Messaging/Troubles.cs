@@ -41,7 +41,11 @@ public sealed partial class Troubles(ILogger<Troubles> logger)
     }
 
     private string[] List(bool onlyBlocking) =>
-        [.. open.Where(trouble => trouble.Value.Blocks || !onlyBlocking).Select(trouble => $"{trouble.Key}: {trouble.Value.Text}").Order(StringComparer.Ordinal)];
+        [
+            .. open.Where(trouble => trouble.Value.Blocks || !onlyBlocking)
+                .Select(trouble => $"{trouble.Key}: {trouble.Value.Text}")
+                .Order(StringComparer.Ordinal),
+        ];
 
     [LoggerMessage(LogLevel.Warning, "{Area}: {Text}")]
     private partial void LogBegun(Exception? bug, string area, string text);

@@ -23,7 +23,9 @@ internal static partial class ConnectionString
             WriteBufferSize = 65_536,
             ReadBufferSize = 65_536,
         };
-        bool isUrl = text.StartsWith("postgres://", StringComparison.Ordinal) || text.StartsWith("postgresql://", StringComparison.Ordinal);
+        bool isUrl =
+            text.StartsWith("postgres://", StringComparison.Ordinal)
+            || text.StartsWith("postgresql://", StringComparison.Ordinal);
         try
         {
             foreach ((string key, object? value) in isUrl ? FromUrl(text) : new NpgsqlConnectionStringBuilder(text))
@@ -31,7 +33,8 @@ internal static partial class ConnectionString
                 settings[key] = value;
             }
         }
-        catch (Exception wrong) when (wrong is ArgumentException or FormatException or KeyNotFoundException or OverflowException)
+        catch (Exception wrong)
+            when (wrong is ArgumentException or FormatException or KeyNotFoundException or OverflowException)
         {
             // The parser's own message can quote the password.
             settings.Host = null;
@@ -44,11 +47,15 @@ internal static partial class ConnectionString
         }
 
         // After a missing semicolon the password is part of a name, and errors repeat names.
-        return string.IsNullOrEmpty(settings.Host) || $"{settings.Host}{settings.Database}{settings.Username}".Contains('=', StringComparison.Ordinal)
-            ? throw new InputException(isUrl
-                ? "--database cannot be read. Write it as postgres://USER:PASSWORD@HOST:PORT/DATABASE?sslmode=require, with any / ? or % in the password percent-encoded."
-                : "--database cannot be read. Write it as Host=db;Database=esos;Username=esos;Password=..., with quotes around a value that holds a semicolon, "
-                    + "or as postgres://esos:...@db/esos.")
+        return
+            string.IsNullOrEmpty(settings.Host)
+            || $"{settings.Host}{settings.Database}{settings.Username}".Contains('=', StringComparison.Ordinal)
+            ? throw new InputException(
+                isUrl
+                    ? "--database cannot be read. Write it as postgres://USER:PASSWORD@HOST:PORT/DATABASE?sslmode=require, with any / ? or % in the password percent-encoded."
+                    : "--database cannot be read. Write it as Host=db;Database=esos;Username=esos;Password=..., with quotes around a value that holds a semicolon, "
+                        + "or as postgres://esos:...@db/esos."
+            )
             : settings;
     }
 
@@ -56,9 +63,20 @@ internal static partial class ConnectionString
     private static NpgsqlConnectionStringBuilder FromUrl(string text)
     {
         Match url = Url().Match(text);
-        string? Part(string name) => url.Groups[name].Length > 0 ? Uri.UnescapeDataString(url.Groups[name].Value) : null;
-        var settings = new NpgsqlConnectionStringBuilder { Host = Part("hosts"), Database = Part("database"), Username = Part("user"), Password = Part("password") };
-        foreach (string[] pair in url.Groups["query"].Value.Split('&', StringSplitOptions.RemoveEmptyEntries).Select(pair => pair.Split('=', 2)))
+        string? Part(string name) =>
+            url.Groups[name].Length > 0 ? Uri.UnescapeDataString(url.Groups[name].Value) : null;
+        var settings = new NpgsqlConnectionStringBuilder
+        {
+            Host = Part("hosts"),
+            Database = Part("database"),
+            Username = Part("user"),
+            Password = Part("password"),
+        };
+        foreach (
+            string[] pair in url.Groups["query"]
+                .Value.Split('&', StringSplitOptions.RemoveEmptyEntries)
+                .Select(pair => pair.Split('=', 2))
+        )
         {
             string value = Uri.UnescapeDataString(pair[^1]);
             (string key, value) = pair[0] switch
@@ -79,7 +97,9 @@ internal static partial class ConnectionString
     }
 
     // An @ beyond the hosts is refused: it shows a password with a bare / in it, of which a part would pass for a name.
-    [GeneratedRegex(@"^\w+://((?<user>[^:/?]*)(:(?<password>[^/?]*))?@)?(?<hosts>((\[[^\]]+\]|[^:/?@,\[]+)(:\d{1,5})?(,|(?=[/?]|$)))*)(/(?<database>[^?@]*))?(\?(?<query>.*))?$",
-        RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(
+        @"^\w+://((?<user>[^:/?]*)(:(?<password>[^/?]*))?@)?(?<hosts>((\[[^\]]+\]|[^:/?@,\[]+)(:\d{1,5})?(,|(?=[/?]|$)))*)(/(?<database>[^?@]*))?(\?(?<query>.*))?$",
+        RegexOptions.ExplicitCapture
+    )]
     private static partial Regex Url();
 }

@@ -19,22 +19,31 @@ public sealed class Database(string connection) : IAsyncDisposable
 
     /// <summary>Whether the trouble lies with the server or the way to it, so that the same work may succeed later.</summary>
     public static bool IsAway(Exception error) =>
-        error is NpgsqlException or TimeoutException or SocketException || (error.InnerException is { } inner && IsAway(inner));
+        error is NpgsqlException or TimeoutException or SocketException
+        || (error.InnerException is { } inner && IsAway(inner));
 
     /// <summary>Whether the server is there, but has no such user or database, denies them, or wants other credentials or encryption.</summary>
     public static bool IsRefusal(Exception error) =>
-        error is PostgresException { SqlState: ['2', '8', ..] or PostgresErrorCodes.InvalidCatalogName or PostgresErrorCodes.InsufficientPrivilege or PostgresErrorCodes.DuplicateTable }
+        error
+            is PostgresException
+            {
+                SqlState: ['2', '8', ..]
+                    or PostgresErrorCodes.InvalidCatalogName
+                    or PostgresErrorCodes.InsufficientPrivilege
+                    or PostgresErrorCodes.DuplicateTable
+            }
         || error is NpgsqlException { IsTransient: false, InnerException: null } and not PostgresException
         || (error.InnerException is { } inner && IsRefusal(inner));
 
     /// <summary>The cause in one line. Npgsql keeps passwords and values out of its messages.</summary>
-    public static string Describe(Exception error) => error switch
-    {
-        PostgresException refusal => $"{refusal.MessageText} ({refusal.SqlState})",
-        NpgsqlException { InnerException: { } cause } => $"{error.Message}: {cause.Message}",
-        not NpgsqlException and { InnerException: { } cause } => Describe(cause),
-        _ => error.Message,
-    };
+    public static string Describe(Exception error) =>
+        error switch
+        {
+            PostgresException refusal => $"{refusal.MessageText} ({refusal.SqlState})",
+            NpgsqlException { InnerException: { } cause } => $"{error.Message}: {cause.Message}",
+            not NpgsqlException and { InnerException: { } cause } => Describe(cause),
+            _ => error.Message,
+        };
 
     /// <summary>Runs one command's work, for which an outage is a failure rather than a wait.</summary>
     public static async Task<T> UseAsync<T>(string connection, Func<Database, Task<T>> work)
@@ -56,19 +65,30 @@ public sealed class Database(string connection) : IAsyncDisposable
 
     public ValueTask DisposeAsync() => source.DisposeAsync();
 
-    internal Task<Transaction> WriteAsync(CancellationToken cancellation) => BeginAsync(IsolationLevel.ReadCommitted, WriteSettings, cancellation);
+    internal Task<Transaction> WriteAsync(CancellationToken cancellation) =>
+        BeginAsync(IsolationLevel.ReadCommitted, WriteSettings, cancellation);
 
     /// <summary>Everything read through this shows one moment, and holds up no writer.</summary>
-    internal Task<Transaction> SnapshotAsync(CancellationToken cancellation) => BeginAsync(IsolationLevel.RepeatableRead, "SET LOCAL jit = off", cancellation);
+    internal Task<Transaction> SnapshotAsync(CancellationToken cancellation) =>
+        BeginAsync(IsolationLevel.RepeatableRead, "SET LOCAL jit = off", cancellation);
 
-    internal ValueTask<NpgsqlConnection> OpenAsync(CancellationToken cancellation) => source.OpenConnectionAsync(cancellation);
+    internal ValueTask<NpgsqlConnection> OpenAsync(CancellationToken cancellation) =>
+        source.OpenConnectionAsync(cancellation);
 
-    private async Task<Transaction> BeginAsync(IsolationLevel isolation, string settings, CancellationToken cancellation)
+    private async Task<Transaction> BeginAsync(
+        IsolationLevel isolation,
+        string settings,
+        CancellationToken cancellation
+    )
     {
         NpgsqlConnection open = await OpenAsync(cancellation);
         try
         {
-            var transaction = new Transaction(open, await open.BeginTransactionAsync(isolation, cancellation), cancellation);
+            var transaction = new Transaction(
+                open,
+                await open.BeginTransactionAsync(isolation, cancellation),
+                cancellation
+            );
             await transaction.ExecuteAsync(settings);
             return transaction;
         }

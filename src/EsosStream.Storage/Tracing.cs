@@ -8,5 +8,6 @@ public static class Tracing
     public static ActivitySource Source { get; } = new("EsosStream");
 
     /// <summary>A sender's header is handed on only if it is a W3C trace context.</summary>
-    public static string? Valid(string? traceParent) => ActivityContext.TryParse(traceParent, null, out _) ? traceParent![..55] : null;
+    public static string? Valid(string? traceParent) =>
+        ActivityContext.TryParse(traceParent, null, out _) ? traceParent![..55] : null;
 }

@@ -16,7 +16,11 @@ internal enum Guard
 }
 
 /// <summary>One transaction, open to both EF Core and plain SQL. Disposing it without a commit rolls it back.</summary>
-internal sealed class Transaction(NpgsqlConnection connection, NpgsqlTransaction transaction, CancellationToken cancellation) : IAsyncDisposable
+internal sealed class Transaction(
+    NpgsqlConnection connection,
+    NpgsqlTransaction transaction,
+    CancellationToken cancellation
+) : IAsyncDisposable
 {
     private EsosDb? db;
 
@@ -71,20 +75,26 @@ internal sealed class Transaction(NpgsqlConnection connection, NpgsqlTransaction
         return rows;
     }
 
-    public async Task<T> ScalarAsync<T>(string sql, params object?[] values) => (await QueryAsync(sql, values, row => row.GetFieldValue<T>(0))).Single();
+    public async Task<T> ScalarAsync<T>(string sql, params object?[] values) =>
+        (await QueryAsync(sql, values, row => row.GetFieldValue<T>(0))).Single();
 
-    public NpgsqlBinaryImporter Copy(string target) => connection.BeginBinaryImport($"COPY {target} FROM STDIN (FORMAT BINARY)");
+    public NpgsqlBinaryImporter Copy(string target) =>
+        connection.BeginBinaryImport($"COPY {target} FROM STDIN (FORMAT BINARY)");
 
     public Task LockAsync(Guard guard, string name, bool shared = false) =>
         ExecuteAsync($"SELECT pg_advisory_xact_lock{(shared ? "_shared" : "")}($1, hashtext($2))", (int)guard, name);
 
-    public Task<bool> TryLockAsync(Guard guard, string name) => ScalarAsync<bool>("SELECT pg_try_advisory_xact_lock($1, hashtext($2))", (int)guard, name);
+    public Task<bool> TryLockAsync(Guard guard, string name) =>
+        ScalarAsync<bool>("SELECT pg_try_advisory_xact_lock($1, hashtext($2))", (int)guard, name);
 
     /// <summary>
     /// For statements that look up a list of keys. Tables grow faster than the planner's statistics during a load, and
     /// it would scan them. This also takes row locks in the order of the list, and lets a queue's index skip its dead rows.
     /// </summary>
-    public Task PreferIndexesAsync() => ExecuteAsync("SET LOCAL enable_hashjoin = off; SET LOCAL enable_mergejoin = off; SET LOCAL enable_seqscan = off; SET LOCAL enable_bitmapscan = off");
+    public Task PreferIndexesAsync() =>
+        ExecuteAsync(
+            "SET LOCAL enable_hashjoin = off; SET LOCAL enable_mergejoin = off; SET LOCAL enable_seqscan = off; SET LOCAL enable_bitmapscan = off"
+        );
 
     public Task CommitAsync() => transaction.CommitAsync(cancellation);
 

@@ -18,7 +18,9 @@ foreach (string name in args.Length > 0 ? args : [.. benchmarks.Keys])
 {
     if (!benchmarks.TryGetValue(name, out Func<Task>? run))
     {
-        await Console.Error.WriteLineAsync($"No benchmark is named {name}. There are: {string.Join(", ", benchmarks.Keys)}.");
+        await Console.Error.WriteLineAsync(
+            $"No benchmark is named {name}. There are: {string.Join(", ", benchmarks.Keys)}."
+        );
         return 2;
     }
 

@@ -17,18 +17,22 @@ public sealed class Chromium : IAsyncLifetime
     {
         SetDefaultExpectTimeout((float)Wait.Patience.TotalMilliseconds);
         playwright = await Playwright.CreateAsync();
-        browser = await playwright.Chromium.LaunchAsync(new() { ExecutablePath = Find(), Args = ["--disable-gpu", "--disable-quic"] });
+        browser = await playwright.Chromium.LaunchAsync(
+            new() { ExecutablePath = Find(), Args = ["--disable-gpu", "--disable-quic"] }
+        );
     }
 
     /// <summary>Opens an address in a browser profile of its own.</summary>
     public async Task<Tab> OpenAsync(Uri address, int width = 1440, ColorScheme colours = ColorScheme.Light)
     {
-        IPage page = await browser.NewPageAsync(new()
-        {
-            ViewportSize = new() { Width = width, Height = 900 },
-            ColorScheme = colours,
-            TimezoneId = "Europe/Berlin",
-        });
+        IPage page = await browser.NewPageAsync(
+            new()
+            {
+                ViewportSize = new() { Width = width, Height = 900 },
+                ColorScheme = colours,
+                TimezoneId = "Europe/Berlin",
+            }
+        );
         page.SetDefaultTimeout((float)Wait.Patience.TotalMilliseconds);
         Tab tab = new(page, address);
         await page.GotoAsync(address.AbsoluteUri);
@@ -43,8 +47,11 @@ public sealed class Chromium : IAsyncLifetime
 
     private static string Find() =>
         Environment.GetEnvironmentVariable("CHROMIUM")
-        ?? (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)
+        ?? (Environment.GetEnvironmentVariable("PATH") ?? "")
+            .Split(Path.PathSeparator)
             .SelectMany(folder => Names.Select(name => Path.Join(folder, name)))
             .FirstOrDefault(File.Exists)
-        ?? throw new FileNotFoundException("Chromium is not on PATH. Install it, or set CHROMIUM to the browser's path.");
+        ?? throw new FileNotFoundException(
+            "Chromium is not on PATH. Install it, or set CHROMIUM to the browser's path."
+        );
 }

@@ -33,7 +33,8 @@ public sealed class LiveTests(Chromium chromium)
         Assert.Equal(20, await tab.Page.EvaluateAsync<int>("scrollY"));
 
         await plant.Service.KillAsync();
-        await Expect(tab.Page.GetByRole(AriaRole.Status)).ToContainTextAsync(new Regex("Not live.*The service cannot be reached"));
+        await Expect(tab.Page.GetByRole(AriaRole.Status))
+            .ToContainTextAsync(new Regex("Not live.*The service cannot be reached"));
         await Expect(tab.Rows(Systems)).ToContainTextAsync("tank-3 out");
         await tab.AssertNoFaultAsync();
     }
@@ -61,7 +62,11 @@ public sealed class LiveTests(Chromium chromium)
         await tab.Page.ReloadAsync();
         await Expect(tab.Rows(Systems)).ToHaveCountAsync(4);
         Assert.Empty(await tab.Page.Context.CookiesAsync());
-        Assert.DoesNotContain(Read, tab.Page.Url + await tab.Page.EvaluateAsync<string>("JSON.stringify(localStorage)"), StringComparison.Ordinal);
+        Assert.DoesNotContain(
+            Read,
+            tab.Page.Url + await tab.Page.EvaluateAsync<string>("JSON.stringify(localStorage)"),
+            StringComparison.Ordinal
+        );
 
         await tab.Page.GetByRole(AriaRole.Button, new() { Name = "Sign out" }).ClickAsync();
         await Expect(tab.Title).ToHaveTextAsync("Sign in");

@@ -10,14 +10,18 @@ internal static class Plant
 
     private static readonly DateTime Start = new(2026, 1, 1, 0, 0, 0, DateTimeKind.Utc);
 
-    public static string Fleets { get; } = $$"""
-        fleets:
-          - {name: tanks, components: [tank-1, tank-2, tank-3], failsAt: 2, clock: event}
-          - {name: pumps, components: [pump-a, pump-b], clock: event}
-          - {name: racks, components: [{{string.Join(", ", Enumerable.Range(1, 64).Select(disk => $"disk-{disk}"))}}], failsAt: 3, clock: event}
-          - {name: signs, components: ["{{MarkupComponent}}", plain], clock: event}
-          - {name: unused, components: [left, right]}
-        """;
+    public static string Fleets { get; } =
+        $$"""
+            fleets:
+              - {name: tanks, components: [tank-1, tank-2, tank-3], failsAt: 2, clock: event}
+              - {name: pumps, components: [pump-a, pump-b], clock: event}
+              - {name: racks, components: [{{string.Join(
+                ", ",
+                Enumerable.Range(1, 64).Select(disk => $"disk-{disk}")
+            )}}], failsAt: 3, clock: event}
+              - {name: signs, components: ["{{MarkupComponent}}", plain], clock: event}
+              - {name: unused, components: [left, right]}
+            """;
 
     // Up to hour 400, each tank spends 100 + 300 + 400 = 800 hours with none out.
     // With one out, tank-1 spends 100 hours (in line-2), tank-2 100 (in line-1) and tank-3 200.
@@ -43,11 +47,22 @@ internal static class Plant
     public static string[] Others { get; } =
     [
         .. Enumerable.Range(1, 25).Select(station => Event("pumps", $"station-{station:00}", "started", 0)),
-        .. Enumerable.Range(1, 5).Select(fifth => Event("pumps", $"station-{5 * fifth:00}", "failed", 100 * fifth, "pump-a")),
+        .. Enumerable
+            .Range(1, 5)
+            .Select(fifth => Event("pumps", $"station-{5 * fifth:00}", "failed", 100 * fifth, "pump-a")),
         .. Enumerable.Range(1, 12).Select(rack => Event("racks", $"rack-{rack:00}", "started", 0)),
         Event("racks", null, "heartbeat", 400),
     ];
 
     public static string Event(string fleet, string? system, string type, double hour, string? component = null) =>
-        JsonSerializer.Serialize(new { fleet, system, type, component, time = Start.AddHours(hour) });
+        JsonSerializer.Serialize(
+            new
+            {
+                fleet,
+                system,
+                type,
+                component,
+                time = Start.AddHours(hour),
+            }
+        );
 }

@@ -17,13 +17,25 @@ public sealed class ReportTests(Chromium chromium) : IDisposable
     [Fact]
     public async Task The_fit_report_is_the_fleet_view_in_one_file()
     {
-        await using Tab tab = await ReportAsync("fit", Log(Plant.Tanks), "--fleets", directory.Write("fleets.yaml", Plant.Fleets), "--fleet", "tanks", "--history", "--replicates", "500");
+        await using Tab tab = await ReportAsync(
+            "fit",
+            Log(Plant.Tanks),
+            "--fleets",
+            directory.Write("fleets.yaml", Plant.Fleets),
+            "--fleet",
+            "tanks",
+            "--history",
+            "--replicates",
+            "500"
+        );
 
         // tank-2 fails once in 800 hours with none out, and once in the 100 hours after tank-1.
         await Expect(tab.Estimates("tank-2").Locator("td:nth-child(3)")).ToHaveTextAsync(["1.25", "10"]);
         await Expect(tab.Section("tank-2").Locator("svg")).ToContainTextAsync("failures per 1,000 hours");
-        await Expect(tab.Rows("Systems by risk").Locator("td:first-child")).ToHaveTextAsync(["line-2", "line-3", "line-1", "line-4"]);
-        await Expect(tab.Rows("Estimates by history").Filter(new() { HasText = "tank-2tank-1" })).ToContainTextAsync("10 failures per 1,000 hours");
+        await Expect(tab.Rows("Systems by risk").Locator("td:first-child"))
+            .ToHaveTextAsync(["line-2", "line-3", "line-1", "line-4"]);
+        await Expect(tab.Rows("Estimates by history").Filter(new() { HasText = "tank-2tank-1" }))
+            .ToContainTextAsync("10 failures per 1,000 hours");
         await tab.Page.GetByText("The figures behind the answers").ClickAsync();
         await tab.AssertAccessibleAsync();
         await tab.AssertNoFaultAsync();
@@ -32,7 +44,16 @@ public sealed class ReportTests(Chromium chromium) : IDisposable
     [Fact]
     public async Task Markup_in_names_cannot_leave_the_reports_data()
     {
-        await using Tab tab = await ReportAsync("fit", Log(Plant.Signs), "--fleets", directory.Write("fleets.yaml", Plant.Fleets), "--fleet", "signs", "--replicates", "500");
+        await using Tab tab = await ReportAsync(
+            "fit",
+            Log(Plant.Signs),
+            "--fleets",
+            directory.Write("fleets.yaml", Plant.Fleets),
+            "--fleet",
+            "signs",
+            "--replicates",
+            "500"
+        );
 
         await Expect(tab.Rows("Systems by risk").Locator("td").First).ToHaveTextAsync(Plant.MarkupSystem);
         await Expect(tab.Section(Plant.MarkupComponent)).ToBeVisibleAsync();
@@ -59,13 +80,22 @@ public sealed class ReportTests(Chromium chromium) : IDisposable
     [Fact]
     public async Task The_backtest_report_draws_calibration_and_thresholds()
     {
-        await using Tab tab = await ReportAsync("backtest", Log(Plant.Tanks), "--fleets", directory.Write("fleets.yaml", Plant.Fleets), "--fleet", "tanks");
+        await using Tab tab = await ReportAsync(
+            "backtest",
+            Log(Plant.Tanks),
+            "--fleets",
+            directory.Write("fleets.yaml", Plant.Fleets),
+            "--fleet",
+            "tanks"
+        );
 
         // Only line-1 goes down, and the log is 400 hours long.
         await Expect(tab.Page.GetByText("4 systems over 16.7 days, looking 72 h ahead")).ToBeVisibleAsync();
         await Expect(tab.Section("The replay").Locator("strong").First).ToHaveTextAsync("1");
-        await Expect(tab.Section("Did outages come as often as forecast?").Locator("svg")).ToContainTextAsync("Perfect");
-        await Expect(tab.Rows("What would each threshold have done?").Filter(new() { HasText = "Warning" })).ToContainTextAsync("5%");
+        await Expect(tab.Section("Did outages come as often as forecast?").Locator("svg"))
+            .ToContainTextAsync("Perfect");
+        await Expect(tab.Rows("What would each threshold have done?").Filter(new() { HasText = "Warning" }))
+            .ToContainTextAsync("5%");
         await tab.AssertAccessibleAsync();
         await tab.AssertNoFaultAsync();
     }

@@ -15,12 +15,23 @@ public sealed class ServedPlant : IAsyncLifetime
     public async ValueTask InitializeAsync()
     {
         await StartAsync();
-        await Service.PostEventsAsync([.. Plant.Tanks, .. Plant.Signs, .. Plant.Others, Plant.Event("tanks", "line-3", "failed", 1, "<i>tank-9</i>")]);
+        await Service.PostEventsAsync([
+            .. Plant.Tanks,
+            .. Plant.Signs,
+            .. Plant.Others,
+            Plant.Event("tanks", "line-3", "failed", 1, "<i>tank-9</i>"),
+        ]);
     }
 
     public async Task StartAsync(params (string Name, string Value)[] variables)
     {
-        ProcessStartInfo serve = EsosProcess.Command("serve", "--fleets", directory.Write("fleets.yaml", Plant.Fleets), "--database", await Servers.NewDatabaseAsync());
+        ProcessStartInfo serve = EsosProcess.Command(
+            "serve",
+            "--fleets",
+            directory.Write("fleets.yaml", Plant.Fleets),
+            "--database",
+            await Servers.NewDatabaseAsync()
+        );
         foreach ((string name, string value) in variables)
         {
             serve.Environment[name] = value;

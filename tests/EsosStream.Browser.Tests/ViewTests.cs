@@ -14,10 +14,12 @@ public sealed class ViewTests(Chromium chromium, ServedPlant plant) : IClassFixt
         // Degraded: line-2, five stations and the sign.
         await Expect(tab.Title).ToHaveTextAsync("1 system down, 7 degraded");
         await Expect(tab.Rows(Systems).First).ToContainTextAsync(new Regex("line-1.*Down.*tank-1 and tank-2 out"));
-        await Expect(tab.Section("Alerts").Locator("li", new() { HasText = "System down" })).ToContainTextAsync(new Regex("Critical.*line-1"));
+        await Expect(tab.Section("Alerts").Locator("li", new() { HasText = "System down" }))
+            .ToContainTextAsync(new Regex("Critical.*line-1"));
 
         // Pooled, 2 failures in 2,400 hours become 1 in 400.
-        await Expect(tab.Section("tanks").Locator(".chart")).ToHaveAccessibleNameAsync("Hazard against none out: ×1 with none out, ×3 with 1 out");
+        await Expect(tab.Section("tanks").Locator(".chart"))
+            .ToHaveAccessibleNameAsync("Hazard against none out: ×1 with none out, ×3 with 1 out");
         await Expect(tab.Section("tanks").Locator("svg")).ToContainTextAsync("×3");
         await Expect(tab.Section("Feed health")).ToContainTextAsync("Events rejected1");
         await Expect(tab.Section("Rejected events")).ToContainTextAsync("<i>tank-9</i>");
@@ -67,8 +69,10 @@ public sealed class ViewTests(Chromium chromium, ServedPlant plant) : IClassFixt
 
         // 1/800 exceeds 0/100, so both levels pool to 1/900.
         await Expect(tab.Section("tank-1").Locator("svg")).ToContainTextAsync("failures per 1,000 hours");
-        await Expect(tab.Estimates("tank-1").Nth(0).Locator("td:not(:nth-child(4))")).ToHaveTextAsync(["tank-1", "none out", "1.11", "1.25", "1", "800"]);
-        await Expect(tab.Estimates("tank-1").Nth(1).Locator("td:not(:nth-child(4))")).ToHaveTextAsync(["tank-1", "1 out", "1.11", "0", "0", "100"]);
+        await Expect(tab.Estimates("tank-1").Nth(0).Locator("td:not(:nth-child(4))"))
+            .ToHaveTextAsync(["tank-1", "none out", "1.11", "1.25", "1", "800"]);
+        await Expect(tab.Estimates("tank-1").Nth(1).Locator("td:not(:nth-child(4))"))
+            .ToHaveTextAsync(["tank-1", "1 out", "1.11", "0", "0", "100"]);
         await Expect(tab.Section("What the tests say")).ToContainTextAsync("Does load sharing matter?");
         await Expect(tab.Page.Locator(".heading")).ToContainTextAsync("2026-01-17 17:00:00 (Europe/Berlin)");
         await tab.AssertNoFaultAsync();
@@ -87,7 +91,8 @@ public sealed class ViewTests(Chromium chromium, ServedPlant plant) : IClassFixt
 
         await tab.Page.GotoAsync(plant.Address("#/fleets/tanks/systems/line-1").AbsoluteUri);
         await tab.PressAsync("Events", "Not counted (1)");
-        await Expect(tab.Rows("Events")).ToHaveTextAsync([new Regex("2026-01-07 07:00:00tank-1 failed.*Not counted.*already")]);
+        await Expect(tab.Rows("Events"))
+            .ToHaveTextAsync([new Regex("2026-01-07 07:00:00tank-1 failed.*Not counted.*already")]);
         await tab.AssertNoFaultAsync();
     }
 
@@ -131,13 +136,15 @@ public sealed class ViewTests(Chromium chromium, ServedPlant plant) : IClassFixt
         await tab.LoadedAsync();
         await tab.AssertNoFaultAsync();
 
-        foreach ((string page, string text) in new[]
-        {
-            ("#/fleets/tanks/systems/line-9", "This fleet has no such system"),
-            ("#/fleets/boilers", "No such page"),
-            ("#/fleets/tanks/systems/line-4", "The system is stopped"),
-            ("#/fleets/%", "No such page"),
-        })
+        foreach (
+            (string page, string text) in new[]
+            {
+                ("#/fleets/tanks/systems/line-9", "This fleet has no such system"),
+                ("#/fleets/boilers", "No such page"),
+                ("#/fleets/tanks/systems/line-4", "The system is stopped"),
+                ("#/fleets/%", "No such page"),
+            }
+        )
         {
             await tab.Page.EvaluateAsync("page => location.hash = page", page);
             await Expect(tab.Page.GetByText(text)).ToBeVisibleAsync();
@@ -151,12 +158,20 @@ public sealed class ViewTests(Chromium chromium, ServedPlant plant) : IClassFixt
     public async Task Every_view_passes_the_accessibility_check(int width, ColorScheme colours)
     {
         await using Tab tab = await chromium.OpenAsync(plant.Address(), width, colours);
-        foreach ((string page, string title) in new[] { ("#/", "1 system down"), ("#/fleets/tanks", "tanks"), ("#/fleets/tanks/systems/line-2", "line-2") })
+        foreach (
+            (string page, string title) in new[]
+            {
+                ("#/", "1 system down"),
+                ("#/fleets/tanks", "tanks"),
+                ("#/fleets/tanks/systems/line-2", "line-2"),
+            }
+        )
         {
             await tab.Page.EvaluateAsync("page => location.hash = page", page);
             await Expect(tab.Title).ToContainTextAsync(title);
             await tab.LoadedAsync();
-            await Expect(tab.Page.Locator("html")).ToHaveAttributeAsync("data-theme", colours == ColorScheme.Dark ? "dark" : "light");
+            await Expect(tab.Page.Locator("html"))
+                .ToHaveAttributeAsync("data-theme", colours == ColorScheme.Dark ? "dark" : "light");
             await tab.AssertAccessibleAsync();
         }
     }

@@ -11,7 +11,9 @@ public class HostileBytesTests
 {
     private const int Patience = 120_000;
 
-    private static readonly FleetCatalog Catalog = Sample.Pumps("timeZone: Europe/Berlin, input: {fields: {component: tags.part}, types: {TRIP: failed}}");
+    private static readonly FleetCatalog Catalog = Sample.Pumps(
+        "timeZone: Europe/Berlin, input: {fields: {component: tags.part}, types: {TRIP: failed}}"
+    );
 
     private static readonly string[] Records =
     [
@@ -31,67 +33,109 @@ public class HostileBytesTests
 
     private static readonly byte[][] Splinters =
     [
-        [0], [0xff], [0xc3], [0xef, 0xbb, 0xbf],
-        .. """{ } [ ] " \ , : ; . - + /* // # \ud800 \u0000 1e999 9999 0000 99999999999999999999999999999999 null [] {} ٣ ſ &a *a <<: ! |""".Split(' ').Select(Encoding.UTF8.GetBytes),
-        "\n"u8.ToArray(), "\r"u8.ToArray(), "\t"u8.ToArray(), " "u8.ToArray(), Encoding.UTF8.GetBytes(new string('[', 200)),
+        [0],
+        [0xff],
+        [0xc3],
+        [0xef, 0xbb, 0xbf],
+        .. """{ } [ ] " \ , : ; . - + /* // # \ud800 \u0000 1e999 9999 0000 99999999999999999999999999999999 null [] {} ٣ ſ &a *a <<: ! |"""
+            .Split(' ')
+            .Select(Encoding.UTF8.GetBytes),
+        "\n"u8.ToArray(),
+        "\r"u8.ToArray(),
+        "\t"u8.ToArray(),
+        " "u8.ToArray(),
+        Encoding.UTF8.GetBytes(new string('[', 200)),
     ];
 
     [Fact(Timeout = Patience)]
     public Task A_damaged_line_costs_a_message_no_other() => Repeat(10_000, random =>
-    {
-        (string[] events, List<Rejection> rejections) = Sample.Message(Between("""{"system":"before","type":"started","time":"2026-01-01T00:00Z"}""", Damage(Records, random), """{"system":"after","type":"started","time":"2026-01-01T00:00Z"}"""), Catalog);
+        {
+            (string[] events, List<Rejection> rejections) = Sample.Message(
+                Between(
+                    """{"system":"before","type":"started","time":"2026-01-01T00:00Z"}""",
+                    Damage(Records, random),
+                    """{"system":"after","type":"started","time":"2026-01-01T00:00Z"}"""
+                ),
+                Catalog
+            );
 
-        Assert.Equal("before started 2026-01-01T00:00:00", events[0]);
-        Assert.Equal("after started 2026-01-01T00:00:00", events[^1]);
-        Assert.All(rejections, rejection => Assert.Matches(@"^\P{Cc}{1,1000}\z", rejection.Reason));
-    });
+            Assert.Equal("before started 2026-01-01T00:00:00", events[0]);
+            Assert.Equal("after started 2026-01-01T00:00:00", events[^1]);
+            Assert.All(rejections, rejection => Assert.Matches(@"^\P{Cc}{1,1000}\z", rejection.Reason));
+        });
 
     [Fact(Timeout = Patience)]
     public Task Any_bytes_as_a_message_give_events_or_reasons() => Repeat(5000, random =>
-    {
-        byte[] noise = new byte[random.Next(40)];
-        random.NextBytes(noise);
-        byte[] value = random.Next(2) == 0 ? noise : Damage(Records, random);
+        {
+            byte[] noise = new byte[random.Next(40)];
+            random.NextBytes(noise);
+            byte[] value = random.Next(2) == 0 ? noise : Damage(Records, random);
 
-        (string[] events, List<Rejection> rejections) = Sample.Message(value, Catalog);
+            (string[] events, List<Rejection> rejections) = Sample.Message(value, Catalog);
 
-        Assert.True(events.Length + rejections.Count > 0 || value.AsSpan().IndexOf("[]"u8) >= 0, Convert.ToHexString(value));
-    });
+            Assert.True(
+                events.Length + rejections.Count > 0 || value.AsSpan().IndexOf("[]"u8) >= 0,
+                Convert.ToHexString(value)
+            );
+        });
 
     [Fact(Timeout = Patience)]
     public Task A_damaged_row_costs_a_file_no_other() => Repeat(1000, random =>
-    {
-        byte[] content = Between("system,component,time,note\nbefore,a,2026-01-01T00:00Z,", Damage(["s,a,2026-03-01 08:15,\"a, b\""], random), "after,a,2026-01-01T00:00Z,\"c, d\"");
-
-        // Damage can raise a doubt about the whole file, such as its code page; then nothing is read, and so nothing is lost.
-        if (Try(() => Sample.File(content, Catalog)) is { } loaded)
         {
-            Assert.Contains("before failed a 2026-01-01T00:00:00", loaded.Events);
-            Assert.Contains("after failed a 2026-01-01T00:00:00", loaded.Events);
-        }
-    });
+            byte[] content = Between(
+                "system,component,time,note\nbefore,a,2026-01-01T00:00Z,",
+                Damage(["s,a,2026-03-01 08:15,\"a, b\""], random),
+                "after,a,2026-01-01T00:00Z,\"c, d\""
+            );
 
-    [Fact(Timeout = Patience)]
-    public Task A_damaged_file_is_read_or_refused() => Repeat(1000, random =>
-        Try(() => Sample.File(random.Next(10) == 0 ? Damage(WorkbookTests.Log, random, keepLength: true) : Damage(Tables, random), random.Next(2) == 0 ? Catalog : null)));
-
-    [Fact(Timeout = Patience)]
-    public Task A_damaged_fleet_file_is_read_or_refused() => Repeat(3000, random => Try(() => FleetFile.Parse(
-        Encoding.UTF8.GetString(Damage(
-            ["fleets:\n- &a\n  name: p\n  components: [a, \"b\"]\n  since: 2026-01-01\n  baseline: {family: weibull, shape: 2}\n  alerts: {for: 1h}\n  input: {timeFormat: 'd/M/yyyy H:mm'}\n"],
-            random)),
-        "f")));
-
-    private static Task Repeat(int times, Action<Random> trial) => Task.Run(() =>
-    {
-        for (int seed = 0; seed < times; seed++)
-        {
-            if (Record.Exception(() => trial(new Random(seed))) is { } failure)
+            // Damage can raise a doubt about the whole file, such as its code page; then nothing is read, and so nothing is lost.
+            if (Try(() => Sample.File(content, Catalog)) is { } loaded)
             {
-                Assert.Fail($"Seed {seed}: {failure}");
+                Assert.Contains("before failed a 2026-01-01T00:00:00", loaded.Events);
+                Assert.Contains("after failed a 2026-01-01T00:00:00", loaded.Events);
             }
-        }
-    });
+        });
+
+    [Fact(Timeout = Patience)]
+    public Task A_damaged_file_is_read_or_refused() =>
+        Repeat(1000, random =>
+            Try(() =>
+                Sample.File(
+                    random.Next(10) == 0 ? Damage(WorkbookTests.Log, random, keepLength: true) : Damage(Tables, random),
+                    random.Next(2) == 0 ? Catalog : null
+                )
+            )
+        );
+
+    [Fact(Timeout = Patience)]
+    public Task A_damaged_fleet_file_is_read_or_refused() =>
+        Repeat(3000, random =>
+            Try(() =>
+                FleetFile.Parse(
+                    Encoding.UTF8.GetString(
+                        Damage(
+                            [
+                                "fleets:\n- &a\n  name: p\n  components: [a, \"b\"]\n  since: 2026-01-01\n  baseline: {family: weibull, shape: 2}\n  alerts: {for: 1h}\n  input: {timeFormat: 'd/M/yyyy H:mm'}\n",
+                            ],
+                            random
+                        )
+                    ),
+                    "f"
+                )
+            )
+        );
+
+    private static Task Repeat(int times, Action<Random> trial) =>
+        Task.Run(() =>
+        {
+            for (int seed = 0; seed < times; seed++)
+            {
+                if (Record.Exception(() => trial(new Random(seed))) is { } failure)
+                {
+                    Assert.Fail($"Seed {seed}: {failure}");
+                }
+            }
+        });
 
     private static T? Try<T>(Func<T> read)
         where T : class
@@ -107,9 +151,11 @@ public class HostileBytesTests
         }
     }
 
-    private static byte[] Between(string before, byte[] middle, string after) => [.. Encoding.UTF8.GetBytes(before + "\n"), .. middle, .. Encoding.UTF8.GetBytes("\n" + after)];
+    private static byte[] Between(string before, byte[] middle, string after) =>
+        [.. Encoding.UTF8.GetBytes(before + "\n"), .. middle, .. Encoding.UTF8.GetBytes("\n" + after)];
 
-    private static byte[] Damage(string[] originals, Random random) => Damage(Encoding.UTF8.GetBytes(originals[random.Next(originals.Length)]), random, keepLength: false);
+    private static byte[] Damage(string[] originals, Random random) =>
+        Damage(Encoding.UTF8.GetBytes(originals[random.Next(originals.Length)]), random, keepLength: false);
 
     private static byte[] Damage(byte[] bytes, Random random, bool keepLength)
     {

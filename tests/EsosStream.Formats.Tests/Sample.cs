@@ -14,22 +14,36 @@ internal static class Sample
     public static DateTimeOffset Now { get; } = new(2026, 6, 1, 0, 0, 0, TimeSpan.Zero);
 
     /// <summary>One fleet, "pumps", with the components a, b and c and these further keys.</summary>
-    public static FleetCatalog Pumps(string keys = "") => FleetFile.Parse($"fleets: [{{name: pumps, components: [a, b, c], {keys}}}]", "fleets.yaml");
+    public static FleetCatalog Pumps(string keys = "") =>
+        FleetFile.Parse($"fleets: [{{name: pumps, components: [a, b, c], {keys}}}]", "fleets.yaml");
 
-    public static string Show(FleetEvent e) => string.Join(' ', new[]
-    {
-        e.System,
-        e.Event.Type.ToString().ToLowerInvariant(),
-        e.Event.Component < 0 ? "" : e.Fleet.Components[e.Event.Component],
-        e.Fleet.Elapsed ? e.Event.Time.ToString(CultureInfo.InvariantCulture) : Ticks.ToUtc(e.Event.Time).ToString("yyyy-MM-dd'T'HH:mm:ss.FFFFFF", CultureInfo.InvariantCulture),
-        e.Event.Age == 0 ? "" : $"age {e.Event.Age}",
-        e.Event.Retracted ? "retracted" : "",
-    }.Where(part => part.Length > 0));
+    public static string Show(FleetEvent e) =>
+        string.Join(
+            ' ',
+            new[]
+            {
+                e.System,
+                e.Event.Type.ToString().ToLowerInvariant(),
+                e.Event.Component < 0 ? "" : e.Fleet.Components[e.Event.Component],
+                e.Fleet.Elapsed
+                    ? e.Event.Time.ToString(CultureInfo.InvariantCulture)
+                    : Ticks.ToUtc(e.Event.Time).ToString("yyyy-MM-dd'T'HH:mm:ss.FFFFFF", CultureInfo.InvariantCulture),
+                e.Event.Age == 0 ? "" : $"age {e.Event.Age}",
+                e.Event.Retracted ? "retracted" : "",
+            }.Where(part => part.Length > 0)
+        );
 
-    public static (string[] Events, List<Rejection> Rejections) Message(string json, FleetCatalog? catalog = null, MessageContext? context = null) =>
-        Message(Encoding.UTF8.GetBytes(json), catalog, context);
+    public static (string[] Events, List<Rejection> Rejections) Message(
+        string json,
+        FleetCatalog? catalog = null,
+        MessageContext? context = null
+    ) => Message(Encoding.UTF8.GetBytes(json), catalog, context);
 
-    public static (string[] Events, List<Rejection> Rejections) Message(byte[] value, FleetCatalog? catalog = null, MessageContext? context = null)
+    public static (string[] Events, List<Rejection> Rejections) Message(
+        byte[] value,
+        FleetCatalog? catalog = null,
+        MessageContext? context = null
+    )
     {
         List<FleetEvent> events = [];
         List<Rejection> rejections = [];
@@ -37,16 +51,21 @@ internal static class Sample
         return ([.. events.Select(Show)], rejections);
     }
 
-    public static Loaded File(string text, FleetCatalog? catalog, InputSettings? settings = null) => File(Encoding.UTF8.GetBytes(text), catalog, settings);
+    public static Loaded File(string text, FleetCatalog? catalog, InputSettings? settings = null) =>
+        File(Encoding.UTF8.GetBytes(text), catalog, settings);
 
-    public static Loaded File(byte[] content, FleetCatalog? catalog, InputSettings? settings = null) => Files([content], catalog, settings);
+    public static Loaded File(byte[] content, FleetCatalog? catalog, InputSettings? settings = null) =>
+        Files([content], catalog, settings);
 
     public static Loaded Files(byte[][] contents, FleetCatalog? catalog, InputSettings? settings = null)
     {
         DirectoryInfo folder = Directory.CreateTempSubdirectory("esos-test-");
         try
         {
-            string[] paths = [.. contents.Select((_, index) => Path.Join(folder.FullName, index == 0 ? "log" : $"log{index + 1}"))];
+            string[] paths =
+            [
+                .. contents.Select((_, index) => Path.Join(folder.FullName, index == 0 ? "log" : $"log{index + 1}")),
+            ];
             foreach ((string path, byte[] content) in paths.Zip(contents))
             {
                 System.IO.File.WriteAllBytes(path, content);
@@ -64,7 +83,12 @@ internal static class Sample
 
 internal sealed record Loaded(IReadOnlyList<FleetLog> Logs, ReadReport Report)
 {
-    public string[] Events => [.. Logs.SelectMany(log => log.Systems.SelectMany(system => system.Value.Select(e => Sample.Show(new(log.Fleet, system.Key, e)))))];
+    public string[] Events =>
+        [
+            .. Logs.SelectMany(log =>
+                log.Systems.SelectMany(system => system.Value.Select(e => Sample.Show(new(log.Fleet, system.Key, e))))
+            ),
+        ];
 
     /// <summary>The events, provided that nothing was rejected.</summary>
     public string[] Clean

@@ -8,8 +8,12 @@ namespace EsosStream.Formats.Tests;
 
 public class SchemaTests
 {
-    private static readonly string FleetsText = File.ReadAllText(Path.Join(AppContext.BaseDirectory, "schemas/fleets.schema.json"));
-    private static readonly string EventText = File.ReadAllText(Path.Join(AppContext.BaseDirectory, "schemas/event.schema.json"));
+    private static readonly string FleetsText = File.ReadAllText(
+        Path.Join(AppContext.BaseDirectory, "schemas/fleets.schema.json")
+    );
+    private static readonly string EventText = File.ReadAllText(
+        Path.Join(AppContext.BaseDirectory, "schemas/event.schema.json")
+    );
     private static readonly JsonSchema Fleets = JsonSchema.FromText(FleetsText);
     private static readonly JsonSchema Event = JsonSchema.FromText(EventText);
 
@@ -17,27 +21,58 @@ public class SchemaTests
     public void The_schemas_name_the_keys_and_words_that_the_readers_know()
     {
         JsonElement definitions = JsonElement.Parse(FleetsText).GetProperty("$defs");
-        static IEnumerable<string> Keys(JsonElement schema) => schema.GetProperty("properties").EnumerateObject().Select(key => key.Name);
-        static IEnumerable<string?> Words(JsonElement schema) => schema.GetProperty("enum").EnumerateArray().Select(word => word.GetString());
+        static IEnumerable<string> Keys(JsonElement schema) =>
+            schema.GetProperty("properties").EnumerateObject().Select(key => key.Name);
+        static IEnumerable<string?> Words(JsonElement schema) =>
+            schema.GetProperty("enum").EnumerateArray().Select(word => word.GetString());
 
         Assert.Equal(FleetSection.Keys, Keys(definitions.GetProperty("fleet")));
         Assert.Equal(FleetSection.AlertKeys, Keys(definitions.GetProperty("alerts")));
         Assert.Equal(InputSection.Keys, Keys(definitions.GetProperty("input")));
-        Assert.Equal(FieldPaths.FieldNames, Words(definitions.GetProperty("input").GetProperty("properties").GetProperty("fields").GetProperty("propertyNames")));
+        Assert.Equal(
+            FieldPaths.FieldNames,
+            Words(
+                definitions
+                    .GetProperty("input")
+                    .GetProperty("properties")
+                    .GetProperty("fields")
+                    .GetProperty("propertyNames")
+            )
+        );
         Assert.Equal(EventTypes.Meanings, Words(definitions.GetProperty("meaning")));
         Assert.Equal(EventTypes.All, Words(JsonElement.Parse(EventText).GetProperty("properties").GetProperty("type")));
         Assert.Equal(
             BaselineSection.Parameters.Select(family => $"family {string.Join(' ', family.Value)} location"),
-            definitions.GetProperty("baseline").GetProperty("oneOf").EnumerateArray().Select(family => string.Join(' ', Keys(family))));
+            definitions
+                .GetProperty("baseline")
+                .GetProperty("oneOf")
+                .EnumerateArray()
+                .Select(family => string.Join(' ', Keys(family)))
+        );
     }
 
     [Theory]
-    [InlineData(true, """ "failsAt":2,"timeUnit":"day","clock":"event","orderRestricted":false,"timeZone":"Asia/Tokyo" """)]
+    [InlineData(
+        true,
+        """ "failsAt":2,"timeUnit":"day","clock":"event","orderRestricted":false,"timeZone":"Asia/Tokyo" """
+    )]
     [InlineData(true, """ "since":"2026-01-01","systems":["x",7],"multipliers":{"a":[1,2]} """)]
-    [InlineData(true, """ "baseline":{"family":"weibull","shape":"fit","location":"fit"},"baselines":{"a":{"rate":2},"b":{"family":"pareto"}} """)]
-    [InlineData(true, """ "baseline":{"family":"gamma","shape":2},"baselines":{"a":{"family":"lognormal","mu":-1,"sigma":1}} """)]
-    [InlineData(true, """ "alerts":{"horizon":"3d","warning":0.1,"critical":1,"for":0,"silence":"1h30m","settle":"10 seconds"} """)]
-    [InlineData(true, """ "input":{"fields":{"until":"End"},"types":{"0":"ignore"},"type":"replaced","timeFormat":"elapsed","clockChange":"later","topics":["t"]} """)]
+    [InlineData(
+        true,
+        """ "baseline":{"family":"weibull","shape":"fit","location":"fit"},"baselines":{"a":{"rate":2},"b":{"family":"pareto"}} """
+    )]
+    [InlineData(
+        true,
+        """ "baseline":{"family":"gamma","shape":2},"baselines":{"a":{"family":"lognormal","mu":-1,"sigma":1}} """
+    )]
+    [InlineData(
+        true,
+        """ "alerts":{"horizon":"3d","warning":0.1,"critical":1,"for":0,"silence":"1h30m","settle":"10 seconds"} """
+    )]
+    [InlineData(
+        true,
+        """ "input":{"fields":{"until":"End"},"types":{"0":"ignore"},"type":"replaced","timeFormat":"elapsed","clockChange":"later","topics":["t"]} """
+    )]
     [InlineData(false, """ "colour":"red" """)]
     [InlineData(false, """ "failsAt":0 """)]
     [InlineData(false, """ "timeUnit":"week" """)]
@@ -56,13 +91,22 @@ public class SchemaTests
         string text = $$"""{"fleets":[{"name":"p","components":["a","b"],{{keys}}}]}""";
 
         Assert.Equal(valid, Fleets.Evaluate(JsonElement.Parse(text)).IsValid);
-        Assert.Equal(valid ? null : typeof(InputException), Xunit.Record.Exception(() => FleetFile.Parse(text, "f.json"))?.GetType());
+        Assert.Equal(
+            valid ? null : typeof(InputException),
+            Xunit.Record.Exception(() => FleetFile.Parse(text, "f.json"))?.GetType()
+        );
     }
 
     [Theory]
     [InlineData(true, """{"system":"x","component":"a","time":"2026-03-01T08:15:00Z","note":{}}""")]
-    [InlineData(true, """{"fleet":"pumps","system":7,"type":"started","component":null,"time":1772352900000,"age":3.5}""")]
-    [InlineData(true, """{"system":"x","type":"removed","component":"a","time":"2026-03-01","until":"2026-03-02 10:00+0100","retracted":true,"mapped":true}""")]
+    [InlineData(
+        true,
+        """{"fleet":"pumps","system":7,"type":"started","component":null,"time":1772352900000,"age":3.5}"""
+    )]
+    [InlineData(
+        true,
+        """{"system":"x","type":"removed","component":"a","time":"2026-03-01","until":"2026-03-02 10:00+0100","retracted":true,"mapped":true}"""
+    )]
     [InlineData(true, """{"type":"heartbeat","time":"2026-03-01T08:15:00.123456789+05:30"}""")]
     [InlineData(false, """{"system":"x","time":"2026-03-01"}""")]
     [InlineData(false, """{"system":"x","component":"a"}""")]

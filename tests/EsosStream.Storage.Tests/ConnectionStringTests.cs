@@ -11,7 +11,13 @@ public class ConnectionStringTests
     [InlineData("postgres://me:p@w:d#@db/plant", "db", "plant", "me", "p@w:d#")]
     [InlineData("postgresql://me@corp:pw@[::1]:5433,standby/plant", "[::1]:5433,standby", "plant", "me@corp", "pw")]
     [InlineData("postgresql://me@/plant?host=/run/postgresql", "/run/postgresql", "plant", "me", null)]
-    [InlineData("postgres://%2Frun%2Fpostgresql?dbname=plant&user=me&password=a%26b", "/run/postgresql", "plant", "me", "a&b")]
+    [InlineData(
+        "postgres://%2Frun%2Fpostgresql?dbname=plant&user=me&password=a%26b",
+        "/run/postgresql",
+        "plant",
+        "me",
+        "a&b"
+    )]
     [InlineData("postgres://db", "db", null, null, null)]
     public void Both_forms_give_their_parts(string text, string host, string? database, string? user, string? password)
     {
@@ -25,9 +31,13 @@ public class ConnectionStringTests
     {
         NpgsqlConnectionStringBuilder read = ConnectionString.Parse(
             "postgres://db/plant?sslmode=verify-full&sslrootcert=ca.pem&sslcert=me.pem&sslkey=me.key&channel_binding=require&connect_timeout=9"
-            + "&application_name=mine&target_session_attrs=read-write&options=-c%20search_path%3Desos");
+                + "&application_name=mine&target_session_attrs=read-write&options=-c%20search_path%3Desos"
+        );
 
-        Assert.Equal((SslMode.VerifyFull, "ca.pem", "me.pem", "me.key"), (read.SslMode, read.RootCertificate, read.SslCertificate, read.SslKey));
+        Assert.Equal(
+            (SslMode.VerifyFull, "ca.pem", "me.pem", "me.key"),
+            (read.SslMode, read.RootCertificate, read.SslCertificate, read.SslKey)
+        );
         Assert.Equal((ChannelBinding.Require, 9, "mine"), (read.ChannelBinding, read.Timeout, read.ApplicationName));
         Assert.Equal(("read-write", "-c search_path=esos"), (read.TargetSessionAttributes, read.Options));
     }

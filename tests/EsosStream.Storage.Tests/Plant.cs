@@ -53,9 +53,15 @@ internal sealed class Plant : TimeProvider, IAsyncDisposable
 
     public override long TimestampFrequency => TimeSpan.TicksPerSecond;
 
-    public static async Task<Plant> StartAsync(params Fleet[] fleets) => await StartAsync(await Servers.NewDatabaseAsync(), fleets);
+    public static async Task<Plant> StartAsync(params Fleet[] fleets) =>
+        await StartAsync(await Servers.NewDatabaseAsync(), fleets);
 
-    public static async Task<Plant> StartAsync(string connection, Fleet[] fleets, string[]? retired = null, Action<RebuildProgress>? progress = null)
+    public static async Task<Plant> StartAsync(
+        string connection,
+        Fleet[] fleets,
+        string[]? retired = null,
+        Action<RebuildProgress>? progress = null
+    )
     {
         var plant = new Plant(connection, fleets);
         try
@@ -102,7 +108,7 @@ internal sealed class Plant : TimeProvider, IAsyncDisposable
     public async Task<List<Alert>> JudgeAsync()
     {
         List<Alert> alerts = [];
-        for (bool more = true; more;)
+        for (bool more = true; more; )
         {
             Judgement judgement = await Judge.JudgeAsync(default);
             alerts.AddRange(judgement.Alerts);
@@ -143,7 +149,11 @@ internal sealed class Plant : TimeProvider, IAsyncDisposable
             for (int level = 0; level < clean.Levels; level++)
             {
                 Assert.Equal(clean[component, level].Failures, model.Tallies[component, level].Failures);
-                Assert.Equal(clean[component, level].Exposure, model.Tallies[component, level].Exposure, 1e-9 * clean[component, level].Exposure);
+                Assert.Equal(
+                    clean[component, level].Exposure,
+                    model.Tallies[component, level].Exposure,
+                    1e-9 * clean[component, level].Exposure
+                );
             }
         }
 

@@ -14,7 +14,14 @@ internal static class RandomLog
         bool since = random.Next(2) == 0;
         return new(name, [.. Enumerable.Range(0, components).Select(i => $"c{i}")], random.Next(1, components + 1))
         {
-            Baselines = [.. Enumerable.Range(0, components).Select(i => new BaselineSpec(ageing && i % 3 != 2 ? new Weibull(0.5 + i, 20) : new Exponential(1 + i)))],
+            Baselines =
+            [
+                .. Enumerable
+                    .Range(0, components)
+                    .Select(i => new BaselineSpec(
+                        ageing && i % 3 != 2 ? new Weibull(0.5 + i, 20) : new Exponential(1 + i)
+                    )),
+            ],
             Clock = random.Next(2) == 0 ? FleetClock.Wall : FleetClock.Event,
             Since = since ? Plant.At(random.Next(30)) : null,
             Systems = since ? new HashSet<string> { "s0", "silent" } : [],
@@ -30,17 +37,27 @@ internal static class RandomLog
         {
             var type = (EventType)Math.Max(0, random.Next(-3, 8));
             FleetEvent earlier = events[random.Next(events.Count)];
-            events.Add(random.Next(10) switch
-            {
-                0 => earlier,
-                1 when earlier != events[0] => earlier with { Event = earlier.Event with { Retracted = true } },
-                _ => new(fleet, type == EventType.Heartbeat ? "" : $"s{random.Next(systems)}", new(
-                    Plant.At(90.0 * random.Next(instants) / instants), type, Event.NeedsComponent(type) ? random.Next(fleet.Components.Count) : Event.NoComponent,
-                    type == EventType.Started ? random.Next(3) : 0)),
-            });
+            events.Add(
+                random.Next(10) switch
+                {
+                    0 => earlier,
+                    1 when earlier != events[0] => earlier with { Event = earlier.Event with { Retracted = true } },
+                    _ => new(
+                        fleet,
+                        type == EventType.Heartbeat ? "" : $"s{random.Next(systems)}",
+                        new(
+                            Plant.At(90.0 * random.Next(instants) / instants),
+                            type,
+                            Event.NeedsComponent(type) ? random.Next(fleet.Components.Count) : Event.NoComponent,
+                            type == EventType.Started ? random.Next(3) : 0
+                        )
+                    ),
+                }
+            );
         }
 
-        double disorder = random.GetItems([0, 3, 1000], 1)[0] * Plant.Hour, direction = random.Next(5) == 0 ? -1 : 1;
+        double disorder = random.GetItems([0, 3, 1000], 1)[0] * Plant.Hour,
+            direction = random.Next(5) == 0 ? -1 : 1;
         return [.. events.OrderBy(e => (direction * e.Event.Time) + (random.NextDouble() * (disorder + 1)))];
     }
 

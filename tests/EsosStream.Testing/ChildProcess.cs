@@ -22,7 +22,11 @@ public class ChildProcess : IAsyncDisposable
     {
         start.RedirectStandardInput = start.RedirectStandardOutput = start.RedirectStandardError = true;
         process = Process.Start(start)!;
-        pipes = Task.WhenAll(CopyAsync(process.StandardOutput, output), CopyAsync(process.StandardError, error), Task.Run(() => FeedAsync(input)));
+        pipes = Task.WhenAll(
+            CopyAsync(process.StandardOutput, output),
+            CopyAsync(process.StandardError, error),
+            Task.Run(() => FeedAsync(input))
+        );
     }
 
     public int Id => process.Id;
@@ -35,7 +39,11 @@ public class ChildProcess : IAsyncDisposable
     /// <summary>Standard error so far.</summary>
     public string Log => Read(error);
 
-    public static async Task<ProcessResult> RunAsync(ProcessStartInfo start, string? input = null, TimeSpan? patience = null)
+    public static async Task<ProcessResult> RunAsync(
+        ProcessStartInfo start,
+        string? input = null,
+        TimeSpan? patience = null
+    )
     {
         await using ChildProcess child = new(start, input);
         return await child.WaitForExitAsync(patience);
@@ -59,7 +67,10 @@ public class ChildProcess : IAsyncDisposable
     /// <summary>Sends a signal by name, such as INT, STOP or CONT.</summary>
     public async Task SignalAsync(string signal)
     {
-        using Process kill = Process.Start("/bin/sh", ["-c", "kill -s \"$0\" \"$1\"", signal, Id.ToString(CultureInfo.InvariantCulture)]);
+        using Process kill = Process.Start(
+            "/bin/sh",
+            ["-c", "kill -s \"$0\" \"$1\"", signal, Id.ToString(CultureInfo.InvariantCulture)]
+        );
         await kill.WaitForExitAsync();
     }
 
@@ -88,7 +99,8 @@ public class ChildProcess : IAsyncDisposable
         await KillAsync();
         string log = Log;
         TestContext.Current.TestOutputHelper?.WriteLine(
-            $"--- {Path.GetFileName(process.StartInfo.FileName)} {string.Join(' ', process.StartInfo.ArgumentList)}\n{log[Math.Max(0, log.Length - 20_000)..]}");
+            $"--- {Path.GetFileName(process.StartInfo.FileName)} {string.Join(' ', process.StartInfo.ArgumentList)}\n{log[Math.Max(0, log.Length - 20_000)..]}"
+        );
         process.Dispose();
         GC.SuppressFinalize(this);
     }

@@ -7,9 +7,7 @@ namespace EsosStream.Testing;
 public sealed class EsosProcess : ChildProcess
 {
     private EsosProcess(ProcessStartInfo start)
-        : base(start)
-    {
-    }
+        : base(start) { }
 
     public static string Executable { get; } = Path.Join(AppContext.BaseDirectory, "esos");
 
@@ -22,12 +20,18 @@ public sealed class EsosProcess : ChildProcess
     public static ProcessStartInfo Command(params IEnumerable<string> arguments)
     {
         ProcessStartInfo start = new(Executable, arguments);
-        foreach (string name in start.Environment.Keys.Where(name => name.StartsWith("ESOS_", StringComparison.Ordinal)).ToList())
+        foreach (
+            string name in start
+                .Environment.Keys.Where(name => name.StartsWith("ESOS_", StringComparison.Ordinal))
+                .ToList()
+        )
         {
             start.Environment.Remove(name);
         }
 
-        start.Environment["DOTNET_ROOT"] = Path.GetFullPath(Path.Join(RuntimeEnvironment.GetRuntimeDirectory(), "../../.."));
+        start.Environment["DOTNET_ROOT"] = Path.GetFullPath(
+            Path.Join(RuntimeEnvironment.GetRuntimeDirectory(), "../../..")
+        );
         return start;
     }
 
@@ -48,7 +52,9 @@ public sealed class EsosProcess : ChildProcess
         EsosProcess server = new(start);
         try
         {
-            server.Http.BaseAddress = new Uri((await server.WaitForLogAsync(@"(?i)listening on:? (http://[^\s/]+:\d+)\D")).Groups[1].Value);
+            server.Http.BaseAddress = new Uri(
+                (await server.WaitForLogAsync(@"(?i)listening on:? (http://[^\s/]+:\d+)\D")).Groups[1].Value
+            );
             return server;
         }
         catch

@@ -11,13 +11,17 @@ namespace EsosStream.Testing;
 /// </summary>
 public static class Servers
 {
-    private static readonly Lazy<bool> Docker = new(() => Environment.GetEnvironmentVariable("TEST_SERVERS") switch
-    {
-        null or "" => DockerIsSetUp() && TestcontainersSettings.OS.DockerEndpointAuthConfig is not null,
-        "docker" => true,
-        "embedded" => false,
-        string other => throw new InvalidOperationException($"TEST_SERVERS is '{other}', not 'docker' or 'embedded'."),
-    });
+    private static readonly Lazy<bool> Docker = new(() =>
+        Environment.GetEnvironmentVariable("TEST_SERVERS") switch
+        {
+            null or "" => DockerIsSetUp() && TestcontainersSettings.OS.DockerEndpointAuthConfig is not null,
+            "docker" => true,
+            "embedded" => false,
+            string other => throw new InvalidOperationException(
+                $"TEST_SERVERS is '{other}', not 'docker' or 'embedded'."
+            ),
+        }
+    );
 
     // It ends with the test process: by its supervisor, or by Testcontainers' reaper.
     private static readonly Lazy<Task<TestPostgres>> Shared = new(() => Task.Run(StartPostgresAsync));
@@ -26,11 +30,14 @@ public static class Servers
     public static async Task<string> NewDatabaseAsync() => await (await Shared.Value).NewDatabaseAsync();
 
     /// <summary>A server of the test's own, to crash.</summary>
-    public static Task<TestPostgres> StartPostgresAsync() => Docker.Value ? TestPostgres.InContainerAsync() : TestPostgres.EmbeddedAsync();
+    public static Task<TestPostgres> StartPostgresAsync() =>
+        Docker.Value ? TestPostgres.InContainerAsync() : TestPostgres.EmbeddedAsync();
 
     /// <summary>A broker of the test's own, with the service's three topics.</summary>
     public static Task<TestKafka> StartKafkaAsync(int eventPartitions = 4) =>
-        Docker.Value ? TestKafka.InContainerAsync(eventPartitions) : Task.FromResult(TestKafka.Embedded(eventPartitions));
+        Docker.Value
+            ? TestKafka.InContainerAsync(eventPartitions)
+            : Task.FromResult(TestKafka.Embedded(eventPartitions));
 
     /// <summary>A loopback port that is free now, for a server that must come back at the same address.</summary>
     public static int FreePort()
@@ -53,5 +60,7 @@ public static class Servers
         Environment.GetEnvironmentVariable("DOCKER_HOST") is not (null or "")
         || File.Exists("/var/run/docker.sock")
         || File.Exists($"{Environment.GetEnvironmentVariable("XDG_RUNTIME_DIR")}/docker.sock")
-        || Directory.Exists(Path.Join(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".docker", "contexts"));
+        || Directory.Exists(
+            Path.Join(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".docker", "contexts")
+        );
 }

@@ -8,7 +8,8 @@ namespace EsosStream.Testing;
 public static class ServiceCalls
 {
     /// <summary>Reads a route under /api/v1.</summary>
-    public static Task<JsonElement> GetAsync(this EsosProcess service, string route) => service.Http.GetFromJsonAsync<JsonElement>($"/api/v1/{route}");
+    public static Task<JsonElement> GetAsync(this EsosProcess service, string route) =>
+        service.Http.GetFromJsonAsync<JsonElement>($"/api/v1/{route}");
 
     /// <summary>Posts JSON Lines, and returns the receipt.</summary>
     public static async Task<JsonElement> PostEventsAsync(this EsosProcess service, params IEnumerable<string> lines)
@@ -19,20 +20,35 @@ public static class ServiceCalls
     }
 
     /// <summary>Waits until the status has these counts and, with Kafka, no lag.</summary>
-    public static Task<JsonElement> CaughtUpAsync(this EsosProcess service, long stored, long rejected = 0, TimeSpan? patience = null) => Wait.ForAsync(
-        () => service.GetAsync("status"),
-        status => status.GetProperty("events").GetRawText() == $$"""{"stored":{{stored}},"rejected":{{rejected}}}"""
-            && (status.GetProperty("kafka").ValueKind == JsonValueKind.Null || status.GetProperty("kafka").GetProperty("lag").GetRawText() == "0"),
-        $"{stored} events stored and {rejected} rejected",
-        patience);
+    public static Task<JsonElement> CaughtUpAsync(
+        this EsosProcess service,
+        long stored,
+        long rejected = 0,
+        TimeSpan? patience = null
+    ) =>
+        Wait.ForAsync(
+            () => service.GetAsync("status"),
+            status =>
+                status.GetProperty("events").GetRawText() == $$"""{"stored":{{stored}},"rejected":{{rejected}}}"""
+                && (
+                    status.GetProperty("kafka").ValueKind == JsonValueKind.Null
+                    || status.GetProperty("kafka").GetProperty("lag").GetRawText() == "0"
+                ),
+            $"{stored} events stored and {rejected} rejected",
+            patience
+        );
 
     /// <summary>Waits until the readiness probe says this: <c>"ready"</c>, or part of a reason.</summary>
-    public static Task<string> ReadinessAsync(this EsosProcess service, string says) => Wait.ForAsync(
-        async () =>
-        {
-            using HttpResponseMessage response = await service.Http.GetAsync("/health/ready");
-            return response.IsSuccessStatusCode ? "ready" : (await response.Content.ReadFromJsonAsync<JsonElement>()).GetProperty("detail").GetString()!;
-        },
-        answer => says == "ready" ? answer == says : answer.Contains(says, StringComparison.Ordinal),
-        $"the readiness probe to say '{says}'");
+    public static Task<string> ReadinessAsync(this EsosProcess service, string says) =>
+        Wait.ForAsync(
+            async () =>
+            {
+                using HttpResponseMessage response = await service.Http.GetAsync("/health/ready");
+                return response.IsSuccessStatusCode
+                    ? "ready"
+                    : (await response.Content.ReadFromJsonAsync<JsonElement>()).GetProperty("detail").GetString()!;
+            },
+            answer => says == "ready" ? answer == says : answer.Contains(says, StringComparison.Ordinal),
+            $"the readiness probe to say '{says}'"
+        );
 }

@@ -30,25 +30,36 @@ public abstract class TestKafka : IAsyncDisposable
 
     /// <summary>Sends text without keys, and returns once the broker has all of it.</summary>
     public Task ProduceAsync(string topic, params IEnumerable<string> values) =>
-        ProduceAsync(topic, values.Select(value => new Message<byte[]?, byte[]?> { Value = Encoding.UTF8.GetBytes(value) }));
+        ProduceAsync(
+            topic,
+            values.Select(value => new Message<byte[]?, byte[]?> { Value = Encoding.UTF8.GetBytes(value) })
+        );
 
-    public Task ProduceAsync(string topic, IEnumerable<Message<byte[]?, byte[]?>> messages, int? partition = null) => Task.Run(() =>
-    {
-        ProducerConfig settings = new() { BootstrapServers = BootstrapServers, QueueBufferingMaxMessages = 0, MessageTimeoutMs = (int)Wait.Patience.TotalMilliseconds };
-        using IProducer<byte[]?, byte[]?> producer = new ProducerBuilder<byte[]?, byte[]?>(settings).SetLogHandler((_, _) => { }).Build();
-        TopicPartition target = new(topic, partition ?? Partition.Any);
-        Error? failure = null;
-        foreach (Message<byte[]?, byte[]?> message in messages)
+    public Task ProduceAsync(string topic, IEnumerable<Message<byte[]?, byte[]?>> messages, int? partition = null) =>
+        Task.Run(() =>
         {
-            producer.Produce(target, message, report => failure ??= report.Error.IsError ? report.Error : null);
-        }
+            ProducerConfig settings = new()
+            {
+                BootstrapServers = BootstrapServers,
+                QueueBufferingMaxMessages = 0,
+                MessageTimeoutMs = (int)Wait.Patience.TotalMilliseconds,
+            };
+            using IProducer<byte[]?, byte[]?> producer = new ProducerBuilder<byte[]?, byte[]?>(settings)
+                .SetLogHandler((_, _) => { })
+                .Build();
+            TopicPartition target = new(topic, partition ?? Partition.Any);
+            Error? failure = null;
+            foreach (Message<byte[]?, byte[]?> message in messages)
+            {
+                producer.Produce(target, message, report => failure ??= report.Error.IsError ? report.Error : null);
+            }
 
-        producer.Flush();
-        if (failure is not null)
-        {
-            throw new KafkaException(failure);
-        }
-    });
+            producer.Flush();
+            if (failure is not null)
+            {
+                throw new KafkaException(failure);
+            }
+        });
 
     /// <summary>Follows a topic from its beginning, outside any group.</summary>
     public TopicReader Read(string topic) => new(BootstrapServers, topic);
@@ -58,7 +69,9 @@ public abstract class TestKafka : IAsyncDisposable
     internal static async Task<TestKafka> InContainerAsync(int eventPartitions)
     {
         // The newest broker that Testcontainers' own tests start.
-        KafkaContainer container = new KafkaBuilder("apache/kafka:4.1.1").WithCreateParameterModifier(Servers.BindToLoopback).Build();
+        KafkaContainer container = new KafkaBuilder("apache/kafka:4.1.1")
+            .WithCreateParameterModifier(Servers.BindToLoopback)
+            .Build();
         await container.StartAsync();
         InContainer kafka = new(container, new Uri(container.GetBootstrapAddress()).Authority);
         await kafka.CreateTopicAsync("esos.events", eventPartitions);
@@ -73,7 +86,8 @@ public abstract class TestKafka : IAsyncDisposable
 
         public override int ShortestSessionMs => 3000;
 
-        public override Task CreateTopicAsync(string topic, int partitions) => Task.Run(() => broker.CreateTopic(topic, partitions));
+        public override Task CreateTopicAsync(string topic, int partitions) =>
+            Task.Run(() => broker.CreateTopic(topic, partitions));
 
         public override Task DeleteTopicAsync(string topic) => Task.Run(() => broker.DeleteTopic(topic));
 
@@ -92,12 +106,24 @@ public abstract class TestKafka : IAsyncDisposable
         public override string BootstrapServers => address;
 
         public override Task CreateTopicAsync(string topic, int partitions) =>
-            AdministerAsync(admin => admin.CreateTopicsAsync([new TopicSpecification { Name = topic, NumPartitions = partitions, ReplicationFactor = 1 }]));
+            AdministerAsync(admin =>
+                admin.CreateTopicsAsync([
+                    new TopicSpecification
+                    {
+                        Name = topic,
+                        NumPartitions = partitions,
+                        ReplicationFactor = 1,
+                    },
+                ])
+            );
 
-        public override Task DeleteTopicAsync(string topic) => AdministerAsync(admin => admin.DeleteTopicsAsync([topic]));
+        public override Task DeleteTopicAsync(string topic) =>
+            AdministerAsync(admin => admin.DeleteTopicsAsync([topic]));
 
         public override Task DeleteRecordsAsync(string topic, int partition, long beforeOffset) =>
-            AdministerAsync(admin => admin.DeleteRecordsAsync([new TopicPartitionOffset(topic, partition, beforeOffset)]));
+            AdministerAsync(admin =>
+                admin.DeleteRecordsAsync([new TopicPartitionOffset(topic, partition, beforeOffset)])
+            );
 
         // A stopped container would come back on another port.
         public override Task SetDownAsync() => container.PauseAsync();
@@ -108,7 +134,9 @@ public abstract class TestKafka : IAsyncDisposable
 
         private async Task AdministerAsync(Func<IAdminClient, Task> action)
         {
-            using IAdminClient admin = new AdminClientBuilder(new AdminClientConfig { BootstrapServers = address }).Build();
+            using IAdminClient admin = new AdminClientBuilder(
+                new AdminClientConfig { BootstrapServers = address }
+            ).Build();
             await action(admin);
         }
     }

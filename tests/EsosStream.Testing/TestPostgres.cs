@@ -35,7 +35,8 @@ public abstract class TestPostgres : IAsyncDisposable
 
     public abstract ValueTask DisposeAsync();
 
-    internal static async Task<TestPostgres> EmbeddedAsync() => new InProcess(await EmbeddedPostgres.StartAsync(null, CancellationToken.None));
+    internal static async Task<TestPostgres> EmbeddedAsync() =>
+        new InProcess(await EmbeddedPostgres.StartAsync(null, CancellationToken.None));
 
     internal static async Task<TestPostgres> InContainerAsync()
     {
@@ -43,7 +44,16 @@ public abstract class TestPostgres : IAsyncDisposable
             .WithPortBinding(Servers.FreePort(), PostgreSqlBuilder.PostgreSqlPort)
             .WithCreateParameterModifier(Servers.BindToLoopback)
             // Testcontainers turns durability off, and the fault tests are about durability.
-            .WithCommand("-c", "fsync=on", "-c", "full_page_writes=on", "-c", "synchronous_commit=on", "-c", "max_connections=200")
+            .WithCommand(
+                "-c",
+                "fsync=on",
+                "-c",
+                "full_page_writes=on",
+                "-c",
+                "synchronous_commit=on",
+                "-c",
+                "max_connections=200"
+            )
             .Build();
         await container.StartAsync();
         return new InContainer(container, container.GetConnectionString());
@@ -68,8 +78,12 @@ public abstract class TestPostgres : IAsyncDisposable
         public override async Task ShellAsync(string script)
         {
             NpgsqlConnectionStringBuilder address = new(ConnectionString);
-            ProcessStartInfo start = new("/bin/sh", ["-ec", script]) { Environment = { ["PGHOST"] = address.Host, ["PGUSER"] = address.Username } };
-            start.Environment["PATH"] = $"{(await PostgresPrograms.FindAsync(null, CancellationToken.None)).Folder}:{start.Environment["PATH"]}";
+            ProcessStartInfo start = new("/bin/sh", ["-ec", script])
+            {
+                Environment = { ["PGHOST"] = address.Host, ["PGUSER"] = address.Username },
+            };
+            start.Environment["PATH"] =
+                $"{(await PostgresPrograms.FindAsync(null, CancellationToken.None)).Folder}:{start.Environment["PATH"]}";
             ProcessResult result = await ChildProcess.RunAsync(start);
             Check(result.ExitCode, result.Error);
         }
@@ -92,7 +106,13 @@ public abstract class TestPostgres : IAsyncDisposable
 
         public override async Task ShellAsync(string script)
         {
-            ExecResult result = await container.ExecAsync(["env", $"PGUSER={PostgreSqlBuilder.DefaultUsername}", "sh", "-ec", script]);
+            ExecResult result = await container.ExecAsync([
+                "env",
+                $"PGUSER={PostgreSqlBuilder.DefaultUsername}",
+                "sh",
+                "-ec",
+                script,
+            ]);
             Check(result.ExitCode, result.Stderr);
         }
 

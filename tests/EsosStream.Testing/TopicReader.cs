@@ -8,7 +8,8 @@ public sealed record TopicMessage(string? Key, byte[] Bytes, Headers Headers)
 {
     public string Text => Encoding.UTF8.GetString(Bytes);
 
-    public string? Header(string name) => Headers.TryGetLastBytes(name, out byte[] value) ? Encoding.UTF8.GetString(value) : null;
+    public string? Header(string name) =>
+        Headers.TryGetLastBytes(name, out byte[] value) ? Encoding.UTF8.GetString(value) : null;
 }
 
 /// <summary>Everything that a topic has held, in order within each partition.</summary>
@@ -19,11 +20,25 @@ public sealed class TopicReader : IDisposable
 
     internal TopicReader(string bootstrapServers, string topic)
     {
-        ConsumerConfig settings = new() { BootstrapServers = bootstrapServers, GroupId = "unused", EnableAutoCommit = false, FetchWaitMaxMs = 20 };
+        ConsumerConfig settings = new()
+        {
+            BootstrapServers = bootstrapServers,
+            GroupId = "unused",
+            EnableAutoCommit = false,
+            FetchWaitMaxMs = 20,
+        };
         consumer = new ConsumerBuilder<string?, byte[]?>(settings).SetLogHandler((_, _) => { }).Build();
         using IAdminClient admin = new DependentAdminClientBuilder(consumer.Handle).Build();
-        consumer.Assign(admin.GetMetadata(topic, Wait.Patience).Topics[0].Partitions
-            .Select(partition => new TopicPartitionOffset(topic, partition.PartitionId, Offset.Beginning)));
+        consumer.Assign(
+            admin
+                .GetMetadata(topic, Wait.Patience)
+                .Topics[0]
+                .Partitions.Select(partition => new TopicPartitionOffset(
+                    topic,
+                    partition.PartitionId,
+                    Offset.Beginning
+                ))
+        );
     }
 
     /// <summary>The messages that have arrived so far.</summary>

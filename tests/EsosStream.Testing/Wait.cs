@@ -14,7 +14,12 @@ public static class Wait
         ForAsync(condition, holds => holds, what, patience);
 
     /// <summary>Reads a value until it is acceptable, and returns it. A timeout shows the last one read.</summary>
-    public static async Task<T> ForAsync<T>(Func<Task<T>> read, Func<T, bool> accept, string what, TimeSpan? patience = null)
+    public static async Task<T> ForAsync<T>(
+        Func<Task<T>> read,
+        Func<T, bool> accept,
+        string what,
+        TimeSpan? patience = null
+    )
     {
         Stopwatch clock = Stopwatch.StartNew();
         while (true)

@@ -50,11 +50,10 @@ internal sealed class DesignSurvey(FieldMap fields, InputSettings settings) : IR
         }
     }
 
-    public void Refuse(string reason, string? column = null) => firstFault ??= Source!.Place + Source.Cause(reason, column);
+    public void Refuse(string reason, string? column = null) =>
+        firstFault ??= Source!.Place + Source.Cause(reason, column);
 
-    public void Note(string note)
-    {
-    }
+    public void Note(string note) { }
 
     public void EndRow(TableLayout layout)
     {
@@ -72,15 +71,20 @@ internal sealed class DesignSurvey(FieldMap fields, InputSettings settings) : IR
     /// <param name="fallback">The name of the fleet if neither a flag nor the records give one.</param>
     public FleetCatalog ToCatalog(string fallback)
     {
-        DefaultFleet = settings.Fleet ?? (designs.Values.Where(design => design.Name.Length > 0).ToArray() is [var only] ? only.Name : fallback);
+        DefaultFleet = settings.Fleet
+            ?? (designs.Values.Where(design => design.Name.Length > 0).ToArray() is [var only] ? only.Name : fallback);
         if (designs.Remove("", out Design? unnamed))
         {
             unnamed.Components.Values.ToList().ForEach(component => Add(DesignOf(DefaultFleet), component, component));
         }
 
         Fleet[] fleets = [.. designs.Values.Where(design => design.Components.Count > 0).Select(ToFleet)];
-        return fleets.Length > 0 ? new(fleets)
-            : throw new InputException(firstFault ?? "No record names a component, so the design cannot be inferred; describe the fleet in a file, and give --fleets.");
+        return fleets.Length > 0
+            ? new(fleets)
+            : throw new InputException(
+                firstFault
+                    ?? "No record names a component, so the design cannot be inferred; describe the fleet in a file, and give --fleets."
+            );
     }
 
     /// <summary>Settles <c>failsAt</c>, which takes the events to tell, and says what was assumed.</summary>
@@ -89,12 +93,17 @@ internal sealed class DesignSurvey(FieldMap fields, InputSettings settings) : IR
         log.Normalise();
         int count = log.Fleet.Components.Count;
         int? failsAt = settings.FailsAt ?? (levels <= count ? levels : CommonEnd(log));
-        string why = settings.FailsAt is not null ? ""
-            : failsAt is null || failsAt == count ? " (all of them)" : levels <= count ? " (the failures in a row)" : " (where every system's record ends)";
+        string why =
+            settings.FailsAt is not null ? ""
+            : failsAt is null || failsAt == count ? " (all of them)"
+            : levels <= count ? " (the failures in a row)"
+            : " (where every system's record ends)";
         Fleet fleet = log.Fleet with { FailsAt = failsAt ?? count };
-        note($"No fleet file was given, so this was assumed: fleet {Names.Quote(fleet.Name)} has the components {Names.List(fleet.Components)}; "
-            + $"a system is down with {fleet.FailsAt} of {count} out{why}; hazards do not depend on age; the time unit is the {fleet.TimeUnit.ToString().ToLowerInvariant()}"
-            + $"{(fleet.Elapsed ? "" : $"; times without an offset are in {fleet.TimeZone}")}. Change it with --fails-at, --time-unit{(fleet.Elapsed ? "" : ", --time-zone")} or --fleets.");
+        note(
+            $"No fleet file was given, so this was assumed: fleet {Names.Quote(fleet.Name)} has the components {Names.List(fleet.Components)}; "
+                + $"a system is down with {fleet.FailsAt} of {count} out{why}; hazards do not depend on age; the time unit is the {fleet.TimeUnit.ToString().ToLowerInvariant()}"
+                + $"{(fleet.Elapsed ? "" : $"; times without an offset are in {fleet.TimeZone}")}. Change it with --fails-at, --time-unit{(fleet.Elapsed ? "" : ", --time-zone")} or --fleets."
+        );
         if (fleet.FailsAt == log.Fleet.FailsAt)
         {
             return log;
@@ -117,7 +126,11 @@ internal sealed class DesignSurvey(FieldMap fields, InputSettings settings) : IR
         foreach (List<Event> events in log.Systems.Values)
         {
             Event[] standing = [.. events.Where(e => !e.Retracted).SkipWhile(e => e.Type == EventType.Started)];
-            if (standing.Any(e => e.Type != EventType.Failed) || standing.DistinctBy(e => e.Component).Count() != standing.Length || (common ??= standing.Length) != standing.Length)
+            if (
+                standing.Any(e => e.Type != EventType.Failed)
+                || standing.DistinctBy(e => e.Component).Count() != standing.Length
+                || (common ??= standing.Length) != standing.Length
+            )
             {
                 return null;
             }
@@ -130,19 +143,37 @@ internal sealed class DesignSurvey(FieldMap fields, InputSettings settings) : IR
     private Fleet ToFleet(Design design)
     {
         // Shorter first puts p2 before p10.
-        string[] components = [.. design.Components.Values.OrderBy(name => name.TrimEnd("0123456789".ToCharArray()), StringComparer.OrdinalIgnoreCase)
-            .ThenBy(name => name.Length).ThenBy(name => name, StringComparer.OrdinalIgnoreCase)];
+        string[] components =
+        [
+            .. design
+                .Components.Values.OrderBy(
+                    name => name.TrimEnd("0123456789".ToCharArray()),
+                    StringComparer.OrdinalIgnoreCase
+                )
+                .ThenBy(name => name.Length)
+                .ThenBy(name => name, StringComparer.OrdinalIgnoreCase),
+        ];
         return settings.FailsAt is < 1 || settings.FailsAt > components.Length
-            ? throw new InputException($"--fails-at must be from 1 to {components.Length}, since the components are {Names.List(components)}.")
-            : new(design.Name, components, settings.FailsAt ?? components.Length) { TimeUnit = settings.TimeUnit ?? TimeUnit.Hour, Clock = FleetClock.Event };
+            ? throw new InputException(
+                $"--fails-at must be from 1 to {components.Length}, since the components are {Names.List(components)}."
+            )
+            : new(design.Name, components, settings.FailsAt ?? components.Length)
+            {
+                TimeUnit = settings.TimeUnit ?? TimeUnit.Hour,
+                Clock = FleetClock.Event,
+            };
     }
 
     private Design DesignOf(string name)
     {
         if (!designs.TryGetValue(Names.Loose(name), out Design? design))
         {
-            designs[Names.Loose(name)] = design = designs.Count < MostFleets ? new(name)
-                : throw new InputException($"{Source!.Place}: the records name more than {MostFleets} fleets; check which column is the fleet.");
+            designs[Names.Loose(name)] = design =
+                designs.Count < MostFleets
+                    ? new(name)
+                    : throw new InputException(
+                        $"{Source!.Place}: the records name more than {MostFleets} fleets; check which column is the fleet."
+                    );
         }
 
         return design;
@@ -158,12 +189,22 @@ internal sealed class DesignSurvey(FieldMap fields, InputSettings settings) : IR
         string name = (component.Contains('.') ? Numbers.WholeCode(component) : null) ?? component.ToString();
         if (Names.Fault(component) is { } fault)
         {
-            Refuse(component.IsEmpty ? "the component is missing; if it has another name here, give --field component=NAME" : $"the name {Names.Quote(component)} {fault}", column);
+            Refuse(
+                component.IsEmpty
+                    ? "the component is missing; if it has another name here, give --field component=NAME"
+                    : $"the name {Names.Quote(component)} {fault}",
+                column
+            );
         }
-        else if (design.Spellings.Add(component) && design.Components.TryAdd(Names.Loose(name), name) && design.Components.Count > Fleet.MaxComponents)
+        else if (
+            design.Spellings.Add(component)
+            && design.Components.TryAdd(Names.Loose(name), name)
+            && design.Components.Count > Fleet.MaxComponents
+        )
         {
             throw new InputException(
-                $"{Source!.Place}, {Source.Part} {Names.Quote(column)}: a fleet has at most {Fleet.MaxComponents} components. Each must be a position in a system, such as pump-1, and not a serial number.");
+                $"{Source!.Place}, {Source.Part} {Names.Quote(column)}: a fleet has at most {Fleet.MaxComponents} components. Each must be a position in a system, such as pump-1, and not a serial number."
+            );
         }
     }
 
@@ -171,6 +212,7 @@ internal sealed class DesignSurvey(FieldMap fields, InputSettings settings) : IR
     {
         public Dictionary<string, string> Components { get; } = [];
 
-        public HashSet<string>.AlternateLookup<ReadOnlySpan<char>> Spellings { get; } = new HashSet<string>().GetAlternateLookup<ReadOnlySpan<char>>();
+        public HashSet<string>.AlternateLookup<ReadOnlySpan<char>> Spellings { get; } =
+            new HashSet<string>().GetAlternateLookup<ReadOnlySpan<char>>();
     }
 }

@@ -18,11 +18,18 @@ public static class EventFiles
     /// <summary>Gathers the log of each fleet that has events, for analysis.</summary>
     /// <param name="paths">"-" is standard input.</param>
     /// <param name="catalog">Null to infer the design.</param>
-    public static (IReadOnlyList<FleetLog> Logs, ReadReport Report) Load(IReadOnlyList<string> paths, FleetCatalog? catalog, InputSettings settings, CancellationToken cancellation = default)
+    public static (IReadOnlyList<FleetLog> Logs, ReadReport Report) Load(
+        IReadOnlyList<string> paths,
+        FleetCatalog? catalog,
+        InputSettings settings,
+        CancellationToken cancellation = default
+    )
     {
         if (catalog is not null && (settings.FailsAt is not null || settings.TimeUnit is not null))
         {
-            throw new InputException("--fails-at and --time-unit are for when there is no fleet file; set failsAt and timeUnit in it instead.");
+            throw new InputException(
+                "--fails-at and --time-unit are for when there is no fleet file; set failsAt and timeUnit in it instead."
+            );
         }
 
         using var files = new FileSet(paths, settings, cancellation);
@@ -54,7 +61,13 @@ public static class EventFiles
     /// <summary>Hands on each event as it is read, under the service's rules: on the calendar, and not in the future.</summary>
     /// <param name="catalog">Null to infer the design.</param>
     public static ReadReport Stream(
-        IReadOnlyList<string> paths, FleetCatalog? catalog, InputSettings settings, DateTimeOffset now, Action<FleetEvent> take, CancellationToken cancellation = default)
+        IReadOnlyList<string> paths,
+        FleetCatalog? catalog,
+        InputSettings settings,
+        DateTimeOffset now,
+        Action<FleetEvent> take,
+        CancellationToken cancellation = default
+    )
     {
         using var files = new FileSet(paths, settings, cancellation);
         files.Examine(catalog);
@@ -69,33 +82,69 @@ public static class EventFiles
     {
         if (fleet.Elapsed)
         {
-            return Numbers.TryPlain(text, out double elapsed) && elapsed is >= 0 and <= TimeReader.LargestElapsed ? elapsed
-                : throw new InputException($"{option} {Names.Quote(text)}: the log's times are elapsed, so this must be a number of time units too, such as 1200.5.");
+            return Numbers.TryPlain(text, out double elapsed) && elapsed is >= 0 and <= TimeReader.LargestElapsed
+                ? elapsed
+                : throw new InputException(
+                    $"{option} {Names.Quote(text)}: the log's times are elapsed, so this must be a number of time units too, such as 1200.5."
+                );
         }
 
-        return new TimeReader(fleet.TimeZone).Read(new(CellKind.Text, text.Trim()), Conventions.OfMessages, out ParsedTime time) is { } fault
-            ? throw new InputException($"{option} {fault.Split(';')[0]}; write it like 2026-03-01 or 2026-03-01T08:15:00Z.")
+        return
+            new TimeReader(fleet.TimeZone).Read(
+                new(CellKind.Text, text.Trim()),
+                Conventions.OfMessages,
+                out ParsedTime time
+            )
+                is { } fault
+            ? throw new InputException(
+                $"{option} {fault.Split(';')[0]}; write it like 2026-03-01 or 2026-03-01T08:15:00Z."
+            )
             : time.Ticks;
     }
 
-    private static (IReadOnlyList<FleetLog> Logs, ReadReport Report) Infer(FileSet files, InputSettings settings, bool startOnly)
+    private static (IReadOnlyList<FleetLog> Logs, ReadReport Report) Infer(
+        FileSet files,
+        InputSettings settings,
+        bool startOnly
+    )
     {
         DesignSurvey design = files.SurveyDesign(startOnly);
-        (IReadOnlyList<FleetLog> logs, ReadReport report) = Gather(files, settings, design.ToCatalog(files.Stem), design);
+        (IReadOnlyList<FleetLog> logs, ReadReport report) = Gather(
+            files,
+            settings,
+            design.ToCatalog(files.Stem),
+            design
+        );
         return ([.. logs.Select(log => design.Complete(log, report.Note))], report);
     }
 
-    private static (IReadOnlyList<FleetLog> Logs, ReadReport Report) Gather(FileSet files, InputSettings settings, FleetCatalog catalog, DesignSurvey? design)
+    private static (IReadOnlyList<FleetLog> Logs, ReadReport Report) Gather(
+        FileSet files,
+        InputSettings settings,
+        FleetCatalog catalog,
+        DesignSurvey? design
+    )
     {
         string? chosen = settings.Fleet is null ? null : catalog.Choose(settings.Fleet).Name;
-        Lane[] lanes = [.. Enumerable.Range(0, files.AreLong ? Math.Clamp(Environment.ProcessorCount, 2, 8) : 1).Select(_ => new Lane(MapperFor(catalog, settings, design)))];
+        Lane[] lanes =
+        [
+            .. Enumerable
+                .Range(0, files.AreLong ? Math.Clamp(Environment.ProcessorCount, 2, 8) : 1)
+                .Select(_ => new Lane(MapperFor(catalog, settings, design))),
+        ];
         var logs = new FleetLogs(lanes, chosen);
-        ReadReport report = files.Read(lanes, settings.Gaps ? NumericTimes.Elapsed : NumericTimes.BySize, out string? small);
+        ReadReport report = files.Read(
+            lanes,
+            settings.Gaps ? NumericTimes.Elapsed : NumericTimes.BySize,
+            out string? small
+        );
         if (small is not null)
         {
             logs = new(lanes, chosen);
             report = files.Read(lanes, NumericTimes.Elapsed, out _);
-            report.Note($"{small}: this time is below 1e9, so every numeric time was read as elapsed, and none as Unix time.");
+            report.Note(
+                $"{small}: this time is below 1e9, so every numeric time was read as elapsed, and none as Unix time."
+            );
         }
 
         IReadOnlyList<FleetLog> found = logs.Finish(report);
@@ -105,11 +154,18 @@ public static class EventFiles
         }
 
         // Listed systems are something to report on even if nothing has happened to them.
-        return catalog.Fleets.Where(fleet => chosen is null || fleet.Name == chosen).ToArray() is [{ Systems.Count: > 0 } listed]
+        return
+            catalog.Fleets.Where(fleet => chosen is null || fleet.Name == chosen).ToArray()
+                is [{ Systems.Count: > 0 } listed]
             ? ([new(listed)], report)
-            : throw new InputException($"{files.Name}: there are no events{(chosen is null ? "" : $" of fleet {Names.Quote(chosen)}")}.");
+            : throw new InputException(
+                $"{files.Name}: there are no events{(chosen is null ? "" : $" of fleet {Names.Quote(chosen)}")}."
+            );
     }
 
     private static EventMapper MapperFor(FleetCatalog catalog, InputSettings settings, DesignSurvey? design) =>
-        new(settings.Over(catalog)) { DefaultFleet = settings.Fleet is null ? design?.DefaultFleet : catalog.Choose(settings.Fleet).Name };
+        new(settings.Over(catalog))
+        {
+            DefaultFleet = settings.Fleet is null ? design?.DefaultFleet : catalog.Choose(settings.Fleet).Name,
+        };
 }

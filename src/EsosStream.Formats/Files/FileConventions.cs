@@ -16,7 +16,14 @@ internal enum NumericTimes
 
 /// <summary>Decides for a whole file what one value leaves open. The survey that this takes is made only if such a value turns up.</summary>
 /// <param name="expectsDates">Whether the fleet's settings show that its times are on the calendar.</param>
-internal sealed class FileConventions(RecordSource source, Lazy<NotationSurvey> survey, NumericTimes numbers, char? decimalMark, bool expectsDates, Action<string> note) : Conventions
+internal sealed class FileConventions(
+    RecordSource source,
+    Lazy<NotationSurvey> survey,
+    NumericTimes numbers,
+    char? decimalMark,
+    bool expectsDates,
+    Action<string> note
+) : Conventions
 {
     private readonly HashSet<string> noted = [];
 
@@ -48,12 +55,19 @@ internal sealed class FileConventions(RecordSource source, Lazy<NotationSurvey> 
         if (FirstSmallNumber is null)
         {
             FirstSmallNumber = source.Place;
-            string? asDates = TimeReader.SpellsDate(number, 0) && survey.Value.AllSpellDates ? "yyyyMMdd"
-                : NotationSurvey.IsDayNumber(number) && survey.Value.AllDayNumbers ? TimeFormat.Spreadsheet : null;
-            string doubt = $"{source.Place}: the times are numbers such as {number}, which could be dates (--time-format {asDates}) or elapsed times (--time-format elapsed)";
+            string? asDates =
+                TimeReader.SpellsDate(number, 0) && survey.Value.AllSpellDates ? "yyyyMMdd"
+                : NotationSurvey.IsDayNumber(number) && survey.Value.AllDayNumbers ? TimeFormat.Spreadsheet
+                : null;
+            string doubt =
+                $"{source.Place}: the times are numbers such as {number}, which could be dates (--time-format {asDates}) or elapsed times (--time-format elapsed)";
             if (asDates is not null)
             {
-                note(asDates == TimeFormat.Spreadsheet && !expectsDates ? $"{doubt}; they were read as elapsed." : throw new InputException($"{doubt}; say which."));
+                note(
+                    asDates == TimeFormat.Spreadsheet && !expectsDates
+                        ? $"{doubt}; they were read as elapsed."
+                        : throw new InputException($"{doubt}; say which.")
+                );
             }
         }
 
@@ -67,15 +81,19 @@ internal sealed class FileConventions(RecordSource source, Lazy<NotationSurvey> 
         {
             throw new InputException(
                 $"The file mixes day-first dates, such as {orders[DateOrder.DayFirst]}, with month-first ones, such as {orders[DateOrder.MonthFirst]}. "
-                + "A spreadsheet may have swapped some of them; export the file again, with ISO 8601 dates if you can.");
+                    + "A spreadsheet may have swapped some of them; export the file again, with ISO 8601 dates if you can."
+            );
         }
 
         DateOrder? order = orders.Count == 1 ? orders.Keys.First() : date.OwnOrder ?? date.UsualOrder;
         Undecided |= order is null && date.Month != date.Day;
         if (order is not null && noted.Add("order"))
         {
-            note(orders.Count == 1 ? $"Dates were read {(order == DateOrder.DayFirst ? "day" : "month")}-first, as {orders[order.Value]} must be."
-                : $"{source.Place}: dates with dots were read day-first; if they are not, give --time-format month-first.");
+            note(
+                orders.Count == 1
+                    ? $"Dates were read {(order == DateOrder.DayFirst ? "day" : "month")}-first, as {orders[order.Value]} must be."
+                    : $"{source.Place}: dates with dots were read day-first; if they are not, give --time-format month-first."
+            );
         }
 
         return order;
@@ -102,7 +120,9 @@ internal sealed class FileConventions(RecordSource source, Lazy<NotationSurvey> 
         Undecided |= !usual;
         if (usual && survey.Value.PlainNumbers && noted.Add("mark"))
         {
-            note($"{source.Place}: '{mark}' was read as the decimal mark; if it marks thousands, give --decimal {(mark == '.' ? "comma" : "point")}.");
+            note(
+                $"{source.Place}: '{mark}' was read as the decimal mark; if it marks thousands, give --decimal {(mark == '.' ? "comma" : "point")}."
+            );
         }
 
         return usual ? true : null;

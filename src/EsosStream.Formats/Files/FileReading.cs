@@ -7,7 +7,13 @@ using EsosStream.Monitoring.Events;
 namespace EsosStream.Formats.Files;
 
 /// <summary>The pass that turns one file's records into events.</summary>
-internal sealed class FileReading(RecordSource source, Lane lane, FileConventions conventions, bool gaps, ReadReport report) : IRecordSink
+internal sealed class FileReading(
+    RecordSource source,
+    Lane lane,
+    FileConventions conventions,
+    bool gaps,
+    ReadReport report
+) : IRecordSink
 {
     private readonly List<FleetEvent> events = [];
     private readonly bool[] seen = new bool[lane.Mapper.Paths.Count];
@@ -78,7 +84,9 @@ internal sealed class FileReading(RecordSource source, Lane lane, FileConvention
     {
         if (gaps && systemTable is not SequenceTable)
         {
-            throw new InputException($"{file}: --gaps is for tables with the columns x1, c1, x2, c2, ..., and this is none.");
+            throw new InputException(
+                $"{file}: --gaps is for tables with the columns x1, c1, x2, c2, ..., and this is none."
+            );
         }
 
         if (systemTable is not null)
@@ -87,7 +95,11 @@ internal sealed class FileReading(RecordSource source, Lane lane, FileConvention
         }
 
         bool Saw(string path) => pieces.Any(piece => piece.seen[lane.Mapper.Paths.SlotOf(path)]);
-        foreach ((string field, string path) in settings.Over(InputMapping.None).Fields.Where(field => !Saw(field.Value) && !Saw(field.Key)))
+        foreach (
+            (string field, string path) in settings
+                .Over(InputMapping.None)
+                .Fields.Where(field => !Saw(field.Value) && !Saw(field.Key))
+        )
         {
             throw new InputException($"{file}: --field {field}: there is no {source.Part} {Names.Quote(path)}.");
         }
@@ -97,16 +109,27 @@ internal sealed class FileReading(RecordSource source, Lane lane, FileConvention
             return;
         }
 
-        foreach ((string field, string path) in fields.Mapping.Fields.Where(field => !Saw(field.Value) && !Saw(field.Key)))
+        foreach (
+            (string field, string path) in fields.Mapping.Fields.Where(field => !Saw(field.Value) && !Saw(field.Key))
+        )
         {
-            Note($"{file} has no {source.Part} {Names.Quote(path)}, which the fleet's input.fields gives for '{field}'.");
+            Note(
+                $"{file} has no {source.Part} {Names.Quote(path)}, which the fleet's input.fields gives for '{field}'."
+            );
         }
 
         bool typed = Saw("type") || (fields.Mapping.Fields.TryGetValue("type", out string? column) && Saw(column));
-        if (typed ? settings.Over(InputMapping.None).Type is not null : fields.Mapping.Type is null && fields.SlotOf(Field.Type) < 0)
+        if (
+            typed
+                ? settings.Over(InputMapping.None).Type is not null
+                : fields.Mapping.Type is null && fields.SlotOf(Field.Type) < 0
+        )
         {
-            Note(typed ? $"{file} gives its records types, so --type counts only for those that have none."
-                : $"{file} has no {source.Part} 'type', so every record is a failure; if not, give --field type=NAME or --type TYPE.");
+            Note(
+                typed
+                    ? $"{file} gives its records types, so --type counts only for those that have none."
+                    : $"{file} has no {source.Part} 'type', so every record is a failure; if not, give --field type=NAME or --type TYPE."
+            );
         }
     }
 
@@ -117,18 +140,28 @@ internal sealed class FileReading(RecordSource source, Lane lane, FileConvention
             (Event before, Event next) = (events[i - 1].Event, events[i].Event);
             if (gaps)
             {
-                events[i] = events[i].Fleet.Elapsed ? events[i] with { Event = next with { Time = before.Time + next.Time } }
-                    : throw new InputException($"{source.Place}, column 'x{i + 1}': with --gaps the times must be numbers, not dates.");
+                events[i] = events[i].Fleet.Elapsed
+                    ? events[i] with
+                    {
+                        Event = next with { Time = before.Time + next.Time },
+                    }
+                    : throw new InputException(
+                        $"{source.Place}, column 'x{i + 1}': with --gaps the times must be numbers, not dates."
+                    );
             }
             else if (next.Time < before.Time)
             {
                 throw new InputException(
-                    $"{source.Place}, column 'x{i + 1}': the time is earlier than x{i}, but failures are listed in turn. If these are the gaps between failures, give --gaps.");
+                    $"{source.Place}, column 'x{i + 1}': the time is earlier than x{i}, but failures are listed in turn. If these are the gaps between failures, give --gaps."
+                );
             }
 
             if (events.Take(i).Any(earlier => earlier.Event.Component == next.Component))
             {
-                Refuse($"component {Names.Quote(events[i].Fleet.Components[next.Component])} fails twice in one row", $"c{i + 1}");
+                Refuse(
+                    $"component {Names.Quote(events[i].Fleet.Components[next.Component])} fails twice in one row",
+                    $"c{i + 1}"
+                );
                 return false;
             }
         }

@@ -17,7 +17,8 @@ internal sealed class Lane(EventMapper mapper)
 }
 
 /// <summary>The files of one command, and the passes over them.</summary>
-internal sealed class FileSet(IReadOnlyList<string> paths, InputSettings settings, CancellationToken cancellation) : IDisposable
+internal sealed class FileSet(IReadOnlyList<string> paths, InputSettings settings, CancellationToken cancellation)
+    : IDisposable
 {
     private readonly InputFile[] files = [.. paths.Distinct().Select(path => new InputFile(path))];
     private readonly List<string> notes = [];
@@ -33,8 +34,11 @@ internal sealed class FileSet(IReadOnlyList<string> paths, InputSettings setting
     public void Examine(FleetCatalog? catalog)
     {
         InputMapping[] mappings = [settings.Over(InputMapping.None), .. catalog?.Fleets.Select(catalog.InputOf) ?? []];
-        IEnumerable<string> expected = mappings.SelectMany(mapping => mapping.Fields.Values.Concat(mapping.Types.Keys))
-            .Concat(catalog?.Fleets.SelectMany(fleet => fleet.Components.Append(fleet.Name).Concat(fleet.Systems)) ?? []);
+        IEnumerable<string> expected = mappings
+            .SelectMany(mapping => mapping.Fields.Values.Concat(mapping.Types.Keys))
+            .Concat(
+                catalog?.Fleets.SelectMany(fleet => fleet.Components.Append(fleet.Name).Concat(fleet.Systems)) ?? []
+            );
         foreach (InputFile file in files)
         {
             file.Guard(() => file.Examine(settings.Encoding, expected, notes.Add));
@@ -65,22 +69,37 @@ internal sealed class FileSet(IReadOnlyList<string> paths, InputSettings setting
         EventMapper mapper = lanes[0].Mapper;
         FleetInput[] likely = [.. mapper.Inputs.OrderBy(input => input.Fleet.Name != mapper.DefaultFleet)];
         Expectation[] fleets = [.. likely.Select(input => new Expectation(input.Fields, input.Fleet.Components))];
-        bool expectsDates = likely[0].Fleet is { Since: not (null or 0) } or { TimeZone: not "UTC" }, sawUnixTime = false;
+        bool expectsDates = likely[0].Fleet is { Since: not (null or 0) } or { TimeZone: not "UTC" },
+            sawUnixTime = false;
         string? small = null;
         foreach (InputFile file in files)
         {
-            Lazy<NotationSurvey> survey = new(() => NotationSurvey.Of(SourceOf(file, mapper.Paths, fleets, Piece.Whole), mapper, cancellation));
+            Lazy<NotationSurvey> survey = new(() =>
+                NotationSurvey.Of(SourceOf(file, mapper.Paths, fleets, Piece.Whole), mapper, cancellation)
+            );
             FileReading ReadPiece(Piece piece, Lane lane)
             {
                 RecordSource source = lane.Source = SourceOf(file, lane.Mapper.Paths, fleets, piece);
                 var own = new ReadReport();
-                var reading = new FileReading(source, lane, new(source, survey, numbers, settings.DecimalMark, expectsDates, own.Note), settings.Gaps, own);
+                var reading = new FileReading(
+                    source,
+                    lane,
+                    new(source, survey, numbers, settings.DecimalMark, expectsDates, own.Note),
+                    settings.Gaps,
+                    own
+                );
                 lane.Mapper.Conventions = reading.Conventions;
                 file.Guard(() => source.Read(reading, cancellation));
                 return reading;
             }
 
-            Task<FileReading>[] running = [.. file.Split(lanes.Count).Zip(lanes, (piece, lane) => Task.Factory.StartNew(() => ReadPiece(piece, lane), TaskCreationOptions.LongRunning))];
+            Task<FileReading>[] running =
+            [
+                .. file.Split(lanes.Count)
+                    .Zip(lanes, (piece, lane) =>
+                        Task.Factory.StartNew(() => ReadPiece(piece, lane), TaskCreationOptions.LongRunning)
+                    ),
+            ];
             FileReading[] readings = Task.WhenAll(running).GetAwaiter().GetResult();
             if (readings.Sum(reading => reading.Report.Records) == 0)
             {
@@ -88,7 +107,13 @@ internal sealed class FileSet(IReadOnlyList<string> paths, InputSettings setting
                 continue;
             }
 
-            readings[0].CheckMapping(file.Name, settings, likely.Length == 1 || mapper.DefaultFleet is not null ? likely[0].Fields : null, readings);
+            readings[0]
+                .CheckMapping(
+                    file.Name,
+                    settings,
+                    likely.Length == 1 || mapper.DefaultFleet is not null ? likely[0].Fields : null,
+                    readings
+                );
             foreach (FileReading reading in readings)
             {
                 report.Append(reading.Report);
@@ -103,6 +128,13 @@ internal sealed class FileSet(IReadOnlyList<string> paths, InputSettings setting
 
     public void Dispose() => Array.ForEach(files, file => file.Dispose());
 
-    private RecordSource SourceOf(InputFile file, FieldPaths fieldPaths, IReadOnlyList<Expectation> fleets, Piece piece) =>
-        file.Kind == FileKind.Json ? new JsonSource(file, fieldPaths, piece) : new TableSource(file, fieldPaths, fleets, settings.Sheets, alone: files.Length == 1);
+    private RecordSource SourceOf(
+        InputFile file,
+        FieldPaths fieldPaths,
+        IReadOnlyList<Expectation> fleets,
+        Piece piece
+    ) =>
+        file.Kind == FileKind.Json
+            ? new JsonSource(file, fieldPaths, piece)
+            : new TableSource(file, fieldPaths, fleets, settings.Sheets, alone: files.Length == 1);
 }

@@ -20,15 +20,21 @@ internal sealed class FleetLogs
         List<FleetLog> logs = [];
         foreach (IGrouping<string, Gathering> fleet in byLane.SelectMany(lane => lane).GroupBy(part => part.Fleet.Name))
         {
-            if (fleet.FirstOrDefault(part => part.Fleet.Elapsed) is { } elapsed && fleet.FirstOrDefault(part => !part.Fleet.Elapsed) is { } dated)
+            if (
+                fleet.FirstOrDefault(part => part.Fleet.Elapsed) is { } elapsed
+                && fleet.FirstOrDefault(part => !part.Fleet.Elapsed) is { } dated
+            )
             {
                 throw new InputException(
-                    $"{elapsed.FirstPlace}: the time is a number below 1e9, so it is elapsed time, but that of {dated.FirstPlace} is on the calendar. One fleet cannot have both.");
+                    $"{elapsed.FirstPlace}: the time is a number below 1e9, so it is elapsed time, but that of {dated.FirstPlace} is on the calendar. One fleet cannot have both."
+                );
             }
 
             if (fleet.Select(part => part.Future).FirstOrDefault(future => future is not null) is { } first)
             {
-                report.Note($"{first} is in the future. The analysis is as of the latest event, so if that is a slip, mend it or give --as-of.");
+                report.Note(
+                    $"{first} is in the future. The analysis is as of the latest event, so if that is a slip, mend it or give --as-of."
+                );
             }
 
             logs.Add(Gathering.Merge([.. fleet]));
@@ -76,9 +82,16 @@ internal sealed class FleetLogs
         }
 
         Dictionary<string, string> spellings = new(StringComparer.OrdinalIgnoreCase);
-        if (log.Systems.Keys.Union(log.Fleet.Systems).FirstOrDefault(name => !spellings.TryAdd(name.TrimStart('0'), name)) is { } twin)
+        if (
+            log
+                .Systems.Keys.Union(log.Fleet.Systems)
+                .FirstOrDefault(name => !spellings.TryAdd(name.TrimStart('0'), name)) is
+            { } twin
+        )
         {
-            report.Note($"{Names.Quote(spellings[twin.TrimStart('0')])} and {Names.Quote(twin)} count as two systems; if they are one, spell it one way.");
+            report.Note(
+                $"{Names.Quote(spellings[twin.TrimStart('0')])} and {Names.Quote(twin)} count as two systems; if they are one, spell it one way."
+            );
         }
     }
 
@@ -103,8 +116,13 @@ internal sealed class FleetLogs
 
         public static FleetLog Merge(Gathering[] parts)
         {
-            Dictionary<string, List<Event>> lists = parts.SelectMany(part => part.systems.Keys).Distinct()
-                .ToDictionary(name => name, name => new List<Event>(parts.Sum(part => part.systems.GetValueOrDefault(name).Count)));
+            Dictionary<string, List<Event>> lists = parts
+                .SelectMany(part => part.systems.Keys)
+                .Distinct()
+                .ToDictionary(
+                    name => name,
+                    name => new List<Event>(parts.Sum(part => part.systems.GetValueOrDefault(name).Count))
+                );
             var log = new FleetLog(parts[0].Fleet);
             Array.ForEach(parts, part => part.DealInto(lists));
             foreach ((string system, List<Event> events) in lists)
@@ -117,7 +135,11 @@ internal sealed class FleetLogs
 
         public void Add(string system, Event e)
         {
-            ref (int Number, int Count) entry = ref CollectionsMarshal.GetValueRefOrAddDefault(systems, system, out bool known);
+            ref (int Number, int Count) entry = ref CollectionsMarshal.GetValueRefOrAddDefault(
+                systems,
+                system,
+                out bool known
+            );
             entry = (known ? entry.Number : systems.Count - 1, entry.Count + 1);
             if (filled == BlockLength)
             {

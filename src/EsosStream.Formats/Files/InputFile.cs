@@ -31,7 +31,10 @@ internal sealed class InputFile : IDisposable
     {
         this.path = path;
         Name = path == "-" ? "standard input" : Names.Printable(path, 300);
-        Stem = Path.GetFileName(path).Split('.')[0].Trim() is var stem && stem != "-" && Names.Fault(stem) is null ? stem : null;
+        Stem =
+            Path.GetFileName(path).Split('.')[0].Trim() is var stem && stem != "-" && Names.Fault(stem) is null
+                ? stem
+                : null;
     }
 
     public string Name { get; }
@@ -48,7 +51,9 @@ internal sealed class InputFile : IDisposable
     {
         if (path != "-" && !File.Exists(path))
         {
-            throw new InputException($"{Name}: {(Directory.Exists(path) ? "this is a folder; name the files in it" : "there is no such file")}.");
+            throw new InputException(
+                $"{Name}: {(Directory.Exists(path) ? "this is a folder; name the files in it" : "there is no such file")}."
+            );
         }
 
         using (Stream first = path == "-" ? Console.OpenStandardInput() : Open())
@@ -75,7 +80,9 @@ internal sealed class InputFile : IDisposable
 
         if (Unsupported(head) is { } what)
         {
-            throw new InputException($"{Name}: {what}. The formats are CSV, TSV, JSON, JSON Lines and xlsx, plain or in gzip.");
+            throw new InputException(
+                $"{Name}: {what}. The formats are CSV, TSV, JSON, JSON Lines and xlsx, plain or in gzip."
+            );
         }
 
         Encoding? known = TextEncodings.Marked(head) ?? (encoding is null ? null : TextEncodings.Named(encoding));
@@ -83,7 +90,8 @@ internal sealed class InputFile : IDisposable
 
         // JSON is meant to be UTF-8, so only its start is checked; a name further on that is not gets rejected.
         using Stream text = Open();
-        Encoding = known ?? TextEncodings.Detect(text, Kind == FileKind.Json ? SmallestPiece : long.MaxValue, Name, expected, note);
+        Encoding = known
+            ?? TextEncodings.Detect(text, Kind == FileKind.Json ? SmallestPiece : long.MaxValue, Name, expected, note);
     }
 
     /// <summary>Runs a pass over the file, in which gzip may turn out to be damaged at any point.</summary>
@@ -101,7 +109,14 @@ internal sealed class InputFile : IDisposable
 
     public Stream Open()
     {
-        var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 1 << 16, FileOptions.SequentialScan);
+        var file = new FileStream(
+            path,
+            FileMode.Open,
+            FileAccess.Read,
+            FileShare.ReadWrite | FileShare.Delete,
+            1 << 16,
+            FileOptions.SequentialScan
+        );
         return gzip ? new GZipStream(file, CompressionMode.Decompress) : file;
     }
 
@@ -116,7 +131,10 @@ internal sealed class InputFile : IDisposable
         {
             using Stream stream = Open();
             long from = stream.Seek(length / count * piece, SeekOrigin.Begin);
-            ReadOnlySpan<byte> bytes = window.AsSpan(0, stream.ReadAtLeast(window, window.Length, throwOnEndOfStream: false));
+            ReadOnlySpan<byte> bytes = window.AsSpan(
+                0,
+                stream.ReadAtLeast(window, window.Length, throwOnEndOfStream: false)
+            );
 
             // Inside a JSON value a comma would stand between the braces, and a string cannot hold a line end.
             if (Math.Max(bytes.IndexOf("}\n{"u8), bytes.IndexOf("}\r\n{"u8)) is >= 0 and int at)
@@ -131,19 +149,32 @@ internal sealed class InputFile : IDisposable
     public void Dispose() => copies.ForEach(File.Delete);
 
     private static bool IsJson(string head) =>
-        head.TrimStart('\ufeff').Split(['\r', '\n'], StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
-            .Where(line => !line.StartsWith('#') && !line.StartsWith("//", StringComparison.Ordinal)).Take(20)
-            .Select(line => line.TrimStart('\u001e').Replace(" ", "", StringComparison.Ordinal)).Index()
-            .Any(line => line.Item is ['{', '"', ..] or ['[', '{', ..] ? !head.Contains("\"{", StringComparison.Ordinal) || line.Index == 0 : line is (0, "{" or "[" or "[]" or "{}"));
+        head.TrimStart('\ufeff')
+            .Split(['\r', '\n'], StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
+            .Where(line => !line.StartsWith('#') && !line.StartsWith("//", StringComparison.Ordinal))
+            .Take(20)
+            .Select(line => line.TrimStart('\u001e').Replace(" ", "", StringComparison.Ordinal))
+            .Index()
+            .Any(line =>
+                line.Item is ['{', '"', ..] or ['[', '{', ..]
+                    ? !head.Contains("\"{", StringComparison.Ordinal) || line.Index == 0
+                    : line is (0, "{" or "[" or "[]" or "{}")
+            );
 
     private static string? Unsupported(ReadOnlySpan<byte> head) =>
         head.IsEmpty ? "the file is empty"
         : head.StartsWith("PAR1"u8) ? "this is a Parquet file"
         : head.StartsWith("Obj\u0001"u8) ? "this is an Avro file"
         : head.StartsWith("%PDF"u8) ? "this is a PDF file"
-        : head is [(byte)'B', (byte)'Z', (byte)'h', _, 0x31, 0x41, ..] or [0xfd, (byte)'7', (byte)'z', ..] or [0x28, 0xb5, 0x2f, 0xfd, ..] or [(byte)'7', (byte)'z', 0xbc, ..]
-            || (head.Length > 262 && head[257..].StartsWith("ustar"u8)) ? "this is an archive; unpack it first"
-        : head.StartsWith("<?xml"u8) || head.StartsWith("<!DOCTYPE"u8) || head.StartsWith("<html"u8) ? "this is XML or HTML; open it in a spreadsheet and save it as xlsx or CSV"
+        : head
+            is [(byte)'B', (byte)'Z', (byte)'h', _, 0x31, 0x41, ..]
+                or [0xfd, (byte)'7', (byte)'z', ..]
+                or [0x28, 0xb5, 0x2f, 0xfd, ..]
+                or [(byte)'7', (byte)'z', 0xbc, ..]
+        || (head.Length > 262 && head[257..].StartsWith("ustar"u8))
+            ? "this is an archive; unpack it first"
+        : head.StartsWith("<?xml"u8) || head.StartsWith("<!DOCTYPE"u8) || head.StartsWith("<html"u8)
+            ? "this is XML or HTML; open it in a spreadsheet and save it as xlsx or CSV"
         : null;
 
     private byte[] Head()

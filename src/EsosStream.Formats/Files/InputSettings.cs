@@ -39,11 +39,13 @@ public sealed record InputSettings
     /// <summary>For an inferred design only.</summary>
     public TimeUnit? TimeUnit { get; init; }
 
-    internal FleetCatalog Over(FleetCatalog catalog) => new(catalog.Fleets.Select(fleet => (Over(fleet), Over(catalog.InputOf(fleet)))));
+    internal FleetCatalog Over(FleetCatalog catalog) =>
+        new(catalog.Fleets.Select(fleet => (Over(fleet), Over(catalog.InputOf(fleet)))));
 
     internal InputMapping Over(InputMapping mapping)
     {
-        Dictionary<string, string> fields = new(mapping.Fields), types = new(mapping.Types);
+        Dictionary<string, string> fields = new(mapping.Fields),
+            types = new(mapping.Types);
         HashSet<string> given = [];
         foreach (string flag in Fields)
         {
@@ -52,7 +54,8 @@ public sealed record InputSettings
             if (parts is not [_, { Length: > 0 }] || !FieldPaths.FieldNames.Contains(field) || !given.Add(field))
             {
                 throw new InputException(
-                    $"--field {Names.Quote(flag)}: write FIELD=COLUMN, once for each field; the fields are {string.Join(", ", FieldPaths.FieldNames)}{Names.Suggest(parts[0], FieldPaths.FieldNames.Except(given))}.");
+                    $"--field {Names.Quote(flag)}: write FIELD=COLUMN, once for each field; the fields are {string.Join(", ", FieldPaths.FieldNames)}{Names.Suggest(parts[0], FieldPaths.FieldNames.Except(given))}."
+                );
             }
 
             fields[field] = parts[1];
@@ -65,7 +68,9 @@ public sealed record InputSettings
             string meaning = Names.Loose(flag.AsSpan(split + 1));
             if (split == 0 || (split < 0 && type is not null) || !EventTypes.Meanings.Contains(meaning))
             {
-                throw new InputException($"--type {Names.Quote(flag)}: write one TYPE, or CODE=TYPE for each code; the types are {string.Join(", ", EventTypes.Meanings)}.");
+                throw new InputException(
+                    $"--type {Names.Quote(flag)}: write one TYPE, or CODE=TYPE for each code; the types are {string.Join(", ", EventTypes.Meanings)}."
+                );
             }
 
             if (split < 0)
@@ -75,7 +80,11 @@ public sealed record InputSettings
             else
             {
                 string code = flag[..split].Trim();
-                types.Remove(types.Keys.FirstOrDefault(known => mapping.Types.ContainsKey(known) && Names.Loose(known) == Names.Loose(code)) ?? code);
+                types.Remove(
+                    types.Keys.FirstOrDefault(known =>
+                        mapping.Types.ContainsKey(known) && Names.Loose(known) == Names.Loose(code)
+                    ) ?? code
+                );
                 types[code] = meaning;
             }
         }
@@ -92,8 +101,14 @@ public sealed record InputSettings
             };
     }
 
-    private Fleet Over(Fleet fleet) => TimeZone is null ? fleet : fleet with
-    {
-        TimeZone = LocalClock.FindZone(TimeZone) ?? throw new InputException($"--time-zone {Names.Quote(TimeZone)} is not a time zone such as Europe/Berlin, America/Denver or UTC."),
-    };
+    private Fleet Over(Fleet fleet) =>
+        TimeZone is null
+            ? fleet
+            : fleet with
+            {
+                TimeZone = LocalClock.FindZone(TimeZone)
+                    ?? throw new InputException(
+                        $"--time-zone {Names.Quote(TimeZone)} is not a time zone such as Europe/Berlin, America/Denver or UTC."
+                    ),
+            };
 }

@@ -11,7 +11,9 @@ internal sealed class JsonSource(InputFile file, FieldPaths paths, Piece piece) 
     private readonly JsonRecords records = new(paths);
     private readonly Envelopes envelopes = new(paths);
     private byte[] buffer = new byte[1 << 16];
-    private long line = 1, ordinal, inner;
+    private long line = 1,
+        ordinal,
+        inner;
     private long? linesBefore;
     private int counted;
 
@@ -22,7 +24,10 @@ internal sealed class JsonSource(InputFile file, FieldPaths paths, Piece piece) 
 
     public override void Read(IRecordSink sink, CancellationToken cancellation)
     {
-        using Stream stream = file.Encoding is UTF8Encoding ? file.Open() : Encoding.CreateTranscodingStream(file.Open(), file.Encoding, Encoding.UTF8);
+        using Stream stream =
+            file.Encoding is UTF8Encoding
+                ? file.Open()
+                : Encoding.CreateTranscodingStream(file.Open(), file.Encoding, Encoding.UTF8);
         if (piece.Start > 0)
         {
             stream.Position = piece.Start;
@@ -30,10 +35,11 @@ internal sealed class JsonSource(InputFile file, FieldPaths paths, Piece piece) 
 
         int length = 0;
         long left = piece.End - piece.Start;
-        for (bool final = false; !final;)
+        for (bool final = false; !final; )
         {
             cancellation.ThrowIfCancellationRequested();
-            int wanted = (int)Math.Min(left, buffer.Length - length), read = stream.ReadAtLeast(buffer.AsSpan(length, wanted), wanted, throwOnEndOfStream: false);
+            int wanted = (int)Math.Min(left, buffer.Length - length),
+                read = stream.ReadAtLeast(buffer.AsSpan(length, wanted), wanted, throwOnEndOfStream: false);
             (length, left) = (length + read, left - read);
             final = length < buffer.Length;
             int position = 0;
@@ -56,8 +62,14 @@ internal sealed class JsonSource(InputFile file, FieldPaths paths, Piece piece) 
 
             if (position == 0 && !final)
             {
-                Array.Resize(ref buffer, length < Limits.RecordBytes ? 2 * length
-                    : throw new InputException($"{Place}: one JSON value is larger than {Limits.RecordBytes >> 20} MiB; write the events as an array or as JSON Lines."));
+                Array.Resize(
+                    ref buffer,
+                    length < Limits.RecordBytes
+                        ? 2 * length
+                        : throw new InputException(
+                            $"{Place}: one JSON value is larger than {Limits.RecordBytes >> 20} MiB; write the events as an array or as JSON Lines."
+                        )
+                );
             }
 
             (line, counted) = (LineAt(position), 0);
@@ -81,7 +93,8 @@ internal sealed class JsonSource(InputFile file, FieldPaths paths, Piece piece) 
             {
                 inner += step;
                 sink.Refuse(reason);
-            });
+            }
+        );
         inner = 0;
     }
 
@@ -89,7 +102,8 @@ internal sealed class JsonSource(InputFile file, FieldPaths paths, Piece piece) 
     {
         using Stream stream = file.Open();
         byte[] block = new byte[1 << 16];
-        long lines = 0, left = piece.Start;
+        long lines = 0,
+            left = piece.Start;
         for (int read; left > 0 && (read = stream.Read(block, 0, (int)Math.Min(left, block.Length))) > 0; left -= read)
         {
             lines += block.AsSpan(0, read).Count((byte)'\n');

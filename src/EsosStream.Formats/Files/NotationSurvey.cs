@@ -7,7 +7,8 @@ namespace EsosStream.Formats.Files;
 /// <summary>A pass over a whole file for the evidence on how it writes dates and numbers.</summary>
 internal sealed class NotationSurvey(RecordSource source, EventMapper mapper) : IRecordSink
 {
-    private readonly HashSet<int> leading = [], trailing = [];
+    private readonly HashSet<int> leading = [],
+        trailing = [];
     private bool leadingCannotBeYear;
 
     /// <summary>The first date that can only be read in each order, with its place.</summary>
@@ -47,17 +48,11 @@ internal sealed class NotationSurvey(RecordSource source, EventMapper mapper) : 
         }
     }
 
-    public void Refuse(string reason, string? column = null)
-    {
-    }
+    public void Refuse(string reason, string? column = null) { }
 
-    public void Note(string note)
-    {
-    }
+    public void Note(string note) { }
 
-    public void EndRow(TableLayout layout)
-    {
-    }
+    public void EndRow(TableLayout layout) { }
 
     private void See(Cell cell, bool isTime)
     {
@@ -83,14 +78,23 @@ internal sealed class NotationSurvey(RecordSource source, EventMapper mapper) : 
         }
         else if (isTime && WrittenTime.Parse(cell.Text) is { OrderOpen: true } date)
         {
-            if (date.OwnOrder is { } order && !Orders.ContainsKey(order) && date.In(order) is var day && IsoTime.Midnight(day.Year, day.Month, day.Day) is not null)
+            if (
+                date.OwnOrder is { } order
+                && !Orders.ContainsKey(order)
+                && date.In(order) is var day
+                && IsoTime.Midnight(day.Year, day.Month, day.Day) is not null
+            )
             {
                 Orders[order] = $"{Names.Quote(cell.Text)} ({source.Place})";
             }
 
             leading.Add(date.Month);
             trailing.Add(date.Year);
-            leadingCannotBeYear |= !date.ShortYear || date.Day > 12 || date.Year % 100 is 0 or > 31 || cell.Text[1] is not (>= '0' and <= '9');
+            leadingCannotBeYear |=
+                !date.ShortYear
+                || date.Day > 12
+                || date.Year % 100 is 0 or > 31
+                || cell.Text[1] is not (>= '0' and <= '9');
         }
     }
 }

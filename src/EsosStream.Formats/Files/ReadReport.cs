@@ -37,7 +37,9 @@ public sealed class ReadReport
     internal void Append(ReadReport later)
     {
         later.notes.ForEach(Note);
-        foreach ((string Place, string Cause) rejection in later.rejections.Where(rejection => HasRoomFor(rejection.Cause)))
+        foreach (
+            (string Place, string Cause) rejection in later.rejections.Where(rejection => HasRoomFor(rejection.Cause))
+        )
         {
             rejections.Add(rejection);
         }
@@ -55,5 +57,6 @@ public sealed class ReadReport
     }
 
     // One cause that spoils every row must not crowd out the others.
-    private bool HasRoomFor(string cause) => rejections.Count < Kept && rejections.Count(rejection => rejection.Cause == cause) < 3;
+    private bool HasRoomFor(string cause) =>
+        rejections.Count < Kept && rejections.Count(rejection => rejection.Cause == cause) < 3;
 }

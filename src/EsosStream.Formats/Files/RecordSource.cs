@@ -34,7 +34,8 @@ internal abstract class RecordSource
     public char? Separator { get; protected set; }
 
     /// <summary>What follows <see cref="Place"/> in the message about a bad record.</summary>
-    public string Cause(string reason, string? column) => $"{(column is null ? "" : $", {Part} {Names.Quote(column)}")}: {reason}.";
+    public string Cause(string reason, string? column) =>
+        $"{(column is null ? "" : $", {Part} {Names.Quote(column)}")}: {reason}.";
 
     public abstract void Read(IRecordSink sink, CancellationToken cancellation);
 }

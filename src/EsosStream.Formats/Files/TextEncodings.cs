@@ -13,7 +13,26 @@ internal static class TextEncodings
     private const int SampleBytes = 1 << 18;
 
     // Western Europe first: it wins a tie.
-    private static readonly int[] CodePages = [1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 28592, 850, 10000, 20866, 874, 932, 936, 949, 950];
+    private static readonly int[] CodePages =
+    [
+        1252,
+        1250,
+        1251,
+        1253,
+        1254,
+        1255,
+        1256,
+        1257,
+        28592,
+        850,
+        10000,
+        20866,
+        874,
+        932,
+        936,
+        949,
+        950,
+    ];
 
     static TextEncodings() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
 
@@ -23,37 +42,61 @@ internal static class TextEncodings
     {
         try
         {
-            return int.TryParse(name.StartsWith("cp", StringComparison.OrdinalIgnoreCase) ? name[2..] : name, CultureInfo.InvariantCulture, out int page)
+            return int.TryParse(
+                name.StartsWith("cp", StringComparison.OrdinalIgnoreCase) ? name[2..] : name,
+                CultureInfo.InvariantCulture,
+                out int page
+            )
                 ? Encoding.GetEncoding(page)
                 : Encoding.GetEncoding(name.Equals("utf8", StringComparison.OrdinalIgnoreCase) ? "utf-8" : name);
         }
         catch (Exception unknown) when (unknown is ArgumentException or NotSupportedException)
         {
-            throw new InputException($"--encoding {Names.Quote(name)} is not an encoding such as utf-8, windows-1252, windows-1251 or shift_jis.", unknown);
+            throw new InputException(
+                $"--encoding {Names.Quote(name)} is not an encoding such as utf-8, windows-1252, windows-1251 or shift_jis.",
+                unknown
+            );
         }
     }
 
     /// <summary>The encoding that a byte-order mark gives, or that the zero bytes of UTF-16 betray.</summary>
-    public static Encoding? Marked(ReadOnlySpan<byte> head) => head switch
-    {
-        [0xef, 0xbb, 0xbf, ..] => Encoding.UTF8,
-        [0xff, 0xfe, 0, 0, ..] => Encoding.UTF32,
-        [0, 0, 0xfe, 0xff, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: true),
-        [0xff, 0xfe, ..] or [> 0, 0, > 0, 0, > 0, 0, ..] => Encoding.Unicode,
-        [0xfe, 0xff, ..] or [0, > 0, 0, > 0, 0, > 0, ..] => Encoding.BigEndianUnicode,
-        _ => null,
-    };
+    public static Encoding? Marked(ReadOnlySpan<byte> head) =>
+        head switch
+        {
+            [0xef, 0xbb, 0xbf, ..] => Encoding.UTF8,
+            [0xff, 0xfe, 0, 0, ..] => Encoding.UTF32,
+            [0, 0, 0xfe, 0xff, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: true),
+            [0xff, 0xfe, ..] or [> 0, 0, > 0, 0, > 0, 0, ..] => Encoding.Unicode,
+            [0xfe, 0xff, ..] or [0, > 0, 0, > 0, 0, > 0, ..] => Encoding.BigEndianUnicode,
+            _ => null,
+        };
 
     /// <summary>Reads on for about this many bytes, since the first letter that is not ASCII may come late.</summary>
     /// <param name="expected">Names from the fleet file, which tell code pages apart.</param>
-    public static Encoding Detect(Stream stream, long bytes, string file, IEnumerable<string> expected, Action<string> note)
+    public static Encoding Detect(
+        Stream stream,
+        long bytes,
+        string file,
+        IEnumerable<string> expected,
+        Action<string> note
+    )
     {
         byte[] buffer = new byte[SampleBytes];
         byte[]? sample = null;
-        long valid = 0, invalid = 0, lines = 1;
-        for (int kept = 0, read; bytes > 0 && (read = stream.ReadAtLeast(buffer.AsSpan(kept), buffer.Length - kept, throwOnEndOfStream: false)) + kept > 0; bytes -= read)
+        long valid = 0,
+            invalid = 0,
+            lines = 1;
+        for (
+            int kept = 0, read;
+            bytes > 0
+                && (read = stream.ReadAtLeast(buffer.AsSpan(kept), buffer.Length - kept, throwOnEndOfStream: false))
+                    + kept
+                    > 0;
+            bytes -= read
+        )
         {
-            ReadOnlySpan<byte> piece = buffer.AsSpan(0, kept + read), rest = piece;
+            ReadOnlySpan<byte> piece = buffer.AsSpan(0, kept + read),
+                rest = piece;
             while (rest.IndexOfAnyExceptInRange((byte)0, (byte)0x7f) is >= 0 and int at)
             {
                 OperationStatus status = Rune.DecodeFromUtf8(rest = rest[at..], out _, out int length);
@@ -78,34 +121,51 @@ internal static class TextEncodings
         }
 
         // A few stray bytes do not make a file of UTF-8 into something else. A name that holds one is rejected.
-        return sample is null || valid >= invalid ? Encoding.UTF8 : Legacy(sample, $"{file}, line {lines}", expected, note);
+        return sample is null || valid >= invalid
+            ? Encoding.UTF8
+            : Legacy(sample, $"{file}, line {lines}", expected, note);
     }
 
     private static Encoding Legacy(byte[] sample, string place, IEnumerable<string> expected, Action<string> note)
     {
-        string[] words = [.. expected.Where(word => !Ascii.IsValid(word)).Select(word => Names.Loose(word)).Distinct().Take(200)];
-        (Encoding best, int found) = CodePages.Select(Encoding.GetEncoding)
+        string[] words =
+        [
+            .. expected.Where(word => !Ascii.IsValid(word)).Select(word => Names.Loose(word)).Distinct().Take(200),
+        ];
+        (Encoding best, int found) = CodePages
+            .Select(Encoding.GetEncoding)
             .Select(encoding => (encoding, Text: words.Length == 0 ? "" : Names.Loose(encoding.GetString(sample))))
-            .Select(reading => (reading.encoding, Found: words.Count(word => reading.Text.Contains(word, StringComparison.Ordinal))))
+            .Select(reading =>
+                (reading.encoding, Found: words.Count(word => reading.Text.Contains(word, StringComparison.Ordinal)))
+            )
             .MaxBy(reading => reading.Found);
         if (found == 0 && !LooksWestern(sample))
         {
-            throw new InputException($"{place}: the text is not UTF-8, and its code page cannot be told; name it, as in --encoding windows-1251, or save the file as UTF-8.");
+            throw new InputException(
+                $"{place}: the text is not UTF-8, and its code page cannot be told; name it, as in --encoding windows-1251, or save the file as UTF-8."
+            );
         }
 
-        note($"{place}: the text is not UTF-8, so it was read as {best.WebName}{(found > 0 ? ", which fits the fleet's names" : "; if names look wrong, give --encoding")}.");
+        note(
+            $"{place}: the text is not UTF-8, so it was read as {best.WebName}{(found > 0 ? ", which fits the fleet's names" : "; if names look wrong, give --encoding")}."
+        );
         return best;
     }
 
     // Western words have an accent here and there; in other scripts whole words lie outside ASCII.
     private static bool LooksWestern(ReadOnlySpan<byte> sample)
     {
-        int run = 0, outside = 0, inLongRuns = 0;
+        int run = 0,
+            outside = 0,
+            inLongRuns = 0;
         foreach (byte b in sample)
         {
             run = b >= 0x80 ? run + 1 : 0;
             outside += run > 0 ? 1 : 0;
-            inLongRuns += run == 3 ? 3 : run > 3 ? 1 : 0;
+            inLongRuns +=
+                run == 3 ? 3
+                : run > 3 ? 1
+                : 0;
         }
 
         return inLongRuns * 4 <= outside;

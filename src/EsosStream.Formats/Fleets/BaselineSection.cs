@@ -6,18 +6,23 @@ namespace EsosStream.Formats.Fleets;
 /// <summary>A fleet's <c>baseline</c>, or one entry of its <c>baselines</c>.</summary>
 internal static class BaselineSection
 {
-    public static IReadOnlyDictionary<string, string[]> Parameters { get; } = new Dictionary<string, string[]>
-    {
-        ["exponential"] = ["rate"],
-        ["weibull"] = ["shape", "scale"],
-        ["pareto"] = ["scale"],
-        ["lognormal"] = ["mu", "sigma"],
-        ["gamma"] = ["shape", "scale"],
-    };
+    public static IReadOnlyDictionary<string, string[]> Parameters { get; } =
+        new Dictionary<string, string[]>
+        {
+            ["exponential"] = ["rate"],
+            ["weibull"] = ["shape", "scale"],
+            ["pareto"] = ["scale"],
+            ["lognormal"] = ["mu", "sigma"],
+            ["gamma"] = ["shape", "scale"],
+        };
 
     public static BaselineSpec Read(Setting setting, bool shared)
     {
-        string family = setting.Entries().FirstOrDefault(entry => entry.Key.Text() == "family").Value?.Word([.. Parameters.Keys]) ?? "exponential";
+        string family = setting
+            .Entries()
+            .FirstOrDefault(entry => entry.Key.Text() == "family")
+            .Value?.Word([.. Parameters.Keys])
+            ?? "exponential";
         Section keys = setting.Keys(["family", .. Parameters[family], "location"]);
         if (keys["location"] is { } location && !shared)
         {
@@ -35,7 +40,10 @@ internal static class BaselineSection
         {
             "weibull" => new Weibull(fitShape ? 1 : keys.Required("shape").Positive(), scale),
             "pareto" => new Pareto(scale),
-            "lognormal" => new Lognormal(keys.Required("mu").Number(mu => Math.Abs(mu) < 700, "the mean of a logarithm, between -700 and 700"), keys.Required("sigma").Positive()),
+            "lognormal" => new Lognormal(
+                keys.Required("mu").Number(mu => Math.Abs(mu) < 700, "the mean of a logarithm, between -700 and 700"),
+                keys.Required("sigma").Positive()
+            ),
             "gamma" => new Gamma(keys.Required("shape").Positive(), scale),
             _ => new Exponential(keys["rate"]?.Positive() ?? 1),
         };

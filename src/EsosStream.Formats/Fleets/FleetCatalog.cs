@@ -12,9 +12,7 @@ public sealed class FleetCatalog
     private readonly Dictionary<string, Fleet> byTopic = [];
 
     public FleetCatalog(params IEnumerable<Fleet> fleets)
-        : this(fleets.Select(fleet => (fleet, InputMapping.None)))
-    {
-    }
+        : this(fleets.Select(fleet => (fleet, InputMapping.None))) { }
 
     public FleetCatalog(IEnumerable<(Fleet Fleet, InputMapping Input)> fleets)
     {
@@ -41,9 +39,17 @@ public sealed class FleetCatalog
 
     /// <summary>The fleet that <c>--fleet</c> names, or the only one.</summary>
     /// <exception cref="InputException">There is no such fleet, or there are several to choose from.</exception>
-    public Fleet Choose(string? name) => (name is null ? Fleets is [var only] ? only : null : Find(name))
+    public Fleet Choose(string? name) =>
+        (
+            name is null
+                ? Fleets is [var only]
+                    ? only
+                    : null
+                : Find(name)
+        )
         ?? throw new InputException(
-            $"{(name is null ? "Choose a fleet with --fleet" : $"There is no fleet {Names.Quote(name)}")}. The fleets are {Names.List(Fleets.Select(fleet => fleet.Name))}.");
+            $"{(name is null ? "Choose a fleet with --fleet" : $"There is no fleet {Names.Quote(name)}")}. The fleets are {Names.List(Fleets.Select(fleet => fleet.Name))}."
+        );
 
     public InputMapping InputOf(Fleet fleet) => inputs[fleet.Name];
 

@@ -21,15 +21,23 @@ public static class FleetFile
         using FileStream file = File.OpenRead(path);
         using var bytes = new MemoryStream();
         byte[] buffer = new byte[1 << 16];
-        for (int read; (read = file.Read(buffer)) > 0;)
+        for (int read; (read = file.Read(buffer)) > 0; )
         {
-            bytes.Write(bytes.Length < Limits.FleetFileBytes ? buffer.AsSpan(0, read) : throw new InputException($"{path}: a fleet file can have at most {Limits.FleetFileBytes >> 20} MiB."));
+            bytes.Write(
+                bytes.Length < Limits.FleetFileBytes
+                    ? buffer.AsSpan(0, read)
+                    : throw new InputException(
+                        $"{path}: a fleet file can have at most {Limits.FleetFileBytes >> 20} MiB."
+                    )
+            );
         }
 
         // A guessed code page would give components names that no event matches.
         string text = (TextEncodings.Marked(bytes.ToArray()) ?? Encoding.UTF8).GetString(bytes.ToArray());
         return text.IndexOf('\ufffd', StringComparison.Ordinal) is >= 0 and int at
-            ? throw new InputException($"{path}, line {text.AsSpan(0, at).Count('\n') + 1}: the text is not UTF-8; save the file as UTF-8.")
+            ? throw new InputException(
+                $"{path}, line {text.AsSpan(0, at).Count('\n') + 1}: the text is not UTF-8; save the file as UTF-8."
+            )
             : Parse(text, path);
     }
 
@@ -39,13 +47,18 @@ public static class FleetFile
         YamlNode root = Document(text.TrimStart('\ufeff'), name);
         Setting list = new Setting(root, name, "", root.Start.Line).Keys("fleets", "$schema").Required("fleets");
         List<(Fleet, InputMapping)> fleets = [];
-        HashSet<string> names = [], topics = [];
+        HashSet<string> names = [],
+            topics = [];
         foreach (Setting entry in list.Items())
         {
             Section keys = entry.Keys(FleetSection.Keys);
             InputMapping input = keys["input"] is { } mapping ? InputSection.Read(mapping, topics) : InputMapping.None;
             Fleet fleet = FleetSection.Read(keys, input);
-            fleets.Add(names.Add(Names.Loose(fleet.Name)) ? (fleet, input) : throw keys.Required("name").Wrong($"there is already a fleet {Names.Quote(fleet.Name)}"));
+            fleets.Add(
+                names.Add(Names.Loose(fleet.Name))
+                    ? (fleet, input)
+                    : throw keys.Required("name").Wrong($"there is already a fleet {Names.Quote(fleet.Name)}")
+            );
         }
 
         return fleets.Count > 0 ? new(fleets) : throw list.Wrong("at least one fleet is needed");
@@ -58,7 +71,7 @@ public static class FleetFile
         {
             // Building the tree recurses, so its depth is checked first.
             var parser = new Parser(new StringReader(text));
-            for (int depth = 0; parser.MoveNext();)
+            for (int depth = 0; parser.MoveNext(); )
             {
                 line = parser.Current!.End.Line;
                 if ((depth += parser.Current.NestingIncrease) > Limits.Depth)
@@ -69,18 +82,32 @@ public static class FleetFile
 
             var stream = new YamlStream();
             stream.Load(new StringReader(text));
-            YamlNode[] documents = [.. stream.Documents.Select(document => document.RootNode).Where(root => root is not YamlScalarNode { Value: null or "" })];
+            YamlNode[] documents =
+            [
+                .. stream
+                    .Documents.Select(document => document.RootNode)
+                    .Where(root => root is not YamlScalarNode { Value: null or "" }),
+            ];
             return documents switch
             {
                 [var only] => only,
-                [] => throw new InputException($"{name}, line 1: the file is empty; it needs a list under the key 'fleets'."),
-                _ => throw new InputException($"{name}, line {documents[1].Start.Line}: a second YAML document begins; put every fleet in one list."),
+                [] => throw new InputException(
+                    $"{name}, line 1: the file is empty; it needs a list under the key 'fleets'."
+                ),
+                _ => throw new InputException(
+                    $"{name}, line {documents[1].Start.Line}: a second YAML document begins; put every fleet in one list."
+                ),
             };
         }
         catch (Exception wrong) when (wrong is YamlException or InvalidOperationException or ArgumentException)
         {
-            line = wrong is YamlException yaml ? Math.Max(yaml.Start.Line, yaml.Message.Contains("tab", StringComparison.Ordinal) ? yaml.End.Line : 1) : line;
-            throw new InputException($"{name}, line {line}: not valid YAML or JSON: {Names.Printable(wrong.Message.TrimEnd('.'), 200)}.", wrong);
+            line = wrong is YamlException yaml
+                ? Math.Max(yaml.Start.Line, yaml.Message.Contains("tab", StringComparison.Ordinal) ? yaml.End.Line : 1)
+                : line;
+            throw new InputException(
+                $"{name}, line {line}: not valid YAML or JSON: {Names.Printable(wrong.Message.TrimEnd('.'), 200)}.",
+                wrong
+            );
         }
     }
 }

@@ -6,7 +6,8 @@ namespace EsosStream.Formats.Fleets;
 /// <summary>A fleet's <c>input</c>.</summary>
 internal static class InputSection
 {
-    public static IReadOnlyList<string> Keys { get; } = ["fields", "types", "type", "timeFormat", "clockChange", "topics"];
+    public static IReadOnlyList<string> Keys { get; } =
+    ["fields", "types", "type", "timeFormat", "clockChange", "topics"];
 
     /// <param name="topics">Those that earlier fleets are bound to. This fleet's are added.</param>
     public static InputMapping Read(Setting setting, HashSet<string> topics)
@@ -26,21 +27,30 @@ internal static class InputSection
 
         return new()
         {
-            Fields = FieldPaths.FieldNames.Where(field => fields?[field] is not null).ToDictionary(field => field, field => fields![field]!.Name()),
+            Fields = FieldPaths
+                .FieldNames.Where(field => fields?[field] is not null)
+                .ToDictionary(field => field, field => fields![field]!.Name()),
             Types = types,
             Type = keys["type"]?.Word(EventTypes.Meanings),
             TimeFormat = keys["timeFormat"]?.Text(),
             ClockChange = keys["clockChange"]?.Choice<ClockChange>() ?? ClockChange.Reject,
-            Topics = keys["topics"] is { } bound ? [.. (bound.IsList ? bound.Items() : [bound]).Select(topic => Topic(topic, topics))] : [],
+            Topics = keys["topics"] is { } bound
+                ? [.. (bound.IsList ? bound.Items() : [bound]).Select(topic => Topic(topic, topics))]
+                : [],
         };
     }
 
     private static string Topic(Setting setting, HashSet<string> taken)
     {
         string topic = setting.Text();
-        if (topic is "" or "." or ".." or { Length: > 249 } || !topic.All(c => char.IsAsciiLetterOrDigit(c) || c is '.' or '_' or '-'))
+        if (
+            topic is "" or "." or ".." or { Length: > 249 }
+            || !topic.All(c => char.IsAsciiLetterOrDigit(c) || c is '.' or '_' or '-')
+        )
         {
-            throw setting.Wrong($"{Names.Quote(topic)} is not a Kafka topic, which has up to 249 letters, digits, dots, dashes and underscores");
+            throw setting.Wrong(
+                $"{Names.Quote(topic)} is not a Kafka topic, which has up to 249 letters, digits, dots, dashes and underscores"
+            );
         }
 
         if (topic is "esos.alerts" or "esos.events.rejected")
@@ -48,6 +58,8 @@ internal static class InputSection
             throw setting.Wrong($"the service writes to {topic}, so it cannot read events from it");
         }
 
-        return taken.Add(topic) ? topic : throw setting.Wrong($"topic {Names.Quote(topic)} is bound twice; a topic can stand for only one fleet");
+        return taken.Add(topic)
+            ? topic
+            : throw setting.Wrong($"topic {Names.Quote(topic)} is bound twice; a topic can stand for only one fleet");
     }
 }

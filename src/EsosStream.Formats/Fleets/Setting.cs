@@ -12,25 +12,32 @@ internal sealed partial class Setting(YamlNode node, string file, string path, l
 {
     public bool IsList => node is YamlSequenceNode;
 
-    public InputException Wrong(string why) => new($"{file}, line {line}: {(path.Length > 0 ? path + ": " : "")}{why}.");
+    public InputException Wrong(string why) =>
+        new($"{file}, line {line}: {(path.Length > 0 ? path + ": " : "")}{why}.");
 
-    public string Text() => node is YamlScalarNode { Value: { } text } && !IsNull(node)
-        ? Names.Trim(text).ToString()
-        : throw Wrong(IsNull(node) ? "a value is needed" : "one value is needed here, not a list or a mapping");
+    public string Text() =>
+        node is YamlScalarNode { Value: { } text } && !IsNull(node)
+            ? Names.Trim(text).ToString()
+            : throw Wrong(IsNull(node) ? "a value is needed" : "one value is needed here, not a list or a mapping");
 
-    public string Name() => Names.Fault(Text()) is { } fault ? throw Wrong($"the name {Names.Quote(Text())} {fault}") : Text();
+    public string Name() =>
+        Names.Fault(Text()) is { } fault ? throw Wrong($"the name {Names.Quote(Text())} {fault}") : Text();
 
     /// <summary>One of the given words, in any case.</summary>
-    public string Word(params IReadOnlyList<string> words) => words.FirstOrDefault(word => Names.Loose(word) == Names.Loose(Text()))
+    public string Word(params IReadOnlyList<string> words) =>
+        words.FirstOrDefault(word => Names.Loose(word) == Names.Loose(Text()))
         ?? throw Wrong($"{Names.Quote(Text())} is not one of {string.Join(", ", words)}{Names.Suggest(Text(), words)}");
 
     public T Choice<T>()
-        where T : struct, Enum => Enum.Parse<T>(Word([.. Enum.GetNames<T>().Select(name => name.ToLowerInvariant())]), ignoreCase: true);
+        where T : struct, Enum =>
+        Enum.Parse<T>(Word([.. Enum.GetNames<T>().Select(name => name.ToLowerInvariant())]), ignoreCase: true);
 
     public bool Flag() => Word("true", "false", "yes", "no", "on", "off") is "true" or "yes" or "on";
 
     public double Number(Func<double, bool> allowed, string what) =>
-        Numbers.TryPlain(Text(), out double value) && allowed(value) ? value : throw Wrong($"{Names.Quote(Text())} is not {what}");
+        Numbers.TryPlain(Text(), out double value) && allowed(value)
+            ? value
+            : throw Wrong($"{Names.Quote(Text())} is not {what}");
 
     public double Positive() => Number(value => value > 0, "a number above 0");
 
@@ -38,25 +45,34 @@ internal sealed partial class Setting(YamlNode node, string file, string path, l
     public double Seconds()
     {
         Match match = Duration().Match(Text());
-        double seconds = match.Groups["amount"].Captures.Zip(
-            match.Groups["unit"].Captures,
-            (amount, unit) => double.Parse(amount.Value, CultureInfo.InvariantCulture) * unit.Value.ToLowerInvariant() switch
-            {
-                "ms" => 0.001,
-                ['s', ..] => 1,
-                ['m', ..] => 60,
-                ['h', ..] => 3600,
-                ['d', ..] => 86400,
-                ['w', ..] => 7 * 86400,
-                _ => 365.25 * 86400,
-            }).Sum();
-        return (match.Success || Text() == "0") && seconds <= 100 * 365.25 * 86400 ? seconds
-            : throw Wrong($"{Names.Quote(Text())} is not a length of time such as 30s, 10m, 72h or 3d, of at most 100 years");
+        double seconds = match
+            .Groups["amount"]
+            .Captures.Zip(match.Groups["unit"].Captures, (amount, unit) => double.Parse(
+                    amount.Value,
+                    CultureInfo.InvariantCulture
+                )
+                * unit.Value.ToLowerInvariant() switch
+                {
+                    "ms" => 0.001,
+                    ['s', ..] => 1,
+                    ['m', ..] => 60,
+                    ['h', ..] => 3600,
+                    ['d', ..] => 86400,
+                    ['w', ..] => 7 * 86400,
+                    _ => 365.25 * 86400,
+                })
+            .Sum();
+        return (match.Success || Text() == "0") && seconds <= 100 * 365.25 * 86400
+            ? seconds
+            : throw Wrong(
+                $"{Names.Quote(Text())} is not a length of time such as 30s, 10m, 72h or 3d, of at most 100 years"
+            );
     }
 
-    public IReadOnlyList<Setting> Items() => node is YamlSequenceNode list
-        ? [.. list.Children.Select((item, index) => new Setting(item, file, $"{path}[{index}]", item.Start.Line))]
-        : throw Wrong("a list is needed, such as [a, b]");
+    public IReadOnlyList<Setting> Items() =>
+        node is YamlSequenceNode list
+            ? [.. list.Children.Select((item, index) => new Setting(item, file, $"{path}[{index}]", item.Start.Line))]
+            : throw Wrong("a list is needed, such as [a, b]");
 
     /// <summary>The entries of a mapping whose keys the user chooses, with those of a merge key (&lt;&lt;) last.</summary>
     public IReadOnlyList<(Setting Key, Setting Value)> Entries()
@@ -64,15 +80,21 @@ internal sealed partial class Setting(YamlNode node, string file, string path, l
         List<(Setting Key, Setting Value)> entries = [];
         HashSet<string> keys = [];
         HashSet<YamlNode> merged = new(ReferenceEqualityComparer.Instance);
-        for (Queue<YamlNode> sources = new([node]); sources.TryDequeue(out YamlNode? source);)
+        for (Queue<YamlNode> sources = new([node]); sources.TryDequeue(out YamlNode? source); )
         {
-            foreach ((YamlNode key, YamlNode value) in source as YamlMappingNode ?? throw Wrong("keys and values are needed here, such as {key: value}"))
+            foreach (
+                (YamlNode key, YamlNode value) in source as YamlMappingNode
+                    ?? throw Wrong("keys and values are needed here, such as {key: value}")
+            )
             {
                 string name = new Setting(key, file, path, key.Start.Line).Text();
                 string inner = (path.Length > 0 ? path + "." : "") + Names.Printable(name, 60);
                 if (name == "<<")
                 {
-                    (value is YamlSequenceNode several ? several.Children : [value]).Where(merged.Add).ToList().ForEach(sources.Enqueue);
+                    (value is YamlSequenceNode several ? several.Children : [value])
+                        .Where(merged.Add)
+                        .ToList()
+                        .ForEach(sources.Enqueue);
                 }
                 else if (keys.Add(name))
                 {
@@ -96,7 +118,9 @@ internal sealed partial class Setting(YamlNode node, string file, string path, l
         {
             if (!known.Contains(key.Text()))
             {
-                throw key.Wrong($"unknown key{Names.Suggest(key.Text(), known)}; the keys here are {string.Join(", ", known)}");
+                throw key.Wrong(
+                    $"unknown key{Names.Suggest(key.Text(), known)}; the keys here are {string.Join(", ", known)}"
+                );
             }
 
             if (!value.IsNull())
@@ -110,9 +134,13 @@ internal sealed partial class Setting(YamlNode node, string file, string path, l
 
     private bool IsNull() => IsNull(node);
 
-    private static bool IsNull(YamlNode node) => node is YamlScalarNode { Style: ScalarStyle.Plain, Value: null or "" or "~" or "null" };
+    private static bool IsNull(YamlNode node) =>
+        node is YamlScalarNode { Style: ScalarStyle.Plain, Value: null or "" or "~" or "null" };
 
-    [GeneratedRegex(@"^(?:(?<amount>[0-9]+(?:\.[0-9]+)?) ?(?<unit>ms|s|secs?|seconds?|(?-i:m)|mins?|minutes?|h|hrs?|hours?|d|days?|w|weeks?|y|years?) ?)+\z", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"^(?:(?<amount>[0-9]+(?:\.[0-9]+)?) ?(?<unit>ms|s|secs?|seconds?|(?-i:m)|mins?|minutes?|h|hrs?|hours?|d|days?|w|weeks?|y|years?) ?)+\z",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex Duration();
 }
 

@@ -13,15 +13,24 @@ internal sealed class Envelopes(FieldPaths paths)
     // Each costs an exception, and a message can hold thousands of envelopes.
     private const int MostBrokenObjects = 10;
 
-    private static readonly JsonDocumentOptions DocumentOptions = new() { MaxDepth = Limits.Depth, AllowTrailingCommas = true };
+    private static readonly JsonDocumentOptions DocumentOptions = new()
+    {
+        MaxDepth = Limits.Depth,
+        AllowTrailingCommas = true,
+    };
 
     private readonly JsonRecords inner = new(paths);
     private readonly Record attributes = new(paths.Count);
     private readonly Lazy<JsonEventFormatter> formatter = new(() => new());
 
     /// <summary>Whether the object that was just read holds records, and is not one itself.</summary>
-    public bool Wraps(JsonFields fields) => fields.Record.IsCloudEvent
-        || (fields.List is not null && !paths.Finds(fields.Record, Field.Component) && !(paths.Finds(fields.Record, Field.Time) && paths.Finds(fields.Record, Field.Type)));
+    public bool Wraps(JsonFields fields) =>
+        fields.Record.IsCloudEvent
+        || (
+            fields.List is not null
+            && !paths.Finds(fields.Record, Field.Component)
+            && !(paths.Finds(fields.Record, Field.Time) && paths.Finds(fields.Record, Field.Type))
+        );
 
     /// <summary>Shows each record in the envelope, or why a part of it is none.</summary>
     public void Open(ReadOnlySpan<byte> json, JsonFields envelope, Action<Record> take, Action<string> refuse)
@@ -33,21 +42,26 @@ internal sealed class Envelopes(FieldPaths paths)
             {
                 data = DataOf(json);
             }
-            catch (Exception wrong) when (wrong is ArgumentException or JsonException or FormatException or InvalidOperationException)
+            catch (Exception wrong)
+                when (wrong is ArgumentException or JsonException or FormatException or InvalidOperationException)
             {
                 refuse($"not a valid CloudEvent: {Names.Printable(wrong.Message.Split(" (Parameter")[0], 160)}");
                 return;
             }
         }
 
-        if (!envelope.Record.IsCloudEvent && data[1..].TrimStart(" \t\r\n"u8)[0] is not (byte)'{' and var next && (next != ']' || paths.Finds(envelope.Record, Field.Time)))
+        if (
+            !envelope.Record.IsCloudEvent
+            && data[1..].TrimStart(" \t\r\n"u8)[0] is not (byte)'{' and var next
+            && (next != ']' || paths.Finds(envelope.Record, Field.Time))
+        )
         {
             take(envelope.Record);
             return;
         }
 
         inner.Reset();
-        for (int position = 0, faults = 0; faults < MostBrokenObjects && inner.Next(data, ref position, final: true);)
+        for (int position = 0, faults = 0; faults < MostBrokenObjects && inner.Next(data, ref position, final: true); )
         {
             if (inner.Fault is { } fault)
             {
@@ -81,15 +95,26 @@ internal sealed class Envelopes(FieldPaths paths)
     public byte[] Structured(ReadOnlySpan<byte> data, IReadOnlyList<KeyValuePair<string, string>> headers)
     {
         IEnumerable<string> members = Attributes(headers)
-            .Where(attribute => attribute.Name is "id" or "source" || paths.SlotOf(attribute.Name) >= 0).DistinctBy(attribute => attribute.Name)
-            .Select(attribute => $"{JsonSerializer.Serialize(attribute.Name)}:{JsonSerializer.Serialize(Names.Printable(attribute.Value, Limits.NameLength))},");
+            .Where(attribute => attribute.Name is "id" or "source" || paths.SlotOf(attribute.Name) >= 0)
+            .DistinctBy(attribute => attribute.Name)
+            .Select(attribute =>
+                $"{JsonSerializer.Serialize(attribute.Name)}:{JsonSerializer.Serialize(Names.Printable(attribute.Value, Limits.NameLength))},"
+            );
         return [.. Encoding.UTF8.GetBytes($"{{{string.Concat(members)}\"data\":"), .. data, (byte)'}'];
     }
 
     // HTTP percent-encodes its attributes; Kafka does not.
-    private static IEnumerable<(string Name, string Value)> Attributes(IReadOnlyList<KeyValuePair<string, string>> headers) => headers
-        .Where(header => header.Key is ['c' or 'C', 'e' or 'E', '_' or '-', _, ..] and { Length: < 64 })
-        .Select(header => (header.Key[3..].ToLowerInvariant(), header.Key[2] == '-' ? Uri.UnescapeDataString(header.Value) : header.Value));
+    private static IEnumerable<(string Name, string Value)> Attributes(
+        IReadOnlyList<KeyValuePair<string, string>> headers
+    ) =>
+        headers
+            .Where(header => header.Key is ['c' or 'C', 'e' or 'E', '_' or '-', _, ..] and { Length: < 64 })
+            .Select(header =>
+                (
+                    header.Key[3..].ToLowerInvariant(),
+                    header.Key[2] == '-' ? Uri.UnescapeDataString(header.Value) : header.Value
+                )
+            );
 
     private byte[] DataOf(ReadOnlySpan<byte> json)
     {
@@ -101,7 +126,11 @@ internal sealed class Envelopes(FieldPaths paths)
             writer.WriteStartObject();
             foreach (JsonProperty member in document.RootElement.EnumerateObject())
             {
-                if (Names.Loose(member.Name) is ("specversion" or "id" or "source" or "type" or "datacontenttype" or "data" or "data_base64") and var name)
+                if (
+                    Names.Loose(member.Name)
+                    is ("specversion" or "id" or "source" or "type" or "datacontenttype" or "data" or "data_base64")
+                        and var name
+                )
                 {
                     writer.WritePropertyName(name);
                     if (member.Value.ValueKind == JsonValueKind.Number)
@@ -128,6 +157,7 @@ internal sealed class Envelopes(FieldPaths paths)
             _ => [],
         };
         return data.AsSpan().Trim(" \t\r\n"u8).IsEmpty ? "{}"u8.ToArray()
-            : Framing.Unreadable(data, cloudEvent.DataContentType) is { } reason ? throw new FormatException(reason) : data;
+            : Framing.Unreadable(data, cloudEvent.DataContentType) is { } reason ? throw new FormatException(reason)
+            : data;
     }
 }

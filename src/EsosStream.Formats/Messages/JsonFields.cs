@@ -43,8 +43,10 @@ internal sealed class JsonFields(FieldPaths paths)
             }
 
             bool named = reader.TokenType == JsonTokenType.PropertyName;
-            ReadOnlySpan<byte> key = !named ? Encoding.ASCII.GetBytes(index.ToString(CultureInfo.InvariantCulture))
-                : reader.ValueIsEscaped ? Encoding.UTF8.GetBytes(Unescaped(ref reader)) : reader.ValueSpan;
+            ReadOnlySpan<byte> key =
+                !named ? Encoding.ASCII.GetBytes(index.ToString(CultureInfo.InvariantCulture))
+                : reader.ValueIsEscaped ? Encoding.UTF8.GetBytes(Unescaped(ref reader))
+                : reader.ValueSpan;
             PathNode? node = parent.Find(key, out bool exact);
             if (named && !reader.Read())
             {
@@ -75,7 +77,16 @@ internal sealed class JsonFields(FieldPaths paths)
     }
 
     private static bool NamesList(ReadOnlySpan<byte> key) =>
-        key.Length < 10 && Names.Loose(Encoding.UTF8.GetString(key)) is "events" or "items" or "records" or "data" or "value" or "results" or "rows" or "metrics";
+        key.Length < 10
+        && Names.Loose(Encoding.UTF8.GetString(key))
+            is "events"
+                or "items"
+                or "records"
+                or "data"
+                or "value"
+                or "results"
+                or "rows"
+                or "metrics";
 
     private void Keep(ref Utf8JsonReader reader, int slot, bool exact)
     {
@@ -112,7 +123,13 @@ internal sealed class JsonFields(FieldPaths paths)
 
         // Bytes that are not UTF-8 become replacement characters, which no name may hold.
         Span<char> room = Record.Reserve(reader.ValueSpan.Length);
-        Record.Commit(slot, kind, Ascii.ToUtf16(reader.ValueSpan, room, out int length) == OperationStatus.Done ? length : Encoding.UTF8.GetChars(reader.ValueSpan, room));
+        Record.Commit(
+            slot,
+            kind,
+            Ascii.ToUtf16(reader.ValueSpan, room, out int length) == OperationStatus.Done
+                ? length
+                : Encoding.UTF8.GetChars(reader.ValueSpan, room)
+        );
     }
 
     private static string Unescaped(ref Utf8JsonReader reader)

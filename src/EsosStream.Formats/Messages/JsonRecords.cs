@@ -42,7 +42,9 @@ internal sealed class JsonRecords(FieldPaths paths)
             {
                 position += rest[0] == 0xEF ? 3 : 1;
             }
-            else if (rest[0] == '[' ? !inArray || position == 0 || json[position - 1] == '\n' : rest[0] == ']' && inArray)
+            else if (
+                rest[0] == '[' ? !inArray || position == 0 || json[position - 1] == '\n' : rest[0] == ']' && inArray
+            )
             {
                 inArray = json[position++] == '[';
             }
@@ -107,7 +109,8 @@ internal sealed class JsonRecords(FieldPaths paths)
         return true;
     }
 
-    private static int LineLength(ReadOnlySpan<byte> text) => text.IndexOfAny("\r\n"u8) is >= 0 and int end ? end : text.Length;
+    private static int LineLength(ReadOnlySpan<byte> text) =>
+        text.IndexOfAny("\r\n"u8) is >= 0 and int end ? end : text.Length;
 
     /// <summary>How far a broken value reaches, going by its brackets and quotes. At least 1.</summary>
     private static int ValueLength(ReadOnlySpan<byte> text, bool oneLine)

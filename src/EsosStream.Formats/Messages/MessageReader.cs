@@ -24,25 +24,46 @@ public sealed class MessageReader
     }
 
     /// <summary>Adds the message's events to one list and its bad records to the other. No bytes make it throw.</summary>
-    public void Read(ReadOnlySpan<byte> value, MessageContext context, List<FleetEvent> events, List<Rejection> rejections)
+    public void Read(
+        ReadOnlySpan<byte> value,
+        MessageContext context,
+        List<FleetEvent> events,
+        List<Rejection> rejections
+    )
     {
-        if (Framing.Unreadable(value, context.Headers is null ? null : DeclaredFormat(context.Headers)) is { } unreadable)
+        if (
+            Framing.Unreadable(value, context.Headers is null ? null : DeclaredFormat(context.Headers)) is
+            { } unreadable
+        )
         {
             rejections.Add(new(value.ToArray(), unreadable, 0));
             return;
         }
 
-        mapper.DefaultFleet = context.DefaultFleet ?? (context.Topic is null ? null : catalog.BoundTo(context.Topic)?.Name);
+        mapper.DefaultFleet = context.DefaultFleet
+            ?? (context.Topic is null ? null : catalog.BoundTo(context.Topic)?.Name);
         mapper.Latest = Ticks.From(context.Now + Skew);
         Record? attributes = context.Headers is null ? null : envelopes.FromHeaders(context.Headers);
         records.Reset();
-        int rejected = 0, broken = 0, index = 0;
-        for (int position = Framing.PrefixLength(value); broken <= Limits.RejectionsPerMessage && records.Next(value, ref position, final: true); index++)
+        int rejected = 0,
+            broken = 0,
+            index = 0;
+        for (
+            int position = Framing.PrefixLength(value);
+            broken <= Limits.RejectionsPerMessage && records.Next(value, ref position, final: true);
+            index++
+        )
         {
             ReadOnlySpan<byte> json = value[records.Start..position];
             bool wraps = records.Fault is null && envelopes.Wraps(records.Fields);
             records.Fields.Record.Envelope = attributes;
-            if ((records.Fault ?? (wraps ? ReadEnvelope(json, events) : Explain(mapper.Read(records.Fields.Record, events)))) is not { } reason)
+            if (
+                (
+                    records.Fault
+                    ?? (wraps ? ReadEnvelope(json, events) : Explain(mapper.Read(records.Fields.Record, events)))
+                )
+                is not { } reason
+            )
             {
                 continue;
             }
@@ -51,11 +72,25 @@ public sealed class MessageReader
             if (++rejected <= Limits.RejectionsPerMessage)
             {
                 bool needsHeaders = attributes is not null && records.Fault is null && !wraps;
-                rejections.Add(new(needsHeaders ? envelopes.Structured(json, context.Headers!) : (json.IsEmpty ? value : json).ToArray(), reason, index));
+                rejections.Add(
+                    new(
+                        needsHeaders
+                            ? envelopes.Structured(json, context.Headers!)
+                            : (json.IsEmpty ? value : json).ToArray(),
+                        reason,
+                        index
+                    )
+                );
             }
             else if (rejected == Limits.RejectionsPerMessage + 1)
             {
-                rejections.Add(new(value[records.Start..].ToArray(), $"the message has more than {Limits.RejectionsPerMessage} bad records; this is the rest of it", index));
+                rejections.Add(
+                    new(
+                        value[records.Start..].ToArray(),
+                        $"the message has more than {Limits.RejectionsPerMessage} bad records; this is the rest of it",
+                        index
+                    )
+                );
             }
         }
 
@@ -66,10 +101,14 @@ public sealed class MessageReader
     }
 
     private static string? DeclaredFormat(IReadOnlyList<KeyValuePair<string, string>> headers) =>
-        headers.Any(header => header.Key == "__value_schema_id") ? "__value_schema_id"
-        : headers.FirstOrDefault(header => header.Key.Equals("content-type", StringComparison.OrdinalIgnoreCase)).Value;
+        headers.Any(header => header.Key == "__value_schema_id")
+            ? "__value_schema_id"
+            : headers
+                .FirstOrDefault(header => header.Key.Equals("content-type", StringComparison.OrdinalIgnoreCase))
+                .Value;
 
-    private static string? Explain(Problem? problem) => problem is null ? null : $"{Names.Printable(problem.Column, 60)}: {problem.Reason}";
+    private static string? Explain(Problem? problem) =>
+        problem is null ? null : $"{Names.Printable(problem.Column, 60)}: {problem.Reason}";
 
     /// <summary>An envelope is rejected once and whole, since its records need it. Reading the good ones again changes nothing.</summary>
     private string? ReadEnvelope(ReadOnlySpan<byte> json, List<FleetEvent> events)

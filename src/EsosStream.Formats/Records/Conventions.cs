@@ -16,9 +16,7 @@ internal class Conventions
     public virtual DateOrder? OrderOf(in WrittenTime date) => date.OwnOrder ?? date.UsualOrder;
 
     /// <summary>A date looks to be in the other order than the stated one, which puts the dates around it in doubt too.</summary>
-    public virtual void Contradict()
-    {
-    }
+    public virtual void Contradict() { }
 
     /// <summary>Whether the mark in a number such as 1,234 or 1.234 is its decimal mark, or null if nothing settles it.</summary>
     public virtual bool? IsDecimalMark(char mark) => mark == '.' ? true : null;

@@ -32,7 +32,8 @@ internal sealed class EventMapper
     private readonly FleetInput[] inputs;
     private readonly FleetInput[] withFleetField;
     private readonly NameTable<FleetInput> byName;
-    private readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> systems = new HashSet<string>().GetAlternateLookup<ReadOnlySpan<char>>();
+    private readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> systems =
+        new HashSet<string>().GetAlternateLookup<ReadOnlySpan<char>>();
 
     public EventMapper(FleetCatalog catalog)
     {
@@ -64,13 +65,17 @@ internal sealed class EventMapper
 
         Field field = Field.Type;
         return Read(record, input, events, ref field) is { } reason
-            ? new(record.Column ?? input.Fields.NameOf(record, field), (field == Field.Time ? TimeOf(record, input.Fields) : input.Fields.Get(record, field)).Kind switch
-            {
-                CellKind.Nested => "it is a JSON object or array, where one value is needed",
-                CellKind.Conflicting => "it is given twice, with different values",
-                CellKind.Absent when field != Field.Type => $"{reason}; if it goes by another name, give that under the fleet's input.fields (for files also --field)",
-                _ => reason,
-            })
+            ? new(
+                record.Column ?? input.Fields.NameOf(record, field),
+                (field == Field.Time ? TimeOf(record, input.Fields) : input.Fields.Get(record, field)).Kind switch
+                {
+                    CellKind.Nested => "it is a JSON object or array, where one value is needed",
+                    CellKind.Conflicting => "it is given twice, with different values",
+                    CellKind.Absent when field != Field.Type =>
+                        $"{reason}; if it goes by another name, give that under the fleet's input.fields (for files also --field)",
+                    _ => reason,
+                }
+            )
             : null;
     }
 
@@ -78,7 +83,10 @@ internal sealed class EventMapper
     {
         problem = null;
         FleetInput? input;
-        Cell name = record[(int)Field.Fleet].IsEmpty && record.Envelope is { } envelope ? envelope[(int)Field.Fleet] : record[(int)Field.Fleet];
+        Cell name =
+            record[(int)Field.Fleet].IsEmpty && record.Envelope is { } envelope
+                ? envelope[(int)Field.Fleet]
+                : record[(int)Field.Fleet];
         foreach (FleetInput candidate in withFleetField)
         {
             Cell mapped = candidate.Fields.Get(record, Field.Fleet);
@@ -92,13 +100,20 @@ internal sealed class EventMapper
 
         if (name.IsEmpty && DefaultFleet is null)
         {
-            problem = inputs.Length == 1 ? null
-                : new("fleet", $"no fleet is named, and there are several ({Known()}); name one in the record, by its topic (input.topics), or with ?fleet= or --fleet");
+            problem =
+                inputs.Length == 1
+                    ? null
+                    : new(
+                        "fleet",
+                        $"no fleet is named, and there are several ({Known()}); name one in the record, by its topic (input.topics), or with ?fleet= or --fleet"
+                    );
             return problem is null ? inputs[0] : null;
         }
 
         ReadOnlySpan<char> wanted = name.IsEmpty ? DefaultFleet : name.Text;
-        problem = byName.TryFind(wanted, out input) ? null : new("fleet", $"unknown fleet {Names.Quote(wanted)}; the fleets are {Known()}");
+        problem = byName.TryFind(wanted, out input)
+            ? null
+            : new("fleet", $"unknown fleet {Names.Quote(wanted)}; the fleets are {Known()}");
         return input;
     }
 
@@ -115,10 +130,19 @@ internal sealed class EventMapper
 
         string system = "";
         int component = Event.NoComponent;
-        if ((type != EventType.Heartbeat && (fault = ReadSystem(fields.Get(record, field = Field.System), out system)) is not null)
-            || (Event.NeedsComponent(type) && (fault = ReadComponent(fields.Get(record, field = Field.Component), input, type, out component)) is not null)
+        if (
+            (
+                type != EventType.Heartbeat
+                && (fault = ReadSystem(fields.Get(record, field = Field.System), out system)) is not null
+            )
+            || (
+                Event.NeedsComponent(type)
+                && (fault = ReadComponent(fields.Get(record, field = Field.Component), input, type, out component))
+                    is not null
+            )
             || (fault = ReadAge(fields.Get(record, field = Field.Age), out double age)) is not null
-            || (fault = ReadFlag(fields.Get(record, field = Field.Retracted), out bool retracted)) is not null)
+            || (fault = ReadFlag(fields.Get(record, field = Field.Retracted), out bool retracted)) is not null
+        )
         {
             return fault;
         }
@@ -129,7 +153,11 @@ internal sealed class EventMapper
             return fault;
         }
 
-        var first = new FleetEvent(time.Elapsed ? input.Elapsed : input.Fleet, system, new(time.Ticks, type, component, age, retracted));
+        var first = new FleetEvent(
+            time.Elapsed ? input.Elapsed : input.Fleet,
+            system,
+            new(time.Ticks, type, component, age, retracted)
+        );
         Cell until = fields.Get(record, field = Field.Until);
         if (until.IsBlank || TimeReader.IsEndOfTime(until.Text))
         {
@@ -138,9 +166,12 @@ internal sealed class EventMapper
         }
 
         fault = ReadTime(until, record, input, out ParsedTime end)
-            ?? (type > EventType.Stopped ? $"a {EventTypes.Name(type)} event is no outage, so it cannot have an end"
-            : end.Elapsed == time.Elapsed && end.Ticks < time.Ticks ? $"the outage ends, at {Names.Quote(until.Text)}, before it begins"
-            : null);
+            ?? (
+                type > EventType.Stopped ? $"a {EventTypes.Name(type)} event is no outage, so it cannot have an end"
+                : end.Elapsed == time.Elapsed && end.Ticks < time.Ticks
+                    ? $"the outage ends, at {Names.Quote(until.Text)}, before it begins"
+                : null
+            );
         if (fault is not null)
         {
             return fault;
@@ -154,7 +185,9 @@ internal sealed class EventMapper
         }
 
         EventType ending = type == EventType.Stopped ? EventType.Resumed : EventType.Repaired;
-        events.Add(new(end.Elapsed ? input.Elapsed : input.Fleet, system, new(end.Ticks, ending, component, 0, retracted)));
+        events.Add(
+            new(end.Elapsed ? input.Elapsed : input.Fleet, system, new(end.Ticks, ending, component, 0, retracted))
+        );
         return null;
     }
 
@@ -174,15 +207,27 @@ internal sealed class EventMapper
     }
 
     private string? ReadTime(Cell cell, Record record, FleetInput input, out ParsedTime time) =>
-        input.Times.Read(record.Has(FieldPaths.Mapped) && record.Standard && cell.Kind == CellKind.Text ? new(CellKind.Date, cell.Text) : cell, Conventions, out time);
+        input.Times.Read(
+            record.Has(FieldPaths.Mapped) && record.Standard && cell.Kind == CellKind.Text
+                ? new(CellKind.Date, cell.Text)
+                : cell,
+            Conventions,
+            out time
+        );
 
-    private string? Future(ParsedTime time) => time.Elapsed || time.Ticks <= Latest ? null
-        : $"{Ticks.ToUtc(time.Ticks):yyyy-MM-dd'T'HH:mm:ss'Z'} lies more than 5 minutes in the future; check the sender's clock and the fleet's timeZone";
+    private string? Future(ParsedTime time) =>
+        time.Elapsed || time.Ticks <= Latest
+            ? null
+            : $"{Ticks.ToUtc(time.Ticks):yyyy-MM-dd'T'HH:mm:ss'Z'} lies more than 5 minutes in the future; check the sender's clock and the fleet's timeZone";
 
     private string? ReadSystem(Cell cell, out string system)
     {
         ReadOnlySpan<char> name = cell.Text;
-        if (cell.Kind == CellKind.Number && name.ContainsAny('.', 'e', 'E') && decimal.TryParse(name, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal id))
+        if (
+            cell.Kind == CellKind.Number
+            && name.ContainsAny('.', 'e', 'E')
+            && decimal.TryParse(name, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal id)
+        )
         {
             name = id.ToString("0.############################", CultureInfo.InvariantCulture);
         }
@@ -220,7 +265,9 @@ internal sealed class EventMapper
             return null;
         }
 
-        if (!Numbers.TryRead(cell, Conventions, out age, out string? doubt) || age is < 0 or > TimeReader.LargestElapsed)
+        if (
+            !Numbers.TryRead(cell, Conventions, out age, out string? doubt) || age is < 0 or > TimeReader.LargestElapsed
+        )
         {
             return doubt ?? $"{Names.Quote(cell.Text)} is not an age: that is a number of time units, from 0 up";
         }
@@ -233,6 +280,8 @@ internal sealed class EventMapper
     {
         string word = cell.IsBlank ? "false" : Names.Loose(cell.Text);
         flag = word is "true" or "t" or "yes" or "y" or "1" or "wahr" or "ja";
-        return flag || word is "false" or "f" or "no" or "n" or "0" or "falsch" or "nein" ? null : $"{Names.Quote(cell.Text)} is neither true nor false";
+        return flag || word is "false" or "f" or "no" or "n" or "0" or "falsch" or "nein"
+            ? null
+            : $"{Names.Quote(cell.Text)} is neither true nor false";
     }
 }

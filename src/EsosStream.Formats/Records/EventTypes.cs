@@ -8,7 +8,8 @@ internal static class EventTypes
     public const string Ignore = "ignore";
 
     /// <summary>By <see cref="EventType"/>.</summary>
-    public static IReadOnlyList<string> All { get; } = ["failed", "removed", "repaired", "replaced", "stopped", "resumed", "started", "heartbeat"];
+    public static IReadOnlyList<string> All { get; } =
+    ["failed", "removed", "repaired", "replaced", "stopped", "resumed", "started", "heartbeat"];
 
     /// <summary>What a code can stand for.</summary>
     public static IReadOnlyList<string> Meanings { get; } = [.. All, Ignore];
@@ -16,5 +17,6 @@ internal static class EventTypes
     public static string Name(EventType type) => All[(int)type];
 
     /// <summary>Null for <see cref="Ignore"/>.</summary>
-    public static EventType? Parse(string name) => name == Ignore ? null : Enum.Parse<EventType>(name, ignoreCase: true);
+    public static EventType? Parse(string name) =>
+        name == Ignore ? null : Enum.Parse<EventType>(name, ignoreCase: true);
 }

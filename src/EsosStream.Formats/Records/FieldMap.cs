@@ -6,7 +6,9 @@ namespace EsosStream.Formats.Records;
 /// <summary>One input mapping, ready to find each field in a record and to read its type codes.</summary>
 internal sealed class FieldMap
 {
-    private static readonly NameTable<EventType?> StandardTypes = new(Enum.GetValues<EventType>().Select(type => (EventTypes.Name(type), (EventType?)type)));
+    private static readonly NameTable<EventType?> StandardTypes = new(
+        Enum.GetValues<EventType>().Select(type => (EventTypes.Name(type), (EventType?)type))
+    );
 
     private readonly InputMapping mapping;
     private readonly int[] slots;
@@ -16,7 +18,12 @@ internal sealed class FieldMap
     public FieldMap(InputMapping mapping, FieldPaths paths)
     {
         this.mapping = mapping;
-        slots = [.. FieldPaths.FieldNames.Select(field => mapping.Fields.TryGetValue(field, out string? path) ? paths.SlotOf(path) : -1)];
+        slots =
+        [
+            .. FieldPaths.FieldNames.Select(field =>
+                mapping.Fields.TryGetValue(field, out string? path) ? paths.SlotOf(path) : -1
+            ),
+        ];
         taken = [.. slots.Select((_, field) => slots.Contains(field))];
         codes = new(mapping.Types.Select(code => (code.Key, EventTypes.Parse(code.Value))));
     }
@@ -43,7 +50,11 @@ internal sealed class FieldMap
             return default;
         }
 
-        return record.Envelope is { } envelope && record[own].IsEmpty && envelope.Has(own) && !(field == Field.Type && envelope.IsCloudEvent)
+        return
+            record.Envelope is { } envelope
+            && record[own].IsEmpty
+            && envelope.Has(own)
+            && !(field == Field.Type && envelope.IsCloudEvent)
             ? envelope[own]
             : record[own];
     }
@@ -65,14 +76,18 @@ internal sealed class FieldMap
         Cell cell = Get(record, Field.Type);
         if (!cell.IsEmpty)
         {
-            return TryCode(cell.Text, record.Standard, out type) ? null
+            return TryCode(cell.Text, record.Standard, out type)
+                ? null
                 : $"{Names.Quote(cell.Text)} is not an event type{Names.Suggest(cell.Text.ToString(), mapping.Types.Keys.Concat(EventTypes.All))}; "
-                + "give its meaning, or 'ignore', under the fleet's input.types (for files also --type CODE=TYPE)";
+                    + "give its meaning, or 'ignore', under the fleet's input.types (for files also --type CODE=TYPE)";
         }
 
         // A CloudEvent's own type, such as com.example.pump.repaired, may be all that says what happened.
-        if (record.Envelope is { IsCloudEvent: true } envelope && envelope[(int)Field.Type].Text is var name
-            && (TryCode(name, false, out type) || TryCode(name[(name.LastIndexOf('.') + 1)..], false, out type)))
+        if (
+            record.Envelope is { IsCloudEvent: true } envelope
+            && envelope[(int)Field.Type].Text is var name
+            && (TryCode(name, false, out type) || TryCode(name[(name.LastIndexOf('.') + 1)..], false, out type))
+        )
         {
             return null;
         }
@@ -84,7 +99,9 @@ internal sealed class FieldMap
     }
 
     public bool TryCode(ReadOnlySpan<char> code, bool standard, out EventType? type) =>
-        (!standard && mapping.Types.Count > 0 && codes.TryFind(code, out type)) || StandardTypes.TryFind(code, out type);
+        (!standard && mapping.Types.Count > 0 && codes.TryFind(code, out type))
+        || StandardTypes.TryFind(code, out type);
 
-    private bool UsesMapping(Record record) => !record.Standard && slots.Any(slot => slot > FieldPaths.Mapped && record.Has(slot));
+    private bool UsesMapping(Record record) =>
+        !record.Standard && slots.Any(slot => slot > FieldPaths.Mapped && record.Has(slot));
 }

@@ -16,7 +16,11 @@ internal sealed class FieldPaths
 
     public FieldPaths(IReadOnlyList<InputMapping> mappings)
     {
-        foreach (string path in FieldNames.Concat(["specversion", "mapped"]).Concat(mappings.SelectMany(mapping => mapping.Fields.Values)))
+        foreach (
+            string path in FieldNames
+                .Concat(["specversion", "mapped"])
+                .Concat(mappings.SelectMany(mapping => mapping.Fields.Values))
+        )
         {
             if (slots.TryAdd(Names.Loose(path), slots.Count))
             {
@@ -24,11 +28,14 @@ internal sealed class FieldPaths
             }
         }
 
-        slotsOfField = mappings.SelectMany(mapping => mapping.Fields).ToLookup(field => field.Key, field => SlotOf(field.Value));
+        slotsOfField = mappings
+            .SelectMany(mapping => mapping.Fields)
+            .ToLookup(field => field.Key, field => SlotOf(field.Value));
     }
 
     /// <summary>By <see cref="Field"/>.</summary>
-    public static IReadOnlyList<string> FieldNames { get; } = ["fleet", "system", "component", "type", "time", "date", "until", "age", "retracted"];
+    public static IReadOnlyList<string> FieldNames { get; } =
+    ["fleet", "system", "component", "type", "time", "date", "until", "age", "retracted"];
 
     public int Count => slots.Count;
 
@@ -38,7 +45,8 @@ internal sealed class FieldPaths
     public int SlotOf(string name) => slots.GetValueOrDefault(Names.Loose(name), -1);
 
     /// <summary>Whether a record has a field, under any fleet's name for it.</summary>
-    public bool Finds(Record record, Field field) => record.Has((int)field) || slotsOfField[FieldNames[(int)field]].Any(record.Has);
+    public bool Finds(Record record, Field field) =>
+        record.Has((int)field) || slotsOfField[FieldNames[(int)field]].Any(record.Has);
 }
 
 /// <summary>One key of a JSON path.</summary>
@@ -77,7 +85,10 @@ internal sealed class PathNode(string name)
         }
 
         exact = false;
-        string? unusual = key.Length <= Limits.NameLength && key.ContainsAnyExceptInRange((byte)'!', (byte)'~') ? Names.Loose(Encoding.UTF8.GetString(key)) : null;
+        string? unusual =
+            key.Length <= Limits.NameLength && key.ContainsAnyExceptInRange((byte)'!', (byte)'~')
+                ? Names.Loose(Encoding.UTF8.GetString(key))
+                : null;
         foreach (PathNode child in children)
         {
             if (unusual is null ? Ascii.EqualsIgnoreCase(key, child.spelling) : unusual == child.loose)

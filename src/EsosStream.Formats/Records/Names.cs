@@ -28,7 +28,8 @@ public static class Names
     public static string List(IEnumerable<string> names)
     {
         string[] first = [.. names.Take(13)];
-        return string.Join(", ", first.Take(12).Select(name => Printable(name, 40))) + (first.Length > 12 ? ", ..." : "");
+        return string.Join(", ", first.Take(12).Select(name => Printable(name, 40)))
+            + (first.Length > 12 ? ", ..." : "");
     }
 
     /// <summary>Drops the spaces, visible or not, around a value. Control characters stay, to be refused.</summary>
@@ -81,7 +82,13 @@ public static class Names
             {
                 gap = loose.Length > 0;
             }
-            else if (c > '~' && !gap && loose.Length > 0 && Accented(c).IndexOf(loose[^1], StringComparison.Ordinal) is int plain && plain % 2 == 0)
+            else if (
+                c > '~'
+                && !gap
+                && loose.Length > 0
+                && Accented(c).IndexOf(loose[^1], StringComparison.Ordinal) is int plain
+                && plain % 2 == 0
+            )
             {
                 loose[^1] = Accented(c)[plain + 1];
             }
@@ -99,7 +106,8 @@ public static class Names
     internal static string Suggest(string wrong, IEnumerable<string> choices)
     {
         string typed = Loose(wrong);
-        string? near = choices.FirstOrDefault(choice => Loose(choice) == typed) ?? choices.FirstOrDefault(choice => OneSlipApart(typed, Loose(choice)));
+        string? near = choices.FirstOrDefault(choice => Loose(choice) == typed)
+            ?? choices.FirstOrDefault(choice => OneSlipApart(typed, Loose(choice)));
         return near is null ? "" : $" (did you mean {Quote(near)}?)";
     }
 
@@ -115,30 +123,37 @@ public static class Names
             same++;
         }
 
-        return same >= 2 && ((left.Length <= 1 && right.Length <= 1) || (left is [var a, var b] && right is [var c, var d] && a == d && b == c));
+        return same >= 2
+            && (
+                (left.Length <= 1 && right.Length <= 1)
+                || (left is [var a, var b] && right is [var c, var d] && a == d && b == c)
+            );
     }
 
     // Pairs of a letter and that letter with this combining accent, which macOS writes apart. String.Normalize does nothing without ICU.
-    private static string Accented(char accent) => accent switch
-    {
-        '\u0300' => "aàeèiìoòuù",
-        '\u0301' => "aácćeéiílĺnńoórŕsśuúyýzź",
-        '\u0302' => "aâcĉeêgĝhĥiîjĵoôsŝuûwŵyŷ",
-        '\u0303' => "aãiĩnñoõuũ",
-        '\u0306' => "aăeĕgğiĭoŏuŭий",
-        '\u0307' => "cċeėgġzż",
-        '\u0308' => "aäeëiïoöuüyÿеё",
-        '\u030a' => "aåuů",
-        '\u030b' => "oőuű",
-        '\u030c' => "cčdďeělľnňrřsštťzž",
-        '\u0327' => "cçgģkķlļnņrŗsştţ",
-        '\u0328' => "aąeęiįuų",
-        _ => "",
-    };
+    private static string Accented(char accent) =>
+        accent switch
+        {
+            '\u0300' => "aàeèiìoòuù",
+            '\u0301' => "aácćeéiílĺnńoórŕsśuúyýzź",
+            '\u0302' => "aâcĉeêgĝhĥiîjĵoôsŝuûwŵyŷ",
+            '\u0303' => "aãiĩnñoõuũ",
+            '\u0306' => "aăeĕgğiĭoŏuŭий",
+            '\u0307' => "cċeėgġzż",
+            '\u0308' => "aäeëiïoöuüyÿеё",
+            '\u030a' => "aåuů",
+            '\u030b' => "oőuű",
+            '\u030c' => "cčdďeělľnňrřsštťzž",
+            '\u0327' => "cçgģkķlļnņrŗsştţ",
+            '\u0328' => "aąeęiįuų",
+            _ => "",
+        };
 
     private static bool IsSpace(char c) =>
-        c == ' ' || (c > '~' && (c is '\u200b' or '\ufeff' || char.GetUnicodeCategory(c) == UnicodeCategory.SpaceSeparator));
+        c == ' '
+        || (c > '~' && (c is '\u200b' or '\ufeff' || char.GetUnicodeCategory(c) == UnicodeCategory.SpaceSeparator));
 
     // Line separators and the marks that reverse the direction of text can disguise a name as well as a control code can.
-    private static bool IsControl(int c) => c is < 0x20 or (>= 0x7f and <= 0x9f) or (>= 0x2028 and <= 0x202e) or (>= 0x2066 and <= 0x2069);
+    private static bool IsControl(int c) =>
+        c is < 0x20 or (>= 0x7f and <= 0x9f) or (>= 0x2028 and <= 0x202e) or (>= 0x2066 and <= 0x2069);
 }

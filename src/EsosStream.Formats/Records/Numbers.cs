@@ -6,7 +6,8 @@ namespace EsosStream.Formats.Records;
 /// <summary>Numbers with either decimal mark, and with or without marks between thousands.</summary>
 internal static partial class Numbers
 {
-    private const NumberStyles Style = NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent;
+    private const NumberStyles Style =
+        NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent;
 
     public static bool IsNumber(ReadOnlySpan<char> text) => TryPlain(text, out _) || Written().IsMatch(text);
 
@@ -16,7 +17,8 @@ internal static partial class Numbers
         int last = text.LastIndexOfAny('.', ',');
         return last < 0 || IsAmbiguous(text) || !IsNumber(text) ? null
             : text.Count(text[last]) == 1 ? text[last]
-            : text[last] == '.' ? ',' : '.';
+            : text[last] == '.' ? ','
+            : '.';
     }
 
     /// <summary>False if the cell is no number, or if it could be two; then <paramref name="doubt"/> says so.</summary>
@@ -40,14 +42,20 @@ internal static partial class Numbers
         {
             if (conventions.IsDecimalMark(text[^4]) is not { } isDecimal)
             {
-                doubt = $"in {Names.Quote(text)} the '{text[^4]}' could mark decimals or thousands; write it another way, or for a file give --decimal point or --decimal comma";
+                doubt =
+                    $"in {Names.Quote(text)} the '{text[^4]}' could mark decimals or thousands; write it another way, or for a file give --decimal point or --decimal comma";
                 return false;
             }
 
             mark = isDecimal ? text[^4] : null;
         }
 
-        char[] plain = [.. text.ToArray().Where(c => c == mark || char.IsAsciiLetterOrDigit(c) || c is '+' or '-').Select(c => c == mark ? '.' : c)];
+        char[] plain =
+        [
+            .. text.ToArray()
+                .Where(c => c == mark || char.IsAsciiLetterOrDigit(c) || c is '+' or '-')
+                .Select(c => c == mark ? '.' : c),
+        ];
         return TryPlain(plain, out value);
     }
 
@@ -56,12 +64,19 @@ internal static partial class Numbers
 
     /// <summary>The code 2 as itself, however it is written: a data frame makes it 2.0 once its column has a gap. Null for any other text.</summary>
     public static string? WholeCode(ReadOnlySpan<char> text) =>
-        TryPlain(text, out double number) && number is >= 0 and < 1e9 && double.IsInteger(number) ? $"{(int)number}" : null;
+        TryPlain(text, out double number) && number is >= 0 and < 1e9 && double.IsInteger(number)
+            ? $"{(int)number}"
+            : null;
 
     private static bool IsAmbiguous(ReadOnlySpan<char> text) =>
-        text.Length is >= 5 and <= 7 && text[^4] is '.' or ',' && text[0] != '0'
-        && !text[..^4].ContainsAnyExceptInRange('0', '9') && !text[^3..].ContainsAnyExceptInRange('0', '9');
+        text.Length is >= 5 and <= 7
+        && text[^4] is '.' or ','
+        && text[0] != '0'
+        && !text[..^4].ContainsAnyExceptInRange('0', '9')
+        && !text[^3..].ContainsAnyExceptInRange('0', '9');
 
-    [GeneratedRegex(@"^[+-]?(?:[0-9]*,[0-9]+(?:[eE][+-]?[0-9]+)?|[1-9][0-9]{0,2}([.,'’ \u00a0\u202f])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?)\z")]
+    [GeneratedRegex(
+        @"^[+-]?(?:[0-9]*,[0-9]+(?:[eE][+-]?[0-9]+)?|[1-9][0-9]{0,2}([.,'’ \u00a0\u202f])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?)\z"
+    )]
     private static partial Regex Written();
 }

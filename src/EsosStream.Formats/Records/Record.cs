@@ -46,7 +46,25 @@ internal readonly ref struct Cell(CellKind kind, ReadOnlySpan<char> text)
     public bool IsBlank => IsEmpty || (Kind == CellKind.Text && Text.Length <= 4 && IsPlaceholder(Text));
 
     public static bool IsPlaceholder(ReadOnlySpan<char> text) =>
-        text is "-" or "--" or "–" or "—" or "\\N" or "NULL" or "null" or "Null" or "None" or "none" or "NA" or "N/A" or "n/a" or "#N/A" or "NaN" or "nan" or "NaT" or "<NA>";
+        text
+            is "-"
+                or "--"
+                or "–"
+                or "—"
+                or "\\N"
+                or "NULL"
+                or "null"
+                or "Null"
+                or "None"
+                or "none"
+                or "NA"
+                or "N/A"
+                or "n/a"
+                or "#N/A"
+                or "NaN"
+                or "nan"
+                or "NaT"
+                or "<NA>";
 }
 
 /// <summary>The values of one JSON object or table row, by the slots of <see cref="FieldPaths"/>. It is filled again for each.</summary>

@@ -13,12 +13,20 @@ internal static class DelimitedRows
 
     public static IEnumerable<Row> Read(InputFile file, char separator)
     {
-        using var parser = new CsvParser(new StreamReader(file.Open(), file.Encoding, detectEncodingFromByteOrderMarks: true, 1 << 16), Dialect(separator));
-        for (long line = 1; Advance(parser, file, line);)
+        using var parser = new CsvParser(
+            new StreamReader(file.Open(), file.Encoding, detectEncodingFromByteOrderMarks: true, 1 << 16),
+            Dialect(separator)
+        );
+        for (long line = 1; Advance(parser, file, line); )
         {
             string raw = parser.RawRecord;
-            string body = raw.EndsWith("\r\n", StringComparison.Ordinal) ? raw[..^2] : raw is [.., '\r' or '\n'] ? raw[..^1] : raw;
-            string[]? lines = body.AsSpan().ContainsAny('\r', '\n') ? body.Split(["\r\n", "\r", "\n"], StringSplitOptions.None) : null;
+            string body =
+                raw.EndsWith("\r\n", StringComparison.Ordinal) ? raw[..^2]
+                : raw is [.., '\r' or '\n'] ? raw[..^1]
+                : raw;
+            string[]? lines = body.AsSpan().ContainsAny('\r', '\n')
+                ? body.Split(["\r\n", "\r", "\n"], StringSplitOptions.None)
+                : null;
             if (!body.Contains('"', StringComparison.Ordinal) || QuotesClose(body, separator))
             {
                 yield return RowOf(parser, line, separator);
@@ -29,8 +37,12 @@ internal static class DelimitedRows
                 foreach ((int index, string text) in (lines ?? [body]).Index())
                 {
                     using var single = new CsvParser(new StringReader(text), Dialect(separator));
-                    yield return !single.Read() ? new(line + index, [])
-                        : RowOf(single, line + index, separator) with { Fault = QuotesClose(text, separator) ? null : "a quote is not closed where its cell ends" };
+                    yield return !single.Read()
+                        ? new(line + index, [])
+                        : RowOf(single, line + index, separator) with
+                        {
+                            Fault = QuotesClose(text, separator) ? null : "a quote is not closed where its cell ends",
+                        };
                 }
             }
 
@@ -38,16 +50,17 @@ internal static class DelimitedRows
         }
     }
 
-    private static CsvConfiguration Dialect(char separator) => new(CultureInfo.InvariantCulture)
-    {
-        Delimiter = separator.ToString(),
-        BadDataFound = null,
-        IgnoreBlankLines = false,
-        TrimOptions = TrimOptions.Trim,
-        WhiteSpaceChars = separator == ' ' ? [] : [' '],
-        MaxFieldSize = Limits.RecordBytes / 4,
-        ExceptionMessagesContainRawData = false,
-    };
+    private static CsvConfiguration Dialect(char separator) =>
+        new(CultureInfo.InvariantCulture)
+        {
+            Delimiter = separator.ToString(),
+            BadDataFound = null,
+            IgnoreBlankLines = false,
+            TrimOptions = TrimOptions.Trim,
+            WhiteSpaceChars = separator == ' ' ? [] : [' '],
+            MaxFieldSize = Limits.RecordBytes / 4,
+            ExceptionMessagesContainRawData = false,
+        };
 
     private static bool Advance(CsvParser parser, InputFile file, long line)
     {
@@ -57,7 +70,10 @@ internal static class DelimitedRows
         }
         catch (CsvHelperException wrong)
         {
-            throw new InputException($"{file.Name}, line {line}: a cell is longer than {Limits.RecordBytes >> 22} million characters; a quote may have been left open.", wrong);
+            throw new InputException(
+                $"{file.Name}, line {line}: a cell is longer than {Limits.RecordBytes >> 22} million characters; a quote may have been left open.",
+                wrong
+            );
         }
     }
 
@@ -83,10 +99,14 @@ internal static class DelimitedRows
                     }
 
                     end += next + 2;
-                }
-                while (end < row.Length && row[end] == '"');
+                } while (end < row.Length && row[end] == '"');
 
-                if (row[..end].ContainsAny('\r', '\n') && row[end..].TrimStart(' ') is [var after, ..] && after != separator && row[end] != separator)
+                if (
+                    row[..end].ContainsAny('\r', '\n')
+                    && row[end..].TrimStart(' ') is [var after, ..]
+                    && after != separator
+                    && row[end] != separator
+                )
                 {
                     return false;
                 }

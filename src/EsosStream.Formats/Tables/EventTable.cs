@@ -15,12 +15,23 @@ internal sealed class EventTable : TableLayout
         : base(columns.Row)
     {
         this.columns = columns;
-        used = [.. Enumerable.Range(0, columns.Slots.Length).Where(column => columns.Slots[column] is >= 0 and not (FieldPaths.SpecVersion or FieldPaths.Mapped))];
+        used =
+        [
+            .. Enumerable
+                .Range(0, columns.Slots.Length)
+                .Where(column => columns.Slots[column] is >= 0 and not (FieldPaths.SpecVersion or FieldPaths.Mapped)),
+        ];
         needed = new[] { Field.System, Field.Type, Field.Time, Field.Date }.Max(columns.Of) + 1;
     }
 
-    public override string Description => "a row per event, with " + string.Join(", ", Enum.GetValues<Field>().Where(part => columns.Of(part) >= 0)
-        .Select(part => $"{FieldPaths.FieldNames[(int)part]} in {Names.Quote(Header.Cells[columns.Of(part)])}"));
+    public override string Description =>
+        "a row per event, with "
+        + string.Join(
+            ", ",
+            Enum.GetValues<Field>()
+                .Where(part => columns.Of(part) >= 0)
+                .Select(part => $"{FieldPaths.FieldNames[(int)part]} in {Names.Quote(Header.Cells[columns.Of(part)])}")
+        );
 
     public static EventTable? Match(Columns columns, Row[] below)
     {
@@ -34,10 +45,17 @@ internal sealed class EventTable : TableLayout
         if (columns.Of(Field.Type) < 0 && columns.Fleets.All(fleet => fleet.Fields.Mapping.Type is null))
         {
             // Without a type every row is a failure, which is plainly wrong if another column says otherwise.
-            foreach (int column in Enumerable.Range(0, columns.Slots.Length).Except(table.used).Where(column => columns.Of(Field.Until) < 0 && HoldsTypes(columns, below, column)))
+            foreach (
+                int column in Enumerable
+                    .Range(0, columns.Slots.Length)
+                    .Except(table.used)
+                    .Where(column => columns.Of(Field.Until) < 0 && HoldsTypes(columns, below, column))
+            )
             {
                 string name = Names.Printable(columns.Row.Cells[column], 60);
-                throw columns.Wrong($"no column is named 'type', but '{name}' holds event types; give --field 'type={name}', or --type failed if every row is a failure");
+                throw columns.Wrong(
+                    $"no column is named 'type', but '{name}' holds event types; give --field 'type={name}', or --type failed if every row is a failure"
+                );
             }
         }
 
@@ -63,8 +81,19 @@ internal sealed class EventTable : TableLayout
 
     private static bool HoldsTypes(Columns columns, Row[] below, int column)
     {
-        EventType?[] types = [.. below.SelectMany(row => columns.Fleets
-            .Select(fleet => (Known: fleet.Fields.TryCode(row[column].Text, false, out EventType? type), Type: type)).Where(code => code.Known).Take(1)).Select(code => code.Type)];
+        EventType?[] types =
+        [
+            .. below
+                .SelectMany(row =>
+                    columns
+                        .Fleets.Select(fleet =>
+                            (Known: fleet.Fields.TryCode(row[column].Text, false, out EventType? type), Type: type)
+                        )
+                        .Where(code => code.Known)
+                        .Take(1)
+                )
+                .Select(code => code.Type),
+        ];
         return 2 * types.Length >= below.Length && types.Any(type => type != EventType.Failed);
     }
 }

@@ -12,7 +12,8 @@ internal sealed class LifetimeTable : SystemTable
 
     public IEnumerable<string> Components => times.Select(column => Header.Cells[column].ReplaceLineEndings(" "));
 
-    public override string Description => $"a row per system, with the failure times of {Names.List(Components)} (an empty cell: no failure){Naming}";
+    public override string Description =>
+        $"a row per system, with the failure times of {Names.List(Components)} (an empty cell: no failure){Naming}";
 
     public static LifetimeTable? Match(Columns columns, Row[] below)
     {
@@ -21,8 +22,12 @@ internal sealed class LifetimeTable : SystemTable
             return null;
         }
 
-        int[]? times = columns.Fleets.Select(fleet => fleet.Components?.Select(component => Array.IndexOf(columns.Names, Names.Loose(component))).ToArray())
-            .Where(found => found?.Contains(-1) == false).MaxBy(found => found!.Length);
+        int[]? times = columns
+            .Fleets.Select(fleet =>
+                fleet.Components?.Select(component => Array.IndexOf(columns.Names, Names.Loose(component))).ToArray()
+            )
+            .Where(found => found?.Contains(-1) == false)
+            .MaxBy(found => found!.Length);
         return times is null ? null : new(columns, below, times);
     }
 
@@ -30,20 +35,62 @@ internal sealed class LifetimeTable : SystemTable
     public static LifetimeTable? Infer(Columns columns, Row[] below)
     {
         Row[] rows = [.. below.Where(row => row.Filled > 1 && !TableSource.IsTotal(row))];
-        bool Numeric(int column) => rows.All(row => row[column].IsBlank || Numbers.IsNumber(Uncensored(row[column].Text)));
-        bool Counts(int column) => rows.Length > 2 && rows.Index().All(row => row.Item[column].Text.SequenceEqual($"{row.Index + 1}"));
+        bool Numeric(int column) =>
+            rows.All(row => row[column].IsBlank || Numbers.IsNumber(Uncensored(row[column].Text)));
+        bool Counts(int column) =>
+            rows.Length > 2 && rows.Index().All(row => row.Item[column].Text.SequenceEqual($"{row.Index + 1}"));
 
-        int[] named = [.. Enumerable.Range(0, columns.Names.Length).Where(column => columns.Names[column].Length > 0 && column != columns.Of(Field.Fleet))];
-        int[] times = [.. named.Where(column => column != columns.Of(Field.System) && !NamesSystems(columns.Names[column]) && (column != named[0] || (Numeric(column) && !Counts(column))))];
-        return rows.Length > 0 && times.Length > 1 && times.All(Numeric) && !named.All(column => Numbers.IsNumber(columns.Names[column])) && !columns.Names.Any(NamesEvents)
+        int[] named =
+        [
+            .. Enumerable
+                .Range(0, columns.Names.Length)
+                .Where(column => columns.Names[column].Length > 0 && column != columns.Of(Field.Fleet)),
+        ];
+        int[] times =
+        [
+            .. named.Where(column =>
+                column != columns.Of(Field.System)
+                && !NamesSystems(columns.Names[column])
+                && (column != named[0] || (Numeric(column) && !Counts(column)))
+            ),
+        ];
+        return
+            rows.Length > 0
+            && times.Length > 1
+            && times.All(Numeric)
+            && !named.All(column => Numbers.IsNumber(columns.Names[column]))
+            && !columns.Names.Any(NamesEvents)
             ? new(columns, below, times)
             : null;
     }
 
     protected override IEnumerable<(string Component, int Column, string Label)> Failures(Row row) =>
-        times.Zip(Components).Where(time => !row[time.First].IsBlank).Select(time => (time.Second, time.First, time.Second));
+        times
+            .Zip(Components)
+            .Where(time => !row[time.First].IsBlank)
+            .Select(time => (time.Second, time.First, time.Second));
 
     private static bool NamesEvents(string name) =>
-        name is "time" or "date" or "datetime" or "timestamp" or "ts" or "type" or "code" or "status" or "state" or "event" or "component" or "comp" or "part"
-            or "failure" or "failed" or "censored" or "age" or "duration" or "start" or "end" or "until";
+        name
+            is "time"
+                or "date"
+                or "datetime"
+                or "timestamp"
+                or "ts"
+                or "type"
+                or "code"
+                or "status"
+                or "state"
+                or "event"
+                or "component"
+                or "comp"
+                or "part"
+                or "failure"
+                or "failed"
+                or "censored"
+                or "age"
+                or "duration"
+                or "start"
+                or "end"
+                or "until";
 }

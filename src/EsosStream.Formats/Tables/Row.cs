@@ -11,10 +11,18 @@ internal sealed record Row(long Number, string[] Cells, CellKind[]? Kinds = null
     public int Filled => Cells.Count(cell => cell.Length > 0);
 
     // A system may be called #12, so a row with several cells needs the space after its mark.
-    public bool IsComment => Array.Find(Cells, cell => cell.Length > 0) is { } first && Cells[0].Length > 0
+    public bool IsComment =>
+        Array.Find(Cells, cell => cell.Length > 0) is { } first
+        && Cells[0].Length > 0
         && (first is "#" or ['#', ' ' or '#', ..] or ['/', '/', ..] || (first[0] == '#' && Filled == 1));
 
-    public Cell this[int column] => column >= Cells.Length || Cells[column].Length == 0 ? new(CellKind.Empty, "") : new(Kinds?[column] ?? CellKind.Text, Cells[column]);
+    public Cell this[int column] =>
+        column >= Cells.Length || Cells[column].Length == 0
+            ? new(CellKind.Empty, "")
+            : new(Kinds?[column] ?? CellKind.Text, Cells[column]);
 
-    public static string Trim(string cell) => cell.Trim() is var trimmed && Names.Trim(trimmed).Length == trimmed.Length ? trimmed : Names.Trim(trimmed).ToString();
+    public static string Trim(string cell) =>
+        cell.Trim() is var trimmed && Names.Trim(trimmed).Length == trimmed.Length
+            ? trimmed
+            : Names.Trim(trimmed).ToString();
 }

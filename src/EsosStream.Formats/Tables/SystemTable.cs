@@ -6,7 +6,8 @@ namespace EsosStream.Formats.Tables;
 /// <summary>A table with a row per system, which holds all of that system's failures.</summary>
 internal abstract class SystemTable : TableLayout
 {
-    private readonly int systemColumn, fleetColumn;
+    private readonly int systemColumn,
+        fleetColumn;
     private readonly bool numeric;
     private readonly HashSet<(string Fleet, string System)> seen = [];
     private bool notedSurvivor;
@@ -18,12 +19,26 @@ internal abstract class SystemTable : TableLayout
         columns.RequireDistinct(data);
         fleetColumn = columns.Of(Field.Fleet);
         int[] others = [.. Enumerable.Range(0, columns.Names.Length).Except([.. data, fleetColumn])];
-        systemColumn = columns.Of(Field.System) is >= 0 and int named ? named
-            : others.Where(column => NamesSystems(columns.Names[column])).Concat(others.Where(column => column < data.Min() && Identifies(below, column))).FirstOrDefault(-1);
-        numeric = below.Length == 0 || below.Any(row => times.Any(column => Numbers.IsNumber(Uncensored(row[column].Text))));
-        string[] ignored = [.. others.Where(column => column != systemColumn && columns.Names[column].Length > 0).Select(column => Header.Cells[column])];
-        Naming = (systemColumn < 0 ? "; the systems are numbered" : $"; the system is in {Names.Quote(Header.Cells[systemColumn])}")
-            + (ignored.Length > 0 ? $"; not read: {Names.List(ignored)}" : "");
+        systemColumn = columns.Of(Field.System) is >= 0 and int named
+            ? named
+            : others
+                .Where(column => NamesSystems(columns.Names[column]))
+                .Concat(others.Where(column => column < data.Min() && Identifies(below, column)))
+                .FirstOrDefault(-1);
+        numeric =
+            below.Length == 0 || below.Any(row => times.Any(column => Numbers.IsNumber(Uncensored(row[column].Text))));
+        string[] ignored =
+        [
+            .. others
+                .Where(column => column != systemColumn && columns.Names[column].Length > 0)
+                .Select(column => Header.Cells[column]),
+        ];
+        Naming =
+            (
+                systemColumn < 0
+                    ? "; the systems are numbered"
+                    : $"; the system is in {Names.Quote(Header.Cells[systemColumn])}"
+            ) + (ignored.Length > 0 ? $"; not read: {Names.List(ignored)}" : "");
     }
 
     /// <summary>Goes before the numbers of unnamed systems, to keep those of several tables apart.</summary>
@@ -58,7 +73,12 @@ internal abstract class SystemTable : TableLayout
         {
             // 310+ and >310 are how lifetime data marks a part that still worked at 310.
             ReadOnlySpan<char> time = Uncensored(row[column].Text);
-            Emit(time.Length < row[column].Text.Length ? "removed" : "failed", component, new(row[column].Kind, time), label);
+            Emit(
+                time.Length < row[column].Text.Length ? "removed" : "failed",
+                component,
+                new(row[column].Kind, time),
+                label
+            );
             any = true;
         }
 
@@ -67,28 +87,52 @@ internal abstract class SystemTable : TableLayout
             if (!notedSurvivor)
             {
                 notedSurvivor = true;
-                sink.Note($"Rows without a time, such as that of {Names.Quote(system)}, count as systems that have run from 0 without a failure.");
+                sink.Note(
+                    $"Rows without a time, such as that of {Names.Quote(system)}, count as systems that have run from 0 without a failure."
+                );
             }
 
             Emit("started", "", new(CellKind.Number, "0"), Header.Cells[0]);
         }
         else if (!any)
         {
-            sink.Refuse("the row has no time, so nothing tells since when its system has run; list it under the fleet's 'systems'");
+            sink.Refuse(
+                "the row has no time, so nothing tells since when its system has run; list it under the fleet's 'systems'"
+            );
         }
 
         sink.EndRow(this);
     }
 
-    protected static ReadOnlySpan<char> Uncensored(ReadOnlySpan<char> time) => time is ['>', _, ..] ? time[1..].TrimStart() : time is [.., _, '+'] ? time[..^1].TrimEnd() : time;
+    protected static ReadOnlySpan<char> Uncensored(ReadOnlySpan<char> time) =>
+        time is ['>', _, ..] ? time[1..].TrimStart()
+        : time is [.., _, '+'] ? time[..^1].TrimEnd()
+        : time;
 
     protected static bool NamesSystems(string name) =>
-        name.Replace("_", " ", StringComparison.Ordinal).TrimEnd('.') is "system" or "system id" or "id" or "unit" or "unit id" or "asset" or "machine" or "name" or "serial" or "sample"
-            or "no" or "nr" or "#" or "i" or "index" or "anlage";
+        name.Replace("_", " ", StringComparison.Ordinal).TrimEnd('.')
+            is "system"
+                or "system id"
+                or "id"
+                or "unit"
+                or "unit id"
+                or "asset"
+                or "machine"
+                or "name"
+                or "serial"
+                or "sample"
+                or "no"
+                or "nr"
+                or "#"
+                or "i"
+                or "index"
+                or "anlage";
 
     /// <summary>A row's failures: the component, the column of its time, and what to call the cells in an error.</summary>
     protected abstract IEnumerable<(string Component, int Column, string Label)> Failures(Row row);
 
     private static bool Identifies(Row[] below, int column) =>
-        below.Where(row => row.Filled > 1).Select(row => row[column].Text.ToString()).ToArray() is var ids && !ids.Contains("") && ids.Distinct().Count() == ids.Length;
+        below.Where(row => row.Filled > 1).Select(row => row[column].Text.ToString()).ToArray() is var ids
+        && !ids.Contains("")
+        && ids.Distinct().Count() == ids.Length;
 }

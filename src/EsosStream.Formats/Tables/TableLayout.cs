@@ -17,17 +17,37 @@ internal abstract class TableLayout(Row header)
 
     /// <summary>Finds the header among a table's first rows, past any title.</summary>
     /// <param name="table">What error messages call the table.</param>
-    public static TableLayout? Find(IReadOnlyList<Row> sample, FieldPaths paths, IReadOnlyList<Expectation> fleets, string table)
+    public static TableLayout? Find(
+        IReadOnlyList<Row> sample,
+        FieldPaths paths,
+        IReadOnlyList<Expectation> fleets,
+        string table
+    )
     {
         // Some programs write their header as a comment, but a header that is none goes first.
-        Columns[] candidates = [.. sample.Where(row => row.Fault is null).OrderBy(row => row.IsComment).Select(row => new Columns(row, paths, fleets, table))];
-        TableLayout? First(Func<Columns, Row[], TableLayout?> match) => candidates
-            .Select(columns => match(columns, [.. sample.Where(row => row.Number > columns.Row.Number && !row.IsComment)])).FirstOrDefault(layout => layout is not null);
+        Columns[] candidates =
+        [
+            .. sample
+                .Where(row => row.Fault is null)
+                .OrderBy(row => row.IsComment)
+                .Select(row => new Columns(row, paths, fleets, table)),
+        ];
+        TableLayout? First(Func<Columns, Row[], TableLayout?> match) =>
+            candidates
+                .Select(columns =>
+                    match(columns, [.. sample.Where(row => row.Number > columns.Row.Number && !row.IsComment)])
+                )
+                .FirstOrDefault(layout => layout is not null);
 
         // A title may list the components, and a row of data may be the numbers 1, 2, 3: that they are a header is the weakest guess.
-        bool MayBeData(Columns columns) => columns.Names.Any(name => Numbers.IsNumber(name)) && sample.Any(row => row.Number < columns.Row.Number && row.Filled >= columns.Row.Filled);
-        return First((columns, below) => SequenceTable.Match(columns, below) ?? (TableLayout?)(LifetimeTable.Match(columns, below) is null ? EventTable.Match(columns, below) : null))
-            ?? First((columns, below) => MayBeData(columns) ? null : LifetimeTable.Match(columns, below));
+        bool MayBeData(Columns columns) =>
+            columns.Names.Any(name => Numbers.IsNumber(name))
+            && sample.Any(row => row.Number < columns.Row.Number && row.Filled >= columns.Row.Filled);
+        return First(
+            (columns, below) =>
+                SequenceTable.Match(columns, below)
+                ?? (TableLayout?)(LifetimeTable.Match(columns, below) is null ? EventTable.Match(columns, below) : null)
+        ) ?? First((columns, below) => MayBeData(columns) ? null : LifetimeTable.Match(columns, below));
     }
 
     /// <summary>Hands a row below the header to the sink, as records.</summary>
@@ -58,12 +78,21 @@ internal sealed class Columns
 
     /// <summary>The column of a field under some fleet's name for it or else its standard name, or -1.</summary>
     public int Of(Field field) =>
-        Fleets.Select(fleet => fleet.Fields.SlotOf(field)).Append((int)field).Where(slot => slot >= 0).Select(slot => Array.IndexOf(Slots, slot)).FirstOrDefault(column => column >= 0, -1);
+        Fleets
+            .Select(fleet => fleet.Fields.SlotOf(field))
+            .Append((int)field)
+            .Where(slot => slot >= 0)
+            .Select(slot => Array.IndexOf(Slots, slot))
+            .FirstOrDefault(column => column >= 0, -1);
 
     /// <summary>Refuses a header in which one of these columns has a namesake.</summary>
     public void RequireDistinct(IEnumerable<int> used)
     {
-        foreach (int column in used.Where(column => column >= 0 && Names[column].Length > 0 && Names.Count(name => name == Names[column]) > 1))
+        foreach (
+            int column in used.Where(column =>
+                column >= 0 && Names[column].Length > 0 && Names.Count(name => name == Names[column]) > 1
+            )
+        )
         {
             throw Wrong($"two columns are named {Records.Names.Quote(Row.Cells[column])}; rename or remove one");
         }

@@ -9,13 +9,31 @@ internal static class IsoTime
     public static bool TryParse(ReadOnlySpan<char> text, out long micros, out bool hasOffset)
     {
         (micros, hasOffset) = (0, false);
-        if (text.Length < 19 || text[4] != '-' || text[7] != '-' || text[10] is not ('T' or ' ') || text[13] != ':' || text[16] != ':')
+        if (
+            text.Length < 19
+            || text[4] != '-'
+            || text[7] != '-'
+            || text[10] is not ('T' or ' ')
+            || text[13] != ':'
+            || text[16] != ':'
+        )
         {
             return false;
         }
 
-        int century = Pair(text, 0), year = Pair(text, 2), hour = Pair(text, 11), minute = Pair(text, 14), second = Pair(text, 17);
-        if (century > 99 || year > 99 || hour > 23 || minute > 59 || second > 59 || Midnight((century * 100) + year, Pair(text, 5), Pair(text, 8)) is not { } midnight)
+        int century = Pair(text, 0),
+            year = Pair(text, 2),
+            hour = Pair(text, 11),
+            minute = Pair(text, 14),
+            second = Pair(text, 17);
+        if (
+            century > 99
+            || year > 99
+            || hour > 23
+            || minute > 59
+            || second > 59
+            || Midnight((century * 100) + year, Pair(text, 5), Pair(text, 8)) is not { } midnight
+        )
         {
             return false;
         }
@@ -36,7 +54,8 @@ internal static class IsoTime
         hasOffset = !text.IsEmpty;
         if (text is ['+' or '-', _, _, ':', _, _] && Pair(text, 1) <= 14 && Pair(text, 4) <= 59)
         {
-            micros -= (text[0] == '-' ? -1 : 1) * ((Pair(text, 1) * 60) + Pair(text, 4)) * TimeSpan.MicrosecondsPerMinute;
+            micros -=
+                (text[0] == '-' ? -1 : 1) * ((Pair(text, 1) * 60) + Pair(text, 4)) * TimeSpan.MicrosecondsPerMinute;
             return true;
         }
 
@@ -50,5 +69,7 @@ internal static class IsoTime
             : null;
 
     private static int Pair(ReadOnlySpan<char> text, int at) =>
-        char.IsAsciiDigit(text[at]) && char.IsAsciiDigit(text[at + 1]) ? ((text[at] - '0') * 10) + text[at + 1] - '0' : 100;
+        char.IsAsciiDigit(text[at]) && char.IsAsciiDigit(text[at + 1])
+            ? ((text[at] - '0') * 10) + text[at + 1] - '0'
+            : 100;
 }

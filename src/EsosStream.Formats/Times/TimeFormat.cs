@@ -15,13 +15,23 @@ internal sealed partial class TimeFormat
     public TimeFormat(string? text)
     {
         Text = text;
-        Order = text == "day-first" ? DateOrder.DayFirst : text == "month-first" ? DateOrder.MonthFirst : null;
+        Order =
+            text == "day-first" ? DateOrder.DayFirst
+            : text == "month-first" ? DateOrder.MonthFirst
+            : null;
         if (text is not (null or Elapsed or Spreadsheet) && Order is null)
         {
-            pattern = text.Contains('%', StringComparison.Ordinal) ? Directive().Replace(text, FromStrftime) : Token().Replace(text, FromOtherDialects);
+            pattern = text.Contains('%', StringComparison.Ordinal)
+                ? Directive().Replace(text, FromStrftime)
+                : Token().Replace(text, FromOtherDialects);
             letters = Literal().Replace(pattern, "");
-            int day = Day().Match(letters).Index, month = letters.IndexOf('M', StringComparison.Ordinal), year = letters.IndexOf('y', StringComparison.Ordinal);
-            Order = year < month ? null : day < month ? DateOrder.DayFirst : DateOrder.MonthFirst;
+            int day = Day().Match(letters).Index,
+                month = letters.IndexOf('M', StringComparison.Ordinal),
+                year = letters.IndexOf('y', StringComparison.Ordinal);
+            Order =
+                year < month ? null
+                : day < month ? DateOrder.DayFirst
+                : DateOrder.MonthFirst;
         }
     }
 
@@ -40,7 +50,11 @@ internal sealed partial class TimeFormat
             return null;
         }
 
-        if (!letters.Contains('y', StringComparison.Ordinal) || !letters.Contains('M', StringComparison.Ordinal) || !Day().IsMatch(letters))
+        if (
+            !letters.Contains('y', StringComparison.Ordinal)
+            || !letters.Contains('M', StringComparison.Ordinal)
+            || !Day().IsMatch(letters)
+        )
         {
             return "must be elapsed, spreadsheet, day-first, month-first, or a pattern with a year (yyyy), a month (M) and a day (d), such as M/d/yyyy H:mm";
         }
@@ -52,8 +66,13 @@ internal sealed partial class TimeFormat
 
         try
         {
-            string sample = new DateTimeOffset(2001, 2, 3, 4, 5, 6, TimeSpan.Zero).ToString(pattern, CultureInfo.InvariantCulture);
-            return letters.Contains(":M", StringComparison.Ordinal) || !TryParse(sample, out _) ? "cannot be read back; months are M, and minutes are m" : null;
+            string sample = new DateTimeOffset(2001, 2, 3, 4, 5, 6, TimeSpan.Zero).ToString(
+                pattern,
+                CultureInfo.InvariantCulture
+            );
+            return letters.Contains(":M", StringComparison.Ordinal) || !TryParse(sample, out _)
+                ? "cannot be read back; months are M, and minutes are m"
+                : null;
         }
         catch (FormatException)
         {
@@ -66,45 +85,53 @@ internal sealed partial class TimeFormat
     {
         time = default;
         return pattern is not null
-            && DateTime.TryParseExact(text, pattern, CultureInfo.InvariantCulture, DateTimeStyles.AllowWhiteSpaces | DateTimeStyles.AdjustToUniversal, out time);
+            && DateTime.TryParseExact(
+                text,
+                pattern,
+                CultureInfo.InvariantCulture,
+                DateTimeStyles.AllowWhiteSpaces | DateTimeStyles.AdjustToUniversal,
+                out time
+            );
     }
 
-    private static string FromStrftime(Match directive) => directive.Value switch
-    {
-        "%Y" => "yyyy",
-        "%y" => "yy",
-        "%m" => "MM",
-        "%-m" => "M",
-        "%d" => "dd",
-        "%e" or "%-d" => "d",
-        "%b" => "MMM",
-        "%B" => "MMMM",
-        "%a" => "ddd",
-        "%A" => "dddd",
-        "%H" => "HH",
-        "%-H" => "H",
-        "%I" => "hh",
-        "%-I" => "h",
-        "%M" => "mm",
-        "%S" => "ss",
-        "%f" => "FFFFFFF",
-        "%p" => "tt",
-        "%z" => "K",
-        "%F" => "yyyy-MM-dd",
-        "%T" => "HH:mm:ss",
-        "Z" => "K",
-        var other => $"'{other}'",
-    };
+    private static string FromStrftime(Match directive) =>
+        directive.Value switch
+        {
+            "%Y" => "yyyy",
+            "%y" => "yy",
+            "%m" => "MM",
+            "%-m" => "M",
+            "%d" => "dd",
+            "%e" or "%-d" => "d",
+            "%b" => "MMM",
+            "%B" => "MMMM",
+            "%a" => "ddd",
+            "%A" => "dddd",
+            "%H" => "HH",
+            "%-H" => "H",
+            "%I" => "hh",
+            "%-I" => "h",
+            "%M" => "mm",
+            "%S" => "ss",
+            "%f" => "FFFFFFF",
+            "%p" => "tt",
+            "%z" => "K",
+            "%F" => "yyyy-MM-dd",
+            "%T" => "HH:mm:ss",
+            "Z" => "K",
+            var other => $"'{other}'",
+        };
 
     // Java and JavaScript libraries spell these differently. A quoted Z still means UTC.
-    private static string FromOtherDialects(Match token) => token.Value switch
-    {
-        "'Z'" or ['X' or 'Z', ..] => "K",
-        "a" or "A" => "tt",
-        ['Y' or 'D', ..] => token.Value.ToLowerInvariant(),
-        ['S', ..] => new string('F', Math.Min(7, token.Length)),
-        var literal => literal,
-    };
+    private static string FromOtherDialects(Match token) =>
+        token.Value switch
+        {
+            "'Z'" or ['X' or 'Z', ..] => "K",
+            "a" or "A" => "tt",
+            ['Y' or 'D', ..] => token.Value.ToLowerInvariant(),
+            ['S', ..] => new string('F', Math.Min(7, token.Length)),
+            var literal => literal,
+        };
 
     [GeneratedRegex("%-?.|[A-Za-z]")]
     private static partial Regex Directive();

@@ -8,7 +8,11 @@ namespace EsosStream.Formats.Times;
 internal readonly record struct ParsedTime(double Ticks, bool Elapsed = false);
 
 /// <summary>Reads one fleet's times, in any spelling. Each method returns why it cannot, or null.</summary>
-internal sealed class TimeReader(string zone = "UTC", string? timeFormat = null, ClockChange clockChange = ClockChange.Reject)
+internal sealed class TimeReader(
+    string zone = "UTC",
+    string? timeFormat = null,
+    ClockChange clockChange = ClockChange.Reject
+)
 {
     public const double SmallestUnixTime = 1e9;
 
@@ -31,7 +35,8 @@ internal sealed class TimeReader(string zone = "UTC", string? timeFormat = null,
 
     /// <summary>Whether a number's digits spell a date of our times: yyyyMMdd, and then this many more.</summary>
     public static bool SpellsDate(double number, int more) =>
-        double.IsInteger(number) && Math.Floor(number / Math.Pow(10, more)) is >= 19900101 and <= 20991231 and var date
+        double.IsInteger(number)
+        && Math.Floor(number / Math.Pow(10, more)) is >= 19900101 and <= 20991231 and var date
         && IsoTime.Midnight((int)date / 10000, (int)date / 100 % 100, (int)date % 100) is not null;
 
     public string? Read(Cell cell, Conventions conventions, out ParsedTime time)
@@ -58,7 +63,9 @@ internal sealed class TimeReader(string zone = "UTC", string? timeFormat = null,
             if (Format.Text != TimeFormat.Spreadsheet && conventions.IsElapsed(number, Format))
             {
                 time = new(Math.Abs(number), Elapsed: true);
-                return number is >= 0 and <= LargestElapsed ? null : $"{Names.Quote(cell.Text)} is not an elapsed time, which runs from 0 up";
+                return number is >= 0 and <= LargestElapsed
+                    ? null
+                    : $"{Names.Quote(cell.Text)} is not an elapsed time, which runs from 0 up";
             }
 
             fault = FromNumber(cell, number, out micros);
@@ -113,40 +120,62 @@ internal sealed class TimeReader(string zone = "UTC", string? timeFormat = null,
         }
 
         // Nanoseconds need more digits than a double has.
-        if (!decimal.TryParse(cell.Text, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal exact) || number >= 1e20)
+        if (
+            !decimal.TryParse(cell.Text, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal exact)
+            || number >= 1e20
+        )
         {
             exact = (decimal)Math.Min(number, 1e20);
         }
 
-        micros = (long)(number < 1e11 ? Math.Round(exact * 1_000_000) : number < 1e14 ? Math.Round(exact * 1000) : number < 1e17 ? exact : exact / 1000);
+        micros = (long)(
+            number < 1e11 ? Math.Round(exact * 1_000_000)
+            : number < 1e14 ? Math.Round(exact * 1000)
+            : number < 1e17 ? exact
+            : exact / 1000
+        );
         return null;
     }
 
     private string? FromWords(ReadOnlySpan<char> text, Conventions conventions, out long micros)
     {
         micros = 0;
-        if (WrittenTime.Parse(text) is not { } written || (written.OrderOpen && Format is { HasPattern: true, Order: null }))
+        if (
+            WrittenTime.Parse(text) is not { } written
+            || (written.OrderOpen && Format is { HasPattern: true, Order: null })
+        )
         {
-            return Format.HasPattern ? $"does not fit the time format {Names.Quote(Format.Text)}"
+            return Format.HasPattern
+                ? $"does not fit the time format {Names.Quote(Format.Text)}"
                 : $"is not a time; write it like 2026-03-01T08:15:00Z, or give its pattern in {Setting}";
         }
 
         DateOrder? order = null;
         if (written.OrderOpen && (written.Month <= 12 || written.Day <= 12))
         {
-            order = Format.Order ?? conventions.OrderOf(written) ?? (written.Month == written.Day ? DateOrder.DayFirst : null);
+            order = Format.Order
+                ?? conventions.OrderOf(written)
+                ?? (written.Month == written.Day ? DateOrder.DayFirst : null);
             if (order is null)
             {
                 return $"is ambiguous: it could be day-first or month-first; set {Setting} to day-first, month-first or a pattern such as d/M/yyyy H:mm";
             }
 
-            if ((written.OwnOrder ?? (Format.HasPattern ? written.UsualOrder : null)) is { } own && own != order && Format.Order is not null)
+            if (
+                (written.OwnOrder ?? (Format.HasPattern ? written.UsualOrder : null)) is { } own
+                && own != order
+                && Format.Order is not null
+            )
             {
                 conventions.Contradict();
                 return $"looks {(own == DateOrder.DayFirst ? "day" : "month")}-first, against the time format {Names.Quote(Format.Text)}; correct {Setting}";
             }
 
-            if (Format.Order is null && written.ShortYear && conventions.DoubtAboutYear(written, order.Value) is { } doubt)
+            if (
+                Format.Order is null
+                && written.ShortYear
+                && conventions.DoubtAboutYear(written, order.Value) is { } doubt
+            )
             {
                 return $"is ambiguous: {doubt}; set {Setting} to a pattern such as dd/MM/yy or yy/MM/dd";
             }
@@ -156,7 +185,12 @@ internal sealed class TimeReader(string zone = "UTC", string? timeFormat = null,
 
         if (IsoTime.Midnight(written.Year, written.Month, written.Day) is not { } midnight)
         {
-            return "is not a day of the calendar" + (order is null ? "" : order == DateOrder.DayFirst ? " when read day-first" : " when read month-first");
+            return "is not a day of the calendar"
+                + (
+                    order is null ? ""
+                    : order == DateOrder.DayFirst ? " when read day-first"
+                    : " when read month-first"
+                );
         }
 
         micros = midnight + (written.Micros ?? 0);

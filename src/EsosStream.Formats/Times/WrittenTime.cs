@@ -54,9 +54,13 @@ internal readonly partial record struct WrittenTime(int Year, int Month, int Day
     public DateOrder? UsualOrder { get; private init; }
 
     /// <summary>The only order in which this is a date.</summary>
-    public DateOrder? OwnOrder => Month > 12 && Day <= 12 ? DateOrder.DayFirst : Day > 12 && Month <= 12 ? DateOrder.MonthFirst : null;
+    public DateOrder? OwnOrder =>
+        Month > 12 && Day <= 12 ? DateOrder.DayFirst
+        : Day > 12 && Month <= 12 ? DateOrder.MonthFirst
+        : null;
 
-    public WrittenTime In(DateOrder order) => order == DateOrder.DayFirst ? this with { Month = Day, Day = Month } : this;
+    public WrittenTime In(DateOrder order) =>
+        order == DateOrder.DayFirst ? this with { Month = Day, Day = Month } : this;
 
     public static WrittenTime? Parse(ReadOnlySpan<char> text)
     {
@@ -65,9 +69,12 @@ internal readonly partial record struct WrittenTime(int Year, int Month, int Day
             return null;
         }
 
-        int Number(string group) => match.Groups[group].Success ? int.Parse(match.Groups[group].ValueSpan, CultureInfo.InvariantCulture) : 0;
+        int Number(string group) =>
+            match.Groups[group].Success ? int.Parse(match.Groups[group].ValueSpan, CultureInfo.InvariantCulture) : 0;
 
-        int hour = Number("h"), minute = Number("min"), second = Number("s");
+        int hour = Number("h"),
+            minute = Number("min"),
+            second = Number("s");
         long fraction = long.Parse(match.Groups["f"].Value.PadRight(6, '0').AsSpan(0, 6), CultureInfo.InvariantCulture);
         if (match.Groups["half"] is { Success: true } half)
         {
@@ -82,7 +89,13 @@ internal readonly partial record struct WrittenTime(int Year, int Month, int Day
         }
 
         bool shortYear = match.Groups["y"].Length == 2;
-        int year = Number("y") + (!shortYear ? 0 : Number("y") < 69 ? 2000 : 1900);
+        int year =
+            Number("y")
+            + (
+                !shortYear ? 0
+                : Number("y") < 69 ? 2000
+                : 1900
+            );
         int month = match.Groups["name"].Success ? MonthNamed(match.Groups["name"].Value) : Number("m");
         return new(year, month, Number("d"), match.Groups["h"].Success ? micros : null, match.Groups["zone"].Value)
         {
@@ -100,16 +113,26 @@ internal readonly partial record struct WrittenTime(int Year, int Month, int Day
     }
 
     [GeneratedRegex(
-        "^" + Weekday + """
-        (?:(?:(?<y>[0-9]{4})[-/.](?<m>[0-9]{1,2})[-/.](?<d>[0-9]{1,2})
-             |(?<y>[0-9]{4})(?<m>[0-9]{2})(?<d>[0-9]{2})
-             |(?<y>[0-9]{4})[-\ ](?<name>\p{L}{3,10})[-\ ](?<d>[0-9]{1,2})
-             |(?<m>[0-9]{1,2})(?<mark>[-/.])\ ?(?<d>[0-9]{1,2})\k<mark>\ ?(?<y>[0-9]{4}|[0-9]{2})
-             |(?<d>[0-9]{1,2})(?:st|nd|rd|th|\.)?[-/\ ]?(?<name>\p{L}{3,10})\.?,?[-/\ ]?(?<y>[0-9]{4}|[0-9]{2})
-             |(?<name>\p{L}{3,10})\.?[-/\ ](?<d>[0-9]{1,2})(?:st|nd|rd|th)?(?:,\ ?|[-/\ ])(?<y>[0-9]{4}|[0-9]{2}))
-        """ + Clock + """
-          |(?<name>\p{L}{3})\ (?<d>[0-9]{1,2})
-        """ + Clock + @"\ (?<y>[0-9]{4}))\z",
-        RegexOptions.IgnoreCase | RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture | RegexOptions.CultureInvariant)]
+        "^"
+            + Weekday
+            + """
+                (?:(?:(?<y>[0-9]{4})[-/.](?<m>[0-9]{1,2})[-/.](?<d>[0-9]{1,2})
+                     |(?<y>[0-9]{4})(?<m>[0-9]{2})(?<d>[0-9]{2})
+                     |(?<y>[0-9]{4})[-\ ](?<name>\p{L}{3,10})[-\ ](?<d>[0-9]{1,2})
+                     |(?<m>[0-9]{1,2})(?<mark>[-/.])\ ?(?<d>[0-9]{1,2})\k<mark>\ ?(?<y>[0-9]{4}|[0-9]{2})
+                     |(?<d>[0-9]{1,2})(?:st|nd|rd|th|\.)?[-/\ ]?(?<name>\p{L}{3,10})\.?,?[-/\ ]?(?<y>[0-9]{4}|[0-9]{2})
+                     |(?<name>\p{L}{3,10})\.?[-/\ ](?<d>[0-9]{1,2})(?:st|nd|rd|th)?(?:,\ ?|[-/\ ])(?<y>[0-9]{4}|[0-9]{2}))
+                """
+            + Clock
+            + """
+                  |(?<name>\p{L}{3})\ (?<d>[0-9]{1,2})
+                """
+            + Clock
+            + @"\ (?<y>[0-9]{4}))\z",
+        RegexOptions.IgnoreCase
+            | RegexOptions.IgnorePatternWhitespace
+            | RegexOptions.ExplicitCapture
+            | RegexOptions.CultureInvariant
+    )]
     private static partial Regex Pattern();
 }

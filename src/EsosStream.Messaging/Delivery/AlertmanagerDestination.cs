@@ -37,15 +37,28 @@ public sealed class AlertmanagerDestination(string url) : Destination
             Put(alert, alert.Severity, alert.Status == AlertStatus.Firing ? renewedUntil : alert.Time);
         }
 
-        HttpOutcome outcome = await endpoint.PostAsync(JsonSerializer.SerializeToUtf8Bytes(latest.Values, Json.Options), [], cancellation);
+        HttpOutcome outcome = await endpoint.PostAsync(
+            JsonSerializer.SerializeToUtf8Bytes(latest.Values, Json.Options),
+            [],
+            cancellation
+        );
         // On 400 it has kept the valid alerts, and would refuse the others for ever.
-        return new(outcome.Problem is null || outcome.Status == HttpStatusCode.BadRequest ? alerts.Count : 0, outcome.Problem, outcome.RetryAfter);
+        return new(
+            outcome.Problem is null || outcome.Status == HttpStatusCode.BadRequest ? alerts.Count : 0,
+            outcome.Problem,
+            outcome.RetryAfter
+        );
 
         void Put(Alert alert, Severity severity, DateTime endsAt)
         {
             // It drops empty labels. An alert that ends before it starts, as by two workers' clocks, is invalid.
             Labels labels = new(alert.Name, severity, alert.Fleet, alert.System ?? "", alert.Component ?? "");
-            latest[labels] = new(labels, Annotate(alert), Utc(alert.StartsAt), Utc(endsAt < alert.StartsAt ? alert.StartsAt : endsAt));
+            latest[labels] = new(
+                labels,
+                Annotate(alert),
+                Utc(alert.StartsAt),
+                Utc(endsAt < alert.StartsAt ? alert.StartsAt : endsAt)
+            );
         }
     }
 
@@ -69,5 +82,10 @@ public sealed class AlertmanagerDestination(string url) : Destination
 
     private sealed record Labels(AlertName Alertname, Severity Severity, string Fleet, string System, string Component);
 
-    private sealed record Posted(Labels Labels, Dictionary<string, string> Annotations, DateTime StartsAt, DateTime EndsAt);
+    private sealed record Posted(
+        Labels Labels,
+        Dictionary<string, string> Annotations,
+        DateTime StartsAt,
+        DateTime EndsAt
+    );
 }

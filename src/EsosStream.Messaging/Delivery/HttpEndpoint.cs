@@ -23,18 +23,26 @@ internal sealed class HttpEndpoint
     private static readonly TimeSpan SlowDown = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan LongestWait = TimeSpan.FromHours(1);
 
-    private static readonly HttpClient Client = new(new SocketsHttpHandler
-    {
-        AllowAutoRedirect = false,
-        UseCookies = false,
-        // So that a change in DNS is noticed.
-        PooledConnectionLifetime = TimeSpan.FromMinutes(2),
-        // The built-in spans would record the URL.
-        ActivityHeadersPropagator = null,
-    })
+    private static readonly HttpClient Client = new(
+        new SocketsHttpHandler
+        {
+            AllowAutoRedirect = false,
+            UseCookies = false,
+            // So that a change in DNS is noticed.
+            PooledConnectionLifetime = TimeSpan.FromMinutes(2),
+            // The built-in spans would record the URL.
+            ActivityHeadersPropagator = null,
+        }
+    )
     {
         Timeout = Timeout,
-        DefaultRequestHeaders = { UserAgent = { new ProductInfoHeaderValue("EsosStream", typeof(HttpEndpoint).Assembly.GetName().Version!.ToString(3)) } },
+        DefaultRequestHeaders =
+        {
+            UserAgent =
+            {
+                new ProductInfoHeaderValue("EsosStream", typeof(HttpEndpoint).Assembly.GetName().Version!.ToString(3)),
+            },
+        },
     };
 
     private readonly Uri address;
@@ -46,10 +54,17 @@ internal sealed class HttpEndpoint
     {
         if (!Uri.TryCreate(url, UriKind.Absolute, out Uri? given) || given.Scheme is not ("http" or "https"))
         {
-            throw new InputException($"--{kind} needs a URL that starts with http:// or https://. Percent-encode any @, /, ? or # in a password.");
+            throw new InputException(
+                $"--{kind} needs a URL that starts with http:// or https://. Percent-encode any @, /, ? or # in a password."
+            );
         }
 
-        UriBuilder plain = new(given) { UserName = "", Password = "", Fragment = "" };
+        UriBuilder plain = new(given)
+        {
+            UserName = "",
+            Password = "",
+            Fragment = "",
+        };
         if (route.Length > 0)
         {
             string path = plain.Path.TrimEnd('/');
@@ -64,12 +79,17 @@ internal sealed class HttpEndpoint
         }
 
         // The digest tells two URLs on one host apart. It leaves the password out, so that changing it keeps the backlog.
-        Name = $"{kind} {address.Authority} {Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(address.AbsoluteUri)), 0, 4)}";
+        Name =
+            $"{kind} {address.Authority} {Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(address.AbsoluteUri)), 0, 4)}";
     }
 
     public string Name { get; }
 
-    public async Task<HttpOutcome> PostAsync(byte[] json, IEnumerable<KeyValuePair<string, string>> headers, CancellationToken cancellation)
+    public async Task<HttpOutcome> PostAsync(
+        byte[] json,
+        IEnumerable<KeyValuePair<string, string>> headers,
+        CancellationToken cancellation
+    )
     {
         using HttpRequestMessage request = new(HttpMethod.Post, address)
         {
@@ -83,17 +103,28 @@ internal sealed class HttpEndpoint
 
         try
         {
-            using HttpResponseMessage response = await Client.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancellation);
-            return response.IsSuccessStatusCode ? new(response.StatusCode, null) : new(response.StatusCode, Describe((int)response.StatusCode), WaitAskedBy(response));
+            using HttpResponseMessage response = await Client.SendAsync(
+                request,
+                HttpCompletionOption.ResponseHeadersRead,
+                cancellation
+            );
+            return response.IsSuccessStatusCode
+                ? new(response.StatusCode, null)
+                : new(response.StatusCode, Describe((int)response.StatusCode), WaitAskedBy(response));
         }
         catch (HttpRequestException failure)
         {
-            return new(null, failure switch
-            {
-                { InnerException: SocketException socket } => $"cannot be reached: {new SocketException((int)socket.SocketErrorCode).Message}",
-                { HttpRequestError: HttpRequestError.SecureConnectionError } => "failed the TLS handshake: check its certificate, and that it speaks https",
-                _ => $"gave no valid answer ({failure.HttpRequestError})",
-            });
+            return new(
+                null,
+                failure switch
+                {
+                    { InnerException: SocketException socket } =>
+                        $"cannot be reached: {new SocketException((int)socket.SocketErrorCode).Message}",
+                    { HttpRequestError: HttpRequestError.SecureConnectionError } =>
+                        "failed the TLS handshake: check its certificate, and that it speaks https",
+                    _ => $"gave no valid answer ({failure.HttpRequestError})",
+                }
+            );
         }
         catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
         {
@@ -101,16 +132,18 @@ internal sealed class HttpEndpoint
         }
     }
 
-    private static string Describe(int status) => status switch
-    {
-        >= 300 and < 400 => $"answered {status}, and redirects are not followed: configure the final URL",
-        401 or 403 => $"answered {status}: check the credentials",
-        404 or 405 => $"answered {status}: check the URL's path",
-        _ => $"answered {status}",
-    };
+    private static string Describe(int status) =>
+        status switch
+        {
+            >= 300 and < 400 => $"answered {status}, and redirects are not followed: configure the final URL",
+            401 or 403 => $"answered {status}: check the credentials",
+            404 or 405 => $"answered {status}: check the URL's path",
+            _ => $"answered {status}",
+        };
 
     private static TimeSpan? WaitAskedBy(HttpResponseMessage response) =>
         (response.Headers.RetryAfter?.Delta ?? response.Headers.RetryAfter?.Date - DateTimeOffset.UtcNow) is { } asked
             ? TimeSpan.FromTicks(Math.Clamp(asked.Ticks, 0, LongestWait.Ticks))
-            : (int)response.StatusCode is 429 or 502 or 504 ? SlowDown : null;
+        : (int)response.StatusCode is 429 or 502 or 504 ? SlowDown
+        : null;
 }

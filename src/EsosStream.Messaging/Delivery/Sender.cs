@@ -59,7 +59,9 @@ public sealed class Sender(Database database, Destination destination, Troubles 
         }
 
         troubles.Report($"Alerts to {destination.Name}", receipt?.Problem, blocks: false);
-        backoff = receipt?.Problem is null ? TimeSpan.Zero : TimeSpan.FromTicks(Math.Clamp(2 * backoff.Ticks, FirstBackoff.Ticks, LongestBackoff.Ticks));
+        backoff = receipt?.Problem is null
+            ? TimeSpan.Zero
+            : TimeSpan.FromTicks(Math.Clamp(2 * backoff.Ticks, FirstBackoff.Ticks, LongestBackoff.Ticks));
 
         // Not a rest, which the next alert would cut short.
         await Task.Delay(receipt?.RetryAfter > backoff ? receipt.RetryAfter.Value : backoff, stop);
@@ -72,7 +74,15 @@ public sealed class Sender(Database database, Destination destination, Troubles 
         Receipt receipt = await destination.SendAsync(alerts, stop);
         foreach (string trace in alerts.Take(receipt.Done).Select(outgoing => outgoing.TraceParent).OfType<string>())
         {
-            Tracing.Source.StartActivity("send", ActivityKind.Producer, trace, [new("esos.destination", destination.Name)], startTime: start)?.Dispose();
+            Tracing
+                .Source.StartActivity(
+                    "send",
+                    ActivityKind.Producer,
+                    trace,
+                    [new("esos.destination", destination.Name)],
+                    startTime: start
+                )
+                ?.Dispose();
         }
 
         return receipt;

@@ -27,23 +27,43 @@ public sealed class BrokerWatch : IDisposable
     public BrokerWatch(KafkaSettings settings, IReadOnlyList<string> topics, ILogger logger, bool mayCreate = true)
     {
         (this.settings, this.topics) = (settings, topics);
-        admin = KafkaSettings.Build(new AdminClientBuilder(settings.Admin(mayCreate))
-            .SetLogHandler((_, message) => KafkaLog.Write(logger, message))
-            .SetErrorHandler((_, error) => lastError = error.Code == ErrorCode.Local_AllBrokersDown ? lastError : error.Reason)
-            .Build);
+        admin = KafkaSettings.Build(
+            new AdminClientBuilder(settings.Admin(mayCreate))
+                .SetLogHandler((_, message) => KafkaLog.Write(logger, message))
+                .SetErrorHandler(
+                    (_, error) => lastError = error.Code == ErrorCode.Local_AllBrokersDown ? lastError : error.Reason
+                )
+                .Build
+        );
     }
 
     /// <summary>Returns what is wrong, or null.</summary>
     public Task<string?> LookAsync(CancellationToken cancellation) =>
-        Task.Factory.StartNew(Look, cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default).WaitAsync(cancellation);
+        Task
+            .Factory.StartNew(Look, cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default)
+            .WaitAsync(cancellation);
 
     public async Task<KafkaStatus> StatusAsync(Database database, CancellationToken cancellation)
     {
         Task<Dictionary<TopicPartition, long>?> starts = OffsetsAsync(OffsetSpec.Earliest(), cancellation);
         Dictionary<TopicPartition, long>? ends = await OffsetsAsync(OffsetSpec.Latest(), cancellation);
-        IReadOnlyDictionary<(string, int), (long Next, long Dropped)> stored = await Positions.ReadAsync(database, settings.Group, cancellation);
-        long? lag = await starts is not { } first ? null : ends?.Sum(end =>
-            Math.Max(0, end.Value - Math.Max(first.GetValueOrDefault(end.Key), stored.GetValueOrDefault((end.Key.Topic, end.Key.Partition)).Next)));
+        IReadOnlyDictionary<(string, int), (long Next, long Dropped)> stored = await Positions.ReadAsync(
+            database,
+            settings.Group,
+            cancellation
+        );
+        long? lag = await starts is not { } first
+            ? null
+            : ends?.Sum(end =>
+                Math.Max(
+                    0,
+                    end.Value
+                        - Math.Max(
+                            first.GetValueOrDefault(end.Key),
+                            stored.GetValueOrDefault((end.Key.Topic, end.Key.Partition)).Next
+                        )
+                )
+            );
         return new(settings.BootstrapServers, lag, stored.Values.Sum(position => position.Dropped));
     }
 
@@ -55,10 +75,16 @@ public sealed class BrokerWatch : IDisposable
         try
         {
             TopicMetadata[] found = [.. topics.Select(topic => admin.GetMetadata(topic, Patience).Topics.Single())];
-            partitions = [.. found.SelectMany(topic => topic.Partitions.Select(partition => new TopicPartition(topic.Topic, partition.PartitionId)))];
+            partitions =
+            [
+                .. found.SelectMany(topic =>
+                    topic.Partitions.Select(partition => new TopicPartition(topic.Topic, partition.PartitionId))
+                ),
+            ];
             lastError = null;
             return found.FirstOrDefault(topic => topic.Error.IsError) is not { } bad ? null
-                : bad.Error.Code == ErrorCode.UnknownTopicOrPart ? $"the topic {bad.Topic} does not exist. It will be read once it is created."
+                : bad.Error.Code == ErrorCode.UnknownTopicOrPart
+                    ? $"the topic {bad.Topic} does not exist. It will be read once it is created."
                 : $"the topic {bad.Topic} cannot be read: {bad.Error.Reason}";
         }
         catch (KafkaException away)
@@ -77,10 +103,20 @@ public sealed class BrokerWatch : IDisposable
 
         try
         {
-            ListOffsetsResult result = await admin.ListOffsetsAsync(
-                known.Select(partition => new TopicPartitionOffsetSpec { TopicPartition = partition, OffsetSpec = which }),
-                new() { RequestTimeout = Patience, IsolationLevel = IsolationLevel.ReadCommitted }).WaitAsync(cancellation);
-            return result.ResultInfos.ToDictionary(info => info.TopicPartitionOffsetError.TopicPartition, info => info.TopicPartitionOffsetError.Offset.Value);
+            ListOffsetsResult result = await admin
+                .ListOffsetsAsync(
+                    known.Select(partition => new TopicPartitionOffsetSpec
+                    {
+                        TopicPartition = partition,
+                        OffsetSpec = which,
+                    }),
+                    new() { RequestTimeout = Patience, IsolationLevel = IsolationLevel.ReadCommitted }
+                )
+                .WaitAsync(cancellation);
+            return result.ResultInfos.ToDictionary(
+                info => info.TopicPartitionOffsetError.TopicPartition,
+                info => info.TopicPartitionOffsetError.Offset.Value
+            );
         }
         catch (KafkaException)
         {

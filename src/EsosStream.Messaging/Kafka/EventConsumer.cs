@@ -37,15 +37,23 @@ public sealed class EventConsumer
     private long lastCheck;
     private Error? fatal;
 
-    public EventConsumer(KafkaSettings settings, FleetCatalog catalog, Ingestor ingestor, Troubles troubles, ILogger<EventConsumer> logger)
+    public EventConsumer(
+        KafkaSettings settings,
+        FleetCatalog catalog,
+        Ingestor ingestor,
+        Troubles troubles,
+        ILogger<EventConsumer> logger
+    )
     {
         (this.ingestor, this.troubles, group) = (ingestor, troubles, settings.Group);
         (cursors, intake, writer) = (new(settings, logger), new(catalog), new("Ingest", troubles, blocks: true));
-        consumer = KafkaSettings.Build(new ConsumerBuilder<Ignore, byte[]?>(settings.Consumer())
-            .SetLogHandler((_, message) => KafkaLog.Write(logger, message))
-            .SetErrorHandler((_, error) => fatal = error.IsFatal ? error : fatal)
-            .SetPartitionsRevokedHandler((_, partitions) => cursors.Forget(partitions))
-            .Build);
+        consumer = KafkaSettings.Build(
+            new ConsumerBuilder<Ignore, byte[]?>(settings.Consumer())
+                .SetLogHandler((_, message) => KafkaLog.Write(logger, message))
+                .SetErrorHandler((_, error) => fatal = error.IsFatal ? error : fatal)
+                .SetPartitionsRevokedHandler((_, partitions) => cursors.Forget(partitions))
+                .Build
+        );
         consumer.Subscribe(Topics.Consumed(catalog));
     }
 
@@ -55,12 +63,22 @@ public sealed class EventConsumer
         using var writes = new CancellationTokenSource();
         try
         {
-            await Task.Factory.StartNew(() => Consume(writes.Token, stop), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            await Task.Factory.StartNew(
+                () => Consume(writes.Token, stop),
+                CancellationToken.None,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default
+            );
         }
         finally
         {
             await writes.CancelAsync();
-            var goodbye = Task.Factory.StartNew(Leave, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            var goodbye = Task.Factory.StartNew(
+                Leave,
+                CancellationToken.None,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default
+            );
             await Task.WhenAny(goodbye, Task.Delay(LongestGoodbye, CancellationToken.None));
         }
     }
@@ -74,7 +92,10 @@ public sealed class EventConsumer
 
             // With a full batch in hand there is nothing to read for. Pausing throws away what was fetched, so it is
             // for slow writes and outages, when polling must go on for the membership to last.
-            if (writing is not null && (writing.IsCompleted || (batch.IsFull && paused.Count == 0 && Finishes(TimeSpan.FromSeconds(1)))))
+            if (
+                writing is not null
+                && (writing.IsCompleted || (batch.IsFull && paused.Count == 0 && Finishes(TimeSpan.FromSeconds(1))))
+            )
             {
                 Confirm();
             }
@@ -86,7 +107,10 @@ public sealed class EventConsumer
             TimeSpan since = Stopwatch.GetElapsedTime(lastCut);
             bool check = Stopwatch.GetElapsedTime(lastCheck) > CheckEvery;
             bool pending = cursors.Moved || !batch.IsEmpty;
-            if (writing is null && (batch.IsFull || (check && !more) || (pending && since > (more ? 3 * Linger : Linger))))
+            if (
+                writing is null
+                && (batch.IsFull || (check && !more) || (pending && since > (more ? 3 * Linger : Linger)))
+            )
             {
                 IngestBatch cut = batch;
                 cursors.Cut(cut, all: check);
@@ -118,15 +142,25 @@ public sealed class EventConsumer
             if (result.Message is { } message)
             {
                 now = now == default ? DateTimeOffset.UtcNow : now;
-                var context = new MessageContext(now) { Topic = result.Topic, Headers = message.Headers is { Count: > 0 } headers ? [.. headers.Select(Text)] : null };
-                intake.Read(message.Value, context, batch, result, origin => $"{origin.Topic}[{origin.Partition.Value}] offset {origin.Offset.Value}");
+                var context = new MessageContext(now)
+                {
+                    Topic = result.Topic,
+                    Headers = message.Headers is { Count: > 0 } headers ? [.. headers.Select(Text)] : null,
+                };
+                intake.Read(message.Value, context, batch, result, origin =>
+                    $"{origin.Topic}[{origin.Partition.Value}] offset {origin.Offset.Value}"
+                );
                 if (!batch.Marks.ContainsKey(result.Topic))
                 {
                     batch.Marks[result.Topic] = TopicAudit.MarkOf(group, result);
                 }
 
-                batch.SentAt ??= message.Timestamp.Type == TimestampType.NotAvailable ? null : Timestamp.UnixTimestampMsToDateTime(
-                    Math.Clamp(message.Timestamp.UnixTimestampMs, 0, now.ToUnixTimeMilliseconds()));
+                batch.SentAt ??=
+                    message.Timestamp.Type == TimestampType.NotAvailable
+                        ? null
+                        : Timestamp.UnixTimestampMsToDateTime(
+                            Math.Clamp(message.Timestamp.UnixTimestampMs, 0, now.ToUnixTimeMilliseconds())
+                        );
             }
         }
 
@@ -148,14 +182,20 @@ public sealed class EventConsumer
         catch (ConsumeException refused)
         {
             // Missing topics are the broker watch's to report. The others pass, or are met again and again.
-            bool passing = refused.Error.Code is ErrorCode.UnknownTopicOrPart or ErrorCode.Local_UnknownTopic or ErrorCode.Local_UnknownPartition
-                or ErrorCode.UnknownTopicId or ErrorCode.Local_MaxPollExceeded;
+            bool passing =
+                refused.Error.Code
+                is ErrorCode.UnknownTopicOrPart
+                    or ErrorCode.Local_UnknownTopic
+                    or ErrorCode.Local_UnknownPartition
+                    or ErrorCode.UnknownTopicId
+                    or ErrorCode.Local_MaxPollExceeded;
             troubles.Report(Area, passing ? null : refused.Error.Reason);
             return refused.Error.IsFatal ? throw new FailureException($"Kafka: {refused.Error.Reason}", refused) : null;
         }
     }
 
-    private static KeyValuePair<string, string> Text(IHeader header) => new(header.Key, Encoding.UTF8.GetString(header.GetValueBytes() ?? []));
+    private static KeyValuePair<string, string> Text(IHeader header) =>
+        new(header.Key, Encoding.UTF8.GetString(header.GetValueBytes() ?? []));
 
     private bool Finishes(TimeSpan wait) => Task.WaitAny([writing!], wait) == 0;
 

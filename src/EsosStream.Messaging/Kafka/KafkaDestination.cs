@@ -17,16 +17,21 @@ public sealed class KafkaDestination : Destination, IDisposable
 
     private readonly IProducer<string, byte[]> producer;
 
-    public KafkaDestination(KafkaSettings settings, ILogger logger) => producer = KafkaSettings.Build(new ProducerBuilder<string, byte[]>(settings.Producer())
-        .SetLogHandler((_, message) => KafkaLog.Write(logger, message))
-        .SetErrorHandler((_, error) =>
-        {
-            if (error.IsFatal)
-            {
-                Broken?.Invoke(new FailureException($"Kafka: {error.Reason}"));
-            }
-        })
-        .Build);
+    public KafkaDestination(KafkaSettings settings, ILogger logger) =>
+        producer = KafkaSettings.Build(
+            new ProducerBuilder<string, byte[]>(settings.Producer())
+                .SetLogHandler((_, message) => KafkaLog.Write(logger, message))
+                .SetErrorHandler(
+                    (_, error) =>
+                    {
+                        if (error.IsFatal)
+                        {
+                            Broken?.Invoke(new FailureException($"Kafka: {error.Reason}"));
+                        }
+                    }
+                )
+                .Build
+        );
 
     /// <summary>The producer can never send again.</summary>
     public event Action<Exception>? Broken;
@@ -35,34 +40,51 @@ public sealed class KafkaDestination : Destination, IDisposable
 
     public override int BatchSize => 2000;
 
-    public override Task<Receipt> SendAsync(IReadOnlyList<OutgoingAlert> alerts, CancellationToken cancellation) => ProduceAsync(
-        Topics.Alerts,
-        alerts.Select(outgoing => new Message<string, byte[]>
-        {
-            Key = $"{outgoing.Alert.Fleet}/{outgoing.Alert.System}",
-            Value = Encoding.UTF8.GetBytes(outgoing.Json),
-            Headers = outgoing.TraceParent is { } trace ? new() { { "traceparent", Encoding.ASCII.GetBytes(trace) } } : null,
-        }),
-        cancellation);
+    public override Task<Receipt> SendAsync(IReadOnlyList<OutgoingAlert> alerts, CancellationToken cancellation) =>
+        ProduceAsync(
+            Topics.Alerts,
+            alerts.Select(outgoing => new Message<string, byte[]>
+            {
+                Key = $"{outgoing.Alert.Fleet}/{outgoing.Alert.System}",
+                Value = Encoding.UTF8.GetBytes(outgoing.Json),
+                Headers = outgoing.TraceParent is { } trace
+                    ? new() { { "traceparent", Encoding.ASCII.GetBytes(trace) } }
+                    : null,
+            }),
+            cancellation
+        );
 
-    public Task<Receipt> SendAsync(IReadOnlyList<RejectedEvent> rejected, CancellationToken cancellation) => ProduceAsync(
-        Topics.Rejected,
-        rejected.Select(e => new Message<string, byte[]>
-        {
-            Key = e.Origin,
-            Value = JsonSerializer.SerializeToUtf8Bytes(RejectedReport.Of(e, e.Payload.Length, MostPayloadBytes), Json.Options),
-        }),
-        cancellation);
+    public Task<Receipt> SendAsync(IReadOnlyList<RejectedEvent> rejected, CancellationToken cancellation) =>
+        ProduceAsync(
+            Topics.Rejected,
+            rejected.Select(e => new Message<string, byte[]>
+            {
+                Key = e.Origin,
+                Value = JsonSerializer.SerializeToUtf8Bytes(
+                    RejectedReport.Of(e, e.Payload.Length, MostPayloadBytes),
+                    Json.Options
+                ),
+            }),
+            cancellation
+        );
 
     // What is unsent stays in the database, so there is nothing to wait for.
     public void Dispose() => new Thread(producer.Dispose) { IsBackground = true }.Start();
 
-    private async Task<Receipt> ProduceAsync(string topic, IEnumerable<Message<string, byte[]>> messages, CancellationToken cancellation)
+    private async Task<Receipt> ProduceAsync(
+        string topic,
+        IEnumerable<Message<string, byte[]>> messages,
+        CancellationToken cancellation
+    )
     {
         Task[] sends = [.. messages.Select(message => producer.ProduceAsync(topic, message, cancellation))];
-        await Task.WhenAll(sends).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ForceYielding);
+        await Task.WhenAll(sends)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ForceYielding);
         cancellation.ThrowIfCancellationRequested();
         int done = sends.TakeWhile(send => send.IsCompletedSuccessfully).Count();
-        return new(done, done == sends.Length ? null : $"{topic} cannot be written: {sends[done].Exception?.InnerException?.Message}");
+        return new(
+            done,
+            done == sends.Length ? null : $"{topic} cannot be written: {sends[done].Exception?.InnerException?.Message}"
+        );
     }
 }

@@ -7,7 +7,12 @@ namespace EsosStream.Messaging.Kafka;
 internal static partial class KafkaLog
 {
     public static void Write(ILogger logger, LogMessage message) =>
-        Log(logger, message.Level == SyslogLevel.Debug ? LogLevel.Information : LogLevel.Debug, message.Facility, message.Message);
+        Log(
+            logger,
+            message.Level == SyslogLevel.Debug ? LogLevel.Information : LogLevel.Debug,
+            message.Facility,
+            message.Message
+        );
 
     [LoggerMessage("librdkafka {Facility}: {Text}")]
     private static partial void Log(ILogger logger, LogLevel level, string facility, string text);

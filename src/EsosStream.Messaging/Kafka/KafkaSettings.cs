@@ -22,9 +22,14 @@ public sealed class KafkaSettings
         this.options = options ?? new Dictionary<string, string>();
         foreach ((string key, string value) in Fixed)
         {
-            if (this.options.TryGetValue(key, out string? given) && !given.Equals(value, StringComparison.OrdinalIgnoreCase))
+            if (
+                this.options.TryGetValue(key, out string? given)
+                && !given.Equals(value, StringComparison.OrdinalIgnoreCase)
+            )
             {
-                throw new InputException($"--kafka-option {key} must stay {value}: offsets may advance only after the database commits.");
+                throw new InputException(
+                    $"--kafka-option {key} must stay {value}: offsets may advance only after the database commits."
+                );
             }
         }
     }
@@ -39,42 +44,60 @@ public sealed class KafkaSettings
     /// <summary>Whether a partition that was never read starts at its end, as the operator may ask.</summary>
     internal bool StartsAtEnd => options.GetValueOrDefault("auto.offset.reset") is "latest" or "largest" or "end";
 
-    public Dictionary<string, string> Producer() => With(new ProducerConfig
-    {
-        EnableIdempotence = true,
-        LingerMs = 2,
-        MessageTimeoutMs = 10_000,
-        // The same partition for a key as Java producers choose.
-        Partitioner = Partitioner.Murmur2Random,
-    });
+    public Dictionary<string, string> Producer() =>
+        With(
+            new ProducerConfig
+            {
+                EnableIdempotence = true,
+                LingerMs = 2,
+                MessageTimeoutMs = 10_000,
+                // The same partition for a key as Java producers choose.
+                Partitioner = Partitioner.Murmur2Random,
+            }
+        );
 
-    internal Dictionary<string, string> Admin(bool mayCreate) => With(new AdminClientConfig { AllowAutoCreateTopics = mayCreate });
+    internal Dictionary<string, string> Admin(bool mayCreate) =>
+        With(new AdminClientConfig { AllowAutoCreateTopics = mayCreate });
 
-    internal Dictionary<string, string> Consumer() => With(new ConsumerConfig(new Dictionary<string, string>(Fixed))
-    {
-        GroupId = Group,
-        AutoOffsetReset = AutoOffsetReset.Earliest,
-        AutoCommitIntervalMs = 1000,
-        // Under the newer group protocol the broker assigns, and naming a strategy is an error.
-        PartitionAssignmentStrategy = options.GetValueOrDefault("group.protocol") == "consumer" ? null : PartitionAssignmentStrategy.CooperativeSticky,
-        SessionTimeoutMs = options.GetValueOrDefault("group.protocol") == "consumer" ? null
-            : Math.Min(15_000, int.TryParse(options.GetValueOrDefault("max.poll.interval.ms"), out int poll) ? poll : int.MaxValue),
-        // A small queue bounds memory, and needs a short backoff to stay full.
-        QueuedMaxMessagesKbytes = 16_384,
-        QueuedMinMessages = 20_000,
-        FetchQueueBackoffMs = 10,
-        FetchWaitMaxMs = 25,
-        TopicMetadataRefreshIntervalMs = 5000,
-    });
+    internal Dictionary<string, string> Consumer() =>
+        With(
+            new ConsumerConfig(new Dictionary<string, string>(Fixed))
+            {
+                GroupId = Group,
+                AutoOffsetReset = AutoOffsetReset.Earliest,
+                AutoCommitIntervalMs = 1000,
+                // Under the newer group protocol the broker assigns, and naming a strategy is an error.
+                PartitionAssignmentStrategy =
+                    options.GetValueOrDefault("group.protocol") == "consumer"
+                        ? null
+                        : PartitionAssignmentStrategy.CooperativeSticky,
+                SessionTimeoutMs =
+                    options.GetValueOrDefault("group.protocol") == "consumer"
+                        ? null
+                        : Math.Min(
+                            15_000,
+                            int.TryParse(options.GetValueOrDefault("max.poll.interval.ms"), out int poll)
+                                ? poll
+                                : int.MaxValue
+                        ),
+                // A small queue bounds memory, and needs a short backoff to stay full.
+                QueuedMaxMessagesKbytes = 16_384,
+                QueuedMinMessages = 20_000,
+                FetchQueueBackoffMs = 10,
+                FetchWaitMaxMs = 25,
+                TopicMetadataRefreshIntervalMs = 5000,
+            }
+        );
 
     /// <summary>For fetching single messages, outside the group.</summary>
-    internal Dictionary<string, string> Reader() => new(Consumer().Where(option => option.Key != "group.instance.id"))
-    {
-        ["enable.auto.commit"] = "false",
-        ["queued.min.messages"] = "1",
-        ["fetch.queue.backoff.ms"] = "1000",
-        ["max.partition.fetch.bytes"] = "1000",
-    };
+    internal Dictionary<string, string> Reader() =>
+        new(Consumer().Where(option => option.Key != "group.instance.id"))
+        {
+            ["enable.auto.commit"] = "false",
+            ["queued.min.messages"] = "1",
+            ["fetch.queue.backoff.ms"] = "1000",
+            ["max.partition.fetch.bytes"] = "1000",
+        };
 
     /// <summary>Builds a client, and explains settings that librdkafka refuses.</summary>
     public static T Build<T>(Func<T> build)

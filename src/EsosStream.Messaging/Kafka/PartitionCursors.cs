@@ -26,12 +26,25 @@ internal sealed partial class PartitionCursors(KafkaSettings settings, ILogger l
     public void Pass<TKey, TValue>(IConsumer<TKey, TValue> consumer, ConsumeResult<TKey, TValue> result)
     {
         long offset = result.Offset;
-        if (!cursors.TryGetValue((result.Topic, result.Partition), out Cursor? cursor) || cursor.Next is not { } expected || offset < expected)
+        if (
+            !cursors.TryGetValue((result.Topic, result.Partition), out Cursor? cursor)
+            || cursor.Next is not { } expected
+            || offset < expected
+        )
         {
             // Just assigned, or the topic was made anew.
-            cursors[(result.Topic, result.Partition)] = cursor = new() { From = offset, MayOpen = offset == 0 || settings.StartsAtEnd || cursor?.MayOpen == true };
+            cursors[(result.Topic, result.Partition)] = cursor = new()
+            {
+                From = offset,
+                MayOpen = offset == 0 || settings.StartsAtEnd || cursor?.MayOpen == true,
+            };
         }
-        else if (offset > expected && Math.Min(offset, consumer.GetWatermarkOffsets(result.TopicPartition).Low) - expected is > 0 and var dropped)
+        else if (
+            offset > expected
+            && Math.Min(offset, consumer.GetWatermarkOffsets(result.TopicPartition).Low) - expected
+                is > 0
+                    and var dropped
+        )
         {
             // Transactions and compaction leave holes too, but those do not move the start of the log.
             cursor.Dropped += dropped;
@@ -53,7 +66,9 @@ internal sealed partial class PartitionCursors(KafkaSettings settings, ILogger l
         {
             if (cursor.Next is { } next && (all || cursor.Moved))
             {
-                batch.Stretches.Add(new(settings.Group, topic, partition, cursor.From, next, cursor.Dropped, cursor.MayOpen));
+                batch.Stretches.Add(
+                    new(settings.Group, topic, partition, cursor.From, next, cursor.Dropped, cursor.MayOpen)
+                );
                 written.Add((cursor, new(topic, partition, next, cursor.LeaderEpoch)));
                 (cursor.From, cursor.Dropped, cursor.Moved, cursor.MayOpen) = (next, 0, false, next == 0);
             }
@@ -65,18 +80,30 @@ internal sealed partial class PartitionCursors(KafkaSettings settings, ILogger l
     /// <summary>To be called once that batch is durable: lets Kafka commit its offsets, and goes back where the database has less.</summary>
     public void Confirm<TKey, TValue>(IConsumer<TKey, TValue> consumer, IReadOnlyList<PartitionGap> gaps)
     {
-        foreach ((Cursor cursor, TopicPartitionOffset offset) in written.Where(entry => cursors.GetValueOrDefault((entry.Offset.Topic, entry.Offset.Partition)) == entry.Cursor))
+        foreach (
+            (Cursor cursor, TopicPartitionOffset offset) in written.Where(entry =>
+                cursors.GetValueOrDefault((entry.Offset.Topic, entry.Offset.Partition)) == entry.Cursor
+            )
+        )
         {
             try
             {
-                if (gaps.FirstOrDefault(gap => gap.Topic == offset.Topic && gap.Partition == offset.Partition) is not { } gap)
+                if (
+                    gaps.FirstOrDefault(gap => gap.Topic == offset.Topic && gap.Partition == offset.Partition)
+                    is not { } gap
+                )
                 {
                     consumer.StoreOffset(offset);
                     continue;
                 }
 
                 consumer.Seek(new(offset.TopicPartition, gap.Stored ?? Offset.Beginning));
-                cursors[(gap.Topic, gap.Partition)] = new() { From = gap.Stored ?? 0, Next = gap.Stored, MayOpen = gap.Stored is null };
+                cursors[(gap.Topic, gap.Partition)] = new()
+                {
+                    From = gap.Stored ?? 0,
+                    Next = gap.Stored,
+                    MayOpen = gap.Stored is null,
+                };
                 LogRewound(gap.Topic, gap.Partition, gap.Stored ?? 0);
             }
             catch (KafkaException lost) when (!lost.Error.IsFatal)
@@ -87,12 +114,17 @@ internal sealed partial class PartitionCursors(KafkaSettings settings, ILogger l
         }
     }
 
-    [LoggerMessage(LogLevel.Error,
+    [LoggerMessage(
+        LogLevel.Error,
         "EVENTS LOST: Kafka deleted {Count} messages of {Topic}[{Partition}], from offset {Offset}, before they were read. "
-        + "Send them again, and raise the topic's retention.")]
+            + "Send them again, and raise the topic's retention."
+    )]
     private partial void LogDropped(long count, string topic, int partition, long offset);
 
-    [LoggerMessage(LogLevel.Information, "The database holds less of {Topic}[{Partition}] than Kafka's offset says. Reading it from offset {Offset}.")]
+    [LoggerMessage(
+        LogLevel.Information,
+        "The database holds less of {Topic}[{Partition}] than Kafka's offset says. Reading it from offset {Offset}."
+    )]
     private partial void LogRewound(string topic, int partition, long offset);
 
     private sealed class Cursor

@@ -24,8 +24,16 @@ public sealed partial class TopicAudit : IDisposable
     public TopicAudit(KafkaSettings settings, ILogger logger)
     {
         (this.settings, this.logger) = (settings, logger);
-        reader = KafkaSettings.Build(new ConsumerBuilder<Ignore, byte[]?>(settings.Reader()).SetLogHandler((_, message) => KafkaLog.Write(logger, message)).Build);
-        admin = KafkaSettings.Build(new AdminClientBuilder(settings.Admin(mayCreate: false)).SetLogHandler((_, message) => KafkaLog.Write(logger, message)).Build);
+        reader = KafkaSettings.Build(
+            new ConsumerBuilder<Ignore, byte[]?>(settings.Reader())
+                .SetLogHandler((_, message) => KafkaLog.Write(logger, message))
+                .Build
+        );
+        admin = KafkaSettings.Build(
+            new AdminClientBuilder(settings.Admin(mayCreate: false))
+                .SetLogHandler((_, message) => KafkaLog.Write(logger, message))
+                .Build
+        );
     }
 
     internal enum Finding
@@ -38,29 +46,52 @@ public sealed partial class TopicAudit : IDisposable
     /// <summary>Sets the stored positions of a replaced topic to 0, from where its consumers then read.</summary>
     public async Task CheckAsync(Database database, IReadOnlyList<string> topics, CancellationToken cancellation)
     {
-        foreach (TopicMark mark in (await Positions.MarksAsync(database, settings.Group, cancellation)).Where(mark => topics.Contains(mark.Topic)))
+        foreach (
+            TopicMark mark in (await Positions.MarksAsync(database, settings.Group, cancellation)).Where(mark =>
+                topics.Contains(mark.Topic)
+            )
+        )
         {
-            Task<Finding> look = Task.Factory.StartNew(() => Judge(mark), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            Task<Finding> look = Task.Factory.StartNew(
+                () => Judge(mark),
+                cancellation,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default
+            );
             looking = look;
             Finding finding = await look.WaitAsync(cancellation);
-            if (finding != Finding.Unchanged && await Positions.DropMarkAsync(database, mark, rewind: finding == Finding.Replaced, cancellation) && finding == Finding.Replaced)
+            if (
+                finding != Finding.Unchanged
+                && await Positions.DropMarkAsync(database, mark, rewind: finding == Finding.Replaced, cancellation)
+                && finding == Finding.Replaced
+            )
             {
                 LogReplaced(mark.Topic);
             }
         }
     }
 
-    public void Dispose() => looking.ContinueWith(
-        _ =>
-        {
-            admin.Dispose();
-            reader.Dispose();
-        },
-        CancellationToken.None, TaskContinuationOptions.LongRunning, TaskScheduler.Default);
+    public void Dispose() =>
+        looking.ContinueWith(
+            _ =>
+            {
+                admin.Dispose();
+                reader.Dispose();
+            },
+            CancellationToken.None,
+            TaskContinuationOptions.LongRunning,
+            TaskScheduler.Default
+        );
 
-    internal static TopicMark MarkOf(string group, ConsumeResult<Ignore, byte[]?> result) => new(
-        group, result.Topic, result.Partition, result.Offset,
-        BinaryPrimitives.ReadInt64LittleEndian(SHA256.HashData(result.Message.Value ?? [])) ^ result.Message.Timestamp.UnixTimestampMs);
+    internal static TopicMark MarkOf(string group, ConsumeResult<Ignore, byte[]?> result) =>
+        new(
+            group,
+            result.Topic,
+            result.Partition,
+            result.Offset,
+            BinaryPrimitives.ReadInt64LittleEndian(SHA256.HashData(result.Message.Value ?? []))
+                ^ result.Message.Timestamp.UnixTimestampMs
+        );
 
     /// <summary>Reading a whole topic again is dear, so that finding takes two looks.</summary>
     internal Finding Judge(TopicMark mark) => Look(mark) is var first && first != Finding.Replaced ? first : Look(mark);
@@ -90,7 +121,8 @@ public sealed partial class TopicAudit : IDisposable
             // Compaction takes a message away and leaves its offset empty.
             return found is null ? Finding.Unchanged
                 : found.Message is null || found.Offset != mark.Offset ? Finding.Expired
-                : MarkOf(mark.ConsumerGroup, found) == mark ? Finding.Unchanged : Finding.Replaced;
+                : MarkOf(mark.ConsumerGroup, found) == mark ? Finding.Unchanged
+                : Finding.Replaced;
         }
         catch (KafkaException)
         {
@@ -99,6 +131,9 @@ public sealed partial class TopicAudit : IDisposable
         }
     }
 
-    [LoggerMessage(LogLevel.Warning, "The topic {Topic} was made anew, and will be read from its start. Messages of the old one that had not been read are lost.")]
+    [LoggerMessage(
+        LogLevel.Warning,
+        "The topic {Topic} was made anew, and will be read from its start. Messages of the old one that had not been read are lost."
+    )]
     private partial void LogReplaced(string topic);
 }

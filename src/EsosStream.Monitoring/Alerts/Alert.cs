@@ -55,7 +55,8 @@ public sealed record Alert(
     DateTime Time,
     string Summary,
     IReadOnlyList<string> Out,
-    Risk? Risk)
+    Risk? Risk
+)
 {
     /// <summary>The component that a <c>HazardShift</c> is about.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]

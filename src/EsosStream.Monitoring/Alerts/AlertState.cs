@@ -12,7 +12,14 @@ public sealed record AlertState(Severity Severity, double Since, ulong OutMask, 
     /// <summary>The life cycle: nothing, pending, firing, another severity, nothing.</summary>
     /// <param name="wanted">Null when the condition does not hold.</param>
     /// <param name="wait">How many ticks it must hold before the alert fires.</param>
-    public static AlertState? Step(AlertState? current, Severity? wanted, ulong outMask, double asOf, double wait, DateTime now)
+    public static AlertState? Step(
+        AlertState? current,
+        Severity? wanted,
+        ulong outMask,
+        double asOf,
+        double wait,
+        DateTime now
+    )
     {
         if (wanted is not { } severity)
         {
@@ -23,7 +30,12 @@ public sealed record AlertState(Severity Severity, double Since, ulong OutMask, 
         double since = current is { Firing: true } ? current.Since : Math.Min(current?.Since ?? asOf, asOf);
 
         // Whole microseconds, so that the start reads the same after it has been stored.
-        return new(severity, since, outMask, current?.StartsAt ?? (asOf - since >= wait ? Ticks.ToUtc(Ticks.From(now)) : null));
+        return new(
+            severity,
+            since,
+            outMask,
+            current?.StartsAt ?? (asOf - since >= wait ? Ticks.ToUtc(Ticks.From(now)) : null)
+        );
     }
 }
 
@@ -34,19 +46,32 @@ public sealed record AlertState(Severity Severity, double Since, ulong OutMask, 
 public sealed record AlertChange(AlertName Name, string Component, AlertState? State, Alert? Message)
 {
     /// <summary>Resolves an alert, whatever its condition.</summary>
-    public static AlertChange Ending(Alert firing, string summary, DateTime now) => new(firing.Name, firing.Component ?? "", null, firing with
-    {
-        Id = Guid.CreateVersion7(now).ToString(),
-        Status = AlertStatus.Resolved,
-        Time = now,
-        Summary = summary,
-        PreviousSeverity = null,
-    });
+    public static AlertChange Ending(Alert firing, string summary, DateTime now) =>
+        new(
+            firing.Name,
+            firing.Component ?? "",
+            null,
+            firing with
+            {
+                Id = Guid.CreateVersion7(now).ToString(),
+                Status = AlertStatus.Resolved,
+                Time = now,
+                Summary = summary,
+                PreviousSeverity = null,
+            }
+        );
 
     /// <summary>Null if nothing changes.</summary>
     /// <param name="describe">Words the message, given one that lacks its summary.</param>
     internal static AlertChange? Between(
-        AlertState? before, AlertState? after, AlertName name, string fleet, string component, DateTime now, Func<Alert, Alert> describe)
+        AlertState? before,
+        AlertState? after,
+        AlertName name,
+        string fleet,
+        string component,
+        DateTime now,
+        Func<Alert, Alert> describe
+    )
     {
         if (before == after)
         {
@@ -54,11 +79,26 @@ public sealed record AlertChange(AlertName Name, string Component, AlertState? S
         }
 
         Alert? message = (after ?? before) is { StartsAt: { } startsAt } shown
-            ? describe(new(Guid.CreateVersion7(now).ToString(), name, after is null ? AlertStatus.Resolved : AlertStatus.Firing, shown.Severity, fleet, null, startsAt, now, "", [], null)
-            {
-                Component = component.Length > 0 ? component : null,
-                PreviousSeverity = before is { Firing: true } && before.Severity != shown.Severity ? before.Severity : null,
-            })
+            ? describe(
+                new(
+                    Guid.CreateVersion7(now).ToString(),
+                    name,
+                    after is null ? AlertStatus.Resolved : AlertStatus.Firing,
+                    shown.Severity,
+                    fleet,
+                    null,
+                    startsAt,
+                    now,
+                    "",
+                    [],
+                    null
+                )
+                {
+                    Component = component.Length > 0 ? component : null,
+                    PreviousSeverity =
+                        before is { Firing: true } && before.Severity != shown.Severity ? before.Severity : null,
+                }
+            )
             : null;
         return new(name, component, after, message);
     }

@@ -12,11 +12,18 @@ public sealed class SystemRules(Fleet fleet, Forecaster forecaster, double asOf,
     /// <summary>A firing alert keeps its severity until the risk is below this share of the threshold.</summary>
     private const double Hysteresis = 0.8;
 
-    private static readonly AlertName[] Names = [AlertName.SystemDown, AlertName.RedundancyLost, AlertName.SystemAtRisk];
+    private static readonly AlertName[] Names =
+    [
+        AlertName.SystemDown,
+        AlertName.RedundancyLost,
+        AlertName.SystemAtRisk,
+    ];
 
     /// <summary>The same for any two risks that no alert can tell apart.</summary>
     public static int Band(AlertSettings settings, double? probability) =>
-        new[] { settings.Warning, settings.Critical }.Sum(threshold => (probability >= threshold ? 1 : 0) + (probability >= threshold * Hysteresis ? 1 : 0));
+        new[] { settings.Warning, settings.Critical }.Sum(threshold =>
+            (probability >= threshold ? 1 : 0) + (probability >= threshold * Hysteresis ? 1 : 0)
+        );
 
     /// <summary>What a risk calls for, given the severity that is firing.</summary>
     public static Severity? SeverityOf(AlertSettings settings, double? probability, Severity? firing) =>
@@ -25,9 +32,15 @@ public sealed class SystemRules(Fleet fleet, Forecaster forecaster, double asOf,
         : null;
 
     /// <summary>Null unless the system is up and running, and something is known.</summary>
-    public double? Probability(SystemState state) => state.IsExposed(fleet) ? forecaster.Probability(state, asOf) : null;
+    public double? Probability(SystemState state) =>
+        state.IsExposed(fleet) ? forecaster.Probability(state, asOf) : null;
 
-    public IEnumerable<AlertChange> Judge(string system, SystemState state, double? probability, Func<AlertName, AlertState?> current)
+    public IEnumerable<AlertChange> Judge(
+        string system,
+        SystemState state,
+        double? probability,
+        Func<AlertName, AlertState?> current
+    )
     {
         Risk? risk = null;
         foreach (AlertName name in Names)
@@ -36,7 +49,10 @@ public sealed class SystemRules(Fleet fleet, Forecaster forecaster, double asOf,
             Severity? wanted = name switch
             {
                 AlertName.SystemDown => state.ConditionIn(fleet) == Condition.Down ? Severity.Critical : null,
-                AlertName.RedundancyLost => state.ConditionIn(fleet) == Condition.Degraded && state.OutCount == fleet.FailsAt - 1 ? Severity.Warning : null,
+                AlertName.RedundancyLost => state.ConditionIn(fleet) == Condition.Degraded
+                && state.OutCount == fleet.FailsAt - 1
+                    ? Severity.Warning
+                    : null,
                 _ => SeverityOf(fleet.Alerts, probability, before is { Firing: true } ? before.Severity : null),
             };
             double wait = name == AlertName.SystemAtRisk ? fleet.Alerts.For.TotalMicroseconds : 0;
@@ -45,7 +61,14 @@ public sealed class SystemRules(Fleet fleet, Forecaster forecaster, double asOf,
             {
                 risk ??= state.Phase == Phase.Unseen ? null : forecaster.Forecast(state, asOf);
                 yield return AlertChange.Between(before, after, name, fleet.Name, "", now, alert =>
-                    alert with { System = system, Out = state.OutNames(fleet), Risk = risk, Summary = Summary(alert, system, state, risk) })!;
+                    alert with
+                    {
+                        System = system,
+                        Out = state.OutNames(fleet),
+                        Risk = risk,
+                        Summary = Summary(alert, system, state, risk),
+                    }
+                )!;
             }
         }
     }
@@ -54,7 +77,9 @@ public sealed class SystemRules(Fleet fleet, Forecaster forecaster, double asOf,
     {
         if (risk is null)
         {
-            return state.Phase == Phase.Unseen ? $"All the events of {system} were retracted." : $"{system} is stopped.";
+            return state.Phase == Phase.Unseen
+                ? $"All the events of {system} were retracted."
+                : $"{system} is stopped.";
         }
 
         string sentence = RiskSentence.Of(fleet, system, state, risk);

@@ -21,15 +21,32 @@ public static class BaselineFitter
 
         history = history.Until(cancellation);
         List<string> problems = [];
-        double[]? firstFailures = fleet.Baselines.Any(spec => spec.FitLocation) ? FirstFailures(history, problems) : null;
-        ShapeFit?[]? shapes = fleet.Baselines.Any(spec => spec.FitShape) ? Shapes(history, firstFailures?.Min() ?? 0, problems) : null;
-        BaselineFit fit = new(shapes?.Select(shape => shape?.Shape).ToArray(), null, problems.Count > 0 ? string.Join(' ', problems) : null)
+        double[]? firstFailures = fleet.Baselines.Any(spec => spec.FitLocation)
+            ? FirstFailures(history, problems)
+            : null;
+        ShapeFit?[]? shapes = fleet.Baselines.Any(spec => spec.FitShape)
+            ? Shapes(history, firstFailures?.Min() ?? 0, problems)
+            : null;
+        BaselineFit fit = new(
+            shapes?.Select(shape => shape?.Shape).ToArray(),
+            null,
+            problems.Count > 0 ? string.Join(' ', problems) : null
+        )
         {
-            ShapeBounds = shapes?.Select(shape => shape is null ? (Bounds?)null : new(shape.Lower, shape.Upper)).ToArray(),
+            ShapeBounds = shapes
+                ?.Select(shape => shape is null ? (Bounds?)null : new(shape.Lower, shape.Upper))
+                .ToArray(),
         };
 
         // Theorem 2: the likelihood rises with the location, as far as the first failure lets it.
-        return fit with { Location = firstFailures?.Zip(fleet.BaselinesAt(fit), (age, baseline) => baseline.Cumulative(age)).Min() is < double.PositiveInfinity and var mu ? mu : null };
+        return fit with
+        {
+            Location = firstFailures?.Zip(fleet.BaselinesAt(fit), (age, baseline) => baseline.Cumulative(age)).Min()
+                is < double.PositiveInfinity
+                    and var mu
+                ? mu
+                : null,
+        };
     }
 
     // Each located component's age at its youngest failure, infinite if it has none; null if no location can be fitted.
@@ -43,7 +60,9 @@ public static class BaselineFitter
             return ages.FirstFailures;
         }
 
-        string cause = double.IsFinite(first) ? "no component was seen beyond the age of the first failure" : "no failure has been counted";
+        string cause = double.IsFinite(first)
+            ? "no component was seen beyond the age of the first failure"
+            : "no failure has been counted";
         problems.Add($"The location cannot be fitted: {cause}. The estimates assume no failure-free period.");
         return null;
     }
@@ -58,17 +77,21 @@ public static class BaselineFitter
         {
             BaselineSpec spec = fleet.Baselines[group[0]];
             ShapeFit? fit = profile.Fit();
-            string? cause = profile.Failures == 0 ? "no failure has been counted"
+            string? cause =
+                profile.Failures == 0 ? "no failure has been counted"
                 : profile.Failures == 1 ? "one failure cannot show how hazard changes with age"
                 : !profile.HasSpread ? "every failure came at the same age"
-                : fit is null ? $"the failures do not confine it between {WeibullProfile.LeastShape} and {WeibullProfile.MostShape}"
+                : fit is null
+                    ? $"the failures do not confine it between {WeibullProfile.LeastShape} and {WeibullProfile.MostShape}"
                 : Math.Abs(fit.Shape * Math.Log(profiles.Oldest / ((Weibull)spec.Stated).Scale)) > LargestLogExposure
                     ? $"the exposures would overflow at a shape of {fit.Shape:G3}; give the baseline a scale near {profiles.Oldest:G2}"
                 : null;
             if (cause is not null)
             {
                 string whose = spec.Shared ? "" : $" of {fleet.Components[group[0]]}";
-                problems.Add($"The Weibull shape{whose} cannot be fitted: {cause}. The estimates assume a shape of 1, a constant hazard.");
+                problems.Add(
+                    $"The Weibull shape{whose} cannot be fitted: {cause}. The estimates assume a shape of 1, a constant hazard."
+                );
             }
 
             foreach (int component in group)

@@ -17,42 +17,73 @@ public sealed record AnalysisOptions(int? Replicates = null, long Seed = 1, int 
 public sealed record FleetTests(HypothesisTest Homogeneity, HypothesisTest Order);
 
 /// <summary>The part of a fleet's report that needs simulation or a pass over its history. The service stores it as JSON.</summary>
-public sealed record FleetAnalysis(FleetTests Tests, IReadOnlyList<ModelFit> Models, BaselineCheck BaselineCheck, IReadOnlyList<Verdict> Verdicts)
+public sealed record FleetAnalysis(
+    FleetTests Tests,
+    IReadOnlyList<ModelFit> Models,
+    BaselineCheck BaselineCheck,
+    IReadOnlyList<Verdict> Verdicts
+)
 {
     private const int MostCellsInFull = 400;
 
     /// <summary>Makes two passes over the history.</summary>
-    public static FleetAnalysis Run(FleetHistory history, BaselineFit fit, AnalysisOptions options, CancellationToken cancellation) =>
-        Run(history, fit, history.Until(cancellation).Tally(history.Fleet.BaselinesAt(fit)), options, cancellation);
+    public static FleetAnalysis Run(
+        FleetHistory history,
+        BaselineFit fit,
+        AnalysisOptions options,
+        CancellationToken cancellation
+    ) => Run(history, fit, history.Until(cancellation).Tally(history.Fleet.BaselinesAt(fit)), options, cancellation);
 
     /// <summary>Makes one pass, given the tallies of this very history and fit.</summary>
-    public static FleetAnalysis Run(FleetHistory history, BaselineFit fit, TallyTable tallies, AnalysisOptions options, CancellationToken cancellation)
+    public static FleetAnalysis Run(
+        FleetHistory history,
+        BaselineFit fit,
+        TallyTable tallies,
+        AnalysisOptions options,
+        CancellationToken cancellation
+    )
     {
         Fleet fleet = history.Fleet;
         IReadOnlyList<Baseline> baselines = fleet.BaselinesAt(fit);
-        var profiles = new ShapeProfiles(fleet, failureFreeAge: baselines.OfType<Located>().FirstOrDefault()?.AgeAt(0) ?? 0);
+        var profiles = new ShapeProfiles(
+            fleet,
+            failureFreeAge: baselines.OfType<Located>().FirstOrDefault()?.AgeAt(0) ?? 0
+        );
         var survey = new Survey(fleet, baselines, tallies, fit.Shapes is null ? TimelineObserver.None : profiles);
         history.Until(cancellation).Replay(survey);
 
         int cells = tallies.Components * tallies.Pooled().Count(level => level != default);
-        int replicates = options.Replicates ?? AnalysisOptions.UsualReplicates / (1 + (Math.Max(0, cells - 1) / MostCellsInFull));
+        int replicates = options.Replicates
+            ?? AnalysisOptions.UsualReplicates / (1 + (Math.Max(0, cells - 1) / MostCellsInFull));
         var run = new MonteCarlo(replicates, options.Seed, cancellation) { Threads = options.Threads };
-        var tests = new FleetTests(LikelihoodRatioTests.Homogeneity(tallies, survey.Sample, run), LikelihoodRatioTests.Order(tallies, run));
+        var tests = new FleetTests(
+            LikelihoodRatioTests.Homogeneity(tallies, survey.Sample, run),
+            LikelihoodRatioTests.Order(tallies, run)
+        );
         FittedShape[] shapes =
         [
             .. from shared in profiles.Groups
-               let shape = fit.Shapes?[shared.Components[0]]
-               where shape is not null && shared.Profile.HasSpread
-               select new FittedShape(shape.Value, shared.Profile, shared.Components.Length),
+            let shape = fit.Shapes?[shared.Components[0]]
+            where shape is not null && shared.Profile.HasSpread
+            select new FittedShape(shape.Value, shared.Profile, shared.Components.Length),
         ];
-        IReadOnlyList<ModelFit> models = ModelComparison.Of(tallies, survey.LogHazards, shapes, fit.Location is not null);
+        IReadOnlyList<ModelFit> models = ModelComparison.Of(
+            tallies,
+            survey.LogHazards,
+            shapes,
+            fit.Location is not null
+        );
         BaselineCheck check = survey.Residuals.Check();
-        return new(tests, models, check,
-        [
-            Verdict.OnLoadSharing(fleet, tallies, models),
-            Verdict.OnComponents(fleet, tallies, tests.Homogeneity),
-            Verdict.OnOrder(fleet, tallies, tests.Order),
-            Verdict.OnBaseline(fleet, check, survey.Impossible),
-        ]);
+        return new(
+            tests,
+            models,
+            check,
+            [
+                Verdict.OnLoadSharing(fleet, tallies, models),
+                Verdict.OnComponents(fleet, tallies, tests.Homogeneity),
+                Verdict.OnOrder(fleet, tallies, tests.Order),
+                Verdict.OnBaseline(fleet, check, survey.Impossible),
+            ]
+        );
     }
 }

@@ -18,7 +18,12 @@ public static class Histories
     {
         var tree = new Tree(history.Fleet, baselines);
         history.Replay(tree);
-        return [.. Enumerable.Range(0, baselines.Count).SelectMany(component => Rows(history.Fleet, component, tree.Root, []))];
+        return
+        [
+            .. Enumerable
+                .Range(0, baselines.Count)
+                .SelectMany(component => Rows(history.Fleet, component, tree.Root, [])),
+        ];
     }
 
     private static IEnumerable<HistoryRow> Rows(Fleet fleet, int component, Node node, string[] after)
@@ -58,7 +63,13 @@ public static class Histories
             {
                 if (!state.IsOut(component))
                 {
-                    tallies[component] += new Tally(0, Math.Min(Ledger.LargestStretch, baselines[component].Over(state.Age(fleet, component), ticks / fleet.TicksPerUnit)));
+                    tallies[component] += new Tally(
+                        0,
+                        Math.Min(
+                            Ledger.LargestStretch,
+                            baselines[component].Over(state.Age(fleet, component), ticks / fleet.TicksPerUnit)
+                        )
+                    );
                 }
             }
         }
@@ -75,7 +86,9 @@ public static class Histories
 
             if (node.Tallies is null && (rows += baselines.Count - state.OutCount) > MostRows)
             {
-                throw new InputException($"Fleet {fleet.Name} has more than {MostRows:N0} history rows, too many to say anything. Ask for its estimates without histories.");
+                throw new InputException(
+                    $"Fleet {fleet.Name} has more than {MostRows:N0} history rows, too many to say anything. Ask for its estimates without histories."
+                );
             }
 
             return node.Tallies ??= new Tally[baselines.Count];

@@ -16,11 +16,26 @@ internal sealed class ShapeProfiles : TimelineObserver
         var shared = new WeibullProfile(fleet.Components.Count, fleet.FailsAt);
         this.fleet = fleet;
         exposedFrom = [.. fleet.Baselines.Select(spec => spec.FitLocation ? failureFreeAge : 0)];
-        profiles = [.. fleet.Baselines.Select(spec => !spec.FitShape ? null : spec.Shared ? shared : new(fleet.Components.Count, fleet.FailsAt))];
+        profiles =
+        [
+            .. fleet.Baselines.Select(spec =>
+                !spec.FitShape ? null
+                : spec.Shared ? shared
+                : new(fleet.Components.Count, fleet.FailsAt)
+            ),
+        ];
     }
 
     public IEnumerable<(WeibullProfile Profile, int[] Components)> Groups =>
-        profiles.OfType<WeibullProfile>().Distinct().Select(profile => (profile, Enumerable.Range(0, profiles.Length).Where(component => profiles[component] == profile).ToArray()));
+        profiles
+            .OfType<WeibullProfile>()
+            .Distinct()
+            .Select(profile =>
+                (
+                    profile,
+                    Enumerable.Range(0, profiles.Length).Where(component => profiles[component] == profile).ToArray()
+                )
+            );
 
     /// <summary>The greatest age seen, in time units.</summary>
     public double Oldest { get; private set; }
@@ -32,7 +47,12 @@ internal sealed class ShapeProfiles : TimelineObserver
             if (profiles[component] is { } profile && !state.IsOut(component))
             {
                 double to = (state.AgeTicks[component] + ticks) / fleet.TicksPerUnit;
-                profile.AddExposure(component, state.OutCount, Math.Max(exposedFrom[component], state.Age(fleet, component)), to);
+                profile.AddExposure(
+                    component,
+                    state.OutCount,
+                    Math.Max(exposedFrom[component], state.Age(fleet, component)),
+                    to
+                );
                 Oldest = Math.Max(Oldest, to);
             }
         }

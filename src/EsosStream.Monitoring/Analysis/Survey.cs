@@ -9,10 +9,18 @@ namespace EsosStream.Monitoring.Analysis;
 
 /// <summary>What the tallies do not hold: the residuals, the hazards at the failures, and the detail that the homogeneity test can use.</summary>
 /// <param name="beside">Sees the exposure and the failures of the same pass.</param>
-internal sealed class Survey(Fleet fleet, IReadOnlyList<Baseline> baselines, TallyTable tallies, TimelineObserver beside) : TimelineObserver
+internal sealed class Survey(
+    Fleet fleet,
+    IReadOnlyList<Baseline> baselines,
+    TallyTable tallies,
+    TimelineObserver beside
+) : TimelineObserver
 {
     private readonly Baseline[] hazards = [.. baselines];
-    private readonly double[][] multipliers = [.. baselines.Select((_, component) => Estimates(fleet, tallies.Of(component)))];
+    private readonly double[][] multipliers =
+    [
+        .. baselines.Select((_, component) => Estimates(fleet, tallies.Of(component))),
+    ];
     private readonly double[] gathered = new double[baselines.Count];
     private readonly Tally[] talliesHere = new Tally[baselines.Count * fleet.FailsAt];
     private int failuresHere;
@@ -36,7 +44,10 @@ internal sealed class Survey(Fleet fleet, IReadOnlyList<Baseline> baselines, Tal
         {
             if (!state.IsOut(component))
             {
-                double exposure = Math.Min(Ledger.LargestStretch, hazards[component].Over(state.Age(fleet, component), duration));
+                double exposure = Math.Min(
+                    Ledger.LargestStretch,
+                    hazards[component].Over(state.Age(fleet, component), duration)
+                );
                 gathered[component] += multipliers[component][state.OutCount] * exposure;
                 talliesHere[(component * fleet.FailsAt) + state.OutCount] += new Tally(0, exposure);
             }
@@ -66,7 +77,9 @@ internal sealed class Survey(Fleet fleet, IReadOnlyList<Baseline> baselines, Tal
             return;
         }
 
-        complete &= applied.Type is EventType.Stopped or EventType.Resumed || (applied.Type == EventType.Started && failuresHere == 0);
+        complete &=
+            applied.Type is EventType.Stopped or EventType.Resumed
+            || (applied.Type == EventType.Started && failuresHere == 0);
         if (applied.Type == EventType.Replaced)
         {
             Censor(applied.Component);
@@ -89,10 +102,20 @@ internal sealed class Survey(Fleet fleet, IReadOnlyList<Baseline> baselines, Tal
     }
 
     private static double[] Estimates(Fleet fleet, ReadOnlySpan<Tally> levels) =>
-        Array.ConvertAll(fleet.OrderRestricted ? Isotonic.NonDecreasingRates(levels) : [.. levels.ToArray().Select(level => level.Rate)], rate => rate ?? 0);
+        Array.ConvertAll(
+            fleet.OrderRestricted
+                ? Isotonic.NonDecreasingRates(levels)
+                : [.. levels.ToArray().Select(level => level.Rate)],
+            rate => rate ?? 0
+        );
 
     private double[] LogHazardsOf(SystemState state) =>
-        [.. hazards.Select((baseline, component) => state.IsOut(component) ? double.NegativeInfinity : baseline.LogHazard(state.Age(fleet, component)))];
+        [
+            .. hazards.Select(
+                (baseline, component) =>
+                    state.IsOut(component) ? double.NegativeInfinity : baseline.LogHazard(state.Age(fleet, component))
+            ),
+        ];
 
     private void CensorAll()
     {

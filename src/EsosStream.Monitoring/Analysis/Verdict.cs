@@ -33,13 +33,18 @@ public sealed record Verdict(VerdictTopic Topic, string Question, string Answer,
                     : "Too early to say: systems have run at one level only.";
             }
 
-            double lead = models.Where(fit => fit.Model < Model.Pooled).Min(fit => fit.DeltaAic) - models.Where(fit => fit.Model >= Model.Pooled).Min(fit => fit.DeltaAic);
+            double lead =
+                models.Where(fit => fit.Model < Model.Pooled).Min(fit => fit.DeltaAic)
+                - models.Where(fit => fit.Model >= Model.Pooled).Min(fit => fit.DeltaAic);
             double? factor = ModelComparison.LoadFactor(tallies);
-            string effect = factor is > 0 ? $"while a component is out, the others fail {Ratio(factor.Value)} times as often as {(fleet.Ageing ? "otherwise at their age" : "otherwise")}"
+            string effect =
+                factor is > 0
+                    ? $"while a component is out, the others fail {Ratio(factor.Value)} times as often as {(fleet.Ageing ? "otherwise at their age" : "otherwise")}"
                 : factor is 0 ? "no component has failed while another was out"
                 : "components have failed only while others were out";
             string evidence = $"AIC favours hazards that change with the level, by {lead:F1}";
-            return lead <= SomeEvidence ? $"The data do not show it: {effect}, which a model without load sharing explains about as well (AIC)."
+            return lead <= SomeEvidence
+                    ? $"The data do not show it: {effect}, which a model without load sharing explains about as well (AIC)."
                 : factor < 1 ? $"Not as load sharing would: {effect} ({evidence})."
                 : $"{(lead > StrongEvidence ? "Yes" : "Probably")}: {effect} ({evidence}).";
         }
@@ -47,41 +52,69 @@ public sealed record Verdict(VerdictTopic Topic, string Question, string Answer,
 
     internal static Verdict OnComponents(Fleet fleet, TallyTable tallies, HypothesisTest test)
     {
-        bool alike = fleet.Baselines.All(spec => spec.Stated == fleet.Baselines[0].Stated && (spec.Shared || !spec.FitShape));
+        bool alike = fleet.Baselines.All(spec =>
+            spec.Stated == fleet.Baselines[0].Stated && (spec.Shared || !spec.FitShape)
+        );
         string question = alike ? "Do the components differ?" : "Do the components differ, beyond their baselines?";
-        return new(VerdictTopic.Components, question, test switch
-        {
-            { PValue: null } => fleet.Components.Count == 1 ? "There is only one." : "Too early to say: there are no failures to compare.",
-            { Rejects: false } => $"The data do not show it ({Chance(test.PValue)}, from {tallies.Failures:N0} failure{(tallies.Failures == 1 ? "" : "s")}).",
-            _ => $"Yes ({Chance(test.PValue)}): {Extremes(fleet, tallies)}.",
-        });
+        return new(
+            VerdictTopic.Components,
+            question,
+            test switch
+            {
+                { PValue: null } => fleet.Components.Count == 1
+                    ? "There is only one."
+                    : "Too early to say: there are no failures to compare.",
+                { Rejects: false } =>
+                    $"The data do not show it ({Chance(test.PValue)}, from {tallies.Failures:N0} failure{(tallies.Failures == 1 ? "" : "s")}).",
+                _ => $"Yes ({Chance(test.PValue)}): {Extremes(fleet, tallies)}.",
+            }
+        );
     }
 
-    internal static Verdict OnOrder(Fleet fleet, TallyTable tallies, HypothesisTest test) => new(
-        VerdictTopic.Order,
-        "Does the order restriction fit?",
-        test switch
-        {
-            { PValue: null } => fleet.FailsAt == 1 ? "There is only one level to order." : "Too early to say: no component that failed was seen at two levels.",
-            { Rejects: false } => $"Yes, as far as the data show: no hazard clearly falls as components go out ({Chance(test.PValue)}).",
-            _ => $"No, the restriction does not fit this fleet ({Chance(test.PValue)}): hazards fall as components go out, most clearly that of {WorstViolator(fleet, tallies)}. "
-                + (fleet.OrderRestricted ? "Use the unrestricted estimates, and set orderRestricted: false in the fleet file." : "With orderRestricted: false, forecasts already do without it."),
-        },
-        test.Rejects && fleet.OrderRestricted);
+    internal static Verdict OnOrder(Fleet fleet, TallyTable tallies, HypothesisTest test) =>
+        new(
+            VerdictTopic.Order,
+            "Does the order restriction fit?",
+            test switch
+            {
+                { PValue: null } => fleet.FailsAt == 1
+                    ? "There is only one level to order."
+                    : "Too early to say: no component that failed was seen at two levels.",
+                { Rejects: false } =>
+                    $"Yes, as far as the data show: no hazard clearly falls as components go out ({Chance(test.PValue)}).",
+                _ =>
+                    $"No, the restriction does not fit this fleet ({Chance(test.PValue)}): hazards fall as components go out, most clearly that of {WorstViolator(fleet, tallies)}. "
+                        + (
+                            fleet.OrderRestricted
+                                ? "Use the unrestricted estimates, and set orderRestricted: false in the fleet file."
+                                : "With orderRestricted: false, forecasts already do without it."
+                        ),
+            },
+            test.Rejects && fleet.OrderRestricted
+        );
 
     internal static Verdict OnBaseline(Fleet fleet, BaselineCheck check, long impossible)
     {
         const string Question = "Does the baseline fit?";
         if (impossible > 0)
         {
-            return new(VerdictTopic.Baseline, Question, $"No: it allows no failure so young, yet {impossible:N0} came. Lower the baseline's scale, or choose another family.", Warning: true);
+            return new(
+                VerdictTopic.Baseline,
+                Question,
+                $"No: it allows no failure so young, yet {impossible:N0} came. Lower the baseline's scale, or choose another family.",
+                Warning: true
+            );
         }
 
         if (!check.Rejects)
         {
-            return new(VerdictTopic.Baseline, Question, check.PValue is null
-                ? "Too early to say: the check needs ten failures or more."
-                : $"Yes, as far as the data show: failures come at the ages it expects (Cox-Snell residuals, {Chance(check.PValue)}).");
+            return new(
+                VerdictTopic.Baseline,
+                Question,
+                check.PValue is null
+                    ? "Too early to say: the check needs ten failures or more."
+                    : $"Yes, as far as the data show: failures come at the ages it expects (Cox-Snell residuals, {Chance(check.PValue)})."
+            );
         }
 
         static string Excess(ResidualBand band) => Ratio(band.Observed / band.Expected);
@@ -92,8 +125,9 @@ public sealed record Verdict(VerdictTopic Topic, string Question, string Answer,
             VerdictTopic.Baseline,
             Question,
             $"No (Cox-Snell residuals, {Chance(check.PValue)}): components fail {Excess(check.Bands[0])} times as often as it expects early in a run, "
-            + $"{(check.Bands.Count > 2 ? $"{Excess(check.Bands[check.Bands.Count / 2])} times midway " : "")}and {Excess(check.Bands[^1])} times late. {cure}",
-            Warning: true);
+                + $"{(check.Bands.Count > 2 ? $"{Excess(check.Bands[check.Bands.Count / 2])} times midway " : "")}and {Excess(check.Bands[^1])} times late. {cure}",
+            Warning: true
+        );
     }
 
     private static string Extremes(Fleet fleet, TallyTable tallies)
@@ -101,8 +135,15 @@ public sealed record Verdict(VerdictTopic Topic, string Question, string Answer,
         Tally[] pooled = tallies.Pooled();
         (string Name, double Excess)[] ranked =
         [
-            .. fleet.Components
-                .Select((name, component) => (name, excess: Tally.Sum(tallies.Of(component)).Failures / pooled.Select((level, k) => (level.Rate ?? 0) * tallies[component, k].Exposure).Sum()))
+            .. fleet
+                .Components.Select(
+                    (name, component) =>
+                        (
+                            name,
+                            excess: Tally.Sum(tallies.Of(component)).Failures
+                                / pooled.Select((level, k) => (level.Rate ?? 0) * tallies[component, k].Exposure).Sum()
+                        )
+                )
                 .Where(component => double.IsFinite(component.excess))
                 .OrderByDescending(component => component.excess),
         ];
@@ -112,9 +153,19 @@ public sealed record Verdict(VerdictTopic Topic, string Question, string Answer,
     }
 
     private static string WorstViolator(Fleet fleet, TallyTable tallies) =>
-        fleet.Components.Index().MaxBy(component => Likelihood.Unrestricted(tallies.Of(component.Index)) - Likelihood.Restricted(tallies.Of(component.Index))).Item;
+        fleet
+            .Components.Index()
+            .MaxBy(component =>
+                Likelihood.Unrestricted(tallies.Of(component.Index))
+                - Likelihood.Restricted(tallies.Of(component.Index))
+            )
+            .Item;
 
     private static string Chance(double? p) => p < 0.001 ? "p < 0.001" : $"p = {p:G2}";
 
-    private static string Ratio(double ratio) => ratio >= 10 ? $"{ratio:N0}" : ratio >= 1.25 ? $"{ratio:F1}" : ratio >= 0.01 ? $"{ratio:F2}" : $"{ratio:G2}";
+    private static string Ratio(double ratio) =>
+        ratio >= 10 ? $"{ratio:N0}"
+        : ratio >= 1.25 ? $"{ratio:F1}"
+        : ratio >= 0.01 ? $"{ratio:F2}"
+        : $"{ratio:G2}";
 }

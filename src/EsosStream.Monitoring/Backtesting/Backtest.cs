@@ -29,15 +29,27 @@ public sealed class Backtest
     private Backtest(FleetHistory history, Scorecard card)
     {
         (this.history, this.card, fleet) = (history, card, history.Fleet);
-        systems = [.. history.Systems.Select(system => new Replayed(
-            system.Name, [.. system.Events.Where(e => !e.Retracted && e.Time <= history.AsOf)], SystemState.Initial(fleet, system.Name), new(fleet, card)))];
+        systems =
+        [
+            .. history.Systems.Select(system => new Replayed(
+                system.Name,
+                [.. system.Events.Where(e => !e.Retracted && e.Time <= history.AsOf)],
+                SystemState.Initial(fleet, system.Name),
+                new(fleet, card)
+            )),
+        ];
         baselines = fleet.BaselinesAt(BaselineFit.None);
         closed = new(fleet, baselines);
     }
 
     /// <param name="thresholds">Tried beside the fleet's own.</param>
     /// <param name="progress">Called with each further share that is done.</param>
-    public static BacktestResult Run(FleetHistory history, IEnumerable<double> thresholds, Action<double> progress, CancellationToken cancellation)
+    public static BacktestResult Run(
+        FleetHistory history,
+        IEnumerable<double> thresholds,
+        Action<double> progress,
+        CancellationToken cancellation
+    )
     {
         var card = new Scorecard(history.Fleet, thresholds);
         var backtest = new Backtest(history, card);
@@ -47,11 +59,14 @@ public sealed class Backtest
 
     private double Replay(Action<double> progress, CancellationToken cancellation)
     {
-        double start = systems.Select(system => system.FirstKnown).Append(history.AsOf).Min(), span = history.AsOf - start;
+        double start = systems.Select(system => system.FirstKnown).Append(history.AsOf).Min(),
+            span = history.AsOf - start;
         if (span < fleet.Horizon * fleet.TicksPerUnit)
         {
-            throw new InputException($"The log covers {RiskSentence.Duration(span / fleet.TicksPerUnit, fleet.TimeUnit)}, less than the horizon of "
-                + $"{RiskSentence.Duration(fleet.Horizon, fleet.TimeUnit)}, so no forecast can be checked. Give a longer log, or a shorter --horizon.");
+            throw new InputException(
+                $"The log covers {RiskSentence.Duration(span / fleet.TicksPerUnit, fleet.TimeUnit)}, less than the horizon of "
+                    + $"{RiskSentence.Duration(fleet.Horizon, fleet.TimeUnit)}, so no forecast can be checked. Give a longer log, or a shorter --horizon."
+            );
         }
 
         int rounds = Rounds(span);
@@ -82,7 +97,9 @@ public sealed class Backtest
                 (known, renewedFailures, renewedRound) = (Renew(now, cancellation), card.Failures, round);
             }
 
-            foreach (Replayed system in systems.Where(system => system.State.IsExposed(fleet) && system.State.At <= now))
+            foreach (
+                Replayed system in systems.Where(system => system.State.IsExposed(fleet) && system.State.At <= now)
+            )
             {
                 cancellation.ThrowIfCancellationRequested();
                 system.Hindsight.Look(system.State, now, known.Model, known.WithoutSharing);
@@ -112,7 +129,12 @@ public sealed class Backtest
             closed = new(fleet, baselines);
             foreach (Replayed system in systems)
             {
-                Timeline.Fold(fleet, SystemState.Initial(fleet, system.Name), system.Events.AsSpan(0, system.Done), closed);
+                Timeline.Fold(
+                    fleet,
+                    SystemState.Initial(fleet, system.Name),
+                    system.Events.AsSpan(0, system.Done),
+                    closed
+                );
             }
         }
 
@@ -132,10 +154,16 @@ public sealed class Backtest
         /// <summary>How many of the events have been applied.</summary>
         public int Done { get; set; }
 
-        public double FirstKnown => Math.Min(Events is [var first, ..] ? first.Time : double.MaxValue, State.Phase == Phase.Listed ? State.At : double.MaxValue);
+        public double FirstKnown =>
+            Math.Min(
+                Events is [var first, ..] ? first.Time : double.MaxValue,
+                State.Phase == Phase.Listed ? State.At : double.MaxValue
+            );
 
         /// <summary>Empty unless it comes by the given tick.</summary>
         public ReadOnlySpan<Event> NextInstant(double by) =>
-            Done < Events.Length && Events[Done].Time <= by ? Events.AsSpan(Done, Timeline.InstantLength(Events.AsSpan(Done))) : [];
+            Done < Events.Length && Events[Done].Time <= by
+                ? Events.AsSpan(Done, Timeline.InstantLength(Events.AsSpan(Done)))
+                : [];
     }
 }

@@ -20,7 +20,8 @@ public sealed record BacktestResult(
     long Censored,
     BrierScores? Brier,
     IReadOnlyList<CalibrationBin> Calibration,
-    IReadOnlyList<ThresholdResult> Thresholds);
+    IReadOnlyList<ThresholdResult> Thresholds
+);
 
 /// <summary>Mean squared differences between forecast and outcome: lower is better.</summary>
 /// <param name="WithoutLoadSharing">For the same forecasts made with one multiplier per component at every level.</param>
@@ -32,7 +33,16 @@ public sealed record BrierScores(double Model, double WithoutLoadSharing);
 /// <param name="Observed">The share that ended in an outage, allowing for those censored.</param>
 /// <param name="Lower">With <paramref name="Upper"/>, 95% bounds on <paramref name="Observed"/>.</param>
 public sealed record CalibrationBin(
-    double From, double To, long Forecasts, long Outages, long Censored, double Forecast, double Observed, double Lower, double Upper);
+    double From,
+    double To,
+    long Forecasts,
+    long Outages,
+    long Censored,
+    double Forecast,
+    double Observed,
+    double Lower,
+    double Upper
+);
 
 /// <summary>What <c>SystemAtRisk</c> would have done at one threshold.</summary>
 /// <param name="Setting"><c>warning</c> or <c>critical</c> if the fleet uses this threshold now.</param>
@@ -44,4 +54,13 @@ public sealed record CalibrationBin(
 /// <param name="Censored">Alerts whose horizon a repair, other work or the end of the log cut short.</param>
 /// <param name="TimeInAlert">The share of all running time in which the alert was firing.</param>
 public sealed record ThresholdResult(
-    double Threshold, string? Setting, long Warned, double? MedianLeadTime, long Alerts, long TrueAlarms, long FalseAlarms, long Censored, double TimeInAlert);
+    double Threshold,
+    string? Setting,
+    long Warned,
+    double? MedianLeadTime,
+    long Alerts,
+    long TrueAlarms,
+    long FalseAlarms,
+    long Censored,
+    double TimeInAlert
+);

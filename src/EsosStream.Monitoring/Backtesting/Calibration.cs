@@ -19,7 +19,9 @@ internal sealed class Calibration(double from, double to)
 
     // A censored forecast counts as the share of an outage that its table gives it from where it was cut short.
     private readonly Dictionary<(LifeTable Table, int Step, int ToGo), Sums> censored = [];
-    private Sums all, squares, outages;
+    private Sums all,
+        squares,
+        outages;
 
     public double To => to;
 
@@ -45,7 +47,11 @@ internal sealed class Calibration(double from, double to)
         }
         else if (ending == Ending.Censored)
         {
-            CollectionsMarshal.GetValueRefOrAddDefault(censored, (table, (int)Math.Round(when * LifeTable.Steps), toGo), out _) += one;
+            CollectionsMarshal.GetValueRefOrAddDefault(
+                censored,
+                (table, (int)Math.Round(when * LifeTable.Steps), toGo),
+                out _
+            ) += one;
         }
     }
 
@@ -53,20 +59,38 @@ internal sealed class Calibration(double from, double to)
     public (CalibrationBin Bin, BrierScores Errors) Result()
     {
         Dictionary<LifeTable, double[,]> chances = tables.Values.ToDictionary(table => table, table => table.Chances());
-        Sums down = censored.Aggregate(outages, (sum, cut) => sum + (cut.Value * chances[cut.Key.Table][cut.Key.Step, cut.Key.ToGo]));
+        Sums down = censored.Aggregate(outages, (sum, cut) =>
+            sum + (cut.Value * chances[cut.Key.Table][cut.Key.Step, cut.Key.ToGo])
+        );
         double observed = down.Count / all.Count;
         (double lower, double upper) = LifeTable.Bounds(tables.Values);
 
         // For an outcome y of 0 or 1, (y - p)² = y - 2 y p + p².
         return (
-            new(from, to, Forecasts, (long)outages.Count, (long)censored.Values.Sum(cut => cut.Count), all.Model / all.Count, observed, Math.Min(lower, observed), Math.Max(upper, observed)),
-            new(Math.Max(0, down.Count - (2 * down.Model) + squares.Model), Math.Max(0, down.Count - (2 * down.WithoutSharing) + squares.WithoutSharing)));
+            new(
+                from,
+                to,
+                Forecasts,
+                (long)outages.Count,
+                (long)censored.Values.Sum(cut => cut.Count),
+                all.Model / all.Count,
+                observed,
+                Math.Min(lower, observed),
+                Math.Max(upper, observed)
+            ),
+            new(
+                Math.Max(0, down.Count - (2 * down.Model) + squares.Model),
+                Math.Max(0, down.Count - (2 * down.WithoutSharing) + squares.WithoutSharing)
+            )
+        );
     }
 
     private readonly record struct Sums(double Count, double Model, double WithoutSharing)
     {
-        public static Sums operator +(Sums left, Sums right) => new(left.Count + right.Count, left.Model + right.Model, left.WithoutSharing + right.WithoutSharing);
+        public static Sums operator +(Sums left, Sums right) =>
+            new(left.Count + right.Count, left.Model + right.Model, left.WithoutSharing + right.WithoutSharing);
 
-        public static Sums operator *(Sums sums, double factor) => new(sums.Count * factor, sums.Model * factor, sums.WithoutSharing * factor);
+        public static Sums operator *(Sums sums, double factor) =>
+            new(sums.Count * factor, sums.Model * factor, sums.WithoutSharing * factor);
     }
 }

@@ -28,7 +28,9 @@ internal sealed class Hindsight(Fleet fleet, Scorecard card) : TimelineObserver
         double? probability = running ? model.Probability(state, now) : null;
         for (int i = 0; i < raised.Length; i++)
         {
-            raised[i] = card.Thresholds[i].Holds(probability, firing: raised[i] is { Fired: true }) ? raised[i] ?? (now + Wait(), false) : null;
+            raised[i] = card.Thresholds[i].Holds(probability, firing: raised[i] is { Fired: true })
+                ? raised[i] ?? (now + Wait(), false)
+                : null;
         }
 
         Pass(now);
@@ -36,7 +38,9 @@ internal sealed class Hindsight(Fleet fleet, Scorecard card) : TimelineObserver
         // Horizons that overlap would count one outage twice, so a system has one forecast at a time in each bin.
         if (probability is { } chance && card.BinOf(chance) is var bin && !trials.Exists(trial => trial.Bin == bin))
         {
-            trials.Add(new(bin, now, fleet.FailsAt - state.OutCount, chance, withoutSharing.Probability(state, now) ?? chance));
+            trials.Add(
+                new(bin, now, fleet.FailsAt - state.OutCount, chance, withoutSharing.Probability(state, now) ?? chance)
+            );
         }
     }
 
@@ -48,7 +52,14 @@ internal sealed class Hindsight(Fleet fleet, Scorecard card) : TimelineObserver
         {
             Fail(applied.Time, down: state.OutCount >= fleet.FailsAt);
         }
-        else if (outcome == Outcome.Applied && (applied.Type != EventType.Replaced || state.OutMask != outMask || fleet.Baselines[applied.Component].Ageing))
+        else if (
+            outcome == Outcome.Applied
+            && (
+                applied.Type != EventType.Replaced
+                || state.OutMask != outMask
+                || fleet.Baselines[applied.Component].Ageing
+            )
+        )
         {
             End(Ending.Censored, applied.Time);
         }

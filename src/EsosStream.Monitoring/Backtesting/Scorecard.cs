@@ -12,7 +12,14 @@ internal sealed class Scorecard(Fleet fleet, IEnumerable<double> thresholds)
     private readonly Calibration[] bins = [.. Edges.Zip(Edges.Skip(1), (from, to) => new Calibration(from, to))];
 
     public ThresholdScore[] Thresholds { get; } =
-        [.. thresholds.Append(fleet.Alerts.Warning).Append(fleet.Alerts.Critical).Distinct().Order().Select(threshold => new ThresholdScore(threshold))];
+    [
+        .. thresholds
+            .Append(fleet.Alerts.Warning)
+            .Append(fleet.Alerts.Critical)
+            .Distinct()
+            .Order()
+            .Select(threshold => new ThresholdScore(threshold)),
+    ];
 
     public long Failures { get; set; }
 
@@ -33,7 +40,10 @@ internal sealed class Scorecard(Fleet fleet, IEnumerable<double> thresholds)
 
     public BacktestResult Result(double span, int systems)
     {
-        (CalibrationBin Bin, BrierScores Errors)[] used = [.. bins.Where(bin => bin.Forecasts > 0).Select(bin => bin.Result())];
+        (CalibrationBin Bin, BrierScores Errors)[] used =
+        [
+            .. bins.Where(bin => bin.Forecasts > 0).Select(bin => bin.Result()),
+        ];
         long forecasts = used.Sum(one => one.Bin.Forecasts);
         return new(
             fleet.Name,
@@ -44,21 +54,31 @@ internal sealed class Scorecard(Fleet fleet, IEnumerable<double> thresholds)
             Outages,
             forecasts,
             used.Sum(one => one.Bin.Censored),
-            forecasts == 0 ? null : new(used.Sum(one => one.Errors.Model) / forecasts, used.Sum(one => one.Errors.WithoutLoadSharing) / forecasts),
+            forecasts == 0
+                ? null
+                : new(
+                    used.Sum(one => one.Errors.Model) / forecasts,
+                    used.Sum(one => one.Errors.WithoutLoadSharing) / forecasts
+                ),
             [.. used.Select(one => one.Bin)],
-            [.. Thresholds.Select(Result)]);
+            [.. Thresholds.Select(Result)]
+        );
     }
 
-    private ThresholdResult Result(ThresholdScore score) => new(
-        score.Threshold,
-        score.Threshold == fleet.Alerts.Critical ? "critical" : score.Threshold == fleet.Alerts.Warning ? "warning" : null,
-        score.LeadTimes.Count,
-        score.LeadTimes.Count > 0 ? score.LeadTimes.Median() / fleet.TicksPerUnit : null,
-        score.Alerts.Sum(),
-        score.Alerts[(int)Ending.Outage],
-        score.Alerts[(int)Ending.Survived],
-        score.Alerts[(int)Ending.Censored],
-        RunningTime > 0 ? Math.Min(1, score.FiringTime / RunningTime) : 0);
+    private ThresholdResult Result(ThresholdScore score) =>
+        new(
+            score.Threshold,
+            score.Threshold == fleet.Alerts.Critical ? "critical"
+                : score.Threshold == fleet.Alerts.Warning ? "warning"
+                : null,
+            score.LeadTimes.Count,
+            score.LeadTimes.Count > 0 ? score.LeadTimes.Median() / fleet.TicksPerUnit : null,
+            score.Alerts.Sum(),
+            score.Alerts[(int)Ending.Outage],
+            score.Alerts[(int)Ending.Survived],
+            score.Alerts[(int)Ending.Censored],
+            RunningTime > 0 ? Math.Min(1, score.FiringTime / RunningTime) : 0
+        );
 }
 
 internal sealed class ThresholdScore(double threshold)
@@ -76,5 +96,6 @@ internal sealed class ThresholdScore(double threshold)
     public double FiringTime { get; set; }
 
     /// <summary>By the service's own rule.</summary>
-    public bool Holds(double? probability, bool firing) => SystemRules.SeverityOf(settings, probability, firing ? Severity.Warning : null) is not null;
+    public bool Holds(double? probability, bool firing) =>
+        SystemRules.SeverityOf(settings, probability, firing ? Severity.Warning : null) is not null;
 }

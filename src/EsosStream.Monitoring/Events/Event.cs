@@ -20,7 +20,13 @@ public enum EventType : byte
 /// <param name="Component">An index into the fleet's components, or <see cref="NoComponent"/>.</param>
 /// <param name="Age">In time units.</param>
 [StructLayout(LayoutKind.Auto)]
-public readonly record struct Event(double Time, EventType Type, int Component = Event.NoComponent, double Age = 0, bool Retracted = false)
+public readonly record struct Event(
+    double Time,
+    EventType Type,
+    int Component = Event.NoComponent,
+    double Age = 0,
+    bool Retracted = false
+)
 {
     public const int NoComponent = -1;
 

@@ -26,13 +26,25 @@ public sealed class Forecaster
     private Forecaster(Fleet fleet, IReadOnlyList<Baseline> baselines, TallyTable tallies)
     {
         (this.fleet, this.baselines) = (fleet, baselines);
-        model = new(baselines, tallies, fleet.FailsAt, [.. fleet.Baselines.Select(spec => spec.ScaleStated)], fleet.OrderRestricted, fleet.Horizon);
+        model = new(
+            baselines,
+            tallies,
+            fleet.FailsAt,
+            [.. fleet.Baselines.Select(spec => spec.ScaleStated)],
+            fleet.OrderRestricted,
+            fleet.Horizon
+        );
         noFailures = tallies.Failures == 0;
-        unvisitedLevel = Enumerable.Range(0, tallies.Levels).Cast<int?>()
-            .LastOrDefault(level => Enumerable.Range(0, tallies.Components).All(component => tallies[component, level!.Value].Exposure == 0));
+        unvisitedLevel = Enumerable
+            .Range(0, tallies.Levels)
+            .Cast<int?>()
+            .LastOrDefault(level =>
+                Enumerable.Range(0, tallies.Components).All(component => tallies[component, level!.Value].Exposure == 0)
+            );
     }
 
-    public static Forecaster Create(Fleet fleet, IReadOnlyList<Baseline> baselines, TallyTable tallies) => new(fleet, baselines, tallies);
+    public static Forecaster Create(Fleet fleet, IReadOnlyList<Baseline> baselines, TallyTable tallies) =>
+        new(fleet, baselines, tallies);
 
     /// <summary>What a backtest compares with: one multiplier per component, whatever else is out.</summary>
     internal static Forecaster WithoutLoadSharing(Fleet fleet, IReadOnlyList<Baseline> baselines, TallyTable tallies)
@@ -64,7 +76,11 @@ public sealed class Forecaster
     private double? Probability(ulong outMask, double[] ages, double horizon) =>
         !fleet.Ageing && probabilities.TryGetValue((outMask, horizon), out double? known) ? known
         : IsDown(outMask) ? 1
-        : Remember(probabilities, (outMask, horizon), UnknownIn(outMask).Any() ? null : model.Probability(SurvivorsOf(outMask, ages), horizon));
+        : Remember(
+            probabilities,
+            (outMask, horizon),
+            UnknownIn(outMask).Any() ? null : model.Probability(SurvivorsOf(outMask, ages), horizon)
+        );
 
     private Risk Compose(ulong outMask, double[] ages, double horizon)
     {
@@ -77,31 +93,41 @@ public sealed class Forecaster
         Chance? atEstimates = model.AtEstimates(survivors, horizon);
         if (UnknownIn(outMask).ToArray() is [int first, ..] unknown)
         {
-            string subject = unknown.Length == fleet.Components.Count - BitOperations.PopCount(outMask) ? "these components" : fleet.Components[first];
+            string subject =
+                unknown.Length == fleet.Components.Count - BitOperations.PopCount(outMask)
+                    ? "these components"
+                    : fleet.Components[first];
             return new(horizon, atEstimates?.Value, null, null, null)
             {
-                Reason = $"Nothing is known yet about {subject}: there is no time at risk on record, and the baseline states no rate or scale.",
+                Reason =
+                    $"Nothing is known yet about {subject}: there is no time at risk on record, and the baseline states no rate or scale.",
             };
         }
 
         (Chance mean, double lower, double upper) = model.Bounded(survivors, horizon);
         return new(horizon, atEstimates?.Value, mean.Value, lower, upper)
         {
-            Reason = mean.Value == 0 ? "At these ages the baseline allows too few failures for an outage, and it is taken as exact." : Caveat(outMask),
+            Reason =
+                mean.Value == 0
+                    ? "At these ages the baseline allows too few failures for an outage, and it is taken as exact."
+                    : Caveat(outMask),
             SimulationError = (atEstimates?.Error ?? mean.Error) is null ? null : new(atEstimates?.Error, mean.Error),
             ExpectedTimeToFailure = model.MeanTime(survivors),
-            NextFailure = model.NextFailure(survivors) is var (next, chance) ? new(fleet.Components[next], chance) : null,
+            NextFailure = model.NextFailure(survivors) is var (next, chance)
+                ? new(fleet.Components[next], chance)
+                : null,
             Repairs = Repairs(outMask, ages, horizon),
         };
     }
 
     private string? Caveat(ulong outMask) =>
-        noFailures ? fleet.Baselines.All(spec => spec.ScaleStated)
-            ? "No failure has been seen yet, so this rests on the baseline's stated rate or scale and on the time without one."
-            : "No failure has been seen yet, so this is a rough figure: the upper bound is what the time without one rules out."
-        : unvisitedLevel >= BitOperations.PopCount(outMask)
-            ? $"No system has run with {unvisitedLevel} of its components out yet, so hazards there are extrapolated from the other levels."
-            : null;
+        noFailures
+            ? fleet.Baselines.All(spec => spec.ScaleStated)
+                ? "No failure has been seen yet, so this rests on the baseline's stated rate or scale and on the time without one."
+                : "No failure has been seen yet, so this is a rough figure: the upper bound is what the time without one rules out."
+            : unvisitedLevel >= BitOperations.PopCount(outMask)
+                ? $"No system has run with {unvisitedLevel} of its components out yet, so hazards there are extrapolated from the other levels."
+                : null;
 
     private Repair[] Repairs(ulong outMask, double[] ages, double horizon)
     {
@@ -112,7 +138,9 @@ public sealed class Forecaster
             ulong after = outMask ^ (1UL << component);
             if (Probability(after, ages, horizon) is { } repaired)
             {
-                double? replaced = fleet.Baselines[component].Ageing ? Probability(after, [.. ages[..component], 0, .. ages[(component + 1)..]], horizon) : null;
+                double? replaced = fleet.Baselines[component].Ageing
+                    ? Probability(after, [.. ages[..component], 0, .. ages[(component + 1)..]], horizon)
+                    : null;
                 repairs.Add(new(fleet.Components[component], repaired, replaced));
             }
         }
@@ -131,11 +159,14 @@ public sealed class Forecaster
     }
 
     private double[] Ages(SystemState state, double asOf) =>
-        fleet.Ageing ? [.. Enumerable.Range(0, baselines.Count).Select(component => state.AgeAsOf(fleet, component, asOf))] : [];
+        fleet.Ageing
+            ? [.. Enumerable.Range(0, baselines.Count).Select(component => state.AgeAsOf(fleet, component, asOf))]
+            : [];
 
     private bool IsDown(ulong outMask) => BitOperations.PopCount(outMask) >= fleet.FailsAt;
 
-    private IEnumerable<int> UnknownIn(ulong outMask) => model.Unknown.Where(component => (outMask >> component & 1) == 0);
+    private IEnumerable<int> UnknownIn(ulong outMask) =>
+        model.Unknown.Where(component => (outMask >> component & 1) == 0);
 
     private Survivors SurvivorsOf(ulong outMask, double[] ages) => new(baselines, ages, outMask, fleet.FailsAt);
 }

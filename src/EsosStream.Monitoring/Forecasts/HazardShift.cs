@@ -11,11 +11,22 @@ namespace EsosStream.Monitoring.Forecasts;
 /// <param name="Window">How far back "recent" reaches, in time units.</param>
 /// <param name="Expected">The failures in that window at the earlier rates, given the levels and ages in it.</param>
 /// <param name="PValue">Corrected for the number of windows tried.</param>
-public sealed record HazardShift(string Component, double Window, long Observed, double Expected, double PValue, string Summary)
+public sealed record HazardShift(
+    string Component,
+    double Window,
+    long Observed,
+    double Expected,
+    double PValue,
+    string Summary
+)
 {
     /// <summary>The components that are shifted as of the history's time, in one pass over it.</summary>
     /// <param name="firing">Components reported before. They stay in the result on weaker evidence, so that an alert does not flap.</param>
-    public static IReadOnlyList<HazardShift> Detect(FleetHistory history, IReadOnlyList<Baseline> baselines, IReadOnlyCollection<string>? firing = null)
+    public static IReadOnlyList<HazardShift> Detect(
+        FleetHistory history,
+        IReadOnlyList<Baseline> baselines,
+        IReadOnlyCollection<string>? firing = null
+    )
     {
         Fleet fleet = history.Fleet;
         var periods = new Periods(fleet, baselines, history.AsOf);
@@ -27,12 +38,21 @@ public sealed record HazardShift(string Component, double Window, long Observed,
             if (RateShift.Find(periods.Tallies, component, held: firing?.Contains(name) == true) is { } shift)
             {
                 double window = periods.Reach(shift.Period) / fleet.TicksPerUnit;
-                string earlier = shift.Expected > 0
-                    ? $"where its earlier record predicts {shift.Expected.ToString(shift.Expected < 10 ? "G2" : "0", CultureInfo.InvariantCulture)}"
-                    : "and never before";
-                shifts.Add(new(name, window, shift.Observed, shift.Expected, shift.PValue,
-                    $"{name} has failed {shift.Observed} times across {fleet.Name} in the last {RiskSentence.Duration(window, fleet.TimeUnit)}, "
-                    + $"{earlier}: look for a bad batch or changed conditions."));
+                string earlier =
+                    shift.Expected > 0
+                        ? $"where its earlier record predicts {shift.Expected.ToString(shift.Expected < 10 ? "G2" : "0", CultureInfo.InvariantCulture)}"
+                        : "and never before";
+                shifts.Add(
+                    new(
+                        name,
+                        window,
+                        shift.Observed,
+                        shift.Expected,
+                        shift.PValue,
+                        $"{name} has failed {shift.Observed} times across {fleet.Name} in the last {RiskSentence.Duration(window, fleet.TimeUnit)}, "
+                            + $"{earlier}: look for a bad batch or changed conditions."
+                    )
+                );
             }
         }
 
@@ -46,14 +66,16 @@ public sealed record HazardShift(string Component, double Window, long Observed,
 
         private readonly double shortest = fleet.Horizon * fleet.TicksPerUnit / 256;
 
-        public TallyTable[] Tallies { get; } = [.. Enumerable.Range(0, Count).Select(_ => new TallyTable(baselines.Count, fleet.FailsAt))];
+        public TallyTable[] Tallies { get; } =
+        [.. Enumerable.Range(0, Count).Select(_ => new TallyTable(baselines.Count, fleet.FailsAt))];
 
         /// <summary>How many ticks ago a period begins.</summary>
         public double Reach(int period) => Math.ScaleB(shortest, period);
 
         public override void Exposed(SystemState state, double ticks)
         {
-            double ago = asOf - state.At, done = 0;
+            double ago = asOf - state.At,
+                done = 0;
             for (int period = PeriodOf(ago); done < ticks; period--)
             {
                 double until = period == 0 ? ticks : Math.Clamp(ago - Reach(period - 1), done, ticks);
@@ -62,7 +84,10 @@ public sealed record HazardShift(string Component, double Window, long Observed,
                     if (!state.IsOut(component))
                     {
                         double age = state.Age(fleet, component) + (done / fleet.TicksPerUnit);
-                        Tallies[period][component, state.OutCount] += new Tally(0, baselines[component].Over(age, (until - done) / fleet.TicksPerUnit));
+                        Tallies[period][component, state.OutCount] += new Tally(
+                            0,
+                            baselines[component].Over(age, (until - done) / fleet.TicksPerUnit)
+                        );
                     }
                 }
 

@@ -16,10 +16,13 @@ public static class RiskSentence
         if (state.OutCount >= fleet.FailsAt)
         {
             int needed = state.OutCount - fleet.FailsAt + 1;
-            return $"{system} is down, having lost {lost}" + (
-                needed > 1 ? $"; it needs {needed} of them back."
-                : risk.Repairs is [var best, ..] ? $"; {Remedy(best, out double left)} brings it back, at a risk of {Percent(left)} of {within}."
-                : ".");
+            return $"{system} is down, having lost {lost}"
+                + (
+                    needed > 1 ? $"; it needs {needed} of them back."
+                    : risk.Repairs is [var best, ..]
+                        ? $"; {Remedy(best, out double left)} brings it back, at a risk of {Percent(left)} of {within}."
+                    : "."
+                );
         }
 
         string subject = state.OutCount > 0 ? $"{system} has lost {lost}" : $"{system} has every component in";
@@ -28,9 +31,14 @@ public static class RiskSentence
             return $"{subject}: its chance of {within} is not known yet.";
         }
 
-        string advice = risk.Repairs is [var repair, ..] && Remedy(repair, out double after) is var remedy && after < probability && Percent(after) != Percent(probability)
-            ? $"; {remedy} lowers it to {Percent(after)}"
-            : risk.NextFailure is { } next ? $"; {next.Component} is the most likely to fail next" : "";
+        string advice =
+            risk.Repairs is [var repair, ..]
+            && Remedy(repair, out double after) is var remedy
+            && after < probability
+            && Percent(after) != Percent(probability)
+                ? $"; {remedy} lowers it to {Percent(after)}"
+            : risk.NextFailure is { } next ? $"; {next.Component} is the most likely to fail next"
+            : "";
         return $"{subject}: {Percent(probability)} chance ({Number(lower)} to {Percent(upper)}) of {within}{advice}.";
     }
 
@@ -53,14 +61,15 @@ public static class RiskSentence
     private static string Percent(double chance) => Number(chance) + "%";
 
     // A running system is never certain to go down, though the number may round to 1.
-    private static string Number(double chance) => chance switch
-    {
-        <= 0 => "0",
-        < 0.001 => "<0.1",
-        > 0.999 => ">99.9",
-        < 0.01 or > 0.99 => (100 * chance).ToString("0.#", CultureInfo.InvariantCulture),
-        _ => (100 * chance).ToString("0", CultureInfo.InvariantCulture),
-    };
+    private static string Number(double chance) =>
+        chance switch
+        {
+            <= 0 => "0",
+            < 0.001 => "<0.1",
+            > 0.999 => ">99.9",
+            < 0.01 or > 0.99 => (100 * chance).ToString("0.#", CultureInfo.InvariantCulture),
+            _ => (100 * chance).ToString("0", CultureInfo.InvariantCulture),
+        };
 
     // A new part is named only where it buys clearly more than mending the old one.
     private static string Remedy(Repair repair, out double after)
@@ -70,10 +79,11 @@ public static class RiskSentence
         return $"{(replace ? "replacing" : "repairing")} {repair.Component}";
     }
 
-    private static string List(string[] names) => names.Length switch
-    {
-        <= 1 => string.Concat(names),
-        <= MostNames => $"{string.Join(", ", names[..^1])} and {names[^1]}",
-        _ => $"{string.Join(", ", names[..(MostNames - 1)])} and {names.Length - MostNames + 1} more",
-    };
+    private static string List(string[] names) =>
+        names.Length switch
+        {
+            <= 1 => string.Concat(names),
+            <= MostNames => $"{string.Join(", ", names[..^1])} and {names[^1]}",
+            _ => $"{string.Join(", ", names[..(MostNames - 1)])} and {names.Length - MostNames + 1} more",
+        };
 }

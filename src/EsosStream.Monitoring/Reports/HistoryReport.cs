@@ -12,7 +12,13 @@ namespace EsosStream.Monitoring.Reports;
 public static class HistoryReport
 {
     /// <param name="forecasts">How many of the riskiest systems that are still up get their risk. Under ageing each takes time.</param>
-    public static async Task<FleetReport> OfAsync(FleetHistory history, AnalysisOptions options, bool histories, int forecasts, CancellationToken cancellation)
+    public static async Task<FleetReport> OfAsync(
+        FleetHistory history,
+        AnalysisOptions options,
+        bool histories,
+        int forecasts,
+        CancellationToken cancellation
+    )
     {
         Task<T> Start<T>(Func<T> work) => Task.Run(work, cancellation);
 
@@ -26,11 +32,28 @@ public static class HistoryReport
 
         Task<FleetAnalysis> analysis = Start(() => FleetAnalysis.Run(history, fit, tallies, options, cancellation));
         Task<IReadOnlyList<HistoryRow>?> rows = Start(() => histories ? Histories.Of(watched, baselines) : null);
-        SystemReport[] systems = Rank(history, Forecaster.Create(history.Fleet, baselines, tallies), census.Systems, forecasts, cancellation);
-        return FleetReport.Compose(history.Fleet, history.AsOf, tallies, fit, await analysis) with { Histories = await rows, DataQuality = await findings, Systems = systems };
+        SystemReport[] systems = Rank(
+            history,
+            Forecaster.Create(history.Fleet, baselines, tallies),
+            census.Systems,
+            forecasts,
+            cancellation
+        );
+        return FleetReport.Compose(history.Fleet, history.AsOf, tallies, fit, await analysis) with
+        {
+            Histories = await rows,
+            DataQuality = await findings,
+            Systems = systems,
+        };
     }
 
-    private static SystemReport[] Rank(FleetHistory history, Forecaster forecaster, List<(string Name, SystemState State)> systems, int forecasts, CancellationToken cancellation)
+    private static SystemReport[] Rank(
+        FleetHistory history,
+        Forecaster forecaster,
+        List<(string Name, SystemState State)> systems,
+        int forecasts,
+        CancellationToken cancellation
+    )
     {
         var parallel = new ParallelOptions { CancellationToken = cancellation };
         int[] wanted = [.. Enumerable.Range(0, systems.Count)];
@@ -46,8 +69,19 @@ public static class HistoryReport
         Parallel.ForEach(wanted, parallel, i => risks[i] = forecaster.Forecast(systems[i].State, history.AsOf));
         return
         [
-            .. systems.Select((system, i) => SystemReport.Of(history.Fleet, system.Name, system.State, risks[i]))
-                .OrderByDescending(system => (system.Risk?.Probability ?? (system.State == Condition.Down ? 1 : system.Risk is null ? -2 : -1), system.Level)),
+            .. systems
+                .Select((system, i) => SystemReport.Of(history.Fleet, system.Name, system.State, risks[i]))
+                .OrderByDescending(system =>
+                    (
+                        system.Risk?.Probability
+                            ?? (
+                                system.State == Condition.Down ? 1
+                                : system.Risk is null ? -2
+                                : -1
+                            ),
+                        system.Level
+                    )
+                ),
         ];
     }
 

@@ -13,7 +13,9 @@ public readonly record struct Moment(double Tick, bool Elapsed)
     internal sealed class Converter : JsonConverter<Moment>
     {
         public override Moment Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
-            reader.TokenType == JsonTokenType.Number ? new(reader.GetDouble(), true) : new(Ticks.From(reader.GetDateTimeOffset()), false);
+            reader.TokenType == JsonTokenType.Number
+                ? new(reader.GetDouble(), true)
+                : new(Ticks.From(reader.GetDateTimeOffset()), false);
 
         public override void Write(Utf8JsonWriter writer, Moment value, JsonSerializerOptions options)
         {

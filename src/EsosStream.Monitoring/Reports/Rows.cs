@@ -4,7 +4,15 @@ namespace EsosStream.Monitoring.Reports;
 
 /// <param name="Lower">With <paramref name="Upper"/>, the 95% bounds of the restricted estimate.</param>
 public sealed record EstimateRow(
-    string Component, int Level, long Failures, double Exposure, double? Unrestricted, double? Restricted, double? Lower, double? Upper)
+    string Component,
+    int Level,
+    long Failures,
+    double Exposure,
+    double? Unrestricted,
+    double? Restricted,
+    double? Lower,
+    double? Upper
+)
 {
     /// <summary>Only under <c>orderRestricted: false</c>, where the unrestricted estimate is the one in use.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
@@ -14,10 +22,24 @@ public sealed record EstimateRow(
     public double? UnrestrictedUpper { get; init; }
 }
 
-public sealed record PooledRow(int Level, long Failures, double Exposure, double? Unrestricted, double? Restricted, double? Lower, double? Upper);
+public sealed record PooledRow(
+    int Level,
+    long Failures,
+    double Exposure,
+    double? Unrestricted,
+    double? Restricted,
+    double? Lower,
+    double? Upper
+);
 
 /// <param name="After">The components that were out, earliest first.</param>
-public sealed record HistoryRow(string Component, IReadOnlyList<string> After, long Failures, double Exposure, double? Unrestricted);
+public sealed record HistoryRow(
+    string Component,
+    IReadOnlyList<string> After,
+    long Failures,
+    double Exposure,
+    double? Unrestricted
+);
 
 /// <summary>A fitted Weibull shape, its 95% bounds, and the components that share it.</summary>
 public sealed record ShapeRow(IReadOnlyList<string> Components, double Shape, double? Lower, double? Upper);

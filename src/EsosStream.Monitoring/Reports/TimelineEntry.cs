@@ -9,7 +9,16 @@ namespace EsosStream.Monitoring.Reports;
 /// <param name="Reason">Why it changed nothing or was not counted.</param>
 /// <param name="State">With <paramref name="Out"/>, how it left the system.</param>
 public sealed record TimelineEntry(
-    DateTime Time, EventType Type, string? Component, double? Age, bool Retracted, bool Counted, string? Reason, Condition State, IReadOnlyList<string> Out)
+    DateTime Time,
+    EventType Type,
+    string? Component,
+    double? Age,
+    bool Retracted,
+    bool Counted,
+    string? Reason,
+    Condition State,
+    IReadOnlyList<string> Out
+)
 {
     /// <summary>The entries of a system's events from one position to before another, newest first.</summary>
     public static List<TimelineEntry> Of(Fleet fleet, string system, ReadOnlySpan<Event> events, int from, int to)
@@ -42,13 +51,24 @@ public sealed record TimelineEntry(
                 Outcome.AlreadyRunning => "The system was already running.",
                 Outcome.FailedWhileStopped => "The system was stopped, so the failure is not counted.",
                 Outcome.FailedWhileDown => "The system was down, so the failure is not counted.",
-                Outcome.FailedAtStart => "The system was not seen running before this instant, so the failure is not counted.",
+                Outcome.FailedAtStart =>
+                    "The system was not seen running before this instant, so the failure is not counted.",
                 Outcome.Retracted => "The event was retracted.",
                 _ => null,
             };
-            Entries.Add(new(
-                Ticks.ToUtc(applied.Time), applied.Type, component, applied.Age == 0 ? null : applied.Age, applied.Retracted, outcome == Outcome.Counted,
-                reason, state.ConditionIn(fleet), state.OutNames(fleet)));
+            Entries.Add(
+                new(
+                    Ticks.ToUtc(applied.Time),
+                    applied.Type,
+                    component,
+                    applied.Age == 0 ? null : applied.Age,
+                    applied.Retracted,
+                    outcome == Outcome.Counted,
+                    reason,
+                    state.ConditionIn(fleet),
+                    state.OutNames(fleet)
+                )
+            );
         }
     }
 }

@@ -14,7 +14,13 @@ public sealed record CellCoverage(string Component, int Level, double Truth, dou
 public sealed record Rejections(double Homogeneity, double Order, double Baseline);
 
 /// <summary>How far to trust <c>fit</c> on a fleet like this one: simulated events go through the same fold, bounds and tests.</summary>
-public sealed record CoverageStudy(int Systems, int Replicates, long Seed, IReadOnlyList<CellCoverage> Cells, Rejections Rejects)
+public sealed record CoverageStudy(
+    int Systems,
+    int Replicates,
+    long Seed,
+    IReadOnlyList<CellCoverage> Cells,
+    Rejections Rejects
+)
 {
     // With 199, a p-value of 5% or less is exactly one of the 10 most extreme ranks in 200.
     private const int ReplicatesPerTest = 199;
@@ -23,19 +29,32 @@ public sealed record CoverageStudy(int Systems, int Replicates, long Seed, IRead
     {
         Fleet fleet = simulator.Fleet;
         double[] truths = [.. FleetSimulator.MultipliersOf(fleet).SelectMany(levels => levels)];
-        Score[] slices = run.Slices((first, end) =>
-        {
-            var score = new Score(truths);
-            for (int replicate = first; replicate < end; replicate++)
+        Score[] slices = run.Slices(
+            (first, end) =>
             {
-                var random = new SplitMix(run.Seed, replicate);
-                FleetHistory history = (simulator with { Seed = (long)random.NextBits() }).History(run.Cancellation);
-                TallyTable tallies = history.Tally(fleet.BaselinesAt(BaselineFit.None));
-                score.Add(tallies, FleetAnalysis.Run(history, BaselineFit.None, tallies, new(ReplicatesPerTest, (long)random.NextBits()), run.Cancellation));
-            }
+                var score = new Score(truths);
+                for (int replicate = first; replicate < end; replicate++)
+                {
+                    var random = new SplitMix(run.Seed, replicate);
+                    FleetHistory history = (simulator with { Seed = (long)random.NextBits() }).History(
+                        run.Cancellation
+                    );
+                    TallyTable tallies = history.Tally(fleet.BaselinesAt(BaselineFit.None));
+                    score.Add(
+                        tallies,
+                        FleetAnalysis.Run(
+                            history,
+                            BaselineFit.None,
+                            tallies,
+                            new(ReplicatesPerTest, (long)random.NextBits()),
+                            run.Cancellation
+                        )
+                    );
+                }
 
-            return score;
-        });
+                return score;
+            }
+        );
 
         double Mean(Func<Score, long> count) => (double)slices.Sum(count) / run.Replicates;
         return new(
@@ -43,14 +62,21 @@ public sealed record CoverageStudy(int Systems, int Replicates, long Seed, IRead
             run.Replicates,
             run.Seed,
             [
-                .. truths.Select((truth, cell) => new CellCoverage(
-                    fleet.Components[cell / fleet.FailsAt],
-                    (cell % fleet.FailsAt) + 1,
-                    truth,
-                    Mean(score => score.Cells[cell].Failures),
-                    Mean(score => score.Cells[cell].Bounded) is > 0 and var bounded ? Mean(score => score.Cells[cell].Covered) / bounded : null)),
+                .. truths.Select(
+                    (truth, cell) =>
+                        new CellCoverage(
+                            fleet.Components[cell / fleet.FailsAt],
+                            (cell % fleet.FailsAt) + 1,
+                            truth,
+                            Mean(score => score.Cells[cell].Failures),
+                            Mean(score => score.Cells[cell].Bounded) is > 0 and var bounded
+                                ? Mean(score => score.Cells[cell].Covered) / bounded
+                                : null
+                        )
+                ),
             ],
-            new(Mean(score => score.Homogeneity), Mean(score => score.Order), Mean(score => score.Baseline)));
+            new(Mean(score => score.Homogeneity), Mean(score => score.Order), Mean(score => score.Baseline))
+        );
     }
 
     private sealed class Score(double[] truths)

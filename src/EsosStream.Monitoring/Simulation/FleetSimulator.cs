@@ -29,7 +29,11 @@ public sealed record FleetSimulator(Fleet Fleet, int Systems, long Seed)
 
     /// <summary>The fleet's true multipliers by component and level, with 1 where its file gives none.</summary>
     public static double[][] MultipliersOf(Fleet fleet) =>
-        [.. fleet.Components.Select((_, component) => fleet.Multipliers?[component]?.ToArray() ?? [.. Enumerable.Repeat(1.0, fleet.FailsAt)])];
+        [
+            .. fleet.Components.Select(
+                (_, component) => fleet.Multipliers?[component]?.ToArray() ?? [.. Enumerable.Repeat(1.0, fleet.FailsAt)]
+            ),
+        ];
 
     /// <summary>All events in time order, made as they are read. With a duration, a heartbeat marks its end.</summary>
     public IEnumerable<FleetEvent> Events()
@@ -65,17 +69,26 @@ public sealed record FleetSimulator(Fleet Fleet, int Systems, long Seed)
             throw new InvalidOperationException("A repaired fleet has no end without a duration.");
         }
 
-        SystemHistory[] systems = [.. Lives().Select(life => new SystemHistory(life.Name, [.. life.Events.TakeWhile(_ => !cancellation.IsCancellationRequested)]))];
+        SystemHistory[] systems =
+        [
+            .. Lives()
+                .Select(life => new SystemHistory(
+                    life.Name,
+                    [.. life.Events.TakeWhile(_ => !cancellation.IsCancellationRequested)]
+                )),
+        ];
         cancellation.ThrowIfCancellationRequested();
         return new(Fleet, systems, Duration is null ? systems.Max(system => system.Events[^1].Time) : End);
     }
 
     /// <summary>The ticks from the start to the last event, found without keeping any.</summary>
-    public double Length(CancellationToken cancellation) => Lives().Max(life =>
-    {
-        cancellation.ThrowIfCancellationRequested();
-        return life.Events.Last().Time - Start;
-    });
+    public double Length(CancellationToken cancellation) =>
+        Lives()
+            .Max(life =>
+            {
+                cancellation.ThrowIfCancellationRequested();
+                return life.Events.Last().Time - Start;
+            });
 
     private IEnumerable<(string Name, IEnumerable<Event> Events)> Lives()
     {
@@ -83,33 +96,62 @@ public sealed record FleetSimulator(Fleet Fleet, int Systems, long Seed)
         IReadOnlyList<Baseline> baselines = Fleet.BaselinesAt(BaselineFit.None);
         IEnumerable<string> names = Name is { } name
             ? Enumerable.Range(0, Systems).Select(name)
-            : Fleet.Systems.Order(StringComparer.Ordinal).Concat(Enumerable.Range(1, Systems).Select(number => $"system-{number}").Where(made => !Fleet.Systems.Contains(made)));
-        return names.Take(Systems).Select((system, index) => (system, Life(system, new(Seed, index), multipliers, baselines)));
+            : Fleet
+                .Systems.Order(StringComparer.Ordinal)
+                .Concat(
+                    Enumerable
+                        .Range(1, Systems)
+                        .Select(number => $"system-{number}")
+                        .Where(made => !Fleet.Systems.Contains(made))
+                );
+        return names
+            .Take(Systems)
+            .Select((system, index) => (system, Life(system, new(Seed, index), multipliers, baselines)));
     }
 
     // Hazards have no memory beyond age and level, so after each event every component draws afresh.
-    private IEnumerable<Event> Life(string system, SplitMix random, double[][] multipliers, IReadOnlyList<Baseline> baselines)
+    private IEnumerable<Event> Life(
+        string system,
+        SplitMix random,
+        double[][] multipliers,
+        IReadOnlyList<Baseline> baselines
+    )
     {
         var state = SystemState.Initial(Fleet, system);
         double end = End;
-        for (Event next = new(Start, EventType.Started); next.Time <= end && double.IsFinite(next.Time);)
+        for (Event next = new(Start, EventType.Started); next.Time <= end && double.IsFinite(next.Time); )
         {
             yield return next;
             Timeline.Fold(Fleet, state, [next], TimelineObserver.None);
             (int first, double soonest) = (0, double.PositiveInfinity);
             for (int component = 0; component < multipliers.Length; component++)
             {
-                double wait = state.IsOut(component) ? random.NextExponential() * RepairTime ?? double.PositiveInfinity
-                    : state.IsExposed(Fleet) ? baselines[component].TimeToGather(state.Age(Fleet, component), random.NextExponential() / multipliers[component][state.OutCount])
+                double wait =
+                    state.IsOut(component) ? random.NextExponential() * RepairTime ?? double.PositiveInfinity
+                    : state.IsExposed(Fleet)
+                        ? baselines[component]
+                            .TimeToGather(
+                                state.Age(Fleet, component),
+                                random.NextExponential() / multipliers[component][state.OutCount]
+                            )
                     : double.PositiveInfinity;
                 (first, soonest) = wait < soonest ? (component, wait) : (first, soonest);
             }
 
-            next = new(After(state.At, soonest), !state.IsOut(first) ? EventType.Failed : Replace ? EventType.Replaced : EventType.Repaired, first);
+            next = new(
+                After(state.At, soonest),
+                !state.IsOut(first) ? EventType.Failed
+                    : Replace ? EventType.Replaced
+                    : EventType.Repaired,
+                first
+            );
         }
     }
 
     // Always later: two events of one instant would count at the same level.
     private double After(double tick, double units) =>
-        Math.Max(Math.BitIncrement(tick), tick + (Fleet.Elapsed ? units : Math.Max(1, Math.Round(units * Fleet.TicksPerUnit))));
+        Math.Max(
+            Math.BitIncrement(tick),
+            tick + (Fleet.Elapsed ? units : Math.Max(1, Math.Round(units * Fleet.TicksPerUnit)))
+        );
 }

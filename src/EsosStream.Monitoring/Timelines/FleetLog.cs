@@ -17,7 +17,11 @@ public sealed class FleetLog(Fleet fleet)
     public IReadOnlyList<Event> Heartbeats => heartbeats;
 
     public void Add(string system, Event e) =>
-        (e.Type == EventType.Heartbeat ? heartbeats : CollectionsMarshal.GetValueRefOrAddDefault(systems, system, out _) ??= new(1)).Add(e);
+        (
+            e.Type == EventType.Heartbeat
+                ? heartbeats
+                : CollectionsMarshal.GetValueRefOrAddDefault(systems, system, out _) ??= new(1)
+        ).Add(e);
 
     /// <summary>Adds one system's events, or heartbeats. The log may keep the list itself.</summary>
     public void AddRange(string system, List<Event> events)
@@ -42,10 +46,16 @@ public sealed class FleetLog(Fleet fleet)
     public FleetHistory ToHistory(double? asOf = null)
     {
         Normalise();
-        asOf ??= systems.Values.Append(heartbeats).Max(events => events.FindLastIndex(e => !e.Retracted) is >= 0 and int last ? events[last].Time : (double?)null);
+        asOf ??= systems
+            .Values.Append(heartbeats)
+            .Max(events =>
+                events.FindLastIndex(e => !e.Retracted) is >= 0 and int last ? events[last].Time : (double?)null
+            );
         SystemHistory[] all =
         [
-            .. systems.Keys.Union(fleet.Systems).Order(StringComparer.Ordinal)
+            .. systems
+                .Keys.Union(fleet.Systems)
+                .Order(StringComparer.Ordinal)
                 .Select(name => new SystemHistory(name, systems.GetValueOrDefault(name) ?? [])),
         ];
         return new(fleet, all, asOf ?? fleet.Since ?? 0);

@@ -20,12 +20,19 @@ public sealed class Ledger(Fleet fleet, IReadOnlyList<Baseline> baselines) : Tim
     public int Sign { get; set; } = 1;
 
     /// <summary>The cells that hold anything, as they are stored.</summary>
-    public IEnumerable<LedgerCell> Cells => Enumerable.Range(0, failures.Length)
-        .Where(cell => failures[cell] != 0 || exposures[cell] is { Parts.IsEmpty: false })
-        .Select(cell => Cell(cell / fleet.FailsAt, cell % fleet.FailsAt));
+    public IEnumerable<LedgerCell> Cells =>
+        Enumerable
+            .Range(0, failures.Length)
+            .Where(cell => failures[cell] != 0 || exposures[cell] is { Parts.IsEmpty: false })
+            .Select(cell => Cell(cell / fleet.FailsAt, cell % fleet.FailsAt));
 
     public LedgerCell Cell(int component, int outCount) =>
-        new(component, outCount, failures[(component * fleet.FailsAt) + outCount], Exposure(component, outCount).Parts.ToArray());
+        new(
+            component,
+            outCount,
+            failures[(component * fleet.FailsAt) + outCount],
+            Exposure(component, outCount).Parts.ToArray()
+        );
 
     public override void Exposed(SystemState state, double ticks)
     {
@@ -41,7 +48,8 @@ public sealed class Ledger(Fleet fleet, IReadOnlyList<Baseline> baselines) : Tim
         }
     }
 
-    public override void Failed(SystemState state, int component) => failures[(component * fleet.FailsAt) + state.OutCount] += Sign;
+    public override void Failed(SystemState state, int component) =>
+        failures[(component * fleet.FailsAt) + state.OutCount] += Sign;
 
     public void Add(IEnumerable<LedgerCell> cells, int sign = 1)
     {
@@ -59,13 +67,17 @@ public sealed class Ledger(Fleet fleet, IReadOnlyList<Baseline> baselines) : Tim
         {
             int component = cell / fleet.FailsAt;
             double sum = Math.Max(0, exposures[cell]?.Value ?? 0);
-            table[component, cell % fleet.FailsAt] = new(failures[cell], constantRates[component] is { } rate ? sum / fleet.TicksPerUnit * rate : sum);
+            table[component, cell % fleet.FailsAt] = new(
+                failures[cell],
+                constantRates[component] is { } rate ? sum / fleet.TicksPerUnit * rate : sum
+            );
         }
 
         return table;
     }
 
-    private ExactSum Exposure(int component, int outCount) => exposures[(component * fleet.FailsAt) + outCount] ??= new();
+    private ExactSum Exposure(int component, int outCount) =>
+        exposures[(component * fleet.FailsAt) + outCount] ??= new();
 }
 
 /// <param name="Out">How many components were out: the level less one.</param>

@@ -56,7 +56,12 @@ public sealed class SystemState
     public static SystemState Initial(Fleet fleet, string system)
     {
         bool listed = fleet.Systems.Contains(system);
-        return new(listed ? Phase.Listed : Phase.Unseen, listed ? fleet.Since ?? 0 : 0, [], fleet.Ageing ? new double[fleet.Components.Count] : []);
+        return new(
+            listed ? Phase.Listed : Phase.Unseen,
+            listed ? fleet.Since ?? 0 : 0,
+            [],
+            fleet.Ageing ? new double[fleet.Components.Count] : []
+        );
     }
 
     public bool IsOut(int component) => (OutMask >> component & 1) != 0;
@@ -67,14 +72,21 @@ public sealed class SystemState
     public Condition ConditionIn(Fleet fleet) =>
         Phase == Phase.Stopped ? Condition.Stopped
         : OutCount >= fleet.FailsAt ? Condition.Down
-        : OutCount > 0 ? Condition.Degraded : Condition.Healthy;
+        : OutCount > 0 ? Condition.Degraded
+        : Condition.Healthy;
 
     /// <summary>A component's age in time units at <see cref="At"/>; 0 unless the fleet is ageing.</summary>
-    public double Age(Fleet fleet, int component) => AgeTicks.Length == 0 ? 0 : AgeTicks[component] / fleet.TicksPerUnit;
+    public double Age(Fleet fleet, int component) =>
+        AgeTicks.Length == 0 ? 0 : AgeTicks[component] / fleet.TicksPerUnit;
 
     /// <summary>A component's age in time units at a later tick, if nothing happens until then.</summary>
     public double AgeAsOf(Fleet fleet, int component, double asOf) =>
-        Age(fleet, component) + (AgeTicks.Length > 0 && IsExposed(fleet) && !IsOut(component) ? Math.Max(0, asOf - At) / fleet.TicksPerUnit : 0);
+        Age(fleet, component)
+        + (
+            AgeTicks.Length > 0 && IsExposed(fleet) && !IsOut(component)
+                ? Math.Max(0, asOf - At) / fleet.TicksPerUnit
+                : 0
+        );
 
     public string[] OutNames(Fleet fleet) => Array.ConvertAll(outOrder, component => fleet.Components[component]);
 
@@ -82,7 +94,10 @@ public sealed class SystemState
     public SystemState Copy() => new(Phase, At, outOrder, AgeTicks.Length == 0 ? AgeTicks : [.. AgeTicks]);
 
     public bool SameAs(SystemState other) =>
-        Phase == other.Phase && At == other.At && Out.SequenceEqual(other.Out) && AgeTicks.AsSpan().SequenceEqual(other.AgeTicks);
+        Phase == other.Phase
+        && At == other.At
+        && Out.SequenceEqual(other.Out)
+        && AgeTicks.AsSpan().SequenceEqual(other.AgeTicks);
 
     internal void TakeOut(int component)
     {

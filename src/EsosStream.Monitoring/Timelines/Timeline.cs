@@ -50,9 +50,15 @@ public static class Timeline
         return length;
     }
 
-    private static void ApplyInstant(Fleet fleet, SystemState state, ReadOnlySpan<Event> instant, TimelineObserver observer)
+    private static void ApplyInstant(
+        Fleet fleet,
+        SystemState state,
+        ReadOnlySpan<Event> instant,
+        TimelineObserver observer
+    )
     {
-        bool stands = false, starts = false;
+        bool stands = false,
+            starts = false;
         foreach (Event e in instant)
         {
             stands |= !e.Retracted;
@@ -75,7 +81,11 @@ public static class Timeline
         ulong counted = 0;
         foreach (Event e in instant)
         {
-            if (wasExposed && e is { Type: EventType.Failed, Retracted: false } && ((state.OutMask | counted) >> e.Component & 1) == 0)
+            if (
+                wasExposed
+                && e is { Type: EventType.Failed, Retracted: false }
+                && ((state.OutMask | counted) >> e.Component & 1) == 0
+            )
             {
                 counted |= 1UL << e.Component;
                 observer.Failed(state, e.Component);
@@ -92,9 +102,11 @@ public static class Timeline
         for (int i = 0; i < instant.Length; i++)
         {
             Event e = instant[(first + i) % instant.Length];
-            Outcome failure = wasExposed ? Outcome.Counted
+            Outcome failure =
+                wasExposed ? Outcome.Counted
                 : wasRunning ? Outcome.FailedWhileDown
-                : state.Phase == Phase.Stopped ? Outcome.FailedWhileStopped : Outcome.FailedAtStart;
+                : state.Phase == Phase.Stopped ? Outcome.FailedWhileStopped
+                : Outcome.FailedAtStart;
             observer.Applied(state, e, e.Retracted ? Outcome.Retracted : Apply(fleet, state, e, failure));
         }
     }

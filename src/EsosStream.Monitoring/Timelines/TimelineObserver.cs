@@ -23,27 +23,17 @@ public class TimelineObserver
     public static TimelineObserver None { get; } = new();
 
     /// <summary>Rule 6: the system counts as started, with new components, though no event says so.</summary>
-    public virtual void AssumedStart(SystemState state)
-    {
-    }
+    public virtual void AssumedStart(SystemState state) { }
 
     /// <summary>Every component that is in was exposed for this many ticks, starting from this state.</summary>
-    public virtual void Exposed(SystemState state, double ticks)
-    {
-    }
+    public virtual void Exposed(SystemState state, double ticks) { }
 
     /// <summary>A failure counts. The state has reached its instant, and none of that instant's events has applied.</summary>
-    public virtual void Failed(SystemState state, int component)
-    {
-    }
+    public virtual void Failed(SystemState state, int component) { }
 
     /// <summary>An event has had its turn, leaving this state.</summary>
-    public virtual void Applied(SystemState state, Event applied, Outcome outcome)
-    {
-    }
+    public virtual void Applied(SystemState state, Event applied, Outcome outcome) { }
 
     /// <summary>In a replay of a whole fleet, a system has reached the as-of time.</summary>
-    public virtual void Finished(string system, SystemState state)
-    {
-    }
+    public virtual void Finished(string system, SystemState state) { }
 }

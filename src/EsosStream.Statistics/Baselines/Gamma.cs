@@ -23,9 +23,15 @@ public sealed record Gamma(double Shape, double Scale = 1) : Baseline
         // The distribution function is at most x^shape / shape!, and the upper tail obeys Bernstein's inequality.
         double least = (Math.Log(-SpecialFunctions.Expm1(-cumulative)) + SpecialFunctions.GammaLn(Shape + 1)) / Shape;
         double most = Math.Log(Shape + Math.Sqrt(2 * Shape * cumulative) + cumulative);
-        return Scale * Math.Exp(least < -40 ? least : Brent.FindRoot(Miss, least - 0.01, most + 0.01, accuracy: 1e-14, maxIterations: 200));
+        return Scale
+            * Math.Exp(
+                least < -40
+                    ? least
+                    : Brent.FindRoot(Miss, least - 0.01, most + 0.01, accuracy: 1e-14, maxIterations: 200)
+            );
 
-        double Miss(double logX) => Math.Log(Math.Max(double.Epsilon, CumulativeAt(Math.Exp(logX)))) - Math.Log(cumulative);
+        double Miss(double logX) =>
+            Math.Log(Math.Max(double.Epsilon, CumulativeAt(Math.Exp(logX)))) - Math.Log(cumulative);
     }
 
     // The library's lower function rounds a tiny x to 0, and its upper one underflows.

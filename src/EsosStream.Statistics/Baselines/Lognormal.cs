@@ -13,14 +13,19 @@ public sealed record Lognormal(double Mu, double Sigma) : Baseline
     public override double LogHazard(double age)
     {
         double z = Standard(age);
-        return age <= 0 ? double.NegativeInfinity
-            : (z < FarTail ? CumulativeAt(z) - (z * z / 2) - Constants.LogSqrt2Pi : LogFarHazard(z)) - Math.Log(age * Sigma);
+        return age <= 0
+            ? double.NegativeInfinity
+            : (z < FarTail ? CumulativeAt(z) - (z * z / 2) - Constants.LogSqrt2Pi : LogFarHazard(z))
+                - Math.Log(age * Sigma);
     }
 
     public override double AgeAt(double cumulative)
     {
-        double z = cumulative < Constants.Ln2 ? -Constants.Sqrt2 * SpecialFunctions.ErfcInv(-2 * SpecialFunctions.Expm1(-cumulative))
-            : cumulative < 500 || double.IsPositiveInfinity(cumulative) ? Constants.Sqrt2 * SpecialFunctions.ErfcInv(2 * Math.Exp(-cumulative))
+        double z =
+            cumulative < Constants.Ln2
+                ? -Constants.Sqrt2 * SpecialFunctions.ErfcInv(-2 * SpecialFunctions.Expm1(-cumulative))
+            : cumulative < 500 || double.IsPositiveInfinity(cumulative)
+                ? Constants.Sqrt2 * SpecialFunctions.ErfcInv(2 * Math.Exp(-cumulative))
             : FarDeviation(cumulative);
         return Math.Exp(Mu + (Sigma * z));
     }
@@ -31,10 +36,17 @@ public sealed record Lognormal(double Mu, double Sigma) : Baseline
         : (z * z / 2) + Constants.LogSqrt2Pi + LogFarHazard(z);
 
     // The logarithm of the standard normal's hazard, from the series of Mills' ratio.
-    private static double LogFarHazard(double z) => Math.Log(z / Polynomial.Evaluate(1 / (z * z), 1, -1, 3, -15, 105, -945, 10395));
+    private static double LogFarHazard(double z) =>
+        Math.Log(z / Polynomial.Evaluate(1 / (z * z), 1, -1, 3, -15, 105, -945, 10395));
 
     private static double FarDeviation(double cumulative) =>
-        Brent.FindRoot(z => Math.Log(CumulativeAt(z) / cumulative), Math.Sqrt(cumulative), 2 * Math.Sqrt(cumulative), accuracy: 1e-14, maxIterations: 200);
+        Brent.FindRoot(
+            z => Math.Log(CumulativeAt(z) / cumulative),
+            Math.Sqrt(cumulative),
+            2 * Math.Sqrt(cumulative),
+            accuracy: 1e-14,
+            maxIterations: 200
+        );
 
     private double Standard(double age) => (Math.Log(age) - Mu) / Sigma;
 }

@@ -67,8 +67,11 @@ public static class Likelihood
     internal static double Shortfall(Tally tally, double rate)
     {
         double expected = rate * tally.Exposure;
-        return tally.Failures == 0 ? expected : (tally.Failures * Math.Log(tally.Failures / expected)) - tally.Failures + expected;
+        return tally.Failures == 0
+            ? expected
+            : (tally.Failures * Math.Log(tally.Failures / expected)) - tally.Failures + expected;
     }
 
-    private static double Maximum(Tally tally) => tally is { Failures: > 0, Rate: { } rate } ? tally.Failures * (Math.Log(rate) - 1) : 0;
+    private static double Maximum(Tally tally) =>
+        tally is { Failures: > 0, Rate: { } rate } ? tally.Failures * (Math.Log(rate) - 1) : 0;
 }

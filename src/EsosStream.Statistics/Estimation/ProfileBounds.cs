@@ -43,7 +43,8 @@ public static class ProfileBounds
     }
 
     // Equal levels on a bound's side pull it inward, and those on the other side push it out. The weight was set by simulation.
-    private static double CutOffBetween(int pulling, int pushing) => CutOff + (0.4 * Math.Max(0, Math.Log((pulling + 1.0) / (pushing + 1))));
+    private static double CutOffBetween(int pulling, int pushing) =>
+        CutOff + (0.4 * Math.Max(0, Math.Log((pulling + 1.0) / (pushing + 1))));
 
     private sealed class Profile(Tally[] levels)
     {
@@ -68,7 +69,10 @@ public static class ProfileBounds
 
             double least = Shortfall(estimate);
             bool failedSoFar = Tally.Sum(levels.AsSpan(..(level + 1))).Failures > 0;
-            return new(failedSoFar ? Crossing(estimate, -1, least + CutOffBetween(level, higher)) : 0, Crossing(estimate, 1, least + upperCutOff));
+            return new(
+                failedSoFar ? Crossing(estimate, -1, least + CutOffBetween(level, higher)) : 0,
+                Crossing(estimate, 1, least + upperCutOff)
+            );
         }
 
         // With this level held at a rate, the best that the others can do is their own pooled rates, cut off at it.
@@ -92,14 +96,23 @@ public static class ProfileBounds
         {
             double Miss(double step) => Shortfall(from * Math.Exp(direction * step)) - shortfall;
 
-            double near = 0, far = 0.5;
+            double near = 0,
+                far = 0.5;
             bool startsInside = Miss(0) < 0;
             while (far < 1000 && Miss(far) < 0 == startsInside)
             {
                 (near, far) = (far, far * 2);
             }
 
-            return from * Math.Exp(direction * (Brent.TryFindRoot(Miss, near, far, 1e-12, 100, out double root) ? root : double.PositiveInfinity));
+            return from
+                * Math.Exp(
+                    direction
+                        * (
+                            Brent.TryFindRoot(Miss, near, far, 1e-12, 100, out double root)
+                                ? root
+                                : double.PositiveInfinity
+                        )
+                );
         }
     }
 }

@@ -62,12 +62,17 @@ public sealed class WeibullProfile(int components, int levels)
             return null;
         }
 
-        Func<double, double> at = Profile(cells => Enumerable.Range(0, components).Sum(component => Likelihood.Restricted(cells.Of(component))));
+        Func<double, double> at = Profile(cells =>
+            Enumerable.Range(0, components).Sum(component => Likelihood.Restricted(cells.Of(component)))
+        );
         double peak = Peak(at);
         double floor = at(peak) - ProfileBounds.CutOff;
-        return at(Grid[0]) < floor && at(Grid[^1]) < floor ? new(Math.Exp(peak), Bound(Grid[0]), Bound(Grid[^1])) : null;
+        return at(Grid[0]) < floor && at(Grid[^1]) < floor
+            ? new(Math.Exp(peak), Bound(Grid[0]), Bound(Grid[^1]))
+            : null;
 
-        double Bound(double edge) => Math.Exp(Brent.FindRoot(x => at(x) - floor, Math.Min(edge, peak), Math.Max(edge, peak), 1e-10, 200));
+        double Bound(double edge) =>
+            Math.Exp(Brent.FindRoot(x => at(x) - floor, Math.Min(edge, peak), Math.Max(edge, peak), 1e-10, 200));
     }
 
     /// <summary>How much higher another model's likelihood is at its own best shape than at this one.</summary>
@@ -86,7 +91,9 @@ public sealed class WeibullProfile(int components, int levels)
         int best = Enumerable.Range(0, Grid.Length).MaxBy(point => at(Grid[point]));
         (double from, double to) = (Grid[Math.Max(0, best - 1)], Grid[Math.Min(Grid.Length - 1, best + 1)]);
         double Slope(double x) => (at(x + Step) - at(x - Step)) / (2 * Step);
-        return Slope(from) > 0 && Slope(to) < 0 && Brent.TryFindRoot(Slope, from, to, 1e-10, 100, out double peak) ? peak : Grid[best];
+        return Slope(from) > 0 && Slope(to) < 0 && Brent.TryFindRoot(Slope, from, to, 1e-10, 100, out double peak)
+            ? peak
+            : Grid[best];
     }
 
     private static double Series(double[] sums, double shape)
@@ -110,7 +117,8 @@ public sealed class WeibullProfile(int components, int levels)
         double logAge = Math.Log(age);
         int bin = (int)Math.Round(logAge * BinsPerUnit);
         double[] sums = CollectionsMarshal.GetValueRefOrAddDefault(moments, (cell, bin), out _) ??= new double[Terms];
-        double offset = logAge - (bin / BinsPerUnit), power = sign;
+        double offset = logAge - (bin / BinsPerUnit),
+            power = sign;
         for (int term = 0; term < sums.Length; term++, power *= offset)
         {
             sums[term] += power;
@@ -131,7 +139,8 @@ public sealed class WeibullProfile(int components, int levels)
             double[] exposures = new double[failures.Length];
             foreach (((int cell, int bin), double[] sums) in bins)
             {
-                exposures[cell] += Series(sums, shape) * Math.Exp(Math.Clamp(shape * ((bin / BinsPerUnit) - logUnit), -600, 600));
+                exposures[cell] +=
+                    Series(sums, shape) * Math.Exp(Math.Clamp(shape * ((bin / BinsPerUnit) - logUnit), -600, 600));
             }
 
             var cells = new TallyTable(components, levels);

@@ -18,16 +18,29 @@ internal sealed class ExactChain
     private readonly Multipliers multipliers;
     private readonly Lattice lattice;
     private readonly double tolerance;
-    private readonly Lanes[] rates, exits, chances, term;
+    private readonly Lanes[] rates,
+        exits,
+        chances,
+        term;
     private (Complex Node, Complex Weight)[]? contour;
     private Lanes down;
 
     /// <param name="tolerance">The relative size of the first term left out.</param>
     public ExactChain(Survivors survivors, Multipliers multipliers, double tolerance)
     {
-        (this.survivors, this.multipliers, this.tolerance, lattice) = (survivors, multipliers, tolerance, Lattice.Of(survivors));
+        (this.survivors, this.multipliers, this.tolerance, lattice) = (
+            survivors,
+            multipliers,
+            tolerance,
+            Lattice.Of(survivors)
+        );
         int states = lattice.Sets.Length;
-        (rates, exits, chances, term) = (new Lanes[survivors.Depth * survivors.Count], new Lanes[states], new Lanes[states], new Lanes[states]);
+        (rates, exits, chances, term) = (
+            new Lanes[survivors.Depth * survivors.Count],
+            new Lanes[states],
+            new Lanes[states],
+            new Lanes[states]
+        );
     }
 
     /// <summary>Each draw's chance of being down after the steps.</summary>
@@ -58,7 +71,8 @@ internal sealed class ExactChain
         {
             // Simpson's rule on the chance of still running.
             double[] half = Array.ConvertAll(hazards, hazard => hazard / 2);
-            double midway = Running(half), after = Running(half);
+            double midway = Running(half),
+                after = Running(half);
             (time, mean, before) = (time + duration, mean + (duration * (before + (4 * midway) + after) / 6), after);
             if (after * time < 1e-4 * mean)
             {
@@ -128,7 +142,10 @@ internal sealed class ExactChain
     // The chain may jump at the ticks of a Poisson clock; each term is its state after so many ticks.
     private void Uniformise(double pace)
     {
-        Lanes[] rates = this.rates, exits = this.exits, chances = this.chances, term = this.term;
+        Lanes[] rates = this.rates,
+            exits = this.exits,
+            chances = this.chances,
+            term = this.term;
         (int From, int Rate)[] ways = lattice.Ways;
         int[] waysEnd = lattice.WaysEnd;
         double weight = Math.Exp(-pace);
@@ -139,12 +156,18 @@ internal sealed class ExactChain
         }
 
         int ticks = survivors.Depth - 1;
-        for (double rest = weight; rest > tolerance || ticks < survivors.Depth + pace; rest *= pace / (ticks - survivors.Depth + 1))
+        for (
+            double rest = weight;
+            rest > tolerance || ticks < survivors.Depth + pace;
+            rest *= pace / (ticks - survivors.Depth + 1)
+        )
         {
             ticks++;
         }
 
-        Lanes perTick = Vector.Create(1 / pace), fallen = Lanes.Zero, lost = Lanes.Zero;
+        Lanes perTick = Vector.Create(1 / pace),
+            fallen = Lanes.Zero,
+            lost = Lanes.Zero;
         for (int tick = 1; tick <= ticks; tick++)
         {
             var share = Vector.Create(weight *= pace / tick);
@@ -152,7 +175,8 @@ internal sealed class ExactChain
             // Larger sets first, so that each still sees the last term of the sets that lead to it.
             for (int state = term.Length - 1, way = ways.Length - 1; state >= 0; state--)
             {
-                Lanes leaving = term[state] * exits[state], change = -leaving;
+                Lanes leaving = term[state] * exits[state],
+                    change = -leaving;
                 for (int first = state > 0 ? waysEnd[state - 1] : 0; way >= first; way--)
                 {
                     change = Vector.MultiplyAddEstimate(term[ways[way].From], rates[ways[way].Rate], change);
@@ -163,7 +187,11 @@ internal sealed class ExactChain
                     fallen = Vector.MultiplyAddEstimate(leaving, perTick, fallen);
                 }
 
-                chances[state] = Vector.MultiplyAddEstimate(term[state] = Vector.MultiplyAddEstimate(change, perTick, term[state]), share, chances[state]);
+                chances[state] = Vector.MultiplyAddEstimate(
+                    term[state] = Vector.MultiplyAddEstimate(change, perTick, term[state]),
+                    share,
+                    chances[state]
+                );
             }
 
             lost = Vector.MultiplyAddEstimate(fallen, share, lost);
@@ -174,7 +202,9 @@ internal sealed class ExactChain
 
     private void Invert()
     {
-        Lanes[] start = [.. chances], real = term, imaginary = new Lanes[term.Length];
+        Lanes[] start = [.. chances],
+            real = term,
+            imaginary = new Lanes[term.Length];
         Array.Clear(chances);
         foreach ((Complex node, Complex weight) in contour ??= Contour(18 + (2 * survivors.Depth)))
         {
@@ -191,7 +221,10 @@ internal sealed class ExactChain
                 // Divides by node + exit.
                 Lanes shifted = exits[state] + Vector.Create(node.Real);
                 Lanes scale = Lanes.One / ((shifted * shifted) + Vector.Create(node.Imaginary * node.Imaginary));
-                (re, im) = (((re * shifted) + (im * node.Imaginary)) * scale, ((im * shifted) - (re * node.Imaginary)) * scale);
+                (re, im) = (
+                    ((re * shifted) + (im * node.Imaginary)) * scale,
+                    ((im * shifted) - (re * node.Imaginary)) * scale
+                );
                 (real[state], imaginary[state]) = (re, im);
                 chances[state] += (re * weight.Real) - (im * weight.Imaginary);
                 if (state >= lattice.FirstOnBrink)
@@ -209,13 +242,16 @@ internal sealed class ExactChain
 
     // The upper half only: the lower half is its mirror image.
     private static (Complex, Complex)[] Contour(int points) =>
-    [
-        .. Enumerable.Range(0, points / 2).Select(point =>
-        {
-            double angle = ((2 * point) + 1) * Math.PI / points, cot = 1 / Math.Tan(0.6407 * angle);
-            Complex node = points * new Complex((0.5017 * angle * cot) - 0.6122, 0.2645 * angle);
-            Complex slope = new(0.5017 * (cot - (0.6407 * angle * (1 + (cot * cot)))), 0.2645);
-            return (node, 2 * Complex.Exp(node) * slope / Complex.ImaginaryOne);
-        }),
-    ];
+        [
+            .. Enumerable
+                .Range(0, points / 2)
+                .Select(point =>
+                {
+                    double angle = ((2 * point) + 1) * Math.PI / points,
+                        cot = 1 / Math.Tan(0.6407 * angle);
+                    Complex node = points * new Complex((0.5017 * angle * cot) - 0.6122, 0.2645 * angle);
+                    Complex slope = new(0.5017 * (cot - (0.6407 * angle * (1 + (cot * cot)))), 0.2645);
+                    return (node, 2 * Complex.Exp(node) * slope / Complex.ImaginaryOne);
+                }),
+        ];
 }

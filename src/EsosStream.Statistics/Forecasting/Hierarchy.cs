@@ -20,7 +20,8 @@ internal sealed class Hierarchy
     // The rise from the first level to the last, and the common base under stated scales, whose multiplier averages about 1.
     private static readonly Spread Rise = new(Scale: 0.25, Freedom: 4, Widest: 3);
     private static readonly Spread Stated = new(Scale: 0.6, Freedom: 6, Widest: 5);
-    private const double RiseMean = 0.1, StatedMean = -0.3;
+    private const double RiseMean = 0.1,
+        StatedMean = -0.3;
 
     // The scales of Base and Step are learned, and count for this many deviations.
     private const double SpreadWeight = 10;
@@ -30,24 +31,38 @@ internal sealed class Hierarchy
     private const int Seed = 1;
 
     private readonly Xoshiro256StarStar random = new(Seed, threadSafe: false);
-    private readonly int components, levels;
+    private readonly int components,
+        levels;
     private readonly bool[] stated;
 
     // By component and level. Only the levels up to the last with exposure are sampled: the rest follow from them.
-    private readonly double[][] failures, exposures, steps, precisions, expected;
+    private readonly double[][] failures,
+        exposures,
+        steps,
+        precisions,
+        expected;
 
     // By level. Level 0 has two: the base of components with a stated scale is kept after the last level.
-    private readonly double[] common, commonPrecisions;
+    private readonly double[] common,
+        commonPrecisions;
     private readonly double stepShare;
 
     // The factors are on the squared scales of Base and Step.
-    private double rise = RiseMean, baseFactor = 1, stepFactor = 1;
+    private double rise = RiseMean,
+        baseFactor = 1,
+        stepFactor = 1;
 
     /// <param name="failures">By component, for the levels that have been visited, and at least one.</param>
     /// <param name="stated">Whether a component's multiplier is expected to be near 1.</param>
     public Hierarchy(double[][] failures, double[][] exposures, bool[] stated, int failsAt)
     {
-        (this.failures, this.exposures, this.stated, components, levels) = (failures, exposures, stated, failures.Length, failures[0].Length);
+        (this.failures, this.exposures, this.stated, components, levels) = (
+            failures,
+            exposures,
+            stated,
+            failures.Length,
+            failures[0].Length
+        );
         (steps, precisions, expected) = (Table(0), Table(0.1), Table(0));
         (common, commonPrecisions) = (new double[levels + 1], [Flat, .. Enumerable.Repeat(0.1, levels)]);
         stepShare = 1.0 / Math.Max(1, failsAt - 1);
@@ -80,7 +95,8 @@ internal sealed class Hierarchy
             double shared = level < levels ? 0 : PriorMean(1) + Level.Draw(random, Leeway(0));
             for (int component = 0; component < components; component++)
             {
-                double step = level < levels ? steps[component][level] : shared + Step.Draw(random, stepShare * stepFactor);
+                double step =
+                    level < levels ? steps[component][level] : shared + Step.Draw(random, stepShare * stepFactor);
                 logs[component][level] = step + (level > 0 ? logs[component][level - 1] : 0);
             }
         }
@@ -95,7 +111,13 @@ internal sealed class Hierarchy
         for (int level = levels - 1; level >= 0; level--)
         {
             (seen, due) = (seen + failures[component][level], due + expected[component][level]);
-            double move = LogRate.Quantile(seen, due, -Deviation(component, level), precisions[component][level], random.NextDouble());
+            double move = LogRate.Quantile(
+                seen,
+                due,
+                -Deviation(component, level),
+                precisions[component][level],
+                random.NextDouble()
+            );
             step[level] += move;
             due *= Math.Exp(move);
         }
@@ -109,8 +131,15 @@ internal sealed class Hierarchy
         for (int level = 0; level < levels - 1; level++)
         {
             (double before, double after) = (precisions[component][level], precisions[component][level + 1]);
-            double mean = ((after * Deviation(component, level + 1)) - (before * Deviation(component, level))) / (before + after);
-            double move = LogRate.Quantile(failures[component][level], expected[component][level], mean, before + after, random.NextDouble());
+            double mean =
+                ((after * Deviation(component, level + 1)) - (before * Deviation(component, level))) / (before + after);
+            double move = LogRate.Quantile(
+                failures[component][level],
+                expected[component][level],
+                mean,
+                before + after,
+                random.NextDouble()
+            );
             steps[component][level] += move;
             steps[component][level + 1] -= move;
             expected[component][level] *= Math.Exp(move);
@@ -120,7 +149,8 @@ internal sealed class Hierarchy
     // All components together with what they have in common, which mixes well where they are pooled tightly.
     private void MoveFleet()
     {
-        double[] seen = new double[components], due = new double[components];
+        double[] seen = new double[components],
+            due = new double[components];
         for (int level = levels - 1; level >= 0; level--)
         {
             for (int component = 0; component < components; component++)
@@ -145,7 +175,14 @@ internal sealed class Hierarchy
                 }
             }
 
-            double move = LogRate.Quantile(allSeen, allDue, PriorMean(slot) - common[slot], commonPrecisions[slot], random.NextDouble()), factor = Math.Exp(move);
+            double move = LogRate.Quantile(
+                    allSeen,
+                    allDue,
+                    PriorMean(slot) - common[slot],
+                    commonPrecisions[slot],
+                    random.NextDouble()
+                ),
+                factor = Math.Exp(move);
             common[slot] += move;
             for (int component = 0; component < components; component++)
             {
@@ -160,7 +197,8 @@ internal sealed class Hierarchy
 
     private void DrawCommon()
     {
-        double risePrecision = Rise.Damped(Rise.Precision(random, rise - RiseMean, 1)), risePull = risePrecision * RiseMean;
+        double risePrecision = Rise.Damped(Rise.Precision(random, rise - RiseMean, 1)),
+            risePull = risePrecision * RiseMean;
         for (int slot = 0; slot <= levels; slot++)
         {
             int level = slot % levels;
@@ -174,8 +212,11 @@ internal sealed class Hierarchy
             common[slot] = Around(pull, precision);
             if (slot > 0)
             {
-                (Spread spread, double factor) = level == 0 ? (Stated, 1) : (Level, Leeway(failures.Sum(row => row[level])));
-                commonPrecisions[slot] = spread.Damped(spread.Precision(random, common[slot] - PriorMean(slot), factor));
+                (Spread spread, double factor) =
+                    level == 0 ? (Stated, 1) : (Level, Leeway(failures.Sum(row => row[level])));
+                commonPrecisions[slot] = spread.Damped(
+                    spread.Precision(random, common[slot] - PriorMean(slot), factor)
+                );
             }
 
             if (level > 0)
@@ -197,11 +238,15 @@ internal sealed class Hierarchy
             for (int level = from; level < to; level++)
             {
                 double deviation = Deviation(component, level);
-                squares += deviation * deviation * (precisions[component][level] = factor * spread.Precision(random, deviation, share * factor));
+                squares +=
+                    deviation
+                    * deviation
+                    * (precisions[component][level] = factor * spread.Precision(random, deviation, share * factor));
             }
         }
 
-        factor = 1 / Gamma.Sample(random, (SpreadWeight + (components * (to - from))) / 2, (SpreadWeight + squares) / 2);
+        factor =
+            1 / Gamma.Sample(random, (SpreadWeight + (components * (to - from))) / 2, (SpreadWeight + squares) / 2);
         foreach (double[] row in precisions)
         {
             for (int level = from; level < to; level++)
@@ -231,9 +276,13 @@ internal sealed class Hierarchy
 
     private double Deviation(int component, int level) => steps[component][level] - common[Slot(component, level)];
 
-    private double PriorMean(int slot) => slot == levels ? StatedMean : slot == 0 ? 0 : rise * stepShare;
+    private double PriorMean(int slot) =>
+        slot == levels ? StatedMean
+        : slot == 0 ? 0
+        : rise * stepShare;
 
-    private double Around(double pull, double precision) => Normal.Sample(random, pull / precision, 1 / Math.Sqrt(precision));
+    private double Around(double pull, double precision) =>
+        Normal.Sample(random, pull / precision, 1 / Math.Sqrt(precision));
 
     /// <summary>Student's t, as a normal whose precision is drawn too, with tails that a wide normal damps at last.</summary>
     private sealed record Spread(double Scale, double Freedom, double Widest)
@@ -245,6 +294,7 @@ internal sealed class Hierarchy
         public double Damped(double precision) => precision + (1 / (Widest * Widest));
 
         public double Draw(Random random, double factor) =>
-            Normal.Sample(random, 0, 1) / Math.Sqrt(Damped(Gamma.Sample(random, Freedom / 2, Freedom * Scale * Scale * factor / 2)));
+            Normal.Sample(random, 0, 1)
+            / Math.Sqrt(Damped(Gamma.Sample(random, Freedom / 2, Freedom * Scale * Scale * factor / 2)));
     }
 }

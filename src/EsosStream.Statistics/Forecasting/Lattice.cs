@@ -15,7 +15,11 @@ internal sealed class Lattice
         List<(int, int)> ways = [];
         List<int> waysEnd = [0];
         Dictionary<ulong, int> index = new() { [0] = 0 };
-        for (int state = 0; state < sets.Count && BitOperations.PopCount(sets[state]) is var size && size < depth - 1; state++)
+        for (
+            int state = 0;
+            state < sets.Count && BitOperations.PopCount(sets[state]) is var size && size < depth - 1;
+            state++
+        )
         {
             for (int added = 64 - BitOperations.LeadingZeroCount(sets[state]); added < survivors; added++)
             {
@@ -47,7 +51,8 @@ internal sealed class Lattice
     /// <summary>From this state on, one more failure takes the system down.</summary>
     public int FirstOnBrink { get; }
 
-    public static Lattice Of(Survivors survivors) => Known.GetOrAdd((survivors.Count, survivors.Depth), key => new(key.Item1, key.Item2));
+    public static Lattice Of(Survivors survivors) =>
+        Known.GetOrAdd((survivors.Count, survivors.Depth), key => new(key.Item1, key.Item2));
 
     public static double States(Survivors survivors)
     {

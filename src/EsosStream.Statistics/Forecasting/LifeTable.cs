@@ -32,14 +32,18 @@ public sealed class LifeTable(int deepest)
     {
         for (int slice = SliceOf(from); slice <= SliceOf(until); slice++)
         {
-            cells[toGo, slice].Time += Math.Max(0, Math.Min(until, (slice + 1.0) / Slices) - Math.Max(from, (double)slice / Slices));
+            cells[toGo, slice].Time += Math.Max(
+                0,
+                Math.Min(until, (slice + 1.0) / Slices) - Math.Max(from, (double)slice / Slices)
+            );
         }
 
         cells[toGo, SliceOf(until)].Failures += failed ? 1 : 0;
     }
 
     /// <summary>The chance of being down at the end, by step and failures to go.</summary>
-    public double[,] Chances() => Chances(Pieces(), piece => piece.Failures == 0 ? 0 : Math.Min(Instant, piece.Failures / piece.Time));
+    public double[,] Chances() =>
+        Chances(Pieces(), piece => piece.Failures == 0 ? 0 : Math.Min(Instant, piece.Failures / piece.Time));
 
     /// <summary>95% bounds on the share that goes down over several tables, from the exact bounds of each Poisson count.</summary>
     public static (double Lower, double Upper) Bounds(IReadOnlyCollection<LifeTable> tables)
@@ -48,12 +52,20 @@ public sealed class LifeTable(int deepest)
         (LifeTable Table, List<Piece> Pieces)[] parts = [.. tables.Select(table => (table, table.Pieces()))];
         return (Quantile(0.025, added: 0), Quantile(0.975, added: 1));
 
-        double Quantile(double share, double added) => Enumerable.Range(0, Draws)
-            .Select(_ => parts.Sum(part => part.Table.FollowUps * part.Table.Chance(part.Pieces, piece => Draw(piece, added))))
-            .Quantile(share) / tables.Sum(table => table.FollowUps);
+        double Quantile(double share, double added) =>
+            Enumerable
+                .Range(0, Draws)
+                .Select(_ =>
+                    parts.Sum(part =>
+                        part.Table.FollowUps * part.Table.Chance(part.Pieces, piece => Draw(piece, added))
+                    )
+                )
+                .Quantile(share) / tables.Sum(table => table.FollowUps);
 
-        double Draw(Piece piece, double added) => piece.Failures + (added * piece.Length / Slices) is > 0 and var shape
-            ? Math.Min(Instant, piece.Time > 0 ? Gamma.Sample(random, shape, piece.Time) : Instant) : 0;
+        double Draw(Piece piece, double added) =>
+            piece.Failures + (added * piece.Length / Slices) is > 0 and var shape
+                ? Math.Min(Instant, piece.Time > 0 ? Gamma.Sample(random, shape, piece.Time) : Instant)
+                : 0;
     }
 
     private static int SliceOf(double time) => Math.Min(Slices - 1, (int)(time * Slices));
@@ -74,7 +86,12 @@ public sealed class LifeTable(int deepest)
 
                 (int failures, double time) = cells[toGo, slice];
                 Piece last = pieces[^1];
-                pieces[^1] = last with { Length = last.Length + 1, Failures = last.Failures + failures, Time = last.Time + time };
+                pieces[^1] = last with
+                {
+                    Length = last.Length + 1,
+                    Failures = last.Failures + failures,
+                    Time = last.Time + time,
+                };
                 left -= failures;
             }
         }
@@ -86,7 +103,8 @@ public sealed class LifeTable(int deepest)
 
     private double[,] Chances(List<Piece> pieces, Func<Piece, double> rateOf)
     {
-        double[,] stays = new double[deepest + 1, Slices], chances = new double[Steps + 1, deepest + 1];
+        double[,] stays = new double[deepest + 1, Slices],
+            chances = new double[Steps + 1, deepest + 1];
         foreach (Piece piece in pieces)
         {
             double stay = Math.Exp(-rateOf(piece) / Steps);
@@ -103,7 +121,9 @@ public sealed class LifeTable(int deepest)
             for (int toGo = 1; toGo <= deepest; toGo++)
             {
                 double stay = stays[toGo, step * Slices / Steps];
-                chances[step, toGo] = (stay * chances[step + 1, toGo]) + ((1 - stay) * (chances[step, toGo - 1] + chances[step + 1, toGo - 1]) / 2);
+                chances[step, toGo] =
+                    (stay * chances[step + 1, toGo])
+                    + ((1 - stay) * (chances[step, toGo - 1] + chances[step + 1, toGo - 1]) / 2);
             }
         }
 

@@ -10,7 +10,8 @@ internal sealed class Multipliers
 
     private readonly double[] values;
     private readonly double[] largest;
-    private readonly int components, cells;
+    private readonly int components,
+        cells;
 
     /// <param name="count">1, or a multiple of <see cref="Lanes"/>.</param>
     /// <param name="valueOf">By draw, component and level.</param>
@@ -41,7 +42,10 @@ internal sealed class Multipliers
 
     /// <summary>One level of a block of draws, by component.</summary>
     public ReadOnlySpan<Vector512<double>> Of(int block, int level) =>
-        MemoryMarshal.Cast<double, Vector512<double>>(values.AsSpan(Index(block * Lanes, 0, level), components * Lanes));
+        MemoryMarshal.Cast<double, Vector512<double>>(
+            values.AsSpan(Index(block * Lanes, 0, level), components * Lanes)
+        );
 
-    private int Index(int draw, int component, int level) => ((((draw / Lanes * cells) + (level * components)) + component) * Lanes) + (draw % Lanes);
+    private int Index(int draw, int component, int level) =>
+        ((((draw / Lanes * cells) + (level * components)) + component) * Lanes) + (draw % Lanes);
 }

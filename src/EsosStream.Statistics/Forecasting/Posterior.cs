@@ -21,21 +21,40 @@ internal sealed class Posterior
     private const int Effort = 25_000;
 
     /// <param name="stated">Whether a component's baseline has a stated scale.</param>
-    public Posterior(TallyTable tallies, int failsAt, IReadOnlyList<Baseline> baselines, bool[] stated, bool orderRestricted)
+    public Posterior(
+        TallyTable tallies,
+        int failsAt,
+        IReadOnlyList<Baseline> baselines,
+        bool[] stated,
+        bool orderRestricted
+    )
     {
         int[] components = [.. Enumerable.Range(0, tallies.Components)];
 
         // Multipliers of unlike baselines have unlike units. Expected failures over the time watched can be compared.
-        double[] units = Array.ConvertAll(components, component => stated[component] ? 1
-            : components.Where(other => !stated[other] && baselines[other] == baselines[component]).Average(other => Tally.Sum(tallies.Of(other)).Exposure));
+        double[] units = Array.ConvertAll(components, component =>
+            stated[component]
+                ? 1
+                : components
+                    .Where(other => !stated[other] && baselines[other] == baselines[component])
+                    .Average(other => Tally.Sum(tallies.Of(other)).Exposure)
+        );
         Unknown = [.. components.Where(component => units[component] == 0)];
 
         // Ageing systems each pay for every draw; constant ones share the cost.
         int cells = tallies.Components * failsAt;
-        int count = cells > 1024 ? 128 : cells > 24 || baselines.Any(baseline => baseline.ConstantRate is null) ? 256 : 1024;
+        int count =
+            cells > 1024 ? 128
+            : cells > 24 || baselines.Any(baseline => baseline.ConstantRate is null) ? 256
+            : 1024;
         double[][][] draws = Sample(tallies, Array.ConvertAll(units, unit => unit > 0 ? unit : 1), stated, count);
 
-        bool[] failureFree = [.. Enumerable.Range(0, tallies.Levels).Select(level => components.All(component => tallies[component, level].Failures == 0))];
+        bool[] failureFree =
+        [
+            .. Enumerable
+                .Range(0, tallies.Levels)
+                .Select(level => components.All(component => tallies[component, level].Failures == 0)),
+        ];
         foreach (int component in components)
         {
             Array.ForEach(draws[component], cell => TensorPrimitives.Min(cell, Quantile(cell, Ceiling), cell));
@@ -46,8 +65,12 @@ internal sealed class Posterior
         }
 
         double[][] medians = Array.ConvertAll(draws, row => Array.ConvertAll(row, cell => Quantile(cell, 0.5)));
-        Draws = new(count, tallies.Components, failsAt, (draw, component, level) => draws[component][Math.Min(level, tallies.Levels - 1)][draw]);
-        Typical = new(1, tallies.Components, failsAt, (_, component, level) => medians[component][Math.Min(level, tallies.Levels - 1)]);
+        Draws = new(count, tallies.Components, failsAt, (draw, component, level) =>
+            draws[component][Math.Min(level, tallies.Levels - 1)][draw]
+        );
+        Typical = new(1, tallies.Components, failsAt, (_, component, level) =>
+            medians[component][Math.Min(level, tallies.Levels - 1)]
+        );
     }
 
     public Multipliers Draws { get; }
@@ -62,11 +85,22 @@ internal sealed class Posterior
     private static double[][][] Sample(TallyTable tallies, double[] units, bool[] stated, int count)
     {
         int[] components = [.. Enumerable.Range(0, tallies.Components)];
-        int visited = 1 + Enumerable.Range(0, tallies.Levels).LastOrDefault(level => components.Any(component => tallies[component, level].Exposure > 0));
-        double[][] exposures = Array.ConvertAll(components, component => Array.ConvertAll(tallies.Of(component)[..visited].ToArray(), cell => cell.Exposure / units[component]));
+        int visited =
+            1
+            + Enumerable
+                .Range(0, tallies.Levels)
+                .LastOrDefault(level => components.Any(component => tallies[component, level].Exposure > 0));
+        double[][] exposures = Array.ConvertAll(components, component =>
+            Array.ConvertAll(tallies.Of(component)[..visited].ToArray(), cell => cell.Exposure / units[component])
+        );
         double unstated = components.Sum(component => stated[component] ? 0 : exposures[component].Sum());
         double[][] failures = Array.ConvertAll(components, component =>
-            Failures(tallies.Of(component), exposures[component], stated[component] || unstated == 0 ? 0 : PriorFailures / unstated));
+            Failures(
+                tallies.Of(component),
+                exposures[component],
+                stated[component] || unstated == 0 ? 0 : PriorFailures / unstated
+            )
+        );
 
         var hierarchy = new Hierarchy(failures, exposures, stated, tallies.Levels);
         double[][] logs = Array.ConvertAll(components, _ => new double[tallies.Levels]);
@@ -83,7 +117,9 @@ internal sealed class Posterior
             {
                 for (int level = 0; level < tallies.Levels; level++)
                 {
-                    draws[component][level][draw] = Math.Exp(Math.Clamp(logs[component][level] - Math.Log(units[component]), -LargestLog, LargestLog));
+                    draws[component][level][draw] = Math.Exp(
+                        Math.Clamp(logs[component][level] - Math.Log(units[component]), -LargestLog, LargestLog)
+                    );
                 }
             }
         }
@@ -112,14 +148,16 @@ internal sealed class Posterior
     /// <remarks>Pooling each draw by itself would count its noise as a rise, and overstate the last level.</remarks>
     private static void Order(double[][] levels, ReadOnlySpan<Tally> tallies, bool[] failureFree)
     {
-        double[] means = Array.ConvertAll(levels, cell => cell.Average()), pooled = [.. means];
+        double[] means = Array.ConvertAll(levels, cell => cell.Average()),
+            pooled = [.. means];
         Span<(int First, double Weight)> blocks = stackalloc (int, double)[levels.Length];
         for (int level = 0, top = -1; level < levels.Length; level++)
         {
             blocks[++top] = (level, tallies[level].Exposure);
             while (top > 0 && pooled[blocks[top - 1].First] > pooled[level])
             {
-                double later = blocks[top--].Weight, earlier = pooled[blocks[top].First];
+                double later = blocks[top--].Weight,
+                    earlier = pooled[blocks[top].First];
                 blocks[top].Weight += later;
                 double share = later > 0 ? later / blocks[top].Weight : 0;
                 pooled.AsSpan(blocks[top].First..(level + 1)).Fill((share * pooled[level]) + ((1 - share) * earlier));

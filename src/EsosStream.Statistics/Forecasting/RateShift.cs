@@ -37,16 +37,30 @@ public sealed record RateShift(int Period, long Observed, double Expected, doubl
 
         // Windows in which a failure would be a rarity add next to no chance of a false alarm, and are not corrected for.
         int tried = Math.Max(1, splits.Count(split => split.IsRecent && split.Share * split.Total > 0.01));
-        return splits.Index()
-            .Where(window => window.Item is { IsRecent: true, Inside: >= FewestFailures } split && split.Inside >= cutOffs.Ratio * split.Expected)
-            .Select(window => new RateShift(window.Index, window.Item.Inside, window.Item.Expected, tried * window.Item.AtLeast))
+        return splits
+            .Index()
+            .Where(window =>
+                window.Item is { IsRecent: true, Inside: >= FewestFailures } split
+                && split.Inside >= cutOffs.Ratio * split.Expected
+            )
+            .Select(window => new RateShift(
+                window.Index,
+                window.Item.Inside,
+                window.Item.Expected,
+                tried * window.Item.AtLeast
+            ))
             .Where(shift => shift.PValue < cutOffs.PValue)
             .TakeWhile(shift => !HasEnded(shift.Period))
             .MinBy(shift => shift.PValue);
 
         // A later part of the window is back to normal, and clearly below the rest of it. Longer windows only dilute the same burst.
-        bool HasEnded(int period) => Enumerable.Range(0, period).Any(later =>
-            splits[later].Inside <= ToHold.Ratio * splits[later].Expected && Split.Of(windows[later], windows[period]).AtMost < cutOffs.Ended);
+        bool HasEnded(int period) =>
+            Enumerable
+                .Range(0, period)
+                .Any(later =>
+                    splits[later].Inside <= ToHold.Ratio * splits[later].Expected
+                    && Split.Of(windows[later], windows[period]).AtMost < cutOffs.Ended
+                );
     }
 
     private sealed record CutOffs(double PValue, double Ratio, double Ended);
@@ -61,7 +75,8 @@ public sealed record RateShift(int Period, long Observed, double Expected, doubl
         // The test runs again at every failure, so the latest one is always in the window, and is no evidence.
         public double AtLeast => SpecialFunctions.BetaRegularized(Inside - 1, Total - Inside + 1, Share);
 
-        public double AtMost => Inside == Total ? 1 : SpecialFunctions.BetaRegularized(Total - Inside, Inside + 1, 1 - Share);
+        public double AtMost =>
+            Inside == Total ? 1 : SpecialFunctions.BetaRegularized(Total - Inside, Inside + 1, 1 - Share);
 
         public static Split Of(Tally[] window, Tally[] whole)
         {
@@ -71,7 +86,11 @@ public sealed record RateShift(int Period, long Observed, double Expected, doubl
                 // A level seen on one side only has nothing to be compared with.
                 if (part.Exposure > 0 && part.Exposure < all.Exposure)
                 {
-                    (inside, total, mean) = (inside + part.Failures, total + all.Failures, mean + (all.Failures * (part.Exposure / all.Exposure)));
+                    (inside, total, mean) = (
+                        inside + part.Failures,
+                        total + all.Failures,
+                        mean + (all.Failures * (part.Exposure / all.Exposure))
+                    );
                 }
             }
 

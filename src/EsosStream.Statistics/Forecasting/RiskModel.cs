@@ -16,8 +16,20 @@ public sealed class RiskModel
     // Stands for a chance too small for a double.
     private const double Least = 1e-300;
 
-    private static readonly Effort Precise = new(StepTolerance: 1e-8, SeriesTolerance: 1e-13, ConstantStates: 70_000, AgeingStates: 1_100, Jumps: 40_000);
-    private static readonly Effort PerDraw = new(StepTolerance: 0.02, SeriesTolerance: 1e-5, ConstantStates: 2_100, AgeingStates: 300, Jumps: 16_000);
+    private static readonly Effort Precise = new(
+        StepTolerance: 1e-8,
+        SeriesTolerance: 1e-13,
+        ConstantStates: 70_000,
+        AgeingStates: 1_100,
+        Jumps: 40_000
+    );
+    private static readonly Effort PerDraw = new(
+        StepTolerance: 0.02,
+        SeriesTolerance: 1e-5,
+        ConstantStates: 2_100,
+        AgeingStates: 300,
+        Jumps: 16_000
+    );
 
     private readonly double?[][] estimates;
     private readonly Multipliers estimated;
@@ -28,13 +40,27 @@ public sealed class RiskModel
     /// <param name="tallies">If they have fewer levels than <paramref name="failsAt"/>, the last stands for the rest.</param>
     /// <param name="scaleStated">By component: whether a multiplier near 1 is prior knowledge.</param>
     /// <param name="horizon">The fleet's own, in time units.</param>
-    public RiskModel(IReadOnlyList<Baseline> baselines, TallyTable tallies, int failsAt, bool[] scaleStated, bool orderRestricted, double horizon)
+    public RiskModel(
+        IReadOnlyList<Baseline> baselines,
+        TallyTable tallies,
+        int failsAt,
+        bool[] scaleStated,
+        bool orderRestricted,
+        double horizon
+    )
     {
         fleetHorizon = horizon;
         int[] components = [.. Enumerable.Range(0, tallies.Components)];
-        estimates = [.. components
-            .Select(component => orderRestricted ? Isotonic.NonDecreasingRates(tallies.Of(component)) : Array.ConvertAll(tallies.Of(component).ToArray(), cell => cell.Rate))
-            .Select(rates => (double?[])[.. rates, .. Enumerable.Repeat(rates[^1], failsAt - rates.Length)])];
+        estimates =
+        [
+            .. components
+                .Select(component =>
+                    orderRestricted
+                        ? Isotonic.NonDecreasingRates(tallies.Of(component))
+                        : Array.ConvertAll(tallies.Of(component).ToArray(), cell => cell.Rate)
+                )
+                .Select(rates => (double?[])[.. rates, .. Enumerable.Repeat(rates[^1], failsAt - rates.Length)]),
+        ];
         estimated = new(1, tallies.Components, failsAt, (_, component, level) => estimates[component][level] ?? 0);
         posterior = new(tallies, failsAt, baselines, scaleStated, orderRestricted);
         Unknown = posterior.Unknown;
@@ -48,8 +74,12 @@ public sealed class RiskModel
             {
                 for (int level = 0; level < tallies.Levels; level++)
                 {
-                    double credit = level == 0 && !scaleStated[component] ? baselines[component].Cumulative(CreditedHorizons * horizon) : 0;
-                    credited[component, level] = tallies[component, level] + new Tally(0, double.IsFinite(credit) ? credit : 0);
+                    double credit =
+                        level == 0 && !scaleStated[component]
+                            ? baselines[component].Cumulative(CreditedHorizons * horizon)
+                            : 0;
+                    credited[component, level] =
+                        tallies[component, level] + new Tally(0, double.IsFinite(credit) ? credit : 0);
                 }
             }
 
@@ -62,10 +92,13 @@ public sealed class RiskModel
 
     /// <summary>The risk if the estimates were exact; null if one that a survivor could come to need is missing.</summary>
     public Chance? AtEstimates(Survivors survivors, double horizon) =>
-        survivors.Components.Any(component => estimates[component].Skip(survivors.Level).Contains(null)) ? null : Solve(survivors, horizon, estimated, Precise).Mean();
+        survivors.Components.Any(component => estimates[component].Skip(survivors.Level).Contains(null))
+            ? null
+            : Solve(survivors, horizon, estimated, Precise).Mean();
 
     /// <summary>The risk averaged over the posterior. It is 0 only where the baselines rule an outage out.</summary>
-    public double Probability(Survivors survivors, double horizon) => AboveZero(Solve(survivors, horizon, posterior.Draws, PerDraw).Mean(), survivors, horizon).Value;
+    public double Probability(Survivors survivors, double horizon) =>
+        AboveZero(Solve(survivors, horizon, posterior.Draws, PerDraw).Mean(), survivors, horizon).Value;
 
     /// <summary><see cref="Probability"/> with its 95% bounds, which always hold it and the error of its simulation.</summary>
     public (Chance Mean, double Lower, double Upper) Bounded(Survivors survivors, double horizon)
@@ -76,27 +109,39 @@ public sealed class RiskModel
         // The upper bound takes no credit: it is what the data alone rule out.
         Risks high = uncredited is null ? risks : Solve(survivors, horizon, uncredited.Draws, PerDraw);
         double noise = 2 * (mean.Error ?? 0);
-        return (mean, Math.Max(0, Math.Min(mean.Value - noise, risks.Quantile(0.025))), Math.Min(1, Math.Max(mean.Value + noise, high.Quantile(0.975))));
+        return (
+            mean,
+            Math.Max(0, Math.Min(mean.Value - noise, risks.Quantile(0.025))),
+            Math.Min(1, Math.Max(mean.Value + noise, high.Quantile(0.975)))
+        );
     }
 
     /// <summary>The mean time until the system is down, at the median multipliers; null if it is unbounded.</summary>
     public double? MeanTime(Survivors survivors)
     {
         IEnumerable<(double, double[])> lifetime = survivors.Lifetime(posterior.Typical, fleetHorizon);
-        double? mean = Lattice.States(survivors) <= PerDraw.AgeingStates
-            ? new ExactChain(survivors, posterior.Typical, 1e-9).MeanTime(lifetime)
-            : new SimulatedChain(survivors, posterior.Typical).MeanTime(lifetime, PerDraw.Jumps / 2 / survivors.Depth);
+        double? mean =
+            Lattice.States(survivors) <= PerDraw.AgeingStates
+                ? new ExactChain(survivors, posterior.Typical, 1e-9).MeanTime(lifetime)
+                : new SimulatedChain(survivors, posterior.Typical).MeanTime(
+                    lifetime,
+                    PerDraw.Jumps / 2 / survivors.Depth
+                );
         return mean < double.MaxValue ? mean : null;
     }
 
     /// <summary>The survivor most likely to be the next to fail, at the median multipliers; null if none can.</summary>
     public (int Component, double Chance)? NextFailure(Survivors survivors)
     {
-        double[] chances = new double[survivors.Count], rates = new double[survivors.Count];
+        double[] chances = new double[survivors.Count],
+            rates = new double[survivors.Count];
         double intact = 1;
-        foreach ((_, double[] hazards) in survivors.Lifetime(posterior.Typical, fleetHorizon).TakeWhile(_ => intact > 1e-6))
+        foreach (
+            (_, double[] hazards) in survivors.Lifetime(posterior.Typical, fleetHorizon).TakeWhile(_ => intact > 1e-6)
+        )
         {
-            double total = survivors.Rates(posterior.Typical, 0, 0, hazards, rates), failing = intact * (1 - Math.Exp(-total));
+            double total = survivors.Rates(posterior.Typical, 0, 0, hazards, rates),
+                failing = intact * (1 - Math.Exp(-total));
             for (int i = 0; i < chances.Length && total > 0; i++)
             {
                 chances[i] += failing * rates[i] / total;
@@ -116,7 +161,9 @@ public sealed class RiskModel
     {
         if (Lattice.States(survivors) <= (survivors.Ageing ? effort.AgeingStates : effort.ConstantStates))
         {
-            double[] risks = new ExactChain(survivors, multipliers, effort.SeriesTolerance).Risks(survivors.Until(horizon, multipliers, effort.StepTolerance));
+            double[] risks = new ExactChain(survivors, multipliers, effort.SeriesTolerance).Risks(
+                survivors.Until(horizon, multipliers, effort.StepTolerance)
+            );
             return new(() => new(risks.Average(), null), share => ArrayStatistics.QuantileInplace([.. risks], share));
         }
 
@@ -129,5 +176,11 @@ public sealed class RiskModel
     private sealed record Risks(Func<Chance> Mean, Func<double, double> Quantile);
 
     /// <summary>How finely time is cut, up to how many states are solved exactly, and how many failures are simulated beyond that.</summary>
-    private sealed record Effort(double StepTolerance, double SeriesTolerance, int ConstantStates, int AgeingStates, int Jumps);
+    private sealed record Effort(
+        double StepTolerance,
+        double SeriesTolerance,
+        int ConstantStates,
+        int AgeingStates,
+        int Jumps
+    );
 }

@@ -11,12 +11,16 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
     private readonly Xoshiro256StarStar random = new(Seed, threadSafe: false);
 
     // One draw's multipliers by failures so far and survivor; the path's row, with 0 for those that have failed.
-    private readonly double[][] levels = [.. Enumerable.Range(0, survivors.Depth).Select(_ => new double[survivors.Count])];
+    private readonly double[][] levels =
+    [
+        .. Enumerable.Range(0, survivors.Depth).Select(_ => new double[survivors.Count]),
+    ];
     private readonly double[] current = new double[survivors.Count];
 
     /// <summary>The chance of being down after the steps, averaged over the draws.</summary>
     /// <param name="jumps">About how many failures to play out.</param>
-    public Chance Mean(List<double[]> steps, int jumps) => Mean(steps, [.. Enumerable.Range(0, multipliers.Count)], jumps);
+    public Chance Mean(List<double[]> steps, int jumps) =>
+        Mean(steps, [.. Enumerable.Range(0, multipliers.Count)], jumps);
 
     /// <summary>A quantile of the draws' chances.</summary>
     /// <remarks>
@@ -27,12 +31,17 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
     {
         const int Neighbours = 2;
         double[] whole = Sum(steps);
-        int[] ranked = [.. Enumerable.Range(0, multipliers.Count).OrderBy(draw =>
-        {
-            double[] totals = Array.ConvertAll(Load(draw, whole), total => Math.Clamp(total, 1e-300, 1e9));
-            double saddle = Saddle(totals, 1, rounds: 6);
-            return Math.CopySign(totals.Sum(total => Math.Log(1 + (saddle / total))) - saddle, -saddle);
-        })];
+        int[] ranked =
+        [
+            .. Enumerable
+                .Range(0, multipliers.Count)
+                .OrderBy(draw =>
+                {
+                    double[] totals = Array.ConvertAll(Load(draw, whole), total => Math.Clamp(total, 1e-300, 1e9));
+                    double saddle = Saddle(totals, 1, rounds: 6);
+                    return Math.CopySign(totals.Sum(total => Math.Log(1 + (saddle / total))) - saddle, -saddle);
+                }),
+        ];
         int middle = (int)(share * ranked.Length);
         return Mean(steps, ranked[(middle - Neighbours)..(middle + Neighbours + 1)], jumps).Value;
     }
@@ -62,7 +71,8 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
                         steps.Add(source.Current);
                     }
 
-                    double rate = Expected(current, steps[step].Hazards), used = rate * left > wait ? wait / rate : left;
+                    double rate = Expected(current, steps[step].Hazards),
+                        used = rate * left > wait ? wait / rate : left;
                     sum += used * steps[step].Duration / paths;
                     if (used < left)
                     {
@@ -82,7 +92,9 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
 
     private Chance Mean(List<double[]> steps, int[] draws, int jumps)
     {
-        double[] whole = Sum(steps), errors = new double[draws.Length], weights = new double[Math.Max(4, jumps / survivors.Depth / draws.Length)];
+        double[] whole = Sum(steps),
+            errors = new double[draws.Length],
+            weights = new double[Math.Max(4, jumps / survivors.Depth / draws.Length)];
         double sum = 0;
         foreach ((int index, int draw) in draws.Index())
         {
@@ -93,18 +105,31 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
             }
 
             double mean = TensorPrimitives.Average<double>(weights);
-            errors[index] = mean > 0 ? mean * Math.Sqrt(weights.Sum(weight => Math.Pow((weight / mean) - 1, 2)) / (weights.Length - 1) / weights.Length) : 0;
+            errors[index] =
+                mean > 0
+                    ? mean
+                        * Math.Sqrt(
+                            weights.Sum(weight => Math.Pow((weight / mean) - 1, 2))
+                                / (weights.Length - 1)
+                                / weights.Length
+                        )
+                    : 0;
             sum += mean;
         }
 
         // Scaled, since the square of a tiny error is 0.
         double largest = errors.Max();
-        return new(Math.Min(1, sum / draws.Length), largest > 0 ? largest * Math.Sqrt(errors.Sum(error => Math.Pow(error / largest, 2))) / draws.Length : 0);
+        return new(
+            Math.Min(1, sum / draws.Length),
+            largest > 0 ? largest * Math.Sqrt(errors.Sum(error => Math.Pow(error / largest, 2))) / draws.Length : 0
+        );
     }
 
-    private static double[] Sum(List<double[]> steps) => [.. steps[0].Select((_, i) => steps.Sum(hazards => hazards[i]))];
+    private static double[] Sum(List<double[]> steps) =>
+        [.. steps[0].Select((_, i) => steps.Sum(hazards => hazards[i]))];
 
-    private static double Expected(double[] multipliers, double[] hazards) => Math.Min(Survivors.Certain, TensorPrimitives.Dot<double>(multipliers, hazards));
+    private static double Expected(double[] multipliers, double[] hazards) =>
+        Math.Min(Survivors.Certain, TensorPrimitives.Dot<double>(multipliers, hazards));
 
     /// <summary>
     /// A path that is made to go down in time, and its likelihood ratio. Each wait is hurried so as to leave room for the
@@ -129,8 +154,12 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
             }
 
             // The wait, as a share of the room, is exponential with this rate, cut off at 1.
-            double hurry = Saddle(totals.AsSpan(failures), room / totals[failures], rounds: 2) is > 0 and var saddle ? saddle : 0, rate = room + hurry;
-            double inTime = Within(rate), share = Math.Min(1, -Math.Log(1 - (random.NextDouble() * inTime)) / rate);
+            double hurry = Saddle(totals.AsSpan(failures), room / totals[failures], rounds: 2) is > 0 and var saddle
+                    ? saddle
+                    : 0,
+                rate = room + hurry;
+            double inTime = Within(rate),
+                share = Math.Min(1, -Math.Log(1 - (random.NextDouble() * inTime)) / rate);
             weight *= room / rate * inTime * Math.Exp(hurry * share);
 
             double wait = share * room;
@@ -184,7 +213,8 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
     private double[] Load(int draw, double[] hazards)
     {
         Load(draw);
-        double[] left = [.. hazards], totals = new double[levels.Length];
+        double[] left = [.. hazards],
+            totals = new double[levels.Length];
         for (int failures = 0; failures < totals.Length; failures++)
         {
             double total = totals[failures] = Expected(levels[failures], left);

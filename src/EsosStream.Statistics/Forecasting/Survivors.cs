@@ -117,7 +117,10 @@ public sealed class Survivors
 
             yield return (duration, hazards);
             (time, passed) = (time + duration, passed + load);
-            duration = Math.Min(duration * Math.Clamp(allowed / load, 1, 4), passed < 0.01 ? double.MaxValue : 2 * Growth * time);
+            duration = Math.Min(
+                duration * Math.Clamp(allowed / load, 1, 4),
+                passed < 0.01 ? double.MaxValue : 2 * Growth * time
+            );
             if (!double.IsFinite(time + duration))
             {
                 yield break;

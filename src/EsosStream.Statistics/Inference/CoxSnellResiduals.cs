@@ -27,7 +27,11 @@ public sealed class CoxSnellResiduals
     // Not whole, so that no edge is a round number, which a change of time unit would put to either side by rounding.
     private const double LeastExponent = -48.01;
 
-    private static readonly double[] Edges = [0, .. Enumerable.Range(1, Bins).Select(bin => Math.Pow(2, ((double)bin / BinsPerDoubling) + LeastExponent))];
+    private static readonly double[] Edges =
+    [
+        0,
+        .. Enumerable.Range(1, Bins).Select(bin => Math.Pow(2, ((double)bin / BinsPerDoubling) + LeastExponent)),
+    ];
 
     private readonly long[] ended = new long[Bins];
     private readonly long[] failed = new long[Bins];
@@ -52,15 +56,22 @@ public sealed class CoxSnellResiduals
         }
 
         List<ResidualBand> bands = [];
-        long atRisk = ended.Sum(), observed = 0;
-        double expected = 0, expectedSoFar = 0, hazard = 0;
+        long atRisk = ended.Sum(),
+            observed = 0;
+        double expected = 0,
+            expectedSoFar = 0,
+            hazard = 0;
         for (int bin = 0; atRisk > 0; bin++)
         {
-            double from = Edges[bin], to = Edges[bin + 1];
+            double from = Edges[bin],
+                to = Edges[bin + 1];
 
             // Nelson-Aalen, with the bin's failures taken one by one after half of its censorings.
             double facing = atRisk - ((ended[bin] - failed[bin]) / 2.0);
-            hazard += failed[bin] == 0 ? 0 : SpecialFunctions.DiGamma(facing + 1) - SpecialFunctions.DiGamma(facing + 1 - failed[bin]);
+            hazard +=
+                failed[bin] == 0
+                    ? 0
+                    : SpecialFunctions.DiGamma(facing + 1) - SpecialFunctions.DiGamma(facing + 1 - failed[bin]);
             atRisk -= ended[bin];
             observed += failed[bin];
             expected += (atRisk * (to - from)) + Math.Max(0, sums[bin] - (ended[bin] * from));

@@ -38,7 +38,14 @@ public static class LikelihoodRatioTests
         Tally[] pooled = cells.Pooled();
         double?[] shared = Isotonic.NonDecreasingRates(pooled);
         double statistic = Statistic(cells, component => Isotonic.NonDecreasingRates(cells.Of(component)), _ => shared);
-        if (!Enumerable.Range(0, cells.Levels).Any(level => pooled[level].Failures > 0 && Components(cells).Count(component => cells[component, level] != default) > 1))
+        if (
+            !Enumerable
+                .Range(0, cells.Levels)
+                .Any(level =>
+                    pooled[level].Failures > 0
+                    && Components(cells).Count(component => cells[component, level] != default) > 1
+                )
+        )
         {
             return new(statistic, null, 0, null);
         }
@@ -54,8 +61,15 @@ public static class LikelihoodRatioTests
         double statistic = Statistic(
             cells,
             component => [.. cells.Of(component).ToArray().Select(tally => tally.Rate)],
-            component => Isotonic.NonDecreasingRates(cells.Of(component)));
-        if (!Components(cells).Any(component => Tally.Sum(cells.Of(component)).Failures > 0 && cells.Levels - cells.Of(component).Count(default(Tally)) > 1))
+            component => Isotonic.NonDecreasingRates(cells.Of(component))
+        );
+        if (
+            !Components(cells)
+                .Any(component =>
+                    Tally.Sum(cells.Of(component)).Failures > 0
+                    && cells.Levels - cells.Of(component).Count(default(Tally)) > 1
+                )
+        )
         {
             return new(statistic, null, 0, null);
         }
@@ -80,7 +94,10 @@ public static class LikelihoodRatioTests
     private static TallyTable Usable(TallyTable tallies)
     {
         TallyTable bounded = Likelihood.Bounded(tallies);
-        var usable = new TallyTable(tallies.Components, Math.Max(1, 1 + Array.FindLastIndex(bounded.Pooled(), level => level != default)));
+        var usable = new TallyTable(
+            tallies.Components,
+            Math.Max(1, 1 + Array.FindLastIndex(bounded.Pooled(), level => level != default))
+        );
         for (int cell = 0; cell < usable.Components * usable.Levels; cell++)
         {
             usable[cell / usable.Levels, cell % usable.Levels] = bounded[cell / usable.Levels, cell % usable.Levels];
@@ -95,7 +112,8 @@ public static class LikelihoodRatioTests
         double sum = 0;
         foreach (int component in Components(cells))
         {
-            double?[] over = wider(component), under = narrower(component);
+            double?[] over = wider(component),
+                under = narrower(component);
             for (int level = 0; level < cells.Levels; level++)
             {
                 long failures = cells[component, level].Failures;
@@ -106,10 +124,19 @@ public static class LikelihoodRatioTests
         return Math.Max(0, 2 * sum);
     }
 
-    private static HypothesisTest Judge(double statistic, NullScheme scheme, Func<Sampler> newSampler, Action<Batch, Span<double>> simulated, MonteCarlo run)
+    private static HypothesisTest Judge(
+        double statistic,
+        NullScheme scheme,
+        Func<Sampler> newSampler,
+        Action<Batch, Span<double>> simulated,
+        MonteCarlo run
+    )
     {
         // No statistic is below 0, so every replicate would count.
-        int asLarge = statistic <= Tie ? run.Replicates : run.Statistics(newSampler, simulated).Count(value => value >= statistic - Tie);
+        int asLarge =
+            statistic <= Tie
+                ? run.Replicates
+                : run.Statistics(newSampler, simulated).Count(value => value >= statistic - Tie);
         return new(statistic, (asLarge + 1.0) / (run.Replicates + 1.0), run.Replicates, scheme);
     }
 }

@@ -35,7 +35,12 @@ public static class ModelComparison
 
     /// <summary>Unrestricted fits, whose parameters can be counted; none without a failure.</summary>
     /// <param name="logHazards">The sum of the baselines' log hazards at the counted failures.</param>
-    public static IReadOnlyList<ModelFit> Of(TallyTable tallies, double logHazards, IReadOnlyList<FittedShape> shapes, bool locationFitted)
+    public static IReadOnlyList<ModelFit> Of(
+        TallyTable tallies,
+        double logHazards,
+        IReadOnlyList<FittedShape> shapes,
+        bool locationFitted
+    )
     {
         TallyTable cells = Likelihood.Bounded(tallies);
         if (cells.Failures == 0)
@@ -45,9 +50,14 @@ public static class ModelComparison
 
         // Later levels come at greater ages, so wear can pass for load sharing. Each model therefore gets its own best shape,
         // unless it ties the shape's components to others.
-        double Refit(Model model) => shapes
-            .Where(shape => shape.Components == cells.Components || model is Model.Independent or Model.PerComponent)
-            .Sum(shape => shape.Profile.GainOver(shape.Shape, table => Fit(model, Likelihood.Bounded(table)).Maximum));
+        double Refit(Model model) =>
+            shapes
+                .Where(shape =>
+                    shape.Components == cells.Components || model is Model.Independent or Model.PerComponent
+                )
+                .Sum(shape =>
+                    shape.Profile.GainOver(shape.Shape, table => Fit(model, Likelihood.Bounded(table)).Maximum)
+                );
 
         double? offset = double.IsFinite(logHazards) ? logHazards : null;
         var fits = (
@@ -55,8 +65,18 @@ public static class ModelComparison
             let fit = Fit(model, cells)
             let parameters = fit.Parameters + shapes.Count + (locationFitted ? 1 : 0)
             let maximum = fit.Maximum + Refit(model)
-            select (Model: model, Parameters: parameters, Maximum: maximum, Aic: 2 * (parameters - maximum))).ToArray();
-        return [.. fits.Select(fit => new ModelFit(fit.Model, fit.Parameters, fit.Maximum + offset, fit.Aic - (2 * offset), fit.Aic - fits.Min(any => any.Aic)))];
+            select (Model: model, Parameters: parameters, Maximum: maximum, Aic: 2 * (parameters - maximum))
+        ).ToArray();
+        return
+        [
+            .. fits.Select(fit => new ModelFit(
+                fit.Model,
+                fit.Parameters,
+                fit.Maximum + offset,
+                fit.Aic - (2 * offset),
+                fit.Aic - fits.Min(any => any.Aic)
+            )),
+        ];
     }
 
     /// <summary>
@@ -65,10 +85,12 @@ public static class ModelComparison
     /// </summary>
     public static double? LoadFactor(TallyTable tallies)
     {
-        double loaded = 0, unloaded = 0;
+        double loaded = 0,
+            unloaded = 0;
         for (int component = 0; component < tallies.Components; component++)
         {
-            Tally whole = tallies[component, 0], degraded = Tally.Sum(tallies.Of(component)[1..]);
+            Tally whole = tallies[component, 0],
+                degraded = Tally.Sum(tallies.Of(component)[1..]);
             if (whole.Exposure + degraded.Exposure is > 0 and var exposure)
             {
                 loaded += degraded.Failures * (whole.Exposure / exposure);
@@ -81,15 +103,22 @@ public static class ModelComparison
 
     private static (int Parameters, double Maximum) Fit(Model model, TallyTable cells)
     {
-        static (int, double) Free(Tally[] groups) => (groups.Count(group => group != default), Likelihood.Unrestricted(groups));
+        static (int, double) Free(Tally[] groups) =>
+            (groups.Count(group => group != default), Likelihood.Unrestricted(groups));
 
-        Tally[][] components = [.. Enumerable.Range(0, cells.Components).Select(component => cells.Of(component).ToArray())];
+        Tally[][] components =
+        [
+            .. Enumerable.Range(0, cells.Components).Select(component => cells.Of(component).ToArray()),
+        ];
         return model switch
         {
             Model.Uniform => Free([Tally.Sum(cells.Pooled())]),
             Model.Independent => Free([.. components.Select(levels => Tally.Sum(levels))]),
             Model.Pooled => Free(cells.Pooled()),
-            Model.Proportional => (Fit(Model.Independent, cells).Parameters + Fit(Model.Pooled, cells).Parameters - 1, Proportional(components, cells.Pooled())),
+            Model.Proportional => (
+                Fit(Model.Independent, cells).Parameters + Fit(Model.Pooled, cells).Parameters - 1,
+                Proportional(components, cells.Pooled())
+            ),
             _ => Free([.. components.SelectMany(levels => levels)]),
         };
     }
@@ -101,15 +130,36 @@ public static class ModelComparison
         double maximum = double.NegativeInfinity;
         for (int sweep = 0; sweep < MostSweeps; sweep++)
         {
-            Tally[] weighted = [.. components.Select(own => Tally.Sum([.. own.Zip(steps, (cell, step) => cell with { Exposure = cell.Exposure * step })]))];
-            double reached = Likelihood.Unrestricted(weighted) + levels.Zip(steps, (level, step) => level.Failures > 0 ? level.Failures * Math.Log(step) : 0).Sum();
+            Tally[] weighted =
+            [
+                .. components.Select(own =>
+                    Tally.Sum([.. own.Zip(steps, (cell, step) => cell with { Exposure = cell.Exposure * step })])
+                ),
+            ];
+            double reached =
+                Likelihood.Unrestricted(weighted)
+                + levels.Zip(steps, (level, step) => level.Failures > 0 ? level.Failures * Math.Log(step) : 0).Sum();
             if (!(reached > maximum + 1e-9))
             {
                 break;
             }
 
             maximum = reached;
-            steps = [.. levels.Select((level, k) => (level with { Exposure = components.Zip(weighted, (own, sum) => own[k].Exposure * sum.Rate ?? 0).Sum() }).Rate ?? 0)];
+            steps =
+            [
+                .. levels.Select(
+                    (level, k) =>
+                        (
+                            level with
+                            {
+                                Exposure = components
+                                    .Zip(weighted, (own, sum) => own[k].Exposure * sum.Rate ?? 0)
+                                    .Sum(),
+                            }
+                        ).Rate
+                        ?? 0
+                ),
+            ];
         }
 
         return maximum;

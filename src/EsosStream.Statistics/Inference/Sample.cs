@@ -46,7 +46,9 @@ public sealed class Sample(IReadOnlyList<Baseline> baselines, int levels)
     /// <param name="logHazards">Of each component's baseline at that instant; negative infinity for one that was out.</param>
     public void AddRiskSet(int level, double[] logHazards)
     {
-        double largest = logHazards.Max(), total = logHazards.Sum(own => Math.Exp(own - largest)), reached = 0;
+        double largest = logHazards.Max(),
+            total = logHazards.Sum(own => Math.Exp(own - largest)),
+            reached = 0;
         if (riskSets[level] is not { } kept || kept.Count == mostRiskSets || !double.IsFinite(largest))
         {
             riskSets[level] = null;
@@ -60,23 +62,47 @@ public sealed class Sample(IReadOnlyList<Baseline> baselines, int levels)
     /// <param name="usable">The tallies that the statistic is taken from.</param>
     internal (NullScheme Scheme, Func<Sampler> NewSampler) UnderHomogeneity(TallyTable tallies, TallyTable usable)
     {
-        bool bounded = Enumerable.Range(0, tallies.Components).All(component => Likelihood.Bounded(tallies.Of(component)).AsSpan().SequenceEqual(tallies.Of(component)));
-        if (bounded && allComplete && systems > 0 && systems * cells <= LargestSimulated && Design.WeightsOf(baselines) is { } weights)
+        bool bounded = Enumerable
+            .Range(0, tallies.Components)
+            .All(component => Likelihood.Bounded(tallies.Of(component)).AsSpan().SequenceEqual(tallies.Of(component)));
+        if (
+            bounded
+            && allComplete
+            && systems > 0
+            && systems * cells <= LargestSimulated
+            && Design.WeightsOf(baselines) is { } weights
+        )
         {
             double[] shared = [.. Isotonic.NonDecreasingRates(tallies.Pooled()).Select(rate => rate ?? 0)];
 
             // The paper's scheme keeps its size with two levels. With more, chance steps in the estimates make it reject too seldom.
             double[]? totals = levels > 2 ? [.. tallies.Pooled().Select(level => level.Exposure)] : null;
-            return (NullScheme.Systems, () => new CompleteSampler([.. baselines.Select(_ => shared)], weights, (int)systems) { LevelExposures = totals });
+            return (NullScheme.Systems, () =>
+                new CompleteSampler([.. baselines.Select(_ => shared)], weights, (int)systems)
+                {
+                    LevelExposures = totals,
+                }
+            );
         }
 
-        if (bounded && systems >= LeastRelabelled && systems == tables.Count && baselines.All(baseline => baseline == baselines[0]))
+        if (
+            bounded
+            && systems >= LeastRelabelled
+            && systems == tables.Count
+            && baselines.All(baseline => baseline == baselines[0])
+        )
         {
-            Tally[][] own = [.. tables.OrderBy(table => table.Name, StringComparer.Ordinal).Select(table => table.Cells)];
+            Tally[][] own =
+            [
+                .. tables.OrderBy(table => table.Name, StringComparer.Ordinal).Select(table => table.Cells),
+            ];
             return (NullScheme.Labels, () => new RelabelSampler(own, baselines.Count, levels));
         }
 
-        float[][]?[] races = [.. Enumerable.Range(0, usable.Levels).Select(level => bounded ? RiskSetsAt(usable, level) : null)];
+        float[][]?[] races =
+        [
+            .. Enumerable.Range(0, usable.Levels).Select(level => bounded ? RiskSetsAt(usable, level) : null),
+        ];
         return (NullScheme.Counts, () => Dealer(usable, races));
     }
 
@@ -100,8 +126,13 @@ public sealed class Sample(IReadOnlyList<Baseline> baselines, int levels)
 
     // Null also if a component without exposure could be dealt a failure, as at the very end of a failure-free period.
     private float[][]? RiskSetsAt(TallyTable usable, int level) =>
-        riskSets[level] is { } kept && Enumerable.Range(0, usable.Components).All(component =>
-            usable[component, level].Exposure > 0 || kept.TrueForAll(chances => chances[component] == (component > 0 ? chances[component - 1] : 0)))
+        riskSets[level] is { } kept
+        && Enumerable
+            .Range(0, usable.Components)
+            .All(component =>
+                usable[component, level].Exposure > 0
+                || kept.TrueForAll(chances => chances[component] == (component > 0 ? chances[component - 1] : 0))
+            )
             ? [.. kept.Order(Comparer<float[]>.Create((left, right) => left.AsSpan().SequenceCompareTo(right)))]
             : null;
 }

@@ -19,5 +19,6 @@ internal readonly struct AlignedBuffer<T>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Span<T> Slice(int start, int length) => MemoryMarshal.Cast<byte, T>(bytes.AsSpan(offset)).Slice(start, length);
+    public Span<T> Slice(int start, int length) =>
+        MemoryMarshal.Cast<byte, T>(bytes.AsSpan(offset)).Slice(start, length);
 }

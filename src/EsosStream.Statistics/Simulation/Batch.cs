@@ -28,7 +28,9 @@ internal sealed class Batch(int components, int levels)
     /// <summary>One replicate's value of a cell, in any of the three tables.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ref double At(Vector<double>[] table, int cell, int lane) =>
-        ref MemoryMarshal.Cast<Vector<double>, double>(table.AsSpan((lane < Vector<double>.Count ? 0 : Cells) + cell, 1))[lane & (Vector<double>.Count - 1)];
+        ref MemoryMarshal.Cast<Vector<double>, double>(
+            table.AsSpan((lane < Vector<double>.Count ? 0 : Cells) + cell, 1)
+        )[lane & (Vector<double>.Count - 1)];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Clear()
@@ -69,10 +71,14 @@ internal sealed class Batch(int components, int levels)
         Restrict();
         for (int half = 0; half < 2; half++)
         {
-            int first = half * Cells, end = first + Cells;
+            int first = half * Cells,
+                end = first + Cells;
             for (int level = 0; level < levels; level++)
             {
-                (pooledFailures[level], pooledExposures[level]) = (OverComponents(Failures, first + level), OverComponents(Exposures, first + level));
+                (pooledFailures[level], pooledExposures[level]) = (
+                    OverComponents(Failures, first + level),
+                    OverComponents(Exposures, first + level)
+                );
             }
 
             Restrict(pooledFailures, pooledExposures, pooledRates);
@@ -109,7 +115,10 @@ internal sealed class Batch(int components, int levels)
     // At any of these maxima the terms alpha E add up to the number of failures, so only the terms m ln(alpha) differ.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<double> Gain(Vector<double> failures, Vector<double> ratio) =>
-        failures * LaneLog.Of(Vector.ConditionalSelect(Vector.GreaterThan(failures, Vector<double>.Zero), ratio, Vector<double>.One));
+        failures
+        * LaneLog.Of(
+            Vector.ConditionalSelect(Vector.GreaterThan(failures, Vector<double>.Zero), ratio, Vector<double>.One)
+        );
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Vector<double> OverComponents(Vector<double>[] table, int firstCell)
@@ -125,11 +134,17 @@ internal sealed class Batch(int components, int levels)
 
     // The max-min form of pooling has no branch, so that all lanes can take it together.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Restrict(ReadOnlySpan<Vector<double>> failures, ReadOnlySpan<Vector<double>> exposures, Span<Vector<double>> rates)
+    private void Restrict(
+        ReadOnlySpan<Vector<double>> failures,
+        ReadOnlySpan<Vector<double>> exposures,
+        Span<Vector<double>> rates
+    )
     {
         for (int from = 0; from < rates.Length; from++)
         {
-            Vector<double> count = default, exposure = default, least = new(double.PositiveInfinity);
+            Vector<double> count = default,
+                exposure = default,
+                least = new(double.PositiveInfinity);
             for (int to = from; to < rates.Length; to++)
             {
                 count += failures[to];

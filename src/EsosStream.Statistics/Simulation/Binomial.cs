@@ -12,14 +12,19 @@ internal readonly struct Binomial(double chance)
 
     public long Draw(long trials, ref SplitMix random)
     {
-        long rarer = trials == 0 || p <= 0 ? 0 : trials * p < 10 ? ByInversion(trials, ref random) : ByRejection(trials, ref random);
+        long rarer =
+            trials == 0 || p <= 0 ? 0
+            : trials * p < 10 ? ByInversion(trials, ref random)
+            : ByRejection(trials, ref random);
         return flipped ? trials - rarer : rarer;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private long ByInversion(long trials, ref SplitMix random)
     {
-        double odds = p / (1 - p), mass = Math.Exp(trials * logQ), left = random.NextUniform();
+        double odds = p / (1 - p),
+            mass = Math.Exp(trials * logQ),
+            left = random.NextUniform();
         long k = 0;
         while (left > mass && mass > 0 && k < trials)
         {
@@ -36,10 +41,13 @@ internal readonly struct Binomial(double chance)
     private long ByRejection(long trials, ref SplitMix random)
     {
         double spread = Math.Sqrt(trials * p * (1 - p));
-        double b = 1.15 + (2.53 * spread), a = -0.0873 + (0.0248 * b) + (0.01 * p);
+        double b = 1.15 + (2.53 * spread),
+            a = -0.0873 + (0.0248 * b) + (0.01 * p);
         while (true)
         {
-            double u = random.NextUniform() - 0.5, v = random.NextUniform(), edge = 0.5 - Math.Abs(u);
+            double u = random.NextUniform() - 0.5,
+                v = random.NextUniform(),
+                edge = 0.5 - Math.Abs(u);
             double k = Math.Floor((((2 * a / edge) + b) * u) + (trials * p) + 0.5);
             if (k < 0 || k > trials)
             {
@@ -52,7 +60,12 @@ internal readonly struct Binomial(double chance)
             }
 
             double mode = Math.Floor((trials + 1) * p);
-            double logRatio = LogFactorial(mode) + LogFactorial(trials - mode) - LogFactorial(k) - LogFactorial(trials - k) + ((k - mode) * (Math.Log(p) - logQ));
+            double logRatio =
+                LogFactorial(mode)
+                + LogFactorial(trials - mode)
+                - LogFactorial(k)
+                - LogFactorial(trials - k)
+                + ((k - mode) * (Math.Log(p) - logQ));
             if (Math.Log(v * (2.83 + (5.1 / b)) * spread / ((a / (edge * edge)) + b)) <= logRatio)
             {
                 return (long)k;
@@ -62,5 +75,7 @@ internal readonly struct Binomial(double chance)
 
     // Stirling's series, good to 1e-10 from 30 on, at a fifth of the cost of the library's GammaLn.
     private static double LogFactorial(double n) =>
-        n < 30 ? SpecialFunctions.FactorialLn((int)n) : ((n + 0.5) * Math.Log(n)) - n + Constants.LogSqrt2Pi + ((1 - (1 / (30 * n * n))) / (12 * n));
+        n < 30
+            ? SpecialFunctions.FactorialLn((int)n)
+            : ((n + 0.5) * Math.Log(n)) - n + Constants.LogSqrt2Pi + ((1 - (1 / (30 * n * n))) / (12 * n));
 }

@@ -29,9 +29,19 @@ internal sealed class CompleteSampler : Sampler
         : base(multipliers.Length, multipliers[0].Length)
     {
         (this.systems, levels) = (systems, multipliers[0].Length);
-        double[] sums = [.. Enumerable.Range(0, levels).Select(level => multipliers.Zip(weights, (own, weight) => own[level] * weight).Sum())];
+        double[] sums =
+        [
+            .. Enumerable
+                .Range(0, levels)
+                .Select(level => multipliers.Zip(weights, (own, weight) => own[level] * weight).Sum()),
+        ];
         exposureUnits = [.. weights.SelectMany(_ => sums, (weight, sum) => weight / sum)];
-        hazards = [.. multipliers.SelectMany(own => own).Zip(exposureUnits, (multiplier, unit) => (float)Math.Max(1e-30, multiplier * unit))];
+        hazards =
+        [
+            .. multipliers
+                .SelectMany(own => own)
+                .Zip(exposureUnits, (multiplier, unit) => (float)Math.Max(1e-30, multiplier * unit)),
+        ];
         isIn = new(multipliers.Length * BlockSystems);
     }
 
@@ -109,7 +119,10 @@ internal sealed class CompleteSampler : Sampler
         for (int cell = 0, first = 0; cell < hazards.Length; cell += levels, first += BlockSystems)
         {
             Span<Vector<float>> present = isIn.Slice(first, block.Length);
-            Vector<float> to = cell + levels < hazards.Length ? from + new Vector<float>(hazards[cell]) : Vector<float>.One, next = NextHazard(cell, 0);
+            Vector<float> to = cell + levels < hazards.Length
+                    ? from + new Vector<float>(hazards[cell])
+                    : Vector<float>.One,
+                next = NextHazard(cell, 0);
             Vector<int> failures = default;
             for (int system = 0; system < block.Length; system++)
             {
@@ -132,12 +145,16 @@ internal sealed class CompleteSampler : Sampler
         for (int cell = level, first = 0; cell < hazards.Length; cell += levels, first += BlockSystems)
         {
             Span<Vector<float>> present = isIn.Slice(first, block.Length);
-            Vector<float> hazard = new(hazards[cell]), next = NextHazard(cell, level), exposure = default;
+            Vector<float> hazard = new(hazards[cell]),
+                next = NextHazard(cell, level),
+                exposure = default;
             Vector<int> failures = default;
             for (int system = 0; system < block.Length; system++)
             {
                 ref Race race = ref block[system];
-                Vector<float> here = present[system], from = race.Reached, to = race.Reached = from + (hazard & here);
+                Vector<float> here = present[system],
+                    from = race.Reached,
+                    to = race.Reached = from + (hazard & here);
                 Vector<int> fails = Vector.GreaterThanOrEqual(race.Pick, from) & Vector.LessThan(race.Pick, to);
                 exposure += race.Duration & here;
                 failures -= fails;

@@ -28,7 +28,11 @@ internal sealed class CountSampler : Sampler
     {
         List<Share> own = [];
         Tally rest = default;
-        foreach (int cell in group.Select(cell => (cell.Component * observed.Levels) + cell.Level).Where(cell => TallyOf(cell).Exposure > 0))
+        foreach (
+            int cell in group
+                .Select(cell => (cell.Component * observed.Levels) + cell.Level)
+                .Where(cell => TallyOf(cell).Exposure > 0)
+        )
         {
             rest += TallyOf(cell);
 
@@ -76,7 +80,11 @@ internal sealed class CountSampler : Sampler
             for (int component = 0, cell = level; component < upTo.Length; component++, cell += observed.Levels)
             {
                 Vector<int> count = upTo[component] - (component > 0 ? upTo[component - 1] : default);
-                Vector.Widen(Vector.ConvertToSingle(count), out Batch.Failures[cell], out Batch.Failures[Batch.Cells + cell]);
+                Vector.Widen(
+                    Vector.ConvertToSingle(count),
+                    out Batch.Failures[cell],
+                    out Batch.Failures[Batch.Cells + cell]
+                );
             }
         }
     }

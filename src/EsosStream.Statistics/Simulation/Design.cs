@@ -8,9 +8,7 @@ public sealed record Design(double[][] Multipliers, IReadOnlyList<Baseline> Base
 {
     /// <summary>With the unit exponential baseline, as in all of the paper's studies.</summary>
     public Design(double[][] multipliers, int systems)
-        : this(multipliers, [.. multipliers.Select(_ => new Exponential())], systems)
-    {
-    }
+        : this(multipliers, [.. multipliers.Select(_ => new Exponential())], systems) { }
 
     public int Components => Multipliers.Length;
 
@@ -22,11 +20,18 @@ public sealed record Design(double[][] Multipliers, IReadOnlyList<Baseline> Base
     /// <summary>Each baseline as a multiple of a common one; null if there is none.</summary>
     internal static double[]? WeightsOf(IReadOnlyList<Baseline> baselines) =>
         baselines.All(baseline => baseline == baselines[0]) ? [.. baselines.Select(_ => 1.0)]
-        : baselines.All(baseline => baseline.ConstantRate is not null) ? [.. baselines.Select(baseline => baseline.Cumulative(1))]
+        : baselines.All(baseline => baseline.ConstantRate is not null)
+            ? [.. baselines.Select(baseline => baseline.Cumulative(1))]
         : null;
 
-    internal Design WithEveryComponentAt(double[] levels) => this with { Multipliers = [.. Multipliers.Select(_ => levels)] };
+    internal Design WithEveryComponentAt(double[] levels) =>
+        this with
+        {
+            Multipliers = [.. Multipliers.Select(_ => levels)],
+        };
 
     internal Sampler NewSampler() =>
-        WeightsOf(Baselines) is { } weights ? new CompleteSampler(Multipliers, weights, Systems) : new MixedBaselineSampler(Multipliers, Baselines, Systems);
+        WeightsOf(Baselines) is { } weights
+            ? new CompleteSampler(Multipliers, weights, Systems)
+            : new MixedBaselineSampler(Multipliers, Baselines, Systems);
 }

@@ -19,19 +19,27 @@ internal struct LaneRandom
         for (int lane = 0; lane < lanes; lane++)
         {
             var random = new SplitMix(seed, firstReplicate + lane);
-            ulong first = random.NextBits(), second = random.NextBits();
+            ulong first = random.NextBits(),
+                second = random.NextBits();
             (words[lane], words[lanes + lane]) = ((uint)first, (uint)(first >> 32));
             (words[(2 * lanes) + lane], words[(3 * lanes) + lane]) = ((uint)second, (uint)(second >> 32));
         }
 
-        return new() { a = new(words), b = new(words[lanes..]), c = new(words[(2 * lanes)..]), d = new(words[(3 * lanes)..]) };
+        return new()
+        {
+            a = new(words),
+            b = new(words[lanes..]),
+            c = new(words[(2 * lanes)..]),
+            d = new(words[(3 * lanes)..]),
+        };
     }
 
     /// <summary>Never 0 or 1.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Vector<float> NextUniform()
     {
-        Vector<uint> bits = a + d, shifted = b << 9;
+        Vector<uint> bits = a + d,
+            shifted = b << 9;
         c ^= a;
         d ^= b;
         b ^= c;

@@ -32,15 +32,19 @@ internal sealed class MixedBaselineSampler(double[][] multipliers, IReadOnlyList
             {
                 if ((failed >> component & 1) == 0)
                 {
-                    double hazard = random.NextExponential() / multipliers[component][level], own = baselines[component].TimeToGather(age, hazard);
-                    (loser, wait, gathered) = loser < 0 || own < wait ? (component, own, hazard) : (loser, wait, gathered);
+                    double hazard = random.NextExponential() / multipliers[component][level],
+                        own = baselines[component].TimeToGather(age, hazard);
+                    (loser, wait, gathered) =
+                        loser < 0 || own < wait ? (component, own, hazard) : (loser, wait, gathered);
                 }
             }
 
             for (int component = 0; component < multipliers.Length; component++)
             {
                 Batch.At(Batch.Exposures, (component * levels) + level, lane) +=
-                    component == loser ? gathered : (failed >> component & 1) == 0 ? baselines[component].Over(age, wait) : 0;
+                    component == loser ? gathered
+                    : (failed >> component & 1) == 0 ? baselines[component].Over(age, wait)
+                    : 0;
             }
 
             Batch.At(Batch.Failures, (loser * levels) + level, lane)++;

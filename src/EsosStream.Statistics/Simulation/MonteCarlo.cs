@@ -17,23 +17,30 @@ public sealed record MonteCarlo(int Replicates, long Seed, CancellationToken Can
     public Action<double>? Advanced { get; init; }
 
     /// <summary>One of several runs that make up a whole, with draws of its own.</summary>
-    public MonteCarlo Part(int index, double share) => this with
-    {
-        Seed = (long)new SplitMix(Seed, ~index).NextBits(),
-        Advanced = Advanced is { } advanced ? done => advanced(done * share) : null,
-    };
+    public MonteCarlo Part(int index, double share) =>
+        this with
+        {
+            Seed = (long)new SplitMix(Seed, ~index).NextBits(),
+            Advanced = Advanced is { } advanced ? done => advanced(done * share) : null,
+        };
 
     /// <summary>Calls <paramref name="run"/> with the first replicate and the end of each slice, and returns its results in order.</summary>
     public T[] Slices<T>(Func<int, int, T> run)
     {
         int size = Grain * (1 + ((Replicates - 1) / (Grain * MostSlices)));
         var results = new T[1 + ((Replicates - 1) / size)];
-        Parallel.For(0, results.Length, new() { MaxDegreeOfParallelism = Threads, CancellationToken = Cancellation }, slice =>
-        {
-            int first = slice * size, count = Math.Min(size, Replicates - first);
-            results[slice] = run(first, first + count);
-            Advanced?.Invoke((double)count / Replicates);
-        });
+        Parallel.For(
+            0,
+            results.Length,
+            new() { MaxDegreeOfParallelism = Threads, CancellationToken = Cancellation },
+            slice =>
+            {
+                int first = slice * size,
+                    count = Math.Min(size, Replicates - first);
+                results[slice] = run(first, first + count);
+                Advanced?.Invoke((double)count / Replicates);
+            }
+        );
         return results;
     }
 
@@ -41,30 +48,38 @@ public sealed record MonteCarlo(int Replicates, long Seed, CancellationToken Can
     internal T[] Collect<T>(Func<Sampler> newSampler, Func<T> newCollector, Action<T, Batch, Range> collect)
     {
         using var samplers = new ThreadLocal<Sampler>(newSampler);
-        return Slices([MethodImpl(MethodImplOptions.AggressiveOptimization)] (first, end) =>
-        {
-            Sampler sampler = samplers.Value!;
-            T collector = newCollector();
-            for (int replicate = first; replicate < end; replicate += Batch.Lanes)
+        return Slices(
+            [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+            (first, end) =>
             {
-                sampler.Draw(Seed, replicate, Cancellation);
-                collect(collector, sampler.Batch, replicate..Math.Min(end, replicate + Batch.Lanes));
-            }
+                Sampler sampler = samplers.Value!;
+                T collector = newCollector();
+                for (int replicate = first; replicate < end; replicate += Batch.Lanes)
+                {
+                    sampler.Draw(Seed, replicate, Cancellation);
+                    collect(collector, sampler.Batch, replicate..Math.Min(end, replicate + Batch.Lanes));
+                }
 
-            return collector;
-        });
+                return collector;
+            }
+        );
     }
 
     /// <summary>A statistic of every replicate.</summary>
     internal double[] Statistics(Func<Sampler> newSampler, Action<Batch, Span<double>> statistic)
     {
         double[] values = GC.AllocateUninitializedArray<double>(Replicates);
-        Collect(newSampler, () => new double[Batch.Lanes], [MethodImpl(MethodImplOptions.AggressiveOptimization)] (lanes, batch, replicates) =>
-        {
-            statistic(batch, lanes);
-            Span<double> place = values.AsSpan(replicates);
-            lanes.AsSpan(0, place.Length).CopyTo(place);
-        });
+        Collect(
+            newSampler,
+            () => new double[Batch.Lanes],
+            [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+            (lanes, batch, replicates) =>
+            {
+                statistic(batch, lanes);
+                Span<double> place = values.AsSpan(replicates);
+                lanes.AsSpan(0, place.Length).CopyTo(place);
+            }
+        );
         return values;
     }
 }

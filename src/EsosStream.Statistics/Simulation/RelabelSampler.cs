@@ -41,7 +41,10 @@ internal sealed class RelabelSampler(Tally[][] systems, int components, int leve
 
             for (int cell = 0; cell < sums.Length; cell++)
             {
-                (Batch.At(Batch.Failures, cell, lane), Batch.At(Batch.Exposures, cell, lane)) = (sums[cell].Failures, sums[cell].Exposure);
+                (Batch.At(Batch.Failures, cell, lane), Batch.At(Batch.Exposures, cell, lane)) = (
+                    sums[cell].Failures,
+                    sums[cell].Exposure
+                );
             }
         }
     }

@@ -22,19 +22,23 @@ public sealed record Density(IReadOnlyList<double> X, IReadOnlyList<double> Y)
         }
 
         double width = 0.9 * spread * Math.Pow(sorted.Length, -0.2);
-        double[] x = Generate.LinearSpaced(Points, Math.Max(0, sorted[0] - width), SortedArrayStatistics.Quantile(sorted, 0.99) + width);
+        double[] x = Generate.LinearSpaced(
+            Points,
+            Math.Max(0, sorted[0] - width),
+            SortedArrayStatistics.Quantile(sorted, 0.99) + width
+        );
         return new(x, Array.ConvertAll(x, at =>
-        {
-            // No value is negative, so the mass that a kernel would put below 0 is folded back.
-            double sum = 0;
-            int found = Array.BinarySearch(sorted, at - (5 * width));
-            for (int i = found < 0 ? ~found : found; i < sorted.Length && sorted[i] < at + (5 * width); i++)
             {
-                sum += Kernel((at - sorted[i]) / width) + Kernel((at + sorted[i]) / width);
-            }
+                // No value is negative, so the mass that a kernel would put below 0 is folded back.
+                double sum = 0;
+                int found = Array.BinarySearch(sorted, at - (5 * width));
+                for (int i = found < 0 ? ~found : found; i < sorted.Length && sorted[i] < at + (5 * width); i++)
+                {
+                    sum += Kernel((at - sorted[i]) / width) + Kernel((at + sorted[i]) / width);
+                }
 
-            return sum / (sorted.Length * width);
-        }));
+                return sum / (sorted.Length * width);
+            }));
     }
 
     private static double Kernel(double z) => z > 5 ? 0 : Math.Exp(-z * z / 2) * Constants.InvSqrt2Pi;

@@ -16,52 +16,99 @@ public record Spread(double Exists, double? Mean, double? Sd)
 /// <summary>The restricted estimate, under the paper's convention that it exists if the component failed at every level.</summary>
 /// <param name="ExistsByPooling">The share of replicates in which pooling by exposure, as <c>fit</c> does, gives all of the component's levels.</param>
 /// <param name="Unrestricted">It exists if the cell has a failure.</param>
-public sealed record CellStudy(string Component, int Level, double Truth, double Exists, double? Mean, double? Sd, double ExistsByPooling, Spread Unrestricted)
-    : Spread(Exists, Mean, Sd);
+public sealed record CellStudy(
+    string Component,
+    int Level,
+    double Truth,
+    double Exists,
+    double? Mean,
+    double? Sd,
+    double ExistsByPooling,
+    Spread Unrestricted
+) : Spread(Exists, Mean, Sd);
 
 /// <summary>How the estimates scatter around the truth: the paper's sections 4.1 and 4.2.</summary>
 /// <param name="Exists">The share of components that failed at every level, as in Table 5.</param>
-public sealed record EstimatesStudy(int Systems, int Replicates, long Seed, double Exists, IReadOnlyList<CellStudy> Cells)
+public sealed record EstimatesStudy(
+    int Systems,
+    int Replicates,
+    long Seed,
+    double Exists,
+    IReadOnlyList<CellStudy> Cells
+)
 {
     private const int MostKeptValues = 2_000_000;
 
-    public static EstimatesStudy Run(Design design, IReadOnlyList<string> components, MonteCarlo run, bool densities = false)
+    public static EstimatesStudy Run(
+        Design design,
+        IReadOnlyList<string> components,
+        MonteCarlo run,
+        bool densities = false
+    )
     {
         double[] truths = [.. design.Multipliers.SelectMany(levels => levels)];
-        int kept = densities ? Math.Min(run.Replicates, Math.Min(Density.MostValues, MostKeptValues / truths.Length)) : 0;
-        double[][] restricted = [.. truths.Select(_ => new double[kept])], unrestricted = [.. truths.Select(_ => new double[kept])];
+        int kept = densities
+            ? Math.Min(run.Replicates, Math.Min(Density.MostValues, MostKeptValues / truths.Length))
+            : 0;
+        double[][] restricted = [.. truths.Select(_ => new double[kept])],
+            unrestricted = [.. truths.Select(_ => new double[kept])];
         Collector[] slices = run.Collect(
             design.NewSampler,
             () => new Collector(truths, design.Levels, restricted, unrestricted),
-            (collector, batch, replicates) => collector.Add(batch, replicates));
+            (collector, batch, replicates) => collector.Add(batch, replicates)
+        );
 
-        CellStudy[] cells = [.. truths.Select((truth, cell) =>
-        {
-            Spread Summary(Func<Collector, Moments[]> moments, double[][] values) =>
-                slices.Aggregate(default(Moments), (sum, slice) => sum + moments(slice)[cell]).ToSpread(truth, run.Replicates)
-                    with { Density = densities ? Density.Of(values[cell]) : null };
+        CellStudy[] cells =
+        [
+            .. truths.Select(
+                (truth, cell) =>
+                {
+                    Spread Summary(Func<Collector, Moments[]> moments, double[][] values) =>
+                        slices
+                            .Aggregate(default(Moments), (sum, slice) => sum + moments(slice)[cell])
+                            .ToSpread(truth, run.Replicates) with
+                        {
+                            Density = densities ? Density.Of(values[cell]) : null,
+                        };
 
-            Spread own = Summary(slice => slice.Restricted, restricted);
-            double byPooling = (double)slices.Sum(slice => slice.ExistsByPooling[cell / design.Levels]) / run.Replicates;
-            return new CellStudy(components[cell / design.Levels], (cell % design.Levels) + 1, truth, own.Exists, own.Mean, own.Sd, byPooling, Summary(slice => slice.Unrestricted, unrestricted))
-            {
-                Density = own.Density,
-            };
-        })];
+                    Spread own = Summary(slice => slice.Restricted, restricted);
+                    double byPooling =
+                        (double)slices.Sum(slice => slice.ExistsByPooling[cell / design.Levels]) / run.Replicates;
+                    return new CellStudy(
+                        components[cell / design.Levels],
+                        (cell % design.Levels) + 1,
+                        truth,
+                        own.Exists,
+                        own.Mean,
+                        own.Sd,
+                        byPooling,
+                        Summary(slice => slice.Unrestricted, unrestricted)
+                    )
+                    {
+                        Density = own.Density,
+                    };
+                }
+            ),
+        ];
         return new(design.Systems, run.Replicates, run.Seed, cells.Average(cell => cell.Exists), cells);
     }
 
     // Sums of the relative error, which keep their digits in any unit and when the scatter is small.
     private readonly record struct Moments(int Count, double Sum, double Squares)
     {
-        public static Moments operator +(Moments left, Moments right) => new(left.Count + right.Count, left.Sum + right.Sum, left.Squares + right.Squares);
+        public static Moments operator +(Moments left, Moments right) =>
+            new(left.Count + right.Count, left.Sum + right.Sum, left.Squares + right.Squares);
 
         public static Moments Of(double error) => double.IsFinite(error) ? new(1, error, error * error) : default;
 
-        public Spread ToSpread(double truth, int replicates) => new(
-            (double)Count / replicates,
-            Count > 0 ? truth * (1 + (Sum / Count)) : null,
-            Count > 1 && double.IsFinite(Squares) ? truth * Math.Sqrt(Math.Max(0, Squares - (Sum * Sum / Count)) / (Count - 1)) : null);
+        public Spread ToSpread(double truth, int replicates) =>
+            new(
+                (double)Count / replicates,
+                Count > 0 ? truth * (1 + (Sum / Count)) : null,
+                Count > 1 && double.IsFinite(Squares)
+                    ? truth * Math.Sqrt(Math.Max(0, Squares - (Sum * Sum / Count)) / (Count - 1))
+                    : null
+            );
     }
 
     private sealed class Collector(double[] truths, int levels, double[][] keptRestricted, double[][] keptUnrestricted)
@@ -76,11 +123,16 @@ public sealed record EstimatesStudy(int Systems, int Replicates, long Seed, doub
         public void Add(Batch batch, Range replicates)
         {
             batch.Restrict();
-            for (int lane = 0, replicate = replicates.Start.Value; replicate < replicates.End.Value; lane++, replicate++)
+            for (
+                int lane = 0, replicate = replicates.Start.Value;
+                replicate < replicates.End.Value;
+                lane++, replicate++
+            )
             {
                 for (int first = 0; first < truths.Length; first += levels)
                 {
-                    bool failedAtAll = true, exposedAtAll = true;
+                    bool failedAtAll = true,
+                        exposedAtAll = true;
                     for (int cell = first; cell < first + levels; cell++)
                     {
                         failedAtAll &= batch.At(batch.Failures, cell, lane) > 0;
@@ -92,12 +144,16 @@ public sealed record EstimatesStudy(int Systems, int Replicates, long Seed, doub
                     {
                         double failures = batch.At(batch.Failures, cell, lane);
                         double restricted = failedAtAll ? batch.At(batch.Restricted, cell, lane) : double.NaN;
-                        double unrestricted = failures > 0 ? failures / batch.At(batch.Exposures, cell, lane) : double.NaN;
+                        double unrestricted =
+                            failures > 0 ? failures / batch.At(batch.Exposures, cell, lane) : double.NaN;
                         Restricted[cell] += Moments.Of((restricted / truths[cell]) - 1);
                         Unrestricted[cell] += Moments.Of((unrestricted / truths[cell]) - 1);
                         if (replicate < keptRestricted[cell].Length)
                         {
-                            (keptRestricted[cell][replicate], keptUnrestricted[cell][replicate]) = (restricted, unrestricted);
+                            (keptRestricted[cell][replicate], keptUnrestricted[cell][replicate]) = (
+                                restricted,
+                                unrestricted
+                            );
                         }
                     }
                 }

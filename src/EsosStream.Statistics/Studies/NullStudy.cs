@@ -8,7 +8,13 @@ namespace EsosStream.Statistics.Studies;
 
 /// <summary>The null distribution of the homogeneity statistic: step 1 of the paper's section 4.3.</summary>
 /// <param name="Multipliers">By level, the values that all components had.</param>
-public sealed record NullStudy(int Systems, int Replicates, long Seed, IReadOnlyList<double> Multipliers, IReadOnlyDictionary<string, double> Quantiles)
+public sealed record NullStudy(
+    int Systems,
+    int Replicates,
+    long Seed,
+    IReadOnlyList<double> Multipliers,
+    IReadOnlyDictionary<string, double> Quantiles
+)
 {
     private const int SystemsForLimit = 2048;
     private const int PilotValues = 2000;
@@ -24,15 +30,30 @@ public sealed record NullStudy(int Systems, int Replicates, long Seed, IReadOnly
         double[] values = Statistics(design, run);
         Density? curve = density ? Density.Of(values.Take(Density.MostValues)) : null;
         double[] tail = UpperTail(values);
-        return new(design.Systems, run.Replicates, run.Seed, design.Multipliers[0], Shares.ToDictionary(
-            share => share.ToString(CultureInfo.InvariantCulture),
-            share => Math.Max(0, ArrayStatistics.OrderStatisticInplace(tail, (int)Math.Ceiling(share * values.Length) - (values.Length - tail.Length)))))
+        return new(
+            design.Systems,
+            run.Replicates,
+            run.Seed,
+            design.Multipliers[0],
+            Shares.ToDictionary(
+                share => share.ToString(CultureInfo.InvariantCulture),
+                share =>
+                    Math.Max(
+                        0,
+                        ArrayStatistics.OrderStatisticInplace(
+                            tail,
+                            (int)Math.Ceiling(share * values.Length) - (values.Length - tail.Length)
+                        )
+                    )
+            )
+        )
         {
             Density = curve,
         };
     }
 
-    internal static double[] Statistics(Design design, MonteCarlo run) => run.Statistics(design.NewSampler, (batch, lanes) => batch.Homogeneity(lanes));
+    internal static double[] Statistics(Design design, MonteCarlo run) =>
+        run.Statistics(design.NewSampler, (batch, lanes) => batch.Homogeneity(lanes));
 
     // What the pooled restricted estimates tend to as the sample grows.
     internal static Design NearestNull(Design design, MonteCarlo run)
@@ -47,7 +68,10 @@ public sealed record NullStudy(int Systems, int Replicates, long Seed, IReadOnly
         var levels = new Tally[design.Levels];
         for (int cell = 0; cell < sampler.Batch.Cells; cell++)
         {
-            levels[cell % design.Levels] += new Tally((long)sampler.Batch.At(sampler.Batch.Failures, cell, 0), sampler.Batch.At(sampler.Batch.Exposures, cell, 0));
+            levels[cell % design.Levels] += new Tally(
+                (long)sampler.Batch.At(sampler.Batch.Failures, cell, 0),
+                sampler.Batch.At(sampler.Batch.Exposures, cell, 0)
+            );
         }
 
         return design.WithEveryComponentAt([.. Isotonic.NonDecreasingRates(levels).Select(rate => rate ?? 1)]);

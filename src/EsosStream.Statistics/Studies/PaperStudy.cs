@@ -4,7 +4,13 @@ namespace EsosStream.Statistics.Studies;
 
 /// <summary>One level of component 1, as simulated here and as the paper prints it.</summary>
 /// <param name="Factor">In Table 4, p: each level's multiplier over the one before.</param>
-public sealed record PaperCell(double? Factor, int Systems, CellStudy Simulated, Spread Published, Spread? PublishedUnrestricted);
+public sealed record PaperCell(
+    double? Factor,
+    int Systems,
+    CellStudy Simulated,
+    Spread Published,
+    Spread? PublishedUnrestricted
+);
 
 /// <param name="Factor">Each component's multipliers over those of the one before.</param>
 /// <param name="Published">Null between the points of Table 5.</param>
@@ -27,52 +33,115 @@ public sealed record PaperStudy(
     IReadOnlyList<PaperCell> Table4,
     IReadOnlyList<ExistencePoint> Existence,
     IReadOnlyList<BiasPoint> BiasByFactor,
-    IReadOnlyList<BiasPoint> BiasByTwoFactors)
+    IReadOnlyList<BiasPoint> BiasByTwoFactors
+)
 {
     private static readonly string[] Names = ["1", "2", "3", "4"];
 
     /// <param name="densities">Whether Table 3's cells for 25 systems get the curves of the paper's density plot.</param>
-    public static PaperStudy Run(MonteCarlo run, bool densities = false) => new(
-        run.Replicates,
-        run.Seed,
-        RunTable3(run.Part(0, 0.01), densities),
-        RunTable4(run.Part(1, 0.02)),
-        RunExistence(run.Part(2, 0.04)),
-        Sweep([.. from systems in (int[])[5, 10, 25, 50] from step in Enumerable.Range(4, 77) select (step / 40.0, step / 40.0, systems)], forAll: true, run.Part(3, 0.48)),
-        Sweep([.. from first in Enumerable.Range(1, 20) from second in Enumerable.Range(1, 20) select (first / 10.0, second / 10.0, 10)], forAll: false, run.Part(4, 0.45)));
+    public static PaperStudy Run(MonteCarlo run, bool densities = false) =>
+        new(
+            run.Replicates,
+            run.Seed,
+            RunTable3(run.Part(0, 0.01), densities),
+            RunTable4(run.Part(1, 0.02)),
+            RunExistence(run.Part(2, 0.04)),
+            Sweep(
+                [
+                    .. from systems in (int[])[5, 10, 25, 50]
+                    from step in Enumerable.Range(4, 77)
+                    select (step / 40.0, step / 40.0, systems),
+                ],
+                forAll: true,
+                run.Part(3, 0.48)
+            ),
+            Sweep(
+                [
+                    .. from first in Enumerable.Range(1, 20)
+                    from second in Enumerable.Range(1, 20)
+                    select (first / 10.0, second / 10.0, 10),
+                ],
+                forAll: false,
+                run.Part(4, 0.45)
+            )
+        );
 
     internal static PaperCell[] RunTable4(MonteCarlo run) =>
-    [
-        .. Each(Published.Table4, run, (row, part) => Study(_ => Rising(row.Factor, row.Factor), row.Systems, part).Cells
-            .Zip(row.Restricted, (cell, published) => new PaperCell(row.Factor, row.Systems, cell, published, null))).SelectMany(levels => levels),
-    ];
+        [
+            .. Each(Published.Table4, run, (row, part) =>
+                    Study(_ => Rising(row.Factor, row.Factor), row.Systems, part)
+                        .Cells.Zip(row.Restricted, (cell, published) =>
+                            new PaperCell(row.Factor, row.Systems, cell, published, null)
+                        )
+                )
+                .SelectMany(levels => levels),
+        ];
 
-    internal static ExistencePoint[] RunExistence(MonteCarlo run) => Each(
-        [.. from step in Enumerable.Range(10, 11) from systems in (int[])[5, 10, 25] select (Factor: step / 10.0, Systems: systems)],
-        run,
-        (point, part) => new ExistencePoint(
-            point.Factor,
-            point.Systems,
-            Study(component => [.. Rising(1.5, 1.5).Select(level => level * Math.Pow(point.Factor, component))], point.Systems, part).Exists,
-            Published.Table5.Where(row => (row.Factor, row.Systems) == point).Select(row => (double?)row.Exists).SingleOrDefault()));
+    internal static ExistencePoint[] RunExistence(MonteCarlo run) =>
+        Each(
+            [
+                .. from step in Enumerable.Range(10, 11)
+                from systems in (int[])[5, 10, 25]
+                select (Factor: step / 10.0, Systems: systems),
+            ],
+            run,
+            (point, part) =>
+                new ExistencePoint(
+                    point.Factor,
+                    point.Systems,
+                    Study(
+                        component => [.. Rising(1.5, 1.5).Select(level => level * Math.Pow(point.Factor, component))],
+                        point.Systems,
+                        part
+                    ).Exists,
+                    Published
+                        .Table5.Where(row => (row.Factor, row.Systems) == point)
+                        .Select(row => (double?)row.Exists)
+                        .SingleOrDefault()
+                )
+        );
 
     private static PaperCell[] RunTable3(MonteCarlo run, bool densities) =>
-    [
-        .. Each(Published.Table3, run, (row, part) => Study(_ => [2, 2.5, 2.75], row.Systems, part, densities && row.Systems == 25).Cells
-            .Take(3).Select((cell, level) => new PaperCell(null, row.Systems, cell, row.Restricted[level], row.Unrestricted[level]))).SelectMany(levels => levels),
-    ];
+        [
+            .. Each(Published.Table3, run, (row, part) =>
+                    Study(_ => [2, 2.5, 2.75], row.Systems, part, densities && row.Systems == 25)
+                        .Cells.Take(3)
+                        .Select(
+                            (cell, level) =>
+                                new PaperCell(null, row.Systems, cell, row.Restricted[level], row.Unrestricted[level])
+                        )
+                )
+                .SelectMany(levels => levels),
+        ];
 
-    private static BiasPoint[] Sweep((double P1, double P2, int Systems)[] points, bool forAll, MonteCarlo run) => Each(points, run, (point, part) =>
-    {
-        EstimatesStudy study = Study(component => forAll || component == 0 ? Rising(point.P1, point.P2) : Rising(1, 1), point.Systems, part);
-        double? bias = study.Cells[0].Mean is null ? null : study.Cells.Take(3).Sum(cell => Math.Abs((cell.Mean / cell.Truth ?? 1) - 1));
-        return new BiasPoint(point.P1, point.P2, point.Systems, bias);
-    });
+    private static BiasPoint[] Sweep((double P1, double P2, int Systems)[] points, bool forAll, MonteCarlo run) =>
+        Each(points, run, (point, part) =>
+        {
+            EstimatesStudy study = Study(
+                component => forAll || component == 0 ? Rising(point.P1, point.P2) : Rising(1, 1),
+                point.Systems,
+                part
+            );
+            double? bias = study.Cells[0].Mean is null
+                ? null
+                : study.Cells.Take(3).Sum(cell => Math.Abs((cell.Mean / cell.Truth ?? 1) - 1));
+            return new BiasPoint(point.P1, point.P2, point.Systems, bias);
+        });
 
     private static double[] Rising(double first, double second) => [1, first, first * second];
 
-    private static EstimatesStudy Study(Func<int, double[]> multipliers, int systems, MonteCarlo run, bool densities = false) =>
-        EstimatesStudy.Run(new([.. Enumerable.Range(0, Names.Length).Select(multipliers)], systems), Names, run, densities);
+    private static EstimatesStudy Study(
+        Func<int, double[]> multipliers,
+        int systems,
+        MonteCarlo run,
+        bool densities = false
+    ) =>
+        EstimatesStudy.Run(
+            new([.. Enumerable.Range(0, Names.Length).Select(multipliers)], systems),
+            Names,
+            run,
+            densities
+        );
 
     private static TResult[] Each<T, TResult>(T[] items, MonteCarlo run, Func<T, MonteCarlo, TResult> study) =>
         [.. items.Select((item, index) => study(item, run.Part(index, 1.0 / items.Length)))];

@@ -8,7 +8,13 @@ public sealed record PowerPoint(int? Level, int Systems, double Distance, double
 
 /// <summary>How often the homogeneity test, at 5%, finds a difference that is there.</summary>
 /// <param name="SystemsNeeded">For the <paramref name="Target"/> power; null if more than <see cref="MostSystems"/>.</param>
-public sealed record PowerStudy(int Replicates, long Seed, double? Target, int? SystemsNeeded, IReadOnlyList<PowerPoint> Points)
+public sealed record PowerStudy(
+    int Replicates,
+    long Seed,
+    double? Target,
+    int? SystemsNeeded,
+    IReadOnlyList<PowerPoint> Points
+)
 {
     public const int MostSystems = 10_240;
 
@@ -19,7 +25,8 @@ public sealed record PowerStudy(int Replicates, long Seed, double? Target, int? 
     public static PowerStudy OfPaper(MonteCarlo run)
     {
         var random = new SplitMix(run.Seed, 0);
-        double[] Uniform(double from, double to) => [.. Enumerable.Range(0, 3).Select(_ => from + ((to - from) * random.NextUniform()))];
+        double[] Uniform(double from, double to) =>
+            [.. Enumerable.Range(0, 3).Select(_ => from + ((to - from) * random.NextUniform()))];
 
         List<(int Level, double[][] Multipliers)> fleets = [];
         for (int i = 0; i < Combinations; i++)
@@ -30,12 +37,26 @@ public sealed record PowerStudy(int Replicates, long Seed, double? Target, int? 
         }
 
         int[] sizes = [10, 25, 50];
-        var designs = fleets.SelectMany(_ => sizes, (fleet, systems) => (fleet.Level, Design: new Design(fleet.Multipliers, systems))).ToArray();
-        return new(run.Replicates, run.Seed, null, null,
-        [
-            .. designs.Select((each, index) => At(each.Design, run.Part(index, 1.0 / designs.Length)) with { Level = each.Level })
-                .OrderBy(point => (point.Level, point.Systems, point.Distance)),
-        ]);
+        var designs = fleets
+            .SelectMany(_ => sizes, (fleet, systems) => (fleet.Level, Design: new Design(fleet.Multipliers, systems)))
+            .ToArray();
+        return new(
+            run.Replicates,
+            run.Seed,
+            null,
+            null,
+            [
+                .. designs
+                    .Select(
+                        (each, index) =>
+                            At(each.Design, run.Part(index, 1.0 / designs.Length)) with
+                            {
+                                Level = each.Level,
+                            }
+                    )
+                    .OrderBy(point => (point.Level, point.Systems, point.Distance)),
+            ]
+        );
     }
 
     /// <summary>The power with the design's systems, if it has any, and a search for how many give the target.</summary>
@@ -45,7 +66,8 @@ public sealed record PowerStudy(int Replicates, long Seed, double? Target, int? 
         bool Suffices(int systems)
         {
             // The number of steps is not known in advance, so each takes a fifth of the progress that is left.
-            PowerPoint point = points.GetValueOrDefault(systems) ?? At(design with { Systems = systems }, run.Part(systems, 0.2 * Math.Pow(0.8, points.Count)));
+            PowerPoint point = points.GetValueOrDefault(systems)
+                ?? At(design with { Systems = systems }, run.Part(systems, 0.2 * Math.Pow(0.8, points.Count)));
             return (points[systems] = point).Power >= target;
         }
 
@@ -54,7 +76,8 @@ public sealed record PowerStudy(int Replicates, long Seed, double? Target, int? 
             _ = Suffices(design.Systems);
         }
 
-        int tooFew = 0, enough = 5;
+        int tooFew = 0,
+            enough = 5;
         while (enough <= MostSystems && !Suffices(enough))
         {
             (tooFew, enough) = (enough, design.IsHomogeneous ? int.MaxValue : enough * 2);
@@ -76,8 +99,20 @@ public sealed record PowerStudy(int Replicates, long Seed, double? Target, int? 
         double critical = NullStudy.Run(design, underNull).Quantiles["0.95"];
 
         // The margin keeps rounding from rejecting where the statistic has few values, as with one system.
-        double power = (double)NullStudy.Statistics(design, run.Part(1, 0.5)).Count(statistic => statistic > critical + 1e-6) / run.Replicates;
-        double[] centre = [.. Enumerable.Range(0, design.Levels).Select(level => design.Multipliers.Average(own => own[level]))];
-        return new(null, design.Systems, design.IsHomogeneous ? 0 : Math.Sqrt(design.Multipliers.Sum(own => MathNet.Numerics.Distance.SSD(own, centre))), power);
+        double power =
+            (double)NullStudy.Statistics(design, run.Part(1, 0.5)).Count(statistic => statistic > critical + 1e-6)
+            / run.Replicates;
+        double[] centre =
+        [
+            .. Enumerable.Range(0, design.Levels).Select(level => design.Multipliers.Average(own => own[level])),
+        ];
+        return new(
+            null,
+            design.Systems,
+            design.IsHomogeneous
+                ? 0
+                : Math.Sqrt(design.Multipliers.Sum(own => MathNet.Numerics.Distance.SSD(own, centre))),
+            power
+        );
     }
 }

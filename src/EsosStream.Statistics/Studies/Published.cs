@@ -6,9 +6,21 @@ internal static class Published
     /// <summary>Table 3, by number of systems and level. The table prints no share where it is 100%.</summary>
     public static (int Systems, Spread[] Unrestricted, Spread[] Restricted)[] Table3 { get; } =
     [
-        (5, [new(0.8361, 2.97, 2.33), new(0.8194, 5.01, 14.90), new(0.7316, 11.87, 104.53)], Levels(0.4462, 2.06, 1.19, 3.33, 2.52, 15.59, 132.32)),
-        (10, [new(0.9749, 2.27, 1.31), new(0.9656, 3.08, 2.13), new(0.9314, 4.79, 29.31)], Levels(0.8728, 1.90, 0.94, 2.82, 1.41, 5.28, 30.23)),
-        (25, [new(1, 2.08, 0.77), new(0.9998, 2.66, 1.07), new(0.9986, 3.07, 1.47)], Levels(0.9984, 1.93, 0.61, 2.59, 0.76, 3.39, 1.37)),
+        (
+            5,
+            [new(0.8361, 2.97, 2.33), new(0.8194, 5.01, 14.90), new(0.7316, 11.87, 104.53)],
+            Levels(0.4462, 2.06, 1.19, 3.33, 2.52, 15.59, 132.32)
+        ),
+        (
+            10,
+            [new(0.9749, 2.27, 1.31), new(0.9656, 3.08, 2.13), new(0.9314, 4.79, 29.31)],
+            Levels(0.8728, 1.90, 0.94, 2.82, 1.41, 5.28, 30.23)
+        ),
+        (
+            25,
+            [new(1, 2.08, 0.77), new(0.9998, 2.66, 1.07), new(0.9986, 3.07, 1.47)],
+            Levels(0.9984, 1.93, 0.61, 2.59, 0.76, 3.39, 1.37)
+        ),
         (50, Levels(1, 2.04, 0.53, 2.58, 0.70, 2.90, 0.91), Levels(1, 1.96, 0.45, 2.52, 0.52, 3.08, 0.79)),
     ];
 
@@ -32,9 +44,15 @@ internal static class Published
     /// <summary>Table 5, by the factor between components and the number of systems.</summary>
     public static (double Factor, int Systems, double Exists)[] Table5 { get; } =
     [
-        (1, 5, 0.3820), (1, 10, 0.8334), (1, 25, 0.9981),
-        (1.5, 5, 0.3572), (1.5, 10, 0.7629), (1.5, 25, 0.9838),
-        (2, 5, 0.3068), (2, 10, 0.6507), (2, 25, 0.9259),
+        (1, 5, 0.3820),
+        (1, 10, 0.8334),
+        (1, 25, 0.9981),
+        (1.5, 5, 0.3572),
+        (1.5, 10, 0.7629),
+        (1.5, 25, 0.9838),
+        (2, 5, 0.3068),
+        (2, 10, 0.6507),
+        (2, 25, 0.9259),
     ];
 
     private static Spread[] Levels(double exists, params double[] meansAndDeviations) =>

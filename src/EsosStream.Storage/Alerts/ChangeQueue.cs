@@ -23,51 +23,85 @@ internal static class ChangeQueue
     private static readonly TimeSpan Recent = TimeSpan.FromMinutes(5);
 
     public static async Task AddAsync(
-        Transaction transaction, StoredFleet stored, List<SystemWrite> systems, Dictionary<(string Fleet, string System), string> traces, DateTimeOffset now)
+        Transaction transaction,
+        StoredFleet stored,
+        List<SystemWrite> systems,
+        Dictionary<(string Fleet, string System), string> traces,
+        DateTimeOffset now
+    )
     {
         double old = stored.Fleet.Alerts.Settle > TimeSpan.Zero ? Ticks.From(now - Recent) : double.NegativeInfinity;
-        foreach (IGrouping<ChangeKind, SystemWrite> kind in systems.GroupBy(system => system.Fold.LastTime < old ? ChangeKind.Held : ChangeKind.Live))
+        foreach (
+            IGrouping<ChangeKind, SystemWrite> kind in systems.GroupBy(system =>
+                system.Fold.LastTime < old ? ChangeKind.Held : ChangeKind.Live
+            )
+        )
         {
             await transaction.ExecuteAsync(
                 $"{Insert} VALUES ($1, $2, clock_timestamp(), $3, $4::text[])",
-                stored.Id, (short)kind.Key, kind.Select(system => system.Id).ToArray(),
-                traces.Count == 0 ? null : kind.Select(system => traces.GetValueOrDefault((stored.Fleet.Name, system.Name))).ToArray());
+                stored.Id,
+                (short)kind.Key,
+                kind.Select(system => system.Id).ToArray(),
+                traces.Count == 0
+                    ? null
+                    : kind.Select(system => traces.GetValueOrDefault((stored.Fleet.Name, system.Name))).ToArray()
+            );
         }
     }
 
     /// <summary>Queues the running systems with these components out, or with any if null.</summary>
-    public static Task SweepAsync(Transaction transaction, int fleetId, ChangeKind kind, long[]? outMasks) => transaction.ExecuteAsync(
-        $"""
-        {Insert} SELECT $1, $2, now(), array_agg(id), null FROM (
-            SELECT id, row_number() OVER () n FROM systems WHERE fleet_id = $1 AND phase = ANY($3) AND coalesce(out_mask = ANY($4::bigint[]), true)
-        ) s GROUP BY n / {RowSize}
-        """,
-        fleetId, (short)kind, new[] { (short)Phase.Listed, (short)Phase.Running }, outMasks);
+    public static Task SweepAsync(Transaction transaction, int fleetId, ChangeKind kind, long[]? outMasks) =>
+        transaction.ExecuteAsync(
+            $"""
+            {Insert} SELECT $1, $2, now(), array_agg(id), null FROM (
+                SELECT id, row_number() OVER () n FROM systems WHERE fleet_id = $1 AND phase = ANY($3) AND coalesce(out_mask = ANY($4::bigint[]), true)
+            ) s GROUP BY n / {RowSize}
+            """,
+            fleetId,
+            (short)kind,
+            new[] { (short)Phase.Listed, (short)Phase.Running },
+            outMasks
+        );
 
-    public static Task AddAllAsync(Transaction transaction, int fleetId) => transaction.ExecuteAsync(
-        $"{Insert} SELECT $1, $2, now(), array_agg(id), null FROM systems WHERE fleet_id = $1 GROUP BY id / {RowSize}", fleetId, (short)ChangeKind.Released);
+    public static Task AddAllAsync(Transaction transaction, int fleetId) =>
+        transaction.ExecuteAsync(
+            $"{Insert} SELECT $1, $2, now(), array_agg(id), null FROM systems WHERE fleet_id = $1 GROUP BY id / {RowSize}",
+            fleetId,
+            (short)ChangeKind.Released
+        );
 
-    public static async Task<QueueState> SurveyAsync(Transaction transaction, int fleetId) => (await transaction.QueryAsync(
-        """
-        SELECT clock_timestamp() - min(at) FILTER (WHERE kind = $2), clock_timestamp() - max(at) FILTER (WHERE kind = $2), coalesce(bool_or(kind <> $2), false)
-        FROM changes WHERE fleet_id = $1 AND kind > $3
-        """,
-        [fleetId, (short)ChangeKind.Held, (short)ChangeKind.Live],
-        row => new QueueState(row[0] as TimeSpan?, row[1] as TimeSpan?, row.GetBoolean(2)))).Single();
+    public static async Task<QueueState> SurveyAsync(Transaction transaction, int fleetId) =>
+        (
+            await transaction.QueryAsync(
+                """
+                SELECT clock_timestamp() - min(at) FILTER (WHERE kind = $2), clock_timestamp() - max(at) FILTER (WHERE kind = $2), coalesce(bool_or(kind <> $2), false)
+                FROM changes WHERE fleet_id = $1 AND kind > $3
+                """,
+                [fleetId, (short)ChangeKind.Held, (short)ChangeKind.Live],
+                row => new QueueState(row[0] as TimeSpan?, row[1] as TimeSpan?, row.GetBoolean(2))
+            )
+        ).Single();
 
     /// <summary>Lets the held changes through, each system once.</summary>
-    public static Task ReleaseAsync(Transaction transaction, int fleetId) => transaction.ExecuteAsync(
-        $"""
-        WITH gone AS (DELETE FROM changes WHERE fleet_id = $1 AND kind > $2 RETURNING system_ids, traces)
-        {Insert} SELECT $1, $2, now(), array_agg(id), array_agg(trace) FROM (
-            SELECT id, max(trace) trace FROM (SELECT unnest(system_ids) id, unnest(traces) trace FROM gone) k GROUP BY id
-        ) s GROUP BY id / {RowSize}
-        """,
-        fleetId, (short)ChangeKind.Released);
+    public static Task ReleaseAsync(Transaction transaction, int fleetId) =>
+        transaction.ExecuteAsync(
+            $"""
+            WITH gone AS (DELETE FROM changes WHERE fleet_id = $1 AND kind > $2 RETURNING system_ids, traces)
+            {Insert} SELECT $1, $2, now(), array_agg(id), array_agg(trace) FROM (
+                SELECT id, max(trace) trace FROM (SELECT unnest(system_ids) id, unnest(traces) trace FROM gone) k GROUP BY id
+            ) s GROUP BY id / {RowSize}
+            """,
+            fleetId,
+            (short)ChangeKind.Released
+        );
 
     /// <summary>Takes the live changes, as far as memory allows, and one row of background work up to the given kind.</summary>
     /// <returns>Each system with its trace context, and whether a sweep was among them.</returns>
-    public static async Task<(Dictionary<long, string?> Systems, bool Sweep)> TakeAsync(Transaction transaction, int fleetId, ChangeKind upTo)
+    public static async Task<(Dictionary<long, string?> Systems, bool Sweep)> TakeAsync(
+        Transaction transaction,
+        int fleetId,
+        ChangeKind upTo
+    )
     {
         Dictionary<long, string?> systems = [];
         bool sweep = false;
@@ -90,7 +124,8 @@ internal static class ChangeQueue
                 {
                     systems[id] = traces?[i] ?? systems.GetValueOrDefault(id);
                 }
-            });
+            }
+        );
         return (systems, sweep);
     }
 }

@@ -12,7 +12,12 @@ public sealed record Judgement(int Systems, IReadOnlyList<Alert> Alerts, TimeSpa
 
 /// <summary>Turns a fleet's changed systems, and moved estimates, into alerts. Workers take turns under one lock, so each alert is raised once.</summary>
 /// <param name="catchingUp">Whether Kafka still holds a backlog.</param>
-public sealed class FleetJudge(FleetStore store, LiveModel live, Func<CancellationToken, Task<bool>> catchingUp, TimeProvider clock)
+public sealed class FleetJudge(
+    FleetStore store,
+    LiveModel live,
+    Func<CancellationToken, Task<bool>> catchingUp,
+    TimeProvider clock
+)
 {
     /// <summary>Old events that never stop coming, as from a sensor with a wrong clock, delay an alert by no more than this.</summary>
     private static readonly TimeSpan LongestHold = TimeSpan.FromMinutes(5);
@@ -49,18 +54,25 @@ public sealed class FleetJudge(FleetStore store, LiveModel live, Func<Cancellati
         await transaction.LockAsync(Guard.Judge, Fleet.Name);
         StoredFleet stored = await store.ReadAsync(transaction, Fleet);
         QueueState queue = await ChangeQueue.SurveyAsync(transaction, stored.Id);
-        bool release = queue.HeldFor >= LongestHold || (queue.QuietFor >= Fleet.Alerts.Settle && !await catchingUp(cancellation));
+        bool release =
+            queue.HeldFor >= LongestHold || (queue.QuietFor >= Fleet.Alerts.Settle && !await catchingUp(cancellation));
         bool loading = queue.HeldFor is not null && !release;
         if (release)
         {
             await ChangeQueue.ReleaseAsync(transaction, stored.Id);
         }
 
-        (Dictionary<long, string?> work, bool sweep) = await ChangeQueue.TakeAsync(transaction, stored.Id, loading ? ChangeKind.Released : ChangeKind.Sweep);
+        (Dictionary<long, string?> work, bool sweep) = await ChangeQueue.TakeAsync(
+            transaction,
+            stored.Id,
+            loading ? ChangeKind.Released : ChangeKind.Sweep
+        );
         var book = new AlertBook(transaction, stored.Id);
         if (!loading && Fleet.Alerts.For > TimeSpan.Zero)
         {
-            (await book.PendingSinceAsync(stored.AsOf(clock.GetUtcNow()) - Fleet.Alerts.For.TotalMicroseconds)).ForEach(id => work.TryAdd(id, null));
+            (await book.PendingSinceAsync(stored.AsOf(clock.GetUtcNow()) - Fleet.Alerts.For.TotalMicroseconds)).ForEach(
+                id => work.TryAdd(id, null)
+            );
         }
 
         List<(long Id, string Name, SystemState State)> systems = await ReadSystemsAsync(transaction, [.. work.Keys]);
@@ -69,7 +81,10 @@ public sealed class FleetJudge(FleetStore store, LiveModel live, Func<Cancellati
         stored = work.Count > 0 ? await store.ReadAsync(transaction, Fleet) : stored;
         DateTimeOffset now = clock.GetUtcNow();
         book.Add(AlertBook.WholeFleet, await JudgeSilenceAsync(book, stored, now));
-        TimeSpan again = work.Count > 0 ? TimeSpan.Zero : loading ? Soon : Idle;
+        TimeSpan again =
+            work.Count > 0 ? TimeSpan.Zero
+            : loading ? Soon
+            : Idle;
         if (work.Count > 0 || !loading)
         {
             FleetModel model = await live.ForJudgeAsync(stored, cancellation);
@@ -80,10 +95,22 @@ public sealed class FleetJudge(FleetStore store, LiveModel live, Func<Cancellati
                 return new(0, [], TimeSpan.Zero);
             }
 
-            ChangeKind? may = release ? ChangeKind.Released : loading || queue.Background ? null : ChangeKind.Sweep;
-            bool queued = await sweeps.KeepUpAsync(transaction, model, rules, systems.Select(system => system.State), may);
+            ChangeKind? may =
+                release ? ChangeKind.Released
+                : loading || queue.Background ? null
+                : ChangeKind.Sweep;
+            bool queued = await sweeps.KeepUpAsync(
+                transaction,
+                model,
+                rules,
+                systems.Select(system => system.State),
+                may
+            );
             await JudgeSystemsAsync(transaction, book, rules, systems, work, keepRisks: !model.GoesByState);
-            again = queued ? TimeSpan.Zero : again == Idle && model.Revision != stored.Row.Revision ? Soon : again;
+            again =
+                queued ? TimeSpan.Zero
+                : again == Idle && model.Revision != stored.Row.Revision ? Soon
+                : again;
         }
 
         IReadOnlyList<Alert> alerts = await book.SaveAsync();
@@ -91,7 +118,10 @@ public sealed class FleetJudge(FleetStore store, LiveModel live, Func<Cancellati
         return new(work.Count, alerts, again);
     }
 
-    private static async Task<List<(long Id, string Name, SystemState State)>> ReadSystemsAsync(Transaction transaction, long[] ids)
+    private static async Task<List<(long Id, string Name, SystemState State)>> ReadSystemsAsync(
+        Transaction transaction,
+        long[] ids
+    )
     {
         if (ids.Length == 0)
         {
@@ -99,14 +129,19 @@ public sealed class FleetJudge(FleetStore store, LiveModel live, Func<Cancellati
         }
 
         await transaction.PreferIndexesAsync();
-        return await transaction.QueryAsync(
-            "SELECT id, name, fold FROM systems WHERE id = ANY($1)",
-            [ids],
-            row => (row.GetInt64(0), row.GetString(1), FoldCodec.UnpackState(row.GetFieldValue<byte[]>(2))));
+        return await transaction.QueryAsync("SELECT id, name, fold FROM systems WHERE id = ANY($1)", [ids], row =>
+            (row.GetInt64(0), row.GetString(1), FoldCodec.UnpackState(row.GetFieldValue<byte[]>(2)))
+        );
     }
 
     private static async Task JudgeSystemsAsync(
-        Transaction transaction, AlertBook book, SystemRules rules, List<(long Id, string Name, SystemState State)> systems, Dictionary<long, string?> traces, bool keepRisks)
+        Transaction transaction,
+        AlertBook book,
+        SystemRules rules,
+        List<(long Id, string Name, SystemState State)> systems,
+        Dictionary<long, string?> traces,
+        bool keepRisks
+    )
     {
         if (systems.Count == 0)
         {
@@ -120,7 +155,11 @@ public sealed class FleetJudge(FleetStore store, LiveModel live, Func<Cancellati
         {
             transaction.Cancellation.ThrowIfCancellationRequested();
             double? probability = rules.Probability(state);
-            book.Add(id, rules.Judge(name, state, probability, alert => current.GetValueOrDefault((id, alert, ""))), traces[id]);
+            book.Add(
+                id,
+                rules.Judge(name, state, probability, alert => current.GetValueOrDefault((id, alert, ""))),
+                traces[id]
+            );
             risks[i] = probability ?? -1;
         }
 
@@ -133,16 +172,25 @@ public sealed class FleetJudge(FleetStore store, LiveModel live, Func<Cancellati
                 WHERE coalesce(abs((SELECT probability FROM risks WHERE system_id = id) - risk) > 0.01 * abs(risk), true)
                 ON CONFLICT (system_id) DO UPDATE SET probability = excluded.probability
                 """,
-                ids, risks);
+                ids,
+                risks
+            );
         }
     }
 
-    private async Task<IEnumerable<AlertChange>> JudgeSilenceAsync(AlertBook book, StoredFleet stored, DateTimeOffset now)
+    private async Task<IEnumerable<AlertChange>> JudgeSilenceAsync(
+        AlertBook book,
+        StoredFleet stored,
+        DateTimeOffset now
+    )
     {
         watchingSince = now - lastTurn > 10 * Idle ? now : watchingSince;
         lastTurn = now;
         TimeSpan quiet = now - (stored.Row.LastReceived ?? stored.Row.Created);
-        bool tooEarly = Fleet.Alerts.Silence is { } limit && quiet >= limit && now - watchingSince < (limit < SilenceGrace ? limit : SilenceGrace);
+        bool tooEarly =
+            Fleet.Alerts.Silence is { } limit
+            && quiet >= limit
+            && now - watchingSince < (limit < SilenceGrace ? limit : SilenceGrace);
         return tooEarly ? [] : new FleetRules(Fleet, await book.ReadFleetAsync(), now.UtcDateTime).Silence(quiet);
     }
 }

@@ -20,20 +20,42 @@ internal sealed class Sweeps(TimeProvider clock)
     /// <param name="judged">The states being judged in this turn.</param>
     /// <param name="kind">What to queue systems as; null to queue none yet.</param>
     /// <returns>Whether any were queued.</returns>
-    public Task<bool> KeepUpAsync(Transaction transaction, FleetModel model, SystemRules rules, IEnumerable<SystemState> judged, ChangeKind? kind) =>
-        model.GoesByState ? ByStateAsync(transaction, model, rules, judged, kind) : AllAsync(transaction, model, kind);
+    public Task<bool> KeepUpAsync(
+        Transaction transaction,
+        FleetModel model,
+        SystemRules rules,
+        IEnumerable<SystemState> judged,
+        ChangeKind? kind
+    ) => model.GoesByState ? ByStateAsync(transaction, model, rules, judged, kind) : AllAsync(transaction, model, kind);
 
     // One forecast for each distinct state. Its systems are read only if its risk has crossed a threshold.
-    private static async Task<bool> ByStateAsync(Transaction transaction, FleetModel model, SystemRules rules, IEnumerable<SystemState> judged, ChangeKind? kind)
+    private static async Task<bool> ByStateAsync(
+        Transaction transaction,
+        FleetModel model,
+        SystemRules rules,
+        IEnumerable<SystemState> judged,
+        ChangeKind? kind
+    )
     {
         Dictionary<long, int> before = [];
         await transaction.ForEachAsync(
-            "SELECT unnest(out_masks), unnest(bands) FROM bands WHERE fleet_id = $1", [model.FleetId], row => before[row.GetInt64(0)] = row.GetInt32(1));
+            "SELECT unnest(out_masks), unnest(bands) FROM bands WHERE fleet_id = $1",
+            [model.FleetId],
+            row => before[row.GetInt64(0)] = row.GetInt32(1)
+        );
 
         Dictionary<long, int> bands = [];
         List<long> moved = [];
-        SystemState[] entering = [.. judged.Where(state => state.IsExposed(model.Fleet)).DistinctBy(state => state.OutMask)];
-        foreach ((int i, SystemState state) in entering.Concat(model.RunningStates).Index().DistinctBy(state => state.Item.OutMask))
+        SystemState[] entering =
+        [
+            .. judged.Where(state => state.IsExposed(model.Fleet)).DistinctBy(state => state.OutMask),
+        ];
+        foreach (
+            (int i, SystemState state) in entering
+                .Concat(model.RunningStates)
+                .Index()
+                .DistinctBy(state => state.Item.OutMask)
+        )
         {
             long mask = (long)state.OutMask;
             int band = SystemRules.Band(model.Fleet.Alerts, rules.Probability(state));
@@ -57,7 +79,10 @@ internal sealed class Sweeps(TimeProvider clock)
         {
             await transaction.ExecuteAsync(
                 "INSERT INTO bands (fleet_id, out_masks, bands) VALUES ($1, $2, $3) ON CONFLICT (fleet_id) DO UPDATE SET out_masks = $2, bands = $3",
-                model.FleetId, bands.Keys.ToArray(), bands.Values.ToArray());
+                model.FleetId,
+                bands.Keys.ToArray(),
+                bands.Values.ToArray()
+            );
         }
 
         if (moved.Count > 0)
@@ -82,7 +107,9 @@ internal sealed class Sweeps(TimeProvider clock)
             DateTimeOffset end = ended ?? now;
             last = (revision, start, end);
             bool moved = revision != model.Revision;
-            TimeSpan rest = TimeSpan.FromSeconds(Math.Clamp((moved ? 2 : 20) * (end - start).TotalSeconds, 0.5, moved ? 30 : 300));
+            TimeSpan rest = TimeSpan.FromSeconds(
+                Math.Clamp((moved ? 2 : 20) * (end - start).TotalSeconds, 0.5, moved ? 30 : 300)
+            );
             if ((!moved && model.Fleet.Clock == FleetClock.Event) || now - end < rest)
             {
                 return false;
@@ -92,7 +119,11 @@ internal sealed class Sweeps(TimeProvider clock)
         await ChangeQueue.SweepAsync(transaction, model.FleetId, kind.Value, null);
         if (!model.Fleet.Ageing)
         {
-            await transaction.ExecuteAsync("UPDATE bands SET bands = array_fill($2, ARRAY[cardinality(bands)]) WHERE fleet_id = $1", model.FleetId, Mixed);
+            await transaction.ExecuteAsync(
+                "UPDATE bands SET bands = array_fill($2, ARRAY[cardinality(bands)]) WHERE fleet_id = $1",
+                model.FleetId,
+                Mixed
+            );
         }
 
         last = (model.Revision, now, null);

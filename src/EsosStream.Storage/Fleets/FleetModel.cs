@@ -19,10 +19,20 @@ public sealed class FleetModel
 
     private FleetModel(StoredFleet stored, double asOf, TallyTable tallies, List<StateRow> states)
     {
-        (Fleet, FleetId, Revision, Fit, AsOf, Tallies) = (stored.Fleet, stored.Id, stored.Row.Revision, stored.Fit, asOf, tallies);
+        (Fleet, FleetId, Revision, Fit, AsOf, Tallies) = (
+            stored.Fleet,
+            stored.Id,
+            stored.Row.Revision,
+            stored.Fit,
+            asOf,
+            tallies
+        );
         Events = stored.Row.Events;
         Systems = states.Sum(state => state.Systems);
-        RunningStates = [.. states.Select(StateOf).Where(state => state.IsExposed(Fleet)).DistinctBy(state => state.OutMask)];
+        RunningStates =
+        [
+            .. states.Select(StateOf).Where(state => state.IsExposed(Fleet)).DistinctBy(state => state.OutMask),
+        ];
         forecaster = new(() => Forecaster.Create(Fleet, Fleet.BaselinesAt(Fit), Tallies));
     }
 
@@ -60,19 +70,23 @@ public sealed class FleetModel
         double asOf = stored.AsOf(now);
         var ledger = new Ledger(fleet, fleet.BaselinesAt(stored.Fit));
         ledger.Add(Totals.Cells(await Totals.ReadTalliesAsync(snapshot, stored.Id)));
-        List<StateRow> states = await snapshot.Db.States.Where(row => row.FleetId == stored.Id).ToListAsync(snapshot.Cancellation);
+        List<StateRow> states = await snapshot
+            .Db.States.Where(row => row.FleetId == stored.Id)
+            .ToListAsync(snapshot.Cancellation);
         if (fleet.Ageing)
         {
-            await snapshot.ForEachAsync(
-                "SELECT fold FROM systems WHERE fleet_id = $1",
-                [stored.Id],
-                row => Timeline.Advance(fleet, FoldCodec.UnpackState(row.GetFieldValue<byte[]>(0)), asOf, ledger));
+            await snapshot.ForEachAsync("SELECT fold FROM systems WHERE fleet_id = $1", [stored.Id], row =>
+                Timeline.Advance(fleet, FoldCodec.UnpackState(row.GetFieldValue<byte[]>(0)), asOf, ledger)
+            );
         }
         else
         {
             foreach (StateRow group in states.Where(group => StateOf(group).IsExposed(fleet)))
             {
-                ledger.Exposed(StateOf(group), Math.Max(0, (double)((group.Systems * (decimal)(long)asOf) - group.Entered)));
+                ledger.Exposed(
+                    StateOf(group),
+                    Math.Max(0, (double)((group.Systems * (decimal)(long)asOf) - group.Entered))
+                );
             }
         }
 

@@ -13,16 +13,28 @@ public static class FleetRegistry
 {
     /// <param name="retired">Fleets that may be missing from the file though they have events.</param>
     /// <exception cref="InputException">The file would orphan stored events, or change what they mean.</exception>
-    public static async Task ApplyAsync(FleetStore store, IReadOnlyList<string> retired, Action<RebuildProgress> progress, CancellationToken cancellation)
+    public static async Task ApplyAsync(
+        FleetStore store,
+        IReadOnlyList<string> retired,
+        Action<RebuildProgress> progress,
+        CancellationToken cancellation
+    )
     {
         await using Transaction transaction = await store.Database.WriteAsync(cancellation);
         await transaction.LockAsync(Guard.Setup, "fleets");
-        Dictionary<string, FleetRow> rows = await transaction.Db.Fleets.ToDictionaryAsync(row => row.Name, cancellation);
+        Dictionary<string, FleetRow> rows = await transaction.Db.Fleets.ToDictionaryAsync(
+            row => row.Name,
+            cancellation
+        );
         Dictionary<string, Fleet> fleets = store.Fleets.ToDictionary(fleet => fleet.Name);
         string[] changed =
         [
-            .. rows.Keys.Union(fleets.Keys).Order(StringComparer.Ordinal)
-                .Where(name => rows.GetValueOrDefault(name)?.Fingerprint != (fleets.ContainsKey(name) ? store.Fingerprint : "")),
+            .. rows
+                .Keys.Union(fleets.Keys)
+                .Order(StringComparer.Ordinal)
+                .Where(name =>
+                    rows.GetValueOrDefault(name)?.Fingerprint != (fleets.ContainsKey(name) ? store.Fingerprint : "")
+                ),
         ];
         foreach (string name in changed)
         {
@@ -35,9 +47,11 @@ public static class FleetRegistry
 
         foreach (string name in changed)
         {
-            await (fleets.TryGetValue(name, out Fleet? fleet)
-                ? RegisterAsync(transaction, store, fleet, rows.GetValueOrDefault(name), progress)
-                : RetireAsync(transaction, rows[name]));
+            await (
+                fleets.TryGetValue(name, out Fleet? fleet)
+                    ? RegisterAsync(transaction, store, fleet, rows.GetValueOrDefault(name), progress)
+                    : RetireAsync(transaction, rows[name])
+            );
         }
 
         await transaction.CommitAsync();
@@ -61,26 +75,38 @@ public static class FleetRegistry
         return rebuilt;
     }
 
-    private static async Task RefuseLossAsync(Transaction transaction, FleetRow row, Fleet? fleet, IReadOnlyList<string> retired)
+    private static async Task RefuseLossAsync(
+        Transaction transaction,
+        FleetRow row,
+        Fleet? fleet,
+        IReadOnlyList<string> retired
+    )
     {
-        const string AnyEvent = "SELECT EXISTS (SELECT FROM systems s JOIN events e ON e.system_id = s.id WHERE s.fleet_id = $1 AND ";
+        const string AnyEvent =
+            "SELECT EXISTS (SELECT FROM systems s JOIN events e ON e.system_id = s.id WHERE s.fleet_id = $1 AND ";
         if (fleet is null)
         {
             if (!retired.Contains(row.Name))
             {
                 throw new InputException(
-                    $"The fleet file lacks the fleet {row.Name}, which has {row.Events:N0} stored events. Put it back, or start once with --retire {row.Name} to set it aside with its events.");
+                    $"The fleet file lacks the fleet {row.Name}, which has {row.Events:N0} stored events. Put it back, or start once with --retire {row.Name} to set it aside with its events."
+                );
             }
 
             return;
         }
 
-        foreach ((int id, string component) in row.ComponentIds.Index().Where(component => !fleet.Components.Contains(component.Item)))
+        foreach (
+            (int id, string component) in row
+                .ComponentIds.Index()
+                .Where(component => !fleet.Components.Contains(component.Item))
+        )
         {
             if (await transaction.ScalarAsync<bool>(AnyEvent + "e.component = $2)", row.Id, (short)id))
             {
                 throw new InputException(
-                    $"The fleet {row.Name} lacks the component {component}, which has stored events. Put it back, or give the new design a new fleet name.");
+                    $"The fleet {row.Name} lacks the component {component}, which has stored events. Put it back, or give the new design a new fleet name."
+                );
             }
         }
 
@@ -88,11 +114,18 @@ public static class FleetRegistry
         if (before != fleet.TimeUnit && await transaction.ScalarAsync<bool>(AnyEvent + "e.age > 0)", row.Id))
         {
             throw new InputException(
-                $"The fleet {row.Name} has stored events whose ages are in {before.ToString().ToLowerInvariant()}s, and another timeUnit would change what they mean. Keep the unit.");
+                $"The fleet {row.Name} has stored events whose ages are in {before.ToString().ToLowerInvariant()}s, and another timeUnit would change what they mean. Keep the unit."
+            );
         }
     }
 
-    private static async Task RegisterAsync(Transaction transaction, FleetStore store, Fleet fleet, FleetRow? before, Action<RebuildProgress> progress)
+    private static async Task RegisterAsync(
+        Transaction transaction,
+        FleetStore store,
+        Fleet fleet,
+        FleetRow? before,
+        Action<RebuildProgress> progress
+    )
     {
         string design = FleetDesign.Of(fleet);
         await transaction.ExecuteAsync(
@@ -101,7 +134,11 @@ public static class FleetRegistry
             ON CONFLICT (name) DO UPDATE SET design = $2, fingerprint = $3, component_ids = $4, revision = fleets.revision + 1,
                 fit = CASE WHEN fleets.design = $2 THEN fleets.fit END, next_fit = CASE WHEN fleets.design = $2 THEN fleets.next_fit END
             """,
-            fleet.Name, design, store.Fingerprint, (before?.ComponentIds ?? []).Union(fleet.Components).ToArray());
+            fleet.Name,
+            design,
+            store.Fingerprint,
+            (before?.ComponentIds ?? []).Union(fleet.Components).ToArray()
+        );
         StoredFleet stored = await store.ReadAsync(transaction, fleet);
         if (before?.Design != design)
         {
@@ -118,10 +155,25 @@ public static class FleetRegistry
     private static async Task RetireAsync(Transaction transaction, FleetRow row)
     {
         var book = new AlertBook(transaction, row.Id);
-        await transaction.ForEachAsync("SELECT a.system_id, m.body FROM alerts a JOIN messages m ON m.id = a.message_id WHERE a.fleet_id = $1", [row.Id], found =>
-            book.Add(found.GetInt64(0), [AlertChange.Ending(Alert.Parse(found.GetString(1)), $"The fleet {row.Name} is no longer monitored.", DateTime.UtcNow)]));
+        await transaction.ForEachAsync(
+            "SELECT a.system_id, m.body FROM alerts a JOIN messages m ON m.id = a.message_id WHERE a.fleet_id = $1",
+            [row.Id],
+            found =>
+                book.Add(
+                    found.GetInt64(0),
+                    [
+                        AlertChange.Ending(
+                            Alert.Parse(found.GetString(1)),
+                            $"The fleet {row.Name} is no longer monitored.",
+                            DateTime.UtcNow
+                        ),
+                    ]
+                )
+        );
         await book.SaveAsync();
-        await transaction.Db.Alerts.Where(alert => alert.FleetId == row.Id).ExecuteDeleteAsync(transaction.Cancellation);
+        await transaction
+            .Db.Alerts.Where(alert => alert.FleetId == row.Id)
+            .ExecuteDeleteAsync(transaction.Cancellation);
         await transaction.ExecuteAsync("UPDATE fleets SET fingerprint = '' WHERE id = $1", row.Id);
     }
 }

@@ -22,9 +22,12 @@ public sealed class FleetStore(Database database, IReadOnlyList<Fleet> fleets)
     internal async Task<StoredFleet> ReadAsync(Transaction transaction, Fleet fleet) =>
         await StoredFleet.ReadRowAsync(transaction, fleet.Name) switch
         {
-            null => throw new FleetFileMismatchException($"The database does not know the fleet {fleet.Name}. Start `esos serve` with this fleet file."),
+            null => throw new FleetFileMismatchException(
+                $"The database does not know the fleet {fleet.Name}. Start `esos serve` with this fleet file."
+            ),
             { } row when row.Fingerprint != Fingerprint => throw new FleetFileMismatchException(
-                "The database follows another fleet file: that of the worker that started last. Start this again with the same file."),
+                "The database follows another fleet file: that of the worker that started last. Start this again with the same file."
+            ),
             { } row => new(fleet, row),
         };
 }

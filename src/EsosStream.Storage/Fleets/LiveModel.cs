@@ -30,27 +30,51 @@ public sealed class LiveModel(FleetStore store, Fleet fleet, TimeProvider clock)
             }
         }
 
-        return await GetAsync(stored, cost => cost > Dear ? 3 * cost : TimeSpan.Zero, cost => Max(TimeSpan.FromMilliseconds(250), 10 * cost), cancellation);
+        return await GetAsync(
+            stored,
+            cost => cost > Dear ? 3 * cost : TimeSpan.Zero,
+            cost => Max(TimeSpan.FromMilliseconds(250), 10 * cost),
+            cancellation
+        );
     }
 
     public void Dispose() => turn.Dispose();
 
     /// <summary>Under a stream of events a tenth of the time goes to new models, or a quarter if they are slow; with none, a twentieth over all fleets.</summary>
     internal Task<FleetModel> ForJudgeAsync(StoredFleet stored, CancellationToken cancellation) =>
-        GetAsync(stored, cost => Max(3 * cost, 9 * cost < Dear ? 9 * cost : Dear), cost => Max(TimeSpan.FromSeconds(0.9), 20 * store.Fleets.Count * cost), cancellation);
+        GetAsync(
+            stored,
+            cost => Max(3 * cost, 9 * cost < Dear ? 9 * cost : Dear),
+            cost => Max(TimeSpan.FromSeconds(0.9), 20 * store.Fleets.Count * cost),
+            cancellation
+        );
 
     private static TimeSpan Max(TimeSpan left, TimeSpan right) => left > right ? left : right;
 
     /// <param name="afterEvents">How old a model may be once events have changed the statistics, given what it cost.</param>
     /// <param name="afterTime">The same when only time has passed.</param>
-    private async Task<FleetModel> GetAsync(StoredFleet stored, Func<TimeSpan, TimeSpan> afterEvents, Func<TimeSpan, TimeSpan> afterTime, CancellationToken cancellation)
+    private async Task<FleetModel> GetAsync(
+        StoredFleet stored,
+        Func<TimeSpan, TimeSpan> afterEvents,
+        Func<TimeSpan, TimeSpan> afterTime,
+        CancellationToken cancellation
+    )
     {
         await turn.WaitAsync(cancellation);
         try
         {
-            if (latest is var (kept, generation, at, cost) && generation == stored.Row.Generation && kept.FleetId == stored.Id && (kept.Revision == stored.Row.Revision
-                ? fleet.Clock == FleetClock.Event || clock.GetElapsedTime(at) < afterTime(cost)
-                : clock.GetElapsedTime(at) < afterEvents(cost) && stored.Row.Events - kept.Events < Noticeable * kept.Events && kept.Events > 1 / Noticeable))
+            if (
+                latest is var (kept, generation, at, cost)
+                && generation == stored.Row.Generation
+                && kept.FleetId == stored.Id
+                && (
+                    kept.Revision == stored.Row.Revision
+                        ? fleet.Clock == FleetClock.Event || clock.GetElapsedTime(at) < afterTime(cost)
+                        : clock.GetElapsedTime(at) < afterEvents(cost)
+                            && stored.Row.Events - kept.Events < Noticeable * kept.Events
+                            && kept.Events > 1 / Noticeable
+                )
+            )
             {
                 return kept;
             }
@@ -67,7 +91,17 @@ public sealed class LiveModel(FleetStore store, Fleet fleet, TimeProvider clock)
 
             // The lesser of two runs, since the first includes compiling the code, and any one may have met a stall.
             TimeSpan took = clock.GetElapsedTime(start);
-            latest = new(model, stored.Row.Generation, clock.GetTimestamp(), latest?.Took < took ? latest.Took : latest is null ? TimeSpan.Zero : took) { Took = took };
+            latest = new(
+                model,
+                stored.Row.Generation,
+                clock.GetTimestamp(),
+                latest?.Took < took ? latest.Took
+                    : latest is null ? TimeSpan.Zero
+                    : took
+            )
+            {
+                Took = took,
+            };
             return model;
         }
         finally

@@ -22,19 +22,38 @@ internal sealed class StoredFleet(Fleet fleet, FleetRow row)
     public BaselineFit? NextFit { get; } = ParseFit(row.NextFit);
 
     /// <summary>Every transaction starts with this, so it goes around EF.</summary>
-    public static async Task<FleetRow?> ReadRowAsync(Transaction transaction, string name) => (await transaction.QueryAsync(
-        "SELECT id, design, fingerprint, component_ids, fit, next_fit, generation, revision, events, latest, last_received, created FROM fleets WHERE name = $1",
-        [name],
-        row => new FleetRow(
-            row.GetInt32(0), name, row.GetString(1), row.GetString(2), row.GetFieldValue<string[]>(3), row[4] as string, row[5] as string,
-            row.GetInt64(6), row.GetInt64(7), row.GetInt64(8), row[9] as DateTime?, row[10] as DateTime?, row.GetDateTime(11)))).SingleOrDefault();
+    public static async Task<FleetRow?> ReadRowAsync(Transaction transaction, string name) =>
+        (
+            await transaction.QueryAsync(
+                "SELECT id, design, fingerprint, component_ids, fit, next_fit, generation, revision, events, latest, last_received, created FROM fleets WHERE name = $1",
+                [name],
+                row => new FleetRow(
+                    row.GetInt32(0),
+                    name,
+                    row.GetString(1),
+                    row.GetString(2),
+                    row.GetFieldValue<string[]>(3),
+                    row[4] as string,
+                    row[5] as string,
+                    row.GetInt64(6),
+                    row.GetInt64(7),
+                    row.GetInt64(8),
+                    row[9] as DateTime?,
+                    row[10] as DateTime?,
+                    row.GetDateTime(11)
+                )
+            )
+        ).SingleOrDefault();
 
     /// <summary>The fleet's clock, in ticks.</summary>
     public double AsOf(DateTimeOffset now)
     {
         double? latest = row.Latest is { } time ? Ticks.From(time) : null;
-        return fleet.Clock == FleetClock.Wall ? Math.Max(Ticks.From(now), latest ?? 0) : latest ?? fleet.Since ?? Ticks.From(row.Created);
+        return fleet.Clock == FleetClock.Wall
+            ? Math.Max(Ticks.From(now), latest ?? 0)
+            : latest ?? fleet.Since ?? Ticks.From(row.Created);
     }
 
-    private static BaselineFit? ParseFit(string? json) => json is null ? null : JsonSerializer.Deserialize<BaselineFit>(json, Json.Options);
+    private static BaselineFit? ParseFit(string? json) =>
+        json is null ? null : JsonSerializer.Deserialize<BaselineFit>(json, Json.Options);
 }

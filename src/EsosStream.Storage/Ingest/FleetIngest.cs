@@ -22,7 +22,11 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
     public int Heartbeats => log.Heartbeats.Count;
 
     /// <summary>False if another writer changed one of the systems meanwhile. Until they are written, what is read of them is unchecked.</summary>
-    public async Task<bool> TryStoreAsync(SystemCache? cache, Dictionary<(string Fleet, string System), string> traces, DateTimeOffset now)
+    public async Task<bool> TryStoreAsync(
+        SystemCache? cache,
+        Dictionary<(string Fleet, string System), string> traces,
+        DateTimeOffset now
+    )
     {
         log.Normalise();
         await ReadSystemsAsync(cache);
@@ -32,7 +36,8 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
         foreach ((SystemWrite system, List<Event> events, int firstNew) in touched)
         {
             totals.Leave(system.Fold.State);
-            system.Fold = late.FoldOf(system).Append(log.Fleet, CollectionsMarshal.AsSpan(events)[firstNew..], totals.Done);
+            system.Fold = late.FoldOf(system)
+                .Append(log.Fleet, CollectionsMarshal.AsSpan(events)[firstNew..], totals.Done);
             totals.Enter(system.Fold.State);
         }
 
@@ -118,7 +123,12 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
                 revision = revision + ($5 OR coalesce($4::timestamptz > coalesce(latest, '-infinity'), false))::int
             WHERE id = $1 RETURNING coalesce(latest, now())
             """,
-            stored.Id, (long)added, totals.Latest, beat, Stored > 0);
+            stored.Id,
+            (long)added,
+            totals.Latest,
+            beat,
+            Stored > 0
+        );
         if (retracted.Concat(log.Heartbeats).Any(e => e.Retracted && Ticks.ToUtc(e.Time) >= latest))
         {
             await HeartbeatTable.RewindClockAsync(transaction, stored.Id);

@@ -69,7 +69,11 @@ public sealed class IngestBatch
     {
         SortedDictionary<string, FleetLog> fleets = new(StringComparer.Ordinal);
         FleetLog? last = null;
-        foreach (List<FleetEvent>? slot in slots.AsSpan((index * slots.Length / Slices)..((index + 1) * slots.Length / Slices)))
+        foreach (
+            List<FleetEvent>? slot in slots.AsSpan(
+                (index * slots.Length / Slices)..((index + 1) * slots.Length / Slices)
+            )
+        )
         {
             foreach (FleetEvent e in slot ?? [])
             {

@@ -22,9 +22,14 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
         // The last slice carries the positions, so it waits for all the others. After a crash, those are simply repeats.
         var leading = new IngestResult[batch.Slices - 1];
         await Parallel.ForAsync(
-            0, leading.Length, new ParallelOptions { MaxDegreeOfParallelism = Writers, CancellationToken = cancellation },
-            async (slice, token) => leading[slice] = await StoreSliceAsync(batch, slice, token));
-        return leading.Aggregate(await StoreSliceAsync(batch, leading.Length, cancellation), (sum, slice) => sum.And(slice));
+            0,
+            leading.Length,
+            new ParallelOptions { MaxDegreeOfParallelism = Writers, CancellationToken = cancellation },
+            async (slice, token) => leading[slice] = await StoreSliceAsync(batch, slice, token)
+        );
+        return leading.Aggregate(await StoreSliceAsync(batch, leading.Length, cancellation), (sum, slice) =>
+            sum.And(slice)
+        );
     }
 
     private async Task<IngestResult> StoreSliceAsync(IngestBatch batch, int slice, CancellationToken cancellation)
@@ -39,7 +44,11 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
                 if (await TryStoreAsync(batch, slice, alone, cancellation) is { } result)
                 {
                     DateTime end = clock.GetUtcNow().UtcDateTime;
-                    result = result with { Duration = end - start, Latency = end - (batch.SentAt < start ? batch.SentAt.Value : start) };
+                    result = result with
+                    {
+                        Duration = end - start,
+                        Latency = end - (batch.SentAt < start ? batch.SentAt.Value : start),
+                    };
                     Committed?.Invoke(result);
                     return result;
                 }
@@ -58,7 +67,12 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
         }
     }
 
-    private async Task<IngestResult?> TryStoreAsync(IngestBatch batch, int slice, bool alone, CancellationToken cancellation)
+    private async Task<IngestResult?> TryStoreAsync(
+        IngestBatch batch,
+        int slice,
+        bool alone,
+        CancellationToken cancellation
+    )
     {
         FleetLog[] logs = batch.Slice(slice);
         int count = logs.Sum(log => log.Heartbeats.Count + log.Systems.Values.Sum(events => events.Count));
@@ -95,6 +109,13 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
 
         parts.ForEach(part => part.Remember(cache));
         (int stored, int heartbeats) = (parts.Sum(part => part.Stored), parts.Sum(part => part.Heartbeats));
-        return new(stored, count - stored - heartbeats, heartbeats, rejected, [.. logs.Select(log => log.Fleet.Name)], gaps);
+        return new(
+            stored,
+            count - stored - heartbeats,
+            heartbeats,
+            rejected,
+            [.. logs.Select(log => log.Fleet.Name)],
+            gaps
+        );
     }
 }

@@ -27,7 +27,11 @@ internal sealed class LateEvents(Transaction transaction, StoredFleet stored, To
     public async Task FoldAsync(IEnumerable<(SystemWrite System, IEnumerable<Event> Events)> systems)
     {
         List<(SystemWrite System, SystemEvent Event)> all =
-            [.. systems.OrderBy(s => s.System.Id).SelectMany(s => s.Events.Select(e => (s.System, new SystemEvent(s.System.Id, e))))];
+        [
+            .. systems
+                .OrderBy(s => s.System.Id)
+                .SelectMany(s => s.Events.Select(e => (s.System, new SystemEvent(s.System.Id, e)))),
+        ];
         if (all.Count == 0)
         {
             return;
@@ -44,7 +48,9 @@ internal sealed class LateEvents(Transaction transaction, StoredFleet stored, To
             }
         }
 
-        foreach (IGrouping<SystemWrite, Event> system in changes.GroupBy(change => change.System, change => change.Event))
+        foreach (
+            IGrouping<SystemWrite, Event> system in changes.GroupBy(change => change.System, change => change.Event)
+        )
         {
             refolds[system.Key] = new(stored.Fleet, system.Key.Name, system.Key.Fold, system.ToArray());
         }
@@ -61,12 +67,19 @@ internal sealed class LateEvents(Transaction transaction, StoredFleet stored, To
             foreach (KeyValuePair<SystemWrite, Refold>[] chunk in open.Chunk(EventsPerRead / size))
             {
                 List<Event>[] pages = await EventTable.ReadFromAsync(
-                    transaction, stored.Components, Array.ConvertAll(chunk, s => s.Key.Id), Array.ConvertAll(chunk, s => s.Value.Next), size);
+                    transaction,
+                    stored.Components,
+                    Array.ConvertAll(chunk, s => s.Key.Id),
+                    Array.ConvertAll(chunk, s => s.Value.Next),
+                    size
+                );
                 foreach (((SystemWrite system, Refold refold), List<Event> page) in chunk.Zip(pages))
                 {
                     if (page.Count == 0)
                     {
-                        throw new FailureException($"Events of {stored.Fleet.Name}/{system.Name} have gone from the database. Run `esos verify --repair`.");
+                        throw new FailureException(
+                            $"Events of {stored.Fleet.Name}/{system.Name} have gone from the database. Run `esos verify --repair`."
+                        );
                     }
 
                     refold.Feed(CollectionsMarshal.AsSpan(page), totals.Undone, totals.Done);

@@ -6,7 +6,15 @@ namespace EsosStream.Storage.Ingest;
 /// <param name="From">Where reading went on from.</param>
 /// <param name="Dropped">How many messages of the stretch Kafka had already deleted.</param>
 /// <param name="MayOpen">Whether a partition with no stored position may begin here.</param>
-public sealed record PartitionStretch(string Group, string Topic, int Partition, long From, long Next, long Dropped, bool MayOpen);
+public sealed record PartitionStretch(
+    string Group,
+    string Topic,
+    int Partition,
+    long From,
+    long Next,
+    long Dropped,
+    bool MayOpen
+);
 
 /// <param name="Stored">Null if nothing of the partition is stored.</param>
 public sealed record PartitionGap(string Topic, int Partition, long? Stored);
@@ -21,10 +29,15 @@ public sealed record TopicMark(string ConsumerGroup, string Topic, int Partition
 public static class Positions
 {
     public static async Task<IReadOnlyDictionary<(string Topic, int Partition), (long Next, long Dropped)>> ReadAsync(
-        Database database, string group, CancellationToken cancellation)
+        Database database,
+        string group,
+        CancellationToken cancellation
+    )
     {
         await using Transaction transaction = await database.SnapshotAsync(cancellation);
-        List<PositionRow> rows = await transaction.Db.Positions.Where(row => row.ConsumerGroup == group).ToListAsync(cancellation);
+        List<PositionRow> rows = await transaction
+            .Db.Positions.Where(row => row.ConsumerGroup == group)
+            .ToListAsync(cancellation);
         return rows.ToDictionary(row => (row.Topic, row.Partition), row => (row.NextOffset, row.Dropped));
     }
 
@@ -37,7 +50,11 @@ public static class Positions
         await transaction.CommitAsync();
     }
 
-    public static async Task<IReadOnlyList<TopicMark>> MarksAsync(Database database, string group, CancellationToken cancellation)
+    public static async Task<IReadOnlyList<TopicMark>> MarksAsync(
+        Database database,
+        string group,
+        CancellationToken cancellation
+    )
     {
         await using Transaction snapshot = await database.SnapshotAsync(cancellation);
         return await snapshot.Db.Marks.Where(mark => mark.ConsumerGroup == group).ToListAsync(cancellation);
@@ -45,16 +62,32 @@ public static class Positions
 
     /// <summary>False if another worker has done so already.</summary>
     /// <param name="rewind">Whether the topic is to be read again from its start.</param>
-    public static async Task<bool> DropMarkAsync(Database database, TopicMark mark, bool rewind, CancellationToken cancellation)
+    public static async Task<bool> DropMarkAsync(
+        Database database,
+        TopicMark mark,
+        bool rewind,
+        CancellationToken cancellation
+    )
     {
         await using Transaction transaction = await database.WriteAsync(cancellation);
         if (rewind)
         {
             await transaction.ExecuteAsync("LOCK TABLE positions IN EXCLUSIVE MODE");
-            await transaction.ExecuteAsync("UPDATE positions SET next_offset = 0 WHERE consumer_group = $1 AND topic = $2", mark.ConsumerGroup, mark.Topic);
+            await transaction.ExecuteAsync(
+                "UPDATE positions SET next_offset = 0 WHERE consumer_group = $1 AND topic = $2",
+                mark.ConsumerGroup,
+                mark.Topic
+            );
         }
 
-        if (await transaction.ExecuteAsync("DELETE FROM marks WHERE consumer_group = $1 AND topic = $2 AND hash = $3", mark.ConsumerGroup, mark.Topic, mark.Hash) == 0)
+        if (
+            await transaction.ExecuteAsync(
+                "DELETE FROM marks WHERE consumer_group = $1 AND topic = $2 AND hash = $3",
+                mark.ConsumerGroup,
+                mark.Topic,
+                mark.Hash
+            ) == 0
+        )
         {
             return false;
         }
@@ -70,18 +103,29 @@ public static class Positions
         {
             await transaction.ExecuteAsync(
                 """INSERT INTO marks (consumer_group, topic, partition, "offset", hash) VALUES ($1, $2, $3, $4, $5) ON CONFLICT DO NOTHING""",
-                mark.ConsumerGroup, mark.Topic, mark.Partition, mark.Offset, mark.Hash);
+                mark.ConsumerGroup,
+                mark.Topic,
+                mark.Partition,
+                mark.Offset,
+                mark.Hash
+            );
         }
     }
 
-    internal static async Task<List<PartitionGap>> AdvanceAsync(Transaction transaction, List<PartitionStretch> stretches)
+    internal static async Task<List<PartitionGap>> AdvanceAsync(
+        Transaction transaction,
+        List<PartitionStretch> stretches
+    )
     {
         if (stretches.Count == 0)
         {
             return [];
         }
 
-        PartitionStretch[] all = [.. stretches.OrderBy(stretch => stretch.Topic, StringComparer.Ordinal).ThenBy(stretch => stretch.Partition)];
+        PartitionStretch[] all =
+        [
+            .. stretches.OrderBy(stretch => stretch.Topic, StringComparer.Ordinal).ThenBy(stretch => stretch.Partition),
+        ];
         return await transaction.QueryAsync(
             """
             WITH seen AS (
@@ -97,9 +141,15 @@ public static class Positions
             SELECT topic, partition, next_offset FROM seen WHERE NOT joins
             """,
             [
-                all[0].Group, Array.ConvertAll(all, s => s.Topic), Array.ConvertAll(all, s => s.Partition), Array.ConvertAll(all, s => s.From),
-                Array.ConvertAll(all, s => s.Next), Array.ConvertAll(all, s => s.Dropped), Array.ConvertAll(all, s => s.MayOpen),
+                all[0].Group,
+                Array.ConvertAll(all, s => s.Topic),
+                Array.ConvertAll(all, s => s.Partition),
+                Array.ConvertAll(all, s => s.From),
+                Array.ConvertAll(all, s => s.Next),
+                Array.ConvertAll(all, s => s.Dropped),
+                Array.ConvertAll(all, s => s.MayOpen),
             ],
-            row => new PartitionGap(row.GetString(0), row.GetInt32(1), row[2] as long?));
+            row => new PartitionGap(row.GetString(0), row.GetInt32(1), row[2] as long?)
+        );
     }
 }

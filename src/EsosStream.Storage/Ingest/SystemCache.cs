@@ -26,7 +26,9 @@ internal sealed class SystemCache
         lock (gate)
         {
             Dictionary<string, Entry> rows = RowsOf(fleetId);
-            return Array.ConvertAll(systems, StoredSystem? (name) => rows.TryGetValue(name, out Entry row) ? new(row.Id, row.Version, row.Fold[..row.Length]) : null);
+            return Array.ConvertAll(systems, StoredSystem? (name) =>
+                rows.TryGetValue(name, out Entry row) ? new(row.Id, row.Version, row.Fold[..row.Length]) : null
+            );
         }
     }
 
@@ -69,7 +71,8 @@ internal sealed class SystemCache
         return new(system.Id, version, room, system.Packed.Length);
     }
 
-    private Dictionary<string, Entry> RowsOf(int fleetId) => CollectionsMarshal.GetValueRefOrAddDefault(fleets, fleetId, out _) ??= [];
+    private Dictionary<string, Entry> RowsOf(int fleetId) =>
+        CollectionsMarshal.GetValueRefOrAddDefault(fleets, fleetId, out _) ??= [];
 
     private readonly record struct Entry(long Id, long Version, byte[] Fold, int Length);
 }

@@ -15,14 +15,30 @@ public sealed record RiskPoint(double Horizon, double? Probability, double? Lowe
 /// <param name="Ages">In time units; null where no hazard depends on age.</param>
 /// <param name="Curve">Its risk at horizons up to three times the fleet's.</param>
 public sealed record SystemDetail(
-    string System, Condition State, int Level, IReadOnlyList<string> Out, Risk? Risk,
-    string Fleet, DateTime AsOf, IReadOnlyDictionary<string, double>? Ages, IReadOnlyList<RiskPoint> Curve, Page<TimelineEntry> Timeline)
+    string System,
+    Condition State,
+    int Level,
+    IReadOnlyList<string> Out,
+    Risk? Risk,
+    string Fleet,
+    DateTime AsOf,
+    IReadOnlyDictionary<string, double>? Ages,
+    IReadOnlyList<RiskPoint> Curve,
+    Page<TimelineEntry> Timeline
+)
 {
     private static readonly double[] Horizons = [0.05, 0.125, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3];
 
     /// <summary>Null if there is no such system.</summary>
     /// <param name="before">The timeline's cursor: how many of the oldest events are still to come.</param>
-    public static async Task<SystemDetail?> ReadAsync(FleetStore store, FleetModel model, string name, long? before, int limit, CancellationToken cancellation)
+    public static async Task<SystemDetail?> ReadAsync(
+        FleetStore store,
+        FleetModel model,
+        string name,
+        long? before,
+        int limit,
+        CancellationToken cancellation
+    )
     {
         Fleet fleet = model.Fleet;
         List<(string Name, StoredSystem Row)> found = [];
@@ -40,15 +56,32 @@ public sealed record SystemDetail(
         }
 
         SystemState state = FoldCodec.UnpackState(found[0].Row.Fold);
-        int to = (int)Math.Min(before ?? events.Count, events.Count), from = Math.Max(0, to - limit);
+        int to = (int)Math.Min(before ?? events.Count, events.Count),
+            from = Math.Max(0, to - limit);
         SystemReport report = SystemReport.Of(fleet, name, state, model.Forecaster.Forecast(state, model.AsOf));
         return new(
-            name, report.State, report.Level, report.Out, report.Risk, fleet.Name, Ticks.ToUtc(model.AsOf),
-            fleet.Ageing ? fleet.Components.Index().ToDictionary(component => component.Item, component => state.AgeAsOf(fleet, component.Index, model.AsOf)) : null,
+            name,
+            report.State,
+            report.Level,
+            report.Out,
+            report.Risk,
+            fleet.Name,
+            Ticks.ToUtc(model.AsOf),
+            fleet.Ageing
+                ? fleet
+                    .Components.Index()
+                    .ToDictionary(
+                        component => component.Item,
+                        component => state.AgeAsOf(fleet, component.Index, model.AsOf)
+                    )
+                : null,
             [
-                .. Horizons.Select(share => model.Forecaster.Forecast(state, model.AsOf, share * fleet.Horizon)).OfType<Risk>()
+                .. Horizons
+                    .Select(share => model.Forecaster.Forecast(state, model.AsOf, share * fleet.Horizon))
+                    .OfType<Risk>()
                     .Select(risk => new RiskPoint(risk.Horizon, risk.Probability, risk.Lower, risk.Upper)),
             ],
-            new(TimelineEntry.Of(fleet, name, CollectionsMarshal.AsSpan(events), from, to), from > 0 ? $"{from}" : null));
+            new(TimelineEntry.Of(fleet, name, CollectionsMarshal.AsSpan(events), from, to), from > 0 ? $"{from}" : null)
+        );
     }
 }

@@ -46,11 +46,14 @@ internal sealed class EsosDb(DbContextOptions<EsosDb> options) : DbContext(optio
 
     public DbSet<PastEstimatesRow> PastEstimates => Set<PastEstimatesRow>();
 
-    public static EsosDb On(NpgsqlConnection connection) => new(new DbContextOptionsBuilder<EsosDb>()
-        .UseNpgsql(connection)
-        .UseSnakeCaseNamingConvention()
-        .UseQueryTrackingBehavior(QueryTrackingBehavior.NoTracking)
-        .Options);
+    public static EsosDb On(NpgsqlConnection connection) =>
+        new(
+            new DbContextOptionsBuilder<EsosDb>()
+                .UseNpgsql(connection)
+                .UseSnakeCaseNamingConvention()
+                .UseQueryTrackingBehavior(QueryTrackingBehavior.NoTracking)
+                .Options
+        );
 
     protected override void OnModelCreating(ModelBuilder modelBuilder)
     {
@@ -60,17 +63,55 @@ internal sealed class EsosDb(DbContextOptions<EsosDb> options) : DbContext(optio
         modelBuilder.Entity<SystemRow>().HasIndex(row => new { row.FleetId, row.Name }).IsUnique();
         modelBuilder.Entity<SystemRow>().Property(row => row.Name).UseCollation("C");
         modelBuilder.Entity<SystemRow>().HasStorageParameter("fillfactor", 45);
-        modelBuilder.Entity<EventRow>().HasKey(row => new { row.SystemId, row.Time, row.Type, row.Component, row.Age });
+        modelBuilder
+            .Entity<EventRow>()
+            .HasKey(row => new
+            {
+                row.SystemId,
+                row.Time,
+                row.Type,
+                row.Component,
+                row.Age,
+            });
         modelBuilder.Entity<HeartbeatRow>().HasKey(row => new { row.FleetId, row.Time });
-        modelBuilder.Entity<TallyRow>().HasKey(row => new { row.FleetId, row.Component, row.Level });
-        modelBuilder.Entity<StateRow>().HasKey(row => new { row.FleetId, row.Phase, row.OutMask });
+        modelBuilder
+            .Entity<TallyRow>()
+            .HasKey(row => new
+            {
+                row.FleetId,
+                row.Component,
+                row.Level,
+            });
+        modelBuilder
+            .Entity<StateRow>()
+            .HasKey(row => new
+            {
+                row.FleetId,
+                row.Phase,
+                row.OutMask,
+            });
         modelBuilder.Entity<RiskRow>().HasKey(row => row.SystemId);
         modelBuilder.Entity<RiskRow>().Property(row => row.SystemId).ValueGeneratedNever();
 
-        modelBuilder.Entity<ChangeRow>().HasIndex(row => new { row.FleetId, row.Kind, row.Id });
+        modelBuilder
+            .Entity<ChangeRow>()
+            .HasIndex(row => new
+            {
+                row.FleetId,
+                row.Kind,
+                row.Id,
+            });
         modelBuilder.Entity<BandsRow>().HasKey(row => row.FleetId);
         modelBuilder.Entity<BandsRow>().Property(row => row.FleetId).ValueGeneratedNever();
-        modelBuilder.Entity<AlertRow>().HasKey(row => new { row.SystemId, row.FleetId, row.Name, row.Component });
+        modelBuilder
+            .Entity<AlertRow>()
+            .HasKey(row => new
+            {
+                row.SystemId,
+                row.FleetId,
+                row.Name,
+                row.Component,
+            });
         modelBuilder.Entity<AlertRow>().HasIndex(row => new { row.FleetId, row.Since }).HasFilter("message_id IS NULL");
         modelBuilder.Entity<MessageRow>().HasIndex(row => row.At);
         modelBuilder.Entity<MessageRow>().HasIndex(row => row.SystemId);
@@ -78,8 +119,19 @@ internal sealed class EsosDb(DbContextOptions<EsosDb> options) : DbContext(optio
         modelBuilder.Entity<OutboxRow>().HasKey(row => new { row.Destination, row.MessageId });
 
         modelBuilder.Entity<RejectedRow>().HasIndex(row => row.Hash).IsUnique();
-        modelBuilder.Entity<RejectedRow>().HasIndex(row => row.Id, "unpublished").HasDatabaseName("ix_rejected_unpublished").HasFilter("NOT published");
-        modelBuilder.Entity<PositionRow>().HasKey(row => new { row.ConsumerGroup, row.Topic, row.Partition });
+        modelBuilder
+            .Entity<RejectedRow>()
+            .HasIndex(row => row.Id, "unpublished")
+            .HasDatabaseName("ix_rejected_unpublished")
+            .HasFilter("NOT published");
+        modelBuilder
+            .Entity<PositionRow>()
+            .HasKey(row => new
+            {
+                row.ConsumerGroup,
+                row.Topic,
+                row.Partition,
+            });
         modelBuilder.Entity<TopicMark>().HasKey(mark => new { mark.ConsumerGroup, mark.Topic });
         modelBuilder.Entity<CounterRow>().HasKey(row => row.Name);
         modelBuilder.Entity<AnalysisRow>().HasKey(row => row.FleetId);

@@ -16,7 +16,9 @@ public static class Migrator
         string encoding = await turn.ScalarAsync<string>("SHOW server_encoding");
         if (encoding is not ("UTF8" or "SQL_ASCII"))
         {
-            throw new FailureException($"The database is encoded in {encoding}, which cannot hold every name. Create it with ENCODING 'UTF8'.");
+            throw new FailureException(
+                $"The database is encoded in {encoding}, which cannot hold every name. Create it with ENCODING 'UTF8'."
+            );
         }
 
         await using NpgsqlConnection connection = await database.OpenAsync(cancellation);
@@ -32,7 +34,9 @@ public static class Migrator
     {
         if (!await IsCurrentAsync(database, cancellation))
         {
-            throw new FailureException("This database has not been set up by this release. Check --database, or start `esos serve` on it first.");
+            throw new FailureException(
+                "This database has not been set up by this release. Check --database, or start `esos serve` on it first."
+            );
         }
     }
 
@@ -47,7 +51,9 @@ public static class Migrator
     {
         string[] applied = [.. await db.Database.GetAppliedMigrationsAsync(cancellation)];
         return applied.Except(db.Database.GetMigrations()).FirstOrDefault() is { } unknown
-            ? throw new FailureException($"The database has the migration {unknown}, which this release does not know. Use the release that wrote it, or a database of its own.")
+            ? throw new FailureException(
+                $"The database has the migration {unknown}, which this release does not know. Use the release that wrote it, or a database of its own."
+            )
             : db.Database.GetMigrations().Except(applied).Any();
     }
 }

@@ -15,19 +15,53 @@ namespace EsosStream.Storage.Schema;
 /// <param name="Revision">Rises whenever the statistics change.</param>
 /// <param name="Latest">The latest event or heartbeat that is not retracted.</param>
 internal sealed record FleetRow(
-    int Id, string Name, string Design, string Fingerprint, string[] ComponentIds, string? Fit, string? NextFit,
-    long Generation, long Revision, long Events, DateTime? Latest, DateTime? LastReceived, DateTime Created);
+    int Id,
+    string Name,
+    string Design,
+    string Fingerprint,
+    string[] ComponentIds,
+    string? Fit,
+    string? NextFit,
+    long Generation,
+    long Revision,
+    long Events,
+    DateTime? Latest,
+    DateTime? LastReceived,
+    DateTime Created
+);
 
 /// <param name="Version">Drawn at random by the transaction that last wrote the row.</param>
 /// <param name="Fold">Packed by <see cref="Systems.FoldCodec"/>.</param>
-internal sealed record SystemRow(long Id, long Version, long OutMask, int FleetId, Phase Phase, string Name, byte[] Fold);
+internal sealed record SystemRow(
+    long Id,
+    long Version,
+    long OutMask,
+    int FleetId,
+    Phase Phase,
+    string Name,
+    byte[] Fold
+);
 
-internal sealed record EventRow(long SystemId, DateTime Time, double Age, EventType Type, short Component, bool Retracted);
+internal sealed record EventRow(
+    long SystemId,
+    DateTime Time,
+    double Age,
+    EventType Type,
+    short Component,
+    bool Retracted
+);
 
 internal sealed record HeartbeatRow(int FleetId, DateTime Time, bool Retracted);
 
 /// <summary>One cell's closed stretches. Exposure is the parts of an exact sum, in microseconds for a constant baseline.</summary>
-internal sealed record TallyRow(int FleetId, int Component, int Level, long Failures, double[] Exposure, double[] NextExposure);
+internal sealed record TallyRow(
+    int FleetId,
+    int Component,
+    int Level,
+    long Failures,
+    double[] Exposure,
+    double[] NextExposure
+);
 
 /// <summary>How many systems are in one state, and the sum of the microseconds at which their open stretches began.</summary>
 internal sealed record StateRow(int FleetId, Phase Phase, long OutMask, long Systems, decimal Entered);
@@ -51,7 +85,14 @@ internal enum ChangeKind : short
 }
 
 /// <summary>Systems waiting to be judged.</summary>
-internal sealed record ChangeRow(long Id, int FleetId, ChangeKind Kind, DateTime At, long[] SystemIds, string?[]? Traces);
+internal sealed record ChangeRow(
+    long Id,
+    int FleetId,
+    ChangeKind Kind,
+    DateTime At,
+    long[] SystemIds,
+    string?[]? Traces
+);
 
 /// <summary>Which thresholds the risk of each state lay between when its systems were last judged.</summary>
 internal sealed record BandsRow(int FleetId, long[] OutMasks, int[] Bands);
@@ -61,10 +102,29 @@ internal sealed record BandsRow(int FleetId, long[] OutMasks, int[] Bands);
 /// <param name="Since">When its condition began, in ticks of the fleet's clock.</param>
 /// <param name="MessageId">Its latest message; null while it is pending.</param>
 internal sealed record AlertRow(
-    int FleetId, long SystemId, AlertName Name, string Component, Severity Severity, double Since, long OutMask, DateTime? StartsAt, long? MessageId);
+    int FleetId,
+    long SystemId,
+    AlertName Name,
+    string Component,
+    Severity Severity,
+    double Since,
+    long OutMask,
+    DateTime? StartsAt,
+    long? MessageId
+);
 
 /// <summary>A change of an alert, as it is published.</summary>
-internal sealed record MessageRow(long Id, int FleetId, long SystemId, AlertName Name, string Component, DateTime At, bool Resolved, string Body, string? Trace);
+internal sealed record MessageRow(
+    long Id,
+    int FleetId,
+    long SystemId,
+    AlertName Name,
+    string Component,
+    DateTime At,
+    bool Resolved,
+    string Body,
+    string? Trace
+);
 
 internal sealed record DestinationRow(string Name, DateTime LastSeen, DateTime LastResent, string? LastError);
 
@@ -72,7 +132,17 @@ internal sealed record OutboxRow(string Destination, long MessageId);
 
 /// <param name="Hash">Of origin and payload, so that a redelivery is kept once.</param>
 /// <param name="Fleet">The fleet that the sender named outside the payload.</param>
-internal sealed record RejectedRow(long Id, DateTime At, byte[] Hash, string Origin, string? Topic, string? Fleet, string Reason, byte[] Payload, bool Published);
+internal sealed record RejectedRow(
+    long Id,
+    DateTime At,
+    byte[] Hash,
+    string Origin,
+    string? Topic,
+    string? Fleet,
+    string Reason,
+    byte[] Payload,
+    bool Published
+);
 
 /// <summary>How far a partition is stored, and how many of its messages Kafka dropped unread.</summary>
 internal sealed record PositionRow(string ConsumerGroup, string Topic, int Partition, long NextOffset, long Dropped);

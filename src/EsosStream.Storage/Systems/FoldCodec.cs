@@ -19,7 +19,8 @@ internal static class FoldCodec
         return packed;
     }
 
-    public static SystemFold Unpack(ReadOnlySpan<byte> packed) => new(ReadState(ref packed), ReadDouble(ref packed), ReadState(ref packed));
+    public static SystemFold Unpack(ReadOnlySpan<byte> packed) =>
+        new(ReadState(ref packed), ReadDouble(ref packed), ReadState(ref packed));
 
     public static SystemState UnpackState(ReadOnlySpan<byte> packed) => ReadState(ref packed);
 

@@ -12,11 +12,17 @@ internal static class SystemScan
 
     public static IEnumerable<List<(string Name, StoredSystem Row)>> Pages(Transaction transaction, int fleetId)
     {
-        for (string after = ""; ;)
+        for (string after = ""; ; )
         {
             List<(string Name, StoredSystem Row)> page = [];
-            using (NpgsqlCommand command = transaction.Command(
-                "SELECT id, version, fold, name FROM systems WHERE fleet_id = $1 AND name > $2 ORDER BY name LIMIT $3", fleetId, after, PageSize))
+            using (
+                NpgsqlCommand command = transaction.Command(
+                    "SELECT id, version, fold, name FROM systems WHERE fleet_id = $1 AND name > $2 ORDER BY name LIMIT $3",
+                    fleetId,
+                    after,
+                    PageSize
+                )
+            )
             using (NpgsqlDataReader reader = command.ExecuteReader())
             {
                 while (reader.Read())
@@ -37,14 +43,18 @@ internal static class SystemScan
 
     /// <summary>The connection is busy until the enumeration ends.</summary>
     public static IEnumerable<(StoredSystem Row, SystemHistory History)> WithEvents(
-        Transaction transaction, ComponentIds components, List<(string Name, StoredSystem Row)> page)
+        Transaction transaction,
+        ComponentIds components,
+        List<(string Name, StoredSystem Row)> page
+    )
     {
         using NpgsqlCommand command = transaction.Command(
             $"""
             SELECT e.*, k.id FROM unnest($1) WITH ORDINALITY k(id, n),
             LATERAL (SELECT {EventTable.Columns} FROM events WHERE system_id = k.id OFFSET 0) e ORDER BY k.n
             """,
-            page.Select(system => system.Row.Id).ToArray());
+            page.Select(system => system.Row.Id).ToArray()
+        );
         using NpgsqlDataReader reader = command.ExecuteReader();
         bool more = reader.Read();
         foreach ((string name, StoredSystem row) in page)
@@ -62,5 +72,7 @@ internal static class SystemScan
     }
 
     public static IEnumerable<SystemHistory> Histories(Transaction transaction, int fleetId, ComponentIds components) =>
-        Pages(transaction, fleetId).SelectMany(page => WithEvents(transaction, components, page)).Select(system => system.History);
+        Pages(transaction, fleetId)
+            .SelectMany(page => WithEvents(transaction, components, page))
+            .Select(system => system.History);
 }

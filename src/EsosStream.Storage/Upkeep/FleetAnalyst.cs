@@ -21,7 +21,10 @@ public sealed record Findings(double AsOf, FleetAnalysis Analysis, IReadOnlyList
     {
         await using Transaction snapshot = await database.SnapshotAsync(cancellation);
         int id = model.FleetId;
-        string? body = await snapshot.Db.Analyses.Where(row => row.FleetId == id && row.Release == FleetAnalyst.Release).Select(row => row.Body).SingleOrDefaultAsync(cancellation);
+        string? body = await snapshot
+            .Db.Analyses.Where(row => row.FleetId == id && row.Release == FleetAnalyst.Release)
+            .Select(row => row.Body)
+            .SingleOrDefaultAsync(cancellation);
         return body is null ? null : JsonSerializer.Deserialize<Findings>(body, Json.Options);
     }
 }
@@ -54,9 +57,19 @@ public sealed class FleetAnalyst(FleetStore store, Fleet fleet, TimeProvider clo
         await turn.ExecuteAsync("SET LOCAL idle_in_transaction_session_timeout = 0");
         long start = clock.GetTimestamp();
         var book = new AlertBook(turn, stored.Id);
-        string[] shifted = [.. (await book.ReadFleetAsync()).Keys.Where(key => key.Name == AlertName.HazardShift).Select(key => key.Component)];
-        (BaselineFit fit, Findings findings, IReadOnlyList<HazardShift> shifts) =
-            await FleetSnapshot.UseAsync(store, fleet, clock.GetUtcNow(), (history, _) => Study(history, shifted, cancellation), cancellation);
+        string[] shifted =
+        [
+            .. (await book.ReadFleetAsync())
+                .Keys.Where(key => key.Name == AlertName.HazardShift)
+                .Select(key => key.Component),
+        ];
+        (BaselineFit fit, Findings findings, IReadOnlyList<HazardShift> shifts) = await FleetSnapshot.UseAsync(
+            store,
+            fleet,
+            clock.GetUtcNow(),
+            (history, _) => Study(history, shifted, cancellation),
+            cancellation
+        );
         long revision = stored.Row.Revision;
         if (JsonSerializer.Serialize(fit, Json.Options) != JsonSerializer.Serialize(stored.Fit, Json.Options))
         {
@@ -73,24 +86,42 @@ public sealed class FleetAnalyst(FleetStore store, Fleet fleet, TimeProvider clo
             INSERT INTO analyses (fleet_id, revision, at, release, body) VALUES ($1, $2, clock_timestamp(), $3, $4)
             ON CONFLICT (fleet_id) DO UPDATE SET revision = $2, at = excluded.at, release = $3, body = $4
             """,
-            stored.Id, revision, Release, JsonSerializer.Serialize(findings, Json.Options));
+            stored.Id,
+            revision,
+            Release,
+            JsonSerializer.Serialize(findings, Json.Options)
+        );
         IReadOnlyList<Alert> alerts = await book.SaveAsync();
         await turn.CommitAsync();
         (cost, waitingSince) = (clock.GetElapsedTime(start), null);
         return alerts;
     }
 
-    private static (BaselineFit, Findings, IReadOnlyList<HazardShift>) Study(FleetHistory history, string[] shifted, CancellationToken cancellation)
+    private static (BaselineFit, Findings, IReadOnlyList<HazardShift>) Study(
+        FleetHistory history,
+        string[] shifted,
+        CancellationToken cancellation
+    )
     {
         BaselineFit fit = BaselineFitter.Fit(history, cancellation);
-        var findings = new Findings(history.AsOf, FleetAnalysis.Run(history, fit, OneThread, cancellation), DataQuality.Of(history));
+        var findings = new Findings(
+            history.AsOf,
+            FleetAnalysis.Run(history, fit, OneThread, cancellation),
+            DataQuality.Of(history)
+        );
         return (fit, findings, HazardShift.Detect(history, history.Fleet.BaselinesAt(fit), shifted));
     }
 
     private async Task<bool> IsDueAsync(Transaction turn, StoredFleet stored)
     {
-        (long Revision, TimeSpan Age)[] last = [.. await turn.QueryAsync(
-            "SELECT revision, now() - at FROM analyses WHERE fleet_id = $1 AND release = $2", [stored.Id, Release], row => (row.GetInt64(0), row.GetFieldValue<TimeSpan>(1)))];
+        (long Revision, TimeSpan Age)[] last =
+        [
+            .. await turn.QueryAsync(
+                "SELECT revision, now() - at FROM analyses WHERE fleet_id = $1 AND release = $2",
+                [stored.Id, Release],
+                row => (row.GetInt64(0), row.GetFieldValue<TimeSpan>(1))
+            ),
+        ];
         (long revision, TimeSpan age) = last is [var only] ? only : (-1, TimeSpan.Zero);
         if (revision == stored.Row.Revision)
         {
@@ -105,7 +136,9 @@ public sealed class FleetAnalyst(FleetStore store, Fleet fleet, TimeProvider clo
             return false;
         }
 
-        waitingSince = (await ChangeQueue.SurveyAsync(turn, stored.Id)).HeldFor is null ? null : waitingSince ?? clock.GetUtcNow();
+        waitingSince = (await ChangeQueue.SurveyAsync(turn, stored.Id)).HeldFor is null
+            ? null
+            : waitingSince ?? clock.GetUtcNow();
         return !(clock.GetUtcNow() - waitingSince < StaleAfter);
     }
 }

@@ -25,7 +25,9 @@ internal static class Rebuild
             INSERT INTO systems (version, out_mask, fleet_id, phase, name, fold) SELECT 0, 0, $1, 0, name, '' FROM unnest($2) name
             WHERE NOT EXISTS (SELECT FROM systems s WHERE s.fleet_id = $1 AND s.name = name.name)
             """,
-            stored.Id, stored.Fleet.Systems.ToArray());
+            stored.Id,
+            stored.Fleet.Systems.ToArray()
+        );
         foreach (string table in (string[])["tallies", "states", "bands", "changes", "analyses", "past_estimates"])
         {
             await transaction.ExecuteAsync($"DELETE FROM {table} WHERE fleet_id = $1", stored.Id);
@@ -43,7 +45,10 @@ internal static class Rebuild
         await pass.Totals.StoreAsync(transaction);
         await transaction.ExecuteAsync(
             "UPDATE fleets SET events = $2, latest = $3::timestamptz, generation = generation + 1, revision = revision + 1 WHERE id = $1",
-            stored.Id, pass.Events, await pass.LatestAsync());
+            stored.Id,
+            pass.Events,
+            await pass.LatestAsync()
+        );
         await ChangeQueue.AddAllAsync(transaction, stored.Id);
     }
 }
@@ -61,9 +66,13 @@ internal sealed class CleanPass(Transaction transaction, StoredFleet stored)
         foreach (List<(string Name, StoredSystem Row)> page in SystemScan.Pages(transaction, stored.Id))
         {
             List<SystemWrite> systems = [];
-            foreach ((StoredSystem row, SystemHistory history) in SystemScan.WithEvents(transaction, stored.Components, page))
+            foreach (
+                (StoredSystem row, SystemHistory history) in SystemScan.WithEvents(transaction, stored.Components, page)
+            )
             {
-                SystemFold fold = SystemFold.Initial(stored.Fleet, history.Name).Append(stored.Fleet, CollectionsMarshal.AsSpan(history.Events), Totals.Done);
+                SystemFold fold = SystemFold
+                    .Initial(stored.Fleet, history.Name)
+                    .Append(stored.Fleet, CollectionsMarshal.AsSpan(history.Events), Totals.Done);
                 Totals.Enter(fold.State);
                 Events += history.Events.Count;
                 systems.Add(new(history.Name, row, fold));
@@ -73,5 +82,6 @@ internal sealed class CleanPass(Transaction transaction, StoredFleet stored)
         }
     }
 
-    public async Task<DateTime?> LatestAsync() => new[] { Totals.Latest, await HeartbeatTable.LatestAsync(transaction, stored.Id) }.Max();
+    public async Task<DateTime?> LatestAsync() =>
+        new[] { Totals.Latest, await HeartbeatTable.LatestAsync(transaction, stored.Id) }.Max();
 }

@@ -23,7 +23,9 @@ internal static class Refit
             await start.LockAsync(Guard.Fleet, fleet.Name);
             generation = await start.ScalarAsync<long>(
                 "UPDATE fleets SET next_fit = $2, generation = generation + 1 WHERE id = $1 RETURNING generation",
-                (await store.ReadAsync(start, fleet)).Id, JsonSerializer.Serialize(fit, Json.Options));
+                (await store.ReadAsync(start, fleet)).Id,
+                JsonSerializer.Serialize(fit, Json.Options)
+            );
             await start.CommitAsync();
         }
 
@@ -39,7 +41,12 @@ internal static class Refit
             missing = new(stored);
             foreach (SystemHistory system in SystemScan.Histories(snapshot, stored.Id, stored.Components))
             {
-                Timeline.Fold(fleet, SystemState.Initial(fleet, system.Name), CollectionsMarshal.AsSpan(system.Events), missing.Next!);
+                Timeline.Fold(
+                    fleet,
+                    SystemState.Initial(fleet, system.Name),
+                    CollectionsMarshal.AsSpan(system.Events),
+                    missing.Next!
+                );
             }
 
             missing.Next!.Add(Totals.Cells(await Totals.ReadTalliesAsync(snapshot, stored.Id), next: true), -1);
@@ -51,8 +58,14 @@ internal static class Refit
         if (current.Row.Generation == generation)
         {
             await missing.StoreAsync(finish);
-            await finish.ExecuteAsync("UPDATE tallies SET exposure = next_exposure, next_exposure = '{}' WHERE fleet_id = $1", current.Id);
-            await finish.ExecuteAsync("UPDATE fleets SET fit = next_fit, next_fit = null, generation = generation + 1, revision = revision + 1 WHERE id = $1", current.Id);
+            await finish.ExecuteAsync(
+                "UPDATE tallies SET exposure = next_exposure, next_exposure = '{}' WHERE fleet_id = $1",
+                current.Id
+            );
+            await finish.ExecuteAsync(
+                "UPDATE fleets SET fit = next_fit, next_fit = null, generation = generation + 1, revision = revision + 1 WHERE id = $1",
+                current.Id
+            );
             await finish.CommitAsync();
         }
     }

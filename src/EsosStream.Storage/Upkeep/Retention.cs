@@ -35,7 +35,12 @@ public sealed record Retention(TimeSpan Age)
             )
             SELECT count(*) FROM gone WHERE at >= now() - $1
             """,
-            Age, MostRejected, MostRejectedBytes, published, RejectedStore.DiscardedCounter);
+            Age,
+            MostRejected,
+            MostRejectedBytes,
+            published,
+            RejectedStore.DiscardedCounter
+        );
         await transaction.CommitAsync();
         return dropped;
     }
@@ -58,14 +63,17 @@ public sealed record Retention(TimeSpan Age)
                 AND NOT EXISTS (SELECT FROM outbox WHERE message_id = m.id) AND NOT EXISTS (SELECT FROM alerts WHERE message_id = m.id) LIMIT 200000
             ))
             """,
-            Age, MostMessages);
+            Age,
+            MostMessages
+        );
         await transaction.ExecuteAsync("DELETE FROM past_estimates WHERE at < now() - $1", Age);
         await transaction.ExecuteAsync(
             """
             DELETE FROM heartbeats h USING (
                 SELECT id, (SELECT time FROM heartbeats WHERE fleet_id = id AND NOT retracted ORDER BY time DESC OFFSET 1000 LIMIT 1) oldest FROM fleets
             ) f WHERE h.fleet_id = f.id AND h.time <= f.oldest AND NOT h.retracted
-            """);
+            """
+        );
         await transaction.CommitAsync();
     }
 }

@@ -16,17 +16,27 @@ public sealed record Verification(string Fleet, long Events, long Systems, IRead
     private const int MostSystemsNamed = 10;
 
     /// <summary>Reads one snapshot, so the service can go on meanwhile.</summary>
-    public static async Task<Verification> RunAsync(FleetStore store, Fleet fleet, Action<RebuildProgress> progress, CancellationToken cancellation)
+    public static async Task<Verification> RunAsync(
+        FleetStore store,
+        Fleet fleet,
+        Action<RebuildProgress> progress,
+        CancellationToken cancellation
+    )
     {
         await using Transaction snapshot = await store.Database.SnapshotAsync(cancellation);
         StoredFleet stored = await store.ReadAsync(snapshot, fleet);
         var pass = new CleanPass(snapshot, stored);
         List<string> differences = [];
-        long systems = 0, wrong = 0;
+        long systems = 0,
+            wrong = 0;
         foreach (List<SystemWrite> page in pass.Pages())
         {
             HashSet<long> mislabelled = [.. await SystemTable.MislabelledAsync(snapshot, page)];
-            foreach (SystemWrite system in page.Where(system => mislabelled.Contains(system.Id) || !system.Packed.AsSpan().SequenceEqual(system.Read!.Value.Fold)))
+            foreach (
+                SystemWrite system in page.Where(system =>
+                    mislabelled.Contains(system.Id) || !system.Packed.AsSpan().SequenceEqual(system.Read!.Value.Fold)
+                )
+            )
             {
                 if (wrong++ < MostSystemsNamed)
                 {
@@ -43,8 +53,14 @@ public sealed record Verification(string Fleet, long Events, long Systems, IRead
             differences.Add($"nor are those of {wrong - MostSystemsNamed:N0} more systems");
         }
 
-        differences.AddRange(CompareTallies(stored, await Totals.ReadTalliesAsync(snapshot, stored.Id), pass.Totals.Closed.ToTable()));
-        if (!(await snapshot.Db.States.Where(row => row.FleetId == stored.Id).ToHashSetAsync(cancellation)).SetEquals(pass.Totals.States))
+        differences.AddRange(
+            CompareTallies(stored, await Totals.ReadTalliesAsync(snapshot, stored.Id), pass.Totals.Closed.ToTable())
+        );
+        if (
+            !(await snapshot.Db.States.Where(row => row.FleetId == stored.Id).ToHashSetAsync(cancellation)).SetEquals(
+                pass.Totals.States
+            )
+        )
         {
             differences.Add("the numbers of systems in each state, or their open exposure, differ");
         }
@@ -63,7 +79,12 @@ public sealed record Verification(string Fleet, long Events, long Systems, IRead
     }
 
     /// <summary>Rebuilds the fleet. Its ingest waits meanwhile.</summary>
-    public static async Task RepairAsync(FleetStore store, Fleet fleet, Action<RebuildProgress> progress, CancellationToken cancellation)
+    public static async Task RepairAsync(
+        FleetStore store,
+        Fleet fleet,
+        Action<RebuildProgress> progress,
+        CancellationToken cancellation
+    )
     {
         await using Transaction transaction = await store.Database.WriteAsync(cancellation);
         await Rebuild.LockAsync(transaction, fleet.Name);

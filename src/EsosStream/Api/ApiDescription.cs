@@ -21,20 +21,30 @@ internal static class ApiDescription
 
     public static void MapDescription(this IEndpointRouteBuilder routes)
     {
-        Lazy<Task<string>> document = new(() => ComposeAsync(routes.ServiceProvider.GetRequiredKeyedService<IOpenApiDocumentProvider>("v1")));
-        routes.MapGet("/openapi/v1.json", async () => Results.Text(await document.Value, "application/json")).AllowAnonymous().ExcludeFromDescription();
+        Lazy<Task<string>> document = new(() =>
+            ComposeAsync(routes.ServiceProvider.GetRequiredKeyedService<IOpenApiDocumentProvider>("v1"))
+        );
+        routes
+            .MapGet("/openapi/v1.json", async () => Results.Text(await document.Value, "application/json"))
+            .AllowAnonymous()
+            .ExcludeFromDescription();
     }
 
     private static async Task<string> ComposeAsync(IOpenApiDocumentProvider generator)
     {
-        JsonObject document = JsonNode.Parse(await (await generator.GetOpenApiDocumentAsync()).SerializeAsJsonAsync(OpenApiSpecVersion.OpenApi3_1))!.AsObject();
+        JsonObject document = JsonNode
+            .Parse(
+                await (await generator.GetOpenApiDocumentAsync()).SerializeAsJsonAsync(OpenApiSpecVersion.OpenApi3_1)
+            )!
+            .AsObject();
         document["info"] = new JsonObject { ["title"] = "EsosStream", ["version"] = "v1" };
 
         // Relative, so that it holds behind a proxy.
         document["servers"] = JsonNode.Parse("""[{"url":".."}]""");
         document["security"] = JsonNode.Parse("""[{},{"token":[]}]""");
         document["components"]!["securitySchemes"] = JsonNode.Parse(
-            """{"token":{"type":"http","scheme":"bearer","description":"Where tokens are set: the write token for POST, the read token for GET."}}""");
+            """{"token":{"type":"http","scheme":"bearer","description":"Where tokens are set: the write token for POST, the read token for GET."}}"""
+        );
         DescribeSchemas(document["components"]!["schemas"]!.AsObject());
         foreach (JsonObject path in document["paths"]!.AsObject().Select(path => path.Value!.AsObject()))
         {
@@ -42,7 +52,8 @@ internal static class ApiDescription
             DescribeOperation(path.Single().Value!);
         }
 
-        document["paths"]!["/api/v1/events"]!["post"]!["requestBody"] = JsonNode.Parse($$"""
+        document["paths"]!["/api/v1/events"]!["post"]!["requestBody"] = JsonNode.Parse(
+            $$"""
             {
               "required": true,
               "content": {
@@ -51,15 +62,18 @@ internal static class ApiDescription
                 "application/cloudevents+json": { "schema": { "type": "object", "description": "A CloudEvent whose data is an event." } }
               }
             }
-            """);
+            """
+        );
         return document.ToJsonString();
     }
 
     private static void DescribeOperation(JsonNode operation)
     {
-        operation["responses"]!["default"] = JsonNode.Parse($$"""
+        operation["responses"]!["default"] = JsonNode.Parse(
+            $$"""
             { "description": "What went wrong.", "content": { "application/problem+json": { "schema": { "$ref": "{{Schemas}}ProblemDetails" } } } }
-            """);
+            """
+        );
         foreach (JsonNode? parameter in operation["parameters"]?.AsArray() ?? [])
         {
             if (Parameters.TryGetValue((string)parameter!["name"]!, out string? description))
@@ -72,7 +86,11 @@ internal static class ApiDescription
     private static void DescribeSchemas(JsonObject schemas)
     {
         // Client generators need the type, and the comments on enums are about storing them.
-        foreach (JsonObject words in schemas.Select(schema => schema.Value!.AsObject()).Where(schema => schema.ContainsKey("enum")))
+        foreach (
+            JsonObject words in schemas
+                .Select(schema => schema.Value!.AsObject())
+                .Where(schema => schema.ContainsKey("enum"))
+        )
         {
             words["type"] = "string";
             words.Remove("description");
@@ -80,8 +98,12 @@ internal static class ApiDescription
 
         schemas["Moment"] = new JsonObject { ["type"] = "string", ["format"] = "date-time" };
 
-        using var published = new StreamReader(typeof(ApiDescription).Assembly.GetManifestResourceStream("event.schema.json")!);
-        JsonObject schema = JsonNode.Parse(published.ReadToEnd().Replace("#/$defs/", $"{Schemas}Event_", StringComparison.Ordinal))!.AsObject();
+        using var published = new StreamReader(
+            typeof(ApiDescription).Assembly.GetManifestResourceStream("event.schema.json")!
+        );
+        JsonObject schema = JsonNode
+            .Parse(published.ReadToEnd().Replace("#/$defs/", $"{Schemas}Event_", StringComparison.Ordinal))!
+            .AsObject();
         foreach ((string name, JsonNode? definition) in schema["$defs"]!.AsObject())
         {
             schemas[$"Event_{name}"] = definition!.DeepClone();

@@ -14,22 +14,40 @@ internal static class ApiSetup
 {
     private const string PerAddress = "per-address";
 
-    public static IServiceCollection AddApi(this IServiceCollection services, AccessSettings access) => services
-        .AddRouting().AddRequestDecompression().AddOpenApi()
-        .AddSingleton(new AccessPolicy(access)).AddSingleton<EventsRoute>().AddSingleton<Turns>()
-        .ConfigureHttpJsonOptions(json => Json.Configure(json.SerializerOptions))
-        .AddRateLimiter(limiter =>
-        {
-            limiter.OnRejected = (refusal, _) => new(Problems.WriteAsync(
-                refusal.HttpContext, StatusCodes.Status429TooManyRequests,
-                $"An address may make {access.RateLimit} requests a second (--rate-limit). One request can carry many events."));
-            limiter.AddPolicy(PerAddress, context => RateLimitPartition.GetFixedWindowLimiter(
-                context.Connection.RemoteIpAddress ?? IPAddress.None, _ => new() { PermitLimit = access.RateLimit, Window = TimeSpan.FromSeconds(1) }));
-        });
+    public static IServiceCollection AddApi(this IServiceCollection services, AccessSettings access) =>
+        services
+            .AddRouting()
+            .AddRequestDecompression()
+            .AddOpenApi()
+            .AddSingleton(new AccessPolicy(access))
+            .AddSingleton<EventsRoute>()
+            .AddSingleton<Turns>()
+            .ConfigureHttpJsonOptions(json => Json.Configure(json.SerializerOptions))
+            .AddRateLimiter(limiter =>
+            {
+                limiter.OnRejected = (refusal, _) =>
+                    new(
+                        Problems.WriteAsync(
+                            refusal.HttpContext,
+                            StatusCodes.Status429TooManyRequests,
+                            $"An address may make {access.RateLimit} requests a second (--rate-limit). One request can carry many events."
+                        )
+                    );
+                limiter.AddPolicy(PerAddress, context =>
+                    RateLimitPartition.GetFixedWindowLimiter(context.Connection.RemoteIpAddress ?? IPAddress.None, _ =>
+                        new() { PermitLimit = access.RateLimit, Window = TimeSpan.FromSeconds(1) }
+                    )
+                );
+            });
 
     public static void MapApi(this WebApplication app)
     {
-        app.UseProblems().UseRouting().UseRateLimiter().UseMiddleware<AccessPolicy>().Use(CheckParameters).UseRequestDecompression();
+        app.UseProblems()
+            .UseRouting()
+            .UseRateLimiter()
+            .UseMiddleware<AccessPolicy>()
+            .Use(CheckParameters)
+            .UseRequestDecompression();
         app.MapConsole();
         app.MapMetrics().RequireRateLimiting(PerAddress);
         app.MapDescription();
@@ -54,7 +72,8 @@ internal static class ApiSetup
             string value = values.ToString();
             string? wanted = name.ToLowerInvariant() switch
             {
-                "limit" when !(int.TryParse(value, CultureInfo.InvariantCulture, out int limit) && limit > 0) => $"a whole number from 1 to {Paging.Most}",
+                "limit" when !(int.TryParse(value, CultureInfo.InvariantCulture, out int limit) && limit > 0) =>
+                    $"a whole number from 1 to {Paging.Most}",
                 "history" when !bool.TryParse(value, out _) => "true or false",
 
                 // No name has one, and PostgreSQL's text cannot hold NUL.
@@ -70,7 +89,10 @@ internal static class ApiSetup
         return next(context);
     }
 
-    private static async ValueTask<object?> AwaitSetUpAsync(EndpointFilterInvocationContext call, EndpointFilterDelegate next)
+    private static async ValueTask<object?> AwaitSetUpAsync(
+        EndpointFilterInvocationContext call,
+        EndpointFilterDelegate next
+    )
     {
         IServiceProvider services = call.HttpContext.RequestServices;
         Task setUp = services.GetRequiredService<Lifecycle>().SetUp;
@@ -87,11 +109,17 @@ internal static class ApiSetup
         return await next(call);
     }
 
-    private static async ValueTask<object?> ReadInTurnAsync(EndpointFilterInvocationContext call, EndpointFilterDelegate next)
+    private static async ValueTask<object?> ReadInTurnAsync(
+        EndpointFilterInvocationContext call,
+        EndpointFilterDelegate next
+    )
     {
         HttpContext context = call.HttpContext;
         Turns turns = context.RequestServices.GetRequiredService<Turns>();
-        using RateLimitLease turn = await (FleetRoutes.Scans(call) ? turns.Scanning : turns.Reading).AcquireAsync(1, context.RequestAborted);
+        using RateLimitLease turn = await (FleetRoutes.Scans(call) ? turns.Scanning : turns.Reading).AcquireAsync(
+            1,
+            context.RequestAborted
+        );
         return await next(call);
     }
 }

@@ -24,15 +24,22 @@ internal sealed class EventsRoute(FleetCatalog catalog, Ingestor ingestor, Turns
     private readonly ConcurrentBag<Intake> intakes = [];
 
     public static void Map(IEndpointRouteBuilder api) =>
-        api.MapPost("/events", (EventsRoute route, HttpContext context, string? fleet) => route.TakeAsync(context.Request, fleet, context.RequestAborted))
-            .WithName("sendEvents").WithTags("Events").WithSummary("Takes one event, an array or JSON Lines, and answers once they are durable");
+        api.MapPost("/events", (EventsRoute route, HttpContext context, string? fleet) =>
+                route.TakeAsync(context.Request, fleet, context.RequestAborted)
+            )
+            .WithName("sendEvents")
+            .WithTags("Events")
+            .WithSummary("Takes one event, an array or JSON Lines, and answers once they are durable");
 
     private async Task<EventsReceipt> TakeAsync(HttpRequest request, string? fleet, CancellationToken cancellation)
     {
         // Decompression removes the header of an encoding that it knows.
         if (request.Headers.ContentEncoding.ToString() is not ("" or "identity"))
         {
-            throw new BadHttpRequestException("Content-Encoding may be gzip, deflate or br.", StatusCodes.Status415UnsupportedMediaType);
+            throw new BadHttpRequestException(
+                "Content-Encoding may be gzip, deflate or br.",
+                StatusCodes.Status415UnsupportedMediaType
+            );
         }
 
         using var body = new MemoryStream();
@@ -48,17 +55,26 @@ internal sealed class EventsRoute(FleetCatalog catalog, Ingestor ingestor, Turns
             DefaultFleet = string.IsNullOrEmpty(fleet) ? null : fleet,
             Headers = [.. request.Headers.Select(header => KeyValuePair.Create(header.Key, header.Value.ToString()))],
         };
-        return body.Length > 0 ? await StoreAsync(body.GetBuffer().AsMemory(0, (int)body.Length), context, cancellation)
+        return body.Length > 0
+            ? await StoreAsync(body.GetBuffer().AsMemory(0, (int)body.Length), context, cancellation)
             : throw new InputException("The request has no body. Send one event, an array or JSON Lines.");
     }
 
-    private async Task<EventsReceipt> StoreAsync(ReadOnlyMemory<byte> body, MessageContext context, CancellationToken cancellation)
+    private async Task<EventsReceipt> StoreAsync(
+        ReadOnlyMemory<byte> body,
+        MessageContext context,
+        CancellationToken cancellation
+    )
     {
         using RateLimitLease turn = await turns.Storing.AcquireAsync(1, cancellation);
         Intake intake = intakes.TryTake(out Intake? idle) ? idle : new(catalog);
         var batch = new IngestBatch();
         RejectedRecord[] rejected =
-            [.. intake.Read(body.Span, context, batch, "POST /api/v1/events", origin => origin).Select(rejection => new RejectedRecord(rejection.Index, rejection.Reason))];
+        [
+            .. intake
+                .Read(body.Span, context, batch, "POST /api/v1/events", origin => origin)
+                .Select(rejection => new RejectedRecord(rejection.Index, rejection.Reason)),
+        ];
 
         // One that read a large body would keep its large lists.
         if (body.Length <= SmallBody)
@@ -71,7 +87,12 @@ internal sealed class EventsRoute(FleetCatalog catalog, Ingestor ingestor, Turns
     }
 
     /// <summary>Reads on, and tells whether the body ended within this many bytes.</summary>
-    private static async Task<bool> ReadAsync(HttpRequest request, MemoryStream body, int most, CancellationToken cancellation)
+    private static async Task<bool> ReadAsync(
+        HttpRequest request,
+        MemoryStream body,
+        int most,
+        CancellationToken cancellation
+    )
     {
         byte[] chunk = new byte[16 << 10];
         try

@@ -8,13 +8,22 @@ namespace EsosStream.Api;
 /// <summary>Errors, as RFC 9457 problem documents, whatever the caller says it accepts.</summary>
 internal static class Problems
 {
-    public static IApplicationBuilder UseProblems(this IApplicationBuilder app) => app
-        .UseExceptionHandler(new ExceptionHandlerOptions
-        {
-            ExceptionHandler = context => WriteAsync(context, StatusCodes.Status500InternalServerError, "The service failed. Its log has the cause."),
-        })
-        .UseStatusCodePages(bare => WriteAsync(bare.HttpContext, bare.HttpContext.Response.StatusCode, Explain(bare.HttpContext.Response)))
-        .Use(CatchAsync);
+    public static IApplicationBuilder UseProblems(this IApplicationBuilder app) =>
+        app.UseExceptionHandler(
+                new ExceptionHandlerOptions
+                {
+                    ExceptionHandler = context =>
+                        WriteAsync(
+                            context,
+                            StatusCodes.Status500InternalServerError,
+                            "The service failed. Its log has the cause."
+                        ),
+                }
+            )
+            .UseStatusCodePages(bare =>
+                WriteAsync(bare.HttpContext, bare.HttpContext.Response.StatusCode, Explain(bare.HttpContext.Response))
+            )
+            .Use(CatchAsync);
 
     public static Task WriteAsync(HttpContext context, int status, string? detail)
     {
@@ -29,7 +38,10 @@ internal static class Problems
     public static BadHttpRequestException NotFound(string detail) => new(detail, StatusCodes.Status404NotFound);
 
     public static BadHttpRequestException TooLarge() =>
-        new($"A request may hold {Limits.MessageBytes >> 20} MiB. Send the events in several, or use `esos import`.", StatusCodes.Status413PayloadTooLarge);
+        new(
+            $"A request may hold {Limits.MessageBytes >> 20} MiB. Send the events in several, or use `esos import`.",
+            StatusCodes.Status413PayloadTooLarge
+        );
 
     private static async Task CatchAsync(HttpContext context, RequestDelegate next)
     {
@@ -43,21 +55,29 @@ internal static class Problems
         }
     }
 
-    private static string? Explain(HttpResponse bare) => bare.StatusCode switch
-    {
-        StatusCodes.Status404NotFound => "There is no such route. /openapi/v1.json lists them.",
-        StatusCodes.Status405MethodNotAllowed => $"This route takes {bare.Headers.Allow}.",
-        _ => null,
-    };
+    private static string? Explain(HttpResponse bare) =>
+        bare.StatusCode switch
+        {
+            StatusCodes.Status404NotFound => "There is no such route. /openapi/v1.json lists them.",
+            StatusCodes.Status405MethodNotAllowed => $"This route takes {bare.Headers.Allow}.",
+            _ => null,
+        };
 
     /// <summary>Null for an error that is a fault of the service.</summary>
-    private static (int Status, string Detail)? Explain(Exception error) => error switch
-    {
-        BadHttpRequestException { StatusCode: StatusCodes.Status413PayloadTooLarge } large => (large.StatusCode, TooLarge().Message),
-        BadHttpRequestException bad => (bad.StatusCode, bad.Message),
-        InputException => (StatusCodes.Status400BadRequest, error.Message),
-        FleetFileMismatchException or FailureException => (StatusCodes.Status503ServiceUnavailable, error.Message),
-        _ when Database.IsAway(error) => (StatusCodes.Status503ServiceUnavailable, $"PostgreSQL: {Database.Describe(error)}"),
-        _ => null,
-    };
+    private static (int Status, string Detail)? Explain(Exception error) =>
+        error switch
+        {
+            BadHttpRequestException { StatusCode: StatusCodes.Status413PayloadTooLarge } large => (
+                large.StatusCode,
+                TooLarge().Message
+            ),
+            BadHttpRequestException bad => (bad.StatusCode, bad.Message),
+            InputException => (StatusCodes.Status400BadRequest, error.Message),
+            FleetFileMismatchException or FailureException => (StatusCodes.Status503ServiceUnavailable, error.Message),
+            _ when Database.IsAway(error) => (
+                StatusCodes.Status503ServiceUnavailable,
+                $"PostgreSQL: {Database.Describe(error)}"
+            ),
+            _ => null,
+        };
 }

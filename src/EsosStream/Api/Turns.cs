@@ -16,5 +16,6 @@ internal sealed class Turns : IDisposable
 
     public void Dispose() => Array.ForEach([Reading, Scanning, Storing, HoldingLargeBody], turns => turns.Dispose());
 
-    private static ConcurrencyLimiter AtOnce(int requests) => new(new() { PermitLimit = requests, QueueLimit = int.MaxValue });
+    private static ConcurrencyLimiter AtOnce(int requests) =>
+        new(new() { PermitLimit = requests, QueueLimit = int.MaxValue });
 }

@@ -9,13 +9,25 @@ namespace EsosStream.Commands;
 /// <summary><c>esos check</c>: takes the options and variables of <c>serve</c>, and changes nothing.</summary>
 internal sealed class CheckCommand : Command
 {
-    private readonly Argument<string?> file = new("FILE") { Description = "The fleet file; the same as --fleets.", Arity = ArgumentArity.ZeroOrOne };
+    private readonly Argument<string?> file = new("FILE")
+    {
+        Description = "The fleet file; the same as --fleets.",
+        Arity = ArgumentArity.ZeroOrOne,
+    };
 
     public CheckCommand()
         : base("check", "Validate a fleet file, and try the connections to PostgreSQL and Kafka.")
     {
         Add(file);
-        foreach (Option option in (Option[])[ConnectionOptions.Fleets, ConnectionOptions.Database, ConnectionOptions.Kafka, ConnectionOptions.KafkaOption])
+        foreach (
+            Option option in (Option[])
+                [
+                    ConnectionOptions.Fleets,
+                    ConnectionOptions.Database,
+                    ConnectionOptions.Kafka,
+                    ConnectionOptions.KafkaOption,
+                ]
+        )
         {
             Add(option);
         }
@@ -53,13 +65,22 @@ internal sealed class CheckCommand : Command
             catalog.Fleets.Select(fleet => Describe(fleet, catalog.InputOf(fleet))).ToList().ForEach(Console.WriteLine);
         }
 
-        IReadOnlyList<ConnectionCheck> checks = await ConnectionCheck.RunAsync(catalog, parsed.Text(ConnectionOptions.Database), ConnectionOptions.ReadKafka(parsed), cancellation);
+        IReadOnlyList<ConnectionCheck> checks = await ConnectionCheck.RunAsync(
+            catalog,
+            parsed.Text(ConnectionOptions.Database),
+            ConnectionOptions.ReadKafka(parsed),
+            cancellation
+        );
         foreach (ConnectionCheck check in checks)
         {
-            Console.WriteLine(check.Works ? $"ok: {check.Name} {check.Detail}" : $"FAILED: {check.Name}: {check.Detail}");
+            Console.WriteLine(
+                check.Works ? $"ok: {check.Name} {check.Detail}" : $"FAILED: {check.Name}: {check.Detail}"
+            );
         }
 
-        return catalog is null && checks.Count == 0 ? throw new InputException("There is nothing to check; give --fleets, --database or --kafka.")
-            : checks.All(check => check.Works) ? Cli.Done : Cli.Failed;
+        return catalog is null && checks.Count == 0
+                ? throw new InputException("There is nothing to check; give --fleets, --database or --kafka.")
+            : checks.All(check => check.Works) ? Cli.Done
+            : Cli.Failed;
     }
 }

@@ -31,17 +31,20 @@ internal static class Cli
         ParseResult parsed = root.Parse(args, plain);
         if (parsed.Errors.Count > 0)
         {
-            await root.Parse(Secrets.HideStray(args, parsed.UnmatchedTokens), plain).InvokeAsync(new InvocationConfiguration { Output = Console.Error });
+            await root.Parse(Secrets.HideStray(args, parsed.UnmatchedTokens), plain)
+                .InvokeAsync(new InvocationConfiguration { Output = Console.Error });
             return WrongInput;
         }
 
         try
         {
-            return await parsed.InvokeAsync(new InvocationConfiguration
-            {
-                EnableDefaultExceptionHandler = false,
-                ProcessTerminationTimeout = TimeSpan.FromSeconds(9),
-            });
+            return await parsed.InvokeAsync(
+                new InvocationConfiguration
+                {
+                    EnableDefaultExceptionHandler = false,
+                    ProcessTerminationTimeout = TimeSpan.FromSeconds(9),
+                }
+            );
         }
         catch (InputException wrong)
         {

@@ -17,42 +17,106 @@ internal static class InputOptions
         Arity = ArgumentArity.OneOrMore,
     };
 
-    private static readonly Option<string> Fleet = new("--fleet") { Description = "The fleet to read, and that of records that name none.", HelpName = "NAME" };
+    private static readonly Option<string> Fleet = new("--fleet")
+    {
+        Description = "The fleet to read, and that of records that name none.",
+        HelpName = "NAME",
+    };
 
     private static readonly Option<string[]> Field = new("--field")
     {
-        Description = "Where a field is, as in system=machineID. Repeatable. The fields: fleet, system, component, type, time, date, until, age, retracted.",
+        Description =
+            "Where a field is, as in system=machineID. Repeatable. The fields: fleet, system, component, type, time, date, until, age, retracted.",
         HelpName = "FIELD=COLUMN",
     };
 
     private static readonly Option<string[]> Type = new("--type")
     {
-        Description = "The type of records that give none, or what a code means, as in TRIP=failed or INFO=ignore. Repeatable.",
+        Description =
+            "The type of records that give none, or what a code means, as in TRIP=failed or INFO=ignore. Repeatable.",
         HelpName = "[CODE=]TYPE",
     };
 
     private static readonly Option<string> TimeFormat = new("--time-format")
     {
-        Description = "day-first, month-first, elapsed, spreadsheet (day numbers), or a pattern such as \"M/d/yyyy H:mm\".",
+        Description =
+            "day-first, month-first, elapsed, spreadsheet (day numbers), or a pattern such as \"M/d/yyyy H:mm\".",
         HelpName = "FORMAT",
     };
 
-    private static readonly Option<string> TimeZone = new("--time-zone") { Description = "The zone of times without an offset, such as Europe/Berlin.", HelpName = "ZONE" };
-    private static readonly Option<string> ClockChange = Choice("--clock-change", "How to read a local time that a clock change repeats or skips.", "reject", "earlier", "later");
-    private static readonly Option<bool> Gaps = new("--gaps") { Description = "In a table of x1, c1, x2, c2, ..., the times are the gaps between failures." };
-    private static readonly Option<string> Encoding = new("--encoding") { Description = "The code page of text that is not Unicode, such as windows-1251.", HelpName = "NAME" };
-    private static readonly Option<string> Decimal = Choice("--decimal", "The decimal mark, where a file leaves it open.", "point", "comma");
-    private static readonly Option<string[]> Sheet = new("--sheet") { Description = "A sheet of the workbook to read. Repeatable.", HelpName = "NAME" };
-    private static readonly Option<bool> SkipRejected = new("--skip-rejected") { Description = "Rows that cannot be read are reported, but are no error." };
-    private static readonly Option<int?> FailsAt = new("--fails-at") { Description = "Without --fleets: how many components out take a system down.", HelpName = "N" };
-    private static readonly Option<string> TimeUnit = Choice("--time-unit", "Without --fleets: the unit of rates and of elapsed times.", "second", "minute", "hour", "day");
+    private static readonly Option<string> TimeZone = new("--time-zone")
+    {
+        Description = "The zone of times without an offset, such as Europe/Berlin.",
+        HelpName = "ZONE",
+    };
+    private static readonly Option<string> ClockChange = Choice(
+        "--clock-change",
+        "How to read a local time that a clock change repeats or skips.",
+        "reject",
+        "earlier",
+        "later"
+    );
+    private static readonly Option<bool> Gaps = new("--gaps")
+    {
+        Description = "In a table of x1, c1, x2, c2, ..., the times are the gaps between failures.",
+    };
+    private static readonly Option<string> Encoding = new("--encoding")
+    {
+        Description = "The code page of text that is not Unicode, such as windows-1251.",
+        HelpName = "NAME",
+    };
+    private static readonly Option<string> Decimal = Choice(
+        "--decimal",
+        "The decimal mark, where a file leaves it open.",
+        "point",
+        "comma"
+    );
+    private static readonly Option<string[]> Sheet = new("--sheet")
+    {
+        Description = "A sheet of the workbook to read. Repeatable.",
+        HelpName = "NAME",
+    };
+    private static readonly Option<bool> SkipRejected = new("--skip-rejected")
+    {
+        Description = "Rows that cannot be read are reported, but are no error.",
+    };
+    private static readonly Option<int?> FailsAt = new("--fails-at")
+    {
+        Description = "Without --fleets: how many components out take a system down.",
+        HelpName = "N",
+    };
+    private static readonly Option<string> TimeUnit = Choice(
+        "--time-unit",
+        "Without --fleets: the unit of rates and of elapsed times.",
+        "second",
+        "minute",
+        "hour",
+        "day"
+    );
 
     /// <param name="infersDesign">Whether the command works out the design when there is no fleet file.</param>
     public static void AddTo(Command command, bool infersDesign = true)
     {
         command.Add(Files);
         Option[] design = infersDesign ? [FailsAt, TimeUnit] : [];
-        foreach (Option option in (Option[])[ConnectionOptions.Fleets, Fleet, .. design, Field, Type, TimeFormat, TimeZone, ClockChange, Gaps, Encoding, Decimal, Sheet, SkipRejected])
+        foreach (
+            Option option in (Option[])
+                [
+                    ConnectionOptions.Fleets,
+                    Fleet,
+                    .. design,
+                    Field,
+                    Type,
+                    TimeFormat,
+                    TimeZone,
+                    ClockChange,
+                    Gaps,
+                    Encoding,
+                    Decimal,
+                    Sheet,
+                    SkipRejected,
+                ]
+        )
         {
             command.Add(option);
         }
@@ -60,46 +124,71 @@ internal static class InputOptions
 
     // The parser takes a mistyped option for one more file.
     public static string[] Paths(ParseResult parsed) =>
-        parsed.GetRequiredValue(Files) is var paths && Array.Find(paths, path => path is ['-', _, ..] && !File.Exists(path)) is { } unknown
-            ? throw new InputException($"{Names.Quote(unknown)} is neither an option nor a file; see esos {parsed.CommandResult.Command.Name} --help.")
+        parsed.GetRequiredValue(Files) is var paths
+        && Array.Find(paths, path => path is ['-', _, ..] && !File.Exists(path)) is { } unknown
+            ? throw new InputException(
+                $"{Names.Quote(unknown)} is neither an option nor a file; see esos {parsed.CommandResult.Command.Name} --help."
+            )
             : paths;
 
-    public static FleetCatalog? Catalog(ParseResult parsed) => parsed.Text(ConnectionOptions.Fleets) is { } path ? FleetFile.Load(path) : null;
+    public static FleetCatalog? Catalog(ParseResult parsed) =>
+        parsed.Text(ConnectionOptions.Fleets) is { } path ? FleetFile.Load(path) : null;
 
     public static bool SkipsRejected(ParseResult parsed) => parsed.GetValue(SkipRejected);
 
-    public static InputSettings Settings(ParseResult parsed) => new()
-    {
-        Fleet = parsed.GetValue(Fleet),
-        Fields = parsed.GetValue(Field) ?? [],
-        Types = parsed.GetValue(Type) ?? [],
-        TimeFormat = parsed.GetValue(TimeFormat),
-        TimeZone = parsed.GetValue(TimeZone),
-        ClockChange = parsed.GetValue(ClockChange) is { } change ? Enum.Parse<ClockChange>(change, ignoreCase: true) : null,
-        Gaps = parsed.GetValue(Gaps),
-        Encoding = parsed.GetValue(Encoding),
-        DecimalMark = parsed.GetValue(Decimal) is { } mark ? mark == "comma" ? ',' : '.' : null,
-        Sheets = parsed.GetValue(Sheet) ?? [],
-        FailsAt = parsed.GetValue(FailsAt),
-        TimeUnit = parsed.GetValue(TimeUnit) is { } unit ? Enum.Parse<TimeUnit>(unit, ignoreCase: true) : null,
-    };
+    public static InputSettings Settings(ParseResult parsed) =>
+        new()
+        {
+            Fleet = parsed.GetValue(Fleet),
+            Fields = parsed.GetValue(Field) ?? [],
+            Types = parsed.GetValue(Type) ?? [],
+            TimeFormat = parsed.GetValue(TimeFormat),
+            TimeZone = parsed.GetValue(TimeZone),
+            ClockChange = parsed.GetValue(ClockChange) is { } change
+                ? Enum.Parse<ClockChange>(change, ignoreCase: true)
+                : null,
+            Gaps = parsed.GetValue(Gaps),
+            Encoding = parsed.GetValue(Encoding),
+            DecimalMark = parsed.GetValue(Decimal) is { } mark
+                ? mark == "comma"
+                    ? ','
+                    : '.'
+                : null,
+            Sheets = parsed.GetValue(Sheet) ?? [],
+            FailsAt = parsed.GetValue(FailsAt),
+            TimeUnit = parsed.GetValue(TimeUnit) is { } unit ? Enum.Parse<TimeUnit>(unit, ignoreCase: true) : null,
+        };
 
     /// <summary>The log of the one fleet to analyse.</summary>
-    public static FleetLog ReadLog(ParseResult parsed, CancellationToken cancellation) => ReadLogs(parsed, cancellation) switch
-    {
-        [var only] => only,
-        var logs => throw new InputException($"The events are of several fleets: {string.Join(", ", logs.Take(12).Select(log => log.Fleet.Name))}. Choose one with --fleet."),
-    };
+    public static FleetLog ReadLog(ParseResult parsed, CancellationToken cancellation) =>
+        ReadLogs(parsed, cancellation) switch
+        {
+            [var only] => only,
+            var logs => throw new InputException(
+                $"The events are of several fleets: {string.Join(", ", logs.Take(12).Select(log => log.Fleet.Name))}. Choose one with --fleet."
+            ),
+        };
 
     /// <summary>The log of each fleet that has events. What was assumed goes to standard error.</summary>
     public static IReadOnlyList<FleetLog> ReadLogs(ParseResult parsed, CancellationToken cancellation)
     {
-        (IReadOnlyList<FleetLog> logs, ReadReport report) = EventFiles.Load(Paths(parsed), Catalog(parsed), Settings(parsed), cancellation);
+        (IReadOnlyList<FleetLog> logs, ReadReport report) = EventFiles.Load(
+            Paths(parsed),
+            Catalog(parsed),
+            Settings(parsed),
+            cancellation
+        );
         Show(report);
         if (report.Rejected > 0 && (logs.Count == 0 || !SkipsRejected(parsed)))
         {
-            throw new InputException($"{report.Rejected} of {report.Records} records cannot be read"
-                + (logs.Count == 0 ? "." : ", and leaving them out would bend the estimates. Mend them, or give --skip-rejected."));
+            throw new InputException(
+                $"{report.Rejected} of {report.Records} records cannot be read"
+                    + (
+                        logs.Count == 0
+                            ? "."
+                            : ", and leaving them out would bend the estimates. Mend them, or give --skip-rejected."
+                    )
+            );
         }
 
         return logs;
@@ -107,8 +196,13 @@ internal static class InputOptions
 
     public static void Show(ReadReport report)
     {
-        IEnumerable<string> more = report.Rejected > report.Rejections.Count ? [$"and {report.Rejected - report.Rejections.Count} more."] : [];
-        foreach (string line in report.Notes.Select(note => $"note: {note}").Concat(report.Rejections.Concat(more).Select(rejection => $"rejected: {rejection}")))
+        IEnumerable<string> more =
+            report.Rejected > report.Rejections.Count ? [$"and {report.Rejected - report.Rejections.Count} more."] : [];
+        foreach (
+            string line in report
+                .Notes.Select(note => $"note: {note}")
+                .Concat(report.Rejections.Concat(more).Select(rejection => $"rejected: {rejection}"))
+        )
         {
             Console.Error.WriteLine(line);
         }

@@ -12,16 +12,27 @@ internal static class NumberOptions
     public static Option<double?> Positive(string name, string helpName, string description) =>
         Of<double>(name, helpName, description, "a number above 0", number => number > 0 && double.IsFinite(number));
 
-    public static Option<long?> Seed() => Of<long>("--seed", "N", "The same seed gives the same result. Default: 1.", "a whole number", _ => true);
+    public static Option<long?> Seed() =>
+        Of<long>("--seed", "N", "The same seed gives the same result. Default: 1.", "a whole number", _ => true);
 
-    public static Option<T?> Of<T>(string name, string helpName, string description, string wanted, Func<T, bool> allowed)
-        where T : struct, System.Numerics.INumber<T> => new(name)
+    public static Option<T?> Of<T>(
+        string name,
+        string helpName,
+        string description,
+        string wanted,
+        Func<T, bool> allowed
+    )
+        where T : struct, System.Numerics.INumber<T> =>
+        new(name)
         {
             Description = description,
             HelpName = helpName,
             CustomParser = result =>
             {
-                if (T.TryParse(result.Tokens[0].Value, NumberStyles.Float, CultureInfo.InvariantCulture, out T value) && allowed(value))
+                if (
+                    T.TryParse(result.Tokens[0].Value, NumberStyles.Float, CultureInfo.InvariantCulture, out T value)
+                    && allowed(value)
+                )
                 {
                     return value;
                 }

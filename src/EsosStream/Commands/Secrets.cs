@@ -12,12 +12,15 @@ internal static class Secrets
         return
         [
             .. args[..commands],
-            .. args[commands..].Select(argument => argument switch
-            {
-                _ when !stray.Contains(argument) => argument,
-                ['-', '-', ..] or ['-', _] => argument.Split('=', ':')[0],
-                _ => "***",
-            }),
+            .. args[commands..]
+                .Select(argument =>
+                    argument switch
+                    {
+                        _ when !stray.Contains(argument) => argument,
+                        ['-', '-', ..] or ['-', _] => argument.Split('=', ':')[0],
+                        _ => "***",
+                    }
+                ),
         ];
     }
 }

@@ -15,15 +15,24 @@ internal sealed class DemoCommand : Command
     // Not read from ESOS_KAFKA: a shell set up for a real plant must not fill its topic with invented failures.
     private readonly Option<string> elsewhere = new("--kafka")
     {
-        Description = "Start no servers, and only play the plant into these brokers, for a service that has examples/plant.yaml as its fleet file.",
+        Description =
+            "Start no servers, and only play the plant into these brokers, for a service that has examples/plant.yaml as its fleet file.",
         HelpName = "HOSTS",
     };
 
     public DemoCommand()
-        : base("demo", "Run the service on a simulated plant, with a database and a broker of its own. Nothing is kept.")
+        : base(
+            "demo",
+            "Run the service on a simulated plant, with a database and a broker of its own. Nothing is kept."
+        )
     {
         Array.ForEach([.. ListenOptions.All, elsewhere], (Action<Option>)Add);
-        SetAction((parsed, cancellation) => parsed.GetValue(elsewhere) is { } servers ? PlayIntoAsync(new(servers), cancellation) : RunAsync(parsed, cancellation));
+        SetAction(
+            (parsed, cancellation) =>
+                parsed.GetValue(elsewhere) is { } servers
+                    ? PlayIntoAsync(new(servers), cancellation)
+                    : RunAsync(parsed, cancellation)
+        );
     }
 
     private static async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
@@ -37,12 +46,18 @@ internal sealed class DemoCommand : Command
             async (address, services, stopping) =>
             {
                 Plant plant = new(PlantClock.BeginningAt(DateTimeOffset.UtcNow), resumed: false);
-                await Console.Error.WriteLineAsync(Welcome(address, access.WriteToken is not null, postgres, broker, plant));
+                await Console.Error.WriteLineAsync(
+                    Welcome(address, access.WriteToken is not null, postgres, broker, plant)
+                );
                 Task playing = PlantFeed.PlayAsync(plant, kafka, stopping);
-                await await Task.WhenAny(playing, ActivatorUtilities.CreateInstance<FirstLook>(services).ShowAsync(stopping));
+                await await Task.WhenAny(
+                    playing,
+                    ActivatorUtilities.CreateInstance<FirstLook>(services).ShowAsync(stopping)
+                );
                 await playing;
             },
-            cancellation);
+            cancellation
+        );
     }
 
     private static async Task<int> PlayIntoAsync(KafkaSettings kafka, CancellationToken cancellation)
@@ -55,12 +70,19 @@ internal sealed class DemoCommand : Command
         }
 
         await Console.Error.WriteLineAsync(
-            $"{(ended is null ? "Playing" : "Resuming")} the plant into {Topics.Events} at {kafka.BootstrapServers}, from {Ticks.ToUtc(clock.Start):u}. Ctrl+C stops it.");
+            $"{(ended is null ? "Playing" : "Resuming")} the plant into {Topics.Events} at {kafka.BootstrapServers}, from {Ticks.ToUtc(clock.Start):u}. Ctrl+C stops it."
+        );
         await PlantFeed.PlayAsync(new(clock, resumed: ended is not null), kafka, cancellation);
         return Cli.Done;
     }
 
-    private static string Welcome(Uri address, bool needsToken, EmbeddedPostgres postgres, EmbeddedKafka broker, Plant plant)
+    private static string Welcome(
+        Uri address,
+        bool needsToken,
+        EmbeddedPostgres postgres,
+        EmbeddedKafka broker,
+        Plant plant
+    )
     {
         if (address.Host is "0.0.0.0" or "[::]")
         {
@@ -77,7 +99,9 @@ internal sealed class DemoCommand : Command
               PostgreSQL  {postgres.Address} (removed on exit; serve --embedded keeps its data)
 
             Fail a chiller in {plant.Invitation.System}, and see its alerts fire:
-              curl {address}api/v1/events{token} -H 'Content-Type: application/json' -d '{EventWriter.ToJson(plant.Invitation)}'
+              curl {address}api/v1/events{token} -H 'Content-Type: application/json' -d '{EventWriter.ToJson(
+                plant.Invitation
+            )}'
             Follow the alerts:
               kcat -C -b {broker.BootstrapServers} -t {Topics.Alerts}
 

@@ -35,9 +35,12 @@ internal sealed class FirstLook(Database database, LiveModels models)
     {
         Tally[] levels = model.Tallies.Pooled();
         double?[] rates = Isotonic.NonDecreasingRates(levels);
-        IEnumerable<string> steps = Enumerable.Range(1, levels.Length - 1)
-            .Select(outCount => $"{rates[outCount] / rates[0]:0.#} times with {outCount} out ({Figure.Count(levels[outCount].Failures, "failure")})");
-        return levels.All(level => level.Failures > 0) ? $"  {model.Fleet.Name,-17}{string.Join(", ", steps)}" : null;
+        IEnumerable<string> steps = Enumerable
+            .Range(1, levels.Length - 1)
+            .Select(outCount =>
+                $"{rates[outCount] / rates[0]:0.#} times with {outCount} out ({Figure.Count(levels[outCount].Failures, "failure")})"
+            );
+        return levels.All(level => level.Failures > 0) ? $"  {model.Fleet.Name, -17}{string.Join(", ", steps)}" : null;
     }
 
     private async Task<string?> ComposeAsync(CancellationToken stop)
@@ -48,13 +51,17 @@ internal sealed class FirstLook(Database database, LiveModels models)
             return null;
         }
 
-        string?[] climbs = await Task.WhenAll(models.All.Select(async live => Climb(await live.CurrentAsync(forecasts: false, stop))));
-        return climbs.Contains(null) ? null : $"""
-            Estimated hazard of the components that are left, against that with none out:
-            {string.Join(Environment.NewLine, climbs)}
-            Firing now, in {risk.Fleet}:
-              {risk.Summary}
+        string?[] climbs = await Task.WhenAll(
+            models.All.Select(async live => Climb(await live.CurrentAsync(forecasts: false, stop)))
+        );
+        return climbs.Contains(null)
+            ? null
+            : $"""
+                Estimated hazard of the components that are left, against that with none out:
+                {string.Join(Environment.NewLine, climbs)}
+                Firing now, in {risk.Fleet}:
+                  {risk.Summary}
 
-            """;
+                """;
     }
 }

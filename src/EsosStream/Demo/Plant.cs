@@ -28,9 +28,19 @@ internal sealed class Plant
         double start = resumed ? clock.Start : clock.Start - (HistoryDays * TicksPerDay);
         FleetSimulator[] fleets =
         [
-            Simulator("cooling-pumps", "station", 40, start) with { RepairTime = 48 },
-            Simulator("wash-tanks", "line", 16, start) with { RepairTime = 36 },
-            Simulator("conveyor-drives", "belt", 30, start) with { RepairTime = 48, Replace = true },
+            Simulator("cooling-pumps", "station", 40, start) with
+            {
+                RepairTime = 48,
+            },
+            Simulator("wash-tanks", "line", 16, start) with
+            {
+                RepairTime = 36,
+            },
+            Simulator("conveyor-drives", "belt", 30, start) with
+            {
+                RepairTime = 48,
+                Replace = true,
+            },
         ];
         fast = [.. fleets.Select(simulator => (simulator.Fleet, simulator.Events().GetEnumerator()))];
         Array.ForEach(fast, fleet => fleet.Coming.MoveNext());
@@ -39,16 +49,25 @@ internal sealed class Plant
     public static FleetCatalog Catalog { get; } = Load();
 
     /// <summary>A failure, now, in a system that the simulation leaves to the user.</summary>
-    public FleetEvent Invitation => new(Chillers, OwnSystem, new(Math.Floor(clock.Began / 1e6) * 1e6, EventType.Failed, Component: 0));
+    public FleetEvent Invitation =>
+        new(Chillers, OwnSystem, new(Math.Floor(clock.Began / 1e6) * 1e6, EventType.Failed, Component: 0));
 
     private static Fleet Chillers => Catalog.Choose("chillers");
 
     /// <summary>The past of the fleet that runs in real time.</summary>
     public IEnumerable<FleetEvent> RealTimeHistory()
     {
-        FleetSimulator past = Simulator(Chillers.Name, "building", 12, clock.Began - (ChillerHistoryDays * TicksPerDay));
-        return resumed ? [] : (past with { RepairTime = 96, Duration = ChillerHistoryDays * 24 }).Events()
-            .Append(new(Chillers, OwnSystem, new(clock.Began - TicksPerDay, EventType.Started)));
+        FleetSimulator past = Simulator(
+            Chillers.Name,
+            "building",
+            12,
+            clock.Began - (ChillerHistoryDays * TicksPerDay)
+        );
+        return resumed
+            ? []
+            : (past with { RepairTime = 96, Duration = ChillerHistoryDays * 24 })
+                .Events()
+                .Append(new(Chillers, OwnSystem, new(clock.Began - TicksPerDay, EventType.Started)));
     }
 
     /// <summary>What has happened in fast time since the last call, and a heartbeat that moves each fleet's clock.</summary>

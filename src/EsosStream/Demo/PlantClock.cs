@@ -19,12 +19,18 @@ internal sealed record PlantClock(double Start, double Began)
     public static PlantClock BeginningAt(DateTimeOffset now) => new(Ticks.From(now - HeadStart), Ticks.From(now));
 
     /// <summary>Goes on from an earlier play's last heartbeat, clear of any events that it sent just after.</summary>
-    public PlantClock ResumedAfter(double end) => this with { Start = Math.Min(Began, end + (Speed * TimeSpan.MicrosecondsPerSecond)) };
+    public PlantClock ResumedAfter(double end) =>
+        this with
+        {
+            Start = Math.Min(Began, end + (Speed * TimeSpan.MicrosecondsPerSecond)),
+        };
 
     /// <summary>The plant's time, in ticks, after so much play.</summary>
     public double After(TimeSpan played)
     {
         double behind = Math.Max(1, Began - Start);
-        return Math.Floor(Began + played.TotalMicroseconds - (behind * Math.Exp(-played.TotalMicroseconds * (Speed - 1) / behind)));
+        return Math.Floor(
+            Began + played.TotalMicroseconds - (behind * Math.Exp(-played.TotalMicroseconds * (Speed - 1) / behind))
+        );
     }
 }

@@ -19,7 +19,9 @@ internal static class PlantFeed
     /// <summary>Plays until it is cancelled, and then returns.</summary>
     public static async Task PlayAsync(Plant plant, KafkaSettings kafka, CancellationToken cancellation)
     {
-        using IProducer<string, byte[]> producer = KafkaSettings.Build(new ProducerBuilder<string, byte[]>(kafka.Producer()).SetLogHandler((_, _) => { }).Build);
+        using IProducer<string, byte[]> producer = KafkaSettings.Build(
+            new ProducerBuilder<string, byte[]>(kafka.Producer()).SetLogHandler((_, _) => { }).Build
+        );
         using PeriodicTimer timer = new(Step);
         Stopwatch played = Stopwatch.StartNew();
         try
@@ -28,8 +30,7 @@ internal static class PlantFeed
             do
             {
                 await SendAsync(producer, [.. plant.Advance(played.Elapsed)], cancellation);
-            }
-            while (await timer.WaitForNextTickAsync(cancellation));
+            } while (await timer.WaitForNextTickAsync(cancellation));
         }
         catch (OperationCanceledException)
         {
@@ -40,8 +41,16 @@ internal static class PlantFeed
     /// <summary>The plant's time when an earlier play into this broker ended, or null if there was none.</summary>
     public static double? FindEnd(KafkaSettings kafka)
     {
-        ConsumerConfig settings = new() { BootstrapServers = kafka.BootstrapServers, GroupId = "esos-demo", EnableAutoCommit = false, EnablePartitionEof = true };
-        using IConsumer<Ignore, byte[]> consumer = KafkaSettings.Build(new ConsumerBuilder<Ignore, byte[]>(settings).SetLogHandler((_, _) => { }).Build);
+        ConsumerConfig settings = new()
+        {
+            BootstrapServers = kafka.BootstrapServers,
+            GroupId = "esos-demo",
+            EnableAutoCommit = false,
+            EnablePartitionEof = true,
+        };
+        using IConsumer<Ignore, byte[]> consumer = KafkaSettings.Build(
+            new ConsumerBuilder<Ignore, byte[]>(settings).SetLogHandler((_, _) => { }).Build
+        );
         MessageReader reader = new(Plant.Catalog);
         List<FleetEvent> recent = [];
         try
@@ -53,34 +62,51 @@ internal static class PlantFeed
                 reader.Read(result.Message.Value, new(DateTimeOffset.UtcNow), recent, []);
             }
         }
-        catch (KafkaException failure) when (failure.Error.Code is ErrorCode.UnknownTopicOrPart or ErrorCode.Local_UnknownPartition)
+        catch (KafkaException failure)
+            when (failure.Error.Code is ErrorCode.UnknownTopicOrPart or ErrorCode.Local_UnknownPartition)
         {
             return null;
         }
         catch (KafkaException failure)
         {
-            throw new FailureException($"Cannot read {Topics.Events} at {kafka.BootstrapServers}: {failure.Error.Reason}", failure);
+            throw new FailureException(
+                $"Cannot read {Topics.Events} at {kafka.BootstrapServers}: {failure.Error.Reason}",
+                failure
+            );
         }
 
-        return recent.Where(sent => sent is { Event.Type: EventType.Heartbeat, Fleet.Clock: Monitoring.Fleets.FleetClock.Event }).Max(sent => (double?)sent.Event.Time);
+        return recent
+            .Where(sent => sent is { Event.Type: EventType.Heartbeat, Fleet.Clock: Monitoring.Fleets.FleetClock.Event })
+            .Max(sent => (double?)sent.Event.Time);
     }
 
-    private static async Task SendAsync(IProducer<string, byte[]> producer, FleetEvent[] events, CancellationToken cancellation)
+    private static async Task SendAsync(
+        IProducer<string, byte[]> producer,
+        FleetEvent[] events,
+        CancellationToken cancellation
+    )
     {
         while (true)
         {
             try
             {
-                await Task.WhenAll(events.Select(next => producer.ProduceAsync(
-                    next.Event.Type == EventType.Heartbeat ? Heartbeats : new(Topics.Events, Partition.Any),
-                    new() { Key = $"{next.Fleet.Name}/{next.System}", Value = EventWriter.ToUtf8(next) },
-                    cancellation)));
+                await Task.WhenAll(
+                    events.Select(next =>
+                        producer.ProduceAsync(
+                            next.Event.Type == EventType.Heartbeat ? Heartbeats : new(Topics.Events, Partition.Any),
+                            new() { Key = $"{next.Fleet.Name}/{next.System}", Value = EventWriter.ToUtf8(next) },
+                            cancellation
+                        )
+                    )
+                );
                 return;
             }
             catch (KafkaException failure) when (!failure.Error.IsFatal)
             {
                 // All of them go again, since an event that is repeated does nothing.
-                await Console.Error.WriteLineAsync($"esos: Kafka did not take the plant's events ({failure.Error.Reason}). Trying again.");
+                await Console.Error.WriteLineAsync(
+                    $"esos: Kafka did not take the plant's events ({failure.Error.Reason}). Trying again."
+                );
                 await Task.Delay(Step, cancellation);
             }
         }

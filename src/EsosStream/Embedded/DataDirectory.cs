@@ -41,17 +41,25 @@ internal sealed class DataDirectory : IDisposable
         {
             Directory.CreateDirectory(root, OwnerOnly);
             // A freshly formatted volume holds lost+found.
-            string[] entries = [.. Directory.GetFileSystemEntries(root).Where(entry => Path.GetFileName(entry) != "lost+found")];
+            string[] entries =
+            [
+                .. Directory.GetFileSystemEntries(root).Where(entry => Path.GetFileName(entry) != "lost+found"),
+            ];
             if (entries.Length > 0 && !entries.Contains(lockFile))
             {
-                throw new InputException($"The data directory {root} holds files that esos did not put there. Name a new or empty directory.");
+                throw new InputException(
+                    $"The data directory {root} holds files that esos did not put there. Name a new or empty directory."
+                );
             }
 
             return new(root, new FileStream(lockFile, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None));
         }
         catch (IOException busy) when (File.Exists(lockFile) && busy.HResult is 11 or 35) // EWOULDBLOCK on Linux and macOS.
         {
-            throw new FailureException($"Another esos is using the data directory {root}. Stop it, or name another directory.", busy);
+            throw new FailureException(
+                $"Another esos is using the data directory {root}. Stop it, or name another directory.",
+                busy
+            );
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
@@ -73,11 +81,17 @@ internal sealed class DataDirectory : IDisposable
         }
         catch (UnauthorizedAccessException denied)
         {
-            throw new FailureException($"The database in {Root} belongs to another user. Run esos as the user who made it.", denied);
+            throw new FailureException(
+                $"The database in {Root} belongs to another user. Run esos as the user who made it.",
+                denied
+            );
         }
         catch (Exception damage) when (damage is IOException or FormatException or OverflowException)
         {
-            throw new FailureException($"The database in {Root} is damaged: postgres/PG_VERSION cannot be read. Restore it from a backup.", damage);
+            throw new FailureException(
+                $"The database in {Root} is damaged: postgres/PG_VERSION cannot be read. Restore it from a backup.",
+                damage
+            );
         }
     }
 

@@ -37,12 +37,15 @@ internal sealed class EmbeddedKafka : IDisposable
         Span<byte> error = stackalloc byte[512];
         nint configuration = MockCluster.NewConfiguration();
         // The client only hosts the cluster. Left to log, it warns that it has no brokers.
-        nint client = MockCluster.Configure(configuration, "log_level", "3", error, (nuint)error.Length) == 0
-            ? MockCluster.NewClient(Producer, configuration, error, (nuint)error.Length)
-            : 0;
+        nint client =
+            MockCluster.Configure(configuration, "log_level", "3", error, (nuint)error.Length) == 0
+                ? MockCluster.NewClient(Producer, configuration, error, (nuint)error.Length)
+                : 0;
         if (client == 0)
         {
-            throw new FailureException($"The embedded broker did not start: {Encoding.UTF8.GetString(error[..error.IndexOf((byte)0)])}");
+            throw new FailureException(
+                $"The embedded broker did not start: {Encoding.UTF8.GetString(error[..error.IndexOf((byte)0)])}"
+            );
         }
 
         nint cluster = MockCluster.New(client, brokers: 1);

@@ -52,7 +52,9 @@ internal sealed class EmbeddedPostgres : IAsyncDisposable
     {
         if (OperatingSystem.IsWindows())
         {
-            throw new FailureException("The embedded database runs on Linux and macOS. On Windows, use WSL, or name a server with --database.");
+            throw new FailureException(
+                "The embedded database runs on Linux and macOS. On Windows, use WSL, or name a server with --database."
+            );
         }
 
         DataDirectory? kept = dataDirectory is null ? null : DataDirectory.Claim(dataDirectory);
@@ -77,7 +79,8 @@ internal sealed class EmbeddedPostgres : IAsyncDisposable
     {
         string cluster = DataDirectory.ClusterIn(dataDirectory);
         return !Directory.Exists(cluster) ? throw new InputException($"{dataDirectory} holds no embedded database.")
-            : PidFile.Read(cluster) is { IsLive: true, Sockets.Length: > 0 } running ? ConnectionTo(running.Sockets) : null;
+            : PidFile.Read(cluster) is { IsLive: true, Sockets.Length: > 0 } running ? ConnectionTo(running.Sockets)
+            : null;
     }
 
     /// <summary>Ends the server as <c>pg_ctl stop -m immediate</c> does: with no checkpoint, so that the next start recovers from the log.</summary>
@@ -108,9 +111,11 @@ internal sealed class EmbeddedPostgres : IAsyncDisposable
         {
             server = null;
             // Cutting a long checkpoint short loses nothing: what was committed is in the log.
-            if (running is null
+            if (
+                running is null
                 || await running.StopAsync(FastShutdown, TimeSpan.FromSeconds(1.8))
-                || await running.StopAsync(ImmediateShutdown, TimeSpan.FromSeconds(0.8)))
+                || await running.StopAsync(ImmediateShutdown, TimeSpan.FromSeconds(0.8))
+            )
             {
                 Remove(scratch);
             }
@@ -129,9 +134,16 @@ internal sealed class EmbeddedPostgres : IAsyncDisposable
     private static string CreateScratch(string dataDirectory)
     {
         string temporary = Path.GetTempPath();
-        bool suits = !Environment.IsPrivilegedProcess && temporary.Length <= 50 && Directory.Exists(temporary)
-            && temporary[0] == '/' && temporary.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '/' or '-' or '_' or '.');
-        string scratch = Path.Join(suits ? temporary : "/tmp", ScratchPrefix(dataDirectory) + RandomNumberGenerator.GetHexString(16, lowercase: true));
+        bool suits =
+            !Environment.IsPrivilegedProcess
+            && temporary.Length <= 50
+            && Directory.Exists(temporary)
+            && temporary[0] == '/'
+            && temporary.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '/' or '-' or '_' or '.');
+        string scratch = Path.Join(
+            suits ? temporary : "/tmp",
+            ScratchPrefix(dataDirectory) + RandomNumberGenerator.GetHexString(16, lowercase: true)
+        );
         Directory.CreateDirectory(scratch, DataDirectory.OwnerOnly);
         File.SetUnixFileMode(scratch, DataDirectory.OwnerOnly | UnixFileMode.GroupExecute | UnixFileMode.OtherExecute);
         return scratch;
@@ -178,8 +190,14 @@ internal sealed class EmbeddedPostgres : IAsyncDisposable
         await CreatePrivateAsync(draft, cancellation);
         string[] command =
         [
-            programs.InitDb, $"--username={Role}", "--auth-local=trust", "--auth-host=reject", "--encoding=UTF8",
-            "--locale=C", OperatingSystem.IsLinux() ? "--lc-ctype=C.UTF-8" : "--lc-ctype=en_US.UTF-8", .. durable ? [] : (string[])["--no-sync"],
+            programs.InitDb,
+            $"--username={Role}",
+            "--auth-local=trust",
+            "--auth-host=reject",
+            "--encoding=UTF8",
+            "--locale=C",
+            OperatingSystem.IsLinux() ? "--lc-ctype=C.UTF-8" : "--lc-ctype=en_US.UTF-8",
+            .. durable ? [] : (string[])["--no-sync"],
         ];
         using SupervisedProcess initdb = new(account, command, draft, data.Log, scratch);
         if (!await initdb.SucceedsAsync(cancellation))
@@ -195,7 +213,13 @@ internal sealed class EmbeddedPostgres : IAsyncDisposable
     {
         await StopPredecessorAsync(cancellation);
         using SupervisedProcess? ended = server;
-        server = new(account, [programs.Server, "-h", "", "-p", "5432", "-k", Sockets], data.Cluster, data.Log, scratch);
+        server = new(
+            account,
+            [programs.Server, "-h", "", "-p", "5432", "-k", Sockets],
+            data.Cluster,
+            data.Log,
+            scratch
+        );
 
         // There is no deadline: recovery takes as long as the log is, and cutting it short only starts it over.
         while (PidFile.Read(data.Cluster) is not { Ready: true } started || started.Sockets != Sockets)
@@ -262,7 +286,10 @@ internal sealed class EmbeddedPostgres : IAsyncDisposable
             if (!asked)
             {
                 asked = true;
-                await Programs.RunAsync(new ProcessStartInfo("/bin/sh", ["-c", $"kill -s {FastShutdown} {previous.Pid} || true"]), cancellation);
+                await Programs.RunAsync(
+                    new ProcessStartInfo("/bin/sh", ["-c", $"kill -s {FastShutdown} {previous.Pid} || true"]),
+                    cancellation
+                );
             }
 
             await Task.Delay(Poll, cancellation);
@@ -271,7 +298,9 @@ internal sealed class EmbeddedPostgres : IAsyncDisposable
 
     private string Explain(string what)
     {
-        IEnumerable<string> log = File.Exists(data.Log) ? File.ReadLines(data.Log).Where(line => line.Length > 0).TakeLast(8) : [];
+        IEnumerable<string> log = File.Exists(data.Log)
+            ? File.ReadLines(data.Log).Where(line => line.Length > 0).TakeLast(8)
+            : [];
         return $"The embedded database in {data.Root} {what}. Its log ends:\n{string.Join('\n', log)}";
     }
 

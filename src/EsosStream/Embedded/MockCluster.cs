@@ -19,7 +19,13 @@ internal static partial class MockCluster
     public static partial nint NewConfiguration();
 
     [LibraryImport(Library, EntryPoint = "rd_kafka_conf_set", StringMarshalling = StringMarshalling.Utf8)]
-    public static partial int Configure(nint configuration, string name, string value, Span<byte> error, nuint errorSize);
+    public static partial int Configure(
+        nint configuration,
+        string name,
+        string value,
+        Span<byte> error,
+        nuint errorSize
+    );
 
     [LibraryImport(Library, EntryPoint = "rd_kafka_new")]
     public static partial nint NewClient(int type, nint configuration, Span<byte> error, nuint errorSize);
@@ -45,7 +51,11 @@ internal static partial class MockCluster
     [LibraryImport(Library, EntryPoint = "rd_kafka_mock_topic_delete", StringMarshalling = StringMarshalling.Utf8)]
     public static partial ErrorCode DeleteTopic(nint cluster, string topic);
 
-    [LibraryImport(Library, EntryPoint = "rd_kafka_mock_partition_delete_records", StringMarshalling = StringMarshalling.Utf8)]
+    [LibraryImport(
+        Library,
+        EntryPoint = "rd_kafka_mock_partition_delete_records",
+        StringMarshalling = StringMarshalling.Utf8
+    )]
     public static partial ErrorCode DeleteRecords(nint cluster, string topic, int partition, long beforeOffset);
 
     [LibraryImport(Library, EntryPoint = "rd_kafka_mock_broker_set_down")]
@@ -69,6 +79,8 @@ internal static partial class MockCluster
             }
         }
 
-        throw new FailureException($"The Kafka client library has no build that loads on {RuntimeInformation.RuntimeIdentifier}.");
+        throw new FailureException(
+            $"The Kafka client library has no build that loads on {RuntimeInformation.RuntimeIdentifier}."
+        );
     }
 }

@@ -16,7 +16,9 @@ internal sealed record PidFile(string Location, int Pid, string Sockets, bool Re
             {
                 // A process that has ended, but that nobody has reaped, keeps its name and has no memory.
                 using Process process = Process.GetProcessById(Pid);
-                return process.ProcessName == "postgres" && process.WorkingSet64 > 0 && (Sockets.Length == 0 || Directory.Exists(Sockets));
+                return process.ProcessName == "postgres"
+                    && process.WorkingSet64 > 0
+                    && (Sockets.Length == 0 || Directory.Exists(Sockets));
             }
             catch (Exception gone) when (gone is ArgumentException or InvalidOperationException)
             {
@@ -32,8 +34,16 @@ internal sealed record PidFile(string Location, int Pid, string Sockets, bool Re
         try
         {
             string[] lines = File.ReadAllLines(location);
-            int pid = int.TryParse(lines.FirstOrDefault(), CultureInfo.InvariantCulture, out int number) && number > 0 ? number : int.MaxValue;
-            return new(location, pid, lines.ElementAtOrDefault(4) ?? "", lines.ElementAtOrDefault(7)?.Trim() == "ready");
+            int pid =
+                int.TryParse(lines.FirstOrDefault(), CultureInfo.InvariantCulture, out int number) && number > 0
+                    ? number
+                    : int.MaxValue;
+            return new(
+                location,
+                pid,
+                lines.ElementAtOrDefault(4) ?? "",
+                lines.ElementAtOrDefault(7)?.Trim() == "ready"
+            );
         }
         catch (FileNotFoundException)
         {

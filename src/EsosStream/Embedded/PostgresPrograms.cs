@@ -11,8 +11,8 @@ internal sealed partial record PostgresPrograms(string Folder)
     private const int OldestMajor = 14;
 
     private const string HowToInstall =
-        "Install it (Debian, Ubuntu: apt-get install postgresql; Red Hat: dnf install postgresql-server; " +
-        "macOS: brew install postgresql@17) or put its bin directory on the PATH.";
+        "Install it (Debian, Ubuntu: apt-get install postgresql; Red Hat: dnf install postgresql-server; "
+        + "macOS: brew install postgresql@17) or put its bin directory on the PATH.";
 
     // Debian, the PostgreSQL project's RPMs, Alpine, Homebrew on Arm, Intel and Linux, and Postgres.app.
     private static readonly (string Parent, string Pattern)[] Installations =
@@ -36,7 +36,9 @@ internal sealed partial record PostgresPrograms(string Folder)
     {
         IEnumerable<string> installed = Installations
             .Where(place => Directory.Exists(place.Parent))
-            .SelectMany(place => Directory.GetDirectories(place.Parent, place.Pattern).OrderDescending(StringComparer.Ordinal))
+            .SelectMany(place =>
+                Directory.GetDirectories(place.Parent, place.Pattern).OrderDescending(StringComparer.Ordinal)
+            )
             .SelectMany(home => (string[])[Path.Join(home, "bin"), home]);
 
         foreach (string directory in Programs.SearchPath.Concat(installed))
@@ -48,16 +50,20 @@ internal sealed partial record PostgresPrograms(string Folder)
             }
 
             string banner = await Programs.RunAsync(new ProcessStartInfo(programs.Server, ["--version"]), cancellation);
-            if (int.TryParse(Number().Match(banner).Value, CultureInfo.InvariantCulture, out int found)
-                && (major is null ? found >= OldestMajor : found == major))
+            if (
+                int.TryParse(Number().Match(banner).Value, CultureInfo.InvariantCulture, out int found)
+                && (major is null ? found >= OldestMajor : found == major)
+            )
             {
                 return programs;
             }
         }
 
-        throw new FailureException(major is null
-            ? $"The embedded database needs the server programs of PostgreSQL {OldestMajor} or later, and none were found. {HowToInstall}"
-            : $"The data directory was written by PostgreSQL {major}, whose server programs were not found. Install that version, or put its bin directory on the PATH.");
+        throw new FailureException(
+            major is null
+                ? $"The embedded database needs the server programs of PostgreSQL {OldestMajor} or later, and none were found. {HowToInstall}"
+                : $"The data directory was written by PostgreSQL {major}, whose server programs were not found. Install that version, or put its bin directory on the PATH."
+        );
     }
 
     [GeneratedRegex("[0-9]+")]

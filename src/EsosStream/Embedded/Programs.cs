@@ -8,9 +8,13 @@ namespace EsosStream.Embedded;
 internal static class Programs
 {
     public static IEnumerable<string> SearchPath =>
-        (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Concat(["/usr/bin", "/bin"]).Where(Path.IsPathRooted);
+        (Environment.GetEnvironmentVariable("PATH") ?? "")
+            .Split(Path.PathSeparator)
+            .Concat(["/usr/bin", "/bin"])
+            .Where(Path.IsPathRooted);
 
-    public static string? Find(string name) => SearchPath.Select(directory => Path.Join(directory, name)).FirstOrDefault(File.Exists);
+    public static string? Find(string name) =>
+        SearchPath.Select(directory => Path.Join(directory, name)).FirstOrDefault(File.Exists);
 
     public static Process Start(ProcessStartInfo start)
     {
@@ -32,6 +36,8 @@ internal static class Programs
         Task<string> output = process.StandardOutput.ReadToEndAsync(cancellation);
         string errors = await process.StandardError.ReadToEndAsync(cancellation);
         await process.WaitForExitAsync(cancellation);
-        return process.ExitCode == 0 ? (await output).Trim() : throw new FailureException($"{start.FileName} failed: {errors.Trim()}");
+        return process.ExitCode == 0
+            ? (await output).Trim()
+            : throw new FailureException($"{start.FileName} failed: {errors.Trim()}");
     }
 }

@@ -7,7 +7,8 @@ namespace EsosStream.Embedded;
 internal sealed record ServerAccount(string User, string Group, string Setpriv)
 {
     /// <summary>The command that runs its arguments under this account.</summary>
-    public string[] Switch => [Setpriv, $"--reuid={User}", $"--regid={Group}", "--clear-groups", "--no-new-privs", "--"];
+    public string[] Switch =>
+        [Setpriv, $"--reuid={User}", $"--regid={Group}", "--clear-groups", "--no-new-privs", "--"];
 
     /// <summary>Null for an ordinary user, who runs the server as themselves.</summary>
     /// <param name="cluster">If it exists, its owner is preferred, so that one run under sudo does not take it from them.</param>
@@ -18,8 +19,10 @@ internal sealed record ServerAccount(string User, string Group, string Setpriv)
             return null;
         }
 
-        string setpriv = Programs.Find("setpriv") ?? throw new FailureException(
-            "PostgreSQL does not run as root, and setpriv (from util-linux) is not here to start it as another user. Run esos as an ordinary user.");
+        string setpriv = Programs.Find("setpriv")
+            ?? throw new FailureException(
+                "PostgreSQL does not run as root, and setpriv (from util-linux) is not here to start it as another user. Run esos as an ordinary user."
+            );
         string owner = Directory.Exists(cluster)
             ? await Programs.RunAsync(new ProcessStartInfo("stat", ["-c", "%U", cluster]), cancellation)
             : "root";
@@ -28,7 +31,11 @@ internal sealed record ServerAccount(string User, string Group, string Setpriv)
         {
             try
             {
-                return new(name, await Programs.RunAsync(new ProcessStartInfo("id", ["-g", name]), cancellation), setpriv);
+                return new(
+                    name,
+                    await Programs.RunAsync(new ProcessStartInfo("id", ["-g", name]), cancellation),
+                    setpriv
+                );
             }
             catch (FailureException)
             {
@@ -36,7 +43,9 @@ internal sealed record ServerAccount(string User, string Group, string Setpriv)
             }
         }
 
-        throw new FailureException("PostgreSQL does not run as root, and there is no user postgres or nobody. Run esos as an ordinary user.");
+        throw new FailureException(
+            "PostgreSQL does not run as root, and there is no user postgres or nobody. Run esos as an ordinary user."
+        );
     }
 
     public Task GiveAsync(string directory, CancellationToken cancellation) =>

@@ -36,7 +36,9 @@ internal sealed class SupervisedProcess : IDisposable
     public SupervisedProcess(ServerAccount? account, string[] command, string cluster, string log, string scratch)
     {
         // Another account may be barred from a parent of the cluster, such as /root, so it goes through a descriptor opened for it.
-        string[] program = account is null ? [.. command, "-D", cluster] : [.. account.Switch, .. command, "-D", "/proc/self/fd/9/"];
+        string[] program = account is null
+            ? [.. command, "-D", cluster]
+            : [.. account.Switch, .. command, "-D", "/proc/self/fd/9/"];
 
         // In a session of its own, Ctrl+C does not stop the database before the service has finished its last transaction.
         string[] session = Programs.Find("setsid") is { } setsid ? [setsid] : [];

@@ -17,14 +17,23 @@ internal static partial class Csv
         output.Write(string.Join(',', headers) + "\n");
         foreach (object?[] row in rows)
         {
-            output.Write(string.Join(',', row.Select(cell => cell is string text ? Text(text) : Convert.ToString(cell, CultureInfo.InvariantCulture))) + "\n");
+            output.Write(
+                string.Join(
+                    ',',
+                    row.Select(cell =>
+                        cell is string text ? Text(text) : Convert.ToString(cell, CultureInfo.InvariantCulture)
+                    )
+                ) + "\n"
+            );
         }
     }
 
     internal static string Text(string text)
     {
         string inert = Number().IsMatch(text) ? text : FormulaStart().Replace(text, "'");
-        return inert.Length > text.Length || text.AsSpan().ContainsAny(NeedQuotes) ? $"\"{inert.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
+        return inert.Length > text.Length || text.AsSpan().ContainsAny(NeedQuotes)
+            ? $"\"{inert.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
+            : text;
     }
 
     // OWASP's characters. A spreadsheet set to another separator starts a new cell after it, quoted or not.

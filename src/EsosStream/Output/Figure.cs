@@ -8,26 +8,31 @@ internal static class Figure
     public const string Unknown = "-";
 
     /// <summary>Three significant digits, or the whole part if that is longer.</summary>
-    public static string Of(double? value) => value switch
-    {
-        null => Unknown,
-        0 => "0",
-        { } number when Math.Abs(number) is < 1e-4 or >= 1e12 => $"{number:0.00e+0}",
-        { } number => number.ToString($"N{Math.Max(0, 2 - (int)Math.Floor(Math.Log10(Math.Abs(number) * 1.0005)))}", CultureInfo.InvariantCulture),
-    };
+    public static string Of(double? value) =>
+        value switch
+        {
+            null => Unknown,
+            0 => "0",
+            { } number when Math.Abs(number) is < 1e-4 or >= 1e12 => $"{number:0.00e+0}",
+            { } number => number.ToString(
+                $"N{Math.Max(0, 2 - (int)Math.Floor(Math.Log10(Math.Abs(number) * 1.0005)))}",
+                CultureInfo.InvariantCulture
+            ),
+        };
 
     public static string Range(double? lower, double? upper) => lower is null ? Unknown : $"{Of(lower)} to {Of(upper)}";
 
     /// <summary>Never rounded to a certainty.</summary>
-    public static string Percent(double? share) => share switch
-    {
-        null => Unknown,
-        0 or 1 => $"{share * 100}%",
-        < 0.00005 => "<0.01%",
-        < 0.001 => $"{share * 100:F2}%",
-        >= 0.9995 => ">99.9%",
-        _ => $"{share * 100:F1}%",
-    };
+    public static string Percent(double? share) =>
+        share switch
+        {
+            null => Unknown,
+            0 or 1 => $"{share * 100}%",
+            < 0.00005 => "<0.01%",
+            < 0.001 => $"{share * 100:F2}%",
+            >= 0.9995 => ">99.9%",
+            _ => $"{share * 100:F1}%",
+        };
 
     public static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
 }

@@ -11,7 +11,12 @@ internal static class JsonOutput
     public static void Print(object result)
     {
         using Stream output = Console.OpenStandardOutput();
-        JsonSerializer.Serialize(output, result, result.GetType(), Console.IsOutputRedirected ? Json.Options : Indented);
+        JsonSerializer.Serialize(
+            output,
+            result,
+            result.GetType(),
+            Console.IsOutputRedirected ? Json.Options : Indented
+        );
         output.WriteByte((byte)'\n');
     }
 }

@@ -13,23 +13,31 @@ internal static class LongRun
     {
         const double Whole = 1L << 50;
         long done = 0;
-        Task<T> running = Task.Factory.StartNew(() => work(share => Interlocked.Add(ref done, (long)(share * Whole))), TaskCreationOptions.LongRunning);
+        Task<T> running = Task.Factory.StartNew(
+            () => work(share => Interlocked.Add(ref done, (long)(share * Whole))),
+            TaskCreationOptions.LongRunning
+        );
         if (await Task.WhenAny(running, Task.Delay(Patience)) != running)
         {
-            IAnsiConsole console = AnsiConsole.Create(new()
-            {
-                Out = new AnsiConsoleOutput(Console.Error),
-                Ansi = Console.IsErrorRedirected ? AnsiSupport.No : AnsiSupport.Detect,
-                Interactive = Console.IsErrorRedirected ? InteractionSupport.No : InteractionSupport.Yes,
-            });
-            await console.Progress().AutoClear(true).StartAsync(async progress =>
-            {
-                ProgressTask bar = progress.AddTask(Markup.Escape(description), maxValue: Whole);
-                while (await Task.WhenAny(running, Task.Delay(Refresh)) != running)
+            IAnsiConsole console = AnsiConsole.Create(
+                new()
                 {
-                    bar.Value = Interlocked.Read(ref done);
+                    Out = new AnsiConsoleOutput(Console.Error),
+                    Ansi = Console.IsErrorRedirected ? AnsiSupport.No : AnsiSupport.Detect,
+                    Interactive = Console.IsErrorRedirected ? InteractionSupport.No : InteractionSupport.Yes,
                 }
-            });
+            );
+            await console
+                .Progress()
+                .AutoClear(true)
+                .StartAsync(async progress =>
+                {
+                    ProgressTask bar = progress.AddTask(Markup.Escape(description), maxValue: Whole);
+                    while (await Task.WhenAny(running, Task.Delay(Refresh)) != running)
+                    {
+                        bar.Value = Interlocked.Read(ref done);
+                    }
+                });
         }
 
         return await running;

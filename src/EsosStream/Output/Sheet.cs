@@ -10,10 +10,17 @@ internal sealed class Sheet
     // A file or a pipe has no width, and a table must not be folded to fit an imagined one.
     private const int RedirectedWidth = 1000;
 
-    private readonly IAnsiConsole console = AnsiConsole.Create(new() { Ansi = Console.IsOutputRedirected ? AnsiSupport.No : AnsiSupport.Detect, Enrichment = new() { UseDefaultEnrichers = false } });
+    private readonly IAnsiConsole console = AnsiConsole.Create(
+        new()
+        {
+            Ansi = Console.IsOutputRedirected ? AnsiSupport.No : AnsiSupport.Detect,
+            Enrichment = new() { UseDefaultEnrichers = false },
+        }
+    );
     private bool begun;
 
-    public Sheet() => console.Profile.Width = Console.IsOutputRedirected ? RedirectedWidth : Math.Max(40, console.Profile.Width);
+    public Sheet() =>
+        console.Profile.Width = Console.IsOutputRedirected ? RedirectedWidth : Math.Max(40, console.Profile.Width);
 
     public void Heading(string text)
     {
@@ -29,24 +36,39 @@ internal sealed class Sheet
     public void Say(string text) => Fold("", text, Style.Plain);
 
     /// <summary>An item of a list.</summary>
-    public void Point(string text, bool warning = false) => Fold("- ", warning ? $"Warning: {text}" : text, warning ? new Style(Color.Yellow) : Style.Plain);
+    public void Point(string text, bool warning = false) =>
+        Fold("- ", warning ? $"Warning: {text}" : text, warning ? new Style(Color.Yellow) : Style.Plain);
 
     /// <summary>A column whose header begins with '&lt;' holds words and is set left; the others hold figures and are set right.</summary>
     public void Table(IEnumerable<string> headers, IEnumerable<string[]> rows)
     {
-        string[][] lines = [[.. headers], .. rows];
+        string[][] lines =
+        [
+            [.. headers],
+            .. rows,
+        ];
 
         // In a narrow terminal the borders give way before the figures do.
-        int width = 1 + lines[0].Select((_, column) => 3 + lines.Max(line => line[column].Split('\n').Max(part => part.Length))).Sum();
+        int width =
+            1
+            + lines[0]
+                .Select((_, column) => 3 + lines.Max(line => line[column].Split('\n').Max(part => part.Length)))
+                .Sum();
         bool fits = width <= console.Profile.Width;
-        var table = new Table { Border = fits ? TableBorder.Rounded : TableBorder.None, BorderStyle = new Style(Color.Grey) };
+        var table = new Table
+        {
+            Border = fits ? TableBorder.Rounded : TableBorder.None,
+            BorderStyle = new Style(Color.Grey),
+        };
         foreach (string header in lines[0])
         {
-            table.AddColumn(new TableColumn(new Text(header.TrimStart('<')))
-            {
-                Alignment = header.StartsWith('<') ? Justify.Left : Justify.Right,
-                Padding = new Padding(fits ? 1 : 0, 0, 1, 0),
-            });
+            table.AddColumn(
+                new TableColumn(new Text(header.TrimStart('<')))
+                {
+                    Alignment = header.StartsWith('<') ? Justify.Left : Justify.Right,
+                    Padding = new Padding(fits ? 1 : 0, 0, 1, 0),
+                }
+            );
         }
 
         foreach (string[] row in lines.Skip(1))

@@ -13,8 +13,16 @@ namespace EsosStream.Service;
 
 /// <summary>Everything after the commit of an event: judging, the background analysis, and delivery.</summary>
 internal sealed class AlertWorker(
-    FleetStore store, LiveModels models, Ingestor ingestor, IEnumerable<Sender> senders, WorkerMetrics metrics, Troubles troubles, TimeProvider clock,
-    Lifecycle lifecycle, BrokerWatch? brokers = null) : Worker(lifecycle)
+    FleetStore store,
+    LiveModels models,
+    Ingestor ingestor,
+    IEnumerable<Sender> senders,
+    WorkerMetrics metrics,
+    Troubles troubles,
+    TimeProvider clock,
+    Lifecycle lifecycle,
+    BrokerWatch? brokers = null
+) : Worker(lifecycle)
 {
     /// <summary>A lag below this is ordinary traffic.</summary>
     private const int Backlog = 1000;
@@ -32,7 +40,10 @@ internal sealed class AlertWorker(
 
     protected override IEnumerable<Task> Run(CancellationToken stop)
     {
-        Dictionary<string, Routine> judges = store.Fleets.ToDictionary(fleet => fleet.Name, fleet => new Routine($"Judging {fleet.Name}", troubles, blocks: true));
+        Dictionary<string, Routine> judges = store.Fleets.ToDictionary(
+            fleet => fleet.Name,
+            fleet => new Routine($"Judging {fleet.Name}", troubles, blocks: true)
+        );
         ingestor.Committed += result =>
         {
             foreach (string fleet in result.Fleets)
@@ -44,8 +55,18 @@ internal sealed class AlertWorker(
         {
             var judge = new FleetJudge(store, live, CatchingUpAsync, clock);
             var analyst = new FleetAnalyst(store, live.Fleet, clock);
-            yield return OnceSetUp(() => judges[live.Fleet.Name].RepeatAsync(token => JudgeAsync(judge, token), stop), stop);
-            yield return OnceSetUp(() => new Routine($"Analysing {live.Fleet.Name}", troubles).RepeatAsync(token => AnalyseAsync(analyst, live, token), stop), stop);
+            yield return OnceSetUp(
+                () => judges[live.Fleet.Name].RepeatAsync(token => JudgeAsync(judge, token), stop),
+                stop
+            );
+            yield return OnceSetUp(
+                () =>
+                    new Routine($"Analysing {live.Fleet.Name}", troubles).RepeatAsync(
+                        token => AnalyseAsync(analyst, live, token),
+                        stop
+                    ),
+                stop
+            );
         }
 
         foreach (Sender sender in senders)
@@ -54,7 +75,11 @@ internal sealed class AlertWorker(
         }
     }
 
-    private static async Task<T> InTurnAsync<T>(SemaphoreSlim turns, Func<CancellationToken, Task<T>> work, CancellationToken stop)
+    private static async Task<T> InTurnAsync<T>(
+        SemaphoreSlim turns,
+        Func<CancellationToken, Task<T>> work,
+        CancellationToken stop
+    )
     {
         await turns.WaitAsync(stop);
         try
@@ -81,7 +106,8 @@ internal sealed class AlertWorker(
         return TimeSpan.FromSeconds(1);
     }
 
-    private async Task<bool> CatchingUpAsync(CancellationToken stop) => brokers is not null && (await brokers.StatusAsync(store.Database, stop)).Lag > Backlog;
+    private async Task<bool> CatchingUpAsync(CancellationToken stop) =>
+        brokers is not null && (await brokers.StatusAsync(store.Database, stop)).Lag > Backlog;
 
     private void Announce(IReadOnlyList<Alert> alerts)
     {

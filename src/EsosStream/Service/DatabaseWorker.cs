@@ -13,8 +13,14 @@ namespace EsosStream.Service;
 
 /// <summary>Sets the database up, watches that it is there and still follows this fleet file, and applies retention.</summary>
 internal sealed partial class DatabaseWorker(
-    ServiceSettings settings, FleetStore store, Ingestor ingestor, IEnumerable<Sender> senders, Troubles troubles, Lifecycle lifecycle, ILogger<DatabaseWorker> logger)
-    : Worker(lifecycle)
+    ServiceSettings settings,
+    FleetStore store,
+    Ingestor ingestor,
+    IEnumerable<Sender> senders,
+    Troubles troubles,
+    Lifecycle lifecycle,
+    ILogger<DatabaseWorker> logger
+) : Worker(lifecycle)
 {
     private static readonly TimeSpan Beat = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
@@ -47,7 +53,9 @@ internal sealed partial class DatabaseWorker(
         {
             try
             {
-                await (Lifecycle.SetUp.IsCompleted ? store.CheckAsync(stop).WaitAsync(Patience, stop) : SetUpAsync(stop));
+                await (
+                    Lifecycle.SetUp.IsCompleted ? store.CheckAsync(stop).WaitAsync(Patience, stop) : SetUpAsync(stop)
+                );
                 troubles.Report(Troubles.Database, null);
                 troubles.Report(Troubles.FleetFile, null);
             }
@@ -64,7 +72,10 @@ internal sealed partial class DatabaseWorker(
                     throw new FailureException($"PostgreSQL: {Database.Describe(error)}", error);
                 }
 
-                troubles.Report(Troubles.Database, $"{Database.Describe(error).TrimEnd('.')}. Work goes on when it is back.");
+                troubles.Report(
+                    Troubles.Database,
+                    $"{Database.Describe(error).TrimEnd('.')}. Work goes on when it is back."
+                );
             }
         }
     }
@@ -86,8 +97,12 @@ internal sealed partial class DatabaseWorker(
 
     private void ShowProgress(RebuildProgress progress)
     {
-        Lifecycle.Stage = $"rebuilding {progress.Fleet} for its changed design, {progress.Events:N0} of {progress.Total:N0} events";
-        if (progress.Total > 0 && (progress.Events >= progress.Total || Stopwatch.GetElapsedTime(lastProgress) > 2 * Beat))
+        Lifecycle.Stage =
+            $"rebuilding {progress.Fleet} for its changed design, {progress.Events:N0} of {progress.Total:N0} events";
+        if (
+            progress.Total > 0
+            && (progress.Events >= progress.Total || Stopwatch.GetElapsedTime(lastProgress) > 2 * Beat)
+        )
         {
             lastProgress = Stopwatch.GetTimestamp();
             LogRebuilding(progress.Fleet, progress.Events, progress.Total);
@@ -103,8 +118,10 @@ internal sealed partial class DatabaseWorker(
 
     private async Task<TimeSpan> TrimRejectedAsync(CancellationToken stop)
     {
-        if (await retention.TrimRejectedAsync(store.Database, published: settings.Kafka is not null, stop) > 0
-            && (lastFlood == 0 || Stopwatch.GetElapsedTime(lastFlood) > TimeSpan.FromHours(1)))
+        if (
+            await retention.TrimRejectedAsync(store.Database, published: settings.Kafka is not null, stop) > 0
+            && (lastFlood == 0 || Stopwatch.GetElapsedTime(lastFlood) > TimeSpan.FromHours(1))
+        )
         {
             lastFlood = Stopwatch.GetTimestamp();
             LogFlood(retention.MostRejected, retention.MostRejectedBytes >> 20);
@@ -118,6 +135,9 @@ internal sealed partial class DatabaseWorker(
     [LoggerMessage(LogLevel.Information, "Rebuilding {Fleet} for its changed design: {Events} of {Total} events.")]
     private partial void LogRebuilding(string fleet, long events, long total);
 
-    [LoggerMessage(LogLevel.Warning, "More than {Count} rejected events, or {Megabytes} MB of them, are stored. The oldest are being dropped.")]
+    [LoggerMessage(
+        LogLevel.Warning,
+        "More than {Count} rejected events, or {Megabytes} MB of them, are stored. The oldest are being dropped."
+    )]
     private partial void LogFlood(int count, long megabytes);
 }

@@ -10,8 +10,15 @@ namespace EsosStream.Service;
 
 /// <summary>Consumes events, watches the brokers, and publishes what was rejected.</summary>
 internal sealed class KafkaWorker(
-    ServiceSettings settings, Database database, Ingestor ingestor, BrokerWatch watch, KafkaDestination producer, Troubles troubles, Lifecycle lifecycle,
-    ILogger<EventConsumer> logger) : Worker(lifecycle)
+    ServiceSettings settings,
+    Database database,
+    Ingestor ingestor,
+    BrokerWatch watch,
+    KafkaDestination producer,
+    Troubles troubles,
+    Lifecycle lifecycle,
+    ILogger<EventConsumer> logger
+) : Worker(lifecycle)
 {
     private static readonly TimeSpan Beat = TimeSpan.FromSeconds(1);
 
@@ -58,7 +65,8 @@ internal sealed class KafkaWorker(
                 await audit.CheckAsync(database, Topics.Consumed(settings.Catalog), token);
                 return 5 * Beat;
             },
-            stop);
+            stop
+        );
     }
 
     private async Task ConsumeAsync(CancellationToken stop)
@@ -92,7 +100,8 @@ internal sealed class KafkaWorker(
                 problem = receipt.Problem;
                 return receipt.Done;
             },
-            stop);
+            stop
+        );
         troubles.Report("Rejected events", problem, blocks: false);
         await Task.Delay(problem is null ? TimeSpan.Zero : Beat, stop);
         return sent > 0 ? TimeSpan.Zero : 2 * Beat;

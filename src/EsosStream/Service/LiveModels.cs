@@ -5,7 +5,10 @@ namespace EsosStream.Service;
 /// <summary>Each fleet's model, shared by its judge, the API and the metrics.</summary>
 internal sealed class LiveModels(FleetStore store, TimeProvider clock) : IDisposable
 {
-    private readonly Dictionary<string, LiveModel> byName = store.Fleets.ToDictionary(fleet => fleet.Name, fleet => new LiveModel(store, fleet, clock));
+    private readonly Dictionary<string, LiveModel> byName = store.Fleets.ToDictionary(
+        fleet => fleet.Name,
+        fleet => new LiveModel(store, fleet, clock)
+    );
 
     public IEnumerable<LiveModel> All => byName.Values;
 

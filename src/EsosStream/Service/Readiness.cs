@@ -14,7 +14,11 @@ internal sealed class Readiness(Troubles troubles, Lifecycle lifecycle, KafkaWor
     /// <summary>Completes when start-up has gone as far as it can for now, or has taken this long.</summary>
     public async Task SettledAsync(TimeSpan longest, CancellationToken stop)
     {
-        for (Task timeout = Task.Delay(longest, stop); Obstacles.Count > 0 && troubles.Blocking.Count == 0 && !timeout.IsCompleted;)
+        for (
+            Task timeout = Task.Delay(longest, stop);
+            Obstacles.Count > 0 && troubles.Blocking.Count == 0 && !timeout.IsCompleted;
+
+        )
         {
             await Task.WhenAny(timeout, Task.Delay(TimeSpan.FromMilliseconds(20), stop));
         }

@@ -32,20 +32,24 @@ internal abstract class Worker(Lifecycle lifecycle) : BackgroundService
     /// <summary>The tasks to run side by side.</summary>
     protected abstract IEnumerable<Task> Run(CancellationToken stop);
 
-    protected sealed override Task ExecuteAsync(CancellationToken stoppingToken) => Task.WhenAll(Run(stoppingToken).Select(async task =>
-    {
-        try
-        {
-            await task;
-        }
-        catch (Exception error)
-        {
-            if (!stoppingToken.IsCancellationRequested)
-            {
-                lifecycle.Fail(error);
-            }
-        }
-    }));
+    protected sealed override Task ExecuteAsync(CancellationToken stoppingToken) =>
+        Task.WhenAll(
+            Run(stoppingToken)
+                .Select(async task =>
+                {
+                    try
+                    {
+                        await task;
+                    }
+                    catch (Exception error)
+                    {
+                        if (!stoppingToken.IsCancellationRequested)
+                        {
+                            lifecycle.Fail(error);
+                        }
+                    }
+                })
+        );
 
     protected async Task OnceSetUp(Func<Task> work, CancellationToken stop)
     {

@@ -18,12 +18,24 @@ namespace EsosStream.Telemetry;
 /// combined with max. While the database is away they are absent rather than stale.
 /// </summary>
 internal sealed class FleetGauges(
-    IMeterFactory meters, FleetStore store, LiveModels models, RiskiestGauge riskiest, Readiness readiness, Troubles troubles, TimeProvider clock, Lifecycle lifecycle,
-    BrokerWatch? brokers = null) : Worker(lifecycle)
+    IMeterFactory meters,
+    FleetStore store,
+    LiveModels models,
+    RiskiestGauge riskiest,
+    Readiness readiness,
+    Troubles troubles,
+    TimeProvider clock,
+    Lifecycle lifecycle,
+    BrokerWatch? brokers = null
+) : Worker(lifecycle)
 {
     private static readonly (string Name, string? Unit, string Description)[] Gauges =
     [
-        ("multiplier", null, "A component's hazard at a level, as a multiple of its baseline: restricted, unrestricted, lower or upper."),
+        (
+            "multiplier",
+            null,
+            "A component's hazard at a level, as a multiple of its baseline: restricted, unrestricted, lower or upper."
+        ),
         ("counted_failures", null, "Failures counted for a component at a level."),
         ("exposure", null, "Exposure of a component at a level, open stretches included."),
         ("systems", null, "Systems by state."),
@@ -40,7 +52,8 @@ internal sealed class FleetGauges(
     private volatile Readings readings = [];
 
     /// <summary>No gauge has more series: four estimates for each cell, or a few for each fleet or destination.</summary>
-    public static int MostSeries(IReadOnlyList<Fleet> fleets) => 1000 + fleets.Sum(fleet => 16 + (4 * fleet.Components.Count * fleet.FailsAt));
+    public static int MostSeries(IReadOnlyList<Fleet> fleets) =>
+        1000 + fleets.Sum(fleet => 16 + (4 * fleet.Components.Count * fleet.FailsAt));
 
     /// <summary>One at a time, or a slow reading would replace a later one.</summary>
     public async Task RefreshAsync(CancellationToken cancellation)
@@ -80,33 +93,59 @@ internal sealed class FleetGauges(
     public override Task StartAsync(CancellationToken cancellationToken)
     {
         Meter meter = meters.Create(TelemetrySetup.MeterName);
-        meter.CreateObservableGauge("esos.ready", () => readiness.Obstacles.Count == 0 ? 1 : 0, description: "Whether this worker is ready.");
+        meter.CreateObservableGauge(
+            "esos.ready",
+            () => readiness.Obstacles.Count == 0 ? 1 : 0,
+            description: "Whether this worker is ready."
+        );
         foreach ((string name, string? unit, string description) in Gauges)
         {
-            meter.CreateObservableGauge($"esos.{name}", () => readings.Where(reading => reading.Gauge == name).Select(reading => reading.Value), unit, description);
+            meter.CreateObservableGauge(
+                $"esos.{name}",
+                () => readings.Where(reading => reading.Gauge == name).Select(reading => reading.Value),
+                unit,
+                description
+            );
         }
 
         return base.StartAsync(cancellationToken);
     }
 
     // The exporter collects without a scrape.
-    protected override IEnumerable<Task> Run(CancellationToken stop) => !OtlpExport.IsOn ? [] : [OnceSetUp(() => new Routine("Metrics", troubles).RepeatAsync(
-        async token =>
-        {
-            await RefreshAsync(token);
-            return TimeSpan.FromSeconds(15);
-        },
-        stop), stop)];
+    protected override IEnumerable<Task> Run(CancellationToken stop) =>
+        !OtlpExport.IsOn
+            ? []
+            :
+            [
+                OnceSetUp(
+                    () =>
+                        new Routine("Metrics", troubles).RepeatAsync(
+                            async token =>
+                            {
+                                await RefreshAsync(token);
+                                return TimeSpan.FromSeconds(15);
+                            },
+                            stop
+                        ),
+                    stop
+                ),
+            ];
 
     private static void Add(Readings into, string gauge, double? value, params (string Name, object Value)[] labels)
     {
         if (value is { } known)
         {
-            into.Add((gauge, new(known, labels.Select(label => KeyValuePair.Create<string, object?>(label.Name, label.Value)))));
+            into.Add(
+                (
+                    gauge,
+                    new(known, labels.Select(label => KeyValuePair.Create<string, object?>(label.Name, label.Value)))
+                )
+            );
         }
     }
 
-    private static string Lower<T>(T value) where T : Enum => value.ToString().ToLowerInvariant();
+    private static string Lower<T>(T value)
+        where T : Enum => value.ToString().ToLowerInvariant();
 
     private async Task ReadServiceAsync(Readings into, CancellationToken cancellation)
     {
@@ -116,11 +155,20 @@ internal sealed class FleetGauges(
         foreach (Backlog backlog in await Overview.OutboxAsync(store.Database, cancellation))
         {
             Add(into, "outbox_pending", backlog.Pending, ("destination", backlog.Destination));
-            Add(into, "outbox_oldest_age", Math.Max(0, (clock.GetUtcNow() - backlog.Oldest)?.TotalSeconds ?? 0), ("destination", backlog.Destination));
+            Add(
+                into,
+                "outbox_oldest_age",
+                Math.Max(0, (clock.GetUtcNow() - backlog.Oldest)?.TotalSeconds ?? 0),
+                ("destination", backlog.Destination)
+            );
         }
     }
 
-    private async Task ReadFleetsAsync(Readings into, List<(string, string, double)> risks, CancellationToken cancellation)
+    private async Task ReadFleetsAsync(
+        Readings into,
+        List<(string, string, double)> risks,
+        CancellationToken cancellation
+    )
     {
         IReadOnlyList<FiringCount> firing = await Overview.FiringAsync(store.Database, cancellation);
         foreach (FleetOverview overview in await Overview.FleetsAsync(store, clock.GetUtcNow(), cancellation))
@@ -133,27 +181,47 @@ internal sealed class FleetGauges(
                 Add(into, "systems", count, fleet, ("state", Lower(state)));
             }
 
-            foreach ((AlertName name, Severity severity) in Enum.GetValues<AlertName>().SelectMany(name => Enum.GetValues<Severity>().Select(severity => (name, severity))))
+            foreach (
+                (AlertName name, Severity severity) in Enum.GetValues<AlertName>()
+                    .SelectMany(name => Enum.GetValues<Severity>().Select(severity => (name, severity)))
+            )
             {
-                long count = firing.Where(row => row == new FiringCount(overview.Fleet.Name, name, severity, row.Count)).Sum(row => row.Count);
+                long count = firing
+                    .Where(row => row == new FiringCount(overview.Fleet.Name, name, severity, row.Count))
+                    .Sum(row => row.Count);
                 Add(into, "alerts_firing", count, fleet, ("alertname", name.ToString()), ("severity", Lower(severity)));
             }
 
             FleetModel model = await models.Find(overview.Fleet.Name)!.CurrentAsync(forecasts: true, cancellation);
-            foreach (EstimateRow row in FleetReport.Compose(model.Fleet, model.AsOf, model.Tallies, model.Fit, null).Estimates)
+            foreach (
+                EstimateRow row in FleetReport
+                    .Compose(model.Fleet, model.AsOf, model.Tallies, model.Fit, null)
+                    .Estimates
+            )
             {
                 (string, object)[] cell = [fleet, ("component", row.Component), ("level", row.Level)];
                 Add(into, "counted_failures", row.Failures, cell);
                 Add(into, "exposure", row.Exposure, cell);
-                foreach ((string estimate, double? value) in new[] { ("restricted", row.Restricted), ("unrestricted", row.Unrestricted), ("lower", row.Lower), ("upper", row.Upper) })
+                foreach (
+                    (string estimate, double? value) in new[]
+                    {
+                        ("restricted", row.Restricted),
+                        ("unrestricted", row.Unrestricted),
+                        ("lower", row.Lower),
+                        ("upper", row.Upper),
+                    }
+                )
                 {
                     Add(into, "multiplier", value, [.. cell, ("estimate", estimate)]);
                 }
             }
 
             // Those that are down would crowd out the ones that can still be saved.
-            risks.AddRange((await SystemList.RiskiestUpAsync(store.Database, model, RiskiestGauge.PerFleet, cancellation))
-                .Select(system => (overview.Fleet.Name, system.Name, system.Risk)));
+            risks.AddRange(
+                (await SystemList.RiskiestUpAsync(store.Database, model, RiskiestGauge.PerFleet, cancellation)).Select(
+                    system => (overview.Fleet.Name, system.Name, system.Risk)
+                )
+            );
         }
     }
 }

@@ -10,7 +10,8 @@ using OpenTelemetry.Trace;
 namespace EsosStream.Telemetry;
 
 /// <summary>Sends metrics, traces and logs to a collector when <c>OTEL_EXPORTER_OTLP_ENDPOINT</c> is set.</summary>
-internal sealed class OtlpExport(MeterProvider metrics, TracerProvider traces, LoggerProvider logs) : IHostedLifecycleService
+internal sealed class OtlpExport(MeterProvider metrics, TracerProvider traces, LoggerProvider logs)
+    : IHostedLifecycleService
 {
     private const string EndpointVariable = "OTEL_EXPORTER_OTLP_ENDPOINT";
     private const string ProtocolVariable = "OTEL_EXPORTER_OTLP_PROTOCOL";
@@ -24,15 +25,19 @@ internal sealed class OtlpExport(MeterProvider metrics, TracerProvider traces, L
         builder.Configuration.AddInMemoryCollection(
             from DictionaryEntry variable in Environment.GetEnvironmentVariables()
             where ((string)variable.Key).StartsWith("OTEL_", StringComparison.Ordinal)
-            select KeyValuePair.Create((string)variable.Key, (string?)variable.Value));
+            select KeyValuePair.Create((string)variable.Key, (string?)variable.Value)
+        );
         if (!IsOn)
         {
             return;
         }
 
         // Given what it cannot read, the SDK would fall back on its defaults and say nothing.
-        Uri endpoint = Uri.TryCreate(builder.Configuration[EndpointVariable], UriKind.Absolute, out Uri? url) && url.Scheme is "http" or "https" ? url
-            : throw new InputException($"{EndpointVariable} must be a URL such as http://collector:4317.");
+        Uri endpoint =
+            Uri.TryCreate(builder.Configuration[EndpointVariable], UriKind.Absolute, out Uri? url)
+            && url.Scheme is "http" or "https"
+                ? url
+                : throw new InputException($"{EndpointVariable} must be a URL such as http://collector:4317.");
         OtlpExportProtocol protocol = builder.Configuration[ProtocolVariable] switch
         {
             null or "" or "grpc" => OtlpExportProtocol.Grpc,
@@ -44,8 +49,12 @@ internal sealed class OtlpExport(MeterProvider metrics, TracerProvider traces, L
     }
 
     // Left to their disposal, the three would wait for a silent collector for five seconds each, one after another.
-    public Task StoppedAsync(CancellationToken cancellationToken) => Task.WhenAll(
-        OnOwnThread(() => metrics.Shutdown(LastSendMilliseconds)), OnOwnThread(() => traces.Shutdown(LastSendMilliseconds)), OnOwnThread(() => logs.Shutdown(LastSendMilliseconds)));
+    public Task StoppedAsync(CancellationToken cancellationToken) =>
+        Task.WhenAll(
+            OnOwnThread(() => metrics.Shutdown(LastSendMilliseconds)),
+            OnOwnThread(() => traces.Shutdown(LastSendMilliseconds)),
+            OnOwnThread(() => logs.Shutdown(LastSendMilliseconds))
+        );
 
     public Task StartingAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
@@ -57,5 +66,6 @@ internal sealed class OtlpExport(MeterProvider metrics, TracerProvider traces, L
 
     public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
-    private static Task<bool> OnOwnThread(Func<bool> work) => Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+    private static Task<bool> OnOwnThread(Func<bool> work) =>
+        Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 }

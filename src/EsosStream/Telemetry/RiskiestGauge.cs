@@ -32,11 +32,23 @@ internal sealed class RiskiestGauge(int fleets) : IDisposable
                 meter?.Dispose();
                 seen.Clear();
                 meter = new(TelemetrySetup.MeterName);
-                meter.CreateObservableGauge(Name, () => Shown, null, "The chance of going down within the horizon, for each fleet's ten riskiest systems that are up.");
+                meter.CreateObservableGauge(
+                    Name,
+                    () => Shown,
+                    null,
+                    "The chance of going down within the horizon, for each fleet's ten riskiest systems that are up."
+                );
             }
 
             seen.UnionWith(systems.Select(system => (system.Fleet, system.System)));
-            Shown = [.. systems.Select(system => new Measurement<double>(system.Risk, new("fleet", system.Fleet), new("system", system.System)))];
+            Shown =
+            [
+                .. systems.Select(system => new Measurement<double>(
+                    system.Risk,
+                    new("fleet", system.Fleet),
+                    new("system", system.System)
+                )),
+            ];
         }
     }
 

@@ -8,7 +8,10 @@ namespace EsosStream.Telemetry;
 /// <summary>What this worker has done. These add up over workers.</summary>
 internal sealed class WorkerMetrics
 {
-    private static readonly InstrumentAdvice<double> Seconds = new() { HistogramBucketBoundaries = [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60, 600] };
+    private static readonly InstrumentAdvice<double> Seconds = new()
+    {
+        HistogramBucketBoundaries = [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60, 600],
+    };
 
     private readonly Counter<long> events;
     private readonly Counter<long> changes;
@@ -18,11 +21,34 @@ internal sealed class WorkerMetrics
         Meter meter = meters.Create(TelemetrySetup.MeterName);
         events = meter.CreateCounter<long>("esos.events", "{event}", "Events taken in, by outcome.");
         changes = meter.CreateCounter<long>("esos.alert.changes", "{alert}", "Alerts fired, changed or resolved.");
-        Histogram<double> duration = meter.CreateHistogram("esos.ingest.duration", "s", "How long an ingest transaction took.", advice: Seconds);
-        Histogram<double> latency = meter.CreateHistogram("esos.ingest.latency", "s", "From the sending of a batch's first message to its commit.", advice: Seconds);
-        Counter<long> delivered = meter.CreateCounter<long>("esos.deliveries", "{alert}", "Alerts that a destination took.");
-        Counter<long> failures = meter.CreateCounter<long>("esos.delivery.failures", "{attempt}", "Attempts at a destination that failed.");
-        Histogram<double> wait = meter.CreateHistogram("esos.delivery.latency", "s", "From the change of an alert to its delivery.", advice: Seconds);
+        Histogram<double> duration = meter.CreateHistogram(
+            "esos.ingest.duration",
+            "s",
+            "How long an ingest transaction took.",
+            advice: Seconds
+        );
+        Histogram<double> latency = meter.CreateHistogram(
+            "esos.ingest.latency",
+            "s",
+            "From the sending of a batch's first message to its commit.",
+            advice: Seconds
+        );
+        Counter<long> delivered = meter.CreateCounter<long>(
+            "esos.deliveries",
+            "{alert}",
+            "Alerts that a destination took."
+        );
+        Counter<long> failures = meter.CreateCounter<long>(
+            "esos.delivery.failures",
+            "{attempt}",
+            "Attempts at a destination that failed."
+        );
+        Histogram<double> wait = meter.CreateHistogram(
+            "esos.delivery.latency",
+            "s",
+            "From the change of an alert to its delivery.",
+            advice: Seconds
+        );
 
         // A counter that appears only with its first step loses that step to rate().
         Count(new(0, 0, 0, 0, [], []));

@@ -16,7 +16,9 @@ internal static class ConsoleRoutes
         RouteGroupBuilder site = routes.MapGroup("").AllowAnonymous().ExcludeFromDescription();
         string[] methods = [HttpMethods.Get, HttpMethods.Head];
         site.MapMethods("/", methods, (HttpResponse response) => Serve(response, "index.html"));
-        site.MapMethods("/console/{**path}", methods, (HttpResponse response, string? path) => Serve(response, path ?? ""));
+        site.MapMethods("/console/{**path}", methods, (HttpResponse response, string? path) =>
+            Serve(response, path ?? "")
+        );
     }
 
     private static IResult Serve(HttpResponse response, string path)

@@ -10,8 +10,11 @@ internal static class HtmlReport
 {
     public const int MostSystems = 1000;
 
-    public static Task WriteFitAsync(FileInfo file, IEnumerable<(Fleet Fleet, FleetReport Report)> fits, CancellationToken cancellation) =>
-        WriteAsync(file, "reports/fit.js", fits.Select(fit => Shorten(fit.Fleet, fit.Report)), cancellation);
+    public static Task WriteFitAsync(
+        FileInfo file,
+        IEnumerable<(Fleet Fleet, FleetReport Report)> fits,
+        CancellationToken cancellation
+    ) => WriteAsync(file, "reports/fit.js", fits.Select(fit => Shorten(fit.Fleet, fit.Report)), cancellation);
 
     public static Task WriteStudyAsync(FileInfo file, string study, object result, CancellationToken cancellation) =>
         WriteAsync(file, "reports/study.js", new { study, result }, cancellation);
@@ -40,9 +43,18 @@ internal static class HtmlReport
                 fleet.TimeUnit,
                 fleet.OrderRestricted,
                 Alerts = new { fleet.Alerts.Warning, fleet.Alerts.Critical },
-                Systems = new { Healthy = In(Condition.Healthy), Degraded = In(Condition.Degraded), Down = In(Condition.Down), Stopped = In(Condition.Stopped) },
+                Systems = new
+                {
+                    Healthy = In(Condition.Healthy),
+                    Degraded = In(Condition.Degraded),
+                    Down = In(Condition.Down),
+                    Stopped = In(Condition.Stopped),
+                },
             },
-            Report = report with { Systems = [.. riskiest] },
+            Report = report with
+            {
+                Systems = [.. riskiest],
+            },
         };
     }
 

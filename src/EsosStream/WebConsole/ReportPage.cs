@@ -27,7 +27,9 @@ internal static partial class ReportPage
             <head>
             <meta charset="utf-8">
             <meta name="viewport" content="width=device-width, initial-scale=1">
-            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src data: {Hash(charts)} {Hash(importMap)} {Hash(start)}; style-src {Hash(style)}">
+            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src data: {Hash(
+                charts
+            )} {Hash(importMap)} {Hash(start)}; style-src {Hash(style)}">
             <title>EsosStream report</title>
             <style>{style}</style>
             </head>
@@ -52,16 +54,18 @@ internal static partial class ReportPage
             return;
         }
 
-        string source = RelativeImport().Replace(SiteFile.Text(module), import =>
-        {
-            string imported = new Uri(new Uri(Root, module), import.Value).AbsolutePath[1..];
-            Collect(imported, imports);
-            return imported;
-        });
+        string source = RelativeImport()
+            .Replace(SiteFile.Text(module), import =>
+            {
+                string imported = new Uri(new Uri(Root, module), import.Value).AbsolutePath[1..];
+                Collect(imported, imports);
+                return imported;
+            });
         imports[module] = $"data:text/javascript;base64,{Convert.ToBase64String(Encoding.UTF8.GetBytes(source))}";
     }
 
-    private static string Hash(string inline) => $"'sha256-{Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(inline)))}'";
+    private static string Hash(string inline) =>
+        $"'sha256-{Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(inline)))}'";
 
     [GeneratedRegex("""(?<= from ")\.[^"]+\.js(?=";)""")]
     private static partial Regex RelativeImport();

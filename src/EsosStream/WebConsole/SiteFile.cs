@@ -11,7 +11,8 @@ internal sealed class SiteFile
     private static readonly Assembly Assembly = typeof(SiteFile).Assembly;
 
     // A build on Windows names the resources with backslashes.
-    private static readonly FrozenDictionary<string, SiteFile> Files = Assembly.GetManifestResourceNames()
+    private static readonly FrozenDictionary<string, SiteFile> Files = Assembly
+        .GetManifestResourceNames()
         .Where(name => name.StartsWith(Prefix, StringComparison.Ordinal))
         .ToFrozenDictionary(name => name[Prefix.Length..].Replace('\\', '/'), name => new SiteFile(name));
 
@@ -22,14 +23,15 @@ internal sealed class SiteFile
     /// <summary>Changes with every build that changes a file.</summary>
     public static Guid Version => Assembly.ManifestModule.ModuleVersionId;
 
-    public string ContentType => Path.GetExtension(resource) switch
-    {
-        ".html" => "text/html; charset=utf-8",
-        ".css" => "text/css; charset=utf-8",
-        ".js" => "text/javascript; charset=utf-8",
-        ".svg" => "image/svg+xml",
-        _ => "application/octet-stream",
-    };
+    public string ContentType =>
+        Path.GetExtension(resource) switch
+        {
+            ".html" => "text/html; charset=utf-8",
+            ".css" => "text/css; charset=utf-8",
+            ".js" => "text/javascript; charset=utf-8",
+            ".svg" => "image/svg+xml",
+            _ => "application/octet-stream",
+        };
 
     public static SiteFile? Find(string path) => Files.GetValueOrDefault(path);
 

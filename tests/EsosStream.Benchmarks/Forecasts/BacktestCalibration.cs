@@ -21,16 +21,31 @@ internal static class BacktestCalibration
         Fleet fleet = new Fleet("fleet", ["a", "b", "c", "d"], 3)
         {
             Baselines = [.. Enumerable.Repeat(new BaselineSpec(baseline), 4)],
-            Multipliers = [[0.5, 1, 2], [0.75, 1.5, 3], [1, 1, 1], [1.5, 3, 6]],
+            Multipliers =
+            [
+                [0.5, 1, 2],
+                [0.75, 1.5, 3],
+                [1, 1, 1],
+                [1.5, 3, 6],
+            ],
         }.InElapsedTime();
-        var log = new FleetSimulator(fleet, 100, Seed: 1) { Duration = 10 * 8760, RepairTime = repairTime, Replace = true };
+        var log = new FleetSimulator(fleet, 100, Seed: 1)
+        {
+            Duration = 10 * 8760,
+            RepairTime = repairTime,
+            Replace = true,
+        };
         BacktestResult result = Backtest.Run(log.History(), [], _ => { }, CancellationToken.None);
-        Console.WriteLine($"{name}: {result.Outages} outages, {100.0 * result.Censored / result.Forecasts:F0}% of forecasts censored, "
-            + $"Brier {result.Brier!.Model:F4} against {result.Brier.WithoutLoadSharing:F4}");
+        Console.WriteLine(
+            $"{name}: {result.Outages} outages, {100.0 * result.Censored / result.Forecasts:F0}% of forecasts censored, "
+                + $"Brier {result.Brier!.Model:F4} against {result.Brier.WithoutLoadSharing:F4}"
+        );
         foreach (CalibrationBin bin in result.Calibration)
         {
             string verdict = bin.Lower <= bin.Forecast && bin.Forecast <= bin.Upper ? "" : "  outside";
-            Console.WriteLine($"  {bin.Forecasts,7} forecasts of {bin.Forecast:F4}: observed {bin.Observed:F4} ({bin.Lower:F4} to {bin.Upper:F4}){verdict}");
+            Console.WriteLine(
+                $"  {bin.Forecasts, 7} forecasts of {bin.Forecast:F4}: observed {bin.Observed:F4} ({bin.Lower:F4} to {bin.Upper:F4}){verdict}"
+            );
         }
     }
 }

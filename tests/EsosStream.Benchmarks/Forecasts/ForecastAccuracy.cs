@@ -14,7 +14,13 @@ internal static class ForecastAccuracy
 
     private static readonly double[] Rising = [1, 1.5, 2.25];
     private static readonly double[][] Mixed = Table(4, 3, (j, k) => 0.5 * Math.Pow(1.5, j) * Math.Pow(2, k));
-    private static readonly double[][] OddOneOut = [[1, 1, 1], [1, 1, 1], [0.5, 3, 6], [2, 2, 2]];
+    private static readonly double[][] OddOneOut =
+    [
+        [1, 1, 1],
+        [1, 1, 1],
+        [0.5, 3, 6],
+        [2, 2, 2],
+    ];
 
     private static readonly Scene[] Scenes =
     [
@@ -28,8 +34,21 @@ internal static class ForecastAccuracy
         new("steep", Table(4, 3, (_, k) => 0.25 * Math.Pow(5, k))),
         new("late jump", Table(4, 3, (_, k) => k < 2 ? 0.5 : 4)),
         new("steep, young", Table(4, 3, (_, k) => 0.25 * Math.Pow(5, k))) { Duration = 0.3 },
-        new("unlike pair", [[0.5, 2], [2, 3]]),
-        new("three, two to fail", [[1, 2], [0.6, 3], [1.5, 1.5]]),
+        new(
+            "unlike pair",
+            [
+                [0.5, 2],
+                [2, 3],
+            ]
+        ),
+        new(
+            "three, two to fail",
+            [
+                [1, 2],
+                [0.6, 3],
+                [1.5, 1.5],
+            ]
+        ),
         new("six, four to fail", Table(6, 4, (j, k) => (0.5 + (0.2 * j)) * Math.Pow(1.3, k))),
         new("mixed, 4 systems", Mixed) { Systems = 4 },
         new("mixed, 100 systems", Mixed) { Systems = 100 },
@@ -42,11 +61,15 @@ internal static class ForecastAccuracy
 
     public static Task RunAsync()
     {
-        Console.WriteLine($"{"fleet",-26} {"error",7} {"plug-in",7} {"ratio",6} {"covered",8}   ({Replicates} replicates)");
+        Console.WriteLine(
+            $"{"fleet", -26} {"error", 7} {"plug-in", 7} {"ratio", 6} {"covered", 8}   ({Replicates} replicates)"
+        );
         foreach (Scene scene in Scenes)
         {
             (double error, double plugIn, double covered) = Measure(scene);
-            Console.WriteLine($"{scene.Name,-26} {error,7:F4} {plugIn,7:F4} {error / plugIn,6:F2} {100 * covered,7:F1}%");
+            Console.WriteLine(
+                $"{scene.Name, -26} {error, 7:F4} {plugIn, 7:F4} {error / plugIn, 6:F2} {100 * covered, 7:F1}%"
+            );
         }
 
         return Task.CompletedTask;
@@ -56,7 +79,8 @@ internal static class ForecastAccuracy
     private static (double Error, double PlugIn, double Covered) Measure(Scene scene)
     {
         const double Horizon = 0.1;
-        int components = scene.Multipliers.Length, failsAt = scene.Multipliers[0].Length;
+        int components = scene.Multipliers.Length,
+            failsAt = scene.Multipliers[0].Length;
         Fleet fleet = new Fleet("fleet", [.. Enumerable.Range(1, components).Select(number => $"c{number}")], failsAt)
         {
             Multipliers = scene.Multipliers,
@@ -64,21 +88,52 @@ internal static class ForecastAccuracy
             Alerts = new() { Horizon = Horizon },
         }.InElapsedTime();
         IReadOnlyList<Baseline> baselines = fleet.BaselinesAt(BaselineFit.None);
-        SystemState[] states = [.. Enumerable.Range(0, Math.Min(3, failsAt))
-            .Select(count => new SystemState(Phase.Running, 0, [.. Enumerable.Range(components - count, count).Select(component => (byte)component)], []))];
+        SystemState[] states =
+        [
+            .. Enumerable
+                .Range(0, Math.Min(3, failsAt))
+                .Select(count => new SystemState(
+                    Phase.Running,
+                    0,
+                    [.. Enumerable.Range(components - count, count).Select(component => (byte)component)],
+                    []
+                )),
+        ];
         double[] truths = Array.ConvertAll(states, state => Risk(scene.Multipliers, state.OutMask, Horizon));
 
-        var results = Enumerable.Range(1001, Replicates).AsParallel().AsOrdered().SelectMany(seed =>
-        {
-            TallyTable tallies = new FleetSimulator(fleet, scene.Systems, seed) { Duration = scene.Duration, RepairTime = scene.RepairTime }.History().Tally(baselines);
-            var forecaster = Forecaster.Create(fleet, baselines, tallies);
-            double[][] plugIn = Table(components, failsAt, (component, level) => tallies[component, level].Rate ?? 0);
-            return states.Zip(truths, (state, truth) => (Truth: truth, Forecast: forecaster.Forecast(state, 0)!, PlugIn: Risk(plugIn, state.OutMask, Horizon)));
-        }).ToArray();
+        var results = Enumerable
+            .Range(1001, Replicates)
+            .AsParallel()
+            .AsOrdered()
+            .SelectMany(seed =>
+            {
+                TallyTable tallies = new FleetSimulator(fleet, scene.Systems, seed)
+                {
+                    Duration = scene.Duration,
+                    RepairTime = scene.RepairTime,
+                }
+                    .History()
+                    .Tally(baselines);
+                var forecaster = Forecaster.Create(fleet, baselines, tallies);
+                double[][] plugIn = Table(components, failsAt, (component, level) =>
+                    tallies[component, level].Rate ?? 0
+                );
+                return states.Zip(truths, (state, truth) =>
+                    (
+                        Truth: truth,
+                        Forecast: forecaster.Forecast(state, 0)!,
+                        PlugIn: Risk(plugIn, state.OutMask, Horizon)
+                    )
+                );
+            })
+            .ToArray();
         return (
             Math.Sqrt(results.Average(result => Math.Pow(result.Forecast.Probability!.Value - result.Truth, 2))),
             Math.Sqrt(results.Average(result => Math.Pow(result.PlugIn - result.Truth, 2))),
-            results.Average(result => result.Forecast.Lower <= result.Truth && result.Truth <= result.Forecast.Upper ? 1 : 0));
+            results.Average(result =>
+                result.Forecast.Lower <= result.Truth && result.Truth <= result.Forecast.Upper ? 1 : 0
+            )
+        );
     }
 
     // By small implicit steps through every set of components: nothing in common with the solver being measured.
@@ -106,7 +161,13 @@ internal static class ForecastAccuracy
     }
 
     private static double[][] Table(int components, int levels, Func<int, int, double> multiplier) =>
-        [.. Enumerable.Range(0, components).Select(component => Enumerable.Range(0, levels).Select(level => multiplier(component, level)).ToArray())];
+        [
+            .. Enumerable
+                .Range(0, components)
+                .Select(component =>
+                    Enumerable.Range(0, levels).Select(level => multiplier(component, level)).ToArray()
+                ),
+        ];
 
     /// <summary>By default ten systems, each watched from new until it is down.</summary>
     private sealed record Scene(string Name, double[][] Multipliers)

@@ -13,8 +13,11 @@ internal static class ForecastSpeed
 {
     public static Task RunAsync()
     {
-        Console.WriteLine($"{"fleet",-34} {"systems",8} {"states",7} {"new statistics",15} {"judge all",10} {"full forecast",14}");
-        Baseline constant = new Exponential(0.001), ageing = new Weibull(2, 1000);
+        Console.WriteLine(
+            $"{"fleet", -34} {"systems", 8} {"states", 7} {"new statistics", 15} {"judge all", 10} {"full forecast", 14}"
+        );
+        Baseline constant = new Exponential(0.001),
+            ageing = new Weibull(2, 1000);
         Measure(4, 3, constant, 1_000);
         Measure(4, 3, constant, 100_000);
         Measure(3, 2, ageing, 100_000);
@@ -37,13 +40,22 @@ internal static class ForecastSpeed
 
         // One system in five has a component out, and every component has its own age.
         var random = new Random(1);
-        SystemState[] states = [.. Enumerable.Range(0, systems).Select(system => new SystemState(
-            Phase.Running, 0, system % 5 == 4 ? [(byte)random.Next(components)] : [], fleet.Ageing ? [.. baselines.Select(_ => 1500 * random.NextDouble())] : []))];
+        SystemState[] states =
+        [
+            .. Enumerable
+                .Range(0, systems)
+                .Select(system => new SystemState(
+                    Phase.Running,
+                    0,
+                    system % 5 == 4 ? [(byte)random.Next(components)] : [],
+                    fleet.Ageing ? [.. baselines.Select(_ => 1500 * random.NextDouble())] : []
+                )),
+        ];
         SystemState[] distinct = [.. states.DistinctBy(state => (state.OutMask, state.AgeTicks.Sum()))];
         SystemState[] sample = [.. distinct.Take(components > 4 ? 10 : 1000)];
 
         (double create, double judge, double forecast) = (double.MaxValue, double.MaxValue, double.MaxValue);
-        for (var total = Stopwatch.StartNew(); total.Elapsed.TotalSeconds < 2;)
+        for (var total = Stopwatch.StartNew(); total.Elapsed.TotalSeconds < 2; )
         {
             var watch = Stopwatch.StartNew();
             var forecaster = Forecaster.Create(fleet, baselines, tallies);
@@ -55,7 +67,9 @@ internal static class ForecastSpeed
         }
 
         string name = $"{components} {(fleet.Ageing ? "ageing" : "constant")}, down at {failsAt}";
-        Console.WriteLine($"{name,-34} {systems,8} {distinct.Length,7} {create,12:F1} ms {judge,7:F1} ms {forecast,11:F2} ms");
+        Console.WriteLine(
+            $"{name, -34} {systems, 8} {distinct.Length, 7} {create, 12:F1} ms {judge, 7:F1} ms {forecast, 11:F2} ms"
+        );
     }
 
     private static double Lap(Stopwatch watch)

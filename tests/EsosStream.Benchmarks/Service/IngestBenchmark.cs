@@ -20,13 +20,17 @@ internal static class IngestBenchmark
             double cold = await rig.IngestAsync(traffic.Next(Round));
             await rig.Worker.SignalAsync("STOP");
             (double copy, double single) = (await CopyAsync(rig), await SingleInsertsAsync(rig));
-            Console.WriteLine($"one server-side COPY of the same rows      {copy,9:N0} rows/s");
-            Console.WriteLine($"one insert and commit per event            {single,9:N0} rows/s");
-            Console.WriteLine($"{Systems:N0} systems, first {Round:N0} events        {cold,9:N0} events/s  {cold / copy:F2} of COPY, {cold / single:F0} times single inserts (a new process)");
+            Console.WriteLine($"one server-side COPY of the same rows      {copy, 9:N0} rows/s");
+            Console.WriteLine($"one insert and commit per event            {single, 9:N0} rows/s");
+            Console.WriteLine(
+                $"{Systems:N0} systems, first {Round:N0} events        {cold, 9:N0} events/s  {cold / copy:F2} of COPY, {cold / single:F0} times single inserts (a new process)"
+            );
 
             warm = await rig.IngestAsync(traffic.Next(Round));
             double reading = await ReadAsync(rig);
-            Console.WriteLine($"the next {Round:N0}                           {warm,9:N0} events/s  {warm / copy:F2} of COPY, {warm / single:F0} times single inserts; estimates in {reading:F1} ms");
+            Console.WriteLine(
+                $"the next {Round:N0}                           {warm, 9:N0} events/s  {warm / copy:F2} of COPY, {warm / single:F0} times single inserts; estimates in {reading:F1} ms"
+            );
 
             for (int round = 2; round < 10; round++)
             {
@@ -45,13 +49,17 @@ internal static class IngestBenchmark
     }
 
     private static void Show(string what, double rate, double reference, double reading) =>
-        Console.WriteLine($"{what,-42} {rate,9:N0} events/s  {rate / reference:F2} of that; estimates in {reading:F1} ms");
+        Console.WriteLine(
+            $"{what, -42} {rate, 9:N0} events/s  {rate / reference:F2} of that; estimates in {reading:F1} ms"
+        );
 
     // In the order in which they were sent, into a table with the same columns and key.
     private static async Task<double> CopyAsync(Rig rig)
     {
         string file = $"{await rig.ScalarAsync<string>("SHOW data_directory")}/rows.copy";
-        await rig.ExecuteAsync($"COPY (SELECT * FROM events ORDER BY time) TO '{file}'; CREATE TABLE twin (LIKE events INCLUDING ALL)");
+        await rig.ExecuteAsync(
+            $"COPY (SELECT * FROM events ORDER BY time) TO '{file}'; CREATE TABLE twin (LIKE events INCLUDING ALL)"
+        );
         await rig.ExecuteAsync("CHECKPOINT");
         var watch = Stopwatch.StartNew();
         await rig.ExecuteAsync($"COPY twin FROM '{file}'");
@@ -61,7 +69,10 @@ internal static class IngestBenchmark
     private static async Task<double> SingleInsertsAsync(Rig rig)
     {
         const int Count = 4000;
-        await using NpgsqlCommand insert = new("INSERT INTO twin (system_id, time, type, component, age, retracted) VALUES ($1, now(), 0, 0, 0, false)", rig.Sql);
+        await using NpgsqlCommand insert = new(
+            "INSERT INTO twin (system_id, time, type, component, age, retracted) VALUES ($1, now(), 0, 0, 0, false)",
+            rig.Sql
+        );
         NpgsqlParameter system = insert.Parameters.AddWithValue(0L);
         await insert.PrepareAsync();
         var watch = Stopwatch.StartNew();

@@ -21,10 +21,19 @@ internal static class LatencyBenchmark
         await rig.IngestAsync(traffic.Next(100_000));
         await rig.SettleAsync();
 
-        ConsumerConfig reading = new() { BootstrapServers = rig.Kafka.BootstrapServers, GroupId = "latency", FetchWaitMaxMs = 10 };
+        ConsumerConfig reading = new()
+        {
+            BootstrapServers = rig.Kafka.BootstrapServers,
+            GroupId = "latency",
+            FetchWaitMaxMs = 10,
+        };
         using IConsumer<string, byte[]> alerts = new ConsumerBuilder<string, byte[]>(reading).Build();
-        alerts.Assign(Enumerable.Range(0, 4).Select(partition => new TopicPartitionOffset(Topics.Alerts, partition, Offset.End)));
-        using IProducer<string, string> producer = new ProducerBuilder<string, string>(new ProducerConfig { BootstrapServers = rig.Kafka.BootstrapServers, SocketNagleDisable = true }).Build();
+        alerts.Assign(
+            Enumerable.Range(0, 4).Select(partition => new TopicPartitionOffset(Topics.Alerts, partition, Offset.End))
+        );
+        using IProducer<string, string> producer = new ProducerBuilder<string, string>(
+            new ProducerConfig { BootstrapServers = rig.Kafka.BootstrapServers, SocketNagleDisable = true }
+        ).Build();
 
         // A system's turn comes every five seconds, so its next alert belongs to its last event.
         ConcurrentDictionary<string, (long At, bool Counts)> sent = [];
@@ -44,12 +53,18 @@ internal static class LatencyBenchmark
                     producer.Produce(Topics.Events, new() { Key = $"plant/{system}", Value = json });
                 }
             },
-            TaskCreationOptions.LongRunning);
+            TaskCreationOptions.LongRunning
+        );
 
         List<double> delays = [];
         while (alerts.Consume(TimeSpan.FromSeconds(3)) is var result && (result is not null || !producing.IsCompleted))
         {
-            if (result?.Message is { } alert && alert.Value.AsSpan().IndexOf("\"RedundancyLost\""u8) >= 0 && sent.TryRemove(alert.Key, out var cause) && cause.Counts)
+            if (
+                result?.Message is { } alert
+                && alert.Value.AsSpan().IndexOf("\"RedundancyLost\""u8) >= 0
+                && sent.TryRemove(alert.Key, out var cause)
+                && cause.Counts
+            )
             {
                 delays.Add(Stopwatch.GetElapsedTime(cause.At).TotalMilliseconds);
             }
@@ -58,6 +73,7 @@ internal static class LatencyBenchmark
         delays.Sort();
         Console.WriteLine(
             $"{Rate:N0} events and alerts a second, {delays.Count:N0} of {Rate * Seconds:N0} timed: "
-            + $"median {delays[delays.Count / 2]:F0} ms, p99 {delays[(int)(0.99 * delays.Count)]:F0} ms, most {delays[^1]:F0} ms");
+                + $"median {delays[delays.Count / 2]:F0} ms, p99 {delays[(int)(0.99 * delays.Count)]:F0} ms, most {delays[^1]:F0} ms"
+        );
     }
 }

@@ -27,7 +27,8 @@ internal static class MemoryBenchmark
         using var worker = Process.GetProcessById(rig.Worker.Id);
         Console.WriteLine(
             $"{Events:N0} events of {Systems:N0} systems: at most {worker.PeakWorkingSet64 / 1e6:F0} MB resident; the last tenth at {rate:N0} events/s; on disk "
-            + $"{await rig.ScalarAsync<long>("SELECT pg_total_relation_size('events')") / Events} bytes an event "
-            + $"and {await rig.ScalarAsync<long>("SELECT pg_total_relation_size('systems')") / Systems} a system");
+                + $"{await rig.ScalarAsync<long>("SELECT pg_total_relation_size('events')") / Events} bytes an event "
+                + $"and {await rig.ScalarAsync<long>("SELECT pg_total_relation_size('systems')") / Systems} a system"
+        );
     }
 }

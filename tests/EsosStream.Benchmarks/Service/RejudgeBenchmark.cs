@@ -13,28 +13,42 @@ internal static class RejudgeBenchmark
     {
         await ConstantAsync(1000);
         (double few, double many) = (await ConstantAsync(1000), await ConstantAsync(100_000));
-        Console.WriteLine($"constant baseline, five states: 1,000 systems in {few:F1} ms, 100,000 in {many:F1} ms: {many / few:F2} times");
+        Console.WriteLine(
+            $"constant baseline, five states: 1,000 systems in {few:F1} ms, 100,000 in {many:F1} ms: {many / few:F2} times"
+        );
 
-        await using Rig rig = await LoadAsync("failsAt: 3, clock: event, baseline: {family: weibull, shape: 1.5}, alerts: {horizon: 1, settle: 0}", 100_000);
+        await using Rig rig = await LoadAsync(
+            "failsAt: 3, clock: event, baseline: {family: weibull, shape: 1.5}, alerts: {horizon: 1, settle: 0}",
+            100_000
+        );
         List<double> posts = [await PostAsync(rig, 0)];
         await rig.UntilAsync("SELECT EXISTS (SELECT FROM changes WHERE kind = 2)");
         var sweep = Stopwatch.StartNew();
         using var pace = new PeriodicTimer(TimeSpan.FromMilliseconds(50));
-        while (await rig.ScalarAsync<bool>("SELECT EXISTS (SELECT FROM changes WHERE kind = 2)") && await pace.WaitForNextTickAsync())
+        while (
+            await rig.ScalarAsync<bool>("SELECT EXISTS (SELECT FROM changes WHERE kind = 2)")
+            && await pace.WaitForNextTickAsync()
+        )
         {
             posts.Add(await PostAsync(rig, posts.Count));
         }
 
         Console.WriteLine(
             $"100,000 ageing systems in {sweep.Elapsed.TotalSeconds:F1} s, while {posts.Count - 1} events were each stored "
-            + $"in a median {posts.Skip(1).Order().ElementAt((posts.Count - 1) / 2):F0} ms, and at most {posts.Skip(1).Max():F0} ms");
+                + $"in a median {posts.Skip(1).Order().ElementAt((posts.Count - 1) / 2):F0} ms, and at most {posts.Skip(1).Max():F0} ms"
+        );
     }
 
     private static async Task<Rig> LoadAsync(string fleet, int systems)
     {
         Rig rig = await Rig.StartAsync(fleet);
         var traffic = Traffic.History(systems);
-        await rig.IngestAsync([.. Enumerable.Range(0, systems).Select(system => traffic.For(system, new(2014, 1, 1, 0, 0, 0, DateTimeKind.Utc))), .. traffic.Next(2 * systems)]);
+        await rig.IngestAsync([
+            .. Enumerable
+                .Range(0, systems)
+                .Select(system => traffic.For(system, new(2014, 1, 1, 0, 0, 0, DateTimeKind.Utc))),
+            .. traffic.Next(2 * systems),
+        ]);
         await rig.SettleAsync();
         return rig;
     }
@@ -42,7 +56,9 @@ internal static class RejudgeBenchmark
     private static async Task<double> PostAsync(Rig rig, int number)
     {
         var watch = Stopwatch.StartNew();
-        await rig.Worker.PostEventsAsync(Traffic.Line($"new-{number}", "started", -1, new(2015, 6, 1, 0, 0, 0, DateTimeKind.Utc)));
+        await rig.Worker.PostEventsAsync(
+            Traffic.Line($"new-{number}", "started", -1, new(2015, 6, 1, 0, 0, 0, DateTimeKind.Utc))
+        );
         return watch.Elapsed.TotalMilliseconds;
     }
 
@@ -58,7 +74,9 @@ internal static class RejudgeBenchmark
         {
             using var live = new LiveModel(store, store.Fleets[0], TimeProvider.System);
             var watch = Stopwatch.StartNew();
-            await new FleetJudge(store, live, _ => Task.FromResult(false), TimeProvider.System).JudgeAsync(CancellationToken.None);
+            await new FleetJudge(store, live, _ => Task.FromResult(false), TimeProvider.System).JudgeAsync(
+                CancellationToken.None
+            );
             turns.Add(watch.Elapsed.TotalMilliseconds);
         }
 

@@ -9,7 +9,13 @@ using Npgsql;
 namespace EsosStream.Benchmarks.Service;
 
 /// <summary>One real worker on a durable PostgreSQL and a broker of its own.</summary>
-internal sealed class Rig(TestPostgres postgres, TestKafka kafka, EsosProcess worker, NpgsqlConnection sql, TemporaryDirectory files) : IAsyncDisposable
+internal sealed class Rig(
+    TestPostgres postgres,
+    TestKafka kafka,
+    EsosProcess worker,
+    NpgsqlConnection sql,
+    TemporaryDirectory files
+) : IAsyncDisposable
 {
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(10);
 
@@ -32,14 +38,25 @@ internal sealed class Rig(TestPostgres postgres, TestKafka kafka, EsosProcess wo
         TestKafka kafka = await Servers.StartKafkaAsync(partitions);
         TemporaryDirectory files = new();
         EsosProcess worker = await EsosProcess.StartAsync(
-            "serve", "--fleets", files.Write("fleets.yaml", $"fleets: [{{name: plant, components: [a, b, c, d], {fleet}}}]"),
-            "--database", postgres.ConnectionString, "--kafka", kafka.BootstrapServers, "--kafka-option", "session.timeout.ms=120000");
+            "serve",
+            "--fleets",
+            files.Write("fleets.yaml", $"fleets: [{{name: plant, components: [a, b, c, d], {fleet}}}]"),
+            "--database",
+            postgres.ConnectionString,
+            "--kafka",
+            kafka.BootstrapServers,
+            "--kafka-option",
+            "session.timeout.ms=120000"
+        );
         NpgsqlConnection sql = new($"{postgres.ConnectionString};Command Timeout=600;Pooling=false");
         await sql.OpenAsync();
         var rig = new Rig(postgres, kafka, worker, sql, files);
         await rig.UntilAsync($"SELECT count(*) = {partitions} FROM positions");
-        return await rig.ScalarAsync<bool>("SELECT current_setting('fsync') = 'on' AND current_setting('synchronous_commit') = 'on'")
-            ? rig : throw new InvalidOperationException("The database is not durable.");
+        return await rig.ScalarAsync<bool>(
+            "SELECT current_setting('fsync') = 'on' AND current_setting('synchronous_commit') = 'on'"
+        )
+            ? rig
+            : throw new InvalidOperationException("The database is not durable.");
     }
 
     /// <summary>Events a second from Kafka to committed statistics. The worker is frozen while they are produced, since both share the cores.</summary>
@@ -47,11 +64,18 @@ internal sealed class Rig(TestPostgres postgres, TestKafka kafka, EsosProcess wo
     {
         long before = sent;
         await worker.SignalAsync("STOP");
-        await kafka.ProduceAsync(Topics.Events, events.Select(e =>
-        {
-            sent++;
-            return new Message<byte[]?, byte[]?> { Key = Encoding.UTF8.GetBytes($"plant/{e.System}"), Value = Encoding.UTF8.GetBytes(e.Json) };
-        }));
+        await kafka.ProduceAsync(
+            Topics.Events,
+            events.Select(e =>
+            {
+                sent++;
+                return new Message<byte[]?, byte[]?>
+                {
+                    Key = Encoding.UTF8.GetBytes($"plant/{e.System}"),
+                    Value = Encoding.UTF8.GetBytes(e.Json),
+                };
+            })
+        );
         await ExecuteAsync("CHECKPOINT");
         var watch = Stopwatch.StartNew();
         await worker.SignalAsync("CONT");
@@ -70,11 +94,18 @@ internal sealed class Rig(TestPostgres postgres, TestKafka kafka, EsosProcess wo
     }
 
     /// <summary>Waits until all that was stored has been judged, published and analysed.</summary>
-    public Task SettleAsync() => UntilAsync(
-        "SELECT NOT EXISTS (SELECT FROM changes) AND NOT EXISTS (SELECT FROM outbox) AND EXISTS (SELECT FROM analyses a, fleets f WHERE a.revision = f.revision)");
+    public Task SettleAsync() =>
+        UntilAsync(
+            "SELECT NOT EXISTS (SELECT FROM changes) AND NOT EXISTS (SELECT FROM outbox) AND EXISTS (SELECT FROM analyses a, fleets f WHERE a.revision = f.revision)"
+        );
 
-    public Task UntilAsync(string condition) => Wait.UntilAsync(
-        async () => worker.HasExited ? throw new InvalidOperationException(worker.Log) : await ScalarAsync<bool>(condition), condition, Patience);
+    public Task UntilAsync(string condition) =>
+        Wait.UntilAsync(
+            async () =>
+                worker.HasExited ? throw new InvalidOperationException(worker.Log) : await ScalarAsync<bool>(condition),
+            condition,
+            Patience
+        );
 
     public async Task<T> ScalarAsync<T>(string query)
     {

@@ -4,20 +4,25 @@ namespace EsosStream.Benchmarks.Service;
 /// <param name="step">The time from one event to the next.</param>
 internal sealed class Traffic(int systems, DateTime start, TimeSpan step)
 {
-    private const int Unseen = 0, Healthy = 1, FirstOut = 2;
+    private const int Unseen = 0,
+        Healthy = 1,
+        FirstOut = 2;
 
     private readonly Random random = new(1);
     private readonly int[] states = new int[systems];
     private DateTime time = start;
 
     /// <summary>A log from long ago, as in a backlog or an import.</summary>
-    public static Traffic History(int systems) => new(systems, new(2015, 1, 1, 0, 0, 0, DateTimeKind.Utc), TimeSpan.FromSeconds(30));
+    public static Traffic History(int systems) =>
+        new(systems, new(2015, 1, 1, 0, 0, 0, DateTimeKind.Utc), TimeSpan.FromSeconds(30));
 
-    public static string Line(string system, string type, int component, DateTime time) => component < 0
-        ? $$"""{"fleet":"plant","system":"{{system}}","type":"{{type}}","time":"{{time:yyyy-MM-ddTHH:mm:ss.ffffffZ}}"}"""
-        : $$"""{"fleet":"plant","system":"{{system}}","type":"{{type}}","component":"{{(char)('a' + component)}}","time":"{{time:yyyy-MM-ddTHH:mm:ss.ffffffZ}}"}""";
+    public static string Line(string system, string type, int component, DateTime time) =>
+        component < 0
+            ? $$"""{"fleet":"plant","system":"{{system}}","type":"{{type}}","time":"{{time:yyyy-MM-ddTHH:mm:ss.ffffffZ}}"}"""
+            : $$"""{"fleet":"plant","system":"{{system}}","type":"{{type}}","component":"{{(char)('a' + component)}}","time":"{{time:yyyy-MM-ddTHH:mm:ss.ffffffZ}}"}""";
 
-    public IEnumerable<(string System, string Json)> Next(int count) => Enumerable.Range(0, count).Select(_ => For(random.Next(systems), time += step));
+    public IEnumerable<(string System, string Json)> Next(int count) =>
+        Enumerable.Range(0, count).Select(_ => For(random.Next(systems), time += step));
 
     /// <summary>The next event of one system.</summary>
     public (string System, string Json) For(int system, DateTime at)
@@ -25,11 +30,14 @@ internal sealed class Traffic(int systems, DateTime start, TimeSpan step)
         int before = states[system];
         states[system] = before == Healthy ? FirstOut + random.Next(4) : Healthy;
         string name = $"line-{system}";
-        return (name, before switch
-        {
-            Unseen => Line(name, "started", -1, at),
-            Healthy => Line(name, "failed", states[system] - FirstOut, at),
-            _ => Line(name, "repaired", before - FirstOut, at),
-        });
+        return (
+            name,
+            before switch
+            {
+                Unseen => Line(name, "started", -1, at),
+                Healthy => Line(name, "failed", states[system] - FirstOut, at),
+                _ => Line(name, "repaired", before - FirstOut, at),
+            }
+        );
     }
 }

@@ -38,7 +38,9 @@ internal static class StudyNullBenchmark
 
             double rate = replicates / rounds.Min(round => round.Seconds);
             reference ??= rate;
-            Console.WriteLine($"{name,-36}{rate,12:N0} replicates/s {rate / reference,6:F1} times NumPy   95% point {rounds[0].Quantile:F2}");
+            Console.WriteLine(
+                $"{name, -36}{rate, 12:N0} replicates/s {rate / reference, 6:F1} times NumPy   95% point {rounds[0].Quantile:F2}"
+            );
         }
     }
 
@@ -53,22 +55,49 @@ internal static class StudyNullBenchmark
     private static async Task<Timing> CommandAsync(string fleets)
     {
         var clock = Stopwatch.StartNew();
-        string printed = await OutputAsync(EsosProcess.Command("study", "null", "--fleets", fleets, "--systems", $"{Systems}", "--replicates", $"{Many}", "--format", "json"));
-        return new(clock.Elapsed.TotalSeconds, JsonElement.Parse(printed).GetProperty("quantiles").GetProperty("0.95").GetDouble());
+        string printed = await OutputAsync(
+            EsosProcess.Command(
+                "study",
+                "null",
+                "--fleets",
+                fleets,
+                "--systems",
+                $"{Systems}",
+                "--replicates",
+                $"{Many}",
+                "--format",
+                "json"
+            )
+        );
+        return new(
+            clock.Elapsed.TotalSeconds,
+            JsonElement.Parse(printed).GetProperty("quantiles").GetProperty("0.95").GetDouble()
+        );
     }
 
     private static Timing Kernel(int threads)
     {
         var clock = Stopwatch.StartNew();
-        NullStudy study = NullStudy.Run(new([[1, 1], [1, 1], [1, 1]], Systems), new MonteCarlo(Few, Seed: 1) { Threads = threads });
+        NullStudy study = NullStudy.Run(
+            new(
+                [
+                    [1, 1],
+                    [1, 1],
+                    [1, 1],
+                ],
+                Systems
+            ),
+            new MonteCarlo(Few, Seed: 1) { Threads = threads }
+        );
         return new(clock.Elapsed.TotalSeconds, study.Quantiles["0.95"]);
     }
 
-    private static async Task<string> OutputAsync(ProcessStartInfo start) => await ChildProcess.RunAsync(start) switch
-    {
-        { ExitCode: 0 } done => done.Output,
-        var failed => throw new InvalidOperationException($"{start.FileName} failed: {failed.Error}"),
-    };
+    private static async Task<string> OutputAsync(ProcessStartInfo start) =>
+        await ChildProcess.RunAsync(start) switch
+        {
+            { ExitCode: 0 } done => done.Output,
+            var failed => throw new InvalidOperationException($"{start.FileName} failed: {failed.Error}"),
+        };
 
     private readonly record struct Timing(double Seconds, double Quantile);
 }

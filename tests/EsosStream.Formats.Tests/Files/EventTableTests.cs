@@ -11,21 +11,39 @@ public class EventTableTests
 {
     private const string Header = "system,component,time\n";
 
-    private static readonly string[] Expected = ["007 failed a 2026-03-01T08:15:00", "007 repaired a 2026-03-14T00:00:00"];
+    private static readonly string[] Expected =
+    [
+        "007 failed a 2026-03-01T08:15:00",
+        "007 repaired a 2026-03-14T00:00:00",
+    ];
 
     static EventTableTests() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
 
     [Theory]
     [InlineData("system,type,component,time\n007,failed,a,2026-03-01 08:15\n007,repaired,a,2026-03-14")]
-    [InlineData("sep=;\rFault list, March;;\rParts;a;b;c\r;;\r Time ;SYSTEM;Component;Type;\r01.03.2026 08:15;007;A ;FAILED;\r;;;;\r14.03.2026;007;a;Repaired;\rTotal;2\r")]
-    [InlineData("# system\ttype\tcomponent\ttime\r\n007\t\ta\t3/1/2026 8:15 AM\r\n# a remark, \"quoted\r\n007\trepaired\ta\t3/14/2026\r\nExported by the CMMS\r\n")]
-    [InlineData("system|component|time|until|note\n007|a|1/3/2026 8:15|14/3/2026|\"two\nlines | \"\"quoted\"\"\"\nsystem|component|time|until|note\n")]
-    [InlineData("\"system\", \"note\", \"component\", \"time\", \"until\"\n\"007\", \"a, b\", \"a\", \"1 Mar 2026 8:15\", \"14 Mar 2026\"")]
+    [InlineData(
+        "sep=;\rFault list, March;;\rParts;a;b;c\r;;\r Time ;SYSTEM;Component;Type;\r01.03.2026 08:15;007;A ;FAILED;\r;;;;\r14.03.2026;007;a;Repaired;\rTotal;2\r"
+    )]
+    [InlineData(
+        "# system\ttype\tcomponent\ttime\r\n007\t\ta\t3/1/2026 8:15 AM\r\n# a remark, \"quoted\r\n007\trepaired\ta\t3/14/2026\r\nExported by the CMMS\r\n"
+    )]
+    [InlineData(
+        "system|component|time|until|note\n007|a|1/3/2026 8:15|14/3/2026|\"two\nlines | \"\"quoted\"\"\"\nsystem|component|time|until|note\n"
+    )]
+    [InlineData(
+        "\"system\", \"note\", \"component\", \"time\", \"until\"\n\"007\", \"a, b\", \"a\", \"1 Mar 2026 8:15\", \"14 Mar 2026\""
+    )]
     [InlineData("note,system,component,time,until\n5\" pipe,007,a,1772352900,1773446400000")]
-    [InlineData("system  type      component  time\n007     failed    a          2026-03-01T08:15\n007     repaired  a          2026-03-14\n")]
+    [InlineData(
+        "system  type      component  time\n007     failed    a          2026-03-01T08:15\n007     repaired  a          2026-03-14\n"
+    )]
     [InlineData("Date,Time,System,Type,Component\n01/03/2026,08:15,007,failed,a\n14/03/2026,0:00,007,repaired,a")]
-    [InlineData("[\n {\n  \"system\": \"007\", \"component\": \"a\",\n  \"time\": \"01/03/2026 08:15\", \"until\": \"14/03/2026\"\n }\n]")]
-    [InlineData("{\n \"items\": [{\"system\": \"007\", \"component\": \"a\", \"time\": \"2026-03-01 08:15\", \"until\": \"2026-03-14\"}],\n \"next\": null\n}")]
+    [InlineData(
+        "[\n {\n  \"system\": \"007\", \"component\": \"a\",\n  \"time\": \"01/03/2026 08:15\", \"until\": \"14/03/2026\"\n }\n]"
+    )]
+    [InlineData(
+        "{\n \"items\": [{\"system\": \"007\", \"component\": \"a\", \"time\": \"2026-03-01 08:15\", \"until\": \"2026-03-14\"}],\n \"next\": null\n}"
+    )]
     public void Usual_ways_of_saving_a_log_give_the_same_events(string text)
     {
         Assert.Equal(Expected, File(text, Pumps()).Clean);
@@ -44,7 +62,13 @@ public class EventTableTests
     {
         FleetCatalog catalog = FleetFile.Parse($"fleets: [{{name: p, components: [{component}]}}]", "f");
 
-        Assert.Equal([$"{component}-1 failed {component} 5"], File(Encoding.GetEncoding(page).GetBytes($"{Header}{component}-1,{component.ToUpperInvariant()},5"), catalog).Clean);
+        Assert.Equal(
+            [$"{component}-1 failed {component} 5"],
+            File(
+                Encoding.GetEncoding(page).GetBytes($"{Header}{component}-1,{component.ToUpperInvariant()},5"),
+                catalog
+            ).Clean
+        );
     }
 
     [Fact]
@@ -52,13 +76,23 @@ public class EventTableTests
     {
         byte[] content = Encoding.GetEncoding(1251).GetBytes($"{Header}Насос,a,5");
 
-        Assert.Contains("line 2: the text is not UTF-8", Assert.Throws<InputException>(() => File(content, Pumps())).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "line 2: the text is not UTF-8",
+            Assert.Throws<InputException>(() => File(content, Pumps())).Message,
+            StringComparison.Ordinal
+        );
         Assert.Equal(["Насос failed a 5"], File(content, Pumps(), new() { Encoding = "cp1251" }).Clean);
     }
 
     [Fact]
     public void Accents_match_whether_composed_or_not() =>
-        Assert.Equal(["Kühl failed Lüfter 5"], File($"{Header}Kühl,Lu\u0308fter,5", FleetFile.Parse("fleets: [{name: p, components: [Lüfter]}]", "f")).Clean);
+        Assert.Equal(
+            ["Kühl failed Lüfter 5"],
+            File(
+                $"{Header}Kühl,Lu\u0308fter,5",
+                FleetFile.Parse("fleets: [{name: p, components: [Lüfter]}]", "f")
+            ).Clean
+        );
 
     [Theory]
     [InlineData("x;a;0,5\ny;a;1,234", "0.5 1.234")]
@@ -68,19 +102,37 @@ public class EventTableTests
     [InlineData("x;a;1,234\ny;a;2,345", "1.234 2.345")]
     [InlineData("x;a;2e9\ny;a;1e-10", "2000000000 1E-10")]
     public void Numbers_are_read_by_the_evidence_of_the_whole_file(string rows, string expected) =>
-        Assert.Equal(expected, string.Join(' ', File($"system;component;time\n{rows}", Pumps()).Clean.Select(shown => shown.Split(' ')[^1])));
+        Assert.Equal(
+            expected,
+            string.Join(
+                ' ',
+                File($"system;component;time\n{rows}", Pumps()).Clean.Select(shown => shown.Split(' ')[^1])
+            )
+        );
 
     [Theory]
-    [InlineData(Header + "x,a,01/02/2026\ny,a,03/04/2026", "line 2, column 'time': '01/02/2026' is ambiguous", "--time-format")]
+    [InlineData(
+        Header + "x,a,01/02/2026\ny,a,03/04/2026",
+        "line 2, column 'time': '01/02/2026' is ambiguous",
+        "--time-format"
+    )]
     [InlineData(Header + "x,a,13/02/2026\ny,a,02/13/2026", "mixes day-first", "line 3")]
     [InlineData(Header + "x,a,26/02/01\ny,a,26/03/14", "year could come first", "yy/MM/dd")]
     [InlineData(Header + "x,a,\"1,234\"\ny,a,987", "decimals or thousands", "--decimal")]
     [InlineData("system;component;time\nx;a;1.234\ny;a;987", "decimals or thousands", "--decimal")]
     [InlineData(Header + "x,a,20260301\ny,a,20260214", "could be dates", "yyyyMMdd")]
     [InlineData(Header + "x,a,2026-03-01\ny,a,12", "line 3: the time is a number", "line 2")]
-    [InlineData("system,event,component,time\nx,failed,a,1\nx,repaired,a,2", "'event' holds event types", "--field 'type=event'")]
+    [InlineData(
+        "system,event,component,time\nx,failed,a,1\nx,repaired,a,2",
+        "'event' holds event types",
+        "--field 'type=event'"
+    )]
     [InlineData("system,component,time,Time\nx,a,1,2", "two columns are named", "line 1")]
-    [InlineData("A title\nasset,component,when\nx,a,1", "line 2: no column is named 'system', none 'time'", "--field system=COLUMN --field time=COLUMN")]
+    [InlineData(
+        "A title\nasset,component,when\nx,a,1",
+        "line 2: no column is named 'system', none 'time'",
+        "--field system=COLUMN --field time=COLUMN"
+    )]
     [InlineData(Header, "there are no events", "log")]
     [InlineData("", "the file is empty", "log")]
     [InlineData("PAR1....", "Parquet", "CSV")]
@@ -111,9 +163,19 @@ public class EventTableTests
     [Fact]
     public void Flags_go_before_the_fleet_file()
     {
-        var settings = new InputSettings { Fields = ["system=machineID", "component=comp"], Types = ["replaced"], TimeZone = "America/Denver", TimeFormat = "day-first" };
+        var settings = new InputSettings
+        {
+            Fields = ["system=machineID", "component=comp"],
+            Types = ["replaced"],
+            TimeZone = "America/Denver",
+            TimeFormat = "day-first",
+        };
 
-        Loaded loaded = File("at,machineID,comp\n01/02/2026,1,b", Pumps("input: {fields: {system: Asset, time: at}, timeFormat: month-first}"), settings);
+        Loaded loaded = File(
+            "at,machineID,comp\n01/02/2026,1,b",
+            Pumps("input: {fields: {system: Asset, time: at}, timeFormat: month-first}"),
+            settings
+        );
 
         Assert.Equal(["1 replaced b 2026-02-01T07:00:00"], loaded.Clean);
     }
@@ -123,44 +185,83 @@ public class EventTableTests
     {
         const string Text = "system,component,time,Ende\nx,a,1,2";
 
-        Assert.Contains("no column 'End'", Assert.Throws<InputException>(() => File(Text, Pumps(), new() { Fields = ["until=End"] })).Message, StringComparison.Ordinal);
-        Assert.Contains("no column 'End'", File(Text, Pumps("input: {fields: {until: End}}")).Notes, StringComparison.Ordinal);
+        Assert.Contains(
+            "no column 'End'",
+            Assert.Throws<InputException>(() => File(Text, Pumps(), new() { Fields = ["until=End"] })).Message,
+            StringComparison.Ordinal
+        );
+        Assert.Contains(
+            "no column 'End'",
+            File(Text, Pumps("input: {fields: {until: End}}")).Notes,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
-    public void A_date_that_contradicts_the_stated_order_stops_the_file_since_the_others_would_be_misread() => Assert.Contains(
-        "line 3, column 'time': '13/02/2026' looks day-first",
-        Assert.Throws<InputException>(() => File(Header + "x,a,01/02/2026\ny,a,13/02/2026", Pumps("input: {timeFormat: M/d/yyyy}"))).Message,
-        StringComparison.Ordinal);
+    public void A_date_that_contradicts_the_stated_order_stops_the_file_since_the_others_would_be_misread() =>
+        Assert.Contains(
+            "line 3, column 'time': '13/02/2026' looks day-first",
+            Assert
+                .Throws<InputException>(() =>
+                    File(Header + "x,a,01/02/2026\ny,a,13/02/2026", Pumps("input: {timeFormat: M/d/yyyy}"))
+                )
+                .Message,
+            StringComparison.Ordinal
+        );
 
     [Fact]
     public void Day_numbers_are_not_taken_for_elapsed_time_where_dates_are_expected()
     {
         const string Text = Header + "x,a,46082.25";
 
-        Assert.Contains("--time-format spreadsheet", Assert.Throws<InputException>(() => File(Text, Pumps("since: 2026-01-01"))).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "--time-format spreadsheet",
+            Assert.Throws<InputException>(() => File(Text, Pumps("since: 2026-01-01"))).Message,
+            StringComparison.Ordinal
+        );
         Assert.Contains("--time-format spreadsheet", File(Text, Pumps()).Notes, StringComparison.Ordinal);
-        Assert.Equal(["x failed a 2026-03-01T06:00:00"], File(Text, Pumps(), new() { TimeFormat = "spreadsheet" }).Clean);
+        Assert.Equal(
+            ["x failed a 2026-03-01T06:00:00"],
+            File(Text, Pumps(), new() { TimeFormat = "spreadsheet" }).Clean
+        );
     }
 
     [Fact]
     public void A_gzip_file_that_was_cut_short_is_refused()
     {
-        byte[] whole = Gzip(Encoding.UTF8.GetBytes(Header + string.Concat(Enumerable.Range(1, 5000).Select(row => $"s{row},a,{row}\n"))));
+        byte[] whole = Gzip(
+            Encoding.UTF8.GetBytes(Header + string.Concat(Enumerable.Range(1, 5000).Select(row => $"s{row},a,{row}\n")))
+        );
 
-        Assert.Contains("cut short", Assert.Throws<InputException>(() => File(whole[..^500], Pumps())).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "cut short",
+            Assert.Throws<InputException>(() => File(whole[..^500], Pumps())).Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Theory]
     [InlineData("", "\n", "", "line 40000,")]
     [InlineData("[", ",", "]", "line 1, record 40000,")]
-    public void Json_larger_than_the_buffer_streams_and_keeps_its_place(string open, string between, string close, string place)
+    public void Json_larger_than_the_buffer_streams_and_keeps_its_place(
+        string open,
+        string between,
+        string close,
+        string place
+    )
     {
-        IEnumerable<string> records = Enumerable.Range(1, 50_000).Select(row => $$"""{"system":"ü{{row % 7}}","component":"{{(row == 40_000 ? "d" : "a")}}","time":{{row}}}""");
+        IEnumerable<string> records = Enumerable
+            .Range(1, 50_000)
+            .Select(row =>
+                $$"""{"system":"ü{{row % 7}}","component":"{{(row == 40_000 ? "d" : "a")}}","time":{{row}}}"""
+            );
 
         Loaded loaded = File(open + string.Join(between, records) + close, Pumps());
 
-        Assert.Equal((50_000L * 50_001 / 2) - 40_000, loaded.Logs[0].Systems.Values.Sum(events => events.Sum(e => e.Time)));
+        Assert.Equal(
+            (50_000L * 50_001 / 2) - 40_000,
+            loaded.Logs[0].Systems.Values.Sum(events => events.Sum(e => e.Time))
+        );
         Assert.Contains(place, Assert.Single(loaded.Report.Rejections), StringComparison.Ordinal);
     }
 
@@ -168,7 +269,12 @@ public class EventTableTests
     public void A_long_log_is_one_file_though_it_is_read_in_pieces()
     {
         // Only the last line shows the order of the dates, and the second component.
-        string start = string.Concat(Enumerable.Repeat($$"""{"system":"x","component":"a","time":"01/02/2026","note":"{{new string('.', 500)}}"}""" + "\r\n", 5000));
+        string start = string.Concat(
+            Enumerable.Repeat(
+                $$"""{"system":"x","component":"a","time":"01/02/2026","note":"{{new string('.', 500)}}"}""" + "\r\n",
+                5000
+            )
+        );
 
         Loaded loaded = File(start + """{"system":"x","component":"b","time":"13/02/2026"}""", null);
 

@@ -11,42 +11,74 @@ public class WorkbookTests
     private const string Relationships = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
 
     /// <summary>Day 46082 is 1 March 2026. Style 1 is a date, 2 the format 000, and 3 a time of day.</summary>
-    internal static byte[] Log { get; } = Workbook(
-        ("Read me", "Exported in March", ""),
-        ("Faults", "Pump faults\n\nsystem|component|time|until\n2:7|a|1:46082.34375|1:46083\n|b|2026-03-05|", """<mergeCells><mergeCell ref="A4:A5"/></mergeCells>"""));
+    internal static byte[] Log { get; } =
+        Workbook(
+            ("Read me", "Exported in March", ""),
+            (
+                "Faults",
+                "Pump faults\n\nsystem|component|time|until\n2:7|a|1:46082.34375|1:46083\n|b|2026-03-05|",
+                """<mergeCells><mergeCell ref="A4:A5"/></mergeCells>"""
+            )
+        );
 
     [Fact]
-    public void Date_cells_padded_ids_and_merged_cells_are_read_from_the_sheet_that_has_the_table() => Assert.Equal(
-        ["007 failed a 2026-03-01T07:15:00", "007 repaired a 2026-03-01T23:00:00", "007 failed b 2026-03-04T23:00:00"],
-        File(Log, Pumps("timeZone: Europe/Berlin, input: {timeFormat: M/d/yyyy}")).Clean);
+    public void Date_cells_padded_ids_and_merged_cells_are_read_from_the_sheet_that_has_the_table() =>
+        Assert.Equal(
+            [
+                "007 failed a 2026-03-01T07:15:00",
+                "007 repaired a 2026-03-01T23:00:00",
+                "007 failed b 2026-03-04T23:00:00",
+            ],
+            File(Log, Pumps("timeZone: Europe/Berlin, input: {timeFormat: M/d/yyyy}")).Clean
+        );
 
     [Fact]
     public void A_date_cell_and_a_time_cell_are_joined() =>
-        Assert.Equal(["x failed a 2026-03-01T08:15:00"], File(Workbook(("S", "system|component|date|time\nx|a|1:46082|3:0.34375", "")), Pumps()).Clean);
+        Assert.Equal(
+            ["x failed a 2026-03-01T08:15:00"],
+            File(Workbook(("S", "system|component|date|time\nx|a|1:46082|3:0.34375", "")), Pumps()).Clean
+        );
 
     [Fact]
-    public void A_broken_formula_is_not_read_as_an_empty_cell() => Assert.Contains(
-        "column 'until': '#REF!' is not a time",
-        Assert.Single(File(Workbook(("S", "system|component|time|until\nx|a|1:46082|#REF!", "")), Pumps()).Report.Rejections),
-        StringComparison.Ordinal);
+    public void A_broken_formula_is_not_read_as_an_empty_cell() =>
+        Assert.Contains(
+            "column 'until': '#REF!' is not a time",
+            Assert.Single(
+                File(Workbook(("S", "system|component|time|until\nx|a|1:46082|#REF!", "")), Pumps()).Report.Rejections
+            ),
+            StringComparison.Ordinal
+        );
 
     [Fact]
     public void Several_sheets_of_events_must_be_chosen_from()
     {
-        byte[] content = Workbook(("2025", "system|component|time\nx|a|0:1.234", ""), ("2026", "system|component|time\ny|d|0:2", ""));
+        byte[] content = Workbook(
+            ("2025", "system|component|time\nx|a|0:1.234", ""),
+            ("2026", "system|component|time\ny|d|0:2", "")
+        );
 
-        Assert.Contains("--sheet", Assert.Throws<InputException>(() => File(content, Pumps())).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "--sheet",
+            Assert.Throws<InputException>(() => File(content, Pumps())).Message,
+            StringComparison.Ordinal
+        );
         Loaded loaded = File(content, Pumps(), new() { Sheets = ["2025", "2026"] });
         Assert.Equal(["x failed a 1.234"], loaded.Events);
-        Assert.Contains("sheet '2026', row 2, column 'component'", Assert.Single(loaded.Report.Rejections), StringComparison.Ordinal);
+        Assert.Contains(
+            "sheet '2026', row 2, column 'component'",
+            Assert.Single(loaded.Report.Rejections),
+            StringComparison.Ordinal
+        );
     }
 
     /// <summary>In the rows, STYLE:VALUE is a number, #NAME an error, and anything else is text.</summary>
     private static byte[] Workbook(params (string Name, string Rows, string After)[] sheets)
     {
-        static string Cell(string text, string at) => text.Length == 0 ? ""
+        static string Cell(string text, string at) =>
+            text.Length == 0 ? ""
             : text[0] == '#' ? $"""<c r="{at}" t="e"><v>{text}</v></c>"""
-            : text is [var style, ':', ..] ? $"""<c r="{at}" s="{style}"><v>{text[2..]}</v></c>""" : $"""<c r="{at}" t="inlineStr"><is><t>{text}</t></is></c>""";
+            : text is [var style, ':', ..] ? $"""<c r="{at}" s="{style}"><v>{text[2..]}</v></c>"""
+            : $"""<c r="{at}" t="inlineStr"><is><t>{text}</t></is></c>""";
         static string Row(string cells, int index) =>
             $"""<row r="{index + 1}">{string.Concat(cells.Split('|').Select((text, column) => Cell(text, $"{(char)('A' + column)}{index + 1}")))}</row>""";
 
@@ -59,18 +91,36 @@ public class WorkbookTests
                 part.Write(Encoding.UTF8.GetBytes(xml));
             }
 
-            IEnumerable<string> listed = sheets.Select((sheet, i) => $"""<sheet name="{sheet.Name}" sheetId="{i + 1}" r:id="r{i}"/>""");
-            IEnumerable<string> links = sheets.Select((_, i) => $"""<Relationship Id="r{i}" Type="{Relationships}/worksheet" Target="worksheets/sheet{i + 1}.xml"/>""")
+            IEnumerable<string> listed = sheets.Select(
+                (sheet, i) => $"""<sheet name="{sheet.Name}" sheetId="{i + 1}" r:id="r{i}"/>"""
+            );
+            IEnumerable<string> links = sheets
+                .Select(
+                    (_, i) =>
+                        $"""<Relationship Id="r{i}" Type="{Relationships}/worksheet" Target="worksheets/sheet{i + 1}.xml"/>"""
+                )
                 .Append($"""<Relationship Id="s" Type="{Relationships}/styles" Target="styles.xml"/>""");
-            Add("xl/workbook.xml", $"""<workbook xmlns="{Main}" xmlns:r="{Relationships}"><sheets>{string.Concat(listed)}</sheets></workbook>""");
-            Add("xl/_rels/workbook.xml.rels", $"""<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">{string.Concat(links)}</Relationships>""");
-            Add("xl/styles.xml", $"""
+            Add(
+                "xl/workbook.xml",
+                $"""<workbook xmlns="{Main}" xmlns:r="{Relationships}"><sheets>{string.Concat(listed)}</sheets></workbook>"""
+            );
+            Add(
+                "xl/_rels/workbook.xml.rels",
+                $"""<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">{string.Concat(links)}</Relationships>"""
+            );
+            Add(
+                "xl/styles.xml",
+                $"""
                 <styleSheet xmlns="{Main}"><numFmts><numFmt numFmtId="164" formatCode="000"/></numFmts>
                 <cellXfs><xf numFmtId="0"/><xf numFmtId="22"/><xf numFmtId="164"/><xf numFmtId="20"/></cellXfs></styleSheet>
-                """);
+                """
+            );
             foreach ((int i, (_, string rows, string after)) in sheets.Index())
             {
-                Add($"xl/worksheets/sheet{i + 1}.xml", $"""<worksheet xmlns="{Main}"><sheetData>{string.Concat(rows.Split('\n').Select(Row))}</sheetData>{after}</worksheet>""");
+                Add(
+                    $"xl/worksheets/sheet{i + 1}.xml",
+                    $"""<worksheet xmlns="{Main}"><sheetData>{string.Concat(rows.Split('\n').Select(Row))}</sheetData>{after}</worksheet>"""
+                );
             }
         }
 

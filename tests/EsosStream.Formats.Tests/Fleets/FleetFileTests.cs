@@ -31,26 +31,56 @@ public class FleetFileTests
                 multipliers: {fan-2: [1e-3, 0.002]}
                 input: {fields: {system: Asset}, types: {ON: started}, type: removed, timeFormat: day-first, clockChange: later, topics: kiln.trips}
             """,
-            "f.yaml");
+            "f.yaml"
+        );
 
         Fleet fleet = catalog.Choose(null);
         Assert.Equal(["fan-1", "fan-2", "007"], fleet.Components);
-        Assert.Equal((2, TimeUnit.Day, false, FleetClock.Event, 1.5), (fleet.FailsAt, fleet.TimeUnit, fleet.OrderRestricted, fleet.Clock, fleet.Horizon));
-        Assert.Equal(new BaselineSpec(new Weibull(1, 400)) { FitShape = true, FitLocation = true, ScaleStated = true }, fleet.Baselines[0]);
-        Assert.Equal(new BaselineSpec(new Lognormal(-1, 0.5)) { ScaleStated = true, Shared = false }, fleet.Baselines[2]);
+        Assert.Equal(
+            (2, TimeUnit.Day, false, FleetClock.Event, 1.5),
+            (fleet.FailsAt, fleet.TimeUnit, fleet.OrderRestricted, fleet.Clock, fleet.Horizon)
+        );
+        Assert.Equal(
+            new BaselineSpec(new Weibull(1, 400))
+            {
+                FitShape = true,
+                FitLocation = true,
+                ScaleStated = true,
+            },
+            fleet.Baselines[0]
+        );
+        Assert.Equal(
+            new BaselineSpec(new Lognormal(-1, 0.5)) { ScaleStated = true, Shared = false },
+            fleet.Baselines[2]
+        );
 
         // Midnight in Berlin is 23:00 UTC.
         Assert.Equal(23 * 3600e6, fleet.Since);
         Assert.Equal(["12", "east"], fleet.Systems.Order());
         Assert.Equal(
-            new AlertSettings { Horizon = 1.5, Warning = 0.1, Critical = 0.3, For = TimeSpan.FromMinutes(90), Silence = TimeSpan.FromDays(2), Settle = TimeSpan.FromSeconds(0.5) },
-            fleet.Alerts);
+            new AlertSettings
+            {
+                Horizon = 1.5,
+                Warning = 0.1,
+                Critical = 0.3,
+                For = TimeSpan.FromMinutes(90),
+                Silence = TimeSpan.FromDays(2),
+                Settle = TimeSpan.FromSeconds(0.5),
+            },
+            fleet.Alerts
+        );
         Assert.Equal([null, [0.001, 0.002], null], fleet.Multipliers!);
         Assert.Equal(["kiln.trips"], catalog.Topics);
 
         // An import gets the mapping from the service as JSON.
-        InputMapping input = JsonSerializer.Deserialize<InputMapping>(JsonSerializer.Serialize(catalog.InputOf(fleet), Monitoring.Json.Options), Monitoring.Json.Options)!;
-        Assert.Equal(("Asset", "started", "removed", "day-first", ClockChange.Later), (input.Fields["system"], input.Types["ON"], input.Type, input.TimeFormat, input.ClockChange));
+        InputMapping input = JsonSerializer.Deserialize<InputMapping>(
+            JsonSerializer.Serialize(catalog.InputOf(fleet), Monitoring.Json.Options),
+            Monitoring.Json.Options
+        )!;
+        Assert.Equal(
+            ("Asset", "started", "removed", "day-first", ClockChange.Later),
+            (input.Fields["system"], input.Types["ON"], input.Type, input.TimeFormat, input.ClockChange)
+        );
     }
 
     [Fact]
@@ -58,7 +88,18 @@ public class FleetFileTests
     {
         Fleet fleet = Sample.Pumps("timeUnit: minute, since: ").Fleets[0];
 
-        Assert.Equal((3, true, FleetClock.Wall, "UTC", null, 72 * 60.0, false), (fleet.FailsAt, fleet.OrderRestricted, fleet.Clock, fleet.TimeZone, fleet.Since, fleet.Horizon, fleet.Ageing));
+        Assert.Equal(
+            (3, true, FleetClock.Wall, "UTC", null, 72 * 60.0, false),
+            (
+                fleet.FailsAt,
+                fleet.OrderRestricted,
+                fleet.Clock,
+                fleet.TimeZone,
+                fleet.Since,
+                fleet.Horizon,
+                fleet.Ageing
+            )
+        );
     }
 
     [Theory]
@@ -87,7 +128,9 @@ public class FleetFileTests
     [InlineData("input: {topics: [esos.alerts]}", "input.topics[0]: the service writes to")]
     public void A_wrong_value_is_refused_with_its_file_line_and_key(string line, string expected)
     {
-        var wrong = Assert.Throws<InputException>(() => FleetFile.Parse($"fleets:\n- name: p\n  components: [a, b, c]\n  {line}\n", "f.yaml"));
+        var wrong = Assert.Throws<InputException>(() =>
+            FleetFile.Parse($"fleets:\n- name: p\n  components: [a, b, c]\n  {line}\n", "f.yaml")
+        );
 
         Assert.StartsWith($"f.yaml, line 4: fleets[0].{expected}", wrong.Message, StringComparison.Ordinal);
     }
@@ -104,7 +147,11 @@ public class FleetFileTests
     [InlineData("fleets: [{name: p, components: [a]}]\n---\nfleets: []", "second YAML document")]
     [InlineData("fleets: &all [*all]", "f.yaml, line 1")]
     public void A_wrong_file_is_refused(string text, string expected) =>
-        Assert.Contains(expected, Assert.Throws<InputException>(() => FleetFile.Parse(text, "f.yaml")).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            expected,
+            Assert.Throws<InputException>(() => FleetFile.Parse(text, "f.yaml")).Message,
+            StringComparison.Ordinal
+        );
 
     [Fact]
     public void Deep_nesting_is_refused_before_it_can_overflow_the_stack() =>
@@ -113,7 +160,10 @@ public class FleetFileTests
     [Fact]
     public void A_fleet_can_take_the_keys_of_another()
     {
-        FleetCatalog catalog = FleetFile.Parse("fleets:\n- &first {name: p, components: [a, b], failsAt: 1}\n- {<<: *first, name: q}", "f.yaml");
+        FleetCatalog catalog = FleetFile.Parse(
+            "fleets:\n- &first {name: p, components: [a, b], failsAt: 1}\n- {<<: *first, name: q}",
+            "f.yaml"
+        );
 
         Assert.Equal(("q", 1), (catalog.Fleets[1].Name, catalog.Fleets[1].FailsAt));
     }
@@ -129,7 +179,11 @@ public class FleetFileTests
             Assert.Equal(["Lüfter"], FleetFile.Load(path).Fleets[0].Components);
 
             File.WriteAllText(path, Text, Encoding.Latin1);
-            Assert.Contains("line 3: the text is not UTF-8", Assert.Throws<InputException>(() => FleetFile.Load(path)).Message, StringComparison.Ordinal);
+            Assert.Contains(
+                "line 3: the text is not UTF-8",
+                Assert.Throws<InputException>(() => FleetFile.Load(path)).Message,
+                StringComparison.Ordinal
+            );
         }
         finally
         {

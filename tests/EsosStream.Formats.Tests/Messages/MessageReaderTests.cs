@@ -14,17 +14,38 @@ public class MessageReaderTests
 
     [Theory]
     [InlineData(Good, Shown)]
-    [InlineData("""{"System":" x ","COMPONENT":"A","Type":"Repaired","ti\u006de":"2026-03-01"}""", "x repaired a 2026-03-01T00:00:00")]
-    [InlineData("""{"system":7.0,"type":"started","component":"whatever","age":12.5,"time":1772352900}""", "7 started 2026-03-01T08:15:00 age 12.5")]
-    [InlineData("""{"system":"x","type":"heartbeat","time":"2026-06-01T00:05:00Z","retracted":true}""", "heartbeat 2026-06-01T00:05:00 retracted")]
-    [InlineData("""{"extra":{"system":"y","type":"stopped"},"data":[1,2],"system":"x","component":"a","time":"2026-03-01T08:15:00Z","until":null}""", Shown)]
+    [InlineData(
+        """{"System":" x ","COMPONENT":"A","Type":"Repaired","ti\u006de":"2026-03-01"}""",
+        "x repaired a 2026-03-01T00:00:00"
+    )]
+    [InlineData(
+        """{"system":7.0,"type":"started","component":"whatever","age":12.5,"time":1772352900}""",
+        "7 started 2026-03-01T08:15:00 age 12.5"
+    )]
+    [InlineData(
+        """{"system":"x","type":"heartbeat","time":"2026-06-01T00:05:00Z","retracted":true}""",
+        "heartbeat 2026-06-01T00:05:00 retracted"
+    )]
+    [InlineData(
+        """{"extra":{"system":"y","type":"stopped"},"data":[1,2],"system":"x","component":"a","time":"2026-03-01T08:15:00Z","until":null}""",
+        Shown
+    )]
     [InlineData("""{"system":"x","component":"a","time":"2026-03-01T08:15:00Z","until":"9999-12-31"}""", Shown)]
-    [InlineData("""{"system":"x","component":"a","time":"2026-03-01T08:15:00Z","until":"2026-03-02"}""", Shown + "|x repaired a 2026-03-02T00:00:00")]
-    [InlineData("""{"system":"x","type":"stopped","time":"2026-03-01","until":"2026-03-02"}""", "x stopped 2026-03-01T00:00:00|x resumed 2026-03-02T00:00:00")]
+    [InlineData(
+        """{"system":"x","component":"a","time":"2026-03-01T08:15:00Z","until":"2026-03-02"}""",
+        Shown + "|x repaired a 2026-03-02T00:00:00"
+    )]
+    [InlineData(
+        """{"system":"x","type":"stopped","time":"2026-03-01","until":"2026-03-02"}""",
+        "x stopped 2026-03-01T00:00:00|x resumed 2026-03-02T00:00:00"
+    )]
     [InlineData($"[{Good}, {Good}]", $"{Shown}|{Shown}")]
     [InlineData($"\ufeff{Good}\r\n\r\n{Good}\n", $"{Shown}|{Shown}")]
     [InlineData("""{"system":"x","events":[{"component":"a","time":"2026-03-01T08:15:00Z"}]}""", Shown)]
-    [InlineData("""{"time":"2026-04-01","events":[{"system":"x","component":"a","time":"2026-03-01T08:15:00Z"}]}""", Shown)]
+    [InlineData(
+        """{"time":"2026-04-01","events":[{"system":"x","component":"a","time":"2026-03-01T08:15:00Z"}]}""",
+        Shown
+    )]
     [InlineData("[]", "")]
     public void Events_are_read(string json, string expected)
     {
@@ -37,14 +58,26 @@ public class MessageReaderTests
     [Theory]
     [InlineData("""{"fleet":"fans","system":"x","component":"a","time":"2026-03-01"}""", "fleet: unknown fleet 'fans'")]
     [InlineData("""{"fleet":["fans"],"system":"x","component":"a","time":"2026-03-01"}""", "fleet: unknown fleet")]
-    [InlineData("""{"system":"x","component":"d","time":"2026-03-01"}""", "component: unknown component 'd'; fleet 'pumps' has a, b, c")]
-    [InlineData("""{"system":"x\u0000","component":"a","time":"2026-03-01"}""", "system: the name 'x\\u0000' holds a control character")]
+    [InlineData(
+        """{"system":"x","component":"d","time":"2026-03-01"}""",
+        "component: unknown component 'd'; fleet 'pumps' has a, b, c"
+    )]
+    [InlineData(
+        """{"system":"x\u0000","component":"a","time":"2026-03-01"}""",
+        "system: the name 'x\\u0000' holds a control character"
+    )]
     [InlineData("""{"system":"x\ud800","component":"a","time":"2026-03-01"}""", "not valid Unicode")]
     [InlineData("""{"system":{"id":1},"component":"a","time":"2026-03-01"}""", "system: it is a JSON object or array")]
     [InlineData("""{"system":"x","system":"y","component":"a","time":"2026-03-01"}""", "system: it is given twice")]
     [InlineData("""{"system":"x","type":"faild","component":"a","time":"2026-03-01"}""", "did you mean 'failed'")]
-    [InlineData("""{"system":"x","component":"a","time":"2026-06-01T00:05:01Z"}""", "more than 5 minutes in the future")]
-    [InlineData("""{"system":"x","component":"a","time":"2026-03-02","until":"2026-03-01"}""", "until: the outage ends")]
+    [InlineData(
+        """{"system":"x","component":"a","time":"2026-06-01T00:05:01Z"}""",
+        "more than 5 minutes in the future"
+    )]
+    [InlineData(
+        """{"system":"x","component":"a","time":"2026-03-02","until":"2026-03-01"}""",
+        "until: the outage ends"
+    )]
     [InlineData("""{"system":"x","type":"started","time":"2026-03-01","age":1e999}""", "is not an age")]
     [InlineData("""{"system":"x","component":"a","time":"2026-03-01","retracted":"maybe"}""", "neither true nor false")]
     [InlineData("""{"system":"x","component":"a","time":oops}""", "not valid JSON")]
@@ -65,7 +98,9 @@ public class MessageReaderTests
     [Fact]
     public void A_repair_that_is_only_planned_does_not_hide_the_failure()
     {
-        (string[] events, List<Rejection> rejections) = Message("""{"system":"x","component":"a","time":"2026-03-01T08:15:00Z","until":"2026-07-01"}""");
+        (string[] events, List<Rejection> rejections) = Message(
+            """{"system":"x","component":"a","time":"2026-03-01T08:15:00Z","until":"2026-07-01"}"""
+        );
 
         Assert.Equal([Shown], events);
         Assert.Contains("taken as still open", Assert.Single(rejections).Reason, StringComparison.Ordinal);
@@ -75,7 +110,12 @@ public class MessageReaderTests
     public void Negative_zero_is_the_same_age_as_zero()
     {
         List<FleetEvent> events = [];
-        new MessageReader(Pumps()).Read("""{"system":"x","type":"started","time":"2026-03-01","age":-0.0}"""u8, new(Now), events, []);
+        new MessageReader(Pumps()).Read(
+            """{"system":"x","type":"started","time":"2026-03-01","age":-0.0}"""u8,
+            new(Now),
+            events,
+            []
+        );
 
         Assert.False(double.IsNegative(events[0].Event.Age));
     }
@@ -83,7 +123,9 @@ public class MessageReaderTests
     [Fact]
     public void The_mapping_follows_paths_and_codes_and_never_assumes_a_missing_type()
     {
-        FleetCatalog catalog = Pumps("input: {fields: {system: tags.unit, component: 'parts[1]', type: state, time: ts}, types: {TRIP: failed, 0: ignore}}");
+        FleetCatalog catalog = Pumps(
+            "input: {fields: {system: tags.unit, component: 'parts[1]', type: state, time: ts}, types: {TRIP: failed, 0: ignore}}"
+        );
 
         (string[] events, List<Rejection> rejections) = Message(
             $$"""
@@ -93,7 +135,8 @@ public class MessageReaderTests
             {"tags":{"unit":"x"},"parts":["b","a"],"ts":1772352900000}
             {{Good}}
             """,
-            catalog);
+            catalog
+        );
 
         Assert.Equal([Shown, Shown, Shown], events);
         Assert.StartsWith("state: the type is missing", Assert.Single(rejections).Reason, StringComparison.Ordinal);
@@ -105,12 +148,25 @@ public class MessageReaderTests
     [InlineData(null, "fan.trips", "pumps", "pumps")]
     [InlineData("\"fleet\":\"Pumps\",", "fan.trips", "fans", "pumps")]
     [InlineData("\"site\":\"fans\",", null, null, "fans")]
-    public void The_fleet_comes_from_the_record_then_the_request_then_the_topic(string? member, string? topic, string? named, string? expected)
+    public void The_fleet_comes_from_the_record_then_the_request_then_the_topic(
+        string? member,
+        string? topic,
+        string? named,
+        string? expected
+    )
     {
-        FleetCatalog catalog = FleetFile.Parse("fleets: [{name: pumps, components: [a]}, {name: fans, components: [a], input: {topics: [fan.trips], fields: {fleet: site}}}]", "f");
+        FleetCatalog catalog = FleetFile.Parse(
+            "fleets: [{name: pumps, components: [a]}, {name: fans, components: [a], input: {topics: [fan.trips], fields: {fleet: site}}}]",
+            "f"
+        );
         List<FleetEvent> events = [];
 
-        new MessageReader(catalog).Read(Encoding.UTF8.GetBytes("{" + member + Good[1..]), new(Now) { Topic = topic, DefaultFleet = named }, events, []);
+        new MessageReader(catalog).Read(
+            Encoding.UTF8.GetBytes("{" + member + Good[1..]),
+            new(Now) { Topic = topic, DefaultFleet = named },
+            events,
+            []
+        );
 
         Assert.Equal(expected, events.SingleOrDefault().Fleet?.Name);
     }
@@ -119,9 +175,18 @@ public class MessageReaderTests
     [InlineData(""" "type":"t","time":"2026-03-01T08:15:00Z","data":{"system":"x","component":"a"} """)]
     [InlineData($$""" "type":"t","time":"2020-01-01T00:00:00Z","traceParent":{},"data":{{Good}} """)]
     [InlineData($$""" "type":"t","datacontenttype":"application/json","data":[{{Good}}] """)]
-    [InlineData(""" "type":"t","time":"2026-03-01T08:15:00Z","data_base64":"eyJzeXN0ZW0iOiJ4IiwiY29tcG9uZW50IjoiYSJ9" """)]
-    [InlineData(""" "type":"t","time":"2026-03-01T08:15:00Z","subject":"x","data":{"part":"a"} """, "input: {fields: {system: subject, component: data.part}}")]
-    [InlineData(""" "type":"org.plant.pump.repaired","time":"2026-03-01","data":{"system":"x","component":"a"} """, "", "x repaired a 2026-03-01T00:00:00")]
+    [InlineData(
+        """ "type":"t","time":"2026-03-01T08:15:00Z","data_base64":"eyJzeXN0ZW0iOiJ4IiwiY29tcG9uZW50IjoiYSJ9" """
+    )]
+    [InlineData(
+        """ "type":"t","time":"2026-03-01T08:15:00Z","subject":"x","data":{"part":"a"} """,
+        "input: {fields: {system: subject, component: data.part}}"
+    )]
+    [InlineData(
+        """ "type":"org.plant.pump.repaired","time":"2026-03-01","data":{"system":"x","component":"a"} """,
+        "",
+        "x repaired a 2026-03-01T00:00:00"
+    )]
     public void Structured_cloud_events_are_opened(string members, string keys = "", string expected = Shown)
     {
         string envelope = $$"""{"specversion":"1.0","id":"1","source":"/s",{{members}}}""";
@@ -131,8 +196,12 @@ public class MessageReaderTests
     }
 
     [Fact]
-    public void An_invalid_cloud_event_is_rejected_as_such() => Assert.StartsWith(
-        "not a valid CloudEvent", Assert.Single(Message($$"""{"specversion":"1.0","data":{{Good}}}""").Rejections).Reason, StringComparison.Ordinal);
+    public void An_invalid_cloud_event_is_rejected_as_such() =>
+        Assert.StartsWith(
+            "not a valid CloudEvent",
+            Assert.Single(Message($$"""{"specversion":"1.0","data":{{Good}}}""").Rejections).Reason,
+            StringComparison.Ordinal
+        );
 
     [Theory]
     [InlineData("ce_", "2026-03-01T09:15:00+01:00")]
@@ -140,10 +209,22 @@ public class MessageReaderTests
     public void A_rejected_binary_cloud_event_can_be_read_again_without_its_headers(string prefix, string time)
     {
         const string Data = """{"system":"x","component":"a"}""";
-        var context = new MessageContext(Now) { Headers = [new(prefix + "specversion", "1.0"), new(prefix + "id", "1"), new(prefix + "source", "/s"), new(prefix + "type", "t"), new(prefix + "time", time)] };
+        var context = new MessageContext(Now)
+        {
+            Headers =
+            [
+                new(prefix + "specversion", "1.0"),
+                new(prefix + "id", "1"),
+                new(prefix + "source", "/s"),
+                new(prefix + "type", "t"),
+                new(prefix + "time", time),
+            ],
+        };
 
         Assert.Equal([Shown], Message(Data, Pumps(), context).Events);
-        Rejection rejection = Assert.Single(Message(Data, FleetFile.Parse("fleets: [{name: pumps, components: [b]}]", "f"), context).Rejections);
+        Rejection rejection = Assert.Single(
+            Message(Data, FleetFile.Parse("fleets: [{name: pumps, components: [b]}]", "f"), context).Rejections
+        );
         Assert.Equal([Shown], Message(rejection.Payload).Events);
     }
 
@@ -179,17 +260,25 @@ public class MessageReaderTests
 
         Assert.Single(Message(Named(256)).Events);
         Assert.Matches("^.{0,100} is longer than 256 characters$", Reason(Named(900_000)));
-        Assert.Contains("nested more than 64 deep", Reason("{\"a\":" + new string('[', 100_000)), StringComparison.Ordinal);
+        Assert.Contains(
+            "nested more than 64 deep",
+            Reason("{\"a\":" + new string('[', 100_000)),
+            StringComparison.Ordinal
+        );
         Assert.Contains("larger than 16 MiB", Reason(Named(16 << 20)), StringComparison.Ordinal);
 
-        (string[] events, List<Rejection> rejections) = Message(string.Concat(Enumerable.Repeat("{}\n", 30_000)) + Good);
+        (string[] events, List<Rejection> rejections) = Message(
+            string.Concat(Enumerable.Repeat("{}\n", 30_000)) + Good
+        );
         Assert.Equal((1, 10_001), (events.Length, rejections.Count));
     }
 
     [Fact]
     public void A_written_event_reads_back_whatever_the_mapping()
     {
-        FleetCatalog catalog = Pumps("timeZone: Asia/Tokyo, input: {fields: {system: component, component: type}, types: {stopped: failed}, timeFormat: 'yyyy-dd-MM''T''HH:mm:ssK'}");
+        FleetCatalog catalog = Pumps(
+            "timeZone: Asia/Tokyo, input: {fields: {system: component, component: type}, types: {stopped: failed}, timeFormat: 'yyyy-dd-MM''T''HH:mm:ssK'}"
+        );
         FleetEvent[] written =
         [
             new(catalog.Fleets[0], "Kühl \"7\" <😀>", new(1772352900_000001, EventType.Started, Age: 0.1 + 0.2)),
@@ -204,6 +293,9 @@ public class MessageReaderTests
         new MessageReader(catalog).Read(lines.WrittenSpan, new(Now), read, []);
 
         Assert.Equal(written, read);
-        Assert.Equal("""{"fleet":"pumps","type":"heartbeat","time":"2026-03-01T08:15:00Z"}""", EventWriter.ToJson(written[3]));
+        Assert.Equal(
+            """{"fleet":"pumps","type":"heartbeat","time":"2026-03-01T08:15:00Z"}""",
+            EventWriter.ToJson(written[3])
+        );
     }
 }

@@ -95,12 +95,16 @@ public class TimeReaderTests
     [InlineData("2026-10-25 02:30 CEST", ClockChange.Reject, "2026-10-25 00:30:00")]
     [InlineData("2026-03-29 02:30", ClockChange.Earlier, "2026-03-29 00:30:00")]
     [InlineData("2026-03-29 02:30", ClockChange.Later, "2026-03-29 01:30:00")]
-    public void A_clock_change_is_settled_by_the_setting_or_the_text(string text, ClockChange change, string expected) =>
-        Assert.Equal(expected, Read(text, new("Europe/Berlin", null, change)));
+    public void A_clock_change_is_settled_by_the_setting_or_the_text(
+        string text,
+        ClockChange change,
+        string expected
+    ) => Assert.Equal(expected, Read(text, new("Europe/Berlin", null, change)));
 
     // São Paulo went from 00:00 to 01:00 that day, which was 03:00 UTC.
     [Fact]
-    public void A_day_without_a_midnight_starts_at_its_first_instant() => Assert.Equal("2017-10-15 03:00:00", Read("2017-10-15", new("America/Sao_Paulo")));
+    public void A_day_without_a_midnight_starts_at_its_first_instant() =>
+        Assert.Equal("2017-10-15 03:00:00", Read("2017-10-15", new("America/Sao_Paulo")));
 
     [Fact]
     public void The_fast_path_agrees_with_the_framework()
@@ -108,13 +112,16 @@ public class TimeReaderTests
         var random = new Random(1);
         for (int i = 0; i < 2000; i++)
         {
-            DateTimeOffset time = DateTimeOffset.UnixEpoch.AddTicks(random.NextInt64(1, 40_000 * TimeSpan.TicksPerDay)).ToOffset(TimeSpan.FromMinutes(15 * random.Next(-48, 57)));
+            DateTimeOffset time = DateTimeOffset
+                .UnixEpoch.AddTicks(random.NextInt64(1, 40_000 * TimeSpan.TicksPerDay))
+                .ToOffset(TimeSpan.FromMinutes(15 * random.Next(-48, 57)));
 
             Assert.True(IsoTime.TryParse(time.ToString("O"), out long micros, out _));
             Assert.Equal(Ticks.From(time), micros);
         }
     }
 
-    private static string Read(string text, TimeReader reader) => reader.Read(new(CellKind.Text, text), Conventions.OfMessages, out ParsedTime time)
+    private static string Read(string text, TimeReader reader) =>
+        reader.Read(new(CellKind.Text, text), Conventions.OfMessages, out ParsedTime time)
         ?? Ticks.ToUtc(time.Ticks).ToString("yyyy-MM-dd HH:mm:ss.FFFFFF", CultureInfo.InvariantCulture);
 }

@@ -15,7 +15,9 @@ public class LifeCycleTests
         double[] risks = [0.049, 0.05, 0.045, 0.051, 0.041, 0.2, 0.17, 0.21, 0.159, 0.19, 0.039, 0.045];
         Severity? firing = null;
 
-        string seen = string.Concat(risks.Select(risk => (firing = SystemRules.SeverityOf(Settings, risk, firing))?.ToString()[..1] ?? "-"));
+        string seen = string.Concat(
+            risks.Select(risk => (firing = SystemRules.SeverityOf(Settings, risk, firing))?.ToString()[..1] ?? "-")
+        );
 
         Assert.Equal("-WWWWCCCWW--", seen);
     }
@@ -27,7 +29,9 @@ public class LifeCycleTests
 
         Assert.All(risks.GroupBy(risk => SystemRules.Band(Settings, risk)), band =>
             Assert.All(new Severity?[] { null, Severity.Warning, Severity.Critical }, firing =>
-                Assert.Single(band.Select(risk => SystemRules.SeverityOf(Settings, risk, firing)).Distinct())));
+                Assert.Single(band.Select(risk => SystemRules.SeverityOf(Settings, risk, firing)).Distinct())
+            )
+        );
     }
 
     [Fact]
@@ -46,7 +50,14 @@ public class LifeCycleTests
     [Fact]
     public void A_break_in_the_condition_starts_the_wait_again()
     {
-        AlertState? broken = AlertState.Step(AlertState.Step(null, Severity.Warning, 0, 100, 10, Now), null, 0, 105, 10, Now);
+        AlertState? broken = AlertState.Step(
+            AlertState.Step(null, Severity.Warning, 0, 100, 10, Now),
+            null,
+            0,
+            105,
+            10,
+            Now
+        );
 
         Assert.Equal(new(Severity.Warning, 112, 0, null), AlertState.Step(broken, Severity.Warning, 0, 112, 10, Now));
     }

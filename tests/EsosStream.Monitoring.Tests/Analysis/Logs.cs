@@ -10,10 +10,20 @@ namespace EsosStream.Monitoring.Tests.Analysis;
 internal static class Logs
 {
     /// <summary>Table 1 of the paper.</summary>
-    public static FleetHistory PapersTable { get; } = Of(
-        Design(3, failsAt: 2),
-        [(0.22, 0), (0.58, 1)], [(0.01, 0), (0.32, 1)], [(0.23, 2), (0.84, 1)], [(0.14, 0), (0.32, 2)], [(0.24, 1), (0.39, 0)],
-        [(0.05, 0), (0.20, 1)], [(0.17, 1), (0.25, 0)], [(0.37, 0), (1.32, 2)], [(0.05, 0), (0.29, 1)], [(0.16, 1), (0.21, 0)]);
+    public static FleetHistory PapersTable { get; } =
+        Of(
+            Design(3, failsAt: 2),
+            [(0.22, 0), (0.58, 1)],
+            [(0.01, 0), (0.32, 1)],
+            [(0.23, 2), (0.84, 1)],
+            [(0.14, 0), (0.32, 2)],
+            [(0.24, 1), (0.39, 0)],
+            [(0.05, 0), (0.20, 1)],
+            [(0.17, 1), (0.25, 0)],
+            [(0.37, 0), (1.32, 2)],
+            [(0.05, 0), (0.29, 1)],
+            [(0.16, 1), (0.21, 0)]
+        );
 
     public static Fleet Design(int components, int failsAt, BaselineSpec? baseline = null) =>
         new Fleet("f", [.. Enumerable.Range('a', components).Select(letter => $"{(char)letter}")], failsAt)
@@ -23,7 +33,10 @@ internal static class Logs
 
     /// <summary>With these true multipliers, by component and level.</summary>
     public static Fleet Truly(BaselineSpec? baseline, params double[][] multipliers) =>
-        Design(multipliers.Length, multipliers[0].Length, baseline) with { Multipliers = multipliers };
+        Design(multipliers.Length, multipliers[0].Length, baseline) with
+        {
+            Multipliers = multipliers,
+        };
 
     /// <summary>Systems that start at 0 and have these failures.</summary>
     public static FleetHistory Of(Fleet fleet, params (double Time, int Component)[][] systems)
@@ -32,18 +45,29 @@ internal static class Logs
         foreach ((int system, (double Time, int Component)[] failures) in systems.Index())
         {
             log.Add($"s{system}", new(0, EventType.Started));
-            Array.ForEach(failures, failure => log.Add($"s{system}", new(failure.Time, EventType.Failed, failure.Component)));
+            Array.ForEach(failures, failure =>
+                log.Add($"s{system}", new(failure.Time, EventType.Failed, failure.Component))
+            );
         }
 
         return log.ToHistory();
     }
 
     public static FleetHistory Under(this FleetHistory history, BaselineSpec baseline) =>
-        history with { Fleet = history.Fleet with { Baselines = [.. history.Fleet.Components.Select(_ => baseline)] } };
+        history with
+        {
+            Fleet = history.Fleet with { Baselines = [.. history.Fleet.Components.Select(_ => baseline)] },
+        };
 
     public static FleetReport Report(this FleetHistory history, int replicates = 2000)
     {
         BaselineFit fit = BaselineFitter.Fit(history, default);
-        return FleetReport.Compose(history.Fleet, history.AsOf, history.Tally(history.Fleet.BaselinesAt(fit)), fit, FleetAnalysis.Run(history, fit, new(replicates), default));
+        return FleetReport.Compose(
+            history.Fleet,
+            history.AsOf,
+            history.Tally(history.Fleet.BaselinesAt(fit)),
+            fit,
+            FleetAnalysis.Run(history, fit, new(replicates), default)
+        );
     }
 }

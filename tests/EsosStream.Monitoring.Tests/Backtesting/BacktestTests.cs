@@ -11,15 +11,28 @@ namespace EsosStream.Monitoring.Tests.Backtesting;
 public sealed class BacktestTests
 {
     // By the stated rate, a healthy pair has a risk of a few percent at most, and one with a loss has more than 10%.
-    private static readonly Fleet Pairs = Plant.Of(2, 2, 10, new Exponential(0.01)).WithStatedScales() with { Alerts = new() { Horizon = 10, Warning = 0.07, Critical = 0.99 } };
+    private static readonly Fleet Pairs = Plant.Of(2, 2, 10, new Exponential(0.01)).WithStatedScales() with
+    {
+        Alerts = new()
+        {
+            Horizon = 10,
+            Warning = 0.07,
+            Critical = 0.99,
+        },
+    };
 
     private static readonly (string System, double Time, EventType Type, int Component)[] Story =
     [
-        ("in time", 50, EventType.Failed, 0), ("in time", 54, EventType.Failed, 1),
-        ("late", 40, EventType.Failed, 0), ("late", 56, EventType.Failed, 1),
-        ("repaired", 60, EventType.Failed, 1), ("repaired", 63, EventType.Repaired, 1),
-        ("at once", 70, EventType.Failed, 0), ("at once", 70, EventType.Failed, 1),
-        ("serviced", 80, EventType.Removed, 0), ("serviced", 80, EventType.Removed, 1),
+        ("in time", 50, EventType.Failed, 0),
+        ("in time", 54, EventType.Failed, 1),
+        ("late", 40, EventType.Failed, 0),
+        ("late", 56, EventType.Failed, 1),
+        ("repaired", 60, EventType.Failed, 1),
+        ("repaired", 63, EventType.Repaired, 1),
+        ("at once", 70, EventType.Failed, 0),
+        ("at once", 70, EventType.Failed, 1),
+        ("serviced", 80, EventType.Removed, 0),
+        ("serviced", 80, EventType.Removed, 1),
     ];
 
     [Fact]
@@ -30,7 +43,20 @@ public sealed class BacktestTests
         // Three outages by failure. Two were warned of, 4 and 16 hours ahead; the second alert had run out its horizon by then.
         Assert.Equal((5, 3), (result.Systems, result.Outages));
         ThresholdResult warning = result.Thresholds[0];
-        Assert.Equal(new(0.07, "warning", Warned: 2, MedianLeadTime: 10, Alerts: 3, TrueAlarms: 1, FalseAlarms: 1, Censored: 1, warning.TimeInAlert), warning);
+        Assert.Equal(
+            new(
+                0.07,
+                "warning",
+                Warned: 2,
+                MedianLeadTime: 10,
+                Alerts: 3,
+                TrueAlarms: 1,
+                FalseAlarms: 1,
+                Censored: 1,
+                warning.TimeInAlert
+            ),
+            warning
+        );
         Assert.Equal((4 + 16 + 3) / (54 + 56 + 100 + 70 + 80.0), warning.TimeInAlert, 1e-9);
         Assert.Equal(new(0.99, "critical", 0, null, 0, 0, 0, 0, 0), result.Thresholds[1]);
     }
@@ -38,7 +64,9 @@ public sealed class BacktestTests
     [Fact]
     public void An_alert_waits_as_long_as_the_fleet_says()
     {
-        ThresholdResult warning = Run(HistoryOf(Pairs with { Alerts = Pairs.Alerts with { For = TimeSpan.FromHours(8) } })).Thresholds[0];
+        ThresholdResult warning = Run(
+            HistoryOf(Pairs with { Alerts = Pairs.Alerts with { For = TimeSpan.FromHours(8) } })
+        ).Thresholds[0];
 
         Assert.Equal((1, 1, 1, 8), (warning.Alerts, warning.TrueAlarms, warning.Warned, warning.MedianLeadTime));
     }
@@ -65,9 +93,19 @@ public sealed class BacktestTests
     [Fact]
     public void Forecasts_are_calibrated_on_a_long_log_in_which_most_trouble_is_repaired()
     {
-        Fleet fleet = Plant.Of(3, 2, 72, new Exponential(0.001)) with { Multipliers = [[0.5, 4], [1, 4], [1, 8]] };
+        Fleet fleet = Plant.Of(3, 2, 72, new Exponential(0.001)) with
+        {
+            Multipliers =
+            [
+                [0.5, 4],
+                [1, 4],
+                [1, 8],
+            ],
+        };
 
-        BacktestResult result = Run(new FleetSimulator(fleet, 40, Seed: 2) { Duration = 60_000, RepairTime = 36 }.History());
+        BacktestResult result = Run(
+            new FleetSimulator(fleet, 40, Seed: 2) { Duration = 60_000, RepairTime = 36 }.History()
+        );
 
         CalibrationBin[] large = [.. result.Calibration.Where(bin => bin.Forecasts > 1000)];
         Assert.InRange(large.Length, 3, 10);
@@ -86,20 +124,34 @@ public sealed class BacktestTests
     {
         Fleet truth = Plant.Of(2, 2, 100, new Weibull(4, 1000));
         Fleet constant = Plant.Of(2, 2, 100, new Weibull(1, 1000));
-        Fleet fitted = constant with { Baselines = [.. constant.Baselines.Select(spec => spec with { FitShape = true })] };
-        FleetHistory history = new FleetSimulator(truth, 15, Seed: 1) { Duration = 8000, RepairTime = 300, Replace = true }.History();
+        Fleet fitted = constant with
+        {
+            Baselines = [.. constant.Baselines.Select(spec => spec with { FitShape = true })],
+        };
+        FleetHistory history = new FleetSimulator(truth, 15, Seed: 1)
+        {
+            Duration = 8000,
+            RepairTime = 300,
+            Replace = true,
+        }.History();
 
         // Only a rising hazard can tell that a pair of young components is safe.
         CalibrationBin safest = Run(history with { Fleet = fitted }).Calibration[0];
         Assert.Equal((0.001, 0), (safest.To, safest.Outages));
         Assert.InRange(safest.Forecasts, 200, 2000);
-        Assert.InRange(Run(history with { Fleet = constant }).Calibration.Where(bin => bin.To <= 0.001).Sum(bin => bin.Forecasts), 0, 50);
+        Assert.InRange(
+            Run(history with { Fleet = constant }).Calibration.Where(bin => bin.To <= 0.001).Sum(bin => bin.Forecasts),
+            0,
+            50
+        );
     }
 
     [Fact]
     public void A_log_shorter_than_the_horizon_is_refused()
     {
-        InputException refused = Assert.Throws<InputException>(() => Run(HistoryOf(Pairs with { Alerts = new() { Horizon = 101 } })));
+        InputException refused = Assert.Throws<InputException>(() =>
+            Run(HistoryOf(Pairs with { Alerts = new() { Horizon = 101 } }))
+        );
 
         Assert.StartsWith("The log covers 100 h, less than the horizon of 101 h", refused.Message);
     }
@@ -116,5 +168,6 @@ public sealed class BacktestTests
         return log.ToHistory(100);
     }
 
-    private static BacktestResult Run(FleetHistory history) => Backtest.Run(history, [], _ => { }, CancellationToken.None);
+    private static BacktestResult Run(FleetHistory history) =>
+        Backtest.Run(history, [], _ => { }, CancellationToken.None);
 }

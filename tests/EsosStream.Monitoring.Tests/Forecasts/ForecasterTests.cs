@@ -17,7 +17,10 @@ public sealed class ForecasterTests
 
         Risk risk = forecaster.RiskOf([0]);
 
-        Assert.Equal((null, null, null, null), (risk.Probability, risk.Lower, risk.Upper, forecaster.Probability(Running([0]), 0)));
+        Assert.Equal(
+            (null, null, null, null),
+            (risk.Probability, risk.Lower, risk.Upper, forecaster.Probability(Running([0]), 0))
+        );
         Assert.StartsWith("Nothing is known yet", risk.Reason);
         Assert.Empty(risk.Repairs);
         Assert.Equal(1, forecaster.RiskOf([0, 1]).Probability);
@@ -39,7 +42,10 @@ public sealed class ForecasterTests
     [Fact]
     public void Failures_overrule_a_stated_rate_that_is_a_thousand_times_wrong()
     {
-        Risk risk = Of(2, 1, 1, new Exponential(1e-5)).WithStatedScales().Estimated((_, _) => 1000, failures: 10).RiskOf();
+        Risk risk = Of(2, 1, 1, new Exponential(1e-5))
+            .WithStatedScales()
+            .Estimated((_, _) => 1000, failures: 10)
+            .RiskOf();
 
         AssertNear(0.0198, risk.Probability, 0.15);
     }
@@ -49,9 +55,13 @@ public sealed class ForecasterTests
     {
         double[] hours = [0.01, 1e3, 1e5, 1e7];
 
-        Risk[] risks = Array.ConvertAll(hours, exposure => Of(3, 2, 72).Given((_, level) => new(0, level == 0 ? exposure : 0)).RiskOf());
+        Risk[] risks = Array.ConvertAll(hours, exposure =>
+            Of(3, 2, 72).Given((_, level) => new(0, level == 0 ? exposure : 0)).RiskOf()
+        );
 
-        Assert.All(risks.Zip(risks[1..]), pair => Assert.InRange(pair.Second.Probability!.Value, 1e-15, pair.First.Probability!.Value / 2));
+        Assert.All(risks.Zip(risks[1..]), pair =>
+            Assert.InRange(pair.Second.Probability!.Value, 1e-15, pair.First.Probability!.Value / 2)
+        );
         Assert.All(risks, risk => Assert.StartsWith("No failure has been seen yet", risk.Reason));
 
         // A fleet that started a minute ago pages nobody, and claims nothing.
@@ -97,7 +107,9 @@ public sealed class ForecasterTests
     {
         foreach (long failures in (long[])[10, 1000, 100_000, 1_000_000_000])
         {
-            Risk risk = Of(4, 3, 0.1).Estimated((component, level) => component == 2 ? 0.1 * Math.Pow(9, level) : 1, failures).RiskOf([3]);
+            Risk risk = Of(4, 3, 0.1)
+                .Estimated((component, level) => component == 2 ? 0.1 * Math.Pow(9, level) : 1, failures)
+                .RiskOf([3]);
 
             AssertNear(risk.AtEstimates!.Value, risk.Probability, 0.6 / Math.Sqrt(failures));
             Assert.InRange((risk.Upper - risk.Lower)!.Value / risk.AtEstimates.Value * Math.Sqrt(failures), 2, 6);
@@ -110,9 +122,12 @@ public sealed class ForecasterTests
     public void The_time_unit_changes_nothing(double unit)
     {
         // Unscaled baselines, so that the multipliers of c0 and c1 are in different units.
-        static Risk In(double unit) => Of([new Weibull(2), new Exponential(), new Exponential()], 3, 0.2 * unit)
-            .Given((component, level) => new(component + level, (3.0 - level) * Math.Pow(unit, component == 0 ? 2 : 1)))
-            .RiskOf([2], [0.5 * unit, 0, 0]);
+        static Risk In(double unit) =>
+            Of([new Weibull(2), new Exponential(), new Exponential()], 3, 0.2 * unit)
+                .Given(
+                    (component, level) => new(component + level, (3.0 - level) * Math.Pow(unit, component == 0 ? 2 : 1))
+                )
+                .RiskOf([2], [0.5 * unit, 0, 0]);
 
         (Risk plain, Risk scaled) = (In(1), In(unit));
 
@@ -124,29 +139,60 @@ public sealed class ForecasterTests
     [Fact]
     public void The_same_statistics_give_the_same_risk_and_close_ones_a_close_risk()
     {
-        static Risk After(double hours) => Of(4, 3, 0.1).Given((component, level) => new((component + level) % 4, (3.0 - level) + hours)).RiskOf([3]);
+        static Risk After(double hours) =>
+            Of(4, 3, 0.1).Given((component, level) => new((component + level) % 4, (3.0 - level) + hours)).RiskOf([3]);
 
         Risk[] risks = [.. Enumerable.Range(0, 20).Select(step => After(step * 0.002))];
 
         Assert.Equal(JsonSerializer.Serialize(risks[0]), JsonSerializer.Serialize(After(0)));
 
         // Each step adds 0.1% to 0.2% of exposure; fresh random numbers would move the result by some 3%.
-        Assert.All(risks.Zip(risks[1..]), pair => AssertNear(pair.First.Probability!.Value, pair.Second.Probability, 0.007));
+        Assert.All(risks.Zip(risks[1..]), pair =>
+            AssertNear(pair.First.Probability!.Value, pair.Second.Probability, 0.007)
+        );
     }
 
     [Fact]
     public void The_bounds_cover_the_truth_in_a_small_fleet_with_an_odd_component()
     {
-        Fleet fleet = Of(4, 3, 0.1) with { Multipliers = [[1, 1, 1], [1, 1, 1], [0.5, 3, 6], [2, 2, 2]] };
+        Fleet fleet = Of(4, 3, 0.1) with
+        {
+            Multipliers =
+            [
+                [1, 1, 1],
+                [1, 1, 1],
+                [0.5, 3, 6],
+                [2, 2, 2],
+            ],
+        };
         IReadOnlyList<Baseline> baselines = fleet.BaselinesAt(BaselineFit.None);
         double truth = 1 - Math.Exp(-0.2);
 
-        (Risk Risk, double PlugIn)[] samples = [.. Enumerable.Range(0, 120).Select(seed => new FleetSimulator(fleet, 10, seed).History().Tally(baselines)).Select(tallies =>
-            (Forecaster.Create(fleet, baselines, tallies).RiskOf([2, 3]), 1 - Math.Exp(-0.1 * ((tallies[0, 2].Rate ?? 0) + (tallies[1, 2].Rate ?? 0)))))];
+        (Risk Risk, double PlugIn)[] samples =
+        [
+            .. Enumerable
+                .Range(0, 120)
+                .Select(seed => new FleetSimulator(fleet, 10, seed).History().Tally(baselines))
+                .Select(tallies =>
+                    (
+                        Forecaster.Create(fleet, baselines, tallies).RiskOf([2, 3]),
+                        1 - Math.Exp(-0.1 * ((tallies[0, 2].Rate ?? 0) + (tallies[1, 2].Rate ?? 0)))
+                    )
+                ),
+        ];
 
         // The worst state of the hardest fleet: the two that are left take no notice of the load.
-        Assert.InRange(samples.Average(sample => sample.Risk.Lower <= truth && truth <= sample.Risk.Upper ? 1 : 0), 0.85, 1);
-        Assert.InRange(samples.Sum(sample => Math.Pow(sample.Risk.Probability!.Value - truth, 2)) / samples.Sum(sample => Math.Pow(sample.PlugIn - truth, 2)), 0, 1);
+        Assert.InRange(
+            samples.Average(sample => sample.Risk.Lower <= truth && truth <= sample.Risk.Upper ? 1 : 0),
+            0.85,
+            1
+        );
+        Assert.InRange(
+            samples.Sum(sample => Math.Pow(sample.Risk.Probability!.Value - truth, 2))
+                / samples.Sum(sample => Math.Pow(sample.PlugIn - truth, 2)),
+            0,
+            1
+        );
     }
 
     [Fact]
@@ -162,9 +208,16 @@ public sealed class ForecasterTests
         AssertNear(4.0 / 7, risk.NextFailure.Probability, 0.002);
         AssertNear(1.0 / 7, risk.ExpectedTimeToFailure, 0.002);
         Assert.Equal(["c0", "c1"], risk.Repairs.Select(repair => repair.Component));
-        AssertNear(1 - Math.Exp(-0.4) - Math.Exp(-0.5) - Math.Exp(-0.7) + (2 * Math.Exp(-0.8)), risk.Repairs[0].Probability, 0.002);
+        AssertNear(
+            1 - Math.Exp(-0.4) - Math.Exp(-0.5) - Math.Exp(-0.7) + (2 * Math.Exp(-0.8)),
+            risk.Repairs[0].Probability,
+            0.002
+        );
         Assert.Null(risk.Repairs[0].IfReplaced);
-        Assert.Equal(risk.Probability, forecaster.RiskOf([0, 1, 2]).Repairs.Single(repair => repair.Component == "c2").Probability);
+        Assert.Equal(
+            risk.Probability,
+            forecaster.RiskOf([0, 1, 2]).Repairs.Single(repair => repair.Component == "c2").Probability
+        );
     }
 
     [Fact]
@@ -179,7 +232,11 @@ public sealed class ForecasterTests
     [Fact]
     public void The_expected_time_is_simulated_for_many_components_and_null_where_it_is_unbounded()
     {
-        AssertNear(Enumerable.Range(45, 20).Sum(left => 1.0 / left), Of(64, 20, 1).Estimated((_, _) => 1).RiskOf().ExpectedTimeToFailure, 0.04);
+        AssertNear(
+            Enumerable.Range(45, 20).Sum(left => 1.0 / left),
+            Of(64, 20, 1).Estimated((_, _) => 1).RiskOf().ExpectedTimeToFailure,
+            0.04
+        );
 
         // From age 1, a Pareto life with the multiplier a lasts 1 / (a - 1) on average, if a is above 1.
         Fleet pareto = Of(1, 1, 1, new Pareto());
@@ -208,22 +265,43 @@ public sealed class ForecasterTests
         double Wide(double digits) => Math.Pow(10, digits * ((2 * random.NextDouble()) - 1));
         for (int round = 0; round < 90; round++)
         {
-            double digits = round % 3 == 0 ? 1 : round % 3 == 1 ? 8 : 60;
-            int components = round % 23 == 0 ? 16 : random.Next(1, 5), failsAt = random.Next(1, components + 1);
-            Baseline[] kinds = [new Exponential(Wide(digits)), new Weibull(Wide(1.3), Wide(digits)), new Pareto(Wide(digits)), new Lognormal(0, Wide(1)), new Gamma(Wide(1)), new Located(new Weibull(2), 1)];
-            Fleet fleet = Of(random.GetItems(kinds, components), failsAt, Wide(digits)) with { OrderRestricted = round % 4 > 0 };
-            Forecaster forecaster = (round % 5 < 2 ? fleet.WithStatedScales() : fleet)
-                .Given((_, _) => new(random.Next(3) == 0 ? (long)Wide(6) : random.Next(2), random.Next(4) == 0 ? 0 : Wide(digits)));
+            double digits =
+                round % 3 == 0 ? 1
+                : round % 3 == 1 ? 8
+                : 60;
+            int components = round % 23 == 0 ? 16 : random.Next(1, 5),
+                failsAt = random.Next(1, components + 1);
+            Baseline[] kinds =
+            [
+                new Exponential(Wide(digits)),
+                new Weibull(Wide(1.3), Wide(digits)),
+                new Pareto(Wide(digits)),
+                new Lognormal(0, Wide(1)),
+                new Gamma(Wide(1)),
+                new Located(new Weibull(2), 1),
+            ];
+            Fleet fleet = Of(random.GetItems(kinds, components), failsAt, Wide(digits)) with
+            {
+                OrderRestricted = round % 4 > 0,
+            };
+            Forecaster forecaster = (round % 5 < 2 ? fleet.WithStatedScales() : fleet).Given(
+                (_, _) =>
+                    new(random.Next(3) == 0 ? (long)Wide(6) : random.Next(2), random.Next(4) == 0 ? 0 : Wide(digits))
+            );
             SystemState state = Running(
                 [.. Enumerable.Range(0, random.Next(failsAt)).Select(component => (byte)component)],
-                fleet.Ageing ? [.. fleet.Components.Select(_ => random.Next(2) * Wide(digits))] : []);
+                fleet.Ageing ? [.. fleet.Components.Select(_ => random.Next(2) * Wide(digits))] : []
+            );
 
             Risk risk = forecaster.Forecast(state, 0)!;
 
             // Writing refuses NaN and infinity.
             string json = $"{round}: {JsonSerializer.Serialize(risk, Json.Options)}";
             double?[] rising = [0, risk.Lower, risk.Probability, risk.Upper, 1];
-            Assert.True(risk.Probability is null ? risk.Reason is not null : rising.SequenceEqual(rising.Order()), json);
+            Assert.True(
+                risk.Probability is null ? risk.Reason is not null : rising.SequenceEqual(rising.Order()),
+                json
+            );
             Assert.Equal(risk.Probability, forecaster.Probability(state, 0));
         }
     }

@@ -21,7 +21,10 @@ public sealed class HazardShiftTests
         Assert.Equal(("c0", 32, 8), (shift.Component, shift.Window, shift.Observed));
         Assert.Equal(0.32, shift.Expected, 1e-9);
         Assert.InRange(shift.PValue, 1e-9, 1e-5);
-        Assert.StartsWith("c0 has failed 8 times across plant in the last 32 h, where its earlier record predicts 0.32", shift.Summary);
+        Assert.StartsWith(
+            "c0 has failed 8 times across plant in the last 32 h, where its earlier record predicts 0.32",
+            shift.Summary
+        );
     }
 
     [Fact]
@@ -35,16 +38,28 @@ public sealed class HazardShiftTests
 
     [Fact]
     public void A_burst_that_is_long_over_is_not_reported() =>
-        Assert.Empty(Detect([.. Steady, .. Burst(30), .. Steady[1..6].Select(time => 10_000 + time)], asOf: 10_600, "c0"));
+        Assert.Empty(
+            Detect([.. Steady, .. Burst(30), .. Steady[1..6].Select(time => 10_000 + time)], asOf: 10_600, "c0")
+        );
 
     [Fact]
     public void Failures_that_a_higher_level_explains_are_no_shift()
     {
         // While c1 is out, c0 fails every 4 hours: long ago, and again now.
         double[] failures = [.. Steady, .. Burst(8).Select(time => time - 8000), .. Burst(8)];
-        Event[] spells = [new(2000, EventType.Removed, 1), new(2032, EventType.Repaired, 1), new(10_000, EventType.Removed, 1)];
+        Event[] spells =
+        [
+            new(2000, EventType.Removed, 1),
+            new(2032, EventType.Repaired, 1),
+            new(10_000, EventType.Removed, 1),
+        ];
 
-        Assert.Empty(HazardShift.Detect(History(failures, 10_032, spells), [new Exponential(), new Exponential(), new Exponential()]));
+        Assert.Empty(
+            HazardShift.Detect(
+                History(failures, 10_032, spells),
+                [new Exponential(), new Exponential(), new Exponential()]
+            )
+        );
     }
 
     [Fact]
@@ -57,16 +72,25 @@ public sealed class HazardShiftTests
         Assert.Single(HazardShift.Detect(history, [new Exponential()]));
     }
 
-    private static IEnumerable<double> Burst(int failures) => Enumerable.Range(0, failures).Select(failure => 10_000 + (32 * (failure + 0.5) / failures));
+    private static IEnumerable<double> Burst(int failures) =>
+        Enumerable.Range(0, failures).Select(failure => 10_000 + (32 * (failure + 0.5) / failures));
 
     private static IReadOnlyList<HazardShift> Detect(double[] failures, double asOf, params string[] firing) =>
-        HazardShift.Detect(History(failures, asOf, []), [new Exponential(), new Exponential(), new Exponential()], firing);
+        HazardShift.Detect(
+            History(failures, asOf, []),
+            [new Exponential(), new Exponential(), new Exponential()],
+            firing
+        );
 
     // Each failure of c0 is repaired at once.
     private static FleetHistory History(double[] failures, double asOf, Event[] others)
     {
         var log = new FleetLog(Plant.Of(3, 3, 64));
-        foreach (Event e in failures.SelectMany(time => new Event[] { new(time, EventType.Failed, 0), new(time, EventType.Repaired, 0) }).Concat(others))
+        foreach (
+            Event e in failures
+                .SelectMany(time => new Event[] { new(time, EventType.Failed, 0), new(time, EventType.Repaired, 0) })
+                .Concat(others)
+        )
         {
             log.Add("one", e);
         }

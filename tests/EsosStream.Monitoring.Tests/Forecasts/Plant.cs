@@ -19,7 +19,11 @@ internal static class Plant
             Alerts = new() { Horizon = horizon },
         }.InElapsedTime();
 
-    public static Fleet WithStatedScales(this Fleet fleet) => fleet with { Baselines = [.. fleet.Baselines.Select(spec => spec with { ScaleStated = true })] };
+    public static Fleet WithStatedScales(this Fleet fleet) =>
+        fleet with
+        {
+            Baselines = [.. fleet.Baselines.Select(spec => spec with { ScaleStated = true })],
+        };
 
     public static Forecaster Given(this Fleet fleet, Func<int, int, Tally> cell)
     {
@@ -34,12 +38,17 @@ internal static class Plant
     }
 
     /// <summary>Each multiplier is estimated at the given value, from so many failures.</summary>
-    public static Forecaster Estimated(this Fleet fleet, Func<int, int, double> multiplier, long failures = 1_000_000) =>
-        fleet.Given((component, level) => new(failures, failures / multiplier(component, level)));
+    public static Forecaster Estimated(
+        this Fleet fleet,
+        Func<int, int, double> multiplier,
+        long failures = 1_000_000
+    ) => fleet.Given((component, level) => new(failures, failures / multiplier(component, level)));
 
-    public static Risk RiskOf(this Forecaster forecaster, byte[]? lost = null, double[]? ages = null) => forecaster.Forecast(Running(lost, ages), 0)!;
+    public static Risk RiskOf(this Forecaster forecaster, byte[]? lost = null, double[]? ages = null) =>
+        forecaster.Forecast(Running(lost, ages), 0)!;
 
-    public static SystemState Running(byte[]? lost = null, double[]? ages = null) => new(Phase.Running, 0, lost ?? [], ages ?? []);
+    public static SystemState Running(byte[]? lost = null, double[]? ages = null) =>
+        new(Phase.Running, 0, lost ?? [], ages ?? []);
 
     public static void AssertNear(double expected, double? actual, double relative) =>
         Assert.InRange(actual ?? double.NaN, expected * (1 - relative), expected * (1 + relative));

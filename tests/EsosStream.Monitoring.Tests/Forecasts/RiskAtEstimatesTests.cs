@@ -20,7 +20,11 @@ public sealed class RiskAtEstimatesTests
         // Three at rate 1 wait at rate 3, then two at rate 4 wait at rate 8.
         Forecaster forecaster = Of(3, 2, horizon).Estimated((_, level) => level == 0 ? 1 : 4);
 
-        AssertNear(1 - (((8 * Math.Exp(-3 * horizon)) - (3 * Math.Exp(-8 * horizon))) / 5), forecaster.RiskOf().AtEstimates, 1e-9);
+        AssertNear(
+            1 - (((8 * Math.Exp(-3 * horizon)) - (3 * Math.Exp(-8 * horizon))) / 5),
+            forecaster.RiskOf().AtEstimates,
+            1e-9
+        );
         AssertNear(1 - Math.Exp(-8 * horizon), forecaster.RiskOf([1]).AtEstimates, 1e-9);
         Assert.Null(forecaster.RiskOf().SimulationError);
     }
@@ -68,11 +72,17 @@ public sealed class RiskAtEstimatesTests
     public void Simulation_follows_components_of_unlike_ages()
     {
         // Without load sharing, the number that fail is a sum of independent coins.
-        double[] ages = [.. Enumerable.Range(0, 30).Select(component => 0.02 * component)], count = [1, .. new double[30]];
+        double[] ages = [.. Enumerable.Range(0, 30).Select(component => 0.02 * component)],
+            count = [1, .. new double[30]];
         foreach ((int component, double age) in ages.Index())
         {
             double fails = 1 - Math.Exp(-(1 + (component % 3)) * (Math.Pow(age + 0.2, 3) - Math.Pow(age, 3)));
-            count = [.. count.Select((chance, failed) => (chance * (1 - fails)) + (failed > 0 ? count[failed - 1] * fails : 0))];
+            count =
+            [
+                .. count.Select(
+                    (chance, failed) => (chance * (1 - fails)) + (failed > 0 ? count[failed - 1] * fails : 0)
+                ),
+            ];
         }
 
         Risk risk = Of(30, 9, 0.2, new Weibull(3)).Estimated((component, _) => 1 + (component % 3)).RiskOf(ages: ages);
@@ -89,41 +99,65 @@ public sealed class RiskAtEstimatesTests
     {
         Risk risk = Of(2, 2, 1).Estimated((_, level) => level == 0 ? slow / 2 : fast).RiskOf();
 
-        double firstWait = -SpecialFunctions.Expm1(-slow), secondWait = 1 - Math.Exp(-fast);
-        AssertNear(fast < 1e-6 ? slow * fast / 2 : ((fast * firstWait) - (slow * secondWait)) / (fast - slow), risk.AtEstimates, 1e-7);
+        double firstWait = -SpecialFunctions.Expm1(-slow),
+            secondWait = 1 - Math.Exp(-fast);
+        AssertNear(
+            fast < 1e-6 ? slow * fast / 2 : ((fast * firstWait) - (slow * secondWait)) / (fast - slow),
+            risk.AtEstimates,
+            1e-7
+        );
     }
 
-    public static TheoryData<Baseline, double, Baseline, double> Pairs => new()
-    {
-        { new Weibull(0.5, 3), 0, new Weibull(3, 2), 1.5 },
-        { new Weibull(0.3, 9), 0, new Weibull(0.8, 2), 0 },
-        { new Pareto(0.6), 0.2, new Exponential(0.3), 0 },
-        { new Located(new Weibull(2), 1), 0.3, new Located(new Weibull(2), 1), 0.1 },
-        { new Lognormal(0, 0.5), 0.1, new Gamma(2.5, 0.7), 4 },
-    };
+    public static TheoryData<Baseline, double, Baseline, double> Pairs =>
+        new()
+        {
+            { new Weibull(0.5, 3), 0, new Weibull(3, 2), 1.5 },
+            { new Weibull(0.3, 9), 0, new Weibull(0.8, 2), 0 },
+            { new Pareto(0.6), 0.2, new Exponential(0.3), 0 },
+            { new Located(new Weibull(2), 1), 0.3, new Located(new Weibull(2), 1), 0.1 },
+            { new Lognormal(0, 0.5), 0.1, new Gamma(2.5, 0.7), 4 },
+        };
 
     [Theory]
     [MemberData(nameof(Pairs), DisableDiscoveryEnumeration = true)]
-    public void An_ageing_pair_matches_the_integral_over_its_first_failure(Baseline left, double leftAge, Baseline right, double rightAge)
+    public void An_ageing_pair_matches_the_integral_over_its_first_failure(
+        Baseline left,
+        double leftAge,
+        Baseline right,
+        double rightAge
+    )
     {
-        double[][] multipliers = [[0.5, 3], [0.8, 1.1]];
+        double[][] multipliers =
+        [
+            [0.5, 3],
+            [0.8, 1.1],
+        ];
         (Baseline Baseline, double Age)[] pair = [(left, leftAge), (right, rightAge)];
-        double Hazard(int component, double time) => pair[component].Baseline.Cumulative(pair[component].Age + time) - pair[component].Baseline.Cumulative(pair[component].Age);
+        double Hazard(int component, double time) =>
+            pair[component].Baseline.Cumulative(pair[component].Age + time)
+            - pair[component].Baseline.Cumulative(pair[component].Age);
 
         // In the first one's own cumulative hazard, the integrand is bounded.
-        double FirstThenOther(int first, int other) => NewtonCotesTrapeziumRule.IntegrateComposite(
-            hazard =>
-            {
-                double time = pair[first].Baseline.AgeAt(pair[first].Baseline.Cumulative(pair[first].Age) + hazard) - pair[first].Age;
-                double passed = Hazard(other, Math.Max(0, time));
-                return multipliers[first][0] * Math.Exp(-(multipliers[first][0] * hazard) - (multipliers[other][0] * passed))
-                    * (1 - Math.Exp(-multipliers[other][1] * (Hazard(other, 1) - passed)));
-            },
-            0,
-            Hazard(first, 1),
-            20_000);
+        double FirstThenOther(int first, int other) =>
+            NewtonCotesTrapeziumRule.IntegrateComposite(
+                hazard =>
+                {
+                    double time =
+                        pair[first].Baseline.AgeAt(pair[first].Baseline.Cumulative(pair[first].Age) + hazard)
+                        - pair[first].Age;
+                    double passed = Hazard(other, Math.Max(0, time));
+                    return multipliers[first][0]
+                        * Math.Exp(-(multipliers[first][0] * hazard) - (multipliers[other][0] * passed))
+                        * (1 - Math.Exp(-multipliers[other][1] * (Hazard(other, 1) - passed)));
+                },
+                0,
+                Hazard(first, 1),
+                20_000
+            );
 
-        Risk risk = Of([left, right], 2, 1).Estimated((component, level) => multipliers[component][level]).RiskOf(ages: [leftAge, rightAge]);
+        Risk risk = Of([left, right], 2, 1)
+            .Estimated((component, level) => multipliers[component][level])
+            .RiskOf(ages: [leftAge, rightAge]);
 
         double truth = FirstThenOther(0, 1) + FirstThenOther(1, 0);
         AssertNear(truth, risk.AtEstimates, 1e-5);
@@ -134,9 +168,21 @@ public sealed class RiskAtEstimatesTests
     public void Four_families_match_the_share_of_simulated_systems_that_go_down()
     {
         const int Systems = 40_000;
-        double[][] multipliers = [[1, 2, 5], [0.5, 0.5, 4], [1, 3, 3], [0.2, 1, 2]];
-        Fleet fleet = Of([new Weibull(0.7, 2), new Lognormal(0, 0.8), new Pareto(0.3), new Weibull(3)], 3, 0.6) with { Multipliers = multipliers };
-        double[] ends = [.. new FleetSimulator(fleet, Systems, Seed: 5).History().Systems.Select(system => system.Events[^1].Time)];
+        double[][] multipliers =
+        [
+            [1, 2, 5],
+            [0.5, 0.5, 4],
+            [1, 3, 3],
+            [0.2, 1, 2],
+        ];
+        Fleet fleet = Of([new Weibull(0.7, 2), new Lognormal(0, 0.8), new Pareto(0.3), new Weibull(3)], 3, 0.6) with
+        {
+            Multipliers = multipliers,
+        };
+        double[] ends =
+        [
+            .. new FleetSimulator(fleet, Systems, Seed: 5).History().Systems.Select(system => system.Events[^1].Time),
+        ];
 
         Risk risk = fleet.Estimated((component, level) => multipliers[component][level]).RiskOf(ages: new double[4]);
 
@@ -157,7 +203,8 @@ public sealed class RiskAtEstimatesTests
     [Fact]
     public void It_is_null_only_while_a_survivor_lacks_an_estimate()
     {
-        Forecaster forecaster = Of(3, 2, 1).Given((component, level) => (component, level) == (0, 1) ? default : new(1, 10));
+        Forecaster forecaster = Of(3, 2, 1)
+            .Given((component, level) => (component, level) == (0, 1) ? default : new(1, 10));
 
         Assert.Null(forecaster.RiskOf().AtEstimates);
         Assert.Null(forecaster.RiskOf([1]).AtEstimates);
@@ -178,5 +225,10 @@ public sealed class RiskAtEstimatesTests
     }
 
     private static double BinomialTail(int trials, int least, double chance) =>
-        Enumerable.Range(least, trials - least + 1).Sum(count => Math.Exp(SpecialFunctions.BinomialLn(trials, count) + (count * Math.Log(chance))) * Math.Pow(1 - chance, trials - count));
+        Enumerable
+            .Range(least, trials - least + 1)
+            .Sum(count =>
+                Math.Exp(SpecialFunctions.BinomialLn(trials, count) + (count * Math.Log(chance)))
+                * Math.Pow(1 - chance, trials - count)
+            );
 }

@@ -9,33 +9,69 @@ namespace EsosStream.Monitoring.Tests.Quality;
 
 public class DataQualityTests
 {
-    private const double Second = 1e6, Day = 86400 * Second;
+    private const double Second = 1e6,
+        Day = 86400 * Second;
 
     private static readonly Fleet Pumps = new("pumps", ["a", "b", "c"], 2);
     private static readonly Event Started = new(0, EventType.Started);
 
     [Fact]
     public void A_complete_log_has_no_findings() =>
-        Assert.Empty(Find(Pumps, [Started, Failed(10 * Day), new(11 * Day, EventType.Repaired, 0), Failed(30 * Day), Failed(31 * Day, 1)], [Started]));
+        Assert.Empty(
+            Find(
+                Pumps,
+                [
+                    Started,
+                    Failed(10 * Day),
+                    new(11 * Day, EventType.Repaired, 0),
+                    Failed(30 * Day),
+                    Failed(31 * Day, 1),
+                ],
+                [Started]
+            )
+        );
 
     [Fact]
     public void Failures_of_a_component_that_is_out_show_that_repairs_are_missing() =>
-        Assert.Equal(["missingRepairs 2/3"], Find(Pumps, [Started, Failed(Day), Failed(2 * Day), Failed(3 * Day), Failed(4 * Day) with { Retracted = true }]));
+        Assert.Equal(
+            ["missingRepairs 2/3"],
+            Find(
+                Pumps,
+                [Started, Failed(Day), Failed(2 * Day), Failed(3 * Day), Failed(4 * Day) with { Retracted = true }]
+            )
+        );
 
     [Fact]
     public void Systems_first_seen_failing_show_that_healthy_ones_are_missing_until_they_are_listed()
     {
-        Event[][] systems = [[Failed(Day)], [Failed(2 * Day)], [Started]];
+        Event[][] systems =
+        [
+            [Failed(Day)],
+            [Failed(2 * Day)],
+            [Started],
+        ];
 
         Assert.Equal(["healthySystemsMissing 2/3"], Find(Pumps, systems));
-        Assert.Empty(Find(Pumps with { Since = 0, Systems = new HashSet<string> { "0", "1", "quiet" } }, systems));
+        Assert.Empty(
+            Find(
+                Pumps with
+                {
+                    Since = 0,
+                    Systems = new HashSet<string> { "0", "1", "quiet" },
+                },
+                systems
+            )
+        );
     }
 
     [Fact]
     public void A_life_test_that_ran_every_system_down_lacks_no_healthy_ones()
     {
         Assert.Empty(Find(Pumps.InElapsedTime(), [Failed(1), Failed(2, 1)], [Failed(1.5, 2), Failed(3)]));
-        Assert.Equal(["healthySystemsMissing 2/2"], Find(Pumps.InElapsedTime(), [Failed(1), Failed(2, 1)], [Failed(1.5, 2)]));
+        Assert.Equal(
+            ["healthySystemsMissing 2/2"],
+            Find(Pumps.InElapsedTime(), [Failed(1), Failed(2, 1)], [Failed(1.5, 2)])
+        );
     }
 
     [Fact]
@@ -50,15 +86,25 @@ public class DataQualityTests
     [Fact]
     public void A_missing_start_matters_only_under_an_ageing_baseline()
     {
-        Event[][] systems = [[new(Day, EventType.Replaced, 0)], [Started]];
+        Event[][] systems =
+        [
+            [new(Day, EventType.Replaced, 0)],
+            [Started],
+        ];
 
         Assert.Empty(Find(Pumps, systems));
-        Assert.Equal(["unknownAges 1/2"], Find(Pumps with { Baselines = [new(new Weibull(2)), BaselineSpec.Default, BaselineSpec.Default] }, systems));
+        Assert.Equal(
+            ["unknownAges 1/2"],
+            Find(Pumps with { Baselines = [new(new Weibull(2)), BaselineSpec.Default, BaselineSpec.Default] }, systems)
+        );
     }
 
     [Fact]
     public void Failures_of_a_stopped_system_show_that_resumes_are_missing() =>
-        Assert.Equal(["failuresWhileNotRunning 2/2"], Find(Pumps, [Started, new(Day, EventType.Stopped), Failed(2 * Day), Failed(3 * Day, 1)]));
+        Assert.Equal(
+            ["failuresWhileNotRunning 2/2"],
+            Find(Pumps, [Started, new(Day, EventType.Stopped), Failed(2 * Day), Failed(3 * Day, 1)])
+        );
 
     private static Event Failed(double time, int component = 0) => new(time, EventType.Failed, component);
 
@@ -72,6 +118,8 @@ public class DataQualityTests
 
         // The service keeps findings as JSON.
         string stored = JsonSerializer.Serialize(DataQuality.Of(log.ToHistory()), Json.Options);
-        return JsonSerializer.Deserialize<Finding[]>(stored, Json.Options)!.Select(finding => $"{finding.Kind} {finding.Count}/{finding.Total}");
+        return JsonSerializer
+            .Deserialize<Finding[]>(stored, Json.Options)!
+            .Select(finding => $"{finding.Kind} {finding.Count}/{finding.Total}");
     }
 }

@@ -18,7 +18,11 @@ public class CoverageStudyTests
     public void With_25_systems_the_bounds_cover_and_the_tests_keep_their_size(double step, bool repaired)
     {
         double[] levels = [1, step, step * step];
-        var simulator = new FleetSimulator(Logs.Truly(null, levels, levels, levels, levels), 25, Seed: 0) { Duration = repaired ? 1 : null, RepairTime = repaired ? 0.3 : null };
+        var simulator = new FleetSimulator(Logs.Truly(null, levels, levels, levels, levels), 25, Seed: 0)
+        {
+            Duration = repaired ? 1 : null,
+            RepairTime = repaired ? 0.3 : null,
+        };
 
         CoverageStudy study = CoverageStudy.Run(simulator, new(Replicates, Seed: 1));
 

@@ -14,7 +14,11 @@ public class FleetSimulatorTests
         FleetEvent[] events = [.. new FleetSimulator(Logs.Truly(null, [1, 2], [3, 5]), 20_000, Seed: 1).Events()];
 
         // 1/4 for the first failure; then b (5) is left with chance 1/4, and a (2) with chance 3/4.
-        Assert.Equal(0.25 + (0.25 / 5) + (0.75 / 2), events.GroupBy(e => e.System).Average(life => life.Last().Event.Time), 0.015);
+        Assert.Equal(
+            0.25 + (0.25 / 5) + (0.75 / 2),
+            events.GroupBy(e => e.System).Average(life => life.Last().Event.Time),
+            0.015
+        );
         Assert.Equal(60_000, events.Length);
     }
 
@@ -28,18 +32,44 @@ public class FleetSimulatorTests
             Baselines = [new(new Weibull(2)), new(new Gamma(2, 0.5)), new(new Lognormal(0, 1)), new(new Pareto(0.1))],
         };
 
-        var simulator = new FleetSimulator(fleet, 500, Seed: 2) { Duration = 3, RepairTime = 0.2, Replace = replace };
+        var simulator = new FleetSimulator(fleet, 500, Seed: 2)
+        {
+            Duration = 3,
+            RepairTime = 0.2,
+            Replace = replace,
+        };
 
-        Assert.All(simulator.History().Report(replicates: 1).Estimates.Zip(FleetSimulator.MultipliersOf(fleet).SelectMany(levels => levels)), cell =>
-            Assert.Equal(1, Assert.NotNull(cell.First.Unrestricted) / cell.Second, 4 / Math.Sqrt(cell.First.Failures)));
+        Assert.All(
+            simulator
+                .History()
+                .Report(replicates: 1)
+                .Estimates.Zip(FleetSimulator.MultipliersOf(fleet).SelectMany(levels => levels)),
+            cell =>
+                Assert.Equal(
+                    1,
+                    Assert.NotNull(cell.First.Unrestricted) / cell.Second,
+                    4 / Math.Sqrt(cell.First.Failures)
+                )
+        );
     }
 
     [Fact]
     public void Events_come_in_time_order_with_listed_systems_first_and_a_heartbeat_last()
     {
-        Fleet fleet = new("f", ["a", "b"], 2) { Systems = new HashSet<string> { "system-2", "north" } };
+        Fleet fleet = new("f", ["a", "b"], 2)
+        {
+            Systems = new HashSet<string> { "system-2", "north" },
+        };
 
-        FleetEvent[] events = [.. new FleetSimulator(fleet, 4, Seed: 3) { Start = 1e15, Duration = 10, RepairTime = 1 }.Events()];
+        FleetEvent[] events =
+        [
+            .. new FleetSimulator(fleet, 4, Seed: 3)
+            {
+                Start = 1e15,
+                Duration = 10,
+                RepairTime = 1,
+            }.Events(),
+        ];
 
         Assert.Equal(["north", "system-2", "system-1", "system-3"], events[..4].Select(e => e.System));
         Assert.Equal(events.Select(e => Math.Round(e.Event.Time)).Order(), events.Select(e => e.Event.Time));
@@ -51,6 +81,9 @@ public class FleetSimulatorTests
     {
         var few = new FleetSimulator(Logs.Design(3, 2), 5, Seed: 4);
 
-        Assert.Equal(few.Events(), (few with { Systems = 9 }).Events().Where(e => string.CompareOrdinal(e.System, "system-5") <= 0));
+        Assert.Equal(
+            few.Events(),
+            (few with { Systems = 9 }).Events().Where(e => string.CompareOrdinal(e.System, "system-5") <= 0)
+        );
     }
 }

@@ -10,13 +10,18 @@ namespace EsosStream.Monitoring.Tests.Timelines;
 /// <summary>The seven rules, worked by hand, in hours.</summary>
 public class TimelineTests
 {
-    private const int A = 0, B = 1, C = 2;
+    private const int A = 0,
+        B = 1,
+        C = 2;
     private const double Hour = 3600e6;
 
     private static readonly Fleet Plain = new("tanks", ["a", "b", "c"], FailsAt: 2);
 
     // H(age) = age squared.
-    private static readonly Fleet Ageing = Plain with { Baselines = [.. Enumerable.Repeat(new BaselineSpec(new Weibull(2)), 3)] };
+    private static readonly Fleet Ageing = Plain with
+    {
+        Baselines = [.. Enumerable.Repeat(new BaselineSpec(new Weibull(2)), 3)],
+    };
 
     [Fact]
     public void Exposure_includes_the_stretch_that_is_still_open()
@@ -30,7 +35,8 @@ public class TimelineTests
     [Fact]
     public void A_repeat_does_nothing_and_a_retraction_wins_in_either_order()
     {
-        Event failure = At(4, Failed, A), retraction = failure with { Retracted = true };
+        Event failure = At(4, Failed, A),
+            retraction = failure with { Retracted = true };
 
         Assert.Equal(new(1, 4), Tally(Plain, 10, At(0, Started), failure, failure)[A, 0]);
         Assert.Equal(new(0, 10), Tally(Plain, 10, At(0, Started), failure, retraction, failure)[A, 0]);
@@ -41,7 +47,16 @@ public class TimelineTests
     public void Nothing_is_exposed_while_the_system_is_down_or_stopped()
     {
         // c runs 0-1 at level 1, 1-2 at level 2, is idle 2-5, runs 5-6 at level 2, is off 6-8, and runs 8-10 at level 2.
-        TallyTable table = Tally(Plain, 10, At(0, Started), At(1, Failed, A), At(2, Failed, B), At(5, Repaired, B), At(6, Stopped), At(8, Resumed));
+        TallyTable table = Tally(
+            Plain,
+            10,
+            At(0, Started),
+            At(1, Failed, A),
+            At(2, Failed, B),
+            At(5, Repaired, B),
+            At(6, Stopped),
+            At(8, Resumed)
+        );
 
         Assert.Equal([new(0, 1), new(0, 1 + 1 + 2)], table.Of(C).ToArray());
         Assert.Equal([new(0, 1), new(1, 1 + 1 + 2)], table.Of(B).ToArray());
@@ -76,7 +91,8 @@ public class TimelineTests
     }
 
     [Fact]
-    public void A_start_can_give_an_age() => Assert.Equal(25 - 9, Tally(Ageing, 2, At(0, Started) with { Age = 3 })[A, 0].Exposure, 1e-12);
+    public void A_start_can_give_an_age() =>
+        Assert.Equal(25 - 9, Tally(Ageing, 2, At(0, Started) with { Age = 3 })[A, 0].Exposure, 1e-12);
 
     [Fact]
     public void In_a_running_system_a_start_comes_last_in_its_instant()
@@ -106,21 +122,55 @@ public class TimelineTests
 
     [Fact]
     public void A_listed_system_counts_without_any_event() =>
-        Assert.Equal(new(0, 2 * 9), Tally(Plain with { Since = 1 * Hour, Systems = new HashSet<string> { "x", "y" } }, 10)[A, 0]);
+        Assert.Equal(
+            new(0, 2 * 9),
+            Tally(
+                Plain with
+                {
+                    Since = 1 * Hour,
+                    Systems = new HashSet<string> { "x", "y" },
+                },
+                10
+            )[A, 0]
+        );
 
     [Fact]
     public void An_event_that_does_not_count_says_why()
     {
         (_, Outcome[] outcomes) = Fold(
-            Plain, At(0, Started), At(1, Repaired, A), At(2, Resumed), At(3, Failed, A), At(4, Failed, A), At(5, Stopped), At(6, Stopped), At(7, Failed, B),
-            At(8, Resumed), At(9, Failed, C), At(10, Repaired, C) with { Retracted = true });
+            Plain,
+            At(0, Started),
+            At(1, Repaired, A),
+            At(2, Resumed),
+            At(3, Failed, A),
+            At(4, Failed, A),
+            At(5, Stopped),
+            At(6, Stopped),
+            At(7, Failed, B),
+            At(8, Resumed),
+            At(9, Failed, C),
+            At(10, Repaired, C) with
+            {
+                Retracted = true,
+            }
+        );
 
         Assert.Equal(
             [
-                Outcome.Applied, Outcome.AlreadyIn, Outcome.AlreadyRunning, Outcome.Counted, Outcome.AlreadyOut, Outcome.Applied, Outcome.AlreadyStopped,
-                Outcome.FailedWhileStopped, Outcome.Applied, Outcome.FailedWhileDown, Outcome.Retracted,
+                Outcome.Applied,
+                Outcome.AlreadyIn,
+                Outcome.AlreadyRunning,
+                Outcome.Counted,
+                Outcome.AlreadyOut,
+                Outcome.Applied,
+                Outcome.AlreadyStopped,
+                Outcome.FailedWhileStopped,
+                Outcome.Applied,
+                Outcome.FailedWhileDown,
+                Outcome.Retracted,
             ],
-            outcomes);
+            outcomes
+        );
     }
 
     [Fact]
@@ -138,7 +188,8 @@ public class TimelineTests
         List<Event> stored = [At(0, Started), .. Enumerable.Range(1, 1000).Select(i => At(10 * i, Replaced, A))];
         SystemFold fold = SystemFold.Initial(Plain, "s").Append(Plain, [.. stored], TimelineObserver.None);
         var refold = new Refold(Plain, "s", fold, new[] { At(14, Failed, A) });
-        Ledger undone = new(Plain, Plain.BaselinesAt(BaselineFit.None)), done = new(Plain, Plain.BaselinesAt(BaselineFit.None));
+        Ledger undone = new(Plain, Plain.BaselinesAt(BaselineFit.None)),
+            done = new(Plain, Plain.BaselinesAt(BaselineFit.None));
 
         refold.Feed([.. stored[..3]], undone, done);
 
@@ -148,7 +199,8 @@ public class TimelineTests
         Assert.Equal([new(0, 4), new(0, 6)], done.ToTable().Of(B).ToArray());
     }
 
-    private static Event At(double hour, EventType type, int component = Event.NoComponent) => new(hour * Hour, type, component);
+    private static Event At(double hour, EventType type, int component = Event.NoComponent) =>
+        new(hour * Hour, type, component);
 
     private static TallyTable Tally(Fleet fleet, double asOf, params Event[] events)
     {

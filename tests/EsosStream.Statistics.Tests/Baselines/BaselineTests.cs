@@ -6,8 +6,16 @@ public class BaselineTests
 {
     private static readonly Baseline[] Families =
     [
-        new Exponential(0.3), new Weibull(0.7, 900), new Weibull(3, 2), new Pareto(0.2), new Lognormal(6.5, 0.8), new Lognormal(0, 0.05),
-        new Gamma(2.5, 300), new Gamma(0.3), new Gamma(200, 0.1), new Located(new Weibull(2, 10), 0.25),
+        new Exponential(0.3),
+        new Weibull(0.7, 900),
+        new Weibull(3, 2),
+        new Pareto(0.2),
+        new Lognormal(6.5, 0.8),
+        new Lognormal(0, 0.05),
+        new Gamma(2.5, 300),
+        new Gamma(0.3),
+        new Gamma(200, 0.1),
+        new Located(new Weibull(2, 10), 0.25),
     ];
 
     public static TheoryData<int> EveryFamily => [.. Enumerable.Range(0, Families.Length)];
@@ -55,18 +63,25 @@ public class BaselineTests
 
     [Theory]
     [MemberData(nameof(EveryFamily))]
-    public void AgeAt_undoes_Cumulative(int family) => Assert.All(
-        [1e-5, 0.01, 0.69, 0.7, 5, 40, 600],
-        (double hazard) => Relative.Equal(hazard, Families[family].Cumulative(Families[family].AgeAt(hazard)), 1e-9));
+    public void AgeAt_undoes_Cumulative(int family) =>
+        Assert.All([1e-5, 0.01, 0.69, 0.7, 5, 40, 600], (double hazard) =>
+            Relative.Equal(hazard, Families[family].Cumulative(Families[family].AgeAt(hazard)), 1e-9)
+        );
 
     [Theory]
     [MemberData(nameof(EveryFamily))]
-    public void The_hazard_is_the_slope_of_the_cumulative_hazard(int family) => Assert.All([0.01, 1, 30, 600], (double hazard) =>
-    {
-        Baseline baseline = Families[family];
-        double age = baseline.AgeAt(hazard), step = age * 1e-5;
-        Relative.Equal((baseline.Cumulative(age + step) - baseline.Cumulative(age - step)) / (2 * step), Math.Exp(baseline.LogHazard(age)), 1e-6);
-    });
+    public void The_hazard_is_the_slope_of_the_cumulative_hazard(int family) =>
+        Assert.All([0.01, 1, 30, 600], (double hazard) =>
+        {
+            Baseline baseline = Families[family];
+            double age = baseline.AgeAt(hazard),
+                step = age * 1e-5;
+            Relative.Equal(
+                (baseline.Cumulative(age + step) - baseline.Cumulative(age - step)) / (2 * step),
+                Math.Exp(baseline.LogHazard(age)),
+                1e-6
+            );
+        });
 
     [Theory]
     [MemberData(nameof(EveryFamily))]

@@ -12,7 +12,9 @@ public class ProfileBoundsTests
         Bounds bounds = Assert.NotNull(ProfileBounds.Of([new(6, 2)])[0]);
 
         Assert.InRange(3, bounds.Lower, bounds.Upper);
-        Assert.All([bounds.Lower, bounds.Upper], (double rate) => Relative.Equal(ChiSquare, 2 * ((6 * Math.Log(3 / rate)) - 6 + (2 * rate)), 1e-9));
+        Assert.All([bounds.Lower, bounds.Upper], (double rate) =>
+            Relative.Equal(ChiSquare, 2 * ((6 * Math.Log(3 / rate)) - 6 + (2 * rate)), 1e-9)
+        );
     }
 
     [Fact]
@@ -20,15 +22,19 @@ public class ProfileBoundsTests
     {
         Tally[] levels = [new(5, 2), new(3, 2), new(4, 1.5)];
         double[] grid = [.. Enumerable.Range(1, 8000).Select(step => step / 1000.0)];
-        static double LogLikelihood(Tally cell, double rate) => (cell.Failures * Math.Log(rate)) - (rate * cell.Exposure);
-        double Profile(double rate) => LogLikelihood(levels[1], rate)
+        static double LogLikelihood(Tally cell, double rate) =>
+            (cell.Failures * Math.Log(rate)) - (rate * cell.Exposure);
+        double Profile(double rate) =>
+            LogLikelihood(levels[1], rate)
             + grid.Where(below => below < rate).Append(rate).Max(below => LogLikelihood(levels[0], below))
             + grid.Where(above => above > rate).Append(rate).Max(above => LogLikelihood(levels[2], above));
 
         Bounds bounds = Assert.NotNull(ProfileBounds.Of(levels)[1]);
 
         // The first two levels pool to 8/4.
-        Assert.All([bounds.Lower, bounds.Upper], (double rate) => Relative.Equal(ChiSquare, 2 * (Profile(2) - Profile(rate)), 1e-5));
+        Assert.All([bounds.Lower, bounds.Upper], (double rate) =>
+            Relative.Equal(ChiSquare, 2 * (Profile(2) - Profile(rate)), 1e-5)
+        );
     }
 
     [Fact]
@@ -57,8 +63,15 @@ public class ProfileBoundsTests
         for (int trial = 0; trial < 3000; trial++)
         {
             double unit = Math.Pow(10, random.Next(-12, 13));
-            Tally[] levels = [.. Enumerable.Range(0, random.Next(1, 7)).Select(_ =>
-                new Tally(random.Next(3) * (long)Math.Pow(30, random.Next(4)), random.Next(5) == 0 ? 0 : unit * Math.Exp(12 * random.NextDouble())))];
+            Tally[] levels =
+            [
+                .. Enumerable
+                    .Range(0, random.Next(1, 7))
+                    .Select(_ => new Tally(
+                        random.Next(3) * (long)Math.Pow(30, random.Next(4)),
+                        random.Next(5) == 0 ? 0 : unit * Math.Exp(12 * random.NextDouble())
+                    )),
+            ];
             Bounds?[] bounds = ProfileBounds.Of(levels);
             double?[] estimates = Isotonic.NonDecreasingRates(levels);
 

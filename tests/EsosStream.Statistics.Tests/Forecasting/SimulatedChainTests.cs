@@ -17,8 +17,15 @@ public sealed class SimulatedChainTests
         // Nine ageing components, one of them weak, under multipliers that are uncertain together and one by one.
         var random = new Random(1);
         double[] common = [.. LogNormal.Samples(random, 0, spread / 3).Take(256)];
-        var draws = new Multipliers(256, 9, 5, (draw, component, level) => common[draw] * (component == 0 ? 10 : 1) * (1 + level) * LogNormal.Sample(random, 0, spread));
-        var survivors = new Survivors([.. Enumerable.Repeat(new Weibull(2), 9)], [.. Enumerable.Range(1, 9).Select(age => age / 9.0)], 0, 5);
+        var draws = new Multipliers(256, 9, 5, (draw, component, level) =>
+            common[draw] * (component == 0 ? 10 : 1) * (1 + level) * LogNormal.Sample(random, 0, spread)
+        );
+        var survivors = new Survivors(
+            [.. Enumerable.Repeat(new Weibull(2), 9)],
+            [.. Enumerable.Range(1, 9).Select(age => age / 9.0)],
+            0,
+            5
+        );
         List<double[]> steps = survivors.Until(horizon, draws, 1e-3);
         double[] exact = new ExactChain(survivors, draws, 1e-9).Risks(steps);
 

@@ -24,7 +24,10 @@ public class CoxSnellResidualsTests
         BaselineCheck check = Check(200, quantile => Math.Sqrt(quantile) / 0.8862, censoredAt: 100);
 
         Assert.True(check.Rejects);
-        Assert.True(check.Bands[0].Observed < check.Bands[0].Expected / 2 && check.Bands[^1].Observed > check.Bands[^1].Expected * 2);
+        Assert.True(
+            check.Bands[0].Observed < check.Bands[0].Expected / 2
+                && check.Bands[^1].Observed > check.Bands[^1].Expected * 2
+        );
     }
 
     [Fact]

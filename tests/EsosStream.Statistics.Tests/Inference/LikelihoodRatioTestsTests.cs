@@ -24,7 +24,11 @@ public class LikelihoodRatioTestsTests
     public void A_huge_fleet_has_the_chi_square_distribution()
     {
         // 1.96 standard deviations apart.
-        HypothesisTest test = LikelihoodRatioTests.Homogeneity(Tables.Of([new(50_009_800, 1)], [new(49_990_200, 1)]), CountsOnly(2), Run);
+        HypothesisTest test = LikelihoodRatioTests.Homogeneity(
+            Tables.Of([new(50_009_800, 1)], [new(49_990_200, 1)]),
+            CountsOnly(2),
+            Run
+        );
 
         Assert.Equal(0.05, Assert.NotNull(test.PValue), 0.003);
     }
@@ -35,7 +39,11 @@ public class LikelihoodRatioTestsTests
         var sample = new Sample([new Exponential(), new Exponential(), new Exponential()], levels: 1);
         Enumerable.Range(0, 5).ToList().ForEach(_ => sample.AddRiskSet(0, [0, double.NegativeInfinity, 0]));
 
-        HypothesisTest test = LikelihoodRatioTests.Homogeneity(Tables.Of([new(5, 1)], [new(0, 1)], [new(0, 1)]), sample, Run);
+        HypothesisTest test = LikelihoodRatioTests.Homogeneity(
+            Tables.Of([new(5, 1)], [new(0, 1)], [new(0, 1)]),
+            sample,
+            Run
+        );
 
         // All five to the first or to the third; among three components it would be 3/243.
         Assert.Equal(2 / 32.0, Assert.NotNull(test.PValue), 0.003);
@@ -80,7 +88,10 @@ public class LikelihoodRatioTestsTests
     public void Failures_without_exposure_leave_the_statistic_finite()
     {
         // The first level's failure joins the second: 4 and 0 against 2 and 2.
-        Relative.Equal(2 * 4 * Math.Log(2), LikelihoodRatioTests.Order(Tables.Of([new(1, 0), new(3, 1), new(0, 1)]), Run).Statistic);
+        Relative.Equal(
+            2 * 4 * Math.Log(2),
+            LikelihoodRatioTests.Order(Tables.Of([new(1, 0), new(3, 1), new(0, 1)]), Run).Statistic
+        );
     }
 
     // A level with too many failures to keep its risk sets.

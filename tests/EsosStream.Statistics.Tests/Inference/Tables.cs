@@ -4,7 +4,8 @@ namespace EsosStream.Statistics.Tests.Inference;
 
 internal static class Tables
 {
-    public static TallyTable Of(Tally[] first, Tally[]? second = null, Tally[]? third = null) => ByComponent([.. new[] { first, second, third }.OfType<Tally[]>()]);
+    public static TallyTable Of(Tally[] first, Tally[]? second = null, Tally[]? third = null) =>
+        ByComponent([.. new[] { first, second, third }.OfType<Tally[]>()]);
 
     public static TallyTable ByComponent(Tally[][] components)
     {

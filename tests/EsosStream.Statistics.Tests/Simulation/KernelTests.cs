@@ -9,7 +9,13 @@ namespace EsosStream.Statistics.Tests.Simulation;
 
 public class KernelTests
 {
-    private static readonly double[][] Multipliers = [[1, 2, 3], [0.5, 4, 1], [2, 2, 9], [3, 0.1, 5]];
+    private static readonly double[][] Multipliers =
+    [
+        [1, 2, 3],
+        [0.5, 4, 1],
+        [2, 2, 9],
+        [3, 0.1, 5],
+    ];
     private static readonly string[] Names = ["a", "b", "c", "d"];
 
     private static readonly Baseline[][] BaselineSets =
@@ -25,9 +31,19 @@ public class KernelTests
     [InlineData(2)]
     public void A_large_sample_gives_back_its_multipliers(int baselines)
     {
-        EstimatesStudy study = EstimatesStudy.Run(new(Multipliers, BaselineSets[baselines], 3000), Names, new(16, Seed: 1));
+        EstimatesStudy study = EstimatesStudy.Run(
+            new(Multipliers, BaselineSets[baselines], 3000),
+            Names,
+            new(16, Seed: 1)
+        );
 
-        Assert.All(study.Cells, cell => Assert.Equal(cell.Truth, Assert.NotNull(cell.Unrestricted.Mean), 4.5 * Assert.NotNull(cell.Unrestricted.Sd) / Math.Sqrt(16)));
+        Assert.All(study.Cells, cell =>
+            Assert.Equal(
+                cell.Truth,
+                Assert.NotNull(cell.Unrestricted.Mean),
+                4.5 * Assert.NotNull(cell.Unrestricted.Sd) / Math.Sqrt(16)
+            )
+        );
     }
 
     [Fact]
@@ -36,7 +52,8 @@ public class KernelTests
         // Three systems leave many cells without a failure or without exposure.
         Sampler sampler = new Design(Multipliers, 3).NewSampler();
         Batch batch = sampler.Batch;
-        double[] homogeneity = new double[Batch.Lanes], order = new double[Batch.Lanes];
+        double[] homogeneity = new double[Batch.Lanes],
+            order = new double[Batch.Lanes];
         for (int first = 0; first < 400; first += Batch.Lanes)
         {
             sampler.Draw(seed: 1, first, default);
@@ -44,13 +61,26 @@ public class KernelTests
             batch.Order(order);
             for (int lane = 0; lane < Batch.Lanes; lane++)
             {
-                Tally[][] cells = [.. Enumerable.Range(0, 12).Select(cell => new Tally((long)batch.At(batch.Failures, cell, lane), batch.At(batch.Exposures, cell, lane))).Chunk(3)];
+                Tally[][] cells =
+                [
+                    .. Enumerable
+                        .Range(0, 12)
+                        .Select(cell => new Tally(
+                            (long)batch.At(batch.Failures, cell, lane),
+                            batch.At(batch.Exposures, cell, lane)
+                        ))
+                        .Chunk(3),
+                ];
                 TallyTable table = Inference.Tables.ByComponent(cells);
                 double restricted = cells.Sum(levels => Likelihood.Restricted(levels));
 
                 Assert.All(table.Pooled(), level => Assert.Equal(3, level.Failures));
                 Assert.Equal(2 * (restricted - Likelihood.Restricted(table.Pooled())), homogeneity[lane], 1e-9);
-                Assert.Equal(2 * (cells.Sum(levels => Likelihood.Unrestricted(levels)) - restricted), order[lane], 1e-9);
+                Assert.Equal(
+                    2 * (cells.Sum(levels => Likelihood.Unrestricted(levels)) - restricted),
+                    order[lane],
+                    1e-9
+                );
             }
         }
     }
@@ -59,7 +89,11 @@ public class KernelTests
     public void The_thread_count_changes_nothing_and_the_seed_does()
     {
         static string Study(long seed, int threads) =>
-            JsonSerializer.Serialize(EstimatesStudy.Run(new(Multipliers, 10), Names, new(9001, seed) { Threads = threads }, densities: true).Cells);
+            JsonSerializer.Serialize(
+                EstimatesStudy
+                    .Run(new(Multipliers, 10), Names, new(9001, seed) { Threads = threads }, densities: true)
+                    .Cells
+            );
 
         Assert.Equal(Study(1, threads: 1), Study(1, threads: 7));
         Assert.NotEqual(Study(1, threads: 1), Study(2, threads: 1));
@@ -72,23 +106,36 @@ public class KernelTests
         var counts = new CountSampler(observed);
         counts.DealByExposure([(0, 0), (1, 0)]);
         double[] statistics = new double[Batch.Lanes];
-        Assert.All([new Design(Multipliers, 25).NewSampler(), counts, new RelabelSampler([[new(1, 1), new(0, 1)]], 2, 1)], (Sampler sampler) =>
-        {
-            long Allocated()
+        Assert.All(
+            [
+                new Design(Multipliers, 25).NewSampler(),
+                counts,
+                new RelabelSampler(
+                    [
+                        [new(1, 1), new(0, 1)],
+                    ],
+                    2,
+                    1
+                ),
+            ],
+            (Sampler sampler) =>
             {
-                long before = GC.GetAllocatedBytesForCurrentThread();
-                for (int first = 0; first < 4096; first += Batch.Lanes)
+                long Allocated()
                 {
-                    sampler.Draw(seed: 1, first, default);
-                    sampler.Batch.Homogeneity(statistics);
+                    long before = GC.GetAllocatedBytesForCurrentThread();
+                    for (int first = 0; first < 4096; first += Batch.Lanes)
+                    {
+                        sampler.Draw(seed: 1, first, default);
+                        sampler.Batch.Homogeneity(statistics);
+                    }
+
+                    return GC.GetAllocatedBytesForCurrentThread() - before;
                 }
 
-                return GC.GetAllocatedBytesForCurrentThread() - before;
+                // The first round loads types and tables.
+                Assert.Equal(0, Math.Min(Allocated(), Allocated()));
             }
-
-            // The first round loads types and tables.
-            Assert.Equal(0, Math.Min(Allocated(), Allocated()));
-        });
+        );
     }
 
     [Fact]
@@ -126,6 +173,11 @@ public class KernelTests
 
         // Kolmogorov's 99.9% point for 100,000 draws.
         Assert.All(draws.Distinct(), (long value) =>
-            Assert.Equal(MathNet.Numerics.Distributions.Binomial.CDF(chance, trials, value), (draws.AsSpan().LastIndexOf(value) + 1.0) / draws.Length, 0.0062));
+            Assert.Equal(
+                MathNet.Numerics.Distributions.Binomial.CDF(chance, trials, value),
+                (draws.AsSpan().LastIndexOf(value) + 1.0) / draws.Length,
+                0.0062
+            )
+        );
     }
 }

@@ -10,11 +10,25 @@ namespace EsosStream.Storage.Tests.Alerts;
 public class JudgeTests
 {
     // No risk reaches these thresholds, which leaves the alerts about states.
-    private static readonly AlertSettings StatesOnly = new() { Settle = TimeSpan.Zero, Warning = 2, Critical = 2 };
+    private static readonly AlertSettings StatesOnly = new()
+    {
+        Settle = TimeSpan.Zero,
+        Warning = 2,
+        Critical = 2,
+    };
     private static readonly Fleet Tanks = new("tanks", ["a", "b", "c"], FailsAt: 2) { Alerts = StatesOnly };
 
     // One component, so that risk is 1 - exp(-rate * 1 hour).
-    private static readonly Fleet Lamps = new("lamps", ["bulb"], FailsAt: 1) { Alerts = new() { Settle = TimeSpan.Zero, Horizon = 1, Warning = 0.05, Critical = 0.2 } };
+    private static readonly Fleet Lamps = new("lamps", ["bulb"], FailsAt: 1)
+    {
+        Alerts = new()
+        {
+            Settle = TimeSpan.Zero,
+            Horizon = 1,
+            Warning = 0.05,
+            Critical = 0.2,
+        },
+    };
 
     [Fact]
     public async Task Alerts_follow_a_system_down_and_up_again()
@@ -31,12 +45,21 @@ public class JudgeTests
         Assert.Equal("", await AfterAsync(plant.Event("x", 0, Started)));
         Assert.Equal("x RedundancyLost Warning", await AfterAsync(plant.Event("x", 1, Failed, "a")));
         Assert.Equal("", await AfterAsync(plant.Event("x", 1.5, Failed, "a")));
-        Assert.Equal("x SystemDown Critical, x RedundancyLost resolved", await AfterAsync(plant.Event("x", 2, Failed, "b")));
+        Assert.Equal(
+            "x SystemDown Critical, x RedundancyLost resolved",
+            await AfterAsync(plant.Event("x", 2, Failed, "b"))
+        );
         Assert.Equal("x SystemDown resolved", await AfterAsync(plant.Event("x", 3, Stopped)));
         Assert.Equal("x SystemDown Critical", await AfterAsync(plant.Event("x", 4, Resumed)));
-        Assert.Equal("x SystemDown resolved, x RedundancyLost Warning", await AfterAsync(plant.Event("x", 5, Repaired, "a")));
+        Assert.Equal(
+            "x SystemDown resolved, x RedundancyLost Warning",
+            await AfterAsync(plant.Event("x", 5, Repaired, "a"))
+        );
         Assert.Equal("x SystemDown Critical, x RedundancyLost resolved", await AfterAsync(lastStraw));
-        Assert.Equal("x SystemDown resolved, x RedundancyLost Warning", await AfterAsync(lastStraw with { Event = lastStraw.Event with { Retracted = true } }));
+        Assert.Equal(
+            "x SystemDown resolved, x RedundancyLost Warning",
+            await AfterAsync(lastStraw with { Event = lastStraw.Event with { Retracted = true } })
+        );
     }
 
     [Theory]
@@ -65,15 +88,25 @@ public class JudgeTests
     {
         await using Plant first = await Plant.StartAsync(Tanks);
         await using Plant second = await Plant.StartAsync(first.Connection, [Tanks]);
-        await first.SendAsync(Enumerable.Range(0, 50).SelectMany(i => new[] { first.Event($"s{i}", 0, Started), first.Event($"s{i}", 1, Failed, "a") }));
+        await first.SendAsync(
+            Enumerable
+                .Range(0, 50)
+                .SelectMany(i => new[] { first.Event($"s{i}", 0, Started), first.Event($"s{i}", 1, Failed, "a") })
+        );
 
         List<Alert>[] raised = await Task.WhenAll(Task.Run(first.JudgeAsync), Task.Run(second.JudgeAsync));
-        await using Plant restarted = await Plant.StartAsync(first.Connection, [Tanks with { OrderRestricted = false }]);
+        await using Plant restarted = await Plant.StartAsync(
+            first.Connection,
+            [Tanks with { OrderRestricted = false }]
+        );
 
         Assert.Equal(50, raised.Sum(alerts => alerts.Count));
         Assert.Empty(await restarted.JudgeAsync());
         await restarted.SendAsync(restarted.Event("s7", 2, Repaired, "a"));
-        Assert.Equal(raised.SelectMany(alerts => alerts).Single(alert => alert.System == "s7").StartsAt, Assert.Single(await restarted.JudgeAsync()).StartsAt);
+        Assert.Equal(
+            raised.SelectMany(alerts => alerts).Single(alert => alert.System == "s7").StartsAt,
+            Assert.Single(await restarted.JudgeAsync()).StartsAt
+        );
     }
 
     [Theory]
@@ -82,7 +115,9 @@ public class JudgeTests
     public async Task A_system_that_sends_nothing_is_judged_again_as_estimates_move_and_time_passes(bool ageing)
     {
         // A shape a hair from 1 has the same figures, and takes the way of ageing fleets.
-        await using Plant plant = await Plant.StartAsync(ageing ? Lamps with { Baselines = [new(new Weibull(1.000001))] } : Lamps);
+        await using Plant plant = await Plant.StartAsync(
+            ageing ? Lamps with { Baselines = [new(new Weibull(1.000001))] } : Lamps
+        );
 
         async Task<Alert[]> QuietAsync(double hoursLater)
         {
@@ -93,7 +128,11 @@ public class JudgeTests
         }
 
         // 30 failures in 100 + 100 + 100 hours: a risk of 1 - exp(-0.1) = 0.095.
-        await plant.SendAsync([plant.Event("quiet", 0, Started), plant.Event("other", 0, Started), .. Busy(plant, "busy", 30)]);
+        await plant.SendAsync([
+            plant.Event("quiet", 0, Started),
+            plant.Event("other", 0, Started),
+            .. Busy(plant, "busy", 30),
+        ]);
         Assert.Equal("quiet SystemAtRisk Warning", Show(await QuietAsync(0)));
 
         // 150 in 400: 0.31.
@@ -112,7 +151,10 @@ public class JudgeTests
     public async Task With_constant_baselines_no_system_is_read_while_no_state_crosses_a_threshold()
     {
         await using Plant plant = await Plant.StartAsync(Lamps);
-        await plant.SendAsync([.. Enumerable.Range(0, 2500).Select(i => plant.Event($"s{i}", 0, Started)), .. Busy(plant, "busy", 10)]);
+        await plant.SendAsync([
+            .. Enumerable.Range(0, 2500).Select(i => plant.Event($"s{i}", 0, Started)),
+            .. Busy(plant, "busy", 10),
+        ]);
         await plant.JudgeAsync();
 
         await plant.SendAsync(Busy(plant, "busier", 20));
@@ -141,9 +183,22 @@ public class JudgeTests
     [Fact]
     public async Task Loading_history_pages_only_for_what_still_holds_and_delays_no_live_alert()
     {
-        await using Plant plant = await Plant.StartAsync(Tanks with { Alerts = StatesOnly with { Settle = TimeSpan.FromMinutes(1) } });
-        await plant.SendAsync(plant.Event("over", 0, Started), plant.Event("over", 1, Failed, "a"), plant.Event("over", 2, Failed, "b"));
-        await plant.SendAsync(plant.Event("holds", 0, Started), plant.Event("holds", 1, Failed, "a"), plant.Event("holds", 2, Failed, "b"));
+        await using Plant plant = await Plant.StartAsync(
+            Tanks with
+            {
+                Alerts = StatesOnly with { Settle = TimeSpan.FromMinutes(1) },
+            }
+        );
+        await plant.SendAsync(
+            plant.Event("over", 0, Started),
+            plant.Event("over", 1, Failed, "a"),
+            plant.Event("over", 2, Failed, "b")
+        );
+        await plant.SendAsync(
+            plant.Event("holds", 0, Started),
+            plant.Event("holds", 1, Failed, "a"),
+            plant.Event("holds", 2, Failed, "b")
+        );
         await plant.SendAsync(plant.Event("live", 0, Started), plant.Event("live", 100, Failed, "a"));
         Assert.Equal("live RedundancyLost Warning", Show(await plant.JudgeAsync()));
 
@@ -161,7 +216,12 @@ public class JudgeTests
     [Fact]
     public async Task A_backlog_that_never_ends_hides_a_state_for_five_minutes_at_most()
     {
-        await using Plant plant = await Plant.StartAsync(Tanks with { Alerts = StatesOnly with { Settle = TimeSpan.FromMinutes(1) } });
+        await using Plant plant = await Plant.StartAsync(
+            Tanks with
+            {
+                Alerts = StatesOnly with { Settle = TimeSpan.FromMinutes(1) },
+            }
+        );
         plant.CatchingUp = true;
         await plant.SendAsync(plant.Event("x", 0, Started), plant.Event("x", 1, Failed, "a"));
         await plant.ExecuteAsync("UPDATE changes SET at = at - interval '5 minutes'");
@@ -173,7 +233,12 @@ public class JudgeTests
     [Fact]
     public async Task A_silent_feed_fires_and_a_heartbeat_resolves_it()
     {
-        await using Plant plant = await Plant.StartAsync(Tanks with { Alerts = StatesOnly with { Silence = TimeSpan.FromHours(1) } });
+        await using Plant plant = await Plant.StartAsync(
+            Tanks with
+            {
+                Alerts = StatesOnly with { Silence = TimeSpan.FromHours(1) },
+            }
+        );
         plant.Now = DateTimeOffset.UtcNow.AddMinutes(59);
         Assert.Empty(await plant.JudgeAsync());
 
@@ -191,10 +256,23 @@ public class JudgeTests
     }
 
     // A system that runs from hour 0, with failures that are repaired in the same instant.
-    private static IEnumerable<FleetEvent> Busy(Plant plant, string system, int failures) => Enumerable.Range(1, failures)
-        .SelectMany(i => new[] { plant.Event(system, 99.0 * i / failures, Failed, "bulb"), plant.Event(system, 99.0 * i / failures, Repaired, "bulb") })
-        .Prepend(plant.Event(system, 0, Started));
+    private static IEnumerable<FleetEvent> Busy(Plant plant, string system, int failures) =>
+        Enumerable
+            .Range(1, failures)
+            .SelectMany(i =>
+                new[]
+                {
+                    plant.Event(system, 99.0 * i / failures, Failed, "bulb"),
+                    plant.Event(system, 99.0 * i / failures, Repaired, "bulb"),
+                }
+            )
+            .Prepend(plant.Event(system, 0, Started));
 
     private static string Show(IEnumerable<Alert> alerts) =>
-        string.Join(", ", alerts.Select(alert => $"{alert.System} {alert.Name} {(alert.Status == AlertStatus.Resolved ? "resolved" : alert.Severity)}"));
+        string.Join(
+            ", ",
+            alerts.Select(alert =>
+                $"{alert.System} {alert.Name} {(alert.Status == AlertStatus.Resolved ? "resolved" : alert.Severity)}"
+            )
+        );
 }

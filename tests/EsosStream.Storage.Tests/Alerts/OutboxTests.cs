@@ -7,7 +7,15 @@ namespace EsosStream.Storage.Tests.Alerts;
 
 public class OutboxTests
 {
-    private static readonly Fleet Tanks = new("tanks", ["a", "b"], FailsAt: 2) { Alerts = new() { Settle = TimeSpan.Zero, Warning = 2, Critical = 2 } };
+    private static readonly Fleet Tanks = new("tanks", ["a", "b"], FailsAt: 2)
+    {
+        Alerts = new()
+        {
+            Settle = TimeSpan.Zero,
+            Warning = 2,
+            Critical = 2,
+        },
+    };
 
     [Fact]
     public async Task An_alert_stays_under_the_same_id_until_it_is_delivered_and_one_worker_sends_at_a_time()
@@ -21,7 +29,10 @@ public class OutboxTests
         }
 
         Assert.Equal(["x Firing", "y Firing", "x Resolved"], first.Select(Show));
-        Assert.Equal(first.Select(outgoing => outgoing.Json), (await DeliverAsync(plant, "hook", 2)).Select(outgoing => outgoing.Json));
+        Assert.Equal(
+            first.Select(outgoing => outgoing.Json),
+            (await DeliverAsync(plant, "hook", 2)).Select(outgoing => outgoing.Json)
+        );
         Assert.Equal(first[2].Json, Assert.Single(await DeliverAsync(plant, "hook", 1)).Json);
         Assert.Empty(await DeliverAsync(plant, "hook", 0));
     }
@@ -45,7 +56,12 @@ public class OutboxTests
         async Task<string[]> ResendsAsync()
         {
             await using Outbox outbox = (await Outbox.TryOpenAsync(plant.Database, "hook", default))!;
-            return [.. (await outbox.ResendsAsync(TimeSpan.Zero, 10).ToListAsync()).SelectMany(alerts => alerts).Select(Show)];
+            return
+            [
+                .. (await outbox.ResendsAsync(TimeSpan.Zero, 10).ToListAsync())
+                    .SelectMany(alerts => alerts)
+                    .Select(Show),
+            ];
         }
 
         await DeliverAsync(plant, "hook", 2);
@@ -61,7 +77,14 @@ public class OutboxTests
         Plant plant = await Plant.StartAsync(Tanks);
         plant.Now = DateTimeOffset.UtcNow;
         await Outbox.RegisterAsync(plant.Database, [destination], default);
-        foreach (var e in new[] { plant.Event("x", 1, Removed, "a"), plant.Event("y", 1, Removed, "a"), plant.Event("x", 2, Repaired, "a") })
+        foreach (
+            var e in new[]
+            {
+                plant.Event("x", 1, Removed, "a"),
+                plant.Event("y", 1, Removed, "a"),
+                plant.Event("x", 2, Repaired, "a"),
+            }
+        )
         {
             await plant.SendAsync(e);
             await plant.JudgeAsync();

@@ -15,7 +15,15 @@ namespace EsosStream.Storage.Tests.Fleets;
 
 public class FleetChangeTests
 {
-    private static readonly Fleet Tanks = new("tanks", ["a", "b", "c"], FailsAt: 2) { Alerts = new() { Settle = TimeSpan.Zero, Warning = 2, Critical = 2 } };
+    private static readonly Fleet Tanks = new("tanks", ["a", "b", "c"], FailsAt: 2)
+    {
+        Alerts = new()
+        {
+            Settle = TimeSpan.Zero,
+            Warning = 2,
+            Critical = 2,
+        },
+    };
 
     [Fact]
     public async Task A_new_design_is_rebuilt_from_the_stored_events_and_takes_more()
@@ -29,7 +37,17 @@ public class FleetChangeTests
             Since = Plant.At(0),
             Systems = new HashSet<string> { "s1", "silent" },
         };
-        FleetEvent[] renumbered = [.. events.Select(e => new FleetEvent(wider, e.System, e.Event with { Component = ((int[])[-1, 2, 3, 1])[e.Event.Component + 1] }))];
+        FleetEvent[] renumbered =
+        [
+            .. events.Select(e => new FleetEvent(
+                wider,
+                e.System,
+                e.Event with
+                {
+                    Component = ((int[])[-1, 2, 3, 1])[e.Event.Component + 1],
+                }
+            )),
+        ];
         List<RebuildProgress> progress = [];
 
         await using Plant after = await Plant.StartAsync(before.Connection, [wider], progress: progress.Add);
@@ -49,8 +67,16 @@ public class FleetChangeTests
         Fleet changed = Tanks with { FailsAt = 3 };
 
         // By now the systems are rewritten and the tallies deleted.
-        await Assert.ThrowsAnyAsync<NpgsqlException>(() => Plant.StartAsync(before.Connection, [changed], progress: _ => before.ExecuteAsync(
-            "SELECT pg_terminate_backend(pid, 60000) FROM pg_stat_activity WHERE datname = current_database() AND backend_xid IS NOT NULL").GetAwaiter().GetResult()));
+        await Assert.ThrowsAnyAsync<NpgsqlException>(() =>
+            Plant.StartAsync(before.Connection, [changed], progress: _ =>
+                before
+                    .ExecuteAsync(
+                        "SELECT pg_terminate_backend(pid, 60000) FROM pg_stat_activity WHERE datname = current_database() AND backend_xid IS NOT NULL"
+                    )
+                    .GetAwaiter()
+                    .GetResult()
+            )
+        );
 
         await before.AssertHoldsAsync(events);
         await using Plant after = await Plant.StartAsync(before.Connection, [changed]);
@@ -79,7 +105,8 @@ public class FleetChangeTests
         FleetEvent[] events = [start with { Event = start.Event with { Age = 5 } }, plant.Event("x", 1, Failed, "b")];
         await plant.SendAsync(events);
 
-        async Task<string> RefusalAsync(Fleet fleet) => (await Assert.ThrowsAsync<InputException>(() => Plant.StartAsync(plant.Connection, [fleet]))).Message;
+        async Task<string> RefusalAsync(Fleet fleet) =>
+            (await Assert.ThrowsAsync<InputException>(() => Plant.StartAsync(plant.Connection, [fleet]))).Message;
 
         Assert.Contains("lacks the component b", await RefusalAsync(new("tanks", ["a", "c"], 2)));
         Assert.Contains("--retire tanks", await RefusalAsync(Tanks with { Name = "vats" }));
@@ -99,10 +126,19 @@ public class FleetChangeTests
         await plant.SendAsync(events);
         await plant.JudgeAsync();
 
-        await using Plant without = await Plant.StartAsync(plant.Connection, [Tanks with { Name = "vats" }], retired: ["tanks"]);
+        await using Plant without = await Plant.StartAsync(
+            plant.Connection,
+            [Tanks with { Name = "vats" }],
+            retired: ["tanks"]
+        );
         await using Plant restarted = await Plant.StartAsync(plant.Connection, [Tanks with { Name = "vats" }]);
 
-        Assert.Equal([AlertStatus.Resolved, AlertStatus.Firing], (await new AlertList(null, null).HistoryAsync(plant.Database, null, 10, default)).Items.Select(alert => alert.Status));
+        Assert.Equal(
+            [AlertStatus.Resolved, AlertStatus.Firing],
+            (await new AlertList(null, null).HistoryAsync(plant.Database, null, 10, default)).Items.Select(alert =>
+                alert.Status
+            )
+        );
         await using Plant back = await Plant.StartAsync(plant.Connection, [Tanks]);
         await back.AssertHoldsAsync(events);
         Assert.Equal(AlertName.RedundancyLost, Assert.Single(await back.JudgeAsync()).Name);
@@ -112,12 +148,19 @@ public class FleetChangeTests
     public async Task A_new_failsAt_is_judged_at_once()
     {
         await using Plant plant = await Plant.StartAsync(Tanks);
-        await plant.SendAsync(plant.Event("x", 0, Started), plant.Event("x", 1, Failed, "a"), plant.Event("x", 2, Failed, "b"));
+        await plant.SendAsync(
+            plant.Event("x", 0, Started),
+            plant.Event("x", 1, Failed, "a"),
+            plant.Event("x", 2, Failed, "b")
+        );
         await plant.JudgeAsync();
 
         await using Plant after = await Plant.StartAsync(plant.Connection, [Tanks with { FailsAt = 3 }]);
 
-        Assert.Equal([(AlertName.SystemDown, AlertStatus.Resolved), (AlertName.RedundancyLost, AlertStatus.Firing)], (await after.JudgeAsync()).Select(alert => (alert.Name, alert.Status)));
+        Assert.Equal(
+            [(AlertName.SystemDown, AlertStatus.Resolved), (AlertName.RedundancyLost, AlertStatus.Firing)],
+            (await after.JudgeAsync()).Select(alert => (alert.Name, alert.Status))
+        );
     }
 
     [Fact]
@@ -126,16 +169,27 @@ public class FleetChangeTests
         await using Plant plant = await Plant.StartAsync(Tanks);
         await using (Transaction snapshot = await plant.Database.SnapshotAsync(default))
         {
-            Assert.False(Microsoft.EntityFrameworkCore.RelationalDatabaseFacadeExtensions.HasPendingModelChanges(snapshot.Db.Database));
+            Assert.False(
+                Microsoft.EntityFrameworkCore.RelationalDatabaseFacadeExtensions.HasPendingModelChanges(
+                    snapshot.Db.Database
+                )
+            );
         }
 
         await plant.ExecuteAsync("""INSERT INTO "__EFMigrationsHistory" VALUES ('29990101000000_Later', '99')""");
 
-        Assert.Contains("29990101000000_Later", (await Assert.ThrowsAsync<FailureException>(() => Migrator.MigrateAsync(plant.Database, default))).Message);
+        Assert.Contains(
+            "29990101000000_Later",
+            (await Assert.ThrowsAsync<FailureException>(() => Migrator.MigrateAsync(plant.Database, default))).Message
+        );
     }
 
     [Fact]
-    public void The_stored_form_of_a_design_does_not_drift() => Assert.Equal(
-        """{"components":["a","b"],"failsAt":2,"timeUnit":"hour","baselines":["exponential 1","weibull 1.5 900"],"since":null,"systems":"4f53cda18c2baa0c0354bb5f9a3ecbe5"}""",
-        FleetDesign.Of(new("tanks", ["a", "b"], 2) { Baselines = [BaselineSpec.Default, new(new Weibull(1.5, 900))] }));
+    public void The_stored_form_of_a_design_does_not_drift() =>
+        Assert.Equal(
+            """{"components":["a","b"],"failsAt":2,"timeUnit":"hour","baselines":["exponential 1","weibull 1.5 900"],"since":null,"systems":"4f53cda18c2baa0c0354bb5f9a3ecbe5"}""",
+            FleetDesign.Of(
+                new("tanks", ["a", "b"], 2) { Baselines = [BaselineSpec.Default, new(new Weibull(1.5, 900))] }
+            )
+        );
 }

@@ -40,18 +40,32 @@ public class IngestTests
         var random = new Random(7);
         Fleet[] fleets = [RandomLog.Fleet(random, "first"), RandomLog.Fleet(random, "second")];
         string database = await Servers.NewDatabaseAsync();
-        Plant[] workers = await Task.WhenAll(Enumerable.Range(0, 4).Select(i => Task.Run(() => Plant.StartAsync(database, [fleets[i % 2], fleets[1 - (i % 2)]]))));
-        FleetEvent[] events = [.. fleets.SelectMany(fleet => RandomLog.Events(random, fleet, 1500, 12)).OrderBy(e => e.Event.Time + (random.Next(5) * Plant.Hour))];
+        Plant[] workers = await Task.WhenAll(
+            Enumerable
+                .Range(0, 4)
+                .Select(i => Task.Run(() => Plant.StartAsync(database, [fleets[i % 2], fleets[1 - (i % 2)]])))
+        );
+        FleetEvent[] events =
+        [
+            .. fleets
+                .SelectMany(fleet => RandomLog.Events(random, fleet, 1500, 12))
+                .OrderBy(e => e.Event.Time + (random.Next(5) * Plant.Hour)),
+        ];
         FleetEvent[][] batches = [.. RandomLog.Batches(random, events, 100)];
 
         // Each batch goes to two of them at about the same time.
-        await Task.WhenAll(workers.Select((worker, i) => Task.Run(async () =>
-        {
-            foreach (FleetEvent[] batch in batches.Where((_, n) => n % 2 == i / 2))
-            {
-                await worker.SendAsync(batch);
-            }
-        })));
+        await Task.WhenAll(
+            workers.Select(
+                (worker, i) =>
+                    Task.Run(async () =>
+                    {
+                        foreach (FleetEvent[] batch in batches.Where((_, n) => n % 2 == i / 2))
+                        {
+                            await worker.SendAsync(batch);
+                        }
+                    })
+            )
+        );
 
         foreach (Plant worker in workers)
         {
@@ -64,7 +78,12 @@ public class IngestTests
     public async Task Counts_and_exposure_are_those_worked_by_hand_and_grow_with_the_clock()
     {
         await using Plant plant = await Plant.StartAsync(Tanks);
-        FleetEvent[] events = [plant.Event("x", 0, Started), plant.Event("y", 50, Started), plant.Event("x", 40, Failed, "a")];
+        FleetEvent[] events =
+        [
+            plant.Event("x", 0, Started),
+            plant.Event("y", 50, Started),
+            plant.Event("x", 40, Failed, "a"),
+        ];
 
         IngestResult first = await plant.SendAsync([.. events, events[0]]);
         IngestResult again = await plant.SendAsync(events);
@@ -80,7 +99,11 @@ public class IngestTests
     public async Task An_event_in_order_reads_none_of_its_systems_history()
     {
         await using Plant plant = await Plant.StartAsync(Tanks);
-        await plant.SendAsync(plant.Event("x", 0, Started), plant.Event("x", 10, Failed, "a"), plant.Event("x", 20, Repaired, "a"));
+        await plant.SendAsync(
+            plant.Event("x", 0, Started),
+            plant.Event("x", 10, Failed, "a"),
+            plant.Event("x", 20, Repaired, "a")
+        );
         await plant.ExecuteAsync("DELETE FROM events WHERE time < '2026-01-01 20:00Z'");
 
         await plant.SendAsync(plant.Event("x", 20, Failed, "c"), plant.Event("x", 30, Failed, "b"));
@@ -95,7 +118,8 @@ public class IngestTests
     public async Task Retracting_the_latest_event_takes_an_event_clock_back()
     {
         await using Plant plant = await Plant.StartAsync(Tanks with { Clock = FleetClock.Event });
-        FleetEvent beat = plant.Event("", 30, Heartbeat), failure = plant.Event("x", 50, Failed, "a");
+        FleetEvent beat = plant.Event("", 30, Heartbeat),
+            failure = plant.Event("x", 50, Failed, "a");
         await plant.SendAsync(plant.Event("x", 5, Started), beat, failure);
         Assert.Equal(Plant.At(50), (await plant.ModelAsync()).AsOf);
 
@@ -110,9 +134,16 @@ public class IngestTests
     [Fact]
     public async Task The_last_of_64_components_is_stored_like_the_first()
     {
-        await using Plant plant = await Plant.StartAsync(new Fleet("wide", [.. Enumerable.Range(0, 64).Select(i => $"c{i}")], 64));
-        FleetEvent[] events = [plant.Event("x", 0, Started), plant.Event("y", 0, Started), plant.Event("y", 1, Failed, "c63"),
-            .. Enumerable.Range(0, 64).Select(i => plant.Event("x", 64 - i, Failed, $"c{i}"))];
+        await using Plant plant = await Plant.StartAsync(
+            new Fleet("wide", [.. Enumerable.Range(0, 64).Select(i => $"c{i}")], 64)
+        );
+        FleetEvent[] events =
+        [
+            plant.Event("x", 0, Started),
+            plant.Event("y", 0, Started),
+            plant.Event("y", 1, Failed, "c63"),
+            .. Enumerable.Range(0, 64).Select(i => plant.Event("x", 64 - i, Failed, $"c{i}")),
+        ];
 
         await plant.SendAsync(events);
 
@@ -141,7 +172,12 @@ public class IngestTests
         await using Plant plant = await Plant.StartAsync(Tanks);
 
         async Task<IReadOnlyList<PartitionGap>> ReadAsync(long from, long next) =>
-            (await plant.Ingestor.StoreAsync(new() { Stretches = { new("g", "t", 0, from, next, 0, MayOpen: from == 0) } }, default)).Gaps;
+            (
+                await plant.Ingestor.StoreAsync(
+                    new() { Stretches = { new("g", "t", 0, from, next, 0, MayOpen: from == 0) } },
+                    default
+                )
+            ).Gaps;
 
         Assert.Equal([new("t", 0, null)], await ReadAsync(5, 9));
         Assert.Empty(await ReadAsync(0, 9));

@@ -38,7 +38,9 @@ public class SliceTests
         await using Plant plant = await Plant.StartAsync(Tanks);
         FleetEvent[] events = Events(plant);
         IngestBatch batch = BatchOf(events);
-        await plant.ExecuteAsync($"ALTER TABLE systems ADD CONSTRAINT fault CHECK (name <> '{batch.Slice(failing)[0].Systems.Keys.First()}')");
+        await plant.ExecuteAsync(
+            $"ALTER TABLE systems ADD CONSTRAINT fault CHECK (name <> '{batch.Slice(failing)[0].Systems.Keys.First()}')"
+        );
 
         await Assert.ThrowsAsync<PostgresException>(() => plant.Ingestor.StoreAsync(batch, default));
         Assert.Equal(0, await plant.CountAsync("positions"));
@@ -50,10 +52,19 @@ public class SliceTests
     }
 
     private static FleetEvent[] Events(Plant plant) =>
-    [
-        .. Enumerable.Range(0, Systems).Select(i => $"line-{i}")
-            .SelectMany(name => new[] { plant.Event(name, 30, Repaired, "a"), plant.Event(name, 0, Started), plant.Event(name, 10, Failed, "a") }),
-    ];
+        [
+            .. Enumerable
+                .Range(0, Systems)
+                .Select(i => $"line-{i}")
+                .SelectMany(name =>
+                    new[]
+                    {
+                        plant.Event(name, 30, Repaired, "a"),
+                        plant.Event(name, 0, Started),
+                        plant.Event(name, 10, Failed, "a"),
+                    }
+                ),
+        ];
 
     private static IngestBatch BatchOf(FleetEvent[] events)
     {

@@ -10,8 +10,15 @@ namespace EsosStream.Storage.Tests.Upkeep;
 
 public class RefitTests
 {
-    private static readonly Fleet Fans = new("fans", ["a", "b"], FailsAt: 2) { Clock = FleetClock.Event, Alerts = new() { Settle = TimeSpan.Zero } };
-    private static readonly Fleet Fitted = Fans with { Baselines = [.. Enumerable.Repeat(new BaselineSpec(new Weibull(1)) { FitShape = true }, 2)] };
+    private static readonly Fleet Fans = new("fans", ["a", "b"], FailsAt: 2)
+    {
+        Clock = FleetClock.Event,
+        Alerts = new() { Settle = TimeSpan.Zero },
+    };
+    private static readonly Fleet Fitted = Fans with
+    {
+        Baselines = [.. Enumerable.Repeat(new BaselineSpec(new Weibull(1)) { FitShape = true }, 2)],
+    };
 
     [Fact]
     public async Task Refits_while_events_keep_coming_leave_the_statistics_of_a_clean_fold()
@@ -33,8 +40,7 @@ public class RefitTests
         {
             await Refit.ApplyAsync(plant.Store, Fitted, new([shape += 0.01, shape], null, null), default);
             Assert.Empty((await Verification.RunAsync(plant.Store, Fitted, _ => { }, default)).Differences);
-        }
-        while (!ingest.IsCompleted);
+        } while (!ingest.IsCompleted);
 
         await ingest;
         Assert.Equal(shape, (await plant.ModelAsync()).Fit.Shapes![0]);
@@ -46,7 +52,12 @@ public class RefitTests
     {
         await using Plant plant = await Plant.StartAsync(Fitted);
         Fleet truth = Fans with { Baselines = [.. Enumerable.Repeat(new BaselineSpec(new Weibull(2, 10)), 2)] };
-        FleetEvent[] events = [.. new FleetSimulator(truth, 400, Seed: 5) { Start = Plant.At(0) }.Events().Select(e => e with { Fleet = Fitted })];
+        FleetEvent[] events =
+        [
+            .. new FleetSimulator(truth, 400, Seed: 5) { Start = Plant.At(0) }
+                .Events()
+                .Select(e => e with { Fleet = Fitted }),
+        ];
         await plant.SendAsync(events);
         var analyst = new FleetAnalyst(plant.Store, Fitted, plant);
 
@@ -64,8 +75,19 @@ public class RefitTests
     public async Task Hazards_that_fall_with_the_level_fire_OrderViolated_until_the_restriction_is_dropped()
     {
         await using Plant plant = await Plant.StartAsync(Fans);
-        Fleet truth = Fans with { Multipliers = [[1, 0.2], [1, 0.2]] };
-        await plant.SendAsync(new FleetSimulator(truth, 100, Seed: 1) { Start = Plant.At(0) }.Events().Select(e => e with { Fleet = Fans }));
+        Fleet truth = Fans with
+        {
+            Multipliers =
+            [
+                [1, 0.2],
+                [1, 0.2],
+            ],
+        };
+        await plant.SendAsync(
+            new FleetSimulator(truth, 100, Seed: 1) { Start = Plant.At(0) }
+                .Events()
+                .Select(e => e with { Fleet = Fans })
+        );
 
         Alert firing = Assert.Single((await new FleetAnalyst(plant.Store, Fans, plant).AnalyseAsync(default))!);
         await using Plant free = await Plant.StartAsync(plant.Connection, [Fans with { OrderRestricted = false }]);
@@ -82,20 +104,33 @@ public class RefitTests
     {
         await using Plant plant = await Plant.StartAsync(Fans);
         var analyst = new FleetAnalyst(plant.Store, Fans, plant);
-        IEnumerable<FleetEvent> Outages(string component, double from, double to, double every) => Enumerable.Range(0, (int)((to - from) / every)).SelectMany(i => new[]
-        {
-            plant.Event($"s{i % 20}", from + (i * every), EventType.Failed, component), plant.Event($"s{i % 20}", from + (i * every) + 0.01, EventType.Repaired, component),
-        });
+        IEnumerable<FleetEvent> Outages(string component, double from, double to, double every) =>
+            Enumerable
+                .Range(0, (int)((to - from) / every))
+                .SelectMany(i =>
+                    new[]
+                    {
+                        plant.Event($"s{i % 20}", from + (i * every), EventType.Failed, component),
+                        plant.Event($"s{i % 20}", from + (i * every) + 0.01, EventType.Repaired, component),
+                    }
+                );
 
         // Each fails every 100 hours across the fleet, and then b every hour.
-        await plant.SendAsync([.. Enumerable.Range(0, 20).Select(i => plant.Event($"s{i}", -9000, EventType.Started)),
-            .. Outages("a", -8950, -4000, 100), .. Outages("b", -8900, -4000, 100), .. Outages("b", -4000, -3980, 1)]);
+        await plant.SendAsync([
+            .. Enumerable.Range(0, 20).Select(i => plant.Event($"s{i}", -9000, EventType.Started)),
+            .. Outages("a", -8950, -4000, 100),
+            .. Outages("b", -8900, -4000, 100),
+            .. Outages("b", -4000, -3980, 1),
+        ]);
         Alert firing = Assert.Single((await analyst.AnalyseAsync(default))!);
         await plant.SendAsync([.. Outages("a", -3950, 50, 100), .. Outages("b", -3900, 0, 100)]);
         await plant.ExecuteAsync("UPDATE analyses SET at = at - interval '1 minute'");
         Alert resolved = Assert.Single((await analyst.AnalyseAsync(default))!);
 
         Assert.Equal((AlertName.HazardShift, AlertStatus.Firing, "b"), (firing.Name, firing.Status, firing.Component));
-        Assert.Equal((AlertName.HazardShift, AlertStatus.Resolved, "b"), (resolved.Name, resolved.Status, resolved.Component));
+        Assert.Equal(
+            (AlertName.HazardShift, AlertStatus.Resolved, "b"),
+            (resolved.Name, resolved.Status, resolved.Component)
+        );
     }
 }

@@ -21,7 +21,14 @@ public class ApiDescriptionTests(OpenService open)
 
         Assert.Empty(read.Diagnostic!.Errors);
         Assert.Empty(read.Diagnostic.Warnings);
-        Assert.Equal(11, read.Document!.Paths.Values.SelectMany(path => path.Operations!.Values).Select(operation => operation.OperationId).OfType<string>().Distinct().Count());
+        Assert.Equal(
+            11,
+            read.Document!.Paths.Values.SelectMany(path => path.Operations!.Values)
+                .Select(operation => operation.OperationId)
+                .OfType<string>()
+                .Distinct()
+                .Count()
+        );
     }
 
     [Fact]
@@ -29,14 +36,25 @@ public class ApiDescriptionTests(OpenService open)
     {
         JsonNode document = await DocumentAsync();
         string receipt = (await service.PostEventsAsync("not an event")).GetRawText();
-        await Wait.ForAsync(() => service.GetAsync("fleets/tanks/estimates"), report => report.TryGetProperty("analysedAsOf", out _), "the analysis");
-        await Wait.ForAsync(() => service.ListAsync("fleets/tanks/estimates/history", 10), items => items.Count > 0, "past estimates");
+        await Wait.ForAsync(
+            () => service.GetAsync("fleets/tanks/estimates"),
+            report => report.TryGetProperty("analysedAsOf", out _),
+            "the analysis"
+        );
+        await Wait.ForAsync(
+            () => service.ListAsync("fleets/tanks/estimates/history", 10),
+            items => items.Count > 0,
+            "past estimates"
+        );
         await Wait.ForAsync(() => service.ListAsync("alerts", 1000), items => items.Count > 0, "an alert");
 
         foreach ((string path, JsonNode? operations) in document["paths"]!.AsObject())
         {
-            string target = path.Replace("{fleet}", "tanks", StringComparison.Ordinal).Replace("{system}", "four", StringComparison.Ordinal);
-            string body = operations!["post"] is null ? await service.SendAsync($"GET {target}?history=true").OkAsync() : receipt;
+            string target = path.Replace("{fleet}", "tanks", StringComparison.Ordinal)
+                .Replace("{system}", "four", StringComparison.Ordinal);
+            string body = operations!["post"] is null
+                ? await service.SendAsync($"GET {target}?history=true").OkAsync()
+                : receipt;
             JsonNode responses = operations.AsObject().Single().Value!["responses"]!;
             JsonSchema schema = SchemaOf(document, responses["200"]!["content"]!["application/json"]!);
             Assert.True(Fits(schema, body), $"{path}: {body}");
@@ -49,7 +67,10 @@ public class ApiDescriptionTests(OpenService open)
     public async Task The_request_body_is_described_by_the_event_schema()
     {
         JsonNode document = await DocumentAsync();
-        JsonSchema body = SchemaOf(document, document["paths"]!["/api/v1/events"]!["post"]!["requestBody"]!["content"]!["application/json"]!);
+        JsonSchema body = SchemaOf(
+            document,
+            document["paths"]!["/api/v1/events"]!["post"]!["requestBody"]!["content"]!["application/json"]!
+        );
 
         Assert.True(Fits(body, """{"system":"one","component":"a","time":"2026-03-01T08:15:00Z"}"""));
         Assert.True(Fits(body, """[{"type":"heartbeat","time":1767229200}]"""));
@@ -63,15 +84,22 @@ public class ApiDescriptionTests(OpenService open)
     private static JsonSchema SchemaOf(JsonNode document, JsonNode content)
     {
         JsonNode definitions = document["components"]!["schemas"]!.DeepClone();
-        foreach ((_, JsonNode? definition) in definitions.AsObject().Where(definition => definition.Value!["properties"] is not null))
+        foreach (
+            (_, JsonNode? definition) in definitions
+                .AsObject()
+                .Where(definition => definition.Value!["properties"] is not null)
+        )
         {
             definition!["additionalProperties"] = false;
         }
 
         JsonNode schema = content["schema"]!.DeepClone();
         schema["$defs"] = definitions;
-        return JsonSchema.FromText(schema.ToJsonString().Replace("#/components/schemas/", "#/$defs/", StringComparison.Ordinal));
+        return JsonSchema.FromText(
+            schema.ToJsonString().Replace("#/components/schemas/", "#/$defs/", StringComparison.Ordinal)
+        );
     }
 
-    private async Task<JsonNode> DocumentAsync() => JsonNode.Parse(await service.SendAsync("GET /openapi/v1.json").OkAsync())!;
+    private async Task<JsonNode> DocumentAsync() =>
+        JsonNode.Parse(await service.SendAsync("GET /openapi/v1.json").OkAsync())!;
 }

@@ -22,7 +22,13 @@ public class CrossSiteTests(OpenService open)
     {
         await service.SendAsync("GET /api/v1/fleets", null, headers).ProblemAsync(403);
         await service.SendAsync("GET /metrics", null, headers).ProblemAsync(403);
-        await service.SendAsync("POST /api/v1/events", Calls.Event("inbox", "foreign", 1, "a").Bytes(), [.. headers, "Content-Type: text/plain"]).ProblemAsync(403);
+        await service
+            .SendAsync(
+                "POST /api/v1/events",
+                Calls.Event("inbox", "foreign", 1, "a").Bytes(),
+                [.. headers, "Content-Type: text/plain"]
+            )
+            .ProblemAsync(403);
 
         await service.SendAsync("GET /api/v1/fleets/inbox/systems/foreign").ProblemAsync(404);
         await service.SendAsync("GET /health/ready", null, headers).OkAsync();
@@ -38,7 +44,12 @@ public class CrossSiteTests(OpenService open)
     public async Task Our_own_pages_and_allowed_names_can(params string[] headers)
     {
         Assert.Contains("tanks", await service.SendAsync("GET /api/v1/fleets", null, headers).OkAsync());
-        Assert.Contains("\"rejected\":[]", await service.SendAsync("POST /api/v1/events", Calls.Event("inbox", "native", 1, "a").Bytes(), headers).OkAsync());
+        Assert.Contains(
+            "\"rejected\":[]",
+            await service
+                .SendAsync("POST /api/v1/events", Calls.Event("inbox", "native", 1, "a").Bytes(), headers)
+                .OkAsync()
+        );
     }
 
     [Fact]
@@ -47,15 +58,24 @@ public class CrossSiteTests(OpenService open)
         string[] navigation = ["Sec-Fetch-Site: cross-site", "Sec-Fetch-Mode: navigate", "Sec-Fetch-Dest: document"];
 
         await service.SendAsync("GET /api/v1/status", null, navigation).OkAsync();
-        await service.SendAsync("POST /api/v1/events", Calls.Event("inbox", "foreign", 1, "a").Bytes(), navigation).ProblemAsync(403);
+        await service
+            .SendAsync("POST /api/v1/events", Calls.Event("inbox", "foreign", 1, "a").Bytes(), navigation)
+            .ProblemAsync(403);
     }
 
     [Fact]
     public async Task A_preflight_is_given_no_permission()
     {
-        using HttpResponseMessage response = await service.SendAsync("OPTIONS /api/v1/events", null, "Origin: https://other.example", "Access-Control-Request-Method: POST");
+        using HttpResponseMessage response = await service.SendAsync(
+            "OPTIONS /api/v1/events",
+            null,
+            "Origin: https://other.example",
+            "Access-Control-Request-Method: POST"
+        );
 
         Assert.False(response.IsSuccessStatusCode);
-        Assert.DoesNotContain(response.Headers, header => header.Key.StartsWith("Access-Control", StringComparison.OrdinalIgnoreCase));
+        Assert.DoesNotContain(response.Headers, header =>
+            header.Key.StartsWith("Access-Control", StringComparison.OrdinalIgnoreCase)
+        );
     }
 }

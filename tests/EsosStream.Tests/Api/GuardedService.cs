@@ -30,13 +30,17 @@ public sealed class GuardedService : IAsyncLifetime
         await using (var source = NpgsqlDataSource.Create(server))
         {
             // The embedded server trusts its socket. This role alone is made to give a password there.
-            await source.CreateCommand($"""
-                CREATE ROLE guarded LOGIN PASSWORD '{DatabasePassword}';
-                ALTER DATABASE {server.Database} OWNER TO guarded;
-                COPY (VALUES ('local all guarded scram-sha-256'), ('local all all trust'), ('host all all all scram-sha-256'))
-                    TO '{await source.CreateCommand("SHOW hba_file").ExecuteScalarAsync()}';
-                SELECT pg_reload_conf()
-                """).ExecuteNonQueryAsync();
+            await source
+                .CreateCommand(
+                    $"""
+                    CREATE ROLE guarded LOGIN PASSWORD '{DatabasePassword}';
+                    ALTER DATABASE {server.Database} OWNER TO guarded;
+                    COPY (VALUES ('local all guarded scram-sha-256'), ('local all all trust'), ('host all all all scram-sha-256'))
+                        TO '{await source.CreateCommand("SHOW hba_file").ExecuteScalarAsync()}';
+                    SELECT pg_reload_conf()
+                    """
+                )
+                .ExecuteNonQueryAsync();
         }
 
         Kafka = await Servers.StartKafkaAsync(eventPartitions: 1);
@@ -46,7 +50,8 @@ public sealed class GuardedService : IAsyncLifetime
         Home.Write("fleets.yaml", "fleets: [{name: pair, components: [a, b], since: 2026-01-01, alerts: {settle: 0}}]");
         Home.Write("ca.pem", Broker.CertificatePem);
         ProcessStartInfo serve = Serve();
-        serve.Environment["ESOS_WEBHOOK"] = $"http://user:url-s3cret@{new Uri(Webhook.Url).Authority}/path-s3cret?keys=a,query-s3cret";
+        serve.Environment["ESOS_WEBHOOK"] =
+            $"http://user:url-s3cret@{new Uri(Webhook.Url).Authority}/path-s3cret?keys=a,query-s3cret";
         serve.Environment["ESOS_WEBHOOK_SECRET"] = WebhookReceiver.Secret;
         serve.Environment["ESOS_KAFKA_OPTION_DEBUG"] = "conf,security";
         Service = await EsosProcess.StartAsync(serve);
@@ -68,7 +73,8 @@ public sealed class GuardedService : IAsyncLifetime
         serve.Environment["ESOS_KAFKA_OPTION_SASL_PASSWORD"] = SecureBroker.Password;
 
         // librdkafka refuses to start if its build lacks one of the features named.
-        serve.Environment["ESOS_KAFKA_OPTION"] = $"security.protocol=SASL_SSL;sasl.mechanism=PLAIN;sasl.username={SecureBroker.User};"
+        serve.Environment["ESOS_KAFKA_OPTION"] =
+            $"security.protocol=SASL_SSL;sasl.mechanism=PLAIN;sasl.username={SecureBroker.User};"
             + $"ssl.ca.location={Home.PathOf("ca.pem")};builtin.features=ssl,sasl_plain,sasl_scram";
         return serve;
     }

@@ -47,7 +47,8 @@ public class GuardedServiceTests(GuardedService guarded) : IClassFixture<Guarded
     [InlineData("/health/live")]
     [InlineData("/health/ready")]
     [InlineData("/openapi/v1.json")]
-    public async Task What_holds_no_data_is_open(string route) => Assert.DoesNotMatch(@"\bpair\b", await service.SendAsync($"GET {route}").OkAsync());
+    public async Task What_holds_no_data_is_open(string route) =>
+        Assert.DoesNotMatch(@"\bpair\b", await service.SendAsync($"GET {route}").OkAsync());
 
     [Fact]
     public async Task An_event_becomes_an_alert_over_TLS_and_SASL_and_no_secret_shows()
@@ -57,19 +58,30 @@ public class GuardedServiceTests(GuardedService guarded) : IClassFixture<Guarded
         using TopicReader alerts = guarded.Kafka.Read("esos.alerts");
         await alerts.WaitForAsync(message => message.Key == "pair/secure", "the alert");
         string status = await Wait.ForAsync(
-            () => service.SendAsync("GET /api/v1/status", null, Reader).OkAsync(), text => text.Contains("answered 500", StringComparison.Ordinal), "the webhook's failure");
+            () => service.SendAsync("GET /api/v1/status", null, Reader).OkAsync(),
+            text => text.Contains("answered 500", StringComparison.Ordinal),
+            "the webhook's failure"
+        );
         await service.WaitForLogAsync("answered 500");
         Assert.Equal("/path-s3cret?keys=a,query-s3cret", guarded.Webhook.Requests[0].Target);
         Assert.True(guarded.Webhook.Requests[0].IsSignedWith(WebhookReceiver.Secret));
         Assert.Contains("sasl.password", service.Log);
-        string[] shown = [status, service.Log, await service.SendAsync("GET /metrics", null, Reader).OkAsync(), (await ChildProcess.RunAsync(guarded.Serve("--help"))).Output];
+        string[] shown =
+        [
+            status,
+            service.Log,
+            await service.SendAsync("GET /metrics", null, Reader).OkAsync(),
+            (await ChildProcess.RunAsync(guarded.Serve("--help"))).Output,
+        ];
         Assert.All(shown, AssertNoSecret);
     }
 
     [Fact]
     public async Task A_wrong_SASL_password_is_named_by_the_probe()
     {
-        await using EsosProcess refused = await EsosProcess.StartAsync(guarded.Serve(WithKafkaOption("sasl.password=wrong-s3cret")));
+        await using EsosProcess refused = await EsosProcess.StartAsync(
+            guarded.Serve(WithKafkaOption("sasl.password=wrong-s3cret"))
+        );
 
         AssertNoSecret(await refused.ReadinessAsync("Invalid username or password") + refused.Log);
     }
@@ -95,7 +107,9 @@ public class GuardedServiceTests(GuardedService guarded) : IClassFixture<Guarded
     [InlineData(GuardedService.DatabasePassword, "absent", "database \"absent\" does not exist")]
     public async Task A_database_that_refuses_ends_the_service(string password, string? name, string says)
     {
-        ProcessResult result = await ChildProcess.RunAsync(guarded.Serve("--database", guarded.DatabaseUrl(password, name)));
+        ProcessResult result = await ChildProcess.RunAsync(
+            guarded.Serve("--database", guarded.DatabaseUrl(password, name))
+        );
 
         Assert.Equal(1, result.ExitCode);
         Assert.StartsWith($"esos: PostgreSQL: {says}", result.Error.TrimEnd().Split('\n')[^1]);
@@ -105,7 +119,9 @@ public class GuardedServiceTests(GuardedService guarded) : IClassFixture<Guarded
     [Fact]
     public async Task A_port_in_use_ends_the_service()
     {
-        ProcessResult result = await ChildProcess.RunAsync(guarded.Serve("--urls", $"http://{service.Address.Authority}"));
+        ProcessResult result = await ChildProcess.RunAsync(
+            guarded.Serve("--urls", $"http://{service.Address.Authority}")
+        );
 
         Assert.Equal(1, result.ExitCode);
         Assert.Matches($@"^esos: .*{service.Address.Authority}: address already in use\.\n$", result.Error);
@@ -132,5 +148,10 @@ public class GuardedServiceTests(GuardedService guarded) : IClassFixture<Guarded
     }
 
     private string[] WithKafkaOption(string option) =>
-        [.. guarded.Serve().Environment["ESOS_KAFKA_OPTION"]!.Split(';').Append(option).SelectMany(pair => (string[])["--kafka-option", pair])];
+        [
+            .. guarded.Serve().Environment["ESOS_KAFKA_OPTION"]!
+                .Split(';')
+                .Append(option)
+                .SelectMany(pair => (string[])["--kafka-option", pair]),
+        ];
 }

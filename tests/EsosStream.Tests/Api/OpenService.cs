@@ -23,10 +23,16 @@ public sealed class OpenService : IAsyncLifetime
     /// </summary>
     public static string[] Tanks { get; } =
     [
-        Event("tanks", "one", 10, "a"), Event("tanks", "one", 30, "b"),
-        Event("tanks", "two", 20, "a"), Event("tanks", "two", 25, "a"), Event("tanks", "two", 40, "a", "repaired"),
-        Event("tanks", "three", 5, "b", "repaired"), Event("tanks", "three", 50, type: "stopped"), Event("tanks", "three", 60, "c"),
-        Event("tanks", "four", 70, "b"), Event("tanks", "four", 80, "c", retracted: true),
+        Event("tanks", "one", 10, "a"),
+        Event("tanks", "one", 30, "b"),
+        Event("tanks", "two", 20, "a"),
+        Event("tanks", "two", 25, "a"),
+        Event("tanks", "two", 40, "a", "repaired"),
+        Event("tanks", "three", 5, "b", "repaired"),
+        Event("tanks", "three", 50, type: "stopped"),
+        Event("tanks", "three", 60, "c"),
+        Event("tanks", "four", 70, "b"),
+        Event("tanks", "four", 80, "c", retracted: true),
         Event("tanks", "", 100, type: "heartbeat"),
     ];
 
@@ -37,7 +43,14 @@ public sealed class OpenService : IAsyncLifetime
     public async ValueTask InitializeAsync()
     {
         Service = await EsosProcess.StartAsync(
-            "serve", "--fleets", Home.Write("fleets.yaml", Fleets), "--database", await Servers.NewDatabaseAsync(), "--allowed-hosts", "plant.example:8080,esos");
+            "serve",
+            "--fleets",
+            Home.Write("fleets.yaml", Fleets),
+            "--database",
+            await Servers.NewDatabaseAsync(),
+            "--allowed-hosts",
+            "plant.example:8080,esos"
+        );
         await Service.ReadinessAsync("ready");
         await Service.PostEventsAsync(Tanks);
     }

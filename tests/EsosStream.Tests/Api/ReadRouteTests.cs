@@ -12,12 +12,23 @@ public class ReadRouteTests(OpenService open)
     [Fact]
     public async Task A_fleet_shows_its_design_and_its_systems_by_state()
     {
-        JsonElement tanks = (await service.GetAsync("fleets")).Each("items").Single(fleet => fleet.Text("fleet") == "tanks");
+        JsonElement tanks = (await service.GetAsync("fleets"))
+            .Each("items")
+            .Single(fleet => fleet.Text("fleet") == "tanks");
 
         Assert.Equal("""["a","b","c"]""", tanks.Raw("components"));
         Assert.Equal("""{"horizon":5,"warning":0.98,"critical":0.99}""", tanks.Raw("alerts"));
         Assert.Equal("""{"healthy":1,"degraded":1,"down":1,"stopped":1}""", tanks.Raw("systems"));
-        Assert.Equal((2, 10, "hour", "event", "2026-01-05T04:00:00Z"), (tanks.Number("failsAt"), tanks.Number("events"), tanks.Text("timeUnit"), tanks.Text("clock"), tanks.Text("asOf")));
+        Assert.Equal(
+            (2, 10, "hour", "event", "2026-01-05T04:00:00Z"),
+            (
+                tanks.Number("failsAt"),
+                tanks.Number("events"),
+                tanks.Text("timeUnit"),
+                tanks.Text("clock"),
+                tanks.Text("asOf")
+            )
+        );
     }
 
     [Fact]
@@ -26,7 +37,10 @@ public class ReadRouteTests(OpenService open)
         JsonElement report = await service.GetAsync("fleets/tanks/estimates");
 
         JsonElement[] rows = report.Each("estimates");
-        Assert.Equal(["a1", "a2", "b1", "b2", "c1", "c2"], rows.Select(row => $"{row.Text("component")}{row.Number("level")}"));
+        Assert.Equal(
+            ["a1", "a2", "b1", "b2", "c1", "c2"],
+            rows.Select(row => $"{row.Text("component")}{row.Number("level")}")
+        );
         Assert.Equal([2, 0, 1, 1, 0, 0], rows.Select(row => row.Number("failures")));
         Assert.Equal([210, 30, 210, 40, 210, 70], rows.Select(row => row.Number("exposure")));
 
@@ -40,16 +54,32 @@ public class ReadRouteTests(OpenService open)
     public async Task Histories_and_tests_equal_those_of_fit()
     {
         ProcessResult fit = await EsosProcess.RunAsync(
-            "fit", open.Home.Write("tanks.jsonl", string.Join('\n', OpenService.Tanks)), "--fleets", open.Home.PathOf("fleets.yaml"), "--fleet", "tanks", "--history", "--format", "json");
+            "fit",
+            open.Home.Write("tanks.jsonl", string.Join('\n', OpenService.Tanks)),
+            "--fleets",
+            open.Home.PathOf("fleets.yaml"),
+            "--fleet",
+            "tanks",
+            "--history",
+            "--format",
+            "json"
+        );
         JsonElement expected = JsonElement.Parse(fit.Output);
 
         JsonElement served = await Wait.ForAsync(
             () => service.GetAsync("fleets/tanks/estimates?history=true"),
-            report => report.TryGetProperty("analysedAsOf", out JsonElement time) && time.GetString() == report.Text("asOf"),
-            "the background analysis");
+            report =>
+                report.TryGetProperty("analysedAsOf", out JsonElement time) && time.GetString() == report.Text("asOf"),
+            "the background analysis"
+        );
 
-        Assert.Contains(served.Each("histories"), row => (row.Text("component"), row.Raw("after"), row.Number("failures"), row.Number("exposure")) == ("b", """["a"]""", 1, 40));
-        Assert.All(["asOf", "estimates", "pooled", "histories", "fitted", "tests", "dataQuality"], member => Assert.Equal(expected.Raw(member), served.Raw(member)));
+        Assert.Contains(served.Each("histories"), row =>
+            (row.Text("component"), row.Raw("after"), row.Number("failures"), row.Number("exposure"))
+            == ("b", """["a"]""", 1, 40)
+        );
+        Assert.All(["asOf", "estimates", "pooled", "histories", "fitted", "tests", "dataQuality"], member =>
+            Assert.Equal(expected.Raw(member), served.Raw(member))
+        );
     }
 
     [Fact]
@@ -57,7 +87,11 @@ public class ReadRouteTests(OpenService open)
     {
         JsonElement now = await service.GetAsync("fleets/tanks/estimates");
 
-        List<JsonElement> past = await Wait.ForAsync(() => service.ListAsync("fleets/tanks/estimates/history", 1), items => items.Count > 0, "the first note");
+        List<JsonElement> past = await Wait.ForAsync(
+            () => service.ListAsync("fleets/tanks/estimates/history", 1),
+            items => items.Count > 0,
+            "the first note"
+        );
 
         Assert.Equal((now.Raw("asOf"), now.Raw("estimates")), (past[0].Raw("asOf"), past[0].Raw("estimates")));
     }
@@ -69,19 +103,34 @@ public class ReadRouteTests(OpenService open)
     [InlineData("?state=stopped&search=e", "three")]
     [InlineData("?state=down&search=two", "")]
     public async Task Systems_are_filtered_by_name_and_state(string query, string expected) =>
-        Assert.Equal(expected, string.Join(' ', (await service.ListAsync($"fleets/tanks/systems{query}", 1)).Select(system => system.Text("system"))));
+        Assert.Equal(
+            expected,
+            string.Join(
+                ' ',
+                (await service.ListAsync($"fleets/tanks/systems{query}", 1)).Select(system => system.Text("system"))
+            )
+        );
 
     [Theory]
     [InlineData("one", "failed b counted: down", "failed a counted: degraded")]
     [InlineData("two", "repaired a: healthy", "failed a: degraded (a was already out.)", "failed a counted: degraded")]
-    [InlineData("three", "failed c: stopped (The system was stopped, so the failure is not counted.)", "stopped : stopped", "repaired b: healthy (b was not out.)")]
+    [InlineData(
+        "three",
+        "failed c: stopped (The system was stopped, so the failure is not counted.)",
+        "stopped : stopped",
+        "repaired b: healthy (b was not out.)"
+    )]
     [InlineData("four", "failed c: degraded (The event was retracted.)", "failed b counted: degraded")]
     public async Task A_timeline_says_what_each_event_did_newest_first(string system, params string[] expected)
     {
         List<JsonElement> timeline = await service.ListAsync($"fleets/tanks/systems/{system}", 2, "timeline");
 
-        Assert.Equal(expected, timeline.Select(e =>
-            $"{e.Text("type")} {e.Text("component")}{(e.GetProperty("counted").GetBoolean() ? " counted" : "")}: {e.Text("state")}{(e.Text("reason") is { } why ? $" ({why})" : "")}"));
+        Assert.Equal(
+            expected,
+            timeline.Select(e =>
+                $"{e.Text("type")} {e.Text("component")}{(e.GetProperty("counted").GetBoolean() ? " counted" : "")}: {e.Text("state")}{(e.Text("reason") is { } why ? $" ({why})" : "")}"
+            )
+        );
     }
 
     [Fact]
@@ -95,7 +144,10 @@ public class ReadRouteTests(OpenService open)
         Assert.Equal(("degraded", 2, """["b"]"""), (four.Text("state"), four.Number("level"), four.Raw("out")));
         double[] curve = [.. four.Each("curve").Select(point => point.Number("probability"))];
         Assert.Equal(curve.Order().Distinct(), curve);
-        Assert.Equal(risk.Number("probability"), four.Each("curve").Single(point => point.Number("horizon") == 5).Number("probability"));
+        Assert.Equal(
+            risk.Number("probability"),
+            four.Each("curve").Single(point => point.Number("horizon") == 5).Number("probability")
+        );
         Assert.Equal(1, (await service.GetAsync("fleets/tanks/systems/one")).GetProperty("risk").Number("probability"));
         Assert.Equal("null", (await service.GetAsync("fleets/tanks/systems/three")).Raw("risk"));
     }
@@ -109,17 +161,24 @@ public class ReadRouteTests(OpenService open)
     {
         Random random = new(7);
         string[] names = [.. Enumerable.Range(0, systems).Select(number => $"s{number}")];
-        await service.PostEventsAsync(names.SelectMany(name =>
-        {
-            double start = random.Next(900);
-            return ((string[])["a", "b", "c"]).Where(_ => random.Next(4) == 0).Select(component => Event(fleet, name, start + 1 + random.Next(99), component))
-                .Append(Event(fleet, name, start, type: "started")).Concat(random.Next(20) == 0 ? [Event(fleet, name, 1000, type: "stopped")] : []);
-        }));
+        await service.PostEventsAsync(
+            names.SelectMany(name =>
+            {
+                double start = random.Next(900);
+                return ((string[])["a", "b", "c"])
+                    .Where(_ => random.Next(4) == 0)
+                    .Select(component => Event(fleet, name, start + 1 + random.Next(99), component))
+                    .Append(Event(fleet, name, start, type: "started"))
+                    .Concat(random.Next(20) == 0 ? [Event(fleet, name, 1000, type: "stopped")] : []);
+            })
+        );
 
         List<JsonElement> listed = await Wait.ForAsync(
             () => service.ListAsync($"fleets/{fleet}/systems", (systems / 7) + 1),
-            items => slack == 0 || (Falls(items, slack) && items.DistinctBy(item => item.Text("system")).Count() == systems),
-            "the systems to be judged");
+            items =>
+                slack == 0 || (Falls(items, slack) && items.DistinctBy(item => item.Text("system")).Count() == systems),
+            "the systems to be judged"
+        );
 
         Assert.True(Falls(listed, slack));
         Assert.Equal(names.Order(), listed.Select(system => system.Text("system")).Order());
@@ -132,20 +191,48 @@ public class ReadRouteTests(OpenService open)
     {
         const string Fleet = "Kühlung #1?";
         string route = $"fleets/{Uri.EscapeDataString(Fleet)}/systems";
-        string[] names = ["a/b", "a%2Fb", "/lead/", "up/../down", "100%", "x_y", "p+q &r=s", "why?#", "back\\slash", "<img src=x>\"'", "Насос", "泵站 7 🔧", new('語', 256)];
+        string[] names =
+        [
+            "a/b",
+            "a%2Fb",
+            "/lead/",
+            "up/../down",
+            "100%",
+            "x_y",
+            "p+q &r=s",
+            "why?#",
+            "back\\slash",
+            "<img src=x>\"'",
+            "Насос",
+            "泵站 7 🔧",
+            new('語', 256),
+        ];
         await service.PostEventsAsync(names.Select(name => Event(Fleet, name, 1, "a")));
 
         foreach (string name in names)
         {
             string escaped = Uri.EscapeDataString(name);
             Assert.Equal(name, (await service.GetAsync($"{route}/{escaped}")).Text("system"));
-            Assert.Equal([name], (await service.ListAsync($"{route}?search={escaped}", 10)).Select(system => system.Text("system")));
-            List<JsonElement> alerts = await Wait.ForAsync(() => service.ListAsync($"alerts?system={escaped}", 10), items => items.Count > 0, $"an alert for {name}");
+            Assert.Equal(
+                [name],
+                (await service.ListAsync($"{route}?search={escaped}", 10)).Select(system => system.Text("system"))
+            );
+            List<JsonElement> alerts = await Wait.ForAsync(
+                () => service.ListAsync($"alerts?system={escaped}", 10),
+                items => items.Count > 0,
+                $"an alert for {name}"
+            );
             Assert.All(alerts, alert => Assert.Equal((Fleet, name), (alert.Text("fleet"), alert.Text("system"))));
         }
 
-        Assert.Equal(["Насос"], (await service.ListAsync($"{route}?search=нАС", 10)).Select(system => system.Text("system")));
-        Assert.Equal(["x_y"], (await service.ListAsync($"{route}?search=_", 10)).Select(system => system.Text("system")));
+        Assert.Equal(
+            ["Насос"],
+            (await service.ListAsync($"{route}?search=нАС", 10)).Select(system => system.Text("system"))
+        );
+        Assert.Equal(
+            ["x_y"],
+            (await service.ListAsync($"{route}?search=_", 10)).Select(system => system.Text("system"))
+        );
         Assert.DoesNotContain("<", await service.SendAsync($"GET /api/v1/{route}").OkAsync());
     }
 
@@ -153,9 +240,20 @@ public class ReadRouteTests(OpenService open)
     public async Task Alerts_come_critical_first_and_new_ones_do_not_shift_the_pages()
     {
         const string Route = "alerts?fleet=alarms";
-        Task<List<JsonElement>> FiringAsync(string system, string alert) => Wait.ForAsync(
-            () => service.ListAsync(Route, 2), items => items.Any(item => (item.Text("system"), item.Text("alert")) == (system, alert)), $"{alert} for {system}");
-        await service.PostEventsAsync(Enumerable.Range(0, 6).SelectMany(n => ((string[])["a", "b"])[..(1 + (n % 2))].Select(part => Event("alarms", $"s{n}", 100 + part[0], part))));
+        Task<List<JsonElement>> FiringAsync(string system, string alert) =>
+            Wait.ForAsync(
+                () => service.ListAsync(Route, 2),
+                items => items.Any(item => (item.Text("system"), item.Text("alert")) == (system, alert)),
+                $"{alert} for {system}"
+            );
+        await service.PostEventsAsync(
+            Enumerable
+                .Range(0, 6)
+                .SelectMany(n =>
+                    ((string[])["a", "b"])[..(1 + (n % 2))]
+                        .Select(part => Event("alarms", $"s{n}", 100 + part[0], part))
+                )
+        );
         List<JsonElement> before = await FiringAsync("s5", "SystemDown");
         JsonElement first = await service.GetAsync($"{Route}&limit=2");
 
@@ -165,12 +263,22 @@ public class ReadRouteTests(OpenService open)
         string?[] severities = [.. before.Select(alert => alert.Text("severity"))];
         Assert.Equal(["critical", "warning"], severities.Distinct());
         Assert.Equal(severities.Order(), severities);
-        Assert.Equal(before[2].Text("id"), (await service.GetAsync($"{Route}&cursor={first.Text("next")}")).Each("items")[0].Text("id"));
+        Assert.Equal(
+            before[2].Text("id"),
+            (await service.GetAsync($"{Route}&cursor={first.Text("next")}")).Each("items")[0].Text("id")
+        );
 
         await service.PostEventsAsync(Event("alarms", "late", 302, type: "stopped"));
-        await Wait.ForAsync(() => service.ListAsync($"{Route}&system=late", 2), items => items.Count == 0, "the alerts to end");
+        await Wait.ForAsync(
+            () => service.ListAsync($"{Route}&system=late", 2),
+            items => items.Count == 0,
+            "the alerts to end"
+        );
         List<JsonElement> history = await service.ListAsync($"{Route}&system=late&history=true", 1);
-        Assert.Equal(["resolved", "firing"], history.Where(alert => alert.Text("alert") == "SystemDown").Select(alert => alert.Text("status")));
+        Assert.Equal(
+            ["resolved", "firing"],
+            history.Where(alert => alert.Text("alert") == "SystemDown").Select(alert => alert.Text("status"))
+        );
     }
 
     [Theory]
@@ -195,9 +303,12 @@ public class ReadRouteTests(OpenService open)
     [InlineData("GET /health/live", """{"status":"live"}""")]
     [InlineData("GET /health/ready", """{"status":"ready"}""")]
     [InlineData("HEAD /health/ready", "")]
-    public async Task Probes_answer(string request, string body) => Assert.Equal(body, await service.SendAsync(request).OkAsync());
+    public async Task Probes_answer(string request, string body) =>
+        Assert.Equal(body, await service.SendAsync(request).OkAsync());
 
-    private static double RiskOf(JsonElement system) => system.Text("state") == "stopped" ? 0 : system.GetProperty("risk").Number("probability");
+    private static double RiskOf(JsonElement system) =>
+        system.Text("state") == "stopped" ? 0 : system.GetProperty("risk").Number("probability");
 
-    private static bool Falls(List<JsonElement> systems, double slack) => systems.Zip(systems.Skip(1)).All(pair => RiskOf(pair.Second) <= RiskOf(pair.First) * (1 + slack));
+    private static bool Falls(List<JsonElement> systems, double slack) =>
+        systems.Zip(systems.Skip(1)).All(pair => RiskOf(pair.Second) <= RiskOf(pair.First) * (1 + slack));
 }

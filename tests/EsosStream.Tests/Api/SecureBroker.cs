@@ -65,12 +65,50 @@ internal sealed class SecureBroker : IDisposable
         return frame;
     }
 
-    private static ValueTask WriteAsync(Stream to, byte[] frame) => to.WriteAsync((byte[])[.. Int32(frame.Length), .. frame]);
+    private static ValueTask WriteAsync(Stream to, byte[] frame) =>
+        to.WriteAsync((byte[])[.. Int32(frame.Length), .. frame]);
 
     // After the correlation id and the error code comes a list of (request, lowest version, highest version), compact from version 3 on.
-    private static byte[] OfferSasl(byte[] answer, int version) => version < 3
-        ? [.. answer[..9], (byte)(answer[9] + 2), 0, SaslHandshake, 0, 0, 0, 1, 0, SaslAuthenticate, 0, 0, 0, 0, .. answer[10..]]
-        : [.. answer[..6], (byte)(answer[6] + 2), 0, SaslHandshake, 0, 0, 0, 1, 0, 0, SaslAuthenticate, 0, 0, 0, 0, 0, .. answer[7..]];
+    private static byte[] OfferSasl(byte[] answer, int version) =>
+        version < 3
+            ?
+            [
+                .. answer[..9],
+                (byte)(answer[9] + 2),
+                0,
+                SaslHandshake,
+                0,
+                0,
+                0,
+                1,
+                0,
+                SaslAuthenticate,
+                0,
+                0,
+                0,
+                0,
+                .. answer[10..],
+            ]
+            :
+            [
+                .. answer[..6],
+                (byte)(answer[6] + 2),
+                0,
+                SaslHandshake,
+                0,
+                0,
+                0,
+                1,
+                0,
+                0,
+                SaslAuthenticate,
+                0,
+                0,
+                0,
+                0,
+                0,
+                .. answer[7..],
+            ];
 
     private async Task ServeAsync(TcpClient client)
     {
@@ -80,9 +118,10 @@ internal sealed class SecureBroker : IDisposable
             await using SslStream outer = new(client.GetStream());
             await outer.AuthenticateAsServerAsync(certificate);
             using TcpClient inner = new(broker.Host, broker.Port) { NoDelay = true };
-            for (bool known = false; ;)
+            for (bool known = false; ; )
             {
-                byte[] request = await ReadAsync(outer), id = request[4..8];
+                byte[] request = await ReadAsync(outer),
+                    id = request[4..8];
                 if (request[1] == SaslHandshake)
                 {
                     await WriteAsync(outer, [.. id, 0, 0, .. Int32(1), .. Text("PLAIN")]);
@@ -90,13 +129,25 @@ internal sealed class SecureBroker : IDisposable
                 else if (request[1] == SaslAuthenticate)
                 {
                     known = request.AsSpan().EndsWith($"\0{User}\0{Password}".Bytes());
-                    await WriteAsync(outer, [.. id, 0, (byte)(known ? 0 : 58), .. Text(known ? "" : "Invalid username or password"), .. Int32(0)]);
+                    await WriteAsync(
+                        outer,
+                        [
+                            .. id,
+                            0,
+                            (byte)(known ? 0 : 58),
+                            .. Text(known ? "" : "Invalid username or password"),
+                            .. Int32(0),
+                        ]
+                    );
                 }
                 else if (known || request[1] == ApiVersions)
                 {
                     await WriteAsync(inner.GetStream(), request);
                     byte[] answer = await ReadAsync(inner.GetStream());
-                    await WriteAsync(outer, request[1] == ApiVersions && answer[5] == 0 ? OfferSasl(answer, request[3]) : Readdress(answer));
+                    await WriteAsync(
+                        outer,
+                        request[1] == ApiVersions && answer[5] == 0 ? OfferSasl(answer, request[3]) : Readdress(answer)
+                    );
                 }
                 else
                 {

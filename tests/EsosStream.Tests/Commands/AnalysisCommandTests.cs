@@ -32,7 +32,8 @@ public sealed class AnalysisCommandTests : IDisposable
 
     public AnalysisCommandTests() => fleets = ["--fleets", directory.Write("fleets.yaml", Fleets)];
 
-    private string[] Fit => ["fit", directory.Write("log.csv", Log), .. fleets, "--fleet", "pumps", "--replicates", "500"];
+    private string[] Fit =>
+        ["fit", directory.Write("log.csv", Log), .. fleets, "--fleet", "pumps", "--replicates", "500"];
 
     public void Dispose() => directory.Dispose();
 
@@ -45,8 +46,15 @@ public sealed class AnalysisCommandTests : IDisposable
         Assert.StartsWith(
             """{"component":"a","level":1,"failures":1,"exposure":16,"unrestricted":0.0625,"restricted":0.045454545454545456,"lower":""",
             report.GetProperty("estimates")[0].GetRawText(),
-            StringComparison.Ordinal);
-        Assert.Equal(["down down", "=[red]x degraded", "idle stopped"], report.GetProperty("systems").EnumerateArray().Select(row => $"{row.GetProperty("system")} {row.GetProperty("state")}"));
+            StringComparison.Ordinal
+        );
+        Assert.Equal(
+            ["down down", "=[red]x degraded", "idle stopped"],
+            report
+                .GetProperty("systems")
+                .EnumerateArray()
+                .Select(row => $"{row.GetProperty("system")} {row.GetProperty("state")}")
+        );
         Assert.Equal(500, report.GetProperty("tests").GetProperty("homogeneity").GetProperty("replicates").GetInt32());
         Assert.Equal(7, report.GetProperty("histories").GetArrayLength());
     }
@@ -54,12 +62,21 @@ public sealed class AnalysisCommandTests : IDisposable
     [Fact]
     public async Task Fit_keeps_names_as_text_in_tables_and_in_CSV()
     {
-        string table = await OutputAsync([.. Fit, "--horizon", "2"]), csv = await OutputAsync([.. Fit, "--format", "csv", "--rows", "systems", "--as-of", "4.5"]);
+        string table = await OutputAsync([.. Fit, "--horizon", "2"]),
+            csv = await OutputAsync([.. Fit, "--format", "csv", "--rows", "systems", "--as-of", "4.5"]);
 
-        Assert.Contains("3 systems (1 degraded, 1 down, 1 stopped) and 3 counted failures", table, StringComparison.Ordinal);
+        Assert.Contains(
+            "3 systems (1 degraded, 1 down, 1 stopped) and 3 counted failures",
+            table,
+            StringComparison.Ordinal
+        );
         Assert.Matches(@"(?s)Does load sharing matter\?.*within 2 hours.*│ =\[red\]x +│ c ", table);
         Assert.DoesNotContain('\e', table);
-        Assert.StartsWith("fleet,system,state,level,out,horizon,atEstimates,probability,lower,upper\n", csv, StringComparison.Ordinal);
+        Assert.StartsWith(
+            "fleet,system,state,level,out,horizon,atEstimates,probability,lower,upper\n",
+            csv,
+            StringComparison.Ordinal
+        );
         Assert.Contains("\npumps,\"'=[red]x\",degraded,2,c,72,", csv, StringComparison.Ordinal);
         Assert.Contains("\npumps,down,degraded,2,a,72,", csv, StringComparison.Ordinal);
     }
@@ -69,21 +86,55 @@ public sealed class AnalysisCommandTests : IDisposable
     {
         string events = await OutputAsync(["simulate", .. fleets, "--systems", "2000", "--seed", "3"]);
 
-        JsonElement reports = JsonElement.Parse(await OutputAsync(["fit", directory.Write("made.jsonl", events), .. fleets, "--replicates", "100", "--format", "json"]));
+        JsonElement reports = JsonElement.Parse(
+            await OutputAsync([
+                "fit",
+                directory.Write("made.jsonl", events),
+                .. fleets,
+                "--replicates",
+                "100",
+                "--format",
+                "json",
+            ])
+        );
 
-        Dictionary<string, double[]> truths = new() { ["pumps"] = [0.001, 0.004, 0.002, 0.004, 0.002, 0.008], ["fans"] = [1, 1, 1, 1] };
+        Dictionary<string, double[]> truths = new()
+        {
+            ["pumps"] = [0.001, 0.004, 0.002, 0.004, 0.002, 0.008],
+            ["fans"] = [1, 1, 1, 1],
+        };
         Assert.Equal(2, reports.GetArrayLength());
-        Assert.All(reports.EnumerateArray(), report => Assert.Equal(
-            truths[report.GetProperty("fleet").ToString()],
-            report.GetProperty("estimates").EnumerateArray().Select(row => row.GetProperty("restricted").GetDouble()),
-            (truth, estimate) => Math.Abs((estimate / truth) - 1) < 0.2));
+        Assert.All(reports.EnumerateArray(), report =>
+            Assert.Equal(
+                truths[report.GetProperty("fleet").ToString()],
+                report
+                    .GetProperty("estimates")
+                    .EnumerateArray()
+                    .Select(row => row.GetProperty("restricted").GetDouble()),
+                (truth, estimate) => Math.Abs((estimate / truth) - 1) < 0.2
+            )
+        );
     }
 
     [Fact]
     public async Task Simulate_sends_to_Kafka_what_it_would_print()
     {
         await using TestKafka kafka = await Servers.StartKafkaAsync();
-        string[] simulate = ["simulate", .. fleets, "--fleet", "pumps", "--systems", "5", "--seed", "4", "--duration", "3000", "--repair-time", "50"];
+        string[] simulate =
+        [
+            "simulate",
+            .. fleets,
+            "--fleet",
+            "pumps",
+            "--systems",
+            "5",
+            "--seed",
+            "4",
+            "--duration",
+            "3000",
+            "--repair-time",
+            "50",
+        ];
         string[] lines = (await OutputAsync(simulate)).Split('\n', StringSplitOptions.RemoveEmptyEntries);
 
         Assert.Equal("", await OutputAsync([.. simulate, "--kafka", kafka.BootstrapServers]));
@@ -98,8 +149,16 @@ public sealed class AnalysisCommandTests : IDisposable
     [Fact]
     public async Task Simulate_fails_with_the_cause_when_Kafka_is_away()
     {
-        ProcessResult result = await EsosProcess.RunAsync(
-            ["simulate", .. fleets, "--systems", "1", "--kafka", $"127.0.0.1:{Servers.FreePort()}", "--kafka-option", "message.timeout.ms=200"]);
+        ProcessResult result = await EsosProcess.RunAsync([
+            "simulate",
+            .. fleets,
+            "--systems",
+            "1",
+            "--kafka",
+            $"127.0.0.1:{Servers.FreePort()}",
+            "--kafka-option",
+            "message.timeout.ms=200",
+        ]);
 
         Assert.Equal(1, result.ExitCode);
         Assert.Contains("took 0 events", result.Error, StringComparison.Ordinal);
@@ -108,10 +167,27 @@ public sealed class AnalysisCommandTests : IDisposable
     [Fact]
     public async Task The_studies_print_their_documents()
     {
-        string[] options = [.. fleets, "--fleet", "fans", "--systems", "4", "--replicates", "20000", "--seed", "5", "--format", "json"];
+        string[] options =
+        [
+            .. fleets,
+            "--fleet",
+            "fans",
+            "--systems",
+            "4",
+            "--replicates",
+            "20000",
+            "--seed",
+            "5",
+            "--format",
+            "json",
+        ];
 
-        JsonElement cell = JsonElement.Parse(await OutputAsync(["study", "estimates", .. options])).GetProperty("cells")[1];
-        JsonElement quantiles = JsonElement.Parse(await OutputAsync(["study", "null", .. options])).GetProperty("quantiles");
+        JsonElement cell = JsonElement
+            .Parse(await OutputAsync(["study", "estimates", .. options]))
+            .GetProperty("cells")[1];
+        JsonElement quantiles = JsonElement
+            .Parse(await OutputAsync(["study", "null", .. options]))
+            .GetProperty("quantiles");
 
         // A component fails at both levels unless it is first in all four systems or in none.
         Assert.Equal("left 2", $"{cell.GetProperty("component")} {cell.GetProperty("level")}");
@@ -125,7 +201,11 @@ public sealed class AnalysisCommandTests : IDisposable
     [InlineData("power --fleet pumps", "Watch about")]
     [InlineData("coverage --fleet pumps --systems 5 --duration 900 --repair-time 20", "Rejects at 5%")]
     public async Task The_studies_print_their_tables(string study, string expected) =>
-        Assert.Contains(expected, await OutputAsync(["study", .. study.Split(' '), .. study == "paper" ? [] : fleets, "--replicates", "64"]), StringComparison.Ordinal);
+        Assert.Contains(
+            expected,
+            await OutputAsync(["study", .. study.Split(' '), .. study == "paper" ? [] : fleets, "--replicates", "64"]),
+            StringComparison.Ordinal
+        );
 
     [Fact]
     public async Task A_long_study_shows_progress_and_stops_on_Ctrl_C()

@@ -9,26 +9,40 @@ public sealed class BacktestCommandTests : IDisposable
     private readonly string[] backtest;
 
     // Both pumps of one station fail, a day apart; the other station's pump is mended.
-    public BacktestCommandTests() => backtest =
-    [
-        "backtest",
-        directory.Write("log.csv", """
-            system,type,component,time
-            north,started,,2026-01-01
-            south,started,,2026-01-01
-            south,failed,a,2026-01-10
-            south,repaired,a,2026-01-11
-            north,failed,b,2026-01-20
-            north,failed,a,2026-01-21
-            """),
-        "--fleets",
-        directory.Write("fleets.yaml", "fleets: [{name: '[red]pumps', components: [a, b], baseline: {family: exponential, rate: 0.001}}]"),
-    ];
+    public BacktestCommandTests() =>
+        backtest = [
+            "backtest",
+            directory.Write(
+                "log.csv",
+                """
+                system,type,component,time
+                north,started,,2026-01-01
+                south,started,,2026-01-01
+                south,failed,a,2026-01-10
+                south,repaired,a,2026-01-11
+                north,failed,b,2026-01-20
+                north,failed,a,2026-01-21
+                """
+            ),
+            "--fleets",
+            directory.Write(
+                "fleets.yaml",
+                "fleets: [{name: '[red]pumps', components: [a, b], baseline: {family: exponential, rate: 0.001}}]"
+            ),
+        ];
 
     [Fact]
     public async Task It_prints_what_each_threshold_would_have_done()
     {
-        ProcessResult json = await EsosProcess.RunAsync([.. backtest, "--threshold", "0.045", "--horizon", "48", "--format", "json"]);
+        ProcessResult json = await EsosProcess.RunAsync([
+            .. backtest,
+            "--threshold",
+            "0.045",
+            "--horizon",
+            "48",
+            "--format",
+            "json",
+        ]);
         ProcessResult table = await EsosProcess.RunAsync([.. backtest, "--report", directory.PathOf("out.html")]);
 
         JsonNode result = JsonNode.Parse(json.Output)!;

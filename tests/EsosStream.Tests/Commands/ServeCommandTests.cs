@@ -50,9 +50,18 @@ public sealed class ServeCommandTests : IDisposable
     [InlineData("--fleets FILE --database AWAY ESOS_EMBEDDED=1", "--embedded starts its own")]
     [InlineData("--fleets FILE --database AWAY --retention-days 0", "--retention-days must be")]
     [InlineData("--fleets FILE --database AWAY --kafka me:s3cret@CLOSED", "--kafka takes host:port")]
-    [InlineData("--fleets FILE --database AWAY --kafka CLOSED --kafka-option sasl.password:s3cret==", "number 1 is not of the form key=value")]
-    [InlineData("--fleets FILE --database AWAY --kafka CLOSED ESOS_KAFKA_OPTION_SECURITY_PROTOCOL=sasl_ssl", "needs sasl.mechanism")]
-    [InlineData("--fleets FILE --database AWAY --kafka CLOSED ESOS_KAFKA_OPTION=sasl.username=me;sasl.mechanism=PLAIN", "needs security.protocol")]
+    [InlineData(
+        "--fleets FILE --database AWAY --kafka CLOSED --kafka-option sasl.password:s3cret==",
+        "number 1 is not of the form key=value"
+    )]
+    [InlineData(
+        "--fleets FILE --database AWAY --kafka CLOSED ESOS_KAFKA_OPTION_SECURITY_PROTOCOL=sasl_ssl",
+        "needs sasl.mechanism"
+    )]
+    [InlineData(
+        "--fleets FILE --database AWAY --kafka CLOSED ESOS_KAFKA_OPTION=sasl.username=me;sasl.mechanism=PLAIN",
+        "needs security.protocol"
+    )]
     [InlineData("--fleets FILE --database AWAY OTEL_EXPORTER_OTLP_ENDPOINT=s3cret", "must be a URL")]
     public async Task Wrong_usage_is_explained_without_repeating_a_secret(string line, string says)
     {
@@ -69,28 +78,45 @@ public sealed class ServeCommandTests : IDisposable
         await using ChildProcess serve = new(Serve("--fleets FILE --database AWAY ASPNETCORE_URLS=http://127.0.0.1:0"));
 
         // The port may be taken on this machine, and then the error names it.
-        Assert.Equal("http://127.0.0.1:8080", (await serve.WaitForLogAsync(@"(?:listening on|bind to address) (http://\S+\d):?\s")).Groups[1].Value);
+        Assert.Equal(
+            "http://127.0.0.1:8080",
+            (await serve.WaitForLogAsync(@"(?:listening on|bind to address) (http://\S+\d):?\s")).Groups[1].Value
+        );
     }
 
     [Fact]
     public async Task Without_its_database_it_answers_503_and_beyond_the_rate_429()
     {
-        await using EsosProcess service = await EsosProcess.StartAsync(Serve("--fleets FILE --database AWAY --rate-limit 5"));
+        await using EsosProcess service = await EsosProcess.StartAsync(
+            Serve("--fleets FILE --database AWAY --rate-limit 5")
+        );
 
         await service.ReadinessAsync("PostgreSQL");
         JsonElement status = await service.GetAsync("status");
         Assert.Equal("""{"stored":null,"rejected":null}""", status.Raw("events"));
         Assert.Contains("PostgreSQL", status.Each("problems").Single().GetString());
-        Assert.Contains("PostgreSQL", await service.SendAsync("POST /api/v1/events", Calls.Event("pair", "one", 1, "a").Bytes()).ProblemAsync(503));
+        Assert.Contains(
+            "PostgreSQL",
+            await service.SendAsync("POST /api/v1/events", Calls.Event("pair", "one", 1, "a").Bytes()).ProblemAsync(503)
+        );
         Assert.Contains("PostgreSQL", await service.SendAsync("GET /api/v1/fleets").ProblemAsync(503));
         Assert.Matches(@"\nesos_ready(\{\})? 0\n", await service.SendAsync("GET /metrics").OkAsync());
 
-        Task<HttpResponseMessage>[] burst = [.. Enumerable.Range(0, 60).Select(_ => service.SendAsync("GET /api/v1/status"))];
+        Task<HttpResponseMessage>[] burst =
+        [
+            .. Enumerable.Range(0, 60).Select(_ => service.SendAsync("GET /api/v1/status")),
+        ];
         await Task.WhenAll(burst);
-        Assert.Contains("5 requests a second", await burst.First(call => !call.Result.IsSuccessStatusCode).ProblemAsync(429));
+        Assert.Contains(
+            "5 requests a second",
+            await burst.First(call => !call.Result.IsSuccessStatusCode).ProblemAsync(429)
+        );
         Assert.Contains("PostgreSQL", await service.SendAsync("GET /health/ready").ProblemAsync(503));
         await service.SendAsync("GET /health/live").OkAsync();
-        await Wait.UntilAsync(async () => (await service.SendAsync("GET /api/v1/status")).IsSuccessStatusCode, "the next second's allowance");
+        await Wait.UntilAsync(
+            async () => (await service.SendAsync("GET /api/v1/status")).IsSuccessStatusCode,
+            "the next second's allowance"
+        );
         Assert.DoesNotContain("s3cret", service.Log + status);
     }
 
@@ -100,13 +126,23 @@ public sealed class ServeCommandTests : IDisposable
         ProcessStartInfo serve = EsosProcess.Command("serve");
         foreach (string word in line.Split(' '))
         {
-            if (word.Split('=', 2) is [string name, string value] && name.All(letter => letter is '_' or (>= 'A' and <= 'Z')))
+            if (
+                word.Split('=', 2) is [string name, string value]
+                && name.All(letter => letter is '_' or (>= 'A' and <= 'Z'))
+            )
             {
                 serve.Environment[name] = value;
             }
             else
             {
-                serve.ArgumentList.Add(word switch { "FILE" => Fleets, "AWAY" => Away, _ => word.Replace("CLOSED", $"{closed.LocalEndPoint}", StringComparison.Ordinal) });
+                serve.ArgumentList.Add(
+                    word switch
+                    {
+                        "FILE" => Fleets,
+                        "AWAY" => Away,
+                        _ => word.Replace("CLOSED", $"{closed.LocalEndPoint}", StringComparison.Ordinal),
+                    }
+                );
             }
         }
 

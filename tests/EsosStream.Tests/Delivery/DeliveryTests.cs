@@ -30,7 +30,8 @@ public sealed class DeliveryTests : IDisposable
         await using TestAlertmanager alertmanager = await TestAlertmanager.StartAsync();
         await using EsosProcess service = await ServeAsync("--alertmanager", alertmanager.Url);
         await service.PostEventsAsync(History());
-        const string warning = "SystemAtRisk pumps warning north", critical = "SystemAtRisk pumps critical north";
+        const string warning = "SystemAtRisk pumps warning north",
+            critical = "SystemAtRisk pumps critical north";
 
         await service.PostEventsAsync(Event("north", "removed", "a", minute: 1));
         await alertmanager.ExpectAsync(warning);
@@ -43,7 +44,10 @@ public sealed class DeliveryTests : IDisposable
         await alertmanager.RestartAsync();
         int told = alertmanager.Pager.Requests.Count;
         await alertmanager.ExpectAsync(critical, "RedundancyLost pumps warning north");
-        await Wait.UntilAsync(() => alertmanager.Pager.Requests.Count >= told + 2, "the new Alertmanager to notify of both");
+        await Wait.UntilAsync(
+            () => alertmanager.Pager.Requests.Count >= told + 2,
+            "the new Alertmanager to notify of both"
+        );
 
         await service.PostEventsAsync(Event("north", "started", null, minute: 3));
         await alertmanager.ExpectAsync();
@@ -57,28 +61,50 @@ public sealed class DeliveryTests : IDisposable
         await using WebhookReceiver failing = await WebhookReceiver.StartAsync();
         failing.Answer = response => response.StatusCode = 500;
         await using EsosProcess service = await ServeAsync(
-            "--webhook", $"http://127.0.0.1:{Servers.FreePort()}/hush", "--webhook", $"{failing.Url}/?token=hush", "--webhook", healthy.Url);
+            "--webhook",
+            $"http://127.0.0.1:{Servers.FreePort()}/hush",
+            "--webhook",
+            $"{failing.Url}/?token=hush",
+            "--webhook",
+            healthy.Url
+        );
         await service.PostEventsAsync(History());
 
         foreach (string system in (string[])["north", "south"])
         {
             await service.PostEventsAsync(Event(system, "removed", "a", minute: 1));
-            await Wait.UntilAsync(() => healthy.Accepted.Any(request => Is(request, system, "firing")), $"{system} to fire");
+            await Wait.UntilAsync(
+                () => healthy.Accepted.Any(request => Is(request, system, "firing")),
+                $"{system} to fire"
+            );
             await service.PostEventsAsync(Event(system, "repaired", "a", minute: 2));
-            await Wait.UntilAsync(() => healthy.Accepted.Any(request => Is(request, system, "resolved")), $"{system} to resolve");
+            await Wait.UntilAsync(
+                () => healthy.Accepted.Any(request => Is(request, system, "resolved")),
+                $"{system} to resolve"
+            );
         }
 
         JsonElement status = await Wait.ForAsync(
             () => service.GetAsync("status"),
-            status => status.GetProperty("outbox").EnumerateArray()
-                .Count(queue => queue.GetProperty("pending").GetInt32() == 4 && queue.GetProperty("lastError").GetString() is not null) == 2,
-            "two backlogs to show");
+            status =>
+                status
+                    .GetProperty("outbox")
+                    .EnumerateArray()
+                    .Count(queue =>
+                        queue.GetProperty("pending").GetInt32() == 4
+                        && queue.GetProperty("lastError").GetString() is not null
+                    ) == 2,
+            "two backlogs to show"
+        );
         Assert.Empty(failing.Accepted);
 
         failing.Answer = _ => { };
         await Wait.UntilAsync(() => failing.Accepted.Count >= 4, "the backlog to arrive");
 
-        Assert.Equal(healthy.Accepted.Select(request => request.Body), failing.Accepted.Select(request => request.Body));
+        Assert.Equal(
+            healthy.Accepted.Select(request => request.Body),
+            failing.Accepted.Select(request => request.Body)
+        );
         Assert.All(failing.Requests.Concat(healthy.Requests), request =>
         {
             Assert.True(request.IsSignedWith(WebhookReceiver.Secret));
@@ -91,17 +117,42 @@ public sealed class DeliveryTests : IDisposable
         (string?)request.Json["system"] == system && (string?)request.Json["status"] == status;
 
     private static string Event(string system, string type, string? component, double minute) =>
-        new JsonObject { ["system"] = system, ["type"] = type, ["component"] = component, ["time"] = Epoch.AddMinutes(minute) }.ToJsonString();
+        new JsonObject
+        {
+            ["system"] = system,
+            ["type"] = type,
+            ["component"] = component,
+            ["time"] = Epoch.AddMinutes(minute),
+        }.ToJsonString();
 
     // One system after another, now stopped, whose components failed in turn after 1/3, 1/2 and 1 times 500 hours: 0.002 an hour at each level.
     private static IEnumerable<string> History() =>
         from number in Enumerable.Range(0, 90)
-        from step in ((string Type, int? Turn, double Minute)[])[("started", null, 0), ("failed", 0, 10_000), ("failed", 1, 25_000), ("failed", 2, 55_000), ("stopped", null, 55_000)]
-        select Event($"old-{number}", step.Type, step.Turn is { } turn ? $"{"abc"[(number + turn) % 3]}" : null, step.Minute - (55_000 * (number + 1)));
+        from step in ((string Type, int? Turn, double Minute)[])
+            [
+                ("started", null, 0),
+                ("failed", 0, 10_000),
+                ("failed", 1, 25_000),
+                ("failed", 2, 55_000),
+                ("stopped", null, 55_000),
+            ]
+        select Event(
+            $"old-{number}",
+            step.Type,
+            step.Turn is { } turn ? $"{"abc"[(number + turn) % 3]}" : null,
+            step.Minute - (55_000 * (number + 1))
+        );
 
     private async Task<EsosProcess> ServeAsync(params string[] destinations)
     {
-        ProcessStartInfo serve = EsosProcess.Command(["serve", "--fleets", home.Write("fleets.yaml", Fleets), "--database", await Servers.NewDatabaseAsync(), .. destinations]);
+        ProcessStartInfo serve = EsosProcess.Command([
+            "serve",
+            "--fleets",
+            home.Write("fleets.yaml", Fleets),
+            "--database",
+            await Servers.NewDatabaseAsync(),
+            .. destinations,
+        ]);
         serve.Environment["ESOS_WEBHOOK_SECRET"] = WebhookReceiver.Secret;
         return await EsosProcess.StartAsync(serve);
     }

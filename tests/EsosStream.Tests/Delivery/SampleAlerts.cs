@@ -9,7 +9,19 @@ internal static class SampleAlerts
     public static Alert Warning(string system)
     {
         DateTime start = DateTime.UtcNow.AddMinutes(-1);
-        return new($"id-{Guid.NewGuid():N}", AlertName.SystemAtRisk, AlertStatus.Firing, Severity.Warning, "tanks", system, start, start, $"{system} is at risk.", ["tank-2"], null);
+        return new(
+            $"id-{Guid.NewGuid():N}",
+            AlertName.SystemAtRisk,
+            AlertStatus.Firing,
+            Severity.Warning,
+            "tanks",
+            system,
+            start,
+            start,
+            $"{system} is at risk.",
+            ["tank-2"],
+            null
+        );
     }
 
     public static OutgoingAlert[] Outgoing(params Alert[] alerts) =>

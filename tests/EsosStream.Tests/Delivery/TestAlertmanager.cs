@@ -32,14 +32,26 @@ internal sealed class TestAlertmanager : IAsyncDisposable
     public async Task RestartAsync()
     {
         await StopAsync();
-        string configuration = directory.Write("alertmanager.yml", $$"""
+        string configuration = directory.Write(
+            "alertmanager.yml",
+            $$"""
             route: {receiver: pager, group_by: ['...'], group_wait: 0s, group_interval: 200ms}
             receivers:
               - name: pager
                 webhook_configs: [{url: '{{Pager.Url}}'}]
-            """);
-        process = new(new ProcessStartInfo(Program,
-            [$"--config.file={configuration}", $"--storage.path={directory.Root}", $"--web.listen-address={http.BaseAddress!.Authority}", "--cluster.listen-address="]));
+            """
+        );
+        process = new(
+            new ProcessStartInfo(
+                Program,
+                [
+                    $"--config.file={configuration}",
+                    $"--storage.path={directory.Root}",
+                    $"--web.listen-address={http.BaseAddress!.Authority}",
+                    "--cluster.listen-address=",
+                ]
+            )
+        );
         await process.WaitForLogAsync("Listening on");
     }
 
@@ -47,15 +59,22 @@ internal sealed class TestAlertmanager : IAsyncDisposable
     public async Task<JsonNode[]> AlertsAsync() => (await http.GetFromJsonAsync<JsonNode[]>("api/v2/alerts"))!;
 
     /// <summary>Waits until exactly these fire, each written as its label values in the order of their names.</summary>
-    public Task ExpectAsync(params string[] expected) => Wait.ForAsync(
-        async () => string.Join("; ", (await AlertsAsync()).Select(Describe).Order()),
-        firing => firing == string.Join("; ", expected.Order()),
-        $"Alertmanager to hold [{string.Join("; ", expected)}]");
+    public Task ExpectAsync(params string[] expected) =>
+        Wait.ForAsync(
+            async () => string.Join("; ", (await AlertsAsync()).Select(Describe).Order()),
+            firing => firing == string.Join("; ", expected.Order()),
+            $"Alertmanager to hold [{string.Join("; ", expected)}]"
+        );
 
     /// <summary>Waits until it has told its own receiver of this alert, as firing or resolved.</summary>
-    public Task ExpectNotificationAsync(string status, string alert) => Wait.UntilAsync(
-        () => Pager.Requests.SelectMany(request => request.Json["alerts"]!.AsArray()).Any(told => (string?)told!["status"] == status && Describe(told) == alert),
-        $"a notification of {alert} as {status}");
+    public Task ExpectNotificationAsync(string status, string alert) =>
+        Wait.UntilAsync(
+            () =>
+                Pager
+                    .Requests.SelectMany(request => request.Json["alerts"]!.AsArray())
+                    .Any(told => (string?)told!["status"] == status && Describe(told) == alert),
+            $"a notification of {alert} as {status}"
+        );
 
     public async ValueTask DisposeAsync()
     {
@@ -65,7 +84,8 @@ internal sealed class TestAlertmanager : IAsyncDisposable
         directory.Dispose();
     }
 
-    private static string Describe(JsonNode alert) => string.Join(' ', alert["labels"]!.AsObject().OrderBy(label => label.Key).Select(label => label.Value));
+    private static string Describe(JsonNode alert) =>
+        string.Join(' ', alert["labels"]!.AsObject().OrderBy(label => label.Key).Select(label => label.Value));
 
     private ValueTask StopAsync() => process?.DisposeAsync() ?? default;
 }

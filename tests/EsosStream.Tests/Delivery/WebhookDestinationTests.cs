@@ -21,7 +21,10 @@ public sealed class WebhookDestinationTests : IAsyncLifetime
         string next = "whsec_" + Convert.ToBase64String("the secret that takes over next"u8);
         OutgoingAlert alert = Outgoing(Warning("Pumpstation Süd"))[0] with { TraceParent = trace };
 
-        Assert.Equal(new Receipt(1), await new WebhookDestination(receiver.Url, [WebhookReceiver.Secret, next]).SendAsync([alert], default));
+        Assert.Equal(
+            new Receipt(1),
+            await new WebhookDestination(receiver.Url, [WebhookReceiver.Secret, next]).SendAsync([alert], default)
+        );
 
         ReceivedRequest request = Assert.Single(receiver.Requests);
         Assert.Equal(alert.Json, request.Body);
@@ -47,7 +50,10 @@ public sealed class WebhookDestinationTests : IAsyncLifetime
             response.Headers.Location = "/elsewhere";
         };
 
-        Receipt receipt = await new WebhookDestination(receiver.Url, []).SendAsync(Outgoing(Warning("a"), Warning("b"), Warning("c")), default);
+        Receipt receipt = await new WebhookDestination(receiver.Url, []).SendAsync(
+            Outgoing(Warning("a"), Warning("b"), Warning("c")),
+            default
+        );
 
         Assert.Equal((1, seconds), (receipt.Done, (int?)receipt.RetryAfter?.TotalSeconds));
         Assert.Contains($"{status}", receipt.Problem);
@@ -78,14 +84,19 @@ public sealed class WebhookDestinationTests : IAsyncLifetime
 
         Receipt refused = await refusing.SendAsync(Outgoing(Warning("a")), default);
         Receipt unreached = await away.SendAsync(Outgoing(Warning("a")), default);
-        InputException wrong = Assert.Throws<InputException>(() => new WebhookDestination($"ftp://ops:hush@{host}/", []));
+        InputException wrong = Assert.Throws<InputException>(() =>
+            new WebhookDestination($"ftp://ops:hush@{host}/", [])
+        );
         InputException weak = Assert.Throws<InputException>(() => new WebhookDestination(receiver.Url, ["whsec_hush"]));
 
         ReceivedRequest request = Assert.Single(receiver.Requests);
         Assert.Equal("/hush?token=hush", request.Target);
         Assert.Equal($"Basic {Convert.ToBase64String("ops:hush@"u8)}", request.Headers.Authorization);
         Assert.Contains("cannot be reached", unreached.Problem);
-        Assert.DoesNotContain("hush", string.Concat(refusing.Name, away.Name, refused.Problem, unreached.Problem, wrong.Message, weak.Message));
+        Assert.DoesNotContain(
+            "hush",
+            string.Concat(refusing.Name, away.Name, refused.Problem, unreached.Problem, wrong.Message, weak.Message)
+        );
         Assert.Equal(refusing.Name, new WebhookDestination($"http://ops:changed@{host}/hush?token=hush", []).Name);
         Assert.NotEqual(refusing.Name, new WebhookDestination($"http://{host}/other", []).Name);
     }

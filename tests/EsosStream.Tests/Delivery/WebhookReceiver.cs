@@ -13,18 +13,28 @@ internal sealed record ReceivedRequest(string Target, IHeaderDictionary Headers,
     public JsonNode Json => JsonNode.Parse(Body)!;
 
     /// <summary>By a verifier that shares no code with the sender. It overlooks the last of several signatures, so it is given one at a time.</summary>
-    public bool IsSignedWith(string secret) => Headers["webhook-signature"].ToString().Split(' ').Any(signature =>
-    {
-        try
-        {
-            new StandardWebhook(secret).Verify(Body, new HeaderDictionary(Headers.ToDictionary(StringComparer.OrdinalIgnoreCase)) { ["webhook-signature"] = signature });
-            return true;
-        }
-        catch (WebhookVerificationException)
-        {
-            return false;
-        }
-    });
+    public bool IsSignedWith(string secret) =>
+        Headers["webhook-signature"]
+            .ToString()
+            .Split(' ')
+            .Any(signature =>
+            {
+                try
+                {
+                    new StandardWebhook(secret).Verify(
+                        Body,
+                        new HeaderDictionary(Headers.ToDictionary(StringComparer.OrdinalIgnoreCase))
+                        {
+                            ["webhook-signature"] = signature,
+                        }
+                    );
+                    return true;
+                }
+                catch (WebhookVerificationException)
+                {
+                    return false;
+                }
+            });
 }
 
 /// <summary>An HTTP server on loopback that records what it is sent, and answers as told.</summary>
@@ -46,7 +56,9 @@ internal sealed class WebhookReceiver : IAsyncDisposable
             string body = await reader.ReadToEndAsync();
             Answer(context.Response);
             HeaderDictionary headers = new(context.Request.Headers.ToDictionary(StringComparer.OrdinalIgnoreCase));
-            requests.Enqueue(new(context.Request.Path + context.Request.QueryString, headers, body, context.Response.StatusCode));
+            requests.Enqueue(
+                new(context.Request.Path + context.Request.QueryString, headers, body, context.Response.StatusCode)
+            );
         });
     }
 

@@ -27,12 +27,27 @@ public sealed class DemoTests(RunningDemo running) : IClassFixture<RunningDemo>
         // The truth is about 3 times higher at each level.
         await Wait.ForAsync(
             () => demo.GetAsync("fleets/cooling-pumps/estimates"),
-            report => report.GetProperty("pooled").EnumerateArray().Select(level => level.GetProperty("restricted").Deserialize<double?>()).ToArray() is [{ } one, { } two, { } three]
-                && one > 0 && two > 2 * one && three > 2 * two,
-            "climbing estimates");
-        await Wait.ForAsync(() => demo.Http.GetStringAsync("api/v1/alerts"), alerts => alerts.Contains("SystemAtRisk"), "an alert");
+            report =>
+                report
+                    .GetProperty("pooled")
+                    .EnumerateArray()
+                    .Select(level => level.GetProperty("restricted").Deserialize<double?>())
+                    .ToArray()
+                    is [{ } one, { } two, { } three]
+                && one > 0
+                && two > 2 * one
+                && three > 2 * two,
+            "climbing estimates"
+        );
+        await Wait.ForAsync(
+            () => demo.Http.GetStringAsync("api/v1/alerts"),
+            alerts => alerts.Contains("SystemAtRisk"),
+            "an alert"
+        );
         Assert.Equal(0, (await demo.GetAsync("status")).GetProperty("events").GetProperty("rejected").GetInt32());
-        await demo.WaitForLogAsync(@"cooling-pumps +[\d.]+ times with 1 out .* times with 2 out(.*\n)+Firing now, in .*\n +\S+ .*% chance");
+        await demo.WaitForLogAsync(
+            @"cooling-pumps +[\d.]+ times with 1 out .* times with 2 out(.*\n)+Firing now, in .*\n +\S+ .*% chance"
+        );
         Assert.Empty(demo.Output);
     }
 
@@ -44,7 +59,11 @@ public sealed class DemoTests(RunningDemo running) : IClassFixture<RunningDemo>
         ProcessResult sent = await ChildProcess.RunAsync(new("/bin/sh", ["-c", line]));
 
         Assert.Equal(1, (int?)JsonNode.Parse(sent.Output)!["stored"]);
-        await Wait.ForAsync(() => demo.Http.GetStringAsync("api/v1/alerts?fleet=chillers&system=my-building"), alerts => alerts.Contains("RedundancyLost"), "its alert");
+        await Wait.ForAsync(
+            () => demo.Http.GetStringAsync("api/v1/alerts?fleet=chillers&system=my-building"),
+            alerts => alerts.Contains("RedundancyLost"),
+            "its alert"
+        );
     }
 
     [Fact]
@@ -53,31 +72,59 @@ public sealed class DemoTests(RunningDemo running) : IClassFixture<RunningDemo>
         using TemporaryDirectory home = new();
         string rules = await File.ReadAllTextAsync(Repository.PathOf("deploy/prometheus/rules.yml"));
         home.Write("rules.yml", rules);
-        string configuration = home.Write("prometheus.yml", (await File.ReadAllTextAsync(Repository.PathOf("deploy/prometheus/prometheus.yml")))
-            .Replace("\"esos:8080\"", $"\"{demo.Address.Authority}\"").Replace("\"alertmanager:9093\"", "").Replace("scrape_interval: 5s", "scrape_interval: 2s"));
+        string configuration = home.Write(
+            "prometheus.yml",
+            (await File.ReadAllTextAsync(Repository.PathOf("deploy/prometheus/prometheus.yml")))
+                .Replace("\"esos:8080\"", $"\"{demo.Address.Authority}\"")
+                .Replace("\"alertmanager:9093\"", "")
+                .Replace("scrape_interval: 5s", "scrape_interval: 2s")
+        );
         using HttpClient http = new() { BaseAddress = new($"http://127.0.0.1:{Servers.FreePort()}") };
-        await using ChildProcess prometheus = new(new ProcessStartInfo(
-            "prometheus", [$"--config.file={configuration}", $"--storage.tsdb.path={home.PathOf("data")}", $"--web.listen-address={http.BaseAddress.Authority}"]));
+        await using ChildProcess prometheus = new(
+            new ProcessStartInfo(
+                "prometheus",
+                [
+                    $"--config.file={configuration}",
+                    $"--storage.tsdb.path={home.PathOf("data")}",
+                    $"--web.listen-address={http.BaseAddress.Authority}",
+                ]
+            )
+        );
         await prometheus.WaitForLogAsync("ready to receive web requests");
 
         // A rule that is silent returns nothing, so it is the rules' metrics that must exist.
-        string[] queries = [.. Directory.GetFiles(Repository.PathOf("deploy/grafana/dashboards")).SelectMany(QueriesOf)];
+        string[] queries =
+        [
+            .. Directory.GetFiles(Repository.PathOf("deploy/grafana/dashboards")).SelectMany(QueriesOf),
+        ];
         Assert.NotEmpty(queries);
-        foreach (string query in queries.Concat(Regex.Matches(rules, @"esos_\w+({.*?})?").Select(metric => metric.Value)))
+        foreach (
+            string query in queries.Concat(Regex.Matches(rules, @"esos_\w+({.*?})?").Select(metric => metric.Value))
+        )
         {
             await Wait.ForAsync(
                 async () =>
                 {
-                    using HttpResponseMessage response = await http.GetAsync($"api/v1/query?query={Uri.EscapeDataString(query)}");
+                    using HttpResponseMessage response = await http.GetAsync(
+                        $"api/v1/query?query={Uri.EscapeDataString(query)}"
+                    );
                     Assert.True(response.IsSuccessStatusCode, $"{query}: {await response.Content.ReadAsStringAsync()}");
                     return (await response.Content.ReadFromJsonAsync<JsonNode>())!["data"]!["result"]!.AsArray();
                 },
-                series => series.Any(one => double.TryParse((string?)one!["value"]![1], CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)),
-                $"data from {query}");
+                series =>
+                    series.Any(one =>
+                        double.TryParse((string?)one!["value"]![1], CultureInfo.InvariantCulture, out double value)
+                        && double.IsFinite(value)
+                    ),
+                $"data from {query}"
+            );
         }
 
         // By now every metric has appeared.
-        ProcessResult lint = await ChildProcess.RunAsync(new("promtool", ["check", "metrics"]), await demo.Http.GetStringAsync("metrics"));
+        ProcessResult lint = await ChildProcess.RunAsync(
+            new("promtool", ["check", "metrics"]),
+            await demo.Http.GetStringAsync("metrics")
+        );
         Assert.True(lint.ExitCode == 0, lint.Output + lint.Error);
     }
 
@@ -85,9 +132,28 @@ public sealed class DemoTests(RunningDemo running) : IClassFixture<RunningDemo>
     private static IEnumerable<string> QueriesOf(string file)
     {
         JsonNode dashboard = JsonNode.Parse(File.ReadAllText(file))!;
-        return dashboard["panels"]!.AsArray().Where(panel => (string?)panel!["type"] != "row")
-            .SelectMany(panel => panel!["targets"]!.AsArray()).Select(target => (string)target!["expr"]!)
-            .Concat(dashboard["templating"]!["list"]!.AsArray().Select(variable => Regex.Replace((string)variable!["query"]!, @"^label_values\((.*), (\w+)\)$", "$1 unless on ($2) vector(1)")))
-            .Select(query => query.Replace("$fleet", "cooling-pumps").Replace("$component", "pump-1").Replace("$__rate_interval", "1m").Replace("$__range", "15m"));
+        return dashboard["panels"]!
+            .AsArray()
+            .Where(panel => (string?)panel!["type"] != "row")
+            .SelectMany(panel => panel!["targets"]!.AsArray())
+            .Select(target => (string)target!["expr"]!)
+            .Concat(
+                dashboard["templating"]!["list"]!
+                    .AsArray()
+                    .Select(variable =>
+                        Regex.Replace(
+                            (string)variable!["query"]!,
+                            @"^label_values\((.*), (\w+)\)$",
+                            "$1 unless on ($2) vector(1)"
+                        )
+                    )
+            )
+            .Select(query =>
+                query
+                    .Replace("$fleet", "cooling-pumps")
+                    .Replace("$component", "pump-1")
+                    .Replace("$__rate_interval", "1m")
+                    .Replace("$__range", "15m")
+            );
     }
 }

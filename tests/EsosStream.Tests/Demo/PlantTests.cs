@@ -14,10 +14,18 @@ public sealed class PlantTests
     {
         PlantClock clock = PlantClock.BeginningAt(Now);
 
-        Assert.Equal(2, (clock.After(TimeSpan.FromSeconds(1)) - clock.After(TimeSpan.Zero)) / TimeSpan.MicrosecondsPerHour, tolerance: 1e-3);
+        Assert.Equal(
+            2,
+            (clock.After(TimeSpan.FromSeconds(1)) - clock.After(TimeSpan.Zero)) / TimeSpan.MicrosecondsPerHour,
+            tolerance: 1e-3
+        );
         foreach (TimeSpan played in Enumerable.Range(1, 24 * 30).Select(hours => TimeSpan.FromHours(hours)))
         {
-            Assert.InRange(clock.After(played), clock.After(played - TimeSpan.FromSeconds(1)) + 1, Ticks.From(Now + played));
+            Assert.InRange(
+                clock.After(played),
+                clock.After(played - TimeSpan.FromSeconds(1)) + 1,
+                Ticks.From(Now + played)
+            );
         }
     }
 
@@ -29,7 +37,10 @@ public sealed class PlantTests
 
         FleetEvent[] next = [.. plant.Advance(TimeSpan.FromMinutes(245))];
 
-        Assert.Equal(3, next.Where(sent => sent.Event.Type == EventType.Failed).DistinctBy(sent => sent.Fleet.Name).Count());
+        Assert.Equal(
+            3,
+            next.Where(sent => sent.Event.Type == EventType.Failed).DistinctBy(sent => sent.Fleet.Name).Count()
+        );
     }
 
     [Fact]
@@ -43,16 +54,25 @@ public sealed class PlantTests
         {
             int before = topic.Messages.Count;
             await using ChildProcess demo = new(EsosProcess.Command("demo", "--kafka", kafka.BootstrapServers));
-            await Wait.UntilAsync(() => topic.Messages.Skip(before).Any(message => message.Key == "conveyor-drives/"), "a step of the plant");
+            await Wait.UntilAsync(
+                () => topic.Messages.Skip(before).Any(message => message.Key == "conveyor-drives/"),
+                "a step of the plant"
+            );
             Assert.Equal(0, await demo.TerminateAsync());
             string marker = $"end of play {before}";
             await kafka.ProduceAsync("esos.events", marker);
             await topic.WaitForAsync(message => message.Text == marker, "the marker");
-            return [.. topic.Messages.Skip(before).Where(message => message.Key?.StartsWith("cooling-pumps/", StringComparison.Ordinal) == true)
-                .Select(message => (DateTime)JsonNode.Parse(message.Text)!["time"]!)];
+            return
+            [
+                .. topic
+                    .Messages.Skip(before)
+                    .Where(message => message.Key?.StartsWith("cooling-pumps/", StringComparison.Ordinal) == true)
+                    .Select(message => (DateTime)JsonNode.Parse(message.Text)!["time"]!),
+            ];
         }
 
-        DateTime[] first = await PlayAsync(), second = await PlayAsync();
+        DateTime[] first = await PlayAsync(),
+            second = await PlayAsync();
 
         Assert.InRange(second.Min() - first.Max(), TimeSpan.FromTicks(1), TimeSpan.FromHours(3));
     }

@@ -13,9 +13,22 @@ public sealed class ToolTests
     {
         using TemporaryDirectory home = new();
         string built = typeof(ToolTests).Assembly.GetCustomAttribute<AssemblyConfigurationAttribute>()!.Configuration;
-        await DotnetAsync(home, "pack", Repository.PathOf("src/EsosStream"), "--no-build", "--configuration", built, "--output", "feed", "--disable-build-servers");
+        await DotnetAsync(
+            home,
+            "pack",
+            Repository.PathOf("src/EsosStream"),
+            "--no-build",
+            "--configuration",
+            built,
+            "--output",
+            "feed",
+            "--disable-build-servers"
+        );
         Assert.InRange(new FileInfo(Assert.Single(Directory.GetFiles(home.PathOf("feed")))).Length, 1, 50_000_000);
-        string sources = home.Write("nuget.config", """<configuration><packageSources><clear /><add key="feed" value="feed" /></packageSources></configuration>""");
+        string sources = home.Write(
+            "nuget.config",
+            """<configuration><packageSources><clear /><add key="feed" value="feed" /></packageSources></configuration>"""
+        );
         await DotnetAsync(home, "tool", "install", "EsosStream", "--tool-path", "tools", "--configfile", sources);
 
         ProcessStartInfo Esos(params string[] arguments)
@@ -27,19 +40,37 @@ public sealed class ToolTests
 
         home.Write("fleets.yaml", "fleets: [{name: pair, components: [a, b]}]");
         home.Write("events.jsonl", """{"system":"one","component":"a","time":4}""");
-        ProcessResult fit = await ChildProcess.RunAsync(Esos("fit", "events.jsonl", "--fleets", "fleets.yaml", "--format", "json", "--replicates", "100"));
+        ProcessResult fit = await ChildProcess.RunAsync(
+            Esos("fit", "events.jsonl", "--fleets", "fleets.yaml", "--format", "json", "--replicates", "100")
+        );
         // One failure of a in 4 hours.
         Assert.Equal(0.25, (double?)JsonNode.Parse(fit.Output)!["estimates"]![0]!["unrestricted"]);
 
-        await using (EsosProcess serve = await EsosProcess.StartAsync(Esos("serve", "--fleets", "fleets.yaml", "--database", await Servers.NewDatabaseAsync())))
+        await using (
+            EsosProcess serve = await EsosProcess.StartAsync(
+                Esos("serve", "--fleets", "fleets.yaml", "--database", await Servers.NewDatabaseAsync())
+            )
+        )
         {
-            Assert.Equal("pair", (await serve.GetAsync("fleets")).GetProperty("items")[0].GetProperty("fleet").GetString());
+            Assert.Equal(
+                "pair",
+                (await serve.GetAsync("fleets")).GetProperty("items")[0].GetProperty("fleet").GetString()
+            );
         }
 
         await using EsosProcess demo = await EsosProcess.StartAsync(Esos("demo"));
-        await Wait.ForAsync(() => demo.Http.GetStringAsync("api/v1/alerts"), alerts => alerts.Contains("firing"), "a firing alert");
+        await Wait.ForAsync(
+            () => demo.Http.GetStringAsync("api/v1/alerts"),
+            alerts => alerts.Contains("firing"),
+            "a firing alert"
+        );
         string page = await demo.Http.GetStringAsync("");
-        string[] files = [.. Regex.Matches(page, "(?:src|href)=\"([^\":#]+\\.(?:js|css)[^\"]*)\"").Select(link => link.Groups[1].Value)];
+        string[] files =
+        [
+            .. Regex
+                .Matches(page, "(?:src|href)=\"([^\":#]+\\.(?:js|css)[^\"]*)\"")
+                .Select(link => link.Groups[1].Value),
+        ];
         Assert.NotEmpty(files);
         foreach (string file in files)
         {
@@ -51,7 +82,10 @@ public sealed class ToolTests
 
     private static async Task DotnetAsync(TemporaryDirectory home, params string[] arguments)
     {
-        ProcessResult result = await ChildProcess.RunAsync(new("dotnet", arguments) { WorkingDirectory = home.Root }, patience: TimeSpan.FromMinutes(4));
+        ProcessResult result = await ChildProcess.RunAsync(
+            new("dotnet", arguments) { WorkingDirectory = home.Root },
+            patience: TimeSpan.FromMinutes(4)
+        );
         Assert.True(result.ExitCode == 0, result.Output + result.Error);
     }
 }

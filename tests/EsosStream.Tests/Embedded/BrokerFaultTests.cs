@@ -14,7 +14,13 @@ public sealed class BrokerFaultTests
         await kafka.ProduceAsync("esos.events", "before");
 
         await kafka.SetDownAsync();
-        using (IAdminClient admin = new AdminClientBuilder(new AdminClientConfig { BootstrapServers = kafka.BootstrapServers }).SetLogHandler((_, _) => { }).Build())
+        using (
+            IAdminClient admin = new AdminClientBuilder(
+                new AdminClientConfig { BootstrapServers = kafka.BootstrapServers }
+            )
+                .SetLogHandler((_, _) => { })
+                .Build()
+        )
         {
             Assert.Throws<KafkaException>(() => admin.GetMetadata(TimeSpan.FromMilliseconds(300)));
         }
@@ -29,7 +35,16 @@ public sealed class BrokerFaultTests
     {
         await using TestKafka kafka = await Servers.StartKafkaAsync(eventPartitions: 1);
         await kafka.ProduceAsync("esos.events", "old");
-        await kafka.ProduceAsync("esos.events", [new Message<byte[]?, byte[]?> { Key = Encoding.UTF8.GetBytes("key"), Value = Encoding.UTF8.GetBytes("new") }]);
+        await kafka.ProduceAsync(
+            "esos.events",
+            [
+                new Message<byte[]?, byte[]?>
+                {
+                    Key = Encoding.UTF8.GetBytes("key"),
+                    Value = Encoding.UTF8.GetBytes("new"),
+                },
+            ]
+        );
 
         await kafka.DeleteRecordsAsync("esos.events", partition: 0, beforeOffset: 1);
 

@@ -25,7 +25,10 @@ public sealed class EmbeddedPostgresTests : IDisposable
             await first.CrashAsync();
             await Assert.ThrowsAsync<NpgsqlException>(() => QueryAsync(first, "SELECT 1"));
             await first.RestartAsync(default);
-            Assert.Contains("automatic recovery in progress", await File.ReadAllTextAsync(Path.Join(data, "postgres.log")));
+            Assert.Contains(
+                "automatic recovery in progress",
+                await File.ReadAllTextAsync(Path.Join(data, "postgres.log"))
+            );
             await QueryAsync(first, "UPDATE kept SET n = n + 1");
 
             // As by the kernel, when memory runs out.
@@ -35,10 +38,15 @@ public sealed class EmbeddedPostgresTests : IDisposable
                 server.Kill();
             }
 
-            await Wait.UntilAsync(() => PidFile.Read(Path.Join(data, "postgres")) is { Ready: true } now && now.Pid != killed, "the server to come back by itself");
+            await Wait.UntilAsync(
+                () => PidFile.Read(Path.Join(data, "postgres")) is { Ready: true } now && now.Pid != killed,
+                "the server to come back by itself"
+            );
             Assert.Equal(42, await QueryAsync(first, "SELECT n FROM kept"));
 
-            FailureException refusal = await Assert.ThrowsAsync<FailureException>(() => EmbeddedPostgres.StartAsync(data, default));
+            FailureException refusal = await Assert.ThrowsAsync<FailureException>(() =>
+                EmbeddedPostgres.StartAsync(data, default)
+            );
             Assert.Contains("Another esos is using", refusal.Message);
         }
 
@@ -58,7 +66,10 @@ public sealed class EmbeddedPostgresTests : IDisposable
             Assert.Equal("on", await QueryAsync(postgres, "SHOW synchronous_commit"));
             Assert.Equal("", await QueryAsync(postgres, "SHOW listen_addresses"));
             sockets = new NpgsqlConnectionStringBuilder(postgres.ConnectionString).Host!;
-            Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute, File.GetUnixFileMode(sockets));
+            Assert.Equal(
+                UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute,
+                File.GetUnixFileMode(sockets)
+            );
         }
 
         Assert.False(Directory.Exists(Path.GetDirectoryName(sockets)));
@@ -69,7 +80,9 @@ public sealed class EmbeddedPostgresTests : IDisposable
     {
         string notes = home.Write("notes.txt", "mine");
 
-        InputException refusal = await Assert.ThrowsAsync<InputException>(() => EmbeddedPostgres.StartAsync(home.Root, default));
+        InputException refusal = await Assert.ThrowsAsync<InputException>(() =>
+            EmbeddedPostgres.StartAsync(home.Root, default)
+        );
 
         Assert.Contains("did not put there", refusal.Message);
         Assert.Equal([notes], Directory.GetFileSystemEntries(home.Root));
@@ -83,7 +96,9 @@ public sealed class EmbeddedPostgresTests : IDisposable
         Directory.CreateDirectory(home.PathOf("postgres"));
         home.Write("postgres/PG_VERSION", "99\n");
 
-        FailureException refusal = await Assert.ThrowsAsync<FailureException>(() => EmbeddedPostgres.StartAsync(home.Root, default));
+        FailureException refusal = await Assert.ThrowsAsync<FailureException>(() =>
+            EmbeddedPostgres.StartAsync(home.Root, default)
+        );
 
         Assert.Contains("PostgreSQL 99", refusal.Message);
     }

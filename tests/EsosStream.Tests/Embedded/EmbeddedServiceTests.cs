@@ -11,7 +11,10 @@ public sealed class EmbeddedServiceTests
     {
         using TemporaryDirectory home = new();
         string data = home.PathOf("plant data");
-        string fleets = home.Write("fleets.yaml", "fleets: [{name: tanks, components: [a, b, c], clock: event, since: 2026-01-01}]");
+        string fleets = home.Write(
+            "fleets.yaml",
+            "fleets: [{name: tanks, components: [a, b, c], clock: event, since: 2026-01-01}]"
+        );
         string[] serve = ["serve", "--fleets", fleets, "--embedded", "--data", data];
 
         await using (EsosProcess killed = await EsosProcess.StartAsync(serve))
@@ -41,18 +44,40 @@ public sealed class EmbeddedServiceTests
 
         // One failure a day: 3, then 2, then 1 component exposed for 24 hours.
         await Wait.ForAsync(
-            async () => string.Join(' ', (await last.GetAsync("fleets/tanks/estimates")).GetProperty("pooled").EnumerateArray()
-                .Select(level => $"{level.GetProperty("failures")}/{level.GetProperty("exposure").GetDouble():0.###}")),
+            async () =>
+                string.Join(
+                    ' ',
+                    (await last.GetAsync("fleets/tanks/estimates"))
+                        .GetProperty("pooled")
+                        .EnumerateArray()
+                        .Select(level =>
+                            $"{level.GetProperty("failures")}/{level.GetProperty("exposure").GetDouble():0.###}"
+                        )
+                ),
             pooled => pooled == "1/72 1/48 1/24",
-            "the estimates of all three runs");
+            "the estimates of all three runs"
+        );
         Assert.Equal(0, await last.TerminateAsync());
     }
 
     private static async Task FailAsync(EsosProcess service, string component, int day, int stored)
     {
-        ProducerConfig broker = new() { BootstrapServers = (await service.GetAsync("status")).GetProperty("kafka").GetProperty("bootstrapServers").GetString() };
+        ProducerConfig broker = new()
+        {
+            BootstrapServers = (await service.GetAsync("status"))
+                .GetProperty("kafka")
+                .GetProperty("bootstrapServers")
+                .GetString(),
+        };
         using IProducer<string, string> producer = new ProducerBuilder<string, string>(broker).Build();
-        await producer.ProduceAsync("esos.events", new() { Key = "tanks/line-1", Value = $$"""{"system":"line-1","component":"{{component}}","time":"2026-01-0{{day}}T00:00:00Z"}""" });
+        await producer.ProduceAsync(
+            "esos.events",
+            new()
+            {
+                Key = "tanks/line-1",
+                Value = $$"""{"system":"line-1","component":"{{component}}","time":"2026-01-0{{day}}T00:00:00Z"}""",
+            }
+        );
         await service.CaughtUpAsync(stored);
     }
 }

@@ -28,14 +28,29 @@ internal sealed class Cluster(TestPostgres postgres, TestKafka kafka, string dat
 
     /// <summary>Lines that each start a system of their own.</summary>
     public static IEnumerable<string> Starts(int from, int count) =>
-        Enumerable.Range(from, count).Select(i => $$"""{"system":"s{{i}}","type":"started","time":"2026-01-01T00:00:00Z"}""");
+        Enumerable
+            .Range(from, count)
+            .Select(i => $$"""{"system":"s{{i}}","type":"started","time":"2026-01-01T00:00:00Z"}""");
 
     public string[] Serve(string fleets, params string[] options) =>
-    [
-        "serve", "--fleets", Files.Write($"{Guid.NewGuid()}.yaml", fleets), "--database", Database, "--kafka", kafka.BootstrapServers,
-        .. ((string[])[$"session.timeout.ms={kafka.ShortestSessionMs}", $"max.poll.interval.ms={kafka.ShortestSessionMs}", "heartbeat.interval.ms=300", .. options])
-            .SelectMany(option => new[] { "--kafka-option", option }),
-    ];
+        [
+            "serve",
+            "--fleets",
+            Files.Write($"{Guid.NewGuid()}.yaml", fleets),
+            "--database",
+            Database,
+            "--kafka",
+            kafka.BootstrapServers,
+            .. (
+                (string[])
+                    [
+                        $"session.timeout.ms={kafka.ShortestSessionMs}",
+                        $"max.poll.interval.ms={kafka.ShortestSessionMs}",
+                        "heartbeat.interval.ms=300",
+                        .. options,
+                    ]
+            ).SelectMany(option => new[] { "--kafka-option", option }),
+        ];
 
     /// <param name="options">Further Kafka options.</param>
     public async Task<EsosProcess> StartWorkerAsync(string fleets = Tanks, params string[] options)

@@ -52,7 +52,13 @@ public sealed class FaultTests(ITestOutputHelper output)
 
         // The embedded broker keeps little, so the alerts are read as they come.
         var feeding = Task.Run(() => feed.RunAsync(() => _ = alerts.Messages, enough.Token));
-        Fault[] faults = [.. Enumerable.Repeat(Enum.GetValues<Fault>(), 1000).SelectMany(round => round.OrderBy(_ => random.Next())).Take(Setting("FAULTS", 6))];
+        Fault[] faults =
+        [
+            .. Enumerable
+                .Repeat(Enum.GetValues<Fault>(), 1000)
+                .SelectMany(round => round.OrderBy(_ => random.Next()))
+                .Take(Setting("FAULTS", 6)),
+        ];
         try
         {
             foreach (Fault fault in faults)
@@ -71,68 +77,127 @@ public sealed class FaultTests(ITestOutputHelper output)
 
         await feeding;
         await workers[0].CaughtUpAsync(feed.Distinct, feed.Junk);
-        string log = cluster.Files.Write("events.jsonl", feed.Sent.ToString()), fleets = cluster.Files.Write("fleets.yaml", Fleets);
+        string log = cluster.Files.Write("events.jsonl", feed.Sent.ToString()),
+            fleets = cluster.Files.Write("fleets.yaml", Fleets);
         foreach (string fleet in (string[])["tanks", "fans"])
         {
-            ProcessResult fit = await EsosProcess.RunAsync("fit", log, "--fleets", fleets, "--fleet", fleet, "--replicates", "100", "--format", "json");
+            ProcessResult fit = await EsosProcess.RunAsync(
+                "fit",
+                log,
+                "--fleets",
+                fleets,
+                "--fleet",
+                fleet,
+                "--replicates",
+                "100",
+                "--format",
+                "json"
+            );
             JsonElement expected = JsonElement.Parse(fit.Output);
             AssertSameTallies(expected, await workers[0].GetAsync($"fleets/{fleet}/estimates"));
-            await Wait.ForAsync(() => Task.FromResult(WrongAlerts(expected, alerts.Messages)), wrong => wrong.Length == 0, $"the alerts of {fleet} to end in the right state");
+            await Wait.ForAsync(
+                () => Task.FromResult(WrongAlerts(expected, alerts.Messages)),
+                wrong => wrong.Length == 0,
+                $"the alerts of {fleet} to end in the right state"
+            );
         }
 
         int published = await AssertEveryAlertArrivedAsync(alerts);
-        Assert.Equal(0, (await EsosProcess.RunAsync("verify", "--fleets", fleets, "--database", cluster.Database)).ExitCode);
+        Assert.Equal(
+            0,
+            (await EsosProcess.RunAsync("verify", "--fleets", fleets, "--database", cluster.Database)).ExitCode
+        );
         output.WriteLine(
             $"Seed {seed}: {faults.Length} faults ({string.Join(", ", faults.CountBy(fault => fault).Select(kind => $"{kind.Value} {kind.Key}"))}), "
-            + $"{feed.Distinct} events, {feed.Junk} rejected, {published} alerts, {alerts.Messages.Count - published} redelivered.");
+                + $"{feed.Distinct} events, {feed.Junk} rejected, {published} alerts, {alerts.Messages.Count - published} redelivered."
+        );
     }
 
     private static int Setting(string variable, int otherwise) =>
-        Environment.GetEnvironmentVariable(variable) is { } text ? int.Parse(text, CultureInfo.InvariantCulture) : otherwise;
+        Environment.GetEnvironmentVariable(variable) is { } text
+            ? int.Parse(text, CultureInfo.InvariantCulture)
+            : otherwise;
 
     private static void AssertSameTallies(JsonElement expected, JsonElement actual)
     {
         Assert.Equal(expected.GetProperty("asOf").GetString(), actual.GetProperty("asOf").GetString());
-        Assert.All(expected.GetProperty("estimates").EnumerateArray().Zip(actual.GetProperty("estimates").EnumerateArray()), cell =>
-        {
-            double exposure = cell.First.GetProperty("exposure").GetDouble();
-            Assert.Equal(cell.First.GetProperty("failures").GetInt64(), cell.Second.GetProperty("failures").GetInt64());
-            Assert.Equal(exposure, cell.Second.GetProperty("exposure").GetDouble(), 1e-9 * exposure);
-        });
+        Assert.All(
+            expected.GetProperty("estimates").EnumerateArray().Zip(actual.GetProperty("estimates").EnumerateArray()),
+            cell =>
+            {
+                double exposure = cell.First.GetProperty("exposure").GetDouble();
+                Assert.Equal(
+                    cell.First.GetProperty("failures").GetInt64(),
+                    cell.Second.GetProperty("failures").GetInt64()
+                );
+                Assert.Equal(exposure, cell.Second.GetProperty("exposure").GetDouble(), 1e-9 * exposure);
+            }
+        );
     }
 
     // What a consumer of the topic is left believing, against the states that fit gives. Both fleets are down at three.
     private static string WrongAlerts(JsonElement fit, IReadOnlyList<TopicMessage> messages)
     {
         Dictionary<(string?, AlertName), bool> firing = [];
-        foreach (Alert alert in messages.Select(message => Alert.Parse(message.Text)).Where(alert => alert.Fleet == fit.GetProperty("fleet").GetString()))
+        foreach (
+            Alert alert in messages
+                .Select(message => Alert.Parse(message.Text))
+                .Where(alert => alert.Fleet == fit.GetProperty("fleet").GetString())
+        )
         {
             firing[(alert.System, alert.Name)] = alert.Status == AlertStatus.Firing;
         }
 
-        return string.Join(", ", fit.GetProperty("systems").EnumerateArray().SelectMany(system =>
-        {
-            (string? name, int outCount) = (system.GetProperty("system").GetString(), system.GetProperty("out").GetArrayLength());
-            double risk = outCount >= 3 ? 0 : system.GetProperty("risk").GetProperty("probability").GetDouble();
-            (AlertName Name, bool? Fires)[] wanted =
-                [(AlertName.SystemDown, outCount >= 3), (AlertName.RedundancyLost, outCount == 2), (AlertName.SystemAtRisk, risk >= Warning ? true : risk < 0.8 * Warning ? false : null)];
-            return wanted.Where(alert => alert.Fires == !firing.GetValueOrDefault((name, alert.Name))).Select(alert => $"{name} {alert.Name} should be {alert.Fires}");
-        }));
+        return string.Join(
+            ", ",
+            fit.GetProperty("systems")
+                .EnumerateArray()
+                .SelectMany(system =>
+                {
+                    (string? name, int outCount) = (
+                        system.GetProperty("system").GetString(),
+                        system.GetProperty("out").GetArrayLength()
+                    );
+                    double risk = outCount >= 3 ? 0 : system.GetProperty("risk").GetProperty("probability").GetDouble();
+                    (AlertName Name, bool? Fires)[] wanted =
+                    [
+                        (AlertName.SystemDown, outCount >= 3),
+                        (AlertName.RedundancyLost, outCount == 2),
+                        (
+                            AlertName.SystemAtRisk,
+                            risk >= Warning ? true
+                            : risk < 0.8 * Warning ? false
+                            : null
+                        ),
+                    ];
+                    return wanted
+                        .Where(alert => alert.Fires == !firing.GetValueOrDefault((name, alert.Name)))
+                        .Select(alert => $"{name} {alert.Name} should be {alert.Fires}");
+                })
+        );
     }
 
     private async Task<int> AssertEveryAlertArrivedAsync(TopicReader alerts)
     {
         HashSet<string> raised = [];
-        for (string? cursor = ""; cursor is not null;)
+        for (string? cursor = ""; cursor is not null; )
         {
             JsonElement page = await workers[0].GetAsync($"alerts?history=true&limit=1000&cursor={cursor}");
-            raised.UnionWith(page.GetProperty("items").EnumerateArray().Select(alert => alert.GetProperty("id").GetString()!));
+            raised.UnionWith(
+                page.GetProperty("items").EnumerateArray().Select(alert => alert.GetProperty("id").GetString()!)
+            );
             cursor = page.GetProperty("next").GetString();
         }
 
         Assert.NotEmpty(raised);
-        await Wait.UntilAsync(() => raised.IsSubsetOf(alerts.Messages.Select(message => Alert.Parse(message.Text).Id)), "every alert to be on the topic");
-        ILookup<string, string> byId = alerts.Messages.ToLookup(message => Alert.Parse(message.Text).Id, message => message.Text);
+        await Wait.UntilAsync(
+            () => raised.IsSubsetOf(alerts.Messages.Select(message => Alert.Parse(message.Text).Id)),
+            "every alert to be on the topic"
+        );
+        ILookup<string, string> byId = alerts.Messages.ToLookup(
+            message => Alert.Parse(message.Text).Id,
+            message => message.Text
+        );
         Assert.All(byId, copies => Assert.Single(copies.Distinct()));
         return byId.Count;
     }
@@ -140,7 +205,8 @@ public sealed class FaultTests(ITestOutputHelper output)
     // The service must recover by itself from one fault before it meets the next.
     private async Task ProgressAsync()
     {
-        async Task<long?> StoredAsync() => (await workers[0].GetAsync("status")).GetProperty("events").GetProperty("stored").Deserialize<long?>();
+        async Task<long?> StoredAsync() =>
+            (await workers[0].GetAsync("status")).GetProperty("events").GetProperty("stored").Deserialize<long?>();
 
         long? before = await Wait.ForAsync(StoredAsync, stored => stored is not null, "the database");
         await Wait.ForAsync(StoredAsync, stored => stored > before + 50, "ingest to go on");
@@ -169,7 +235,11 @@ public sealed class FaultTests(ITestOutputHelper output)
                 await cluster.Kafka.SetUpAsync();
                 break;
             default:
-                workers.AddRange(fault == Fault.RebalanceInOutage && workers.Count == 1 ? [await cluster.StartWorkerAsync(Fleets)] : []);
+                workers.AddRange(
+                    fault == Fault.RebalanceInOutage && workers.Count == 1
+                        ? [await cluster.StartWorkerAsync(Fleets)]
+                        : []
+                );
                 await cluster.Postgres.CrashAsync();
 
                 // The length of the outage is the fault. By its end each worker holds events that it could not store.

@@ -23,10 +23,28 @@ internal sealed class Feed : IDisposable
     public Feed(string brokers, FleetCatalog catalog, int seed)
     {
         random = new(seed);
-        ProducerConfig settings = new() { BootstrapServers = brokers, EnableIdempotence = true, StickyPartitioningLingerMs = 0, ReconnectBackoffMaxMs = 200 };
+        ProducerConfig settings = new()
+        {
+            BootstrapServers = brokers,
+            EnableIdempotence = true,
+            StickyPartitioningLingerMs = 0,
+            ReconnectBackoffMaxMs = 200,
+        };
         producer = new ProducerBuilder<Null, string>(settings).SetLogHandler((_, _) => { }).Build();
         double start = Ticks.From(new DateTimeOffset(2000, 1, 1, 0, 0, 0, TimeSpan.Zero));
-        sources = [.. catalog.Fleets.Select(fleet => new FleetSimulator(fleet, 60, seed) { Start = start, RepairTime = 12, Replace = fleet.Ageing }.Events().GetEnumerator())];
+        sources =
+        [
+            .. catalog.Fleets.Select(fleet =>
+                new FleetSimulator(fleet, 60, seed)
+                {
+                    Start = start,
+                    RepairTime = 12,
+                    Replace = fleet.Ageing,
+                }
+                    .Events()
+                    .GetEnumerator()
+            ),
+        ];
     }
 
     /// <summary>All that was sent but the junk, as JSON Lines.</summary>
@@ -93,5 +111,8 @@ internal sealed class Feed : IDisposable
         Produce(line);
     }
 
-    private void Produce(string value) => producer.Produce(Topics.Events, new() { Value = value }, report => failure ??= report.Error.IsError ? report.Error : null);
+    private void Produce(string value) =>
+        producer.Produce(Topics.Events, new() { Value = value }, report =>
+            failure ??= report.Error.IsError ? report.Error : null
+        );
 }

@@ -22,9 +22,17 @@ public sealed class OutageTests
 
         // More than the two batches that a worker holds, so that it has to pause. Rejections fill one soonest.
         await cluster.Postgres.CrashAsync();
-        await cluster.Kafka.ProduceAsync(Topics.Events, [.. Cluster.Starts(10, 500), .. Enumerable.Repeat("junk", 24_000), .. Cluster.Starts(510, 10)]);
+        await cluster.Kafka.ProduceAsync(
+            Topics.Events,
+            [.. Cluster.Starts(10, 500), .. Enumerable.Repeat("junk", 24_000), .. Cluster.Starts(510, 10)]
+        );
         await worker.ReadinessAsync("PostgreSQL");
-        Assert.Equal(System.Net.HttpStatusCode.ServiceUnavailable, (await Assert.ThrowsAsync<HttpRequestException>(() => worker.PostEventsAsync(Cluster.Starts(9999, 1)))).StatusCode);
+        Assert.Equal(
+            System.Net.HttpStatusCode.ServiceUnavailable,
+            (
+                await Assert.ThrowsAsync<HttpRequestException>(() => worker.PostEventsAsync(Cluster.Starts(9999, 1)))
+            ).StatusCode
+        );
         await cluster.Kafka.SetDownAsync();
         await worker.ReadinessAsync("Kafka");
         await cluster.Kafka.SetUpAsync();
@@ -51,7 +59,9 @@ public sealed class OutageTests
         await worker.CaughtUpAsync(100);
         NpgsqlConnectionStringBuilder database = new(cluster.Database);
         string dump = cluster.Files.PathOf("esos.dump");
-        await cluster.Postgres.ShellAsync($"mkdir -p {cluster.Files.Root}; pg_dump --format=custom --file={dump} {database.Database}");
+        await cluster.Postgres.ShellAsync(
+            $"mkdir -p {cluster.Files.Root}; pg_dump --format=custom --file={dump} {database.Database}"
+        );
         await cluster.Kafka.ProduceAsync(Topics.Events, Cluster.Starts(100, 30));
         await cluster.Kafka.ProduceAsync(Topics.Events, Cluster.Starts(130, 70));
         await worker.CaughtUpAsync(200);
@@ -60,7 +70,9 @@ public sealed class OutageTests
         // The group's offsets now say 200, and the backups hold 100.
         async Task<EsosProcess> RestoreAsync(string name)
         {
-            await cluster.Postgres.ShellAsync($"createdb {name}; pg_restore --exit-on-error --no-owner --dbname={name} {dump}");
+            await cluster.Postgres.ShellAsync(
+                $"createdb {name}; pg_restore --exit-on-error --no-owner --dbname={name} {dump}"
+            );
             database.Database = name;
             cluster.Database = database.ConnectionString;
             return await cluster.StartWorkerAsync();
@@ -68,13 +80,26 @@ public sealed class OutageTests
 
         worker = await RestoreAsync("in_time");
         Assert.Equal(0, (await worker.CaughtUpAsync(200)).GetProperty("kafka").GetProperty("dropped").GetInt32());
-        Assert.Equal(0, (await EsosProcess.RunAsync("verify", "--fleets", cluster.Files.Write("f.yaml", Cluster.Tanks), "--database", cluster.Database)).ExitCode);
+        Assert.Equal(
+            0,
+            (
+                await EsosProcess.RunAsync(
+                    "verify",
+                    "--fleets",
+                    cluster.Files.Write("f.yaml", Cluster.Tanks),
+                    "--database",
+                    cluster.Database
+                )
+            ).ExitCode
+        );
         Assert.Equal(0, await worker.TerminateAsync());
 
         await cluster.Kafka.DeleteRecordsAsync(Topics.Events, 0, beforeOffset: 130);
         worker = await RestoreAsync("too_late");
         JsonElement status = await worker.CaughtUpAsync(170);
         Assert.Equal(30, status.GetProperty("kafka").GetProperty("dropped").GetInt32());
-        await worker.WaitForLogAsync(@"fail: .*EVENTS LOST: Kafka deleted 30 messages of esos\.events\[0\], from offset 100");
+        await worker.WaitForLogAsync(
+            @"fail: .*EVENTS LOST: Kafka deleted 30 messages of esos\.events\[0\], from offset 100"
+        );
     }
 }

@@ -39,7 +39,10 @@ public sealed class TopicAuditTests
         var settings = new KafkaSettings(kafka.BootstrapServers);
         using var audit = new TopicAudit(settings, NullLogger.Instance);
 
-        Assert.Equal(TopicAudit.Finding.Replaced, audit.Judge(new(settings.Group, Topics.Events, Partition: 1, Offset: 0, Hash: 0)));
+        Assert.Equal(
+            TopicAudit.Finding.Replaced,
+            audit.Judge(new(settings.Group, Topics.Events, Partition: 1, Offset: 0, Hash: 0))
+        );
     }
 
     private static TopicMark MarkOfFirst(KafkaSettings settings)

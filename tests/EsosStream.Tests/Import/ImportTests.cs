@@ -13,8 +13,10 @@ namespace EsosStream.Tests.Import;
 
 public sealed class ImportTests : IDisposable
 {
-    private const string Fleets = "fleets: [{name: pumps, components: [a, b], timeZone: Asia/Tokyo, input: {types: {stopped: failed, off: stopped}}}]";
-    private const string ReadToken = "read-0123456789abcdef0123456789", WriteToken = "write-0123456789abcdef012345678";
+    private const string Fleets =
+        "fleets: [{name: pumps, components: [a, b], timeZone: Asia/Tokyo, input: {types: {stopped: failed, off: stopped}}}]";
+    private const string ReadToken = "read-0123456789abcdef0123456789",
+        WriteToken = "write-0123456789abcdef012345678";
 
     private readonly TemporaryDirectory home = new();
 
@@ -24,26 +26,55 @@ public sealed class ImportTests : IDisposable
     public async Task Good_rows_are_stored_once_and_an_ambiguous_file_stores_nothing()
     {
         await using EsosProcess service = await EsosProcess.StartAsync(
-            "serve", "--fleets", home.Write("fleets.yaml", Fleets), "--database", await Servers.NewDatabaseAsync(), "--read-token", ReadToken, "--write-token", WriteToken);
+            "serve",
+            "--fleets",
+            home.Write("fleets.yaml", Fleets),
+            "--database",
+            await Servers.NewDatabaseAsync(),
+            "--read-token",
+            ReadToken,
+            "--write-token",
+            WriteToken
+        );
         await service.ReadinessAsync("ready");
         service.Http.DefaultRequestHeaders.Authorization = new("Bearer", ReadToken);
-        Task<ProcessResult> ImportAsync(string token, params string[] arguments) => EsosProcess.RunAsync(["import", "--url", service.Address.ToString(), "--token", token, .. arguments]);
+        Task<ProcessResult> ImportAsync(string token, params string[] arguments) =>
+            EsosProcess.RunAsync(["import", "--url", service.Address.ToString(), "--token", token, .. arguments]);
 
         // Enough rows for more than one request.
-        string log = home.Write("log.csv", "system,type,component,time\nbad,failed,z,2025-01-01\n" + string.Concat(Enumerable.Range(0, 12_000).Select(row => $"s{row},off,,2025-01-01 09:00\n")));
+        string log = home.Write(
+            "log.csv",
+            "system,type,component,time\nbad,failed,z,2025-01-01\n"
+                + string.Concat(Enumerable.Range(0, 12_000).Select(row => $"s{row},off,,2025-01-01 09:00\n"))
+        );
         ProcessResult stranger = await ImportAsync("not-the-token", log);
-        ProcessResult ambiguous = await ImportAsync(WriteToken, log, home.Write("dates.csv", "system,component,time\nx,a,01/02/2025"));
+        ProcessResult ambiguous = await ImportAsync(
+            WriteToken,
+            log,
+            home.Write("dates.csv", "system,component,time\nx,a,01/02/2025")
+        );
         ProcessResult first = await ImportAsync(WriteToken, log);
         ProcessResult second = await ImportAsync(WriteToken, log, "--skip-rejected");
 
         Assert.Equal([1, 2, 2, 0], new[] { stranger, ambiguous, first, second }.Select(run => run.ExitCode));
         Assert.Contains("ESOS_WRITE_TOKEN", stranger.Error, StringComparison.Ordinal);
-        Assert.Contains("log.csv, line 2, column 'component': unknown component 'z'", first.Error, StringComparison.Ordinal);
-        Assert.EndsWith("to 2025-01-01 00:00 UTC.\n12000 stored, 0 repeated, 1 rejected.\n", first.Output, StringComparison.Ordinal);
+        Assert.Contains(
+            "log.csv, line 2, column 'component': unknown component 'z'",
+            first.Error,
+            StringComparison.Ordinal
+        );
+        Assert.EndsWith(
+            "to 2025-01-01 00:00 UTC.\n12000 stored, 0 repeated, 1 rejected.\n",
+            first.Output,
+            StringComparison.Ordinal
+        );
         Assert.EndsWith("\n0 stored, 12000 repeated, 1 rejected.\n", second.Output, StringComparison.Ordinal);
 
         // "off" became "stopped" here, and the service did not go on to make that "failed".
-        Assert.Equal("stopped", (await service.GetAsync("fleets/pumps/systems/s11999")).GetProperty("state").GetString());
+        Assert.Equal(
+            "stopped",
+            (await service.GetAsync("fleets/pumps/systems/s11999")).GetProperty("state").GetString()
+        );
     }
 
     [Fact]
@@ -52,12 +83,28 @@ public sealed class ImportTests : IDisposable
         string output = home.PathOf("events.jsonl");
 
         ProcessResult run = await ChildProcess.RunAsync(
-            EsosProcess.Command("import", "-", "--fleets", home.Write("fleets.yaml", Fleets), "--output", output, "--field", "system=id", "--type", "replaced"),
-            "id;component;time\n07;B;13.01.2025 09:00");
+            EsosProcess.Command(
+                "import",
+                "-",
+                "--fleets",
+                home.Write("fleets.yaml", Fleets),
+                "--output",
+                output,
+                "--field",
+                "system=id",
+                "--type",
+                "replaced"
+            ),
+            "id;component;time\n07;B;13.01.2025 09:00"
+        );
 
         Assert.Equal(0, run.ExitCode);
         Assert.Equal(
-            ["""{"fleet":"pumps","system":"07","type":"replaced","component":"b","time":"2025-01-13T00:00:00Z","mapped":true}"""], await File.ReadAllLinesAsync(output));
+            [
+                """{"fleet":"pumps","system":"07","type":"replaced","component":"b","time":"2025-01-13T00:00:00Z","mapped":true}""",
+            ],
+            await File.ReadAllLinesAsync(output)
+        );
     }
 
     // In a process of its own, since reading any other file first would have set up the code pages.
@@ -65,12 +112,22 @@ public sealed class ImportTests : IDisposable
     public async Task A_workbook_is_read_with_no_fleet_file()
     {
         const string Schemas = "http://schemas.openxmlformats.org";
-        static string Row(params string[] cells) => $"<row>{string.Concat(cells.Select(cell => $"<c t='inlineStr'><is><t>{cell}</t></is></c>"))}</row>";
+        static string Row(params string[] cells) =>
+            $"<row>{string.Concat(cells.Select(cell => $"<c t='inlineStr'><is><t>{cell}</t></is></c>"))}</row>";
         (string Name, string Xml)[] parts =
         [
-            ("xl/workbook.xml", $"<workbook xmlns='{Schemas}/spreadsheetml/2006/main' xmlns:r='{Schemas}/officeDocument/2006/relationships'><sheets><sheet name='S' sheetId='1' r:id='r'/></sheets></workbook>"),
-            ("xl/_rels/workbook.xml.rels", $"<Relationships xmlns='{Schemas}/package/2006/relationships'><Relationship Id='r' Type='{Schemas}/officeDocument/2006/relationships/worksheet' Target='s.xml'/></Relationships>"),
-            ("xl/s.xml", $"<worksheet xmlns='{Schemas}/spreadsheetml/2006/main'><sheetData>{Row("system", "component", "time")}{Row("x", "a", "4")}</sheetData></worksheet>"),
+            (
+                "xl/workbook.xml",
+                $"<workbook xmlns='{Schemas}/spreadsheetml/2006/main' xmlns:r='{Schemas}/officeDocument/2006/relationships'><sheets><sheet name='S' sheetId='1' r:id='r'/></sheets></workbook>"
+            ),
+            (
+                "xl/_rels/workbook.xml.rels",
+                $"<Relationships xmlns='{Schemas}/package/2006/relationships'><Relationship Id='r' Type='{Schemas}/officeDocument/2006/relationships/worksheet' Target='s.xml'/></Relationships>"
+            ),
+            (
+                "xl/s.xml",
+                $"<worksheet xmlns='{Schemas}/spreadsheetml/2006/main'><sheetData>{Row("system", "component", "time")}{Row("x", "a", "4")}</sheetData></worksheet>"
+            ),
         ];
         await using (ZipArchive zip = await ZipFile.OpenAsync(home.PathOf("log.xlsx"), ZipArchiveMode.Create))
         {
@@ -89,8 +146,12 @@ public sealed class ImportTests : IDisposable
     [Fact]
     public async Task A_busy_service_is_asked_again_and_another_kind_of_server_is_not_believed()
     {
-        Queue<(HttpStatusCode Status, string Body)> answers = new(
-            [(HttpStatusCode.TooManyRequests, ""), (HttpStatusCode.ServiceUnavailable, ""), (HttpStatusCode.OK, """{"stored":1,"repeated":0,"rejected":[]}"""), (HttpStatusCode.OK, "{}")]);
+        Queue<(HttpStatusCode Status, string Body)> answers = new([
+            (HttpStatusCode.TooManyRequests, ""),
+            (HttpStatusCode.ServiceUnavailable, ""),
+            (HttpStatusCode.OK, """{"stored":1,"repeated":0,"rejected":[]}"""),
+            (HttpStatusCode.OK, "{}"),
+        ]);
         List<string> bodies = [];
         WebApplicationBuilder builder = WebApplication.CreateSlimBuilder();
         builder.Logging.ClearProviders();
@@ -117,13 +178,31 @@ public sealed class ImportTests : IDisposable
     {
         string fleets = home.Write("fleets.yaml", Fleets);
 
-        ProcessResult good = await EsosProcess.RunAsync("check", "--fleets", fleets, "--database", await Servers.NewDatabaseAsync());
-        ProcessResult wrong = await EsosProcess.RunAsync("check", home.Write("wrong.yaml", "fleets:\n- name: p\n  component: [a]"));
-        ProcessResult away = await EsosProcess.RunAsync("check", fleets, "--database", $"Host={home.Root};Username=u;Password=hunter2");
+        ProcessResult good = await EsosProcess.RunAsync(
+            "check",
+            "--fleets",
+            fleets,
+            "--database",
+            await Servers.NewDatabaseAsync()
+        );
+        ProcessResult wrong = await EsosProcess.RunAsync(
+            "check",
+            home.Write("wrong.yaml", "fleets:\n- name: p\n  component: [a]")
+        );
+        ProcessResult away = await EsosProcess.RunAsync(
+            "check",
+            fleets,
+            "--database",
+            $"Host={home.Root};Username=u;Password=hunter2"
+        );
 
         Assert.Equal((0, 2, 1), (good.ExitCode, wrong.ExitCode, away.ExitCode));
         Assert.Contains("ok: PostgreSQL", good.Output, StringComparison.Ordinal);
-        Assert.Contains("wrong.yaml, line 3: fleets[0].component: unknown key (did you mean 'components'?)", wrong.Error, StringComparison.Ordinal);
+        Assert.Contains(
+            "wrong.yaml, line 3: fleets[0].component: unknown key (did you mean 'components'?)",
+            wrong.Error,
+            StringComparison.Ordinal
+        );
         Assert.Contains("FAILED: PostgreSQL", away.Output, StringComparison.Ordinal);
         Assert.DoesNotContain("hunter2", away.Output + away.Error, StringComparison.Ordinal);
     }

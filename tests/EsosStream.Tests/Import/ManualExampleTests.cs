@@ -10,7 +10,11 @@ namespace EsosStream.Tests.Import;
 public class ManualExampleTests
 {
     [Fact]
-    public void The_fleet_file_example_is_valid() => Assert.Equal(7 * 24, FleetFile.Parse(Blocks("fleet-file.md", "yaml").Single(), "the example").Fleets[0].Horizon);
+    public void The_fleet_file_example_is_valid() =>
+        Assert.Equal(
+            7 * 24,
+            FleetFile.Parse(Blocks("fleet-file.md", "yaml").Single(), "the example").Fleets[0].Horizon
+        );
 
     [Fact]
     public async Task The_pipeline_examples_reach_the_service()
@@ -18,13 +22,23 @@ public class ManualExampleTests
         await using TestKafka kafka = await Servers.StartKafkaAsync();
         await kafka.CreateTopicAsync("plant.drives", 1);
         await using EsosProcess service = await EsosProcess.StartAsync(
-            "serve", "--fleets", Repository.PathOf("examples/pipeline/fleets.yaml"), "--database", await Servers.NewDatabaseAsync(), "--kafka", kafka.BootstrapServers);
+            "serve",
+            "--fleets",
+            Repository.PathOf("examples/pipeline/fleets.yaml"),
+            "--database",
+            await Servers.NewDatabaseAsync(),
+            "--kafka",
+            kafka.BootstrapServers
+        );
         await service.ReadinessAsync("ready");
 
         await RunAsync("pipelines.md", service, kafka.BootstrapServers);
 
         await service.CaughtUpAsync(stored: 7);
-        Assert.Equal(["replaced", "removed", "repaired", "failed", "started"], await TypesAsync(service, "boiler-feed/systems/unit-2"));
+        Assert.Equal(
+            ["replaced", "removed", "repaired", "failed", "started"],
+            await TypesAsync(service, "boiler-feed/systems/unit-2")
+        );
         Assert.Equal(["failed", "started"], await TypesAsync(service, "kiln-fans/systems/4"));
     }
 
@@ -32,7 +46,12 @@ public class ManualExampleTests
     public async Task The_spreadsheet_examples_print_what_the_page_says()
     {
         await using EsosProcess service = await EsosProcess.StartAsync(
-            "serve", "--fleets", Repository.PathOf("examples/spreadsheet/fleets.yaml"), "--database", await Servers.NewDatabaseAsync());
+            "serve",
+            "--fleets",
+            Repository.PathOf("examples/spreadsheet/fleets.yaml"),
+            "--database",
+            await Servers.NewDatabaseAsync()
+        );
         await service.ReadinessAsync("ready");
 
         string output = await RunAsync("files.md", service, "");
@@ -41,22 +60,41 @@ public class ManualExampleTests
 
         // Pump 3 failed at station 004 while pump 1 was out. It had carried that load for 8 days 15.5 hours, and did again for
         // 2 days 8 hours at station 011. Once repaired at 004, it ran on for 5 days 5.5 hours without pump 1.
-        JsonElement cell = (await service.GetAsync("fleets/lift-stations/estimates")).GetProperty("estimates").EnumerateArray()
-            .Single(row => row.GetProperty("component").GetString() == "Pump 3" && row.GetProperty("level").GetInt32() == 2);
+        JsonElement cell = (await service.GetAsync("fleets/lift-stations/estimates"))
+            .GetProperty("estimates")
+            .EnumerateArray()
+            .Single(row =>
+                row.GetProperty("component").GetString() == "Pump 3" && row.GetProperty("level").GetInt32() == 2
+            );
         Assert.Equal(1, cell.GetProperty("failures").GetInt32());
         Assert.Equal(15 + (29.0 / 24), cell.GetProperty("exposure").GetDouble(), 1e-9);
     }
 
     private static IEnumerable<string> Blocks(string page, string language) =>
-        Regex.Matches(File.ReadAllText(Repository.PathOf($"docs/{page}")), $"```{language}\n(.*?)```", RegexOptions.Singleline).Select(block => block.Groups[1].Value);
+        Regex
+            .Matches(
+                File.ReadAllText(Repository.PathOf($"docs/{page}")),
+                $"```{language}\n(.*?)```",
+                RegexOptions.Singleline
+            )
+            .Select(block => block.Groups[1].Value);
 
     private static async Task<IEnumerable<string?>> TypesAsync(EsosProcess service, string route) =>
-        (await service.GetAsync($"fleets/{route}")).GetProperty("timeline").GetProperty("items").EnumerateArray().Select(item => item.GetProperty("type").GetString());
+        (await service.GetAsync($"fleets/{route}"))
+            .GetProperty("timeline")
+            .GetProperty("items")
+            .EnumerateArray()
+            .Select(item => item.GetProperty("type").GetString());
 
     private static async Task<string> RunAsync(string page, EsosProcess service, string kafka)
     {
         string address = service.Address.ToString().TrimEnd('/');
-        ProcessStartInfo shell = EsosProcess.Command("-euo", "pipefail", "-c", string.Concat(Blocks(page, "sh")).Replace("http://127.0.0.1:8080", address, StringComparison.Ordinal));
+        ProcessStartInfo shell = EsosProcess.Command(
+            "-euo",
+            "pipefail",
+            "-c",
+            string.Concat(Blocks(page, "sh")).Replace("http://127.0.0.1:8080", address, StringComparison.Ordinal)
+        );
         (shell.FileName, shell.WorkingDirectory) = ("bash", Repository.Root);
         shell.Environment["PATH"] = $"{AppContext.BaseDirectory}:{shell.Environment["PATH"]}";
         (shell.Environment["ESOS_URL"], shell.Environment["KAFKA"]) = (address, kafka);

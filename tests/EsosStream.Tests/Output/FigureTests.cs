@@ -19,5 +19,6 @@ public class FigureTests
     [InlineData(0.123, "12.3%")]
     [InlineData(0.99999, ">99.9%")]
     [InlineData(1.0, "100%")]
-    public void A_chance_is_never_rounded_to_a_certainty(double share, string shown) => Assert.Equal(shown, Figure.Percent(share));
+    public void A_chance_is_never_rounded_to_a_certainty(double share, string shown) =>
+        Assert.Equal(shown, Figure.Percent(share));
 }

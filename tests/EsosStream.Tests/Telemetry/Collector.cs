@@ -18,8 +18,14 @@ internal sealed class Collector : IAsyncDisposable
     private Collector(bool grpc)
     {
         WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new());
-        builder.WebHost.UseKestrelCore().UseUrls("http://127.0.0.1:0")
-            .ConfigureKestrel(kestrel => kestrel.ConfigureEndpointDefaults(listen => listen.Protocols = grpc ? HttpProtocols.Http2 : HttpProtocols.Http1));
+        builder
+            .WebHost.UseKestrelCore()
+            .UseUrls("http://127.0.0.1:0")
+            .ConfigureKestrel(kestrel =>
+                kestrel.ConfigureEndpointDefaults(listen =>
+                    listen.Protocols = grpc ? HttpProtocols.Http2 : HttpProtocols.Http1
+                )
+            );
         server = builder.Build();
         server.Run(async context =>
         {
@@ -43,9 +49,17 @@ internal sealed class Collector : IAsyncDisposable
 
     public string Url => server.Urls.Single();
 
-    public IEnumerable<string> Metrics => Items("metrics").Select(metric => Encoding.UTF8.GetString(Fields(metric, 1).Single()));
+    public IEnumerable<string> Metrics =>
+        Items("metrics").Select(metric => Encoding.UTF8.GetString(Fields(metric, 1).Single()));
 
-    public IEnumerable<Span> Spans => Items("trace").Select(span => new Span(Encoding.UTF8.GetString(Fields(span, 5).Single()), Hex(span, 1), Hex(span, 2), Hex(span, 4)));
+    public IEnumerable<Span> Spans =>
+        Items("trace")
+            .Select(span => new Span(
+                Encoding.UTF8.GetString(Fields(span, 5).Single()),
+                Hex(span, 1),
+                Hex(span, 2),
+                Hex(span, 4)
+            ));
 
     public static async Task<Collector> StartAsync(bool grpc)
     {
@@ -56,7 +70,8 @@ internal sealed class Collector : IAsyncDisposable
 
     public ValueTask DisposeAsync() => server.DisposeAsync();
 
-    private static string Hex(byte[] message, int number) => Convert.ToHexStringLower(Fields(message, number).SingleOrDefault([]));
+    private static string Hex(byte[] message, int number) =>
+        Convert.ToHexStringLower(Fields(message, number).SingleOrDefault([]));
 
     /// <summary>The values of one length-delimited field.</summary>
     private static IEnumerable<byte[]> Fields(byte[] message, int number)
@@ -66,7 +81,15 @@ internal sealed class Collector : IAsyncDisposable
         {
             int tag = reader.Read7BitEncodedInt();
             long varint = (tag & 7) is 0 or 2 ? reader.Read7BitEncodedInt64() : 0;
-            byte[] value = reader.ReadBytes((tag & 7) switch { 1 => 8, 2 => (int)varint, 5 => 4, _ => 0 });
+            byte[] value = reader.ReadBytes(
+                (tag & 7) switch
+                {
+                    1 => 8,
+                    2 => (int)varint,
+                    5 => 4,
+                    _ => 0,
+                }
+            );
             if (tag >> 3 == number)
             {
                 yield return value;
@@ -75,6 +98,10 @@ internal sealed class Collector : IAsyncDisposable
     }
 
     // A request holds resources, which hold scopes, which hold the metrics or spans.
-    private IEnumerable<byte[]> Items(string signal) => received.Where(request => request.Path.Contains(signal, StringComparison.Ordinal))
-        .SelectMany(request => Fields(request.Message, 1)).SelectMany(resource => Fields(resource, 2)).SelectMany(scope => Fields(scope, 2));
+    private IEnumerable<byte[]> Items(string signal) =>
+        received
+            .Where(request => request.Path.Contains(signal, StringComparison.Ordinal))
+            .SelectMany(request => Fields(request.Message, 1))
+            .SelectMany(resource => Fields(resource, 2))
+            .SelectMany(scope => Fields(scope, 2));
 }

@@ -20,13 +20,21 @@ public class TelemetryTests
     {
         using TemporaryDirectory home = new();
         await using TestKafka kafka = await Servers.StartKafkaAsync(eventPartitions: 1);
-        await using Collector grpc = await Collector.StartAsync(grpc: true), http = await Collector.StartAsync(grpc: false);
+        await using Collector grpc = await Collector.StartAsync(grpc: true),
+            http = await Collector.StartAsync(grpc: false);
         string[] serve =
         [
-            "serve", "--database", await Servers.NewDatabaseAsync(),
-            "--fleets", home.Write("fleets.yaml", "fleets: [{name: tanks, components: [a, b, c], failsAt: 2, clock: event, since: 2026-01-01, alerts: {settle: 0, horizon: 0.01}}]"),
+            "serve",
+            "--database",
+            await Servers.NewDatabaseAsync(),
+            "--fleets",
+            home.Write(
+                "fleets.yaml",
+                "fleets: [{name: tanks, components: [a, b, c], failsAt: 2, clock: event, since: 2026-01-01, alerts: {settle: 0, horizon: 0.01}}]"
+            ),
         ];
-        await using EsosProcess first = await StartAsync([.. serve, "--kafka", kafka.BootstrapServers], grpc, ""), second = await StartAsync(serve, http, "http/protobuf");
+        await using EsosProcess first = await StartAsync([.. serve, "--kafka", kafka.BootstrapServers], grpc, ""),
+            second = await StartAsync(serve, http, "http/protobuf");
 
         await kafka.ProduceAsync("esos.events", [.. OpenService.Tanks[..4], "garbage"]);
         await first.CaughtUpAsync(stored: 4, rejected: 1);
@@ -42,36 +50,72 @@ public class TelemetryTests
             Assert.Equal(10, scrape["""esos_stored_events{fleet="tanks"}"""]);
             Assert.Equal(1, scrape["""esos_systems{fleet="tanks",state="down"}"""]);
             Assert.Equal(210, scrape["""esos_exposure{component="a",fleet="tanks",level="1"}"""]);
-            Assert.Equal(1.0 / 40, scrape["""esos_multiplier{component="b",estimate="restricted",fleet="tanks",level="2"}"""], 1e-12);
+            Assert.Equal(
+                1.0 / 40,
+                scrape["""esos_multiplier{component="b",estimate="restricted",fleet="tanks",level="2"}"""],
+                1e-12
+            );
             Assert.Equal(["four", "two"], Riskiest(scrape));
         });
 
-        await second.PostEventsAsync(Enumerable.Range(0, 500).Select(number => Calls.Event("tanks", $"s{number}", 0, type: "started")));
+        await second.PostEventsAsync(
+            Enumerable.Range(0, 500).Select(number => Calls.Event("tanks", $"s{number}", 0, type: "started"))
+        );
 
         // A scrape also shows the systems that an export has met since the scrape before.
-        Dictionary<string, double> larger = await Wait.ForAsync(() => ScrapeAsync(second), scrape => Riskiest(scrape).Length == 10, "the ten riskiest systems");
+        Dictionary<string, double> larger = await Wait.ForAsync(
+            () => ScrapeAsync(second),
+            scrape => Riskiest(scrape).Length == 10,
+            "the ten riskiest systems"
+        );
         Assert.All(larger.Keys.Except(scrapes[1].Keys), series => Assert.StartsWith("esos_system_risk{", series));
 
-        await kafka.ProduceAsync("esos.events", [new Message<byte[]?, byte[]?>
-        {
-            Value = Calls.Event("tanks", "traced", 99, "a").Bytes(),
-            Headers = new() { { "traceparent", $"00-{Trace}-{ProducerSpan}-01".Bytes() } },
-        }]);
+        await kafka.ProduceAsync(
+            "esos.events",
+            [
+                new Message<byte[]?, byte[]?>
+                {
+                    Value = Calls.Event("tanks", "traced", 99, "a").Bytes(),
+                    Headers = new() { { "traceparent", $"00-{Trace}-{ProducerSpan}-01".Bytes() } },
+                },
+            ]
+        );
         using TopicReader alerts = kafka.Read("esos.alerts");
         TopicMessage alert = await alerts.WaitForAsync(message => message.Key == "tanks/traced", "the alert");
 
         // Either worker may have judged it.
-        Span[] spans = await Wait.ForAsync(() => Task.FromResult<Span[]>([.. grpc.Spans, .. http.Spans]), all => all.DistinctBy(span => span.Name).Count() == 3, "three spans");
+        Span[] spans = await Wait.ForAsync(
+            () => Task.FromResult<Span[]>([.. grpc.Spans, .. http.Spans]),
+            all => all.DistinctBy(span => span.Name).Count() == 3,
+            "three spans"
+        );
         Span Only(string name) => spans.Single(span => span.Name == name);
         Assert.All(spans, span => Assert.Equal(Trace, span.Trace));
-        Assert.Equal([ProducerSpan, Only("process").Id, Only("judge").Id], [Only("process").Parent, Only("judge").Parent, Only("send").Parent]);
+        Assert.Equal(
+            [ProducerSpan, Only("process").Id, Only("judge").Id],
+            [Only("process").Parent, Only("judge").Parent, Only("send").Parent]
+        );
         Assert.Equal($"00-{Trace}-{Only("judge").Id}-01", alert.Header("traceparent"));
-        await Wait.UntilAsync(() => ((Collector[])[grpc, http]).All(collector => collector.Metrics.Intersect(["esos.events", "esos.multiplier"]).Count() == 2), "metrics");
+        await Wait.UntilAsync(
+            () =>
+                ((Collector[])[grpc, http]).All(collector =>
+                    collector.Metrics.Intersect(["esos.events", "esos.multiplier"]).Count() == 2
+                ),
+            "metrics"
+        );
 
         // A service that is not done nine seconds after the signal is cut off, with another exit code.
         grpc.Silent = http.Silent = true;
-        await first.SendAsync("POST /api/v1/events", Calls.Event("tanks", "last", 99, "a").Bytes(), $"traceparent: 00-{Trace}-{ProducerSpan}-01").OkAsync();
-        Assert.All(await Task.WhenAll(first.TerminateAsync(), second.TerminateAsync()), exitCode => Assert.Equal(0, exitCode));
+        await first
+            .SendAsync(
+                "POST /api/v1/events",
+                Calls.Event("tanks", "last", 99, "a").Bytes(),
+                $"traceparent: 00-{Trace}-{ProducerSpan}-01"
+            )
+            .OkAsync();
+        Assert.All(await Task.WhenAll(first.TerminateAsync(), second.TerminateAsync()), exitCode =>
+            Assert.Equal(0, exitCode)
+        );
     }
 
     [Fact]
@@ -79,9 +123,17 @@ public class TelemetryTests
     {
         using SystemLabels exporter = new();
         using RiskiestGauge gauge = new(fleets: 1);
-        using MeterProvider provider = Sdk.CreateMeterProviderBuilder().AddEsos([new Fleet("pair", ["a", "b"], 2)]).AddReader(new BaseExportingMetricReader(exporter)).Build();
+        using MeterProvider provider = Sdk.CreateMeterProviderBuilder()
+            .AddEsos([new Fleet("pair", ["a", "b"], 2)])
+            .AddReader(new BaseExportingMetricReader(exporter))
+            .Build();
 
-        foreach (string[] systems in Enumerable.Range(0, 3 * RiskiestGauge.Capacity(1)).Select(number => $"s{number}").Chunk(10))
+        foreach (
+            string[] systems in Enumerable
+                .Range(0, 3 * RiskiestGauge.Capacity(1))
+                .Select(number => $"s{number}")
+                .Chunk(10)
+        )
         {
             gauge.Show([.. systems.Select(system => ("pair", system, 0.5))]);
             provider.ForceFlush();
@@ -98,15 +150,20 @@ public class TelemetryTests
         return EsosProcess.StartAsync(serve);
     }
 
-    private static async Task<Dictionary<string, double>> ScrapeAsync(EsosProcess worker) => (await worker.Http.GetStringAsync("/metrics")).Split('\n')
-        .Where(line => line.StartsWith("esos_", StringComparison.Ordinal)).Select(line => line.Split(' '))
-        .ToDictionary(sample => sample[0], sample => double.Parse(sample[1], CultureInfo.InvariantCulture));
+    private static async Task<Dictionary<string, double>> ScrapeAsync(EsosProcess worker) =>
+        (await worker.Http.GetStringAsync("/metrics"))
+            .Split('\n')
+            .Where(line => line.StartsWith("esos_", StringComparison.Ordinal))
+            .Select(line => line.Split(' '))
+            .ToDictionary(sample => sample[0], sample => double.Parse(sample[1], CultureInfo.InvariantCulture));
 
     private static string[] Riskiest(Dictionary<string, double> scrape) =>
-    [
-        .. scrape.Where(sample => sample.Key.StartsWith("esos_system_risk", StringComparison.Ordinal))
-            .OrderByDescending(sample => sample.Value).Select(sample => sample.Key.Split('"')[^2]),
-    ];
+        [
+            .. scrape
+                .Where(sample => sample.Key.StartsWith("esos_system_risk", StringComparison.Ordinal))
+                .OrderByDescending(sample => sample.Value)
+                .Select(sample => sample.Key.Split('"')[^2]),
+        ];
 
     private sealed class SystemLabels : BaseExporter<Metric>
     {

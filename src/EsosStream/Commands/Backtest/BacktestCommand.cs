@@ -15,11 +15,20 @@ internal sealed class BacktestCommand : Command
 {
     private static readonly double[] UsualThresholds = [0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5];
 
-    private readonly Option<string> asOf = new("--as-of") { Description = "Where the replay ends. Default: the latest event.", HelpName = "TIME" };
-    private readonly Option<double?> horizon = NumberOptions.Positive("--horizon", "T", "How far each forecast looks ahead, in time units. Default: the fleet's alerts.horizon.");
+    private readonly Option<string> asOf = new("--as-of")
+    {
+        Description = "Where the replay ends. Default: the latest event.",
+        HelpName = "TIME",
+    };
+    private readonly Option<double?> horizon = NumberOptions.Positive(
+        "--horizon",
+        "T",
+        "How far each forecast looks ahead, in time units. Default: the fleet's alerts.horizon."
+    );
     private readonly Option<string[]> thresholds = new("--threshold")
     {
-        Description = $"A risk to try an alert at, beside the fleet's own two. Repeatable. Default: {string.Join(", ", UsualThresholds)}.",
+        Description =
+            $"A risk to try an alert at, beside the fleet's own two. Repeatable. Default: {string.Join(", ", UsualThresholds)}.",
         HelpName = "P",
     };
 
@@ -27,7 +36,10 @@ internal sealed class BacktestCommand : Command
     private readonly ReportOption report = new();
 
     public BacktestCommand()
-        : base("backtest", "Replay a log, forecasting only from what was known at each moment, to check the forecasts and choose thresholds.")
+        : base(
+            "backtest",
+            "Replay a log, forecasting only from what was known at each moment, to check the forecasts and choose thresholds."
+        )
     {
         Array.ForEach<Option>([horizon, thresholds, asOf, format, report], Add);
         InputOptions.AddTo(this);
@@ -41,18 +53,29 @@ internal sealed class BacktestCommand : Command
     }
 
     private static double Threshold(string text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double chance) && chance is > 0 and <= 1 ? chance
-        : throw new InputException($"--threshold must be a number above 0 and at most 1, such as 0.05 for 5%, not {Names.Quote(text)}.");
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double chance)
+        && chance is > 0 and <= 1
+            ? chance
+            : throw new InputException(
+                $"--threshold must be a number above 0 and at most 1, such as 0.05 for 5%, not {Names.Quote(text)}."
+            );
 
     private async Task RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
-        double[] tried = parsed.GetValue(thresholds) is { Length: > 0 } given ? Array.ConvertAll(given, Threshold) : UsualThresholds;
+        double[] tried = parsed.GetValue(thresholds) is { Length: > 0 } given
+            ? Array.ConvertAll(given, Threshold)
+            : UsualThresholds;
         FleetLog log = InputOptions.ReadLog(parsed, cancellation);
-        Fleet fleet = log.Fleet with { Alerts = log.Fleet.Alerts with { Horizon = parsed.GetValue(horizon) ?? log.Fleet.Horizon } };
+        Fleet fleet = log.Fleet with
+        {
+            Alerts = log.Fleet.Alerts with { Horizon = parsed.GetValue(horizon) ?? log.Fleet.Horizon },
+        };
         double? end = parsed.GetValue(asOf) is { } time ? EventFiles.ReadTime(fleet, time, asOf.Name) : null;
         FleetHistory history = log.ToHistory(end) with { Fleet = fleet };
 
-        BacktestResult result = await LongRun.WatchAsync("Replaying", progress => Monitoring.Backtesting.Backtest.Run(history, tried, progress, cancellation));
+        BacktestResult result = await LongRun.WatchAsync("Replaying", progress =>
+            Monitoring.Backtesting.Backtest.Run(history, tried, progress, cancellation)
+        );
         if (parsed.GetValue(format) == Format.Json)
         {
             JsonOutput.Print(result);

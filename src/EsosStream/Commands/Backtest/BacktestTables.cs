@@ -12,9 +12,11 @@ internal sealed class BacktestTables(Sheet sheet, BacktestResult result)
     public void Show()
     {
         sheet.Heading($"Backtest of {result.Fleet}");
-        sheet.Say($"{Figure.Count(result.Systems, "system")} over {Time(result.Span)}; a failure took one down {Figure.Count(result.Outages, "time")}. "
-            + $"{Figure.Count(result.Forecasts, "forecast")} looked {Time(result.Horizon)} ahead. "
-            + $"Repairs, other work or the end of the log cut {result.Censored:N0} of them short.");
+        sheet.Say(
+            $"{Figure.Count(result.Systems, "system")} over {Time(result.Span)}; a failure took one down {Figure.Count(result.Outages, "time")}. "
+                + $"{Figure.Count(result.Forecasts, "forecast")} looked {Time(result.Horizon)} ahead. "
+                + $"Repairs, other work or the end of the log cut {result.Censored:N0} of them short."
+        );
         if (result.Outages < FewOutages)
         {
             sheet.Say("So few outages say little about which model or threshold is better.");
@@ -30,18 +32,30 @@ internal sealed class BacktestTables(Sheet sheet, BacktestResult result)
 
     private static string Percent(double share) => $"{share * 100:0.####}%";
 
-    private static string Verdict(CalibrationBin bin) => bin.Forecast < bin.Lower ? "too low" : bin.Forecast > bin.Upper ? "too high" : "within them";
+    private static string Verdict(CalibrationBin bin) =>
+        bin.Forecast < bin.Lower ? "too low"
+        : bin.Forecast > bin.Upper ? "too high"
+        : "within them";
 
     private void ShowCalibration()
     {
         sheet.Heading("Did outages come as often as forecast?");
         sheet.Table(
             ["<Risk", "Forecasts", "Cut short", "Outages", "Mean forecast", "Observed", "95% bounds", "<Forecast is"],
-            result.Calibration.Select(bin => new[]
-            {
-                $"{Percent(bin.From)} to {Percent(bin.To)}", $"{bin.Forecasts:N0}", $"{bin.Censored:N0}", $"{bin.Outages:N0}", Figure.Percent(bin.Forecast),
-                Figure.Percent(bin.Observed), $"{Figure.Percent(bin.Lower)} to {Figure.Percent(bin.Upper)}", Verdict(bin),
-            }));
+            result.Calibration.Select(bin =>
+                new[]
+                {
+                    $"{Percent(bin.From)} to {Percent(bin.To)}",
+                    $"{bin.Forecasts:N0}",
+                    $"{bin.Censored:N0}",
+                    $"{bin.Outages:N0}",
+                    Figure.Percent(bin.Forecast),
+                    Figure.Percent(bin.Observed),
+                    $"{Figure.Percent(bin.Lower)} to {Figure.Percent(bin.Upper)}",
+                    Verdict(bin),
+                }
+            )
+        );
         sheet.Say("Forecasts assume no repair, so the observed share allows for the outages that repairs forestalled.");
     }
 
@@ -49,8 +63,14 @@ internal sealed class BacktestTables(Sheet sheet, BacktestResult result)
     {
         double change = brier.WithoutLoadSharing > 0 ? (brier.Model / brier.WithoutLoadSharing) - 1 : 0;
         sheet.Heading("Does allowing for load sharing help?");
-        sheet.Say($"The Brier score is {Figure.Of(brier.Model)}, against {Figure.Of(brier.WithoutLoadSharing)} without load sharing: "
-            + (Math.Abs(change) < 0.005 ? "much the same." : $"{Math.Abs(change) * 100:F1}% {(change < 0 ? "lower, which is better" : "higher, which is worse")}."));
+        sheet.Say(
+            $"The Brier score is {Figure.Of(brier.Model)}, against {Figure.Of(brier.WithoutLoadSharing)} without load sharing: "
+                + (
+                    Math.Abs(change) < 0.005
+                        ? "much the same."
+                        : $"{Math.Abs(change) * 100:F1}% {(change < 0 ? "lower, which is better" : "higher, which is worse")}."
+                )
+        );
     }
 
     private void ShowThresholds()
@@ -58,13 +78,25 @@ internal sealed class BacktestTables(Sheet sheet, BacktestResult result)
         sheet.Heading("What would each threshold have done?");
         sheet.Table(
             ["<Threshold", "Outages warned of", "Median lead", "Alerts", "True", "False", "Cut short", "Time in alert"],
-            result.Thresholds.Select(row => new[]
-            {
-                Percent(row.Threshold) + (row.Setting is null ? "" : $" ({row.Setting})"), $"{row.Warned:N0} of {result.Outages:N0}", Time(row.MedianLeadTime),
-                $"{row.Alerts:N0}", $"{row.TrueAlarms:N0}", $"{row.FalseAlarms:N0}", $"{row.Censored:N0}", Figure.Percent(row.TimeInAlert),
-            }));
-        sheet.Say($"An alert is true if an outage followed within {Time(result.Horizon)}, and false if the system ran that long untouched.");
+            result.Thresholds.Select(row =>
+                new[]
+                {
+                    Percent(row.Threshold) + (row.Setting is null ? "" : $" ({row.Setting})"),
+                    $"{row.Warned:N0} of {result.Outages:N0}",
+                    Time(row.MedianLeadTime),
+                    $"{row.Alerts:N0}",
+                    $"{row.TrueAlarms:N0}",
+                    $"{row.FalseAlarms:N0}",
+                    $"{row.Censored:N0}",
+                    Figure.Percent(row.TimeInAlert),
+                }
+            )
+        );
+        sheet.Say(
+            $"An alert is true if an outage followed within {Time(result.Horizon)}, and false if the system ran that long untouched."
+        );
     }
 
-    private string Time(double? span) => span is { } units ? RiskSentence.Duration(units, result.TimeUnit) : Figure.Unknown;
+    private string Time(double? span) =>
+        span is { } units ? RiskSentence.Duration(units, result.TimeUnit) : Figure.Unknown;
 }

@@ -12,13 +12,31 @@ namespace EsosStream.Commands.Fit;
 
 internal sealed class FitCommand : Command
 {
-    private readonly Option<string> asOf = new("--as-of") { Description = "When observation ends. Default: the latest event.", HelpName = "TIME" };
-    private readonly Option<double?> horizon = NumberOptions.Positive("--horizon", "T", "How far risk looks ahead, in time units. Default: the fleet's alerts.horizon.");
-    private readonly Option<bool> history = new("--history") { Description = "Add an estimate for each order in which components went out." };
-    private readonly Option<int?> replicates = NumberOptions.Count("--replicates", 100_000_000, "How many samples to simulate for each p-value. Default: 100,000.");
+    private readonly Option<string> asOf = new("--as-of")
+    {
+        Description = "When observation ends. Default: the latest event.",
+        HelpName = "TIME",
+    };
+    private readonly Option<double?> horizon = NumberOptions.Positive(
+        "--horizon",
+        "T",
+        "How far risk looks ahead, in time units. Default: the fleet's alerts.horizon."
+    );
+    private readonly Option<bool> history = new("--history")
+    {
+        Description = "Add an estimate for each order in which components went out.",
+    };
+    private readonly Option<int?> replicates = NumberOptions.Count(
+        "--replicates",
+        100_000_000,
+        "How many samples to simulate for each p-value. Default: 100,000."
+    );
     private readonly Option<long?> seed = NumberOptions.Seed();
     private readonly ChoiceOption<Format> format = new("--format", "Default: table.");
-    private readonly ChoiceOption<CsvRows> rows = new("--rows", "Which table the CSV holds. Default: estimates, or with --history, histories.");
+    private readonly ChoiceOption<CsvRows> rows = new(
+        "--rows",
+        "Which table the CSV holds. Default: estimates, or with --history, histories."
+    );
     private readonly ReportOption report = new();
 
     public FitCommand()
@@ -51,19 +69,36 @@ internal sealed class FitCommand : Command
 
         FileInfo? page = parsed.GetValue(report);
         var options = new AnalysisOptions(parsed.GetValue(replicates), parsed.GetValue(seed) ?? 1);
-        int forecasts = chosen == Format.Json || csv == CsvRows.Systems ? int.MaxValue
+        int forecasts =
+            chosen == Format.Json || csv == CsvRows.Systems ? int.MaxValue
             : page is not null ? HtmlReport.MostSystems
-            : chosen == Format.Table ? FitTables.MostSystems : 0;
+            : chosen == Format.Table ? FitTables.MostSystems
+            : 0;
         List<(Fleet Fleet, FleetReport Report)> fits = [];
         foreach (FleetLog log in InputOptions.ReadLogs(parsed, cancellation))
         {
             FleetHistory events = HistoryOf(parsed, log);
-            fits.Add((events.Fleet, await HistoryReport.OfAsync(events, options, parsed.GetValue(history) || csv == CsvRows.Histories, forecasts, cancellation)));
+            fits.Add(
+                (
+                    events.Fleet,
+                    await HistoryReport.OfAsync(
+                        events,
+                        options,
+                        parsed.GetValue(history) || csv == CsvRows.Histories,
+                        forecasts,
+                        cancellation
+                    )
+                )
+            );
         }
 
         if (fits.TrueForAll(fit => fit.Report.Systems is []))
         {
-            throw new InputException(parsed.GetValue(asOf) is null ? "The events name no system, or all of them are retracted." : "--as-of lies before every system's first event.");
+            throw new InputException(
+                parsed.GetValue(asOf) is null
+                    ? "The events name no system, or all of them are retracted."
+                    : "--as-of lies before every system's first event."
+            );
         }
 
         if (chosen == Format.Table)
@@ -90,7 +125,9 @@ internal sealed class FitCommand : Command
             [
                 report.Fitted.Problem,
                 .. report.DataQuality?.Select(finding => finding.Summary) ?? [],
-                .. report.Verdicts.Where(verdict => verdict.Warning).Select(verdict => $"{verdict.Question} {verdict.Answer}"),
+                .. report
+                    .Verdicts.Where(verdict => verdict.Warning)
+                    .Select(verdict => $"{verdict.Question} {verdict.Answer}"),
             ];
             foreach (string warning in warnings.OfType<string>())
             {
@@ -111,7 +148,14 @@ internal sealed class FitCommand : Command
     private FleetHistory HistoryOf(ParseResult parsed, FleetLog log)
     {
         Fleet fleet = log.Fleet;
-        FleetHistory events = log.ToHistory(parsed.GetValue(asOf) is { } time ? EventFiles.ReadTime(fleet, time, asOf.Name) : null);
-        return parsed.GetValue(horizon) is { } ahead ? events with { Fleet = fleet with { Alerts = fleet.Alerts with { Horizon = ahead } } } : events;
+        FleetHistory events = log.ToHistory(
+            parsed.GetValue(asOf) is { } time ? EventFiles.ReadTime(fleet, time, asOf.Name) : null
+        );
+        return parsed.GetValue(horizon) is { } ahead
+            ? events with
+            {
+                Fleet = fleet with { Alerts = fleet.Alerts with { Horizon = ahead } },
+            }
+            : events;
     }
 }

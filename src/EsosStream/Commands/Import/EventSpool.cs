@@ -10,12 +10,20 @@ internal sealed class EventSpool : IDisposable
     /// <summary>Under the one megabyte that reverse proxies allow by default.</summary>
     private const int ChunkBytes = 900_000;
 
-    private readonly FileStream file = new(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 1 << 16, FileOptions.DeleteOnClose);
+    private readonly FileStream file = new(
+        Path.GetTempFileName(),
+        FileMode.Open,
+        FileAccess.ReadWrite,
+        FileShare.None,
+        1 << 16,
+        FileOptions.DeleteOnClose
+    );
     private readonly ArrayBufferWriter<byte> line = new();
     private readonly HashSet<(string Fleet, string System)> systems = [];
     private readonly SortedDictionary<EventType, long> types = [];
     private readonly List<FleetEvent> first = [];
-    private double earliest = double.PositiveInfinity, latest = double.NegativeInfinity;
+    private double earliest = double.PositiveInfinity,
+        latest = double.NegativeInfinity;
 
     public long Count { get; private set; }
 
@@ -40,18 +48,23 @@ internal sealed class EventSpool : IDisposable
         (earliest, latest) = (Math.Min(earliest, e.Event.Time), Math.Max(latest, e.Event.Time));
     }
 
-    public string Describe() => Count == 0 ? "no events"
-        : $"{Count} events ({string.Join(", ", types.Select(type => $"{type.Value} {type.Key.ToString().ToLowerInvariant()}"))}) of {systems.Count} systems, "
-            + $"from {Ticks.ToUtc(earliest):yyyy-MM-dd HH:mm} to {Ticks.ToUtc(latest):yyyy-MM-dd HH:mm} UTC";
+    public string Describe() =>
+        Count == 0
+            ? "no events"
+            : $"{Count} events ({string.Join(", ", types.Select(type => $"{type.Value} {type.Key.ToString().ToLowerInvariant()}"))}) of {systems.Count} systems, "
+                + $"from {Ticks.ToUtc(earliest):yyyy-MM-dd HH:mm} to {Ticks.ToUtc(latest):yyyy-MM-dd HH:mm} UTC";
 
     /// <summary>Whole lines. Each chunk is overwritten by the next.</summary>
     public IEnumerable<ReadOnlyMemory<byte>> Chunks()
     {
         byte[] buffer = new byte[ChunkBytes];
-        for (long position = 0; position < file.Length;)
+        for (long position = 0; position < file.Length; )
         {
             file.Position = position;
-            int length = buffer.AsSpan(0, file.ReadAtLeast(buffer, buffer.Length, throwOnEndOfStream: false)).LastIndexOf((byte)'\n') + 1;
+            int length =
+                buffer
+                    .AsSpan(0, file.ReadAtLeast(buffer, buffer.Length, throwOnEndOfStream: false))
+                    .LastIndexOf((byte)'\n') + 1;
             position += length;
             yield return buffer.AsMemory(0, length);
         }

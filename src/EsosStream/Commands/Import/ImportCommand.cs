@@ -14,10 +14,25 @@ internal sealed class ImportCommand : Command
 {
     private const string UsualUrl = "http://127.0.0.1:8080";
 
-    private static readonly Option<string> Url = new("--url") { Description = $"The running service, or ESOS_URL. [default: {UsualUrl}]", HelpName = "URL" };
-    private static readonly Option<string> Token = new("--token") { Description = "The service's write token, or ESOS_WRITE_TOKEN.", HelpName = "TOKEN" };
-    private static readonly Option<bool> DryRun = new("--dry-run") { Description = "Show how the files would be read, and send nothing." };
-    private static readonly Option<string> OutputFile = new("--output") { Description = "Write the events to a new JSON Lines file, and send nothing.", HelpName = "FILE" };
+    private static readonly Option<string> Url = new("--url")
+    {
+        Description = $"The running service, or ESOS_URL. [default: {UsualUrl}]",
+        HelpName = "URL",
+    };
+    private static readonly Option<string> Token = new("--token")
+    {
+        Description = "The service's write token, or ESOS_WRITE_TOKEN.",
+        HelpName = "TOKEN",
+    };
+    private static readonly Option<bool> DryRun = new("--dry-run")
+    {
+        Description = "Show how the files would be read, and send nothing.",
+    };
+    private static readonly Option<string> OutputFile = new("--output")
+    {
+        Description = "Write the events to a new JSON Lines file, and send nothing.",
+        HelpName = "FILE",
+    };
 
     public ImportCommand()
         : base("import", "Load history from files into a running service. Importing twice changes nothing.")
@@ -42,26 +57,42 @@ internal sealed class ImportCommand : Command
 
         bool sends = !parsed.GetValue(DryRun) && output is null;
         string? token = parsed.GetValue(Token) ?? Environment.GetEnvironmentVariable("ESOS_WRITE_TOKEN");
-        using var service = new ServiceClient(parsed.Text(Url) ?? UsualUrl, string.IsNullOrWhiteSpace(token) ? null : token.Trim());
+        using var service = new ServiceClient(
+            parsed.Text(Url) ?? UsualUrl,
+            string.IsNullOrWhiteSpace(token) ? null : token.Trim()
+        );
 
         // Only a run that sends nothing, and names no service, may do without a design.
-        FleetCatalog? catalog = InputOptions.Catalog(parsed) ?? await FleetsAsync(service, needed: sends || parsed.Text(Url) is not null, cancellation);
+        FleetCatalog? catalog = InputOptions.Catalog(parsed)
+            ?? await FleetsAsync(service, needed: sends || parsed.Text(Url) is not null, cancellation);
         using var spool = new EventSpool();
-        ReadReport report = EventFiles.Stream(paths, catalog, InputOptions.Settings(parsed), DateTimeOffset.UtcNow, spool.Add, cancellation);
+        ReadReport report = EventFiles.Stream(
+            paths,
+            catalog,
+            InputOptions.Settings(parsed),
+            DateTimeOffset.UtcNow,
+            spool.Add,
+            cancellation
+        );
         InputOptions.Show(report);
-        Console.WriteLine($"Read {report.Records} records{(report.Ignored > 0 ? $", {report.Ignored} of them of ignored types" : "")}: {spool.Describe()}.");
+        Console.WriteLine(
+            $"Read {report.Records} records{(report.Ignored > 0 ? $", {report.Ignored} of them of ignored types" : "")}: {spool.Describe()}."
+        );
 
         long rejected = report.Rejected;
         if (sends)
         {
-            (long stored, long repeated, long refused) = await LongRun.WatchAsync(
-                "Sending events", progress => SendAsync(spool, service, progress, cancellation).GetAwaiter().GetResult());
+            (long stored, long repeated, long refused) = await LongRun.WatchAsync("Sending events", progress =>
+                SendAsync(spool, service, progress, cancellation).GetAwaiter().GetResult()
+            );
             Console.WriteLine($"{stored} stored, {repeated} repeated, {rejected += refused} rejected.");
         }
         else if (parsed.GetValue(DryRun))
         {
             spool.First.Select(EventWriter.ToJson).ToList().ForEach(Console.WriteLine);
-            Console.WriteLine($"{(spool.Count > spool.First.Count ? $"... and {spool.Count - spool.First.Count} more. " : "")}{rejected} rejected. Nothing was sent.");
+            Console.WriteLine(
+                $"{(spool.Count > spool.First.Count ? $"... and {spool.Count - spool.First.Count} more. " : "")}{rejected} rejected. Nothing was sent."
+            );
         }
         else
         {
@@ -74,11 +105,18 @@ internal sealed class ImportCommand : Command
             Console.WriteLine($"{spool.Count} written, {rejected} rejected. Nothing was sent.");
         }
 
-        return rejected == 0 || InputOptions.SkipsRejected(parsed) ? Cli.Done
-            : throw new InputException($"Some records were rejected. Mend them and run the import again{(sends ? "; the others are stored, and will count as repeated" : "")}.");
+        return rejected == 0 || InputOptions.SkipsRejected(parsed)
+            ? Cli.Done
+            : throw new InputException(
+                $"Some records were rejected. Mend them and run the import again{(sends ? "; the others are stored, and will count as repeated" : "")}."
+            );
     }
 
-    private static async Task<FleetCatalog?> FleetsAsync(ServiceClient service, bool needed, CancellationToken cancellation)
+    private static async Task<FleetCatalog?> FleetsAsync(
+        ServiceClient service,
+        bool needed,
+        CancellationToken cancellation
+    )
     {
         try
         {
@@ -86,14 +124,23 @@ internal sealed class ImportCommand : Command
         }
         catch (FailureException) when (!needed)
         {
-            await Console.Error.WriteLineAsync("note: no service gave its fleets and there is no --fleets, so any component is accepted, and only the flags say how to read.");
+            await Console.Error.WriteLineAsync(
+                "note: no service gave its fleets and there is no --fleets, so any component is accepted, and only the flags say how to read."
+            );
             return null;
         }
     }
 
-    private static async Task<(long Stored, long Repeated, long Rejected)> SendAsync(EventSpool spool, ServiceClient service, Action<double> progress, CancellationToken cancellation)
+    private static async Task<(long Stored, long Repeated, long Rejected)> SendAsync(
+        EventSpool spool,
+        ServiceClient service,
+        Action<double> progress,
+        CancellationToken cancellation
+    )
     {
-        long stored = 0, repeated = 0, rejected = 0;
+        long stored = 0,
+            repeated = 0,
+            rejected = 0;
         foreach (ReadOnlyMemory<byte> chunk in spool.Chunks())
         {
             Receipt receipt = await service.PostAsync(chunk, cancellation);
@@ -102,7 +149,9 @@ internal sealed class ImportCommand : Command
             {
                 if (++rejected <= ReadReport.Kept)
                 {
-                    await Console.Error.WriteLineAsync($"rejected by the service: {Names.Printable(refused.Reason, 500)}: {lines.ElementAtOrDefault(refused.Index)}");
+                    await Console.Error.WriteLineAsync(
+                        $"rejected by the service: {Names.Printable(refused.Reason, 500)}: {lines.ElementAtOrDefault(refused.Index)}"
+                    );
                 }
             }
 

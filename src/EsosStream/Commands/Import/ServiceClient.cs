@@ -17,18 +17,31 @@ internal sealed record RefusedEvent(int Index, string Reason);
 internal sealed class ServiceClient : IDisposable
 {
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(5);
-    private static readonly JsonSerializerOptions Strict = new(Json.Options) { RespectRequiredConstructorParameters = true, RespectNullableAnnotations = true };
+    private static readonly JsonSerializerOptions Strict = new(Json.Options)
+    {
+        RespectRequiredConstructorParameters = true,
+        RespectNullableAnnotations = true,
+    };
 
     // A redirect would turn the POST into a GET.
-    private readonly HttpClient http = new(new SocketsHttpHandler { AllowAutoRedirect = false, ConnectTimeout = TimeSpan.FromSeconds(10) }) { MaxResponseContentBufferSize = 64 << 20 };
+    private readonly HttpClient http = new(
+        new SocketsHttpHandler { AllowAutoRedirect = false, ConnectTimeout = TimeSpan.FromSeconds(10) }
+    )
+    {
+        MaxResponseContentBufferSize = 64 << 20,
+    };
     private bool answered;
 
     public ServiceClient(string url, string? token)
     {
         // Neither is repeated in an error, since either may hold a secret.
-        http.BaseAddress = Uri.TryCreate(url.TrimEnd('/') + "/", UriKind.Absolute, out Uri? address) && address is { Scheme: "http" or "https", UserInfo: "", Query: "", Fragment: "" }
-            ? address
-            : throw new InputException("--url must be the service's address, such as http://127.0.0.1:8080, with no password or query.");
+        http.BaseAddress =
+            Uri.TryCreate(url.TrimEnd('/') + "/", UriKind.Absolute, out Uri? address)
+            && address is { Scheme: "http" or "https", UserInfo: "", Query: "", Fragment: "" }
+                ? address
+                : throw new InputException(
+                    "--url must be the service's address, such as http://127.0.0.1:8080, with no password or query."
+                );
         if (token is not null)
         {
             http.DefaultRequestHeaders.Authorization = token.AsSpan().ContainsAnyExceptInRange(' ', '~')
@@ -45,17 +58,29 @@ internal sealed class ServiceClient : IDisposable
         {
             string route = "api/v1/fleets" + (cursor is null ? "" : $"?cursor={Uri.EscapeDataString(cursor)}");
             FleetPage page = await SendAsync<FleetPage>(() => new(HttpMethod.Get, route), cancellation);
-            fleets.AddRange(page.Items.Select(item => (new Fleet(item.Fleet, item.Components, item.FailsAt) { TimeZone = item.TimeZone }, item.Input)));
+            fleets.AddRange(
+                page.Items.Select(item =>
+                    (new Fleet(item.Fleet, item.Components, item.FailsAt) { TimeZone = item.TimeZone }, item.Input)
+                )
+            );
             cursor = page.Next;
-        }
-        while (cursor is not null);
+        } while (cursor is not null);
 
         return new(fleets);
     }
 
-    public Task<Receipt> PostAsync(ReadOnlyMemory<byte> lines, CancellationToken cancellation) => SendAsync<Receipt>(
-        () => new(HttpMethod.Post, "api/v1/events") { Content = new ReadOnlyMemoryContent(lines) { Headers = { ContentType = new MediaTypeHeaderValue("application/x-ndjson") } } },
-        cancellation);
+    public Task<Receipt> PostAsync(ReadOnlyMemory<byte> lines, CancellationToken cancellation) =>
+        SendAsync<Receipt>(
+            () =>
+                new(HttpMethod.Post, "api/v1/events")
+                {
+                    Content = new ReadOnlyMemoryContent(lines)
+                    {
+                        Headers = { ContentType = new MediaTypeHeaderValue("application/x-ndjson") },
+                    },
+                },
+            cancellation
+        );
 
     public void Dispose() => http.Dispose();
 
@@ -75,35 +100,61 @@ internal sealed class ServiceClient : IDisposable
                 answered = true;
                 if (response.IsSuccessStatusCode)
                 {
-                    return Parse<T>(body) ?? throw new FailureException($"{http.BaseAddress} does not answer as EsosStream does; check --url.");
+                    return Parse<T>(body)
+                        ?? throw new FailureException(
+                            $"{http.BaseAddress} does not answer as EsosStream does; check --url."
+                        );
                 }
 
-                trouble = $"answered {(int)response.StatusCode}: {Names.Printable(Parse<ProblemDocument>(body)?.Detail?.TrimEnd('.') ?? response.ReasonPhrase, 300)}";
-                if (response.StatusCode is not (HttpStatusCode.TooManyRequests or HttpStatusCode.BadGateway or HttpStatusCode.ServiceUnavailable or HttpStatusCode.GatewayTimeout))
+                trouble =
+                    $"answered {(int)response.StatusCode}: {Names.Printable(Parse<ProblemDocument>(body)?.Detail?.TrimEnd('.') ?? response.ReasonPhrase, 300)}";
+                if (
+                    response.StatusCode
+                    is not (
+                        HttpStatusCode.TooManyRequests
+                        or HttpStatusCode.BadGateway
+                        or HttpStatusCode.ServiceUnavailable
+                        or HttpStatusCode.GatewayTimeout
+                    )
+                )
                 {
-                    throw new FailureException($"{http.BaseAddress} {trouble}. "
-                        + (response.StatusCode is HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden ? "Give its write token in ESOS_WRITE_TOKEN or --token." : "Check --url."));
+                    throw new FailureException(
+                        $"{http.BaseAddress} {trouble}. "
+                            + (
+                                response.StatusCode is HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden
+                                    ? "Give its write token in ESOS_WRITE_TOKEN or --token."
+                                    : "Check --url."
+                            )
+                    );
                 }
 
                 wait = response.Headers.RetryAfter?.Delta is { } asked && asked > wait ? asked : wait;
             }
-            catch (Exception away) when (away is HttpRequestException or TaskCanceledException && !cancellation.IsCancellationRequested)
+            catch (Exception away)
+                when (away is HttpRequestException or TaskCanceledException && !cancellation.IsCancellationRequested)
             {
                 trouble = $"cannot be reached: {away.GetBaseException().Message.TrimEnd('.')}";
                 if (!answered)
                 {
-                    throw new FailureException($"{http.BaseAddress} {trouble}. Start the service with esos serve, or give its address with --url.", away);
+                    throw new FailureException(
+                        $"{http.BaseAddress} {trouble}. Start the service with esos serve, or give its address with --url.",
+                        away
+                    );
                 }
             }
 
             if (DateTime.UtcNow + wait > deadline)
             {
-                throw new FailureException($"{http.BaseAddress} {trouble}. Run the import again later; what is already stored will count as repeated.");
+                throw new FailureException(
+                    $"{http.BaseAddress} {trouble}. Run the import again later; what is already stored will count as repeated."
+                );
             }
 
             if (attempt == 2)
             {
-                await Console.Error.WriteLineAsync($"note: {http.BaseAddress} {trouble}. Trying again for up to {Patience.TotalMinutes} minutes.");
+                await Console.Error.WriteLineAsync(
+                    $"note: {http.BaseAddress} {trouble}. Trying again for up to {Patience.TotalMinutes} minutes."
+                );
             }
 
             await Task.Delay(wait, cancellation);
@@ -126,5 +177,11 @@ internal sealed class ServiceClient : IDisposable
 
     private sealed record FleetPage(IReadOnlyList<FleetItem> Items, string? Next = null);
 
-    private sealed record FleetItem(string Fleet, IReadOnlyList<string> Components, int FailsAt, string TimeZone, InputMapping Input);
+    private sealed record FleetItem(
+        string Fleet,
+        IReadOnlyList<string> Components,
+        int FailsAt,
+        string TimeZone,
+        InputMapping Input
+    );
 }

@@ -12,21 +12,62 @@ internal sealed class ServeCommand : Command
 {
     private const string DefaultData = "esos-data";
 
-    private readonly Option<bool> embedded = new("--embedded") { Description = "Start a private PostgreSQL, which is durable, and a broker in this process, which is for trials." };
-    private readonly Option<string> data = new("--data") { Description = $"Where the embedded database keeps its data; ./{DefaultData} unless given.", HelpName = "DIR" };
-    private readonly Option<string[]> alertmanager = new("--alertmanager") { Description = "An Alertmanager to send alerts to. Repeat it for each replica.", HelpName = "URL" };
-    private readonly Option<string[]> webhook = new("--webhook") { Description = "A URL to post each alert to. Repeatable.", HelpName = "URL" };
-    private readonly Option<string[]> secret = new("--webhook-secret") { Description = "The whsec_ key that signs webhooks. Give two while changing keys.", HelpName = "KEY" };
-    private readonly Option<string> retention = new("--retention-days") { Description = "How long delivered alerts, rejected events and past estimates are kept; 90 unless given.", HelpName = "DAYS" };
-    private readonly Option<string[]> retire = new("--retire") { Description = "A fleet that has left the fleet file on purpose. Its events stay stored. Repeatable.", HelpName = "FLEET" };
+    private readonly Option<bool> embedded = new("--embedded")
+    {
+        Description =
+            "Start a private PostgreSQL, which is durable, and a broker in this process, which is for trials.",
+    };
+    private readonly Option<string> data = new("--data")
+    {
+        Description = $"Where the embedded database keeps its data; ./{DefaultData} unless given.",
+        HelpName = "DIR",
+    };
+    private readonly Option<string[]> alertmanager = new("--alertmanager")
+    {
+        Description = "An Alertmanager to send alerts to. Repeat it for each replica.",
+        HelpName = "URL",
+    };
+    private readonly Option<string[]> webhook = new("--webhook")
+    {
+        Description = "A URL to post each alert to. Repeatable.",
+        HelpName = "URL",
+    };
+    private readonly Option<string[]> secret = new("--webhook-secret")
+    {
+        Description = "The whsec_ key that signs webhooks. Give two while changing keys.",
+        HelpName = "KEY",
+    };
+    private readonly Option<string> retention = new("--retention-days")
+    {
+        Description = "How long delivered alerts, rejected events and past estimates are kept; 90 unless given.",
+        HelpName = "DAYS",
+    };
+    private readonly Option<string[]> retire = new("--retire")
+    {
+        Description = "A fleet that has left the fleet file on purpose. Its events stay stored. Repeatable.",
+        HelpName = "FLEET",
+    };
 
     public ServeCommand()
-        : base("serve", "Run the service. Each option can also be a variable: ESOS_READ_TOKEN for --read-token, and so on.")
+        : base(
+            "serve",
+            "Run the service. Each option can also be a variable: ESOS_READ_TOKEN for --read-token, and so on."
+        )
     {
         Option[] options =
         [
-            ConnectionOptions.Fleets, ConnectionOptions.Database, ConnectionOptions.Kafka, ConnectionOptions.KafkaOption, embedded, data,
-            .. ListenOptions.All, alertmanager, webhook, secret, retention, retire,
+            ConnectionOptions.Fleets,
+            ConnectionOptions.Database,
+            ConnectionOptions.Kafka,
+            ConnectionOptions.KafkaOption,
+            embedded,
+            data,
+            .. ListenOptions.All,
+            alertmanager,
+            webhook,
+            secret,
+            retention,
+            retire,
         ];
         Array.ForEach(options, Add);
         SetAction(RunAsync);
@@ -41,7 +82,11 @@ internal sealed class ServeCommand : Command
 
         (string urls, AccessSettings access) = ListenOptions.Read(parsed);
         string? database = parsed.Text(ConnectionOptions.Database);
-        var settings = new ServiceSettings(FleetFile.Load(parsed.Required(ConnectionOptions.Fleets)), database ?? "", ConnectionOptions.ReadKafka(parsed))
+        var settings = new ServiceSettings(
+            FleetFile.Load(parsed.Required(ConnectionOptions.Fleets)),
+            database ?? "",
+            ConnectionOptions.ReadKafka(parsed)
+        )
         {
             Urls = urls,
             Access = access,
@@ -52,21 +97,26 @@ internal sealed class ServeCommand : Command
         {
             settings = settings with
             {
-                Retention = double.TryParse(text, CultureInfo.InvariantCulture, out double days) && days is > 0 and <= 36_500 ? TimeSpan.FromDays(days)
-                    : throw new InputException("--retention-days must be a number above 0, and at most 36500."),
+                Retention =
+                    double.TryParse(text, CultureInfo.InvariantCulture, out double days) && days is > 0 and <= 36_500
+                        ? TimeSpan.FromDays(days)
+                        : throw new InputException("--retention-days must be a number above 0, and at most 36500."),
             };
         }
 
         if (!parsed.Flag(embedded))
         {
-            return database is null ? throw new InputException("Give --database (and --kafka), or --embedded to start both here.")
+            return database is null
+                    ? throw new InputException("Give --database (and --kafka), or --embedded to start both here.")
                 : parsed.Text(data) is not null ? throw new InputException("--data goes with --embedded.")
                 : await ServiceHost.RunAsync(settings, null, stop);
         }
 
         if (database is not null || settings.Kafka is not null)
         {
-            throw new InputException("--embedded starts its own database and broker: leave out --database and --kafka, and their variables.");
+            throw new InputException(
+                "--embedded starts its own database and broker: leave out --database and --kafka, and their variables."
+            );
         }
 
         string directory = Path.GetFullPath(parsed.Text(data) ?? DefaultData);
@@ -81,9 +131,17 @@ internal sealed class ServeCommand : Command
             $"""
             PostgreSQL: {postgres.Address} (durable, in {directory})
             Kafka:      {kafka.BootstrapServers} (for trials: it keeps about 5 MB a partition, in memory, and starts empty)
-            """);
+            """
+        );
         return await ServiceHost.RunAsync(
-            settings with { Database = postgres.ConnectionString, Kafka = new(kafka.BootstrapServers, ConnectionOptions.ReadKafkaOptions(parsed)) { Ephemeral = true } }, null, stop);
+            settings with
+            {
+                Database = postgres.ConnectionString,
+                Kafka = new(kafka.BootstrapServers, ConnectionOptions.ReadKafkaOptions(parsed)) { Ephemeral = true },
+            },
+            null,
+            stop
+        );
     }
 
     private async Task<Destination[]> DestinationsAsync(ParseResult parsed)
@@ -92,7 +150,9 @@ internal sealed class ServeCommand : Command
         Destination[] webhooks = [.. parsed.Urls(webhook).Select(url => new WebhookDestination(url, secrets))];
         if (webhooks.Length > 0 && secrets.Length == 0)
         {
-            await Console.Error.WriteLineAsync("esos: webhooks are not signed. Set ESOS_WEBHOOK_SECRET so that receivers can tell who sent them.");
+            await Console.Error.WriteLineAsync(
+                "esos: webhooks are not signed. Set ESOS_WEBHOOK_SECRET so that receivers can tell who sent them."
+            );
         }
 
         return [.. parsed.Urls(alertmanager).Select(url => new AlertmanagerDestination(url)), .. webhooks];

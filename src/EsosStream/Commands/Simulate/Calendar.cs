@@ -15,13 +15,20 @@ internal static class Calendar
     private static readonly double UsualEnd = Ticks.From(new DateTimeOffset(2025, 1, 1, 0, 0, 0, TimeSpan.Zero));
 
     /// <param name="end">In ticks; the history ends at or shortly before it.</param>
-    public static FleetSimulator Place(FleetSimulator simulator, double? end, DateTimeOffset now, CancellationToken cancellation)
+    public static FleetSimulator Place(
+        FleetSimulator simulator,
+        double? end,
+        DateTimeOffset now,
+        CancellationToken cancellation
+    )
     {
         Fleet fleet = simulator.Fleet;
         double mostUnits = Century / fleet.TicksPerUnit;
         if (simulator.Duration > mostUnits)
         {
-            throw new InputException($"--duration can be 100 years at most, which for fleet {fleet.Name} is {mostUnits:F0}.");
+            throw new InputException(
+                $"--duration can be 100 years at most, which for fleet {fleet.Name} is {mostUnits:F0}."
+            );
         }
 
         if (simulator.Duration is not null)
@@ -34,7 +41,9 @@ internal static class Calendar
         double length = simulator.Length(cancellation);
         if (length > Century)
         {
-            Console.Error.WriteLine($"Some systems of fleet {fleet.Name} last more than 100 years. They are still running when the log ends.");
+            Console.Error.WriteLine(
+                $"Some systems of fleet {fleet.Name} last more than 100 years. They are still running when the log ends."
+            );
             return Place(simulator with { Duration = mostUnits }, end ?? UsualEnd, now, cancellation);
         }
 
@@ -45,5 +54,8 @@ internal static class Calendar
     private static FleetSimulator StartingAt(FleetSimulator simulator, double start) =>
         start < Ticks.From(new DateTimeOffset(1905, 1, 1, 0, 0, 0, TimeSpan.Zero))
             ? throw new InputException("--end is too early: the history would begin before 1905.")
-            : simulator with { Start = start == 0 ? -1 : start };
+            : simulator with
+            {
+                Start = start == 0 ? -1 : start,
+            };
 }

@@ -38,20 +38,34 @@ internal static class EventOutput
         }
     }
 
-    public static void Produce(KafkaSettings kafka, IEnumerable<FleetEvent> events, Action<IBufferWriter<byte>, FleetEvent> write, CancellationToken cancellation)
+    public static void Produce(
+        KafkaSettings kafka,
+        IEnumerable<FleetEvent> events,
+        Action<IBufferWriter<byte>, FleetEvent> write,
+        CancellationToken cancellation
+    )
     {
         long delivered = 0;
-        string? failure = null, cause = null;
-        using IProducer<string, byte[]> producer = KafkaSettings.Build(() => new ProducerBuilder<string, byte[]>(kafka.Producer())
-            .SetLogHandler((_, _) => { })
-            .SetErrorHandler((_, error) => cause = error.Code == ErrorCode.Local_AllBrokersDown ? cause : error.Reason)
-            .Build());
+        string? failure = null,
+            cause = null;
+        using IProducer<string, byte[]> producer = KafkaSettings.Build(() =>
+            new ProducerBuilder<string, byte[]>(kafka.Producer())
+                .SetLogHandler((_, _) => { })
+                .SetErrorHandler(
+                    (_, error) => cause = error.Code == ErrorCode.Local_AllBrokersDown ? cause : error.Reason
+                )
+                .Build()
+        );
         var line = new ArrayBufferWriter<byte>();
         foreach (FleetEvent e in events.TakeWhile(_ => Volatile.Read(ref failure) is null))
         {
             line.ResetWrittenCount();
             write(line, e);
-            Message<string, byte[]> message = new() { Key = $"{e.Fleet.Name}/{e.System}", Value = line.WrittenSpan[..^1].ToArray() };
+            Message<string, byte[]> message = new()
+            {
+                Key = $"{e.Fleet.Name}/{e.System}",
+                Value = line.WrittenSpan[..^1].ToArray(),
+            };
             try
             {
                 Send(message);
@@ -65,7 +79,9 @@ internal static class EventOutput
         producer.Flush(cancellation);
         if (failure is not null)
         {
-            throw new FailureException($"Kafka at {kafka.BootstrapServers} took {Figure.Count(delivered, "event")} and no more: {cause ?? failure}. Sending the same events again does no harm.");
+            throw new FailureException(
+                $"Kafka at {kafka.BootstrapServers} took {Figure.Count(delivered, "event")} and no more: {cause ?? failure}. Sending the same events again does no harm."
+            );
         }
 
         Console.Error.WriteLine($"Sent {Figure.Count(delivered, "event")} to {Topics.Events}.");
@@ -93,8 +109,10 @@ internal static class EventOutput
 
     // The console's own stream hides a closed pipe, and the simulation would run on for nobody.
     private static Stream StandardOutput() =>
-        !OperatingSystem.IsWindows() && Console.IsOutputRedirected
-        && new FileStream(new SafeFileHandle(1, ownsHandle: false), FileAccess.Write, bufferSize: 0) is { CanSeek: false } pipe
+        !OperatingSystem.IsWindows()
+        && Console.IsOutputRedirected
+        && new FileStream(new SafeFileHandle(1, ownsHandle: false), FileAccess.Write, bufferSize: 0)
+            is { CanSeek: false } pipe
             ? pipe
             : Console.OpenStandardOutput();
 }

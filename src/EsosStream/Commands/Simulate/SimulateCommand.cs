@@ -14,12 +14,27 @@ namespace EsosStream.Commands.Simulate;
 internal sealed class SimulateCommand : Command
 {
     private readonly SimulationOptions options = new();
-    private readonly Option<string> end = new("--end") { Description = "When the history ends: an ISO 8601 time, or now. Default: 2025-01-01, or with --duration under a wall clock, the start of today.", HelpName = "TIME" };
+    private readonly Option<string> end = new("--end")
+    {
+        Description =
+            "When the history ends: an ISO 8601 time, or now. Default: 2025-01-01, or with --duration under a wall clock, the start of today.",
+        HelpName = "TIME",
+    };
 
     public SimulateCommand()
         : base("simulate", "Make up a fleet's events from its multipliers, as JSON Lines or into Kafka.")
     {
-        foreach (Option option in (Option[])[.. options.OfDesign, options.Seed, .. options.OfObservation, end, ConnectionOptions.Kafka, ConnectionOptions.KafkaOption])
+        foreach (
+            Option option in (Option[])
+                [
+                    .. options.OfDesign,
+                    options.Seed,
+                    .. options.OfObservation,
+                    end,
+                    ConnectionOptions.Kafka,
+                    ConnectionOptions.KafkaOption,
+                ]
+        )
         {
             Add(option);
         }
@@ -31,12 +46,21 @@ internal sealed class SimulateCommand : Command
     {
         FleetCatalog catalog = options.Catalog(parsed);
         Fleet[] withTruth = [.. catalog.Fleets.Where(fleet => fleet.Multipliers is not null)];
-        IEnumerable<Fleet> fleets = parsed.GetValue(options.Fleet) is { } name ? [catalog.Choose(name)] : withTruth.Length > 0 ? withTruth : catalog.Fleets;
+        IEnumerable<Fleet> fleets =
+            parsed.GetValue(options.Fleet) is { } name ? [catalog.Choose(name)]
+            : withTruth.Length > 0 ? withTruth
+            : catalog.Fleets;
         DateTimeOffset now = DateTimeOffset.UtcNow;
         FleetSimulator[] simulators =
         [
-            .. fleets.Select(fleet => options.Simulator(parsed, SimulationOptions.Explained(fleet)))
-                .Select(simulator => simulator with { Seed = simulator.Seed ^ ((long)catalog.Fleets.ToList().IndexOf(simulator.Fleet) << 48) })
+            .. fleets
+                .Select(fleet => options.Simulator(parsed, SimulationOptions.Explained(fleet)))
+                .Select(simulator =>
+                    simulator with
+                    {
+                        Seed = simulator.Seed ^ ((long)catalog.Fleets.ToList().IndexOf(simulator.Fleet) << 48),
+                    }
+                )
                 .Select(simulator => Calendar.Place(simulator, End(parsed, now), now, cancellation)),
         ];
 
@@ -66,11 +90,21 @@ internal sealed class SimulateCommand : Command
         }
 
         DateTimeOffset time = now;
-        if (text != "now" && !(text.IndexOf('-', StringComparison.Ordinal) == 4 && DateTimeOffset.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out time)))
+        if (
+            text != "now"
+            && !(
+                text.IndexOf('-', StringComparison.Ordinal) == 4
+                && DateTimeOffset.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out time)
+            )
+        )
         {
-            throw new InputException($"--end must be now or a time like 2026-03-01T08:15:00Z, not {Names.Quote(text)}.");
+            throw new InputException(
+                $"--end must be now or a time like 2026-03-01T08:15:00Z, not {Names.Quote(text)}."
+            );
         }
 
-        return time <= now ? Ticks.From(time) : throw new InputException("--end lies in the future, and the service would reject such events.");
+        return time <= now
+            ? Ticks.From(time)
+            : throw new InputException("--end lies in the future, and the service would reject such events.");
     }
 }

@@ -9,19 +9,36 @@ namespace EsosStream.Commands.Simulate;
 /// <summary>What to simulate, for <c>simulate</c> and the studies.</summary>
 internal sealed class SimulationOptions
 {
-    public Option<string> Fleets { get; } = new("--fleets") { Description = "The fleet file. Its multipliers are the true values; those it leaves out are 1.", HelpName = "FILE" };
+    public Option<string> Fleets { get; } =
+        new("--fleets")
+        {
+            Description = "The fleet file. Its multipliers are the true values; those it leaves out are 1.",
+            HelpName = "FILE",
+        };
 
-    public Option<string> Fleet { get; } = new("--fleet") { Description = "Which of the file's fleets.", HelpName = "NAME" };
+    public Option<string> Fleet { get; } =
+        new("--fleet") { Description = "Which of the file's fleets.", HelpName = "NAME" };
 
     public Option<int?> Systems { get; } = NumberOptions.Count("--systems", 10_000_000, "How many systems to watch.");
 
     public Option<long?> Seed { get; } = NumberOptions.Seed();
 
-    public Option<double?> Duration { get; } = NumberOptions.Positive("--duration", "T", "Stop watching after this many time units. Default: when every system is down.");
+    public Option<double?> Duration { get; } =
+        NumberOptions.Positive(
+            "--duration",
+            "T",
+            "Stop watching after this many time units. Default: when every system is down."
+        );
 
-    public Option<double?> RepairTime { get; } = NumberOptions.Positive("--repair-time", "T", "Repair failed components, after this many time units on average. Needs --duration.");
+    public Option<double?> RepairTime { get; } =
+        NumberOptions.Positive(
+            "--repair-time",
+            "T",
+            "Repair failed components, after this many time units on average. Needs --duration."
+        );
 
-    public Option<bool> Replace { get; } = new("--replace") { Description = "Components come back from repair new, and not as old as they were." };
+    public Option<bool> Replace { get; } =
+        new("--replace") { Description = "Components come back from repair new, and not as old as they were." };
 
     public Option[] OfDesign => [Fleets, Fleet, Systems];
 
@@ -39,7 +56,9 @@ internal sealed class SimulationOptions
 
         if (fleet.Baselines.Any(spec => spec.FitShape || spec.FitLocation))
         {
-            Console.Error.WriteLine($"Fleet {fleet.Name} leaves its baseline to be fitted. Here a fitted shape is 1 and a fitted location is 0.");
+            Console.Error.WriteLine(
+                $"Fleet {fleet.Name} leaves its baseline to be fitted. Here a fitted shape is 1 and a fitted location is 0."
+            );
         }
 
         return fleet;
@@ -49,7 +68,8 @@ internal sealed class SimulationOptions
 
     public Fleet ChosenFleet(ParseResult parsed) => Explained(Catalog(parsed).Choose(parsed.GetValue(Fleet)));
 
-    public int SystemCount(ParseResult parsed) => parsed.GetValue(Systems) ?? throw new InputException($"{Systems.Name} is needed. {Systems.Description}");
+    public int SystemCount(ParseResult parsed) =>
+        parsed.GetValue(Systems) ?? throw new InputException($"{Systems.Name} is needed. {Systems.Description}");
 
     public long SeedOf(ParseResult parsed) => parsed.GetValue(Seed) ?? 1;
 
@@ -61,7 +81,9 @@ internal sealed class SimulationOptions
             Replace = parsed.GetValue(Replace),
         } switch
         {
-            { RepairTime: not null, Duration: null } => throw new InputException("--repair-time needs --duration: a repaired fleet runs for ever."),
+            { RepairTime: not null, Duration: null } => throw new InputException(
+                "--repair-time needs --duration: a repaired fleet runs for ever."
+            ),
             { Replace: true, RepairTime: null } => throw new InputException("--replace needs --repair-time."),
             var simulator => simulator,
         };

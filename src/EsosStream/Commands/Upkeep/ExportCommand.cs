@@ -9,28 +9,51 @@ namespace EsosStream.Commands.Upkeep;
 
 internal sealed class ExportCommand : Command
 {
-    private readonly Option<string> only = new("--fleet") { Description = "Export this fleet alone; a retired one too.", HelpName = "NAME" };
+    private readonly Option<string> only = new("--fleet")
+    {
+        Description = "Export this fleet alone; a retired one too.",
+        HelpName = "NAME",
+    };
 
     public ExportCommand()
         : base("export", "Write the stored events as JSON Lines, which fit and import read.")
     {
         // Taken, though not needed, so that one set of options serves all the commands on a database.
-        Option[] options = [.. StoredData.Options, only, new Option<string>(ConnectionOptions.Fleets.Name) { Hidden = true }];
+        Option[] options =
+        [
+            .. StoredData.Options,
+            only,
+            new Option<string>(ConnectionOptions.Fleets.Name) { Hidden = true },
+        ];
         Array.ForEach(options, Add);
         SetAction(RunAsync);
     }
 
-    private Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation) => StoredData.UseAsync(parsed, async database =>
-    {
-        string? name = parsed.GetValue(only);
-        await using var output = new BufferedStream(Console.OpenStandardOutput(), 1 << 16);
-        var line = new ArrayBufferWriter<byte>();
-        IReadOnlyList<string> fleets = await FleetSnapshot.ExportAsync(database, name, e =>
-        {
-            line.ResetWrittenCount();
-            EventWriter.WriteLine(line, e, mapped: true);
-            output.Write(line.WrittenSpan);
-        }, cancellation);
-        return name is null || fleets.Contains(name) ? Cli.Done : throw new InputException($"The database has no fleet {Names.Quote(name)}. It has {Names.List(fleets)}.");
-    }, cancellation);
+    private Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation) =>
+        StoredData.UseAsync(
+            parsed,
+            async database =>
+            {
+                string? name = parsed.GetValue(only);
+                await using var output = new BufferedStream(Console.OpenStandardOutput(), 1 << 16);
+                var line = new ArrayBufferWriter<byte>();
+                IReadOnlyList<string> fleets = await FleetSnapshot.ExportAsync(
+                    database,
+                    name,
+                    e =>
+                    {
+                        line.ResetWrittenCount();
+                        EventWriter.WriteLine(line, e, mapped: true);
+                        output.Write(line.WrittenSpan);
+                    },
+                    cancellation
+                );
+                return name is null || fleets.Contains(name)
+                    ? Cli.Done
+                    : throw new InputException(
+                        $"The database has no fleet {Names.Quote(name)}. It has {Names.List(fleets)}."
+                    );
+            },
+            cancellation
+        );
 }

@@ -9,11 +9,19 @@ namespace EsosStream.Commands.Upkeep;
 /// <summary>Opens the service's database for a command, whether the service is running or not.</summary>
 internal static class StoredData
 {
-    private static readonly Option<string> Data = new("--data") { Description = "The folder of an embedded database, in place of --database.", HelpName = "DIR" };
+    private static readonly Option<string> Data = new("--data")
+    {
+        Description = "The folder of an embedded database, in place of --database.",
+        HelpName = "DIR",
+    };
 
     public static IEnumerable<Option> Options => [ConnectionOptions.Database, Data];
 
-    public static async Task<int> UseAsync(ParseResult parsed, Func<Database, Task<int>> work, CancellationToken cancellation)
+    public static async Task<int> UseAsync(
+        ParseResult parsed,
+        Func<Database, Task<int>> work,
+        CancellationToken cancellation
+    )
     {
         if (parsed.GetValue(Data) is not null && parsed.GetValue(ConnectionOptions.Database) is not null)
         {
@@ -21,9 +29,13 @@ internal static class StoredData
         }
 
         string? connection = parsed.GetValue(Data) is null ? parsed.Text(ConnectionOptions.Database) : null;
-        string? directory = connection is null ? parsed.Text(Data) ?? throw new InputException("Give --database, or --data for an embedded database.") : null;
+        string? directory = connection is null
+            ? parsed.Text(Data) ?? throw new InputException("Give --database, or --data for an embedded database.")
+            : null;
         connection ??= EmbeddedPostgres.FindRunning(directory!);
-        await using EmbeddedPostgres? postgres = connection is null ? await EmbeddedPostgres.StartAsync(directory, cancellation) : null;
+        await using EmbeddedPostgres? postgres = connection is null
+            ? await EmbeddedPostgres.StartAsync(directory, cancellation)
+            : null;
         return await Database.UseAsync(connection ?? postgres!.ConnectionString, async database =>
         {
             await Migrator.RequireCurrentAsync(database, cancellation);
