@@ -4,4 +4,4 @@ set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 dotnet tool restore >/dev/null
 dotnet csharpier format "${@:-.}"
-dotnet format whitespace --folder --include "${@:-.}" --exclude '**/obj' '**/Migrations'
+dotnet format whitespace --folder --exclude '**/obj' '**/Migrations'
