@@ -26,8 +26,8 @@ internal static class Sample
                 e.Event.Type.ToString().ToLowerInvariant(),
                 e.Event.Component < 0 ? "" : e.Fleet.Components[e.Event.Component],
                 e.Fleet.Elapsed
-                    ? e.Event.Time.ToString(CultureInfo.InvariantCulture)
-                    : Ticks.ToUtc(e.Event.Time).ToString("yyyy-MM-dd'T'HH:mm:ss.FFFFFF", CultureInfo.InvariantCulture),
+                    ? e.Event.Time.Ticks.ToString(CultureInfo.InvariantCulture)
+                    : e.Event.Time.ToUtc().ToString("yyyy-MM-dd'T'HH:mm:ss.FFFFFF", CultureInfo.InvariantCulture),
                 e.Event.Age == 0 ? "" : $"age {e.Event.Age}",
                 e.Event.Retracted ? "retracted" : "",
             }.Where(part => part.Length > 0)

@@ -1,6 +1,7 @@
 using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Estimation;
 using EsosStream.Storage.Alerts;
@@ -78,7 +79,7 @@ internal sealed class Plant : TimeProvider, IAsyncDisposable
     }
 
     /// <summary>The tick so many hours after the start.</summary>
-    public static double At(double hour) => Ticks.From(Start) + Math.Round(hour * Hour);
+    public static Instant At(double hour) => Instant.From(Start) + new Duration(Math.Round(hour * Hour));
 
     public override DateTimeOffset GetUtcNow() => Now;
 
@@ -108,7 +109,7 @@ internal sealed class Plant : TimeProvider, IAsyncDisposable
     public async Task<List<Alert>> JudgeAsync()
     {
         List<Alert> alerts = [];
-        for (bool more = true; more; )
+        for (bool more = true; more;)
         {
             Judgement judgement = await Judge.JudgeAsync(default);
             alerts.AddRange(judgement.Alerts);
@@ -141,7 +142,7 @@ internal sealed class Plant : TimeProvider, IAsyncDisposable
         }
 
         FleetModel model = await ModelAsync();
-        FleetHistory history = log.ToHistory(Fleet.Clock == FleetClock.Wall ? Ticks.From(Now) : null);
+        FleetHistory history = log.ToHistory(Fleet.Clock == FleetClock.Wall ? Instant.From(Now) : null);
         TallyTable clean = history.Tally(Fleet.BaselinesAt(model.Fit));
         Assert.Equal(history.AsOf, model.AsOf);
         for (int component = 0; component < clean.Components; component++)

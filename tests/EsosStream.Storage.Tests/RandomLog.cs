@@ -58,7 +58,7 @@ internal static class RandomLog
 
         double disorder = random.GetItems([0, 3, 1000], 1)[0] * Plant.Hour,
             direction = random.Next(5) == 0 ? -1 : 1;
-        return [.. events.OrderBy(e => (direction * e.Event.Time) + (random.NextDouble() * (disorder + 1)))];
+        return [.. events.OrderBy(e => (direction * e.Event.Time.Ticks) + (random.NextDouble() * (disorder + 1)))];
     }
 
     public static IEnumerable<FleetEvent[]> Batches(Random random, FleetEvent[] events, int largest)

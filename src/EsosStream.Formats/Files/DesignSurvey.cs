@@ -98,13 +98,13 @@ internal sealed class DesignSurvey(FieldMap fields, InputSettings settings) : IR
             : failsAt is null || failsAt == count ? " (all of them)"
             : levels <= count ? " (the failures in a row)"
             : " (where every system's record ends)";
-        Fleet fleet = log.Fleet with { FailsAt = failsAt ?? count };
+        Fleet fleet = log.Fleet with { Design = new(log.Fleet.Components, failsAt ?? count) };
         note(
             $"No fleet file was given, so this was assumed: fleet {Names.Quote(fleet.Name)} has the components {Names.List(fleet.Components)}; "
-                + $"a system is down with {fleet.FailsAt} of {count} out{why}; hazards do not depend on age; the time unit is the {fleet.TimeUnit.ToString().ToLowerInvariant()}"
+                + $"a system is down with {fleet.Design.FailsAt} of {count} out{why}; hazards do not depend on age; the time unit is the {fleet.TimeUnit.ToString().ToLowerInvariant()}"
                 + $"{(fleet.Elapsed ? "" : $"; times without an offset are in {fleet.TimeZone}")}. Change it with --fails-at, --time-unit{(fleet.Elapsed ? "" : ", --time-zone")} or --fleets."
         );
-        if (fleet.FailsAt == log.Fleet.FailsAt)
+        if (fleet.Design == log.Fleet.Design)
         {
             return log;
         }

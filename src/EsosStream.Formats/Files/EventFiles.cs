@@ -5,6 +5,7 @@ using EsosStream.Formats.Times;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 
 namespace EsosStream.Formats.Files;
@@ -73,17 +74,17 @@ public static class EventFiles
         files.Examine(catalog);
         DesignSurvey? design = catalog is null ? files.SurveyDesign(startOnly: false) : null;
         EventMapper mapper = MapperFor(catalog ?? design!.ToCatalog(files.Stem), settings, design);
-        mapper.Latest = Ticks.From(now + MessageReader.Skew);
+        mapper.Latest = Instant.From(now + MessageReader.Skew);
         return files.Read([new(mapper) { Take = take }], NumericTimes.Unix, out _);
     }
 
     /// <summary>A time that the user gives beside a log, in the log's own ticks.</summary>
-    public static double ReadTime(Fleet fleet, string text, string option)
+    public static Instant ReadTime(Fleet fleet, string text, string option)
     {
         if (fleet.Elapsed)
         {
             return Numbers.TryPlain(text, out double elapsed) && elapsed is >= 0 and <= TimeReader.LargestElapsed
-                ? elapsed
+                ? new(elapsed)
                 : throw new InputException(
                     $"{option} {Names.Quote(text)}: the log's times are elapsed, so this must be a number of time units too, such as 1200.5."
                 );
@@ -99,7 +100,7 @@ public static class EventFiles
             ? throw new InputException(
                 $"{option} {fault.Split(';')[0]}; write it like 2026-03-01 or 2026-03-01T08:15:00Z."
             )
-            : time.Ticks;
+            : time.Instant;
     }
 
     private static (IReadOnlyList<FleetLog> Logs, ReadReport Report) Infer(

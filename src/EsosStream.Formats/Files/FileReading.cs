@@ -3,6 +3,7 @@ using EsosStream.Formats.Records;
 using EsosStream.Formats.Tables;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Formats.Files;
 
@@ -143,7 +144,7 @@ internal sealed class FileReading(
                 events[i] = events[i].Fleet.Elapsed
                     ? events[i] with
                     {
-                        Event = next with { Time = before.Time + next.Time },
+                        Event = next with { Time = before.Time + (next.Time - Instant.Epoch) },
                     }
                     : throw new InputException(
                         $"{source.Place}, column 'x{i + 1}': with --gaps the times must be numbers, not dates."
@@ -172,7 +173,7 @@ internal sealed class FileReading(
     /// <summary>A component that still worked at the row's last time was not removed: that is when watching the system ended.</summary>
     private void EndObservation()
     {
-        double last = events.Max(e => e.Event.Time);
+        Instant last = events.Max(e => e.Event.Time);
         FleetEvent any = events[0];
         if (events.RemoveAll(e => e.Event.Type == EventType.Removed && e.Event.Time == last) > 0)
         {

@@ -69,7 +69,7 @@ internal sealed class FileSet(IReadOnlyList<string> paths, InputSettings setting
         EventMapper mapper = lanes[0].Mapper;
         FleetInput[] likely = [.. mapper.Inputs.OrderBy(input => input.Fleet.Name != mapper.DefaultFleet)];
         Expectation[] fleets = [.. likely.Select(input => new Expectation(input.Fields, input.Fleet.Components))];
-        bool expectsDates = likely[0].Fleet is { Since: not (null or 0) } or { TimeZone: not "UTC" },
+        bool expectsDates = likely[0].Fleet is { Since: { Ticks: not 0 } } or { TimeZone: not "UTC" },
             sawUnixTime = false;
         string? small = null;
         foreach (InputFile file in files)

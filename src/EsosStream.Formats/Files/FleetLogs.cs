@@ -3,6 +3,7 @@ using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 
 namespace EsosStream.Formats.Files;
@@ -58,7 +59,7 @@ internal sealed class FleetLogs
             return found;
         }
 
-        double tomorrow = Ticks.From(DateTimeOffset.UtcNow.AddDays(1));
+        Instant tomorrow = Instant.From(DateTimeOffset.UtcNow.AddDays(1));
         lane.Take = e =>
         {
             if (only is null || e.Fleet.Name == only)
@@ -67,7 +68,7 @@ internal sealed class FleetLogs
                 part.Add(e.System, e.Event);
                 if (e.Event.Time > tomorrow && !e.Fleet.Elapsed)
                 {
-                    part.Future ??= $"{lane.Source!.Place}: {Ticks.ToUtc(e.Event.Time):yyyy-MM-dd}";
+                    part.Future ??= $"{lane.Source!.Place}: {e.Event.Time.ToUtc():yyyy-MM-dd}";
                 }
             }
         };

@@ -1,6 +1,7 @@
 using EsosStream.Formats.Records;
 using EsosStream.Formats.Times;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Formats.Fleets;
 
@@ -128,7 +129,7 @@ internal static class FleetSection
             $"one value is needed for each level from 1 to failsAt, so {failsAt} and not {levels.Items().Count}"
         );
 
-    private static double Since(Setting setting, string zone, InputMapping input)
+    private static Instant Since(Setting setting, string zone, InputMapping input)
     {
         // Where times are elapsed, observation begins at 0.
         ParsedTime since = default;
@@ -141,7 +142,7 @@ internal static class FleetSection
             )
                 is { } fault
             ? throw setting.Wrong($"{fault.Split(';')[0]}; write it like 2026-01-01 or 2026-01-01T06:00:00+01:00")
-            : since.Ticks;
+            : since.Instant;
     }
 
     private static AlertSettings Alerts(Section keys, TimeUnit unit)

@@ -45,11 +45,11 @@ public static class EventWriter
 
         if (e.Fleet.Elapsed)
         {
-            json.WriteNumber("time"u8, e.Event.Time);
+            json.WriteNumber("time"u8, e.Event.Time.Ticks);
         }
         else
         {
-            json.WriteString("time"u8, Ticks.ToUtc(e.Event.Time));
+            json.WriteString("time"u8, e.Event.Time.ToUtc());
         }
 
         if (e.Event.Age != 0)

@@ -1,6 +1,7 @@
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Formats.Messages;
 
@@ -42,7 +43,7 @@ public sealed class MessageReader
 
         mapper.DefaultFleet = context.DefaultFleet
             ?? (context.Topic is null ? null : catalog.BoundTo(context.Topic)?.Name);
-        mapper.Latest = Ticks.From(context.Now + Skew);
+        mapper.Latest = Instant.From(context.Now + Skew);
         Record? attributes = context.Headers is null ? null : envelopes.FromHeaders(context.Headers);
         records.Reset();
         int rejected = 0,

@@ -3,6 +3,7 @@ using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Times;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Formats.Records;
 
@@ -53,7 +54,7 @@ internal sealed class EventMapper
     public string? DefaultFleet { get; set; }
 
     /// <summary>The latest tick that is not in the future.</summary>
-    public double Latest { get; set; } = double.PositiveInfinity;
+    public Instant? Latest { get; set; }
 
     /// <summary>Adds the record's events: none if its type is ignored. An outage whose end is still to come gives both its event and a problem.</summary>
     public Problem? Read(Record record, List<FleetEvent> events)
@@ -156,7 +157,7 @@ internal sealed class EventMapper
         var first = new FleetEvent(
             time.Elapsed ? input.Elapsed : input.Fleet,
             system,
-            new(time.Ticks, type, component, age, retracted)
+            new(time.Instant, type, component, age, retracted)
         );
         Cell until = fields.Get(record, field = Field.Until);
         if (until.IsBlank || TimeReader.IsEndOfTime(until.Text))
@@ -168,7 +169,7 @@ internal sealed class EventMapper
         fault = ReadTime(until, record, input, out ParsedTime end)
             ?? (
                 type > EventType.Stopped ? $"a {EventTypes.Name(type)} event is no outage, so it cannot have an end"
-                : end.Elapsed == time.Elapsed && end.Ticks < time.Ticks
+                : end.Elapsed == time.Elapsed && end.Instant < time.Instant
                     ? $"the outage ends, at {Names.Quote(until.Text)}, before it begins"
                 : null
             );
@@ -186,7 +187,7 @@ internal sealed class EventMapper
 
         EventType ending = type == EventType.Stopped ? EventType.Resumed : EventType.Repaired;
         events.Add(
-            new(end.Elapsed ? input.Elapsed : input.Fleet, system, new(end.Ticks, ending, component, 0, retracted))
+            new(end.Elapsed ? input.Elapsed : input.Fleet, system, new(end.Instant, ending, component, 0, retracted))
         );
         return null;
     }
@@ -216,9 +217,9 @@ internal sealed class EventMapper
         );
 
     private string? Future(ParsedTime time) =>
-        time.Elapsed || time.Ticks <= Latest
+        time.Elapsed || Latest is null || time.Instant <= Latest
             ? null
-            : $"{Ticks.ToUtc(time.Ticks):yyyy-MM-dd'T'HH:mm:ss'Z'} lies more than 5 minutes in the future; check the sender's clock and the fleet's timeZone";
+            : $"{time.Instant.ToUtc():yyyy-MM-dd'T'HH:mm:ss'Z'} lies more than 5 minutes in the future; check the sender's clock and the fleet's timeZone";
 
     private string? ReadSystem(Cell cell, out string system)
     {

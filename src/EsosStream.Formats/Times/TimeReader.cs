@@ -1,11 +1,12 @@
 using System.Globalization;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
+using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Formats.Times;
 
 /// <param name="Elapsed">Whether the ticks are time units since the start, and not microseconds since 1970.</param>
-internal readonly record struct ParsedTime(double Ticks, bool Elapsed = false);
+internal readonly record struct ParsedTime(Instant Instant, bool Elapsed = false);
 
 /// <summary>Reads one fleet's times, in any spelling. Each method returns why it cannot, or null.</summary>
 internal sealed class TimeReader(
@@ -62,7 +63,7 @@ internal sealed class TimeReader(
         {
             if (Format.Text != TimeFormat.Spreadsheet && conventions.IsElapsed(number, Format))
             {
-                time = new(Math.Abs(number), Elapsed: true);
+                time = new(new Instant(Math.Abs(number)), Elapsed: true);
                 return number is >= 0 and <= LargestElapsed
                     ? null
                     : $"{Names.Quote(cell.Text)} is not an elapsed time, which runs from 0 up";
@@ -79,7 +80,7 @@ internal sealed class TimeReader(
             fault = FromWords(cell.Text, conventions, out micros);
         }
 
-        time = new(micros);
+        time = new(new Instant(micros));
         fault ??= OutOfRange(micros);
         return fault is null ? null : $"{Names.Quote(cell.Text)} {fault}";
     }

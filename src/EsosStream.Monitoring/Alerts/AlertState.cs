@@ -1,4 +1,4 @@
-using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Monitoring.Alerts;
 
@@ -34,7 +34,7 @@ public sealed record AlertState(Severity Severity, double Since, ulong OutMask, 
             severity,
             since,
             outMask,
-            current?.StartsAt ?? (asOf - since >= wait ? Ticks.ToUtc(Ticks.From(now)) : null)
+            current?.StartsAt ?? (asOf - since >= wait ? Instant.From(now).ToUtc() : null)
         );
     }
 }

@@ -1,5 +1,6 @@
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 
 namespace EsosStream.Monitoring.Alerts;
@@ -7,7 +8,7 @@ namespace EsosStream.Monitoring.Alerts;
 /// <summary>The alerts about single systems, at one moment.</summary>
 /// <param name="asOf">The fleet's clock, in ticks.</param>
 /// <param name="now">The wall clock, which dates the messages.</param>
-public sealed class SystemRules(Fleet fleet, Forecaster forecaster, double asOf, DateTime now)
+public sealed class SystemRules(Fleet fleet, Forecaster forecaster, Instant asOf, DateTime now)
 {
     /// <summary>A firing alert keeps its severity until the risk is below this share of the threshold.</summary>
     private const double Hysteresis = 0.8;
@@ -49,14 +50,13 @@ public sealed class SystemRules(Fleet fleet, Forecaster forecaster, double asOf,
             Severity? wanted = name switch
             {
                 AlertName.SystemDown => state.ConditionIn(fleet) == Condition.Down ? Severity.Critical : null,
-                AlertName.RedundancyLost => state.ConditionIn(fleet) == Condition.Degraded
-                && state.OutCount == fleet.FailsAt - 1
+                AlertName.RedundancyLost => state.Phase != Phase.Stopped && fleet.Design.HasLostRedundancy(state.OutSet)
                     ? Severity.Warning
                     : null,
                 _ => SeverityOf(fleet.Alerts, probability, before is { Firing: true } ? before.Severity : null),
             };
             double wait = name == AlertName.SystemAtRisk ? fleet.Alerts.For.TotalMicroseconds : 0;
-            AlertState? after = AlertState.Step(before, wanted, state.OutMask, asOf, wait, now);
+            AlertState? after = AlertState.Step(before, wanted, state.OutSet.Mask, asOf.Ticks, wait, now);
             if (before != after)
             {
                 risk ??= state.Phase == Phase.Unseen ? null : forecaster.Forecast(state, asOf);

@@ -1,4 +1,5 @@
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Baselines;
 using EsosStream.Statistics.Estimation;
@@ -109,13 +110,13 @@ public static class BaselineFitter
 
         public double Oldest { get; private set; }
 
-        public override void Exposed(SystemState state, double ticks)
+        public override void Exposed(SystemState state, Duration length)
         {
             for (int component = 0; component < FirstFailures.Length; component++)
             {
                 if (fleet.Baselines[component].FitLocation && !state.IsOut(component))
                 {
-                    Oldest = Math.Max(Oldest, state.Age(fleet, component) + (ticks / fleet.TicksPerUnit));
+                    Oldest = Math.Max(Oldest, state.Age(fleet, component) + (fleet.InUnits(length)));
                 }
             }
         }

@@ -1,5 +1,6 @@
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Reports;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Baselines;
 using EsosStream.Statistics.Estimation;
@@ -56,7 +57,7 @@ public static class Histories
 
         public Node Root { get; } = new();
 
-        public override void Exposed(SystemState state, double ticks)
+        public override void Exposed(SystemState state, Duration length)
         {
             Tally[] tallies = TalliesOf(state);
             for (int component = 0; component < tallies.Length; component++)
@@ -67,7 +68,7 @@ public static class Histories
                         0,
                         Math.Min(
                             Ledger.LargestStretch,
-                            baselines[component].Over(state.Age(fleet, component), ticks / fleet.TicksPerUnit)
+                            baselines[component].Over(state.Age(fleet, component), fleet.InUnits(length))
                         )
                     );
                 }

@@ -1,4 +1,5 @@
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Estimation;
 
@@ -13,7 +14,7 @@ internal sealed class ShapeProfiles : TimelineObserver
 
     public ShapeProfiles(Fleet fleet, double failureFreeAge)
     {
-        var shared = new WeibullProfile(fleet.Components.Count, fleet.FailsAt);
+        var shared = new WeibullProfile(fleet.Components.Count, fleet.Design.Levels);
         this.fleet = fleet;
         exposedFrom = [.. fleet.Baselines.Select(spec => spec.FitLocation ? failureFreeAge : 0)];
         profiles =
@@ -21,7 +22,7 @@ internal sealed class ShapeProfiles : TimelineObserver
             .. fleet.Baselines.Select(spec =>
                 !spec.FitShape ? null
                 : spec.Shared ? shared
-                : new(fleet.Components.Count, fleet.FailsAt)
+                : new(fleet.Components.Count, fleet.Design.Levels)
             ),
         ];
     }
@@ -40,13 +41,13 @@ internal sealed class ShapeProfiles : TimelineObserver
     /// <summary>The greatest age seen, in time units.</summary>
     public double Oldest { get; private set; }
 
-    public override void Exposed(SystemState state, double ticks)
+    public override void Exposed(SystemState state, Duration length)
     {
         for (int component = 0; component < profiles.Length; component++)
         {
             if (profiles[component] is { } profile && !state.IsOut(component))
             {
-                double to = (state.AgeTicks[component] + ticks) / fleet.TicksPerUnit;
+                double to = fleet.InUnits(state.AgeOf(component) + length);
                 profile.AddExposure(
                     component,
                     state.OutCount,

@@ -1,5 +1,6 @@
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Baselines;
 using EsosStream.Statistics.Estimation;
@@ -22,13 +23,13 @@ internal sealed class Survey(
         .. baselines.Select((_, component) => Estimates(fleet, tallies.Of(component))),
     ];
     private readonly double[] gathered = new double[baselines.Count];
-    private readonly Tally[] talliesHere = new Tally[baselines.Count * fleet.FailsAt];
+    private readonly Tally[] talliesHere = new Tally[baselines.Count * fleet.Design.Levels];
     private int failuresHere;
     private bool complete = true;
 
     public CoxSnellResiduals Residuals { get; } = new();
 
-    public Sample Sample { get; } = new(baselines, fleet.FailsAt);
+    public Sample Sample { get; } = new(baselines, fleet.Design.Levels);
 
     /// <summary>The sum of the baselines' log hazards at the counted failures.</summary>
     public double LogHazards { get; private set; }
@@ -36,10 +37,10 @@ internal sealed class Survey(
     /// <summary>Failures at an age where the baseline's hazard is 0.</summary>
     public long Impossible { get; private set; }
 
-    public override void Exposed(SystemState state, double ticks)
+    public override void Exposed(SystemState state, Duration length)
     {
-        beside.Exposed(state, ticks);
-        double duration = ticks / fleet.TicksPerUnit;
+        beside.Exposed(state, length);
+        double duration = fleet.InUnits(length);
         for (int component = 0; component < gathered.Length; component++)
         {
             if (!state.IsOut(component))
@@ -49,7 +50,7 @@ internal sealed class Survey(
                     hazards[component].Over(state.Age(fleet, component), duration)
                 );
                 gathered[component] += multipliers[component][state.OutCount] * exposure;
-                talliesHere[(component * fleet.FailsAt) + state.OutCount] += new Tally(0, exposure);
+                talliesHere[(component * fleet.Design.Levels) + state.OutCount] += new Tally(0, exposure);
             }
         }
     }
@@ -63,7 +64,7 @@ internal sealed class Survey(
         complete &= state.OutCount == failuresHere++;
         Residuals.Add(gathered[component], failure: true);
         gathered[component] = 0;
-        talliesHere[(component * fleet.FailsAt) + state.OutCount] += new Tally(1, 0);
+        talliesHere[(component * fleet.Design.Levels) + state.OutCount] += new Tally(1, 0);
         if (Sample.WantsRiskSet(state.OutCount))
         {
             Sample.AddRiskSet(state.OutCount, LogHazardsOf(state));
@@ -93,7 +94,7 @@ internal sealed class Survey(
     public override void Finished(string system, SystemState state)
     {
         CensorAll();
-        Sample.AddSystem(system, complete && failuresHere == fleet.FailsAt, talliesHere);
+        Sample.AddSystem(system, complete && failuresHere == fleet.Design.Levels, talliesHere);
         (complete, failuresHere) = (true, 0);
         if (Sample.WantsTallies)
         {

@@ -26,9 +26,13 @@ public sealed record Verdict(VerdictTopic Topic, string Question, string Answer,
 
         string Answer()
         {
-            if (fleet.FailsAt == 1 || models.Count == 0 || tallies.Pooled().Count(level => level.Exposure > 0) < 2)
+            if (
+                !fleet.Design.HasRedundancy
+                || models.Count == 0
+                || tallies.Pooled().Count(level => level.Exposure > 0) < 2
+            )
             {
-                return fleet.FailsAt == 1 ? "It cannot: a system is down at its first failure."
+                return !fleet.Design.HasRedundancy ? "It cannot: a system is down at its first failure."
                     : models.Count == 0 ? "Too early to say: no failure has been counted."
                     : "Too early to say: systems have run at one level only.";
             }
@@ -77,7 +81,7 @@ public sealed record Verdict(VerdictTopic Topic, string Question, string Answer,
             "Does the order restriction fit?",
             test switch
             {
-                { PValue: null } => fleet.FailsAt == 1
+                { PValue: null } => !fleet.Design.HasRedundancy
                     ? "There is only one level to order."
                     : "Too early to say: no component that failed was seen at two levels.",
                 { Rejects: false } =>

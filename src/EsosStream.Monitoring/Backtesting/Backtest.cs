@@ -2,6 +2,7 @@ using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Baselines;
 using EsosStream.Statistics.Estimation;
@@ -53,18 +54,18 @@ public sealed class Backtest
     {
         var card = new Scorecard(history.Fleet, thresholds);
         var backtest = new Backtest(history, card);
-        double span = backtest.Replay(progress, cancellation);
+        Duration span = backtest.Replay(progress, cancellation);
         return card.Result(span, backtest.systems.Count(system => system.State.Phase != Phase.Unseen));
     }
 
-    private double Replay(Action<double> progress, CancellationToken cancellation)
+    private Duration Replay(Action<double> progress, CancellationToken cancellation)
     {
-        double start = systems.Select(system => system.FirstKnown).Append(history.AsOf).Min(),
-            span = history.AsOf - start;
-        if (span < fleet.Horizon * fleet.TicksPerUnit)
+        Instant start = systems.Select(system => system.FirstKnown).Append(history.AsOf).Min();
+        Duration span = history.AsOf - start;
+        if (span < fleet.DurationOf(fleet.Horizon))
         {
             throw new InputException(
-                $"The log covers {RiskSentence.Duration(span / fleet.TicksPerUnit, fleet.TimeUnit)}, less than the horizon of "
+                $"The log covers {RiskSentence.Duration(fleet.InUnits(span), fleet.TimeUnit)}, less than the horizon of "
                     + $"{RiskSentence.Duration(fleet.Horizon, fleet.TimeUnit)}, so no forecast can be checked. Give a longer log, or a shorter --horizon."
             );
         }
@@ -74,7 +75,7 @@ public sealed class Backtest
         (long renewedFailures, int renewedRound) = (0, 0);
         for (int round = 0; round <= rounds; round++)
         {
-            double now = round == rounds ? history.AsOf : start + (span * round / rounds);
+            Instant now = round == rounds ? history.AsOf : start + (span * round / rounds);
             foreach (Replayed system in systems)
             {
                 while (system.NextInstant(now) is { IsEmpty: false } instant)
@@ -113,14 +114,14 @@ public sealed class Backtest
     }
 
     // Four to a horizon, and several hundred in all, as far as that is quick.
-    private int Rounds(double span)
+    private int Rounds(Duration span)
     {
-        double wanted = Math.Max(400, 4 * span / (fleet.Horizon * fleet.TicksPerUnit));
+        double wanted = Math.Max(400, span * 4 / (fleet.DurationOf(fleet.Horizon)));
         double looks = fleet.Ageing ? 3e5 / Math.Pow(Math.Max(1, baselines.Count / 4.0), 2) : 5e6;
         return (int)Math.Clamp(Math.Min(wanted, looks / Math.Max(1, systems.Length)), 40, 100_000);
     }
 
-    private (Forecaster, Forecaster) Renew(double now, CancellationToken cancellation)
+    private (Forecaster, Forecaster) Renew(Instant now, CancellationToken cancellation)
     {
         if (card.Failures > RefitAt * fittedFailures && fleet.Baselines.Any(spec => spec.FitShape || spec.FitLocation))
         {
@@ -154,14 +155,14 @@ public sealed class Backtest
         /// <summary>How many of the events have been applied.</summary>
         public int Done { get; set; }
 
-        public double FirstKnown =>
-            Math.Min(
-                Events is [var first, ..] ? first.Time : double.MaxValue,
-                State.Phase == Phase.Listed ? State.At : double.MaxValue
+        public Instant FirstKnown =>
+            Instant.Min(
+                Events is [var first, ..] ? first.Time : new(double.MaxValue),
+                State.Phase == Phase.Listed ? State.At : new(double.MaxValue)
             );
 
         /// <summary>Empty unless it comes by the given tick.</summary>
-        public ReadOnlySpan<Event> NextInstant(double by) =>
+        public ReadOnlySpan<Event> NextInstant(Instant by) =>
             Done < Events.Length && Events[Done].Time <= by
                 ? Events.AsSpan(Done, Timeline.InstantLength(Events.AsSpan(Done)))
                 : [];

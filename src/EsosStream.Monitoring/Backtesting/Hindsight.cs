@@ -1,30 +1,31 @@
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Forecasting;
 
 namespace EsosStream.Monitoring.Backtesting;
 
-/// <summary>Holds one system's forecasts and alerts until its events show what came of them. Times are in ticks.</summary>
+/// <summary>Holds one system's forecasts and alerts until its events show what came of them.</summary>
 internal sealed class Hindsight(Fleet fleet, Scorecard card) : TimelineObserver
 {
     private readonly List<Trial> trials = [];
-    private readonly List<(ThresholdScore Score, double FiredAt)> alerts = [];
+    private readonly List<(ThresholdScore Score, Instant FiredAt)> alerts = [];
 
     // By threshold: when its alert fires or fired, and whether it has; null while the risk is below.
-    private readonly (double FiresAt, bool Fired)?[] raised = new (double, bool)?[card.Thresholds.Length];
-    private ulong outMask;
-    private double? runningSince;
+    private readonly (Instant FiresAt, bool Fired)?[] raised = new (Instant, bool)?[card.Thresholds.Length];
+    private ComponentSet outSet;
+    private Instant? runningSince;
 
-    private double Horizon => fleet.Horizon * fleet.TicksPerUnit;
+    private Duration Horizon => fleet.DurationOf(fleet.Horizon);
 
     /// <summary>Forecasts, as the service would now.</summary>
-    public void Look(SystemState state, double now, Forecaster model, Forecaster withoutSharing)
+    public void Look(SystemState state, Instant now, Forecaster model, Forecaster withoutSharing)
     {
         Pass(now);
         bool running = state.IsExposed(fleet);
-        (outMask, runningSince) = (state.OutMask, running ? now : null);
+        (outSet, runningSince) = (state.OutSet, running ? now : null);
         double? probability = running ? model.Probability(state, now) : null;
         for (int i = 0; i < raised.Length; i++)
         {
@@ -39,7 +40,13 @@ internal sealed class Hindsight(Fleet fleet, Scorecard card) : TimelineObserver
         if (probability is { } chance && card.BinOf(chance) is var bin && !trials.Exists(trial => trial.Bin == bin))
         {
             trials.Add(
-                new(bin, now, fleet.FailsAt - state.OutCount, chance, withoutSharing.Probability(state, now) ?? chance)
+                new(
+                    bin,
+                    now,
+                    fleet.Design.FailuresToGo(state.OutSet),
+                    chance,
+                    withoutSharing.Probability(state, now) ?? chance
+                )
             );
         }
     }
@@ -50,13 +57,13 @@ internal sealed class Hindsight(Fleet fleet, Scorecard card) : TimelineObserver
     {
         if (outcome == Outcome.Counted && runningSince is not null)
         {
-            Fail(applied.Time, down: state.OutCount >= fleet.FailsAt);
+            Fail(applied.Time, down: fleet.Design.IsDown(state.OutSet));
         }
         else if (
             outcome == Outcome.Applied
             && (
                 applied.Type != EventType.Replaced
-                || state.OutMask != outMask
+                || state.OutSet != outSet
                 || fleet.Baselines[applied.Component].Ageing
             )
         )
@@ -64,11 +71,11 @@ internal sealed class Hindsight(Fleet fleet, Scorecard card) : TimelineObserver
             End(Ending.Censored, applied.Time);
         }
 
-        outMask = state.OutMask;
+        outSet = state.OutSet;
     }
 
     /// <summary>Ends every horizon that is still open.</summary>
-    public void End(Ending ending, double now)
+    public void End(Ending ending, Instant now)
     {
         Pass(now);
         trials.ForEach(trial => trial.End(ending, (now - trial.MadeAt) / Horizon));
@@ -77,9 +84,9 @@ internal sealed class Hindsight(Fleet fleet, Scorecard card) : TimelineObserver
         alerts.Clear();
     }
 
-    private double Wait() => fleet.Alerts.For.TotalSeconds / (int)fleet.TimeUnit * fleet.TicksPerUnit;
+    private Duration Wait() => fleet.DurationOf(fleet.Alerts.For.TotalSeconds / (int)fleet.TimeUnit);
 
-    private void Fail(double now, bool down)
+    private void Fail(Instant now, bool down)
     {
         Pass(now);
         trials.ForEach(trial => trial.Fail((now - trial.MadeAt) / Horizon));
@@ -92,7 +99,7 @@ internal sealed class Hindsight(Fleet fleet, Scorecard card) : TimelineObserver
         card.Outages++;
         for (int i = 0; i < raised.Length; i++)
         {
-            if (raised[i] is (double firedAt, true))
+            if (raised[i] is (Instant firedAt, true))
             {
                 card.Thresholds[i].LeadTimes.Add(now - firedAt);
             }
@@ -103,7 +110,7 @@ internal sealed class Hindsight(Fleet fleet, Scorecard card) : TimelineObserver
     }
 
     // Lets time pass with nothing happening: alerts that have waited fire, and horizons run out.
-    private void Pass(double now)
+    private void Pass(Instant now)
     {
         if (runningSince is not { } since)
         {
@@ -114,9 +121,9 @@ internal sealed class Hindsight(Fleet fleet, Scorecard card) : TimelineObserver
         runningSince = now;
         for (int i = 0; i < raised.Length; i++)
         {
-            if (raised[i] is (double firesAt, bool fired) && firesAt <= now)
+            if (raised[i] is (Instant firesAt, bool fired) && firesAt <= now)
             {
-                card.Thresholds[i].FiringTime += now - Math.Max(since, firesAt);
+                card.Thresholds[i].FiringTime += now - Instant.Max(since, firesAt);
                 raised[i] = (firesAt, true);
                 if (!fired)
                 {
@@ -141,7 +148,7 @@ internal sealed class Hindsight(Fleet fleet, Scorecard card) : TimelineObserver
     }
 
     /// <summary>A forecast that is being followed. Its times are shares of the horizon.</summary>
-    private sealed class Trial(Calibration bin, double madeAt, int toGo, double model, double withoutSharing)
+    private sealed class Trial(Calibration bin, Instant madeAt, int toGo, double model, double withoutSharing)
     {
         private readonly LifeTable table = bin.Begin(toGo, model, withoutSharing);
         private int left = toGo;
@@ -149,7 +156,7 @@ internal sealed class Hindsight(Fleet fleet, Scorecard card) : TimelineObserver
 
         public Calibration Bin { get; } = bin;
 
-        public double MadeAt => madeAt;
+        public Instant MadeAt => madeAt;
 
         private (double Model, double WithoutSharing) Forecasts { get; } = (model, withoutSharing);
 

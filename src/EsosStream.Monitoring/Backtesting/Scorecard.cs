@@ -1,10 +1,11 @@
 using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
 using MathNet.Numerics.Statistics;
 
 namespace EsosStream.Monitoring.Backtesting;
 
-/// <summary>What all the systems of a backtest add up to. Times are in ticks.</summary>
+/// <summary>What all the systems of a backtest add up to.</summary>
 internal sealed class Scorecard(Fleet fleet, IEnumerable<double> thresholds)
 {
     private static readonly double[] Edges = [0, 0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1];
@@ -25,7 +26,7 @@ internal sealed class Scorecard(Fleet fleet, IEnumerable<double> thresholds)
 
     public long Outages { get; set; }
 
-    public double RunningTime { get; set; }
+    public Duration RunningTime { get; set; }
 
     public Calibration BinOf(double probability)
     {
@@ -38,7 +39,7 @@ internal sealed class Scorecard(Fleet fleet, IEnumerable<double> thresholds)
         return bins[bin];
     }
 
-    public BacktestResult Result(double span, int systems)
+    public BacktestResult Result(Duration span, int systems)
     {
         (CalibrationBin Bin, BrierScores Errors)[] used =
         [
@@ -49,7 +50,7 @@ internal sealed class Scorecard(Fleet fleet, IEnumerable<double> thresholds)
             fleet.Name,
             fleet.TimeUnit,
             fleet.Horizon,
-            span / fleet.TicksPerUnit,
+            fleet.InUnits(span),
             systems,
             Outages,
             forecasts,
@@ -72,12 +73,12 @@ internal sealed class Scorecard(Fleet fleet, IEnumerable<double> thresholds)
                 : score.Threshold == fleet.Alerts.Warning ? "warning"
                 : null,
             score.LeadTimes.Count,
-            score.LeadTimes.Count > 0 ? score.LeadTimes.Median() / fleet.TicksPerUnit : null,
+            score.LeadTimes.Count > 0 ? fleet.InUnits(new(score.LeadTimes.Select(lead => lead.Ticks).Median())) : null,
             score.Alerts.Sum(),
             score.Alerts[(int)Ending.Outage],
             score.Alerts[(int)Ending.Survived],
             score.Alerts[(int)Ending.Censored],
-            RunningTime > 0 ? Math.Min(1, score.FiringTime / RunningTime) : 0
+            RunningTime > Duration.Zero ? Math.Min(1, score.FiringTime / RunningTime) : 0
         );
 }
 
@@ -91,9 +92,9 @@ internal sealed class ThresholdScore(double threshold)
     public long[] Alerts { get; } = new long[3];
 
     /// <summary>One for each outage that was warned of.</summary>
-    public List<double> LeadTimes { get; } = [];
+    public List<Duration> LeadTimes { get; } = [];
 
-    public double FiringTime { get; set; }
+    public Duration FiringTime { get; set; }
 
     /// <summary>By the service's own rule.</summary>
     public bool Holds(double? probability, bool firing) =>

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Monitoring.Events;
 
@@ -16,12 +17,11 @@ public enum EventType : byte
 }
 
 /// <summary>Something that happened to one system. Its identity is its content, <see cref="Retracted"/> aside.</summary>
-/// <param name="Time">In the fleet's ticks.</param>
 /// <param name="Component">An index into the fleet's components, or <see cref="NoComponent"/>.</param>
 /// <param name="Age">In time units.</param>
 [StructLayout(LayoutKind.Auto)]
 public readonly record struct Event(
-    double Time,
+    Instant Time,
     EventType Type,
     int Component = Event.NoComponent,
     double Age = 0,

@@ -1,3 +1,4 @@
+using EsosStream.Monitoring.Time;
 using EsosStream.Statistics.Baselines;
 
 namespace EsosStream.Monitoring.Fleets;
@@ -20,14 +21,15 @@ public enum FleetClock
 }
 
 /// <summary>Systems of one design that share their estimates.</summary>
-/// <remarks>
-/// Times are <em>ticks</em>, held in doubles: whole microseconds since 1970 (exact until the year 2255), or, in a log of
-/// elapsed times, time units at full precision. Horizons, scales and stated ages are always in time units.
-/// </remarks>
-public sealed record Fleet(string Name, IReadOnlyList<string> Components, int FailsAt)
+/// <remarks>Horizons, scales and stated ages are plain numbers, in the fleet's time unit.</remarks>
+public sealed record Fleet(string Name, Design Design)
 {
-    /// <summary>A set of components is one 64-bit mask.</summary>
-    public const int MaxComponents = 64;
+    public const int MaxComponents = ComponentSet.Capacity;
+
+    public Fleet(string name, IReadOnlyList<string> components, int failsAt)
+        : this(name, new Design(components, failsAt)) { }
+
+    public IReadOnlyList<string> Components => Design.Components;
 
     public TimeUnit TimeUnit { get; init; } = TimeUnit.Hour;
 
@@ -40,7 +42,7 @@ public sealed record Fleet(string Name, IReadOnlyList<string> Components, int Fa
             field = value;
             Ageing = value.Any(spec => spec.Ageing);
         }
-    } = [.. Components.Select(_ => BaselineSpec.Default)];
+    } = [.. Design.Components.Select(_ => BaselineSpec.Default)];
 
     /// <summary>Whether any hazard depends on age. Only then does a system's state keep ages.</summary>
     public bool Ageing { get; private init; }
@@ -52,8 +54,8 @@ public sealed record Fleet(string Name, IReadOnlyList<string> Components, int Fa
     /// <summary>The IANA zone of times that carry no offset.</summary>
     public string TimeZone { get; init; } = "UTC";
 
-    /// <summary>When observation began, in ticks.</summary>
-    public double? Since { get; init; }
+    /// <summary>When observation began.</summary>
+    public Instant? Since { get; init; }
 
     /// <summary>Systems that count from <see cref="Since"/> even if they never send an event.</summary>
     public IReadOnlySet<string> Systems { get; init; } = new HashSet<string>();
@@ -66,13 +68,17 @@ public sealed record Fleet(string Name, IReadOnlyList<string> Components, int Fa
     /// <summary>Whether ticks are elapsed time units rather than calendar time.</summary>
     public bool Elapsed { get; private init; }
 
-    public double TicksPerUnit => Elapsed ? 1 : (int)TimeUnit * 1e6;
-
     /// <summary>How far risk looks ahead, in time units.</summary>
     public double Horizon => Alerts.Horizon ?? 72.0 * (int)TimeUnit.Hour / (int)TimeUnit;
 
+    private double TicksPerUnit => Elapsed ? 1 : (int)TimeUnit * 1e6;
+
+    public double InUnits(Duration duration) => duration.Ticks / TicksPerUnit;
+
+    public Duration DurationOf(double units) => new(units * TicksPerUnit);
+
     /// <summary>The same fleet for a log of elapsed times, which starts at 0.</summary>
-    public Fleet InElapsedTime() => this with { Elapsed = true, Since = 0 };
+    public Fleet InElapsedTime() => this with { Elapsed = true, Since = Instant.Epoch };
 
     /// <summary>Each component's baseline, with the fitted parameters put in.</summary>
     public IReadOnlyList<Baseline> BaselinesAt(BaselineFit fit) =>

@@ -1,6 +1,6 @@
 using System.Collections.Concurrent;
-using System.Numerics;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Baselines;
 using EsosStream.Statistics.Estimation;
@@ -11,36 +11,32 @@ namespace EsosStream.Monitoring.Forecasts;
 /// <summary>Forecasts for a fleet's systems from one snapshot of its statistics. Safe to share between threads.</summary>
 public sealed class Forecaster
 {
-    private const int MostRemembered = 50_000;
+    private const int CacheCapacity = 50_000;
 
     private readonly Fleet fleet;
     private readonly IReadOnlyList<Baseline> baselines;
     private readonly RiskModel model;
-    private readonly bool noFailures;
-    private readonly int? unvisitedLevel;
+    private readonly bool hasFailures;
+    private readonly int? highestUnseenLevel;
 
     // Without ageing, systems with the same components out have the same future.
-    private readonly ConcurrentDictionary<(ulong Out, double Horizon), Risk> risks = new();
-    private readonly ConcurrentDictionary<(ulong Out, double Horizon), double?> probabilities = new();
+    private readonly ConcurrentDictionary<(ComponentSet, double Horizon), Risk> risks = new();
+    private readonly ConcurrentDictionary<(ComponentSet, double Horizon), double?> probabilities = new();
 
     private Forecaster(Fleet fleet, IReadOnlyList<Baseline> baselines, TallyTable tallies)
     {
-        (this.fleet, this.baselines) = (fleet, baselines);
+        this.fleet = fleet;
+        this.baselines = baselines;
         model = new(
             baselines,
             tallies,
-            fleet.FailsAt,
+            fleet.Design.FailsAt,
             [.. fleet.Baselines.Select(spec => spec.ScaleStated)],
             fleet.OrderRestricted,
             fleet.Horizon
         );
-        noFailures = tallies.Failures == 0;
-        unvisitedLevel = Enumerable
-            .Range(0, tallies.Levels)
-            .Cast<int?>()
-            .LastOrDefault(level =>
-                Enumerable.Range(0, tallies.Components).All(component => tallies[component, level!.Value].Exposure == 0)
-            );
+        hasFailures = tallies.Failures != 0;
+        highestUnseenLevel = HighestLevelWithoutExposure(tallies);
     }
 
     public static Forecaster Create(Fleet fleet, IReadOnlyList<Baseline> baselines, TallyTable tallies) =>
@@ -58,115 +54,153 @@ public sealed class Forecaster
         return new(fleet, baselines, merged);
     }
 
-    /// <summary>Null when the system is stopped.</summary>
-    /// <param name="asOf">In ticks.</param>
-    /// <param name="horizon">In time units; by default the fleet's.</param>
-    public Risk? Forecast(SystemState state, double asOf, double? horizon = null)
+    public Risk Forecast(Scenario scenario) =>
+        Cached(risks, scenario, static (forecaster, asked) => forecaster.ComputeRisk(asked));
+
+    /// <summary>The <see cref="Risk.Probability"/> of the forecast, at a fraction of its cost.</summary>
+    public double? Probability(Scenario scenario)
     {
-        double within = horizon ?? fleet.Horizon;
-        return state.Phase == Phase.Stopped ? null
-            : !fleet.Ageing && risks.TryGetValue((state.OutMask, within), out Risk? known) ? known
-            : Remember(risks, (state.OutMask, within), Compose(state.OutMask, Ages(state, asOf), within));
-    }
-
-    /// <summary>The <see cref="Risk.Probability"/> of <see cref="Forecast"/>, at a fraction of its cost.</summary>
-    public double? Probability(SystemState state, double asOf) =>
-        state.Phase == Phase.Stopped ? null : Probability(state.OutMask, Ages(state, asOf), fleet.Horizon);
-
-    private double? Probability(ulong outMask, double[] ages, double horizon) =>
-        !fleet.Ageing && probabilities.TryGetValue((outMask, horizon), out double? known) ? known
-        : IsDown(outMask) ? 1
-        : Remember(
-            probabilities,
-            (outMask, horizon),
-            UnknownIn(outMask).Any() ? null : model.Probability(SurvivorsOf(outMask, ages), horizon)
-        );
-
-    private Risk Compose(ulong outMask, double[] ages, double horizon)
-    {
-        if (IsDown(outMask))
+        if (fleet.Design.IsDown(scenario.OutSet))
         {
-            return new(horizon, 1, 1, 1, 1) { ExpectedTimeToFailure = 0, Repairs = Repairs(outMask, ages, horizon) };
+            return 1;
         }
 
-        Survivors survivors = SurvivorsOf(outMask, ages);
-        Chance? atEstimates = model.AtEstimates(survivors, horizon);
-        if (UnknownIn(outMask).ToArray() is [int first, ..] unknown)
+        return Cached(probabilities, scenario, static (forecaster, asked) => forecaster.ComputeProbability(asked));
+    }
+
+    /// <summary>Null for a system that is stopped, or does not exist.</summary>
+    public Risk? Forecast(SystemState state, Instant asOf) =>
+        Scenario.Of(fleet, state, asOf) is { } scenario ? Forecast(scenario) : null;
+
+    /// <summary>Null for a system that is stopped or does not exist, and when nothing is known.</summary>
+    public double? Probability(SystemState state, Instant asOf) =>
+        Scenario.Of(fleet, state, asOf) is { } scenario ? Probability(scenario) : null;
+
+    private static int? HighestLevelWithoutExposure(TallyTable tallies)
+    {
+        int outCount = Array.FindLastIndex(tallies.Pooled(), pooled => pooled.Exposure == 0);
+        return outCount < 0 ? null : outCount + 1;
+    }
+
+    private double? ComputeProbability(Scenario scenario) =>
+        UnknownComponents(scenario).Any() ? null : model.Probability(SurvivorsOf(scenario), scenario.Horizon);
+
+    private Risk ComputeRisk(Scenario scenario)
+    {
+        double horizon = scenario.Horizon;
+        if (fleet.Design.IsDown(scenario.OutSet))
         {
-            string subject =
-                unknown.Length == fleet.Components.Count - BitOperations.PopCount(outMask)
-                    ? "these components"
-                    : fleet.Components[first];
-            return new(horizon, atEstimates?.Value, null, null, null)
-            {
-                Reason =
-                    $"Nothing is known yet about {subject}: there is no time at risk on record, and the baseline states no rate or scale.",
-            };
+            return new(horizon, 1, 1, 1, 1) { ExpectedTimeToFailure = 0, Repairs = Repairs(scenario) };
+        }
+
+        Survivors survivors = SurvivorsOf(scenario);
+        Chance? atEstimates = model.AtEstimates(survivors, horizon);
+        if (UnknownComponents(scenario).Any())
+        {
+            return new(horizon, atEstimates?.Value, null, null, null) { Reason = WhyUnknown(scenario) };
         }
 
         (Chance mean, double lower, double upper) = model.Bounded(survivors, horizon);
+        bool simulated = atEstimates?.Error is not null || mean.Error is not null;
         return new(horizon, atEstimates?.Value, mean.Value, lower, upper)
         {
-            Reason =
-                mean.Value == 0
-                    ? "At these ages the baseline allows too few failures for an outage, and it is taken as exact."
-                    : Caveat(outMask),
-            SimulationError = (atEstimates?.Error ?? mean.Error) is null ? null : new(atEstimates?.Error, mean.Error),
+            Reason = Caveat(scenario, mean.Value),
+            SimulationError = simulated ? new(atEstimates?.Error, mean.Error) : null,
             ExpectedTimeToFailure = model.MeanTime(survivors),
-            NextFailure = model.NextFailure(survivors) is var (next, chance)
-                ? new(fleet.Components[next], chance)
-                : null,
-            Repairs = Repairs(outMask, ages, horizon),
+            NextFailure = NextFailureOf(survivors),
+            Repairs = Repairs(scenario),
         };
     }
 
-    private string? Caveat(ulong outMask) =>
-        noFailures
-            ? fleet.Baselines.All(spec => spec.ScaleStated)
-                ? "No failure has been seen yet, so this rests on the baseline's stated rate or scale and on the time without one."
-                : "No failure has been seen yet, so this is a rough figure: the upper bound is what the time without one rules out."
-            : unvisitedLevel >= BitOperations.PopCount(outMask)
-                ? $"No system has run with {unvisitedLevel} of its components out yet, so hazards there are extrapolated from the other levels."
-                : null;
+    private NextFailure? NextFailureOf(Survivors survivors) =>
+        model.NextFailure(survivors) is (int component, double chance)
+            ? new(fleet.Components[component], chance)
+            : null;
 
-    private Repair[] Repairs(ulong outMask, double[] ages, double horizon)
+    private string WhyUnknown(Scenario scenario)
+    {
+        int[] unknown = [.. UnknownComponents(scenario)];
+        bool allUnknown = unknown.Length == fleet.Design.InSet(scenario.OutSet).Count;
+        string subject = allUnknown ? "these components" : fleet.Components[unknown[0]];
+        return $"Nothing is known yet about {subject}: "
+            + "there is no time at risk on record, and the baseline states no rate or scale.";
+    }
+
+    private string? Caveat(Scenario scenario, double probability)
+    {
+        if (probability == 0)
+        {
+            return "At these ages the baseline allows too few failures for an outage, and it is taken as exact.";
+        }
+
+        if (!hasFailures && fleet.Baselines.All(spec => spec.ScaleStated))
+        {
+            return "No failure has been seen yet, "
+                + "so this rests on the baseline's stated rate or scale and on the time without one.";
+        }
+
+        if (!hasFailures)
+        {
+            return "No failure has been seen yet, "
+                + "so this is a rough figure: the upper bound is what the time without one rules out.";
+        }
+
+        if (highestUnseenLevel >= Design.LevelOf(scenario.OutSet))
+        {
+            return $"No system has run with {highestUnseenLevel - 1} of its components out yet, "
+                + "so hazards there are extrapolated from the other levels.";
+        }
+
+        return null;
+    }
+
+    private Repair[] Repairs(Scenario scenario)
     {
         List<Repair> repairs = [];
-        for (ulong rest = outMask; rest != 0; rest &= rest - 1)
+        foreach (int component in scenario.OutSet)
         {
-            int component = BitOperations.TrailingZeroCount(rest);
-            ulong after = outMask ^ (1UL << component);
-            if (Probability(after, ages, horizon) is { } repaired)
+            if (Probability(scenario.Repairing(component)) is not { } ifRepaired)
             {
-                double? replaced = fleet.Baselines[component].Ageing
-                    ? Probability(after, [.. ages[..component], 0, .. ages[(component + 1)..]], horizon)
-                    : null;
-                repairs.Add(new(fleet.Components[component], repaired, replaced));
+                continue;
             }
+
+            double? ifReplaced = fleet.Baselines[component].Ageing ? Probability(scenario.Replacing(component)) : null;
+            repairs.Add(new(fleet.Components[component], ifRepaired, ifReplaced));
         }
 
         return [.. repairs.OrderBy(repair => Math.Min(repair.Probability, repair.IfReplaced ?? 1))];
     }
 
-    private T Remember<T>(ConcurrentDictionary<(ulong, double), T> memory, (ulong, double) key, T value)
+    private T Cached<T>(
+        ConcurrentDictionary<(ComponentSet, double), T> cache,
+        Scenario scenario,
+        Func<Forecaster, Scenario, T> compute
+    )
     {
-        if (!fleet.Ageing && memory.Count < MostRemembered)
+        if (fleet.Ageing)
         {
-            memory[key] = value;
+            return compute(this, scenario);
         }
 
-        return value;
+        (ComponentSet, double) key = (scenario.OutSet, scenario.Horizon);
+        if (cache.TryGetValue(key, out T? known))
+        {
+            return known;
+        }
+
+        T computed = compute(this, scenario);
+        if (cache.Count < CacheCapacity)
+        {
+            cache[key] = computed;
+        }
+
+        return computed;
     }
 
-    private double[] Ages(SystemState state, double asOf) =>
-        fleet.Ageing
-            ? [.. Enumerable.Range(0, baselines.Count).Select(component => state.AgeAsOf(fleet, component, asOf))]
-            : [];
+    /// <summary>The components that are in, and of whose hazard nothing is known.</summary>
+    private IEnumerable<int> UnknownComponents(Scenario scenario) =>
+        model.Unknown.Where(component => !scenario.OutSet.Contains(component));
 
-    private bool IsDown(ulong outMask) => BitOperations.PopCount(outMask) >= fleet.FailsAt;
-
-    private IEnumerable<int> UnknownIn(ulong outMask) =>
-        model.Unknown.Where(component => (outMask >> component & 1) == 0);
-
-    private Survivors SurvivorsOf(ulong outMask, double[] ages) => new(baselines, ages, outMask, fleet.FailsAt);
+    private Survivors SurvivorsOf(Scenario scenario) =>
+        new(baselines, scenario.Ages, scenario.OutSet.Mask, fleet.Design.FailsAt);
 }

@@ -1,5 +1,6 @@
 using System.Globalization;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Baselines;
 using EsosStream.Statistics.Estimation;
@@ -37,7 +38,7 @@ public sealed record HazardShift(
         {
             if (RateShift.Find(periods.Tallies, component, held: firing?.Contains(name) == true) is { } shift)
             {
-                double window = periods.Reach(shift.Period) / fleet.TicksPerUnit;
+                double window = fleet.InUnits(new(periods.Reach(shift.Period)));
                 string earlier =
                     shift.Expected > 0
                         ? $"where its earlier record predicts {shift.Expected.ToString(shift.Expected < 10 ? "G2" : "0", CultureInfo.InvariantCulture)}"
@@ -60,21 +61,22 @@ public sealed record HazardShift(
     }
 
     /// <summary>Tallies for periods that double in length going back from the as-of time. The last one has no beginning.</summary>
-    private sealed class Periods(Fleet fleet, IReadOnlyList<Baseline> baselines, double asOf) : TimelineObserver
+    private sealed class Periods(Fleet fleet, IReadOnlyList<Baseline> baselines, Instant asOf) : TimelineObserver
     {
         private const int Count = 24;
 
-        private readonly double shortest = fleet.Horizon * fleet.TicksPerUnit / 256;
+        private readonly double shortest = fleet.DurationOf(fleet.Horizon).Ticks / 256;
 
         public TallyTable[] Tallies { get; } =
-        [.. Enumerable.Range(0, Count).Select(_ => new TallyTable(baselines.Count, fleet.FailsAt))];
+        [.. Enumerable.Range(0, Count).Select(_ => new TallyTable(baselines.Count, fleet.Design.Levels))];
 
         /// <summary>How many ticks ago a period begins.</summary>
         public double Reach(int period) => Math.ScaleB(shortest, period);
 
-        public override void Exposed(SystemState state, double ticks)
+        public override void Exposed(SystemState state, Duration length)
         {
-            double ago = asOf - state.At,
+            double ago = (asOf - state.At).Ticks,
+                ticks = length.Ticks,
                 done = 0;
             for (int period = PeriodOf(ago); done < ticks; period--)
             {
@@ -83,10 +85,10 @@ public sealed record HazardShift(
                 {
                     if (!state.IsOut(component))
                     {
-                        double age = state.Age(fleet, component) + (done / fleet.TicksPerUnit);
+                        double age = state.Age(fleet, component) + fleet.InUnits(new(done));
                         Tallies[period][component, state.OutCount] += new Tally(
                             0,
-                            baselines[component].Over(age, (until - done) / fleet.TicksPerUnit)
+                            baselines[component].Over(age, fleet.InUnits(new(until - done)))
                         );
                     }
                 }
@@ -96,7 +98,7 @@ public sealed record HazardShift(
         }
 
         public override void Failed(SystemState state, int component) =>
-            Tallies[PeriodOf(asOf - state.At)][component, state.OutCount] += new Tally(1, 0);
+            Tallies[PeriodOf((asOf - state.At).Ticks)][component, state.OutCount] += new Tally(1, 0);
 
         private int PeriodOf(double ago) => ago < shortest ? 0 : Math.Min(Count - 2, Math.ILogB(ago / shortest)) + 1;
     }

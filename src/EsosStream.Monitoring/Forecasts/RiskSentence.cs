@@ -13,9 +13,9 @@ public static class RiskSentence
     {
         string lost = List(state.OutNames(fleet));
         string within = $"going down within {Duration(risk.Horizon, fleet.TimeUnit)}";
-        if (state.OutCount >= fleet.FailsAt)
+        if (fleet.Design.IsDown(state.OutSet))
         {
-            int needed = state.OutCount - fleet.FailsAt + 1;
+            int needed = fleet.Design.RepairsNeeded(state.OutSet);
             return $"{system} is down, having lost {lost}"
                 + (
                     needed > 1 ? $"; it needs {needed} of them back."

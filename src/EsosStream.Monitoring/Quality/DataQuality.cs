@@ -1,5 +1,6 @@
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 
 namespace EsosStream.Monitoring.Quality;
@@ -136,7 +137,7 @@ public static class DataQuality
 
         public override void AssumedStart(SystemState state) => AssumedStarts++;
 
-        public override void Exposed(SystemState state, double ticks) => RunningTicks += ticks;
+        public override void Exposed(SystemState state, Duration length) => RunningTicks += length.Ticks;
 
         public override void Applied(SystemState state, Event applied, Outcome outcome)
         {
@@ -162,7 +163,7 @@ public static class DataQuality
                     window++
                 )
                 {
-                    Close[window] += applied.Time - before.Time <= WindowSeconds[window] * 1e6 ? 1 : 0;
+                    Close[window] += (applied.Time - before.Time).Ticks <= WindowSeconds[window] * 1e6 ? 1 : 0;
                 }
 
                 lastFailure = applied;

@@ -2,6 +2,7 @@ using System.Text.Json.Serialization;
 using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Quality;
+using EsosStream.Monitoring.Time;
 using EsosStream.Statistics.Estimation;
 using EsosStream.Statistics.Inference;
 
@@ -39,7 +40,7 @@ public sealed record FleetReport(
     /// <summary>Works from the tallies alone, with no simulation.</summary>
     public static FleetReport Compose(
         Fleet fleet,
-        double asOf,
+        Instant asOf,
         TallyTable tallies,
         BaselineFit fit,
         FleetAnalysis? analysis

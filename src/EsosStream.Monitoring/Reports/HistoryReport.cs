@@ -2,6 +2,7 @@ using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Quality;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Baselines;
 using EsosStream.Statistics.Estimation;
@@ -91,7 +92,7 @@ public static class HistoryReport
 
         public List<(string Name, SystemState State)> Systems { get; } = [];
 
-        public override void Exposed(SystemState state, double ticks) => ledger.Exposed(state, ticks);
+        public override void Exposed(SystemState state, Duration length) => ledger.Exposed(state, length);
 
         public override void Failed(SystemState state, int component) => ledger.Failed(state, component);
 

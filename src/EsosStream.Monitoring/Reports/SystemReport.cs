@@ -9,5 +9,5 @@ namespace EsosStream.Monitoring.Reports;
 public sealed record SystemReport(string System, Condition State, int Level, IReadOnlyList<string> Out, Risk? Risk)
 {
     public static SystemReport Of(Fleet fleet, string name, SystemState state, Risk? risk) =>
-        new(name, state.ConditionIn(fleet), state.OutCount + 1, state.OutNames(fleet), risk);
+        new(name, state.ConditionIn(fleet), Design.LevelOf(state.OutSet), state.OutNames(fleet), risk);
 }

@@ -58,7 +58,7 @@ public sealed record TimelineEntry(
             };
             Entries.Add(
                 new(
-                    Ticks.ToUtc(applied.Time),
+                    applied.Time.ToUtc(),
                     applied.Type,
                     component,
                     applied.Age == 0 ? null : applied.Age,

@@ -65,8 +65,8 @@ public sealed record CoverageStudy(
                 .. truths.Select(
                     (truth, cell) =>
                         new CellCoverage(
-                            fleet.Components[cell / fleet.FailsAt],
-                            (cell % fleet.FailsAt) + 1,
+                            fleet.Components[cell / fleet.Design.Levels],
+                            (cell % fleet.Design.Levels) + 1,
                             truth,
                             Mean(score => score.Cells[cell].Failures),
                             Mean(score => score.Cells[cell].Bounded) is > 0 and var bounded

@@ -1,5 +1,6 @@
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Baselines;
 using EsosStream.Statistics.Simulation;
@@ -9,11 +10,11 @@ namespace EsosStream.Monitoring.Simulation;
 /// <summary>Seeded events from the model itself: the paper's process, with repairs and an end of observation if asked for.</summary>
 public sealed record FleetSimulator(Fleet Fleet, int Systems, long Seed)
 {
-    /// <summary>The tick at which every system starts, new.</summary>
-    public double Start { get; init; }
+    /// <summary>When every system starts, new.</summary>
+    public Instant Start { get; init; }
 
     /// <summary>How long the fleet is watched, in time units. Null is until all systems are down, or with repairs for ever.</summary>
-    public double? Duration { get; init; }
+    public double? ObservationTime { get; init; }
 
     /// <summary>The mean of the exponential time that a failed component stays out, in time units. Null is no repairs.</summary>
     public double? RepairTime { get; init; }
@@ -24,21 +25,22 @@ public sealed record FleetSimulator(Fleet Fleet, int Systems, long Seed)
     /// <summary>Names the systems from 0 on. By default the fleet's listed systems come first, then <c>system-N</c>.</summary>
     public Func<int, string>? Name { get; init; }
 
-    /// <summary>The tick at which observation ends.</summary>
-    public double End => Duration is { } duration ? After(Start, duration) : double.PositiveInfinity;
+    /// <summary>When observation ends; null if it does not.</summary>
+    public Instant? End => ObservationTime is { } units ? After(Start, units) : null;
 
     /// <summary>The fleet's true multipliers by component and level, with 1 where its file gives none.</summary>
     public static double[][] MultipliersOf(Fleet fleet) =>
         [
             .. fleet.Components.Select(
-                (_, component) => fleet.Multipliers?[component]?.ToArray() ?? [.. Enumerable.Repeat(1.0, fleet.FailsAt)]
+                (_, component) =>
+                    fleet.Multipliers?[component]?.ToArray() ?? [.. Enumerable.Repeat(1.0, fleet.Design.Levels)]
             ),
         ];
 
     /// <summary>All events in time order, made as they are read. With a duration, a heartbeat marks its end.</summary>
     public IEnumerable<FleetEvent> Events()
     {
-        var waiting = new PriorityQueue<(string Name, IEnumerator<Event> Life), (double Time, int Index)>();
+        var waiting = new PriorityQueue<(string Name, IEnumerator<Event> Life), (Instant Time, int Index)>();
         foreach ((string name, IEnumerable<Event> events) in Lives())
         {
             IEnumerator<Event> life = events.GetEnumerator();
@@ -55,16 +57,16 @@ public sealed record FleetSimulator(Fleet Fleet, int Systems, long Seed)
             }
         }
 
-        if (Duration is not null)
+        if (End is { } end)
         {
-            yield return new(Fleet, "", new(End, EventType.Heartbeat));
+            yield return new(Fleet, "", new(end, EventType.Heartbeat));
         }
     }
 
     /// <summary>The same events by system, as of the end of observation.</summary>
     public FleetHistory History(CancellationToken cancellation = default)
     {
-        if (RepairTime is not null && Duration is null)
+        if (RepairTime is not null && ObservationTime is null)
         {
             throw new InvalidOperationException("A repaired fleet has no end without a duration.");
         }
@@ -78,11 +80,11 @@ public sealed record FleetSimulator(Fleet Fleet, int Systems, long Seed)
                 )),
         ];
         cancellation.ThrowIfCancellationRequested();
-        return new(Fleet, systems, Duration is null ? systems.Max(system => system.Events[^1].Time) : End);
+        return new(Fleet, systems, End ?? systems.Max(system => system.Events[^1].Time));
     }
 
-    /// <summary>The ticks from the start to the last event, found without keeping any.</summary>
-    public double Length(CancellationToken cancellation) =>
+    /// <summary>The time from the start to the last event, found without keeping any.</summary>
+    public Duration Length(CancellationToken cancellation) =>
         Lives()
             .Max(life =>
             {
@@ -118,8 +120,8 @@ public sealed record FleetSimulator(Fleet Fleet, int Systems, long Seed)
     )
     {
         var state = SystemState.Initial(Fleet, system);
-        double end = End;
-        for (Event next = new(Start, EventType.Started); next.Time <= end && double.IsFinite(next.Time); )
+        Instant end = End ?? new(double.PositiveInfinity);
+        for (Event next = new(Start, EventType.Started); next.Time <= end && double.IsFinite(next.Time.Ticks);)
         {
             yield return next;
             Timeline.Fold(Fleet, state, [next], TimelineObserver.None);
@@ -149,9 +151,10 @@ public sealed record FleetSimulator(Fleet Fleet, int Systems, long Seed)
     }
 
     // Always later: two events of one instant would count at the same level.
-    private double After(double tick, double units) =>
-        Math.Max(
-            Math.BitIncrement(tick),
-            tick + (Fleet.Elapsed ? units : Math.Max(1, Math.Round(units * Fleet.TicksPerUnit)))
-        );
+    private Instant After(Instant time, double units)
+    {
+        Duration exact = Fleet.DurationOf(units);
+        Duration wait = Fleet.Elapsed ? exact : new(Math.Max(1, Math.Round(exact.Ticks)));
+        return Instant.Max(new(Math.BitIncrement(time.Ticks)), time + wait);
+    }
 }

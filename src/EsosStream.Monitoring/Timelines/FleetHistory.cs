@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
 using EsosStream.Statistics.Baselines;
 using EsosStream.Statistics.Estimation;
 
@@ -9,7 +10,7 @@ namespace EsosStream.Monitoring.Timelines;
 /// <summary>One system's normalised events, retracted ones included.</summary>
 public readonly record struct SystemHistory(string Name, List<Event> Events)
 {
-    public ReadOnlySpan<Event> Until(double asOf)
+    public ReadOnlySpan<Event> Until(Instant asOf)
     {
         ReadOnlySpan<Event> events = CollectionsMarshal.AsSpan(Events);
         while (!events.IsEmpty && events[^1].Time > asOf)
@@ -26,8 +27,7 @@ public readonly record struct SystemHistory(string Name, List<Event> Events)
 /// Every system, listed ones included, in no set order. It can be enumerated again, and in the service each
 /// enumeration streams from the database: make few passes, and do not keep it all.
 /// </param>
-/// <param name="AsOf">In ticks.</param>
-public sealed record FleetHistory(Fleet Fleet, IEnumerable<SystemHistory> Systems, double AsOf)
+public sealed record FleetHistory(Fleet Fleet, IEnumerable<SystemHistory> Systems, Instant AsOf)
 {
     /// <summary>Folds each system in turn, open stretch included.</summary>
     public void Replay(TimelineObserver observer)

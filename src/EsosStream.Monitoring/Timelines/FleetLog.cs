@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Monitoring.Timelines;
 
@@ -42,14 +43,14 @@ public sealed class FleetLog(Fleet fleet)
         }
     }
 
-    /// <param name="asOf">In ticks; by default the latest event that is not retracted.</param>
-    public FleetHistory ToHistory(double? asOf = null)
+    /// <param name="asOf">By default the latest event that is not retracted.</param>
+    public FleetHistory ToHistory(Instant? asOf = null)
     {
         Normalise();
         asOf ??= systems
             .Values.Append(heartbeats)
             .Max(events =>
-                events.FindLastIndex(e => !e.Retracted) is >= 0 and int last ? events[last].Time : (double?)null
+                events.FindLastIndex(e => !e.Retracted) is >= 0 and int last ? events[last].Time : (Instant?)null
             );
         SystemHistory[] all =
         [
@@ -58,6 +59,6 @@ public sealed class FleetLog(Fleet fleet)
                 .Order(StringComparer.Ordinal)
                 .Select(name => new SystemHistory(name, systems.GetValueOrDefault(name) ?? [])),
         ];
-        return new(fleet, all, asOf ?? fleet.Since ?? 0);
+        return new(fleet, all, asOf ?? fleet.Since ?? Instant.Epoch);
     }
 }

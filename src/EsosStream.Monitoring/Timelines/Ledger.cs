@@ -1,4 +1,5 @@
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
 using EsosStream.Statistics.Baselines;
 using EsosStream.Statistics.Estimation;
 
@@ -11,10 +12,10 @@ public sealed class Ledger(Fleet fleet, IReadOnlyList<Baseline> baselines) : Tim
     internal const double LargestStretch = 1e280;
 
     private readonly double?[] constantRates = [.. baselines.Select(baseline => baseline.ConstantRate)];
-    private readonly long[] failures = new long[baselines.Count * fleet.FailsAt];
+    private readonly long[] failures = new long[baselines.Count * fleet.Design.Levels];
 
     // Ticks for a component with a constant baseline, cumulative hazard for the others.
-    private readonly ExactSum?[] exposures = new ExactSum?[baselines.Count * fleet.FailsAt];
+    private readonly ExactSum?[] exposures = new ExactSum?[baselines.Count * fleet.Design.Levels];
 
     /// <summary>1 to enter what a fold shows, -1 to take it back.</summary>
     public int Sign { get; set; } = 1;
@@ -24,52 +25,52 @@ public sealed class Ledger(Fleet fleet, IReadOnlyList<Baseline> baselines) : Tim
         Enumerable
             .Range(0, failures.Length)
             .Where(cell => failures[cell] != 0 || exposures[cell] is { Parts.IsEmpty: false })
-            .Select(cell => Cell(cell / fleet.FailsAt, cell % fleet.FailsAt));
+            .Select(cell => Cell(cell / fleet.Design.Levels, cell % fleet.Design.Levels));
 
     public LedgerCell Cell(int component, int outCount) =>
         new(
             component,
             outCount,
-            failures[(component * fleet.FailsAt) + outCount],
+            failures[(component * fleet.Design.Levels) + outCount],
             Exposure(component, outCount).Parts.ToArray()
         );
 
-    public override void Exposed(SystemState state, double ticks)
+    public override void Exposed(SystemState state, Duration length)
     {
         for (int component = 0; component < constantRates.Length; component++)
         {
             if (!state.IsOut(component))
             {
                 double amount = constantRates[component] is null
-                    ? baselines[component].Over(state.Age(fleet, component), ticks / fleet.TicksPerUnit)
-                    : ticks;
+                    ? baselines[component].Over(state.Age(fleet, component), fleet.InUnits(length))
+                    : length.Ticks;
                 Exposure(component, state.OutCount).Add(Sign * (amount < LargestStretch ? amount : LargestStretch));
             }
         }
     }
 
     public override void Failed(SystemState state, int component) =>
-        failures[(component * fleet.FailsAt) + state.OutCount] += Sign;
+        failures[(component * fleet.Design.Levels) + state.OutCount] += Sign;
 
     public void Add(IEnumerable<LedgerCell> cells, int sign = 1)
     {
         foreach (LedgerCell cell in cells)
         {
-            failures[(cell.Component * fleet.FailsAt) + cell.Out] += sign * cell.Failures;
+            failures[(cell.Component * fleet.Design.Levels) + cell.Out] += sign * cell.Failures;
             Exposure(cell.Component, cell.Out).Add(cell.Exposure, sign);
         }
     }
 
     public TallyTable ToTable()
     {
-        var table = new TallyTable(baselines.Count, fleet.FailsAt);
+        var table = new TallyTable(baselines.Count, fleet.Design.Levels);
         foreach (int cell in Enumerable.Range(0, failures.Length))
         {
-            int component = cell / fleet.FailsAt;
+            int component = cell / fleet.Design.Levels;
             double sum = Math.Max(0, exposures[cell]?.Value ?? 0);
-            table[component, cell % fleet.FailsAt] = new(
+            table[component, cell % fleet.Design.Levels] = new(
                 failures[cell],
-                constantRates[component] is { } rate ? sum / fleet.TicksPerUnit * rate : sum
+                constantRates[component] is { } rate ? fleet.InUnits(new(sum)) * rate : sum
             );
         }
 
@@ -77,7 +78,7 @@ public sealed class Ledger(Fleet fleet, IReadOnlyList<Baseline> baselines) : Tim
     }
 
     private ExactSum Exposure(int component, int outCount) =>
-        exposures[(component * fleet.FailsAt) + outCount] ??= new();
+        exposures[(component * fleet.Design.Levels) + outCount] ??= new();
 }
 
 /// <param name="Out">How many components were out: the level less one.</param>

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Monitoring.Timelines;
 
@@ -24,11 +25,11 @@ public sealed class Refold
         (this.fleet, this.stored, this.changes) = (fleet, stored, changes);
         bool lastInstantOnly = changes.Span[0].Time == stored.LastTime;
         before = lastInstantOnly ? stored.Anchor.Copy() : SystemState.Initial(fleet, system);
-        Next = lastInstantOnly ? stored.LastTime : double.NegativeInfinity;
+        Next = lastInstantOnly ? changes.Span[0].Time : new(double.NegativeInfinity);
     }
 
     /// <summary>The tick from which stored events are wanted.</summary>
-    public double Next { get; private set; }
+    public Instant Next { get; private set; }
 
     /// <summary>Null while more stored events are wanted.</summary>
     public SystemFold? Result { get; private set; }
@@ -42,8 +43,8 @@ public sealed class Refold
         {
             ReadOnlySpan<Event> instant = events[..Timeline.InstantLength(events)];
             events = events[instant.Length..];
-            double time = instant[0].Time;
-            Next = time + 1;
+            Instant time = instant[0].Time;
+            Next = time + new Duration(1);
 
             int first = taken;
             while (taken < changes.Length && changes.Span[taken].Time <= time)
@@ -63,7 +64,7 @@ public sealed class Refold
             merged.AddRange(changes.Span[first..taken]);
             merged.AddRange(instant);
             EventSet.Normalise(merged);
-            if (time >= stored.LastTime)
+            if (stored.LastTime is null || time >= stored.LastTime)
             {
                 Result = new SystemFold(after, time, after).Append(fleet, CollectionsMarshal.AsSpan(merged), done);
                 return;

@@ -1,17 +1,18 @@
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Monitoring.Timelines;
 
 /// <summary>Where the fold of a system's events has got to.</summary>
-/// <param name="LastTime">Its last instant, retracted events included; negative infinity before the first.</param>
+/// <param name="LastTime">Its last instant, retracted events included; null before the first.</param>
 /// <param name="Anchor">The state before that instant, from which one more event of the same instant is folded in.</param>
-public sealed record SystemFold(SystemState State, double LastTime, SystemState Anchor)
+public sealed record SystemFold(SystemState State, Instant? LastTime, SystemState Anchor)
 {
     public static SystemFold Initial(Fleet fleet, string system)
     {
         var state = SystemState.Initial(fleet, system);
-        return new(state, double.NegativeInfinity, state);
+        return new(state, null, state);
     }
 
     /// <summary>Goes on with normalised events that are all later than <see cref="LastTime"/>.</summary>

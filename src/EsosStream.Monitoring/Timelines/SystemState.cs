@@ -1,5 +1,5 @@
-using System.Numerics;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Monitoring.Timelines;
 
@@ -28,70 +28,81 @@ public sealed class SystemState
 {
     private byte[] outOrder;
 
-    public SystemState(Phase phase, double at, byte[] outOrder, double[] ages)
+    public SystemState(Phase phase, Instant at, byte[] outOrder, double[] ageTicks)
     {
-        (Phase, At, this.outOrder, AgeTicks) = (phase, at, outOrder, ages);
+        Phase = phase;
+        At = at;
+        AgeTicks = ageTicks;
+        this.outOrder = outOrder;
         foreach (byte component in outOrder)
         {
-            OutMask |= 1UL << component;
+            OutSet = OutSet.With(component);
         }
     }
 
     public Phase Phase { get; internal set; }
 
-    /// <summary>The tick that this state is as of.</summary>
-    public double At { get; internal set; }
+    /// <summary>The time that this state is as of.</summary>
+    public Instant At { get; internal set; }
 
     /// <summary>The components that are out, earliest first.</summary>
     public ReadOnlySpan<byte> Out => outOrder;
 
-    public ulong OutMask { get; private set; }
+    public ComponentSet OutSet { get; private set; }
 
-    public int OutCount => BitOperations.PopCount(OutMask);
+    public int OutCount => OutSet.Count;
 
-    /// <summary>Each component's age at <see cref="At"/>, in ticks. Empty unless the fleet is ageing.</summary>
+    /// <summary>Each component's age at <see cref="At"/>, as it is stored. Empty unless the fleet is ageing.</summary>
     public double[] AgeTicks { get; }
+
+    private bool KeepsAges => AgeTicks.Length > 0;
 
     /// <summary>A system before its first event.</summary>
     public static SystemState Initial(Fleet fleet, string system)
     {
-        bool listed = fleet.Systems.Contains(system);
-        return new(
-            listed ? Phase.Listed : Phase.Unseen,
-            listed ? fleet.Since ?? 0 : 0,
-            [],
-            fleet.Ageing ? new double[fleet.Components.Count] : []
-        );
+        double[] ageTicks = fleet.Ageing ? new double[fleet.Components.Count] : [];
+        return fleet.Systems.Contains(system)
+            ? new(Phase.Listed, fleet.Since ?? Instant.Epoch, [], ageTicks)
+            : new(Phase.Unseen, Instant.Epoch, [], ageTicks);
     }
 
-    public bool IsOut(int component) => (OutMask >> component & 1) != 0;
+    public bool IsOut(int component) => OutSet.Contains(component);
 
     /// <summary>Rule 3: whether the components that are in gather exposure and age.</summary>
-    public bool IsExposed(Fleet fleet) => Phase is Phase.Running or Phase.Listed && OutCount < fleet.FailsAt;
+    public bool IsExposed(Fleet fleet) => Phase is Phase.Running or Phase.Listed && !fleet.Design.IsDown(OutSet);
 
-    public Condition ConditionIn(Fleet fleet) =>
-        Phase == Phase.Stopped ? Condition.Stopped
-        : OutCount >= fleet.FailsAt ? Condition.Down
-        : OutCount > 0 ? Condition.Degraded
-        : Condition.Healthy;
+    public Condition ConditionIn(Fleet fleet)
+    {
+        if (Phase == Phase.Stopped)
+        {
+            return Condition.Stopped;
+        }
+
+        if (fleet.Design.IsDown(OutSet))
+        {
+            return Condition.Down;
+        }
+
+        return OutSet.IsEmpty ? Condition.Healthy : Condition.Degraded;
+    }
+
+    /// <summary>A component's age at <see cref="At"/>; zero unless the fleet is ageing.</summary>
+    public Duration AgeOf(int component) => KeepsAges ? new(AgeTicks[component]) : Duration.Zero;
 
     /// <summary>A component's age in time units at <see cref="At"/>; 0 unless the fleet is ageing.</summary>
-    public double Age(Fleet fleet, int component) =>
-        AgeTicks.Length == 0 ? 0 : AgeTicks[component] / fleet.TicksPerUnit;
+    public double Age(Fleet fleet, int component) => fleet.InUnits(AgeOf(component));
 
-    /// <summary>A component's age in time units at a later tick, if nothing happens until then.</summary>
-    public double AgeAsOf(Fleet fleet, int component, double asOf) =>
-        Age(fleet, component)
-        + (
-            AgeTicks.Length > 0 && IsExposed(fleet) && !IsOut(component)
-                ? Math.Max(0, asOf - At) / fleet.TicksPerUnit
-                : 0
-        );
+    /// <summary>A component's age in time units at a later time, if nothing happens until then.</summary>
+    public double AgeAsOf(Fleet fleet, int component, Instant asOf)
+    {
+        bool growsOlder = KeepsAges && IsExposed(fleet) && !IsOut(component) && asOf > At;
+        return growsOlder ? Age(fleet, component) + fleet.InUnits(asOf - At) : Age(fleet, component);
+    }
 
     public string[] OutNames(Fleet fleet) => Array.ConvertAll(outOrder, component => fleet.Components[component]);
 
     // The order array is replaced, never changed, so copies can share it.
-    public SystemState Copy() => new(Phase, At, outOrder, AgeTicks.Length == 0 ? AgeTicks : [.. AgeTicks]);
+    public SystemState Copy() => new(Phase, At, outOrder, KeepsAges ? [.. AgeTicks] : AgeTicks);
 
     public bool SameAs(SystemState other) =>
         Phase == other.Phase
@@ -99,10 +110,14 @@ public sealed class SystemState
         && Out.SequenceEqual(other.Out)
         && AgeTicks.AsSpan().SequenceEqual(other.AgeTicks);
 
+    /// <summary>Every component's <see cref="AgeAsOf"/>. Empty unless the fleet is ageing.</summary>
+    internal double[] AgesAsOf(Fleet fleet, Instant asOf) =>
+        fleet.Ageing ? [.. fleet.Components.Select((_, component) => AgeAsOf(fleet, component, asOf))] : [];
+
     internal void TakeOut(int component)
     {
         outOrder = [.. outOrder, (byte)component];
-        OutMask |= 1UL << component;
+        OutSet = OutSet.With(component);
     }
 
     internal void PutIn(int component)
@@ -111,13 +126,15 @@ public sealed class SystemState
         if (index >= 0)
         {
             outOrder = [.. Out[..index], .. Out[(index + 1)..]];
-            OutMask &= ~(1UL << component);
+            OutSet = OutSet.Without(component);
         }
     }
 
-    internal void Start(double ageTicks)
+    internal void Start(Duration age)
     {
-        (Phase, outOrder, OutMask) = (Phase.Running, [], 0);
-        Array.Fill(AgeTicks, ageTicks);
+        Phase = Phase.Running;
+        outOrder = [];
+        OutSet = ComponentSet.Empty;
+        Array.Fill(AgeTicks, age.Ticks);
     }
 }

@@ -1,5 +1,6 @@
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Monitoring.Timelines;
 
@@ -18,7 +19,7 @@ public static class Timeline
     }
 
     /// <summary>Lets time pass with no event. An earlier time changes nothing.</summary>
-    public static void Advance(Fleet fleet, SystemState state, double to, TimelineObserver observer)
+    public static void Advance(Fleet fleet, SystemState state, Instant to, TimelineObserver observer)
     {
         if (to <= state.At)
         {
@@ -27,11 +28,11 @@ public static class Timeline
 
         if (state.IsExposed(fleet))
         {
-            double ticks = to - state.At;
-            observer.Exposed(state, ticks);
+            Duration length = to - state.At;
+            observer.Exposed(state, length);
             for (int component = 0; component < state.AgeTicks.Length; component++)
             {
-                state.AgeTicks[component] += state.IsOut(component) ? 0 : ticks;
+                state.AgeTicks[component] += state.IsOut(component) ? 0 : length.Ticks;
             }
         }
 
@@ -65,7 +66,7 @@ public static class Timeline
             starts |= !e.Retracted && e.Type == EventType.Started;
         }
 
-        double time = instant[0].Time;
+        Instant time = instant[0].Time;
         if (stands && state.Phase is Phase.Unseen or Phase.Listed)
         {
             Begin(fleet, state, time, starts, observer);
@@ -84,7 +85,7 @@ public static class Timeline
             if (
                 wasExposed
                 && e is { Type: EventType.Failed, Retracted: false }
-                && ((state.OutMask | counted) >> e.Component & 1) == 0
+                && ((state.OutSet.Mask | counted) >> e.Component & 1) == 0
             )
             {
                 counted |= 1UL << e.Component;
@@ -111,7 +112,7 @@ public static class Timeline
         }
     }
 
-    private static void Begin(Fleet fleet, SystemState state, double time, bool starts, TimelineObserver observer)
+    private static void Begin(Fleet fleet, SystemState state, Instant time, bool starts, TimelineObserver observer)
     {
         state.Phase = starts ? Phase.Stopped : Phase.Running;
         state.At = !starts && fleet.Since is { } since && since <= time ? since : time;
@@ -148,7 +149,7 @@ public static class Timeline
                 state.Phase = e.Type == EventType.Stopped ? Phase.Stopped : Phase.Running;
                 return Outcome.Applied;
             case EventType.Started:
-                state.Start(e.Age * fleet.TicksPerUnit);
+                state.Start(fleet.DurationOf(e.Age));
                 return Outcome.Applied;
             default:
                 throw new ArgumentException($"A {e.Type} event belongs to no system.", nameof(e));

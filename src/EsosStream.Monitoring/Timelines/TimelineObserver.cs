@@ -1,4 +1,5 @@
 using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Monitoring.Timelines;
 
@@ -25,8 +26,8 @@ public class TimelineObserver
     /// <summary>Rule 6: the system counts as started, with new components, though no event says so.</summary>
     public virtual void AssumedStart(SystemState state) { }
 
-    /// <summary>Every component that is in was exposed for this many ticks, starting from this state.</summary>
-    public virtual void Exposed(SystemState state, double ticks) { }
+    /// <summary>Every component that is in was exposed for this long, starting from this state.</summary>
+    public virtual void Exposed(SystemState state, Duration length) { }
 
     /// <summary>A failure counts. The state has reached its instant, and none of that instant's events has applied.</summary>
     public virtual void Failed(SystemState state, int component) { }

@@ -1,4 +1,4 @@
-using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage.Fleets;
 using EsosStream.Storage.Schema;
@@ -30,10 +30,11 @@ internal static class ChangeQueue
         DateTimeOffset now
     )
     {
-        double old = stored.Fleet.Alerts.Settle > TimeSpan.Zero ? Ticks.From(now - Recent) : double.NegativeInfinity;
+        double old =
+            stored.Fleet.Alerts.Settle > TimeSpan.Zero ? Instant.From(now - Recent).Ticks : double.NegativeInfinity;
         foreach (
             IGrouping<ChangeKind, SystemWrite> kind in systems.GroupBy(system =>
-                system.Fold.LastTime < old ? ChangeKind.Held : ChangeKind.Live
+                (system.Fold.LastTime?.Ticks ?? double.NegativeInfinity) < old ? ChangeKind.Held : ChangeKind.Live
             )
         )
         {

@@ -70,9 +70,9 @@ public sealed class FleetJudge(
         var book = new AlertBook(transaction, stored.Id);
         if (!loading && Fleet.Alerts.For > TimeSpan.Zero)
         {
-            (await book.PendingSinceAsync(stored.AsOf(clock.GetUtcNow()) - Fleet.Alerts.For.TotalMicroseconds)).ForEach(
-                id => work.TryAdd(id, null)
-            );
+            (
+                await book.PendingSinceAsync(stored.AsOf(clock.GetUtcNow()).Ticks - Fleet.Alerts.For.TotalMicroseconds)
+            ).ForEach(id => work.TryAdd(id, null));
         }
 
         List<(long Id, string Name, SystemState State)> systems = await ReadSystemsAsync(transaction, [.. work.Keys]);

@@ -48,16 +48,16 @@ internal sealed class Sweeps(TimeProvider clock)
         List<long> moved = [];
         SystemState[] entering =
         [
-            .. judged.Where(state => state.IsExposed(model.Fleet)).DistinctBy(state => state.OutMask),
+            .. judged.Where(state => state.IsExposed(model.Fleet)).DistinctBy(state => state.OutSet.Mask),
         ];
         foreach (
             (int i, SystemState state) in entering
                 .Concat(model.RunningStates)
                 .Index()
-                .DistinctBy(state => state.Item.OutMask)
+                .DistinctBy(state => state.Item.OutSet)
         )
         {
-            long mask = (long)state.OutMask;
+            long mask = (long)state.OutSet.Mask;
             int band = SystemRules.Band(model.Fleet.Alerts, rules.Probability(state));
 
             // A state that is new has no systems but those that come through the queue.

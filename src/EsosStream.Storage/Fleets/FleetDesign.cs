@@ -21,10 +21,10 @@ internal sealed record FleetDesign(
         JsonSerializer.Serialize(
             new FleetDesign(
                 fleet.Components,
-                fleet.FailsAt,
+                fleet.Design.FailsAt,
                 fleet.TimeUnit,
                 [.. fleet.Baselines.Select(Describe)],
-                fleet.Since,
+                fleet.Since?.Ticks,
                 Hash(fleet.Systems.Order(StringComparer.Ordinal))
             ),
             Json.Options

@@ -1,6 +1,7 @@
 using System.Numerics;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Estimation;
 using EsosStream.Storage.Schema;
@@ -17,7 +18,7 @@ public sealed class FleetModel
 
     private readonly Lazy<Forecaster> forecaster;
 
-    private FleetModel(StoredFleet stored, double asOf, TallyTable tallies, List<StateRow> states)
+    private FleetModel(StoredFleet stored, Instant asOf, TallyTable tallies, List<StateRow> states)
     {
         (Fleet, FleetId, Revision, Fit, AsOf, Tallies) = (
             stored.Fleet,
@@ -31,7 +32,7 @@ public sealed class FleetModel
         Systems = states.Sum(state => state.Systems);
         RunningStates =
         [
-            .. states.Select(StateOf).Where(state => state.IsExposed(Fleet)).DistinctBy(state => state.OutMask),
+            .. states.Select(StateOf).Where(state => state.IsExposed(Fleet)).DistinctBy(state => state.OutSet),
         ];
         forecaster = new(() => Forecaster.Create(Fleet, Fleet.BaselinesAt(Fit), Tallies));
     }
@@ -43,7 +44,7 @@ public sealed class FleetModel
     public BaselineFit Fit { get; }
 
     /// <summary>In ticks.</summary>
-    public double AsOf { get; }
+    public Instant AsOf { get; }
 
     public TallyTable Tallies { get; }
 
@@ -62,12 +63,12 @@ public sealed class FleetModel
     internal bool GoesByState => !Fleet.Ageing && RunningStates.Count * Fleet.Components.Count <= ForecastBudget;
 
     /// <summary>Whether a request can afford to forecast every system.</summary>
-    internal bool IsSmall => Systems * Fleet.Components.Count * Fleet.FailsAt <= 2 * ForecastBudget;
+    internal bool IsSmall => Systems * Fleet.Components.Count * Fleet.Design.FailsAt <= 2 * ForecastBudget;
 
     internal static async Task<FleetModel> ReadAsync(Transaction snapshot, StoredFleet stored, DateTimeOffset now)
     {
         Fleet fleet = stored.Fleet;
-        double asOf = stored.AsOf(now);
+        Instant asOf = stored.AsOf(now);
         var ledger = new Ledger(fleet, fleet.BaselinesAt(stored.Fit));
         ledger.Add(Totals.Cells(await Totals.ReadTalliesAsync(snapshot, stored.Id)));
         List<StateRow> states = await snapshot
@@ -85,7 +86,7 @@ public sealed class FleetModel
             {
                 ledger.Exposed(
                     StateOf(group),
-                    Math.Max(0, (double)((group.Systems * (decimal)(long)asOf) - group.Entered))
+                    new(Math.Max(0, (double)((group.Systems * (decimal)(long)asOf.Ticks) - group.Entered)))
                 );
             }
         }
@@ -101,6 +102,6 @@ public sealed class FleetModel
             components[i++] = (byte)BitOperations.TrailingZeroCount(rest);
         }
 
-        return new(group.Phase, 0, components, []);
+        return new(group.Phase, Instant.Epoch, components, []);
     }
 }

@@ -1,5 +1,6 @@
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage.Systems;
 using Microsoft.EntityFrameworkCore;
@@ -69,7 +70,7 @@ public static class FleetSnapshot
 
             if (await HeartbeatTable.LatestAsync(snapshot, row.Id) is { } beat)
             {
-                write(new(fleet, "", new(Ticks.From(beat), EventType.Heartbeat)));
+                write(new(fleet, "", new(Instant.From(beat), EventType.Heartbeat)));
             }
         }
 

@@ -24,7 +24,7 @@ internal static class HeartbeatTable
                 SELECT max(time) FROM kept WHERE NOT retracted
                 """,
                 fleetId,
-                heartbeats.Select(beat => Ticks.ToUtc(beat.Time)).ToArray(),
+                heartbeats.Select(beat => beat.Time.ToUtc()).ToArray(),
                 heartbeats.Select(beat => beat.Retracted).ToArray()
             );
 
@@ -43,7 +43,7 @@ internal static class HeartbeatTable
             [fleetId, (short)Phase.Running],
             row =>
             {
-                DateTime at = Ticks.ToUtc(FoldCodec.UnpackState(row.GetFieldValue<byte[]>(0)).At);
+                DateTime at = FoldCodec.UnpackState(row.GetFieldValue<byte[]>(0)).At.ToUtc();
                 latest = latest > at ? latest : at;
             }
         );

@@ -1,7 +1,7 @@
 using System.Text.Json;
 using EsosStream.Monitoring;
-using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
 using EsosStream.Storage.Schema;
 
 namespace EsosStream.Storage.Fleets;
@@ -46,12 +46,12 @@ internal sealed class StoredFleet(Fleet fleet, FleetRow row)
         ).SingleOrDefault();
 
     /// <summary>The fleet's clock, in ticks.</summary>
-    public double AsOf(DateTimeOffset now)
+    public Instant AsOf(DateTimeOffset now)
     {
-        double? latest = row.Latest is { } time ? Ticks.From(time) : null;
+        Instant? latest = row.Latest is { } time ? Instant.From(time) : null;
         return fleet.Clock == FleetClock.Wall
-            ? Math.Max(Ticks.From(now), latest ?? 0)
-            : latest ?? fleet.Since ?? Ticks.From(row.Created);
+            ? Instant.Max(Instant.From(now), latest ?? Instant.Epoch)
+            : latest ?? fleet.Since ?? Instant.From(row.Created);
     }
 
     private static BaselineFit? ParseFit(string? json) =>

@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Text.Json;
-using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage.Schema;
 
@@ -38,7 +38,7 @@ internal sealed class Totals
     public TimelineObserver Undone { get; }
 
     /// <summary>The latest standing event of the systems that entered a state.</summary>
-    public DateTime? Latest => double.IsFinite(LatestTick) ? Ticks.ToUtc(LatestTick) : null;
+    public DateTime? Latest => double.IsFinite(LatestTick) ? new Instant(LatestTick).ToUtc() : null;
 
     public IEnumerable<StateRow> States =>
         states
@@ -80,7 +80,7 @@ internal sealed class Totals
         Count(state, 1);
         if (state.Phase is Phase.Running or Phase.Stopped)
         {
-            LatestTick = Math.Max(LatestTick, state.At);
+            LatestTick = Math.Max(LatestTick, state.At.Ticks);
         }
     }
 
@@ -154,21 +154,21 @@ internal sealed class Totals
         {
             ref (long Systems, Int128 Entered) group = ref CollectionsMarshal.GetValueRefOrAddDefault(
                 states,
-                (state.Phase, state.OutMask),
+                (state.Phase, state.OutSet.Mask),
                 out _
             );
-            group = (group.Systems + sign, group.Entered + (sign * (long)state.At));
+            group = (group.Systems + sign, group.Entered + (sign * (long)state.At.Ticks));
         }
     }
 
     private sealed class Entry(Ledger[] ledgers, int sign) : TimelineObserver
     {
-        public override void Exposed(SystemState state, double ticks)
+        public override void Exposed(SystemState state, Duration length)
         {
             foreach (Ledger ledger in ledgers)
             {
                 ledger.Sign = sign;
-                ledger.Exposed(state, ticks);
+                ledger.Exposed(state, length);
             }
         }
 

@@ -77,7 +77,7 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
         foreach ((int i, (string name, List<Event> events)) in log.Systems.Index())
         {
             // Only new events trust the cache: a repeat writes nothing, so no version check would catch a wrong entry.
-            if (cached?[i] is { } row && FoldCodec.Unpack(row.Fold) is var fold && fold.LastTime < events[0].Time)
+            if (cached?[i] is { } row && FoldCodec.Unpack(row.Fold) is var fold && !(fold.LastTime >= events[0].Time))
             {
                 touched.Add((new(name, row, fold), events, 0));
             }
@@ -96,7 +96,13 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
         {
             SystemFold fold = row is { } known ? FoldCodec.Unpack(known.Fold) : SystemFold.Initial(log.Fleet, name);
             List<Event> events = log.Systems[name];
-            touched.Add((new(name, row, fold), events, new SystemHistory(name, events).Until(fold.LastTime).Length));
+            touched.Add(
+                (
+                    new(name, row, fold),
+                    events,
+                    new SystemHistory(name, events).Until(fold.LastTime ?? new(double.NegativeInfinity)).Length
+                )
+            );
         }
     }
 
@@ -129,7 +135,7 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
             beat,
             Stored > 0
         );
-        if (retracted.Concat(log.Heartbeats).Any(e => e.Retracted && Ticks.ToUtc(e.Time) >= latest))
+        if (retracted.Concat(log.Heartbeats).Any(e => e.Retracted && e.Time.ToUtc() >= latest))
         {
             await HeartbeatTable.RewindClockAsync(transaction, stored.Id);
         }

@@ -70,7 +70,7 @@ internal sealed class LateEvents(Transaction transaction, StoredFleet stored, To
                     transaction,
                     stored.Components,
                     Array.ConvertAll(chunk, s => s.Key.Id),
-                    Array.ConvertAll(chunk, s => s.Value.Next),
+                    Array.ConvertAll(chunk, s => s.Value.Next.Ticks),
                     size
                 );
                 foreach (((SystemWrite system, Refold refold), List<Event> page) in chunk.Zip(pages))

@@ -1,5 +1,4 @@
 using EsosStream.Monitoring.Alerts;
-using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage.Fleets;
@@ -44,7 +43,7 @@ public static class Overview
             fleets.Add(
                 new(
                     fleet,
-                    Ticks.ToUtc(stored.AsOf(now)),
+                    stored.AsOf(now).ToUtc(),
                     stored.Row.Events,
                     stored.Row.LastReceived,
                     Enum.GetValues<Condition>()

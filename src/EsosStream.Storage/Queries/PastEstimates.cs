@@ -1,6 +1,5 @@
 using System.Text.Json;
 using EsosStream.Monitoring;
-using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Reports;
 using EsosStream.Storage.Fleets;
@@ -64,7 +63,7 @@ public sealed record PastEstimates(DateTime AsOf, IReadOnlyList<EstimateRow> Est
 
         FleetModel model = await live.CurrentAsync(forecasts: false, cancellation);
         var now = new PastEstimates(
-            Ticks.ToUtc(model.AsOf),
+            model.AsOf.ToUtc(),
             FleetReport.Compose(fleet, model.AsOf, model.Tallies, model.Fit, null).Estimates
         );
         await transaction.ExecuteAsync(

@@ -66,7 +66,7 @@ public sealed record SystemDetail(
             report.Out,
             report.Risk,
             fleet.Name,
-            Ticks.ToUtc(model.AsOf),
+            model.AsOf.ToUtc(),
             fleet.Ageing
                 ? fleet
                     .Components.Index()
@@ -77,7 +77,11 @@ public sealed record SystemDetail(
                 : null,
             [
                 .. Horizons
-                    .Select(share => model.Forecaster.Forecast(state, model.AsOf, share * fleet.Horizon))
+                    .Select(share =>
+                        Scenario.Of(fleet, state, model.AsOf) is { } now
+                            ? model.Forecaster.Forecast(now with { Horizon = share * fleet.Horizon })
+                            : null
+                    )
                     .OfType<Risk>()
                     .Select(risk => new RiskPoint(risk.Horizon, risk.Probability, risk.Lower, risk.Upper)),
             ],

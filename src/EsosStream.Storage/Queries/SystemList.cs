@@ -87,7 +87,7 @@ public static class SystemList
     {
         await using Transaction snapshot = await database.SnapshotAsync(cancellation);
         List<(long Key, SystemState State)> forecast =
-            model.GoesByState ? [.. model.RunningStates.Select(state => ((long)state.OutMask, state))]
+            model.GoesByState ? [.. model.RunningStates.Select(state => ((long)state.OutSet.Mask, state))]
             : !model.IsSmall ? []
             : await snapshot.QueryAsync(
                 $"SELECT id, fold FROM systems WHERE fleet_id = $1 AND phase IN ({(int)Phase.Listed}, {(int)Phase.Running})",
@@ -114,7 +114,7 @@ public static class SystemList
             """,
             [
                 model.FleetId,
-                model.Fleet.FailsAt,
+                model.Fleet.Design.FailsAt,
                 search,
                 Array.ConvertAll(conditions, condition => (int)condition),
                 skip,

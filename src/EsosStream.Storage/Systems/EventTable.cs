@@ -1,4 +1,5 @@
 using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Time;
 using EsosStream.Storage.Fleets;
 using Npgsql;
 
@@ -19,7 +20,7 @@ internal static class EventTable
 
     public static Event Read(NpgsqlDataReader row, ComponentIds components) =>
         new(
-            Ticks.From(row.GetDateTime(0)),
+            Instant.From(row.GetDateTime(0)),
             (EventType)row.GetInt16(1),
             components.IndexOf(row.GetInt16(2)),
             row.GetDouble(3),
@@ -60,7 +61,7 @@ internal static class EventTable
         {
             copy.StartRow();
             copy.Write(systemId);
-            copy.Write(Ticks.ToUtc(e.Time));
+            copy.Write(e.Time.ToUtc());
             copy.Write((short)e.Type);
             copy.Write(components.IdOf(e.Component));
             copy.Write(e.Age);
@@ -88,7 +89,7 @@ internal static class EventTable
             [
                 systemIds,
                 Array.ConvertAll(from, tick =>
-                    double.IsFinite(tick) ? Ticks.ToUtc(tick) : new DateTime(0, DateTimeKind.Utc)
+                    double.IsFinite(tick) ? new Instant(tick).ToUtc() : new DateTime(0, DateTimeKind.Utc)
                 ),
                 count,
             ],
@@ -101,7 +102,7 @@ internal static class EventTable
     private static object[] KeysOf(ComponentIds components, List<SystemEvent> events) =>
         [
             events.Select(e => e.SystemId).ToArray(),
-            events.Select(e => Ticks.ToUtc(e.Event.Time)).ToArray(),
+            events.Select(e => e.Event.Time.ToUtc()).ToArray(),
             events.Select(e => (short)e.Event.Type).ToArray(),
             events.Select(e => components.IdOf(e.Event.Component)).ToArray(),
             events.Select(e => e.Event.Age).ToArray(),

@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 
 namespace EsosStream.Storage.Systems;
@@ -14,13 +15,13 @@ internal static class FoldCodec
         byte[] packed = new byte[Size(fold.State) + sizeof(double) + Size(fold.Anchor)];
         Span<byte> rest = packed;
         Write(ref rest, fold.State);
-        Write(ref rest, fold.LastTime);
+        Write(ref rest, fold.LastTime?.Ticks ?? double.NegativeInfinity);
         Write(ref rest, fold.Anchor);
         return packed;
     }
 
     public static SystemFold Unpack(ReadOnlySpan<byte> packed) =>
-        new(ReadState(ref packed), ReadDouble(ref packed), ReadState(ref packed));
+        new(ReadState(ref packed), ReadLastTime(ref packed), ReadState(ref packed));
 
     public static SystemState UnpackState(ReadOnlySpan<byte> packed) => ReadState(ref packed);
 
@@ -30,7 +31,7 @@ internal static class FoldCodec
     {
         (rest[0], rest[1], rest[2]) = ((byte)state.Phase, (byte)state.Out.Length, (byte)state.AgeTicks.Length);
         rest = rest[3..];
-        Write(ref rest, state.At);
+        Write(ref rest, state.At.Ticks);
         state.Out.CopyTo(rest);
         rest = rest[state.Out.Length..];
         foreach (double age in state.AgeTicks)
@@ -49,7 +50,7 @@ internal static class FoldCodec
     {
         (Phase phase, int outCount, int ageCount) = ((Phase)rest[0], rest[1], rest[2]);
         rest = rest[3..];
-        double at = ReadDouble(ref rest);
+        Instant at = new(ReadDouble(ref rest));
         byte[] outOrder = rest[..outCount].ToArray();
         rest = rest[outCount..];
         double[] ages = ageCount == 0 ? [] : new double[ageCount];
@@ -59,6 +60,12 @@ internal static class FoldCodec
         }
 
         return new(phase, at, outOrder, ages);
+    }
+
+    private static Instant? ReadLastTime(ref ReadOnlySpan<byte> rest)
+    {
+        double ticks = ReadDouble(ref rest);
+        return double.IsNegativeInfinity(ticks) ? null : new(ticks);
     }
 
     private static double ReadDouble(ref ReadOnlySpan<byte> rest)

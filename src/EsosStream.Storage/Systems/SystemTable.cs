@@ -111,7 +111,7 @@ internal static class SystemTable
                 copy.StartRow();
                 copy.Write(id);
                 copy.Write(version);
-                copy.Write((long)system.Fold.State.OutMask);
+                copy.Write((long)system.Fold.State.OutSet.Mask);
                 copy.Write(fleetId);
                 copy.Write((short)system.Fold.State.Phase);
                 copy.Write(system.Name);
@@ -130,7 +130,7 @@ internal static class SystemTable
     private static object[] Columns(SystemWrite[] systems) =>
         [
             Array.ConvertAll(systems, system => (short)system.Fold.State.Phase),
-            Array.ConvertAll(systems, system => (long)system.Fold.State.OutMask),
+            Array.ConvertAll(systems, system => (long)system.Fold.State.OutSet.Mask),
             Array.ConvertAll(systems, system => system.Packed),
         ];
 }

@@ -105,7 +105,7 @@ public sealed class FleetAnalyst(FleetStore store, Fleet fleet, TimeProvider clo
     {
         BaselineFit fit = BaselineFitter.Fit(history, cancellation);
         var findings = new Findings(
-            history.AsOf,
+            history.AsOf.Ticks,
             FleetAnalysis.Run(history, fit, OneThread, cancellation),
             DataQuality.Of(history)
         );

@@ -2,9 +2,9 @@ using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Analysis;
-using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Reports;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Service;
 using EsosStream.Storage.Fleets;
@@ -104,7 +104,7 @@ internal static class FleetRoutes
                 select new FleetSummary(
                     fleet.Name,
                     fleet.Components,
-                    fleet.FailsAt,
+                    fleet.Design.FailsAt,
                     fleet.TimeUnit,
                     fleet.Clock,
                     fleet.OrderRestricted,
@@ -138,13 +138,13 @@ internal static class FleetRoutes
         return FleetReport.Compose(model.Fleet, model.AsOf, model.Tallies, model.Fit, findings?.Analysis) with
         {
             DataQuality = findings?.DataQuality,
-            AnalysedAsOf = findings is null ? null : Ticks.ToUtc(findings.AsOf),
+            AnalysedAsOf = findings is null ? null : new Instant(findings.AsOf).ToUtc(),
             Histories = history is not true
                 ? null
                 : await FleetSnapshot.UseAsync(
                     store,
                     model.Fleet,
-                    Ticks.ToUtc(model.AsOf),
+                    model.AsOf.ToUtc(),
                     (events, fit) => Histories.Of(events, model.Fleet.BaselinesAt(fit)),
                     cancellation
                 ),

@@ -40,7 +40,7 @@ internal sealed class CheckCommand : Command
         string unit = fleet.TimeUnit.ToString().ToLowerInvariant();
         string?[] facts =
         [
-            $"down with {fleet.FailsAt} of {string.Join(", ", fleet.Components)} out",
+            $"down with {fleet.Design.FailsAt} of {string.Join(", ", fleet.Components)} out",
             fleet.Ageing ? "hazards depend on age" : "constant hazards",
             $"risk looks {fleet.Horizon:G6} {unit}{(fleet.Horizon == 1 ? "" : "s")} ahead",
             $"local times in {fleet.TimeZone}",

@@ -4,7 +4,7 @@ using EsosStream.Commands.Serve;
 using EsosStream.Embedded;
 using EsosStream.Formats.Messages;
 using EsosStream.Messaging.Kafka;
-using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Time;
 using EsosStream.Service;
 
 namespace EsosStream.Demo;
@@ -63,14 +63,14 @@ internal sealed class DemoCommand : Command
     private static async Task<int> PlayIntoAsync(KafkaSettings kafka, CancellationToken cancellation)
     {
         PlantClock clock = PlantClock.BeginningAt(DateTimeOffset.UtcNow);
-        double? ended = PlantFeed.FindEnd(kafka);
+        Instant? ended = PlantFeed.FindEnd(kafka);
         if (ended is { } end)
         {
             clock = clock.ResumedAfter(end);
         }
 
         await Console.Error.WriteLineAsync(
-            $"{(ended is null ? "Playing" : "Resuming")} the plant into {Topics.Events} at {kafka.BootstrapServers}, from {Ticks.ToUtc(clock.Start):u}. Ctrl+C stops it."
+            $"{(ended is null ? "Playing" : "Resuming")} the plant into {Topics.Events} at {kafka.BootstrapServers}, from {clock.Start.ToUtc():u}. Ctrl+C stops it."
         );
         await PlantFeed.PlayAsync(new(clock, resumed: ended is not null), kafka, cancellation);
         return Cli.Done;

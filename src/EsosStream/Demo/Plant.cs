@@ -3,6 +3,7 @@ using EsosStream.Formats.Fleets;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Simulation;
+using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Demo;
 
@@ -11,11 +12,12 @@ internal sealed class Plant
 {
     private const string FileName = "plant.yaml";
     private const string OwnSystem = "my-building";
-    private const double TicksPerDay = TimeSpan.MicrosecondsPerDay;
 
     // Short enough that the bounds are still seen to narrow.
     private const int HistoryDays = 180;
     private const int ChillerHistoryDays = 730;
+
+    private static readonly Duration Day = Duration.From(TimeSpan.FromDays(1));
 
     private readonly PlantClock clock;
     private readonly bool resumed;
@@ -25,7 +27,7 @@ internal sealed class Plant
     public Plant(PlantClock clock, bool resumed)
     {
         (this.clock, this.resumed) = (clock, resumed);
-        double start = resumed ? clock.Start : clock.Start - (HistoryDays * TicksPerDay);
+        Instant start = resumed ? clock.Start : clock.Start - (Day * HistoryDays);
         FleetSimulator[] fleets =
         [
             Simulator("cooling-pumps", "station", 40, start) with
@@ -50,30 +52,29 @@ internal sealed class Plant
 
     /// <summary>A failure, now, in a system that the simulation leaves to the user.</summary>
     public FleetEvent Invitation =>
-        new(Chillers, OwnSystem, new(Math.Floor(clock.Began / 1e6) * 1e6, EventType.Failed, Component: 0));
+        new(
+            Chillers,
+            OwnSystem,
+            new(new Instant(Math.Floor(clock.Began.Ticks / 1e6) * 1e6), EventType.Failed, Component: 0)
+        );
 
     private static Fleet Chillers => Catalog.Choose("chillers");
 
     /// <summary>The past of the fleet that runs in real time.</summary>
     public IEnumerable<FleetEvent> RealTimeHistory()
     {
-        FleetSimulator past = Simulator(
-            Chillers.Name,
-            "building",
-            12,
-            clock.Began - (ChillerHistoryDays * TicksPerDay)
-        );
+        FleetSimulator past = Simulator(Chillers.Name, "building", 12, clock.Began - (Day * ChillerHistoryDays));
         return resumed
             ? []
-            : (past with { RepairTime = 96, Duration = ChillerHistoryDays * 24 })
+            : (past with { RepairTime = 96, ObservationTime = ChillerHistoryDays * 24 })
                 .Events()
-                .Append(new(Chillers, OwnSystem, new(clock.Began - TicksPerDay, EventType.Started)));
+                .Append(new(Chillers, OwnSystem, new(clock.Began - Day, EventType.Started)));
     }
 
     /// <summary>What has happened in fast time since the last call, and a heartbeat that moves each fleet's clock.</summary>
     public IEnumerable<FleetEvent> Advance(TimeSpan played)
     {
-        double now = clock.After(played);
+        Instant now = clock.After(played);
         foreach ((Fleet fleet, IEnumerator<FleetEvent> coming) in fast)
         {
             // With repairs, a fleet's events never end.
@@ -93,8 +94,8 @@ internal sealed class Plant
     }
 
     // A first play is always the same one. A resumed play must not repeat its failures, which would count as new evidence.
-    private FleetSimulator Simulator(string fleet, string prefix, int systems, double start) =>
-        new(Catalog.Choose(fleet), systems, Seed: systems + (resumed ? (long)start : 0))
+    private FleetSimulator Simulator(string fleet, string prefix, int systems, Instant start) =>
+        new(Catalog.Choose(fleet), systems, Seed: systems + (resumed ? (long)start.Ticks : 0))
         {
             Start = start,
             Name = index => string.Create(CultureInfo.InvariantCulture, $"{prefix}-{index + 1:00}"),

@@ -1,4 +1,4 @@
-using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Demo;
 
@@ -6,9 +6,9 @@ namespace EsosStream.Demo;
 /// Fast time that never reaches the future, whose events the service would reject. The plant starts in the past, and what
 /// it is behind by decays exponentially: it runs at full speed at first, and slows over the hours towards real time.
 /// </summary>
-/// <param name="Start">The plant's time when play begins, in ticks.</param>
-/// <param name="Began">The real time when play begins, in ticks.</param>
-internal sealed record PlantClock(double Start, double Began)
+/// <param name="Start">The plant's time when play begins.</param>
+/// <param name="Began">The real time when play begins.</param>
+internal sealed record PlantClock(Instant Start, Instant Began)
 {
     public const int HoursPerSecond = 2;
 
@@ -16,21 +16,25 @@ internal sealed record PlantClock(double Start, double Began)
 
     private static readonly TimeSpan HeadStart = TimeSpan.FromDays(3 * 365);
 
-    public static PlantClock BeginningAt(DateTimeOffset now) => new(Ticks.From(now - HeadStart), Ticks.From(now));
+    public static PlantClock BeginningAt(DateTimeOffset now) => new(Instant.From(now - HeadStart), Instant.From(now));
 
     /// <summary>Goes on from an earlier play's last heartbeat, clear of any events that it sent just after.</summary>
-    public PlantClock ResumedAfter(double end) =>
+    public PlantClock ResumedAfter(Instant end) =>
         this with
         {
-            Start = Math.Min(Began, end + (Speed * TimeSpan.MicrosecondsPerSecond)),
+            Start = Instant.Min(Began, end + Duration.From(TimeSpan.FromSeconds(Speed))),
         };
 
-    /// <summary>The plant's time, in ticks, after so much play.</summary>
-    public double After(TimeSpan played)
+    /// <summary>The plant's time after so much play.</summary>
+    public Instant After(TimeSpan played)
     {
-        double behind = Math.Max(1, Began - Start);
-        return Math.Floor(
-            Began + played.TotalMicroseconds - (behind * Math.Exp(-played.TotalMicroseconds * (Speed - 1) / behind))
+        double behind = Math.Max(1, (Began - Start).Ticks);
+        return new(
+            Math.Floor(
+                Began.Ticks
+                    + played.TotalMicroseconds
+                    - (behind * Math.Exp(-played.TotalMicroseconds * (Speed - 1) / behind))
+            )
         );
     }
 }

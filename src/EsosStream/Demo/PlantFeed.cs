@@ -4,6 +4,7 @@ using EsosStream.Formats.Messages;
 using EsosStream.Messaging.Kafka;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Demo;
 
@@ -39,7 +40,7 @@ internal static class PlantFeed
     }
 
     /// <summary>The plant's time when an earlier play into this broker ended, or null if there was none.</summary>
-    public static double? FindEnd(KafkaSettings kafka)
+    public static Instant? FindEnd(KafkaSettings kafka)
     {
         ConsumerConfig settings = new()
         {
@@ -77,7 +78,7 @@ internal static class PlantFeed
 
         return recent
             .Where(sent => sent is { Event.Type: EventType.Heartbeat, Fleet.Clock: Monitoring.Fleets.FleetClock.Event })
-            .Max(sent => (double?)sent.Event.Time);
+            .Max(sent => (Instant?)sent.Event.Time);
     }
 
     private static async Task SendAsync(

@@ -53,7 +53,7 @@ internal sealed class FleetGauges(
 
     /// <summary>No gauge has more series: four estimates for each cell, or a few for each fleet or destination.</summary>
     public static int MostSeries(IReadOnlyList<Fleet> fleets) =>
-        1000 + fleets.Sum(fleet => 16 + (4 * fleet.Components.Count * fleet.FailsAt));
+        1000 + fleets.Sum(fleet => 16 + (4 * fleet.Components.Count * fleet.Design.Levels));
 
     /// <summary>One at a time, or a slow reading would replace a later one.</summary>
     public async Task RefreshAsync(CancellationToken cancellation)

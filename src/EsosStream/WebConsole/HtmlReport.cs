@@ -39,7 +39,7 @@ internal static class HtmlReport
             {
                 Fleet = fleet.Name,
                 fleet.Components,
-                fleet.FailsAt,
+                fleet.Design.FailsAt,
                 fleet.TimeUnit,
                 fleet.OrderRestricted,
                 Alerts = new { fleet.Alerts.Warning, fleet.Alerts.Critical },

@@ -5,6 +5,7 @@ using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Messages;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
 using EsosStream.Testing;
 
 namespace EsosStream.Benchmarks.Files;
@@ -61,12 +62,12 @@ internal static class FitBenchmark
         var random = new Random(1);
         var lines = new ArrayBufferWriter<byte>();
         int[] outMask = new int[Systems];
-        double time = Ticks.From(new(2020, 1, 1, 0, 0, 0, TimeSpan.Zero));
+        Instant time = Instant.From(new(2020, 1, 1, 0, 0, 0, TimeSpan.Zero));
         for (int written = 0; written < Events; written++)
         {
             int system = written < Systems ? written : random.Next(Systems),
                 component = random.Next(fleet.Components.Count);
-            time += 1000.0 * random.Next(1, 200_000);
+            time += Duration.From(TimeSpan.FromMilliseconds(random.Next(1, 200_000)));
             Event next =
                 written < Systems
                     ? new(time, EventType.Started)

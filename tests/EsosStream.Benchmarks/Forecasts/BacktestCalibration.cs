@@ -31,7 +31,7 @@ internal static class BacktestCalibration
         }.InElapsedTime();
         var log = new FleetSimulator(fleet, 100, Seed: 1)
         {
-            Duration = 10 * 8760,
+            ObservationTime = 10 * 8760,
             RepairTime = repairTime,
             Replace = true,
         };
@@ -44,7 +44,7 @@ internal static class BacktestCalibration
         {
             string verdict = bin.Lower <= bin.Forecast && bin.Forecast <= bin.Upper ? "" : "  outside";
             Console.WriteLine(
-                $"  {bin.Forecasts, 7} forecasts of {bin.Forecast:F4}: observed {bin.Observed:F4} ({bin.Lower:F4} to {bin.Upper:F4}){verdict}"
+                $"  {bin.Forecasts,7} forecasts of {bin.Forecast:F4}: observed {bin.Observed:F4} ({bin.Lower:F4} to {bin.Upper:F4}){verdict}"
             );
         }
     }

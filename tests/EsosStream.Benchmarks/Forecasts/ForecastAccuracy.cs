@@ -1,6 +1,7 @@
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Simulation;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Baselines;
 using EsosStream.Statistics.Estimation;
@@ -33,7 +34,7 @@ internal static class ForecastAccuracy
         new("one strong component", Table(4, 3, (j, k) => (j == 0 ? 0.1 : 1) * Rising[k])),
         new("steep", Table(4, 3, (_, k) => 0.25 * Math.Pow(5, k))),
         new("late jump", Table(4, 3, (_, k) => k < 2 ? 0.5 : 4)),
-        new("steep, young", Table(4, 3, (_, k) => 0.25 * Math.Pow(5, k))) { Duration = 0.3 },
+        new("steep, young", Table(4, 3, (_, k) => 0.25 * Math.Pow(5, k))) { ObservationTime = 0.3 },
         new(
             "unlike pair",
             [
@@ -54,21 +55,21 @@ internal static class ForecastAccuracy
         new("mixed, 100 systems", Mixed) { Systems = 100 },
         new("flat, 100 systems", Table(4, 3, (_, _) => 1)) { Systems = 100 },
         new("odd one out, 100 systems", OddOneOut) { Systems = 100 },
-        new("rising, young", Table(4, 3, (_, k) => Rising[k])) { Duration = 0.2 },
-        new("mixed, repaired", Mixed) { Duration = 1, RepairTime = 0.05 },
+        new("rising, young", Table(4, 3, (_, k) => Rising[k])) { ObservationTime = 0.2 },
+        new("mixed, repaired", Mixed) { ObservationTime = 1, RepairTime = 0.05 },
         new("falling, unrestricted", Table(4, 3, (_, k) => Rising[2 - k])) { OrderRestricted = false },
     ];
 
     public static Task RunAsync()
     {
         Console.WriteLine(
-            $"{"fleet", -26} {"error", 7} {"plug-in", 7} {"ratio", 6} {"covered", 8}   ({Replicates} replicates)"
+            $"{"fleet",-26} {"error",7} {"plug-in",7} {"ratio",6} {"covered",8}   ({Replicates} replicates)"
         );
         foreach (Scene scene in Scenes)
         {
             (double error, double plugIn, double covered) = Measure(scene);
             Console.WriteLine(
-                $"{scene.Name, -26} {error, 7:F4} {plugIn, 7:F4} {error / plugIn, 6:F2} {100 * covered, 7:F1}%"
+                $"{scene.Name,-26} {error,7:F4} {plugIn,7:F4} {error / plugIn,6:F2} {100 * covered,7:F1}%"
             );
         }
 
@@ -94,12 +95,12 @@ internal static class ForecastAccuracy
                 .Range(0, Math.Min(3, failsAt))
                 .Select(count => new SystemState(
                     Phase.Running,
-                    0,
+                    Instant.Epoch,
                     [.. Enumerable.Range(components - count, count).Select(component => (byte)component)],
                     []
                 )),
         ];
-        double[] truths = Array.ConvertAll(states, state => Risk(scene.Multipliers, state.OutMask, Horizon));
+        double[] truths = Array.ConvertAll(states, state => Risk(scene.Multipliers, state.OutSet.Mask, Horizon));
 
         var results = Enumerable
             .Range(1001, Replicates)
@@ -109,7 +110,7 @@ internal static class ForecastAccuracy
             {
                 TallyTable tallies = new FleetSimulator(fleet, scene.Systems, seed)
                 {
-                    Duration = scene.Duration,
+                    ObservationTime = scene.ObservationTime,
                     RepairTime = scene.RepairTime,
                 }
                     .History()
@@ -121,8 +122,8 @@ internal static class ForecastAccuracy
                 return states.Zip(truths, (state, truth) =>
                     (
                         Truth: truth,
-                        Forecast: forecaster.Forecast(state, 0)!,
-                        PlugIn: Risk(plugIn, state.OutMask, Horizon)
+                        Forecast: forecaster.Forecast(state, Instant.Epoch)!,
+                        PlugIn: Risk(plugIn, state.OutSet.Mask, Horizon)
                     )
                 );
             })
@@ -174,7 +175,7 @@ internal static class ForecastAccuracy
     {
         public int Systems { get; init; } = 10;
 
-        public double? Duration { get; init; }
+        public double? ObservationTime { get; init; }
 
         public double? RepairTime { get; init; }
 

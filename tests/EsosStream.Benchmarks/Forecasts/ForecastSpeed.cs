@@ -2,6 +2,7 @@ using System.Diagnostics;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Simulation;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Baselines;
 using EsosStream.Statistics.Estimation;
@@ -14,7 +15,7 @@ internal static class ForecastSpeed
     public static Task RunAsync()
     {
         Console.WriteLine(
-            $"{"fleet", -34} {"systems", 8} {"states", 7} {"new statistics", 15} {"judge all", 10} {"full forecast", 14}"
+            $"{"fleet",-34} {"systems",8} {"states",7} {"new statistics",15} {"judge all",10} {"full forecast",14}"
         );
         Baseline constant = new Exponential(0.001),
             ageing = new Weibull(2, 1000);
@@ -46,29 +47,29 @@ internal static class ForecastSpeed
                 .Range(0, systems)
                 .Select(system => new SystemState(
                     Phase.Running,
-                    0,
+                    Instant.Epoch,
                     system % 5 == 4 ? [(byte)random.Next(components)] : [],
                     fleet.Ageing ? [.. baselines.Select(_ => 1500 * random.NextDouble())] : []
                 )),
         ];
-        SystemState[] distinct = [.. states.DistinctBy(state => (state.OutMask, state.AgeTicks.Sum()))];
+        SystemState[] distinct = [.. states.DistinctBy(state => (state.OutSet, state.AgeTicks.Sum()))];
         SystemState[] sample = [.. distinct.Take(components > 4 ? 10 : 1000)];
 
         (double create, double judge, double forecast) = (double.MaxValue, double.MaxValue, double.MaxValue);
-        for (var total = Stopwatch.StartNew(); total.Elapsed.TotalSeconds < 2; )
+        for (var total = Stopwatch.StartNew(); total.Elapsed.TotalSeconds < 2;)
         {
             var watch = Stopwatch.StartNew();
             var forecaster = Forecaster.Create(fleet, baselines, tallies);
             create = Math.Min(create, Lap(watch));
-            Array.ForEach(states, state => forecaster.Probability(state, 0));
+            Array.ForEach(states, state => forecaster.Probability(state, Instant.Epoch));
             judge = Math.Min(judge, Lap(watch));
-            Array.ForEach(sample, state => forecaster.Forecast(state, 0));
+            Array.ForEach(sample, state => forecaster.Forecast(state, Instant.Epoch));
             forecast = Math.Min(forecast, Lap(watch) / sample.Length);
         }
 
         string name = $"{components} {(fleet.Ageing ? "ageing" : "constant")}, down at {failsAt}";
         Console.WriteLine(
-            $"{name, -34} {systems, 8} {distinct.Length, 7} {create, 12:F1} ms {judge, 7:F1} ms {forecast, 11:F2} ms"
+            $"{name,-34} {systems,8} {distinct.Length,7} {create,12:F1} ms {judge,7:F1} ms {forecast,11:F2} ms"
         );
     }
 

@@ -260,7 +260,7 @@ public class EventTableTests
 
         Assert.Equal(
             (50_000L * 50_001 / 2) - 40_000,
-            loaded.Logs[0].Systems.Values.Sum(events => events.Sum(e => e.Time))
+            loaded.Logs[0].Systems.Values.Sum(events => events.Sum(e => e.Time.Ticks))
         );
         Assert.Contains(place, Assert.Single(loaded.Report.Rejections), StringComparison.Ordinal);
     }

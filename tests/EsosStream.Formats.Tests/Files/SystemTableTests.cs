@@ -90,9 +90,9 @@ public class SystemTableTests
 
         Fleet fleet = Assert.Single(loaded.Logs).Fleet;
         Assert.NotEmpty(loaded.Clean);
-        Assert.Equal(expected, $"{fleet.Name}: {string.Join(' ', fleet.Components)}, down at {fleet.FailsAt}");
+        Assert.Equal(expected, $"{fleet.Name}: {string.Join(' ', fleet.Components)}, down at {fleet.Design.FailsAt}");
         Assert.Contains(
-            $"down with {fleet.FailsAt} of {fleet.Components.Count} out",
+            $"down with {fleet.Design.FailsAt} of {fleet.Components.Count} out",
             loaded.Notes,
             StringComparison.Ordinal
         );

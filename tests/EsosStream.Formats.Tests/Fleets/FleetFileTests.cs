@@ -38,7 +38,7 @@ public class FleetFileTests
         Assert.Equal(["fan-1", "fan-2", "007"], fleet.Components);
         Assert.Equal(
             (2, TimeUnit.Day, false, FleetClock.Event, 1.5),
-            (fleet.FailsAt, fleet.TimeUnit, fleet.OrderRestricted, fleet.Clock, fleet.Horizon)
+            (fleet.Design.FailsAt, fleet.TimeUnit, fleet.OrderRestricted, fleet.Clock, fleet.Horizon)
         );
         Assert.Equal(
             new BaselineSpec(new Weibull(1, 400))
@@ -55,7 +55,7 @@ public class FleetFileTests
         );
 
         // Midnight in Berlin is 23:00 UTC.
-        Assert.Equal(23 * 3600e6, fleet.Since);
+        Assert.Equal(23 * 3600e6, fleet.Since?.Ticks);
         Assert.Equal(["12", "east"], fleet.Systems.Order());
         Assert.Equal(
             new AlertSettings
@@ -91,7 +91,7 @@ public class FleetFileTests
         Assert.Equal(
             (3, true, FleetClock.Wall, "UTC", null, 72 * 60.0, false),
             (
-                fleet.FailsAt,
+                fleet.Design.FailsAt,
                 fleet.OrderRestricted,
                 fleet.Clock,
                 fleet.TimeZone,
@@ -165,7 +165,7 @@ public class FleetFileTests
             "f.yaml"
         );
 
-        Assert.Equal(("q", 1), (catalog.Fleets[1].Name, catalog.Fleets[1].FailsAt));
+        Assert.Equal(("q", 1), (catalog.Fleets[1].Name, catalog.Fleets[1].Design.FailsAt));
     }
 
     [Fact]

@@ -3,6 +3,7 @@ using System.Text;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Messages;
 using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Time;
 using static EsosStream.Formats.Tests.Sample;
 
 namespace EsosStream.Formats.Tests.Messages;
@@ -281,10 +282,14 @@ public class MessageReaderTests
         );
         FleetEvent[] written =
         [
-            new(catalog.Fleets[0], "Kühl \"7\" <😀>", new(1772352900_000001, EventType.Started, Age: 0.1 + 0.2)),
-            new(catalog.Fleets[0], "007", new(1772352900e6, EventType.Stopped, Retracted: true)),
-            new(catalog.Fleets[0], "x", new(-1e12, EventType.Replaced, 2)),
-            new(catalog.Fleets[0], "", new(1772352900e6, EventType.Heartbeat)),
+            new(
+                catalog.Fleets[0],
+                "Kühl \"7\" <😀>",
+                new(new Instant(1772352900_000001), EventType.Started, Age: 0.1 + 0.2)
+            ),
+            new(catalog.Fleets[0], "007", new(new Instant(1772352900e6), EventType.Stopped, Retracted: true)),
+            new(catalog.Fleets[0], "x", new(new Instant(-1e12), EventType.Replaced, 2)),
+            new(catalog.Fleets[0], "", new(new Instant(1772352900e6), EventType.Heartbeat)),
         ];
         var lines = new ArrayBufferWriter<byte>();
         Array.ForEach(written, e => EventWriter.WriteLine(lines, e, mapped: true));

@@ -2,7 +2,7 @@ using System.Globalization;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
 using EsosStream.Formats.Times;
-using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Formats.Tests.Times;
 
@@ -117,11 +117,11 @@ public class TimeReaderTests
                 .ToOffset(TimeSpan.FromMinutes(15 * random.Next(-48, 57)));
 
             Assert.True(IsoTime.TryParse(time.ToString("O"), out long micros, out _));
-            Assert.Equal(Ticks.From(time), micros);
+            Assert.Equal(Instant.From(time).Ticks, micros);
         }
     }
 
     private static string Read(string text, TimeReader reader) =>
         reader.Read(new(CellKind.Text, text), Conventions.OfMessages, out ParsedTime time)
-        ?? Ticks.ToUtc(time.Ticks).ToString("yyyy-MM-dd HH:mm:ss.FFFFFF", CultureInfo.InvariantCulture);
+        ?? time.Instant.ToUtc().ToString("yyyy-MM-dd HH:mm:ss.FFFFFF", CultureInfo.InvariantCulture);
 }

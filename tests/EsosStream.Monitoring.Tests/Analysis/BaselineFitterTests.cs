@@ -39,7 +39,7 @@ public class BaselineFitterTests
         Fleet fleet = Logs.Truly(new(new Weibull(truth, 900)), [1, 3], [2, 4], [0.5, 5]);
         FleetHistory history = new FleetSimulator(fleet, 300, Seed: 1)
         {
-            Duration = 2500,
+            ObservationTime = 2500,
             RepairTime = 100,
             Replace = true,
         }.History();
@@ -118,7 +118,7 @@ public class BaselineFitterTests
             ]
         ) with
         {
-            AsOf = failures.DefaultIfEmpty(7).Max(),
+            AsOf = new(failures.DefaultIfEmpty(7).Max()),
         };
 
         FittedParameters shape = history.Under(OpenShape).Report().Fitted,

@@ -4,6 +4,7 @@ using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Reports;
 using EsosStream.Monitoring.Simulation;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Baselines;
 using EsosStream.Statistics.Inference;
@@ -73,7 +74,7 @@ public class FleetAnalysisTests
         Fleet fleet = Logs.Truly(null, [1, 1.1], [1, 1], [1, 1]);
         FleetHistory history = new FleetSimulator(fleet, systems, Seed: 5)
         {
-            Duration = repaired ? 3 : null,
+            ObservationTime = repaired ? 3 : null,
             RepairTime = repaired ? 0.3 : null,
         }.History();
         history = fitShape ? history.Under(OpenShape) : history;
@@ -102,13 +103,13 @@ public class FleetAnalysisTests
                     .Select(system =>
                         system with
                         {
-                            Events = system.Events.ConvertAll(e => e with { Time = e.Time * factor }),
+                            Events = system.Events.ConvertAll(e => e with { Time = new(e.Time.Ticks * factor) }),
                         }
                     ),
             ];
             Assert.Equal(
                 Figures(original),
-                Figures(new FleetHistory(history.Fleet, scaled, history.AsOf * factor).Report()),
+                Figures(new FleetHistory(history.Fleet, scaled, new(history.AsOf.Ticks * factor)).Report()),
                 (left, right) => Math.Abs(left - right ?? 1) < 1e-6
             );
         });
@@ -121,7 +122,11 @@ public class FleetAnalysisTests
     {
         SystemHistory serviced = new(
             "serviced",
-            [new(0.1, type, 2), new(0.2, EventType.Failed, 0), new(0.3, EventType.Failed, 1)]
+            [
+                new(new Instant(0.1), type, 2),
+                new(new Instant(0.2), EventType.Failed, 0),
+                new(new Instant(0.3), EventType.Failed, 1),
+            ]
         );
 
         Assert.Equal(
@@ -253,7 +258,7 @@ public class FleetAnalysisTests
                 log.Add(
                     $"s{random.Next(systems)}",
                     new(
-                        random.Next(8) * unit,
+                        new(random.Next(8) * unit),
                         type,
                         Event.NeedsComponent(type) ? random.Next(components) : Event.NoComponent
                     )

@@ -2,6 +2,7 @@ using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Reports;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 
 namespace EsosStream.Monitoring.Tests.Analysis;
@@ -44,9 +45,9 @@ internal static class Logs
         var log = new FleetLog(fleet);
         foreach ((int system, (double Time, int Component)[] failures) in systems.Index())
         {
-            log.Add($"s{system}", new(0, EventType.Started));
+            log.Add($"s{system}", new(Instant.Epoch, EventType.Started));
             Array.ForEach(failures, failure =>
-                log.Add($"s{system}", new(failure.Time, EventType.Failed, failure.Component))
+                log.Add($"s{system}", new(new Instant(failure.Time), EventType.Failed, failure.Component))
             );
         }
 

@@ -3,6 +3,7 @@ using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Simulation;
 using EsosStream.Monitoring.Tests.Forecasts;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Baselines;
 
@@ -78,8 +79,8 @@ public sealed class BacktestTests
         var log = new FleetLog(Plant.Of(1, 1, 10));
         foreach (int system in Enumerable.Range(0, 50))
         {
-            log.Add($"s{system}", new(0, EventType.Started));
-            log.Add($"s{system}", new(1000 + (system * 1e-3), EventType.Failed, 0));
+            log.Add($"s{system}", new(Instant.Epoch, EventType.Started));
+            log.Add($"s{system}", new(new Instant(1000 + (system * 1e-3)), EventType.Failed, 0));
         }
 
         BacktestResult result = Run(log.ToHistory());
@@ -104,7 +105,7 @@ public sealed class BacktestTests
         };
 
         BacktestResult result = Run(
-            new FleetSimulator(fleet, 40, Seed: 2) { Duration = 60_000, RepairTime = 36 }.History()
+            new FleetSimulator(fleet, 40, Seed: 2) { ObservationTime = 60_000, RepairTime = 36 }.History()
         );
 
         CalibrationBin[] large = [.. result.Calibration.Where(bin => bin.Forecasts > 1000)];
@@ -130,7 +131,7 @@ public sealed class BacktestTests
         };
         FleetHistory history = new FleetSimulator(truth, 15, Seed: 1)
         {
-            Duration = 8000,
+            ObservationTime = 8000,
             RepairTime = 300,
             Replace = true,
         }.History();
@@ -161,11 +162,11 @@ public sealed class BacktestTests
         var log = new FleetLog(fleet);
         foreach ((string system, double time, EventType type, int component) in Story)
         {
-            log.Add(system, new(0, EventType.Started));
-            log.Add(system, new(time, type, component));
+            log.Add(system, new(Instant.Epoch, EventType.Started));
+            log.Add(system, new(new Instant(time), type, component));
         }
 
-        return log.ToHistory(100);
+        return log.ToHistory(new(100));
     }
 
     private static BacktestResult Run(FleetHistory history) =>

@@ -2,6 +2,7 @@ using System.Text.Json;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Simulation;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Baselines;
 using static EsosStream.Monitoring.Tests.Forecasts.Plant;
@@ -19,12 +20,12 @@ public sealed class ForecasterTests
 
         Assert.Equal(
             (null, null, null, null),
-            (risk.Probability, risk.Lower, risk.Upper, forecaster.Probability(Running([0]), 0))
+            (risk.Probability, risk.Lower, risk.Upper, forecaster.Probability(Running([0]), Instant.Epoch))
         );
         Assert.StartsWith("Nothing is known yet", risk.Reason);
         Assert.Empty(risk.Repairs);
         Assert.Equal(1, forecaster.RiskOf([0, 1]).Probability);
-        Assert.Null(forecaster.Forecast(new(Phase.Stopped, 0, [], []), 0));
+        Assert.Null(forecaster.Forecast(new(Phase.Stopped, Instant.Epoch, [], []), Instant.Epoch));
     }
 
     [Fact]
@@ -293,7 +294,7 @@ public sealed class ForecasterTests
                 fleet.Ageing ? [.. fleet.Components.Select(_ => random.Next(2) * Wide(digits))] : []
             );
 
-            Risk risk = forecaster.Forecast(state, 0)!;
+            Risk risk = forecaster.Forecast(state, Instant.Epoch)!;
 
             // Writing refuses NaN and infinity.
             string json = $"{round}: {JsonSerializer.Serialize(risk, Json.Options)}";
@@ -302,7 +303,7 @@ public sealed class ForecasterTests
                 risk.Probability is null ? risk.Reason is not null : rising.SequenceEqual(rising.Order()),
                 json
             );
-            Assert.Equal(risk.Probability, forecaster.Probability(state, 0));
+            Assert.Equal(risk.Probability, forecaster.Probability(state, Instant.Epoch));
         }
     }
 }

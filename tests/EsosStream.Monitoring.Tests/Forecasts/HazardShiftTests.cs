@@ -2,6 +2,7 @@ using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Simulation;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Baselines;
 
@@ -49,9 +50,9 @@ public sealed class HazardShiftTests
         double[] failures = [.. Steady, .. Burst(8).Select(time => time - 8000), .. Burst(8)];
         Event[] spells =
         [
-            new(2000, EventType.Removed, 1),
-            new(2032, EventType.Repaired, 1),
-            new(10_000, EventType.Removed, 1),
+            new(new Instant(2000), EventType.Removed, 1),
+            new(new Instant(2032), EventType.Repaired, 1),
+            new(new Instant(10_000), EventType.Removed, 1),
         ];
 
         Assert.Empty(
@@ -66,7 +67,7 @@ public sealed class HazardShiftTests
     public void Wear_that_the_baseline_states_is_no_shift_and_wear_that_it_omits_is_one()
     {
         Fleet fleet = Plant.Of(1, 1, 72, new Weibull(4, 10_000));
-        FleetHistory history = new FleetSimulator(fleet, 500, Seed: 3) { Duration = 8000 }.History();
+        FleetHistory history = new FleetSimulator(fleet, 500, Seed: 3) { ObservationTime = 8000 }.History();
 
         Assert.Empty(HazardShift.Detect(history, [new Weibull(4, 10_000)]));
         Assert.Single(HazardShift.Detect(history, [new Exponential()]));
@@ -88,13 +89,19 @@ public sealed class HazardShiftTests
         var log = new FleetLog(Plant.Of(3, 3, 64));
         foreach (
             Event e in failures
-                .SelectMany(time => new Event[] { new(time, EventType.Failed, 0), new(time, EventType.Repaired, 0) })
+                .SelectMany(time =>
+                    new Event[]
+                    {
+                        new(new Instant(time), EventType.Failed, 0),
+                        new(new Instant(time), EventType.Repaired, 0),
+                    }
+                )
                 .Concat(others)
         )
         {
             log.Add("one", e);
         }
 
-        return log.ToHistory(asOf);
+        return log.ToHistory(new(asOf));
     }
 }

@@ -1,5 +1,6 @@
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Baselines;
 using EsosStream.Statistics.Estimation;
@@ -27,7 +28,7 @@ internal static class Plant
 
     public static Forecaster Given(this Fleet fleet, Func<int, int, Tally> cell)
     {
-        var tallies = new TallyTable(fleet.Components.Count, fleet.FailsAt);
+        var tallies = new TallyTable(fleet.Components.Count, fleet.Design.FailsAt);
         for (int index = 0; index < tallies.Components * tallies.Levels; index++)
         {
             (int component, int level) = Math.DivRem(index, tallies.Levels);
@@ -45,10 +46,10 @@ internal static class Plant
     ) => fleet.Given((component, level) => new(failures, failures / multiplier(component, level)));
 
     public static Risk RiskOf(this Forecaster forecaster, byte[]? lost = null, double[]? ages = null) =>
-        forecaster.Forecast(Running(lost, ages), 0)!;
+        forecaster.Forecast(Running(lost, ages), Instant.Epoch)!;
 
     public static SystemState Running(byte[]? lost = null, double[]? ages = null) =>
-        new(Phase.Running, 0, lost ?? [], ages ?? []);
+        new(Phase.Running, Instant.Epoch, lost ?? [], ages ?? []);
 
     public static void AssertNear(double expected, double? actual, double relative) =>
         Assert.InRange(actual ?? double.NaN, expected * (1 - relative), expected * (1 + relative));

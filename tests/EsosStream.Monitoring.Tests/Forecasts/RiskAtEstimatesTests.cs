@@ -181,7 +181,9 @@ public sealed class RiskAtEstimatesTests
         };
         double[] ends =
         [
-            .. new FleetSimulator(fleet, Systems, Seed: 5).History().Systems.Select(system => system.Events[^1].Time),
+            .. new FleetSimulator(fleet, Systems, Seed: 5)
+                .History()
+                .Systems.Select(system => system.Events[^1].Time.Ticks),
         ];
 
         Risk risk = fleet.Estimated((component, level) => multipliers[component][level]).RiskOf(ages: new double[4]);
@@ -197,7 +199,11 @@ public sealed class RiskAtEstimatesTests
         Forecaster forecaster = Of(1, 1, 1, new Weibull(2, 10)).Estimated((_, _) => 1);
 
         // Age 3 at tick 2 is age 8 at tick 7, and 0.9² - 0.8² = 0.17.
-        AssertNear(1 - Math.Exp(-0.17), forecaster.Forecast(new(Phase.Running, 2, [], [3]), 7)!.AtEstimates, 1e-9);
+        AssertNear(
+            1 - Math.Exp(-0.17),
+            forecaster.Forecast(new(Phase.Running, new(2), [], [3]), new(7))!.AtEstimates,
+            1e-9
+        );
     }
 
     [Fact]

@@ -2,6 +2,7 @@ using System.Text.Json;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Quality;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Baselines;
 
@@ -13,7 +14,7 @@ public class DataQualityTests
         Day = 86400 * Second;
 
     private static readonly Fleet Pumps = new("pumps", ["a", "b", "c"], 2);
-    private static readonly Event Started = new(0, EventType.Started);
+    private static readonly Event Started = new(Instant.Epoch, EventType.Started);
 
     [Fact]
     public void A_complete_log_has_no_findings() =>
@@ -23,7 +24,7 @@ public class DataQualityTests
                 [
                     Started,
                     Failed(10 * Day),
-                    new(11 * Day, EventType.Repaired, 0),
+                    new(new Instant(11 * Day), EventType.Repaired, 0),
                     Failed(30 * Day),
                     Failed(31 * Day, 1),
                 ],
@@ -56,7 +57,7 @@ public class DataQualityTests
             Find(
                 Pumps with
                 {
-                    Since = 0,
+                    Since = Instant.Epoch,
                     Systems = new HashSet<string> { "0", "1", "quiet" },
                 },
                 systems
@@ -88,7 +89,7 @@ public class DataQualityTests
     {
         Event[][] systems =
         [
-            [new(Day, EventType.Replaced, 0)],
+            [new(new Instant(Day), EventType.Replaced, 0)],
             [Started],
         ];
 
@@ -103,10 +104,10 @@ public class DataQualityTests
     public void Failures_of_a_stopped_system_show_that_resumes_are_missing() =>
         Assert.Equal(
             ["failuresWhileNotRunning 2/2"],
-            Find(Pumps, [Started, new(Day, EventType.Stopped), Failed(2 * Day), Failed(3 * Day, 1)])
+            Find(Pumps, [Started, new(new Instant(Day), EventType.Stopped), Failed(2 * Day), Failed(3 * Day, 1)])
         );
 
-    private static Event Failed(double time, int component = 0) => new(time, EventType.Failed, component);
+    private static Event Failed(double time, int component = 0) => new(new Instant(time), EventType.Failed, component);
 
     private static IEnumerable<string> Find(Fleet fleet, params Event[][] systems)
     {

@@ -20,7 +20,7 @@ public class CoverageStudyTests
         double[] levels = [1, step, step * step];
         var simulator = new FleetSimulator(Logs.Truly(null, levels, levels, levels, levels), 25, Seed: 0)
         {
-            Duration = repaired ? 1 : null,
+            ObservationTime = repaired ? 1 : null,
             RepairTime = repaired ? 0.3 : null,
         };
 

@@ -2,6 +2,7 @@ using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Simulation;
 using EsosStream.Monitoring.Tests.Analysis;
+using EsosStream.Monitoring.Time;
 using EsosStream.Statistics.Baselines;
 
 namespace EsosStream.Monitoring.Tests.Simulation;
@@ -16,7 +17,7 @@ public class FleetSimulatorTests
         // 1/4 for the first failure; then b (5) is left with chance 1/4, and a (2) with chance 3/4.
         Assert.Equal(
             0.25 + (0.25 / 5) + (0.75 / 2),
-            events.GroupBy(e => e.System).Average(life => life.Last().Event.Time),
+            events.GroupBy(e => e.System).Average(life => life.Last().Event.Time.Ticks),
             0.015
         );
         Assert.Equal(60_000, events.Length);
@@ -34,7 +35,7 @@ public class FleetSimulatorTests
 
         var simulator = new FleetSimulator(fleet, 500, Seed: 2)
         {
-            Duration = 3,
+            ObservationTime = 3,
             RepairTime = 0.2,
             Replace = replace,
         };
@@ -65,15 +66,18 @@ public class FleetSimulatorTests
         [
             .. new FleetSimulator(fleet, 4, Seed: 3)
             {
-                Start = 1e15,
-                Duration = 10,
+                Start = new(1e15),
+                ObservationTime = 10,
                 RepairTime = 1,
             }.Events(),
         ];
 
         Assert.Equal(["north", "system-2", "system-1", "system-3"], events[..4].Select(e => e.System));
-        Assert.Equal(events.Select(e => Math.Round(e.Event.Time)).Order(), events.Select(e => e.Event.Time));
-        Assert.Equal(new(1e15 + 36e9, EventType.Heartbeat), events[^1].Event);
+        Assert.Equal(
+            events.Select(e => Math.Round(e.Event.Time.Ticks)).Order(),
+            events.Select(e => e.Event.Time.Ticks)
+        );
+        Assert.Equal(new(new Instant(1e15 + 36e9), EventType.Heartbeat), events[^1].Event);
     }
 
     [Fact]

@@ -1,5 +1,6 @@
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Baselines;
 using EsosStream.Statistics.Estimation;
@@ -15,7 +16,7 @@ public class TimelineTests
         C = 2;
     private const double Hour = 3600e6;
 
-    private static readonly Fleet Plain = new("tanks", ["a", "b", "c"], FailsAt: 2);
+    private static readonly Fleet Plain = new("tanks", ["a", "b", "c"], failsAt: 2);
 
     // H(age) = age squared.
     private static readonly Fleet Ageing = Plain with
@@ -115,8 +116,8 @@ public class TimelineTests
     [Fact]
     public void A_system_with_no_start_counts_from_since_or_else_from_its_first_instant()
     {
-        Assert.Equal(new(1, 3), Tally(Plain with { Since = 1 * Hour }, 10, At(4, Failed, A))[A, 0]);
-        Assert.Equal(new(0, 0), Tally(Plain with { Since = 5 * Hour }, 10, At(4, Failed, A))[A, 0]);
+        Assert.Equal(new(1, 3), Tally(Plain with { Since = new(1 * Hour) }, 10, At(4, Failed, A))[A, 0]);
+        Assert.Equal(new(0, 0), Tally(Plain with { Since = new(5 * Hour) }, 10, At(4, Failed, A))[A, 0]);
         Assert.Equal(new(0, 6), Tally(Plain, 10, At(4, Failed, A))[B, 1]);
     }
 
@@ -127,7 +128,7 @@ public class TimelineTests
             Tally(
                 Plain with
                 {
-                    Since = 1 * Hour,
+                    Since = new(1 * Hour),
                     Systems = new HashSet<string> { "x", "y" },
                 },
                 10
@@ -200,13 +201,13 @@ public class TimelineTests
     }
 
     private static Event At(double hour, EventType type, int component = Event.NoComponent) =>
-        new(hour * Hour, type, component);
+        new(new Instant(hour * Hour), type, component);
 
     private static TallyTable Tally(Fleet fleet, double asOf, params Event[] events)
     {
         var log = new FleetLog(fleet);
         Array.ForEach(events, e => log.Add("s", e));
-        return log.ToHistory(asOf * Hour).Tally(fleet.BaselinesAt(BaselineFit.None));
+        return log.ToHistory(new(asOf * Hour)).Tally(fleet.BaselinesAt(BaselineFit.None));
     }
 
     private static (SystemState State, Outcome[] Outcomes) Fold(Fleet fleet, params List<Event> events)

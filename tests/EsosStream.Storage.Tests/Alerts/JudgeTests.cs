@@ -16,10 +16,10 @@ public class JudgeTests
         Warning = 2,
         Critical = 2,
     };
-    private static readonly Fleet Tanks = new("tanks", ["a", "b", "c"], FailsAt: 2) { Alerts = StatesOnly };
+    private static readonly Fleet Tanks = new("tanks", ["a", "b", "c"], failsAt: 2) { Alerts = StatesOnly };
 
     // One component, so that risk is 1 - exp(-rate * 1 hour).
-    private static readonly Fleet Lamps = new("lamps", ["bulb"], FailsAt: 1)
+    private static readonly Fleet Lamps = new("lamps", ["bulb"], failsAt: 1)
     {
         Alerts = new()
         {

@@ -7,7 +7,7 @@ namespace EsosStream.Storage.Tests.Alerts;
 
 public class OutboxTests
 {
-    private static readonly Fleet Tanks = new("tanks", ["a", "b"], FailsAt: 2)
+    private static readonly Fleet Tanks = new("tanks", ["a", "b"], failsAt: 2)
     {
         Alerts = new()
         {

@@ -15,7 +15,7 @@ namespace EsosStream.Storage.Tests.Fleets;
 
 public class FleetChangeTests
 {
-    private static readonly Fleet Tanks = new("tanks", ["a", "b", "c"], FailsAt: 2)
+    private static readonly Fleet Tanks = new("tanks", ["a", "b", "c"], failsAt: 2)
     {
         Alerts = new()
         {
@@ -31,7 +31,7 @@ public class FleetChangeTests
         await using Plant before = await Plant.StartAsync(Tanks);
         FleetEvent[] events = RandomLog.Events(new(1), Tanks, 600, 20);
         await before.SendAsync(events[..400]);
-        Fleet wider = new("tanks", ["new", "c", "a", "b"], FailsAt: 3)
+        Fleet wider = new("tanks", ["new", "c", "a", "b"], failsAt: 3)
         {
             Baselines = [.. Enumerable.Repeat(new BaselineSpec(new Weibull(1.5, 10)), 4)],
             Since = Plant.At(0),
@@ -64,7 +64,7 @@ public class FleetChangeTests
         await using Plant before = await Plant.StartAsync(Tanks);
         FleetEvent[] events = RandomLog.Events(new(2), Tanks, 300, 20);
         await before.SendAsync(events);
-        Fleet changed = Tanks with { FailsAt = 3 };
+        Fleet changed = Tanks with { Design = Tanks.Design with { FailsAt = 3 } };
 
         // By now the systems are rewritten and the tallies deleted.
         await Assert.ThrowsAnyAsync<NpgsqlException>(() =>
@@ -87,7 +87,10 @@ public class FleetChangeTests
     public async Task A_worker_with_the_earlier_file_neither_stores_nor_rejects_nor_judges()
     {
         await using Plant earlier = await Plant.StartAsync(Tanks);
-        await using Plant later = await Plant.StartAsync(earlier.Connection, [Tanks with { FailsAt = 3 }]);
+        await using Plant later = await Plant.StartAsync(
+            earlier.Connection,
+            [Tanks with { Design = Tanks.Design with { FailsAt = 3 } }]
+        );
         var junk = new IngestBatch();
         junk.Reject(new("o", null, null, "r", []));
 
@@ -155,7 +158,10 @@ public class FleetChangeTests
         );
         await plant.JudgeAsync();
 
-        await using Plant after = await Plant.StartAsync(plant.Connection, [Tanks with { FailsAt = 3 }]);
+        await using Plant after = await Plant.StartAsync(
+            plant.Connection,
+            [Tanks with { Design = Tanks.Design with { FailsAt = 3 } }]
+        );
 
         Assert.Equal(
             [(AlertName.SystemDown, AlertStatus.Resolved), (AlertName.RedundancyLost, AlertStatus.Firing)],

@@ -10,7 +10,7 @@ namespace EsosStream.Storage.Tests.Ingest;
 
 public class IngestTests
 {
-    private static readonly Fleet Tanks = new("tanks", ["a", "b", "c"], FailsAt: 2);
+    private static readonly Fleet Tanks = new("tanks", ["a", "b", "c"], failsAt: 2);
 
     [Theory]
     [InlineData(1)]
@@ -49,7 +49,7 @@ public class IngestTests
         [
             .. fleets
                 .SelectMany(fleet => RandomLog.Events(random, fleet, 1500, 12))
-                .OrderBy(e => e.Event.Time + (random.Next(5) * Plant.Hour)),
+                .OrderBy(e => e.Event.Time.Ticks + (random.Next(5) * Plant.Hour)),
         ];
         FleetEvent[][] batches = [.. RandomLog.Batches(random, events, 100)];
 

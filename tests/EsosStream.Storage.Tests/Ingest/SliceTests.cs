@@ -11,7 +11,7 @@ public class SliceTests
 {
     private const int Systems = IngestBatch.SliceSize;
 
-    private static readonly Fleet Tanks = new("tanks", ["a", "b", "c"], FailsAt: 2);
+    private static readonly Fleet Tanks = new("tanks", ["a", "b", "c"], failsAt: 2);
 
     [Fact]
     public async Task The_slices_add_up_to_the_batch()

@@ -10,7 +10,7 @@ namespace EsosStream.Storage.Tests.Upkeep;
 
 public class RefitTests
 {
-    private static readonly Fleet Fans = new("fans", ["a", "b"], FailsAt: 2)
+    private static readonly Fleet Fans = new("fans", ["a", "b"], failsAt: 2)
     {
         Clock = FleetClock.Event,
         Alerts = new() { Settle = TimeSpan.Zero },

@@ -11,7 +11,7 @@ namespace EsosStream.Storage.Tests.Upkeep;
 
 public class RetentionTests
 {
-    private static readonly Fleet Tanks = new("tanks", ["a", "b"], FailsAt: 2)
+    private static readonly Fleet Tanks = new("tanks", ["a", "b"], failsAt: 2)
     {
         Alerts = new()
         {

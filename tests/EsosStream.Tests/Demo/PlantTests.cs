@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using EsosStream.Demo;
 using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Time;
 using EsosStream.Testing;
 
 namespace EsosStream.Tests.Demo;
@@ -16,15 +17,15 @@ public sealed class PlantTests
 
         Assert.Equal(
             2,
-            (clock.After(TimeSpan.FromSeconds(1)) - clock.After(TimeSpan.Zero)) / TimeSpan.MicrosecondsPerHour,
+            (clock.After(TimeSpan.FromSeconds(1)) - clock.After(TimeSpan.Zero)) / Duration.From(TimeSpan.FromHours(1)),
             tolerance: 1e-3
         );
         foreach (TimeSpan played in Enumerable.Range(1, 24 * 30).Select(hours => TimeSpan.FromHours(hours)))
         {
             Assert.InRange(
                 clock.After(played),
-                clock.After(played - TimeSpan.FromSeconds(1)) + 1,
-                Ticks.From(Now + played)
+                clock.After(played - TimeSpan.FromSeconds(1)) + new Duration(1),
+                Instant.From(Now + played)
             );
         }
     }

@@ -5,6 +5,7 @@ using EsosStream.Formats.Messages;
 using EsosStream.Messaging.Kafka;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Simulation;
+using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Tests.Faults;
 
@@ -31,7 +32,7 @@ internal sealed class Feed : IDisposable
             ReconnectBackoffMaxMs = 200,
         };
         producer = new ProducerBuilder<Null, string>(settings).SetLogHandler((_, _) => { }).Build();
-        double start = Ticks.From(new DateTimeOffset(2000, 1, 1, 0, 0, 0, TimeSpan.Zero));
+        Instant start = Instant.From(new DateTimeOffset(2000, 1, 1, 0, 0, 0, TimeSpan.Zero));
         sources =
         [
             .. catalog.Fleets.Select(fleet =>

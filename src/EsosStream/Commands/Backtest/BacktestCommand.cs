@@ -5,6 +5,7 @@ using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Backtesting;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Output;
 using EsosStream.WebConsole;
@@ -70,7 +71,7 @@ internal sealed class BacktestCommand : Command
         {
             Alerts = log.Fleet.Alerts with { Horizon = parsed.GetValue(horizon) ?? log.Fleet.Horizon },
         };
-        double? end = parsed.GetValue(asOf) is { } time ? EventFiles.ReadTime(fleet, time, asOf.Name) : null;
+        Instant? end = parsed.GetValue(asOf) is { } time ? EventFiles.ReadTime(fleet, time, asOf.Name) : null;
         FleetHistory history = log.ToHistory(end) with { Fleet = fleet };
 
         BacktestResult result = await LongRun.WatchAsync("Replaying", progress =>

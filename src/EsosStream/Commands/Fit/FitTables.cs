@@ -31,7 +31,7 @@ internal sealed class FitTables(Sheet sheet, Fleet fleet, FleetReport report)
         sheet.Heading($"{report.Fleet}, as of {(report.AsOf.Elapsed ? $"{unit} " : "")}{report.AsOf}");
         sheet.Say(
             $"{Count(report.Systems?.Count ?? 0, "system")}{(states.Length > 0 ? $" ({states})" : "")} and {Count(report.Pooled.Sum(level => level.Failures), "counted failure")}. "
-                + $"A system is down with {fleet.FailsAt} of its {Count(fleet.Components.Count, "component")} out."
+                + $"A system is down with {fleet.Design.FailsAt} of its {Count(fleet.Components.Count, "component")} out."
         );
         ShowEstimates();
         ShowHistories();
@@ -94,7 +94,7 @@ internal sealed class FitTables(Sheet sheet, Fleet fleet, FleetReport report)
             own.Concat(pooled)
         );
         sheet.Say(
-            $"Level 1 has every component in{(fleet.FailsAt > 1 ? ", level 2 has one out, and so on" : "")}. Exposure is {(rates ? $"{unit}s at risk" : "baseline hazard gathered while at risk")}. "
+            $"Level 1 has every component in{(fleet.Design.HasRedundancy ? ", level 2 has one out, and so on" : "")}. Exposure is {(rates ? $"{unit}s at risk" : "baseline hazard gathered while at risk")}. "
                 + $"Restricted estimates assume that no hazard falls with the level{(restricted ? "" : "; this fleet does not, so the bounds are of the unrestricted ones")}. "
                 + (fleet.Components.Count > 1 ? "Pooled rows treat all components as alike." : "")
                 + (seen.Take(MostRows).Any(row => row.Restricted is null) ? " A dash means no data." : "")

@@ -1,6 +1,7 @@
 using System.Buffers;
 using EsosStream.Formats.Messages;
 using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Commands.Import;
 
@@ -22,8 +23,8 @@ internal sealed class EventSpool : IDisposable
     private readonly HashSet<(string Fleet, string System)> systems = [];
     private readonly SortedDictionary<EventType, long> types = [];
     private readonly List<FleetEvent> first = [];
-    private double earliest = double.PositiveInfinity,
-        latest = double.NegativeInfinity;
+    private Instant earliest = new(double.MaxValue);
+    private Instant latest = new(double.MinValue);
 
     public long Count { get; private set; }
 
@@ -45,20 +46,21 @@ internal sealed class EventSpool : IDisposable
         }
 
         types[e.Event.Type] = types.GetValueOrDefault(e.Event.Type) + 1;
-        (earliest, latest) = (Math.Min(earliest, e.Event.Time), Math.Max(latest, e.Event.Time));
+        earliest = Instant.Min(earliest, e.Event.Time);
+        latest = Instant.Max(latest, e.Event.Time);
     }
 
     public string Describe() =>
         Count == 0
             ? "no events"
             : $"{Count} events ({string.Join(", ", types.Select(type => $"{type.Value} {type.Key.ToString().ToLowerInvariant()}"))}) of {systems.Count} systems, "
-                + $"from {Ticks.ToUtc(earliest):yyyy-MM-dd HH:mm} to {Ticks.ToUtc(latest):yyyy-MM-dd HH:mm} UTC";
+                + $"from {earliest.ToUtc():yyyy-MM-dd HH:mm} to {latest.ToUtc():yyyy-MM-dd HH:mm} UTC";
 
     /// <summary>Whole lines. Each chunk is overwritten by the next.</summary>
     public IEnumerable<ReadOnlyMemory<byte>> Chunks()
     {
         byte[] buffer = new byte[ChunkBytes];
-        for (long position = 0; position < file.Length; )
+        for (long position = 0; position < file.Length;)
         {
             file.Position = position;
             int length =

@@ -1,61 +1,61 @@
 using EsosStream.Monitoring;
-using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Simulation;
+using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Commands.Simulate;
 
 /// <summary>Places a simulated history in the past, since the service rejects events from the future.</summary>
 internal static class Calendar
 {
-    private const double Day = TimeSpan.MicrosecondsPerDay;
-    private const double Century = 36_500 * Day;
+    private static readonly Duration Day = Duration.From(TimeSpan.FromDays(1));
+    private static readonly Duration Century = Day * 36_500;
 
     // Fixed, so that a seed gives the same events on any day.
-    private static readonly double UsualEnd = Ticks.From(new DateTimeOffset(2025, 1, 1, 0, 0, 0, TimeSpan.Zero));
+    private static readonly Instant UsualEnd = Instant.From(new DateTimeOffset(2025, 1, 1, 0, 0, 0, TimeSpan.Zero));
 
-    /// <param name="end">In ticks; the history ends at or shortly before it.</param>
+    /// <param name="end">The history ends at or shortly before it.</param>
     public static FleetSimulator Place(
         FleetSimulator simulator,
-        double? end,
+        Instant? end,
         DateTimeOffset now,
         CancellationToken cancellation
     )
     {
         Fleet fleet = simulator.Fleet;
-        double mostUnits = Century / fleet.TicksPerUnit;
-        if (simulator.Duration > mostUnits)
+        double mostUnits = fleet.InUnits(Century);
+        if (simulator.ObservationTime > mostUnits)
         {
             throw new InputException(
                 $"--duration can be 100 years at most, which for fleet {fleet.Name} is {mostUnits:F0}."
             );
         }
 
-        if (simulator.Duration is not null)
+        if (simulator.End is { } unplacedEnd)
         {
             // Under a wall clock the service goes on counting the survivors' exposure, so the gap to now must be short.
-            end ??= fleet.Clock == FleetClock.Wall ? Math.Floor(Ticks.From(now) / Day) * Day : UsualEnd;
-            return StartingAt(simulator, end.Value - simulator.End);
+            end ??= fleet.Clock == FleetClock.Wall ? Instant.From(now.UtcDateTime.Date) : UsualEnd;
+            return StartingAt(simulator, end.Value - (unplacedEnd - simulator.Start));
         }
 
-        double length = simulator.Length(cancellation);
+        Duration length = simulator.Length(cancellation);
         if (length > Century)
         {
             Console.Error.WriteLine(
                 $"Some systems of fleet {fleet.Name} last more than 100 years. They are still running when the log ends."
             );
-            return Place(simulator with { Duration = mostUnits }, end ?? UsualEnd, now, cancellation);
+            return Place(simulator with { ObservationTime = mostUnits }, end ?? UsualEnd, now, cancellation);
         }
 
-        return StartingAt(simulator, end - length ?? UsualEnd - (Math.Ceiling(length / Day) * Day));
+        return StartingAt(simulator, end - length ?? UsualEnd - (Day * Math.Ceiling(length / Day)));
     }
 
     // Readers take Unix time 0 for an unset clock, and a time before 1905 for a placeholder.
-    private static FleetSimulator StartingAt(FleetSimulator simulator, double start) =>
-        start < Ticks.From(new DateTimeOffset(1905, 1, 1, 0, 0, 0, TimeSpan.Zero))
+    private static FleetSimulator StartingAt(FleetSimulator simulator, Instant start) =>
+        start < Instant.From(new DateTimeOffset(1905, 1, 1, 0, 0, 0, TimeSpan.Zero))
             ? throw new InputException("--end is too early: the history would begin before 1905.")
             : simulator with
             {
-                Start = start == 0 ? -1 : start,
+                Start = start == Instant.Epoch ? new(-1) : start,
             };
 }

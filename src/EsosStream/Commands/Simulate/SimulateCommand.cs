@@ -8,6 +8,7 @@ using EsosStream.Monitoring;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Simulation;
+using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Commands.Simulate;
 
@@ -82,7 +83,7 @@ internal sealed class SimulateCommand : Command
         }
     }
 
-    private double? End(ParseResult parsed, DateTimeOffset now)
+    private Instant? End(ParseResult parsed, DateTimeOffset now)
     {
         if (parsed.GetValue(end) is not { } text)
         {
@@ -104,7 +105,7 @@ internal sealed class SimulateCommand : Command
         }
 
         return time <= now
-            ? Ticks.From(time)
+            ? Instant.From(time)
             : throw new InputException("--end lies in the future, and the service would reject such events.");
     }
 }

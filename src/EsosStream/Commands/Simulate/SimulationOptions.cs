@@ -76,12 +76,12 @@ internal sealed class SimulationOptions
     public FleetSimulator Simulator(ParseResult parsed, Fleet fleet) =>
         new FleetSimulator(fleet, SystemCount(parsed), SeedOf(parsed))
         {
-            Duration = parsed.GetValue(Duration),
+            ObservationTime = parsed.GetValue(Duration),
             RepairTime = parsed.GetValue(RepairTime),
             Replace = parsed.GetValue(Replace),
         } switch
         {
-            { RepairTime: not null, Duration: null } => throw new InputException(
+            { RepairTime: not null, ObservationTime: null } => throw new InputException(
                 "--repair-time needs --duration: a repaired fleet runs for ever."
             ),
             { Replace: true, RepairTime: null } => throw new InputException("--replace needs --repair-time."),

@@ -7,6 +7,7 @@ using EsosStream.Output;
 using EsosStream.Statistics.Simulation;
 using EsosStream.Statistics.Studies;
 using EsosStream.WebConsole;
+using Design = EsosStream.Statistics.Simulation.Design;
 
 namespace EsosStream.Commands.Study;
 

@@ -1,0 +1,37 @@
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
+using EsosStream.Monitoring.Timelines;
+
+namespace EsosStream.Monitoring.Forecasts;
+
+/// <summary>What a forecast is asked about: a system as it is or might be, and how far to look ahead.</summary>
+/// <param name="Ages">By component, in time units. Empty unless the fleet is ageing.</param>
+/// <param name="Horizon">In time units.</param>
+public sealed record Scenario(ComponentSet OutSet, IReadOnlyList<double> Ages, double Horizon)
+{
+    /// <summary>A system as it is at a time, over its fleet's horizon. Null if it is stopped, or does not exist.</summary>
+    public static Scenario? Of(Fleet fleet, SystemState state, Instant asOf)
+    {
+        if (state.Phase is Phase.Stopped or Phase.Unseen)
+        {
+            return null;
+        }
+
+        return new(state.OutSet, state.AgesAsOf(fleet, asOf), fleet.Horizon);
+    }
+
+    /// <summary>With this component in, as old as it was.</summary>
+    public Scenario Repairing(int component) => this with { OutSet = OutSet.Without(component) };
+
+    /// <summary>With this component in, and new.</summary>
+    public Scenario Replacing(int component) =>
+        Repairing(component) with
+        {
+            Ages = [.. Ages.Select((age, other) => other == component ? 0 : age)],
+        };
+
+    public bool Equals(Scenario? other) =>
+        other is not null && OutSet == other.OutSet && Horizon == other.Horizon && Ages.SequenceEqual(other.Ages);
+
+    public override int GetHashCode() => HashCode.Combine(OutSet, Horizon, Ages.Sum());
+}
