@@ -1,0 +1,204 @@
+using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
+using EsosStream.Statistics.Baselines;
+using EsosStream.Statistics.Estimation;
+
+namespace EsosStream.Testing;
+
+/// <param name="Out">The names of the components that are out, earliest first.</param>
+public sealed record ReferenceSystem(IReadOnlyList<string> Out, bool Stopped);
+
+/// <param name="DistinctEvents">As the service counts them: retracted ones too, but no heartbeats.</param>
+/// <param name="Systems">Those that are listed, or have an event that stands by the as-of time.</param>
+public sealed record ReferenceResult(
+    Instant AsOf,
+    TallyTable Tallies,
+    int DistinctEvents,
+    IReadOnlyDictionary<string, ReferenceSystem> Systems
+);
+
+/// <summary>
+/// The rules of docs/events.md, written down as plainly as they can be, for tests to compare the product with.
+/// It must share no code with the product's fold: it reads the product's records, and calls none of their logic.
+/// </summary>
+public static class ReferenceFold
+{
+    private static readonly EventType[] UsualOrder =
+    [
+        EventType.Failed,
+        EventType.Removed,
+        EventType.Repaired,
+        EventType.Replaced,
+        EventType.Stopped,
+        EventType.Resumed,
+        EventType.Started,
+    ];
+
+    private static readonly EventType[] OrderWhenNotRunning =
+    [
+        EventType.Resumed,
+        EventType.Started,
+        EventType.Failed,
+        EventType.Removed,
+        EventType.Repaired,
+        EventType.Replaced,
+        EventType.Stopped,
+    ];
+
+    /// <param name="events">In any order, with any repeats. Those of fleets of another name are ignored.</param>
+    /// <param name="asOf">By default the latest event that stands, heartbeats included.</param>
+    public static ReferenceResult Of(
+        Fleet fleet,
+        IReadOnlyList<Baseline> baselines,
+        IEnumerable<FleetEvent> events,
+        Instant? asOf = null
+    )
+    {
+        // Rules 1 and 2.
+        HashSet<Fact> distinct = [];
+        HashSet<Fact> retracted = [];
+        foreach (FleetEvent sent in events.Where(sent => sent.Fleet.Name == fleet.Name))
+        {
+            Event e = sent.Event;
+            var fact = new Fact(sent.System, e.Time.Ticks, e.Type, e.Component, e.Age);
+            distinct.Add(fact);
+            if (e.Retracted)
+            {
+                retracted.Add(fact);
+            }
+        }
+
+        List<Fact> standing = [.. distinct.Except(retracted)];
+        double end = asOf?.Ticks ?? standing.Max(fact => (double?)fact.Time) ?? fleet.Since?.Ticks ?? 0;
+        ILookup<string, Fact> bySystem = standing
+            .Where(fact => fact.Type != EventType.Heartbeat && fact.Time <= end)
+            .ToLookup(fact => fact.System);
+
+        var tallies = new TallyTable(fleet.Components.Count, fleet.Design.FailsAt);
+        Dictionary<string, ReferenceSystem> systems = [];
+        foreach (string name in bySystem.Select(facts => facts.Key).Union(fleet.Systems))
+        {
+            systems[name] = new Life(fleet, baselines, tallies).Follow(bySystem[name], end);
+        }
+
+        return new(new(end), tallies, distinct.Count(fact => fact.Type != EventType.Heartbeat), systems);
+    }
+
+    /// <summary>What makes an event the one it is.</summary>
+    private sealed record Fact(string System, double Time, EventType Type, int Component, double Age);
+
+    /// <summary>One system from its start. Times and ages are in ticks.</summary>
+    private sealed class Life(Fleet fleet, IReadOnlyList<Baseline> baselines, TallyTable tallies)
+    {
+        private readonly double ticksPerUnit = fleet.Elapsed ? 1 : (int)fleet.TimeUnit * 1_000_000.0;
+        private readonly double[] ages = new double[fleet.Components.Count];
+        private readonly List<int> componentsOut = [];
+        private bool stopped;
+        private double now;
+
+        private bool IsUp => !stopped && componentsOut.Count < fleet.Design.FailsAt;
+
+        public ReferenceSystem Follow(IEnumerable<Fact> facts, double end)
+        {
+            List<IGrouping<double, Fact>> instants = [.. facts.GroupBy(fact => fact.Time).OrderBy(group => group.Key)];
+            now = StartOf(instants.FirstOrDefault());
+            foreach (IGrouping<double, Fact> instant in instants)
+            {
+                bool hadBegun = now < instant.Key;
+                RunUntil(instant.Key);
+                if (hadBegun && IsUp)
+                {
+                    CountFailures(instant);
+                }
+
+                // Rule 5.
+                EventType[] order = hadBegun && !stopped ? UsualOrder : OrderWhenNotRunning;
+                IEnumerable<Fact> inOrder = instant
+                    .OrderBy(fact => Array.IndexOf(order, fact.Type))
+                    .ThenBy(fact => fact.Component)
+                    .ThenBy(fact => fact.Age);
+                foreach (Fact fact in inOrder)
+                {
+                    Apply(fact);
+                }
+            }
+
+            RunUntil(end);
+            return new([.. componentsOut.Select(component => fleet.Components[component])], stopped);
+        }
+
+        // Rule 6.
+        private double StartOf(IGrouping<double, Fact>? first)
+        {
+            if (first is null)
+            {
+                return fleet.Since?.Ticks ?? 0;
+            }
+
+            if (fleet.Since is not { } since || first.Any(fact => fact.Type == EventType.Started))
+            {
+                return first.Key;
+            }
+
+            return Math.Min(since.Ticks, first.Key);
+        }
+
+        // Rule 3.
+        private void RunUntil(double time)
+        {
+            if (time > now && IsUp)
+            {
+                foreach (int component in Enumerable.Range(0, ages.Length).Except(componentsOut))
+                {
+                    double before = baselines[component].Cumulative(ages[component] / ticksPerUnit);
+                    ages[component] += time - now;
+                    double after = baselines[component].Cumulative(ages[component] / ticksPerUnit);
+                    tallies[component, componentsOut.Count] += new Tally(0, after - before);
+                }
+            }
+
+            now = time;
+        }
+
+        // Rule 4.
+        private void CountFailures(IEnumerable<Fact> instant)
+        {
+            IEnumerable<int> failed = instant
+                .Where(fact => fact.Type == EventType.Failed)
+                .Select(fact => fact.Component);
+            foreach (int component in failed.Except(componentsOut))
+            {
+                tallies[component, componentsOut.Count] += new Tally(1, 0);
+            }
+        }
+
+        private void Apply(Fact fact)
+        {
+            switch (fact.Type)
+            {
+                case EventType.Failed or EventType.Removed when !componentsOut.Contains(fact.Component):
+                    componentsOut.Add(fact.Component);
+                    break;
+                case EventType.Repaired:
+                    componentsOut.Remove(fact.Component);
+                    break;
+                case EventType.Replaced:
+                    componentsOut.Remove(fact.Component);
+                    ages[fact.Component] = 0;
+                    break;
+                case EventType.Stopped:
+                    stopped = true;
+                    break;
+                case EventType.Resumed:
+                    stopped = false;
+                    break;
+                case EventType.Started:
+                    stopped = false;
+                    componentsOut.Clear();
+                    Array.Fill(ages, fact.Age * ticksPerUnit);
+                    break;
+            }
+        }
+    }
+}
