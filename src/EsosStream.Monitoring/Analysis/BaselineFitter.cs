@@ -1,12 +1,11 @@
 using EsosStream.Monitoring.Fleets;
-using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Baselines;
 using EsosStream.Statistics.Estimation;
 
 namespace EsosStream.Monitoring.Analysis;
 
-/// <summary>Estimates what <c>shape: fit</c> and <c>location: fit</c> leave open, in one pass over the history for each.</summary>
+/// <summary>Estimates what <c>shape: fit</c> and <c>location: fit</c> leave open, in one pass for each.</summary>
 public static class BaselineFitter
 {
     // Beyond e to this power, a sum of exposures or its reciprocal would leave the range of a double.
@@ -15,118 +14,108 @@ public static class BaselineFitter
     public static BaselineFit Fit(FleetHistory history, CancellationToken cancellation)
     {
         Fleet fleet = history.Fleet;
-        if (!fleet.Baselines.Any(spec => spec.FitShape || spec.FitLocation))
+        history = history.Until(cancellation);
+        BaselineFit fit = BaselineFit.None;
+        List<string> problems = [];
+
+        AgeRange? ages = fleet.FitsLocation ? AgesForLocation(history, problems) : null;
+        if (fleet.FitsShape)
         {
-            return BaselineFit.None;
+            ShapeFit?[] shapes = FitShapes(history, failureFreeAge: ages?.YoungestFailure ?? 0, problems);
+            fit = fit with
+            {
+                Shapes = Array.ConvertAll(shapes, shape => shape?.Shape),
+                ShapeBounds = Array.ConvertAll(shapes, BoundsOf),
+            };
         }
 
-        history = history.Until(cancellation);
-        List<string> problems = [];
-        double[]? firstFailures = fleet.Baselines.Any(spec => spec.FitLocation)
-            ? FirstFailures(history, problems)
-            : null;
-        ShapeFit?[]? shapes = fleet.Baselines.Any(spec => spec.FitShape)
-            ? Shapes(history, firstFailures?.Min() ?? 0, problems)
-            : null;
-        BaselineFit fit = new(
-            shapes?.Select(shape => shape?.Shape).ToArray(),
-            null,
-            problems.Count > 0 ? string.Join(' ', problems) : null
-        )
-        {
-            ShapeBounds = shapes
-                ?.Select(shape => shape is null ? (Bounds?)null : new(shape.Lower, shape.Upper))
-                .ToArray(),
-        };
-
-        // Theorem 2: the likelihood rises with the location, as far as the first failure lets it.
         return fit with
         {
-            Location = firstFailures?.Zip(fleet.BaselinesAt(fit), (age, baseline) => baseline.Cumulative(age)).Min()
-                is < double.PositiveInfinity
-                    and var mu
-                ? mu
-                : null,
+            // Theorem 2: the likelihood rises with the location, as far as the first failure lets it.
+            Location = ages?.LeastHazardAtFailure(fleet.BaselinesAt(fit)),
+            Problem = problems.Count > 0 ? string.Join(' ', problems) : null,
         };
     }
 
-    // Each located component's age at its youngest failure, infinite if it has none; null if no location can be fitted.
-    private static double[]? FirstFailures(FleetHistory history, List<string> problems)
+    /// <summary>Null if no location can be fitted.</summary>
+    private static AgeRange? AgesForLocation(FleetHistory history, List<string> problems)
     {
         var ages = new AgeRange(history.Fleet);
         history.Replay(ages);
-        double first = ages.FirstFailures.Min();
-        if (ages.Oldest > first * (1 + 1e-12))
+        if (ages.OutlivedYoungestFailure)
         {
-            return ages.FirstFailures;
+            return ages;
         }
 
-        string cause = double.IsFinite(first)
-            ? "no component was seen beyond the age of the first failure"
-            : "no failure has been counted";
+        string cause = ages.YoungestFailure is null
+            ? "no failure has been counted"
+            : "no component was seen beyond the age of the first failure";
         problems.Add($"The location cannot be fitted: {cause}. The estimates assume no failure-free period.");
         return null;
     }
 
-    private static ShapeFit?[] Shapes(FleetHistory history, double failureFreeAge, List<string> problems)
+    /// <summary>By component; null where no shape is fitted, or none can be.</summary>
+    private static ShapeFit?[] FitShapes(FleetHistory history, double failureFreeAge, List<string> problems)
     {
         Fleet fleet = history.Fleet;
         var profiles = new ShapeProfiles(fleet, failureFreeAge);
         history.Replay(profiles);
+
         var shapes = new ShapeFit?[fleet.Components.Count];
-        foreach ((WeibullProfile profile, int[] group) in profiles.Groups)
+        foreach ((WeibullProfile profile, int[] components) in profiles.Groups)
         {
-            BaselineSpec spec = fleet.Baselines[group[0]];
+            BaselineSpec spec = fleet.Baselines[components[0]];
             ShapeFit? fit = profile.Fit();
-            string? cause =
-                profile.Failures == 0 ? "no failure has been counted"
-                : profile.Failures == 1 ? "one failure cannot show how hazard changes with age"
-                : !profile.HasSpread ? "every failure came at the same age"
-                : fit is null
-                    ? $"the failures do not confine it between {WeibullProfile.LeastShape} and {WeibullProfile.MostShape}"
-                : Math.Abs(fit.Shape * Math.Log(profiles.Oldest / ((Weibull)spec.Stated).Scale)) > LargestLogExposure
-                    ? $"the exposures would overflow at a shape of {fit.Shape:G3}; give the baseline a scale near {profiles.Oldest:G2}"
-                : null;
-            if (cause is not null)
+            if (WhyUnusable(profile, fit, (Weibull)spec.Stated, profiles.Oldest) is { } cause)
             {
-                string whose = spec.Shared ? "" : $" of {fleet.Components[group[0]]}";
+                string whose = spec.Shared ? "" : $" of {fleet.Components[components[0]]}";
                 problems.Add(
-                    $"The Weibull shape{whose} cannot be fitted: {cause}. The estimates assume a shape of 1, a constant hazard."
+                    $"The Weibull shape{whose} cannot be fitted: {cause}. "
+                        + "The estimates assume a shape of 1, a constant hazard."
                 );
+                continue;
             }
 
-            foreach (int component in group)
+            foreach (int component in components)
             {
-                shapes[component] = cause is null ? fit : null;
+                shapes[component] = fit;
             }
         }
 
         return shapes;
     }
 
-    private sealed class AgeRange(Fleet fleet) : TimelineObserver
+    /// <summary>Null if the fit can be used.</summary>
+    private static string? WhyUnusable(WeibullProfile profile, ShapeFit? fit, Weibull stated, double oldestAge)
     {
-        public double[] FirstFailures { get; } = [.. fleet.Components.Select(_ => double.PositiveInfinity)];
-
-        public double Oldest { get; private set; }
-
-        public override void Exposed(SystemState state, Duration length)
+        if (profile.Failures == 0)
         {
-            for (int component = 0; component < FirstFailures.Length; component++)
-            {
-                if (fleet.Baselines[component].FitLocation && !state.IsOut(component))
-                {
-                    Oldest = Math.Max(Oldest, state.Age(fleet, component) + (fleet.InUnits(length)));
-                }
-            }
+            return "no failure has been counted";
         }
 
-        public override void Failed(SystemState state, int component)
+        if (profile.Failures == 1)
         {
-            if (fleet.Baselines[component].FitLocation)
-            {
-                FirstFailures[component] = Math.Min(FirstFailures[component], state.Age(fleet, component));
-            }
+            return "one failure cannot show how hazard changes with age";
         }
+
+        if (!profile.HasSpread)
+        {
+            return "every failure came at the same age";
+        }
+
+        if (fit is null)
+        {
+            return $"the failures do not confine it between {WeibullProfile.LeastShape} and {WeibullProfile.MostShape}";
+        }
+
+        if (Math.Abs(fit.Shape * Math.Log(oldestAge / stated.Scale)) > LargestLogExposure)
+        {
+            return $"the exposures would overflow at a shape of {fit.Shape:G3}; "
+                + $"give the baseline a scale near {oldestAge:G2}";
+        }
+
+        return null;
     }
+
+    private static Bounds? BoundsOf(ShapeFit? shape) => shape is null ? null : new(shape.Lower, shape.Upper);
 }

@@ -2,7 +2,7 @@ using EsosStream.Monitoring.Timelines;
 
 namespace EsosStream.Monitoring.Analysis;
 
-public static class Cancellable
+internal static class Cancellable
 {
     /// <summary>The same history, whose passes stop between two systems once the token is cancelled.</summary>
     public static FleetHistory Until(this FleetHistory history, CancellationToken cancellation) =>

@@ -7,7 +7,9 @@ using EsosStream.Statistics.Simulation;
 
 namespace EsosStream.Monitoring.Analysis;
 
-/// <param name="Replicates">Of each simulated test. Null is 100,000, or fewer for a design of more than 400 cells with data.</param>
+/// <param name="Replicates">
+/// Of each simulated test. Null is 100,000, or fewer for a design of more than 400 cells with data.
+/// </param>
 /// <param name="Threads">The most that a simulation uses; -1 is all.</param>
 public sealed record AnalysisOptions(int? Replicates = null, long Seed = 1, int Threads = -1)
 {
@@ -16,7 +18,9 @@ public sealed record AnalysisOptions(int? Replicates = null, long Seed = 1, int 
 
 public sealed record FleetTests(HypothesisTest Homogeneity, HypothesisTest Order);
 
-/// <summary>The part of a fleet's report that needs simulation or a pass over its history. The service stores it as JSON.</summary>
+/// <summary>
+/// The part of a fleet's report that needs simulation or a pass over its history. The service stores it as JSON.
+/// </summary>
 public sealed record FleetAnalysis(
     FleetTests Tests,
     IReadOnlyList<ModelFit> Models,
@@ -32,7 +36,11 @@ public sealed record FleetAnalysis(
         BaselineFit fit,
         AnalysisOptions options,
         CancellationToken cancellation
-    ) => Run(history, fit, history.Until(cancellation).Tally(history.Fleet.BaselinesAt(fit)), options, cancellation);
+    )
+    {
+        TallyTable tallies = history.Until(cancellation).Tally(history.Fleet.BaselinesAt(fit));
+        return Run(history, fit, tallies, options, cancellation);
+    }
 
     /// <summary>Makes one pass, given the tallies of this very history and fit.</summary>
     public static FleetAnalysis Run(
@@ -45,45 +53,51 @@ public sealed record FleetAnalysis(
     {
         Fleet fleet = history.Fleet;
         IReadOnlyList<Baseline> baselines = fleet.BaselinesAt(fit);
-        var profiles = new ShapeProfiles(
-            fleet,
-            failureFreeAge: baselines.OfType<Located>().FirstOrDefault()?.AgeAt(0) ?? 0
-        );
-        var survey = new Survey(fleet, baselines, tallies, fit.Shapes is null ? TimelineObserver.None : profiles);
-        history.Until(cancellation).Replay(survey);
+        double failureFreeAge = baselines.OfType<Located>().FirstOrDefault()?.AgeAt(0) ?? 0;
+        var profiles = new ShapeProfiles(fleet, failureFreeAge);
+        var survey = new Survey(fleet, baselines, tallies);
+        history.Until(cancellation).Replay(fit.Shapes is null ? survey : new ObserverPair(survey, profiles));
 
-        int cells = tallies.Components * tallies.Pooled().Count(level => level != default);
-        int replicates = options.Replicates
-            ?? AnalysisOptions.UsualReplicates / (1 + (Math.Max(0, cells - 1) / MostCellsInFull));
+        int replicates = options.Replicates ?? DefaultReplicates(tallies);
         var run = new MonteCarlo(replicates, options.Seed, cancellation) { Threads = options.Threads };
         var tests = new FleetTests(
             LikelihoodRatioTests.Homogeneity(tallies, survey.Sample, run),
             LikelihoodRatioTests.Order(tallies, run)
         );
-        FittedShape[] shapes =
-        [
-            .. from shared in profiles.Groups
-            let shape = fit.Shapes?[shared.Components[0]]
-            where shape is not null && shared.Profile.HasSpread
-            select new FittedShape(shape.Value, shared.Profile, shared.Components.Length),
-        ];
         IReadOnlyList<ModelFit> models = ModelComparison.Of(
             tallies,
             survey.LogHazards,
-            shapes,
+            [.. FittedShapes(fit, profiles)],
             fit.Location is not null
         );
         BaselineCheck check = survey.Residuals.Check();
-        return new(
-            tests,
-            models,
-            check,
-            [
-                Verdict.OnLoadSharing(fleet, tallies, models),
-                Verdict.OnComponents(fleet, tallies, tests.Homogeneity),
-                Verdict.OnOrder(fleet, tallies, tests.Order),
-                Verdict.OnBaseline(fleet, check, survey.Impossible),
-            ]
-        );
+
+        var writer = new VerdictWriter(fleet, tallies);
+        Verdict[] verdicts =
+        [
+            writer.OnLoadSharing(models),
+            writer.OnComponents(tests.Homogeneity),
+            writer.OnOrder(tests.Order),
+            writer.OnBaseline(check, survey.ImpossibleFailures),
+        ];
+        return new(tests, models, check, verdicts);
+    }
+
+    private static int DefaultReplicates(TallyTable tallies)
+    {
+        int levelsWithData = tallies.Pooled().Count(pooled => pooled != default);
+        int cells = Math.Max(1, tallies.Components * levelsWithData);
+        return AnalysisOptions.UsualReplicates / (int)Math.Ceiling((double)cells / MostCellsInFull);
+    }
+
+    private static IEnumerable<FittedShape> FittedShapes(BaselineFit fit, ShapeProfiles profiles)
+    {
+        foreach ((WeibullProfile profile, int[] components) in profiles.Groups)
+        {
+            if (fit.Shapes?[components[0]] is { } shape && profile.HasSpread)
+            {
+                yield return new(shape, profile, components.Length);
+            }
+        }
     }
 }

@@ -1,6 +1,6 @@
+using EsosStream.Monitoring.Exposure;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Reports;
-using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Baselines;
 using EsosStream.Statistics.Estimation;
@@ -17,82 +17,44 @@ public static class Histories
     /// <exception cref="InputException">There would be more than <see cref="MostRows"/>.</exception>
     public static IReadOnlyList<HistoryRow> Of(FleetHistory history, IReadOnlyList<Baseline> baselines)
     {
-        var tree = new Tree(history.Fleet, baselines);
-        history.Replay(tree);
-        return
-        [
-            .. Enumerable
-                .Range(0, baselines.Count)
-                .SelectMany(component => Rows(history.Fleet, component, tree.Root, [])),
-        ];
-    }
+        Fleet fleet = history.Fleet;
+        var tallies = new TalliesByOutOrder(fleet, baselines);
+        history.Replay(tallies);
 
-    private static IEnumerable<HistoryRow> Rows(Fleet fleet, int component, Node node, string[] after)
-    {
-        if (node.Tallies?[component] is { } tally)
+        OutOrder[] orders = [.. tallies.ByKey.Keys.Order()];
+        List<HistoryRow> rows = [];
+        foreach ((int component, string name) in fleet.Components.Index())
         {
-            yield return new(fleet.Components[component], after, tally.Failures, tally.Exposure, tally.Rate);
-        }
-
-        foreach ((byte next, Node child) in node.Children.Where(child => child.Key != component))
-        {
-            foreach (HistoryRow row in Rows(fleet, component, child, [.. after, fleet.Components[next]]))
+            foreach (OutOrder order in orders.Where(order => !order.Components.Contains((byte)component)))
             {
-                yield return row;
+                Tally tally = tallies.ByKey[order][component];
+                rows.Add(new(name, NamesOf(fleet, order), tally.Failures, tally.Exposure, tally.Rate));
             }
         }
+
+        return rows;
     }
 
-    private sealed class Node
-    {
-        public SortedList<byte, Node> Children { get; } = [];
+    private static string[] NamesOf(Fleet fleet, OutOrder order) =>
+        Array.ConvertAll(order.Components.ToArray(), component => fleet.Components[component]);
 
-        /// <summary>Null for a list that only leads to others, as between simultaneous failures.</summary>
-        public Tally[]? Tallies { get; set; }
-    }
-
-    private sealed class Tree(Fleet fleet, IReadOnlyList<Baseline> baselines) : TimelineObserver
+    private sealed class TalliesByOutOrder(Fleet fleet, IReadOnlyList<Baseline> baselines)
+        : KeyedTallies<OutOrder>(fleet, baselines)
     {
         private int rows;
 
-        public Node Root { get; } = new();
+        protected override OutOrder KeyOf(SystemState state, int component) => state.OutOrder;
 
-        public override void Exposed(SystemState state, Duration length)
+        protected override void Adding(OutOrder key)
         {
-            Tally[] tallies = TalliesOf(state);
-            for (int component = 0; component < tallies.Length; component++)
-            {
-                if (!state.IsOut(component))
-                {
-                    tallies[component] += new Tally(
-                        0,
-                        Math.Min(
-                            Ledger.LargestStretch,
-                            baselines[component].Over(state.Age(fleet, component), fleet.InUnits(length))
-                        )
-                    );
-                }
-            }
-        }
-
-        public override void Failed(SystemState state, int component) => TalliesOf(state)[component] += new Tally(1, 0);
-
-        private Tally[] TalliesOf(SystemState state)
-        {
-            Node node = Root;
-            foreach (byte component in state.Out)
-            {
-                node = node.Children.TryGetValue(component, out Node? child) ? child : node.Children[component] = new();
-            }
-
-            if (node.Tallies is null && (rows += baselines.Count - state.OutCount) > MostRows)
+            rows += Fleet.Components.Count - key.Components.Length;
+            if (rows > MostRows)
             {
                 throw new InputException(
-                    $"Fleet {fleet.Name} has more than {MostRows:N0} history rows, too many to say anything. Ask for its estimates without histories."
+                    $"Fleet {Fleet.Name} has more than {MostRows:N0} history rows, too many to say anything. "
+                        + "Ask for its estimates without histories."
                 );
             }
-
-            return node.Tallies ??= new Tally[baselines.Count];
         }
     }
 }

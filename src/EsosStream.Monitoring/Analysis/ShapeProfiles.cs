@@ -1,64 +1,65 @@
+using EsosStream.Monitoring.Exposure;
 using EsosStream.Monitoring.Fleets;
-using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Estimation;
 
 namespace EsosStream.Monitoring.Analysis;
 
-/// <summary>Gathers the profile likelihood of each shape that is to be fitted: the fleet's own, and each component's that has one.</summary>
-internal sealed class ShapeProfiles : TimelineObserver
-{
-    private readonly Fleet fleet;
-    private readonly double[] exposedFrom;
-    private readonly WeibullProfile?[] profiles;
+/// <summary>The components that share a fitted shape, and its profile likelihood.</summary>
+internal sealed record ShapeGroup(WeibullProfile Profile, int[] Components);
 
+/// <summary>
+/// Gathers the profile likelihood of each shape that is to be fitted: the fleet's, and each component's own.
+/// </summary>
+internal sealed class ShapeProfiles : ExposureObserver
+{
+    // By component. A profile is null where no shape is fitted.
+    private readonly WeibullProfile?[] profiles;
+    private readonly double[] exposedFromAge;
+
+    /// <param name="failureFreeAge">Until this age, in time units, a located component gathers no exposure.</param>
     public ShapeProfiles(Fleet fleet, double failureFreeAge)
+        : base(fleet, fleet.BaselinesAt(BaselineFit.None))
     {
-        var shared = new WeibullProfile(fleet.Components.Count, fleet.Design.Levels);
-        this.fleet = fleet;
-        exposedFrom = [.. fleet.Baselines.Select(spec => spec.FitLocation ? failureFreeAge : 0)];
+        WeibullProfile NewProfile() => new(fleet.Components.Count, fleet.Design.Levels);
+
+        WeibullProfile shared = NewProfile();
         profiles =
         [
             .. fleet.Baselines.Select(spec =>
-                !spec.FitShape ? null
-                : spec.Shared ? shared
-                : new(fleet.Components.Count, fleet.Design.Levels)
+                spec switch
+                {
+                    { FitShape: false } => null,
+                    { Shared: true } => shared,
+                    _ => NewProfile(),
+                }
             ),
         ];
+        exposedFromAge = [.. fleet.Baselines.Select(spec => spec.FitLocation ? failureFreeAge : 0)];
     }
 
-    public IEnumerable<(WeibullProfile Profile, int[] Components)> Groups =>
-        profiles
-            .OfType<WeibullProfile>()
-            .Distinct()
-            .Select(profile =>
-                (
-                    profile,
-                    Enumerable.Range(0, profiles.Length).Where(component => profiles[component] == profile).ToArray()
-                )
-            );
+    public IEnumerable<ShapeGroup> Groups =>
+        Enumerable
+            .Range(0, profiles.Length)
+            .Where(component => profiles[component] is not null)
+            .GroupBy(component => profiles[component]!)
+            .Select(group => new ShapeGroup(group.Key, [.. group]));
 
     /// <summary>The greatest age seen, in time units.</summary>
     public double Oldest { get; private set; }
 
-    public override void Exposed(SystemState state, Duration length)
-    {
-        for (int component = 0; component < profiles.Length; component++)
-        {
-            if (profiles[component] is { } profile && !state.IsOut(component))
-            {
-                double to = fleet.InUnits(state.AgeOf(component) + length);
-                profile.AddExposure(
-                    component,
-                    state.OutCount,
-                    Math.Max(exposedFrom[component], state.Age(fleet, component)),
-                    to
-                );
-                Oldest = Math.Max(Oldest, to);
-            }
-        }
-    }
-
     public override void Failed(SystemState state, int component) =>
-        profiles[component]?.AddFailure(component, state.OutCount, state.Age(fleet, component));
+        profiles[component]?.AddFailure(component, state.OutCount, state.Age(Fleet, component));
+
+    private protected override void Gather(SystemState state, in Stretch stretch)
+    {
+        if (profiles[stretch.Component] is not { } profile)
+        {
+            return;
+        }
+
+        double fromAge = Math.Max(exposedFromAge[stretch.Component], stretch.FromAge);
+        profile.AddExposure(stretch.Component, stretch.OutCount, fromAge, stretch.ToAge);
+        Oldest = Math.Max(Oldest, stretch.ToAge);
+    }
 }

@@ -1,6 +1,6 @@
 using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Exposure;
 using EsosStream.Monitoring.Fleets;
-using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Baselines;
 using EsosStream.Statistics.Estimation;
@@ -8,66 +8,66 @@ using EsosStream.Statistics.Inference;
 
 namespace EsosStream.Monitoring.Analysis;
 
-/// <summary>What the tallies do not hold: the residuals, the hazards at the failures, and the detail that the homogeneity test can use.</summary>
-/// <param name="beside">Sees the exposure and the failures of the same pass.</param>
-internal sealed class Survey(
-    Fleet fleet,
-    IReadOnlyList<Baseline> baselines,
-    TallyTable tallies,
-    TimelineObserver beside
-) : TimelineObserver
+/// <summary>
+/// What the tallies do not hold: the residuals, the hazards at the failures, and the detail that the homogeneity test
+/// can use.
+/// </summary>
+internal sealed class Survey : ExposureObserver
 {
-    private readonly Baseline[] hazards = [.. baselines];
-    private readonly double[][] multipliers =
-    [
-        .. baselines.Select((_, component) => Estimates(fleet, tallies.Of(component))),
-    ];
-    private readonly double[] gathered = new double[baselines.Count];
-    private readonly Tally[] talliesHere = new Tally[baselines.Count * fleet.Design.Levels];
-    private int failuresHere;
-    private bool complete = true;
+    private readonly Baseline[] baselines;
+
+    // As estimated, by component and then by how many are out.
+    private readonly double[][] multipliers;
+
+    // Each component's hazard, multipliers included, since it last failed or was new.
+    private readonly double[] openResiduals;
+
+    // Of the system being replayed. It is complete while it fails one part at a time from new, with no other work.
+    private readonly Tally[] systemTallies;
+    private int systemFailures;
+    private bool systemIsComplete = true;
+
+    public Survey(Fleet fleet, IReadOnlyList<Baseline> baselines, TallyTable tallies)
+        : base(fleet, baselines)
+    {
+        this.baselines = [.. baselines];
+        multipliers = [.. baselines.Select((_, component) => Estimates(fleet, tallies.Of(component)))];
+        openResiduals = new double[baselines.Count];
+        systemTallies = new Tally[baselines.Count * fleet.Design.Levels];
+        Sample = new(baselines, fleet.Design.Levels);
+    }
 
     public CoxSnellResiduals Residuals { get; } = new();
 
-    public Sample Sample { get; } = new(baselines, fleet.Design.Levels);
+    public Sample Sample { get; }
 
     /// <summary>The sum of the baselines' log hazards at the counted failures.</summary>
     public double LogHazards { get; private set; }
 
     /// <summary>Failures at an age where the baseline's hazard is 0.</summary>
-    public long Impossible { get; private set; }
-
-    public override void Exposed(SystemState state, Duration length)
-    {
-        beside.Exposed(state, length);
-        double duration = fleet.InUnits(length);
-        for (int component = 0; component < gathered.Length; component++)
-        {
-            if (!state.IsOut(component))
-            {
-                double exposure = Math.Min(
-                    Ledger.LargestStretch,
-                    hazards[component].Over(state.Age(fleet, component), duration)
-                );
-                gathered[component] += multipliers[component][state.OutCount] * exposure;
-                talliesHere[(component * fleet.Design.Levels) + state.OutCount] += new Tally(0, exposure);
-            }
-        }
-    }
+    public long ImpossibleFailures { get; private set; }
 
     public override void Failed(SystemState state, int component)
     {
-        beside.Failed(state, component);
-        double logHazard = hazards[component].LogHazard(state.Age(fleet, component));
+        double logHazard = LogHazard(state, component);
         LogHazards += logHazard;
-        Impossible += double.IsNegativeInfinity(logHazard) ? 1 : 0;
-        complete &= state.OutCount == failuresHere++;
-        Residuals.Add(gathered[component], failure: true);
-        gathered[component] = 0;
-        talliesHere[(component * fleet.Design.Levels) + state.OutCount] += new Tally(1, 0);
+        if (double.IsNegativeInfinity(logHazard))
+        {
+            ImpossibleFailures++;
+        }
+
+        if (state.OutCount != systemFailures)
+        {
+            systemIsComplete = false;
+        }
+
+        systemFailures++;
+        SystemTally(component, state.OutCount) += new Tally(1, 0);
+        Residuals.Add(openResiduals[component], failure: true);
+        openResiduals[component] = 0;
         if (Sample.WantsRiskSet(state.OutCount))
         {
-            Sample.AddRiskSet(state.OutCount, LogHazardsOf(state));
+            Sample.AddRiskSet(state.OutCount, RiskSet(state));
         }
     }
 
@@ -78,9 +78,11 @@ internal sealed class Survey(
             return;
         }
 
-        complete &=
-            applied.Type is EventType.Stopped or EventType.Resumed
-            || (applied.Type == EventType.Started && failuresHere == 0);
+        if (!KeepsSystemComplete(applied.Type))
+        {
+            systemIsComplete = false;
+        }
+
         if (applied.Type == EventType.Replaced)
         {
             Censor(applied.Component);
@@ -94,33 +96,61 @@ internal sealed class Survey(
     public override void Finished(string system, SystemState state)
     {
         CensorAll();
-        Sample.AddSystem(system, complete && failuresHere == fleet.Design.Levels, talliesHere);
-        (complete, failuresHere) = (true, 0);
+        bool failedAtEveryLevel = systemFailures == Fleet.Design.Levels;
+        Sample.AddSystem(system, systemIsComplete && failedAtEveryLevel, systemTallies);
+        systemIsComplete = true;
+        systemFailures = 0;
         if (Sample.WantsTallies)
         {
-            Array.Clear(talliesHere);
+            Array.Clear(systemTallies);
         }
     }
 
-    private static double[] Estimates(Fleet fleet, ReadOnlySpan<Tally> levels) =>
-        Array.ConvertAll(
-            fleet.OrderRestricted
-                ? Isotonic.NonDecreasingRates(levels)
-                : [.. levels.ToArray().Select(level => level.Rate)],
-            rate => rate ?? 0
-        );
+    private protected override void Gather(SystemState state, in Stretch stretch)
+    {
+        double exposure = stretch.Exposure();
+        openResiduals[stretch.Component] += multipliers[stretch.Component][stretch.OutCount] * exposure;
+        SystemTally(stretch.Component, stretch.OutCount) += new Tally(0, exposure);
+    }
 
-    private double[] LogHazardsOf(SystemState state) =>
-        [
-            .. hazards.Select(
-                (baseline, component) =>
-                    state.IsOut(component) ? double.NegativeInfinity : baseline.LogHazard(state.Age(fleet, component))
-            ),
-        ];
+    private static double[] Estimates(Fleet fleet, ReadOnlySpan<Tally> byLevel)
+    {
+        double?[] rates = fleet.OrderRestricted
+            ? Isotonic.NonDecreasingRates(byLevel)
+            : Array.ConvertAll(byLevel.ToArray(), tally => tally.Rate);
+        return Array.ConvertAll(rates, rate => rate ?? 0);
+    }
+
+    private bool KeepsSystemComplete(EventType type) =>
+        type switch
+        {
+            EventType.Stopped or EventType.Resumed => true,
+            EventType.Started => systemFailures == 0,
+            _ => false,
+        };
+
+    private ref Tally SystemTally(int component, int outCount) =>
+        ref systemTallies[(component * Fleet.Design.Levels) + outCount];
+
+    private double LogHazard(SystemState state, int component) =>
+        baselines[component].LogHazard(state.Age(Fleet, component));
+
+    /// <summary>Each component's log hazard. One that is out has a hazard of 0.</summary>
+    private double[] RiskSet(SystemState state)
+    {
+        double[] logHazards = new double[baselines.Length];
+        Array.Fill(logHazards, double.NegativeInfinity);
+        foreach (int component in Fleet.Design.InSet(state.OutSet))
+        {
+            logHazards[component] = LogHazard(state, component);
+        }
+
+        return logHazards;
+    }
 
     private void CensorAll()
     {
-        for (int component = 0; component < gathered.Length; component++)
+        for (int component = 0; component < openResiduals.Length; component++)
         {
             Censor(component);
         }
@@ -128,10 +158,10 @@ internal sealed class Survey(
 
     private void Censor(int component)
     {
-        if (gathered[component] > 0)
+        if (openResiduals[component] > 0)
         {
-            Residuals.Add(gathered[component], failure: false);
-            gathered[component] = 0;
+            Residuals.Add(openResiduals[component], failure: false);
+            openResiduals[component] = 0;
         }
     }
 }

@@ -24,7 +24,9 @@ public sealed record BacktestResult(
 );
 
 /// <summary>Mean squared differences between forecast and outcome: lower is better.</summary>
-/// <param name="WithoutLoadSharing">For the same forecasts made with one multiplier per component at every level.</param>
+/// <param name="WithoutLoadSharing">
+/// For the same forecasts made with one multiplier per component at every level.
+/// </param>
 public sealed record BrierScores(double Model, double WithoutLoadSharing);
 
 /// <summary>The forecasts from one probability up to another.</summary>

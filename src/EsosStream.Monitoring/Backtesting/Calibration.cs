@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using EsosStream.Statistics.Forecasting;
 
 namespace EsosStream.Monitoring.Backtesting;
@@ -14,79 +13,95 @@ internal enum Ending
 /// <summary>The forecasts in one range of probability, and what came of them.</summary>
 internal sealed class Calibration(double from, double to)
 {
-    // By the failures to go at the forecast: a degraded young system and a healthy old one can share a risk, but not a table.
+    // By the failures to go at the forecast: a degraded young system and a healthy old one can share a risk, but not
+    // a table.
     private readonly Dictionary<int, LifeTable> tables = [];
 
     // A censored forecast counts as the share of an outage that its table gives it from where it was cut short.
-    private readonly Dictionary<(LifeTable Table, int Step, int ToGo), Sums> censored = [];
-    private Sums all,
-        squares,
-        outages;
+    private readonly Dictionary<Censoring, Sums> censored = [];
+    private Sums all;
+    private Sums squares;
+    private Sums outages;
 
     public double To => to;
 
     public long Forecasts => (long)all.Count;
 
     /// <summary>Enters a forecast, and gives the table for its follow-up.</summary>
-    public LifeTable Begin(int toGo, double model, double withoutSharing)
+    public LifeTable Begin(int failuresToGo, Prediction prediction)
     {
-        all += new Sums(1, model, withoutSharing);
+        (double model, double withoutSharing) = prediction;
+        all += Sums.Of(prediction);
         squares += new Sums(1, model * model, withoutSharing * withoutSharing);
-        LifeTable table = CollectionsMarshal.GetValueRefOrAddDefault(tables, toGo, out _) ??= new(toGo);
+        if (!tables.TryGetValue(failuresToGo, out LifeTable? table))
+        {
+            table = new(failuresToGo);
+            tables.Add(failuresToGo, table);
+        }
+
         table.FollowUps++;
         return table;
     }
 
     /// <param name="when">As a share of the horizon.</param>
-    public void End(Ending ending, LifeTable table, double when, int toGo, double model, double withoutSharing)
+    public void End(Ending ending, LifeTable table, double when, int failuresToGo, Prediction prediction)
     {
-        Sums one = new(1, model, withoutSharing);
         if (ending == Ending.Outage)
         {
-            outages += one;
+            outages += Sums.Of(prediction);
         }
         else if (ending == Ending.Censored)
         {
-            CollectionsMarshal.GetValueRefOrAddDefault(
-                censored,
-                (table, (int)Math.Round(when * LifeTable.Steps), toGo),
-                out _
-            ) += one;
+            var censoring = new Censoring(table, Step: (int)Math.Round(when * LifeTable.Steps), failuresToGo);
+            censored[censoring] = censored.GetValueOrDefault(censoring) + Sums.Of(prediction);
         }
     }
 
     /// <summary>The bin, and each model's sum of squared errors in it.</summary>
     public (CalibrationBin Bin, BrierScores Errors) Result()
     {
-        Dictionary<LifeTable, double[,]> chances = tables.Values.ToDictionary(table => table, table => table.Chances());
-        Sums down = censored.Aggregate(outages, (sum, cut) =>
-            sum + (cut.Value * chances[cut.Key.Table][cut.Key.Step, cut.Key.ToGo])
-        );
+        Sums down = OutagesAllowingForCensoring();
         double observed = down.Count / all.Count;
         (double lower, double upper) = LifeTable.Bounds(tables.Values);
+        var bin = new CalibrationBin(
+            from,
+            to,
+            Forecasts,
+            Outages: (long)outages.Count,
+            Censored: (long)censored.Values.Sum(sums => sums.Count),
+            Forecast: all.Model / all.Count,
+            observed,
+            Lower: Math.Min(lower, observed),
+            Upper: Math.Max(upper, observed)
+        );
 
         // For an outcome y of 0 or 1, (y - p)² = y - 2 y p + p².
-        return (
-            new(
-                from,
-                to,
-                Forecasts,
-                (long)outages.Count,
-                (long)censored.Values.Sum(cut => cut.Count),
-                all.Model / all.Count,
-                observed,
-                Math.Min(lower, observed),
-                Math.Max(upper, observed)
-            ),
-            new(
-                Math.Max(0, down.Count - (2 * down.Model) + squares.Model),
-                Math.Max(0, down.Count - (2 * down.WithoutSharing) + squares.WithoutSharing)
-            )
+        var errors = new BrierScores(
+            Math.Max(0, down.Count - (2 * down.Model) + squares.Model),
+            Math.Max(0, down.Count - (2 * down.WithoutSharing) + squares.WithoutSharing)
         );
+        return (bin, errors);
     }
+
+    private Sums OutagesAllowingForCensoring()
+    {
+        Dictionary<LifeTable, double[,]> chances = tables.Values.ToDictionary(table => table, table => table.Chances());
+        Sums down = outages;
+        foreach ((Censoring censoring, Sums sums) in censored)
+        {
+            down += sums * chances[censoring.Table][censoring.Step, censoring.FailuresToGo];
+        }
+
+        return down;
+    }
+
+    /// <summary>Where in its table a forecast was cut short.</summary>
+    private readonly record struct Censoring(LifeTable Table, int Step, int FailuresToGo);
 
     private readonly record struct Sums(double Count, double Model, double WithoutSharing)
     {
+        public static Sums Of(Prediction prediction) => new(1, prediction.Model, prediction.WithoutSharing);
+
         public static Sums operator +(Sums left, Sums right) =>
             new(left.Count + right.Count, left.Model + right.Model, left.WithoutSharing + right.WithoutSharing);
 

@@ -3,51 +3,56 @@ using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
-using EsosStream.Statistics.Forecasting;
 
 namespace EsosStream.Monitoring.Backtesting;
 
+/// <summary>The two forecasters that a backtest compares.</summary>
+internal sealed record Forecasters(Forecaster Model, Forecaster WithoutSharing);
+
 /// <summary>Holds one system's forecasts and alerts until its events show what came of them.</summary>
-internal sealed class Hindsight(Fleet fleet, Scorecard card) : TimelineObserver
+internal sealed class Hindsight : TimelineObserver
 {
+    private readonly Fleet fleet;
+    private readonly Scorecard card;
+    private readonly Duration horizon;
+    private readonly ReplayedAlert[] alerts;
+
+    // Earliest first.
     private readonly List<Trial> trials = [];
-    private readonly List<(ThresholdScore Score, Instant FiredAt)> alerts = [];
-
-    // By threshold: when its alert fires or fired, and whether it has; null while the risk is below.
-    private readonly (Instant FiresAt, bool Fired)?[] raised = new (Instant, bool)?[card.Thresholds.Length];
     private ComponentSet outSet;
-    private Instant? runningSince;
 
-    private Duration Horizon => fleet.DurationOf(fleet.Horizon);
+    // Time is scored only from a look that finds the system up.
+    private bool isUp;
+    private Instant scoredUntil;
+
+    public Hindsight(Fleet fleet, Scorecard card)
+    {
+        this.fleet = fleet;
+        this.card = card;
+        horizon = fleet.DurationOf(fleet.Horizon);
+        Duration wait = fleet.DurationOf(fleet.Alerts.For.TotalSeconds / (int)fleet.TimeUnit);
+        alerts = Array.ConvertAll(card.Thresholds, score => new ReplayedAlert(score, wait, horizon));
+    }
 
     /// <summary>Forecasts, as the service would now.</summary>
-    public void Look(SystemState state, Instant now, Forecaster model, Forecaster withoutSharing)
+    public void Look(SystemState state, Instant now, Forecasters forecasters)
     {
         Pass(now);
-        bool running = state.IsExposed(fleet);
-        (outSet, runningSince) = (state.OutSet, running ? now : null);
-        double? probability = running ? model.Probability(state, now) : null;
-        for (int i = 0; i < raised.Length; i++)
+        outSet = state.OutSet;
+        isUp = state.IsExposed(fleet);
+        scoredUntil = now;
+
+        double? probability = isUp ? forecasters.Model.Probability(state, now) : null;
+        foreach (ReplayedAlert alert in alerts)
         {
-            raised[i] = card.Thresholds[i].Holds(probability, firing: raised[i] is { Fired: true })
-                ? raised[i] ?? (now + Wait(), false)
-                : null;
+            alert.Judge(probability, now);
         }
 
+        // An alert with no wait fires at once.
         Pass(now);
-
-        // Horizons that overlap would count one outage twice, so a system has one forecast at a time in each bin.
-        if (probability is { } chance && card.BinOf(chance) is var bin && !trials.Exists(trial => trial.Bin == bin))
+        if (probability is { } known)
         {
-            trials.Add(
-                new(
-                    bin,
-                    now,
-                    fleet.Design.FailuresToGo(state.OutSet),
-                    chance,
-                    withoutSharing.Probability(state, now) ?? chance
-                )
-            );
+            BeginTrial(state, now, known, forecasters);
         }
     }
 
@@ -55,18 +60,11 @@ internal sealed class Hindsight(Fleet fleet, Scorecard card) : TimelineObserver
 
     public override void Applied(SystemState state, Event applied, Outcome outcome)
     {
-        if (outcome == Outcome.Counted && runningSince is not null)
+        if (outcome == Outcome.Counted && isUp)
         {
-            Fail(applied.Time, down: fleet.Design.IsDown(state.OutSet));
+            Fail(state, applied.Time);
         }
-        else if (
-            outcome == Outcome.Applied
-            && (
-                applied.Type != EventType.Replaced
-                || state.OutSet != outSet
-                || fleet.Baselines[applied.Component].Ageing
-            )
-        )
+        else if (outcome == Outcome.Applied && ChangesRisk(state, applied))
         {
             End(Ending.Censored, applied.Time);
         }
@@ -78,98 +76,76 @@ internal sealed class Hindsight(Fleet fleet, Scorecard card) : TimelineObserver
     public void End(Ending ending, Instant now)
     {
         Pass(now);
-        trials.ForEach(trial => trial.End(ending, (now - trial.MadeAt) / Horizon));
-        alerts.ForEach(alert => alert.Score.Alerts[(int)ending]++);
+        foreach (Trial trial in trials)
+        {
+            trial.End(ending, now);
+        }
+
         trials.Clear();
-        alerts.Clear();
+        foreach (ReplayedAlert alert in alerts)
+        {
+            alert.End(ending);
+        }
     }
 
-    private Duration Wait() => fleet.DurationOf(fleet.Alerts.For.TotalSeconds / (int)fleet.TimeUnit);
+    private void BeginTrial(SystemState state, Instant now, double probability, Forecasters forecasters)
+    {
+        // Horizons that overlap would count one outage twice, so a system has one forecast at a time in each bin.
+        Calibration bin = card.BinOf(probability);
+        if (trials.Exists(trial => trial.Bin == bin))
+        {
+            return;
+        }
 
-    private void Fail(Instant now, bool down)
+        var prediction = new Prediction(probability, forecasters.WithoutSharing.Probability(state, now) ?? probability);
+        trials.Add(new(bin, now, horizon, fleet.Design.FailuresToGo(state.OutSet), prediction));
+    }
+
+    // All work does, except putting a new part for one that was in and does not age.
+    private bool ChangesRisk(SystemState after, Event applied) =>
+        applied.Type != EventType.Replaced || after.OutSet != outSet || fleet.Baselines[applied.Component].Ageing;
+
+    private void Fail(SystemState after, Instant now)
     {
         Pass(now);
-        trials.ForEach(trial => trial.Fail((now - trial.MadeAt) / Horizon));
-        if (!down)
+        foreach (Trial trial in trials)
+        {
+            trial.Fail(now);
+        }
+
+        if (!fleet.Design.IsDown(after.OutSet))
         {
             return;
         }
 
         End(Ending.Outage, now);
         card.Outages++;
-        for (int i = 0; i < raised.Length; i++)
+        isUp = false;
+        foreach (ReplayedAlert alert in alerts)
         {
-            if (raised[i] is (Instant firedAt, true))
-            {
-                card.Thresholds[i].LeadTimes.Add(now - firedAt);
-            }
+            alert.GoDown(now);
         }
-
-        Array.Clear(raised);
-        runningSince = null;
     }
 
-    // Lets time pass with nothing happening: alerts that have waited fire, and horizons run out.
+    /// <summary>Lets time pass with nothing happening.</summary>
     private void Pass(Instant now)
     {
-        if (runningSince is not { } since)
+        if (!isUp)
         {
             return;
         }
 
-        card.RunningTime += now - since;
-        runningSince = now;
-        for (int i = 0; i < raised.Length; i++)
+        card.RunningTime += now - scoredUntil;
+        foreach (ReplayedAlert alert in alerts)
         {
-            if (raised[i] is (Instant firesAt, bool fired) && firesAt <= now)
-            {
-                card.Thresholds[i].FiringTime += now - Instant.Max(since, firesAt);
-                raised[i] = (firesAt, true);
-                if (!fired)
-                {
-                    alerts.Add((card.Thresholds[i], firesAt));
-                }
-            }
+            alert.Pass(scoredUntil, now);
         }
 
-        for (; trials.Count > 0 && trials[0].MadeAt + Horizon <= now; trials.RemoveAt(0))
+        scoredUntil = now;
+        while (trials.Count > 0 && trials[0].EndsAt <= now)
         {
-            trials[0].End(Ending.Survived, 1);
-        }
-
-        for (int i = alerts.Count - 1; i >= 0; i--)
-        {
-            if (alerts[i].FiredAt + Horizon <= now)
-            {
-                alerts[i].Score.Alerts[(int)Ending.Survived]++;
-                alerts.RemoveAt(i);
-            }
-        }
-    }
-
-    /// <summary>A forecast that is being followed. Its times are shares of the horizon.</summary>
-    private sealed class Trial(Calibration bin, Instant madeAt, int toGo, double model, double withoutSharing)
-    {
-        private readonly LifeTable table = bin.Begin(toGo, model, withoutSharing);
-        private int left = toGo;
-        private double since;
-
-        public Calibration Bin { get; } = bin;
-
-        public Instant MadeAt => madeAt;
-
-        private (double Model, double WithoutSharing) Forecasts { get; } = (model, withoutSharing);
-
-        public void Fail(double when)
-        {
-            table.Add(left--, since, when, failed: true);
-            since = when;
-        }
-
-        public void End(Ending ending, double when)
-        {
-            table.Add(left, since, when, failed: false);
-            Bin.End(ending, table, when, left, Forecasts.Model, Forecasts.WithoutSharing);
+            trials[0].End(Ending.Survived, now);
+            trials.RemoveAt(0);
         }
     }
 }

@@ -45,7 +45,9 @@ internal sealed class Scorecard(Fleet fleet, IEnumerable<double> thresholds)
         [
             .. bins.Where(bin => bin.Forecasts > 0).Select(bin => bin.Result()),
         ];
-        long forecasts = used.Sum(one => one.Bin.Forecasts);
+        long forecasts = used.Sum(result => result.Bin.Forecasts);
+        double modelErrors = used.Sum(result => result.Errors.Model);
+        double otherErrors = used.Sum(result => result.Errors.WithoutLoadSharing);
         return new(
             fleet.Name,
             fleet.TimeUnit,
@@ -54,32 +56,45 @@ internal sealed class Scorecard(Fleet fleet, IEnumerable<double> thresholds)
             systems,
             Outages,
             forecasts,
-            used.Sum(one => one.Bin.Censored),
-            forecasts == 0
-                ? null
-                : new(
-                    used.Sum(one => one.Errors.Model) / forecasts,
-                    used.Sum(one => one.Errors.WithoutLoadSharing) / forecasts
-                ),
-            [.. used.Select(one => one.Bin)],
-            [.. Thresholds.Select(Result)]
+            Censored: used.Sum(result => result.Bin.Censored),
+            Brier: forecasts == 0 ? null : new(modelErrors / forecasts, otherErrors / forecasts),
+            Calibration: [.. used.Select(result => result.Bin)],
+            Thresholds: [.. Thresholds.Select(ResultOf)]
         );
     }
 
-    private ThresholdResult Result(ThresholdScore score) =>
+    private ThresholdResult ResultOf(ThresholdScore score) =>
         new(
             score.Threshold,
-            score.Threshold == fleet.Alerts.Critical ? "critical"
-                : score.Threshold == fleet.Alerts.Warning ? "warning"
-                : null,
-            score.LeadTimes.Count,
-            score.LeadTimes.Count > 0 ? fleet.InUnits(new(score.LeadTimes.Select(lead => lead.Ticks).Median())) : null,
-            score.Alerts.Sum(),
-            score.Alerts[(int)Ending.Outage],
-            score.Alerts[(int)Ending.Survived],
-            score.Alerts[(int)Ending.Censored],
-            RunningTime > Duration.Zero ? Math.Min(1, score.FiringTime / RunningTime) : 0
+            SettingAt(score.Threshold),
+            Warned: score.LeadTimes.Count,
+            MedianLeadTime(score),
+            Alerts: score.Alerts.Sum(),
+            TrueAlarms: score.Alerts[(int)Ending.Outage],
+            FalseAlarms: score.Alerts[(int)Ending.Survived],
+            Censored: score.Alerts[(int)Ending.Censored],
+            TimeInAlert: RunningTime > Duration.Zero ? Math.Min(1, score.FiringTime / RunningTime) : 0
         );
+
+    private string? SettingAt(double threshold)
+    {
+        if (threshold == fleet.Alerts.Critical)
+        {
+            return "critical";
+        }
+
+        return threshold == fleet.Alerts.Warning ? "warning" : null;
+    }
+
+    private double? MedianLeadTime(ThresholdScore score)
+    {
+        if (score.LeadTimes.Count == 0)
+        {
+            return null;
+        }
+
+        return fleet.InUnits(new Duration(score.LeadTimes.Select(lead => lead.Ticks).Median()));
+    }
 }
 
 internal sealed class ThresholdScore(double threshold)

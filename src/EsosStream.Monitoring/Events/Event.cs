@@ -16,7 +16,9 @@ public enum EventType : byte
     Heartbeat = 7,
 }
 
-/// <summary>Something that happened to one system. Its identity is its content, <see cref="Retracted"/> aside.</summary>
+/// <summary>
+/// Something that happened to one system. Its identity is its content, <see cref="Retracted"/> aside.
+/// </summary>
 /// <param name="Component">An index into the fleet's components, or <see cref="NoComponent"/>.</param>
 /// <param name="Age">In time units.</param>
 [StructLayout(LayoutKind.Auto)]
@@ -31,11 +33,25 @@ public readonly record struct Event(
     public const int NoComponent = -1;
 
     /// <summary>Timeline order; 0 for the same event, retracted or not.</summary>
-    public static int Compare(Event left, Event right) =>
-        left.Time != right.Time ? left.Time.CompareTo(right.Time)
-        : left.Type != right.Type ? (int)left.Type - (int)right.Type
-        : left.Component != right.Component ? left.Component - right.Component
-        : left.Age.CompareTo(right.Age);
+    public static int Compare(Event left, Event right)
+    {
+        if (left.Time != right.Time)
+        {
+            return left.Time.CompareTo(right.Time);
+        }
+
+        if (left.Type != right.Type)
+        {
+            return (int)left.Type - (int)right.Type;
+        }
+
+        if (left.Component != right.Component)
+        {
+            return left.Component - right.Component;
+        }
+
+        return left.Age.CompareTo(right.Age);
+    }
 
     public static bool NeedsComponent(EventType type) => type <= EventType.Replaced;
 }

@@ -20,7 +20,8 @@ public static class EventSet
         {
             if (Event.Compare(all[last], next) != 0)
             {
-                all[++last] = next;
+                last++;
+                all[last] = next;
             }
             else if (next.Retracted)
             {

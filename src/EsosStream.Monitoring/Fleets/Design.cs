@@ -1,7 +1,9 @@
 namespace EsosStream.Monitoring.Fleets;
 
 /// <summary>What a system is made of, and what it means that some of its components are out.</summary>
-/// <param name="FailsAt">How many components out take it down. Ask the methods here, and do not compare with it.</param>
+/// <param name="FailsAt">
+/// How many components out take it down. Ask the methods here, and do not compare with it.
+/// </param>
 public sealed record Design(IReadOnlyList<string> Components, int FailsAt)
 {
     /// <summary>How many levels a system can run at. Estimates exist for the levels from 1 to this.</summary>

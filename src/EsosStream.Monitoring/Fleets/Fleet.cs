@@ -62,7 +62,7 @@ public sealed record Fleet(string Name, Design Design)
 
     public AlertSettings Alerts { get; init; } = new();
 
-    /// <summary>True multipliers by component and level, for simulation only. A component that the file leaves out is null.</summary>
+    /// <summary>For simulation, the true multipliers by component and level; null for a component with none.</summary>
     public IReadOnlyList<IReadOnlyList<double>?>? Multipliers { get; init; }
 
     /// <summary>Whether ticks are elapsed time units rather than calendar time.</summary>
@@ -70,6 +70,10 @@ public sealed record Fleet(string Name, Design Design)
 
     /// <summary>How far risk looks ahead, in time units.</summary>
     public double Horizon => Alerts.Horizon ?? 72.0 * (int)TimeUnit.Hour / (int)TimeUnit;
+
+    internal bool FitsShape => Baselines.Any(spec => spec.FitShape);
+
+    internal bool FitsLocation => Baselines.Any(spec => spec.FitLocation);
 
     private double TicksPerUnit => Elapsed ? 1 : (int)TimeUnit * 1e6;
 

@@ -8,7 +8,9 @@ using EsosStream.Statistics.Forecasting;
 
 namespace EsosStream.Monitoring.Forecasts;
 
-/// <summary>Forecasts for a fleet's systems from one snapshot of its statistics. Safe to share between threads.</summary>
+/// <summary>
+/// Forecasts for a fleet's systems from one snapshot of its statistics. Safe to share between threads.
+/// </summary>
 public sealed class Forecaster
 {
     private const int CacheCapacity = 50_000;

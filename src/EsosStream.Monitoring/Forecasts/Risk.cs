@@ -13,7 +13,9 @@ public sealed record Risk(double Horizon, double? AtEstimates, double? Probabili
     /// <summary>Null when the states are few enough to be solved exactly.</summary>
     public SimulationError? SimulationError { get; init; }
 
-    /// <summary>The mean time until the system is down, in time units: 0 when it is, null when unknown or unbounded.</summary>
+    /// <summary>
+    /// The mean time until the system is down, in time units: 0 when it is, null when unknown or unbounded.
+    /// </summary>
     public double? ExpectedTimeToFailure { get; init; }
 
     public NextFailure? NextFailure { get; init; }

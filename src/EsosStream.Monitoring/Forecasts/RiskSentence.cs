@@ -12,34 +12,21 @@ public static class RiskSentence
     public static string Of(Fleet fleet, string system, SystemState state, Risk risk)
     {
         string lost = List(state.OutNames(fleet));
-        string within = $"going down within {Duration(risk.Horizon, fleet.TimeUnit)}";
+        string goingDown = $"going down within {Duration(risk.Horizon, fleet.TimeUnit)}";
         if (fleet.Design.IsDown(state.OutSet))
         {
-            int needed = fleet.Design.RepairsNeeded(state.OutSet);
-            return $"{system} is down, having lost {lost}"
-                + (
-                    needed > 1 ? $"; it needs {needed} of them back."
-                    : risk.Repairs is [var best, ..]
-                        ? $"; {Remedy(best, out double left)} brings it back, at a risk of {Percent(left)} of {within}."
-                    : "."
-                );
+            string wayBack = WayBack(fleet.Design.RepairsNeeded(state.OutSet), risk, goingDown);
+            return $"{system} is down, having lost {lost}{wayBack}.";
         }
 
-        string subject = state.OutCount > 0 ? $"{system} has lost {lost}" : $"{system} has every component in";
+        string subject = state.OutSet.IsEmpty ? $"{system} has every component in" : $"{system} has lost {lost}";
         if (risk is not { Probability: { } probability, Lower: { } lower, Upper: { } upper })
         {
-            return $"{subject}: its chance of {within} is not known yet.";
+            return $"{subject}: its chance of {goingDown} is not known yet.";
         }
 
-        string advice =
-            risk.Repairs is [var repair, ..]
-            && Remedy(repair, out double after) is var remedy
-            && after < probability
-            && Percent(after) != Percent(probability)
-                ? $"; {remedy} lowers it to {Percent(after)}"
-            : risk.NextFailure is { } next ? $"; {next.Component} is the most likely to fail next"
-            : "";
-        return $"{subject}: {Percent(probability)} chance ({Number(lower)} to {Percent(upper)}) of {within}{advice}.";
+        string chance = $"{Percent(probability)} chance ({Number(lower)} to {Percent(upper)})";
+        return $"{subject}: {chance} of {goingDown}{Advice(risk, probability)}.";
     }
 
     /// <summary>A span of time units, in a unit that suits its length.</summary>
@@ -58,6 +45,30 @@ public static class RiskSentence
         return $"{value.ToString(value >= 100 ? "0" : "G3", CultureInfo.InvariantCulture)} {name}";
     }
 
+    private static string WayBack(int repairsNeeded, Risk risk, string goingDown)
+    {
+        if (repairsNeeded > 1)
+        {
+            return $"; it needs {repairsNeeded} of them back";
+        }
+
+        return BestRemedy(risk) is { } remedy
+            ? $"; {remedy.Action} brings it back, at a risk of {Percent(remedy.RiskAfter)} of {goingDown}"
+            : "";
+    }
+
+    private static string Advice(Risk risk, double probability)
+    {
+        if (BestRemedy(risk) is { } remedy && ReadsLower(remedy.RiskAfter, probability))
+        {
+            return $"; {remedy.Action} lowers it to {Percent(remedy.RiskAfter)}";
+        }
+
+        return risk.NextFailure is { } next ? $"; {next.Component} is the most likely to fail next" : "";
+    }
+
+    private static bool ReadsLower(double after, double before) => after < before && Percent(after) != Percent(before);
+
     private static string Percent(double chance) => Number(chance) + "%";
 
     // A running system is never certain to go down, though the number may round to 1.
@@ -71,12 +82,21 @@ public static class RiskSentence
             _ => (100 * chance).ToString("0", CultureInfo.InvariantCulture),
         };
 
-    // A new part is named only where it buys clearly more than mending the old one.
-    private static string Remedy(Repair repair, out double after)
+    /// <summary>Null when no repair is listed.</summary>
+    private static Remedy? BestRemedy(Risk risk)
     {
-        bool replace = repair.IfReplaced < 0.8 * repair.Probability;
-        after = replace ? repair.IfReplaced!.Value : repair.Probability;
-        return $"{(replace ? "replacing" : "repairing")} {repair.Component}";
+        if (risk.Repairs is not [Repair best, ..])
+        {
+            return null;
+        }
+
+        // A new part is named only where it buys clearly more than mending the old one.
+        if (best.IfReplaced is { } ifReplaced && ifReplaced < 0.8 * best.Probability)
+        {
+            return new($"replacing {best.Component}", ifReplaced);
+        }
+
+        return new($"repairing {best.Component}", best.Probability);
     }
 
     private static string List(string[] names) =>
@@ -86,4 +106,6 @@ public static class RiskSentence
             <= MostNames => $"{string.Join(", ", names[..^1])} and {names[^1]}",
             _ => $"{string.Join(", ", names[..(MostNames - 1)])} and {names.Length - MostNames + 1} more",
         };
+
+    private sealed record Remedy(string Action, double RiskAfter);
 }

@@ -9,7 +9,9 @@ namespace EsosStream.Monitoring.Forecasts;
 /// <param name="Horizon">In time units.</param>
 public sealed record Scenario(ComponentSet OutSet, IReadOnlyList<double> Ages, double Horizon)
 {
-    /// <summary>A system as it is at a time, over its fleet's horizon. Null if it is stopped, or does not exist.</summary>
+    /// <summary>
+    /// A system as it is at a time, over its fleet's horizon. Null if it is stopped, or does not exist.
+    /// </summary>
     public static Scenario? Of(Fleet fleet, SystemState state, Instant asOf)
     {
         if (state.Phase is Phase.Stopped or Phase.Unseen)

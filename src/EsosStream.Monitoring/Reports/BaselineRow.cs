@@ -3,7 +3,9 @@ using EsosStream.Statistics.Baselines;
 namespace EsosStream.Monitoring.Reports;
 
 /// <summary>The baseline that a component's multipliers multiply, fitted parameters included.</summary>
-/// <param name="IsRate">Whether the hazard is 1 at every age, so that a multiplier is simply failures per time unit.</param>
+/// <param name="IsRate">
+/// Whether the hazard is 1 at every age, so that a multiplier is simply failures per time unit.
+/// </param>
 public sealed record BaselineRow(string Component, string Description, bool IsRate)
 {
     internal static BaselineRow Of(string component, Baseline baseline) =>

@@ -8,7 +8,10 @@ using EsosStream.Statistics.Inference;
 
 namespace EsosStream.Monitoring.Reports;
 
-/// <summary>The estimates document of docs/analysis.md. What needs a <see cref="FleetAnalysis"/> is null or empty until there is one.</summary>
+/// <summary>
+/// The estimates document of docs/analysis.md. What needs a <see cref="FleetAnalysis"/> is null or empty until there is
+/// one.
+/// </summary>
 public sealed record FleetReport(
     string Fleet,
     Moment AsOf,
@@ -33,7 +36,9 @@ public sealed record FleetReport(
     /// <summary>Null until the events have been checked: an empty list vouches for them.</summary>
     public IReadOnlyList<Finding>? DataQuality { get; init; }
 
-    /// <summary>In the service, the time that the tests and findings are as of: they are worked out in the background.</summary>
+    /// <summary>
+    /// In the service, the time that the tests and findings are as of: they are worked out in the background.
+    /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public DateTime? AnalysedAsOf { get; init; }
 
@@ -50,45 +55,45 @@ public sealed record FleetReport(
             new(asOf, fleet.Elapsed),
             fleet.TimeUnit,
             fleet.OrderRestricted,
-            [.. fleet.Components.Zip(fleet.BaselinesAt(fit), BaselineRow.Of)],
-            [
-                .. fleet.Components.SelectMany(
-                    (name, component) => EstimatesOf(fleet, name, tallies.Of(component).ToArray())
-                ),
-            ],
-            [.. Rows(tallies.Pooled())],
-            FittedOf(fleet, fit),
+            Baselines: [.. fleet.Components.Zip(fleet.BaselinesAt(fit), BaselineRow.Of)],
+            Estimates: [.. EstimateRows(fleet, tallies)],
+            Pooled: [.. RowsByLevel(tallies.Pooled())],
+            FittedParameters.Of(fleet, fit),
             analysis?.Tests,
             analysis?.Models ?? [],
             analysis?.BaselineCheck,
             analysis?.Verdicts ?? []
         );
 
-    private static IEnumerable<PooledRow> Rows(Tally[] levels)
+    private static IEnumerable<PooledRow> RowsByLevel(Tally[] byLevel)
     {
-        double?[] rates = Isotonic.NonDecreasingRates(levels);
-        Bounds?[] bounds = ProfileBounds.Of(levels);
-        return levels.Select(
-            (tally, k) =>
-                new PooledRow(
-                    k + 1,
-                    tally.Failures,
-                    tally.Exposure,
-                    tally.Rate,
-                    rates[k],
-                    bounds[k]?.Lower,
-                    bounds[k]?.Upper
-                )
-        );
+        double?[] restricted = Isotonic.NonDecreasingRates(byLevel);
+        Bounds?[] bounds = ProfileBounds.Of(byLevel);
+        foreach ((int outCount, Tally tally) in byLevel.Index())
+        {
+            yield return new(
+                Level: outCount + 1,
+                tally.Failures,
+                tally.Exposure,
+                Unrestricted: tally.Rate,
+                restricted[outCount],
+                bounds[outCount]?.Lower,
+                bounds[outCount]?.Upper
+            );
+        }
     }
 
-    private static IEnumerable<EstimateRow> EstimatesOf(Fleet fleet, string component, Tally[] levels) =>
-        Rows(levels)
-            .Select(row =>
+    private static IEnumerable<EstimateRow> EstimateRows(Fleet fleet, TallyTable tallies)
+    {
+        foreach ((int component, string name) in fleet.Components.Index())
+        {
+            foreach (PooledRow row in RowsByLevel(tallies.Of(component).ToArray()))
             {
-                Bounds? alone = fleet.OrderRestricted ? null : ProfileBounds.Of([levels[row.Level - 1]])[0];
-                return new EstimateRow(
-                    component,
+                Bounds? unrestricted = fleet.OrderRestricted
+                    ? null
+                    : ProfileBounds.Of([new Tally(row.Failures, row.Exposure)])[0];
+                yield return new(
+                    name,
                     row.Level,
                     row.Failures,
                     row.Exposure,
@@ -98,31 +103,10 @@ public sealed record FleetReport(
                     row.Upper
                 )
                 {
-                    UnrestrictedLower = alone?.Lower,
-                    UnrestrictedUpper = alone?.Upper,
+                    UnrestrictedLower = unrestricted?.Lower,
+                    UnrestrictedUpper = unrestricted?.Upper,
                 };
-            });
-
-    private static FittedParameters FittedOf(Fleet fleet, BaselineFit fit)
-    {
-        const int Shared = -1;
-        var groups = Enumerable
-            .Range(0, fleet.Components.Count)
-            .Where(component => fit.Shapes?[component] is not null)
-            .GroupBy(component => fleet.Baselines[component].Shared ? Shared : component)
-            .OrderBy(group => group.Key)
-            .ToArray();
-        ShapeRow[] shapes =
-        [
-            .. from components in groups
-            let bounds = fit.ShapeBounds?[components.First()]
-            select new ShapeRow(
-                [.. components.Select(component => fleet.Components[component])],
-                fit.Shapes![components.First()]!.Value,
-                bounds?.Lower,
-                bounds?.Upper
-            ),
-        ];
-        return new(groups is [_] or [{ Key: Shared }, ..] ? shapes[0].Shape : null, fit.Location, shapes, fit.Problem);
+            }
+        }
     }
 }

@@ -2,17 +2,28 @@ using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Quality;
-using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Baselines;
 using EsosStream.Statistics.Estimation;
 
 namespace EsosStream.Monitoring.Reports;
 
-/// <summary>The whole report on a history that is held in memory: at once, all that the service works out in stages.</summary>
+/// <summary>
+/// The whole report on a history that is held in memory: at once, all that the service works out in stages.
+/// </summary>
 public static class HistoryReport
 {
-    /// <param name="forecasts">How many of the riskiest systems that are still up get their risk. Under ageing each takes time.</param>
+    /// <summary>Where a system stands in the list, from the bottom up.</summary>
+    private enum Standing
+    {
+        NoForecast,
+        UnknownRisk,
+        KnownRisk,
+    }
+
+    /// <param name="forecasts">
+    /// How many of the riskiest systems that are still up get their risk. Under ageing each takes time.
+    /// </param>
     public static async Task<FleetReport> OfAsync(
         FleetHistory history,
         AnalysisOptions options,
@@ -23,24 +34,28 @@ public static class HistoryReport
     {
         Task<T> Start<T>(Func<T> work) => Task.Run(work, cancellation);
 
-        FleetHistory watched = history.Until(cancellation);
-        Task<IReadOnlyList<Finding>> findings = Start(() => DataQuality.Of(watched));
+        Fleet fleet = history.Fleet;
+        FleetHistory cancellable = history.Until(cancellation);
         BaselineFit fit = await Start(() => BaselineFitter.Fit(history, cancellation));
-        IReadOnlyList<Baseline> baselines = history.Fleet.BaselinesAt(fit);
-        var census = new Census(new(history.Fleet, baselines));
-        watched.Replay(census);
-        TallyTable tallies = census.Ledger.ToTable();
+        IReadOnlyList<Baseline> baselines = fleet.BaselinesAt(fit);
+        Task<IReadOnlyList<Finding>> findings = Start(() => DataQuality.Of(cancellable));
+
+        var ledger = new Ledger(fleet, baselines);
+        var final = new FinalStates();
+        cancellable.Replay(new ObserverPair(ledger, final));
+        TallyTable tallies = ledger.ToTable();
 
         Task<FleetAnalysis> analysis = Start(() => FleetAnalysis.Run(history, fit, tallies, options, cancellation));
-        Task<IReadOnlyList<HistoryRow>?> rows = Start(() => histories ? Histories.Of(watched, baselines) : null);
-        SystemReport[] systems = Rank(
-            history,
-            Forecaster.Create(history.Fleet, baselines, tallies),
-            census.Systems,
-            forecasts,
-            cancellation
-        );
-        return FleetReport.Compose(history.Fleet, history.AsOf, tallies, fit, await analysis) with
+        Task<IReadOnlyList<HistoryRow>?> rows = Start(() => histories ? Histories.Of(cancellable, baselines) : null);
+        var forecaster = Forecaster.Create(fleet, baselines, tallies);
+        Risk?[] risks = ForecastRiskiest(history, forecaster, final.States, forecasts, cancellation);
+        SystemReport[] systems =
+        [
+            .. final
+                .Names.Select((name, i) => SystemReport.Of(fleet, name, final.States[i], risks[i]))
+                .OrderByDescending(Rank),
+        ];
+        return FleetReport.Compose(fleet, history.AsOf, tallies, fit, await analysis) with
         {
             Histories = await rows,
             DataQuality = await findings,
@@ -48,54 +63,49 @@ public static class HistoryReport
         };
     }
 
-    private static SystemReport[] Rank(
+    /// <summary>A risk for each state; null for those that are stopped or not among the riskiest.</summary>
+    private static Risk?[] ForecastRiskiest(
         FleetHistory history,
         Forecaster forecaster,
-        List<(string Name, SystemState State)> systems,
-        int forecasts,
+        List<SystemState> states,
+        int count,
         CancellationToken cancellation
     )
     {
         var parallel = new ParallelOptions { CancellationToken = cancellation };
-        int[] wanted = [.. Enumerable.Range(0, systems.Count)];
-        if (forecasts < systems.Count)
+        int[] wanted = [.. Enumerable.Range(0, states.Count)];
+        if (count < states.Count)
         {
-            double?[] chances = new double?[systems.Count];
-            int[] up = Array.FindAll(wanted, i => systems[i].State.IsExposed(history.Fleet));
-            Parallel.ForEach(up, parallel, i => chances[i] = forecaster.Probability(systems[i].State, history.AsOf));
-            wanted = [.. up.OrderByDescending(i => (chances[i], systems[i].State.OutCount)).Take(forecasts)];
+            double?[] probabilities = new double?[states.Count];
+            int[] up = Array.FindAll(wanted, i => states[i].IsExposed(history.Fleet));
+            Parallel.ForEach(up, parallel, i => probabilities[i] = forecaster.Probability(states[i], history.AsOf));
+            wanted = [.. up.OrderByDescending(i => (probabilities[i], states[i].OutCount)).Take(count)];
         }
 
-        var risks = new Risk?[systems.Count];
-        Parallel.ForEach(wanted, parallel, i => risks[i] = forecaster.Forecast(systems[i].State, history.AsOf));
-        return
-        [
-            .. systems
-                .Select((system, i) => SystemReport.Of(history.Fleet, system.Name, system.State, risks[i]))
-                .OrderByDescending(system =>
-                    (
-                        system.Risk?.Probability
-                            ?? (
-                                system.State == Condition.Down ? 1
-                                : system.Risk is null ? -2
-                                : -1
-                            ),
-                        system.Level
-                    )
-                ),
-        ];
+        var risks = new Risk?[states.Count];
+        Parallel.ForEach(wanted, parallel, i => risks[i] = forecaster.Forecast(states[i], history.AsOf));
+        return risks;
     }
 
-    private sealed class Census(Ledger ledger) : TimelineObserver
+    private static (Standing, double Probability, int Level) Rank(SystemReport system) =>
+        system switch
+        {
+            { Risk.Probability: { } probability } => (Standing.KnownRisk, probability, system.Level),
+            { State: Condition.Down } => (Standing.KnownRisk, 1, system.Level),
+            { Risk: not null } => (Standing.UnknownRisk, 0, system.Level),
+            _ => (Standing.NoForecast, 0, system.Level),
+        };
+
+    private sealed class FinalStates : TimelineObserver
     {
-        public Ledger Ledger => ledger;
+        public List<string> Names { get; } = [];
 
-        public List<(string Name, SystemState State)> Systems { get; } = [];
+        public List<SystemState> States { get; } = [];
 
-        public override void Exposed(SystemState state, Duration length) => ledger.Exposed(state, length);
-
-        public override void Failed(SystemState state, int component) => ledger.Failed(state, component);
-
-        public override void Finished(string system, SystemState state) => Systems.Add((system, state));
+        public override void Finished(string system, SystemState state)
+        {
+            Names.Add(system);
+            States.Add(state);
+        }
     }
 }

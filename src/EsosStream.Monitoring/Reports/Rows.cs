@@ -40,10 +40,3 @@ public sealed record HistoryRow(
     double Exposure,
     double? Unrestricted
 );
-
-/// <summary>A fitted Weibull shape, its 95% bounds, and the components that share it.</summary>
-public sealed record ShapeRow(IReadOnlyList<string> Components, double Shape, double? Lower, double? Upper);
-
-/// <param name="Shape">The shape of the fleet's <c>baseline</c>, or else the only one that was fitted.</param>
-/// <param name="Problem">Why a fit that the fleet file asks for is missing.</param>
-public sealed record FittedParameters(double? Shape, double? Location, IReadOnlyList<ShapeRow> Shapes, string? Problem);

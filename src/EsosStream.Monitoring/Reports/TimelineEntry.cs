@@ -37,7 +37,8 @@ public sealed record TimelineEntry(
 
         public override void Applied(SystemState state, Event applied, Outcome outcome)
         {
-            if (++position < from || position >= to)
+            position++;
+            if (position < from || position >= to)
             {
                 return;
             }

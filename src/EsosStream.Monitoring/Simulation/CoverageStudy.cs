@@ -13,7 +13,9 @@ public sealed record CellCoverage(string Component, int Level, double Truth, dou
 /// <summary>The share of replicates in which each test rejected at 5%.</summary>
 public sealed record Rejections(double Homogeneity, double Order, double Baseline);
 
-/// <summary>How far to trust <c>fit</c> on a fleet like this one: simulated events go through the same fold, bounds and tests.</summary>
+/// <summary>
+/// How far to trust <c>fit</c> on a fleet like this one: simulated events go through the same fold, bounds and tests.
+/// </summary>
 public sealed record CoverageStudy(
     int Systems,
     int Replicates,
@@ -28,80 +30,76 @@ public sealed record CoverageStudy(
     public static CoverageStudy Run(FleetSimulator simulator, MonteCarlo run)
     {
         Fleet fleet = simulator.Fleet;
-        double[] truths = [.. FleetSimulator.MultipliersOf(fleet).SelectMany(levels => levels)];
-        Score[] slices = run.Slices(
-            (first, end) =>
-            {
-                var score = new Score(truths);
-                for (int replicate = first; replicate < end; replicate++)
-                {
-                    var random = new SplitMix(run.Seed, replicate);
-                    FleetHistory history = (simulator with { Seed = (long)random.NextBits() }).History(
-                        run.Cancellation
-                    );
-                    TallyTable tallies = history.Tally(fleet.BaselinesAt(BaselineFit.None));
-                    score.Add(
-                        tallies,
-                        FleetAnalysis.Run(
-                            history,
-                            BaselineFit.None,
-                            tallies,
-                            new(ReplicatesPerTest, (long)random.NextBits()),
-                            run.Cancellation
-                        )
-                    );
-                }
-
-                return score;
-            }
-        );
-
+        double[][] truths = FleetSimulator.MultipliersOf(fleet);
+        Score[] slices = run.Slices((first, end) => ScoreSlice(simulator, truths, run, first, end));
         double Mean(Func<Score, long> count) => (double)slices.Sum(count) / run.Replicates;
-        return new(
-            simulator.Systems,
-            run.Replicates,
-            run.Seed,
-            [
-                .. truths.Select(
-                    (truth, cell) =>
-                        new CellCoverage(
-                            fleet.Components[cell / fleet.Design.Levels],
-                            (cell % fleet.Design.Levels) + 1,
-                            truth,
-                            Mean(score => score.Cells[cell].Failures),
-                            Mean(score => score.Cells[cell].Bounded) is > 0 and var bounded
-                                ? Mean(score => score.Cells[cell].Covered) / bounded
-                                : null
-                        )
-                ),
-            ],
-            new(Mean(score => score.Homogeneity), Mean(score => score.Order), Mean(score => score.Baseline))
+
+        List<CellCoverage> cells = [];
+        foreach ((int component, string name) in fleet.Components.Index())
+        {
+            foreach ((int outCount, double truth) in truths[component].Index())
+            {
+                double failures = Mean(score => score.Cells[component, outCount].Failures);
+                double bounded = Mean(score => score.Cells[component, outCount].Bounded);
+                double covered = Mean(score => score.Cells[component, outCount].Covered);
+                cells.Add(new(name, Level: outCount + 1, truth, failures, bounded > 0 ? covered / bounded : null));
+            }
+        }
+
+        var rejections = new Rejections(
+            Mean(score => score.HomogeneityRejections),
+            Mean(score => score.OrderRejections),
+            Mean(score => score.BaselineRejections)
         );
+        return new(simulator.Systems, run.Replicates, run.Seed, cells, rejections);
     }
 
-    private sealed class Score(double[] truths)
+    private static Score ScoreSlice(FleetSimulator simulator, double[][] truths, MonteCarlo run, int first, int end)
     {
-        public (long Failures, int Bounded, int Covered)[] Cells { get; } = new (long, int, int)[truths.Length];
+        var score = new Score(truths);
+        for (int replicate = first; replicate < end; replicate++)
+        {
+            var random = new SplitMix(run.Seed, replicate);
+            FleetSimulator reseeded = simulator with { Seed = (long)random.NextBits() };
+            var options = new AnalysisOptions(ReplicatesPerTest, Seed: (long)random.NextBits());
 
-        public int Homogeneity { get; private set; }
+            FleetHistory history = reseeded.History(run.Cancellation);
+            TallyTable tallies = history.Tally(history.Fleet.BaselinesAt(BaselineFit.None));
+            score.Add(tallies, FleetAnalysis.Run(history, BaselineFit.None, tallies, options, run.Cancellation));
+        }
 
-        public int Order { get; private set; }
+        return score;
+    }
 
-        public int Baseline { get; private set; }
+    /// <param name="Bounded">The replicates that had bounds.</param>
+    /// <param name="Covered">Those whose bounds held the truth.</param>
+    private record struct CellScore(long Failures, int Bounded, int Covered);
+
+    private sealed class Score(double[][] truths)
+    {
+        /// <summary>By component, and by how many are out.</summary>
+        public CellScore[,] Cells { get; } = new CellScore[truths.Length, truths[0].Length];
+
+        public int HomogeneityRejections { get; private set; }
+
+        public int OrderRejections { get; private set; }
+
+        public int BaselineRejections { get; private set; }
 
         public void Add(TallyTable tallies, FleetAnalysis analysis)
         {
-            Homogeneity += analysis.Tests.Homogeneity.Rejects ? 1 : 0;
-            Order += analysis.Tests.Order.Rejects ? 1 : 0;
-            Baseline += analysis.BaselineCheck.Rejects ? 1 : 0;
+            HomogeneityRejections += analysis.Tests.Homogeneity.Rejects ? 1 : 0;
+            OrderRejections += analysis.Tests.Order.Rejects ? 1 : 0;
+            BaselineRejections += analysis.BaselineCheck.Rejects ? 1 : 0;
             for (int component = 0; component < tallies.Components; component++)
             {
-                foreach ((int level, Bounds? bounds) in ProfileBounds.Of(tallies.Of(component)).Index())
+                foreach ((int outCount, Bounds? bounds) in ProfileBounds.Of(tallies.Of(component)).Index())
                 {
-                    int cell = (component * tallies.Levels) + level;
-                    Cells[cell].Failures += tallies[component, level].Failures;
-                    Cells[cell].Bounded += bounds is null ? 0 : 1;
-                    Cells[cell].Covered += bounds?.Lower <= truths[cell] && truths[cell] <= bounds?.Upper ? 1 : 0;
+                    double truth = truths[component][outCount];
+                    ref CellScore cell = ref Cells[component, outCount];
+                    cell.Failures += tallies[component, outCount].Failures;
+                    cell.Bounded += bounds is null ? 0 : 1;
+                    cell.Covered += bounds?.Lower <= truth && truth <= bounds?.Upper ? 1 : 0;
                 }
             }
         }

@@ -17,19 +17,32 @@ public sealed class FleetLog(Fleet fleet)
 
     public IReadOnlyList<Event> Heartbeats => heartbeats;
 
-    public void Add(string system, Event e) =>
-        (
-            e.Type == EventType.Heartbeat
-                ? heartbeats
-                : CollectionsMarshal.GetValueRefOrAddDefault(systems, system, out _) ??= new(1)
-        ).Add(e);
+    public void Add(string system, Event e)
+    {
+        if (e.Type == EventType.Heartbeat)
+        {
+            heartbeats.Add(e);
+            return;
+        }
+
+        ref List<Event>? events = ref CollectionsMarshal.GetValueRefOrAddDefault(systems, system, out _);
+        events ??= new(capacity: 1);
+        events.Add(e);
+    }
 
     /// <summary>Adds one system's events, or heartbeats. The log may keep the list itself.</summary>
     public void AddRange(string system, List<Event> events)
     {
-        if (events is [] or [{ Type: EventType.Heartbeat }, ..] || !systems.TryAdd(system, events))
+        bool beginsSystem = events is [{ Type: not EventType.Heartbeat }, ..] && !systems.ContainsKey(system);
+        if (beginsSystem)
         {
-            events.ForEach(e => Add(system, e));
+            systems.Add(system, events);
+            return;
+        }
+
+        foreach (Event e in events)
+        {
+            Add(system, e);
         }
     }
 
@@ -47,11 +60,7 @@ public sealed class FleetLog(Fleet fleet)
     public FleetHistory ToHistory(Instant? asOf = null)
     {
         Normalise();
-        asOf ??= systems
-            .Values.Append(heartbeats)
-            .Max(events =>
-                events.FindLastIndex(e => !e.Retracted) is >= 0 and int last ? events[last].Time : (Instant?)null
-            );
+        asOf ??= systems.Values.Append(heartbeats).Max(LatestThatStands);
         SystemHistory[] all =
         [
             .. systems
@@ -60,5 +69,11 @@ public sealed class FleetLog(Fleet fleet)
                 .Select(name => new SystemHistory(name, systems.GetValueOrDefault(name) ?? [])),
         ];
         return new(fleet, all, asOf ?? fleet.Since ?? Instant.Epoch);
+    }
+
+    private static Instant? LatestThatStands(List<Event> events)
+    {
+        int index = events.FindLastIndex(e => !e.Retracted);
+        return index < 0 ? null : events[index].Time;
     }
 }

@@ -55,6 +55,8 @@ public sealed class SystemState
     /// <summary>Each component's age at <see cref="At"/>, as it is stored. Empty unless the fleet is ageing.</summary>
     public double[] AgeTicks { get; }
 
+    internal OutOrder OutOrder => new(outOrder);
+
     private bool KeepsAges => AgeTicks.Length > 0;
 
     /// <summary>A system before its first event.</summary>
@@ -127,6 +129,24 @@ public sealed class SystemState
         {
             outOrder = [.. Out[..index], .. Out[(index + 1)..]];
             OutSet = OutSet.Without(component);
+        }
+    }
+
+    internal void Replace(int component)
+    {
+        PutIn(component);
+        if (KeepsAges)
+        {
+            AgeTicks[component] = 0;
+        }
+    }
+
+    /// <summary>Ages the components that are in.</summary>
+    internal void GrowOlder(Duration length)
+    {
+        foreach (int component in ComponentSet.FirstOf(AgeTicks.Length).Without(OutSet))
+        {
+            AgeTicks[component] += length.Ticks;
         }
     }
 

@@ -7,6 +7,16 @@ namespace EsosStream.Monitoring.Timelines;
 /// <summary>The one fold from a system's events to its state: rules 3 to 7 of docs/events.md.</summary>
 public static class Timeline
 {
+    /// <summary>What a system was doing just before an instant.</summary>
+    private enum Before
+    {
+        Up,
+        Down,
+
+        /// <summary>Stopped, or not yet begun.</summary>
+        NotRunning,
+    }
+
     /// <summary>Applies whole instants of normalised events, all later than those that the state has seen.</summary>
     public static void Fold(Fleet fleet, SystemState state, ReadOnlySpan<Event> events, TimelineObserver observer)
     {
@@ -30,10 +40,7 @@ public static class Timeline
         {
             Duration length = to - state.At;
             observer.Exposed(state, length);
-            for (int component = 0; component < state.AgeTicks.Length; component++)
-            {
-                state.AgeTicks[component] += state.IsOut(component) ? 0 : length.Ticks;
-            }
+            state.GrowOlder(length);
         }
 
         state.At = to;
@@ -54,99 +61,119 @@ public static class Timeline
     private static void ApplyInstant(
         Fleet fleet,
         SystemState state,
-        ReadOnlySpan<Event> instant,
+        ReadOnlySpan<Event> events,
         TimelineObserver observer
     )
     {
-        bool stands = false,
-            starts = false;
-        foreach (Event e in instant)
+        Instant time = events[0].Time;
+        bool anyStands = AnyStands(events);
+        if (anyStands && state.Phase is Phase.Unseen or Phase.Listed)
         {
-            stands |= !e.Retracted;
-            starts |= !e.Retracted && e.Type == EventType.Started;
+            Begin(fleet, state, events, observer);
         }
 
-        Instant time = instant[0].Time;
-        if (stands && state.Phase is Phase.Unseen or Phase.Listed)
-        {
-            Begin(fleet, state, time, starts, observer);
-        }
-
-        bool wasRunning = state.Phase == Phase.Running && state.At < time;
-        bool wasExposed = wasRunning && state.IsExposed(fleet);
-        if (stands)
+        Before before = JustBefore(fleet, state, time);
+        if (anyStands)
         {
             Advance(fleet, state, time, observer);
         }
 
-        ulong counted = 0;
-        foreach (Event e in instant)
+        if (before == Before.Up)
         {
-            if (
-                wasExposed
-                && e is { Type: EventType.Failed, Retracted: false }
-                && ((state.OutSet.Mask | counted) >> e.Component & 1) == 0
-            )
-            {
-                counted |= 1UL << e.Component;
-                observer.Failed(state, e.Component);
-            }
+            CountFailures(state, events, observer);
         }
 
         // Rule 5: a system that was not running comes on before anything else happens to it.
-        int first = instant.Length;
-        while (!wasRunning && first > 0 && instant[first - 1].Type >= EventType.Resumed)
-        {
-            first--;
-        }
-
-        for (int i = 0; i < instant.Length; i++)
-        {
-            Event e = instant[(first + i) % instant.Length];
-            Outcome failure =
-                wasExposed ? Outcome.Counted
-                : wasRunning ? Outcome.FailedWhileDown
-                : state.Phase == Phase.Stopped ? Outcome.FailedWhileStopped
-                : Outcome.FailedAtStart;
-            observer.Applied(state, e, e.Retracted ? Outcome.Retracted : Apply(fleet, state, e, failure));
-        }
+        int first = before == Before.NotRunning ? IndexOfResumedOrStarted(events) : 0;
+        ApplyEach(fleet, state, events[first..], before, observer);
+        ApplyEach(fleet, state, events[..first], before, observer);
     }
 
-    private static void Begin(Fleet fleet, SystemState state, Instant time, bool starts, TimelineObserver observer)
+    // Rule 6.
+    private static void Begin(Fleet fleet, SystemState state, ReadOnlySpan<Event> events, TimelineObserver observer)
     {
-        state.Phase = starts ? Phase.Stopped : Phase.Running;
-        state.At = !starts && fleet.Since is { } since && since <= time ? since : time;
-        if (!starts)
+        Instant time = events[0].Time;
+        if (AnyStarts(events))
         {
-            observer.AssumedStart(state);
+            state.Phase = Phase.Stopped;
+            state.At = time;
+            return;
+        }
+
+        state.Phase = Phase.Running;
+        state.At = Instant.Min(fleet.Since ?? time, time);
+        observer.AssumedStart(state);
+    }
+
+    private static Before JustBefore(Fleet fleet, SystemState state, Instant time)
+    {
+        if (state.Phase != Phase.Running || state.At >= time)
+        {
+            return Before.NotRunning;
+        }
+
+        return fleet.Design.IsDown(state.OutSet) ? Before.Down : Before.Up;
+    }
+
+    // Rule 4: the failures of one instant all count at the level that held until then.
+    private static void CountFailures(SystemState state, ReadOnlySpan<Event> events, TimelineObserver observer)
+    {
+        ComponentSet outOrCounted = state.OutSet;
+        foreach (Event e in events)
+        {
+            if (e is { Type: EventType.Failed, Retracted: false } && !outOrCounted.Contains(e.Component))
+            {
+                outOrCounted = outOrCounted.With(e.Component);
+                observer.Failed(state, e.Component);
+            }
         }
     }
 
-    private static Outcome Apply(Fleet fleet, SystemState state, Event e, Outcome failure)
+    private static void ApplyEach(
+        Fleet fleet,
+        SystemState state,
+        ReadOnlySpan<Event> events,
+        Before before,
+        TimelineObserver observer
+    )
+    {
+        foreach (Event e in events)
+        {
+            Outcome outcome = e.Retracted ? Outcome.Retracted : Apply(fleet, state, e, before);
+            observer.Applied(state, e, outcome);
+        }
+    }
+
+    private static Outcome Apply(Fleet fleet, SystemState state, Event e, Before before)
     {
         switch (e.Type)
         {
             case EventType.Failed or EventType.Removed when state.IsOut(e.Component):
                 return Outcome.AlreadyOut;
-            case EventType.Failed or EventType.Removed:
-                state.TakeOut(e.Component);
-                return e.Type == EventType.Failed ? failure : Outcome.Applied;
             case EventType.Repaired when !state.IsOut(e.Component):
                 return Outcome.AlreadyIn;
-            case EventType.Repaired or EventType.Replaced:
-                state.PutIn(e.Component);
-                if (e.Type == EventType.Replaced && fleet.Ageing)
-                {
-                    state.AgeTicks[e.Component] = 0;
-                }
-
-                return Outcome.Applied;
             case EventType.Stopped when state.Phase == Phase.Stopped:
                 return Outcome.AlreadyStopped;
             case EventType.Resumed when state.Phase == Phase.Running:
                 return Outcome.AlreadyRunning;
-            case EventType.Stopped or EventType.Resumed:
-                state.Phase = e.Type == EventType.Stopped ? Phase.Stopped : Phase.Running;
+
+            case EventType.Failed:
+                state.TakeOut(e.Component);
+                return OutcomeOfFailure(before, state.Phase);
+            case EventType.Removed:
+                state.TakeOut(e.Component);
+                return Outcome.Applied;
+            case EventType.Repaired:
+                state.PutIn(e.Component);
+                return Outcome.Applied;
+            case EventType.Replaced:
+                state.Replace(e.Component);
+                return Outcome.Applied;
+            case EventType.Stopped:
+                state.Phase = Phase.Stopped;
+                return Outcome.Applied;
+            case EventType.Resumed:
+                state.Phase = Phase.Running;
                 return Outcome.Applied;
             case EventType.Started:
                 state.Start(fleet.DurationOf(e.Age));
@@ -154,5 +181,52 @@ public static class Timeline
             default:
                 throw new ArgumentException($"A {e.Type} event belongs to no system.", nameof(e));
         }
+    }
+
+    private static Outcome OutcomeOfFailure(Before before, Phase phase) =>
+        before switch
+        {
+            Before.Up => Outcome.Counted,
+            Before.Down => Outcome.FailedWhileDown,
+            _ when phase == Phase.Stopped => Outcome.FailedWhileStopped,
+            _ => Outcome.FailedAtStart,
+        };
+
+    private static bool AnyStands(ReadOnlySpan<Event> events)
+    {
+        foreach (Event e in events)
+        {
+            if (!e.Retracted)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private static bool AnyStarts(ReadOnlySpan<Event> events)
+    {
+        foreach (Event e in events)
+        {
+            if (e is { Type: EventType.Started, Retracted: false })
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>These types sort last in an instant. Without any, this is its length.</summary>
+    private static int IndexOfResumedOrStarted(ReadOnlySpan<Event> events)
+    {
+        int index = events.Length;
+        while (index > 0 && events[index - 1].Type >= EventType.Resumed)
+        {
+            index--;
+        }
+
+        return index;
     }
 }

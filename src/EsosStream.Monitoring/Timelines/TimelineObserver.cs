@@ -29,10 +29,12 @@ public class TimelineObserver
     /// <summary>Every component that is in was exposed for this long, starting from this state.</summary>
     public virtual void Exposed(SystemState state, Duration length) { }
 
-    /// <summary>A failure counts. The state has reached its instant, and none of that instant's events has applied.</summary>
+    /// <summary>
+    /// A failure counts. The state has reached its instant, and none of that instant's events has applied.
+    /// </summary>
     public virtual void Failed(SystemState state, int component) { }
 
-    /// <summary>An event has had its turn, leaving this state.</summary>
+    /// <summary>An event has been applied or passed over, leaving this state.</summary>
     public virtual void Applied(SystemState state, Event applied, Outcome outcome) { }
 
     /// <summary>In a replay of a whole fleet, a system has reached the as-of time.</summary>

@@ -41,7 +41,8 @@ public sealed class BacktestTests
     {
         BacktestResult result = Run(HistoryOf(Pairs));
 
-        // Three outages by failure. Two were warned of, 4 and 16 hours ahead; the second alert had run out its horizon by then.
+        // Three outages by failure.
+        // Two were warned of, 4 and 16 hours ahead; the second alert had run out its horizon by then.
         Assert.Equal((5, 3), (result.Systems, result.Outages));
         ThresholdResult warning = result.Thresholds[0];
         Assert.Equal(

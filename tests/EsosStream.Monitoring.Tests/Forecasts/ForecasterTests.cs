@@ -85,7 +85,8 @@ public sealed class ForecasterTests
     [Fact]
     public void One_rate_alone_has_the_posterior_of_Jeffreys()
     {
-        // Gamma(6.5, 100): the mean of 1 - exp(-10 rate) is 1 - 1.1^-6.5, and the rate's quantiles are 5.009 / 200 and 24.736 / 200.
+        // Gamma(6.5, 100): the mean of 1 - exp(-10 rate) is 1 - 1.1^-6.5,
+        // and the rate's quantiles are 5.009 / 200 and 24.736 / 200.
         Risk risk = Of(1, 1, 10).Given((_, _) => new(6, 100)).RiskOf();
 
         AssertNear(1 - Math.Pow(1.1, -6.5), risk.Probability, 0.03);

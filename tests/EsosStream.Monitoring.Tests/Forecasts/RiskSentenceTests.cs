@@ -11,7 +11,8 @@ public sealed class RiskSentenceTests
     [Fact]
     public void It_names_the_loss_the_risk_and_the_best_repair() =>
         Assert.Equal(
-            "line-7 has lost tank-2: 31% chance (12 to 55%) of going down within 72 h; repairing tank-2 lowers it to 4%.",
+            "line-7 has lost tank-2: 31% chance (12 to 55%) of going down within 72 h; "
+                + "repairing tank-2 lowers it to 4%.",
             Say(Likely with { Repairs = [new("tank-2", 0.04, 0.039)] }, 1)
         );
 
@@ -25,7 +26,8 @@ public sealed class RiskSentenceTests
     [Fact]
     public void With_nothing_to_repair_it_names_the_next_failure() =>
         Assert.Equal(
-            "line-7 has every component in: 31% chance (12 to 55%) of going down within 72 h; tank-3 is the most likely to fail next.",
+            "line-7 has every component in: 31% chance (12 to 55%) of going down within 72 h; "
+                + "tank-3 is the most likely to fail next.",
             Say(Likely)
         );
 
@@ -35,7 +37,8 @@ public sealed class RiskSentenceTests
         Risk down = new(72, 1, 1, 1, 1) { Repairs = [new("tank-1", 0.2, null)] };
 
         Assert.Equal(
-            "line-7 is down, having lost tank-3 and tank-1; repairing tank-1 brings it back, at a risk of 20% of going down within 72 h.",
+            "line-7 is down, having lost tank-3 and tank-1; "
+                + "repairing tank-1 brings it back, at a risk of 20% of going down within 72 h.",
             Say(down, 2, 0)
         );
         Assert.Equal(

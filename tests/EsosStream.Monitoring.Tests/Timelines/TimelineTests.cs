@@ -47,7 +47,8 @@ public class TimelineTests
     [Fact]
     public void Nothing_is_exposed_while_the_system_is_down_or_stopped()
     {
-        // c runs 0-1 at level 1, 1-2 at level 2, is idle 2-5, runs 5-6 at level 2, is off 6-8, and runs 8-10 at level 2.
+        // c runs 0-1 at level 1, 1-2 at level 2, is idle 2-5, runs 5-6 at level 2, is off 6-8,
+        // and runs 8-10 at level 2.
         TallyTable table = Tally(
             Plain,
             10,

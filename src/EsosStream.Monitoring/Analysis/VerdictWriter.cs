@@ -1,0 +1,204 @@
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Statistics.Estimation;
+using EsosStream.Statistics.Inference;
+
+namespace EsosStream.Monitoring.Analysis;
+
+/// <summary>Puts the results of a fleet's tests into words.</summary>
+internal sealed class VerdictWriter(Fleet fleet, TallyTable tallies)
+{
+    // The usual reading of AIC: a model within 2 of the best is as good, and one more than 10 behind has no support.
+    private const double SomeEvidence = 2;
+    private const double StrongEvidence = 10;
+
+    public Verdict OnLoadSharing(IReadOnlyList<ModelFit> models) =>
+        new(VerdictTopic.LoadSharing, "Does load sharing matter?", LoadSharingAnswer(models));
+
+    public Verdict OnComponents(HypothesisTest test)
+    {
+        bool sameBaseline = fleet.Baselines.All(spec =>
+            spec.Stated == fleet.Baselines[0].Stated && (spec.Shared || !spec.FitShape)
+        );
+        string question = sameBaseline
+            ? "Do the components differ?"
+            : "Do the components differ, beyond their baselines?";
+        return new(VerdictTopic.Components, question, ComponentsAnswer(test));
+    }
+
+    public Verdict OnOrder(HypothesisTest test) =>
+        new(
+            VerdictTopic.Order,
+            "Does the order restriction fit?",
+            OrderAnswer(test),
+            Warning: test.Rejects && fleet.OrderRestricted
+        );
+
+    public Verdict OnBaseline(BaselineCheck check, long impossibleFailures) =>
+        new(
+            VerdictTopic.Baseline,
+            "Does the baseline fit?",
+            BaselineAnswer(check, impossibleFailures),
+            Warning: impossibleFailures > 0 || check.Rejects
+        );
+
+    private static string PValue(double? p) => p < 0.001 ? "p < 0.001" : $"p = {p:G2}";
+
+    private static string Ratio(double ratio) =>
+        ratio switch
+        {
+            >= 10 => $"{ratio:N0}",
+            >= 1.25 => $"{ratio:F1}",
+            >= 0.01 => $"{ratio:F2}",
+            _ => $"{ratio:G2}",
+        };
+
+    private static string Excess(ResidualBand band) => Ratio(band.Observed / band.Expected);
+
+    private string LoadSharingAnswer(IReadOnlyList<ModelFit> models)
+    {
+        if (!fleet.Design.HasRedundancy)
+        {
+            return "It cannot: a system is down at its first failure.";
+        }
+
+        if (models.Count == 0)
+        {
+            return "Too early to say: no failure has been counted.";
+        }
+
+        if (tallies.Pooled().Count(pooled => pooled.Exposure > 0) < 2)
+        {
+            return "Too early to say: systems have run at one level only.";
+        }
+
+        double bestWithout = models.Where(fit => fit.Model < Model.Pooled).Min(fit => fit.DeltaAic);
+        double bestWith = models.Where(fit => fit.Model >= Model.Pooled).Min(fit => fit.DeltaAic);
+        double lead = bestWithout - bestWith;
+        double? factor = ModelComparison.LoadFactor(tallies);
+        string effect = LoadEffect(factor);
+        if (lead <= SomeEvidence)
+        {
+            return $"The data do not show it: {effect}, "
+                + "which a model without load sharing explains about as well (AIC).";
+        }
+
+        string answer = (factor, lead) switch
+        {
+            (< 1, _) => "Not as load sharing would",
+            (_, > StrongEvidence) => "Yes",
+            _ => "Probably",
+        };
+        return $"{answer}: {effect} (AIC favours hazards that change with the level, by {lead:F1}).";
+    }
+
+    private string LoadEffect(double? factor)
+    {
+        string otherwise = fleet.Ageing ? "otherwise at their age" : "otherwise";
+        return factor switch
+        {
+            > 0 => $"while a component is out, the others fail {Ratio(factor.Value)} times as often as {otherwise}",
+            0 => "no component has failed while another was out",
+            _ => "components have failed only while others were out",
+        };
+    }
+
+    private string ComponentsAnswer(HypothesisTest test)
+    {
+        string failures = tallies.Failures == 1 ? "1 failure" : $"{tallies.Failures:N0} failures";
+        return test switch
+        {
+            { PValue: null } when fleet.Components.Count == 1 => "There is only one.",
+            { PValue: null } => "Too early to say: there are no failures to compare.",
+            { Rejects: false } => $"The data do not show it ({PValue(test.PValue)}, from {failures}).",
+            _ => $"Yes ({PValue(test.PValue)}): {Extremes()}.",
+        };
+    }
+
+    private string Extremes()
+    {
+        Tally[] pooled = tallies.Pooled();
+        (string Name, double Excess)[] ranked =
+        [
+            .. fleet
+                .Components.Select((name, component) => (Name: name, Excess: ExcessOverPooled(component, pooled)))
+                .Where(component => double.IsFinite(component.Excess))
+                .OrderByDescending(component => component.Excess),
+        ];
+        (string Name, double Excess) most = ranked[0];
+        (string Name, double Excess) least = ranked[^1];
+        if (most.Excess < 1.1 * least.Excess)
+        {
+            return "they fail about equally often in all, but not at each level";
+        }
+
+        return $"{most.Name} fails most, at {Ratio(most.Excess)} times the pooled rate, "
+            + $"and {least.Name} least, at {Ratio(least.Excess)} times";
+    }
+
+    /// <summary>A component's failures over those that the pooled rates predict for it.</summary>
+    private double ExcessOverPooled(int component, Tally[] pooled)
+    {
+        double expected = pooled
+            .Select((all, outCount) => (all.Rate ?? 0) * tallies[component, outCount].Exposure)
+            .Sum();
+        return Tally.Sum(tallies.Of(component)).Failures / expected;
+    }
+
+    private string OrderAnswer(HypothesisTest test)
+    {
+        if (test.PValue is null)
+        {
+            return fleet.Design.HasRedundancy
+                ? "Too early to say: no component that failed was seen at two levels."
+                : "There is only one level to order.";
+        }
+
+        if (!test.Rejects)
+        {
+            return "Yes, as far as the data show: "
+                + $"no hazard clearly falls as components go out ({PValue(test.PValue)}).";
+        }
+
+        string remedy = fleet.OrderRestricted
+            ? "Use the unrestricted estimates, and set orderRestricted: false in the fleet file."
+            : "With orderRestricted: false, forecasts already do without it.";
+        return $"No, the restriction does not fit this fleet ({PValue(test.PValue)}): "
+            + $"hazards fall as components go out, most clearly that of {WorstViolator()}. {remedy}";
+    }
+
+    private string WorstViolator()
+    {
+        double Loss(int component) =>
+            Likelihood.Unrestricted(tallies.Of(component)) - Likelihood.Restricted(tallies.Of(component));
+
+        return fleet.Components[Enumerable.Range(0, tallies.Components).MaxBy(Loss)];
+    }
+
+    private string BaselineAnswer(BaselineCheck check, long impossibleFailures)
+    {
+        if (impossibleFailures > 0)
+        {
+            return $"No: it allows no failure so young, yet {impossibleFailures:N0} came. "
+                + "Lower the baseline's scale, or choose another family.";
+        }
+
+        if (check.PValue is null)
+        {
+            return "Too early to say: the check needs ten failures or more.";
+        }
+
+        string evidence = $"Cox-Snell residuals, {PValue(check.PValue)}";
+        if (!check.Rejects)
+        {
+            return $"Yes, as far as the data show: failures come at the ages it expects ({evidence}).";
+        }
+
+        IReadOnlyList<ResidualBand> bands = check.Bands;
+        string midway = bands.Count > 2 ? $"{Excess(bands[bands.Count / 2])} times midway " : "";
+        string remedy = fleet.Baselines.All(spec => spec.FitShape)
+            ? "Try another family, or split the fleet if its systems are unlike."
+            : "Try baseline: {family: weibull, shape: fit} in the fleet file.";
+        return $"No ({evidence}): components fail {Excess(bands[0])} times as often as it expects early in a run, "
+            + $"{midway}and {Excess(bands[^1])} times late. {remedy}";
+    }
+}

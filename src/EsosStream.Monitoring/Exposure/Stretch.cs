@@ -1,0 +1,43 @@
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
+using EsosStream.Statistics.Baselines;
+
+namespace EsosStream.Monitoring.Exposure;
+
+/// <summary>A time for which one component was exposed, and nothing happened to its system.</summary>
+/// <param name="OutCount">How many other components were out.</param>
+/// <param name="StartAge">Zero unless the fleet is ageing.</param>
+internal readonly record struct Stretch(
+    Fleet Fleet,
+    Baseline Baseline,
+    int Component,
+    int OutCount,
+    Instant Start,
+    Duration StartAge,
+    Duration Length
+)
+{
+    // Keeps sums finite when a baseline overflows: one infinity could never be taken out again.
+    private const double LargestExposure = 1e280;
+
+    /// <summary>The component's age at the start, in time units.</summary>
+    public double FromAge => Fleet.InUnits(StartAge);
+
+    /// <summary>The component's age at the end, in time units.</summary>
+    public double ToAge => Fleet.InUnits(StartAge + Length);
+
+    /// <summary>The gain in the baseline's cumulative hazard.</summary>
+    public double Exposure() => Capped(Baseline.Over(FromAge, Fleet.InUnits(Length)));
+
+    /// <summary>The part between two offsets from the start.</summary>
+    public Stretch Part(Duration from, Duration to) =>
+        this with
+        {
+            Start = Start + from,
+            StartAge = StartAge + from,
+            Length = to - from,
+        };
+
+    /// <summary>Unlike <c>Math.Min</c>, this also caps the NaN of an overflow.</summary>
+    public static double Capped(double exposure) => exposure < LargestExposure ? exposure : LargestExposure;
+}
