@@ -10,11 +10,13 @@ namespace EsosStream.Monitoring.Quality;
 /// </summary>
 public static class DataQuality
 {
-    public static IReadOnlyList<Finding> Of(FleetHistory history)
+    /// <param name="fit">The fit that the estimates use. Without it, the baselines are taken as stated.</param>
+    public static IReadOnlyList<Finding> Of(FleetHistory history, BaselineFit? fit = null)
     {
         Fleet fleet = history.Fleet;
         var census = new Census(fleet);
-        history.Replay(census);
+        var shares = new ExposureShares(fleet, fleet.BaselinesAt(fit ?? BaselineFit.None));
+        history.Replay(new ObserverPair(census, shares));
 
         Finding?[] findings =
         [
@@ -23,6 +25,7 @@ public static class DataQuality
             CommonCause(fleet, census),
             UnknownAges(fleet, census),
             FailuresWhileNotRunning(census),
+            DominantSystem(shares, census),
         ];
         return [.. findings.OfType<Finding>()];
     }
@@ -139,6 +142,33 @@ public static class DataQuality
             Summary: $"{census.WhileNotRunning:N0} of {census.Failures:N0} failures came while their system was "
                 + "down or stopped, and are not counted. Those systems were probably running.",
             Remedy: "Check that failsAt is not too low, and that repaired and resumed events are being sent."
+        );
+    }
+
+    private static Finding? DominantSystem(ExposureShares shares, Census census)
+    {
+        if (shares.ByBaseline.Where(share => share.IsDominated()).MaxBy(share => share.Share) is not { } worst)
+        {
+            return null;
+        }
+
+        string percent = worst.Share > 0.99 ? "over 99%" : $"{100 * worst.Share:F0}%";
+        string exposure =
+            shares.ByBaseline.Length == 1
+                ? "the fleet's exposure"
+                : $"the exposure of {string.Join(", ", worst.Components)}";
+        string failures =
+            worst.Failures == 0
+                ? "far more than its running time accounts for"
+                : $"but only {worst.LeaderFailures:N0} of the {worst.Failures:N0} failures";
+        return new(
+            "dominantSystem",
+            1,
+            census.Systems,
+            Summary: $"{worst.Leader} holds {percent} of {exposure}, {failures}. "
+                + "Its age or its start is probably wrong, and makes the rates and every system's risk too low.",
+            Remedy: $"Check the 'age' and the time of the event that started {worst.Leader}. If either is wrong, "
+                + "retract that event: send it again with 'retracted' set to true. Then send the right one."
         );
     }
 }

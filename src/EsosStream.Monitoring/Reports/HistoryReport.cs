@@ -38,7 +38,7 @@ public static class HistoryReport
         FleetHistory cancellable = history.Until(cancellation);
         BaselineFit fit = await Start(() => BaselineFitter.Fit(history, cancellation));
         IReadOnlyList<Baseline> baselines = fleet.BaselinesAt(fit);
-        Task<IReadOnlyList<Finding>> findings = Start(() => DataQuality.Of(cancellable));
+        Task<IReadOnlyList<Finding>> findings = Start(() => DataQuality.Of(cancellable, fit));
 
         var ledger = new Ledger(fleet, baselines);
         var final = new FinalStates();
