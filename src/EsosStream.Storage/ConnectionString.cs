@@ -6,6 +6,14 @@ namespace EsosStream.Storage;
 
 internal static partial class ConnectionString
 {
+    private const string UrlForm =
+        "Write it as postgres://USER:PASSWORD@HOST:PORT/DATABASE?sslmode=require, "
+        + "with any / ? or % in the password percent-encoded.";
+
+    private const string KeywordForm =
+        "Write it as Host=db;Database=esos;Username=esos;Password=..., with quotes around a value that holds a "
+        + "semicolon, or as postgres://esos:...@db/esos.";
+
     /// <summary>Reads Npgsql's form or a <c>postgres://</c> URL, over our defaults.</summary>
     public static NpgsqlConnectionStringBuilder Parse(string text)
     {
@@ -47,16 +55,13 @@ internal static partial class ConnectionString
         }
 
         // After a missing semicolon the password is part of a name, and errors repeat names.
-        return
-            string.IsNullOrEmpty(settings.Host)
-            || $"{settings.Host}{settings.Database}{settings.Username}".Contains('=', StringComparison.Ordinal)
-            ? throw new InputException(
-                isUrl
-                    ? "--database cannot be read. Write it as postgres://USER:PASSWORD@HOST:PORT/DATABASE?sslmode=require, with any / ? or % in the password percent-encoded."
-                    : "--database cannot be read. Write it as Host=db;Database=esos;Username=esos;Password=..., with quotes around a value that holds a semicolon, "
-                        + "or as postgres://esos:...@db/esos."
-            )
-            : settings;
+        string names = $"{settings.Host}{settings.Database}{settings.Username}";
+        if (string.IsNullOrEmpty(settings.Host) || names.Contains('=', StringComparison.Ordinal))
+        {
+            throw new InputException($"--database cannot be read. {(isUrl ? UrlForm : KeywordForm)}");
+        }
+
+        return settings;
     }
 
     // Not through Uri, which takes neither an empty host, as with a Unix socket, nor several.
@@ -96,9 +101,11 @@ internal static partial class ConnectionString
         return settings;
     }
 
-    // An @ beyond the hosts is refused: it shows a password with a bare / in it, of which a part would pass for a name.
+    // An @ beyond the hosts is refused: it shows a password with a bare / in it, part of which would pass for a name.
     [GeneratedRegex(
-        @"^\w+://((?<user>[^:/?]*)(:(?<password>[^/?]*))?@)?(?<hosts>((\[[^\]]+\]|[^:/?@,\[]+)(:\d{1,5})?(,|(?=[/?]|$)))*)(/(?<database>[^?@]*))?(\?(?<query>.*))?$",
+        @"^\w+://((?<user>[^:/?]*)(:(?<password>[^/?]*))?@)?"
+            + @"(?<hosts>((\[[^\]]+\]|[^:/?@,\[]+)(:\d{1,5})?(,|(?=[/?]|$)))*)"
+            + @"(/(?<database>[^?@]*))?(\?(?<query>.*))?$",
         RegexOptions.ExplicitCapture
     )]
     private static partial Regex Url();

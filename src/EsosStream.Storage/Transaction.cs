@@ -4,103 +4,176 @@ using Npgsql;
 
 namespace EsosStream.Storage;
 
-/// <summary>What an advisory lock guards. Other releases take the same numbers.</summary>
-internal enum Guard
-{
-    Setup = 0x65736f00,
-    Fleet,
-    Judge,
-    Analyst,
-    Destination,
-    Janitor,
-}
-
 /// <summary>One transaction, open to both EF Core and plain SQL. Disposing it without a commit rolls it back.</summary>
-internal sealed class Transaction(
-    NpgsqlConnection connection,
-    NpgsqlTransaction transaction,
-    CancellationToken cancellation
-) : IAsyncDisposable
+/// <remarks>
+/// A statement whose result nobody waits for is enqueued. It travels, in order, with the next query or the commit,
+/// which then reports its errors. Methods that take a transaction and return no task work this way.
+/// Values are always parameters, $1 and up.
+/// </remarks>
+public sealed class Transaction : IAsyncDisposable
 {
+    private readonly NpgsqlConnection connection;
+    private readonly NpgsqlTransaction transaction;
+    private readonly List<NpgsqlBatchCommand> enqueued = [];
+    private int enqueuedSelects;
     private EsosDb? db;
 
-    public CancellationToken Cancellation => cancellation;
-
-    public EsosDb Db
+    internal Transaction(NpgsqlConnection connection, NpgsqlTransaction transaction, CancellationToken cancellation)
     {
-        get
-        {
-            if (db is null)
-            {
-                db = EsosDb.On(connection);
-                db.Database.UseTransaction(transaction);
-            }
+        this.connection = connection;
+        this.transaction = transaction;
+        Cancellation = cancellation;
+    }
 
-            return db;
+    public CancellationToken Cancellation { get; }
+
+    public void Lock(LockKind kind, string name) =>
+        EnqueueSelect("SELECT pg_advisory_xact_lock($1, hashtext($2))", (int)kind, name);
+
+    public void LockShared(LockKind kind, string name) =>
+        EnqueueSelect("SELECT pg_advisory_xact_lock_shared($1, hashtext($2))", (int)kind, name);
+
+    public Task<bool> TryLockAsync(LockKind kind, string name) =>
+        ScalarAsync<bool>("SELECT pg_try_advisory_xact_lock($1, hashtext($2))", (int)kind, name);
+
+    /// <summary>For a transaction that only holds a lock while long work goes on elsewhere.</summary>
+    public void AllowIdling() => Enqueue("SET LOCAL idle_in_transaction_session_timeout = 0");
+
+    /// <summary>
+    /// For statements that look up a list of keys. Tables grow faster than the planner's statistics during a load, and
+    /// it would scan them. This also takes row locks in the order of the list, and lets a queue's index skip dead rows.
+    /// </summary>
+    public void PreferIndexes() =>
+        EnqueueSelect(
+            """
+            SELECT set_config('enable_hashjoin', 'off', true), set_config('enable_mergejoin', 'off', true),
+                   set_config('enable_seqscan', 'off', true), set_config('enable_bitmapscan', 'off', true)
+            """
+        );
+
+    /// <summary>Runs the enqueued statements now.</summary>
+    public async Task FlushAsync()
+    {
+        if (enqueued.Count > 0)
+        {
+            await using NpgsqlBatch batch = TakeBatch();
+            await batch.ExecuteNonQueryAsync(Cancellation);
         }
     }
 
-    /// <summary>Values are always parameters, $1 and up.</summary>
-    public NpgsqlCommand Command(string sql, params object?[] values)
+    public async Task CommitAsync()
     {
-        var command = new NpgsqlCommand(sql, connection);
-        foreach (object? value in values)
+        await FlushAsync();
+        await transaction.CommitAsync(Cancellation);
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        db?.Dispose();
+        await connection.DisposeAsync();
+    }
+
+    /// <summary>For a statement that returns no rows.</summary>
+    internal void Enqueue(string sql, params object?[] values)
+    {
+        var command = new NpgsqlBatchCommand(sql);
+        AddParameters(command.Parameters, values);
+        enqueued.Add(command);
+    }
+
+    /// <summary>For a <c>SELECT</c> that is run for its effect.</summary>
+    internal void EnqueueSelect(string sql, params object?[] values)
+    {
+        Enqueue(sql, values);
+        enqueuedSelects++;
+    }
+
+    /// <summary>Returns how many rows the statement changed.</summary>
+    internal async Task<int> ExecuteAsync(string sql, params object?[] values)
+    {
+        Enqueue(sql, values);
+        await using NpgsqlBatch batch = TakeBatch();
+        await batch.ExecuteNonQueryAsync(Cancellation);
+        return batch.BatchCommands[^1].RecordsAffected;
+    }
+
+    internal async Task ForEachAsync(string sql, object?[] values, Action<NpgsqlDataReader> row)
+    {
+        int resultsToSkip = enqueuedSelects;
+        Enqueue(sql, values);
+        await using NpgsqlBatch batch = TakeBatch();
+        await using NpgsqlDataReader reader = await batch.ExecuteReaderAsync(Cancellation);
+        for (int i = 0; i < resultsToSkip; i++)
         {
-            command.Parameters.Add(new NpgsqlParameter { Value = value ?? DBNull.Value });
+            await reader.NextResultAsync(Cancellation);
         }
 
-        return command;
-    }
-
-    public async Task<int> ExecuteAsync(string sql, params object?[] values)
-    {
-        await using NpgsqlCommand command = Command(sql, values);
-        return await command.ExecuteNonQueryAsync(cancellation);
-    }
-
-    public async Task ForEachAsync(string sql, object?[] values, Action<NpgsqlDataReader> row)
-    {
-        await using NpgsqlCommand command = Command(sql, values);
-        await using NpgsqlDataReader reader = await command.ExecuteReaderAsync(cancellation);
-        while (await reader.ReadAsync(cancellation))
+        while (await reader.ReadAsync(Cancellation))
         {
             row(reader);
         }
     }
 
-    public async Task<List<T>> QueryAsync<T>(string sql, object?[] values, Func<NpgsqlDataReader, T> row)
+    internal async Task<List<T>> QueryAsync<T>(string sql, object?[] values, Func<NpgsqlDataReader, T> row)
     {
         List<T> rows = [];
         await ForEachAsync(sql, values, reader => rows.Add(row(reader)));
         return rows;
     }
 
-    public async Task<T> ScalarAsync<T>(string sql, params object?[] values) =>
+    internal async Task<T> ScalarAsync<T>(string sql, params object?[] values) =>
         (await QueryAsync(sql, values, row => row.GetFieldValue<T>(0))).Single();
 
-    public NpgsqlBinaryImporter Copy(string target) =>
-        connection.BeginBinaryImport($"COPY {target} FROM STDIN (FORMAT BINARY)");
-
-    public Task LockAsync(Guard guard, string name, bool shared = false) =>
-        ExecuteAsync($"SELECT pg_advisory_xact_lock{(shared ? "_shared" : "")}($1, hashtext($2))", (int)guard, name);
-
-    public Task<bool> TryLockAsync(Guard guard, string name) =>
-        ScalarAsync<bool>("SELECT pg_try_advisory_xact_lock($1, hashtext($2))", (int)guard, name);
-
-    /// <summary>
-    /// For statements that look up a list of keys. Tables grow faster than the planner's statistics during a load, and
-    /// it would scan them. This also takes row locks in the order of the list, and lets a queue's index skip its dead rows.
-    /// </summary>
-    public Task PreferIndexesAsync() =>
-        ExecuteAsync(
-            "SET LOCAL enable_hashjoin = off; SET LOCAL enable_mergejoin = off; SET LOCAL enable_seqscan = off; SET LOCAL enable_bitmapscan = off"
-        );
-
-    public Task CommitAsync() => transaction.CommitAsync(cancellation);
-
-    public async ValueTask DisposeAsync()
+    /// <summary>Reads row by row on the caller's thread. The connection is busy until the enumeration ends.</summary>
+    internal IEnumerable<NpgsqlDataReader> Stream(string sql, params object?[] values)
     {
-        db?.Dispose();
-        await connection.DisposeAsync();
+        if (enqueued.Count > 0)
+        {
+            using NpgsqlBatch batch = TakeBatch();
+            batch.ExecuteNonQuery();
+        }
+
+        using var command = new NpgsqlCommand(sql, connection);
+        AddParameters(command.Parameters, values);
+        using NpgsqlDataReader reader = command.ExecuteReader();
+        while (reader.Read())
+        {
+            yield return reader;
+        }
+    }
+
+    internal async Task<NpgsqlBinaryImporter> CopyAsync(string target)
+    {
+        await FlushAsync();
+        return await connection.BeginBinaryImportAsync($"COPY {target} FROM STDIN (FORMAT BINARY)", Cancellation);
+    }
+
+    internal async Task<EsosDb> DbAsync()
+    {
+        await FlushAsync();
+        if (db is null)
+        {
+            db = EsosDb.On(connection);
+            await db.Database.UseTransactionAsync(transaction, Cancellation);
+        }
+
+        return db;
+    }
+
+    private static void AddParameters(NpgsqlParameterCollection parameters, object?[] values)
+    {
+        foreach (object? value in values)
+        {
+            parameters.Add(new NpgsqlParameter { Value = value ?? DBNull.Value });
+        }
+    }
+
+    private NpgsqlBatch TakeBatch()
+    {
+        var batch = new NpgsqlBatch(connection);
+        enqueued.ForEach(batch.BatchCommands.Add);
+        enqueued.Clear();
+        enqueuedSelects = 0;
+        return batch;
     }
 }

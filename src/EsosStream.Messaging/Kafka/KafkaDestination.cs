@@ -4,7 +4,7 @@ using Confluent.Kafka;
 using EsosStream.Messaging.Delivery;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Alerts;
-using EsosStream.Storage.Rejections;
+using EsosStream.Monitoring.Feeds;
 using Microsoft.Extensions.Logging;
 
 namespace EsosStream.Messaging.Kafka;
@@ -15,26 +15,19 @@ public sealed class KafkaDestination : Destination, IDisposable
     // Escaped as text and again as base64, this still fits a broker's default limit.
     private const int MostPayloadBytes = 100_000;
 
+    private readonly TaskCompletionSource broken = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly IProducer<string, byte[]> producer;
 
-    public KafkaDestination(KafkaSettings settings, ILogger logger) =>
-        producer = KafkaSettings.Build(
-            new ProducerBuilder<string, byte[]>(settings.Producer())
-                .SetLogHandler((_, message) => KafkaLog.Write(logger, message))
-                .SetErrorHandler(
-                    (_, error) =>
-                    {
-                        if (error.IsFatal)
-                        {
-                            Broken?.Invoke(new FailureException($"Kafka: {error.Reason}"));
-                        }
-                    }
-                )
-                .Build
-        );
+    public KafkaDestination(KafkaSettings settings, ILogger logger)
+    {
+        ProducerBuilder<string, byte[]> builder = new ProducerBuilder<string, byte[]>(settings.Producer())
+            .SetLogHandler((_, message) => KafkaLog.Write(logger, message))
+            .SetErrorHandler((_, error) => NoteError(error));
+        producer = KafkaSettings.Build(builder.Build);
+    }
 
-    /// <summary>The producer can never send again.</summary>
-    public event Action<Exception>? Broken;
+    /// <summary>Fails once the producer can never send again. It ends in no other way.</summary>
+    public Task Broken => broken.Task;
 
     public override string Name => "kafka";
 
@@ -70,6 +63,14 @@ public sealed class KafkaDestination : Destination, IDisposable
 
     // What is unsent stays in the database, so there is nothing to wait for.
     public void Dispose() => new Thread(producer.Dispose) { IsBackground = true }.Start();
+
+    private void NoteError(Error error)
+    {
+        if (error.IsFatal)
+        {
+            broken.TrySetException(new FailureException($"Kafka: {error.Reason}"));
+        }
+    }
 
     private async Task<Receipt> ProduceAsync(
         string topic,

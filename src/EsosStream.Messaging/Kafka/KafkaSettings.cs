@@ -44,12 +44,18 @@ public sealed class KafkaSettings
     /// <summary>Whether a partition that was never read starts at its end, as the operator may ask.</summary>
     internal bool StartsAtEnd => options.GetValueOrDefault("auto.offset.reset") is "latest" or "largest" or "end";
 
+    private bool BrokerAssigns => options.GetValueOrDefault("group.protocol") == "consumer";
+
+    private int? MaxPollIntervalMs =>
+        int.TryParse(options.GetValueOrDefault("max.poll.interval.ms"), out int given) ? given : null;
+
     public Dictionary<string, string> Producer() =>
         With(
             new ProducerConfig
             {
                 EnableIdempotence = true,
-                LingerMs = 2,
+                // The outbox has gathered the batch already.
+                LingerMs = 0,
                 MessageTimeoutMs = 10_000,
                 // The same partition for a key as Java producers choose.
                 Partitioner = Partitioner.Murmur2Random,
@@ -67,24 +73,13 @@ public sealed class KafkaSettings
                 AutoOffsetReset = AutoOffsetReset.Earliest,
                 AutoCommitIntervalMs = 1000,
                 // Under the newer group protocol the broker assigns, and naming a strategy is an error.
-                PartitionAssignmentStrategy =
-                    options.GetValueOrDefault("group.protocol") == "consumer"
-                        ? null
-                        : PartitionAssignmentStrategy.CooperativeSticky,
-                SessionTimeoutMs =
-                    options.GetValueOrDefault("group.protocol") == "consumer"
-                        ? null
-                        : Math.Min(
-                            15_000,
-                            int.TryParse(options.GetValueOrDefault("max.poll.interval.ms"), out int poll)
-                                ? poll
-                                : int.MaxValue
-                        ),
+                PartitionAssignmentStrategy = BrokerAssigns ? null : PartitionAssignmentStrategy.CooperativeSticky,
+                SessionTimeoutMs = BrokerAssigns ? null : Math.Min(15_000, MaxPollIntervalMs ?? int.MaxValue),
                 // A small queue bounds memory, and needs a short backoff to stay full.
                 QueuedMaxMessagesKbytes = 16_384,
                 QueuedMinMessages = 20_000,
                 FetchQueueBackoffMs = 10,
-                FetchWaitMaxMs = 25,
+                FetchWaitMaxMs = 10,
                 TopicMetadataRefreshIntervalMs = 5000,
             }
         );

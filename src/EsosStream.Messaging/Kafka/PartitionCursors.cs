@@ -1,5 +1,5 @@
 using Confluent.Kafka;
-using EsosStream.Storage.Ingest;
+using EsosStream.Monitoring.Feeds;
 using Microsoft.Extensions.Logging;
 
 namespace EsosStream.Messaging.Kafka;
@@ -8,9 +8,7 @@ namespace EsosStream.Messaging.Kafka;
 internal sealed partial class PartitionCursors(KafkaSettings settings, ILogger logger)
 {
     private readonly Dictionary<(string Topic, int Partition), Cursor> cursors = [];
-
-    // Those of the batch that is being written. One that has since been replaced is left alone.
-    private readonly List<(Cursor Cursor, TopicPartitionOffset Offset)> written = [];
+    private readonly List<(Cursor Cursor, TopicPartitionOffset Offset)> lastCut = [];
 
     public bool Moved { get; private set; }
 
@@ -26,85 +24,74 @@ internal sealed partial class PartitionCursors(KafkaSettings settings, ILogger l
     public void Pass<TKey, TValue>(IConsumer<TKey, TValue> consumer, ConsumeResult<TKey, TValue> result)
     {
         long offset = result.Offset;
-        if (
-            !cursors.TryGetValue((result.Topic, result.Partition), out Cursor? cursor)
-            || cursor.Next is not { } expected
-            || offset < expected
-        )
+        Cursor? cursor = cursors.GetValueOrDefault((result.Topic, result.Partition));
+        if (cursor?.Next is not { } expected || offset < expected)
         {
             // Just assigned, or the topic was made anew.
-            cursors[(result.Topic, result.Partition)] = cursor = new()
-            {
-                From = offset,
-                MayOpen = offset == 0 || settings.StartsAtEnd || cursor?.MayOpen == true,
-            };
+            cursor = new() { From = offset, MayOpen = offset == 0 || settings.StartsAtEnd || cursor?.MayOpen == true };
+            cursors[(result.Topic, result.Partition)] = cursor;
         }
-        else if (
-            offset > expected
-            && Math.Min(offset, consumer.GetWatermarkOffsets(result.TopicPartition).Low) - expected
-                is > 0
-                    and var dropped
-        )
+        else if (offset > expected)
         {
             // Transactions and compaction leave holes too, but those do not move the start of the log.
-            cursor.Dropped += dropped;
-            LogDropped(dropped, result.Topic, result.Partition, expected);
+            long dropped = Math.Min(offset, consumer.GetWatermarkOffsets(result.TopicPartition).Low) - expected;
+            if (dropped > 0)
+            {
+                cursor.Dropped += dropped;
+                LogDropped(dropped, result.Topic, result.Partition, expected);
+            }
         }
 
         long next = result.IsPartitionEOF ? offset : offset + 1;
         cursor.Moved |= cursor.Next != next;
+        cursor.Next = next;
+        cursor.LeaderEpoch = result.LeaderEpoch ?? cursor.LeaderEpoch;
         Moved |= cursor.Moved;
-        (cursor.Next, cursor.LeaderEpoch) = (next, result.LeaderEpoch ?? cursor.LeaderEpoch);
     }
 
-    /// <summary>Ends the stretches read so far, and puts them in the batch.</summary>
-    /// <param name="all">Also the partitions that have not moved, so that their stored positions are checked.</param>
-    public void Cut(IngestBatch batch, bool all)
+    /// <inheritdoc cref="GroupConsumer.Cut"/>
+    public List<PartitionStretch> Cut(bool all)
     {
-        written.Clear();
+        List<PartitionStretch> stretches = [];
+        lastCut.Clear();
         foreach (((string topic, int partition), Cursor cursor) in cursors)
         {
             if (cursor.Next is { } next && (all || cursor.Moved))
             {
-                batch.Stretches.Add(
-                    new(settings.Group, topic, partition, cursor.From, next, cursor.Dropped, cursor.MayOpen)
-                );
-                written.Add((cursor, new(topic, partition, next, cursor.LeaderEpoch)));
-                (cursor.From, cursor.Dropped, cursor.Moved, cursor.MayOpen) = (next, 0, false, next == 0);
+                stretches.Add(new(settings.Group, topic, partition, cursor.From, next, cursor.Dropped, cursor.MayOpen));
+                lastCut.Add((cursor, new(topic, partition, next, cursor.LeaderEpoch)));
+                cursor.StartStretchAt(next);
             }
         }
 
         Moved = false;
+        return stretches;
     }
 
-    /// <summary>To be called once that batch is durable: lets Kafka commit its offsets, and goes back where the database has less.</summary>
+    /// <inheritdoc cref="GroupConsumer.Confirm"/>
     public void Confirm<TKey, TValue>(IConsumer<TKey, TValue> consumer, IReadOnlyList<PartitionGap> gaps)
     {
-        foreach (
-            (Cursor cursor, TopicPartitionOffset offset) in written.Where(entry =>
-                cursors.GetValueOrDefault((entry.Offset.Topic, entry.Offset.Partition)) == entry.Cursor
-            )
-        )
+        foreach ((Cursor cursor, TopicPartitionOffset offset) in lastCut)
         {
+            bool replacedSince = cursors.GetValueOrDefault((offset.Topic, offset.Partition)) != cursor;
+            if (replacedSince)
+            {
+                continue;
+            }
+
             try
             {
-                if (
-                    gaps.FirstOrDefault(gap => gap.Topic == offset.Topic && gap.Partition == offset.Partition)
-                    is not { } gap
-                )
+                PartitionGap? gap = gaps.FirstOrDefault(gap =>
+                    gap.Topic == offset.Topic && gap.Partition == offset.Partition
+                );
+                if (gap is null)
                 {
                     consumer.StoreOffset(offset);
-                    continue;
                 }
-
-                consumer.Seek(new(offset.TopicPartition, gap.Stored ?? Offset.Beginning));
-                cursors[(gap.Topic, gap.Partition)] = new()
+                else
                 {
-                    From = gap.Stored ?? 0,
-                    Next = gap.Stored,
-                    MayOpen = gap.Stored is null,
-                };
-                LogRewound(gap.Topic, gap.Partition, gap.Stored ?? 0);
+                    Rewind(consumer, gap);
+                }
             }
             catch (KafkaException lost) when (!lost.Error.IsFatal)
             {
@@ -114,10 +101,22 @@ internal sealed partial class PartitionCursors(KafkaSettings settings, ILogger l
         }
     }
 
+    private void Rewind<TKey, TValue>(IConsumer<TKey, TValue> consumer, PartitionGap gap)
+    {
+        consumer.Seek(new(gap.Topic, gap.Partition, gap.Stored ?? Offset.Beginning));
+        cursors[(gap.Topic, gap.Partition)] = new()
+        {
+            From = gap.Stored ?? 0,
+            Next = gap.Stored,
+            MayOpen = gap.Stored is null,
+        };
+        LogRewound(gap.Topic, gap.Partition, gap.Stored ?? 0);
+    }
+
     [LoggerMessage(
         LogLevel.Error,
-        "EVENTS LOST: Kafka deleted {Count} messages of {Topic}[{Partition}], from offset {Offset}, before they were read. "
-            + "Send them again, and raise the topic's retention."
+        "EVENTS LOST: Kafka deleted {Count} messages of {Topic}[{Partition}], from offset {Offset}, "
+            + "before they were read. Send them again, and raise the topic's retention."
     )]
     private partial void LogDropped(long count, string topic, int partition, long offset);
 
@@ -141,5 +140,13 @@ internal sealed partial class PartitionCursors(KafkaSettings settings, ILogger l
         public bool Moved { get; set; }
 
         public bool MayOpen { get; set; }
+
+        public void StartStretchAt(long offset)
+        {
+            From = offset;
+            Dropped = 0;
+            Moved = false;
+            MayOpen = offset == 0;
+        }
     }
 }

@@ -72,4 +72,8 @@ public sealed record Alert(
 /// <summary>An alert on its way out.</summary>
 /// <param name="Json">The message as stored, so that every redelivery has the same bytes.</param>
 /// <param name="TraceParent">The W3C trace context of the event behind it.</param>
-public sealed record OutgoingAlert(Alert Alert, string Json, string? TraceParent);
+public sealed record OutgoingAlert(Alert Alert, string Json, string? TraceParent)
+{
+    /// <summary>Its place among all messages.</summary>
+    public long Number { get; init; }
+}

@@ -1,105 +1,50 @@
+using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Monitoring.Alerts;
 
-/// <summary>An alert that is pending or firing.</summary>
-/// <param name="Since">When its condition began, in ticks of the fleet's clock.</param>
-/// <param name="StartsAt">When it began to fire; null while it is pending.</param>
-public sealed record AlertState(Severity Severity, double Since, ulong OutMask, DateTime? StartsAt)
+/// <summary>Where an alert is in its life: inactive, pending or firing.</summary>
+public abstract record AlertState
 {
-    public bool Firing => StartsAt is not null;
+    public static AlertState Inactive { get; } = new InactiveAlert();
 
-    /// <summary>The life cycle: nothing, pending, firing, another severity, nothing.</summary>
+    /// <summary>The severity that has been announced, if any.</summary>
+    public Severity? FiringSeverity => (this as FiringAlert)?.Severity;
+
     /// <param name="wanted">Null when the condition does not hold.</param>
-    /// <param name="wait">How many ticks it must hold before the alert fires.</param>
-    public static AlertState? Step(
-        AlertState? current,
-        Severity? wanted,
-        ulong outMask,
-        double asOf,
-        double wait,
-        DateTime now
-    )
+    /// <param name="wait">How long it must hold before the alert fires.</param>
+    public AlertState Next(Severity? wanted, ComponentSet outSet, Duration wait, AlertTime time)
     {
         if (wanted is not { } severity)
         {
-            return null;
+            return Inactive;
+        }
+
+        if (this is FiringAlert firing)
+        {
+            return firing with { Severity = severity, Out = outSet };
         }
 
         // An event clock goes back when its latest event is retracted.
-        double since = current is { Firing: true } ? current.Since : Math.Min(current?.Since ?? asOf, asOf);
-
-        // Whole microseconds, so that the start reads the same after it has been stored.
-        return new(
-            severity,
-            since,
-            outMask,
-            current?.StartsAt ?? (asOf - since >= wait ? Instant.From(now).ToUtc() : null)
-        );
-    }
-}
-
-/// <summary>A step in an alert's life.</summary>
-/// <param name="Component">Empty but for a <c>HazardShift</c>.</param>
-/// <param name="State">Null when the alert is over.</param>
-/// <param name="Message">Null while it has not fired.</param>
-public sealed record AlertChange(AlertName Name, string Component, AlertState? State, Alert? Message)
-{
-    /// <summary>Resolves an alert, whatever its condition.</summary>
-    public static AlertChange Ending(Alert firing, string summary, DateTime now) =>
-        new(
-            firing.Name,
-            firing.Component ?? "",
-            null,
-            firing with
-            {
-                Id = Guid.CreateVersion7(now).ToString(),
-                Status = AlertStatus.Resolved,
-                Time = now,
-                Summary = summary,
-                PreviousSeverity = null,
-            }
-        );
-
-    /// <summary>Null if nothing changes.</summary>
-    /// <param name="describe">Words the message, given one that lacks its summary.</param>
-    internal static AlertChange? Between(
-        AlertState? before,
-        AlertState? after,
-        AlertName name,
-        string fleet,
-        string component,
-        DateTime now,
-        Func<Alert, Alert> describe
-    )
-    {
-        if (before == after)
+        Instant since = this is PendingAlert pending ? Instant.Min(pending.Since, time.ForWaits) : time.ForWaits;
+        if (time.ForWaits - since < wait)
         {
-            return null;
+            return new PendingAlert(severity, since, outSet);
         }
 
-        Alert? message = (after ?? before) is { StartsAt: { } startsAt } shown
-            ? describe(
-                new(
-                    Guid.CreateVersion7(now).ToString(),
-                    name,
-                    after is null ? AlertStatus.Resolved : AlertStatus.Firing,
-                    shown.Severity,
-                    fleet,
-                    null,
-                    startsAt,
-                    now,
-                    "",
-                    [],
-                    null
-                )
-                {
-                    Component = component.Length > 0 ? component : null,
-                    PreviousSeverity =
-                        before is { Firing: true } && before.Severity != shown.Severity ? before.Severity : null,
-                }
-            )
-            : null;
-        return new(name, component, after, message);
+        // Whole microseconds, so that the start reads the same after it has been stored.
+        return new FiringAlert(severity, since, outSet, StartsAt: Instant.From(time.Now).ToUtc());
     }
+
+    private sealed record InactiveAlert : AlertState;
 }
+
+/// <param name="Since">When its condition began, on the clock of <see cref="AlertTime.ForWaits"/>.</param>
+public abstract record ActiveAlert(Severity Severity, Instant Since, ComponentSet Out) : AlertState;
+
+/// <summary>The condition holds, but not yet for long enough.</summary>
+public sealed record PendingAlert(Severity Severity, Instant Since, ComponentSet Out)
+    : ActiveAlert(Severity, Since, Out);
+
+public sealed record FiringAlert(Severity Severity, Instant Since, ComponentSet Out, DateTime StartsAt)
+    : ActiveAlert(Severity, Since, Out);

@@ -5,72 +5,135 @@ using EsosStream.Monitoring.Timelines;
 
 namespace EsosStream.Monitoring.Alerts;
 
-/// <summary>The alerts about single systems, at one moment.</summary>
-/// <param name="asOf">The fleet's clock, in ticks.</param>
-/// <param name="now">The wall clock, which dates the messages.</param>
-public sealed class SystemRules(Fleet fleet, Forecaster forecaster, Instant asOf, DateTime now)
+/// <summary>As much of a system's forecast as its judgement needs.</summary>
+/// <param name="Probability">Null unless the system is up and running, and something is known.</param>
+/// <param name="Risk">The whole forecast, if a message is going to carry it.</param>
+public sealed record Assessment(double? Probability, Risk? Risk);
+
+/// <summary>The alerts about single systems, at one moment. Assessing takes time; judging takes next to none.</summary>
+public sealed class SystemRules(Fleet fleet, AlertTime time)
 {
     /// <summary>A firing alert keeps its severity until the risk is below this share of the threshold.</summary>
     private const double Hysteresis = 0.8;
 
-    private static readonly AlertName[] Names =
-    [
-        AlertName.SystemDown,
-        AlertName.RedundancyLost,
-        AlertName.SystemAtRisk,
-    ];
-
     /// <summary>The same for any two risks that no alert can tell apart.</summary>
-    public static int Band(AlertSettings settings, double? probability) =>
-        new[] { settings.Warning, settings.Critical }.Sum(threshold =>
-            (probability >= threshold ? 1 : 0) + (probability >= threshold * Hysteresis ? 1 : 0)
-        );
+    public static int Band(AlertSettings settings, double? probability)
+    {
+        double[] edges =
+        [
+            settings.Warning * Hysteresis,
+            settings.Warning,
+            settings.Critical * Hysteresis,
+            settings.Critical,
+        ];
+        return edges.Count(edge => probability >= edge);
+    }
 
     /// <summary>What a risk calls for, given the severity that is firing.</summary>
-    public static Severity? SeverityOf(AlertSettings settings, double? probability, Severity? firing) =>
-        probability >= settings.Critical * (firing is Severity.Critical ? Hysteresis : 1) ? Severity.Critical
-        : probability >= settings.Warning * (firing is null ? 1 : Hysteresis) ? Severity.Warning
-        : null;
+    public static Severity? SeverityOf(AlertSettings settings, double? probability, Severity? firing)
+    {
+        double critical = firing is Severity.Critical ? settings.Critical * Hysteresis : settings.Critical;
+        if (probability >= critical)
+        {
+            return Severity.Critical;
+        }
 
-    /// <summary>Null unless the system is up and running, and something is known.</summary>
-    public double? Probability(SystemState state) =>
-        state.IsExposed(fleet) ? forecaster.Probability(state, asOf) : null;
+        double warning = firing is null ? settings.Warning : settings.Warning * Hysteresis;
+        return probability >= warning ? Severity.Warning : null;
+    }
 
+    public Assessment Assess(Forecaster forecaster, SystemState state, SystemAlerts current)
+    {
+        var assessment = new Assessment(
+            state.IsExposed(fleet) ? forecaster.Probability(state, time.AsOf) : null,
+            Risk: null
+        );
+        SystemAlerts next = Next(state, current, assessment);
+        bool announces = SystemAlerts.Names.Any(name => AlertChange.IsAnnounced(current[name], next[name]));
+        return announces && state.Phase != Phase.Unseen
+            ? assessment with
+            {
+                Risk = forecaster.Forecast(state, time.AsOf),
+            }
+            : assessment;
+    }
+
+    /// <param name="assessment">
+    /// Of this state and these alerts. Without one, all is judged that needs no forecast: a system that is up and running
+    /// keeps its <c>SystemAtRisk</c> as it is.
+    /// </param>
     public IEnumerable<AlertChange> Judge(
         string system,
         SystemState state,
-        double? probability,
-        Func<AlertName, AlertState?> current
+        SystemAlerts current,
+        Assessment? assessment
     )
     {
-        Risk? risk = null;
-        foreach (AlertName name in Names)
+        SystemAlerts next = Next(state, current, assessment);
+        foreach (AlertName name in SystemAlerts.Names.Where(name => current[name] != next[name]))
         {
-            AlertState? before = current(name);
-            Severity? wanted = name switch
+            Alert? message = null;
+            if (AlertChange.IsAnnounced(current[name], next[name]))
             {
-                AlertName.SystemDown => state.ConditionIn(fleet) == Condition.Down ? Severity.Critical : null,
-                AlertName.RedundancyLost => state.Phase != Phase.Stopped && fleet.Design.HasLostRedundancy(state.OutSet)
-                    ? Severity.Warning
-                    : null,
-                _ => SeverityOf(fleet.Alerts, probability, before is { Firing: true } ? before.Severity : null),
-            };
-            double wait = name == AlertName.SystemAtRisk ? fleet.Alerts.For.TotalMicroseconds : 0;
-            AlertState? after = AlertState.Step(before, wanted, state.OutSet.Mask, asOf.Ticks, wait, now);
-            if (before != after)
-            {
-                risk ??= state.Phase == Phase.Unseen ? null : forecaster.Forecast(state, asOf);
-                yield return AlertChange.Between(before, after, name, fleet.Name, "", now, alert =>
-                    alert with
-                    {
-                        System = system,
-                        Out = state.OutNames(fleet),
-                        Risk = risk,
-                        Summary = Summary(alert, system, state, risk),
-                    }
-                )!;
+                Alert draft = AlertChange.Draft(name, fleet.Name, current[name], next[name], time.Now);
+                Risk? risk = assessment?.Risk ?? RiskWithoutForecast(state);
+                message = draft with
+                {
+                    System = system,
+                    Out = state.OutNames(fleet),
+                    Risk = risk,
+                    Summary = Summary(draft, system, state, risk),
+                };
             }
+
+            yield return new(name, Component: "", next[name], message);
         }
+    }
+
+    private SystemAlerts Next(SystemState state, SystemAlerts current, Assessment? assessment)
+    {
+        Condition condition = state.ConditionIn(fleet);
+        bool down = condition == Condition.Down;
+        bool redundancyLost = condition == Condition.Degraded && fleet.Design.HasLostRedundancy(state.OutSet);
+        return new(
+            current.Down.Next(down ? Severity.Critical : null, state.OutSet, Duration.Zero, time),
+            current.RedundancyLost.Next(redundancyLost ? Severity.Warning : null, state.OutSet, Duration.Zero, time),
+            NextAtRisk(state, current.AtRisk, assessment)
+        );
+    }
+
+    private AlertState NextAtRisk(SystemState state, AlertState current, Assessment? assessment)
+    {
+        if (!state.IsExposed(fleet))
+        {
+            return AlertState.Inactive;
+        }
+
+        if (assessment is null)
+        {
+            return current;
+        }
+
+        Severity? wanted = SeverityOf(fleet.Alerts, assessment.Probability, current.FiringSeverity);
+        return current.Next(wanted, state.OutSet, Duration.From(fleet.Alerts.For), time);
+    }
+
+    private Risk? RiskWithoutForecast(SystemState state)
+    {
+        if (state.Phase is Phase.Unseen or Phase.Stopped)
+        {
+            return null;
+        }
+
+        if (state.ConditionIn(fleet) == Condition.Down)
+        {
+            return new(fleet.Horizon, AtEstimates: 1, Probability: 1, Lower: 1, Upper: 1) { ExpectedTimeToFailure = 0 };
+        }
+
+        return new(fleet.Horizon, AtEstimates: null, Probability: null, Lower: null, Upper: null)
+        {
+            Reason = "The forecast was not ready, and this alert did not wait for it.",
+        };
     }
 
     private string Summary(Alert alert, string system, SystemState state, Risk? risk)

@@ -15,29 +15,37 @@ public sealed record SystemFold(SystemState State, Instant? LastTime, SystemStat
         return new(state, null, state);
     }
 
-    /// <summary>Goes on with normalised events that are all later than <see cref="LastTime"/>.</summary>
-    public SystemFold Append(Fleet fleet, ReadOnlySpan<Event> events, TimelineObserver observer)
+    /// <summary>Whether the fold has passed this event's time, so that it cannot simply be appended.</summary>
+    public bool HasPassed(Event e) => e.Time <= LastTime;
+
+    /// <summary>Goes on with normalised events, none of which it has passed.</summary>
+    public SystemFold Append(
+        Fleet fleet,
+        ReadOnlySpan<Event> events,
+        TimelineObserver observer,
+        List<Checkpoint> checkpoints
+    )
     {
         if (events.IsEmpty)
         {
             return this;
         }
 
-        int last = events.Length - 1;
-        while (last > 0 && events[last - 1].Time == events[last].Time)
+        int lastInstant = events.Length - 1;
+        while (lastInstant > 0 && events[lastInstant - 1].Time == events[lastInstant].Time)
         {
-            last--;
+            lastInstant--;
         }
 
         SystemState anchor = State;
-        if (last > 0)
+        if (lastInstant > 0)
         {
             anchor = State.Copy();
-            Timeline.Fold(fleet, anchor, events[..last], observer);
+            Checkpoint.FoldNoting(fleet, anchor, events[..lastInstant], observer, checkpoints);
         }
 
         SystemState state = anchor.Copy();
-        Timeline.Fold(fleet, state, events[last..], observer);
-        return new(state, events[last].Time, anchor);
+        Checkpoint.FoldNoting(fleet, state, events[lastInstant..], observer, checkpoints);
+        return new(state, events[lastInstant].Time, anchor);
     }
 }

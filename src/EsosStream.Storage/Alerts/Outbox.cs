@@ -1,141 +1,96 @@
 using EsosStream.Monitoring.Alerts;
+using Npgsql;
 
 namespace EsosStream.Storage.Alerts;
 
-/// <summary>One worker's turn at a destination's backlog. An alert leaves the outbox only once the destination has taken it.</summary>
-public sealed class Outbox : IAsyncDisposable
+/// <summary>One destination's backlog. To send from it, hold its <see cref="LockKind.Destination"/> lock.</summary>
+public sealed class Outbox(Transaction transaction, string destination)
 {
-    private readonly Transaction transaction;
-    private readonly string destination;
-    private List<long> taken = [];
-
-    private Outbox(Transaction transaction, string destination) =>
-        (this.transaction, this.destination) = (transaction, destination);
-
-    /// <summary>From now on every alert is queued for these. One that is new starts with the alerts that are firing.</summary>
-    public static async Task RegisterAsync(
-        Database database,
-        IEnumerable<string> destinations,
-        CancellationToken cancellation
-    )
+    /// <summary>The oldest that wait. The changes of one alert are numbered in order, since they are made under one lock.</summary>
+    public Task<List<OutgoingAlert>> OldestAsync(int count)
     {
-        foreach (string name in destinations)
-        {
-            await using Transaction transaction = await database.WriteAsync(cancellation);
-            if (await transaction.ExecuteAsync("UPDATE destinations SET last_seen = now() WHERE name = $1", name) == 0)
-            {
-                // Waits for judges that have queued alerts without it.
-                await transaction.ExecuteAsync("LOCK TABLE outbox IN SHARE ROW EXCLUSIVE MODE");
-                await transaction.ExecuteAsync(
-                    """
-                    WITH added AS (INSERT INTO destinations (name, last_seen, last_resent) VALUES ($1, now(), now()) ON CONFLICT DO NOTHING RETURNING name)
-                    INSERT INTO outbox (destination, message_id) SELECT added.name, message_id FROM added, alerts WHERE message_id IS NOT NULL ON CONFLICT DO NOTHING
-                    """,
-                    name
-                );
-            }
-
-            await transaction.CommitAsync();
-        }
-    }
-
-    /// <summary>Null while another worker has the turn.</summary>
-    public static async Task<Outbox?> TryOpenAsync(
-        Database database,
-        string destination,
-        CancellationToken cancellation
-    )
-    {
-        var outbox = new Outbox(await database.WriteAsync(cancellation), destination);
-        bool mine = false;
-        try
-        {
-            mine = await outbox.transaction.TryLockAsync(Guard.Destination, destination);
-            return mine ? outbox : null;
-        }
-        finally
-        {
-            if (!mine)
-            {
-                await outbox.DisposeAsync();
-            }
-        }
-    }
-
-    /// <summary>The oldest alerts that wait. The changes of one alert are numbered in order, since they are made under one lock.</summary>
-    public async Task<IReadOnlyList<OutgoingAlert>> NextAsync(int count)
-    {
-        await transaction.PreferIndexesAsync();
-        taken = await transaction.QueryAsync(
-            "SELECT message_id FROM outbox WHERE destination = $1 ORDER BY message_id LIMIT $2",
+        transaction.PreferIndexes();
+        return transaction.QueryAsync(
+            """
+            SELECT id, body, trace FROM (SELECT message_id FROM outbox WHERE destination = $1 ORDER BY message_id LIMIT $2) oldest
+            JOIN messages ON id = message_id ORDER BY id
+            """,
             [destination, count],
-            row => row.GetInt64(0)
+            ReadMessage
         );
-        return await ReadAsync([.. taken]);
     }
 
-    /// <summary>If it is time: the last change of each alert that is firing or lately resolved, unless that still waits.</summary>
-    public async IAsyncEnumerable<IReadOnlyList<OutgoingAlert>> ResendsAsync(TimeSpan every, int count)
-    {
-        if (
-            !await transaction.ScalarAsync<bool>(
-                "SELECT EXISTS (SELECT FROM destinations WHERE name = $1 AND last_resent <= now() - $2)",
-                destination,
-                every
-            )
-        )
-        {
-            yield break;
-        }
+    public Task<List<OutgoingAlert>> ReadAsync(long[] messageIds) =>
+        transaction.QueryAsync(
+            "SELECT id, body, trace FROM messages WHERE id = ANY($1) ORDER BY id",
+            [messageIds],
+            ReadMessage
+        );
 
-        List<long> ids = await transaction.QueryAsync(
+    public Task<TimeSpan> SinceResendAsync() =>
+        transaction.ScalarAsync<TimeSpan>(
+            "SELECT coalesce(now() - max(last_resent), interval '0') FROM destinations WHERE name = $1",
+            destination
+        );
+
+    /// <summary>The last message of each alert that is firing or lately resolved, unless that still waits.</summary>
+    public Task<List<long>> DeliveredLatestAsync(TimeSpan resolvedWithin) =>
+        transaction.QueryAsync(
             """
             SELECT message_id FROM alerts WHERE message_id IS NOT NULL
             UNION ALL SELECT id FROM (
                 SELECT DISTINCT ON (fleet_id, system_id, name, component) id, resolved FROM messages
-                WHERE at > now() - interval '5 minutes' ORDER BY fleet_id, system_id, name, component, id DESC
+                WHERE at > now() - $2 ORDER BY fleet_id, system_id, name, component, id DESC
             ) latest WHERE resolved
             EXCEPT SELECT message_id FROM outbox WHERE destination = $1
             """,
-            [destination],
+            [destination, resolvedWithin],
             row => row.GetInt64(0)
         );
-        foreach (long[] chunk in ids.Chunk(count))
-        {
-            yield return await ReadAsync(chunk);
-        }
 
-        await transaction.ExecuteAsync(
-            "UPDATE destinations SET last_resent = clock_timestamp() WHERE name = $1",
-            destination
-        );
-    }
+    public void NoteResend() =>
+        transaction.Enqueue("UPDATE destinations SET last_resent = clock_timestamp() WHERE name = $1", destination);
 
-    /// <summary>Ends the turn.</summary>
-    /// <param name="done">How many of the alerts from <see cref="NextAsync"/> were delivered.</param>
-    /// <param name="problem">Why not all were.</param>
-    public async Task FinishAsync(int done, string? problem)
-    {
-        await transaction.ExecuteAsync(
+    /// <param name="problem">Why not all were delivered.</param>
+    public void NoteAttempt(IEnumerable<OutgoingAlert> delivered, string? problem) =>
+        transaction.Enqueue(
             """
             WITH delivered AS (DELETE FROM outbox WHERE destination = $1 AND message_id = ANY($2))
             UPDATE destinations SET last_error = $3::text WHERE name = $1 AND last_error IS DISTINCT FROM $3::text
             """,
             destination,
-            taken[..done].ToArray(),
+            delivered.Select(alert => alert.Number).ToArray(),
             problem?.Replace('\0', ' ')
         );
-        await transaction.CommitAsync();
+
+    /// <summary>
+    /// Takes out each message that a later one about the same alert supersedes, if it is older than this or beyond the
+    /// newest so many. Returns how many it took out.
+    /// </summary>
+    public Task<long> SkipSupersededAsync(TimeSpan age, int keepNewest) =>
+        transaction.ScalarAsync<long>(
+            """
+            WITH waiting AS (
+                SELECT id, at, row_number() OVER (ORDER BY id DESC) place,
+                       max(id) OVER (PARTITION BY fleet_id, system_id, name, component) latest
+                FROM outbox JOIN messages ON id = message_id WHERE destination = $1
+            ), gone AS (
+                DELETE FROM outbox WHERE destination = $1
+                AND message_id IN (SELECT id FROM waiting WHERE id < latest AND (at < now() - $2 OR place > $3))
+                RETURNING message_id
+            ), counted AS (
+                UPDATE destinations SET skipped = skipped + (SELECT count(*) FROM gone) WHERE name = $1 AND EXISTS (SELECT FROM gone)
+            )
+            SELECT count(*) FROM gone
+            """,
+            destination,
+            age,
+            keepNewest
+        );
+
+    private static OutgoingAlert ReadMessage(NpgsqlDataReader row)
+    {
+        string json = row.GetString(1);
+        return new(Alert.Parse(json), json, row[2] as string) { Number = row.GetInt64(0) };
     }
-
-    public ValueTask DisposeAsync() => transaction.DisposeAsync();
-
-    private async Task<IReadOnlyList<OutgoingAlert>> ReadAsync(long[] ids) =>
-        ids.Length == 0
-            ? []
-            : await transaction.QueryAsync(
-                "SELECT body, trace FROM messages WHERE id = ANY($1) ORDER BY id",
-                [ids],
-                row => new OutgoingAlert(Alert.Parse(row.GetString(0)), row.GetString(0), row[1] as string)
-            );
 }

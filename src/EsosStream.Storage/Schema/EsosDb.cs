@@ -1,18 +1,27 @@
-using EsosStream.Storage.Ingest;
+using EsosStream.Monitoring.Feeds;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Design;
 using Npgsql;
 
 namespace EsosStream.Storage.Schema;
 
-/// <summary>The schema. There are no foreign keys: checking them would halve the speed of ingest, and no parent row is ever deleted.</summary>
+/// <summary>
+/// The schema. There are no foreign keys: checking them would halve the speed of ingest, and no parent row is ever
+/// deleted.
+/// </summary>
 internal sealed class EsosDb(DbContextOptions<EsosDb> options) : DbContext(options)
 {
     public DbSet<FleetRow> Fleets => Set<FleetRow>();
 
+    public DbSet<FleetFileRow> FleetFiles => Set<FleetFileRow>();
+
     public DbSet<SystemRow> Systems => Set<SystemRow>();
 
     public DbSet<EventRow> Events => Set<EventRow>();
+
+    public DbSet<DeferredEventRow> DeferredEvents => Set<DeferredEventRow>();
+
+    public DbSet<CheckpointRow> Checkpoints => Set<CheckpointRow>();
 
     public DbSet<HeartbeatRow> Heartbeats => Set<HeartbeatRow>();
 
@@ -24,7 +33,7 @@ internal sealed class EsosDb(DbContextOptions<EsosDb> options) : DbContext(optio
 
     public DbSet<ChangeRow> Changes => Set<ChangeRow>();
 
-    public DbSet<BandsRow> Bands => Set<BandsRow>();
+    public DbSet<RiskBandRow> RiskBands => Set<RiskBandRow>();
 
     public DbSet<AlertRow> Alerts => Set<AlertRow>();
 
@@ -57,86 +66,61 @@ internal sealed class EsosDb(DbContextOptions<EsosDb> options) : DbContext(optio
 
     protected override void OnModelCreating(ModelBuilder modelBuilder)
     {
-        modelBuilder.Entity<FleetRow>().HasIndex(row => row.Name).IsUnique();
+        MapFleets(modelBuilder);
+        MapSystems(modelBuilder);
+        MapAlerts(modelBuilder);
+        MapFeeds(modelBuilder);
+    }
 
+    private static void MapFleets(ModelBuilder model)
+    {
+        model.Entity<FleetRow>().HasIndex(row => row.Name).IsUnique();
+        model.Entity<FleetFileRow>().HasKey(row => row.Fingerprint);
+        model.Entity<HeartbeatRow>().HasKey("FleetId", "Time");
+        model.Entity<TallyRow>().HasKey("FleetId", "Component", "Level");
+        model.Entity<StateRow>().HasKey("FleetId", "Phase", "OutMask");
+        model.Entity<AnalysisRow>().HasKey(row => row.FleetId);
+        model.Entity<AnalysisRow>().Property(row => row.FleetId).ValueGeneratedNever();
+        model.Entity<PastEstimatesRow>().HasIndex("FleetId", "Id");
+    }
+
+    private static void MapSystems(ModelBuilder model)
+    {
         // No index covers a column that ingest changes, so that updates stay within their page.
-        modelBuilder.Entity<SystemRow>().HasIndex(row => new { row.FleetId, row.Name }).IsUnique();
-        modelBuilder.Entity<SystemRow>().Property(row => row.Name).UseCollation("C");
-        modelBuilder.Entity<SystemRow>().HasStorageParameter("fillfactor", 45);
-        modelBuilder
-            .Entity<EventRow>()
-            .HasKey(row => new
-            {
-                row.SystemId,
-                row.Time,
-                row.Type,
-                row.Component,
-                row.Age,
-            });
-        modelBuilder.Entity<HeartbeatRow>().HasKey(row => new { row.FleetId, row.Time });
-        modelBuilder
-            .Entity<TallyRow>()
-            .HasKey(row => new
-            {
-                row.FleetId,
-                row.Component,
-                row.Level,
-            });
-        modelBuilder
-            .Entity<StateRow>()
-            .HasKey(row => new
-            {
-                row.FleetId,
-                row.Phase,
-                row.OutMask,
-            });
-        modelBuilder.Entity<RiskRow>().HasKey(row => row.SystemId);
-        modelBuilder.Entity<RiskRow>().Property(row => row.SystemId).ValueGeneratedNever();
+        model.Entity<SystemRow>().HasIndex("FleetId", "Name").IsUnique();
+        model.Entity<SystemRow>().Property(row => row.Name).UseCollation("C");
+        model.Entity<SystemRow>().HasStorageParameter("fillfactor", 45);
+        model.Entity<EventRow>().HasKey("SystemId", "Time", "Type", "Component", "Age");
+        model.Entity<DeferredEventRow>().HasKey("SystemId", "Time", "Type", "Component", "Age");
+        model.Entity<DeferredEventRow>().HasIndex("FleetId", "At");
+        model.Entity<CheckpointRow>().HasKey("SystemId", "Time");
+        model.Entity<RiskRow>().HasKey(row => row.SystemId);
+        model.Entity<RiskRow>().Property(row => row.SystemId).ValueGeneratedNever();
+    }
 
-        modelBuilder
-            .Entity<ChangeRow>()
-            .HasIndex(row => new
-            {
-                row.FleetId,
-                row.Kind,
-                row.Id,
-            });
-        modelBuilder.Entity<BandsRow>().HasKey(row => row.FleetId);
-        modelBuilder.Entity<BandsRow>().Property(row => row.FleetId).ValueGeneratedNever();
-        modelBuilder
-            .Entity<AlertRow>()
-            .HasKey(row => new
-            {
-                row.SystemId,
-                row.FleetId,
-                row.Name,
-                row.Component,
-            });
-        modelBuilder.Entity<AlertRow>().HasIndex(row => new { row.FleetId, row.Since }).HasFilter("message_id IS NULL");
-        modelBuilder.Entity<MessageRow>().HasIndex(row => row.At);
-        modelBuilder.Entity<MessageRow>().HasIndex(row => row.SystemId);
-        modelBuilder.Entity<DestinationRow>().HasKey(row => row.Name);
-        modelBuilder.Entity<OutboxRow>().HasKey(row => new { row.Destination, row.MessageId });
+    private static void MapAlerts(ModelBuilder model)
+    {
+        model.Entity<ChangeRow>().HasIndex("FleetId", "Kind", "Id");
+        model.Entity<RiskBandRow>().HasKey("FleetId", "OutMask");
+        model.Entity<AlertRow>().HasKey("SystemId", "FleetId", "Name", "Component");
+        model.Entity<AlertRow>().HasIndex("FleetId", "Since").HasFilter("message_id IS NULL");
+        model.Entity<MessageRow>().HasIndex(row => row.At);
+        model.Entity<MessageRow>().HasIndex(row => row.SystemId);
+        model.Entity<DestinationRow>().HasKey(row => row.Name);
+        model.Entity<OutboxRow>().HasKey("Destination", "MessageId");
+    }
 
-        modelBuilder.Entity<RejectedRow>().HasIndex(row => row.Hash).IsUnique();
-        modelBuilder
+    private static void MapFeeds(ModelBuilder model)
+    {
+        model.Entity<RejectedRow>().HasIndex(row => row.Hash).IsUnique();
+        model
             .Entity<RejectedRow>()
             .HasIndex(row => row.Id, "unpublished")
             .HasDatabaseName("ix_rejected_unpublished")
             .HasFilter("NOT published");
-        modelBuilder
-            .Entity<PositionRow>()
-            .HasKey(row => new
-            {
-                row.ConsumerGroup,
-                row.Topic,
-                row.Partition,
-            });
-        modelBuilder.Entity<TopicMark>().HasKey(mark => new { mark.ConsumerGroup, mark.Topic });
-        modelBuilder.Entity<CounterRow>().HasKey(row => row.Name);
-        modelBuilder.Entity<AnalysisRow>().HasKey(row => row.FleetId);
-        modelBuilder.Entity<AnalysisRow>().Property(row => row.FleetId).ValueGeneratedNever();
-        modelBuilder.Entity<PastEstimatesRow>().HasIndex(row => new { row.FleetId, row.Id });
+        model.Entity<PositionRow>().HasKey("ConsumerGroup", "Topic", "Partition");
+        model.Entity<TopicMark>().HasKey("ConsumerGroup", "Topic");
+        model.Entity<CounterRow>().HasKey(row => row.Name);
     }
 
     /// <summary>Lets <c>dotnet ef migrations add</c> build the model.</summary>

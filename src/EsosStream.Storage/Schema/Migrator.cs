@@ -6,14 +6,14 @@ namespace EsosStream.Storage.Schema;
 
 public static class Migrator
 {
-    /// <summary>Brings the schema up to date. Workers that start together take turns.</summary>
+    /// <summary>Brings the schema up to date. Workers that start together do so one at a time.</summary>
     public static async Task MigrateAsync(Database database, CancellationToken cancellation)
     {
         // EF's own lock ends with each migration's commit, so another connection holds one over them all.
-        await using Transaction turn = await database.WriteAsync(cancellation);
-        await turn.ExecuteAsync("SET LOCAL idle_in_transaction_session_timeout = 0");
-        await turn.LockAsync(Guard.Setup, "schema");
-        string encoding = await turn.ScalarAsync<string>("SHOW server_encoding");
+        await using Transaction lockHolder = await database.WriteAsync(cancellation);
+        lockHolder.AllowIdling();
+        lockHolder.Lock(LockKind.Setup, "schema");
+        string encoding = await lockHolder.ScalarAsync<string>("SHOW server_encoding");
         if (encoding is not ("UTF8" or "SQL_ASCII"))
         {
             throw new FailureException(
@@ -50,10 +50,15 @@ public static class Migrator
     private static async Task<bool> IsBehindAsync(EsosDb db, CancellationToken cancellation)
     {
         string[] applied = [.. await db.Database.GetAppliedMigrationsAsync(cancellation)];
-        return applied.Except(db.Database.GetMigrations()).FirstOrDefault() is { } unknown
-            ? throw new FailureException(
-                $"The database has the migration {unknown}, which this release does not know. Use the release that wrote it, or a database of its own."
-            )
-            : db.Database.GetMigrations().Except(applied).Any();
+        string[] known = [.. db.Database.GetMigrations()];
+        if (applied.Except(known).FirstOrDefault() is { } unknown)
+        {
+            throw new FailureException(
+                $"The database has the migration {unknown}, which this release does not know. "
+                    + "Use the release that wrote it, or a database of its own."
+            );
+        }
+
+        return known.Except(applied).Any();
     }
 }

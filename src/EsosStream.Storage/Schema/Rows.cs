@@ -1,6 +1,7 @@
 using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Timelines;
+using EsosStream.Storage.Alerts;
 
 namespace EsosStream.Storage.Schema;
 
@@ -11,10 +12,13 @@ namespace EsosStream.Storage.Schema;
 /// <param name="ComponentIds">A component's position here is its number in events. It only grows.</param>
 /// <param name="Fit">The fitted parameters behind the tallies' exposure, as JSON.</param>
 /// <param name="NextFit">Those behind their next exposure, while a refit is under way.</param>
-/// <param name="Generation">Rises with each rebuild and each start of a refit.</param>
+/// <param name="FitEvents">With <paramref name="FitFailures"/>, what the fit was made from; null before a fit.</param>
+/// <param name="Generation">Rises with each rebuild, and at each start and end of a refit.</param>
 /// <param name="Revision">Rises whenever the statistics change.</param>
+/// <param name="Events">Deferred ones aside.</param>
+/// <param name="Failures">Those that are counted.</param>
 /// <param name="Latest">The latest event or heartbeat that is not retracted.</param>
-internal sealed record FleetRow(
+public sealed record FleetRow(
     int Id,
     string Name,
     string Design,
@@ -22,13 +26,24 @@ internal sealed record FleetRow(
     string[] ComponentIds,
     string? Fit,
     string? NextFit,
+    long? FitEvents,
+    long? FitFailures,
     long Generation,
     long Revision,
     long Events,
+    long Failures,
     DateTime? Latest,
     DateTime? LastReceived,
     DateTime Created
-);
+)
+{
+    public bool IsRetired => Fingerprint.Length == 0;
+}
+
+/// <summary>A fleet file that has been in force.</summary>
+/// <param name="Rank">Higher for a file that came later.</param>
+/// <param name="LastSeen">When a worker last ran under it.</param>
+internal sealed record FleetFileRow(string Fingerprint, long Rank, DateTime LastSeen);
 
 /// <param name="Version">Drawn at random by the transaction that last wrote the row.</param>
 /// <param name="Fold">Packed by <see cref="Systems.FoldCodec"/>.</param>
@@ -51,9 +66,27 @@ internal sealed record EventRow(
     bool Retracted
 );
 
+/// <summary>An event, or a retraction, that is stored but not yet folded.</summary>
+/// <param name="IsNew">False if it retracts a row of the events.</param>
+internal sealed record DeferredEventRow(
+    long SystemId,
+    DateTime Time,
+    double Age,
+    EventType Type,
+    short Component,
+    bool Retracted,
+    bool IsNew,
+    int FleetId,
+    DateTime At
+);
+
+/// <param name="State">Just before that instant.</param>
+internal sealed record CheckpointRow(long SystemId, DateTime Time, byte[] State);
+
 internal sealed record HeartbeatRow(int FleetId, DateTime Time, bool Retracted);
 
-/// <summary>One cell's closed stretches. Exposure is the parts of an exact sum, in microseconds for a constant baseline.</summary>
+/// <summary>One cell's closed stretches.</summary>
+/// <param name="Exposure">The parts of an exact sum, in microseconds for a constant baseline.</param>
 internal sealed record TallyRow(
     int FleetId,
     int Component,
@@ -63,43 +96,35 @@ internal sealed record TallyRow(
     double[] NextExposure
 );
 
-/// <summary>How many systems are in one state, and the sum of the microseconds at which their open stretches began.</summary>
+/// <summary>How many systems are in one state.</summary>
+/// <param name="Entered">The sum of the microseconds at which their open stretches began.</param>
 internal sealed record StateRow(int FleetId, Phase Phase, long OutMask, long Systems, decimal Entered);
 
-/// <summary>The last judged risk of a system in an ageing fleet, for sorting.</summary>
+/// <summary>The last judged risk of a system in a fleet whose systems all differ, for sorting.</summary>
 internal sealed record RiskRow(long SystemId, double Probability);
 
-internal enum ChangeKind : short
-{
-    /// <summary>Recent events touched these systems.</summary>
-    Live = 0,
-
-    /// <summary>To be judged even while history is loading.</summary>
-    Released = 1,
-
-    /// <summary>The estimates moved, or time passed.</summary>
-    Sweep = 2,
-
-    /// <summary>Old events touched these systems, and more may follow.</summary>
-    Held = 3,
-}
-
 /// <summary>Systems waiting to be judged.</summary>
+/// <param name="Since">When they began to wait.</param>
+/// <param name="At">When they last changed.</param>
+/// <param name="Events">How many events came at that time, for a held row.</param>
 internal sealed record ChangeRow(
     long Id,
     int FleetId,
     ChangeKind Kind,
+    DateTime Since,
     DateTime At,
+    int Events,
     long[] SystemIds,
     string?[]? Traces
 );
 
-/// <summary>Which thresholds the risk of each state lay between when its systems were last judged.</summary>
-internal sealed record BandsRow(int FleetId, long[] OutMasks, int[] Bands);
+/// <summary>Which thresholds the risk of a state lay between when all its systems were last judged.</summary>
+/// <param name="Swept">False until they have all been queued.</param>
+internal sealed record RiskBandRow(int FleetId, long OutMask, int Band, bool Swept);
 
 /// <summary>A pending or firing alert.</summary>
 /// <param name="SystemId">0 for an alert about the fleet.</param>
-/// <param name="Since">When its condition began, in ticks of the fleet's clock.</param>
+/// <param name="Since">When its condition began, in ticks.</param>
 /// <param name="MessageId">Its latest message; null while it is pending.</param>
 internal sealed record AlertRow(
     int FleetId,
@@ -126,7 +151,14 @@ internal sealed record MessageRow(
     string? Trace
 );
 
-internal sealed record DestinationRow(string Name, DateTime LastSeen, DateTime LastResent, string? LastError);
+/// <param name="Skipped">How many superseded messages were taken out of its backlog.</param>
+internal sealed record DestinationRow(
+    string Name,
+    DateTime LastSeen,
+    DateTime LastResent,
+    string? LastError,
+    long Skipped
+);
 
 internal sealed record OutboxRow(string Destination, long MessageId);
 

@@ -5,58 +5,74 @@ using Npgsql;
 
 namespace EsosStream.Storage.Systems;
 
-internal readonly record struct SystemEvent(long SystemId, Event Event);
+public readonly record struct SystemEvent(long SystemId, Event Event);
+
+public enum EventStatus
+{
+    Unknown,
+    Standing,
+    Retracted,
+}
+
+/// <summary>What the database has of one event.</summary>
+/// <param name="Deferred">Whether that comes from the deferred events.</param>
+public readonly record struct EventRecord(EventStatus Status, bool Deferred);
 
 /// <summary>Reads and writes many events a statement.</summary>
-internal static class EventTable
+public static class EventTable
 {
     /// <summary>What <see cref="Read"/> expects first in a row.</summary>
-    public const string Columns = "time, type, component, age, retracted";
+    internal const string Columns = "time, type, component, age, retracted";
 
     private const string Keys =
         "unnest($1, $2, $3, $4, $5) WITH ORDINALITY k(system_id, time, type, component, age, n)";
     private const string SameKey =
         "(e.system_id, e.time, e.type, e.component, e.age) = (k.system_id, k.time, k.type, k.component, k.age)";
 
-    public static Event Read(NpgsqlDataReader row, ComponentIds components) =>
-        new(
-            Instant.From(row.GetDateTime(0)),
-            (EventType)row.GetInt16(1),
-            components.IndexOf(row.GetInt16(2)),
-            row.GetDouble(3),
-            row.GetBoolean(4)
-        );
+    private static readonly DateTime BeforeAll = new(0, DateTimeKind.Utc);
 
-    /// <summary>For each event, whether it is stored as retracted; null if it is not stored.</summary>
-    public static async Task<bool?[]> FindAsync(
+    /// <summary>A record for each of these events, whether they are retracted or not.</summary>
+    public static async Task<EventRecord[]> FindAsync(
         Transaction transaction,
-        ComponentIds components,
+        StoredFleet fleet,
         List<SystemEvent> events
     )
     {
-        bool?[] retracted = new bool?[events.Count];
+        var records = new EventRecord[events.Count];
         await transaction.ForEachAsync(
-            $"SELECT k.n, e.retracted FROM {Keys}, LATERAL (SELECT retracted FROM events e WHERE {SameKey} LIMIT 1) e",
-            KeysOf(components, events),
-            row => retracted[row.GetInt64(0) - 1] = row.GetBoolean(1)
+            $"""
+            SELECT k.n, e.retracted, e.deferred FROM {Keys}, LATERAL (
+                SELECT retracted, true deferred FROM deferred_events e WHERE {SameKey}
+                UNION ALL SELECT retracted, false FROM events e WHERE {SameKey}
+                LIMIT 1
+            ) e
+            """,
+            KeysOf(fleet, events),
+            row =>
+                records[row.GetInt64(0) - 1] = new(
+                    row.GetBoolean(1) ? EventStatus.Retracted : EventStatus.Standing,
+                    row.GetBoolean(2)
+                )
         );
-        return retracted;
+        return records;
     }
 
-    public static Task RetractAsync(Transaction transaction, ComponentIds components, List<SystemEvent> events) =>
-        transaction.ExecuteAsync(
-            $"UPDATE events e SET retracted = true FROM {Keys} WHERE {SameKey}",
-            KeysOf(components, events)
-        );
+    public static void Retract(Transaction transaction, StoredFleet fleet, List<SystemEvent> events)
+    {
+        if (events.Count > 0)
+        {
+            transaction.Enqueue(
+                $"UPDATE events e SET retracted = true FROM {Keys} WHERE {SameKey}",
+                KeysOf(fleet, events)
+            );
+        }
+    }
 
     /// <summary>The events must be new, and their systems' rows locked.</summary>
-    public static async Task InsertAsync(
-        Transaction transaction,
-        ComponentIds components,
-        IEnumerable<SystemEvent> events
-    )
+    public static async Task InsertAsync(Transaction transaction, StoredFleet fleet, IEnumerable<SystemEvent> events)
     {
-        using NpgsqlBinaryImporter copy = transaction.Copy($"events (system_id, {Columns})");
+        ComponentIds components = fleet.Components;
+        await using NpgsqlBinaryImporter copy = await transaction.CopyAsync($"events (system_id, {Columns})");
         foreach ((long systemId, Event e) in events)
         {
             copy.StartRow();
@@ -71,40 +87,65 @@ internal static class EventTable
         await copy.CompleteAsync(transaction.Cancellation);
     }
 
-    /// <summary>For each system, at least this many events from a tick on, if it has them: whole instants, normalised.</summary>
+    /// <summary>For each system, at least this many events if it has them: whole instants, normalised.</summary>
+    /// <param name="starts">Each system, and the time to read from; null is from its first event.</param>
     public static async Task<List<Event>[]> ReadFromAsync(
         Transaction transaction,
-        ComponentIds components,
-        long[] systemIds,
-        double[] from,
+        StoredFleet fleet,
+        (long SystemId, Instant? From)[] starts,
         int count
     )
     {
-        List<Event>[] pages = Array.ConvertAll(systemIds, _ => new List<Event>());
+        List<Event>[] pages = Array.ConvertAll(starts, _ => new List<Event>());
         await transaction.ForEachAsync(
             $"""
-            SELECT e.*, k.n FROM unnest($1, $2) WITH ORDINALITY k(id, start, n),
-            LATERAL (SELECT {Columns} FROM events WHERE system_id = k.id AND time >= k.start ORDER BY time FETCH FIRST ($3) ROWS WITH TIES) e
+            SELECT e.*, k.n FROM unnest($1, $2) WITH ORDINALITY k(id, start, n), LATERAL (
+                SELECT {Columns} FROM events WHERE system_id = k.id AND time >= k.start
+                ORDER BY time FETCH FIRST ($3) ROWS WITH TIES
+            ) e
             """,
             [
-                systemIds,
-                Array.ConvertAll(from, tick =>
-                    double.IsFinite(tick) ? new Instant(tick).ToUtc() : new DateTime(0, DateTimeKind.Utc)
-                ),
+                Array.ConvertAll(starts, start => start.SystemId),
+                Array.ConvertAll(starts, start => start.From?.ToUtc() ?? BeforeAll),
                 count,
             ],
-            row => pages[row.GetInt64(5) - 1].Add(Read(row, components))
+            row => pages[row.GetInt64(5) - 1].Add(Read(row, fleet.Components))
         );
         Array.ForEach(pages, EventSet.Normalise);
         return pages;
     }
 
-    private static object[] KeysOf(ComponentIds components, List<SystemEvent> events) =>
+    public static Task<bool> AnyNamesComponentAsync(Transaction transaction, int fleetId, int componentId) =>
+        AnyAsync(transaction, "e.component = $2", fleetId, (short)componentId);
+
+    public static Task<bool> AnyGivesAgeAsync(Transaction transaction, int fleetId) =>
+        AnyAsync(transaction, "e.age > 0", fleetId);
+
+    internal static Event Read(NpgsqlDataReader row, ComponentIds components) =>
+        new(
+            Instant.From(row.GetDateTime(0)),
+            (EventType)row.GetInt16(1),
+            components.IndexOf(row.GetInt16(2)),
+            row.GetDouble(3),
+            row.GetBoolean(4)
+        );
+
+    /// <summary>The values of $1 to $5.</summary>
+    internal static object[] KeysOf(StoredFleet fleet, List<SystemEvent> events) =>
         [
             events.Select(e => e.SystemId).ToArray(),
             events.Select(e => e.Event.Time.ToUtc()).ToArray(),
             events.Select(e => (short)e.Event.Type).ToArray(),
-            events.Select(e => components.IdOf(e.Event.Component)).ToArray(),
+            events.Select(e => fleet.Components.IdOf(e.Event.Component)).ToArray(),
             events.Select(e => e.Event.Age).ToArray(),
         ];
+
+    private static Task<bool> AnyAsync(Transaction transaction, string condition, params object[] values) =>
+        transaction.ScalarAsync<bool>(
+            $"""
+            SELECT EXISTS (SELECT FROM systems s JOIN events e ON e.system_id = s.id WHERE s.fleet_id = $1 AND {condition})
+                OR EXISTS (SELECT FROM deferred_events e WHERE e.fleet_id = $1 AND {condition})
+            """,
+            values
+        );
 }

@@ -10,27 +10,47 @@ namespace EsosStream.Storage.Systems;
 /// </summary>
 internal static class FoldCodec
 {
+    private const int HeaderSize = 3;
+    private const double NoLastTime = double.NegativeInfinity;
+
     public static byte[] Pack(SystemFold fold)
     {
         byte[] packed = new byte[Size(fold.State) + sizeof(double) + Size(fold.Anchor)];
         Span<byte> rest = packed;
         Write(ref rest, fold.State);
-        Write(ref rest, fold.LastTime?.Ticks ?? double.NegativeInfinity);
+        Write(ref rest, fold.LastTime?.Ticks ?? NoLastTime);
         Write(ref rest, fold.Anchor);
         return packed;
     }
 
-    public static SystemFold Unpack(ReadOnlySpan<byte> packed) =>
-        new(ReadState(ref packed), ReadLastTime(ref packed), ReadState(ref packed));
+    public static byte[] PackState(SystemState state)
+    {
+        byte[] packed = new byte[Size(state)];
+        Span<byte> rest = packed;
+        Write(ref rest, state);
+        return packed;
+    }
 
+    public static SystemFold Unpack(ReadOnlySpan<byte> packed)
+    {
+        SystemState state = ReadState(ref packed);
+        double lastTime = ReadDouble(ref packed);
+        SystemState anchor = ReadState(ref packed);
+        return new(state, lastTime == NoLastTime ? null : new Instant(lastTime), anchor);
+    }
+
+    /// <summary>Reads a state, or that of a fold.</summary>
     public static SystemState UnpackState(ReadOnlySpan<byte> packed) => ReadState(ref packed);
 
-    private static int Size(SystemState state) => 3 + state.Out.Length + (sizeof(double) * (1 + state.AgeTicks.Length));
+    private static int Size(SystemState state) =>
+        HeaderSize + state.Out.Length + (sizeof(double) * (1 + state.AgeTicks.Length));
 
     private static void Write(ref Span<byte> rest, SystemState state)
     {
-        (rest[0], rest[1], rest[2]) = ((byte)state.Phase, (byte)state.Out.Length, (byte)state.AgeTicks.Length);
-        rest = rest[3..];
+        rest[0] = (byte)state.Phase;
+        rest[1] = (byte)state.Out.Length;
+        rest[2] = (byte)state.AgeTicks.Length;
+        rest = rest[HeaderSize..];
         Write(ref rest, state.At.Ticks);
         state.Out.CopyTo(rest);
         rest = rest[state.Out.Length..];
@@ -48,9 +68,11 @@ internal static class FoldCodec
 
     private static SystemState ReadState(ref ReadOnlySpan<byte> rest)
     {
-        (Phase phase, int outCount, int ageCount) = ((Phase)rest[0], rest[1], rest[2]);
-        rest = rest[3..];
-        Instant at = new(ReadDouble(ref rest));
+        var phase = (Phase)rest[0];
+        int outCount = rest[1];
+        int ageCount = rest[2];
+        rest = rest[HeaderSize..];
+        var at = new Instant(ReadDouble(ref rest));
         byte[] outOrder = rest[..outCount].ToArray();
         rest = rest[outCount..];
         double[] ages = ageCount == 0 ? [] : new double[ageCount];
@@ -60,12 +82,6 @@ internal static class FoldCodec
         }
 
         return new(phase, at, outOrder, ages);
-    }
-
-    private static Instant? ReadLastTime(ref ReadOnlySpan<byte> rest)
-    {
-        double ticks = ReadDouble(ref rest);
-        return double.IsNegativeInfinity(ticks) ? null : new(ticks);
     }
 
     private static double ReadDouble(ref ReadOnlySpan<byte> rest)

@@ -5,65 +5,54 @@ using Npgsql;
 
 namespace EsosStream.Storage.Systems;
 
-/// <summary>Walks a whole fleet by name, a page of systems at a time, holding the events of one system.</summary>
-internal static class SystemScan
+/// <summary>Walks a whole fleet on the caller's thread, holding the events of one system at a time.</summary>
+public static class SystemScan
 {
     private const int PageSize = 5000;
 
+    /// <summary>In no set order. The connection is busy until the enumeration ends.</summary>
+    public static IEnumerable<(long Id, SystemState State)> States(Transaction transaction, int fleetId) =>
+        transaction
+            .Stream("SELECT id, fold FROM systems WHERE fleet_id = $1", fleetId)
+            .Select(row => (row.GetInt64(0), FoldCodec.UnpackState(row.GetFieldValue<byte[]>(1))));
+
+    /// <summary>By name. The connection is free between pages.</summary>
     public static IEnumerable<List<(string Name, StoredSystem Row)>> Pages(Transaction transaction, int fleetId)
     {
-        for (string after = ""; ; )
+        List<(string Name, StoredSystem Row)> page = PageAfter(transaction, fleetId, "");
+        yield return page;
+        while (page.Count == PageSize)
         {
-            List<(string Name, StoredSystem Row)> page = [];
-            using (
-                NpgsqlCommand command = transaction.Command(
-                    "SELECT id, version, fold, name FROM systems WHERE fleet_id = $1 AND name > $2 ORDER BY name LIMIT $3",
-                    fleetId,
-                    after,
-                    PageSize
-                )
-            )
-            using (NpgsqlDataReader reader = command.ExecuteReader())
-            {
-                while (reader.Read())
-                {
-                    page.Add((reader.GetString(3), SystemTable.ReadRow(reader)));
-                }
-            }
-
+            page = PageAfter(transaction, fleetId, page[^1].Name);
             yield return page;
-            if (page.Count < PageSize)
-            {
-                yield break;
-            }
-
-            after = page[^1].Name;
         }
     }
 
     /// <summary>The connection is busy until the enumeration ends.</summary>
     public static IEnumerable<(StoredSystem Row, SystemHistory History)> WithEvents(
         Transaction transaction,
-        ComponentIds components,
+        StoredFleet fleet,
         List<(string Name, StoredSystem Row)> page
     )
     {
-        using NpgsqlCommand command = transaction.Command(
-            $"""
-            SELECT e.*, k.id FROM unnest($1) WITH ORDINALITY k(id, n),
-            LATERAL (SELECT {EventTable.Columns} FROM events WHERE system_id = k.id OFFSET 0) e ORDER BY k.n
-            """,
-            page.Select(system => system.Row.Id).ToArray()
-        );
-        using NpgsqlDataReader reader = command.ExecuteReader();
-        bool more = reader.Read();
+        using IEnumerator<NpgsqlDataReader> rows = transaction
+            .Stream(
+                $"""
+                SELECT e.*, k.id FROM unnest($1) WITH ORDINALITY k(id, n),
+                LATERAL (SELECT {EventTable.Columns} FROM events WHERE system_id = k.id OFFSET 0) e ORDER BY k.n
+                """,
+                page.Select(system => system.Row.Id).ToArray()
+            )
+            .GetEnumerator();
+        bool more = rows.MoveNext();
         foreach ((string name, StoredSystem row) in page)
         {
             transaction.Cancellation.ThrowIfCancellationRequested();
             List<Event> events = [];
-            for (; more && reader.GetInt64(5) == row.Id; more = reader.Read())
+            while (more && rows.Current.GetInt64(5) == row.Id)
             {
-                events.Add(EventTable.Read(reader, components));
+                events.Add(EventTable.Read(rows.Current, fleet.Components));
+                more = rows.MoveNext();
             }
 
             EventSet.Normalise(events);
@@ -71,8 +60,20 @@ internal static class SystemScan
         }
     }
 
-    public static IEnumerable<SystemHistory> Histories(Transaction transaction, int fleetId, ComponentIds components) =>
-        Pages(transaction, fleetId)
-            .SelectMany(page => WithEvents(transaction, components, page))
+    public static IEnumerable<SystemHistory> Histories(Transaction transaction, StoredFleet fleet) =>
+        Pages(transaction, fleet.Id)
+            .SelectMany(page => WithEvents(transaction, fleet, page))
             .Select(system => system.History);
+
+    private static List<(string Name, StoredSystem Row)> PageAfter(Transaction transaction, int fleetId, string name) =>
+        [
+            .. transaction
+                .Stream(
+                    "SELECT id, version, fold, name FROM systems WHERE fleet_id = $1 AND name > $2 ORDER BY name LIMIT $3",
+                    fleetId,
+                    name,
+                    PageSize
+                )
+                .Select(row => (row.GetString(3), SystemTable.ReadRow(row))),
+        ];
 }

@@ -1,60 +1,66 @@
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using Npgsql;
 
 namespace EsosStream.Storage.Systems;
 
-/// <summary>A system's row, as it was read or last written.</summary>
-internal readonly record struct StoredSystem(long Id, long Version, byte[] Fold);
-
-/// <summary>A system's row, as it is to be.</summary>
-internal sealed class SystemWrite(string name, StoredSystem? read, SystemFold fold)
-{
-    public string Name => name;
-
-    /// <summary>Null for a system that has no row yet.</summary>
-    public StoredSystem? Read => read;
-
-    public long Id { get; set; } = read?.Id ?? 0;
-
-    public SystemFold Fold { get; set; } = fold;
-
-    /// <summary>Fixed when it is first asked for.</summary>
-    public byte[] Packed => field ??= FoldCodec.Pack(Fold);
-}
-
 /// <summary>Reads and writes many systems a statement. A write holds only if nobody wrote the row since it was read.</summary>
-internal static class SystemTable
+public static class SystemTable
 {
-    public static Task ReadAsync(
-        Transaction transaction,
-        int fleetId,
-        string[] names,
-        Action<string, StoredSystem> found
-    ) =>
-        transaction.ForEachAsync(
+    /// <summary>The row of each of these systems that has one.</summary>
+    public static async Task<StoredSystem?[]> FindAsync(Transaction transaction, int fleetId, string[] names)
+    {
+        var found = new StoredSystem?[names.Length];
+        await transaction.ForEachAsync(
             """
             SELECT s.id, s.version, s.fold, k.n FROM unnest($2) WITH ORDINALITY k(name, n),
             LATERAL (SELECT * FROM systems WHERE fleet_id = $1 AND name = k.name LIMIT 1) s
             """,
             [fleetId, names],
-            row => found(names[row.GetInt64(3) - 1], ReadRow(row))
+            row => found[row.GetInt64(3) - 1] = ReadRow(row)
+        );
+        return found;
+    }
+
+    /// <summary>The latest event of the fleet that stands.</summary>
+    public static async Task<Instant?> LatestEventAsync(Transaction transaction, int fleetId)
+    {
+        List<Instant?> times = await transaction.QueryAsync<Instant?>(
+            "SELECT fold FROM systems WHERE fleet_id = $1 AND phase IN ($2, $3)",
+            [fleetId, (short)Phase.Running, (short)Phase.Stopped],
+            row => FoldCodec.UnpackState(row.GetFieldValue<byte[]>(0)).At
+        );
+        return times.Max();
+    }
+
+    /// <summary>Gives each of these a row that a rebuild must then fill, unless it has one.</summary>
+    public static void AddBlank(Transaction transaction, int fleetId, IEnumerable<string> names) =>
+        transaction.Enqueue(
+            """
+            INSERT INTO systems (version, out_mask, fleet_id, phase, name, fold) SELECT 0, 0, $1, 0, name, '' FROM unnest($2) k(name)
+            WHERE NOT EXISTS (SELECT FROM systems s WHERE s.fleet_id = $1 AND s.name = k.name)
+            """,
+            fleetId,
+            names.ToArray()
         );
 
-    public static StoredSystem ReadRow(NpgsqlDataReader row) =>
-        new(row.GetInt64(0), row.GetInt64(1), row.GetFieldValue<byte[]>(2));
-
     /// <summary>The ids of those whose rows are filed under another state than their fold's.</summary>
-    public static Task<List<long>> MislabelledAsync(Transaction transaction, List<SystemWrite> systems) =>
+    public static Task<List<long>> MislabelledAsync(Transaction transaction, SystemWrite[] systems) =>
         transaction.QueryAsync(
             """
             SELECT id FROM unnest($1, $2, $3) k(id, phase, out_mask)
             WHERE (SELECT (s.phase, s.out_mask) <> (k.phase, k.out_mask) FROM systems s WHERE s.id = k.id)
             """,
-            [systems.Select(system => system.Id).ToArray(), .. Columns([.. systems])[..2]],
+            [
+                Array.ConvertAll(systems, system => system.Id),
+                Array.ConvertAll(systems, PhaseOf),
+                Array.ConvertAll(systems, OutMaskOf),
+            ],
             row => row.GetInt64(0)
         );
 
-    /// <summary>Gives new systems their ids. False if another writer got in between: the transaction must then be given up.</summary>
+    /// <summary>Writes the rows and their checkpoints, and gives new systems their ids.</summary>
+    /// <returns>False if another writer got in between: the transaction must then be given up.</returns>
     public static async Task<bool> TryWriteAsync(
         Transaction transaction,
         int fleetId,
@@ -64,20 +70,7 @@ internal static class SystemTable
     {
         // Every writer locks in this order: old rows by id, then new rows by name.
         SystemWrite[] known = [.. systems.Where(system => system.Read is not null)];
-        long[] ids = Array.ConvertAll(known, system => system.Id);
-        Array.Sort(ids, known);
-        if (
-            known.Length > 0
-            && known.Length
-                != await transaction.ExecuteAsync(
-                    """
-                    UPDATE systems s SET version = $1, phase = k.phase, out_mask = k.out_mask, fold = k.fold
-                    FROM (SELECT unnest($2) id, unnest($3) version, unnest($4) phase, unnest($5) out_mask, unnest($6) fold) k
-                    WHERE s.id = k.id AND s.version = k.version
-                    """,
-                    [version, ids, Array.ConvertAll(known, system => system.Read!.Value.Version), .. Columns(known)]
-                )
-        )
+        if (known.Length > 0 && !await TryUpdateAsync(transaction, version, known))
         {
             return false;
         }
@@ -86,7 +79,36 @@ internal static class SystemTable
         [
             .. systems.Where(system => system.Read is null).OrderBy(system => system.Name, StringComparer.Ordinal),
         ];
-        return fresh.Length == 0 || await TryInsertAsync(transaction, fleetId, version, fresh);
+        if (fresh.Length > 0 && !await TryInsertAsync(transaction, fleetId, version, fresh))
+        {
+            return false;
+        }
+
+        CheckpointTable.Write(transaction, systems);
+        return true;
+    }
+
+    internal static StoredSystem ReadRow(NpgsqlDataReader row) =>
+        new(row.GetInt64(0), row.GetInt64(1), row.GetFieldValue<byte[]>(2));
+
+    private static async Task<bool> TryUpdateAsync(Transaction transaction, long version, SystemWrite[] known)
+    {
+        long[] ids = Array.ConvertAll(known, system => system.Id);
+        Array.Sort(ids, known);
+        int updated = await transaction.ExecuteAsync(
+            """
+            UPDATE systems s SET version = $1, phase = k.phase, out_mask = k.out_mask, fold = k.fold
+            FROM (SELECT unnest($2) id, unnest($3) version, unnest($4) phase, unnest($5) out_mask, unnest($6) fold) k
+            WHERE s.id = k.id AND s.version = k.version
+            """,
+            version,
+            ids,
+            Array.ConvertAll(known, system => system.Read!.Value.Version),
+            Array.ConvertAll(known, PhaseOf),
+            Array.ConvertAll(known, OutMaskOf),
+            Array.ConvertAll(known, system => system.Packed)
+        );
+        return updated == known.Length;
     }
 
     private static async Task<bool> TryInsertAsync(
@@ -102,7 +124,7 @@ internal static class SystemTable
         );
         try
         {
-            using NpgsqlBinaryImporter copy = transaction.Copy(
+            await using NpgsqlBinaryImporter copy = await transaction.CopyAsync(
                 "systems (id, version, out_mask, fleet_id, phase, name, fold)"
             );
             foreach ((SystemWrite system, long id) in fresh.Zip(ids))
@@ -111,9 +133,9 @@ internal static class SystemTable
                 copy.StartRow();
                 copy.Write(id);
                 copy.Write(version);
-                copy.Write((long)system.Fold.State.OutSet.Mask);
+                copy.Write(OutMaskOf(system));
                 copy.Write(fleetId);
-                copy.Write((short)system.Fold.State.Phase);
+                copy.Write(PhaseOf(system));
                 copy.Write(system.Name);
                 copy.Write(system.Packed);
             }
@@ -127,10 +149,7 @@ internal static class SystemTable
         }
     }
 
-    private static object[] Columns(SystemWrite[] systems) =>
-        [
-            Array.ConvertAll(systems, system => (short)system.Fold.State.Phase),
-            Array.ConvertAll(systems, system => (long)system.Fold.State.OutSet.Mask),
-            Array.ConvertAll(systems, system => system.Packed),
-        ];
+    private static short PhaseOf(SystemWrite system) => (short)system.Fold.State.Phase;
+
+    private static long OutMaskOf(SystemWrite system) => (long)system.Fold.State.OutSet.Mask;
 }

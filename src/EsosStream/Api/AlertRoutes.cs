@@ -1,9 +1,9 @@
-using EsosStream.Messaging;
+using EsosStream.Engine;
 using EsosStream.Monitoring.Alerts;
-using EsosStream.Service;
+using EsosStream.Monitoring.Feeds;
 using EsosStream.Storage;
-using EsosStream.Storage.Queries;
-using EsosStream.Storage.Rejections;
+using EsosStream.Storage.Alerts;
+using EsosStream.Storage.Feeds;
 
 namespace EsosStream.Api;
 
@@ -24,34 +24,42 @@ internal static class AlertRoutes
             .WithSummary("Rejected events, newest first");
     }
 
-    private static Task<Page<Alert>> AlertsAsync(
+    private static async Task<Page<Alert>> AlertsAsync(
         string? fleet,
         string? system,
         bool? history,
         [AsParameters] Paging page,
-        LiveModels models,
-        Database database,
+        Worker worker,
         CancellationToken cancellation
     )
     {
         var alerts = new AlertList(
-            string.IsNullOrEmpty(fleet) ? null : FleetRoutes.Find(models, fleet).Fleet.Name,
+            string.IsNullOrEmpty(fleet) ? null : FleetRoutes.Find(worker, fleet).Fleet.Name,
             string.IsNullOrEmpty(system) ? null : system
         );
+        long? position = page.Position();
+        await using Transaction snapshot = await worker.Database.SnapshotAsync(cancellation);
         return history is true
-            ? alerts.HistoryAsync(database, page.Position(), page.Size(), cancellation)
-            : alerts.FiringAsync(database, page.Position(), page.Size(), cancellation);
+            ? await alerts.HistoryAsync(snapshot, position, page.Size())
+            : await alerts.FiringAsync(snapshot, position, page.Size());
     }
 
     private static async Task<Page<RejectedReport>> RejectedAsync(
         [AsParameters] Paging page,
-        Database database,
+        Worker worker,
         CancellationToken cancellation
-    ) =>
-        Page.Of(
-            await RejectedStore.ListAsync(database, page.Position(), page.Size() + 1, PayloadBytes, cancellation),
+    )
+    {
+        long? before = page.Position();
+        List<(RejectedEvent Event, int Size)> rows = await worker.Database.ReadAsync(
+            snapshot => RejectedTable.ListAsync(snapshot, before, page.Size() + 1, PayloadBytes),
+            cancellation
+        );
+        return Page.Of(
+            rows,
             page.Size(),
             row => RejectedReport.Of(row.Event, row.Size, PayloadBytes),
             row => row.Event.Id
         );
+    }
 }

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Net;
 using System.Threading.RateLimiting;
+using EsosStream.Engine;
 using EsosStream.Monitoring;
 using EsosStream.Service;
 using EsosStream.Telemetry;
@@ -21,7 +22,7 @@ internal static class ApiSetup
             .AddOpenApi()
             .AddSingleton(new AccessPolicy(access))
             .AddSingleton<EventsRoute>()
-            .AddSingleton<Turns>()
+            .AddSingleton<RequestLimits>()
             .ConfigureHttpJsonOptions(json => Json.Configure(json.SerializerOptions))
             .AddRateLimiter(limiter =>
             {
@@ -30,7 +31,8 @@ internal static class ApiSetup
                         Problems.WriteAsync(
                             refusal.HttpContext,
                             StatusCodes.Status429TooManyRequests,
-                            $"An address may make {access.RateLimit} requests a second (--rate-limit). One request can carry many events."
+                            $"An address may make {access.RateLimit} requests a second (--rate-limit). "
+                                + "One request can carry many events."
                         )
                     );
                 limiter.AddPolicy(PerAddress, context =>
@@ -59,7 +61,7 @@ internal static class ApiSetup
         RouteGroupBuilder data = api.MapGroup("").AddEndpointFilter(AwaitSetUpAsync);
         EventsRoute.Map(data);
 
-        RouteGroupBuilder reads = data.MapGroup("").AddEndpointFilter(ReadInTurnAsync);
+        RouteGroupBuilder reads = data.MapGroup("").AddEndpointFilter(LimitReadsAsync);
         reads.MapFleets();
         reads.MapAlerts();
     }
@@ -94,32 +96,28 @@ internal static class ApiSetup
         EndpointFilterDelegate next
     )
     {
-        IServiceProvider services = call.HttpContext.RequestServices;
-        Task setUp = services.GetRequiredService<Lifecycle>().SetUp;
-        if (!setUp.IsCompleted)
+        WorkerStatus status = call.HttpContext.RequestServices.GetRequiredService<Worker>().Status;
+        if (!status.SetUp.IsCompleted)
         {
-            Readiness readiness = services.GetRequiredService<Readiness>();
-            await readiness.SettledAsync(TimeSpan.FromSeconds(10), call.HttpContext.RequestAborted);
-            if (!setUp.IsCompleted)
+            await status.StartedAsync(TimeSpan.FromSeconds(10), call.HttpContext.RequestAborted);
+            if (!status.SetUp.IsCompleted)
             {
-                throw new FailureException(string.Join(' ', readiness.Obstacles));
+                throw new FailureException(string.Join(' ', status.Obstacles));
             }
         }
 
         return await next(call);
     }
 
-    private static async ValueTask<object?> ReadInTurnAsync(
+    private static async ValueTask<object?> LimitReadsAsync(
         EndpointFilterInvocationContext call,
         EndpointFilterDelegate next
     )
     {
         HttpContext context = call.HttpContext;
-        Turns turns = context.RequestServices.GetRequiredService<Turns>();
-        using RateLimitLease turn = await (FleetRoutes.Scans(call) ? turns.Scanning : turns.Reading).AcquireAsync(
-            1,
-            context.RequestAborted
-        );
+        RequestLimits limits = context.RequestServices.GetRequiredService<RequestLimits>();
+        RateLimiter limit = FleetRoutes.Scans(call) ? limits.Scanning : limits.Reading;
+        using RateLimitLease lease = await limit.AcquireAsync(1, context.RequestAborted);
         return await next(call);
     }
 }

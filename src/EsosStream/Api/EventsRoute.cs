@@ -1,11 +1,11 @@
 using System.Collections.Concurrent;
 using System.Threading.RateLimiting;
+using EsosStream.Engine;
+using EsosStream.Engine.Ingest;
 using EsosStream.Formats;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Messages;
-using EsosStream.Messaging;
 using EsosStream.Monitoring;
-using EsosStream.Storage.Ingest;
 
 namespace EsosStream.Api;
 
@@ -16,9 +16,9 @@ internal sealed record RejectedRecord(int Index, string Reason);
 internal sealed record EventsReceipt(int Stored, int Repeated, int Heartbeats, IReadOnlyList<RejectedRecord> Rejected);
 
 /// <summary>POST /api/v1/events: the same reader and the same transaction as Kafka's events.</summary>
-internal sealed class EventsRoute(FleetCatalog catalog, Ingestor ingestor, Turns turns, TimeProvider clock)
+internal sealed class EventsRoute(FleetCatalog catalog, Worker worker, RequestLimits limits, TimeProvider clock)
 {
-    /// <summary>A body up to this size is read without a turn, so that slow uploads do not hold up a sensor's event.</summary>
+    /// <summary>A body up to this size is read at once, so that slow uploads do not hold up a sensor's event.</summary>
     private const int SmallBody = 64 << 10;
 
     private readonly ConcurrentBag<Intake> intakes = [];
@@ -44,10 +44,15 @@ internal sealed class EventsRoute(FleetCatalog catalog, Ingestor ingestor, Turns
 
         using var body = new MemoryStream();
         bool whole = await ReadAsync(request, body, SmallBody, cancellation);
-        using RateLimitLease? room = whole ? null : await turns.HoldingLargeBody.AcquireAsync(1, cancellation);
+        using RateLimitLease? room = whole ? null : await limits.HoldingLargeBody.AcquireAsync(1, cancellation);
         if (!whole && !await ReadAsync(request, body, Limits.MessageBytes, cancellation))
         {
             throw Problems.TooLarge();
+        }
+
+        if (body.Length == 0)
+        {
+            throw new InputException("The request has no body. Send one event, an array or JSON Lines.");
         }
 
         var context = new MessageContext(clock.GetUtcNow())
@@ -55,9 +60,7 @@ internal sealed class EventsRoute(FleetCatalog catalog, Ingestor ingestor, Turns
             DefaultFleet = string.IsNullOrEmpty(fleet) ? null : fleet,
             Headers = [.. request.Headers.Select(header => KeyValuePair.Create(header.Key, header.Value.ToString()))],
         };
-        return body.Length > 0
-            ? await StoreAsync(body.GetBuffer().AsMemory(0, (int)body.Length), context, cancellation)
-            : throw new InputException("The request has no body. Send one event, an array or JSON Lines.");
+        return await StoreAsync(body.GetBuffer().AsMemory(0, (int)body.Length), context, cancellation);
     }
 
     private async Task<EventsReceipt> StoreAsync(
@@ -66,7 +69,7 @@ internal sealed class EventsRoute(FleetCatalog catalog, Ingestor ingestor, Turns
         CancellationToken cancellation
     )
     {
-        using RateLimitLease turn = await turns.Storing.AcquireAsync(1, cancellation);
+        using RateLimitLease lease = await limits.Storing.AcquireAsync(1, cancellation);
         Intake intake = intakes.TryTake(out Intake? idle) ? idle : new(catalog);
         var batch = new IngestBatch();
         RejectedRecord[] rejected =
@@ -82,7 +85,7 @@ internal sealed class EventsRoute(FleetCatalog catalog, Ingestor ingestor, Turns
             intakes.Add(intake);
         }
 
-        IngestResult result = await ingestor.StoreAsync(batch, cancellation);
+        IngestResult result = await worker.Ingestor.StoreAsync(batch, cancellation);
         return new(result.Stored, result.Repeated, result.Heartbeats, rejected);
     }
 

@@ -1,38 +1,15 @@
+using EsosStream.Engine;
+using EsosStream.Engine.Analysis;
+using EsosStream.Engine.Views;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
-using EsosStream.Monitoring.Analysis;
-using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Reports;
-using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
-using EsosStream.Service;
-using EsosStream.Storage.Fleets;
-using EsosStream.Storage.Queries;
-using EsosStream.Storage.Upkeep;
+using EsosStream.Storage;
 using Microsoft.AspNetCore.Http.Features;
 
 namespace EsosStream.Api;
-
-internal sealed record Thresholds(double Horizon, double Warning, double Critical);
-
-internal sealed record SystemCounts(long Healthy, long Degraded, long Down, long Stopped);
-
-internal sealed record FleetSummary(
-    string Fleet,
-    IReadOnlyList<string> Components,
-    int FailsAt,
-    TimeUnit TimeUnit,
-    FleetClock Clock,
-    bool OrderRestricted,
-    string TimeZone,
-    InputMapping Input,
-    Thresholds Alerts,
-    DateTime AsOf,
-    long Events,
-    DateTime? LastReceived,
-    SystemCounts Systems
-);
 
 internal static class FleetRoutes
 {
@@ -53,23 +30,7 @@ internal static class FleetRoutes
             .WithName(Estimates)
             .WithSummary("The estimates, the tests and the data-quality findings");
         fleets
-            .MapGet(
-                "/{fleet}/estimates/history",
-                (
-                    string fleet,
-                    [AsParameters] Paging page,
-                    LiveModels models,
-                    FleetStore store,
-                    CancellationToken cancellation
-                ) =>
-                    PastEstimates.ListAsync(
-                        store,
-                        Find(models, fleet).Fleet,
-                        page.Position(),
-                        page.Size(),
-                        cancellation
-                    )
-            )
+            .MapGet("/{fleet}/estimates/history", PastEstimatesAsync)
             .WithName("listPastEstimates")
             .WithSummary("Earlier estimates, newest first");
         fleets.MapGet("/{fleet}/systems", SystemsAsync).WithName("listSystems").WithSummary("Systems by falling risk");
@@ -84,115 +45,75 @@ internal static class FleetRoutes
         call.HttpContext.GetEndpoint()?.Metadata.GetMetadata<IEndpointNameMetadata>()?.EndpointName == Estimates
         && call.Arguments.Contains(true);
 
-    public static LiveModel Find(LiveModels models, string fleet) =>
-        models.Find(fleet)
+    public static FleetView Find(Worker worker, string fleet) =>
+        worker.Fleets.GetValueOrDefault(fleet)
         ?? throw Problems.NotFound(
-            $"There is no fleet {Names.Quote(fleet)}. The fleets are {Names.List(models.All.Select(model => model.Fleet.Name))}."
+            $"There is no fleet {Names.Quote(fleet)}. The fleets are {Names.List(worker.Fleets.Keys)}."
         );
 
     private static async Task<Page<FleetSummary>> ListAsync(
-        FleetStore store,
+        Worker worker,
         FleetCatalog catalog,
-        TimeProvider clock,
-        CancellationToken cancellation
-    ) =>
-        new(
-            [
-                .. from overview in await Overview.FleetsAsync(store, clock.GetUtcNow(), cancellation)
-                let fleet = overview.Fleet
-                let systems = overview.Systems
-                select new FleetSummary(
-                    fleet.Name,
-                    fleet.Components,
-                    fleet.Design.FailsAt,
-                    fleet.TimeUnit,
-                    fleet.Clock,
-                    fleet.OrderRestricted,
-                    fleet.TimeZone,
-                    catalog.InputOf(fleet),
-                    new(fleet.Horizon, fleet.Alerts.Warning, fleet.Alerts.Critical),
-                    overview.AsOf,
-                    overview.Events,
-                    overview.LastReceived,
-                    new(
-                        systems[Condition.Healthy],
-                        systems[Condition.Degraded],
-                        systems[Condition.Down],
-                        systems[Condition.Stopped]
-                    )
-                ),
-            ],
-            null
-        );
-
-    private static async Task<FleetReport> EstimatesAsync(
-        string fleet,
-        bool? history,
-        LiveModels models,
-        FleetStore store,
         CancellationToken cancellation
     )
     {
-        FleetModel model = await Find(models, fleet).CurrentAsync(forecasts: false, cancellation);
-        Findings? findings = await Findings.ReadAsync(store.Database, model, cancellation);
-        return FleetReport.Compose(model.Fleet, model.AsOf, model.Tallies, model.Fit, findings?.Analysis) with
-        {
-            DataQuality = findings?.DataQuality,
-            AnalysedAsOf = findings is null ? null : new Instant(findings.AsOf).ToUtc(),
-            Histories = history is not true
-                ? null
-                : await FleetSnapshot.UseAsync(
-                    store,
-                    model.Fleet,
-                    model.AsOf.ToUtc(),
-                    (events, fit) => Histories.Of(events, model.Fleet.BaselinesAt(fit)),
-                    cancellation
-                ),
-        };
+        IReadOnlyList<FleetOverview> fleets = await worker.Overview.FleetsAsync(cancellation);
+        return new(
+            [.. fleets.Select(overview => FleetSummary.Of(overview, catalog.InputOf(overview.Fleet)))],
+            Next: null
+        );
     }
 
-    private static async Task<Page<SystemReport>> SystemsAsync(
+    private static Task<FleetReport> EstimatesAsync(
+        string fleet,
+        bool? history,
+        Worker worker,
+        CancellationToken cancellation
+    ) => Find(worker, fleet).EstimatesAsync(withHistories: history is true, cancellation);
+
+    private static Task<Page<PastEstimates>> PastEstimatesAsync(
+        string fleet,
+        [AsParameters] Paging page,
+        Worker worker,
+        CancellationToken cancellation
+    ) => Find(worker, fleet).PastEstimatesAsync(page.Position(), page.Size(), cancellation);
+
+    private static Task<Page<SystemReport>> SystemsAsync(
         string fleet,
         string? search,
         string? state,
         [AsParameters] Paging page,
-        LiveModels models,
-        FleetStore store,
+        Worker worker,
         CancellationToken cancellation
     )
     {
-        Condition? condition =
-            string.IsNullOrEmpty(state) ? null
-            : state.All(char.IsLetter) && Enum.TryParse(state, ignoreCase: true, out Condition known) ? known
-            : throw new InputException("state must be healthy, degraded, down or stopped.");
-        FleetModel model = await Find(models, fleet).CurrentAsync(forecasts: true, cancellation);
-        return await SystemList.ReadAsync(
-            store.Database,
-            model,
-            search?.Trim(),
-            condition,
-            page.Position() ?? 0,
-            page.Size(),
-            cancellation
-        );
+        Condition? condition = string.IsNullOrEmpty(state) ? null : ParseCondition(state);
+        return Find(worker, fleet)
+            .SystemsAsync(search?.Trim() ?? "", condition, page.Position() ?? 0, page.Size(), cancellation);
     }
 
     private static async Task<SystemDetail> SystemAsync(
         string fleet,
         string system,
         [AsParameters] Paging page,
-        LiveModels models,
-        FleetStore store,
+        Worker worker,
         HttpContext context
     )
     {
-        // Routing decodes all but %2F, after which a slash cannot be told from a name that holds those three characters.
-        string name = context.Features.GetRequiredFeature<IHttpRequestFeature>().RawTarget.Split('?')[0].Split('/', 7)
-            is ["", _, _, _, _, _, var raw]
-            ? Uri.UnescapeDataString(raw)
-            : system;
-        FleetModel model = await Find(models, fleet).CurrentAsync(forecasts: true, context.RequestAborted);
-        return await SystemDetail.ReadAsync(store, model, name, page.Position(), page.Size(), context.RequestAborted)
+        // Routing decodes all but %2F, after which a slash cannot be told from a name with those three characters.
+        string rawPath = context.Features.GetRequiredFeature<IHttpRequestFeature>().RawTarget.Split('?')[0];
+        string name = rawPath.Split('/', 7) is ["", _, _, _, _, _, var raw] ? Uri.UnescapeDataString(raw) : system;
+        return await Find(worker, fleet).SystemAsync(name, page.Position(), page.Size(), context.RequestAborted)
             ?? throw Problems.NotFound($"The fleet {fleet} has no system {Names.Quote(name)}.");
+    }
+
+    private static Condition ParseCondition(string state)
+    {
+        if (state.All(char.IsLetter) && Enum.TryParse(state, ignoreCase: true, out Condition known))
+        {
+            return known;
+        }
+
+        throw new InputException("state must be healthy, degraded, down or stopped.");
     }
 }

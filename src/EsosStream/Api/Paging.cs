@@ -12,10 +12,21 @@ internal sealed record Paging([FromQuery(Name = "limit")] int? Limit, [FromQuery
 
     public int Size() => Math.Min(Limit ?? Usual, Most);
 
-    public long? Position() =>
-        string.IsNullOrEmpty(Cursor) ? null
-        : long.TryParse(Cursor, NumberStyles.None, CultureInfo.InvariantCulture, out long position)
-        && position < long.MaxValue / 2
-            ? position
-        : throw new InputException("cursor must be the `next` of an earlier answer.");
+    public long? Position()
+    {
+        if (string.IsNullOrEmpty(Cursor))
+        {
+            return null;
+        }
+
+        if (
+            long.TryParse(Cursor, NumberStyles.None, CultureInfo.InvariantCulture, out long position)
+            && position < long.MaxValue / 2
+        )
+        {
+            return position;
+        }
+
+        throw new InputException("cursor must be the `next` of an earlier answer.");
+    }
 }

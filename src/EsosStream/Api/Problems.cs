@@ -1,7 +1,7 @@
+using EsosStream.Engine.Fleets;
 using EsosStream.Formats;
 using EsosStream.Monitoring;
 using EsosStream.Storage;
-using EsosStream.Storage.Fleets;
 
 namespace EsosStream.Api;
 
@@ -74,9 +74,9 @@ internal static class Problems
             BadHttpRequestException bad => (bad.StatusCode, bad.Message),
             InputException => (StatusCodes.Status400BadRequest, error.Message),
             FleetFileMismatchException or FailureException => (StatusCodes.Status503ServiceUnavailable, error.Message),
-            _ when Database.IsAway(error) => (
+            _ when DatabaseError.Of(error) is { IsAbsence: true } away => (
                 StatusCodes.Status503ServiceUnavailable,
-                $"PostgreSQL: {Database.Describe(error)}"
+                $"PostgreSQL: {away.Cause}"
             ),
             _ => null,
         };

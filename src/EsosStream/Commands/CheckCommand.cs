@@ -1,8 +1,8 @@
 using System.CommandLine;
+using EsosStream.Engine.Upkeep;
 using EsosStream.Formats.Fleets;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Fleets;
-using EsosStream.Service;
 
 namespace EsosStream.Commands;
 
@@ -19,19 +19,14 @@ internal sealed class CheckCommand : Command
         : base("check", "Validate a fleet file, and try the connections to PostgreSQL and Kafka.")
     {
         Add(file);
-        foreach (
-            Option option in (Option[])
-                [
-                    ConnectionOptions.Fleets,
-                    ConnectionOptions.Database,
-                    ConnectionOptions.Kafka,
-                    ConnectionOptions.KafkaOption,
-                ]
-        )
-        {
-            Add(option);
-        }
-
+        Option[] options =
+        [
+            ConnectionOptions.Fleets,
+            ConnectionOptions.Database,
+            ConnectionOptions.Kafka,
+            ConnectionOptions.KafkaOption,
+        ];
+        Array.ForEach(options, Add);
         SetAction(RunAsync);
     }
 
@@ -78,9 +73,11 @@ internal sealed class CheckCommand : Command
             );
         }
 
-        return catalog is null && checks.Count == 0
-                ? throw new InputException("There is nothing to check; give --fleets, --database or --kafka.")
-            : checks.All(check => check.Works) ? Cli.Done
-            : Cli.Failed;
+        if (catalog is null && checks.Count == 0)
+        {
+            throw new InputException("There is nothing to check; give --fleets, --database or --kafka.");
+        }
+
+        return checks.All(check => check.Works) ? Cli.Done : Cli.Failed;
     }
 }

@@ -2,6 +2,7 @@ using System.CommandLine;
 using EsosStream.Commands;
 using EsosStream.Commands.Serve;
 using EsosStream.Embedded;
+using EsosStream.Engine;
 using EsosStream.Formats.Messages;
 using EsosStream.Messaging.Kafka;
 using EsosStream.Monitoring.Time;
@@ -16,7 +17,8 @@ internal sealed class DemoCommand : Command
     private readonly Option<string> elsewhere = new("--kafka")
     {
         Description =
-            "Start no servers, and only play the plant into these brokers, for a service that has examples/plant.yaml as its fleet file.",
+            "Start no servers, and only play the plant into these brokers, "
+            + "for a service that has examples/plant.yaml as its fleet file.",
         HelpName = "HOSTS",
     };
 
@@ -42,18 +44,15 @@ internal sealed class DemoCommand : Command
         using EmbeddedKafka broker = EmbeddedKafka.Start();
         KafkaSettings kafka = new(broker.BootstrapServers) { Ephemeral = true };
         return await ServiceHost.RunAsync(
-            new(Plant.Catalog, postgres.ConnectionString, kafka) { Urls = urls, Access = access },
-            async (address, services, stopping) =>
+            new(new WorkerSettings(Plant.Catalog, postgres.ConnectionString, kafka)) { Urls = urls, Access = access },
+            async (address, worker, stopping) =>
             {
                 Plant plant = new(PlantClock.BeginningAt(DateTimeOffset.UtcNow), resumed: false);
                 await Console.Error.WriteLineAsync(
                     Welcome(address, access.WriteToken is not null, postgres, broker, plant)
                 );
                 Task playing = PlantFeed.PlayAsync(plant, kafka, stopping);
-                await await Task.WhenAny(
-                    playing,
-                    ActivatorUtilities.CreateInstance<FirstLook>(services).ShowAsync(stopping)
-                );
+                await await Task.WhenAny(playing, new FirstLook(worker).ShowAsync(stopping));
                 await playing;
             },
             cancellation
@@ -70,7 +69,8 @@ internal sealed class DemoCommand : Command
         }
 
         await Console.Error.WriteLineAsync(
-            $"{(ended is null ? "Playing" : "Resuming")} the plant into {Topics.Events} at {kafka.BootstrapServers}, from {clock.Start.ToUtc():u}. Ctrl+C stops it."
+            $"{(ended is null ? "Playing" : "Resuming")} the plant into {Topics.Events} at {kafka.BootstrapServers}, "
+                + $"from {clock.Start.ToUtc():u}. Ctrl+C stops it."
         );
         await PlantFeed.PlayAsync(new(clock, resumed: ended is not null), kafka, cancellation);
         return Cli.Done;
@@ -90,6 +90,7 @@ internal sealed class DemoCommand : Command
         }
 
         string token = needsToken ? " -H \"Authorization: Bearer $ESOS_WRITE_TOKEN\"" : "";
+        string failure = EventWriter.ToJson(plant.Invitation);
         return $"""
 
             The plant is running. Open {address}
@@ -99,9 +100,7 @@ internal sealed class DemoCommand : Command
               PostgreSQL  {postgres.Address} (removed on exit; serve --embedded keeps its data)
 
             Fail a chiller in {plant.Invitation.System}, and see its alerts fire:
-              curl {address}api/v1/events{token} -H 'Content-Type: application/json' -d '{EventWriter.ToJson(
-                plant.Invitation
-            )}'
+              curl {address}api/v1/events{token} -H 'Content-Type: application/json' -d '{failure}'
             Follow the alerts:
               kcat -C -b {broker.BootstrapServers} -t {Topics.Alerts}
 

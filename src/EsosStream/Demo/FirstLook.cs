@@ -1,34 +1,34 @@
+using EsosStream.Engine;
+using EsosStream.Engine.Fleets;
 using EsosStream.Monitoring.Alerts;
 using EsosStream.Output;
-using EsosStream.Service;
 using EsosStream.Statistics.Estimation;
 using EsosStream.Storage;
-using EsosStream.Storage.Fleets;
-using EsosStream.Storage.Queries;
+using EsosStream.Storage.Alerts;
 
 namespace EsosStream.Demo;
 
 /// <summary>The demo's point in a few lines, for those who have no browser at hand.</summary>
-internal sealed class FirstLook(Database database, LiveModels models)
+internal sealed class FirstLook(Worker worker)
 {
     /// <summary>Waits until every fleet's history is in and a system is at risk.</summary>
     public async Task ShowAsync(CancellationToken stop)
     {
-        for (; ; await Task.Delay(TimeSpan.FromMilliseconds(500), stop))
+        string? text = null;
+        while (text is null)
         {
+            await Task.Delay(TimeSpan.FromMilliseconds(500), stop);
             try
             {
-                if (await ComposeAsync(stop) is { } text)
-                {
-                    await Console.Error.WriteLineAsync(text);
-                    return;
-                }
+                text = await ComposeAsync(stop);
             }
-            catch (Exception error) when (Database.IsAway(error))
+            catch (Exception error) when (DatabaseError.Of(error).IsAbsence)
             {
                 // The service reports that itself.
             }
         }
+
+        await Console.Error.WriteLineAsync(text);
     }
 
     private static string? Climb(FleetModel model)
@@ -38,21 +38,27 @@ internal sealed class FirstLook(Database database, LiveModels models)
         IEnumerable<string> steps = Enumerable
             .Range(1, levels.Length - 1)
             .Select(outCount =>
-                $"{rates[outCount] / rates[0]:0.#} times with {outCount} out ({Figure.Count(levels[outCount].Failures, "failure")})"
+                $"{rates[outCount] / rates[0]:0.#} times with {outCount} out "
+                + $"({Figure.Count(levels[outCount].Failures, "failure")})"
             );
-        return levels.All(level => level.Failures > 0) ? $"  {model.Fleet.Name, -17}{string.Join(", ", steps)}" : null;
+        return levels.All(level => level.Failures > 0)
+            ? $"  {model.Fleet.Name.PadRight(17)}{string.Join(", ", steps)}"
+            : null;
     }
 
     private async Task<string?> ComposeAsync(CancellationToken stop)
     {
-        Page<Alert> firing = await new AlertList(null, null).FiringAsync(database, null, 100, stop);
+        Page<Alert> firing = await worker.Database.ReadAsync(
+            snapshot => new AlertList().FiringAsync(snapshot, after: null, limit: 100),
+            stop
+        );
         if (firing.Items.FirstOrDefault(alert => alert.Name == AlertName.SystemAtRisk) is not { } risk)
         {
             return null;
         }
 
         string?[] climbs = await Task.WhenAll(
-            models.All.Select(async live => Climb(await live.CurrentAsync(forecasts: false, stop)))
+            worker.Fleets.Values.Select(async fleet => Climb(await fleet.ModelAsync(stop)))
         );
         return climbs.Contains(null)
             ? null

@@ -1,14 +1,10 @@
+using System.Net.Sockets;
 using System.Runtime.ExceptionServices;
 using EsosStream.Api;
 using EsosStream.Commands;
+using EsosStream.Engine;
 using EsosStream.Formats;
-using EsosStream.Messaging;
-using EsosStream.Messaging.Delivery;
-using EsosStream.Messaging.Kafka;
 using EsosStream.Monitoring;
-using EsosStream.Storage;
-using EsosStream.Storage.Fleets;
-using EsosStream.Storage.Ingest;
 using EsosStream.Telemetry;
 using Microsoft.Extensions.Logging.Console;
 
@@ -20,30 +16,31 @@ internal static class ServiceHost
     /// <param name="whenListening">Work to run beside the service. If it fails, so does the service.</param>
     public static async Task<int> RunAsync(
         ServiceSettings settings,
-        Func<Uri, IServiceProvider, CancellationToken, Task>? whenListening,
+        Func<Uri, Worker, CancellationToken, Task>? whenListening,
         CancellationToken stop
     )
     {
         AccessPolicy.Check(settings.Urls, settings.Access);
         await using WebApplication app = Build(settings);
-        Lifecycle lifecycle = app.Services.GetRequiredService<Lifecycle>();
+        FatalError fatal = app.Services.GetRequiredService<FatalError>();
+        Worker worker = app.Services.GetRequiredService<Worker>();
         CancellationToken stopping = app.Lifetime.ApplicationStopping;
         await using CancellationTokenRegistration onStop = stop.Register(app.Lifetime.StopApplication);
         try
         {
             await app.StartAsync(stopping);
-            await app.Services.GetRequiredService<Readiness>().SettledAsync(TimeSpan.FromSeconds(15), stopping);
+            await worker.Status.StartedAsync(TimeSpan.FromSeconds(15), stopping);
             stopping.ThrowIfCancellationRequested();
             await Console.Error.WriteLineAsync($"EsosStream is listening on {string.Join(" and ", app.Urls)}");
-            await (whenListening?.Invoke(new(app.Urls.First()), app.Services, stopping) ?? Task.CompletedTask);
+            await (whenListening?.Invoke(new(app.Urls.First()), worker, stopping) ?? Task.CompletedTask);
             await Task.Delay(Timeout.Infinite, stopping);
         }
         catch (Exception error)
         {
             if (!stopping.IsCancellationRequested)
             {
-                lifecycle.Fail(
-                    error is System.Net.Sockets.SocketException
+                fatal.Raise(
+                    error is SocketException
                         ? new FailureException($"Cannot listen on {settings.Urls}: {error.Message}", error)
                         : error
                 );
@@ -51,12 +48,11 @@ internal static class ServiceHost
         }
 
         await app.StopAsync(CancellationToken.None).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        if (lifecycle.Fatal is { } fatal)
+        if (fatal.First is { } cause)
         {
+            bool explained = cause is InputException or FailureException or IOException;
             ExceptionDispatchInfo.Throw(
-                fatal is InputException or FailureException or IOException
-                    ? fatal
-                    : new FailureException($"the service failed: {fatal}", fatal)
+                explained ? cause : new FailureException($"the service failed: {cause}", cause)
             );
         }
 
@@ -79,51 +75,29 @@ internal static class ServiceHost
             });
         builder
             .Logging.AddSimpleConsole(log =>
-                (log.SingleLine, log.UseUtcTimestamp, log.TimestampFormat) = (true, true, "yyyy-MM-ddTHH:mm:ssZ ")
-            )
+            {
+                log.SingleLine = true;
+                log.UseUtcTimestamp = true;
+                log.TimestampFormat = "yyyy-MM-ddTHH:mm:ssZ ";
+            })
             .AddFilter("Microsoft", LogLevel.Error)
             .AddFilter("Microsoft.Extensions.Hosting", LogLevel.None);
 
         IServiceCollection services = builder
             .Services.Configure<ConsoleLoggerOptions>(log => log.LogToStandardErrorThreshold = LogLevel.Trace)
             .Configure<HostOptions>(host =>
-                (host.ShutdownTimeout, host.ServicesStopConcurrently) = (TimeSpan.FromSeconds(4.5), true)
-            )
-            .AddSingleton(settings)
-            .AddSingleton(settings.Catalog)
+            {
+                host.ShutdownTimeout = TimeSpan.FromSeconds(4.5);
+                host.ServicesStopConcurrently = true;
+            })
+            .AddSingleton(settings.Worker)
+            .AddSingleton(settings.Worker.Catalog)
             .AddSingleton(TimeProvider.System)
-            .AddSingleton<Lifecycle>()
-            .AddSingleton<Troubles>()
-            .AddSingleton<Readiness>()
-            .AddSingleton(_ => new Database(settings.Database))
-            .AddSingleton(all => new FleetStore(all.GetRequiredService<Database>(), settings.Catalog.Fleets))
-            .AddSingleton<Ingestor>()
-            .AddSingleton<LiveModels>()
-            .AddHostedService<DatabaseWorker>()
-            .AddHostedService<AlertWorker>();
-        if (settings.Kafka is { } kafka)
-        {
-            services
-                .AddSingleton(all => new BrokerWatch(
-                    kafka,
-                    Topics.Consumed(settings.Catalog),
-                    all.GetRequiredService<ILogger<BrokerWatch>>()
-                ))
-                .AddSingleton(all => new KafkaDestination(kafka, all.GetRequiredService<ILogger<KafkaDestination>>()))
-                .AddSingleton(all =>
-                    ActivatorUtilities.CreateInstance<Sender>(all, all.GetRequiredService<KafkaDestination>())
-                )
-                .AddSingleton<KafkaWorker>()
-                .AddHostedService(all => all.GetRequiredService<KafkaWorker>());
-        }
-
-        foreach (Destination destination in settings.Destinations.DistinctBy(destination => destination.Name))
-        {
-            services.AddSingleton(all => ActivatorUtilities.CreateInstance<Sender>(all, destination));
-        }
-
+            .AddSingleton<FatalError>()
+            .AddSingleton<Worker>();
+        BackgroundWork.Add<Worker>(services, (worker, stop) => worker.RunAsync(stop));
         services.AddApi(settings.Access);
-        builder.AddTelemetry(settings.Catalog.Fleets);
+        builder.AddTelemetry(settings.Worker.Catalog.Fleets);
         WebApplication app = builder.Build();
         app.MapApi();
         return app;

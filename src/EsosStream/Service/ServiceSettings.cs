@@ -1,28 +1,15 @@
-using EsosStream.Formats.Fleets;
-using EsosStream.Messaging.Delivery;
-using EsosStream.Messaging.Kafka;
+using EsosStream.Engine;
 
 namespace EsosStream.Service;
 
-/// <param name="Database">A connection string.</param>
-/// <param name="Kafka">Null takes events over HTTP alone.</param>
-internal sealed record ServiceSettings(FleetCatalog Catalog, string Database, KafkaSettings? Kafka)
+internal sealed record ServiceSettings(WorkerSettings Worker)
 {
     public const string DefaultUrls = "http://127.0.0.1:8080";
 
     /// <summary>Where to listen; several stand between semicolons.</summary>
     public string Urls { get; init; } = DefaultUrls;
 
-    /// <summary>Where alerts go besides Kafka.</summary>
-    public IReadOnlyList<Destination> Destinations { get; init; } = [];
-
     public AccessSettings Access { get; init; } = new();
-
-    /// <summary>How long delivered alerts, rejected events and past estimates are kept.</summary>
-    public TimeSpan Retention { get; init; } = TimeSpan.FromDays(90);
-
-    /// <summary>Fleets that have left the fleet file on purpose. Their events stay in the database.</summary>
-    public IReadOnlyList<string> Retired { get; init; } = [];
 }
 
 internal sealed record AccessSettings

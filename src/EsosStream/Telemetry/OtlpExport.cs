@@ -1,6 +1,6 @@
 using System.Collections;
+using EsosStream.Engine;
 using EsosStream.Monitoring;
-using EsosStream.Storage;
 using OpenTelemetry;
 using OpenTelemetry.Exporter;
 using OpenTelemetry.Logs;

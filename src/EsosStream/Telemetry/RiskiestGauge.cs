@@ -14,7 +14,7 @@ internal sealed class RiskiestGauge(int fleets) : IDisposable
     /// <summary>Each new instrument takes one of the provider's places for good.</summary>
     public const int MostRenewals = 100_000;
 
-    private readonly Lock turn = new();
+    private readonly Lock guard = new();
     private readonly HashSet<(string Fleet, string System)> seen = [];
     private Meter? meter;
 
@@ -25,7 +25,7 @@ internal sealed class RiskiestGauge(int fleets) : IDisposable
 
     public void Show(IReadOnlyList<(string Fleet, string System, double Risk)> systems)
     {
-        lock (turn)
+        lock (guard)
         {
             if (meter is null || seen.Count + systems.Count > Capacity(fleets))
             {

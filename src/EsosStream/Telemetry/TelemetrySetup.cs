@@ -1,4 +1,6 @@
+using System.Diagnostics.Metrics;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Service;
 using OpenTelemetry;
 using OpenTelemetry.Metrics;
 using OpenTelemetry.Resources;
@@ -15,8 +17,12 @@ internal static class TelemetrySetup
         builder
             .Services.AddSingleton<WorkerMetrics>()
             .AddSingleton(_ => new RiskiestGauge(fleets.Count))
-            .AddSingleton<FleetGauges>()
-            .AddHostedService(all => all.GetRequiredService<FleetGauges>());
+            .AddSingleton<FleetGauges>();
+        if (OtlpExport.IsOn)
+        {
+            BackgroundWork.Add<FleetGauges>(builder.Services, (gauges, stop) => gauges.KeepFreshAsync(stop));
+        }
+
         OpenTelemetryBuilder telemetry = builder
             .Services.AddOpenTelemetry()
             .ConfigureResource(resource => resource.AddService("esos").AddEnvironmentVariableDetector())
@@ -24,46 +30,48 @@ internal static class TelemetrySetup
                 metrics
                     .AddEsos(fleets)
                     .AddPrometheusExporter(exporter =>
-                        (exporter.ScrapeResponseCacheDurationMilliseconds, exporter.ScopeInfoEnabled) = (0, false)
-                    )
+                    {
+                        exporter.ScrapeResponseCacheDurationMilliseconds = 0;
+                        exporter.ScopeInfoEnabled = false;
+                    })
             );
         OtlpExport.Add(builder, telemetry);
     }
 
-    /// <summary>Our instruments, with room for as many series as these fleets have. None of that grows with their systems.</summary>
-    public static MeterProviderBuilder AddEsos(this MeterProviderBuilder metrics, IReadOnlyList<Fleet> fleets) =>
-        metrics
-            .AddMeter(MeterName)
-            .SetMaxMetricStreams(RiskiestGauge.MostRenewals)
-            .AddView(instrument =>
-                instrument is not { IsObservable: true }
-                    ? null
-                    : new MetricStreamConfiguration
-                    {
-                        CardinalityLimit =
-                            instrument.Name == RiskiestGauge.Name
-                                ? RiskiestGauge.Capacity(fleets.Count)
-                                : FleetGauges.MostSeries(fleets),
-                    }
-            );
+    /// <summary>Our instruments, with room for the series of these fleets. None of that grows with their systems.</summary>
+    public static MeterProviderBuilder AddEsos(this MeterProviderBuilder metrics, IReadOnlyList<Fleet> fleets)
+    {
+        return metrics.AddMeter(MeterName).SetMaxMetricStreams(RiskiestGauge.MostRenewals).AddView(Configure);
+
+        MetricStreamConfiguration? Configure(Instrument? instrument)
+        {
+            if (instrument is not { IsObservable: true })
+            {
+                return null;
+            }
+
+            bool riskiest = instrument.Name == RiskiestGauge.Name;
+            return new()
+            {
+                CardinalityLimit = riskiest ? RiskiestGauge.Capacity(fleets.Count) : FleetGauges.MostSeries(fleets),
+            };
+        }
+    }
 
     public static IEndpointConventionBuilder MapMetrics(this IEndpointRouteBuilder routes)
     {
+        // The provider comes first, since it sees only what is counted after it was built.
+        routes.ServiceProvider.GetRequiredService<MeterProvider>();
+        routes.ServiceProvider.GetRequiredService<WorkerMetrics>();
         FleetGauges gauges = routes.ServiceProvider.GetRequiredService<FleetGauges>();
         return routes
-            .MapPrometheusScrapingEndpoint(
-                "/metrics",
-                null,
-                pipeline =>
-                    pipeline.Use(
-                        async (context, next) =>
-                        {
-                            await gauges.RefreshAsync(context.RequestAborted);
-                            await next(context);
-                        }
-                    ),
-                null
-            )
+            .MapPrometheusScrapingEndpoint("/metrics", null, pipeline => pipeline.Use(RefreshFirstAsync), null)
             .WithMetadata(new HttpMethodMetadata([HttpMethods.Get, HttpMethods.Head]));
+
+        async Task RefreshFirstAsync(HttpContext context, RequestDelegate next)
+        {
+            await gauges.RefreshAsync(context.RequestAborted);
+            await next(context);
+        }
     }
 }

@@ -1,7 +1,8 @@
 using System.Diagnostics.Metrics;
-using EsosStream.Messaging.Delivery;
+using EsosStream.Engine;
+using EsosStream.Engine.Delivery;
+using EsosStream.Engine.Ingest;
 using EsosStream.Monitoring.Alerts;
-using EsosStream.Storage.Ingest;
 
 namespace EsosStream.Telemetry;
 
@@ -16,7 +17,7 @@ internal sealed class WorkerMetrics
     private readonly Counter<long> events;
     private readonly Counter<long> changes;
 
-    public WorkerMetrics(IMeterFactory meters, Ingestor ingestor, IEnumerable<Sender> senders, TimeProvider clock)
+    public WorkerMetrics(IMeterFactory meters, Worker worker, TimeProvider clock)
     {
         Meter meter = meters.Create(TelemetrySetup.MeterName);
         events = meter.CreateCounter<long>("esos.events", "{event}", "Events taken in, by outcome.");
@@ -51,18 +52,19 @@ internal sealed class WorkerMetrics
         );
 
         // A counter that appears only with its first step loses that step to rate().
-        Count(new(0, 0, 0, 0, [], []));
+        Count(new());
         Raised([]);
-        ingestor.Committed += result =>
+        worker.Announced += Raised;
+        worker.Ingestor.Committed += result =>
         {
             Count(result);
-            if (result.Fleets.Count + result.Rejected > 0)
+            if (result.HadInput)
             {
                 duration.Record(result.Duration.TotalSeconds);
                 latency.Record(result.Latency.TotalSeconds);
             }
         };
-        foreach (Sender sender in senders)
+        foreach (Sender sender in worker.Senders)
         {
             KeyValuePair<string, object?> destination = new("destination", sender.Name);
             delivered.Add(0, destination);
@@ -79,7 +81,7 @@ internal sealed class WorkerMetrics
         }
     }
 
-    public void Raised(IReadOnlyList<Alert> alerts)
+    private void Raised(IReadOnlyList<Alert> alerts)
     {
         int firing = alerts.Count(alert => alert.Status == AlertStatus.Firing);
         changes.Add(firing, Label("status", "firing"));

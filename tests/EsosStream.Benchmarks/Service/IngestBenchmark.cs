@@ -20,16 +20,16 @@ internal static class IngestBenchmark
             double cold = await rig.IngestAsync(traffic.Next(Round));
             await rig.Worker.SignalAsync("STOP");
             (double copy, double single) = (await CopyAsync(rig), await SingleInsertsAsync(rig));
-            Console.WriteLine($"one server-side COPY of the same rows      {copy, 9:N0} rows/s");
-            Console.WriteLine($"one insert and commit per event            {single, 9:N0} rows/s");
+            Console.WriteLine($"one server-side COPY of the same rows      {copy,9:N0} rows/s");
+            Console.WriteLine($"one insert and commit per event            {single,9:N0} rows/s");
             Console.WriteLine(
-                $"{Systems:N0} systems, first {Round:N0} events        {cold, 9:N0} events/s  {cold / copy:F2} of COPY, {cold / single:F0} times single inserts (a new process)"
+                $"{Systems:N0} systems, first {Round:N0} events        {cold,9:N0} events/s  {cold / copy:F2} of COPY, {cold / single:F0} times single inserts (a new process)"
             );
 
             warm = await rig.IngestAsync(traffic.Next(Round));
             double reading = await ReadAsync(rig);
             Console.WriteLine(
-                $"the next {Round:N0}                           {warm, 9:N0} events/s  {warm / copy:F2} of COPY, {warm / single:F0} times single inserts; estimates in {reading:F1} ms"
+                $"the next {Round:N0}                           {warm,9:N0} events/s  {warm / copy:F2} of COPY, {warm / single:F0} times single inserts; estimates in {reading:F1} ms"
             );
 
             for (int round = 2; round < 10; round++)
@@ -50,7 +50,7 @@ internal static class IngestBenchmark
 
     private static void Show(string what, double rate, double reference, double reading) =>
         Console.WriteLine(
-            $"{what, -42} {rate, 9:N0} events/s  {rate / reference:F2} of that; estimates in {reading:F1} ms"
+            $"{what,-42} {rate,9:N0} events/s  {rate / reference:F2} of that; estimates in {reading:F1} ms"
         );
 
     // In the order in which they were sent, into a table with the same columns and key.

@@ -26,7 +26,7 @@ internal static class OneSystemBenchmark
                     await SecondsAsync(rig, back, 100_000, reverse, "long")
                 );
                 Console.WriteLine(
-                    $"{name, -24}{(reverse ? "in reverse" : "in order"), -11} 25,000 in {quarter:F2} s, 100,000 in {whole:F2} s: {whole / quarter:F1} times"
+                    $"{name,-24}{(reverse ? "in reverse" : "in order"),-11} 25,000 in {quarter:F2} s, 100,000 in {whole:F2} s: {whole / quarter:F1} times"
                 );
             }
         }

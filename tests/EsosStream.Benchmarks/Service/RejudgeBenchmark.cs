@@ -1,7 +1,8 @@
 using System.Diagnostics;
+using EsosStream.Engine.Fleets;
+using EsosStream.Engine.Judging;
+using EsosStream.Monitoring.Fleets;
 using EsosStream.Storage;
-using EsosStream.Storage.Alerts;
-using EsosStream.Storage.Fleets;
 using EsosStream.Testing;
 
 namespace EsosStream.Benchmarks.Service;
@@ -62,24 +63,31 @@ internal static class RejudgeBenchmark
         return watch.Elapsed.TotalMilliseconds;
     }
 
-    // The median turn of a judge that has no model yet: statistics, posterior, and every state against its thresholds.
+    // The median for a risk lane that has no model yet: statistics, posterior, and every state against its thresholds.
     private static async Task<double> ConstantAsync(int systems)
     {
         await using Rig rig = await LoadAsync("failsAt: 3, alerts: {horizon: 1}", systems);
         await rig.Worker.TerminateAsync();
         await using var database = new Database(rig.Database);
-        var store = new FleetStore(database, rig.Fleets.Fleets);
-        List<double> turns = [];
-        while (turns.Count < 41)
+        var store = new FleetStore(database, rig.Fleets);
+        Fleet fleet = store.Fleets[0];
+        TimeProvider clock = TimeProvider.System;
+        List<double> times = [];
+        while (times.Count < 41)
         {
-            using var live = new LiveModel(store, store.Fleets[0], TimeProvider.System);
+            using var live = new LiveModel(store, fleet, clock);
+            var loads = new LoadWatch(store, fleet, _ => Task.FromResult(false), clock);
+            var lane = new RiskLane(database, new(store, fleet, clock), live, loads, clock);
             var watch = Stopwatch.StartNew();
-            await new FleetJudge(store, live, _ => Task.FromResult(false), TimeProvider.System).JudgeAsync(
-                CancellationToken.None
-            );
-            turns.Add(watch.Elapsed.TotalMilliseconds);
+            RiskStep step;
+            do
+            {
+                step = await lane.StepAsync(CancellationToken.None);
+            } while (step != RiskStep.Rest);
+
+            times.Add(watch.Elapsed.TotalMilliseconds);
         }
 
-        return turns.Order().ElementAt(20);
+        return times.Order().ElementAt(20);
     }
 }

@@ -37,28 +37,25 @@ public class LifeCycleTests
     [Fact]
     public void An_alert_is_pending_until_its_condition_has_held_for_the_wait()
     {
-        AlertState? pending = AlertState.Step(null, Severity.Warning, 0, asOf: 100, wait: 10, Now);
-        AlertState? still = AlertState.Step(pending, Severity.Critical, 0, asOf: 109, wait: 10, Now);
-        AlertState? firing = AlertState.Step(still, Severity.Critical, 0, asOf: 110, wait: 10, Now.AddHours(1));
-        AlertState? eased = AlertState.Step(firing, Severity.Warning, 0, asOf: 111, wait: 10, Now.AddHours(2));
+        AlertState pending = Step(AlertState.Inactive, Severity.Warning, 100);
+        AlertState still = Step(pending, Severity.Critical, 109);
+        AlertState firing = Step(still, Severity.Critical, 110, Now.AddHours(1));
+        AlertState eased = Step(firing, Severity.Warning, 111, Now.AddHours(2));
 
-        Assert.Equal(new(Severity.Critical, 100, 0, null), still);
-        Assert.Equal(new(Severity.Critical, 100, 0, Now.AddHours(1)), firing);
-        Assert.Equal(new(Severity.Warning, 100, 0, Now.AddHours(1)), eased);
+        Assert.Equal(new PendingAlert(Severity.Critical, new(100), default), still);
+        Assert.Equal(new FiringAlert(Severity.Critical, new(100), default, Now.AddHours(1)), firing);
+        Assert.Equal(new FiringAlert(Severity.Warning, new(100), default, Now.AddHours(1)), eased);
     }
 
     [Fact]
     public void A_break_in_the_condition_starts_the_wait_again()
     {
-        AlertState? broken = AlertState.Step(
-            AlertState.Step(null, Severity.Warning, 0, 100, 10, Now),
-            null,
-            0,
-            105,
-            10,
-            Now
-        );
+        AlertState broken = Step(Step(AlertState.Inactive, Severity.Warning, 100), wanted: null, 105);
 
-        Assert.Equal(new(Severity.Warning, 112, 0, null), AlertState.Step(broken, Severity.Warning, 0, 112, 10, Now));
+        Assert.Equal(new PendingAlert(Severity.Warning, new(112), default), Step(broken, Severity.Warning, 112));
     }
+
+    // With a wait of ten ticks, on an event clock that is far behind the wall clock.
+    private static AlertState Step(AlertState before, Severity? wanted, double tick, DateTime? now = null) =>
+        before.Next(wanted, outSet: default, wait: new(10), new(now ?? Now, AsOf: new(tick)));
 }

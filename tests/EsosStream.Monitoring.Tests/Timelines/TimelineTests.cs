@@ -188,7 +188,7 @@ public class TimelineTests
     public void A_refold_stops_once_the_old_and_the_new_history_agree()
     {
         List<Event> stored = [At(0, Started), .. Enumerable.Range(1, 1000).Select(i => At(10 * i, Replaced, A))];
-        SystemFold fold = SystemFold.Initial(Plain, "s").Append(Plain, [.. stored], TimelineObserver.None);
+        SystemFold fold = SystemFold.Initial(Plain, "s").Append(Plain, [.. stored], TimelineObserver.None, []);
         var refold = new Refold(Plain, "s", fold, new[] { At(14, Failed, A) });
         Ledger undone = new(Plain, Plain.BaselinesAt(BaselineFit.None)),
             done = new(Plain, Plain.BaselinesAt(BaselineFit.None));

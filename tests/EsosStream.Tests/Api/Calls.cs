@@ -90,7 +90,7 @@ internal static class Calls
     )
     {
         List<JsonElement> items = [];
-        for (string? cursor = ""; cursor is not null; )
+        for (string? cursor = ""; cursor is not null;)
         {
             JsonElement page = await service.GetAsync(
                 $"{route}{(route.Contains('?') ? '&' : '?')}limit={limit}&cursor={cursor}"

@@ -118,7 +118,7 @@ internal sealed class SecureBroker : IDisposable
             await using SslStream outer = new(client.GetStream());
             await outer.AuthenticateAsServerAsync(certificate);
             using TcpClient inner = new(broker.Host, broker.Port) { NoDelay = true };
-            for (bool known = false; ; )
+            for (bool known = false; ;)
             {
                 byte[] request = await ReadAsync(outer),
                     id = request[4..8];

@@ -180,7 +180,7 @@ public sealed class FaultTests(ITestOutputHelper output)
     private async Task<int> AssertEveryAlertArrivedAsync(TopicReader alerts)
     {
         HashSet<string> raised = [];
-        for (string? cursor = ""; cursor is not null; )
+        for (string? cursor = ""; cursor is not null;)
         {
             JsonElement page = await workers[0].GetAsync($"alerts?history=true&limit=1000&cursor={cursor}");
             raised.UnionWith(

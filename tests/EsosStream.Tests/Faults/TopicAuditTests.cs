@@ -1,6 +1,6 @@
 using Confluent.Kafka;
 using EsosStream.Messaging.Kafka;
-using EsosStream.Storage.Ingest;
+using EsosStream.Monitoring.Feeds;
 using EsosStream.Testing;
 using Microsoft.Extensions.Logging.Abstractions;
 
@@ -16,19 +16,28 @@ public sealed class TopicAuditTests
         await kafka.ProduceAsync(Topics.Events, Cluster.Starts(0, 3));
         var settings = new KafkaSettings(kafka.BootstrapServers);
         TopicMark mark = MarkOfFirst(settings);
+        using var reader = new MarkReader(settings, NullLogger.Instance);
+        Task<MarkStatus> LookAsync() => reader.LookAsync(mark, default);
 
-        using var audit = new TopicAudit(settings, NullLogger.Instance);
-        Assert.Equal(TopicAudit.Finding.Unchanged, audit.Judge(mark));
-
-        for (int round = 0; round < 6; round++)
+        for (int round = 0; round < 3; round++)
         {
-            // The moments of the look and of the recovery are the fault.
+            await Wait.ForAsync(LookAsync, IsPresent, "the marked message");
             await kafka.SetDownAsync();
-            await Task.Delay(random.Next(4 << round));
-            Task<TopicAudit.Finding> look = Task.Run(() => audit.Judge(mark));
-            await Task.Delay(300);
+
+            // Not a wait for anything: what the client believes of its brokers depends on this moment.
+            await Task.Delay(random.Next(8 << (2 * round)));
+
+            // The brokers stay away until the look has ended, so it cannot have missed the outage.
+            Assert.Equal(MarkStatus.Unreachable, await LookAsync());
+            Task<MarkStatus> acrossRecovery = LookAsync();
             await kafka.SetUpAsync();
-            Assert.Equal(TopicAudit.Finding.Unchanged, await look);
+            IsPresent(await acrossRecovery);
+        }
+
+        static bool IsPresent(MarkStatus status)
+        {
+            Assert.Contains(status, (MarkStatus[])[MarkStatus.Present, MarkStatus.Unreachable]);
+            return status == MarkStatus.Present;
         }
     }
 
@@ -37,18 +46,16 @@ public sealed class TopicAuditTests
     {
         await using TestKafka kafka = await Servers.StartKafkaAsync(eventPartitions: 1);
         var settings = new KafkaSettings(kafka.BootstrapServers);
-        using var audit = new TopicAudit(settings, NullLogger.Instance);
+        using var reader = new MarkReader(settings, NullLogger.Instance);
+        var mark = new TopicMark(settings.Group, Topics.Events, Partition: 1, Offset: 0, Hash: 0);
 
-        Assert.Equal(
-            TopicAudit.Finding.Replaced,
-            audit.Judge(new(settings.Group, Topics.Events, Partition: 1, Offset: 0, Hash: 0))
-        );
+        Assert.Equal(MarkStatus.Replaced, await reader.LookAsync(mark, default));
     }
 
     private static TopicMark MarkOfFirst(KafkaSettings settings)
     {
         using IConsumer<Ignore, byte[]?> consumer = new ConsumerBuilder<Ignore, byte[]?>(settings.Reader()).Build();
         consumer.Assign(new TopicPartitionOffset(Topics.Events, 0, 0));
-        return TopicAudit.MarkOf(settings.Group, consumer.Consume(Wait.Patience));
+        return new ReceivedMessage(consumer.Consume(Wait.Patience)).MarkFor(settings.Group);
     }
 }

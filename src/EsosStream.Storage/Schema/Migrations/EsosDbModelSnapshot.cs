@@ -22,7 +22,7 @@ namespace EsosStream.Storage.Schema.Migrations
 
             NpgsqlModelBuilderExtensions.UseIdentityByDefaultColumns(modelBuilder);
 
-            modelBuilder.Entity("EsosStream.Storage.Ingest.TopicMark", b =>
+            modelBuilder.Entity("EsosStream.Monitoring.Feeds.TopicMark", b =>
                 {
                     b.Property<string>("ConsumerGroup")
                         .HasColumnType("text")
@@ -128,28 +128,6 @@ namespace EsosStream.Storage.Schema.Migrations
                     b.ToTable("analyses", (string)null);
                 });
 
-            modelBuilder.Entity("EsosStream.Storage.Schema.BandsRow", b =>
-                {
-                    b.Property<int>("FleetId")
-                        .HasColumnType("integer")
-                        .HasColumnName("fleet_id");
-
-                    b.PrimitiveCollection<int[]>("Bands")
-                        .IsRequired()
-                        .HasColumnType("integer[]")
-                        .HasColumnName("bands");
-
-                    b.PrimitiveCollection<long[]>("OutMasks")
-                        .IsRequired()
-                        .HasColumnType("bigint[]")
-                        .HasColumnName("out_masks");
-
-                    b.HasKey("FleetId")
-                        .HasName("pk_bands");
-
-                    b.ToTable("bands", (string)null);
-                });
-
             modelBuilder.Entity("EsosStream.Storage.Schema.ChangeRow", b =>
                 {
                     b.Property<long>("Id")
@@ -163,6 +141,10 @@ namespace EsosStream.Storage.Schema.Migrations
                         .HasColumnType("timestamp with time zone")
                         .HasColumnName("at");
 
+                    b.Property<int>("Events")
+                        .HasColumnType("integer")
+                        .HasColumnName("events");
+
                     b.Property<int>("FleetId")
                         .HasColumnType("integer")
                         .HasColumnName("fleet_id");
@@ -170,6 +152,10 @@ namespace EsosStream.Storage.Schema.Migrations
                     b.Property<short>("Kind")
                         .HasColumnType("smallint")
                         .HasColumnName("kind");
+
+                    b.Property<DateTime>("Since")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("since");
 
                     b.PrimitiveCollection<long[]>("SystemIds")
                         .IsRequired()
@@ -189,6 +175,27 @@ namespace EsosStream.Storage.Schema.Migrations
                     b.ToTable("changes", (string)null);
                 });
 
+            modelBuilder.Entity("EsosStream.Storage.Schema.CheckpointRow", b =>
+                {
+                    b.Property<long>("SystemId")
+                        .HasColumnType("bigint")
+                        .HasColumnName("system_id");
+
+                    b.Property<DateTime>("Time")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("time");
+
+                    b.Property<byte[]>("State")
+                        .IsRequired()
+                        .HasColumnType("bytea")
+                        .HasColumnName("state");
+
+                    b.HasKey("SystemId", "Time")
+                        .HasName("pk_checkpoints");
+
+                    b.ToTable("checkpoints", (string)null);
+                });
+
             modelBuilder.Entity("EsosStream.Storage.Schema.CounterRow", b =>
                 {
                     b.Property<string>("Name")
@@ -203,6 +210,53 @@ namespace EsosStream.Storage.Schema.Migrations
                         .HasName("pk_counters");
 
                     b.ToTable("counters", (string)null);
+                });
+
+            modelBuilder.Entity("EsosStream.Storage.Schema.DeferredEventRow", b =>
+                {
+                    b.Property<long>("SystemId")
+                        .HasColumnType("bigint")
+                        .HasColumnName("system_id");
+
+                    b.Property<DateTime>("Time")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("time");
+
+                    b.Property<byte>("Type")
+                        .HasColumnType("smallint")
+                        .HasColumnName("type");
+
+                    b.Property<short>("Component")
+                        .HasColumnType("smallint")
+                        .HasColumnName("component");
+
+                    b.Property<double>("Age")
+                        .HasColumnType("double precision")
+                        .HasColumnName("age");
+
+                    b.Property<DateTime>("At")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("at");
+
+                    b.Property<int>("FleetId")
+                        .HasColumnType("integer")
+                        .HasColumnName("fleet_id");
+
+                    b.Property<bool>("IsNew")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_new");
+
+                    b.Property<bool>("Retracted")
+                        .HasColumnType("boolean")
+                        .HasColumnName("retracted");
+
+                    b.HasKey("SystemId", "Time", "Type", "Component", "Age")
+                        .HasName("pk_deferred_events");
+
+                    b.HasIndex("FleetId", "At")
+                        .HasDatabaseName("ix_deferred_events_fleet_id_at");
+
+                    b.ToTable("deferred_events", (string)null);
                 });
 
             modelBuilder.Entity("EsosStream.Storage.Schema.DestinationRow", b =>
@@ -222,6 +276,10 @@ namespace EsosStream.Storage.Schema.Migrations
                     b.Property<DateTime>("LastSeen")
                         .HasColumnType("timestamp with time zone")
                         .HasColumnName("last_seen");
+
+                    b.Property<long>("Skipped")
+                        .HasColumnType("bigint")
+                        .HasColumnName("skipped");
 
                     b.HasKey("Name")
                         .HasName("pk_destinations");
@@ -261,6 +319,26 @@ namespace EsosStream.Storage.Schema.Migrations
                     b.ToTable("events", (string)null);
                 });
 
+            modelBuilder.Entity("EsosStream.Storage.Schema.FleetFileRow", b =>
+                {
+                    b.Property<string>("Fingerprint")
+                        .HasColumnType("text")
+                        .HasColumnName("fingerprint");
+
+                    b.Property<DateTime>("LastSeen")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("last_seen");
+
+                    b.Property<long>("Rank")
+                        .HasColumnType("bigint")
+                        .HasColumnName("rank");
+
+                    b.HasKey("Fingerprint")
+                        .HasName("pk_fleet_files");
+
+                    b.ToTable("fleet_files", (string)null);
+                });
+
             modelBuilder.Entity("EsosStream.Storage.Schema.FleetRow", b =>
                 {
                     b.Property<int>("Id")
@@ -288,6 +366,10 @@ namespace EsosStream.Storage.Schema.Migrations
                         .HasColumnType("bigint")
                         .HasColumnName("events");
 
+                    b.Property<long>("Failures")
+                        .HasColumnType("bigint")
+                        .HasColumnName("failures");
+
                     b.Property<string>("Fingerprint")
                         .IsRequired()
                         .HasColumnType("text")
@@ -296,6 +378,14 @@ namespace EsosStream.Storage.Schema.Migrations
                     b.Property<string>("Fit")
                         .HasColumnType("text")
                         .HasColumnName("fit");
+
+                    b.Property<long?>("FitEvents")
+                        .HasColumnType("bigint")
+                        .HasColumnName("fit_events");
+
+                    b.Property<long?>("FitFailures")
+                        .HasColumnType("bigint")
+                        .HasColumnName("fit_failures");
 
                     b.Property<long>("Generation")
                         .HasColumnType("bigint")
@@ -543,6 +633,30 @@ namespace EsosStream.Storage.Schema.Migrations
                         .HasFilter("NOT published");
 
                     b.ToTable("rejected", (string)null);
+                });
+
+            modelBuilder.Entity("EsosStream.Storage.Schema.RiskBandRow", b =>
+                {
+                    b.Property<int>("FleetId")
+                        .HasColumnType("integer")
+                        .HasColumnName("fleet_id");
+
+                    b.Property<long>("OutMask")
+                        .HasColumnType("bigint")
+                        .HasColumnName("out_mask");
+
+                    b.Property<int>("Band")
+                        .HasColumnType("integer")
+                        .HasColumnName("band");
+
+                    b.Property<bool>("Swept")
+                        .HasColumnType("boolean")
+                        .HasColumnName("swept");
+
+                    b.HasKey("FleetId", "OutMask")
+                        .HasName("pk_risk_bands");
+
+                    b.ToTable("risk_bands", (string)null);
                 });
 
             modelBuilder.Entity("EsosStream.Storage.Schema.RiskRow", b =>

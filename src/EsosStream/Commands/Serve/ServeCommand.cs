@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Globalization;
 using EsosStream.Embedded;
+using EsosStream.Engine;
 using EsosStream.Formats.Fleets;
 using EsosStream.Messaging.Delivery;
 using EsosStream.Monitoring;
@@ -47,6 +48,10 @@ internal sealed class ServeCommand : Command
         Description = "A fleet that has left the fleet file on purpose. Its events stay stored. Repeatable.",
         HelpName = "FLEET",
     };
+    private readonly Option<bool> rollBack = new("--roll-back")
+    {
+        Description = "Put this fleet file in force again, even while workers run under the one that replaced it.",
+    };
 
     public ServeCommand()
         : base(
@@ -68,6 +73,7 @@ internal sealed class ServeCommand : Command
             secret,
             retention,
             retire,
+            rollBack,
         ];
         Array.ForEach(options, Add);
         SetAction(RunAsync);
@@ -82,37 +88,50 @@ internal sealed class ServeCommand : Command
 
         (string urls, AccessSettings access) = ListenOptions.Read(parsed);
         string? database = parsed.Text(ConnectionOptions.Database);
-        var settings = new ServiceSettings(
-            FleetFile.Load(parsed.Required(ConnectionOptions.Fleets)),
-            database ?? "",
-            ConnectionOptions.ReadKafka(parsed)
-        )
+        FleetCatalog catalog = FleetFile.Load(parsed.Required(ConnectionOptions.Fleets));
+        var worker = new WorkerSettings(catalog, database ?? "", ConnectionOptions.ReadKafka(parsed))
         {
-            Urls = urls,
-            Access = access,
             Destinations = await DestinationsAsync(parsed),
             Retired = parsed.Texts(retire, ";\n"),
+            RollBack = parsed.Flag(rollBack),
         };
-        if (parsed.Text(retention) is { } text)
+        if (parsed.Text(retention) is { } days)
         {
-            settings = settings with
-            {
-                Retention =
-                    double.TryParse(text, CultureInfo.InvariantCulture, out double days) && days is > 0 and <= 36_500
-                        ? TimeSpan.FromDays(days)
-                        : throw new InputException("--retention-days must be a number above 0, and at most 36500."),
-            };
+            worker = worker with { Retention = ParseRetention(days) };
         }
 
-        if (!parsed.Flag(embedded))
+        var settings = new ServiceSettings(worker) { Urls = urls, Access = access };
+        if (parsed.Flag(embedded))
         {
-            return database is null
-                    ? throw new InputException("Give --database (and --kafka), or --embedded to start both here.")
-                : parsed.Text(data) is not null ? throw new InputException("--data goes with --embedded.")
-                : await ServiceHost.RunAsync(settings, null, stop);
+            return await RunEmbeddedAsync(parsed, settings, stop);
         }
 
-        if (database is not null || settings.Kafka is not null)
+        if (database is null)
+        {
+            throw new InputException("Give --database (and --kafka), or --embedded to start both here.");
+        }
+
+        if (parsed.Text(data) is not null)
+        {
+            throw new InputException("--data goes with --embedded.");
+        }
+
+        return await ServiceHost.RunAsync(settings, whenListening: null, stop);
+    }
+
+    private static TimeSpan ParseRetention(string text)
+    {
+        if (double.TryParse(text, CultureInfo.InvariantCulture, out double days) && days is > 0 and <= 36_500)
+        {
+            return TimeSpan.FromDays(days);
+        }
+
+        throw new InputException("--retention-days must be a number above 0, and at most 36500.");
+    }
+
+    private async Task<int> RunEmbeddedAsync(ParseResult parsed, ServiceSettings settings, CancellationToken stop)
+    {
+        if (parsed.Text(ConnectionOptions.Database) is not null || settings.Worker.Kafka is not null)
         {
             throw new InputException(
                 "--embedded starts its own database and broker: leave out --database and --kafka, and their variables."
@@ -122,26 +141,25 @@ internal sealed class ServeCommand : Command
         string directory = Path.GetFullPath(parsed.Text(data) ?? DefaultData);
         await using EmbeddedPostgres postgres = await EmbeddedPostgres.StartAsync(directory, stop);
         using var kafka = EmbeddedKafka.Start();
-        foreach (string topic in settings.Catalog.Topics)
+        foreach (string topic in settings.Worker.Catalog.Topics)
         {
             kafka.CreateTopic(topic);
         }
 
+        await Console.Error.WriteLineAsync($"PostgreSQL: {postgres.Address} (durable, in {directory})");
         await Console.Error.WriteLineAsync(
-            $"""
-            PostgreSQL: {postgres.Address} (durable, in {directory})
-            Kafka:      {kafka.BootstrapServers} (for trials: it keeps about 5 MB a partition, in memory, and starts empty)
-            """
+            $"Kafka:      {kafka.BootstrapServers} "
+                + "(for trials: it keeps about 5 MB a partition, in memory, and starts empty)"
         );
-        return await ServiceHost.RunAsync(
-            settings with
-            {
-                Database = postgres.ConnectionString,
-                Kafka = new(kafka.BootstrapServers, ConnectionOptions.ReadKafkaOptions(parsed)) { Ephemeral = true },
-            },
-            null,
-            stop
-        );
+        WorkerSettings worker = settings.Worker with
+        {
+            Database = postgres.ConnectionString,
+            Kafka = new(kafka.BootstrapServers, ConnectionOptions.ReadKafkaOptions(parsed)) { Ephemeral = true },
+
+            // An embedded database has one worker, so no other can be running under a later file.
+            RollBack = true,
+        };
+        return await ServiceHost.RunAsync(settings with { Worker = worker }, whenListening: null, stop);
     }
 
     private async Task<Destination[]> DestinationsAsync(ParseResult parsed)

@@ -1,9 +1,11 @@
 using System.Buffers;
 using System.CommandLine;
+using EsosStream.Engine.Upkeep;
 using EsosStream.Formats.Messages;
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
-using EsosStream.Storage.Fleets;
+using EsosStream.Monitoring.Events;
+using EsosStream.Storage;
 
 namespace EsosStream.Commands.Upkeep;
 
@@ -29,31 +31,30 @@ internal sealed class ExportCommand : Command
         SetAction(RunAsync);
     }
 
+    private static async Task<int> ExportAsync(Database database, string? name, CancellationToken cancellation)
+    {
+        await using var output = new BufferedStream(Console.OpenStandardOutput(), 1 << 16);
+        var line = new ArrayBufferWriter<byte>();
+        IReadOnlyList<string> fleets = await Export.RunAsync(database, name, Write, cancellation);
+        if (name is not null && !fleets.Contains(name))
+        {
+            throw new InputException($"The database has no fleet {Names.Quote(name)}. It has {Names.List(fleets)}.");
+        }
+
+        return Cli.Done;
+
+        void Write(FleetEvent e)
+        {
+            line.ResetWrittenCount();
+            EventWriter.WriteLine(line, e, mapped: true);
+            output.Write(line.WrittenSpan);
+        }
+    }
+
     private Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation) =>
         StoredData.UseAsync(
             parsed,
-            async database =>
-            {
-                string? name = parsed.GetValue(only);
-                await using var output = new BufferedStream(Console.OpenStandardOutput(), 1 << 16);
-                var line = new ArrayBufferWriter<byte>();
-                IReadOnlyList<string> fleets = await FleetSnapshot.ExportAsync(
-                    database,
-                    name,
-                    e =>
-                    {
-                        line.ResetWrittenCount();
-                        EventWriter.WriteLine(line, e, mapped: true);
-                        output.Write(line.WrittenSpan);
-                    },
-                    cancellation
-                );
-                return name is null || fleets.Contains(name)
-                    ? Cli.Done
-                    : throw new InputException(
-                        $"The database has no fleet {Names.Quote(name)}. It has {Names.List(fleets)}."
-                    );
-            },
+            database => ExportAsync(database, parsed.GetValue(only), cancellation),
             cancellation
         );
 }

@@ -1,14 +1,12 @@
 using System.CommandLine;
 using System.Text.Json;
+using EsosStream.Engine.Upkeep;
 using EsosStream.Formats;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
-using EsosStream.Messaging;
 using EsosStream.Monitoring;
+using EsosStream.Monitoring.Feeds;
 using EsosStream.Storage;
-using EsosStream.Storage.Fleets;
-using EsosStream.Storage.Ingest;
-using EsosStream.Storage.Rejections;
 
 namespace EsosStream.Commands.Upkeep;
 
@@ -66,81 +64,33 @@ internal sealed class RejectedCommand : Command
     private static async Task<int> ListAsync(Database database, bool json, CancellationToken cancellation)
     {
         long count = 0;
-        await foreach (List<RejectedEvent> page in RejectedStore.AllAsync(database, cancellation))
+        await foreach (List<RejectedEvent> page in Rejections.PagesAsync(database, cancellation))
         {
-            foreach (
-                RejectedReport report in page.Select(e =>
-                    RejectedReport.Of(e, e.Payload.Length, json ? Limits.MessageBytes : ShownBytes)
-                )
-            )
-            {
-                count++;
-                Console.WriteLine(
-                    json
-                        ? JsonSerializer.Serialize(report, Json.Options)
-                        : $"{report.Time:yyyy-MM-dd HH:mm:ss}Z {report.Origin}: {report.Reason}\n  {Names.Printable(report.Payload, ShownBytes)}{(report.Truncated ? $"... ({report.Bytes:N0} bytes)" : "")}"
-                );
-            }
+            page.ForEach(e => Console.WriteLine(json ? AsJson(e) : AsText(e)));
+            count += page.Count;
         }
 
         await Console.Error.WriteLineAsync($"{count:N0} rejected.");
         return Cli.Done;
     }
 
+    private static string AsJson(RejectedEvent e) =>
+        JsonSerializer.Serialize(RejectedReport.Of(e, e.Payload.Length, Limits.MessageBytes), Json.Options);
+
+    private static string AsText(RejectedEvent e)
+    {
+        var report = RejectedReport.Of(e, e.Payload.Length, ShownBytes);
+        string rest = report.Truncated ? $"... ({report.Bytes:N0} bytes)" : "";
+        return $"{report.Time:yyyy-MM-dd HH:mm:ss}Z {report.Origin}: {report.Reason}\n"
+            + $"  {Names.Printable(report.Payload, ShownBytes)}{rest}";
+    }
+
     private static async Task<int> RetryAsync(Database database, FleetCatalog catalog, CancellationToken cancellation)
     {
-        var store = new FleetStore(database, catalog.Fleets);
-        try
-        {
-            await store.CheckAsync(cancellation);
-        }
-        catch (FleetFileMismatchException mismatch)
-        {
-            throw new InputException(
-                "The service has not been started with this fleet file. Restart `esos serve` with it, and then retry.",
-                mismatch
-            );
-        }
-
-        var ingestor = new Ingestor(store, TimeProvider.System);
-        var intake = new Intake(catalog);
-        long taken = 0,
-            stored = 0,
-            standing = 0;
-        await foreach (List<RejectedEvent> page in RejectedStore.AllAsync(database, cancellation))
-        {
-            var batch = new IngestBatch();
-            List<RejectedEvent> again = [];
-            foreach (RejectedEvent e in page)
-            {
-                if (
-                    intake.Read(
-                        e.Payload,
-                        new(DateTimeOffset.UtcNow) { Topic = e.Topic, DefaultFleet = e.Fleet },
-                        batch,
-                        e,
-                        origin => origin.Origin
-                    )
-                    is [var first, ..]
-                )
-                {
-                    again.Add(e with { Reason = first.Reason });
-                }
-            }
-
-            // They are on record already. One leaves the record only after its events are durable.
-            batch.ForgetRejected();
-            stored += (await ingestor.StoreAsync(batch, cancellation)).Stored;
-            await RejectedStore.SettleAsync(
-                database,
-                [.. page.Select(e => e.Id).Except(again.Select(e => e.Id))],
-                again,
-                cancellation
-            );
-            (taken, standing) = (taken + page.Count - again.Count, standing + again.Count);
-        }
-
-        Console.WriteLine($"{taken:N0} taken in, with {stored:N0} new events; {standing:N0} still rejected.");
+        RetryResult result = await Rejections.RetryAsync(new(database, catalog), cancellation);
+        Console.WriteLine(
+            $"{result.Taken:N0} taken in, with {result.Stored:N0} new events; {result.StillRejected:N0} still rejected."
+        );
         return Cli.Done;
     }
 }

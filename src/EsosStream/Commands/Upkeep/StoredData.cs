@@ -1,5 +1,6 @@
 using System.CommandLine;
 using EsosStream.Embedded;
+using EsosStream.Engine.Upkeep;
 using EsosStream.Monitoring;
 using EsosStream.Storage;
 using EsosStream.Storage.Schema;
@@ -28,18 +29,25 @@ internal static class StoredData
             throw new InputException("Give --database or --data, not both.");
         }
 
-        string? connection = parsed.GetValue(Data) is null ? parsed.Text(ConnectionOptions.Database) : null;
-        string? directory = connection is null
-            ? parsed.Text(Data) ?? throw new InputException("Give --database, or --data for an embedded database.")
-            : null;
-        connection ??= EmbeddedPostgres.FindRunning(directory!);
-        await using EmbeddedPostgres? postgres = connection is null
-            ? await EmbeddedPostgres.StartAsync(directory, cancellation)
-            : null;
-        return await Database.UseAsync(connection ?? postgres!.ConnectionString, async database =>
+        if (parsed.GetValue(Data) is null && parsed.Text(ConnectionOptions.Database) is { } connection)
         {
-            await Migrator.RequireCurrentAsync(database, cancellation);
-            return await work(database);
-        });
+            return await UseAsync(connection);
+        }
+
+        string directory = parsed.Text(Data)
+            ?? throw new InputException("Give --database, or --data for an embedded database.");
+        if (EmbeddedPostgres.FindRunning(directory) is { } running)
+        {
+            return await UseAsync(running);
+        }
+
+        await using EmbeddedPostgres postgres = await EmbeddedPostgres.StartAsync(directory, cancellation);
+        return await UseAsync(postgres.ConnectionString);
+
+        Task<int> UseAsync(string at) => OneOff.RunAsync(at, async database =>
+            {
+                await Migrator.RequireCurrentAsync(database, cancellation);
+                return await work(database);
+            });
     }
 }

@@ -1,9 +1,9 @@
 using System.CommandLine;
 using System.Diagnostics;
+using EsosStream.Engine.Fleets;
+using EsosStream.Engine.Upkeep;
 using EsosStream.Formats.Fleets;
 using EsosStream.Monitoring.Fleets;
-using EsosStream.Storage.Fleets;
-using EsosStream.Storage.Upkeep;
 
 namespace EsosStream.Commands.Upkeep;
 
@@ -23,7 +23,8 @@ internal sealed class VerifyCommand : Command
     public VerifyCommand()
         : base(
             "verify",
-            "Work the statistics out anew from the stored events, and report any difference. The service can keep running."
+            "Work the statistics out anew from the stored events, and report any difference. "
+                + "The service can keep running."
         )
     {
         Option[] options = [ConnectionOptions.Fleets, .. StoredData.Options, only, repair];
@@ -35,47 +36,62 @@ internal sealed class VerifyCommand : Command
     {
         FleetCatalog catalog = FleetFile.Load(parsed.Required(ConnectionOptions.Fleets));
         IReadOnlyList<Fleet> fleets = parsed.GetValue(only) is { } name ? [catalog.Choose(name)] : catalog.Fleets;
+        bool repairs = parsed.GetValue(repair);
         return StoredData.UseAsync(
             parsed,
-            async database =>
-            {
-                var store = new FleetStore(database, catalog.Fleets);
-                bool agree = true;
-                foreach (Fleet fleet in fleets)
-                {
-                    bool agrees = Show(await Verification.RunAsync(store, fleet, ShowProgress, cancellation));
-                    if (!agrees && parsed.GetValue(repair))
-                    {
-                        await Verification.RepairAsync(store, fleet, ShowProgress, cancellation);
-                        Console.WriteLine($"{fleet.Name}: rebuilt from its events.");
-                        agrees = Show(await Verification.RunAsync(store, fleet, ShowProgress, cancellation));
-                    }
-
-                    agree &= agrees;
-                }
-
-                if (!agree && !parsed.GetValue(repair))
-                {
-                    await Console.Error.WriteLineAsync(
-                        "esos: the statistics differ from the events. Run this again with --repair to mend them."
-                    );
-                }
-
-                return agree ? Cli.Done : Cli.Failed;
-            },
+            database => VerifyAsync(new(database, catalog), fleets, repairs, cancellation),
             cancellation
         );
     }
 
+    private async Task<int> VerifyAsync(
+        FleetStore store,
+        IReadOnlyList<Fleet> fleets,
+        bool repairs,
+        CancellationToken cancellation
+    )
+    {
+        bool allAgree = true;
+        foreach (Fleet fleet in fleets)
+        {
+            bool agrees = Show(await Verification.RunAsync(store, fleet, ShowProgress, cancellation));
+            if (!agrees && repairs)
+            {
+                await Verification.RepairAsync(store, fleet, ShowProgress, cancellation);
+                Console.WriteLine($"{fleet.Name}: rebuilt from its events.");
+                agrees = Show(await Verification.RunAsync(store, fleet, ShowProgress, cancellation));
+            }
+
+            allAgree &= agrees;
+        }
+
+        if (!allAgree && !repairs)
+        {
+            await Console.Error.WriteLineAsync(
+                "esos: the statistics differ from the events. Run this again with --repair to mend them."
+            );
+        }
+
+        return allAgree ? Cli.Done : Cli.Failed;
+    }
+
+    /// <summary>Returns whether the statistics agree.</summary>
     private static bool Show(Verification result)
     {
         string basis = $"its {result.Events:N0} events of {result.Systems:N0} systems";
-        Console.WriteLine(
-            result.Differences.Count == 0
-                ? $"{result.Fleet}: the statistics agree with {basis}."
-                : $"{result.Fleet}: the statistics DIFFER from {basis}:{string.Concat(result.Differences.Select(difference => $"\n  {difference}"))}"
-        );
-        return result.Differences.Count == 0;
+        if (result.Differences.Count == 0)
+        {
+            Console.WriteLine($"{result.Fleet}: the statistics agree with {basis}.");
+            return true;
+        }
+
+        Console.WriteLine($"{result.Fleet}: the statistics DIFFER from {basis}:");
+        foreach (string difference in result.Differences)
+        {
+            Console.WriteLine($"  {difference}");
+        }
+
+        return false;
     }
 
     private void ShowProgress(RebuildProgress progress)

@@ -1,0 +1,127 @@
+using EsosStream.Engine.Fleets;
+using EsosStream.Engine.Judging;
+using EsosStream.Monitoring.Alerts;
+using EsosStream.Monitoring.Analysis;
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Forecasts;
+using EsosStream.Monitoring.Quality;
+using EsosStream.Monitoring.Timelines;
+using EsosStream.Storage;
+using EsosStream.Storage.Alerts;
+using EsosStream.Storage.Fleets;
+
+namespace EsosStream.Engine.Analysis;
+
+/// <summary>
+/// The work that needs a fleet's events, and so stays off the path of ingest: fits, tests, and the alerts that follow
+/// from them. One worker at a time does it.
+/// </summary>
+internal sealed class Analyst(FleetStore store, Fleet fleet, Judge judge, LoadWatch loads, TimeProvider clock)
+{
+    /// <summary>More would come from the pool that ingest and judging run on.</summary>
+    private static readonly AnalysisOptions OneThread = new(Threads: 1);
+
+    /// <summary>Findings that lack this share of the events, or of the failures, change no alert.</summary>
+    private const double Tolerance = 0.1;
+
+    private TimeSpan cost;
+
+    public async Task<AnalysisStep> NextAsync(CancellationToken stop)
+    {
+        Arrivals arrivals = await loads.LookAsync(stop);
+        StoredFleet stored = arrivals.Stored;
+        Stamp? last = await store.Database.ReadAsync(snapshot => AnalysisTable.StampAsync(snapshot, stored.Id), stop);
+        Drift unchanged = fleet.Clock == FleetClock.Wall ? Drift.Time : Drift.None;
+        return AnalysisAgenda.Next(
+            new(
+                FitIsStale: stored.HasStaleFit(),
+                Loading: arrivals.WorthWaitingOut,
+                Drift: last?.Revision == stored.Row.Revision ? unchanged : Drift.Slight,
+                Age: last?.Age,
+                Cost: cost,
+                Flowing: clock.GetUtcNow() - stored.Row.LastReceived < TimeSpan.FromSeconds(1)
+            )
+        );
+    }
+
+    /// <summary>Fits the baselines, and nothing more. False if another worker is at it.</summary>
+    public async Task<bool> FitAsync(CancellationToken stop)
+    {
+        await using Transaction lockHolder = await store.Database.WriteAsync(stop);
+        if (!await TryLockAsync(lockHolder))
+        {
+            return false;
+        }
+
+        (StoredFleet basis, BaselineFit fit) = await FleetEvents.UseAsync(
+            store,
+            fleet,
+            clock.GetUtcNow(),
+            (history, stored) => (stored, BaselineFitter.Fit(history, stop)),
+            stop
+        );
+        await Refit.ApplyAsync(store, basis, fit, stop);
+        return true;
+    }
+
+    /// <summary>Fits and tests. False if another worker is at it.</summary>
+    public async Task<bool> AnalyseAsync(CancellationToken stop)
+    {
+        await using Transaction transaction = await store.Database.WriteAsync(stop);
+        if (!await TryLockAsync(transaction))
+        {
+            return false;
+        }
+
+        long start = clock.GetTimestamp();
+        int fleetId = (await store.ReadAsync(transaction, fleet)).Id;
+        string[] shifted = new FleetRules(
+            fleet,
+            await AlertTable.ReadFleetAsync(transaction, fleetId),
+            default
+        ).ShiftedComponents();
+        Study study = await FleetEvents.UseAsync(
+            store,
+            fleet,
+            clock.GetUtcNow(),
+            (history, basis) => Study.Of(history, basis, shifted, stop),
+            stop
+        );
+        long revision = study.Basis.Row.Revision + await Refit.ApplyAsync(store, study.Basis, study.Fit, stop);
+        await judge.CommitFleetAsync(transaction, (rules, now) =>
+        {
+            study.Findings.Write(transaction, fleetId, revision);
+            bool outgrown = now.Evidence.HasMovedSince(study.Basis.Evidence, Tolerance);
+            return outgrown ? [] : [.. rules.Order(study.Findings.Analysis), .. rules.Shifts(study.Shifts)];
+        });
+        cost = clock.GetElapsedTime(start);
+        return true;
+    }
+
+    private Task<bool> TryLockAsync(Transaction transaction)
+    {
+        transaction.AllowIdling();
+        return transaction.TryLockAsync(LockKind.Analysis, fleet.Name);
+    }
+
+    /// <param name="Basis">The fleet's row when its events were read.</param>
+    private sealed record Study(
+        StoredFleet Basis,
+        BaselineFit Fit,
+        Findings Findings,
+        IReadOnlyList<HazardShift> Shifts
+    )
+    {
+        /// <param name="shifted">The components whose <c>HazardShift</c> is firing.</param>
+        public static Study Of(FleetHistory history, StoredFleet basis, string[] shifted, CancellationToken stop)
+        {
+            BaselineFit fit = BaselineFitter.Fit(history, stop);
+            var findings = new Findings(
+                history.AsOf.ToUtc(),
+                FleetAnalysis.Run(history, fit, OneThread, stop),
+                DataQuality.Of(history, fit)
+            );
+            return new(basis, fit, findings, HazardShift.Detect(history, history.Fleet.BaselinesAt(fit), shifted));
+        }
+    }
+}

@@ -1,0 +1,119 @@
+using System.Runtime.InteropServices;
+using EsosStream.Engine.Fleets;
+using EsosStream.Messaging;
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Timelines;
+using EsosStream.Storage;
+using EsosStream.Storage.Fleets;
+using EsosStream.Storage.Systems;
+
+namespace EsosStream.Engine.Analysis;
+
+/// <summary>
+/// Moves a fleet's exposure to newly fitted parameters while ingest goes on. From the first step, ingest adds each
+/// difference under both fits. A snapshot is folded under the new one, and what ingest added after it makes up the rest.
+/// </summary>
+internal static class Refit
+{
+    /// <summary>Does nothing lasting if a rebuild or another refit comes in between.</summary>
+    /// <param name="basis">The fleet's row when the events behind the fit were read.</param>
+    /// <returns>By how much this raised the fleet's revision.</returns>
+    public static async Task<int> ApplyAsync(
+        FleetStore store,
+        StoredFleet basis,
+        BaselineFit fit,
+        CancellationToken cancellation
+    )
+    {
+        if (!basis.Fleet.NeedsFit())
+        {
+            return 0;
+        }
+
+        if (basis.HasFit(fit))
+        {
+            await TryFinishAsync(store, basis, basis.Row.Generation, missing: null, cancellation);
+            return 0;
+        }
+
+        long generation = await BeginAsync(store, basis, fit, cancellation);
+        Totals? missing = await FoldSnapshotAsync(store, basis.Fleet, generation, cancellation);
+        return missing is not null && await TryFinishAsync(store, basis, generation, missing, cancellation) ? 1 : 0;
+    }
+
+    private static async Task<long> BeginAsync(
+        FleetStore store,
+        StoredFleet basis,
+        BaselineFit fit,
+        CancellationToken cancellation
+    )
+    {
+        await using Transaction transaction = await store.Database.WriteAsync(cancellation);
+        transaction.Lock(LockKind.Events, basis.Fleet.Name);
+        StoredFleet stored = await store.ReadAsync(transaction, basis.Fleet);
+        long generation = await FleetTable.BeginRefitAsync(transaction, stored.Id, fit);
+        await transaction.CommitAsync();
+        return generation;
+    }
+
+    /// <summary>The exposure under the new fit that ingest has not added; null if the generation has moved on.</summary>
+    private static async Task<Totals?> FoldSnapshotAsync(
+        FleetStore store,
+        Fleet fleet,
+        long generation,
+        CancellationToken cancellation
+    )
+    {
+        await using Transaction snapshot = await store.Database.SnapshotAsync(cancellation);
+        StoredFleet stored = await store.ReadAsync(snapshot, fleet);
+        if (stored.Row.Generation != generation)
+        {
+            return null;
+        }
+
+        var missing = new Totals(stored);
+        Ledger next = missing.Next!;
+        await OwnThread.RunAsync(() =>
+        {
+            foreach (SystemHistory system in SystemScan.Histories(snapshot, stored))
+            {
+                Timeline.Fold(
+                    fleet,
+                    SystemState.Initial(fleet, system.Name),
+                    CollectionsMarshal.AsSpan(system.Events),
+                    next
+                );
+            }
+        });
+        List<StoredCell> added = await TotalsTables.ReadCellsAsync(snapshot, stored.Id);
+        next.Add(added.Select(cell => cell.Next), sign: -1);
+        return missing;
+    }
+
+    /// <param name="missing">Null if the parameters stay as they are, and only their evidence is new.</param>
+    private static async Task<bool> TryFinishAsync(
+        FleetStore store,
+        StoredFleet basis,
+        long generation,
+        Totals? missing,
+        CancellationToken cancellation
+    )
+    {
+        await using Transaction transaction = await store.Database.WriteAsync(cancellation);
+        transaction.Lock(LockKind.Events, basis.Fleet.Name);
+        if ((await store.ReadAsync(transaction, basis.Fleet)).Row.Generation != generation)
+        {
+            return false;
+        }
+
+        if (missing is not null)
+        {
+            await missing.StoreAsync(transaction);
+            FleetTable.FinishRefit(transaction, basis.Id);
+        }
+
+        FleetTable.SetFitEvidence(transaction, basis.Id, basis.Evidence);
+        await transaction.CommitAsync();
+        return true;
+    }
+}

@@ -1,0 +1,98 @@
+using EsosStream.Monitoring.Analysis;
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Forecasts;
+using EsosStream.Monitoring.Reports;
+using EsosStream.Monitoring.Time;
+using EsosStream.Monitoring.Timelines;
+using EsosStream.Statistics.Estimation;
+using EsosStream.Storage;
+using EsosStream.Storage.Fleets;
+using EsosStream.Storage.Systems;
+
+namespace EsosStream.Engine.Fleets;
+
+/// <summary>A fleet's stored statistics at one moment, open stretches included. No event is read for it.</summary>
+public sealed class FleetModel
+{
+    /// <summary>Bounds the forecasts of one request or sweep by state. Each costs more with more components.</summary>
+    private const int ForecastBudget = 4096;
+
+    private const string FitPending =
+        "The baselines have not yet been fitted to these events. No risk alert changes until they are.";
+
+    private readonly StoredFleet stored;
+    private readonly long systems;
+    private readonly Lazy<Forecaster> forecaster;
+
+    private FleetModel(StoredFleet stored, Instant asOf, TallyTable tallies, List<StateGroup> states)
+    {
+        this.stored = stored;
+        AsOf = asOf;
+        Tallies = tallies;
+        systems = states.Sum(group => group.Systems);
+        RunningStates =
+        [
+            .. states
+                .Select(group => group.ToState())
+                .Where(state => state.IsExposed(Fleet))
+                .DistinctBy(state => state.OutSet),
+        ];
+        forecaster = new(() => Forecaster.Create(Fleet, Fleet.BaselinesAt(Fit), Tallies));
+    }
+
+    public Fleet Fleet => stored.Fleet;
+
+    public Instant AsOf { get; }
+
+    public TallyTable Tallies { get; }
+
+    internal BaselineFit Fit => stored.Fit;
+
+    /// <summary>Made when it is first asked for, which takes most of a model's time.</summary>
+    internal Forecaster Forecaster => forecaster.Value;
+
+    /// <summary>The fleet's row when the model was read.</summary>
+    internal StoredFleet Stored => stored;
+
+    /// <summary>One for each set of components that is out in some running system. They carry no ages.</summary>
+    internal IReadOnlyList<SystemState> RunningStates { get; }
+
+    /// <summary>Whether risk depends on the components that are out and nothing else, and few such sets occur.</summary>
+    internal bool GoesByState => !Fleet.Ageing && RunningStates.Count * Fleet.Components.Count <= ForecastBudget;
+
+    /// <summary>Whether a request can afford to forecast every system.</summary>
+    internal bool IsSmall => systems * Fleet.Components.Count * Fleet.Design.Levels <= 2 * ForecastBudget;
+
+    /// <summary>The estimates, with the tests if these are given.</summary>
+    public FleetReport ToReport(FleetAnalysis? analysis = null)
+    {
+        BaselineFit shown = stored.HasStaleFit() ? Fit with { Problem = FitPending } : Fit;
+        return FleetReport.Compose(Fleet, AsOf, Tallies, shown, analysis);
+    }
+
+    internal static async Task<FleetModel> ReadAsync(Transaction snapshot, StoredFleet stored, DateTimeOffset now)
+    {
+        Fleet fleet = stored.Fleet;
+        Instant asOf = stored.AsOf(now);
+        var ledger = new Ledger(fleet, fleet.BaselinesAt(stored.Fit));
+        List<StoredCell> cells = await TotalsTables.ReadCellsAsync(snapshot, stored.Id);
+        ledger.Add(cells.Select(closed => closed.Cell));
+        List<StateGroup> states = await TotalsTables.ReadStatesAsync(snapshot, stored.Id);
+        if (fleet.Ageing)
+        {
+            foreach ((_, SystemState state) in SystemScan.States(snapshot, stored.Id))
+            {
+                Timeline.Advance(fleet, state, asOf, ledger);
+            }
+        }
+        else
+        {
+            foreach (StateGroup group in states.Where(group => group.ToState().IsExposed(fleet)))
+            {
+                ledger.Exposed(group.ToState(), group.OpenUntil(asOf));
+            }
+        }
+
+        return new(stored, asOf, ledger.ToTable(), states);
+    }
+}

@@ -1,0 +1,70 @@
+using EsosStream.Formats.Fleets;
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Storage;
+using EsosStream.Storage.Fleets;
+using EsosStream.Storage.Schema;
+
+namespace EsosStream.Engine.Fleets;
+
+/// <summary>The database, as a worker with one fleet file sees it.</summary>
+public sealed class FleetStore(Database database, FleetCatalog catalog)
+{
+    public Database Database => database;
+
+    public FleetCatalog Catalog => catalog;
+
+    /// <summary>In the order in which a transaction locks them.</summary>
+    public IReadOnlyList<Fleet> Fleets { get; } =
+    [.. catalog.Fleets.OrderBy(fleet => fleet.Name, StringComparer.Ordinal)];
+
+    /// <summary>Differs between any two fleet files that would read, count or judge differently.</summary>
+    internal string Fingerprint =>
+        field ??= StoredDesign.Hash(
+            Fleets.Select(fleet => new
+            {
+                fleet.Name,
+                Design = StoredDesign.Of(fleet),
+                Stated = fleet.Baselines.Select(spec => spec.ScaleStated),
+                fleet.OrderRestricted,
+                fleet.Clock,
+                fleet.Alerts,
+                fleet.TimeZone,
+                Input = InOrder(catalog.InputOf(fleet)),
+            })
+        );
+
+    /// <summary>Throws unless the database still follows this fleet file.</summary>
+    internal Task CheckAsync(CancellationToken cancellation) => ReadAsync(Fleets[0], cancellation);
+
+    internal Task<StoredFleet> ReadAsync(Fleet fleet, CancellationToken cancellation) =>
+        database.ReadAsync(snapshot => ReadAsync(snapshot, fleet), cancellation);
+
+    /// <exception cref="FleetFileMismatchException">The database does not follow this fleet file.</exception>
+    internal async Task<StoredFleet> ReadAsync(Transaction transaction, Fleet fleet)
+    {
+        FleetRow row = await FleetTable.FindAsync(transaction, fleet.Name)
+            ?? throw new FleetFileMismatchException(
+                $"The database does not know the fleet {fleet.Name}. Start `esos serve` with this fleet file."
+            );
+        if (row.Fingerprint != Fingerprint)
+        {
+            throw new FleetFileMismatchException(
+                "The database follows another fleet file, which a worker brought later. "
+                    + "Start this again with the same file."
+            );
+        }
+
+        return new(fleet, row);
+    }
+
+    private static InputMapping InOrder(InputMapping input) =>
+        input with
+        {
+            Fields = new SortedDictionary<string, string>(input.Fields.ToDictionary(), StringComparer.Ordinal),
+            Types = new SortedDictionary<string, string>(input.Types.ToDictionary(), StringComparer.Ordinal),
+            Topics = [.. input.Topics.Order(StringComparer.Ordinal)],
+        };
+}
+
+/// <summary>Working on would mix the events, statistics or alerts of two fleet files.</summary>
+public sealed class FleetFileMismatchException(string message) : Exception(message);

@@ -1,0 +1,102 @@
+using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Feeds;
+using EsosStream.Monitoring.Timelines;
+
+namespace EsosStream.Engine.Ingest;
+
+/// <summary>What is stored in one go. A large batch is sliced by system, so that it writes each row once.</summary>
+public sealed class IngestBatch
+{
+    /// <summary>More events than this make a transaction long without making it cheaper.</summary>
+    internal const int SliceSize = 10_000;
+
+    private const int MostEvents = 200_000;
+    private const int MostRejected = 10_000;
+    private const int MostBytes = 24 << 20;
+    private const int BytesAroundEvent = 64;
+    private const int BytesOfTrace = 200;
+
+    private readonly List<FleetEvent>?[] slots = new List<FleetEvent>?[256];
+    private readonly List<RejectedEvent> rejected = [];
+    private long bytes;
+
+    /// <summary>Events and heartbeats, repeats included.</summary>
+    internal int Count { get; private set; }
+
+    internal bool IsEmpty => Count + rejected.Count == 0;
+
+    /// <summary>Whether it holds as much as a worker should keep in memory.</summary>
+    internal bool IsFull => Count >= MostEvents || rejected.Count >= MostRejected || bytes >= MostBytes;
+
+    /// <summary>When its first message was sent, if that is known.</summary>
+    internal DateTime? SentAt { get; set; }
+
+    internal IReadOnlyList<RejectedEvent> Rejected => rejected;
+
+    /// <summary>The stretches of Kafka partitions that the batch covers.</summary>
+    internal List<PartitionStretch> Stretches { get; } = [];
+
+    /// <summary>By topic.</summary>
+    internal Dictionary<string, TopicMark> Marks { get; } = [];
+
+    internal int Slices => Math.Min(slots.Length, 1 + (Count / SliceSize));
+
+    internal Dictionary<(string Fleet, string System), string> Traces { get; } = [];
+
+    /// <param name="traceParent">The W3C trace context to hand on to any alert that follows.</param>
+    internal void Add(in FleetEvent e, string? traceParent = null)
+    {
+        (slots[SlotOf(e.System)] ??= []).Add(e);
+        Count++;
+        bytes += BytesAroundEvent + (2 * e.System.Length);
+        if (traceParent is not null)
+        {
+            Traces[(e.Fleet.Name, e.System)] = traceParent;
+            bytes += BytesOfTrace;
+        }
+    }
+
+    internal void Reject(RejectedEvent e)
+    {
+        rejected.Add(e);
+        bytes += e.Payload.Length;
+    }
+
+    internal void ForgetRejected() => rejected.Clear();
+
+    /// <summary>All the events of some systems, by fleet, in the order in which fleets are locked.</summary>
+    internal FleetLog[] Slice(int index)
+    {
+        SortedDictionary<string, FleetLog> fleets = new(StringComparer.Ordinal);
+        FleetLog? last = null;
+        int firstSlot = index * slots.Length / Slices;
+        int endSlot = (index + 1) * slots.Length / Slices;
+        foreach (List<FleetEvent>? slot in slots.AsSpan(firstSlot..endSlot))
+        {
+            foreach (FleetEvent e in slot ?? [])
+            {
+                if (!ReferenceEquals(last?.Fleet, e.Fleet) && !fleets.TryGetValue(e.Fleet.Name, out last))
+                {
+                    last = new(e.Fleet);
+                    fleets[e.Fleet.Name] = last;
+                }
+
+                last.Add(e.System, e.Event);
+            }
+        }
+
+        return [.. fleets.Values];
+    }
+
+    // The same in every process: systems created in one slice get neighbouring pages, and should meet again.
+    private static int SlotOf(string system)
+    {
+        uint hash = 0;
+        foreach (char c in system)
+        {
+            hash = (hash + c) * 0x9E3779B1;
+        }
+
+        return (int)(hash >> 24);
+    }
+}

@@ -1,0 +1,42 @@
+using EsosStream.Monitoring.Feeds;
+
+namespace EsosStream.Engine.Ingest;
+
+public sealed record IngestResult
+{
+    /// <summary>Events that were new, or newly retracted.</summary>
+    public int Stored { get; init; }
+
+    public int Repeated { get; init; }
+
+    public int Heartbeats { get; init; }
+
+    /// <summary>Rejections that were not on record yet.</summary>
+    public int Rejected { get; init; }
+
+    public TimeSpan Duration { get; init; }
+
+    /// <summary>From the sending of the batch's first message to the commit.</summary>
+    public TimeSpan Latency { get; init; }
+
+    /// <summary>Whether anything came from outside.</summary>
+    public bool HadInput => Stored + Repeated + Heartbeats + Rejected > 0;
+
+    internal IReadOnlyList<FleetOutcome> Fleets { get; init; } = [];
+
+    /// <summary>Partitions whose stretch does not join on to what is stored.</summary>
+    internal IReadOnlyList<PartitionGap> Gaps { get; init; } = [];
+
+    internal IngestResult And(IngestResult slice) =>
+        this with
+        {
+            Stored = Stored + slice.Stored,
+            Repeated = Repeated + slice.Repeated,
+            Heartbeats = Heartbeats + slice.Heartbeats,
+            Fleets = [.. Fleets, .. slice.Fleets],
+        };
+}
+
+/// <summary>What a transaction left for others to do in one fleet.</summary>
+/// <param name="Queued">Whether systems wait for the state lane.</param>
+internal readonly record struct FleetOutcome(string Fleet, bool Queued);

@@ -1,0 +1,202 @@
+using EsosStream.Engine.Fleets;
+using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Timelines;
+using EsosStream.Storage;
+using EsosStream.Storage.Feeds;
+using EsosStream.Storage.Fleets;
+using EsosStream.Storage.Systems;
+
+namespace EsosStream.Engine.Ingest;
+
+/// <summary>The one ingest transaction, for Kafka, HTTP and retries alike. Running a batch again changes nothing.</summary>
+public sealed class Ingestor(FleetStore store, TimeProvider clock)
+{
+    /// <summary>While PostgreSQL writes one slice, the next is folded.</summary>
+    private static readonly int Writers = Math.Clamp(Environment.ProcessorCount, 2, 4);
+
+    private static readonly TimeSpan RetryAfterConflict = TimeSpan.FromMilliseconds(50);
+
+    private readonly SystemCache cache = new();
+
+    /// <summary>Raised after each commit.</summary>
+    public event Action<IngestResult>? Committed;
+
+    /// <summary>Writers of a fleet run side by side. One that met another tries again with the fleet to itself.</summary>
+    private enum Access
+    {
+        Shared,
+        Exclusive,
+    }
+
+    /// <summary>Returns once the batch is durable.</summary>
+    public async Task<IngestResult> StoreAsync(IngestBatch batch, CancellationToken cancellation)
+    {
+        // The last slice carries the positions, so it waits for all the others. After a crash, those are repeats.
+        var leading = new IngestResult[batch.Slices - 1];
+        if (leading.Length > 0)
+        {
+            var options = new ParallelOptions { MaxDegreeOfParallelism = Writers, CancellationToken = cancellation };
+            await Parallel.ForAsync(0, leading.Length, options, async (slice, _) =>
+                leading[slice] = await StoreSliceAsync(slice)
+            );
+        }
+
+        IngestResult last = await StoreSliceAsync(leading.Length);
+        return leading.Aggregate(last, (sum, slice) => sum.And(slice));
+
+        Task<IngestResult> StoreSliceAsync(int slice) =>
+            CommitAsync(
+                (transaction, access) => TryStoreAsync(transaction, access, batch, slice),
+                batch.SentAt,
+                cancellation
+            );
+    }
+
+    /// <summary>Folds in all that is deferred of a fleet, a system at a time.</summary>
+    internal async Task FoldDeferredAsync(Fleet fleet, CancellationToken cancellation)
+    {
+        List<long> systems = await store.Database.ReadAsync(
+            snapshot => DeferredEventTable.SystemsAsync(snapshot, fleet.Name),
+            cancellation
+        );
+        foreach (long system in systems)
+        {
+            await CommitAsync(
+                (transaction, access) => TryFoldDeferredAsync(transaction, access, fleet, system),
+                sentAt: null,
+                cancellation
+            );
+        }
+    }
+
+    /// <param name="attempt">Commits, or returns null if another writer changed one of its systems meanwhile.</param>
+    private async Task<IngestResult> CommitAsync(
+        Func<Transaction, Access, Task<IngestResult?>> attempt,
+        DateTime? sentAt,
+        CancellationToken cancellation
+    )
+    {
+        DateTime start = clock.GetUtcNow().UtcDateTime;
+        IngestResult? result = await TryAsync(Access.Shared);
+        while (result is null)
+        {
+            cache.Clear();
+            result = await TryAsync(Access.Exclusive);
+            if (result is null)
+            {
+                await Task.Delay(RetryAfterConflict, clock, cancellation);
+            }
+        }
+
+        DateTime end = clock.GetUtcNow().UtcDateTime;
+        result = result with { Duration = end - start, Latency = end - (sentAt < start ? sentAt.Value : start) };
+        Committed?.Invoke(result);
+        return result;
+
+        async Task<IngestResult?> TryAsync(Access access)
+        {
+            try
+            {
+                await using Transaction transaction = await store.Database.WriteAsync(cancellation);
+                transaction.PreferIndexes();
+                return await attempt(transaction, access);
+            }
+            catch (Exception error) when (DatabaseError.IsDeadlock(error))
+            {
+                return null;
+            }
+        }
+    }
+
+    private async Task<IngestResult?> TryStoreAsync(
+        Transaction transaction,
+        Access access,
+        IngestBatch batch,
+        int slice
+    )
+    {
+        FleetLog[] logs = batch.Slice(slice);
+        int received = logs.Sum(log => log.Heartbeats.Count + log.Systems.Values.Sum(events => events.Count));
+        List<FleetIngest> parts = [];
+        foreach (FleetLog log in logs)
+        {
+            StoredFleet stored = await LockAsync(transaction, access, log.Fleet);
+            var part = new FleetIngest(transaction, stored, log, clock.GetUtcNow()) { Traces = batch.Traces };
+            if (!await part.TryStoreAsync(access == Access.Shared ? cache : null))
+            {
+                return null;
+            }
+
+            parts.Add(part);
+        }
+
+        if (parts.Count == 0)
+        {
+            // A worker whose fleet file is out of date must not reject events either.
+            await store.ReadAsync(transaction, store.Fleets[0]);
+        }
+
+        int storedEvents = parts.Sum(part => part.Stored);
+        int heartbeats = logs.Sum(log => log.Heartbeats.Count);
+        var result = new IngestResult
+        {
+            Stored = storedEvents,
+            Repeated = received - storedEvents - heartbeats,
+            Heartbeats = heartbeats,
+            Fleets = parts.ConvertAll(part => part.Outcome),
+        };
+        if (slice == batch.Slices - 1)
+        {
+            Positions.AddMarks(transaction, batch.Marks.Values);
+            result = result with
+            {
+                Rejected = await RejectedTable.AddAsync(transaction, batch.Rejected),
+                Gaps = await Positions.AdvanceAsync(transaction, batch.Stretches),
+            };
+        }
+
+        await transaction.CommitAsync();
+        parts.ForEach(part => part.Remember(cache));
+        return result;
+    }
+
+    private async Task<IngestResult?> TryFoldDeferredAsync(
+        Transaction transaction,
+        Access access,
+        Fleet fleet,
+        long systemId
+    )
+    {
+        StoredFleet stored = await LockAsync(transaction, access, fleet);
+        var log = new FleetLog(fleet);
+        foreach ((string system, Event e) in await DeferredEventTable.TakeAsync(transaction, stored, systemId))
+        {
+            log.Add(system, e);
+        }
+
+        var part = new FleetIngest(transaction, stored, log, clock.GetUtcNow()) { WereDeferred = true };
+        if (!await part.TryStoreAsync(cache: null))
+        {
+            return null;
+        }
+
+        await transaction.CommitAsync();
+        part.Remember(cache);
+        return new() { Fleets = [part.Outcome] };
+    }
+
+    private Task<StoredFleet> LockAsync(Transaction transaction, Access access, Fleet fleet)
+    {
+        if (access == Access.Shared)
+        {
+            transaction.LockShared(LockKind.Events, fleet.Name);
+        }
+        else
+        {
+            transaction.Lock(LockKind.Events, fleet.Name);
+        }
+
+        return store.ReadAsync(transaction, fleet);
+    }
+}

@@ -1,0 +1,180 @@
+using System.Diagnostics;
+using EsosStream.Engine.Health;
+using EsosStream.Formats.Fleets;
+using EsosStream.Formats.Messages;
+using EsosStream.Messaging;
+using EsosStream.Messaging.Kafka;
+using Microsoft.Extensions.Logging;
+
+namespace EsosStream.Engine.Ingest;
+
+/// <summary>One membership of the consumer group. It reads the next batch while the last is being written.</summary>
+internal sealed class KafkaIngest(
+    KafkaSettings settings,
+    FleetCatalog catalog,
+    Ingestor ingestor,
+    HealthIssues health,
+    ILogger logger
+) : IAsyncDisposable
+{
+    private const int MessagesPerPoll = 256;
+
+    /// <summary>The least time between batches, each of which costs some round trips and a flush to disk.</summary>
+    private static readonly TimeSpan Linger = TimeSpan.FromMilliseconds(2);
+
+    /// <summary>The same while more messages wait, when large batches catch up faster.</summary>
+    private static readonly TimeSpan LingerWhenBehind = TimeSpan.FromMilliseconds(45);
+
+    /// <summary>How often the stored positions of idle partitions are checked.</summary>
+    private static readonly TimeSpan CheckEvery = TimeSpan.FromSeconds(2);
+
+    private static readonly TimeSpan SlowWrite = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan ShutdownTimeout = TimeSpan.FromSeconds(2);
+
+    private readonly GroupConsumer consumer = new(
+        settings,
+        Topics.Consumed(catalog),
+        problem => health.Report("Kafka consumer", problem),
+        logger
+    );
+    private readonly Intake intake = new(catalog);
+    private readonly Routine writer = new("Ingest", health, blocks: true);
+    private IngestBatch batch = new();
+
+    // Null while no batch is being written.
+    private Task<IngestResult>? writing;
+    private long lastCut;
+    private long lastCheck;
+
+    /// <summary>Consumes on a thread of its own.</summary>
+    public async Task RunAsync(CancellationToken stop)
+    {
+        using var writes = new CancellationTokenSource();
+        try
+        {
+            await OwnThread.RunAsync(() => Consume(writes.Token, stop));
+        }
+        finally
+        {
+            await writes.CancelAsync();
+        }
+    }
+
+    /// <summary>Leaves the group.</summary>
+    public async ValueTask DisposeAsync() =>
+        await Task.WhenAny(OwnThread.RunAsync(consumer.Dispose), Task.Delay(ShutdownTimeout));
+
+    private void Consume(CancellationToken writes, CancellationToken stop)
+    {
+        while (!stop.IsCancellationRequested)
+        {
+            bool busy = (consumer.HasMoved || writing is not null) && !consumer.IsPaused;
+            bool more = Read(TimeSpan.FromMilliseconds(busy ? 1 : 100));
+            if (writing is not null)
+            {
+                FollowWrite(writing, more);
+            }
+
+            bool checkDue = Stopwatch.GetElapsedTime(lastCheck) > CheckEvery;
+            if (writing is null && IsCutDue(more, checkDue))
+            {
+                StartWrite(checkDue, writes);
+            }
+        }
+
+        if (writing is not null)
+        {
+            ConfirmIfDone(writing, ShutdownTimeout);
+        }
+    }
+
+    /// <summary>Reads a few messages, and tells whether more may be waiting.</summary>
+    private bool Read(TimeSpan timeout)
+    {
+        if (consumer.Poll(timeout) is not { } first)
+        {
+            return false;
+        }
+
+        DateTimeOffset now = DateTimeOffset.UtcNow;
+        Take(first, now);
+        for (int read = 1; read < MessagesPerPoll && !batch.IsFull; read++)
+        {
+            if (consumer.Poll(TimeSpan.Zero) is not { } next)
+            {
+                return false;
+            }
+
+            Take(next, now);
+        }
+
+        return true;
+    }
+
+    private void Take(ReceivedMessage message, DateTimeOffset now)
+    {
+        if (message.IsEndOfPartition)
+        {
+            return;
+        }
+
+        var context = new MessageContext(now) { Topic = message.Topic, Headers = message.Headers };
+        intake.Read(message.Value, context, batch, message, source => source.Origin);
+        batch.SentAt ??= message.SentAt(now);
+        if (!batch.Marks.ContainsKey(message.Topic))
+        {
+            batch.Marks[message.Topic] = message.MarkFor(settings.Group);
+        }
+    }
+
+    // With a full batch in hand there is nothing to read for. Pausing throws away what was fetched, so it is for slow
+    // writes and outages, when polling must go on for the membership to last.
+    private void FollowWrite(Task<IngestResult> write, bool more)
+    {
+        bool worthWaiting = batch.IsFull && !consumer.IsPaused;
+        if (ConfirmIfDone(write, worthWaiting ? SlowWrite : TimeSpan.Zero))
+        {
+            return;
+        }
+
+        // A message that comes in spite of a pause is from a partition assigned since.
+        if (batch.IsFull && (more || !consumer.IsPaused))
+        {
+            consumer.Pause();
+        }
+    }
+
+    private bool ConfirmIfDone(Task<IngestResult> write, TimeSpan timeout)
+    {
+        if (Task.WaitAny([write], timeout) < 0)
+        {
+            return false;
+        }
+
+        consumer.Confirm(write.GetAwaiter().GetResult().Gaps);
+        writing = null;
+        return true;
+    }
+
+    private bool IsCutDue(bool more, bool checkDue)
+    {
+        if (batch.IsFull || (checkDue && !more))
+        {
+            return true;
+        }
+
+        bool pending = consumer.HasMoved || !batch.IsEmpty;
+        return pending && Stopwatch.GetElapsedTime(lastCut) > (more ? LingerWhenBehind : Linger);
+    }
+
+    private void StartWrite(bool checkAll, CancellationToken writes)
+    {
+        IngestBatch cut = batch;
+        cut.Stretches.AddRange(consumer.Cut(checkAll));
+        batch = new();
+        lastCut = Stopwatch.GetTimestamp();
+        lastCheck = checkAll ? lastCut : lastCheck;
+        writing = Task.Run(() => writer.PersistAsync(token => ingestor.StoreAsync(cut, token), writes), writes);
+        consumer.Resume();
+    }
+}

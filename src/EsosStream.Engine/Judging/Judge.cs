@@ -1,0 +1,211 @@
+using System.Diagnostics;
+using EsosStream.Engine.Fleets;
+using EsosStream.Monitoring.Alerts;
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Storage;
+using EsosStream.Storage.Alerts;
+using EsosStream.Storage.Fleets;
+using EsosStream.Storage.Systems;
+
+namespace EsosStream.Engine.Judging;
+
+/// <param name="Judged">How many systems were looked at.</param>
+/// <param name="Requeued">How many of them still wait for their risk.</param>
+internal sealed record Judgement(int Judged, int Requeued, IReadOnlyList<Alert> Alerts);
+
+/// <summary>
+/// The two ends of judging a fleet's systems, which both lanes share. Forecasts are made between them. Only the second
+/// takes the fleet's alert lock, and it computes next to nothing.
+/// </summary>
+internal sealed class Judge(FleetStore store, Fleet fleet, TimeProvider clock)
+{
+    /// <summary>Raised after a commit, with the messages that are now on their way.</summary>
+    public event Action<IReadOnlyList<Alert>>? Announced;
+
+    /// <summary>Null if no row of these kinds waits.</summary>
+    /// <param name="kinds">In the order in which they are wanted.</param>
+    public async Task<Caseload?> PeekAsync(ChangeKind[] kinds, CancellationToken cancellation)
+    {
+        await using Transaction snapshot = await store.Database.SnapshotAsync(cancellation);
+        snapshot.PreferIndexes();
+        StoredFleet stored = await store.ReadAsync(snapshot, fleet);
+        List<Change> changes = await ChangeTable.PeekAsync(snapshot, stored.Id, kinds);
+        if (changes.Count == 0)
+        {
+            return null;
+        }
+
+        HashSet<long> ids = [.. changes.SelectMany(change => change.Systems, (_, system) => system.Id)];
+        if (kinds is [ChangeKind.Sweep])
+        {
+            // Their states may be long over. They are judged when they are released.
+            ids.ExceptWith(await HeldChanges.AmongAsync(snapshot, stored.Id, [.. ids]));
+        }
+
+        return new(stored, changes, await AlertTable.ReadSystemsAsync(snapshot, [.. ids]));
+    }
+
+    /// <summary>
+    /// Judges each system's state, and its risk if it has an assessment that still holds. The others go to the risk lane.
+    /// </summary>
+    /// <returns>Null if another worker has judged any of the rows meanwhile.</returns>
+    public async Task<Judgement?> CommitAsync(
+        Caseload caseload,
+        Assessments? assessments,
+        CancellationToken cancellation
+    )
+    {
+        await using Transaction transaction = await store.Database.WriteAsync(cancellation);
+        transaction.PreferIndexes();
+        transaction.Lock(LockKind.Alerts, fleet.Name);
+        if (!await ChangeTable.TryRemoveAsync(transaction, caseload.Changes))
+        {
+            return null;
+        }
+
+        // The fleet's row comes second, so that it counts every event behind these states.
+        Dictionary<long, AlertedSystem> systems = await AlertTable.ReadSystemsAsync(
+            transaction,
+            [.. caseload.Cases.Select(one => one.System.Id)]
+        );
+        StoredFleet stored = await store.ReadAsync(transaction, fleet);
+        Assessments? usable = assessments?.AreStaleAt(stored) == false ? assessments : null;
+        List<Assessed> cases =
+        [
+            .. caseload.Cases.Select(one => Assessed.Of(one with { System = systems[one.System.Id] }, usable)),
+        ];
+
+        List<AlertWrite> writes = Decide(stored, cases);
+        AlertTable.Write(transaction, stored.Id, writes);
+        int requeued = Requeue(transaction, stored, cases);
+        if (usable is not null)
+        {
+            NoteRisks(transaction, usable.Model, cases);
+        }
+
+        await transaction.CommitAsync();
+        return new(cases.Count, requeued, Announce(writes));
+    }
+
+    /// <summary>Changes the alerts about the whole fleet, in a transaction that may hold other work too, and commits it.</summary>
+    public async Task CommitFleetAsync(
+        Transaction transaction,
+        Func<FleetRules, StoredFleet, IEnumerable<AlertChange>> decide
+    )
+    {
+        transaction.Lock(LockKind.Alerts, fleet.Name);
+        StoredFleet stored = await store.ReadAsync(transaction, fleet);
+        var rules = new FleetRules(
+            fleet,
+            await AlertTable.ReadFleetAsync(transaction, stored.Id),
+            clock.GetUtcNow().UtcDateTime
+        );
+        List<AlertWrite> writes =
+        [
+            .. decide(rules, stored).Select(change => new AlertWrite(AlertTable.WholeFleet, change)),
+        ];
+        AlertTable.Write(transaction, stored.Id, writes);
+        await transaction.CommitAsync();
+        Announce(writes);
+    }
+
+    private static ChangeKind RiskKindAfter(ChangeKind kind) =>
+        kind switch
+        {
+            ChangeKind.Live or ChangeKind.Down => ChangeKind.LiveRisk,
+            ChangeKind.Released => ChangeKind.ReleasedRisk,
+            _ => kind,
+        };
+
+    private static AlertWrite Traced(Case about, AlertChange change)
+    {
+        bool traced = change.Message is not null && about.Trace is not null;
+        using Activity? activity = traced
+            ? Tracing.Source.StartActivity("judge", ActivityKind.Internal, about.Trace)
+            : null;
+        activity?.SetTag("esos.alert", change.Name.ToString());
+        return new(about.System.Id, change, activity?.Id ?? about.Trace);
+    }
+
+    private List<AlertWrite> Decide(StoredFleet stored, List<Assessed> cases)
+    {
+        DateTimeOffset now = clock.GetUtcNow();
+        var rules = new SystemRules(fleet, new(now.UtcDateTime, stored.AsOf(now)));
+        List<AlertWrite> writes = [];
+        foreach ((Case one, Assessment? assessment) in cases)
+        {
+            IEnumerable<AlertChange> changes = rules.Judge(
+                one.System.Name,
+                one.System.State,
+                one.System.Alerts,
+                assessment
+            );
+            writes.AddRange(changes.Select(change => Traced(one, change)));
+        }
+
+        return writes;
+    }
+
+    private int Requeue(Transaction transaction, StoredFleet stored, List<Assessed> cases)
+    {
+        Case[] waiting =
+        [
+            .. cases
+                .Where(one => one.Assessment is null && one.Case.System.State.IsExposed(fleet))
+                .Select(one => one.Case),
+        ];
+        foreach (IGrouping<ChangeKind, Case> alike in waiting.GroupBy(one => RiskKindAfter(one.Change.Kind)))
+        {
+            IEnumerable<QueuedSystem> systems = alike.Select(one => new QueuedSystem(one.System.Id, one.Trace));
+            ChangeTable.Add(transaction, stored.Id, alike.Key, systems, since: alike.Min(one => one.Change.Since));
+        }
+
+        return waiting.Length;
+    }
+
+    private void NoteRisks(Transaction transaction, FleetModel model, List<Assessed> cases)
+    {
+        (AlertedSystem System, double? Probability)[] risks =
+        [
+            .. cases
+                .Where(one => one.Assessment is not null && one.Case.System.State.IsExposed(fleet))
+                .Select(one => (one.Case.System, one.Assessment!.Probability)),
+        ];
+        if (risks.Length == 0)
+        {
+            return;
+        }
+
+        if (!fleet.Ageing)
+        {
+            Dictionary<ComponentSet, int> bands = risks
+                .DistinctBy(risk => risk.System.State.OutSet)
+                .ToDictionary(
+                    risk => risk.System.State.OutSet,
+                    risk => SystemRules.Band(fleet.Alerts, risk.Probability)
+                );
+            RiskBandTable.RemoveOthers(transaction, model.Stored.Id, bands);
+        }
+
+        if (!model.GoesByState)
+        {
+            SystemRanking.StoreRisks(transaction, Array.ConvertAll(risks, risk => (risk.System.Id, risk.Probability)));
+        }
+    }
+
+    private Alert[] Announce(List<AlertWrite> writes)
+    {
+        Alert[] messages = [.. writes.Select(write => write.Change.Message).OfType<Alert>()];
+        if (messages.Length > 0)
+        {
+            Announced?.Invoke(messages);
+        }
+
+        return messages;
+    }
+
+    private readonly record struct Assessed(Case Case, Assessment? Assessment)
+    {
+        public static Assessed Of(Case one, Assessments? assessments) => new(one, assessments?.Of(one.System));
+    }
+}

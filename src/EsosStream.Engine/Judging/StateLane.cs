@@ -1,0 +1,61 @@
+using EsosStream.Engine.Fleets;
+using EsosStream.Storage.Alerts;
+
+namespace EsosStream.Engine.Judging;
+
+/// <summary>
+/// Judges the systems that events have changed, those that are down first. It takes such forecasts as are ready within
+/// its budget, and waits for no others.
+/// </summary>
+internal sealed class StateLane(Judge judge, LiveModel live, TimeProvider clock)
+{
+    private static readonly ChangeKind[] Kinds = [ChangeKind.Down, ChangeKind.Live, ChangeKind.Released];
+
+    // May have been left running by an earlier step.
+    private Task forecasting = Task.CompletedTask;
+
+    public TimeSpan Budget { get; init; } = TimeSpan.FromMilliseconds(60);
+
+    /// <summary>Null if nothing waited.</summary>
+    public async Task<Judgement?> StepAsync(CancellationToken stop)
+    {
+        while (await judge.PeekAsync(Kinds, stop) is { } caseload)
+        {
+            if (await judge.CommitAsync(caseload, await AssessInTimeAsync(caseload, stop), stop) is { } judgement)
+            {
+                return judgement;
+            }
+        }
+
+        return null;
+    }
+
+    private async Task<Assessments?> AssessInTimeAsync(Caseload caseload, CancellationToken stop)
+    {
+        if (!forecasting.IsCompleted || caseload.Stored.HasStaleFit())
+        {
+            return null;
+        }
+
+        long start = clock.GetTimestamp();
+        bool TimeIsUp() => clock.GetElapsedTime(start) >= Budget;
+
+        Assessments? assessments = null;
+        forecasting = Task.Run(
+            async () =>
+            {
+                var begun = new Assessments(await live.ForAlertsAsync(caseload.Stored, stop));
+                Volatile.Write(ref assessments, begun);
+                if (!TimeIsUp())
+                {
+                    begun.Make(caseload, clock.GetUtcNow(), TimeIsUp);
+                }
+            },
+            stop
+        );
+
+        // An error must not keep a state alert back. The risk lane meets it again, and reports it.
+        await forecasting.WaitAsync(Budget, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        return Volatile.Read(ref assessments);
+    }
+}

@@ -1,0 +1,52 @@
+using System.Runtime.InteropServices;
+using EsosStream.Engine.Fleets;
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
+using EsosStream.Monitoring.Timelines;
+using EsosStream.Storage;
+using EsosStream.Storage.Fleets;
+using EsosStream.Storage.Systems;
+
+namespace EsosStream.Engine.Upkeep;
+
+/// <summary>One fold over all of a fleet's stored events, trusting nothing that was derived from them.</summary>
+internal sealed class CleanPass(Transaction transaction, StoredFleet stored)
+{
+    private long events;
+
+    public Totals Totals { get; } = new(stored);
+
+    public Evidence Evidence => new(events, Totals.Failures);
+
+    public RebuildProgress Progress => new(stored.Fleet.Name, events, stored.Row.Events);
+
+    /// <summary>Each system as it is stored and as it should be. The connection is free between pages.</summary>
+    public IEnumerable<SystemWrite[]> Pages() =>
+        SystemScan
+            .Pages(transaction, stored.Id)
+            .Select(page =>
+                SystemScan
+                    .WithEvents(transaction, stored, page)
+                    .Select(system => Fold(system.Row, system.History))
+                    .ToArray()
+            );
+
+    /// <summary>The latest event or heartbeat that stands.</summary>
+    public async Task<Instant?> LatestAsync() =>
+        new[] { Totals.Latest, await HeartbeatTable.LatestAsync(transaction, stored.Id) }.Max();
+
+    private SystemWrite Fold(StoredSystem row, SystemHistory history)
+    {
+        Fleet fleet = stored.Fleet;
+        var system = new SystemWrite(history.Name, row, SystemFold.Initial(fleet, history.Name));
+        system.Fold = system.Fold.Append(
+            fleet,
+            CollectionsMarshal.AsSpan(history.Events),
+            Totals.Done,
+            system.Checkpoints
+        );
+        Totals.Enter(system.Fold.State);
+        events += history.Events.Count;
+        return system;
+    }
+}

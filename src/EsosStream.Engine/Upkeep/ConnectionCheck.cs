@@ -1,0 +1,123 @@
+using EsosStream.Engine.Fleets;
+using EsosStream.Formats.Fleets;
+using EsosStream.Messaging.Kafka;
+using EsosStream.Monitoring;
+using EsosStream.Storage;
+using EsosStream.Storage.Schema;
+using Microsoft.Extensions.Logging.Abstractions;
+
+namespace EsosStream.Engine.Upkeep;
+
+/// <summary>What trying a connection showed. Nothing is changed.</summary>
+public sealed record ConnectionCheck(string Name, bool Works, string Detail)
+{
+    /// <summary>Tries whichever of the two is given.</summary>
+    /// <param name="catalog">If given, also whether the database would take this file, and whether its topics exist.</param>
+    public static async Task<IReadOnlyList<ConnectionCheck>> RunAsync(
+        FleetCatalog? catalog,
+        string? database,
+        KafkaSettings? kafka,
+        CancellationToken cancellation
+    )
+    {
+        List<ConnectionCheck> checks = [];
+        if (database is not null)
+        {
+            checks.Add(await PostgresAsync(catalog, database, cancellation));
+        }
+
+        if (kafka is not null)
+        {
+            checks.Add(
+                await KafkaAsync(catalog is null ? [Topics.Events] : Topics.Consumed(catalog), kafka, cancellation)
+            );
+        }
+
+        return checks;
+    }
+
+    private static async Task<ConnectionCheck> PostgresAsync(
+        FleetCatalog? catalog,
+        string connection,
+        CancellationToken cancellation
+    )
+    {
+        try
+        {
+            return new(
+                "PostgreSQL",
+                Works: true,
+                await OneOff.RunAsync(connection, database => DescribeAsync(database, catalog, cancellation))
+            );
+        }
+        catch (Exception failure) when (failure is FailureException or InputException)
+        {
+            return new(
+                "PostgreSQL",
+                Works: false,
+                failure.Message.Replace("PostgreSQL: ", "", StringComparison.Ordinal)
+            );
+        }
+    }
+
+    private static async Task<string> DescribeAsync(
+        Database database,
+        FleetCatalog? catalog,
+        CancellationToken cancellation
+    )
+    {
+        if (!await Migrator.IsCurrentAsync(database, cancellation))
+        {
+            return "answers; the service will set up its tables";
+        }
+
+        if (catalog is null)
+        {
+            return "answers, and is set up";
+        }
+
+        var registry = new FleetRegistry(new(database, catalog));
+        IReadOnlyList<string> rebuilt = await database.ReadAsync(registry.PreviewAsync, cancellation);
+        string detail =
+            rebuilt.Count > 0
+                ? $"answers; with this fleet file the service will rebuild {string.Join(", ", rebuilt)}"
+                : "answers, and is set up";
+        if (await database.ReadAsync(registry.FindLaterFileAsync, cancellation) is not null)
+        {
+            detail += "; a later fleet file is in force, and while a worker runs under it this one needs --roll-back";
+        }
+
+        return detail;
+    }
+
+    private static async Task<ConnectionCheck> KafkaAsync(
+        string[] topics,
+        KafkaSettings kafka,
+        CancellationToken cancellation
+    )
+    {
+        if (await LookAsync(topics) is { } problem)
+        {
+            return new("Kafka", Works: false, problem);
+        }
+
+        string[] written = [Topics.Alerts, Topics.Rejected];
+        if (await LookAsync(written) is null)
+        {
+            return new("Kafka", Works: true, $"answers, and has {string.Join(", ", [.. topics, .. written])}");
+        }
+
+        return new(
+            "Kafka",
+            Works: true,
+            $"answers, and has {string.Join(", ", topics)}; "
+                + $"create {Topics.Alerts} and {Topics.Rejected} too, unless the brokers make topics on first use"
+        );
+
+        async Task<string?> LookAsync(string[] names)
+        {
+            using var watch = new BrokerWatch(kafka, names, NullLogger.Instance, mayCreate: false);
+            return await watch.LookAsync(cancellation);
+        }
+    }
+}

@@ -1,0 +1,116 @@
+using EsosStream.Engine.Analysis;
+using EsosStream.Engine.Fleets;
+using EsosStream.Engine.Ingest;
+using EsosStream.Monitoring.Analysis;
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Reports;
+using EsosStream.Monitoring.Timelines;
+using EsosStream.Storage;
+using EsosStream.Storage.Fleets;
+
+namespace EsosStream.Engine.Views;
+
+/// <summary>What can be asked about one fleet.</summary>
+public sealed class FleetView
+{
+    private readonly FleetStore store;
+    private readonly LiveModel live;
+    private readonly Ingestor ingestor;
+
+    internal FleetView(FleetStore store, LiveModel live, Ingestor ingestor)
+    {
+        this.store = store;
+        this.live = live;
+        this.ingestor = ingestor;
+    }
+
+    public Fleet Fleet => live.Fleet;
+
+    /// <summary>The statistics as they stand, for a caller that asks again and again.</summary>
+    public Task<FleetModel> ModelAsync(CancellationToken cancellation) =>
+        live.CurrentAsync(forecasts: false, cancellation);
+
+    /// <param name="withHistories">Whether to read all of the fleet's events for its failure histories.</param>
+    public async Task<FleetReport> EstimatesAsync(bool withHistories, CancellationToken cancellation)
+    {
+        FleetModel model = await CompleteModelAsync(forecasts: false, cancellation);
+        Findings? findings = await store.Database.ReadAsync(
+            snapshot => Findings.ReadAsync(snapshot, model.Stored.Id),
+            cancellation
+        );
+        FleetReport report = model.ToReport(findings?.Analysis) with
+        {
+            DataQuality = findings?.DataQuality,
+            AnalysedAsOf = findings?.AsOf,
+        };
+        if (!withHistories)
+        {
+            return report;
+        }
+
+        return report with
+        {
+            Histories = await FleetEvents.UseAsync(
+                store,
+                Fleet,
+                model.AsOf.ToUtc(),
+                (history, stored) => Histories.Of(history, Fleet.BaselinesAt(stored.Fit)),
+                cancellation
+            ),
+        };
+    }
+
+    /// <summary>Newest first.</summary>
+    public async Task<Page<PastEstimates>> PastEstimatesAsync(long? before, int limit, CancellationToken cancellation)
+    {
+        await using Transaction snapshot = await store.Database.SnapshotAsync(cancellation);
+        StoredFleet stored = await store.ReadAsync(snapshot, Fleet);
+        return await PastEstimates.ListAsync(snapshot, stored.Id, before, limit);
+    }
+
+    /// <inheritdoc cref="SystemList.ReadAsync"/>
+    public async Task<Page<SystemReport>> SystemsAsync(
+        string search,
+        Condition? condition,
+        long skip,
+        int limit,
+        CancellationToken cancellation
+    )
+    {
+        var list = new SystemList(store.Database, await CompleteModelAsync(forecasts: true, cancellation));
+        return await list.ReadAsync(search, condition, skip, limit, cancellation);
+    }
+
+    /// <inheritdoc cref="SystemList.RiskiestUpAsync"/>
+    public async Task<IEnumerable<(string Name, double Risk)>> RiskiestUpAsync(
+        int count,
+        CancellationToken cancellation
+    )
+    {
+        var list = new SystemList(store.Database, await live.CurrentAsync(forecasts: true, cancellation));
+        return await list.RiskiestUpAsync(count, cancellation);
+    }
+
+    /// <inheritdoc cref="SystemDetail.ReadAsync"/>
+    public async Task<SystemDetail?> SystemAsync(
+        string name,
+        long? before,
+        int limit,
+        CancellationToken cancellation
+    ) =>
+        await SystemDetail.ReadAsync(
+            store,
+            await CompleteModelAsync(forecasts: true, cancellation),
+            name,
+            before,
+            limit,
+            cancellation
+        );
+
+    // Whoever has just sent events must find them in the answer.
+    private async Task<FleetModel> CompleteModelAsync(bool forecasts, CancellationToken cancellation)
+    {
+        await ingestor.FoldDeferredAsync(Fleet, cancellation);
+        return await live.CurrentAsync(forecasts, cancellation);
+    }
+}

@@ -1,0 +1,78 @@
+using EsosStream.Engine.Fleets;
+using EsosStream.Engine.Judging;
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Timelines;
+using EsosStream.Storage;
+using EsosStream.Storage.Alerts;
+using EsosStream.Storage.Feeds;
+using EsosStream.Storage.Fleets;
+using EsosStream.Storage.Schema;
+using EsosStream.Storage.Systems;
+
+namespace EsosStream.Engine.Views;
+
+public sealed record FleetOverview(
+    Fleet Fleet,
+    DateTime AsOf,
+    long Events,
+    DateTime? LastReceived,
+    IReadOnlyDictionary<Condition, long> Systems
+);
+
+/// <param name="Stored">Distinct events, heartbeats aside. Null, like <paramref name="Rejected"/>, while the database is away.</param>
+public sealed record EventCounts(long? Stored, long? Rejected);
+
+/// <summary>Counts over the whole database. They are the same whichever worker asks.</summary>
+public sealed class Overview(FleetStore store, TimeProvider clock)
+{
+    public async Task<IReadOnlyList<FleetOverview>> FleetsAsync(CancellationToken cancellation)
+    {
+        await using Transaction snapshot = await store.Database.SnapshotAsync(cancellation);
+        Dictionary<int, long> deferred = await DeferredEventTable.CountNewAsync(snapshot);
+        List<FleetOverview> fleets = [];
+        foreach (Fleet fleet in store.Fleets)
+        {
+            StoredFleet stored = await store.ReadAsync(snapshot, fleet);
+            List<StateGroup> states = await TotalsTables.ReadStatesAsync(snapshot, stored.Id);
+            ILookup<Condition, long> systems = states.ToLookup(
+                group => group.ToState().ConditionIn(fleet),
+                group => group.Systems
+            );
+            fleets.Add(
+                new(
+                    fleet,
+                    stored.AsOf(clock.GetUtcNow()).ToUtc(),
+                    stored.Row.Events + deferred.GetValueOrDefault(stored.Id),
+                    stored.Row.LastReceived,
+                    Enum.GetValues<Condition>()
+                        .ToDictionary(condition => condition, condition => systems[condition].Sum())
+                )
+            );
+        }
+
+        return fleets;
+    }
+
+    public Task<List<Backlog>> BacklogsAsync(CancellationToken cancellation) =>
+        store.Database.ReadAsync(DestinationTable.BacklogsAsync, cancellation);
+
+    public Task<IReadOnlyList<FiringCount>> FiringAsync(CancellationToken cancellation) =>
+        store.Database.ReadAsync(AlertList.CountFiringAsync, cancellation);
+
+    public async Task<Unjudged[]> UnjudgedAsync(CancellationToken cancellation)
+    {
+        List<QueueLength> lengths = await store.Database.ReadAsync(
+            snapshot => ChangeTable.LengthsAsync(snapshot, fleetId: null),
+            cancellation
+        );
+        return Unjudged.Of(store.Fleets.Select(fleet => fleet.Name), lengths);
+    }
+
+    internal async Task<EventCounts> EventsAsync(CancellationToken cancellation)
+    {
+        await using Transaction snapshot = await store.Database.SnapshotAsync(cancellation);
+        List<FleetRow> fleets = await FleetTable.AllAsync(snapshot);
+        Dictionary<int, long> deferred = await DeferredEventTable.CountNewAsync(snapshot);
+        return new(fleets.Sum(fleet => fleet.Events) + deferred.Values.Sum(), await RejectedTable.CountAsync(snapshot));
+    }
+}

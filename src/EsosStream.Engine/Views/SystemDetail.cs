@@ -1,0 +1,110 @@
+using System.Runtime.InteropServices;
+using EsosStream.Engine.Fleets;
+using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Forecasts;
+using EsosStream.Monitoring.Reports;
+using EsosStream.Monitoring.Timelines;
+using EsosStream.Storage;
+using EsosStream.Storage.Fleets;
+using EsosStream.Storage.Systems;
+
+namespace EsosStream.Engine.Views;
+
+public sealed record RiskPoint(double Horizon, double? Probability, double? Lower, double? Upper);
+
+/// <summary>One system, with its timeline.</summary>
+/// <param name="Ages">In time units; null where no hazard depends on age.</param>
+/// <param name="Curve">Its risk at horizons up to three times the fleet's.</param>
+public sealed record SystemDetail(
+    string System,
+    Condition State,
+    int Level,
+    IReadOnlyList<string> Out,
+    Risk? Risk,
+    string Fleet,
+    DateTime AsOf,
+    IReadOnlyDictionary<string, double>? Ages,
+    IReadOnlyList<RiskPoint> Curve,
+    Page<TimelineEntry> Timeline
+)
+{
+    private static readonly double[] HorizonShares = [0.05, 0.125, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3];
+
+    /// <summary>Null if there is no such system.</summary>
+    /// <param name="before">The timeline's cursor: how many of the oldest events are still to come.</param>
+    internal static async Task<SystemDetail?> ReadAsync(
+        FleetStore store,
+        FleetModel model,
+        string name,
+        long? before,
+        int limit,
+        CancellationToken cancellation
+    )
+    {
+        Fleet fleet = model.Fleet;
+        SystemState state;
+        List<Event> events;
+        await using (Transaction snapshot = await store.Database.SnapshotAsync(cancellation))
+        {
+            StoredFleet stored = await store.ReadAsync(snapshot, fleet);
+            if (
+                await SystemTable.FindAsync(snapshot, stored.Id, [name]) is not [{ } row]
+                || row.Unpack().State.Phase == Phase.Unseen
+            )
+            {
+                return null;
+            }
+
+            state = row.Unpack().State;
+            events = SystemScan.WithEvents(snapshot, stored, [(name, row)]).Single().History.Events;
+        }
+
+        var report = SystemReport.Of(fleet, name, state, model.Forecaster.Forecast(state, model.AsOf));
+        return new(
+            name,
+            report.State,
+            report.Level,
+            report.Out,
+            report.Risk,
+            fleet.Name,
+            model.AsOf.ToUtc(),
+            fleet.Ageing ? AgesOf(model, state) : null,
+            CurveOf(model, state),
+            PageOf(fleet, name, events, before, limit)
+        );
+    }
+
+    private static Dictionary<string, double> AgesOf(FleetModel model, SystemState state) =>
+        model
+            .Fleet.Components.Index()
+            .ToDictionary(
+                component => component.Item,
+                component => state.AgeAsOf(model.Fleet, component.Index, model.AsOf)
+            );
+
+    private static RiskPoint[] CurveOf(FleetModel model, SystemState state)
+    {
+        if (Scenario.Of(model.Fleet, state, model.AsOf) is not { } scenario)
+        {
+            return [];
+        }
+
+        return
+        [
+            .. HorizonShares
+                .Select(share => model.Forecaster.Forecast(scenario with { Horizon = share * scenario.Horizon }))
+                .Select(risk => new RiskPoint(risk.Horizon, risk.Probability, risk.Lower, risk.Upper)),
+        ];
+    }
+
+    private static Page<TimelineEntry> PageOf(Fleet fleet, string name, List<Event> events, long? before, int limit)
+    {
+        int to = (int)Math.Min(before ?? events.Count, events.Count);
+        int from = Math.Max(0, to - limit);
+        return new(
+            TimelineEntry.Of(fleet, name, CollectionsMarshal.AsSpan(events), from, to),
+            from > 0 ? $"{from}" : null
+        );
+    }
+}

@@ -1,0 +1,128 @@
+using Confluent.Kafka;
+using EsosStream.Monitoring;
+using EsosStream.Monitoring.Feeds;
+using Microsoft.Extensions.Logging;
+
+namespace EsosStream.Messaging.Kafka;
+
+/// <summary>One membership of the consumer group, for one thread. Offsets advance only through <see cref="Confirm"/>.</summary>
+public sealed class GroupConsumer : IDisposable
+{
+    private readonly IConsumer<Ignore, byte[]?> consumer;
+    private readonly PartitionCursors cursors;
+    private readonly Action<string?> report;
+    private readonly HashSet<TopicPartition> paused = [];
+    private Error? fatal;
+
+    /// <param name="report">Is told why reading fails, and null when it works.</param>
+    public GroupConsumer(KafkaSettings settings, IEnumerable<string> topics, Action<string?> report, ILogger logger)
+    {
+        this.report = report;
+        cursors = new(settings, logger);
+        ConsumerBuilder<Ignore, byte[]?> builder = new ConsumerBuilder<Ignore, byte[]?>(settings.Consumer())
+            .SetLogHandler((_, message) => KafkaLog.Write(logger, message))
+            .SetErrorHandler((_, error) => fatal = error.IsFatal ? error : fatal)
+            .SetPartitionsRevokedHandler((_, partitions) => cursors.Forget(partitions));
+        consumer = KafkaSettings.Build(builder.Build);
+        consumer.Subscribe(topics);
+    }
+
+    /// <summary>Whether any partition has been read further since the last <see cref="Cut"/>.</summary>
+    public bool HasMoved => cursors.Moved;
+
+    public bool IsPaused => paused.Count > 0;
+
+    /// <summary>Null if nothing comes in time.</summary>
+    /// <exception cref="FailureException">The client can never read again.</exception>
+    public ReceivedMessage? Poll(TimeSpan timeout)
+    {
+        ConsumeResult<Ignore, byte[]?>? result = Consume(timeout);
+        if (fatal is not null)
+        {
+            throw new FailureException($"Kafka: {fatal.Reason}");
+        }
+
+        if (result is null)
+        {
+            return null;
+        }
+
+        // Once for each run of messages is enough.
+        if (timeout > TimeSpan.Zero)
+        {
+            report(null);
+        }
+
+        cursors.Pass(consumer, result);
+        return new(result);
+    }
+
+    /// <summary>Ends the stretches read so far, and returns them.</summary>
+    /// <param name="all">Also those of the partitions that have not moved.</param>
+    public List<PartitionStretch> Cut(bool all) => cursors.Cut(all);
+
+    /// <summary>Lets Kafka commit the offsets of the last cut, but goes back in the partitions that have a gap.</summary>
+    public void Confirm(IReadOnlyList<PartitionGap> gaps) => cursors.Confirm(consumer, gaps);
+
+    /// <summary>Throws away what was fetched. A partition that is assigned later needs another call.</summary>
+    public void Pause()
+    {
+        List<TopicPartition> assigned = consumer.Assignment;
+        paused.UnionWith(assigned);
+        IgnoringVanished(() => consumer.Pause(assigned));
+    }
+
+    public void Resume()
+    {
+        if (IsPaused)
+        {
+            // Also those that have gone elsewhere: a pause would still be there when they come back.
+            IgnoringVanished(() => consumer.Resume(paused));
+            paused.Clear();
+        }
+    }
+
+    /// <summary>Leaves the group, which can hang while the brokers are away.</summary>
+    public void Dispose()
+    {
+        using (consumer)
+        {
+            consumer.Close();
+        }
+    }
+
+    // Missing topics are the broker watch's to report. The others pass by themselves.
+    private static bool IsPassing(ErrorCode code) =>
+        code
+            is ErrorCode.UnknownTopicOrPart
+                or ErrorCode.Local_UnknownTopic
+                or ErrorCode.Local_UnknownPartition
+                or ErrorCode.UnknownTopicId
+                or ErrorCode.Local_MaxPollExceeded;
+
+    private static void IgnoringVanished(Action onPartitions)
+    {
+        try
+        {
+            onPartitions();
+        }
+        catch (TopicPartitionException)
+        {
+            // The call has done its work on all the partitions that still exist.
+        }
+    }
+
+    private ConsumeResult<Ignore, byte[]?>? Consume(TimeSpan timeout)
+    {
+        try
+        {
+            return consumer.Consume(timeout);
+        }
+        catch (ConsumeException refused)
+        {
+            report(IsPassing(refused.Error.Code) ? null : refused.Error.Reason);
+            fatal = refused.Error.IsFatal ? refused.Error : fatal;
+            return null;
+        }
+    }
+}

@@ -1,0 +1,55 @@
+using System.Buffers.Binary;
+using System.Security.Cryptography;
+using System.Text;
+using Confluent.Kafka;
+using EsosStream.Monitoring.Feeds;
+
+namespace EsosStream.Messaging.Kafka;
+
+/// <summary>What a poll gave: a message, or word that a partition has been read to its end.</summary>
+public readonly struct ReceivedMessage
+{
+    private readonly ConsumeResult<Ignore, byte[]?> result;
+
+    internal ReceivedMessage(ConsumeResult<Ignore, byte[]?> result) => this.result = result;
+
+    /// <summary>If so, there is nothing else to ask.</summary>
+    public bool IsEndOfPartition => result.Message is null;
+
+    public string Topic => result.Topic;
+
+    public ReadOnlySpan<byte> Value => result.Message.Value;
+
+    /// <summary>Where it lies, for people.</summary>
+    public string Origin => $"{result.Topic}[{result.Partition.Value}] offset {result.Offset.Value}";
+
+    public KeyValuePair<string, string>[]? Headers =>
+        result.Message.Headers is { Count: > 0 } headers ? [.. headers.Select(AsText)] : null;
+
+    /// <summary>By its sender's clock, but no later than now; null if it carries no time.</summary>
+    public DateTime? SentAt(DateTimeOffset now)
+    {
+        Timestamp stamp = result.Message.Timestamp;
+        if (stamp.Type == TimestampType.NotAvailable)
+        {
+            return null;
+        }
+
+        return Timestamp.UnixTimestampMsToDateTime(Math.Clamp(stamp.UnixTimestampMs, 0, now.ToUnixTimeMilliseconds()));
+    }
+
+    public TopicMark MarkFor(string group)
+    {
+        long hash = BinaryPrimitives.ReadInt64LittleEndian(SHA256.HashData(Value));
+        return new(
+            group,
+            result.Topic,
+            result.Partition,
+            result.Offset,
+            hash ^ result.Message.Timestamp.UnixTimestampMs
+        );
+    }
+
+    private static KeyValuePair<string, string> AsText(IHeader header) =>
+        new(header.Key, Encoding.UTF8.GetString(header.GetValueBytes() ?? []));
+}

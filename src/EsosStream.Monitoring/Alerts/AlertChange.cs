@@ -1,0 +1,49 @@
+namespace EsosStream.Monitoring.Alerts;
+
+/// <summary>A step in an alert's life.</summary>
+/// <param name="Component">Empty but for a <c>HazardShift</c>.</param>
+/// <param name="Message">Null for a step that is not announced, as into or out of pending.</param>
+public sealed record AlertChange(AlertName Name, string Component, AlertState State, Alert? Message)
+{
+    /// <summary>Resolves an alert, whatever its condition.</summary>
+    public static AlertChange Ending(Alert firing, string summary, DateTime now)
+    {
+        Alert resolved = firing with
+        {
+            Id = NewId(now),
+            Status = AlertStatus.Resolved,
+            Time = now,
+            Summary = summary,
+            PreviousSeverity = null,
+        };
+        return new(firing.Name, firing.Component ?? "", AlertState.Inactive, resolved);
+    }
+
+    internal static bool IsAnnounced(AlertState before, AlertState after) =>
+        before != after && (before is FiringAlert || after is FiringAlert);
+
+    /// <summary>The message of a step that is announced, yet without its subject and summary.</summary>
+    internal static Alert Draft(AlertName name, string fleet, AlertState before, AlertState after, DateTime now)
+    {
+        FiringAlert shown = after as FiringAlert ?? (FiringAlert)before;
+        AlertStatus status = after is FiringAlert ? AlertStatus.Firing : AlertStatus.Resolved;
+        return new(
+            NewId(now),
+            name,
+            status,
+            shown.Severity,
+            fleet,
+            System: null,
+            shown.StartsAt,
+            now,
+            Summary: "",
+            Out: [],
+            Risk: null
+        )
+        {
+            PreviousSeverity = before.FiringSeverity == shown.Severity ? null : before.FiringSeverity,
+        };
+    }
+
+    private static string NewId(DateTime now) => Guid.CreateVersion7(now).ToString();
+}

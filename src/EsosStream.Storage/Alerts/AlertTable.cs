@@ -1,0 +1,134 @@
+using System.Text.Json;
+using EsosStream.Monitoring;
+using EsosStream.Monitoring.Alerts;
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
+using EsosStream.Monitoring.Timelines;
+using EsosStream.Storage.Systems;
+using Npgsql;
+
+namespace EsosStream.Storage.Alerts;
+
+/// <summary>All that judging needs to know of a system.</summary>
+public sealed record AlertedSystem(long Id, string Name, SystemState State, SystemAlerts Alerts);
+
+/// <param name="SystemId"><see cref="AlertTable.WholeFleet"/> for an alert about the fleet.</param>
+/// <param name="Trace">The W3C trace context to send with its message.</param>
+public sealed record AlertWrite(long SystemId, AlertChange Change, string? Trace = null);
+
+/// <summary>The alerts that are pending or firing. To change a fleet's, hold its <see cref="LockKind.Alerts"/> lock.</summary>
+public static class AlertTable
+{
+    public const long WholeFleet = 0;
+
+    private const string StateColumns = "a.name, a.severity, a.since, a.out_mask, a.starts_at";
+
+    public static async Task<Dictionary<long, AlertedSystem>> ReadSystemsAsync(
+        Transaction transaction,
+        long[] systemIds
+    )
+    {
+        Dictionary<long, AlertedSystem> systems = new(systemIds.Length);
+        await transaction.ForEachAsync(
+            $"SELECT {StateColumns}, s.id, s.name, s.fold FROM systems s LEFT JOIN alerts a ON a.system_id = s.id WHERE s.id = ANY($1)",
+            [systemIds],
+            row =>
+            {
+                long id = row.GetInt64(5);
+                AlertedSystem system = systems.GetValueOrDefault(id)
+                    ?? new(
+                        id,
+                        row.GetString(6),
+                        FoldCodec.UnpackState(row.GetFieldValue<byte[]>(7)),
+                        SystemAlerts.None
+                    );
+                systems[id] = row.IsDBNull(0)
+                    ? system
+                    : system with
+                    {
+                        Alerts = system.Alerts.With(NameOf(row), StateOf(row)),
+                    };
+            }
+        );
+        return systems;
+    }
+
+    public static async Task<Dictionary<(AlertName Name, string Component), AlertState>> ReadFleetAsync(
+        Transaction transaction,
+        int fleetId
+    ) =>
+        (
+            await transaction.QueryAsync(
+                $"SELECT {StateColumns}, a.component FROM alerts a WHERE system_id = $1 AND fleet_id = $2",
+                [WholeFleet, fleetId],
+                row => ((NameOf(row), row.GetString(5)), StateOf(row))
+            )
+        ).ToDictionary();
+
+    /// <summary>The latest message of each alert that is firing.</summary>
+    public static Task<List<(long SystemId, Alert Message)>> ReadFiringAsync(Transaction transaction, int fleetId) =>
+        transaction.QueryAsync(
+            "SELECT a.system_id, m.body FROM alerts a JOIN messages m ON m.id = a.message_id WHERE a.fleet_id = $1",
+            [fleetId],
+            row => (row.GetInt64(0), Alert.Parse(row.GetString(1)))
+        );
+
+    public static void RemovePending(Transaction transaction, int fleetId) =>
+        transaction.Enqueue("DELETE FROM alerts WHERE fleet_id = $1 AND message_id IS NULL", fleetId);
+
+    /// <summary>A change of state, its message and the message's place in every outbox are one statement.</summary>
+    public static void Write(Transaction transaction, int fleetId, IReadOnlyList<AlertWrite> writes)
+    {
+        if (writes.Count == 0)
+        {
+            return;
+        }
+
+        T[] Column<T>(Func<AlertChange, T> value) => [.. writes.Select(write => value(write.Change))];
+
+        transaction.Enqueue(
+            """
+            WITH k AS (
+                SELECT *, CASE WHEN body IS NOT NULL THEN nextval('messages_id_seq') END message_id
+                FROM unnest($2, $3, $4, $5, $6, $7, $8, $9, $10, $11)
+                    k(system_id, name, component, severity, since, out_mask, starts_at, at, body, trace)
+            ), published AS (
+                INSERT INTO messages (id, fleet_id, system_id, name, component, at, resolved, body, trace)
+                SELECT message_id, $1, system_id, name, component, at, severity IS NULL, body, trace FROM k WHERE body IS NOT NULL
+            ), queued AS (
+                INSERT INTO outbox (destination, message_id) SELECT d.name, message_id FROM destinations d, k WHERE body IS NOT NULL
+            ), ended AS (
+                DELETE FROM alerts a USING k
+                WHERE k.severity IS NULL AND (a.system_id, a.fleet_id, a.name, a.component) = (k.system_id, $1, k.name, k.component)
+            )
+            INSERT INTO alerts (fleet_id, system_id, name, component, severity, since, out_mask, starts_at, message_id)
+            SELECT $1, system_id, name, component, severity, since, out_mask, starts_at, message_id FROM k WHERE severity IS NOT NULL
+            ON CONFLICT (system_id, fleet_id, name, component) DO UPDATE SET (severity, since, out_mask, starts_at, message_id) =
+                (excluded.severity, excluded.since, excluded.out_mask, excluded.starts_at, excluded.message_id)
+            """,
+            fleetId,
+            writes.Select(write => write.SystemId).ToArray(),
+            Column(change => (short)change.Name),
+            Column(change => change.Component),
+            Column(change => (short?)(change.State as ActiveAlert)?.Severity),
+            Column(change => (change.State as ActiveAlert)?.Since.Ticks),
+            Column(change => (long?)(change.State as ActiveAlert)?.Out.Mask),
+            Column(change => (DateTimeOffset?)(change.State as FiringAlert)?.StartsAt),
+            Column(change => (DateTimeOffset?)change.Message?.Time),
+            Column(change => change.Message is null ? null : JsonSerializer.Serialize(change.Message, Json.Options)),
+            writes.Select(write => write.Trace).ToArray()
+        );
+    }
+
+    private static AlertName NameOf(NpgsqlDataReader row) => (AlertName)row.GetInt16(0);
+
+    private static AlertState StateOf(NpgsqlDataReader row)
+    {
+        var severity = (Severity)row.GetInt16(1);
+        var since = new Instant(row.GetDouble(2));
+        var outSet = new ComponentSet((ulong)row.GetInt64(3));
+        return row.IsDBNull(4)
+            ? new PendingAlert(severity, since, outSet)
+            : new FiringAlert(severity, since, outSet, row.GetDateTime(4));
+    }
+}

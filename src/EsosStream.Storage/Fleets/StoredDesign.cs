@@ -1,0 +1,62 @@
+using System.Security.Cryptography;
+using System.Text.Json;
+using EsosStream.Monitoring;
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Statistics.Baselines;
+
+namespace EsosStream.Storage.Fleets;
+
+/// <summary>All of a fleet that its stored statistics depend on, in the form in which it is stored.</summary>
+/// <param name="Since">In ticks.</param>
+/// <param name="Systems">A hash of the listed systems.</param>
+public sealed record StoredDesign(
+    IReadOnlyList<string> Components,
+    int FailsAt,
+    TimeUnit TimeUnit,
+    string[] Baselines,
+    double? Since,
+    string Systems
+)
+{
+    public static StoredDesign Of(Fleet fleet) =>
+        new(
+            fleet.Components,
+            fleet.Design.FailsAt,
+            fleet.TimeUnit,
+            [.. fleet.Baselines.Select(Describe)],
+            fleet.Since?.Ticks,
+            Hash(fleet.Systems.Order(StringComparer.Ordinal))
+        );
+
+    public static StoredDesign Parse(string json) => JsonSerializer.Deserialize<StoredDesign>(json, Json.Options)!;
+
+    public static string Hash<T>(T value) =>
+        Convert.ToHexStringLower(SHA256.HashData(JsonSerializer.SerializeToUtf8Bytes(value, Json.Options)))[..32];
+
+    public string ToJson() => JsonSerializer.Serialize(this, Json.Options);
+
+    /// <summary>Whether fitted parameters mean the same under both.</summary>
+    public bool HasSameBaselines(StoredDesign other) =>
+        TimeUnit == other.TimeUnit
+        && Components.SequenceEqual(other.Components)
+        && Baselines.SequenceEqual(other.Baselines);
+
+    private static string Describe(BaselineSpec spec)
+    {
+        string description = spec.Stated switch
+        {
+            Exponential baseline => $"exponential {baseline.Rate:R}",
+            Weibull baseline => $"weibull {baseline.Shape:R} {baseline.Scale:R}",
+            Pareto baseline => $"pareto {baseline.Scale:R}",
+            Lognormal baseline => $"lognormal {baseline.Mu:R} {baseline.Sigma:R}",
+            Gamma baseline => $"gamma {baseline.Shape:R} {baseline.Scale:R}",
+            _ => throw new ArgumentException($"{spec.Stated} has no stored form.", nameof(spec)),
+        };
+        if (spec.FitShape)
+        {
+            description += spec.Shared ? ", shared shape fitted" : ", shape fitted";
+        }
+
+        return spec.FitLocation ? $"{description}, location fitted" : description;
+    }
+}

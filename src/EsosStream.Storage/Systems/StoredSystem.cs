@@ -1,0 +1,29 @@
+using EsosStream.Monitoring.Timelines;
+
+namespace EsosStream.Storage.Systems;
+
+/// <summary>A system's row, as it was read or last written.</summary>
+public readonly record struct StoredSystem(long Id, long Version, byte[] Packed)
+{
+    public SystemFold Unpack() => FoldCodec.Unpack(Packed);
+}
+
+/// <summary>A system's row, as it is to be.</summary>
+public sealed class SystemWrite(string name, StoredSystem? read, SystemFold fold)
+{
+    public string Name => name;
+
+    /// <summary>Null for a system that has no row yet.</summary>
+    public StoredSystem? Read => read;
+
+    /// <summary>A new system has one once it is written.</summary>
+    public long Id { get; internal set; } = read?.Id ?? 0;
+
+    public SystemFold Fold { get; set; } = fold;
+
+    /// <summary>Those that the fold has passed since the row was read.</summary>
+    public List<Checkpoint> Checkpoints { get; } = [];
+
+    /// <summary>Fixed when it is first asked for.</summary>
+    public byte[] Packed => field ??= FoldCodec.Pack(Fold);
+}

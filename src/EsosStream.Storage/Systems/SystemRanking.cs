@@ -1,0 +1,87 @@
+using EsosStream.Monitoring.Timelines;
+using EsosStream.Storage.Fleets;
+
+namespace EsosStream.Storage.Systems;
+
+/// <summary>Where a ranking takes its risks from.</summary>
+public enum RiskSource
+{
+    /// <summary>Given, for each set of components that is out.</summary>
+    ByState,
+
+    /// <summary>Given, for each system's id.</summary>
+    BySystem,
+
+    /// <summary>Those that were stored when the systems were last judged.</summary>
+    LastJudged,
+}
+
+public sealed record RankingRisks(RiskSource Source, IReadOnlyList<(long Key, double? Probability)> Given);
+
+/// <param name="Search">Part of a name, in any case; empty for all.</param>
+public sealed record SystemFilter(string Search, Condition[] Conditions, long Skip, int Count);
+
+/// <summary>A fleet's systems by falling risk; then those of unknown risk, then the stopped ones.</summary>
+public static class SystemRanking
+{
+    private const double UnknownRisk = -1;
+
+    private static readonly string ConditionOfRow = $"""
+        CASE WHEN s.phase = {(int)Phase.Stopped} THEN {(int)Condition.Stopped}
+             WHEN bit_count(s.out_mask::bit(64)) >= $2 THEN {(int)Condition.Down}
+             WHEN s.out_mask <> 0 THEN {(int)Condition.Degraded}
+             ELSE {(int)Condition.Healthy} END
+        """;
+
+    public static Task<List<(string Name, SystemState State)>> ReadAsync(
+        Transaction transaction,
+        StoredFleet fleet,
+        RankingRisks risks,
+        SystemFilter filter
+    )
+    {
+        string table =
+            risks.Source == RiskSource.LastJudged
+                ? "(SELECT system_id, probability FROM risks UNION ALL SELECT * FROM unnest($7, $8))"
+                : "unnest($7, $8)";
+        string key = risks.Source == RiskSource.ByState ? "s.out_mask" : "s.id";
+        return transaction.QueryAsync(
+            $"""
+            SELECT s.name, s.fold FROM systems s LEFT JOIN {table} r(key, risk) ON r.key = {key}
+            WHERE s.fleet_id = $1 AND s.phase <> {(int)Phase.Unseen} AND {ConditionOfRow} = ANY($4)
+                AND ($3 = '' OR strpos(lower(s.name COLLATE "default"), lower($3)) > 0)
+            ORDER BY
+                CASE {ConditionOfRow}
+                    WHEN {(int)Condition.Down} THEN 2
+                    WHEN {(int)Condition.Stopped} THEN -2
+                    ELSE coalesce(r.risk, {UnknownRisk}) END DESC,
+                bit_count(s.out_mask::bit(64)) DESC,
+                s.name
+            OFFSET $5 LIMIT $6
+            """,
+            [
+                fleet.Id,
+                fleet.Fleet.Design.FailsAt,
+                filter.Search,
+                Array.ConvertAll(filter.Conditions, condition => (int)condition),
+                filter.Skip,
+                filter.Count,
+                risks.Given.Select(risk => risk.Key).ToArray(),
+                risks.Given.Select(risk => risk.Probability ?? UnknownRisk).ToArray(),
+            ],
+            row => (row.GetString(0), FoldCodec.UnpackState(row.GetFieldValue<byte[]>(1)))
+        );
+    }
+
+    /// <summary>The risks serve only to sort, so a move of under 1% is not written.</summary>
+    public static void StoreRisks(Transaction transaction, IReadOnlyList<(long SystemId, double? Probability)> risks) =>
+        transaction.Enqueue(
+            """
+            INSERT INTO risks (system_id, probability) SELECT id, risk FROM unnest($1, $2) k(id, risk)
+            WHERE coalesce(abs((SELECT probability FROM risks WHERE system_id = id) - risk) > 0.01 * abs(risk), true)
+            ON CONFLICT (system_id) DO UPDATE SET probability = excluded.probability
+            """,
+            risks.Select(risk => risk.SystemId).ToArray(),
+            risks.Select(risk => risk.Probability ?? UnknownRisk).ToArray()
+        );
+}

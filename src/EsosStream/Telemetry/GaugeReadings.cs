@@ -1,0 +1,156 @@
+using System.Diagnostics.Metrics;
+using EsosStream.Engine;
+using EsosStream.Engine.Fleets;
+using EsosStream.Engine.Ingest;
+using EsosStream.Engine.Judging;
+using EsosStream.Engine.Views;
+using EsosStream.Monitoring.Alerts;
+using EsosStream.Monitoring.Reports;
+using EsosStream.Monitoring.Timelines;
+using EsosStream.Storage.Alerts;
+
+namespace EsosStream.Telemetry;
+
+/// <summary>The values of the gauges at one moment.</summary>
+internal sealed class GaugeReadings
+{
+    private readonly List<(string Gauge, Measurement<double> Value)> readings = [];
+
+    public static (string Name, string? Unit, string Description)[] Gauges { get; } =
+    [
+        (
+            "multiplier",
+            null,
+            "A component's hazard at a level, as a multiple of its baseline: restricted, unrestricted, lower or upper."
+        ),
+        ("counted_failures", null, "Failures counted for a component at a level."),
+        ("exposure", null, "Exposure of a component at a level, open stretches included."),
+        ("systems", null, "Systems by state."),
+        ("stored_events", null, "Distinct events stored."),
+        ("last_received_timestamp", "s", "When the last event or heartbeat arrived."),
+        ("alerts_firing", null, "Alerts that are firing."),
+        ("unjudged_oldest_age", "s", "How long the oldest change in a lane has waited to be judged."),
+        ("outbox_pending", null, "Alerts that wait for a destination."),
+        ("outbox_oldest_age", "s", "How long the oldest of them has waited."),
+        ("outbox_skipped", null, "Superseded alerts that were taken out of a full backlog."),
+        ("kafka_lag", null, "Messages on the topics that are not yet stored."),
+        ("kafka_dropped_messages", null, "Messages that Kafka deleted before they were read."),
+    ];
+
+    public List<(string Fleet, string System, double Risk)> Riskiest { get; } = [];
+
+    public static async Task<GaugeReadings> TakeAsync(Worker worker, TimeProvider clock, CancellationToken cancellation)
+    {
+        var taken = new GaugeReadings();
+        KafkaStatus? kafka = await worker.Status.KafkaAsync(cancellation);
+        taken.Add("kafka_lag", kafka?.Lag);
+        taken.Add("kafka_dropped_messages", kafka?.Dropped);
+        foreach (Backlog backlog in await worker.Overview.BacklogsAsync(cancellation))
+        {
+            taken.AddBacklog(backlog, clock.GetUtcNow());
+        }
+
+        foreach (Unjudged oldest in await worker.Overview.UnjudgedAsync(cancellation))
+        {
+            taken.Add(
+                "unjudged_oldest_age",
+                oldest.Age.TotalSeconds,
+                ("fleet", oldest.Fleet),
+                ("lane", Lower(oldest.Lane))
+            );
+        }
+
+        IReadOnlyList<FiringCount> firing = await worker.Overview.FiringAsync(cancellation);
+        foreach (FleetOverview overview in await worker.Overview.FleetsAsync(cancellation))
+        {
+            string fleet = overview.Fleet.Name;
+            taken.AddCounts(overview);
+            taken.AddFiring(fleet, firing);
+            taken.AddEstimates(await worker.Fleets[fleet].ModelAsync(cancellation));
+
+            // Those that are down would crowd out the ones that can still be saved.
+            foreach (
+                (string system, double risk) in await worker
+                    .Fleets[fleet]
+                    .RiskiestUpAsync(RiskiestGauge.PerFleet, cancellation)
+            )
+            {
+                taken.Riskiest.Add((fleet, system, risk));
+            }
+        }
+
+        return taken;
+    }
+
+    public IEnumerable<Measurement<double>> Of(string gauge) =>
+        readings.Where(reading => reading.Gauge == gauge).Select(reading => reading.Value);
+
+    private static string Lower<T>(T value)
+        where T : Enum => value.ToString().ToLowerInvariant();
+
+    private void AddBacklog(Backlog backlog, DateTimeOffset now)
+    {
+        (string, object) destination = ("destination", backlog.Destination);
+        Add("outbox_pending", backlog.Pending, destination);
+        Add("outbox_oldest_age", Math.Max(0, (now - backlog.Oldest)?.TotalSeconds ?? 0), destination);
+        Add("outbox_skipped", backlog.Skipped, destination);
+    }
+
+    private void AddCounts(FleetOverview overview)
+    {
+        (string, object) fleet = ("fleet", overview.Fleet.Name);
+        Add("stored_events", overview.Events, fleet);
+        Add("last_received_timestamp", (overview.LastReceived - DateTime.UnixEpoch)?.TotalSeconds, fleet);
+        foreach ((Condition state, long count) in overview.Systems)
+        {
+            Add("systems", count, fleet, ("state", Lower(state)));
+        }
+    }
+
+    private void AddFiring(string fleet, IReadOnlyList<FiringCount> firing)
+    {
+        foreach (AlertName name in Enum.GetValues<AlertName>())
+        {
+            foreach (Severity severity in Enum.GetValues<Severity>())
+            {
+                long count = firing
+                    .Where(row => (row.Fleet, row.Name, row.Severity) == (fleet, name, severity))
+                    .Sum(row => row.Count);
+                Add(
+                    "alerts_firing",
+                    count,
+                    ("fleet", fleet),
+                    ("alertname", name.ToString()),
+                    ("severity", Lower(severity))
+                );
+            }
+        }
+    }
+
+    private void AddEstimates(FleetModel model)
+    {
+        foreach (EstimateRow row in model.ToReport().Estimates)
+        {
+            (string, object)[] cell = [("fleet", model.Fleet.Name), ("component", row.Component), ("level", row.Level)];
+            Add("counted_failures", row.Failures, cell);
+            Add("exposure", row.Exposure, cell);
+            Add("multiplier", row.Restricted, [.. cell, ("estimate", "restricted")]);
+            Add("multiplier", row.Unrestricted, [.. cell, ("estimate", "unrestricted")]);
+            Add("multiplier", row.Lower, [.. cell, ("estimate", "lower")]);
+            Add("multiplier", row.Upper, [.. cell, ("estimate", "upper")]);
+        }
+    }
+
+    private void Add(string gauge, double? value, params (string Name, object Value)[] labels)
+    {
+        if (value is { } known)
+        {
+            readings.Add(
+                (
+                    gauge,
+                    new(known, labels.Select(label => KeyValuePair.Create<string, object?>(label.Name, label.Value)))
+                )
+            );
+        }
+    }
+}
