@@ -7,14 +7,14 @@ const SMALLEST_RATE = 0.05;
  * rates; under any other they are multiples of the baseline.
  */
 export function scaleOf({ baselines, estimates, timeUnit }, component) {
-  const rates = new Set(baselines.filter(baseline => baseline.isRate).map(baseline => baseline.component));
+  const rates = new Set(baselines.filter((baseline) => baseline.isRate).map((baseline) => baseline.component));
   const isRate = component == null ? rates.size === baselines.length : rates.has(component);
-  const factor = isRate ? factorFor(estimates.filter(row => rates.has(row.component))) : 1;
-  const scaled = value => (value == null ? null : value * factor);
+  const factor = isRate ? factorFor(estimates.filter((row) => rates.has(row.component))) : 1;
+  const scaled = (value) => (value == null ? null : value * factor);
   return {
     isRate,
     scaled,
-    format: value => number(scaled(value)),
+    format: (value) => number(scaled(value)),
     unit: isRate ? `failures per ${factor === 1 ? timeUnit : `${count(factor)} ${timeUnit}s`}` : "× baseline hazard",
     exposureUnit: isRate ? `${timeUnit}s` : "cumulative baseline hazard",
   };
@@ -22,7 +22,7 @@ export function scaleOf({ baselines, estimates, timeUnit }, component) {
 
 // The power of 1,000 that spares the reader leading zeros. The fleet has one, so that its components can be compared.
 function factorFor(rows) {
-  const total = field => rows.reduce((sum, row) => sum + row[field], 0);
+  const total = (field) => rows.reduce((sum, row) => sum + row[field], 0);
   const typical = Math.max(1, total("failures")) / total("exposure");
   return typical < SMALLEST_RATE ? 1000 ** Math.ceil(Math.log10(SMALLEST_RATE / typical) / 3) : 1;
 }

@@ -10,58 +10,87 @@ const MOST_PIPS = 12;
 
 /** How many systems the fleets have in a state, or in all. */
 export const systemsIn = (fleets, state) =>
-  fleets.flatMap(({ systems }) => (state ? [systems[state]] : STATES.map(each => systems[each]))).reduce((sum, each) => sum + each, 0);
+  fleets
+    .flatMap(({ systems }) => (state ? [systems[state]] : STATES.map((each) => systems[each])))
+    .reduce((sum, each) => sum + each, 0);
 
-export const stateBadge = state => badge(state, capital(state));
+export const stateBadge = (state) => badge(state, capital(state));
 
 export function stateCounts(systems) {
-  const present = STATES.filter(state => systems[state] > 0);
-  return h("div.badges", present.map(state => badge(state, `${count(systems[state])} ${state}`)), present.length === 0 && h("span.quiet", "No systems yet"));
+  const present = STATES.filter((state) => systems[state] > 0);
+  return h(
+    "div.badges",
+    present.map((state) => badge(state, `${count(systems[state])} ${state}`)),
+    present.length === 0 && h("span.quiet", "No systems yet"),
+  );
 }
 
-export const severityOf = ({ alerts }, chance) => (chance >= alerts.critical ? "critical" : chance >= alerts.warning ? "warning" : "low");
+export const severityOf = ({ alerts }, chance) =>
+  chance >= alerts.critical ? "critical" : chance >= alerts.warning ? "warning" : "low";
 
 export function meter(fleet, { probability, lower, upper }, detail) {
-  const at = chance => `${100 * (chance ?? probability)}%`;
-  return h("div.risk", { "data-kind": severityOf(fleet, probability) },
+  const at = (chance) => `${100 * (chance ?? probability)}%`;
+  return h(
+    "div.risk",
+    { "data-kind": severityOf(fleet, probability) },
     h("strong", percent(probability)),
     h("div.meter", { style: { "--at": at(probability), "--lower": at(lower), "--upper": at(upper) } }),
-    h("small", detail));
+    h("small", detail),
+  );
 }
 
 function riskCell({ fleet, state, risk }) {
   if (state === "stopped" || state === "down") {
     return h("span.quiet", state === "down" ? "Down now" : "None while stopped");
   }
-  return risk?.probability == null ? unknown(risk?.reason)
+  return risk?.probability == null
+    ? unknown(risk?.reason)
     : meter(fleet, risk, [
-      `${range(risk.lower, risk.upper, percent)}, within ${duration(risk.horizon, fleet.timeUnit)}`,
-      risk.reason && [", ", h("abbr", { title: risk.reason }, "on thin data")],
-    ]);
+        `${range(risk.lower, risk.upper, percent)}, within ${duration(risk.horizon, fleet.timeUnit)}`,
+        risk.reason && [", ", h("abbr", { title: risk.reason }, "on thin data")],
+      ]);
 }
 
 function componentsCell({ fleet, state, out }) {
-  const pip = component => h("i", { title: component, "data-out": out.includes(component) });
+  const pip = (component) => h("i", { title: component, "data-out": out.includes(component) });
   return [
-    fleet.components.length <= MOST_PIPS && h("div.pips", { "aria-hidden": "true", "data-kind": state }, fleet.components.map(pip)),
+    fleet.components.length <= MOST_PIPS &&
+      h("div.pips", { "aria-hidden": "true", "data-kind": state }, fleet.components.map(pip)),
     h("small", out.length === 0 ? "all in" : `${names(out, 3)} out`),
   ];
 }
 
 function repairCell({ risk }) {
   const best = risk?.repairs[0];
-  return best && [best.component, h("small",
-    best.probability === 1 ? "still down after it"
-      : best.ifReplaced == null ? `lowers it to ${percent(best.probability)}`
-        : `to ${percent(best.probability)}; if new, ${percent(best.ifReplaced)}`)];
+  return (
+    best && [
+      best.component,
+      h(
+        "small",
+        best.probability === 1
+          ? "still down after it"
+          : best.ifReplaced == null
+            ? `lowers it to ${percent(best.probability)}`
+            : `to ${percent(best.probability)}; if new, ${percent(best.ifReplaced)}`,
+      ),
+    ]
+  );
 }
 
 /** Each row is a system with its `fleet`; `name(row)` gives the first cell. */
 export const systemsTable = (rows, name) =>
-  h("div.systems", table("Systems by falling risk", [
-    { title: "System", kind: "name", cell: name },
-    { title: "State", cell: ({ state }) => stateBadge(state) },
-    { title: "Components", kind: "name optional", cell: componentsCell },
-    { title: "Chance of going down", cell: riskCell },
-    { title: "Repair first", kind: "name optional", cell: repairCell },
-  ], rows, ({ fleet, system }) => `${fleet.fleet}\n${system}`));
+  h(
+    "div.systems",
+    table(
+      "Systems by falling risk",
+      [
+        { title: "System", kind: "name", cell: name },
+        { title: "State", cell: ({ state }) => stateBadge(state) },
+        { title: "Components", kind: "name optional", cell: componentsCell },
+        { title: "Chance of going down", cell: riskCell },
+        { title: "Repair first", kind: "name optional", cell: repairCell },
+      ],
+      rows,
+      ({ fleet, system }) => `${fleet.fleet}\n${system}`,
+    ),
+  );

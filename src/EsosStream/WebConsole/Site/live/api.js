@@ -24,14 +24,18 @@ export const session = {
 
 export async function get(segments, query, signal) {
   const address = new URL(`api/v1/${segments.map(encodeURIComponent).join("/")}`, location.origin + location.pathname);
-  Object.entries(query).filter(([, value]) => value != null && value !== "").forEach(([name, value]) => address.searchParams.set(name, value));
+  Object.entries(query)
+    .filter(([, value]) => value != null && value !== "")
+    .forEach(([name, value]) => address.searchParams.set(name, value));
   const { token } = session;
   const response = await fetch(address, {
     headers: token ? { Authorization: `Bearer ${token}` } : {},
     cache: "no-store",
     signal: AbortSignal.any([signal, AbortSignal.timeout(PATIENCE_MS)]),
-  }).catch(error => {
-    throw new Error(error.name === "TimeoutError" ? "The service is taking too long to answer." : "The service cannot be reached.");
+  }).catch((error) => {
+    throw new Error(
+      error.name === "TimeoutError" ? "The service is taking too long to answer." : "The service cannot be reached.",
+    );
   });
   if (response.ok) {
     session.refusal = null;
@@ -42,7 +46,9 @@ export async function get(segments, query, signal) {
     session.refusal = response.status;
   }
   const problem = await response.json().catch(() => ({}));
-  throw Object.assign(new Error(problem.detail ?? problem.title ?? `The service answered ${response.status}.`), { status: response.status });
+  throw Object.assign(new Error(problem.detail ?? problem.title ?? `The service answered ${response.status}.`), {
+    status: response.status,
+  });
 }
 
 /** Data that is read again and again. A failed read keeps the last answer, and says that it is old. */
@@ -69,7 +75,10 @@ export class Resource {
     this.#reading?.abort();
     const reading = (this.#reading = new AbortController());
     const started = performance.now();
-    const outcome = await this.read(reading.signal).then(data => ({ data, error: null, readAt: Date.now() }), error => ({ error }));
+    const outcome = await this.read(reading.signal).then(
+      (data) => ({ data, error: null, readAt: Date.now() }),
+      (error) => ({ error }),
+    );
     if (!reading.signal.aborted) {
       this.#reading = null;
       // What is slow to answer is asked less often, so that open consoles do not crowd out ingest.

@@ -13,8 +13,8 @@ import { systemPage } from "./system.js";
 
 const TICK_MS = 500;
 
-const status = new Resource(signal => get(["status"], {}, signal));
-const fleets = new Resource(async signal => (await get(["fleets"], {}, signal)).items);
+const status = new Resource((signal) => get(["status"], {}, signal));
+const fleets = new Resource(async (signal) => (await get(["fleets"], {}, signal)).items);
 
 /** A page has a `title`, the `resources()` that it shows, and a `view()`. */
 let page;
@@ -24,9 +24,12 @@ let frame;
 function enter() {
   const at = place();
   const fleet = () => fleets.data.find(({ fleet: name }) => name === at.fleet);
-  page = !at ? null
-    : at.system ? systemPage(fleet, at.system)
-      : at.fleet ? fleetPage(fleet)
+  page = !at
+    ? null
+    : at.system
+      ? systemPage(fleet, at.system)
+      : at.fleet
+        ? fleetPage(fleet)
         : overviewPage(() => fleets.data, status);
   draw();
   poll();
@@ -40,7 +43,7 @@ function pageExists() {
 // Each resource keeps its own pace, so a slow list does not hold up the alerts.
 function poll() {
   if (!document.hidden && !session.refusal) {
-    [status, fleets, ...(fleets.data && pageExists() ? page.resources() : [])].forEach(resource => resource.poll());
+    [status, fleets, ...(fleets.data && pageExists() ? page.resources() : [])].forEach((resource) => resource.poll());
   }
 }
 
@@ -55,23 +58,39 @@ function content() {
       ? [heading("No data"), empty(fleets.error.message, "The console keeps trying.")]
       : h("div.empty.quiet", "Loading…");
   }
-  return pageExists() ? page.view() : [heading("No such page"), empty("The service has no fleet at this address.", h("a", { href: "#/" }, "Go to the overview"))];
+  return pageExists()
+    ? page.view()
+    : [
+        heading("No such page"),
+        empty("The service has no fleet at this address.", h("a", { href: "#/" }, "Go to the overview")),
+      ];
 }
 
-const warnings = () => [
-  fleets.error && fleets.data && notice("critical", h("strong", "Not live. "), `This is how things stood at ${moment(new Date(fleets.readAt))}. ${fleets.error.message}`),
-  !status.error && status.data?.problems.map(problem => notice("warning", problem)),
-].flat().filter(Boolean);
+const warnings = () =>
+  [
+    fleets.error &&
+      fleets.data &&
+      notice(
+        "critical",
+        h("strong", "Not live. "),
+        `This is how things stood at ${moment(new Date(fleets.readAt))}. ${fleets.error.message}`,
+      ),
+    !status.error && status.data?.problems.map((problem) => notice("warning", problem)),
+  ]
+    .flat()
+    .filter(Boolean);
 
 function draw() {
   const view = document.getElementById("view");
   const shown = !session.refusal && fleets.data && pageExists();
   document.title = shown ? `${page.title()} · EsosStream` : "EsosStream";
   render(document.getElementById("bar"), bar(fleets));
-  render(view, session.refusal ? signIn(signedIn) : [
-    h("div.warnings", { role: "status" }, warnings()),
-    h("div.stack", { key: location.hash }, content()),
-  ]);
+  render(
+    view,
+    session.refusal
+      ? signIn(signedIn)
+      : [h("div.warnings", { role: "status" }, warnings()), h("div.stack", { key: location.hash }, content())],
+  );
   if (arrived) {
     arrived = false;
     scrollTo(0, 0);

@@ -14,10 +14,12 @@ export function bar(fleets) {
     h("button.skip", { type: "button", onclick: () => document.querySelector("h1")?.focus() }, "Skip to the content"),
     h("a.brand", { href: "#/" }, h("img", { src: "console/icon.svg", alt: "", width: 24, height: 24 }), "EsosStream"),
     !signedOut && fleets.data && navigation(fleets.data.map(({ fleet }) => fleet)),
-    h("div.tools",
+    h(
+      "div.tools",
       !signedOut && (fleets.error ? badge("critical", "Not live") : fleets.data && badge("good", "Live")),
       h("button", { type: "button", onclick: switchTheme }, `${capital(otherTheme())} theme`),
-      !signedOut && session.token && h("button", { type: "button", onclick: session.signOut }, "Sign out")),
+      !signedOut && session.token && h("button", { type: "button", onclick: session.signOut }, "Sign out"),
+    ),
   ];
 }
 
@@ -25,7 +27,12 @@ export function bar(fleets) {
 function navigation(names) {
   const at = place();
   const tab = (href, text, current) => h("a", { key: href, href, "aria-current": current && "page" }, text);
-  return h("nav", { "aria-label": "Pages" },
+  return h(
+    "nav",
+    { "aria-label": "Pages" },
     tab("#/", "Overview", at !== null && !at.fleet),
-    names.filter(name => names.length <= MOST_TABS || name === at?.fleet).map(name => tab(fleetAddress(name), name, name === at?.fleet)));
+    names
+      .filter((name) => names.length <= MOST_TABS || name === at?.fleet)
+      .map((name) => tab(fleetAddress(name), name, name === at?.fleet)),
+  );
 }

@@ -12,39 +12,96 @@ const MOST_FLEETS = 6;
 export function feedHealth(fleets, status) {
   const quietestFirst = (a, b) => new Date(a.lastReceived ?? 0) - new Date(b.lastReceived ?? 0);
   const shown = fleets.length > MOST_FLEETS ? fleets.toSorted(quietestFirst).slice(0, MOST_FLEETS) : fleets;
-  return panel({ title: "Feed health" }, status.show(({ kafka, events, outbox }) => [
-    figures([
-      { label: "Events stored", value: count(events?.stored) },
-      { label: "Events rejected", value: count(events?.rejected) },
-      kafka
-        ? { label: "Waiting in Kafka", value: kafka.lag == null ? unknown() : count(kafka.lag), detail: kafka.bootstrapServers }
-        : { label: "Kafka", value: "Not used", detail: "Events come over HTTP" },
+  return panel(
+    { title: "Feed health" },
+    status.show(({ kafka, events, outbox }) => [
+      figures([
+        { label: "Events stored", value: count(events?.stored) },
+        { label: "Events rejected", value: count(events?.rejected) },
+        kafka
+          ? {
+              label: "Waiting in Kafka",
+              value: kafka.lag == null ? unknown() : count(kafka.lag),
+              detail: kafka.bootstrapServers,
+            }
+          : { label: "Kafka", value: "Not used", detail: "Events come over HTTP" },
+      ]),
+      kafka?.dropped > 0 &&
+        notice(
+          "critical",
+          `Kafka dropped ${plural(kafka.dropped, "message")} before the service read them. The estimates lack those events until they are sent again.`,
+        ),
+      table(
+        "Events by fleet",
+        [
+          {
+            title: shown === fleets ? "Fleet" : `The ${MOST_FLEETS} quietest fleets`,
+            kind: "name",
+            cell: ({ fleet }) => fleetLink(fleet),
+          },
+          { title: "Events", kind: "number", cell: (fleet) => count(fleet.events) },
+          {
+            title: "Last heard",
+            kind: "number",
+            cell: ({ lastReceived }) => (lastReceived ? time(lastReceived, null, ago(lastReceived)) : "never"),
+          },
+        ],
+        shown,
+        ({ fleet }) => fleet,
+      ),
+      outbox?.length > 0 &&
+        table(
+          "Deliveries",
+          [
+            {
+              title: "Destination",
+              kind: "name",
+              cell: ({ destination, lastError }) => [destination, lastError && h("small", lastError)],
+            },
+            {
+              title: "Waiting",
+              kind: "number",
+              cell: ({ pending, oldest }) => [count(pending), oldest && h("small", `oldest from ${ago(oldest)}`)],
+            },
+            {
+              title: "Delivery",
+              kind: "number",
+              cell: ({ lastError }) => (lastError ? badge("critical", "Failing") : badge("good", "No errors")),
+            },
+          ],
+          outbox,
+        ),
     ]),
-    kafka?.dropped > 0 && notice("critical", `Kafka dropped ${plural(kafka.dropped, "message")} before the service read them. The estimates lack those events until they are sent again.`),
-    table("Events by fleet", [
-      { title: shown === fleets ? "Fleet" : `The ${MOST_FLEETS} quietest fleets`, kind: "name", cell: ({ fleet }) => fleetLink(fleet) },
-      { title: "Events", kind: "number", cell: fleet => count(fleet.events) },
-      { title: "Last heard", kind: "number", cell: ({ lastReceived }) => (lastReceived ? time(lastReceived, null, ago(lastReceived)) : "never") },
-    ], shown, ({ fleet }) => fleet),
-    outbox?.length > 0 && table("Deliveries", [
-      { title: "Destination", kind: "name", cell: ({ destination, lastError }) => [destination, lastError && h("small", lastError)] },
-      { title: "Waiting", kind: "number", cell: ({ pending, oldest }) => [count(pending), oldest && h("small", `oldest from ${ago(oldest)}`)] },
-      { title: "Delivery", kind: "number", cell: ({ lastError }) => (lastError ? badge("critical", "Failing") : badge("good", "No errors")) },
-    ], outbox),
-  ]));
+  );
 }
 
 export function rejectedEvents() {
   const resource = new Paged("rejected events", 4, (page, signal) => get(["rejected"], page, signal));
 
   const entry = ({ id, time: at, origin, reason, payload, bytes }) =>
-    h("li", { key: id },
+    h(
+      "li",
+      { key: id },
       h("div.entry-head", h("span", reason), h("span.when", time(at, null, ago(at)))),
-      h("details", h("summary", `${plural(bytes, "byte")} from ${origin}`), h("code.payload", payload)));
+      h("details", h("summary", `${plural(bytes, "byte")} from ${origin}`), h("code.payload", payload)),
+    );
 
   const list = ({ items }) =>
-    items.length === 0 ? empty("No rejected events", "An event that cannot be read, or that names an unknown fleet or component, is kept here with the reason.")
-      : [h("p.note", "These count for nothing. Once the fleet file is corrected, ", h("code", "esos rejected retry"), " takes them in."), h("ul.entries", items.map(entry)), resource.pager()];
+    items.length === 0
+      ? empty(
+          "No rejected events",
+          "An event that cannot be read, or that names an unknown fleet or component, is kept here with the reason.",
+        )
+      : [
+          h(
+            "p.note",
+            "These count for nothing. Once the fleet file is corrected, ",
+            h("code", "esos rejected retry"),
+            " takes them in.",
+          ),
+          h("ul.entries", items.map(entry)),
+          resource.pager(),
+        ];
 
   return { resource, view: () => panel({ title: "Rejected events" }, resource.show(list)) };
 }

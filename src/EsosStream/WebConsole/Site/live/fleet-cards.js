@@ -16,7 +16,7 @@ export function fleetCards(fleets) {
 
   function estimatesOf({ fleet }) {
     if (!estimates.has(fleet)) {
-      estimates.set(fleet, new Resource(signal => get(["fleets", fleet, "estimates"], {}, signal), 5000));
+      estimates.set(fleet, new Resource((signal) => get(["fleets", fleet, "estimates"], {}, signal), 5000));
     }
     return estimates.get(fleet);
   }
@@ -27,11 +27,14 @@ export function fleetCards(fleets) {
     return pages.of(fleets().length > AT_ONCE ? fleets().toSorted(worstFirst) : fleets(), ({ fleet }) => fleet);
   }
 
-  const card = fleet =>
-    h("section.panel.fleet-card", { key: fleet.fleet },
+  const card = (fleet) =>
+    h(
+      "section.panel.fleet-card",
+      { key: fleet.fleet },
       h("div", h("h2", fleetLink(fleet.fleet)), h("small", capital(design(fleet)))),
       stateCounts(fleet.systems),
-      estimatesOf(fleet).show(report => climb(fleet, report)));
+      estimatesOf(fleet).show((report) => climb(fleet, report)),
+    );
 
   return {
     resources: () => page().items.map(estimatesOf),

@@ -7,7 +7,7 @@ import { systemList } from "./system-list.js";
 import { trend } from "./trend.js";
 
 export function fleetPage(fleet) {
-  const report = new Resource(signal => get(["fleets", fleet().fleet, "estimates"], {}, signal));
+  const report = new Resource((signal) => get(["fleets", fleet().fleet, "estimates"], {}, signal));
   const estimates = estimatesPanel();
   const moved = trend(fleet);
   const systems = systemList(() => [fleet()]);
@@ -17,7 +17,12 @@ export function fleetPage(fleet) {
     resources: () => [report, moved.resource, systems.resource, alerts.resource],
     view: () => [
       fleetHeading(fleet(), report.data?.asOf),
-      report.show(data => [cautions(data), estimates(fleet(), data), h("div.cards", testsPanel(data), qualityPanel(data)), moved.view(data)]),
+      report.show((data) => [
+        cautions(data),
+        estimates(fleet(), data),
+        h("div.cards", testsPanel(data), qualityPanel(data)),
+        moved.view(data),
+      ]),
       h("div.columns", systems.view(), alerts.view()),
     ],
   };

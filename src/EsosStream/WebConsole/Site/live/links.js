@@ -2,17 +2,18 @@
 
 import { h } from "../shared/dom.js";
 
-export const fleetAddress = fleet => `#/fleets/${encodeURIComponent(fleet)}`;
+export const fleetAddress = (fleet) => `#/fleets/${encodeURIComponent(fleet)}`;
 
-export const fleetLink = fleet => h("a", { href: fleetAddress(fleet) }, fleet);
+export const fleetLink = (fleet) => h("a", { href: fleetAddress(fleet) }, fleet);
 
-export const systemLink = (fleet, system) => h("a", { href: `${fleetAddress(fleet)}/systems/${encodeURIComponent(system)}` }, system);
+export const systemLink = (fleet, system) =>
+  h("a", { href: `${fleetAddress(fleet)}/systems/${encodeURIComponent(system)}` }, system);
 
 /** The fleet and the system that the address names: neither for the overview, and null if it is none of ours. */
 export function place() {
   const parts = /^(?:#\/?)?$|^#\/fleets\/([^/]+)(?:\/systems\/(.+))?$/.exec(location.hash);
   try {
-    const [fleet, system] = parts.slice(1).map(part => part && decodeURIComponent(part));
+    const [fleet, system] = parts.slice(1).map((part) => part && decodeURIComponent(part));
     return { fleet, system };
   } catch {
     return null;

@@ -9,17 +9,27 @@ import { meter, severityOf } from "../fleet/systems.js";
 export function outlook(fleet, { state, risk, curve }) {
   const title = "Chance of going down";
   if (state === "stopped") {
-    return panel({ title }, empty("The system is stopped", "Nothing ages or fails while it is, so there is no forecast until it resumes."));
+    return panel(
+      { title },
+      empty("The system is stopped", "Nothing ages or fails while it is, so there is no forecast until it resumes."),
+    );
   }
   if (state === "down") {
-    return panel({ title }, empty("The system is down now", `It runs again once fewer than ${fleet.failsAt} of its components are out.`));
+    return panel(
+      { title },
+      empty("The system is down now", `It runs again once fewer than ${fleet.failsAt} of its components are out.`),
+    );
   }
   if (risk?.probability == null) {
     return panel({ title }, empty("The risk is unknown", risk?.reason ?? "There is no forecast yet."));
   }
 
   const severity = severityOf(fleet, risk.probability);
-  return panel({ title, note: "If the system keeps running and nothing is repaired. The band allows for what the data leave open about the hazards." },
+  return panel(
+    {
+      title,
+      note: "If the system keeps running and nothing is repaired. The band allows for what the data leave open about the hazards.",
+    },
     risk.reason && notice("info", risk.reason),
     figures([
       {
@@ -28,22 +38,39 @@ export function outlook(fleet, { state, risk, curve }) {
         detail: `${range(risk.lower, risk.upper, percent)}${severity === "low" ? "" : `, ${severity} level`}`,
         kind: severity === "low" ? null : severity,
       },
-      { label: "At the estimates", value: risk.atEstimates == null ? unknown() : percent(risk.atEstimates), detail: risk.atEstimates == null ? "an estimate is missing" : "taking them as exact" },
-      { label: "Expected to last", value: risk.expectedTimeToFailure == null ? unknown() : duration(risk.expectedTimeToFailure, fleet.timeUnit, 2) },
-      risk.nextFailure && { label: "Likely to fail next", value: risk.nextFailure.component, detail: `${percent(risk.nextFailure.probability)} chance that it is first` },
+      {
+        label: "At the estimates",
+        value: risk.atEstimates == null ? unknown() : percent(risk.atEstimates),
+        detail: risk.atEstimates == null ? "an estimate is missing" : "taking them as exact",
+      },
+      {
+        label: "Expected to last",
+        value: risk.expectedTimeToFailure == null ? unknown() : duration(risk.expectedTimeToFailure, fleet.timeUnit, 2),
+      },
+      risk.nextFailure && {
+        label: "Likely to fail next",
+        value: risk.nextFailure.component,
+        detail: `${percent(risk.nextFailure.probability)} chance that it is first`,
+      },
     ]),
-    plot(fleet, risk, (curve ?? []).filter(point => point.probability != null)),
-    risk.simulationError?.probability != null && h("small", `This chance is simulated, with a standard error of ${percent(risk.simulationError.probability)}.`));
+    plot(
+      fleet,
+      risk,
+      (curve ?? []).filter((point) => point.probability != null),
+    ),
+    risk.simulationError?.probability != null &&
+      h("small", `This chance is simulated, with a standard error of ${percent(risk.simulationError.probability)}.`),
+  );
 }
 
 function plot({ timeUnit, alerts }, risk, curve) {
   if (curve.length === 0) {
     return null;
   }
-  const points = [{ horizon: 0, probability: 0, lower: 0, upper: 0 }, ...curve.filter(point => point.horizon > 0)];
+  const points = [{ horizon: 0, probability: 0, lower: 0, upper: 0 }, ...curve.filter((point) => point.horizon > 0)];
   const last = points.at(-1);
   const unit = spanUnit(risk.horizon, timeUnit);
-  const x = horizon => horizon / unit.length;
+  const x = (horizon) => horizon / unit.length;
   return chart({
     label: `The chance of going down rises to ${percent(last.probability)} (${range(last.lower, last.upper, percent)}) within ${duration(last.horizon, timeUnit)}`,
     height: 280,
@@ -51,7 +78,11 @@ function plot({ timeUnit, alerts }, risk, curve) {
     options: (_, colours) => ({
       tooltip: tooltip("axis", ([{ dataIndex }]) => {
         const { horizon, probability, lower, upper } = points[dataIndex];
-        return [`Within ${duration(horizon, timeUnit)}`, ["Chance", percent(probability)], ["Bounds", range(lower, upper, percent)]];
+        return [
+          `Within ${duration(horizon, timeUnit)}`,
+          ["Chance", percent(probability)],
+          ["Bounds", range(lower, upper, percent)],
+        ];
       }),
       grid: { top: 24 },
       xAxis: { name: `${unit.name === "h" ? "hours" : unit.name} from now`, max: x(last.horizon) },
@@ -59,14 +90,17 @@ function plot({ timeUnit, alerts }, risk, curve) {
       series: [
         line(0, colours, {
           showSymbol: false,
-          data: points.map(point => [x(point.horizon), point.probability]),
+          data: points.map((point) => [x(point.horizon), point.probability]),
           markLine: guides(colours, [
             { xAxis: x(risk.horizon), text: "alert horizon" },
             { yAxis: alerts.warning, text: `warning, ${percent(alerts.warning)}`, color: colours.warning },
             { yAxis: alerts.critical, text: `critical, ${percent(alerts.critical)}`, color: colours.critical },
           ]),
         }),
-        band(points.map(point => [x(point.horizon), point.lower, point.upper]), colours.accent),
+        band(
+          points.map((point) => [x(point.horizon), point.lower, point.upper]),
+          colours.accent,
+        ),
       ],
     }),
   });
@@ -78,9 +112,23 @@ export function repairsPanel(fleet, { out, risk }) {
   if (repairs.length === 0) {
     return panel({ title }, out.length === 0 ? empty("Nothing to repair") : empty("No forecast to compare repairs by"));
   }
-  return panel({ title, note: `The chance of being down within ${duration(risk.horizon, fleet.timeUnit)}, with that one component back in.` },
-    table(title, [
-      { title: "Repair", kind: "name", cell: ({ component }) => component ?? h("span.quiet", "Nothing") },
-      { title: "Chance afterwards", cell: after => meter(fleet, after, after.ifReplaced != null && `${percent(after.ifReplaced)} with a new one`) },
-    ], [...repairs, risk], ({ component }) => component));
+  return panel(
+    {
+      title,
+      note: `The chance of being down within ${duration(risk.horizon, fleet.timeUnit)}, with that one component back in.`,
+    },
+    table(
+      title,
+      [
+        { title: "Repair", kind: "name", cell: ({ component }) => component ?? h("span.quiet", "Nothing") },
+        {
+          title: "Chance afterwards",
+          cell: (after) =>
+            meter(fleet, after, after.ifReplaced != null && `${percent(after.ifReplaced)} with a new one`),
+        },
+      ],
+      [...repairs, risk],
+      ({ component }) => component,
+    ),
+  );
 }

@@ -16,7 +16,10 @@ export function overviewPage(fleets, status) {
     title: () => headline(fleets()),
     resources: () => [systems.resource, alerts.resource, ...cards.resources(), rejected.resource],
     view: () => [
-      heading(headline(fleets()), `Watching ${plural(systemsIn(fleets()), "system")} in ${plural(fleets().length, "fleet")}`),
+      heading(
+        headline(fleets()),
+        `Watching ${plural(systemsIn(fleets()), "system")} in ${plural(fleets().length, "fleet")}`,
+      ),
       cards.view(),
       h("div.columns", systems.view(), alerts.view()),
       h("div.cards", feedHealth(fleets(), status), rejected.view()),
@@ -25,9 +28,14 @@ export function overviewPage(fleets, status) {
 }
 
 function headline(fleets) {
-  const [down, degraded, healthy] = ["down", "degraded", "healthy"].map(state => systemsIn(fleets, state));
-  return down > 0 ? `${plural(down, "system")} down${degraded > 0 ? `, ${count(degraded)} degraded` : ""}`
-    : degraded > 0 ? `${plural(degraded, "system")} degraded, none down`
-      : healthy > 0 ? "No running system has a component out"
-        : systemsIn(fleets) > 0 ? "No system is running" : "Waiting for the first event";
+  const [down, degraded, healthy] = ["down", "degraded", "healthy"].map((state) => systemsIn(fleets, state));
+  return down > 0
+    ? `${plural(down, "system")} down${degraded > 0 ? `, ${count(degraded)} degraded` : ""}`
+    : degraded > 0
+      ? `${plural(degraded, "system")} degraded, none down`
+      : healthy > 0
+        ? "No running system has a component out"
+        : systemsIn(fleets) > 0
+          ? "No system is running"
+          : "Waiting for the first event";
 }

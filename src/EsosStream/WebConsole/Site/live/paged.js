@@ -11,7 +11,7 @@ export class Paged extends Resource {
 
   /** `readPage({ limit, cursor }, signal)` gives { items, next }. */
   constructor(label, limit, readPage) {
-    super(async signal => {
+    super(async (signal) => {
       for (;;) {
         const page = await readPage({ limit, cursor: this.#cursors.at(-1) }, signal);
         // The list may have shrunk away from under a later page.
@@ -56,12 +56,14 @@ export class Paged extends Resource {
 async function inTurns(items, read) {
   const results = [];
   const waiting = [...items.entries()];
-  await Promise.all(Array.from({ length: READS_AT_ONCE }, async () => {
-    while (waiting.length > 0) {
-      const [index, item] = waiting.shift();
-      results[index] = await read(item);
-    }
-  }));
+  await Promise.all(
+    Array.from({ length: READS_AT_ONCE }, async () => {
+      while (waiting.length > 0) {
+        const [index, item] = waiting.shift();
+        results[index] = await read(item);
+      }
+    }),
+  );
   return results;
 }
 
@@ -70,23 +72,28 @@ async function inTurns(items, read) {
  * of the page it has got to and how much of that page is used, so a deep page costs at most two reads a list.
  */
 export async function merged(lists, rank, { limit, cursor }, readPage) {
-  const sources = await inTurns(lists, async list => {
+  const sources = await inTurns(lists, async (list) => {
     const { at, used = 0 } = cursor?.get(list) ?? {};
     const page = await readPage(list, { limit, cursor: at });
-    const following = used > 0 && page.next != null ? await readPage(list, { limit, cursor: page.next }) : { ...page, items: [] };
+    const following =
+      used > 0 && page.next != null ? await readPage(list, { limit, cursor: page.next }) : { ...page, items: [] };
     return { list, at, used, page, items: [...page.items, ...following.items], more: following.next != null };
   });
 
   const items = [];
-  const unread = () => sources.filter(source => source.used < source.items.length);
-  const head = source => source.items[source.used];
+  const unread = () => sources.filter((source) => source.used < source.items.length);
+  const head = (source) => source.items[source.used];
   while (items.length < limit && unread().length > 0) {
     const first = unread().reduce((best, source) => (rank(head(source)) > rank(head(best)) ? source : best));
     items.push(head(first));
     first.used++;
   }
 
-  const positions = new Map(sources.map(({ list, at, used, page }) =>
-    [list, used >= page.items.length && page.next != null ? { at: page.next, used: used - page.items.length } : { at, used }]));
-  return { items, next: unread().length > 0 || sources.some(source => source.more) ? positions : null };
+  const positions = new Map(
+    sources.map(({ list, at, used, page }) => [
+      list,
+      used >= page.items.length && page.next != null ? { at: page.next, used: used - page.items.length } : { at, used },
+    ]),
+  );
+  return { items, next: unread().length > 0 || sources.some((source) => source.more) ? positions : null };
 }

@@ -9,15 +9,36 @@ export function signIn(retry) {
     retry();
   }
 
-  return h("form.panel.sign-in", { onsubmit },
+  return h(
+    "form.panel.sign-in",
+    { onsubmit },
     h("h1", { tabindex: -1 }, "Sign in"),
     h("p.quiet", "This service needs its read token. The token is kept until you close this tab."),
-    h("div", { role: "alert" }, session.token &&
-      notice("critical", session.refusal === 403 ? "That token may not read. Use the read token." : "The service did not accept that token.")),
-    h("label", "Token", h("input", {
-      type: "password", name: "token", required: true, autofocus: true, autocomplete: "current-password",
-      // Anything else cannot go into a header.
-      pattern: "\\s*[ -~]+\\s*", title: "A token has only ASCII letters, digits and punctuation.",
-    })),
-    h("button", { type: "submit" }, "Sign in"));
+    h(
+      "div",
+      { role: "alert" },
+      session.token &&
+        notice(
+          "critical",
+          session.refusal === 403
+            ? "That token may not read. Use the read token."
+            : "The service did not accept that token.",
+        ),
+    ),
+    h(
+      "label",
+      "Token",
+      h("input", {
+        type: "password",
+        name: "token",
+        required: true,
+        autofocus: true,
+        autocomplete: "current-password",
+        // Anything else cannot go into a header.
+        pattern: "\\s*[ -~]+\\s*",
+        title: "A token has only ASCII letters, digits and punctuation.",
+      }),
+    ),
+    h("button", { type: "submit" }, "Sign in"),
+  );
 }

@@ -20,13 +20,30 @@ export function systemPage(fleet, name) {
   const history = timeline(resource);
 
   function subtitle(system) {
-    const out = system.out.length === 0 ? "Every component is in" : `${names(system.out, 6)} ${system.out.length === 1 ? "is" : "are"} out`;
-    return [`${out}. Systems of `, fleetLink(fleet().fleet), ` are ${design(fleet())}. As of `, time(system.asOf), ` (${zone()}).`];
+    const out =
+      system.out.length === 0
+        ? "Every component is in"
+        : `${names(system.out, 6)} ${system.out.length === 1 ? "is" : "are"} out`;
+    return [
+      `${out}. Systems of `,
+      fleetLink(fleet().fleet),
+      ` are ${design(fleet())}. As of `,
+      time(system.asOf),
+      ` (${zone()}).`,
+    ];
   }
 
   function view() {
     if (resource.error?.status === 404) {
-      return [heading(name), empty("This fleet has no such system", "A system appears with its first event. See those of ", fleetLink(fleet().fleet), ".")];
+      return [
+        heading(name),
+        empty(
+          "This fleet has no such system",
+          "A system appears with its first event. See those of ",
+          fleetLink(fleet().fleet),
+          ".",
+        ),
+      ];
     }
     const system = resource.data?.system;
     return [

@@ -23,53 +23,98 @@ export function timeline(resource) {
 
   function lanesPanel(fleet, system) {
     const { items: events, cursors } = resource.data;
-    return events.length > 0 && panel({
-      title: "Timeline",
-      note: partial() && `A stretch of ${plural(events.length, "event")}. The next page goes further back.`,
-      tools: resource.pager(),
-    },
-    h("ul.key", h("li.running", "In, or running"), h("li.out", "Out, or down"), h("li.stopped", "Stopped"), h("li.counted", "Counted failure"), h("li.uncounted", "Event not counted")),
-    lanes(fleet, system, events, cursors.length === 0 ? system.asOf : events[0].time));
+    return (
+      events.length > 0 &&
+      panel(
+        {
+          title: "Timeline",
+          note: partial() && `A stretch of ${plural(events.length, "event")}. The next page goes further back.`,
+          tools: resource.pager(),
+        },
+        h(
+          "ul.key",
+          h("li.running", "In, or running"),
+          h("li.out", "Out, or down"),
+          h("li.stopped", "Stopped"),
+          h("li.counted", "Counted failure"),
+          h("li.uncounted", "Event not counted"),
+        ),
+        lanes(fleet, system, events, cursors.length === 0 ? system.asOf : events[0].time),
+      )
+    );
   }
 
   function eventsPanel(fleet) {
     const events = resource.data.items;
     if (events.length === 0) {
-      return panel({ title: "Events" }, empty("No events yet", "The fleet file lists this system, so it counts as running since observation began."));
+      return panel(
+        { title: "Events" },
+        empty("No events yet", "The fleet file lists this system, so it counts as running since observation began."),
+      );
     }
     const uncounted = events.filter(isUncounted);
     const { items, pager } = pages.of(onlyUncounted ? uncounted : events);
-    return panel({
-      title: partial() ? "Events of this stretch" : "Events",
-      tools: toggle("Events to show", onlyUncounted, [[false, `All (${events.length})`], [true, `Not counted (${uncounted.length})`]], choose),
-    }, items.length === 0 ? empty("Every event counted") : eventTable(fleet, items), pager);
+    return panel(
+      {
+        title: partial() ? "Events of this stretch" : "Events",
+        tools: toggle(
+          "Events to show",
+          onlyUncounted,
+          [
+            [false, `All (${events.length})`],
+            [true, `Not counted (${uncounted.length})`],
+          ],
+          choose,
+        ),
+      },
+      items.length === 0 ? empty("Every event counted") : eventTable(fleet, items),
+      pager,
+    );
   }
 
   return { lanes: lanesPanel, events: eventsPanel };
 }
 
-const isUncounted = event => event.reason != null || event.retracted;
+const isUncounted = (event) => event.reason != null || event.retracted;
 
 const eventName = (event, timeUnit) =>
   `${event.component == null ? capital(event.type) : `${event.component} ${event.type}`}${event.age > 0 ? `, aged ${duration(event.age, timeUnit)}` : ""}`;
 
 const eventTable = (fleet, events) =>
-  table("Events, newest first", [
-    { title: "Time", cell: event => time(event.time) },
-    { title: "Event", kind: "name", cell: event => h(event.retracted ? "s" : "span", eventName(event, fleet.timeUnit)) },
-    { title: "Afterwards", kind: "optional", cell: ({ state, out }) => state && h("div.badges", stateBadge(state), out.length > 0 && h("span.quiet", `${names(out, 2)} out`)) },
-    {
-      title: "In the estimates",
-      cell: event => (isUncounted(event)
-        ? [badge("warning", event.retracted ? "Retracted" : "Not counted"), h("small", event.reason)]
-        : event.counted && "Counted"),
-    },
-  ], events);
+  table(
+    "Events, newest first",
+    [
+      { title: "Time", cell: (event) => time(event.time) },
+      {
+        title: "Event",
+        kind: "name",
+        cell: (event) => h(event.retracted ? "s" : "span", eventName(event, fleet.timeUnit)),
+      },
+      {
+        title: "Afterwards",
+        kind: "optional",
+        cell: ({ state, out }) =>
+          state && h("div.badges", stateBadge(state), out.length > 0 && h("span.quiet", `${names(out, 2)} out`)),
+      },
+      {
+        title: "In the estimates",
+        cell: (event) =>
+          isUncounted(event)
+            ? [badge("warning", event.retracted ? "Retracted" : "Not counted"), h("small", event.reason)]
+            : event.counted && "Counted",
+      },
+    ],
+    events,
+  );
 
 /** The stretches over which `kindAfter(event)` stays the same, from events that are oldest first. */
 function stretches(events, end, kindAfter) {
   const changes = events.filter((event, index) => index === 0 || kindAfter(event) !== kindAfter(events[index - 1]));
-  return changes.map((event, index) => ({ kind: kindAfter(event), from: Date.parse(event.time), to: Date.parse(changes[index + 1]?.time ?? end) }));
+  return changes.map((event, index) => ({
+    kind: kindAfter(event),
+    from: Date.parse(event.time),
+    to: Date.parse(changes[index + 1]?.time ?? end),
+  }));
 }
 
 // Long names tend to differ at their ends.
@@ -80,16 +125,28 @@ function shortened(name) {
 
 function lanes(fleet, system, newestFirst, end) {
   const events = newestFirst.toReversed();
-  const standing = events.filter(event => !event.retracted && event.state);
-  const involved = new Set(events.flatMap(event => [event.component, ...event.out ?? []]));
-  const components = fleet.components.filter(component => fleet.components.length <= MOST_LANES || involved.has(component));
+  const standing = events.filter((event) => !event.retracted && event.state);
+  const involved = new Set(events.flatMap((event) => [event.component, ...(event.out ?? [])]));
+  const components = fleet.components.filter(
+    (component) => fleet.components.length <= MOST_LANES || involved.has(component),
+  );
   const rows = [
-    { name: "System", bars: stretches(standing, end, ({ state }) => (state === "down" || state === "stopped" ? state : "running")) },
-    ...components.map(name => ({ name, age: system.ages?.[name], bars: stretches(standing, end, ({ state, out }) => (out.includes(name) ? "out" : state === "stopped" ? state : "in")) })),
+    {
+      name: "System",
+      bars: stretches(standing, end, ({ state }) => (state === "down" || state === "stopped" ? state : "running")),
+    },
+    ...components.map((name) => ({
+      name,
+      age: system.ages?.[name],
+      bars: stretches(standing, end, ({ state, out }) =>
+        out.includes(name) ? "out" : state === "stopped" ? state : "in",
+      ),
+    })),
   ];
-  const bars = rows.flatMap((row, lane) => row.bars.map(bar => ({ ...bar, lane })));
-  const marks = events.filter(event => event.counted || isUncounted(event))
-    .map(event => ({ event, lane: components.indexOf(event.component) + 1 }));
+  const bars = rows.flatMap((row, lane) => row.bars.map((bar) => ({ ...bar, lane })));
+  const marks = events
+    .filter((event) => event.counted || isUncounted(event))
+    .map((event) => ({ event, lane: components.indexOf(event.component) + 1 }));
 
   return chart({
     label: "When the system was down and each component was out. The events are listed in the table below.",
@@ -100,29 +157,55 @@ function lanes(fleet, system, newestFirst, end) {
       tooltip: tooltip("item", ({ seriesIndex, dataIndex }) => {
         if (seriesIndex === 1) {
           const { event } = marks[dataIndex];
-          return [eventName(event, fleet.timeUnit), ["At", moment(event.time)], event.reason != null && ["Not counted", event.reason]];
+          return [
+            eventName(event, fleet.timeUnit),
+            ["At", moment(event.time)],
+            event.reason != null && ["Not counted", event.reason],
+          ];
         }
         const { lane, kind, from, to } = bars[dataIndex];
-        return [`${rows[lane].name}: ${kind}`, ["From", moment(new Date(from))], ["For", duration((to - from) / 1000, "second")]];
+        return [
+          `${rows[lane].name}: ${kind}`,
+          ["From", moment(new Date(from))],
+          ["For", duration((to - from) / 1000, "second")],
+        ];
       }),
-      xAxis: { type: "time", min: Date.parse(events[0].time), max: Math.max(Date.parse(end), Date.parse(events[0].time) + 1000), splitLine: { show: true, lineStyle: { color: colours.line } } },
+      xAxis: {
+        type: "time",
+        min: Date.parse(events[0].time),
+        max: Math.max(Date.parse(end), Date.parse(events[0].time) + 1000),
+        splitLine: { show: true, lineStyle: { color: colours.line } },
+      },
       yAxis: {
-        type: "category", inverse: true, splitLine: { show: false },
-        data: rows.map(({ name, age }) => `${shortened(name)}${age == null ? "" : `\naged ${duration(age, fleet.timeUnit)}`}`),
+        type: "category",
+        inverse: true,
+        splitLine: { show: false },
+        data: rows.map(
+          ({ name, age }) => `${shortened(name)}${age == null ? "" : `\naged ${duration(age, fleet.timeUnit)}`}`,
+        ),
         axisLabel: { interval: 0, color: colours.text, hideOverlap: false, margin: 12 },
       },
       series: [
         {
-          type: "custom", data: bars.map(({ from, to, lane }) => [from, to, lane]), encode: { x: [0, 1], y: 2 },
+          type: "custom",
+          data: bars.map(({ from, to, lane }) => [from, to, lane]),
+          encode: { x: [0, 1], y: 2 },
           renderItem: ({ dataIndex }, api) => barShape(bars[dataIndex], api, colours),
         },
         {
-          type: "scatter", z: 5, emphasis: { disabled: true },
+          type: "scatter",
+          z: 5,
+          emphasis: { disabled: true },
           data: marks.map(({ event, lane }) => ({
             value: [Date.parse(event.time), lane],
             symbol: event.counted ? "circle" : "triangle",
             symbolSize: event.counted ? 9 : 13,
-            itemStyle: { color: event.counted ? colours.text : colours.warning, borderColor: colours.surface, borderWidth: 1, opacity: 1 },
+            itemStyle: {
+              color: event.counted ? colours.text : colours.warning,
+              borderColor: colours.surface,
+              borderWidth: 1,
+              opacity: 1,
+            },
           })),
         },
       ],
@@ -134,8 +217,16 @@ function lanes(fleet, system, newestFirst, end) {
 function barShape({ kind, from, to, lane }, api, colours) {
   const [left, y] = api.coord([from, lane]);
   const [right] = api.coord([to, lane]);
-  const [height, style] = kind === "out" || kind === "down" ? [18, { fill: colours.critical }]
-    : kind === "stopped" ? [10, { fill: colours.surface, stroke: colours.quiet, lineWidth: 1, lineDash: [3, 2] }]
-      : [4, { fill: colours.idle }];
-  return { type: "rect", shape: { x: left, y: y - height / 2, width: Math.max(2, right - left), height }, style, emphasisDisabled: true };
+  const [height, style] =
+    kind === "out" || kind === "down"
+      ? [18, { fill: colours.critical }]
+      : kind === "stopped"
+        ? [10, { fill: colours.surface, stroke: colours.quiet, lineWidth: 1, lineDash: [3, 2] }]
+        : [4, { fill: colours.idle }];
+  return {
+    type: "rect",
+    shape: { x: left, y: y - height / 2, width: Math.max(2, right - left), height },
+    style,
+    emphasisDisabled: true,
+  };
 }

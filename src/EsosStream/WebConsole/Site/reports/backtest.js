@@ -12,87 +12,170 @@ const FEW_OUTAGES = 20;
 const title = ({ fleet }) => `Backtest of ${fleet}`;
 
 function summary({ outages, forecasts, censored, brier }) {
-  return panel({ title: "The replay", note: "Each forecast used only what was known at its moment. A lower Brier score is better." },
+  return panel(
+    {
+      title: "The replay",
+      note: "Each forecast used only what was known at its moment. A lower Brier score is better.",
+    },
     figures([
       { label: "Outages", value: count(outages), detail: "a failure took a system down" },
-      { label: "Forecasts", value: count(forecasts), detail: `${count(censored)} cut short by a repair, other work or the log's end` },
+      {
+        label: "Forecasts",
+        value: count(forecasts),
+        detail: `${count(censored)} cut short by a repair, other work or the log's end`,
+      },
       brier && { label: "Brier score", value: number(brier.model) },
       brier && { label: "Without load sharing", value: number(brier.withoutLoadSharing) },
-    ]));
+    ]),
+  );
 }
 
 const verdict = ({ forecast, lower, upper }) =>
-  forecast < lower ? badge("warning", "Too low") : forecast > upper ? badge("warning", "Too high") : badge("good", "Within bounds");
+  forecast < lower
+    ? badge("warning", "Too low")
+    : forecast > upper
+      ? badge("warning", "Too high")
+      : badge("good", "Within bounds");
 
-const calibrationPanel = bins =>
-  panel({
-    title: "Did outages come as often as forecast?",
-    note: "Forecasts assume no repair, so the observed share allows for the outages that repairs forestalled. The axes stretch the small chances.",
-  }, h("div.cards",
-    calibrationPlot(bins),
-    table("Calibration", [
-      { title: "Mean forecast", kind: "short", cell: bin => [percent(bin.forecast), h("small", range(bin.from, bin.to, share))] },
-      { title: "Observed", kind: "number", cell: bin => [percent(bin.observed), h("small", range(bin.lower, bin.upper, percent))] },
-      { title: "Forecasts", kind: "number", cell: bin => [count(bin.forecasts), h("small", plural(bin.outages, "outage"))] },
-      { title: "The forecast is", kind: "number", cell: verdict },
-    ], bins)));
+const calibrationPanel = (bins) =>
+  panel(
+    {
+      title: "Did outages come as often as forecast?",
+      note: "Forecasts assume no repair, so the observed share allows for the outages that repairs forestalled. The axes stretch the small chances.",
+    },
+    h(
+      "div.cards",
+      calibrationPlot(bins),
+      table(
+        "Calibration",
+        [
+          {
+            title: "Mean forecast",
+            kind: "short",
+            cell: (bin) => [percent(bin.forecast), h("small", range(bin.from, bin.to, share))],
+          },
+          {
+            title: "Observed",
+            kind: "number",
+            cell: (bin) => [percent(bin.observed), h("small", range(bin.lower, bin.upper, percent))],
+          },
+          {
+            title: "Forecasts",
+            kind: "number",
+            cell: (bin) => [count(bin.forecasts), h("small", plural(bin.outages, "outage"))],
+          },
+          { title: "The forecast is", kind: "number", cell: verdict },
+        ],
+        bins,
+      ),
+    ),
+  );
 
 // Square-root axes spread the small chances, where most forecasts lie, and unlike logarithms they can show a share of 0.
 function calibrationPlot(bins) {
   const { sqrt } = Math;
-  const highest = sqrt(Math.max(...bins.flatMap(bin => [bin.forecast, bin.observed, Math.min(bin.upper, 4 * bin.forecast)])));
-  const end = [0.05, 0.1, 0.25, 0.5, 1].find(root => root >= highest);
-  const axis = name => ({ name, min: 0, max: end, interval: end / 5, format: root => share(root ** 2) });
+  const highest = sqrt(
+    Math.max(...bins.flatMap((bin) => [bin.forecast, bin.observed, Math.min(bin.upper, 4 * bin.forecast)])),
+  );
+  const end = [0.05, 0.1, 0.25, 0.5, 1].find((root) => root >= highest);
+  const axis = (name) => ({ name, min: 0, max: end, interval: end / 5, format: (root) => share(root ** 2) });
   return chart({
-    label: "The observed share of outages against the forecast. Calibrated forecasts lie on the diagonal. The figures are in the next table.",
+    label:
+      "The observed share of outages against the forecast. Calibrated forecasts lie on the diagonal. The figures are in the next table.",
     height: 460,
     data: bins,
     options: (_, colours) => ({
       legend: true,
       tooltip: tooltip("item", ({ dataIndex }) => {
         const { forecasts, forecast, observed, lower, upper } = bins[dataIndex];
-        return [plural(forecasts, "forecast"), ["Mean forecast", percent(forecast)], ["Observed", percent(observed)], ["Bounds", range(lower, upper, percent)]];
+        return [
+          plural(forecasts, "forecast"),
+          ["Mean forecast", percent(forecast)],
+          ["Observed", percent(observed)],
+          ["Bounds", range(lower, upper, percent)],
+        ];
       }),
       xAxis: axis("forecast"),
       yAxis: axis("observed"),
       series: [
-        line(0, colours, { type: "scatter", name: "Observed, with 95% bounds", symbolSize: 9, data: bins.map(bin => [sqrt(bin.forecast), sqrt(bin.observed)]) }),
-        line(1, colours, { name: "Perfect", symbol: "none", silent: true, data: [[0, 0], [end, end]] }),
-        whiskers(bins.map(bin => [bin.forecast, bin.lower, bin.upper].map(sqrt)), colours.accent, end),
+        line(0, colours, {
+          type: "scatter",
+          name: "Observed, with 95% bounds",
+          symbolSize: 9,
+          data: bins.map((bin) => [sqrt(bin.forecast), sqrt(bin.observed)]),
+        }),
+        line(1, colours, {
+          name: "Perfect",
+          symbol: "none",
+          silent: true,
+          data: [
+            [0, 0],
+            [end, end],
+          ],
+        }),
+        whiskers(
+          bins.map((bin) => [bin.forecast, bin.lower, bin.upper].map(sqrt)),
+          colours.accent,
+          end,
+        ),
       ],
     }),
   });
 }
 
 const thresholdsPanel = ({ thresholds, outages, horizon, timeUnit }) =>
-  panel({
-    title: "What would each threshold have done?",
-    note: `An alert is true if an outage followed within ${duration(horizon, timeUnit)}, and false if the system ran that long untouched. A good threshold warns of many outages with little time in alert.`,
-  },
-  curves({
-    label: "The share of outages warned of, and of time in alert, against the threshold. The figures are in the next table.",
-    x: { name: "threshold", min: 0, format: share },
-    y: { name: "share", min: 0, max: 1, format: share },
-    lines: [
-      outages > 0 && { name: "Outages warned of", markers: true, points: thresholds.map(row => [row.threshold, row.warned / outages]) },
-      { name: "Time in alert", markers: true, points: thresholds.map(row => [row.threshold, row.timeInAlert]) },
-    ].filter(Boolean),
-    marks: thresholds.filter(row => row.setting).map(row => ({ xAxis: row.threshold, text: row.setting })),
-  }),
-  table("Thresholds", [
-    { title: "Threshold", kind: "short", cell: row => [share(row.threshold), " ", row.setting && badge(row.setting, capital(row.setting))] },
-    { title: "Outages warned of", kind: "number", cell: row => `${count(row.warned)} of ${count(outages)}` },
-    { title: "Median lead", kind: "number", cell: row => (row.medianLeadTime == null ? h("span.quiet", "none warned of") : duration(row.medianLeadTime, timeUnit)) },
-    { title: "Alerts", kind: "number", cell: row => count(row.alerts) },
-    { title: "True", kind: "number", cell: row => count(row.trueAlarms) },
-    { title: "False", kind: "number", cell: row => count(row.falseAlarms) },
-    { title: "Cut short", kind: "number", cell: row => count(row.censored) },
-    { title: "Time in alert", kind: "number", cell: row => percent(row.timeInAlert) },
-  ], thresholds));
+  panel(
+    {
+      title: "What would each threshold have done?",
+      note: `An alert is true if an outage followed within ${duration(horizon, timeUnit)}, and false if the system ran that long untouched. A good threshold warns of many outages with little time in alert.`,
+    },
+    curves({
+      label:
+        "The share of outages warned of, and of time in alert, against the threshold. The figures are in the next table.",
+      x: { name: "threshold", min: 0, format: share },
+      y: { name: "share", min: 0, max: 1, format: share },
+      lines: [
+        outages > 0 && {
+          name: "Outages warned of",
+          markers: true,
+          points: thresholds.map((row) => [row.threshold, row.warned / outages]),
+        },
+        { name: "Time in alert", markers: true, points: thresholds.map((row) => [row.threshold, row.timeInAlert]) },
+      ].filter(Boolean),
+      marks: thresholds.filter((row) => row.setting).map((row) => ({ xAxis: row.threshold, text: row.setting })),
+    }),
+    table(
+      "Thresholds",
+      [
+        {
+          title: "Threshold",
+          kind: "short",
+          cell: (row) => [share(row.threshold), " ", row.setting && badge(row.setting, capital(row.setting))],
+        },
+        { title: "Outages warned of", kind: "number", cell: (row) => `${count(row.warned)} of ${count(outages)}` },
+        {
+          title: "Median lead",
+          kind: "number",
+          cell: (row) =>
+            row.medianLeadTime == null ? h("span.quiet", "none warned of") : duration(row.medianLeadTime, timeUnit),
+        },
+        { title: "Alerts", kind: "number", cell: (row) => count(row.alerts) },
+        { title: "True", kind: "number", cell: (row) => count(row.trueAlarms) },
+        { title: "False", kind: "number", cell: (row) => count(row.falseAlarms) },
+        { title: "Cut short", kind: "number", cell: (row) => count(row.censored) },
+        { title: "Time in alert", kind: "number", cell: (row) => percent(row.timeInAlert) },
+      ],
+      thresholds,
+    ),
+  );
 
-showReport(title, result => () => [
-  heading(title(result), `${plural(result.systems, "system")} over ${duration(result.span, result.timeUnit)}, looking ${duration(result.horizon, result.timeUnit)} ahead`),
-  result.outages < FEW_OUTAGES && notice("warning", "So few outages say little about which model or threshold is better."),
+showReport(title, (result) => () => [
+  heading(
+    title(result),
+    `${plural(result.systems, "system")} over ${duration(result.span, result.timeUnit)}, looking ${duration(result.horizon, result.timeUnit)} ahead`,
+  ),
+  result.outages < FEW_OUTAGES &&
+    notice("warning", "So few outages say little about which model or threshold is better."),
   summary(result),
   result.calibration.length > 0
     ? [calibrationPanel(result.calibration), thresholdsPanel(result)]

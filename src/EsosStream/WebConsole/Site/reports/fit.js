@@ -13,13 +13,16 @@ function fleetView({ fleet, report }) {
   const estimates = estimatesPanel();
   const systems = systemsPanel(fleet, report.systems);
   const histories = report.histories && historiesPanel(report);
-  return () => h("article.stack",
-    fleetHeading(fleet, report.asOf),
-    cautions(report),
-    estimates(fleet, report),
-    h("div.cards", testsPanel(report), qualityPanel(report)),
-    systems(),
-    histories?.());
+  return () =>
+    h(
+      "article.stack",
+      fleetHeading(fleet, report.asOf),
+      cautions(report),
+      estimates(fleet, report),
+      h("div.cards", testsPanel(report), qualityPanel(report)),
+      systems(),
+      histories?.(),
+    );
 }
 
 function systemsPanel(fleet, systems) {
@@ -27,14 +30,24 @@ function systemsPanel(fleet, systems) {
   const left = systemsIn([fleet]) - systems.length;
   return () => {
     const { items, pager } = pages.of(systems, ({ system }) => system);
-    return panel({
-      title: "Systems by risk",
-      tools: pages.search("Find a system"),
-      note: [
-        "Those that still run come first. ",
-        left > 0 && `To keep the file small, ${count(left)} more are left out; the JSON output of esos fit has them all.`,
-      ],
-    }, items.length === 0 ? empty("No system matches") : systemsTable(items.map(system => ({ ...system, fleet })), ({ system }) => system), pager);
+    return panel(
+      {
+        title: "Systems by risk",
+        tools: pages.search("Find a system"),
+        note: [
+          "Those that still run come first. ",
+          left > 0 &&
+            `To keep the file small, ${count(left)} more are left out; the JSON output of esos fit has them all.`,
+        ],
+      },
+      items.length === 0
+        ? empty("No system matches")
+        : systemsTable(
+            items.map((system) => ({ ...system, fleet })),
+            ({ system }) => system,
+          ),
+      pager,
+    );
   };
 }
 
@@ -44,21 +57,35 @@ function historiesPanel(report) {
     const { items, pager } = pages.of(report.histories);
     const estimate = ({ component, unrestricted }) => {
       const scale = scaleOf(report, component);
-      return unrestricted == null ? unknown("no exposure") : [scale.format(unrestricted), " ", h("span.quiet", scale.unit)];
+      return unrestricted == null
+        ? unknown("no exposure")
+        : [scale.format(unrestricted), " ", h("span.quiet", scale.unit)];
     };
-    return panel({ title: "Estimates by history", note: "Unrestricted estimates for each order in which the other components went out." },
-      table("Estimates by history", [
-        { title: "Component", kind: "name", cell: row => row.component },
-        { title: "After", kind: "name", cell: row => row.after.join(", then ") || "none out" },
-        { title: "Failures", kind: "number", cell: row => count(row.failures) },
-        { title: "Exposure", kind: "number", cell: row => number(row.exposure) },
-        { title: "Estimate", kind: "number", cell: estimate },
-      ], items),
-      pager);
+    return panel(
+      {
+        title: "Estimates by history",
+        note: "Unrestricted estimates for each order in which the other components went out.",
+      },
+      table(
+        "Estimates by history",
+        [
+          { title: "Component", kind: "name", cell: (row) => row.component },
+          { title: "After", kind: "name", cell: (row) => row.after.join(", then ") || "none out" },
+          { title: "Failures", kind: "number", cell: (row) => count(row.failures) },
+          { title: "Exposure", kind: "number", cell: (row) => number(row.exposure) },
+          { title: "Estimate", kind: "number", cell: estimate },
+        ],
+        items,
+      ),
+      pager,
+    );
   };
 }
 
-showReport(fits => names(fits.map(({ fleet }) => fleet.fleet)), fits => {
-  const views = fits.map(fleetView);
-  return () => views.map(view => view());
-});
+showReport(
+  (fits) => names(fits.map(({ fleet }) => fleet.fleet)),
+  (fits) => {
+    const views = fits.map(fleetView);
+    return () => views.map((view) => view());
+  },
+);

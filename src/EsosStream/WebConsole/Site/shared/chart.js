@@ -5,7 +5,7 @@ import { number } from "./format.js";
 import { palette } from "./theme.js";
 
 const charts = new Map();
-const sizes = new ResizeObserver(entries => entries.forEach(({ target }) => charts.get(target)?.instance.resize()));
+const sizes = new ResizeObserver((entries) => entries.forEach(({ target }) => charts.get(target)?.instance.resize()));
 
 addEventListener("themechange", () => charts.forEach(draw));
 
@@ -40,32 +40,65 @@ export function chart({ label, height, data, options }) {
 function draw({ instance, data, options }) {
   const colours = palette();
   const option = options(data, colours);
-  instance.setOption({
-    animation: false,
-    color: colours.series,
-    textStyle: { fontFamily: colours.font },
-    ...option,
-    grid: { left: 4, right: 16, top: option.legend ? 36 : 10, bottom: 4, outerBoundsMode: "same", outerBoundsContain: "all", ...option.grid },
-    legend: {
-      show: Boolean(option.legend),
-      type: "scroll", top: 0, left: 0, itemWidth: 28, selectedMode: false,
-      textStyle: { color: colours.text }, pageTextStyle: { color: colours.quiet }, pageIconColor: colours.text,
-      // A line without markers has none in the legend either.
-      data: option.series.filter(({ name }) => name).map(({ name, symbol }) => ({ name, itemStyle: symbol === "none" ? { opacity: 0 } : {} })),
+  instance.setOption(
+    {
+      animation: false,
+      color: colours.series,
+      textStyle: { fontFamily: colours.font },
+      ...option,
+      grid: {
+        left: 4,
+        right: 16,
+        top: option.legend ? 36 : 10,
+        bottom: 4,
+        outerBoundsMode: "same",
+        outerBoundsContain: "all",
+        ...option.grid,
+      },
+      legend: {
+        show: Boolean(option.legend),
+        type: "scroll",
+        top: 0,
+        left: 0,
+        itemWidth: 28,
+        selectedMode: false,
+        textStyle: { color: colours.text },
+        pageTextStyle: { color: colours.quiet },
+        pageIconColor: colours.text,
+        // A line without markers has none in the legend either.
+        data: option.series
+          .filter(({ name }) => name)
+          .map(({ name, symbol }) => ({ name, itemStyle: symbol === "none" ? { opacity: 0 } : {} })),
+      },
+      tooltip: option.tooltip && {
+        confine: true,
+        backgroundColor: colours.surface,
+        borderColor: colours.line,
+        textStyle: { color: colours.text, fontSize: 13 },
+        ...option.tooltip,
+      },
+      xAxis: axis(option.xAxis, colours, { nameLocation: "middle", nameGap: 28, splitLine: { show: false } }),
+      yAxis: axis(option.yAxis, colours, {
+        nameTextStyle: { color: colours.quiet, align: "left" },
+        axisLine: { show: false },
+      }),
     },
-    tooltip: option.tooltip && {
-      confine: true, backgroundColor: colours.surface, borderColor: colours.line, textStyle: { color: colours.text, fontSize: 13 },
-      ...option.tooltip,
-    },
-    xAxis: axis(option.xAxis, colours, { nameLocation: "middle", nameGap: 28, splitLine: { show: false } }),
-    yAxis: axis(option.yAxis, colours, { nameTextStyle: { color: colours.quiet, align: "left" }, axisLine: { show: false } }),
-  }, { notMerge: true });
+    { notMerge: true },
+  );
 }
 
 const LABELS = {
-  value: value => number(value),
-  log: value => number(value),
-  time: { year: "{yyyy}", month: "{MMM} {yyyy}", day: "{d} {MMM}", hour: "{HH}:{mm}", minute: "{HH}:{mm}", second: "{HH}:{mm}:{ss}", millisecond: "{HH}:{mm}:{ss}.{SSS}" },
+  value: (value) => number(value),
+  log: (value) => number(value),
+  time: {
+    year: "{yyyy}",
+    month: "{MMM} {yyyy}",
+    day: "{d} {MMM}",
+    hour: "{HH}:{mm}",
+    minute: "{HH}:{mm}",
+    second: "{HH}:{mm}:{ss}",
+    millisecond: "{HH}:{mm}:{ss}.{SSS}",
+  },
 };
 
 function axis({ format, axisLabel, ...given }, colours, defaults) {
@@ -78,7 +111,13 @@ function axis({ format, axisLabel, ...given }, colours, defaults) {
     nameTextStyle: { color: colours.quiet },
     ...defaults,
     ...given,
-    axisLabel: { color: colours.quiet, lineHeight: 14, hideOverlap: true, formatter: format ?? LABELS[type], ...axisLabel },
+    axisLabel: {
+      color: colours.quiet,
+      lineHeight: 14,
+      hideOverlap: true,
+      formatter: format ?? LABELS[type],
+      ...axisLabel,
+    },
   };
 }
 
@@ -92,7 +131,14 @@ export function tooltip(trigger, describe) {
     formatter(point) {
       const [title, ...rows] = describe(point);
       const box = document.createElement("div");
-      render(box, h("div.tip", h("strong", title), rows.filter(Boolean).map(([name, value]) => h("div", h("span", name), h("span", value)))));
+      render(
+        box,
+        h(
+          "div.tip",
+          h("strong", title),
+          rows.filter(Boolean).map(([name, value]) => h("div", h("span", name), h("span", value))),
+        ),
+      );
       return box;
     },
   };
@@ -105,8 +151,12 @@ const DASHES = ["solid", "dashed", "dotted", [10, 3, 2, 3], [12, 6]];
 export function line(index, colours, series) {
   const color = colours.series[index % colours.series.length];
   return {
-    type: "line", symbol: SYMBOLS[index % SYMBOLS.length], symbolSize: 7, emphasis: { disabled: true },
-    itemStyle: { color }, lineStyle: { color, width: 2, type: DASHES[index % DASHES.length] },
+    type: "line",
+    symbol: SYMBOLS[index % SYMBOLS.length],
+    symbolSize: 7,
+    emphasis: { disabled: true },
+    itemStyle: { color },
+    lineStyle: { color, width: 2, type: DASHES[index % DASHES.length] },
     ...series,
   };
 }
@@ -114,12 +164,26 @@ export function line(index, colours, series) {
 /** The area between lower and upper, from [x, lower, upper] points. */
 export function band(points, color) {
   return {
-    type: "custom", silent: true, clip: true, z: 1, data: points, encode: { x: 0, y: [1, 2] }, tooltip: { show: false },
-    renderItem: ({ dataIndex }, api) => dataIndex > 0 ? null : {
-      type: "polygon",
-      shape: { points: [...points.map(([x, lower]) => [x, lower]), ...points.map(([x, , upper]) => [x, upper]).reverse()].map(api.coord) },
-      style: { fill: color, opacity: 0.16 },
-    },
+    type: "custom",
+    silent: true,
+    clip: true,
+    z: 1,
+    data: points,
+    encode: { x: 0, y: [1, 2] },
+    tooltip: { show: false },
+    renderItem: ({ dataIndex }, api) =>
+      dataIndex > 0
+        ? null
+        : {
+            type: "polygon",
+            shape: {
+              points: [
+                ...points.map(([x, lower]) => [x, lower]),
+                ...points.map(([x, , upper]) => [x, upper]).reverse(),
+              ].map(api.coord),
+            },
+            style: { fill: color, opacity: 0.16 },
+          },
   };
 }
 
@@ -128,7 +192,12 @@ export function whiskers(points, color, ceiling = Infinity) {
   const open = points.map(([, , upper]) => upper == null || upper > ceiling);
   const data = points.map(([x, lower, upper], index) => [x, lower, open[index] ? ceiling : upper]);
   return {
-    type: "custom", silent: true, z: 1, data, encode: { x: 0, y: [1, 2] }, tooltip: { show: false },
+    type: "custom",
+    silent: true,
+    z: 1,
+    data,
+    encode: { x: 0, y: [1, 2] },
+    tooltip: { show: false },
     renderItem({ dataIndex }, api) {
       const [at, lower, upper] = data[dataIndex];
       const [x, bottom] = api.coord([at, lower]);
@@ -136,7 +205,17 @@ export function whiskers(points, color, ceiling = Infinity) {
       const barb = open[dataIndex] ? top + 6 : top;
       return {
         type: "polyline",
-        shape: { points: [[x - 5, bottom], [x + 5, bottom], [x, bottom], [x, top], [x - 5, barb], [x, top], [x + 5, barb]] },
+        shape: {
+          points: [
+            [x - 5, bottom],
+            [x + 5, bottom],
+            [x, bottom],
+            [x, top],
+            [x - 5, barb],
+            [x, top],
+            [x + 5, barb],
+          ],
+        },
         style: { stroke: color, fill: null, lineWidth: 1.5, opacity: 0.6 },
       };
     },

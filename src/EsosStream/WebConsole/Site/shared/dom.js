@@ -17,7 +17,7 @@ export function render(parent, ...children) {
   const focused = document.activeElement;
   const hooks = [];
   patchChildren(parent, children, hooks);
-  hooks.forEach(hook => hook());
+  hooks.forEach((hook) => hook());
   // A row that moves loses the focus.
   if (focused?.isConnected && document.activeElement === document.body) {
     focused.focus({ preventScroll: true });
@@ -25,7 +25,7 @@ export function render(parent, ...children) {
 }
 
 function patchChildren(parent, children, hooks) {
-  const old = new Map([...parent.childNodes].map(node => [descriptions.get(node)?.identity ?? node, node]));
+  const old = new Map([...parent.childNodes].map((node) => [descriptions.get(node)?.identity ?? node, node]));
   const wanted = identified(children, "").map(([identity, child]) => {
     const node = old.get(identity) ?? create(child);
     old.delete(identity);

@@ -3,7 +3,13 @@
 const UNKNOWN = "unknown";
 
 const SECONDS = { second: 1, minute: 60, hour: 3600, day: 86400 };
-const SPANS = [["years", 365.25 * 86400, 2], ["days", 86400, 4], ["h", 3600, 2], ["min", 60, 2], ["s", 1, 0]];
+const SPANS = [
+  ["years", 365.25 * 86400, 2],
+  ["days", 86400, 4],
+  ["h", 3600, 2],
+  ["min", 60, 2],
+  ["s", 1, 0],
+];
 
 const formats = new Map();
 
@@ -14,14 +20,14 @@ function significant(value, digits) {
   return formats.get(digits).format(value);
 }
 
-export const count = value => value?.toLocaleString("en") ?? UNKNOWN;
+export const count = (value) => value?.toLocaleString("en") ?? UNKNOWN;
 
 export const plural = (value, one, many = `${one}s`) => `${count(value)} ${value === 1 ? one : many}`;
 
-export const capital = text => text.charAt(0).toUpperCase() + text.slice(1);
+export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
 /** "SystemAtRisk" as "System at risk". */
-export const inWords = name => capital(name.replace(/\B[A-Z]/g, letter => ` ${letter}`).toLowerCase());
+export const inWords = (name) => capital(name.replace(/\B[A-Z]/g, (letter) => ` ${letter}`).toLowerCase());
 
 export function number(value, digits = 3) {
   if (value == null) {
@@ -47,14 +53,17 @@ export function percent(chance) {
 }
 
 /** A share that is no forecast, as on an axis. */
-export const share = value => (value == null ? UNKNOWN : `${significant(100 * value, 3)}%`);
+export const share = (value) => (value == null ? UNKNOWN : `${significant(100 * value, 3)}%`);
 
 export const range = (lower, upper, format) =>
-  format(lower) === format(upper) ? format(lower)
-    : upper == null ? `${format(lower)} or more`
+  format(lower) === format(upper)
+    ? format(lower)
+    : upper == null
+      ? `${format(lower)} or more`
       : `${format(lower)} to ${format(upper)}`;
 
-export const pValue = value => (value == null ? `p ${UNKNOWN}` : value < 0.001 ? "p < 0.001" : `p = ${significant(value, 2)}`);
+export const pValue = (value) =>
+  value == null ? `p ${UNKNOWN}` : value < 0.001 ? "p < 0.001" : `p = ${significant(value, 2)}`;
 
 const toSeconds = (value, timeUnit) => value * SECONDS[timeUnit];
 
@@ -72,7 +81,7 @@ export function duration(value, timeUnit, digits = 3) {
   return `${number(value / unit.length, digits)} ${unit.name}`;
 }
 
-const two = value => String(value).padStart(2, "0");
+const two = (value) => String(value).padStart(2, "0");
 
 /** In the reader's zone, year first, so that no reader takes the day for the month. A number is elapsed time. */
 export function moment(time, timeUnit) {
@@ -104,8 +113,9 @@ export function names(list, most = 4) {
 }
 
 /** Operators count what is out; the level is one more. */
-export const levelName = level => (level === 1 ? "none out" : `${level - 1} out`);
+export const levelName = (level) => (level === 1 ? "none out" : `${level - 1} out`);
 
-export const design = fleet =>
-  fleet.components.length === 1 ? "down when its one component is out"
+export const design = (fleet) =>
+  fleet.components.length === 1
+    ? "down when its one component is out"
     : `down when ${fleet.failsAt} of ${fleet.components.length} components ${fleet.failsAt === 1 ? "is" : "are"} out`;

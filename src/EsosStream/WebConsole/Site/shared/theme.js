@@ -36,10 +36,12 @@ export function switchTheme() {
 /** The style sheet's colours, for the charts. */
 export function palette() {
   const style = getComputedStyle(root);
-  const colour = name => style.getPropertyValue(`--${name}`).trim();
+  const colour = (name) => style.getPropertyValue(`--${name}`).trim();
   return {
-    ...Object.fromEntries(["text", "quiet", "line", "surface", "accent", "warning", "critical", "idle"].map(name => [name, colour(name)])),
-    series: [1, 2, 3, 4, 5, 6].map(index => colour(`series-${index}`)),
+    ...Object.fromEntries(
+      ["text", "quiet", "line", "surface", "accent", "warning", "critical", "idle"].map((name) => [name, colour(name)]),
+    ),
+    series: [1, 2, 3, 4, 5, 6].map((index) => colour(`series-${index}`)),
     font: colour("font"),
   };
 }
