@@ -19,19 +19,20 @@ export function climb(fleet, report) {
     return empty("No hazard to compare with yet", "No component has failed while all the others were in.");
   }
 
-  // A level without a failure has an estimate, but it is 0 or borrowed from its neighbour, and there are no bounds here to say so.
-  const steps = report.pooled
-    .slice(0, MOST_LEVELS)
-    .map((row) => ({
-      level: row.level,
-      failures: row.failures,
-      ratio: row.failures > 0 && estimate(row) ? estimate(row) / base : null,
-    }));
+  // A level without a failure has an estimate, but it is 0 or borrowed from its neighbour, and there are no bounds here
+  // to say so.
+  const steps = report.pooled.slice(0, MOST_LEVELS).map((row) => ({
+    level: row.level,
+    failures: row.failures,
+    ratio: row.failures > 0 && estimate(row) ? estimate(row) / base : null,
+  }));
   return h(
     "figure",
     h("figcaption", "Hazard of the components that are left"),
     chart({
-      label: `Hazard against none out: ${steps.map((step) => `${times(step.ratio)} with ${levelName(step.level)}`).join(", ")}`,
+      label:
+        "Hazard against none out: " +
+        steps.map((step) => `${times(step.ratio)} with ${levelName(step.level)}`).join(", "),
       height: 112,
       data: steps,
       options: (data, colours) => ({
@@ -45,7 +46,8 @@ export function climb(fleet, report) {
           type: "category",
           data: data.map(
             (step) =>
-              `${levelName(step.level)}\n${data.length > 3 && step.level > 1 ? count(step.failures) : plural(step.failures, "failure")}`,
+              `${levelName(step.level)}\n` +
+              (data.length > 3 && step.level > 1 ? count(step.failures) : plural(step.failures, "failure")),
           ),
           axisLabel: { interval: 0, fontSize: 11, margin: 5 },
         },

@@ -31,7 +31,8 @@ export function estimatesPanel() {
         title: TITLE,
         tools: all.length > AT_ONCE && [pages.search("Find a component"), pager],
         note: [
-          "The unrestricted estimate is failures over exposure. The restricted one assumes that a hazard never falls as others go out, and pools the levels that disagree. ",
+          "The unrestricted estimate is failures over exposure. The restricted one assumes that a hazard never " +
+            "falls as others go out, and pools the levels that disagree. ",
           !fleet.orderRestricted && "This fleet's forecasts do not make that assumption. ",
           report.estimates.some((row) => row.restricted === 0) &&
             "An estimate of 0 means no failure yet, not no risk: read its upper bound. ",
@@ -104,7 +105,9 @@ const card = ({ name, component, baseline, rows, scale }, ceiling) =>
     { key: component ?? "" },
     h("h3", name, !scale.isRate && h("small", `Baseline: ${baseline}`)),
     chart({
-      label: `${name}, in ${scale.unit}: ${rows.map((row) => `${scale.format(row.restricted)} with ${levelName(row.level)}`).join(", ")}`,
+      label:
+        `${name}, in ${scale.unit}: ` +
+        rows.map((row) => `${scale.format(row.restricted)} with ${levelName(row.level)}`).join(", "),
       height: 210,
       data: { rows, ceiling, unit: scale.unit },
       options: (_, colours) => ladder(rows, scale, ceiling, colours),

@@ -69,7 +69,9 @@ const fittedBaseline = ({ shapes, location }) =>
     shapes.map(({ components, shape, lower, upper }) =>
       h(
         "p",
-        `The Weibull shape of ${names(components)} is ${number(shape)}${lower == null ? "" : ` (95% bounds ${range(lower, upper, number)})`}. Above 1, components wear out; below 1, the young ones fail most.`,
+        `The Weibull shape of ${names(components)} is ${number(shape)}` +
+          (lower == null ? "" : ` (95% bounds ${range(lower, upper, number)})`) +
+          ". Above 1, components wear out; below 1, the young ones fail most.",
       ),
     ),
     location != null && h("p", `The failure-free period ends at a cumulative baseline hazard of ${number(location)}.`),
@@ -142,19 +144,19 @@ function residualPlot({ bands }) {
   );
 }
 
-export function qualityPanel({ dataQuality }) {
-  const title = "Data quality";
-  return panel(
-    { title },
-    dataQuality == null
-      ? empty("Not checked yet", "The checks run in the background, a little after events arrive.")
-      : dataQuality.length === 0
-        ? empty(
-            "Nothing found",
-            "No sign of missing repairs, missing healthy systems, failures with a common cause or unknown starting ages.",
-          )
-        : h("ul.entries", dataQuality.map(finding)),
-  );
+export const qualityPanel = ({ dataQuality }) => panel({ title: "Data quality" }, findings(dataQuality));
+
+function findings(dataQuality) {
+  if (dataQuality == null) {
+    return empty("Not checked yet", "The checks run in the background, a little after events arrive.");
+  }
+  if (dataQuality.length === 0) {
+    return empty(
+      "Nothing found",
+      "No sign of missing repairs, missing healthy systems, failures with a common cause or unknown starting ages.",
+    );
+  }
+  return h("ul.entries", dataQuality.map(finding));
 }
 
 const finding = ({ kind, summary, remedy }) =>

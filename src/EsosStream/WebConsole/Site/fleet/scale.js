@@ -11,11 +11,12 @@ export function scaleOf({ baselines, estimates, timeUnit }, component) {
   const isRate = component == null ? rates.size === baselines.length : rates.has(component);
   const factor = isRate ? factorFor(estimates.filter((row) => rates.has(row.component))) : 1;
   const scaled = (value) => (value == null ? null : value * factor);
+  const period = factor === 1 ? timeUnit : `${count(factor)} ${timeUnit}s`;
   return {
     isRate,
     scaled,
     format: (value) => number(scaled(value)),
-    unit: isRate ? `failures per ${factor === 1 ? timeUnit : `${count(factor)} ${timeUnit}s`}` : "× baseline hazard",
+    unit: isRate ? `failures per ${period}` : "× baseline hazard",
     exposureUnit: isRate ? `${timeUnit}s` : "cumulative baseline hazard",
   };
 }

@@ -25,8 +25,12 @@ export function stateCounts(systems) {
   );
 }
 
-export const severityOf = ({ alerts }, chance) =>
-  chance >= alerts.critical ? "critical" : chance >= alerts.warning ? "warning" : "low";
+export function severityOf({ alerts }, chance) {
+  if (chance >= alerts.critical) {
+    return "critical";
+  }
+  return chance >= alerts.warning ? "warning" : "low";
+}
 
 export function meter(fleet, { probability, lower, upper }, detail) {
   const at = (chance) => `${100 * (chance ?? probability)}%`;
@@ -62,19 +66,16 @@ function componentsCell({ fleet, state, out }) {
 
 function repairCell({ risk }) {
   const best = risk?.repairs[0];
-  return (
-    best && [
-      best.component,
-      h(
-        "small",
-        best.probability === 1
-          ? "still down after it"
-          : best.ifReplaced == null
-            ? `lowers it to ${percent(best.probability)}`
-            : `to ${percent(best.probability)}; if new, ${percent(best.ifReplaced)}`,
-      ),
-    ]
-  );
+  return best && [best.component, h("small", effectOf(best))];
+}
+
+function effectOf({ probability, ifReplaced }) {
+  if (probability === 1) {
+    return "still down after it";
+  }
+  return ifReplaced == null
+    ? `lowers it to ${percent(probability)}`
+    : `to ${percent(probability)}; if new, ${percent(ifReplaced)}`;
 }
 
 /** Each row is a system with its `fleet`; `name(row)` gives the first cell. */

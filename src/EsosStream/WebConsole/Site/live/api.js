@@ -73,7 +73,8 @@ export class Resource {
   /** Overtakes a read under way, whose answer would be to an older question. */
   async reload() {
     this.#reading?.abort();
-    const reading = (this.#reading = new AbortController());
+    const reading = new AbortController();
+    this.#reading = reading;
     const started = performance.now();
     const outcome = await this.read(reading.signal).then(
       (data) => ({ data, error: null, readAt: Date.now() }),

@@ -21,16 +21,19 @@ let page;
 let arrived = false;
 let frame;
 
-function enter() {
-  const at = place();
+function pageAt(at) {
+  if (!at) {
+    return null;
+  }
   const fleet = () => fleets.data.find(({ fleet: name }) => name === at.fleet);
-  page = !at
-    ? null
-    : at.system
-      ? systemPage(fleet, at.system)
-      : at.fleet
-        ? fleetPage(fleet)
-        : overviewPage(() => fleets.data, status);
+  if (at.system) {
+    return systemPage(fleet, at.system);
+  }
+  return at.fleet ? fleetPage(fleet) : overviewPage(() => fleets.data, status);
+}
+
+function enter() {
+  page = pageAt(place());
   draw();
   poll();
 }

@@ -29,7 +29,8 @@ export function feedHealth(fleets, status) {
       kafka?.dropped > 0 &&
         notice(
           "critical",
-          `Kafka dropped ${plural(kafka.dropped, "message")} before the service read them. The estimates lack those events until they are sent again.`,
+          `Kafka dropped ${plural(kafka.dropped, "message")} before the service read them. ` +
+            "The estimates lack those events until they are sent again.",
         ),
       table(
         "Events by fleet",

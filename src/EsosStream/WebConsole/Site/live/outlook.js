@@ -28,7 +28,9 @@ export function outlook(fleet, { state, risk, curve }) {
   return panel(
     {
       title,
-      note: "If the system keeps running and nothing is repaired. The band allows for what the data leave open about the hazards.",
+      note:
+        "If the system keeps running and nothing is repaired. " +
+        "The band allows for what the data leave open about the hazards.",
     },
     risk.reason && notice("info", risk.reason),
     figures([
@@ -72,7 +74,9 @@ function plot({ timeUnit, alerts }, risk, curve) {
   const unit = spanUnit(risk.horizon, timeUnit);
   const x = (horizon) => horizon / unit.length;
   return chart({
-    label: `The chance of going down rises to ${percent(last.probability)} (${range(last.lower, last.upper, percent)}) within ${duration(last.horizon, timeUnit)}`,
+    label:
+      `The chance of going down rises to ${percent(last.probability)} ` +
+      `(${range(last.lower, last.upper, percent)}) within ${duration(last.horizon, timeUnit)}`,
     height: 280,
     data: points,
     options: (_, colours) => ({

@@ -29,13 +29,15 @@ export function overviewPage(fleets, status) {
 
 function headline(fleets) {
   const [down, degraded, healthy] = ["down", "degraded", "healthy"].map((state) => systemsIn(fleets, state));
-  return down > 0
-    ? `${plural(down, "system")} down${degraded > 0 ? `, ${count(degraded)} degraded` : ""}`
-    : degraded > 0
-      ? `${plural(degraded, "system")} degraded, none down`
-      : healthy > 0
-        ? "No running system has a component out"
-        : systemsIn(fleets) > 0
-          ? "No system is running"
-          : "Waiting for the first event";
+  if (down > 0) {
+    const others = degraded > 0 ? `, ${count(degraded)} degraded` : "";
+    return `${plural(down, "system")} down${others}`;
+  }
+  if (degraded > 0) {
+    return `${plural(degraded, "system")} degraded, none down`;
+  }
+  if (healthy > 0) {
+    return "No running system has a component out";
+  }
+  return systemsIn(fleets) > 0 ? "No system is running" : "Waiting for the first event";
 }

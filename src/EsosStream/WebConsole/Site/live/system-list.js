@@ -51,18 +51,19 @@ export function systemList(fleets) {
     typing = setTimeout(() => resource.restart(), delay);
   };
 
-  const rows = ({ items }) =>
-    items.length > 0
-      ? [
-          systemsTable(items, ({ fleet, system }) => [
-            systemLink(fleet.fleet, system),
-            fleets().length > 1 && h("small", fleet.fleet),
-          ]),
-          resource.pager(filter.search.trim() ? null : systemsIn(fleets(), filter.state)),
-        ]
-      : systemsIn(fleets()) > 0
+  function rows({ items }) {
+    if (items.length === 0) {
+      return systemsIn(fleets()) > 0
         ? empty("No system matches", "Try another name or state.")
         : firstEvent(fleets()[0]);
+    }
+    const label = ({ fleet, system }) => [
+      systemLink(fleet.fleet, system),
+      fleets().length > 1 && h("small", fleet.fleet),
+    ];
+    const total = filter.search.trim() ? null : systemsIn(fleets(), filter.state);
+    return [systemsTable(items, label), resource.pager(total)];
+  }
 
   return {
     resource,
@@ -89,7 +90,8 @@ function firstEvent(fleet) {
   const event = { fleet: fleet?.fleet, system: "my-system", type: "started", time: "2026-01-01T00:00:00Z" };
   return empty(
     "No systems yet",
-    "A system appears with its first event. Load a log with esos import, or send events like this one to Kafka or to POST /api/v1/events:",
+    "A system appears with its first event. " +
+      "Load a log with esos import, or send events like this one to Kafka or to POST /api/v1/events:",
     h("code", JSON.stringify(event)),
   );
 }

@@ -20,10 +20,8 @@ export function systemPage(fleet, name) {
   const history = timeline(resource);
 
   function subtitle(system) {
-    const out =
-      system.out.length === 0
-        ? "Every component is in"
-        : `${names(system.out, 6)} ${system.out.length === 1 ? "is" : "are"} out`;
+    const verb = system.out.length === 1 ? "is" : "are";
+    const out = system.out.length === 0 ? "Every component is in" : `${names(system.out, 6)} ${verb} out`;
     return [
       `${out}. Systems of `,
       fleetLink(fleet().fleet),

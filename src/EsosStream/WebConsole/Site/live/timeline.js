@@ -78,7 +78,8 @@ export function timeline(resource) {
 const isUncounted = (event) => event.reason != null || event.retracted;
 
 const eventName = (event, timeUnit) =>
-  `${event.component == null ? capital(event.type) : `${event.component} ${event.type}`}${event.age > 0 ? `, aged ${duration(event.age, timeUnit)}` : ""}`;
+  (event.component == null ? capital(event.type) : `${event.component} ${event.type}`) +
+  (event.age > 0 ? `, aged ${duration(event.age, timeUnit)}` : "");
 
 const eventTable = (fleet, events) =>
   table(
@@ -138,9 +139,7 @@ function lanes(fleet, system, newestFirst, end) {
     ...components.map((name) => ({
       name,
       age: system.ages?.[name],
-      bars: stretches(standing, end, ({ state, out }) =>
-        out.includes(name) ? "out" : state === "stopped" ? state : "in",
-      ),
+      bars: stretches(standing, end, (event) => componentKind(name, event)),
     })),
   ];
   const bars = rows.flatMap((row, lane) => row.bars.map((bar) => ({ ...bar, lane })));
@@ -213,16 +212,30 @@ function lanes(fleet, system, newestFirst, end) {
   });
 }
 
+function componentKind(name, { state, out }) {
+  if (out.includes(name)) {
+    return "out";
+  }
+  return state === "stopped" ? state : "in";
+}
+
 // Out is thick, in is thin and stopped is hollow, so that the colours only repeat what the shapes say.
+function barLook(kind, colours) {
+  switch (kind) {
+    case "out":
+    case "down":
+      return { height: 18, style: { fill: colours.critical } };
+    case "stopped":
+      return { height: 10, style: { fill: colours.surface, stroke: colours.quiet, lineWidth: 1, lineDash: [3, 2] } };
+    default:
+      return { height: 4, style: { fill: colours.idle } };
+  }
+}
+
 function barShape({ kind, from, to, lane }, api, colours) {
   const [left, y] = api.coord([from, lane]);
   const [right] = api.coord([to, lane]);
-  const [height, style] =
-    kind === "out" || kind === "down"
-      ? [18, { fill: colours.critical }]
-      : kind === "stopped"
-        ? [10, { fill: colours.surface, stroke: colours.quiet, lineWidth: 1, lineDash: [3, 2] }]
-        : [4, { fill: colours.idle }];
+  const { height, style } = barLook(kind, colours);
   return {
     type: "rect",
     shape: { x: left, y: y - height / 2, width: Math.max(2, right - left), height },

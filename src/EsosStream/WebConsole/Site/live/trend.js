@@ -68,17 +68,17 @@ function plot(component, snapshots, scale, orderRestricted) {
   }
 
   const { scaled } = scale;
-  const levels = points
-    .at(-1)
-    .levels.map(({ level }) => ({
-      level,
-      cells: points.map(({ at, levels: all }) => ({ at, ...all.find((cell) => cell.level === level) })),
-    }));
+  const levels = points.at(-1).levels.map(({ level }) => ({
+    level,
+    cells: points.map(({ at, levels: all }) => ({ at, ...all.find((cell) => cell.level === level) })),
+  }));
   const highest = (field) => scaled(Math.max(...levels.flatMap(({ cells }) => cells.map((cell) => cell[field] ?? 0))));
   // The first bounds can be so wide as to flatten the lines.
   const ceiling = Math.min(1.05 * highest("upper"), 2.5 * highest("value")) || undefined;
   return chart({
-    label: `Estimates of ${component} over time, from ${moment(new Date(points[0].at))}; the latest are in the tables above`,
+    label:
+      `Estimates of ${component} over time, from ${moment(new Date(points[0].at))}; ` +
+      "the latest are in the tables above",
     height: 300,
     data: { points, unit: scale.unit },
     options: (_, colours) => ({

@@ -30,18 +30,20 @@ function summary({ outages, forecasts, censored, brier }) {
   );
 }
 
-const verdict = ({ forecast, lower, upper }) =>
-  forecast < lower
-    ? badge("warning", "Too low")
-    : forecast > upper
-      ? badge("warning", "Too high")
-      : badge("good", "Within bounds");
+function verdict({ forecast, lower, upper }) {
+  if (forecast < lower) {
+    return badge("warning", "Too low");
+  }
+  return forecast > upper ? badge("warning", "Too high") : badge("good", "Within bounds");
+}
 
 const calibrationPanel = (bins) =>
   panel(
     {
       title: "Did outages come as often as forecast?",
-      note: "Forecasts assume no repair, so the observed share allows for the outages that repairs forestalled. The axes stretch the small chances.",
+      note:
+        "Forecasts assume no repair, so the observed share allows for the outages that repairs forestalled. " +
+        "The axes stretch the small chances.",
     },
     h(
       "div.cards",
@@ -71,7 +73,8 @@ const calibrationPanel = (bins) =>
     ),
   );
 
-// Square-root axes spread the small chances, where most forecasts lie, and unlike logarithms they can show a share of 0.
+// Square-root axes spread the small chances, where most forecasts lie, and unlike logarithms they can show a share of
+// 0.
 function calibrationPlot(bins) {
   const { sqrt } = Math;
   const highest = sqrt(
@@ -81,7 +84,8 @@ function calibrationPlot(bins) {
   const axis = (name) => ({ name, min: 0, max: end, interval: end / 5, format: (root) => share(root ** 2) });
   return chart({
     label:
-      "The observed share of outages against the forecast. Calibrated forecasts lie on the diagonal. The figures are in the next table.",
+      "The observed share of outages against the forecast. Calibrated forecasts lie on the diagonal. " +
+      "The figures are in the next table.",
     height: 460,
     data: bins,
     options: (_, colours) => ({
@@ -127,7 +131,10 @@ const thresholdsPanel = ({ thresholds, outages, horizon, timeUnit }) =>
   panel(
     {
       title: "What would each threshold have done?",
-      note: `An alert is true if an outage followed within ${duration(horizon, timeUnit)}, and false if the system ran that long untouched. A good threshold warns of many outages with little time in alert.`,
+      note:
+        `An alert is true if an outage followed within ${duration(horizon, timeUnit)}, ` +
+        "and false if the system ran that long untouched. " +
+        "A good threshold warns of many outages with little time in alert.",
     },
     curves({
       label:
@@ -172,7 +179,8 @@ const thresholdsPanel = ({ thresholds, outages, horizon, timeUnit }) =>
 showReport(title, (result) => () => [
   heading(
     title(result),
-    `${plural(result.systems, "system")} over ${duration(result.span, result.timeUnit)}, looking ${duration(result.horizon, result.timeUnit)} ahead`,
+    `${plural(result.systems, "system")} over ${duration(result.span, result.timeUnit)}, ` +
+      `looking ${duration(result.horizon, result.timeUnit)} ahead`,
   ),
   result.outages < FEW_OUTAGES &&
     notice("warning", "So few outages say little about which model or threshold is better."),

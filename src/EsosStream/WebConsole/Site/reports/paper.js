@@ -34,7 +34,9 @@ export const paperView =
     panel(
       {
         title: "Table 3",
-        note: "Mean (standard deviation). The paper does not give the other components' multipliers, so only the pattern can agree.",
+        note:
+          "Mean (standard deviation). The paper does not give the other components' multipliers, " +
+          "so only the pattern can agree.",
       },
       table(
         "Table 3",
@@ -53,7 +55,9 @@ export const paperView =
     panel(
       {
         title: "Table 4",
-        note: "Mean (standard deviation) of the restricted estimates. Level 3 of 5 or 10 systems has so heavy a tail that neither figure settles.",
+        note:
+          "Mean (standard deviation) of the restricted estimates. " +
+          "Level 3 of 5 or 10 systems has so heavy a tail that neither figure settles.",
       },
       table(
         "Table 4",
@@ -137,7 +141,9 @@ function biasMap(all, title) {
     panel(
       {
         title,
-        note: `The sum of the relative biases of component 1 in ${plural(points[0].systems, "system")}, on a logarithmic scale. Lone dark cells are chance: level 3 has a heavy tail.`,
+        note:
+          `The sum of the relative biases of component 1 in ${plural(points[0].systems, "system")}, ` +
+          "on a logarithmic scale. Lone dark cells are chance: level 3 has a heavy tail.",
       },
       chart({
         label: `A heat map of the bias over p1 and p2, from ${number(10 ** least)} to ${number(10 ** most)}`,

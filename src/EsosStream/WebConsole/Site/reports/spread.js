@@ -19,7 +19,9 @@ export const densityCard = ({ component, level, truth, density, unrestricted }) 
     !density && !unrestricted.density
       ? empty("Too few estimates for a density")
       : curves({
-          label: `Densities of the restricted and the unrestricted estimate of component ${component} at level ${level}, whose true value is ${number(truth)}`,
+          label:
+            `Densities of the restricted and the unrestricted estimate of component ${component} ` +
+            `at level ${level}, whose true value is ${number(truth)}`,
           height: 260,
           x: { name: "estimate" },
           y: { name: "density", splitNumber: 3 },

@@ -46,7 +46,8 @@ function estimatesView({ cells }) {
     return [
       h(
         "p.note",
-        "As in the paper, a restricted estimate exists in the samples where its component failed at every level, and the figures are over those. " +
+        "As in the paper, a restricted estimate exists in the samples where its component failed at every level, " +
+          "and the figures are over those. " +
           "Pooling by exposure, as esos fit does, gives an estimate more often.",
       ),
       items.map(component),

@@ -55,15 +55,19 @@ export function percent(chance) {
 /** A share that is no forecast, as on an axis. */
 export const share = (value) => (value == null ? UNKNOWN : `${significant(100 * value, 3)}%`);
 
-export const range = (lower, upper, format) =>
-  format(lower) === format(upper)
-    ? format(lower)
-    : upper == null
-      ? `${format(lower)} or more`
-      : `${format(lower)} to ${format(upper)}`;
+export function range(lower, upper, format) {
+  if (format(lower) === format(upper)) {
+    return format(lower);
+  }
+  return upper == null ? `${format(lower)} or more` : `${format(lower)} to ${format(upper)}`;
+}
 
-export const pValue = (value) =>
-  value == null ? `p ${UNKNOWN}` : value < 0.001 ? "p < 0.001" : `p = ${significant(value, 2)}`;
+export function pValue(value) {
+  if (value == null) {
+    return `p ${UNKNOWN}`;
+  }
+  return value < 0.001 ? "p < 0.001" : `p = ${significant(value, 2)}`;
+}
 
 const toSeconds = (value, timeUnit) => value * SECONDS[timeUnit];
 
@@ -92,7 +96,8 @@ export function moment(time, timeUnit) {
     return `${number(time, 6)} ${timeUnit}s from the start`;
   }
   const at = new Date(time);
-  return `${at.getFullYear()}-${two(at.getMonth() + 1)}-${two(at.getDate())} ${two(at.getHours())}:${two(at.getMinutes())}:${two(at.getSeconds())}`;
+  const day = `${at.getFullYear()}-${two(at.getMonth() + 1)}-${two(at.getDate())}`;
+  return `${day} ${two(at.getHours())}:${two(at.getMinutes())}:${two(at.getSeconds())}`;
 }
 
 export const zone = () => Intl.DateTimeFormat().resolvedOptions().timeZone;
@@ -115,7 +120,9 @@ export function names(list, most = 4) {
 /** Operators count what is out; the level is one more. */
 export const levelName = (level) => (level === 1 ? "none out" : `${level - 1} out`);
 
-export const design = (fleet) =>
-  fleet.components.length === 1
-    ? "down when its one component is out"
-    : `down when ${fleet.failsAt} of ${fleet.components.length} components ${fleet.failsAt === 1 ? "is" : "are"} out`;
+export function design({ components, failsAt }) {
+  if (components.length === 1) {
+    return "down when its one component is out";
+  }
+  return `down when ${failsAt} of ${components.length} components ${failsAt === 1 ? "is" : "are"} out`;
+}
