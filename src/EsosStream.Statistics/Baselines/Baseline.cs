@@ -18,17 +18,16 @@ public abstract record Baseline
     /// <summary>H(age + duration) - H(age), never negative.</summary>
     public virtual double Over(double age, double duration)
     {
-        double before = Cumulative(age),
-            after = Cumulative(age + duration);
+        double before = Cumulative(age);
+        double after = Cumulative(age + duration);
         if (double.IsPositiveInfinity(after))
         {
             return duration > 0 ? after : 0;
         }
 
         // A short stretch late in life would cancel to nothing in the difference, so it takes the hazard at its middle.
-        return before > 0 && after - before < 1e-6 * before
-            ? duration * Math.Exp(LogHazard(age + (duration / 2)))
-            : after - before;
+        bool cancels = before > 0 && after - before < 1e-6 * before;
+        return cancels ? duration * Math.Exp(LogHazard(age + (duration / 2))) : after - before;
     }
 
     /// <summary>The inverse of <see cref="Over"/>: how long it takes from this age for H to grow by so much.</summary>

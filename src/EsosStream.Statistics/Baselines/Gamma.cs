@@ -5,12 +5,19 @@ namespace EsosStream.Statistics.Baselines;
 
 public sealed record Gamma(double Shape, double Scale = 1) : Baseline
 {
+    // The library's lower function rounds an x below this to 0.
+    private const double TinyX = 1e-13;
+
+    // Below this ln x, the lower bound on the distribution function is exact to rounding.
+    private const double TinyLogX = -40;
+
     public override double Cumulative(double age) => CumulativeAt(age / Scale);
 
     public override double LogHazard(double age)
     {
         double x = age / Scale;
-        return (IsFar(x) ? LogFarHazard(x) : LogDensity(x) + CumulativeAt(x)) - Math.Log(Scale);
+        double unscaled = IsFar(x) ? LogFarHazard(x) : LogDensity(x) + CumulativeAt(x);
+        return unscaled - Math.Log(Scale);
     }
 
     public override double AgeAt(double cumulative)
@@ -22,25 +29,41 @@ public sealed record Gamma(double Shape, double Scale = 1) : Baseline
 
         // The distribution function is at most x^shape / shape!, and the upper tail obeys Bernstein's inequality.
         double least = (Math.Log(-SpecialFunctions.Expm1(-cumulative)) + SpecialFunctions.GammaLn(Shape + 1)) / Shape;
+        if (least < TinyLogX)
+        {
+            return Scale * Math.Exp(least);
+        }
+
         double most = Math.Log(Shape + Math.Sqrt(2 * Shape * cumulative) + cumulative);
-        return Scale
-            * Math.Exp(
-                least < -40
-                    ? least
-                    : Brent.FindRoot(Miss, least - 0.01, most + 0.01, accuracy: 1e-14, maxIterations: 200)
-            );
+
+        double root = Brent.FindRoot(Miss, least - 0.01, most + 0.01, accuracy: 1e-14, maxIterations: 200);
+        return Scale * Math.Exp(root);
 
         double Miss(double logX) =>
             Math.Log(Math.Max(double.Epsilon, CumulativeAt(Math.Exp(logX)))) - Math.Log(cumulative);
     }
 
-    // The library's lower function rounds a tiny x to 0, and its upper one underflows.
-    private double CumulativeAt(double x) =>
-        double.IsPositiveInfinity(x) ? x
-        : x < 1e-13 ? -SpecialFunctions.Log1p(-Math.Exp((Shape * Math.Log(x)) - SpecialFunctions.GammaLn(Shape + 1)))
-        : x < Shape ? -SpecialFunctions.Log1p(-SpecialFunctions.GammaLowerRegularized(Shape, x))
-        : IsFar(x) ? LogFarHazard(x) - LogDensity(x)
-        : -Math.Log(SpecialFunctions.GammaUpperRegularized(Shape, x));
+    private double CumulativeAt(double x)
+    {
+        if (double.IsPositiveInfinity(x))
+        {
+            return x;
+        }
+
+        if (x < TinyX)
+        {
+            double failed = Math.Exp((Shape * Math.Log(x)) - SpecialFunctions.GammaLn(Shape + 1));
+            return -SpecialFunctions.Log1p(-failed);
+        }
+
+        if (x < Shape)
+        {
+            return -SpecialFunctions.Log1p(-SpecialFunctions.GammaLowerRegularized(Shape, x));
+        }
+
+        // The library's upper function underflows in the far tail.
+        return IsFar(x) ? LogFarHazard(x) - LogDensity(x) : -Math.Log(SpecialFunctions.GammaUpperRegularized(Shape, x));
+    }
 
     private bool IsFar(double x) => x > Shape + (20 * Math.Sqrt(Shape)) + 200;
 

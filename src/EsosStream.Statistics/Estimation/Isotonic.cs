@@ -12,12 +12,17 @@ public static class Isotonic
         Span<Block> blocks = stackalloc Block[levels.Length];
         int block = Pool(levels, blocks) - 1;
         var rates = new double?[levels.Length];
-        for (int level = levels.Length - 1; level >= 0; level--)
+        for (int outCount = levels.Length - 1; outCount >= 0; outCount--)
         {
-            if (levels[level] != default)
+            if (levels[outCount].IsEmpty)
             {
-                rates[level] = blocks[block].Sum.Rate;
-                block -= blocks[block].First == level ? 1 : 0;
+                continue;
+            }
+
+            rates[outCount] = blocks[block].Sum.Rate;
+            if (blocks[block].First == outCount)
+            {
+                block--;
             }
         }
 
@@ -28,14 +33,14 @@ public static class Isotonic
     internal static int Pool(ReadOnlySpan<Tally> levels, Span<Block> blocks)
     {
         int count = 0;
-        for (int level = 0; level < levels.Length; level++)
+        for (int outCount = 0; outCount < levels.Length; outCount++)
         {
-            if (levels[level] == default)
+            if (levels[outCount].IsEmpty)
             {
                 continue;
             }
 
-            Block block = new(level, levels[level]);
+            Block block = new(outCount, levels[outCount]);
             while (count > 0 && blocks[count - 1].Rate > block.Rate)
             {
                 count--;

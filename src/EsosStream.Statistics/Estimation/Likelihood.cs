@@ -20,7 +20,8 @@ public static class Likelihood
     {
         Span<Isotonic.Block> blocks = stackalloc Isotonic.Block[levels.Length];
         double sum = 0;
-        foreach (Isotonic.Block block in blocks[..Isotonic.Pool(levels, blocks)])
+        int count = Isotonic.Pool(levels, blocks);
+        foreach (Isotonic.Block block in blocks[..count])
         {
             sum += Maximum(block.Sum);
         }
@@ -38,9 +39,9 @@ public static class Likelihood
         for (int component = 0; component < tallies.Components; component++)
         {
             Tally[] levels = Bounded(tallies.Of(component));
-            for (int level = 0; level < levels.Length; level++)
+            for (int outCount = 0; outCount < levels.Length; outCount++)
             {
-                bounded[component, level] = levels[level];
+                bounded[component, outCount] = levels[outCount];
             }
         }
 
@@ -51,19 +52,22 @@ public static class Likelihood
     {
         var bounded = new Tally[levels.Length];
         Tally carried = default;
-        for (int level = 0; level < levels.Length; level++)
+        for (int outCount = 0; outCount < levels.Length; outCount++)
         {
-            carried += levels[level];
+            carried += levels[outCount];
             if (carried.Rate is not null)
             {
-                (bounded[level], carried) = (carried, default);
+                bounded[outCount] = carried;
+                carried = default;
             }
         }
 
         return bounded;
     }
 
-    /// <summary>How far the log-likelihood at this rate lies below the tally's own maximum. It is free of the time unit.</summary>
+    /// <summary>
+    /// How far the log-likelihood at this rate lies below the tally's own maximum. It is free of the time unit.
+    /// </summary>
     internal static double Shortfall(Tally tally, double rate)
     {
         double expected = rate * tally.Exposure;

@@ -6,6 +6,9 @@ public readonly record struct Tally(long Failures, double Exposure)
     /// <summary>The unrestricted estimate (Lemma 2); null without exposure.</summary>
     public double? Rate => Exposure > 0 && double.IsFinite(Failures / Exposure) ? Failures / Exposure : null;
 
+    /// <summary>Whether it has neither a failure nor any exposure.</summary>
+    internal bool IsEmpty => this == default;
+
     public static Tally operator +(Tally left, Tally right) =>
         new(left.Failures + right.Failures, left.Exposure + right.Exposure);
 

@@ -1,6 +1,10 @@
 namespace EsosStream.Statistics.Estimation;
 
-/// <summary>A tally per component and level. Both count from 0, so the second index is the number of components out.</summary>
+/// <summary>A tally per component and level.</summary>
+/// <remarks>
+/// Levels count from 1, but indexes from 0. Wherever this assembly takes an index named <c>level</c>, it is the number
+/// of components out: the level less one.
+/// </remarks>
 public sealed class TallyTable(int components, int levels)
 {
     private readonly Tally[] cells = new Tally[components * levels];
@@ -25,5 +29,17 @@ public sealed class TallyTable(int components, int levels)
         }
 
         return pooled;
+    }
+
+    /// <summary>A copy of the first few levels.</summary>
+    internal TallyTable Copy(int firstLevels)
+    {
+        var copy = new TallyTable(components, firstLevels);
+        for (int component = 0; component < components; component++)
+        {
+            Of(component)[..firstLevels].CopyTo(copy.cells.AsSpan(component * firstLevels));
+        }
+
+        return copy;
     }
 }

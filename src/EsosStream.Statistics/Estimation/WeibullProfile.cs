@@ -7,7 +7,9 @@ namespace EsosStream.Statistics.Estimation;
 /// <summary>A fitted Weibull shape with its 95% profile-likelihood bounds.</summary>
 public sealed record ShapeFit(double Shape, double Lower, double Upper);
 
-/// <summary>The profile likelihood of a Weibull shape, with the restricted multipliers plugged in, from one pass over the data.</summary>
+/// <summary>
+/// The profile likelihood of a Weibull shape, with the restricted multipliers plugged in, from one pass over the data.
+/// </summary>
 /// <remarks>
 /// Exposure is a signed sum of age^shape. Ages are binned by their logarithm and each bin keeps the moments of what it
 /// holds, so the sum at any shape is a short power series per bin, and no age needs to be kept or read again.
@@ -20,6 +22,9 @@ public sealed class WeibullProfile(int components, int levels)
     // Within a bin, shape * ln(age / centre) stays below 0.8, where twelve terms give ten digits.
     private const double BinsPerUnit = 32;
     private const int Terms = 12;
+
+    // Keeps a power of an age finite, with room to add many.
+    private const double LargestExponent = 600;
 
     private static readonly double[] Grid = Generate.LinearSpaced(24, Math.Log(LeastShape), Math.Log(MostShape));
 
@@ -50,11 +55,15 @@ public sealed class WeibullProfile(int components, int levels)
         {
             failures[(component * levels) + level]++;
             logAgeSum += Math.Log(age);
-            (youngestFailure, oldestFailure) = (Math.Min(youngestFailure, age), Math.Max(oldestFailure, age));
+            youngestFailure = Math.Min(youngestFailure, age);
+            oldestFailure = Math.Max(oldestFailure, age);
         }
     }
 
-    /// <summary>Null unless the likelihood peaks, and both bounds close, between <see cref="LeastShape"/> and <see cref="MostShape"/>.</summary>
+    /// <summary>
+    /// Null unless the likelihood peaks, and both bounds close, between <see cref="LeastShape"/> and
+    /// <see cref="MostShape"/>.
+    /// </summary>
     public ShapeFit? Fit()
     {
         if (!HasSpread)
@@ -67,9 +76,8 @@ public sealed class WeibullProfile(int components, int levels)
         );
         double peak = Peak(at);
         double floor = at(peak) - ProfileBounds.CutOff;
-        return at(Grid[0]) < floor && at(Grid[^1]) < floor
-            ? new(Math.Exp(peak), Bound(Grid[0]), Bound(Grid[^1]))
-            : null;
+        bool boundsClose = at(Grid[0]) < floor && at(Grid[^1]) < floor;
+        return boundsClose ? new(Math.Exp(peak), Bound(Grid[0]), Bound(Grid[^1])) : null;
 
         double Bound(double edge) =>
             Math.Exp(Brent.FindRoot(x => at(x) - floor, Math.Min(edge, peak), Math.Max(edge, peak), 1e-10, 200));
@@ -80,20 +88,22 @@ public sealed class WeibullProfile(int components, int levels)
     internal double GainOver(double shape, Func<TallyTable, double> model)
     {
         Func<double, double> at = Profile(model);
-        return at(Peak(at)) - at(Math.Log(shape)) is > 0 and < double.PositiveInfinity and var gain ? gain : 0;
+        double gain = at(Peak(at)) - at(Math.Log(shape));
+        return gain > 0 && double.IsFinite(gain) ? gain : 0;
     }
 
-    // A grid first, since the profile need not have a single peak. A maximum is flat, so its place is then found to far more
-    // digits as the root of the slope than by comparing heights.
+    // A grid first, since the profile need not have a single peak. A maximum is flat, so its place is then found to far
+    // more digits as the root of the slope than by comparing heights.
     private static double Peak(Func<double, double> at)
     {
         const double Step = 1e-4;
         int best = Enumerable.Range(0, Grid.Length).MaxBy(point => at(Grid[point]));
-        (double from, double to) = (Grid[Math.Max(0, best - 1)], Grid[Math.Min(Grid.Length - 1, best + 1)]);
+        double from = Grid[Math.Max(0, best - 1)];
+        double to = Grid[Math.Min(Grid.Length - 1, best + 1)];
+        bool bracketed = Slope(from) > 0 && Slope(to) < 0;
+        return bracketed && Brent.TryFindRoot(Slope, from, to, 1e-10, 100, out double peak) ? peak : Grid[best];
+
         double Slope(double x) => (at(x + Step) - at(x - Step)) / (2 * Step);
-        return Slope(from) > 0 && Slope(to) < 0 && Brent.TryFindRoot(Slope, from, to, 1e-10, 100, out double peak)
-            ? peak
-            : Grid[best];
     }
 
     private static double Series(double[] sums, double shape)
@@ -116,12 +126,14 @@ public sealed class WeibullProfile(int components, int levels)
 
         double logAge = Math.Log(age);
         int bin = (int)Math.Round(logAge * BinsPerUnit);
-        double[] sums = CollectionsMarshal.GetValueRefOrAddDefault(moments, (cell, bin), out _) ??= new double[Terms];
-        double offset = logAge - (bin / BinsPerUnit),
-            power = sign;
-        for (int term = 0; term < sums.Length; term++, power *= offset)
+        ref double[]? sums = ref CollectionsMarshal.GetValueRefOrAddDefault(moments, (cell, bin), out _);
+        sums ??= new double[Terms];
+        double offset = logAge - (bin / BinsPerUnit);
+        double power = sign;
+        foreach (ref double sum in sums.AsSpan())
         {
-            sums[term] += power;
+            sum += power;
+            power *= offset;
         }
     }
 
@@ -139,8 +151,12 @@ public sealed class WeibullProfile(int components, int levels)
             double[] exposures = new double[failures.Length];
             foreach (((int cell, int bin), double[] sums) in bins)
             {
-                exposures[cell] +=
-                    Series(sums, shape) * Math.Exp(Math.Clamp(shape * ((bin / BinsPerUnit) - logUnit), -600, 600));
+                double exponent = Math.Clamp(
+                    shape * ((bin / BinsPerUnit) - logUnit),
+                    -LargestExponent,
+                    LargestExponent
+                );
+                exposures[cell] += Series(sums, shape) * Math.Exp(exponent);
             }
 
             var cells = new TallyTable(components, levels);

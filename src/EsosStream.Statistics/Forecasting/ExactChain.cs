@@ -6,41 +6,43 @@ namespace EsosStream.Statistics.Forecasting;
 
 /// <summary>Carries the probability of every state of a system through time, for a block of draws at once.</summary>
 /// <remarks>
-/// A step is summed by uniformisation, whose terms are all positive, so that tiny risks keep their digits. Where that would
-/// take many terms, its Laplace transform is inverted on the Talbot contour of Trefethen, Weideman and Schmelzer (2006),
-/// which costs the same however large the rates are.
+/// A step is summed by uniformisation, whose terms are all positive, so that tiny risks keep their digits. Where that
+/// would take many terms, its Laplace transform is inverted on the Talbot contour of Trefethen, Weideman and Schmelzer
+/// (2006), which costs the same however large the rates are.
 /// </remarks>
 internal sealed class ExactChain
 {
+    // Above this exit rate, uniformisation takes more terms than inversion costs.
     private const double StiffRate = 30;
+    private const double NegligibleRate = 1e-300;
 
     private readonly Survivors survivors;
     private readonly Multipliers multipliers;
     private readonly Lattice lattice;
     private readonly double tolerance;
-    private readonly Lanes[] rates,
-        exits,
-        chances,
-        term;
+
+    // By failures so far, and then survivor.
+    private readonly Lanes[] rates;
+
+    // By state.
+    private readonly Lanes[] exits;
+    private readonly Lanes[] chances;
+    private readonly Lanes[] term;
     private (Complex Node, Complex Weight)[]? contour;
     private Lanes down;
 
     /// <param name="tolerance">The relative size of the first term left out.</param>
     public ExactChain(Survivors survivors, Multipliers multipliers, double tolerance)
     {
-        (this.survivors, this.multipliers, this.tolerance, lattice) = (
-            survivors,
-            multipliers,
-            tolerance,
-            Lattice.Of(survivors)
-        );
+        this.survivors = survivors;
+        this.multipliers = multipliers;
+        this.tolerance = tolerance;
+        lattice = Lattice.Of(survivors);
         int states = lattice.Sets.Length;
-        (rates, exits, chances, term) = (
-            new Lanes[survivors.Depth * survivors.Count],
-            new Lanes[states],
-            new Lanes[states],
-            new Lanes[states]
-        );
+        rates = new Lanes[survivors.Depth * survivors.Count];
+        exits = new Lanes[states];
+        chances = new Lanes[states];
+        term = new Lanes[states];
     }
 
     /// <summary>Each draw's chance of being down after the steps.</summary>
@@ -66,14 +68,21 @@ internal sealed class ExactChain
     public double? MeanTime(IEnumerable<(double Duration, double[] Hazards)> lifetime)
     {
         Reset();
-        (double time, double mean, double before) = (0, 0, 1);
+        double time = 0;
+        double mean = 0;
+        double before = 1;
         foreach ((double duration, double[] hazards) in lifetime)
         {
             // Simpson's rule on the chance of still running.
             double[] half = Array.ConvertAll(hazards, hazard => hazard / 2);
-            double midway = Running(half),
-                after = Running(half);
-            (time, mean, before) = (time + duration, mean + (duration * (before + (4 * midway) + after) / 6), after);
+            Advance(0, half);
+            double midway = StillRunning();
+            Advance(0, half);
+            double after = StillRunning();
+
+            time += duration;
+            mean += duration * (before + (4 * midway) + after) / 6;
+            before = after;
             if (after * time < 1e-4 * mean)
             {
                 return mean;
@@ -82,41 +91,58 @@ internal sealed class ExactChain
 
         return null;
 
-        double Running(double[] hazards)
-        {
-            Advance(0, hazards);
-            return chances.Sum(chance => chance[0]);
-        }
+        double StillRunning() => chances.Sum(chance => chance[0]);
     }
 
     private void Reset()
     {
         Array.Clear(chances);
-        (chances[0], down) = (Lanes.One, Lanes.Zero);
+        chances[0] = Lanes.One;
+        down = Lanes.Zero;
     }
 
     private void Advance(int block, double[] hazards)
     {
-        int[] components = survivors.Components;
-        for (int failures = 0, rate = 0; failures < survivors.Depth; failures++)
+        SetRates(block, hazards);
+        double pace = SetExits();
+        if (pace > StiffRate)
         {
-            ReadOnlySpan<Lanes> level = multipliers.Of(block, survivors.Level + failures);
+            Invert();
+        }
+        else if (pace > NegligibleRate)
+        {
+            Uniformise(pace);
+        }
+    }
+
+    private void SetRates(int block, double[] hazards)
+    {
+        int[] components = survivors.Components;
+        for (int failures = 0; failures < survivors.Depth; failures++)
+        {
+            ReadOnlySpan<Lanes> draws = multipliers.Of(block, survivors.OutCount + failures);
+            int row = failures * components.Length;
             for (int i = 0; i < components.Length; i++)
             {
-                rates[rate++] = Vector.MinNative(level[components[i]] * hazards[i], Vector.Create(Survivors.Certain));
+                rates[row + i] = Vector.MinNative(draws[components[i]] * hazards[i], Vector.Create(Survivors.Certain));
             }
         }
+    }
 
-        ulong all = ulong.MaxValue >> (64 - components.Length);
+    /// <summary>Sums the rates out of each state, and returns the largest of any state and draw.</summary>
+    private double SetExits()
+    {
+        int count = survivors.Count;
+        ulong all = ulong.MaxValue >> (64 - count);
         Lanes fastest = Lanes.Zero;
         for (int state = 0; state < exits.Length; state++)
         {
             ulong set = lattice.Sets[state];
-            int level = BitOperations.PopCount(set) * components.Length;
+            int row = BitOperations.PopCount(set) * count;
             Lanes exit = Lanes.Zero;
             for (ulong rest = all & ~set; rest != 0; rest &= rest - 1)
             {
-                exit += rates[level + BitOperations.TrailingZeroCount(rest)];
+                exit += rates[row + BitOperations.TrailingZeroCount(rest)];
             }
 
             exits[state] = exit;
@@ -129,23 +155,17 @@ internal sealed class ExactChain
             pace = double.MaxNative(pace, fastest[lane]);
         }
 
-        if (pace > StiffRate)
-        {
-            Invert();
-        }
-        else if (pace > 1e-300)
-        {
-            Uniformise(pace);
-        }
+        return pace;
     }
 
     // The chain may jump at the ticks of a Poisson clock; each term is its state after so many ticks.
     private void Uniformise(double pace)
     {
-        Lanes[] rates = this.rates,
-            exits = this.exits,
-            chances = this.chances,
-            term = this.term;
+        // Locals, so that the loops need not read the fields again.
+        Lanes[] rates = this.rates;
+        Lanes[] exits = this.exits;
+        Lanes[] chances = this.chances;
+        Lanes[] term = this.term;
         (int From, int Rate)[] ways = lattice.Ways;
         int[] waysEnd = lattice.WaysEnd;
         double weight = Math.Exp(-pace);
@@ -155,31 +175,26 @@ internal sealed class ExactChain
             chances[state] *= weight;
         }
 
-        int ticks = survivors.Depth - 1;
-        for (
-            double rest = weight;
-            rest > tolerance || ticks < survivors.Depth + pace;
-            rest *= pace / (ticks - survivors.Depth + 1)
-        )
-        {
-            ticks++;
-        }
-
-        Lanes perTick = Vector.Create(1 / pace),
-            fallen = Lanes.Zero,
-            lost = Lanes.Zero;
+        int ticks = TicksNeeded(pace, weight);
+        Lanes perTick = Vector.Create(1 / pace);
+        Lanes fallen = Lanes.Zero;
+        Lanes lost = Lanes.Zero;
         for (int tick = 1; tick <= ticks; tick++)
         {
-            var share = Vector.Create(weight *= pace / tick);
+            weight *= pace / tick;
+            Lanes share = Vector.Create(weight);
 
             // Larger sets first, so that each still sees the last term of the sets that lead to it.
-            for (int state = term.Length - 1, way = ways.Length - 1; state >= 0; state--)
+            int way = ways.Length - 1;
+            for (int state = term.Length - 1; state >= 0; state--)
             {
-                Lanes leaving = term[state] * exits[state],
-                    change = -leaving;
-                for (int first = state > 0 ? waysEnd[state - 1] : 0; way >= first; way--)
+                Lanes leaving = term[state] * exits[state];
+                Lanes change = -leaving;
+                int firstWay = state > 0 ? waysEnd[state - 1] : 0;
+                while (way >= firstWay)
                 {
                     change = Vector.MultiplyAddEstimate(term[ways[way].From], rates[ways[way].Rate], change);
+                    way--;
                 }
 
                 if (state >= lattice.FirstOnBrink)
@@ -187,11 +202,9 @@ internal sealed class ExactChain
                     fallen = Vector.MultiplyAddEstimate(leaving, perTick, fallen);
                 }
 
-                chances[state] = Vector.MultiplyAddEstimate(
-                    term[state] = Vector.MultiplyAddEstimate(change, perTick, term[state]),
-                    share,
-                    chances[state]
-                );
+                Lanes next = Vector.MultiplyAddEstimate(change, perTick, term[state]);
+                term[state] = next;
+                chances[state] = Vector.MultiplyAddEstimate(next, share, chances[state]);
             }
 
             lost = Vector.MultiplyAddEstimate(fallen, share, lost);
@@ -200,32 +213,50 @@ internal sealed class ExactChain
         down += lost;
     }
 
+    // Enough to reach the down state, and then to pass the Poisson weights' peak and fall below the tolerance.
+    private int TicksNeeded(double pace, double firstWeight)
+    {
+        int ticks = survivors.Depth - 1;
+        double weight = firstWeight;
+        while (weight > tolerance || ticks < survivors.Depth + pace)
+        {
+            ticks++;
+            weight *= pace / (ticks - survivors.Depth + 1);
+        }
+
+        return ticks;
+    }
+
     private void Invert()
     {
-        Lanes[] start = [.. chances],
-            real = term,
-            imaginary = new Lanes[term.Length];
+        Lanes[] start = [.. chances];
+        Lanes[] real = term;
+        Lanes[] imaginary = new Lanes[term.Length];
         Array.Clear(chances);
-        foreach ((Complex node, Complex weight) in contour ??= Contour(18 + (2 * survivors.Depth)))
+        contour ??= Contour(18 + (2 * survivors.Depth));
+        foreach ((Complex node, Complex weight) in contour)
         {
             Complex downWeight = weight / node;
-            for (int state = 0, way = 0; state < start.Length; state++)
+            int way = 0;
+            for (int state = 0; state < start.Length; state++)
             {
-                (Lanes re, Lanes im) = (start[state], Lanes.Zero);
-                for (; way < lattice.WaysEnd[state]; way++)
+                Lanes inflowRe = start[state];
+                Lanes inflowIm = Lanes.Zero;
+                while (way < lattice.WaysEnd[state])
                 {
                     (int from, int rate) = lattice.Ways[way];
-                    (re, im) = (re + (real[from] * rates[rate]), im + (imaginary[from] * rates[rate]));
+                    inflowRe += real[from] * rates[rate];
+                    inflowIm += imaginary[from] * rates[rate];
+                    way++;
                 }
 
                 // Divides by node + exit.
                 Lanes shifted = exits[state] + Vector.Create(node.Real);
                 Lanes scale = Lanes.One / ((shifted * shifted) + Vector.Create(node.Imaginary * node.Imaginary));
-                (re, im) = (
-                    ((re * shifted) + (im * node.Imaginary)) * scale,
-                    ((im * shifted) - (re * node.Imaginary)) * scale
-                );
-                (real[state], imaginary[state]) = (re, im);
+                Lanes re = ((inflowRe * shifted) + (inflowIm * node.Imaginary)) * scale;
+                Lanes im = ((inflowIm * shifted) - (inflowRe * node.Imaginary)) * scale;
+                real[state] = re;
+                imaginary[state] = im;
                 chances[state] += (re * weight.Real) - (im * weight.Imaginary);
                 if (state >= lattice.FirstOnBrink)
                 {
@@ -241,17 +272,16 @@ internal sealed class ExactChain
     }
 
     // The upper half only: the lower half is its mirror image.
-    private static (Complex, Complex)[] Contour(int points) =>
-        [
-            .. Enumerable
-                .Range(0, points / 2)
-                .Select(point =>
-                {
-                    double angle = ((2 * point) + 1) * Math.PI / points,
-                        cot = 1 / Math.Tan(0.6407 * angle);
-                    Complex node = points * new Complex((0.5017 * angle * cot) - 0.6122, 0.2645 * angle);
-                    Complex slope = new(0.5017 * (cot - (0.6407 * angle * (1 + (cot * cot)))), 0.2645);
-                    return (node, 2 * Complex.Exp(node) * slope / Complex.ImaginaryOne);
-                }),
-        ];
+    private static (Complex Node, Complex Weight)[] Contour(int points) =>
+        [.. Enumerable.Range(0, points / 2).Select(point => ContourPoint(point, points))];
+
+    // The constants are those that Trefethen, Weideman and Schmelzer give.
+    private static (Complex Node, Complex Weight) ContourPoint(int point, int points)
+    {
+        double angle = ((2 * point) + 1) * Math.PI / points;
+        double cot = 1 / Math.Tan(0.6407 * angle);
+        Complex node = points * new Complex((0.5017 * angle * cot) - 0.6122, 0.2645 * angle);
+        Complex slope = new(0.5017 * (cot - (0.6407 * angle * (1 + (cot * cot)))), 0.2645);
+        return (node, 2 * Complex.Exp(node) * slope / Complex.ImaginaryOne);
+    }
 }

@@ -3,12 +3,14 @@ using MathNet.Numerics.Random;
 
 namespace EsosStream.Statistics.Forecasting;
 
-/// <summary>A Gibbs sampler of the log multipliers, in which components and levels borrow strength from each other.</summary>
+/// <summary>
+/// A Gibbs sampler of the log multipliers, in which components and levels borrow strength from each other.
+/// </summary>
 /// <remarks>
-/// A component's log multiplier is a sum of steps: its base, then one per level. Each step is what the components have in
-/// common plus its own deviation. Deviations are Student's t with a learned spread, so like components are pooled and an odd
-/// one is let go. Every update is a smooth function of the data and of random numbers that do not depend on them, so the
-/// draws move little when the data do.
+/// A component's log multiplier is a sum of steps: its base, then one per level. Each step is what the components have
+/// in common plus its own deviation. Deviations are Student's t with a learned spread, so like components are pooled
+/// and an odd one is let go. Every update is a smooth function of the data and of random numbers that do not depend on
+/// them, so the draws move little when the data do.
 /// </remarks>
 internal sealed class Hierarchy
 {
@@ -17,58 +19,66 @@ internal sealed class Hierarchy
     private static readonly Spread Step = new(Scale: 0.45, Freedom: 2, Widest: 3);
     private static readonly Spread Level = new(Scale: 0.17, Freedom: 1.5, Widest: 2);
 
-    // The rise from the first level to the last, and the common base under stated scales, whose multiplier averages about 1.
+    // The rise from the first level to the last, and the common base under stated scales, whose multiplier averages
+    // about 1.
     private static readonly Spread Rise = new(Scale: 0.25, Freedom: 4, Widest: 3);
     private static readonly Spread Stated = new(Scale: 0.6, Freedom: 6, Widest: 5);
-    private const double RiseMean = 0.1,
-        StatedMean = -0.3;
+    private const double RiseMean = 0.1;
+    private const double StatedMean = -0.3;
 
     // The scales of Base and Step are learned, and count for this many deviations.
     private const double SpreadWeight = 10;
 
     // The precision that stands for no prior at all.
     private const double Flat = 1e-6;
+    private const double FirstPrecision = 0.1;
+
+    // Keeps a multiplier finite, with room to add many.
+    private const double LargestLog = 600;
     private const int Seed = 1;
 
     private readonly Xoshiro256StarStar random = new(Seed, threadSafe: false);
-    private readonly int components,
-        levels;
+    private readonly int components;
+    private readonly int levels;
     private readonly bool[] stated;
 
     // By component and level. Only the levels up to the last with exposure are sampled: the rest follow from them.
-    private readonly double[][] failures,
-        exposures,
-        steps,
-        precisions,
-        expected;
+    private readonly double[][] failures;
+    private readonly double[][] exposures;
+    private readonly double[][] steps;
+    private readonly double[][] precisions;
+    private readonly double[][] expected;
 
-    // By level. Level 0 has two: the base of components with a stated scale is kept after the last level.
-    private readonly double[] common,
-        commonPrecisions;
+    // By slot: one for each level, and a last one for the base of the components that have a stated scale.
+    private readonly double[] common;
+    private readonly double[] commonPrecisions;
     private readonly double stepShare;
 
     // The factors are on the squared scales of Base and Step.
-    private double rise = RiseMean,
-        baseFactor = 1,
-        stepFactor = 1;
+    private double rise = RiseMean;
+    private double baseFactor = 1;
+    private double stepFactor = 1;
 
     /// <param name="failures">By component, for the levels that have been visited, and at least one.</param>
     /// <param name="stated">Whether a component's multiplier is expected to be near 1.</param>
     public Hierarchy(double[][] failures, double[][] exposures, bool[] stated, int failsAt)
     {
-        (this.failures, this.exposures, this.stated, components, levels) = (
-            failures,
-            exposures,
-            stated,
-            failures.Length,
-            failures[0].Length
-        );
-        (steps, precisions, expected) = (Table(0), Table(0.1), Table(0));
-        (common, commonPrecisions) = (new double[levels + 1], [Flat, .. Enumerable.Repeat(0.1, levels)]);
+        this.failures = failures;
+        this.exposures = exposures;
+        this.stated = stated;
+        components = failures.Length;
+        levels = failures[0].Length;
+        steps = Table(0);
+        precisions = Table(FirstPrecision);
+        expected = Table(0);
+        common = new double[levels + 1];
+        commonPrecisions = [Flat, .. Enumerable.Repeat(FirstPrecision, levels)];
         stepShare = 1.0 / Math.Max(1, failsAt - 1);
 
         double[][] Table(double value) => [.. failures.Select(row => Array.ConvertAll(row, _ => value))];
     }
+
+    private int StatedSlot => levels;
 
     public void Sweep(int times)
     {
@@ -82,22 +92,23 @@ internal sealed class Hierarchy
 
             MoveFleet();
             DrawCommon();
-            baseFactor = DrawSpread(Base, 1, baseFactor, 0, 1);
-            stepFactor = DrawSpread(Step, stepShare, stepFactor, 1, levels);
+            baseFactor = DrawSpread(Base, share: 1, baseFactor, from: 0, to: 1);
+            stepFactor = DrawSpread(Step, stepShare, stepFactor, from: 1, to: levels);
         }
     }
 
     /// <summary>The log multipliers as they stand, continued from the prior through the levels never visited.</summary>
     public void Read(double[][] logs)
     {
-        for (int level = 0; level < logs[0].Length; level++)
+        for (int outCount = 0; outCount < logs[0].Length; outCount++)
         {
-            double shared = level < levels ? 0 : PriorMean(1) + Level.Draw(random, Leeway(0));
+            bool visited = outCount < levels;
+            double shared = visited ? 0 : PriorMean(slot: 1) + Level.Draw(random, Leeway(seen: 0));
             for (int component = 0; component < components; component++)
             {
-                double step =
-                    level < levels ? steps[component][level] : shared + Step.Draw(random, stepShare * stepFactor);
-                logs[component][level] = step + (level > 0 ? logs[component][level - 1] : 0);
+                double step = visited ? steps[component][outCount] : shared + Step.Draw(random, stepShare * stepFactor);
+                double before = outCount > 0 ? logs[component][outCount - 1] : 0;
+                logs[component][outCount] = step + before;
             }
         }
     }
@@ -107,18 +118,20 @@ internal sealed class Hierarchy
     {
         double[] step = steps[component];
         Expect(component);
-        (double seen, double due) = (0, 0);
-        for (int level = levels - 1; level >= 0; level--)
+        double seen = 0;
+        double due = 0;
+        for (int outCount = levels - 1; outCount >= 0; outCount--)
         {
-            (seen, due) = (seen + failures[component][level], due + expected[component][level]);
+            seen += failures[component][outCount];
+            due += expected[component][outCount];
             double move = LogRate.Quantile(
                 seen,
                 due,
-                -Deviation(component, level),
-                precisions[component][level],
+                -Deviation(component, outCount),
+                precisions[component][outCount],
                 random.NextDouble()
             );
-            step[level] += move;
+            step[outCount] += move;
             due *= Math.Exp(move);
         }
 
@@ -128,67 +141,71 @@ internal sealed class Hierarchy
     // One level alone, which mixes well where the levels after it have many failures.
     private void MoveCells(int component)
     {
-        for (int level = 0; level < levels - 1; level++)
+        for (int outCount = 0; outCount < levels - 1; outCount++)
         {
-            (double before, double after) = (precisions[component][level], precisions[component][level + 1]);
+            double before = precisions[component][outCount];
+            double after = precisions[component][outCount + 1];
             double mean =
-                ((after * Deviation(component, level + 1)) - (before * Deviation(component, level))) / (before + after);
+                ((after * Deviation(component, outCount + 1)) - (before * Deviation(component, outCount)))
+                / (before + after);
             double move = LogRate.Quantile(
-                failures[component][level],
-                expected[component][level],
+                failures[component][outCount],
+                expected[component][outCount],
                 mean,
                 before + after,
                 random.NextDouble()
             );
-            steps[component][level] += move;
-            steps[component][level + 1] -= move;
-            expected[component][level] *= Math.Exp(move);
+            steps[component][outCount] += move;
+            steps[component][outCount + 1] -= move;
+            expected[component][outCount] *= Math.Exp(move);
         }
     }
 
     // All components together with what they have in common, which mixes well where they are pooled tightly.
     private void MoveFleet()
     {
-        double[] seen = new double[components],
-            due = new double[components];
-        for (int level = levels - 1; level >= 0; level--)
+        double[] seen = new double[components];
+        double[] due = new double[components];
+        for (int outCount = levels - 1; outCount >= 0; outCount--)
         {
             for (int component = 0; component < components; component++)
             {
-                seen[component] += failures[component][level];
-                due[component] += expected[component][level];
+                seen[component] += failures[component][outCount];
+                due[component] += expected[component][outCount];
             }
 
-            Move(level, level);
+            Move(outCount, slot: outCount);
         }
 
-        Move(0, levels);
+        Move(0, StatedSlot);
 
-        void Move(int level, int slot)
+        void Move(int outCount, int slot)
         {
-            (double allSeen, double allDue) = (0, 0);
+            double allSeen = 0;
+            double allDue = 0;
             for (int component = 0; component < components; component++)
             {
-                if (Slot(component, level) == slot)
+                if (Slot(component, outCount) == slot)
                 {
-                    (allSeen, allDue) = (allSeen + seen[component], allDue + due[component]);
+                    allSeen += seen[component];
+                    allDue += due[component];
                 }
             }
 
             double move = LogRate.Quantile(
-                    allSeen,
-                    allDue,
-                    PriorMean(slot) - common[slot],
-                    commonPrecisions[slot],
-                    random.NextDouble()
-                ),
-                factor = Math.Exp(move);
+                allSeen,
+                allDue,
+                PriorMean(slot) - common[slot],
+                commonPrecisions[slot],
+                random.NextDouble()
+            );
+            double factor = Math.Exp(move);
             common[slot] += move;
             for (int component = 0; component < components; component++)
             {
-                if (Slot(component, level) == slot)
+                if (Slot(component, outCount) == slot)
                 {
-                    steps[component][level] += move;
+                    steps[component][outCount] += move;
                     due[component] *= factor;
                 }
             }
@@ -197,61 +214,67 @@ internal sealed class Hierarchy
 
     private void DrawCommon()
     {
-        double risePrecision = Rise.Damped(Rise.Precision(random, rise - RiseMean, 1)),
-            risePull = risePrecision * RiseMean;
-        for (int slot = 0; slot <= levels; slot++)
+        double risePrecision = Rise.Damped(Rise.Precision(random, rise - RiseMean, 1));
+        double risePull = risePrecision * RiseMean;
+
+        // The base without a stated scale keeps its flat prior.
+        DrawCommonAt(slot: 0, outCount: 0);
+        for (int slot = 1; slot < levels; slot++)
         {
-            int level = slot % levels;
-            (double pull, double precision) = (commonPrecisions[slot] * PriorMean(slot), commonPrecisions[slot]);
-            for (int component = 0; component < components; component++)
-            {
-                double weight = Slot(component, level) == slot ? precisions[component][level] : 0;
-                (pull, precision) = (pull + (weight * steps[component][level]), precision + weight);
-            }
-
-            common[slot] = Around(pull, precision);
-            if (slot > 0)
-            {
-                (Spread spread, double factor) =
-                    level == 0 ? (Stated, 1) : (Level, Leeway(failures.Sum(row => row[level])));
-                commonPrecisions[slot] = spread.Damped(
-                    spread.Precision(random, common[slot] - PriorMean(slot), factor)
-                );
-            }
-
-            if (level > 0)
-            {
-                risePull += commonPrecisions[slot] * stepShare * common[slot];
-                risePrecision += commonPrecisions[slot] * stepShare * stepShare;
-            }
+            DrawCommonAt(slot, outCount: slot);
+            DrawCommonPrecision(slot, Level, Leeway(FailuresAt(slot)));
+            risePull += commonPrecisions[slot] * stepShare * common[slot];
+            risePrecision += commonPrecisions[slot] * stepShare * stepShare;
         }
 
+        DrawCommonAt(StatedSlot, outCount: 0);
+        DrawCommonPrecision(StatedSlot, Stated, factor: 1);
         rise = Around(risePull, risePrecision);
     }
 
-    /// <summary>Draws the precision of each deviation at some levels, and then the factor on all their variances.</summary>
+    private void DrawCommonAt(int slot, int outCount)
+    {
+        double precision = commonPrecisions[slot];
+        double pull = precision * PriorMean(slot);
+        for (int component = 0; component < components; component++)
+        {
+            double weight = Slot(component, outCount) == slot ? precisions[component][outCount] : 0;
+            pull += weight * steps[component][outCount];
+            precision += weight;
+        }
+
+        common[slot] = Around(pull, precision);
+    }
+
+    private void DrawCommonPrecision(int slot, Spread spread, double factor) =>
+        commonPrecisions[slot] = spread.Damped(spread.Precision(random, common[slot] - PriorMean(slot), factor));
+
+    private double FailuresAt(int outCount) => failures.Sum(row => row[outCount]);
+
+    /// <summary>
+    /// Draws the precision of each deviation at some levels, and then the factor on all their variances.
+    /// </summary>
     private double DrawSpread(Spread spread, double share, double factor, int from, int to)
     {
+        int deviations = components * (to - from);
         double squares = 0;
         for (int component = 0; component < components; component++)
         {
-            for (int level = from; level < to; level++)
+            for (int outCount = from; outCount < to; outCount++)
             {
-                double deviation = Deviation(component, level);
-                squares +=
-                    deviation
-                    * deviation
-                    * (precisions[component][level] = factor * spread.Precision(random, deviation, share * factor));
+                double deviation = Deviation(component, outCount);
+                double precision = factor * spread.Precision(random, deviation, share * factor);
+                precisions[component][outCount] = precision;
+                squares += deviation * deviation * precision;
             }
         }
 
-        factor =
-            1 / Gamma.Sample(random, (SpreadWeight + (components * (to - from))) / 2, (SpreadWeight + squares) / 2);
+        factor = 1 / Gamma.Sample(random, (SpreadWeight + deviations) / 2, (SpreadWeight + squares) / 2);
         foreach (double[] row in precisions)
         {
-            for (int level = from; level < to; level++)
+            for (int outCount = from; outCount < to; outCount++)
             {
-                row[level] = spread.Damped(row[level] / factor);
+                row[outCount] = spread.Damped(row[outCount] / factor);
             }
         }
 
@@ -261,30 +284,38 @@ internal sealed class Hierarchy
     private void Expect(int component)
     {
         double log = 0;
-        for (int level = 0; level < levels; level++)
+        for (int outCount = 0; outCount < levels; outCount++)
         {
-            log += steps[component][level];
-            expected[component][level] = exposures[component][level] * Math.Exp(Math.Min(log, 600));
+            log += steps[component][outCount];
+            expected[component][outCount] = exposures[component][outCount] * Math.Exp(Math.Min(log, LargestLog));
         }
     }
 
-    // Holding a step near the others steadies it against noise. A level with next to no failures has no noise to steady,
-    // and its bounds must leave room for a steep rise.
+    // Holding a step near the others steadies it against noise. A level with next to no failures has no noise to
+    // steady, and its bounds must leave room for a steep rise.
     private double Leeway(double seen) => stepShare * (1 + (20 / (1 + (seen * seen / 2))));
 
-    private int Slot(int component, int level) => level == 0 && stated[component] ? levels : level;
+    private int Slot(int component, int outCount) => outCount == 0 && stated[component] ? StatedSlot : outCount;
 
-    private double Deviation(int component, int level) => steps[component][level] - common[Slot(component, level)];
+    private double Deviation(int component, int outCount) =>
+        steps[component][outCount] - common[Slot(component, outCount)];
 
-    private double PriorMean(int slot) =>
-        slot == levels ? StatedMean
-        : slot == 0 ? 0
-        : rise * stepShare;
+    private double PriorMean(int slot)
+    {
+        if (slot == StatedSlot)
+        {
+            return StatedMean;
+        }
+
+        return slot == 0 ? 0 : rise * stepShare;
+    }
 
     private double Around(double pull, double precision) =>
         Normal.Sample(random, pull / precision, 1 / Math.Sqrt(precision));
 
-    /// <summary>Student's t, as a normal whose precision is drawn too, with tails that a wide normal damps at last.</summary>
+    /// <summary>
+    /// Student's t, as a normal whose precision is drawn too, with tails that a wide normal damps at last.
+    /// </summary>
     private sealed record Spread(double Scale, double Freedom, double Widest)
     {
         /// <param name="factor">Multiplies the square of the scale.</param>
@@ -293,8 +324,11 @@ internal sealed class Hierarchy
 
         public double Damped(double precision) => precision + (1 / (Widest * Widest));
 
-        public double Draw(Random random, double factor) =>
-            Normal.Sample(random, 0, 1)
-            / Math.Sqrt(Damped(Gamma.Sample(random, Freedom / 2, Freedom * Scale * Scale * factor / 2)));
+        public double Draw(Random random, double factor)
+        {
+            double standard = Normal.Sample(random, 0, 1);
+            double precision = Gamma.Sample(random, Freedom / 2, Freedom * Scale * Scale * factor / 2);
+            return standard / Math.Sqrt(Damped(precision));
+        }
     }
 }

@@ -4,10 +4,12 @@ using MathNet.Numerics;
 
 namespace EsosStream.Statistics.Forecasting;
 
-/// <summary>Every set of survivors that can fail before the system is down, smaller sets first, with the ways into each.</summary>
+/// <summary>
+/// Every set of survivors that can fail before the system is down, smaller sets first, with the ways into each.
+/// </summary>
 internal sealed class Lattice
 {
-    private static readonly ConcurrentDictionary<(int, int), Lattice> Known = new();
+    private static readonly ConcurrentDictionary<(int Survivors, int Depth), Lattice> Known = new();
 
     private Lattice(int survivors, int depth)
     {
@@ -15,12 +17,15 @@ internal sealed class Lattice
         List<(int, int)> ways = [];
         List<int> waysEnd = [0];
         Dictionary<ulong, int> index = new() { [0] = 0 };
-        for (
-            int state = 0;
-            state < sets.Count && BitOperations.PopCount(sets[state]) is var size && size < depth - 1;
-            state++
-        )
+        for (int state = 0; state < sets.Count; state++)
         {
+            int size = BitOperations.PopCount(sets[state]);
+            if (size == depth - 1)
+            {
+                break;
+            }
+
+            // Only survivors after the set's last are added, so that each set is made once.
             for (int added = 64 - BitOperations.LeadingZeroCount(sets[state]); added < survivors; added++)
             {
                 ulong set = sets[state] | (1UL << added);
@@ -36,7 +41,9 @@ internal sealed class Lattice
             }
         }
 
-        (Sets, Ways, WaysEnd) = ([.. sets], [.. ways], [.. waysEnd]);
+        Sets = [.. sets];
+        Ways = [.. ways];
+        WaysEnd = [.. waysEnd];
         FirstOnBrink = sets.FindIndex(set => BitOperations.PopCount(set) == depth - 1);
     }
 
@@ -52,7 +59,7 @@ internal sealed class Lattice
     public int FirstOnBrink { get; }
 
     public static Lattice Of(Survivors survivors) =>
-        Known.GetOrAdd((survivors.Count, survivors.Depth), key => new(key.Item1, key.Item2));
+        Known.GetOrAdd((survivors.Count, survivors.Depth), key => new(key.Survivors, key.Depth));
 
     public static double States(Survivors survivors)
     {

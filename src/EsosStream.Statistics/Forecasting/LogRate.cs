@@ -5,11 +5,12 @@ namespace EsosStream.Statistics.Forecasting;
 /// <summary>The logarithm of a Poisson rate under a normal prior.</summary>
 internal static class LogRate
 {
-    private const int Knots = 32,
-        Half = Knots / 2;
+    private const int Knots = 32;
+    private const int Half = Knots / 2;
 
     // The knots reach to where the log density has fallen by at least this much.
     private const double Drop = 9;
+    private const double LargestExponent = 600;
 
     // From -1 to 1, closer together near the mode.
     private static readonly double[] Spacing =
@@ -21,35 +22,27 @@ internal static class LogRate
     ];
 
     /// <summary>
-    /// A quantile of the density exp(failures x - expected e^x - precision (x - mean)² / 2), taken as linear between knots
-    /// around its mode. Unlike a draw by rejection, it is a continuous function of every argument.
+    /// A quantile of the density exp(failures x - expected e^x - precision (x - mean)² / 2), taken as linear between
+    /// knots around its mode. Unlike a draw by rejection, it is a continuous function of every argument.
     /// </summary>
     public static double Quantile(double failures, double expected, double mean, double precision, double chance)
     {
-        // At the mode, the data's curvature is w times the prior's, where w + ln w = target.
-        double offset = Math.Log(Math.Max(expected, 1e-250) / precision),
-            target = offset + mean + (failures / precision);
-        double logW = target > 1 ? Math.Log(target) : target,
-            w = target > 1 ? target : Math.Exp(target);
-        for (double step = 1; step > 1e-5; )
-        {
-            step = (w + logW - target) / (w + 1);
-            w = Math.Exp(logW -= step);
-        }
+        // At the mode, the data's curvature is w times the prior's.
+        double offset = Math.Log(Math.Max(expected, 1e-250) / precision);
+        (double w, double logW) = WrightOmega(offset + mean + (failures / precision));
 
         // At y from the mode, the log density has fallen by precision (w (e^y - 1 - y) + y² / 2).
-        double drop = Drop / precision,
-            ifNormal = Math.Sqrt(2 * drop / (w + 1));
-        double below = Math.Min(Math.Sqrt(2 * drop), ifNormal + (drop / w)),
-            above = Math.Min(Math.Min(ifNormal, 600), Math.Log(1 + ifNormal + (drop / w)));
-        Span<double> ys = stackalloc double[Knots],
-            heights = stackalloc double[Knots],
-            areas = stackalloc double[Knots];
+        double drop = Drop / precision;
+        double ifNormal = Math.Sqrt(2 * drop / (w + 1));
+        double below = Math.Min(Math.Sqrt(2 * drop), ifNormal + (drop / w));
+        double above = Math.Min(Math.Min(ifNormal, LargestExponent), Math.Log(1 + ifNormal + (drop / w)));
+        Span<double> ys = stackalloc double[Knots];
         for (int knot = 0; knot < Knots; knot++)
         {
             ys[knot] = Spacing[knot] * (knot < Half ? below : above);
         }
 
+        Span<double> heights = stackalloc double[Knots];
         TensorPrimitives.Exp(ys, heights);
         for (int knot = 0; knot < Knots; knot++)
         {
@@ -57,26 +50,49 @@ internal static class LogRate
         }
 
         TensorPrimitives.Exp(heights, heights);
+        (int left, double beyond) = Locate(ys, heights, chance);
+        return logW - offset + ys[left] + beyond;
+    }
+
+    /// <summary>Solves w + ln w = target, by Newton's method from above.</summary>
+    private static (double W, double LogW) WrightOmega(double target)
+    {
+        double logW = target > 1 ? Math.Log(target) : target;
+        double w = target > 1 ? target : Math.Exp(target);
+        double step;
+        do
+        {
+            step = (w + logW - target) / (w + 1);
+            logW -= step;
+            w = Math.Exp(logW);
+        } while (step > 1e-5);
+
+        return (w, logW);
+    }
+
+    /// <summary>
+    /// Where a piecewise linear density has gathered this share of its area: a knot, and how far beyond it.
+    /// </summary>
+    private static (int Knot, double Beyond) Locate(ReadOnlySpan<double> ys, ReadOnlySpan<double> heights, double share)
+    {
+        Span<double> areas = stackalloc double[Knots];
         double area = 0;
         for (int knot = 1; knot < Knots; knot++)
         {
-            areas[knot] = area += (heights[knot - 1] + heights[knot]) * (ys[knot] - ys[knot - 1]) / 2;
+            area += (heights[knot - 1] + heights[knot]) * (ys[knot] - ys[knot - 1]) / 2;
+            areas[knot] = area;
         }
 
         int left = 0;
-        while (left < Knots - 2 && areas[left + 1] < chance * area)
+        while (left < Knots - 2 && areas[left + 1] < share * area)
         {
             left++;
         }
 
-        double rest = (chance * area) - areas[left],
-            slope = (heights[left + 1] - heights[left]) / (ys[left + 1] - ys[left]);
-        double inside =
-            rest > 0
-                ? 2
-                    * rest
-                    / (heights[left] + Math.Sqrt(Math.Max(0, (heights[left] * heights[left]) + (2 * slope * rest))))
-                : 0;
-        return logW - offset + ys[left] + inside;
+        double rest = (share * area) - areas[left];
+        double height = heights[left];
+        double slope = (heights[left + 1] - height) / (ys[left + 1] - ys[left]);
+        double heightThere = Math.Sqrt(Math.Max(0, (height * height) + (2 * slope * rest)));
+        return (left, rest > 0 ? 2 * rest / (height + heightThere) : 0);
     }
 }

@@ -32,32 +32,20 @@ internal sealed class Posterior
         int[] components = [.. Enumerable.Range(0, tallies.Components)];
 
         // Multipliers of unlike baselines have unlike units. Expected failures over the time watched can be compared.
-        double[] units = Array.ConvertAll(components, component =>
-            stated[component]
-                ? 1
-                : components
-                    .Where(other => !stated[other] && baselines[other] == baselines[component])
-                    .Average(other => Tally.Sum(tallies.Of(other)).Exposure)
-        );
+        double[] units = Array.ConvertAll(components, component => stated[component] ? 1 : MeanExposureLike(component));
         Unknown = [.. components.Where(component => units[component] == 0)];
 
-        // Ageing systems each pay for every draw; constant ones share the cost.
-        int cells = tallies.Components * failsAt;
-        int count =
-            cells > 1024 ? 128
-            : cells > 24 || baselines.Any(baseline => baseline.ConstantRate is null) ? 256
-            : 1024;
+        int count = DrawCount(tallies.Components * failsAt, baselines);
         double[][][] draws = Sample(tallies, Array.ConvertAll(units, unit => unit > 0 ? unit : 1), stated, count);
 
-        bool[] failureFree =
-        [
-            .. Enumerable
-                .Range(0, tallies.Levels)
-                .Select(level => components.All(component => tallies[component, level].Failures == 0)),
-        ];
+        bool[] failureFree = Array.ConvertAll(tallies.Pooled(), tally => tally.Failures == 0);
         foreach (int component in components)
         {
-            Array.ForEach(draws[component], cell => TensorPrimitives.Min(cell, Quantile(cell, Ceiling), cell));
+            foreach (double[] cell in draws[component])
+            {
+                TensorPrimitives.Min(cell, Quantile(cell, Ceiling), cell);
+            }
+
             if (orderRestricted)
             {
                 Order(draws[component], tallies.Of(component), failureFree);
@@ -65,12 +53,18 @@ internal sealed class Posterior
         }
 
         double[][] medians = Array.ConvertAll(draws, row => Array.ConvertAll(row, cell => Quantile(cell, 0.5)));
-        Draws = new(count, tallies.Components, failsAt, (draw, component, level) =>
-            draws[component][Math.Min(level, tallies.Levels - 1)][draw]
+        int last = tallies.Levels - 1;
+        Draws = new(count, tallies.Components, failsAt, (draw, component, outCount) =>
+            draws[component][Math.Min(outCount, last)][draw]
         );
-        Typical = new(1, tallies.Components, failsAt, (_, component, level) =>
-            medians[component][Math.Min(level, tallies.Levels - 1)]
+        Typical = new(1, tallies.Components, failsAt, (_, component, outCount) =>
+            medians[component][Math.Min(outCount, last)]
         );
+
+        double MeanExposureLike(int component) =>
+            components
+                .Where(other => !stated[other] && baselines[other] == baselines[component])
+                .Average(other => Tally.Sum(tallies.Of(other)).Exposure);
     }
 
     public Multipliers Draws { get; }
@@ -81,29 +75,24 @@ internal sealed class Posterior
     /// <summary>Components with no stated scale and no exposure of their baseline. Their draws mean nothing.</summary>
     public int[] Unknown { get; }
 
+    // Ageing systems each pay for every draw; constant ones share the cost.
+    private static int DrawCount(int cells, IReadOnlyList<Baseline> baselines)
+    {
+        if (cells > 1024)
+        {
+            return 128;
+        }
+
+        bool ageing = baselines.Any(baseline => baseline.ConstantRate is null);
+        return cells > 24 || ageing ? 256 : 1024;
+    }
+
     /// <summary>Multipliers by component, level and draw.</summary>
     private static double[][][] Sample(TallyTable tallies, double[] units, bool[] stated, int count)
     {
-        int[] components = [.. Enumerable.Range(0, tallies.Components)];
-        int visited =
-            1
-            + Enumerable
-                .Range(0, tallies.Levels)
-                .LastOrDefault(level => components.Any(component => tallies[component, level].Exposure > 0));
-        double[][] exposures = Array.ConvertAll(components, component =>
-            Array.ConvertAll(tallies.Of(component)[..visited].ToArray(), cell => cell.Exposure / units[component])
-        );
-        double unstated = components.Sum(component => stated[component] ? 0 : exposures[component].Sum());
-        double[][] failures = Array.ConvertAll(components, component =>
-            Failures(
-                tallies.Of(component),
-                exposures[component],
-                stated[component] || unstated == 0 ? 0 : PriorFailures / unstated
-            )
-        );
-
-        var hierarchy = new Hierarchy(failures, exposures, stated, tallies.Levels);
-        double[][] logs = Array.ConvertAll(components, _ => new double[tallies.Levels]);
+        int visited = Math.Max(1, 1 + Array.FindLastIndex(tallies.Pooled(), tally => tally.Exposure > 0));
+        Hierarchy hierarchy = NewHierarchy(tallies, visited, units, stated);
+        double[][] logs = Array.ConvertAll(units, _ => new double[tallies.Levels]);
         double[][][] draws = Array.ConvertAll(logs, row => Array.ConvertAll(row, _ => new double[count]));
         int sweeps = Math.Clamp(Effort / (count * tallies.Components * visited), 1, 8);
 
@@ -113,13 +102,12 @@ internal sealed class Posterior
         {
             hierarchy.Sweep(sweeps);
             hierarchy.Read(logs);
-            foreach (int component in components)
+            for (int component = 0; component < tallies.Components; component++)
             {
-                for (int level = 0; level < tallies.Levels; level++)
+                for (int outCount = 0; outCount < tallies.Levels; outCount++)
                 {
-                    draws[component][level][draw] = Math.Exp(
-                        Math.Clamp(logs[component][level] - Math.Log(units[component]), -LargestLog, LargestLog)
-                    );
+                    double log = logs[component][outCount] - Math.Log(units[component]);
+                    draws[component][outCount][draw] = Math.Exp(Math.Clamp(log, -LargestLog, LargestLog));
                 }
             }
         }
@@ -127,55 +115,85 @@ internal sealed class Posterior
         return draws;
     }
 
+    private static Hierarchy NewHierarchy(TallyTable tallies, int visited, double[] units, bool[] stated)
+    {
+        int[] components = [.. Enumerable.Range(0, tallies.Components)];
+        double[][] exposures = Array.ConvertAll(components, component =>
+            Array.ConvertAll(tallies.Of(component)[..visited].ToArray(), cell => cell.Exposure / units[component])
+        );
+
+        double unstatedExposure = components.Sum(component => stated[component] ? 0 : exposures[component].Sum());
+        double priorRate = unstatedExposure == 0 ? 0 : PriorFailures / unstatedExposure;
+        double[][] failures = Array.ConvertAll(components, component =>
+            Failures(tallies.Of(component), exposures[component], stated[component] ? 0 : priorRate)
+        );
+        return new(failures, exposures, stated, tallies.Levels);
+    }
+
     private static double[] Failures(ReadOnlySpan<Tally> levels, double[] exposures, double priorRate)
     {
         double[] failures = new double[exposures.Length];
         long waiting = 0;
-        for (int level = 0; level < failures.Length; level++)
+        for (int outCount = 0; outCount < failures.Length; outCount++)
         {
             // As in the estimates, failures without exposure go to the next level that has some.
-            waiting += levels[level].Failures;
-            if (exposures[level] > 0)
+            waiting += levels[outCount].Failures;
+            if (exposures[outCount] > 0)
             {
-                (failures[level], waiting) = (waiting + (priorRate * exposures[level]), 0);
+                failures[outCount] = waiting + (priorRate * exposures[outCount]);
+                waiting = 0;
             }
         }
 
         return failures;
     }
 
-    /// <summary>Puts the means of one component's draws in order, by pooling with the weights that the estimates use.</summary>
+    /// <summary>
+    /// Puts the means of one component's draws in order, by pooling with the weights that the estimates use.
+    /// </summary>
     /// <remarks>Pooling each draw by itself would count its noise as a rise, and overstate the last level.</remarks>
     private static void Order(double[][] levels, ReadOnlySpan<Tally> tallies, bool[] failureFree)
     {
-        double[] means = Array.ConvertAll(levels, cell => cell.Average()),
-            pooled = [.. means];
-        Span<(int First, double Weight)> blocks = stackalloc (int, double)[levels.Length];
-        for (int level = 0, top = -1; level < levels.Length; level++)
-        {
-            blocks[++top] = (level, tallies[level].Exposure);
-            while (top > 0 && pooled[blocks[top - 1].First] > pooled[level])
-            {
-                double later = blocks[top--].Weight,
-                    earlier = pooled[blocks[top].First];
-                blocks[top].Weight += later;
-                double share = later > 0 ? later / blocks[top].Weight : 0;
-                pooled.AsSpan(blocks[top].First..(level + 1)).Fill((share * pooled[level]) + ((1 - share) * earlier));
-            }
-        }
-
-        foreach ((int level, double[] cell) in levels.Index())
+        double[] means = Array.ConvertAll(levels, cell => cell.Average());
+        double[] pooled = Pool(means, tallies);
+        foreach ((int outCount, double[] cell) in levels.Index())
         {
             // Scaled down or shifted up: either way the draws stay positive and spread no wider.
-            TensorPrimitives.Multiply(cell, Math.Min(1, pooled[level] / means[level]), cell);
-            TensorPrimitives.Add(cell, Math.Max(0, pooled[level] - means[level]), cell);
+            TensorPrimitives.Multiply(cell, Math.Min(1, pooled[outCount] / means[outCount]), cell);
+            TensorPrimitives.Add(cell, Math.Max(0, pooled[outCount] - means[outCount]), cell);
 
             // Where nothing has failed yet, the order is most of what is known, and it holds in every draw.
-            if (level > 0 && failureFree[level])
+            if (outCount > 0 && failureFree[outCount])
             {
-                TensorPrimitives.Max(cell, levels[level - 1], cell);
+                TensorPrimitives.Max(cell, levels[outCount - 1], cell);
             }
         }
+    }
+
+    // Pools adjacent violators, weighted by exposure.
+    private static double[] Pool(double[] means, ReadOnlySpan<Tally> tallies)
+    {
+        double[] pooled = [.. means];
+        Span<(int First, double Weight)> blocks = stackalloc (int, double)[means.Length];
+        int top = -1;
+        for (int outCount = 0; outCount < means.Length; outCount++)
+        {
+            top++;
+            blocks[top] = (outCount, tallies[outCount].Exposure);
+            while (top > 0 && pooled[blocks[top - 1].First] > pooled[outCount])
+            {
+                double laterWeight = blocks[top].Weight;
+                top--;
+                blocks[top].Weight += laterWeight;
+
+                int first = blocks[top].First;
+                double share = laterWeight > 0 ? laterWeight / blocks[top].Weight : 0;
+                double mean = (share * pooled[outCount]) + ((1 - share) * pooled[first]);
+                pooled.AsSpan(first..(outCount + 1)).Fill(mean);
+            }
+        }
+
+        return pooled;
     }
 
     private static double Quantile(double[] draws, double share) => ArrayStatistics.QuantileInplace([.. draws], share);

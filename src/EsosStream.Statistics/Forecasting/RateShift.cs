@@ -18,49 +18,56 @@ public sealed record RateShift(int Period, long Observed, double Expected, doubl
     private static readonly CutOffs ToRaise = new(PValue: 0.001, Ratio: 2, Ended: 0.1);
     private static readonly CutOffs ToHold = new(PValue: 0.1, Ratio: 1.5, Ended: 0.01);
 
-    /// <param name="periods">Tallies of consecutive periods, the latest first. Each window is the first few of them.</param>
+    /// <param name="periods">
+    /// Tallies of consecutive periods, the latest first. Each window is the first few of them.
+    /// </param>
     /// <param name="held">Whether the shift is already known, and need only still be plausible.</param>
     public static RateShift? Find(IReadOnlyList<TallyTable> periods, int component, bool held)
     {
         CutOffs cutOffs = held ? ToHold : ToRaise;
-        var windows = new Tally[periods.Count][];
-        for (int period = 0; period < windows.Length; period++)
-        {
-            windows[period] = periods[period].Of(component).ToArray();
-            for (int level = 0; period > 0 && level < windows[period].Length; level++)
-            {
-                windows[period][level] += windows[period - 1][level];
-            }
-        }
-
+        Tally[][] windows = Windows(periods, component);
         Split[] splits = Array.ConvertAll(windows, window => Split.Of(window, windows[^1]));
 
-        // Windows in which a failure would be a rarity add next to no chance of a false alarm, and are not corrected for.
+        // Windows in which a failure would be a rarity add next to no chance of a false alarm, and are not corrected
+        // for.
         int tried = Math.Max(1, splits.Count(split => split.IsRecent && split.Share * split.Total > 0.01));
-        return splits
-            .Index()
-            .Where(window =>
-                window.Item is { IsRecent: true, Inside: >= FewestFailures } split
-                && split.Inside >= cutOffs.Ratio * split.Expected
-            )
-            .Select(window => new RateShift(
-                window.Index,
-                window.Item.Inside,
-                window.Item.Expected,
-                tried * window.Item.AtLeast
-            ))
+        return Enumerable
+            .Range(0, splits.Length)
+            .Where(period => IsRaised(splits[period]))
+            .Select(period => ShiftSince(period, splits[period]))
             .Where(shift => shift.PValue < cutOffs.PValue)
             .TakeWhile(shift => !HasEnded(shift.Period))
             .MinBy(shift => shift.PValue);
 
-        // A later part of the window is back to normal, and clearly below the rest of it. Longer windows only dilute the same burst.
+        bool IsRaised(Split split) =>
+            split.IsRecent && split.Inside >= FewestFailures && split.Inside >= cutOffs.Ratio * split.Expected;
+
+        RateShift ShiftSince(int period, Split split) =>
+            new(period, split.Inside, split.Expected, tried * split.AtLeast);
+
+        // A later part of the window is back to normal, and clearly below the rest of it. Longer windows only dilute
+        // the same burst.
         bool HasEnded(int period) =>
-            Enumerable
-                .Range(0, period)
-                .Any(later =>
-                    splits[later].Inside <= ToHold.Ratio * splits[later].Expected
-                    && Split.Of(windows[later], windows[period]).AtMost < cutOffs.Ended
-                );
+            Enumerable.Range(0, period).Any(later => IsNormal(later) && IsBelow(later, period));
+
+        bool IsNormal(int period) => splits[period].Inside <= ToHold.Ratio * splits[period].Expected;
+
+        bool IsBelow(int later, int period) => Split.Of(windows[later], windows[period]).AtMost < cutOffs.Ended;
+    }
+
+    /// <summary>For each period, the component's tallies from that period's start until now.</summary>
+    private static Tally[][] Windows(IReadOnlyList<TallyTable> periods, int component)
+    {
+        Tally[][] windows = [.. periods.Select(period => period.Of(component).ToArray())];
+        for (int period = 1; period < windows.Length; period++)
+        {
+            for (int outCount = 0; outCount < windows[period].Length; outCount++)
+            {
+                windows[period][outCount] += windows[period - 1][outCount];
+            }
+        }
+
+        return windows;
     }
 
     private sealed record CutOffs(double PValue, double Ratio, double Ended);
@@ -80,17 +87,17 @@ public sealed record RateShift(int Period, long Observed, double Expected, doubl
 
         public static Split Of(Tally[] window, Tally[] whole)
         {
-            (long inside, long total, double mean) = (0, 0, 0);
+            long inside = 0;
+            long total = 0;
+            double mean = 0;
             foreach ((Tally part, Tally all) in window.Zip(whole))
             {
                 // A level seen on one side only has nothing to be compared with.
                 if (part.Exposure > 0 && part.Exposure < all.Exposure)
                 {
-                    (inside, total, mean) = (
-                        inside + part.Failures,
-                        total + all.Failures,
-                        mean + (all.Failures * (part.Exposure / all.Exposure))
-                    );
+                    inside += part.Failures;
+                    total += all.Failures;
+                    mean += all.Failures * (part.Exposure / all.Exposure);
                 }
             }
 

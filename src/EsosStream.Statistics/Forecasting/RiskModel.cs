@@ -37,7 +37,9 @@ public sealed class RiskModel
     private readonly Posterior? uncredited;
     private readonly double fleetHorizon;
 
-    /// <param name="tallies">If they have fewer levels than <paramref name="failsAt"/>, the last stands for the rest.</param>
+    /// <param name="tallies">
+    /// If they have fewer levels than <paramref name="failsAt"/>, the last stands for the rest.
+    /// </param>
     /// <param name="scaleStated">By component: whether a multiplier near 1 is prior knowledge.</param>
     /// <param name="horizon">The fleet's own, in time units.</param>
     public RiskModel(
@@ -51,56 +53,50 @@ public sealed class RiskModel
     {
         fleetHorizon = horizon;
         int[] components = [.. Enumerable.Range(0, tallies.Components)];
-        estimates =
-        [
-            .. components
-                .Select(component =>
-                    orderRestricted
-                        ? Isotonic.NonDecreasingRates(tallies.Of(component))
-                        : Array.ConvertAll(tallies.Of(component).ToArray(), cell => cell.Rate)
-                )
-                .Select(rates => (double?[])[.. rates, .. Enumerable.Repeat(rates[^1], failsAt - rates.Length)]),
-        ];
-        estimated = new(1, tallies.Components, failsAt, (_, component, level) => estimates[component][level] ?? 0);
+        estimates = Array.ConvertAll(components, component => Rates(tallies.Of(component), failsAt, orderRestricted));
+        estimated = new(1, tallies.Components, failsAt, (_, component, outCount) =>
+            estimates[component][outCount] ?? 0
+        );
         posterior = new(tallies, failsAt, baselines, scaleStated, orderRestricted);
         Unknown = posterior.Unknown;
 
-        // An hour without a failure says little, and by itself would leave a high risk likely: every new fleet would page.
+        // An hour without a failure says little, and by itself would leave a high risk likely: every new fleet would
+        // page.
         int[] unstated = Array.FindAll(components, component => !scaleStated[component]);
-        if (unstated.Length > Unknown.Count && !unstated.Any(component => estimates[component].Any(rate => rate > 0)))
+        bool anyExposed = unstated.Length > Unknown.Count;
+        bool anyFailed = unstated.Any(component => estimates[component].Any(rate => rate > 0));
+        if (anyExposed && !anyFailed)
         {
-            var credited = new TallyTable(tallies.Components, tallies.Levels);
-            foreach (int component in components)
-            {
-                for (int level = 0; level < tallies.Levels; level++)
-                {
-                    double credit =
-                        level == 0 && !scaleStated[component]
-                            ? baselines[component].Cumulative(CreditedHorizons * horizon)
-                            : 0;
-                    credited[component, level] =
-                        tallies[component, level] + new Tally(0, double.IsFinite(credit) ? credit : 0);
-                }
-            }
-
-            (uncredited, posterior) = (posterior, new(credited, failsAt, baselines, scaleStated, orderRestricted));
+            uncredited = posterior;
+            TallyTable credited = Credited(tallies, baselines, unstated, horizon);
+            posterior = new(credited, failsAt, baselines, scaleStated, orderRestricted);
         }
     }
 
-    /// <summary>Components of which nothing is known. Only <see cref="AtEstimates"/> may be asked about a system that has one in.</summary>
+    /// <summary>
+    /// Components of which nothing is known. Only <see cref="AtEstimates"/> may be asked about a system that has one
+    /// in.
+    /// </summary>
     public IReadOnlyList<int> Unknown { get; }
 
-    /// <summary>The risk if the estimates were exact; null if one that a survivor could come to need is missing.</summary>
-    public Chance? AtEstimates(Survivors survivors, double horizon) =>
-        survivors.Components.Any(component => estimates[component].Skip(survivors.Level).Contains(null))
-            ? null
-            : Solve(survivors, horizon, estimated, Precise).Mean();
+    /// <summary>
+    /// The risk if the estimates were exact; null if one that a survivor could come to need is missing.
+    /// </summary>
+    public Chance? AtEstimates(Survivors survivors, double horizon)
+    {
+        bool missing = survivors.Components.Any(component =>
+            estimates[component].Skip(survivors.OutCount).Contains(null)
+        );
+        return missing ? null : Solve(survivors, horizon, estimated, Precise).Mean();
+    }
 
     /// <summary>The risk averaged over the posterior. It is 0 only where the baselines rule an outage out.</summary>
     public double Probability(Survivors survivors, double horizon) =>
         AboveZero(Solve(survivors, horizon, posterior.Draws, PerDraw).Mean(), survivors, horizon).Value;
 
-    /// <summary><see cref="Probability"/> with its 95% bounds, which always hold it and the error of its simulation.</summary>
+    /// <summary>
+    /// <see cref="Probability"/> with its 95% bounds, which always hold it and the error of its simulation.
+    /// </summary>
     public (Chance Mean, double Lower, double Upper) Bounded(Survivors survivors, double horizon)
     {
         Risks risks = Solve(survivors, horizon, posterior.Draws, PerDraw);
@@ -109,49 +105,79 @@ public sealed class RiskModel
         // The upper bound takes no credit: it is what the data alone rule out.
         Risks high = uncredited is null ? risks : Solve(survivors, horizon, uncredited.Draws, PerDraw);
         double noise = 2 * (mean.Error ?? 0);
-        return (
-            mean,
-            Math.Max(0, Math.Min(mean.Value - noise, risks.Quantile(0.025))),
-            Math.Min(1, Math.Max(mean.Value + noise, high.Quantile(0.975)))
-        );
+        double lower = Math.Max(0, Math.Min(mean.Value - noise, risks.Quantile(0.025)));
+        double upper = Math.Min(1, Math.Max(mean.Value + noise, high.Quantile(0.975)));
+        return (mean, lower, upper);
     }
 
     /// <summary>The mean time until the system is down, at the median multipliers; null if it is unbounded.</summary>
     public double? MeanTime(Survivors survivors)
     {
         IEnumerable<(double, double[])> lifetime = survivors.Lifetime(posterior.Typical, fleetHorizon);
+        int paths = PerDraw.Jumps / 2 / survivors.Depth;
         double? mean =
             Lattice.States(survivors) <= PerDraw.AgeingStates
-                ? new ExactChain(survivors, posterior.Typical, 1e-9).MeanTime(lifetime)
-                : new SimulatedChain(survivors, posterior.Typical).MeanTime(
-                    lifetime,
-                    PerDraw.Jumps / 2 / survivors.Depth
-                );
+                ? new ExactChain(survivors, posterior.Typical, tolerance: 1e-9).MeanTime(lifetime)
+                : new SimulatedChain(survivors, posterior.Typical).MeanTime(lifetime, paths);
         return mean < double.MaxValue ? mean : null;
     }
 
     /// <summary>The survivor most likely to be the next to fail, at the median multipliers; null if none can.</summary>
     public (int Component, double Chance)? NextFailure(Survivors survivors)
     {
-        double[] chances = new double[survivors.Count],
-            rates = new double[survivors.Count];
+        double[] chances = new double[survivors.Count];
+        double[] rates = new double[survivors.Count];
         double intact = 1;
-        foreach (
-            (_, double[] hazards) in survivors.Lifetime(posterior.Typical, fleetHorizon).TakeWhile(_ => intact > 1e-6)
-        )
+        foreach ((_, double[] hazards) in survivors.Lifetime(posterior.Typical, fleetHorizon))
         {
-            double total = survivors.Rates(posterior.Typical, 0, 0, hazards, rates),
-                failing = intact * (1 - Math.Exp(-total));
-            for (int i = 0; i < chances.Length && total > 0; i++)
+            double total = survivors.Rates(posterior.Typical, hazards, rates);
+            double failing = intact * (1 - Math.Exp(-total));
+            if (total > 0)
             {
-                chances[i] += failing * rates[i] / total;
+                for (int i = 0; i < chances.Length; i++)
+                {
+                    chances[i] += failing * rates[i] / total;
+                }
             }
 
             intact -= failing;
+            if (intact is not > 1e-6)
+            {
+                break;
+            }
         }
 
         (int best, double chance) = chances.Index().MaxBy(survivor => survivor.Item);
         return chance > 0 ? (survivors.Components[best], chance / chances.Sum()) : null;
+    }
+
+    /// <summary>One component's estimates for every level up to <paramref name="failsAt"/>.</summary>
+    private static double?[] Rates(ReadOnlySpan<Tally> levels, int failsAt, bool orderRestricted)
+    {
+        double?[] rates = orderRestricted
+            ? Isotonic.NonDecreasingRates(levels)
+            : Array.ConvertAll(levels.ToArray(), cell => cell.Rate);
+        return [.. rates, .. Enumerable.Repeat(rates[^1], failsAt - rates.Length)];
+    }
+
+    private static TallyTable Credited(
+        TallyTable tallies,
+        IReadOnlyList<Baseline> baselines,
+        int[] components,
+        double horizon
+    )
+    {
+        TallyTable credited = tallies.Copy(tallies.Levels);
+        foreach (int component in components)
+        {
+            double credit = baselines[component].Cumulative(CreditedHorizons * horizon);
+            if (double.IsFinite(credit))
+            {
+                credited[component, 0] += new Tally(0, credit);
+            }
+        }
+
+        return credited;
     }
 
     private static Chance AboveZero(Chance chance, Survivors survivors, double horizon) =>
@@ -159,15 +185,22 @@ public sealed class RiskModel
 
     private static Risks Solve(Survivors survivors, double horizon, Multipliers multipliers, Effort effort)
     {
-        if (Lattice.States(survivors) <= (survivors.Ageing ? effort.AgeingStates : effort.ConstantStates))
-        {
-            double[] risks = new ExactChain(survivors, multipliers, effort.SeriesTolerance).Risks(
-                survivors.Until(horizon, multipliers, effort.StepTolerance)
-            );
-            return new(() => new(risks.Average(), null), share => ArrayStatistics.QuantileInplace([.. risks], share));
-        }
+        int mostStates = survivors.Ageing ? effort.AgeingStates : effort.ConstantStates;
+        return Lattice.States(survivors) <= mostStates
+            ? SolveExactly(survivors, horizon, multipliers, effort)
+            : Simulate(survivors, horizon, multipliers, effort);
+    }
 
-        List<double[]> steps = survivors.Until(horizon, multipliers, 1e-3);
+    private static Risks SolveExactly(Survivors survivors, double horizon, Multipliers multipliers, Effort effort)
+    {
+        List<double[]> steps = survivors.Until(horizon, multipliers, effort.StepTolerance);
+        double[] risks = new ExactChain(survivors, multipliers, effort.SeriesTolerance).Risks(steps);
+        return new(() => new(risks.Average(), null), share => ArrayStatistics.QuantileInplace([.. risks], share));
+    }
+
+    private static Risks Simulate(Survivors survivors, double horizon, Multipliers multipliers, Effort effort)
+    {
+        List<double[]> steps = survivors.Until(horizon, multipliers, tolerance: 1e-3);
         var chain = new SimulatedChain(survivors, multipliers);
         return new(() => chain.Mean(steps, effort.Jumps), share => chain.Quantile(steps, share, effort.Jumps / 2));
     }
@@ -175,7 +208,10 @@ public sealed class RiskModel
     /// <summary>The risks of all the draws, as far as they are asked for.</summary>
     private sealed record Risks(Func<Chance> Mean, Func<double, double> Quantile);
 
-    /// <summary>How finely time is cut, up to how many states are solved exactly, and how many failures are simulated beyond that.</summary>
+    /// <summary>
+    /// How finely time is cut, up to how many states are solved exactly, and how many failures are simulated beyond
+    /// that.
+    /// </summary>
     private sealed record Effort(
         double StepTolerance,
         double SeriesTolerance,

@@ -3,18 +3,22 @@ using MathNet.Numerics.Random;
 
 namespace EsosStream.Statistics.Forecasting;
 
-/// <summary>Plays out the failures of a system that has too many states to list. The same input gives the same paths.</summary>
+/// <summary>
+/// Plays out the failures of a system that has too many states to list. The same input gives the same paths.
+/// </summary>
 internal sealed class SimulatedChain(Survivors survivors, Multipliers multipliers)
 {
     private const int Seed = 1;
 
     private readonly Xoshiro256StarStar random = new(Seed, threadSafe: false);
 
-    // One draw's multipliers by failures so far and survivor; the path's row, with 0 for those that have failed.
+    // One draw's multipliers, by failures so far and survivor.
     private readonly double[][] levels =
     [
         .. Enumerable.Range(0, survivors.Depth).Select(_ => new double[survivors.Count]),
     ];
+
+    // The row that the path is in, with 0 for the survivors that have failed.
     private readonly double[] current = new double[survivors.Count];
 
     /// <summary>The chance of being down after the steps, averaged over the draws.</summary>
@@ -31,17 +35,7 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
     {
         const int Neighbours = 2;
         double[] whole = Sum(steps);
-        int[] ranked =
-        [
-            .. Enumerable
-                .Range(0, multipliers.Count)
-                .OrderBy(draw =>
-                {
-                    double[] totals = Array.ConvertAll(Load(draw, whole), total => Math.Clamp(total, 1e-300, 1e9));
-                    double saddle = Saddle(totals, 1, rounds: 6);
-                    return Math.CopySign(totals.Sum(total => Math.Log(1 + (saddle / total))) - saddle, -saddle);
-                }),
-        ];
+        int[] ranked = [.. Enumerable.Range(0, multipliers.Count).OrderBy(draw => Rank(draw, whole))];
         int middle = (int)(share * ranked.Length);
         return Mean(steps, ranked[(middle - Neighbours)..(middle + Neighbours + 1)], jumps).Value;
     }
@@ -55,11 +49,16 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
         double sum = 0;
         for (int path = 0; path < paths; path++)
         {
-            (int step, double left, ulong failed) = (0, 1, 0);
+            int step = 0;
+            double left = 1;
+            ulong failed = 0;
             for (int failures = 0; failures < survivors.Depth; failures++)
             {
                 Enter(failures, failed);
-                for (double wait = -Math.Log(1 - random.NextDouble()); ; (step, left) = (step + 1, 1))
+
+                // Passes through steps until the hazard gathered uses up the wait.
+                double wait = -Math.Log(1 - random.NextDouble());
+                while (true)
                 {
                     if (step == steps.Count)
                     {
@@ -71,8 +70,8 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
                         steps.Add(source.Current);
                     }
 
-                    double rate = Expected(current, steps[step].Hazards),
-                        used = rate * left > wait ? wait / rate : left;
+                    double rate = Expected(current, steps[step].Hazards);
+                    double used = rate * left > wait ? wait / rate : left;
                     sum += used * steps[step].Duration / paths;
                     if (used < left)
                     {
@@ -81,6 +80,8 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
                     }
 
                     wait -= rate * left;
+                    step++;
+                    left = 1;
                 }
 
                 failed |= Pick(steps[step].Hazards);
@@ -92,9 +93,9 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
 
     private Chance Mean(List<double[]> steps, int[] draws, int jumps)
     {
-        double[] whole = Sum(steps),
-            errors = new double[draws.Length],
-            weights = new double[Math.Max(4, jumps / survivors.Depth / draws.Length)];
+        double[] whole = Sum(steps);
+        double[] errors = new double[draws.Length];
+        double[] weights = new double[Math.Max(4, jumps / survivors.Depth / draws.Length)];
         double sum = 0;
         foreach ((int index, int draw) in draws.Index())
         {
@@ -105,24 +106,34 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
             }
 
             double mean = TensorPrimitives.Average<double>(weights);
-            errors[index] =
-                mean > 0
-                    ? mean
-                        * Math.Sqrt(
-                            weights.Sum(weight => Math.Pow((weight / mean) - 1, 2))
-                                / (weights.Length - 1)
-                                / weights.Length
-                        )
-                    : 0;
+            errors[index] = StandardError(weights, mean);
             sum += mean;
         }
 
-        // Scaled, since the square of a tiny error is 0.
+        return new(Math.Min(1, sum / draws.Length), ErrorOfMean(errors));
+    }
+
+    /// <summary>A number that rises with the draw's chance of going down.</summary>
+    private double Rank(int draw, double[] hazards)
+    {
+        double[] totals = Array.ConvertAll(Load(draw, hazards), total => Math.Clamp(total, 1e-300, 1e9));
+        double saddle = Saddle(totals, 1, rounds: 6);
+        double exponent = totals.Sum(total => Math.Log(1 + (saddle / total))) - saddle;
+        return Math.CopySign(exponent, -saddle);
+    }
+
+    // This and the next square ratios, since the square of a tiny number is 0.
+    private static double StandardError(double[] weights, double mean)
+    {
+        double squares = weights.Sum(weight => Math.Pow((weight / mean) - 1, 2));
+        return mean > 0 ? mean * Math.Sqrt(squares / (weights.Length - 1) / weights.Length) : 0;
+    }
+
+    private static double ErrorOfMean(double[] errors)
+    {
         double largest = errors.Max();
-        return new(
-            Math.Min(1, sum / draws.Length),
-            largest > 0 ? largest * Math.Sqrt(errors.Sum(error => Math.Pow(error / largest, 2))) / draws.Length : 0
-        );
+        double squares = errors.Sum(error => Math.Pow(error / largest, 2));
+        return largest > 0 ? largest * Math.Sqrt(squares) / errors.Length : 0;
     }
 
     private static double[] Sum(List<double[]> steps) =>
@@ -132,20 +143,26 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
         Math.Min(Survivors.Certain, TensorPrimitives.Dot<double>(multipliers, hazards));
 
     /// <summary>
-    /// A path that is made to go down in time, and its likelihood ratio. Each wait is hurried so as to leave room for the
-    /// failures still to come; so a risk of 1e-30 is found as precisely as one of 0.1.
+    /// A path that is made to go down in time, and its likelihood ratio. Each wait is shortened so as to leave room for
+    /// the failures still to come; so a risk of 1e-30 is found as precisely as one of 0.1.
     /// </summary>
     private double ForcedPath(List<double[]> steps, double[] totals)
     {
         Span<double> stepRates = stackalloc double[steps.Count];
-        (int step, double left, ulong failed, double weight) = (0, 1, 0, 1);
-        for (int failures = 0; ; failures++)
+        int step = 0;
+        double left = 1;
+        ulong failed = 0;
+        double weight = 1;
+        int failures = 0;
+        while (true)
         {
+            // The room is the hazard that lies between here and the horizon.
             Enter(failures, failed);
             double room = 0;
             for (int later = step; later < steps.Count; later++)
             {
-                room += (stepRates[later] = Expected(current, steps[later])) * (later == step ? left : 1);
+                stepRates[later] = Expected(current, steps[later]);
+                room += stepRates[later] * (later == step ? left : 1);
             }
 
             if (failures == survivors.Depth - 1 || room == 0)
@@ -154,39 +171,43 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
             }
 
             // The wait, as a share of the room, is exponential with this rate, cut off at 1.
-            double hurry = Saddle(totals.AsSpan(failures), room / totals[failures], rounds: 2) is > 0 and var saddle
-                    ? saddle
-                    : 0,
-                rate = room + hurry;
-            double inTime = Within(rate),
-                share = Math.Min(1, -Math.Log(1 - (random.NextDouble() * inTime)) / rate);
-            weight *= room / rate * inTime * Math.Exp(hurry * share);
+            double saddle = Saddle(totals.AsSpan(failures), room / totals[failures], rounds: 2);
+            double tilt = saddle > 0 ? saddle : 0;
+            double rate = room + tilt;
+            double inTime = Within(rate);
+            double share = Math.Min(1, -Math.Log(1 - (random.NextDouble() * inTime)) / rate);
+            weight *= room / rate * inTime * Math.Exp(tilt * share);
 
             double wait = share * room;
             while (step < steps.Count - 1 && wait >= stepRates[step] * left)
             {
-                (wait, step, left) = (wait - (stepRates[step] * left), step + 1, 1);
+                wait -= stepRates[step] * left;
+                step++;
+                left = 1;
             }
 
             left = wait < stepRates[step] * left ? left - (wait / stepRates[step]) : 0;
             failed |= Pick(steps[step]);
+            failures++;
         }
     }
 
     /// <summary>
-    /// What to add to the rate of each remaining level for their mean waits to fill the time that is left: the saddle point,
-    /// by Newton's method. A rough value costs precision, never bias.
+    /// What to add to the rate of each remaining level for their mean waits to fill the time that is left: the saddle
+    /// point, by Newton's method. A rough value costs precision, never bias.
     /// </summary>
     private static double Saddle(ReadOnlySpan<double> totals, double scale, int rounds)
     {
         double added = 1 - (TensorPrimitives.Min(totals) * scale);
         for (int round = 0; round < rounds; round++)
         {
-            (double time, double slope) = (0, 0);
+            double time = 0;
+            double slope = 0;
             foreach (double total in totals)
             {
                 double wait = 1 / ((total * scale) + added);
-                (time, slope) = (time + wait, slope + (wait * wait));
+                time += wait;
+                slope += wait * wait;
             }
 
             added += time * (time - 1) / slope;
@@ -204,7 +225,7 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
         {
             for (int i = 0; i < current.Length; i++)
             {
-                levels[failures][i] = multipliers[draw, survivors.Components[i], survivors.Level + failures];
+                levels[failures][i] = multipliers[draw, survivors.Components[i], survivors.OutCount + failures];
             }
         }
     }
@@ -213,11 +234,12 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
     private double[] Load(int draw, double[] hazards)
     {
         Load(draw);
-        double[] left = [.. hazards],
-            totals = new double[levels.Length];
+        double[] left = [.. hazards];
+        double[] totals = new double[levels.Length];
         for (int failures = 0; failures < totals.Length; failures++)
         {
-            double total = totals[failures] = Expected(levels[failures], left);
+            double total = Expected(levels[failures], left);
+            totals[failures] = total;
             for (int i = 0; i < left.Length && total > 0; i++)
             {
                 left[i] *= Math.Max(0, 1 - (levels[failures][i] * hazards[i] / total));
@@ -230,9 +252,9 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
     private void Enter(int failures, ulong failed)
     {
         levels[failures].CopyTo(current, 0);
-        for (; failed != 0; failed &= failed - 1)
+        for (ulong rest = failed; rest != 0; rest &= rest - 1)
         {
-            current[ulong.TrailingZeroCount(failed)] = 0;
+            current[ulong.TrailingZeroCount(rest)] = 0;
         }
     }
 
@@ -243,7 +265,8 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
         for (int i = 0; i < current.Length && target >= 0; i++)
         {
             double rate = current[i] * hazards[i];
-            (picked, target) = (rate > 0 ? i : picked, target - rate);
+            picked = rate > 0 ? i : picked;
+            target -= rate;
         }
 
         return 1UL << picked;

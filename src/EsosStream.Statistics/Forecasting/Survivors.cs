@@ -4,8 +4,8 @@ namespace EsosStream.Statistics.Forecasting;
 
 /// <summary>The components that a running system still has, and the baseline hazard that lies ahead of each.</summary>
 /// <remarks>
-/// The future is cut into steps, each given as every survivor's exact cumulative hazard over it. Solvers take the hazards
-/// to keep their proportions within a step, which blurs only the order of failures that fall in the same one.
+/// The future is cut into steps, each given as every survivor's exact cumulative hazard over it. Solvers take the
+/// hazards to keep their proportions within a step, which blurs only the order of failures that fall in the same one.
 /// </remarks>
 public sealed class Survivors
 {
@@ -26,8 +26,8 @@ public sealed class Survivors
         Components = [.. Enumerable.Range(0, baselines.Count).Where(component => (outMask >> component & 1) == 0)];
         this.baselines = Array.ConvertAll(Components, component => baselines[component]);
         this.ages = Array.ConvertAll(Components, component => ages.Count > 0 ? ages[component] : 0);
-        Level = baselines.Count - Components.Length;
-        Depth = failsAt - Level;
+        OutCount = baselines.Count - Components.Length;
+        Depth = failsAt - OutCount;
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(Depth);
     }
 
@@ -35,8 +35,7 @@ public sealed class Survivors
 
     internal int Count => Components.Length;
 
-    /// <summary>How many components are out.</summary>
-    internal int Level { get; }
+    internal int OutCount { get; }
 
     /// <summary>How many more failures take the system down.</summary>
     internal int Depth { get; }
@@ -58,30 +57,16 @@ public sealed class Survivors
 
         List<double[]> steps = [];
         double[] passed = new double[Count];
-        Cover(0, horizon, whole, 0);
+        Cover(0, horizon, whole, splits: 0);
         return steps.Count > 0 ? steps : [whole];
 
         void Cover(double from, double length, double[] hazards, int splits)
         {
             double[] early = Over(from, length / 2);
-            (double least, double most, double weight) = (1, 0, 0);
-            for (int i = 0; i < Count; i++)
-            {
-                double largest = multipliers.Largest(Components[i]);
-                if (hazards[i] > 0 && largest > 0)
-                {
-                    double share = Math.Min(1, early[i] / hazards[i]);
-                    (least, most) = (Math.Min(least, share), Math.Max(most, share));
+            (double skew, double weight) = Unevenness(hazards, early);
 
-                    // Where failure comes long before the horizon, it is the early steps that count.
-                    weight = Math.Max(weight, hazards[i] / Math.Min(whole[i], passed[i] + hazards[i] + (1 / largest)));
-                }
-            }
-
-            // Shares near 0 or 1 agree whatever happens in the half that holds the hazard.
-            double skew = least < 0.05 || most > 0.95 ? 1 : most - least;
-
-            // The tolerance loosens as steps pile up, which bounds the work on a baseline that is steep or has overflowed.
+            // The tolerance loosens as steps pile up, which bounds the work on a baseline that is steep or has
+            // overflowed.
             if (skew * weight * weight > Math.ScaleB(tolerance, steps.Count / 64) && splits < DeepestSplit)
             {
                 Cover(from, length / 2, early, splits + 1);
@@ -96,14 +81,44 @@ public sealed class Survivors
                 }
             }
         }
+
+        // How far the survivors differ in the share of a step's hazard that comes early, and how much the step counts.
+        (double Skew, double Weight) Unevenness(double[] hazards, double[] early)
+        {
+            double least = 1;
+            double most = 0;
+            double weight = 0;
+            for (int i = 0; i < Count; i++)
+            {
+                double largest = multipliers.Largest(Components[i]);
+                if (hazards[i] > 0 && largest > 0)
+                {
+                    double share = Math.Min(1, early[i] / hazards[i]);
+                    least = Math.Min(least, share);
+                    most = Math.Max(most, share);
+
+                    // Where failure comes long before the horizon, it is the early steps that count.
+                    double thatCounts = Math.Min(whole[i], passed[i] + hazards[i] + (1 / largest));
+                    weight = Math.Max(weight, hazards[i] / thatCounts);
+                }
+            }
+
+            // Shares near 0 or 1 agree whatever happens in the half that holds the hazard.
+            bool lopsided = least < 0.05 || most > 0.95;
+            return (lopsided ? 1 : most - least, weight);
+        }
     }
 
-    /// <summary>Ever longer steps into the far future, each short beside the time and the hazard that have passed.</summary>
+    /// <summary>
+    /// Ever longer steps into the far future, each short beside the time and the hazard that have passed.
+    /// </summary>
     /// <param name="unit">Any time of the fleet's own, so that the steps do not depend on the time unit.</param>
     internal IEnumerable<(double Duration, double[] Hazards)> Lifetime(Multipliers multipliers, double unit)
     {
         const double Growth = 0.12;
-        (double time, double passed, double duration) = (0, 0, unit);
+        double time = 0;
+        double passed = 0;
+        double duration = unit;
         for (int step = 0; step < MostLifetimeSteps; step++)
         {
             double allowed = Growth * (passed + 0.1);
@@ -112,15 +127,15 @@ public sealed class Survivors
             while (load > allowed && duration > Math.Max(time * 1e-9, 1e-300))
             {
                 duration *= Math.Clamp(0.9 * allowed / load, 0.1, 0.8);
-                load = Load(hazards = Over(time, duration));
+                hazards = Over(time, duration);
+                load = Load(hazards);
             }
 
             yield return (duration, hazards);
-            (time, passed) = (time + duration, passed + load);
-            duration = Math.Min(
-                duration * Math.Clamp(allowed / load, 1, 4),
-                passed < 0.01 ? double.MaxValue : 2 * Growth * time
-            );
+            time += duration;
+            passed += load;
+            double longest = passed < 0.01 ? double.MaxValue : 2 * Growth * time;
+            duration = Math.Min(duration * Math.Clamp(allowed / load, 1, 4), longest);
             if (!double.IsFinite(time + duration))
             {
                 yield break;
@@ -139,13 +154,14 @@ public sealed class Survivors
         }
     }
 
-    /// <summary>Each survivor's expected failures over a step, at a number of failures from now.</summary>
-    internal double Rates(Multipliers multipliers, int draw, int failures, double[] hazards, Span<double> rates)
+    /// <summary>Each survivor's expected failures over a step, in the first draw, and their total.</summary>
+    internal double Rates(Multipliers multipliers, double[] hazards, Span<double> rates)
     {
         double total = 0;
         for (int i = 0; i < Count; i++)
         {
-            total += rates[i] = Math.Min(Certain, hazards[i] * multipliers[draw, Components[i], Level + failures]);
+            rates[i] = Math.Min(Certain, hazards[i] * multipliers[0, Components[i], OutCount]);
+            total += rates[i];
         }
 
         return total;

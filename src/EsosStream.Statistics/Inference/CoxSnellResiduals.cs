@@ -3,7 +3,9 @@ using MathNet.Numerics;
 namespace EsosStream.Statistics.Inference;
 
 /// <summary>A stretch of the residual scale, ending at <paramref name="Residual"/>.</summary>
-/// <param name="CumulativeHazard">The residuals' own, up to there. Under a baseline that fits, it equals the residual.</param>
+/// <param name="CumulativeHazard">
+/// The residuals' own, up to there. Under a baseline that fits, it equals the residual.
+/// </param>
 public sealed record ResidualBand(double Residual, double CumulativeHazard, long Observed, double Expected);
 
 /// <summary>Observed against expected failures, in bands from young components to old ones.</summary>
@@ -14,8 +16,9 @@ public sealed record BaselineCheck(double? Statistic, double? PValue, IReadOnlyL
 }
 
 /// <summary>
-/// Gathers the fitted hazard that components had run up when they failed or were last seen. If the model is right these are
-/// censored unit exponentials. They are kept in a logarithmic histogram, so any number of them takes the same memory.
+/// Gathers the fitted hazard that components had run up when they failed or were last seen. If the model is right these
+/// are censored unit exponentials. They are kept in a logarithmic histogram, so any number of them takes the same
+/// memory.
 /// </summary>
 public sealed class CoxSnellResiduals
 {
@@ -26,6 +29,8 @@ public sealed class CoxSnellResiduals
 
     // Not whole, so that no edge is a round number, which a change of time unit would put to either side by rounding.
     private const double LeastExponent = -48.01;
+
+    private static readonly BaselineCheck TooFewFailures = new(null, null, []);
 
     private static readonly double[] Edges =
     [
@@ -50,42 +55,62 @@ public sealed class CoxSnellResiduals
     {
         double total = sums.Sum();
         int wanted = (int)Math.Min(MostBands, failed.Sum() / LeastFailuresPerBand);
-        if (wanted < 2 || !(total > 0 && double.IsFinite(total)))
+        if (wanted < 2 || total <= 0 || !double.IsFinite(total))
         {
-            return new(null, null, []);
+            return TooFewFailures;
         }
 
+        List<ResidualBand> bands = Bands(wanted, total);
+        double statistic = bands.Sum(band => Math.Pow(band.Observed - band.Expected, 2) / band.Expected);
+        if (bands.Count < 2 || !double.IsFinite(statistic))
+        {
+            return TooFewFailures;
+        }
+
+        return new(statistic, SpecialFunctions.GammaUpperRegularized((bands.Count - 1) / 2.0, statistic / 2), bands);
+    }
+
+    /// <param name="total">The failures expected in all bands together.</param>
+    private List<ResidualBand> Bands(int wanted, double total)
+    {
         List<ResidualBand> bands = [];
-        long atRisk = ended.Sum(),
-            observed = 0;
-        double expected = 0,
-            expectedSoFar = 0,
-            hazard = 0;
+        long atRisk = ended.Sum();
+        long observed = 0;
+        double expected = 0;
+        double expectedBefore = 0;
+        double hazard = 0;
         for (int bin = 0; atRisk > 0; bin++)
         {
-            double from = Edges[bin],
-                to = Edges[bin + 1];
-
-            // Nelson-Aalen, with the bin's failures taken one by one after half of its censorings.
-            double facing = atRisk - ((ended[bin] - failed[bin]) / 2.0);
-            hazard +=
-                failed[bin] == 0
-                    ? 0
-                    : SpecialFunctions.DiGamma(facing + 1) - SpecialFunctions.DiGamma(facing + 1 - failed[bin]);
+            double from = Edges[bin];
+            double to = Edges[bin + 1];
+            hazard += HazardIn(bin, atRisk);
             atRisk -= ended[bin];
             observed += failed[bin];
             expected += (atRisk * (to - from)) + Math.Max(0, sums[bin] - (ended[bin] * from));
-            bool full = bands.Count < wanted - 1 && expectedSoFar + expected >= total * (bands.Count + 1) / wanted;
-            if (atRisk == 0 || (full && total - expectedSoFar - expected >= total / wanted / 2))
+
+            bool full = bands.Count < wanted - 1 && expectedBefore + expected >= total * (bands.Count + 1) / wanted;
+            bool leavesEnough = total - expectedBefore - expected >= total / wanted / 2;
+            if (atRisk == 0 || (full && leavesEnough))
             {
                 bands.Add(new(to, hazard, observed, expected));
-                (expectedSoFar, expected, observed) = (expectedSoFar + expected, 0, 0);
+                expectedBefore += expected;
+                expected = 0;
+                observed = 0;
             }
         }
 
-        double statistic = bands.Sum(band => Math.Pow(band.Observed - band.Expected, 2) / band.Expected);
-        return bands.Count < 2 || !double.IsFinite(statistic)
-            ? new(null, null, [])
-            : new(statistic, SpecialFunctions.GammaUpperRegularized((bands.Count - 1) / 2.0, statistic / 2), bands);
+        return bands;
+    }
+
+    // Nelson-Aalen, with the bin's failures taken one by one after half of its censorings.
+    private double HazardIn(int bin, long atRisk)
+    {
+        if (failed[bin] == 0)
+        {
+            return 0;
+        }
+
+        double facing = atRisk - ((ended[bin] - failed[bin]) / 2.0);
+        return SpecialFunctions.DiGamma(facing + 1) - SpecialFunctions.DiGamma(facing + 1 - failed[bin]);
     }
 }

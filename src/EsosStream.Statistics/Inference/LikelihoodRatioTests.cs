@@ -38,54 +38,60 @@ public static class LikelihoodRatioTests
         Tally[] pooled = cells.Pooled();
         double?[] shared = Isotonic.NonDecreasingRates(pooled);
         double statistic = Statistic(cells, component => Isotonic.NonDecreasingRates(cells.Of(component)), _ => shared);
-        if (
-            !Enumerable
-                .Range(0, cells.Levels)
-                .Any(level =>
-                    pooled[level].Failures > 0
-                    && Components(cells).Count(component => cells[component, level] != default) > 1
-                )
-        )
+        if (!Enumerable.Range(0, cells.Levels).Any(HasComponentsToCompare))
         {
-            return new(statistic, null, 0, null);
+            return NothingToCompare(statistic);
         }
 
         (NullScheme scheme, Func<Sampler> newSampler) = sample.UnderHomogeneity(tallies, cells);
-        return Judge(statistic, scheme, newSampler, (batch, lanes) => batch.Homogeneity(lanes), run);
+        return Simulate(statistic, scheme, newSampler, (batch, lanes) => batch.Homogeneity(lanes), run);
+
+        bool HasComponentsToCompare(int outCount) =>
+            pooled[outCount].Failures > 0
+            && Components(cells).Count(component => !cells[component, outCount].IsEmpty) > 1;
     }
 
-    /// <summary>Does no multiplier fall with the level? The p-value is taken at flat multipliers, where a false alarm is likeliest.</summary>
+    /// <summary>
+    /// Does no multiplier fall with the level? The p-value is taken at flat multipliers, where a false alarm is
+    /// likeliest.
+    /// </summary>
     public static HypothesisTest Order(TallyTable tallies, MonteCarlo run)
     {
         TallyTable cells = Usable(tallies);
         double statistic = Statistic(
             cells,
-            component => [.. cells.Of(component).ToArray().Select(tally => tally.Rate)],
+            component => Array.ConvertAll(cells.Of(component).ToArray(), tally => tally.Rate),
             component => Isotonic.NonDecreasingRates(cells.Of(component))
         );
-        if (
-            !Components(cells)
-                .Any(component =>
-                    Tally.Sum(cells.Of(component)).Failures > 0
-                    && cells.Levels - cells.Of(component).Count(default(Tally)) > 1
-                )
-        )
+        if (!Components(cells).Any(component => HasLevelsToCompare(cells.Of(component))))
         {
-            return new(statistic, null, 0, null);
+            return NothingToCompare(statistic);
         }
 
-        return Judge(statistic, NullScheme.Counts, Counts, (batch, lanes) => batch.Order(lanes), run);
+        return Simulate(
+            statistic,
+            NullScheme.Counts,
+            () => FlatSampler(cells),
+            (batch, lanes) => batch.Order(lanes),
+            run
+        );
+    }
 
-        Sampler Counts()
+    private static bool HasLevelsToCompare(ReadOnlySpan<Tally> levels) =>
+        Tally.Sum(levels).Failures > 0 && levels.Length - levels.Count(default(Tally)) > 1;
+
+    private static HypothesisTest NothingToCompare(double statistic) =>
+        new(statistic, PValue: null, Replicates: 0, Scheme: null);
+
+    private static CountSampler FlatSampler(TallyTable cells)
+    {
+        var sampler = new CountSampler(cells);
+        foreach (int component in Components(cells))
         {
-            var sampler = new CountSampler(cells);
-            foreach (int component in Components(cells))
-            {
-                sampler.DealByExposure(Enumerable.Range(0, cells.Levels).Select(level => (component, level)));
-            }
-
-            return sampler;
+            sampler.AllocateByExposure(Enumerable.Range(0, cells.Levels).Select(outCount => (component, outCount)));
         }
+
+        return sampler;
     }
 
     private static IEnumerable<int> Components(TallyTable cells) => Enumerable.Range(0, cells.Components);
@@ -94,16 +100,8 @@ public static class LikelihoodRatioTests
     private static TallyTable Usable(TallyTable tallies)
     {
         TallyTable bounded = Likelihood.Bounded(tallies);
-        var usable = new TallyTable(
-            tallies.Components,
-            Math.Max(1, 1 + Array.FindLastIndex(bounded.Pooled(), level => level != default))
-        );
-        for (int cell = 0; cell < usable.Components * usable.Levels; cell++)
-        {
-            usable[cell / usable.Levels, cell % usable.Levels] = bounded[cell / usable.Levels, cell % usable.Levels];
-        }
-
-        return usable;
+        int reached = 1 + Array.FindLastIndex(bounded.Pooled(), tally => !tally.IsEmpty);
+        return bounded.Copy(Math.Max(1, reached));
     }
 
     // Summed as ratios of rates, which keeps its digits in any time unit.
@@ -112,19 +110,23 @@ public static class LikelihoodRatioTests
         double sum = 0;
         foreach (int component in Components(cells))
         {
-            double?[] over = wider(component),
-                under = narrower(component);
-            for (int level = 0; level < cells.Levels; level++)
+            double?[] over = wider(component);
+            double?[] under = narrower(component);
+            for (int outCount = 0; outCount < cells.Levels; outCount++)
             {
-                long failures = cells[component, level].Failures;
-                sum += failures > 0 ? failures * Math.Log(over[level] / under[level] ?? 1) : 0;
+                long failures = cells[component, outCount].Failures;
+                if (failures > 0)
+                {
+                    double ratio = (over[outCount] / under[outCount]) ?? 1;
+                    sum += failures * Math.Log(ratio);
+                }
             }
         }
 
         return Math.Max(0, 2 * sum);
     }
 
-    private static HypothesisTest Judge(
+    private static HypothesisTest Simulate(
         double statistic,
         NullScheme scheme,
         Func<Sampler> newSampler,

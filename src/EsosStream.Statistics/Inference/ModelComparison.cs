@@ -28,7 +28,9 @@ public sealed record ModelFit(Model Model, int Parameters, double? LogLikelihood
 /// <summary>A fitted shape, the likelihood that it came from, and how many components share it.</summary>
 public sealed record FittedShape(double Shape, WeibullProfile Profile, int Components);
 
-/// <summary>Akaike's criterion for the models with and without load sharing, and with and without unlike components.</summary>
+/// <summary>
+/// Akaike's criterion for the models with and without load sharing, and with and without unlike components.
+/// </summary>
 public static class ModelComparison
 {
     private const int MostSweeps = 200;
@@ -48,35 +50,23 @@ public static class ModelComparison
             return [];
         }
 
-        // Later levels come at greater ages, so wear can pass for load sharing. Each model therefore gets its own best shape,
-        // unless it ties the shape's components to others.
-        double Refit(Model model) =>
-            shapes
-                .Where(shape =>
-                    shape.Components == cells.Components || model is Model.Independent or Model.PerComponent
-                )
-                .Sum(shape =>
-                    shape.Profile.GainOver(shape.Shape, table => Fit(model, Likelihood.Bounded(table)).Maximum)
-                );
+        int baselineParameters = shapes.Count + (locationFitted ? 1 : 0);
+        Model[] models = Enum.GetValues<Model>();
+        Maximised[] fits = Array.ConvertAll(models, model =>
+        {
+            Maximised fit = Fit(model, cells);
+            return new Maximised(
+                fit.Parameters + baselineParameters,
+                fit.Maximum + GainFromOwnShapes(model, shapes, cells.Components)
+            );
+        });
 
         double? offset = double.IsFinite(logHazards) ? logHazards : null;
-        var fits = (
-            from model in Enum.GetValues<Model>()
-            let fit = Fit(model, cells)
-            let parameters = fit.Parameters + shapes.Count + (locationFitted ? 1 : 0)
-            let maximum = fit.Maximum + Refit(model)
-            select (Model: model, Parameters: parameters, Maximum: maximum, Aic: 2 * (parameters - maximum))
-        ).ToArray();
-        return
-        [
-            .. fits.Select(fit => new ModelFit(
-                fit.Model,
-                fit.Parameters,
-                fit.Maximum + offset,
-                fit.Aic - (2 * offset),
-                fit.Aic - fits.Min(any => any.Aic)
-            )),
-        ];
+        double bestAic = fits.Min(fit => fit.Aic);
+        return [.. models.Zip(fits, Report)];
+
+        ModelFit Report(Model model, Maximised fit) =>
+            new(model, fit.Parameters, fit.Maximum + offset, fit.Aic - (2 * offset), fit.Aic - bestAic);
     }
 
     /// <summary>
@@ -85,13 +75,14 @@ public static class ModelComparison
     /// </summary>
     public static double? LoadFactor(TallyTable tallies)
     {
-        double loaded = 0,
-            unloaded = 0;
+        double loaded = 0;
+        double unloaded = 0;
         for (int component = 0; component < tallies.Components; component++)
         {
-            Tally whole = tallies[component, 0],
-                degraded = Tally.Sum(tallies.Of(component)[1..]);
-            if (whole.Exposure + degraded.Exposure is > 0 and var exposure)
+            Tally whole = tallies[component, 0];
+            Tally degraded = Tally.Sum(tallies.Of(component)[1..]);
+            double exposure = whole.Exposure + degraded.Exposure;
+            if (exposure > 0)
             {
                 loaded += degraded.Failures * (whole.Exposure / exposure);
                 unloaded += whole.Failures * (degraded.Exposure / exposure);
@@ -101,21 +92,25 @@ public static class ModelComparison
         return double.IsFinite(loaded / unloaded) ? loaded / unloaded : null;
     }
 
-    private static (int Parameters, double Maximum) Fit(Model model, TallyTable cells)
+    // Later levels come at greater ages, so wear can pass for load sharing. Each model therefore gets its own best
+    // shape, unless it ties the shape's components to others.
+    private static double GainFromOwnShapes(Model model, IReadOnlyList<FittedShape> shapes, int components)
     {
-        static (int, double) Free(Tally[] groups) =>
-            (groups.Count(group => group != default), Likelihood.Unrestricted(groups));
+        bool separatesComponents = model is Model.Independent or Model.PerComponent;
+        return shapes
+            .Where(shape => separatesComponents || shape.Components == components)
+            .Sum(shape => shape.Profile.GainOver(shape.Shape, table => Fit(model, Likelihood.Bounded(table)).Maximum));
+    }
 
-        Tally[][] components =
-        [
-            .. Enumerable.Range(0, cells.Components).Select(component => cells.Of(component).ToArray()),
-        ];
+    private static Maximised Fit(Model model, TallyTable cells)
+    {
+        Tally[][] components = [.. Enumerable.Range(0, cells.Components).Select(index => cells.Of(index).ToArray())];
         return model switch
         {
             Model.Uniform => Free([Tally.Sum(cells.Pooled())]),
             Model.Independent => Free([.. components.Select(levels => Tally.Sum(levels))]),
             Model.Pooled => Free(cells.Pooled()),
-            Model.Proportional => (
+            Model.Proportional => new(
                 Fit(Model.Independent, cells).Parameters + Fit(Model.Pooled, cells).Parameters - 1,
                 Proportional(components, cells.Pooled())
             ),
@@ -123,45 +118,45 @@ public static class ModelComparison
         };
     }
 
+    /// <summary>With a free multiplier for each group.</summary>
+    private static Maximised Free(Tally[] groups) =>
+        new(groups.Count(group => !group.IsEmpty), Likelihood.Unrestricted(groups));
+
     // Iterative proportional fitting: the components' factors given the levels', then the other way round.
     private static double Proportional(Tally[][] components, Tally[] levels)
     {
-        double[] steps = [.. levels.Select(_ => 1.0)];
+        double[] levelFactors = [.. levels.Select(_ => 1.0)];
         double maximum = double.NegativeInfinity;
         for (int sweep = 0; sweep < MostSweeps; sweep++)
         {
-            Tally[] weighted =
-            [
-                .. components.Select(own =>
-                    Tally.Sum([.. own.Zip(steps, (cell, step) => cell with { Exposure = cell.Exposure * step })])
-                ),
-            ];
-            double reached =
-                Likelihood.Unrestricted(weighted)
-                + levels.Zip(steps, (level, step) => level.Failures > 0 ? level.Failures * Math.Log(step) : 0).Sum();
-            if (!(reached > maximum + 1e-9))
+            Tally[] weighted = Array.ConvertAll(components, own => WeightedSum(own, levelFactors));
+            double reached = Likelihood.Unrestricted(weighted) + levels.Zip(levelFactors, LogTerm).Sum();
+            bool improved = reached > maximum + 1e-9;
+            if (!improved)
             {
                 break;
             }
 
             maximum = reached;
-            steps =
-            [
-                .. levels.Select(
-                    (level, k) =>
-                        (
-                            level with
-                            {
-                                Exposure = components
-                                    .Zip(weighted, (own, sum) => own[k].Exposure * sum.Rate ?? 0)
-                                    .Sum(),
-                            }
-                        ).Rate
-                        ?? 0
-                ),
-            ];
+            double[] componentFactors = Array.ConvertAll(weighted, sum => sum.Rate ?? 0);
+            for (int outCount = 0; outCount < levels.Length; outCount++)
+            {
+                Tally[] level = Array.ConvertAll(components, own => own[outCount]);
+                levelFactors[outCount] = WeightedSum(level, componentFactors).Rate ?? 0;
+            }
         }
 
         return maximum;
+
+        static double LogTerm(Tally level, double factor) => level.Failures > 0 ? level.Failures * Math.Log(factor) : 0;
+    }
+
+    private static Tally WeightedSum(Tally[] cells, double[] factors) =>
+        Tally.Sum([.. cells.Zip(factors, (cell, factor) => cell with { Exposure = cell.Exposure * factor })]);
+
+    /// <summary>A model's log-likelihood at its maximum, without the baselines' own terms.</summary>
+    private readonly record struct Maximised(int Parameters, double Maximum)
+    {
+        public double Aic => 2 * (Parameters - Maximum);
     }
 }

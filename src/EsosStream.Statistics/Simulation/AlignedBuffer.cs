@@ -3,7 +3,9 @@ using System.Runtime.InteropServices;
 
 namespace EsosStream.Statistics.Simulation;
 
-/// <summary>Scratch space that begins on a cache line. In an ordinary array every other vector would straddle two.</summary>
+/// <summary>
+/// Scratch space that begins on a cache line. In an ordinary array every other vector would straddle two.
+/// </summary>
 internal readonly struct AlignedBuffer<T>
     where T : struct
 {

@@ -4,8 +4,12 @@ using System.Runtime.InteropServices;
 
 namespace EsosStream.Statistics.Simulation;
 
-/// <summary>The tallies of several replicates side by side, one in each SIMD lane, and the estimators on them.</summary>
-/// <remarks>Samplers draw in single precision and tallies are doubles, so every cell takes two vectors: one in each half.</remarks>
+/// <summary>
+/// The tallies of several replicates side by side, one in each SIMD lane, and the estimators on them.
+/// </summary>
+/// <remarks>
+/// Samplers draw in single precision and tallies are doubles, so every cell takes two vectors: one in each half.
+/// </remarks>
 internal sealed class Batch(int components, int levels)
 {
     private readonly Vector<double>[] means = new Vector<double>[levels];
@@ -27,10 +31,12 @@ internal sealed class Batch(int components, int levels)
 
     /// <summary>One replicate's value of a cell, in any of the three tables.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ref double At(Vector<double>[] table, int cell, int lane) =>
-        ref MemoryMarshal.Cast<Vector<double>, double>(
-            table.AsSpan((lane < Vector<double>.Count ? 0 : Cells) + cell, 1)
-        )[lane & (Vector<double>.Count - 1)];
+    public ref double At(Vector<double>[] table, int cell, int lane)
+    {
+        int firstOfHalf = lane < Vector<double>.Count ? 0 : Cells;
+        Span<double> values = MemoryMarshal.Cast<Vector<double>, double>(table.AsSpan(firstOfHalf + cell, 1));
+        return ref values[lane & (Vector<double>.Count - 1)];
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Clear()
@@ -53,10 +59,11 @@ internal sealed class Batch(int components, int levels)
     {
         for (int first = 0; first < Exposures.Length; first += Cells)
         {
-            for (int level = 0; level < levels; level++)
+            for (int outCount = 0; outCount < levels; outCount++)
             {
-                Vector<double> factor = new Vector<double>(totals[level]) / OverComponents(Exposures, first + level);
-                for (int cell = first + level; cell < first + Cells; cell += levels)
+                Vector<double> factor =
+                    new Vector<double>(totals[outCount]) / OverComponents(Exposures, first + outCount);
+                for (int cell = first + outCount; cell < first + Cells; cell += levels)
                 {
                     Exposures[cell] *= factor;
                 }
@@ -71,23 +78,21 @@ internal sealed class Batch(int components, int levels)
         Restrict();
         for (int half = 0; half < 2; half++)
         {
-            int first = half * Cells,
-                end = first + Cells;
-            for (int level = 0; level < levels; level++)
+            int first = half * Cells;
+            int end = first + Cells;
+            for (int outCount = 0; outCount < levels; outCount++)
             {
-                (pooledFailures[level], pooledExposures[level]) = (
-                    OverComponents(Failures, first + level),
-                    OverComponents(Exposures, first + level)
-                );
+                pooledFailures[outCount] = OverComponents(Failures, first + outCount);
+                pooledExposures[outCount] = OverComponents(Exposures, first + outCount);
             }
 
             Restrict(pooledFailures, pooledExposures, pooledRates);
             Vector<double> sum = default;
-            for (int level = 0; level < levels; level++)
+            for (int outCount = 0; outCount < levels; outCount++)
             {
-                for (int cell = first + level; cell < end; cell += levels)
+                for (int cell = first + outCount; cell < end; cell += levels)
                 {
-                    sum += Gain(Failures[cell], Restricted[cell] / pooledRates[level]);
+                    sum += Gain(Failures[cell], Restricted[cell] / pooledRates[outCount]);
                 }
             }
 
@@ -114,11 +119,11 @@ internal sealed class Batch(int components, int levels)
 
     // At any of these maxima the terms alpha E add up to the number of failures, so only the terms m ln(alpha) differ.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<double> Gain(Vector<double> failures, Vector<double> ratio) =>
-        failures
-        * LaneLog.Of(
-            Vector.ConditionalSelect(Vector.GreaterThan(failures, Vector<double>.Zero), ratio, Vector<double>.One)
-        );
+    private static Vector<double> Gain(Vector<double> failures, Vector<double> ratio)
+    {
+        Vector<long> hasFailures = Vector.GreaterThan(failures, Vector<double>.Zero);
+        return failures * LaneLog.Of(Vector.ConditionalSelect(hasFailures, ratio, Vector<double>.One));
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Vector<double> OverComponents(Vector<double>[] table, int firstCell)
@@ -142,9 +147,9 @@ internal sealed class Batch(int components, int levels)
     {
         for (int from = 0; from < rates.Length; from++)
         {
-            Vector<double> count = default,
-                exposure = default,
-                least = new(double.PositiveInfinity);
+            Vector<double> count = default;
+            Vector<double> exposure = default;
+            Vector<double> least = new(double.PositiveInfinity);
             for (int to = from; to < rates.Length; to++)
             {
                 count += failures[to];
@@ -152,10 +157,10 @@ internal sealed class Batch(int components, int levels)
                 means[to] = count / exposure;
             }
 
-            for (int level = rates.Length - 1; level >= from; level--)
+            for (int outCount = rates.Length - 1; outCount >= from; outCount--)
             {
-                least = Vector.MinNative(least, means[level]);
-                rates[level] = from == 0 ? least : Vector.MaxNative(rates[level], least);
+                least = Vector.MinNative(least, means[outCount]);
+                rates[outCount] = from == 0 ? least : Vector.MaxNative(rates[outCount], least);
             }
         }
     }

@@ -3,28 +3,37 @@ using MathNet.Numerics;
 
 namespace EsosStream.Statistics.Simulation;
 
-/// <summary>Exact binomial draws in bounded time. Math.NET's sampler makes one draw per trial, which a large fleet cannot afford.</summary>
+/// <summary>
+/// Exact binomial draws in bounded time. Math.NET's sampler makes one draw per trial, which a large fleet cannot
+/// afford.
+/// </summary>
 internal readonly struct Binomial(double chance)
 {
+    private const double LeastMeanForRejection = 10;
+
+    // The rarer outcome is the one drawn.
     private readonly bool flipped = chance > 0.5;
     private readonly double p = Math.Min(chance, 1 - chance);
     private readonly double logQ = SpecialFunctions.Log1p(-Math.Min(chance, 1 - chance));
 
     public long Draw(long trials, ref SplitMix random)
     {
+        if (trials == 0 || p <= 0)
+        {
+            return flipped ? trials : 0;
+        }
+
         long rarer =
-            trials == 0 || p <= 0 ? 0
-            : trials * p < 10 ? ByInversion(trials, ref random)
-            : ByRejection(trials, ref random);
+            trials * p < LeastMeanForRejection ? ByInversion(trials, ref random) : ByRejection(trials, ref random);
         return flipped ? trials - rarer : rarer;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private long ByInversion(long trials, ref SplitMix random)
     {
-        double odds = p / (1 - p),
-            mass = Math.Exp(trials * logQ),
-            left = random.NextUniform();
+        double odds = p / (1 - p);
+        double mass = Math.Exp(trials * logQ);
+        double left = random.NextUniform();
         long k = 0;
         while (left > mass && mass > 0 && k < trials)
         {
@@ -41,13 +50,13 @@ internal readonly struct Binomial(double chance)
     private long ByRejection(long trials, ref SplitMix random)
     {
         double spread = Math.Sqrt(trials * p * (1 - p));
-        double b = 1.15 + (2.53 * spread),
-            a = -0.0873 + (0.0248 * b) + (0.01 * p);
+        double b = 1.15 + (2.53 * spread);
+        double a = -0.0873 + (0.0248 * b) + (0.01 * p);
         while (true)
         {
-            double u = random.NextUniform() - 0.5,
-                v = random.NextUniform(),
-                edge = 0.5 - Math.Abs(u);
+            double u = random.NextUniform() - 0.5;
+            double v = random.NextUniform();
+            double edge = 0.5 - Math.Abs(u);
             double k = Math.Floor((((2 * a / edge) + b) * u) + (trials * p) + 0.5);
             if (k < 0 || k > trials)
             {

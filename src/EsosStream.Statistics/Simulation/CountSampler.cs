@@ -4,12 +4,17 @@ using EsosStream.Statistics.Estimation;
 
 namespace EsosStream.Statistics.Simulation;
 
-/// <summary>Keeps the observed exposures and deals the failures anew, as they would fall if some cells shared one multiplier, whatever its value.</summary>
+/// <summary>
+/// Keeps the observed exposures and allocates the failures anew, as they would fall if some cells shared one
+/// multiplier, whatever its value.
+/// </summary>
 internal sealed class CountSampler : Sampler
 {
     private readonly TallyTable observed;
     private readonly List<Share> shares = [];
-    private readonly List<(int Level, float[][] Failures)> races = [];
+    private readonly List<(int OutCount, float[][] Failures)> riskSets = [];
+
+    // By component: how many failures went to it or to one before it.
     private readonly Vector<int>[] upTo;
 
     public CountSampler(TallyTable observed)
@@ -19,38 +24,54 @@ internal sealed class CountSampler : Sampler
         upTo = new Vector<int>[observed.Components];
         for (int cell = 0; cell < Batch.Cells; cell++)
         {
-            Batch.Exposures[cell] = Batch.Exposures[Batch.Cells + cell] = new(TallyOf(cell).Exposure);
+            Vector<double> exposure = new(TallyOf(cell).Exposure);
+            Batch.Exposures[cell] = exposure;
+            Batch.Exposures[Batch.Cells + cell] = exposure;
         }
     }
 
-    /// <summary>Deals these cells' failures among them in proportion to exposure, at a cost that ignores how many there are.</summary>
-    public void DealByExposure(IEnumerable<(int Component, int Level)> group)
+    /// <summary>
+    /// Allocates these cells' failures among them in proportion to exposure, at a cost that ignores how many there are.
+    /// </summary>
+    public void AllocateByExposure(IEnumerable<(int Component, int OutCount)> group)
     {
+        IEnumerable<int> cells = group.Select(cell => (cell.Component * observed.Levels) + cell.OutCount);
         List<Share> own = [];
         Tally rest = default;
-        foreach (
-            int cell in group
-                .Select(cell => (cell.Component * observed.Levels) + cell.Level)
-                .Where(cell => TallyOf(cell).Exposure > 0)
-        )
+        foreach (int cell in cells.Where(cell => TallyOf(cell).Exposure > 0))
         {
             rest += TallyOf(cell);
 
             // Rounded, so that the last bit of a change of time unit cannot send the draws another way.
-            own.Insert(0, new(cell, new((float)(TallyOf(cell).Exposure / rest.Exposure)), 0));
+            float chance = (float)(TallyOf(cell).Exposure / rest.Exposure);
+            own.Insert(0, new(cell, new Binomial(chance), Brings: 0));
         }
 
-        shares.AddRange(own.Select((share, index) => index == 0 ? share with { Brings = rest.Failures } : share));
+        if (own.Count > 0)
+        {
+            own[0] = own[0] with { Brings = rest.Failures };
+        }
+
+        shares.AddRange(own);
     }
 
-    /// <summary>Deals each of a level's failures to one of the components that were at risk at its instant.</summary>
+    /// <summary>
+    /// Allocates each of a level's failures to one of the components that were at risk at its instant.
+    /// </summary>
     /// <param name="failures">For each, the components' cumulative chances.</param>
-    public void DealByRiskSet(int level, float[][] failures) => races.Add((level, failures));
+    public void AllocateByRiskSet(int outCount, float[][] failures) => riskSets.Add((outCount, failures));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Draw(long seed, int firstReplicate, CancellationToken cancellation)
     {
         cancellation.ThrowIfCancellationRequested();
+        DrawByExposure(seed, firstReplicate);
+        DrawByRiskSet(seed, firstReplicate);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void DrawByExposure(long seed, int firstReplicate)
+    {
         for (int lane = 0; lane < Batch.Lanes; lane++)
         {
             var random = new SplitMix(~seed, firstReplicate + lane);
@@ -63,34 +84,40 @@ internal sealed class CountSampler : Sampler
                 left -= taken;
             }
         }
+    }
 
-        var lanes = LaneRandom.Of(seed, firstReplicate);
-        foreach ((int level, float[][] failures) in races)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void DrawByRiskSet(long seed, int firstReplicate)
+    {
+        var random = LaneRandom.Of(seed, firstReplicate);
+        foreach ((int outCount, float[][] failures) in riskSets)
         {
             Array.Clear(upTo);
             foreach (float[] chances in failures)
             {
-                Vector<float> pick = lanes.NextUniform();
+                Vector<float> pick = random.NextUniform();
                 for (int component = 0; component < upTo.Length; component++)
                 {
+                    // A comparison gives -1 where it holds.
                     upTo[component] -= Vector.LessThan(pick, new Vector<float>(chances[component]));
                 }
             }
 
-            for (int component = 0, cell = level; component < upTo.Length; component++, cell += observed.Levels)
+            Vector<int> before = default;
+            for (int component = 0; component < upTo.Length; component++)
             {
-                Vector<int> count = upTo[component] - (component > 0 ? upTo[component - 1] : default);
-                Vector.Widen(
-                    Vector.ConvertToSingle(count),
-                    out Batch.Failures[cell],
-                    out Batch.Failures[Batch.Cells + cell]
-                );
+                int cell = (component * observed.Levels) + outCount;
+                Vector<float> count = Vector.ConvertToSingle(upTo[component] - before);
+                Vector.Widen(count, out Batch.Failures[cell], out Batch.Failures[Batch.Cells + cell]);
+                before = upTo[component];
             }
         }
     }
 
     private Tally TallyOf(int cell) => observed[cell / observed.Levels, cell % observed.Levels];
 
-    /// <param name="Brings">The group's failures on its first cell, 0 on the others. The last cell takes all that are left.</param>
+    /// <param name="Brings">
+    /// The group's failures on its first cell, 0 on the others. The last cell takes all that are left.
+    /// </param>
     private sealed record Share(int Cell, Binomial OfTheRest, long Brings);
 }

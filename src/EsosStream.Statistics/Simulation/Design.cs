@@ -14,15 +14,22 @@ public sealed record Design(double[][] Multipliers, IReadOnlyList<Baseline> Base
 
     public int Levels => Multipliers[0].Length;
 
-    /// <summary>Whether the components' multipliers agree at every level: the null hypothesis of the homogeneity test.</summary>
+    /// <summary>
+    /// Whether the components' multipliers agree at every level: the null hypothesis of the homogeneity test.
+    /// </summary>
     public bool IsHomogeneous => Multipliers.All(levels => levels.SequenceEqual(Multipliers[0]));
 
     /// <summary>Each baseline as a multiple of a common one; null if there is none.</summary>
-    internal static double[]? WeightsOf(IReadOnlyList<Baseline> baselines) =>
-        baselines.All(baseline => baseline == baselines[0]) ? [.. baselines.Select(_ => 1.0)]
-        : baselines.All(baseline => baseline.ConstantRate is not null)
-            ? [.. baselines.Select(baseline => baseline.Cumulative(1))]
-        : null;
+    internal static double[]? WeightsOf(IReadOnlyList<Baseline> baselines)
+    {
+        if (baselines.All(baseline => baseline == baselines[0]))
+        {
+            return [.. baselines.Select(_ => 1.0)];
+        }
+
+        bool allConstant = baselines.All(baseline => baseline.ConstantRate is not null);
+        return allConstant ? [.. baselines.Select(baseline => baseline.Cumulative(1))] : null;
+    }
 
     internal Design WithEveryComponentAt(double[] levels) =>
         this with

@@ -6,6 +6,9 @@ namespace EsosStream.Statistics.Simulation;
 /// <summary>An xoshiro128+ generator (Blackman and Vigna) in each SIMD lane, seeded by that lane's replicate.</summary>
 internal struct LaneRandom
 {
+    private const uint BitsOfOne = 0x3F800000;
+    private const float JustBelowOne = 0.99999994f;
+
     private Vector<uint> a;
     private Vector<uint> b;
     private Vector<uint> c;
@@ -19,10 +22,12 @@ internal struct LaneRandom
         for (int lane = 0; lane < lanes; lane++)
         {
             var random = new SplitMix(seed, firstReplicate + lane);
-            ulong first = random.NextBits(),
-                second = random.NextBits();
-            (words[lane], words[lanes + lane]) = ((uint)first, (uint)(first >> 32));
-            (words[(2 * lanes) + lane], words[(3 * lanes) + lane]) = ((uint)second, (uint)(second >> 32));
+            ulong first = random.NextBits();
+            ulong second = random.NextBits();
+            words[lane] = (uint)first;
+            words[lanes + lane] = (uint)(first >> 32);
+            words[(2 * lanes) + lane] = (uint)second;
+            words[(3 * lanes) + lane] = (uint)(second >> 32);
         }
 
         return new()
@@ -38,8 +43,8 @@ internal struct LaneRandom
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Vector<float> NextUniform()
     {
-        Vector<uint> bits = a + d,
-            shifted = b << 9;
+        Vector<uint> bits = a + d;
+        Vector<uint> shifted = b << 9;
         c ^= a;
         d ^= b;
         b ^= c;
@@ -48,6 +53,7 @@ internal struct LaneRandom
         d = (d << 11) | (d >>> 21);
 
         // The top bits become the mantissa of a number from 1 to 2.
-        return Vector.AsVectorSingle((bits >>> 9) | new Vector<uint>(0x3F800000)) - new Vector<float>(0.99999994f);
+        Vector<float> fromOneToTwo = Vector.AsVectorSingle((bits >>> 9) | new Vector<uint>(BitsOfOne));
+        return fromOneToTwo - new Vector<float>(JustBelowOne);
     }
 }

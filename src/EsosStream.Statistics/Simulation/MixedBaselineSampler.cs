@@ -2,7 +2,9 @@ using EsosStream.Statistics.Baselines;
 
 namespace EsosStream.Statistics.Simulation;
 
-/// <summary>The paper's process for any baselines: every survivor draws the age at which it would fail, and the earliest does.</summary>
+/// <summary>
+/// The paper's process for any baselines: every survivor draws the age at which it would fail, and the earliest does.
+/// </summary>
 internal sealed class MixedBaselineSampler(double[][] multipliers, IReadOnlyList<Baseline> baselines, int systems)
     : Sampler(multipliers.Length, multipliers[0].Length)
 {
@@ -20,36 +22,52 @@ internal sealed class MixedBaselineSampler(double[][] multipliers, IReadOnlyList
         }
     }
 
+    private static bool IsIn(ulong outMask, int component) => ((outMask >> component) & 1) == 0;
+
     private void RunSystem(int lane, ref SplitMix random)
     {
         int levels = multipliers[0].Length;
-        ulong failed = 0;
+        ulong outMask = 0;
         double age = 0;
-        for (int level = 0; level < levels; level++)
+        for (int outCount = 0; outCount < levels; outCount++)
         {
-            (int loser, double wait, double gathered) = (-1, 0, 0);
+            Failure next = DrawNext(outMask, outCount, age, ref random);
             for (int component = 0; component < multipliers.Length; component++)
             {
-                if ((failed >> component & 1) == 0)
+                if (IsIn(outMask, component))
                 {
-                    double hazard = random.NextExponential() / multipliers[component][level],
-                        own = baselines[component].TimeToGather(age, hazard);
-                    (loser, wait, gathered) =
-                        loser < 0 || own < wait ? (component, own, hazard) : (loser, wait, gathered);
+                    double exposure =
+                        component == next.Component ? next.Exposure : baselines[component].Over(age, next.Wait);
+                    Batch.At(Batch.Exposures, (component * levels) + outCount, lane) += exposure;
                 }
             }
 
-            for (int component = 0; component < multipliers.Length; component++)
-            {
-                Batch.At(Batch.Exposures, (component * levels) + level, lane) +=
-                    component == loser ? gathered
-                    : (failed >> component & 1) == 0 ? baselines[component].Over(age, wait)
-                    : 0;
-            }
-
-            Batch.At(Batch.Failures, (loser * levels) + level, lane)++;
-            failed |= 1UL << loser;
-            age += wait;
+            Batch.At(Batch.Failures, (next.Component * levels) + outCount, lane)++;
+            outMask |= 1UL << next.Component;
+            age += next.Wait;
         }
     }
+
+    private Failure DrawNext(ulong outMask, int outCount, double age, ref SplitMix random)
+    {
+        Failure? earliest = null;
+        for (int component = 0; component < multipliers.Length; component++)
+        {
+            if (!IsIn(outMask, component))
+            {
+                continue;
+            }
+
+            double exposure = random.NextExponential() / multipliers[component][outCount];
+            double wait = baselines[component].TimeToGather(age, exposure);
+            if (earliest is null || wait < earliest.Value.Wait)
+            {
+                earliest = new(component, wait, exposure);
+            }
+        }
+
+        return earliest!.Value;
+    }
+
+    private readonly record struct Failure(int Component, double Wait, double Exposure);
 }

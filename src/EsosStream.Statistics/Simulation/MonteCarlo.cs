@@ -2,7 +2,10 @@ using System.Runtime.CompilerServices;
 
 namespace EsosStream.Statistics.Simulation;
 
-/// <summary>Runs replicates on all cores. The work is cut by the number of replicates alone, so the thread count changes no result.</summary>
+/// <summary>
+/// Runs replicates on all cores. The work is cut by the number of replicates alone, so the thread count changes no
+/// result.
+/// </summary>
 public sealed record MonteCarlo(int Replicates, long Seed, CancellationToken Cancellation = default)
 {
     private const int MostSlices = 128;
@@ -24,62 +27,61 @@ public sealed record MonteCarlo(int Replicates, long Seed, CancellationToken Can
             Advanced = Advanced is { } advanced ? done => advanced(done * share) : null,
         };
 
-    /// <summary>Calls <paramref name="run"/> with the first replicate and the end of each slice, and returns its results in order.</summary>
+    /// <summary>
+    /// Calls <paramref name="run"/> with the first replicate and the end of each slice, and returns its results in
+    /// order.
+    /// </summary>
     public T[] Slices<T>(Func<int, int, T> run)
     {
         int size = Grain * (1 + ((Replicates - 1) / (Grain * MostSlices)));
         var results = new T[1 + ((Replicates - 1) / size)];
-        Parallel.For(
-            0,
-            results.Length,
-            new() { MaxDegreeOfParallelism = Threads, CancellationToken = Cancellation },
-            slice =>
-            {
-                int first = slice * size,
-                    count = Math.Min(size, Replicates - first);
-                results[slice] = run(first, first + count);
-                Advanced?.Invoke((double)count / Replicates);
-            }
-        );
+        ParallelOptions options = new() { MaxDegreeOfParallelism = Threads, CancellationToken = Cancellation };
+        Parallel.For(0, results.Length, options, RunSlice);
         return results;
+
+        void RunSlice(int slice)
+        {
+            int first = slice * size;
+            int count = Math.Min(size, Replicates - first);
+            results[slice] = run(first, first + count);
+            Advanced?.Invoke((double)count / Replicates);
+        }
     }
 
     /// <summary>Shows every batch to a collector, one per slice.</summary>
     internal T[] Collect<T>(Func<Sampler> newSampler, Func<T> newCollector, Action<T, Batch, Range> collect)
     {
         using var samplers = new ThreadLocal<Sampler>(newSampler);
-        return Slices(
-            [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-            (first, end) =>
-            {
-                Sampler sampler = samplers.Value!;
-                T collector = newCollector();
-                for (int replicate = first; replicate < end; replicate += Batch.Lanes)
-                {
-                    sampler.Draw(Seed, replicate, Cancellation);
-                    collect(collector, sampler.Batch, replicate..Math.Min(end, replicate + Batch.Lanes));
-                }
+        return Slices(CollectSlice);
 
-                return collector;
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        T CollectSlice(int first, int end)
+        {
+            Sampler sampler = samplers.Value!;
+            T collector = newCollector();
+            for (int replicate = first; replicate < end; replicate += Batch.Lanes)
+            {
+                sampler.Draw(Seed, replicate, Cancellation);
+                collect(collector, sampler.Batch, replicate..Math.Min(end, replicate + Batch.Lanes));
             }
-        );
+
+            return collector;
+        }
     }
 
     /// <summary>A statistic of every replicate.</summary>
     internal double[] Statistics(Func<Sampler> newSampler, Action<Batch, Span<double>> statistic)
     {
         double[] values = GC.AllocateUninitializedArray<double>(Replicates);
-        Collect(
-            newSampler,
-            () => new double[Batch.Lanes],
-            [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-            (lanes, batch, replicates) =>
-            {
-                statistic(batch, lanes);
-                Span<double> place = values.AsSpan(replicates);
-                lanes.AsSpan(0, place.Length).CopyTo(place);
-            }
-        );
+        Collect(newSampler, () => new double[Batch.Lanes], Store);
         return values;
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        void Store(double[] lanes, Batch batch, Range replicates)
+        {
+            statistic(batch, lanes);
+            Span<double> place = values.AsSpan(replicates);
+            lanes.AsSpan(0, place.Length).CopyTo(place);
+        }
     }
 }

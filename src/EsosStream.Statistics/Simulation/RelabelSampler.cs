@@ -24,27 +24,39 @@ internal sealed class RelabelSampler(Tally[][] systems, int components, int leve
             Array.Clear(sums);
             foreach (Tally[] system in systems)
             {
-                for (int component = 0; component < names.Length; component++)
-                {
-                    int other = (int)(((random.NextBits() >> 32) * (ulong)(component + 1)) >> 32);
-                    (names[component], names[other]) = (names[other], component);
-                }
-
-                for (int component = 0, from = 0; component < names.Length; component++)
-                {
-                    foreach (ref Tally sum in sums.AsSpan(names[component] * levels, levels))
-                    {
-                        sum += system[from++];
-                    }
-                }
+                ShuffleNames(ref random);
+                AddRenamed(system);
             }
 
             for (int cell = 0; cell < sums.Length; cell++)
             {
-                (Batch.At(Batch.Failures, cell, lane), Batch.At(Batch.Exposures, cell, lane)) = (
-                    sums[cell].Failures,
-                    sums[cell].Exposure
-                );
+                Batch.At(Batch.Failures, cell, lane) = sums[cell].Failures;
+                Batch.At(Batch.Exposures, cell, lane) = sums[cell].Exposure;
+            }
+        }
+    }
+
+    // Fisher-Yates, inside out.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void ShuffleNames(ref SplitMix random)
+    {
+        for (int component = 0; component < names.Length; component++)
+        {
+            int other = (int)(((random.NextBits() >> 32) * (ulong)(component + 1)) >> 32);
+            names[component] = names[other];
+            names[other] = component;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void AddRenamed(Tally[] system)
+    {
+        int cell = 0;
+        foreach (int name in names)
+        {
+            foreach (ref Tally sum in sums.AsSpan(name * levels, levels))
+            {
+                sum += system[cell++];
             }
         }
     }

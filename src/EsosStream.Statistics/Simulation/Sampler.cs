@@ -5,6 +5,8 @@ internal abstract class Sampler(int components, int levels)
 {
     public Batch Batch { get; } = new(components, levels);
 
-    /// <summary>Fills <see cref="Batch"/> with the replicates from this one on. Each depends only on the seed and its number.</summary>
+    /// <summary>
+    /// Fills <see cref="Batch"/> with the replicates from this one on. Each depends only on the seed and its number.
+    /// </summary>
     public abstract void Draw(long seed, int firstReplicate, CancellationToken cancellation);
 }

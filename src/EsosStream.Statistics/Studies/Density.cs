@@ -11,7 +11,12 @@ public sealed record Density(IReadOnlyList<double> X, IReadOnlyList<double> Y)
 
     private const int Points = 80;
 
-    /// <summary>Gaussian kernels of Silverman's width, up to the 99% point. Null if the values have no spread.</summary>
+    // In widths.
+    private const double KernelReach = 5;
+
+    /// <summary>
+    /// Gaussian kernels of Silverman's width, up to the 99% point. Null if the values have no spread.
+    /// </summary>
     internal static Density? Of(IEnumerable<double> values)
     {
         double[] sorted = [.. values.Where(double.IsFinite).Order()];
@@ -27,19 +32,22 @@ public sealed record Density(IReadOnlyList<double> X, IReadOnlyList<double> Y)
             Math.Max(0, sorted[0] - width),
             SortedArrayStatistics.Quantile(sorted, 0.99) + width
         );
-        return new(x, Array.ConvertAll(x, at =>
-            {
-                // No value is negative, so the mass that a kernel would put below 0 is folded back.
-                double sum = 0;
-                int found = Array.BinarySearch(sorted, at - (5 * width));
-                for (int i = found < 0 ? ~found : found; i < sorted.Length && sorted[i] < at + (5 * width); i++)
-                {
-                    sum += Kernel((at - sorted[i]) / width) + Kernel((at + sorted[i]) / width);
-                }
-
-                return sum / (sorted.Length * width);
-            }));
+        return new(x, Array.ConvertAll(x, at => HeightAt(at, sorted, width)));
     }
 
-    private static double Kernel(double z) => z > 5 ? 0 : Math.Exp(-z * z / 2) * Constants.InvSqrt2Pi;
+    private static double HeightAt(double at, double[] sorted, double width)
+    {
+        int found = Array.BinarySearch(sorted, at - (KernelReach * width));
+        int first = found < 0 ? ~found : found;
+        double sum = 0;
+        for (int i = first; i < sorted.Length && sorted[i] < at + (KernelReach * width); i++)
+        {
+            // No value is negative, so the mass that a kernel would put below 0 is folded back.
+            sum += Kernel((at - sorted[i]) / width) + Kernel((at + sorted[i]) / width);
+        }
+
+        return sum / (sorted.Length * width);
+    }
+
+    private static double Kernel(double z) => z > KernelReach ? 0 : Math.Exp(-z * z / 2) * Constants.InvSqrt2Pi;
 }

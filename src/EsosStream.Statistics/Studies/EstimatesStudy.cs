@@ -13,8 +13,12 @@ public record Spread(double Exists, double? Mean, double? Sd)
     public Density? Density { get; init; }
 }
 
-/// <summary>The restricted estimate, under the paper's convention that it exists if the component failed at every level.</summary>
-/// <param name="ExistsByPooling">The share of replicates in which pooling by exposure, as <c>fit</c> does, gives all of the component's levels.</param>
+/// <summary>
+/// The restricted estimate, under the paper's convention that it exists if the component failed at every level.
+/// </summary>
+/// <param name="ExistsByPooling">
+/// The share of replicates in which pooling by exposure, as <c>fit</c> does, gives all of the component's levels.
+/// </param>
 /// <param name="Unrestricted">It exists if the cell has a failure.</param>
 public sealed record CellStudy(
     string Component,
@@ -39,6 +43,9 @@ public sealed record EstimatesStudy(
 {
     private const int MostKeptValues = 2_000_000;
 
+    // Moments and densities leave out what is not finite.
+    private const double NoEstimate = double.NaN;
+
     public static EstimatesStudy Run(
         Design design,
         IReadOnlyList<string> components,
@@ -50,47 +57,34 @@ public sealed record EstimatesStudy(
         int kept = densities
             ? Math.Min(run.Replicates, Math.Min(Density.MostValues, MostKeptValues / truths.Length))
             : 0;
-        double[][] restricted = [.. truths.Select(_ => new double[kept])],
-            unrestricted = [.. truths.Select(_ => new double[kept])];
+        double[][] restricted = [.. truths.Select(_ => new double[kept])];
+        double[][] unrestricted = [.. truths.Select(_ => new double[kept])];
         Collector[] slices = run.Collect(
             design.NewSampler,
             () => new Collector(truths, design.Levels, restricted, unrestricted),
             (collector, batch, replicates) => collector.Add(batch, replicates)
         );
 
-        CellStudy[] cells =
-        [
-            .. truths.Select(
-                (truth, cell) =>
-                {
-                    Spread Summary(Func<Collector, Moments[]> moments, double[][] values) =>
-                        slices
-                            .Aggregate(default(Moments), (sum, slice) => sum + moments(slice)[cell])
-                            .ToSpread(truth, run.Replicates) with
-                        {
-                            Density = densities ? Density.Of(values[cell]) : null,
-                        };
-
-                    Spread own = Summary(slice => slice.Restricted, restricted);
-                    double byPooling =
-                        (double)slices.Sum(slice => slice.ExistsByPooling[cell / design.Levels]) / run.Replicates;
-                    return new CellStudy(
-                        components[cell / design.Levels],
-                        (cell % design.Levels) + 1,
-                        truth,
-                        own.Exists,
-                        own.Mean,
-                        own.Sd,
-                        byPooling,
-                        Summary(slice => slice.Unrestricted, unrestricted)
-                    )
-                    {
-                        Density = own.Density,
-                    };
-                }
-            ),
-        ];
+        CellStudy[] cells = [.. Enumerable.Range(0, truths.Length).Select(StudyCell)];
         return new(design.Systems, run.Replicates, run.Seed, cells.Average(cell => cell.Exists), cells);
+
+        CellStudy StudyCell(int cell)
+        {
+            (int component, int outCount) = Math.DivRem(cell, design.Levels);
+            Spread own = Summarise(slices.Select(slice => slice.Restricted[cell]), restricted[cell], truths[cell]);
+            Spread free = Summarise(slices.Select(slice => slice.Unrestricted[cell]), unrestricted[cell], truths[cell]);
+            double byPooling = (double)slices.Sum(slice => slice.ExistsByPooling[component]) / run.Replicates;
+            return new(components[component], outCount + 1, truths[cell], own.Exists, own.Mean, own.Sd, byPooling, free)
+            {
+                Density = own.Density,
+            };
+        }
+
+        Spread Summarise(IEnumerable<Moments> parts, double[] values, double truth)
+        {
+            Moments sum = parts.Aggregate(default(Moments), (left, right) => left + right);
+            return sum.ToSpread(truth, run.Replicates) with { Density = densities ? Density.Of(values) : null };
+        }
     }
 
     // Sums of the relative error, which keep their digits in any unit and when the scatter is small.
@@ -101,14 +95,14 @@ public sealed record EstimatesStudy(
 
         public static Moments Of(double error) => double.IsFinite(error) ? new(1, error, error * error) : default;
 
-        public Spread ToSpread(double truth, int replicates) =>
-            new(
-                (double)Count / replicates,
-                Count > 0 ? truth * (1 + (Sum / Count)) : null,
-                Count > 1 && double.IsFinite(Squares)
-                    ? truth * Math.Sqrt(Math.Max(0, Squares - (Sum * Sum / Count)) / (Count - 1))
-                    : null
-            );
+        public Spread ToSpread(double truth, int replicates)
+        {
+            double? mean = Count > 0 ? truth * (1 + (Sum / Count)) : null;
+            double? deviation = Count > 1 && double.IsFinite(Squares) ? truth * Math.Sqrt(Variance()) : null;
+            return new((double)Count / replicates, mean, deviation);
+        }
+
+        private double Variance() => Math.Max(0, Squares - (Sum * Sum / Count)) / (Count - 1);
     }
 
     private sealed class Collector(double[] truths, int levels, double[][] keptRestricted, double[][] keptUnrestricted)
@@ -123,39 +117,40 @@ public sealed record EstimatesStudy(
         public void Add(Batch batch, Range replicates)
         {
             batch.Restrict();
-            for (
-                int lane = 0, replicate = replicates.Start.Value;
-                replicate < replicates.End.Value;
-                lane++, replicate++
-            )
+            int first = replicates.Start.Value;
+            for (int replicate = first; replicate < replicates.End.Value; replicate++)
             {
-                for (int first = 0; first < truths.Length; first += levels)
+                for (int component = 0; component < ExistsByPooling.Length; component++)
                 {
-                    bool failedAtAll = true,
-                        exposedAtAll = true;
-                    for (int cell = first; cell < first + levels; cell++)
-                    {
-                        failedAtAll &= batch.At(batch.Failures, cell, lane) > 0;
-                        exposedAtAll &= batch.At(batch.Exposures, cell, lane) > 0;
-                    }
+                    AddComponent(batch, lane: replicate - first, replicate, component);
+                }
+            }
+        }
 
-                    ExistsByPooling[first / levels] += exposedAtAll ? 1 : 0;
-                    for (int cell = first; cell < first + levels; cell++)
-                    {
-                        double failures = batch.At(batch.Failures, cell, lane);
-                        double restricted = failedAtAll ? batch.At(batch.Restricted, cell, lane) : double.NaN;
-                        double unrestricted =
-                            failures > 0 ? failures / batch.At(batch.Exposures, cell, lane) : double.NaN;
-                        Restricted[cell] += Moments.Of((restricted / truths[cell]) - 1);
-                        Unrestricted[cell] += Moments.Of((unrestricted / truths[cell]) - 1);
-                        if (replicate < keptRestricted[cell].Length)
-                        {
-                            (keptRestricted[cell][replicate], keptUnrestricted[cell][replicate]) = (
-                                restricted,
-                                unrestricted
-                            );
-                        }
-                    }
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        private void AddComponent(Batch batch, int lane, int replicate, int component)
+        {
+            int first = component * levels;
+            bool failedAtAll = true;
+            bool exposedAtAll = true;
+            for (int cell = first; cell < first + levels; cell++)
+            {
+                failedAtAll &= batch.At(batch.Failures, cell, lane) > 0;
+                exposedAtAll &= batch.At(batch.Exposures, cell, lane) > 0;
+            }
+
+            ExistsByPooling[component] += exposedAtAll ? 1 : 0;
+            for (int cell = first; cell < first + levels; cell++)
+            {
+                double failures = batch.At(batch.Failures, cell, lane);
+                double restricted = failedAtAll ? batch.At(batch.Restricted, cell, lane) : NoEstimate;
+                double unrestricted = failures > 0 ? failures / batch.At(batch.Exposures, cell, lane) : NoEstimate;
+                Restricted[cell] += Moments.Of((restricted / truths[cell]) - 1);
+                Unrestricted[cell] += Moments.Of((unrestricted / truths[cell]) - 1);
+                if (replicate < keptRestricted[cell].Length)
+                {
+                    keptRestricted[cell][replicate] = restricted;
+                    keptUnrestricted[cell][replicate] = unrestricted;
                 }
             }
         }

@@ -29,24 +29,7 @@ public sealed record NullStudy(
         design = NearestNull(design, run);
         double[] values = Statistics(design, run);
         Density? curve = density ? Density.Of(values.Take(Density.MostValues)) : null;
-        double[] tail = UpperTail(values);
-        return new(
-            design.Systems,
-            run.Replicates,
-            run.Seed,
-            design.Multipliers[0],
-            Shares.ToDictionary(
-                share => share.ToString(CultureInfo.InvariantCulture),
-                share =>
-                    Math.Max(
-                        0,
-                        ArrayStatistics.OrderStatisticInplace(
-                            tail,
-                            (int)Math.Ceiling(share * values.Length) - (values.Length - tail.Length)
-                        )
-                    )
-            )
-        )
+        return new(design.Systems, run.Replicates, run.Seed, design.Multipliers[0], QuantilesOf(values))
         {
             Density = curve,
         };
@@ -65,16 +48,28 @@ public sealed record NullStudy(
 
         Sampler sampler = (design with { Systems = SystemsForLimit }).NewSampler();
         sampler.Draw(~run.Seed, 0, run.Cancellation);
+        Batch batch = sampler.Batch;
         var levels = new Tally[design.Levels];
-        for (int cell = 0; cell < sampler.Batch.Cells; cell++)
+        for (int cell = 0; cell < batch.Cells; cell++)
         {
-            levels[cell % design.Levels] += new Tally(
-                (long)sampler.Batch.At(sampler.Batch.Failures, cell, 0),
-                sampler.Batch.At(sampler.Batch.Exposures, cell, 0)
-            );
+            long failures = (long)batch.At(batch.Failures, cell, lane: 0);
+            levels[cell % design.Levels] += new Tally(failures, batch.At(batch.Exposures, cell, lane: 0));
         }
 
         return design.WithEveryComponentAt([.. Isotonic.NonDecreasingRates(levels).Select(rate => rate ?? 1)]);
+    }
+
+    private static Dictionary<string, double> QuantilesOf(double[] values)
+    {
+        double[] tail = UpperTail(values);
+        int belowTail = values.Length - tail.Length;
+        return Shares.ToDictionary(share => share.ToString(CultureInfo.InvariantCulture), Quantile);
+
+        double Quantile(double share)
+        {
+            int rank = (int)Math.Ceiling(share * values.Length);
+            return Math.Max(0, ArrayStatistics.OrderStatisticInplace(tail, rank - belowTail));
+        }
     }
 
     // The largest values, a tenth of all or more. Selecting among all of them would take as long as simulating them.
@@ -85,10 +80,12 @@ public sealed record NullStudy(
         int count = 0;
         for (int i = 0; i < values.Length && count < tail.Length; i++)
         {
+            // Written always and kept sometimes, since a branch here could not be predicted.
             tail[count] = values[i];
             count += values[i] >= floor ? 1 : 0;
         }
 
-        return count > (values.Length / 10) + 1 && count < tail.Length ? tail[..count] : values;
+        bool holdsTopTenth = count > (values.Length / 10) + 1 && count < tail.Length;
+        return holdsTopTenth ? tail[..count] : values;
     }
 }

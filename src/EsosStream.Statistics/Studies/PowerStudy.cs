@@ -7,7 +7,9 @@ namespace EsosStream.Statistics.Studies;
 public sealed record PowerPoint(int? Level, int Systems, double Distance, double Power);
 
 /// <summary>How often the homogeneity test, at 5%, finds a difference that is there.</summary>
-/// <param name="SystemsNeeded">For the <paramref name="Target"/> power; null if more than <see cref="MostSystems"/>.</param>
+/// <param name="SystemsNeeded">
+/// For the <paramref name="Target"/> power; null if more than <see cref="MostSystems"/>.
+/// </param>
 public sealed record PowerStudy(
     int Replicates,
     long Seed,
@@ -21,7 +23,9 @@ public sealed record PowerStudy(
     private const int Combinations = 100;
     private const int LeastNullReplicates = 10_000;
 
-    /// <summary>The two studies of section 4.3: 2-out-of-3 systems whose components differ at random at level 1, or at level 2.</summary>
+    /// <summary>
+    /// The two studies of section 4.3: 2-out-of-3 systems whose components differ at random at level 1, or at level 2.
+    /// </summary>
     public static PowerStudy OfPaper(MonteCarlo run)
     {
         var random = new SplitMix(run.Seed, 0);
@@ -37,60 +41,79 @@ public sealed record PowerStudy(
         }
 
         int[] sizes = [10, 25, 50];
-        var designs = fleets
-            .SelectMany(_ => sizes, (fleet, systems) => (fleet.Level, Design: new Design(fleet.Multipliers, systems)))
-            .ToArray();
-        return new(
-            run.Replicates,
-            run.Seed,
-            null,
-            null,
-            [
-                .. designs
-                    .Select(
-                        (each, index) =>
-                            At(each.Design, run.Part(index, 1.0 / designs.Length)) with
-                            {
-                                Level = each.Level,
-                            }
-                    )
-                    .OrderBy(point => (point.Level, point.Systems, point.Distance)),
-            ]
-        );
+        int total = fleets.Count * sizes.Length;
+        List<PowerPoint> points = [];
+        foreach ((int level, double[][] multipliers) in fleets)
+        {
+            foreach (int systems in sizes)
+            {
+                PowerPoint point = At(new(multipliers, systems), run.Part(points.Count, 1.0 / total));
+                points.Add(point with { Level = level });
+            }
+        }
+
+        PowerPoint[] sorted = [.. points.OrderBy(point => (point.Level, point.Systems, point.Distance))];
+        return new(run.Replicates, run.Seed, Target: null, SystemsNeeded: null, sorted);
     }
 
-    /// <summary>The power with the design's systems, if it has any, and a search for how many give the target.</summary>
+    /// <summary>
+    /// The power with the design's systems, if it has any, and a search for how many give the target.
+    /// </summary>
     public static PowerStudy Of(Design design, double target, MonteCarlo run)
     {
         SortedDictionary<int, PowerPoint> points = [];
-        bool Suffices(int systems)
-        {
-            // The number of steps is not known in advance, so each takes a fifth of the progress that is left.
-            PowerPoint point = points.GetValueOrDefault(systems)
-                ?? At(design with { Systems = systems }, run.Part(systems, 0.2 * Math.Pow(0.8, points.Count)));
-            return (points[systems] = point).Power >= target;
-        }
-
         if (design.Systems > 0)
         {
-            _ = Suffices(design.Systems);
+            _ = PowerWith(design.Systems);
         }
 
-        int tooFew = 0,
-            enough = 5;
-        while (enough <= MostSystems && !Suffices(enough))
+        int? needed = FewestSystems(systems => PowerWith(systems) >= target, design.IsHomogeneous);
+        return new(run.Replicates, run.Seed, target, needed, [.. points.Values]);
+
+        double PowerWith(int systems)
         {
-            (tooFew, enough) = (enough, design.IsHomogeneous ? int.MaxValue : enough * 2);
+            if (!points.TryGetValue(systems, out PowerPoint? point))
+            {
+                // The number of steps is not known in advance, so each takes a fifth of the progress that is left.
+                MonteCarlo part = run.Part(systems, 0.2 * Math.Pow(0.8, points.Count));
+                point = At(design with { Systems = systems }, part);
+                points.Add(systems, point);
+            }
+
+            return point.Power;
+        }
+    }
+
+    /// <summary>Doubles, and then bisects. Null if no number up to <see cref="MostSystems"/> will do.</summary>
+    private static int? FewestSystems(Func<int, bool> suffices, bool homogeneous)
+    {
+        int tooFew = 0;
+        int enough = 5;
+        while (!suffices(enough))
+        {
+            tooFew = enough;
+            enough *= 2;
+            if (homogeneous || enough > MostSystems)
+            {
+                return null;
+            }
         }
 
         // Closer than 3%, the search would follow only the simulation's noise.
-        while (enough <= MostSystems && enough - tooFew > Math.Max(1, 0.03 * enough))
+        while (enough - tooFew > Math.Max(1, 0.03 * enough))
         {
             int middle = (tooFew + enough) / 2;
-            (tooFew, enough) = Suffices(middle) ? (tooFew, middle) : (middle, enough);
+            if (suffices(middle))
+            {
+                enough = middle;
+            }
+            else
+            {
+                tooFew = middle;
+            }
         }
 
-        return new(run.Replicates, run.Seed, target, enough <= MostSystems ? enough : null, [.. points.Values]);
+        return enough;
     }
 
     private static PowerPoint At(Design design, MonteCarlo run)
@@ -99,20 +122,20 @@ public sealed record PowerStudy(
         double critical = NullStudy.Run(design, underNull).Quantiles["0.95"];
 
         // The margin keeps rounding from rejecting where the statistic has few values, as with one system.
-        double power =
-            (double)NullStudy.Statistics(design, run.Part(1, 0.5)).Count(statistic => statistic > critical + 1e-6)
-            / run.Replicates;
-        double[] centre =
-        [
-            .. Enumerable.Range(0, design.Levels).Select(level => design.Multipliers.Average(own => own[level])),
-        ];
-        return new(
-            null,
-            design.Systems,
-            design.IsHomogeneous
-                ? 0
-                : Math.Sqrt(design.Multipliers.Sum(own => MathNet.Numerics.Distance.SSD(own, centre))),
-            power
-        );
+        int rejections = NullStudy.Statistics(design, run.Part(1, 0.5)).Count(statistic => statistic > critical + 1e-6);
+        return new(Level: null, design.Systems, DistanceFromNull(design), (double)rejections / run.Replicates);
+    }
+
+    private static double DistanceFromNull(Design design)
+    {
+        if (design.IsHomogeneous)
+        {
+            return 0;
+        }
+
+        double[] centre = [.. Enumerable.Range(0, design.Levels).Select(MeanAt)];
+        return Math.Sqrt(design.Multipliers.Sum(own => MathNet.Numerics.Distance.SSD(own, centre)));
+
+        double MeanAt(int outCount) => design.Multipliers.Average(own => own[outCount]);
     }
 }

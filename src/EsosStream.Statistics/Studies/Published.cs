@@ -1,6 +1,8 @@
 namespace EsosStream.Statistics.Studies;
 
-/// <summary>The figures printed by Pesch, Polpo, Cripps and Cramer, each from 10,000 replicates of 3-out-of-4 systems.</summary>
+/// <summary>
+/// The figures printed by Pesch, Polpo, Cripps and Cramer, each from 10,000 replicates of 3-out-of-4 systems.
+/// </summary>
 internal static class Published
 {
     /// <summary>Table 3, by number of systems and level. The table prints no share where it is 100%.</summary>

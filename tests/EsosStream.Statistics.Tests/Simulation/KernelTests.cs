@@ -104,7 +104,7 @@ public class KernelTests
     {
         TallyTable observed = Inference.Tables.Of([new(900, 1)], [new(3, 0.01)]);
         var counts = new CountSampler(observed);
-        counts.DealByExposure([(0, 0), (1, 0)]);
+        counts.AllocateByExposure([(0, 0), (1, 0)]);
         double[] statistics = new double[Batch.Lanes];
         Assert.All(
             [
