@@ -70,6 +70,8 @@ public static class EventFiles
         CancellationToken cancellation = default
     )
     {
+        // With no fleet to give the unit, only an age that is impossible even in the smallest one is refused.
+        settings = settings with { TimeUnit = settings.TimeUnit ?? TimeUnit.Second };
         using var files = new FileSet(paths, settings, cancellation);
         files.Examine(catalog);
         DesignSurvey? design = catalog is null ? files.SurveyDesign(startOnly: false) : null;

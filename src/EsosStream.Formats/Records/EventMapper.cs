@@ -154,6 +154,18 @@ internal sealed class EventMapper
             return fault;
         }
 
+        // Only a start's age has an effect. An elapsed log may count cycles, and a stored mistake must be retractable.
+        if (
+            type == EventType.Started
+            && !time.Elapsed
+            && !retracted
+            && Ages.Fault(age, input.Fleet.TimeUnit, time.Instant) is { } impossible
+        )
+        {
+            field = Field.Age;
+            return $"{Names.Quote(fields.Get(record, field).Text)} {impossible}";
+        }
+
         var first = new FleetEvent(
             time.Elapsed ? input.Elapsed : input.Fleet,
             system,

@@ -78,6 +78,49 @@ public sealed class ImportTests : IDisposable
     }
 
     [Fact]
+    public async Task Ages_are_judged_in_the_services_unit_and_survive_an_export()
+    {
+        const string Units = """
+            fleets:
+              - {name: fast, components: [a, b], timeUnit: second}
+              - {name: slow, components: [a, b], timeUnit: day}
+            """;
+        string database = await Servers.NewDatabaseAsync();
+        await using EsosProcess service = await EsosProcess.StartAsync(
+            "serve",
+            "--fleets",
+            home.Write("fleets.yaml", Units),
+            "--database",
+            database
+        );
+        await service.ReadinessAsync("ready");
+        Task<ProcessResult> ImportAsync(string file) =>
+            EsosProcess.RunAsync("import", "--url", service.Address.ToString(), file);
+
+        // 31,536,000 s is a year, and 60,000 days are 164. As hours they would be 3,598 years and 7.
+        ProcessResult first = await ImportAsync(
+            home.Write(
+                "log.csv",
+                "fleet,system,type,time,age\n"
+                    + "fast,x,started,2025-01-01,31536000\n"
+                    + "slow,y,started,2025-01-01,60000\n"
+            )
+        );
+        ProcessResult export = await EsosProcess.RunAsync("export", "--database", database);
+        string exported = home.Write("export.jsonl", export.Output);
+        ProcessResult again = await ImportAsync(exported);
+
+        Assert.Contains(
+            "log.csv, line 3, column 'age': '60000' is not a possible age: so many days",
+            first.Error,
+            StringComparison.Ordinal
+        );
+        Assert.EndsWith("\n1 stored, 0 repeated, 1 rejected.\n", first.Output, StringComparison.Ordinal);
+        Assert.Contains("\"age\":31536000,", export.Output, StringComparison.Ordinal);
+        Assert.EndsWith("\n0 stored, 1 repeated, 0 rejected.\n", again.Output, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public async Task Standard_input_is_converted_for_fit_without_a_service()
     {
         string output = home.PathOf("events.jsonl");

@@ -60,7 +60,14 @@ internal sealed class ServiceClient : IDisposable
             FleetPage page = await SendAsync<FleetPage>(() => new(HttpMethod.Get, route), cancellation);
             fleets.AddRange(
                 page.Items.Select(item =>
-                    (new Fleet(item.Fleet, item.Components, item.FailsAt) { TimeZone = item.TimeZone }, item.Input)
+                    (
+                        new Fleet(item.Fleet, item.Components, item.FailsAt)
+                        {
+                            TimeUnit = item.TimeUnit,
+                            TimeZone = item.TimeZone,
+                        },
+                        item.Input
+                    )
                 )
             );
             cursor = page.Next;
@@ -181,6 +188,7 @@ internal sealed class ServiceClient : IDisposable
         string Fleet,
         IReadOnlyList<string> Components,
         int FailsAt,
+        TimeUnit TimeUnit,
         string TimeZone,
         InputMapping Input
     );
