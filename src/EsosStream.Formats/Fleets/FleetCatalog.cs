@@ -53,5 +53,8 @@ public sealed class FleetCatalog
 
     public InputMapping InputOf(Fleet fleet) => inputs[fleet.Name];
 
+    /// <summary>The fleet's time zone and its whole <c>input</c>, as text that is the same for the same settings.</summary>
+    public string ReadingSettingsOf(Fleet fleet) => ReadingSettings.Canonical(fleet.TimeZone, InputOf(fleet));
+
     internal Fleet? BoundTo(string topic) => byTopic.GetValueOrDefault(topic);
 }
