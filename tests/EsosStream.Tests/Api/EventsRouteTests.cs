@@ -7,7 +7,12 @@ using static EsosStream.Tests.Api.Calls;
 namespace EsosStream.Tests.Api;
 
 [Collection(nameof(OpenService))]
-public class EventsRouteTests(OpenService open)
+public sealed class EventsRouteTestsWithoutSettle(OpenService open) : EventsRouteTests(open);
+
+[Collection(nameof(SettlingService))]
+public sealed class EventsRouteTestsWithDefaultSettle(SettlingService open) : EventsRouteTests(open);
+
+public abstract class EventsRouteTests(OpenService open)
 {
     private const string Post = "POST /api/v1/events";
     private const int Limit = 16 << 20;

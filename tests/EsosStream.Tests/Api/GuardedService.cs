@@ -47,7 +47,7 @@ public sealed class GuardedService : IAsyncLifetime
         Broker = new(Kafka.BootstrapServers);
         Webhook = await WebhookReceiver.StartAsync();
         Webhook.Answer = response => response.StatusCode = 500;
-        Home.Write("fleets.yaml", "fleets: [{name: pair, components: [a, b], since: 2026-01-01, alerts: {settle: 0}}]");
+        Home.Write("fleets.yaml", "fleets: [{name: pair, components: [a, b], since: 2026-01-01}]");
         Home.Write("ca.pem", Broker.CertificatePem);
         ProcessStartInfo serve = Serve();
         serve.Environment["ESOS_WEBHOOK"] =

@@ -4,17 +4,35 @@ using static EsosStream.Tests.Api.Calls;
 namespace EsosStream.Tests.Api;
 
 /// <summary>One service without tokens or Kafka. Tests that write to it use fleets of their own.</summary>
-public sealed class OpenService : IAsyncLifetime
+public class OpenService : IAsyncLifetime
 {
     private const string Fleets = """
         fleets:
-          - {name: tanks, components: [a, b, c], failsAt: 2, clock: event, since: 2026-01-01, alerts: {settle: 0, horizon: 5, warning: 0.98, critical: 0.99}}
+          - name: tanks
+            components: [a, b, c]
+            failsAt: 2
+            clock: event
+            since: 2026-01-01
+            alerts: {horizon: 5, warning: 0.98, critical: 0.99, settle: 0}
           - {name: inbox, components: [a, b], clock: event, since: 2026-01-01}
           - {name: "Kühlung #1?", components: [a, b], clock: event, since: 2026-01-01, alerts: {settle: 0}}
-          - {name: alarms, components: [a, b, c], failsAt: 2, clock: event, since: 2026-01-01, alerts: {settle: 0, horizon: 0.001}}
+          - name: alarms
+            components: [a, b, c]
+            failsAt: 2
+            clock: event
+            since: 2026-01-01
+            alerts: {horizon: 0.001, settle: 0}
           - {name: constant, components: [a, b, c], clock: event, alerts: {settle: 0}}
-          - {name: few, components: [a, b, c], clock: event, baseline: {family: weibull, shape: 2, scale: 900}, alerts: {settle: 0}}
-          - {name: many, components: [a, b, c], clock: event, baseline: {family: weibull, shape: 2, scale: 900}, alerts: {settle: 0}}
+          - name: few
+            components: [a, b, c]
+            clock: event
+            baseline: {family: weibull, shape: 2, scale: 900}
+            alerts: {settle: 0}
+          - name: many
+            components: [a, b, c]
+            clock: event
+            baseline: {family: weibull, shape: 2, scale: 900}
+            alerts: {settle: 0}
         """;
 
     /// <summary>
@@ -40,12 +58,14 @@ public sealed class OpenService : IAsyncLifetime
 
     public TemporaryDirectory Home { get; } = new();
 
+    protected virtual Settle Settling => Settle.Never;
+
     public async ValueTask InitializeAsync()
     {
         Service = await EsosProcess.StartAsync(
             "serve",
             "--fleets",
-            Home.Write("fleets.yaml", Fleets),
+            Home.Write("fleets.yaml", Settling.Apply(Fleets)),
             "--database",
             await Servers.NewDatabaseAsync(),
             "--allowed-hosts",
@@ -59,8 +79,17 @@ public sealed class OpenService : IAsyncLifetime
     {
         await Service.DisposeAsync();
         Home.Dispose();
+        GC.SuppressFinalize(this);
     }
 }
+
+public sealed class SettlingService : OpenService
+{
+    protected override Settle Settling => Settle.Default;
+}
+
+[CollectionDefinition(nameof(SettlingService))]
+public sealed class SharesSettlingService : ICollectionFixture<SettlingService>;
 
 [CollectionDefinition(nameof(OpenService))]
 public sealed class SharesOpenService : ICollectionFixture<OpenService>;

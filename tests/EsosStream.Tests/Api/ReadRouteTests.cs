@@ -5,7 +5,12 @@ using static EsosStream.Tests.Api.Calls;
 namespace EsosStream.Tests.Api;
 
 [Collection(nameof(OpenService))]
-public class ReadRouteTests(OpenService open)
+public sealed class ReadRouteTestsWithoutSettle(OpenService open) : ReadRouteTests(open);
+
+[Collection(nameof(SettlingService))]
+public sealed class ReadRouteTestsWithDefaultSettle(SettlingService open) : ReadRouteTests(open);
+
+public abstract class ReadRouteTests(OpenService open)
 {
     private readonly EsosProcess service = open.Service;
 

@@ -5,8 +5,12 @@ using EsosStream.Testing;
 
 namespace EsosStream.Tests.Delivery;
 
+public sealed class DeliveryTestsWithoutSettle() : DeliveryTests(Settle.Never);
+
+public sealed class DeliveryTestsWithDefaultSettle() : DeliveryTests(Settle.Default);
+
 /// <summary>From an event to the receiver, through the running service.</summary>
-public sealed class DeliveryTests : IDisposable
+public abstract class DeliveryTests(Settle settle) : IDisposable
 {
     // At 0.002 failures an hour, a component fails within 100 hours with p = 0.18.
     // So the risk is p^3 = 0.006 with none out, p^2 = 0.033 with one, and 0.18 with two.
@@ -22,7 +26,11 @@ public sealed class DeliveryTests : IDisposable
 
     private readonly TemporaryDirectory home = new();
 
-    public void Dispose() => home.Dispose();
+    public void Dispose()
+    {
+        home.Dispose();
+        GC.SuppressFinalize(this);
+    }
 
     [Fact]
     public async Task Alertmanager_sees_firing_escalation_and_resolution_and_recovers_from_a_restart()
@@ -125,7 +133,8 @@ public sealed class DeliveryTests : IDisposable
             ["time"] = Epoch.AddMinutes(minute),
         }.ToJsonString();
 
-    // One system after another, now stopped, whose components failed in turn after 1/3, 1/2 and 1 times 500 hours: 0.002 an hour at each level.
+    // One system after another, now stopped, whose components failed in turn after 1/3, 1/2 and 1 times 500 hours:
+    // 0.002 an hour at each level.
     private static IEnumerable<string> History() =>
         from number in Enumerable.Range(0, 90)
         from step in ((string Type, int? Turn, double Minute)[])
@@ -148,7 +157,7 @@ public sealed class DeliveryTests : IDisposable
         ProcessStartInfo serve = EsosProcess.Command([
             "serve",
             "--fleets",
-            home.Write("fleets.yaml", Fleets),
+            home.Write("fleets.yaml", settle.Apply(Fleets)),
             "--database",
             await Servers.NewDatabaseAsync(),
             .. destinations,

@@ -1,30 +1,41 @@
 using System.Globalization;
 using System.Text.Json;
 using EsosStream.Formats.Fleets;
+using EsosStream.Formats.Messages;
 using EsosStream.Messaging.Kafka;
 using EsosStream.Monitoring.Alerts;
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Statistics.Estimation;
 using EsosStream.Testing;
 
 namespace EsosStream.Tests.Faults;
 
+public sealed class FaultTestsWithoutSettle(ITestOutputHelper output) : FaultTests(Settle.Never, output);
+
+public sealed class FaultTestsWithDefaultSettle(ITestOutputHelper output) : FaultTests(Settle.Default, output);
+
 /// <summary>Real workers under seeded faults. <c>FAULTS=102 FAULT_SEED=2</c> gives a long run.</summary>
-public sealed class FaultTests(ITestOutputHelper output)
+public abstract class FaultTests(Settle settle, ITestOutputHelper output)
 {
     private const double Warning = 0.05;
 
-    private const string Fleets = """
+    private const string FleetsWithoutSettle = """
         fleets:
           - name: tanks
             components: [a, b, c, d]
             failsAt: 3
             clock: event
-            alerts: {settle: 0, horizon: 48}
-            multipliers: {a: [0.004, 0.008, 0.02], b: [0.004, 0.008, 0.02], c: [0.006, 0.01, 0.02], d: [0.003, 0.006, 0.01]}
+            alerts: {horizon: 48, settle: 0}
+            multipliers:
+              a: [0.004, 0.008, 0.02]
+              b: [0.004, 0.008, 0.02]
+              c: [0.006, 0.01, 0.02]
+              d: [0.003, 0.006, 0.01]
           - name: fans
             components: [x, y, z]
             clock: event
             baseline: {family: weibull, shape: 1.5, scale: 200}
-            alerts: {settle: 0, horizon: 48}
+            alerts: {horizon: 48, settle: 0}
         """;
 
     private readonly int seed = Setting("FAULT_SEED", 1);
@@ -40,13 +51,16 @@ public sealed class FaultTests(ITestOutputHelper output)
         BrokersDown,
     }
 
+    private string Fleets => settle.Apply(FleetsWithoutSettle);
+
     [Fact]
-    public async Task After_any_faults_the_statistics_equal_fit_and_the_alerts_end_in_the_right_state()
+    public async Task After_any_faults_the_statistics_equal_the_reference_and_the_alerts_end_in_the_right_state()
     {
         var random = new Random(seed);
         await using Cluster cluster = await Cluster.StartAsync(partitions: 24);
         using TopicReader alerts = cluster.Kafka.Read(Topics.Alerts);
-        using var feed = new Feed(cluster.Kafka.BootstrapServers, FleetFile.Parse(Fleets, "fleets.yaml"), seed);
+        FleetCatalog catalog = FleetFile.Parse(Fleets, "fleets.yaml");
+        using var feed = new Feed(cluster.Kafka.BootstrapServers, catalog, seed);
         using var enough = new CancellationTokenSource();
         workers.Add(await cluster.StartWorkerAsync(Fleets));
 
@@ -77,9 +91,9 @@ public sealed class FaultTests(ITestOutputHelper output)
 
         await feeding;
         await workers[0].CaughtUpAsync(feed.Distinct, feed.Junk);
-        string log = cluster.Files.Write("events.jsonl", feed.Sent.ToString()),
-            fleets = cluster.Files.Write("fleets.yaml", Fleets);
-        foreach (string fleet in (string[])["tanks", "fans"])
+        string log = cluster.Files.Write("events.jsonl", string.Join('\n', feed.Sent.Select(e => EventWriter.ToJson(e))));
+        string fleets = cluster.Files.Write("fleets.yaml", Fleets);
+        foreach (Fleet fleet in catalog.Fleets)
         {
             ProcessResult fit = await EsosProcess.RunAsync(
                 "fit",
@@ -87,18 +101,20 @@ public sealed class FaultTests(ITestOutputHelper output)
                 "--fleets",
                 fleets,
                 "--fleet",
-                fleet,
+                fleet.Name,
                 "--replicates",
                 "100",
                 "--format",
                 "json"
             );
             JsonElement expected = JsonElement.Parse(fit.Output);
-            AssertSameTallies(expected, await workers[0].GetAsync($"fleets/{fleet}/estimates"));
+            ReferenceResult reference = ReferenceFold.Of(fleet, fleet.BaselinesAt(BaselineFit.None), feed.Sent);
+            AssertTallies(fleet, reference, expected);
+            AssertTallies(fleet, reference, await workers[0].GetAsync($"fleets/{fleet.Name}/estimates"));
             await Wait.ForAsync(
                 () => Task.FromResult(WrongAlerts(expected, alerts.Messages)),
                 wrong => wrong.Length == 0,
-                $"the alerts of {fleet} to end in the right state"
+                $"the alerts of {fleet.Name} to end in the right state"
             );
         }
 
@@ -107,9 +123,10 @@ public sealed class FaultTests(ITestOutputHelper output)
             0,
             (await EsosProcess.RunAsync("verify", "--fleets", fleets, "--database", cluster.Database)).ExitCode
         );
+        string kinds = string.Join(", ", faults.CountBy(fault => fault).Select(kind => $"{kind.Value} {kind.Key}"));
         output.WriteLine(
-            $"Seed {seed}: {faults.Length} faults ({string.Join(", ", faults.CountBy(fault => fault).Select(kind => $"{kind.Value} {kind.Key}"))}), "
-                + $"{feed.Distinct} events, {feed.Junk} rejected, {published} alerts, {alerts.Messages.Count - published} redelivered."
+            $"Seed {seed}: {faults.Length} faults ({kinds}), {feed.Distinct} events, {feed.Junk} rejected, "
+                + $"{published} alerts, {alerts.Messages.Count - published} redelivered."
         );
     }
 
@@ -118,21 +135,17 @@ public sealed class FaultTests(ITestOutputHelper output)
             ? int.Parse(text, CultureInfo.InvariantCulture)
             : otherwise;
 
-    private static void AssertSameTallies(JsonElement expected, JsonElement actual)
+    private static void AssertTallies(Fleet fleet, ReferenceResult reference, JsonElement report)
     {
-        Assert.Equal(expected.GetProperty("asOf").GetString(), actual.GetProperty("asOf").GetString());
-        Assert.All(
-            expected.GetProperty("estimates").EnumerateArray().Zip(actual.GetProperty("estimates").EnumerateArray()),
-            cell =>
-            {
-                double exposure = cell.First.GetProperty("exposure").GetDouble();
-                Assert.Equal(
-                    cell.First.GetProperty("failures").GetInt64(),
-                    cell.Second.GetProperty("failures").GetInt64()
-                );
-                Assert.Equal(exposure, cell.Second.GetProperty("exposure").GetDouble(), 1e-9 * exposure);
-            }
-        );
+        Assert.Equal(reference.AsOf.ToUtc(), report.GetProperty("asOf").GetDateTimeOffset().UtcDateTime);
+        Assert.Equal(fleet.Components.Count * fleet.Design.Levels, report.GetProperty("estimates").GetArrayLength());
+        foreach (JsonElement cell in report.GetProperty("estimates").EnumerateArray())
+        {
+            int component = fleet.Components.ToList().IndexOf(cell.GetProperty("component").GetString()!);
+            Tally expected = reference.Tallies[component, cell.GetProperty("level").GetInt32() - 1];
+            Assert.Equal(expected.Failures, cell.GetProperty("failures").GetInt64());
+            Assert.Equal(expected.Exposure, cell.GetProperty("exposure").GetDouble(), 1e-9 * expected.Exposure);
+        }
     }
 
     // What a consumer of the topic is left believing, against the states that fit gives. Both fleets are down at three.
@@ -148,33 +161,31 @@ public sealed class FaultTests(ITestOutputHelper output)
             firing[(alert.System, alert.Name)] = alert.Status == AlertStatus.Firing;
         }
 
-        return string.Join(
-            ", ",
-            fit.GetProperty("systems")
-                .EnumerateArray()
-                .SelectMany(system =>
-                {
-                    (string? name, int outCount) = (
-                        system.GetProperty("system").GetString(),
-                        system.GetProperty("out").GetArrayLength()
-                    );
-                    double risk = outCount >= 3 ? 0 : system.GetProperty("risk").GetProperty("probability").GetDouble();
-                    (AlertName Name, bool? Fires)[] wanted =
-                    [
-                        (AlertName.SystemDown, outCount >= 3),
-                        (AlertName.RedundancyLost, outCount == 2),
-                        (
-                            AlertName.SystemAtRisk,
-                            risk >= Warning ? true
-                            : risk < 0.8 * Warning ? false
-                            : null
-                        ),
-                    ];
-                    return wanted
-                        .Where(alert => alert.Fires == !firing.GetValueOrDefault((name, alert.Name)))
-                        .Select(alert => $"{name} {alert.Name} should be {alert.Fires}");
-                })
-        );
+        List<string> wrong = [];
+        foreach (JsonElement system in fit.GetProperty("systems").EnumerateArray())
+        {
+            string? name = system.GetProperty("system").GetString();
+            wrong.AddRange(
+                AlertsCalledFor(system)
+                    .Where(alert => alert.Fires != firing.GetValueOrDefault((name, alert.Name)))
+                    .Select(alert => $"{name} {alert.Name} should be {alert.Fires}"));
+        }
+
+        return string.Join(", ", wrong);
+    }
+
+    private static IEnumerable<(AlertName Name, bool Fires)> AlertsCalledFor(JsonElement system)
+    {
+        int outCount = system.GetProperty("out").GetArrayLength();
+        yield return (AlertName.SystemDown, outCount >= 3);
+        yield return (AlertName.RedundancyLost, outCount == 2);
+
+        // Within the hysteresis either is right.
+        double risk = outCount >= 3 ? 0 : system.GetProperty("risk").GetProperty("probability").GetDouble();
+        if (risk is >= Warning or < 0.8 * Warning)
+        {
+            yield return (AlertName.SystemAtRisk, risk >= Warning);
+        }
     }
 
     private async Task<int> AssertEveryAlertArrivedAsync(TopicReader alerts)

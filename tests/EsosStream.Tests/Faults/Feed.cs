@@ -1,4 +1,3 @@
-using System.Text;
 using Confluent.Kafka;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Messages;
@@ -48,8 +47,8 @@ internal sealed class Feed : IDisposable
         ];
     }
 
-    /// <summary>All that was sent but the junk, as JSON Lines.</summary>
-    public StringBuilder Sent { get; } = new();
+    /// <summary>All that was sent but the junk.</summary>
+    public List<FleetEvent> Sent { get; } = [];
 
     public int Distinct => distinct.Count;
 
@@ -106,10 +105,9 @@ internal sealed class Feed : IDisposable
 
     private void Send(FleetEvent e)
     {
-        string line = EventWriter.ToJson(e);
-        Sent.AppendLine(line);
+        Sent.Add(e);
         distinct.Add(e with { Event = e.Event with { Retracted = false } });
-        Produce(line);
+        Produce(EventWriter.ToJson(e));
     }
 
     private void Produce(string value) =>
