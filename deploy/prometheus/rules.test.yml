@@ -78,3 +78,24 @@ tests:
         exp_alerts:
           - exp_labels: {severity: critical, destination: webhook}
             exp_annotations: {summary: Alerts for webhook have waited more than five minutes.}
+
+  - name: one fleet's state lane stalls from the start, and another's risk lane, while a long sweep is no fault
+    interval: 1m
+    input_series:
+      - {series: 'esos_unjudged_oldest_age_seconds{fleet="pumps", lane="state", instance="a"}', values: 0+60x15}
+      - {series: 'esos_unjudged_oldest_age_seconds{fleet="pumps", lane="state", instance="b"}', values: 0+60x15}
+      - {series: 'esos_unjudged_oldest_age_seconds{fleet="pumps", lane="sweep", instance="a"}', values: 0+60x15}
+      - {series: 'esos_unjudged_oldest_age_seconds{fleet="fans", lane="risk", instance="a"}', values: 0+60x15}
+    alert_rule_test:
+      - {eval_time: 0m, alertname: EsosAlertsLate}
+      - eval_time: 1m
+        alertname: EsosAlertsLate
+        exp_alerts:
+          - exp_labels: {severity: critical, fleet: pumps}
+            exp_annotations: {summary: "Changes in pumps are not being judged: a system may be down without an alert."}
+      - {eval_time: 10m, alertname: EsosRisksLate}
+      - eval_time: 11m
+        alertname: EsosRisksLate
+        exp_alerts:
+          - exp_labels: {severity: warning, fleet: fans}
+            exp_annotations: {summary: Systems of fans have waited more than ten minutes for their risks to be judged.}

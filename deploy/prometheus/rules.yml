@@ -37,6 +37,19 @@ groups:
         annotations:
           summary: Events were rejected, and are missing from the estimates. The console gives the reasons.
 
+      - alert: EsosAlertsLate
+        expr: max by (fleet) (esos_unjudged_oldest_age_seconds{lane="state"}) > 30
+        labels: {severity: critical}
+        annotations:
+          summary: "Changes in {{ $labels.fleet }} are not being judged: a system may be down without an alert."
+
+      - alert: EsosRisksLate
+        # A load may hold systems, and put off a fit, for five minutes.
+        expr: max by (fleet) (esos_unjudged_oldest_age_seconds{lane=~"risk|held"}) > 600
+        labels: {severity: warning}
+        annotations:
+          summary: "Systems of {{ $labels.fleet }} have waited more than ten minutes for their risks to be judged."
+
       - alert: EsosDeliveryStalled
         expr: max by (destination) (esos_outbox_oldest_age_seconds) > 300
         labels: {severity: critical}

@@ -28,8 +28,7 @@ public sealed class FleetStore(Database database, FleetCatalog catalog)
                 fleet.OrderRestricted,
                 fleet.Clock,
                 fleet.Alerts,
-                fleet.TimeZone,
-                Input = InOrder(catalog.InputOf(fleet)),
+                Reading = catalog.ReadingSettingsOf(fleet),
             })
         );
 
@@ -56,14 +55,6 @@ public sealed class FleetStore(Database database, FleetCatalog catalog)
 
         return new(fleet, row);
     }
-
-    private static InputMapping InOrder(InputMapping input) =>
-        input with
-        {
-            Fields = new SortedDictionary<string, string>(input.Fields.ToDictionary(), StringComparer.Ordinal),
-            Types = new SortedDictionary<string, string>(input.Types.ToDictionary(), StringComparer.Ordinal),
-            Topics = [.. input.Topics.Order(StringComparer.Ordinal)],
-        };
 }
 
 /// <summary>Working on would mix the events, statistics or alerts of two fleet files.</summary>

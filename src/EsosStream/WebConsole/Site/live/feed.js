@@ -62,7 +62,11 @@ export function feedHealth(fleets, status) {
             {
               title: "Waiting",
               kind: "number",
-              cell: ({ pending, oldest }) => [count(pending), oldest && h("small", `oldest from ${ago(oldest)}`)],
+              cell: ({ pending, oldest, skipped }) => [
+                count(pending),
+                oldest && h("small", `oldest from ${ago(oldest)}`),
+                skipped > 0 && h("small", `${count(skipped)} superseded and skipped`),
+              ],
             },
             {
               title: "Delivery",
