@@ -79,6 +79,7 @@ internal sealed partial class DatabaseWatch(
     {
         await using Transaction transaction = await store.Database.WriteAsync(stop);
         await store.ReadAsync(transaction, store.Fleets[0]);
+        transaction.AllowLoss();
         FleetFileTable.NoteInUse(transaction, store.Fingerprint);
         await transaction.CommitAsync();
     }

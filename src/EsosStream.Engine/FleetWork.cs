@@ -99,7 +99,7 @@ internal sealed class FleetWork : IDisposable
             risks.Wake();
         }
 
-        return judgement is null ? Idle : TimeSpan.Zero;
+        return judgement is { More: true } ? TimeSpan.Zero : Idle;
     }
 
     private async Task<TimeSpan> JudgeRisksAsync(CancellationToken stop)

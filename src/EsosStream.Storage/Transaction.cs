@@ -39,6 +39,9 @@ public sealed class Transaction : IAsyncDisposable
     /// <summary>For a transaction that only holds a lock while long work goes on elsewhere.</summary>
     public void AllowIdling() => Enqueue("SET LOCAL idle_in_transaction_session_timeout = 0");
 
+    /// <summary>For a transaction whose loss in a crash does no harm. Its commit waits for no disk or standby.</summary>
+    public void AllowLoss() => Enqueue("SET LOCAL synchronous_commit = off");
+
     /// <summary>
     /// For statements that look up a list of keys. Tables grow faster than the planner's statistics during a load, and
     /// it would scan them. This also takes row locks in the order of the list, and lets a queue's index skip dead rows.

@@ -98,6 +98,8 @@ public sealed class Sender
             receipt = refusal with { Done = receipt.Done };
         }
 
+        // If this is lost, the messages are delivered once more.
+        transaction.AllowLoss();
         outbox.NoteAttempt(alerts.Take(receipt.Done), receipt.Problem);
         await transaction.CommitAsync();
         Attempted?.Invoke(alerts.Take(receipt.Done).Select(outgoing => outgoing.Alert), receipt.Problem is not null);

@@ -11,7 +11,8 @@ namespace EsosStream.Engine.Judging;
 
 /// <param name="Judged">How many systems were looked at.</param>
 /// <param name="Requeued">How many of them still wait for their risk.</param>
-internal sealed record Judgement(int Judged, int Requeued, IReadOnlyList<Alert> Alerts);
+/// <param name="More">Whether the queue may have held more than were taken.</param>
+internal sealed record Judgement(int Judged, int Requeued, bool More, IReadOnlyList<Alert> Alerts);
 
 /// <summary>
 /// The two ends of judging a fleet's systems, which both lanes share. Forecasts are made between them. Only the second
@@ -84,7 +85,7 @@ internal sealed class Judge(FleetStore store, Fleet fleet, TimeProvider clock)
         }
 
         await transaction.CommitAsync();
-        return new(cases.Count, requeued, Announce(writes));
+        return new(cases.Count, requeued, ChangeTable.MayHaveMore(caseload.Changes), Announce(writes));
     }
 
     /// <summary>Changes the alerts about the whole fleet, in a transaction that may hold other work too, and commits it.</summary>

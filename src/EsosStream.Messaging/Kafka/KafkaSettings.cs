@@ -54,8 +54,8 @@ public sealed class KafkaSettings
             new ProducerConfig
             {
                 EnableIdempotence = true,
-                // The outbox has gathered the batch already.
-                LingerMs = 0,
+                // Only long enough for a batch from the outbox to travel as one.
+                LingerMs = 1,
                 MessageTimeoutMs = 10_000,
                 // The same partition for a key as Java producers choose.
                 Partitioner = Partitioner.Murmur2Random,

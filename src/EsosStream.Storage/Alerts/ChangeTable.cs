@@ -22,6 +22,8 @@ public static class ChangeTable
     /// <summary>The most systems in a row, unless it is held. A row is taken whole.</summary>
     public const int RowSize = 500;
 
+    private const int MostRows = 100;
+
     internal const string Insert = "INSERT INTO changes (fleet_id, kind, since, at, events, system_ids, traces)";
 
     /// <param name="since">When they began to wait, if that was not now.</param>
@@ -81,7 +83,7 @@ public static class ChangeTable
             SELECT id, kind, since, system_ids, traces FROM (
                 SELECT c.*, k.place, sum(cardinality(system_ids)) OVER (ORDER BY k.place, id) - cardinality(system_ids) ahead
                 FROM unnest($2) WITH ORDINALITY k(kind, place),
-                LATERAL (SELECT * FROM changes WHERE fleet_id = $1 AND kind = k.kind ORDER BY id LIMIT 100) c
+                LATERAL (SELECT * FROM changes WHERE fleet_id = $1 AND kind = k.kind ORDER BY id LIMIT {MostRows}) c
             ) oldest WHERE ahead < {RowSize} ORDER BY place, id
             """,
             [fleetId, kinds.Select(kind => (short)kind).ToArray()],
@@ -92,6 +94,10 @@ public static class ChangeTable
                 Pair(row.GetFieldValue<long[]>(3), row[4] as string?[])
             )
         );
+
+    /// <summary>Whether a peek that gave these rows may have left others.</summary>
+    public static bool MayHaveMore(IReadOnlyList<Change> peeked) =>
+        peeked.Count >= MostRows || peeked.Sum(change => change.Systems.Length) >= RowSize;
 
     /// <summary>False if another worker has taken any of them.</summary>
     public static async Task<bool> TryRemoveAsync(Transaction transaction, IReadOnlyList<Change> changes)

@@ -26,10 +26,6 @@ public static class FleetFileTable
             asLatest
         );
 
-    /// <summary>The commit waits for no disk or standby: the next one comes within a second.</summary>
-    public static void NoteInUse(Transaction transaction, string fingerprint)
-    {
-        transaction.Enqueue("SET LOCAL synchronous_commit = off");
+    public static void NoteInUse(Transaction transaction, string fingerprint) =>
         transaction.Enqueue("UPDATE fleet_files SET last_seen = clock_timestamp() WHERE fingerprint = $1", fingerprint);
-    }
 }
