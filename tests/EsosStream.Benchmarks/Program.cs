@@ -3,6 +3,7 @@ Dictionary<string, Func<Task>> benchmarks = new()
 {
     ["ingest"] = EsosStream.Benchmarks.Service.IngestBenchmark.RunAsync,
     ["latency"] = EsosStream.Benchmarks.Service.LatencyBenchmark.RunAsync,
+    ["system-down"] = EsosStream.Benchmarks.Service.SystemDownBenchmark.RunAsync,
     ["one-system"] = EsosStream.Benchmarks.Service.OneSystemBenchmark.RunAsync,
     ["memory"] = EsosStream.Benchmarks.Service.MemoryBenchmark.RunAsync,
     ["rejudge"] = EsosStream.Benchmarks.Service.RejudgeBenchmark.RunAsync,

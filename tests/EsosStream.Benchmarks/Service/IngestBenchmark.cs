@@ -88,7 +88,7 @@ internal static class IngestBenchmark
     // The median, in milliseconds, once the worker is idle.
     private static async Task<double> ReadAsync(Rig rig)
     {
-        await rig.SettleAsync();
+        await rig.IdleAsync();
         List<double> times = [];
         while (times.Count < 400)
         {

@@ -1,79 +1,56 @@
-using System.Collections.Concurrent;
-using System.Diagnostics;
-using Confluent.Kafka;
 using EsosStream.Messaging.Kafka;
 
 namespace EsosStream.Benchmarks.Service;
 
-/// <summary>From producing an event to reading its alert. Every event is a failure or a repair that fires or resolves <c>RedundancyLost</c>.</summary>
+/// <summary>
+/// From producing an event to reading its alert, beside the floor that <see cref="Relay"/> sets. Every event is a
+/// failure or a repair that fires or resolves <c>RedundancyLost</c>.
+/// </summary>
 internal static class LatencyBenchmark
 {
     private const int Systems = 10_000;
     private const int Rate = 2000;
-    private const int WarmUpSeconds = 10;
-    private const int Seconds = 30;
+    private const int Untimed = 10 * Rate;
+    private const int Timed = 30 * Rate;
 
     public static async Task RunAsync()
     {
-        // The embedded broker searches each partition's log from its start on every fetch: with many, it takes a third of a core.
-        await using Rig rig = await Rig.StartAsync("failsAt: 2, alerts: {horizon: 1}", partitions: 4);
+        // The embedded broker searches each partition's log from its start on every fetch, so there are few.
+        await using Rig rig = await Rig.StartAsync("failsAt: 2, alerts: {horizon: 1}", RoundTrip.Partitions);
         var traffic = Traffic.History(Systems);
         await rig.IngestAsync(traffic.Next(100_000));
-        await rig.SettleAsync();
+        await rig.IdleAsync();
 
-        ConsumerConfig reading = new()
+        Delays service = await MeasureAsync(rig, traffic, Topics.Events, Topics.Alerts, "\"RedundancyLost\"");
+        await rig.Worker.TerminateAsync();
+        Delays floor = await FloorAsync(rig, traffic);
+
+        Console.WriteLine($"{Rate:N0} events and alerts a second, {service.Count:N0} timed: {service}");
+        Console.WriteLine($"two broker hops and a commit: {floor}; the service's p99 is {service.P99 / floor.P99:F2} times that");
+    }
+
+    private static async Task<Delays> FloorAsync(Rig rig, Traffic traffic)
+    {
+        await rig.Kafka.CreateTopicAsync(Relay.From, RoundTrip.Partitions);
+        await rig.Kafka.CreateTopicAsync(Relay.To, RoundTrip.Partitions);
+        using var stop = new CancellationTokenSource();
+        var relay = Task.Factory.StartNew(() => Relay.Run(rig, stop.Token), TaskCreationOptions.LongRunning);
+        Delays floor = await MeasureAsync(rig, traffic, Relay.From, Relay.To, "\"plant\"");
+        await stop.CancelAsync();
+        await relay;
+        return floor;
+    }
+
+    private static async Task<Delays> MeasureAsync(Rig rig, Traffic traffic, string topic, string answerTopic, string marker)
+    {
+        using var trip = new RoundTrip(rig.Kafka.BootstrapServers, topic, answerTopic, marker);
+        return await trip.RunAsync(Rate, Event, goOn: number => number < Untimed + Timed, Untimed);
+
+        // A system sends every five seconds, so its next alert belongs to its last event.
+        (string Key, string Value) Event(int number)
         {
-            BootstrapServers = rig.Kafka.BootstrapServers,
-            GroupId = "latency",
-            FetchWaitMaxMs = 10,
-        };
-        using IConsumer<string, byte[]> alerts = new ConsumerBuilder<string, byte[]>(reading).Build();
-        alerts.Assign(
-            Enumerable.Range(0, 4).Select(partition => new TopicPartitionOffset(Topics.Alerts, partition, Offset.End))
-        );
-        using IProducer<string, string> producer = new ProducerBuilder<string, string>(
-            new ProducerConfig { BootstrapServers = rig.Kafka.BootstrapServers, SocketNagleDisable = true }
-        ).Build();
-
-        // A system's turn comes every five seconds, so its next alert belongs to its last event.
-        ConcurrentDictionary<string, (long At, bool Counts)> sent = [];
-        var producing = Task.Factory.StartNew(
-            () =>
-            {
-                var clock = Stopwatch.StartNew();
-                for (int i = 0; i < Rate * (WarmUpSeconds + Seconds); i++)
-                {
-                    while (clock.Elapsed.TotalSeconds * Rate < i)
-                    {
-                        Thread.Sleep(1);
-                    }
-
-                    (string system, string json) = traffic.For(i % Systems, DateTime.UtcNow);
-                    sent[$"plant/{system}"] = (Stopwatch.GetTimestamp(), i >= Rate * WarmUpSeconds);
-                    producer.Produce(Topics.Events, new() { Key = $"plant/{system}", Value = json });
-                }
-            },
-            TaskCreationOptions.LongRunning
-        );
-
-        List<double> delays = [];
-        while (alerts.Consume(TimeSpan.FromSeconds(3)) is var result && (result is not null || !producing.IsCompleted))
-        {
-            if (
-                result?.Message is { } alert
-                && alert.Value.AsSpan().IndexOf("\"RedundancyLost\""u8) >= 0
-                && sent.TryRemove(alert.Key, out var cause)
-                && cause.Counts
-            )
-            {
-                delays.Add(Stopwatch.GetElapsedTime(cause.At).TotalMilliseconds);
-            }
+            (string system, string json) = traffic.For(number % Systems, DateTime.UtcNow);
+            return ($"plant/{system}", json);
         }
-
-        delays.Sort();
-        Console.WriteLine(
-            $"{Rate:N0} events and alerts a second, {delays.Count:N0} of {Rate * Seconds:N0} timed: "
-                + $"median {delays[delays.Count / 2]:F0} ms, p99 {delays[(int)(0.99 * delays.Count)]:F0} ms, most {delays[^1]:F0} ms"
-        );
     }
 }

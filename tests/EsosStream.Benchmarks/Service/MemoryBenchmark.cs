@@ -20,7 +20,7 @@ internal static class MemoryBenchmark
             rate = await rig.IngestAsync(traffic.Next(Events / Rounds));
         }
 
-        await rig.SettleAsync();
+        await rig.IdleAsync();
         await rig.Worker.GetAsync("fleets/plant/estimates");
         await rig.Worker.GetAsync("fleets/plant/systems");
         await rig.Worker.Http.GetStringAsync("/metrics");

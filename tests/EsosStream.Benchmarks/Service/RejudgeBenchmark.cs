@@ -50,7 +50,7 @@ internal static class RejudgeBenchmark
                 .Select(system => traffic.For(system, new(2014, 1, 1, 0, 0, 0, DateTimeKind.Utc))),
             .. traffic.Next(2 * systems),
         ]);
-        await rig.SettleAsync();
+        await rig.IdleAsync();
         return rig;
     }
 

@@ -32,15 +32,20 @@ internal sealed class Rig(
     public FleetCatalog Fleets => FleetFile.Load(files.PathOf("fleets.yaml"));
 
     /// <param name="fleet">The settings of a fleet of the four components a to d, as YAML.</param>
-    public static async Task<Rig> StartAsync(string fleet, int partitions = 24)
+    public static Task<Rig> StartAsync(string fleet, int partitions = 24) =>
+        StartWithAsync([$"name: plant, components: [a, b, c, d], {fleet}"], partitions);
+
+    /// <param name="fleets">All the settings of each, as YAML.</param>
+    public static async Task<Rig> StartWithAsync(IEnumerable<string> fleets, int partitions)
     {
+        string fleetFile = $"fleets: [{string.Join(", ", fleets.Select(fleet => $"{{{fleet}}}"))}]";
         TestPostgres postgres = await Servers.StartPostgresAsync();
         TestKafka kafka = await Servers.StartKafkaAsync(partitions);
         TemporaryDirectory files = new();
         EsosProcess worker = await EsosProcess.StartAsync(
             "serve",
             "--fleets",
-            files.Write("fleets.yaml", $"fleets: [{{name: plant, components: [a, b, c, d], {fleet}}}]"),
+            files.Write("fleets.yaml", fleetFile),
             "--database",
             postgres.ConnectionString,
             "--kafka",
@@ -52,14 +57,14 @@ internal sealed class Rig(
         await sql.OpenAsync();
         var rig = new Rig(postgres, kafka, worker, sql, files);
         await rig.UntilAsync($"SELECT count(*) = {partitions} FROM positions");
-        return await rig.ScalarAsync<bool>(
-            "SELECT current_setting('fsync') = 'on' AND current_setting('synchronous_commit') = 'on'"
-        )
-            ? rig
-            : throw new InvalidOperationException("The database is not durable.");
+        const string Durable = "SELECT current_setting('fsync') = 'on' AND current_setting('synchronous_commit') = 'on'";
+        return await rig.ScalarAsync<bool>(Durable) ? rig : throw new InvalidOperationException("The database is not durable.");
     }
 
-    /// <summary>Events a second from Kafka to committed statistics. The worker is frozen while they are produced, since both share the cores.</summary>
+    /// <summary>
+    /// Events a second from Kafka to committed statistics. The worker is frozen while they are produced, since both
+    /// share the cores.
+    /// </summary>
     public async Task<double> IngestAsync(IEnumerable<(string System, string Json)> events)
     {
         long before = sent;
@@ -94,9 +99,10 @@ internal sealed class Rig(
     }
 
     /// <summary>Waits until all that was stored has been judged, published and analysed.</summary>
-    public Task SettleAsync() =>
+    public Task IdleAsync() =>
         UntilAsync(
-            "SELECT NOT EXISTS (SELECT FROM changes) AND NOT EXISTS (SELECT FROM outbox) AND EXISTS (SELECT FROM analyses a, fleets f WHERE a.revision = f.revision)"
+            "SELECT NOT EXISTS (SELECT FROM changes) AND NOT EXISTS (SELECT FROM outbox) "
+                + "AND EXISTS (SELECT FROM analyses a, fleets f WHERE a.revision = f.revision)"
         );
 
     public Task UntilAsync(string condition) =>

@@ -16,10 +16,16 @@ internal sealed class Traffic(int systems, DateTime start, TimeSpan step)
     public static Traffic History(int systems) =>
         new(systems, new(2015, 1, 1, 0, 0, 0, DateTimeKind.Utc), TimeSpan.FromSeconds(30));
 
+    /// <param name="component">Negative for none.</param>
     public static string Line(string system, string type, int component, DateTime time) =>
-        component < 0
-            ? $$"""{"fleet":"plant","system":"{{system}}","type":"{{type}}","time":"{{time:yyyy-MM-ddTHH:mm:ss.ffffffZ}}"}"""
-            : $$"""{"fleet":"plant","system":"{{system}}","type":"{{type}}","component":"{{(char)('a' + component)}}","time":"{{time:yyyy-MM-ddTHH:mm:ss.ffffffZ}}"}""";
+        Line("plant", system, type, component < 0 ? null : $"{(char)('a' + component)}", time);
+
+    public static string Line(string fleet, string system, string type, string? component, DateTime time)
+    {
+        string named = component is null ? "" : $"\"component\":\"{component}\",";
+        string at = $"{time:yyyy-MM-ddTHH:mm:ss.ffffffZ}";
+        return $$"""{"fleet":"{{fleet}}","system":"{{system}}","type":"{{type}}",{{named}}"time":"{{at}}"}""";
+    }
 
     public IEnumerable<(string System, string Json)> Next(int count) =>
         Enumerable.Range(0, count).Select(_ => For(random.Next(systems), time += step));
