@@ -7,7 +7,9 @@ using EsosStream.Monitoring.Fleets;
 
 namespace EsosStream.Engine;
 
-/// <summary>However many fleets there are, their work leaves connections and a core for ingest and the state lanes.</summary>
+/// <summary>
+/// However many fleets there are, their work leaves connections and a core for ingest and the state lanes.
+/// </summary>
 internal sealed class Gates : IDisposable
 {
     public Gate State { get; } = new(6);

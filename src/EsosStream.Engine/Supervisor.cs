@@ -4,7 +4,9 @@ namespace EsosStream.Engine;
 
 internal static class Supervisor
 {
-    /// <summary>Runs tasks side by side until all have ended. The first error stops the others, and is thrown.</summary>
+    /// <summary>
+    /// Runs tasks side by side until all have ended. The first error stops the others, and is thrown.
+    /// </summary>
     public static async Task RunAsync(Func<CancellationToken, IEnumerable<Task>> start, CancellationToken stop)
     {
         using var all = CancellationTokenSource.CreateLinkedTokenSource(stop);

@@ -12,7 +12,9 @@ public enum DatabaseErrorKind
     /// <summary>The server, or the way to it, is away or overloaded. The same work may succeed later.</summary>
     Outage,
 
-    /// <summary>The server has no such user or database, denies them, or wants other credentials or encryption.</summary>
+    /// <summary>
+    /// The server has no such user or database, denies them, or wants other credentials or encryption.
+    /// </summary>
     Refusal,
 
     /// <summary>The server is there, and a statement failed. Waiting is unlikely to help.</summary>

@@ -39,7 +39,9 @@ public sealed class Transaction : IAsyncDisposable
     /// <summary>For a transaction that only holds a lock while long work goes on elsewhere.</summary>
     public void AllowIdling() => Enqueue("SET LOCAL idle_in_transaction_session_timeout = 0");
 
-    /// <summary>For a transaction whose loss in a crash does no harm. Its commit waits for no disk or standby.</summary>
+    /// <summary>
+    /// For a transaction whose loss in a crash does no harm. Its commit waits for no disk or standby.
+    /// </summary>
     public void AllowLoss() => Enqueue("SET LOCAL synchronous_commit = off");
 
     /// <summary>

@@ -4,7 +4,9 @@ using EsosStream.Statistics.Baselines;
 
 namespace EsosStream.Engine.Tests;
 
-/// <summary>Designs and logs that make no sense on purpose: every type at any time, with ties, repeats and retractions.</summary>
+/// <summary>
+/// Designs and logs that make no sense on purpose: every type at any time, with ties, repeats and retractions.
+/// </summary>
 internal static class RandomLog
 {
     public static Fleet Fleet(Random random, string name)

@@ -11,7 +11,8 @@ namespace EsosStream.Engine.Analysis;
 
 /// <summary>
 /// Moves a fleet's exposure to newly fitted parameters while ingest goes on. From the first step, ingest adds each
-/// difference under both fits. A snapshot is folded under the new one, and what ingest added after it makes up the rest.
+/// difference under both fits. A snapshot is folded under the new one, and what ingest added after it makes up the
+/// rest.
 /// </summary>
 internal static class Refit
 {
@@ -56,7 +57,9 @@ internal static class Refit
         return generation;
     }
 
-    /// <summary>The exposure under the new fit that ingest has not added; null if the generation has moved on.</summary>
+    /// <summary>
+    /// The exposure under the new fit that ingest has not added; null if the generation has moved on.
+    /// </summary>
     private static async Task<Totals?> FoldSnapshotAsync(
         FleetStore store,
         Fleet fleet,

@@ -42,7 +42,9 @@ public sealed class Sender
 
     public string Name => destination.Name;
 
-    /// <summary>From now on every alert is queued for these. One that is new starts with the alerts that are firing.</summary>
+    /// <summary>
+    /// From now on every alert is queued for these. One that is new starts with the alerts that are firing.
+    /// </summary>
     internal static async Task RegisterAsync(
         Database database,
         IEnumerable<string> destinations,

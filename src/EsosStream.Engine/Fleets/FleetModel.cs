@@ -57,7 +57,9 @@ public sealed class FleetModel
     /// <summary>One for each set of components that is out in some running system. They carry no ages.</summary>
     internal IReadOnlyList<SystemState> RunningStates { get; }
 
-    /// <summary>Whether risk depends on the components that are out and nothing else, and few such sets occur.</summary>
+    /// <summary>
+    /// Whether risk depends on the components that are out and nothing else, and few such sets occur.
+    /// </summary>
     internal bool GoesByState => !Fleet.Ageing && RunningStates.Count * Fleet.Components.Count <= ForecastBudget;
 
     /// <summary>Whether a request can afford to forecast every system.</summary>

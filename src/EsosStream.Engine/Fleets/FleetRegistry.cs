@@ -56,7 +56,9 @@ internal sealed class FleetRegistry(FleetStore store)
         return null;
     }
 
-    /// <summary>The fleets that applying the file would rebuild. Throws what applying it would, and changes nothing.</summary>
+    /// <summary>
+    /// The fleets that applying the file would rebuild. Throws what applying it would, and changes nothing.
+    /// </summary>
     public async Task<IReadOnlyList<string>> PreviewAsync(Transaction snapshot)
     {
         List<string> rebuilt = [];

@@ -12,7 +12,9 @@ public sealed class Routine(string name, HealthIssues health, bool blocks = fals
     private static readonly TimeSpan RetryAfterStatement = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan RetryAfterBug = TimeSpan.FromSeconds(15);
 
-    /// <summary>An outage is the database watch's to report. One that it has not seen by then is this work's own.</summary>
+    /// <summary>
+    /// An outage is the database watch's to report. One that it has not seen by then is this work's own.
+    /// </summary>
     private static readonly TimeSpan OutageGrace = TimeSpan.FromSeconds(3);
 
     private TaskCompletionSource woken = new(TaskCreationOptions.RunContinuationsAsynchronously);

@@ -11,7 +11,9 @@ using EsosStream.Storage.Systems;
 
 namespace EsosStream.Engine.Ingest;
 
-/// <summary>One fleet's share of an ingest transaction: its events, its systems, and what they add to its statistics.</summary>
+/// <summary>
+/// One fleet's share of an ingest transaction: its events, its systems, and what they add to its statistics.
+/// </summary>
 internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, FleetLog log, DateTimeOffset now)
 {
     private readonly Totals totals = new(stored);
@@ -58,11 +60,7 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
         }
 
         int added = arrivals.Sum(arrival => arrival.New.Length) + late.New.Count;
-        if (added > 0)
-        {
-            await EventTable.InsertAsync(transaction, stored, AppendedEvents().Concat(late.New));
-        }
-
+        await EventTable.InsertAsync(transaction, stored, AppendedEvents().Concat(late.New), added);
         EventTable.Retract(transaction, stored, late.Retracted);
         Stored = added + late.Retracted.Count + late.StoreDeferred();
         QueueChanges();

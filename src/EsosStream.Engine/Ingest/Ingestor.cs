@@ -9,7 +9,9 @@ using EsosStream.Storage.Systems;
 
 namespace EsosStream.Engine.Ingest;
 
-/// <summary>The one ingest transaction, for Kafka, HTTP and retries alike. Running a batch again changes nothing.</summary>
+/// <summary>
+/// The one ingest transaction, for Kafka, HTTP and retries alike. Running a batch again changes nothing.
+/// </summary>
 public sealed class Ingestor(FleetStore store, TimeProvider clock)
 {
     /// <summary>While PostgreSQL writes one slice, the next is folded.</summary>
@@ -22,7 +24,9 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
     /// <summary>Raised after each commit.</summary>
     public event Action<IngestResult>? Committed;
 
-    /// <summary>Writers of a fleet run side by side. One that met another tries again with the fleet to itself.</summary>
+    /// <summary>
+    /// Writers of a fleet run side by side. One that met another tries again with the fleet to itself.
+    /// </summary>
     private enum Access
     {
         Shared,

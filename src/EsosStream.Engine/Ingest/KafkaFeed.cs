@@ -6,7 +6,9 @@ using Microsoft.Extensions.Logging;
 
 namespace EsosStream.Engine.Ingest;
 
-/// <param name="Lag">Messages on the topics that are not yet stored, over all workers; null while the brokers are away.</param>
+/// <param name="Lag">
+/// Messages on the topics that are not yet stored, over all workers; null while the brokers are away.
+/// </param>
 /// <param name="Dropped">Messages that Kafka deleted before they were read.</param>
 public sealed record KafkaStatus(string BootstrapServers, long? Lag, long? Dropped);
 

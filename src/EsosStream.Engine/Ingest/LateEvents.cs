@@ -13,7 +13,9 @@ namespace EsosStream.Engine.Ingest;
 /// Sorts the events that their system's fold has passed into repeats, retractions and new ones, and refolds what they
 /// change.
 /// </summary>
-/// <param name="deferBefore">Changes older than this may be deferred if refolding them is long. Null defers none.</param>
+/// <param name="deferBefore">
+/// Changes older than this may be deferred if refolding them is long. Null defers none.
+/// </param>
 internal sealed class LateEvents(Transaction transaction, StoredFleet stored, Totals totals, Instant? deferBefore)
 {
     private const int FirstPage = 64;
@@ -32,7 +34,9 @@ internal sealed class LateEvents(Transaction transaction, StoredFleet stored, To
     /// <summary>Stored events that have been folded out.</summary>
     public List<SystemEvent> Retracted { get; } = [];
 
-    /// <summary>Also if its changes are deferred: writing its row keeps other writers from deferring them again.</summary>
+    /// <summary>
+    /// Also if its changes are deferred: writing its row keeps other writers from deferring them again.
+    /// </summary>
     public bool Changed(SystemWrite system) => folds.ContainsKey(system);
 
     public SystemFold FoldOf(SystemWrite system) => folds.GetValueOrDefault(system, system.Fold);

@@ -7,7 +7,9 @@ using EsosStream.Storage.Fleets;
 
 namespace EsosStream.Engine.Judging;
 
-/// <summary>The forecasts made for a caseload, outside any lock. It may be read while another thread adds to it.</summary>
+/// <summary>
+/// The forecasts made for a caseload, outside any lock. It may be read while another thread adds to it.
+/// </summary>
 internal sealed class Assessments(FleetModel model)
 {
     private readonly ConcurrentDictionary<long, (AlertedSystem System, Assessment Assessment)> made = [];

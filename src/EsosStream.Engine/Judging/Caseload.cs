@@ -8,7 +8,9 @@ namespace EsosStream.Engine.Judging;
 /// <param name="Change">The first row of the queue that names it.</param>
 internal sealed record Case(AlertedSystem System, Change Change, string? Trace);
 
-/// <summary>Some rows of the change queue with their systems, as one snapshot showed them. No lock is held on them.</summary>
+/// <summary>
+/// Some rows of the change queue with their systems, as one snapshot showed them. No lock is held on them.
+/// </summary>
 internal sealed class Caseload
 {
     public Caseload(StoredFleet stored, List<Change> changes, Dictionary<long, AlertedSystem> systems)

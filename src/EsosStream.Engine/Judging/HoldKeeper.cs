@@ -8,7 +8,9 @@ namespace EsosStream.Engine.Judging;
 /// <summary>Releases a fleet's held systems when <see cref="Holds"/> says so.</summary>
 internal sealed class HoldKeeper(Database database, LiveModel live, LoadWatch loads)
 {
-    /// <summary>The alerts of a load carry figures only if its model is ready. They wait no longer than this for it.</summary>
+    /// <summary>
+    /// The alerts of a load carry figures only if its model is ready. They wait no longer than this for it.
+    /// </summary>
     private static readonly TimeSpan ModelWait = TimeSpan.FromSeconds(1);
 
     public async Task<HoldStep> StepAsync(CancellationToken stop)

@@ -47,7 +47,8 @@ internal sealed class Judge(FleetStore store, Fleet fleet, TimeProvider clock)
     }
 
     /// <summary>
-    /// Judges each system's state, and its risk if it has an assessment that still holds. The others go to the risk lane.
+    /// Judges each system's state, and its risk if it has an assessment that still holds. The others go to the risk
+    /// lane.
     /// </summary>
     /// <returns>Null if another worker has judged any of the rows meanwhile.</returns>
     public async Task<Judgement?> CommitAsync(
@@ -88,7 +89,9 @@ internal sealed class Judge(FleetStore store, Fleet fleet, TimeProvider clock)
         return new(cases.Count, requeued, ChangeTable.MayHaveMore(caseload.Changes), Announce(writes));
     }
 
-    /// <summary>Changes the alerts about the whole fleet, in a transaction that may hold other work too, and commits it.</summary>
+    /// <summary>
+    /// Changes the alerts about the whole fleet, in a transaction that may hold other work too, and commits it.
+    /// </summary>
     public async Task CommitFleetAsync(
         Transaction transaction,
         Func<FleetRules, StoredFleet, IEnumerable<AlertChange>> decide

@@ -9,7 +9,9 @@ namespace EsosStream.Engine.Judging;
 /// <param name="LoadingFor">How long history has been arriving; null if it is not.</param>
 internal sealed record Arrivals(StoredFleet Stored, HeldSurvey? Held, TimeSpan? LoadingFor)
 {
-    /// <summary>Half a history can show what the whole does not. But a load that never ends is the fleet's way of life.</summary>
+    /// <summary>
+    /// Half a history can show what the whole does not. But a load that never ends is the fleet's way of life.
+    /// </summary>
     public bool WorthWaitingOut => LoadingFor < Holds.Longest;
 }
 

@@ -9,7 +9,9 @@ using EsosStream.Storage.Fleets;
 
 namespace EsosStream.Engine.Judging;
 
-/// <summary>Does the judging that needs forecasts, a budget of time a step, in the order of the <see cref="Agenda"/>.</summary>
+/// <summary>
+/// Does the judging that needs forecasts, a budget of time a step, in the order of the <see cref="Agenda"/>.
+/// </summary>
 internal sealed class RiskLane(Database database, Judge judge, LiveModel live, LoadWatch loads, TimeProvider clock)
 {
     /// <summary>After losing rows to another worker. Both would otherwise make the same forecasts.</summary>

@@ -10,7 +10,9 @@ internal sealed class SilenceWatch(Database database, Fleet fleet, Judge judge, 
 {
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(1);
 
-    /// <summary>A worker that has just started, or regained the database, has not yet read what came meanwhile.</summary>
+    /// <summary>
+    /// A worker that has just started, or regained the database, has not yet read what came meanwhile.
+    /// </summary>
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(30);
 
     private DateTimeOffset watchingSince;

@@ -10,7 +10,9 @@ using EsosStream.Statistics.Estimation;
 
 namespace EsosStream.Engine.Judging;
 
-/// <summary>Compiling the forecast's code takes longer than the state lane waits, so the first alert would lack figures.</summary>
+/// <summary>
+/// Compiling the forecast's code takes longer than the state lane waits, so the first alert would lack figures.
+/// </summary>
 internal static class Warmup
 {
     /// <summary>Judges a made-up system, and throws the result away.</summary>

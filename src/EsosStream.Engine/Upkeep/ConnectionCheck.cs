@@ -12,7 +12,9 @@ namespace EsosStream.Engine.Upkeep;
 public sealed record ConnectionCheck(string Name, bool Works, string Detail)
 {
     /// <summary>Tries whichever of the two is given.</summary>
-    /// <param name="catalog">If given, also whether the database would take this file, and whether its topics exist.</param>
+    /// <param name="catalog">
+    /// If given, also whether the database would take this file, and whether its topics exist.
+    /// </param>
     public static async Task<IReadOnlyList<ConnectionCheck>> RunAsync(
         FleetCatalog? catalog,
         string? database,

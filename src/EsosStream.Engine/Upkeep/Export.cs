@@ -10,7 +10,9 @@ namespace EsosStream.Engine.Upkeep;
 
 public static class Export
 {
-    /// <summary>Every stored event, retracted ones and each fleet's latest heartbeat included. It needs no fleet file.</summary>
+    /// <summary>
+    /// Every stored event, retracted ones and each fleet's latest heartbeat included. It needs no fleet file.
+    /// </summary>
     /// <param name="only">The one fleet that is wanted; null for all that are not retired.</param>
     /// <returns>The names of the fleets that the database has.</returns>
     public static async Task<IReadOnlyList<string>> RunAsync(

@@ -5,13 +5,17 @@ using EsosStream.Storage.Fleets;
 
 namespace EsosStream.Engine.Upkeep;
 
-/// <summary>What is kept besides the events, which are kept for good. The latest message of a firing alert always stays.</summary>
+/// <summary>
+/// What is kept besides the events, which are kept for good. The latest message of a firing alert always stays.
+/// </summary>
 /// <param name="Age">How long delivered alerts, rejected events and past estimates are kept.</param>
 internal sealed record Retention(TimeSpan Age)
 {
     private const int MostHeartbeats = 1000;
 
-    /// <summary>Workers renew their destinations before they trim, so one this far behind has left every configuration.</summary>
+    /// <summary>
+    /// Workers renew their destinations before they trim, so one this far behind has left every configuration.
+    /// </summary>
     private static readonly TimeSpan UnusedDestination = TimeSpan.FromDays(1);
 
     public int MostRejected { get; init; } = 100_000;
@@ -24,7 +28,9 @@ internal sealed record Retention(TimeSpan Age)
     public int MostUndelivered { get; init; } = 100_000;
 
     /// <summary>Returns how many rejected events were dropped to stay within the caps.</summary>
-    /// <param name="published">Whether rejected events also go to Kafka. Those that have not yet gone get twice the room.</param>
+    /// <param name="published">
+    /// Whether rejected events also go to Kafka. Those that have not yet gone get twice the room.
+    /// </param>
     public async Task<long> TrimRejectedAsync(Database database, bool published, CancellationToken cancellation)
     {
         await using Transaction transaction = await database.WriteAsync(cancellation);
@@ -41,7 +47,9 @@ internal sealed record Retention(TimeSpan Age)
         return dropped;
     }
 
-    /// <summary>Returns the destinations whose backlogs were cut, each with the number of messages that it will not get.</summary>
+    /// <summary>
+    /// Returns the destinations whose backlogs were cut, each with the number of messages that it will not get.
+    /// </summary>
     public async Task<List<(string Destination, long Skipped)>> TrimBacklogsAsync(
         Database database,
         CancellationToken cancellation

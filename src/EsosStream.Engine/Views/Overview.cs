@@ -19,7 +19,9 @@ public sealed record FleetOverview(
     IReadOnlyDictionary<Condition, long> Systems
 );
 
-/// <param name="Stored">Distinct events, heartbeats aside. Null, like <paramref name="Rejected"/>, while the database is away.</param>
+/// <param name="Stored">
+/// Distinct events, heartbeats aside. Null, like <paramref name="Rejected"/>, while the database is away.
+/// </param>
 public sealed record EventCounts(long? Stored, long? Rejected);
 
 /// <summary>Counts over the whole database. They are the same whichever worker asks.</summary>

@@ -9,7 +9,9 @@ namespace EsosStream.Engine.Views;
 /// <summary>A fleet's systems by falling risk; then those of unknown risk, then the stopped ones.</summary>
 internal sealed class SystemList(Database database, FleetModel model)
 {
-    /// <param name="skip">The cursor is a position: risks drift, so one by value would skip or repeat whole states.</param>
+    /// <param name="skip">
+    /// The cursor is a position: risks drift, so one by value would skip or repeat whole states.
+    /// </param>
     public async Task<Page<SystemReport>> ReadAsync(
         string search,
         Condition? condition,

@@ -26,7 +26,9 @@ public sealed record AlertList(string? Fleet = null, string? System = null)
         ).ToListAsync(snapshot.Cancellation);
     }
 
-    /// <summary>Deletes old messages, and those beyond the newest so many, unless they are firing or undelivered.</summary>
+    /// <summary>
+    /// Deletes old messages, and those beyond the newest so many, unless they are firing or undelivered.
+    /// </summary>
     public static void Trim(Transaction transaction, TimeSpan age, int most) =>
         transaction.Enqueue(
             """
@@ -43,8 +45,8 @@ public sealed record AlertList(string? Fleet = null, string? System = null)
 
     /// <summary>Critical first, then newest first.</summary>
     /// <param name="after">
-    /// The last alert of the page before, as twice its message's id, plus one if it is critical. Others firing or ending
-    /// do not move it.
+    /// The last alert of the page before, as twice its message's id, plus one if it is critical. Others firing or
+    /// ending do not move it.
     /// </param>
     public async Task<Page<Alert>> FiringAsync(Transaction snapshot, long? after, int limit)
     {

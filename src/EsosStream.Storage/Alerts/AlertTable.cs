@@ -16,7 +16,9 @@ public sealed record AlertedSystem(long Id, string Name, SystemState State, Syst
 /// <param name="Trace">The W3C trace context to send with its message.</param>
 public sealed record AlertWrite(long SystemId, AlertChange Change, string? Trace = null);
 
-/// <summary>The alerts that are pending or firing. To change a fleet's, hold its <see cref="LockKind.Alerts"/> lock.</summary>
+/// <summary>
+/// The alerts that are pending or firing. To change a fleet's, hold its <see cref="LockKind.Alerts"/> lock.
+/// </summary>
 public static class AlertTable
 {
     public const long WholeFleet = 0;
@@ -30,7 +32,10 @@ public static class AlertTable
     {
         Dictionary<long, AlertedSystem> systems = new(systemIds.Length);
         await transaction.ForEachAsync(
-            $"SELECT {StateColumns}, s.id, s.name, s.fold FROM systems s LEFT JOIN alerts a ON a.system_id = s.id WHERE s.id = ANY($1)",
+            $"""
+            SELECT {StateColumns}, s.id, s.name, s.fold FROM systems s LEFT JOIN alerts a ON a.system_id = s.id
+            WHERE s.id = ANY($1)
+            """,
             [systemIds],
             row =>
             {
@@ -94,16 +99,21 @@ public static class AlertTable
                     k(system_id, name, component, severity, since, out_mask, starts_at, at, body, trace)
             ), published AS (
                 INSERT INTO messages (id, fleet_id, system_id, name, component, at, resolved, body, trace)
-                SELECT message_id, $1, system_id, name, component, at, severity IS NULL, body, trace FROM k WHERE body IS NOT NULL
+                SELECT message_id, $1, system_id, name, component, at, severity IS NULL, body, trace FROM k
+                WHERE body IS NOT NULL
             ), queued AS (
-                INSERT INTO outbox (destination, message_id) SELECT d.name, message_id FROM destinations d, k WHERE body IS NOT NULL
+                INSERT INTO outbox (destination, message_id) SELECT d.name, message_id FROM destinations d, k
+                WHERE body IS NOT NULL
             ), ended AS (
                 DELETE FROM alerts a USING k
-                WHERE k.severity IS NULL AND (a.system_id, a.fleet_id, a.name, a.component) = (k.system_id, $1, k.name, k.component)
+                WHERE k.severity IS NULL
+                    AND (a.system_id, a.fleet_id, a.name, a.component) = (k.system_id, $1, k.name, k.component)
             )
             INSERT INTO alerts (fleet_id, system_id, name, component, severity, since, out_mask, starts_at, message_id)
-            SELECT $1, system_id, name, component, severity, since, out_mask, starts_at, message_id FROM k WHERE severity IS NOT NULL
-            ON CONFLICT (system_id, fleet_id, name, component) DO UPDATE SET (severity, since, out_mask, starts_at, message_id) =
+            SELECT $1, system_id, name, component, severity, since, out_mask, starts_at, message_id FROM k
+            WHERE severity IS NOT NULL
+            ON CONFLICT (system_id, fleet_id, name, component)
+            DO UPDATE SET (severity, since, out_mask, starts_at, message_id) =
                 (excluded.severity, excluded.since, excluded.out_mask, excluded.starts_at, excluded.message_id)
             """,
             fleetId,

@@ -16,7 +16,9 @@ public sealed record Change(long Id, ChangeKind Kind, DateTime Since, QueuedSyst
 /// <param name="Waited">By the system that has waited longest.</param>
 public sealed record QueueLength(string Fleet, ChangeKind Kind, long Systems, TimeSpan Waited);
 
-/// <summary>The systems that wait to be judged. They are queued in the transaction that changes them, so a crash forgets none.</summary>
+/// <summary>
+/// The systems that wait to be judged. They are queued in the transaction that changes them, so a crash forgets none.
+/// </summary>
 public static class ChangeTable
 {
     /// <summary>The most systems in a row, unless it is held. A row is taken whole.</summary>
@@ -53,7 +55,10 @@ public static class ChangeTable
     ) =>
         AddSelected(
             transaction,
-            "SELECT id FROM systems WHERE fleet_id = $1 AND phase IN ($3, $4) AND coalesce(out_mask = ANY($5::bigint[]), true)",
+            """
+            SELECT id FROM systems WHERE fleet_id = $1 AND phase IN ($3, $4)
+            AND coalesce(out_mask = ANY($5::bigint[]), true)
+            """,
             fleetId,
             (short)kind,
             (short)Phase.Listed,
@@ -81,7 +86,8 @@ public static class ChangeTable
         transaction.QueryAsync(
             $"""
             SELECT id, kind, since, system_ids, traces FROM (
-                SELECT c.*, k.place, sum(cardinality(system_ids)) OVER (ORDER BY k.place, id) - cardinality(system_ids) ahead
+                SELECT c.*, k.place,
+                    sum(cardinality(system_ids)) OVER (ORDER BY k.place, id) - cardinality(system_ids) ahead
                 FROM unnest($2) WITH ORDINALITY k(kind, place),
                 LATERAL (SELECT * FROM changes WHERE fleet_id = $1 AND kind = k.kind ORDER BY id LIMIT {MostRows}) c
             ) oldest WHERE ahead < {RowSize} ORDER BY place, id
@@ -115,10 +121,12 @@ public static class ChangeTable
             $"""
             WITH gone AS (DELETE FROM changes WHERE fleet_id = $1 AND kind = $2 RETURNING since, system_ids, traces),
             once AS (
-                SELECT id, min(since) since, max(trace) trace, (row_number() OVER (ORDER BY min(since)) - 1) / {RowSize} place
+                SELECT id, min(since) since, max(trace) trace,
+                    (row_number() OVER (ORDER BY min(since)) - 1) / {RowSize} place
                 FROM gone, unnest(system_ids, traces) k(id, trace) GROUP BY id
             )
-            {Insert} SELECT $1, $2, min(since), now(), 0, array_agg(id), array_agg(trace) FROM once GROUP BY place ORDER BY place
+            {Insert} SELECT $1, $2, min(since), now(), 0, array_agg(id), array_agg(trace) FROM once GROUP BY place
+            ORDER BY place
             """,
             fleetId,
             (short)kind
@@ -153,7 +161,10 @@ public static class ChangeTable
     {
         bool traced = Array.Exists(systems, system => system.Trace is not null);
         transaction.Enqueue(
-            $"{Insert} VALUES ($1, $2, coalesce($3::timestamptz, clock_timestamp()), clock_timestamp(), $4, $5, $6::text[])",
+            $"""
+            {Insert}
+            VALUES ($1, $2, coalesce($3::timestamptz, clock_timestamp()), clock_timestamp(), $4, $5, $6::text[])
+            """,
             fleetId,
             (short)kind,
             since,

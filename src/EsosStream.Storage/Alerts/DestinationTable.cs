@@ -1,13 +1,17 @@
 namespace EsosStream.Storage.Alerts;
 
 /// <param name="Oldest">When the oldest alert that waits was raised.</param>
-/// <param name="Skipped">How many messages it will never be sent, since later ones superseded them in a full backlog.</param>
+/// <param name="Skipped">
+/// How many messages it will never be sent, since later ones superseded them in a full backlog.
+/// </param>
 public sealed record Backlog(string Destination, long Pending, DateTime? Oldest, string? LastError, long Skipped);
 
 /// <summary>The destinations for which alerts are queued.</summary>
 public static class DestinationTable
 {
-    /// <summary>From now on every alert is queued for it. One that is new starts with the alerts that are firing.</summary>
+    /// <summary>
+    /// From now on every alert is queued for it. One that is new starts with the alerts that are firing.
+    /// </summary>
     public static async Task RegisterAsync(Transaction transaction, string name)
     {
         if (await transaction.ExecuteAsync("UPDATE destinations SET last_seen = now() WHERE name = $1", name) > 0)
@@ -41,7 +45,8 @@ public static class DestinationTable
         transaction.QueryAsync(
             """
             SELECT name, pending, (SELECT at FROM messages WHERE id = oldest), last_error, skipped
-            FROM destinations, LATERAL (SELECT count(*) pending, min(message_id) oldest FROM outbox WHERE destination = name) waiting
+            FROM destinations,
+            LATERAL (SELECT count(*) pending, min(message_id) oldest FROM outbox WHERE destination = name) waiting
             ORDER BY name
             """,
             [],

@@ -28,7 +28,8 @@ public static class HeldChanges
                 """
                 SELECT now() - min(since), now() - min(at), coalesce(sum(events) FILTER (WHERE at > now() - $3), 0), (
                     SELECT count(DISTINCT id) FROM (
-                        SELECT unnest(system_ids[1:$4]) id FROM changes WHERE fleet_id = $1 AND kind = $2 AND at > now() - $3
+                        SELECT unnest(system_ids[1:$4]) id FROM changes
+                        WHERE fleet_id = $1 AND kind = $2 AND at > now() - $3
                     ) recent
                 )
                 FROM changes WHERE fleet_id = $1 AND kind = $2 HAVING count(*) > 0
@@ -47,22 +48,30 @@ public static class HeldChanges
     public static async Task<HashSet<long>> AmongAsync(Transaction transaction, int fleetId, long[] systemIds) =>
         [
             .. await transaction.QueryAsync(
-                "SELECT DISTINCT k.id FROM changes, unnest(system_ids) k(id) WHERE fleet_id = $1 AND kind = $2 AND k.id = ANY($3)",
+                """
+                SELECT DISTINCT k.id FROM changes, unnest(system_ids) k(id)
+                WHERE fleet_id = $1 AND kind = $2 AND k.id = ANY($3)
+                """,
                 [fleetId, Held, systemIds],
                 row => row.GetInt64(0)
             ),
         ];
 
-    /// <summary>Releases each system that meets either condition, once. The others stay held since when they were.</summary>
+    /// <summary>
+    /// Releases each system that meets either condition, once. The others stay held since when they were.
+    /// </summary>
     /// <param name="quietFor">It has had no event for this long, and has none deferred. Null releases none so.</param>
     /// <param name="heldFor">It has been held for this long.</param>
     public static void Release(Transaction transaction, int fleetId, TimeSpan? quietFor, TimeSpan heldFor) =>
         transaction.Enqueue(
             $"""
-            WITH gone AS (DELETE FROM changes WHERE fleet_id = $1 AND kind = $2 RETURNING since, at, system_ids, traces),
+            WITH gone AS (
+                DELETE FROM changes WHERE fleet_id = $1 AND kind = $2 RETURNING since, at, system_ids, traces
+            ),
             once AS (
                 SELECT id, min(since) since, max(trace) trace,
-                       CASE WHEN id IN (SELECT system_id FROM deferred_events WHERE fleet_id = $1) THEN now() ELSE max(at) END at
+                       CASE WHEN id IN (SELECT system_id FROM deferred_events WHERE fleet_id = $1)
+                       THEN now() ELSE max(at) END at
                 FROM gone, unnest(system_ids, traces) k(id, trace) GROUP BY id
             ),
             decided AS (SELECT *, coalesce(at <= now() - $4::interval, false) OR since <= now() - $5 released FROM once)

@@ -6,13 +6,16 @@ namespace EsosStream.Storage.Alerts;
 /// <summary>One destination's backlog. To send from it, hold its <see cref="LockKind.Destination"/> lock.</summary>
 public sealed class Outbox(Transaction transaction, string destination)
 {
-    /// <summary>The oldest that wait. The changes of one alert are numbered in order, since they are made under one lock.</summary>
+    /// <summary>
+    /// The oldest that wait. The changes of one alert are numbered in order, since they are made under one lock.
+    /// </summary>
     public Task<List<OutgoingAlert>> OldestAsync(int count)
     {
         transaction.PreferIndexes();
         return transaction.QueryAsync(
             """
-            SELECT id, body, trace FROM (SELECT message_id FROM outbox WHERE destination = $1 ORDER BY message_id LIMIT $2) oldest
+            SELECT id, body, trace
+            FROM (SELECT message_id FROM outbox WHERE destination = $1 ORDER BY message_id LIMIT $2) oldest
             JOIN messages ON id = message_id ORDER BY id
             """,
             [destination, count],
@@ -79,7 +82,8 @@ public sealed class Outbox(Transaction transaction, string destination)
                 AND message_id IN (SELECT id FROM waiting WHERE id < latest AND (at < now() - $2 OR place > $3))
                 RETURNING message_id
             ), counted AS (
-                UPDATE destinations SET skipped = skipped + (SELECT count(*) FROM gone) WHERE name = $1 AND EXISTS (SELECT FROM gone)
+                UPDATE destinations SET skipped = skipped + (SELECT count(*) FROM gone)
+                WHERE name = $1 AND EXISTS (SELECT FROM gone)
             )
             SELECT count(*) FROM gone
             """,

@@ -56,7 +56,8 @@ public static class RiskBandTable
     public static void RemoveUnused(Transaction transaction, int fleetId) =>
         transaction.Enqueue(
             """
-            DELETE FROM risk_bands WHERE fleet_id = $1 AND out_mask NOT IN (SELECT out_mask FROM states WHERE fleet_id = $1)
+            DELETE FROM risk_bands WHERE fleet_id = $1
+            AND out_mask NOT IN (SELECT out_mask FROM states WHERE fleet_id = $1)
             """,
             fleetId
         );

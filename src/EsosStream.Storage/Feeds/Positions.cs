@@ -42,11 +42,13 @@ public static class Positions
             """
             WITH seen AS (
                 SELECT k.*, p.next_offset, coalesce(p.next_offset >= k.start, k.may_open) joins
-                FROM unnest($2, $3, $4, $5, $6, $7) WITH ORDINALITY k(topic, partition, start, next, dropped, may_open, n)
+                FROM unnest($2, $3, $4, $5, $6, $7)
+                WITH ORDINALITY k(topic, partition, start, next, dropped, may_open, n)
                 LEFT JOIN positions p ON (p.consumer_group, p.topic, p.partition) = ($1, k.topic, k.partition)
             ), moved AS (
                 INSERT INTO positions (consumer_group, topic, partition, next_offset, dropped)
-                SELECT $1, topic, partition, next, greatest(0, dropped - greatest(0, coalesce(next_offset, start) - start))
+                SELECT $1, topic, partition, next,
+                    greatest(0, dropped - greatest(0, coalesce(next_offset, start) - start))
                 FROM seen WHERE joins AND next_offset IS DISTINCT FROM next ORDER BY n
                 ON CONFLICT (consumer_group, topic, partition) DO UPDATE
                 SET next_offset = excluded.next_offset, dropped = positions.dropped + excluded.dropped

@@ -54,7 +54,10 @@ public static class RejectedTable
         int bytes
     ) =>
         transaction.QueryAsync(
-            $"SELECT {Columns}, substring(payload FOR $3), length(payload) FROM rejected WHERE id < $1 ORDER BY id DESC LIMIT $2",
+            $"""
+            SELECT {Columns}, substring(payload FOR $3), length(payload) FROM rejected WHERE id < $1
+            ORDER BY id DESC LIMIT $2
+            """,
             [before ?? long.MaxValue, limit, bytes],
             row => (Read(row), row.GetInt32(7))
         );
@@ -75,7 +78,10 @@ public static class RejectedTable
 
     public static void SetReasons(Transaction transaction, IReadOnlyList<RejectedEvent> events) =>
         transaction.Enqueue(
-            "UPDATE rejected r SET reason = k.reason FROM unnest($1, $2) k(id, reason) WHERE r.id = k.id AND r.reason <> k.reason",
+            """
+            UPDATE rejected r SET reason = k.reason FROM unnest($1, $2) k(id, reason)
+            WHERE r.id = k.id AND r.reason <> k.reason
+            """,
             IdsOf(events),
             events.Select(e => Storable(e.Reason)).ToArray()
         );
@@ -89,7 +95,8 @@ public static class RejectedTable
                        count(*) OVER newer n, sum(length(payload)) OVER newer bytes
                 FROM rejected WINDOW newer AS (ORDER BY id DESC)
             ), gone AS (
-                DELETE FROM rejected WHERE id IN (SELECT id FROM sized WHERE at < now() - $1 OR n > room * $2 OR bytes > room * $3)
+                DELETE FROM rejected
+                WHERE id IN (SELECT id FROM sized WHERE at < now() - $1 OR n > room * $2 OR bytes > room * $3)
                 RETURNING at
             ), counted AS (
                 INSERT INTO counters (name, value) SELECT $5, count(*) FROM gone HAVING count(*) > 0
@@ -117,7 +124,8 @@ public static class RejectedTable
             SELECT {Columns}, payload FROM rejected WHERE id IN (
                 SELECT id FROM (
                     SELECT id, sum(size) OVER (ORDER BY {order}) - size bytes_before FROM (
-                        SELECT id, length(payload) size FROM rejected WHERE {condition} ORDER BY {order} LIMIT 2000 {locking}
+                        SELECT id, length(payload) size FROM rejected WHERE {condition}
+                        ORDER BY {order} LIMIT 2000 {locking}
                     ) first
                 ) sized WHERE bytes_before < 4000000
             ) ORDER BY {order}

@@ -3,7 +3,9 @@ namespace EsosStream.Storage.Fleets;
 /// <summary>A stored result: the revision of the statistics that it was made from, and how long ago.</summary>
 public sealed record Stamp(long Revision, TimeSpan Age);
 
-/// <summary>Each fleet's latest analysis, as JSON. A release reads only its own, so the form is free to change.</summary>
+/// <summary>
+/// Each fleet's latest analysis, as JSON. A release reads only its own, so the form is free to change.
+/// </summary>
 public static class AnalysisTable
 {
     // The first release wrote its bare version here.

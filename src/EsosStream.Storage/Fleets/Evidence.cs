@@ -1,6 +1,8 @@
 namespace EsosStream.Storage.Fleets;
 
-/// <summary>How much a fleet's record held at one moment. It shows how far a model or a fit has fallen behind.</summary>
+/// <summary>
+/// How much a fleet's record held at one moment. It shows how far a model or a fit has fallen behind.
+/// </summary>
 /// <param name="Failures">Those that are counted. Among many events, a few failures can still move every risk.</param>
 public readonly record struct Evidence(long Events, long Failures)
 {

@@ -19,7 +19,8 @@ public static class FleetFileTable
     public static void Add(Transaction transaction, string fingerprint, bool asLatest) =>
         transaction.Enqueue(
             """
-            INSERT INTO fleet_files (fingerprint, rank, last_seen) SELECT $1, coalesce(max(rank), 0) + 1, now() FROM fleet_files
+            INSERT INTO fleet_files (fingerprint, rank, last_seen) SELECT $1, coalesce(max(rank), 0) + 1, now()
+            FROM fleet_files
             ON CONFLICT (fingerprint) DO UPDATE SET rank = excluded.rank WHERE $2
             """,
             fingerprint,

@@ -31,7 +31,9 @@ public static class FleetTable
     public static Task<List<FleetRow>> AllAsync(Transaction transaction) =>
         transaction.QueryAsync($"{Select} ORDER BY name", [], ReadRow);
 
-    /// <summary>Adds the fleet, or puts it under this fleet file. Format 1 kept no count of failures, so that is made here.</summary>
+    /// <summary>
+    /// Adds the fleet, or puts it under this fleet file. Format 1 kept no count of failures, so that is made here.
+    /// </summary>
     public static void Register(
         Transaction transaction,
         Fleet fleet,
@@ -40,7 +42,8 @@ public static class FleetTable
     ) =>
         transaction.Enqueue(
             """
-            INSERT INTO fleets (name, design, fingerprint, component_ids, generation, revision, events, failures, created)
+            INSERT INTO fleets
+                (name, design, fingerprint, component_ids, generation, revision, events, failures, created)
             VALUES ($1, $2, $3, $4, 0, 0, 0, 0, now())
             ON CONFLICT (name) DO UPDATE SET design = $2, fingerprint = $3, component_ids = $4,
                 revision = fleets.revision + 1,
@@ -90,7 +93,8 @@ public static class FleetTable
     public static void SetRebuilt(Transaction transaction, int fleetId, Evidence evidence, Instant? latest) =>
         transaction.Enqueue(
             """
-            UPDATE fleets SET events = $2, failures = $3, latest = $4::timestamptz, generation = generation + 1, revision = revision + 1
+            UPDATE fleets SET events = $2, failures = $3, latest = $4::timestamptz, generation = generation + 1,
+                revision = revision + 1
             WHERE id = $1
             """,
             fleetId,
@@ -103,7 +107,10 @@ public static class FleetTable
     /// <param name="keepParameters">Whether the old ones serve until there are new.</param>
     public static void InvalidateFit(Transaction transaction, int fleetId, bool keepParameters) =>
         transaction.Enqueue(
-            "UPDATE fleets SET fit = CASE WHEN $2 THEN fit END, next_fit = null, fit_events = null, fit_failures = null WHERE id = $1",
+            """
+            UPDATE fleets SET fit = CASE WHEN $2 THEN fit END, next_fit = null, fit_events = null, fit_failures = null
+            WHERE id = $1
+            """,
             fleetId,
             keepParameters
         );
@@ -123,7 +130,10 @@ public static class FleetTable
             fleetId
         );
         transaction.Enqueue(
-            "UPDATE fleets SET fit = next_fit, next_fit = null, generation = generation + 1, revision = revision + 1 WHERE id = $1",
+            """
+            UPDATE fleets SET fit = next_fit, next_fit = null, generation = generation + 1, revision = revision + 1
+            WHERE id = $1
+            """,
             fleetId
         );
     }

@@ -3,7 +3,9 @@ using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Storage.Fleets;
 
-/// <summary>Heartbeats are kept only so that the fleet's clock can go back when its latest event is retracted.</summary>
+/// <summary>
+/// Heartbeats are kept only so that the fleet's clock can go back when its latest event is retracted.
+/// </summary>
 public static class HeartbeatTable
 {
     /// <summary>Returns the latest of them that stands.</summary>
@@ -19,7 +21,8 @@ public static class HeartbeatTable
                 """
                 WITH kept AS (
                     INSERT INTO heartbeats (fleet_id, time, retracted)
-                    SELECT $1, time, bool_or(retracted) FROM unnest($2, $3) k(time, retracted) GROUP BY time ORDER BY time
+                    SELECT $1, time, bool_or(retracted) FROM unnest($2, $3) k(time, retracted) GROUP BY time
+                    ORDER BY time
                     ON CONFLICT (fleet_id, time) DO UPDATE SET retracted = true WHERE excluded.retracted
                     RETURNING time, retracted
                 )
@@ -46,7 +49,8 @@ public static class HeartbeatTable
             """
             DELETE FROM heartbeats h USING (
                 SELECT id, (
-                    SELECT time FROM heartbeats WHERE fleet_id = id AND NOT retracted ORDER BY time DESC OFFSET $1 LIMIT 1
+                    SELECT time FROM heartbeats WHERE fleet_id = id AND NOT retracted
+                    ORDER BY time DESC OFFSET $1 LIMIT 1
                 ) oldest FROM fleets
             ) f WHERE h.fleet_id = f.id AND h.time <= f.oldest AND NOT h.retracted
             """,

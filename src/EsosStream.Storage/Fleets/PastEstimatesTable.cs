@@ -25,7 +25,9 @@ public static class PastEstimatesTable
             )
         ).SingleOrDefault();
 
-    /// <param name="most">Beyond this many, every other one of the older half goes: the record thins out with age.</param>
+    /// <param name="most">
+    /// Beyond this many, every other one of the older half goes: the record thins out with age.
+    /// </param>
     public static void Add(Transaction transaction, int fleetId, long revision, string json, int most)
     {
         transaction.Enqueue(
@@ -38,7 +40,8 @@ public static class PastEstimatesTable
             """
             DELETE FROM past_estimates WHERE id IN (
                 SELECT id FROM (
-                    SELECT id, row_number() OVER (ORDER BY id) n, count(*) OVER () total FROM past_estimates WHERE fleet_id = $1
+                    SELECT id, row_number() OVER (ORDER BY id) n, count(*) OVER () total FROM past_estimates
+                    WHERE fleet_id = $1
                 ) kept
                 WHERE total > $2 AND n <= total / 2 AND n % 2 = 0
             )

@@ -34,7 +34,9 @@ public sealed record StateGroup(Phase Phase, ComponentSet Out, long Systems, dec
         new(Math.Max(0, (double)((Systems * (decimal)(long)asOf.Ticks) - Entered)));
 }
 
-/// <summary>A fleet's sums: its tallies, and its systems by state. To write them, the fleet's row must be locked.</summary>
+/// <summary>
+/// A fleet's sums: its tallies, and its systems by state. To write them, the fleet's row must be locked.
+/// </summary>
 public static class TotalsTables
 {
     private static readonly JsonSerializerOptions AsColumns = new()
@@ -110,7 +112,9 @@ public static class TotalsTables
         }
     }
 
-    /// <summary>Deletes the sums, and all else that was worked out from the fleet's events, but for its alerts.</summary>
+    /// <summary>
+    /// Deletes the sums, and all else that was worked out from the fleet's events, but for its alerts.
+    /// </summary>
     public static void Clear(Transaction transaction, int fleetId)
     {
         foreach (string table in (string[])["tallies", "states", "risk_bands", "changes", "analyses", "past_estimates"])

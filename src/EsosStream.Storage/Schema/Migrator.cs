@@ -35,7 +35,8 @@ public static class Migrator
         if (!await IsCurrentAsync(database, cancellation))
         {
             throw new FailureException(
-                "This database has not been set up by this release. Check --database, or start `esos serve` on it first."
+                "This database has not been set up by this release. "
+ + "Check --database, or start `esos serve` on it first."
             );
         }
     }

@@ -6,7 +6,9 @@ namespace EsosStream.Storage.Systems;
 /// <summary>How long ago a fleet's first and last deferred events came.</summary>
 public sealed record DeferredAges(string Fleet, TimeSpan Oldest, TimeSpan Newest);
 
-/// <summary>Late events and retractions that are durable, but not yet in their systems' folds or in the events table.</summary>
+/// <summary>
+/// Late events and retractions that are durable, but not yet in their systems' folds or in the events table.
+/// </summary>
 public static class DeferredEventTable
 {
     /// <summary>Their systems' rows must be locked.</summary>
@@ -56,7 +58,10 @@ public static class DeferredEventTable
         long systemId
     ) =>
         transaction.QueryAsync(
-            $"DELETE FROM deferred_events WHERE system_id = $1 RETURNING {EventTable.Columns}, (SELECT name FROM systems WHERE id = $1)",
+            $"""
+            DELETE FROM deferred_events WHERE system_id = $1
+            RETURNING {EventTable.Columns}, (SELECT name FROM systems WHERE id = $1)
+            """,
             [systemId],
             row => (row.GetString(5), EventTable.Read(row, fleet.Components))
         );
@@ -64,7 +69,10 @@ public static class DeferredEventTable
     public static IEnumerable<(string System, Event Event)> All(Transaction transaction, StoredFleet fleet) =>
         transaction
             .Stream(
-                $"SELECT {EventTable.Columns}, (SELECT name FROM systems WHERE id = system_id) FROM deferred_events WHERE fleet_id = $1",
+                $"""
+                SELECT {EventTable.Columns}, (SELECT name FROM systems WHERE id = system_id) FROM deferred_events
+                WHERE fleet_id = $1
+                """,
                 fleet.Id
             )
             .Select(row => (row.GetString(5), EventTable.Read(row, fleet.Components)));

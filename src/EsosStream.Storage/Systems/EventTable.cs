@@ -24,6 +24,9 @@ public static class EventTable
     /// <summary>What <see cref="Read"/> expects first in a row.</summary>
     internal const string Columns = "time, type, component, age, retracted";
 
+    /// <summary><c>COPY</c> is faster for each row, and takes three more round trips.</summary>
+    private const int WorthCopying = 500;
+
     private const string Keys =
         "unnest($1, $2, $3, $4, $5) WITH ORDINALITY k(system_id, time, type, component, age, n)";
     private const string SameKey =
@@ -69,22 +72,19 @@ public static class EventTable
     }
 
     /// <summary>The events must be new, and their systems' rows locked.</summary>
-    public static async Task InsertAsync(Transaction transaction, StoredFleet fleet, IEnumerable<SystemEvent> events)
+    public static async Task InsertAsync(Transaction transaction, StoredFleet fleet, IEnumerable<SystemEvent> events, int count)
     {
-        ComponentIds components = fleet.Components;
-        await using NpgsqlBinaryImporter copy = await transaction.CopyAsync($"events (system_id, {Columns})");
-        foreach ((long systemId, Event e) in events)
+        if (count >= WorthCopying)
         {
-            copy.StartRow();
-            copy.Write(systemId);
-            copy.Write(e.Time.ToUtc());
-            copy.Write((short)e.Type);
-            copy.Write(components.IdOf(e.Component));
-            copy.Write(e.Age);
-            copy.Write(e.Retracted);
+            await CopyAsync(transaction, fleet, events);
         }
-
-        await copy.CompleteAsync(transaction.Cancellation);
+        else if (count > 0)
+        {
+            List<SystemEvent> few = [.. events];
+            transaction.Enqueue(
+                $"INSERT INTO events (system_id, {Columns}) SELECT * FROM unnest($1, $2, $3, $4, $5, $6)",
+                [.. KeysOf(fleet, few), few.Select(e => e.Event.Retracted).ToArray()]);
+        }
     }
 
     /// <summary>For each system, at least this many events if it has them: whole instants, normalised.</summary>
@@ -140,10 +140,29 @@ public static class EventTable
             events.Select(e => e.Event.Age).ToArray(),
         ];
 
+    private static async Task CopyAsync(Transaction transaction, StoredFleet fleet, IEnumerable<SystemEvent> events)
+    {
+        ComponentIds components = fleet.Components;
+        await using NpgsqlBinaryImporter copy = await transaction.CopyAsync($"events (system_id, {Columns})");
+        foreach ((long systemId, Event e) in events)
+        {
+            copy.StartRow();
+            copy.Write(systemId);
+            copy.Write(e.Time.ToUtc());
+            copy.Write((short)e.Type);
+            copy.Write(components.IdOf(e.Component));
+            copy.Write(e.Age);
+            copy.Write(e.Retracted);
+        }
+
+        await copy.CompleteAsync(transaction.Cancellation);
+    }
+
     private static Task<bool> AnyAsync(Transaction transaction, string condition, params object[] values) =>
         transaction.ScalarAsync<bool>(
             $"""
-            SELECT EXISTS (SELECT FROM systems s JOIN events e ON e.system_id = s.id WHERE s.fleet_id = $1 AND {condition})
+            SELECT EXISTS (SELECT FROM systems s JOIN events e ON e.system_id = s.id
+            WHERE s.fleet_id = $1 AND {condition})
                 OR EXISTS (SELECT FROM deferred_events e WHERE e.fleet_id = $1 AND {condition})
             """,
             values

@@ -69,7 +69,9 @@ public static class SystemScan
         [
             .. transaction
                 .Stream(
-                    "SELECT id, version, fold, name FROM systems WHERE fleet_id = $1 AND name > $2 ORDER BY name LIMIT $3",
+                    """
+                    SELECT id, version, fold, name FROM systems WHERE fleet_id = $1 AND name > $2 ORDER BY name LIMIT $3
+                    """,
                     fleetId,
                     name,
                     PageSize

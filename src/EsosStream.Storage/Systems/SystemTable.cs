@@ -4,7 +4,9 @@ using Npgsql;
 
 namespace EsosStream.Storage.Systems;
 
-/// <summary>Reads and writes many systems a statement. A write holds only if nobody wrote the row since it was read.</summary>
+/// <summary>
+/// Reads and writes many systems a statement. A write holds only if nobody wrote the row since it was read.
+/// </summary>
 public static class SystemTable
 {
     /// <summary>The row of each of these systems that has one.</summary>
@@ -37,7 +39,8 @@ public static class SystemTable
     public static void AddBlank(Transaction transaction, int fleetId, IEnumerable<string> names) =>
         transaction.Enqueue(
             """
-            INSERT INTO systems (version, out_mask, fleet_id, phase, name, fold) SELECT 0, 0, $1, 0, name, '' FROM unnest($2) k(name)
+            INSERT INTO systems (version, out_mask, fleet_id, phase, name, fold) SELECT 0, 0, $1, 0, name, ''
+            FROM unnest($2) k(name)
             WHERE NOT EXISTS (SELECT FROM systems s WHERE s.fleet_id = $1 AND s.name = k.name)
             """,
             fleetId,
