@@ -5,7 +5,9 @@ public static class Limits
 {
     public const int MessageBytes = 16 << 20;
 
-    /// <summary>At three bytes a character, a fleet's, a system's and a component's name fit one PostgreSQL index key.</summary>
+    /// <summary>
+    /// At three bytes a character, a fleet's, a system's and a component's name fit one PostgreSQL index key.
+    /// </summary>
     public const int NameLength = 256;
 
     internal const int Depth = 64;

@@ -14,8 +14,8 @@ internal sealed class DesignSurvey(FieldMap fields, InputSettings settings) : IR
     private const int MostFleets = 1000;
 
     // By loose name; the fleet of records that name none is under "".
-    private readonly Dictionary<string, Design> designs = [];
-    private Design? last;
+    private readonly Dictionary<string, SeenFleet> seen = [];
+    private SeenFleet? last;
     private int? levels;
     private string? firstFault;
 
@@ -41,7 +41,7 @@ internal sealed class DesignSurvey(FieldMap fields, InputSettings settings) : IR
 
         if (last is null || !fleet.SequenceEqual(last.Name))
         {
-            last = DesignOf(fleet.ToString());
+            last = FleetNamed(fleet.ToString());
         }
 
         if (Event.NeedsComponent(type.Value))
@@ -57,7 +57,11 @@ internal sealed class DesignSurvey(FieldMap fields, InputSettings settings) : IR
 
     public void EndRow(TableLayout layout)
     {
-        levels = layout is SequenceTable sequence ? Math.Max(sequence.Levels, levels ?? 0) : levels;
+        if (layout is SequenceTable sequence)
+        {
+            levels = Math.Max(sequence.Levels, levels ?? 0);
+        }
+
         if (layout is LifetimeTable table && last is not null)
         {
             // A component that never failed has a column all the same.
@@ -71,39 +75,35 @@ internal sealed class DesignSurvey(FieldMap fields, InputSettings settings) : IR
     /// <param name="fallback">The name of the fleet if neither a flag nor the records give one.</param>
     public FleetCatalog ToCatalog(string fallback)
     {
-        DefaultFleet = settings.Fleet
-            ?? (designs.Values.Where(design => design.Name.Length > 0).ToArray() is [var only] ? only.Name : fallback);
-        if (designs.Remove("", out Design? unnamed))
+        SeenFleet[] named = [.. seen.Values.Where(design => design.Name.Length > 0)];
+        DefaultFleet = settings.Fleet ?? (named is [var only] ? only.Name : fallback);
+        if (seen.Remove("", out SeenFleet? unnamed))
         {
-            unnamed.Components.Values.ToList().ForEach(component => Add(DesignOf(DefaultFleet), component, component));
+            foreach (string component in unnamed.Components.Values)
+            {
+                Add(FleetNamed(DefaultFleet), component, component);
+            }
         }
 
-        Fleet[] fleets = [.. designs.Values.Where(design => design.Components.Count > 0).Select(ToFleet)];
-        return fleets.Length > 0
-            ? new(fleets)
-            : throw new InputException(
-                firstFault
-                    ?? "No record names a component, so the design cannot be inferred; describe the fleet in a file, and give --fleets."
-            );
+        Fleet[] fleets = [.. seen.Values.Where(design => design.Components.Count > 0).Select(ToFleet)];
+        if (fleets.Length > 0)
+        {
+            return new(fleets);
+        }
+
+        const string NoComponents =
+            "No record names a component, so the design cannot be inferred; "
+            + "describe the fleet in a file, and give --fleets.";
+        throw new InputException(firstFault ?? NoComponents);
     }
 
     /// <summary>Settles <c>failsAt</c>, which takes the events to tell, and says what was assumed.</summary>
     public FleetLog Complete(FleetLog log, Action<string> note)
     {
         log.Normalise();
-        int count = log.Fleet.Components.Count;
-        int? failsAt = settings.FailsAt ?? (levels <= count ? levels : CommonEnd(log));
-        string why =
-            settings.FailsAt is not null ? ""
-            : failsAt is null || failsAt == count ? " (all of them)"
-            : levels <= count ? " (the failures in a row)"
-            : " (where every system's record ends)";
-        Fleet fleet = log.Fleet with { Design = new(log.Fleet.Components, failsAt ?? count) };
-        note(
-            $"No fleet file was given, so this was assumed: fleet {Names.Quote(fleet.Name)} has the components {Names.List(fleet.Components)}; "
-                + $"a system is down with {fleet.Design.FailsAt} of {count} out{why}; hazards do not depend on age; the time unit is the {fleet.TimeUnit.ToString().ToLowerInvariant()}"
-                + $"{(fleet.Elapsed ? "" : $"; times without an offset are in {fleet.TimeZone}")}. Change it with --fails-at, --time-unit{(fleet.Elapsed ? "" : ", --time-zone")} or --fleets."
-        );
+        (int failsAt, string why) = InferFailsAt(log);
+        Fleet fleet = log.Fleet with { Design = new(log.Fleet.Components, failsAt) };
+        note(Assumptions(fleet, why));
         if (fleet.Design == log.Fleet.Design)
         {
             return log;
@@ -119,6 +119,36 @@ internal sealed class DesignSurvey(FieldMap fields, InputSettings settings) : IR
         return completed;
     }
 
+    private static string Assumptions(Fleet fleet, string whyFailsAt)
+    {
+        string zone = fleet.Elapsed ? "" : $"; times without an offset are in {fleet.TimeZone}";
+        string zoneFlag = fleet.Elapsed ? "" : ", --time-zone";
+        return "No fleet file was given, so this was assumed: "
+            + $"fleet {Names.Quote(fleet.Name)} has the components {Names.List(fleet.Components)}; "
+            + $"a system is down with {fleet.Design.FailsAt} of {fleet.Components.Count} out{whyFailsAt}; "
+            + "hazards do not depend on age; "
+            + $"the time unit is the {fleet.TimeUnit.ToString().ToLowerInvariant()}{zone}. "
+            + $"Change it with --fails-at, --time-unit{zoneFlag} or --fleets.";
+    }
+
+    private (int FailsAt, string Why) InferFailsAt(FleetLog log)
+    {
+        if (settings.FailsAt is { } stated)
+        {
+            return (stated, "");
+        }
+
+        int count = log.Fleet.Components.Count;
+        bool fromSequence = levels <= count;
+        int failsAt = (fromSequence ? levels : CommonEnd(log)) ?? count;
+        if (failsAt == count)
+        {
+            return (count, " (all of them)");
+        }
+
+        return (failsAt, fromSequence ? " (the failures in a row)" : " (where every system's record ends)");
+    }
+
     /// <summary>If several systems each ran once, unrepaired, to the same number of failures, that number.</summary>
     private static int? CommonEnd(FleetLog log)
     {
@@ -126,10 +156,11 @@ internal sealed class DesignSurvey(FieldMap fields, InputSettings settings) : IR
         foreach (List<Event> events in log.Systems.Values)
         {
             Event[] standing = [.. events.Where(e => !e.Retracted).SkipWhile(e => e.Type == EventType.Started)];
+            common ??= standing.Length;
             if (
                 standing.Any(e => e.Type != EventType.Failed)
                 || standing.DistinctBy(e => e.Component).Count() != standing.Length
-                || (common ??= standing.Length) != standing.Length
+                || common != standing.Length
             )
             {
                 return null;
@@ -140,7 +171,7 @@ internal sealed class DesignSurvey(FieldMap fields, InputSettings settings) : IR
         return log.Systems.Count > 1 && common > 1 ? common : null;
     }
 
-    private Fleet ToFleet(Design design)
+    private Fleet ToFleet(SeenFleet design)
     {
         // Shorter first puts p2 before p10.
         string[] components =
@@ -153,33 +184,39 @@ internal sealed class DesignSurvey(FieldMap fields, InputSettings settings) : IR
                 .ThenBy(name => name.Length)
                 .ThenBy(name => name, StringComparer.OrdinalIgnoreCase),
         ];
-        return settings.FailsAt is < 1 || settings.FailsAt > components.Length
-            ? throw new InputException(
-                $"--fails-at must be from 1 to {components.Length}, since the components are {Names.List(components)}."
-            )
-            : new(design.Name, components, settings.FailsAt ?? components.Length)
-            {
-                TimeUnit = settings.TimeUnit ?? TimeUnit.Hour,
-                Clock = FleetClock.Event,
-            };
-    }
-
-    private Design DesignOf(string name)
-    {
-        if (!designs.TryGetValue(Names.Loose(name), out Design? design))
+        if (settings.FailsAt < 1 || settings.FailsAt > components.Length)
         {
-            designs[Names.Loose(name)] = design =
-                designs.Count < MostFleets
-                    ? new(name)
-                    : throw new InputException(
-                        $"{Source!.Place}: the records name more than {MostFleets} fleets; check which column is the fleet."
-                    );
+            throw new InputException(
+                $"--fails-at must be from 1 to {components.Length}, since the components are {Names.List(components)}."
+            );
         }
 
-        return design;
+        return new(design.Name, components, settings.FailsAt ?? components.Length)
+        {
+            TimeUnit = settings.TimeUnit ?? TimeUnit.Hour,
+            Clock = FleetClock.Event,
+        };
     }
 
-    private void Add(Design design, ReadOnlySpan<char> component, string column)
+    private SeenFleet FleetNamed(string name)
+    {
+        string key = Names.Loose(name);
+        if (seen.TryGetValue(key, out SeenFleet? known))
+        {
+            return known;
+        }
+
+        if (seen.Count >= MostFleets)
+        {
+            throw new InputException(
+                $"{Source!.Place}: the records name more than {MostFleets} fleets; check which column is the fleet."
+            );
+        }
+
+        return seen[key] = new(name);
+    }
+
+    private void Add(SeenFleet design, ReadOnlySpan<char> component, string column)
     {
         if (design.Spellings.Contains(component))
         {
@@ -195,20 +232,22 @@ internal sealed class DesignSurvey(FieldMap fields, InputSettings settings) : IR
                     : $"the name {Names.Quote(component)} {fault}",
                 column
             );
+            return;
         }
-        else if (
-            design.Spellings.Add(component)
-            && design.Components.TryAdd(Names.Loose(name), name)
-            && design.Components.Count > Fleet.MaxComponents
-        )
+
+        design.Spellings.Add(component);
+        design.Components.TryAdd(Names.Loose(name), name);
+        if (design.Components.Count > Fleet.MaxComponents)
         {
             throw new InputException(
-                $"{Source!.Place}, {Source.Part} {Names.Quote(column)}: a fleet has at most {Fleet.MaxComponents} components. Each must be a position in a system, such as pump-1, and not a serial number."
+                $"{Source!.Place}, {Source.Part} {Names.Quote(column)}: "
+                    + $"a fleet has at most {Fleet.MaxComponents} components. "
+                    + "Each must be a position in a system, such as pump-1, and not a serial number."
             );
         }
     }
 
-    private sealed record Design(string Name)
+    private sealed record SeenFleet(string Name)
     {
         public Dictionary<string, string> Components { get; } = [];
 

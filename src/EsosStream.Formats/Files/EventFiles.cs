@@ -11,7 +11,8 @@ using EsosStream.Monitoring.Timelines;
 namespace EsosStream.Formats.Files;
 
 /// <summary>
-/// Reads events from files as docs/files.md describes. A bad row goes into the report and costs no other; what concerns a
+/// Reads events from files as docs/files.md describes.
+/// A bad row goes into the report and costs no other; what concerns a
 /// whole file is an <see cref="InputException"/>.
 /// </summary>
 public static class EventFiles
@@ -29,7 +30,8 @@ public static class EventFiles
         if (catalog is not null && (settings.FailsAt is not null || settings.TimeUnit is not null))
         {
             throw new InputException(
-                "--fails-at and --time-unit are for when there is no fleet file; set failsAt and timeUnit in it instead."
+                "--fails-at and --time-unit are for when there is no fleet file; "
+                    + "set failsAt and timeUnit in it instead."
             );
         }
 
@@ -40,7 +42,8 @@ public static class EventFiles
             return Gather(files, settings, catalog, null);
         }
 
-        // The start of a long log nearly always shows the whole design. If it does not, a record is rejected, and all of it is surveyed.
+        // The start of a long log nearly always shows the whole design.
+        // If it does not, a record is rejected, and all of it is surveyed.
         if (files.AreLong)
         {
             try
@@ -59,7 +62,9 @@ public static class EventFiles
         return Infer(files, settings, startOnly: false);
     }
 
-    /// <summary>Hands on each event as it is read, under the service's rules: on the calendar, and not in the future.</summary>
+    /// <summary>
+    /// Hands on each event as it is read, under the service's rules: on the calendar, and not in the future.
+    /// </summary>
     /// <param name="catalog">Null to infer the design.</param>
     public static ReadReport Stream(
         IReadOnlyList<string> paths,
@@ -80,7 +85,7 @@ public static class EventFiles
         return files.Read([new(mapper) { Take = take }], NumericTimes.Unix, out _);
     }
 
-    /// <summary>A time that the user gives beside a log, in the log's own ticks.</summary>
+    /// <summary>A time that the user gives beside a log, elapsed if the log's times are.</summary>
     public static Instant ReadTime(Fleet fleet, string text, string option)
     {
         if (fleet.Elapsed)
@@ -88,21 +93,17 @@ public static class EventFiles
             return Numbers.TryPlain(text, out double elapsed) && elapsed is >= 0 and <= TimeReader.LargestElapsed
                 ? new(elapsed)
                 : throw new InputException(
-                    $"{option} {Names.Quote(text)}: the log's times are elapsed, so this must be a number of time units too, such as 1200.5."
+                    $"{option} {Names.Quote(text)}: "
+                        + "the log's times are elapsed, so this must be a number of time units too, such as 1200.5."
                 );
         }
 
-        return
-            new TimeReader(fleet.TimeZone).Read(
-                new(CellKind.Text, text.Trim()),
-                Conventions.OfMessages,
-                out ParsedTime time
-            )
-                is { } fault
-            ? throw new InputException(
-                $"{option} {fault.Split(';')[0]}; write it like 2026-03-01 or 2026-03-01T08:15:00Z."
-            )
-            : time.Instant;
+        if (new TimeReader(fleet.TimeZone).ReadAlone(text.Trim(), out Instant time) is { } fault)
+        {
+            throw new InputException($"{option} {fault}; write it like 2026-03-01 or 2026-03-01T08:15:00Z.");
+        }
+
+        return time;
     }
 
     private static (IReadOnlyList<FleetLog> Logs, ReadReport Report) Infer(
@@ -129,22 +130,21 @@ public static class EventFiles
     )
     {
         string? chosen = settings.Fleet is null ? null : catalog.Choose(settings.Fleet).Name;
-        Lane[] lanes =
+        int threads = files.AreLong ? Math.Clamp(Environment.ProcessorCount, 2, 8) : 1;
+        ReaderThread[] readers =
         [
-            .. Enumerable
-                .Range(0, files.AreLong ? Math.Clamp(Environment.ProcessorCount, 2, 8) : 1)
-                .Select(_ => new Lane(MapperFor(catalog, settings, design))),
+            .. Enumerable.Range(0, threads).Select(_ => new ReaderThread(MapperFor(catalog, settings, design))),
         ];
-        var logs = new FleetLogs(lanes, chosen);
+        var logs = new FleetLogs(readers, chosen);
         ReadReport report = files.Read(
-            lanes,
+            readers,
             settings.Gaps ? NumericTimes.Elapsed : NumericTimes.BySize,
             out string? small
         );
         if (small is not null)
         {
-            logs = new(lanes, chosen);
-            report = files.Read(lanes, NumericTimes.Elapsed, out _);
+            logs = new(readers, chosen);
+            report = files.Read(readers, NumericTimes.Elapsed, out _);
             report.Note(
                 $"{small}: this time is below 1e9, so every numeric time was read as elapsed, and none as Unix time."
             );
@@ -157,13 +157,14 @@ public static class EventFiles
         }
 
         // Listed systems are something to report on even if nothing has happened to them.
-        return
-            catalog.Fleets.Where(fleet => chosen is null || fleet.Name == chosen).ToArray()
-                is [{ Systems.Count: > 0 } listed]
-            ? ([new(listed)], report)
-            : throw new InputException(
-                $"{files.Name}: there are no events{(chosen is null ? "" : $" of fleet {Names.Quote(chosen)}")}."
-            );
+        Fleet[] wanted = [.. catalog.Fleets.Where(fleet => chosen is null || fleet.Name == chosen)];
+        if (wanted is [{ Systems.Count: > 0 } listed])
+        {
+            return ([new(listed)], report);
+        }
+
+        string whose = chosen is null ? "" : $" of fleet {Names.Quote(chosen)}";
+        throw new InputException($"{files.Name}: there are no events{whose}.");
     }
 
     private static EventMapper MapperFor(FleetCatalog catalog, InputSettings settings, DesignSurvey? design) =>

@@ -14,7 +14,10 @@ internal enum NumericTimes
     Elapsed,
 }
 
-/// <summary>Decides for a whole file what one value leaves open. The survey that this takes is made only if such a value turns up.</summary>
+/// <summary>
+/// Decides for a whole file what one value leaves open.
+/// The survey that this takes is made only if such a value turns up.
+/// </summary>
 /// <param name="expectsDates">Whether the fleet's settings show that its times are on the calendar.</param>
 internal sealed class FileConventions(
     RecordSource source,
@@ -55,20 +58,7 @@ internal sealed class FileConventions(
         if (FirstSmallNumber is null)
         {
             FirstSmallNumber = source.Place;
-            string? asDates =
-                TimeReader.SpellsDate(number, 0) && survey.Value.AllSpellDates ? "yyyyMMdd"
-                : NotationSurvey.IsDayNumber(number) && survey.Value.AllDayNumbers ? TimeFormat.Spreadsheet
-                : null;
-            string doubt =
-                $"{source.Place}: the times are numbers such as {number}, which could be dates (--time-format {asDates}) or elapsed times (--time-format elapsed)";
-            if (asDates is not null)
-            {
-                note(
-                    asDates == TimeFormat.Spreadsheet && !expectsDates
-                        ? $"{doubt}; they were read as elapsed."
-                        : throw new InputException($"{doubt}; say which.")
-                );
-            }
+            CheckForDates(number);
         }
 
         return true;
@@ -80,8 +70,10 @@ internal sealed class FileConventions(
         if (orders.Count > 1)
         {
             throw new InputException(
-                $"The file mixes day-first dates, such as {orders[DateOrder.DayFirst]}, with month-first ones, such as {orders[DateOrder.MonthFirst]}. "
-                    + "A spreadsheet may have swapped some of them; export the file again, with ISO 8601 dates if you can."
+                $"The file mixes day-first dates, such as {orders[DateOrder.DayFirst]}, "
+                    + $"with month-first ones, such as {orders[DateOrder.MonthFirst]}. "
+                    + "A spreadsheet may have swapped some of them; "
+                    + "export the file again, with ISO 8601 dates if you can."
             );
         }
 
@@ -91,15 +83,16 @@ internal sealed class FileConventions(
         {
             note(
                 orders.Count == 1
-                    ? $"Dates were read {(order == DateOrder.DayFirst ? "day" : "month")}-first, as {orders[order.Value]} must be."
-                    : $"{source.Place}: dates with dots were read day-first; if they are not, give --time-format month-first."
+                    ? $"Dates were read {order.Value.Name()}, as {orders[order.Value]} must be."
+                    : $"{source.Place}: dates with dots were read day-first; "
+                        + "if they are not, give --time-format month-first."
             );
         }
 
         return order;
     }
 
-    public override void Contradict() => Undecided = true;
+    public override void NoteContradiction() => Undecided = true;
 
     public override string? DoubtAboutYear(in WrittenTime date, DateOrder order)
     {
@@ -120,11 +113,37 @@ internal sealed class FileConventions(
         Undecided |= !usual;
         if (usual && survey.Value.PlainNumbers && noted.Add("mark"))
         {
+            string other = mark == '.' ? "comma" : "point";
             note(
-                $"{source.Place}: '{mark}' was read as the decimal mark; if it marks thousands, give --decimal {(mark == '.' ? "comma" : "point")}."
+                $"{source.Place}: '{mark}' was read as the decimal mark; if it marks thousands, give --decimal {other}."
             );
         }
 
         return usual ? true : null;
+    }
+
+    /// <summary>Small numbers are read as elapsed times, but a whole file of them may be dates.</summary>
+    private void CheckForDates(double number)
+    {
+        string Doubt(string format) =>
+            $"{source.Place}: the times are numbers such as {number}, "
+            + $"which could be dates (--time-format {format}) or elapsed times (--time-format elapsed)";
+
+        if (TimeReader.SpellsDate(number, 0) && survey.Value.AllSpellDates)
+        {
+            throw new InputException($"{Doubt("yyyyMMdd")}; say which.");
+        }
+
+        if (!NotationSurvey.IsDayNumber(number) || !survey.Value.AllDayNumbers)
+        {
+            return;
+        }
+
+        if (expectsDates)
+        {
+            throw new InputException($"{Doubt(TimeFormat.Spreadsheet)}; say which.");
+        }
+
+        note($"{Doubt(TimeFormat.Spreadsheet)}; they were read as elapsed.");
     }
 }

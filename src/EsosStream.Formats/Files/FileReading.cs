@@ -10,15 +10,15 @@ namespace EsosStream.Formats.Files;
 /// <summary>The pass that turns one file's records into events.</summary>
 internal sealed class FileReading(
     RecordSource source,
-    Lane lane,
+    ReaderThread reader,
     FileConventions conventions,
     bool gaps,
     ReadReport report
 ) : IRecordSink
 {
     private readonly List<FleetEvent> events = [];
-    private readonly bool[] seen = new bool[lane.Mapper.Paths.Count];
-    private bool rowSpoiled;
+    private readonly bool[] seen = new bool[reader.Mapper.Paths.Count];
+    private bool rowRejected;
     private TableLayout? systemTable;
 
     public ReadReport Report => report;
@@ -32,12 +32,12 @@ internal sealed class FileReading(
             seen[slot] |= record.Has(slot) || record.Envelope?.Has(slot) == true;
         }
 
-        if (rowSpoiled)
+        if (rowRejected)
         {
             return;
         }
 
-        Problem? problem = lane.Mapper.Read(record, events);
+        Problem? problem = reader.Mapper.Read(record, events);
         if (problem is not null)
         {
             Refuse(problem.Reason, problem.Column);
@@ -45,7 +45,7 @@ internal sealed class FileReading(
 
         if (record.PartOfRow)
         {
-            rowSpoiled = problem is not null;
+            rowRejected = problem is not null;
         }
         else
         {
@@ -58,16 +58,23 @@ internal sealed class FileReading(
     public void Refuse(string reason, string? column = null)
     {
         string cause = source.Cause(reason, column);
-        report.Reject(source, conventions.Undecided ? throw new InputException(source.Place + cause) : cause);
+        if (conventions.Undecided)
+        {
+            throw new InputException(source.Place + cause);
+        }
+
+        report.Reject(source, cause);
     }
 
     public void Note(string note) => report.Note(note);
 
-    /// <summary>A system is taken whole or not at all: half a row would count as a system that has not failed.</summary>
+    /// <summary>
+    /// A system is taken whole or not at all: half a row would count as a system that has not failed.
+    /// </summary>
     public void EndRow(TableLayout layout)
     {
         systemTable = layout;
-        if (!rowSpoiled && events.Count > 0 && (layout is not SequenceTable || ArrangeSequence()))
+        if (!rowRejected && events.Count > 0 && (layout is not SequenceTable || ArrangeSequence()))
         {
             EndObservation();
             report.Taken++;
@@ -75,10 +82,12 @@ internal sealed class FileReading(
         }
 
         events.Clear();
-        rowSpoiled = false;
+        rowRejected = false;
     }
 
-    /// <summary>After the last record: a setting that matched nothing is a slip, which would otherwise pass in silence.</summary>
+    /// <summary>
+    /// After the last record: a setting that matched nothing is a mistake, which would otherwise pass in silence.
+    /// </summary>
     /// <param name="fields">The mapping of the fleet that the file is about, if that is clear.</param>
     /// <param name="pieces">The readings of all the file's pieces.</param>
     public void CheckMapping(string file, InputSettings settings, FieldMap? fields, IEnumerable<FileReading> pieces)
@@ -95,14 +104,16 @@ internal sealed class FileReading(
             return;
         }
 
-        bool Saw(string path) => pieces.Any(piece => piece.seen[lane.Mapper.Paths.SlotOf(path)]);
-        foreach (
-            (string field, string path) in settings
-                .Over(InputMapping.None)
-                .Fields.Where(field => !Saw(field.Value) && !Saw(field.Key))
-        )
+        bool Saw(string path) => pieces.Any(piece => piece.seen[reader.Mapper.Paths.SlotOf(path)]);
+        KeyValuePair<string, string>[] Unseen(InputMapping mapping) =>
+            [.. mapping.Fields.Where(field => !Saw(field.Value) && !Saw(field.Key))];
+
+        InputMapping flags = settings.Over(InputMapping.None);
+        if (Unseen(flags) is [var flag, ..])
         {
-            throw new InputException($"{file}: --field {field}: there is no {source.Part} {Names.Quote(path)}.");
+            throw new InputException(
+                $"{file}: --field {flag.Key}: there is no {source.Part} {Names.Quote(flag.Value)}."
+            );
         }
 
         if (fields is null || Saw("mapped"))
@@ -110,9 +121,7 @@ internal sealed class FileReading(
             return;
         }
 
-        foreach (
-            (string field, string path) in fields.Mapping.Fields.Where(field => !Saw(field.Value) && !Saw(field.Key))
-        )
+        foreach ((string field, string path) in Unseen(fields.Mapping))
         {
             Note(
                 $"{file} has no {source.Part} {Names.Quote(path)}, which the fleet's input.fields gives for '{field}'."
@@ -120,16 +129,16 @@ internal sealed class FileReading(
         }
 
         bool typed = Saw("type") || (fields.Mapping.Fields.TryGetValue("type", out string? column) && Saw(column));
-        if (
-            typed
-                ? settings.Over(InputMapping.None).Type is not null
-                : fields.Mapping.Type is null && fields.SlotOf(Field.Type) < 0
-        )
+        if (typed && flags.Type is not null)
+        {
+            Note($"{file} gives its records types, so --type counts only for those that have none.");
+        }
+
+        if (!typed && fields.Mapping.Type is null && !fields.Maps(Field.Type))
         {
             Note(
-                typed
-                    ? $"{file} gives its records types, so --type counts only for those that have none."
-                    : $"{file} has no {source.Part} 'type', so every record is a failure; if not, give --field type=NAME or --type TYPE."
+                $"{file} has no {source.Part} 'type', so every record is a failure; "
+                    + "if not, give --field type=NAME or --type TYPE."
             );
         }
     }
@@ -141,19 +150,21 @@ internal sealed class FileReading(
             (Event before, Event next) = (events[i - 1].Event, events[i].Event);
             if (gaps)
             {
-                events[i] = events[i].Fleet.Elapsed
-                    ? events[i] with
-                    {
-                        Event = next with { Time = before.Time + (next.Time - Instant.Epoch) },
-                    }
-                    : throw new InputException(
+                if (!events[i].Fleet.Elapsed)
+                {
+                    throw new InputException(
                         $"{source.Place}, column 'x{i + 1}': with --gaps the times must be numbers, not dates."
                     );
+                }
+
+                Duration gap = next.Time - Instant.Epoch;
+                events[i] = events[i] with { Event = next with { Time = before.Time + gap } };
             }
             else if (next.Time < before.Time)
             {
                 throw new InputException(
-                    $"{source.Place}, column 'x{i + 1}': the time is earlier than x{i}, but failures are listed in turn. If these are the gaps between failures, give --gaps."
+                    $"{source.Place}, column 'x{i + 1}': the time is earlier than x{i}, "
+                        + "but failures are listed in turn. If these are the gaps between failures, give --gaps."
                 );
             }
 
@@ -170,7 +181,9 @@ internal sealed class FileReading(
         return true;
     }
 
-    /// <summary>A component that still worked at the row's last time was not removed: that is when watching the system ended.</summary>
+    /// <summary>
+    /// A component that still worked at the row's last time was not removed: that is when watching the system ended.
+    /// </summary>
     private void EndObservation()
     {
         Instant last = events.Max(e => e.Event.Time);
@@ -185,7 +198,7 @@ internal sealed class FileReading(
     {
         foreach (FleetEvent e in events)
         {
-            lane.Take(e);
+            reader.Take(e);
         }
 
         events.Clear();

@@ -1,20 +1,8 @@
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
 using EsosStream.Formats.Tables;
-using EsosStream.Monitoring.Events;
 
 namespace EsosStream.Formats.Files;
-
-/// <summary>What one thread reads with, and where its events go.</summary>
-internal sealed class Lane(EventMapper mapper)
-{
-    public EventMapper Mapper => mapper;
-
-    public Action<FleetEvent> Take { get; set; } = _ => { };
-
-    /// <summary>The pass that is under way.</summary>
-    public RecordSource? Source { get; set; }
-}
 
 /// <summary>The files of one command, and the passes over them.</summary>
 internal sealed class FileSet(IReadOnlyList<string> paths, InputSettings settings, CancellationToken cancellation)
@@ -60,44 +48,48 @@ internal sealed class FileSet(IReadOnlyList<string> paths, InputSettings setting
         return design;
     }
 
-    /// <summary>Reads the files in turn, each in as many pieces side by side as it allows and as there are lanes.</summary>
+    /// <summary>
+    /// Reads the files in turn, each in as many pieces side by side as it allows and as there are readers.
+    /// </summary>
     /// <param name="smallAmongLarge">The place of a number below 1e9, if others were taken for Unix time.</param>
-    public ReadReport Read(IReadOnlyList<Lane> lanes, NumericTimes numbers, out string? smallAmongLarge)
+    public ReadReport Read(IReadOnlyList<ReaderThread> readers, NumericTimes numbers, out string? smallAmongLarge)
     {
         var report = new ReadReport();
         notes.ForEach(report.Note);
-        EventMapper mapper = lanes[0].Mapper;
+        EventMapper mapper = readers[0].Mapper;
         FleetInput[] likely = [.. mapper.Inputs.OrderBy(input => input.Fleet.Name != mapper.DefaultFleet)];
         Expectation[] fleets = [.. likely.Select(input => new Expectation(input.Fields, input.Fleet.Components))];
-        bool expectsDates = likely[0].Fleet is { Since: { Ticks: not 0 } } or { TimeZone: not "UTC" },
-            sawUnixTime = false;
+        bool expectsDates = likely[0].Fleet is { Since: { Ticks: not 0 } } or { TimeZone: not "UTC" };
+        FieldMap? knownFields = likely.Length == 1 || mapper.DefaultFleet is not null ? likely[0].Fields : null;
+        bool sawUnixTime = false;
         string? small = null;
         foreach (InputFile file in files)
         {
             Lazy<NotationSurvey> survey = new(() =>
                 NotationSurvey.Of(SourceOf(file, mapper.Paths, fleets, Piece.Whole), mapper, cancellation)
             );
-            FileReading ReadPiece(Piece piece, Lane lane)
+            FileReading ReadPiece(Piece piece, ReaderThread reader)
             {
-                RecordSource source = lane.Source = SourceOf(file, lane.Mapper.Paths, fleets, piece);
+                RecordSource source = SourceOf(file, reader.Mapper.Paths, fleets, piece);
+                reader.Source = source;
                 var own = new ReadReport();
                 var reading = new FileReading(
                     source,
-                    lane,
+                    reader,
                     new(source, survey, numbers, settings.DecimalMark, expectsDates, own.Note),
                     settings.Gaps,
                     own
                 );
-                lane.Mapper.Conventions = reading.Conventions;
+                reader.Mapper.Conventions = reading.Conventions;
                 file.Guard(() => source.Read(reading, cancellation));
                 return reading;
             }
 
             Task<FileReading>[] running =
             [
-                .. file.Split(lanes.Count)
-                    .Zip(lanes, (piece, lane) =>
-                        Task.Factory.StartNew(() => ReadPiece(piece, lane), TaskCreationOptions.LongRunning)
+                .. file.Split(readers.Count)
+                    .Zip(readers, (piece, reader) =>
+                        Task.Factory.StartNew(() => ReadPiece(piece, reader), TaskCreationOptions.LongRunning)
                     ),
             ];
             FileReading[] readings = Task.WhenAll(running).GetAwaiter().GetResult();
@@ -107,13 +99,7 @@ internal sealed class FileSet(IReadOnlyList<string> paths, InputSettings setting
                 continue;
             }
 
-            readings[0]
-                .CheckMapping(
-                    file.Name,
-                    settings,
-                    likely.Length == 1 || mapper.DefaultFleet is not null ? likely[0].Fields : null,
-                    readings
-                );
+            readings[0].CheckMapping(file.Name, settings, knownFields, readings);
             foreach (FileReading reading in readings)
             {
                 report.Append(reading.Report);

@@ -31,10 +31,8 @@ internal sealed class InputFile : IDisposable
     {
         this.path = path;
         Name = path == "-" ? "standard input" : Names.Printable(path, 300);
-        Stem =
-            Path.GetFileName(path).Split('.')[0].Trim() is var stem && stem != "-" && Names.Fault(stem) is null
-                ? stem
-                : null;
+        string stem = Path.GetFileName(path).Split('.')[0].Trim();
+        Stem = stem != "-" && Names.Fault(stem) is null ? stem : null;
     }
 
     public string Name { get; }
@@ -51,9 +49,8 @@ internal sealed class InputFile : IDisposable
     {
         if (path != "-" && !File.Exists(path))
         {
-            throw new InputException(
-                $"{Name}: {(Directory.Exists(path) ? "this is a folder; name the files in it" : "there is no such file")}."
-            );
+            string why = Directory.Exists(path) ? "this is a folder; name the files in it" : "there is no such file";
+            throw new InputException($"{Name}: {why}.");
         }
 
         using (Stream first = path == "-" ? Console.OpenStandardInput() : Open())
@@ -64,9 +61,9 @@ internal sealed class InputFile : IDisposable
             }
         }
 
-        gzip = Head() is [0x1f, 0x8b, ..];
+        gzip = FileSignatures.IsGzip(Head());
         byte[] head = Head();
-        if (head is [(byte)'P', (byte)'K', 3, 4, ..] or [0xd0, 0xcf, 0x11, 0xe0, ..])
+        if (FileSignatures.IsWorkbook(head))
         {
             Kind = FileKind.Workbook;
             if (gzip)
@@ -78,7 +75,7 @@ internal sealed class InputFile : IDisposable
             return;
         }
 
-        if (Unsupported(head) is { } what)
+        if (FileSignatures.Unsupported(head) is { } what)
         {
             throw new InputException(
                 $"{Name}: {what}. The formats are CSV, TSV, JSON, JSON Lines and xlsx, plain or in gzip."
@@ -86,7 +83,7 @@ internal sealed class InputFile : IDisposable
         }
 
         Encoding? known = TextEncodings.Marked(head) ?? (encoding is null ? null : TextEncodings.Named(encoding));
-        Kind = IsJson((known ?? Encoding.UTF8).GetString(head)) ? FileKind.Json : FileKind.Delimited;
+        Kind = FileSignatures.IsJson((known ?? Encoding.UTF8).GetString(head)) ? FileKind.Json : FileKind.Delimited;
 
         // JSON is meant to be UTF-8, so only its start is checked; a name further on that is not gets rejected.
         using Stream text = Open();
@@ -120,7 +117,10 @@ internal sealed class InputFile : IDisposable
         return gzip ? new GZipStream(file, CompressionMode.Decompress) : file;
     }
 
-    /// <summary>Cuts a long file of JSON Lines into at most this many pieces that can be read side by side. Any other file is one piece.</summary>
+    /// <summary>
+    /// Cuts a long file of JSON Lines into at most this many pieces that can be read side by side.
+    /// Any other file is one piece.
+    /// </summary>
     public IReadOnlyList<Piece> Split(int most)
     {
         long length = Kind == FileKind.Json && Encoding is UTF8Encoding && !gzip ? new FileInfo(path).Length : 0;
@@ -147,35 +147,6 @@ internal sealed class InputFile : IDisposable
     }
 
     public void Dispose() => copies.ForEach(File.Delete);
-
-    private static bool IsJson(string head) =>
-        head.TrimStart('\ufeff')
-            .Split(['\r', '\n'], StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
-            .Where(line => !line.StartsWith('#') && !line.StartsWith("//", StringComparison.Ordinal))
-            .Take(20)
-            .Select(line => line.TrimStart('\u001e').Replace(" ", "", StringComparison.Ordinal))
-            .Index()
-            .Any(line =>
-                line.Item is ['{', '"', ..] or ['[', '{', ..]
-                    ? !head.Contains("\"{", StringComparison.Ordinal) || line.Index == 0
-                    : line is (0, "{" or "[" or "[]" or "{}")
-            );
-
-    private static string? Unsupported(ReadOnlySpan<byte> head) =>
-        head.IsEmpty ? "the file is empty"
-        : head.StartsWith("PAR1"u8) ? "this is a Parquet file"
-        : head.StartsWith("Obj\u0001"u8) ? "this is an Avro file"
-        : head.StartsWith("%PDF"u8) ? "this is a PDF file"
-        : head
-            is [(byte)'B', (byte)'Z', (byte)'h', _, 0x31, 0x41, ..]
-                or [0xfd, (byte)'7', (byte)'z', ..]
-                or [0x28, 0xb5, 0x2f, 0xfd, ..]
-                or [(byte)'7', (byte)'z', 0xbc, ..]
-        || (head.Length > 262 && head[257..].StartsWith("ustar"u8))
-            ? "this is an archive; unpack it first"
-        : head.StartsWith("<?xml"u8) || head.StartsWith("<!DOCTYPE"u8) || head.StartsWith("<html"u8)
-            ? "this is XML or HTML; open it in a spreadsheet and save it as xlsx or CSV"
-        : null;
 
     private byte[] Head()
     {

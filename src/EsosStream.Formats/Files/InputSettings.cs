@@ -44,8 +44,22 @@ public sealed record InputSettings
 
     internal InputMapping Over(InputMapping mapping)
     {
-        Dictionary<string, string> fields = new(mapping.Fields),
-            types = new(mapping.Types);
+        mapping = WithTypes(WithFields(mapping));
+        if (new TimeFormat(TimeFormat).Fault() is { } fault)
+        {
+            throw new InputException($"--time-format {Names.Quote(TimeFormat)} {fault}.");
+        }
+
+        return mapping with
+        {
+            TimeFormat = TimeFormat ?? mapping.TimeFormat,
+            ClockChange = ClockChange ?? mapping.ClockChange,
+        };
+    }
+
+    private InputMapping WithFields(InputMapping mapping)
+    {
+        Dictionary<string, string> fields = new(mapping.Fields);
         HashSet<string> given = [];
         foreach (string flag in Fields)
         {
@@ -53,14 +67,25 @@ public sealed record InputSettings
             string field = Names.Loose(parts[0]);
             if (parts is not [_, { Length: > 0 }] || !FieldPaths.FieldNames.Contains(field) || !given.Add(field))
             {
+                string suggestion = Names.Suggest(parts[0], FieldPaths.FieldNames.Except(given));
                 throw new InputException(
-                    $"--field {Names.Quote(flag)}: write FIELD=COLUMN, once for each field; the fields are {string.Join(", ", FieldPaths.FieldNames)}{Names.Suggest(parts[0], FieldPaths.FieldNames.Except(given))}."
+                    $"--field {Names.Quote(flag)}: write FIELD=COLUMN, once for each field; "
+                        + $"the fields are {string.Join(", ", FieldPaths.FieldNames)}{suggestion}."
                 );
             }
 
             fields[field] = parts[1];
         }
 
+        return mapping with
+        {
+            Fields = fields,
+        };
+    }
+
+    private InputMapping WithTypes(InputMapping mapping)
+    {
+        Dictionary<string, string> types = new(mapping.Types);
         string? type = null;
         foreach (string flag in Types)
         {
@@ -69,46 +94,50 @@ public sealed record InputSettings
             if (split == 0 || (split < 0 && type is not null) || !EventTypes.Meanings.Contains(meaning))
             {
                 throw new InputException(
-                    $"--type {Names.Quote(flag)}: write one TYPE, or CODE=TYPE for each code; the types are {string.Join(", ", EventTypes.Meanings)}."
+                    $"--type {Names.Quote(flag)}: write one TYPE, or CODE=TYPE for each code; "
+                        + $"the types are {string.Join(", ", EventTypes.Meanings)}."
                 );
             }
 
             if (split < 0)
             {
                 type = meaning;
+                continue;
             }
-            else
-            {
-                string code = flag[..split].Trim();
-                types.Remove(
-                    types.Keys.FirstOrDefault(known =>
-                        mapping.Types.ContainsKey(known) && Names.Loose(known) == Names.Loose(code)
-                    ) ?? code
-                );
-                types[code] = meaning;
-            }
+
+            // The flag replaces the fleet file's entry, however that spells the code.
+            string code = flag[..split].Trim();
+            string? replaced = types.Keys.FirstOrDefault(known =>
+                mapping.Types.ContainsKey(known) && Names.Loose(known) == Names.Loose(code)
+            );
+            types.Remove(replaced ?? code);
+            types[code] = meaning;
         }
 
-        return new TimeFormat(TimeFormat).Fault() is { } fault
-            ? throw new InputException($"--time-format {Names.Quote(TimeFormat)} {fault}.")
-            : mapping with
-            {
-                Fields = fields,
-                Types = types,
-                Type = type ?? mapping.Type,
-                TimeFormat = TimeFormat ?? mapping.TimeFormat,
-                ClockChange = ClockChange ?? mapping.ClockChange,
-            };
+        return mapping with
+        {
+            Types = types,
+            Type = type ?? mapping.Type,
+        };
     }
 
-    private Fleet Over(Fleet fleet) =>
-        TimeZone is null
-            ? fleet
-            : fleet with
-            {
-                TimeZone = LocalClock.FindZone(TimeZone)
-                    ?? throw new InputException(
-                        $"--time-zone {Names.Quote(TimeZone)} is not a time zone such as Europe/Berlin, America/Denver or UTC."
-                    ),
-            };
+    private Fleet Over(Fleet fleet)
+    {
+        if (TimeZone is null)
+        {
+            return fleet;
+        }
+
+        if (LocalClock.FindZone(TimeZone) is not { } zone)
+        {
+            throw new InputException(
+                $"--time-zone {Names.Quote(TimeZone)} is not a time zone such as Europe/Berlin, America/Denver or UTC."
+            );
+        }
+
+        return fleet with
+        {
+            TimeZone = zone,
+        };
+    }
 }

@@ -11,14 +11,27 @@ internal sealed class JsonSource(InputFile file, FieldPaths paths, Piece piece) 
     private readonly JsonRecords records = new(paths);
     private readonly Envelopes envelopes = new(paths);
     private byte[] buffer = new byte[1 << 16];
-    private long line = 1,
-        ordinal,
-        inner;
+    private long line = 1;
+    private long ordinal;
+    private long item;
     private long? linesBefore;
     private int counted;
 
-    public override string Place =>
-        $"{file.Name}, line {(linesBefore ??= CountLinesBefore()) + LineAt(records.Start)}{(inner > 0 ? $", item {inner}" : ordinal > line && piece.Start == 0 ? $", record {ordinal}" : "")}";
+    public override string Place
+    {
+        get
+        {
+            linesBefore ??= CountLinesBefore();
+            string place = $"{file.Name}, line {linesBefore + LineAt(records.Start)}";
+            if (item > 0)
+            {
+                return $"{place}, item {item}";
+            }
+
+            // Where records share lines, the line does not tell which is meant.
+            return ordinal > line && piece.Start == 0 ? $"{place}, record {ordinal}" : place;
+        }
+    }
 
     public override string Part => "field";
 
@@ -35,12 +48,14 @@ internal sealed class JsonSource(InputFile file, FieldPaths paths, Piece piece) 
 
         int length = 0;
         long left = piece.End - piece.Start;
-        for (bool final = false; !final; )
+        bool final = false;
+        while (!final)
         {
             cancellation.ThrowIfCancellationRequested();
-            int wanted = (int)Math.Min(left, buffer.Length - length),
-                read = stream.ReadAtLeast(buffer.AsSpan(length, wanted), wanted, throwOnEndOfStream: false);
-            (length, left) = (length + read, left - read);
+            int wanted = (int)Math.Min(left, buffer.Length - length);
+            int read = stream.ReadAtLeast(buffer.AsSpan(length, wanted), wanted, throwOnEndOfStream: false);
+            length += read;
+            left -= read;
             final = length < buffer.Length;
             int position = 0;
             while (records.Next(buffer.AsSpan(0, length), ref position, final))
@@ -62,20 +77,27 @@ internal sealed class JsonSource(InputFile file, FieldPaths paths, Piece piece) 
 
             if (position == 0 && !final)
             {
-                Array.Resize(
-                    ref buffer,
-                    length < Limits.RecordBytes
-                        ? 2 * length
-                        : throw new InputException(
-                            $"{Place}: one JSON value is larger than {Limits.RecordBytes >> 20} MiB; write the events as an array or as JSON Lines."
-                        )
-                );
+                GrowBuffer();
             }
 
-            (line, counted) = (LineAt(position), 0);
+            line = LineAt(position);
+            counted = 0;
             buffer.AsSpan(position..length).CopyTo(buffer);
             length -= position;
         }
+    }
+
+    private void GrowBuffer()
+    {
+        if (buffer.Length >= Limits.RecordBytes)
+        {
+            throw new InputException(
+                $"{Place}: one JSON value is larger than {Limits.RecordBytes >> 20} MiB; "
+                    + "write the events as an array or as JSON Lines."
+            );
+        }
+
+        Array.Resize(ref buffer, 2 * buffer.Length);
     }
 
     private void Open(ReadOnlySpan<byte> json, IRecordSink sink)
@@ -86,26 +108,27 @@ internal sealed class JsonSource(InputFile file, FieldPaths paths, Piece piece) 
             records.Fields,
             record =>
             {
-                inner += step;
+                item += step;
                 sink.Take(record);
             },
             reason =>
             {
-                inner += step;
+                item += step;
                 sink.Refuse(reason);
             }
         );
-        inner = 0;
+        item = 0;
     }
 
     private long CountLinesBefore()
     {
         using Stream stream = file.Open();
         byte[] block = new byte[1 << 16];
-        long lines = 0,
-            left = piece.Start;
-        for (int read; left > 0 && (read = stream.Read(block, 0, (int)Math.Min(left, block.Length))) > 0; left -= read)
+        long lines = 0;
+        long left = piece.Start;
+        while (left > 0 && stream.Read(block, 0, (int)Math.Min(left, block.Length)) is > 0 and int read)
         {
+            left -= read;
             lines += block.AsSpan(0, read).Count((byte)'\n');
         }
 

@@ -7,8 +7,8 @@ namespace EsosStream.Formats.Files;
 /// <summary>A pass over a whole file for the evidence on how it writes dates and numbers.</summary>
 internal sealed class NotationSurvey(RecordSource source, EventMapper mapper) : IRecordSink
 {
-    private readonly HashSet<int> leading = [],
-        trailing = [];
+    private readonly HashSet<int> leading = [];
+    private readonly HashSet<int> trailing = [];
     private bool leadingCannotBeYear;
 
     /// <summary>The first date that can only be read in each order, with its place.</summary>
@@ -42,7 +42,7 @@ internal sealed class NotationSurvey(RecordSource source, EventMapper mapper) : 
     {
         if (mapper.FleetOf(record, out _) is { Fields: var fields })
         {
-            See(EventMapper.TimeOf(record, fields), isTime: true);
+            See(fields.TimeOf(record), isTime: true);
             See(fields.Get(record, Field.Until), isTime: true);
             See(fields.Get(record, Field.Age), isTime: false);
         }
@@ -63,38 +63,44 @@ internal sealed class NotationSurvey(RecordSource source, EventMapper mapper) : 
 
         if (Numbers.IsNumber(cell.Text))
         {
-            if (cell.Kind == CellKind.Text && Numbers.MarkOf(cell.Text) is { } mark)
-            {
-                DecimalMarks.Add(mark);
-            }
-
-            if (isTime)
-            {
-                Numbers.TryRead(cell, Conventions.OfMessages, out double number, out _);
-                PlainNumbers |= number > 0 && !cell.Text.ContainsAny('.', ',');
-                AllSpellDates &= TimeReader.SpellsDate(number, 0);
-                AllDayNumbers &= IsDayNumber(number);
-            }
+            SeeNumber(cell, isTime);
         }
         else if (isTime && WrittenTime.Parse(cell.Text) is { OrderOpen: true } date)
         {
-            if (
-                date.OwnOrder is { } order
-                && !Orders.ContainsKey(order)
-                && date.In(order) is var day
-                && IsoTime.Midnight(day.Year, day.Month, day.Day) is not null
-            )
-            {
-                Orders[order] = $"{Names.Quote(cell.Text)} ({source.Place})";
-            }
-
-            leading.Add(date.Month);
-            trailing.Add(date.Year);
-            leadingCannotBeYear |=
-                !date.ShortYear
-                || date.Day > 12
-                || date.Year % 100 is 0 or > 31
-                || cell.Text[1] is not (>= '0' and <= '9');
+            SeeDate(date, cell.Text);
         }
+    }
+
+    private void SeeNumber(Cell cell, bool isTime)
+    {
+        if (cell.Kind == CellKind.Text && Numbers.MarkOf(cell.Text) is { } mark)
+        {
+            DecimalMarks.Add(mark);
+        }
+
+        if (isTime)
+        {
+            Numbers.TryRead(cell, Conventions.OfMessages, out double number, out _);
+            PlainNumbers |= number > 0 && !cell.Text.ContainsAny('.', ',');
+            AllSpellDates &= TimeReader.SpellsDate(number, 0);
+            AllDayNumbers &= IsDayNumber(number);
+        }
+    }
+
+    private void SeeDate(WrittenTime date, ReadOnlySpan<char> text)
+    {
+        if (date.OwnOrder is { } order && !Orders.ContainsKey(order))
+        {
+            WrittenTime day = date.In(order);
+            if (IsoTime.Midnight(day.Year, day.Month, day.Day) is not null)
+            {
+                Orders[order] = $"{Names.Quote(text)} ({source.Place})";
+            }
+        }
+
+        leading.Add(date.Month);
+        trailing.Add(date.Year);
+        leadingCannotBeYear |=
+            !date.ShortYear || date.Day > 12 || date.Year % 100 is 0 or > 31 || !char.IsAsciiDigit(text[1]);
     }
 }

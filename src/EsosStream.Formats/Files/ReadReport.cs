@@ -37,14 +37,17 @@ public sealed class ReadReport
     internal void Append(ReadReport later)
     {
         later.notes.ForEach(Note);
-        foreach (
-            (string Place, string Cause) rejection in later.rejections.Where(rejection => HasRoomFor(rejection.Cause))
-        )
+        foreach ((string place, string cause) in later.rejections)
         {
-            rejections.Add(rejection);
+            if (HasRoomFor(cause))
+            {
+                rejections.Add((place, cause));
+            }
         }
 
-        (Taken, Ignored, Rejected) = (Taken + later.Taken, Ignored + later.Ignored, Rejected + later.Rejected);
+        Taken += later.Taken;
+        Ignored += later.Ignored;
+        Rejected += later.Rejected;
     }
 
     internal void Reject(RecordSource source, string cause)

@@ -7,7 +7,9 @@ using EsosStream.Monitoring;
 
 namespace EsosStream.Formats.Files;
 
-/// <summary>Tells a text file's encoding from its marks, its bytes, and the words that it is expected to hold.</summary>
+/// <summary>
+/// Tells a text file's encoding from its marks, its bytes, and the words that it is expected to hold.
+/// </summary>
 internal static class TextEncodings
 {
     private const int SampleBytes = 1 << 18;
@@ -42,18 +44,19 @@ internal static class TextEncodings
     {
         try
         {
-            return int.TryParse(
-                name.StartsWith("cp", StringComparison.OrdinalIgnoreCase) ? name[2..] : name,
-                CultureInfo.InvariantCulture,
-                out int page
-            )
-                ? Encoding.GetEncoding(page)
-                : Encoding.GetEncoding(name.Equals("utf8", StringComparison.OrdinalIgnoreCase) ? "utf-8" : name);
+            string number = name.StartsWith("cp", StringComparison.OrdinalIgnoreCase) ? name[2..] : name;
+            if (int.TryParse(number, CultureInfo.InvariantCulture, out int page))
+            {
+                return Encoding.GetEncoding(page);
+            }
+
+            return Encoding.GetEncoding(name.Equals("utf8", StringComparison.OrdinalIgnoreCase) ? "utf-8" : name);
         }
         catch (Exception unknown) when (unknown is ArgumentException or NotSupportedException)
         {
             throw new InputException(
-                $"--encoding {Names.Quote(name)} is not an encoding such as utf-8, windows-1252, windows-1251 or shift_jis.",
+                $"--encoding {Names.Quote(name)} is not an encoding "
+                    + "such as utf-8, windows-1252, windows-1251 or shift_jis.",
                 unknown
             );
         }
@@ -83,23 +86,27 @@ internal static class TextEncodings
     {
         byte[] buffer = new byte[SampleBytes];
         byte[]? sample = null;
-        long valid = 0,
-            invalid = 0,
-            lines = 1;
-        for (
-            int kept = 0, read;
-            bytes > 0
-                && (read = stream.ReadAtLeast(buffer.AsSpan(kept), buffer.Length - kept, throwOnEndOfStream: false))
-                    + kept
-                    > 0;
-            bytes -= read
-        )
+        long valid = 0;
+        long invalid = 0;
+        long lines = 1;
+
+        // The bytes of a character that the end of the buffer cut in two.
+        int kept = 0;
+        while (bytes > 0)
         {
-            ReadOnlySpan<byte> piece = buffer.AsSpan(0, kept + read),
-                rest = piece;
+            int read = stream.ReadAtLeast(buffer.AsSpan(kept), buffer.Length - kept, throwOnEndOfStream: false);
+            if (kept + read == 0)
+            {
+                break;
+            }
+
+            bytes -= read;
+            ReadOnlySpan<byte> piece = buffer.AsSpan(0, kept + read);
+            ReadOnlySpan<byte> rest = piece;
             while (rest.IndexOfAnyExceptInRange((byte)0, (byte)0x7f) is >= 0 and int at)
             {
-                OperationStatus status = Rune.DecodeFromUtf8(rest = rest[at..], out _, out int length);
+                rest = rest[at..];
+                OperationStatus status = Rune.DecodeFromUtf8(rest, out _, out int length);
                 if (status == OperationStatus.NeedMoreData && read > 0)
                 {
                     break;
@@ -142,30 +149,32 @@ internal static class TextEncodings
         if (found == 0 && !LooksWestern(sample))
         {
             throw new InputException(
-                $"{place}: the text is not UTF-8, and its code page cannot be told; name it, as in --encoding windows-1251, or save the file as UTF-8."
+                $"{place}: the text is not UTF-8, and its code page cannot be told; "
+                    + "name it, as in --encoding windows-1251, or save the file as UTF-8."
             );
         }
 
-        note(
-            $"{place}: the text is not UTF-8, so it was read as {best.WebName}{(found > 0 ? ", which fits the fleet's names" : "; if names look wrong, give --encoding")}."
-        );
+        string confidence = found > 0 ? ", which fits the fleet's names" : "; if names look wrong, give --encoding";
+        note($"{place}: the text is not UTF-8, so it was read as {best.WebName}{confidence}.");
         return best;
     }
 
     // Western words have an accent here and there; in other scripts whole words lie outside ASCII.
     private static bool LooksWestern(ReadOnlySpan<byte> sample)
     {
-        int run = 0,
-            outside = 0,
-            inLongRuns = 0;
+        int run = 0;
+        int outside = 0;
+        int inLongRuns = 0;
         foreach (byte b in sample)
         {
             run = b >= 0x80 ? run + 1 : 0;
             outside += run > 0 ? 1 : 0;
-            inLongRuns +=
-                run == 3 ? 3
-                : run > 3 ? 1
-                : 0;
+            inLongRuns += run switch
+            {
+                < 3 => 0,
+                3 => 3,
+                _ => 1,
+            };
         }
 
         return inLongRuns * 4 <= outside;

@@ -18,11 +18,8 @@ internal static class BaselineSection
 
     public static BaselineSpec Read(Setting setting, bool shared)
     {
-        string family = setting
-            .Entries()
-            .FirstOrDefault(entry => entry.Key.Text() == "family")
-            .Value?.Word([.. Parameters.Keys])
-            ?? "exponential";
+        Setting? named = setting.Entries().FirstOrDefault(entry => entry.Key.Text() == "family").Value;
+        string family = named?.Word([.. Parameters.Keys]) ?? "exponential";
         Section keys = setting.Keys(["family", .. Parameters[family], "location"]);
         if (keys["location"] is { } location && !shared)
         {

@@ -39,22 +39,25 @@ public sealed class FleetCatalog
 
     /// <summary>The fleet that <c>--fleet</c> names, or the only one.</summary>
     /// <exception cref="InputException">There is no such fleet, or there are several to choose from.</exception>
-    public Fleet Choose(string? name) =>
-        (
-            name is null
-                ? Fleets is [var only]
-                    ? only
-                    : null
-                : Find(name)
-        )
-        ?? throw new InputException(
-            $"{(name is null ? "Choose a fleet with --fleet" : $"There is no fleet {Names.Quote(name)}")}. The fleets are {Names.List(Fleets.Select(fleet => fleet.Name))}."
-        );
+    public Fleet Choose(string? name)
+    {
+        if (name is not null)
+        {
+            return Find(name) ?? throw NoChoice($"There is no fleet {Names.Quote(name)}");
+        }
+
+        return Fleets is [var only] ? only : throw NoChoice("Choose a fleet with --fleet");
+    }
 
     public InputMapping InputOf(Fleet fleet) => inputs[fleet.Name];
 
-    /// <summary>The fleet's time zone and its whole <c>input</c>, as text that is the same for the same settings.</summary>
+    /// <summary>
+    /// The fleet's time zone and its whole <c>input</c>, as text that is the same for the same settings.
+    /// </summary>
     public string ReadingSettingsOf(Fleet fleet) => ReadingSettings.Canonical(fleet.TimeZone, InputOf(fleet));
 
     internal Fleet? BoundTo(string topic) => byTopic.GetValueOrDefault(topic);
+
+    private InputException NoChoice(string why) =>
+        new($"{why}. The fleets are {Names.List(Fleets.Select(fleet => fleet.Name))}.");
 }

@@ -8,7 +8,10 @@ using YamlDotNet.RepresentationModel;
 
 namespace EsosStream.Formats.Fleets;
 
-/// <summary>Reads the fleet file of docs/fleet-file.md. Every fault is an <see cref="InputException"/> that names the file, line and key.</summary>
+/// <summary>
+/// Reads the fleet file of docs/fleet-file.md.
+/// Every fault is an <see cref="InputException"/> that names the file, line and key.
+/// </summary>
 public static class FleetFile
 {
     public static FleetCatalog Load(string path)
@@ -18,27 +21,17 @@ public static class FleetFile
             throw new InputException($"{path}: there is no such fleet file.");
         }
 
-        using FileStream file = File.OpenRead(path);
-        using var bytes = new MemoryStream();
-        byte[] buffer = new byte[1 << 16];
-        for (int read; (read = file.Read(buffer)) > 0; )
+        // A guessed code page would give components names that no event matches.
+        byte[] bytes = ReadBounded(path);
+        string text = (TextEncodings.Marked(bytes) ?? Encoding.UTF8).GetString(bytes);
+        int undecoded = text.IndexOf('\ufffd', StringComparison.Ordinal);
+        if (undecoded >= 0)
         {
-            bytes.Write(
-                bytes.Length < Limits.FleetFileBytes
-                    ? buffer.AsSpan(0, read)
-                    : throw new InputException(
-                        $"{path}: a fleet file can have at most {Limits.FleetFileBytes >> 20} MiB."
-                    )
-            );
+            int line = text.AsSpan(0, undecoded).Count('\n') + 1;
+            throw new InputException($"{path}, line {line}: the text is not UTF-8; save the file as UTF-8.");
         }
 
-        // A guessed code page would give components names that no event matches.
-        string text = (TextEncodings.Marked(bytes.ToArray()) ?? Encoding.UTF8).GetString(bytes.ToArray());
-        return text.IndexOf('\ufffd', StringComparison.Ordinal) is >= 0 and int at
-            ? throw new InputException(
-                $"{path}, line {text.AsSpan(0, at).Count('\n') + 1}: the text is not UTF-8; save the file as UTF-8."
-            )
-            : Parse(text, path);
+        return Parse(text, path);
     }
 
     /// <param name="name">What error messages call the file.</param>
@@ -47,21 +40,41 @@ public static class FleetFile
         YamlNode root = Document(text.TrimStart('\ufeff'), name);
         Setting list = new Setting(root, name, "", root.Start.Line).Keys("fleets", "$schema").Required("fleets");
         List<(Fleet, InputMapping)> fleets = [];
-        HashSet<string> names = [],
-            topics = [];
+        HashSet<string> names = [];
+        HashSet<string> topics = [];
         foreach (Setting entry in list.Items())
         {
             Section keys = entry.Keys(FleetSection.Keys);
             InputMapping input = keys["input"] is { } mapping ? InputSection.Read(mapping, topics) : InputMapping.None;
             Fleet fleet = FleetSection.Read(keys, input);
-            fleets.Add(
-                names.Add(Names.Loose(fleet.Name))
-                    ? (fleet, input)
-                    : throw keys.Required("name").Wrong($"there is already a fleet {Names.Quote(fleet.Name)}")
-            );
+            if (!names.Add(Names.Loose(fleet.Name)))
+            {
+                throw keys.Required("name").Wrong($"there is already a fleet {Names.Quote(fleet.Name)}");
+            }
+
+            fleets.Add((fleet, input));
         }
 
         return fleets.Count > 0 ? new(fleets) : throw list.Wrong("at least one fleet is needed");
+    }
+
+    // A pipe has no length to check beforehand.
+    private static byte[] ReadBounded(string path)
+    {
+        using FileStream file = File.OpenRead(path);
+        using var bytes = new MemoryStream();
+        byte[] buffer = new byte[1 << 16];
+        while (file.Read(buffer) is > 0 and int read)
+        {
+            if (bytes.Length >= Limits.FleetFileBytes)
+            {
+                throw new InputException($"{path}: a fleet file can have at most {Limits.FleetFileBytes >> 20} MiB.");
+            }
+
+            bytes.Write(buffer, 0, read);
+        }
+
+        return bytes.ToArray();
     }
 
     private static YamlNode Document(string text, string name)
@@ -71,10 +84,12 @@ public static class FleetFile
         {
             // Building the tree recurses, so its depth is checked first.
             var parser = new Parser(new StringReader(text));
-            for (int depth = 0; parser.MoveNext(); )
+            int depth = 0;
+            while (parser.MoveNext())
             {
                 line = parser.Current!.End.Line;
-                if ((depth += parser.Current.NestingIncrease) > Limits.Depth)
+                depth += parser.Current.NestingIncrease;
+                if (depth > Limits.Depth)
                 {
                     throw new InputException($"{name}, line {line}: it is nested more than {Limits.Depth} deep.");
                 }
@@ -95,15 +110,19 @@ public static class FleetFile
                     $"{name}, line 1: the file is empty; it needs a list under the key 'fleets'."
                 ),
                 _ => throw new InputException(
-                    $"{name}, line {documents[1].Start.Line}: a second YAML document begins; put every fleet in one list."
+                    $"{name}, line {documents[1].Start.Line}: a second YAML document begins; "
+                        + "put every fleet in one list."
                 ),
             };
         }
         catch (Exception wrong) when (wrong is YamlException or InvalidOperationException or ArgumentException)
         {
-            line = wrong is YamlException yaml
-                ? Math.Max(yaml.Start.Line, yaml.Message.Contains("tab", StringComparison.Ordinal) ? yaml.End.Line : 1)
-                : line;
+            if (wrong is YamlException yaml)
+            {
+                bool aboutTab = yaml.Message.Contains("tab", StringComparison.Ordinal);
+                line = Math.Max(yaml.Start.Line, aboutTab ? yaml.End.Line : 1);
+            }
+
             throw new InputException(
                 $"{name}, line {line}: not valid YAML or JSON: {Names.Printable(wrong.Message.TrimEnd('.'), 200)}.",
                 wrong

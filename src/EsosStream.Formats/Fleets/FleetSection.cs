@@ -40,20 +40,9 @@ internal static class FleetSection
         }
 
         string[] components = Components(keys.Required("components"));
-        int failsAt = (int?)
-            keys["failsAt"]
-                ?.Number(
-                    count => double.IsInteger(count) && count >= 1 && count <= components.Length,
-                    $"a whole number from 1 to {components.Length}, the number of components"
-                )
-            ?? components.Length;
+        int failsAt = keys["failsAt"] is { } stated ? FailsAt(stated, components.Length) : components.Length;
         TimeUnit unit = keys["timeUnit"]?.Choice<TimeUnit>() ?? TimeUnit.Hour;
-        string zone = keys["timeZone"] is not { } named
-            ? "UTC"
-            : LocalClock.FindZone(named.Text())
-                ?? throw named.Wrong(
-                    $"{Names.Quote(named.Text())} is not a time zone such as Europe/Berlin, America/Denver or UTC"
-                );
+        string zone = keys["timeZone"] is { } named ? Zone(named) : "UTC";
         if (keys["systems"] is { } listed && listed.Items().Count > 0 && keys["since"] is null)
         {
             throw listed.Wrong("listed systems need 'since', the time from which they count");
@@ -82,6 +71,19 @@ internal static class FleetSection
         };
     }
 
+    private static int FailsAt(Setting setting, int components) =>
+        (int)
+            setting.Number(
+                count => double.IsInteger(count) && count >= 1 && count <= components,
+                $"a whole number from 1 to {components}, the number of components"
+            );
+
+    private static string Zone(Setting setting) =>
+        LocalClock.FindZone(setting.Text())
+        ?? throw setting.Wrong(
+            $"{Names.Quote(setting.Text())} is not a time zone such as Europe/Berlin, America/Denver or UTC"
+        );
+
     private static string[] Components(Setting setting)
     {
         IReadOnlyList<Setting> items = setting.Items();
@@ -91,14 +93,12 @@ internal static class FleetSection
         }
 
         HashSet<string> seen = [];
-        return
-        [
-            .. items.Select(item =>
-                seen.Add(Names.Loose(item.Name()))
-                    ? item.Name()
-                    : throw item.Wrong($"{Names.Quote(item.Name())} is listed twice (case and spacing aside)")
-            ),
-        ];
+        if (items.FirstOrDefault(item => !seen.Add(Names.Loose(item.Name()))) is { } repeated)
+        {
+            throw repeated.Wrong($"{Names.Quote(repeated.Name())} is listed twice (case and spacing aside)");
+        }
+
+        return [.. items.Select(item => item.Name())];
     }
 
     private static Setting?[] ByComponent(Setting? setting, string[] components)
@@ -107,13 +107,14 @@ internal static class FleetSection
         foreach ((Setting key, Setting value) in setting?.Entries() ?? [])
         {
             int index = Array.FindIndex(components, component => Names.Loose(component) == Names.Loose(key.Text()));
-            if (index < 0 || values[index] is not null)
+            if (index < 0)
             {
-                throw key.Wrong(
-                    index < 0
-                        ? $"unknown component; the fleet has {Names.List(components)}"
-                        : "the component is given twice"
-                );
+                throw key.Wrong($"unknown component; the fleet has {Names.List(components)}");
+            }
+
+            if (values[index] is not null)
+            {
+                throw key.Wrong("the component is given twice");
             }
 
             values[index] = value;
@@ -122,27 +123,39 @@ internal static class FleetSection
         return values;
     }
 
-    private static double[]? Multipliers(Setting? levels, int failsAt) =>
-        levels is null ? null
-        : levels.Items().Count == failsAt ? [.. levels.Items().Select(level => level.Positive())]
-        : throw levels.Wrong(
-            $"one value is needed for each level from 1 to failsAt, so {failsAt} and not {levels.Items().Count}"
-        );
+    private static double[]? Multipliers(Setting? setting, int failsAt)
+    {
+        if (setting is null)
+        {
+            return null;
+        }
+
+        IReadOnlyList<Setting> levels = setting.Items();
+        if (levels.Count != failsAt)
+        {
+            throw setting.Wrong(
+                $"one value is needed for each level from 1 to failsAt, so {failsAt} and not {levels.Count}"
+            );
+        }
+
+        return [.. levels.Select(level => level.Positive())];
+    }
 
     private static Instant Since(Setting setting, string zone, InputMapping input)
     {
         // Where times are elapsed, observation begins at 0.
-        ParsedTime since = default;
-        return
-            setting.Text() != "0"
-            && new TimeReader(zone, input.TimeFormat, input.ClockChange).Read(
-                new(CellKind.Text, setting.Text()),
-                Conventions.OfMessages,
-                out since
-            )
-                is { } fault
-            ? throw setting.Wrong($"{fault.Split(';')[0]}; write it like 2026-01-01 or 2026-01-01T06:00:00+01:00")
-            : since.Instant;
+        if (setting.Text() == "0")
+        {
+            return Instant.Epoch;
+        }
+
+        var reader = new TimeReader(zone, input.TimeFormat, input.ClockChange);
+        if (reader.ReadAlone(setting.Text(), out Instant since) is { } fault)
+        {
+            throw setting.Wrong($"{fault}; write it like 2026-01-01 or 2026-01-01T06:00:00+01:00");
+        }
+
+        return since;
     }
 
     private static AlertSettings Alerts(Section keys, TimeUnit unit)
@@ -152,26 +165,29 @@ internal static class FleetSection
                 chance => chance is > 0 and <= 1,
                 "a probability above 0 and at most 1, such as 0.05 for 5%"
             );
-        static double Lasting(Setting setting) =>
-            setting.Seconds() > 0 ? setting.Seconds() : throw setting.Wrong("it must be longer than 0");
-
         var usual = new AlertSettings();
         var alerts = new AlertSettings
         {
-            Horizon =
-                keys["horizon"] is not { } horizon ? null
-                : Numbers.TryPlain(horizon.Text(), out _) ? horizon.Positive()
-                : Lasting(horizon) / (int)unit,
+            Horizon = keys["horizon"] is { } horizon ? Horizon(horizon, unit) : null,
             Warning = Threshold(keys["warning"]) ?? usual.Warning,
             Critical = Threshold(keys["critical"]) ?? usual.Critical,
             For = keys["for"] is { } pending ? TimeSpan.FromSeconds(pending.Seconds()) : usual.For,
-            Silence = keys["silence"] is { } silence ? TimeSpan.FromSeconds(Lasting(silence)) : usual.Silence,
+            Silence = keys["silence"] is { } silence ? TimeSpan.FromSeconds(PositiveSeconds(silence)) : usual.Silence,
             Settle = keys["settle"] is { } settle ? TimeSpan.FromSeconds(settle.Seconds()) : usual.Settle,
         };
-        return alerts.Warning <= alerts.Critical
-            ? alerts
-            : throw (keys["warning"] ?? keys.Required("critical")).Wrong(
-                $"warning ({alerts.Warning}) cannot be above critical ({alerts.Critical})"
-            );
+        if (alerts.Warning > alerts.Critical)
+        {
+            Setting stated = keys["warning"] ?? keys.Required("critical");
+            throw stated.Wrong($"warning ({alerts.Warning}) cannot be above critical ({alerts.Critical})");
+        }
+
+        return alerts;
     }
+
+    /// <summary>In time units. A bare number is in them already.</summary>
+    private static double Horizon(Setting setting, TimeUnit unit) =>
+        Numbers.TryPlain(setting.Text(), out _) ? setting.Positive() : PositiveSeconds(setting) / (int)unit;
+
+    private static double PositiveSeconds(Setting setting) =>
+        setting.Seconds() > 0 ? setting.Seconds() : throw setting.Wrong("it must be longer than 0");
 }

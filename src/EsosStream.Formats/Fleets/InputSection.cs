@@ -49,7 +49,8 @@ internal static class InputSection
         )
         {
             throw setting.Wrong(
-                $"{Names.Quote(topic)} is not a Kafka topic, which has up to 249 letters, digits, dots, dashes and underscores"
+                $"{Names.Quote(topic)} is not a Kafka topic, "
+                    + "which has up to 249 letters, digits, dots, dashes and underscores"
             );
         }
 

@@ -10,15 +10,26 @@ namespace EsosStream.Formats.Fleets;
 /// <summary>One value of a fleet file, which knows its file, line and key for the sake of error messages.</summary>
 internal sealed partial class Setting(YamlNode node, string file, string path, long line)
 {
+    private const double SecondsPerYear = 365.25 * TimeSpan.SecondsPerDay;
+
     public bool IsList => node is YamlSequenceNode;
+
+    private bool IsNull => node is YamlScalarNode { Style: ScalarStyle.Plain, Value: null or "" or "~" or "null" };
 
     public InputException Wrong(string why) =>
         new($"{file}, line {line}: {(path.Length > 0 ? path + ": " : "")}{why}.");
 
-    public string Text() =>
-        node is YamlScalarNode { Value: { } text } && !IsNull(node)
+    public string Text()
+    {
+        if (IsNull)
+        {
+            throw Wrong("a value is needed");
+        }
+
+        return node is YamlScalarNode { Value: { } text }
             ? Names.Trim(text).ToString()
-            : throw Wrong(IsNull(node) ? "a value is needed" : "one value is needed here, not a list or a mapping");
+            : throw Wrong("one value is needed here, not a list or a mapping");
+    }
 
     public string Name() =>
         Names.Fault(Text()) is { } fault ? throw Wrong($"the name {Names.Quote(Text())} {fault}") : Text();
@@ -44,25 +55,14 @@ internal sealed partial class Setting(YamlNode node, string file, string path, l
     /// <summary>A length of time such as <c>90s</c>, <c>1h30m</c> or <c>3 days</c>, in seconds.</summary>
     public double Seconds()
     {
-        Match match = Duration().Match(Text());
-        double seconds = match
+        Match match = LengthOfTime().Match(Text());
+        IEnumerable<double> amounts = match
             .Groups["amount"]
-            .Captures.Zip(match.Groups["unit"].Captures, (amount, unit) => double.Parse(
-                    amount.Value,
-                    CultureInfo.InvariantCulture
-                )
-                * unit.Value.ToLowerInvariant() switch
-                {
-                    "ms" => 0.001,
-                    ['s', ..] => 1,
-                    ['m', ..] => 60,
-                    ['h', ..] => 3600,
-                    ['d', ..] => 86400,
-                    ['w', ..] => 7 * 86400,
-                    _ => 365.25 * 86400,
-                })
+            .Captures.Select(amount => double.Parse(amount.Value, CultureInfo.InvariantCulture));
+        double seconds = amounts
+            .Zip(match.Groups["unit"].Captures, (amount, unit) => amount * SecondsIn(unit.Value))
             .Sum();
-        return (match.Success || Text() == "0") && seconds <= 100 * 365.25 * 86400
+        return (match.Success || Text() == "0") && seconds <= 100 * SecondsPerYear
             ? seconds
             : throw Wrong(
                 $"{Names.Quote(Text())} is not a length of time such as 30s, 10m, 72h or 3d, of at most 100 years"
@@ -74,27 +74,33 @@ internal sealed partial class Setting(YamlNode node, string file, string path, l
             ? [.. list.Children.Select((item, index) => new Setting(item, file, $"{path}[{index}]", item.Start.Line))]
             : throw Wrong("a list is needed, such as [a, b]");
 
-    /// <summary>The entries of a mapping whose keys the user chooses, with those of a merge key (&lt;&lt;) last.</summary>
+    /// <summary>
+    /// The entries of a mapping whose keys the user chooses, with those of a merge key (&lt;&lt;) last.
+    /// </summary>
     public IReadOnlyList<(Setting Key, Setting Value)> Entries()
     {
         List<(Setting Key, Setting Value)> entries = [];
         HashSet<string> keys = [];
         HashSet<YamlNode> merged = new(ReferenceEqualityComparer.Instance);
-        for (Queue<YamlNode> sources = new([node]); sources.TryDequeue(out YamlNode? source); )
+        Queue<YamlNode> sources = new([node]);
+        while (sources.TryDequeue(out YamlNode? source))
         {
-            foreach (
-                (YamlNode key, YamlNode value) in source as YamlMappingNode
-                    ?? throw Wrong("keys and values are needed here, such as {key: value}")
-            )
+            if (source is not YamlMappingNode mapping)
+            {
+                throw Wrong("keys and values are needed here, such as {key: value}");
+            }
+
+            foreach ((YamlNode key, YamlNode value) in mapping)
             {
                 string name = new Setting(key, file, path, key.Start.Line).Text();
                 string inner = (path.Length > 0 ? path + "." : "") + Names.Printable(name, 60);
                 if (name == "<<")
                 {
-                    (value is YamlSequenceNode several ? several.Children : [value])
-                        .Where(merged.Add)
-                        .ToList()
-                        .ForEach(sources.Enqueue);
+                    IList<YamlNode> bases = value is YamlSequenceNode several ? several.Children : [value];
+                    foreach (YamlNode unseen in bases.Where(merged.Add))
+                    {
+                        sources.Enqueue(unseen);
+                    }
                 }
                 else if (keys.Add(name))
                 {
@@ -123,7 +129,7 @@ internal sealed partial class Setting(YamlNode node, string file, string path, l
                 );
             }
 
-            if (!value.IsNull())
+            if (!value.IsNull)
             {
                 values[key.Text()] = value;
             }
@@ -132,16 +138,24 @@ internal sealed partial class Setting(YamlNode node, string file, string path, l
         return new(this, values);
     }
 
-    private bool IsNull() => IsNull(node);
-
-    private static bool IsNull(YamlNode node) =>
-        node is YamlScalarNode { Style: ScalarStyle.Plain, Value: null or "" or "~" or "null" };
+    private static double SecondsIn(string unit) =>
+        unit.ToLowerInvariant() switch
+        {
+            "ms" => 0.001,
+            ['s', ..] => 1,
+            ['m', ..] => TimeSpan.SecondsPerMinute,
+            ['h', ..] => TimeSpan.SecondsPerHour,
+            ['d', ..] => TimeSpan.SecondsPerDay,
+            ['w', ..] => 7 * TimeSpan.SecondsPerDay,
+            _ => SecondsPerYear,
+        };
 
     [GeneratedRegex(
-        @"^(?:(?<amount>[0-9]+(?:\.[0-9]+)?) ?(?<unit>ms|s|secs?|seconds?|(?-i:m)|mins?|minutes?|h|hrs?|hours?|d|days?|w|weeks?|y|years?) ?)+\z",
+        @"^(?:(?<amount>[0-9]+(?:\.[0-9]+)?) ?"
+            + @"(?<unit>ms|s|secs?|seconds?|(?-i:m)|mins?|minutes?|h|hrs?|hours?|d|days?|w|weeks?|y|years?) ?)+\z",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
     )]
-    private static partial Regex Duration();
+    private static partial Regex LengthOfTime();
 }
 
 internal sealed class Section(Setting whole, Dictionary<string, Setting> values)

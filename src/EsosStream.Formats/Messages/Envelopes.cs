@@ -7,7 +7,9 @@ using EsosStream.Formats.Records;
 
 namespace EsosStream.Formats.Messages;
 
-/// <summary>Takes records out of what they are wrapped in: a CloudEvent, or an object that holds a list of them.</summary>
+/// <summary>
+/// Takes records out of what they are wrapped in: a CloudEvent, or an object that holds a list of them.
+/// </summary>
 internal sealed class Envelopes(FieldPaths paths)
 {
     // Each costs an exception, and a message can hold thousands of envelopes.
@@ -24,13 +26,21 @@ internal sealed class Envelopes(FieldPaths paths)
     private readonly Lazy<JsonEventFormatter> formatter = new(() => new());
 
     /// <summary>Whether the object that was just read holds records, and is not one itself.</summary>
-    public bool Wraps(JsonFields fields) =>
-        fields.Record.IsCloudEvent
-        || (
-            fields.List is not null
-            && !paths.Finds(fields.Record, Field.Component)
-            && !(paths.Finds(fields.Record, Field.Time) && paths.Finds(fields.Record, Field.Type))
-        );
+    public bool Wraps(JsonFields fields)
+    {
+        Record record = fields.Record;
+        if (record.IsCloudEvent)
+        {
+            return true;
+        }
+
+        if (fields.List is null || paths.Finds(record, Field.Component))
+        {
+            return false;
+        }
+
+        return !(paths.Finds(record, Field.Time) && paths.Finds(record, Field.Type));
+    }
 
     /// <summary>Shows each record in the envelope, or why a part of it is none.</summary>
     public void Open(ReadOnlySpan<byte> json, JsonFields envelope, Action<Record> take, Action<string> refuse)
@@ -49,23 +59,20 @@ internal sealed class Envelopes(FieldPaths paths)
                 return;
             }
         }
-
-        if (
-            !envelope.Record.IsCloudEvent
-            && data[1..].TrimStart(" \t\r\n"u8)[0] is not (byte)'{' and var next
-            && (next != ']' || paths.Finds(envelope.Record, Field.Time))
-        )
+        else if (!IsListOfRecords(data, envelope.Record))
         {
             take(envelope.Record);
             return;
         }
 
         inner.Reset();
-        for (int position = 0, faults = 0; faults < MostBrokenObjects && inner.Next(data, ref position, final: true); )
+        int position = 0;
+        int brokenObjects = 0;
+        while (brokenObjects < MostBrokenObjects && inner.Next(data, ref position, final: true))
         {
             if (inner.Fault is { } fault)
             {
-                faults += data[inner.Start..] is [(byte)'{', ..] ? 1 : 0;
+                brokenObjects += data[inner.Start..] is [(byte)'{', ..] ? 1 : 0;
                 refuse($"its data is {fault}");
             }
             else
@@ -91,15 +98,19 @@ internal sealed class Envelopes(FieldPaths paths)
         return attributes.IsCloudEvent ? attributes : null;
     }
 
-    /// <summary>A binary-mode CloudEvent in structured mode, so that it can be read again without its headers.</summary>
+    /// <summary>
+    /// A binary-mode CloudEvent in structured mode, so that it can be read again without its headers.
+    /// </summary>
     public byte[] Structured(ReadOnlySpan<byte> data, IReadOnlyList<KeyValuePair<string, string>> headers)
     {
         IEnumerable<string> members = Attributes(headers)
             .Where(attribute => attribute.Name is "id" or "source" || paths.SlotOf(attribute.Name) >= 0)
             .DistinctBy(attribute => attribute.Name)
             .Select(attribute =>
-                $"{JsonSerializer.Serialize(attribute.Name)}:{JsonSerializer.Serialize(Names.Printable(attribute.Value, Limits.NameLength))},"
-            );
+            {
+                string value = Names.Printable(attribute.Value, Limits.NameLength);
+                return $"{JsonSerializer.Serialize(attribute.Name)}:{JsonSerializer.Serialize(value)},";
+            });
         return [.. Encoding.UTF8.GetBytes($"{{{string.Concat(members)}\"data\":"), .. data, (byte)'}'];
     }
 
@@ -116,38 +127,16 @@ internal sealed class Envelopes(FieldPaths paths)
                 )
             );
 
+    // An empty list beside a time is one more field of an event.
+    private bool IsListOfRecords(ReadOnlySpan<byte> list, Record around)
+    {
+        byte first = list[1..].TrimStart(Framing.WhiteSpace)[0];
+        return first == '{' || (first == ']' && !paths.Finds(around, Field.Time));
+    }
+
     private byte[] DataOf(ReadOnlySpan<byte> json)
     {
-        // The SDK would refuse extensions with unusual names and times without an offset. Neither is a reason to lose an event.
-        var known = new ArrayBufferWriter<byte>(json.Length);
-        using (var document = JsonDocument.Parse(json.ToArray(), DocumentOptions))
-        using (var writer = new Utf8JsonWriter(known))
-        {
-            writer.WriteStartObject();
-            foreach (JsonProperty member in document.RootElement.EnumerateObject())
-            {
-                if (
-                    Names.Loose(member.Name)
-                    is ("specversion" or "id" or "source" or "type" or "datacontenttype" or "data" or "data_base64")
-                        and var name
-                )
-                {
-                    writer.WritePropertyName(name);
-                    if (member.Value.ValueKind == JsonValueKind.Number)
-                    {
-                        writer.WriteStringValue(member.Value.GetRawText());
-                    }
-                    else
-                    {
-                        member.Value.WriteTo(writer);
-                    }
-                }
-            }
-
-            writer.WriteEndObject();
-        }
-
-        CloudEvent cloudEvent = formatter.Value.DecodeStructuredModeMessage(known.WrittenMemory, null, null);
+        CloudEvent cloudEvent = formatter.Value.DecodeStructuredModeMessage(CoreMembers(json), null, null);
         byte[] data = cloudEvent.Data switch
         {
             byte[] bytes => bytes,
@@ -156,8 +145,48 @@ internal sealed class Envelopes(FieldPaths paths)
             JsonElement { ValueKind: not JsonValueKind.Null } value => Encoding.UTF8.GetBytes(value.GetRawText()),
             _ => [],
         };
-        return data.AsSpan().Trim(" \t\r\n"u8).IsEmpty ? "{}"u8.ToArray()
-            : Framing.Unreadable(data, cloudEvent.DataContentType) is { } reason ? throw new FormatException(reason)
+        if (data.AsSpan().Trim(Framing.WhiteSpace).IsEmpty)
+        {
+            return "{}"u8.ToArray();
+        }
+
+        return Framing.Unreadable(data, cloudEvent.DataContentType) is { } reason
+            ? throw new FormatException(reason)
             : data;
+    }
+
+    // The SDK would refuse extensions with unusual names and times without an offset.
+    // Neither is a reason to lose an event.
+    private static ReadOnlyMemory<byte> CoreMembers(ReadOnlySpan<byte> json)
+    {
+        var core = new ArrayBufferWriter<byte>(json.Length);
+        using var document = JsonDocument.Parse(json.ToArray(), DocumentOptions);
+        using var writer = new Utf8JsonWriter(core);
+        writer.WriteStartObject();
+        foreach (JsonProperty member in document.RootElement.EnumerateObject())
+        {
+            string name = Names.Loose(member.Name);
+            if (
+                name
+                is not ("specversion" or "id" or "source" or "type" or "datacontenttype" or "data" or "data_base64")
+            )
+            {
+                continue;
+            }
+
+            writer.WritePropertyName(name);
+            if (member.Value.ValueKind == JsonValueKind.Number)
+            {
+                writer.WriteStringValue(member.Value.GetRawText());
+            }
+            else
+            {
+                member.Value.WriteTo(writer);
+            }
+        }
+
+        writer.WriteEndObject();
+        writer.Flush();
+        return core.WrittenMemory;
     }
 }

@@ -6,7 +6,9 @@ namespace EsosStream.Formats.Messages;
 /// <summary>What stands before a message's JSON, or in its place.</summary>
 internal static class Framing
 {
-    private const string Cure = "only JSON is read, so have the producer or connector write JSON";
+    private const string Remedy = "only JSON is read, so have the producer or connector write JSON";
+
+    public static ReadOnlySpan<byte> WhiteSpace => " \t\r\n"u8;
 
     /// <summary>The length of a Schema Registry prefix: byte 0 and a 4-byte id, or byte 1 and a GUID.</summary>
     public static int PrefixLength(ReadOnlySpan<byte> value) =>
@@ -21,42 +23,87 @@ internal static class Framing
     /// <param name="declared">A content type, or the name of a header that marks a registered schema.</param>
     public static string? Unreadable(ReadOnlySpan<byte> value, string? declared)
     {
-        if (value.IsEmpty || value.Length > Limits.MessageBytes)
+        if (value.IsEmpty)
         {
-            return value.IsEmpty
-                ? "the message is empty or a tombstone; to cancel an event, send it again with \"retracted\": true"
-                : $"the message is larger than {Limits.MessageBytes >> 20} MiB; send it in parts";
+            return "the message is empty or a tombstone; to cancel an event, send it again with \"retracted\": true";
+        }
+
+        if (value.Length > Limits.MessageBytes)
+        {
+            return $"the message is larger than {Limits.MessageBytes >> 20} MiB; send it in parts";
         }
 
         int prefix = PrefixLength(value);
-        ReadOnlySpan<byte> body = value[prefix..].TrimStart(" \t\r\n"u8);
-        if (
-            body
-            is [(byte)'{', (byte)'"' or (byte)'}' or (byte)' ' or (byte)'\n' or (byte)'\r' or (byte)'\t', ..]
-                or [(byte)'[', (byte)'{' or (byte)']' or (byte)' ' or (byte)'\n' or (byte)'\r' or (byte)'\t', ..]
-        )
+        ReadOnlySpan<byte> body = value[prefix..].TrimStart(WhiteSpace);
+        if (BeginsAsJson(body))
         {
             return null;
         }
 
-        bool Declares(string word) => declared?.Contains(word, StringComparison.OrdinalIgnoreCase) == true;
-        return value is [0x1f, 0x8b, ..]
-                ? "the message is compressed with gzip; send plain JSON, and let Kafka compress it"
-            : value
-                is [0xff, 0xfe, ..]
-                    or [0xfe, 0xff, ..]
-                    or [(byte)'{' or (byte)'[', 0, ..]
-                    or [0, (byte)'{' or (byte)'[', 0, ..]
-                ? "the message is UTF-16; JSON messages must be UTF-8"
-            : Declares("avro") || value.StartsWith("Obj\u0001"u8) || value is [0xc3, 0x01, ..]
-                ? $"the message is Avro; {Cure}"
-            : Declares("proto") ? $"the message is Protobuf; {Cure}"
-            : body.Contains((byte)'\n') && body.IndexOf("{\""u8) >= 0 ? null
-            : prefix > 0 || Declares("schema_id")
-                ? $"the message has a Schema Registry id but is not JSON, so it is probably Avro or Protobuf; {Cure}"
-            : body.IsEmpty ? "the message holds only white space"
-            : body.Contains((byte)'{') ? null
-            : body.ContainsAnyInRange((byte)0, (byte)8) ? $"the message is binary, perhaps Avro or Protobuf; {Cure}"
-            : $"not a JSON object: {Names.Quote(Encoding.UTF8.GetString(body[..Math.Min(body.Length, 200)]))}";
+        if (OtherFormat(value, declared) is { } other)
+        {
+            return other;
+        }
+
+        // A bad first line must not cost the lines after it.
+        if (body.Contains((byte)'\n') && body.IndexOf("{\""u8) >= 0)
+        {
+            return null;
+        }
+
+        if (prefix > 0 || Mentions(declared, "schema_id"))
+        {
+            return "the message has a Schema Registry id but is not JSON, "
+                + $"so it is probably Avro or Protobuf; {Remedy}";
+        }
+
+        if (body.IsEmpty)
+        {
+            return "the message holds only white space";
+        }
+
+        if (body.Contains((byte)'{'))
+        {
+            return null;
+        }
+
+        return body.ContainsAnyInRange((byte)0, (byte)8)
+            ? $"the message is binary, perhaps Avro or Protobuf; {Remedy}"
+            : NotAnObject(body);
     }
+
+    public static string NotAnObject(ReadOnlySpan<byte> text) =>
+        $"not a JSON object: {Names.Quote(Encoding.UTF8.GetString(text[..Math.Min(text.Length, 200)]))}";
+
+    private static bool BeginsAsJson(ReadOnlySpan<byte> body) =>
+        body switch
+        {
+            [(byte)'{', var next, ..] => "\"} \t\r\n"u8.Contains(next),
+            [(byte)'[', var next, ..] => "{] \t\r\n"u8.Contains(next),
+            _ => false,
+        };
+
+    private static string? OtherFormat(ReadOnlySpan<byte> value, string? declared)
+    {
+        if (value is [0x1f, 0x8b, ..])
+        {
+            return "the message is compressed with gzip; send plain JSON, and let Kafka compress it";
+        }
+
+        bool hasUtf16Mark = value is [0xff, 0xfe, ..] or [0xfe, 0xff, ..];
+        if (hasUtf16Mark || value is [(byte)'{' or (byte)'[', 0, ..] or [0, (byte)'{' or (byte)'[', 0, ..])
+        {
+            return "the message is UTF-16; JSON messages must be UTF-8";
+        }
+
+        if (Mentions(declared, "avro") || value.StartsWith("Obj\u0001"u8) || value is [0xc3, 0x01, ..])
+        {
+            return $"the message is Avro; {Remedy}";
+        }
+
+        return Mentions(declared, "proto") ? $"the message is Protobuf; {Remedy}" : null;
+    }
+
+    private static bool Mentions(string? declared, string word) =>
+        declared?.Contains(word, StringComparison.OrdinalIgnoreCase) == true;
 }

@@ -43,10 +43,14 @@ internal sealed class JsonFields(FieldPaths paths)
             }
 
             bool named = reader.TokenType == JsonTokenType.PropertyName;
-            ReadOnlySpan<byte> key =
-                !named ? Encoding.ASCII.GetBytes(index.ToString(CultureInfo.InvariantCulture))
-                : reader.ValueIsEscaped ? Encoding.UTF8.GetBytes(Unescaped(ref reader))
-                : reader.ValueSpan;
+            ReadOnlySpan<byte> key = named
+                ? reader.ValueSpan
+                : Encoding.ASCII.GetBytes(index.ToString(CultureInfo.InvariantCulture));
+            if (named && reader.ValueIsEscaped)
+            {
+                key = Encoding.UTF8.GetBytes(Unescaped(ref reader));
+            }
+
             PathNode? node = parent.Find(key, out bool exact);
             if (named && !reader.Read())
             {
@@ -61,7 +65,8 @@ internal sealed class JsonFields(FieldPaths paths)
             if (reader.TokenType is JsonTokenType.StartObject or JsonTokenType.StartArray)
             {
                 int from = (int)reader.TokenStartIndex;
-                if (!(node is { HasChildren: true } ? ReadMembers(ref reader, node) : reader.TrySkip()))
+                bool complete = node is { HasChildren: true } ? ReadMembers(ref reader, node) : reader.TrySkip();
+                if (!complete)
                 {
                     return false;
                 }
@@ -123,13 +128,12 @@ internal sealed class JsonFields(FieldPaths paths)
 
         // Bytes that are not UTF-8 become replacement characters, which no name may hold.
         Span<char> room = Record.Reserve(reader.ValueSpan.Length);
-        Record.Commit(
-            slot,
-            kind,
-            Ascii.ToUtf16(reader.ValueSpan, room, out int length) == OperationStatus.Done
-                ? length
-                : Encoding.UTF8.GetChars(reader.ValueSpan, room)
-        );
+        if (Ascii.ToUtf16(reader.ValueSpan, room, out int length) != OperationStatus.Done)
+        {
+            length = Encoding.UTF8.GetChars(reader.ValueSpan, room);
+        }
+
+        Record.Commit(slot, kind, length);
     }
 
     private static string Unescaped(ref Utf8JsonReader reader)

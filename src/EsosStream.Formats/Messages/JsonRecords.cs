@@ -6,7 +6,8 @@ using EsosStream.Formats.Records;
 namespace EsosStream.Formats.Messages;
 
 /// <summary>
-/// Finds the objects in JSON Lines, an array, or objects one after another. After bytes that are not JSON it finds the next
+/// Finds the objects in JSON Lines, an array, or objects one after another.
+/// After bytes that are not JSON it finds the next
 /// record, so one bad record costs no other. The bytes may come in pieces.
 /// </summary>
 internal sealed class JsonRecords(FieldPaths paths)
@@ -42,11 +43,10 @@ internal sealed class JsonRecords(FieldPaths paths)
             {
                 position += rest[0] == 0xEF ? 3 : 1;
             }
-            else if (
-                rest[0] == '[' ? !inArray || position == 0 || json[position - 1] == '\n' : rest[0] == ']' && inArray
-            )
+            else if (OpensOrClosesArray(json, position))
             {
-                inArray = json[position++] == '[';
+                inArray = rest[0] == '[';
+                position++;
             }
             else
             {
@@ -60,7 +60,7 @@ internal sealed class JsonRecords(FieldPaths paths)
                 position += length;
                 if (!comment)
                 {
-                    Fault = $"not a JSON object: {Names.Quote(Encoding.UTF8.GetString(rest[..Math.Min(length, 200)]))}";
+                    Fault = Framing.NotAnObject(rest[..length]);
                     return true;
                 }
             }
@@ -68,12 +68,23 @@ internal sealed class JsonRecords(FieldPaths paths)
 
         if (final && inArray)
         {
-            (Start, Fault, inArray) = (position, "the JSON array is not closed, so its end may be missing", false);
+            Start = position;
+            Fault = "the JSON array is not closed, so its end may be missing";
+            inArray = false;
             return true;
         }
 
         return false;
     }
+
+    // Inside an array, a bracket that begins a line opens the next array.
+    private bool OpensOrClosesArray(ReadOnlySpan<byte> json, int position) =>
+        json[position] switch
+        {
+            (byte)'[' => !inArray || position == 0 || json[position - 1] == '\n',
+            (byte)']' => inArray,
+            _ => false,
+        };
 
     private bool ReadObject(ReadOnlySpan<byte> json, ref int position, bool final)
     {
@@ -83,20 +94,21 @@ internal sealed class JsonRecords(FieldPaths paths)
         {
             if (Fields.Read(rest) is > 0 and int whole)
             {
-                (position, Fault) = (position + whole, null);
+                position += whole;
+                Fault = null;
                 return true;
             }
 
-            (cutOff, Fault) = (true, "not valid JSON: the object is not closed, so its end may be missing");
+            cutOff = true;
+            Fault = "not valid JSON: the object is not closed, so its end may be missing";
         }
         catch (JsonException wrong)
         {
-            Fault = wrong.Message.Contains("maximum configured depth", StringComparison.Ordinal)
-                ? $"the JSON is nested more than {Limits.Depth} deep"
-                : $"not valid JSON: {Names.Printable(wrong.Message.Split([" LineNumber:", " Change the reader"], StringSplitOptions.None)[0].TrimEnd('.'), 160)}";
+            Fault = Explain(wrong);
         }
 
-        // A record that starts on its brace's line is taken to end with that line; an indented one runs to its closing brace.
+        // A record that starts on its brace's line is taken to end with that line; an
+        // indented one runs to its closing brace.
         bool indented = rest[1..].TrimStart(" \t"u8) is [(byte)'\r' or (byte)'\n', ..];
         int length = indented || inArray ? ValueLength(rest, oneLine: !indented) : LineLength(rest);
         if (!final && (cutOff || length == rest.Length))
@@ -107,6 +119,17 @@ internal sealed class JsonRecords(FieldPaths paths)
         position += length;
         inArray &= position < json.Length;
         return true;
+    }
+
+    private static string Explain(JsonException wrong)
+    {
+        if (wrong.Message.Contains("maximum configured depth", StringComparison.Ordinal))
+        {
+            return $"the JSON is nested more than {Limits.Depth} deep";
+        }
+
+        string cause = wrong.Message.Split([" LineNumber:", " Change the reader"], StringSplitOptions.None)[0];
+        return $"not valid JSON: {Names.Printable(cause.TrimEnd('.'), 160)}";
     }
 
     private static int LineLength(ReadOnlySpan<byte> text) =>

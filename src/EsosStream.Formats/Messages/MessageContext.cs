@@ -10,7 +10,10 @@ public readonly record struct MessageContext(DateTimeOffset Now)
     /// <summary>The fleet of records that name none. It goes before the topic's.</summary>
     public string? DefaultFleet { get; init; }
 
-    /// <summary>Kafka or HTTP headers. Only <c>content-type</c>, <c>ce_*</c>, <c>ce-*</c> and <c>__value_schema_id</c> are read, in any case.</summary>
+    /// <summary>
+    /// Kafka or HTTP headers.
+    /// Only <c>content-type</c>, <c>ce_*</c>, <c>ce-*</c> and <c>__value_schema_id</c> are read, in any case.
+    /// </summary>
     public IReadOnlyList<KeyValuePair<string, string>>? Headers { get; init; }
 }
 

@@ -24,7 +24,9 @@ public sealed class MessageReader
         envelopes = new(mapper.Paths);
     }
 
-    /// <summary>Adds the message's events to one list and its bad records to the other. No bytes make it throw.</summary>
+    /// <summary>
+    /// Adds the message's events to one list and its bad records to the other. No bytes make it throw.
+    /// </summary>
     public void Read(
         ReadOnlySpan<byte> value,
         MessageContext context,
@@ -32,10 +34,8 @@ public sealed class MessageReader
         List<Rejection> rejections
     )
     {
-        if (
-            Framing.Unreadable(value, context.Headers is null ? null : DeclaredFormat(context.Headers)) is
-            { } unreadable
-        )
+        string? declared = context.Headers is null ? null : DeclaredFormat(context.Headers);
+        if (Framing.Unreadable(value, declared) is { } unreadable)
         {
             rejections.Add(new(value.ToArray(), unreadable, 0));
             return;
@@ -46,56 +46,43 @@ public sealed class MessageReader
         mapper.Latest = Instant.From(context.Now + Skew);
         Record? attributes = context.Headers is null ? null : envelopes.FromHeaders(context.Headers);
         records.Reset();
-        int rejected = 0,
-            broken = 0,
-            index = 0;
-        for (
-            int position = Framing.PrefixLength(value);
-            broken <= Limits.RejectionsPerMessage && records.Next(value, ref position, final: true);
-            index++
-        )
+        int start = Framing.PrefixLength(value);
+        int position = start;
+        int index = 0;
+        int rejected = 0;
+
+        // These may each cost an exception, so reading gives up after too many.
+        int malformed = 0;
+        for (; malformed <= Limits.RejectionsPerMessage && records.Next(value, ref position, final: true); index++)
         {
             ReadOnlySpan<byte> json = value[records.Start..position];
-            bool wraps = records.Fault is null && envelopes.Wraps(records.Fields);
+            bool plain = records.Fault is null && !envelopes.Wraps(records.Fields);
             records.Fields.Record.Envelope = attributes;
-            if (
-                (
-                    records.Fault
-                    ?? (wraps ? ReadEnvelope(json, events) : Explain(mapper.Read(records.Fields.Record, events)))
-                )
-                is not { } reason
-            )
+            string? reason = plain
+                ? Explain(mapper.Read(records.Fields.Record, events))
+                : records.Fault ?? ReadEnvelope(json, events);
+            if (reason is null)
             {
                 continue;
             }
 
-            broken += records.Fault is null && !wraps ? 0 : 1;
-            if (++rejected <= Limits.RejectionsPerMessage)
+            malformed += plain ? 0 : 1;
+            rejected++;
+            if (rejected <= Limits.RejectionsPerMessage)
             {
-                bool needsHeaders = attributes is not null && records.Fault is null && !wraps;
-                rejections.Add(
-                    new(
-                        needsHeaders
-                            ? envelopes.Structured(json, context.Headers!)
-                            : (json.IsEmpty ? value : json).ToArray(),
-                        reason,
-                        index
-                    )
-                );
+                ReadOnlySpan<byte> own = json.IsEmpty ? value : json;
+                byte[] payload =
+                    plain && attributes is not null ? envelopes.Structured(json, context.Headers!) : own.ToArray();
+                rejections.Add(new(payload, reason, index));
             }
             else if (rejected == Limits.RejectionsPerMessage + 1)
             {
-                rejections.Add(
-                    new(
-                        value[records.Start..].ToArray(),
-                        $"the message has more than {Limits.RejectionsPerMessage} bad records; this is the rest of it",
-                        index
-                    )
-                );
+                reason = $"the message has more than {Limits.RejectionsPerMessage} bad records; this is the rest of it";
+                rejections.Add(new(value[records.Start..].ToArray(), reason, index));
             }
         }
 
-        if (index == 0 && value[Framing.PrefixLength(value)..].TrimStart(" \t\r\n"u8) is not [(byte)'[', ..])
+        if (index == 0 && value[start..].TrimStart(Framing.WhiteSpace) is not [(byte)'[', ..])
         {
             rejections.Add(new(value.ToArray(), "the message holds no JSON object", 0));
         }
@@ -111,7 +98,9 @@ public sealed class MessageReader
     private static string? Explain(Problem? problem) =>
         problem is null ? null : $"{Names.Printable(problem.Column, 60)}: {problem.Reason}";
 
-    /// <summary>An envelope is rejected once and whole, since its records need it. Reading the good ones again changes nothing.</summary>
+    /// <summary>
+    /// An envelope is rejected once and whole, since its records need it. Reading the good ones again changes nothing.
+    /// </summary>
     private string? ReadEnvelope(ReadOnlySpan<byte> json, List<FleetEvent> events)
     {
         string? first = null;

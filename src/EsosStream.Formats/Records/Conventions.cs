@@ -15,10 +15,14 @@ internal class Conventions
     /// <summary>The order of a date such as 01/02/2024, or null if nothing settles it.</summary>
     public virtual DateOrder? OrderOf(in WrittenTime date) => date.OwnOrder ?? date.UsualOrder;
 
-    /// <summary>A date looks to be in the other order than the stated one, which puts the dates around it in doubt too.</summary>
-    public virtual void Contradict() { }
+    /// <summary>
+    /// A date looks to be in the other order than the stated one, which puts the dates around it in doubt too.
+    /// </summary>
+    public virtual void NoteContradiction() { }
 
-    /// <summary>Whether the mark in a number such as 1,234 or 1.234 is its decimal mark, or null if nothing settles it.</summary>
+    /// <summary>
+    /// Whether the mark in a number such as 1,234 or 1.234 is its decimal mark, or null if nothing settles it.
+    /// </summary>
     public virtual bool? IsDecimalMark(char mark) => mark == '.' ? true : null;
 
     /// <summary>Why the year of a date such as 24/02/13 is in doubt, or null.</summary>

@@ -2,7 +2,6 @@ using System.Globalization;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Times;
 using EsosStream.Monitoring.Events;
-using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Formats.Records;
@@ -10,20 +9,6 @@ namespace EsosStream.Formats.Records;
 /// <summary>Why a record was not taken.</summary>
 /// <param name="Column">The column or JSON path at fault.</param>
 internal sealed record Problem(string Column, string Reason);
-
-/// <summary>A fleet with all that reading its records needs.</summary>
-internal sealed class FleetInput(Fleet fleet, InputMapping mapping, FieldPaths paths)
-{
-    public Fleet Fleet => fleet;
-
-    public Fleet Elapsed { get; } = fleet.InElapsedTime();
-
-    public FieldMap Fields { get; } = new(mapping, paths);
-
-    public TimeReader Times { get; } = new(fleet.TimeZone, mapping.TimeFormat, mapping.ClockChange);
-
-    public NameTable<int> Components { get; } = new(fleet.Components.Select((name, index) => (name, index)));
-}
 
 /// <summary>The one way from a record to events, for Kafka, HTTP and files alike. Not thread-safe.</summary>
 internal sealed class EventMapper
@@ -53,10 +38,13 @@ internal sealed class EventMapper
     /// <summary>The fleet of records that name none.</summary>
     public string? DefaultFleet { get; set; }
 
-    /// <summary>The latest tick that is not in the future.</summary>
+    /// <summary>The latest instant that is not in the future.</summary>
     public Instant? Latest { get; set; }
 
-    /// <summary>Adds the record's events: none if its type is ignored. An outage whose end is still to come gives both its event and a problem.</summary>
+    /// <summary>
+    /// Adds the record's events: none if its type is ignored.
+    /// An outage whose end is still to come gives both its event and a problem.
+    /// </summary>
     public Problem? Read(Record record, List<FleetEvent> events)
     {
         if (FleetOf(record, out Problem? unknown) is not { } input)
@@ -64,177 +52,183 @@ internal sealed class EventMapper
             return unknown;
         }
 
-        Field field = Field.Type;
-        return Read(record, input, events, ref field) is { } reason
-            ? new(
-                record.Column ?? input.Fields.NameOf(record, field),
-                (field == Field.Time ? TimeOf(record, input.Fields) : input.Fields.Get(record, field)).Kind switch
-                {
-                    CellKind.Nested => "it is a JSON object or array, where one value is needed",
-                    CellKind.Conflicting => "it is given twice, with different values",
-                    CellKind.Absent when field != Field.Type =>
-                        $"{reason}; if it goes by another name, give that under the fleet's input.fields (for files also --field)",
-                    _ => reason,
-                }
-            )
-            : null;
+        return ReadEvents(record, input, events) is { } fault ? Explain(fault, record, input.Fields) : null;
     }
 
     public FleetInput? FleetOf(Record record, out Problem? problem)
     {
         problem = null;
-        FleetInput? input;
-        Cell name =
-            record[(int)Field.Fleet].IsEmpty && record.Envelope is { } envelope
-                ? envelope[(int)Field.Fleet]
-                : record[(int)Field.Fleet];
+        Cell name = record[(int)Field.Fleet];
+        if (name.IsEmpty && record.Envelope is { } envelope)
+        {
+            name = envelope[(int)Field.Fleet];
+        }
+
         foreach (FleetInput candidate in withFleetField)
         {
             Cell mapped = candidate.Fields.Get(record, Field.Fleet);
-            if (byName.TryFind(mapped.Text, out input) && input == candidate)
+            if (byName.TryFind(mapped.Text, out FleetInput named) && named == candidate)
             {
-                return input;
+                return candidate;
             }
 
-            name = name.IsEmpty && (DefaultFleet is null || DefaultFleet == candidate.Fleet.Name) ? mapped : name;
+            if (name.IsEmpty && (DefaultFleet is null || DefaultFleet == candidate.Fleet.Name))
+            {
+                name = mapped;
+            }
         }
 
         if (name.IsEmpty && DefaultFleet is null)
         {
-            problem =
-                inputs.Length == 1
-                    ? null
-                    : new(
-                        "fleet",
-                        $"no fleet is named, and there are several ({Known()}); name one in the record, by its topic (input.topics), or with ?fleet= or --fleet"
-                    );
-            return problem is null ? inputs[0] : null;
+            if (inputs is [var only])
+            {
+                return only;
+            }
+
+            problem = new(
+                "fleet",
+                $"no fleet is named, and there are several ({FleetNames()}); "
+                    + "name one in the record, by its topic (input.topics), or with ?fleet= or --fleet"
+            );
+            return null;
         }
 
         ReadOnlySpan<char> wanted = name.IsEmpty ? DefaultFleet : name.Text;
-        problem = byName.TryFind(wanted, out input)
-            ? null
-            : new("fleet", $"unknown fleet {Names.Quote(wanted)}; the fleets are {Known()}");
-        return input;
+        if (byName.TryFind(wanted, out FleetInput input))
+        {
+            return input;
+        }
+
+        problem = new("fleet", $"unknown fleet {Names.Quote(wanted)}; the fleets are {FleetNames()}");
+        return null;
     }
 
-    private string Known() => Names.List(inputs.Select(input => input.Fleet.Name));
+    private string FleetNames() => Names.List(inputs.Select(input => input.Fleet.Name));
 
-    private string? Read(Record record, FleetInput input, List<FleetEvent> events, ref Field field)
+    private static Problem Explain(FieldFault fault, Record record, FieldMap fields)
+    {
+        Cell cell = fault.Field == Field.Time ? fields.TimeOf(record) : fields.Get(record, fault.Field);
+        string reason = cell.Kind switch
+        {
+            CellKind.Nested => "it is a JSON object or array, where one value is needed",
+            CellKind.Conflicting => "it is given twice, with different values",
+            CellKind.Absent when fault.Field != Field.Type => $"{fault.Reason}; if it goes by another name, "
+                + "give that under the fleet's input.fields (for files also --field)",
+            _ => fault.Reason,
+        };
+        return new(record.Column ?? fields.NameOf(record, fault.Field), reason);
+    }
+
+    private FieldFault? ReadEvents(Record record, FleetInput input, List<FleetEvent> events)
     {
         FieldMap fields = input.Fields;
-        string? fault = fields.ReadType(record, out EventType? stated);
-        if (fault is not null || stated is not { } type)
+        if (fields.ReadType(record, out EventType? stated) is { } badType)
         {
-            return fault;
+            return new(Field.Type, badType);
         }
 
-        string system = "";
-        int component = Event.NoComponent;
-        if (
-            (
-                type != EventType.Heartbeat
-                && (fault = ReadSystem(fields.Get(record, field = Field.System), out system)) is not null
-            )
-            || (
-                Event.NeedsComponent(type)
-                && (fault = ReadComponent(fields.Get(record, field = Field.Component), input, type, out component))
-                    is not null
-            )
-            || (fault = ReadAge(fields.Get(record, field = Field.Age), out double age)) is not null
-            || (fault = ReadFlag(fields.Get(record, field = Field.Retracted), out bool retracted)) is not null
-        )
+        if (stated is not { } type)
         {
-            return fault;
+            return null;
         }
 
-        field = Field.Time;
-        if ((fault = ReadTime(TimeOf(record, fields), record, input, out ParsedTime time) ?? Future(time)) is not null)
+        if (ReadSystem(fields.Get(record, Field.System), type, out string system) is { } badSystem)
         {
-            return fault;
+            return new(Field.System, badSystem);
+        }
+
+        if (ReadComponent(fields.Get(record, Field.Component), input, type, out int component) is { } badComponent)
+        {
+            return new(Field.Component, badComponent);
+        }
+
+        Cell ageCell = fields.Get(record, Field.Age);
+        if (ReadAge(ageCell, out double age) is { } badAge)
+        {
+            return new(Field.Age, badAge);
+        }
+
+        if (ReadFlag(fields.Get(record, Field.Retracted), out bool retracted) is { } badFlag)
+        {
+            return new(Field.Retracted, badFlag);
+        }
+
+        if ((ReadTime(fields.TimeOf(record), record, input, out ParsedTime time) ?? FutureFault(time)) is { } badTime)
+        {
+            return new(Field.Time, badTime);
         }
 
         // Only a start's age has an effect. An elapsed log may count cycles, and a stored mistake must be retractable.
-        if (
-            type == EventType.Started
-            && !time.Elapsed
-            && !retracted
-            && Ages.Fault(age, input.Fleet.TimeUnit, time.Instant) is { } impossible
-        )
+        bool limitsAge = type == EventType.Started && !time.Elapsed && !retracted;
+        if (limitsAge && Ages.Fault(age, input.Fleet.TimeUnit, time.Instant) is { } impossible)
         {
-            field = Field.Age;
-            return $"{Names.Quote(fields.Get(record, field).Text)} {impossible}";
+            return new(Field.Age, $"{Names.Quote(ageCell.Text)} {impossible}");
         }
 
-        var first = new FleetEvent(
-            time.Elapsed ? input.Elapsed : input.Fleet,
-            system,
-            new(time.Instant, type, component, age, retracted)
-        );
-        Cell until = fields.Get(record, field = Field.Until);
+        var first = new FleetEvent(input.FleetAt(time), system, new(time.Instant, type, component, age, retracted));
+        Cell until = fields.Get(record, Field.Until);
         if (until.IsBlank || TimeReader.IsEndOfTime(until.Text))
         {
             events.Add(first);
             return null;
         }
 
-        fault = ReadTime(until, record, input, out ParsedTime end)
-            ?? (
-                type > EventType.Stopped ? $"a {EventTypes.Name(type)} event is no outage, so it cannot have an end"
-                : end.Elapsed == time.Elapsed && end.Instant < time.Instant
-                    ? $"the outage ends, at {Names.Quote(until.Text)}, before it begins"
-                : null
-            );
-        if (fault is not null)
+        return ReadOutage(first, until, record, input, events) is { } badEnd ? new(Field.Until, badEnd) : null;
+    }
+
+    /// <summary>Adds the event that begins an outage, and the one that ends it.</summary>
+    private string? ReadOutage(FleetEvent first, Cell until, Record record, FleetInput input, List<FleetEvent> events)
+    {
+        if (ReadTime(until, record, input, out ParsedTime end) is { } fault)
         {
             return fault;
         }
 
+        Event start = first.Event;
+        if (start.Type is EventType.Resumed or EventType.Started or EventType.Heartbeat)
+        {
+            return $"a {EventTypes.Name(start.Type)} event is no outage, so it cannot have an end";
+        }
+
+        if (end.Elapsed == first.Fleet.Elapsed && end.Instant < start.Time)
+        {
+            return $"the outage ends, at {Names.Quote(until.Text)}, before it begins";
+        }
+
         // A repair that is only planned must not hide the failure.
         events.Add(first);
-        if (Future(end) is { } future)
+        if (FutureFault(end) is { } future)
         {
             return $"{future}; the outage was taken as still open";
         }
 
-        EventType ending = type == EventType.Stopped ? EventType.Resumed : EventType.Repaired;
-        events.Add(
-            new(end.Elapsed ? input.Elapsed : input.Fleet, system, new(end.Instant, ending, component, 0, retracted))
-        );
+        EventType ending = start.Type == EventType.Stopped ? EventType.Resumed : EventType.Repaired;
+        events.Add(new(input.FleetAt(end), first.System, start with { Time = end.Instant, Type = ending, Age = 0 }));
         return null;
     }
 
-    /// <summary>A record's time, joined to its date where the two stand apart.</summary>
-    public static Cell TimeOf(Record record, FieldMap fields)
+    private string? ReadTime(Cell cell, Record record, FleetInput input, out ParsedTime time)
     {
-        Cell time = fields.Get(record, Field.Time);
-        Cell date = fields.Get(record, Field.Date);
-        if (date.IsEmpty || time.Kind == CellKind.Absent)
-        {
-            return date.IsEmpty ? time : date;
-        }
-
-        return time.Text.IndexOf(':') is 1 or 2 || (!time.IsEmpty && fields.SlotOf(Field.Date) >= 0 && !record.Standard)
-            ? new(date.Kind == CellKind.Date ? CellKind.Date : CellKind.Text, $"{date.Text} {time.Text}")
-            : time;
+        // What esos wrote is ISO 8601, whatever the fleet's timeFormat.
+        bool writtenByEsos = record.Has(FieldPaths.Mapped) && record.Standard && cell.Kind == CellKind.Text;
+        return input.Times.Read(writtenByEsos ? new(CellKind.Date, cell.Text) : cell, Conventions, out time);
     }
 
-    private string? ReadTime(Cell cell, Record record, FleetInput input, out ParsedTime time) =>
-        input.Times.Read(
-            record.Has(FieldPaths.Mapped) && record.Standard && cell.Kind == CellKind.Text
-                ? new(CellKind.Date, cell.Text)
-                : cell,
-            Conventions,
-            out time
-        );
-
-    private string? Future(ParsedTime time) =>
+    private string? FutureFault(ParsedTime time) =>
         time.Elapsed || Latest is null || time.Instant <= Latest
             ? null
-            : $"{time.Instant.ToUtc():yyyy-MM-dd'T'HH:mm:ss'Z'} lies more than 5 minutes in the future; check the sender's clock and the fleet's timeZone";
+            : $"{time.Instant.ToUtc():yyyy-MM-dd'T'HH:mm:ss'Z'} lies more than 5 minutes in the future; "
+                + "check the sender's clock and the fleet's timeZone";
 
-    private string? ReadSystem(Cell cell, out string system)
+    private string? ReadSystem(Cell cell, EventType type, out string system)
     {
+        if (type == EventType.Heartbeat)
+        {
+            system = "";
+            return null;
+        }
+
+        // The number 7.0 is the system 7.
         ReadOnlySpan<char> name = cell.Text;
         if (
             cell.Kind == CellKind.Number
@@ -260,15 +254,32 @@ internal sealed class EventMapper
             systems.Set.Clear();
         }
 
-        systems.Set.Add(system = name.ToString());
+        system = name.ToString();
+        systems.Set.Add(system);
         return null;
     }
 
-    private static string? ReadComponent(Cell cell, FleetInput input, EventType type, out int component) =>
-        input.Components.TryFind(cell.Text, out component) ? null
-        : cell.IsEmpty ? $"a {EventTypes.Name(type)} event needs a component"
-        : Names.Fault(cell.Text) is { } fault ? $"the name {Names.Quote(cell.Text)} {fault}"
-        : $"unknown component {Names.Quote(cell.Text)}; fleet {Names.Quote(input.Fleet.Name)} has {Names.List(input.Fleet.Components)}";
+    private static string? ReadComponent(Cell cell, FleetInput input, EventType type, out int component)
+    {
+        component = Event.NoComponent;
+        if (!Event.NeedsComponent(type) || input.Components.TryFind(cell.Text, out component))
+        {
+            return null;
+        }
+
+        if (cell.IsEmpty)
+        {
+            return $"a {EventTypes.Name(type)} event needs a component";
+        }
+
+        if (Names.Fault(cell.Text) is { } fault)
+        {
+            return $"the name {Names.Quote(cell.Text)} {fault}";
+        }
+
+        return $"unknown component {Names.Quote(cell.Text)}; "
+            + $"fleet {Names.Quote(input.Fleet.Name)} has {Names.List(input.Fleet.Components)}";
+    }
 
     private string? ReadAge(Cell cell, out double age)
     {
@@ -285,6 +296,7 @@ internal sealed class EventMapper
             return doubt ?? $"{Names.Quote(cell.Text)} is not an age: that is a number of time units, from 0 up";
         }
 
+        // Minus zero is stored as zero.
         age = Math.Abs(age);
         return null;
     }
@@ -297,4 +309,6 @@ internal sealed class EventMapper
             ? null
             : $"{Names.Quote(cell.Text)} is neither true nor false";
     }
+
+    private readonly record struct FieldFault(Field Field, string Reason);
 }

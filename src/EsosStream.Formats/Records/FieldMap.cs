@@ -12,7 +12,7 @@ internal sealed class FieldMap
 
     private readonly InputMapping mapping;
     private readonly int[] slots;
-    private readonly bool[] taken;
+    private readonly bool[] nameIsMapped;
     private readonly NameTable<EventType?> codes;
 
     public FieldMap(InputMapping mapping, FieldPaths paths)
@@ -21,12 +21,14 @@ internal sealed class FieldMap
         slots =
         [
             .. FieldPaths.FieldNames.Select(field =>
-                mapping.Fields.TryGetValue(field, out string? path) ? paths.SlotOf(path) : -1
+                mapping.Fields.TryGetValue(field, out string? path) ? paths.SlotOf(path) : FieldPaths.NoSlot
             ),
         ];
-        taken = [.. slots.Select((_, field) => slots.Contains(field))];
+        nameIsMapped = [.. slots.Select((_, field) => slots.Contains(field))];
         codes = new(mapping.Types.Select(code => (code.Key, EventTypes.Parse(code.Value))));
     }
+
+    public InputMapping Mapping => mapping;
 
     public Cell Get(Record record, Field field)
     {
@@ -45,41 +47,76 @@ internal sealed class FieldMap
         }
 
         // The standard name stands in, unless the mapping has given it another meaning.
-        if (!record.Standard && taken[own] && slots[own] != own)
+        if (!record.Standard && nameIsMapped[own] && slots[own] != own)
         {
             return default;
         }
 
-        return
-            record.Envelope is { } envelope
-            && record[own].IsEmpty
-            && envelope.Has(own)
-            && !(field == Field.Type && envelope.IsCloudEvent)
-            ? envelope[own]
-            : record[own];
+        if (record.Envelope is not { } envelope || !record[own].IsEmpty || !envelope.Has(own))
+        {
+            return record[own];
+        }
+
+        // A CloudEvent's type is its producer's word, which ReadType tries last.
+        return field == Field.Type && envelope.IsCloudEvent ? record[own] : envelope[own];
     }
 
-    public InputMapping Mapping => mapping;
+    /// <summary>A record's time, joined to its date where the two stand apart.</summary>
+    public Cell TimeOf(Record record)
+    {
+        Cell time = Get(record, Field.Time);
+        Cell date = Get(record, Field.Date);
+        if (date.IsEmpty)
+        {
+            return time;
+        }
 
-    /// <summary>The slot that the mapping gives a field, or -1.</summary>
+        if (time.Kind == CellKind.Absent)
+        {
+            return date;
+        }
+
+        bool isTimeOfDay = time.Text.IndexOf(':') is 1 or 2;
+        bool mappedApart = !time.IsEmpty && Maps(Field.Date) && !record.Standard;
+        if (!isTimeOfDay && !mappedApart)
+        {
+            return time;
+        }
+
+        return new(date.Kind == CellKind.Date ? CellKind.Date : CellKind.Text, $"{date.Text} {time.Text}");
+    }
+
+    /// <summary>Whether the mapping gives a field a name.</summary>
+    public bool Maps(Field field) => SlotOf(field) != FieldPaths.NoSlot;
+
+    /// <summary>The slot that the mapping gives a field, or <see cref="FieldPaths.NoSlot"/>.</summary>
     public int SlotOf(Field field) => slots[(int)field];
 
     /// <summary>What the field is called in this record, or would be.</summary>
-    public string NameOf(Record record, Field field) =>
-        SlotOf(field) is >= 0 and int slot && !record.Standard && (record.Has(slot) || !record.Has((int)field))
-            ? mapping.Fields[FieldPaths.FieldNames[(int)field]]
-            : FieldPaths.FieldNames[(int)field];
+    public string NameOf(Record record, Field field)
+    {
+        string standard = FieldPaths.NameOf(field);
+        bool underMappedName =
+            Maps(field) && !record.Standard && (record.Has(SlotOf(field)) || !record.Has((int)field));
+        return underMappedName ? mapping.Fields[standard] : standard;
+    }
 
-    /// <summary>Reads a record's type, which is null if the mapping ignores it. Returns why it cannot, or null.</summary>
+    /// <summary>
+    /// Reads a record's type, which is null if the mapping ignores it. Returns why it cannot, or null.
+    /// </summary>
     public string? ReadType(Record record, out EventType? type)
     {
         Cell cell = Get(record, Field.Type);
         if (!cell.IsEmpty)
         {
-            return TryCode(cell.Text, record.Standard, out type)
-                ? null
-                : $"{Names.Quote(cell.Text)} is not an event type{Names.Suggest(cell.Text.ToString(), mapping.Types.Keys.Concat(EventTypes.All))}; "
-                    + "give its meaning, or 'ignore', under the fleet's input.types (for files also --type CODE=TYPE)";
+            if (TryCode(cell.Text, record.Standard, out type))
+            {
+                return null;
+            }
+
+            string suggestion = Names.Suggest(cell.Text.ToString(), mapping.Types.Keys.Concat(EventTypes.All));
+            return $"{Names.Quote(cell.Text)} is not an event type{suggestion}; "
+                + "give its meaning, or 'ignore', under the fleet's input.types (for files also --type CODE=TYPE)";
         }
 
         // A CloudEvent's own type, such as com.example.pump.repaired, may be all that says what happened.
@@ -93,8 +130,9 @@ internal sealed class FieldMap
         }
 
         type = mapping.Type is { } stated ? EventTypes.Parse(stated) : EventType.Failed;
-        return mapping.Type is null && SlotOf(Field.Type) >= 0 && UsesMapping(record)
-            ? "the type is missing; if such records are failures, say so with the fleet's input.type (for files also --type failed)"
+        return mapping.Type is null && Maps(Field.Type) && UsesMapping(record)
+            ? "the type is missing; "
+                + "if such records are failures, say so with the fleet's input.type (for files also --type failed)"
             : null;
     }
 

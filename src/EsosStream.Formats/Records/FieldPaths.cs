@@ -1,14 +1,19 @@
-using System.Text;
 using EsosStream.Formats.Fleets;
 
 namespace EsosStream.Formats.Records;
 
 /// <summary>
-/// Gives a slot to every column or JSON path that any fleet reads, so that a record is parsed once, before its fleet is known.
+/// Gives a slot to every column or JSON path that any fleet reads, so that a record
+/// is parsed once, before its fleet is known.
 /// </summary>
 internal sealed class FieldPaths
 {
+    public const int NoSlot = -1;
+
+    /// <summary>The key that marks a CloudEvent.</summary>
     public const int SpecVersion = (int)Field.Retracted + 1;
+
+    /// <summary>The key that marks a record as being under the standard names.</summary>
     public const int Mapped = SpecVersion + 1;
 
     private readonly Dictionary<string, int> slots = [];
@@ -16,11 +21,8 @@ internal sealed class FieldPaths
 
     public FieldPaths(IReadOnlyList<InputMapping> mappings)
     {
-        foreach (
-            string path in FieldNames
-                .Concat(["specversion", "mapped"])
-                .Concat(mappings.SelectMany(mapping => mapping.Fields.Values))
-        )
+        IEnumerable<string> mapped = mappings.SelectMany(mapping => mapping.Fields.Values);
+        foreach (string path in FieldNames.Concat(["specversion", "mapped"]).Concat(mapped))
         {
             if (slots.TryAdd(Names.Loose(path), slots.Count))
             {
@@ -41,72 +43,12 @@ internal sealed class FieldPaths
 
     public PathNode Root { get; } = new("");
 
-    /// <summary>The slot of a column or path, or -1.</summary>
-    public int SlotOf(string name) => slots.GetValueOrDefault(Names.Loose(name), -1);
+    public static string NameOf(Field field) => FieldNames[(int)field];
+
+    /// <summary>The slot of a column or path, or <see cref="NoSlot"/>.</summary>
+    public int SlotOf(string name) => slots.GetValueOrDefault(Names.Loose(name), NoSlot);
 
     /// <summary>Whether a record has a field, under any fleet's name for it.</summary>
     public bool Finds(Record record, Field field) =>
-        record.Has((int)field) || slotsOfField[FieldNames[(int)field]].Any(record.Has);
-}
-
-/// <summary>One key of a JSON path.</summary>
-internal sealed class PathNode(string name)
-{
-    private readonly byte[] spelling = Encoding.UTF8.GetBytes(name);
-    private readonly string loose = Names.Loose(name);
-    private PathNode[] children = [];
-
-    public int Slot { get; private set; } = -1;
-
-    public bool HasChildren => children.Length > 0;
-
-    /// <summary>Adds a path both as nested keys and as one key with dots in it.</summary>
-    public void Add(string path, int slot)
-    {
-        Child(path).Slot = slot;
-        PathNode node = this;
-        foreach (string key in path.Replace("]", "", StringComparison.Ordinal).Split('.', '['))
-        {
-            node = node.Child(key);
-        }
-
-        node.Slot = node.Slot < 0 ? slot : node.Slot;
-    }
-
-    public PathNode? Find(ReadOnlySpan<byte> key, out bool exact)
-    {
-        exact = true;
-        foreach (PathNode child in children)
-        {
-            if (key.SequenceEqual(child.spelling))
-            {
-                return child;
-            }
-        }
-
-        exact = false;
-        string? unusual =
-            key.Length <= Limits.NameLength && key.ContainsAnyExceptInRange((byte)'!', (byte)'~')
-                ? Names.Loose(Encoding.UTF8.GetString(key))
-                : null;
-        foreach (PathNode child in children)
-        {
-            if (unusual is null ? Ascii.EqualsIgnoreCase(key, child.spelling) : unusual == child.loose)
-            {
-                return child;
-            }
-        }
-
-        return null;
-    }
-
-    private PathNode Child(string key)
-    {
-        if (Array.Find(children, child => child.loose == Names.Loose(key)) is not { } node)
-        {
-            children = [.. children, node = new(key)];
-        }
-
-        return node;
-    }
+        record.Has((int)field) || slotsOfField[NameOf(field)].Any(record.Has);
 }

@@ -1,16 +1,16 @@
 namespace EsosStream.Formats.Records;
 
-/// <summary>Finds a value by a name as someone typed it: exactly if it can, otherwise whatever the case and spacing.</summary>
+/// <summary>
+/// Finds a value by a name as someone typed it: exactly if it can, otherwise whatever the case and spacing.
+/// </summary>
 internal sealed class NameTable<T>
 {
-    private readonly Dictionary<string, T>.AlternateLookup<ReadOnlySpan<char>> exact = new Dictionary<
-        string,
-        T
-    >().GetAlternateLookup<ReadOnlySpan<char>>();
+    private readonly Dictionary<string, T>.AlternateLookup<ReadOnlySpan<char>> exact;
     private readonly Dictionary<string, T> loose = [];
 
     public NameTable(IEnumerable<(string Name, T Value)> entries)
     {
+        exact = new Dictionary<string, T>().GetAlternateLookup<ReadOnlySpan<char>>();
         foreach ((string name, T value) in entries)
         {
             exact.Dictionary.TryAdd(name, value);
@@ -25,10 +25,16 @@ internal sealed class NameTable<T>
             return true;
         }
 
-        return name.Length <= 2 * Limits.NameLength
-            && (
-                loose.TryGetValue(Names.Loose(name), out value!)
-                || (Numbers.WholeCode(name) is { } code && exact.TryGetValue(code, out value!))
-            );
+        if (name.Length > 2 * Limits.NameLength)
+        {
+            return false;
+        }
+
+        if (loose.TryGetValue(Names.Loose(name), out value!))
+        {
+            return true;
+        }
+
+        return Numbers.WholeCode(name) is { } code && exact.TryGetValue(code, out value!);
     }
 }

@@ -51,20 +51,32 @@ public static class Names
     /// <summary>Why a name cannot be stored, or null.</summary>
     internal static string? Fault(ReadOnlySpan<char> name)
     {
-        if (name.Length is 0 or > Limits.NameLength)
+        if (name.IsEmpty)
         {
-            return name.IsEmpty ? "is empty" : $"is longer than {Limits.NameLength} characters";
+            return "is empty";
         }
 
-        if (name.ContainsAnyExceptInRange(' ', '~'))
+        if (name.Length > Limits.NameLength)
         {
-            // Half a surrogate pair is enumerated as the replacement character.
-            foreach (Rune rune in name.EnumerateRunes())
+            return $"is longer than {Limits.NameLength} characters";
+        }
+
+        if (!name.ContainsAnyExceptInRange(' ', '~'))
+        {
+            return null;
+        }
+
+        foreach (Rune rune in name.EnumerateRunes())
+        {
+            if (IsControl(rune.Value))
             {
-                if (IsControl(rune.Value) || rune == Rune.ReplacementChar)
-                {
-                    return IsControl(rune.Value) ? "holds a control character" : "is not valid Unicode text";
-                }
+                return "holds a control character";
+            }
+
+            // Half a surrogate pair is enumerated as the replacement character.
+            if (rune == Rune.ReplacementChar)
+            {
+                return "is not valid Unicode text";
             }
         }
 
@@ -82,15 +94,9 @@ public static class Names
             {
                 gap = loose.Length > 0;
             }
-            else if (
-                c > '~'
-                && !gap
-                && loose.Length > 0
-                && Accented(c).IndexOf(loose[^1], StringComparison.Ordinal) is int plain
-                && plain % 2 == 0
-            )
+            else if (c > '~' && !gap && loose.Length > 0 && Compose(loose[^1], c) is { } accented)
             {
-                loose[^1] = Accented(c)[plain + 1];
+                loose[^1] = accented;
             }
             else
             {
@@ -102,16 +108,16 @@ public static class Names
         return loose.Replace("ß", "ss").ToString();
     }
 
-    /// <summary>The choice that a slip of the keyboard would explain, as the end of a sentence.</summary>
+    /// <summary>The choice that a typing error would explain, as the end of a sentence.</summary>
     internal static string Suggest(string wrong, IEnumerable<string> choices)
     {
         string typed = Loose(wrong);
         string? near = choices.FirstOrDefault(choice => Loose(choice) == typed)
-            ?? choices.FirstOrDefault(choice => OneSlipApart(typed, Loose(choice)));
+            ?? choices.FirstOrDefault(choice => OneTypoApart(typed, Loose(choice)));
         return near is null ? "" : $" (did you mean {Quote(near)}?)";
     }
 
-    private static bool OneSlipApart(ReadOnlySpan<char> left, ReadOnlySpan<char> right)
+    private static bool OneTypoApart(ReadOnlySpan<char> left, ReadOnlySpan<char> right)
     {
         int same = left.CommonPrefixLength(right);
         left = left[same..];
@@ -123,14 +129,20 @@ public static class Names
             same++;
         }
 
-        return same >= 2
-            && (
-                (left.Length <= 1 && right.Length <= 1)
-                || (left is [var a, var b] && right is [var c, var d] && a == d && b == c)
-            );
+        bool oneLetter = left.Length <= 1 && right.Length <= 1;
+        bool swapped = left is [var a, var b] && right is [var c, var d] && a == d && b == c;
+        return same >= 2 && (oneLetter || swapped);
     }
 
-    // Pairs of a letter and that letter with this combining accent, which macOS writes apart. String.Normalize does nothing without ICU.
+    private static char? Compose(char letter, char accent)
+    {
+        string pairs = Accented(accent);
+        int at = pairs.IndexOf(letter, StringComparison.Ordinal);
+        return at >= 0 && at % 2 == 0 ? pairs[at + 1] : null;
+    }
+
+    // Pairs of a letter and that letter with this combining accent, which macOS writes apart.
+    // String.Normalize does nothing without ICU.
     private static string Accented(char accent) =>
         accent switch
         {
@@ -153,7 +165,8 @@ public static class Names
         c == ' '
         || (c > '~' && (c is '\u200b' or '\ufeff' || char.GetUnicodeCategory(c) == UnicodeCategory.SpaceSeparator));
 
-    // Line separators and the marks that reverse the direction of text can disguise a name as well as a control code can.
+    // Line separators and the marks that reverse the direction of text can disguise a
+    // name as well as a control code can.
     private static bool IsControl(int c) =>
         c is < 0x20 or (>= 0x7f and <= 0x9f) or (>= 0x2028 and <= 0x202e) or (>= 0x2066 and <= 0x2069);
 }

@@ -15,10 +15,19 @@ internal static partial class Numbers
     public static char? MarkOf(ReadOnlySpan<char> text)
     {
         int last = text.LastIndexOfAny('.', ',');
-        return last < 0 || IsAmbiguous(text) || !IsNumber(text) ? null
-            : text.Count(text[last]) == 1 ? text[last]
-            : text[last] == '.' ? ','
-            : '.';
+        if (last < 0 || IsAmbiguous(text) || !IsNumber(text))
+        {
+            return null;
+        }
+
+        char mark = text[last];
+        if (text.Count(mark) == 1)
+        {
+            return mark;
+        }
+
+        // A mark that is repeated stands between thousands.
+        return mark == '.' ? ',' : '.';
     }
 
     /// <summary>False if the cell is no number, or if it could be two; then <paramref name="doubt"/> says so.</summary>
@@ -43,7 +52,8 @@ internal static partial class Numbers
             if (conventions.IsDecimalMark(text[^4]) is not { } isDecimal)
             {
                 doubt =
-                    $"in {Names.Quote(text)} the '{text[^4]}' could mark decimals or thousands; write it another way, or for a file give --decimal point or --decimal comma";
+                    $"in {Names.Quote(text)} the '{text[^4]}' could mark decimals or thousands; "
+                    + "write it another way, or for a file give --decimal point or --decimal comma";
                 return false;
             }
 
@@ -62,12 +72,16 @@ internal static partial class Numbers
     public static bool TryPlain(ReadOnlySpan<char> text, out double value) =>
         double.TryParse(text, Style, CultureInfo.InvariantCulture, out value) && double.IsFinite(value);
 
-    /// <summary>The code 2 as itself, however it is written: a data frame makes it 2.0 once its column has a gap. Null for any other text.</summary>
+    /// <summary>
+    /// The code 2 as itself, however it is written: a data frame makes it 2.0 once its column has a gap.
+    /// Null for any other text.
+    /// </summary>
     public static string? WholeCode(ReadOnlySpan<char> text) =>
         TryPlain(text, out double number) && number is >= 0 and < 1e9 && double.IsInteger(number)
             ? $"{(int)number}"
             : null;
 
+    /// <summary>Whether it is like 1,234 or 12.345.</summary>
     private static bool IsAmbiguous(ReadOnlySpan<char> text) =>
         text.Length is >= 5 and <= 7
         && text[^4] is '.' or ','
@@ -75,8 +89,10 @@ internal static partial class Numbers
         && !text[..^4].ContainsAnyExceptInRange('0', '9')
         && !text[^3..].ContainsAnyExceptInRange('0', '9');
 
+    // A decimal comma, or groups of thousands with the other mark for decimals.
     [GeneratedRegex(
-        @"^[+-]?(?:[0-9]*,[0-9]+(?:[eE][+-]?[0-9]+)?|[1-9][0-9]{0,2}([.,'’ \u00a0\u202f])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?)\z"
+        @"^[+-]?(?:[0-9]*,[0-9]+(?:[eE][+-]?[0-9]+)?"
+            + @"|[1-9][0-9]{0,2}([.,'’ \u00a0\u202f])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?)\z"
     )]
     private static partial Regex Written();
 }

@@ -17,13 +17,10 @@ internal static class DelimitedRows
             new StreamReader(file.Open(), file.Encoding, detectEncodingFromByteOrderMarks: true, 1 << 16),
             Dialect(separator)
         );
-        for (long line = 1; Advance(parser, file, line); )
+        long line = 1;
+        while (Advance(parser, file, line))
         {
-            string raw = parser.RawRecord;
-            string body =
-                raw.EndsWith("\r\n", StringComparison.Ordinal) ? raw[..^2]
-                : raw is [.., '\r' or '\n'] ? raw[..^1]
-                : raw;
+            string body = WithoutLineEnd(parser.RawRecord);
             string[]? lines = body.AsSpan().ContainsAny('\r', '\n')
                 ? body.Split(["\r\n", "\r", "\n"], StringSplitOptions.None)
                 : null;
@@ -36,18 +33,32 @@ internal static class DelimitedRows
                 // A quote that was left open has swallowed the rows after it. Each is read again by itself.
                 foreach ((int index, string text) in (lines ?? [body]).Index())
                 {
-                    using var single = new CsvParser(new StringReader(text), Dialect(separator));
-                    yield return !single.Read()
-                        ? new(line + index, [])
-                        : RowOf(single, line + index, separator) with
-                        {
-                            Fault = QuotesClose(text, separator) ? null : "a quote is not closed where its cell ends",
-                        };
+                    yield return ReadAlone(text, line + index, separator);
                 }
             }
 
             line += lines?.Length ?? 1;
         }
+    }
+
+    private static string WithoutLineEnd(string raw) =>
+        raw switch
+        {
+            [.., '\r', '\n'] => raw[..^2],
+            [.., '\r' or '\n'] => raw[..^1],
+            _ => raw,
+        };
+
+    private static Row ReadAlone(string text, long line, char separator)
+    {
+        using var parser = new CsvParser(new StringReader(text), Dialect(separator));
+        if (!parser.Read())
+        {
+            return new(line, []);
+        }
+
+        Row row = RowOf(parser, line, separator);
+        return QuotesClose(text, separator) ? row : row with { Fault = "a quote is not closed where its cell ends" };
     }
 
     private static CsvConfiguration Dialect(char separator) =>
@@ -71,7 +82,8 @@ internal static class DelimitedRows
         catch (CsvHelperException wrong)
         {
             throw new InputException(
-                $"{file.Name}, line {line}: a cell is longer than {Limits.RecordBytes >> 22} million characters; a quote may have been left open.",
+                $"{file.Name}, line {line}: a cell is longer than {Limits.RecordBytes >> 22} million characters; "
+                    + "a quote may have been left open.",
                 wrong
             );
         }
@@ -83,7 +95,10 @@ internal static class DelimitedRows
         return new(line, separator == ' ' ? Array.FindAll(cells, cell => cell.Length > 0) : cells);
     }
 
-    /// <summary>Whether every cell that opens with a quote ends with one. Within one line, text may follow it, as in <c>"A" side</c>.</summary>
+    /// <summary>
+    /// Whether every cell that opens with a quote ends with one.
+    /// Within one line, text may follow it, as in <c>"A" side</c>.
+    /// </summary>
     private static bool QuotesClose(ReadOnlySpan<char> row, char separator)
     {
         while (!(row = row.TrimStart(' ')).IsEmpty)

@@ -29,36 +29,20 @@ internal sealed class EventTable : TableLayout
         + string.Join(
             ", ",
             Enum.GetValues<Field>()
-                .Where(part => columns.Of(part) >= 0)
-                .Select(part => $"{FieldPaths.FieldNames[(int)part]} in {Names.Quote(Header.Cells[columns.Of(part)])}")
+                .Where(part => columns.Has(part))
+                .Select(part => $"{FieldPaths.NameOf(part)} in {Names.Quote(Header.Cells[columns.Of(part)])}")
         );
 
     public static EventTable? Match(Columns columns, Row[] below)
     {
-        if (columns.Of(Field.System) < 0 || (columns.Of(Field.Time) < 0 && columns.Of(Field.Date) < 0))
+        if (!columns.Has(Field.System) || !(columns.Has(Field.Time) || columns.Has(Field.Date)))
         {
             return null;
         }
 
         var table = new EventTable(columns);
         columns.RequireDistinct(Enum.GetValues<Field>().Select(columns.Of));
-        if (columns.Of(Field.Type) < 0 && columns.Fleets.All(fleet => fleet.Fields.Mapping.Type is null))
-        {
-            // Without a type every row is a failure, which is plainly wrong if another column says otherwise.
-            foreach (
-                int column in Enumerable
-                    .Range(0, columns.Slots.Length)
-                    .Except(table.used)
-                    .Where(column => columns.Of(Field.Until) < 0 && HoldsTypes(columns, below, column))
-            )
-            {
-                string name = Names.Printable(columns.Row.Cells[column], 60);
-                throw columns.Wrong(
-                    $"no column is named 'type', but '{name}' holds event types; give --field 'type={name}', or --type failed if every row is a failure"
-                );
-            }
-        }
-
+        table.RequireNoUnreadTypes(below);
         return table;
     }
 
@@ -79,21 +63,43 @@ internal sealed class EventTable : TableLayout
         sink.Take(record);
     }
 
-    private static bool HoldsTypes(Columns columns, Row[] below, int column)
+    // Without a type every row is a failure, which is plainly wrong if another column says otherwise.
+    private void RequireNoUnreadTypes(Row[] below)
     {
-        EventType?[] types =
-        [
-            .. below
-                .SelectMany(row =>
-                    columns
-                        .Fleets.Select(fleet =>
-                            (Known: fleet.Fields.TryCode(row[column].Text, false, out EventType? type), Type: type)
-                        )
-                        .Where(code => code.Known)
-                        .Take(1)
-                )
-                .Select(code => code.Type),
-        ];
-        return 2 * types.Length >= below.Length && types.Any(type => type != EventType.Failed);
+        bool typed = columns.Has(Field.Type) || columns.Fleets.Any(fleet => fleet.Fields.Mapping.Type is not null);
+        if (typed || columns.Has(Field.Until))
+        {
+            return;
+        }
+
+        foreach (int column in Enumerable.Range(0, columns.Slots.Length).Except(used))
+        {
+            if (HoldsTypes(below, column))
+            {
+                string name = Names.Printable(Header.Cells[column], 60);
+                throw columns.Wrong(
+                    $"no column is named 'type', but '{name}' holds event types; "
+                        + $"give --field 'type={name}', or --type failed if every row is a failure"
+                );
+            }
+        }
+    }
+
+    private bool HoldsTypes(Row[] below, int column)
+    {
+        List<EventType?> types = [];
+        foreach (Row row in below)
+        {
+            foreach (Expectation fleet in columns.Fleets)
+            {
+                if (fleet.Fields.TryCode(row[column].Text, standard: false, out EventType? type))
+                {
+                    types.Add(type);
+                    break;
+                }
+            }
+        }
+
+        return 2 * types.Count >= below.Length && types.Any(type => type != EventType.Failed);
     }
 }

@@ -17,7 +17,7 @@ internal sealed class LifetimeTable : SystemTable
 
     public static LifetimeTable? Match(Columns columns, Row[] below)
     {
-        if (columns.Of(Field.Time) >= 0 || columns.Of(Field.Component) >= 0)
+        if (columns.Has(Field.Time) || columns.Has(Field.Component))
         {
             return null;
         }
@@ -31,10 +31,12 @@ internal sealed class LifetimeTable : SystemTable
         return times is null ? null : new(columns, below, times);
     }
 
-    /// <summary>With no fleet file to name the components: a header over nothing but numbers, a first column of names aside.</summary>
+    /// <summary>
+    /// With no fleet file to name the components: a header over nothing but numbers, a first column of names aside.
+    /// </summary>
     public static LifetimeTable? Infer(Columns columns, Row[] below)
     {
-        Row[] rows = [.. below.Where(row => row.Filled > 1 && !TableSource.IsTotal(row))];
+        Row[] rows = [.. below.Where(row => row.Filled > 1 && !Remarks.IsTotal(row))];
         bool Numeric(int column) =>
             rows.All(row => row[column].IsBlank || Numbers.IsNumber(Uncensored(row[column].Text)));
         bool Counts(int column) =>
@@ -54,14 +56,13 @@ internal sealed class LifetimeTable : SystemTable
                 && (column != named[0] || (Numeric(column) && !Counts(column)))
             ),
         ];
-        return
-            rows.Length > 0
-            && times.Length > 1
-            && times.All(Numeric)
-            && !named.All(column => Numbers.IsNumber(columns.Names[column]))
-            && !columns.Names.Any(NamesEvents)
-            ? new(columns, below, times)
-            : null;
+        if (rows.Length == 0 || times.Length < 2 || !times.All(Numeric))
+        {
+            return null;
+        }
+
+        bool isData = named.All(column => Numbers.IsNumber(columns.Names[column]));
+        return isData || columns.Names.Any(NamesEvents) ? null : new(columns, below, times);
     }
 
     protected override IEnumerable<(string Component, int Column, string Label)> Failures(Row row) =>

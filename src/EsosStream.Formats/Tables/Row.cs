@@ -10,10 +10,15 @@ internal sealed record Row(long Number, string[] Cells, CellKind[]? Kinds = null
 {
     public int Filled => Cells.Count(cell => cell.Length > 0);
 
+    /// <summary>The first cell that is not empty, or null.</summary>
+    public string? FirstText => Array.Find(Cells, cell => cell.Length > 0);
+
+    /// <summary>How many cells there are, without the empty ones at the end.</summary>
+    public int Width => Array.FindLastIndex(Cells, cell => cell.Length > 0) + 1;
+
     // A system may be called #12, so a row with several cells needs the space after its mark.
     public bool IsComment =>
-        Array.Find(Cells, cell => cell.Length > 0) is { } first
-        && Cells[0].Length > 0
+        Cells is [{ Length: > 0 } first, ..]
         && (first is "#" or ['#', ' ' or '#', ..] or ['/', '/', ..] || (first[0] == '#' && Filled == 1));
 
     public Cell this[int column] =>
@@ -21,8 +26,10 @@ internal sealed record Row(long Number, string[] Cells, CellKind[]? Kinds = null
             ? new(CellKind.Empty, "")
             : new(Kinds?[column] ?? CellKind.Text, Cells[column]);
 
-    public static string Trim(string cell) =>
-        cell.Trim() is var trimmed && Names.Trim(trimmed).Length == trimmed.Length
-            ? trimmed
-            : Names.Trim(trimmed).ToString();
+    public static string Trim(string cell)
+    {
+        string trimmed = cell.Trim();
+        ReadOnlySpan<char> bare = Names.Trim(trimmed);
+        return bare.Length == trimmed.Length ? trimmed : bare.ToString();
+    }
 }

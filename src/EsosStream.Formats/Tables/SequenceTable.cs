@@ -24,11 +24,7 @@ internal sealed class SequenceTable : SystemTable
     {
         // x_1, X 1 and x(1) are all x1.
         string[] names = Array.ConvertAll(columns.Names, name => string.Concat(name.Where(char.IsLetterOrDigit)));
-        if (
-            !names.Contains("x1")
-            || !names.Contains("c1")
-            || (columns.Of(Field.Time) >= 0 && columns.Of(Field.System) >= 0)
-        )
+        if (!names.Contains("x1") || !names.Contains("c1") || (columns.Has(Field.Time) && columns.Has(Field.System)))
         {
             return null;
         }

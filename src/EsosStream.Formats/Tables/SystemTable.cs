@@ -6,8 +6,8 @@ namespace EsosStream.Formats.Tables;
 /// <summary>A table with a row per system, which holds all of that system's failures.</summary>
 internal abstract class SystemTable : TableLayout
 {
-    private readonly int systemColumn,
-        fleetColumn;
+    private readonly int systemColumn;
+    private readonly int fleetColumn;
     private readonly bool numeric;
     private readonly HashSet<(string Fleet, string System)> seen = [];
     private bool notedSurvivor;
@@ -24,7 +24,7 @@ internal abstract class SystemTable : TableLayout
             : others
                 .Where(column => NamesSystems(columns.Names[column]))
                 .Concat(others.Where(column => column < data.Min() && Identifies(below, column)))
-                .FirstOrDefault(-1);
+                .FirstOrDefault(Columns.None);
         numeric =
             below.Length == 0 || below.Any(row => times.Any(column => Numbers.IsNumber(Uncensored(row[column].Text))));
         string[] ignored =
@@ -33,12 +33,11 @@ internal abstract class SystemTable : TableLayout
                 .Where(column => column != systemColumn && columns.Names[column].Length > 0)
                 .Select(column => Header.Cells[column]),
         ];
-        Naming =
-            (
-                systemColumn < 0
-                    ? "; the systems are numbered"
-                    : $"; the system is in {Names.Quote(Header.Cells[systemColumn])}"
-            ) + (ignored.Length > 0 ? $"; not read: {Names.List(ignored)}" : "");
+        string systems =
+            systemColumn == Columns.None
+                ? "; the systems are numbered"
+                : $"; the system is in {Names.Quote(Header.Cells[systemColumn])}";
+        Naming = ignored.Length > 0 ? $"{systems}; not read: {Names.List(ignored)}" : systems;
     }
 
     /// <summary>Goes before the numbers of unnamed systems, to keep those of several tables apart.</summary>
@@ -48,8 +47,8 @@ internal abstract class SystemTable : TableLayout
 
     public override void Read(Row row, Record record, IRecordSink sink)
     {
-        string system = systemColumn < 0 ? $"{Prefix}{seen.Count + 1}" : row[systemColumn].Text.ToString();
-        string fleet = fleetColumn < 0 ? "" : row[fleetColumn].Text.ToString();
+        string system = systemColumn == Columns.None ? $"{Prefix}{seen.Count + 1}" : row[systemColumn].Text.ToString();
+        string fleet = fleetColumn == Columns.None ? "" : row[fleetColumn].Text.ToString();
         if (!seen.Add((fleet, system)) && system.Length > 0)
         {
             sink.Refuse($"system {Names.Quote(system)} already has a row", Header.Cells[systemColumn]);
@@ -64,7 +63,8 @@ internal abstract class SystemTable : TableLayout
             record.Set((int)Field.Type, CellKind.Text, type);
             record.Set((int)Field.Component, CellKind.Text, component);
             record.Set((int)Field.Time, time.Kind, time.Text);
-            (record.Standard, record.Column) = (true, system.Length == 0 ? Header.Cells[systemColumn] : column);
+            record.Standard = true;
+            record.Column = system.Length == 0 ? Header.Cells[systemColumn] : column;
             sink.Take(record);
         }
 
@@ -88,7 +88,8 @@ internal abstract class SystemTable : TableLayout
             {
                 notedSurvivor = true;
                 sink.Note(
-                    $"Rows without a time, such as that of {Names.Quote(system)}, count as systems that have run from 0 without a failure."
+                    $"Rows without a time, such as that of {Names.Quote(system)}, "
+                        + "count as systems that have run from 0 without a failure."
                 );
             }
 
@@ -97,7 +98,8 @@ internal abstract class SystemTable : TableLayout
         else if (!any)
         {
             sink.Refuse(
-                "the row has no time, so nothing tells since when its system has run; list it under the fleet's 'systems'"
+                "the row has no time, so nothing tells since when its system has run; "
+                    + "list it under the fleet's 'systems'"
             );
         }
 
@@ -105,9 +107,12 @@ internal abstract class SystemTable : TableLayout
     }
 
     protected static ReadOnlySpan<char> Uncensored(ReadOnlySpan<char> time) =>
-        time is ['>', _, ..] ? time[1..].TrimStart()
-        : time is [.., _, '+'] ? time[..^1].TrimEnd()
-        : time;
+        time switch
+        {
+            ['>', _, ..] => time[1..].TrimStart(),
+            [.., _, '+'] => time[..^1].TrimEnd(),
+            _ => time,
+        };
 
     protected static bool NamesSystems(string name) =>
         name.Replace("_", " ", StringComparison.Ordinal).TrimEnd('.')
@@ -128,11 +133,14 @@ internal abstract class SystemTable : TableLayout
                 or "index"
                 or "anlage";
 
-    /// <summary>A row's failures: the component, the column of its time, and what to call the cells in an error.</summary>
+    /// <summary>
+    /// A row's failures: the component, the column of its time, and what to call the cells in an error.
+    /// </summary>
     protected abstract IEnumerable<(string Component, int Column, string Label)> Failures(Row row);
 
-    private static bool Identifies(Row[] below, int column) =>
-        below.Where(row => row.Filled > 1).Select(row => row[column].Text.ToString()).ToArray() is var ids
-        && !ids.Contains("")
-        && ids.Distinct().Count() == ids.Length;
+    private static bool Identifies(Row[] below, int column)
+    {
+        string[] ids = [.. below.Where(row => row.Filled > 1).Select(row => row[column].Text.ToString())];
+        return !ids.Contains("") && ids.Distinct().Count() == ids.Length;
+    }
 }

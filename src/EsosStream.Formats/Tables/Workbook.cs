@@ -7,6 +7,8 @@ using ExcelDataReader;
 
 namespace EsosStream.Formats.Tables;
 
+internal sealed record Worksheet(int Index, string Name, bool Hidden);
+
 /// <summary>The rows of an Excel workbook's sheets.</summary>
 internal sealed class Workbook : IDisposable
 {
@@ -32,14 +34,14 @@ internal sealed class Workbook : IDisposable
         }
     }
 
-    public List<(string Name, bool Hidden)> Sheets() =>
+    public List<Worksheet> Sheets() =>
         Guard(() =>
         {
-            List<(string, bool)> sheets = [];
+            List<Worksheet> sheets = [];
             reader.Reset();
             for (bool more = reader.ResultsCount > 0; more; more = reader.NextResult())
             {
-                sheets.Add((reader.Name ?? "", reader.VisibleState is "hidden" or "veryhidden"));
+                sheets.Add(new(sheets.Count, reader.Name ?? "", reader.VisibleState is "hidden" or "veryhidden"));
             }
 
             return sheets;
@@ -93,39 +95,44 @@ internal sealed class Workbook : IDisposable
         var kinds = new CellKind[cells.Length];
         for (int column = 0; column < cells.Length; column++)
         {
-            (kinds[column], cells[column]) = reader.GetValue(column) switch
-            {
-                // A broken formula is no empty cell: that would leave an outage open, or a component unfailed. #N/A is how a lookup says "none".
-                null => (
-                    CellKind.Text,
-                    reader.GetCellError(column) is { } error and not CellError.NA ? $"#{error}!" : ""
-                ),
-                DateTime { Year: < 1900 } or DateTime { Year: 1904, DayOfYear: 1 } => (
-                    CellKind.Date,
-                    reader.GetDateTime(column).ToString("HH:mm:ss.FFF", CultureInfo.InvariantCulture)
-                ),
-                DateTime date => (
-                    CellKind.Date,
-                    date.ToString(
-                        date.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss.FFF",
-                        CultureInfo.InvariantCulture
-                    )
-                ),
-
-                // The format 000 shows the id 7 as 007, and that is how a CSV export of the same sheet names it.
-                double id
-                    when double.IsInteger(id)
-                        && reader.GetNumberFormatString(column) is { Length: > 1 } format
-                        && !format.AsSpan().ContainsAnyExcept('0') => (
-                    CellKind.Number,
-                    id.ToString(format, CultureInfo.InvariantCulture)
-                ),
-                double value => (CellKind.Number, value.ToString(CultureInfo.InvariantCulture)),
-                var other => (CellKind.Text, Row.Trim(Convert.ToString(other, CultureInfo.InvariantCulture) ?? "")),
-            };
+            (kinds[column], cells[column]) = CellAt(column);
         }
 
         return new(number, cells, kinds);
+    }
+
+    private static string DateText(DateTime date)
+    {
+        // A time of day alone stands on the first day of the workbook's calendar.
+        string format = date switch
+        {
+            { Year: < 1900 } or { Year: 1904, DayOfYear: 1 } => "HH:mm:ss.FFF",
+            { TimeOfDay.Ticks: 0 } => "yyyy-MM-dd",
+            _ => "yyyy-MM-dd HH:mm:ss.FFF",
+        };
+        return date.ToString(format, CultureInfo.InvariantCulture);
+    }
+
+    private (CellKind Kind, string Text) CellAt(int column) =>
+        reader.GetValue(column) switch
+        {
+            null => (CellKind.Text, ErrorText(column)),
+            DateTime date => (CellKind.Date, DateText(date)),
+            double number => (CellKind.Number, NumberText(number, column)),
+            var other => (CellKind.Text, Row.Trim(Convert.ToString(other, CultureInfo.InvariantCulture) ?? "")),
+        };
+
+    // A broken formula is no empty cell: that would leave an outage open, or a component unfailed.
+    // #N/A is how a lookup says "none".
+    private string ErrorText(int column) =>
+        reader.GetCellError(column) is { } error and not CellError.NA ? $"#{error}!" : "";
+
+    // The format 000 shows the id 7 as 007, and that is how a CSV export of the same sheet names it.
+    private string NumberText(double number, int column)
+    {
+        string? format = double.IsInteger(number) ? reader.GetNumberFormatString(column) : null;
+        bool padded = format is { Length: > 1 } && !format.AsSpan().ContainsAnyExcept('0');
+        return number.ToString(padded ? format : null, CultureInfo.InvariantCulture);
     }
 
     // A damaged workbook makes the library throw exceptions of many kinds.
@@ -138,8 +145,10 @@ internal sealed class Workbook : IDisposable
         catch (Exception wrong) when (wrong is not (OutOfMemoryException or InputException))
         {
             throw new InputException(
-                $"{file.Name}: not an Excel workbook that can be read ({Names.Printable(wrong.Message.TrimEnd('.'), 120)}). "
-                    + "Unpack a zip archive first, and save an OpenDocument or password-protected file as plain xlsx or CSV.",
+                $"{file.Name}: not an Excel workbook that can be read "
+                    + $"({Names.Printable(wrong.Message.TrimEnd('.'), 120)}). "
+                    + "Unpack a zip archive first, "
+                    + "and save an OpenDocument or password-protected file as plain xlsx or CSV.",
                 wrong
             );
         }

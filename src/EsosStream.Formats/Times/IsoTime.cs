@@ -1,8 +1,13 @@
 namespace EsosStream.Formats.Times;
 
-/// <summary>The fast path for the spelling that nearly every producer uses: 2026-03-01T08:15:00[.ffffff][Z|+01:00].</summary>
+/// <summary>
+/// The fast path for the spelling that nearly every producer uses: 2026-03-01T08:15:00[.ffffff][Z|+01:00].
+/// </summary>
 internal static class IsoTime
 {
+    /// <summary>Above any two digits, so that it fails every check of a range.</summary>
+    private const int NotDigits = 100;
+
     private static readonly int EpochDay = new DateOnly(1970, 1, 1).DayNumber;
 
     /// <param name="micros">Since 1970: in UTC if <paramref name="hasOffset"/>, else on the local clock.</param>
@@ -21,14 +26,14 @@ internal static class IsoTime
             return false;
         }
 
-        int century = Pair(text, 0),
-            year = Pair(text, 2),
-            hour = Pair(text, 11),
-            minute = Pair(text, 14),
-            second = Pair(text, 17);
+        int century = Pair(text, 0);
+        int year = Pair(text, 2);
+        int hour = Pair(text, 11);
+        int minute = Pair(text, 14);
+        int second = Pair(text, 17);
         if (
-            century > 99
-            || year > 99
+            century == NotDigits
+            || year == NotDigits
             || hour > 23
             || minute > 59
             || second > 59
@@ -54,8 +59,8 @@ internal static class IsoTime
         hasOffset = !text.IsEmpty;
         if (text is ['+' or '-', _, _, ':', _, _] && Pair(text, 1) <= 14 && Pair(text, 4) <= 59)
         {
-            micros -=
-                (text[0] == '-' ? -1 : 1) * ((Pair(text, 1) * 60) + Pair(text, 4)) * TimeSpan.MicrosecondsPerMinute;
+            long offset = ((Pair(text, 1) * 60) + Pair(text, 4)) * TimeSpan.MicrosecondsPerMinute;
+            micros -= text[0] == '-' ? -offset : offset;
             return true;
         }
 
@@ -71,5 +76,5 @@ internal static class IsoTime
     private static int Pair(ReadOnlySpan<char> text, int at) =>
         char.IsAsciiDigit(text[at]) && char.IsAsciiDigit(text[at + 1])
             ? ((text[at] - '0') * 10) + text[at + 1] - '0'
-            : 100;
+            : NotDigits;
 }

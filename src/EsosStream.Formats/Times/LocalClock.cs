@@ -6,7 +6,9 @@ using NodaTime.TimeZones;
 
 namespace EsosStream.Formats.Times;
 
-/// <summary>Turns readings of a fleet's wall clock into UTC, with Noda Time's own zone data and never the host's.</summary>
+/// <summary>
+/// Turns readings of a fleet's wall clock into UTC, with Noda Time's own zone data and never the host's.
+/// </summary>
 internal sealed class LocalClock(string zoneId, ClockChange clockChange)
 {
     // Only abbreviations with one common meaning. CST, IST and BST are read only where they belong to the fleet's zone.
@@ -33,7 +35,9 @@ internal sealed class LocalClock(string zoneId, ClockChange clockChange)
     // Null for UTC, which spares most runs the loading of the zone data.
     private readonly DateTimeZone? zone = zoneId == "UTC" ? null : DateTimeZoneProviders.Tzdb[zoneId];
 
-    /// <summary>The IANA name of a zone, given that or its Windows name in any case; null if there is no such zone.</summary>
+    /// <summary>
+    /// The IANA name of a zone, given that or its Windows name in any case; null if there is no such zone.
+    /// </summary>
     public static string? FindZone(string name) =>
         name.Equals("UTC", StringComparison.OrdinalIgnoreCase)
             ? "UTC"
@@ -45,53 +49,79 @@ internal sealed class LocalClock(string zoneId, ClockChange clockChange)
     public string? ToUtc(long local, string stated, bool dateOnly, out long utc)
     {
         utc = local;
-        if (
-            stated.AsSpan().IndexOfAny('+', '-', '−') is >= 0 and int sign
-            && !stated.Contains('/', StringComparison.Ordinal)
-        )
+        if (stated.Length == 0)
         {
-            string digits = stated[(sign + 1)..].Replace(":", "", StringComparison.Ordinal);
-            int offset = int.Parse(digits, CultureInfo.InvariantCulture) * (digits.Length <= 2 ? 100 : 1);
-            utc -=
-                (stated[sign] == '+' ? 1 : -1)
-                * ((offset / 100 * 60) + (offset % 100))
-                * TimeSpan.MicrosecondsPerMinute;
-            return offset <= 1400 && offset % 100 < 60 ? null : "has an offset that no place uses";
+            return FromOwnZone(local, dateOnly, out utc);
         }
 
         if (stated.Contains('/', StringComparison.Ordinal))
         {
             return FindZone(stated) is { } named
-                ? new LocalClock(named, clockChange).ToUtc(local, "", dateOnly, out utc)
+                ? new LocalClock(named, clockChange).FromOwnZone(local, dateOnly, out utc)
                 : "names an unknown time zone";
         }
 
-        ZoneLocalMapping? mapping = zone?.MapLocal(Instant.FromUnixTimeTicks(local * 10).InUtc().LocalDateTime);
-        if (stated.Length > 0)
+        int sign = stated.AsSpan().IndexOfAny('+', '-', '−');
+        return sign >= 0 ? FromOffset(local, stated[sign..], out utc) : FromAbbreviation(local, stated, out utc);
+    }
+
+    /// <param name="offset">A sign and hours, with or without minutes.</param>
+    private static string? FromOffset(long local, string offset, out long utc)
+    {
+        string digits = offset[1..].Replace(":", "", StringComparison.Ordinal);
+        int hhmm = int.Parse(digits, CultureInfo.InvariantCulture) * (digits.Length <= 2 ? 100 : 1);
+        (int hours, int minutes) = Math.DivRem(hhmm, 100);
+        long micros = ((hours * 60) + minutes) * TimeSpan.MicrosecondsPerMinute;
+        utc = offset[0] == '+' ? local - micros : local + micros;
+        return hhmm <= 1400 && minutes < 60 ? null : "has an offset that no place uses";
+    }
+
+    private static long MicrosAhead(ZoneInterval interval) => interval.WallOffset.Ticks / TimeSpan.TicksPerMicrosecond;
+
+    private string? FromAbbreviation(long local, string abbreviation, out long utc)
+    {
+        ZoneLocalMapping? mapping = Map(local);
+        ZoneInterval[] around = mapping is null ? [] : [mapping.EarlyInterval, mapping.LateInterval];
+        if (
+            Array.Find(around, interval => abbreviation.Equals(interval.Name, StringComparison.OrdinalIgnoreCase)) is
+            { } own
+        )
         {
-            ZoneInterval? own = new[] { mapping?.EarlyInterval, mapping?.LateInterval }.FirstOrDefault(interval =>
-                stated.Equals(interval?.Name, StringComparison.OrdinalIgnoreCase)
-            );
-            utc -= own is null
-                ? HoursAhead.GetValueOrDefault(stated) * TimeSpan.MicrosecondsPerHour
-                : own.WallOffset.Ticks / 10;
-            return own is not null || HoursAhead.ContainsKey(stated)
-                ? null
-                : $"ends in {Names.Quote(stated.ToUpperInvariant())}, which does not tell its offset; write one such as +01:00, or set the fleet's timeZone";
+            utc = local - MicrosAhead(own);
+            return null;
         }
 
-        if (mapping is null)
+        bool known = HoursAhead.TryGetValue(abbreviation, out int hours);
+        utc = local - (hours * TimeSpan.MicrosecondsPerHour);
+        return known
+            ? null
+            : $"ends in {Names.Quote(abbreviation.ToUpperInvariant())}, which does not tell its offset; "
+                + "write one such as +01:00, or set the fleet's timeZone";
+    }
+
+    private string? FromOwnZone(long local, bool dateOnly, out long utc)
+    {
+        utc = local;
+        if (Map(local) is not { } mapping)
         {
             return null;
         }
 
-        long early = local - (mapping.EarlyInterval.WallOffset.Ticks / 10),
-            late = local - (mapping.LateInterval.WallOffset.Ticks / 10);
+        long early = local - MicrosAhead(mapping.EarlyInterval);
+        long late = local - MicrosAhead(mapping.LateInterval);
         bool earlier = dateOnly ? mapping.Count > 0 : clockChange == ClockChange.Earlier;
         utc = earlier ? Math.Min(early, late) : Math.Max(early, late);
-        return mapping.Count == 1 || dateOnly || clockChange != ClockChange.Reject
-            ? null
-            : $"{(mapping.Count == 0 ? "does not exist" : "is ambiguous: it happens twice")} in {zoneId}, because the clocks change; "
-                + "add its offset, or set the fleet's input.clockChange (for files also --clock-change) to earlier or later";
+        if (mapping.Count == 1 || dateOnly || clockChange != ClockChange.Reject)
+        {
+            return null;
+        }
+
+        string fault = mapping.Count == 0 ? "does not exist" : "is ambiguous: it happens twice";
+        return $"{fault} in {zoneId}, because the clocks change; "
+            + "add its offset, or set the fleet's input.clockChange "
+            + "(for files also --clock-change) to earlier or later";
     }
+
+    private ZoneLocalMapping? Map(long local) =>
+        zone?.MapLocal(Instant.FromUnixTimeTicks(local * TimeSpan.TicksPerMicrosecond).InUtc().LocalDateTime);
 }

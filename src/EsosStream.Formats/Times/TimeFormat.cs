@@ -3,7 +3,9 @@ using System.Text.RegularExpressions;
 
 namespace EsosStream.Formats.Times;
 
-/// <summary>A fleet's <c>timeFormat</c>: one of four words, or a pattern in the manner of .NET or of strftime.</summary>
+/// <summary>
+/// A fleet's <c>timeFormat</c>: one of four words, or a pattern in the manner of .NET or of strftime.
+/// </summary>
 internal sealed partial class TimeFormat
 {
     public const string Elapsed = "elapsed";
@@ -15,23 +17,23 @@ internal sealed partial class TimeFormat
     public TimeFormat(string? text)
     {
         Text = text;
-        Order =
-            text == "day-first" ? DateOrder.DayFirst
-            : text == "month-first" ? DateOrder.MonthFirst
-            : null;
-        if (text is not (null or Elapsed or Spreadsheet) && Order is null)
+        switch (text)
         {
-            pattern = text.Contains('%', StringComparison.Ordinal)
-                ? Directive().Replace(text, FromStrftime)
-                : Token().Replace(text, FromOtherDialects);
-            letters = Literal().Replace(pattern, "");
-            int day = Day().Match(letters).Index,
-                month = letters.IndexOf('M', StringComparison.Ordinal),
-                year = letters.IndexOf('y', StringComparison.Ordinal);
-            Order =
-                year < month ? null
-                : day < month ? DateOrder.DayFirst
-                : DateOrder.MonthFirst;
+            case null or Elapsed or Spreadsheet:
+                break;
+            case "day-first":
+                Order = DateOrder.DayFirst;
+                break;
+            case "month-first":
+                Order = DateOrder.MonthFirst;
+                break;
+            default:
+                pattern = text.Contains('%', StringComparison.Ordinal)
+                    ? Directive().Replace(text, FromStrftime)
+                    : Token().Replace(text, FromOtherDialects);
+                letters = Literal().Replace(pattern, "");
+                Order = OrderOf(letters);
+                break;
         }
     }
 
@@ -56,7 +58,8 @@ internal sealed partial class TimeFormat
             || !Day().IsMatch(letters)
         )
         {
-            return "must be elapsed, spreadsheet, day-first, month-first, or a pattern with a year (yyyy), a month (M) and a day (d), such as M/d/yyyy H:mm";
+            return "must be elapsed, spreadsheet, day-first, month-first, or a pattern with a year (yyyy), "
+                + "a month (M) and a day (d), such as M/d/yyyy H:mm";
         }
 
         if (letters.Contains('h', StringComparison.Ordinal) && !letters.Contains('t', StringComparison.Ordinal))
@@ -92,6 +95,17 @@ internal sealed partial class TimeFormat
                 DateTimeStyles.AllowWhiteSpaces | DateTimeStyles.AdjustToUniversal,
                 out time
             );
+    }
+
+    private static DateOrder? OrderOf(string letters)
+    {
+        int month = letters.IndexOf('M', StringComparison.Ordinal);
+        if (letters.IndexOf('y', StringComparison.Ordinal) < month)
+        {
+            return null;
+        }
+
+        return Day().Match(letters).Index < month ? DateOrder.DayFirst : DateOrder.MonthFirst;
     }
 
     private static string FromStrftime(Match directive) =>

@@ -22,7 +22,10 @@ internal sealed class TimeReader(
 
     private const string Setting = "the fleet's input.timeFormat (for files also --time-format)";
 
-    // Databases and spreadsheets write year 1, 1753 or 1900 for "no date". Past 2250 a double no longer holds every microsecond.
+    private static readonly long EpochMicros = DateTime.UnixEpoch.Ticks / TimeSpan.TicksPerMicrosecond;
+
+    // Databases and spreadsheets write year 1, 1753 or 1900 for "no date".
+    // Past 2250 a double no longer holds every microsecond.
     private static readonly long Earliest = IsoTime.Midnight(1905, 1, 1)!.Value;
     private static readonly long Last = IsoTime.Midnight(2250, 1, 1)!.Value;
 
@@ -52,7 +55,7 @@ internal sealed class TimeReader(
         string? fault;
         if (Format.HasPattern && cell.Kind != CellKind.Date && Format.TryParse(cell.Text, out DateTime exact))
         {
-            micros = (exact.Ticks / 10) - (DateTime.UnixEpoch.Ticks / 10);
+            micros = (exact.Ticks / TimeSpan.TicksPerMicrosecond) - EpochMicros;
             fault = exact.Kind == DateTimeKind.Utc ? null : FromLocal(ref micros);
         }
         else if (IsoTime.TryParse(cell.Text, out micros, out bool hasOffset))
@@ -85,14 +88,42 @@ internal sealed class TimeReader(
         return fault is null ? null : $"{Names.Quote(cell.Text)} {fault}";
     }
 
-    private static string? OutOfRange(long micros) =>
-        micros < Earliest ? "lies before 1905, so it is taken for a placeholder and not a real time"
-        : micros >= Last ? "lies centuries in the future"
-        : micros == 0 ? "is Unix time 0, so it is taken for an unset clock and not a real time"
-        : null;
+    /// <summary>
+    /// Reads a time in a flag or a setting. Its fault comes without the advice that is meant for records.
+    /// </summary>
+    public string? ReadAlone(string text, out Instant instant)
+    {
+        string? fault = Read(new(CellKind.Text, text), Conventions.OfMessages, out ParsedTime time);
+        instant = time.Instant;
+        return fault?.Split(';')[0];
+    }
 
-    private string? FromLocal(ref long micros, string zone = "", bool dateOnly = false) =>
-        (micros == 0 && zone.Length > 0 ? null : OutOfRange(micros)) ?? clock.ToUtc(micros, zone, dateOnly, out micros);
+    private static string? OutOfRange(long micros)
+    {
+        if (micros < Earliest)
+        {
+            return "lies before 1905, so it is taken for a placeholder and not a real time";
+        }
+
+        if (micros >= Last)
+        {
+            return "lies centuries in the future";
+        }
+
+        return micros == 0 ? "is Unix time 0, so it is taken for an unset clock and not a real time" : null;
+    }
+
+    private string? FromLocal(ref long micros, string zone = "", bool dateOnly = false)
+    {
+        // The start of 1970 in a stated zone need not be Unix time 0.
+        bool mayBeReal = micros == 0 && zone.Length > 0;
+        if (!mayBeReal && OutOfRange(micros) is { } fault)
+        {
+            return fault;
+        }
+
+        return clock.ToUtc(micros, zone, dateOnly, out micros);
+    }
 
     private string? FromNumber(Cell cell, double number, out long micros)
     {
@@ -106,13 +137,15 @@ internal sealed class TimeReader(
 
         if (number < SmallestUnixTime)
         {
-            return "is not a calendar time: Unix time starts at 1e9 here, and only fit and backtest read elapsed times; "
+            return "is not a calendar time: "
+                + "Unix time starts at 1e9 here, and only fit and backtest read elapsed times; "
                 + $"if it is a date, set {Setting} to yyyyMMdd or spreadsheet";
         }
 
         if (SpellsDate(number, 4) || SpellsDate(number, 6))
         {
-            return $"looks like a date without separators and not like Unix time; set {Setting} to yyyyMMddHHmm{(number < 1e12 ? "" : "ss")}";
+            return "looks like a date without separators and not like Unix time; "
+                + $"set {Setting} to yyyyMMddHHmm{(number < 1e12 ? "" : "ss")}";
         }
 
         if (cell.Kind == CellKind.Text && cell.Text.IndexOf("E+", StringComparison.Ordinal) is >= 0 and <= 7)
@@ -129,12 +162,14 @@ internal sealed class TimeReader(
             exact = (decimal)Math.Min(number, 1e20);
         }
 
-        micros = (long)(
-            number < 1e11 ? Math.Round(exact * 1_000_000)
-            : number < 1e14 ? Math.Round(exact * 1000)
-            : number < 1e17 ? exact
-            : exact / 1000
-        );
+        // Its size tells seconds, milliseconds, microseconds and nanoseconds apart.
+        micros = number switch
+        {
+            < 1e11 => (long)Math.Round(exact * 1_000_000),
+            < 1e14 => (long)Math.Round(exact * 1000),
+            < 1e17 => (long)exact,
+            _ => (long)(exact / 1000),
+        };
         return null;
     }
 
@@ -151,50 +186,49 @@ internal sealed class TimeReader(
                 : $"is not a time; write it like 2026-03-01T08:15:00Z, or give its pattern in {Setting}";
         }
 
-        DateOrder? order = null;
+        string howRead = "";
         if (written.OrderOpen && (written.Month <= 12 || written.Day <= 12))
         {
-            order = Format.Order
-                ?? conventions.OrderOf(written)
-                ?? (written.Month == written.Day ? DateOrder.DayFirst : null);
-            if (order is null)
+            if (SettleOrder(written, conventions, out DateOrder order) is { } fault)
             {
-                return $"is ambiguous: it could be day-first or month-first; set {Setting} to day-first, month-first or a pattern such as d/M/yyyy H:mm";
+                return fault;
             }
 
-            if (
-                (written.OwnOrder ?? (Format.HasPattern ? written.UsualOrder : null)) is { } own
-                && own != order
-                && Format.Order is not null
-            )
-            {
-                conventions.Contradict();
-                return $"looks {(own == DateOrder.DayFirst ? "day" : "month")}-first, against the time format {Names.Quote(Format.Text)}; correct {Setting}";
-            }
-
-            if (
-                Format.Order is null
-                && written.ShortYear
-                && conventions.DoubtAboutYear(written, order.Value) is { } doubt
-            )
-            {
-                return $"is ambiguous: {doubt}; set {Setting} to a pattern such as dd/MM/yy or yy/MM/dd";
-            }
-
-            written = written.In(order.Value);
+            written = written.In(order);
+            howRead = $" when read {order.Name()}";
         }
 
         if (IsoTime.Midnight(written.Year, written.Month, written.Day) is not { } midnight)
         {
-            return "is not a day of the calendar"
-                + (
-                    order is null ? ""
-                    : order == DateOrder.DayFirst ? " when read day-first"
-                    : " when read month-first"
-                );
+            return $"is not a day of the calendar{howRead}";
         }
 
         micros = midnight + (written.Micros ?? 0);
-        return FromLocal(ref micros, written.Zone, written.Micros is null);
+        return FromLocal(ref micros, written.Zone, dateOnly: written.Micros is null);
+    }
+
+    private string? SettleOrder(WrittenTime written, Conventions conventions, out DateOrder order)
+    {
+        DateOrder? known = Format.Order ?? conventions.OrderOf(written);
+        order = known ?? DateOrder.DayFirst;
+        if (known is null && written.Month != written.Day)
+        {
+            return "is ambiguous: it could be day-first or month-first; "
+                + $"set {Setting} to day-first, month-first or a pattern such as d/M/yyyy H:mm";
+        }
+
+        DateOrder? apparent = written.OwnOrder ?? (Format.HasPattern ? written.UsualOrder : null);
+        if (Format.Order is not null && apparent is { } other && other != order)
+        {
+            conventions.NoteContradiction();
+            return $"looks {other.Name()}, against the time format {Names.Quote(Format.Text)}; correct {Setting}";
+        }
+
+        if (Format.Order is null && written.ShortYear && conventions.DoubtAboutYear(written, order) is { } doubt)
+        {
+            return $"is ambiguous: {doubt}; set {Setting} to a pattern such as dd/MM/yy or yy/MM/dd";
+        }
+
+        return null;
     }
 }

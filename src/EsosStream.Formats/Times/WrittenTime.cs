@@ -4,12 +4,6 @@ using EsosStream.Formats.Records;
 
 namespace EsosStream.Formats.Times;
 
-internal enum DateOrder
-{
-    DayFirst,
-    MonthFirst,
-}
-
 /// <summary>A date and time taken apart, before anything is decided about its order or its zone.</summary>
 /// <param name="Month">While <see cref="OrderOpen"/>, the first of the two numbers.</param>
 /// <param name="Micros">Since midnight; null for a date alone.</param>
@@ -55,9 +49,12 @@ internal readonly partial record struct WrittenTime(int Year, int Month, int Day
 
     /// <summary>The only order in which this is a date.</summary>
     public DateOrder? OwnOrder =>
-        Month > 12 && Day <= 12 ? DateOrder.DayFirst
-        : Day > 12 && Month <= 12 ? DateOrder.MonthFirst
-        : null;
+        (Month, Day) switch
+        {
+            ( > 12, <= 12) => DateOrder.DayFirst,
+            ( <= 12, > 12) => DateOrder.MonthFirst,
+            _ => null,
+        };
 
     public WrittenTime In(DateOrder order) =>
         order == DateOrder.DayFirst ? this with { Month = Day, Day = Month } : this;
@@ -72,13 +69,18 @@ internal readonly partial record struct WrittenTime(int Year, int Month, int Day
         int Number(string group) =>
             match.Groups[group].Success ? int.Parse(match.Groups[group].ValueSpan, CultureInfo.InvariantCulture) : 0;
 
-        int hour = Number("h"),
-            minute = Number("min"),
-            second = Number("s");
+        int hour = Number("h");
+        int minute = Number("min");
+        int second = Number("s");
         long fraction = long.Parse(match.Groups["f"].Value.PadRight(6, '0').AsSpan(0, 6), CultureInfo.InvariantCulture);
         if (match.Groups["half"] is { Success: true } half)
         {
-            hour = hour > 12 ? 99 : (hour % 12) + (half.Value == "p" ? 12 : 0);
+            if (hour > 12)
+            {
+                return null;
+            }
+
+            hour = (hour % 12) + (half.Value == "p" ? 12 : 0);
         }
 
         // 24:00 is the end of the day, and a leap second runs into the next minute.
@@ -89,13 +91,12 @@ internal readonly partial record struct WrittenTime(int Year, int Month, int Day
         }
 
         bool shortYear = match.Groups["y"].Length == 2;
-        int year =
-            Number("y")
-            + (
-                !shortYear ? 0
-                : Number("y") < 69 ? 2000
-                : 1900
-            );
+        int year = Number("y");
+        if (shortYear)
+        {
+            year += year < 69 ? 2000 : 1900;
+        }
+
         int month = match.Groups["name"].Success ? MonthNamed(match.Groups["name"].Value) : Number("m");
         return new(year, month, Number("d"), match.Groups["h"].Success ? micros : null, match.Groups["zone"].Value)
         {
@@ -121,7 +122,8 @@ internal readonly partial record struct WrittenTime(int Year, int Month, int Day
                      |(?<y>[0-9]{4})[-\ ](?<name>\p{L}{3,10})[-\ ](?<d>[0-9]{1,2})
                      |(?<m>[0-9]{1,2})(?<mark>[-/.])\ ?(?<d>[0-9]{1,2})\k<mark>\ ?(?<y>[0-9]{4}|[0-9]{2})
                      |(?<d>[0-9]{1,2})(?:st|nd|rd|th|\.)?[-/\ ]?(?<name>\p{L}{3,10})\.?,?[-/\ ]?(?<y>[0-9]{4}|[0-9]{2})
-                     |(?<name>\p{L}{3,10})\.?[-/\ ](?<d>[0-9]{1,2})(?:st|nd|rd|th)?(?:,\ ?|[-/\ ])(?<y>[0-9]{4}|[0-9]{2}))
+                     |(?<name>\p{L}{3,10})\.?[-/\ ](?<d>[0-9]{1,2})(?:st|nd|rd|th)?
+                        (?:,\ ?|[-/\ ])(?<y>[0-9]{4}|[0-9]{2}))
                 """
             + Clock
             + """

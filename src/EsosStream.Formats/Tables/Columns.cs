@@ -1,0 +1,95 @@
+using EsosStream.Formats.Files;
+using EsosStream.Formats.Records;
+using EsosStream.Monitoring;
+
+namespace EsosStream.Formats.Tables;
+
+/// <summary>A row that may be the header.</summary>
+internal sealed class Columns
+{
+    public const int None = -1;
+
+    private readonly string table;
+
+    public Columns(Row row, FieldPaths paths, IReadOnlyList<Expectation> fleets, string table)
+    {
+        Row = row.IsComment ? row with { Cells = [row.Cells[0].TrimStart('#', '/', ' '), .. row.Cells[1..]] } : row;
+        Names = Array.ConvertAll(Row.Cells, cell => Records.Names.Loose(cell.ReplaceLineEndings(" ")));
+        Slots = Array.ConvertAll(Names, paths.SlotOf);
+        (Fleets, this.table) = (fleets, table);
+    }
+
+    public Row Row { get; }
+
+    /// <summary>Whatever their case and spacing.</summary>
+    public string[] Names { get; }
+
+    public int[] Slots { get; }
+
+    public IReadOnlyList<Expectation> Fleets { get; }
+
+    /// <summary>
+    /// The column of a field under some fleet's name for it or else its standard name, or <see cref="None"/>.
+    /// </summary>
+    public int Of(Field field) =>
+        Fleets
+            .Select(fleet => fleet.Fields.SlotOf(field))
+            .Append((int)field)
+            .Where(slot => slot != FieldPaths.NoSlot)
+            .Select(slot => Array.IndexOf(Slots, slot))
+            .FirstOrDefault(column => column != None, None);
+
+    public bool Has(Field field) => Of(field) != None;
+
+    /// <summary>Refuses a header in which one of these columns has a namesake.</summary>
+    public void RequireDistinct(IEnumerable<int> used)
+    {
+        foreach (int column in used.Where(column => column != None && Names[column].Length > 0))
+        {
+            if (Names.Count(name => name == Names[column]) > 1)
+            {
+                throw Wrong($"two columns are named {Records.Names.Quote(Row.Cells[column])}; rename or remove one");
+            }
+        }
+    }
+
+    /// <summary>Says what this row lacks to be a header.</summary>
+    public InputException NoHeader()
+    {
+        string found = Records.Names.List(Row.Cells.Where(cell => cell.Length > 0));
+        bool HasColumn(string component) => Names.Contains(Records.Names.Loose(component));
+        IReadOnlyList<string> components = Fleets
+            .Select(fleet => fleet.Components ?? [])
+            .FirstOrDefault(names => names.Any(HasColumn), []);
+        string[] unmatched = [.. components.Where(name => !HasColumn(name))];
+        if (unmatched.Length > 0)
+        {
+            return Wrong(
+                "a table of failure times needs a column for every component, "
+                    + $"and has none for {Records.Names.List(unmatched)}; its columns are {found}"
+            );
+        }
+
+        Field[] needed = [Field.System, Field.Time, Field.Component];
+        string[] missing = [.. needed.Where(field => !Has(field)).Select(FieldPaths.NameOf)];
+        string flags = string.Join(' ', missing.Select(field => $"--field {field}=COLUMN"));
+        return Wrong(
+            $"no column is named {string.Join(", none ", missing.Select(ExpectedNames))}; the columns are {found}. "
+                + $"Say which is which with {flags}, or under the fleet's input.fields"
+        );
+    }
+
+    public InputException Wrong(string why) => new($"{table} {Row.Number}: {why}.");
+
+    private string ExpectedNames(string field)
+    {
+        IEnumerable<string> names = Fleets
+            .Select(fleet => fleet.Fields.Mapping.Fields.GetValueOrDefault(field, field))
+            .Distinct()
+            .Take(3);
+        return string.Join(
+            " or ",
+            names.Select(name => Records.Names.Quote(name) + Records.Names.Suggest(name, Row.Cells))
+        );
+    }
+}

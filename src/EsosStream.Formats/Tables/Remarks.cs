@@ -1,0 +1,46 @@
+namespace EsosStream.Formats.Tables;
+
+/// <summary>Tells the rows that people add to a table from its data.</summary>
+internal static class Remarks
+{
+    public static bool IsTotal(Row row) =>
+        row.FirstText is { Length: < 13 } first
+        && first.TrimEnd(':').ToUpperInvariant()
+            is "TOTAL"
+                or "TOTALS"
+                or "GRAND TOTAL"
+                or "SUM"
+                or "MEAN"
+                or "AVERAGE"
+                or "MEDIAN"
+                or "SUMME"
+                or "GESAMT"
+                or "MITTELWERT";
+
+    /// <summary>
+    /// Whether a row is a footer or a subheading. A lone id, or a whole row in another separator, is data.
+    /// </summary>
+    public static bool IsRemark(Row row, TableLayout layout)
+    {
+        if ((IsTotal(row) && (layout is SystemTable || row.Filled < 3)) || row.Cells.All(IsRuleOrUnit))
+        {
+            return true;
+        }
+
+        if (row.Filled != 1 || row.FirstText is not { } text || text.Count(c => c is ',' or ';' or '\t' or '|') >= 2)
+        {
+            return false;
+        }
+
+        if (layout is EventTable)
+        {
+            return text.Contains(' ', StringComparison.Ordinal) || !text.Any(char.IsAsciiDigit);
+        }
+
+        bool isProse = text.Count(' '.Equals) > 1 || text.Contains(": ", StringComparison.Ordinal);
+        return isProse && row.Cells[0].Length > 0 && !char.IsAsciiDigit(text[0]);
+    }
+
+    private static bool IsRuleOrUnit(string cell) =>
+        cell is ['(', .., ')'] or ['[', .., ']'] ? !cell.Any(char.IsAsciiDigit) : !cell.Any(char.IsLetterOrDigit);
+}
