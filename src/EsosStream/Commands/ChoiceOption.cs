@@ -3,7 +3,10 @@ using EsosStream.Formats.Records;
 
 namespace EsosStream.Commands;
 
-/// <summary>An option that takes one of an enum's names, in any case. The parser's own would take numbers too, and name the type in its error.</summary>
+/// <summary>
+/// An option that takes one of an enum's names, in any case.
+/// The parser's own would take numbers too, and name the type in its error.
+/// </summary>
 internal sealed class ChoiceOption<T> : Option<T?>
     where T : struct, Enum
 {

@@ -4,7 +4,6 @@ using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Fleets;
-using EsosStream.Monitoring.Timelines;
 
 namespace EsosStream.Commands;
 
@@ -26,7 +25,8 @@ internal static class InputOptions
     private static readonly Option<string[]> Field = new("--field")
     {
         Description =
-            "Where a field is, as in system=machineID. Repeatable. The fields: fleet, system, component, type, time, date, until, age, retracted.",
+            "Where a field is, as in system=machineID. Repeatable. "
+            + "The fields: fleet, system, component, type, time, date, until, age, retracted.",
         HelpName = "FIELD=COLUMN",
     };
 
@@ -99,37 +99,35 @@ internal static class InputOptions
     {
         command.Add(Files);
         Option[] design = infersDesign ? [FailsAt, TimeUnit] : [];
-        foreach (
-            Option option in (Option[])
-                [
-                    ConnectionOptions.Fleets,
-                    Fleet,
-                    .. design,
-                    Field,
-                    Type,
-                    TimeFormat,
-                    TimeZone,
-                    ClockChange,
-                    Gaps,
-                    Encoding,
-                    Decimal,
-                    Sheet,
-                    SkipRejected,
-                ]
-        )
-        {
-            command.Add(option);
-        }
+        command.AddOptions([ConnectionOptions.Fleets, Fleet, .. design]);
+        command.AddOptions(
+            Field,
+            Type,
+            TimeFormat,
+            TimeZone,
+            ClockChange,
+            Gaps,
+            Encoding,
+            Decimal,
+            Sheet,
+            SkipRejected
+        );
     }
 
     // The parser takes a mistyped option for one more file.
-    public static string[] Paths(ParseResult parsed) =>
-        parsed.GetRequiredValue(Files) is var paths
-        && Array.Find(paths, path => path is ['-', _, ..] && !File.Exists(path)) is { } unknown
-            ? throw new InputException(
-                $"{Names.Quote(unknown)} is neither an option nor a file; see esos {parsed.CommandResult.Command.Name} --help."
-            )
-            : paths;
+    public static string[] Paths(ParseResult parsed)
+    {
+        string[] paths = parsed.GetRequiredValue(Files);
+        if (Array.Find(paths, path => path is ['-', _, ..] && !File.Exists(path)) is { } unknown)
+        {
+            string command = parsed.CommandResult.Command.Name;
+            throw new InputException(
+                $"{Names.Quote(unknown)} is neither an option nor a file; see esos {command} --help."
+            );
+        }
+
+        return paths;
+    }
 
     public static FleetCatalog? Catalog(ParseResult parsed) =>
         parsed.Text(ConnectionOptions.Fleets) is { } path ? FleetFile.Load(path) : null;
@@ -149,64 +147,16 @@ internal static class InputOptions
                 : null,
             Gaps = parsed.GetValue(Gaps),
             Encoding = parsed.GetValue(Encoding),
-            DecimalMark = parsed.GetValue(Decimal) is { } mark
-                ? mark == "comma"
-                    ? ','
-                    : '.'
-                : null,
+            DecimalMark = parsed.GetValue(Decimal) switch
+            {
+                null => null,
+                "comma" => ',',
+                _ => '.',
+            },
             Sheets = parsed.GetValue(Sheet) ?? [],
             FailsAt = parsed.GetValue(FailsAt),
             TimeUnit = parsed.GetValue(TimeUnit) is { } unit ? Enum.Parse<TimeUnit>(unit, ignoreCase: true) : null,
         };
-
-    /// <summary>The log of the one fleet to analyse.</summary>
-    public static FleetLog ReadLog(ParseResult parsed, CancellationToken cancellation) =>
-        ReadLogs(parsed, cancellation) switch
-        {
-            [var only] => only,
-            var logs => throw new InputException(
-                $"The events are of several fleets: {string.Join(", ", logs.Take(12).Select(log => log.Fleet.Name))}. Choose one with --fleet."
-            ),
-        };
-
-    /// <summary>The log of each fleet that has events. What was assumed goes to standard error.</summary>
-    public static IReadOnlyList<FleetLog> ReadLogs(ParseResult parsed, CancellationToken cancellation)
-    {
-        (IReadOnlyList<FleetLog> logs, ReadReport report) = EventFiles.Load(
-            Paths(parsed),
-            Catalog(parsed),
-            Settings(parsed),
-            cancellation
-        );
-        Show(report);
-        if (report.Rejected > 0 && (logs.Count == 0 || !SkipsRejected(parsed)))
-        {
-            throw new InputException(
-                $"{report.Rejected} of {report.Records} records cannot be read"
-                    + (
-                        logs.Count == 0
-                            ? "."
-                            : ", and leaving them out would bend the estimates. Mend them, or give --skip-rejected."
-                    )
-            );
-        }
-
-        return logs;
-    }
-
-    public static void Show(ReadReport report)
-    {
-        IEnumerable<string> more =
-            report.Rejected > report.Rejections.Count ? [$"and {report.Rejected - report.Rejections.Count} more."] : [];
-        foreach (
-            string line in report
-                .Notes.Select(note => $"note: {note}")
-                .Concat(report.Rejections.Concat(more).Select(rejection => $"rejected: {rejection}"))
-        )
-        {
-            Console.Error.WriteLine(line);
-        }
-    }
 
     private static Option<string> Choice(string name, string description, params string[] words) =>
         new Option<string>(name) { Description = description }.AcceptOnlyFromAmong(words);

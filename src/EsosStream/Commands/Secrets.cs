@@ -9,18 +9,9 @@ internal static class Secrets
     public static string[] HideStray(string[] args, IReadOnlyList<string> stray)
     {
         int commands = args.TakeWhile(argument => !argument.StartsWith('-')).Count();
-        return
-        [
-            .. args[..commands],
-            .. args[commands..]
-                .Select(argument =>
-                    argument switch
-                    {
-                        _ when !stray.Contains(argument) => argument,
-                        ['-', '-', ..] or ['-', _] => argument.Split('=', ':')[0],
-                        _ => "***",
-                    }
-                ),
-        ];
+        return [.. args[..commands], .. args[commands..].Select(given => stray.Contains(given) ? Hide(given) : given)];
     }
+
+    private static string Hide(string argument) =>
+        argument is ['-', '-', ..] or ['-', _] ? argument.Split('=', ':')[0] : "***";
 }

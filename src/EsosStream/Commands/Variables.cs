@@ -4,7 +4,9 @@ using EsosStream.Monitoring;
 
 namespace EsosStream.Commands;
 
-/// <summary>An option that is not given is read from its variable: <c>--read-token</c> from <c>ESOS_READ_TOKEN</c>.</summary>
+/// <summary>
+/// An option that is not given is read from its variable: <c>--read-token</c> from <c>ESOS_READ_TOKEN</c>.
+/// </summary>
 /// <remarks>Not done through default values, since help prints those and some are secrets.</remarks>
 internal static partial class Variables
 {
@@ -15,21 +17,29 @@ internal static partial class Variables
         parsed.GetValue(option) is { Length: > 0 } given ? given : Read(option);
 
     /// <summary>In a variable, the values stand between these separators.</summary>
-    public static string[] Texts(this ParseResult parsed, Option<string[]> option, string separators = ",; \n") =>
-        parsed.GetValue(option) is { Length: > 0 } given
-            ? given
-            : Read(option)
-                ?.Split(
-                    separators.ToCharArray(),
-                    StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries
-                )
-                ?? [];
+    public static string[] Texts(this ParseResult parsed, Option<string[]> option, string separators = ",; \n")
+    {
+        if (parsed.GetValue(option) is { Length: > 0 } given)
+        {
+            return given;
+        }
 
-    /// <summary>A comma or semicolon can be part of a URL, so in a variable it separates only where the next one begins.</summary>
-    public static string[] Urls(this ParseResult parsed, Option<string[]> option) =>
-        parsed.GetValue(option) is { Length: > 0 } given ? given
-        : Read(option) is { } urls ? BetweenUrls().Split(urls)
-        : [];
+        const StringSplitOptions Tidy = StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries;
+        return Read(option)?.Split(separators.ToCharArray(), Tidy) ?? [];
+    }
+
+    /// <summary>
+    /// A comma or semicolon can be part of a URL, so in a variable it separates only where the next one begins.
+    /// </summary>
+    public static string[] Urls(this ParseResult parsed, Option<string[]> option)
+    {
+        if (parsed.GetValue(option) is { Length: > 0 } given)
+        {
+            return given;
+        }
+
+        return Read(option) is { } urls ? BetweenUrls().Split(urls) : [];
+    }
 
     /// <summary>The <c>ESOS_</c> variables that are set, and that none of these options reads.</summary>
     public static IEnumerable<string> Unread(IEnumerable<Option> options) =>

@@ -17,13 +17,16 @@ internal sealed class Plant
     private const int HistoryDays = 180;
     private const int ChillerHistoryDays = 730;
 
+    private static readonly Duration Second = Duration.From(TimeSpan.FromSeconds(1));
     private static readonly Duration Day = Duration.From(TimeSpan.FromDays(1));
 
     private readonly PlantClock clock;
     private readonly bool resumed;
-    private readonly (Fleet Fleet, IEnumerator<FleetEvent> Coming)[] fast;
+    private readonly (Fleet Fleet, IEnumerator<FleetEvent> Upcoming)[] fastFleets;
 
-    /// <param name="resumed">Whether an earlier play has sent a history already. Every system then begins a new run.</param>
+    /// <param name="resumed">
+    /// Whether an earlier play has sent a history already. Every system then begins a new run.
+    /// </param>
     public Plant(PlantClock clock, bool resumed)
     {
         (this.clock, this.resumed) = (clock, resumed);
@@ -44,43 +47,49 @@ internal sealed class Plant
                 Replace = true,
             },
         ];
-        fast = [.. fleets.Select(simulator => (simulator.Fleet, simulator.Events().GetEnumerator()))];
-        Array.ForEach(fast, fleet => fleet.Coming.MoveNext());
+        fastFleets = [.. fleets.Select(simulator => (simulator.Fleet, simulator.Events().GetEnumerator()))];
+        Array.ForEach(fastFleets, fleet => fleet.Upcoming.MoveNext());
     }
 
     public static FleetCatalog Catalog { get; } = Load();
 
     /// <summary>A failure, now, in a system that the simulation leaves to the user.</summary>
-    public FleetEvent Invitation =>
-        new(
-            Chillers,
-            OwnSystem,
-            new(new Instant(Math.Floor(clock.Began.Ticks / 1e6) * 1e6), EventType.Failed, Component: 0)
-        );
+    public FleetEvent Invitation
+    {
+        get
+        {
+            Instant wholeSecond = Instant.Epoch + (Second * Math.Floor((clock.Began - Instant.Epoch) / Second));
+            return new(Chillers, OwnSystem, new(wholeSecond, EventType.Failed, Component: 0));
+        }
+    }
 
     private static Fleet Chillers => Catalog.Choose("chillers");
 
     /// <summary>The past of the fleet that runs in real time.</summary>
     public IEnumerable<FleetEvent> RealTimeHistory()
     {
+        if (resumed)
+        {
+            return [];
+        }
+
         FleetSimulator past = Simulator(Chillers.Name, "building", 12, clock.Began - (Day * ChillerHistoryDays));
-        return resumed
-            ? []
-            : (past with { RepairTime = 96, ObservationTime = ChillerHistoryDays * 24 })
-                .Events()
-                .Append(new(Chillers, OwnSystem, new(clock.Began - Day, EventType.Started)));
+        past = past with { RepairTime = 96, ObservationTime = ChillerHistoryDays * 24 };
+        return past.Events().Append(new(Chillers, OwnSystem, new(clock.Began - Day, EventType.Started)));
     }
 
-    /// <summary>What has happened in fast time since the last call, and a heartbeat that moves each fleet's clock.</summary>
+    /// <summary>
+    /// What has happened in fast time since the last call, and a heartbeat that moves each fleet's clock.
+    /// </summary>
     public IEnumerable<FleetEvent> Advance(TimeSpan played)
     {
         Instant now = clock.After(played);
-        foreach ((Fleet fleet, IEnumerator<FleetEvent> coming) in fast)
+        foreach ((Fleet fleet, IEnumerator<FleetEvent> upcoming) in fastFleets)
         {
             // With repairs, a fleet's events never end.
-            for (; coming.Current.Event.Time <= now; coming.MoveNext())
+            for (; upcoming.Current.Event.Time <= now; upcoming.MoveNext())
             {
-                yield return coming.Current;
+                yield return upcoming.Current;
             }
 
             yield return new(fleet, "", new(now, EventType.Heartbeat));
@@ -93,7 +102,8 @@ internal sealed class Plant
         return FleetFile.Parse(file.ReadToEnd(), FileName);
     }
 
-    // A first play is always the same one. A resumed play must not repeat its failures, which would count as new evidence.
+    // A first play is always the same one.
+    // A resumed play must not repeat its failures, which would count as new evidence.
     private FleetSimulator Simulator(string fleet, string prefix, int systems, Instant start) =>
         new(Catalog.Choose(fleet), systems, Seed: systems + (resumed ? (long)start.Ticks : 0))
         {

@@ -3,8 +3,8 @@ using EsosStream.Monitoring.Time;
 namespace EsosStream.Demo;
 
 /// <summary>
-/// Fast time that never reaches the future, whose events the service would reject. The plant starts in the past, and what
-/// it is behind by decays exponentially: it runs at full speed at first, and slows over the hours towards real time.
+/// Fast time that never reaches the future, whose events the service would reject. The plant starts in the past,
+/// and its lag decays exponentially: it runs at full speed at first, and slows over the hours towards real time.
 /// </summary>
 /// <param name="Start">The plant's time when play begins.</param>
 /// <param name="Began">The real time when play begins.</param>
@@ -28,13 +28,8 @@ internal sealed record PlantClock(Instant Start, Instant Began)
     /// <summary>The plant's time after so much play.</summary>
     public Instant After(TimeSpan played)
     {
-        double behind = Math.Max(1, (Began - Start).Ticks);
-        return new(
-            Math.Floor(
-                Began.Ticks
-                    + played.TotalMicroseconds
-                    - (behind * Math.Exp(-played.TotalMicroseconds * (Speed - 1) / behind))
-            )
-        );
+        double firstLag = Math.Max(1, (Began - Start).Ticks);
+        double lag = firstLag * Math.Exp(-played.TotalMicroseconds * (Speed - 1) / firstLag);
+        return new(Math.Floor(Began.Ticks + played.TotalMicroseconds - lag));
     }
 }

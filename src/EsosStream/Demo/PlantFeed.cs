@@ -15,7 +15,7 @@ internal static class PlantFeed
     private static readonly TopicPartition Heartbeats = new(Topics.Events, 0);
 
     private static readonly TimeSpan Step = TimeSpan.FromMilliseconds(500);
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan ReadTimeout = TimeSpan.FromSeconds(10);
 
     /// <summary>Plays until it is cancelled, and then returns.</summary>
     public static async Task PlayAsync(Plant plant, KafkaSettings kafka, CancellationToken cancellation)
@@ -56,9 +56,9 @@ internal static class PlantFeed
         List<FleetEvent> recent = [];
         try
         {
-            WatermarkOffsets held = consumer.QueryWatermarkOffsets(Heartbeats, Patience);
+            WatermarkOffsets held = consumer.QueryWatermarkOffsets(Heartbeats, ReadTimeout);
             consumer.Assign(new TopicPartitionOffset(Heartbeats, Math.Max(held.Low, held.High - 1000)));
-            while (held.High > held.Low && consumer.Consume(Patience) is { IsPartitionEOF: false } result)
+            while (held.High > held.Low && consumer.Consume(ReadTimeout) is { IsPartitionEOF: false } result)
             {
                 reader.Read(result.Message.Value, new(DateTimeOffset.UtcNow), recent, []);
             }

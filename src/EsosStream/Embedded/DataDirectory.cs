@@ -12,6 +12,9 @@ internal sealed class DataDirectory : IDisposable
     // Also the mark that the directory is ours. The kernel frees the lock however its holder ends.
     private const string LockName = "esos.lock";
 
+    private const int WouldBlockOnLinux = 11;
+    private const int WouldBlockOnMacOS = 35;
+
     private readonly FileStream held;
 
     private DataDirectory(string root, FileStream held) => (Root, this.held) = (root, held);
@@ -28,9 +31,12 @@ internal sealed class DataDirectory : IDisposable
     [UnsupportedOSPlatform("windows")]
     public static DataDirectory Claim(string path)
     {
-        string root = string.IsNullOrWhiteSpace(path)
-            ? throw new InputException("The data directory's name is empty.")
-            : Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
+        if (string.IsNullOrWhiteSpace(path))
+        {
+            throw new InputException("The data directory's name is empty.");
+        }
+
+        string root = Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
         if (File.Exists(root))
         {
             throw new InputException($"The data directory {root} is a file.");
@@ -54,7 +60,7 @@ internal sealed class DataDirectory : IDisposable
 
             return new(root, new FileStream(lockFile, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None));
         }
-        catch (IOException busy) when (File.Exists(lockFile) && busy.HResult is 11 or 35) // EWOULDBLOCK on Linux and macOS.
+        catch (IOException busy) when (File.Exists(lockFile) && busy.HResult is WouldBlockOnLinux or WouldBlockOnMacOS)
         {
             throw new FailureException(
                 $"Another esos is using the data directory {root}. Stop it, or name another directory.",
@@ -93,6 +99,15 @@ internal sealed class DataDirectory : IDisposable
                 damage
             );
         }
+    }
+
+    /// <summary>A message that says what went wrong with the server, and quotes the end of its log.</summary>
+    public string Explain(string what)
+    {
+        IEnumerable<string> log = File.Exists(Log)
+            ? File.ReadLines(Log).Where(line => line.Length > 0).TakeLast(8)
+            : [];
+        return $"The embedded database in {Root} {what}. Its log ends:\n{string.Join('\n', log)}";
     }
 
     public void Dispose() => held.Dispose();

@@ -1,43 +1,31 @@
 using System.Diagnostics;
 using System.Runtime.Versioning;
-using System.Security.Cryptography;
-using System.Text;
 using EsosStream.Monitoring;
 
 namespace EsosStream.Embedded;
 
-/// <summary>A private, durable PostgreSQL server. It opens no port, only a socket in a directory that other users cannot enter.</summary>
+/// <summary>
+/// A private, durable PostgreSQL server. It opens no port, only a socket in a directory that other users cannot enter.
+/// </summary>
 internal sealed class EmbeddedPostgres : IAsyncDisposable
 {
-    private const string Role = "esos";
+    public const string Role = "esos";
+
     private const string Database = "postgres";
     private const string FastShutdown = "INT";
     private const string ImmediateShutdown = "QUIT";
 
-    // Given to initdb's configuration file once, so that the owner can still change them there.
-    private const string Tuning = """
-
-        max_connections = 200
-        shared_buffers = 256MB
-        work_mem = 16MB
-        max_wal_size = 4GB
-        checkpoint_timeout = 15min
-        random_page_cost = 1.1
-        jit = off
-        log_checkpoints = off
-
-        """;
-
     private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(25);
 
     private readonly DataDirectory data;
-    private readonly string scratch;
+    private readonly ScratchDirectory scratch;
     private PostgresPrograms programs = null!;
     private ServerAccount? account;
     private SupervisedProcess? server;
     private (CancellationTokenSource Stop, Task Done)? watch;
 
-    private EmbeddedPostgres(DataDirectory data, string scratch) => (this.data, this.scratch) = (data, scratch);
+    private EmbeddedPostgres(DataDirectory data, ScratchDirectory scratch) =>
+        (this.data, this.scratch) = (data, scratch);
 
     /// <summary>For Npgsql and for <c>--database</c>. It holds no secret, so it can be printed.</summary>
     public string ConnectionString => ConnectionTo(Sockets);
@@ -45,7 +33,7 @@ internal sealed class EmbeddedPostgres : IAsyncDisposable
     /// <summary>The same address as <c>psql</c> and <c>pg_dump</c> take it.</summary>
     public string Address => $"postgresql://{Role}@/{Database}?host={Sockets}";
 
-    private string Sockets => Path.Join(scratch, "socket");
+    private string Sockets => scratch.Sockets;
 
     /// <param name="dataDirectory">Made if missing. Null gives a database that is removed when it stops.</param>
     public static async Task<EmbeddedPostgres> StartAsync(string? dataDirectory, CancellationToken cancellation)
@@ -58,8 +46,8 @@ internal sealed class EmbeddedPostgres : IAsyncDisposable
         }
 
         DataDirectory? kept = dataDirectory is null ? null : DataDirectory.Claim(dataDirectory);
-        string scratch = CreateScratch(kept?.Root ?? "");
-        EmbeddedPostgres postgres = new(kept ?? DataDirectory.Claim(Path.Join(scratch, "data")), scratch);
+        var scratch = ScratchDirectory.Create(kept?.Root ?? "");
+        EmbeddedPostgres postgres = new(kept ?? DataDirectory.Claim(Path.Join(scratch.Root, "data")), scratch);
         try
         {
             await postgres.PrepareAsync(durable: kept is not null, cancellation);
@@ -78,12 +66,20 @@ internal sealed class EmbeddedPostgres : IAsyncDisposable
     public static string? FindRunning(string dataDirectory)
     {
         string cluster = DataDirectory.ClusterIn(dataDirectory);
-        return !Directory.Exists(cluster) ? throw new InputException($"{dataDirectory} holds no embedded database.")
-            : PidFile.Read(cluster) is { IsLive: true, Sockets.Length: > 0 } running ? ConnectionTo(running.Sockets)
+        if (!Directory.Exists(cluster))
+        {
+            throw new InputException($"{dataDirectory} holds no embedded database.");
+        }
+
+        return PidFile.Read(cluster) is { IsLive: true, Sockets.Length: > 0 } running
+            ? ConnectionTo(running.Sockets)
             : null;
     }
 
-    /// <summary>Ends the server as <c>pg_ctl stop -m immediate</c> does: with no checkpoint, so that the next start recovers from the log.</summary>
+    /// <summary>
+    /// Ends the server as <c>pg_ctl stop -m immediate</c> does:
+    /// with no checkpoint, so that the next start recovers from the log.
+    /// </summary>
     public async Task CrashAsync()
     {
         await StopWatchingAsync();
@@ -117,7 +113,7 @@ internal sealed class EmbeddedPostgres : IAsyncDisposable
                 || await running.StopAsync(ImmediateShutdown, TimeSpan.FromSeconds(0.8))
             )
             {
-                Remove(scratch);
+                Directories.Remove(scratch.Root);
             }
         }
 
@@ -126,130 +122,62 @@ internal sealed class EmbeddedPostgres : IAsyncDisposable
 
     private static string ConnectionTo(string sockets) => $"Host={sockets};Username={Role};Database={Database}";
 
-    private static string ScratchPrefix(string dataDirectory) =>
-        $"esos-{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(dataDirectory)), 0, 4)}-";
-
-    // A socket's path holds about 100 bytes, so it cannot lie in the data directory. The server's account must be able to reach it.
-    [UnsupportedOSPlatform("windows")]
-    private static string CreateScratch(string dataDirectory)
-    {
-        string temporary = Path.GetTempPath();
-        bool suits =
-            !Environment.IsPrivilegedProcess
-            && temporary.Length <= 50
-            && Directory.Exists(temporary)
-            && temporary[0] == '/'
-            && temporary.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '/' or '-' or '_' or '.');
-        string scratch = Path.Join(
-            suits ? temporary : "/tmp",
-            ScratchPrefix(dataDirectory) + RandomNumberGenerator.GetHexString(16, lowercase: true)
-        );
-        Directory.CreateDirectory(scratch, DataDirectory.OwnerOnly);
-        File.SetUnixFileMode(scratch, DataDirectory.OwnerOnly | UnixFileMode.GroupExecute | UnixFileMode.OtherExecute);
-        return scratch;
-    }
-
     [UnsupportedOSPlatform("windows")]
     private async Task PrepareAsync(bool durable, CancellationToken cancellation)
     {
         int? version = data.ReadVersion();
         programs = await PostgresPrograms.FindAsync(version, cancellation);
         account = await ServerAccount.ChooseAsync(data.Cluster, cancellation);
-        await CreatePrivateAsync(Sockets, cancellation);
+        await Directories.CreatePrivateAsync(Sockets, account, cancellation);
         if (version is null)
         {
-            await InitializeAsync(durable, cancellation);
+            await new InitDb(programs, account, scratch).RunAsync(data, durable, cancellation);
             return;
         }
 
         await StopPredecessorAsync(cancellation);
 
         // A restored backup may have come back with another owner or mode.
-        await CreatePrivateAsync(data.Cluster, cancellation);
-    }
-
-    [UnsupportedOSPlatform("windows")]
-    private async Task CreatePrivateAsync(string directory, CancellationToken cancellation)
-    {
-        Directory.CreateDirectory(directory, DataDirectory.OwnerOnly).UnixFileMode = DataDirectory.OwnerOnly;
-        if (account is not null)
-        {
-            await account.GiveAsync(directory, cancellation);
-        }
-    }
-
-    [UnsupportedOSPlatform("windows")]
-    private async Task InitializeAsync(bool durable, CancellationToken cancellation)
-    {
-        foreach (string interrupted in Directory.GetDirectories(data.Root, "unfinished-*"))
-        {
-            Remove(interrupted);
-        }
-
-        string draft = Path.Join(data.Root, $"unfinished-{Path.GetRandomFileName()}");
-        await CreatePrivateAsync(draft, cancellation);
-        string[] command =
-        [
-            programs.InitDb,
-            $"--username={Role}",
-            "--auth-local=trust",
-            "--auth-host=reject",
-            "--encoding=UTF8",
-            "--locale=C",
-            OperatingSystem.IsLinux() ? "--lc-ctype=C.UTF-8" : "--lc-ctype=en_US.UTF-8",
-            .. durable ? [] : (string[])["--no-sync"],
-        ];
-        using SupervisedProcess initdb = new(account, command, draft, data.Log, scratch);
-        if (!await initdb.SucceedsAsync(cancellation))
-        {
-            throw new FailureException(Explain("could not be created"));
-        }
-
-        await File.AppendAllTextAsync(Path.Join(draft, "postgresql.conf"), Tuning, cancellation);
-        Directory.Move(draft, data.Cluster);
+        await Directories.CreatePrivateAsync(data.Cluster, account, cancellation);
     }
 
     private async Task LaunchAsync(CancellationToken cancellation)
     {
         await StopPredecessorAsync(cancellation);
         using SupervisedProcess? ended = server;
-        server = new(
-            account,
-            [programs.Server, "-h", "", "-p", "5432", "-k", Sockets],
-            data.Cluster,
-            data.Log,
-            scratch
-        );
+        string[] command = [programs.Server, "-h", "", "-p", "5432", "-k", Sockets];
+        server = new(account, command, data.Cluster, data.Log, scratch.Root);
 
         // There is no deadline: recovery takes as long as the log is, and cutting it short only starts it over.
         while (PidFile.Read(data.Cluster) is not { Ready: true } started || started.Sockets != Sockets)
         {
             if (server.HasExited)
             {
-                throw new FailureException(Explain("did not start"));
+                throw new FailureException(data.Explain("did not start"));
             }
 
             await Task.Delay(Poll, cancellation);
         }
     }
 
-    // No service manager knows of this server, so nothing else would bring it back after a full disk or a lack of memory.
+    // No service manager knows of this server, so nothing else would bring it back
+    // after a full disk or a lack of memory.
     private async Task KeepRunningAsync(CancellationToken stop)
     {
-        string? trouble = null;
-        for (int seconds = 1; ; seconds = trouble is null ? 1 : Math.Min(2 * seconds, 30))
+        string? lastFailure = null;
+        for (int seconds = 1; ; seconds = lastFailure is null ? 1 : Math.Min(2 * seconds, 30))
         {
             await server!.SucceedsAsync(stop);
             await Task.Delay(TimeSpan.FromSeconds(seconds), stop);
-            await Console.Error.WriteLineAsync($"esos: {trouble ?? Explain("stopped")}\nStarting it again.");
+            await Console.Error.WriteLineAsync($"esos: {lastFailure ?? data.Explain("stopped")}\nStarting it again.");
             try
             {
                 await LaunchAsync(stop);
-                trouble = null;
+                lastFailure = null;
             }
             catch (Exception failure) when (failure is FailureException or IOException)
             {
-                trouble = failure.Message;
+                lastFailure = failure.Message;
             }
         }
     }
@@ -277,9 +205,10 @@ internal sealed class EmbeddedPostgres : IAsyncDisposable
                 return;
             }
 
-            if (!previous.Sockets.Contains(ScratchPrefix(data.Root), StringComparison.Ordinal))
+            if (!previous.Sockets.Contains(ScratchDirectory.PrefixFor(data.Root), StringComparison.Ordinal))
             {
-                // The file came with a copy of another directory, whose server is not ours to stop. PostgreSQL will judge it.
+                // The file came with a copy of another directory, whose server is not ours to stop.
+                // PostgreSQL will judge it.
                 return;
             }
 
@@ -293,26 +222,6 @@ internal sealed class EmbeddedPostgres : IAsyncDisposable
             }
 
             await Task.Delay(Poll, cancellation);
-        }
-    }
-
-    private string Explain(string what)
-    {
-        IEnumerable<string> log = File.Exists(data.Log)
-            ? File.ReadLines(data.Log).Where(line => line.Length > 0).TakeLast(8)
-            : [];
-        return $"The embedded database in {data.Root} {what}. Its log ends:\n{string.Join('\n', log)}";
-    }
-
-    private static void Remove(string directory)
-    {
-        try
-        {
-            Directory.Delete(directory, recursive: true);
-        }
-        catch (IOException)
-        {
-            // An interrupted initdb is still tidying it away itself.
         }
     }
 }

@@ -5,7 +5,9 @@ using EsosStream.Monitoring;
 
 namespace EsosStream.Embedded;
 
-/// <summary>The entry points of librdkafka's in-process cluster (rdkafka_mock.h), which Confluent.Kafka does not expose.</summary>
+/// <summary>
+/// The entry points of librdkafka's in-process cluster (rdkafka_mock.h), which Confluent.Kafka does not expose.
+/// </summary>
 internal static partial class MockCluster
 {
     private const string Library = "librdkafka";

@@ -3,11 +3,19 @@ using System.Globalization;
 
 namespace EsosStream.Embedded;
 
-/// <summary>What a server says of itself in <c>postmaster.pid</c>. It fills the lines in as it starts, and a crash leaves the file behind.</summary>
+/// <summary>
+/// What a server says of itself in <c>postmaster.pid</c>.
+/// It fills the lines in as it starts, and a crash leaves the file behind.
+/// </summary>
 /// <param name="Sockets">The directory of its socket, or empty.</param>
 internal sealed record PidFile(string Location, int Pid, string Sockets, bool Ready)
 {
-    /// <summary>Whether that server still runs. After a reboot its number may be another program's, or another PostgreSQL's.</summary>
+    /// <summary>For a file that is empty or damaged. No process has this number.</summary>
+    private const int NoPid = int.MaxValue;
+
+    /// <summary>
+    /// Whether that server still runs. After a reboot its number may be another program's, or another PostgreSQL's.
+    /// </summary>
     public bool IsLive
     {
         get
@@ -34,16 +42,10 @@ internal sealed record PidFile(string Location, int Pid, string Sockets, bool Re
         try
         {
             string[] lines = File.ReadAllLines(location);
-            int pid =
-                int.TryParse(lines.FirstOrDefault(), CultureInfo.InvariantCulture, out int number) && number > 0
-                    ? number
-                    : int.MaxValue;
-            return new(
-                location,
-                pid,
-                lines.ElementAtOrDefault(4) ?? "",
-                lines.ElementAtOrDefault(7)?.Trim() == "ready"
-            );
+            bool hasPid = int.TryParse(lines.FirstOrDefault(), CultureInfo.InvariantCulture, out int pid) && pid > 0;
+            string sockets = lines.ElementAtOrDefault(4) ?? "";
+            bool ready = lines.ElementAtOrDefault(7)?.Trim() == "ready";
+            return new(location, hasPid ? pid : NoPid, sockets, ready);
         }
         catch (FileNotFoundException)
         {

@@ -61,8 +61,10 @@ internal sealed partial record PostgresPrograms(string Folder)
 
         throw new FailureException(
             major is null
-                ? $"The embedded database needs the server programs of PostgreSQL {OldestMajor} or later, and none were found. {HowToInstall}"
-                : $"The data directory was written by PostgreSQL {major}, whose server programs were not found. Install that version, or put its bin directory on the PATH."
+                ? $"The embedded database needs the server programs of PostgreSQL {OldestMajor} or later, "
+                    + $"and none were found. {HowToInstall}"
+                : $"The data directory was written by PostgreSQL {major}, whose server programs were not found. "
+                    + "Install that version, or put its bin directory on the PATH."
         );
     }
 

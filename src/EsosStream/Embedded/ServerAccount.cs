@@ -11,7 +11,9 @@ internal sealed record ServerAccount(string User, string Group, string Setpriv)
         [Setpriv, $"--reuid={User}", $"--regid={Group}", "--clear-groups", "--no-new-privs", "--"];
 
     /// <summary>Null for an ordinary user, who runs the server as themselves.</summary>
-    /// <param name="cluster">If it exists, its owner is preferred, so that one run under sudo does not take it from them.</param>
+    /// <param name="cluster">
+    /// If it exists, its owner is preferred, so that one run under sudo does not take it from them.
+    /// </param>
     public static async Task<ServerAccount?> ChooseAsync(string cluster, CancellationToken cancellation)
     {
         if (!Environment.IsPrivilegedProcess)
@@ -21,7 +23,8 @@ internal sealed record ServerAccount(string User, string Group, string Setpriv)
 
         string setpriv = Programs.Find("setpriv")
             ?? throw new FailureException(
-                "PostgreSQL does not run as root, and setpriv (from util-linux) is not here to start it as another user. Run esos as an ordinary user."
+                "PostgreSQL does not run as root, and setpriv (from util-linux) is not here to "
+                    + "start it as another user. Run esos as an ordinary user."
             );
         string owner = Directory.Exists(cluster)
             ? await Programs.RunAsync(new ProcessStartInfo("stat", ["-c", "%U", cluster]), cancellation)

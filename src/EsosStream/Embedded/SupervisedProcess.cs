@@ -3,8 +3,8 @@ using System.Diagnostics;
 namespace EsosStream.Embedded;
 
 /// <summary>
-/// A PostgreSQL program that cannot outlive esos. A shell runs it and passes on the signals named on its standard input.
-/// That pipe closes however esos ends, and the shell then stops the program and removes the scratch directory.
+/// A PostgreSQL program that cannot outlive esos. A shell runs it and passes on the signals named on its standard
+/// input. That pipe closes however esos ends, and the shell then stops the program and removes the scratch directory.
 /// </summary>
 internal sealed class SupervisedProcess : IDisposable
 {
@@ -35,12 +35,14 @@ internal sealed class SupervisedProcess : IDisposable
     /// <param name="command">The program and its arguments, to which the cluster's directory is added.</param>
     public SupervisedProcess(ServerAccount? account, string[] command, string cluster, string log, string scratch)
     {
-        // Another account may be barred from a parent of the cluster, such as /root, so it goes through a descriptor opened for it.
+        // Another account may be barred from a parent of the cluster, such as /root, so it
+        // goes through a descriptor opened for it.
         string[] program = account is null
             ? [.. command, "-D", cluster]
             : [.. account.Switch, .. command, "-D", "/proc/self/fd/9/"];
 
-        // In a session of its own, Ctrl+C does not stop the database before the service has finished its last transaction.
+        // In a session of its own, Ctrl+C does not stop the database before the service
+        // has finished its last transaction.
         string[] session = Programs.Find("setsid") is { } setsid ? [setsid] : [];
         string[] line = [.. session, "/bin/sh", "-c", Script, "esos-postgres", log, scratch, cluster, .. program];
         ProcessStartInfo start = new(line[0], line[1..]) { RedirectStandardInput = true, WorkingDirectory = "/" };
@@ -62,9 +64,9 @@ internal sealed class SupervisedProcess : IDisposable
     }
 
     /// <summary>Sends the signal, and tells whether the program ended within the time.</summary>
-    public async Task<bool> StopAsync(string signal, TimeSpan patience)
+    public async Task<bool> StopAsync(string signal, TimeSpan timeout)
     {
-        using CancellationTokenSource deadline = new(patience);
+        using CancellationTokenSource deadline = new(timeout);
         try
         {
             await shell.StandardInput.WriteLineAsync(signal);

@@ -17,14 +17,7 @@ internal static partial class Csv
         output.Write(string.Join(',', headers) + "\n");
         foreach (object?[] row in rows)
         {
-            output.Write(
-                string.Join(
-                    ',',
-                    row.Select(cell =>
-                        cell is string text ? Text(text) : Convert.ToString(cell, CultureInfo.InvariantCulture)
-                    )
-                ) + "\n"
-            );
+            output.Write(string.Join(',', row.Select(Cell)) + "\n");
         }
     }
 
@@ -35,6 +28,9 @@ internal static partial class Csv
             ? $"\"{inert.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
             : text;
     }
+
+    private static string? Cell(object? value) =>
+        value is string text ? Text(text) : Convert.ToString(value, CultureInfo.InvariantCulture);
 
     // OWASP's characters. A spreadsheet set to another separator starts a new cell after it, quoted or not.
     [GeneratedRegex("""(?<=^|[;\t\r\n])(?=[\s"]*[-=+@－＝＋＠])|^(?=[\t\r\n])""")]

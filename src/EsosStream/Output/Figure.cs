@@ -14,10 +14,7 @@ internal static class Figure
             null => Unknown,
             0 => "0",
             { } number when Math.Abs(number) is < 1e-4 or >= 1e12 => $"{number:0.00e+0}",
-            { } number => number.ToString(
-                $"N{Math.Max(0, 2 - (int)Math.Floor(Math.Log10(Math.Abs(number) * 1.0005)))}",
-                CultureInfo.InvariantCulture
-            ),
+            { } number => number.ToString($"N{DecimalsFor(number)}", CultureInfo.InvariantCulture),
         };
 
     public static string Range(double? lower, double? upper) => lower is null ? Unknown : $"{Of(lower)} to {Of(upper)}";
@@ -35,4 +32,15 @@ internal static class Figure
         };
 
     public static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
+
+    /// <summary>The first names, and how many more there are.</summary>
+    public static string Listed(IEnumerable<string> names, int most)
+    {
+        string[] all = [.. names];
+        return string.Join(", ", all.Take(most)) + (all.Length > most ? $" and {all.Length - most:N0} more" : "");
+    }
+
+    // The factor allows for 9.996, which rounds to 10.0.
+    private static int DecimalsFor(double number) =>
+        Math.Max(0, 2 - (int)Math.Floor(Math.Log10(Math.Abs(number) * 1.0005)));
 }

@@ -5,7 +5,7 @@ namespace EsosStream.Output;
 /// <summary>Shows the progress of work on standard error, once it has taken long enough for anyone to wonder.</summary>
 internal static class LongRun
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan ShowAfter = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan Refresh = TimeSpan.FromMilliseconds(100);
 
     /// <param name="work">It calls its argument, from any thread, with each further share that is done.</param>
@@ -17,7 +17,7 @@ internal static class LongRun
             () => work(share => Interlocked.Add(ref done, (long)(share * Whole))),
             TaskCreationOptions.LongRunning
         );
-        if (await Task.WhenAny(running, Task.Delay(Patience)) != running)
+        if (await Task.WhenAny(running, Task.Delay(ShowAfter)) != running)
         {
             IAnsiConsole console = AnsiConsole.Create(
                 new()

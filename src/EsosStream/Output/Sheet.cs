@@ -2,12 +2,14 @@ using Spectre.Console;
 
 namespace EsosStream.Output;
 
-/// <summary>Results for a person to read, on standard output. Nothing is read as markup, so users' names stay text.</summary>
+/// <summary>
+/// Results for a person to read, on standard output. Nothing is read as markup, so users' names stay text.
+/// </summary>
 internal sealed class Sheet
 {
     private const int ProseWidth = 100;
 
-    // A file or a pipe has no width, and a table must not be folded to fit an imagined one.
+    // A file or a pipe has no width, and a table must not be wrapped to fit an imagined one.
     private const int RedirectedWidth = 1000;
 
     private readonly IAnsiConsole console = AnsiConsole.Create(
@@ -29,17 +31,19 @@ internal sealed class Sheet
             console.WriteLine();
         }
 
-        Fold("", text, new Style(decoration: Decoration.Bold));
+        Wrap("", text, new Style(decoration: Decoration.Bold));
     }
 
-    /// <summary>A paragraph, folded to a width that is easy to read.</summary>
-    public void Say(string text) => Fold("", text, Style.Plain);
+    /// <summary>A paragraph, wrapped to a width that is easy to read.</summary>
+    public void Say(string text) => Wrap("", text, Style.Plain);
 
     /// <summary>An item of a list.</summary>
     public void Point(string text, bool warning = false) =>
-        Fold("- ", warning ? $"Warning: {text}" : text, warning ? new Style(Color.Yellow) : Style.Plain);
+        Wrap("- ", warning ? $"Warning: {text}" : text, warning ? new Style(Color.Yellow) : Style.Plain);
 
-    /// <summary>A column whose header begins with '&lt;' holds words and is set left; the others hold figures and are set right.</summary>
+    /// <summary>
+    /// A column whose header begins with '&lt;' holds words and is set left; the others hold figures and are set right.
+    /// </summary>
     public void Table(IEnumerable<string> headers, IEnumerable<string[]> rows)
     {
         string[][] lines =
@@ -49,11 +53,8 @@ internal sealed class Sheet
         ];
 
         // In a narrow terminal the borders give way before the figures do.
-        int width =
-            1
-            + lines[0]
-                .Select((_, column) => 3 + lines.Max(line => line[column].Split('\n').Max(part => part.Length)))
-                .Sum();
+        int WidthOf(int column) => lines.Max(line => line[column].Split('\n').Max(part => part.Length));
+        int width = 1 + Enumerable.Range(0, lines[0].Length).Sum(column => WidthOf(column) + 3);
         bool fits = width <= console.Profile.Width;
         var table = new Table
         {
@@ -79,7 +80,7 @@ internal sealed class Sheet
         console.Write(table);
     }
 
-    private void Fold(string lead, string text, Style style)
+    private void Wrap(string lead, string text, Style style)
     {
         begun = true;
         int width = Math.Min(ProseWidth, console.Profile.Width - 1) - lead.Length;

@@ -2,7 +2,10 @@ using System.CommandLine;
 
 namespace EsosStream.WebConsole;
 
-/// <summary><c>--report FILE</c>. The path is checked with the other arguments, so that a long run does not end in a typing error.</summary>
+/// <summary>
+/// <c>--report FILE</c>.
+/// The path is checked with the other arguments, so that a long run does not end in a typing error.
+/// </summary>
 internal sealed class ReportOption : Option<FileInfo?>
 {
     public ReportOption()
@@ -24,9 +27,18 @@ internal sealed class ReportOption : Option<FileInfo?>
     }
 
     // Insisting on the extension keeps `fit --report log.csv more.csv` from overwriting a log.
-    private static string? ProblemWith(string path) =>
-        Path.GetExtension(path).ToLowerInvariant() is not (".html" or ".htm") ? "the report's name must end in .html"
-        : Directory.Exists(path) ? "that is a folder"
-        : !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))) ? "its folder does not exist"
-        : null;
+    private static string? ProblemWith(string path)
+    {
+        if (Path.GetExtension(path).ToLowerInvariant() is not (".html" or ".htm"))
+        {
+            return "the report's name must end in .html";
+        }
+
+        if (Directory.Exists(path))
+        {
+            return "that is a folder";
+        }
+
+        return Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))) ? null : "its folder does not exist";
+    }
 }

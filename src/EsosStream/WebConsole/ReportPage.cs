@@ -9,6 +9,9 @@ namespace EsosStream.WebConsole;
 /// <summary>Packs one of the console's report modules, all that it imports, and its data into a single page.</summary>
 internal static partial class ReportPage
 {
+    private const string WithoutScripts =
+        "This report draws itself with JavaScript. Save it and open it in a web browser; it needs no network.";
+
     private static readonly Uri Root = new("site://console/");
 
     public static string Of(string module, object data)
@@ -20,6 +23,9 @@ internal static partial class ReportPage
         string start = $"import \"{module}\";";
         string style = string.Concat(SiteFile.Text("theme.css"), SiteFile.Text("console.css")).ReplaceLineEndings("\n");
 
+        string scripts = $"data: {Hash(charts)} {Hash(importMap)} {Hash(start)}";
+        string policy = $"default-src 'none'; script-src {scripts}; style-src {Hash(style)}";
+
         // Json.Options escapes markup characters, so no name can close the data's element.
         return $"""
             <!doctype html>
@@ -27,15 +33,13 @@ internal static partial class ReportPage
             <head>
             <meta charset="utf-8">
             <meta name="viewport" content="width=device-width, initial-scale=1">
-            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src data: {Hash(
-                charts
-            )} {Hash(importMap)} {Hash(start)}; style-src {Hash(style)}">
+            <meta http-equiv="Content-Security-Policy" content="{policy}">
             <title>EsosStream report</title>
             <style>{style}</style>
             </head>
             <body>
             <main id="view"></main>
-            <noscript>This report draws itself with JavaScript. Save it and open it in a web browser; it needs no network.</noscript>
+            <noscript>{WithoutScripts}</noscript>
             <script type="application/json" id="data">{JsonSerializer.Serialize(data, Json.Options)}</script>
             <script>{charts}</script>
             <script type="importmap">{importMap}</script>

@@ -29,7 +29,8 @@ internal sealed class BacktestCommand : Command
     private readonly Option<string[]> thresholds = new("--threshold")
     {
         Description =
-            $"A risk to try an alert at, beside the fleet's own two. Repeatable. Default: {string.Join(", ", UsualThresholds)}.",
+            "A risk to try an alert at, beside the fleet's own two. Repeatable. "
+            + $"Default: {string.Join(", ", UsualThresholds)}.",
         HelpName = "P",
     };
 
@@ -39,10 +40,11 @@ internal sealed class BacktestCommand : Command
     public BacktestCommand()
         : base(
             "backtest",
-            "Replay a log, forecasting only from what was known at each moment, to check the forecasts and choose thresholds."
+            "Replay a log, forecasting only from what was known at each moment, "
+                + "to check the forecasts and choose thresholds."
         )
     {
-        Array.ForEach<Option>([horizon, thresholds, asOf, format, report], Add);
+        this.AddOptions(horizon, thresholds, asOf, format, report);
         InputOptions.AddTo(this);
         SetAction((parsed, cancellation) => Task.Run(() => RunAsync(parsed, cancellation), cancellation));
     }
@@ -66,7 +68,7 @@ internal sealed class BacktestCommand : Command
         double[] tried = parsed.GetValue(thresholds) is { Length: > 0 } given
             ? Array.ConvertAll(given, Threshold)
             : UsualThresholds;
-        FleetLog log = InputOptions.ReadLog(parsed, cancellation);
+        FleetLog log = InputLogs.ReadOne(parsed, cancellation);
         Fleet fleet = log.Fleet with
         {
             Alerts = log.Fleet.Alerts with { Horizon = parsed.GetValue(horizon) ?? log.Fleet.Horizon },

@@ -13,7 +13,8 @@ internal sealed class BacktestTables(Sheet sheet, BacktestResult result)
     {
         sheet.Heading($"Backtest of {result.Fleet}");
         sheet.Say(
-            $"{Figure.Count(result.Systems, "system")} over {Time(result.Span)}; a failure took one down {Figure.Count(result.Outages, "time")}. "
+            $"{Figure.Count(result.Systems, "system")} over {Time(result.Span)}; "
+                + $"a failure took one down {Figure.Count(result.Outages, "time")}. "
                 + $"{Figure.Count(result.Forecasts, "forecast")} looked {Time(result.Horizon)} ahead. "
                 + $"Repairs, other work or the end of the log cut {result.Censored:N0} of them short."
         );
@@ -32,10 +33,15 @@ internal sealed class BacktestTables(Sheet sheet, BacktestResult result)
 
     private static string Percent(double share) => $"{share * 100:0.####}%";
 
-    private static string Verdict(CalibrationBin bin) =>
-        bin.Forecast < bin.Lower ? "too low"
-        : bin.Forecast > bin.Upper ? "too high"
-        : "within them";
+    private static string Verdict(CalibrationBin bin)
+    {
+        if (bin.Forecast < bin.Lower)
+        {
+            return "too low";
+        }
+
+        return bin.Forecast > bin.Upper ? "too high" : "within them";
+    }
 
     private void ShowCalibration()
     {
@@ -62,14 +68,12 @@ internal sealed class BacktestTables(Sheet sheet, BacktestResult result)
     private void ShowBrier(BrierScores brier)
     {
         double change = brier.WithoutLoadSharing > 0 ? (brier.Model / brier.WithoutLoadSharing) - 1 : 0;
+        string direction = change < 0 ? "lower, which is better" : "higher, which is worse";
+        string comparison = Math.Abs(change) < 0.005 ? "much the same" : $"{Math.Abs(change) * 100:F1}% {direction}";
         sheet.Heading("Does allowing for load sharing help?");
         sheet.Say(
-            $"The Brier score is {Figure.Of(brier.Model)}, against {Figure.Of(brier.WithoutLoadSharing)} without load sharing: "
-                + (
-                    Math.Abs(change) < 0.005
-                        ? "much the same."
-                        : $"{Math.Abs(change) * 100:F1}% {(change < 0 ? "lower, which is better" : "higher, which is worse")}."
-                )
+            $"The Brier score is {Figure.Of(brier.Model)}, "
+                + $"against {Figure.Of(brier.WithoutLoadSharing)} without load sharing: {comparison}."
         );
     }
 
@@ -93,7 +97,8 @@ internal sealed class BacktestTables(Sheet sheet, BacktestResult result)
             )
         );
         sheet.Say(
-            $"An alert is true if an outage followed within {Time(result.Horizon)}, and false if the system ran that long untouched."
+            $"An alert is true if an outage followed within {Time(result.Horizon)}, "
+                + "and false if the system ran that long untouched."
         );
     }
 

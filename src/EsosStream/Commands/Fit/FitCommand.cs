@@ -42,11 +42,7 @@ internal sealed class FitCommand : Command
     public FitCommand()
         : base("fit", "Estimate hazards and risks from files of events, with no servers.")
     {
-        foreach (Option option in (Option[])[asOf, horizon, history, replicates, seed, format, rows, report])
-        {
-            Add(option);
-        }
-
+        this.AddOptions(asOf, horizon, history, replicates, seed, format, rows, report);
         InputOptions.AddTo(this);
         SetAction((parsed, cancellation) => Task.Run(() => RunAsync(parsed, cancellation), cancellation));
     }
@@ -69,27 +65,14 @@ internal sealed class FitCommand : Command
 
         FileInfo? page = parsed.GetValue(report);
         var options = new AnalysisOptions(parsed.GetValue(replicates), parsed.GetValue(seed) ?? 1);
-        int forecasts =
-            chosen == Format.Json || csv == CsvRows.Systems ? int.MaxValue
-            : page is not null ? HtmlReport.MostSystems
-            : chosen == Format.Table ? FitTables.MostSystems
-            : 0;
+        int forecasts = SystemsToForecast(chosen, csv, writesPage: page is not null);
+        bool withHistories = parsed.GetValue(history) || csv == CsvRows.Histories;
         List<(Fleet Fleet, FleetReport Report)> fits = [];
-        foreach (FleetLog log in InputOptions.ReadLogs(parsed, cancellation))
+        foreach (FleetLog log in InputLogs.ReadAll(parsed, cancellation))
         {
             FleetHistory events = HistoryOf(parsed, log);
-            fits.Add(
-                (
-                    events.Fleet,
-                    await HistoryReport.OfAsync(
-                        events,
-                        options,
-                        parsed.GetValue(history) || csv == CsvRows.Histories,
-                        forecasts,
-                        cancellation
-                    )
-                )
-            );
+            FleetReport fit = await HistoryReport.OfAsync(events, options, withHistories, forecasts, cancellation);
+            fits.Add((events.Fleet, fit));
         }
 
         if (fits.TrueForAll(fit => fit.Report.Systems is []))
@@ -115,6 +98,22 @@ internal sealed class FitCommand : Command
         {
             await HtmlReport.WriteFitAsync(page, fits, cancellation);
         }
+    }
+
+    /// <summary>Forecasts are costly, so only as many are made as some output shows.</summary>
+    private static int SystemsToForecast(Format format, CsvRows csv, bool writesPage)
+    {
+        if (format == Format.Json || csv == CsvRows.Systems)
+        {
+            return int.MaxValue;
+        }
+
+        if (writesPage)
+        {
+            return HtmlReport.MostSystems;
+        }
+
+        return format == Format.Table ? RiskTable.MostSystems : 0;
     }
 
     private static void PrintForPrograms(FleetReport[] reports, CsvRows? csv)
@@ -151,11 +150,14 @@ internal sealed class FitCommand : Command
         FleetHistory events = log.ToHistory(
             parsed.GetValue(asOf) is { } time ? EventFiles.ReadTime(fleet, time, asOf.Name) : null
         );
-        return parsed.GetValue(horizon) is { } ahead
-            ? events with
-            {
-                Fleet = fleet with { Alerts = fleet.Alerts with { Horizon = ahead } },
-            }
-            : events;
+        if (parsed.GetValue(horizon) is { } ahead)
+        {
+            fleet = fleet with { Alerts = fleet.Alerts with { Horizon = ahead } };
+        }
+
+        return events with
+        {
+            Fleet = fleet,
+        };
     }
 }

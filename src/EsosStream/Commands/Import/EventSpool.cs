@@ -5,11 +5,15 @@ using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Commands.Import;
 
-/// <summary>Holds the events as JSON Lines on disk, so that nothing is sent before every file has been understood.</summary>
+/// <summary>
+/// Holds the events as JSON Lines on disk, so that nothing is sent before every file has been understood.
+/// </summary>
 internal sealed class EventSpool : IDisposable
 {
     /// <summary>Under the one megabyte that reverse proxies allow by default.</summary>
     private const int ChunkBytes = 900_000;
+
+    private const int PreviewEvents = 10;
 
     private readonly FileStream file = new(
         Path.GetTempFileName(),
@@ -23,8 +27,7 @@ internal sealed class EventSpool : IDisposable
     private readonly HashSet<(string Fleet, string System)> systems = [];
     private readonly SortedDictionary<EventType, long> types = [];
     private readonly List<FleetEvent> first = [];
-    private Instant earliest = new(double.MaxValue);
-    private Instant latest = new(double.MinValue);
+    private (Instant Earliest, Instant Latest)? period;
 
     public long Count { get; private set; }
 
@@ -35,7 +38,7 @@ internal sealed class EventSpool : IDisposable
         line.ResetWrittenCount();
         EventWriter.WriteLine(line, e, mapped: true);
         file.Write(line.WrittenSpan);
-        if (++Count <= 10)
+        if (++Count <= PreviewEvents)
         {
             first.Add(e);
         }
@@ -46,27 +49,33 @@ internal sealed class EventSpool : IDisposable
         }
 
         types[e.Event.Type] = types.GetValueOrDefault(e.Event.Type) + 1;
-        earliest = Instant.Min(earliest, e.Event.Time);
-        latest = Instant.Max(latest, e.Event.Time);
+        Instant time = e.Event.Time;
+        (Instant earliest, Instant latest) = period ?? (time, time);
+        period = (Instant.Min(earliest, time), Instant.Max(latest, time));
     }
 
-    public string Describe() =>
-        Count == 0
-            ? "no events"
-            : $"{Count} events ({string.Join(", ", types.Select(type => $"{type.Value} {type.Key.ToString().ToLowerInvariant()}"))}) of {systems.Count} systems, "
-                + $"from {earliest.ToUtc():yyyy-MM-dd HH:mm} to {latest.ToUtc():yyyy-MM-dd HH:mm} UTC";
+    public string Describe()
+    {
+        if (period is not var (earliest, latest))
+        {
+            return "no events";
+        }
+
+        IEnumerable<string> counts = types.Select(type => $"{type.Value} {type.Key.ToString().ToLowerInvariant()}");
+        return $"{Count} events ({string.Join(", ", counts)}) of {systems.Count} systems, "
+            + $"from {earliest.ToUtc():yyyy-MM-dd HH:mm} to {latest.ToUtc():yyyy-MM-dd HH:mm} UTC";
+    }
 
     /// <summary>Whole lines. Each chunk is overwritten by the next.</summary>
     public IEnumerable<ReadOnlyMemory<byte>> Chunks()
     {
         byte[] buffer = new byte[ChunkBytes];
-        for (long position = 0; position < file.Length;)
+        long position = 0;
+        while (position < file.Length)
         {
             file.Position = position;
-            int length =
-                buffer
-                    .AsSpan(0, file.ReadAtLeast(buffer, buffer.Length, throwOnEndOfStream: false))
-                    .LastIndexOf((byte)'\n') + 1;
+            int read = file.ReadAtLeast(buffer, buffer.Length, throwOnEndOfStream: false);
+            int length = buffer.AsSpan(0, read).LastIndexOf((byte)'\n') + 1;
             position += length;
             yield return buffer.AsMemory(0, length);
         }

@@ -5,6 +5,7 @@ using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Messages;
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
+using EsosStream.Monitoring.Events;
 using EsosStream.Output;
 
 namespace EsosStream.Commands.Import;
@@ -37,11 +38,7 @@ internal sealed class ImportCommand : Command
     public ImportCommand()
         : base("import", "Load history from files into a running service. Importing twice changes nothing.")
     {
-        foreach (Option option in (Option[])[Url, Token, DryRun, OutputFile])
-        {
-            Add(option);
-        }
-
+        this.AddOptions(Url, Token, DryRun, OutputFile);
         InputOptions.AddTo(this, infersDesign: false);
         SetAction((parsed, cancellation) => Task.Run(() => RunAsync(parsed, cancellation), cancellation));
     }
@@ -74,10 +71,9 @@ internal sealed class ImportCommand : Command
             spool.Add,
             cancellation
         );
-        InputOptions.Show(report);
-        Console.WriteLine(
-            $"Read {report.Records} records{(report.Ignored > 0 ? $", {report.Ignored} of them of ignored types" : "")}: {spool.Describe()}."
-        );
+        InputLogs.Show(report);
+        string ignored = report.Ignored > 0 ? $", {report.Ignored} of them of ignored types" : "";
+        Console.WriteLine($"Read {report.Records} records{ignored}: {spool.Describe()}.");
 
         long rejected = report.Rejected;
         if (sends)
@@ -85,14 +81,12 @@ internal sealed class ImportCommand : Command
             (long stored, long repeated, long refused) = await LongRun.WatchAsync("Sending events", progress =>
                 SendAsync(spool, service, progress, cancellation).GetAwaiter().GetResult()
             );
-            Console.WriteLine($"{stored} stored, {repeated} repeated, {rejected += refused} rejected.");
+            rejected += refused;
+            Console.WriteLine($"{stored} stored, {repeated} repeated, {rejected} rejected.");
         }
         else if (parsed.GetValue(DryRun))
         {
-            spool.First.Select(EventWriter.ToJson).ToList().ForEach(Console.WriteLine);
-            Console.WriteLine(
-                $"{(spool.Count > spool.First.Count ? $"... and {spool.Count - spool.First.Count} more. " : "")}{rejected} rejected. Nothing was sent."
-            );
+            Preview(spool, rejected);
         }
         else
         {
@@ -105,11 +99,25 @@ internal sealed class ImportCommand : Command
             Console.WriteLine($"{spool.Count} written, {rejected} rejected. Nothing was sent.");
         }
 
-        return rejected == 0 || InputOptions.SkipsRejected(parsed)
-            ? Cli.Done
-            : throw new InputException(
-                $"Some records were rejected. Mend them and run the import again{(sends ? "; the others are stored, and will count as repeated" : "")}."
-            );
+        if (rejected > 0 && !InputOptions.SkipsRejected(parsed))
+        {
+            string others = sends ? "; the others are stored, and will count as repeated" : "";
+            throw new InputException($"Some records were rejected. Mend them and run the import again{others}.");
+        }
+
+        return Cli.Done;
+    }
+
+    private static void Preview(EventSpool spool, long rejected)
+    {
+        foreach (FleetEvent e in spool.First)
+        {
+            Console.WriteLine(EventWriter.ToJson(e));
+        }
+
+        long unshown = spool.Count - spool.First.Count;
+        string more = unshown > 0 ? $"... and {unshown} more. " : "";
+        Console.WriteLine($"{more}{rejected} rejected. Nothing was sent.");
     }
 
     private static async Task<FleetCatalog?> FleetsAsync(
@@ -125,7 +133,8 @@ internal sealed class ImportCommand : Command
         catch (FailureException) when (!needed)
         {
             await Console.Error.WriteLineAsync(
-                "note: no service gave its fleets and there is no --fleets, so any component is accepted, and only the flags say how to read."
+                "note: no service gave its fleets and there is no --fleets, so any component is accepted, "
+                    + "and only the flags say how to read."
             );
             return null;
         }
@@ -138,9 +147,9 @@ internal sealed class ImportCommand : Command
         CancellationToken cancellation
     )
     {
-        long stored = 0,
-            repeated = 0,
-            rejected = 0;
+        long stored = 0;
+        long repeated = 0;
+        long rejected = 0;
         foreach (ReadOnlyMemory<byte> chunk in spool.Chunks())
         {
             Receipt receipt = await service.PostAsync(chunk, cancellation);
@@ -150,12 +159,14 @@ internal sealed class ImportCommand : Command
                 if (++rejected <= ReadReport.Kept)
                 {
                     await Console.Error.WriteLineAsync(
-                        $"rejected by the service: {Names.Printable(refused.Reason, 500)}: {lines.ElementAtOrDefault(refused.Index)}"
+                        $"rejected by the service: {Names.Printable(refused.Reason, 500)}: "
+                            + $"{lines.ElementAtOrDefault(refused.Index)}"
                     );
                 }
             }
 
-            (stored, repeated) = (stored + receipt.Stored, repeated + receipt.Repeated);
+            stored += receipt.Stored;
+            repeated += receipt.Repeated;
             progress((double)chunk.Span.Count((byte)'\n') / spool.Count);
         }
 

@@ -16,7 +16,7 @@ internal sealed record RefusedEvent(int Index, string Reason);
 /// <summary>The two routes of a running service that an import needs.</summary>
 internal sealed class ServiceClient : IDisposable
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(5);
+    private static readonly TimeSpan RetryTimeout = TimeSpan.FromMinutes(5);
     private static readonly JsonSerializerOptions Strict = new(Json.Options)
     {
         RespectRequiredConstructorParameters = true,
@@ -35,19 +35,23 @@ internal sealed class ServiceClient : IDisposable
     public ServiceClient(string url, string? token)
     {
         // Neither is repeated in an error, since either may hold a secret.
-        http.BaseAddress =
-            Uri.TryCreate(url.TrimEnd('/') + "/", UriKind.Absolute, out Uri? address)
-            && address is { Scheme: "http" or "https", UserInfo: "", Query: "", Fragment: "" }
-                ? address
-                : throw new InputException(
-                    "--url must be the service's address, such as http://127.0.0.1:8080, with no password or query."
-                );
-        if (token is not null)
+        if (
+            !Uri.TryCreate(url.TrimEnd('/') + "/", UriKind.Absolute, out Uri? address)
+            || address is not { Scheme: "http" or "https", UserInfo: "", Query: "", Fragment: "" }
+        )
         {
-            http.DefaultRequestHeaders.Authorization = token.AsSpan().ContainsAnyExceptInRange(' ', '~')
-                ? throw new InputException("The token can hold only printable ASCII characters.")
-                : new("Bearer", token);
+            throw new InputException(
+                "--url must be the service's address, such as http://127.0.0.1:8080, with no password or query."
+            );
         }
+
+        if (token.AsSpan().ContainsAnyExceptInRange(' ', '~'))
+        {
+            throw new InputException("The token can hold only printable ASCII characters.");
+        }
+
+        http.BaseAddress = address;
+        http.DefaultRequestHeaders.Authorization = token is null ? null : new("Bearer", token);
     }
 
     public async Task<FleetCatalog> GetFleetsAsync(CancellationToken cancellation)
@@ -58,18 +62,7 @@ internal sealed class ServiceClient : IDisposable
         {
             string route = "api/v1/fleets" + (cursor is null ? "" : $"?cursor={Uri.EscapeDataString(cursor)}");
             FleetPage page = await SendAsync<FleetPage>(() => new(HttpMethod.Get, route), cancellation);
-            fleets.AddRange(
-                page.Items.Select(item =>
-                    (
-                        new Fleet(item.Fleet, item.Components, item.FailsAt)
-                        {
-                            TimeUnit = item.TimeUnit,
-                            TimeZone = item.TimeZone,
-                        },
-                        item.Input
-                    )
-                )
-            );
+            fleets.AddRange(page.Items.Select(item => (item.ToFleet(), item.Input)));
             cursor = page.Next;
         } while (cursor is not null);
 
@@ -91,13 +84,15 @@ internal sealed class ServiceClient : IDisposable
 
     public void Dispose() => http.Dispose();
 
-    /// <summary>Repeats a request while the service is busy or away. That is safe, since an event sent twice counts once.</summary>
+    /// <summary>
+    /// Repeats a request while the service is busy or unreachable. That is safe, since an event sent twice counts once.
+    /// </summary>
     private async Task<T> SendAsync<T>(Func<HttpRequestMessage> create, CancellationToken cancellation)
     {
-        DateTime deadline = DateTime.UtcNow + Patience;
+        DateTime deadline = DateTime.UtcNow + RetryTimeout;
         for (int attempt = 0; ; attempt++)
         {
-            string trouble;
+            string failure;
             TimeSpan wait = TimeSpan.FromSeconds(Math.Min(10, 0.25 * Math.Pow(2, attempt)));
             try
             {
@@ -113,39 +108,27 @@ internal sealed class ServiceClient : IDisposable
                         );
                 }
 
-                trouble =
-                    $"answered {(int)response.StatusCode}: {Names.Printable(Parse<ProblemDocument>(body)?.Detail?.TrimEnd('.') ?? response.ReasonPhrase, 300)}";
-                if (
-                    response.StatusCode
-                    is not (
-                        HttpStatusCode.TooManyRequests
-                        or HttpStatusCode.BadGateway
-                        or HttpStatusCode.ServiceUnavailable
-                        or HttpStatusCode.GatewayTimeout
-                    )
-                )
+                string? detail = Parse<ProblemDocument>(body)?.Detail?.TrimEnd('.') ?? response.ReasonPhrase;
+                failure = $"answered {(int)response.StatusCode}: {Names.Printable(detail, 300)}";
+                if (!IsTransient(response.StatusCode))
                 {
-                    throw new FailureException(
-                        $"{http.BaseAddress} {trouble}. "
-                            + (
-                                response.StatusCode is HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden
-                                    ? "Give its write token in ESOS_WRITE_TOKEN or --token."
-                                    : "Check --url."
-                            )
-                    );
+                    throw new FailureException($"{http.BaseAddress} {failure}. {RemedyFor(response.StatusCode)}");
                 }
 
                 wait = response.Headers.RetryAfter?.Delta is { } asked && asked > wait ? asked : wait;
             }
-            catch (Exception away)
-                when (away is HttpRequestException or TaskCanceledException && !cancellation.IsCancellationRequested)
+            catch (Exception unreachable)
+                when (unreachable is HttpRequestException or TaskCanceledException
+                    && !cancellation.IsCancellationRequested
+                )
             {
-                trouble = $"cannot be reached: {away.GetBaseException().Message.TrimEnd('.')}";
+                failure = $"cannot be reached: {unreachable.GetBaseException().Message.TrimEnd('.')}";
                 if (!answered)
                 {
                     throw new FailureException(
-                        $"{http.BaseAddress} {trouble}. Start the service with esos serve, or give its address with --url.",
-                        away
+                        $"{http.BaseAddress} {failure}. "
+                            + "Start the service with esos serve, or give its address with --url.",
+                        unreachable
                     );
                 }
             }
@@ -153,20 +136,33 @@ internal sealed class ServiceClient : IDisposable
             if (DateTime.UtcNow + wait > deadline)
             {
                 throw new FailureException(
-                    $"{http.BaseAddress} {trouble}. Run the import again later; what is already stored will count as repeated."
+                    $"{http.BaseAddress} {failure}. Run the import again later; "
+                        + "what is already stored will count as repeated."
                 );
             }
 
             if (attempt == 2)
             {
                 await Console.Error.WriteLineAsync(
-                    $"note: {http.BaseAddress} {trouble}. Trying again for up to {Patience.TotalMinutes} minutes."
+                    $"note: {http.BaseAddress} {failure}. Trying again for up to {RetryTimeout.TotalMinutes} minutes."
                 );
             }
 
             await Task.Delay(wait, cancellation);
         }
     }
+
+    private static bool IsTransient(HttpStatusCode status) =>
+        status
+            is HttpStatusCode.TooManyRequests
+                or HttpStatusCode.BadGateway
+                or HttpStatusCode.ServiceUnavailable
+                or HttpStatusCode.GatewayTimeout;
+
+    private static string RemedyFor(HttpStatusCode status) =>
+        status is HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden
+            ? "Give its write token in ESOS_WRITE_TOKEN or --token."
+            : "Check --url.";
 
     private static T? Parse<T>(string body)
     {
@@ -191,5 +187,8 @@ internal sealed class ServiceClient : IDisposable
         TimeUnit TimeUnit,
         string TimeZone,
         InputMapping Input
-    );
+    )
+    {
+        public Fleet ToFleet() => new(Fleet, Components, FailsAt) { TimeUnit = TimeUnit, TimeZone = TimeZone };
+    }
 }

@@ -14,6 +14,9 @@ internal static class Calendar
     // Fixed, so that a seed gives the same events on any day.
     private static readonly Instant UsualEnd = Instant.From(new DateTimeOffset(2025, 1, 1, 0, 0, 0, TimeSpan.Zero));
 
+    // Readers take an earlier time for a placeholder.
+    private static readonly Instant Earliest = Instant.From(new DateTimeOffset(1905, 1, 1, 0, 0, 0, TimeSpan.Zero));
+
     /// <param name="end">The history ends at or shortly before it.</param>
     public static FleetSimulator Place(
         FleetSimulator simulator,
@@ -42,20 +45,32 @@ internal static class Calendar
         if (length > Century)
         {
             Console.Error.WriteLine(
-                $"Some systems of fleet {fleet.Name} last more than 100 years. They are still running when the log ends."
+                $"Some systems of fleet {fleet.Name} last more than 100 years. "
+                    + "They are still running when the log ends."
             );
             return Place(simulator with { ObservationTime = mostUnits }, end ?? UsualEnd, now, cancellation);
         }
 
-        return StartingAt(simulator, end - length ?? UsualEnd - (Day * Math.Ceiling(length / Day)));
+        Instant start = end is { } stated ? stated - length : UsualEnd - (Day * Math.Ceiling(length / Day));
+        return StartingAt(simulator, start);
     }
 
-    // Readers take Unix time 0 for an unset clock, and a time before 1905 for a placeholder.
-    private static FleetSimulator StartingAt(FleetSimulator simulator, Instant start) =>
-        start < Instant.From(new DateTimeOffset(1905, 1, 1, 0, 0, 0, TimeSpan.Zero))
-            ? throw new InputException("--end is too early: the history would begin before 1905.")
-            : simulator with
-            {
-                Start = start == Instant.Epoch ? new(-1) : start,
-            };
+    private static FleetSimulator StartingAt(FleetSimulator simulator, Instant start)
+    {
+        if (start < Earliest)
+        {
+            throw new InputException("--end is too early: the history would begin before 1905.");
+        }
+
+        // Readers take Unix time 0 for an unset clock.
+        if (start == Instant.Epoch)
+        {
+            start -= Duration.From(TimeSpan.FromMicroseconds(1));
+        }
+
+        return simulator with
+        {
+            Start = start,
+        };
+    }
 }

@@ -46,8 +46,8 @@ internal static class EventOutput
     )
     {
         long delivered = 0;
-        string? failure = null,
-            cause = null;
+        string? failure = null;
+        string? cause = null;
         using IProducer<string, byte[]> producer = KafkaSettings.Build(() =>
             new ProducerBuilder<string, byte[]>(kafka.Producer())
                 .SetLogHandler((_, _) => { })
@@ -80,7 +80,8 @@ internal static class EventOutput
         if (failure is not null)
         {
             throw new FailureException(
-                $"Kafka at {kafka.BootstrapServers} took {Figure.Count(delivered, "event")} and no more: {cause ?? failure}. Sending the same events again does no harm."
+                $"Kafka at {kafka.BootstrapServers} took {Figure.Count(delivered, "event")} and no more: "
+                    + $"{cause ?? failure}. Sending the same events again does no harm."
             );
         }
 
@@ -102,8 +103,14 @@ internal static class EventOutput
         // Reports come on one thread of the client's.
         void Delivered(DeliveryReport<string, byte[]> report)
         {
-            delivered += report.Error.IsError ? 0 : 1;
-            Interlocked.CompareExchange(ref failure, report.Error.IsError ? report.Error.Reason : null, null);
+            if (report.Error.IsError)
+            {
+                Interlocked.CompareExchange(ref failure, report.Error.Reason, null);
+            }
+            else
+            {
+                delivered++;
+            }
         }
     }
 

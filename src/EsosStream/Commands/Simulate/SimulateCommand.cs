@@ -18,52 +18,44 @@ internal sealed class SimulateCommand : Command
     private readonly Option<string> end = new("--end")
     {
         Description =
-            "When the history ends: an ISO 8601 time, or now. Default: 2025-01-01, or with --duration under a wall clock, the start of today.",
+            "When the history ends: an ISO 8601 time, or now. "
+            + "Default: 2025-01-01, or with --duration under a wall clock, the start of today.",
         HelpName = "TIME",
     };
 
     public SimulateCommand()
         : base("simulate", "Make up a fleet's events from its multipliers, as JSON Lines or into Kafka.")
     {
-        foreach (
-            Option option in (Option[])
-                [
-                    .. options.OfDesign,
-                    options.Seed,
-                    .. options.OfObservation,
-                    end,
-                    ConnectionOptions.Kafka,
-                    ConnectionOptions.KafkaOption,
-                ]
-        )
+        this.AddOptions([.. options.OfDesign, options.Seed, .. options.OfObservation, end]);
+        this.AddOptions(ConnectionOptions.Kafka, ConnectionOptions.KafkaOption);
+        SetAction((parsed, cancellation) => Task.Run(() => Run(parsed, cancellation), cancellation));
+    }
+
+    private static IReadOnlyList<Fleet> FleetsToSimulate(FleetCatalog catalog, string? name)
+    {
+        if (name is not null)
         {
-            Add(option);
+            return [catalog.Choose(name)];
         }
 
-        SetAction((parsed, cancellation) => Task.Run(() => Run(parsed, cancellation), cancellation));
+        Fleet[] withMultipliers = [.. catalog.Fleets.Where(fleet => fleet.Multipliers is not null)];
+        return withMultipliers.Length > 0 ? withMultipliers : catalog.Fleets;
     }
 
     private void Run(ParseResult parsed, CancellationToken cancellation)
     {
         FleetCatalog catalog = options.Catalog(parsed);
-        Fleet[] withTruth = [.. catalog.Fleets.Where(fleet => fleet.Multipliers is not null)];
-        IEnumerable<Fleet> fleets =
-            parsed.GetValue(options.Fleet) is { } name ? [catalog.Choose(name)]
-            : withTruth.Length > 0 ? withTruth
-            : catalog.Fleets;
         DateTimeOffset now = DateTimeOffset.UtcNow;
-        FleetSimulator[] simulators =
-        [
-            .. fleets
-                .Select(fleet => options.Simulator(parsed, SimulationOptions.Explained(fleet)))
-                .Select(simulator =>
-                    simulator with
-                    {
-                        Seed = simulator.Seed ^ ((long)catalog.Fleets.ToList().IndexOf(simulator.Fleet) << 48),
-                    }
-                )
-                .Select(simulator => Calendar.Place(simulator, End(parsed, now), now, cancellation)),
-        ];
+        List<FleetSimulator> simulators = [];
+        foreach (Fleet fleet in FleetsToSimulate(catalog, parsed.GetValue(options.Fleet)))
+        {
+            FleetSimulator simulator = options.Simulator(parsed, SimulationOptions.Explained(fleet));
+
+            // Each fleet has a seed of its own, whichever others are simulated with it.
+            long position = catalog.Fleets.ToList().IndexOf(fleet);
+            simulator = simulator with { Seed = simulator.Seed ^ (position << 48) };
+            simulators.Add(Calendar.Place(simulator, End(parsed, now), now, cancellation));
+        }
 
         IEnumerable<FleetEvent> events = simulators.SelectMany(simulator => simulator.Events());
         void Write(IBufferWriter<byte> output, FleetEvent e)
@@ -72,7 +64,8 @@ internal sealed class SimulateCommand : Command
             EventWriter.WriteLine(output, e, mapped: catalog.InputOf(e.Fleet) != InputMapping.None);
         }
 
-        // Only the option itself counts: made-up events must not reach a plant's brokers because ESOS_KAFKA happens to be set.
+        // Only the option itself counts:
+        // made-up events must not reach a plant's brokers because ESOS_KAFKA happens to be set.
         if (parsed.GetValue(ConnectionOptions.Kafka) is { } servers)
         {
             EventOutput.Produce(new(servers, ConnectionOptions.ReadKafkaOptions(parsed)), events, Write, cancellation);
@@ -90,12 +83,19 @@ internal sealed class SimulateCommand : Command
             return null;
         }
 
-        DateTimeOffset time = now;
+        if (text == "now")
+        {
+            return Instant.From(now);
+        }
+
+        bool yearFirst = text.IndexOf('-', StringComparison.Ordinal) == 4;
         if (
-            text != "now"
-            && !(
-                text.IndexOf('-', StringComparison.Ordinal) == 4
-                && DateTimeOffset.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out time)
+            !yearFirst
+            || !DateTimeOffset.TryParse(
+                text,
+                CultureInfo.InvariantCulture,
+                DateTimeStyles.AssumeUniversal,
+                out DateTimeOffset time
             )
         )
         {

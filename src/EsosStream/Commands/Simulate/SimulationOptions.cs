@@ -57,7 +57,8 @@ internal sealed class SimulationOptions
         if (fleet.Baselines.Any(spec => spec.FitShape || spec.FitLocation))
         {
             Console.Error.WriteLine(
-                $"Fleet {fleet.Name} leaves its baseline to be fitted. Here a fitted shape is 1 and a fitted location is 0."
+                $"Fleet {fleet.Name} leaves its baseline to be fitted. "
+                    + "Here a fitted shape is 1 and a fitted location is 0."
             );
         }
 
@@ -73,18 +74,24 @@ internal sealed class SimulationOptions
 
     public long SeedOf(ParseResult parsed) => parsed.GetValue(Seed) ?? 1;
 
-    public FleetSimulator Simulator(ParseResult parsed, Fleet fleet) =>
-        new FleetSimulator(fleet, SystemCount(parsed), SeedOf(parsed))
+    public FleetSimulator Simulator(ParseResult parsed, Fleet fleet)
+    {
+        var simulator = new FleetSimulator(fleet, SystemCount(parsed), SeedOf(parsed))
         {
             ObservationTime = parsed.GetValue(Duration),
             RepairTime = parsed.GetValue(RepairTime),
             Replace = parsed.GetValue(Replace),
-        } switch
-        {
-            { RepairTime: not null, ObservationTime: null } => throw new InputException(
-                "--repair-time needs --duration: a repaired fleet runs for ever."
-            ),
-            { Replace: true, RepairTime: null } => throw new InputException("--replace needs --repair-time."),
-            var simulator => simulator,
         };
+        if (simulator is { RepairTime: not null, ObservationTime: null })
+        {
+            throw new InputException("--repair-time needs --duration: a repaired fleet runs for ever.");
+        }
+
+        if (simulator is { Replace: true, RepairTime: null })
+        {
+            throw new InputException("--replace needs --repair-time.");
+        }
+
+        return simulator;
+    }
 }

@@ -12,10 +12,19 @@ internal static class PaperTables
     public static void Show(Sheet sheet, PaperStudy study)
     {
         sheet.Say(
-            $"Pesch, Polpo, Cripps and Cramer's simulations of 3-out-of-4 systems, run again with {Figure.Count(study.Replicates, "replicate")} each. "
-                + "Cells are the mean (sd) of component 1's estimates. With 5 or 10 systems, level 3 is so heavy-tailed that neither settles."
+            "Pesch, Polpo, Cripps and Cramer's simulations of 3-out-of-4 systems, run again "
+                + $"with {Figure.Count(study.Replicates, "replicate")} each. "
+                + "Cells are the mean (sd) of component 1's estimates. "
+                + "With 5 or 10 systems, level 3 is so heavy-tailed that neither settles."
         );
+        ShowTable3(sheet, study);
+        ShowTable4(sheet, study);
+        ShowTable5(sheet, study);
+        ShowBiases(sheet, study);
+    }
 
+    private static void ShowTable3(Sheet sheet, PaperStudy study)
+    {
         sheet.Heading("Table 3: unrestricted and restricted estimates of the multipliers 2, 2.5 and 2.75");
         sheet.Table(
             ["Systems", "<Estimate", "<Source", "Level 1", "Level 2", "Level 3"],
@@ -37,9 +46,13 @@ internal static class PaperTables
                 )
         );
         sheet.Say(
-            "The paper does not give the other components' multipliers, so only the pattern can agree: restricting lowers the deviations."
+            "The paper does not give the other components' multipliers, so only the pattern can agree: "
+                + "restricting lowers the deviations."
         );
+    }
 
+    private static void ShowTable4(Sheet sheet, PaperStudy study)
+    {
         sheet.Heading("Table 4: restricted estimates of the multipliers 1, p and p x p");
         sheet.Table(
             ["p", "Systems", "<Source", "Level 1", "Level 2", "Level 3", "Exist"],
@@ -65,7 +78,10 @@ internal static class PaperTables
                         ]
                 )
         );
+    }
 
+    private static void ShowTable5(Sheet sheet, PaperStudy study)
+    {
         sheet.Heading("Table 5: the share of components that failed at every level");
         sheet.Table(
             ["Factor between components", "Systems", "Here", "Paper"],
@@ -75,7 +91,10 @@ internal static class PaperTables
                     (string[])[$"{point.Factor}", $"{point.Systems}", $"{point.Exists:F4}", $"{point.Published:F4}"]
                 )
         );
+    }
 
+    private static void ShowBiases(Sheet sheet, PaperStudy study)
+    {
         sheet.Heading("Sum of relative biases, by the factor p between levels");
         Grid(sheet, "p", study.BiasByFactor, point => Figure.Count(point.Systems, "system"));
         sheet.Heading("The same with 10 systems, by the factors p1 (level 1 to 2) and p2 (level 2 to 3, across)");
@@ -83,7 +102,8 @@ internal static class PaperTables
             $"{point.P2}"
         );
         sheet.Say(
-            "Below a factor of 1 hazards fall with the level, and the restricted estimates are wrong however many systems there are."
+            "Below a factor of 1 hazards fall with the level, "
+                + "and the restricted estimates are wrong however many systems there are."
         );
     }
 

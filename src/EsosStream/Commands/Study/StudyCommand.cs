@@ -68,7 +68,8 @@ internal sealed class StudyCommand : Command
         );
         Add(
             "power",
-            "How many systems it takes to show that the components differ. Without --fleets, the paper's two power studies.",
+            "How many systems it takes to show that the components differ. "
+                + "Without --fleets, the paper's two power studies.",
             [.. options.OfDesign, power, report],
             StudyTables.Show,
             PlanPower
@@ -108,15 +109,13 @@ internal sealed class StudyCommand : Command
     {
         if (parsed.GetValue(options.Fleets) is null)
         {
-            return
-                Array.Find<Option>([options.Fleet, options.Systems, power], option =>
-                    parsed.GetResult(option) is not null
-                )
-                    is { } stray
-                ? throw new InputException(
-                    $"{stray.Name} needs --fleets, whose multipliers are the difference to find."
-                )
-                : (PapersPowerReplicates, PowerStudy.OfPaper);
+            Option[] needFleets = [options.Fleet, options.Systems, power];
+            if (Array.Find(needFleets, option => parsed.GetResult(option) is not null) is { } stray)
+            {
+                throw new InputException($"{stray.Name} needs --fleets, whose multipliers are the difference to find.");
+            }
+
+            return (PapersPowerReplicates, PowerStudy.OfPaper);
         }
 
         Design design = DesignOf(options.ChosenFleet(parsed), parsed.GetValue(options.Systems) ?? 0);
@@ -134,11 +133,7 @@ internal sealed class StudyCommand : Command
         where T : notnull
     {
         var command = new Command(name, description);
-        foreach (Option option in (Option[])[.. own, replicates, options.Seed, format])
-        {
-            command.Add(option);
-        }
-
+        command.AddOptions([.. own, replicates, options.Seed, format]);
         command.SetAction(
             async (parsed, cancellation) =>
             {

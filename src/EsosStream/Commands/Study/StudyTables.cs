@@ -38,7 +38,8 @@ internal static class StudyTables
             )
         );
         sheet.Say(
-            "As in the paper, a restricted estimate counts only if its component failed at every level, and an unrestricted one if it failed at that level. "
+            "As in the paper, a restricted estimate counts only if its component failed at every level, "
+                + "and an unrestricted one if it failed at that level. "
                 + "The last column is how often fit, which pools by exposure, gives all of a component's levels."
         );
     }
@@ -46,7 +47,8 @@ internal static class StudyTables
     public static void Show(Sheet sheet, NullStudy study)
     {
         sheet.Heading(
-            $"The homogeneity statistic for {Count(study.Systems, "system")} with like components, over {Count(study.Replicates, "replicate")}"
+            $"The homogeneity statistic for {Count(study.Systems, "system")} with like components, "
+                + $"over {Count(study.Replicates, "replicate")}"
         );
         sheet.Say($"Multipliers by level: {string.Join(", ", study.Multipliers.Select(multiplier => Of(multiplier)))}");
         sheet.Table(
@@ -68,13 +70,7 @@ internal static class StudyTables
             ["Systems", "Power"],
             study.Points.Select(point => (string[])[$"{point.Systems:N0}", Percent(point.Power)])
         );
-        sheet.Say(
-            study.SystemsNeeded is { } needed
-                ? $"Watch about {Count(needed, "system")} from new until they go down, for a chance of {Percent(study.Target)} to show that the components differ."
-            : study.Points[0].Distance == 0
-                ? "The components' multipliers are the same, so there is no difference to find."
-            : $"Even {PowerStudy.MostSystems:N0} systems give less than a chance of {Percent(study.Target)} to show so small a difference."
-        );
+        sheet.Say(Conclusion(study));
     }
 
     public static void Show(Sheet sheet, CoverageStudy study)
@@ -99,6 +95,29 @@ internal static class StudyTables
         );
     }
 
+    private static string Conclusion(PowerStudy study)
+    {
+        if (study.SystemsNeeded is { } needed)
+        {
+            return $"Watch about {Count(needed, "system")} from new until they go down, "
+                + $"for a chance of {Percent(study.Target)} to show that the components differ.";
+        }
+
+        if (study.Points[0].Distance == 0)
+        {
+            return "The components' multipliers are the same, so there is no difference to find.";
+        }
+
+        return $"Even {PowerStudy.MostSystems:N0} systems give less than a chance of "
+            + $"{Percent(study.Target)} to show so small a difference.";
+    }
+
+    private static string[] BandRow(PowerPoint[][] bySystems, int first, int size) =>
+        [
+            $"{bySystems[0][first].Distance:F2} to {bySystems[0][first + size - 1].Distance:F2}",
+            .. bySystems.Select(points => Percent(points.Skip(first).Take(size).Average(point => point.Power))),
+        ];
+
     private static string Scatter(Spread spread) =>
         spread.Mean is null ? Unknown : $"{Of(spread.Mean)} ({Of(spread.Sd)})";
 
@@ -111,20 +130,11 @@ internal static class StudyTables
             sheet.Heading($"Power at 5% for 2-out-of-3 systems whose components differ at level {level.Key}");
             sheet.Table(
                 ["Distance from the null", .. bySystems.Select(points => Count(points[0].Systems, "system"))],
-                Enumerable
-                    .Range(0, DistanceBands)
-                    .Select(band =>
-                        (string[])
-                            [
-                                $"{bySystems[0][band * size].Distance:F2} to {bySystems[0][((band + 1) * size) - 1].Distance:F2}",
-                                .. bySystems.Select(points =>
-                                    Percent(points.Skip(band * size).Take(size).Average(point => point.Power))
-                                ),
-                            ]
-                    )
+                Enumerable.Range(0, DistanceBands).Select(band => BandRow(bySystems, band * size, size))
             );
             sheet.Say(
-                $"Each row is the mean of {size} random choices of the multipliers, with {Count(study.Replicates, "replicate")} each."
+                $"Each row is the mean of {size} random choices of the multipliers, "
+                    + $"with {Count(study.Replicates, "replicate")} each."
             );
         }
     }

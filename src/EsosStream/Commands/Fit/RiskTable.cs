@@ -1,0 +1,72 @@
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Forecasts;
+using EsosStream.Monitoring.Reports;
+using EsosStream.Monitoring.Timelines;
+using EsosStream.Output;
+using static EsosStream.Output.Figure;
+
+namespace EsosStream.Commands.Fit;
+
+/// <summary>The running systems that are most likely to go down.</summary>
+/// <param name="systems">The riskiest first.</param>
+internal sealed class RiskTable(Sheet sheet, Fleet fleet, IReadOnlyList<SystemReport> systems, string unit)
+{
+    public const int MostSystems = 10;
+
+    public void Show()
+    {
+        SystemReport[] up = [.. systems.Where(system => system.State is Condition.Healthy or Condition.Degraded)];
+        SystemReport[] shown = [.. up.Take(MostSystems)];
+        sheet.Heading(
+            $"Risk of going down within {fleet.Horizon:G6} {unit}{(fleet.Horizon == 1 ? "" : "s")}, "
+                + "if nothing is repaired"
+        );
+        if (shown.Length == 0)
+        {
+            sheet.Say("No system is still running.");
+            return;
+        }
+
+        sheet.Table(["<System", "<Out", "Risk", "95% bounds", "<Best repair"], shown.Select(Cells));
+        foreach (string reason in shown.Select(system => system.Risk?.Reason).OfType<string>().Distinct())
+        {
+            sheet.Say(reason);
+        }
+
+        if (up.Length > shown.Length)
+        {
+            sheet.Say(
+                $"These are the riskiest {shown.Length} of {up.Length:N0}; --format csv --rows systems gives them all."
+            );
+        }
+
+        if (shown[^1].Risk?.Probability > 0.999)
+        {
+            sheet.Say("Over so long a time all of them go down. A shorter --horizon tells them apart.");
+        }
+
+        SystemReport[] down = [.. systems.Where(system => system.State == Condition.Down)];
+        if (down.Length > 0)
+        {
+            sheet.Say($"Already down: {Listed(down.Select(system => system.System), 5)}.");
+        }
+    }
+
+    private static string[] Cells(SystemReport system)
+    {
+        string[] bounds = [Percent(system.Risk?.Lower), Percent(system.Risk?.Upper)];
+        return
+        [
+            system.System,
+            system.Out.Count == 0 ? "(none)" : Listed(system.Out, 3),
+            Percent(system.Risk?.Probability),
+            string.Join(" to ", bounds.Distinct()),
+            system.Risk?.Repairs is [var best, ..] ? Advice(best) : "",
+        ];
+    }
+
+    private static string Advice(Repair repair) =>
+        repair.IfReplaced < repair.Probability
+            ? $"new {repair.Component}: {Percent(repair.IfReplaced)}"
+            : $"{repair.Component}: {Percent(repair.Probability)}";
+}
