@@ -4,7 +4,7 @@ using Npgsql;
 namespace EsosStream.Storage;
 
 /// <summary>The PostgreSQL that holds everything.</summary>
-public sealed class Database(string connection) : IAsyncDisposable
+public sealed class Database : IAsyncDisposable
 {
     // Commits wait for the disk whatever the server's default, and a worker that hangs cannot keep its locks.
     private const string WriteSettings = """
@@ -12,7 +12,14 @@ public sealed class Database(string connection) : IAsyncDisposable
                set_config('idle_in_transaction_session_timeout', '2min', true), set_config('jit', 'off', true)
         """;
 
-    private readonly NpgsqlDataSource source = NpgsqlDataSource.Create(ConnectionString.Parse(connection));
+    private readonly PlanReuse plans = new();
+    private readonly NpgsqlDataSource source;
+
+    public Database(string connection)
+    {
+        var builder = new NpgsqlDataSourceBuilder(ConnectionString.Parse(connection).ConnectionString);
+        source = builder.UsePhysicalConnectionInitializer(plans.Inspect, plans.InspectAsync).Build();
+    }
 
     public async Task<Transaction> WriteAsync(CancellationToken cancellation)
     {
@@ -54,7 +61,7 @@ public sealed class Database(string connection) : IAsyncDisposable
         NpgsqlConnection open = await OpenAsync(cancellation);
         try
         {
-            return new(open, await open.BeginTransactionAsync(isolation, cancellation), cancellation);
+            return new(open, await open.BeginTransactionAsync(isolation, cancellation), plans, cancellation);
         }
         catch
         {

@@ -15,13 +15,16 @@ public sealed class Transaction : IAsyncDisposable
     private readonly NpgsqlConnection connection;
     private readonly NpgsqlTransaction transaction;
     private readonly List<NpgsqlBatchCommand> enqueued = [];
+    private readonly PlanReuse plans;
     private int enqueuedSelects;
+    private bool prepares;
     private EsosDb? db;
 
-    internal Transaction(NpgsqlConnection connection, NpgsqlTransaction transaction, CancellationToken cancellation)
+    internal Transaction(NpgsqlConnection connection, NpgsqlTransaction transaction, PlanReuse plans, CancellationToken cancellation)
     {
         this.connection = connection;
         this.transaction = transaction;
+        this.plans = plans;
         Cancellation = cancellation;
     }
 
@@ -48,20 +51,30 @@ public sealed class Transaction : IAsyncDisposable
     /// For statements that look up a list of keys. Tables grow faster than the planner's statistics during a load, and
     /// it would scan them. This also takes row locks in the order of the list, and lets a queue's index skip dead rows.
     /// </summary>
-    public void PreferIndexes() =>
+    /// <remarks>Only such transactions reuse plans, so that every plan that is kept was made this way.</remarks>
+    public void PreferIndexes()
+    {
         EnqueueSelect(
             """
             SELECT set_config('enable_hashjoin', 'off', true), set_config('enable_mergejoin', 'off', true),
-                   set_config('enable_seqscan', 'off', true), set_config('enable_bitmapscan', 'off', true)
-            """
+                   set_config('enable_seqscan', 'off', true), set_config('enable_bitmapscan', 'off', true),
+                   set_config('plan_cache_mode', $1, true)
+            """,
+            plans.IsPossible ? "force_generic_plan" : "auto"
         );
+        prepares = plans.IsPossible;
+        if (prepares && plans.HaveExpired(connection))
+        {
+            Enqueue("DISCARD PLANS");
+        }
+    }
 
     /// <summary>Runs the enqueued statements now.</summary>
     public async Task FlushAsync()
     {
         if (enqueued.Count > 0)
         {
-            await using NpgsqlBatch batch = TakeBatch();
+            await using NpgsqlBatch batch = await TakePreparedAsync();
             await batch.ExecuteNonQueryAsync(Cancellation);
         }
     }
@@ -97,7 +110,7 @@ public sealed class Transaction : IAsyncDisposable
     internal async Task<int> ExecuteAsync(string sql, params object?[] values)
     {
         Enqueue(sql, values);
-        await using NpgsqlBatch batch = TakeBatch();
+        await using NpgsqlBatch batch = await TakePreparedAsync();
         await batch.ExecuteNonQueryAsync(Cancellation);
         return batch.BatchCommands[^1].RecordsAffected;
     }
@@ -106,7 +119,7 @@ public sealed class Transaction : IAsyncDisposable
     {
         int resultsToSkip = enqueuedSelects;
         Enqueue(sql, values);
-        await using NpgsqlBatch batch = TakeBatch();
+        await using NpgsqlBatch batch = await TakePreparedAsync();
         await using NpgsqlDataReader reader = await batch.ExecuteReaderAsync(Cancellation);
         for (int i = 0; i < resultsToSkip; i++)
         {
@@ -171,6 +184,18 @@ public sealed class Transaction : IAsyncDisposable
         {
             parameters.Add(new NpgsqlParameter { Value = value ?? DBNull.Value });
         }
+    }
+
+    private async ValueTask<NpgsqlBatch> TakePreparedAsync()
+    {
+        bool suits = prepares && enqueued.TrueForAll(PlanReuse.Suits);
+        NpgsqlBatch batch = TakeBatch();
+        if (suits)
+        {
+            await batch.PrepareAsync(Cancellation);
+        }
+
+        return batch;
     }
 
     private NpgsqlBatch TakeBatch()

@@ -87,6 +87,7 @@ public sealed class Sender
     private async Task<Receipt?> AttemptAsync(CancellationToken stop)
     {
         await using Transaction transaction = await database.WriteAsync(stop);
+        transaction.PreferIndexes();
         if (!await transaction.TryLockAsync(LockKind.Destination, Name))
         {
             return null;

@@ -9,10 +9,8 @@ public sealed class Outbox(Transaction transaction, string destination)
     /// <summary>
     /// The oldest that wait. The changes of one alert are numbered in order, since they are made under one lock.
     /// </summary>
-    public Task<List<OutgoingAlert>> OldestAsync(int count)
-    {
-        transaction.PreferIndexes();
-        return transaction.QueryAsync(
+    public Task<List<OutgoingAlert>> OldestAsync(int count) =>
+        transaction.QueryAsync(
             """
             SELECT id, body, trace
             FROM (SELECT message_id FROM outbox WHERE destination = $1 ORDER BY message_id LIMIT $2) oldest
@@ -21,7 +19,6 @@ public sealed class Outbox(Transaction transaction, string destination)
             [destination, count],
             ReadMessage
         );
-    }
 
     public Task<List<OutgoingAlert>> ReadAsync(long[] messageIds) =>
         transaction.QueryAsync(
