@@ -1,6 +1,5 @@
 using System.Runtime.InteropServices;
 using EsosStream.Engine.Fleets;
-using EsosStream.Messaging;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage;
@@ -76,7 +75,7 @@ internal static class Refit
 
         var missing = new Totals(stored);
         Ledger next = missing.Next!;
-        await OwnThread.RunAsync(() =>
+        await Background.RunAsync(() =>
         {
             foreach (SystemHistory system in SystemScan.Histories(snapshot, stored))
             {

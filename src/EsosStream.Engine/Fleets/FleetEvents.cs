@@ -1,4 +1,3 @@
-using EsosStream.Messaging;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage;
@@ -35,13 +34,13 @@ internal static class FleetEvents
                 return await WorkOnAsync(systems);
             }
 
-            kept = await OwnThread.RunAsync(systems.ToList);
+            kept = await Background.RunAsync(systems.ToList);
         }
 
         // An open snapshot would keep PostgreSQL from clearing away the queues' dead rows.
         return await WorkOnAsync(kept);
 
         Task<T> WorkOnAsync(IEnumerable<SystemHistory> systems) =>
-            OwnThread.RunAsync(() => work(new(fleet, systems, stored.AsOf(now)), stored));
+            Background.RunAsync(() => work(new(fleet, systems, stored.AsOf(now)), stored));
     }
 }

@@ -92,7 +92,7 @@ public sealed class LiveModel(FleetStore store, Fleet fleet, TimeProvider clock)
                 await FleetModel.ReadAsync(snapshot, await store.ReadAsync(snapshot, fleet), clock.GetUtcNow()),
             cancellation
         );
-        _ = model.Forecaster;
+        await Background.RunAsync(() => model.Forecaster).WaitAsync(cancellation);
 
         // The lesser of two runs, since the first includes compiling the code, and any one may have met a stall.
         TimeSpan took = clock.GetElapsedTime(begunAt);

@@ -19,8 +19,13 @@ internal sealed class KafkaIngest(
 {
     private const int MessagesPerPoll = 256;
 
-    /// <summary>The least time between batches, each of which costs some round trips and a flush to disk.</summary>
-    private static readonly TimeSpan Linger = TimeSpan.FromMilliseconds(2);
+    /// <summary>A batch ends after so long without a message. Splitting a burst would make its second half wait.</summary>
+    private static readonly TimeSpan Lull = TimeSpan.FromMilliseconds(1);
+
+    private static readonly TimeSpan IdlePoll = TimeSpan.FromMilliseconds(100);
+
+    /// <summary>The time between batches while messages come without a lull.</summary>
+    private static readonly TimeSpan Linger = TimeSpan.FromMilliseconds(15);
 
     /// <summary>The same while more messages wait, when large batches catch up faster.</summary>
     private static readonly TimeSpan LingerWhenBehind = TimeSpan.FromMilliseconds(45);
@@ -46,6 +51,19 @@ internal sealed class KafkaIngest(
     private long lastCut;
     private long lastCheck;
 
+    /// <summary>How a read ended.</summary>
+    private enum Flow
+    {
+        /// <summary>Nothing came.</summary>
+        Quiet,
+
+        /// <summary>All that had come was read. The rest of a burst may be close behind.</summary>
+        Drained,
+
+        /// <summary>More is waiting.</summary>
+        Behind,
+    }
+
     /// <summary>Consumes on a thread of its own.</summary>
     public async Task RunAsync(CancellationToken stop)
     {
@@ -69,14 +87,14 @@ internal sealed class KafkaIngest(
         while (!stop.IsCancellationRequested)
         {
             bool busy = (consumer.HasMoved || writing is not null) && !consumer.IsPaused;
-            bool more = Read(TimeSpan.FromMilliseconds(busy ? 1 : 100));
+            Flow flow = Read(busy ? Lull : IdlePoll);
             if (writing is not null)
             {
-                FollowWrite(writing, more);
+                FollowWrite(writing, flow);
             }
 
             bool checkDue = Stopwatch.GetElapsedTime(lastCheck) > CheckEvery;
-            if (writing is null && IsCutDue(more, checkDue))
+            if (writing is null && IsCutDue(flow, checkDue))
             {
                 StartWrite(checkDue, writes);
             }
@@ -88,12 +106,12 @@ internal sealed class KafkaIngest(
         }
     }
 
-    /// <summary>Reads a few messages, and tells whether more may be waiting.</summary>
-    private bool Read(TimeSpan timeout)
+    /// <summary>Reads a few messages.</summary>
+    private Flow Read(TimeSpan timeout)
     {
         if (consumer.Poll(timeout) is not { } first)
         {
-            return false;
+            return Flow.Quiet;
         }
 
         DateTimeOffset now = DateTimeOffset.UtcNow;
@@ -102,13 +120,13 @@ internal sealed class KafkaIngest(
         {
             if (consumer.Poll(TimeSpan.Zero) is not { } next)
             {
-                return false;
+                return Flow.Drained;
             }
 
             Take(next, now);
         }
 
-        return true;
+        return Flow.Behind;
     }
 
     private void Take(ReceivedMessage message, DateTimeOffset now)
@@ -129,7 +147,7 @@ internal sealed class KafkaIngest(
 
     // With a full batch in hand there is nothing to read for. Pausing throws away what was fetched, so it is for slow
     // writes and outages, when polling must go on for the membership to last.
-    private void FollowWrite(Task<IngestResult> write, bool more)
+    private void FollowWrite(Task<IngestResult> write, Flow flow)
     {
         bool worthWaiting = batch.IsFull && !consumer.IsPaused;
         if (ConfirmIfDone(write, worthWaiting ? SlowWrite : TimeSpan.Zero))
@@ -138,7 +156,7 @@ internal sealed class KafkaIngest(
         }
 
         // A message that comes in spite of a pause is from a partition assigned since.
-        if (batch.IsFull && (more || !consumer.IsPaused))
+        if (batch.IsFull && (flow == Flow.Behind || !consumer.IsPaused))
         {
             consumer.Pause();
         }
@@ -156,15 +174,19 @@ internal sealed class KafkaIngest(
         return true;
     }
 
-    private bool IsCutDue(bool more, bool checkDue)
+    private bool IsCutDue(Flow flow, bool checkDue)
     {
-        if (batch.IsFull || (checkDue && !more))
+        if (batch.IsFull || (checkDue && flow != Flow.Behind))
         {
             return true;
         }
 
-        bool pending = consumer.HasMoved || !batch.IsEmpty;
-        return pending && Stopwatch.GetElapsedTime(lastCut) > (more ? LingerWhenBehind : Linger);
+        if (!consumer.HasMoved && batch.IsEmpty)
+        {
+            return false;
+        }
+
+        return flow == Flow.Quiet || Stopwatch.GetElapsedTime(lastCut) > (flow == Flow.Behind ? LingerWhenBehind : Linger);
     }
 
     private void StartWrite(bool checkAll, CancellationToken writes)

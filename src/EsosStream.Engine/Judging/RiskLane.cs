@@ -1,5 +1,4 @@
 using EsosStream.Engine.Fleets;
-using EsosStream.Messaging;
 using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
@@ -115,7 +114,7 @@ internal sealed class RiskLane(Database database, Judge judge, LiveModel live, L
 
         var assessments = new Assessments(await live.ForAlertsAsync(caseload.Stored, stop));
         long start = clock.GetTimestamp();
-        await OwnThread
+        await Background
             .RunAsync(() => assessments.Make(caseload, clock.GetUtcNow(), () => clock.GetElapsedTime(start) >= Budget))
             .WaitAsync(stop);
         if (await judge.CommitAsync(caseload, assessments, stop) is null)

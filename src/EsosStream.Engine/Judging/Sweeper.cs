@@ -1,5 +1,4 @@
 using EsosStream.Engine.Fleets;
-using EsosStream.Messaging;
 using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Storage;
@@ -63,7 +62,7 @@ internal sealed class Sweeper(Database database, TimeProvider clock)
     private async Task QueueMovedStatesAsync(FleetModel model, CancellationToken stop)
     {
         int fleetId = model.Stored.Id;
-        Dictionary<ComponentSet, int> bands = await OwnThread.RunAsync(() => BandsOf(model)).WaitAsync(stop);
+        Dictionary<ComponentSet, int> bands = await Background.RunAsync(() => BandsOf(model)).WaitAsync(stop);
         Dictionary<ComponentSet, int> swept = await database.ReadAsync(
             snapshot => RiskBandTable.ReadSweptAsync(snapshot, fleetId),
             stop

@@ -35,7 +35,6 @@ internal sealed class RoundTrip : IDisposable
         var producing = Task.Factory.StartNew(Produce, TaskCreationOptions.LongRunning);
         List<double> delays = await Task.Factory.StartNew(() => Collect(producing), TaskCreationOptions.LongRunning);
         await producing;
-        Console.WriteLine(string.Join(" ", delays.Chunk(2000).Select(c => $"{c.Average():F0}/{c.Max():F0}"))); // DEBUG
         int missing = sent.Values.Count(cause => cause.Timed);
         return missing == 0 ? new(delays) : throw new InvalidOperationException($"{missing} messages got no answer.");
 
