@@ -15,7 +15,7 @@ public sealed class Chromium : IAsyncLifetime
 
     public async ValueTask InitializeAsync()
     {
-        SetDefaultExpectTimeout((float)Wait.Patience.TotalMilliseconds);
+        SetDefaultExpectTimeout((float)Wait.Timeout.TotalMilliseconds);
         playwright = await Playwright.CreateAsync();
         browser = await playwright.Chromium.LaunchAsync(
             new() { ExecutablePath = Find(), Args = ["--disable-gpu", "--disable-quic"] }
@@ -33,7 +33,7 @@ public sealed class Chromium : IAsyncLifetime
                 TimezoneId = "Europe/Berlin",
             }
         );
-        page.SetDefaultTimeout((float)Wait.Patience.TotalMilliseconds);
+        page.SetDefaultTimeout((float)Wait.Timeout.TotalMilliseconds);
         Tab tab = new(page, address);
         await page.GotoAsync(address.AbsoluteUri);
         return tab;

@@ -3,7 +3,9 @@ using EsosStream.Testing;
 
 namespace EsosStream.Browser.Tests;
 
-/// <summary>A real <c>esos serve</c> on the fleets of <see cref="Plant"/>. As a fixture it holds their events too.</summary>
+/// <summary>
+/// A real <c>esos serve</c> on the fleets of <see cref="Plant"/>. As a fixture it holds their events too.
+/// </summary>
 public sealed class ServedPlant : IAsyncLifetime
 {
     private readonly TemporaryDirectory directory = new();

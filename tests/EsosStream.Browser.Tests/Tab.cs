@@ -4,7 +4,9 @@ using Deque.AxeCore.Playwright;
 
 namespace EsosStream.Browser.Tests;
 
-/// <summary>A page under test, which notes script errors, breaches of its security policy and requests to other places.</summary>
+/// <summary>
+/// A page under test, which notes script errors, breaches of its security policy and requests to other places.
+/// </summary>
 public sealed class Tab : IAsyncDisposable
 {
     private readonly ConcurrentQueue<string> faults = new();

@@ -9,7 +9,7 @@ namespace EsosStream.Formats.Tests;
 /// <summary>Seeded damage to good input. A reader may refuse it, but must not crash, hang or lose what is around it.</summary>
 public class HostileBytesTests
 {
-    private const int Patience = 120_000;
+    private const int Timeout = 120_000;
 
     private static readonly FleetCatalog Catalog = Sample.Pumps(
         "timeZone: Europe/Berlin, input: {fields: {component: tags.part}, types: {TRIP: failed}}"
@@ -47,7 +47,7 @@ public class HostileBytesTests
         Encoding.UTF8.GetBytes(new string('[', 200)),
     ];
 
-    [Fact(Timeout = Patience)]
+    [Fact(Timeout = Timeout)]
     public Task A_damaged_line_costs_a_message_no_other() => Repeat(10_000, random =>
         {
             (string[] events, List<Rejection> rejections) = Sample.Message(
@@ -64,7 +64,7 @@ public class HostileBytesTests
             Assert.All(rejections, rejection => Assert.Matches(@"^\P{Cc}{1,1000}\z", rejection.Reason));
         });
 
-    [Fact(Timeout = Patience)]
+    [Fact(Timeout = Timeout)]
     public Task Any_bytes_as_a_message_give_events_or_reasons() => Repeat(5000, random =>
         {
             byte[] noise = new byte[random.Next(40)];
@@ -79,7 +79,7 @@ public class HostileBytesTests
             );
         });
 
-    [Fact(Timeout = Patience)]
+    [Fact(Timeout = Timeout)]
     public Task A_damaged_row_costs_a_file_no_other() => Repeat(1000, random =>
         {
             byte[] content = Between(
@@ -96,7 +96,7 @@ public class HostileBytesTests
             }
         });
 
-    [Fact(Timeout = Patience)]
+    [Fact(Timeout = Timeout)]
     public Task A_damaged_file_is_read_or_refused() =>
         Repeat(1000, random =>
             Try(() =>
@@ -107,7 +107,7 @@ public class HostileBytesTests
             )
         );
 
-    [Fact(Timeout = Patience)]
+    [Fact(Timeout = Timeout)]
     public Task A_damaged_fleet_file_is_read_or_refused() =>
         Repeat(3000, random =>
             Try(() =>

@@ -30,7 +30,8 @@ public class ConnectionStringTests
     public void A_URL_takes_the_parameters_that_providers_put_in_it()
     {
         NpgsqlConnectionStringBuilder read = ConnectionString.Parse(
-            "postgres://db/plant?sslmode=verify-full&sslrootcert=ca.pem&sslcert=me.pem&sslkey=me.key&channel_binding=require&connect_timeout=9"
+            "postgres://db/plant?sslmode=verify-full&sslrootcert=ca.pem&sslcert=me.pem&sslkey=me.key"
+                + "&channel_binding=require&connect_timeout=9"
                 + "&application_name=mine&target_session_attrs=read-write&options=-c%20search_path%3Desos"
         );
 

@@ -9,7 +9,9 @@ namespace EsosStream.Testing;
 /// <summary>How a program ended.</summary>
 public sealed record ProcessResult(int ExitCode, string Output, string Error);
 
-/// <summary>A real process that ends with its test. What it printed goes to the test's output, which is shown on failure.</summary>
+/// <summary>
+/// A real process that ends with its test. What it printed goes to the test's output, which is shown on failure.
+/// </summary>
 public class ChildProcess : IAsyncDisposable
 {
     private readonly Process process;
@@ -42,16 +44,16 @@ public class ChildProcess : IAsyncDisposable
     public static async Task<ProcessResult> RunAsync(
         ProcessStartInfo start,
         string? input = null,
-        TimeSpan? patience = null
+        TimeSpan? timeout = null
     )
     {
         await using ChildProcess child = new(start, input);
-        return await child.WaitForExitAsync(patience);
+        return await child.WaitForExitAsync(timeout);
     }
 
-    public async Task<ProcessResult> WaitForExitAsync(TimeSpan? patience = null)
+    public async Task<ProcessResult> WaitForExitAsync(TimeSpan? timeout = null)
     {
-        await Task.WhenAll(process.WaitForExitAsync(), pipes).WaitAsync(patience ?? Wait.Patience);
+        await Task.WhenAll(process.WaitForExitAsync(), pipes).WaitAsync(timeout ?? Wait.Timeout);
         return new(process.ExitCode, Output, Log);
     }
 
@@ -99,7 +101,8 @@ public class ChildProcess : IAsyncDisposable
         await KillAsync();
         string log = Log;
         TestContext.Current.TestOutputHelper?.WriteLine(
-            $"--- {Path.GetFileName(process.StartInfo.FileName)} {string.Join(' ', process.StartInfo.ArgumentList)}\n{log[Math.Max(0, log.Length - 20_000)..]}"
+            $"--- {Path.GetFileName(process.StartInfo.FileName)} {string.Join(' ', process.StartInfo.ArgumentList)}\n"
+                + log[Math.Max(0, log.Length - 20_000)..]
         );
         process.Dispose();
         GC.SuppressFinalize(this);

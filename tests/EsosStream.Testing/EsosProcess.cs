@@ -16,7 +16,10 @@ public sealed class EsosProcess : ChildProcess
 
     public Uri Address => Http.BaseAddress!;
 
-    /// <summary>A command line to adjust (environment, working directory) before it is run. It inherits no <c>ESOS_</c> variable.</summary>
+    /// <summary>
+    /// A command line to adjust (environment, working directory) before it is run. It inherits no <c>ESOS_</c>
+    /// variable.
+    /// </summary>
     public static ProcessStartInfo Command(params IEnumerable<string> arguments)
     {
         ProcessStartInfo start = new(Executable, arguments);
@@ -38,7 +41,9 @@ public sealed class EsosProcess : ChildProcess
     /// <summary>Runs a command to its end.</summary>
     public static Task<ProcessResult> RunAsync(params IEnumerable<string> arguments) => RunAsync(Command(arguments));
 
-    /// <summary>Starts <c>serve</c> or <c>demo</c>, on a free loopback port unless told otherwise, and returns once it listens.</summary>
+    /// <summary>
+    /// Starts <c>serve</c> or <c>demo</c>, on a free loopback port unless told otherwise, and returns once it listens.
+    /// </summary>
     public static Task<EsosProcess> StartAsync(params IEnumerable<string> arguments) => StartAsync(Command(arguments));
 
     public static async Task<EsosProcess> StartAsync(ProcessStartInfo start)

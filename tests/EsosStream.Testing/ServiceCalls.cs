@@ -24,7 +24,7 @@ public static class ServiceCalls
         this EsosProcess service,
         long stored,
         long rejected = 0,
-        TimeSpan? patience = null
+        TimeSpan? timeout = null
     ) =>
         Wait.ForAsync(
             () => service.GetAsync("status"),
@@ -35,7 +35,7 @@ public static class ServiceCalls
                     || status.GetProperty("kafka").GetProperty("lag").GetRawText() == "0"
                 ),
             $"{stored} events stored and {rejected} rejected",
-            patience
+            timeout
         );
 
     /// <summary>Waits until the readiness probe says this: <c>"ready"</c>, or part of a reason.</summary>

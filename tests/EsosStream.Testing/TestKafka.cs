@@ -11,7 +11,9 @@ public abstract class TestKafka : IAsyncDisposable
 {
     public abstract string BootstrapServers { get; }
 
-    /// <summary>The shortest session that the broker allows. On the embedded one, each rebalance takes about that long.</summary>
+    /// <summary>
+    /// The shortest session that the broker allows. On the embedded one, each rebalance takes about that long.
+    /// </summary>
     public virtual int ShortestSessionMs => 6000;
 
     public abstract Task CreateTopicAsync(string topic, int partitions);
@@ -42,7 +44,7 @@ public abstract class TestKafka : IAsyncDisposable
             {
                 BootstrapServers = BootstrapServers,
                 QueueBufferingMaxMessages = 0,
-                MessageTimeoutMs = (int)Wait.Patience.TotalMilliseconds,
+                MessageTimeoutMs = (int)Wait.Timeout.TotalMilliseconds,
             };
             using IProducer<byte[]?, byte[]?> producer = new ProducerBuilder<byte[]?, byte[]?>(settings)
                 .SetLogHandler((_, _) => { })

@@ -30,7 +30,9 @@ public abstract class TestPostgres : IAsyncDisposable
     /// <summary>Returns once the crashed server has recovered.</summary>
     public abstract Task RestartAsync();
 
-    /// <summary>Runs a script of client programs, such as pg_dump, of the server's own version, as its superuser.</summary>
+    /// <summary>
+    /// Runs a script of client programs, such as pg_dump, of the server's own version, as its superuser.
+    /// </summary>
     public abstract Task ShellAsync(string script);
 
     public abstract ValueTask DisposeAsync();
@@ -82,8 +84,8 @@ public abstract class TestPostgres : IAsyncDisposable
             {
                 Environment = { ["PGHOST"] = address.Host, ["PGUSER"] = address.Username },
             };
-            start.Environment["PATH"] =
-                $"{(await PostgresPrograms.FindAsync(null, CancellationToken.None)).Folder}:{start.Environment["PATH"]}";
+            string programs = (await PostgresPrograms.FindAsync(null, CancellationToken.None)).Folder;
+            start.Environment["PATH"] = $"{programs}:{start.Environment["PATH"]}";
             ProcessResult result = await ChildProcess.RunAsync(start);
             Check(result.ExitCode, result.Error);
         }

@@ -31,7 +31,7 @@ public sealed class TopicReader : IDisposable
         using IAdminClient admin = new DependentAdminClientBuilder(consumer.Handle).Build();
         consumer.Assign(
             admin
-                .GetMetadata(topic, Wait.Patience)
+                .GetMetadata(topic, Wait.Timeout)
                 .Topics[0]
                 .Partitions.Select(partition => new TopicPartitionOffset(
                     topic,

@@ -5,20 +5,20 @@ namespace EsosStream.Testing;
 /// <summary>Waits on conditions. The deadline is generous, since it is met only by a test that fails.</summary>
 public static class Wait
 {
-    public static readonly TimeSpan Patience = TimeSpan.FromSeconds(90);
+    public static readonly TimeSpan Timeout = TimeSpan.FromSeconds(90);
 
-    public static Task UntilAsync(Func<bool> condition, string what, TimeSpan? patience = null) =>
-        UntilAsync(() => Task.FromResult(condition()), what, patience);
+    public static Task UntilAsync(Func<bool> condition, string what, TimeSpan? timeout = null) =>
+        UntilAsync(() => Task.FromResult(condition()), what, timeout);
 
-    public static Task UntilAsync(Func<Task<bool>> condition, string what, TimeSpan? patience = null) =>
-        ForAsync(condition, holds => holds, what, patience);
+    public static Task UntilAsync(Func<Task<bool>> condition, string what, TimeSpan? timeout = null) =>
+        ForAsync(condition, holds => holds, what, timeout);
 
     /// <summary>Reads a value until it is acceptable, and returns it. A timeout shows the last one read.</summary>
     public static async Task<T> ForAsync<T>(
         Func<Task<T>> read,
         Func<T, bool> accept,
         string what,
-        TimeSpan? patience = null
+        TimeSpan? timeout = null
     )
     {
         Stopwatch clock = Stopwatch.StartNew();
@@ -30,7 +30,7 @@ public static class Wait
                 return value;
             }
 
-            if (clock.Elapsed > (patience ?? Patience))
+            if (clock.Elapsed > (timeout ?? Timeout))
             {
                 throw new TimeoutException($"Waited {clock.Elapsed.TotalSeconds:0} s for {what}. Last seen: {value}");
             }

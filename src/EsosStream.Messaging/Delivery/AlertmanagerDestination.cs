@@ -23,43 +23,46 @@ public sealed class AlertmanagerDestination(string url) : Destination
 
     public override async Task<Receipt> SendAsync(IReadOnlyList<OutgoingAlert> alerts, CancellationToken cancellation)
     {
-        // Labels are an alert's identity there, so a new severity is a new alert and the old one must be ended.
-        // Only the last word on each is sent: an earlier one could reopen what a later one resolved.
+        byte[] json = JsonSerializer.SerializeToUtf8Bytes(LatestOfEach(alerts), Json.Options);
+        HttpOutcome outcome = await endpoint.PostAsync(json, [], cancellation);
+
+        // On 400 it has kept the valid alerts, and would refuse the others for ever.
+        bool done = outcome.Problem is null || outcome.Status == HttpStatusCode.BadRequest;
+        return new(done ? alerts.Count : 0, outcome.Problem, outcome.RetryAfter);
+    }
+
+    // Only the last word on each is sent: an earlier one could reopen what a later one resolved.
+    private static Posted[] LatestOfEach(IReadOnlyList<OutgoingAlert> alerts)
+    {
         DateTime renewedUntil = DateTime.UtcNow + Lease;
         Dictionary<Labels, Posted> latest = [];
-        foreach (Alert alert in alerts.Select(outgoing => outgoing.Alert))
+        foreach (Posted posted in alerts.SelectMany(outgoing => PostsFor(outgoing.Alert, renewedUntil)))
         {
-            if (alert.PreviousSeverity is { } previous)
-            {
-                Put(alert, previous, alert.Time);
-            }
-
-            Put(alert, alert.Severity, alert.Status == AlertStatus.Firing ? renewedUntil : alert.Time);
+            latest[posted.Labels] = posted;
         }
 
-        HttpOutcome outcome = await endpoint.PostAsync(
-            JsonSerializer.SerializeToUtf8Bytes(latest.Values, Json.Options),
-            [],
-            cancellation
-        );
-        // On 400 it has kept the valid alerts, and would refuse the others for ever.
-        return new(
-            outcome.Problem is null || outcome.Status == HttpStatusCode.BadRequest ? alerts.Count : 0,
-            outcome.Problem,
-            outcome.RetryAfter
-        );
+        return [.. latest.Values];
+    }
 
-        void Put(Alert alert, Severity severity, DateTime endsAt)
+    private static IEnumerable<Posted> PostsFor(Alert alert, DateTime renewedUntil)
+    {
+        // Labels are an alert's identity there, so a new severity is a new alert and the old one must be ended.
+        if (alert.PreviousSeverity is { } previous)
         {
-            // It drops empty labels. An alert that ends before it starts, as by two workers' clocks, is invalid.
-            Labels labels = new(alert.Name, severity, alert.Fleet, alert.System ?? "", alert.Component ?? "");
-            latest[labels] = new(
-                labels,
-                Annotate(alert),
-                Utc(alert.StartsAt),
-                Utc(endsAt < alert.StartsAt ? alert.StartsAt : endsAt)
-            );
+            yield return ToPosted(alert, previous, alert.Time);
         }
+
+        yield return ToPosted(alert, alert.Severity, alert.Status == AlertStatus.Firing ? renewedUntil : alert.Time);
+    }
+
+    private static Posted ToPosted(Alert alert, Severity severity, DateTime endsAt)
+    {
+        // Alertmanager drops empty labels.
+        Labels labels = new(alert.Name, severity, alert.Fleet, alert.System ?? "", alert.Component ?? "");
+
+        // An alert that ends before it starts, as by two workers' clocks, is invalid.
+        DateTime validEnd = endsAt < alert.StartsAt ? alert.StartsAt : endsAt;
+        return new(labels, Annotate(alert), Utc(alert.StartsAt), Utc(validEnd));
     }
 
     private static DateTime Utc(DateTime time) => DateTime.SpecifyKind(time, DateTimeKind.Utc);

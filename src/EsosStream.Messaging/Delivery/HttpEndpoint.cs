@@ -23,6 +23,8 @@ internal sealed class HttpEndpoint
     private static readonly TimeSpan SlowDown = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan LongestWait = TimeSpan.FromHours(1);
 
+    private static readonly string Version = typeof(HttpEndpoint).Assembly.GetName().Version!.ToString(3);
+
     private static readonly HttpClient Client = new(
         new SocketsHttpHandler
         {
@@ -36,13 +38,7 @@ internal sealed class HttpEndpoint
     )
     {
         Timeout = Timeout,
-        DefaultRequestHeaders =
-        {
-            UserAgent =
-            {
-                new ProductInfoHeaderValue("EsosStream", typeof(HttpEndpoint).Assembly.GetName().Version!.ToString(3)),
-            },
-        },
+        DefaultRequestHeaders = { UserAgent = { new ProductInfoHeaderValue("EsosStream", Version) } },
     };
 
     private readonly Uri address;
@@ -55,32 +51,18 @@ internal sealed class HttpEndpoint
         if (!Uri.TryCreate(url, UriKind.Absolute, out Uri? given) || given.Scheme is not ("http" or "https"))
         {
             throw new InputException(
-                $"--{kind} needs a URL that starts with http:// or https://. Percent-encode any @, /, ? or # in a password."
+                $"--{kind} needs a URL that starts with http:// or https://. "
+                    + "Percent-encode any @, /, ? or # in a password."
             );
         }
 
-        UriBuilder plain = new(given)
-        {
-            UserName = "",
-            Password = "",
-            Fragment = "",
-        };
-        if (route.Length > 0)
-        {
-            string path = plain.Path.TrimEnd('/');
-            plain.Path = path.EndsWith(route, StringComparison.Ordinal) ? path : path + route;
-        }
+        address = AddressOf(given, route);
+        credentials = CredentialsOf(given);
 
-        address = plain.Uri;
-        if (given.UserInfo.Length > 0)
-        {
-            string pair = Uri.UnescapeDataString(given.UserInfo.Contains(':') ? given.UserInfo : given.UserInfo + ":");
-            credentials = new("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes(pair)));
-        }
-
-        // The digest tells two URLs on one host apart. It leaves the password out, so that changing it keeps the backlog.
-        Name =
-            $"{kind} {address.Authority} {Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(address.AbsoluteUri)), 0, 4)}";
+        // The digest tells two URLs on one host apart.
+        // It leaves the password out, so that changing it keeps the backlog.
+        byte[] digest = SHA256.HashData(Encoding.UTF8.GetBytes(address.AbsoluteUri));
+        Name = $"{kind} {address.Authority} {Convert.ToHexStringLower(digest, 0, 4)}";
     }
 
     public string Name { get; }
@@ -108,29 +90,60 @@ internal sealed class HttpEndpoint
                 HttpCompletionOption.ResponseHeadersRead,
                 cancellation
             );
-            return response.IsSuccessStatusCode
-                ? new(response.StatusCode, null)
-                : new(response.StatusCode, Describe((int)response.StatusCode), WaitAskedBy(response));
+            if (response.IsSuccessStatusCode)
+            {
+                return new(response.StatusCode, null);
+            }
+
+            return new(response.StatusCode, Describe((int)response.StatusCode), WaitAskedBy(response));
         }
         catch (HttpRequestException failure)
         {
-            return new(
-                null,
-                failure switch
-                {
-                    { InnerException: SocketException socket } =>
-                        $"cannot be reached: {new SocketException((int)socket.SocketErrorCode).Message}",
-                    { HttpRequestError: HttpRequestError.SecureConnectionError } =>
-                        "failed the TLS handshake: check its certificate, and that it speaks https",
-                    _ => $"gave no valid answer ({failure.HttpRequestError})",
-                }
-            );
+            return new(null, Describe(failure));
         }
         catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
         {
             return new(null, $"did not answer within {Timeout.TotalSeconds} s");
         }
     }
+
+    private static Uri AddressOf(Uri given, string route)
+    {
+        UriBuilder plain = new(given)
+        {
+            UserName = "",
+            Password = "",
+            Fragment = "",
+        };
+        if (route.Length > 0)
+        {
+            string path = plain.Path.TrimEnd('/');
+            plain.Path = path.EndsWith(route, StringComparison.Ordinal) ? path : path + route;
+        }
+
+        return plain.Uri;
+    }
+
+    private static AuthenticationHeaderValue? CredentialsOf(Uri given)
+    {
+        if (given.UserInfo.Length == 0)
+        {
+            return null;
+        }
+
+        string pair = Uri.UnescapeDataString(given.UserInfo.Contains(':') ? given.UserInfo : given.UserInfo + ":");
+        return new("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes(pair)));
+    }
+
+    private static string Describe(HttpRequestException failure) =>
+        failure switch
+        {
+            { InnerException: SocketException socket } =>
+                $"cannot be reached: {new SocketException((int)socket.SocketErrorCode).Message}",
+            { HttpRequestError: HttpRequestError.SecureConnectionError } =>
+                "failed the TLS handshake: check its certificate, and that it speaks https",
+            _ => $"gave no valid answer ({failure.HttpRequestError})",
+        };
 
     private static string Describe(int status) =>
         status switch
@@ -141,9 +154,16 @@ internal sealed class HttpEndpoint
             _ => $"answered {status}",
         };
 
-    private static TimeSpan? WaitAskedBy(HttpResponseMessage response) =>
-        (response.Headers.RetryAfter?.Delta ?? response.Headers.RetryAfter?.Date - DateTimeOffset.UtcNow) is { } asked
-            ? TimeSpan.FromTicks(Math.Clamp(asked.Ticks, 0, LongestWait.Ticks))
-        : (int)response.StatusCode is 429 or 502 or 504 ? SlowDown
-        : null;
+    private static TimeSpan? WaitAskedBy(HttpResponseMessage response)
+    {
+        RetryConditionHeaderValue? header = response.Headers.RetryAfter;
+        TimeSpan? asked = header?.Delta ?? (header?.Date - DateTimeOffset.UtcNow);
+        if (asked is { } wait)
+        {
+            return TimeSpan.FromTicks(Math.Clamp(wait.Ticks, 0, LongestWait.Ticks));
+        }
+
+        bool overloaded = (int)response.StatusCode is 429 or 502 or 504;
+        return overloaded ? SlowDown : null;
+    }
 }

@@ -34,35 +34,34 @@ public sealed class KafkaDestination : Destination, IDisposable
     public override int BatchSize => 2000;
 
     public override Task<Receipt> SendAsync(IReadOnlyList<OutgoingAlert> alerts, CancellationToken cancellation) =>
-        ProduceAsync(
-            Topics.Alerts,
-            alerts.Select(outgoing => new Message<string, byte[]>
-            {
-                Key = $"{outgoing.Alert.Fleet}/{outgoing.Alert.System}",
-                Value = Encoding.UTF8.GetBytes(outgoing.Json),
-                Headers = outgoing.TraceParent is { } trace
-                    ? new() { { "traceparent", Encoding.ASCII.GetBytes(trace) } }
-                    : null,
-            }),
-            cancellation
-        );
+        ProduceAsync(Topics.Alerts, alerts.Select(ToMessage), cancellation);
 
     public Task<Receipt> SendAsync(IReadOnlyList<RejectedEvent> rejected, CancellationToken cancellation) =>
-        ProduceAsync(
-            Topics.Rejected,
-            rejected.Select(e => new Message<string, byte[]>
-            {
-                Key = e.Origin,
-                Value = JsonSerializer.SerializeToUtf8Bytes(
-                    RejectedReport.Of(e, e.Payload.Length, MostPayloadBytes),
-                    Json.Options
-                ),
-            }),
-            cancellation
-        );
+        ProduceAsync(Topics.Rejected, rejected.Select(ToMessage), cancellation);
 
     // What is unsent stays in the database, so there is nothing to wait for.
     public void Dispose() => new Thread(producer.Dispose) { IsBackground = true }.Start();
+
+    private static Message<string, byte[]> ToMessage(OutgoingAlert outgoing)
+    {
+        Message<string, byte[]> message = new()
+        {
+            Key = $"{outgoing.Alert.Fleet}/{outgoing.Alert.System}",
+            Value = Encoding.UTF8.GetBytes(outgoing.Json),
+        };
+        if (outgoing.TraceParent is { } trace)
+        {
+            message.Headers = new() { { "traceparent", Encoding.ASCII.GetBytes(trace) } };
+        }
+
+        return message;
+    }
+
+    private static Message<string, byte[]> ToMessage(RejectedEvent rejected)
+    {
+        var report = RejectedReport.Of(rejected, rejected.Payload.Length, MostPayloadBytes);
+        return new() { Key = rejected.Origin, Value = JsonSerializer.SerializeToUtf8Bytes(report, Json.Options) };
+    }
 
     private void NoteError(Error error)
     {
@@ -83,9 +82,11 @@ public sealed class KafkaDestination : Destination, IDisposable
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ForceYielding);
         cancellation.ThrowIfCancellationRequested();
         int done = sends.TakeWhile(send => send.IsCompletedSuccessfully).Count();
-        return new(
-            done,
-            done == sends.Length ? null : $"{topic} cannot be written: {sends[done].Exception?.InnerException?.Message}"
-        );
+        if (done == sends.Length)
+        {
+            return new(done);
+        }
+
+        return new(done, $"{topic} cannot be written: {sends[done].Exception?.InnerException?.Message}");
     }
 }

@@ -22,10 +22,8 @@ public sealed class KafkaSettings
         this.options = options ?? new Dictionary<string, string>();
         foreach ((string key, string value) in Fixed)
         {
-            if (
-                this.options.TryGetValue(key, out string? given)
-                && !given.Equals(value, StringComparison.OrdinalIgnoreCase)
-            )
+            string given = this.options.GetValueOrDefault(key, value);
+            if (!given.Equals(value, StringComparison.OrdinalIgnoreCase))
             {
                 throw new InputException(
                     $"--kafka-option {key} must stay {value}: offsets may advance only after the database commits."

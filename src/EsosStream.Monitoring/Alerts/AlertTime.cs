@@ -9,8 +9,8 @@ namespace EsosStream.Monitoring.Alerts;
 public readonly record struct AlertTime(DateTime Now, Instant AsOf)
 {
     /// <summary>
-    /// The clock that <see cref="AlertSettings.For"/> runs on. An event dated ahead moves the fleet's clock, but no time
-    /// has passed for it.
+    /// The clock that <see cref="AlertSettings.For"/> runs on. An event dated ahead moves the fleet's clock, but no
+    /// time has passed for it.
     /// </summary>
     public Instant ForWaits => Instant.Min(AsOf, Instant.From(Now));
 }

@@ -30,10 +30,11 @@ public sealed class FleetRules(
             return Resolve(AlertName.FeedSilent, $"{fleet.Name} is sending again.");
         }
 
+        string duration = RiskSentence.Duration(quiet.TotalMinutes, TimeUnit.Minute);
         return Fire(
             AlertName.FeedSilent,
             Severity.Critical,
-            $"No event or heartbeat has come from {fleet.Name} for {RiskSentence.Duration(quiet.TotalMinutes, TimeUnit.Minute)}: "
+            $"No event or heartbeat has come from {fleet.Name} for {duration}: "
                 + "failures may be going unseen, so check its pipeline."
         );
     }

@@ -59,8 +59,8 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
     }
 
     /// <param name="assessment">
-    /// Of this state and these alerts. Without one, all is judged that needs no forecast: a system that is up and running
-    /// keeps its <c>SystemAtRisk</c> as it is.
+    /// Of this state and these alerts. Without one, all is judged that needs no forecast: a system that is up and
+    /// running keeps its <c>SystemAtRisk</c> as it is.
     /// </param>
     public IEnumerable<AlertChange> Judge(
         string system,

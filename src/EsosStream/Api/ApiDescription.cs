@@ -9,6 +9,45 @@ internal static class ApiDescription
 {
     private const string Schemas = "#/components/schemas/";
 
+    private const string SecuritySchemes = """
+        {
+          "token": {
+            "type": "http",
+            "scheme": "bearer",
+            "description": "Where tokens are set: the write token for POST, the read token for GET."
+          }
+        }
+        """;
+
+    private const string EventsBody = $$"""
+        {
+          "required": true,
+          "content": {
+            "application/json": {
+              "schema": {
+                "oneOf": [
+                  { "$ref": "{{Schemas}}Event" },
+                  { "type": "array", "items": { "$ref": "{{Schemas}}Event" } }
+                ]
+              }
+            },
+            "application/x-ndjson": {
+              "schema": { "type": "string", "description": "One event on each line." }
+            },
+            "application/cloudevents+json": {
+              "schema": { "type": "object", "description": "A CloudEvent whose data is an event." }
+            }
+          }
+        }
+        """;
+
+    private const string ProblemResponse = $$"""
+        {
+          "description": "What went wrong.",
+          "content": { "application/problem+json": { "schema": { "$ref": "{{Schemas}}ProblemDetails" } } }
+        }
+        """;
+
     private static readonly Dictionary<string, string> Parameters = new()
     {
         ["fleet"] = "A fleet's name.",
@@ -32,48 +71,29 @@ internal static class ApiDescription
 
     private static async Task<string> ComposeAsync(IOpenApiDocumentProvider generator)
     {
-        JsonObject document = JsonNode
-            .Parse(
-                await (await generator.GetOpenApiDocumentAsync()).SerializeAsJsonAsync(OpenApiSpecVersion.OpenApi3_1)
-            )!
-            .AsObject();
+        OpenApiDocument generated = await generator.GetOpenApiDocumentAsync();
+        string json = await generated.SerializeAsJsonAsync(OpenApiSpecVersion.OpenApi3_1);
+        JsonObject document = JsonNode.Parse(json)!.AsObject();
         document["info"] = new JsonObject { ["title"] = "EsosStream", ["version"] = "v1" };
 
         // Relative, so that it holds behind a proxy.
         document["servers"] = JsonNode.Parse("""[{"url":".."}]""");
         document["security"] = JsonNode.Parse("""[{},{"token":[]}]""");
-        document["components"]!["securitySchemes"] = JsonNode.Parse(
-            """{"token":{"type":"http","scheme":"bearer","description":"Where tokens are set: the write token for POST, the read token for GET."}}"""
-        );
+        document["components"]!["securitySchemes"] = JsonNode.Parse(SecuritySchemes);
         DescribeSchemas(document["components"]!["schemas"]!.AsObject());
-        foreach (JsonObject path in document["paths"]!.AsObject().Select(path => path.Value!.AsObject()))
+        foreach (JsonObject path in Members(document["paths"]!))
         {
             path.Remove("head");
             DescribeOperation(path.Single().Value!);
         }
 
-        document["paths"]!["/api/v1/events"]!["post"]!["requestBody"] = JsonNode.Parse(
-            $$"""
-            {
-              "required": true,
-              "content": {
-                "application/json": { "schema": { "oneOf": [{ "$ref": "{{Schemas}}Event" }, { "type": "array", "items": { "$ref": "{{Schemas}}Event" } }] } },
-                "application/x-ndjson": { "schema": { "type": "string", "description": "One event on each line." } },
-                "application/cloudevents+json": { "schema": { "type": "object", "description": "A CloudEvent whose data is an event." } }
-              }
-            }
-            """
-        );
+        document["paths"]!["/api/v1/events"]!["post"]!["requestBody"] = JsonNode.Parse(EventsBody);
         return document.ToJsonString();
     }
 
     private static void DescribeOperation(JsonNode operation)
     {
-        operation["responses"]!["default"] = JsonNode.Parse(
-            $$"""
-            { "description": "What went wrong.", "content": { "application/problem+json": { "schema": { "$ref": "{{Schemas}}ProblemDetails" } } } }
-            """
-        );
+        operation["responses"]!["default"] = JsonNode.Parse(ProblemResponse);
         foreach (JsonNode? parameter in operation["parameters"]?.AsArray() ?? [])
         {
             if (Parameters.TryGetValue((string)parameter!["name"]!, out string? description))
@@ -86,24 +106,22 @@ internal static class ApiDescription
     private static void DescribeSchemas(JsonObject schemas)
     {
         // Client generators need the type, and the comments on enums are about storing them.
-        foreach (
-            JsonObject words in schemas
-                .Select(schema => schema.Value!.AsObject())
-                .Where(schema => schema.ContainsKey("enum"))
-        )
+        foreach (JsonObject words in Members(schemas).Where(schema => schema.ContainsKey("enum")))
         {
             words["type"] = "string";
             words.Remove("description");
         }
 
         schemas["Moment"] = new JsonObject { ["type"] = "string", ["format"] = "date-time" };
+        AddEventSchema(schemas);
+    }
 
-        using var published = new StreamReader(
-            typeof(ApiDescription).Assembly.GetManifestResourceStream("event.schema.json")!
-        );
-        JsonObject schema = JsonNode
-            .Parse(published.ReadToEnd().Replace("#/$defs/", $"{Schemas}Event_", StringComparison.Ordinal))!
-            .AsObject();
+    private static void AddEventSchema(JsonObject schemas)
+    {
+        using Stream resource = typeof(ApiDescription).Assembly.GetManifestResourceStream("event.schema.json")!;
+        using var published = new StreamReader(resource);
+        string json = published.ReadToEnd().Replace("#/$defs/", $"{Schemas}Event_", StringComparison.Ordinal);
+        JsonObject schema = JsonNode.Parse(json)!.AsObject();
         foreach ((string name, JsonNode? definition) in schema["$defs"]!.AsObject())
         {
             schemas[$"Event_{name}"] = definition!.DeepClone();
@@ -113,4 +131,7 @@ internal static class ApiDescription
         schema.Remove("$schema");
         schemas["Event"] = schema;
     }
+
+    private static IEnumerable<JsonObject> Members(JsonNode parent) =>
+        parent.AsObject().Select(member => member.Value!.AsObject());
 }

@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Net;
 using System.Threading.RateLimiting;
 using EsosStream.Engine;
@@ -6,7 +5,6 @@ using EsosStream.Monitoring;
 using EsosStream.Service;
 using EsosStream.Telemetry;
 using EsosStream.WebConsole;
-using Microsoft.Extensions.Primitives;
 
 namespace EsosStream.Api;
 
@@ -26,20 +24,8 @@ internal static class ApiSetup
             .ConfigureHttpJsonOptions(json => Json.Configure(json.SerializerOptions))
             .AddRateLimiter(limiter =>
             {
-                limiter.OnRejected = (refusal, _) =>
-                    new(
-                        Problems.WriteAsync(
-                            refusal.HttpContext,
-                            StatusCodes.Status429TooManyRequests,
-                            $"An address may make {access.RateLimit} requests a second (--rate-limit). "
-                                + "One request can carry many events."
-                        )
-                    );
-                limiter.AddPolicy(PerAddress, context =>
-                    RateLimitPartition.GetFixedWindowLimiter(context.Connection.RemoteIpAddress ?? IPAddress.None, _ =>
-                        new() { PermitLimit = access.RateLimit, Window = TimeSpan.FromSeconds(1) }
-                    )
-                );
+                limiter.OnRejected = (refusal, _) => new(RefuseAsync(refusal.HttpContext, access.RateLimit));
+                limiter.AddPolicy(PerAddress, context => WindowFor(context, access.RateLimit));
             });
 
     public static void MapApi(this WebApplication app)
@@ -48,7 +34,7 @@ internal static class ApiSetup
             .UseRouting()
             .UseRateLimiter()
             .UseMiddleware<AccessPolicy>()
-            .Use(CheckParameters)
+            .Use(QueryCheck.InvokeAsync)
             .UseRequestDecompression();
         app.MapConsole();
         app.MapMetrics().RequireRateLimiting(PerAddress);
@@ -66,30 +52,20 @@ internal static class ApiSetup
         reads.MapAlerts();
     }
 
-    // Binding would refuse these too, but without saying what is wanted.
-    private static Task CheckParameters(HttpContext context, RequestDelegate next)
+    private static RateLimitPartition<IPAddress> WindowFor(HttpContext context, int perSecond)
     {
-        foreach ((string name, StringValues values) in context.Request.Query)
-        {
-            string value = values.ToString();
-            string? wanted = name.ToLowerInvariant() switch
-            {
-                "limit" when !(int.TryParse(value, CultureInfo.InvariantCulture, out int limit) && limit > 0) =>
-                    $"a whole number from 1 to {Paging.Most}",
-                "history" when !bool.TryParse(value, out _) => "true or false",
-
-                // No name has one, and PostgreSQL's text cannot hold NUL.
-                "fleet" or "system" or "search" when value.Any(char.IsControl) => "free of control characters",
-                _ => null,
-            };
-            if (wanted is not null)
-            {
-                throw new InputException($"{name} must be {wanted}.");
-            }
-        }
-
-        return next(context);
+        IPAddress address = context.Connection.RemoteIpAddress ?? IPAddress.None;
+        return RateLimitPartition.GetFixedWindowLimiter(address, _ =>
+            new() { PermitLimit = perSecond, Window = TimeSpan.FromSeconds(1) }
+        );
     }
+
+    private static Task RefuseAsync(HttpContext context, int perSecond) =>
+        Problems.WriteAsync(
+            context,
+            StatusCodes.Status429TooManyRequests,
+            $"An address may make {perSecond} requests a second (--rate-limit). One request can carry many events."
+        );
 
     private static async ValueTask<object?> AwaitSetUpAsync(
         EndpointFilterInvocationContext call,
@@ -100,10 +76,11 @@ internal static class ApiSetup
         if (!status.SetUp.IsCompleted)
         {
             await status.StartedAsync(TimeSpan.FromSeconds(10), call.HttpContext.RequestAborted);
-            if (!status.SetUp.IsCompleted)
-            {
-                throw new FailureException(string.Join(' ', status.Obstacles));
-            }
+        }
+
+        if (!status.SetUp.IsCompleted)
+        {
+            throw new FailureException(string.Join(' ', status.Obstacles));
         }
 
         return await next(call);

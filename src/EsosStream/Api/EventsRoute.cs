@@ -33,15 +33,7 @@ internal sealed class EventsRoute(FleetCatalog catalog, Worker worker, RequestLi
 
     private async Task<EventsReceipt> TakeAsync(HttpRequest request, string? fleet, CancellationToken cancellation)
     {
-        // Decompression removes the header of an encoding that it knows.
-        if (request.Headers.ContentEncoding.ToString() is not ("" or "identity"))
-        {
-            throw new BadHttpRequestException(
-                "Content-Encoding may be gzip, deflate or br.",
-                StatusCodes.Status415UnsupportedMediaType
-            );
-        }
-
+        CheckEncoding(request);
         using var body = new MemoryStream();
         bool whole = await ReadAsync(request, body, SmallBody, cancellation);
         using RateLimitLease? room = whole ? null : await limits.HoldingLargeBody.AcquireAsync(1, cancellation);
@@ -89,6 +81,18 @@ internal sealed class EventsRoute(FleetCatalog catalog, Worker worker, RequestLi
         return new(result.Stored, result.Repeated, result.Heartbeats, rejected);
     }
 
+    private static void CheckEncoding(HttpRequest request)
+    {
+        // Decompression removes the header of an encoding that it knows.
+        if (request.Headers.ContentEncoding.ToString() is not ("" or "identity"))
+        {
+            throw new BadHttpRequestException(
+                "Content-Encoding may be gzip, deflate or br.",
+                StatusCodes.Status415UnsupportedMediaType
+            );
+        }
+    }
+
     /// <summary>Reads on, and tells whether the body ended within this many bytes.</summary>
     private static async Task<bool> ReadAsync(
         HttpRequest request,
@@ -100,10 +104,18 @@ internal sealed class EventsRoute(FleetCatalog catalog, Worker worker, RequestLi
         byte[] chunk = new byte[16 << 10];
         try
         {
-            while (body.Length <= most && await request.Body.ReadAsync(chunk, cancellation) is > 0 and int length)
+            while (body.Length <= most)
             {
+                int length = await request.Body.ReadAsync(chunk, cancellation);
+                if (length == 0)
+                {
+                    return true;
+                }
+
                 body.Write(chunk, 0, length);
             }
+
+            return false;
         }
         catch (InvalidOperationException) when (body.Length + chunk.Length > Limits.MessageBytes)
         {
@@ -114,7 +126,5 @@ internal sealed class EventsRoute(FleetCatalog catalog, Worker worker, RequestLi
         {
             throw new InputException("The body is cut short, or is not compressed as its Content-Encoding says.");
         }
-
-        return body.Length <= most;
     }
 }

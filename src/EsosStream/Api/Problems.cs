@@ -9,20 +9,8 @@ namespace EsosStream.Api;
 internal static class Problems
 {
     public static IApplicationBuilder UseProblems(this IApplicationBuilder app) =>
-        app.UseExceptionHandler(
-                new ExceptionHandlerOptions
-                {
-                    ExceptionHandler = context =>
-                        WriteAsync(
-                            context,
-                            StatusCodes.Status500InternalServerError,
-                            "The service failed. Its log has the cause."
-                        ),
-                }
-            )
-            .UseStatusCodePages(bare =>
-                WriteAsync(bare.HttpContext, bare.HttpContext.Response.StatusCode, Explain(bare.HttpContext.Response))
-            )
+        app.UseExceptionHandler(new ExceptionHandlerOptions { ExceptionHandler = WriteFaultAsync })
+            .UseStatusCodePages(bare => WriteBareStatusAsync(bare.HttpContext))
             .Use(CatchAsync);
 
     public static Task WriteAsync(HttpContext context, int status, string? detail)
@@ -42,6 +30,12 @@ internal static class Problems
             $"A request may hold {Limits.MessageBytes >> 20} MiB. Send the events in several, or use `esos import`.",
             StatusCodes.Status413PayloadTooLarge
         );
+
+    private static Task WriteFaultAsync(HttpContext context) =>
+        WriteAsync(context, StatusCodes.Status500InternalServerError, "The service failed. Its log has the cause.");
+
+    private static Task WriteBareStatusAsync(HttpContext context) =>
+        WriteAsync(context, context.Response.StatusCode, Explain(context.Response));
 
     private static async Task CatchAsync(HttpContext context, RequestDelegate next)
     {

@@ -20,7 +20,7 @@ internal static class ServiceHost
         CancellationToken stop
     )
     {
-        AccessPolicy.Check(settings.Urls, settings.Access);
+        AccessCheck.Run(settings.Urls, settings.Access);
         await using WebApplication app = Build(settings);
         FatalError fatal = app.Services.GetRequiredService<FatalError>();
         Worker worker = app.Services.GetRequiredService<Worker>();
@@ -32,31 +32,37 @@ internal static class ServiceHost
             await worker.Status.StartedAsync(TimeSpan.FromSeconds(15), stopping);
             stopping.ThrowIfCancellationRequested();
             await Console.Error.WriteLineAsync($"EsosStream is listening on {string.Join(" and ", app.Urls)}");
-            await (whenListening?.Invoke(new(app.Urls.First()), worker, stopping) ?? Task.CompletedTask);
+            if (whenListening is not null)
+            {
+                await whenListening(new(app.Urls.First()), worker, stopping);
+            }
+
             await Task.Delay(Timeout.Infinite, stopping);
         }
         catch (Exception error)
         {
             if (!stopping.IsCancellationRequested)
             {
-                fatal.Raise(
-                    error is SocketException
-                        ? new FailureException($"Cannot listen on {settings.Urls}: {error.Message}", error)
-                        : error
-                );
+                fatal.Raise(ExplainListenError(error, settings.Urls));
             }
         }
 
         await app.StopAsync(CancellationToken.None).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         if (fatal.First is { } cause)
         {
-            bool explained = cause is InputException or FailureException or IOException;
-            ExceptionDispatchInfo.Throw(
-                explained ? cause : new FailureException($"the service failed: {cause}", cause)
-            );
+            ExceptionDispatchInfo.Throw(ExplainFault(cause));
         }
 
         return Cli.Done;
+    }
+
+    private static Exception ExplainListenError(Exception error, string urls) =>
+        error is SocketException ? new FailureException($"Cannot listen on {urls}: {error.Message}", error) : error;
+
+    private static Exception ExplainFault(Exception cause)
+    {
+        bool explained = cause is InputException or FailureException or IOException;
+        return explained ? cause : new FailureException($"the service failed: {cause}", cause);
     }
 
     private static WebApplication Build(ServiceSettings settings)
@@ -65,16 +71,27 @@ internal static class ServiceHost
         WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(
             new() { ApplicationName = "esos", ContentRootPath = AppContext.BaseDirectory }
         );
-        builder
-            .WebHost.UseKestrelCore()
-            .UseUrls(settings.Urls)
+        ConfigureServer(builder.WebHost, settings.Urls);
+        ConfigureLogging(builder.Logging);
+        AddServices(builder.Services, settings);
+        builder.AddTelemetry(settings.Worker.Catalog.Fleets);
+        WebApplication app = builder.Build();
+        app.MapApi();
+        return app;
+    }
+
+    private static void ConfigureServer(IWebHostBuilder host, string urls) =>
+        host.UseKestrelCore()
+            .UseUrls(urls)
             .ConfigureKestrel(kestrel =>
             {
                 kestrel.AddServerHeader = false;
                 kestrel.Limits.MaxRequestBodySize = Limits.MessageBytes;
             });
-        builder
-            .Logging.AddSimpleConsole(log =>
+
+    private static void ConfigureLogging(ILoggingBuilder logging) =>
+        logging
+            .AddSimpleConsole(log =>
             {
                 log.SingleLine = true;
                 log.UseUtcTimestamp = true;
@@ -83,8 +100,10 @@ internal static class ServiceHost
             .AddFilter("Microsoft", LogLevel.Error)
             .AddFilter("Microsoft.Extensions.Hosting", LogLevel.None);
 
-        IServiceCollection services = builder
-            .Services.Configure<ConsoleLoggerOptions>(log => log.LogToStandardErrorThreshold = LogLevel.Trace)
+    private static void AddServices(IServiceCollection services, ServiceSettings settings)
+    {
+        services
+            .Configure<ConsoleLoggerOptions>(log => log.LogToStandardErrorThreshold = LogLevel.Trace)
             .Configure<HostOptions>(host =>
             {
                 host.ShutdownTimeout = TimeSpan.FromSeconds(4.5);
@@ -97,9 +116,5 @@ internal static class ServiceHost
             .AddSingleton<Worker>();
         BackgroundWork.Add<Worker>(services, (worker, stop) => worker.RunAsync(stop));
         services.AddApi(settings.Access);
-        builder.AddTelemetry(settings.Worker.Catalog.Fleets);
-        WebApplication app = builder.Build();
-        app.MapApi();
-        return app;
     }
 }

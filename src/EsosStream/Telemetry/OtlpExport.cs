@@ -1,5 +1,6 @@
 using System.Collections;
 using EsosStream.Engine;
+using EsosStream.Messaging;
 using EsosStream.Monitoring;
 using OpenTelemetry;
 using OpenTelemetry.Exporter;
@@ -33,17 +34,8 @@ internal sealed class OtlpExport(MeterProvider metrics, TracerProvider traces, L
         }
 
         // Given what it cannot read, the SDK would fall back on its defaults and say nothing.
-        Uri endpoint =
-            Uri.TryCreate(builder.Configuration[EndpointVariable], UriKind.Absolute, out Uri? url)
-            && url.Scheme is "http" or "https"
-                ? url
-                : throw new InputException($"{EndpointVariable} must be a URL such as http://collector:4317.");
-        OtlpExportProtocol protocol = builder.Configuration[ProtocolVariable] switch
-        {
-            null or "" or "grpc" => OtlpExportProtocol.Grpc,
-            "http/protobuf" => OtlpExportProtocol.HttpProtobuf,
-            _ => throw new InputException($"{ProtocolVariable} must be grpc or http/protobuf."),
-        };
+        Uri endpoint = ParseEndpoint(builder.Configuration[EndpointVariable]);
+        OtlpExportProtocol protocol = ParseProtocol(builder.Configuration[ProtocolVariable]);
         telemetry.WithTracing(tracing => tracing.AddSource(Tracing.Source.Name)).UseOtlpExporter(protocol, endpoint);
         builder.Services.AddHostedService<OtlpExport>();
     }
@@ -51,9 +43,9 @@ internal sealed class OtlpExport(MeterProvider metrics, TracerProvider traces, L
     // Left to their disposal, the three would wait for a silent collector for five seconds each, one after another.
     public Task StoppedAsync(CancellationToken cancellationToken) =>
         Task.WhenAll(
-            OnOwnThread(() => metrics.Shutdown(LastSendMilliseconds)),
-            OnOwnThread(() => traces.Shutdown(LastSendMilliseconds)),
-            OnOwnThread(() => logs.Shutdown(LastSendMilliseconds))
+            OwnThread.RunAsync(() => metrics.Shutdown(LastSendMilliseconds)),
+            OwnThread.RunAsync(() => traces.Shutdown(LastSendMilliseconds)),
+            OwnThread.RunAsync(() => logs.Shutdown(LastSendMilliseconds))
         );
 
     public Task StartingAsync(CancellationToken cancellationToken) => Task.CompletedTask;
@@ -66,6 +58,21 @@ internal sealed class OtlpExport(MeterProvider metrics, TracerProvider traces, L
 
     public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
-    private static Task<bool> OnOwnThread(Func<bool> work) =>
-        Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+    private static Uri ParseEndpoint(string? text)
+    {
+        if (!Uri.TryCreate(text, UriKind.Absolute, out Uri? url) || url.Scheme is not ("http" or "https"))
+        {
+            throw new InputException($"{EndpointVariable} must be a URL such as http://collector:4317.");
+        }
+
+        return url;
+    }
+
+    private static OtlpExportProtocol ParseProtocol(string? text) =>
+        text switch
+        {
+            null or "" or "grpc" => OtlpExportProtocol.Grpc,
+            "http/protobuf" => OtlpExportProtocol.HttpProtobuf,
+            _ => throw new InputException($"{ProtocolVariable} must be grpc or http/protobuf."),
+        };
 }

@@ -3,8 +3,8 @@ using System.Diagnostics.Metrics;
 namespace EsosStream.Telemetry;
 
 /// <summary>
-/// The one gauge whose labels come and go. OpenTelemetry keeps a place for every series that an instrument has ever had,
-/// and lumps new ones together once it is full, so the instrument is made anew before then.
+/// The one gauge whose labels come and go. OpenTelemetry keeps a place for every series that an instrument has ever
+/// had, and lumps new ones together once it is full, so the instrument is made anew before then.
 /// </summary>
 internal sealed class RiskiestGauge(int fleets) : IDisposable
 {
@@ -29,28 +29,29 @@ internal sealed class RiskiestGauge(int fleets) : IDisposable
         {
             if (meter is null || seen.Count + systems.Count > Capacity(fleets))
             {
-                meter?.Dispose();
-                seen.Clear();
-                meter = new(TelemetrySetup.MeterName);
-                meter.CreateObservableGauge(
-                    Name,
-                    () => Shown,
-                    null,
-                    "The chance of going down within the horizon, for each fleet's ten riskiest systems that are up."
-                );
+                Renew();
             }
 
             seen.UnionWith(systems.Select(system => (system.Fleet, system.System)));
-            Shown =
-            [
-                .. systems.Select(system => new Measurement<double>(
-                    system.Risk,
-                    new("fleet", system.Fleet),
-                    new("system", system.System)
-                )),
-            ];
+            Shown = [.. systems.Select(system => Measure(system.Fleet, system.System, system.Risk))];
         }
     }
 
     public void Dispose() => meter?.Dispose();
+
+    private static Measurement<double> Measure(string fleet, string system, double risk) =>
+        new(risk, new("fleet", fleet), new("system", system));
+
+    private void Renew()
+    {
+        meter?.Dispose();
+        seen.Clear();
+        meter = new(TelemetrySetup.MeterName);
+        meter.CreateObservableGauge(
+            Name,
+            () => Shown,
+            null,
+            "The chance of going down within the horizon, for each fleet's ten riskiest systems that are up."
+        );
+    }
 }

@@ -14,83 +14,87 @@ internal sealed class WorkerMetrics
         HistogramBucketBoundaries = [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60, 600],
     };
 
+    private readonly TimeProvider clock;
     private readonly Counter<long> events;
     private readonly Counter<long> changes;
+    private readonly Histogram<double> ingestDuration;
+    private readonly Histogram<double> ingestLatency;
+    private readonly Counter<long> deliveries;
+    private readonly Counter<long> deliveryFailures;
+    private readonly Histogram<double> deliveryLatency;
 
     public WorkerMetrics(IMeterFactory meters, Worker worker, TimeProvider clock)
     {
+        this.clock = clock;
         Meter meter = meters.Create(TelemetrySetup.MeterName);
         events = meter.CreateCounter<long>("esos.events", "{event}", "Events taken in, by outcome.");
         changes = meter.CreateCounter<long>("esos.alert.changes", "{alert}", "Alerts fired, changed or resolved.");
-        Histogram<double> duration = meter.CreateHistogram(
-            "esos.ingest.duration",
-            "s",
-            "How long an ingest transaction took.",
-            advice: Seconds
-        );
-        Histogram<double> latency = meter.CreateHistogram(
+        ingestDuration = Timing(meter, "esos.ingest.duration", "How long an ingest transaction took.");
+        ingestLatency = Timing(
+            meter,
             "esos.ingest.latency",
-            "s",
-            "From the sending of a batch's first message to its commit.",
-            advice: Seconds
+            "From the sending of a batch's first message to its commit."
         );
-        Counter<long> delivered = meter.CreateCounter<long>(
-            "esos.deliveries",
-            "{alert}",
-            "Alerts that a destination took."
-        );
-        Counter<long> failures = meter.CreateCounter<long>(
+        deliveries = meter.CreateCounter<long>("esos.deliveries", "{alert}", "Alerts that a destination took.");
+        deliveryFailures = meter.CreateCounter<long>(
             "esos.delivery.failures",
             "{attempt}",
             "Attempts at a destination that failed."
         );
-        Histogram<double> wait = meter.CreateHistogram(
-            "esos.delivery.latency",
-            "s",
-            "From the change of an alert to its delivery.",
-            advice: Seconds
-        );
+        deliveryLatency = Timing(meter, "esos.delivery.latency", "From the change of an alert to its delivery.");
 
         // A counter that appears only with its first step loses that step to rate().
-        Count(new());
-        Raised([]);
-        worker.Announced += Raised;
-        worker.Ingestor.Committed += result =>
-        {
-            Count(result);
-            if (result.HadInput)
-            {
-                duration.Record(result.Duration.TotalSeconds);
-                latency.Record(result.Latency.TotalSeconds);
-            }
-        };
+        CountEvents(new());
+        CountChanges([]);
+        worker.Announced += CountChanges;
+        worker.Ingestor.Committed += RecordIngest;
         foreach (Sender sender in worker.Senders)
         {
-            KeyValuePair<string, object?> destination = new("destination", sender.Name);
-            delivered.Add(0, destination);
-            failures.Add(0, destination);
-            sender.Attempted += (alerts, failed) =>
-            {
-                failures.Add(failed ? 1 : 0, destination);
-                foreach (Alert alert in alerts)
-                {
-                    delivered.Add(1, destination);
-                    wait.Record(Math.Max(0, (clock.GetUtcNow() - alert.Time).TotalSeconds), destination);
-                }
-            };
+            Watch(sender);
         }
     }
 
-    private void Raised(IReadOnlyList<Alert> alerts)
+    private static Histogram<double> Timing(Meter meter, string name, string description) =>
+        meter.CreateHistogram(name, "s", description, advice: Seconds);
+
+    private static KeyValuePair<string, object?> Label(string name, string value) => new(name, value);
+
+    private void Watch(Sender sender)
+    {
+        KeyValuePair<string, object?> destination = Label("destination", sender.Name);
+        deliveries.Add(0, destination);
+        deliveryFailures.Add(0, destination);
+        sender.Attempted += (delivered, failed) => RecordAttempt(destination, delivered, failed);
+    }
+
+    private void RecordAttempt(KeyValuePair<string, object?> destination, IEnumerable<Alert> delivered, bool failed)
+    {
+        deliveryFailures.Add(failed ? 1 : 0, destination);
+        foreach (Alert alert in delivered)
+        {
+            deliveries.Add(1, destination);
+            deliveryLatency.Record(Math.Max(0, (clock.GetUtcNow() - alert.Time).TotalSeconds), destination);
+        }
+    }
+
+    private void RecordIngest(IngestResult result)
+    {
+        CountEvents(result);
+        if (result.HadInput)
+        {
+            ingestDuration.Record(result.Duration.TotalSeconds);
+            ingestLatency.Record(result.Latency.TotalSeconds);
+        }
+    }
+
+    private void CountChanges(IReadOnlyList<Alert> alerts)
     {
         int firing = alerts.Count(alert => alert.Status == AlertStatus.Firing);
         changes.Add(firing, Label("status", "firing"));
         changes.Add(alerts.Count - firing, Label("status", "resolved"));
     }
 
-    private static KeyValuePair<string, object?> Label(string name, string value) => new(name, value);
-
-    private void Count(IngestResult result)
+    private void CountEvents(IngestResult result)
     {
         events.Add(result.Stored, Label("outcome", "stored"));
         events.Add(result.Repeated, Label("outcome", "repeated"));

@@ -10,7 +10,9 @@ using EsosStream.Testing;
 
 namespace EsosStream.Benchmarks.Files;
 
-/// <summary>The whole <c>esos fit</c> process on a million events, beside a Python process that only parses the same lines.</summary>
+/// <summary>
+/// The whole <c>esos fit</c> process on a million events, beside a Python process that only parses the same lines.
+/// </summary>
 internal static class FitBenchmark
 {
     private const int Systems = 10_000,
@@ -19,7 +21,9 @@ internal static class FitBenchmark
     private const string Design =
         "fleets: [{name: pumps, components: [pump-1, pump-2, pump-3, pump-4], failsAt: 3, clock: event}]";
     private const string Python =
-        "import json, sys\nwith open(sys.argv[1], encoding='utf-8') as lines:\n    for line in lines:\n        json.loads(line)";
+        "import json, sys\n"
+        + "with open(sys.argv[1], encoding='utf-8') as lines:\n"
+        + "    for line in lines:\n        json.loads(line)";
 
     public static async Task RunAsync()
     {
@@ -56,7 +60,9 @@ internal static class FitBenchmark
         );
     }
 
-    /// <summary>Each system starts, and then its components fail and are repaired at random; all in order of time.</summary>
+    /// <summary>
+    /// Each system starts, and then its components fail and are repaired at random; all in order of time.
+    /// </summary>
     private static byte[] Log(Fleet fleet)
     {
         var random = new Random(1);

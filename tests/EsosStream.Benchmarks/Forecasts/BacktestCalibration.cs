@@ -37,14 +37,16 @@ internal static class BacktestCalibration
         };
         BacktestResult result = Backtest.Run(log.History(), [], _ => { }, CancellationToken.None);
         Console.WriteLine(
-            $"{name}: {result.Outages} outages, {100.0 * result.Censored / result.Forecasts:F0}% of forecasts censored, "
+            $"{name}: {result.Outages} outages, "
+                + $"{100.0 * result.Censored / result.Forecasts:F0}% of forecasts censored, "
                 + $"Brier {result.Brier!.Model:F4} against {result.Brier.WithoutLoadSharing:F4}"
         );
         foreach (CalibrationBin bin in result.Calibration)
         {
             string verdict = bin.Lower <= bin.Forecast && bin.Forecast <= bin.Upper ? "" : "  outside";
             Console.WriteLine(
-                $"  {bin.Forecasts,7} forecasts of {bin.Forecast:F4}: observed {bin.Observed:F4} ({bin.Lower:F4} to {bin.Upper:F4}){verdict}"
+                $"  {bin.Forecasts,7} forecasts of {bin.Forecast:F4}: "
+                    + $"observed {bin.Observed:F4} ({bin.Lower:F4} to {bin.Upper:F4}){verdict}"
             );
         }
     }

@@ -8,7 +8,9 @@ using EsosStream.Statistics.Estimation;
 
 namespace EsosStream.Benchmarks.Forecasts;
 
-/// <summary>How far forecasts are from the true risk in fleets whose multipliers are known, beside the unrestricted plug-in.</summary>
+/// <summary>
+/// How far forecasts are from the true risk in fleets whose multipliers are known, beside the unrestricted plug-in.
+/// </summary>
 internal static class ForecastAccuracy
 {
     private const int Replicates = 400;

@@ -8,7 +8,10 @@ using EsosStream.Statistics.Baselines;
 
 namespace EsosStream.Benchmarks.Forecasts;
 
-/// <summary>How often <c>HazardShift</c> fires when nothing has changed, and how soon when something has, if it is tested after every failure.</summary>
+/// <summary>
+/// How often <c>HazardShift</c> fires when nothing has changed, and how soon when something has, if it is tested after
+/// every failure.
+/// </summary>
 internal static class ShiftAlarms
 {
     private const double Year = 8760;
@@ -98,7 +101,8 @@ internal static class ShiftAlarms
                 .Order(),
         ];
         Console.WriteLine(
-            $"{$"one component fails {factor} times as often",-40} {100 * delays.Length / Logs,15}% {delays.ElementAtOrDefault(delays.Length / 2),27}"
+            $"{$"one component fails {factor} times as often",-40} {100 * delays.Length / Logs,15}% "
+                + $"{delays.ElementAtOrDefault(delays.Length / 2),27}"
         );
     }
 

@@ -17,7 +17,7 @@ internal sealed class Rig(
     TemporaryDirectory files
 ) : IAsyncDisposable
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(10);
+    private static readonly TimeSpan Timeout = TimeSpan.FromMinutes(10);
 
     private long sent;
 
@@ -57,8 +57,11 @@ internal sealed class Rig(
         await sql.OpenAsync();
         var rig = new Rig(postgres, kafka, worker, sql, files);
         await rig.UntilAsync($"SELECT count(*) = {partitions} FROM positions");
-        const string Durable = "SELECT current_setting('fsync') = 'on' AND current_setting('synchronous_commit') = 'on'";
-        return await rig.ScalarAsync<bool>(Durable) ? rig : throw new InvalidOperationException("The database is not durable.");
+        const string Durable =
+            "SELECT current_setting('fsync') = 'on' AND current_setting('synchronous_commit') = 'on'";
+        return await rig.ScalarAsync<bool>(Durable)
+            ? rig
+            : throw new InvalidOperationException("The database is not durable.");
     }
 
     /// <summary>
@@ -89,7 +92,7 @@ internal sealed class Rig(
         using var beat = new PeriodicTimer(TimeSpan.FromMilliseconds(20));
         while (await ScalarAsync<long>("SELECT events FROM fleets") < sent && await beat.WaitForNextTickAsync())
         {
-            if (worker.HasExited || watch.Elapsed > Patience)
+            if (worker.HasExited || watch.Elapsed > Timeout)
             {
                 throw new InvalidOperationException(worker.Log);
             }
@@ -110,7 +113,7 @@ internal sealed class Rig(
             async () =>
                 worker.HasExited ? throw new InvalidOperationException(worker.Log) : await ScalarAsync<bool>(condition),
             condition,
-            Patience
+            Timeout
         );
 
     public async Task<T> ScalarAsync<T>(string query)

@@ -7,7 +7,9 @@ using EsosStream.Testing;
 
 namespace EsosStream.Benchmarks.Studies;
 
-/// <summary><c>study null</c> for 25 2-out-of-3 systems, beside the same simulation in NumPy. Each figure is the best of three.</summary>
+/// <summary>
+/// <c>study null</c> for 25 2-out-of-3 systems, beside the same simulation in NumPy. Each figure is the best of three.
+/// </summary>
 internal static class StudyNullBenchmark
 {
     private const int Rounds = 3;
@@ -39,7 +41,8 @@ internal static class StudyNullBenchmark
             double rate = replicates / rounds.Min(round => round.Seconds);
             reference ??= rate;
             Console.WriteLine(
-                $"{name,-36}{rate,12:N0} replicates/s {rate / reference,6:F1} times NumPy   95% point {rounds[0].Quantile:F2}"
+                $"{name,-36}{rate,12:N0} replicates/s {rate / reference,6:F1} times NumPy   "
+                    + $"95% point {rounds[0].Quantile:F2}"
             );
         }
     }

@@ -105,7 +105,7 @@ public class LaneTests
 
         public override long GetTimestamp()
         {
-            over.Task.Wait(Wait.Patience);
+            over.Task.Wait(Wait.Timeout);
             return inner.GetTimestamp();
         }
 

@@ -25,7 +25,8 @@ public class IsotonicTests
             ];
             int s = levels.Length;
 
-            // As printed, with levels counted from 1 and from the top: a mean of reciprocal estimates, weighted by failures.
+            // As printed, with levels counted from 1 and from the top: a mean of reciprocal estimates, weighted by
+            // failures.
             double Mean(int l, int t)
             {
                 Tally[] window = [.. Enumerable.Range(l, t - l + 1).Select(nu => levels[s - nu])];

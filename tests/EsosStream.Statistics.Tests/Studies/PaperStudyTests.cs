@@ -19,7 +19,8 @@ public class PaperStudyTests
         {
             AssertShare(cell.Published.Exists, cell.Simulated.Exists);
 
-            // With few systems level 3 is so heavy-tailed that its moments do not settle, and level 2's deviation hardly does.
+            // With few systems level 3 is so heavy-tailed that its moments do not settle, and level 2's deviation
+            // hardly does.
             (double mean, double sd) = (Assert.NotNull(cell.Published.Mean), Assert.NotNull(cell.Published.Sd));
             if (cell is { Systems: > 10 } or { Simulated.Level: < 3 })
             {

@@ -35,7 +35,8 @@ public sealed class GuardedService : IAsyncLifetime
                     $"""
                     CREATE ROLE guarded LOGIN PASSWORD '{DatabasePassword}';
                     ALTER DATABASE {server.Database} OWNER TO guarded;
-                    COPY (VALUES ('local all guarded scram-sha-256'), ('local all all trust'), ('host all all all scram-sha-256'))
+                    COPY (VALUES ('local all guarded scram-sha-256'), ('local all all trust'),
+                                 ('host all all all scram-sha-256'))
                         TO '{await source.CreateCommand("SHOW hba_file").ExecuteScalarAsync()}';
                     SELECT pg_reload_conf()
                     """
@@ -59,7 +60,8 @@ public sealed class GuardedService : IAsyncLifetime
     }
 
     public string DatabaseUrl(string password = DatabasePassword, string? name = null) =>
-        $"postgres://guarded:{Uri.EscapeDataString(password)}@{Uri.EscapeDataString(server.Host!)}/{name ?? server.Database}?port={server.Port}";
+        $"postgres://guarded:{Uri.EscapeDataString(password)}@{Uri.EscapeDataString(server.Host!)}"
+        + $"/{name ?? server.Database}?port={server.Port}";
 
     public ProcessStartInfo Serve(params string[] options)
     {

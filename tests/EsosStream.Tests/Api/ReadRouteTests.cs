@@ -133,7 +133,8 @@ public abstract class ReadRouteTests(OpenService open)
         Assert.Equal(
             expected,
             timeline.Select(e =>
-                $"{e.Text("type")} {e.Text("component")}{(e.GetProperty("counted").GetBoolean() ? " counted" : "")}: {e.Text("state")}{(e.Text("reason") is { } why ? $" ({why})" : "")}"
+                $"{e.Text("type")} {e.Text("component")}{(e.GetProperty("counted").GetBoolean() ? " counted" : "")}: "
+                + $"{e.Text("state")}{(e.Text("reason") is { } why ? $" ({why})" : "")}"
             )
         );
     }

@@ -8,7 +8,10 @@ using System.Security.Cryptography.X509Certificates;
 
 namespace EsosStream.Tests.Api;
 
-/// <summary>Stands in front of a test broker, which has neither, and demands TLS and SASL PLAIN as Kafka's protocol guide lays them out.</summary>
+/// <summary>
+/// Stands in front of a test broker, which has neither, and demands TLS and SASL PLAIN as Kafka's protocol guide lays
+/// them out.
+/// </summary>
 internal sealed class SecureBroker : IDisposable
 {
     public const string User = "monitor";
@@ -68,7 +71,8 @@ internal sealed class SecureBroker : IDisposable
     private static ValueTask WriteAsync(Stream to, byte[] frame) =>
         to.WriteAsync((byte[])[.. Int32(frame.Length), .. frame]);
 
-    // After the correlation id and the error code comes a list of (request, lowest version, highest version), compact from version 3 on.
+    // After the correlation id and the error code comes a list of (request, lowest version, highest version), compact
+    // from version 3 on.
     private static byte[] OfferSasl(byte[] answer, int version) =>
         version < 3
             ?

@@ -12,7 +12,10 @@ internal sealed record ReceivedRequest(string Target, IHeaderDictionary Headers,
 {
     public JsonNode Json => JsonNode.Parse(Body)!;
 
-    /// <summary>By a verifier that shares no code with the sender. It overlooks the last of several signatures, so it is given one at a time.</summary>
+    /// <summary>
+    /// By a verifier that shares no code with the sender. It overlooks the last of several signatures, so it is given
+    /// one at a time.
+    /// </summary>
     public bool IsSignedWith(string secret) =>
         Headers["webhook-signature"]
             .ToString()

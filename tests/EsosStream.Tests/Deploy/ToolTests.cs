@@ -84,7 +84,7 @@ public sealed class ToolTests
     {
         ProcessResult result = await ChildProcess.RunAsync(
             new("dotnet", arguments) { WorkingDirectory = home.Root },
-            patience: TimeSpan.FromMinutes(4)
+            timeout: TimeSpan.FromMinutes(4)
         );
         Assert.True(result.ExitCode == 0, result.Output + result.Error);
     }

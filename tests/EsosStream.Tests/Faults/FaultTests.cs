@@ -91,7 +91,10 @@ public abstract class FaultTests(Settle settle, ITestOutputHelper output)
 
         await feeding;
         await workers[0].CaughtUpAsync(feed.Distinct, feed.Junk);
-        string log = cluster.Files.Write("events.jsonl", string.Join('\n', feed.Sent.Select(e => EventWriter.ToJson(e))));
+        string log = cluster.Files.Write(
+            "events.jsonl",
+            string.Join('\n', feed.Sent.Select(e => EventWriter.ToJson(e)))
+        );
         string fleets = cluster.Files.Write("fleets.yaml", Fleets);
         foreach (Fleet fleet in catalog.Fleets)
         {
@@ -168,7 +171,8 @@ public abstract class FaultTests(Settle settle, ITestOutputHelper output)
             wrong.AddRange(
                 AlertsCalledFor(system)
                     .Where(alert => alert.Fires != firing.GetValueOrDefault((name, alert.Name)))
-                    .Select(alert => $"{name} {alert.Name} should be {alert.Fires}"));
+                    .Select(alert => $"{name} {alert.Name} should be {alert.Fires}")
+            );
         }
 
         return string.Join(", ", wrong);

@@ -8,7 +8,10 @@ using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Tests.Faults;
 
-/// <summary>Sends seeded events without keys for as long as it runs: out of order, some twice, some retracted, with junk between.</summary>
+/// <summary>
+/// Sends seeded events without keys for as long as it runs: out of order, some twice, some retracted, with junk
+/// between.
+/// </summary>
 internal sealed class Feed : IDisposable
 {
     private const int PerFleetAndStep = 5;

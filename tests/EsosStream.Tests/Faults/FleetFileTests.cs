@@ -25,7 +25,9 @@ public sealed class FleetFileTests : IDisposable
 
         await earlier.ReadinessAsync("another fleet file");
         await later.PostEventsAsync(LocalEvent);
-        HttpRequestException refusal = await Assert.ThrowsAsync<HttpRequestException>(() => earlier.PostEventsAsync(LocalEvent));
+        HttpRequestException refusal = await Assert.ThrowsAsync<HttpRequestException>(() =>
+            earlier.PostEventsAsync(LocalEvent)
+        );
 
         Assert.Equal(HttpStatusCode.ServiceUnavailable, refusal.StatusCode);
         await later.CaughtUpAsync(stored: 1);
@@ -63,5 +65,12 @@ public sealed class FleetFileTests : IDisposable
     }
 
     private Task<EsosProcess> ServeAsync(string database, string fleets, params string[] options) =>
-        EsosProcess.StartAsync(["serve", "--fleets", home.Write($"{Guid.NewGuid()}.yaml", fleets), "--database", database, .. options]);
+        EsosProcess.StartAsync([
+            "serve",
+            "--fleets",
+            home.Write($"{Guid.NewGuid()}.yaml", fleets),
+            "--database",
+            database,
+            .. options,
+        ]);
 }

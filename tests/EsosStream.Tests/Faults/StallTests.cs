@@ -20,9 +20,13 @@ public sealed class StallTests : IDisposable
         string database = await Servers.NewDatabaseAsync();
         await using EsosProcess service = await ServeAsync(
             database,
-            $"fleets: [{{name: wide, components: [{components}], failsAt: 16, baseline: {{family: weibull, shape: 2}}}}]");
+            $"fleets: [{{name: wide, components: [{components}], failsAt: 16, "
+                + "baseline: {family: weibull, shape: 2}}]"
+        );
         DateTime now = DateTime.UtcNow;
-        await service.PostEventsAsync(Enumerable.Range(0, 1000).SelectMany(system => Losing($"s{system}", system, 8, now)));
+        await service.PostEventsAsync(
+            Enumerable.Range(0, 1000).SelectMany(system => Losing($"s{system}", system, 8, now))
+        );
 
         await service.PostEventsAsync(Losing("down", 0, 16, now));
 
@@ -48,7 +52,8 @@ public sealed class StallTests : IDisposable
         await ProblemAsync(service, "Alerts of pair (state): a change of state has waited");
         Assert.Matches(
             """\nesos_unjudged_oldest_age_seconds\{fleet="pair",lane="state"\} [12]\d\d\.""",
-            await service.Http.GetStringAsync("/metrics"));
+            await service.Http.GetStringAsync("/metrics")
+        );
 
         await ExecuteAsync(database, "ALTER TABLE messages DROP CONSTRAINT broken");
         await FiringAsync(service, "down", "SystemDown");
@@ -56,7 +61,9 @@ public sealed class StallTests : IDisposable
 
         // For a caller, such an error is the service's fault, and no outage to wait out.
         await ExecuteAsync(database, "ALTER TABLE events ADD CONSTRAINT broken CHECK (false) NOT VALID");
-        HttpRequestException error = await Assert.ThrowsAsync<HttpRequestException>(() => service.PostEventsAsync(Losing("other", 0, 1, DateTime.UtcNow)));
+        HttpRequestException error = await Assert.ThrowsAsync<HttpRequestException>(() =>
+            service.PostEventsAsync(Losing("other", 0, 1, DateTime.UtcNow))
+        );
         Assert.Equal(HttpStatusCode.InternalServerError, error.StatusCode);
         await service.WaitForLogAsync("fail: .*relation \"events\" violates check constraint");
     }
@@ -72,17 +79,32 @@ public sealed class StallTests : IDisposable
     }
 
     private static string Event(string system, string type, string? component, DateTime time) =>
-        new JsonObject { ["system"] = system, ["type"] = type, ["component"] = component, ["time"] = time }.ToJsonString();
+        new JsonObject
+        {
+            ["system"] = system,
+            ["type"] = type,
+            ["component"] = component,
+            ["time"] = time,
+        }.ToJsonString();
 
-    private static Task<JsonElement> FiringAsync(EsosProcess service, string system, string alert) => Wait.ForAsync(
-        () => service.GetAsync($"alerts?system={system}"),
-        page => page.GetProperty("items").EnumerateArray().Any(item => item.GetProperty("alert").GetString() == alert),
-        $"{alert} of {system}");
+    private static Task<JsonElement> FiringAsync(EsosProcess service, string system, string alert) =>
+        Wait.ForAsync(
+            () => service.GetAsync($"alerts?system={system}"),
+            page =>
+                page.GetProperty("items").EnumerateArray().Any(item => item.GetProperty("alert").GetString() == alert),
+            $"{alert} of {system}"
+        );
 
-    private static Task<JsonElement> ProblemAsync(EsosProcess service, string start) => Wait.ForAsync(
-        () => service.GetAsync("status"),
-        status => status.GetProperty("problems").EnumerateArray().Any(problem => problem.GetString()!.StartsWith(start, StringComparison.Ordinal)),
-        $"the problem '{start}'");
+    private static Task<JsonElement> ProblemAsync(EsosProcess service, string start) =>
+        Wait.ForAsync(
+            () => service.GetAsync("status"),
+            status =>
+                status
+                    .GetProperty("problems")
+                    .EnumerateArray()
+                    .Any(problem => problem.GetString()!.StartsWith(start, StringComparison.Ordinal)),
+            $"the problem '{start}'"
+        );
 
     private static async Task ExecuteAsync(string database, string sql)
     {
@@ -93,7 +115,13 @@ public sealed class StallTests : IDisposable
 
     private async Task<EsosProcess> ServeAsync(string database, string fleets)
     {
-        EsosProcess service = await EsosProcess.StartAsync("serve", "--fleets", home.Write("fleets.yaml", fleets), "--database", database);
+        EsosProcess service = await EsosProcess.StartAsync(
+            "serve",
+            "--fleets",
+            home.Write("fleets.yaml", fleets),
+            "--database",
+            database
+        );
         await service.ReadinessAsync("ready");
         return service;
     }

@@ -56,6 +56,6 @@ public sealed class TopicAuditTests
     {
         using IConsumer<Ignore, byte[]?> consumer = new ConsumerBuilder<Ignore, byte[]?>(settings.Reader()).Build();
         consumer.Assign(new TopicPartitionOffset(Topics.Events, 0, 0));
-        return new ReceivedMessage(consumer.Consume(Wait.Patience)).MarkFor(settings.Group);
+        return new ReceivedMessage(consumer.Consume(Wait.Timeout)).MarkFor(settings.Group);
     }
 }

@@ -57,7 +57,7 @@ public sealed class TopicTests
         using IConsumer<Ignore, Ignore> group = new ConsumerBuilder<Ignore, Ignore>(
             new ConsumerConfig { BootstrapServers = cluster.Kafka.BootstrapServers, GroupId = "esos" }
         ).Build();
-        Assert.Equal(2 * bad.Length, group.Committed([new(Topics.Events, 0)], Wait.Patience).Single().Offset.Value);
+        Assert.Equal(2 * bad.Length, group.Committed([new(Topics.Events, 0)], Wait.Timeout).Single().Offset.Value);
     }
 
     [Fact]

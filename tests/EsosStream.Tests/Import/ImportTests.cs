@@ -14,7 +14,8 @@ namespace EsosStream.Tests.Import;
 public sealed class ImportTests : IDisposable
 {
     private const string Fleets =
-        "fleets: [{name: pumps, components: [a, b], timeZone: Asia/Tokyo, input: {types: {stopped: failed, off: stopped}}}]";
+        "fleets: [{name: pumps, components: [a, b], timeZone: Asia/Tokyo, "
+        + "input: {types: {stopped: failed, off: stopped}}}]";
     private const string ReadToken = "read-0123456789abcdef0123456789",
         WriteToken = "write-0123456789abcdef012345678";
 
@@ -161,15 +162,20 @@ public sealed class ImportTests : IDisposable
         [
             (
                 "xl/workbook.xml",
-                $"<workbook xmlns='{Schemas}/spreadsheetml/2006/main' xmlns:r='{Schemas}/officeDocument/2006/relationships'><sheets><sheet name='S' sheetId='1' r:id='r'/></sheets></workbook>"
+                $"<workbook xmlns='{Schemas}/spreadsheetml/2006/main' "
+                    + $"xmlns:r='{Schemas}/officeDocument/2006/relationships'>"
+                    + "<sheets><sheet name='S' sheetId='1' r:id='r'/></sheets></workbook>"
             ),
             (
                 "xl/_rels/workbook.xml.rels",
-                $"<Relationships xmlns='{Schemas}/package/2006/relationships'><Relationship Id='r' Type='{Schemas}/officeDocument/2006/relationships/worksheet' Target='s.xml'/></Relationships>"
+                $"<Relationships xmlns='{Schemas}/package/2006/relationships'>"
+                    + "<Relationship Id='r' "
+                    + $"Type='{Schemas}/officeDocument/2006/relationships/worksheet' Target='s.xml'/></Relationships>"
             ),
             (
                 "xl/s.xml",
-                $"<worksheet xmlns='{Schemas}/spreadsheetml/2006/main'><sheetData>{Row("system", "component", "time")}{Row("x", "a", "4")}</sheetData></worksheet>"
+                $"<worksheet xmlns='{Schemas}/spreadsheetml/2006/main'>"
+                    + $"<sheetData>{Row("system", "component", "time")}{Row("x", "a", "4")}</sheetData></worksheet>"
             ),
         ];
         await using (ZipArchive zip = await ZipFile.OpenAsync(home.PathOf("log.xlsx"), ZipArchiveMode.Create))

@@ -58,8 +58,8 @@ public class ManualExampleTests
 
         Assert.Contains(Blocks("files.md", "text").Single(), output, StringComparison.Ordinal);
 
-        // Pump 3 failed at station 004 while pump 1 was out. It had carried that load for 8 days 15.5 hours, and did again for
-        // 2 days 8 hours at station 011. Once repaired at 004, it ran on for 5 days 5.5 hours without pump 1.
+        // Pump 3 failed at station 004 while pump 1 was out. It had carried that load for 8 days 15.5 hours, and did
+        // again for 2 days 8 hours at station 011. Once repaired at 004, it ran on for 5 days 5.5 hours without pump 1.
         JsonElement cell = (await service.GetAsync("fleets/lift-stations/estimates"))
             .GetProperty("estimates")
             .EnumerateArray()

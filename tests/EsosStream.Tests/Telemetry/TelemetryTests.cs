@@ -30,7 +30,8 @@ public class TelemetryTests
             "--fleets",
             home.Write(
                 "fleets.yaml",
-                "fleets: [{name: tanks, components: [a, b, c], failsAt: 2, clock: event, since: 2026-01-01, alerts: {settle: 0, horizon: 0.01}}]"
+                "fleets: [{name: tanks, components: [a, b, c], failsAt: 2, clock: event, since: 2026-01-01, "
+                    + "alerts: {settle: 0, horizon: 0.01}}]"
             ),
         ];
         await using EsosProcess first = await StartAsync([.. serve, "--kafka", kafka.BootstrapServers], grpc, ""),

@@ -56,16 +56,10 @@ internal static class ListenOptions
         };
         if (parsed.Text(RateLimit) is { } limit)
         {
-            access = access with
-            {
-                RateLimit =
-                    int.TryParse(limit, CultureInfo.InvariantCulture, out int rate) && rate > 0
-                        ? rate
-                        : throw new InputException("--rate-limit must be a whole number above 0."),
-            };
+            access = access with { RateLimit = ParseRateLimit(limit) };
         }
 
-        AccessPolicy.Check(urls, access);
+        AccessCheck.Run(urls, access);
         if (access is { ReadToken: not null, WriteToken: null })
         {
             Console.Error.WriteLine(
@@ -74,5 +68,15 @@ internal static class ListenOptions
         }
 
         return (urls, access);
+    }
+
+    private static int ParseRateLimit(string text)
+    {
+        if (!int.TryParse(text, CultureInfo.InvariantCulture, out int rate) || rate <= 0)
+        {
+            throw new InputException("--rate-limit must be a whole number above 0.");
+        }
+
+        return rate;
     }
 }
