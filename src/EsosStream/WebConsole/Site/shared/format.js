@@ -3,7 +3,13 @@
 const UNKNOWN = "unknown";
 
 const SECONDS = { second: 1, minute: 60, hour: 3600, day: 86400 };
-const SPANS = [["years", 365.25 * 86400, 2], ["days", 86400, 4], ["h", 3600, 2], ["min", 60, 2], ["s", 1, 0]];
+const SPANS = [
+  ["years", 365.25 * 86400, 2],
+  ["days", 86400, 4],
+  ["h", 3600, 2],
+  ["min", 60, 2],
+  ["s", 1, 0],
+];
 
 const formats = new Map();
 
@@ -14,14 +20,14 @@ function significant(value, digits) {
   return formats.get(digits).format(value);
 }
 
-export const count = value => value?.toLocaleString("en") ?? UNKNOWN;
+export const count = (value) => value?.toLocaleString("en") ?? UNKNOWN;
 
 export const plural = (value, one, many = `${one}s`) => `${count(value)} ${value === 1 ? one : many}`;
 
-export const capital = text => text.charAt(0).toUpperCase() + text.slice(1);
+export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
 /** "SystemAtRisk" as "System at risk". */
-export const inWords = name => capital(name.replace(/\B[A-Z]/g, letter => ` ${letter}`).toLowerCase());
+export const inWords = (name) => capital(name.replace(/\B[A-Z]/g, (letter) => ` ${letter}`).toLowerCase());
 
 export function number(value, digits = 3) {
   if (value == null) {
@@ -47,14 +53,21 @@ export function percent(chance) {
 }
 
 /** A share that is no forecast, as on an axis. */
-export const share = value => (value == null ? UNKNOWN : `${significant(100 * value, 3)}%`);
+export const share = (value) => (value == null ? UNKNOWN : `${significant(100 * value, 3)}%`);
 
-export const range = (lower, upper, format) =>
-  format(lower) === format(upper) ? format(lower)
-    : upper == null ? `${format(lower)} or more`
-      : `${format(lower)} to ${format(upper)}`;
+export function range(lower, upper, format) {
+  if (format(lower) === format(upper)) {
+    return format(lower);
+  }
+  return upper == null ? `${format(lower)} or more` : `${format(lower)} to ${format(upper)}`;
+}
 
-export const pValue = value => (value == null ? `p ${UNKNOWN}` : value < 0.001 ? "p < 0.001" : `p = ${significant(value, 2)}`);
+export function pValue(value) {
+  if (value == null) {
+    return `p ${UNKNOWN}`;
+  }
+  return value < 0.001 ? "p < 0.001" : `p = ${significant(value, 2)}`;
+}
 
 const toSeconds = (value, timeUnit) => value * SECONDS[timeUnit];
 
@@ -72,7 +85,7 @@ export function duration(value, timeUnit, digits = 3) {
   return `${number(value / unit.length, digits)} ${unit.name}`;
 }
 
-const two = value => String(value).padStart(2, "0");
+const two = (value) => String(value).padStart(2, "0");
 
 /** In the reader's zone, year first, so that no reader takes the day for the month. A number is elapsed time. */
 export function moment(time, timeUnit) {
@@ -83,7 +96,8 @@ export function moment(time, timeUnit) {
     return `${number(time, 6)} ${timeUnit}s from the start`;
   }
   const at = new Date(time);
-  return `${at.getFullYear()}-${two(at.getMonth() + 1)}-${two(at.getDate())} ${two(at.getHours())}:${two(at.getMinutes())}:${two(at.getSeconds())}`;
+  const day = `${at.getFullYear()}-${two(at.getMonth() + 1)}-${two(at.getDate())}`;
+  return `${day} ${two(at.getHours())}:${two(at.getMinutes())}:${two(at.getSeconds())}`;
 }
 
 export const zone = () => Intl.DateTimeFormat().resolvedOptions().timeZone;
@@ -104,8 +118,11 @@ export function names(list, most = 4) {
 }
 
 /** Operators count what is out; the level is one more. */
-export const levelName = level => (level === 1 ? "none out" : `${level - 1} out`);
+export const levelName = (level) => (level === 1 ? "none out" : `${level - 1} out`);
 
-export const design = fleet =>
-  fleet.components.length === 1 ? "down when its one component is out"
-    : `down when ${fleet.failsAt} of ${fleet.components.length} components ${fleet.failsAt === 1 ? "is" : "are"} out`;
+export function design({ components, failsAt }) {
+  if (components.length === 1) {
+    return "down when its one component is out";
+  }
+  return `down when ${failsAt} of ${components.length} components ${failsAt === 1 ? "is" : "are"} out`;
+}
