@@ -1,4 +1,6 @@
+using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Reports;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Baselines;
 using EsosStream.Statistics.Estimation;
@@ -14,6 +16,11 @@ namespace EsosStream.Monitoring.Analysis;
 public sealed record AnalysisOptions(int? Replicates = null, long Seed = 1, int Threads = -1)
 {
     public const int UsualReplicates = 100_000;
+
+    /// <summary>Whether to keep every system's observed and expected failures, and not only the worst few.</summary>
+    internal bool KeepsSystems { get; init; }
+
+    internal SystemAttributes Attributes { get; init; } = SystemAttributes.None;
 }
 
 public sealed record FleetTests(HypothesisTest Homogeneity, HypothesisTest Order);
@@ -30,7 +37,19 @@ public sealed record FleetAnalysis(
 {
     private const int MostCellsInFull = 400;
 
-    /// <summary>Makes two passes over the history.</summary>
+    /// <summary>Null under <c>effects: none</c>.</summary>
+    public EffectsReport? Effects { get; init; }
+
+    /// <summary>
+    /// The evidence that hazards fall as components go out, with the effects allowed for. Advice and alerts go by this,
+    /// since the paper's test also rejects when systems differ.
+    /// </summary>
+    public double? OrderPValue { get; init; }
+
+    /// <summary>The model behind <see cref="Effects"/>. It is not stored, and is null if there is none.</summary>
+    internal FleetEffects? FittedEffects { get; private init; }
+
+    /// <summary>Makes two passes over the history, and those of <see cref="EffectsAnalyst"/>.</summary>
     public static FleetAnalysis Run(
         FleetHistory history,
         BaselineFit fit,
@@ -42,7 +61,7 @@ public sealed record FleetAnalysis(
         return Run(history, fit, tallies, options, cancellation);
     }
 
-    /// <summary>Makes one pass, given the tallies of this very history and fit.</summary>
+    /// <summary>Makes one pass fewer, given the tallies of this very history and fit.</summary>
     public static FleetAnalysis Run(
         FleetHistory history,
         BaselineFit fit,
@@ -56,7 +75,10 @@ public sealed record FleetAnalysis(
         double failureFreeAge = baselines.OfType<Located>().FirstOrDefault()?.AgeAt(0) ?? 0;
         var profiles = new ShapeProfiles(fleet, failureFreeAge);
         var survey = new Survey(fleet, baselines, tallies);
-        history.Until(cancellation).Replay(fit.Shapes is null ? survey : new ObserverPair(survey, profiles));
+        var outline = new Outline(fleet, history.AsOf);
+        TimelineObserver surveys = fit.Shapes is null ? survey : new ObserverPair(survey, profiles);
+        FleetHistory withAges = history.Until(cancellation) with { Fleet = fleet.KeepingAges() };
+        withAges.Replay(new ObserverPair(surveys, outline));
 
         int replicates = options.Replicates ?? DefaultReplicates(tallies);
         var run = new MonteCarlo(replicates, options.Seed, cancellation) { Threads = options.Threads };
@@ -72,15 +94,27 @@ public sealed record FleetAnalysis(
         );
         BaselineCheck check = survey.Residuals.Check();
 
+        bool allows = fleet.Effects.Kinds != EffectKinds.None;
+        FleetEffects? effects = allows
+            ? EffectsAnalyst.Fit(withAges, fit, tallies, outline, options, cancellation)
+            : null;
+        EffectsReport? report = allows ? EffectsReporter.Report(fleet, tallies, outline, effects) : null;
+        HypothesisTest order = effects?.OrderTest(run) ?? tests.Order;
+
         var writer = new VerdictWriter(fleet, tallies);
         Verdict[] verdicts =
         [
-            writer.OnLoadSharing(models),
+            writer.OnLoadSharing(models, report, effects),
             writer.OnComponents(tests.Homogeneity),
-            writer.OnOrder(tests.Order),
+            writer.OnOrder(order, tests.Order, effects?.Allowances.All),
             writer.OnBaseline(check, survey.ImpossibleFailures),
         ];
-        return new(tests, models, check, verdicts);
+        return new(tests, models, check, verdicts)
+        {
+            Effects = report,
+            OrderPValue = order.PValue,
+            FittedEffects = effects,
+        };
     }
 
     private static int DefaultReplicates(TallyTable tallies)

@@ -1,4 +1,6 @@
+using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Reports;
 using EsosStream.Statistics.Estimation;
 using EsosStream.Statistics.Inference;
 
@@ -11,8 +13,8 @@ internal sealed class VerdictWriter(Fleet fleet, TallyTable tallies)
     private const double SomeEvidence = 2;
     private const double StrongEvidence = 10;
 
-    public Verdict OnLoadSharing(IReadOnlyList<ModelFit> models) =>
-        new(VerdictTopic.LoadSharing, "Does load sharing matter?", LoadSharingAnswer(models));
+    public Verdict OnLoadSharing(IReadOnlyList<ModelFit> models, EffectsReport? report, FleetEffects? effects) =>
+        new(VerdictTopic.LoadSharing, "Does load sharing matter?", LoadSharingAnswer(models, report, effects));
 
     public Verdict OnComponents(HypothesisTest test)
     {
@@ -25,11 +27,13 @@ internal sealed class VerdictWriter(Fleet fleet, TallyTable tallies)
         return new(VerdictTopic.Components, question, ComponentsAnswer(test));
     }
 
-    public Verdict OnOrder(HypothesisTest test) =>
+    /// <param name="test">With the effects allowed for, if there are any.</param>
+    /// <param name="allowedFor">The tallies that it was made on, unless they are the paper's.</param>
+    public Verdict OnOrder(HypothesisTest test, HypothesisTest papers, TallyTable? allowedFor) =>
         new(
             VerdictTopic.Order,
             "Does the order restriction fit?",
-            OrderAnswer(test),
+            OrderAnswer(test, papers, allowedFor ?? tallies),
             Warning: test.Rejects && fleet.OrderRestricted
         );
 
@@ -41,9 +45,9 @@ internal sealed class VerdictWriter(Fleet fleet, TallyTable tallies)
             Warning: impossibleFailures > 0 || check.Rejects
         );
 
-    private static string PValue(double? p) => p < 0.001 ? "p < 0.001" : $"p = {p:G2}";
+    public static string PValue(double? p) => p < 0.001 ? "p < 0.001" : $"p = {p:G2}";
 
-    private static string Ratio(double ratio) =>
+    public static string Ratio(double ratio) =>
         ratio switch
         {
             >= 10 => $"{ratio:N0}",
@@ -54,7 +58,7 @@ internal sealed class VerdictWriter(Fleet fleet, TallyTable tallies)
 
     private static string Excess(ResidualBand band) => Ratio(band.Observed / band.Expected);
 
-    private string LoadSharingAnswer(IReadOnlyList<ModelFit> models)
+    private string LoadSharingAnswer(IReadOnlyList<ModelFit> models, EffectsReport? report, FleetEffects? effects)
     {
         if (!fleet.Design.HasRedundancy)
         {
@@ -71,6 +75,11 @@ internal sealed class VerdictWriter(Fleet fleet, TallyTable tallies)
             return "Too early to say: systems have run at one level only.";
         }
 
+        return report is null ? PapersAnswer(models) : LoadSharingVerdict.Answer(report, effects);
+    }
+
+    private string PapersAnswer(IReadOnlyList<ModelFit> models)
+    {
         double bestWithout = models.Where(fit => fit.Model < Model.Pooled).Min(fit => fit.DeltaAic);
         double bestWith = models.Where(fit => fit.Model >= Model.Pooled).Min(fit => fit.DeltaAic);
         double lead = bestWithout - bestWith;
@@ -84,7 +93,7 @@ internal sealed class VerdictWriter(Fleet fleet, TallyTable tallies)
 
         string answer = (factor, lead) switch
         {
-            (< 1, _) => "Not as load sharing would",
+            ( < 1, _) => "Not as load sharing would",
             (_, > StrongEvidence) => "Yes",
             _ => "Probably",
         };
@@ -144,13 +153,19 @@ internal sealed class VerdictWriter(Fleet fleet, TallyTable tallies)
         return Tally.Sum(tallies.Of(component)).Failures / expected;
     }
 
-    private string OrderAnswer(HypothesisTest test)
+    private string OrderAnswer(HypothesisTest test, HypothesisTest papers, TallyTable tested)
     {
         if (test.PValue is null)
         {
             return fleet.Design.HasRedundancy
                 ? "Too early to say: no component that failed was seen at two levels."
                 : "There is only one level to order.";
+        }
+
+        if (!test.Rejects && papers.Rejects)
+        {
+            return $"Yes, as far as the data show: the raw hazards fall as components go out ({PValue(papers.PValue)}), "
+                + $"but not clearly once unlike systems and the other effects are allowed for ({PValue(test.PValue)}).";
         }
 
         if (!test.Rejects)
@@ -163,13 +178,13 @@ internal sealed class VerdictWriter(Fleet fleet, TallyTable tallies)
             ? "Use the unrestricted estimates, and set orderRestricted: false in the fleet file."
             : "With orderRestricted: false, forecasts already do without it.";
         return $"No, the restriction does not fit this fleet ({PValue(test.PValue)}): "
-            + $"hazards fall as components go out, most clearly that of {WorstViolator()}. {remedy}";
+            + $"hazards fall as components go out, most clearly that of {WorstViolator(tested)}. {remedy}";
     }
 
-    private string WorstViolator()
+    private string WorstViolator(TallyTable tested)
     {
         double Loss(int component) =>
-            Likelihood.Unrestricted(tallies.Of(component)) - Likelihood.Restricted(tallies.Of(component));
+            Likelihood.Unrestricted(tested.Of(component)) - Likelihood.Restricted(tested.Of(component));
 
         return fleet.Components[Enumerable.Range(0, tallies.Components).MaxBy(Loss)];
     }

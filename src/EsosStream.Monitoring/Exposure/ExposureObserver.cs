@@ -6,7 +6,7 @@ using EsosStream.Statistics.Baselines;
 namespace EsosStream.Monitoring.Exposure;
 
 /// <summary>Cuts a system's running time into a stretch of exposure for each component that is in.</summary>
-/// <remarks>Stretches end where the level changes. <see cref="KeyedTallies{TKey}"/> cuts them by other keys.</remarks>
+/// <remarks>Stretches end where the level changes. <see cref="KeyedExposure{TKey}"/> cuts them by other keys.</remarks>
 public abstract class ExposureObserver : TimelineObserver
 {
     private readonly Baseline[] baselines;

@@ -62,6 +62,8 @@ public sealed record Fleet(string Name, Design Design)
 
     public AlertSettings Alerts { get; init; } = new();
 
+    public EffectSettings Effects { get; init; } = new();
+
     /// <summary>For simulation, the true multipliers by component and level; null for a component with none.</summary>
     public IReadOnlyList<IReadOnlyList<double>?>? Multipliers { get; init; }
 
@@ -83,6 +85,13 @@ public sealed record Fleet(string Name, Design Design)
 
     /// <summary>The same fleet for a log of elapsed times, which starts at 0.</summary>
     public Fleet InElapsedTime() => this with { Elapsed = true, Since = Instant.Epoch };
+
+    /// <summary>The same fleet for a pass that needs ages whatever the baselines. Its states are not for storing.</summary>
+    internal Fleet KeepingAges() => this with { Ageing = true };
+
+    /// <summary>Unlike <see cref="Duration.From"/>, this holds in a log of elapsed times too.</summary>
+    internal Duration DurationOf(TimeSpan span) =>
+        Elapsed ? new(span.TotalSeconds / (int)TimeUnit) : Duration.From(span);
 
     /// <summary>Each component's baseline, with the fitted parameters put in.</summary>
     public IReadOnlyList<Baseline> BaselinesAt(BaselineFit fit) =>

@@ -27,6 +27,9 @@ public sealed record FleetReport(
     IReadOnlyList<Verdict> Verdicts
 )
 {
+    /// <summary>Null under <c>effects: none</c>.</summary>
+    public EffectsReport? Effects { get; init; }
+
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyList<HistoryRow>? Histories { get; init; }
 
@@ -63,7 +66,10 @@ public sealed record FleetReport(
             analysis?.Models ?? [],
             analysis?.BaselineCheck,
             analysis?.Verdicts ?? []
-        );
+        )
+        {
+            Effects = analysis?.Effects,
+        };
 
     private static IEnumerable<PooledRow> RowsByLevel(Tally[] byLevel)
     {

@@ -1,4 +1,5 @@
 using EsosStream.Monitoring.Analysis;
+using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Quality;
@@ -42,17 +43,27 @@ public static class HistoryReport
 
         var ledger = new Ledger(fleet, baselines);
         var final = new FinalStates();
-        cancellable.Replay(new ObserverPair(ledger, final));
+        var keeper = new RecordKeeper(fleet);
+        cancellable.Replay(new ObserverPair(ledger, new ObserverPair(final, keeper)));
         TallyTable tallies = ledger.ToTable();
 
+        options = options with { KeepsSystems = true };
         Task<FleetAnalysis> analysis = Start(() => FleetAnalysis.Run(history, fit, tallies, options, cancellation));
         Task<IReadOnlyList<HistoryRow>?> rows = Start(() => histories ? Histories.Of(cancellable, baselines) : null);
         var forecaster = Forecaster.Create(fleet, baselines, tallies);
         Risk?[] risks = ForecastRiskiest(history, forecaster, final.States, forecasts, cancellation);
+        FleetEffects? effects = (await analysis).FittedEffects;
         SystemReport[] systems =
         [
             .. final
-                .Names.Select((name, i) => SystemReport.Of(fleet, name, final.States[i], risks[i]))
+                .Names.Select(
+                    (name, i) =>
+                        SystemReport.Of(fleet, name, final.States[i], risks[i]) with
+                        {
+                            Factor = effects?.FactorOf(name),
+                            Record = keeper.Records[i],
+                        }
+                )
                 .OrderByDescending(Rank),
         ];
         return FleetReport.Compose(fleet, history.AsOf, tallies, fit, await analysis) with

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Timelines;
@@ -8,6 +9,13 @@ namespace EsosStream.Monitoring.Reports;
 /// <param name="Risk">Null when the system is stopped.</param>
 public sealed record SystemReport(string System, Condition State, int Level, IReadOnlyList<string> Out, Risk? Risk)
 {
+    /// <summary>How often it fails against a typical system, all else equal.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public BoundedRatio? Factor { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public SystemRecord? Record { get; init; }
+
     public static SystemReport Of(Fleet fleet, string name, SystemState state, Risk? risk) =>
         new(name, state.ConditionIn(fleet), Design.LevelOf(state.OutSet), state.OutNames(fleet), risk);
 }

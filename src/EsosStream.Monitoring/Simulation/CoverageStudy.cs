@@ -63,7 +63,9 @@ public sealed record CoverageStudy(
             FleetSimulator reseeded = simulator with { Seed = (long)random.NextBits() };
             var options = new AnalysisOptions(ReplicatesPerTest, Seed: (long)random.NextBits());
 
+            // The study is of the paper's bounds and tests, and fitting the effects would take most of its time.
             FleetHistory history = reseeded.History(run.Cancellation);
+            history = history with { Fleet = history.Fleet with { Effects = new() { Kinds = EffectKinds.None } } };
             TallyTable tallies = history.Tally(history.Fleet.BaselinesAt(BaselineFit.None));
             score.Add(tallies, FleetAnalysis.Run(history, BaselineFit.None, tallies, options, run.Cancellation));
         }

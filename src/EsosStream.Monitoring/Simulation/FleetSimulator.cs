@@ -27,6 +27,9 @@ public sealed record FleetSimulator(Fleet Fleet, int Systems, long Seed)
     /// <summary>Whether a component comes back new (<c>replaced</c>) or as old as it was (<c>repaired</c>).</summary>
     public bool Replace { get; init; }
 
+    /// <summary>Shocks, and effects that follow the date, need an <see cref="ObservationTime"/>.</summary>
+    public TrueEffects Effects { get; init; } = new();
+
     /// <summary>Names the systems from 0 on. By default the listed systems come first, then <c>system-N</c>.</summary>
     public Func<int, string>? Name { get; init; }
 

@@ -4,6 +4,7 @@ using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Baselines;
 using EsosStream.Statistics.Simulation;
+using MathNet.Numerics.Distributions;
 
 namespace EsosStream.Monitoring.Simulation;
 
@@ -12,6 +13,8 @@ internal sealed class SystemSimulator(FleetSimulator settings)
 {
     private readonly Fleet fleet = settings.Fleet;
     private readonly Instant? end = settings.End;
+    private readonly TrueEffects effects = settings.Effects;
+    private readonly double year = 365.25 * (int)TimeUnit.Day / (int)settings.Fleet.TimeUnit;
     private readonly double[][] multipliers = FleetSimulator.MultipliersOf(settings.Fleet);
     private readonly IReadOnlyList<Baseline> baselines = settings.Fleet.BaselinesAt(BaselineFit.None);
 
@@ -27,25 +30,32 @@ internal sealed class SystemSimulator(FleetSimulator settings)
     public IEnumerable<Event> Events(string system, SplitMix random)
     {
         var state = SystemState.Initial(fleet, system);
+
+        // An effect that is absent draws nothing, so that it leaves the events of every seed as they are.
+        double factor = effects.Spread > 0 ? Math.Exp(Normal.InvCDF(0, effects.Spread, random.NextUniform())) : 1;
+        Shocks? shocks = effects.ShockTime is { } mean ? new(fleet, mean, effects.ShockChance, RequiredEnd()) : null;
         Event? next = new(settings.Start, EventType.Started);
         while (next is { } current && IsObserved(current.Time))
         {
             yield return current;
             Timeline.Fold(fleet, state, [current], TimelineObserver.None);
-            next = DrawNext(state, ref random);
+            next = DrawNext(state, factor, ref random);
+            next = shocks?.Before(next, state, ref random) ?? next;
         }
     }
+
+    private Instant RequiredEnd() => end ?? throw new InvalidOperationException("These effects need a duration.");
 
     // A wait under a heavy tail can overflow.
     private bool IsObserved(Instant time) => double.IsFinite(time.Ticks) && (end is null || time <= end);
 
     // Hazards have no memory beyond age and level, so after each event every component draws afresh.
-    private Event? DrawNext(SystemState state, ref SplitMix random)
+    private Event? DrawNext(SystemState state, double factor, ref SplitMix random)
     {
         (int Component, double Wait)? soonest = null;
         for (int component = 0; component < multipliers.Length; component++)
         {
-            if (DrawWait(state, component, ref random) is not { } wait || !double.IsFinite(wait))
+            if (DrawWait(state, component, factor, ref random) is not { } wait || !double.IsFinite(wait))
             {
                 continue;
             }
@@ -65,7 +75,7 @@ internal sealed class SystemSimulator(FleetSimulator settings)
     }
 
     /// <summary>The time units until a component fails or comes back; null if it cannot.</summary>
-    private double? DrawWait(SystemState state, int component, ref SplitMix random)
+    private double? DrawWait(SystemState state, int component, double factor, ref SplitMix random)
     {
         if (state.IsOut(component))
         {
@@ -78,8 +88,33 @@ internal sealed class SystemSimulator(FleetSimulator settings)
             return null;
         }
 
-        double exposure = random.NextExponential() / multipliers[component][state.OutCount];
-        return baselines[component].TimeToGather(state.Age(fleet, component), exposure);
+        double multiplier = factor * multipliers[component][state.OutCount];
+        return effects.FollowsDate
+            ? DrawByThinning(state, component, multiplier, ref random)
+            : baselines[component].TimeToGather(state.Age(fleet, component), random.NextExponential() / multiplier);
+    }
+
+    // Failures are drawn at the peak hazard, and each is kept by the share of the peak that holds at its date.
+    private double? DrawByThinning(SystemState state, int component, double multiplier, ref SplitMix random)
+    {
+        double age = state.Age(fleet, component);
+        double now = fleet.InUnits(state.At - settings.Start);
+        double left = fleet.InUnits(RequiredEnd() - state.At);
+        double exposure = 0;
+        while (true)
+        {
+            exposure += random.NextExponential() / (multiplier * effects.Peak);
+            double wait = baselines[component].TimeToGather(age, exposure);
+            if (!(wait <= left))
+            {
+                return null;
+            }
+
+            if (random.NextUniform() * effects.Peak < effects.AtDate(now + wait, year))
+            {
+                return wait;
+            }
+        }
     }
 
     private EventType TypeOfNext(SystemState state, int component)

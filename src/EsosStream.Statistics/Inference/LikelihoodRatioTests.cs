@@ -55,7 +55,10 @@ public static class LikelihoodRatioTests
     /// Does no multiplier fall with the level? The p-value is taken at flat multipliers, where a false alarm is
     /// likeliest.
     /// </summary>
-    public static HypothesisTest Order(TallyTable tallies, MonteCarlo run)
+    public static HypothesisTest Order(TallyTable tallies, MonteCarlo run) => Order(tallies, inflation: 1, run);
+
+    /// <param name="inflation">How many times the Poisson variance the differences between levels have.</param>
+    internal static HypothesisTest Order(TallyTable tallies, double inflation, MonteCarlo run)
     {
         TallyTable cells = Usable(tallies);
         double statistic = Statistic(
@@ -69,7 +72,7 @@ public static class LikelihoodRatioTests
         }
 
         return Simulate(
-            statistic,
+            statistic / inflation,
             NullScheme.Counts,
             () => FlatSampler(cells),
             (batch, lanes) => batch.Order(lanes),

@@ -1,0 +1,60 @@
+using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Time;
+using EsosStream.Monitoring.Timelines;
+
+namespace EsosStream.Monitoring.Effects;
+
+/// <summary>Follows the short time after an outage begins in a system, in which failures come with it.</summary>
+internal sealed class Burst(Duration window)
+{
+    private Instant? start;
+
+    /// <summary>How many components were out before it began.</summary>
+    public int OutCount { get; private set; }
+
+    /// <summary>The last instant of the latest burst.</summary>
+    public Instant End => start.GetValueOrDefault() + window;
+
+    public bool Covers(Instant time) => start is not null && time <= End;
+
+    /// <summary>Takes a counted failure, and says whether it began a burst.</summary>
+    public bool Failed(SystemState state) => Begin(state.At, state.OutCount);
+
+    /// <summary>Whether this failure came in a burst that had already taken the system down.</summary>
+    /// <remarks>The paper's tallies drop it. That would make one cause look weaker, the more are out.</remarks>
+    public bool Hides(Event applied, Outcome outcome) => outcome == Outcome.FailedWhileDown && Covers(applied.Time);
+
+    /// <summary>Takes any event, and says whether it began a burst.</summary>
+    public bool Applied(SystemState state, Event applied, Outcome outcome, int levels)
+    {
+        if (outcome != Outcome.Applied)
+        {
+            return false;
+        }
+
+        if (applied.Type == EventType.Removed)
+        {
+            return state.Phase == Phase.Running && state.OutCount <= levels && Begin(state.At, state.OutCount - 1);
+        }
+
+        if (state.OutCount <= OutCount)
+        {
+            Reset();
+        }
+
+        return false;
+    }
+
+    public void Reset() => start = null;
+
+    private bool Begin(Instant time, int outCount)
+    {
+        if (Covers(time))
+        {
+            return false;
+        }
+
+        (start, OutCount) = (time, outCount);
+        return true;
+    }
+}

@@ -1,0 +1,104 @@
+using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
+using EsosStream.Monitoring.Timelines;
+using EsosStream.Statistics.Estimation;
+
+namespace EsosStream.Monitoring.Effects;
+
+/// <summary>Counts the failures that come together, in a whole fleet.</summary>
+internal sealed class BurstCounts(Fleet fleet, Duration window) : TimelineObserver
+{
+    private readonly Burst burst = new(window);
+    private long inBurst;
+    private bool burstSpread;
+    private long failures;
+    private long sumOfSquaredSizes;
+
+    // While degraded: counted failures and components' running time, within the window and after it.
+    private Tally soon;
+    private Tally later;
+
+    public Duration Window => window;
+
+    /// <summary>The outages that began on their own, and left some component in.</summary>
+    public long Outages { get; private set; }
+
+    /// <summary>Those of <see cref="Outages"/> that brought a failure with them.</summary>
+    public long Spreading { get; private set; }
+
+    /// <summary>The failures that came with an outage.</summary>
+    public long Followers { get; private set; }
+
+    /// <summary>The variance of a count of failures over its mean, as for a compound Poisson process.</summary>
+    public double Dispersion => failures > 0 ? (double)sumOfSquaredSizes / failures : 1;
+
+    /// <summary>
+    /// Whether lives are so short that many failures fall in the window by chance, and no more than those did.
+    /// </summary>
+    public bool IsChance =>
+        later.Rate * soon.Exposure is double expected and >= 3
+        && soon.Failures < (1.25 * expected) + (3 * Math.Sqrt(expected));
+
+    public override void Exposed(SystemState state, Duration length)
+    {
+        if (state.OutSet.IsEmpty)
+        {
+            return;
+        }
+
+        int running = fleet.Components.Count - state.OutCount;
+        Duration within = burst.Covers(state.At) ? Duration.Min(length, burst.End - state.At) : Duration.Zero;
+        soon += new Tally(0, running * within.Ticks);
+        later += new Tally(0, running * (length - within).Ticks);
+    }
+
+    public override void Failed(SystemState state, int component)
+    {
+        bool begins = burst.Failed(state);
+        if (begins)
+        {
+            Begin();
+            later += new Tally(state.OutSet.IsEmpty ? 0 : 1, 0);
+        }
+        else
+        {
+            soon += new Tally(state.OutCount > burst.OutCount ? 1 : 0, 0);
+        }
+
+        Count(follows: !begins);
+    }
+
+    public override void Applied(SystemState state, Event applied, Outcome outcome)
+    {
+        if (burst.Hides(applied, outcome))
+        {
+            Count(follows: true);
+        }
+        else if (burst.Applied(state, applied, outcome, fleet.Design.Levels))
+        {
+            Begin();
+        }
+    }
+
+    public override void Finished(string system, SystemState state) => burst.Reset();
+
+    private void Begin()
+    {
+        Outages += burst.OutCount + 1 < fleet.Components.Count ? 1 : 0;
+        (inBurst, burstSpread) = (0, false);
+    }
+
+    private void Count(bool follows)
+    {
+        failures++;
+        sumOfSquaredSizes += (2 * inBurst) + 1;
+        inBurst++;
+        if (follows)
+        {
+            Followers++;
+            Spreading += burstSpread ? 0 : 1;
+            burstSpread = true;
+        }
+    }
+}

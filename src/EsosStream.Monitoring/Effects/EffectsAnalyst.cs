@@ -1,0 +1,185 @@
+using EsosStream.Monitoring.Analysis;
+using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Timelines;
+using EsosStream.Statistics.Effects;
+using EsosStream.Statistics.Estimation;
+
+namespace EsosStream.Monitoring.Effects;
+
+/// <summary>Fits the effects model to a history, in bounded memory.</summary>
+/// <remarks>
+/// One pass keeps the cells of as many systems as a budget allows, and the model is fitted to those. If they are not
+/// all, another pass takes a Newton step with the whole fleet; rarely, up to two more follow.
+/// </remarks>
+internal sealed class EffectsAnalyst
+{
+    // In cells, of 16 bytes each.
+    private const int BudgetOfEventful = 250_000;
+    private const int BudgetOfQuiet = 80_000;
+    private const int MostRefinements = 3;
+
+    private readonly FleetHistory history;
+    private readonly Outline outline;
+    private readonly bool keepsSystems;
+    private readonly SystemAttributes attributes;
+    private readonly CellGrid grid;
+    private readonly Terms terms;
+    private readonly CellGatherer gatherer;
+
+    private EffectsAnalyst(
+        FleetHistory history,
+        BaselineFit fit,
+        TallyTable tallies,
+        Outline outline,
+        AnalysisOptions options
+    )
+    {
+        Fleet fleet = history.Fleet;
+        this.history = history;
+        this.outline = outline;
+        keepsSystems = options.KeepsSystems;
+        attributes = fleet.Effects.Has(EffectKinds.Attributes) ? options.Attributes : SystemAttributes.None;
+        grid = CellGrid.Of(fleet, outline);
+        terms = new(
+            Scales(tallies),
+            levels: 1 + Array.FindLastIndex(tallies.Pooled(), tally => !tally.IsEmpty),
+            grid.Dates.Count,
+            grid.LogAges(),
+            ShapeGroups(fleet, fit),
+            [.. attributes.All.Select(attribute => attribute.Covariate)]
+        )
+        {
+            SystemsDiffer = fleet.Effects.Has(EffectKinds.Systems) && outline.Systems > 1,
+            Wears = fleet.Effects.Has(EffectKinds.Wear),
+            Dispersion = grid.Together is null ? 1 : outline.Bursts.Dispersion,
+        };
+        gatherer = new(history, fleet.BaselinesAt(fit), grid, terms);
+    }
+
+    /// <summary>Null if there is no failure to fit, or the baseline is too far from the data for a double.</summary>
+    /// <param name="history">Its fleet must keep ages.</param>
+    /// <param name="outline">Of this very history.</param>
+    public static FleetEffects? Fit(
+        FleetHistory history,
+        BaselineFit fit,
+        TallyTable tallies,
+        Outline outline,
+        AnalysisOptions options,
+        CancellationToken cancellation
+    )
+    {
+        double[] scales = Scales(tallies);
+        bool hasFailures = scales.Where((scale, j) => scale > 0 && Tally.Sum(tallies.Of(j)).Failures > 0).Any();
+        return hasFailures ? new EffectsAnalyst(history, fit, tallies, outline, options).Fit(cancellation) : null;
+    }
+
+    // The multipliers at which the components would share the failures equally: free of units and of baselines.
+    private static double[] Scales(TallyTable tallies)
+    {
+        double share = (double)tallies.Failures / tallies.Components;
+        return
+        [
+            .. Enumerable
+                .Range(0, tallies.Components)
+                .Select(component => share / Tally.Sum(tallies.Of(component)).Exposure)
+                .Select(scale => scale < 1e290 ? scale : 0),
+        ];
+    }
+
+    private static int?[] ShapeGroups(Fleet fleet, BaselineFit fit)
+    {
+        int?[] groups = new int?[fleet.Components.Count];
+        int count = 0;
+        int? shared = null;
+        foreach (int component in Enumerable.Range(0, groups.Length).Where(index => fit.Shapes?[index] is not null))
+        {
+            groups[component] = fleet.Baselines[component].Shared ? shared ??= count++ : count++;
+        }
+
+        return groups;
+    }
+
+    private FleetEffects? Fit(CancellationToken cancellation)
+    {
+        (List<(string Name, SystemCells Cells)> sample, bool isWhole) = Sample();
+        if (EffectsFitter.Fit(terms, sample.ConvertAll(system => system.Cells), cancellation) is not { } fit)
+        {
+            return null;
+        }
+
+        return isWhole ? Describe(fit, sample, sum: null) : Refine(fit, cancellation);
+    }
+
+    // Where failures are rare, a plain sample would hold few of them. So systems with an outage are sampled apart.
+    private (List<(string Name, SystemCells Cells)> Systems, bool IsWhole) Sample()
+    {
+        var eventful = new Stratum(BudgetOfEventful);
+        var quiet = new Stratum(BudgetOfQuiet);
+        foreach (SystemHistory system in history.Systems)
+        {
+            bool hasOutage = system.Events.Exists(e =>
+                e is { Type: EventType.Failed or EventType.Removed, Retracted: false } && e.Time <= history.AsOf
+            );
+            (hasOutage ? eventful : quiet).Offer(system.Name, () => gatherer.CellsOf(system).ToArray());
+        }
+
+        // The weights make the sample a smaller fleet of the same mix, which claims no more failures than it has.
+        IEnumerable<(string, SystemCells)> Weighted(Stratum stratum) =>
+            stratum.Systems.Select(system => Named(system.Name, system.Cells, stratum.Weight / eventful.Weight));
+
+        return ([.. Weighted(eventful), .. Weighted(quiet)], eventful.IsWhole && quiet.IsWhole);
+    }
+
+    private FleetEffects? Refine(EffectsFit fit, CancellationToken cancellation)
+    {
+        for (int pass = 1; ; pass++)
+        {
+            Array.Clear(gatherer.TimeByAge);
+            LikelihoodSum sum = fit.NewSum();
+            FleetEffects described = Describe(
+                fit,
+                history.Systems.Select(system => Named(system.Name, gatherer.CellsOf(system), weight: 1)),
+                sum
+            );
+            if (EffectsFitter.Refine(fit, sum, cancellation) is not { } refined)
+            {
+                return null;
+            }
+
+            if (pass == MostRefinements || EffectsFitter.IsSettled(fit, refined))
+            {
+                return Collect(refined, described.Allowances, described.Systems);
+            }
+
+            fit = refined;
+        }
+    }
+
+    /// <param name="sum">Is given every system too.</param>
+    private FleetEffects Describe(EffectsFit fit, IEnumerable<(string, SystemCells)> systems, LikelihoodSum? sum)
+    {
+        Rates rates = fit.ToRates();
+        var allowances = new Allowances(fit);
+        var ranking = new SystemRanking(fit, keepsSystems);
+        foreach ((string name, SystemCells system) in systems)
+        {
+            SystemCount count = sum?.Add(system) ?? rates.Count(system);
+            allowances.Add(system, count);
+            ranking.Add(name, count);
+        }
+
+        return Collect(fit, allowances, ranking);
+    }
+
+    private FleetEffects Collect(EffectsFit fit, Allowances allowances, SystemRanking ranking)
+    {
+        // Rounded, since the last digits of the sums depend on the order of the systems.
+        double total = gatherer.TimeByAge.Sum();
+        double[] shares = Array.ConvertAll(gatherer.TimeByAge, time => Math.Round(time / total, 6));
+        return new(fit, grid, attributes, allowances, ranking, shares, outline.RunsOnce);
+    }
+
+    private (string Name, SystemCells Cells) Named(string name, ReadOnlyMemory<Cell> cells, double weight) =>
+        (name, new(cells, attributes.CovariatesOf(name, terms), weight));
+}

@@ -1,0 +1,111 @@
+using EsosStream.Monitoring.Reports;
+using EsosStream.Statistics.Effects;
+using static EsosStream.Monitoring.Analysis.VerdictWriter;
+
+namespace EsosStream.Monitoring.Effects;
+
+/// <summary>Answers "Does load sharing matter?" from what is left of it after the allowances.</summary>
+internal static class LoadSharingVerdict
+{
+    // Stricter than the bounds, since no allowance is perfect and a false claim sends people after the wrong cause.
+    private const double SomeEvidence = 0.02;
+    private const double StrongEvidence = 0.001;
+
+    // The p-value is a normal approximation, which a handful of failures does not bear.
+    private const int FewestForProbably = 3;
+    private const int FewestForYes = 8;
+
+    // An effect is named if it inflates the raw ratio by this much.
+    private const double Notable = 1.1;
+
+    // Bounds that reach this ratio leave room for load sharing that matters.
+    private const double Material = 1.5;
+
+    public static string Answer(EffectsReport report, FleetEffects? effects)
+    {
+        if (effects is null)
+        {
+            return "It cannot be worked out: the baseline is too far from the ages at which components failed.";
+        }
+
+        if (effects.LoadSharing is not { } load)
+        {
+            return "Too early to say: systems have been degraded only for moments after an outage began.";
+        }
+
+        long failures = effects.Allowances.None.Pooled().Skip(1).Sum(level => level.Failures);
+        string rest = $"{Size(load, failures)} ({PValue(load.PValue)}).{Causes(report, effects)}";
+        if (load.PValue < SomeEvidence && load.Clearest.Log < 0)
+        {
+            return $"Not as load sharing would: {rest}";
+        }
+
+        if (load.PValue < SomeEvidence && failures >= FewestForProbably)
+        {
+            bool strong = load.PValue < StrongEvidence && failures >= FewestForYes;
+            return $"{(strong ? "Yes" : "Probably")}: {rest}";
+        }
+
+        if (effects.RunsOnce && report.Wear is not null && (load.First ?? load.PerLevel).Upper > Material)
+        {
+            return $"The data do not show it: {rest} Wear and load cannot be told apart here: "
+                + "systems run once without repair, so components go out when the others are old too.";
+        }
+
+        bool hinted = load.Clearest.Lower > 1;
+        return $"{(hinted ? "Too early to say" : "The data do not show it")}: {rest}";
+    }
+
+    private static string Size(LoadSharing load, long failures)
+    {
+        if (failures == 0)
+        {
+            return "no component has failed on its own while another was out";
+        }
+
+        string step = $"each component that goes out multiplies the others' hazard by {Bounded(load.PerLevel, "")}";
+        if (load.First is not { } first)
+        {
+            return $"{step}, all else equal";
+        }
+
+        string size = $"while a component is out, the others fail {Bounded(first, " times as often")}, all else equal";
+        return load.Levels > 2 ? $"{size}; over {load.Levels} levels, {step}" : size;
+    }
+
+    private static string Bounded(Estimate estimate, string unit) =>
+        $"{Ratio(estimate.Ratio)}{unit} ({Ratio(estimate.Lower)} to {Ratio(estimate.Upper)})";
+
+    private static string Causes(EffectsReport report, FleetEffects effects)
+    {
+        if (report.LoadSharing is not { Raw: > 0 and double raw, Ratio: { } ratio } || raw < Notable * ratio)
+        {
+            return "";
+        }
+
+        // If every failure of a degraded system came with the outage, no ratio is left to compare the raw one with.
+        double? together = report.Together is { Failures: > 0 } some ? some.Explains ?? double.MaxValue : null;
+        (string Name, double? Explains)[] causes =
+        [
+            ("differences between systems", report.Systems?.Explains),
+            ("rates that change with the date", report.Date?.Explains),
+            ("wear", report.Wear?.Explains),
+            ("failures that come together", together),
+            ("the systems' attributes", EffectsReporter.Explained(effects, effects.Allowances.Covariates)),
+        ];
+        string[] named =
+        [
+            .. causes
+                .Where(cause => cause.Explains >= Notable)
+                .OrderByDescending(cause => cause.Explains)
+                .Select(cause => cause.Name),
+        ];
+        return named switch
+        {
+            [] => $" The raw ratio is {Ratio(raw)}, and no one cause explains the difference.",
+            [var only] => $" The raw ratio of {Ratio(raw)} is inflated by {only}.",
+            [.. var most, var last] =>
+                $" The raw ratio of {Ratio(raw)} is inflated by {string.Join(", ", most)} and {last}.",
+        };
+    }
+}

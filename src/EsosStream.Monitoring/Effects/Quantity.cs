@@ -1,0 +1,40 @@
+using EsosStream.Monitoring.Reports;
+using EsosStream.Statistics.Effects;
+
+namespace EsosStream.Monitoring.Effects;
+
+/// <summary>An attribute whose values are numbers. At least one system must have it.</summary>
+internal sealed class Quantity : Trait
+{
+    private readonly string name;
+    private readonly IReadOnlyDictionary<string, double> bySystem;
+    private readonly double mean;
+    private readonly double deviation;
+
+    public Quantity(string name, IReadOnlyDictionary<string, double> bySystem)
+    {
+        this.name = name;
+        this.bySystem = bySystem;
+        double[] values = [.. bySystem.Values.Order()];
+        mean = values.Average();
+        deviation = values[0] == values[^1] ? 0 : Math.Sqrt(values.Average(value => (value - mean) * (value - mean)));
+    }
+
+    public override Covariate Covariate => new(Categories: null);
+
+    public override double? ValueOf(string system) =>
+        deviation > 0 && bySystem.TryGetValue(system, out double value) ? (value - mean) / deviation : null;
+
+    public override IEnumerable<AttributeEffect> Effects(EffectsFit fit, Block block)
+    {
+        if (deviation == 0)
+        {
+            return [];
+        }
+
+        // A round step near the standard deviation.
+        double per = Math.Pow(10, Math.Round(Math.Log10(deviation)));
+        Estimate estimate = fit.Of([new(block.Start, per / deviation)]);
+        return [new(name, Value: null, per, estimate.Ratio, estimate.Lower, estimate.Upper)];
+    }
+}

@@ -1,0 +1,89 @@
+using System.Text.Json.Serialization;
+using EsosStream.Statistics.Effects;
+
+namespace EsosStream.Monitoring.Reports;
+
+/// <summary>
+/// Why a fleet fails, as docs/effects.md describes it. A part is null if it is switched off or the data cannot give it.
+/// All bounds are 95% ones, and each <c>Explains</c> is how many times that effect alone inflates the raw ratio.
+/// </summary>
+public sealed record EffectsReport(
+    LoadSharingEffect LoadSharing,
+    SystemsEffect? Systems,
+    DateEffect? Date,
+    WearEffect? Wear,
+    TogetherEffect? Together,
+    IReadOnlyList<AttributeEffect> Attributes
+);
+
+public sealed record BoundedRatio(double Ratio, double Lower, double Upper)
+{
+    internal static BoundedRatio Of(Estimate estimate) => new(estimate.Ratio, estimate.Lower, estimate.Upper);
+}
+
+/// <param name="Ratio">The hazard with one component out over that with none, all else equal.</param>
+/// <param name="Raw">The same without any allowance.</param>
+/// <param name="PerLevel">The mean step over the levels seen.</param>
+public sealed record LoadSharingEffect(
+    double? Ratio,
+    double? Lower,
+    double? Upper,
+    double? Raw,
+    double? PValue,
+    double? PerLevel,
+    double? PerLevelLower,
+    double? PerLevelUpper
+);
+
+/// <param name="Spread">The standard deviation of the systems' log factors.</param>
+/// <param name="Worst">A few of those that failed more often than expected, by falling factor.</param>
+public sealed record SystemsEffect(
+    double Spread,
+    double Lower,
+    double Upper,
+    double? Explains,
+    IReadOnlyList<WorstSystem> Worst
+);
+
+/// <param name="Expected">The failures that a typical system would have had in its place.</param>
+public sealed record WorstSystem(string System, BoundedRatio Factor, long Failures, double Expected);
+
+/// <param name="Ratio">Now, over the history's mean.</param>
+public sealed record DateEffect(
+    double Ratio,
+    double Lower,
+    double Upper,
+    double? Explains,
+    IReadOnlyList<DateBand> Curve
+);
+
+/// <param name="Ratio">Over the history's mean.</param>
+public sealed record DateBand(Moment From, Moment To, double Ratio, double Lower, double Upper);
+
+/// <param name="Ratio">Parts at the 90th percentile of age over those at the 10th, beyond what the baseline says.</param>
+public sealed record WearEffect(
+    double Ratio,
+    double Lower,
+    double Upper,
+    double? Explains,
+    IReadOnlyList<AgeBand> Curve
+);
+
+/// <param name="From">An age, in time units.</param>
+/// <param name="Ratio">Over the mean of all ages.</param>
+public sealed record AgeBand(double From, double To, double Ratio, double Lower, double Upper);
+
+/// <param name="Failures">Those that came with an outage that had just begun.</param>
+/// <param name="Probability">The chance that an outage brings at least one.</param>
+public sealed record TogetherEffect(long Failures, double Probability, double Lower, double Upper, double? Explains);
+
+/// <param name="Value">Null for a number.</param>
+/// <param name="Ratio">Against the fleet's typical system, or for a number, for each <paramref name="Per"/> more.</param>
+public sealed record AttributeEffect(
+    string Name,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string? Value,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] double? Per,
+    double Ratio,
+    double Lower,
+    double Upper
+);

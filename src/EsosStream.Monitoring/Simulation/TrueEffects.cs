@@ -1,0 +1,31 @@
+namespace EsosStream.Monitoring.Simulation;
+
+/// <summary>What makes a simulated fleet depart from the paper's model. Wear is the baseline's business.</summary>
+/// <remarks>Times are in time units, from the start of the simulation.</remarks>
+public sealed record TrueEffects
+{
+    /// <summary>The standard deviation of the systems' log factors.</summary>
+    public double Spread { get; init; }
+
+    /// <summary>What all hazards are multiplied by from <see cref="StepAt"/> on.</summary>
+    public double Step { get; init; } = 1;
+
+    public double StepAt { get; init; }
+
+    /// <summary>The amplitude of a yearly sine wave in the log hazard.</summary>
+    public double Season { get; init; }
+
+    /// <summary>The mean time between the shocks that strike one system. Null is no shocks.</summary>
+    public double? ShockTime { get; init; }
+
+    /// <summary>The chance that a shock takes each component that is in. They fail within a minute of it.</summary>
+    public double ShockChance { get; init; } = 0.7;
+
+    public bool FollowsDate => Step != 1 || Season != 0;
+
+    /// <summary>The most that <see cref="AtDate"/> can be.</summary>
+    internal double Peak => Math.Max(1, Step) * Math.Exp(Season);
+
+    internal double AtDate(double time, double year) =>
+        (time < StepAt ? 1 : Step) * Math.Exp(Season * Math.Sin(2 * Math.PI * time / year));
+}
