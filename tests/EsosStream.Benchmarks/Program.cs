@@ -11,6 +11,7 @@ Dictionary<string, Func<Task>> benchmarks = new()
     ["forecast-accuracy"] = EsosStream.Benchmarks.Forecasts.ForecastAccuracy.RunAsync,
     ["backtest"] = EsosStream.Benchmarks.Forecasts.BacktestCalibration.RunAsync,
     ["hazard-shift"] = EsosStream.Benchmarks.Forecasts.ShiftAlarms.RunAsync,
+    ["effects"] = EsosStream.Benchmarks.Effects.EffectsBenchmark.RunAsync,
     ["study-null"] = EsosStream.Benchmarks.Studies.StudyNullBenchmark.RunAsync,
 };
 

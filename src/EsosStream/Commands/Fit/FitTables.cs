@@ -36,6 +36,11 @@ internal sealed class FitTables(Sheet sheet, Fleet fleet, FleetReport report)
         ShowEstimates();
         ShowHistories();
         ShowModels();
+        if (report.Effects is { } effects)
+        {
+            new EffectsTable(sheet, fleet, effects).Show();
+        }
+
         ShowFindings();
         ShowRisks();
     }

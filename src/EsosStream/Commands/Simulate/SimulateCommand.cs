@@ -15,6 +15,7 @@ namespace EsosStream.Commands.Simulate;
 internal sealed class SimulateCommand : Command
 {
     private readonly SimulationOptions options = new();
+    private readonly EffectOptions effects = new();
     private readonly Option<string> end = new("--end")
     {
         Description =
@@ -31,6 +32,7 @@ internal sealed class SimulateCommand : Command
                     .. options.OfDesign,
                     options.Seed,
                     .. options.OfObservation,
+                    .. effects.All,
                     end,
                     ConnectionOptions.Kafka,
                     ConnectionOptions.KafkaOption,
@@ -55,7 +57,7 @@ internal sealed class SimulateCommand : Command
         FleetSimulator[] simulators =
         [
             .. fleets
-                .Select(fleet => options.Simulator(parsed, SimulationOptions.Explained(fleet)))
+                .Select(fleet => effects.ApplyTo(options.Simulator(parsed, SimulationOptions.Explained(fleet)), parsed))
                 .Select(simulator =>
                     simulator with
                     {

@@ -1,0 +1,93 @@
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Reports;
+using EsosStream.Output;
+using static EsosStream.Output.Figure;
+
+namespace EsosStream.Commands.Fit;
+
+/// <summary>Why a fleet fails: a row for each cause, and the systems that stand out.</summary>
+internal sealed class EffectsTable(Sheet sheet, Fleet fleet, EffectsReport effects)
+{
+    public void Show()
+    {
+        string[][] rows = [.. LoadRows(), .. OtherRows()];
+        if (rows.Length == 0)
+        {
+            return;
+        }
+
+        sheet.Heading("Why does this fleet fail?");
+        sheet.Table(["<Cause", "<Measured as", "Estimate", "95% bounds", "Raw"], rows);
+        sheet.Say("Each estimate allows for the other causes, and the raw ratio for none. The risks below do not.");
+        string[] worst = [.. (effects.Systems?.Worst ?? []).Where(system => system.Factor.Lower > 1).Select(Describe)];
+        if (worst.Length > 0)
+        {
+            sheet.Say($"Failing more often than a typical system: {string.Join(", ", worst)}.");
+        }
+    }
+
+    private static string Describe(WorstSystem system) =>
+        $"{system.System} ({Of(system.Factor.Ratio)} times, {Count(system.Failures, "failure")})";
+
+    private static string[] Row(string cause, string measure, double? value, double? lower, double? upper) =>
+        [cause, measure, Of(value), Range(lower, upper), ""];
+
+    private IEnumerable<string[]> LoadRows()
+    {
+        LoadSharingEffect load = effects.LoadSharing;
+        if (load.Ratio is not null || load.Raw is not null)
+        {
+            yield return
+            [
+                "Load sharing",
+                "one out over none",
+                Of(load.Ratio),
+                Range(load.Lower, load.Upper),
+                Of(load.Raw),
+            ];
+        }
+
+        if (load.PerLevel is not null && fleet.Design.Levels > 2)
+        {
+            yield return Row("", "mean step per level", load.PerLevel, load.PerLevelLower, load.PerLevelUpper);
+        }
+    }
+
+    private IEnumerable<string[]> OtherRows()
+    {
+        if (effects.Systems is { } systems)
+        {
+            yield return Row("Unlike systems", "spread of log factors", systems.Spread, systems.Lower, systems.Upper);
+        }
+
+        if (effects.Date is { } date)
+        {
+            yield return Row("Date", "now over the mean", date.Ratio, date.Lower, date.Upper);
+        }
+
+        if (effects.Wear is { } wear)
+        {
+            string measure = fleet.Ageing ? "old over young, beyond the baseline" : "old parts over young";
+            yield return Row("Wear", measure, wear.Ratio, wear.Lower, wear.Upper);
+        }
+
+        if (effects.Together is { } together)
+        {
+            string bounds = $"{Percent(together.Lower)} to {Percent(together.Upper)}";
+            yield return
+            [
+                "Failing together",
+                "outages that bring a failure",
+                Percent(together.Probability),
+                bounds,
+                "",
+            ];
+        }
+
+        foreach (AttributeEffect attribute in effects.Attributes)
+        {
+            string measure = attribute.Value is { } value ? $"{value} over typical" : $"per {attribute.Per:G6} more";
+            yield return Row(attribute.Name, measure, attribute.Ratio, attribute.Lower, attribute.Upper);
+        }
+    }
+}
