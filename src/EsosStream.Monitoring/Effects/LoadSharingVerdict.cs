@@ -15,7 +15,7 @@ internal static class LoadSharingVerdict
     private const int FewestForProbably = 3;
     private const int FewestForYes = 8;
 
-    // An effect is named if it inflates the raw ratio by this much.
+    // A ratio nearer to 1 is not worth naming. In a huge fleet, the coarseness of the bands can leave that much.
     private const double Notable = 1.1;
 
     // Bounds that reach this ratio leave room for load sharing that matters.
@@ -35,6 +35,11 @@ internal static class LoadSharingVerdict
 
         long failures = effects.Allowances.None.Pooled().Skip(1).Sum(level => level.Failures);
         string rest = $"{Size(load, failures)} ({PValue(load.PValue)}).{Causes(report, effects)}";
+        if (load.PValue < SomeEvidence && load.LargestLog < Math.Log(Notable))
+        {
+            return $"Hardly: {rest}";
+        }
+
         if (load.PValue < SomeEvidence && load.Clearest.Log < 0)
         {
             return $"Not as load sharing would: {rest}";
@@ -78,7 +83,7 @@ internal static class LoadSharingVerdict
 
     private static string Causes(EffectsReport report, FleetEffects effects)
     {
-        if (report.LoadSharing is not { Raw: > 0 and double raw, Ratio: { } ratio } || raw < Notable * ratio)
+        if (report.LoadSharing is not { Raw: >= Notable and double raw, Ratio: { } ratio } || raw < Notable * ratio)
         {
             return "";
         }

@@ -13,10 +13,18 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
     private const int FewestBands = 4;
     private const int FailuresPerBand = 5;
 
+    // As a share of the greatest age.
+    private const double SameBirth = 0.02;
+
     private readonly Histogram timesAgo = new();
     private readonly Histogram ages = new();
     private Instant? first;
     private Duration oldest;
+
+    // The range of the dates at which components would have been new, had they always run.
+    private Instant firstBirth = new(double.PositiveInfinity);
+    private Instant lastBirth = new(double.NegativeInfinity);
+
     private long failures;
     private long returns;
     private bool hasRun;
@@ -33,13 +41,26 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
     /// <summary>Whether hardly any component has come back, so that later levels always come at greater ages.</summary>
     public bool RunsOnce => returns * 20 < failures;
 
-    /// <summary>Over the time since <see cref="Start"/>.</summary>
-    public Bands DateBands() =>
-        Bands.Around(timesAgo, asOf - Start, BandCount(EffectKinds.Date, MostDateBands)).Reversed();
+    /// <summary>
+    /// Whether all components are always of one age, so that a curve over the date would be the curve over age again.
+    /// Such a curve is taken for wear.
+    /// </summary>
+    private bool DateIsAge => fleet.Effects.Has(EffectKinds.Wear) && lastBirth - firstBirth < oldest * SameBirth;
 
-    // A fitted shape needs the bands too.
-    public Bands AgeBands() =>
-        Bands.Around(ages, oldest, BandCount(fleet.FitsShape ? EffectKinds.None : EffectKinds.Wear, MostAgeBands));
+    /// <summary>Over the time since <see cref="Start"/>.</summary>
+    public Bands DateBands()
+    {
+        int count = fleet.Effects.Has(EffectKinds.Date) && !DateIsAge ? BandCount(MostDateBands) : 1;
+        return Bands.Around(timesAgo, asOf - Start, count).Reversed();
+    }
+
+    public Bands AgeBands()
+    {
+        // A fitted shape needs the bands too.
+        bool needed = fleet.Effects.Has(EffectKinds.Wear) || fleet.FitsShape;
+        int most = DateIsAge ? MostDateBands + MostAgeBands : MostAgeBands;
+        return Bands.Around(ages, oldest, needed ? BandCount(most) : 1);
+    }
 
     public override void Exposed(SystemState state, Duration length)
     {
@@ -48,7 +69,10 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
         first = Instant.Min(Start, state.At);
         foreach (int component in fleet.Design.InSet(state.OutSet))
         {
-            oldest = Duration.Max(oldest, state.AgeOf(component) + length);
+            Duration age = state.AgeOf(component);
+            oldest = Duration.Max(oldest, age + length);
+            firstBirth = Instant.Min(firstBirth, state.At - age);
+            lastBirth = Instant.Max(lastBirth, state.At - age);
         }
     }
 
@@ -77,6 +101,5 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
         (hasRun, hasFailed) = (false, false);
     }
 
-    private int BandCount(EffectKinds kind, int most) =>
-        fleet.Effects.Has(kind) ? (int)Math.Clamp(failures / FailuresPerBand, FewestBands, most) : 1;
+    private int BandCount(int most) => (int)Math.Clamp(failures / FailuresPerBand, FewestBands, most);
 }

@@ -13,6 +13,9 @@ internal sealed record LoadSharing(Estimate? First, Estimate PerLevel, int Level
     /// <summary>The clearer of the two signs of load sharing.</summary>
     public Estimate Clearest => First is { } first && first.PValue <= PerLevel.PValue ? first : PerLevel;
 
+    /// <summary>The size of the first step or of all the steps together, whichever is greater, up or down.</summary>
+    public double LargestLog => Math.Max(Math.Abs(First?.Log ?? 0), Math.Abs(PerLevel.Log) * (Levels - 1));
+
     /// <summary>Doubled where there were two signs to choose from.</summary>
     public double PValue => Math.Min(1, Clearest.PValue * (Levels > 2 && First is not null ? 2 : 1));
 

@@ -9,6 +9,19 @@ namespace EsosStream.Formats.Tests.Fleets;
 
 public class FleetFileTests
 {
+    [Theory]
+    [InlineData("", EffectKinds.All, 300)]
+    [InlineData(", effects: none", EffectKinds.None, 300)]
+    [InlineData(", effects: [], together: 0", EffectKinds.None, 0)]
+    [InlineData(", effects: Wear", EffectKinds.Wear, 300)]
+    [InlineData(", effects: [systems, date], together: 2h", EffectKinds.Systems | EffectKinds.Date, 7200)]
+    public void Effects_can_be_chosen(string keys, EffectKinds kinds, int seconds)
+    {
+        Fleet fleet = FleetFile.Parse($"fleets: [{{name: f, components: [a, b]{keys}}}]", "f.yaml").Choose(null);
+
+        Assert.Equal(new() { Kinds = kinds, Together = TimeSpan.FromSeconds(seconds) }, fleet.Effects);
+    }
+
     [Fact]
     public void Every_key_is_read()
     {
@@ -105,6 +118,9 @@ public class FleetFileTests
     [Theory]
     [InlineData("failAt: 2", "failAt: unknown key (did you mean 'failsAt'?)")]
     [InlineData("failsAt: 4", "failsAt: '4' is not a whole number from 1 to 3")]
+    [InlineData("effects: [systems, dates]", "effects[1]: 'dates' is not one of")]
+    [InlineData("effects: [none]", "effects[0]: 'none' is not one of")]
+    [InlineData("together: 5", "together: '5' is not a length of time")]
     [InlineData("failsAt: 1.5", "failsAt: '1.5' is not a whole number")]
     [InlineData("timeUnit: hours", "timeUnit: 'hours' is not one of")]
     [InlineData("timeZone: Berlin", "timeZone: 'Berlin' is not a time zone")]

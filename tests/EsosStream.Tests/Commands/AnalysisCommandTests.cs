@@ -233,6 +233,47 @@ public sealed class AnalysisCommandTests : IDisposable
         Assert.Contains(message, result.Error, StringComparison.Ordinal);
     }
 
+    [Fact]
+    public async Task Fit_says_why_a_simulated_fleet_fails()
+    {
+        string events = await OutputAsync([
+            "simulate",
+            .. fleets,
+            .. "--fleet pumps --systems 30 --duration 4000 --repair-time 30".Split(' '),
+            .. "--replace --spread 0.9 --step 3 --season 0.2 --shock-time 3000".Split(' '),
+        ]);
+        string[] fit = ["fit", directory.Write("unlike.jsonl", events), .. fleets, "--replicates", "100"];
+
+        string table = await OutputAsync(fit);
+        JsonElement report = JsonElement.Parse(await OutputAsync([.. fit, "--format", "json"]));
+
+        Assert.Matches(@"(?s)Why does this fleet fail\?.*Load sharing.*Wear.*than a typical system: system-", table);
+        JsonElement load = report.GetProperty("effects").GetProperty("loadSharing");
+        Assert.True(load.GetProperty("upper").GetDouble() < load.GetProperty("raw").GetDouble());
+        JsonElement system = report.GetProperty("systems")[0];
+        Assert.True(system.GetProperty("factor").GetProperty("ratio").GetDouble() > 0);
+        Assert.True(system.GetProperty("record").GetProperty("failures").GetInt64() > 0);
+    }
+
+    [Theory]
+    [InlineData("--season 1", "--season needs --duration")]
+    [InlineData("--duration 9 --step-at 5", "--step-at needs --step")]
+    [InlineData("--duration 9 --step 2 --step-at 9", "--step-at must be less than --duration")]
+    [InlineData("--spread 4", "--spread must be a number from 0 to 3")]
+    public async Task Simulate_refuses_effects_that_it_cannot_make(string options, string message)
+    {
+        ProcessResult result = await EsosProcess.RunAsync([
+            "simulate",
+            .. fleets,
+            "--systems",
+            "2",
+            .. options.Split(' '),
+        ]);
+
+        Assert.Equal(2, result.ExitCode);
+        Assert.Contains(message, result.Error, StringComparison.Ordinal);
+    }
+
     private static async Task<string> OutputAsync(string[] arguments)
     {
         ProcessResult result = await EsosProcess.RunAsync(arguments);
