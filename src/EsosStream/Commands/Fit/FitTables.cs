@@ -19,6 +19,11 @@ internal sealed class FitTables(Sheet sheet, Fleet fleet, FleetReport report)
         ShowSummary(unit);
         new EstimateTables(sheet, fleet, report, unit).Show();
         ShowModels();
+        if (report.Effects is { } effects)
+        {
+            new EffectsTable(sheet, fleet, effects).Show();
+        }
+
         ShowFindings();
         new RiskTable(sheet, fleet, report.Systems ?? [], unit).Show();
     }

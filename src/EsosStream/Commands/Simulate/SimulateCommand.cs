@@ -15,6 +15,7 @@ namespace EsosStream.Commands.Simulate;
 internal sealed class SimulateCommand : Command
 {
     private readonly SimulationOptions options = new();
+    private readonly EffectOptions effects = new();
     private readonly Option<string> end = new("--end")
     {
         Description =
@@ -26,7 +27,7 @@ internal sealed class SimulateCommand : Command
     public SimulateCommand()
         : base("simulate", "Make up a fleet's events from its multipliers, as JSON Lines or into Kafka.")
     {
-        this.AddOptions([.. options.OfDesign, options.Seed, .. options.OfObservation, end]);
+        this.AddOptions([.. options.OfDesign, options.Seed, .. options.OfObservation, .. effects.All, end]);
         this.AddOptions(ConnectionOptions.Kafka, ConnectionOptions.KafkaOption);
         SetAction((parsed, cancellation) => Task.Run(() => Run(parsed, cancellation), cancellation));
     }
@@ -50,6 +51,7 @@ internal sealed class SimulateCommand : Command
         foreach (Fleet fleet in FleetsToSimulate(catalog, parsed.GetValue(options.Fleet)))
         {
             FleetSimulator simulator = options.Simulator(parsed, SimulationOptions.Explained(fleet));
+            simulator = effects.ApplyTo(simulator, parsed);
 
             // Each fleet has a seed of its own, whichever others are simulated with it.
             long position = catalog.Fleets.ToList().IndexOf(fleet);

@@ -1,0 +1,105 @@
+using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
+using EsosStream.Monitoring.Timelines;
+
+namespace EsosStream.Monitoring.Effects;
+
+/// <summary>What must be known of a history before it can be cut into cells. The replay must keep ages.</summary>
+internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
+{
+    private const int MostDateBands = 32;
+    private const int MostAgeBands = 16;
+    private const int FewestBands = 4;
+    private const int FailuresPerBand = 5;
+
+    // As a share of the greatest age.
+    private const double SameBirth = 0.02;
+
+    private readonly Histogram timesAgo = new();
+    private readonly Histogram ages = new();
+    private Instant? first;
+    private Duration oldest;
+
+    // The range of the dates at which components would have been new, had they always run.
+    private Instant firstBirth = new(double.PositiveInfinity);
+    private Instant lastBirth = new(double.NegativeInfinity);
+
+    private long failures;
+    private long returns;
+    private bool hasRun;
+    private bool hasFailed;
+
+    public BurstCounts Bursts { get; } = new(fleet, fleet.DurationOf(fleet.Effects.Together));
+
+    /// <summary>When the first exposure began.</summary>
+    public Instant Start => first ?? asOf;
+
+    /// <summary>How many systems have been exposed.</summary>
+    public long Systems { get; private set; }
+
+    /// <summary>Whether hardly any component has come back, so that later levels always come at greater ages.</summary>
+    public bool RunsOnce => returns * 20 < failures;
+
+    /// <summary>
+    /// Whether all components are always of one age, so that a curve over the date would be the curve over age again.
+    /// Such a curve is taken for wear.
+    /// </summary>
+    private bool DateIsAge => fleet.Effects.Has(EffectKinds.Wear) && lastBirth - firstBirth < oldest * SameBirth;
+
+    /// <summary>Over the time since <see cref="Start"/>.</summary>
+    public Bands DateBands()
+    {
+        int count = fleet.Effects.Has(EffectKinds.Date) && !DateIsAge ? BandCount(MostDateBands) : 1;
+        return Bands.Around(timesAgo, asOf - Start, count).Reversed();
+    }
+
+    public Bands AgeBands()
+    {
+        // A fitted shape needs the bands too.
+        bool needed = fleet.Effects.Has(EffectKinds.Wear) || fleet.FitsShape;
+        int most = DateIsAge ? MostDateBands + MostAgeBands : MostAgeBands;
+        return Bands.Around(ages, oldest, needed ? BandCount(most) : 1);
+    }
+
+    public override void Exposed(SystemState state, Duration length)
+    {
+        Bursts.Exposed(state, length);
+        hasRun = true;
+        first = Instant.Min(Start, state.At);
+        foreach (int component in fleet.Design.InSet(state.OutSet))
+        {
+            Duration age = state.AgeOf(component);
+            oldest = Duration.Max(oldest, age + length);
+            firstBirth = Instant.Min(firstBirth, state.At - age);
+            lastBirth = Instant.Max(lastBirth, state.At - age);
+        }
+    }
+
+    public override void Failed(SystemState state, int component)
+    {
+        Bursts.Failed(state, component);
+        failures++;
+        hasFailed = true;
+        timesAgo.Add(asOf - state.At);
+        ages.Add(state.AgeOf(component));
+    }
+
+    public override void Applied(SystemState state, Event applied, Outcome outcome)
+    {
+        Bursts.Applied(state, applied, outcome);
+        if (hasFailed && outcome == Outcome.Applied && applied.Type is EventType.Repaired or EventType.Replaced)
+        {
+            returns++;
+        }
+    }
+
+    public override void Finished(string system, SystemState state)
+    {
+        Bursts.Finished(system, state);
+        Systems += hasRun ? 1 : 0;
+        (hasRun, hasFailed) = (false, false);
+    }
+
+    private int BandCount(int most) => (int)Math.Clamp(failures / FailuresPerBand, FewestBands, most);
+}
