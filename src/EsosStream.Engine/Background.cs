@@ -9,17 +9,19 @@ internal static partial class Background
     /// <summary>About a tenth of a contested core. With less, a collection would wait long for such a thread.</summary>
     private const int Niceness = 10;
 
-    public static Task<T> RunAsync<T>(Func<T> work) => OwnThread.RunAsync(() =>
-    {
-        GiveWay();
-        return work();
-    });
+    public static Task<T> RunAsync<T>(Func<T> work) =>
+        OwnThread.RunAsync(() =>
+        {
+            GiveWay();
+            return work();
+        });
 
-    public static Task RunAsync(Action work) => OwnThread.RunAsync(() =>
-    {
-        GiveWay();
-        work();
-    });
+    public static Task RunAsync(Action work) =>
+        OwnThread.RunAsync(() =>
+        {
+            GiveWay();
+            work();
+        });
 
     private static void GiveWay()
     {

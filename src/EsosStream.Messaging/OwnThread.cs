@@ -1,6 +1,8 @@
 namespace EsosStream.Messaging;
 
-/// <summary>For work that blocks or computes for long, and so must stay off the pool that ingest and alerts run on.</summary>
+/// <summary>
+/// For work that blocks or computes for long, and so must stay off the pool that ingest and alerts run on.
+/// </summary>
 public static class OwnThread
 {
     public static Task<T> RunAsync<T>(Func<T> work) =>

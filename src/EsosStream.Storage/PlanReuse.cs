@@ -45,7 +45,10 @@ internal sealed class PlanReuse
     /// <summary>Whether the connection's plans are to be discarded now.</summary>
     public bool HaveExpired(NpgsqlConnection connection)
     {
-        if (lastDiscard.TryGetValue(connection.ProcessID, out long last) && Stopwatch.GetElapsedTime(last) < PlanLifetime)
+        if (
+            lastDiscard.TryGetValue(connection.ProcessID, out long last)
+            && Stopwatch.GetElapsedTime(last) < PlanLifetime
+        )
         {
             return false;
         }

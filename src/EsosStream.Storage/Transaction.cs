@@ -20,7 +20,12 @@ public sealed class Transaction : IAsyncDisposable
     private bool prepares;
     private EsosDb? db;
 
-    internal Transaction(NpgsqlConnection connection, NpgsqlTransaction transaction, PlanReuse plans, CancellationToken cancellation)
+    internal Transaction(
+        NpgsqlConnection connection,
+        NpgsqlTransaction transaction,
+        PlanReuse plans,
+        CancellationToken cancellation
+    )
     {
         this.connection = connection;
         this.transaction = transaction;

@@ -6,7 +6,9 @@ using EsosStream.Monitoring;
 
 namespace EsosStream.Formats.Tests;
 
-/// <summary>Seeded damage to good input. A reader may refuse it, but must not crash, hang or lose what is around it.</summary>
+/// <summary>
+/// Seeded damage to good input. A reader may refuse it, but must not crash, hang or lose what is around it.
+/// </summary>
 public class HostileBytesTests
 {
     private const int Timeout = 120_000;
@@ -88,7 +90,8 @@ public class HostileBytesTests
                 "after,a,2026-01-01T00:00Z,\"c, d\""
             );
 
-            // Damage can raise a doubt about the whole file, such as its code page; then nothing is read, and so nothing is lost.
+            // Damage can raise a doubt about the whole file, such as its code page; then nothing is read, and so
+            // nothing is lost.
             if (Try(() => Sample.File(content, Catalog)) is { } loaded)
             {
                 Assert.Contains("before failed a 2026-01-01T00:00:00", loaded.Events);

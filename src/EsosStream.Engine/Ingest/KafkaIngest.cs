@@ -19,7 +19,9 @@ internal sealed class KafkaIngest(
 {
     private const int MessagesPerPoll = 256;
 
-    /// <summary>A batch ends after so long without a message. Splitting a burst would make its second half wait.</summary>
+    /// <summary>
+    /// A batch ends after so long without a message. Splitting a burst would make its second half wait.
+    /// </summary>
     private static readonly TimeSpan Lull = TimeSpan.FromMilliseconds(1);
 
     private static readonly TimeSpan IdlePoll = TimeSpan.FromMilliseconds(100);
@@ -186,7 +188,8 @@ internal sealed class KafkaIngest(
             return false;
         }
 
-        return flow == Flow.Quiet || Stopwatch.GetElapsedTime(lastCut) > (flow == Flow.Behind ? LingerWhenBehind : Linger);
+        return flow == Flow.Quiet
+            || Stopwatch.GetElapsedTime(lastCut) > (flow == Flow.Behind ? LingerWhenBehind : Linger);
     }
 
     private void StartWrite(bool checkAll, CancellationToken writes)

@@ -4,7 +4,9 @@ using Microsoft.Extensions.Logging;
 
 namespace EsosStream.Messaging.Kafka;
 
-/// <summary>The messages that a partition holds: those from <paramref name="Start"/> to before <paramref name="End"/>.</summary>
+/// <summary>
+/// The messages that a partition holds: those from <paramref name="Start"/> to before <paramref name="End"/>.
+/// </summary>
 public sealed record PartitionExtent(string Topic, int Partition, long Start, long End);
 
 /// <summary>

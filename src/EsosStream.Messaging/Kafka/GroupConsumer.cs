@@ -5,7 +5,9 @@ using Microsoft.Extensions.Logging;
 
 namespace EsosStream.Messaging.Kafka;
 
-/// <summary>One membership of the consumer group, for one thread. Offsets advance only through <see cref="Confirm"/>.</summary>
+/// <summary>
+/// One membership of the consumer group, for one thread. Offsets advance only through <see cref="Confirm"/>.
+/// </summary>
 public sealed class GroupConsumer : IDisposable
 {
     private readonly IConsumer<Ignore, byte[]?> consumer;
@@ -61,7 +63,9 @@ public sealed class GroupConsumer : IDisposable
     /// <param name="all">Also those of the partitions that have not moved.</param>
     public List<PartitionStretch> Cut(bool all) => cursors.Cut(all);
 
-    /// <summary>Lets Kafka commit the offsets of the last cut, but goes back in the partitions that have a gap.</summary>
+    /// <summary>
+    /// Lets Kafka commit the offsets of the last cut, but goes back in the partitions that have a gap.
+    /// </summary>
     public void Confirm(IReadOnlyList<PartitionGap> gaps) => cursors.Confirm(consumer, gaps);
 
     /// <summary>Throws away what was fetched. A partition that is assigned later needs another call.</summary>

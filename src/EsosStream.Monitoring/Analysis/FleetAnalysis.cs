@@ -19,8 +19,6 @@ public sealed record AnalysisOptions(int? Replicates = null, long Seed = 1, int 
 
     /// <summary>Whether to keep every system's observed and expected failures, and not only the worst few.</summary>
     internal bool KeepsSystems { get; init; }
-
-    internal SystemAttributes Attributes { get; init; } = SystemAttributes.None;
 }
 
 public sealed record FleetTests(HypothesisTest Homogeneity, HypothesisTest Order);

@@ -2,7 +2,9 @@ using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Monitoring.Effects;
 
-/// <summary>Cuts the durations from 0 to <see cref="End"/> into bands. A band holds its end and not its start.</summary>
+/// <summary>
+/// Cuts the durations from 0 to <see cref="End"/> into bands. A band holds its end and not its start.
+/// </summary>
 internal sealed class Bands(Duration[] cuts, Duration end)
 {
     // The rest of the cuts follow the failures, so that a burst is resolved and a quiet time is not passed over.

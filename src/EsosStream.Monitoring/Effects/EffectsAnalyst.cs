@@ -39,7 +39,7 @@ internal sealed class EffectsAnalyst
         this.history = history;
         this.outline = outline;
         keepsSystems = options.KeepsSystems;
-        attributes = fleet.Effects.Has(EffectKinds.Attributes) ? options.Attributes : SystemAttributes.None;
+        attributes = fleet.Covariates;
         grid = CellGrid.Of(fleet, outline);
         terms = new(
             Scales(tallies),

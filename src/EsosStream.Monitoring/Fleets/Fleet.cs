@@ -1,3 +1,4 @@
+using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Time;
 using EsosStream.Statistics.Baselines;
 
@@ -60,6 +61,8 @@ public sealed record Fleet(string Name, Design Design)
     /// <summary>Systems that count from <see cref="Since"/> even if they never send an event.</summary>
     public IReadOnlySet<string> Systems { get; init; } = new HashSet<string>();
 
+    public SystemAttributes Attributes { get; init; } = SystemAttributes.None;
+
     public AlertSettings Alerts { get; init; } = new();
 
     public EffectSettings Effects { get; init; } = new();
@@ -72,6 +75,9 @@ public sealed record Fleet(string Name, Design Design)
 
     /// <summary>How far risk looks ahead, in time units.</summary>
     public double Horizon => Alerts.Horizon ?? 72.0 * (int)TimeUnit.Hour / (int)TimeUnit;
+
+    /// <summary>The attributes that enter its effects.</summary>
+    internal SystemAttributes Covariates => Effects.Has(EffectKinds.Attributes) ? Attributes : SystemAttributes.None;
 
     internal bool FitsShape => Baselines.Any(spec => spec.FitShape);
 
@@ -86,7 +92,9 @@ public sealed record Fleet(string Name, Design Design)
     /// <summary>The same fleet for a log of elapsed times, which starts at 0.</summary>
     public Fleet InElapsedTime() => this with { Elapsed = true, Since = Instant.Epoch };
 
-    /// <summary>The same fleet for a pass that needs ages whatever the baselines. Its states are not for storing.</summary>
+    /// <summary>
+    /// The same fleet for a pass that needs ages whatever the baselines. Its states are not for storing.
+    /// </summary>
     internal Fleet KeepingAges() => this with { Ageing = true };
 
     /// <summary>Unlike <see cref="Duration.From"/>, this holds in a log of elapsed times too.</summary>

@@ -60,7 +60,9 @@ public sealed record DateEffect(
 /// <param name="Ratio">Over the history's mean.</param>
 public sealed record DateBand(Moment From, Moment To, double Ratio, double Lower, double Upper);
 
-/// <param name="Ratio">Parts at the 90th percentile of age over those at the 10th, beyond what the baseline says.</param>
+/// <param name="Ratio">
+/// Parts at the 90th percentile of age over those at the 10th, beyond what the baseline says.
+/// </param>
 public sealed record WearEffect(
     double Ratio,
     double Lower,
@@ -78,7 +80,9 @@ public sealed record AgeBand(double From, double To, double Ratio, double Lower,
 public sealed record TogetherEffect(long Failures, double Probability, double Lower, double Upper, double? Explains);
 
 /// <param name="Value">Null for a number.</param>
-/// <param name="Ratio">Against the fleet's typical system, or for a number, for each <paramref name="Per"/> more.</param>
+/// <param name="Ratio">
+/// Against the fleet's typical system, or for a number, for each <paramref name="Per"/> more.
+/// </param>
 public sealed record AttributeEffect(
     string Name,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string? Value,

@@ -4,7 +4,9 @@ using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Monitoring.Timelines;
 
-/// <summary>A system's state just before one of its instants. A late event is folded in from the last one before it.</summary>
+/// <summary>
+/// A system's state just before one of its instants. A late event is folded in from the last one before it.
+/// </summary>
 public readonly record struct Checkpoint(Instant Time, SystemState Before)
 {
     /// <summary>One instant in 2 to this power has a checkpoint.</summary>

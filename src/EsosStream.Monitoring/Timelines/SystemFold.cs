@@ -6,7 +6,9 @@ namespace EsosStream.Monitoring.Timelines;
 
 /// <summary>Where the fold of a system's events has got to.</summary>
 /// <param name="LastTime">Its last instant, retracted events included; null before the first.</param>
-/// <param name="Anchor">The state before that instant, from which one more event of the same instant is folded in.</param>
+/// <param name="Anchor">
+/// The state before that instant, from which one more event of the same instant is folded in.
+/// </param>
 public sealed record SystemFold(SystemState State, Instant? LastTime, SystemState Anchor)
 {
     public static SystemFold Initial(Fleet fleet, string system)

@@ -2,7 +2,9 @@ using EsosStream.Statistics.Estimation;
 
 namespace EsosStream.Statistics.Effects;
 
-/// <summary>The paper's tallies, with the exposure weighted by each fitted effect in turn, and by all of them.</summary>
+/// <summary>
+/// The paper's tallies, with the exposure weighted by each fitted effect in turn, and by all of them.
+/// </summary>
 internal sealed class Allowances(EffectsFit fit)
 {
     private readonly Rates rates = fit.ToRates();

@@ -2,7 +2,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace EsosStream.Statistics.Effects;
 
-/// <summary>The joint posterior of the global terms, as a normal distribution, and that of the systems' spread.</summary>
+/// <summary>
+/// The joint posterior of the global terms, as a normal distribution, and that of the systems' spread.
+/// </summary>
 /// <param name="CovarianceFromSpreads">The part of the covariance that is owed to not knowing the spreads.</param>
 internal sealed record EffectsFit(
     Terms Terms,

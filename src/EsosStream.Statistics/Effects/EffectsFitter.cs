@@ -35,7 +35,9 @@ internal sealed class EffectsFitter
         posteriors = [.. prior.Blocks.Select(_ => SpreadPosterior.None)];
     }
 
-    /// <summary>Null if the numbers leave the range of a double, as a baseline far from the data can make them.</summary>
+    /// <summary>
+    /// Null if the numbers leave the range of a double, as a baseline far from the data can make them.
+    /// </summary>
     public static EffectsFit? Fit(Terms terms, IReadOnlyList<SystemCells> systems, CancellationToken cancellation) =>
         IfFinite(() => new EffectsFitter(terms, cancellation).Fit(systems));
 

@@ -2,7 +2,9 @@ namespace EsosStream.Statistics.Effects;
 
 /// <summary>What a system's own failures say of its lognormal factor, by adaptive Gauss-Hermite quadrature.</summary>
 /// <remarks>Laplace's approximation, which is this with one node, is biased where systems have few failures.</remarks>
-/// <param name="LogLikelihood">The logarithm of the prior mean of <c>factor^observed * exp(-factor * expected)</c>.</param>
+/// <param name="LogLikelihood">
+/// The logarithm of the prior mean of <c>factor^observed * exp(-factor * expected)</c>.
+/// </param>
 internal readonly record struct SystemFactor(double LogLikelihood, double Mean, double Variance, Estimate Log)
 {
     private static ReadOnlySpan<double> Nodes =>

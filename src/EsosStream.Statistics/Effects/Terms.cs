@@ -74,7 +74,9 @@ internal sealed class Terms
     /// <summary>Whether there is a curve over age. Without it, the bands of age serve only the shapes.</summary>
     public bool Wears { get; init; } = true;
 
-    /// <summary>The variance of a count over its mean. Failures that come together say less than as many apart.</summary>
+    /// <summary>
+    /// The variance of a count over its mean. Failures that come together say less than as many apart.
+    /// </summary>
     public double Dispersion { get; init; } = 1;
 
     /// <param name="values">For each covariate, the number or the index of the category; null if not known.</param>

@@ -36,7 +36,7 @@ public static class Migrator
         {
             throw new FailureException(
                 "This database has not been set up by this release. "
- + "Check --database, or start `esos serve` on it first."
+                    + "Check --database, or start `esos serve` on it first."
             );
         }
     }

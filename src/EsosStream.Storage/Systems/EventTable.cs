@@ -72,7 +72,12 @@ public static class EventTable
     }
 
     /// <summary>The events must be new, and their systems' rows locked.</summary>
-    public static async Task InsertAsync(Transaction transaction, StoredFleet fleet, IEnumerable<SystemEvent> events, int count)
+    public static async Task InsertAsync(
+        Transaction transaction,
+        StoredFleet fleet,
+        IEnumerable<SystemEvent> events,
+        int count
+    )
     {
         if (count >= WorthCopying)
         {
@@ -83,7 +88,8 @@ public static class EventTable
             List<SystemEvent> few = [.. events];
             transaction.Enqueue(
                 $"INSERT INTO events (system_id, {Columns}) SELECT * FROM unnest($1, $2, $3, $4, $5, $6)",
-                [.. KeysOf(fleet, few), few.Select(e => e.Event.Retracted).ToArray()]);
+                [.. KeysOf(fleet, few), few.Select(e => e.Event.Retracted).ToArray()]
+            );
         }
     }
 

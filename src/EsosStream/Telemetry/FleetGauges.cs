@@ -38,7 +38,9 @@ internal sealed class FleetGauges : IDisposable
         }
     }
 
-    /// <summary>No gauge has more series: four estimates for each cell, or a few for each fleet or destination.</summary>
+    /// <summary>
+    /// No gauge has more series: four estimates for each cell, or a few for each fleet or destination.
+    /// </summary>
     public static int MostSeries(IReadOnlyList<Fleet> fleets) =>
         1000 + fleets.Sum(fleet => 16 + (4 * fleet.Components.Count * fleet.Design.Levels));
 

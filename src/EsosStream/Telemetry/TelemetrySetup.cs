@@ -38,7 +38,9 @@ internal static class TelemetrySetup
         OtlpExport.Add(builder, telemetry);
     }
 
-    /// <summary>Our instruments, with room for the series of these fleets. None of that grows with their systems.</summary>
+    /// <summary>
+    /// Our instruments, with room for the series of these fleets. None of that grows with their systems.
+    /// </summary>
     public static MeterProviderBuilder AddEsos(this MeterProviderBuilder metrics, IReadOnlyList<Fleet> fleets)
     {
         return metrics.AddMeter(MeterName).SetMaxMetricStreams(RiskiestGauge.MostRenewals).AddView(Configure);

@@ -6,7 +6,9 @@ using EsosStream.Monitoring.Timelines;
 
 namespace EsosStream.Benchmarks.Effects;
 
-/// <summary>How often the verdict on load sharing is right, with the effects and with the paper's model alone.</summary>
+/// <summary>
+/// How often the verdict on load sharing is right, with the effects and with the paper's model alone.
+/// </summary>
 /// <remarks>EFFECTS_SEEDS, as <c>first,count</c>, runs other seeds and leaves the cost out.</remarks>
 internal static class EffectsBenchmark
 {

@@ -5,7 +5,9 @@ using EsosStream.Statistics.Baselines;
 
 namespace EsosStream.Benchmarks.Effects;
 
-/// <summary>A simulated fleet with about 500 failures. It is always fitted with the default, constant baseline.</summary>
+/// <summary>
+/// A simulated fleet with about 500 failures. It is always fitted with the default, constant baseline.
+/// </summary>
 /// <param name="Ratio">The true step from each level to the next.</param>
 internal sealed record TrialFleet(string Name, double Ratio)
 {

@@ -26,7 +26,9 @@ internal static class LatencyBenchmark
         Delays floor = await FloorAsync(rig, traffic);
 
         Console.WriteLine($"{Rate:N0} events and alerts a second, {service.Count:N0} timed: {service}");
-        Console.WriteLine($"two broker hops and a commit: {floor}; the service's p99 is {service.P99 / floor.P99:F2} times that");
+        Console.WriteLine(
+            $"two broker hops and a commit: {floor}; the service's p99 is {service.P99 / floor.P99:F2} times that"
+        );
     }
 
     private static async Task<Delays> FloorAsync(Rig rig, Traffic traffic)
@@ -41,7 +43,13 @@ internal static class LatencyBenchmark
         return floor;
     }
 
-    private static async Task<Delays> MeasureAsync(Rig rig, Traffic traffic, string topic, string answerTopic, string marker)
+    private static async Task<Delays> MeasureAsync(
+        Rig rig,
+        Traffic traffic,
+        string topic,
+        string answerTopic,
+        string marker
+    )
     {
         using var trip = new RoundTrip(rig.Kafka.BootstrapServers, topic, answerTopic, marker);
         return await trip.RunAsync(Rate, Event, goOn: number => number < Untimed + Timed, Untimed);

@@ -3,7 +3,9 @@ using EsosStream.Testing;
 
 namespace EsosStream.Benchmarks.Service;
 
-/// <summary>The worker's peak resident memory through a large load, its judgement and analysis, and the reads of a console.</summary>
+/// <summary>
+/// The worker's peak resident memory through a large load, its judgement and analysis, and the reads of a console.
+/// </summary>
 internal static class MemoryBenchmark
 {
     private const int Systems = 500_000;

@@ -30,7 +30,8 @@ internal static class OneSystemBenchmark
                 double whole = await SecondsAsync(rig, back, 200_000, reverse, "long");
                 Console.WriteLine(
                     $"{name}, {(reverse ? "in reverse" : "in order")}: "
-                        + $"50,000 in {quarter:F2} s, 200,000 in {whole:F2} s: {whole / quarter:F1} times");
+                        + $"50,000 in {quarter:F2} s, 200,000 in {whole:F2} s: {whole / quarter:F1} times"
+                );
             }
 
             await rig.IdleAsync();
@@ -50,7 +51,8 @@ internal static class OneSystemBenchmark
 
         Console.WriteLine(
             $"{name}, after 200,000 events: one in order in {inOrder.Order().ElementAt(20):F1} ms, "
-                + $"one a second late in {late.Order().ElementAt(20):F1} ms");
+                + $"one a second late in {late.Order().ElementAt(20):F1} ms"
+        );
 
         async Task<double> MillisecondsAsync(string line)
         {

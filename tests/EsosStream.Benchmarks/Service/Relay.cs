@@ -15,10 +15,15 @@ internal static class Relay
 
     public static void Run(Rig rig, CancellationToken stop)
     {
-        var settings = new KafkaSettings(rig.Kafka.BootstrapServers, new Dictionary<string, string> { ["group.id"] = "relay" });
+        var settings = new KafkaSettings(
+            rig.Kafka.BootstrapServers,
+            new Dictionary<string, string> { ["group.id"] = "relay" }
+        );
         using IConsumer<string, string> consumer = new ConsumerBuilder<string, string>(settings.Consumer()).Build();
         using IProducer<string, string> producer = new ProducerBuilder<string, string>(settings.Producer()).Build();
-        consumer.Assign(Enumerable.Range(0, RoundTrip.Partitions).Select(partition => new TopicPartitionOffset(From, partition, 0)));
+        consumer.Assign(
+            Enumerable.Range(0, RoundTrip.Partitions).Select(partition => new TopicPartitionOffset(From, partition, 0))
+        );
         using var source = NpgsqlDataSource.Create(rig.Database);
         source.CreateCommand("CREATE TABLE IF NOT EXISTS relayed (body text)").ExecuteNonQuery();
         while (!stop.IsCancellationRequested)

@@ -21,16 +21,32 @@ internal sealed class RoundTrip : IDisposable
     {
         this.topic = topic;
         this.marker = Encoding.UTF8.GetBytes(marker);
-        producer = new ProducerBuilder<string, string>(new ProducerConfig { BootstrapServers = brokers, SocketNagleDisable = true }).Build();
-        var reading = new ConsumerConfig { BootstrapServers = brokers, GroupId = "round-trip", FetchWaitMaxMs = 10 };
+        producer = new ProducerBuilder<string, string>(
+            new ProducerConfig { BootstrapServers = brokers, SocketNagleDisable = true }
+        ).Build();
+        var reading = new ConsumerConfig
+        {
+            BootstrapServers = brokers,
+            GroupId = "round-trip",
+            FetchWaitMaxMs = 10,
+        };
         answers = new ConsumerBuilder<string, byte[]>(reading).Build();
-        answers.Assign(Enumerable.Range(0, Partitions).Select(partition => new TopicPartitionOffset(answerTopic, partition, Offset.End)));
+        answers.Assign(
+            Enumerable
+                .Range(0, Partitions)
+                .Select(partition => new TopicPartitionOffset(answerTopic, partition, Offset.End))
+        );
     }
 
     /// <param name="message">By its number. A key must not come again before its answer has.</param>
     /// <param name="goOn">Is asked before each message, with its number.</param>
     /// <param name="untimed">How many messages warm up.</param>
-    public async Task<Delays> RunAsync(int perSecond, Func<int, (string Key, string Value)> message, Func<int, bool> goOn, int untimed)
+    public async Task<Delays> RunAsync(
+        int perSecond,
+        Func<int, (string Key, string Value)> message,
+        Func<int, bool> goOn,
+        int untimed
+    )
     {
         var producing = Task.Factory.StartNew(Produce, TaskCreationOptions.LongRunning);
         List<double> delays = await Task.Factory.StartNew(() => Collect(producing), TaskCreationOptions.LongRunning);
@@ -73,7 +89,12 @@ internal sealed class RoundTrip : IDisposable
             }
 
             Message<string, byte[]>? answer = answers.Consume(TimeSpan.FromMilliseconds(100))?.Message;
-            if (answer is not null && answer.Value.AsSpan().IndexOf(marker) >= 0 && sent.TryRemove(answer.Key, out (long At, bool Timed) cause) && cause.Timed)
+            if (
+                answer is not null
+                && answer.Value.AsSpan().IndexOf(marker) >= 0
+                && sent.TryRemove(answer.Key, out (long At, bool Timed) cause)
+                && cause.Timed
+            )
             {
                 delays.Add(Stopwatch.GetElapsedTime(cause.At).TotalMilliseconds);
             }

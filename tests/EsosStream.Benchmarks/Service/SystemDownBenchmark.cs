@@ -4,7 +4,9 @@ using EsosStream.Testing;
 
 namespace EsosStream.Benchmarks.Service;
 
-/// <summary>From producing the failures that take a system down to reading its <c>SystemDown</c>, beside other work.</summary>
+/// <summary>
+/// From producing the failures that take a system down to reading its <c>SystemDown</c>, beside other work.
+/// </summary>
 internal static class SystemDownBenchmark
 {
     private const int PerSecond = 10;
@@ -23,13 +25,20 @@ internal static class SystemDownBenchmark
             [$"name: wide, components: [{string.Join(", ", Wide)}], failsAt: 16, {Ageing}"],
             "wide",
             Wide[..16],
-            rig => rig.Worker.PostEventsAsync(Enumerable.Range(0, 1000).SelectMany(EightOut)));
+            rig => rig.Worker.PostEventsAsync(Enumerable.Range(0, 1000).SelectMany(EightOut))
+        );
         await MeasureAsync(
             "five other ageing fleets of 20,000 systems being loaded, fitted and judged",
-            [$"name: plant, {Small}", .. Enumerable.Range(0, 5).Select(i => $"name: f{i}, {Small}, baseline: {{family: weibull, shape: fit}}")],
+            [
+                $"name: plant, {Small}",
+                .. Enumerable
+                    .Range(0, 5)
+                    .Select(i => $"name: f{i}, {Small}, baseline: {{family: weibull, shape: fit}}"),
+            ],
             "plant",
             Four[..2],
-            LoadFiveAsync);
+            LoadFiveAsync
+        );
         await MeasureAsync(
             "a million old events of 100,000 systems being imported into the same fleet, and judged",
             [$"name: plant, {Small}"],
@@ -39,19 +48,35 @@ internal static class SystemDownBenchmark
             {
                 await PostAsync(rig, Traffic.History(100_000).Next(1_000_000).Select(e => e.Json));
                 await UntilJudgedAsync(rig);
-            });
+            }
+        );
     }
 
-    private static async Task MeasureAsync(string meanwhile, string[] fleets, string fleet, string[] failing, Func<Rig, Task> work)
+    private static async Task MeasureAsync(
+        string meanwhile,
+        string[] fleets,
+        string fleet,
+        string[] failing,
+        Func<Rig, Task> work
+    )
     {
         await using Rig rig = await Rig.StartWithAsync(fleets, RoundTrip.Partitions);
         using var trip = new RoundTrip(rig.Kafka.BootstrapServers, Topics.Events, Topics.Alerts, "\"SystemDown\"");
-        await trip.RunAsync(PerSecond, number => Down($"warm-{number}"), goOn: number => number < 3 * PerSecond, untimed: PerSecond);
+        await trip.RunAsync(
+            PerSecond,
+            number => Down($"warm-{number}"),
+            goOn: number => number < 3 * PerSecond,
+            untimed: PerSecond
+        );
 
         var watch = Stopwatch.StartNew();
         var working = Task.Run(() => work(rig));
         Delays delays = await trip.RunAsync(
-            PerSecond, number => Down($"probe-{number}"), goOn: _ => !working.IsCompleted || watch.Elapsed.TotalSeconds < LeastSeconds, untimed: 0);
+            PerSecond,
+            number => Down($"probe-{number}"),
+            goOn: _ => !working.IsCompleted || watch.Elapsed.TotalSeconds < LeastSeconds,
+            untimed: 0
+        );
         await working;
         Console.WriteLine($"{meanwhile}: {delays.Count} timed, {delays}");
 
@@ -70,7 +95,9 @@ internal static class SystemDownBenchmark
         DateTime now = DateTime.UtcNow;
         return Enumerable
             .Range(0, 8)
-            .Select(i => Traffic.Line("wide", $"s{system}", "failed", Wide[(system + i) % Wide.Length], now.AddSeconds(i - 8)))
+            .Select(i =>
+                Traffic.Line("wide", $"s{system}", "failed", Wide[(system + i) % Wide.Length], now.AddSeconds(i - 8))
+            )
             .Prepend(Traffic.Line("wide", $"s{system}", "started", component: null, now.AddHours(system - 8000)));
     }
 
@@ -78,7 +105,10 @@ internal static class SystemDownBenchmark
     {
         for (int i = 0; i < 5; i++)
         {
-            await PostAsync(rig, Traffic.History(20_000).Next(100_000).Select(e => e.Json.Replace("\"plant\"", $"\"f{i}\"")));
+            await PostAsync(
+                rig,
+                Traffic.History(20_000).Next(100_000).Select(e => e.Json.Replace("\"plant\"", $"\"f{i}\""))
+            );
         }
 
         await UntilJudgedAsync(rig);
@@ -93,5 +123,6 @@ internal static class SystemDownBenchmark
     }
 
     // Held, released, and waiting for their risks.
-    private static Task UntilJudgedAsync(Rig rig) => rig.UntilAsync("SELECT NOT EXISTS (SELECT FROM changes WHERE kind IN (1, 3, 6))");
+    private static Task UntilJudgedAsync(Rig rig) =>
+        rig.UntilAsync("SELECT NOT EXISTS (SELECT FROM changes WHERE kind IN (1, 3, 6))");
 }

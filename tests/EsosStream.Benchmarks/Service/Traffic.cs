@@ -1,6 +1,8 @@
 namespace EsosStream.Benchmarks.Service;
 
-/// <summary>Seeded events in time order, each for a system drawn at random: its start, then failures and their repairs.</summary>
+/// <summary>
+/// Seeded events in time order, each for a system drawn at random: its start, then failures and their repairs.
+/// </summary>
 /// <param name="step">The time from one event to the next.</param>
 internal sealed class Traffic(int systems, DateTime start, TimeSpan step)
 {

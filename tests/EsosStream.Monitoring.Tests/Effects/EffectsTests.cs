@@ -159,11 +159,13 @@ public class EffectsTests
         FleetSimulator coast = Simulator(new()) with { Fleet = Truth(1, 3 * Rate), Seed = 2, Name = n => $"coast-{n}" };
         FleetHistory history = inland with { Systems = [.. inland.Systems, .. coast.History().Systems] };
         string[] names = [.. history.Systems.Select(system => system.Name)];
-        var site = new Category("site", names.ToDictionary(name => name, name => name.Split('-')[0]));
-        var power = new Quantity("kw", names.Index().ToDictionary(name => name.Item, name => 10.0 * (name.Index % 5)));
-        var options = new AnalysisOptions(Replicates: 1) { Attributes = new([site, power]) };
+        var attributes = new SystemAttributes([
+            .. names.Select(name => new AttributeValue(name, "site", name.Split('-')[0])),
+            .. names.Select((name, index) => new AttributeValue(name, "weight", $"{10 * (index % 5)}")),
+        ]);
+        history = history with { Fleet = history.Fleet with { Attributes = attributes } };
 
-        EffectsReport effects = FleetAnalysis.Run(history, BaselineFit.None, options, default).Effects!;
+        EffectsReport effects = FleetAnalysis.Run(history, BaselineFit.None, new(Replicates: 1), default).Effects!;
 
         Assert.Equal(["coast", "inland", null], effects.Attributes.Select(attribute => attribute.Value));
         Assert.InRange(Math.Sqrt(3), effects.Attributes[0].Lower, effects.Attributes[0].Upper);
