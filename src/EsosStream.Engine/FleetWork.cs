@@ -58,7 +58,7 @@ internal sealed class FleetWork : IDisposable
         Live = new(store, fleet, clock);
         Judge = new(store, fleet, clock);
         var loads = new LoadWatch(store, fleet, hasBacklog, clock);
-        stateLane = new(Judge, Live, clock);
+        stateLane = new(store.Database, Judge, Live, clock);
         riskLane = new(store.Database, Judge, Live, loads, clock);
         holdKeeper = new(store.Database, Live, loads);
         silenceWatch = new(store.Database, fleet, Judge, clock);
@@ -155,6 +155,7 @@ internal sealed class FleetWork : IDisposable
         if (step == AnalysisStep.Analyse)
         {
             await gates.Analysis.RunAsync(analyst.AnalyseAsync, stop);
+            risks.Wake();
         }
 
         await gates.Fit.RunAsync(token => PastEstimates.NoteAsync(store, Live, token), stop);

@@ -10,6 +10,7 @@ Dictionary<string, Func<Task>> benchmarks = new()
     ["fit"] = EsosStream.Benchmarks.Files.FitBenchmark.RunAsync,
     ["forecast-speed"] = EsosStream.Benchmarks.Forecasts.ForecastSpeed.RunAsync,
     ["forecast-accuracy"] = EsosStream.Benchmarks.Forecasts.ForecastAccuracy.RunAsync,
+    ["effects-risk"] = EsosStream.Benchmarks.Effects.EffectsRisk.RunAsync,
     ["backtest"] = EsosStream.Benchmarks.Forecasts.BacktestCalibration.RunAsync,
     ["hazard-shift"] = EsosStream.Benchmarks.Forecasts.ShiftAlarms.RunAsync,
     ["effects"] = EsosStream.Benchmarks.Effects.EffectsBenchmark.RunAsync,

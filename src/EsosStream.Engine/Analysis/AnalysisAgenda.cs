@@ -7,7 +7,7 @@ internal enum AnalysisStep
     UpToDate,
     WaitForLoad,
 
-    /// <summary>Risk alerts wait for this.</summary>
+    /// <summary>Risk alerts wait for this, or soon would.</summary>
     Fit,
     Analyse,
 
@@ -21,7 +21,7 @@ internal enum AnalysisStep
 /// <param name="Cost">How long this worker's last analysis took.</param>
 /// <param name="Flowing">Whether anything arrived in the last second.</param>
 internal sealed record AnalysisSituation(
-    bool FitIsStale,
+    bool FitIsDue,
     bool Loading,
     Drift Drift,
     TimeSpan? Age,
@@ -42,7 +42,7 @@ internal static class AnalysisAgenda
             return AnalysisStep.WaitForLoad;
         }
 
-        if (now.FitIsStale)
+        if (now.FitIsDue)
         {
             return AnalysisStep.Fit;
         }

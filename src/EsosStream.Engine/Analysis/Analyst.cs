@@ -2,6 +2,7 @@ using EsosStream.Engine.Fleets;
 using EsosStream.Engine.Judging;
 using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Analysis;
+using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Quality;
@@ -34,7 +35,7 @@ internal sealed class Analyst(FleetStore store, Fleet fleet, Judge judge, LoadWa
         Drift unchanged = fleet.Clock == FleetClock.Wall ? Drift.Time : Drift.None;
         return AnalysisAgenda.Next(
             new(
-                FitIsStale: stored.HasStaleFit(),
+                FitIsDue: stored.FitIsDue(),
                 Loading: arrivals.WorthWaitingOut,
                 Drift: last?.Revision == stored.Row.Revision ? unchanged : Drift.Slight,
                 Age: last?.Age,
@@ -44,7 +45,7 @@ internal sealed class Analyst(FleetStore store, Fleet fleet, Judge judge, LoadWa
         );
     }
 
-    /// <summary>Fits the baselines, and nothing more. False if another worker is at it.</summary>
+    /// <summary>Fits the baselines and the effects, and nothing more. False if another worker is at it.</summary>
     public async Task<bool> FitAsync(CancellationToken stop)
     {
         await using Transaction lockHolder = await store.Database.WriteAsync(stop);
@@ -53,14 +54,18 @@ internal sealed class Analyst(FleetStore store, Fleet fleet, Judge judge, LoadWa
             return false;
         }
 
-        (StoredFleet basis, BaselineFit fit) = await FleetEvents.UseAsync(
+        Fitted fitted = await FleetEvents.UseAsync(
             store,
             fleet,
             clock.GetUtcNow(),
-            (history, stored) => (stored, BaselineFitter.Fit(history, stop)),
+            (history, basis) =>
+            {
+                BaselineFit fit = BaselineFitter.Fit(history, stop);
+                return Conclude(history, basis, fit, EffectsModel.Fit(history, fit, stop), stop);
+            },
             stop
         );
-        await Refit.ApplyAsync(store, basis, fit, stop);
+        await Refit.ApplyAsync(store, fitted, stop);
         return true;
     }
 
@@ -84,14 +89,14 @@ internal sealed class Analyst(FleetStore store, Fleet fleet, Judge judge, LoadWa
             store,
             fleet,
             clock.GetUtcNow(),
-            (history, basis) => Study.Of(history, basis, shifted, stop),
+            (history, basis) => StudyOf(history, basis, shifted, stop),
             stop
         );
-        long revision = study.Basis.Row.Revision + await Refit.ApplyAsync(store, study.Basis, study.Fit, stop);
+        long revision = study.Fitted.Basis.Row.Revision + await Refit.ApplyAsync(store, study.Fitted, stop);
         await judge.CommitFleetAsync(transaction, (rules, now) =>
         {
             study.Findings.Write(transaction, fleetId, revision);
-            bool outgrown = now.Evidence.HasMovedSince(study.Basis.Evidence, Tolerance);
+            bool outgrown = now.Evidence.HasMovedSince(study.Fitted.Basis.Evidence, Tolerance);
             return outgrown ? [] : [.. rules.Order(study.Findings.Analysis), .. rules.Shifts(study.Shifts)];
         });
         cost = clock.GetElapsedTime(start);
@@ -104,24 +109,24 @@ internal sealed class Analyst(FleetStore store, Fleet fleet, Judge judge, LoadWa
         return transaction.TryLockAsync(LockKind.Analysis, fleet.Name);
     }
 
-    /// <param name="Basis">The fleet's row when its events were read.</param>
-    private sealed record Study(
-        StoredFleet Basis,
-        BaselineFit Fit,
-        Findings Findings,
-        IReadOnlyList<HazardShift> Shifts
-    )
+    /// <param name="shifted">The components whose <c>HazardShift</c> is firing.</param>
+    private Study StudyOf(FleetHistory history, StoredFleet basis, string[] shifted, CancellationToken stop)
     {
-        /// <param name="shifted">The components whose <c>HazardShift</c> is firing.</param>
-        public static Study Of(FleetHistory history, StoredFleet basis, string[] shifted, CancellationToken stop)
-        {
-            BaselineFit fit = BaselineFitter.Fit(history, stop);
-            var findings = new Findings(
-                history.AsOf.ToUtc(),
-                FleetAnalysis.Run(history, fit, OneThread, stop),
-                DataQuality.Of(history, fit)
-            );
-            return new(basis, fit, findings, HazardShift.Detect(history, history.Fleet.BaselinesAt(fit), shifted));
-        }
+        BaselineFit fit = BaselineFitter.Fit(history, stop);
+        var analysis = FleetAnalysis.Run(history, fit, OneThread, stop);
+        return new(
+            Conclude(history, basis, fit, analysis.Model, stop),
+            new(history.AsOf.ToUtc(), analysis, DataQuality.Of(history, fit)),
+            HazardShift.Detect(history, fleet.BaselinesAt(fit), shifted)
+        );
     }
+
+    // The profiles come a moment before their model. They count in failures, which mean the same under the old one.
+    private Fitted Conclude(FleetHistory history, StoredFleet basis, BaselineFit fit, EffectsModel? effects, CancellationToken stop)
+    {
+        Standings.StoreProfiles(store, basis, history, new(fleet, fleet.BaselinesAt(fit), effects), stop);
+        return new(basis, fit, effects?.ToJson());
+    }
+
+    private sealed record Study(Fitted Fitted, Findings Findings, IReadOnlyList<HazardShift> Shifts);
 }

@@ -8,6 +8,10 @@ using EsosStream.Storage.Systems;
 
 namespace EsosStream.Engine.Analysis;
 
+/// <param name="Basis">The fleet's row when the events behind the fit were read.</param>
+/// <param name="Effects">As JSON; null if there are none.</param>
+internal sealed record Fitted(StoredFleet Basis, BaselineFit Baselines, string? Effects);
+
 /// <summary>
 /// Moves a fleet's exposure to newly fitted parameters while ingest goes on. From the first step, ingest adds each
 /// difference under both fits. A snapshot is folded under the new one, and what ingest added after it makes up the
@@ -16,29 +20,19 @@ namespace EsosStream.Engine.Analysis;
 internal static class Refit
 {
     /// <summary>Does nothing lasting if a rebuild or another refit comes in between.</summary>
-    /// <param name="basis">The fleet's row when the events behind the fit were read.</param>
     /// <returns>By how much this raised the fleet's revision.</returns>
-    public static async Task<int> ApplyAsync(
-        FleetStore store,
-        StoredFleet basis,
-        BaselineFit fit,
-        CancellationToken cancellation
-    )
+    public static async Task<int> ApplyAsync(FleetStore store, Fitted fitted, CancellationToken cancellation)
     {
-        if (!basis.Fleet.NeedsFit())
+        StoredFleet basis = fitted.Basis;
+        if (!basis.Fleet.FitsBaselines() || basis.HasFit(fitted.Baselines))
         {
+            await TryFinishAsync(store, fitted, basis.Row.Generation, missing: null, cancellation);
             return 0;
         }
 
-        if (basis.HasFit(fit))
-        {
-            await TryFinishAsync(store, basis, basis.Row.Generation, missing: null, cancellation);
-            return 0;
-        }
-
-        long generation = await BeginAsync(store, basis, fit, cancellation);
+        long generation = await BeginAsync(store, basis, fitted.Baselines, cancellation);
         Totals? missing = await FoldSnapshotAsync(store, basis.Fleet, generation, cancellation);
-        return missing is not null && await TryFinishAsync(store, basis, generation, missing, cancellation) ? 1 : 0;
+        return missing is not null && await TryFinishAsync(store, fitted, generation, missing, cancellation) ? 1 : 0;
     }
 
     private static async Task<long> BeginAsync(
@@ -92,17 +86,27 @@ internal static class Refit
         return missing;
     }
 
-    /// <param name="missing">Null if the parameters stay as they are, and only their evidence is new.</param>
+    /// <param name="missing">Null if the parameters stay as they are, and only the effects are new.</param>
     private static async Task<bool> TryFinishAsync(
         FleetStore store,
-        StoredFleet basis,
+        Fitted fitted,
         long generation,
         Totals? missing,
         CancellationToken cancellation
     )
     {
+        StoredFleet basis = fitted.Basis;
         await using Transaction transaction = await store.Database.WriteAsync(cancellation);
-        transaction.Lock(LockKind.Events, basis.Fleet.Name);
+        if (missing is null)
+        {
+            // No exposure moves, so ingest need not stop.
+            transaction.LockShared(LockKind.Events, basis.Fleet.Name);
+        }
+        else
+        {
+            transaction.Lock(LockKind.Events, basis.Fleet.Name);
+        }
+
         if ((await store.ReadAsync(transaction, basis.Fleet)).Row.Generation != generation)
         {
             return false;
@@ -114,6 +118,7 @@ internal static class Refit
             FleetTable.FinishRefit(transaction, basis.Id);
         }
 
+        EffectsTable.Write(transaction, basis, fitted.Effects);
         FleetTable.SetFitEvidence(transaction, basis.Id, basis.Evidence);
         await transaction.CommitAsync();
         return true;

@@ -1,4 +1,5 @@
 using EsosStream.Monitoring.Analysis;
+using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Reports;
@@ -20,11 +21,14 @@ public sealed class FleetModel
     private const string FitPending =
         "The baselines have not yet been fitted to these events. No risk alert changes until they are.";
 
+    private const string RiskPending =
+        "The fleet has not yet been fitted to its latest events, so this may change. No risk alert does until then.";
+
     private readonly StoredFleet stored;
     private readonly long systems;
     private readonly Lazy<Forecaster> forecaster;
 
-    private FleetModel(StoredFleet stored, Instant asOf, TallyTable tallies, List<StateGroup> states)
+    private FleetModel(StoredFleet stored, Instant asOf, TallyTable tallies, List<StateGroup> states, EffectsModel? effects)
     {
         this.stored = stored;
         AsOf = asOf;
@@ -37,7 +41,8 @@ public sealed class FleetModel
                 .Where(state => state.IsExposed(Fleet))
                 .DistinctBy(state => state.OutSet),
         ];
-        forecaster = new(() => Forecaster.Create(Fleet, Fleet.BaselinesAt(Fit), Tallies));
+        forecaster = new(() => Forecaster.Create(Fleet, Fleet.BaselinesAt(Fit), Tallies, effects));
+        Profiler = new(Fleet, Fleet.BaselinesAt(Fit), effects);
     }
 
     public Fleet Fleet => stored.Fleet;
@@ -51,16 +56,19 @@ public sealed class FleetModel
     /// <summary>Made when it is first asked for, which takes most of a model's time.</summary>
     internal Forecaster Forecaster => forecaster.Value;
 
+    internal Profiler Profiler { get; }
+
     /// <summary>The fleet's row when the model was read.</summary>
     internal StoredFleet Stored => stored;
 
     /// <summary>One for each set of components that is out in some running system. They carry no ages.</summary>
     internal IReadOnlyList<SystemState> RunningStates { get; }
 
-    /// <summary>
-    /// Whether risk depends on the components that are out and nothing else, and few such sets occur.
-    /// </summary>
-    internal bool GoesByState => !Fleet.Ageing && RunningStates.Count * Fleet.Components.Count <= ForecastBudget;
+    /// <summary>Whether risk depends on the components that are out, and on nothing else.</summary>
+    internal bool SystemsAreAlike => !Fleet.Ageing && !Forecaster.NeedsStandings;
+
+    /// <summary>Whether that is so, and few such sets occur.</summary>
+    internal bool GoesByState => SystemsAreAlike && RunningStates.Count * Fleet.Components.Count <= ForecastBudget;
 
     /// <summary>Whether a request can afford to forecast every system.</summary>
     internal bool IsSmall => systems * Fleet.Components.Count * Fleet.Design.Levels <= 2 * ForecastBudget;
@@ -68,11 +76,23 @@ public sealed class FleetModel
     /// <summary>The estimates, with the tests if these are given.</summary>
     public FleetReport ToReport(FleetAnalysis? analysis = null)
     {
-        BaselineFit shown = stored.HasStaleFit() ? Fit with { Problem = FitPending } : Fit;
+        BaselineFit shown = stored.HasStaleBaselines() ? Fit with { Problem = FitPending } : Fit;
         return FleetReport.Compose(Fleet, AsOf, Tallies, shown, analysis);
     }
 
-    internal static async Task<FleetModel> ReadAsync(Transaction snapshot, StoredFleet stored, DateTimeOffset now)
+    /// <summary>A system as the API shows it.</summary>
+    internal SystemReport ReportOn(SystemState state, Standing standing)
+    {
+        Risk? risk = Forecaster.Forecast(state, AsOf, standing);
+        if (risk is not null && state.IsExposed(Fleet) && stored.HasStaleFit())
+        {
+            risk = risk with { Reason = risk.Reason ?? RiskPending };
+        }
+
+        return SystemReport.Of(Fleet, standing.System, state, risk, standing);
+    }
+
+    internal static async Task<FleetModel> ReadAsync(Transaction snapshot, StoredFleet stored, EffectsModel? effects, DateTimeOffset now)
     {
         Fleet fleet = stored.Fleet;
         Instant asOf = stored.AsOf(now);
@@ -82,7 +102,7 @@ public sealed class FleetModel
         List<StateGroup> states = await TotalsTables.ReadStatesAsync(snapshot, stored.Id);
         if (fleet.Ageing)
         {
-            foreach ((_, SystemState state) in SystemScan.States(snapshot, stored.Id))
+            foreach ((_, _, SystemState state) in SystemScan.States(snapshot, stored.Id))
             {
                 Timeline.Advance(fleet, state, asOf, ledger);
             }
@@ -95,6 +115,6 @@ public sealed class FleetModel
             }
         }
 
-        return new(stored, asOf, ledger.ToTable(), states);
+        return new(stored, asOf, ledger.ToTable(), states, effects);
     }
 }

@@ -162,20 +162,18 @@ internal sealed class FleetRegistry(FleetStore store)
             store.Fingerprint,
             (before?.ComponentIds ?? []).Union(fleet.Components)
         );
+        if (before is not null && !await EffectsTable.HoldsForAsync(transaction, before.Id, fleet))
+        {
+            bool sameBaselines = design.HasSameBaselines(StoredDesign.Parse(before.Design));
+            FleetTable.InvalidateFit(transaction, before.Id, keepParameters: sameBaselines);
+            EffectsTable.Clear(transaction, before.Id);
+        }
+
         if (before?.Design == design.ToJson())
         {
             // The thresholds may have changed.
             ChangeTable.AddAll(transaction, before.Id, ChangeKind.Released);
             return;
-        }
-
-        if (before is not null)
-        {
-            FleetTable.InvalidateFit(
-                transaction,
-                before.Id,
-                keepParameters: design.HasSameBaselines(StoredDesign.Parse(before.Design))
-            );
         }
 
         await Rebuild.RunAsync(transaction, await store.ReadAsync(transaction, fleet), Progress);

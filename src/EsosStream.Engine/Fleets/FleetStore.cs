@@ -28,6 +28,8 @@ public sealed class FleetStore(Database database, FleetCatalog catalog)
                 fleet.OrderRestricted,
                 fleet.Clock,
                 fleet.Alerts,
+                fleet.Effects,
+                Attributes = fleet.Attributes.Values,
                 Reading = catalog.ReadingSettingsOf(fleet),
             })
         );

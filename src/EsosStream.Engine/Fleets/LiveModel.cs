@@ -1,3 +1,4 @@
+using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Storage;
 using EsosStream.Storage.Fleets;
@@ -9,6 +10,7 @@ public sealed class LiveModel(FleetStore store, Fleet fleet, TimeProvider clock)
 {
     private readonly Gate renewing = new(1);
     private volatile Kept? latest;
+    private volatile KeptEffects? effects;
 
     public Fleet Fleet => fleet;
 
@@ -25,7 +27,7 @@ public sealed class LiveModel(FleetStore store, Fleet fleet, TimeProvider clock)
             stored = await store.ReadAsync(snapshot, fleet);
             if (!forecasts && !AgeAt(stored).IsCostly)
             {
-                return await FleetModel.ReadAsync(snapshot, stored, clock.GetUtcNow());
+                return await ReadAsync(snapshot, stored);
             }
         }
 
@@ -89,10 +91,10 @@ public sealed class LiveModel(FleetStore store, Fleet fleet, TimeProvider clock)
         long begunAt = clock.GetTimestamp();
         FleetModel model = await store.Database.ReadAsync(
             async snapshot =>
-                await FleetModel.ReadAsync(snapshot, await store.ReadAsync(snapshot, fleet), clock.GetUtcNow()),
+                await ReadAsync(snapshot, await store.ReadAsync(snapshot, fleet)),
             cancellation
         );
-        await Background.RunAsync(() => model.Forecaster).WaitAsync(cancellation);
+        await Background.RunAsync(() => model.Forecaster.Prepare()).WaitAsync(cancellation);
 
         // The lesser of two runs, since the first includes compiling the code, and any one may have met a stall.
         TimeSpan took = clock.GetElapsedTime(begunAt);
@@ -100,6 +102,20 @@ public sealed class LiveModel(FleetStore store, Fleet fleet, TimeProvider clock)
         latest = new(model, begunAt, clock.GetTimestamp(), took, cost);
         return model;
     }
+
+    private async Task<FleetModel> ReadAsync(Transaction snapshot, StoredFleet stored)
+    {
+        KeptEffects? known = effects;
+        (int, long) version = (stored.Id, stored.Row.EffectsVersion);
+        if (known is null || known.Version != version)
+        {
+            effects = known = new(version, await EffectsTable.ReadAsync(snapshot, stored.Id));
+        }
+
+        return await FleetModel.ReadAsync(snapshot, stored, known.Model, clock.GetUtcNow());
+    }
+
+    private sealed record KeptEffects((int Fleet, long Number) Version, EffectsModel? Model);
 
     private sealed record Kept(FleetModel Model, long BegunAt, long MadeAt, TimeSpan Took, TimeSpan Cost);
 }

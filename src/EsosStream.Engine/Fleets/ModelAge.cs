@@ -11,7 +11,7 @@ internal enum Drift
     /// <summary>Only the wall clock has moved, and with it the open exposure.</summary>
     Time,
 
-    /// <summary>Events have changed the statistics a little.</summary>
+    /// <summary>Events have changed the statistics a little, or the effects have been fitted again.</summary>
     Slight,
 
     /// <summary>They have changed them much, or the fleet was rebuilt or refitted.</summary>
@@ -91,7 +91,13 @@ internal readonly record struct ModelAge(Drift Drift, TimeSpan Age, TimeSpan Cos
             return Drift.Material;
         }
 
-        if (then.Row.Revision == now.Row.Revision)
+        bool refitted = then.Row.EffectsVersion != now.Row.EffectsVersion;
+        if (refitted && then.HasStaleEffects())
+        {
+            return Drift.Material;
+        }
+
+        if (then.Row.Revision == now.Row.Revision && !refitted)
         {
             return now.Fleet.Clock == FleetClock.Wall ? Drift.Time : Drift.None;
         }

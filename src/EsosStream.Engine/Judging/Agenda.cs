@@ -118,7 +118,7 @@ internal static class Agenda
         return IsSweepDue(now.LastSweep, now.GoesByState) ? RiskStep.StartSweep : RiskStep.Rest;
     }
 
-    // Rests grow with a sweep's length, and are longer when only time has passed.
+    // Rests grow with a sweep's length, and are longer the less has happened.
     private static bool IsSweepDue(PastSweep? last, bool goesByState)
     {
         if (last is null)
@@ -126,9 +126,14 @@ internal static class Agenda
             return true;
         }
 
-        if (last.Drift is Drift.Slight or Drift.Material)
+        if (last.Drift == Drift.Material)
         {
             return last.Ago >= Spans.Clamp(2 * last.Took, ShortestSweepRest, TimeSpan.FromSeconds(30));
+        }
+
+        if (last.Drift == Drift.Slight)
+        {
+            return last.Ago >= Spans.Clamp(10 * last.Took, ShortestSweepRest, TimeSpan.FromMinutes(2));
         }
 
         // By state it goes on without drift, since another worker may have judged a system on an older model.

@@ -1,7 +1,9 @@
 using System.Collections.Concurrent;
 using EsosStream.Engine.Fleets;
 using EsosStream.Monitoring.Alerts;
+using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Timelines;
+using EsosStream.Storage;
 using EsosStream.Storage.Alerts;
 using EsosStream.Storage.Fleets;
 
@@ -16,26 +18,34 @@ internal sealed class Assessments(FleetModel model)
 
     public FleetModel Model => model;
 
-    /// <summary>Assesses the cases in order until the time is up, and at least one.</summary>
-    public void Make(Caseload caseload, DateTimeOffset now, Func<bool> timeIsUp)
+    /// <summary>Reads what the forecasts need. What it returns assesses the cases, and needs no connection.</summary>
+    /// <param name="timeIsUp">Is asked after each case. They are taken in order.</param>
+    public async Task<Action> PrepareAsync(
+        Database database,
+        Caseload caseload,
+        DateTimeOffset now,
+        Func<bool> timeIsUp,
+        CancellationToken cancellation
+    )
     {
-        var rules = new SystemRules(model.Fleet, new(now.UtcDateTime, caseload.Stored.AsOf(now)));
-        foreach (AlertedSystem system in caseload.Cases.Select(one => one.System))
+        var time = new AlertTime(now.UtcDateTime, caseload.Stored.AsOf(now));
+        AlertedSystem[] systems = [.. caseload.Cases.Select(one => one.System)];
+        IEnumerable<Standing?> standings = new Standing?[systems.Length];
+        if (model.Forecaster.NeedsStandings)
         {
-            made[system.Id] = (system, rules.Assess(model.Forecaster, system.State, system.Alerts));
-            if (timeIsUp())
-            {
-                return;
-            }
+            (long, string)[] named = Array.ConvertAll(systems, system => (system.Id, system.Name));
+            standings = await database.ReadAsync(snapshot => Standings.ReadAsync(snapshot, model, named, time.AsOf), cancellation);
         }
+
+        return () => Make(new(model.Fleet, time), systems.Zip(standings), timeIsUp);
     }
 
-    /// <summary>Whether the fleet has left the model or its fit behind, so that no alert may change on these.</summary>
+    /// <summary>Whether the fleet has left the model or its baselines behind, so that these are of no use.</summary>
     public bool AreStaleAt(StoredFleet now) =>
-        now.HasStaleFit() || ModelAge.DriftBetween(model.Stored, now) == Drift.Material;
+        now.HasStaleBaselines() || ModelAge.DriftBetween(model.Stored, now) == Drift.Material;
 
     /// <summary>Null unless the system was assessed as it is now.</summary>
-    public Assessment? Of(AlertedSystem now)
+    public Assessment? Of(AlertedSystem now, StoredFleet fleet)
     {
         if (!made.TryGetValue(now.Id, out (AlertedSystem System, Assessment Assessment) then))
         {
@@ -43,8 +53,20 @@ internal sealed class Assessments(FleetModel model)
         }
 
         return then.System.Alerts == now.Alerts && HaveSameFuture(then.System.State, now.State)
-            ? then.Assessment
+            ? then.Assessment with { IsProvisional = fleet.HasStaleEffects() }
             : null;
+    }
+
+    private void Make(SystemRules rules, IEnumerable<(AlertedSystem, Standing?)> cases, Func<bool> timeIsUp)
+    {
+        foreach ((AlertedSystem system, Standing? standing) in cases)
+        {
+            made[system.Id] = (system, rules.Assess(model.Forecaster, system.State, system.Alerts, standing));
+            if (timeIsUp())
+            {
+                return;
+            }
+        }
     }
 
     private bool HaveSameFuture(SystemState left, SystemState right) =>

@@ -74,7 +74,7 @@ internal sealed class Judge(FleetStore store, Fleet fleet, TimeProvider clock)
         Assessments? usable = assessments?.AreStaleAt(stored) == false ? assessments : null;
         List<Assessed> cases =
         [
-            .. caseload.Cases.Select(one => Assessed.Of(one with { System = systems[one.System.Id] }, usable)),
+            .. caseload.Cases.Select(one => Assessed.Of(one with { System = systems[one.System.Id] }, usable, stored)),
         ];
 
         List<AlertWrite> writes = Decide(stored, cases);
@@ -155,7 +155,7 @@ internal sealed class Judge(FleetStore store, Fleet fleet, TimeProvider clock)
         Case[] waiting =
         [
             .. cases
-                .Where(one => one.Assessment is null && one.Case.System.State.IsExposed(fleet))
+                .Where(one => !one.HasRisk && one.Case.System.State.IsExposed(fleet))
                 .Select(one => one.Case),
         ];
         foreach (IGrouping<ChangeKind, Case> alike in waiting.GroupBy(one => RiskKindAfter(one.Change.Kind)))
@@ -172,7 +172,7 @@ internal sealed class Judge(FleetStore store, Fleet fleet, TimeProvider clock)
         (AlertedSystem System, double? Probability)[] risks =
         [
             .. cases
-                .Where(one => one.Assessment is not null && one.Case.System.State.IsExposed(fleet))
+                .Where(one => one.HasRisk && one.Case.System.State.IsExposed(fleet))
                 .Select(one => (one.Case.System, one.Assessment!.Probability)),
         ];
         if (risks.Length == 0)
@@ -186,7 +186,7 @@ internal sealed class Judge(FleetStore store, Fleet fleet, TimeProvider clock)
                 .DistinctBy(risk => risk.System.State.OutSet)
                 .ToDictionary(
                     risk => risk.System.State.OutSet,
-                    risk => SystemRules.Band(fleet.Alerts, risk.Probability)
+                    risk => model.SystemsAreAlike ? SystemRules.Band(fleet.Alerts, risk.Probability) : RiskBandTable.Mixed
                 );
             RiskBandTable.RemoveOthers(transaction, model.Stored.Id, bands);
         }
@@ -210,6 +210,8 @@ internal sealed class Judge(FleetStore store, Fleet fleet, TimeProvider clock)
 
     private readonly record struct Assessed(Case Case, Assessment? Assessment)
     {
-        public static Assessed Of(Case one, Assessments? assessments) => new(one, assessments?.Of(one.System));
+        public bool HasRisk => Assessment is { IsProvisional: false };
+
+        public static Assessed Of(Case one, Assessments? assessments, StoredFleet fleet) => new(one, assessments?.Of(one.System, fleet));
     }
 }

@@ -1,4 +1,5 @@
 using EsosStream.Engine.Fleets;
+using EsosStream.Storage;
 using EsosStream.Storage.Alerts;
 
 namespace EsosStream.Engine.Judging;
@@ -7,7 +8,7 @@ namespace EsosStream.Engine.Judging;
 /// Judges the systems that events have changed, those that are down first. It takes such forecasts as are ready within
 /// its budget, and waits for no others.
 /// </summary>
-internal sealed class StateLane(Judge judge, LiveModel live, TimeProvider clock)
+internal sealed class StateLane(Database database, Judge judge, LiveModel live, TimeProvider clock)
 {
     private static readonly ChangeKind[] Kinds = [ChangeKind.Down, ChangeKind.Live, ChangeKind.Released];
 
@@ -32,7 +33,7 @@ internal sealed class StateLane(Judge judge, LiveModel live, TimeProvider clock)
 
     private async Task<Assessments?> AssessInTimeAsync(Caseload caseload, CancellationToken stop)
     {
-        if (!forecasting.IsCompleted || caseload.Stored.HasStaleFit())
+        if (!forecasting.IsCompleted || caseload.Stored.HasStaleBaselines())
         {
             return null;
         }
@@ -48,7 +49,8 @@ internal sealed class StateLane(Judge judge, LiveModel live, TimeProvider clock)
                 Volatile.Write(ref assessments, begun);
                 if (!TimeIsUp())
                 {
-                    begun.Make(caseload, clock.GetUtcNow(), TimeIsUp);
+                    Action assess = await begun.PrepareAsync(database, caseload, clock.GetUtcNow(), TimeIsUp, stop);
+                    assess();
                 }
             },
             stop

@@ -1,5 +1,7 @@
 using System.Runtime.InteropServices;
+using System.Text.Json.Serialization;
 using EsosStream.Engine.Fleets;
+using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
@@ -31,6 +33,12 @@ public sealed record SystemDetail(
 {
     private static readonly double[] HorizonShares = [0.05, 0.125, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3];
 
+    /// <inheritdoc cref="SystemReport.Factor"/>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public BoundedRatio? Factor { get; init; }
+
+    public SystemRecord? Record { get; init; }
+
     /// <summary>Null if there is no such system.</summary>
     /// <param name="before">The timeline's cursor: how many of the oldest events are still to come.</param>
     internal static async Task<SystemDetail?> ReadAsync(
@@ -60,7 +68,9 @@ public sealed record SystemDetail(
             events = SystemScan.WithEvents(snapshot, stored, [(name, row)]).Single().History.Events;
         }
 
-        var report = SystemReport.Of(fleet, name, state, model.Forecaster.Forecast(state, model.AsOf));
+        Standing standing = model.Profiler.StandingOf(name, model.Profiler.Begin(name), CollectionsMarshal.AsSpan(events), model.AsOf);
+        SystemReport report = model.ReportOn(state, standing);
+        Scenario? scenario = model.Forecaster.ScenarioOf(state, model.AsOf, standing);
         return new(
             name,
             report.State,
@@ -69,34 +79,22 @@ public sealed record SystemDetail(
             report.Risk,
             fleet.Name,
             model.AsOf.ToUtc(),
-            fleet.Ageing ? AgesOf(model, state) : null,
-            CurveOf(model, state),
+            model.Forecaster.NeedsAges ? fleet.Components.Zip(standing.Ages).ToDictionary() : null,
+            scenario is null ? [] : CurveOf(model, scenario),
             PageOf(fleet, name, events, before, limit)
-        );
+        )
+        {
+            Factor = report.Factor,
+            Record = report.Record,
+        };
     }
 
-    private static Dictionary<string, double> AgesOf(FleetModel model, SystemState state) =>
-        model
-            .Fleet.Components.Index()
-            .ToDictionary(
-                component => component.Item,
-                component => state.AgeAsOf(model.Fleet, component.Index, model.AsOf)
-            );
-
-    private static RiskPoint[] CurveOf(FleetModel model, SystemState state)
-    {
-        if (Scenario.Of(model.Fleet, state, model.AsOf) is not { } scenario)
-        {
-            return [];
-        }
-
-        return
+    private static RiskPoint[] CurveOf(FleetModel model, Scenario scenario) =>
         [
             .. HorizonShares
                 .Select(share => model.Forecaster.Forecast(scenario with { Horizon = share * scenario.Horizon }))
                 .Select(risk => new RiskPoint(risk.Horizon, risk.Probability, risk.Lower, risk.Upper)),
         ];
-    }
 
     private static Page<TimelineEntry> PageOf(Fleet fleet, string name, List<Event> events, long? before, int limit)
     {

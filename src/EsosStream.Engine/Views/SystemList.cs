@@ -1,4 +1,5 @@
 using EsosStream.Engine.Fleets;
+using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Reports;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage;
@@ -21,10 +22,7 @@ internal sealed class SystemList(Database database, FleetModel model)
     )
     {
         Condition[] conditions = condition is { } only ? [only] : Enum.GetValues<Condition>();
-        List<(string Name, SystemState State)> rows = await RankAsync(
-            new(search, conditions, skip, limit + 1),
-            cancellation
-        );
+        List<(SystemNow System, Standing Standing)> rows = await RankAsync(new(search, conditions, skip, limit + 1), cancellation);
         Page<SystemReport> page = Page.Of(rows, limit, Report, _ => skip + limit);
         return page with
         {
@@ -36,10 +34,10 @@ internal sealed class SystemList(Database database, FleetModel model)
             ],
         };
 
-        SystemReport Report((string Name, SystemState State) row)
+        SystemReport Report((SystemNow System, Standing Standing) row)
         {
             cancellation.ThrowIfCancellationRequested();
-            return SystemReport.Of(model.Fleet, row.Name, row.State, model.Forecaster.Forecast(row.State, model.AsOf));
+            return model.ReportOn(row.System.State, row.Standing);
         }
     }
 
@@ -49,43 +47,42 @@ internal sealed class SystemList(Database database, FleetModel model)
         CancellationToken cancellation
     ) =>
         from row in await RankAsync(new("", [Condition.Healthy, Condition.Degraded], Skip: 0, count), cancellation)
-        let risk = ProbabilityOf(row.State)
+        let risk = ProbabilityOf(row.System.State, row.Standing)
         where risk is not null
-        select (row.Name, risk.Value);
+        select (row.System.Name, risk.Value);
 
-    private Task<List<(string Name, SystemState State)>> RankAsync(
-        SystemFilter filter,
-        CancellationToken cancellation
-    ) =>
-        database.ReadAsync(
-            snapshot => SystemRanking.ReadAsync(snapshot, model.Stored, RisksIn(snapshot), filter),
-            cancellation
-        );
+    private async Task<List<(SystemNow System, Standing Standing)>> RankAsync(SystemFilter filter, CancellationToken cancellation)
+    {
+        await using Transaction snapshot = await database.SnapshotAsync(cancellation);
+        List<SystemNow> systems = await SystemRanking.ReadAsync(snapshot, model.Stored, await RisksInAsync(snapshot), filter);
+        return [.. systems.Zip(await StandingsOfAsync(snapshot, systems))];
+    }
 
-    private RankingRisks RisksIn(Transaction snapshot)
+    private async Task<RankingRisks> RisksInAsync(Transaction snapshot)
     {
         if (model.GoesByState)
         {
             return new(
                 RiskSource.ByState,
-                [.. model.RunningStates.Select(state => ((long)state.OutSet.Mask, ProbabilityOf(state)))]
+                [.. model.RunningStates.Select(state => ((long)state.OutSet.Mask, ProbabilityOf(state, standing: null)))]
             );
         }
 
-        if (model.IsSmall)
+        if (!model.IsSmall)
         {
-            return new(
-                RiskSource.BySystem,
-                [
-                    .. SystemScan
-                        .States(snapshot, model.Stored.Id)
-                        .Select(system => (system.Id, ProbabilityOf(system.State))),
-                ]
-            );
+            return new(RiskSource.LastJudged, []);
         }
 
-        return new(RiskSource.LastJudged, []);
+        List<SystemNow> systems = [.. SystemScan.States(snapshot, model.Stored.Id)];
+        IEnumerable<Standing> standings = await StandingsOfAsync(snapshot, systems);
+        return new(
+            RiskSource.BySystem,
+            [.. systems.Zip(standings, (system, standing) => (system.Id, ProbabilityOf(system.State, standing)))]
+        );
     }
 
-    private double? ProbabilityOf(SystemState state) => model.Forecaster.Probability(state, model.AsOf);
+    private Task<IEnumerable<Standing>> StandingsOfAsync(Transaction snapshot, List<SystemNow> systems) =>
+        Standings.ReadAsync(snapshot, model, [.. systems.Select(system => (system.Id, system.Name))], model.AsOf);
+
+    private double? ProbabilityOf(SystemState state, Standing? standing) => model.Forecaster.Probability(state, model.AsOf, standing);
 }

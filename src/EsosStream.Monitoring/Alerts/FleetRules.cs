@@ -42,7 +42,7 @@ public sealed class FleetRules(
     public IEnumerable<AlertChange> Order(FleetAnalysis analysis)
     {
         double threshold = current.ContainsKey((AlertName.OrderViolated, "")) ? OrderResolves : OrderFires;
-        if (fleet.OrderRestricted && analysis.Tests.Order.PValue < threshold)
+        if (fleet.OrderRestricted && analysis.OrderPValue < threshold)
         {
             return Fire(
                 AlertName.OrderViolated,

@@ -1,5 +1,7 @@
+using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
+using EsosStream.Monitoring.Reports;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 
@@ -8,7 +10,12 @@ namespace EsosStream.Monitoring.Alerts;
 /// <summary>As much of a system's forecast as its judgement needs.</summary>
 /// <param name="Probability">Null unless the system is up and running, and something is known.</param>
 /// <param name="Risk">The whole forecast, if a message is going to carry it.</param>
-public sealed record Assessment(double? Probability, Risk? Risk);
+/// <param name="Factor">The system's, if the forecast rests on it.</param>
+public sealed record Assessment(double? Probability, Risk? Risk, BoundedRatio? Factor = null)
+{
+    /// <summary>Whether a message may quote it, but <c>SystemAtRisk</c> must wait for a better one.</summary>
+    public bool IsProvisional { get; init; }
+}
 
 /// <summary>The alerts about single systems, at one moment. Assessing takes time; judging takes next to none.</summary>
 public sealed class SystemRules(Fleet fleet, AlertTime time)
@@ -42,10 +49,10 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
         return probability >= warning ? Severity.Warning : null;
     }
 
-    public Assessment Assess(Forecaster forecaster, SystemState state, SystemAlerts current)
+    public Assessment Assess(Forecaster forecaster, SystemState state, SystemAlerts current, Standing? standing = null)
     {
         var assessment = new Assessment(
-            state.IsExposed(fleet) ? forecaster.Probability(state, time.AsOf) : null,
+            state.IsExposed(fleet) ? forecaster.Probability(state, time.AsOf, standing) : null,
             Risk: null
         );
         SystemAlerts next = Next(state, current, assessment);
@@ -53,7 +60,8 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
         return announces && state.Phase != Phase.Unseen
             ? assessment with
             {
-                Risk = forecaster.Forecast(state, time.AsOf),
+                Risk = forecaster.Forecast(state, time.AsOf, standing),
+                Factor = standing?.Factor,
             }
             : assessment;
     }
@@ -82,7 +90,7 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
                     System = system,
                     Out = state.OutNames(fleet),
                     Risk = risk,
-                    Summary = Summary(draft, system, state, risk),
+                    Summary = Summary(draft, system, state, risk, assessment?.Factor),
                 };
             }
 
@@ -109,7 +117,7 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
             return AlertState.Inactive;
         }
 
-        if (assessment is null)
+        if (assessment is null or { IsProvisional: true })
         {
             return current;
         }
@@ -136,7 +144,7 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
         };
     }
 
-    private string Summary(Alert alert, string system, SystemState state, Risk? risk)
+    private string Summary(Alert alert, string system, SystemState state, Risk? risk, BoundedRatio? factor)
     {
         if (risk is null)
         {
@@ -145,7 +153,7 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
                 : $"{system} is stopped.";
         }
 
-        string sentence = RiskSentence.Of(fleet, system, state, risk);
+        string sentence = RiskSentence.Of(fleet, system, state, risk, factor);
         return (alert.Name, alert.Status) switch
         {
             (AlertName.RedundancyLost, AlertStatus.Firing) => $"One more failure takes it down: {sentence}",

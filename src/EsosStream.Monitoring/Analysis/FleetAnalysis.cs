@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Reports;
@@ -16,9 +17,6 @@ namespace EsosStream.Monitoring.Analysis;
 public sealed record AnalysisOptions(int? Replicates = null, long Seed = 1, int Threads = -1)
 {
     public const int UsualReplicates = 100_000;
-
-    /// <summary>Whether to keep every system's observed and expected failures, and not only the worst few.</summary>
-    internal bool KeepsSystems { get; init; }
 }
 
 public sealed record FleetTests(HypothesisTest Homogeneity, HypothesisTest Order);
@@ -44,8 +42,9 @@ public sealed record FleetAnalysis(
     /// </summary>
     public double? OrderPValue { get; init; }
 
-    /// <summary>The model behind <see cref="Effects"/>. It is not stored, and is null if there is none.</summary>
-    internal FleetEffects? FittedEffects { get; private init; }
+    /// <summary>What forecasts take from <see cref="Effects"/>; null if there is no model. It is stored apart.</summary>
+    [JsonIgnore]
+    public EffectsModel? Model { get; private init; }
 
     /// <summary>Makes two passes over the history, and those of <see cref="EffectsAnalyst"/>.</summary>
     public static FleetAnalysis Run(
@@ -94,7 +93,7 @@ public sealed record FleetAnalysis(
 
         bool allows = fleet.Effects.Kinds != EffectKinds.None;
         FleetEffects? effects = allows
-            ? EffectsAnalyst.Fit(withAges, fit, tallies, outline, options, cancellation)
+            ? EffectsAnalyst.Fit(withAges, fit, tallies, outline, cancellation)
             : null;
         EffectsReport? report = allows ? EffectsReporter.Report(fleet, tallies, outline, effects) : null;
         HypothesisTest order = effects?.OrderTest(run) ?? tests.Order;
@@ -111,7 +110,7 @@ public sealed record FleetAnalysis(
         {
             Effects = report,
             OrderPValue = order.PValue,
-            FittedEffects = effects,
+            Model = EffectsModel.Of(effects, tallies, outline),
         };
     }
 

@@ -10,6 +10,8 @@ internal sealed class Bands(Duration[] cuts, Duration end)
     // The rest of the cuts follow the failures, so that a burst is resolved and a quiet time is not passed over.
     private const double ShareByLength = 1 / 3.0;
 
+    public Duration[] Cuts => cuts;
+
     public int Count => cuts.Length + 1;
 
     public Duration End => end;

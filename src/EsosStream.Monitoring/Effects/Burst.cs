@@ -4,18 +4,22 @@ using EsosStream.Monitoring.Timelines;
 
 namespace EsosStream.Monitoring.Effects;
 
+/// <param name="OutCount">How many components were out before it.</param>
+internal readonly record struct BurstStart(Instant Time, int OutCount);
+
 /// <summary>Follows the short time after an outage begins in a system, in which failures come with it.</summary>
 internal sealed class Burst(Duration window)
 {
-    private Instant? start;
+    /// <summary>Null before the first, and once the system has recovered from it.</summary>
+    public BurstStart? Latest { get; set; }
 
     /// <summary>How many components were out before it began.</summary>
-    public int OutCount { get; private set; }
+    public int OutCount => Latest.GetValueOrDefault().OutCount;
 
     /// <summary>The last instant of the latest burst.</summary>
-    public Instant End => start.GetValueOrDefault() + window;
+    public Instant End => Latest.GetValueOrDefault().Time + window;
 
-    public bool Covers(Instant time) => start is not null && time <= End;
+    public bool Covers(Instant time) => Latest is not null && time <= End;
 
     /// <summary>Takes a counted failure, and says whether it began a burst.</summary>
     public bool Failed(SystemState state) => Begin(state.At, state.OutCount);
@@ -45,7 +49,7 @@ internal sealed class Burst(Duration window)
         return false;
     }
 
-    public void Reset() => start = null;
+    public void Reset() => Latest = null;
 
     private bool Begin(Instant time, int outCount)
     {
@@ -54,7 +58,7 @@ internal sealed class Burst(Duration window)
             return false;
         }
 
-        (start, OutCount) = (time, outCount);
+        Latest = new(time, outCount);
         return true;
     }
 }

@@ -3,6 +3,7 @@ using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Estimation;
+using EsosStream.Statistics.Forecasting;
 
 namespace EsosStream.Monitoring.Effects;
 
@@ -10,6 +11,10 @@ namespace EsosStream.Monitoring.Effects;
 internal sealed class BurstCounts(Fleet fleet, Duration window) : TimelineObserver
 {
     private readonly Burst burst = new(window);
+    private readonly LevelBursts[] levels = new LevelBursts[fleet.Design.Levels];
+    private long taken;
+    private long spared;
+    private bool beganWithFailure;
     private long inBurst;
     private bool burstSpread;
     private long failures;
@@ -40,8 +45,15 @@ internal sealed class BurstCounts(Fleet fleet, Duration window) : TimelineObserv
         later.Rate * soon.Exposure is double expected and >= 3
         && soon.Failures < (1.25 * expected) + (3 * Math.Sqrt(expected));
 
+    /// <summary>Null unless some failure has brought another with it.</summary>
+    public BurstRecord? ToRecord() =>
+        levels.Any(level => level.Spreading > 0)
+            ? new([.. levels.Select(level => level with { Time = fleet.InUnits(new(level.Time)) })], taken, Math.Max(0, spared))
+            : null;
+
     public override void Exposed(SystemState state, Duration length)
     {
+        levels[state.OutCount].Time += length.Ticks;
         if (state.OutSet.IsEmpty)
         {
             return;
@@ -58,7 +70,7 @@ internal sealed class BurstCounts(Fleet fleet, Duration window) : TimelineObserv
         bool begins = burst.Failed(state);
         if (begins)
         {
-            Begin();
+            Begin(byFailure: true);
             later += new Tally(state.OutSet.IsEmpty ? 0 : 1, 0);
         }
         else
@@ -77,16 +89,16 @@ internal sealed class BurstCounts(Fleet fleet, Duration window) : TimelineObserv
         }
         else if (burst.Applied(state, applied, outcome, fleet.Design.Levels))
         {
-            Begin();
+            Begin(byFailure: false);
         }
     }
 
     public override void Finished(string system, SystemState state) => burst.Reset();
 
-    private void Begin()
+    private void Begin(bool byFailure)
     {
         Outages += burst.OutCount + 1 < fleet.Components.Count ? 1 : 0;
-        (inBurst, burstSpread) = (0, false);
+        (inBurst, burstSpread, beganWithFailure) = (0, false, byFailure);
     }
 
     private void Count(bool follows)
@@ -99,6 +111,29 @@ internal sealed class BurstCounts(Fleet fleet, Duration window) : TimelineObserv
             Followers++;
             Spreading += burstSpread ? 0 : 1;
             burstSpread = true;
+        }
+
+        CountByLevel(ref levels[burst.OutCount]);
+    }
+
+    // A forecast assumes that nothing is taken out, so it has no use for what a removal brings.
+    private void CountByLevel(ref LevelBursts level)
+    {
+        level.Failures++;
+        switch (beganWithFailure ? inBurst : 0)
+        {
+            case 1:
+                level.Lone++;
+                break;
+            case 2:
+                level.Lone--;
+                level.Spreading++;
+                spared += fleet.Components.Count - burst.OutCount - 2;
+                break;
+            case > 2:
+                taken++;
+                spared--;
+                break;
         }
     }
 }

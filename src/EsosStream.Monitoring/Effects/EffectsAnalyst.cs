@@ -1,4 +1,3 @@
-using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Timelines;
@@ -21,7 +20,6 @@ internal sealed class EffectsAnalyst
 
     private readonly FleetHistory history;
     private readonly Outline outline;
-    private readonly bool keepsSystems;
     private readonly SystemAttributes attributes;
     private readonly CellGrid grid;
     private readonly Terms terms;
@@ -31,19 +29,17 @@ internal sealed class EffectsAnalyst
         FleetHistory history,
         BaselineFit fit,
         TallyTable tallies,
-        Outline outline,
-        AnalysisOptions options
+        Outline outline
     )
     {
         Fleet fleet = history.Fleet;
         this.history = history;
         this.outline = outline;
-        keepsSystems = options.KeepsSystems;
         attributes = fleet.Covariates;
         grid = CellGrid.Of(fleet, outline);
         terms = new(
             Scales(tallies),
-            levels: 1 + Array.FindLastIndex(tallies.Pooled(), tally => !tally.IsEmpty),
+            levelCount: 1 + Array.FindLastIndex(tallies.Pooled(), tally => !tally.IsEmpty),
             grid.Dates.Count,
             grid.LogAges(),
             ShapeGroups(fleet, fit),
@@ -65,13 +61,12 @@ internal sealed class EffectsAnalyst
         BaselineFit fit,
         TallyTable tallies,
         Outline outline,
-        AnalysisOptions options,
         CancellationToken cancellation
     )
     {
         double[] scales = Scales(tallies);
         bool hasFailures = scales.Where((scale, j) => scale > 0 && Tally.Sum(tallies.Of(j)).Failures > 0).Any();
-        return hasFailures ? new EffectsAnalyst(history, fit, tallies, outline, options).Fit(cancellation) : null;
+        return hasFailures ? new EffectsAnalyst(history, fit, tallies, outline).Fit(cancellation) : null;
     }
 
     // The multipliers at which the components would share the failures equally: free of units and of baselines.
@@ -161,7 +156,7 @@ internal sealed class EffectsAnalyst
     {
         Rates rates = fit.ToRates();
         var allowances = new Allowances(fit);
-        var ranking = new SystemRanking(fit, keepsSystems);
+        var ranking = new SystemRanking(fit);
         foreach ((string name, SystemCells system) in systems)
         {
             SystemCount count = sum?.Add(system) ?? rates.Count(system);

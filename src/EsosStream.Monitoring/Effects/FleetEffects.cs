@@ -1,5 +1,3 @@
-using EsosStream.Monitoring.Reports;
-using EsosStream.Monitoring.Time;
 using EsosStream.Statistics.Effects;
 using EsosStream.Statistics.Inference;
 using EsosStream.Statistics.Simulation;
@@ -24,31 +22,6 @@ internal sealed record FleetEffects(
 
     /// <summary>Null unless systems have run at two levels.</summary>
     public LoadSharing? LoadSharing { get; } = LoadSharing.Of(Fit, Allowances.None);
-
-    /// <summary>
-    /// The terms whose sum, with the logarithm of the component's scale, is its log multiplier in a typical system.
-    /// Beyond the levels, dates and ages seen, the last one stands.
-    /// </summary>
-    public Weighted[] TermsOf(int component, int outCount, Instant date, Duration age) =>
-        Fit.Terms.Of(
-            component,
-            Math.Min(outCount, Fit.Terms.Levels.Count - 1),
-            Grid.DateBand(date),
-            Grid.Ages.IndexOf(age)
-        );
-
-    /// <summary>A component's hazard in a typical system, as a multiple of its baseline's.</summary>
-    public Estimate MultiplierOf(int component, int outCount, Instant date, Duration age)
-    {
-        Estimate sum = Fit.Of(TermsOf(component, outCount, date, age));
-        return sum with { Log = sum.Log + Math.Log(Fit.Terms.Scales[component]) };
-    }
-
-    /// <summary>Null if systems have no factors, or their counts were not kept.</summary>
-    public BoundedRatio? FactorOf(string system) =>
-        Fit.Terms.SystemsDiffer && Systems.Counts.TryGetValue(system, out SystemCount count)
-            ? BoundedRatio.Of(Fit.FactorOf(count))
-            : null;
 
     /// <summary>The paper's test of the order, on exposures that the effects have weighted.</summary>
     public HypothesisTest OrderTest(MonteCarlo run) =>

@@ -3,26 +3,17 @@ using EsosStream.Statistics.Effects;
 
 namespace EsosStream.Monitoring.Effects;
 
-/// <summary>Keeps the worst few systems, and if asked, the counts of all.</summary>
-internal sealed class SystemRanking(EffectsFit fit, bool keepsAll)
+/// <summary>Keeps the worst few systems.</summary>
+internal sealed class SystemRanking(EffectsFit fit)
 {
     private const int MostNamed = 5;
 
     private readonly List<WorstSystem> worst = [];
-    private readonly Dictionary<string, SystemCount> counts = [];
 
     public IReadOnlyList<WorstSystem> Worst => worst;
 
-    /// <summary>Empty unless all are kept.</summary>
-    public IReadOnlyDictionary<string, SystemCount> Counts => counts;
-
     public void Add(string system, SystemCount count)
     {
-        if (keepsAll)
-        {
-            counts[system] = count;
-        }
-
         if (count.Observed <= count.Expected || !fit.Terms.SystemsDiffer)
         {
             return;

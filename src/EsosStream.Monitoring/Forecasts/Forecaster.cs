@@ -1,8 +1,10 @@
 using System.Collections.Concurrent;
+using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Baselines;
+using EsosStream.Statistics.Effects;
 using EsosStream.Statistics.Estimation;
 using EsosStream.Statistics.Forecasting;
 
@@ -15,34 +17,51 @@ public sealed class Forecaster
 {
     private const int CacheCapacity = 50_000;
 
+    // A factor is rounded to these steps, in its logarithm and in the deviation of that, so that systems share forecasts.
+    private const double FactorStep = 0.02;
+    private const double DeviationStep = 0.04;
+
     private readonly Fleet fleet;
     private readonly IReadOnlyList<Baseline> baselines;
     private readonly RiskModel model;
     private readonly bool hasFailures;
     private readonly int? highestUnseenLevel;
+    private readonly EffectDraws? effects;
+    private readonly Estimate unknownFactor;
 
-    // Without ageing, systems with the same components out have the same future.
-    private readonly ConcurrentDictionary<(ComponentSet, double Horizon), Risk> risks = new();
-    private readonly ConcurrentDictionary<(ComponentSet, double Horizon), double?> probabilities = new();
+    // Where ages make no difference, systems with the same components out and the same factor have the same future.
+    private readonly ConcurrentDictionary<Scenario, Risk> risks = new();
+    private readonly ConcurrentDictionary<Scenario, double?> probabilities = new();
+    private long cached;
 
-    private Forecaster(Fleet fleet, IReadOnlyList<Baseline> baselines, TallyTable tallies)
+    private Forecaster(Fleet fleet, IReadOnlyList<Baseline> baselines, TallyTable tallies, TallyTable weighted, EffectDraws? effects)
     {
         this.fleet = fleet;
         this.baselines = baselines;
+        this.effects = effects;
+        unknownFactor = effects?.Of(default, []) ?? default;
         model = new(
             baselines,
             tallies,
+            weighted,
             fleet.Design.FailsAt,
             [.. fleet.Baselines.Select(spec => spec.ScaleStated)],
             fleet.OrderRestricted,
             fleet.Horizon
         );
         hasFailures = tallies.Failures != 0;
-        highestUnseenLevel = HighestLevelWithoutExposure(tallies);
+        highestUnseenLevel = HighestLevelWithoutExposure(weighted);
     }
 
-    public static Forecaster Create(Fleet fleet, IReadOnlyList<Baseline> baselines, TallyTable tallies) =>
-        new(fleet, baselines, tallies);
+    /// <summary>Whether a forecast needs a system's <see cref="Standing"/>, and not only its state.</summary>
+    public bool NeedsStandings => effects is { SystemsMatter: true } or { AgesMatter: true };
+
+    /// <summary>Whether any hazard depends on age, by its baseline or by wear.</summary>
+    public bool NeedsAges => fleet.Ageing || effects?.AgesMatter == true;
+
+    /// <param name="effects">Fitted under these baselines, to these tallies or to slightly earlier ones.</param>
+    public static Forecaster Create(Fleet fleet, IReadOnlyList<Baseline> baselines, TallyTable tallies, EffectsModel? effects = null) =>
+        new(fleet, baselines, tallies, effects?.Weigh(tallies) ?? tallies, effects?.DrawsFor(fleet));
 
     /// <summary>What a backtest compares with: one multiplier per component, whatever else is out.</summary>
     internal static Forecaster WithoutLoadSharing(Fleet fleet, IReadOnlyList<Baseline> baselines, TallyTable tallies)
@@ -53,7 +72,7 @@ public sealed class Forecaster
             merged[component, 0] = Tally.Sum(tallies.Of(component));
         }
 
-        return new(fleet, baselines, merged);
+        return Create(fleet, baselines, merged);
     }
 
     public Risk Forecast(Scenario scenario) =>
@@ -71,12 +90,38 @@ public sealed class Forecaster
     }
 
     /// <summary>Null for a system that is stopped, or does not exist.</summary>
-    public Risk? Forecast(SystemState state, Instant asOf) =>
-        Scenario.Of(fleet, state, asOf) is { } scenario ? Forecast(scenario) : null;
+    public Risk? Forecast(SystemState state, Instant asOf, Standing? standing = null) =>
+        ScenarioOf(state, asOf, standing) is { } scenario ? Forecast(scenario) : null;
 
     /// <summary>Null for a system that is stopped or does not exist, and when nothing is known.</summary>
-    public double? Probability(SystemState state, Instant asOf) =>
-        Scenario.Of(fleet, state, asOf) is { } scenario ? Probability(scenario) : null;
+    public double? Probability(SystemState state, Instant asOf, Standing? standing = null) =>
+        ScenarioOf(state, asOf, standing) is { } scenario ? Probability(scenario) : null;
+
+    /// <summary>Null for a system that is stopped, or does not exist.</summary>
+    /// <param name="standing">At that time. Without it, the forecast is for any system of the fleet.</param>
+    public Scenario? ScenarioOf(SystemState state, Instant asOf, Standing? standing)
+    {
+        var scenario = Scenario.Of(fleet, state, asOf);
+        if (scenario is null || standing is null || effects is null)
+        {
+            return scenario;
+        }
+
+        return scenario with
+        {
+            Ages = effects.AgesMatter && !fleet.Ageing ? standing.Ages : scenario.Ages,
+            Factor = effects.SystemsMatter ? Rounded(effects.Of(standing.Count, standing.Covariates)) : null,
+        };
+    }
+
+    /// <summary>Does now the work that the first forecast would have to wait for.</summary>
+    public void Prepare() => model.Prepare();
+
+    private static Estimate Rounded(Estimate factor)
+    {
+        double deviation = DeviationStep * Math.Round(Math.Sqrt(factor.Variance) / DeviationStep);
+        return new(FactorStep * Math.Round(factor.Log / FactorStep), deviation * deviation);
+    }
 
     private static int? HighestLevelWithoutExposure(TallyTable tallies)
     {
@@ -166,7 +211,8 @@ public sealed class Forecaster
                 continue;
             }
 
-            double? ifReplaced = fleet.Baselines[component].Ageing ? Probability(scenario.Replacing(component)) : null;
+            bool wears = fleet.Baselines[component].Ageing || (effects?.AgesMatter == true && scenario.Ages.Count > 0);
+            double? ifReplaced = wears ? Probability(scenario.Replacing(component)) : null;
             repairs.Add(new(fleet.Components[component], ifRepaired, ifReplaced));
         }
 
@@ -174,26 +220,25 @@ public sealed class Forecaster
     }
 
     private T Cached<T>(
-        ConcurrentDictionary<(ComponentSet, double), T> cache,
+        ConcurrentDictionary<Scenario, T> cache,
         Scenario scenario,
         Func<Forecaster, Scenario, T> compute
     )
     {
-        if (fleet.Ageing)
+        if (scenario.Ages.Count > 0)
         {
             return compute(this, scenario);
         }
 
-        (ComponentSet, double) key = (scenario.OutSet, scenario.Horizon);
-        if (cache.TryGetValue(key, out T? known))
+        if (cache.TryGetValue(scenario, out T? known))
         {
             return known;
         }
 
         T computed = compute(this, scenario);
-        if (cache.Count < CacheCapacity)
+        if (Interlocked.Increment(ref cached) < CacheCapacity)
         {
-            cache[key] = computed;
+            cache[scenario] = computed;
         }
 
         return computed;
@@ -204,5 +249,8 @@ public sealed class Forecaster
         model.Unknown.Where(component => !scenario.OutSet.Contains(component));
 
     private Survivors SurvivorsOf(Scenario scenario) =>
-        new(baselines, scenario.Ages, scenario.OutSet.Mask, fleet.Design.FailsAt);
+        new(baselines, scenario.Ages, scenario.OutSet.Mask, fleet.Design.FailsAt)
+        {
+            Circumstances = effects is null ? null : new SystemEffects(effects, scenario.Factor ?? unknownFactor, scenario.Ages),
+        };
 }

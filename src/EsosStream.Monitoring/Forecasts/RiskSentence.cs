@@ -1,5 +1,6 @@
 using System.Globalization;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Reports;
 using EsosStream.Monitoring.Timelines;
 
 namespace EsosStream.Monitoring.Forecasts;
@@ -9,7 +10,11 @@ public static class RiskSentence
 {
     private const int MostNames = 4;
 
-    public static string Of(Fleet fleet, string system, SystemState state, Risk risk)
+    // A factor is named once it is surely above 1, and is at least this.
+    private const double NotableFactor = 1.5;
+
+    /// <param name="factor">The system's, against a typical one.</param>
+    public static string Of(Fleet fleet, string system, SystemState state, Risk risk, BoundedRatio? factor = null)
     {
         string lost = List(state.OutNames(fleet));
         string goingDown = $"going down within {Duration(risk.Horizon, fleet.TimeUnit)}";
@@ -20,6 +25,12 @@ public static class RiskSentence
         }
 
         string subject = state.OutSet.IsEmpty ? $"{system} has every component in" : $"{system} has lost {lost}";
+        if (factor is { Lower: > 1, Ratio: >= NotableFactor })
+        {
+            string times = factor.Ratio.ToString(factor.Ratio < 3 ? "0.#" : "0", CultureInfo.InvariantCulture);
+            subject += $", {(state.OutSet.IsEmpty ? "but" : "and")} fails {times} times as often as a typical system";
+        }
+
         if (risk is not { Probability: { } probability, Lower: { } lower, Upper: { } upper })
         {
             return $"{subject}: its chance of {goingDown} is not known yet.";

@@ -1,14 +1,18 @@
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
+using EsosStream.Statistics.Effects;
 
 namespace EsosStream.Monitoring.Forecasts;
 
 /// <summary>What a forecast is asked about: a system as it is or might be, and how far to look ahead.</summary>
-/// <param name="Ages">By component, in time units. Empty unless the fleet is ageing.</param>
+/// <param name="Ages">By component, in time units. Empty where they make no difference.</param>
 /// <param name="Horizon">In time units.</param>
 public sealed record Scenario(ComponentSet OutSet, IReadOnlyList<double> Ages, double Horizon)
 {
+    /// <summary>What its own record and attributes say of its hazards. Null for a system of which nothing is known.</summary>
+    internal Estimate? Factor { get; init; }
+
     /// <summary>
     /// A system as it is at a time, over its fleet's horizon. Null if it is stopped, or does not exist.
     /// </summary>
@@ -33,7 +37,7 @@ public sealed record Scenario(ComponentSet OutSet, IReadOnlyList<double> Ages, d
         };
 
     public bool Equals(Scenario? other) =>
-        other is not null && OutSet == other.OutSet && Horizon == other.Horizon && Ages.SequenceEqual(other.Ages);
+        other is not null && OutSet == other.OutSet && Horizon == other.Horizon && Factor == other.Factor && Ages.SequenceEqual(other.Ages);
 
-    public override int GetHashCode() => HashCode.Combine(OutSet, Horizon, Ages.Sum());
+    public override int GetHashCode() => HashCode.Combine(OutSet, Horizon, Factor, Ages.Sum());
 }

@@ -15,7 +15,7 @@ namespace EsosStream.Monitoring.Reports;
 public static class HistoryReport
 {
     /// <summary>Where a system stands in the list, from the bottom up.</summary>
-    private enum Standing
+    private enum Tier
     {
         NoForecast,
         UnknownRisk,
@@ -41,32 +41,29 @@ public static class HistoryReport
         IReadOnlyList<Baseline> baselines = fleet.BaselinesAt(fit);
         Task<IReadOnlyList<Finding>> findings = Start(() => DataQuality.Of(cancellable, fit));
 
-        var ledger = new Ledger(fleet, baselines);
-        var final = new FinalStates();
-        var keeper = new RecordKeeper(fleet);
-        cancellable.Replay(new ObserverPair(ledger, new ObserverPair(final, keeper)));
-        TallyTable tallies = ledger.ToTable();
-
-        options = options with { KeepsSystems = true };
-        Task<FleetAnalysis> analysis = Start(() => FleetAnalysis.Run(history, fit, tallies, options, cancellation));
+        TallyTable tallies = cancellable.Tally(baselines);
         Task<IReadOnlyList<HistoryRow>?> rows = Start(() => histories ? Histories.Of(cancellable, baselines) : null);
-        var forecaster = Forecaster.Create(fleet, baselines, tallies);
-        Risk?[] risks = ForecastRiskiest(history, forecaster, final.States, forecasts, cancellation);
-        FleetEffects? effects = (await analysis).FittedEffects;
+        FleetAnalysis analysis = await Start(() => FleetAnalysis.Run(history, fit, tallies, options, cancellation));
+
+        var profiler = new Profiler(fleet, baselines, analysis.Model);
+        Standing[] standings =
+        [
+            .. history
+                .Systems.ToArray().AsParallel()
+                .AsOrdered()
+                .WithCancellation(cancellation)
+                .Select(system => profiler.StandingOf(system, history.AsOf))
+                .Where(standing => standing.State.Phase != Phase.Unseen),
+        ];
+        var forecaster = Forecaster.Create(fleet, baselines, tallies, analysis.Model);
+        Risk?[] risks = ForecastRiskiest(history, forecaster, standings, forecasts, cancellation);
         SystemReport[] systems =
         [
-            .. final
-                .Names.Select(
-                    (name, i) =>
-                        SystemReport.Of(fleet, name, final.States[i], risks[i]) with
-                        {
-                            Factor = effects?.FactorOf(name),
-                            Record = keeper.Records[i],
-                        }
-                )
+            .. standings
+                .Zip(risks, (standing, risk) => SystemReport.Of(fleet, standing.System, standing.State, risk, standing))
                 .OrderByDescending(Rank),
         ];
-        return FleetReport.Compose(fleet, history.AsOf, tallies, fit, await analysis) with
+        return FleetReport.Compose(fleet, history.AsOf, tallies, fit, analysis) with
         {
             Histories = await rows,
             DataQuality = await findings,
@@ -74,49 +71,36 @@ public static class HistoryReport
         };
     }
 
-    /// <summary>A risk for each state; null for those that are stopped or not among the riskiest.</summary>
+    /// <summary>A risk for each system; null for those that are stopped or not among the riskiest.</summary>
     private static Risk?[] ForecastRiskiest(
         FleetHistory history,
         Forecaster forecaster,
-        List<SystemState> states,
+        Standing[] systems,
         int count,
         CancellationToken cancellation
     )
     {
         var parallel = new ParallelOptions { CancellationToken = cancellation };
-        int[] wanted = [.. Enumerable.Range(0, states.Count)];
-        if (count < states.Count)
+        int[] wanted = [.. Enumerable.Range(0, systems.Length)];
+        if (count < systems.Length)
         {
-            double?[] probabilities = new double?[states.Count];
-            int[] up = Array.FindAll(wanted, i => states[i].IsExposed(history.Fleet));
-            Parallel.ForEach(up, parallel, i => probabilities[i] = forecaster.Probability(states[i], history.AsOf));
-            wanted = [.. up.OrderByDescending(i => (probabilities[i], states[i].OutCount)).Take(count)];
+            double?[] probabilities = new double?[systems.Length];
+            int[] up = Array.FindAll(wanted, i => systems[i].State.IsExposed(history.Fleet));
+            Parallel.ForEach(up, parallel, i => probabilities[i] = forecaster.Probability(systems[i].State, history.AsOf, systems[i]));
+            wanted = [.. up.OrderByDescending(i => (probabilities[i], systems[i].State.OutCount)).Take(count)];
         }
 
-        var risks = new Risk?[states.Count];
-        Parallel.ForEach(wanted, parallel, i => risks[i] = forecaster.Forecast(states[i], history.AsOf));
+        var risks = new Risk?[systems.Length];
+        Parallel.ForEach(wanted, parallel, i => risks[i] = forecaster.Forecast(systems[i].State, history.AsOf, systems[i]));
         return risks;
     }
 
-    private static (Standing, double Probability, int Level) Rank(SystemReport system) =>
+    private static (Tier, double Probability, int Level) Rank(SystemReport system) =>
         system switch
         {
-            { Risk.Probability: { } probability } => (Standing.KnownRisk, probability, system.Level),
-            { State: Condition.Down } => (Standing.KnownRisk, 1, system.Level),
-            { Risk: not null } => (Standing.UnknownRisk, 0, system.Level),
-            _ => (Standing.NoForecast, 0, system.Level),
+            { Risk.Probability: { } probability } => (Tier.KnownRisk, probability, system.Level),
+            { State: Condition.Down } => (Tier.KnownRisk, 1, system.Level),
+            { Risk: not null } => (Tier.UnknownRisk, 0, system.Level),
+            _ => (Tier.NoForecast, 0, system.Level),
         };
-
-    private sealed class FinalStates : TimelineObserver
-    {
-        public List<string> Names { get; } = [];
-
-        public List<SystemState> States { get; } = [];
-
-        public override void Finished(string system, SystemState state)
-        {
-            Names.Add(system);
-            States.Add(state);
-        }
-    }
 }

@@ -5,17 +5,32 @@ using EsosStream.Monitoring.Timelines;
 
 namespace EsosStream.Monitoring.Reports;
 
-/// <summary>Writes each system's record as a history is replayed.</summary>
-internal sealed class RecordKeeper(Fleet fleet) : TimelineObserver
-{
-    // By component; null unless it is out by failure.
-    private readonly Instant?[] failedAt = new Instant?[fleet.Components.Count];
-    private Totals totals;
-    private Instant? downSince;
-    private bool wasDown;
+internal record struct RecordTotals(
+    long Failures,
+    long Outages,
+    long Repairs,
+    Duration Up,
+    Duration Degraded,
+    Duration Down,
+    Duration InRepair
+);
 
-    /// <summary>In the order of the replay.</summary>
-    public List<SystemRecord> Records { get; } = [];
+/// <summary>A system's record up to some event, with all that is needed to go on from there.</summary>
+/// <param name="FailedAt">By component; null unless it is out by failure.</param>
+internal sealed record RecordSoFar(RecordTotals Totals, Instant?[] FailedAt, Instant? DownSince, bool WasDown)
+{
+    public static RecordSoFar Blank(Fleet fleet) => new(default, new Instant?[fleet.Components.Count], null, false);
+}
+
+/// <summary>Goes on with one system's record as its events are folded.</summary>
+internal sealed class RecordKeeper(Fleet fleet, RecordSoFar before) : TimelineObserver
+{
+    private readonly Instant?[] failedAt = [.. before.FailedAt];
+    private RecordTotals totals = before.Totals;
+    private Instant? downSince = before.DownSince;
+    private bool wasDown = before.WasDown;
+
+    public RecordSoFar SoFar => new(totals, failedAt, downSince, wasDown);
 
     public override void Exposed(SystemState state, Duration length)
     {
@@ -36,30 +51,22 @@ internal sealed class RecordKeeper(Fleet fleet) : TimelineObserver
         bool isDown = fleet.Design.IsDown(state.OutSet);
         totals.Outages += isDown && !wasDown ? 1 : 0;
         wasDown = isDown;
-        CountTimeDown(state.At);
+        totals.Down += state.At - (downSince ?? state.At);
         downSince = state.ConditionIn(fleet) == Condition.Down ? state.At : null;
     }
 
-    public override void Finished(string system, SystemState state)
-    {
-        CountTimeDown(state.At);
-        Records.Add(
-            new(
-                totals.Failures,
-                totals.Outages,
-                fleet.InUnits(totals.Degraded),
-                fleet.InUnits(totals.Down),
-                Mean(totals.Up, totals.Failures),
-                Mean(totals.InRepair, totals.Repairs)
-            )
+    /// <param name="asOf">How far the fold has got.</param>
+    public SystemRecord ToRecord(Instant asOf) =>
+        new(
+            totals.Failures,
+            totals.Outages,
+            fleet.InUnits(totals.Degraded),
+            fleet.InUnits(totals.Down + (asOf - (downSince ?? asOf))),
+            Mean(totals.Up, totals.Failures),
+            Mean(totals.InRepair, totals.Repairs)
         );
-        (totals, downSince, wasDown) = (default, null, false);
-        Array.Clear(failedAt);
-    }
 
     private double? Mean(Duration total, long count) => count > 0 ? fleet.InUnits(total) / count : null;
-
-    private void CountTimeDown(Instant until) => totals.Down += until - (downSince ?? until);
 
     private void FollowRepairs(Event applied)
     {
@@ -78,14 +85,4 @@ internal sealed class RecordKeeper(Fleet fleet) : TimelineObserver
                 break;
         }
     }
-
-    private record struct Totals(
-        long Failures,
-        long Outages,
-        long Repairs,
-        Duration Up,
-        Duration Degraded,
-        Duration Down,
-        Duration InRepair
-    );
 }

@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Timelines;
@@ -16,6 +17,6 @@ public sealed record SystemReport(string System, Condition State, int Level, IRe
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public SystemRecord? Record { get; init; }
 
-    public static SystemReport Of(Fleet fleet, string name, SystemState state, Risk? risk) =>
-        new(name, state.ConditionIn(fleet), Design.LevelOf(state.OutSet), state.OutNames(fleet), risk);
+    public static SystemReport Of(Fleet fleet, string name, SystemState state, Risk? risk, Standing standing) =>
+        new(name, state.ConditionIn(fleet), Design.LevelOf(state.OutSet), state.OutNames(fleet), risk) { Factor = standing.Factor, Record = standing.Record };
 }

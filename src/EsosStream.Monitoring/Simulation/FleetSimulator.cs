@@ -43,6 +43,13 @@ public sealed record FleetSimulator(Fleet Fleet, int Systems, long Seed)
         return [.. fleet.Components.Select((_, component) => (fleet.Multipliers?[component] ?? ones).ToArray())];
     }
 
+    /// <summary>The true factor of a system, counting from 0.</summary>
+    public double FactorOf(int index)
+    {
+        var random = new SplitMix(Seed, index);
+        return Effects.DrawFactor(ref random);
+    }
+
     /// <summary>All events in time order, made as they are read. A heartbeat marks the end of observation.</summary>
     public IEnumerable<FleetEvent> Events()
     {

@@ -4,7 +4,6 @@ using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Baselines;
 using EsosStream.Statistics.Simulation;
-using MathNet.Numerics.Distributions;
 
 namespace EsosStream.Monitoring.Simulation;
 
@@ -30,9 +29,7 @@ internal sealed class SystemSimulator(FleetSimulator settings)
     public IEnumerable<Event> Events(string system, SplitMix random)
     {
         var state = SystemState.Initial(fleet, system);
-
-        // An effect that is absent draws nothing, so that it leaves the events of every seed as they are.
-        double factor = effects.Spread > 0 ? Math.Exp(Normal.InvCDF(0, effects.Spread, random.NextUniform())) : 1;
+        double factor = effects.DrawFactor(ref random);
         Shocks? shocks = effects.ShockTime is { } mean ? new(fleet, mean, effects.ShockChance, RequiredEnd()) : null;
         Event? next = new(settings.Start, EventType.Started);
         while (next is { } current && IsObserved(current.Time))

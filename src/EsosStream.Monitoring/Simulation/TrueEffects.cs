@@ -1,3 +1,6 @@
+using EsosStream.Statistics.Simulation;
+using MathNet.Numerics.Distributions;
+
 namespace EsosStream.Monitoring.Simulation;
 
 /// <summary>What makes a simulated fleet depart from the paper's model. Wear is the baseline's business.</summary>
@@ -25,6 +28,10 @@ public sealed record TrueEffects
 
     /// <summary>The most that <see cref="AtDate"/> can be.</summary>
     internal double Peak => Math.Max(1, Step) * Math.Exp(Season);
+
+    // An effect that is absent draws nothing, so that it leaves the events of every seed as they are.
+    internal double DrawFactor(ref SplitMix random) =>
+        Spread > 0 ? Math.Exp(Normal.InvCDF(0, Spread, random.NextUniform())) : 1;
 
     internal double AtDate(double time, double year) =>
         (time < StepAt ? 1 : Step) * Math.Exp(Season * Math.Sin(2 * Math.PI * time / year));

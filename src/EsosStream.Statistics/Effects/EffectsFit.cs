@@ -14,13 +14,13 @@ internal sealed record EffectsFit(
     SpreadPosterior Spread
 )
 {
-    // Gauss-Hermite's three points, as quantiles and their weights.
-    private readonly (double Spread, double Weight)[] likelySpreads =
-    [
-        (Spread.Quantile(0.0416), 1 / 6.0),
-        (Spread.Quantile(0.5), 4 / 6.0),
-        (Spread.Quantile(0.9584), 1 / 6.0),
-    ];
+    /// <summary>
+    /// How far the data show that there is any effect at all, from 0 to 1. Forecasts allow for that share of each, since
+    /// allowing in full for what may be noise would cost a small, alike fleet its precision.
+    /// </summary>
+    public double Support { get; init; }
+
+    public SystemFactors Factors { get; } = SystemFactors.Under(Spread, Terms.Dispersion);
 
     public double TypicalSpread { get; } = Spread.Typical;
 
@@ -48,20 +48,6 @@ internal sealed record EffectsFit(
         return new(Mean[block[index]] - Math.Log(total / weights.Sum()), Of(slope).Variance);
     }
 
-    /// <summary>A system's factor against a typical one, with what is not known of the spread.</summary>
-    public Estimate FactorOf(SystemCount count)
-    {
-        (double mean, double square) = (0, 0);
-        foreach ((double spread, double weight) in likelySpreads)
-        {
-            Estimate log = FactorAt(count, spread).Log;
-            mean += weight * log.Log;
-            square += weight * (log.Variance + (log.Log * log.Log));
-        }
-
-        return new(mean, Math.Max(0, square - (mean * mean)));
-    }
-
-    public SystemFactor FactorAt(SystemCount count, double spread) =>
-        SystemFactor.Of(count.Observed / Terms.Dispersion, count.Expected / Terms.Dispersion, spread);
+    /// <summary>A system's factor against a typical one.</summary>
+    public Estimate FactorOf(SystemCount count) => Factors.Of(count).Log;
 }

@@ -19,6 +19,10 @@ internal sealed class EffectsFitter
     private const double ShortStep = 0.25;
     private const double LongestStep = 1.5;
 
+    // In log-likelihood, of the model with the effects over that without.
+    private const double GainOfChance = 1.5;
+    private const double GainOfProof = 5;
+
     private readonly Terms terms;
     private readonly Prior prior;
     private readonly CancellationToken cancellation;
@@ -77,7 +81,17 @@ internal sealed class EffectsFitter
         }
 
         LearnBlocks(finder.Find(prior.At(spreads), ofSystems.Typical).Likelihood);
-        return Mix([.. Enumerable.Range(0, Settings).Select(setting => FitAt(finder, setting))]);
+        EffectsFit fit = Blend([.. Enumerable.Range(0, Settings).Select(setting => FitAt(finder, setting))]);
+        return fit with { Support = Support(finder) };
+    }
+
+    // All the effects are weighed at once, since two that can stand in for each other would each seem needless.
+    private double Support(ModeFinder finder)
+    {
+        double with = finder.Find(prior.At(spreads), ofSystems.Typical).Peak.Evidence;
+        double[] none = [.. spreads.Select((spread, block) => prior.Blocks[block].Block.Start < terms.Dates.Start ? spread : 0)];
+        double gain = with - finder.Find(prior.At(none), spread: 0).Peak.Evidence;
+        return Math.Clamp((gain - GainOfChance) / (GainOfProof - GainOfChance), 0, 1);
     }
 
     private EffectsFit Refine(EffectsFit fit, Quadratic whole)
@@ -116,7 +130,7 @@ internal sealed class EffectsFitter
         return finder.Find(prior.At(chosen), QuantileOf(ofSystems, setting, stride: 1)).Peak;
     }
 
-    private EffectsFit Mix(Peak[] peaks)
+    private EffectsFit Blend(Peak[] peaks)
     {
         Vector<double> mean = peaks.Select(peak => peak.Mode).Aggregate((sum, mode) => sum + mode) / peaks.Length;
         Matrix<double> within = Matrix<double>.Build.Dense(terms.Count, terms.Count);

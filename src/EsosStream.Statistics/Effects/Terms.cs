@@ -21,8 +21,8 @@ internal sealed class Terms
     /// <param name="shapeGroups">By component, which fitted shape it has, counting from 0; null for none.</param>
     public Terms(
         double[] scales,
-        int levels,
-        int dates,
+        int levelCount,
+        int dateCount,
         double[] logAges,
         int?[]? shapeGroups = null,
         IReadOnlyList<Covariate>? covariates = null
@@ -35,8 +35,8 @@ internal sealed class Terms
         Covariates = covariates ?? [];
 
         Components = new(0, scales.Length);
-        Levels = Components.Next(levels);
-        Dates = Levels.Next(dates);
+        Levels = Components.Next(levelCount);
+        Dates = Levels.Next(dateCount);
         Ages = Dates.Next(logAges.Length);
         Shapes = Ages.Next(ShapeGroups.Max() + 1 ?? 0);
         Block last = Shapes;
@@ -47,6 +47,10 @@ internal sealed class Terms
     public int Count { get; }
 
     public double[] Scales { get; }
+
+    public int LevelCount => Levels.Count;
+
+    public int DateCount => Dates.Count;
 
     /// <summary>By band, less their mean.</summary>
     public double[] LogAges { get; }
@@ -92,18 +96,5 @@ internal sealed class Terms
         }
 
         return [.. known];
-    }
-
-    /// <summary>The terms whose sum is the logarithm of a cell's multiplier, its component's scale aside.</summary>
-    public Weighted[] Of(int component, int level, int date, int age)
-    {
-        Weighted[] plain =
-        [
-            new(Components[component], 1),
-            new(Levels[level], 1),
-            new(Dates[date], 1),
-            new(Ages[age], 1),
-        ];
-        return ShapeGroups[component] is { } group ? [.. plain, new(Shapes[group], LogAges[age])] : plain;
     }
 }

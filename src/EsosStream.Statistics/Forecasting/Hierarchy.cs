@@ -21,10 +21,15 @@ internal sealed class Hierarchy
 
     // The rise from the first level to the last, and the common base under stated scales, whose multiplier averages
     // about 1.
-    private static readonly Spread Rise = new(Scale: 0.25, Freedom: 4, Widest: 3);
+    private static readonly Spread MildRise = new(Scale: 0.25, Freedom: 4, Widest: 3);
+    private static readonly Spread SteepRise = new(Scale: 1, Freedom: 4, Widest: 3);
     private static readonly Spread Stated = new(Scale: 0.6, Freedom: 6, Widest: 5);
-    private const double RiseMean = 0.1;
+    private const double MildMean = 0.1;
     private const double StatedMean = -0.3;
+
+    // A steep rise is this much for each level, up to the most.
+    private const double SteepStep = 1;
+    private const double SteepestMean = 3;
 
     // The scales of Base and Step are learned, and count for this many deviations.
     private const double SpreadWeight = 10;
@@ -53,16 +58,21 @@ internal sealed class Hierarchy
     private readonly double[] common;
     private readonly double[] commonPrecisions;
     private readonly double stepShare;
+    private readonly Spread riseSpread;
+    private readonly double riseMean;
+    private double rise;
 
     // The factors are on the squared scales of Base and Step.
-    private double rise = RiseMean;
     private double baseFactor = 1;
     private double stepFactor = 1;
 
     /// <param name="failures">By component, for the levels that have been visited, and at least one.</param>
     /// <param name="stated">Whether a component's multiplier is expected to be near 1.</param>
-    public Hierarchy(double[][] failures, double[][] exposures, bool[] stated, int failsAt)
+    /// <param name="steep">Whether to expect a steep rise from level to level, and not a mild one.</param>
+    public Hierarchy(double[][] failures, double[][] exposures, bool[] stated, int failsAt, bool steep)
     {
+        riseSpread = steep ? SteepRise : MildRise;
+        rise = riseMean = steep ? Math.Min(SteepestMean, SteepStep * (failsAt - 1)) : MildMean;
         this.failures = failures;
         this.exposures = exposures;
         this.stated = stated;
@@ -214,8 +224,8 @@ internal sealed class Hierarchy
 
     private void DrawCommon()
     {
-        double risePrecision = Rise.Damped(Rise.Precision(random, rise - RiseMean, 1));
-        double risePull = risePrecision * RiseMean;
+        double risePrecision = riseSpread.Damped(riseSpread.Precision(random, rise - riseMean, 1));
+        double risePull = risePrecision * riseMean;
 
         // The base without a stated scale keeps its flat prior.
         DrawCommonAt(slot: 0, outCount: 0);

@@ -8,6 +8,8 @@ internal sealed class Multipliers
 {
     public const int Lanes = 8;
 
+    private const double LargestScaled = 1e300;
+
     private readonly double[] values;
     private readonly double[] largest;
     private readonly int components;
@@ -34,6 +36,15 @@ internal sealed class Multipliers
         }
     }
 
+    private Multipliers(int count, int components, int cells)
+    {
+        Count = count;
+        this.components = components;
+        this.cells = cells;
+        values = GC.AllocateUninitializedArray<double>(Blocks * Lanes * cells);
+        largest = new double[components];
+    }
+
     public int Count { get; }
 
     public int Blocks => (Count + Lanes - 1) / Lanes;
@@ -48,6 +59,39 @@ internal sealed class Multipliers
         MemoryMarshal.Cast<double, Vector512<double>>(
             values.AsSpan(Index(block * Lanes, 0, outCount), components * Lanes)
         );
+
+    /// <summary>As many of the draws as the scaling has, each multiplied by its factors.</summary>
+    public Multipliers Times(Scaling scaling)
+    {
+        var scaled = new Multipliers(Math.Min(Count, scaling.ByLevel[0].Length), components, cells);
+        ReadOnlySpan<Vector512<double>> from = MemoryMarshal.Cast<double, Vector512<double>>(values);
+        Span<Vector512<double>> to = MemoryMarshal.Cast<double, Vector512<double>>(scaled.values.AsSpan());
+        for (int component = 0; component < components; component++)
+        {
+            Vector512<double> most = Vector512<double>.Zero;
+            for (int block = 0; block < scaled.Blocks; block++)
+            {
+                Vector512<double> own = Block(scaling.ByComponent[component], block);
+                for (int outCount = 0; outCount * components < cells; outCount++)
+                {
+                    int vector = (block * cells) + (outCount * components) + component;
+                    Vector512<double> factor = own * Block(scaling.ByLevel[outCount], block);
+                    to[vector] = Vector512.MinNative(from[vector] * factor, Vector512.Create(LargestScaled));
+                    most = Vector512.MaxNative(most, to[vector]);
+                }
+            }
+
+            for (int lane = 0; lane < Lanes; lane++)
+            {
+                scaled.largest[component] = Math.Max(scaled.largest[component], most[lane]);
+            }
+        }
+
+        return scaled;
+    }
+
+    private static Vector512<double> Block(double[] draws, int block) =>
+        draws.Length == 1 ? Vector512.Create(draws[0]) : Vector512.Create<double>(draws.AsSpan(block * Lanes));
 
     private int Index(int draw, int component, int outCount)
     {

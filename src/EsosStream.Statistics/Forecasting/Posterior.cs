@@ -21,12 +21,14 @@ internal sealed class Posterior
     private const int Effort = 25_000;
 
     /// <param name="stated">Whether a component's baseline has a stated scale.</param>
+    /// <param name="steep">Whether to expect a steep rise from level to level where the data are silent.</param>
     public Posterior(
         TallyTable tallies,
         int failsAt,
         IReadOnlyList<Baseline> baselines,
         bool[] stated,
-        bool orderRestricted
+        bool orderRestricted,
+        bool steep = false
     )
     {
         int[] components = [.. Enumerable.Range(0, tallies.Components)];
@@ -36,7 +38,7 @@ internal sealed class Posterior
         Unknown = [.. components.Where(component => units[component] == 0)];
 
         int count = DrawCount(tallies.Components * failsAt, baselines);
-        double[][][] draws = Sample(tallies, Array.ConvertAll(units, unit => unit > 0 ? unit : 1), stated, count);
+        double[][][] draws = Sample(tallies, Array.ConvertAll(units, unit => unit > 0 ? unit : 1), stated, count, steep);
 
         bool[] failureFree = Array.ConvertAll(tallies.Pooled(), tally => tally.Failures == 0);
         foreach (int component in components)
@@ -88,10 +90,10 @@ internal sealed class Posterior
     }
 
     /// <summary>Multipliers by component, level and draw.</summary>
-    private static double[][][] Sample(TallyTable tallies, double[] units, bool[] stated, int count)
+    private static double[][][] Sample(TallyTable tallies, double[] units, bool[] stated, int count, bool steep)
     {
         int visited = Math.Max(1, 1 + Array.FindLastIndex(tallies.Pooled(), tally => tally.Exposure > 0));
-        Hierarchy hierarchy = NewHierarchy(tallies, visited, units, stated);
+        Hierarchy hierarchy = NewHierarchy(tallies, visited, units, stated, steep);
         double[][] logs = Array.ConvertAll(units, _ => new double[tallies.Levels]);
         double[][][] draws = Array.ConvertAll(logs, row => Array.ConvertAll(row, _ => new double[count]));
         int sweeps = Math.Clamp(Effort / (count * tallies.Components * visited), 1, 8);
@@ -115,7 +117,7 @@ internal sealed class Posterior
         return draws;
     }
 
-    private static Hierarchy NewHierarchy(TallyTable tallies, int visited, double[] units, bool[] stated)
+    private static Hierarchy NewHierarchy(TallyTable tallies, int visited, double[] units, bool[] stated, bool steep)
     {
         int[] components = [.. Enumerable.Range(0, tallies.Components)];
         double[][] exposures = Array.ConvertAll(components, component =>
@@ -127,7 +129,7 @@ internal sealed class Posterior
         double[][] failures = Array.ConvertAll(components, component =>
             Failures(tallies.Of(component), exposures[component], stated[component] ? 0 : priorRate)
         );
-        return new(failures, exposures, stated, tallies.Levels);
+        return new(failures, exposures, stated, tallies.Levels, steep);
     }
 
     private static double[] Failures(ReadOnlySpan<Tally> levels, double[] exposures, double priorRate)

@@ -1,6 +1,5 @@
 using EsosStream.Statistics.Baselines;
 using EsosStream.Statistics.Estimation;
-using MathNet.Numerics.Statistics;
 
 namespace EsosStream.Statistics.Forecasting;
 
@@ -13,6 +12,9 @@ public sealed class RiskModel
     // Until the first failure, a fleet is credited with one system that ran this many horizons without one.
     private const int CreditedHorizons = 10;
 
+    // With this many failures at every level, what was expected of the rise no longer moves a bound.
+    private const int WellSeen = 30;
+
     // Stands for a chance too small for a double.
     private const double Least = 1e-300;
 
@@ -21,20 +23,22 @@ public sealed class RiskModel
         SeriesTolerance: 1e-13,
         ConstantStates: 70_000,
         AgeingStates: 1_100,
-        Jumps: 40_000
+        Failures: 40_000
     );
     private static readonly Effort PerDraw = new(
         StepTolerance: 0.02,
         SeriesTolerance: 1e-5,
         ConstantStates: 2_100,
         AgeingStates: 300,
-        Jumps: 16_000
+        Failures: 16_000
     );
 
     private readonly double?[][] estimates;
     private readonly Multipliers estimated;
     private readonly Posterior posterior;
-    private readonly Posterior? uncredited;
+
+    // For the upper bound alone: it takes no credit, and leaves room for a steep rise that has hardly been seen.
+    private readonly Lazy<Posterior>? wary;
     private readonly double fleetHorizon;
 
     /// <param name="tallies">
@@ -50,6 +54,18 @@ public sealed class RiskModel
         bool orderRestricted,
         double horizon
     )
+        : this(baselines, tallies, weighted: tallies, failsAt, scaleStated, orderRestricted, horizon) { }
+
+    /// <param name="weighted">The tallies with the effects allowed for. All but the estimates go by these.</param>
+    internal RiskModel(
+        IReadOnlyList<Baseline> baselines,
+        TallyTable tallies,
+        TallyTable weighted,
+        int failsAt,
+        bool[] scaleStated,
+        bool orderRestricted,
+        double horizon
+    )
     {
         fleetHorizon = horizon;
         int[] components = [.. Enumerable.Range(0, tallies.Components)];
@@ -57,7 +73,7 @@ public sealed class RiskModel
         estimated = new(1, tallies.Components, failsAt, (_, component, outCount) =>
             estimates[component][outCount] ?? 0
         );
-        posterior = new(tallies, failsAt, baselines, scaleStated, orderRestricted);
+        posterior = new(weighted, failsAt, baselines, scaleStated, orderRestricted);
         Unknown = posterior.Unknown;
 
         // An hour without a failure says little, and by itself would leave a high risk likely: every new fleet would
@@ -67,9 +83,14 @@ public sealed class RiskModel
         bool anyFailed = unstated.Any(component => estimates[component].Any(rate => rate > 0));
         if (anyExposed && !anyFailed)
         {
-            uncredited = posterior;
-            TallyTable credited = Credited(tallies, baselines, unstated, horizon);
+            TallyTable credited = Credited(weighted, baselines, unstated, horizon);
             posterior = new(credited, failsAt, baselines, scaleStated, orderRestricted);
+        }
+
+        if ((anyExposed && !anyFailed) || weighted.Pooled().Skip(1).Any(level => level.Failures < WellSeen))
+        {
+            TallyTable own = weighted.Copy(weighted.Levels);
+            wary = new(() => new(own, failsAt, baselines, scaleStated, orderRestricted, steep: true));
         }
     }
 
@@ -92,45 +113,54 @@ public sealed class RiskModel
 
     /// <summary>The risk averaged over the posterior. It is 0 only where the baselines rule an outage out.</summary>
     public double Probability(Survivors survivors, double horizon) =>
-        AboveZero(Solve(survivors, horizon, posterior.Draws, PerDraw).Mean(), survivors, horizon).Value;
+        AboveZero(Solve(survivors, horizon, posterior, survivors.Circumstances?.Likely(horizon)).Mean(), survivors, horizon).Value;
 
     /// <summary>
     /// <see cref="Probability"/> with its 95% bounds, which always hold it and the error of its simulation.
     /// </summary>
     public (Chance Mean, double Lower, double Upper) Bounded(Survivors survivors, double horizon)
     {
-        Risks risks = Solve(survivors, horizon, posterior.Draws, PerDraw);
+        Scaling? likely = survivors.Circumstances?.Likely(horizon);
+        Risks risks = Solve(survivors, horizon, posterior, likely);
         Chance mean = AboveZero(risks.Mean(), survivors, horizon);
 
-        // The upper bound takes no credit: it is what the data alone rule out.
-        Risks high = uncredited is null ? risks : Solve(survivors, horizon, uncredited.Draws, PerDraw);
+        Scaling? possible = survivors.Circumstances?.Possible(horizon);
+        Risks wide = possible is null ? risks : Solve(survivors, horizon, posterior, possible);
+        double ifSteep = wary is null ? 0 : Solve(survivors, horizon, wary.Value, possible ?? likely).Quantile(0.975);
         double noise = 2 * (mean.Error ?? 0);
-        double lower = Math.Max(0, Math.Min(mean.Value - noise, risks.Quantile(0.025)));
-        double upper = Math.Min(1, Math.Max(mean.Value + noise, high.Quantile(0.975)));
+        double lower = Math.Max(0, Math.Min(mean.Value - noise, wide.Quantile(0.025)));
+        double upper = Math.Min(1, Math.Max(mean.Value + noise, Math.Max(wide.Quantile(0.975), ifSteep)));
         return (mean, lower, upper);
     }
 
     /// <summary>The mean time until the system is down, at the median multipliers; null if it is unbounded.</summary>
     public double? MeanTime(Survivors survivors)
     {
-        IEnumerable<(double, double[])> lifetime = survivors.Lifetime(posterior.Typical, fleetHorizon);
-        int paths = PerDraw.Jumps / 2 / survivors.Depth;
+        Multipliers typical = TypicalFor(survivors);
+        IEnumerable<(double, double[])> lifetime = survivors.Lifetime(typical, fleetHorizon);
+        int paths = PerDraw.Failures / 2 / survivors.Depth;
         double? mean =
             Lattice.States(survivors) <= PerDraw.AgeingStates
-                ? new ExactChain(survivors, posterior.Typical, tolerance: 1e-9).MeanTime(lifetime)
-                : new SimulatedChain(survivors, posterior.Typical).MeanTime(lifetime, paths);
+                ? new ExactChain(survivors, typical, tolerance: 1e-9).MeanTime(lifetime)
+                : new SimulatedChain(survivors, typical).MeanTime(lifetime, paths);
+        if (survivors.Circumstances?.Jumps is { } jumps)
+        {
+            mean *= new JumpChain(survivors, typical, jumps, fleetHorizon).ShareOfMeanTime();
+        }
+
         return mean < double.MaxValue ? mean : null;
     }
 
     /// <summary>The survivor most likely to be the next to fail, at the median multipliers; null if none can.</summary>
     public (int Component, double Chance)? NextFailure(Survivors survivors)
     {
+        Multipliers typical = TypicalFor(survivors);
         double[] chances = new double[survivors.Count];
         double[] rates = new double[survivors.Count];
         double intact = 1;
-        foreach ((_, double[] hazards) in survivors.Lifetime(posterior.Typical, fleetHorizon))
+        foreach ((_, double[] hazards) in survivors.Lifetime(typical, fleetHorizon))
         {
-            double total = survivors.Rates(posterior.Typical, hazards, rates);
+            double total = survivors.Rates(typical, hazards, rates);
             double failing = intact * (1 - Math.Exp(-total));
             if (total > 0)
             {
@@ -150,6 +180,9 @@ public sealed class RiskModel
         (int best, double chance) = chances.Index().MaxBy(survivor => survivor.Item);
         return chance > 0 ? (survivors.Components[best], chance / chances.Sum()) : null;
     }
+
+    /// <summary>Does now the work that the first bounds would have to wait for.</summary>
+    internal void Prepare() => _ = wary?.Value;
 
     /// <summary>One component's estimates for every level up to <paramref name="failsAt"/>.</summary>
     private static double?[] Rates(ReadOnlySpan<Tally> levels, int failsAt, bool orderRestricted)
@@ -183,6 +216,15 @@ public sealed class RiskModel
     private static Chance AboveZero(Chance chance, Survivors survivors, double horizon) =>
         chance.Value < Least && survivors.CanGoDown(horizon) ? chance with { Value = Least } : chance;
 
+    private static Risks Solve(Survivors survivors, double horizon, Posterior posterior, Scaling? scaling)
+    {
+        Multipliers draws = scaling is null ? posterior.Draws : posterior.Draws.Times(scaling);
+        Risks lone = Solve(survivors, horizon, draws, PerDraw);
+        return survivors.Circumstances?.Jumps is { } jumps
+            ? lone.Or(new JumpChain(survivors, draws, jumps, horizon).AddedRisks())
+            : lone;
+    }
+
     private static Risks Solve(Survivors survivors, double horizon, Multipliers multipliers, Effort effort)
     {
         int mostStates = survivors.Ageing ? effort.AgeingStates : effort.ConstantStates;
@@ -191,22 +233,20 @@ public sealed class RiskModel
             : Simulate(survivors, horizon, multipliers, effort);
     }
 
-    private static Risks SolveExactly(Survivors survivors, double horizon, Multipliers multipliers, Effort effort)
+    private static ExactRisks SolveExactly(Survivors survivors, double horizon, Multipliers multipliers, Effort effort)
     {
         List<double[]> steps = survivors.Until(horizon, multipliers, effort.StepTolerance);
-        double[] risks = new ExactChain(survivors, multipliers, effort.SeriesTolerance).Risks(steps);
-        return new(() => new(risks.Average(), null), share => ArrayStatistics.QuantileInplace([.. risks], share));
+        return new(new ExactChain(survivors, multipliers, effort.SeriesTolerance).Risks(steps));
     }
 
-    private static Risks Simulate(Survivors survivors, double horizon, Multipliers multipliers, Effort effort)
+    private static SimulatedRisks Simulate(Survivors survivors, double horizon, Multipliers multipliers, Effort effort)
     {
         List<double[]> steps = survivors.Until(horizon, multipliers, tolerance: 1e-3);
-        var chain = new SimulatedChain(survivors, multipliers);
-        return new(() => chain.Mean(steps, effort.Jumps), share => chain.Quantile(steps, share, effort.Jumps / 2));
+        return new(new(survivors, multipliers), steps, effort.Failures, Added: [0]);
     }
 
-    /// <summary>The risks of all the draws, as far as they are asked for.</summary>
-    private sealed record Risks(Func<Chance> Mean, Func<double, double> Quantile);
+    private Multipliers TypicalFor(Survivors survivors) =>
+        survivors.Circumstances is { } circumstances ? posterior.Typical.Times(circumstances.Typical) : posterior.Typical;
 
     /// <summary>
     /// How finely time is cut, up to how many states are solved exactly, and how many failures are simulated beyond
@@ -217,6 +257,6 @@ public sealed class RiskModel
         double SeriesTolerance,
         int ConstantStates,
         int AgeingStates,
-        int Jumps
+        int Failures
     );
 }

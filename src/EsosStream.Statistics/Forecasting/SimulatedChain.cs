@@ -22,22 +22,22 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
     private readonly double[] current = new double[survivors.Count];
 
     /// <summary>The chance of being down after the steps, averaged over the draws.</summary>
-    /// <param name="jumps">About how many failures to play out.</param>
-    public Chance Mean(List<double[]> steps, int jumps) =>
-        Mean(steps, [.. Enumerable.Range(0, multipliers.Count)], jumps);
+    /// <param name="budget">About how many failures to play out.</param>
+    public Chance Mean(List<double[]> steps, int budget) =>
+        Mean(steps, [.. Enumerable.Range(0, multipliers.Count)], budget);
 
     /// <summary>A quantile of the draws' chances.</summary>
     /// <remarks>
     /// A few paths for each draw would spread the chances by their noise alone. So the draws are ranked by the Chernoff
     /// bound of their average path, and only those around the quantile are simulated.
     /// </remarks>
-    public double Quantile(List<double[]> steps, double share, int jumps)
+    public double Quantile(List<double[]> steps, double share, int budget)
     {
         const int Neighbours = 2;
         double[] whole = Sum(steps);
         int[] ranked = [.. Enumerable.Range(0, multipliers.Count).OrderBy(draw => Rank(draw, whole))];
         int middle = (int)(share * ranked.Length);
-        return Mean(steps, ranked[(middle - Neighbours)..(middle + Neighbours + 1)], jumps).Value;
+        return Mean(steps, ranked[(middle - Neighbours)..(middle + Neighbours + 1)], budget).Value;
     }
 
     /// <summary>The first draw's mean time until the system is down; null if the steps run out first.</summary>
@@ -91,11 +91,11 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
         return sum;
     }
 
-    private Chance Mean(List<double[]> steps, int[] draws, int jumps)
+    private Chance Mean(List<double[]> steps, int[] draws, int budget)
     {
         double[] whole = Sum(steps);
         double[] errors = new double[draws.Length];
-        double[] weights = new double[Math.Max(4, jumps / survivors.Depth / draws.Length)];
+        double[] weights = new double[Math.Max(4, budget / survivors.Depth / draws.Length)];
         double sum = 0;
         foreach ((int index, int draw) in draws.Index())
         {

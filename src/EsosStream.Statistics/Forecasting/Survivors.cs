@@ -31,6 +31,9 @@ public sealed class Survivors
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(Depth);
     }
 
+    /// <summary>Null for the paper's model, in which all systems are alike.</summary>
+    internal ICircumstances? Circumstances { get; init; }
+
     internal int[] Components { get; }
 
     internal int Count => Components.Length;
@@ -122,12 +125,12 @@ public sealed class Survivors
         for (int step = 0; step < MostLifetimeSteps; step++)
         {
             double allowed = Growth * (passed + 0.1);
-            double[] hazards = Over(time, duration);
+            double[] hazards = WornOver(time, duration);
             double load = Load(hazards);
             while (load > allowed && duration > Math.Max(time * 1e-9, 1e-300))
             {
                 duration *= Math.Clamp(0.9 * allowed / load, 0.1, 0.8);
-                hazards = Over(time, duration);
+                hazards = WornOver(time, duration);
                 load = Load(hazards);
             }
 
@@ -167,7 +170,8 @@ public sealed class Survivors
         return total;
     }
 
-    private double[] Over(double from, double duration)
+    /// <summary>Each survivor's baseline hazard over some time ahead.</summary>
+    internal double[] Over(double from, double duration)
     {
         double[] hazards = new double[Count];
         for (int i = 0; i < hazards.Length; i++)
@@ -175,6 +179,17 @@ public sealed class Survivors
             // A baseline that overflows gives infinity or NaN.
             double hazard = baselines[i].Over(ages[i] + from, duration);
             hazards[i] = hazard < LargestHazard ? hazard : LargestHazard;
+        }
+
+        return hazards;
+    }
+
+    private double[] WornOver(double from, double duration)
+    {
+        double[] hazards = Over(from, duration);
+        for (int i = 0; i < hazards.Length && Circumstances is not null; i++)
+        {
+            hazards[i] *= Circumstances.Wear(Components[i], ages[i] + from + (duration / 2));
         }
 
         return hazards;

@@ -12,6 +12,9 @@ namespace EsosStream.Storage.Alerts;
 /// </remarks>
 public static class RiskBandTable
 {
+    /// <summary>Stands for the bands of systems that were each judged by a risk of their own.</summary>
+    public const int Mixed = -1;
+
     private const string Given = "unnest($2, $3) k(out_mask, band)";
 
     public static async Task<Dictionary<ComponentSet, int>> ReadSweptAsync(Transaction transaction, int fleetId)

@@ -21,7 +21,7 @@ public static class FleetTable
 {
     private const string Select = """
         SELECT id, name, design, fingerprint, component_ids, fit, next_fit, fit_events, fit_failures, generation,
-               revision, events, failures, latest, last_received, created
+               revision, events, failures, latest, last_received, created, effects_version
         FROM fleets
         """;
 
@@ -43,8 +43,8 @@ public static class FleetTable
         transaction.Enqueue(
             """
             INSERT INTO fleets
-                (name, design, fingerprint, component_ids, generation, revision, events, failures, created)
-            VALUES ($1, $2, $3, $4, 0, 0, 0, 0, now())
+                (name, design, fingerprint, component_ids, generation, revision, effects_version, events, failures, created)
+            VALUES ($1, $2, $3, $4, 0, 0, 0, 0, 0, now())
             ON CONFLICT (name) DO UPDATE SET design = $2, fingerprint = $3, component_ids = $4,
                 revision = fleets.revision + 1,
                 failures = (SELECT coalesce(sum(t.failures), 0) FROM tallies t WHERE fleet_id = fleets.id)
@@ -159,6 +159,7 @@ public static class FleetTable
             FitFailures: row[8] as long?,
             Generation: row.GetInt64(9),
             Revision: row.GetInt64(10),
+            EffectsVersion: row.GetInt64(16),
             Events: row.GetInt64(11),
             Failures: row.GetInt64(12),
             Latest: row[13] as DateTime?,

@@ -23,6 +23,10 @@ internal sealed class EsosDb(DbContextOptions<EsosDb> options) : DbContext(optio
 
     public DbSet<CheckpointRow> Checkpoints => Set<CheckpointRow>();
 
+    public DbSet<ProfileRow> Profiles => Set<ProfileRow>();
+
+    public DbSet<EffectsRow> Effects => Set<EffectsRow>();
+
     public DbSet<HeartbeatRow> Heartbeats => Set<HeartbeatRow>();
 
     public DbSet<TallyRow> Tallies => Set<TallyRow>();
@@ -81,6 +85,8 @@ internal sealed class EsosDb(DbContextOptions<EsosDb> options) : DbContext(optio
         model.Entity<StateRow>().HasKey("FleetId", "Phase", "OutMask");
         model.Entity<AnalysisRow>().HasKey(row => row.FleetId);
         model.Entity<AnalysisRow>().Property(row => row.FleetId).ValueGeneratedNever();
+        model.Entity<EffectsRow>().HasKey(row => row.FleetId);
+        model.Entity<EffectsRow>().Property(row => row.FleetId).ValueGeneratedNever();
         model.Entity<PastEstimatesRow>().HasIndex("FleetId", "Id");
     }
 
@@ -94,6 +100,8 @@ internal sealed class EsosDb(DbContextOptions<EsosDb> options) : DbContext(optio
         model.Entity<DeferredEventRow>().HasKey("SystemId", "Time", "Type", "Component", "Age");
         model.Entity<DeferredEventRow>().HasIndex("FleetId", "At");
         model.Entity<CheckpointRow>().HasKey("SystemId", "Time");
+        model.Entity<ProfileRow>().HasKey(row => row.SystemId);
+        model.Entity<ProfileRow>().Property(row => row.SystemId).ValueGeneratedNever();
         model.Entity<RiskRow>().HasKey(row => row.SystemId);
         model.Entity<RiskRow>().Property(row => row.SystemId).ValueGeneratedNever();
     }

@@ -15,6 +15,7 @@ namespace EsosStream.Storage.Schema;
 /// <param name="FitEvents">With <paramref name="FitFailures"/>, what the fit was made from; null before a fit.</param>
 /// <param name="Generation">Rises with each rebuild, and at each start and end of a refit.</param>
 /// <param name="Revision">Rises whenever the statistics change.</param>
+/// <param name="EffectsVersion">Rises whenever the stored effects change.</param>
 /// <param name="Events">Deferred ones aside.</param>
 /// <param name="Failures">Those that are counted.</param>
 /// <param name="Latest">The latest event or heartbeat that is not retracted.</param>
@@ -30,6 +31,7 @@ public sealed record FleetRow(
     long? FitFailures,
     long Generation,
     long Revision,
+    long EffectsVersion,
     long Events,
     long Failures,
     DateTime? Latest,
@@ -82,6 +84,13 @@ internal sealed record DeferredEventRow(
 
 /// <param name="State">Just before that instant.</param>
 internal sealed record CheckpointRow(long SystemId, DateTime Time, byte[] State);
+
+/// <param name="Through">The last instant whose events it holds.</param>
+internal sealed record ProfileRow(long SystemId, DateTime Through, string Body);
+
+/// <param name="Basis">A hash of what in the fleet file the fit depends on.</param>
+/// <param name="Body">The model, as JSON; null if there was nothing to fit.</param>
+internal sealed record EffectsRow(int FleetId, string Basis, string? Body);
 
 internal sealed record HeartbeatRow(int FleetId, DateTime Time, bool Retracted);
 

@@ -1,4 +1,5 @@
 using EsosStream.Monitoring.Timelines;
+using Npgsql;
 
 namespace EsosStream.Storage.Systems;
 
@@ -6,6 +7,14 @@ namespace EsosStream.Storage.Systems;
 public readonly record struct StoredSystem(long Id, long Version, byte[] Packed)
 {
     public SystemFold Unpack() => FoldCodec.Unpack(Packed);
+}
+
+/// <summary>A system in its present state.</summary>
+public readonly record struct SystemNow(long Id, string Name, SystemState State)
+{
+    /// <summary>From a row of id, name and fold.</summary>
+    internal static SystemNow Read(NpgsqlDataReader row) =>
+        new(row.GetInt64(0), row.GetString(1), FoldCodec.UnpackState(row.GetFieldValue<byte[]>(2)));
 }
 
 /// <summary>A system's row, as it is to be.</summary>

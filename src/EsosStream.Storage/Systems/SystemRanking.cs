@@ -33,7 +33,7 @@ public static class SystemRanking
              ELSE {(int)Condition.Healthy} END
         """;
 
-    public static Task<List<(string Name, SystemState State)>> ReadAsync(
+    public static Task<List<SystemNow>> ReadAsync(
         Transaction transaction,
         StoredFleet fleet,
         RankingRisks risks,
@@ -47,7 +47,7 @@ public static class SystemRanking
         string key = risks.Source == RiskSource.ByState ? "s.out_mask" : "s.id";
         return transaction.QueryAsync(
             $"""
-            SELECT s.name, s.fold FROM systems s LEFT JOIN {table} r(key, risk) ON r.key = {key}
+            SELECT s.id, s.name, s.fold FROM systems s LEFT JOIN {table} r(key, risk) ON r.key = {key}
             WHERE s.fleet_id = $1 AND s.phase <> {(int)Phase.Unseen} AND {ConditionOfRow} = ANY($4)
                 AND ($3 = '' OR strpos(lower(s.name COLLATE "default"), lower($3)) > 0)
             ORDER BY
@@ -69,7 +69,7 @@ public static class SystemRanking
                 risks.Given.Select(risk => risk.Key).ToArray(),
                 risks.Given.Select(risk => risk.Probability ?? UnknownRisk).ToArray(),
             ],
-            row => (row.GetString(0), FoldCodec.UnpackState(row.GetFieldValue<byte[]>(1)))
+            SystemNow.Read
         );
     }
 

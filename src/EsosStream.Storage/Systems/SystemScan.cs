@@ -11,10 +11,10 @@ public static class SystemScan
     private const int PageSize = 5000;
 
     /// <summary>In no set order. The connection is busy until the enumeration ends.</summary>
-    public static IEnumerable<(long Id, SystemState State)> States(Transaction transaction, int fleetId) =>
+    public static IEnumerable<SystemNow> States(Transaction transaction, int fleetId) =>
         transaction
-            .Stream("SELECT id, fold FROM systems WHERE fleet_id = $1", fleetId)
-            .Select(row => (row.GetInt64(0), FoldCodec.UnpackState(row.GetFieldValue<byte[]>(1))));
+            .Stream("SELECT id, name, fold FROM systems WHERE fleet_id = $1", fleetId)
+            .Select(SystemNow.Read);
 
     /// <summary>By name. The connection is free between pages.</summary>
     public static IEnumerable<List<(string Name, StoredSystem Row)>> Pages(Transaction transaction, int fleetId)

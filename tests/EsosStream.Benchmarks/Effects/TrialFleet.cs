@@ -106,30 +106,32 @@ internal sealed record TrialFleet(string Name, double Ratio)
 
     public TrueEffects Effects { get; init; } = new();
 
-    public FleetHistory History(long seed)
+    private Fleet Plain => new("trial", [.. Enumerable.Range(1, Components).Select(n => $"c{n}")], Components - 1);
+
+    public FleetHistory History(long seed) => Simulator(seed).History() with { Fleet = Plain };
+
+    public FleetSimulator Simulator(long seed)
     {
-        var fleet = new Fleet("trial", [.. Enumerable.Range(1, Components).Select(n => $"c{n}")], Components - 1);
-        Fleet truth = fleet with
+        Fleet truth = Plain with
         {
-            Baselines = [.. fleet.Components.Select(_ => new BaselineSpec(new Weibull(Shape, Life)))],
-            Multipliers = [.. fleet.Components.Select((_, component) => Multipliers(component))],
+            Baselines = [.. Plain.Components.Select(_ => new BaselineSpec(new Weibull(Shape, Life)))],
+            Multipliers = [.. Plain.Components.Select((_, component) => Multipliers(component))],
         };
-        var simulator = new FleetSimulator(truth, Systems, seed)
+        return new(truth, Systems, seed)
         {
             ObservationTime = Hours,
             RepairTime = Repair,
             Replace = true,
             Effects = Effects,
         };
-        return simulator.History() with { Fleet = fleet };
     }
+
+    public double Multiplier(int component, int outCount) =>
+        (Components == 4 ? 0.7 * Math.Pow(2, component / 3.0) : 1) * Math.Pow(Ratio, outCount);
 
     private static TrialFleet Four(string name, double ratio) =>
         new($"four: {name}", ratio) { Components = 4, Repair = 600 };
 
-    private double[] Multipliers(int component)
-    {
-        double own = Components == 4 ? 0.7 * Math.Pow(2, component / 3.0) : 1;
-        return [.. Enumerable.Range(0, Components - 1).Select(outCount => own * Math.Pow(Ratio, outCount))];
-    }
+    private double[] Multipliers(int component) =>
+        [.. Enumerable.Range(0, Components - 1).Select(outCount => Multiplier(component, outCount))];
 }

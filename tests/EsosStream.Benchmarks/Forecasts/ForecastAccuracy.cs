@@ -1,3 +1,4 @@
+using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Simulation;
@@ -13,8 +14,9 @@ namespace EsosStream.Benchmarks.Forecasts;
 /// </summary>
 internal static class ForecastAccuracy
 {
-    private const int Replicates = 400;
+    private const double Horizon = 0.1;
 
+    private static readonly int[] Replicates = Seeds.From(1001, count: 400);
     private static readonly double[] Rising = [1, 1.5, 2.25];
     private static readonly double[][] Mixed = Table(4, 3, (j, k) => 0.5 * Math.Pow(1.5, j) * Math.Pow(2, k));
     private static readonly double[][] OddOneOut =
@@ -64,14 +66,20 @@ internal static class ForecastAccuracy
 
     public static Task RunAsync()
     {
-        Console.WriteLine(
-            $"{"fleet",-26} {"error",7} {"plug-in",7} {"ratio",6} {"covered",8}   ({Replicates} replicates)"
-        );
+        Console.WriteLine($"{Replicates.Length} replicates. The paper's model is effects: none.");
+        Console.WriteLine($"{"fleet",-26}{"error",8}{"of plug-in",12}{"of paper's",12}{"covers",8}{"paper covers",14}");
         foreach (Scene scene in Scenes)
         {
-            (double error, double plugIn, double covered) = Measure(scene);
+            Outcome[] outcomes = Measure(scene);
+            double Error(Func<Outcome, double?> risk) => Math.Sqrt(outcomes.Average(one => Math.Pow(risk(one)!.Value - one.Truth, 2)));
+            double Covered(Func<Outcome, Risk> risk) =>
+                outcomes.Average(one => risk(one).Lower <= one.Truth && one.Truth <= risk(one).Upper ? 100 : 0);
+
+            double error = Error(one => one.Allowing.Probability);
             Console.WriteLine(
-                $"{scene.Name,-26} {error,7:F4} {plugIn,7:F4} {error / plugIn,6:F2} {100 * covered,7:F1}%"
+                $"{scene.Name,-26}{error,8:F4}{error / Error(one => one.PlugIn),12:F2}"
+                    + $"{error / Error(one => one.Paper.Probability),12:F2}"
+                    + $"{Covered(one => one.Allowing),7:F0}%{Covered(one => one.Paper),13:F0}%"
             );
         }
 
@@ -79,9 +87,8 @@ internal static class ForecastAccuracy
     }
 
     // Over the states with none, the last, and the last two components out, as far as these leave the system running.
-    private static (double Error, double PlugIn, double Covered) Measure(Scene scene)
+    private static Outcome[] Measure(Scene scene)
     {
-        const double Horizon = 0.1;
         int components = scene.Multipliers.Length,
             failsAt = scene.Multipliers[0].Length;
         Fleet fleet = new Fleet("fleet", [.. Enumerable.Range(1, components).Select(number => $"c{number}")], failsAt)
@@ -104,39 +111,32 @@ internal static class ForecastAccuracy
         ];
         double[] truths = Array.ConvertAll(states, state => Risk(scene.Multipliers, state.OutSet.Mask, Horizon));
 
-        var results = Enumerable
-            .Range(1001, Replicates)
-            .AsParallel()
-            .AsOrdered()
-            .SelectMany(seed =>
+        return [.. Replicates.AsParallel().AsOrdered().SelectMany(OutcomesOf)];
+
+        IEnumerable<Outcome> OutcomesOf(int seed)
+        {
+            FleetHistory history = new FleetSimulator(fleet, scene.Systems, seed)
             {
-                TallyTable tallies = new FleetSimulator(fleet, scene.Systems, seed)
-                {
-                    ObservationTime = scene.ObservationTime,
-                    RepairTime = scene.RepairTime,
-                }
-                    .History()
-                    .Tally(baselines);
-                var forecaster = Forecaster.Create(fleet, baselines, tallies);
-                double[][] plugIn = Table(components, failsAt, (component, level) =>
-                    tallies[component, level].Rate ?? 0
-                );
-                return states.Zip(truths, (state, truth) =>
-                    (
-                        Truth: truth,
-                        Forecast: forecaster.Forecast(state, Instant.Epoch)!,
-                        PlugIn: Risk(plugIn, state.OutSet.Mask, Horizon)
-                    )
-                );
-            })
-            .ToArray();
-        return (
-            Math.Sqrt(results.Average(result => Math.Pow(result.Forecast.Probability!.Value - result.Truth, 2))),
-            Math.Sqrt(results.Average(result => Math.Pow(result.PlugIn - result.Truth, 2))),
-            results.Average(result =>
-                result.Forecast.Lower <= result.Truth && result.Truth <= result.Forecast.Upper ? 1 : 0
-            )
-        );
+                ObservationTime = scene.ObservationTime,
+                RepairTime = scene.RepairTime,
+            }.History();
+            TallyTable tallies = history.Tally(baselines);
+            var effects = EffectsModel.Fit(history, BaselineFit.None, default);
+            var allowing = Forecaster.Create(fleet, baselines, tallies, effects);
+            var paper = Forecaster.Create(fleet, baselines, tallies);
+
+            // The first system lends its record and its ages.
+            Standing standing = new Profiler(fleet, baselines, effects).StandingOf(history.Systems.First(), history.AsOf);
+            double[][] plugIn = Table(components, failsAt, (component, level) => tallies[component, level].Rate ?? 0);
+            return states.Zip(truths, (state, truth) =>
+                new Outcome(
+                    truth,
+                    allowing.Forecast(state, Instant.Epoch, standing)!,
+                    paper.Forecast(state, Instant.Epoch)!,
+                    Risk(plugIn, state.OutSet.Mask, Horizon)
+                )
+            );
+        }
     }
 
     // By small implicit steps through every set of components: nothing in common with the solver being measured.
@@ -171,6 +171,8 @@ internal static class ForecastAccuracy
                     Enumerable.Range(0, levels).Select(level => multiplier(component, level)).ToArray()
                 ),
         ];
+
+    private sealed record Outcome(double Truth, Risk Allowing, Risk Paper, double PlugIn);
 
     /// <summary>By default ten systems, each watched from new until it is down.</summary>
     private sealed record Scene(string Name, double[][] Multipliers)

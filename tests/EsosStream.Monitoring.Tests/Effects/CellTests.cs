@@ -97,13 +97,11 @@ public class CellTests
             (15, EventType.Removed, 0),
             (18, EventType.Failed, 1)
         );
-        var keeper = new RecordKeeper(history.Fleet);
-
-        history.Replay(keeper);
+        var profiler = new Profiler(history.Fleet, history.Fleet.BaselinesAt(BaselineFit.None), effects: null);
 
         Assert.Equal(
-            [new SystemRecord(3, Outages: 2, 3 + 1 + 3, TimeDown: 1 + 1 + 2, (5 + 9) / 3.0, (7 + 5) / 2.0)],
-            keeper.Records
+            new SystemRecord(3, Outages: 2, 3 + 1 + 3, TimeDown: 1 + 1 + 2, (5 + 9) / 3.0, (7 + 5) / 2.0),
+            profiler.StandingOf(history.Systems.Single(), history.AsOf).Record
         );
     }
 

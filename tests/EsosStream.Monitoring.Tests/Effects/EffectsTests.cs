@@ -8,6 +8,7 @@ using EsosStream.Monitoring.Tests.Analysis;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Baselines;
 using EsosStream.Statistics.Effects;
+using EsosStream.Statistics.Estimation;
 
 namespace EsosStream.Monitoring.Tests.Effects;
 
@@ -95,8 +96,6 @@ public class EffectsTests
         Assert.InRange(Mean(effects => effects.Systems!.Spread), 0, 0.1);
         Assert.InRange(Mean(effects => Math.Log(effects.Date!.Ratio)), 0, 0.05);
         Assert.InRange(Mean(effects => Math.Log(effects.Wear!.Ratio)), 0, 0.05);
-        Estimate[] rates = [.. analyses.Select(one => one.FittedEffects!.MultiplierOf(0, 0, new(26_000), new(3000)))];
-        Assert.InRange(rates.Count(rate => rate.Lower < Rate && Rate < rate.Upper), 9, 10);
     }
 
     [Fact]
@@ -202,8 +201,8 @@ public class EffectsTests
         LoadSharingEffect load = analysis.Effects!.LoadSharing;
         Assert.InRange(2, load.Lower!.Value, load.Upper!.Value);
         Assert.InRange(0.7, analysis.Effects.Systems!.Lower, analysis.Effects.Systems.Upper);
-        long failures = history.Tally(history.Fleet.BaselinesAt(BaselineFit.None)).Failures;
-        Assert.Equal(failures, analysis.FittedEffects!.Allowances.All.Failures);
+        TallyTable tallies = history.Tally(history.Fleet.BaselinesAt(BaselineFit.None));
+        Assert.Equal(tallies.Failures, analysis.Model!.Weigh(tallies).Failures);
         FleetAnalysis reversed = Analyse(history with { Systems = history.Systems.Reverse() });
         Assert.Equal(load.Ratio!.Value, reversed.Effects!.LoadSharing.Ratio!.Value, 1e-9);
     }

@@ -13,7 +13,7 @@ public class EffectsFitterTests
     private static readonly double[] DegradedExposures = [5, 12, 8, 1, 20, 4, 10, 0.5, 15, 3, 6, 30];
     private static readonly double[] Sizes = [0, 1, 0, -1, 1, 0, 1, -1, 0, -1, 0, 2];
 
-    private static readonly Terms Plain = new([0.1], levels: 2, dates: 1, logAges: [0]);
+    private static readonly Terms Plain = new([0.1], levelCount: 2, dateCount: 1, logAges: [0]);
 
     // glmer(y ~ level + offset(log(e)) + (1 | s), family = poisson, nAGQ = 25): a spread of 1.082048, an intercept of
     // -2.57028, and a step of 0.56154 with a standard error of 0.1792821.

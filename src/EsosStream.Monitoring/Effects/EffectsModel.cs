@@ -1,0 +1,111 @@
+using System.Text.Json;
+using EsosStream.Monitoring.Analysis;
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Timelines;
+using EsosStream.Statistics.Effects;
+using EsosStream.Statistics.Estimation;
+using EsosStream.Statistics.Forecasting;
+
+namespace EsosStream.Monitoring.Effects;
+
+/// <summary>What forecasts need of one fleet's fitted effects. It holds nothing of single systems.</summary>
+public sealed class EffectsModel
+{
+    private readonly Contents contents;
+    private EffectDraws? draws;
+
+    private EffectsModel(Contents contents)
+    {
+        this.contents = contents;
+        Rates = new(Terms, contents.Posterior.Mean);
+    }
+
+    internal Terms Terms => contents.Posterior.Terms;
+
+    internal CellGrid Grid => contents.Grid;
+
+    internal Rates Rates { get; }
+
+    internal SystemFactors Factors => contents.Posterior.Factors;
+
+    /// <summary>Null under <c>effects: none</c>, and if there is no failure to fit or the fit overflows.</summary>
+    public static EffectsModel? Fit(FleetHistory history, BaselineFit fit, CancellationToken cancellation)
+    {
+        Fleet fleet = history.Fleet;
+        if (fleet.Effects.Kinds == EffectKinds.None)
+        {
+            return null;
+        }
+
+        var ledger = new Ledger(fleet, fleet.BaselinesAt(fit));
+        var outline = new Outline(fleet, history.AsOf);
+        FleetHistory withAges = history.Until(cancellation) with { Fleet = fleet.KeepingAges() };
+        withAges.Replay(new ObserverPair(ledger, outline));
+        TallyTable tallies = ledger.ToTable();
+        return Of(EffectsAnalyst.Fit(withAges, fit, tallies, outline, cancellation), tallies, outline);
+    }
+
+    public static EffectsModel Parse(string json) => new(JsonSerializer.Deserialize<Contents>(json, Json.Options)!);
+
+    public string ToJson() => JsonSerializer.Serialize(contents, Json.Options);
+
+    internal static EffectsModel? Of(FleetEffects? effects, TallyTable tallies, Outline outline)
+    {
+        if (effects is null)
+        {
+            return null;
+        }
+
+        return new(
+            new(
+                EffectsPosterior.Of(effects.Fit, effects.Allowances),
+                effects.Grid,
+                effects.Grid.Together is null ? null : outline.Bursts.ToRecord(),
+                [.. Enumerable.Range(0, tallies.Components).Select(component => tallies.Of(component).ToArray())]
+            )
+        );
+    }
+
+    /// <summary>Tallies with the effects allowed for. What has come since the fit counts as its level did on average.</summary>
+    internal TallyTable Weigh(TallyTable now)
+    {
+        var table = new TallyTable(now.Components, now.Levels);
+        double weight = 1;
+        for (int outCount = 0; outCount < now.Levels; outCount++)
+        {
+            Tally[] weighted = Array.ConvertAll(contents.Posterior.Tallies, row => row.ElementAtOrDefault(outCount));
+            Tally[] raw = Array.ConvertAll(contents.Raw, row => row[outCount]);
+            double ratio = Tally.Sum(weighted).Exposure / Tally.Sum(raw).Exposure;
+            weight = double.IsNormal(ratio) ? ratio : weight;
+            for (int component = 0; component < now.Components; component++)
+            {
+                Tally latest = now[component, outCount];
+                table[component, outCount] = new(
+                    Math.Max(0, weighted[component].Failures + latest.Failures - raw[component].Failures),
+                    Math.Max(0, weighted[component].Exposure + (weight * Gain(raw[component], latest)))
+                );
+            }
+        }
+
+        return table;
+    }
+
+    internal EffectDraws DrawsFor(Fleet fleet) =>
+        draws ??= new(
+            contents.Posterior,
+            Array.ConvertAll(Grid.LogAges(), log => log - Math.Log(fleet.DurationOf(1).Ticks)),
+            fleet.InUnits(Grid.Ages.End),
+            contents.Bursts,
+            fleet.Design.Levels
+        );
+
+    // The same exposure, summed in another order, must not leave a trace in a cell that the effects have emptied.
+    private static double Gain(Tally before, Tally after)
+    {
+        double gain = after.Exposure - before.Exposure;
+        return Math.Abs(gain) > 1e-9 * before.Exposure ? gain : 0;
+    }
+
+    /// <param name="Raw">The paper's tallies at the time of the fit, by component and level.</param>
+    private sealed record Contents(EffectsPosterior Posterior, CellGrid Grid, BurstRecord? Bursts, Tally[][] Raw);
+}

@@ -1,0 +1,75 @@
+namespace EsosStream.Statistics.Forecasting;
+
+/// <summary>The outages that began with a failure at one level.</summary>
+/// <param name="Time">For which systems ran at this level, in time units.</param>
+/// <param name="Lone">Those that brought no other failure with them.</param>
+/// <param name="Spreading">Those that did.</param>
+/// <param name="Failures">All that are counted at this level, those that were brought included.</param>
+internal record struct LevelBursts(double Time, long Lone, long Spreading, long Failures);
+
+/// <summary>How a fleet's failures have come together.</summary>
+/// <param name="Taken">The components that spreading outages took beyond their first two.</param>
+/// <param name="Spared">Those that they left.</param>
+internal sealed record BurstRecord(LevelBursts[] Levels, long Taken, long Spared);
+
+/// <summary>Draws of how often two or more components fail at once, and how many.</summary>
+/// <remarks>
+/// A storm strikes good and bad systems alike, while a failure that knocks out its neighbour comes as often as failures
+/// do. The draws range from the one to the other.
+/// </remarks>
+internal sealed class Jumps
+{
+    // A level with few outages borrows this many from the fleet as a whole.
+    private const double Borrowed = 2;
+
+    public Jumps(BurstRecord record)
+    {
+        var noise = new Noise(seed: 2);
+        LevelBursts[] levels = record.Levels;
+        double spreading = levels.Sum(level => level.Spreading);
+        double lone = levels.Sum(level => level.Lone) + 0.5;
+        double outages = lone + spreading;
+        double rate = spreading / levels.Sum(level => level.Time);
+        double loneShare = lone / (levels.Sum(level => level.Failures) + 0.5);
+
+        double Spreading(LevelBursts level) => level.Spreading + (Borrowed * spreading / outages);
+        double Lone(LevelBursts level) => level.Lone + (Borrowed * lone / outages);
+
+        LoneShares = Array.ConvertAll(levels, level => (level.Lone + (Borrowed * loneShare)) / (level.Failures + Borrowed));
+        LoneVariances = Array.ConvertAll(levels, level => Math.Max(0, (1 / (level.Lone + 1.0)) - (1 / (level.Failures + 1.0))));
+        Odds = Array.ConvertAll(levels, level => Spreading(level) / Lone(level));
+        Rates = Array.ConvertAll(levels, level => (level.Spreading + Borrowed) / (level.Time + (Borrowed / rate)));
+        Doubts = Array.ConvertAll(levels, level =>
+            Noise.ToRatios(noise.Normals(Math.Sqrt(Math.Log(1 + (1 / Math.Min(spreading, level.Spreading + Borrowed))))), 1)
+        );
+        Following = Array.ConvertAll(noise.Uniforms(), share => Math.Clamp((1.5 * share) - 0.25, 0, 1));
+
+        (double taken, double spared) = (record.Taken + 0.5, record.Spared + 0.5);
+        TypicalReach = taken / (taken + spared);
+        double[] odds = Noise.ToRatios(noise.Normals(Math.Sqrt((1 / taken) + (1 / spared))), taken / spared);
+        Reaches = Array.ConvertAll(odds, ratio => ratio / (1 + ratio));
+    }
+
+    /// <summary>By level, the share of the counted failures that came alone.</summary>
+    public double[] LoneShares { get; }
+
+    /// <summary>By level, how much less is known of the log rate of those than of all failures.</summary>
+    public double[] LoneVariances { get; }
+
+    /// <summary>By level, the jumps for each lone failure.</summary>
+    public double[] Odds { get; }
+
+    /// <summary>By level, a system's jumps in a time unit.</summary>
+    public double[] Rates { get; }
+
+    /// <summary>By level and draw, a factor on both.</summary>
+    public double[][] Doubts { get; }
+
+    /// <summary>By draw, from 0 if jumps go by <see cref="Rates"/> to 1 if they go by <see cref="Odds"/>.</summary>
+    public double[] Following { get; }
+
+    /// <summary>By draw, the chance that a jump takes each component beyond its first two.</summary>
+    public double[] Reaches { get; }
+
+    public double TypicalReach { get; }
+}
