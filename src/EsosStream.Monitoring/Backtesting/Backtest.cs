@@ -50,7 +50,7 @@ public sealed class Backtest
         CancellationToken cancellation
     )
     {
-        var card = new Scorecard(history.Fleet, thresholds);
+        var card = new Scorecard(history.Fleet, thresholds, JumpWindow.Of(history.Until(cancellation)));
         var backtest = new Backtest(history, card);
         Instant start = backtest.Start();
         backtest.Replay(start, progress, cancellation);

@@ -1,3 +1,4 @@
+using EsosStream.Monitoring.Fleets;
 using EsosStream.Statistics.Forecasting;
 
 namespace EsosStream.Monitoring.Backtesting;
@@ -11,7 +12,7 @@ internal enum Ending
 }
 
 /// <summary>The forecasts in one range of probability, and what came of them.</summary>
-internal sealed class Calibration(double from, double to)
+internal sealed class Calibration(Design design, double from, double to)
 {
     // By the failures to go at the forecast: a degraded young system and a healthy old one can share a risk, but not
     // a table.
@@ -35,7 +36,7 @@ internal sealed class Calibration(double from, double to)
         squares += new Sums(1, model * model, withoutSharing * withoutSharing);
         if (!tables.TryGetValue(failuresToGo, out LifeTable? table))
         {
-            table = new(failuresToGo);
+            table = new(failuresToGo) { InWhenDown = design.Components.Count - design.FailsAt };
             tables.Add(failuresToGo, table);
         }
 

@@ -14,11 +14,8 @@ internal sealed class Hindsight : TimelineObserver
 {
     private readonly Fleet fleet;
     private readonly Scorecard card;
-    private readonly Duration horizon;
     private readonly ReplayedAlert[] alerts;
-
-    // Earliest first.
-    private readonly List<Trial> trials = [];
+    private readonly OpenTrials trials;
     private ComponentSet outSet;
 
     // Time is scored only from a look that finds the system up.
@@ -29,7 +26,8 @@ internal sealed class Hindsight : TimelineObserver
     {
         this.fleet = fleet;
         this.card = card;
-        horizon = fleet.DurationOf(fleet.Horizon);
+        trials = new(fleet, card);
+        Duration horizon = fleet.DurationOf(fleet.Horizon);
         Duration wait = fleet.DurationOf(fleet.Alerts.For.TotalSeconds / (int)fleet.TimeUnit);
         alerts = Array.ConvertAll(card.Thresholds, score => new ReplayedAlert(score, wait, horizon));
     }
@@ -50,10 +48,7 @@ internal sealed class Hindsight : TimelineObserver
 
         // An alert with no wait fires at once.
         Pass(now);
-        if (probability is { } known)
-        {
-            BeginTrial(state, now, known, forecasters);
-        }
+        trials.Look(state, now, probability, forecasters);
     }
 
     public override void Failed(SystemState state, int component) => card.Failures++;
@@ -62,11 +57,11 @@ internal sealed class Hindsight : TimelineObserver
     {
         if (outcome == Outcome.Counted && isUp)
         {
-            Fail(state, applied.Time);
+            Fail(state, applied.Component, applied.Time);
         }
         else if (outcome == Outcome.Applied && ChangesRisk(state, applied))
         {
-            End(Ending.Censored, applied.Time);
+            CutShort(applied);
         }
 
         outSet = state.OutSet;
@@ -75,44 +70,37 @@ internal sealed class Hindsight : TimelineObserver
     /// <summary>Ends every horizon that is still open.</summary>
     public void End(Ending ending, Instant now)
     {
-        Pass(now);
-        foreach (Trial trial in trials)
-        {
-            trial.End(ending, now);
-        }
+        trials.End(ending, now);
+        EndAlarms(ending, now);
+    }
 
-        trials.Clear();
+    private void CutShort(Event work)
+    {
+        trials.CutShort(work.Time);
+        EndAlarms(Ending.Censored, work.Time);
+        if (work.Type == EventType.Removed)
+        {
+            trials.OpenWindow(work.Time);
+        }
+    }
+
+    private void EndAlarms(Ending ending, Instant now)
+    {
+        Pass(now);
         foreach (ReplayedAlert alert in alerts)
         {
             alert.End(ending);
         }
     }
 
-    private void BeginTrial(SystemState state, Instant now, double probability, Forecasters forecasters)
-    {
-        // Horizons that overlap would count one outage twice, so a system has one forecast at a time in each bin.
-        Calibration bin = card.BinOf(probability);
-        if (trials.Exists(trial => trial.Bin == bin))
-        {
-            return;
-        }
-
-        var prediction = new Prediction(probability, forecasters.WithoutSharing.Probability(state, now) ?? probability);
-        trials.Add(new(bin, now, horizon, fleet.Design.FailuresToGo(state.OutSet), prediction));
-    }
-
     // All work does, except putting a new part for one that was in and does not age.
     private bool ChangesRisk(SystemState after, Event applied) =>
         applied.Type != EventType.Replaced || after.OutSet != outSet || fleet.Baselines[applied.Component].Ageing;
 
-    private void Fail(SystemState after, Instant now)
+    private void Fail(SystemState after, int component, Instant now)
     {
         Pass(now);
-        foreach (Trial trial in trials)
-        {
-            trial.Fail(now);
-        }
-
+        trials.Fail(component, now);
         if (!fleet.Design.IsDown(after.OutSet))
         {
             return;
@@ -142,10 +130,5 @@ internal sealed class Hindsight : TimelineObserver
         }
 
         scoredUntil = now;
-        while (trials.Count > 0 && trials[0].EndsAt <= now)
-        {
-            trials[0].End(Ending.Survived, now);
-            trials.RemoveAt(0);
-        }
     }
 }

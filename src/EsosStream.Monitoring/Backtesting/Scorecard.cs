@@ -6,11 +6,14 @@ using MathNet.Numerics.Statistics;
 namespace EsosStream.Monitoring.Backtesting;
 
 /// <summary>What all the systems of a backtest add up to.</summary>
-internal sealed class Scorecard(Fleet fleet, IEnumerable<double> thresholds)
+internal sealed class Scorecard(Fleet fleet, IEnumerable<double> thresholds, Duration window)
 {
     private static readonly double[] Edges = [0, 0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1];
 
-    private readonly Calibration[] bins = [.. Edges.Zip(Edges.Skip(1), (from, to) => new Calibration(from, to))];
+    private readonly Calibration[] bins =
+    [
+        .. Edges.Zip(Edges.Skip(1), (from, to) => new Calibration(fleet.Design, from, to)),
+    ];
 
     public ThresholdScore[] Thresholds { get; } =
     [
@@ -21,6 +24,9 @@ internal sealed class Scorecard(Fleet fleet, IEnumerable<double> thresholds)
             .Order()
             .Select(threshold => new ThresholdScore(threshold)),
     ];
+
+    /// <summary>See <see cref="JumpWindow"/>.</summary>
+    public Duration Window => window;
 
     public long Failures { get; set; }
 

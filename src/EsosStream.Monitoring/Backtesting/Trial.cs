@@ -1,3 +1,4 @@
+using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
 using EsosStream.Statistics.Forecasting;
 
@@ -9,22 +10,29 @@ internal readonly record struct Prediction(double Model, double WithoutSharing);
 /// <summary>A forecast that is being followed until its horizon ends.</summary>
 internal sealed class Trial
 {
+    private readonly Design design;
     private readonly Instant madeAt;
     private readonly Duration horizon;
     private readonly Prediction prediction;
     private readonly LifeTable table;
+
+    // What would be out if nothing had been repaired.
+    private ComponentSet outSet;
+
+    // The row of the table that it is in, and since what share of the horizon. An open jump has not changed them yet.
     private int failuresToGo;
+    private double inRowSince;
+    private Instant? jumpStart;
 
-    // As a share of the horizon; 0 before the first.
-    private double lastFailure;
-
-    public Trial(Calibration bin, Instant madeAt, Duration horizon, int failuresToGo, Prediction prediction)
+    public Trial(Calibration bin, Fleet fleet, Instant madeAt, ComponentSet outSet, Prediction prediction)
     {
         Bin = bin;
+        design = fleet.Design;
+        horizon = fleet.DurationOf(fleet.Horizon);
         this.madeAt = madeAt;
-        this.horizon = horizon;
-        this.failuresToGo = failuresToGo;
+        this.outSet = outSet;
         this.prediction = prediction;
+        failuresToGo = design.FailuresToGo(outSet);
         table = bin.Begin(failuresToGo, prediction);
     }
 
@@ -32,20 +40,35 @@ internal sealed class Trial
 
     public Instant EndsAt => madeAt + horizon;
 
-    public void Fail(Instant now)
+    /// <summary>Opens a jump, or adds to the one that is open.</summary>
+    public void Fail(int component, Instant now)
     {
-        double when = ShareOfHorizon(now);
-        table.Add(failuresToGo, lastFailure, when, failed: true);
-        failuresToGo--;
-        lastFailure = when;
+        jumpStart ??= now;
+        outSet = outSet.With(component);
+    }
+
+    /// <remarks>The time for which it was open is no exposure, since any failure then would have joined it.</remarks>
+    public void CloseJump(Instant now)
+    {
+        if (jumpStart is not { } start)
+        {
+            return;
+        }
+
+        int size = failuresToGo - design.FailuresToGo(outSet);
+        table.AddJump(failuresToGo, inRowSince, ShareOfHorizon(start), size);
+        failuresToGo -= size;
+        inRowSince = ShareOfHorizon(now);
+        jumpStart = null;
     }
 
     public void End(Ending ending, Instant now)
     {
-        double when = ending == Ending.Survived ? 1 : ShareOfHorizon(now);
-        table.Add(failuresToGo, lastFailure, when, failed: false);
+        CloseJump(now);
+        double when = ShareOfHorizon(now);
+        table.Add(failuresToGo, inRowSince, when, failed: false);
         Bin.End(ending, table, when, failuresToGo, prediction);
     }
 
-    private double ShareOfHorizon(Instant now) => (now - madeAt) / horizon;
+    private double ShareOfHorizon(Instant now) => now < EndsAt ? (now - madeAt) / horizon : 1;
 }

@@ -10,8 +10,9 @@ namespace EsosStream.Statistics.Forecasting;
 /// <remarks>
 /// Repairs cut short just the follow-ups that are going badly, so dropping those, or a Kaplan-Meier curve, would
 /// understate the risk. Among systems with the same number of failures to go, though, a repair says nothing about the
-/// next failure. So the table keeps a rate for each such number, piecewise constant in time, and chains them. Times are
-/// shares of the horizon.
+/// next failure. So the table keeps a rate for each such number, piecewise constant in time, and chains them. Failures
+/// that come together are one jump over several numbers, since no repair could come between them. Times are shares of
+/// the horizon.
 /// </remarks>
 /// <param name="deepest">The failures to go at the start of every follow-up.</param>
 public sealed class LifeTable(int deepest)
@@ -28,31 +29,25 @@ public sealed class LifeTable(int deepest)
 
     private readonly (int Failures, double Time)[,] cells = new (int, double)[deepest + 1, Slices];
 
+    private readonly JumpSizes[] sizes = [.. Enumerable.Range(0, deepest + 1).Select(_ => new JumpSizes())];
+
     public long FollowUps { get; set; }
 
-    /// <summary>A follow-up spent this time with so many failures to go.</summary>
-    public void Add(int toGo, double from, double until, bool failed)
-    {
-        int last = SliceOf(until);
-        for (int slice = SliceOf(from); slice <= last; slice++)
-        {
-            double start = Math.Max(from, (double)slice / Slices);
-            double end = Math.Min(until, (slice + 1.0) / Slices);
-            cells[toGo, slice].Time += Math.Max(0, end - start);
-        }
+    /// <summary>
+    /// How many components are still in when a system goes down. With it, a number of failures to go at which no time
+    /// was spent takes each component's rate from the number before; without it, that rate is 0.
+    /// </summary>
+    internal int? InWhenDown { get; init; }
 
-        if (failed)
-        {
-            cells[toGo, last].Failures++;
-        }
-    }
+    /// <summary>A follow-up spent this time with so many failures to go.</summary>
+    public void Add(int toGo, double from, double until, bool failed) => AddJump(toGo, from, until, failed ? 1 : 0);
 
     /// <summary>The chance of being down at the end, by step and failures to go.</summary>
-    public double[,] Chances() =>
-        Chances(Pieces(), piece => piece.Failures == 0 ? 0 : Math.Min(UnlimitedRate, piece.Failures / piece.Time));
+    public double[,] Chances() => Chances(Pieces(), RateOf, jumps => jumps.Shares());
 
     /// <summary>
-    /// 95% bounds on the share that goes down over several tables, from the exact bounds of each Poisson count.
+    /// 95% bounds on the share that goes down over several tables, from the exact bounds of each Poisson count
+    /// and of the jumps' sizes.
     /// </summary>
     public static (double Lower, double Upper) Bounds(IReadOnlyCollection<LifeTable> tables)
     {
@@ -67,7 +62,10 @@ public sealed class LifeTable(int deepest)
         }
 
         double DrawDowns(double added) =>
-            parts.Sum(part => part.Table.FollowUps * part.Table.Chance(part.Pieces, piece => DrawRate(piece, added)));
+            parts.Sum(part => part.Table.FollowUps * DrawChance(part.Table, part.Pieces, added));
+
+        double DrawChance(LifeTable table, List<Piece> pieces, double added) =>
+            table.Chance(pieces, piece => DrawRate(piece, added), jumps => jumps.Draw(random, upper: added > 0));
 
         double DrawRate(Piece piece, double added)
         {
@@ -81,7 +79,58 @@ public sealed class LifeTable(int deepest)
         }
     }
 
+    /// <summary>A follow-up spent this time with so many failures to go, and then had so many at once.</summary>
+    /// <param name="size">From 0, for none, to <paramref name="toGo"/>.</param>
+    internal void AddJump(int toGo, double from, double until, int size)
+    {
+        int last = SliceOf(until);
+        for (int slice = SliceOf(from); slice <= last; slice++)
+        {
+            double start = Math.Max(from, (double)slice / Slices);
+            double end = Math.Min(until, (slice + 1.0) / Slices);
+            cells[toGo, slice].Time += Math.Max(0, end - start);
+        }
+
+        if (size > 0)
+        {
+            cells[toGo, last].Failures++;
+            sizes[toGo].Add(size);
+        }
+    }
+
     private static int SliceOf(double time) => Math.Min(Slices - 1, (int)(time * Slices));
+
+    private double RateOf(Piece piece)
+    {
+        if (piece.Failures > 0)
+        {
+            return Math.Min(UnlimitedRate, piece.Failures / piece.Time);
+        }
+
+        return piece.Time > 0 ? 0 : BorrowedRate(piece.ToGo);
+    }
+
+    // Repairs that take no time hide a row altogether. The bounds do not borrow, and so allow it any rate.
+    private double BorrowedRate(int toGo)
+    {
+        if (InWhenDown is not { } left)
+        {
+            return 0;
+        }
+
+        for (int seen = toGo + 1; seen <= deepest; seen++)
+        {
+            double time = Enumerable.Range(0, Slices).Sum(slice => cells[seen, slice].Time);
+            if (time > 0)
+            {
+                return FailuresAt(seen) / time * (left + toGo) / (left + seen);
+            }
+        }
+
+        return 0;
+    }
+
+    private int FailuresAt(int toGo) => Enumerable.Range(0, Slices).Sum(slice => cells[toGo, slice].Failures);
 
     // Slices are joined until each piece has enough failures to give a rate.
     private List<Piece> Pieces()
@@ -89,7 +138,7 @@ public sealed class LifeTable(int deepest)
         List<Piece> pieces = [];
         for (int toGo = 1; toGo <= deepest; toGo++)
         {
-            int left = Enumerable.Range(0, Slices).Sum(slice => cells[toGo, slice].Failures);
+            int left = FailuresAt(toGo);
             for (int slice = 0; slice < Slices; slice++)
             {
                 if (slice == 0 || (pieces[^1].Failures >= FailuresPerPiece && left >= FailuresPerPiece))
@@ -112,10 +161,12 @@ public sealed class LifeTable(int deepest)
         return pieces;
     }
 
-    private double Chance(List<Piece> pieces, Func<Piece, double> rateOf) => Chances(pieces, rateOf)[0, deepest];
+    private double Chance(List<Piece> pieces, Func<Piece, double> rateOf, Func<JumpSizes, SizeShare[]> sharesOf) =>
+        Chances(pieces, rateOf, sharesOf)[0, deepest];
 
-    private double[,] Chances(List<Piece> pieces, Func<Piece, double> rateOf)
+    private double[,] Chances(List<Piece> pieces, Func<Piece, double> rateOf, Func<JumpSizes, SizeShare[]> sharesOf)
     {
+        SizeShare[][] shares = [.. sizes.Select(sharesOf)];
         double[,] stays = new double[deepest + 1, Slices];
         double[,] chances = new double[Steps + 1, deepest + 1];
         foreach (Piece piece in pieces)
@@ -134,9 +185,13 @@ public sealed class LifeTable(int deepest)
             for (int toGo = 1; toGo <= deepest; toGo++)
             {
                 double stay = stays[toGo, step * Slices / Steps];
-                double ifStaying = stay * chances[step + 1, toGo];
-                double ifFailing = (1 - stay) * (chances[step, toGo - 1] + chances[step + 1, toGo - 1]) / 2;
-                chances[step, toGo] = ifStaying + ifFailing;
+                double afterJump = 0;
+                foreach ((int size, double share) in shares[toGo])
+                {
+                    afterJump += share * (chances[step, toGo - size] + chances[step + 1, toGo - size]) / 2;
+                }
+
+                chances[step, toGo] = (stay * chances[step + 1, toGo]) + ((1 - stay) * afterJump);
             }
         }
 

@@ -21,6 +21,29 @@ public sealed class LifeTableTests
     }
 
     [Fact]
+    public void A_jump_passes_over_a_row_and_its_size_is_uncertain()
+    {
+        // All jump at once, at a rate of 100. One in ten goes down; the others are seen not to fail again.
+        var table = new LifeTable(2) { FollowUps = 100 };
+        for (int followUp = 0; followUp < 100; followUp++)
+        {
+            table.AddJump(2, 0, 0.01, size: followUp < 10 ? 2 : 1);
+        }
+
+        for (int quiet = 0; quiet < 10_000; quiet++)
+        {
+            table.Add(1, 0, 1, failed: false);
+        }
+
+        (double lower, double upper) = LifeTable.Bounds([table]);
+
+        // Clopper and Pearson's bounds for 10 of 100.
+        Assert.Equal(0.1, table.Chances()[0, 2], 1e-9);
+        Assert.Equal(0.049, lower, 0.006);
+        Assert.Equal(0.176, upper, 0.01);
+    }
+
+    [Fact]
     public void Without_a_failure_the_upper_bound_is_that_of_a_Poisson_count_of_zero()
     {
         var table = new LifeTable(1) { FollowUps = 100 };

@@ -1,0 +1,24 @@
+using EsosStream.Monitoring.Effects;
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
+using EsosStream.Monitoring.Timelines;
+
+namespace EsosStream.Monitoring.Backtesting;
+
+/// <summary>How soon after a component goes out a backtest scores a failure as having come with it.</summary>
+internal static class JumpWindow
+{
+    // A life table takes a jump to need no time.
+    private const double LargestShareOfHorizon = 0.05;
+
+    /// <summary>Zero, which still joins ties, where failures come that close only by chance.</summary>
+    /// <remarks>It may look at the whole log, since no forecast depends on it.</remarks>
+    public static Duration Of(FleetHistory history)
+    {
+        Fleet fleet = history.Fleet;
+        Duration longest = fleet.DurationOf(fleet.Horizon) * LargestShareOfHorizon;
+        var bursts = new BurstCounts(fleet, Duration.Min(fleet.DurationOf(fleet.Effects.Together), longest));
+        history.Replay(bursts);
+        return bursts.IsChance ? Duration.Zero : bursts.Window;
+    }
+}
