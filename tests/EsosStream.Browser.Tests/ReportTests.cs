@@ -96,6 +96,7 @@ public sealed class ReportTests(Chromium chromium) : IDisposable
             .ToContainTextAsync("Perfect");
         await Expect(tab.Rows("What would each threshold have done?").Filter(new() { HasText = "Warning" }))
             .ToContainTextAsync("5%");
+        await Expect(tab.Section("Data quality")).ToContainTextAsync("Nothing found");
         await tab.AssertAccessibleAsync();
         await tab.AssertNoFaultAsync();
     }

@@ -1,4 +1,5 @@
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Quality;
 
 namespace EsosStream.Monitoring.Backtesting;
 
@@ -21,7 +22,11 @@ public sealed record BacktestResult(
     BrierScores? Brier,
     IReadOnlyList<CalibrationBin> Calibration,
     IReadOnlyList<ThresholdResult> Thresholds
-);
+)
+{
+    /// <summary>What in the log misleads the forecasts, and their scores too.</summary>
+    public IReadOnlyList<Finding> DataQuality { get; init; } = [];
+}
 
 /// <summary>Mean squared differences between forecast and outcome: lower is better.</summary>
 /// <param name="WithoutLoadSharing">

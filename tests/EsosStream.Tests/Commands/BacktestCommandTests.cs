@@ -52,6 +52,27 @@ public sealed class BacktestCommandTests : IDisposable
         Assert.StartsWith("Backtest of [red]pumps", table.Output);
         Assert.Matches(@"5% \(warning\) .* 1 of 1 .* 24 h", table.Output);
         Assert.Contains("\"outages\":1", await File.ReadAllTextAsync(directory.PathOf("out.html")));
+        Assert.Empty(result["dataQuality"]!.AsArray());
+        Assert.DoesNotContain("Data quality", table.Output);
+    }
+
+    [Fact]
+    public async Task It_warns_of_the_faults_in_a_log_that_fit_does()
+    {
+        // North's pump b, which is out already, fails twice more.
+        await File.AppendAllTextAsync(backtest[1], "\nnorth,failed,b,2026-01-22\nnorth,failed,b,2026-01-23\n");
+
+        ProcessResult fit = await EsosProcess.RunAsync(["fit", .. backtest[1..], "--format", "json"]);
+        ProcessResult json = await EsosProcess.RunAsync([.. backtest, "--format", "json"]);
+        ProcessResult table = await EsosProcess.RunAsync([.. backtest, "--report", directory.PathOf("out.html")]);
+
+        const string Warning = "2 of 5 failures are of components that were already out";
+        JsonNode findings = JsonNode.Parse(json.Output)!["dataQuality"]!;
+        Assert.Equal(JsonNode.Parse(fit.Output)!["dataQuality"]!.ToJsonString(), findings.ToJsonString());
+        Assert.Equal("missingRepairs", (string?)findings[0]!["kind"]);
+        Assert.Contains($"warning: [red]pumps: {Warning}", json.Error);
+        Assert.Contains($"Warning: {Warning}", table.Output);
+        Assert.Contains(Warning, await File.ReadAllTextAsync(directory.PathOf("out.html")));
     }
 
     [Theory]

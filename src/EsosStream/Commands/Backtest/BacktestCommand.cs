@@ -3,8 +3,10 @@ using System.Globalization;
 using EsosStream.Formats.Files;
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
+using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Backtesting;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Quality;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Output;
@@ -79,8 +81,10 @@ internal sealed class BacktestCommand : Command
         BacktestResult result = await LongRun.WatchAsync("Replaying", progress =>
             Monitoring.Backtesting.Backtest.Run(history, tried, progress, cancellation)
         );
+        result = result with { DataQuality = DataQuality.Of(history, BaselineFitter.Fit(history, cancellation)) };
         if (parsed.GetValue(format) == Format.Json)
         {
+            DataWarnings.PrintAside(result.Fleet, result.DataQuality.Select(finding => finding.Summary));
             JsonOutput.Print(result);
         }
         else

@@ -29,6 +29,12 @@ internal sealed class BacktestTables(Sheet sheet, BacktestResult result)
             ShowBrier(brier);
             ShowThresholds();
         }
+
+        if (result.DataQuality.Count > 0)
+        {
+            sheet.Heading("Data quality");
+            DataWarnings.Show(sheet, result.DataQuality);
+        }
     }
 
     private static string Percent(double share) => $"{share * 100:0.####}%";

@@ -128,10 +128,7 @@ internal sealed class FitCommand : Command
                     .Verdicts.Where(verdict => verdict.Warning)
                     .Select(verdict => $"{verdict.Question} {verdict.Answer}"),
             ];
-            foreach (string warning in warnings.OfType<string>())
-            {
-                Console.Error.WriteLine($"warning: {report.Fleet}: {warning}");
-            }
+            DataWarnings.PrintAside(report.Fleet, warnings.OfType<string>());
         }
 
         if (csv is { } table)

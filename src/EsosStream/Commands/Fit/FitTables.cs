@@ -1,6 +1,5 @@
 using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Fleets;
-using EsosStream.Monitoring.Quality;
 using EsosStream.Monitoring.Reports;
 using EsosStream.Output;
 using EsosStream.Statistics.Inference;
@@ -90,9 +89,6 @@ internal sealed class FitTables(Sheet sheet, Fleet fleet, FleetReport report)
             sheet.Point(problem, warning: true);
         }
 
-        foreach (Finding finding in report.DataQuality ?? [])
-        {
-            sheet.Point($"{finding.Summary} {finding.Remedy}", warning: true);
-        }
+        DataWarnings.Show(sheet, report.DataQuality ?? []);
     }
 }

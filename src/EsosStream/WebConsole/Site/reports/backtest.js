@@ -1,5 +1,6 @@
 // The report of `esos backtest`: were the forecasts right, and which threshold would have served best?
 
+import { qualityPanel } from "../fleet/findings.js";
 import { chart, line, tooltip, whiskers } from "../shared/chart.js";
 import { h } from "../shared/dom.js";
 import { capital, count, duration, number, percent, plural, range, share } from "../shared/format.js";
@@ -184,8 +185,11 @@ showReport(title, (result) => () => [
   ),
   result.outages < FEW_OUTAGES &&
     notice("warning", "So few outages say little about which model or threshold is better."),
+  result.dataQuality.length > 0 &&
+    notice("warning", "Read the scores with care. The data-quality checks below found faults in the log."),
   summary(result),
   result.calibration.length > 0
     ? [calibrationPanel(result.calibration), thresholdsPanel(result)]
     : empty("No forecast could be scored", "The log needs systems that go on running after the fleet's first events."),
+  qualityPanel(result),
 ]);
