@@ -28,6 +28,7 @@ public class SchemaTests
 
         Assert.Equal(FleetSection.Keys, Keys(definitions.GetProperty("fleet")));
         Assert.Equal(FleetSection.AlertKeys, Keys(definitions.GetProperty("alerts")));
+        Assert.Equal(SystemsSection.Keys, Keys(definitions.GetProperty("system")));
         Assert.Equal(InputSection.Keys, Keys(definitions.GetProperty("input")));
         Assert.Equal(
             FieldPaths.FieldNames,
@@ -73,6 +74,10 @@ public class SchemaTests
         true,
         """ "input":{"fields":{"until":"End"},"types":{"0":"ignore"},"type":"replaced","timeFormat":"elapsed","clockChange":"later","topics":["t"]} """
     )]
+    [InlineData(true, """ "since":0,"systems":["x",{"name":"y","attributes":{"site":"a","kw":7.5,"new":true}}] """)]
+    [InlineData(false, """ "since":0,"systems":[{"attributes":{"kw":1}}] """)]
+    [InlineData(false, """ "since":0,"systems":[{"name":"y","kw":1}] """)]
+    [InlineData(false, """ "since":0,"systems":[{"name":"y","attributes":{"kw":null}}] """)]
     [InlineData(false, """ "colour":"red" """)]
     [InlineData(false, """ "failsAt":0 """)]
     [InlineData(false, """ "timeUnit":"week" """)]

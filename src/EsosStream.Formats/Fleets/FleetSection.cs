@@ -1,5 +1,6 @@
 using EsosStream.Formats.Records;
 using EsosStream.Formats.Times;
+using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
 
@@ -50,6 +51,7 @@ internal static class FleetSection
             throw listed.Wrong("listed systems need 'since', the time from which they count");
         }
 
+        (IReadOnlySet<string> systems, SystemAttributes attributes) = SystemsSection.Read(keys["systems"]);
         BaselineSpec shared = keys["baseline"] is { } baseline
             ? BaselineSection.Read(baseline, shared: true)
             : BaselineSpec.Default;
@@ -66,7 +68,8 @@ internal static class FleetSection
             Clock = keys["clock"]?.Choice<FleetClock>() ?? FleetClock.Wall,
             TimeZone = zone,
             Since = keys["since"] is { } since ? Since(since, zone, input) : null,
-            Systems = (keys["systems"]?.Items() ?? []).Select(system => system.Name()).ToHashSet(),
+            Systems = systems,
+            Attributes = attributes,
             Alerts = keys["alerts"] is { } alerts ? Alerts(alerts.Keys(AlertKeys), unit) : new(),
             Multipliers = keys["multipliers"] is { } multipliers
                 ? [.. ByComponent(multipliers, components).Select(levels => Multipliers(levels, failsAt))]

@@ -14,6 +14,8 @@ internal sealed partial class Setting(YamlNode node, string file, string path, l
 
     public bool IsList => node is YamlSequenceNode;
 
+    public bool IsMapping => node is YamlMappingNode;
+
     private bool IsNull => node is YamlScalarNode { Style: ScalarStyle.Plain, Value: null or "" or "~" or "null" };
 
     public InputException Wrong(string why) =>

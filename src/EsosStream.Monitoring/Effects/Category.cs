@@ -3,34 +3,45 @@ using EsosStream.Statistics.Effects;
 
 namespace EsosStream.Monitoring.Effects;
 
-/// <summary>An attribute whose values are names. At least one system must have it.</summary>
+/// <summary>An attribute whose values are names. The systems' own factors take up those left out.</summary>
 internal sealed class Category : Trait
 {
-    // Each costs the fit a term. The systems' own factors take up what rarer values do.
-    private const int MostValues = 50;
-
     private readonly string name;
     private readonly IReadOnlyDictionary<string, string> bySystem;
+
+    // The commonest first.
     private readonly (string Value, int Systems)[] values;
     private readonly Dictionary<string, int> indexes;
 
-    public Category(string name, IReadOnlyDictionary<string, string> bySystem)
+    private Category(string name, IReadOnlyDictionary<string, string> bySystem, (string Value, int Systems)[] values)
     {
         this.name = name;
         this.bySystem = bySystem;
-        values =
-        [
-            .. bySystem
-                .Values.CountBy(value => value)
-                .OrderByDescending(value => value.Value)
-                .ThenBy(value => value.Key, StringComparer.Ordinal)
-                .Take(MostValues)
-                .Select(value => (value.Key, value.Value)),
-        ];
+        this.values = values;
         indexes = values.Index().ToDictionary(value => value.Item.Value, value => value.Index);
     }
 
     public override Covariate Covariate => new(values.Length);
+
+    /// <summary>
+    /// A value that only one system has cannot be told from that system, and a value needs another to be compared with.
+    /// So the category may keep none.
+    /// </summary>
+    public static Category Of(string name, IReadOnlyDictionary<string, string> bySystem)
+    {
+        (string Value, int Systems)[] shared =
+        [
+            .. bySystem
+                .Values.CountBy(value => value)
+                .Where(value => value.Value > 1)
+                .OrderByDescending(value => value.Value)
+                .ThenBy(value => value.Key, StringComparer.Ordinal)
+                .Select(value => (value.Key, value.Value)),
+        ];
+        return new(name, bySystem, shared.Length > 1 ? shared : []);
+    }
+
+    public Category Commonest(int count) => new(name, bySystem, [.. values.Take(count)]);
 
     public override double? ValueOf(string system) =>
         bySystem.TryGetValue(system, out string? value) && indexes.TryGetValue(value, out int index) ? index : null;

@@ -4,14 +4,28 @@ using EsosStream.Statistics.Effects;
 namespace EsosStream.Monitoring.Effects;
 
 /// <summary>One attribute of one system, as it was written.</summary>
-public sealed record AttributeValue(string System, string Name, string Value);
+public sealed record AttributeValue(string System, string Name, string Value)
+{
+    /// <summary>Null if the value is not a finite number.</summary>
+    public double? Number =>
+        double.TryParse(Value, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
+        && double.IsFinite(number)
+            ? number
+            : null;
+}
 
 /// <summary>
 /// What is known of a fleet's systems. An attribute whose values are all numbers is taken as a quantity.
 /// </summary>
 public sealed class SystemAttributes
 {
-    /// <param name="values">At most one for each system and name.</param>
+    public const int MostAttributes = 20;
+
+    // The fit's matrix is dense in these. A quantity has one, and a category one for each value that it keeps.
+    private const int MostTerms = 150;
+    private const int MostValues = 50;
+
+    /// <param name="values">At most one for each system and name, of up to <see cref="MostAttributes"/> names.</param>
     public SystemAttributes(IEnumerable<AttributeValue> values)
     {
         Values =
@@ -20,7 +34,9 @@ public sealed class SystemAttributes
                 .OrderBy(value => value.Name, StringComparer.Ordinal)
                 .ThenBy(value => value.System, StringComparer.Ordinal),
         ];
-        All = [.. Values.GroupBy(value => value.Name).Select(TraitOf)];
+        IGrouping<string, AttributeValue>[] attributes = [.. Values.GroupBy(value => value.Name)];
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(attributes.Length, MostAttributes, nameof(values));
+        All = WithinMostTerms([.. attributes.Select(TraitOf).Where(trait => trait.Covariate.TermCount > 0)]);
     }
 
     public static SystemAttributes None { get; } = new([]);
@@ -33,14 +49,20 @@ public sealed class SystemAttributes
     internal Weighted[] CovariatesOf(string system, Terms terms) =>
         All.Count == 0 ? [] : terms.CovariatesOf([.. All.Select(attribute => attribute.ValueOf(system))]);
 
-    private static Trait TraitOf(IGrouping<string, AttributeValue> values) =>
-        values.All(value => NumberIn(value) is not null)
-            ? new Quantity(values.Key, values.ToDictionary(value => value.System, value => NumberIn(value)!.Value))
-            : new Category(values.Key, values.ToDictionary(value => value.System, value => value.Value));
+    // The categories with the most values give up their rarest first.
+    private static Trait[] WithinMostTerms(Trait[] traits)
+    {
+        int most = MostValues;
+        while (traits.Sum(trait => Math.Min(most, trait.Covariate.TermCount)) > MostTerms)
+        {
+            most--;
+        }
 
-    private static double? NumberIn(AttributeValue value) =>
-        double.TryParse(value.Value, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
-        && double.IsFinite(number)
-            ? number
-            : null;
+        return Array.ConvertAll(traits, trait => trait is Category category ? category.Commonest(most) : trait);
+    }
+
+    private static Trait TraitOf(IGrouping<string, AttributeValue> values) =>
+        values.All(value => value.Number is not null)
+            ? new Quantity(values.Key, values.ToDictionary(value => value.System, value => value.Number!.Value))
+            : Category.Of(values.Key, values.ToDictionary(value => value.System, value => value.Value));
 }
