@@ -40,7 +40,7 @@ internal sealed class Plant : TimeProvider, IAsyncDisposable
         var loads = new LoadWatch(Store, Fleet, _ => Task.FromResult(KafkaHasBacklog), this);
 
         // So that no result depends on the machine's speed.
-        States = new(Judge, Live, this) { Budget = TimeSpan.FromMinutes(1) };
+        States = new(Database, Judge, Live, this) { Budget = TimeSpan.FromMinutes(1) };
         Risks = new(Database, Judge, Live, loads, this);
         Holds = new(Database, Live, loads);
         Silence = new(Database, Fleet, Judge, this);
@@ -151,18 +151,21 @@ internal sealed class Plant : TimeProvider, IAsyncDisposable
     public Task<FleetModel> ModelAsync() => Live.CurrentAsync(forecasts: false, default);
 
     /// <summary>Runs the holds and both lanes until they rest or wait, and returns the messages.</summary>
-    public async Task<List<Alert>> JudgeAsync()
+    /// <param name="fits">Whether effects are fitted when the risk lane waits for them. Baselines never are.</param>
+    public async Task<List<Alert>> JudgeAsync(bool fits = true)
     {
         await Holds.StepAsync(default);
-        bool more = true;
-        while (more)
-        {
-            more =
-                await States.StepAsync(default) is not null
-                || await Risks.StepAsync(default) is not (RiskStep.Rest or RiskStep.WaitForFit or RiskStep.WaitForLoad);
-        }
+        while (await States.StepAsync(default) is not null || await StepRisksAsync(fits)) { }
 
         return TakeAlerts();
+    }
+
+    public async Task<Assessments> AssessAsync(Caseload caseload)
+    {
+        var assessments = new Assessments(await Live.ForAlertsAsync(caseload.Stored, default));
+        Action assess = await assessments.PrepareAsync(Database, caseload, Now, () => false, default);
+        assess();
+        return assessments;
     }
 
     public async Task<List<Alert>> AnalyseAsync()
@@ -233,4 +236,13 @@ internal sealed class Plant : TimeProvider, IAsyncDisposable
         await sql.DisposeAsync();
         await Database.DisposeAsync();
     }
+
+    /// <summary>False if the lane rests or waits.</summary>
+    private async Task<bool> StepRisksAsync(bool fits) =>
+        await Risks.StepAsync(default) switch
+        {
+            RiskStep.WaitForFit => fits && !Fleet.FitsBaselines() && await Analyst.FitAsync(default),
+            RiskStep.Rest or RiskStep.WaitForLoad => false,
+            _ => true,
+        };
 }

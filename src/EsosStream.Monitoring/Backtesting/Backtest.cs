@@ -1,4 +1,5 @@
 using EsosStream.Monitoring.Analysis;
+using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Time;
@@ -16,7 +17,7 @@ public sealed class Backtest
     private const double RenewAtFailures = 1.08;
     private const double RenewAtTime = RenewAtFailures * RenewAtFailures;
 
-    // The same for the failures and fitted baselines, which cost a pass over the log.
+    // The same for the failures and the fitted baselines and effects, which cost passes over the log.
     private const double RefitAtFailures = 1.3;
 
     private readonly FleetHistory history;
@@ -24,6 +25,8 @@ public sealed class Backtest
     private readonly Scorecard card;
     private readonly ReplayedSystem[] systems;
     private IReadOnlyList<Baseline> baselines;
+    private EffectsModel? effects;
+    private Profiler profiler;
     private long failuresAtFit;
 
     // Each system up to its latest event so far.
@@ -37,6 +40,7 @@ public sealed class Backtest
         systems = [.. history.Systems.Select(system => new ReplayedSystem(history, system, card))];
         baselines = fleet.BaselinesAt(BaselineFit.None);
         closed = new(fleet, baselines);
+        profiler = new(fleet, baselines, effects);
     }
 
     private Duration Horizon => fleet.DurationOf(fleet.Horizon);
@@ -78,16 +82,25 @@ public sealed class Backtest
     {
         Duration span = history.AsOf - start;
         int rounds = Rounds(span);
-        Forecasters forecasters = Renew(start, cancellation);
+        Forecasters forecasters = Renew(start);
+        int roundsPerFit = RoundsPerFit(rounds);
+        int roundOfFit = 0;
         long failuresAtRenewal = 0;
         int roundOfRenewal = 0;
         for (int round = 0; round < rounds; round++)
         {
             Instant now = start + (span * round / rounds);
             ApplyEventsUntil(now, forecasters, cancellation);
-            if (card.Failures > RenewAtFailures * failuresAtRenewal || round > RenewAtTime * roundOfRenewal)
+            bool refits = card.Failures > RefitAtFailures * failuresAtFit || round - roundOfFit >= roundsPerFit;
+            if (refits)
             {
-                forecasters = Renew(now, cancellation);
+                Refit(now, cancellation);
+                roundOfFit = round;
+            }
+
+            if (refits || card.Failures > RenewAtFailures * failuresAtRenewal || round > RenewAtTime * roundOfRenewal)
+            {
+                forecasters = Renew(now);
                 failuresAtRenewal = card.Failures;
                 roundOfRenewal = round;
             }
@@ -107,9 +120,17 @@ public sealed class Backtest
     private int Rounds(Duration span)
     {
         double wanted = Math.Max(400, span * 4 / Horizon);
-        double affordableLooks = fleet.Ageing ? 3e5 / Math.Pow(Math.Max(1, baselines.Count / 4.0), 2) : 5e6;
+        double ifConstant = fleet.Effects.Kinds == EffectKinds.None ? 5e6 : 6e5;
+        double affordableLooks = fleet.Ageing ? 3e5 / Math.Pow(Math.Max(1, baselines.Count / 4.0), 2) : ifConstant;
         double affordable = affordableLooks / Math.Max(1, systems.Length);
         return (int)Math.Clamp(Math.Min(wanted, affordable), 40, 100_000);
+    }
+
+    // The date's effect is only as fresh as the last fit, so time calls for one too, as often as that is quick.
+    private int RoundsPerFit(int rounds)
+    {
+        double size = systems.Sum(system => 10.0 + system.EventCount);
+        return fleet.Effects.Has(EffectKinds.Date) ? rounds / (int)Math.Clamp(2e6 / size, 8, 30) : int.MaxValue;
     }
 
     private void ApplyEventsUntil(Instant now, Forecasters forecasters, CancellationToken cancellation)
@@ -131,18 +152,13 @@ public sealed class Backtest
             if (system.State.IsExposed(fleet) && system.State.At <= now)
             {
                 cancellation.ThrowIfCancellationRequested();
-                system.Hindsight.Look(system.State, now, forecasters);
+                system.Look(now, forecasters);
             }
         }
     }
 
-    private Forecasters Renew(Instant now, CancellationToken cancellation)
+    private Forecasters Renew(Instant now)
     {
-        if (card.Failures > RefitAtFailures * failuresAtFit && (fleet.FitsShape || fleet.FitsLocation))
-        {
-            Refit(now, cancellation);
-        }
-
         var ledger = new Ledger(fleet, baselines);
         ledger.Add(closed.Cells);
         foreach (ReplayedSystem system in systems)
@@ -152,15 +168,25 @@ public sealed class Backtest
 
         TallyTable tallies = ledger.ToTable();
         return new(
-            Forecaster.Create(fleet, baselines, tallies),
-            Forecaster.WithoutLoadSharing(fleet, baselines, tallies)
+            Forecaster.Create(fleet, baselines, tallies, effects),
+            Forecaster.WithoutLoadSharing(fleet, baselines, tallies, effects),
+            profiler
         );
     }
 
     private void Refit(Instant now, CancellationToken cancellation)
     {
         failuresAtFit = card.Failures;
-        baselines = fleet.BaselinesAt(BaselineFitter.Fit(history with { AsOf = now }, cancellation));
+        FleetHistory known = history with { AsOf = now };
+        BaselineFit fit = BaselineFitter.Fit(known, cancellation);
+        baselines = fleet.BaselinesAt(fit);
+        effects = EffectsModel.Fit(known, fit, cancellation);
+        profiler = new(fleet, baselines, effects);
+        if (!fleet.FitsShape && !fleet.FitsLocation)
+        {
+            return;
+        }
+
         closed = new(fleet, baselines);
         foreach (ReplayedSystem system in systems)
         {

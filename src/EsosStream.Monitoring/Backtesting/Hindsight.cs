@@ -1,13 +1,9 @@
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
-using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 
 namespace EsosStream.Monitoring.Backtesting;
-
-/// <summary>The two forecasters that a backtest compares.</summary>
-internal sealed record Forecasters(Forecaster Model, Forecaster WithoutSharing);
 
 /// <summary>Holds one system's forecasts and alerts until its events show what came of them.</summary>
 internal sealed class Hindsight : TimelineObserver
@@ -33,14 +29,14 @@ internal sealed class Hindsight : TimelineObserver
     }
 
     /// <summary>Forecasts, as the service would now.</summary>
-    public void Look(SystemState state, Instant now, Forecasters forecasters)
+    public void Look(SystemState state, Instant now, SystemForecasts forecasts)
     {
         Pass(now);
         outSet = state.OutSet;
         isUp = state.IsExposed(fleet);
         scoredUntil = now;
 
-        double? probability = isUp ? forecasters.Model.Probability(state, now) : null;
+        double? probability = isUp ? forecasts.Model(state, now) : null;
         foreach (ReplayedAlert alert in alerts)
         {
             alert.Judge(probability, now);
@@ -48,7 +44,7 @@ internal sealed class Hindsight : TimelineObserver
 
         // An alert with no wait fires at once.
         Pass(now);
-        trials.Look(state, now, probability, forecasters);
+        trials.Look(state, now, probability, forecasts);
     }
 
     public override void Failed(SystemState state, int component) => card.Failures++;

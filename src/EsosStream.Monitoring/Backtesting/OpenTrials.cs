@@ -16,12 +16,12 @@ internal sealed class OpenTrials(Fleet fleet, Scorecard card)
 
     // The last instant of the window that is open, and what waits for it.
     private Instant? windowEnd;
-    private (SystemState State, Forecasters Forecasters)? waitingLook;
+    private (SystemState State, SystemForecasts Forecasts)? waitingLook;
     private bool cutShort;
 
     /// <summary>Scores a forecast, once all the events of its instant have been applied.</summary>
     /// <param name="probability">Null if the system is not up, or nothing is known.</param>
-    public void Look(SystemState state, Instant now, double? probability, Forecasters forecasters)
+    public void Look(SystemState state, Instant now, double? probability, SystemForecasts forecasts)
     {
         Pass(now);
         waitingLook = null;
@@ -37,11 +37,11 @@ internal sealed class OpenTrials(Fleet fleet, Scorecard card)
 
         if (windowEnd is null)
         {
-            Begin(state, now, known, forecasters);
+            Begin(state, now, known, forecasts);
         }
         else
         {
-            waitingLook = (state.Copy(), forecasters);
+            waitingLook = (state.Copy(), forecasts);
         }
     }
 
@@ -81,7 +81,7 @@ internal sealed class OpenTrials(Fleet fleet, Scorecard card)
         EndAll(ending, now);
     }
 
-    private void Begin(SystemState state, Instant now, double probability, Forecasters forecasters)
+    private void Begin(SystemState state, Instant now, double probability, SystemForecasts forecasts)
     {
         // Horizons that overlap would count one outage twice, so a system has one forecast at a time in each bin.
         Calibration bin = card.BinOf(probability);
@@ -90,7 +90,7 @@ internal sealed class OpenTrials(Fleet fleet, Scorecard card)
             return;
         }
 
-        var prediction = new Prediction(probability, forecasters.WithoutSharing.Probability(state, now) ?? probability);
+        var prediction = new Prediction(probability, forecasts.WithoutSharing(state, now) ?? probability);
         trials.Add(new(bin, fleet, now, state.OutSet, prediction));
     }
 
@@ -117,9 +117,9 @@ internal sealed class OpenTrials(Fleet fleet, Scorecard card)
             trial.CloseJump(end);
         }
 
-        if (waitingLook is var (state, forecasters) && forecasters.Model.Probability(state, end) is { } probability)
+        if (waitingLook is var (state, forecasts) && forecasts.Model(state, end) is { } probability)
         {
-            Begin(state, end, probability, forecasters);
+            Begin(state, end, probability, forecasts);
         }
 
         windowEnd = null;

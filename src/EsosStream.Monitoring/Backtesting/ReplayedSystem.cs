@@ -1,3 +1,4 @@
+using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
@@ -12,6 +13,7 @@ internal sealed class ReplayedSystem
     private readonly string name;
     private readonly Event[] events;
     private int applied;
+    private (Profiler By, Profile Profile, int Events)? profiled;
 
     public ReplayedSystem(FleetHistory history, SystemHistory system, Scorecard card)
     {
@@ -33,6 +35,8 @@ internal sealed class ReplayedSystem
     /// <summary>Null for a system that is not listed, and has no event.</summary>
     public Instant? FirstKnown { get; }
 
+    public int EventCount => events.Length;
+
     public bool HasEventBy(Instant time) => applied < events.Length && events[applied].Time <= time;
 
     /// <summary>Applies the events of the next instant, and then forecasts.</summary>
@@ -42,10 +46,24 @@ internal sealed class ReplayedSystem
         ReadOnlySpan<Event> instant = remaining[..Timeline.InstantLength(remaining)];
         Timeline.Fold(fleet, State, instant, new ObserverPair(Hindsight, ledger));
         applied += instant.Length;
-        Hindsight.Look(State, instant[0].Time, forecasters);
+        Look(instant[0].Time, forecasters);
+    }
+
+    public void Look(Instant now, Forecasters forecasters)
+    {
+        Profile? profile = forecasters.Model.NeedsStandings ? ProfileBy(forecasters.Profiler) : null;
+        Hindsight.Look(State, now, new(forecasters, name, profile));
     }
 
     /// <summary>Enters all that has been applied so far in another ledger.</summary>
     public void Refold(Ledger ledger) =>
         Timeline.Fold(fleet, SystemState.Initial(fleet, name), events.AsSpan(0, applied), ledger);
+
+    private Profile ProfileBy(Profiler profiler)
+    {
+        (_, Profile profile, int known) = profiled is { } last && last.By == profiler ? last : (profiler, profiler.Begin(name), 0);
+        profile = known == applied ? profile : profiler.Extend(profile, events.AsSpan(known..applied));
+        profiled = (profiler, profile, applied);
+        return profile;
+    }
 }

@@ -4,12 +4,18 @@ using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Estimation;
 using EsosStream.Statistics.Forecasting;
+using MathNet.Numerics;
 
 namespace EsosStream.Monitoring.Effects;
 
 /// <summary>Counts the failures that come together, in a whole fleet.</summary>
 internal sealed class BurstCounts(Fleet fleet, Duration window) : TimelineObserver
 {
+    // The failures in the window must be this unlikely, even at so many times the rate after it.
+    private const double Unlikely = 0.005;
+    private const double Leeway = 1.25;
+    private const double SteepLoad = 10;
+
     private readonly Burst burst = new(window);
     private readonly LevelBursts[] levels = new LevelBursts[fleet.Design.Levels];
     private long taken;
@@ -23,6 +29,7 @@ internal sealed class BurstCounts(Fleet fleet, Duration window) : TimelineObserv
     // While degraded: counted failures and components' running time, within the window and after it.
     private Tally soon;
     private Tally later;
+    private Tally healthy;
 
     public Duration Window => window;
 
@@ -38,12 +45,22 @@ internal sealed class BurstCounts(Fleet fleet, Duration window) : TimelineObserv
     /// <summary>The variance of a count of failures over its mean, as for a compound Poisson process.</summary>
     public double Dispersion => failures > 0 ? (double)sumOfSquaredSizes / failures : 1;
 
-    /// <summary>
-    /// Whether lives are so short that many failures fall in the window by chance, and no more than those did.
-    /// </summary>
-    public bool IsChance =>
-        later.Rate * soon.Exposure is double expected and >= 3
-        && soon.Failures < (1.25 * expected) + (3 * Math.Sqrt(expected));
+    /// <summary>Whether no more failures fell in the window than chance explains, as happens where lives are short.</summary>
+    public bool IsChance
+    {
+        get
+        {
+            if (soon.Failures == 0)
+            {
+                return true;
+            }
+
+            // One failure at a steep load stands in for a degraded time that has hardly been seen.
+            double laterTime = later.Exposure + (healthy.Exposure / (SteepLoad * Math.Max(1, healthy.Failures)));
+            double share = Leeway * soon.Exposure / ((Leeway * soon.Exposure) + laterTime);
+            return SpecialFunctions.BetaRegularized(soon.Failures, later.Failures + 1, share) > Unlikely;
+        }
+    }
 
     /// <summary>Null unless some failure has brought another with it.</summary>
     public BurstRecord? ToRecord() =>
@@ -56,6 +73,7 @@ internal sealed class BurstCounts(Fleet fleet, Duration window) : TimelineObserv
         levels[state.OutCount].Time += length.Ticks;
         if (state.OutSet.IsEmpty)
         {
+            healthy += new Tally(0, fleet.Components.Count * length.Ticks);
             return;
         }
 
@@ -71,7 +89,7 @@ internal sealed class BurstCounts(Fleet fleet, Duration window) : TimelineObserv
         if (begins)
         {
             Begin(byFailure: true);
-            later += new Tally(state.OutSet.IsEmpty ? 0 : 1, 0);
+            (state.OutSet.IsEmpty ? ref healthy : ref later) += new Tally(1, 0);
         }
         else
         {

@@ -10,7 +10,7 @@ internal sealed record CellGrid(Instant Start, Bands Dates, Bands Ages, Duration
 {
     public static CellGrid Of(Fleet fleet, Outline outline)
     {
-        bool together = fleet.Effects.Has(EffectKinds.Together) && !outline.Bursts.IsChance;
+        bool together = fleet.Effects.Has(EffectKinds.Together);
         return new(outline.Start, outline.DateBands(), outline.AgeBands(), together ? outline.Bursts.Window : null);
     }
 

@@ -16,6 +16,8 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
     // As a share of the greatest age.
     private const double SameBirth = 0.02;
 
+    private readonly BurstCounts near = new(fleet, fleet.DurationOf(fleet.Effects.Together));
+    private readonly BurstCounts tied = new(fleet, Duration.Zero);
     private readonly Histogram timesAgo = new();
     private readonly Histogram ages = new();
     private Instant? first;
@@ -30,7 +32,8 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
     private bool hasRun;
     private bool hasFailed;
 
-    public BurstCounts Bursts { get; } = new(fleet, fleet.DurationOf(fleet.Effects.Together));
+    /// <summary>Where chance explains the failures in the window, only those of one instant count as together.</summary>
+    public BurstCounts Bursts => near.IsChance ? tied : near;
 
     /// <summary>When the first exposure began.</summary>
     public Instant Start => first ?? asOf;
@@ -64,7 +67,8 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
 
     public override void Exposed(SystemState state, Duration length)
     {
-        Bursts.Exposed(state, length);
+        near.Exposed(state, length);
+        tied.Exposed(state, length);
         hasRun = true;
         first = Instant.Min(Start, state.At);
         foreach (int component in fleet.Design.InSet(state.OutSet))
@@ -78,7 +82,8 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
 
     public override void Failed(SystemState state, int component)
     {
-        Bursts.Failed(state, component);
+        near.Failed(state, component);
+        tied.Failed(state, component);
         failures++;
         hasFailed = true;
         timesAgo.Add(asOf - state.At);
@@ -87,7 +92,8 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
 
     public override void Applied(SystemState state, Event applied, Outcome outcome)
     {
-        Bursts.Applied(state, applied, outcome);
+        near.Applied(state, applied, outcome);
+        tied.Applied(state, applied, outcome);
         if (hasFailed && outcome == Outcome.Applied && applied.Type is EventType.Repaired or EventType.Replaced)
         {
             returns++;
@@ -96,7 +102,8 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
 
     public override void Finished(string system, SystemState state)
     {
-        Bursts.Finished(system, state);
+        near.Finished(system, state);
+        tied.Finished(system, state);
         Systems += hasRun ? 1 : 0;
         (hasRun, hasFailed) = (false, false);
     }

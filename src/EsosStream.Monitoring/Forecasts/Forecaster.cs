@@ -64,15 +64,16 @@ public sealed class Forecaster
         new(fleet, baselines, tallies, effects?.Weigh(tallies) ?? tallies, effects?.DrawsFor(fleet));
 
     /// <summary>What a backtest compares with: one multiplier per component, whatever else is out.</summary>
-    internal static Forecaster WithoutLoadSharing(Fleet fleet, IReadOnlyList<Baseline> baselines, TallyTable tallies)
+    internal static Forecaster WithoutLoadSharing(Fleet fleet, IReadOnlyList<Baseline> baselines, TallyTable tallies, EffectsModel? effects)
     {
+        TallyTable weighted = effects?.Weigh(tallies) ?? tallies;
         var merged = new TallyTable(tallies.Components, 1);
         for (int component = 0; component < tallies.Components; component++)
         {
-            merged[component, 0] = Tally.Sum(tallies.Of(component));
+            merged[component, 0] = Tally.Sum(weighted.Of(component));
         }
 
-        return Create(fleet, baselines, merged);
+        return new(fleet, baselines, merged, merged, effects?.DrawsFor(fleet));
     }
 
     public Risk Forecast(Scenario scenario) =>

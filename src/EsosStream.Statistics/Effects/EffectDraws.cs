@@ -33,8 +33,9 @@ internal sealed class EffectDraws
         OfSystem = noise.Normals();
 
         double[] drift = noise.Normals(Math.Sqrt(StepsAhead * DateStepVariance()));
-        Now = posterior.Mean[terms.Dates.End - 1];
-        OfNow = EffectsPosterior.Sum([1, -1, 1], [errors[terms.Dates.End - 1], DateErrors(level: 0), drift]);
+        int last = terms.Dates.End - 1;
+        Now = posterior.Mean[last] + ((posterior.Mean[last] - posterior.Mean[Math.Max(terms.Dates.Start, last - 2)]) / 2);
+        OfNow = EffectsPosterior.Sum([1, -1, 1], [errors[last], DateErrors(level: 0), drift]);
 
         Dictionary<int, AgeCurve> curves = [];
         AgeCurve CurveOf(int? group) =>
@@ -69,7 +70,7 @@ internal sealed class EffectDraws
 
     public Jumps? Jumps { get; }
 
-    /// <summary>The last band of dates.</summary>
+    /// <summary>The last band of dates, and one more step of the trend: a smoothed curve lags at its end.</summary>
     public double Now { get; }
 
     public double[] OfNow { get; }

@@ -6,7 +6,7 @@ namespace EsosStream.Engine.Tests.Analysis;
 public class AnalysisAgendaTests
 {
     private static readonly AnalysisSituation Behind = new(
-        FitIsStale: false,
+        FitIsDue: false,
         Loading: false,
         Drift.Slight,
         Age: TimeSpan.Zero,
@@ -17,8 +17,8 @@ public class AnalysisAgendaTests
     [Fact]
     public void A_stale_fit_is_made_at_once_but_not_from_half_a_history()
     {
-        Assert.Equal(AnalysisStep.Fit, AnalysisAgenda.Next(Behind with { FitIsStale = true }));
-        Assert.Equal(AnalysisStep.WaitForLoad, AnalysisAgenda.Next(Behind with { FitIsStale = true, Loading = true }));
+        Assert.Equal(AnalysisStep.Fit, AnalysisAgenda.Next(Behind with { FitIsDue = true }));
+        Assert.Equal(AnalysisStep.WaitForLoad, AnalysisAgenda.Next(Behind with { FitIsDue = true, Loading = true }));
     }
 
     // At a cost of 20 s: once that, 9 times that and 5 s, and 50 times that.

@@ -24,7 +24,7 @@ public class LaneTests
         await using Plant plant = await StartAsync(Ageing);
         await using var stalled = new StalledClock(plant);
         using var live = new Engine.Fleets.LiveModel(plant.Store, Ageing, stalled);
-        var lane = new StateLane(plant.Judge, live, TimeProvider.System);
+        var lane = new StateLane(plant.Database, plant.Judge, live, TimeProvider.System);
         await plant.SendAsync([.. plant.Losing("degraded", 1, "a"), .. plant.Losing("down", 1, "a", "b")]);
 
         Judgement judgement = (await lane.StepAsync(default))!;
@@ -85,8 +85,7 @@ public class LaneTests
         await plant.JudgeAsync();
         await plant.SendAsync(plant.Losing("x", 1, "a"));
         Caseload caseload = (await plant.Judge.PeekAsync([ChangeKind.Live], default))!;
-        var assessments = new Assessments(await plant.Live.ForAlertsAsync(caseload.Stored, default));
-        assessments.Make(caseload, plant.Now, () => false);
+        Assessments assessments = await plant.AssessAsync(caseload);
 
         await plant.SendAsync(plant.Event("x", 2, Repaired, "a"), plant.Event("x", 3, Removed, "b"));
         Alert alert = Assert.Single((await plant.Judge.CommitAsync(caseload, assessments, default))!.Alerts);

@@ -83,9 +83,8 @@ public class StaleModelTests
         await using Plant plant = await StartAsync(Lamps);
         await plant.SendAsync(plant.Busy("busy", 60));
         Caseload caseload = (await plant.Judge.PeekAsync([ChangeKind.Live], default))!;
-        var assessments = new Assessments(await plant.Live.ForAlertsAsync(caseload.Stored, default));
-        assessments.Make(caseload, plant.Now, () => false);
-        Assert.InRange(assessments.Of(caseload.Cases[0].System)!.Probability!.Value, 0.4, 0.5);
+        Assessments assessments = await plant.AssessAsync(caseload);
+        Assert.InRange(assessments.Of(caseload.Cases[0].System, caseload.Stored)!.Probability!.Value, 0.4, 0.5);
 
         await plant.SendAsync(Enumerable.Range(0, 99).Select(i => plant.Event($"s{i}", 0, Started)));
         await plant.Judge.CommitAsync(caseload, assessments, default);

@@ -287,6 +287,27 @@ namespace EsosStream.Storage.Schema.Migrations
                     b.ToTable("destinations", (string)null);
                 });
 
+            modelBuilder.Entity("EsosStream.Storage.Schema.EffectsRow", b =>
+                {
+                    b.Property<int>("FleetId")
+                        .HasColumnType("integer")
+                        .HasColumnName("fleet_id");
+
+                    b.Property<string>("Basis")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("basis");
+
+                    b.Property<string>("Body")
+                        .HasColumnType("text")
+                        .HasColumnName("body");
+
+                    b.HasKey("FleetId")
+                        .HasName("pk_effects");
+
+                    b.ToTable("effects", (string)null);
+                });
+
             modelBuilder.Entity("EsosStream.Storage.Schema.EventRow", b =>
                 {
                     b.Property<long>("SystemId")
@@ -361,6 +382,10 @@ namespace EsosStream.Storage.Schema.Migrations
                         .IsRequired()
                         .HasColumnType("text")
                         .HasColumnName("design");
+
+                    b.Property<long>("EffectsVersion")
+                        .HasColumnType("bigint")
+                        .HasColumnName("effects_version");
 
                     b.Property<long>("Events")
                         .HasColumnType("bigint")
@@ -574,6 +599,27 @@ namespace EsosStream.Storage.Schema.Migrations
                         .HasName("pk_positions");
 
                     b.ToTable("positions", (string)null);
+                });
+
+            modelBuilder.Entity("EsosStream.Storage.Schema.ProfileRow", b =>
+                {
+                    b.Property<long>("SystemId")
+                        .HasColumnType("bigint")
+                        .HasColumnName("system_id");
+
+                    b.Property<string>("Body")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("body");
+
+                    b.Property<DateTime>("Through")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("through");
+
+                    b.HasKey("SystemId")
+                        .HasName("pk_profiles");
+
+                    b.ToTable("profiles", (string)null);
                 });
 
             modelBuilder.Entity("EsosStream.Storage.Schema.RejectedRow", b =>
