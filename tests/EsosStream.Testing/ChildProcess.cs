@@ -51,6 +51,14 @@ public class ChildProcess : IAsyncDisposable
         return await child.WaitForExitAsync(timeout);
     }
 
+    /// <summary>The standard output of a program that must succeed.</summary>
+    public static async Task<string> OutputAsync(ProcessStartInfo start, TimeSpan? timeout = null) =>
+        await RunAsync(start, timeout: timeout) switch
+        {
+            { ExitCode: 0 } done => done.Output,
+            var failed => throw new InvalidOperationException($"{start.FileName} failed: {failed.Error}"),
+        };
+
     public async Task<ProcessResult> WaitForExitAsync(TimeSpan? timeout = null)
     {
         await Task.WhenAll(process.WaitForExitAsync(), pipes).WaitAsync(timeout ?? Wait.Timeout);

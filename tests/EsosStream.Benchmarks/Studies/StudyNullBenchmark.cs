@@ -50,7 +50,9 @@ internal static class StudyNullBenchmark
     private static async Task<Timing> NumPyAsync()
     {
         string script = Repository.PathOf("tests/EsosStream.Benchmarks/Studies/study_null.py");
-        string printed = await OutputAsync(new("/usr/bin/python3", [script, "3", "2", $"{Systems}", $"{Few}"]));
+        string printed = await ChildProcess.OutputAsync(
+            new("/usr/bin/python3", [script, "3", "2", $"{Systems}", $"{Few}"])
+        );
         double[] figures = [.. printed.Split(' ').Select(figure => double.Parse(figure, CultureInfo.InvariantCulture))];
         return new(figures[0], figures[2]);
     }
@@ -58,7 +60,7 @@ internal static class StudyNullBenchmark
     private static async Task<Timing> CommandAsync(string fleets)
     {
         var clock = Stopwatch.StartNew();
-        string printed = await OutputAsync(
+        string printed = await ChildProcess.OutputAsync(
             EsosProcess.Command(
                 "study",
                 "null",
@@ -94,13 +96,6 @@ internal static class StudyNullBenchmark
         );
         return new(clock.Elapsed.TotalSeconds, study.Quantiles["0.95"]);
     }
-
-    private static async Task<string> OutputAsync(ProcessStartInfo start) =>
-        await ChildProcess.RunAsync(start) switch
-        {
-            { ExitCode: 0 } done => done.Output,
-            var failed => throw new InvalidOperationException($"{start.FileName} failed: {failed.Error}"),
-        };
 
     private readonly record struct Timing(double Seconds, double Quantile);
 }
