@@ -102,7 +102,7 @@ public sealed record FleetAnalysis(
         var writer = new VerdictWriter(fleet, tallies);
         Verdict[] verdicts =
         [
-            writer.OnLoadSharing(models, report, effects),
+            writer.OnLoadSharing(models, report, effects, outline.Aftermath.FindCluster()),
             writer.OnComponents(tests.Homogeneity),
             writer.OnOrder(order, tests.Order, effects?.Allowances.All),
             writer.OnBaseline(check, survey.ImpossibleFailures),

@@ -13,8 +13,17 @@ internal sealed class VerdictWriter(Fleet fleet, TallyTable tallies)
     private const double SomeEvidence = 2;
     private const double StrongEvidence = 10;
 
-    public Verdict OnLoadSharing(IReadOnlyList<ModelFit> models, EffectsReport? report, FleetEffects? effects) =>
-        new(VerdictTopic.LoadSharing, "Does load sharing matter?", LoadSharingAnswer(models, report, effects));
+    public Verdict OnLoadSharing(
+        IReadOnlyList<ModelFit> models,
+        EffectsReport? report,
+        FleetEffects? effects,
+        Cluster? cluster
+    )
+    {
+        string? doubt = fleet.Effects.Has(EffectKinds.Together) ? LoadSharingVerdict.Doubt(effects, cluster) : null;
+        string answer = doubt ?? LoadSharingAnswer(models, report, effects);
+        return new(VerdictTopic.LoadSharing, "Does load sharing matter?", answer, Warning: doubt is not null);
+    }
 
     public Verdict OnComponents(HypothesisTest test)
     {

@@ -21,6 +21,29 @@ internal static class LoadSharingVerdict
     // Bounds that reach this ratio leave room for load sharing that matters.
     private const double Material = 1.5;
 
+    // Of the failures in degraded systems. A cluster with fewer cannot be what raises the ratio.
+    private const double NotableShare = 0.1;
+
+    /// <summary>The answer if a cluster may be all that passes for load sharing, and otherwise null.</summary>
+    public static string? Doubt(FleetEffects? effects, Cluster? cluster)
+    {
+        if (cluster is null || effects?.LoadSharing is not { PValue: < SomeEvidence, Clearest.Log: > 0 } load)
+        {
+            return null;
+        }
+
+        long failures = DegradedFailures(effects);
+        if (cluster.Excess < NotableShare * failures)
+        {
+            return null;
+        }
+
+        return $"Not as load sharing would: {Size(load, failures)}. But load lasts as long as an outage, and here "
+            + $"about {cluster.Excess:N0} failures too many came within {Length(cluster.Within)} of the start of one. "
+            + "That points to a common cause, such as a storm, which inflates the ratio. "
+            + $"Set together: {Length(cluster.Advised)} in the fleet file to allow for it.";
+    }
+
     public static string Answer(EffectsReport report, FleetEffects? effects)
     {
         if (effects is null)
@@ -33,7 +56,7 @@ internal static class LoadSharingVerdict
             return "Too early to say: systems have been degraded only for moments after an outage began.";
         }
 
-        long failures = effects.Allowances.None.Pooled().Skip(1).Sum(level => level.Failures);
+        long failures = DegradedFailures(effects);
         string rest = $"{Size(load, failures)} ({PValue(load.PValue)}).{Causes(report, effects)}";
         if (load.PValue < SomeEvidence && load.LargestLog < Math.Log(Notable))
         {
@@ -61,6 +84,18 @@ internal static class LoadSharingVerdict
         return $"{(hinted ? "Too early to say" : "The data do not show it")}: {rest}";
     }
 
+    private static long DegradedFailures(FleetEffects effects) =>
+        effects.Allowances.None.Pooled().Skip(1).Sum(level => level.Failures);
+
+    // As the fleet file spells it.
+    private static string Length(TimeSpan span) =>
+        span switch
+        {
+            { TotalDays: >= 1 } => $"{span.TotalDays}d",
+            { TotalHours: >= 1 } => $"{span.TotalHours}h",
+            _ => $"{span.TotalMinutes}m",
+        };
+
     private static string Size(LoadSharing load, long failures)
     {
         if (failures == 0)
@@ -72,6 +107,12 @@ internal static class LoadSharingVerdict
         if (load.First is not { } first)
         {
             return $"{step}, all else equal";
+        }
+
+        // Where the first of many steps is lost in noise, its ratio would seem to contradict the answer.
+        if (load.Levels > 2 && first.Lower < 1 && load.PerLevel.Lower > 1)
+        {
+            return $"over {load.Levels} levels, {step}, all else equal; for the first alone it is {Bounded(first, "")}";
         }
 
         string size = $"while a component is out, the others fail {Bounded(first, " times as often")}, all else equal";

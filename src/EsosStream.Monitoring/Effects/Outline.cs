@@ -32,6 +32,8 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
 
     public BurstCounts Bursts { get; } = new(fleet, fleet.DurationOf(fleet.Effects.Together));
 
+    public Aftermath Aftermath { get; } = new(fleet);
+
     /// <summary>When the first exposure began.</summary>
     public Instant Start => first ?? asOf;
 
@@ -65,6 +67,7 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
     public override void Exposed(SystemState state, Duration length)
     {
         Bursts.Exposed(state, length);
+        Aftermath.Exposed(state, length);
         hasRun = true;
         first = Instant.Min(Start, state.At);
         foreach (int component in fleet.Design.InSet(state.OutSet))
@@ -79,6 +82,7 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
     public override void Failed(SystemState state, int component)
     {
         Bursts.Failed(state, component);
+        Aftermath.Failed(state, component);
         failures++;
         hasFailed = true;
         timesAgo.Add(asOf - state.At);
@@ -88,6 +92,7 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
     public override void Applied(SystemState state, Event applied, Outcome outcome)
     {
         Bursts.Applied(state, applied, outcome);
+        Aftermath.Applied(state, applied, outcome);
         if (hasFailed && outcome == Outcome.Applied && applied.Type is EventType.Repaired or EventType.Replaced)
         {
             returns++;
@@ -97,6 +102,7 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
     public override void Finished(string system, SystemState state)
     {
         Bursts.Finished(system, state);
+        Aftermath.Finished(system, state);
         Systems += hasRun ? 1 : 0;
         (hasRun, hasFailed) = (false, false);
     }

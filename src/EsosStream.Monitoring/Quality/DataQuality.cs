@@ -95,8 +95,8 @@ public static class DataQuality
             census.Failures,
             Summary: $"{close:N0} of {census.Failures:N0} failures came {when} another in the same system. "
                 + "That points to a common cause, such as a power cut, or to coarse time stamps, "
-                + "and not to load sharing. The model has no common causes, "
-                + "so it misjudges both the effect of load and the risk to healthy systems.",
+                + "and not to load sharing. The estimates by level know no common causes, "
+                + "so they misjudge the effect of load.",
             Remedy: "Send an outage of the whole system as stopped and resumed, "
                 + "and a component that was tripped by another as removed. If times are rounded, send finer ones."
         );

@@ -6,10 +6,10 @@ using EsosStream.Statistics.Simulation;
 
 namespace EsosStream.Monitoring.Simulation;
 
-/// <summary>Common causes that strike one system, and take several of its components within a minute.</summary>
-internal sealed class Shocks(Fleet fleet, double meanTime, double chance, Instant end)
+/// <summary>Common causes that strike one system, and take several of its components within a short time.</summary>
+internal sealed class Shocks(Fleet fleet, double meanTime, double chance, double? length, Instant end)
 {
-    private readonly double minute = (double)TimeUnit.Minute / (int)fleet.TimeUnit;
+    private readonly double longestDelay = length ?? (double)TimeUnit.Minute / (int)fleet.TimeUnit;
 
     // The failures that the last shock has yet to cause, soonest first.
     private readonly List<Event> pending = [];
@@ -45,7 +45,7 @@ internal sealed class Shocks(Fleet fleet, double meanTime, double chance, Instan
         {
             if (random.NextUniform() < chance)
             {
-                Instant failure = SystemSimulator.After(fleet, time, random.NextUniform() * minute);
+                Instant failure = SystemSimulator.After(fleet, time, random.NextUniform() * longestDelay);
                 pending.Add(new(failure, EventType.Failed, component));
             }
         }

@@ -33,7 +33,9 @@ internal sealed class SystemSimulator(FleetSimulator settings)
 
         // An effect that is absent draws nothing, so that it leaves the events of every seed as they are.
         double factor = effects.Spread > 0 ? Math.Exp(Normal.InvCDF(0, effects.Spread, random.NextUniform())) : 1;
-        Shocks? shocks = effects.ShockTime is { } mean ? new(fleet, mean, effects.ShockChance, RequiredEnd()) : null;
+        Shocks? shocks = effects.ShockTime is { } mean
+            ? new(fleet, mean, effects.ShockChance, effects.ShockLength, RequiredEnd())
+            : null;
         Event? next = new(settings.Start, EventType.Started);
         while (next is { } current && IsObserved(current.Time))
         {

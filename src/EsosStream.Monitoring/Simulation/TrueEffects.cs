@@ -18,8 +18,11 @@ public sealed record TrueEffects
     /// <summary>The mean time between the shocks that strike one system. Null is no shocks.</summary>
     public double? ShockTime { get; init; }
 
-    /// <summary>The chance that a shock takes each component that is in. They fail within a minute of it.</summary>
+    /// <summary>The chance that a shock takes each component that is in.</summary>
     public double ShockChance { get; init; } = 0.7;
+
+    /// <summary>The time over which a shock's failures are scattered. Null is a minute.</summary>
+    public double? ShockLength { get; init; }
 
     public bool FollowsDate => Step != 1 || Season != 0;
 

@@ -82,6 +82,31 @@ public class EffectsTests
         Assert.True(load.Raw > load.Upper);
     }
 
+    // The figures are those of effects_mgcv.R on the same events: "spread, step, shocks" in `./run bench effects-mgcv`.
+    [Fact]
+    public void A_mixed_fleet_is_fitted_as_by_mgcv()
+    {
+        TrueEffects truth = new()
+        {
+            Spread = 0.7,
+            Step = 3,
+            StepAt = 18_200,
+            ShockTime = 30_000,
+        };
+        FleetHistory history = (Simulator(truth) with { Fleet = Truth(2.5, rate: 1 / 10_000.0) }).History();
+
+        FleetAnalysis analysis = Analyse(history);
+
+        // R's bands and curves are its own, so the fits agree only to a few percent.
+        EffectsReport effects = analysis.Effects!;
+        Assert.Equal(763, analysis.FittedEffects!.Allowances.All.Failures);
+        Assert.Equal(1, effects.LoadSharing.Ratio!.Value / 2.6608, 0.03);
+        Assert.Equal(1, effects.LoadSharing.Lower!.Value / 2.2322, 0.03);
+        Assert.Equal(1, effects.LoadSharing.Upper!.Value / 3.1718, 0.03);
+        Assert.Equal(0.585, effects.Systems!.Spread, 0.04);
+        Assert.Equal(1, effects.Systems.Worst[0].Factor.Ratio / 3.1907, 0.03);
+    }
+
     [Fact]
     public void Absent_effects_shrink_away_and_leave_the_true_rate()
     {
@@ -150,6 +175,23 @@ public class EffectsTests
         Assert.DoesNotContain(analysis.Verdicts, verdict => verdict is { Topic: VerdictTopic.Order, Warning: true });
         LoadSharingEffect load = analysis.Effects!.LoadSharing;
         Assert.InRange(1, load.PerLevelLower!.Value, load.PerLevelUpper!.Value);
+    }
+
+    [Fact]
+    public void A_small_step_over_many_levels_leads_the_answer()
+    {
+        double[] rates = [.. Enumerable.Range(0, 20).Select(broken => 0.001 * Math.Pow(1.15, broken))];
+        var beams = new FleetSimulator(Logs.Truly(null, [.. Enumerable.Repeat(rates, 35)]), Systems: 11, Seed: 1)
+        {
+            Effects = new() { Spread = 1.5 },
+        };
+
+        FleetAnalysis analysis = Analyse(beams.History(), replicates: 500);
+
+        Assert.StartsWith("Yes: over 20 levels, each component", Answer(analysis), StringComparison.Ordinal);
+        LoadSharingEffect load = analysis.Effects!.LoadSharing;
+        Assert.InRange(1.15, load.PerLevelLower!.Value, load.PerLevelUpper!.Value);
+        Assert.True(analysis.OrderPValue > 0.05);
     }
 
     [Fact]

@@ -45,13 +45,19 @@ internal sealed class EffectOptions
         1,
         "The chance that a shock takes each component. Default: 0.7."
     );
+    private readonly Option<double?> shockLength = NumberOptions.Positive(
+        "--shock-length",
+        "T",
+        "Scatter a shock's failures over this many time units. Default: a minute."
+    );
 
-    public Option[] All => [spread, step, stepAt, season, shockTime, shockChance];
+    public Option[] All => [spread, step, stepAt, season, shockTime, shockChance, shockLength];
 
     public FleetSimulator ApplyTo(FleetSimulator simulator, ParseResult parsed)
     {
         Require(parsed, stepAt, step);
         Require(parsed, shockChance, shockTime);
+        Require(parsed, shockLength, shockTime);
         Option<double?>[] timed = [step, season, shockTime];
         if (
             simulator.ObservationTime is null
@@ -77,6 +83,7 @@ internal sealed class EffectOptions
                 Season = parsed.GetValue(season) ?? none.Season,
                 ShockTime = parsed.GetValue(shockTime),
                 ShockChance = parsed.GetValue(shockChance) ?? none.ShockChance,
+                ShockLength = parsed.GetValue(shockLength),
             },
         };
     }
