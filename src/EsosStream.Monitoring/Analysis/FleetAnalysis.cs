@@ -97,7 +97,10 @@ public sealed record FleetAnalysis(
             ? EffectsAnalyst.Fit(withAges, fit, tallies, outline, options, cancellation)
             : null;
         EffectsReport? report = allows ? EffectsReporter.Report(fleet, tallies, outline, effects) : null;
-        HypothesisTest order = effects?.OrderTest(run) ?? tests.Order;
+        HypothesisTest order = LoadSharingVerdict.WithFall(
+            effects?.OrderTest(run) ?? tests.Order,
+            effects?.LoadSharing
+        );
 
         var writer = new VerdictWriter(fleet, tallies);
         Verdict[] verdicts =

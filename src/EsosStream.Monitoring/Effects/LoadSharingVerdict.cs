@@ -1,5 +1,6 @@
 using EsosStream.Monitoring.Reports;
 using EsosStream.Statistics.Effects;
+using EsosStream.Statistics.Inference;
 using static EsosStream.Monitoring.Analysis.VerdictWriter;
 
 namespace EsosStream.Monitoring.Effects;
@@ -44,6 +45,11 @@ internal static class LoadSharingVerdict
             + $"Set together: {Length(cluster.Advised)} in the fleet file to allow for it.";
     }
 
+    /// <summary>Takes a clear fall of the ratio or the mean step as evidence against the order.</summary>
+    /// <remarks>The test compares cell with cell, and among hundreds of nearly empty ones misses a steady fall.</remarks>
+    public static HypothesisTest WithFall(HypothesisTest order, LoadSharing? load) =>
+        load is not null && Falls(load) && load.PValue < order.PValue ? order with { PValue = load.PValue } : order;
+
     public static string Answer(EffectsReport report, FleetEffects? effects)
     {
         if (effects is null)
@@ -63,7 +69,7 @@ internal static class LoadSharingVerdict
             return $"Hardly: {rest}";
         }
 
-        if (load.PValue < SomeEvidence && load.Clearest.Log < 0)
+        if (Falls(load))
         {
             return $"Not as load sharing would: {rest}";
         }
@@ -83,6 +89,9 @@ internal static class LoadSharingVerdict
         bool hinted = load.Clearest.Lower > 1;
         return $"{(hinted ? "Too early to say" : "The data do not show it")}: {rest}";
     }
+
+    private static bool Falls(LoadSharing load) =>
+        load is { PValue: < SomeEvidence, Clearest.Log: < 0 } && load.LargestLog >= Math.Log(Notable);
 
     private static long DegradedFailures(FleetEffects effects) =>
         effects.Allowances.None.Pooled().Skip(1).Sum(level => level.Failures);
@@ -110,7 +119,7 @@ internal static class LoadSharingVerdict
         }
 
         // Where the first of many steps is lost in noise, its ratio would seem to contradict the answer.
-        if (load.Levels > 2 && first.Lower < 1 && load.PerLevel.Lower > 1)
+        if (load.Levels > 2 && first.PValue > SomeEvidence && load.PerLevel.PValue < SomeEvidence)
         {
             return $"over {load.Levels} levels, {step}, all else equal; for the first alone it is {Bounded(first, "")}";
         }

@@ -180,18 +180,21 @@ public class EffectsTests
     [Fact]
     public void A_small_step_over_many_levels_leads_the_answer()
     {
-        double[] rates = [.. Enumerable.Range(0, 20).Select(broken => 0.001 * Math.Pow(1.15, broken))];
-        var beams = new FleetSimulator(Logs.Truly(null, [.. Enumerable.Repeat(rates, 35)]), Systems: 11, Seed: 1)
-        {
-            Effects = new() { Spread = 1.5 },
-        };
-
-        FleetAnalysis analysis = Analyse(beams.History(), replicates: 500);
+        FleetAnalysis analysis = Analyse(UnlikeBeams(step: 1.15), replicates: 500);
 
         Assert.StartsWith("Yes: over 20 levels, each component", Answer(analysis), StringComparison.Ordinal);
         LoadSharingEffect load = analysis.Effects!.LoadSharing;
         Assert.InRange(1.15, load.PerLevelLower!.Value, load.PerLevelUpper!.Value);
         Assert.True(analysis.OrderPValue > 0.05);
+    }
+
+    [Fact]
+    public void A_steady_fall_over_many_levels_breaks_the_order()
+    {
+        FleetAnalysis analysis = Analyse(UnlikeBeams(step: 0.85), replicates: 500);
+
+        Assert.StartsWith("Not as load sharing would", Answer(analysis), StringComparison.Ordinal);
+        Assert.Contains(analysis.Verdicts, verdict => verdict is { Topic: VerdictTopic.Order, Warning: true });
     }
 
     [Fact]
@@ -287,6 +290,16 @@ public class EffectsTests
             Replace = true,
             Effects = effects,
         };
+
+    // Eleven beams of 35 wires, each tested until 20 have broken.
+    private static FleetHistory UnlikeBeams(double step)
+    {
+        double[] rates = [.. Enumerable.Range(0, 20).Select(broken => 0.001 * Math.Pow(step, broken))];
+        return new FleetSimulator(Logs.Truly(null, [.. Enumerable.Repeat(rates, 35)]), Systems: 11, Seed: 1)
+        {
+            Effects = new() { Spread = 1.5 },
+        }.History();
+    }
 
     private static FleetAnalysis Analyse(FleetHistory history, int replicates = 1) =>
         FleetAnalysis.Run(history, BaselineFit.None, new(replicates), default);
