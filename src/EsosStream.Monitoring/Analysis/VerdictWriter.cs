@@ -173,7 +173,8 @@ internal sealed class VerdictWriter(Fleet fleet, TallyTable tallies)
 
         if (!test.Rejects && papers.Rejects)
         {
-            return $"Yes, as far as the data show: the raw hazards fall as components go out ({PValue(papers.PValue)}), "
+            return "Yes, as far as the data show: "
+                + $"the raw hazards fall as components go out ({PValue(papers.PValue)}), "
                 + $"but not clearly once unlike systems and the other effects are allowed for ({PValue(test.PValue)}).";
         }
 

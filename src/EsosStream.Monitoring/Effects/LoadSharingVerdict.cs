@@ -46,7 +46,7 @@ internal static class LoadSharingVerdict
     }
 
     /// <summary>Takes a clear fall of the ratio or the mean step as evidence against the order.</summary>
-    /// <remarks>The test compares cell with cell, and among hundreds of nearly empty ones misses a steady fall.</remarks>
+    /// <remarks>The test compares single cells, and misses a steady fall among many nearly empty ones.</remarks>
     public static HypothesisTest WithFall(HypothesisTest order, LoadSharing? load) =>
         load is not null && Falls(load) && load.PValue < order.PValue ? order with { PValue = load.PValue } : order;
 

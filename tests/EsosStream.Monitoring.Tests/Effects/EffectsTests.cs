@@ -95,11 +95,10 @@ public class EffectsTests
         };
         FleetHistory history = (Simulator(truth) with { Fleet = Truth(2.5, rate: 1 / 10_000.0) }).History();
 
-        FleetAnalysis analysis = Analyse(history);
+        EffectsReport effects = Analyse(history).Effects!;
 
         // R's bands and curves are its own, so the fits agree only to a few percent.
-        EffectsReport effects = analysis.Effects!;
-        Assert.Equal(763, analysis.FittedEffects!.Allowances.All.Failures);
+        Assert.Equal(763, history.Systems.Sum(system => system.Events.Count(e => e.Type == Events.EventType.Failed)));
         Assert.Equal(1, effects.LoadSharing.Ratio!.Value / 2.6608, 0.03);
         Assert.Equal(1, effects.LoadSharing.Lower!.Value / 2.2322, 0.03);
         Assert.Equal(1, effects.LoadSharing.Upper!.Value / 3.1718, 0.03);

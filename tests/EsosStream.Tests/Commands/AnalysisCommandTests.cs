@@ -259,6 +259,7 @@ public sealed class AnalysisCommandTests : IDisposable
     [InlineData("--season 1", "--season needs --duration")]
     [InlineData("--duration 9 --step-at 5", "--step-at needs --step")]
     [InlineData("--duration 9 --step 2 --step-at 9", "--step-at must be less than --duration")]
+    [InlineData("--duration 9 --shock-length 2", "--shock-length needs --shock-time")]
     [InlineData("--spread 4", "--spread must be a number from 0 to 3")]
     public async Task Simulate_refuses_effects_that_it_cannot_make(string options, string message)
     {
