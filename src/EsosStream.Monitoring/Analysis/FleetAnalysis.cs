@@ -96,12 +96,15 @@ public sealed record FleetAnalysis(
             ? EffectsAnalyst.Fit(withAges, fit, tallies, outline, cancellation)
             : null;
         EffectsReport? report = allows ? EffectsReporter.Report(fleet, tallies, outline, effects) : null;
-        HypothesisTest order = effects?.OrderTest(run) ?? tests.Order;
+        HypothesisTest order = LoadSharingVerdict.WithFall(
+            effects?.OrderTest(run) ?? tests.Order,
+            effects?.LoadSharing
+        );
 
         var writer = new VerdictWriter(fleet, tallies);
         Verdict[] verdicts =
         [
-            writer.OnLoadSharing(models, report, effects),
+            writer.OnLoadSharing(models, report, effects, outline.Aftermath.FindCluster()),
             writer.OnComponents(tests.Homogeneity),
             writer.OnOrder(order, tests.Order, effects?.Allowances.All),
             writer.OnBaseline(check, survey.ImpossibleFailures),

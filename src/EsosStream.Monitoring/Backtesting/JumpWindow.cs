@@ -19,6 +19,6 @@ internal static class JumpWindow
         Duration longest = fleet.DurationOf(fleet.Horizon) * LargestShareOfHorizon;
         var bursts = new BurstCounts(fleet, Duration.Min(fleet.DurationOf(fleet.Effects.Together), longest));
         history.Replay(bursts);
-        return bursts.IsChance ? Duration.Zero : bursts.Window;
+        return bursts is { IsCrowded: true, IsChance: true } ? Duration.Zero : bursts.Window;
     }
 }

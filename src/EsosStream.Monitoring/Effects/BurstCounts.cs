@@ -45,7 +45,10 @@ internal sealed class BurstCounts(Fleet fleet, Duration window) : TimelineObserv
     /// <summary>The variance of a count of failures over its mean, as for a compound Poisson process.</summary>
     public double Dispersion => failures > 0 ? (double)sumOfSquaredSizes / failures : 1;
 
-    /// <summary>Whether no more failures fell in the window than chance explains, as happens where lives are short.</summary>
+    /// <summary>Whether lives are so short that several failures are bound to fall in the window.</summary>
+    public bool IsCrowded => later.Rate * soon.Exposure >= 3;
+
+    /// <summary>Whether no more failures fell in the window than chance explains.</summary>
     public bool IsChance
     {
         get

@@ -35,6 +35,8 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
     /// <summary>Where chance explains the failures in the window, only those of one instant count as together.</summary>
     public BurstCounts Bursts => near.IsChance ? tied : near;
 
+    public Aftermath Aftermath { get; } = new(fleet);
+
     /// <summary>When the first exposure began.</summary>
     public Instant Start => first ?? asOf;
 
@@ -69,6 +71,7 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
     {
         near.Exposed(state, length);
         tied.Exposed(state, length);
+        Aftermath.Exposed(state, length);
         hasRun = true;
         first = Instant.Min(Start, state.At);
         foreach (int component in fleet.Design.InSet(state.OutSet))
@@ -84,6 +87,7 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
     {
         near.Failed(state, component);
         tied.Failed(state, component);
+        Aftermath.Failed(state, component);
         failures++;
         hasFailed = true;
         timesAgo.Add(asOf - state.At);
@@ -94,6 +98,7 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
     {
         near.Applied(state, applied, outcome);
         tied.Applied(state, applied, outcome);
+        Aftermath.Applied(state, applied, outcome);
         if (hasFailed && outcome == Outcome.Applied && applied.Type is EventType.Repaired or EventType.Replaced)
         {
             returns++;
@@ -104,6 +109,7 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
     {
         near.Finished(system, state);
         tied.Finished(system, state);
+        Aftermath.Finished(system, state);
         Systems += hasRun ? 1 : 0;
         (hasRun, hasFailed) = (false, false);
     }

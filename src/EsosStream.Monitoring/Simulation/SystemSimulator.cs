@@ -30,7 +30,9 @@ internal sealed class SystemSimulator(FleetSimulator settings)
     {
         var state = SystemState.Initial(fleet, system);
         double factor = effects.DrawFactor(ref random);
-        Shocks? shocks = effects.ShockTime is { } mean ? new(fleet, mean, effects.ShockChance, RequiredEnd()) : null;
+        Shocks? shocks = effects.ShockTime is { } mean
+            ? new(fleet, mean, effects.ShockChance, effects.ShockLength, RequiredEnd())
+            : null;
         Event? next = new(settings.Start, EventType.Started);
         while (next is { } current && IsObserved(current.Time))
         {

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace EsosStream.Statistics.Effects;
@@ -22,6 +23,10 @@ internal sealed class EffectsFitter
     // In log-likelihood, of the model with the effects over that without.
     private const double GainOfChance = 1.5;
     private const double GainOfProof = 5;
+
+    // A handful of failures makes a pattern too easily.
+    private const double TooFewFailures = 5;
+    private const double EnoughFailures = 20;
 
     private readonly Terms terms;
     private readonly Prior prior;
@@ -67,6 +72,10 @@ internal sealed class EffectsFitter
         }
     }
 
+    private static double Ramp(double value, double from, double to) => Math.Clamp((value - from) / (to - from), 0, 1);
+
+    private static double FailuresOf(SystemCells system) => MemoryMarshal.ToEnumerable(system.Cells).Sum(cell => cell.Failures);
+
     private static double QuantileOf(SpreadPosterior posterior, int setting, int stride) =>
         posterior.Quantile(((((setting * stride) + (stride / 2)) % Settings) + 0.5) / Settings);
 
@@ -82,16 +91,16 @@ internal sealed class EffectsFitter
 
         LearnBlocks(finder.Find(prior.At(spreads), ofSystems.Typical).Likelihood);
         EffectsFit fit = Blend([.. Enumerable.Range(0, Settings).Select(setting => FitAt(finder, setting))]);
-        return fit with { Support = Support(finder) };
+        return fit with { Support = Support(finder, systems.Sum(FailuresOf)) };
     }
 
     // All the effects are weighed at once, since two that can stand in for each other would each seem needless.
-    private double Support(ModeFinder finder)
+    private double Support(ModeFinder finder, double failures)
     {
         double with = finder.Find(prior.At(spreads), ofSystems.Typical).Peak.Evidence;
         double[] none = [.. spreads.Select((spread, block) => prior.Blocks[block].Block.Start < terms.Dates.Start ? spread : 0)];
         double gain = with - finder.Find(prior.At(none), spread: 0).Peak.Evidence;
-        return Math.Clamp((gain - GainOfChance) / (GainOfProof - GainOfChance), 0, 1);
+        return Ramp(gain, GainOfChance, GainOfProof) * Ramp(failures, TooFewFailures, EnoughFailures);
     }
 
     private EffectsFit Refine(EffectsFit fit, Quadratic whole)

@@ -95,7 +95,7 @@ public class FleetChangeTests
 
         await Assert.ThrowsAsync<FleetFileMismatchException>(() => earlier.SendAsync(earlier.Event("x", 0, Started)));
         await Assert.ThrowsAsync<FleetFileMismatchException>(() => earlier.Ingestor.StoreAsync(junk, default));
-        await Assert.ThrowsAsync<FleetFileMismatchException>(earlier.JudgeAsync);
+        await Assert.ThrowsAsync<FleetFileMismatchException>(() => earlier.JudgeAsync());
         Assert.Equal(new(0, 0), await later.Overview.EventsAsync(default));
     }
 

@@ -84,11 +84,14 @@ public class AgendaTests
         Assert.Equal(Freshness.Fresh, Model(Drift.None, ageMs: 9_000_000, costMs: 10).ForAlerts);
     }
 
-    // After events: twice its length, from 0.5 to 30 s. After time alone: 20 times, up to 5 minutes.
+    // At least 0.5 s. After many events, twice its length and up to 30 s; after a few, 10 times and 2 minutes; after
+    // time alone, 20 times and 5 minutes.
     [Theory]
     [InlineData("Slight", 10, 500)]
     [InlineData("Material", 4000, 8000)]
-    [InlineData("Slight", 100_000, 30_000)]
+    [InlineData("Material", 100_000, 30_000)]
+    [InlineData("Slight", 4000, 40_000)]
+    [InlineData("Slight", 100_000, 120_000)]
     [InlineData("Time", 4000, 80_000)]
     [InlineData("Time", 100_000, 300_000)]
     public void The_rest_after_a_sweep_grows_with_its_length(string drift, int tookMs, int restMs)

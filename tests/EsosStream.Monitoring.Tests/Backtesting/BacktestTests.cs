@@ -125,7 +125,9 @@ public sealed class BacktestTests
     public void A_shape_is_fitted_as_the_log_goes_on()
     {
         Fleet truth = Plant.Of(2, 2, 100, new Weibull(4, 1000));
-        Fleet constant = Plant.Of(2, 2, 100, new Weibull(1, 1000));
+
+        // The age curve would find the wear too.
+        Fleet constant = Plant.Of(2, 2, 100, new Weibull(1, 1000)) with { Effects = new() { Kinds = EffectKinds.None } };
         Fleet fitted = constant with
         {
             Baselines = [.. constant.Baselines.Select(spec => spec with { FitShape = true })],
