@@ -37,7 +37,7 @@ internal sealed class Posterior
         double[] units = Array.ConvertAll(components, component => stated[component] ? 1 : MeanExposureLike(component));
         Unknown = [.. components.Where(component => units[component] == 0)];
 
-        int count = DrawCount(tallies.Components * failsAt, baselines);
+        int count = Math.Min(DrawCount(tallies.Components * failsAt, baselines), steep ? Scaling.Draws : int.MaxValue);
         double[][][] draws = Sample(tallies, Array.ConvertAll(units, unit => unit > 0 ? unit : 1), stated, count, steep);
 
         bool[] failureFree = Array.ConvertAll(tallies.Pooled(), tally => tally.Failures == 0);
@@ -96,7 +96,10 @@ internal sealed class Posterior
         Hierarchy hierarchy = NewHierarchy(tallies, visited, units, stated, steep);
         double[][] logs = Array.ConvertAll(units, _ => new double[tallies.Levels]);
         double[][][] draws = Array.ConvertAll(logs, row => Array.ConvertAll(row, _ => new double[count]));
-        int sweeps = Math.Clamp(Effort / (count * tallies.Components * visited), 1, 8);
+
+        // Draws that give only one quantile need less.
+        int effort = steep ? Effort / 3 : Effort;
+        int sweeps = Math.Clamp(effort / (count * tallies.Components * visited), 1, 8);
 
         // The first sweeps only forget the starting point.
         hierarchy.Sweep(count / 4);
