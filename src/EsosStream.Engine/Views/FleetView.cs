@@ -60,6 +60,14 @@ public sealed class FleetView
         };
     }
 
+    /// <summary>From the stored analysis alone. Null before the first, and under <c>effects: none</c>.</summary>
+    public async Task<EffectsReport?> EffectsAsync(CancellationToken cancellation)
+    {
+        await using Transaction snapshot = await store.Database.SnapshotAsync(cancellation);
+        StoredFleet stored = await store.ReadAsync(snapshot, Fleet);
+        return (await Findings.ReadAsync(snapshot, stored.Id))?.Analysis.Effects;
+    }
+
     /// <summary>Newest first.</summary>
     public async Task<Page<PastEstimates>> PastEstimatesAsync(long? before, int limit, CancellationToken cancellation)
     {

@@ -16,16 +16,23 @@ internal sealed class FleetGauges : IDisposable
     private static readonly TimeSpan ExportInterval = TimeSpan.FromSeconds(15);
 
     private readonly Worker worker;
-    private readonly RiskiestGauge riskiest;
+    private readonly SystemGauge[] systemGauges;
     private readonly TimeProvider clock;
     private readonly SemaphoreSlim refreshing = new(1);
     private volatile GaugeReadings readings = new();
 
-    public FleetGauges(IMeterFactory meters, Worker worker, RiskiestGauge riskiest, TimeProvider clock)
+    public FleetGauges(IMeterFactory meters, Worker worker, TimeProvider clock)
     {
         this.worker = worker;
-        this.riskiest = riskiest;
         this.clock = clock;
+        systemGauges =
+        [
+            .. GaugeReadings.SystemGauges.Select(gauge => new SystemGauge(
+                gauge.Name,
+                gauge.Description,
+                worker.Fleets.Count
+            )),
+        ];
         Meter meter = meters.Create(TelemetrySetup.MeterName);
         meter.CreateObservableGauge(
             "esos.ready",
@@ -39,10 +46,10 @@ internal sealed class FleetGauges : IDisposable
     }
 
     /// <summary>
-    /// No gauge has more series: four estimates for each cell, or a few for each fleet or destination.
+    /// No gauge has more series: four estimates for each cell or band, or a few for each fleet or destination.
     /// </summary>
     public static int MostSeries(IReadOnlyList<Fleet> fleets) =>
-        1000 + fleets.Sum(fleet => 16 + (4 * fleet.Components.Count * fleet.Design.Levels));
+        1000 + fleets.Sum(fleet => EffectReadings.MostCurveSeries + (4 * fleet.Components.Count * fleet.Design.Levels));
 
     /// <summary>One at a time, or a slow reading would replace a later one.</summary>
     public async Task RefreshAsync(CancellationToken cancellation)
@@ -74,11 +81,18 @@ internal sealed class FleetGauges : IDisposable
             stop
         );
 
-    public void Dispose() => refreshing.Dispose();
+    public void Dispose()
+    {
+        refreshing.Dispose();
+        Array.ForEach(systemGauges, gauge => gauge.Dispose());
+    }
 
     private void Show(GaugeReadings fresh)
     {
         readings = fresh;
-        riskiest.Show(fresh.Riskiest);
+        foreach (SystemGauge gauge in systemGauges)
+        {
+            gauge.Show([.. fresh.Of(gauge.Name)]);
+        }
     }
 }

@@ -5,8 +5,10 @@ using EsosStream.Engine.Ingest;
 using EsosStream.Engine.Judging;
 using EsosStream.Engine.Views;
 using EsosStream.Monitoring.Alerts;
+using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Reports;
 using EsosStream.Monitoring.Timelines;
+using EsosStream.Statistics.Inference;
 using EsosStream.Storage.Alerts;
 
 namespace EsosStream.Telemetry;
@@ -14,6 +16,8 @@ namespace EsosStream.Telemetry;
 /// <summary>The values of the gauges at one moment.</summary>
 internal sealed class GaugeReadings
 {
+    private const int RiskiestPerFleet = 10;
+
     private readonly List<(string Gauge, Measurement<double> Value)> readings = [];
 
     public static (string Name, string? Unit, string Description)[] Gauges { get; } =
@@ -25,6 +29,12 @@ internal sealed class GaugeReadings
         ),
         ("counted_failures", null, "Failures counted for a component at a level."),
         ("exposure", null, "Exposure of a component at a level, open stretches included."),
+        ("effect", null, "A cause of failure, with the others allowed for: its value, and lower and upper bounds."),
+        (
+            "effect_curve",
+            null,
+            "The hazard in a band of dates or ages over its mean, its bounds, and the band's middle."
+        ),
         ("systems", null, "Systems by state."),
         ("stored_events", null, "Distinct events stored."),
         ("last_received_timestamp", "s", "When the last event or heartbeat arrived."),
@@ -37,7 +47,15 @@ internal sealed class GaugeReadings
         ("kafka_dropped_messages", null, "Messages that Kafka deleted before they were read."),
     ];
 
-    public List<(string Fleet, string System, double Risk)> Riskiest { get; } = [];
+    /// <summary>Each is a <see cref="SystemGauge"/>.</summary>
+    public static (string Name, string Description)[] SystemGauges { get; } =
+    [
+        (
+            "system_risk",
+            "The chance of going down within the horizon, for each fleet's ten riskiest systems that are up."
+        ),
+        ("system_factor", "How often a system fails against a typical one, for each fleet's five worst, with bounds."),
+    ];
 
     public static async Task<GaugeReadings> TakeAsync(Worker worker, TimeProvider clock, CancellationToken cancellation)
     {
@@ -66,17 +84,7 @@ internal sealed class GaugeReadings
             string fleet = overview.Fleet.Name;
             taken.AddCounts(overview);
             taken.AddFiring(fleet, firing);
-            taken.AddEstimates(await worker.Fleets[fleet].ModelAsync(cancellation));
-
-            // Those that are down would crowd out the ones that can still be saved.
-            foreach (
-                (string system, double risk) in await worker
-                    .Fleets[fleet]
-                    .RiskiestUpAsync(RiskiestGauge.PerFleet, cancellation)
-            )
-            {
-                taken.Riskiest.Add((fleet, system, risk));
-            }
+            await taken.AddModelAsync(worker.Fleets[fleet], cancellation);
         }
 
         return taken;
@@ -85,8 +93,43 @@ internal sealed class GaugeReadings
     public IEnumerable<Measurement<double>> Of(string gauge) =>
         readings.Where(reading => reading.Gauge == gauge).Select(reading => reading.Value);
 
+    public void Add(string gauge, double? value, params (string Name, object Value)[] labels)
+    {
+        if (value is { } known)
+        {
+            readings.Add(
+                (
+                    gauge,
+                    new(known, labels.Select(label => KeyValuePair.Create<string, object?>(label.Name, label.Value)))
+                )
+            );
+        }
+    }
+
     private static string Lower<T>(T value)
         where T : Enum => value.ToString().ToLowerInvariant();
+
+    private async Task AddModelAsync(FleetView view, CancellationToken cancellation)
+    {
+        FleetModel model = await view.ModelAsync(cancellation);
+        AddEstimates(model);
+
+        var effects = new EffectReadings(this, view.Fleet.Name);
+        if (view.Fleet.Effects.Kinds == EffectKinds.None)
+        {
+            effects.AddPapers(ModelComparison.LoadFactor(model.Tallies));
+        }
+        else if (await view.EffectsAsync(cancellation) is { } report)
+        {
+            effects.Add(report);
+        }
+
+        // Those that are down would crowd out the ones that can still be saved.
+        foreach ((string system, double risk) in await view.RiskiestUpAsync(RiskiestPerFleet, cancellation))
+        {
+            Add("system_risk", risk, ("fleet", view.Fleet.Name), ("system", system));
+        }
+    }
 
     private void AddBacklog(Backlog backlog, DateTimeOffset now)
     {
@@ -138,19 +181,6 @@ internal sealed class GaugeReadings
             Add("multiplier", row.Unrestricted, [.. cell, ("estimate", "unrestricted")]);
             Add("multiplier", row.Lower, [.. cell, ("estimate", "lower")]);
             Add("multiplier", row.Upper, [.. cell, ("estimate", "upper")]);
-        }
-    }
-
-    private void Add(string gauge, double? value, params (string Name, object Value)[] labels)
-    {
-        if (value is { } known)
-        {
-            readings.Add(
-                (
-                    gauge,
-                    new(known, labels.Select(label => KeyValuePair.Create<string, object?>(label.Name, label.Value)))
-                )
-            );
         }
     }
 }

@@ -14,10 +14,7 @@ internal static class TelemetrySetup
 
     public static void AddTelemetry(this WebApplicationBuilder builder, IReadOnlyList<Fleet> fleets)
     {
-        builder
-            .Services.AddSingleton<WorkerMetrics>()
-            .AddSingleton(_ => new RiskiestGauge(fleets.Count))
-            .AddSingleton<FleetGauges>();
+        builder.Services.AddSingleton<WorkerMetrics>().AddSingleton<FleetGauges>();
         if (OtlpExport.IsOn)
         {
             BackgroundWork.Add<FleetGauges>(builder.Services, (gauges, stop) => gauges.KeepFreshAsync(stop));
@@ -43,7 +40,7 @@ internal static class TelemetrySetup
     /// </summary>
     public static MeterProviderBuilder AddEsos(this MeterProviderBuilder metrics, IReadOnlyList<Fleet> fleets)
     {
-        return metrics.AddMeter(MeterName).SetMaxMetricStreams(RiskiestGauge.MostRenewals).AddView(Configure);
+        return metrics.AddMeter(MeterName).SetMaxMetricStreams(SystemGauge.MostRenewals).AddView(Configure);
 
         MetricStreamConfiguration? Configure(Instrument? instrument)
         {
@@ -52,10 +49,10 @@ internal static class TelemetrySetup
                 return null;
             }
 
-            bool riskiest = instrument.Name == RiskiestGauge.Name;
+            bool ofSystems = instrument.Name.StartsWith(SystemGauge.Prefix, StringComparison.Ordinal);
             return new()
             {
-                CardinalityLimit = riskiest ? RiskiestGauge.Capacity(fleets.Count) : FleetGauges.MostSeries(fleets),
+                CardinalityLimit = ofSystems ? SystemGauge.Capacity(fleets.Count) : FleetGauges.MostSeries(fleets),
             };
         }
     }

@@ -1,5 +1,8 @@
 using System.Diagnostics;
+using System.Diagnostics.Metrics;
 using System.Globalization;
+using System.Net.Http.Json;
+using System.Text.Json.Nodes;
 using Confluent.Kafka;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Telemetry;
@@ -69,7 +72,7 @@ public class TelemetryTests
             scrape => Riskiest(scrape).Length == 10,
             "the ten riskiest systems"
         );
-        Assert.All(larger.Keys.Except(scrapes[1].Keys), series => Assert.StartsWith("esos_system_risk{", series));
+        Assert.All(larger.Keys.Except(scrapes[1].Keys), series => Assert.Matches("^esos_(system_|effect)", series));
 
         await kafka.ProduceAsync(
             "esos.events",
@@ -120,10 +123,97 @@ public class TelemetryTests
     }
 
     [Fact]
+    public async Task A_scrape_has_the_effects_that_the_API_gives_and_the_papers_ratio_without_them()
+    {
+        using TemporaryDirectory home = new();
+        string fleets = home.Write(
+            "fleets.yaml",
+            """
+            fleets:
+              - {name: pumps, components: [a, b], clock: event, multipliers: {a: [0.002, 0.006], b: [0.002, 0.006]}}
+              - {name: tanks, components: [a, b, c], failsAt: 2, clock: event, effects: none}
+            """
+        );
+        ProcessResult pumps = await EsosProcess.RunAsync([
+            "simulate",
+            "--fleets",
+            fleets,
+            .. "--fleet pumps --systems 20 --duration 4000 --repair-time 40 --replace --spread 1".Split(' '),
+        ]);
+        await using EsosProcess worker = await EsosProcess.StartAsync(
+            "serve",
+            "--fleets",
+            fleets,
+            "--database",
+            await Servers.NewDatabaseAsync()
+        );
+        await worker.ReadinessAsync("ready");
+        await worker.PostEventsAsync([
+            .. pumps.Output.TrimEnd().Split('\n'),
+            Calls.Event("tanks", "one", 0, type: "started"),
+            Calls.Event("tanks", "one", 30, "a"),
+            Calls.Event("tanks", "one", 40, "b"),
+        ]);
+
+        JsonNode report = (
+            await Wait.ForAsync(
+                () => worker.Http.GetFromJsonAsync<JsonNode>("api/v1/fleets/pumps/estimates"),
+                one => (string?)one!["analysedAsOf"] == (string?)one["asOf"],
+                "the analysis"
+            )
+        )!;
+        Dictionary<string, double> scrape = await ScrapeAsync(worker);
+
+        JsonNode effects = report["effects"]!;
+        void Same(JsonNode? figure, string series) => Assert.Equal((double)figure!, scrape[$"esos_{series}"], 1e-9);
+        Same(effects["loadSharing"]!["ratio"], """effect{effect="load_sharing",estimate="value",fleet="pumps"}""");
+        Same(effects["loadSharing"]!["raw"], """effect{effect="raw_load_sharing",estimate="value",fleet="pumps"}""");
+        Same(effects["systems"]!["lower"], """effect{effect="spread",estimate="lower",fleet="pumps"}""");
+        Same(effects["together"]!["upper"], """effect{effect="together",estimate="upper",fleet="pumps"}""");
+        Same(
+            effects["wear"]!["curve"]![1]!["ratio"],
+            """effect_curve{band="2",effect="wear",estimate="value",fleet="pumps"}"""
+        );
+        JsonNode worst = effects["systems"]!["worst"]![0]!;
+        Same(
+            worst["factor"]!["upper"],
+            $$"""system_factor{estimate="upper",fleet="pumps",system="{{worst["system"]}}"}"""
+        );
+        JsonNode firstBand = effects["date"]!["curve"]![0]!;
+        Assert.InRange(
+            DateTimeOffset.UnixEpoch.AddSeconds(
+                scrape["""esos_effect_curve{band="1",effect="date",estimate="middle",fleet="pumps"}"""]
+            ),
+            ((DateTimeOffset)firstBand["from"]!).AddHours(1),
+            ((DateTimeOffset)firstBand["to"]!).AddHours(-1)
+        );
+
+        // Mantel-Haenszel: b's failure weighs 30/40, but a never ran with another out, so nothing stands against it.
+        Assert.DoesNotContain(scrape.Keys, series =>
+            series.StartsWith("esos_effect", StringComparison.Ordinal)
+            && series.Contains("tanks", StringComparison.Ordinal)
+        );
+
+        // Now a and b have each had 40 hours with none out, and b's failure in those weighs 10/50 against 40/50.
+        await worker.PostEventsAsync([
+            Calls.Event("tanks", "two", 30, type: "started"),
+            Calls.Event("tanks", "two", 40, "b"),
+        ]);
+        await Wait.ForAsync(
+            () => ScrapeAsync(worker),
+            later =>
+                Math.Abs(
+                    later.GetValueOrDefault("""esos_effect{effect="load_sharing",estimate="value",fleet="tanks"}""") - 4
+                ) < 1e-9,
+            "the paper's ratio"
+        );
+    }
+
+    [Fact]
     public void The_riskiest_systems_keep_their_names_however_many_have_had_a_turn()
     {
         using SystemLabels exporter = new();
-        using RiskiestGauge gauge = new(fleets: 1);
+        using SystemGauge gauge = new("system_risk", "", fleets: 1);
         using MeterProvider provider = Sdk.CreateMeterProviderBuilder()
             .AddEsos([new Fleet("pair", ["a", "b"], 2)])
             .AddReader(new BaseExportingMetricReader(exporter))
@@ -131,12 +221,14 @@ public class TelemetryTests
 
         foreach (
             string[] systems in Enumerable
-                .Range(0, 3 * RiskiestGauge.Capacity(1))
+                .Range(0, 3 * SystemGauge.Capacity(1))
                 .Select(number => $"s{number}")
                 .Chunk(10)
         )
         {
-            gauge.Show([.. systems.Select(system => ("pair", system, 0.5))]);
+            gauge.Show([
+                .. systems.Select(system => new Measurement<double>(0.5, new("fleet", "pair"), new("system", system))),
+            ]);
             provider.ForceFlush();
             Assert.Equal(systems, exporter.Latest);
         }
