@@ -2,6 +2,7 @@
 # they are the truth that the estimates should approach.
 fleets:
   # Four pumps share the flow, and two can just carry it. Each loss more than doubles the hazard of the rest.
+  # The demo makes some stations worse than others.
   - name: cooling-pumps
     components: [pump-1, pump-2, pump-3, pump-4]
     failsAt: 3
@@ -36,7 +37,7 @@ fleets:
       mid-motor: [0.8, 3]
       tail-motor: [1.0, 4]
 
-  # This fleet runs in real time, so that you can send it events of your own.
+  # This fleet runs in real time, so that you can send it events of your own. The demo gives it a yearly season.
   - name: chillers
     components: [chiller-1, chiller-2]
     alerts: {horizon: 7d, warning: 0.05, critical: 0.3, settle: 0}

@@ -1,8 +1,8 @@
 using EsosStream.Engine;
-using EsosStream.Engine.Fleets;
+using EsosStream.Engine.Views;
 using EsosStream.Monitoring.Alerts;
+using EsosStream.Monitoring.Reports;
 using EsosStream.Output;
-using EsosStream.Statistics.Estimation;
 using EsosStream.Storage;
 using EsosStream.Storage.Alerts;
 
@@ -11,7 +11,7 @@ namespace EsosStream.Demo;
 /// <summary>The demo's point in a few lines, for those who have no browser at hand.</summary>
 internal sealed class FirstLook(Worker worker)
 {
-    /// <summary>Waits until every fleet's history is in and a system is at risk.</summary>
+    /// <summary>Waits until every fleet's history is analysed and a system is at risk.</summary>
     public async Task ShowAsync(CancellationToken stop)
     {
         string? text = null;
@@ -31,19 +31,13 @@ internal sealed class FirstLook(Worker worker)
         await Console.Error.WriteLineAsync(text);
     }
 
-    private static string? Climb(FleetModel model)
+    private static async Task<string?> LoadSharingAsync(FleetView view, CancellationToken stop)
     {
-        Tally[] levels = model.Tallies.Pooled();
-        double?[] rates = Isotonic.NonDecreasingRates(levels);
-        IEnumerable<string> steps = Enumerable
-            .Range(1, levels.Length - 1)
-            .Select(outCount =>
-                $"{rates[outCount] / rates[0]:0.#} times with {outCount} out "
-                + $"({Figure.Count(levels[outCount].Failures, "failure")})"
-            );
-        return levels.All(level => level.Failures > 0)
-            ? $"  {model.Fleet.Name.PadRight(17)}{string.Join(", ", steps)}"
-            : null;
+        LoadSharingEffect? load = (await view.EffectsAsync(stop))?.LoadSharing;
+        return load?.Ratio is null
+            ? null
+            : $"  {view.Fleet.Name.PadRight(17)}{Figure.Of(load.Ratio)} times "
+                + $"({Figure.Range(load.Lower, load.Upper)}), raw {Figure.Of(load.Raw)}";
     }
 
     private async Task<string?> ComposeAsync(CancellationToken stop)
@@ -57,14 +51,12 @@ internal sealed class FirstLook(Worker worker)
             return null;
         }
 
-        string?[] climbs = await Task.WhenAll(
-            worker.Fleets.Values.Select(async fleet => Climb(await fleet.ModelAsync(stop)))
-        );
-        return climbs.Contains(null)
+        string?[] ratios = await Task.WhenAll(worker.Fleets.Values.Select(fleet => LoadSharingAsync(fleet, stop)));
+        return ratios.Contains(null)
             ? null
             : $"""
-                Estimated hazard of the components that are left, against that with none out:
-                {string.Join(Environment.NewLine, climbs)}
+                Hazard with one component out against none, all else equal:
+                {string.Join(Environment.NewLine, ratios)}
                 Firing now, in {risk.Fleet}:
                   {risk.Summary}
 

@@ -36,6 +36,7 @@ internal sealed class Plant
             Simulator("cooling-pumps", "station", 40, start) with
             {
                 RepairTime = 48,
+                Effects = new() { Spread = 0.7 },
             },
             Simulator("wash-tanks", "line", 16, start) with
             {
@@ -74,7 +75,13 @@ internal sealed class Plant
         }
 
         FleetSimulator past = Simulator(Chillers.Name, "building", 12, clock.Began - (Day * ChillerHistoryDays));
-        past = past with { RepairTime = 96, ObservationTime = ChillerHistoryDays * 24 };
+        past = past with
+        {
+            RepairTime = 96,
+            ObservationTime = ChillerHistoryDays * 24,
+            Replace = true,
+            Effects = new() { Season = 1 },
+        };
         return past.Events().Append(new(Chillers, OwnSystem, new(clock.Began - Day, EventType.Started)));
     }
 

@@ -46,9 +46,25 @@ public sealed class DemoTests(RunningDemo running) : IClassFixture<RunningDemo>
         );
         Assert.Equal(0, (await demo.GetAsync("status")).GetProperty("events").GetProperty("rejected").GetInt32());
         await demo.WaitForLogAsync(
-            @"cooling-pumps +[\d.]+ times with 1 out .* times with 2 out(.*\n)+Firing now, in .*\n +\S+ .*% chance"
+            @"cooling-pumps +[\d.]+ times \([\d.]+ to [\d.]+\), raw [\d.]+(.*\n)+Firing now, in .*\n +\S+ .*% chance"
         );
         Assert.Empty(demo.Output);
+    }
+
+    [Fact]
+    public async Task Shows_stations_that_differ_and_chillers_with_a_season()
+    {
+        // The truths are a spread of 0.7, and a hazard that swings between 0.29 and 2.1 times its mean.
+        await Wait.ForAsync(
+            () => demo.Http.GetFromJsonAsync<JsonNode>("api/v1/fleets/cooling-pumps/estimates"),
+            report => (double?)report!["effects"]?["systems"]?["lower"] is > 0.3 and < 0.7,
+            "unlike stations"
+        );
+        await Wait.ForAsync(
+            () => demo.Http.GetFromJsonAsync<JsonNode>("api/v1/fleets/chillers/estimates"),
+            report => report!["effects"]?["date"]?["curve"]?.AsArray().Any(band => (double)band!["upper"]! < 1) == true,
+            "a quiet season"
+        );
     }
 
     [Fact]
