@@ -1,4 +1,5 @@
 using System.Text.Json;
+using EsosStream.Output;
 using EsosStream.Testing;
 
 namespace EsosStream.Tests.Commands;
@@ -253,6 +254,43 @@ public sealed class AnalysisCommandTests : IDisposable
         JsonElement system = report.GetProperty("systems")[0];
         Assert.True(system.GetProperty("factor").GetProperty("ratio").GetDouble() > 0);
         Assert.True(system.GetProperty("record").GetProperty("failures").GetInt64() > 0);
+        JsonElement up = report
+            .GetProperty("systems")
+            .EnumerateArray()
+            .First(one => one.GetProperty("state").GetString() != "down");
+        string factor = Figure.Of(up.GetProperty("factor").GetProperty("ratio").GetDouble());
+        Assert.Matches($@"│ {up.GetProperty("system")} .*%.* │ {factor} \(", table);
+    }
+
+    [Fact]
+    public async Task With_many_levels_the_table_leads_with_the_step_and_the_CSV_stays_whole()
+    {
+        // 64 disks, whose hazard rises by a fifth at each of 16 levels.
+        string[] disks = [.. Enumerable.Range(1, 64).Select(disk => $"disk-{disk}")];
+        double[] hazards = [.. Enumerable.Range(0, 16).Select(level => 0.001 * Math.Pow(1.2, level))];
+        var rack = new
+        {
+            name = "racks",
+            components = disks,
+            failsAt = 16,
+            multipliers = disks.ToDictionary(disk => disk, _ => hazards),
+        };
+        string[] racks =
+        [
+            "--fleets",
+            directory.Write("racks.yaml", JsonSerializer.Serialize(new { fleets = new[] { rack } })),
+        ];
+        string events = await OutputAsync(["simulate", .. racks, "--systems", "60"]);
+        string[] fit = ["fit", directory.Write("racks.jsonl", events), .. racks, "--replicates", "100"];
+
+        string table = await OutputAsync(fit);
+        string csv = await OutputAsync([.. fit, "--format", "csv"]);
+
+        Assert.Matches(@"per hour\nOver 16 levels, .* hazard by 1\.(1[6-9]|2[0-4]) \(", table);
+        Assert.Equal(16, table.Split('\n').Count(line => line.Contains("(pooled)", StringComparison.Ordinal)));
+        Assert.DoesNotContain("│ disk-", table, StringComparison.Ordinal);
+        Assert.Contains("1,024 rows of their own; --format csv", table, StringComparison.Ordinal);
+        Assert.Equal(1 + (64 * 16), csv.TrimEnd().Split('\n').Length);
     }
 
     [Theory]

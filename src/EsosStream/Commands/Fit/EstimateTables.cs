@@ -8,7 +8,9 @@ namespace EsosStream.Commands.Fit;
 /// <summary>A fleet's hazards, by level and by history, with the baselines that they multiply.</summary>
 internal sealed class EstimateTables(Sheet sheet, Fleet fleet, FleetReport report, string unit)
 {
-    private const int MostRows = 300;
+    private const int MostComponentRows = 100;
+    private const int MostHistories = 300;
+    private const int MostLevelsApart = 5;
 
     private readonly bool areRates = report.Baselines.All(baseline => baseline.IsRate);
 
@@ -20,6 +22,7 @@ internal sealed class EstimateTables(Sheet sheet, Fleet fleet, FleetReport repor
             ShowBaselines();
         }
 
+        ShowStep();
         ShowLevels();
         ShowHistories();
     }
@@ -32,13 +35,22 @@ internal sealed class EstimateTables(Sheet sheet, Fleet fleet, FleetReport repor
             _ => "a constant hazard, shape 1, is plausible",
         };
 
+    private void ShowStep()
+    {
+        int levels = report.Pooled.Count(row => row.Failures > 0 || row.Exposure > 0);
+        if (levels > MostLevelsApart && report.Effects?.LoadSharing is { PerLevel: not null } load)
+        {
+            sheet.Say(
+                $"Over {levels} levels, each component that goes out multiplies the others' hazard by "
+                    + $"{Of(load.PerLevel)} ({Range(load.PerLevelLower, load.PerLevelUpper)}), all else equal. "
+                    + "The table allows for no other cause."
+            );
+        }
+    }
+
     private void ShowLevels()
     {
-        bool allFit = report.Estimates.Count <= MostRows;
-        EstimateRow[] shown =
-        [
-            .. report.Estimates.Where(row => allFit || row.Failures > 0 || row.Exposure > 0).Take(MostRows),
-        ];
+        EstimateRow[] shown = ComponentRows();
         IEnumerable<string[]> pooled = report
             .Pooled.Where(row => fleet.Components.Count > 1 && (row.Failures > 0 || row.Exposure > 0))
             .Select(Cells);
@@ -47,7 +59,25 @@ internal sealed class EstimateTables(Sheet sheet, Fleet fleet, FleetReport repor
             shown.Select(Cells).Concat(pooled)
         );
         sheet.Say(Legend(shown));
+        if (shown.Length == 0)
+        {
+            sheet.Say($"The components have {report.Estimates.Count:N0} rows of their own; --format csv gives them.");
+            return;
+        }
+
         SayIfCut(shown.Length, report.Estimates.Count);
+    }
+
+    // All of them, or else those with data, or else none: the first few components would be no fair sample.
+    private EstimateRow[] ComponentRows()
+    {
+        if (report.Estimates.Count <= MostComponentRows)
+        {
+            return [.. report.Estimates];
+        }
+
+        EstimateRow[] withData = [.. report.Estimates.Where(row => row.Failures > 0 || row.Exposure > 0)];
+        return withData.Length <= MostComponentRows ? withData : [];
     }
 
     private string[] Cells(EstimateRow row) =>
@@ -125,7 +155,7 @@ internal sealed class EstimateTables(Sheet sheet, Fleet fleet, FleetReport repor
         }
 
         IEnumerable<string[]> rows = histories
-            .Take(MostRows)
+            .Take(MostHistories)
             .Select(row =>
                 new[]
                 {
@@ -138,7 +168,7 @@ internal sealed class EstimateTables(Sheet sheet, Fleet fleet, FleetReport repor
             );
         sheet.Heading("Hazards by the order in which components went out");
         sheet.Table(["<Component", "<After", "Failures", "Exposure", "Unrestricted"], rows);
-        SayIfCut(Math.Min(histories.Count, MostRows), histories.Count);
+        SayIfCut(Math.Min(histories.Count, MostHistories), histories.Count);
     }
 
     private void SayIfCut(int shown, int all)

@@ -27,7 +27,7 @@ internal sealed class RiskTable(Sheet sheet, Fleet fleet, IReadOnlyList<SystemRe
             return;
         }
 
-        sheet.Table(["<System", "<Out", "Risk", "95% bounds", "<Best repair"], shown.Select(Cells));
+        ShowRows(shown);
         foreach (string reason in shown.Select(system => system.Risk?.Reason).OfType<string>().Distinct())
         {
             sheet.Say(reason);
@@ -65,8 +65,24 @@ internal sealed class RiskTable(Sheet sheet, Fleet fleet, IReadOnlyList<SystemRe
         ];
     }
 
+    private static string FactorOf(SystemReport system) =>
+        system.Factor is { } factor ? $"{Of(factor.Ratio)} ({Range(factor.Lower, factor.Upper)})" : Unknown;
+
     private static string Advice(Repair repair) =>
         repair.IfReplaced < repair.Probability
             ? $"new {repair.Component}: {Percent(repair.IfReplaced)}"
             : $"{repair.Component}: {Percent(repair.Probability)}";
+
+    private void ShowRows(SystemReport[] shown)
+    {
+        string[] headers = ["<System", "<Out", "Risk", "95% bounds", "<Best repair"];
+        if (Array.TrueForAll(shown, system => system.Factor is null))
+        {
+            sheet.Table(headers, shown.Select(Cells));
+            return;
+        }
+
+        sheet.Table([.. headers, "<Factor"], shown.Select(system => (string[])[.. Cells(system), FactorOf(system)]));
+        sheet.Say("The factor is how often a system fails against a typical one, all else equal.");
+    }
 }
