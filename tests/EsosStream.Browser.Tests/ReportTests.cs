@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using EsosStream.Testing;
 
 namespace EsosStream.Browser.Tests;
@@ -38,6 +39,87 @@ public sealed class ReportTests(Chromium chromium) : IDisposable
             .ToContainTextAsync("10 failures per 1,000 hours");
         await tab.Page.GetByText("The figures behind the answers").ClickAsync();
         await tab.AssertAccessibleAsync();
+        await tab.AssertNoFaultAsync();
+    }
+
+    [Fact]
+    public async Task Without_effects_the_papers_ratio_is_the_one_in_the_verdict()
+    {
+        // With none out each has 40 hours, and a and b fail once. With others out a has 30 hours, b 10 and c 60, and
+        // b and c fail once. Mantel-Haenszel: (40/50 + 40/100) / (30/70 + 10/50) = 1.91.
+        string[] events =
+        [
+            Plant.Event("fans", "one", "started", 0),
+            Plant.Event("fans", "one", "failed", 10, "a"),
+            Plant.Event("fans", "one", "failed", 20, "b"),
+            Plant.Event("fans", "one", "failed", 40, "c"),
+            Plant.Event("fans", "two", "started", 0),
+            Plant.Event("fans", "two", "failed", 30, "b"),
+            Plant.Event("fans", null, "heartbeat", 60),
+        ];
+        await using Tab tab = await FitAsync(
+            Log(events),
+            "{name: fans, components: [a, b, c], clock: event, effects: none}"
+        );
+
+        await Expect(tab.Page.Locator(".cause h3")).ToHaveTextAsync(["Load sharing"]);
+        await Expect(tab.Section("Load sharing").Locator(".lead strong")).ToHaveTextAsync("×1.9");
+        await Expect(tab.Section("What the tests say")).ToContainTextAsync("fail 1.9 times as often");
+        await tab.AssertNoFaultAsync();
+    }
+
+    [Fact]
+    public async Task A_log_in_elapsed_time_shows_its_bad_system_and_its_bad_period()
+    {
+        // For 1,000 hours, each of ten systems has a failure every 100, and the first every 10. Then all are quiet.
+        IEnumerable<string> Failures(int system, int every) =>
+            Enumerable
+                .Range(0, 1000 / every)
+                .Select(turn => (Part: turn % 2 == 0 ? "a" : "b", At: (turn * every) + (0.09 * every * system)))
+                .Select(one => $"s{system},failed,{one.Part},{one.At}\ns{system},replaced,{one.Part},{one.At + 2}");
+        string[] rows = [.. Enumerable.Range(1, 10).SelectMany(system => Failures(system, system == 1 ? 10 : 100))];
+        string log = directory.Write(
+            "log.csv",
+            string.Join('\n', ["system,type,component,time", .. rows, "s2,stopped,,2000"])
+        );
+
+        await using Tab tab = await FitAsync(log, "{name: pairs, components: [a, b]}");
+
+        await Expect(tab.Section("Unlike systems").Locator("li").First).ToContainTextAsync("s1100 failures");
+        await Expect(tab.Section("Date")).ToContainTextAsync(new Regex(@"Found×0\.[0-2].*days from the start"));
+        await Expect(tab.Section("Failing together")).ToContainTextAsync("Not foundNo failure came with another.");
+
+        // 100 failures of 2 hours each in 2,000 hours up.
+        await Expect(tab.Rows("Systems by risk").Filter(new() { HasText = "100 failures" }))
+            .ToContainTextAsync(new Regex("^s1×.*0 outages8.33 days degraded.*20 h between failures"));
+        await tab.AssertAccessibleAsync();
+        await tab.AssertNoFaultAsync();
+    }
+
+    [Fact]
+    public async Task Many_levels_lead_with_the_step_and_show_one_component_at_a_time()
+    {
+        string[] disks = [.. Enumerable.Range(1, 20).Select(disk => $"disk-{disk}")];
+        string hazards = string.Join(", ", Enumerable.Range(0, 8).Select(level => $"{1 << level}e-5"));
+        string doubling = string.Join(", ", disks.Select(disk => $"{disk}: [{hazards}]"));
+        string racks =
+            $"{{name: racks, components: [{string.Join(", ", disks)}], failsAt: 8, multipliers: {{{doubling}}}}}";
+        ProcessResult simulated = await EsosProcess.RunAsync(
+            "simulate",
+            "--fleets",
+            FleetFile(racks),
+            "--systems",
+            "200"
+        );
+
+        await using Tab tab = await FitAsync(Log([simulated.Output]), racks);
+
+        await Expect(tab.Section("Load sharing").Locator(".lead"))
+            .ToHaveTextAsync(new Regex(@"^×(1\.9|2\.[01]) .*for each component"));
+        await Expect(tab.Estimates("")).ToHaveCountAsync(8);
+        await Expect(tab.Page.Locator(".component h3")).ToHaveTextAsync(["All, pooled"]);
+        await tab.Page.GetByLabel("Find a component").FillAsync("disk-20");
+        await Expect(tab.Estimates("disk-20")).ToHaveCountAsync(8);
         await tab.AssertNoFaultAsync();
     }
 
@@ -115,6 +197,11 @@ public sealed class ReportTests(Chromium chromium) : IDisposable
     public void Dispose() => directory.Dispose();
 
     private string Log(string[] events) => directory.Write("events.jsonl", string.Join('\n', events));
+
+    private string FleetFile(string fleet) => directory.Write("fleets.yaml", $"fleets: [{fleet}]");
+
+    private Task<Tab> FitAsync(string log, string fleet) =>
+        ReportAsync("fit", log, "--fleets", FleetFile(fleet), "--replicates", "100");
 
     private async Task<Tab> ReportAsync(params string[] command)
     {

@@ -17,10 +17,8 @@ public sealed class ViewTests(Chromium chromium, ServedPlant plant) : IClassFixt
         await Expect(tab.Section("Alerts").Locator("li", new() { HasText = "System down" }))
             .ToContainTextAsync(new Regex("Critical.*line-1"));
 
-        // Pooled, 2 failures in 2,400 hours become 1 in 400.
-        await Expect(tab.Section("tanks").Locator(".chart"))
-            .ToHaveAccessibleNameAsync("Hazard against none out: ×1 with none out, ×3 with 1 out");
-        await Expect(tab.Section("tanks").Locator("svg")).ToContainTextAsync("×3");
+        // Mantel-Haenszel: tank-2's failure with one out weighs 800/900, and the two with none out 100/900 each.
+        await Expect(tab.Section("tanks").Locator(".ratios li").First).ToHaveTextAsync("Raw×4.0");
         await Expect(tab.Section("Feed health")).ToContainTextAsync("Events rejected1");
         await Expect(tab.Section("Rejected events")).ToContainTextAsync("<i>tank-9</i>");
         await tab.AssertNoFaultAsync();

@@ -4,19 +4,18 @@ import { chart, tooltip, whiskers } from "../shared/chart.js";
 import { h } from "../shared/dom.js";
 import { count, levelName, number, range } from "../shared/format.js";
 import { Pages, empty, panel, table, unknown } from "../shared/widgets.js";
+import { hasManyLevels, levelReached, stepLead, stepPerLevel } from "./load-sharing.js";
 import { scaleOf } from "./scale.js";
 
 const AT_ONCE = 10;
 const TITLE = "How hazards climb as components go out";
 
 export function estimatesPanel() {
-  const pages = new Pages("components", AT_ONCE);
+  const severalAtOnce = new Pages("components", AT_ONCE);
+  const oneAtOnce = new Pages("components", 1);
 
   return (fleet, report) => {
-    const reached = Math.max(
-      0,
-      ...report.pooled.filter((row) => row.exposure > 0 || row.failures > 0).map((row) => row.level),
-    );
+    const reached = levelReached(report);
     if (reached === 0) {
       return panel(
         { title: TITLE },
@@ -24,21 +23,26 @@ export function estimatesPanel() {
       );
     }
 
+    const many = hasManyLevels(report);
+    const pages = many ? oneAtOnce : severalAtOnce;
+    const step = many && stepPerLevel(report);
     const all = subjects(report, reached);
     const { items, pager } = pages.of(all, ({ name }) => name);
     return panel(
       {
         title: TITLE,
-        tools: all.length > AT_ONCE && [pages.search("Find a component"), pager],
+        tools: all.length > pages.size && [pages.search("Find a component"), pager],
         note: [
-          "The unrestricted estimate is failures over exposure. The restricted one assumes that a hazard never " +
-            "falls as others go out, and pools the levels that disagree. ",
+          "The paper's estimates, which allow for no other cause. The unrestricted one is failures over exposure. " +
+            "The restricted one assumes that a hazard never falls as others go out, and pools the levels that " +
+            "disagree. ",
           !fleet.orderRestricted && "This fleet's forecasts do not make that assumption. ",
           report.estimates.some((row) => row.restricted === 0) &&
             "An estimate of 0 means no failure yet, not no risk: read its upper bound. ",
           reached < fleet.failsAt && `No system has yet run with ${reached} or more out, so those levels are unknown.`,
         ],
       },
+      step && stepLead(step),
       items.length === 0
         ? empty("No component has that name")
         : [
@@ -49,7 +53,7 @@ export function estimatesPanel() {
               h("li.unrestricted", "Unrestricted"),
             ),
             h(
-              "div.cards.components",
+              many ? "div.cards" : "div.cards.components",
               items.map((subject) =>
                 card(subject, ceilingOf(items.filter((other) => other.baseline === subject.baseline))),
               ),

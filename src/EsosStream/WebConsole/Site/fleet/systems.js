@@ -1,7 +1,7 @@
 // Systems, their states and their risks, as the console and the fit report show them.
 
 import { h } from "../shared/dom.js";
-import { capital, count, duration, names, percent, range } from "../shared/format.js";
+import { bounds, capital, count, duration, names, percent, plural, range, times } from "../shared/format.js";
 import { badge, table, unknown } from "../shared/widgets.js";
 
 export const STATES = ["down", "degraded", "healthy", "stopped"];
@@ -78,20 +78,51 @@ function effectOf({ probability, ifReplaced }) {
     : `to ${percent(probability)}; if new, ${percent(ifReplaced)}`;
 }
 
-/** Each row is a system with its `fleet`; `name(row)` gives the first cell. */
-export const systemsTable = (rows, name) =>
-  h(
-    "div.systems",
+const recordCell = ({ factor, record }) => [
+  factor && [
+    h(factor.lower > 1 ? "strong.worse" : "span", times(factor.ratio)),
+    h("span.bounds", ` (${bounds(factor)})`),
+  ],
+  record && h("small", `${plural(record.failures, "failure")}, ${plural(record.outages, "outage")}`),
+];
+
+const timeOutCell = ({ fleet, record }) => [
+  `${duration(record.timeDegraded, fleet.timeUnit)} degraded`,
+  h("small", `${duration(record.timeDown, fleet.timeUnit)} down`),
+];
+
+function meansCell({ fleet, record }) {
+  const mean = (value, what) => value != null && `${duration(value, fleet.timeUnit, 2)} ${what}`;
+  return [
+    mean(record.meanTimeBetweenFailures, "between failures"),
+    h("small", mean(record.meanTimeToRepair, "to repair")),
+  ];
+}
+
+// A narrow table has no room for the factor's column.
+const worseThanTypical = ({ factor }) => factor?.lower > 1 && h("small.worse.narrow", `${times(factor.ratio)} typical`);
+
+/** Each row is a system with its `fleet`; `name(row)` gives the first cell. A `wide` table has the whole record. */
+export function systemsTable(rows, name, { wide } = {}) {
+  const hasFactors = rows.some(({ factor }) => factor);
+  const hasRecords = hasFactors || rows.some(({ record }) => record);
+  const hasTimes = wide && rows.every(({ record }) => record);
+  return h(
+    wide ? "div.systems" : "div.systems.steady",
     table(
       "Systems by falling risk",
       [
-        { title: "System", kind: "name", cell: name },
-        { title: "State", cell: ({ state }) => stateBadge(state) },
+        { title: "System", kind: "name", cell: (row) => [name(row), worseThanTypical(row)] },
+        { title: "State", kind: "state", cell: ({ state }) => stateBadge(state) },
         { title: "Components", kind: "name optional", cell: componentsCell },
-        { title: "Chance of going down", cell: riskCell },
-        { title: "Repair first", kind: "name optional", cell: repairCell },
+        { title: "Chance of going down", kind: "chance", cell: riskCell },
+        { title: "Repair first", kind: "name repair optional", cell: repairCell },
+        hasRecords && { title: hasFactors ? "Factor and record" : "Record", kind: "number record", cell: recordCell },
+        hasTimes && { title: "Time", kind: "number long", cell: timeOutCell },
+        hasTimes && { title: "Mean time", kind: "number long", cell: meansCell },
       ],
       rows,
       ({ fleet, system }) => `${fleet.fleet}\n${system}`,
     ),
   );
+}

@@ -1,14 +1,22 @@
-// A card for each fleet: the state of its systems, and how the hazard climbs as components go out.
+// A card for each fleet: the state of its systems, its load sharing, and what else makes it fail.
 
 import { h } from "../shared/dom.js";
-import { capital, design } from "../shared/format.js";
+import { capital, design, names } from "../shared/format.js";
 import { Pages, empty } from "../shared/widgets.js";
-import { climb } from "../fleet/climb.js";
+import { CAUSES, isShown } from "../fleet/causes.js";
+import { loadSharing } from "../fleet/load-sharing.js";
 import { stateCounts } from "../fleet/systems.js";
 import { Resource, get } from "./api.js";
 import { fleetLink } from "./links.js";
 
 const AT_ONCE = 4;
+
+function otherCauses({ effects }) {
+  const found = Object.keys(CAUSES)
+    .filter((cause) => isShown(effects, cause))
+    .map((cause) => CAUSES[cause].title.toLowerCase());
+  return found.length > 0 && h("small", "Other causes found: ", h("strong", names(found, 5)));
+}
 
 export function fleetCards(fleets) {
   const estimates = new Map();
@@ -33,7 +41,7 @@ export function fleetCards(fleets) {
       { key: fleet.fleet },
       h("div", h("h2", fleetLink(fleet.fleet)), h("small", capital(design(fleet)))),
       stateCounts(fleet.systems),
-      estimatesOf(fleet).show((report) => climb(fleet, report)),
+      estimatesOf(fleet).show((report) => [loadSharing(fleet, report, { brief: true }), otherCauses(report)]),
     );
 
   return {

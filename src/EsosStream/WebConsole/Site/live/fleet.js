@@ -1,8 +1,10 @@
 import { h } from "../shared/dom.js";
+import { effectsPanel } from "../fleet/effects.js";
 import { estimatesPanel } from "../fleet/estimates.js";
 import { cautions, fleetHeading, qualityPanel, testsPanel } from "../fleet/findings.js";
 import { alertList } from "./alerts.js";
 import { Resource, get } from "./api.js";
+import { systemLink } from "./links.js";
 import { systemList } from "./system-list.js";
 import { trend } from "./trend.js";
 
@@ -19,6 +21,7 @@ export function fleetPage(fleet) {
       fleetHeading(fleet(), report.data?.asOf),
       report.show((data) => [
         cautions(data),
+        effectsPanel(fleet(), data, (system) => systemLink(fleet().fleet, system)),
         estimates(fleet(), data),
         h("div.cards", testsPanel(data), qualityPanel(data)),
         moved.view(data),

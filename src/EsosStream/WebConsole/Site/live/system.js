@@ -7,6 +7,7 @@ import { get } from "./api.js";
 import { fleetLink } from "./links.js";
 import { outlook, repairsPanel } from "./outlook.js";
 import { Paged } from "./paged.js";
+import { recordPanel } from "./record.js";
 import { timeline } from "./timeline.js";
 
 const EVENTS_AT_ONCE = 200;
@@ -48,6 +49,7 @@ export function systemPage(fleet, name) {
       heading([name, " ", system && stateBadge(system.state)], system && subtitle(system)),
       resource.show(() => [
         h("div.columns", outlook(fleet(), system), repairsPanel(fleet(), system)),
+        recordPanel(fleet(), system),
         history.lanes(fleet(), system),
         h("div.columns", history.events(fleet()), alerts.view()),
       ]),

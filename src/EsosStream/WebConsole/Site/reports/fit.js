@@ -3,6 +3,7 @@
 import { h } from "../shared/dom.js";
 import { count, names, number } from "../shared/format.js";
 import { Pages, empty, panel, table, unknown } from "../shared/widgets.js";
+import { effectsPanel } from "../fleet/effects.js";
 import { estimatesPanel } from "../fleet/estimates.js";
 import { cautions, fleetHeading, qualityPanel, testsPanel } from "../fleet/findings.js";
 import { scaleOf } from "../fleet/scale.js";
@@ -18,6 +19,7 @@ function fleetView({ fleet, report }) {
       "article.stack",
       fleetHeading(fleet, report.asOf),
       cautions(report),
+      effectsPanel(fleet, report, (system) => system),
       estimates(fleet, report),
       h("div.cards", testsPanel(report), qualityPanel(report)),
       systems(),
@@ -45,6 +47,7 @@ function systemsPanel(fleet, systems) {
         : systemsTable(
             items.map((system) => ({ ...system, fleet })),
             ({ system }) => system,
+            { wide: true },
           ),
       pager,
     );

@@ -62,6 +62,19 @@ export function range(lower, upper, format) {
   return upper == null ? `${format(lower)} or more` : `${format(lower)} to ${format(upper)}`;
 }
 
+// Rounded as the verdicts round it, so that a page shows one figure.
+function ratio(value) {
+  if (value >= 10) {
+    return count(Math.round(value));
+  }
+  return value < 0.01 ? number(value, 2) : value.toFixed(value >= 1.25 ? 1 : 2);
+}
+
+export const times = (value) => (value == null ? UNKNOWN : `×${ratio(value)}`);
+
+/** The bounds of a ratio. */
+export const bounds = ({ lower, upper }) => `${ratio(lower)} to ${ratio(upper)}`;
+
 export function pValue(value) {
   if (value == null) {
     return `p ${UNKNOWN}`;

@@ -107,15 +107,13 @@ export function pager(label, { first, shown, total, previous, next }) {
   // Unlike a disabled button, this one keeps the focus when the last page is reached.
   const button = (text, onclick) =>
     h("button", { type: "button", "aria-disabled": String(!onclick), onclick: onclick || null }, text);
+  const span = shown === 1 ? count(first + 1) : `${count(first + 1)} to ${count(first + shown)}`;
   return (
     Boolean(previous || next) &&
     h(
       "div.pager",
       { role: "group", "aria-label": `Pages of ${label}` },
-      h(
-        "span.quiet",
-        shown > 0 && `${count(first + 1)} to ${count(first + shown)}${total == null ? "" : ` of ${count(total)}`}`,
-      ),
+      h("span.quiet", shown > 0 && `${span}${total == null ? "" : ` of ${count(total)}`}`),
       button("Previous", previous),
       button("Next", next),
     )
