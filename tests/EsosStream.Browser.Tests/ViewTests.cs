@@ -144,7 +144,8 @@ public sealed class ViewTests(Chromium chromium, ServedPlant plant) : IClassFixt
             }
         )
         {
-            await tab.Page.EvaluateAsync("page => location.hash = page", page);
+            // An answer can arrive after the address has changed and before the console is told so.
+            await tab.Page.EvaluateAsync("page => { location.hash = page; dispatchEvent(new Event('redraw')); }", page);
             await Expect(tab.Page.GetByText(text)).ToBeVisibleAsync();
             await tab.AssertNoFaultAsync();
         }

@@ -18,6 +18,8 @@ const fleets = new Resource(async (signal) => (await get(["fleets"], {}, signal)
 
 /** A page has a `title`, the `resources()` that it shows, and a `view()`. */
 let page;
+// Where the page is. The address changes a moment before the console is told, so it cannot say.
+let opened;
 let arrived = false;
 let frame;
 
@@ -33,14 +35,14 @@ function pageAt(at) {
 }
 
 function enter() {
-  page = pageAt(place());
+  opened = place();
+  page = pageAt(opened);
   draw();
   poll();
 }
 
 function pageExists() {
-  const at = place();
-  return at !== null && (!at.fleet || fleets.data.some(({ fleet }) => fleet === at.fleet));
+  return opened !== null && (!opened.fleet || fleets.data.some(({ fleet }) => fleet === opened.fleet));
 }
 
 // Each resource keeps its own pace, so a slow list does not hold up the alerts.
