@@ -122,7 +122,13 @@ internal sealed class Analyst(FleetStore store, Fleet fleet, Judge judge, LoadWa
     }
 
     // The profiles come a moment before their model. They count in failures, which mean the same under the old one.
-    private Fitted Conclude(FleetHistory history, StoredFleet basis, BaselineFit fit, EffectsModel? effects, CancellationToken stop)
+    private Fitted Conclude(
+        FleetHistory history,
+        StoredFleet basis,
+        BaselineFit fit,
+        EffectsModel? effects,
+        CancellationToken stop
+    )
     {
         Standings.StoreProfiles(store, basis, history, new(fleet, fleet.BaselinesAt(fit), effects), stop);
         return new(basis, fit, effects?.ToJson());

@@ -28,7 +28,13 @@ public sealed class FleetModel
     private readonly long systems;
     private readonly Lazy<Forecaster> forecaster;
 
-    private FleetModel(StoredFleet stored, Instant asOf, TallyTable tallies, List<StateGroup> states, EffectsModel? effects)
+    private FleetModel(
+        StoredFleet stored,
+        Instant asOf,
+        TallyTable tallies,
+        List<StateGroup> states,
+        EffectsModel? effects
+    )
     {
         this.stored = stored;
         AsOf = asOf;
@@ -92,7 +98,12 @@ public sealed class FleetModel
         return SystemReport.Of(Fleet, standing.System, state, risk, standing);
     }
 
-    internal static async Task<FleetModel> ReadAsync(Transaction snapshot, StoredFleet stored, EffectsModel? effects, DateTimeOffset now)
+    internal static async Task<FleetModel> ReadAsync(
+        Transaction snapshot,
+        StoredFleet stored,
+        EffectsModel? effects,
+        DateTimeOffset now
+    )
     {
         Fleet fleet = stored.Fleet;
         Instant asOf = stored.AsOf(now);

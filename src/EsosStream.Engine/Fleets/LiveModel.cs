@@ -90,8 +90,7 @@ public sealed class LiveModel(FleetStore store, Fleet fleet, TimeProvider clock)
     {
         long begunAt = clock.GetTimestamp();
         FleetModel model = await store.Database.ReadAsync(
-            async snapshot =>
-                await ReadAsync(snapshot, await store.ReadAsync(snapshot, fleet)),
+            async snapshot => await ReadAsync(snapshot, await store.ReadAsync(snapshot, fleet)),
             cancellation
         );
         await Background.RunAsync(() => model.Forecaster.Prepare()).WaitAsync(cancellation);

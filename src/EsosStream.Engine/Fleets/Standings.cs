@@ -27,7 +27,10 @@ internal static class Standings
         Instant asOf
     )
     {
-        StoredProfile?[] profiles = await ProfileTable.FindAsync(snapshot, Array.ConvertAll(systems, system => system.Id));
+        StoredProfile?[] profiles = await ProfileTable.FindAsync(
+            snapshot,
+            Array.ConvertAll(systems, system => system.Id)
+        );
         List<Event>[] since = await EventTable.ReadFromAsync(
             snapshot,
             model.Stored,

@@ -10,7 +10,9 @@ internal static class StoredFleetRules
     /// <summary>A fit that lacks this share of the events, or of the failures, is stale.</summary>
     private const double FitTolerance = 0.1;
 
-    /// <summary>Effects move slowly. They are stale at this share of the failures, and fitted again well before.</summary>
+    /// <summary>
+    /// Effects move slowly. They are stale at this share of the failures, and fitted again well before.
+    /// </summary>
     private const double EffectsTolerance = 0.25;
 
     /// <summary>The fleet's clock.</summary>
@@ -33,7 +35,8 @@ internal static class StoredFleetRules
 
     public static bool HasStaleEffects(this StoredFleet stored) => stored.EffectsLack(EffectsTolerance);
 
-    public static bool FitsBaselines(this Fleet fleet) => fleet.Baselines.Any(spec => spec.FitShape || spec.FitLocation);
+    public static bool FitsBaselines(this Fleet fleet) =>
+        fleet.Baselines.Any(spec => spec.FitShape || spec.FitLocation);
 
     /// <summary>Whether the fleet asks for a fit that has not been made, or that its events have outgrown.</summary>
     public static bool HasStaleBaselines(this StoredFleet stored)
@@ -49,6 +52,7 @@ internal static class StoredFleetRules
     private static bool EffectsLack(this StoredFleet stored, double share)
     {
         long fitted = stored.FitEvidence?.Failures ?? 0;
-        return stored.Fleet.Effects.Kinds != EffectKinds.None && Math.Abs(stored.Row.Failures - fitted) > share * fitted;
+        return stored.Fleet.Effects.Kinds != EffectKinds.None
+            && Math.Abs(stored.Row.Failures - fitted) > share * fitted;
     }
 }

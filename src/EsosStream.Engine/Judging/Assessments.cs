@@ -34,7 +34,10 @@ internal sealed class Assessments(FleetModel model)
         if (model.Forecaster.NeedsStandings)
         {
             (long, string)[] named = Array.ConvertAll(systems, system => (system.Id, system.Name));
-            standings = await database.ReadAsync(snapshot => Standings.ReadAsync(snapshot, model, named, time.AsOf), cancellation);
+            standings = await database.ReadAsync(
+                snapshot => Standings.ReadAsync(snapshot, model, named, time.AsOf),
+                cancellation
+            );
         }
 
         return () => Make(new(model.Fleet, time), systems.Zip(standings), timeIsUp);
@@ -53,7 +56,10 @@ internal sealed class Assessments(FleetModel model)
         }
 
         return then.System.Alerts == now.Alerts && HaveSameFuture(then.System.State, now.State)
-            ? then.Assessment with { IsProvisional = fleet.HasStaleEffects() }
+            ? then.Assessment with
+            {
+                IsProvisional = fleet.HasStaleEffects(),
+            }
             : null;
     }
 

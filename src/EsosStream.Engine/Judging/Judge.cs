@@ -154,9 +154,7 @@ internal sealed class Judge(FleetStore store, Fleet fleet, TimeProvider clock)
     {
         Case[] waiting =
         [
-            .. cases
-                .Where(one => !one.HasRisk && one.Case.System.State.IsExposed(fleet))
-                .Select(one => one.Case),
+            .. cases.Where(one => !one.HasRisk && one.Case.System.State.IsExposed(fleet)).Select(one => one.Case),
         ];
         foreach (IGrouping<ChangeKind, Case> alike in waiting.GroupBy(one => RiskKindAfter(one.Change.Kind)))
         {
@@ -186,7 +184,8 @@ internal sealed class Judge(FleetStore store, Fleet fleet, TimeProvider clock)
                 .DistinctBy(risk => risk.System.State.OutSet)
                 .ToDictionary(
                     risk => risk.System.State.OutSet,
-                    risk => model.SystemsAreAlike ? SystemRules.Band(fleet.Alerts, risk.Probability) : RiskBandTable.Mixed
+                    risk =>
+                        model.SystemsAreAlike ? SystemRules.Band(fleet.Alerts, risk.Probability) : RiskBandTable.Mixed
                 );
             RiskBandTable.RemoveOthers(transaction, model.Stored.Id, bands);
         }
@@ -212,6 +211,7 @@ internal sealed class Judge(FleetStore store, Fleet fleet, TimeProvider clock)
     {
         public bool HasRisk => Assessment is { IsProvisional: false };
 
-        public static Assessed Of(Case one, Assessments? assessments, StoredFleet fleet) => new(one, assessments?.Of(one.System, fleet));
+        public static Assessed Of(Case one, Assessments? assessments, StoredFleet fleet) =>
+            new(one, assessments?.Of(one.System, fleet));
     }
 }

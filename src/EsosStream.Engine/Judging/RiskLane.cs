@@ -114,7 +114,13 @@ internal sealed class RiskLane(Database database, Judge judge, LiveModel live, L
 
         var assessments = new Assessments(await live.ForAlertsAsync(caseload.Stored, stop));
         long start = clock.GetTimestamp();
-        Action assess = await assessments.PrepareAsync(database, caseload, clock.GetUtcNow(), () => clock.GetElapsedTime(start) >= Budget, stop);
+        Action assess = await assessments.PrepareAsync(
+            database,
+            caseload,
+            clock.GetUtcNow(),
+            () => clock.GetElapsedTime(start) >= Budget,
+            stop
+        );
         await Background.RunAsync(assess).WaitAsync(stop);
         if (await judge.CommitAsync(caseload, assessments, stop) is null)
         {

@@ -68,7 +68,12 @@ public sealed record SystemDetail(
             events = SystemScan.WithEvents(snapshot, stored, [(name, row)]).Single().History.Events;
         }
 
-        Standing standing = model.Profiler.StandingOf(name, model.Profiler.Begin(name), CollectionsMarshal.AsSpan(events), model.AsOf);
+        Standing standing = model.Profiler.StandingOf(
+            name,
+            model.Profiler.Begin(name),
+            CollectionsMarshal.AsSpan(events),
+            model.AsOf
+        );
         SystemReport report = model.ReportOn(state, standing);
         Scenario? scenario = model.Forecaster.ScenarioOf(state, model.AsOf, standing);
         return new(

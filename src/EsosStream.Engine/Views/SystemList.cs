@@ -22,7 +22,10 @@ internal sealed class SystemList(Database database, FleetModel model)
     )
     {
         Condition[] conditions = condition is { } only ? [only] : Enum.GetValues<Condition>();
-        List<(SystemNow System, Standing Standing)> rows = await RankAsync(new(search, conditions, skip, limit + 1), cancellation);
+        List<(SystemNow System, Standing Standing)> rows = await RankAsync(
+            new(search, conditions, skip, limit + 1),
+            cancellation
+        );
         Page<SystemReport> page = Page.Of(rows, limit, Report, _ => skip + limit);
         return page with
         {
@@ -51,10 +54,18 @@ internal sealed class SystemList(Database database, FleetModel model)
         where risk is not null
         select (row.System.Name, risk.Value);
 
-    private async Task<List<(SystemNow System, Standing Standing)>> RankAsync(SystemFilter filter, CancellationToken cancellation)
+    private async Task<List<(SystemNow System, Standing Standing)>> RankAsync(
+        SystemFilter filter,
+        CancellationToken cancellation
+    )
     {
         await using Transaction snapshot = await database.SnapshotAsync(cancellation);
-        List<SystemNow> systems = await SystemRanking.ReadAsync(snapshot, model.Stored, await RisksInAsync(snapshot), filter);
+        List<SystemNow> systems = await SystemRanking.ReadAsync(
+            snapshot,
+            model.Stored,
+            await RisksInAsync(snapshot),
+            filter
+        );
         return [.. systems.Zip(await StandingsOfAsync(snapshot, systems))];
     }
 
@@ -64,7 +75,11 @@ internal sealed class SystemList(Database database, FleetModel model)
         {
             return new(
                 RiskSource.ByState,
-                [.. model.RunningStates.Select(state => ((long)state.OutSet.Mask, ProbabilityOf(state, standing: null)))]
+                [
+                    .. model.RunningStates.Select(state =>
+                        ((long)state.OutSet.Mask, ProbabilityOf(state, standing: null))
+                    ),
+                ]
             );
         }
 
@@ -84,5 +99,6 @@ internal sealed class SystemList(Database database, FleetModel model)
     private Task<IEnumerable<Standing>> StandingsOfAsync(Transaction snapshot, List<SystemNow> systems) =>
         Standings.ReadAsync(snapshot, model, [.. systems.Select(system => (system.Id, system.Name))], model.AsOf);
 
-    private double? ProbabilityOf(SystemState state, Standing? standing) => model.Forecaster.Probability(state, model.AsOf, standing);
+    private double? ProbabilityOf(SystemState state, Standing? standing) =>
+        model.Forecaster.Probability(state, model.AsOf, standing);
 }

@@ -42,7 +42,9 @@ public sealed record FleetAnalysis(
     /// </summary>
     public double? OrderPValue { get; init; }
 
-    /// <summary>What forecasts take from <see cref="Effects"/>; null if there is no model. It is stored apart.</summary>
+    /// <summary>
+    /// What forecasts take from <see cref="Effects"/>; null if there is no model. It is stored apart.
+    /// </summary>
     [JsonIgnore]
     public EffectsModel? Model { get; private init; }
 
@@ -92,9 +94,7 @@ public sealed record FleetAnalysis(
         BaselineCheck check = survey.Residuals.Check();
 
         bool allows = fleet.Effects.Kinds != EffectKinds.None;
-        FleetEffects? effects = allows
-            ? EffectsAnalyst.Fit(withAges, fit, tallies, outline, cancellation)
-            : null;
+        FleetEffects? effects = allows ? EffectsAnalyst.Fit(withAges, fit, tallies, outline, cancellation) : null;
         EffectsReport? report = allows ? EffectsReporter.Report(fleet, tallies, outline, effects) : null;
         HypothesisTest order = LoadSharingVerdict.WithFall(
             effects?.OrderTest(run) ?? tests.Order,

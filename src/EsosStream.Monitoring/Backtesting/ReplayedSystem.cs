@@ -61,7 +61,8 @@ internal sealed class ReplayedSystem
 
     private Profile ProfileBy(Profiler profiler)
     {
-        (_, Profile profile, int known) = profiled is { } last && last.By == profiler ? last : (profiler, profiler.Begin(name), 0);
+        (_, Profile profile, int known) =
+            profiled is { } last && last.By == profiler ? last : (profiler, profiler.Begin(name), 0);
         profile = known == applied ? profile : profiler.Extend(profile, events.AsSpan(known..applied));
         profiled = (profiler, profile, applied);
         return profile;

@@ -68,7 +68,11 @@ internal sealed class BurstCounts(Fleet fleet, Duration window) : TimelineObserv
     /// <summary>Null unless some failure has brought another with it.</summary>
     public BurstRecord? ToRecord() =>
         levels.Any(level => level.Spreading > 0)
-            ? new([.. levels.Select(level => level with { Time = fleet.InUnits(new(level.Time)) })], taken, Math.Max(0, spared))
+            ? new(
+                [.. levels.Select(level => level with { Time = fleet.InUnits(new(level.Time)) })],
+                taken,
+                Math.Max(0, spared)
+            )
             : null;
 
     public override void Exposed(SystemState state, Duration length)

@@ -25,12 +25,7 @@ internal sealed class EffectsAnalyst
     private readonly Terms terms;
     private readonly CellGatherer gatherer;
 
-    private EffectsAnalyst(
-        FleetHistory history,
-        BaselineFit fit,
-        TallyTable tallies,
-        Outline outline
-    )
+    private EffectsAnalyst(FleetHistory history, BaselineFit fit, TallyTable tallies, Outline outline)
     {
         Fleet fleet = history.Fleet;
         this.history = history;

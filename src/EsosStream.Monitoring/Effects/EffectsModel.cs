@@ -66,7 +66,9 @@ public sealed class EffectsModel
         );
     }
 
-    /// <summary>Tallies with the effects allowed for. What has come since the fit counts as its level did on average.</summary>
+    /// <summary>
+    /// Tallies with the effects allowed for. What has come since the fit counts as its level did on average.
+    /// </summary>
     internal TallyTable Weigh(TallyTable now)
     {
         var table = new TallyTable(now.Components, now.Levels);

@@ -32,7 +32,9 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
     private bool hasRun;
     private bool hasFailed;
 
-    /// <summary>Where chance explains the failures in the window, only those of one instant count as together.</summary>
+    /// <summary>
+    /// Where chance explains the failures in the window, only those of one instant count as together.
+    /// </summary>
     public BurstCounts Bursts => near.IsChance ? tied : near;
 
     public Aftermath Aftermath { get; } = new(fleet);

@@ -16,7 +16,8 @@ public sealed class Profiler(Fleet fleet, IReadOnlyList<Baseline> baselines, Eff
     private readonly Fleet withAges = fleet.KeepingAges();
 
     /// <summary>Before the system's first event.</summary>
-    public Profile Begin(string system) => new(SystemState.Initial(withAges, system), default, null, RecordSoFar.Blank(fleet));
+    public Profile Begin(string system) =>
+        new(SystemState.Initial(withAges, system), default, null, RecordSoFar.Blank(fleet));
 
     /// <param name="events">Whole instants, normalised, and later than those of the profile.</param>
     public Profile Extend(Profile profile, ReadOnlySpan<Event> events)
@@ -64,8 +65,12 @@ public sealed class Profiler(Fleet fleet, IReadOnlyList<Baseline> baselines, Eff
     }
 
     /// <summary>Adds up a system's failures, and those expected of a typical one without attributes.</summary>
-    private sealed class Counter(Fleet fleet, IReadOnlyList<Baseline> baselines, EffectsModel effects, SystemCount before)
-        : CellCutter(fleet, baselines, effects.Grid)
+    private sealed class Counter(
+        Fleet fleet,
+        IReadOnlyList<Baseline> baselines,
+        EffectsModel effects,
+        SystemCount before
+    ) : CellCutter(fleet, baselines, effects.Grid)
     {
         private readonly Rates rates = effects.Rates;
         private readonly int lastLevel = effects.Terms.LevelCount - 1;

@@ -17,7 +17,8 @@ public sealed class Forecaster
 {
     private const int CacheCapacity = 50_000;
 
-    // A factor is rounded to these steps, in its logarithm and in the deviation of that, so that systems share forecasts.
+    // A factor is rounded to these steps, in its logarithm and in the deviation of that, so that systems share
+    // forecasts.
     private const double FactorStep = 0.02;
     private const double DeviationStep = 0.04;
 
@@ -34,7 +35,13 @@ public sealed class Forecaster
     private readonly ConcurrentDictionary<Scenario, double?> probabilities = new();
     private long cached;
 
-    private Forecaster(Fleet fleet, IReadOnlyList<Baseline> baselines, TallyTable tallies, TallyTable weighted, EffectDraws? effects)
+    private Forecaster(
+        Fleet fleet,
+        IReadOnlyList<Baseline> baselines,
+        TallyTable tallies,
+        TallyTable weighted,
+        EffectDraws? effects
+    )
     {
         this.fleet = fleet;
         this.baselines = baselines;
@@ -60,11 +67,20 @@ public sealed class Forecaster
     public bool NeedsAges => fleet.Ageing || effects?.AgesMatter == true;
 
     /// <param name="effects">Fitted under these baselines, to these tallies or to slightly earlier ones.</param>
-    public static Forecaster Create(Fleet fleet, IReadOnlyList<Baseline> baselines, TallyTable tallies, EffectsModel? effects = null) =>
-        new(fleet, baselines, tallies, effects?.Weigh(tallies) ?? tallies, effects?.DrawsFor(fleet));
+    public static Forecaster Create(
+        Fleet fleet,
+        IReadOnlyList<Baseline> baselines,
+        TallyTable tallies,
+        EffectsModel? effects = null
+    ) => new(fleet, baselines, tallies, effects?.Weigh(tallies) ?? tallies, effects?.DrawsFor(fleet));
 
     /// <summary>What a backtest compares with: one multiplier per component, whatever else is out.</summary>
-    internal static Forecaster WithoutLoadSharing(Fleet fleet, IReadOnlyList<Baseline> baselines, TallyTable tallies, EffectsModel? effects)
+    internal static Forecaster WithoutLoadSharing(
+        Fleet fleet,
+        IReadOnlyList<Baseline> baselines,
+        TallyTable tallies,
+        EffectsModel? effects
+    )
     {
         TallyTable weighted = effects?.Weigh(tallies) ?? tallies;
         var merged = new TallyTable(tallies.Components, 1);
@@ -252,6 +268,8 @@ public sealed class Forecaster
     private Survivors SurvivorsOf(Scenario scenario) =>
         new(baselines, scenario.Ages, scenario.OutSet.Mask, fleet.Design.FailsAt)
         {
-            Circumstances = effects is null ? null : new SystemEffects(effects, scenario.Factor ?? unknownFactor, scenario.Ages),
+            Circumstances = effects is null
+                ? null
+                : new SystemEffects(effects, scenario.Factor ?? unknownFactor, scenario.Ages),
         };
 }

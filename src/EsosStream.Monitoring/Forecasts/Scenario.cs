@@ -10,7 +10,9 @@ namespace EsosStream.Monitoring.Forecasts;
 /// <param name="Horizon">In time units.</param>
 public sealed record Scenario(ComponentSet OutSet, IReadOnlyList<double> Ages, double Horizon)
 {
-    /// <summary>What its own record and attributes say of its hazards. Null for a system of which nothing is known.</summary>
+    /// <summary>
+    /// What its own record and attributes say of its hazards. Null for a system of which nothing is known.
+    /// </summary>
     internal Estimate? Factor { get; init; }
 
     /// <summary>
@@ -37,7 +39,11 @@ public sealed record Scenario(ComponentSet OutSet, IReadOnlyList<double> Ages, d
         };
 
     public bool Equals(Scenario? other) =>
-        other is not null && OutSet == other.OutSet && Horizon == other.Horizon && Factor == other.Factor && Ages.SequenceEqual(other.Ages);
+        other is not null
+        && OutSet == other.OutSet
+        && Horizon == other.Horizon
+        && Factor == other.Factor
+        && Ages.SequenceEqual(other.Ages);
 
     public override int GetHashCode() => HashCode.Combine(OutSet, Horizon, Factor, Ages.Sum());
 }

@@ -49,7 +49,8 @@ public static class HistoryReport
         Standing[] standings =
         [
             .. history
-                .Systems.ToArray().AsParallel()
+                .Systems.ToArray()
+                .AsParallel()
                 .AsOrdered()
                 .WithCancellation(cancellation)
                 .Select(system => profiler.StandingOf(system, history.AsOf))
@@ -86,12 +87,16 @@ public static class HistoryReport
         {
             double?[] probabilities = new double?[systems.Length];
             int[] up = Array.FindAll(wanted, i => systems[i].State.IsExposed(history.Fleet));
-            Parallel.ForEach(up, parallel, i => probabilities[i] = forecaster.Probability(systems[i].State, history.AsOf, systems[i]));
+            Parallel.ForEach(up, parallel, i =>
+                probabilities[i] = forecaster.Probability(systems[i].State, history.AsOf, systems[i])
+            );
             wanted = [.. up.OrderByDescending(i => (probabilities[i], systems[i].State.OutCount)).Take(count)];
         }
 
         var risks = new Risk?[systems.Length];
-        Parallel.ForEach(wanted, parallel, i => risks[i] = forecaster.Forecast(systems[i].State, history.AsOf, systems[i]));
+        Parallel.ForEach(wanted, parallel, i =>
+            risks[i] = forecaster.Forecast(systems[i].State, history.AsOf, systems[i])
+        );
         return risks;
     }
 

@@ -18,5 +18,9 @@ public sealed record SystemReport(string System, Condition State, int Level, IRe
     public SystemRecord? Record { get; init; }
 
     public static SystemReport Of(Fleet fleet, string name, SystemState state, Risk? risk, Standing standing) =>
-        new(name, state.ConditionIn(fleet), Design.LevelOf(state.OutSet), state.OutNames(fleet), risk) { Factor = standing.Factor, Record = standing.Record };
+        new(name, state.ConditionIn(fleet), Design.LevelOf(state.OutSet), state.OutNames(fleet), risk)
+        {
+            Factor = standing.Factor,
+            Record = standing.Record,
+        };
 }

@@ -10,7 +10,9 @@ internal sealed class Allowances(EffectsFit fit)
     private readonly Rates rates = fit.ToRates();
     private readonly Mix[] byLevel =
     [
-        .. Enumerable.Range(0, fit.Terms.LevelCount).Select(_ => new Mix(new double[fit.Terms.DateCount], new double[fit.Terms.Ages.Count])),
+        .. Enumerable
+            .Range(0, fit.Terms.LevelCount)
+            .Select(_ => new Mix(new double[fit.Terms.DateCount], new double[fit.Terms.Ages.Count])),
     ];
 
     public TallyTable None { get; } = NewTable(fit);
@@ -34,7 +36,8 @@ internal sealed class Allowances(EffectsFit fit)
     /// <summary>By level. One that has no exposure takes the mix of the level before.</summary>
     public Mix[] Mixes =>
         [
-            .. byLevel.Select((_, level) => byLevel.Take(level + 1).LastOrDefault(IsSeen) ?? byLevel.First(IsSeen))
+            .. byLevel
+                .Select((_, level) => byLevel.Take(level + 1).LastOrDefault(IsSeen) ?? byLevel.First(IsSeen))
                 .Select(mix => new Mix(Shares(mix.Dates), Shares(mix.Ages))),
         ];
 

@@ -34,12 +34,15 @@ internal sealed class EffectDraws
 
         double[] drift = noise.Normals(Math.Sqrt(StepsAhead * DateStepVariance()));
         int last = terms.Dates.End - 1;
-        Now = posterior.Mean[last] + ((posterior.Mean[last] - posterior.Mean[Math.Max(terms.Dates.Start, last - 2)]) / 2);
+        Now =
+            posterior.Mean[last] + ((posterior.Mean[last] - posterior.Mean[Math.Max(terms.Dates.Start, last - 2)]) / 2);
         OfNow = EffectsPosterior.Sum([1, -1, 1], [errors[last], DateErrors(level: 0), drift]);
 
         Dictionary<int, AgeCurve> curves = [];
         AgeCurve CurveOf(int? group) =>
-            curves.TryGetValue(group ?? -1, out AgeCurve? known) ? known : curves[group ?? -1] = NewCurve(group, middles, oldest);
+            curves.TryGetValue(group ?? -1, out AgeCurve? known)
+                ? known
+                : curves[group ?? -1] = NewCurve(group, middles, oldest);
 
         AgeCurves = terms.Ages.Count > 1 ? Array.ConvertAll(terms.ShapeGroups, CurveOf) : null;
         AgesMatter = AgeCurves?.Any(curve => Support * curve.Range > Negligible) == true;
@@ -87,14 +90,19 @@ internal sealed class EffectDraws
 
     public double[][] TypicalLevels { get; }
 
-    /// <summary>What a system's record and attributes say of its hazards: the log of their mean, and a variance.</summary>
+    /// <summary>
+    /// What a system's record and attributes say of its hazards: the log of their mean, and a variance.
+    /// </summary>
     public Estimate Of(SystemCount count, Weighted[] covariates)
     {
         (Estimate own, double mean) = posterior.Factors.Of(count);
         var whole = new Estimate(Math.Log(mean), own.Variance);
         foreach ((int term, double value) in covariates)
         {
-            whole = new(whole.Log + (value * posterior.Mean[term]), whole.Variance + (value * value * CovariateVariance(term)));
+            whole = new(
+                whole.Log + (value * posterior.Mean[term]),
+                whole.Variance + (value * value * CovariateVariance(term))
+            );
         }
 
         return whole;
@@ -111,7 +119,12 @@ internal sealed class EffectDraws
             return Variance(errors[term]);
         }
 
-        double[] weights = [.. Enumerable.Range(block.Start, block.Count).Select(other => (other == term ? 1 : 0) - (1.0 / block.Count))];
+        double[] weights =
+        [
+            .. Enumerable
+                .Range(block.Start, block.Count)
+                .Select(other => (other == term ? 1 : 0) - (1.0 / block.Count)),
+        ];
         return Variance(EffectsPosterior.Sum(weights, errors.AsSpan(block.Start)));
     }
 
@@ -127,14 +140,16 @@ internal sealed class EffectDraws
         return sum / Math.Max(1, terms.Dates.Count - 1);
     }
 
-    private double[] DateErrors(int level) => EffectsPosterior.Sum(MixAt(level).Dates, errors.AsSpan(terms.Dates.Start));
+    private double[] DateErrors(int level) =>
+        EffectsPosterior.Sum(MixAt(level).Dates, errors.AsSpan(terms.Dates.Start));
 
     private double[][] ErrorsByAge(int? group) =>
         [
-            .. terms.LogAges.Select((logAge, band) =>
-                group is { } shape
-                    ? EffectsPosterior.Sum([1, logAge], [errors[terms.Ages[band]], errors[terms.Shapes[shape]]])
-                    : errors[terms.Ages[band]]
+            .. terms.LogAges.Select(
+                (logAge, band) =>
+                    group is { } shape
+                        ? EffectsPosterior.Sum([1, logAge], [errors[terms.Ages[band]], errors[terms.Shapes[shape]]])
+                        : errors[terms.Ages[band]]
             ),
         ];
 

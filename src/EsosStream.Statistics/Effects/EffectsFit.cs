@@ -15,8 +15,8 @@ internal sealed record EffectsFit(
 )
 {
     /// <summary>
-    /// How far the data show that there is any effect at all, from 0 to 1. Forecasts allow for that share of each, since
-    /// allowing in full for what may be noise would cost a small, alike fleet its precision.
+    /// How far the data show that there is any effect at all, from 0 to 1. Forecasts allow for that share of each,
+    /// since allowing in full for what may be noise would cost a small, alike fleet its precision.
     /// </summary>
     public double Support { get; init; }
 

@@ -74,7 +74,8 @@ internal sealed class EffectsFitter
 
     private static double Ramp(double value, double from, double to) => Math.Clamp((value - from) / (to - from), 0, 1);
 
-    private static double FailuresOf(SystemCells system) => MemoryMarshal.ToEnumerable(system.Cells).Sum(cell => cell.Failures);
+    private static double FailuresOf(SystemCells system) =>
+        MemoryMarshal.ToEnumerable(system.Cells).Sum(cell => cell.Failures);
 
     private static double QuantileOf(SpreadPosterior posterior, int setting, int stride) =>
         posterior.Quantile(((((setting * stride) + (stride / 2)) % Settings) + 0.5) / Settings);
@@ -98,7 +99,10 @@ internal sealed class EffectsFitter
     private double Support(ModeFinder finder, double failures)
     {
         double with = finder.Find(prior.At(spreads), ofSystems.Typical).Peak.Evidence;
-        double[] none = [.. spreads.Select((spread, block) => prior.Blocks[block].Block.Start < terms.Dates.Start ? spread : 0)];
+        double[] none =
+        [
+            .. spreads.Select((spread, block) => prior.Blocks[block].Block.Start < terms.Dates.Start ? spread : 0),
+        ];
         double gain = with - finder.Find(prior.At(none), spread: 0).Peak.Evidence;
         return Ramp(gain, GainOfChance, GainOfProof) * Ramp(failures, TooFewFailures, EnoughFailures);
     }

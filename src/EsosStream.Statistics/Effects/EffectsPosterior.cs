@@ -5,7 +5,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace EsosStream.Statistics.Effects;
 
-/// <summary>How the failures expected at one level are shared among the bands of dates, and among those of ages.</summary>
+/// <summary>
+/// How the failures expected at one level are shared among the bands of dates, and among those of ages.
+/// </summary>
 internal sealed record Mix(double[] Dates, double[] Ages);
 
 /// <summary>All that forecasts need of a fit, in plain arrays that can be stored.</summary>
@@ -29,15 +31,21 @@ internal sealed record EffectsPosterior(
     public static EffectsPosterior Of(EffectsFit fit, Allowances allowances)
     {
         int size = fit.Terms.Count;
-        Matrix<double> root = Symmetric.Factor(fit.Covariance + (Ridge * Matrix<double>.Build.DenseIdentity(size))).Factor;
+        Matrix<double> root = Symmetric
+            .Factor(fit.Covariance + (Ridge * Matrix<double>.Build.DenseIdentity(size)))
+            .Factor;
 
         Tally Weighted(int component, int level)
         {
             (Tally none, Tally all) = (allowances.None[component, level], allowances.All[component, level]);
-            return none with { Exposure = Math.Pow(none.Exposure, 1 - fit.Support) * Math.Pow(all.Exposure, fit.Support) };
+            return none with
+            {
+                Exposure = Math.Pow(none.Exposure, 1 - fit.Support) * Math.Pow(all.Exposure, fit.Support),
+            };
         }
 
-        Tally[] Row(int component) => [.. Enumerable.Range(0, fit.Terms.LevelCount).Select(level => Weighted(component, level))];
+        Tally[] Row(int component) =>
+            [.. Enumerable.Range(0, fit.Terms.LevelCount).Select(level => Weighted(component, level))];
 
         return new(
             fit.Terms,

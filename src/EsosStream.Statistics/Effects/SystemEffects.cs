@@ -26,14 +26,20 @@ internal sealed class SystemEffects(EffectDraws draws, Estimate factor, IReadOnl
     public Scaling? Possible(double horizon) =>
         draws.Support == 1
             ? null
-            : new(ByComponent(horizon, draws.PossibleDoubt, draws.FitsShape ? 1 : draws.PossibleDoubt), draws.PossibleLevels);
+            : new(
+                ByComponent(horizon, draws.PossibleDoubt, draws.FitsShape ? 1 : draws.PossibleDoubt),
+                draws.PossibleLevels
+            );
 
     public double Wear(int component, double age) =>
         curves is null || draws.Support == 0 ? 1 : Math.Exp(draws.Support * curves[component].At(age));
 
     private double[][] ByComponent(double horizon, double doubt, double doubtOfAges)
     {
-        double[] shared = EffectsPosterior.Sum([doubt, doubt * Math.Sqrt(factor.Variance)], [draws.OfNow, draws.OfSystem]);
+        double[] shared = EffectsPosterior.Sum(
+            [doubt, doubt * Math.Sqrt(factor.Variance)],
+            [draws.OfNow, draws.OfSystem]
+        );
         double[][] ratios = new double[draws.Components][];
         if (curves is null)
         {

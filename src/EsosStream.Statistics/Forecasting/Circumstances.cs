@@ -19,7 +19,9 @@ internal interface ICircumstances
     /// <summary>For the mean risk. Null leaves the multipliers as they are.</summary>
     Scaling? Likely(double horizon);
 
-    /// <summary>For its bounds, with room for effects that the data have not shown. Null is the same as likely.</summary>
+    /// <summary>
+    /// For its bounds, with room for effects that the data have not shown. Null is the same as likely.
+    /// </summary>
     Scaling? Possible(double horizon);
 
     /// <summary>The factor on a component's baseline at an age.</summary>

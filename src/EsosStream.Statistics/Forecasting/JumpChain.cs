@@ -22,7 +22,9 @@ internal sealed class JumpChain(Survivors survivors, Multipliers multipliers, Ju
     private readonly Lanes[] left = new Lanes[survivors.Count];
     private readonly Lanes[] term = new Lanes[survivors.Depth + 1];
 
-    /// <summary>For each draw, the chance that jumps take down a system that lone failures would have left up.</summary>
+    /// <summary>
+    /// For each draw, the chance that jumps take down a system that lone failures would have left up.
+    /// </summary>
     public double[] AddedRisks()
     {
         double[] added = new double[multipliers.Blocks * Multipliers.Lanes];

@@ -35,12 +35,19 @@ internal sealed class Jumps
         double Spreading(LevelBursts level) => level.Spreading + (Borrowed * spreading / outages);
         double Lone(LevelBursts level) => level.Lone + (Borrowed * lone / outages);
 
-        LoneShares = Array.ConvertAll(levels, level => (level.Lone + (Borrowed * loneShare)) / (level.Failures + Borrowed));
-        LoneVariances = Array.ConvertAll(levels, level => Math.Max(0, (1 / (level.Lone + 1.0)) - (1 / (level.Failures + 1.0))));
+        LoneShares = Array.ConvertAll(levels, level =>
+            (level.Lone + (Borrowed * loneShare)) / (level.Failures + Borrowed)
+        );
+        LoneVariances = Array.ConvertAll(levels, level =>
+            Math.Max(0, (1 / (level.Lone + 1.0)) - (1 / (level.Failures + 1.0)))
+        );
         Odds = Array.ConvertAll(levels, level => Spreading(level) / Lone(level));
         Rates = Array.ConvertAll(levels, level => (level.Spreading + Borrowed) / (level.Time + (Borrowed / rate)));
         Doubts = Array.ConvertAll(levels, level =>
-            Noise.ToRatios(noise.Normals(Math.Sqrt(Math.Log(1 + (1 / Math.Min(spreading, level.Spreading + Borrowed))))), 1)
+            Noise.ToRatios(
+                noise.Normals(Math.Sqrt(Math.Log(1 + (1 / Math.Min(spreading, level.Spreading + Borrowed))))),
+                1
+            )
         );
         Following = Array.ConvertAll(noise.Uniforms(), share => Math.Clamp((1.5 * share) - 0.25, 0, 1));
 

@@ -4,7 +4,9 @@ using MathNet.Numerics.Random;
 
 namespace EsosStream.Statistics.Forecasting;
 
-/// <summary>Fixed sets of <see cref="Scaling.Draws"/> numbers. Each set has every quantile once, in its own order.</summary>
+/// <summary>
+/// Fixed sets of <see cref="Scaling.Draws"/> numbers. Each set has every quantile once, in its own order.
+/// </summary>
 internal sealed class Noise(int seed)
 {
     private static readonly double[] Shares =

@@ -38,7 +38,13 @@ internal sealed class Posterior
         Unknown = [.. components.Where(component => units[component] == 0)];
 
         int count = Math.Min(DrawCount(tallies.Components * failsAt, baselines), steep ? Scaling.Draws : int.MaxValue);
-        double[][][] draws = Sample(tallies, Array.ConvertAll(units, unit => unit > 0 ? unit : 1), stated, count, steep);
+        double[][][] draws = Sample(
+            tallies,
+            Array.ConvertAll(units, unit => unit > 0 ? unit : 1),
+            stated,
+            count,
+            steep
+        );
 
         bool[] failureFree = Array.ConvertAll(tallies.Pooled(), tally => tally.Failures == 0);
         foreach (int component in components)

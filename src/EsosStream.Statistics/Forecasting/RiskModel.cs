@@ -113,7 +113,11 @@ public sealed class RiskModel
 
     /// <summary>The risk averaged over the posterior. It is 0 only where the baselines rule an outage out.</summary>
     public double Probability(Survivors survivors, double horizon) =>
-        AboveZero(Solve(survivors, horizon, posterior, survivors.Circumstances?.Likely(horizon)).Mean(), survivors, horizon).Value;
+        AboveZero(
+            Solve(survivors, horizon, posterior, survivors.Circumstances?.Likely(horizon)).Mean(),
+            survivors,
+            horizon
+        ).Value;
 
     /// <summary>
     /// <see cref="Probability"/> with its 95% bounds, which always hold it and the error of its simulation.
@@ -246,7 +250,9 @@ public sealed class RiskModel
     }
 
     private Multipliers TypicalFor(Survivors survivors) =>
-        survivors.Circumstances is { } circumstances ? posterior.Typical.Times(circumstances.Typical) : posterior.Typical;
+        survivors.Circumstances is { } circumstances
+            ? posterior.Typical.Times(circumstances.Typical)
+            : posterior.Typical;
 
     /// <summary>
     /// How finely time is cut, up to how many states are solved exactly, and how many failures are simulated beyond

@@ -14,7 +14,8 @@ internal abstract record Risks
 
     protected static double Either(double first, double second) => first + ((1 - first) * second);
 
-    protected static double QuantileOf(double[] values, double share) => ArrayStatistics.QuantileInplace([.. values], share);
+    protected static double QuantileOf(double[] values, double share) =>
+        ArrayStatistics.QuantileInplace([.. values], share);
 }
 
 internal sealed record ExactRisks(double[] Values) : Risks

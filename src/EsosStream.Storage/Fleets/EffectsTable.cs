@@ -3,7 +3,9 @@ using EsosStream.Monitoring.Fleets;
 
 namespace EsosStream.Storage.Fleets;
 
-/// <summary>Each fleet's fitted effects. They hold under the fitted baselines in its row, and change with them.</summary>
+/// <summary>
+/// Each fleet's fitted effects. They hold under the fitted baselines in its row, and change with them.
+/// </summary>
 public static class EffectsTable
 {
     /// <summary>Null before the first fit, and if that gave no model.</summary>
@@ -53,5 +55,12 @@ public static class EffectsTable
         transaction.Enqueue("UPDATE fleets SET effects_version = effects_version + 1 WHERE id = $1", fleetId);
 
     private static string BasisOf(Fleet fleet) =>
-        StoredDesign.Hash(new { Design = StoredDesign.Of(fleet), fleet.Effects, fleet.Attributes.Values });
+        StoredDesign.Hash(
+            new
+            {
+                Design = StoredDesign.Of(fleet),
+                fleet.Effects,
+                fleet.Attributes.Values,
+            }
+        );
 }

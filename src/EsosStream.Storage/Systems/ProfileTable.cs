@@ -6,7 +6,9 @@ namespace EsosStream.Storage.Systems;
 /// <param name="Through">The last instant whose events it holds.</param>
 public sealed record StoredProfile(Instant Through, Profile Profile);
 
-/// <summary>The profiles of systems with long histories, as the last fit left them. They only save reading events.</summary>
+/// <summary>
+/// The profiles of systems with long histories, as the last fit left them. They only save reading events.
+/// </summary>
 public static class ProfileTable
 {
     /// <summary>The profile of each of these systems that has one.</summary>

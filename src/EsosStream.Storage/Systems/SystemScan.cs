@@ -12,9 +12,7 @@ public static class SystemScan
 
     /// <summary>In no set order. The connection is busy until the enumeration ends.</summary>
     public static IEnumerable<SystemNow> States(Transaction transaction, int fleetId) =>
-        transaction
-            .Stream("SELECT id, name, fold FROM systems WHERE fleet_id = $1", fleetId)
-            .Select(SystemNow.Read);
+        transaction.Stream("SELECT id, name, fold FROM systems WHERE fleet_id = $1", fleetId).Select(SystemNow.Read);
 
     /// <summary>By name. The connection is free between pages.</summary>
     public static IEnumerable<List<(string Name, StoredSystem Row)>> Pages(Transaction transaction, int fleetId)

@@ -8,7 +8,9 @@ using EsosStream.Statistics.Estimation;
 
 namespace EsosStream.Benchmarks.Effects;
 
-/// <summary>Each running system's forecast at the end of its log against its true risk, with and without the effects.</summary>
+/// <summary>
+/// Each running system's forecast at the end of its log against its true risk, with and without the effects.
+/// </summary>
 internal static class EffectsRisk
 {
     private const double Horizon = 168;
@@ -16,14 +18,22 @@ internal static class EffectsRisk
     public static Task RunAsync()
     {
         int[] seeds = Seeds.From(7001, count: 40);
-        Console.WriteLine($"{seeds.Length} seeds a fleet. Errors are root mean squares; the paper's model is effects: none.");
-        Console.WriteLine($"{"fleet",-34}{"step",5}{"paper covers",14}{"covers",8}{"too low",9}{"error",8}{"of paper's",12}{"mean",7}");
+        Console.WriteLine(
+            $"{seeds.Length} seeds a fleet. Errors are root mean squares; the paper's model is effects: none."
+        );
+        Console.WriteLine(
+            $"{"fleet",-34}{"step",5}{"paper covers",14}{"covers",8}{"too low",9}{"error",8}{"of paper's",12}{"mean",7}"
+        );
         List<double> covered = [];
         foreach ((int index, TrialFleet fleet) in TrialFleet.All.Index())
         {
-            Outcome[] outcomes = [.. seeds.AsParallel().AsOrdered().SelectMany(seed => OutcomesOf(fleet, seed + ((long)index << 32)))];
+            Outcome[] outcomes =
+            [
+                .. seeds.AsParallel().AsOrdered().SelectMany(seed => OutcomesOf(fleet, seed + ((long)index << 32))),
+            ];
             double Share(Func<Outcome, bool> holds) => 100.0 * outcomes.Count(holds) / outcomes.Length;
-            double Error(Func<Outcome, Risk> risk) => Math.Sqrt(outcomes.Average(one => Math.Pow(risk(one).Probability!.Value - one.Truth, 2)));
+            double Error(Func<Outcome, Risk> risk) =>
+                Math.Sqrt(outcomes.Average(one => Math.Pow(risk(one).Probability!.Value - one.Truth, 2)));
 
             covered.Add(Share(one => one.IsIn(one.Allowing)));
             Console.WriteLine(
@@ -34,7 +44,9 @@ internal static class EffectsRisk
             );
         }
 
-        Console.WriteLine($"Bounds cover {covered.Min():F0}% at least and {covered.Average():F0}% on average; the targets are 88 and 92");
+        Console.WriteLine(
+            $"Bounds cover {covered.Min():F0}% at least and {covered.Average():F0}% on average; the targets are 88 and 92"
+        );
         return Task.CompletedTask;
     }
 

@@ -46,7 +46,10 @@ internal sealed class TrueRisk(TrialFleet fleet, double factor, IReadOnlyList<do
         {
             int count = int.PopCount(taken);
             double rate =
-                Math.Pow(effects.ShockChance, count) * Math.Pow(1 - effects.ShockChance, int.PopCount(left) - count) / effects.ShockTime ?? 0;
+                Math.Pow(effects.ShockChance, count)
+                    * Math.Pow(1 - effects.ShockChance, int.PopCount(left) - count)
+                    / effects.ShockTime
+                ?? 0;
             if (count == 1)
             {
                 rate += Hazard(int.TrailingZeroCount(taken), int.PopCount(set), date, passed);
@@ -60,7 +63,8 @@ internal sealed class TrueRisk(TrialFleet fleet, double factor, IReadOnlyList<do
     private double Hazard(int component, int outCount, double date, double passed)
     {
         double ofAge = fleet.Shape / fleet.Life * Math.Pow((ages[component] + passed) / fleet.Life, fleet.Shape - 1);
-        double ofDate = (date < effects.StepAt ? 1 : effects.Step) * Math.Exp(effects.Season * Math.Sin(2 * Math.PI * date / Year));
+        double ofDate =
+            (date < effects.StepAt ? 1 : effects.Step) * Math.Exp(effects.Season * Math.Sin(2 * Math.PI * date / Year));
         return factor * fleet.Multiplier(component, outCount) * ofAge * ofDate;
     }
 }

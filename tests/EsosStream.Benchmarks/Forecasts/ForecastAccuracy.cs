@@ -67,11 +67,14 @@ internal static class ForecastAccuracy
     public static Task RunAsync()
     {
         Console.WriteLine($"{Replicates.Length} replicates. The paper's model is effects: none.");
-        Console.WriteLine($"{"fleet",-26}{"error",8}{"of plug-in",12}{"of paper's",12}{"covers",8}{"paper covers",14}");
+        Console.WriteLine(
+            $"{"fleet",-26}{"error",8}{"of plug-in",12}{"of paper's",12}{"covers",8}{"paper covers",14}"
+        );
         foreach (Scene scene in Scenes)
         {
             Outcome[] outcomes = Measure(scene);
-            double Error(Func<Outcome, double?> risk) => Math.Sqrt(outcomes.Average(one => Math.Pow(risk(one)!.Value - one.Truth, 2)));
+            double Error(Func<Outcome, double?> risk) =>
+                Math.Sqrt(outcomes.Average(one => Math.Pow(risk(one)!.Value - one.Truth, 2)));
             double Covered(Func<Outcome, Risk> risk) =>
                 outcomes.Average(one => risk(one).Lower <= one.Truth && one.Truth <= risk(one).Upper ? 100 : 0);
 
@@ -126,7 +129,10 @@ internal static class ForecastAccuracy
             var paper = Forecaster.Create(fleet, baselines, tallies);
 
             // The first system lends its record and its ages.
-            Standing standing = new Profiler(fleet, baselines, effects).StandingOf(history.Systems.First(), history.AsOf);
+            Standing standing = new Profiler(fleet, baselines, effects).StandingOf(
+                history.Systems.First(),
+                history.AsOf
+            );
             double[][] plugIn = Table(components, failsAt, (component, level) => tallies[component, level].Rate ?? 0);
             return states.Zip(truths, (state, truth) =>
                 new Outcome(

@@ -41,7 +41,11 @@ public class RefitTests
         {
             await Refit.ApplyAsync(
                 plant.Store,
-                new(await plant.Store.ReadAsync(Fitted, default), new([shape += 0.01, shape], null, null), Effects: null),
+                new(
+                    await plant.Store.ReadAsync(Fitted, default),
+                    new([shape += 0.01, shape], null, null),
+                    Effects: null
+                ),
                 default
             );
             Assert.Empty((await Verification.RunAsync(plant.Store, Fitted, _ => { }, default)).Differences);

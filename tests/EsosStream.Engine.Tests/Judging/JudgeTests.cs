@@ -68,7 +68,10 @@ public class JudgeTests
                 .SelectMany(i => new[] { first.Event($"s{i}", 0, Started), first.Event($"s{i}", 1, Failed, "a") })
         );
 
-        List<Alert>[] raised = await Task.WhenAll(Task.Run(() => first.JudgeAsync()), Task.Run(() => second.JudgeAsync()));
+        List<Alert>[] raised = await Task.WhenAll(
+            Task.Run(() => first.JudgeAsync()),
+            Task.Run(() => second.JudgeAsync())
+        );
         await using Plant restarted = await Plant.StartAsync(
             first.Connection,
             [Tanks with { OrderRestricted = false }]

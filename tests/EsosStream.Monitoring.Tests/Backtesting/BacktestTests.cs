@@ -127,7 +127,10 @@ public sealed class BacktestTests
         Fleet truth = Plant.Of(2, 2, 100, new Weibull(4, 1000));
 
         // The age curve would find the wear too.
-        Fleet constant = Plant.Of(2, 2, 100, new Weibull(1, 1000)) with { Effects = new() { Kinds = EffectKinds.None } };
+        Fleet constant = Plant.Of(2, 2, 100, new Weibull(1, 1000)) with
+        {
+            Effects = new() { Kinds = EffectKinds.None },
+        };
         Fleet fitted = constant with
         {
             Baselines = [.. constant.Baselines.Select(spec => spec with { FitShape = true })],

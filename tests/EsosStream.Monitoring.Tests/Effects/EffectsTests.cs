@@ -7,7 +7,6 @@ using EsosStream.Monitoring.Simulation;
 using EsosStream.Monitoring.Tests.Analysis;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Baselines;
-using EsosStream.Statistics.Effects;
 using EsosStream.Statistics.Estimation;
 
 namespace EsosStream.Monitoring.Tests.Effects;

@@ -25,7 +25,11 @@ public class EffectsFitterTests
         Vector<double> mode = new ModeFinder(Plain, Systems(Plain), default).Find(flat, 1.082048).Peak.Mode;
 
         Assert.Equal(0.56154, mode[Plain.Levels[1]] - mode[Plain.Levels[0]], 1e-3);
-        Assert.Equal(-2.57028, Math.Log(new Rates(Plain, mode.ToArray()).Expected(new(0, 0, 0, 0, 0, Exposure: 1))), 1e-3);
+        Assert.Equal(
+            -2.57028,
+            Math.Log(new Rates(Plain, mode.ToArray()).Expected(new(0, 0, 0, 0, 0, Exposure: 1))),
+            1e-3
+        );
     }
 
     [Fact]
