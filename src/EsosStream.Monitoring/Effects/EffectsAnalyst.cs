@@ -35,13 +35,14 @@ internal sealed class EffectsAnalyst
         terms = new(
             Scales(tallies),
             levelCount: 1 + Array.FindLastIndex(tallies.Pooled(), tally => !tally.IsEmpty),
-            grid.Dates.Count,
+            grid.DateTerms(),
             grid.LogAges(),
             ShapeGroups(fleet, fit),
             [.. attributes.All.Select(attribute => attribute.Covariate)]
         )
         {
             SystemsDiffer = fleet.Effects.Has(EffectKinds.Systems) && outline.Systems > 1,
+            Seasons = grid.Seasons(fleet),
             Wears = fleet.Effects.Has(EffectKinds.Wear),
             Dispersion = grid.Together is null ? 1 : outline.Bursts.Dispersion,
         };

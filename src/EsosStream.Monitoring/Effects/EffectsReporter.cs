@@ -72,7 +72,7 @@ internal static class EffectsReporter
             curve.Add(new(from, to, estimate.Ratio, estimate.Lower, estimate.Upper));
         }
 
-        DateBand now = curve[^1];
+        Estimate now = fit.AgainstMean(fit.Terms.Dates, index: grid.Dates.Count, effects.Allowances.DateWeights);
         return new(now.Ratio, now.Lower, now.Upper, Explained(effects, effects.Allowances.Date), curve);
     }
 

@@ -13,9 +13,6 @@ internal sealed class EffectDraws
     // In log hazard. An effect this small is not worth a forecast for each system.
     private const double Negligible = 0.05;
 
-    // The variance of the coming days about the last band's mean, in steps from band to band.
-    private const double StepsAhead = 0.5;
-
     private readonly EffectsPosterior posterior;
     private readonly Terms terms;
     private readonly double[][] errors;
@@ -32,11 +29,9 @@ internal sealed class EffectDraws
         Jumps = bursts is null ? null : new(bursts);
         OfSystem = noise.Normals();
 
-        double[] drift = noise.Normals(Math.Sqrt(StepsAhead * DateStepVariance()));
-        int last = terms.Dates.End - 1;
-        Now =
-            posterior.Mean[last] + ((posterior.Mean[last] - posterior.Mean[Math.Max(terms.Dates.Start, last - 2)]) / 2);
-        OfNow = EffectsPosterior.Sum([1, -1, 1], [errors[last], DateErrors(level: 0), drift]);
+        int present = terms.Dates.End - 1;
+        Now = posterior.Mean[present];
+        OfNow = EffectsPosterior.Sum([1, -1], [errors[present], DateErrors(level: 0)]);
 
         Dictionary<int, AgeCurve> curves = [];
         AgeCurve CurveOf(int? group) =>
@@ -73,7 +68,7 @@ internal sealed class EffectDraws
 
     public Jumps? Jumps { get; }
 
-    /// <summary>The last band of dates, and one more step of the trend: a smoothed curve lags at its end.</summary>
+    /// <summary>The logarithm of the present date's effect.</summary>
     public double Now { get; }
 
     public double[] OfNow { get; }
@@ -126,18 +121,6 @@ internal sealed class EffectDraws
                 .Select(other => (other == term ? 1 : 0) - (1.0 / block.Count)),
         ];
         return Variance(EffectsPosterior.Sum(weights, errors.AsSpan(block.Start)));
-    }
-
-    private double DateStepVariance()
-    {
-        double sum = 0;
-        for (int term = terms.Dates.Start + 1; term < terms.Dates.End; term++)
-        {
-            double step = posterior.Mean[term] - posterior.Mean[term - 1];
-            sum += (step * step) + Variance(EffectsPosterior.Sum([1, -1], [errors[term], errors[term - 1]]));
-        }
-
-        return sum / Math.Max(1, terms.Dates.Count - 1);
     }
 
     private double[] DateErrors(int level) =>

@@ -29,10 +29,11 @@ internal sealed class EffectsFitter
     private const double EnoughFailures = 20;
 
     private readonly Terms terms;
-    private readonly Prior prior;
     private readonly CancellationToken cancellation;
     private readonly double[] spreads;
     private readonly SpreadPosterior[] posteriors;
+    private Prior prior;
+    private double oddsOfCourse = 1;
     private SpreadPosterior ofSystems = SpreadPosterior.None;
 
     private EffectsFitter(Terms terms, CancellationToken cancellation)
@@ -90,7 +91,7 @@ internal sealed class EffectsFitter
             ofSystems = SpreadPosterior.Of(spread => finder.Find(precision, spread).Peak.Evidence);
         }
 
-        LearnBlocks(finder.Find(prior.At(spreads), ofSystems.Typical).Likelihood);
+        LearnWithCourse(finder.Find(prior.At(spreads), ofSystems.Typical).Likelihood);
         EffectsFit fit = Blend([.. Enumerable.Range(0, Settings).Select(setting => FitAt(finder, setting))]);
         return fit with { Support = Support(finder, systems.Sum(FailuresOf)) };
     }
@@ -98,18 +99,15 @@ internal sealed class EffectsFitter
     // All the effects are weighed at once, since two that can stand in for each other would each seem needless.
     private double Support(ModeFinder finder, double failures)
     {
-        double with = finder.Find(prior.At(spreads), ofSystems.Typical).Peak.Evidence;
-        double[] none =
-        [
-            .. spreads.Select((spread, block) => prior.Blocks[block].Block.Start < terms.Dates.Start ? spread : 0),
-        ];
+        double with = finder.Find(prior.At(spreads), ofSystems.Typical).Peak.Evidence + Math.Log(oddsOfCourse);
+        double[] none = [.. spreads.Select((spread, block) => block < Prior.DatesBlock ? spread : 0)];
         double gain = with - finder.Find(prior.At(none), spread: 0).Peak.Evidence;
         return Ramp(gain, GainOfChance, GainOfProof) * Ramp(failures, TooFewFailures, EnoughFailures);
     }
 
     private EffectsFit Refine(EffectsFit fit, Quadratic whole)
     {
-        LearnBlocks(whole);
+        LearnWithCourse(whole);
         Peak peak = whole.PeakUnder(prior.At(spreads));
         Vector<double> step = peak.Mode - fit.Mean;
         return fit with
@@ -123,15 +121,40 @@ internal sealed class EffectsFitter
     {
         foreach (int block in Enumerable.Range(0, spreads.Length).Where(block => prior.Blocks[block].HasSpread))
         {
-            posteriors[block] = SpreadPosterior.Of(spread =>
-            {
-                cancellation.ThrowIfCancellationRequested();
-                spreads[block] = spread;
-                return likelihood.PeakUnder(prior.At(spreads)).Evidence;
-            });
-            spreads[block] = posteriors[block].Typical;
+            Adopt(block, SpreadOf(block, prior, likelihood));
         }
     }
+
+    // A step or a season, where one fits better than drift, says far more of the present than the last band does.
+    private void LearnWithCourse(Quadratic likelihood)
+    {
+        LearnBlocks(likelihood);
+        if (posteriors[Prior.DatesBlock].Quantile(0.5) == 0)
+        {
+            return;
+        }
+
+        Vector<double> curve = likelihood
+            .PeakUnder(prior.At(spreads))
+            .Mode.SubVector(terms.Dates.Start, terms.Dates.Count);
+        (Course best, SpreadPosterior spread) = Curves
+            .Courses(terms, curve)
+            .Select(course => (Course: course, Spread: SpreadOf(Prior.DatesBlock, new(terms, course), likelihood)))
+            .MaxBy(tried => tried.Spread.Evidence + Math.Log(tried.Course.Odds));
+        (prior, oddsOfCourse) = (new(terms, best), best.Odds);
+        Adopt(Prior.DatesBlock, spread);
+    }
+
+    private SpreadPosterior SpreadOf(int block, Prior under, Quadratic likelihood) =>
+        SpreadPosterior.Of(spread =>
+        {
+            cancellation.ThrowIfCancellationRequested();
+            spreads[block] = spread;
+            return likelihood.PeakUnder(under.At(spreads)).Evidence;
+        });
+
+    private void Adopt(int block, SpreadPosterior posterior) =>
+        (posteriors[block], spreads[block]) = (posterior, posterior.Typical);
 
     // The settings form a Latin hypercube: each spread goes through its quantiles with a stride of its own.
     private Peak FitAt(ModeFinder finder, int setting)

@@ -5,6 +5,9 @@ namespace EsosStream.Statistics.Effects;
 /// <summary>What is believed of the terms before the data, but for a spread for each block.</summary>
 internal sealed class Prior
 {
+    /// <summary>Where the dates are among <see cref="Blocks"/>.</summary>
+    public const int DatesBlock = 2;
+
     // Variances of logarithms. The first three are wide enough to leave the answer to any data.
     private const double OfOverallRate = 25;
     private const double OfMeanStep = 9;
@@ -15,15 +18,16 @@ internal sealed class Prior
 
     private readonly int size;
 
-    public Prior(Terms terms)
+    /// <param name="course">Of the rates over the date. By default they drift.</param>
+    public Prior(Terms terms, Course? course = null)
     {
         size = terms.Count;
         PriorBlock[] blocks =
         [
             Exchangeable(terms.Components, OfOverallRate),
             Steps(terms.Levels),
-            Curve(terms.Dates, trend: [.. Enumerable.Range(0, terms.Dates.Count).Select(band => (double)band)]),
-            terms.Wears ? Curve(terms.Ages, trend: terms.LogAges) : Absent(terms.Ages),
+            Curve(terms.Dates, () => course?.Pattern ?? Curves.DriftingDates(terms.Dates)),
+            terms.Wears ? Curve(terms.Ages, () => Curves.Drifting(terms.LogAges)) : Absent(terms.Ages),
             .. terms.CovariateBlocks.Select(OfCovariate),
         ];
         Blocks =
@@ -64,31 +68,8 @@ internal sealed class Prior
             block.Count > 2 ? Square(block, (row, column) => Math.Min(row, column)) : null
         );
 
-    // A random walk alone would flatten a steady rise at both ends, and leave some of it to pass for load sharing.
-    private static PriorBlock Curve(Block block, double[] trend)
-    {
-        Matrix<double> shift = Square(block, (_, _) => OfShift);
-        if (block.Count == 1)
-        {
-            return new(block, shift, pattern: null);
-        }
-
-        Matrix<double> walk = Standardised(Square(block, (row, column) => Math.Min(row, column)));
-        Matrix<double> line = Standardised(Square(block, (row, column) => trend[row] * trend[column]));
-        return new(block, shift, (walk + line) / 2);
-    }
-
-    /// <summary>The covariance about the curve's own mean, scaled to a mean variance of 1.</summary>
-    private static Matrix<double> Standardised(Matrix<double> covariance)
-    {
-        int count = covariance.RowCount;
-        Vector<double> means = covariance.RowSums() / count;
-        double mean = means.Sum() / count;
-        Matrix<double> centred = Square(new(0, count), (row, column) =>
-            covariance[row, column] - means[row] - means[column] + mean
-        );
-        return centred * (count / centred.Trace());
-    }
+    private static PriorBlock Curve(Block block, Func<Matrix<double>> pattern) =>
+        new(block, Square(block, (_, _) => OfShift), block.Count > 1 ? pattern() : null);
 
     private static Matrix<double> Identity(Block block) => Matrix<double>.Build.DenseIdentity(block.Count);
 

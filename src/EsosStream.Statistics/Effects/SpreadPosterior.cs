@@ -39,10 +39,14 @@ internal sealed class SpreadPosterior
         masses = Array.ConvertAll(masses, log => Math.Exp(log - most));
         double total = masses.Sum();
         masses = Array.ConvertAll(masses, mass => mass / total);
+        Evidence = most + Math.Log(total);
     }
 
     /// <summary>Of a spread that is known to be 0.</summary>
     public static SpreadPosterior None { get; } = new();
+
+    /// <summary>The log-likelihood, with the spread integrated out.</summary>
+    public double Evidence { get; }
 
     /// <summary>The root of the mean variance.</summary>
     public double Typical => Math.Sqrt(spreads.Zip(masses, (spread, mass) => mass * spread * spread).Sum());

@@ -17,6 +17,7 @@ internal readonly record struct Block(int Start, int Count)
 internal sealed class Terms
 {
     /// <param name="scales">By component, a rough multiplier, which leaves its term near 0. 0 leaves it out.</param>
+    /// <param name="dateCount">The bands of dates and, if there are several, a last term for the present.</param>
     /// <param name="logAges">The logarithm of an age in the middle of each band.</param>
     /// <param name="shapeGroups">By component, which fitted shape it has, counting from 0; null for none.</param>
     public Terms(
@@ -71,6 +72,11 @@ internal sealed class Terms
     public Block Shapes { get; }
 
     public IReadOnlyList<Block> CovariateBlocks { get; }
+
+    /// <summary>
+    /// By date, the mean sine and the mean cosine of the time of year. Null if no season can be told.
+    /// </summary>
+    public double[][]? Seasons { get; init; }
 
     /// <summary>Whether each system has a factor of its own.</summary>
     public bool SystemsDiffer { get; init; } = true;

@@ -90,6 +90,20 @@ internal sealed record TrialFleet(string Name, double Ratio)
             Systems = 180,
             Repair = null,
         },
+        Four("season and a step down", 1) with
+        {
+            Effects = new()
+            {
+                Season = 0.8,
+                Step = 0.4,
+                StepAt = 0.5 * Hours,
+            },
+        },
+        Four("a step in the last 5%", 1) with
+        {
+            Effects = new() { Step = 3, StepAt = 0.95 * Hours },
+            Life = 9000,
+        },
     ];
 
     public int Components { get; init; } = 3;

@@ -32,6 +32,9 @@ internal static class Examples
             },
         };
 
+    /// <summary>The paper's model, in which all systems in one state have one risk.</summary>
+    public static Fleet Alike(this Fleet fleet) => fleet with { Effects = new() { Kinds = EffectKinds.None } };
+
     public static Fleet Settling(this Fleet fleet) =>
         fleet with
         {

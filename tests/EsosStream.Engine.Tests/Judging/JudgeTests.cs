@@ -93,7 +93,7 @@ public class JudgeTests
     {
         // A shape a hair from 1 has the same figures, and takes the way of ageing fleets.
         await using Plant plant = await Plant.StartAsync(
-            ageing ? Lamps with { Baselines = [new(new Weibull(1.000001))] } : Lamps
+            ageing ? Lamps.Alike() with { Baselines = [new(new Weibull(1.000001))] } : Lamps.Alike()
         );
 
         async Task<Alert[]> QuietAsync(double hoursLater)
@@ -127,7 +127,7 @@ public class JudgeTests
     [Fact]
     public async Task With_constant_baselines_no_system_is_read_while_no_state_crosses_a_threshold()
     {
-        await using Plant plant = await Plant.StartAsync(Lamps);
+        await using Plant plant = await Plant.StartAsync(Lamps.Alike());
         await plant.SendAsync([
             .. Enumerable.Range(0, 2500).Select(i => plant.Event($"s{i}", 0, Started)),
             .. plant.Busy("busy", 10),

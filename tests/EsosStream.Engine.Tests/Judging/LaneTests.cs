@@ -49,6 +49,7 @@ public class LaneTests
         await using Plant plant = await StartAsync(Ageing);
         await plant.SendAsync(Enumerable.Range(0, 100).SelectMany(i => plant.Losing($"s{i}", 1, "a")));
         await plant.ExecuteAsync($"UPDATE changes SET kind = {(int)ChangeKind.LiveRisk}");
+        await plant.Analyst.FitAsync(default);
         Assert.Equal(RiskStep.RenewModel, await plant.Risks.StepAsync(default));
 
         // Each forecast takes a tenth of a second on the test's clock, so three fill the quarter second.
@@ -67,7 +68,7 @@ public class LaneTests
     [Fact]
     public async Task A_system_that_is_down_goes_ahead_of_a_long_queue()
     {
-        await using Plant plant = await StartAsync(Tanks);
+        await using Plant plant = await StartAsync(Tanks.Alike());
         await plant.SendAsync(
             Enumerable.Range(0, 3 * ChangeTable.RowSize).Select(i => plant.Event($"s{i}", 0, Started))
         );

@@ -122,6 +122,20 @@ public sealed class BacktestTests
     }
 
     [Fact]
+    public void Unlike_systems_are_forecast_better_with_the_effects()
+    {
+        FleetHistory history = new FleetSimulator(Plant.Of(2, 2, 72, new Exponential(0.001)), 20, Seed: 1)
+        {
+            ObservationTime = 20_000,
+            RepairTime = 36,
+            Effects = new() { Spread = 1 },
+        }.History();
+        Fleet alike = history.Fleet with { Effects = new() { Kinds = EffectKinds.None } };
+
+        Assert.True(Run(history).Brier!.Model < 0.97 * Run(history with { Fleet = alike }).Brier!.Model);
+    }
+
+    [Fact]
     public void A_shape_is_fitted_as_the_log_goes_on()
     {
         Fleet truth = Plant.Of(2, 2, 100, new Weibull(4, 1000));

@@ -14,11 +14,13 @@ public abstract class DeliveryTests(Settle settle) : IDisposable
 {
     // At 0.002 failures an hour, a component fails within 100 hours with p = 0.18.
     // So the risk is p^3 = 0.006 with none out, p^2 = 0.033 with one, and 0.18 with two.
+    // Every part of the history fails at the same age, which the effects would rightly take for wear.
     private const string Fleets = """
         fleets:
           - name: pumps
             components: [a, b, c]
             clock: event
+            effects: none
             alerts: {horizon: 100, warning: 0.018, critical: 0.1, settle: 0}
         """;
 

@@ -83,6 +83,24 @@ public sealed class Format1Tests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task It_gains_its_effects_by_itself()
+    {
+        JsonElement estimates = await Wait.ForAsync(
+            () => service.GetAsync("fleets/pumps/estimates"),
+            answer =>
+                answer.TryGetProperty("effects", out JsonElement effects) && effects.ValueKind != JsonValueKind.Null,
+            "the effects to be fitted"
+        );
+        JsonElement[] systems = (await service.GetAsync("fleets/pumps/systems")).Each("items");
+
+        Assert.True(estimates.GetProperty("effects").GetProperty("loadSharing").Number("ratio") > 0);
+        Assert.Equal(
+            Failures(Released("pumps.estimates")),
+            systems.Sum(system => system.GetProperty("record").Number("failures"))
+        );
+    }
+
+    [Fact]
     public async Task Its_undelivered_alerts_arrive_in_order_with_their_ids_and_bytes()
     {
         string[] ids = [.. Released("alert-history").Each("items").Select(alert => alert.Text("id")!).Reverse()];

@@ -18,7 +18,7 @@ internal sealed class EffectsTable(Sheet sheet, Fleet fleet, EffectsReport effec
 
         sheet.Heading("Why does this fleet fail?");
         sheet.Table(["<Cause", "<Measured as", "Estimate", "95% bounds", "Raw"], rows);
-        sheet.Say("Each estimate allows for the other causes, and the raw ratio for none. The risks below do not.");
+        sheet.Say("Each estimate allows for the other causes, as the risks do. The raw ratio allows for none.");
         string[] worst = [.. (effects.Systems?.Worst ?? []).Where(system => system.Factor.Lower > 1).Select(Describe)];
         if (worst.Length > 0)
         {

@@ -140,7 +140,7 @@ internal sealed class EstimateTables(Sheet sheet, Fleet fleet, FleetReport repor
 
         if (report.Fitted is { Shapes.Count: > 0 } or { Location: not null })
         {
-            sheet.Say("The bounds, tests and risks below take the fitted baseline as exact.");
+            sheet.Say("The hazards' bounds and the tests below take the fitted baseline as exact.");
         }
     }
 
