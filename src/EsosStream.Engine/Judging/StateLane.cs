@@ -10,10 +10,14 @@ namespace EsosStream.Engine.Judging;
 /// </summary>
 internal sealed class StateLane(Database database, Judge judge, LiveModel live, TimeProvider clock)
 {
+    // In a flood, all that follow would wait for what one step waits for.
+    private const int FloodDivisor = 10;
+
     private static readonly ChangeKind[] Kinds = [ChangeKind.Down, ChangeKind.Live, ChangeKind.Released];
 
     // May have been left running by an earlier step.
     private Task forecasting = Task.CompletedTask;
+    private Flood flood;
 
     public TimeSpan Budget { get; init; } = TimeSpan.FromMilliseconds(60);
 
@@ -33,13 +37,16 @@ internal sealed class StateLane(Database database, Judge judge, LiveModel live, 
 
     private async Task<Assessments?> AssessInTimeAsync(Caseload caseload, CancellationToken stop)
     {
+        DateTimeOffset now = clock.GetUtcNow();
+        TimeSpan budget = flood.IsOn(now) ? Budget / FloodDivisor : Budget;
+        flood = flood.With(caseload.Cases.Count(one => one.Change.Kind != ChangeKind.Released), now);
         if (!forecasting.IsCompleted || caseload.Stored.HasStaleBaselines())
         {
             return null;
         }
 
         long start = clock.GetTimestamp();
-        bool TimeIsUp() => clock.GetElapsedTime(start) >= Budget;
+        bool TimeIsUp() => clock.GetElapsedTime(start) >= budget;
 
         Assessments? assessments = null;
         forecasting = Task.Run(
@@ -49,7 +56,7 @@ internal sealed class StateLane(Database database, Judge judge, LiveModel live, 
                 Volatile.Write(ref assessments, begun);
                 if (!TimeIsUp())
                 {
-                    Action assess = await begun.PrepareAsync(database, caseload, clock.GetUtcNow(), TimeIsUp, stop);
+                    Action assess = await begun.PrepareAsync(database, caseload, now, TimeIsUp, stop);
                     assess();
                 }
             },
@@ -57,7 +64,7 @@ internal sealed class StateLane(Database database, Judge judge, LiveModel live, 
         );
 
         // An error must not keep a state alert back. The risk lane meets it again, and reports it.
-        await forecasting.WaitAsync(Budget, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await forecasting.WaitAsync(budget, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return Volatile.Read(ref assessments);
     }
 }

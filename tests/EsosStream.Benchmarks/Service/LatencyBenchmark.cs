@@ -3,7 +3,7 @@ using EsosStream.Messaging.Kafka;
 namespace EsosStream.Benchmarks.Service;
 
 /// <summary>
-/// From producing an event to reading its alert, beside the floor that <see cref="Relay"/> sets. Every event is a
+/// From producing an event to reading its alert, at 2,000 a second, beside the floor that <see cref="Relay"/> sets. Every event is a
 /// failure or a repair that fires or resolves <c>RedundancyLost</c>.
 /// </summary>
 internal static class LatencyBenchmark
@@ -15,8 +15,14 @@ internal static class LatencyBenchmark
 
     public static async Task RunAsync()
     {
+        await RunAsync("systems alike", "effects: none, ");
+        await RunAsync("a forecast for each system", "");
+    }
+
+    private static async Task RunAsync(string title, string settings)
+    {
         // The embedded broker searches each partition's log from its start on every fetch, so there are few.
-        await using Rig rig = await Rig.StartAsync("failsAt: 2, alerts: {horizon: 1}", RoundTrip.Partitions);
+        await using Rig rig = await Rig.StartAsync(settings + "failsAt: 2, alerts: {horizon: 1}", RoundTrip.Partitions);
         var traffic = Traffic.History(Systems);
         await rig.IngestAsync(traffic.Next(100_000));
         await rig.IdleAsync();
@@ -25,9 +31,9 @@ internal static class LatencyBenchmark
         await rig.Worker.TerminateAsync();
         Delays floor = await FloorAsync(rig, traffic);
 
-        Console.WriteLine($"{Rate:N0} events and alerts a second, {service.Count:N0} timed: {service}");
+        Console.WriteLine($"{title}: {service}; {service.WithoutForecast:N0} of {service.Count:N0} went without figures");
         Console.WriteLine(
-            $"two broker hops and a commit: {floor}; the service's p99 is {service.P99 / floor.P99:F2} times that"
+            $"  two broker hops and a commit: {floor}; the service's p99 is {service.P99 / floor.P99:F2} times that"
         );
     }
 

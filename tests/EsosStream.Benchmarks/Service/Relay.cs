@@ -17,7 +17,7 @@ internal static class Relay
     {
         var settings = new KafkaSettings(
             rig.Kafka.BootstrapServers,
-            new Dictionary<string, string> { ["group.id"] = "relay" }
+            new Dictionary<string, string>()
         );
         using IConsumer<string, string> consumer = new ConsumerBuilder<string, string>(settings.Consumer()).Build();
         using IProducer<string, string> producer = new ProducerBuilder<string, string>(settings.Producer()).Build();

@@ -15,6 +15,7 @@ internal sealed class RoundTrip : IDisposable
     private readonly IProducer<string, string> producer;
     private readonly IConsumer<string, byte[]> answers;
     private readonly ConcurrentDictionary<string, (long At, bool Timed)> sent = [];
+    private int withoutForecast;
 
     /// <param name="marker">Answers that lack this text are passed over.</param>
     public RoundTrip(string brokers, string topic, string answerTopic, string marker)
@@ -52,7 +53,7 @@ internal sealed class RoundTrip : IDisposable
         List<double> delays = await Task.Factory.StartNew(() => Collect(producing), TaskCreationOptions.LongRunning);
         await producing;
         int missing = sent.Values.Count(cause => cause.Timed);
-        return missing == 0 ? new(delays) : throw new InvalidOperationException($"{missing} messages got no answer.");
+        return missing == 0 ? new(delays) { WithoutForecast = withoutForecast } : throw new InvalidOperationException($"{missing} messages got no answer.");
 
         void Produce()
         {
@@ -97,6 +98,7 @@ internal sealed class RoundTrip : IDisposable
             )
             {
                 delays.Add(Stopwatch.GetElapsedTime(cause.At).TotalMilliseconds);
+                withoutForecast += answer.Value.AsSpan().IndexOf("was not ready"u8) >= 0 ? 1 : 0;
             }
         }
 
