@@ -14,6 +14,7 @@ Dictionary<string, Func<Task>> benchmarks = new()
     ["backtest"] = EsosStream.Benchmarks.Forecasts.BacktestCalibration.RunAsync,
     ["hazard-shift"] = EsosStream.Benchmarks.Forecasts.ShiftAlarms.RunAsync,
     ["effects"] = EsosStream.Benchmarks.Effects.EffectsBenchmark.RunAsync,
+    ["effects-cost"] = EsosStream.Benchmarks.Effects.EffectsCost.RunAsync,
     ["effects-storms"] = EsosStream.Benchmarks.Effects.StormBenchmark.RunAsync,
     ["effects-mgcv"] = EsosStream.Benchmarks.Effects.MgcvCheck.RunAsync,
     ["effects-placebo"] = EsosStream.Benchmarks.Effects.TitanPlacebo.RunAsync,

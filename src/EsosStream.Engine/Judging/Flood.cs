@@ -1,6 +1,8 @@
 namespace EsosStream.Engine.Judging;
 
-/// <summary>Whether live systems keep coming faster than each can have its own forecast without a queue forming.</summary>
+/// <summary>
+/// Whether live systems keep coming faster than each can have its own forecast without a queue forming.
+/// </summary>
 /// <param name="Systems">Those of about the last second: each counts for less as it recedes.</param>
 /// <param name="At">When that was so.</param>
 internal readonly record struct Flood(double Systems, DateTimeOffset At)

@@ -1,4 +1,3 @@
-using System.Globalization;
 using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Reports;
@@ -9,29 +8,14 @@ namespace EsosStream.Benchmarks.Effects;
 /// <summary>
 /// How often the verdict on load sharing is right, with the effects and with the paper's model alone.
 /// </summary>
-/// <remarks>EFFECTS_SEEDS, as <c>first,count</c>, runs other seeds and leaves the cost out.</remarks>
 internal static class EffectsBenchmark
 {
-    // The model's settings were chosen on seeds below 1,000.
-    private const int FirstSeed = 5001;
-    private const int Seeds = 40;
-
-    public static async Task RunAsync()
+    public static Task RunAsync()
     {
-        string? chosen = Environment.GetEnvironmentVariable("EFFECTS_SEEDS");
-        int[] range = chosen is null
-            ? [FirstSeed, Seeds]
-            : Array.ConvertAll(chosen.Split(','), number => int.Parse(number, CultureInfo.InvariantCulture));
-        ShowVerdicts(range[0], range[1]);
-        if (chosen is null)
-        {
-            await EffectsCost.RunAsync();
-        }
-    }
-
-    private static void ShowVerdicts(int firstSeed, int seeds)
-    {
-        Console.WriteLine($"{seeds} seeds a fleet. Claims are answers of Yes or Probably; ratios are geometric means.");
+        int[] seeds = Seeds.From(5001, count: 40);
+        Console.WriteLine(
+            $"{seeds.Length} seeds a fleet. Claims are answers of Yes or Probably; ratios are geometric means."
+        );
         Console.WriteLine(
             $"{"fleet",-32}{"truth",6}{"failures",10}{"paper claims",14}{"raw",6}"
                 + $"{"claims",8}{"ratio",7}{"within 25%",12}{"bounds hold",13}{"spread",8}"
@@ -41,7 +25,7 @@ internal static class EffectsBenchmark
         {
             Trial[] trials =
             [
-                .. Enumerable.Range(firstSeed, seeds).Select(seed => Trial.Of(fleet, seed + ((long)index << 32))),
+                .. seeds.AsParallel().AsOrdered().Select(seed => Trial.Of(fleet, seed + ((long)index << 32))),
             ];
             all.AddRange(trials);
             Console.WriteLine(
@@ -66,6 +50,7 @@ internal static class EffectsBenchmark
         Console.WriteLine(
             $"The 95% bounds held the true ratio in {all.Count(trial => trial.BoundsHold)} of {all.Count}"
         );
+        return Task.CompletedTask;
     }
 
     private static double Mean(Trial[] trials, Func<LoadSharingEffect, double?> ratio) =>

@@ -3,8 +3,8 @@ using EsosStream.Messaging.Kafka;
 namespace EsosStream.Benchmarks.Service;
 
 /// <summary>
-/// From producing an event to reading its alert, at 2,000 a second, beside the floor that <see cref="Relay"/> sets. Every event is a
-/// failure or a repair that fires or resolves <c>RedundancyLost</c>.
+/// From producing an event to reading its alert, at 2,000 a second, beside the floor that <see cref="Relay"/> sets.
+/// Every event is a failure or a repair that fires or resolves <c>RedundancyLost</c>.
 /// </summary>
 internal static class LatencyBenchmark
 {
@@ -21,7 +21,6 @@ internal static class LatencyBenchmark
 
     private static async Task RunAsync(string title, string settings)
     {
-        // The embedded broker searches each partition's log from its start on every fetch, so there are few.
         await using Rig rig = await Rig.StartAsync(settings + "failsAt: 2, alerts: {horizon: 1}", RoundTrip.Partitions);
         var traffic = Traffic.History(Systems);
         await rig.IngestAsync(traffic.Next(100_000));
@@ -31,7 +30,9 @@ internal static class LatencyBenchmark
         await rig.Worker.TerminateAsync();
         Delays floor = await FloorAsync(rig, traffic);
 
-        Console.WriteLine($"{title}: {service}; {service.WithoutForecast:N0} of {service.Count:N0} went without figures");
+        Console.WriteLine(
+            $"{title}: {service}; {service.WithoutForecast:N0} of {service.Count:N0} went without figures"
+        );
         Console.WriteLine(
             $"  two broker hops and a commit: {floor}; the service's p99 is {service.P99 / floor.P99:F2} times that"
         );
@@ -58,7 +59,9 @@ internal static class LatencyBenchmark
     )
     {
         using var trip = new RoundTrip(rig.Kafka.BootstrapServers, topic, answerTopic, marker);
-        return await trip.RunAsync(Rate, Event, goOn: number => number < Untimed + Timed, Untimed);
+        Task<Delays> timing = trip.RunAsync(Rate, Event, goOn: number => number < Untimed + Timed, Untimed);
+        await ShortLogs.KeepAsync(rig.Kafka, [topic, answerTopic], until: timing);
+        return await timing;
 
         // A system sends every five seconds, so its next alert belongs to its last event.
         (string Key, string Value) Event(int number)

@@ -15,10 +15,7 @@ internal static class Relay
 
     public static void Run(Rig rig, CancellationToken stop)
     {
-        var settings = new KafkaSettings(
-            rig.Kafka.BootstrapServers,
-            new Dictionary<string, string>()
-        );
+        var settings = new KafkaSettings(rig.Kafka.BootstrapServers, new Dictionary<string, string>());
         using IConsumer<string, string> consumer = new ConsumerBuilder<string, string>(settings.Consumer()).Build();
         using IProducer<string, string> producer = new ProducerBuilder<string, string>(settings.Producer()).Build();
         consumer.Assign(

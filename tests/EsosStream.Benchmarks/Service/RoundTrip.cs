@@ -53,7 +53,9 @@ internal sealed class RoundTrip : IDisposable
         List<double> delays = await Task.Factory.StartNew(() => Collect(producing), TaskCreationOptions.LongRunning);
         await producing;
         int missing = sent.Values.Count(cause => cause.Timed);
-        return missing == 0 ? new(delays) { WithoutForecast = withoutForecast } : throw new InvalidOperationException($"{missing} messages got no answer.");
+        return missing == 0
+            ? new(delays) { WithoutForecast = withoutForecast }
+            : throw new InvalidOperationException($"{missing} messages got no answer.");
 
         void Produce()
         {
