@@ -108,15 +108,17 @@ cells <- cells_of(spells, end)
 sizes <- with(spells[spells$failed == 1, ], table(paste(system, burst)))
 cells$weight <- sum(sizes) / sum(sizes^2)
 
+# An adaptive spline over the date, since a plain one rounds a step off and leaves some of it to the level.
 fit <- bam(
-  failed ~ component + level + s(date, k = 20) + s(log(age), k = 8) + s(system, bs = "re") + offset(log(length)),
+  failed ~ component + level + s(date, k = 30, bs = "ad") + s(log(age), k = 8) +
+    s(system, bs = "re") + offset(log(length)),
   family = poisson, data = cells, weights = weight, discrete = TRUE
 )
 step <- coef(fit)[["level1"]]
 reach <- qnorm(0.975) * sqrt(vcov(fit)["level1", "level1"])
 systems <- fit$smooth[[3]]
 factors <- exp(coef(fit)[systems$first.para:systems$last.para])
-spread <- sqrt(systems$S.scale / fit$sp[[3]])
+spread <- sqrt(systems$S.scale / fit$sp[["s(system)"]])
 cat(sprintf(
   '{"failures":%d,"ratio":%.4f,"lower":%.4f,"upper":%.4f,"spread":%.4f,"factors":{%s}}\n',
   sum(cells$failed), exp(step), exp(step - reach), exp(step + reach), spread,

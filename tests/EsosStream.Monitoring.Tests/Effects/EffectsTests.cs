@@ -99,11 +99,11 @@ public class EffectsTests
 
         // R's bands and curves are its own, so the fits agree only to a few percent.
         Assert.Equal(763, history.Systems.Sum(system => system.Events.Count(e => e.Type == Events.EventType.Failed)));
-        Assert.Equal(1, effects.LoadSharing.Ratio!.Value / 2.6608, 0.03);
-        Assert.Equal(1, effects.LoadSharing.Lower!.Value / 2.2322, 0.03);
-        Assert.Equal(1, effects.LoadSharing.Upper!.Value / 3.1718, 0.03);
+        Assert.Equal(1, effects.LoadSharing.Ratio!.Value / 2.6309, 0.03);
+        Assert.Equal(1, effects.LoadSharing.Lower!.Value / 2.2063, 0.03);
+        Assert.Equal(1, effects.LoadSharing.Upper!.Value / 3.1371, 0.03);
         Assert.Equal(0.585, effects.Systems!.Spread, 0.04);
-        Assert.Equal(1, effects.Systems.Worst[0].Factor.Ratio / 3.1907, 0.03);
+        Assert.Equal(1, effects.Systems.Worst[0].Factor.Ratio / 3.1420, 0.03);
     }
 
     [Fact]
