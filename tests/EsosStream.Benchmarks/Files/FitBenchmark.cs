@@ -54,7 +54,7 @@ internal static class FitBenchmark
             theirs = python.Order().ElementAt(Rounds / 2);
         Console.WriteLine($"esos fit, {Events:N0} events of {Systems:N0} systems: {ours:F2} s (median of {Rounds})");
         Console.WriteLine($"Python, json.loads over the same lines: {theirs:F2} s");
-        Console.WriteLine($"ratio {ours / theirs:F2}; the target is at most 1");
+        Console.WriteLine($"ratio {ours / theirs:F2}");
         Console.WriteLine(
             $"MessageReader, one event a message, one thread: {MessagesPerSecond(catalog, lines):N0} events/s"
         );

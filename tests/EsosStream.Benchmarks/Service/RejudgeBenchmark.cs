@@ -15,7 +15,7 @@ internal static class RejudgeBenchmark
         await ConstantAsync(1000);
         (double few, double many) = (await ConstantAsync(1000), await ConstantAsync(100_000));
         Console.WriteLine(
-            $"constant baseline, five states: 1,000 systems in {few:F1} ms, 100,000 in {many:F1} ms: {many / few:F2} times"
+            $"alike systems, five states: 1,000 systems in {few:F1} ms, 100,000 in {many:F1} ms: {many / few:F2} times"
         );
 
         await using Rig rig = await LoadAsync(
@@ -66,7 +66,7 @@ internal static class RejudgeBenchmark
     // The median for a risk lane that has no model yet: statistics, posterior, and every state against its thresholds.
     private static async Task<double> ConstantAsync(int systems)
     {
-        await using Rig rig = await LoadAsync("failsAt: 3, alerts: {horizon: 1}", systems);
+        await using Rig rig = await LoadAsync("failsAt: 3, effects: none, alerts: {horizon: 1}", systems);
         await rig.Worker.TerminateAsync();
         await using var database = new Database(rig.Database);
         var store = new FleetStore(database, rig.Fleets);

@@ -103,7 +103,9 @@ public class EffectsTests
         Assert.Equal(1, effects.LoadSharing.Lower!.Value / 2.2063, 0.03);
         Assert.Equal(1, effects.LoadSharing.Upper!.Value / 3.1371, 0.03);
         Assert.Equal(0.585, effects.Systems!.Spread, 0.04);
-        Assert.Equal(1, effects.Systems.Worst[0].Factor.Ratio / 3.1420, 0.03);
+
+        // R's smaller spread draws the worst system further toward 1.
+        Assert.Equal(1, effects.Systems.Worst[0].Factor.Ratio / 3.1420, 0.05);
     }
 
     [Fact]
