@@ -25,6 +25,7 @@ internal static class LatencyBenchmark
         var traffic = Traffic.History(Systems);
         await rig.IngestAsync(traffic.Next(100_000));
         await rig.IdleAsync();
+        await rig.StockLogAsync();
 
         Delays service = await MeasureAsync(rig, traffic, Topics.Events, Topics.Alerts, "\"RedundancyLost\"");
         await rig.Worker.TerminateAsync();

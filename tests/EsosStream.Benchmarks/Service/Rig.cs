@@ -101,6 +101,22 @@ internal sealed class Rig(
         return (sent - before) / watch.Elapsed.TotalSeconds;
     }
 
+    /// <summary>
+    /// Gives the database a stock of used log files, as it has after some checkpoints. A new one stops all commits while
+    /// it creates each.
+    /// </summary>
+    public async Task StockLogAsync()
+    {
+        await ExecuteAsync("ALTER SYSTEM SET min_wal_size = '1GB'");
+        await ExecuteAsync("SELECT pg_reload_conf()");
+        for (int file = 0; file < 48; file++)
+        {
+            await ExecuteAsync("SELECT pg_logical_emit_message(false, '', '')::text, pg_switch_wal()::text");
+        }
+
+        await ExecuteAsync("CHECKPOINT");
+    }
+
     /// <summary>Waits until all that was stored has been judged, published and analysed.</summary>
     public Task IdleAsync() =>
         UntilAsync(
