@@ -14,6 +14,20 @@ fleets:
       pump-3: [0.0006, 0.0020, 0.0060]
       pump-4: [0.0010, 0.0030, 0.0080]
 
+  # Two pumps run while the third stands by, and the feed says which. Taking over harms no pump, but the demo makes
+  # 8% of the starts fail.
+  - name: booster-pumps
+    components: [pump-1, pump-2, pump-3]
+    failsAt: 2
+    duty: 2
+    turns: reported
+    clock: event
+    alerts: {horizon: 72h, warning: 0.05, critical: 0.3, settle: 0}
+    multipliers:
+      pump-1: [0.0008, 0.0008]
+      pump-2: [0.0008, 0.0008]
+      pump-3: [0.0008, 0.0008]
+
   # Only the last tank feels the loss of another.
   - name: wash-tanks
     components: [tank-1, tank-2, tank-3]

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
+using EsosStream.Formats.Registers;
 using EsosStream.Monitoring;
 using Json.Schema;
 
@@ -28,7 +29,18 @@ public class SchemaTests
 
         Assert.Equal(FleetSection.Keys, Keys(definitions.GetProperty("fleet")));
         Assert.Equal(FleetSection.AlertKeys, Keys(definitions.GetProperty("alerts")));
-        Assert.Equal(SystemsSection.Keys, Keys(definitions.GetProperty("system")));
+        Assert.Equal(RegisterSection.Keys, Keys(definitions.GetProperty("register")));
+        Assert.Equal(
+            RegisterSection.Columns,
+            Words(
+                definitions
+                    .GetProperty("register")
+                    .GetProperty("properties")
+                    .GetProperty("columns")
+                    .GetProperty("propertyNames")
+            )
+        );
+        Assert.Equal(SystemEntry.Keys, Keys(definitions.GetProperty("system")));
         Assert.Equal(InputSection.Keys, Keys(definitions.GetProperty("input")));
         Assert.Equal(
             FieldPaths.FieldNames,

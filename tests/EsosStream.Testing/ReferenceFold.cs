@@ -33,6 +33,8 @@ public static class ReferenceFold
         EventType.Stopped,
         EventType.Resumed,
         EventType.Started,
+        EventType.Idled,
+        EventType.Engaged,
     ];
 
     private static readonly EventType[] OrderWhenNotRunning =
@@ -44,6 +46,8 @@ public static class ReferenceFold
         EventType.Repaired,
         EventType.Replaced,
         EventType.Stopped,
+        EventType.Idled,
+        EventType.Engaged,
     ];
 
     /// <param name="events">In any order, with any repeats. Those of fleets of another name are ignored.</param>
@@ -79,7 +83,10 @@ public static class ReferenceFold
         Dictionary<string, ReferenceSystem> systems = [];
         foreach (string name in bySystem.Select(facts => facts.Key).Union(fleet.Systems))
         {
-            systems[name] = new Life(fleet, baselines, tallies).Follow(bySystem[name], end);
+            systems[name] = new Life(fleet, fleet.Specs.GetValueOrDefault(name), baselines, tallies).Follow(
+                bySystem[name],
+                end
+            );
         }
 
         return new(new(end), tallies, distinct.Count(fact => fact.Type != EventType.Heartbeat), systems);
@@ -89,15 +96,20 @@ public static class ReferenceFold
     private sealed record Fact(string System, double Time, EventType Type, int Component, double Age);
 
     /// <summary>One system from its start. Times and ages are in ticks.</summary>
-    private sealed class Life(Fleet fleet, IReadOnlyList<Baseline> baselines, TallyTable tallies)
+    private sealed class Life(Fleet fleet, SystemSpec? spec, IReadOnlyList<Baseline> baselines, TallyTable tallies)
     {
+        private readonly Design design = spec?.Design ?? fleet.Design;
+        private readonly Instant? watchedSince = fleet.Elapsed ? fleet.Since : spec?.Since ?? fleet.Since;
+        private readonly HashSet<int> idle = [];
         private readonly double ticksPerUnit = fleet.Elapsed ? 1 : (int)fleet.TimeUnit * 1_000_000.0;
         private readonly double[] ages = new double[fleet.Components.Count];
         private readonly List<int> componentsOut = [];
         private bool stopped;
         private double now;
 
-        private bool IsUp => !stopped && componentsOut.Count < fleet.Design.FailsAt;
+        private bool IsUp => !stopped && componentsOut.Count < design.FailsAt;
+
+        private List<int> ComponentsIn => [.. design.LineUp.Except(componentsOut)];
 
         public ReferenceSystem Follow(IEnumerable<Fact> facts, double end)
         {
@@ -118,7 +130,9 @@ public static class ReferenceFold
                     .OrderBy(fact => Array.IndexOf(order, fact.Type))
                     .ThenBy(fact => fact.Component)
                     .ThenBy(fact => fact.Age);
-                foreach (Fact fact in inOrder)
+                foreach (
+                    Fact fact in inOrder.Where(fact => fact.Component < 0 || design.LineUp.Contains(fact.Component))
+                )
                 {
                     Apply(fact);
                 }
@@ -133,10 +147,10 @@ public static class ReferenceFold
         {
             if (first is null)
             {
-                return fleet.Since?.Ticks ?? 0;
+                return watchedSince?.Ticks ?? 0;
             }
 
-            if (fleet.Since is not { } since || first.Any(fact => fact.Type == EventType.Started))
+            if (watchedSince is not { } since || first.Any(fact => fact.Type == EventType.Started))
             {
                 return first.Key;
             }
@@ -149,10 +163,11 @@ public static class ReferenceFold
         {
             if (time > now && IsUp)
             {
-                foreach (int component in Enumerable.Range(0, ages.Length).Except(componentsOut))
+                foreach (int component in ComponentsIn)
                 {
                     double before = baselines[component].Cumulative(ages[component] / ticksPerUnit);
-                    ages[component] += time - now;
+                    double share = ShareOf(component);
+                    ages[component] += (time - now) * (share + ((1 - share) * design.Dormancy));
                     double after = baselines[component].Cumulative(ages[component] / ticksPerUnit);
                     tallies[component, componentsOut.Count] += new Tally(0, after - before);
                 }
@@ -161,13 +176,24 @@ public static class ReferenceFold
             now = time;
         }
 
+        private double ShareOf(int component)
+        {
+            int duty = design.Duty ?? design.LineUp.Count;
+            return design.Turns switch
+            {
+                Turns.Reported => idle.Contains(component) ? 0 : 1,
+                Turns.Order => ComponentsIn.Take(duty).Contains(component) ? 1 : 0,
+                _ => Math.Min(1, (double)duty / ComponentsIn.Count),
+            };
+        }
+
         // Rule 4.
         private void CountFailures(IEnumerable<Fact> instant)
         {
             IEnumerable<int> failed = instant
                 .Where(fact => fact.Type == EventType.Failed)
                 .Select(fact => fact.Component);
-            foreach (int component in failed.Except(componentsOut))
+            foreach (int component in failed.Intersect(ComponentsIn))
             {
                 tallies[component, componentsOut.Count] += new Tally(1, 0);
             }
@@ -186,6 +212,12 @@ public static class ReferenceFold
                 case EventType.Replaced:
                     componentsOut.Remove(fact.Component);
                     ages[fact.Component] = 0;
+                    break;
+                case EventType.Idled:
+                    idle.Add(fact.Component);
+                    break;
+                case EventType.Engaged:
+                    idle.Remove(fact.Component);
                     break;
                 case EventType.Stopped:
                     stopped = true;

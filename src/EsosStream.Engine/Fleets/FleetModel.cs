@@ -43,8 +43,8 @@ public sealed class FleetModel
         RunningStates =
         [
             .. states
-                .Select(group => group.ToState())
-                .Where(state => state.IsExposed(Fleet))
+                .Select(group => group.ToState(Fleet.Design))
+                .Where(state => state.IsExposed)
                 .DistinctBy(state => state.OutSet),
         ];
         forecaster = new(() => Forecaster.Create(Fleet, Fleet.BaselinesAt(Fit), Tallies, effects));
@@ -67,11 +67,11 @@ public sealed class FleetModel
     /// <summary>The fleet's row when the model was read.</summary>
     internal StoredFleet Stored => stored;
 
-    /// <summary>One for each set of components that is out in some running system. They carry no ages.</summary>
+    /// <summary>One for each set of components that is out in some running system. They hold only if systems are alike.</summary>
     internal IReadOnlyList<SystemState> RunningStates { get; }
 
     /// <summary>Whether risk depends on the components that are out, and on nothing else.</summary>
-    internal bool SystemsAreAlike => !Fleet.Ageing && !Forecaster.NeedsStandings;
+    internal bool SystemsAreAlike => !Fleet.Ageing && Fleet.OwnDesigns.Count == 0 && !Forecaster.NeedsStandings;
 
     /// <summary>Whether that is so, and few such sets occur.</summary>
     internal bool GoesByState => SystemsAreAlike && RunningStates.Count * Fleet.Components.Count <= ForecastBudget;
@@ -90,7 +90,7 @@ public sealed class FleetModel
     internal SystemReport ReportOn(SystemState state, Standing standing)
     {
         Risk? risk = Forecaster.Forecast(state, AsOf, standing);
-        if (risk is not null && state.IsExposed(Fleet) && stored.HasStaleFit())
+        if (risk is not null && state.IsExposed && stored.HasStaleFit())
         {
             risk = risk with { Reason = risk.Reason ?? RiskPending };
         }
@@ -111,18 +111,18 @@ public sealed class FleetModel
         List<StoredCell> cells = await TotalsTables.ReadCellsAsync(snapshot, stored.Id);
         ledger.Add(cells.Select(closed => closed.Cell));
         List<StateGroup> states = await TotalsTables.ReadStatesAsync(snapshot, stored.Id);
-        if (fleet.Ageing)
+        if (!fleet.ExposureGoesByState)
         {
-            foreach ((_, _, SystemState state) in SystemScan.States(snapshot, stored.Id))
+            foreach ((_, _, SystemState state) in SystemScan.States(snapshot, stored))
             {
-                Timeline.Advance(fleet, state, asOf, ledger);
+                Timeline.Advance(state, asOf, ledger);
             }
         }
         else
         {
-            foreach (StateGroup group in states.Where(group => group.ToState().IsExposed(fleet)))
+            foreach (StateGroup group in states.Where(group => group.ToState(fleet.Design).IsExposed))
             {
-                ledger.Exposed(group.ToState(), group.OpenUntil(asOf));
+                ledger.Exposed(group.ToState(fleet.Design), group.OpenUntil(asOf));
             }
         }
 

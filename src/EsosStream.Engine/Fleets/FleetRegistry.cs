@@ -65,7 +65,11 @@ internal sealed class FleetRegistry(FleetStore store)
         foreach (FleetRow row in await FleetTable.AllAsync(snapshot))
         {
             await RefuseLossAsync(snapshot, row);
-            if (row.Events > 0 && Find(row.Name) is { } fleet && StoredDesign.Of(fleet).ToJson() != row.Design)
+            if (
+                row.Events > 0
+                && Find(row.Name) is { } fleet
+                && await ListingsIfOnlyTheyChangeAsync(snapshot, row, fleet) is null
+            )
             {
                 rebuilt.Add(row.Name);
             }
@@ -77,8 +81,30 @@ internal sealed class FleetRegistry(FleetStore store)
     public async Task<LaterFile?> FindLaterFileAsync(Transaction transaction) =>
         await FleetFileTable.SuccessorLastSeenAsync(transaction, store.Fingerprint) is { } seen ? new(seen) : null;
 
+    /// <summary>The listings behind the stored statistics; null if those must be rebuilt for this fleet.</summary>
+    private static async Task<List<Listing>?> ListingsIfOnlyTheyChangeAsync(
+        Transaction transaction,
+        FleetRow row,
+        Fleet fleet
+    )
+    {
+        (StoredDesign before, StoredDesign now) = (StoredDesign.Parse(row.Design), StoredDesign.Of(fleet));
+        if (before.WithoutSystems() != now.WithoutSystems())
+        {
+            return null;
+        }
+
+        // Format 1 kept only their hash.
+        List<Listing> listings =
+            before.Systems == now.Systems
+                ? [.. Listing.AllOf(fleet)]
+                : await ListingTable.ReadAsync(transaction, row.Id);
+        return Listing.HashOf(listings) == before.Systems ? listings : null;
+    }
+
     private static async Task RefuseChangeOfMeaningAsync(Transaction transaction, FleetRow row, Fleet fleet)
     {
+        Relisting.RefuseMovedTags(fleet, await ListingTable.ReadAsync(transaction, row.Id));
         foreach ((int id, string component) in row.ComponentIds.Index())
         {
             if (
@@ -169,13 +195,22 @@ internal sealed class FleetRegistry(FleetStore store)
             EffectsTable.Clear(transaction, before.Id);
         }
 
-        if (before?.Design == design.ToJson())
+        List<Listing>? listings = before is null
+            ? null
+            : await ListingsIfOnlyTheyChangeAsync(transaction, before, fleet);
+        StoredFleet stored = await store.ReadAsync(transaction, fleet);
+        var relisting = new Relisting(transaction, stored);
+        ListingTable.Replace(transaction, stored.Id, Listing.AllOf(fleet));
+        if (listings is null)
         {
-            // The thresholds may have changed.
-            ChangeTable.AddAll(transaction, before.Id, ChangeKind.Released);
+            await relisting.MergeTwinsAsync();
+            await Rebuild.RunAsync(transaction, stored, Progress);
             return;
         }
 
-        await Rebuild.RunAsync(transaction, await store.ReadAsync(transaction, fleet), Progress);
+        await relisting.RunAsync(listings);
+
+        // The thresholds may have changed.
+        ChangeTable.AddAll(transaction, stored.Id, ChangeKind.Released);
     }
 }

@@ -30,6 +30,9 @@ public sealed class FleetStore(Database database, FleetCatalog catalog)
                 fleet.Alerts,
                 fleet.Effects,
                 Attributes = fleet.Attributes.Values,
+                Tags = fleet
+                    .Specs.OrderBy(spec => spec.Key, StringComparer.Ordinal)
+                    .SelectMany(spec => spec.Value.Tags, (spec, tag) => new { spec.Key, tag }),
                 Reading = catalog.ReadingSettingsOf(fleet),
             })
         );

@@ -27,10 +27,7 @@ internal static class Standings
         Instant asOf
     )
     {
-        StoredProfile?[] profiles = await ProfileTable.FindAsync(
-            snapshot,
-            Array.ConvertAll(systems, system => system.Id)
-        );
+        StoredProfile?[] profiles = await ProfileTable.FindAsync(snapshot, model.Fleet, systems);
         List<Event>[] since = await EventTable.ReadFromAsync(
             snapshot,
             model.Stored,

@@ -82,7 +82,7 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
         foreach ((int i, (string name, List<Event> events)) in log.Systems.Index())
         {
             // Only new events trust the cache: a repeat writes nothing, so no version check would catch a wrong entry.
-            if (cached?[i] is { } row && row.Unpack() is var fold && !fold.HasPassed(events[0]))
+            if (cached?[i] is { } row && row.Unpack(log.Fleet.DesignOf(name)) is var fold && !fold.HasPassed(events[0]))
             {
                 arrivals.Add(new(new(name, row, fold), events, Late: 0));
             }
@@ -103,7 +103,7 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
             )
         )
         {
-            SystemFold fold = row?.Unpack() ?? SystemFold.Initial(log.Fleet, name);
+            SystemFold fold = row?.Unpack(log.Fleet.DesignOf(name)) ?? SystemFold.Initial(log.Fleet, name);
             List<Event> events = log.Systems[name];
             arrivals.Add(new(new(name, row, fold), events, Late: events.FindLastIndex(fold.HasPassed) + 1));
         }
@@ -150,7 +150,7 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
             return ChangeKind.Held;
         }
 
-        return fold.State.ConditionIn(log.Fleet) == Condition.Down ? ChangeKind.Down : ChangeKind.Live;
+        return fold.State.Condition == Condition.Down ? ChangeKind.Down : ChangeKind.Live;
     }
 
     private QueuedSystem ToQueued(SystemWrite system) =>

@@ -1,6 +1,7 @@
 using EsosStream.Engine.Fleets;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage;
@@ -127,7 +128,10 @@ internal sealed class LateEvents(Transaction transaction, StoredFleet stored, To
             return;
         }
 
-        (long, Instant)[] wanted = [.. refolds.Select(refold => (refold.System.Id, refold.CouldSkipTo!.Value))];
+        (long, Design, Instant)[] wanted =
+        [
+            .. refolds.Select(refold => (refold.System.Id, refold.System.Fold.State.Design, refold.CouldSkipTo!.Value)),
+        ];
         foreach (
             (SystemRefold refold, Checkpoint? found) in refolds.Zip(
                 await CheckpointTable.FindAsync(transaction, wanted)

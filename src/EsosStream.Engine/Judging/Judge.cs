@@ -43,7 +43,7 @@ internal sealed class Judge(FleetStore store, Fleet fleet, TimeProvider clock)
             ids.ExceptWith(await HeldChanges.AmongAsync(snapshot, stored.Id, [.. ids]));
         }
 
-        return new(stored, changes, await AlertTable.ReadSystemsAsync(snapshot, [.. ids]));
+        return new(stored, changes, await AlertTable.ReadSystemsAsync(snapshot, fleet, [.. ids]));
     }
 
     /// <summary>
@@ -68,6 +68,7 @@ internal sealed class Judge(FleetStore store, Fleet fleet, TimeProvider clock)
         // The fleet's row comes second, so that it counts every event behind these states.
         Dictionary<long, AlertedSystem> systems = await AlertTable.ReadSystemsAsync(
             transaction,
+            fleet,
             [.. caseload.Cases.Select(one => one.System.Id)]
         );
         StoredFleet stored = await store.ReadAsync(transaction, fleet);
@@ -150,11 +151,11 @@ internal sealed class Judge(FleetStore store, Fleet fleet, TimeProvider clock)
         return writes;
     }
 
-    private int Requeue(Transaction transaction, StoredFleet stored, List<Assessed> cases)
+    private static int Requeue(Transaction transaction, StoredFleet stored, List<Assessed> cases)
     {
         Case[] waiting =
         [
-            .. cases.Where(one => !one.HasRisk && one.Case.System.State.IsExposed(fleet)).Select(one => one.Case),
+            .. cases.Where(one => !one.HasRisk && one.Case.System.State.IsExposed).Select(one => one.Case),
         ];
         foreach (IGrouping<ChangeKind, Case> alike in waiting.GroupBy(one => RiskKindAfter(one.Change.Kind)))
         {
@@ -170,7 +171,7 @@ internal sealed class Judge(FleetStore store, Fleet fleet, TimeProvider clock)
         (AlertedSystem System, double? Probability)[] risks =
         [
             .. cases
-                .Where(one => one.HasRisk && one.Case.System.State.IsExposed(fleet))
+                .Where(one => one.HasRisk && one.Case.System.State.IsExposed)
                 .Select(one => (one.Case.System, one.Assessment!.Probability)),
         ];
         if (risks.Length == 0)

@@ -30,7 +30,13 @@ internal static class Warmup
                 tallies[component, 0] = new(Failures: 5, Exposure: 10);
             }
 
-            var state = new SystemState(Phase.Running, Instant.Epoch, [0], fleet.Ageing ? new double[3] : []);
+            var state = new SystemState(
+                fleet.Design,
+                Phase.Running,
+                Instant.Epoch,
+                [0],
+                fleet.Ageing ? new double[3] : []
+            );
             var rules = new SystemRules(fleet, new(DateTime.UnixEpoch, Instant.Epoch));
             Assessment assessment = rules.Assess(
                 Forecaster.Create(fleet, fleet.BaselinesAt(BaselineFit.None), tallies),

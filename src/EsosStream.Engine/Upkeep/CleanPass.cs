@@ -14,22 +14,17 @@ internal sealed class CleanPass(Transaction transaction, StoredFleet stored)
 {
     private long events;
 
-    public Totals Totals { get; } = new(stored);
+    public Totals Totals { get; init; } = new(stored);
 
     public Evidence Evidence => new(events, Totals.Failures);
 
     public RebuildProgress Progress => new(stored.Fleet.Name, events, stored.Row.Events);
 
     /// <summary>Each system as it is stored and as it should be. The connection is free between pages.</summary>
-    public IEnumerable<SystemWrite[]> Pages() =>
-        SystemScan
-            .Pages(transaction, stored.Id)
-            .Select(page =>
-                SystemScan
-                    .WithEvents(transaction, stored, page)
-                    .Select(system => Fold(system.Row, system.History))
-                    .ToArray()
-            );
+    public IEnumerable<SystemWrite[]> Pages() => SystemScan.Pages(transaction, stored.Id).Select(Fold);
+
+    public SystemWrite[] Fold(List<(string Name, StoredSystem Row)> page) =>
+        [.. SystemScan.WithEvents(transaction, stored, page).Select(system => Fold(system.Row, system.History))];
 
     /// <summary>The latest event or heartbeat that stands.</summary>
     public async Task<Instant?> LatestAsync() =>

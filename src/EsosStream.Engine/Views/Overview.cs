@@ -35,10 +35,9 @@ public sealed class Overview(FleetStore store, TimeProvider clock)
         foreach (Fleet fleet in store.Fleets)
         {
             StoredFleet stored = await store.ReadAsync(snapshot, fleet);
-            List<StateGroup> states = await TotalsTables.ReadStatesAsync(snapshot, stored.Id);
-            ILookup<Condition, long> systems = states.ToLookup(
-                group => group.ToState().ConditionIn(fleet),
-                group => group.Systems
+            ILookup<Condition, long> systems = (await CountAsync(snapshot, stored)).ToLookup(
+                count => count.Condition,
+                count => count.Systems
             );
             fleets.Add(
                 new(
@@ -77,4 +76,15 @@ public sealed class Overview(FleetStore store, TimeProvider clock)
         Dictionary<int, long> deferred = await DeferredEventTable.CountNewAsync(snapshot);
         return new(fleets.Sum(fleet => fleet.Events) + deferred.Values.Sum(), await RejectedTable.CountAsync(snapshot));
     }
+
+    // What is out says whether a system is down only if all have one design.
+    private static async Task<List<(Condition Condition, long Systems)>> CountAsync(
+        Transaction snapshot,
+        StoredFleet stored
+    ) =>
+        stored.Fleet.OwnDesigns.Count > 0
+            ? await SystemRanking.CountAsync(snapshot, stored)
+            : (await TotalsTables.ReadStatesAsync(snapshot, stored.Id)).ConvertAll(group =>
+                (group.ToState(stored.Fleet.Design).Condition, group.Systems)
+            );
 }

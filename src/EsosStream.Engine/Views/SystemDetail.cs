@@ -39,6 +39,14 @@ public sealed record SystemDetail(
 
     public SystemRecord? Record { get; init; }
 
+    /// <summary>How many components out take this system down.</summary>
+    public int FailsAt { get; init; }
+
+    /// <summary>How many of its components run at once; null if that is not stated.</summary>
+    public int? Duty { get; init; }
+
+    public IReadOnlyList<ComponentReport> Components { get; init; } = [];
+
     /// <summary>Null if there is no such system.</summary>
     /// <param name="before">The timeline's cursor: how many of the oldest events are still to come.</param>
     internal static async Task<SystemDetail?> ReadAsync(
@@ -58,13 +66,13 @@ public sealed record SystemDetail(
             StoredFleet stored = await store.ReadAsync(snapshot, fleet);
             if (
                 await SystemTable.FindAsync(snapshot, stored.Id, [name]) is not [{ } row]
-                || row.Unpack().State.Phase == Phase.Unseen
+                || row.Unpack(fleet.DesignOf(name)).State.Phase == Phase.Unseen
             )
             {
                 return null;
             }
 
-            state = row.Unpack().State;
+            state = row.Unpack(fleet.DesignOf(name)).State;
             events = SystemScan.WithEvents(snapshot, stored, [(name, row)]).Single().History.Events;
         }
 
@@ -84,13 +92,21 @@ public sealed record SystemDetail(
             report.Risk,
             fleet.Name,
             model.AsOf.ToUtc(),
-            model.Forecaster.NeedsAges ? fleet.Components.Zip(standing.Ages).ToDictionary() : null,
+            model.Forecaster.NeedsAges
+                ? state.Design.LineUp.ToDictionary(
+                    component => fleet.Components[component],
+                    component => standing.Ages[component]
+                )
+                : null,
             scenario is null ? [] : CurveOf(model, scenario),
             PageOf(fleet, name, events, before, limit)
         )
         {
             Factor = report.Factor,
             Record = report.Record,
+            FailsAt = state.Design.FailsAt,
+            Duty = state.Design.Duty,
+            Components = ComponentReport.AllOf(fleet, state, standing),
         };
     }
 

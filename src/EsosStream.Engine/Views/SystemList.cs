@@ -88,7 +88,7 @@ internal sealed class SystemList(Database database, FleetModel model)
             return new(RiskSource.LastJudged, []);
         }
 
-        List<SystemNow> systems = [.. SystemScan.States(snapshot, model.Stored.Id)];
+        List<SystemNow> systems = [.. SystemScan.States(snapshot, model.Stored)];
         IEnumerable<Standing> standings = await StandingsOfAsync(snapshot, systems);
         return new(
             RiskSource.BySystem,

@@ -151,13 +151,24 @@ public static class EventFiles
         }
 
         IReadOnlyList<FleetLog> found = logs.Finish(report);
+        Fleet[] wanted = [.. catalog.Fleets.Where(fleet => chosen is null || fleet.Name == chosen)];
         if (found.Count > 0 || report.Rejected > 0)
         {
+            foreach (
+                Fleet quiet in wanted.Where(fleet =>
+                    fleet.Systems.Count > 0 && found.All(log => log.Fleet.Name != fleet.Name)
+                )
+            )
+            {
+                report.Note(
+                    $"Fleet {Names.Quote(quiet.Name)} lists systems, but no event is of any, so it is left out."
+                );
+            }
+
             return (found, report);
         }
 
         // Listed systems are something to report on even if nothing has happened to them.
-        Fleet[] wanted = [.. catalog.Fleets.Where(fleet => chosen is null || fleet.Name == chosen)];
         if (wanted is [{ Systems.Count: > 0 } listed])
         {
             return ([new(listed)], report);
@@ -170,6 +181,10 @@ public static class EventFiles
     private static EventMapper MapperFor(FleetCatalog catalog, InputSettings settings, DesignSurvey? design) =>
         new(settings.Over(catalog))
         {
-            DefaultFleet = settings.Fleet is null ? design?.DefaultFleet : catalog.Choose(settings.Fleet).Name,
+            Fleets =
+            {
+                Default = settings.Fleet is null ? design?.DefaultFleet : catalog.Choose(settings.Fleet).Name,
+                DefaultYields = true,
+            },
         };
 }

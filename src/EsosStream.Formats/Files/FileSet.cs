@@ -57,10 +57,10 @@ internal sealed class FileSet(IReadOnlyList<string> paths, InputSettings setting
         var report = new ReadReport();
         notes.ForEach(report.Note);
         EventMapper mapper = readers[0].Mapper;
-        FleetInput[] likely = [.. mapper.Inputs.OrderBy(input => input.Fleet.Name != mapper.DefaultFleet)];
+        FleetInput[] likely = [.. mapper.Inputs.OrderBy(input => input.Fleet.Name != mapper.Fleets.Default)];
         Expectation[] fleets = [.. likely.Select(input => new Expectation(input.Fields, input.Fleet.Components))];
         bool expectsDates = likely[0].Fleet is { Since: { Ticks: not 0 } } or { TimeZone: not "UTC" };
-        FieldMap? knownFields = likely.Length == 1 || mapper.DefaultFleet is not null ? likely[0].Fields : null;
+        FieldMap? knownFields = likely.Length == 1 || mapper.Fleets.Default is not null ? likely[0].Fields : null;
         bool sawUnixTime = false;
         string? small = null;
         foreach (InputFile file in files)

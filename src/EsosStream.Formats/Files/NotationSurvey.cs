@@ -40,7 +40,7 @@ internal sealed class NotationSurvey(RecordSource source, EventMapper mapper) : 
 
     public void Take(Record record)
     {
-        if (mapper.FleetOf(record, out _) is { Fields: var fields })
+        if (mapper.Fleets.Find(record, out _) is { Fields: var fields })
         {
             See(fields.TimeOf(record), isTime: true);
             See(fields.Get(record, Field.Until), isTime: true);

@@ -31,6 +31,9 @@ public sealed class FleetCatalog
 
     public IReadOnlyList<Fleet> Fleets { get; }
 
+    /// <summary>What was assumed in reading its registers, for the user to check.</summary>
+    public IReadOnlyList<string> Notes { get; init; } = [];
+
     /// <summary>The topics that fleets are bound to.</summary>
     public IReadOnlyCollection<string> Topics => byTopic.Keys;
 
@@ -55,6 +58,16 @@ public sealed class FleetCatalog
     /// The fleet's time zone and its whole <c>input</c>, as text that is the same for the same settings.
     /// </summary>
     public string ReadingSettingsOf(Fleet fleet) => ReadingSettings.Canonical(fleet.TimeZone, InputOf(fleet));
+
+    /// <summary>Those of these names that are other spellings of systems which the fleet lists.</summary>
+    public static IEnumerable<(string Spelling, string Listed)> OtherSpellings(Fleet fleet, IEnumerable<string> names)
+    {
+        var listed = new ListedNames(fleet);
+        return from name in names
+               let system = listed.SystemNamed(name)
+               where system is not null && system != name
+               select (name, system);
+    }
 
     internal Fleet? BoundTo(string topic) => byTopic.GetValueOrDefault(topic);
 

@@ -34,19 +34,22 @@ public static class FleetFile
         return Parse(text, path);
     }
 
-    /// <param name="name">What error messages call the file.</param>
+    /// <param name="name">What error messages call the file. Its registers are found from there.</param>
     public static FleetCatalog Parse(string text, string name)
     {
         YamlNode root = Document(text.TrimStart('\ufeff'), name);
-        Setting list = new Setting(root, name, "", root.Start.Line).Keys("fleets", "$schema").Required("fleets");
+        Setting list = new Setting(root, $"{name}, line", "", root.Start.Line)
+            .Keys("fleets", "$schema")
+            .Required("fleets");
         List<(Fleet, InputMapping)> fleets = [];
         HashSet<string> names = [];
         HashSet<string> topics = [];
+        List<string> notes = [];
         foreach (Setting entry in list.Items())
         {
             Section keys = entry.Keys(FleetSection.Keys);
             InputMapping input = keys["input"] is { } mapping ? InputSection.Read(mapping, topics) : InputMapping.None;
-            Fleet fleet = FleetSection.Read(keys, input);
+            Fleet fleet = FleetSection.Read(keys, input, Path.GetDirectoryName(name) ?? "", notes.Add);
             if (!names.Add(Names.Loose(fleet.Name)))
             {
                 throw keys.Required("name").Wrong($"there is already a fleet {Names.Quote(fleet.Name)}");
@@ -55,7 +58,9 @@ public static class FleetFile
             fleets.Add((fleet, input));
         }
 
-        return fleets.Count > 0 ? new(fleets) : throw list.Wrong("at least one fleet is needed");
+        return fleets.Count > 0
+            ? new(fleets) { Notes = [.. notes.Distinct()] }
+            : throw list.Wrong("at least one fleet is needed");
     }
 
     // A pipe has no length to check beforehand.

@@ -1,6 +1,6 @@
 using EsosStream.Formats.Records;
+using EsosStream.Formats.Registers;
 using EsosStream.Formats.Times;
-using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
 
@@ -14,6 +14,10 @@ internal static class FleetSection
         "name",
         "components",
         "failsAt",
+        "duty",
+        "turns",
+        "dormancy",
+        "consequence",
         "timeUnit",
         "baseline",
         "baselines",
@@ -32,7 +36,8 @@ internal static class FleetSection
     public static IReadOnlyList<string> AlertKeys { get; } =
     ["horizon", "warning", "critical", "for", "silence", "settle"];
 
-    public static Fleet Read(Section keys, InputMapping input)
+    /// <param name="folder">That of the fleet file.</param>
+    public static Fleet Read(Section keys, InputMapping input, string folder, Action<string> note)
     {
         Setting name = keys.Required("name");
         if (name.Name().Contains('/', StringComparison.Ordinal) || name.Name() is "." or "..")
@@ -43,19 +48,14 @@ internal static class FleetSection
         }
 
         string[] components = Components(keys.Required("components"));
-        int failsAt = keys["failsAt"] is { } stated ? FailsAt(stated, components.Length) : components.Length;
+        Design design = ReadDesign(keys, components);
         TimeUnit unit = keys["timeUnit"]?.Choice<TimeUnit>() ?? TimeUnit.Hour;
         string zone = keys["timeZone"] is { } named ? Zone(named) : "UTC";
-        if (keys["systems"] is { } listed && listed.Items().Count > 0 && keys["since"] is null)
-        {
-            throw listed.Wrong("listed systems need 'since', the time from which they count");
-        }
-
-        (IReadOnlySet<string> systems, SystemAttributes attributes) = SystemsSection.Read(keys["systems"]);
+        var times = new TimeReader(zone, input.TimeFormat, input.ClockChange);
         BaselineSpec shared = keys["baseline"] is { } baseline
             ? BaselineSection.Read(baseline, shared: true)
             : BaselineSpec.Default;
-        return new(name.Name(), components, failsAt)
+        var fleet = new Fleet(name.Name(), design)
         {
             TimeUnit = unit,
             Baselines =
@@ -67,22 +67,50 @@ internal static class FleetSection
             Effects = EffectsSection.Read(keys),
             Clock = keys["clock"]?.Choice<FleetClock>() ?? FleetClock.Wall,
             TimeZone = zone,
-            Since = keys["since"] is { } since ? Since(since, zone, input) : null,
-            Systems = systems,
-            Attributes = attributes,
+            Since = keys["since"] is { } since ? Since(since, times) : null,
+            Consequence = keys["consequence"]?.Positive() ?? 1,
             Alerts = keys["alerts"] is { } alerts ? Alerts(alerts.Keys(AlertKeys), unit) : new(),
             Multipliers = keys["multipliers"] is { } multipliers
-                ? [.. ByComponent(multipliers, components).Select(levels => Multipliers(levels, failsAt))]
+                ? [.. ByComponent(multipliers, components).Select(levels => Multipliers(levels, design.FailsAt))]
                 : null,
         };
+        if (keys["systems"] is not { } systems)
+        {
+            return fleet;
+        }
+
+        IEnumerable<SystemEntry> entries = systems.IsList
+            ? systems.Items().Select(SystemEntry.Of)
+            : Register.Read(new RegisterSection(systems, folder, input), fleet, times, note);
+        return SystemsSection.Read(fleet, systems, entries, times);
     }
 
-    private static int FailsAt(Setting setting, int components) =>
-        (int)
-            setting.Number(
-                count => double.IsInteger(count) && count >= 1 && count <= components,
-                $"a whole number from 1 to {components}, the number of components"
-            );
+    public static Instant Since(Setting setting, TimeReader times)
+    {
+        // Where times are elapsed, observation begins at 0.
+        if (setting.Text() == "0")
+        {
+            return Instant.Epoch;
+        }
+
+        if (times.ReadAlone(setting.Text(), out Instant since) is { } fault)
+        {
+            throw setting.Wrong($"{fault}; write it like 2026-01-01 or 2026-01-01T06:00:00+01:00");
+        }
+
+        return since;
+    }
+
+    private static Design ReadDesign(Section keys, string[] components)
+    {
+        const string Why = "the number of components";
+        return new(components, keys["failsAt"]?.Count(components.Length, Why) ?? components.Length)
+        {
+            Duty = keys["duty"]?.Count(components.Length, Why),
+            Turns = keys["turns"]?.Choice<Turns>() ?? Turns.Even,
+            Dormancy = keys["dormancy"]?.Number(pace => pace is >= 0 and <= 1, "a number from 0 to 1") ?? 0,
+        };
+    }
 
     private static string Zone(Setting setting) =>
         LocalClock.FindZone(setting.Text())
@@ -145,23 +173,6 @@ internal static class FleetSection
         }
 
         return [.. levels.Select(level => level.Positive())];
-    }
-
-    private static Instant Since(Setting setting, string zone, InputMapping input)
-    {
-        // Where times are elapsed, observation begins at 0.
-        if (setting.Text() == "0")
-        {
-            return Instant.Epoch;
-        }
-
-        var reader = new TimeReader(zone, input.TimeFormat, input.ClockChange);
-        if (reader.ReadAlone(setting.Text(), out Instant since) is { } fault)
-        {
-            throw setting.Wrong($"{fault}; write it like 2026-01-01 or 2026-01-01T06:00:00+01:00");
-        }
-
-        return since;
     }
 
     private static AlertSettings Alerts(Section keys, TimeUnit unit)

@@ -8,7 +8,8 @@ using YamlDotNet.RepresentationModel;
 namespace EsosStream.Formats.Fleets;
 
 /// <summary>One value of a fleet file, which knows its file, line and key for the sake of error messages.</summary>
-internal sealed partial class Setting(YamlNode node, string file, string path, long line)
+/// <param name="lines">What goes before a line's number, such as "fleets.yaml, line".</param>
+internal sealed partial class Setting(YamlNode node, string lines, string path, long line)
 {
     private const double SecondsPerYear = 365.25 * TimeSpan.SecondsPerDay;
 
@@ -18,8 +19,14 @@ internal sealed partial class Setting(YamlNode node, string file, string path, l
 
     private bool IsNull => node is YamlScalarNode { Style: ScalarStyle.Plain, Value: null or "" or "~" or "null" };
 
-    public InputException Wrong(string why) =>
-        new($"{file}, line {line}: {(path.Length > 0 ? path + ": " : "")}{why}.");
+    /// <summary>A cell of a register, which is checked like any other value.</summary>
+    public static Setting OfCell(string text, string lines, long line, string column) =>
+        new(new YamlScalarNode(text) { Style = ScalarStyle.DoubleQuoted }, lines, Names.Printable(column, 60), line);
+
+    /// <summary>Other text at the same place.</summary>
+    public Setting WithText(string text) => OfCell(text, lines, line, path);
+
+    public InputException Wrong(string why) => new($"{lines} {line}: {(path.Length > 0 ? path + ": " : "")}{why}.");
 
     public string Text()
     {
@@ -52,6 +59,12 @@ internal sealed partial class Setting(YamlNode node, string file, string path, l
             ? value
             : throw Wrong($"{Names.Quote(Text())} is not {what}");
 
+    public int Count(int most, string why) =>
+        (int)Number(
+            count => double.IsInteger(count) && count >= 1 && count <= most,
+            $"a whole number from 1 to {most}, {why}"
+        );
+
     public double Positive() => Number(value => value > 0, "a number above 0");
 
     /// <summary>A length of time such as <c>90s</c>, <c>1h30m</c> or <c>3 days</c>, in seconds.</summary>
@@ -73,7 +86,7 @@ internal sealed partial class Setting(YamlNode node, string file, string path, l
 
     public IReadOnlyList<Setting> Items() =>
         node is YamlSequenceNode list
-            ? [.. list.Children.Select((item, index) => new Setting(item, file, $"{path}[{index}]", item.Start.Line))]
+            ? [.. list.Children.Select((item, index) => new Setting(item, lines, $"{path}[{index}]", item.Start.Line))]
             : throw Wrong("a list is needed, such as [a, b]");
 
     /// <summary>
@@ -94,7 +107,7 @@ internal sealed partial class Setting(YamlNode node, string file, string path, l
 
             foreach ((YamlNode key, YamlNode value) in mapping)
             {
-                string name = new Setting(key, file, path, key.Start.Line).Text();
+                string name = new Setting(key, lines, path, key.Start.Line).Text();
                 string inner = (path.Length > 0 ? path + "." : "") + Names.Printable(name, 60);
                 if (name == "<<")
                 {
@@ -106,11 +119,11 @@ internal sealed partial class Setting(YamlNode node, string file, string path, l
                 }
                 else if (keys.Add(name))
                 {
-                    entries.Add((new(key, file, inner, key.Start.Line), new(value, file, inner, key.Start.Line)));
+                    entries.Add((new(key, lines, inner, key.Start.Line), new(value, lines, inner, key.Start.Line)));
                 }
                 else if (ReferenceEquals(source, node))
                 {
-                    throw new Setting(key, file, inner, key.Start.Line).Wrong("the key is given twice");
+                    throw new Setting(key, lines, inner, key.Start.Line).Wrong("the key is given twice");
                 }
             }
         }

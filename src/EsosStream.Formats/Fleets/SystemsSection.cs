@@ -1,107 +1,168 @@
 using EsosStream.Formats.Records;
-using EsosStream.Monitoring.Effects;
+using EsosStream.Formats.Times;
+using EsosStream.Monitoring.Fleets;
 
 namespace EsosStream.Formats.Fleets;
 
-/// <summary>A fleet's <c>systems</c>, each of which is a name, or a mapping that says more.</summary>
+/// <summary>Checks a fleet's <c>systems</c> against the fleet, whether its file lists them or a register does.</summary>
 internal sealed class SystemsSection
 {
-    private readonly HashSet<string> systems = [];
-    private readonly HashSet<string> described = [];
-    private readonly List<(AttributeValue Value, Setting Source)> values = [];
+    private readonly Fleet fleet;
+    private readonly TimeReader times;
+    private readonly NameTable<int> positions;
+    private readonly Dictionary<string, SystemSpec> specs = [];
 
-    // From the loose form of each attribute's name, and of each of its values, to the first spelling.
-    private readonly Dictionary<string, string> spellings = [];
-    private readonly Dictionary<(string Name, string Value), string> valueSpellings = [];
+    // Systems of one design share it, and with it their forecasts.
+    private readonly Dictionary<(string LineUp, int FailsAt, int? Duty), Design> designs = [];
 
-    private SystemsSection() { }
+    // From the loose form of each tag.
+    private readonly Dictionary<string, (string System, Setting Tag)> tags = [];
 
-    public static IReadOnlyList<string> Keys { get; } = ["name", "attributes"];
-
-    public static (IReadOnlySet<string> Systems, SystemAttributes Attributes) Read(Setting? setting)
+    private SystemsSection(Fleet fleet, TimeReader times)
     {
-        var section = new SystemsSection();
-        foreach (Setting entry in setting?.Items() ?? [])
-        {
-            section.ReadEntry(entry);
-        }
-
-        return (section.systems, section.Attributes());
+        (this.fleet, this.times) = (fleet, times);
+        positions = new(fleet.Components.Select((name, index) => (name, index)));
+        designs[KeyOf(fleet.Design)] = fleet.Design;
     }
 
-    // One 'n/a' or '75 kW' would turn a quantity into a category, without a word.
-    private static void RefuseWordsAmongNumbers(IEnumerable<(AttributeValue Value, Setting Source)> attribute)
+    /// <param name="list">The key <c>systems</c>.</param>
+    public static Fleet Read(Fleet fleet, Setting list, IEnumerable<SystemEntry> entries, TimeReader times)
     {
-        Setting[] words = [.. attribute.Where(one => one.Value.Number is null).Select(one => one.Source)];
-        if (words is [var first, ..] && 2 * words.Length < attribute.Count())
+        var section = new SystemsSection(fleet, times);
+        var attributes = new AttributesSection();
+        HashSet<string> systems = [];
+        foreach (SystemEntry entry in entries)
         {
-            throw first.Wrong(
-                $"{Names.Quote(first.Text())} is not a number, as most values of this attribute are; "
-                    + "leave it out if it is unknown, or if the numbers are labels, write them like line-2"
-            );
-        }
-    }
-
-    private SystemAttributes Attributes()
-    {
-        foreach (IEnumerable<(AttributeValue, Setting)> attribute in values.GroupBy(one => one.Value.Name))
-        {
-            RefuseWordsAmongNumbers(attribute);
+            systems.Add(entry.Name.Name());
+            section.Add(entry);
+            attributes.Add(entry.Name.Name(), entry.Attributes);
         }
 
-        return values.Count > 0 ? new(values.Select(one => one.Value)) : SystemAttributes.None;
+        section.RefuseTagsThatNameOtherSystems(systems);
+        fleet = fleet with { Systems = systems, Specs = section.specs, Attributes = attributes.ToAttributes() };
+        return systems.FirstOrDefault(system => fleet.SinceOf(system) is null) is { } undated
+            ? throw list.Wrong(
+                $"listed systems need 'since', the time from which they count, and {Names.Quote(undated)} has none"
+            )
+            : fleet;
     }
 
-    private void ReadEntry(Setting entry)
+    private static (string, int, int?) KeyOf(Design design) =>
+        (string.Join(' ', design.LineUp), design.FailsAt, design.Duty);
+
+    private void Add(SystemEntry entry)
     {
-        if (!entry.IsMapping)
+        if (entry.IsBare)
         {
-            systems.Add(entry.Name());
             return;
         }
 
-        Section keys = entry.Keys(Keys);
-        Setting name = keys.Required("name");
-        if (!described.Add(name.Name()))
+        string system = entry.Name.Name();
+        if (specs.ContainsKey(system))
         {
-            throw name.Wrong($"the system {Names.Quote(name.Name())} is described twice");
+            throw entry.Name.Wrong($"the system {Names.Quote(system)} is described twice");
         }
 
-        systems.Add(name.Name());
-        if (keys["attributes"] is { } attributes)
+        Design design = DesignOf(entry);
+        specs[system] = new()
         {
-            ReadAttributes(name.Name(), attributes);
-        }
+            Design = design == fleet.Design ? null : design,
+            Since = entry.Since is { } since ? FleetSection.Since(since, times) : null,
+            Consequence = entry.Consequence?.Positive(),
+            Tags = TagsOf(entry, design),
+        };
     }
 
-    private void ReadAttributes(string system, Setting attributes)
+    private Design DesignOf(SystemEntry entry)
     {
-        HashSet<string> seen = [];
-        foreach ((Setting key, Setting value) in attributes.Entries())
+        IReadOnlyList<int> lineUp = entry.Components is { } stated ? LineUpOf(stated) : fleet.Design.LineUp;
+        string ofSystem = $"the number of components of {Names.Quote(entry.Name.Name())}";
+        int mostOut = Math.Min(lineUp.Count, fleet.Design.FailsAt);
+        string why = mostOut == lineUp.Count ? ofSystem : "the fleet's failsAt, which must be the highest that occurs";
+        int? inherited = fleet.Design.Duty is { } duty ? Math.Min(duty, lineUp.Count) : null;
+        Design design = fleet.Design with
         {
-            string name = AttributeName(key);
-            if (!seen.Add(name))
-            {
-                throw key.Wrong("the attribute is given twice (case and spacing aside)");
-            }
-
-            // No value is a fault, not an unknown: YAML reads {kw: 7,5} as a kw of 7, and a key 5 with none.
-            (string, string) loose = (name, Names.Loose(value.Name()));
-            valueSpellings.TryAdd(loose, value.Name());
-            values.Add((new(system, name, valueSpellings[loose]), value));
-        }
+            LineUp = lineUp,
+            FailsAt = entry.FailsAt?.Count(mostOut, why) ?? mostOut,
+            Duty = entry.Duty?.Count(lineUp.Count, ofSystem) ?? inherited,
+        };
+        designs.TryAdd(KeyOf(design), design);
+        return designs[KeyOf(design)];
     }
 
-    private string AttributeName(Setting key)
+    private int[] LineUpOf(IReadOnlyList<Setting> stated)
     {
-        string loose = Names.Loose(key.Name());
-        if (spellings.TryAdd(loose, key.Name()) && spellings.Count > SystemAttributes.MostAttributes)
+        if (stated is [var only] && !positions.TryFind(only.Text(), out _) && Numbers.IsNumber(only.Text()))
         {
-            throw key.Wrong(
-                $"a fleet's systems can have at most {SystemAttributes.MostAttributes} different attributes"
+            return [.. Enumerable.Range(0, only.Count(fleet.Components.Count, "the number of the fleet's components"))];
+        }
+
+        List<int> lineUp = [];
+        foreach (Setting name in stated)
+        {
+            lineUp.Add(
+                lineUp.Contains(PositionOf(name))
+                    ? throw name.Wrong($"{Names.Quote(name.Text())} is listed twice")
+                    : PositionOf(name)
             );
         }
 
-        return spellings[loose];
+        return [.. lineUp];
+    }
+
+    private int PositionOf(Setting name) =>
+        positions.TryFind(name.Text(), out int position)
+            ? position
+            : throw name.Wrong(
+                $"the fleet has no position {Names.Quote(name.Text())}{Names.Suggest(name.Text(), fleet.Components)}; "
+                    + $"its components are {Names.List(fleet.Components)}"
+            );
+
+    private AssetTag[] TagsOf(SystemEntry entry, Design design)
+    {
+        string system = entry.Name.Name();
+        List<AssetTag> own = [];
+        foreach ((Setting tag, Setting? component) in entry.Tags)
+        {
+            if (component is null && own.Count >= design.LineUp.Count)
+            {
+                throw tag.Wrong($"{Names.Quote(system)} has more tags than its {design.LineUp.Count} components");
+            }
+
+            int position = component is null ? design.LineUp[own.Count] : PositionOf(component);
+            if (!design.Fitted.Contains(position))
+            {
+                throw component!.Wrong(
+                    $"{Names.Quote(component.Text())} is not among the components of {Names.Quote(system)}"
+                );
+            }
+
+            if (!tags.TryAdd(Names.Loose(tag.Name()), (system, tag)))
+            {
+                throw tag.Wrong(
+                    $"the tag {Names.Quote(tag.Name())} is given twice, first in {Names.Quote(tags[Names.Loose(tag.Name())].System)}"
+                );
+            }
+
+            own.Add(new(tag.Name(), position, ByRow: component is null));
+        }
+
+        return [.. own];
+    }
+
+    private void RefuseTagsThatNameOtherSystems(HashSet<string> systems)
+    {
+        foreach (string system in tags.Count > 0 ? systems : [])
+        {
+            if (
+                tags.TryGetValue(Names.Loose(system), out (string System, Setting Tag) owner)
+                && (owner.System != system || specs[system].Tags.Count > 1)
+            )
+            {
+                throw owner.Tag.Wrong(
+                    $"{Names.Quote(system)} is the name of a system too, so a record of it could mean either"
+                );
+            }
+        }
     }
 }

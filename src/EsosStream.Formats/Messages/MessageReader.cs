@@ -41,7 +41,7 @@ public sealed class MessageReader
             return;
         }
 
-        mapper.DefaultFleet = context.DefaultFleet
+        mapper.Fleets.Default = context.DefaultFleet
             ?? (context.Topic is null ? null : catalog.BoundTo(context.Topic)?.Name);
         mapper.Latest = Instant.From(context.Now + Skew);
         Record? attributes = context.Headers is null ? null : envelopes.FromHeaders(context.Headers);

@@ -1,4 +1,3 @@
-using System.Globalization;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Times;
 using EsosStream.Monitoring.Events;
@@ -13,20 +12,14 @@ internal sealed record Problem(string Column, string Reason);
 /// <summary>The one way from a record to events, for Kafka, HTTP and files alike. Not thread-safe.</summary>
 internal sealed class EventMapper
 {
-    private const int CachedNames = 100_000;
-
     private readonly FleetInput[] inputs;
-    private readonly FleetInput[] withFleetField;
-    private readonly NameTable<FleetInput> byName;
-    private readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> systems =
-        new HashSet<string>().GetAlternateLookup<ReadOnlySpan<char>>();
+    private readonly PlaceReader places = new();
 
     public EventMapper(FleetCatalog catalog)
     {
         Paths = new([.. catalog.Fleets.Select(catalog.InputOf)]);
         inputs = [.. catalog.Fleets.Select(fleet => new FleetInput(fleet, catalog.InputOf(fleet), Paths))];
-        withFleetField = [.. inputs.Where(input => input.Fields.SlotOf(Field.Fleet) >= 0)];
-        byName = new(inputs.Select(input => (input.Fleet.Name, input)));
+        Fleets = new(inputs);
     }
 
     public FieldPaths Paths { get; }
@@ -35,8 +28,7 @@ internal sealed class EventMapper
 
     public Conventions Conventions { get; set; } = Conventions.OfMessages;
 
-    /// <summary>The fleet of records that name none.</summary>
-    public string? DefaultFleet { get; set; }
+    public FleetFinder Fleets { get; }
 
     /// <summary>The latest instant that is not in the future.</summary>
     public Instant? Latest { get; set; }
@@ -47,63 +39,13 @@ internal sealed class EventMapper
     /// </summary>
     public Problem? Read(Record record, List<FleetEvent> events)
     {
-        if (FleetOf(record, out Problem? unknown) is not { } input)
+        if (Fleets.Find(record, out Problem? unknown) is not { } input)
         {
             return unknown;
         }
 
         return ReadEvents(record, input, events) is { } fault ? Explain(fault, record, input.Fields) : null;
     }
-
-    public FleetInput? FleetOf(Record record, out Problem? problem)
-    {
-        problem = null;
-        Cell name = record[(int)Field.Fleet];
-        if (name.IsEmpty && record.Envelope is { } envelope)
-        {
-            name = envelope[(int)Field.Fleet];
-        }
-
-        foreach (FleetInput candidate in withFleetField)
-        {
-            Cell mapped = candidate.Fields.Get(record, Field.Fleet);
-            if (byName.TryFind(mapped.Text, out FleetInput named) && named == candidate)
-            {
-                return candidate;
-            }
-
-            if (name.IsEmpty && (DefaultFleet is null || DefaultFleet == candidate.Fleet.Name))
-            {
-                name = mapped;
-            }
-        }
-
-        if (name.IsEmpty && DefaultFleet is null)
-        {
-            if (inputs is [var only])
-            {
-                return only;
-            }
-
-            problem = new(
-                "fleet",
-                $"no fleet is named, and there are several ({FleetNames()}); "
-                    + "name one in the record, by its topic (input.topics), or with ?fleet= or --fleet"
-            );
-            return null;
-        }
-
-        ReadOnlySpan<char> wanted = name.IsEmpty ? DefaultFleet : name.Text;
-        if (byName.TryFind(wanted, out FleetInput input))
-        {
-            return input;
-        }
-
-        problem = new("fleet", $"unknown fleet {Names.Quote(wanted)}; the fleets are {FleetNames()}");
-        return null;
-    }
-
-    private string FleetNames() => Names.List(inputs.Select(input => input.Fleet.Name));
 
     private static Problem Explain(FieldFault fault, Record record, FieldMap fields)
     {
@@ -132,25 +74,30 @@ internal sealed class EventMapper
             return null;
         }
 
-        if (ReadSystem(fields.Get(record, Field.System), type, out string system) is { } badSystem)
+        if (ReadFlag(fields.Get(record, Field.Retracted), out bool retracted) is { } badFlag)
         {
-            return new(Field.System, badSystem);
+            return new(Field.Retracted, badFlag);
         }
 
-        if (ReadComponent(fields.Get(record, Field.Component), input, type, out int component) is { } badComponent)
+        if (ReadPlace(record, input, type, out string system, out int component) is { } badPlace)
         {
-            return new(Field.Component, badComponent);
+            return badPlace;
+        }
+
+        // What was stored before the register changed must stay retractable.
+        if (
+            component != Event.NoComponent
+            && !retracted
+            && PlaceReader.Lacks(input.Fleet, system, component) is { } lacking
+        )
+        {
+            return new(Field.Component, lacking);
         }
 
         Cell ageCell = fields.Get(record, Field.Age);
         if (ReadAge(ageCell, out double age) is { } badAge)
         {
             return new(Field.Age, badAge);
-        }
-
-        if (ReadFlag(fields.Get(record, Field.Retracted), out bool retracted) is { } badFlag)
-        {
-            return new(Field.Retracted, badFlag);
         }
 
         if ((ReadTime(fields.TimeOf(record), record, input, out ParsedTime time) ?? FutureFault(time)) is { } badTime)
@@ -176,6 +123,39 @@ internal sealed class EventMapper
         return ReadOutage(first, until, record, input, events) is { } badEnd ? new(Field.Until, badEnd) : null;
     }
 
+    private FieldFault? ReadPlace(Record record, FleetInput input, EventType type, out string system, out int component)
+    {
+        component = Event.NoComponent;
+        if (
+            places.ReadSystem(input.Fields.Get(record, Field.System), input, type, out system, out int? tagged) is
+            { } badSystem
+        )
+        {
+            return new(Field.System, badSystem);
+        }
+
+        if (!Event.NeedsComponent(type))
+        {
+            return null;
+        }
+
+        if (tagged is { } known)
+        {
+            component = known;
+            return null;
+        }
+
+        Cell cell = input.Fields.Get(record, Field.Component);
+        if (cell.IsEmpty && PlaceReader.UnknownTag(input, system) is { } unknown)
+        {
+            return new(Field.System, unknown);
+        }
+
+        return PlaceReader.ReadComponent(cell, input, type, system, out component) is { } fault
+            ? new(Field.Component, fault)
+            : null;
+    }
+
     /// <summary>Adds the event that begins an outage, and the one that ends it.</summary>
     private string? ReadOutage(FleetEvent first, Cell until, Record record, FleetInput input, List<FleetEvent> events)
     {
@@ -185,7 +165,7 @@ internal sealed class EventMapper
         }
 
         Event start = first.Event;
-        if (start.Type is EventType.Resumed or EventType.Started or EventType.Heartbeat)
+        if (EventTypes.EndOf(start.Type) is not { } ending)
         {
             return $"a {EventTypes.Name(start.Type)} event is no outage, so it cannot have an end";
         }
@@ -202,7 +182,6 @@ internal sealed class EventMapper
             return $"{future}; the outage was taken as still open";
         }
 
-        EventType ending = start.Type == EventType.Stopped ? EventType.Resumed : EventType.Repaired;
         events.Add(new(input.FleetAt(end), first.System, start with { Time = end.Instant, Type = ending, Age = 0 }));
         return null;
     }
@@ -219,67 +198,6 @@ internal sealed class EventMapper
             ? null
             : $"{time.Instant.ToUtc():yyyy-MM-dd'T'HH:mm:ss'Z'} lies more than 5 minutes in the future; "
                 + "check the sender's clock and the fleet's timeZone";
-
-    private string? ReadSystem(Cell cell, EventType type, out string system)
-    {
-        if (type == EventType.Heartbeat)
-        {
-            system = "";
-            return null;
-        }
-
-        // The number 7.0 is the system 7.
-        ReadOnlySpan<char> name = cell.Text;
-        if (
-            cell.Kind == CellKind.Number
-            && name.ContainsAny('.', 'e', 'E')
-            && decimal.TryParse(name, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal id)
-        )
-        {
-            name = id.ToString("0.############################", CultureInfo.InvariantCulture);
-        }
-
-        if (systems.TryGetValue(name, out system!))
-        {
-            return null;
-        }
-
-        if (Names.Fault(name) is { } fault)
-        {
-            return cell.IsEmpty ? "the system is missing" : $"the name {Names.Quote(name)} {fault}";
-        }
-
-        if (systems.Set.Count >= CachedNames)
-        {
-            systems.Set.Clear();
-        }
-
-        system = name.ToString();
-        systems.Set.Add(system);
-        return null;
-    }
-
-    private static string? ReadComponent(Cell cell, FleetInput input, EventType type, out int component)
-    {
-        component = Event.NoComponent;
-        if (!Event.NeedsComponent(type) || input.Components.TryFind(cell.Text, out component))
-        {
-            return null;
-        }
-
-        if (cell.IsEmpty)
-        {
-            return $"a {EventTypes.Name(type)} event needs a component";
-        }
-
-        if (Names.Fault(cell.Text) is { } fault)
-        {
-            return $"the name {Names.Quote(cell.Text)} {fault}";
-        }
-
-        return $"unknown component {Names.Quote(cell.Text)}; "
-            + $"fleet {Names.Quote(input.Fleet.Name)} has {Names.List(input.Fleet.Components)}";
-    }
 
     private string? ReadAge(Cell cell, out double age)
     {

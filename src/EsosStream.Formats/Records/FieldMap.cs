@@ -6,6 +6,8 @@ namespace EsosStream.Formats.Records;
 /// <summary>One input mapping, ready to find each field in a record and to read its type codes.</summary>
 internal sealed class FieldMap
 {
+    private const string AnyCode = "*";
+
     private static readonly NameTable<EventType?> StandardTypes = new(
         Enum.GetValues<EventType>().Select(type => (EventTypes.Name(type), (EventType?)type))
     );
@@ -109,7 +111,7 @@ internal sealed class FieldMap
         Cell cell = Get(record, Field.Type);
         if (!cell.IsEmpty)
         {
-            if (TryCode(cell.Text, record.Standard, out type))
+            if (TryCode(cell.Text, record.Standard, out type) || (!record.Standard && codes.TryFind(AnyCode, out type)))
             {
                 return null;
             }

@@ -17,6 +17,8 @@ internal sealed class FleetInput(Fleet fleet, InputMapping mapping, FieldPaths p
 
     public NameTable<int> Components { get; } = new(fleet.Components.Select((name, index) => (name, index)));
 
+    public ListedNames Listed { get; } = new(fleet);
+
     /// <summary>The fleet on whose time line this time lies.</summary>
     public Fleet FleetAt(ParsedTime time) => time.Elapsed ? elapsed : fleet;
 }

@@ -8,8 +8,12 @@ internal sealed class NameTable<T>
     private readonly Dictionary<string, T>.AlternateLookup<ReadOnlySpan<char>> exact;
     private readonly Dictionary<string, T> loose = [];
 
-    public NameTable(IEnumerable<(string Name, T Value)> entries)
+    private readonly bool takesCodes;
+
+    /// <param name="takesCodes">Whether 2.0 and 02 find the name 2.</param>
+    public NameTable(IEnumerable<(string Name, T Value)> entries, bool takesCodes = true)
     {
+        this.takesCodes = takesCodes;
         exact = new Dictionary<string, T>().GetAlternateLookup<ReadOnlySpan<char>>();
         foreach ((string name, T value) in entries)
         {
@@ -35,6 +39,6 @@ internal sealed class NameTable<T>
             return true;
         }
 
-        return Numbers.WholeCode(name) is { } code && exact.TryGetValue(code, out value!);
+        return takesCodes && Numbers.WholeCode(name) is { } code && exact.TryGetValue(code, out value!);
     }
 }

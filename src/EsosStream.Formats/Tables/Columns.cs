@@ -13,7 +13,7 @@ internal sealed class Columns
 
     public Columns(Row row, FieldPaths paths, IReadOnlyList<Expectation> fleets, string table)
     {
-        Row = row.IsComment ? row with { Cells = [row.Cells[0].TrimStart('#', '/', ' '), .. row.Cells[1..]] } : row;
+        Row = row.Uncommented;
         Names = Array.ConvertAll(Row.Cells, cell => Records.Names.Loose(cell.ReplaceLineEndings(" ")));
         Slots = Array.ConvertAll(Names, paths.SlotOf);
         (Fleets, this.table) = (fleets, table);

@@ -41,6 +41,31 @@ internal static class Remarks
         return isProse && row.Cells[0].Length > 0 && !char.IsAsciiDigit(text[0]);
     }
 
+    /// <summary>
+    /// The same for a register, where a name alone is a system, and may have several words. So only a row that
+    /// reads like a sentence or a label is taken for a remark.
+    /// </summary>
+    public static bool IsRemarkInRegister(Row row, Row header)
+    {
+        if (IsTotal(row) || row.Cells.All(IsRuleOrUnit))
+        {
+            return true;
+        }
+
+        bool isCutShort = row.Cells.Length < header.Width;
+        return header.Filled > 1
+            && row is { Filled: 1, FirstText: { } text }
+            && (
+                text.Contains(": ", StringComparison.Ordinal)
+                || text.EndsWith('.')
+                || text.Count(' '.Equals) > (isCutShort ? 1 : 3)
+            );
+    }
+
+    /// <param name="first">The place and text of the first.</param>
+    public static string Note(string first, long count) =>
+        $"{first} was passed over as a remark or a total{(count > 1 ? $", and so were {count - 1} more rows" : "")}.";
+
     private static bool IsRuleOrUnit(string cell) =>
         cell is ['(', .., ')'] or ['[', .., ']'] ? !cell.Any(char.IsAsciiDigit) : !cell.Any(char.IsLetterOrDigit);
 }

@@ -21,10 +21,21 @@ internal sealed record Row(long Number, string[] Cells, CellKind[]? Kinds = null
         Cells is [{ Length: > 0 } first, ..]
         && (first is "#" or ['#', ' ' or '#', ..] or ['/', '/', ..] || (first[0] == '#' && Filled == 1));
 
+    /// <summary>Without the mark of a comment, as some programs put before their header.</summary>
+    public Row Uncommented =>
+        IsComment ? this with { Cells = [Cells[0].TrimStart('#', '/', ' '), .. Cells[1..]] } : this;
+
     public Cell this[int column] =>
         column >= Cells.Length || Cells[column].Length == 0
             ? new(CellKind.Empty, "")
             : new(Kinds?[column] ?? CellKind.Text, Cells[column]);
+
+    /// <summary>Why a row of delimited text does not fit under its header, or null.</summary>
+    public string? Overflow(Row header) =>
+        Cells.Length > header.Cells.Length && Width > header.Width
+            ? $"the row has {Cells.Length} cells and the header {header.Cells.Length}; "
+                + "a value that holds the separator, such as a decimal comma, needs quotes"
+            : null;
 
     public static string Trim(string cell)
     {

@@ -188,12 +188,9 @@ internal sealed class TableSource(
             {
                 sink.Refuse(row.Fault);
             }
-            else if (Separator is not null && row.Cells.Length > header.Length && row.Width > layout.Header.Width)
+            else if (Separator is not null && row.Overflow(layout.Header) is { } overflow)
             {
-                sink.Refuse(
-                    $"the row has {row.Cells.Length} cells and the header {header.Length}; "
-                        + "a value that holds the separator, such as a decimal comma, needs quotes"
-                );
+                sink.Refuse(overflow);
             }
             else
             {
@@ -203,8 +200,7 @@ internal sealed class TableSource(
 
         if (remarks > 0)
         {
-            string others = remarks > 1 ? $", and so were {remarks - 1} more rows" : "";
-            sink.Note($"{firstRemark} was passed over as a remark or a total{others}.");
+            sink.Note(Remarks.Note(firstRemark!, remarks));
         }
     }
 

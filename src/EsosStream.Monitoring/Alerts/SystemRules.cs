@@ -52,7 +52,7 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
     public Assessment Assess(Forecaster forecaster, SystemState state, SystemAlerts current, Standing? standing = null)
     {
         var assessment = new Assessment(
-            state.IsExposed(fleet) ? forecaster.Probability(state, time.AsOf, standing) : null,
+            state.IsExposed ? forecaster.Probability(state, time.AsOf, standing) : null,
             Risk: null
         );
         SystemAlerts next = Next(state, current, assessment);
@@ -100,9 +100,9 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
 
     private SystemAlerts Next(SystemState state, SystemAlerts current, Assessment? assessment)
     {
-        Condition condition = state.ConditionIn(fleet);
+        Condition condition = state.Condition;
         bool down = condition == Condition.Down;
-        bool redundancyLost = condition == Condition.Degraded && fleet.Design.HasLostRedundancy(state.OutSet);
+        bool redundancyLost = condition == Condition.Degraded && state.Design.HasLostRedundancy(state.OutSet);
         return new(
             current.Down.Next(down ? Severity.Critical : null, state.OutSet, Duration.Zero, time),
             current.RedundancyLost.Next(redundancyLost ? Severity.Warning : null, state.OutSet, Duration.Zero, time),
@@ -112,7 +112,7 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
 
     private AlertState NextAtRisk(SystemState state, AlertState current, Assessment? assessment)
     {
-        if (!state.IsExposed(fleet))
+        if (!state.IsExposed)
         {
             return AlertState.Inactive;
         }
@@ -133,7 +133,7 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
             return null;
         }
 
-        if (state.ConditionIn(fleet) == Condition.Down)
+        if (state.Condition == Condition.Down)
         {
             return new(fleet.Horizon, AtEstimates: 1, Probability: 1, Lower: 1, Upper: 1) { ExpectedTimeToFailure = 0 };
         }
@@ -149,7 +149,7 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
         if (risk is null)
         {
             return state.Phase == Phase.Unseen
-                ? $"All the events of {system} were retracted."
+                ? $"All the events of {system} were retracted, or moved to its listed name."
                 : $"{system} is stopped.";
         }
 
@@ -158,7 +158,7 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
         {
             (AlertName.RedundancyLost, AlertStatus.Firing) => $"One more failure takes it down: {sentence}",
             (_, AlertStatus.Firing) => sentence,
-            _ when state.ConditionIn(fleet) == Condition.Down => $"Superseded by SystemDown: {sentence}",
+            _ when state.Condition == Condition.Down => $"Superseded by SystemDown: {sentence}",
             (AlertName.SystemDown, _) => $"Running again: {sentence}",
             (AlertName.RedundancyLost, _) => $"Redundancy is back: {sentence}",
             _ => $"No longer above the threshold: {sentence}",

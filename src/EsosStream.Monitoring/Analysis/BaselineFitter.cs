@@ -41,7 +41,7 @@ public static class BaselineFitter
     private static AgeRange? AgesForLocation(FleetHistory history, List<string> problems)
     {
         var ages = new AgeRange(history.Fleet);
-        history.Replay(ages);
+        history.ReplayRunning(ages);
         if (ages.OutlivedYoungestFailure)
         {
             return ages;
@@ -59,7 +59,7 @@ public static class BaselineFitter
     {
         Fleet fleet = history.Fleet;
         var profiles = new ShapeProfiles(fleet, failureFreeAge);
-        history.Replay(profiles);
+        history.ReplayRunning(profiles);
 
         var shapes = new ShapeFit?[fleet.Components.Count];
         foreach ((WeibullProfile profile, int[] components) in profiles.Groups)

@@ -73,11 +73,12 @@ public sealed record FleetAnalysis(
         IReadOnlyList<Baseline> baselines = fleet.BaselinesAt(fit);
         double failureFreeAge = baselines.OfType<Located>().FirstOrDefault()?.AgeAt(0) ?? 0;
         var profiles = new ShapeProfiles(fleet, failureFreeAge);
-        var survey = new Survey(fleet, baselines, tallies);
+        TallyTable running = fleet.FollowsCalls ? RunningTallies(history.Until(cancellation), baselines) : tallies;
+        var survey = new Survey(fleet, baselines, running);
         var outline = new Outline(fleet, history.AsOf);
         TimelineObserver surveys = fit.Shapes is null ? survey : new ObserverPair(survey, profiles);
         FleetHistory withAges = history.Until(cancellation) with { Fleet = fleet.KeepingAges() };
-        withAges.Replay(new ObserverPair(surveys, outline));
+        outline.Follow(withAges, surveys);
 
         int replicates = options.Replicates ?? DefaultReplicates(tallies);
         var run = new MonteCarlo(replicates, options.Seed, cancellation) { Threads = options.Threads };
@@ -86,7 +87,7 @@ public sealed record FleetAnalysis(
             LikelihoodRatioTests.Order(tallies, run)
         );
         IReadOnlyList<ModelFit> models = ModelComparison.Of(
-            tallies,
+            running,
             survey.LogHazards,
             [.. FittedShapes(fit, profiles)],
             fit.Location is not null
@@ -95,17 +96,21 @@ public sealed record FleetAnalysis(
 
         bool allows = fleet.Effects.Kinds != EffectKinds.None;
         FleetEffects? effects = allows ? EffectsAnalyst.Fit(withAges, fit, tallies, outline, cancellation) : null;
-        EffectsReport? report = allows ? EffectsReporter.Report(fleet, tallies, outline, effects) : null;
+        EffectsReport? report = allows ? EffectsReporter.Report(fleet, tallies, running, outline, effects) : null;
         HypothesisTest order = LoadSharingVerdict.WithFall(
             effects?.OrderTest(run) ?? tests.Order,
             effects?.LoadSharing
         );
 
-        var writer = new VerdictWriter(fleet, tallies);
+        HypothesisTest alike =
+            outline.Calls.Failures == 0
+                ? tests.Homogeneity
+                : LikelihoodRatioTests.Homogeneity(running, survey.Sample, run);
+        var writer = new VerdictWriter(fleet, running);
         Verdict[] verdicts =
         [
             writer.OnLoadSharing(models, report, effects, outline.Aftermath.FindCluster()),
-            writer.OnComponents(tests.Homogeneity),
+            writer.OnComponents(alike),
             writer.OnOrder(order, tests.Order, effects?.Allowances.All),
             writer.OnBaseline(check, survey.ImpossibleFailures),
         ];
@@ -115,6 +120,14 @@ public sealed record FleetAnalysis(
             OrderPValue = order.PValue,
             Model = EffectsModel.Of(effects, tallies, outline),
         };
+    }
+
+    /// <summary>Without the failures to start, which say nothing of a hazard.</summary>
+    private static TallyTable RunningTallies(FleetHistory history, IReadOnlyList<Baseline> baselines)
+    {
+        var ledger = new Ledger(history.Fleet, baselines);
+        history.ReplayRunning(ledger);
+        return ledger.ToTable();
     }
 
     private static int DefaultReplicates(TallyTable tallies)

@@ -34,7 +34,7 @@ internal sealed class Survey : ExposureObserver
         multipliers = [.. baselines.Select((_, component) => Estimates(fleet, tallies.Of(component)))];
         openResiduals = new double[baselines.Count];
         systemTallies = new Tally[baselines.Count * fleet.Design.Levels];
-        Sample = new(baselines, fleet.Design.Levels);
+        Sample = new(baselines, fleet.Design.Levels) { CountsOnly = !fleet.IsPlain };
     }
 
     public CoxSnellResiduals Residuals { get; } = new();
@@ -140,7 +140,7 @@ internal sealed class Survey : ExposureObserver
     {
         double[] logHazards = new double[baselines.Length];
         Array.Fill(logHazards, double.NegativeInfinity);
-        foreach (int component in Fleet.Design.InSet(state.OutSet))
+        foreach (int component in state.InSet)
         {
             logHazards[component] = LogHazard(state, component);
         }

@@ -149,7 +149,7 @@ public sealed class Backtest
     {
         foreach (ReplayedSystem system in systems)
         {
-            if (system.State.IsExposed(fleet) && system.State.At <= now)
+            if (system.State.IsExposed && system.State.At <= now)
             {
                 cancellation.ThrowIfCancellationRequested();
                 system.Look(now, forecasters);
@@ -163,7 +163,7 @@ public sealed class Backtest
         ledger.Add(closed.Cells);
         foreach (ReplayedSystem system in systems)
         {
-            Timeline.Advance(fleet, system.State.Copy(), now, ledger);
+            Timeline.Advance(system.State.Copy(), now, ledger);
         }
 
         TallyTable tallies = ledger.ToTable();

@@ -12,11 +12,11 @@ internal enum Ending
 }
 
 /// <summary>The forecasts in one range of probability, and what came of them.</summary>
-internal sealed class Calibration(Design design, double from, double to)
+internal sealed class Calibration(double from, double to)
 {
     // By the failures to go at the forecast: a degraded young system and a healthy old one can share a risk, but not
-    // a table.
-    private readonly Dictionary<int, LifeTable> tables = [];
+    // a table. Nor can systems of different designs.
+    private readonly Dictionary<(int FailuresToGo, int InWhenDown, int? Duty), LifeTable> tables = [];
 
     // A censored forecast counts as the share of an outage that its table gives it from where it was cut short.
     private readonly Dictionary<Censoring, Sums> censored = [];
@@ -29,15 +29,16 @@ internal sealed class Calibration(Design design, double from, double to)
     public long Forecasts => (long)all.Count;
 
     /// <summary>Enters a forecast, and gives the table for its follow-up.</summary>
-    public LifeTable Begin(int failuresToGo, Prediction prediction)
+    public LifeTable Begin(Design design, int failuresToGo, Prediction prediction)
     {
         (double model, double withoutSharing) = prediction;
         all += Sums.Of(prediction);
         squares += new Sums(1, model * model, withoutSharing * withoutSharing);
-        if (!tables.TryGetValue(failuresToGo, out LifeTable? table))
+        int inWhenDown = design.LineUp.Count - design.FailsAt;
+        if (!tables.TryGetValue((failuresToGo, inWhenDown, design.Duty), out LifeTable? table))
         {
-            table = new(failuresToGo) { InWhenDown = design.Components.Count - design.FailsAt };
-            tables.Add(failuresToGo, table);
+            table = new(failuresToGo) { InWhenDown = inWhenDown };
+            tables.Add((failuresToGo, inWhenDown, design.Duty), table);
         }
 
         table.FollowUps++;

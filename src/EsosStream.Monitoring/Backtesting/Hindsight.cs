@@ -33,7 +33,7 @@ internal sealed class Hindsight : TimelineObserver
     {
         Pass(now);
         outSet = state.OutSet;
-        isUp = state.IsExposed(fleet);
+        isUp = state.IsExposed;
         scoredUntil = now;
 
         double? probability = isUp ? forecasts.Model(state, now) : null;
@@ -89,15 +89,20 @@ internal sealed class Hindsight : TimelineObserver
         }
     }
 
-    // All work does, except putting a new part for one that was in and does not age.
+    // All work does, except taking turns, and putting a new part for one that was in and does not age.
     private bool ChangesRisk(SystemState after, Event applied) =>
-        applied.Type != EventType.Replaced || after.OutSet != outSet || fleet.Baselines[applied.Component].Ageing;
+        applied.Type switch
+        {
+            EventType.Idled or EventType.Engaged => false,
+            EventType.Replaced => after.OutSet != outSet || fleet.Baselines[applied.Component].Ageing,
+            _ => true,
+        };
 
     private void Fail(SystemState after, int component, Instant now)
     {
         Pass(now);
         trials.Fail(component, now);
-        if (!fleet.Design.IsDown(after.OutSet))
+        if (!after.IsDown)
         {
             return;
         }

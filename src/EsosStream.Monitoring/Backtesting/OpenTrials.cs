@@ -91,7 +91,7 @@ internal sealed class OpenTrials(Fleet fleet, Scorecard card)
         }
 
         var prediction = new Prediction(probability, forecasts.WithoutSharing(state, now) ?? probability);
-        trials.Add(new(bin, fleet, now, state.OutSet, prediction));
+        trials.Add(new(bin, fleet, now, state, prediction));
     }
 
     private void Pass(Instant now)

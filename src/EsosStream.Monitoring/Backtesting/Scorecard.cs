@@ -10,10 +10,7 @@ internal sealed class Scorecard(Fleet fleet, IEnumerable<double> thresholds, Dur
 {
     private static readonly double[] Edges = [0, 0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1];
 
-    private readonly Calibration[] bins =
-    [
-        .. Edges.Zip(Edges.Skip(1), (from, to) => new Calibration(fleet.Design, from, to)),
-    ];
+    private readonly Calibration[] bins = [.. Edges.Zip(Edges.Skip(1), (from, to) => new Calibration(from, to))];
 
     public ThresholdScore[] Thresholds { get; } =
     [

@@ -1,5 +1,6 @@
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
+using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Forecasting;
 
 namespace EsosStream.Monitoring.Backtesting;
@@ -24,16 +25,16 @@ internal sealed class Trial
     private double inRowSince;
     private Instant? jumpStart;
 
-    public Trial(Calibration bin, Fleet fleet, Instant madeAt, ComponentSet outSet, Prediction prediction)
+    public Trial(Calibration bin, Fleet fleet, Instant madeAt, SystemState state, Prediction prediction)
     {
         Bin = bin;
-        design = fleet.Design;
+        design = state.Design;
         horizon = fleet.DurationOf(fleet.Horizon);
         this.madeAt = madeAt;
-        this.outSet = outSet;
+        outSet = state.OutSet;
         this.prediction = prediction;
         failuresToGo = design.FailuresToGo(outSet);
-        table = bin.Begin(failuresToGo, prediction);
+        table = bin.Begin(design, failuresToGo, prediction);
     }
 
     public Calibration Bin { get; }

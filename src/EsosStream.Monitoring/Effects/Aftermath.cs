@@ -63,7 +63,7 @@ internal sealed class Aftermath(Fleet fleet) : TimelineObserver
             return;
         }
 
-        int others = fleet.Components.Count - state.OutCount - (state.IsOut(component) ? 0 : 1);
+        double others = state.PaceOf(state.InSet.Without(component));
         Duration from = Duration.Max(state.At - time, window);
         Duration to = state.At - time + length;
         for (int band = 0; band < limits.Length && from < to; band++)

@@ -29,16 +29,18 @@ internal sealed class Burst(Duration window)
     public bool Hides(Event applied, Outcome outcome) => outcome == Outcome.FailedWhileDown && Covers(applied.Time);
 
     /// <summary>Takes any event, and says whether it began a burst.</summary>
-    public bool Applied(SystemState state, Event applied, Outcome outcome, int levels)
+    public bool Applied(SystemState state, Event applied, Outcome outcome)
     {
-        if (outcome != Outcome.Applied)
+        if (outcome != Outcome.Applied || applied.Type is EventType.Idled or EventType.Engaged)
         {
             return false;
         }
 
         if (applied.Type == EventType.Removed)
         {
-            return state.Phase == Phase.Running && state.OutCount <= levels && Begin(state.At, state.OutCount - 1);
+            return state.Phase == Phase.Running
+                && state.OutCount <= state.Design.Levels
+                && Begin(state.At, state.OutCount - 1);
         }
 
         if (state.OutCount <= OutCount)

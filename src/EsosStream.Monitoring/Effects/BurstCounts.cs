@@ -78,13 +78,13 @@ internal sealed class BurstCounts(Fleet fleet, Duration window) : TimelineObserv
     public override void Exposed(SystemState state, Duration length)
     {
         levels[state.OutCount].Time += length.Ticks;
+        double running = state.PaceOf(state.InSet);
         if (state.OutSet.IsEmpty)
         {
-            healthy += new Tally(0, fleet.Components.Count * length.Ticks);
+            healthy += new Tally(0, running * length.Ticks);
             return;
         }
 
-        int running = fleet.Components.Count - state.OutCount;
         Duration within = burst.Covers(state.At) ? Duration.Min(length, burst.End - state.At) : Duration.Zero;
         soon += new Tally(0, running * within.Ticks);
         later += new Tally(0, running * (length - within).Ticks);
@@ -95,7 +95,7 @@ internal sealed class BurstCounts(Fleet fleet, Duration window) : TimelineObserv
         bool begins = burst.Failed(state);
         if (begins)
         {
-            Begin(byFailure: true);
+            Begin(state, byFailure: true);
             (state.OutSet.IsEmpty ? ref healthy : ref later) += new Tally(1, 0);
         }
         else
@@ -103,30 +103,30 @@ internal sealed class BurstCounts(Fleet fleet, Duration window) : TimelineObserv
             soon += new Tally(state.OutCount > burst.OutCount ? 1 : 0, 0);
         }
 
-        Count(follows: !begins);
+        Count(state, follows: !begins);
     }
 
     public override void Applied(SystemState state, Event applied, Outcome outcome)
     {
         if (burst.Hides(applied, outcome))
         {
-            Count(follows: true);
+            Count(state, follows: true);
         }
-        else if (burst.Applied(state, applied, outcome, fleet.Design.Levels))
+        else if (burst.Applied(state, applied, outcome))
         {
-            Begin(byFailure: false);
+            Begin(state, byFailure: false);
         }
     }
 
     public override void Finished(string system, SystemState state) => burst.Reset();
 
-    private void Begin(bool byFailure)
+    private void Begin(SystemState state, bool byFailure)
     {
-        Outages += burst.OutCount + 1 < fleet.Components.Count ? 1 : 0;
+        Outages += burst.OutCount + 1 < state.Design.LineUp.Count ? 1 : 0;
         (inBurst, burstSpread, beganWithFailure) = (0, false, byFailure);
     }
 
-    private void Count(bool follows)
+    private void Count(SystemState state, bool follows)
     {
         failures++;
         sumOfSquaredSizes += (2 * inBurst) + 1;
@@ -138,11 +138,11 @@ internal sealed class BurstCounts(Fleet fleet, Duration window) : TimelineObserv
             burstSpread = true;
         }
 
-        CountByLevel(ref levels[burst.OutCount]);
+        CountByLevel(state.Design, ref levels[burst.OutCount]);
     }
 
     // A forecast assumes that nothing is taken out, so it has no use for what a removal brings.
-    private void CountByLevel(ref LevelBursts level)
+    private void CountByLevel(Design design, ref LevelBursts level)
     {
         level.Failures++;
         switch (beganWithFailure ? inBurst : 0)
@@ -153,7 +153,7 @@ internal sealed class BurstCounts(Fleet fleet, Duration window) : TimelineObserv
             case 2:
                 level.Lone--;
                 level.Spreading++;
-                spared += fleet.Components.Count - burst.OutCount - 2;
+                spared += design.LineUp.Count - burst.OutCount - 2;
                 break;
             case > 2:
                 taken++;

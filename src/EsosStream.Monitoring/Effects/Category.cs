@@ -1,3 +1,4 @@
+using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Reports;
 using EsosStream.Statistics.Effects;
 
@@ -57,4 +58,18 @@ internal sealed class Category : Trait
             yield return new(name, value, Per: null, estimate.Ratio, estimate.Lower, estimate.Upper);
         }
     }
+
+    public override IEnumerable<AttributeShare> EffectsOnParts(Fleet fleet, PartFactors parts, Block block) =>
+        from value in parts.Values
+        where value.Term >= block.Start && value.Term < block.End
+        from part in fleet.Components.Zip(value.ByComponent, (component, share) => (component, share))
+        where part.share.Lower > 1 || part.share.Upper < 1
+        select new AttributeShare(
+            name,
+            values[value.Term - block.Start].Value,
+            part.component,
+            part.share.Ratio,
+            part.share.Lower,
+            part.share.Upper
+        );
 }

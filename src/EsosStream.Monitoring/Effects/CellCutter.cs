@@ -31,7 +31,7 @@ internal abstract class CellCutter(Fleet fleet, IReadOnlyList<Baseline> baseline
             base.Failed(state, applied.Component);
         }
 
-        Burst?.Applied(state, applied, outcome, Fleet.Design.Levels);
+        Burst?.Applied(state, applied, outcome);
     }
 
     protected override CellKey KeyOf(SystemState state, int component) =>
@@ -45,7 +45,7 @@ internal abstract class CellCutter(Fleet fleet, IReadOnlyList<Baseline> baseline
     protected override Boundary<CellKey>? EndOf(CellKey key, in Stretch stretch)
     {
         Duration ofDate = grid.Dates.Limit(key.Date) - (stretch.Start - grid.Start);
-        Duration ofAge = grid.Ages.Limit(key.Age) - stretch.StartAge;
+        Duration ofAge = (grid.Ages.Limit(key.Age) - stretch.StartAge) / stretch.Pace;
         if (key.OutCount != key.LaterOutCount && Burst!.End - stretch.Start <= Duration.Min(ofDate, ofAge))
         {
             return new(Burst.End - stretch.Start, key with { OutCount = key.LaterOutCount });

@@ -31,13 +31,13 @@ internal sealed class CellGatherer(FleetHistory history, IReadOnlyList<Baseline>
 
         count = 0;
         Burst?.Reset();
-        (history with { Systems = [system] }).Replay(this);
+        (history with { Systems = [system] }).ReplayRunning(this);
         return cells.AsMemory(0, count);
     }
 
     protected override void Add(CellKey key, in Stretch part)
     {
-        TimeByAge[key.Age] += part.Length.Ticks;
+        TimeByAge[key.Age] += part.Ageing.Ticks;
         base.Add(key, part);
     }
 

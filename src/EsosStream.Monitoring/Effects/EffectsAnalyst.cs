@@ -24,6 +24,7 @@ internal sealed class EffectsAnalyst
     private readonly CellGrid grid;
     private readonly Terms terms;
     private readonly CellGatherer gatherer;
+    private PartFactors? parts;
 
     private EffectsAnalyst(FleetHistory history, BaselineFit fit, TallyTable tallies, Outline outline)
     {
@@ -99,6 +100,11 @@ internal sealed class EffectsAnalyst
             return null;
         }
 
+        Rates rates = fit.ToRates();
+        parts = PartFactors.Fit(
+            terms,
+            sample.ConvertAll(system => (rates.CountParts(system.Cells), system.Cells.Covariates))
+        );
         return isWhole ? Describe(fit, sample, sum: null) : Refine(fit, cancellation);
     }
 
@@ -152,12 +158,12 @@ internal sealed class EffectsAnalyst
     {
         Rates rates = fit.ToRates();
         var allowances = new Allowances(fit);
-        var ranking = new SystemRanking(fit);
+        var ranking = new SystemRanking(history.Fleet, fit, parts);
         foreach ((string name, SystemCells system) in systems)
         {
             SystemCount count = sum?.Add(system) ?? rates.Count(system);
             allowances.Add(system, count);
-            ranking.Add(name, count);
+            ranking.Add(name, system, count);
         }
 
         return Collect(fit, allowances, ranking);
@@ -168,7 +174,7 @@ internal sealed class EffectsAnalyst
         // Rounded, since the last digits of the sums depend on the order of the systems.
         double total = gatherer.TimeByAge.Sum();
         double[] shares = Array.ConvertAll(gatherer.TimeByAge, time => Math.Round(time / total, 6));
-        return new(fit, grid, attributes, allowances, ranking, shares, outline.RunsOnce);
+        return new(fit, grid, attributes, allowances, ranking, shares, outline.RunsOnce, parts);
     }
 
     private (string Name, SystemCells Cells) Named(string name, ReadOnlyMemory<Cell> cells, double weight) =>

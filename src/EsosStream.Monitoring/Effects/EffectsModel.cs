@@ -28,6 +28,10 @@ public sealed class EffectsModel
 
     internal SystemFactors Factors => contents.Posterior.Factors;
 
+    internal PartFactors? Parts => contents.Parts;
+
+    internal CallCount Calls => contents.Calls;
+
     /// <summary>Null under <c>effects: none</c>, and if there is no failure to fit or the fit overflows.</summary>
     public static EffectsModel? Fit(FleetHistory history, BaselineFit fit, CancellationToken cancellation)
     {
@@ -40,8 +44,8 @@ public sealed class EffectsModel
         var ledger = new Ledger(fleet, fleet.BaselinesAt(fit));
         var outline = new Outline(fleet, history.AsOf);
         FleetHistory withAges = history.Until(cancellation) with { Fleet = fleet.KeepingAges() };
-        withAges.Replay(new ObserverPair(ledger, outline));
-        TallyTable tallies = ledger.ToTable();
+        outline.Follow(withAges, ledger);
+        TallyTable tallies = outline.Calls.Failures == 0 ? ledger.ToTable() : withAges.Tally(fleet.BaselinesAt(fit));
         return Of(EffectsAnalyst.Fit(withAges, fit, tallies, outline, cancellation), tallies, outline);
     }
 
@@ -61,7 +65,9 @@ public sealed class EffectsModel
                 EffectsPosterior.Of(effects.Fit, effects.Allowances),
                 effects.Grid,
                 effects.Grid.Together is null ? null : outline.Bursts.ToRecord(),
-                [.. Enumerable.Range(0, tallies.Components).Select(component => tallies.Of(component).ToArray())]
+                [.. Enumerable.Range(0, tallies.Components).Select(component => tallies.Of(component).ToArray())],
+                effects.Parts,
+                outline.Calls
             )
         );
     }
@@ -109,5 +115,12 @@ public sealed class EffectsModel
     }
 
     /// <param name="Raw">The paper's tallies at the time of the fit, by component and level.</param>
-    private sealed record Contents(EffectsPosterior Posterior, CellGrid Grid, BurstRecord? Bursts, Tally[][] Raw);
+    private sealed record Contents(
+        EffectsPosterior Posterior,
+        CellGrid Grid,
+        BurstRecord? Bursts,
+        Tally[][] Raw,
+        PartFactors? Parts,
+        CallCount Calls
+    );
 }

@@ -2,6 +2,7 @@ using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Reports;
 using EsosStream.Statistics.Effects;
 using EsosStream.Statistics.Estimation;
+using EsosStream.Statistics.Forecasting;
 
 namespace EsosStream.Monitoring.Effects;
 
@@ -9,13 +10,24 @@ namespace EsosStream.Monitoring.Effects;
 internal static class EffectsReporter
 {
     /// <param name="effects">Null if no model could be fitted.</param>
-    public static EffectsReport Report(Fleet fleet, TallyTable tallies, Outline outline, FleetEffects? effects)
+    /// <param name="running">The tallies without the failures to start.</param>
+    public static EffectsReport Report(
+        Fleet fleet,
+        TallyTable tallies,
+        TallyTable running,
+        Outline outline,
+        FleetEffects? effects
+    )
     {
         double? raw = LoadSharing.RawRatio(tallies);
         LoadSharingEffect load = OfLoad(effects?.LoadSharing, raw);
+        StartEffect? starts = fleet.HasStandby ? OfStarts(outline.Calls) : null;
         if (effects is null)
         {
-            return new(load, Systems: null, Date: null, Wear: null, Together: null, Attributes: []);
+            return new(load, Systems: null, Date: null, Wear: null, Together: null, Attributes: [])
+            {
+                FailureToStart = starts,
+            };
         }
 
         Terms terms = effects.Fit.Terms;
@@ -24,9 +36,15 @@ internal static class EffectsReporter
             terms.SystemsDiffer ? OfSystems(effects) : null,
             terms.Dates.Count > 1 ? OfDate(fleet, effects) : null,
             terms.Wears && terms.Ages.Count > 1 ? OfWear(fleet, effects) : null,
-            fleet.Effects.Has(EffectKinds.Together) ? OfTogether(outline.Bursts, effects, raw) : null,
+            fleet.Effects.Has(EffectKinds.Together)
+                ? OfTogether(outline.Bursts, effects, LoadSharing.RawRatio(running))
+                : null,
             [.. effects.Attributes.All.SelectMany((trait, i) => trait.Effects(effects.Fit, terms.CovariateBlocks[i]))]
-        );
+        )
+        {
+            FailureToStart = starts,
+            Parts = effects.Parts is { } parts ? OfParts(fleet, effects, parts) : null,
+        };
     }
 
     /// <summary>How many times one effect inflates the raw ratio; null if no failure shows it.</summary>
@@ -46,6 +64,23 @@ internal static class EffectsReporter
             load?.PerLevel.Ratio,
             load?.PerLevel.Lower,
             load?.PerLevel.Upper
+        );
+
+    private static StartEffect OfStarts(CallCount count)
+    {
+        Bounds? bounds = count.Calls > 0 ? Proportion.Bounds(count.Failures, count.Calls) : null;
+        return new(count.Calls, count.Failures, Quotient(count.Failures, count.Calls), bounds?.Lower, bounds?.Upper);
+    }
+
+    private static PartsEffect OfParts(Fleet fleet, FleetEffects effects, PartFactors parts) =>
+        new(
+            parts.OwnShares?.Spread,
+            effects.Systems.WorstParts,
+            [
+                .. effects.Attributes.All.SelectMany(
+                    (trait, i) => trait.EffectsOnParts(fleet, parts, effects.Fit.Terms.CovariateBlocks[i])
+                ),
+            ]
         );
 
     private static SystemsEffect OfSystems(FleetEffects effects)

@@ -14,7 +14,8 @@ internal sealed record FleetEffects(
     Allowances Allowances,
     SystemRanking Systems,
     double[] AgeShares,
-    bool RunsOnce
+    bool RunsOnce,
+    PartFactors? Parts
 )
 {
     // Enough to tell a p-value of 0.001 from one of 0.002.

@@ -140,12 +140,14 @@ internal static class LoadSharingVerdict
 
         // If every failure of a degraded system came with the outage, no ratio is left to compare the raw one with.
         double? together = report.Together is { Failures: > 0 } some ? some.Explains ?? double.MaxValue : null;
+        double withoutStarts = LoadSharing.RawRatio(effects.Allowances.None) ?? 0;
         (string Name, double? Explains)[] causes =
         [
             ("differences between systems", report.Systems?.Explains),
             ("rates that change with the date", report.Date?.Explains),
             ("wear", report.Wear?.Explains),
             ("failures that come together", together),
+            ("failures to start", report.FailureToStart?.Failures > 0 ? raw / withoutStarts / (together ?? 1) : null),
             ("the systems' attributes", EffectsReporter.Explained(effects, effects.Allowances.Covariates)),
         ];
         string[] named =

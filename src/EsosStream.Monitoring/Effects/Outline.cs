@@ -2,6 +2,7 @@ using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
+using EsosStream.Statistics.Forecasting;
 
 namespace EsosStream.Monitoring.Effects;
 
@@ -23,7 +24,7 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
     private Instant? first;
     private Duration oldest;
 
-    // The range of the dates at which components would have been new, had they always run.
+    // The range of the dates at which components would have been new, had nothing ever been out.
     private Instant firstBirth = new(double.PositiveInfinity);
     private Instant lastBirth = new(double.NegativeInfinity);
 
@@ -39,6 +40,8 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
 
     public Aftermath Aftermath { get; } = new(fleet);
 
+    public CallCount Calls { get; private set; }
+
     /// <summary>When the first exposure began.</summary>
     public Instant Start => first ?? asOf;
 
@@ -53,6 +56,10 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
     /// Such a curve is taken for wear.
     /// </summary>
     private bool DateIsAge => fleet.Effects.Has(EffectKinds.Wear) && lastBirth - firstBirth < oldest * SameBirth;
+
+    /// <summary>Replays a history to this and another observer, without its failures to start.</summary>
+    public void Follow(FleetHistory history, TimelineObserver beside) =>
+        Calls = history.ReplayRunning(new ObserverPair(beside, this));
 
     /// <summary>Over the time since <see cref="Start"/>.</summary>
     public Bands DateBands()
@@ -76,12 +83,13 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
         Aftermath.Exposed(state, length);
         hasRun = true;
         first = Instant.Min(Start, state.At);
-        foreach (int component in fleet.Design.InSet(state.OutSet))
+        foreach (int component in state.InSet)
         {
             Duration age = state.AgeOf(component);
-            oldest = Duration.Max(oldest, age + length);
-            firstBirth = Instant.Min(firstBirth, state.At - age);
-            lastBirth = Instant.Max(lastBirth, state.At - age);
+            oldest = Duration.Max(oldest, age + (length * state.PaceOf(component)));
+            Instant birth = state.At - (state.Design.Turns == Turns.Even ? age / state.Design.PaceOf(component, default, default) : age);
+firstBirth = Instant.Min(firstBirth, birth);
+lastBirth = Instant.Max(lastBirth, birth);
         }
     }
 

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Reports;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
@@ -9,10 +10,11 @@ namespace EsosStream.Monitoring.Effects;
 /// <summary>What a system's events add up to so far. A <see cref="Profiler"/> goes on from it without them.</summary>
 public sealed class Profile
 {
-    internal Profile(SystemState state, SystemCount count, BurstStart? burst, RecordSoFar record)
+    internal Profile(SystemState state, SystemCount[] counts, BurstStart? burst, OpenCalls calls, RecordSoFar record)
     {
         State = state;
-        Count = count;
+        Counts = counts;
+        Calls = calls;
         Burst = burst;
         Record = record;
     }
@@ -20,21 +22,40 @@ public sealed class Profile
     /// <summary>With ages, whatever the baselines.</summary>
     internal SystemState State { get; }
 
-    internal SystemCount Count { get; }
+    /// <summary>By component.</summary>
+    internal SystemCount[] Counts { get; }
+
+    internal OpenCalls Calls { get; }
 
     internal BurstStart? Burst { get; }
 
     internal RecordSoFar Record { get; }
 
-    public static Profile Parse(string json)
+    public static Profile Parse(string json, Design design)
     {
         Contents read = JsonSerializer.Deserialize<Contents>(json, Json.Options)!;
-        return new(new(read.Phase, read.At, read.Out, read.Ages), read.Count, read.Burst, read.Record);
+        return new(
+            new(design, read.Phase, read.At, read.Out, read.Ages, read.Idle),
+            read.Counts,
+            read.Burst,
+            read.Calls,
+            read.Record
+        );
     }
 
     public string ToJson() =>
         JsonSerializer.Serialize(
-            new Contents(State.Phase, State.At, State.Out.ToArray(), State.AgeTicks, Count, Burst, Record),
+            new Contents(
+                State.Phase,
+                State.At,
+                State.Out.ToArray(),
+                State.AgeTicks,
+                State.Idle,
+                Counts,
+                Burst,
+                Calls,
+                Record
+            ),
             Json.Options
         );
 
@@ -43,8 +64,10 @@ public sealed class Profile
         Instant At,
         byte[] Out,
         double[] Ages,
-        SystemCount Count,
+        ComponentSet Idle,
+        SystemCount[] Counts,
         BurstStart? Burst,
+        OpenCalls Calls,
         RecordSoFar Record
     );
 }

@@ -17,14 +17,16 @@ public sealed class Profiler(Fleet fleet, IReadOnlyList<Baseline> baselines, Eff
 
     /// <summary>Before the system's first event.</summary>
     public Profile Begin(string system) =>
-        new(SystemState.Initial(withAges, system), default, null, RecordSoFar.Blank(fleet));
+        new(
+            SystemState.Initial(withAges, system),
+            new SystemCount[fleet.Components.Count],
+            null,
+            default,
+            RecordSoFar.Blank(fleet)
+        );
 
     /// <param name="events">Whole instants, normalised, and later than those of the profile.</param>
-    public Profile Extend(Profile profile, ReadOnlySpan<Event> events)
-    {
-        (SystemState state, Counter? counter, RecordKeeper keeper) = Fold(profile, events, until: null);
-        return new(state, counter?.Count ?? default, counter?.Burst?.Latest, keeper.SoFar);
-    }
+    public Profile Extend(Profile profile, ReadOnlySpan<Event> events) => Fold(profile, events, until: null);
 
     public Standing StandingOf(SystemHistory system, Instant asOf) =>
         StandingOf(system.Name, Begin(system.Name), system.Until(asOf), asOf);
@@ -32,58 +34,66 @@ public sealed class Profiler(Fleet fleet, IReadOnlyList<Baseline> baselines, Eff
     /// <inheritdoc cref="Extend" path="/param"/>
     public Standing StandingOf(string system, Profile profile, ReadOnlySpan<Event> events, Instant asOf)
     {
-        (SystemState state, Counter? counter, RecordKeeper keeper) = Fold(profile, events, asOf);
-        var standing = new Standing(system, state, state.AgesAsOf(withAges, asOf), keeper.ToRecord(state.At));
+        Profile now = Fold(profile, events, asOf);
+        SystemRecord record = new RecordKeeper(fleet, now.Record).ToRecord(now.State.At);
+        var standing = new Standing(system, now.State, now.State.AgesAsOf(withAges, asOf), record)
+        {
+            Outages = now.Record.Outages,
+        };
         if (effects is null)
         {
             return standing;
         }
 
         Weighted[] covariates = fleet.Covariates.CovariatesOf(system, effects.Terms);
+        SystemCount count = now.Counts.Aggregate((sum, part) => sum + part);
         return standing with
         {
             Factors = effects.Terms.SystemsDiffer ? effects.Factors : null,
-            Count = counter!.Count with { Expected = counter.Count.Expected * effects.Rates.OfCovariates(covariates) },
+            Parts = effects.Parts?.Of(now.Counts, covariates) ?? [],
+            Count = count with { Expected = count.Expected * effects.Rates.OfCovariates(covariates) },
             Covariates = covariates,
         };
     }
 
-    private (SystemState, Counter?, RecordKeeper) Fold(Profile profile, ReadOnlySpan<Event> events, Instant? until)
+    private Profile Fold(Profile profile, ReadOnlySpan<Event> events, Instant? until)
     {
         SystemState state = profile.State.Copy();
         var keeper = new RecordKeeper(fleet, profile.Record);
-        Counter? counter = effects is null ? null : new(withAges, baselines, effects, profile.Count);
+        SystemCount[] counts = [.. profile.Counts];
+        Counter? counter = effects is null ? null : new(withAges, baselines, effects, counts);
         counter?.Burst?.Latest = profile.Burst;
-        TimelineObserver observer = counter is null ? keeper : new ObserverPair(counter, keeper);
+        var observer = new StartFilter(fleet, counter is null ? keeper : new ObserverPair(counter, keeper))
+        {
+            Open = profile.Calls,
+        };
         Timeline.Fold(withAges, state, events, observer);
         if (until is { } end)
         {
-            Timeline.Advance(withAges, state, end, observer);
+            Timeline.Advance(state, end, observer);
         }
 
-        return (state, counter, keeper);
+        return new(state, counts, counter?.Burst?.Latest, observer.Open, keeper.SoFar);
     }
 
-    /// <summary>Adds up a system's failures, and those expected of a typical one without attributes.</summary>
+    /// <summary>Adds up each component's failures, and those expected in a typical system without attributes.</summary>
     private sealed class Counter(
         Fleet fleet,
         IReadOnlyList<Baseline> baselines,
         EffectsModel effects,
-        SystemCount before
+        SystemCount[] counts
     ) : CellCutter(fleet, baselines, effects.Grid)
     {
         private readonly Rates rates = effects.Rates;
         private readonly int lastLevel = effects.Terms.LevelCount - 1;
-        private long observed = before.Observed;
-        private double expected = before.Expected;
-
-        public SystemCount Count => new(observed, expected);
 
         protected override void Add(CellKey key, int component, Tally tally)
         {
-            observed += tally.Failures;
             byte level = (byte)Math.Min(key.OutCount, lastLevel);
-            expected += rates.Expected(new((byte)component, level, key.Date, key.Age, Failures: 0, tally.Exposure));
+            double expected = rates.Expected(
+                new((byte)component, level, key.Date, key.Age, Failures: 0, tally.Exposure)
+            );
+            counts[component] += new SystemCount(tally.Failures, expected);
         }
     }
 }

@@ -16,4 +16,14 @@ public sealed record Standing(string System, SystemState State, IReadOnlyList<do
     internal SystemCount Count { get; init; }
 
     internal Weighted[] Covariates { get; init; } = [];
+
+    /// <summary>By component, against its usual share of the system's failures; empty if all have that.</summary>
+    internal Estimate[] Parts { get; init; } = [];
+
+    /// <inheritdoc cref="RecordSoFar.Outages"/>
+    internal IReadOnlyList<ComponentOutage?> Outages { get; init; } = [];
+
+    /// <summary>Against the same component of a typical system; null where parts do not differ.</summary>
+    internal BoundedRatio? FactorOf(int component) =>
+        Parts.Length == 0 ? null : BoundedRatio.Of(Estimate.Times(Factors?.Of(Count).Log ?? default, Parts[component]));
 }

@@ -1,3 +1,4 @@
+using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Reports;
 using EsosStream.Statistics.Effects;
 
@@ -12,4 +13,7 @@ internal abstract class Trait
     public abstract double? ValueOf(string system);
 
     public abstract IEnumerable<AttributeEffect> Effects(EffectsFit fit, Block block);
+
+    /// <summary>What it does to single components, where that is clear.</summary>
+    public virtual IEnumerable<AttributeShare> EffectsOnParts(Fleet fleet, PartFactors parts, Block block) => [];
 }

@@ -14,6 +14,8 @@ public enum EventType : byte
     Resumed = 5,
     Started = 6,
     Heartbeat = 7,
+    Idled = 8,
+    Engaged = 9,
 }
 
 /// <summary>
@@ -53,5 +55,5 @@ public readonly record struct Event(
         return left.Age.CompareTo(right.Age);
     }
 
-    public static bool NeedsComponent(EventType type) => type <= EventType.Replaced;
+    public static bool NeedsComponent(EventType type) => type is <= EventType.Replaced or >= EventType.Idled;
 }

@@ -5,7 +5,7 @@ using EsosStream.Statistics.Baselines;
 
 namespace EsosStream.Monitoring.Exposure;
 
-/// <summary>Cuts a system's running time into a stretch of exposure for each component that is in.</summary>
+/// <summary>Cuts a system's running time into a stretch of exposure for each component that ages.</summary>
 /// <remarks>Stretches end where the level changes. <see cref="KeyedExposure{TKey}"/> cuts them by other keys.</remarks>
 public abstract class ExposureObserver : TimelineObserver
 {
@@ -22,10 +22,16 @@ public abstract class ExposureObserver : TimelineObserver
     public override void Exposed(SystemState state, Duration length)
     {
         int outCount = state.OutCount;
-        foreach (int component in Fleet.Design.InSet(state.OutSet))
+        foreach (int component in state.InSet)
         {
-            Duration age = state.AgeOf(component);
-            Gather(state, new Stretch(Fleet, baselines[component], component, outCount, state.At, age, length));
+            if (state.PaceOf(component) is > 0 and double pace)
+            {
+                Duration age = state.AgeOf(component);
+                Gather(
+                    state,
+                    new Stretch(Fleet, baselines[component], component, outCount, state.At, age, length, pace)
+                );
+            }
         }
     }
 

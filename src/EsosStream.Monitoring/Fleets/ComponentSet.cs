@@ -1,10 +1,13 @@
 using System.Collections;
 using System.Numerics;
+using System.Text.Json;
+using System.Text.Json.Serialization;
 
 namespace EsosStream.Monitoring.Fleets;
 
 /// <summary>Some of a design's components, by their index. It enumerates them in the design's order.</summary>
 /// <param name="Mask">One bit for each component, the first in the lowest. This is what is stored.</param>
+[JsonConverter(typeof(Converter))]
 public readonly record struct ComponentSet(ulong Mask) : IReadOnlyCollection<int>
 {
     public const int Capacity = 64;
@@ -22,6 +25,11 @@ public readonly record struct ComponentSet(ulong Mask) : IReadOnlyCollection<int
 
     public ComponentSet With(int component) => new(Mask | Bit(component));
 
+    public ComponentSet With(ComponentSet others) => new(Mask | others.Mask);
+
+    /// <summary>Those that are in both.</summary>
+    public ComponentSet Among(ComponentSet others) => new(Mask & others.Mask);
+
     public ComponentSet Without(int component) => new(Mask & ~Bit(component));
 
     public ComponentSet Without(ComponentSet others) => new(Mask & ~others.Mask);
@@ -33,6 +41,18 @@ public readonly record struct ComponentSet(ulong Mask) : IReadOnlyCollection<int
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
     private static ulong Bit(int component) => 1UL << component;
+
+    internal sealed class Converter : JsonConverter<ComponentSet>
+    {
+        public override ComponentSet Read(
+            ref Utf8JsonReader reader,
+            Type typeToConvert,
+            JsonSerializerOptions options
+        ) => new(reader.GetUInt64());
+
+        public override void Write(Utf8JsonWriter writer, ComponentSet value, JsonSerializerOptions options) =>
+            writer.WriteNumberValue(value.Mask);
+    }
 
     /// <summary>A struct, so that the fold's loops allocate nothing.</summary>
     public struct Enumerator(ulong mask) : IEnumerator<int>

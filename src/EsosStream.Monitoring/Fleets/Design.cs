@@ -1,11 +1,56 @@
+using EsosStream.Statistics.Forecasting;
+
 namespace EsosStream.Monitoring.Fleets;
 
+/// <summary>How the components that are in share a duty.</summary>
+public enum Turns
+{
+    Even,
+
+    /// <summary>The first in the line-up run.</summary>
+    Order,
+
+    /// <summary>Events say which are idle.</summary>
+    Reported,
+}
+
 /// <summary>What a system is made of, and what it means that some of its components are out.</summary>
+/// <param name="Components">Those of its whole fleet, which number the positions.</param>
 /// <param name="FailsAt">
 /// How many components out take it down. Ask the methods here, and do not compare with it.
 /// </param>
 public sealed record Design(IReadOnlyList<string> Components, int FailsAt)
 {
+    private static readonly int[][] FirstPositions =
+    [
+        .. Enumerable.Range(0, ComponentSet.Capacity + 1).Select(count => Enumerable.Range(0, count).ToArray()),
+    ];
+
+    /// <summary>The components that it has, in the order in which they take up the duty. By default, all.</summary>
+    public IReadOnlyList<int> LineUp
+    {
+        get;
+        init
+        {
+            field = value;
+            Fitted = value.Aggregate(ComponentSet.Empty, (set, component) => set.With(component));
+        }
+    } = FirstPositions[Components.Count];
+
+    /// <summary>The components of <see cref="LineUp"/>.</summary>
+    public ComponentSet Fitted { get; private init; } = ComponentSet.FirstOf(Components.Count);
+
+    /// <summary>How many run at once; null if that is not stated, and all do.</summary>
+    public int? Duty { get; init; }
+
+    public Turns Turns { get; init; }
+
+    /// <summary>How fast a component ages while it stands by, from 0 to 1.</summary>
+    public double Dormancy { get; init; }
+
+    /// <summary>Whether a component that is in can be doing anything but run.</summary>
+    public bool HasStandby => Duty < LineUp.Count || Turns == Turns.Reported;
+
     /// <summary>How many levels a system can run at. Estimates exist for the levels from 1 to this.</summary>
     public int Levels => FailsAt;
 
@@ -27,5 +72,59 @@ public sealed record Design(IReadOnlyList<string> Components, int FailsAt)
     public int RepairsNeeded(ComponentSet outSet) => Math.Max(0, outSet.Count - FailsAt + 1);
 
     /// <summary>The components that are in while these are out.</summary>
-    public ComponentSet InSet(ComponentSet outSet) => ComponentSet.FirstOf(Components.Count).Without(outSet);
+    public ComponentSet InSet(ComponentSet outSet) => Fitted.Without(outSet);
+
+    /// <summary>For what share of the time a component that is in runs.</summary>
+    public double ShareOf(int component, ComponentSet outSet, ComponentSet idle)
+    {
+        if (Turns == Turns.Reported)
+        {
+            return idle.Contains(component) ? 0 : 1;
+        }
+
+        if (Duty is not { } duty)
+        {
+            return 1;
+        }
+
+        bool inOrder = Turns == Turns.Order;
+        return Standby.Share(duty, inOrder, inOrder ? RankOf(component, outSet) : 0, InSet(outSet).Count);
+    }
+
+    /// <summary>How fast a component that is in ages, where 1 is running all the time.</summary>
+    public double PaceOf(int component, ComponentSet outSet, ComponentSet idle) =>
+        HasStandby ? Standby.Pace(ShareOf(component, outSet, idle), Dormancy) : 1;
+
+    /// <summary>Those of which one must start if this component goes out too. It may be none.</summary>
+    /// <param name="idle">Under reported turns, those that stand by.</param>
+    internal ComponentSet CalledBy(int component, ComponentSet outSet, ComponentSet idle)
+    {
+        ComponentSet after = outSet.With(component);
+        ComponentSet called = ComponentSet.Empty;
+        foreach (int other in IsDown(after) ? ComponentSet.Empty : InSet(after))
+        {
+            bool mustStart =
+                Turns == Turns.Reported
+                    ? idle.Contains(other) && !idle.Contains(component)
+                    : ShareOf(other, after, idle) > ShareOf(other, outSet, idle);
+            called = mustStart ? called.With(other) : called;
+        }
+
+        return called;
+    }
+
+    /// <summary>As forecasts take it, which cannot know the reports to come. Null if all run.</summary>
+    internal Standby? ToStandby() =>
+        Duty is { } duty && duty < LineUp.Count ? new(duty, Turns == Turns.Order, Dormancy) : null;
+
+    private int RankOf(int component, ComponentSet outSet)
+    {
+        int rank = 0;
+        for (int place = 0; LineUp[place] != component; place++)
+        {
+            rank += outSet.Contains(LineUp[place]) ? 0 : 1;
+        }
+
+        return rank;
+    }
 }

@@ -21,7 +21,8 @@ public enum FleetClock
     Event,
 }
 
-/// <summary>Systems of one design that share their estimates.</summary>
+/// <summary>Systems of one kind that share their estimates.</summary>
+/// <param name="Design">That of its largest system, and of all that have none of their own.</param>
 /// <remarks>Horizons, scales and stated ages are plain numbers, in the fleet's time unit.</remarks>
 public sealed record Fleet(string Name, Design Design)
 {
@@ -61,6 +62,33 @@ public sealed record Fleet(string Name, Design Design)
     /// <summary>Systems that count from <see cref="Since"/> even if they never send an event.</summary>
     public IReadOnlySet<string> Systems { get; init; } = new HashSet<string>();
 
+    /// <summary>For those of <see cref="Systems"/> of which more is said than their names.</summary>
+    public IReadOnlyDictionary<string, SystemSpec> Specs
+    {
+        get;
+        init
+        {
+            field = value;
+            OwnDesigns = [.. value.Values.Select(spec => spec.Design).OfType<Design>().Distinct()];
+            HasOwnStarts = value.Values.Any(spec => spec.Since is not null);
+        }
+    } = new Dictionary<string, SystemSpec>();
+
+    /// <summary>The designs of the systems that differ from the fleet's, each once.</summary>
+    public IReadOnlyList<Design> OwnDesigns { get; private init; } = [];
+
+    public bool HasStandby => Design.HasStandby || OwnDesigns.Any(design => design.HasStandby);
+
+    /// <summary>Whether every system has every component, and runs all that are in, as in the paper.</summary>
+    public bool IsPlain => !Design.HasStandby && OwnDesigns.Count == 0;
+
+    /// <summary>Whether any two systems with the same components out gather the same exposure.</summary>
+    public bool ExposureGoesByState =>
+        !Ageing && OwnDesigns.Count == 0 && !HasOwnStarts && Design.Turns != Turns.Reported;
+
+    /// <summary>How much it matters that one of its systems is down, against those of other fleets.</summary>
+    public double Consequence { get; init; } = 1;
+
     public SystemAttributes Attributes { get; init; } = SystemAttributes.None;
 
     public AlertSettings Alerts { get; init; } = new();
@@ -83,7 +111,22 @@ public sealed record Fleet(string Name, Design Design)
 
     internal bool FitsLocation => Baselines.Any(spec => spec.FitLocation);
 
+    /// <summary>Whether failures to start are told from the others.</summary>
+    internal bool FollowsCalls => HasStandby && Effects.Kinds != EffectKinds.None;
+
+    private bool HasOwnStarts { get; init; }
+
     private double TicksPerUnit => Elapsed ? 1 : (int)TimeUnit * 1e6;
+
+    public Design DesignOf(string system) => OwnDesigns.Count == 0 ? Design : SpecOf(system)?.Design ?? Design;
+
+    public Instant? SinceOf(string system) => Elapsed ? Since : SpecOf(system)?.Since ?? Since;
+
+    public double ConsequenceOf(string system) => SpecOf(system)?.Consequence ?? Consequence;
+
+    /// <summary>Null if the register gives it none.</summary>
+    public string? TagOf(string system, int component) =>
+        SpecOf(system)?.Tags.FirstOrDefault(tag => tag.Component == component)?.Tag;
 
     public double InUnits(Duration duration) => duration.Ticks / TicksPerUnit;
 
@@ -104,4 +147,6 @@ public sealed record Fleet(string Name, Design Design)
     /// <summary>Each component's baseline, with the fitted parameters put in.</summary>
     public IReadOnlyList<Baseline> BaselinesAt(BaselineFit fit) =>
         [.. Baselines.Select((spec, component) => spec.At(fit.Shapes?[component], fit.Location))];
+
+    private SystemSpec? SpecOf(string system) => Specs.GetValueOrDefault(system);
 }

@@ -26,7 +26,10 @@ public sealed class Forecaster
     private readonly IReadOnlyList<Baseline> baselines;
     private readonly RiskModel model;
     private readonly bool hasFailures;
-    private readonly int? highestUnseenLevel;
+    private readonly bool[] unseenLevels;
+    private readonly bool partsMatter;
+    private readonly long calls;
+    private readonly StartChances starts;
     private readonly EffectDraws? effects;
     private readonly Estimate unknownFactor;
 
@@ -40,12 +43,15 @@ public sealed class Forecaster
         IReadOnlyList<Baseline> baselines,
         TallyTable tallies,
         TallyTable weighted,
-        EffectDraws? effects
+        EffectsModel? fitted
     )
     {
         this.fleet = fleet;
         this.baselines = baselines;
-        this.effects = effects;
+        effects = fitted?.DrawsFor(fleet);
+        partsMatter = fitted?.Parts is not null;
+        calls = fitted?.Calls.Calls ?? 0;
+        starts = fleet.FollowsCalls ? new(fitted?.Calls ?? default) : StartChances.Never;
         unknownFactor = effects?.Of(default, []) ?? default;
         model = new(
             baselines,
@@ -57,11 +63,13 @@ public sealed class Forecaster
             fleet.Horizon
         );
         hasFailures = tallies.Failures != 0;
-        highestUnseenLevel = HighestLevelWithoutExposure(weighted);
+        unseenLevels = Array.ConvertAll(weighted.Pooled(), pooled => pooled.Exposure == 0);
     }
 
+    public Fleet Fleet => fleet;
+
     /// <summary>Whether a forecast needs a system's <see cref="Standing"/>, and not only its state.</summary>
-    public bool NeedsStandings => effects is { SystemsMatter: true } or { AgesMatter: true };
+    public bool NeedsStandings => partsMatter || effects is { SystemsMatter: true } or { AgesMatter: true };
 
     /// <summary>Whether any hazard depends on age, by its baseline or by wear.</summary>
     public bool NeedsAges => fleet.Ageing || effects?.AgesMatter == true;
@@ -72,7 +80,7 @@ public sealed class Forecaster
         IReadOnlyList<Baseline> baselines,
         TallyTable tallies,
         EffectsModel? effects = null
-    ) => new(fleet, baselines, tallies, effects?.Weigh(tallies) ?? tallies, effects?.DrawsFor(fleet));
+    ) => new(fleet, baselines, tallies, effects?.Weigh(tallies) ?? tallies, effects);
 
     /// <summary>What a backtest compares with: one multiplier per component, whatever else is out.</summary>
     internal static Forecaster WithoutLoadSharing(
@@ -89,7 +97,7 @@ public sealed class Forecaster
             merged[component, 0] = Tally.Sum(weighted.Of(component));
         }
 
-        return new(fleet, baselines, merged, merged, effects?.DrawsFor(fleet));
+        return new(fleet, baselines, merged, merged, effects);
     }
 
     public Risk Forecast(Scenario scenario) =>
@@ -98,7 +106,7 @@ public sealed class Forecaster
     /// <summary>The <see cref="Risk.Probability"/> of the forecast, at a fraction of its cost.</summary>
     public double? Probability(Scenario scenario)
     {
-        if (fleet.Design.IsDown(scenario.OutSet))
+        if (scenario.IsDown)
         {
             return 1;
         }
@@ -128,6 +136,7 @@ public sealed class Forecaster
         {
             Ages = effects.AgesMatter && !fleet.Ageing ? standing.Ages : scenario.Ages,
             Factor = effects.SystemsMatter ? Rounded(effects.Of(standing.Count, standing.Covariates)) : null,
+            Parts = standing.Parts,
         };
     }
 
@@ -140,25 +149,20 @@ public sealed class Forecaster
         return new(FactorStep * Math.Round(factor.Log / FactorStep), deviation * deviation);
     }
 
-    private static int? HighestLevelWithoutExposure(TallyTable tallies)
-    {
-        int outCount = Array.FindLastIndex(tallies.Pooled(), pooled => pooled.Exposure == 0);
-        return outCount < 0 ? null : outCount + 1;
-    }
-
     private double? ComputeProbability(Scenario scenario) =>
-        UnknownComponents(scenario).Any() ? null : model.Probability(SurvivorsOf(scenario), scenario.Horizon);
+        UnknownComponents(scenario).Any() ? null : model.Probability(SurvivorsOf(scenario, starts), scenario.Horizon);
 
     private Risk ComputeRisk(Scenario scenario)
     {
         double horizon = scenario.Horizon;
-        if (fleet.Design.IsDown(scenario.OutSet))
+        if (scenario.IsDown)
         {
             return new(horizon, 1, 1, 1, 1) { ExpectedTimeToFailure = 0, Repairs = Repairs(scenario) };
         }
 
-        Survivors survivors = SurvivorsOf(scenario);
-        Chance? atEstimates = model.AtEstimates(survivors, horizon);
+        // The paper's estimates count failures to start among the others.
+        Chance? atEstimates = model.AtEstimates(SurvivorsOf(scenario, StartChances.Never), horizon);
+        Survivors survivors = SurvivorsOf(scenario, starts);
         if (UnknownComponents(scenario).Any())
         {
             return new(horizon, atEstimates?.Value, null, null, null) { Reason = WhyUnknown(scenario) };
@@ -184,7 +188,7 @@ public sealed class Forecaster
     private string WhyUnknown(Scenario scenario)
     {
         int[] unknown = [.. UnknownComponents(scenario)];
-        bool allUnknown = unknown.Length == fleet.Design.InSet(scenario.OutSet).Count;
+        bool allUnknown = unknown.Length == scenario.Design.InSet(scenario.OutSet).Count;
         string subject = allUnknown ? "these components" : fleet.Components[unknown[0]];
         return $"Nothing is known yet about {subject}: "
             + "there is no time at risk on record, and the baseline states no rate or scale.";
@@ -209,9 +213,22 @@ public sealed class Forecaster
                 + "so this is a rough figure: the upper bound is what the time without one rules out.";
         }
 
-        if (highestUnseenLevel >= Design.LevelOf(scenario.OutSet))
+        if (
+            fleet.FollowsCalls
+            && calls < StartChances.PriorCalls
+            && scenario.Design.Duty < scenario.Design.InSet(scenario.OutSet).Count
+        )
         {
-            return $"No system has run with {highestUnseenLevel - 1} of its components out yet, "
+            return $"Standbys have been called on {(calls == 1 ? "once" : $"{calls} times")}, "
+                + "so their chance of failing to start is mostly an assumed 5%.";
+        }
+
+        int mostUnseen = unseenLevels
+            .AsSpan(0, Math.Min(unseenLevels.Length, scenario.Design.Levels))
+            .LastIndexOf(true);
+        if (mostUnseen >= scenario.OutSet.Count)
+        {
+            return $"No system has run with {mostUnseen} of its components out yet, "
                 + "so hazards there are extrapolated from the other levels.";
         }
 
@@ -242,7 +259,7 @@ public sealed class Forecaster
         Func<Forecaster, Scenario, T> compute
     )
     {
-        if (scenario.Ages.Count > 0)
+        if (scenario.Ages.Count > 0 || scenario.Parts.Count > 0)
         {
             return compute(this, scenario);
         }
@@ -263,13 +280,15 @@ public sealed class Forecaster
 
     /// <summary>The components that are in, and of whose hazard nothing is known.</summary>
     private IEnumerable<int> UnknownComponents(Scenario scenario) =>
-        model.Unknown.Where(component => !scenario.OutSet.Contains(component));
+        model.Unknown.Where(component => scenario.Design.InSet(scenario.OutSet).Contains(component));
 
-    private Survivors SurvivorsOf(Scenario scenario) =>
-        new(baselines, scenario.Ages, scenario.OutSet.Mask, fleet.Design.FailsAt)
+    private Survivors SurvivorsOf(Scenario scenario, StartChances chances) =>
+        new(baselines, scenario.Ages, scenario.Design.LineUp, scenario.OutSet.Mask, scenario.Design.FailsAt)
         {
+            Standby = scenario.Design.ToStandby(),
+            Starts = chances,
             Circumstances = effects is null
                 ? null
-                : new SystemEffects(effects, scenario.Factor ?? unknownFactor, scenario.Ages),
+                : new SystemEffects(effects, scenario.Factor ?? unknownFactor, scenario.Ages, scenario.Parts),
         };
 }

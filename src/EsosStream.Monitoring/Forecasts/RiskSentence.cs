@@ -18,9 +18,9 @@ public static class RiskSentence
     {
         string lost = List(state.OutNames(fleet));
         string goingDown = $"going down within {Duration(risk.Horizon, fleet.TimeUnit)}";
-        if (fleet.Design.IsDown(state.OutSet))
+        if (state.IsDown)
         {
-            string wayBack = WayBack(fleet.Design.RepairsNeeded(state.OutSet), risk, goingDown);
+            string wayBack = WayBack(state.Design.RepairsNeeded(state.OutSet), risk, goingDown);
             return $"{system} is down, having lost {lost}{wayBack}.";
         }
 

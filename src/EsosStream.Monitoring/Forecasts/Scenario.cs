@@ -8,12 +8,17 @@ namespace EsosStream.Monitoring.Forecasts;
 /// <summary>What a forecast is asked about: a system as it is or might be, and how far to look ahead.</summary>
 /// <param name="Ages">By component, in time units. Empty where they make no difference.</param>
 /// <param name="Horizon">In time units.</param>
-public sealed record Scenario(ComponentSet OutSet, IReadOnlyList<double> Ages, double Horizon)
+public sealed record Scenario(Design Design, ComponentSet OutSet, IReadOnlyList<double> Ages, double Horizon)
 {
     /// <summary>
     /// What its own record and attributes say of its hazards. Null for a system of which nothing is known.
     /// </summary>
     internal Estimate? Factor { get; init; }
+
+    /// <inheritdoc cref="Effects.Standing.Parts"/>
+    internal IReadOnlyList<Estimate> Parts { get; init; } = [];
+
+    public bool IsDown => Design.IsDown(OutSet);
 
     /// <summary>
     /// A system as it is at a time, over its fleet's horizon. Null if it is stopped, or does not exist.
@@ -25,7 +30,7 @@ public sealed record Scenario(ComponentSet OutSet, IReadOnlyList<double> Ages, d
             return null;
         }
 
-        return new(state.OutSet, state.AgesAsOf(fleet, asOf), fleet.Horizon);
+        return new(state.Design, state.OutSet, state.AgesAsOf(fleet, asOf), fleet.Horizon);
     }
 
     /// <summary>With this component in, as old as it was.</summary>
@@ -43,7 +48,9 @@ public sealed record Scenario(ComponentSet OutSet, IReadOnlyList<double> Ages, d
         && OutSet == other.OutSet
         && Horizon == other.Horizon
         && Factor == other.Factor
+        && Design == other.Design
+        && Parts.SequenceEqual(other.Parts)
         && Ages.SequenceEqual(other.Ages);
 
-    public override int GetHashCode() => HashCode.Combine(OutSet, Horizon, Factor, Ages.Sum());
+    public override int GetHashCode() => HashCode.Combine(Design.Fitted, OutSet, Horizon, Factor, Ages.Sum());
 }

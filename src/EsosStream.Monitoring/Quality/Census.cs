@@ -44,7 +44,7 @@ internal sealed class Census(Fleet fleet) : TimelineObserver
 
     public override void Applied(SystemState state, Event applied, Outcome outcome)
     {
-        if (outcome == Outcome.Retracted)
+        if (outcome is Outcome.Retracted or Outcome.NotFitted)
         {
             return;
         }
@@ -64,7 +64,7 @@ internal sealed class Census(Fleet fleet) : TimelineObserver
             KnownByFailure++;
         }
 
-        if (!state.IsExposed(fleet))
+        if (!state.IsExposed)
         {
             Ended++;
         }
@@ -87,7 +87,7 @@ internal sealed class Census(Fleet fleet) : TimelineObserver
             WhileNotRunning++;
         }
 
-        if (lastFailure is { } earlier && earlier.Component != failure.Component)
+        if (outcome != Outcome.FailedToStart && lastFailure is { } earlier && earlier.Component != failure.Component)
         {
             CountIfClose(failure.Time - earlier.Time);
         }

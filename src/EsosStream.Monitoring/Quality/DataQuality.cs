@@ -16,12 +16,16 @@ public static class DataQuality
         Fleet fleet = history.Fleet;
         var census = new Census(fleet);
         var shares = new ExposureShares(fleet, fleet.BaselinesAt(fit ?? BaselineFit.None));
-        history.Replay(new ObserverPair(census, shares));
+        var design = new DesignCheck(fleet);
+        var standby = new StandbySigns(fleet);
+        history.ReplayRunning(new ObserverPair(new ObserverPair(census, shares), new ObserverPair(design, standby)));
 
         Finding?[] findings =
         [
             MissingRepairs(census),
             HealthySystemsMissing(fleet, census),
+            standby.Find(),
+            .. design.Find(),
             CommonCause(fleet, census),
             UnknownAges(fleet, census),
             FailuresWhileNotRunning(census),
@@ -31,7 +35,7 @@ public static class DataQuality
     }
 
     // Any real log has a stray report or two.
-    private static bool Many(long count, long total, double share) => count >= 2 && count >= share * total;
+    internal static bool Many(long count, long total, double share) => count >= 2 && count >= share * total;
 
     private static Finding? MissingRepairs(Census census)
     {
@@ -89,6 +93,9 @@ public static class DataQuality
             close == census.CloseFailures[0]
                 ? "at the same instant as"
                 : $"within {Census.Windows[window].ToTimeSpan().TotalSeconds} s of";
+        string ifStandby = StandbySigns.MayHaveStandby(fleet)
+            ? $" If it is a standby that fails to start, {StandbySigns.WhatToWrite}"
+            : "";
         return new(
             "commonCause",
             close,
@@ -99,6 +106,7 @@ public static class DataQuality
                 + "so they misjudge the effect of load.",
             Remedy: "Send an outage of the whole system as stopped and resumed, "
                 + "and a component that was tripped by another as removed. If times are rounded, send finer ones."
+                + ifStandby
         );
     }
 

@@ -36,5 +36,5 @@ internal sealed class ExposureShares : ExposureObserver
     }
 
     private protected override void Gather(SystemState state, in Stretch stretch) =>
-        byComponent[stretch.Component].Add(new Tally(0, stretch.Exposure()), stretch.Length);
+        byComponent[stretch.Component].Add(new Tally(0, stretch.Exposure()), stretch.Ageing);
 }

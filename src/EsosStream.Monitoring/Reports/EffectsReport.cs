@@ -14,6 +14,45 @@ public sealed record EffectsReport(
     WearEffect? Wear,
     TogetherEffect? Together,
     IReadOnlyList<AttributeEffect> Attributes
+)
+{
+    /// <summary>Null without standby.</summary>
+    public StartEffect? FailureToStart { get; init; }
+
+    /// <summary>Null unless systems divide their failures among their components in ways of their own.</summary>
+    public PartsEffect? Parts { get; init; }
+}
+
+/// <param name="Calls">How often a component went out, and one that stood by had to start.</param>
+/// <param name="Probability">Null, like its bounds, before the first call.</param>
+public sealed record StartEffect(long Calls, long Failures, double? Probability, double? Lower, double? Upper);
+
+/// <param name="Spread">Of the parts' log factors within a system; null if attributes explain it all.</param>
+/// <param name="Worst">A few of those that failed more often than expected, by falling factor.</param>
+public sealed record PartsEffect(
+    double? Spread,
+    IReadOnlyList<WorstPart> Worst,
+    IReadOnlyList<AttributeShare> Attributes
+);
+
+/// <param name="Factor">Against the same component of a typical system.</param>
+public sealed record WorstPart(
+    string System,
+    string Component,
+    string? Tag,
+    BoundedRatio Factor,
+    long Failures,
+    double Expected
+);
+
+/// <param name="Ratio">This component's share of the failures of such systems, over its usual share.</param>
+public sealed record AttributeShare(
+    string Name,
+    string Value,
+    string Component,
+    double Ratio,
+    double Lower,
+    double Upper
 );
 
 public sealed record BoundedRatio(double Ratio, double Lower, double Upper)

@@ -23,7 +23,8 @@ public static class HistoryReport
     }
 
     /// <param name="forecasts">
-    /// How many of the riskiest systems that are still up get their risk. Under ageing each takes time.
+    /// How many of the riskiest systems that are still up get their risk, with and without their consequences. Under
+    /// ageing each takes time.
     /// </param>
     public static async Task<FleetReport> OfAsync(
         FleetHistory history,
@@ -86,11 +87,14 @@ public static class HistoryReport
         if (count < systems.Length)
         {
             double?[] probabilities = new double?[systems.Length];
-            int[] up = Array.FindAll(wanted, i => systems[i].State.IsExposed(history.Fleet));
+            int[] up = Array.FindAll(wanted, i => systems[i].State.IsExposed);
             Parallel.ForEach(up, parallel, i =>
                 probabilities[i] = forecaster.Probability(systems[i].State, history.AsOf, systems[i])
             );
-            wanted = [.. up.OrderByDescending(i => (probabilities[i], systems[i].State.OutCount)).Take(count)];
+            IEnumerable<int> Top(Func<int, double> weight) =>
+                up.OrderByDescending(i => (probabilities[i] * weight(i), systems[i].State.OutCount)).Take(count);
+
+            wanted = [.. Top(_ => 1).Union(Top(i => history.Fleet.ConsequenceOf(systems[i].System)))];
         }
 
         var risks = new Risk?[systems.Length];

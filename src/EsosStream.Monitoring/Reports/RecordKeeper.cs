@@ -15,22 +15,32 @@ internal record struct RecordTotals(
     Duration InRepair
 );
 
-/// <summary>A system's record up to some event, with all that is needed to go on from there.</summary>
-/// <param name="FailedAt">By component; null unless it is out by failure.</param>
-internal sealed record RecordSoFar(RecordTotals Totals, Instant?[] FailedAt, Instant? DownSince, bool WasDown)
+internal enum OutageCause
 {
-    public static RecordSoFar Blank(Fleet fleet) => new(default, new Instant?[fleet.Components.Count], null, false);
+    Failed,
+    FailedToStart,
+    Removed,
+}
+
+internal readonly record struct ComponentOutage(Instant Since, OutageCause Cause);
+
+/// <summary>A system's record up to some event, with all that is needed to go on from there.</summary>
+/// <param name="Outages">By component; null unless it is out.</param>
+internal sealed record RecordSoFar(RecordTotals Totals, ComponentOutage?[] Outages, Instant? DownSince, bool WasDown)
+{
+    public static RecordSoFar Blank(Fleet fleet) =>
+        new(default, new ComponentOutage?[fleet.Components.Count], null, false);
 }
 
 /// <summary>Goes on with one system's record as its events are folded.</summary>
 internal sealed class RecordKeeper(Fleet fleet, RecordSoFar before) : TimelineObserver
 {
-    private readonly Instant?[] failedAt = [.. before.FailedAt];
+    private readonly ComponentOutage?[] outages = [.. before.Outages];
     private RecordTotals totals = before.Totals;
     private Instant? downSince = before.DownSince;
     private bool wasDown = before.WasDown;
 
-    public RecordSoFar SoFar => new(totals, failedAt, downSince, wasDown);
+    public RecordSoFar SoFar => new(totals, outages, downSince, wasDown);
 
     public override void Exposed(SystemState state, Duration length)
     {
@@ -38,21 +48,19 @@ internal sealed class RecordKeeper(Fleet fleet, RecordSoFar before) : TimelineOb
         totals.Degraded += state.OutSet.IsEmpty ? Duration.Zero : length;
     }
 
-    public override void Failed(SystemState state, int component) => totals.Failures++;
-
     public override void Applied(SystemState state, Event applied, Outcome outcome)
     {
-        if (outcome is Outcome.Retracted or Outcome.AlreadyOut)
+        if (outcome is Outcome.Retracted or Outcome.AlreadyOut or Outcome.NotFitted)
         {
             return;
         }
 
-        FollowRepairs(applied);
-        bool isDown = fleet.Design.IsDown(state.OutSet);
-        totals.Outages += isDown && !wasDown ? 1 : 0;
-        wasDown = isDown;
+        FollowOutages(applied, outcome);
+        totals.Failures += outcome is Outcome.Counted or Outcome.FailedToStart ? 1 : 0;
+        totals.Outages += state.IsDown && !wasDown ? 1 : 0;
+        wasDown = state.IsDown;
         totals.Down += state.At - (downSince ?? state.At);
-        downSince = state.ConditionIn(fleet) == Condition.Down ? state.At : null;
+        downSince = state.Condition == Condition.Down ? state.At : null;
     }
 
     /// <param name="asOf">How far the fold has got.</param>
@@ -68,20 +76,30 @@ internal sealed class RecordKeeper(Fleet fleet, RecordSoFar before) : TimelineOb
 
     private double? Mean(Duration total, long count) => count > 0 ? fleet.InUnits(total) / count : null;
 
-    private void FollowRepairs(Event applied)
+    private void FollowOutages(Event applied, Outcome outcome)
     {
         switch (applied.Type)
         {
             case EventType.Failed:
-                failedAt[applied.Component] = applied.Time;
+                outages[applied.Component] = new(
+                    applied.Time,
+                    outcome == Outcome.FailedToStart ? OutageCause.FailedToStart : OutageCause.Failed
+                );
                 break;
-            case EventType.Repaired or EventType.Replaced when failedAt[applied.Component] is { } since:
-                totals.InRepair += applied.Time - since;
-                totals.Repairs++;
-                failedAt[applied.Component] = null;
+            case EventType.Removed:
+                outages[applied.Component] = new(applied.Time, OutageCause.Removed);
+                break;
+            case EventType.Repaired or EventType.Replaced:
+                if (outages[applied.Component] is { Cause: not OutageCause.Removed, Since: var since })
+                {
+                    totals.InRepair += applied.Time - since;
+                    totals.Repairs++;
+                }
+
+                outages[applied.Component] = null;
                 break;
             case EventType.Started:
-                Array.Clear(failedAt);
+                Array.Clear(outages);
                 break;
         }
     }

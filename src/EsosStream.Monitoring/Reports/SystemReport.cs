@@ -17,10 +17,30 @@ public sealed record SystemReport(string System, Condition State, int Level, IRe
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public SystemRecord? Record { get; init; }
 
+    /// <summary>Null where all systems have the same components, which run and fail alike.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<ComponentReport>? Components { get; init; }
+
+    /// <summary>Null unless it has a design of its own.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public int? FailsAt { get; init; }
+
+    /// <summary>Null where it is 1.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? Consequence { get; init; }
+
+    /// <summary>From 1, in a <see cref="Ranking"/>.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public int? Rank { get; init; }
+
     public static SystemReport Of(Fleet fleet, string name, SystemState state, Risk? risk, Standing standing) =>
-        new(name, state.ConditionIn(fleet), Design.LevelOf(state.OutSet), state.OutNames(fleet), risk)
+        new(name, state.Condition, Design.LevelOf(state.OutSet), state.OutNames(fleet), risk)
         {
             Factor = standing.Factor,
             Record = standing.Record,
+            Consequence = fleet.ConsequenceOf(name) is not 1 and var consequence ? consequence : null,
+            Components =
+                fleet.IsPlain && standing.Parts.Length == 0 ? null : ComponentReport.AllOf(fleet, state, standing),
+            FailsAt = state.Design == fleet.Design ? null : state.Design.FailsAt,
         };
 }

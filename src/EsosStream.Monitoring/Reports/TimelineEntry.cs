@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Timelines;
@@ -20,11 +21,19 @@ public sealed record TimelineEntry(
     IReadOnlyList<string> Out
 )
 {
+    /// <summary>Whether it is the failure of a standby that had just been called on.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool FailedToStart { get; init; }
+
+    /// <summary>The components that are in and stand by afterwards; null if no one can be named.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<string>? Standby { get; init; }
+
     /// <summary>The entries of a system's events from one position to before another, newest first.</summary>
     public static List<TimelineEntry> Of(Fleet fleet, string system, ReadOnlySpan<Event> events, int from, int to)
     {
         var recorder = new Recorder(fleet, from, to);
-        Timeline.Fold(fleet, SystemState.Initial(fleet, system), events, recorder);
+        Timeline.Fold(fleet, SystemState.Initial(fleet, system), events, new StartFilter(fleet, recorder));
         recorder.Entries.Reverse();
         return recorder.Entries;
     }
@@ -34,6 +43,12 @@ public sealed record TimelineEntry(
         private int position = -1;
 
         public List<TimelineEntry> Entries { get; } = [];
+
+        private string[]? StandingBy(SystemState state)
+        {
+            int[] waiting = [.. state.InSet.Where(one => state.Design.ShareOf(one, state.OutSet, state.Idle) == 0)];
+            return waiting.Length > 0 ? Array.ConvertAll(waiting, one => fleet.Components[one]) : null;
+        }
 
         public override void Applied(SystemState state, Event applied, Outcome outcome)
         {
@@ -54,6 +69,10 @@ public sealed record TimelineEntry(
                 Outcome.FailedWhileDown => "The system was down, so the failure is not counted.",
                 Outcome.FailedAtStart =>
                     "The system was not seen running before this instant, so the failure is not counted.",
+                Outcome.NotFitted => $"This system has no {component}.",
+                Outcome.TurnsNotReported => "The fleet does not go by reported turns.",
+                Outcome.AlreadyIdle => $"{component} was already idle.",
+                Outcome.AlreadyEngaged => $"{component} was not idle.",
                 Outcome.Retracted => "The event was retracted.",
                 _ => null,
             };
@@ -64,11 +83,15 @@ public sealed record TimelineEntry(
                     component,
                     applied.Age == 0 ? null : applied.Age,
                     applied.Retracted,
-                    outcome == Outcome.Counted,
+                    outcome is Outcome.Counted or Outcome.FailedToStart,
                     reason,
-                    state.ConditionIn(fleet),
+                    state.Condition,
                     state.OutNames(fleet)
                 )
+                {
+                    FailedToStart = outcome == Outcome.FailedToStart,
+                    Standby = state.Design.HasStandby ? StandingBy(state) : null,
+                }
             );
         }
     }

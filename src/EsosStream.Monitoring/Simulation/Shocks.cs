@@ -19,7 +19,7 @@ internal sealed class Shocks(Fleet fleet, double meanTime, double chance, double
     {
         Instant until = Instant.Min(own?.Time ?? end, end);
         pending.RemoveAll(failure => state.IsOut(failure.Component));
-        for (Instant time = state.At; pending.Count == 0 && state.IsExposed(fleet);)
+        for (Instant time = state.At; pending.Count == 0 && state.IsExposed;)
         {
             time = SystemSimulator.After(fleet, time, random.NextExponential() * meanTime);
             if (time >= until)
@@ -41,7 +41,7 @@ internal sealed class Shocks(Fleet fleet, double meanTime, double chance, double
 
     private void Strike(SystemState state, Instant time, ref SplitMix random)
     {
-        foreach (int component in fleet.Design.InSet(state.OutSet))
+        foreach (int component in state.InSet)
         {
             if (random.NextUniform() < chance)
             {

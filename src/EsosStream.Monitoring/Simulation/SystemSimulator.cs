@@ -33,13 +33,16 @@ internal sealed class SystemSimulator(FleetSimulator settings)
         Shocks? shocks = effects.ShockTime is { } mean
             ? new(fleet, mean, effects.ShockChance, effects.ShockLength, RequiredEnd())
             : null;
+        var changeovers = new Changeovers(fleet, effects.FailsToStart);
         Event? next = new(settings.Start, EventType.Started);
         while (next is { } current && IsObserved(current.Time))
         {
             yield return current;
+            changeovers.Before(current, state, ref random);
             Timeline.Fold(fleet, state, [current], TimelineObserver.None);
             next = DrawNext(state, factor, ref random);
             next = shocks?.Before(next, state, ref random) ?? next;
+            next = changeovers.Sooner(next, current, state);
         }
     }
 
@@ -82,7 +85,7 @@ internal sealed class SystemSimulator(FleetSimulator settings)
             return random.NextExponential() * settings.RepairTime;
         }
 
-        if (!state.IsExposed(fleet))
+        if (!state.IsExposed || !state.InSet.Contains(component) || state.PaceOf(component) == 0)
         {
             return null;
         }
@@ -90,7 +93,8 @@ internal sealed class SystemSimulator(FleetSimulator settings)
         double multiplier = factor * multipliers[component][state.OutCount];
         return effects.FollowsDate
             ? DrawByThinning(state, component, multiplier, ref random)
-            : baselines[component].TimeToGather(state.Age(fleet, component), random.NextExponential() / multiplier);
+            : baselines[component].TimeToGather(state.Age(fleet, component), random.NextExponential() / multiplier)
+                / state.PaceOf(component);
     }
 
     // Failures are drawn at the peak hazard, and each is kept by the share of the peak that holds at its date.
@@ -103,7 +107,7 @@ internal sealed class SystemSimulator(FleetSimulator settings)
         while (true)
         {
             exposure += random.NextExponential() / (multiplier * effects.Peak);
-            double wait = baselines[component].TimeToGather(age, exposure);
+            double wait = baselines[component].TimeToGather(age, exposure) / state.PaceOf(component);
             if (!(wait <= left))
             {
                 return null;

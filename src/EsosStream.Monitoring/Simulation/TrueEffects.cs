@@ -27,6 +27,9 @@ public sealed record TrueEffects
     /// <summary>The time over which a shock's failures are scattered. Null is a minute.</summary>
     public double? ShockLength { get; init; }
 
+    /// <summary>The chance that a standby which is called on fails to start.</summary>
+    public double FailsToStart { get; init; }
+
     public bool FollowsDate => Step != 1 || Season != 0;
 
     /// <summary>The most that <see cref="AtDate"/> can be.</summary>

@@ -4,6 +4,7 @@ using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
 using EsosStream.Statistics.Baselines;
 using EsosStream.Statistics.Estimation;
+using EsosStream.Statistics.Forecasting;
 
 namespace EsosStream.Monitoring.Timelines;
 
@@ -43,10 +44,18 @@ public sealed record FleetHistory(Fleet Fleet, IEnumerable<SystemHistory> System
 
             if (state.Phase != Phase.Unseen)
             {
-                Timeline.Advance(Fleet, state, AsOf, observer);
+                Timeline.Advance(state, AsOf, observer);
                 observer.Finished(system.Name, state);
             }
         }
+    }
+
+    /// <summary>The same, for an observer that must not take failures to start for failures in running.</summary>
+    internal CallCount ReplayRunning(TimelineObserver observer)
+    {
+        var filter = new StartFilter(Fleet, observer);
+        Replay(Fleet.FollowsCalls ? filter : observer);
+        return filter.Count;
     }
 
     public TallyTable Tally(IReadOnlyList<Baseline> baselines)

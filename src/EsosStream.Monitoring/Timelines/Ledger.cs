@@ -34,7 +34,7 @@ public sealed class Ledger(Fleet fleet, IReadOnlyList<Baseline> baselines) : Exp
 
     public override void Exposed(SystemState state, Duration length)
     {
-        if (!allConstant)
+        if (!allConstant || state.Design.HasStandby)
         {
             base.Exposed(state, length);
             return;
@@ -43,7 +43,7 @@ public sealed class Ledger(Fleet fleet, IReadOnlyList<Baseline> baselines) : Exp
         // Every component gains the same, and making a stretch for each would slow the fold by a fifth or more.
         double amount = Sign * Stretch.Capped(length.Ticks);
         int outCount = state.OutCount;
-        foreach (int component in Fleet.Design.InSet(state.OutSet))
+        foreach (int component in state.InSet)
         {
             SumOf(component, outCount).Add(amount);
         }
@@ -79,7 +79,7 @@ public sealed class Ledger(Fleet fleet, IReadOnlyList<Baseline> baselines) : Exp
     {
         double amount = constantRates[stretch.Component] is null
             ? stretch.Exposure()
-            : Stretch.Capped(stretch.Length.Ticks);
+            : Stretch.Capped(stretch.Ageing.Ticks);
         SumOf(stretch.Component, stretch.OutCount).Add(Sign * amount);
     }
 

@@ -18,6 +18,12 @@ internal sealed class ObserverPair(TimelineObserver first, TimelineObserver seco
         second.Exposed(state, length);
     }
 
+    public override void Reached(SystemState state, ReadOnlySpan<Event> instant)
+    {
+        first.Reached(state, instant);
+        second.Reached(state, instant);
+    }
+
     public override void Failed(SystemState state, int component)
     {
         first.Failed(state, component);

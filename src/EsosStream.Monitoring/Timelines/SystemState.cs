@@ -28,8 +28,17 @@ public sealed class SystemState
 {
     private byte[] outOrder;
 
-    public SystemState(Phase phase, Instant at, byte[] outOrder, double[] ageTicks)
+    public SystemState(
+        Design design,
+        Phase phase,
+        Instant at,
+        byte[] outOrder,
+        double[] ageTicks,
+        ComponentSet idle = default
+    )
     {
+        Design = design;
+        Idle = idle;
         Phase = phase;
         At = at;
         AgeTicks = ageTicks;
@@ -40,7 +49,13 @@ public sealed class SystemState
         }
     }
 
+    /// <summary>It comes from the fleet file, and is not stored.</summary>
+    public Design Design { get; }
+
     public Phase Phase { get; internal set; }
+
+    /// <summary>Under reported turns, the components that were last idled, whether they are in or out.</summary>
+    public ComponentSet Idle { get; internal set; }
 
     /// <summary>The time that this state is as of.</summary>
     public Instant At { get; internal set; }
@@ -51,6 +66,22 @@ public sealed class SystemState
     public ComponentSet OutSet { get; private set; }
 
     public int OutCount => OutSet.Count;
+
+    public ComponentSet InSet => Design.InSet(OutSet);
+
+    public bool IsDown => Design.IsDown(OutSet);
+
+    /// <summary>Rule 3: whether the components that are in gather exposure and age.</summary>
+    public bool IsExposed => Phase is Phase.Running or Phase.Listed && !IsDown;
+
+    public Condition Condition =>
+        this switch
+        {
+            { Phase: Phase.Stopped } => Condition.Stopped,
+            { IsDown: true } => Condition.Down,
+            { OutSet.IsEmpty: true } => Condition.Healthy,
+            _ => Condition.Degraded,
+        };
 
     /// <summary>Each component's age at <see cref="At"/>, as it is stored. Empty unless the fleet is ageing.</summary>
     public double[] AgeTicks { get; }
@@ -64,29 +95,18 @@ public sealed class SystemState
     {
         double[] ageTicks = fleet.Ageing ? new double[fleet.Components.Count] : [];
         return fleet.Systems.Contains(system)
-            ? new(Phase.Listed, fleet.Since ?? Instant.Epoch, [], ageTicks)
-            : new(Phase.Unseen, Instant.Epoch, [], ageTicks);
+            ? new(fleet.DesignOf(system), Phase.Listed, fleet.SinceOf(system) ?? Instant.Epoch, [], ageTicks)
+            : new(fleet.Design, Phase.Unseen, Instant.Epoch, [], ageTicks);
     }
 
     public bool IsOut(int component) => OutSet.Contains(component);
 
-    /// <summary>Rule 3: whether the components that are in gather exposure and age.</summary>
-    public bool IsExposed(Fleet fleet) => Phase is Phase.Running or Phase.Listed && !fleet.Design.IsDown(OutSet);
+    /// <inheritdoc cref="Design.PaceOf"/>
+    public double PaceOf(int component) => Design.PaceOf(component, OutSet, Idle);
 
-    public Condition ConditionIn(Fleet fleet)
-    {
-        if (Phase == Phase.Stopped)
-        {
-            return Condition.Stopped;
-        }
-
-        if (fleet.Design.IsDown(OutSet))
-        {
-            return Condition.Down;
-        }
-
-        return OutSet.IsEmpty ? Condition.Healthy : Condition.Degraded;
-    }
+    /// <summary>The sum of the paces of these components, as far as they are in.</summary>
+    public double PaceOf(ComponentSet components) =>
+        Design.HasStandby ? InSet.Among(components).Sum(PaceOf) : InSet.Among(components).Count;
 
     /// <summary>A component's age at <see cref="At"/>; zero unless the fleet is ageing.</summary>
     public Duration AgeOf(int component) => KeepsAges ? new(AgeTicks[component]) : Duration.Zero;
@@ -97,18 +117,21 @@ public sealed class SystemState
     /// <summary>A component's age in time units at a later time, if nothing happens until then.</summary>
     public double AgeAsOf(Fleet fleet, int component, Instant asOf)
     {
-        bool growsOlder = KeepsAges && IsExposed(fleet) && !IsOut(component) && asOf > At;
-        return growsOlder ? Age(fleet, component) + fleet.InUnits(asOf - At) : Age(fleet, component);
+        bool growsOlder = KeepsAges && IsExposed && InSet.Contains(component) && asOf > At;
+        return growsOlder
+            ? Age(fleet, component) + fleet.InUnits((asOf - At) * PaceOf(component))
+            : Age(fleet, component);
     }
 
     public string[] OutNames(Fleet fleet) => Array.ConvertAll(outOrder, component => fleet.Components[component]);
 
     // The order array is replaced, never changed, so copies can share it.
-    public SystemState Copy() => new(Phase, At, outOrder, KeepsAges ? [.. AgeTicks] : AgeTicks);
+    public SystemState Copy() => new(Design, Phase, At, outOrder, KeepsAges ? [.. AgeTicks] : AgeTicks, Idle);
 
     public bool SameAs(SystemState other) =>
         Phase == other.Phase
         && At == other.At
+        && Idle == other.Idle
         && Out.SequenceEqual(other.Out)
         && AgeTicks.AsSpan().SequenceEqual(other.AgeTicks);
 
@@ -144,9 +167,9 @@ public sealed class SystemState
     /// <summary>Ages the components that are in.</summary>
     internal void GrowOlder(Duration length)
     {
-        foreach (int component in ComponentSet.FirstOf(AgeTicks.Length).Without(OutSet))
+        foreach (int component in KeepsAges ? InSet : ComponentSet.Empty)
         {
-            AgeTicks[component] += length.Ticks;
+            AgeTicks[component] += length.Ticks * PaceOf(component);
         }
     }
 

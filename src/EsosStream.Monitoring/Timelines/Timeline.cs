@@ -29,14 +29,14 @@ public static class Timeline
     }
 
     /// <summary>Lets time pass with no event. An earlier time changes nothing.</summary>
-    public static void Advance(Fleet fleet, SystemState state, Instant to, TimelineObserver observer)
+    public static void Advance(SystemState state, Instant to, TimelineObserver observer)
     {
         if (to <= state.At)
         {
             return;
         }
 
-        if (state.IsExposed(fleet))
+        if (state.IsExposed)
         {
             Duration length = to - state.At;
             observer.Exposed(state, length);
@@ -72,21 +72,24 @@ public static class Timeline
             Begin(fleet, state, events, observer);
         }
 
-        Before before = JustBefore(fleet, state, time);
+        Before before = JustBefore(state, time);
         if (anyStands)
         {
-            Advance(fleet, state, time, observer);
+            Advance(state, time, observer);
         }
 
         if (before == Before.Up)
         {
+            observer.Reached(state, events);
             CountFailures(state, events, observer);
         }
 
         // Rule 5: a system that was not running comes on before anything else happens to it.
-        int first = before == Before.NotRunning ? IndexOfResumedOrStarted(events) : 0;
-        ApplyEach(fleet, state, events[first..], before, observer);
+        int turns = IndexOfLast(events, EventType.Idled);
+        int first = before == Before.NotRunning ? IndexOfLast(events[..turns], EventType.Resumed) : 0;
+        ApplyEach(fleet, state, events[first..turns], before, observer);
         ApplyEach(fleet, state, events[..first], before, observer);
+        ApplyEach(fleet, state, events[turns..], before, observer);
     }
 
     // Rule 6.
@@ -100,30 +103,30 @@ public static class Timeline
             return;
         }
 
+        state.At = Instant.Min(state.Phase == Phase.Listed ? state.At : fleet.Since ?? time, time);
         state.Phase = Phase.Running;
-        state.At = Instant.Min(fleet.Since ?? time, time);
         observer.AssumedStart(state);
     }
 
-    private static Before JustBefore(Fleet fleet, SystemState state, Instant time)
+    private static Before JustBefore(SystemState state, Instant time)
     {
         if (state.Phase != Phase.Running || state.At >= time)
         {
             return Before.NotRunning;
         }
 
-        return fleet.Design.IsDown(state.OutSet) ? Before.Down : Before.Up;
+        return state.IsDown ? Before.Down : Before.Up;
     }
 
     // Rule 4: the failures of one instant all count at the level that held until then.
     private static void CountFailures(SystemState state, ReadOnlySpan<Event> events, TimelineObserver observer)
     {
-        ComponentSet outOrCounted = state.OutSet;
+        ComponentSet atRisk = state.InSet;
         foreach (Event e in events)
         {
-            if (e is { Type: EventType.Failed, Retracted: false } && !outOrCounted.Contains(e.Component))
+            if (e is { Type: EventType.Failed, Retracted: false } && atRisk.Contains(e.Component))
             {
-                outOrCounted = outOrCounted.With(e.Component);
+                atRisk = atRisk.Without(e.Component);
                 observer.Failed(state, e.Component);
             }
         }
@@ -148,6 +151,10 @@ public static class Timeline
     {
         switch (e.Type)
         {
+            case var _ when e.Component != Event.NoComponent && !state.Design.Fitted.Contains(e.Component):
+                return Outcome.NotFitted;
+            case EventType.Idled or EventType.Engaged:
+                return ApplyTurn(state, e);
             case EventType.Failed or EventType.Removed when state.IsOut(e.Component):
                 return Outcome.AlreadyOut;
             case EventType.Repaired when !state.IsOut(e.Component):
@@ -181,6 +188,23 @@ public static class Timeline
             default:
                 throw new ArgumentException($"A {e.Type} event belongs to no system.", nameof(e));
         }
+    }
+
+    private static Outcome ApplyTurn(SystemState state, Event e)
+    {
+        bool idles = e.Type == EventType.Idled;
+        if (state.Design.Turns != Turns.Reported)
+        {
+            return Outcome.TurnsNotReported;
+        }
+
+        if (idles == state.Idle.Contains(e.Component))
+        {
+            return idles ? Outcome.AlreadyIdle : Outcome.AlreadyEngaged;
+        }
+
+        state.Idle = idles ? state.Idle.With(e.Component) : state.Idle.Without(e.Component);
+        return Outcome.Applied;
     }
 
     private static Outcome OutcomeOfFailure(Before before, Phase phase) =>
@@ -218,11 +242,11 @@ public static class Timeline
         return false;
     }
 
-    /// <summary>These types sort last in an instant. Without any, this is its length.</summary>
-    private static int IndexOfResumedOrStarted(ReadOnlySpan<Event> events)
+    /// <summary>Where the events of this type and of all that sort after it begin; else the length.</summary>
+    private static int IndexOfLast(ReadOnlySpan<Event> events, EventType first)
     {
         int index = events.Length;
-        while (index > 0 && events[index - 1].Type >= EventType.Resumed)
+        while (index > 0 && events[index - 1].Type >= first)
         {
             index--;
         }

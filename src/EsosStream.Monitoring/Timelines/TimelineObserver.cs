@@ -16,6 +16,17 @@ public enum Outcome
     FailedWhileDown,
     FailedAtStart,
     Retracted,
+
+    /// <summary>The system has no such component.</summary>
+    NotFitted,
+
+    /// <summary>An <c>idled</c> or <c>engaged</c> in a fleet that does not go by them.</summary>
+    TurnsNotReported,
+    AlreadyIdle,
+    AlreadyEngaged,
+
+    /// <summary>It is counted too. Only a <see cref="StartFilter"/> tells it apart.</summary>
+    FailedToStart,
 }
 
 /// <summary>Sees a fold as it happens. The state it is shown goes on changing: copy what must last.</summary>
@@ -28,6 +39,9 @@ public class TimelineObserver
 
     /// <summary>Every component that is in was exposed for this long, starting from this state.</summary>
     public virtual void Exposed(SystemState state, Duration length) { }
+
+    /// <summary>A system that is up has reached an instant, of which nothing has been counted or applied.</summary>
+    public virtual void Reached(SystemState state, ReadOnlySpan<Event> instant) { }
 
     /// <summary>
     /// A failure counts. The state has reached its instant, and none of that instant's events has applied.

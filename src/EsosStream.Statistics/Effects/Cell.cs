@@ -13,4 +13,8 @@ internal readonly record struct Weighted(int Term, double Value);
 internal readonly record struct SystemCells(ReadOnlyMemory<Cell> Cells, Weighted[] Covariates, double Weight = 1);
 
 /// <summary>A system's failures, and those that a typical system with its covariates would have had.</summary>
-internal readonly record struct SystemCount(long Observed, double Expected);
+internal readonly record struct SystemCount(long Observed, double Expected)
+{
+    public static SystemCount operator +(SystemCount left, SystemCount right) =>
+        new(left.Observed + right.Observed, left.Expected + right.Expected);
+}

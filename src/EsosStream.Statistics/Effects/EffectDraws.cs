@@ -41,6 +41,7 @@ internal sealed class EffectDraws
 
         AgeCurves = terms.Ages.Count > 1 ? Array.ConvertAll(terms.ShapeGroups, CurveOf) : null;
         AgesMatter = AgeCurves?.Any(curve => Support * curve.Range > Negligible) == true;
+        OfParts = [.. Enumerable.Range(0, Components).Select(_ => noise.Normals())];
         LikelyLevels = Levels(levels, LikelyDoubt, new(seed: 4));
         PossibleLevels = Levels(levels, PossibleDoubt, new(seed: 4));
         TypicalLevels = Array.ConvertAll(LikelyLevels, draws => new[] { draws.Average() });
@@ -75,6 +76,9 @@ internal sealed class EffectDraws
 
     /// <summary>Standard normal.</summary>
     public double[] OfSystem { get; }
+
+    /// <summary>By component, standard normal.</summary>
+    public double[][] OfParts { get; }
 
     /// <summary>By component; null if there is only one band of ages.</summary>
     public AgeCurve[]? AgeCurves { get; }

@@ -20,5 +20,9 @@ internal readonly record struct Estimate(double Log, double Variance)
     /// <summary>Two-sided, against a ratio of 1.</summary>
     public double PValue => Variance > 0 ? SpecialFunctions.Erfc(Math.Abs(Log) / Math.Sqrt(2 * Variance)) : 1;
 
+    /// <summary>The product of two independent ratios.</summary>
+    public static Estimate Times(Estimate left, Estimate right) =>
+        new(left.Log + right.Log, left.Variance + right.Variance);
+
     private static double Exp(double log) => Math.Exp(Math.Min(log, LargestLog));
 }

@@ -44,6 +44,18 @@ internal sealed class Rates
     public double Expected(in Cell cell) =>
         cell.Exposure * components[cell.Component] * levels[cell.Level] * OfDate(cell) * OfAge(cell);
 
+    /// <summary>By component, and before the system's covariates.</summary>
+    public SystemCount[] CountParts(in SystemCells system)
+    {
+        var parts = new SystemCount[components.Length];
+        foreach (ref readonly Cell cell in system.Cells.Span)
+        {
+            parts[cell.Component] += new SystemCount(cell.Failures, Expected(cell));
+        }
+
+        return parts;
+    }
+
     public SystemCount Count(in SystemCells system)
     {
         long observed = 0;

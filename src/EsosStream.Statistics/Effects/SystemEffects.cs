@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using EsosStream.Statistics.Forecasting;
 
 namespace EsosStream.Statistics.Effects;
@@ -5,7 +6,13 @@ namespace EsosStream.Statistics.Effects;
 /// <summary>The effects on one system.</summary>
 /// <param name="factor">From <see cref="EffectDraws.Of"/>.</param>
 /// <param name="ages">By component, in time units; empty for components of the usual ages.</param>
-internal sealed class SystemEffects(EffectDraws draws, Estimate factor, IReadOnlyList<double> ages) : ICircumstances
+/// <param name="parts">From <see cref="PartFactors.Of"/>; empty if the components have their usual shares.</param>
+internal sealed class SystemEffects(
+    EffectDraws draws,
+    Estimate factor,
+    IReadOnlyList<double> ages,
+    IReadOnlyList<Estimate> parts
+) : ICircumstances
 {
     // Where in the horizon the age curve is read.
     private static readonly double[] Points = [0.125, 0.375, 0.625, 0.875];
@@ -15,10 +22,14 @@ internal sealed class SystemEffects(EffectDraws draws, Estimate factor, IReadOnl
 
     public Jumps? Jumps => draws.Jumps;
 
-    public Scaling Typical => new([.. Enumerable.Repeat<double[]>([mean], draws.Components)], draws.TypicalLevels);
+    public Scaling Typical =>
+        new(
+            [.. Enumerable.Range(0, draws.Components).Select(component => new[] { MeanOf(component) })],
+            draws.TypicalLevels
+        );
 
     public Scaling? Likely(double horizon) =>
-        draws.Support == 0 && Jumps is null
+        draws.Support == 0 && Jumps is null && parts.Count == 0
             ? null
             : new(ByComponent(horizon, draws.LikelyDoubt, draws.LikelyDoubt), draws.LikelyLevels);
 
@@ -41,7 +52,7 @@ internal sealed class SystemEffects(EffectDraws draws, Estimate factor, IReadOnl
             [draws.OfNow, draws.OfSystem]
         );
         double[][] ratios = new double[draws.Components][];
-        if (curves is null)
+        if (curves is null && parts.Count == 0)
         {
             Array.Fill(ratios, Noise.ToRatios(shared, mean));
             return ratios;
@@ -50,12 +61,27 @@ internal sealed class SystemEffects(EffectDraws draws, Estimate factor, IReadOnl
         for (int component = 0; component < ratios.Length; component++)
         {
             double[] logs = [.. shared];
-            curves[component].AddErrors(ages[component] + (horizon / 2), doubtOfAges, logs);
-            ratios[component] = Noise.ToRatios(logs, mean * MeanWear(component, horizon));
+            curves?[component].AddErrors(ages[component] + (horizon / 2), doubtOfAges, logs);
+            if (parts.Count > 0)
+            {
+                TensorPrimitives.MultiplyAdd(
+                    draws.OfParts[component],
+                    Math.Sqrt(parts[component].Variance),
+                    logs,
+                    logs
+                );
+            }
+
+            ratios[component] = Noise.ToRatios(
+                logs,
+                MeanOf(component) * (curves is null ? 1 : MeanWear(component, horizon))
+            );
         }
 
         return ratios;
     }
+
+    private double MeanOf(int component) => parts.Count > 0 ? mean * parts[component].Ratio : mean;
 
     private double MeanWear(int component, double horizon)
     {

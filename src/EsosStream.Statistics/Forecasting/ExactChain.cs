@@ -18,14 +18,10 @@ internal sealed class ExactChain
 
     private readonly Survivors survivors;
     private readonly Multipliers multipliers;
-    private readonly Lattice lattice;
+    private readonly Transitions transitions;
     private readonly double tolerance;
 
-    // By failures so far, and then survivor.
-    private readonly Lanes[] rates;
-
     // By state.
-    private readonly Lanes[] exits;
     private readonly Lanes[] chances;
     private readonly Lanes[] term;
     private (Complex Node, Complex Weight)[]? contour;
@@ -37,10 +33,8 @@ internal sealed class ExactChain
         this.survivors = survivors;
         this.multipliers = multipliers;
         this.tolerance = tolerance;
-        lattice = Lattice.Of(survivors);
-        int states = lattice.Sets.Length;
-        rates = new Lanes[survivors.Depth * survivors.Count];
-        exits = new Lanes[states];
+        transitions = Transitions.Of(survivors, multipliers);
+        int states = transitions.Exits.Length;
         chances = new Lanes[states];
         term = new Lanes[states];
     }
@@ -103,8 +97,7 @@ internal sealed class ExactChain
 
     private void Advance(int block, double[] hazards)
     {
-        SetRates(block, hazards);
-        double pace = SetExits();
+        double pace = transitions.Set(block, hazards);
         if (pace > StiffRate)
         {
             Invert();
@@ -115,59 +108,16 @@ internal sealed class ExactChain
         }
     }
 
-    private void SetRates(int block, double[] hazards)
-    {
-        int[] components = survivors.Components;
-        for (int failures = 0; failures < survivors.Depth; failures++)
-        {
-            ReadOnlySpan<Lanes> draws = multipliers.Of(block, survivors.OutCount + failures);
-            int row = failures * components.Length;
-            for (int i = 0; i < components.Length; i++)
-            {
-                rates[row + i] = Vector.MinNative(draws[components[i]] * hazards[i], Vector.Create(Survivors.Certain));
-            }
-        }
-    }
-
-    /// <summary>Sums the rates out of each state, and returns the largest of any state and draw.</summary>
-    private double SetExits()
-    {
-        int count = survivors.Count;
-        ulong all = ulong.MaxValue >> (64 - count);
-        Lanes fastest = Lanes.Zero;
-        for (int state = 0; state < exits.Length; state++)
-        {
-            ulong set = lattice.Sets[state];
-            int row = BitOperations.PopCount(set) * count;
-            Lanes exit = Lanes.Zero;
-            for (ulong rest = all & ~set; rest != 0; rest &= rest - 1)
-            {
-                exit += rates[row + BitOperations.TrailingZeroCount(rest)];
-            }
-
-            exits[state] = exit;
-            fastest = Vector.MaxNative(fastest, exit);
-        }
-
-        double pace = 0;
-        for (int lane = 0; lane < Multipliers.Lanes; lane++)
-        {
-            pace = double.MaxNative(pace, fastest[lane]);
-        }
-
-        return pace;
-    }
-
     // The chain may jump at the ticks of a Poisson clock; each term is its state after so many ticks.
     private void Uniformise(double pace)
     {
         // Locals, so that the loops need not read the fields again.
-        Lanes[] rates = this.rates;
-        Lanes[] exits = this.exits;
+        (Lanes[] rates, Lanes[] exits, Lanes[] falls) = (transitions.Rates, transitions.Exits, transitions.Falls);
+        int firstToFall = transitions.FirstToFall;
         Lanes[] chances = this.chances;
         Lanes[] term = this.term;
-        (int From, int Rate)[] ways = lattice.Ways;
-        int[] waysEnd = lattice.WaysEnd;
+        (int From, int Rate)[] ways = transitions.Ways;
+        int[] waysEnd = transitions.WaysEnd;
         double weight = Math.Exp(-pace);
         for (int state = 0; state < term.Length; state++)
         {
@@ -188,8 +138,7 @@ internal sealed class ExactChain
             int way = ways.Length - 1;
             for (int state = term.Length - 1; state >= 0; state--)
             {
-                Lanes leaving = term[state] * exits[state];
-                Lanes change = -leaving;
+                Lanes change = -term[state] * exits[state];
                 int firstWay = state > 0 ? waysEnd[state - 1] : 0;
                 while (way >= firstWay)
                 {
@@ -197,9 +146,9 @@ internal sealed class ExactChain
                     way--;
                 }
 
-                if (state >= lattice.FirstOnBrink)
+                if (state >= firstToFall)
                 {
-                    fallen = Vector.MultiplyAddEstimate(leaving, perTick, fallen);
+                    fallen = Vector.MultiplyAddEstimate(term[state] * falls[state], perTick, fallen);
                 }
 
                 Lanes next = Vector.MultiplyAddEstimate(change, perTick, term[state]);
@@ -230,6 +179,7 @@ internal sealed class ExactChain
     private void Invert()
     {
         Lanes[] start = [.. chances];
+        (Lanes[] rates, Lanes[] exits, Lanes[] falls) = (transitions.Rates, transitions.Exits, transitions.Falls);
         Lanes[] real = term;
         Lanes[] imaginary = new Lanes[term.Length];
         Array.Clear(chances);
@@ -242,9 +192,9 @@ internal sealed class ExactChain
             {
                 Lanes inflowRe = start[state];
                 Lanes inflowIm = Lanes.Zero;
-                while (way < lattice.WaysEnd[state])
+                while (way < transitions.WaysEnd[state])
                 {
-                    (int from, int rate) = lattice.Ways[way];
+                    (int from, int rate) = transitions.Ways[way];
                     inflowRe += real[from] * rates[rate];
                     inflowIm += imaginary[from] * rates[rate];
                     way++;
@@ -258,9 +208,9 @@ internal sealed class ExactChain
                 real[state] = re;
                 imaginary[state] = im;
                 chances[state] += (re * weight.Real) - (im * weight.Imaginary);
-                if (state >= lattice.FirstOnBrink)
+                if (state >= transitions.FirstToFall)
                 {
-                    down += exits[state] * ((re * downWeight.Real) - (im * downWeight.Imaginary));
+                    down += falls[state] * ((re * downWeight.Real) - (im * downWeight.Imaginary));
                 }
             }
         }

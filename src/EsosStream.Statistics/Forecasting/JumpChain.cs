@@ -89,20 +89,23 @@ internal sealed class JumpChain(Survivors survivors, Multipliers multipliers, Ju
             Lanes total = Vector.Create(Tiny);
             for (int i = 0; i < left.Length; i++)
             {
-                total += left[i] * RateOf(draws, i);
+                total += left[i] * RateOf(draws, failures, i);
             }
 
             for (int i = 0; i < left.Length; i++)
             {
-                left[i] *= Vector.Max(Lanes.Zero, Lanes.One - (RateOf(draws, i) / total));
+                left[i] *= Vector.Max(Lanes.Zero, Lanes.One - (RateOf(draws, failures, i) / total));
             }
 
             lone[failures] = Vector.Min(total, Vector.Create(most));
         }
     }
 
-    private Lanes RateOf(ReadOnlySpan<Lanes> draws, int survivor) =>
-        Vector.Min(draws[survivors.Components[survivor]] * hazards[survivor], Vector.Create(Survivors.Certain));
+    private Lanes RateOf(ReadOnlySpan<Lanes> draws, int failures, int survivor) =>
+        Vector.Min(
+            draws[survivors.Components[survivor]] * survivors.After(failures, hazards)[survivor],
+            Vector.Create(Survivors.Certain)
+        );
 
     // Two, and a binomial number of the others. Only the sizes that leave the system up are needed.
     private void SetSizes(Lanes reach)

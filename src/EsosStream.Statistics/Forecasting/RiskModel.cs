@@ -105,9 +105,13 @@ public sealed class RiskModel
     /// </summary>
     public Chance? AtEstimates(Survivors survivors, double horizon)
     {
-        bool missing = survivors.Components.Any(component =>
-            estimates[component].Skip(survivors.OutCount).Contains(null)
-        );
+        bool Lacks(int survivor, int failures) =>
+            estimates[survivors.Components[survivor]][survivors.OutCount + failures] is null
+            && survivors.CanAge(survivor, failures);
+
+        bool missing = Enumerable
+            .Range(0, survivors.Count)
+            .Any(survivor => Enumerable.Range(0, survivors.Depth).Any(failures => Lacks(survivor, failures)));
         return missing ? null : Solve(survivors, horizon, estimated, Precise).Mean();
     }
 
@@ -143,10 +147,9 @@ public sealed class RiskModel
         Multipliers typical = TypicalFor(survivors);
         IEnumerable<(double, double[])> lifetime = survivors.Lifetime(typical, fleetHorizon);
         int paths = PerDraw.Failures / 2 / survivors.Depth;
-        double? mean =
-            Lattice.States(survivors) <= PerDraw.AgeingStates
-                ? new ExactChain(survivors, typical, tolerance: 1e-9).MeanTime(lifetime)
-                : new SimulatedChain(survivors, typical).MeanTime(lifetime, paths);
+        double? mean = IsSolvable(survivors, PerDraw.AgeingStates)
+            ? new ExactChain(survivors, typical, tolerance: 1e-9).MeanTime(lifetime)
+            : new SimulatedChain(survivors, typical).MeanTime(lifetime, paths);
         if (survivors.Circumstances?.Jumps is { } jumps)
         {
             mean *= new JumpChain(survivors, typical, jumps, fleetHorizon).ShareOfMeanTime();
@@ -232,10 +235,13 @@ public sealed class RiskModel
     private static Risks Solve(Survivors survivors, double horizon, Multipliers multipliers, Effort effort)
     {
         int mostStates = survivors.Ageing ? effort.AgeingStates : effort.ConstantStates;
-        return Lattice.States(survivors) <= mostStates
+        return IsSolvable(survivors, mostStates)
             ? SolveExactly(survivors, horizon, multipliers, effort)
             : Simulate(survivors, horizon, multipliers, effort);
     }
+
+    private static bool IsSolvable(Survivors survivors, int mostStates) =>
+        Lattice.States(survivors) <= (survivors.Standby is null ? mostStates : StandbyTransitions.MostStates);
 
     private static ExactRisks SolveExactly(Survivors survivors, double horizon, Multipliers multipliers, Effort effort)
     {

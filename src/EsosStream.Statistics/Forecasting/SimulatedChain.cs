@@ -21,10 +21,13 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
     // The row that the path is in, with 0 for the survivors that have failed.
     private readonly double[] current = new double[survivors.Count];
 
+    // The chance that a standby fails to start, in the draw at hand.
+    private double startFails;
+
     /// <summary>The chance of being down after the steps, averaged over the draws.</summary>
     /// <param name="budget">About how many failures to play out.</param>
     public Chance Mean(List<double[]> steps, int budget) =>
-        Mean(steps, [.. Enumerable.Range(0, multipliers.Count)], budget);
+        Mean(steps, [.. Enumerable.Range(0, multipliers.Count)], survivors.Starts, budget);
 
     /// <summary>A quantile of the draws' chances.</summary>
     /// <remarks>
@@ -37,13 +40,15 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
         double[] whole = Sum(steps);
         int[] ranked = [.. Enumerable.Range(0, multipliers.Count).OrderBy(draw => Rank(draw, whole))];
         int middle = (int)(share * ranked.Length);
-        return Mean(steps, ranked[(middle - Neighbours)..(middle + Neighbours + 1)], budget).Value;
+        var starts = StartChances.Exactly(survivors.Starts.Quantile(share));
+        return Mean(steps, ranked[(middle - Neighbours)..(middle + Neighbours + 1)], starts, budget).Value;
     }
 
     /// <summary>The first draw's mean time until the system is down; null if the steps run out first.</summary>
     public double? MeanTime(IEnumerable<(double Duration, double[] Hazards)> lifetime, int paths)
     {
         Load(0);
+        startFails = survivors.Starts.Of(multipliers, 0);
         using IEnumerator<(double Duration, double[] Hazards)> source = lifetime.GetEnumerator();
         List<(double Duration, double[] Hazards)> steps = [];
         double sum = 0;
@@ -51,10 +56,16 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
         {
             int step = 0;
             double left = 1;
-            ulong failed = 0;
+            Failures soFar = default;
             for (int failures = 0; failures < survivors.Depth; failures++)
             {
-                Enter(failures, failed);
+                if (soFar.Called != 0 && random.NextDouble() < startFails)
+                {
+                    soFar = FailToStart(soFar);
+                    continue;
+                }
+
+                Enter(failures, soFar.Failed);
 
                 // Passes through steps until the hazard gathered uses up the wait.
                 double wait = -Math.Log(1 - random.NextDouble());
@@ -70,7 +81,7 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
                         steps.Add(source.Current);
                     }
 
-                    double rate = Expected(current, steps[step].Hazards);
+                    double rate = Expected(current, survivors.After(failures, steps[step].Hazards));
                     double used = rate * left > wait ? wait / rate : left;
                     sum += used * steps[step].Duration / paths;
                     if (used < left)
@@ -84,14 +95,14 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
                     left = 1;
                 }
 
-                failed |= Pick(steps[step].Hazards);
+                soFar = Fail(soFar, Pick(survivors.After(failures, steps[step].Hazards)));
             }
         }
 
         return sum;
     }
 
-    private Chance Mean(List<double[]> steps, int[] draws, int budget)
+    private Chance Mean(List<double[]> steps, int[] draws, StartChances starts, int budget)
     {
         double[] whole = Sum(steps);
         double[] errors = new double[draws.Length];
@@ -100,6 +111,7 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
         foreach ((int index, int draw) in draws.Index())
         {
             double[] totals = Load(draw, whole);
+            startFails = starts.Of(multipliers, draw);
             for (int path = 0; path < weights.Length; path++)
             {
                 weights[path] = ForcedPath(steps, totals);
@@ -139,8 +151,8 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
     private static double[] Sum(List<double[]> steps) =>
         [.. steps[0].Select((_, i) => steps.Sum(hazards => hazards[i]))];
 
-    private static double Expected(double[] multipliers, double[] hazards) =>
-        Math.Min(Survivors.Certain, TensorPrimitives.Dot<double>(multipliers, hazards));
+    private static double Expected(double[] multipliers, ReadOnlySpan<double> hazards) =>
+        Math.Min(Survivors.Certain, TensorPrimitives.Dot(multipliers, hazards));
 
     /// <summary>
     /// A path that is made to go down in time, and its likelihood ratio. Each wait is shortened so as to leave room for
@@ -151,24 +163,37 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
         Span<double> stepRates = stackalloc double[steps.Count];
         int step = 0;
         double left = 1;
-        ulong failed = 0;
+        Failures soFar = default;
         double weight = 1;
         int failures = 0;
         while (true)
         {
             // The room is the hazard that lies between here and the horizon.
-            Enter(failures, failed);
+            Enter(failures, soFar.Failed);
             double room = 0;
             for (int later = step; later < steps.Count; later++)
             {
-                stepRates[later] = Expected(current, steps[later]);
+                stepRates[later] = Expected(current, survivors.After(failures, steps[later]));
                 room += stepRates[later] * (later == step ? left : 1);
             }
 
-            if (failures == survivors.Depth - 1 || room == 0)
+            double atOnce = soFar.Called == 0 ? 0 : startFails;
+            double atAll = atOnce + ((1 - atOnce) * Within(room));
+            if (failures == survivors.Depth - 1 || atAll == 0)
             {
-                return weight * Within(room);
+                return weight * atAll;
             }
+
+            // A failed start is tried as often as it leads to the next failure, among all that does.
+            if (atOnce > 0 && random.NextDouble() * atAll < atOnce)
+            {
+                weight *= atAll;
+                soFar = FailToStart(soFar);
+                failures++;
+                continue;
+            }
+
+            weight *= atOnce > 0 ? atAll / Within(room) : 1;
 
             // The wait, as a share of the room, is exponential with this rate, cut off at 1.
             double saddle = Saddle(totals.AsSpan(failures), room / totals[failures], rounds: 2);
@@ -187,7 +212,7 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
             }
 
             left = wait < stepRates[step] * left ? left - (wait / stepRates[step]) : 0;
-            failed |= Pick(steps[step]);
+            soFar = Fail(soFar, Pick(survivors.After(failures, steps[step])));
             failures++;
         }
     }
@@ -234,15 +259,18 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
     private double[] Load(int draw, double[] hazards)
     {
         Load(draw);
-        double[] left = [.. hazards];
+        double[] left = [.. Enumerable.Repeat(1.0, current.Length)];
+        double[] rates = new double[current.Length];
         double[] totals = new double[levels.Length];
         for (int failures = 0; failures < totals.Length; failures++)
         {
-            double total = Expected(levels[failures], left);
+            TensorPrimitives.Multiply(levels[failures], survivors.After(failures, hazards), rates);
+            TensorPrimitives.Min(rates, Survivors.Certain, rates);
+            double total = Expected(rates, left);
             totals[failures] = total;
             for (int i = 0; i < left.Length && total > 0; i++)
             {
-                left[i] *= Math.Max(0, 1 - (levels[failures][i] * hazards[i] / total));
+                left[i] *= Math.Max(0, 1 - (rates[i] / total));
             }
         }
 
@@ -256,11 +284,33 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
         {
             current[ulong.TrailingZeroCount(rest)] = 0;
         }
+
+        for (int i = 0; i < current.Length && survivors.Standby is not null; i++)
+        {
+            current[i] *= survivors.Standby.Slowing(i, failed);
+        }
     }
 
-    private ulong Pick(double[] hazards)
+    private Failures Fail(Failures before, int survivor) =>
+        new(
+            before.Failed | (1UL << survivor),
+            survivors.Standby?.Called(survivor, survivors.Count, before.Failed) ?? 0
+        );
+
+    private Failures FailToStart(Failures before)
     {
-        double target = random.NextDouble() * TensorPrimitives.Dot<double>(current, hazards);
+        ulong rest = before.Called;
+        for (int passed = random.Next((int)ulong.PopCount(rest)); passed > 0; passed--)
+        {
+            rest &= rest - 1;
+        }
+
+        return Fail(before, (int)ulong.TrailingZeroCount(rest));
+    }
+
+    private int Pick(ReadOnlySpan<double> hazards)
+    {
+        double target = random.NextDouble() * TensorPrimitives.Dot(current, hazards);
         int picked = 0;
         for (int i = 0; i < current.Length && target >= 0; i++)
         {
@@ -269,6 +319,9 @@ internal sealed class SimulatedChain(Survivors survivors, Multipliers multiplier
             target -= rate;
         }
 
-        return 1UL << picked;
+        return picked;
     }
+
+    /// <param name="Called">Those of which one must start after the latest failure.</param>
+    private readonly record struct Failures(ulong Failed, ulong Called);
 }

@@ -6,6 +6,7 @@ namespace EsosStream.Statistics.Forecasting;
 /// <remarks>
 /// The future is cut into steps, each given as every survivor's exact cumulative hazard over it. Solvers take the
 /// hazards to keep their proportions within a step, which blurs only the order of failures that fall in the same one.
+/// With standby, hazards depend on how many have failed, and a step has a row of them for each such number.
 /// </remarks>
 public sealed class Survivors
 {
@@ -22,14 +23,29 @@ public sealed class Survivors
     /// <param name="ages">By component, in time units; empty if no baseline ages.</param>
     /// <param name="outMask">Fewer than <paramref name="failsAt"/> components.</param>
     public Survivors(IReadOnlyList<Baseline> baselines, IReadOnlyList<double> ages, ulong outMask, int failsAt)
+        : this(baselines, ages, [.. Enumerable.Range(0, baselines.Count)], outMask, failsAt) { }
+
+    /// <param name="lineUp">The components that this system has, in the order in which they take up a duty.</param>
+    internal Survivors(
+        IReadOnlyList<Baseline> baselines,
+        IReadOnlyList<double> ages,
+        IReadOnlyList<int> lineUp,
+        ulong outMask,
+        int failsAt
+    )
     {
-        Components = [.. Enumerable.Range(0, baselines.Count).Where(component => (outMask >> component & 1) == 0)];
+        Components = [.. lineUp.Where(component => (outMask >> component & 1) == 0)];
         this.baselines = Array.ConvertAll(Components, component => baselines[component]);
         this.ages = Array.ConvertAll(Components, component => ages.Count > 0 ? ages[component] : 0);
-        OutCount = baselines.Count - Components.Length;
+        OutCount = lineUp.Count - Components.Length;
         Depth = failsAt - OutCount;
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(Depth);
     }
+
+    /// <summary>Null if all of them run.</summary>
+    internal Standby? Standby { get; init; }
+
+    internal StartChances Starts { get; init; } = StartChances.Never;
 
     /// <summary>Null for the paper's model, in which all systems are alike.</summary>
     internal ICircumstances? Circumstances { get; init; }
@@ -46,7 +62,14 @@ public sealed class Survivors
     internal bool Ageing => Array.Exists(baselines, baseline => baseline.ConstantRate is null);
 
     /// <summary>Whether enough survivors can fail within the horizon to take the system down.</summary>
-    internal bool CanGoDown(double horizon) => Over(0, horizon).Count(hazard => hazard > 0) >= Depth;
+    internal bool CanGoDown(double horizon) => Count - After(Depth - 1, Over(0, horizon)).Count(0) >= Depth;
+
+    /// <summary>Each survivor's hazard in a step, once so many have failed.</summary>
+    internal ReadOnlySpan<double> After(int failures, double[] step) =>
+        Standby is null ? step : step.AsSpan(failures * Count, Count);
+
+    /// <summary>Whether a survivor can come to run, or to wear, once so many have failed.</summary>
+    internal bool CanAge(int survivor, int failures) => Standby?.FastestPace(survivor, Count, failures) is not 0;
 
     /// <summary>Steps that cover the horizon, halved wherever the proportions change too much.</summary>
     /// <param name="tolerance">The relative error that one step may add to a risk.</param>
@@ -59,7 +82,7 @@ public sealed class Survivors
         }
 
         List<double[]> steps = [];
-        double[] passed = new double[Count];
+        double[] passed = new double[whole.Length];
         Cover(0, horizon, whole, splits: 0);
         return steps.Count > 0 ? steps : [whole];
 
@@ -78,7 +101,7 @@ public sealed class Survivors
             else if (weight > 0)
             {
                 steps.Add(hazards);
-                for (int i = 0; i < Count; i++)
+                for (int i = 0; i < passed.Length; i++)
                 {
                     passed[i] += hazards[i];
                 }
@@ -91,9 +114,9 @@ public sealed class Survivors
             double least = 1;
             double most = 0;
             double weight = 0;
-            for (int i = 0; i < Count; i++)
+            for (int i = 0; i < hazards.Length; i++)
             {
-                double largest = multipliers.Largest(Components[i]);
+                double largest = multipliers.Largest(Components[i % Count]);
                 if (hazards[i] > 0 && largest > 0)
                 {
                     double share = Math.Min(1, early[i] / hazards[i]);
@@ -148,12 +171,12 @@ public sealed class Survivors
         double Load(double[] hazards)
         {
             double load = 0;
-            for (int i = 0; i < Count; i++)
+            for (int i = 0; i < hazards.Length; i++)
             {
-                load += Math.Min(Certain, hazards[i] * multipliers.Largest(Components[i]));
+                load += Math.Min(Certain, hazards[i] * multipliers.Largest(Components[i % Count]));
             }
 
-            return load;
+            return load * Count / hazards.Length;
         }
     }
 
@@ -173,15 +196,46 @@ public sealed class Survivors
     /// <summary>Each survivor's baseline hazard over some time ahead.</summary>
     internal double[] Over(double from, double duration)
     {
-        double[] hazards = new double[Count];
+        double[] hazards = new double[Standby is null ? Count : Depth * Count];
         for (int i = 0; i < hazards.Length; i++)
         {
             // A baseline that overflows gives infinity or NaN.
-            double hazard = baselines[i].Over(ages[i] + from, duration);
+            double hazard = Standby is null
+                ? baselines[i].Over(ages[i] + from, duration)
+                : PacedOver(i, from, duration);
             hazards[i] = hazard < LargestHazard ? hazard : LargestHazard;
         }
 
         return hazards;
+    }
+
+    /// <param name="place">In a step: by failures, and then by survivor.</param>
+    private double PacedOver(int place, double from, double duration)
+    {
+        (int failures, int survivor) = Math.DivRem(place, Count);
+        double pace = Standby!.FastestPace(survivor, Count, failures);
+        double speed = SpeedOfAgeing(place);
+        return pace == 0
+            ? 0
+            : baselines[survivor].Over(ages[survivor] + (speed * from), speed * duration) * pace / speed;
+    }
+
+    // An age depends on when each failure came, which no state remembers. On average they divide the time evenly.
+    private double SpeedOfAgeing(int place)
+    {
+        if (Standby is null)
+        {
+            return 1;
+        }
+
+        (int failures, int survivor) = Math.DivRem(place, Count);
+        double sum = 0;
+        for (int earlier = 0; earlier <= failures; earlier++)
+        {
+            sum += Standby.FastestPace(survivor, Count, earlier);
+        }
+
+        return sum / (failures + 1);
     }
 
     private double[] WornOver(double from, double duration)
@@ -189,7 +243,8 @@ public sealed class Survivors
         double[] hazards = Over(from, duration);
         for (int i = 0; i < hazards.Length && Circumstances is not null; i++)
         {
-            hazards[i] *= Circumstances.Wear(Components[i], ages[i] + from + (duration / 2));
+            double age = ages[i % Count] + (SpeedOfAgeing(i) * (from + (duration / 2)));
+            hazards[i] *= Circumstances.Wear(Components[i % Count], age);
         }
 
         return hazards;

@@ -27,6 +27,9 @@ public sealed class Sample(IReadOnlyList<Baseline> baselines, int levels)
     private long systems;
     private bool allComplete = true;
 
+    /// <summary>For systems whose components are not all at risk alike, of which no detail may be shuffled.</summary>
+    internal bool CountsOnly { get; init; }
+
     /// <summary>Whether the next system's own tallies are of use.</summary>
     public bool WantsTallies => (systems + 1) * cells <= LargestRelabelled;
 
@@ -78,13 +81,14 @@ public sealed class Sample(IReadOnlyList<Baseline> baselines, int levels)
     /// <param name="usable">The tallies that the statistic is taken from.</param>
     internal (NullScheme Scheme, Func<Sampler> NewSampler) UnderHomogeneity(TallyTable tallies, TallyTable usable)
     {
-        bool bounded = Enumerable.Range(0, tallies.Components).All(component => IsBounded(tallies.Of(component)));
-        if (bounded && CanSimulateSystems() && Design.WeightsOf(baselines) is { } weights)
+        bool detailed =
+            !CountsOnly && Enumerable.Range(0, tallies.Components).All(component => IsBounded(tallies.Of(component)));
+        if (detailed && CanSimulateSystems() && Design.WeightsOf(baselines) is { } weights)
         {
             return (NullScheme.Systems, SystemSamplers(tallies.Pooled(), weights));
         }
 
-        if (bounded && CanRelabel())
+        if (detailed && CanRelabel())
         {
             Tally[][] own =
             [
@@ -95,7 +99,7 @@ public sealed class Sample(IReadOnlyList<Baseline> baselines, int levels)
 
         float[][]?[] known =
         [
-            .. Enumerable.Range(0, usable.Levels).Select(outCount => bounded ? RiskSetsAt(usable, outCount) : null),
+            .. Enumerable.Range(0, usable.Levels).Select(outCount => detailed ? RiskSetsAt(usable, outCount) : null),
         ];
         return (NullScheme.Counts, () => NewCountSampler(usable, known));
     }

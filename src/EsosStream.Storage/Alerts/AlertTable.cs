@@ -27,6 +27,7 @@ public static class AlertTable
 
     public static async Task<Dictionary<long, AlertedSystem>> ReadSystemsAsync(
         Transaction transaction,
+        Fleet fleet,
         long[] systemIds
     )
     {
@@ -44,7 +45,7 @@ public static class AlertTable
                     ?? new(
                         id,
                         row.GetString(6),
-                        FoldCodec.UnpackState(row.GetFieldValue<byte[]>(7)),
+                        FoldCodec.UnpackState(row.GetFieldValue<byte[]>(7), fleet.DesignOf(row.GetString(6))),
                         SystemAlerts.None
                     );
                 systems[id] = row.IsDBNull(0)

@@ -58,7 +58,8 @@ public static class EffectsTable
         StoredDesign.Hash(
             new
             {
-                Design = StoredDesign.Of(fleet),
+                Design = StoredDesign.Of(fleet).WithoutSystems(),
+                fleet.HasStandby,
                 fleet.Effects,
                 fleet.Attributes.Values,
             }

@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using System.Text.Json;
+using System.Text.Json.Serialization;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Statistics.Baselines;
@@ -8,7 +9,7 @@ namespace EsosStream.Storage.Fleets;
 
 /// <summary>All of a fleet that its stored statistics depend on, in the form in which it is stored.</summary>
 /// <param name="Since">In ticks.</param>
-/// <param name="Systems">A hash of the listed systems.</param>
+/// <param name="Systems">A hash of the listed systems, and of what they have of their own.</param>
 public sealed record StoredDesign(
     IReadOnlyList<string> Components,
     int FailsAt,
@@ -18,6 +19,16 @@ public sealed record StoredDesign(
     string Systems
 )
 {
+    // These three are left out at their defaults, so that a design of format 1 reads the same.
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public int? Duty { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Turns Turns { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public double Dormancy { get; init; }
+
     public static StoredDesign Of(Fleet fleet) =>
         new(
             fleet.Components,
@@ -25,8 +36,13 @@ public sealed record StoredDesign(
             fleet.TimeUnit,
             [.. fleet.Baselines.Select(Describe)],
             fleet.Since?.Ticks,
-            Hash(fleet.Systems.Order(StringComparer.Ordinal))
-        );
+            Listing.HashOf(Listing.AllOf(fleet))
+        )
+        {
+            Duty = fleet.Design.Duty,
+            Turns = fleet.Design.Turns,
+            Dormancy = fleet.Design.Dormancy,
+        };
 
     public static StoredDesign Parse(string json) => JsonSerializer.Deserialize<StoredDesign>(json, Json.Options)!;
 
@@ -34,6 +50,9 @@ public sealed record StoredDesign(
         Convert.ToHexStringLower(SHA256.HashData(JsonSerializer.SerializeToUtf8Bytes(value, Json.Options)))[..32];
 
     public string ToJson() => JsonSerializer.Serialize(this, Json.Options);
+
+    /// <summary>The same for fleets that differ only in their listed systems.</summary>
+    public string WithoutSystems() => (this with { Systems = "" }).ToJson();
 
     /// <summary>Whether fitted parameters mean the same under both.</summary>
     public bool HasSameBaselines(StoredDesign other) =>

@@ -17,8 +17,8 @@ public sealed record StoredCell(LedgerCell Cell, double[] NextExposure)
 /// <param name="Entered">The sum of the microseconds at which their open stretches began.</param>
 public sealed record StateGroup(Phase Phase, ComponentSet Out, long Systems, decimal Entered)
 {
-    /// <summary>Stands for any of them. It carries no ages.</summary>
-    public SystemState ToState()
+    /// <summary>Stands for any of them. It carries no ages, and none is idle.</summary>
+    public SystemState ToState(Design design)
     {
         List<byte> components = [];
         foreach (int component in Out)
@@ -26,7 +26,7 @@ public sealed record StateGroup(Phase Phase, ComponentSet Out, long Systems, dec
             components.Add((byte)component);
         }
 
-        return new(Phase, default, [.. components], []);
+        return new(design, Phase, default, [.. components], []);
     }
 
     /// <summary>The total length of their open stretches.</summary>

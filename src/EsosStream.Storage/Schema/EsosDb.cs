@@ -17,6 +17,8 @@ internal sealed class EsosDb(DbContextOptions<EsosDb> options) : DbContext(optio
 
     public DbSet<SystemRow> Systems => Set<SystemRow>();
 
+    public DbSet<ListingRow> Listings => Set<ListingRow>();
+
     public DbSet<EventRow> Events => Set<EventRow>();
 
     public DbSet<DeferredEventRow> DeferredEvents => Set<DeferredEventRow>();
@@ -80,6 +82,8 @@ internal sealed class EsosDb(DbContextOptions<EsosDb> options) : DbContext(optio
     {
         model.Entity<FleetRow>().HasIndex(row => row.Name).IsUnique();
         model.Entity<FleetFileRow>().HasKey(row => row.Fingerprint);
+        model.Entity<ListingRow>().HasKey("FleetId", "Name");
+        model.Entity<ListingRow>().Property(row => row.Name).UseCollation("C");
         model.Entity<HeartbeatRow>().HasKey("FleetId", "Time");
         model.Entity<TallyRow>().HasKey("FleetId", "Component", "Level");
         model.Entity<StateRow>().HasKey("FleetId", "Phase", "OutMask");

@@ -59,6 +59,11 @@ internal sealed record SystemRow(
     byte[] Fold
 );
 
+/// <summary>A system that the fleet file in force lists.</summary>
+/// <param name="FailsAt">Null unless it has a design of its own.</param>
+/// <param name="Body">A <see cref="Fleets.Listing"/>, as JSON.</param>
+internal sealed record ListingRow(int FleetId, string Name, int? FailsAt, string Body);
+
 internal sealed record EventRow(
     long SystemId,
     DateTime Time,

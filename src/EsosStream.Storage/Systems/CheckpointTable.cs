@@ -1,3 +1,4 @@
+using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 
@@ -7,7 +8,10 @@ namespace EsosStream.Storage.Systems;
 public static class CheckpointTable
 {
     /// <summary>For each system, its latest checkpoint at or before a time, if it has one.</summary>
-    public static async Task<Checkpoint?[]> FindAsync(Transaction transaction, (long SystemId, Instant By)[] wanted)
+    public static async Task<Checkpoint?[]> FindAsync(
+        Transaction transaction,
+        (long SystemId, Design Design, Instant By)[] wanted
+    )
     {
         var found = new Checkpoint?[wanted.Length];
         await transaction.ForEachAsync(
@@ -20,7 +24,7 @@ public static class CheckpointTable
             row =>
                 found[row.GetInt64(0) - 1] = new(
                     Instant.From(row.GetDateTime(1)),
-                    FoldCodec.UnpackState(row.GetFieldValue<byte[]>(2))
+                    FoldCodec.UnpackState(row.GetFieldValue<byte[]>(2), wanted[row.GetInt64(0) - 1].Design)
                 )
         );
         return found;
@@ -41,6 +45,9 @@ public static class CheckpointTable
             );
         }
     }
+
+    public static void Remove(Transaction transaction, long[] systemIds) =>
+        transaction.Enqueue("DELETE FROM checkpoints WHERE system_id = ANY($1)", systemIds);
 
     /// <summary>The ids of those that have a stored checkpoint other than their own.</summary>
     public static Task<List<long>> MismatchedAsync(Transaction transaction, IEnumerable<SystemWrite> systems) =>

@@ -121,6 +121,21 @@ public static class EventTable
         return pages;
     }
 
+    /// <summary>Makes all of one system's events another's, deferred ones too. Both must then be folded anew.</summary>
+    public static void Move(Transaction transaction, long fromSystem, long toSystem) =>
+        transaction.Enqueue(
+            $"""
+            WITH folded AS (DELETE FROM events WHERE system_id = $1 RETURNING {Columns}),
+                 deferred AS (DELETE FROM deferred_events WHERE system_id IN ($1, $2) RETURNING {Columns})
+            INSERT INTO events (system_id, {Columns})
+            SELECT $2, time, type, component, age, bool_or(retracted) FROM (TABLE folded UNION ALL TABLE deferred) moved
+            GROUP BY time, type, component, age
+            ON CONFLICT (system_id, time, type, component, age) DO UPDATE SET retracted = true WHERE excluded.retracted
+            """,
+            fromSystem,
+            toSystem
+        );
+
     public static Task<bool> AnyNamesComponentAsync(Transaction transaction, int fleetId, int componentId) =>
         AnyAsync(transaction, "e.component = $2", fleetId, (short)componentId);
 

@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 
@@ -6,11 +7,13 @@ namespace EsosStream.Storage.Systems;
 
 /// <summary>
 /// The stored form of a <see cref="SystemFold"/>: its state, its last time, its anchor. A state is three bytes (phase,
-/// components out, ages), its time, the components that are out and the ages. Doubles are little-endian.
+/// components out, ages), its time, the components that are out and the ages. If any are idle, the phase has its top
+/// bit set, and their mask comes last. Numbers are little-endian.
 /// </summary>
 internal static class FoldCodec
 {
     private const int HeaderSize = 3;
+    private const byte HasIdle = 0x80;
     private const double NoLastTime = double.NegativeInfinity;
 
     public static byte[] Pack(SystemFold fold)
@@ -31,23 +34,30 @@ internal static class FoldCodec
         return packed;
     }
 
-    public static SystemFold Unpack(ReadOnlySpan<byte> packed)
+    public static SystemFold Unpack(ReadOnlySpan<byte> packed, Design design)
     {
-        SystemState state = ReadState(ref packed);
+        SystemState state = ReadState(ref packed, design);
         double lastTime = ReadDouble(ref packed);
-        SystemState anchor = ReadState(ref packed);
+        SystemState anchor = ReadState(ref packed, design);
         return new(state, lastTime == NoLastTime ? null : new Instant(lastTime), anchor);
     }
 
     /// <summary>Reads a state, or that of a fold.</summary>
-    public static SystemState UnpackState(ReadOnlySpan<byte> packed) => ReadState(ref packed);
+    public static SystemState UnpackState(ReadOnlySpan<byte> packed, Design design) => ReadState(ref packed, design);
+
+    /// <summary>The time that a state, or that of a fold, is as of.</summary>
+    public static Instant UnpackTime(ReadOnlySpan<byte> packed) =>
+        new(BinaryPrimitives.ReadDoubleLittleEndian(packed[HeaderSize..]));
 
     private static int Size(SystemState state) =>
-        HeaderSize + state.Out.Length + (sizeof(double) * (1 + state.AgeTicks.Length));
+        HeaderSize
+        + state.Out.Length
+        + (sizeof(double) * (1 + state.AgeTicks.Length))
+        + (state.Idle.IsEmpty ? 0 : sizeof(ulong));
 
     private static void Write(ref Span<byte> rest, SystemState state)
     {
-        rest[0] = (byte)state.Phase;
+        rest[0] = (byte)((byte)state.Phase | (state.Idle.IsEmpty ? 0 : HasIdle));
         rest[1] = (byte)state.Out.Length;
         rest[2] = (byte)state.AgeTicks.Length;
         rest = rest[HeaderSize..];
@@ -58,6 +68,12 @@ internal static class FoldCodec
         {
             Write(ref rest, age);
         }
+
+        if (!state.Idle.IsEmpty)
+        {
+            BinaryPrimitives.WriteUInt64LittleEndian(rest, state.Idle.Mask);
+            rest = rest[sizeof(ulong)..];
+        }
     }
 
     private static void Write(ref Span<byte> rest, double value)
@@ -66,9 +82,10 @@ internal static class FoldCodec
         rest = rest[sizeof(double)..];
     }
 
-    private static SystemState ReadState(ref ReadOnlySpan<byte> rest)
+    private static SystemState ReadState(ref ReadOnlySpan<byte> rest, Design design)
     {
-        var phase = (Phase)rest[0];
+        var phase = (Phase)(rest[0] & ~HasIdle);
+        bool hasIdle = (rest[0] & HasIdle) != 0;
         int outCount = rest[1];
         int ageCount = rest[2];
         rest = rest[HeaderSize..];
@@ -81,7 +98,9 @@ internal static class FoldCodec
             ages[i] = ReadDouble(ref rest);
         }
 
-        return new(phase, at, outOrder, ages);
+        var idle = new ComponentSet(hasIdle ? BinaryPrimitives.ReadUInt64LittleEndian(rest) : 0);
+        rest = rest[(hasIdle ? sizeof(ulong) : 0)..];
+        return new(design, phase, at, outOrder, ages, idle);
     }
 
     private static double ReadDouble(ref ReadOnlySpan<byte> rest)

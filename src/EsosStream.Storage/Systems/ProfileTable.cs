@@ -1,4 +1,5 @@
 using EsosStream.Monitoring.Effects;
+using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Storage.Systems;
@@ -12,19 +13,31 @@ public sealed record StoredProfile(Instant Through, Profile Profile);
 public static class ProfileTable
 {
     /// <summary>The profile of each of these systems that has one.</summary>
-    public static async Task<StoredProfile?[]> FindAsync(Transaction transaction, long[] systemIds)
+    public static async Task<StoredProfile?[]> FindAsync(
+        Transaction transaction,
+        Fleet fleet,
+        (long Id, string Name)[] systems
+    )
     {
-        var found = new StoredProfile?[systemIds.Length];
+        var found = new StoredProfile?[systems.Length];
         await transaction.ForEachAsync(
             """
             SELECT k.n, p.through, p.body FROM unnest($1) WITH ORDINALITY k(id, n),
             LATERAL (SELECT * FROM profiles WHERE system_id = k.id LIMIT 1) p
             """,
-            [systemIds],
-            row => found[row.GetInt64(0) - 1] = new(Instant.From(row.GetDateTime(1)), Profile.Parse(row.GetString(2)))
+            [Array.ConvertAll(systems, system => system.Id)],
+            row =>
+            {
+                long index = row.GetInt64(0) - 1;
+                Profile profile = Profile.Parse(row.GetString(2), fleet.DesignOf(systems[index].Name));
+                found[index] = new(Instant.From(row.GetDateTime(1)), profile);
+            }
         );
         return found;
     }
+
+    public static void Remove(Transaction transaction, long[] systemIds) =>
+        transaction.Enqueue("DELETE FROM profiles WHERE system_id = ANY($1)", systemIds);
 
     public static void Write(Transaction transaction, int fleetId, (string System, StoredProfile Stored)[] profiles) =>
         transaction.Enqueue(

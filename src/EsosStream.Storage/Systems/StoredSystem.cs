@@ -1,3 +1,4 @@
+using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Timelines;
 using Npgsql;
 
@@ -6,15 +7,18 @@ namespace EsosStream.Storage.Systems;
 /// <summary>A system's row, as it was read or last written.</summary>
 public readonly record struct StoredSystem(long Id, long Version, byte[] Packed)
 {
-    public SystemFold Unpack() => FoldCodec.Unpack(Packed);
+    public SystemFold Unpack(Design design) => FoldCodec.Unpack(Packed, design);
 }
 
 /// <summary>A system in its present state.</summary>
 public readonly record struct SystemNow(long Id, string Name, SystemState State)
 {
     /// <summary>From a row of id, name and fold.</summary>
-    internal static SystemNow Read(NpgsqlDataReader row) =>
-        new(row.GetInt64(0), row.GetString(1), FoldCodec.UnpackState(row.GetFieldValue<byte[]>(2)));
+    internal static SystemNow Read(NpgsqlDataReader row, Fleet fleet)
+    {
+        string name = row.GetString(1);
+        return new(row.GetInt64(0), name, FoldCodec.UnpackState(row.GetFieldValue<byte[]>(2), fleet.DesignOf(name)));
+    }
 }
 
 /// <summary>A system's row, as it is to be.</summary>

@@ -26,12 +26,29 @@ public static class SystemRanking
 {
     private const double UnknownRisk = -1;
 
+    // The join is skipped in a fleet whose systems all have its design.
+    private const string Listings = "LEFT JOIN listings l ON $3 AND l.fleet_id = $1 AND l.name = s.name";
+
     private static readonly string ConditionOfRow = $"""
         CASE WHEN s.phase = {(int)Phase.Stopped} THEN {(int)Condition.Stopped}
-             WHEN bit_count(s.out_mask::bit(64)) >= $2 THEN {(int)Condition.Down}
+             WHEN bit_count(s.out_mask::bit(64)) >= coalesce(l.fails_at, $2) THEN {(int)Condition.Down}
              WHEN s.out_mask <> 0 THEN {(int)Condition.Degraded}
              ELSE {(int)Condition.Healthy} END
         """;
+
+    /// <summary>How many systems are in each condition. It reads them all.</summary>
+    public static Task<List<(Condition Condition, long Systems)>> CountAsync(
+        Transaction transaction,
+        StoredFleet fleet
+    ) =>
+        transaction.QueryAsync(
+            $"""
+            SELECT {ConditionOfRow}, count(*) FROM systems s {Listings}
+            WHERE s.fleet_id = $1 AND s.phase <> {(int)Phase.Unseen} GROUP BY 1
+            """,
+            [fleet.Id, fleet.Fleet.Design.FailsAt, fleet.Fleet.OwnDesigns.Count > 0],
+            row => ((Condition)row.GetInt32(0), row.GetInt64(1))
+        );
 
     public static Task<List<SystemNow>> ReadAsync(
         Transaction transaction,
@@ -47,9 +64,9 @@ public static class SystemRanking
         string key = risks.Source == RiskSource.ByState ? "s.out_mask" : "s.id";
         return transaction.QueryAsync(
             $"""
-            SELECT s.id, s.name, s.fold FROM systems s LEFT JOIN {table} r(key, risk) ON r.key = {key}
+            SELECT s.id, s.name, s.fold FROM systems s {Listings} LEFT JOIN {table} r(key, risk) ON r.key = {key}
             WHERE s.fleet_id = $1 AND s.phase <> {(int)Phase.Unseen} AND {ConditionOfRow} = ANY($4)
-                AND ($3 = '' OR strpos(lower(s.name COLLATE "default"), lower($3)) > 0)
+                AND ($9 = '' OR strpos(lower(s.name COLLATE "default"), lower($9)) > 0)
             ORDER BY
                 CASE {ConditionOfRow}
                     WHEN {(int)Condition.Down} THEN 2
@@ -62,14 +79,15 @@ public static class SystemRanking
             [
                 fleet.Id,
                 fleet.Fleet.Design.FailsAt,
-                filter.Search,
+                fleet.Fleet.OwnDesigns.Count > 0,
                 Array.ConvertAll(filter.Conditions, condition => (int)condition),
                 filter.Skip,
                 filter.Count,
                 risks.Given.Select(risk => risk.Key).ToArray(),
                 risks.Given.Select(risk => risk.Probability ?? UnknownRisk).ToArray(),
+                filter.Search,
             ],
-            SystemNow.Read
+            row => SystemNow.Read(row, fleet.Fleet)
         );
     }
 

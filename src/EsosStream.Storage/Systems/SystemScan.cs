@@ -11,8 +11,18 @@ public static class SystemScan
     private const int PageSize = 5000;
 
     /// <summary>In no set order. The connection is busy until the enumeration ends.</summary>
-    public static IEnumerable<SystemNow> States(Transaction transaction, int fleetId) =>
-        transaction.Stream("SELECT id, name, fold FROM systems WHERE fleet_id = $1", fleetId).Select(SystemNow.Read);
+    public static IEnumerable<SystemNow> States(Transaction transaction, StoredFleet fleet) =>
+        transaction
+            .Stream("SELECT id, name, fold FROM systems WHERE fleet_id = $1", fleet.Id)
+            .Select(row => SystemNow.Read(row, fleet.Fleet));
+
+    /// <summary>Of the systems that have events.</summary>
+    public static Task<List<string>> NamesAsync(Transaction transaction, int fleetId) =>
+        transaction.QueryAsync(
+            "SELECT name FROM systems s WHERE fleet_id = $1 AND EXISTS (SELECT FROM events WHERE system_id = s.id)",
+            [fleetId],
+            row => row.GetString(0)
+        );
 
     /// <summary>By name. The connection is free between pages.</summary>
     public static IEnumerable<List<(string Name, StoredSystem Row)>> Pages(Transaction transaction, int fleetId)

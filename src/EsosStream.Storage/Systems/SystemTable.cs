@@ -30,7 +30,7 @@ public static class SystemTable
         List<Instant?> times = await transaction.QueryAsync<Instant?>(
             "SELECT fold FROM systems WHERE fleet_id = $1 AND phase IN ($2, $3)",
             [fleetId, (short)Phase.Running, (short)Phase.Stopped],
-            row => FoldCodec.UnpackState(row.GetFieldValue<byte[]>(0)).At
+            row => FoldCodec.UnpackTime(row.GetFieldValue<byte[]>(0))
         );
         return times.Max();
     }

@@ -19,11 +19,16 @@ internal static class FleetRoutes
     {
         RouteGroupBuilder fleets = api.MapGroup("/fleets").WithTags("Fleets");
 
-        // `esos import` reads files by the fleet's design.
+        // `esos import` reads files by the fleet's design and its register.
         fleets
             .MapGet("", ListAsync)
             .WithName("listFleets")
             .WithSummary("Every fleet, with its design and its systems by state")
+            .WithMetadata(new AccessPolicy.OpenToWriters());
+        fleets
+            .MapGet("/{fleet}/register", Register)
+            .WithName("listRegister")
+            .WithSummary("The listed systems, with their designs and asset tags")
             .WithMetadata(new AccessPolicy.OpenToWriters());
         fleets
             .MapGet("/{fleet}/estimates", EstimatesAsync)
@@ -63,6 +68,9 @@ internal static class FleetRoutes
             Next: null
         );
     }
+
+    private static Page<RegisterEntry> Register(string fleet, [AsParameters] Paging page, Worker worker) =>
+        RegisterEntry.PageOf(Find(worker, fleet).Fleet, page.Position() ?? 0, page.Size());
 
     private static Task<FleetReport> EstimatesAsync(
         string fleet,

@@ -9,10 +9,17 @@ internal sealed record Thresholds(double Horizon, double Warning, double Critica
 
 internal sealed record SystemCounts(long Healthy, long Degraded, long Down, long Stopped);
 
+/// <param name="Listed">How many systems its register has.</param>
+/// <param name="MixedSizes">Whether any of those has a design of its own.</param>
 internal sealed record FleetSummary(
     string Fleet,
     IReadOnlyList<string> Components,
     int FailsAt,
+    int? Duty,
+    Turns Turns,
+    double Dormancy,
+    int Listed,
+    bool MixedSizes,
     TimeUnit TimeUnit,
     FleetClock Clock,
     bool OrderRestricted,
@@ -33,6 +40,11 @@ internal sealed record FleetSummary(
             fleet.Name,
             fleet.Components,
             fleet.Design.FailsAt,
+            fleet.Design.Duty,
+            fleet.Design.Turns,
+            fleet.Design.Dormancy,
+            fleet.Systems.Count,
+            fleet.OwnDesigns.Count > 0,
             fleet.TimeUnit,
             fleet.Clock,
             fleet.OrderRestricted,

@@ -3,6 +3,7 @@ using EsosStream.Engine.Upkeep;
 using EsosStream.Formats.Fleets;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Reports;
 
 namespace EsosStream.Commands;
 
@@ -36,10 +37,13 @@ internal sealed class CheckCommand : Command
         string?[] facts =
         [
             $"down with {fleet.Design.FailsAt} of {string.Join(", ", fleet.Components)} out",
+            fleet.Design.Duty is not null ? DesignWords.Duty(fleet.Design) : null,
+            fleet.HasStandby ? DesignWords.Turns(fleet.Design) : null,
             fleet.Ageing ? "hazards depend on age" : "constant hazards",
             $"risk looks {fleet.Horizon:G6} {unit}{(fleet.Horizon == 1 ? "" : "s")} ahead",
             $"local times in {fleet.TimeZone}",
             fleet.Systems.Count > 0 ? $"listed systems: {fleet.Systems.Count}" : null,
+            .. fleet.OwnDesigns.Count > 0 ? DesignWords.Sizes(fleet) : [],
             input.Topics.Count > 0 ? $"also reads {string.Join(", ", input.Topics)}" : null,
         ];
         return $"  {fleet.Name}: {string.Join("; ", facts.OfType<string>())}";
@@ -53,7 +57,7 @@ internal sealed class CheckCommand : Command
             throw new InputException("Give the fleet file once: as FILE or with --fleets.");
         }
 
-        FleetCatalog? catalog = path is null ? null : FleetFile.Load(path);
+        FleetCatalog? catalog = path is null ? null : FleetFiles.Load(path);
         if (catalog is not null)
         {
             Console.WriteLine($"ok: {path} is a valid fleet file");

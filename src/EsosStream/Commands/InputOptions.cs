@@ -130,7 +130,7 @@ internal static class InputOptions
     }
 
     public static FleetCatalog? Catalog(ParseResult parsed) =>
-        parsed.Text(ConnectionOptions.Fleets) is { } path ? FleetFile.Load(path) : null;
+        parsed.Text(ConnectionOptions.Fleets) is { } path ? FleetFiles.Load(path) : null;
 
     public static bool SkipsRejected(ParseResult parsed) => parsed.GetValue(SkipRejected);
 

@@ -38,6 +38,11 @@ internal sealed class Plant
                 RepairTime = 48,
                 Effects = new() { Spread = 0.7 },
             },
+            Simulator("booster-pumps", "booster", 20, start) with
+            {
+                RepairTime = 48,
+                Effects = new() { FailsToStart = 0.08 },
+            },
             Simulator("wash-tanks", "line", 16, start) with
             {
                 RepairTime = 36,

@@ -18,6 +18,8 @@ internal sealed class EffectReadings(GaugeReadings readings, string fleet)
         AddEffect("date", effects.Date?.Ratio, effects.Date?.Lower, effects.Date?.Upper);
         AddEffect("wear", effects.Wear?.Ratio, effects.Wear?.Lower, effects.Wear?.Upper);
         AddEffect("together", effects.Together?.Probability, effects.Together?.Lower, effects.Together?.Upper);
+        StartEffect? starts = effects.FailureToStart;
+        AddEffect("failure_to_start", starts?.Probability, starts?.Lower, starts?.Upper);
         foreach ((int index, DateBand band) in (effects.Date?.Curve ?? []).Index())
         {
             double middle = (UnixSeconds(band.From) + UnixSeconds(band.To)) / 2;

@@ -40,6 +40,8 @@ internal static class HtmlReport
                 Fleet = fleet.Name,
                 fleet.Components,
                 fleet.Design.FailsAt,
+                fleet.Design.Duty,
+                MixedSizes = fleet.OwnDesigns.Count > 0,
                 fleet.TimeUnit,
                 fleet.OrderRestricted,
                 Alerts = new { fleet.Alerts.Warning, fleet.Alerts.Critical },

@@ -53,6 +53,11 @@ internal static class EffectsBenchmark
         return Task.CompletedTask;
     }
 
+    public static bool IsClaim(FleetAnalysis analysis) =>
+        analysis.Verdicts.Single(verdict => verdict.Topic == VerdictTopic.LoadSharing).Answer.Split(':')[0]
+            is "Yes"
+                or "Probably";
+
     private static double Mean(Trial[] trials, Func<LoadSharingEffect, double?> ratio) =>
         Math.Exp(trials.Select(trial => ratio(trial.Effects.LoadSharing)).OfType<double>().Average(Math.Log));
 
@@ -79,10 +84,5 @@ internal static class EffectsBenchmark
         // The verdict on load sharing needs no simulation.
         private static FleetAnalysis Analyse(FleetHistory history) =>
             FleetAnalysis.Run(history, BaselineFit.None, new(Replicates: 1), default);
-
-        private static bool IsClaim(FleetAnalysis analysis) =>
-            analysis.Verdicts.Single(verdict => verdict.Topic == VerdictTopic.LoadSharing).Answer.Split(':')[0]
-                is "Yes"
-                    or "Probably";
     }
 }

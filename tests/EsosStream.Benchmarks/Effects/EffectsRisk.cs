@@ -70,7 +70,7 @@ internal static class EffectsRisk
         {
             Standing standing = profiler.StandingOf(system, history.AsOf);
             SystemState state = standing.State;
-            if (state.IsExposed(fleet))
+            if (state.IsExposed)
             {
                 var truth = new TrueRisk(trial, simulator.FactorOf(index), standing.Ages);
                 outcomes.Add(

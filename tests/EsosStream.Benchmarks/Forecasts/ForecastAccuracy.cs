@@ -106,6 +106,7 @@ internal static class ForecastAccuracy
             .. Enumerable
                 .Range(0, Math.Min(3, failsAt))
                 .Select(count => new SystemState(
+                    fleet.Design,
                     Phase.Running,
                     Instant.Epoch,
                     [.. Enumerable.Range(components - count, count).Select(component => (byte)component)],

@@ -46,6 +46,7 @@ internal static class ForecastSpeed
             .. Enumerable
                 .Range(0, systems)
                 .Select(system => new SystemState(
+                    fleet.Design,
                     Phase.Running,
                     Instant.Epoch,
                     system % 5 == 4 ? [(byte)random.Next(components)] : [],

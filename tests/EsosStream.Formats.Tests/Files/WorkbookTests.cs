@@ -72,7 +72,7 @@ public class WorkbookTests
     }
 
     /// <summary>In the rows, STYLE:VALUE is a number, #NAME an error, and anything else is text.</summary>
-    private static byte[] Workbook(params (string Name, string Rows, string After)[] sheets)
+    internal static byte[] Workbook(params (string Name, string Rows, string After)[] sheets)
     {
         static string Cell(string text, string at) =>
             text.Length == 0 ? ""

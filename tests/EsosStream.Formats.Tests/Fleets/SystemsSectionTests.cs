@@ -26,7 +26,22 @@ public class SystemsSectionTests
     [Theory]
     [InlineData("{attributes: {kw: 1}}", ": the key 'name' is missing")]
     [InlineData("{name: mill}", ".name: the system 'mill' is described twice")]
-    [InlineData("{name: quay, site: coast}", ".site: unknown key; the keys here are name, attributes")]
+    [InlineData("{name: quay, site: coast}", ".site: unknown key; the keys here are name, components")]
+    [InlineData(
+        "{name: quay, duty: 3}",
+        ".duty: '3' is not a whole number from 1 to 2, the number of components of 'quay'"
+    )]
+    [InlineData("{name: quay, components: [b], duty: 2}", ".duty: '2' is not a whole number from 1 to 1")]
+    [InlineData("{name: quay, components: [b], failsAt: 2}", ".failsAt: '2' is not a whole number from 1 to 1")]
+    [InlineData("{name: quay, components: [a, c]}", ".components[1]: the fleet has no position 'c'")]
+    [InlineData("{name: quay, components: [a, A]}", ".components[1]: 'A' is listed twice")]
+    [InlineData("{name: quay, components: 3}", ".components: '3' is not a whole number from 1 to 2")]
+    [InlineData("{name: quay, components: []}", ".components: at least one is needed")]
+    [InlineData("{name: quay, consequence: 0}", ".consequence: '0' is not a number above 0")]
+    [InlineData("{name: quay, since: soon}", ".since: 'soon' is not a time")]
+    [InlineData("{name: quay, components: [a], tags: {b: T1}}", ".tags.b: 'b' is not among the components of 'quay'")]
+    [InlineData("{name: quay, tags: {a: T1, b: t1}}", ".tags.b: the tag 't1' is given twice")]
+    [InlineData("{name: quay, tags: {a: Mill}}", ".tags.a: 'mill' is the name of a system too")]
     [InlineData("{name: quay, attributes: [coast]}", ".attributes: keys and values are needed")]
     [InlineData("{name: quay, attributes: {site: [a, b]}}", ".attributes.site: one value is needed")]
     [InlineData("{name: quay, attributes: {site: ''}}", ".attributes.site: the name '' is empty")]
@@ -37,6 +52,45 @@ public class SystemsSectionTests
         InputException fault = Assert.Throws<InputException>(() => Read("{name: mill}", entry));
 
         Assert.StartsWith($"f.yaml, line 7: fleets[0].systems[1]{message}", fault.Message);
+    }
+
+    [Theory]
+    [InlineData("duty: 4", "duty: '4' is not a whole number from 1 to 3")]
+    [InlineData("turns: random", "turns: 'random' is not one of even, order, reported")]
+    [InlineData("dormancy: 1.5", "dormancy: '1.5' is not a number from 0 to 1")]
+    [InlineData(
+        "failsAt: 2, systems: [{name: x, failsAt: 3}]",
+        "systems[0].failsAt: '3' is not a whole number from 1 to 2, the fleet's failsAt"
+    )]
+    [InlineData(
+        "systems: [{name: x, since: 2026-01-01}, y]",
+        "systems: listed systems need 'since', the time from which they count, and 'y' has none"
+    )]
+    [InlineData("since: 2026-01-01, systems: nowhere.csv", "systems: there is no register nowhere.csv")]
+    public void An_impossible_design_names_the_file_the_line_and_the_key(string keys, string message) =>
+        Assert.StartsWith(
+            $"fleets.yaml, line 1: fleets[0].{message}",
+            Assert.Throws<InputException>(() => Sample.Pumps(keys)).Message
+        );
+
+    [Fact]
+    public void A_system_takes_from_its_fleet_what_it_does_not_state_as_far_as_its_size_allows()
+    {
+        Fleet fleet = Sample
+            .Pumps(
+                "duty: 2, turns: order, consequence: 2, since: 2026-01-01, systems: [whole, {name: lone, components: [c]}, "
+                    + "{name: pair, components: [b, a], duty: 1, consequence: 5}, {name: same, components: 3}]"
+            )
+            .Choose(null);
+        string Show(string system) =>
+            fleet.DesignOf(system) is var design
+                ? $"{string.Join(' ', design.LineUp)}, {design.FailsAt}, {design.Duty}, {design.Turns}, {fleet.ConsequenceOf(system)}"
+                : "";
+
+        Assert.Equal("0 1 2, 3, 2, Order, 2", Show("whole"));
+        Assert.Equal("2, 1, 1, Order, 2", Show("lone"));
+        Assert.Equal("1 0, 2, 1, Order, 5", Show("pair"));
+        Assert.Same(fleet.Design, fleet.DesignOf("same"));
     }
 
     [Fact]

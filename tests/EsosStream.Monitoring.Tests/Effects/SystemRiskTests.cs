@@ -40,12 +40,12 @@ public class SystemRiskTests
         Assert.Equal(1, risks[worst].Probability!.Value / truths[worst], 0.25);
         Assert.Matches(
             @"^s has lost a, and fails \d+ times as often as a typical system: ",
-            RiskSentence.Of(fitted.Fleet, "s", Plant.Running([0]), risks[worst], standings[worst].Factor)
+            RiskSentence.Of(fitted.Fleet, "s", fitted.Fleet.Running([0]), risks[worst], standings[worst].Factor)
         );
         int best = Array.IndexOf(truths, truths.Min());
         Assert.StartsWith(
             "s has lost a: ",
-            RiskSentence.Of(fitted.Fleet, "s", Plant.Running([0]), risks[best], standings[best].Factor)
+            RiskSentence.Of(fitted.Fleet, "s", fitted.Fleet.Running([0]), risks[best], standings[best].Factor)
         );
     }
 
@@ -93,7 +93,7 @@ public class SystemRiskTests
         foreach (double age in new[] { 3000.0, 9000 })
         {
             double hazard = Math.Pow((age + Horizon) / 8000, 3) - Math.Pow(age / 8000, 3);
-            Risk risk = fitted.Forecaster.Forecast(new Scenario(Plant.Running([0]).OutSet, [age, age, age], Horizon));
+            Risk risk = fitted.Forecaster.Forecast(new Scenario(fitted.Fleet.Design, new(1), [age, age, age], Horizon));
             Assert.True(Holds(risk, 1 - Math.Exp(-2 * hazard)));
             Assert.InRange(risk.Upper!.Value / risk.Lower!.Value, 1, 4);
         }
@@ -164,14 +164,17 @@ public class SystemRiskTests
         // Every cut, those in the middle of a shock too.
         for (int cut = 1; cut < events.Length; cut++)
         {
-            var profile = Profile.Parse(profiler.Extend(profiler.Begin(system.Name), events[..cut]).ToJson());
+            var profile = Profile.Parse(
+                profiler.Extend(profiler.Begin(system.Name), events[..cut]).ToJson(),
+                fitted.Fleet.Design
+            );
             Standing resumed = profiler.StandingOf(system.Name, profile, events[cut..], fitted.History.AsOf);
 
             Assert.Equal((whole.Record, whole.Factor), (resumed.Record, resumed.Factor));
             Assert.Equal(whole.Ages, resumed.Ages);
             Assert.Equal(
                 fitted.WithOneOut(whole).Probability,
-                forecaster.Probability(Plant.Running([0]), fitted.History.AsOf, resumed)
+                forecaster.Probability(fitted.Fleet.Running([0]), fitted.History.AsOf, resumed)
             );
         }
     }
@@ -219,6 +222,6 @@ public class SystemRiskTests
         public Standing StandingOf(SystemHistory system) =>
             new Profiler(Fleet, Baselines, Effects).StandingOf(system, History.AsOf);
 
-        public Risk WithOneOut(Standing standing) => Forecaster.Forecast(Plant.Running([0]), History.AsOf, standing)!;
+        public Risk WithOneOut(Standing standing) => Forecaster.Forecast(Fleet.Running([0]), History.AsOf, standing)!;
     }
 }

@@ -59,7 +59,7 @@ public class KeyedTalliesTests
     [Fact]
     public void A_stretch_allocates_nothing()
     {
-        var state = new SystemState(Phase.Running, Instant.Epoch, [], [5, 17]);
+        var state = new SystemState(Pair.Design, Phase.Running, Instant.Epoch, [], [5, 17]);
         var observers = new ObserverPair(new Ledger(Pair, Squares), new ByDecadeOfAge());
         observers.Exposed(state, new Duration(30));
 

@@ -20,12 +20,19 @@ public sealed class ForecasterTests
 
         Assert.Equal(
             (null, null, null, null),
-            (risk.Probability, risk.Lower, risk.Upper, forecaster.Probability(Running([0]), Instant.Epoch))
+            (
+                risk.Probability,
+                risk.Lower,
+                risk.Upper,
+                forecaster.Probability(forecaster.Fleet.Running([0]), Instant.Epoch)
+            )
         );
         Assert.StartsWith("Nothing is known yet", risk.Reason);
         Assert.Empty(risk.Repairs);
         Assert.Equal(1, forecaster.RiskOf([0, 1]).Probability);
-        Assert.Null(forecaster.Forecast(new(Phase.Stopped, Instant.Epoch, [], []), Instant.Epoch));
+        Assert.Null(
+            forecaster.Forecast(new(forecaster.Fleet.Design, Phase.Stopped, Instant.Epoch, [], []), Instant.Epoch)
+        );
     }
 
     [Fact]
@@ -290,7 +297,7 @@ public sealed class ForecasterTests
                 (_, _) =>
                     new(random.Next(3) == 0 ? (long)Wide(6) : random.Next(2), random.Next(4) == 0 ? 0 : Wide(digits))
             );
-            SystemState state = Running(
+            SystemState state = forecaster.Fleet.Running(
                 [.. Enumerable.Range(0, random.Next(failsAt)).Select(component => (byte)component)],
                 fleet.Ageing ? [.. fleet.Components.Select(_ => random.Next(2) * Wide(digits))] : []
             );

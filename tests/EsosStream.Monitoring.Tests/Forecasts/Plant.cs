@@ -46,10 +46,10 @@ internal static class Plant
     ) => fleet.Given((component, level) => new(failures, failures / multiplier(component, level)));
 
     public static Risk RiskOf(this Forecaster forecaster, byte[]? lost = null, double[]? ages = null) =>
-        forecaster.Forecast(Running(lost, ages), Instant.Epoch)!;
+        forecaster.Forecast(forecaster.Fleet.Running(lost, ages), Instant.Epoch)!;
 
-    public static SystemState Running(byte[]? lost = null, double[]? ages = null) =>
-        new(Phase.Running, Instant.Epoch, lost ?? [], ages ?? []);
+    public static SystemState Running(this Fleet fleet, byte[]? lost = null, double[]? ages = null) =>
+        new(fleet.Design, Phase.Running, Instant.Epoch, lost ?? [], ages ?? []);
 
     public static void AssertNear(double expected, double? actual, double relative) =>
         Assert.InRange(actual ?? double.NaN, expected * (1 - relative), expected * (1 + relative));

@@ -201,7 +201,7 @@ public sealed class RiskAtEstimatesTests
         // Age 3 at tick 2 is age 8 at tick 7, and 0.9² - 0.8² = 0.17.
         AssertNear(
             1 - Math.Exp(-0.17),
-            forecaster.Forecast(new(Phase.Running, new(2), [], [3]), new(7))!.AtEstimates,
+            forecaster.Forecast(new(forecaster.Fleet.Design, Phase.Running, new(2), [], [3]), new(7))!.AtEstimates,
             1e-9
         );
     }

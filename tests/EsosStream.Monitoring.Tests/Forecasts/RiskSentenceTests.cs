@@ -73,5 +73,5 @@ public sealed class RiskSentenceTests
         Assert.Equal(text, RiskSentence.Duration(span, unit));
 
     private static string Say(Risk risk, params byte[] lost) =>
-        RiskSentence.Of(Tanks, "line-7", Plant.Running(lost), risk);
+        RiskSentence.Of(Tanks, "line-7", Tanks.Running(lost), risk);
 }

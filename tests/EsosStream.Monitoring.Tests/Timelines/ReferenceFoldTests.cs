@@ -51,6 +51,21 @@ public class ReferenceFoldTests
     }
 
     [Fact]
+    public void The_fold_agrees_with_the_reference_with_standby_and_mixed_sizes()
+    {
+        for (int seed = 0; seed < 2000; seed++)
+        {
+            var random = new Random(seed);
+            Fleet plain = RandomLog.Fleet(random);
+            Fleet fleet = RandomDesigns.Vary(random, plain, ["s0", "s1", "s2", "silent"], () =>
+                RandomLog.At(plain, random.Next(30))
+            );
+            List<FleetEvent> events = RandomLog.Events(random, fleet, random.Next(150), random.Next(1, 6));
+            AssertAgreement(seed, fleet, [.. RandomDesigns.WithTurns(random, events)], asOf: null);
+        }
+    }
+
+    [Fact]
     public void The_fold_agrees_with_the_reference_on_a_long_log()
     {
         const int Seed = 3;

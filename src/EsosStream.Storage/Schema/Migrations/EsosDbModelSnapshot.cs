@@ -467,6 +467,32 @@ namespace EsosStream.Storage.Schema.Migrations
                     b.ToTable("heartbeats", (string)null);
                 });
 
+            modelBuilder.Entity("EsosStream.Storage.Schema.ListingRow", b =>
+                {
+                    b.Property<int>("FleetId")
+                        .HasColumnType("integer")
+                        .HasColumnName("fleet_id");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("text")
+                        .HasColumnName("name")
+                        .UseCollation("C");
+
+                    b.Property<string>("Body")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("body");
+
+                    b.Property<int?>("FailsAt")
+                        .HasColumnType("integer")
+                        .HasColumnName("fails_at");
+
+                    b.HasKey("FleetId", "Name")
+                        .HasName("pk_listings");
+
+                    b.ToTable("listings", (string)null);
+                });
+
             modelBuilder.Entity("EsosStream.Storage.Schema.MessageRow", b =>
                 {
                     b.Property<long>("Id")

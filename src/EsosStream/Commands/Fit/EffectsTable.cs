@@ -24,7 +24,27 @@ internal sealed class EffectsTable(Sheet sheet, Fleet fleet, EffectsReport effec
         {
             sheet.Say($"Failing more often than a typical system: {string.Join(", ", worst)}.");
         }
+
+        if (effects.Parts?.Worst.Where(part => part.Factor.Lower > 1).ToArray() is [_, ..] parts)
+        {
+            sheet.Heading("The worst components");
+            sheet.Table(
+                ["<System", "<Component", "Failures", "Expected", "Factor", "95% bounds"],
+                parts.Select(PartRow)
+            );
+            sheet.Say("The factor is how often it fails against the same component of a typical system.");
+        }
     }
+
+    private static string[] PartRow(WorstPart part) =>
+        [
+            part.System,
+            part.Tag ?? part.Component,
+            $"{part.Failures:N0}",
+            Of(part.Expected),
+            Of(part.Factor.Ratio),
+            Range(part.Factor.Lower, part.Factor.Upper),
+        ];
 
     private static string Describe(WorstSystem system) =>
         $"{system.System} ({Of(system.Factor.Ratio)} times, {Count(system.Failures, "failure")})";
@@ -55,6 +75,19 @@ internal sealed class EffectsTable(Sheet sheet, Fleet fleet, EffectsReport effec
 
     private IEnumerable<string[]> OtherRows()
     {
+        if (effects.FailureToStart is { } starts)
+        {
+            string bounds = starts.Calls > 0 ? $"{Percent(starts.Lower)} to {Percent(starts.Upper)}" : Unknown;
+            yield return
+            [
+                "Failure to start",
+                $"{starts.Failures:N0} of {Count(starts.Calls, "call")}",
+                Percent(starts.Probability),
+                bounds,
+                "",
+            ];
+        }
+
         if (effects.Systems is { } systems)
         {
             yield return Row("Unlike systems", "spread of log factors", systems.Spread, systems.Lower, systems.Upper);
@@ -88,6 +121,17 @@ internal sealed class EffectsTable(Sheet sheet, Fleet fleet, EffectsReport effec
         {
             string measure = attribute.Value is { } value ? $"{value} over typical" : $"per {attribute.Per:G6} more";
             yield return Row(attribute.Name, measure, attribute.Ratio, attribute.Lower, attribute.Upper);
+        }
+
+        foreach (AttributeShare share in effects.Parts?.Attributes ?? [])
+        {
+            yield return Row(
+                share.Name,
+                $"{share.Component} in {share.Value}, over its usual share",
+                share.Ratio,
+                share.Lower,
+                share.Upper
+            );
         }
     }
 }

@@ -84,14 +84,22 @@ internal sealed class FitCommand : Command
             );
         }
 
+        FleetReport[] reports = [.. fits.Select(fit => fit.Report)];
+        bool ranks = csv == CsvRows.Ranking || Ranking.IsOfUse(reports);
+        reports = ranks ? Ranking.Apply(reports) : reports;
+        fits = [.. fits.Select(fit => fit.Fleet).Zip(reports)];
         if (chosen == Format.Table)
         {
             var sheet = new Sheet();
             fits.ForEach(fit => new FitTables(sheet, fit.Fleet, fit.Report).Show());
+            if (ranks)
+            {
+                new RankingTable(sheet, reports).Show();
+            }
         }
         else
         {
-            PrintForPrograms([.. fits.Select(fit => fit.Report)], chosen == Format.Csv ? csv : null);
+            PrintForPrograms(reports, chosen == Format.Csv ? csv : null);
         }
 
         if (page is not null)
@@ -103,7 +111,7 @@ internal sealed class FitCommand : Command
     /// <summary>Forecasts are costly, so only as many are made as some output shows.</summary>
     private static int SystemsToForecast(Format format, CsvRows csv, bool writesPage)
     {
-        if (format == Format.Json || csv == CsvRows.Systems)
+        if (format == Format.Json || csv is CsvRows.Systems or CsvRows.Ranking)
         {
             return int.MaxValue;
         }

@@ -9,6 +9,7 @@ internal enum CsvRows
     Pooled,
     Histories,
     Systems,
+    Ranking,
 }
 
 /// <summary>One of a report's lists as a table. The columns have the names of the JSON.</summary>
@@ -59,6 +60,12 @@ internal static class FitCsv
                     row => [row.Component, string.Join(" | ", row.After), row.Failures, row.Exposure, row.Unrestricted]
                 );
                 break;
+            case CsvRows.Ranking:
+                Csv.Print(
+                    "rank,fleet,system,state,horizon,timeUnit,probability,lower,upper,consequence".Split(','),
+                    Ranking.InOrder(reports).Select(one => RankingRow(one.Report, one.System))
+                );
+                break;
             default:
                 Table(
                     "system,state,level,out,horizon,atEstimates,probability,lower,upper",
@@ -79,4 +86,18 @@ internal static class FitCsv
                 break;
         }
     }
+
+    private static object?[] RankingRow(FleetReport report, SystemReport row) =>
+        [
+            row.Rank,
+            report.Fleet,
+            row.System,
+            row.State.ToString().ToLowerInvariant(),
+            row.Risk?.Horizon,
+            report.TimeUnit.ToString().ToLowerInvariant(),
+            row.Risk?.Probability,
+            row.Risk?.Lower,
+            row.Risk?.Upper,
+            row.Consequence ?? 1,
+        ];
 }

@@ -58,11 +58,24 @@ internal sealed class FitTables(Sheet sheet, Fleet fleet, FleetReport report)
         long failures = report.Pooled.Sum(level => level.Failures);
         sheet.Heading($"{report.Fleet}, as of {(report.AsOf.Elapsed ? $"{unit} " : "")}{report.AsOf}");
         sheet.Say(
-            $"{Count(systems.Count, "system")}{states} and {Count(failures, "counted failure")}. "
-                + $"A system is down with {fleet.Design.FailsAt} of its "
-                + $"{Count(fleet.Components.Count, "component")} out."
+            $"{Count(systems.Count, "system")}{states} and {Count(failures, "counted failure")}. " + DescribeDesign()
         );
+        if (fleet.HasStandby)
+        {
+            string duty =
+                fleet.OwnDesigns.Count == 0 && fleet.Design.Duty is not null
+                    ? $"{DesignWords.Duty(fleet.Design)}: "
+                    : "";
+            sheet.Say(
+                $"With standby, {duty}{DesignWords.Turns(fleet.Design)}. Rates and ages are per {unit} of running."
+            );
+        }
     }
+
+    private string DescribeDesign() =>
+        fleet.OwnDesigns.Count > 0
+            ? $"Of those listed, {string.Join("; ", DesignWords.Sizes(fleet))}."
+            : $"A system is down with {fleet.Design.FailsAt} of its {Count(fleet.Components.Count, "component")} out.";
 
     private void ShowModels()
     {

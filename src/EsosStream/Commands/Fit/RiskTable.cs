@@ -52,7 +52,7 @@ internal sealed class RiskTable(Sheet sheet, Fleet fleet, IReadOnlyList<SystemRe
         }
     }
 
-    private static string[] Cells(SystemReport system)
+    public static string[] Cells(SystemReport system)
     {
         string[] bounds = [Percent(system.Risk?.Lower), Percent(system.Risk?.Upper)];
         return

@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Http.Headers;
 using System.Text.Json;
+using EsosStream.Api;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
@@ -13,7 +14,7 @@ internal sealed record Receipt(long Stored, long Repeated, IReadOnlyList<Refused
 
 internal sealed record RefusedEvent(int Index, string Reason);
 
-/// <summary>The two routes of a running service that an import needs.</summary>
+/// <summary>The routes of a running service that an import needs.</summary>
 internal sealed class ServiceClient : IDisposable
 {
     private static readonly TimeSpan RetryTimeout = TimeSpan.FromMinutes(5);
@@ -57,14 +58,12 @@ internal sealed class ServiceClient : IDisposable
     public async Task<FleetCatalog> GetFleetsAsync(CancellationToken cancellation)
     {
         List<(Fleet, InputMapping)> fleets = [];
-        string? cursor = null;
-        do
+        foreach (FleetItem item in await ListAsync<FleetItem>("api/v1/fleets", cancellation))
         {
-            string route = "api/v1/fleets" + (cursor is null ? "" : $"?cursor={Uri.EscapeDataString(cursor)}");
-            FleetPage page = await SendAsync<FleetPage>(() => new(HttpMethod.Get, route), cancellation);
-            fleets.AddRange(page.Items.Select(item => (item.ToFleet(), item.Input)));
-            cursor = page.Next;
-        } while (cursor is not null);
+            string register = $"api/v1/fleets/{Uri.EscapeDataString(item.Fleet)}/register";
+            List<RegisterEntry> entries = item.Listed > 0 ? await ListAsync<RegisterEntry>(register, cancellation) : [];
+            fleets.Add((RegisterEntry.AddTo(item.ToFleet(), entries), item.Input));
+        }
 
         return new(fleets);
     }
@@ -83,6 +82,23 @@ internal sealed class ServiceClient : IDisposable
         );
 
     public void Dispose() => http.Dispose();
+
+    private async Task<List<T>> ListAsync<T>(string route, CancellationToken cancellation)
+    {
+        List<T> items = [];
+        string query = "";
+        while (true)
+        {
+            ListPage<T> page = await SendAsync<ListPage<T>>(() => new(HttpMethod.Get, route + query), cancellation);
+            items.AddRange(page.Items);
+            if (page.Next is null)
+            {
+                return items;
+            }
+
+            query = $"?limit={Paging.Most}&cursor={Uri.EscapeDataString(page.Next)}";
+        }
+    }
 
     /// <summary>
     /// Repeats a request while the service is busy or unreachable. That is safe, since an event sent twice counts once.
@@ -178,7 +194,7 @@ internal sealed class ServiceClient : IDisposable
 
     private sealed record ProblemDocument(string? Detail = null);
 
-    private sealed record FleetPage(IReadOnlyList<FleetItem> Items, string? Next = null);
+    private sealed record ListPage<T>(IReadOnlyList<T> Items, string? Next = null);
 
     private sealed record FleetItem(
         string Fleet,
@@ -186,7 +202,8 @@ internal sealed class ServiceClient : IDisposable
         int FailsAt,
         TimeUnit TimeUnit,
         string TimeZone,
-        InputMapping Input
+        InputMapping Input,
+        int Listed = 0
     )
     {
         public Fleet ToFleet() => new(Fleet, Components, FailsAt) { TimeUnit = TimeUnit, TimeZone = TimeZone };

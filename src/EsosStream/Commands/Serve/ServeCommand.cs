@@ -88,7 +88,7 @@ internal sealed class ServeCommand : Command
 
         (string urls, AccessSettings access) = ListenOptions.Read(parsed);
         string? database = parsed.Text(ConnectionOptions.Database);
-        FleetCatalog catalog = FleetFile.Load(parsed.Required(ConnectionOptions.Fleets));
+        FleetCatalog catalog = FleetFiles.Load(parsed.Required(ConnectionOptions.Fleets));
         var worker = new WorkerSettings(catalog, database ?? "", ConnectionOptions.ReadKafka(parsed))
         {
             Destinations = await DestinationsAsync(parsed),

@@ -51,7 +51,14 @@ internal sealed class EffectOptions
         "Scatter a shock's failures over this many time units. Default: a minute."
     );
 
-    public Option[] All => [spread, step, stepAt, season, shockTime, shockChance, shockLength];
+    private readonly Option<double?> failToStart = UpTo(
+        "--fail-to-start",
+        "P",
+        1,
+        "In a fleet with a duty, the chance that a standby fails within a minute of being called on."
+    );
+
+    public Option[] All => [spread, step, stepAt, season, shockTime, shockChance, shockLength, failToStart];
 
     public FleetSimulator ApplyTo(FleetSimulator simulator, ParseResult parsed)
     {
@@ -72,6 +79,13 @@ internal sealed class EffectOptions
             throw new InputException("--step-at must be less than --duration.");
         }
 
+        if (parsed.GetValue(failToStart) is not null && !simulator.Fleet.HasStandby)
+        {
+            Console.Error.WriteLine(
+                $"Fleet {simulator.Fleet.Name} has no standby, so {failToStart.Name} does nothing to it."
+            );
+        }
+
         var none = new TrueEffects();
         return simulator with
         {
@@ -84,6 +98,7 @@ internal sealed class EffectOptions
                 ShockTime = parsed.GetValue(shockTime),
                 ShockChance = parsed.GetValue(shockChance) ?? none.ShockChance,
                 ShockLength = parsed.GetValue(shockLength),
+                FailsToStart = parsed.GetValue(failToStart) ?? none.FailsToStart,
             },
         };
     }

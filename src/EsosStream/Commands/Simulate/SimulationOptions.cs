@@ -65,7 +65,7 @@ internal sealed class SimulationOptions
         return fleet;
     }
 
-    public FleetCatalog Catalog(ParseResult parsed) => FleetFile.Load(parsed.Required(Fleets));
+    public FleetCatalog Catalog(ParseResult parsed) => FleetFiles.Load(parsed.Required(Fleets));
 
     public Fleet ChosenFleet(ParseResult parsed) => Explained(Catalog(parsed).Choose(parsed.GetValue(Fleet)));
 

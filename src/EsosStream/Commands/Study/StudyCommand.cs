@@ -101,7 +101,12 @@ internal sealed class StudyCommand : Command
     }
 
     private static Design DesignOf(Fleet fleet, int systems) =>
-        new(FleetSimulator.MultipliersOf(fleet), fleet.BaselinesAt(BaselineFit.None), systems);
+        fleet.IsPlain
+            ? new(FleetSimulator.MultipliersOf(fleet), fleet.BaselinesAt(BaselineFit.None), systems)
+            : throw new InputException(
+                $"This study is of the paper's systems, and fleet {fleet.Name} has standby or mixed sizes. "
+                    + "`study coverage` and `simulate` allow for those."
+            );
 
     private bool Plots(ParseResult parsed) => parsed.GetValue(report) is not null;
 

@@ -49,7 +49,7 @@ internal sealed class RejectedCommand : Command
         retry.SetAction(
             (parsed, cancellation) =>
             {
-                FleetCatalog catalog = FleetFile.Load(parsed.Required(ConnectionOptions.Fleets));
+                FleetCatalog catalog = FleetFiles.Load(parsed.Required(ConnectionOptions.Fleets));
                 return StoredData.UseAsync(
                     parsed,
                     database => RetryAsync(database, catalog, cancellation),

@@ -34,7 +34,7 @@ internal sealed class VerifyCommand : Command
 
     private Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
-        FleetCatalog catalog = FleetFile.Load(parsed.Required(ConnectionOptions.Fleets));
+        FleetCatalog catalog = FleetFiles.Load(parsed.Required(ConnectionOptions.Fleets));
         IReadOnlyList<Fleet> fleets = parsed.GetValue(only) is { } name ? [catalog.Choose(name)] : catalog.Fleets;
         bool repairs = parsed.GetValue(repair);
         return StoredData.UseAsync(

@@ -17,13 +17,18 @@ function comeTogether({ failures, explains }) {
   return inflates ? failures > 0 : failures >= FEWEST_TOGETHER && explains !== 1;
 }
 
-/** By their keys in `effects`. `shows(effect)` says whether the data tell it from no effect at all. */
+/**
+ * By their keys in `effects`. `shows(effect)` says whether the data tell it from no effect at all.
+ * Many fleets have no use for an `optional` one, so its absence is not pointed out.
+ */
 export const CAUSES = {
+  failureToStart: { title: "Failure to start", optional: true, shows: ({ failures }) => failures > 0 },
   systems: { title: "Unlike systems", shows: ({ lower }) => lower > LEAST_SPREAD },
+  parts: { title: "Unlike components", optional: true, shows: () => true },
   together: { title: "Failing together", shows: comeTogether },
   date: { title: "Date", shows: ({ curve }) => curve.some(differsFromOne) },
   wear: { title: "Age", shows: (wear) => differsFromOne(wear) || wear.curve.some(differsFromOne) },
-  attributes: { title: "Attributes", shows: (attributes) => attributes.some(differsFromOne) },
+  attributes: { title: "Attributes", optional: true, shows: (attributes) => attributes.some(differsFromOne) },
 };
 
 export const isShown = (effects, cause) => effects?.[cause] != null && CAUSES[cause].shows(effects[cause]);

@@ -11,7 +11,7 @@ import { ratioBars } from "./ratios.js";
 const TITLE = "Why does this fleet fail?";
 const MOST_ATTRIBUTES = 6;
 
-const VIEWS = { systems, date, wear, together, attributes };
+const VIEWS = { failureToStart, systems, parts, date, wear, together, attributes };
 
 /** `nameOf(system)` draws a system's name. */
 export function effectsPanel(fleet, report, nameOf) {
@@ -42,7 +42,7 @@ export function effectsPanel(fleet, report, nameOf) {
 
 function leftOut(estimated) {
   const missing = Object.keys(CAUSES)
-    .filter((cause) => cause !== "attributes" && !estimated.includes(cause))
+    .filter((cause) => !CAUSES[cause].optional && !estimated.includes(cause))
     .map((cause) => CAUSES[cause].title.toLowerCase());
   return missing.length > 0 && `Switched off, or not to be had from these data: ${names(missing)}.`;
 }
@@ -72,11 +72,67 @@ function systems({ spread, lower, upper, worst }, { shown, nameOf }) {
         "The worst systems",
         listed.map(({ system, factor, failures, expected }) => ({
           name: nameOf(system),
-          detail: `${plural(failures, "failure")}, ${number(expected, expected < 100 ? 2 : 3)} expected`,
+          detail: expectedOf(failures, expected),
           ...factor,
         })),
       ),
     h("small", `The spread of the systems' log factors is ${size}.`),
+  ];
+}
+
+const chanceMeter = (probability, lower, upper) =>
+  h(
+    "div",
+    { "data-kind": "warning", "aria-hidden": "true" },
+    h("div.meter", {
+      style: { "--at": `${100 * probability}%`, "--lower": `${100 * lower}%`, "--upper": `${100 * upper}%` },
+    }),
+    h("div.panel-head", h("small", "never"), h("small", "always")),
+  );
+
+function failureToStart({ calls, failures, probability, lower, upper }, { shown }) {
+  if (calls === 0) {
+    return absent("No standby has been called on yet. Risks assume that about 5% of the starts fail.");
+  }
+
+  const chance = range(lower, upper, percent);
+  return shown
+    ? [
+        lead(percent(probability), `chance that a standby fails when it is called on (${chance})`),
+        chanceMeter(probability, lower, upper),
+        h("p", `That is ${count(failures)} of ${plural(calls, "call")}. Every risk allows for it.`),
+      ]
+    : [absent(`Every standby started, in ${plural(calls, "call")}.`), h("small", `The chance of failing is ${chance}.`)];
+}
+
+const expectedOf = (failures, expected) =>
+  `${plural(failures, "failure")}, ${number(expected, expected < 100 ? 2 : 3)} expected`;
+
+function parts({ worst, attributes }, { nameOf }) {
+  return [
+    worst.length > 0 && [
+      h("p.lead", "Hazard against the same component of a typical system."),
+      ratioBars(
+        "The worst components",
+        worst.slice(0, MOST_ATTRIBUTES).map(({ system, component, tag, factor, failures, expected }) => ({
+          name: [`${tag ?? component} in `, nameOf(system)],
+          detail: expectedOf(failures, expected),
+          ...factor,
+        })),
+      ),
+    ],
+    attributes.length > 0 && [
+      h("p.lead", "A component's share of the failures, against its usual one."),
+      ratioBars(
+        "Components by attribute",
+        clearestOf(attributes).map(({ name, value, component, ...estimate }) => ({
+          name: component,
+          detail: `${name}: ${value}`,
+          ...estimate,
+        })),
+      ),
+    ],
+    worst.length + attributes.length === 0 && absent("Their shares of the failures differ, but none stands out."),
   ];
 }
 
@@ -109,22 +165,20 @@ function together({ failures, probability, lower, upper }, { shown }) {
     ];
   }
 
-  const at = (share) => `${100 * share}%`;
   return [
     lead(percent(probability), `chance that a component that goes out takes another with it (${chance})`),
-    h(
-      "div",
-      { "data-kind": "warning", "aria-hidden": "true" },
-      h("div.meter", { style: { "--at": at(probability), "--lower": at(lower), "--upper": at(upper) } }),
-      h("div.panel-head", h("small", "never"), h("small", "always")),
-    ),
+    chanceMeter(probability, lower, upper),
     h("p", `${followers}. Look for a common cause, such as a shared supply.`),
   ];
 }
 
-function attributes(all, { shown }) {
+function clearestOf(all) {
   const clarity = ({ lower, upper }) => Math.max(lower, 1 / upper);
-  const clearest = all.toSorted((a, b) => clarity(b) - clarity(a)).slice(0, MOST_ATTRIBUTES);
+  return all.toSorted((a, b) => clarity(b) - clarity(a)).slice(0, MOST_ATTRIBUTES);
+}
+
+function attributes(all, { shown }) {
+  const clearest = clearestOf(all);
   return [
     shown ? h("p.lead", "Hazard against that of a typical system.") : absent("No attribute stands out."),
     ratioBars(

@@ -1,12 +1,11 @@
 // Systems, their states and their risks, as the console and the fit report show them.
 
 import { h } from "../shared/dom.js";
-import { bounds, capital, count, duration, names, percent, plural, range, times } from "../shared/format.js";
+import { bounds, capital, count, duration, percent, plural, range, times } from "../shared/format.js";
 import { badge, table, unknown } from "../shared/widgets.js";
+import { componentsCell, componentsInName } from "./components.js";
 
 export const STATES = ["down", "degraded", "healthy", "stopped"];
-
-const MOST_PIPS = 12;
 
 /** How many systems the fleets have in a state, or in all. */
 export const systemsIn = (fleets, state) =>
@@ -53,15 +52,6 @@ function riskCell({ fleet, state, risk }) {
         `${range(risk.lower, risk.upper, percent)}, within ${duration(risk.horizon, fleet.timeUnit)}`,
         risk.reason && [", ", h("abbr", { title: risk.reason }, "on thin data")],
       ]);
-}
-
-function componentsCell({ fleet, state, out }) {
-  const pip = (component) => h("i", { title: component, "data-out": out.includes(component) });
-  return [
-    fleet.components.length <= MOST_PIPS &&
-      h("div.pips", { "aria-hidden": "true", "data-kind": state }, fleet.components.map(pip)),
-    h("small", out.length === 0 ? "all in" : `${names(out, 3)} out`),
-  ];
 }
 
 function repairCell({ risk }) {
@@ -112,7 +102,7 @@ export function systemsTable(rows, name, { wide } = {}) {
     table(
       "Systems by falling risk",
       [
-        { title: "System", kind: "name", cell: (row) => [name(row), worseThanTypical(row)] },
+        { title: "System", kind: "name", cell: (row) => [name(row), componentsInName(row), worseThanTypical(row)] },
         { title: "State", kind: "state", cell: ({ state }) => stateBadge(state) },
         { title: "Components", kind: "name optional", cell: componentsCell },
         { title: "Chance of going down", kind: "chance", cell: riskCell },

@@ -17,7 +17,7 @@ export function outlook(fleet, { state, risk, curve }) {
   if (state === "down") {
     return panel(
       { title },
-      empty("The system is down now", `It runs again once fewer than ${fleet.failsAt} of its components are out.`),
+      empty("The system is down now", `It runs again once fewer than ${system.failsAt} of its components are out.`),
     );
   }
   if (risk?.probability == null) {

@@ -1,6 +1,7 @@
 import { h } from "../shared/dom.js";
 import { design, names, zone } from "../shared/format.js";
 import { empty, heading, time } from "../shared/widgets.js";
+import { componentsPanel } from "../fleet/components.js";
 import { stateBadge } from "../fleet/systems.js";
 import { alertList } from "./alerts.js";
 import { get } from "./api.js";
@@ -24,9 +25,9 @@ export function systemPage(fleet, name) {
     const verb = system.out.length === 1 ? "is" : "are";
     const out = system.out.length === 0 ? "Every component is in" : `${names(system.out, 6)} ${verb} out`;
     return [
-      `${out}. Systems of `,
+      `${out}. This system of `,
       fleetLink(fleet().fleet),
-      ` are ${design(fleet())}. As of `,
+      ` is ${design(system)}. As of `,
       time(system.asOf),
       ` (${zone()}).`,
     ];
@@ -48,6 +49,7 @@ export function systemPage(fleet, name) {
     return [
       heading([name, " ", system && stateBadge(system.state)], system && subtitle(system)),
       resource.show(() => [
+        componentsPanel(fleet(), system),
         h("div.columns", outlook(fleet(), system), repairsPanel(fleet(), system)),
         recordPanel(fleet(), system),
         history.lanes(fleet(), system),

@@ -34,6 +34,7 @@ export function timeline(resource) {
         h(
           "ul.key",
           h("li.running", "In, or running"),
+          events.some(({ standby }) => standby) && h("li.standby", "Standing by"),
           h("li.out", "Out, or down"),
           h("li.stopped", "Stopped"),
           h("li.counted", "Counted failure"),
@@ -79,6 +80,7 @@ const isUncounted = (event) => event.reason != null || event.retracted;
 
 const eventName = (event, timeUnit) =>
   (event.component == null ? capital(event.type) : `${event.component} ${event.type}`) +
+  (event.failedToStart ? " to start" : "") +
   (event.age > 0 ? `, aged ${duration(event.age, timeUnit)}` : "");
 
 const eventTable = (fleet, events) =>
@@ -128,9 +130,9 @@ function lanes(fleet, system, newestFirst, end) {
   const events = newestFirst.toReversed();
   const standing = events.filter((event) => !event.retracted && event.state);
   const involved = new Set(events.flatMap((event) => [event.component, ...(event.out ?? [])]));
-  const components = fleet.components.filter(
-    (component) => fleet.components.length <= MOST_LANES || involved.has(component),
-  );
+  const components = system.components
+    .map(({ component }) => component)
+    .filter((component) => system.components.length <= MOST_LANES || involved.has(component));
   const rows = [
     {
       name: "System",
@@ -212,14 +214,17 @@ function lanes(fleet, system, newestFirst, end) {
   });
 }
 
-function componentKind(name, { state, out }) {
+function componentKind(name, { state, out, standby }) {
   if (out.includes(name)) {
     return "out";
   }
-  return state === "stopped" ? state : "in";
+  if (state === "stopped") {
+    return state;
+  }
+  return standby?.includes(name) ? "standby" : "in";
 }
 
-// Out is thick, in is thin and stopped is hollow, so that the colours only repeat what the shapes say.
+// Out is thick, in is thin, standby a hairline and stopped hollow, so that the colours only repeat the shapes.
 function barLook(kind, colours) {
   switch (kind) {
     case "out":
@@ -227,6 +232,8 @@ function barLook(kind, colours) {
       return { height: 18, style: { fill: colours.critical } };
     case "stopped":
       return { height: 10, style: { fill: colours.surface, stroke: colours.quiet, lineWidth: 1, lineDash: [3, 2] } };
+    case "standby":
+      return { height: 1, style: { fill: colours.quiet } };
     default:
       return { height: 4, style: { fill: colours.idle } };
   }

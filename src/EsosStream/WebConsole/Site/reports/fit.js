@@ -54,6 +54,28 @@ function systemsPanel(fleet, systems) {
   };
 }
 
+/** Null unless `esos fit` has ranked the systems. */
+function rankingPanel(fits) {
+  const ranked = fits
+    .flatMap(({ fleet, report }) => report.systems.map((system) => ({ ...system, fleet })))
+    .filter(({ rank }) => rank != null)
+    .toSorted((a, b) => a.rank - b.rank);
+  const pages = new Pages("the ranking", 10);
+  const label = ({ fleet, system, consequence }) => [
+    system,
+    h("small", fleet.fleet, consequence != null && `, consequence ${number(consequence)}`),
+  ];
+  const view = () => {
+    const { items, pager } = pages.of(ranked);
+    return panel(
+      { title: "What matters most", note: "The systems of all fleets, by risk times consequence." },
+      systemsTable(items, label),
+      pager,
+    );
+  };
+  return ranked.length > 0 ? view : null;
+}
+
 function historiesPanel(report) {
   const pages = new Pages("histories", 15);
   return () => {
@@ -88,7 +110,7 @@ function historiesPanel(report) {
 showReport(
   (fits) => names(fits.map(({ fleet }) => fleet.fleet)),
   (fits) => {
-    const views = fits.map(fleetView);
+    const views = [rankingPanel(fits), ...fits.map(fleetView)].filter(Boolean);
     return () => views.map((view) => view());
   },
 );

@@ -133,9 +133,13 @@ export function names(list, most = 4) {
 /** Operators count what is out; the level is one more. */
 export const levelName = (level) => (level === 1 ? "none out" : `${level - 1} out`);
 
-export function design({ components, failsAt }) {
+export function design({ components, failsAt, duty, mixedSizes }) {
+  if (mixedSizes) {
+    return `of mixed sizes, with up to ${plural(components.length, "component")}`;
+  }
   if (components.length === 1) {
     return "down when its one component is out";
   }
-  return `down when ${failsAt} of ${components.length} components ${failsAt === 1 ? "is" : "are"} out`;
+  const down = `down when ${failsAt} of ${components.length} components ${failsAt === 1 ? "is" : "are"} out`;
+  return duty != null && duty < components.length ? `${down}; ${duty} ${duty === 1 ? "runs" : "run"} at once` : down;
 }

@@ -1,0 +1,93 @@
+using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Fleets;
+
+namespace EsosStream.Formats.Records;
+
+/// <summary>Reads which system a record is about, and which component. Each method returns why it cannot, or null.</summary>
+internal sealed class PlaceReader
+{
+    private const int CachedNames = 100_000;
+
+    private readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> systems =
+        new HashSet<string>().GetAlternateLookup<ReadOnlySpan<char>>();
+
+    /// <param name="tagged">The component, if the cell holds an asset tag.</param>
+    public string? ReadSystem(Cell cell, FleetInput input, EventType type, out string system, out int? tagged)
+    {
+        (system, tagged) = ("", null);
+        if (type == EventType.Heartbeat)
+        {
+            return null;
+        }
+
+        ReadOnlySpan<char> name = SystemName.Of(cell);
+        Asset? asset = input.Listed.Tagged(name);
+        if ((asset?.System ?? input.Listed.SystemNamed(name)) is { } listed)
+        {
+            (system, tagged) = (listed, asset?.Component);
+            return asset is null || Event.NeedsComponent(type) || input.Listed.SystemNamed(name) is not null
+                ? null
+                : $"{Names.Quote(name)} is the tag of one component, but a {EventTypes.Name(type)} event is about a whole system";
+        }
+
+        if (systems.TryGetValue(name, out system!))
+        {
+            return null;
+        }
+
+        if (Names.Fault(name) is { } fault)
+        {
+            return cell.IsEmpty ? "the system is missing" : $"the name {Names.Quote(name)} {fault}";
+        }
+
+        if (systems.Set.Count >= CachedNames)
+        {
+            systems.Set.Clear();
+        }
+
+        system = name.ToString();
+        systems.Set.Add(system);
+        return null;
+    }
+
+    /// <summary>Why a record that names no component cannot be read, if that is for want of a tag.</summary>
+    public static string? UnknownTag(FleetInput input, string system) =>
+        input.Listed.HasTags && !input.Fleet.Systems.Contains(system)
+            ? $"{Names.Quote(system)} is no asset tag in the register of fleet {Names.Quote(input.Fleet.Name)}, and the record names no component"
+            : null;
+
+    public static string? ReadComponent(Cell cell, FleetInput input, EventType type, string system, out int component)
+    {
+        if (input.Components.TryFind(cell.Text, out component))
+        {
+            return null;
+        }
+
+        if (input.Listed.Tagged(SystemName.Of(cell)) is { } asset)
+        {
+            component = asset.Component;
+            return asset.System == system
+                ? null
+                : $"the register has {Names.Quote(cell.Text)} in {Names.Quote(asset.System)}, not in {Names.Quote(system)}";
+        }
+
+        if (cell.IsEmpty)
+        {
+            return $"{(type >= EventType.Idled ? "an" : "a")} {EventTypes.Name(type)} event needs a component";
+        }
+
+        if (Names.Fault(cell.Text) is { } fault)
+        {
+            return $"the name {Names.Quote(cell.Text)} {fault}";
+        }
+
+        return $"unknown component {Names.Quote(cell.Text)}; "
+            + $"fleet {Names.Quote(input.Fleet.Name)} has {Names.List(input.Fleet.Components)}";
+    }
+
+    /// <summary>Null if the system has this component.</summary>
+    public static string? Lacks(Fleet fleet, string system, int component) =>
+        fleet.DesignOf(system) is var design && design.Fitted.Contains(component)
+            ? null
+            : $"the system {Names.Quote(system)} has no {Names.Quote(fleet.Components[component])}, only {Names.List(design.LineUp.Select(one => fleet.Components[one]))}";
+}

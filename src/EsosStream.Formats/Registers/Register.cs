@@ -1,0 +1,250 @@
+using System.Globalization;
+using EsosStream.Formats.Fleets;
+using EsosStream.Formats.Records;
+using EsosStream.Formats.Tables;
+using EsosStream.Formats.Times;
+using EsosStream.Monitoring.Effects;
+using EsosStream.Monitoring.Fleets;
+
+namespace EsosStream.Formats.Registers;
+
+/// <summary>Reads a table with a row for each system, or for each of its components, as a fleet's <c>systems</c>.</summary>
+internal sealed class Register
+{
+    private static readonly char[] ListMarks = [',', ';', '|', '\n'];
+
+    private readonly RegisterTable table;
+    private readonly RegisterColumns columns;
+    private readonly RegisterConventions conventions;
+    private readonly Fleet fleet;
+    private readonly TimeReader times;
+
+    private Register(RegisterSection section, Fleet fleet, TimeReader times, Action<string> note)
+    {
+        (this.fleet, this.times) = (fleet, times);
+        table = RegisterTable.Read(section, [fleet.Name, .. fleet.Components], note);
+        columns = new(section, table);
+        conventions = new(
+            table,
+            columns["since"],
+            [.. columns.Attributes.Append(columns["consequence"]).Where(column => column >= 0)]
+        );
+    }
+
+    private bool HasRowPerComponent => columns["tag"] >= 0 || columns["component"] >= 0;
+
+    public static List<SystemEntry> Read(RegisterSection section, Fleet fleet, TimeReader times, Action<string> note)
+    {
+        var register = new Register(section, fleet, times, note);
+        Row[][] systems = register.RowsBySystem();
+        int[] attributes = register.AttributesOf(systems, note);
+        List<SystemEntry> entries = [.. systems.Select(rows => register.EntryOf(rows, attributes))];
+        note(register.Describe(systems, attributes));
+        return entries;
+    }
+
+    // A lone dash or NULL stands for nothing, but a system may well be called NA.
+    private Setting NameIn(Row row, string column) =>
+        table.At(row, columns[column], SystemName.Of(row[columns[column]]).ToString());
+
+    private Row[][] RowsBySystem()
+    {
+        Row[] own = Array.FindAll(table.Rows, row =>
+            columns["fleet"] < 0 || Names.Loose(NameIn(row, "fleet").Name()) == Names.Loose(fleet.Name)
+        );
+        Row[][] systems =
+        [
+            .. own.GroupBy(
+                row => Names.Loose(NameIn(row, "system").Name()),
+                (_, rows) => rows.DistinctBy(row => string.Join('\0', row.Cells)).ToArray()
+            ),
+        ];
+        if (systems.Length == 0)
+        {
+            throw table
+                .At(table.Header, columns["system"])
+                .Wrong($"no row below is a system of fleet {Names.Quote(fleet.Name)}");
+        }
+
+        if (!HasRowPerComponent && Array.Find(systems, rows => rows.Length > 1) is [var first, var again, ..])
+        {
+            throw NameIn(again, "system")
+                .Wrong(
+                    $"{Names.Quote(NameIn(first, "system").Text())} has row {first.Number} already; "
+                        + "if there is a row for each component, name its column 'tag' or 'component'"
+                );
+        }
+
+        if (
+            columns["tag"] >= 0
+            && columns["component"] < 0
+            && fleet.Components.Count > 1
+            && systems.All(rows => rows.Length == 1)
+        )
+        {
+            throw table
+                .At(table.Header, columns["tag"])
+                .Wrong(
+                    "a tag stands for one component, but every system has only one row; rename the column if the tags are the systems'"
+                );
+        }
+
+        return systems;
+    }
+
+    /// <summary>The columns that say something of whole systems.</summary>
+    private int[] AttributesOf(Row[][] systems, Action<string> note)
+    {
+        int[] ofParts = Array.FindAll(columns.Attributes, column =>
+            systems.Any(rows => Filled(rows, column).Length > 1)
+        );
+        if (ofParts.Length > 0)
+        {
+            note(
+                $"{table.Lines} {table.Header.Number}: not read, since they differ within a system: {NamesOf(ofParts)}."
+            );
+        }
+
+        int[] attributes =
+        [
+            .. columns.Attributes.Except(ofParts).Where(column => systems.Any(rows => Filled(rows, column).Length > 0)),
+        ];
+        return attributes.Length <= SystemAttributes.MostAttributes
+            ? attributes
+            : throw table
+                .At(table.Header, attributes[SystemAttributes.MostAttributes])
+                .Wrong(
+                    $"at most {SystemAttributes.MostAttributes} columns can be attributes; "
+                        + "choose them in the fleet file, as in systems: {file: FILE, attributes: [site, kw]}"
+                );
+    }
+
+    private string Describe(Row[][] systems, int[] attributes)
+    {
+        int others =
+            columns["fleet"] < 0
+                ? 0
+                : table.Rows.Count(row => Names.Loose(NameIn(row, "fleet").Name()) != Names.Loose(fleet.Name));
+        string?[] facts =
+        [
+            $"read as the register of {systems.Length:N0} systems of fleet {Names.Quote(fleet.Name)}",
+            columns["tag"] >= 0 && columns["component"] < 0
+                ? "each system's tags take its components in the order of their rows"
+                : null,
+            attributes.Length > 0 ? $"its attributes are {NamesOf(attributes)}" : null,
+            others > 0 ? $"{others:N0} rows are of other fleets" : null,
+        ];
+        return $"{table.Lines} {table.Header.Number}: {string.Join("; ", facts.OfType<string>())}.";
+    }
+
+    private string NamesOf(int[] some) => Names.List(some.Select(column => table.Header.Cells[column]));
+
+    private SystemEntry EntryOf(Row[] rows, int[] attributes) =>
+        new(NameIn(rows[0], "system"))
+        {
+            Components = RowOf(rows, "components") is { } row ? Split(row) : ComponentsByRow(rows),
+            FailsAt = NumberIn(rows, "failsAt"),
+            Duty = NumberIn(rows, "duty"),
+            Consequence = NumberIn(rows, "consequence"),
+            Since = RowOf(rows, "since") is { } dated ? TimeAt(dated, columns["since"]) : null,
+            Tags =
+            [
+                .. Filled(rows, columns["tag"], distinct: false)
+                    .Select(one => new TagEntry(
+                        NameIn(one, "tag"),
+                        columns["component"] < 0 ? null : NameIn(one, "component")
+                    )),
+            ],
+            Attributes =
+            [
+                .. from column in attributes
+                from one in Filled(rows, column)
+                select (table.At(table.Header, column), NumberAt(one, column)),
+            ],
+        };
+
+    private Setting[]? ComponentsByRow(Row[] rows)
+    {
+        if (columns["component"] >= 0)
+        {
+            // A component has several rows if it has had several tags.
+            return [.. rows.Select(row => NameIn(row, "component")).DistinctBy(name => Names.Loose(name.Name()))];
+        }
+
+        if (columns["tag"] < 0)
+        {
+            return null;
+        }
+
+        return rows.Length <= fleet.Components.Count
+            ? [.. rows.Select((row, index) => table.At(row, columns["tag"], fleet.Components[index]))]
+            : throw NameIn(rows[fleet.Components.Count], "tag")
+                .Wrong(
+                    $"{Names.Quote(NameIn(rows[0], "system").Text())} has {rows.Length} rows, and the fleet only {fleet.Components.Count} components"
+                );
+    }
+
+    /// <summary>A component's own name may hold spaces, so those divide a list only where nothing else does.</summary>
+    private Setting[] Split(Row row)
+    {
+        const StringSplitOptions Tidy = StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries;
+        Setting cell = NumberAt(row, columns["components"]);
+        string text = row[columns["components"]].Text.ToString().Trim('[', ']');
+        bool IsComponent(string name) => fleet.Components.Any(component => Names.Loose(component) == Names.Loose(name));
+
+        string[][] readings =
+        [
+            [text],
+            text.Split(ListMarks, Tidy),
+            text.Split([.. ListMarks, ' ', '+', '/'], Tidy),
+        ];
+        string[]? names = Array.Find(readings, reading => reading.Length > 0 && reading.All(IsComponent));
+        if (names is null && (Numbers.IsNumber(text) || readings[1].Length == 0))
+        {
+            return [cell];
+        }
+
+        return Array.ConvertAll(names ?? readings.Skip(1).MaxBy(reading => reading.Count(IsComponent))!, cell.WithText);
+    }
+
+    /// <summary>A system's rows that have a value in this column; unless told otherwise, one for each value.</summary>
+    private static Row[] Filled(Row[] rows, int column, bool distinct = true)
+    {
+        IEnumerable<Row> filled = rows.Where(row => column >= 0 && !row[column].IsBlank);
+        return [.. distinct ? filled.DistinctBy(row => Names.Loose(row[column].Text)) : filled];
+    }
+
+    /// <summary>The row that gives a system's value in this column, if any does.</summary>
+    private Row? RowOf(Row[] rows, string column) =>
+        Filled(rows, columns[column]) switch
+        {
+            [] => null,
+            [var only] => only,
+            [var first, var other, ..] => throw table
+                .At(other, columns[column])
+                .Wrong($"row {first.Number} gives this system another value"),
+        };
+
+    private Setting? NumberIn(Row[] rows, string column) =>
+        RowOf(rows, column) is { } row ? NumberAt(row, columns[column]) : null;
+
+    /// <summary>The cell, spelt plainly if it is a number.</summary>
+    private Setting NumberAt(Row row, int column)
+    {
+        if (Numbers.TryRead(row[column], conventions, out double number, out string? doubt))
+        {
+            return table.At(row, column, number.ToString(CultureInfo.InvariantCulture));
+        }
+
+        return doubt is null
+            ? table.At(row, column)
+            : throw table.At(row, column).Wrong($"{doubt.Split(';')[0]}; write it another way");
+    }
+
+    private Setting TimeAt(Row row, int column) =>
+        times.Read(row[column], conventions, out ParsedTime time) is { } fault
+            ? throw table
+                .At(row, column)
+                .Wrong($"{fault.Split(';')[0]}; write it like 2026-01-31, or set the fleet's input.timeFormat")
+            : table.At(row, column, time.Instant.ToUtc().ToString("O", CultureInfo.InvariantCulture));
+}

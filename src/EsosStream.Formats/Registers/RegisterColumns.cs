@@ -1,0 +1,74 @@
+using EsosStream.Formats.Fleets;
+using EsosStream.Formats.Records;
+using EsosStream.Monitoring;
+
+namespace EsosStream.Formats.Registers;
+
+/// <summary>What each column of a register means.</summary>
+internal sealed class RegisterColumns
+{
+    private readonly RegisterTable table;
+    private readonly Dictionary<string, int> known = [];
+
+    public RegisterColumns(RegisterSection section, RegisterTable table)
+    {
+        this.table = table;
+        string[] header = table.Header.Cells;
+
+        // A column that the fleet file gives a meaning does not keep that of its name too.
+        foreach (string column in RegisterSection.Columns.OrderBy(column => section.NameOf(column) is null))
+        {
+            if (section.Find(column, header) is >= 0 and int index && !known.ContainsValue(index))
+            {
+                known[column] = index;
+            }
+            else if (section.NameOf(column) is { } stated)
+            {
+                throw NoSuchColumn(stated);
+            }
+        }
+
+        int[] others =
+        [
+            .. Enumerable.Range(0, header.Length).Where(index => header[index].Length > 0).Except(known.Values),
+        ];
+        Attributes = section.Attributes is { } chosen ? [.. chosen.Select(ColumnNamed).Distinct()] : others;
+        foreach (int column in known.Values.Concat(Attributes))
+        {
+            if (header.Count(other => RegisterSection.IsNamed(other, header[column])) > 1)
+            {
+                throw table.At(table.Header, column).Wrong("two columns have this name; rename or remove one");
+            }
+
+            if (RegisterSection.IsNamed(header[column], "turns") || RegisterSection.IsNamed(header[column], "dormancy"))
+            {
+                throw table
+                    .At(table.Header, column)
+                    .Wrong("this holds for a whole fleet, so it belongs in the fleet file");
+            }
+        }
+
+        if (!known.ContainsKey("system"))
+        {
+            throw table
+                .At(table.Header, section.Find("system", header))
+                .Wrong("the column cannot name the systems and something else too");
+        }
+    }
+
+    public int[] Attributes { get; }
+
+    /// <summary>Where one of <see cref="RegisterSection.Columns"/> is, or -1.</summary>
+    public int this[string column] => known.GetValueOrDefault(column, -1);
+
+    private int ColumnNamed(Setting name) =>
+        Array.FindIndex(table.Header.Cells, cell => RegisterSection.IsNamed(cell, name.Text())) is >= 0 and int index
+            ? index
+            : throw NoSuchColumn(name);
+
+    private InputException NoSuchColumn(Setting name) =>
+        name.Wrong(
+            $"the register has no column {Names.Quote(name.Text())} to spare{Names.Suggest(name.Text(), table.Header.Cells)}; "
+                + $"it has {Names.List(table.Header.Cells)}"
+        );
+}

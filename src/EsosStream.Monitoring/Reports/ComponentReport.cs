@@ -1,0 +1,88 @@
+using System.Text.Json.Serialization;
+using EsosStream.Monitoring.Effects;
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Timelines;
+
+namespace EsosStream.Monitoring.Reports;
+
+public enum ComponentState
+{
+    Running,
+
+    /// <summary>It runs for a share of the time, and no event says when.</summary>
+    Turns,
+    Standby,
+    Out,
+
+    /// <summary>It is in, but its system is stopped or down.</summary>
+    Off,
+}
+
+/// <summary>What one component of a system is doing, and why.</summary>
+public sealed record ComponentReport(string Component, ComponentState State, string Reason)
+{
+    /// <summary>When it went out.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Moment? Since { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Tag { get; init; }
+
+    /// <summary>How often it fails against the same component of a typical system, where parts differ.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public BoundedRatio? Factor { get; init; }
+
+    /// <summary>In the order of the system's line-up.</summary>
+    public static ComponentReport[] AllOf(Fleet fleet, SystemState state, Standing standing) =>
+        [.. state.Design.LineUp.Select(component => Of(fleet, state, standing, component))];
+
+    private static ComponentReport Of(Fleet fleet, SystemState state, Standing standing, int component)
+    {
+        ComponentOutage? outage = state.IsOut(component) ? standing.Outages.ElementAtOrDefault(component) : null;
+        (ComponentState doing, string reason) = state.IsOut(component)
+            ? (ComponentState.Out, WhyOut(outage?.Cause))
+            : WhileIn(state, component);
+        return new(fleet.Components[component], doing, reason)
+        {
+            Since = outage is { Since: var since } ? new(since, fleet.Elapsed) : null,
+            Tag = fleet.TagOf(standing.System, component),
+            Factor = standing.FactorOf(component),
+        };
+    }
+
+    private static string WhyOut(OutageCause? cause) =>
+        cause switch
+        {
+            OutageCause.Failed => "It failed.",
+            OutageCause.FailedToStart => "It failed to start when it was called on.",
+            OutageCause.Removed => "It was taken out of service.",
+            _ => "An event that came late took it out.",
+        };
+
+    private static (ComponentState, string Reason) WhileIn(SystemState state, int component)
+    {
+        Design design = state.Design;
+        if (!state.IsExposed)
+        {
+            return (
+                ComponentState.Off,
+                $"It is in, but the system is {(state.Phase == Phase.Stopped ? "stopped" : "down")}."
+            );
+        }
+
+        int inCount = state.InSet.Count;
+        return (design.Turns, design.ShareOf(component, state.OutSet, state.Idle)) switch
+        {
+            (Turns.Reported, 0) => (ComponentState.Standby, "It was last reported idle."),
+            (Turns.Reported, _) => (ComponentState.Running, "It has not been reported idle since it last started."),
+            (_, 0) => (ComponentState.Standby, "Those before it in the order cover the duty."),
+            (_, < 1) => (
+                ComponentState.Turns,
+                $"{design.Duty} of the {inCount} that are in {(design.Duty == 1 ? "runs" : "run")} at a time."
+            ),
+            _ when !design.HasStandby => (ComponentState.Running, "All that are in run."),
+            _ when inCount <= design.Duty => (ComponentState.Running, "The duty needs all that are in."),
+            _ => (ComponentState.Running, "It comes early enough in the order to be on duty."),
+        };
+    }
+}

@@ -1,0 +1,53 @@
+using MathNet.Numerics;
+using Lanes = System.Runtime.Intrinsics.Vector512<double>;
+using Vector = System.Runtime.Intrinsics.Vector512;
+
+namespace EsosStream.Statistics.Forecasting;
+
+/// <summary>How often a standby was called on, and how often it failed to start.</summary>
+internal readonly record struct CallCount(long Calls, long Failures);
+
+/// <summary>Draws of the chance that a standby fails to start, from a beta posterior.</summary>
+internal sealed class StartChances
+{
+    /// <summary>The prior is worth this many calls.</summary>
+    public const int PriorCalls = 10;
+
+    private const double PriorFailures = 0.5;
+
+    private readonly double[] draws;
+    private readonly double mean;
+
+    public StartChances(CallCount count)
+    {
+        double failed = count.Failures + PriorFailures;
+        double started = count.Calls + PriorCalls - failed;
+        var noise = new Noise(seed: 5);
+        draws = [.. Gammas(failed, noise).Zip(Gammas(started, noise), (some, others) => some / (some + others))];
+        mean = failed / (failed + started);
+    }
+
+    private StartChances(double chance) => (draws, mean) = ([.. Enumerable.Repeat(chance, Scaling.Draws)], chance);
+
+    public static StartChances Never { get; } = Exactly(0);
+
+    public static StartChances Exactly(double chance) => new(chance);
+
+    /// <summary>For one of these draws. A lone draw is a typical one, and takes the mean.</summary>
+    public double Of(Multipliers multipliers, int draw) => multipliers.Count == 1 ? mean : draws[draw % draws.Length];
+
+    public Lanes OfBlock(Multipliers multipliers, int block) =>
+        multipliers.Count == 1
+            ? Vector.Create(mean)
+            : Vector.Create<double>(draws.AsSpan(block * Multipliers.Lanes % draws.Length));
+
+    public double Quantile(double share) => draws.Order().ElementAt((int)(share * draws.Length));
+
+    // The inverse converges slowly at a large shape, where the cube root is as good as normal.
+    private static double[] Gammas(double shape, Noise noise) =>
+        shape < 50
+            ? Array.ConvertAll(noise.Uniforms(), share => SpecialFunctions.GammaLowerRegularizedInv(shape, share))
+            : Array.ConvertAll(noise.Normals(Math.Sqrt(1 / (9 * shape))), z =>
+                shape * Math.Pow(1 - (1 / (9 * shape)) + z, 3)
+            );
+}

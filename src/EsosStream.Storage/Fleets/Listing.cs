@@ -1,0 +1,53 @@
+using System.Text.Json;
+using EsosStream.Monitoring;
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
+
+namespace EsosStream.Storage.Fleets;
+
+/// <summary>All of one listed system that its stored state depends on. What is null is as for its fleet.</summary>
+/// <param name="Since">In ticks.</param>
+/// <param name="TagsByRow">The tags whose positions rest only on the order of a register's rows.</param>
+public sealed record Listing(string Name, int[]? LineUp, int? FailsAt, int? Duty, double? Since, string[] TagsByRow)
+{
+    private bool IsOnlyName => LineUp is null && Since is null && TagsByRow.Length == 0;
+
+    /// <summary>By name.</summary>
+    public static Listing[] AllOf(Fleet fleet) =>
+        [.. fleet.Systems.Order(StringComparer.Ordinal).Select(name => Of(name, fleet.Specs.GetValueOrDefault(name)))];
+
+    /// <summary>For bare names, this is the hash that format 1 stored.</summary>
+    public static string HashOf(IEnumerable<Listing> listings) =>
+        StoredDesign.Hash(
+            listings
+                .OrderBy(one => one.Name, StringComparer.Ordinal)
+                .Select(one => one.IsOnlyName ? one.Name : one.ToJson())
+        );
+
+    /// <summary>A fleet as it was when these were its systems, as far as its folds can tell.</summary>
+    public static Fleet ApplyTo(Fleet fleet, IReadOnlyCollection<Listing> listings) =>
+        fleet with
+        {
+            Systems = listings.Select(one => one.Name).ToHashSet(),
+            Specs = listings.ToDictionary(one => one.Name, one => one.ToSpec(fleet.Design)),
+        };
+
+    public string ToJson() => JsonSerializer.Serialize(this, Json.Options);
+
+    private static Listing Of(string name, SystemSpec? spec) =>
+        new(
+            name,
+            spec?.Design?.LineUp.ToArray(),
+            spec?.Design?.FailsAt,
+            spec?.Design?.Duty,
+            spec?.Since?.Ticks,
+            [.. (spec?.Tags ?? []).Where(tag => tag.ByRow).Select(tag => tag.Tag)]
+        );
+
+    private SystemSpec ToSpec(Design ofFleet) =>
+        new()
+        {
+            Design = LineUp is null ? null : ofFleet with { LineUp = LineUp, FailsAt = FailsAt!.Value, Duty = Duty },
+            Since = Since is { } ticks ? new Instant(ticks) : null,
+        };
+}

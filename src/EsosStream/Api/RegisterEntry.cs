@@ -1,0 +1,63 @@
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Storage;
+
+namespace EsosStream.Api;
+
+/// <summary>One listed system, with what it takes from its fleet filled in.</summary>
+/// <param name="Tags">From each asset tag to its component.</param>
+internal sealed record RegisterEntry(
+    string System,
+    IReadOnlyList<string> Components,
+    int FailsAt,
+    int? Duty,
+    DateTime? Since,
+    double Consequence,
+    IReadOnlyDictionary<string, string> Tags
+)
+{
+    /// <summary>By name.</summary>
+    public static Page<RegisterEntry> PageOf(Fleet fleet, long skip, int limit) =>
+        Page.Of(
+            fleet.Systems.Order(StringComparer.Ordinal).Skip(int.CreateSaturating(skip)).Take(limit + 1).ToList(),
+            limit,
+            system => Of(fleet, system),
+            _ => skip + limit
+        );
+
+    /// <summary>A fleet with these systems, as far as reading its records needs them.</summary>
+    public static Fleet AddTo(Fleet fleet, IReadOnlyList<RegisterEntry> entries)
+    {
+        Dictionary<string, int> positions = fleet.Components.Index().ToDictionary(one => one.Item, one => one.Index);
+        SystemSpec SpecOf(RegisterEntry entry) =>
+            new()
+            {
+                Design = fleet.Design with
+                {
+                    LineUp = [.. entry.Components.Select(name => positions[name])],
+                    FailsAt = entry.FailsAt,
+                },
+                Tags = [.. entry.Tags.Select(tag => new AssetTag(tag.Key, positions[tag.Value]))],
+            };
+
+        return fleet with
+        {
+            Systems = entries.Select(entry => entry.System).ToHashSet(),
+            Specs = entries.ToDictionary(entry => entry.System, SpecOf),
+        };
+    }
+
+    private static RegisterEntry Of(Fleet fleet, string system)
+    {
+        Design design = fleet.DesignOf(system);
+        IReadOnlyList<AssetTag> tags = fleet.Specs.GetValueOrDefault(system)?.Tags ?? [];
+        return new(
+            system,
+            [.. design.LineUp.Select(component => fleet.Components[component])],
+            design.FailsAt,
+            design.Duty,
+            fleet.SinceOf(system)?.ToUtc(),
+            fleet.ConsequenceOf(system),
+            tags.ToDictionary(tag => tag.Tag, tag => fleet.Components[tag.Component])
+        );
+    }
+}
