@@ -146,7 +146,7 @@ public sealed class ViewTests(Chromium chromium, ServedPlant plant) : IClassFixt
         {
             // An answer can arrive after the address has changed and before the console is told so.
             await tab.Page.EvaluateAsync("page => { location.hash = page; dispatchEvent(new Event('redraw')); }", page);
-            await Expect(tab.Page.GetByText(text)).ToBeVisibleAsync();
+            await Expect(tab.Page.GetByText(text, new() { Exact = true })).ToBeVisibleAsync();
             await tab.AssertNoFaultAsync();
         }
     }

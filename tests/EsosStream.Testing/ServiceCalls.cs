@@ -20,16 +20,21 @@ public static class ServiceCalls
     }
 
     /// <summary>Waits until the status has these counts and, with Kafka, no lag.</summary>
+    /// <param name="rejected">Null is any number.</param>
     public static Task<JsonElement> CaughtUpAsync(
         this EsosProcess service,
         long stored,
-        long rejected = 0,
+        long? rejected = 0,
         TimeSpan? timeout = null
     ) =>
         Wait.ForAsync(
             () => service.GetAsync("status"),
             status =>
-                status.GetProperty("events").GetRawText() == $$"""{"stored":{{stored}},"rejected":{{rejected}}}"""
+                status.GetProperty("events").GetProperty("stored").GetRawText() == $"{stored}"
+                && (
+                    rejected is null
+                    || status.GetProperty("events").GetProperty("rejected").GetRawText() == $"{rejected}"
+                )
                 && (
                     status.GetProperty("kafka").ValueKind == JsonValueKind.Null
                     || status.GetProperty("kafka").GetProperty("lag").GetRawText() == "0"

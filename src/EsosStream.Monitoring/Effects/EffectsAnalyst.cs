@@ -34,7 +34,7 @@ internal sealed class EffectsAnalyst
         attributes = fleet.Covariates;
         grid = CellGrid.Of(fleet, outline);
         terms = new(
-            Scales(tallies),
+            Scales(fleet, tallies),
             levelCount: 1 + Array.FindLastIndex(tallies.Pooled(), tally => !tally.IsEmpty),
             grid.DateTerms(),
             grid.LogAges(),
@@ -44,7 +44,7 @@ internal sealed class EffectsAnalyst
         {
             SystemsDiffer = fleet.Effects.Has(EffectKinds.Systems) && outline.Systems > 1,
             Seasons = grid.Seasons(fleet),
-            Wears = fleet.Effects.Has(EffectKinds.Wear),
+            Wears = outline.Wears,
             Dispersion = grid.Together is null ? 1 : outline.Bursts.Dispersion,
         };
         gatherer = new(history, fleet.BaselinesAt(fit), grid, terms);
@@ -61,21 +61,24 @@ internal sealed class EffectsAnalyst
         CancellationToken cancellation
     )
     {
-        double[] scales = Scales(tallies);
+        double[] scales = Scales(history.Fleet, tallies);
         bool hasFailures = scales.Where((scale, j) => scale > 0 && Tally.Sum(tallies.Of(j)).Failures > 0).Any();
         return hasFailures ? new EffectsAnalyst(history, fit, tallies, outline).Fit(cancellation) : null;
     }
 
     // The multipliers at which the components would share the failures equally: free of units and of baselines.
-    private static double[] Scales(TallyTable tallies)
+    // Like components get the same one, since a standby or a rare position has fewer failures only for want of time.
+    private static double[] Scales(Fleet fleet, TallyTable tallies)
     {
         double share = (double)tallies.Failures / tallies.Components;
+        double[] exposures = [.. fleet.Baselines.Select((_, component) => Tally.Sum(tallies.Of(component)).Exposure)];
+        bool AreAlike(int one, int other) =>
+            one == other || (!fleet.IsPlain && fleet.Baselines[one].Shared && fleet.Baselines[other].Shared);
+        double ScaleOf(int component) => share / exposures.Where((_, other) => AreAlike(component, other)).Average();
+
         return
         [
-            .. Enumerable
-                .Range(0, tallies.Components)
-                .Select(component => share / Tally.Sum(tallies.Of(component)).Exposure)
-                .Select(scale => scale < 1e290 ? scale : 0),
+            .. exposures.Select((own, component) => own > 0 && ScaleOf(component) < 1e290 ? ScaleOf(component) : 0),
         ];
     }
 

@@ -28,6 +28,8 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
     private Instant firstBirth = new(double.PositiveInfinity);
     private Instant lastBirth = new(double.NegativeInfinity);
 
+    // A system that is listed as beginning later is taken to be younger.
+    private bool knowsAges = fleet.HasOwnStarts;
     private long failures;
     private long returns;
     private bool hasRun;
@@ -51,11 +53,24 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
     /// <summary>Whether hardly any component has come back, so that later levels always come at greater ages.</summary>
     public bool RunsOnce => returns * 20 < failures;
 
+    /// <summary>Whether there is a curve over age.</summary>
+    public bool Wears => fleet.Effects.Has(EffectKinds.Wear) && !AgeIsDate;
+
+    /// <summary>
+    /// Whether no event says how old any part is, so that an age is only the time since watching began, less outages.
+    /// Beside the curve over the date, one over such ages would find that parts which are often out stay young.
+    /// </summary>
+    private bool AgeIsDate =>
+        !knowsAges
+        && fleet.Effects.Has(EffectKinds.Date)
+        && !fleet.Elapsed
+        && !fleet.Baselines.Any(spec => spec.Ageing);
+
     /// <summary>
     /// Whether all components are always of one age, so that a curve over the date would be the curve over age again.
     /// Such a curve is taken for wear.
     /// </summary>
-    private bool DateIsAge => fleet.Effects.Has(EffectKinds.Wear) && lastBirth - firstBirth < oldest * SameBirth;
+    private bool DateIsAge => Wears && lastBirth - firstBirth < oldest * SameBirth;
 
     /// <summary>Replays a history to this and another observer, without its failures to start.</summary>
     public void Follow(FleetHistory history, TimelineObserver beside) =>
@@ -71,7 +86,7 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
     public Bands AgeBands()
     {
         // A fitted shape needs the bands too.
-        bool needed = fleet.Effects.Has(EffectKinds.Wear) || fleet.FitsShape;
+        bool needed = Wears || fleet.FitsShape;
         int most = DateIsAge ? MostDateBands + MostAgeBands : MostAgeBands;
         return Bands.Around(ages, oldest, needed ? BandCount(most) : 1);
     }
@@ -87,9 +102,11 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
         {
             Duration age = state.AgeOf(component);
             oldest = Duration.Max(oldest, age + (length * state.PaceOf(component)));
-            Instant birth = state.At - (state.Design.Turns == Turns.Even ? age / state.Design.PaceOf(component, default, default) : age);
-firstBirth = Instant.Min(firstBirth, birth);
-lastBirth = Instant.Max(lastBirth, birth);
+            Instant birth =
+                state.At
+                - (state.Design.Turns == Turns.Even ? age / state.Design.PaceOf(component, default, default) : age);
+            firstBirth = Instant.Min(firstBirth, birth);
+            lastBirth = Instant.Max(lastBirth, birth);
         }
     }
 
@@ -109,6 +126,7 @@ lastBirth = Instant.Max(lastBirth, birth);
         near.Applied(state, applied, outcome);
         tied.Applied(state, applied, outcome);
         Aftermath.Applied(state, applied, outcome);
+        knowsAges |= outcome == Outcome.Applied && applied.Type is EventType.Started or EventType.Replaced;
         if (hasFailed && outcome == Outcome.Applied && applied.Type is EventType.Repaired or EventType.Replaced)
         {
             returns++;

@@ -114,7 +114,7 @@ public sealed record Fleet(string Name, Design Design)
     /// <summary>Whether failures to start are told from the others.</summary>
     internal bool FollowsCalls => HasStandby && Effects.Kinds != EffectKinds.None;
 
-    private bool HasOwnStarts { get; init; }
+    internal bool HasOwnStarts { get; private init; }
 
     private double TicksPerUnit => Elapsed ? 1 : (int)TimeUnit * 1e6;
 

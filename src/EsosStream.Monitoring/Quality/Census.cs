@@ -87,7 +87,13 @@ internal sealed class Census(Fleet fleet) : TimelineObserver
             WhileNotRunning++;
         }
 
-        if (outcome != Outcome.FailedToStart && lastFailure is { } earlier && earlier.Component != failure.Component)
+        // Standby explains why these come with another.
+        if (outcome == Outcome.FailedToStart)
+        {
+            return;
+        }
+
+        if (lastFailure is { } earlier && earlier.Component != failure.Component)
         {
             CountIfClose(failure.Time - earlier.Time);
         }

@@ -16,6 +16,7 @@ internal sealed class StandbySigns(Fleet fleet) : TimelineObserver
     // A component hardly fails if it has this share of the failures that the busiest one's rate gives it, or less.
     private const double Hardly = 0.15;
     private const double FewestExpected = 10;
+    private const double FewestFollowed = 3;
 
     private readonly BurstCounts bursts = new(fleet, fleet.DurationOf(fleet.Effects.Together));
 
@@ -76,7 +77,7 @@ internal sealed class StandbySigns(Fleet fleet) : TimelineObserver
             );
         }
 
-        if (bursts.IsChance || !DataQuality.Many(bursts.Spreading, bursts.Outages, share: 0.02))
+        if (bursts.IsChance || bursts.Spreading < Math.Max(FewestFollowed, 0.02 * bursts.Outages))
         {
             return null;
         }

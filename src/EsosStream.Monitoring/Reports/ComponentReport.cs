@@ -74,7 +74,7 @@ public sealed record ComponentReport(string Component, ComponentState State, str
         return (design.Turns, design.ShareOf(component, state.OutSet, state.Idle)) switch
         {
             (Turns.Reported, 0) => (ComponentState.Standby, "It was last reported idle."),
-            (Turns.Reported, _) => (ComponentState.Running, "It has not been reported idle since it last started."),
+            (Turns.Reported, _) => (ComponentState.Running, "It is not reported idle."),
             (_, 0) => (ComponentState.Standby, "Those before it in the order cover the duty."),
             (_, < 1) => (
                 ComponentState.Turns,

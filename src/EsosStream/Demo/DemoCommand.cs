@@ -95,7 +95,7 @@ internal sealed class DemoCommand : Command
 
             The plant is running. Open {address}
 
-              Three fleets play at {PlantClock.HoursPerSecond} hours a second, so their dates lie in the past. The chillers run in real time.
+              Four fleets play at {PlantClock.HoursPerSecond} hours a second, so their dates lie in the past. The chillers run in real time.
               Kafka       {broker.BootstrapServers} (for trials only: it keeps a few megabytes, in memory)
               PostgreSQL  {postgres.Address} (removed on exit; serve --embedded keeps its data)
 

@@ -27,6 +27,7 @@ internal static class StandbyBenchmark
         ("mixed, a minute later", Mixed),
         ("mixed, in order", Mixed with { Turns = Turns.Order }),
         ("1 + 1, in order", new((1, 1)) { Turns = Turns.Order, Delay = 0 }),
+        ("1 + 1, in order, load of 3", new((1, 1)) { Turns = Turns.Order, Load = 3 }),
         ("mixed, reported", Mixed with { Turns = Turns.Reported }),
         ("mixed, one year", Mixed with { Hours = 8760 }),
         ("mixed, rates differ ninefold", Mixed with { Factor = station => Math.Pow(3, ((station % 7) / 3.0) - 1) }),
@@ -40,7 +41,7 @@ internal static class StandbyBenchmark
             $"{seeds.Length} seeds a fleet of 28 stations; 5 to 12% of the calls fail. Risks are of every station, at every level."
         );
         Console.WriteLine(
-            $"{"fleet",-32}{"failures",9}{"claims",8}{"starts hold",13}{"cover, healthy",16}{"degraded",10}{"risk over truth",17}"
+            $"{"fleet",-32}{"failures",9}{"claims",8}{"ratio holds",13}{"order warns",13}{"starts hold",13}{"cover, healthy",16}{"degraded",10}{"risk over truth",17}"
         );
         foreach ((int index, (string name, Stations stations)) in Fleets.Index())
         {
@@ -57,7 +58,8 @@ internal static class StandbyBenchmark
                 scores.Where(score => score.Healthy == healthy).Average(score => score.Holds ? 1 : 0);
 
             Console.WriteLine(
-                $"{name,-32}{trials.Average(trial => trial.Failures),9:F0}{trials.Count(trial => trial.Claims),8}{trials.Count(trial => trial.StartsHold),13}"
+                $"{name,-32}{trials.Average(trial => trial.Failures),9:F0}{trials.Count(trial => trial.Claims),8}"
+                    + $"{trials.Count(trial => trial.RatioHolds),13}{trials.Count(trial => trial.OrderWarns),13}{trials.Count(trial => trial.StartsHold),13}"
                     + $"{Cover(healthy: true),16:P0}{Cover(healthy: false),10:P0}{Math.Exp(scores.Average(score => Math.Log(score.Ratio))),17:F2}"
             );
         }
@@ -70,13 +72,17 @@ internal static class StandbyBenchmark
 
     private sealed record Trial(long Failures, bool Claims, bool StartsHold, Score[] Scores)
     {
+        public bool RatioHolds { get; init; }
+
+        public bool OrderWarns { get; init; }
+
         public static Trial Of(Stations stations, int seed)
         {
             FleetHistory history = stations.History(seed);
             Fleet fleet = history.Fleet;
             IReadOnlyList<Baseline> baselines = fleet.BaselinesAt(BaselineFit.None);
             TallyTable tallies = history.Tally(baselines);
-            var analysis = FleetAnalysis.Run(history, BaselineFit.None, tallies, new(Replicates: 1), default);
+            var analysis = FleetAnalysis.Run(history, BaselineFit.None, tallies, new(Replicates: 199), default);
             var forecaster = Forecaster.Create(fleet, baselines, tallies, analysis.Model);
             var profiler = new Profiler(fleet, baselines, analysis.Model);
             List<Score> scores = [];
@@ -103,7 +109,13 @@ internal static class StandbyBenchmark
                 EffectsBenchmark.IsClaim(analysis),
                 starts.Lower <= stations.FailsToStart && stations.FailsToStart <= starts.Upper,
                 [.. scores]
-            );
+            )
+            {
+                RatioHolds =
+                    analysis.Effects.LoadSharing.Lower <= stations.Load
+                    && stations.Load <= analysis.Effects.LoadSharing.Upper,
+                OrderWarns = analysis.Verdicts.Single(verdict => verdict.Topic == VerdictTopic.Order).Warning,
+            };
         }
     }
 }

@@ -43,6 +43,20 @@ public class DataQualityTests
         );
 
     [Fact]
+    public void A_system_that_the_fleet_does_not_list_or_an_event_of_what_it_lacks_is_reported()
+    {
+        var lone = new SystemSpec { Design = Pumps.Design with { LineUp = [1], FailsAt = 1 } };
+        Fleet fleet = Pumps with
+        {
+            Since = Instant.Epoch,
+            Systems = new HashSet<string> { "0" },
+            Specs = new Dictionary<string, SystemSpec> { ["0"] = lone },
+        };
+
+        Assert.Equal(["unlistedSystems 1/2", "unfittedComponents 1/2"], Find(fleet, [Failed(Day)], [Started]));
+    }
+
+    [Fact]
     public void Systems_first_seen_failing_show_that_healthy_ones_are_missing_until_they_are_listed()
     {
         Event[][] systems =
@@ -58,7 +72,7 @@ public class DataQualityTests
                 Pumps with
                 {
                     Since = Instant.Epoch,
-                    Systems = new HashSet<string> { "0", "1", "quiet" },
+                    Systems = new HashSet<string> { "0", "1", "2", "quiet" },
                 },
                 systems
             )

@@ -90,7 +90,8 @@ public abstract class FaultTests(Settle settle, ITestOutputHelper output)
         }
 
         await feeding;
-        await workers[0].CaughtUpAsync(feed.Distinct, feed.Junk);
+        await workers[0].CaughtUpAsync(feed.Distinct, rejected: null);
+        await AssertEachJunkMessageIsRejectedOnceAsync(feed.Junk);
         string log = cluster.Files.Write(
             "events.jsonl",
             string.Join('\n', feed.Sent.Select(e => EventWriter.ToJson(e)))
@@ -218,6 +219,24 @@ public abstract class FaultTests(Settle settle, ITestOutputHelper output)
     }
 
     // The service must recover by itself from one fault before it meets the next.
+    // A producer that retries through an outage can put a message on the topic twice, and each copy is one rejection.
+    private async Task AssertEachJunkMessageIsRejectedOnceAsync(int junk)
+    {
+        List<JsonElement> rejected = [];
+        for (string? cursor = ""; cursor is not null;)
+        {
+            JsonElement page = await workers[0].GetAsync($"rejected?limit=1000&cursor={cursor}");
+            rejected.AddRange(page.GetProperty("items").EnumerateArray());
+            cursor = page.GetProperty("next").GetString();
+        }
+
+        Assert.Distinct(rejected.Select(one => one.GetProperty("origin").GetString()));
+        Assert.Equal(
+            Enumerable.Range(1, junk).Select(number => $"junk {number}").Order(),
+            rejected.Select(one => one.GetProperty("payload").GetString()).Distinct().Order()
+        );
+    }
+
     private async Task ProgressAsync()
     {
         async Task<long?> StoredAsync() =>

@@ -1,7 +1,7 @@
 // What each component of a system is doing: in brief for a list, and with the reasons for its own page.
 
 import { h } from "../shared/dom.js";
-import { bounds, names, times } from "../shared/format.js";
+import { bounds, count, names, times } from "../shared/format.js";
 import { badge, panel, time } from "../shared/widgets.js";
 
 const MOST_PIPS = 12;
@@ -52,5 +52,13 @@ export function componentsPanel({ timeUnit }, { components }) {
       factor &&
         h(factor.lower > 1 ? "small.worse" : "small", `${times(factor.ratio)} the typical hazard (${bounds(factor)})`),
     );
-  return panel({ title: "Components" }, h("ul.parts", components.map(entry)));
+  // A card for each disk of a rack would push the risk off the screen.
+  const notable = ({ state, factor }) => state === "out" || state === "standby" || factor?.lower > 1;
+  const shown = components.length > MOST_PIPS ? components.filter(notable) : components;
+  const others = components.filter((component) => !shown.includes(component));
+  const note =
+    others.length > 0 &&
+    `${count(others.length)} of ${count(components.length)} are ${STATES[others[0].state].label.toLowerCase()}, ` +
+      "and are not listed.";
+  return panel({ title: "Components", note }, shown.length > 0 && h("ul.parts", shown.map(entry)));
 }

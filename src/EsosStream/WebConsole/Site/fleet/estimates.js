@@ -39,6 +39,7 @@ export function estimatesPanel() {
           !fleet.orderRestricted && "This fleet's forecasts do not make that assumption. ",
           report.estimates.some((row) => row.restricted === 0) &&
             "An estimate of 0 means no failure yet, not no risk: read its upper bound. ",
+          fleet.duty != null && "Time on standby is left out, and failures to start count at their levels. ",
           reached < fleet.failsAt && `No system has yet run with ${reached} or more out, so those levels are unknown.`,
         ],
       },

@@ -6,7 +6,7 @@ import { duration, percent, range, share, spanUnit } from "../shared/format.js";
 import { empty, figures, notice, panel, table, unknown } from "../shared/widgets.js";
 import { meter, severityOf } from "../fleet/systems.js";
 
-export function outlook(fleet, { state, risk, curve }) {
+export function outlook(fleet, { state, risk, curve, failsAt }) {
   const title = "Chance of going down";
   if (state === "stopped") {
     return panel(
@@ -17,7 +17,7 @@ export function outlook(fleet, { state, risk, curve }) {
   if (state === "down") {
     return panel(
       { title },
-      empty("The system is down now", `It runs again once fewer than ${system.failsAt} of its components are out.`),
+      empty("The system is down now", `It runs again once fewer than ${failsAt} of its components are out.`),
     );
   }
   if (risk?.probability == null) {

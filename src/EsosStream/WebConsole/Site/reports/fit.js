@@ -2,7 +2,7 @@
 
 import { h } from "../shared/dom.js";
 import { count, names, number } from "../shared/format.js";
-import { Pages, empty, panel, table, unknown } from "../shared/widgets.js";
+import { Pages, empty, heading, panel, table, unknown } from "../shared/widgets.js";
 import { effectsPanel } from "../fleet/effects.js";
 import { estimatesPanel } from "../fleet/estimates.js";
 import { cautions, fleetHeading, qualityPanel, testsPanel } from "../fleet/findings.js";
@@ -67,10 +67,10 @@ function rankingPanel(fits) {
   ];
   const view = () => {
     const { items, pager } = pages.of(ranked);
-    return panel(
-      { title: "What matters most", note: "The systems of all fleets, by risk times consequence." },
-      systemsTable(items, label),
-      pager,
+    return h(
+      "article.stack",
+      heading(names(fits.map(({ fleet }) => fleet.fleet)), "All their systems together, by risk times consequence."),
+      panel({ title: "What matters most" }, systemsTable(items, label), pager),
     );
   };
   return ranked.length > 0 ? view : null;
