@@ -18,13 +18,18 @@ internal sealed class EffectsAnalyst
     private const int BudgetOfQuiet = 80_000;
     private const int MostRefinements = 3;
 
+    // The parts' factors and the other terms are fitted in turn. One round leaves load sharing a tenth too low.
+    private const int RoundsOfParts = 2;
+
     private readonly FleetHistory history;
     private readonly Outline outline;
     private readonly SystemAttributes attributes;
     private readonly CellGrid grid;
     private readonly Terms terms;
     private readonly CellGatherer gatherer;
-    private PartFactors? parts;
+
+    // Null unless the first fit has left parts that differ.
+    private PartWeights? parts;
 
     private EffectsAnalyst(FleetHistory history, BaselineFit fit, TallyTable tallies, Outline outline)
     {
@@ -98,17 +103,32 @@ internal sealed class EffectsAnalyst
     private FleetEffects? Fit(CancellationToken cancellation)
     {
         (List<(string Name, SystemCells Cells)> sample, bool isWhole) = Sample();
-        if (EffectsFitter.Fit(terms, sample.ConvertAll(system => system.Cells), cancellation) is not { } fit)
+        if (FitSample(sample.ConvertAll(system => system.Cells), cancellation) is not { } fit)
         {
             return null;
         }
 
-        Rates rates = fit.ToRates();
-        parts = PartFactors.Fit(
-            terms,
-            sample.ConvertAll(system => (rates.CountParts(system.Cells), system.Cells.Covariates))
-        );
         return isWhole ? Describe(fit, sample, sum: null) : Refine(fit, cancellation);
+    }
+
+    private EffectsFit? FitSample(List<SystemCells> sample, CancellationToken cancellation)
+    {
+        EffectsFit? fit = EffectsFitter.Fit(terms, sample, cancellation);
+        for (int round = 0; round < RoundsOfParts && fit?.ToRates() is { } rates; round++)
+        {
+            if (
+                PartFactors.Fit(terms, sample.ConvertAll(system => (rates.CountParts(system), system.Covariates)))
+                is not { } factors
+            )
+            {
+                break;
+            }
+
+            parts = new(rates, factors);
+            fit = EffectsFitter.Fit(terms, sample.ConvertAll(parts.Apply), cancellation);
+        }
+
+        return fit;
     }
 
     // Where failures are rare, a plain sample would hold few of them. So systems with an outage are sampled apart.
@@ -161,11 +181,12 @@ internal sealed class EffectsAnalyst
     {
         Rates rates = fit.ToRates();
         var allowances = new Allowances(fit);
-        var ranking = new SystemRanking(history.Fleet, fit, parts);
+        var ranking = new SystemRanking(history.Fleet, fit, parts?.Factors);
         foreach ((string name, SystemCells system) in systems)
         {
-            SystemCount count = sum?.Add(system) ?? rates.Count(system);
-            allowances.Add(system, count);
+            SystemCells weighted = parts?.Apply(system) ?? system;
+            SystemCount count = sum?.Add(weighted) ?? rates.Count(weighted);
+            allowances.Add(weighted, count);
             ranking.Add(name, system, count);
         }
 
@@ -177,7 +198,7 @@ internal sealed class EffectsAnalyst
         // Rounded, since the last digits of the sums depend on the order of the systems.
         double total = gatherer.TimeByAge.Sum();
         double[] shares = Array.ConvertAll(gatherer.TimeByAge, time => Math.Round(time / total, 6));
-        return new(fit, grid, attributes, allowances, ranking, shares, outline.RunsOnce, parts);
+        return new(fit, grid, attributes, allowances, ranking, shares, outline.RunsOnce, parts?.Factors);
     }
 
     private (string Name, SystemCells Cells) Named(string name, ReadOnlyMemory<Cell> cells, double weight) =>

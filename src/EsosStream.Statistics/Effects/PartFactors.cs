@@ -6,7 +6,7 @@ internal sealed record ValueShares(int Term, Estimate[] ByComponent);
 
 /// <summary>
 /// Which of a system's components fail more than their share: by what is known of the system, and then by its own
-/// record. It is fitted after the model, and moves no system's total.
+/// record. It is fitted to what the model leaves, and moves no system's total.
 /// </summary>
 /// <param name="OwnShares">Null unless single parts differ beyond what the attributes say.</param>
 internal sealed record PartFactors(IReadOnlyList<ValueShares> Values, Shares? OwnShares)

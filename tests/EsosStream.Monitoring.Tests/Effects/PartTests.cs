@@ -38,6 +38,16 @@ public class PartTests
     }
 
     [Fact]
+    public async Task Bad_parts_that_are_out_do_not_make_the_hazard_seem_to_fall()
+    {
+        LoadSharingEffect load = (await ReportAsync((system, part) => part == system % 3 ? 8 : 1)).Effects!.LoadSharing;
+
+        // With the bad part out, two at 1 are left; with none out, the mean is 10/3.
+        Assert.InRange(load.Raw!.Value, 0.4, 0.7);
+        Assert.InRange(load.Ratio!.Value, 0.85, 1.1);
+    }
+
+    [Fact]
     public async Task A_part_that_never_fails_in_one_model_adds_little_to_its_risk()
     {
         FleetReport report = await ReportAsync((system, part) => system % 2 == 1 && part == 2 ? 0 : 1);
