@@ -199,7 +199,7 @@ internal sealed class FleetRegistry(FleetStore store)
             ? null
             : await ListingsIfOnlyTheyChangeAsync(transaction, before, fleet);
         StoredFleet stored = await store.ReadAsync(transaction, fleet);
-        var relisting = new Relisting(transaction, stored);
+        var relisting = new Relisting(transaction, stored, store.Catalog);
         ListingTable.Replace(transaction, stored.Id, Listing.AllOf(fleet));
         if (listings is null)
         {

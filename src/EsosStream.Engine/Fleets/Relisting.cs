@@ -12,7 +12,7 @@ namespace EsosStream.Engine.Fleets;
 
 /// <summary>Makes the database follow a change in a fleet's listed systems. It folds only those that it concerns.</summary>
 /// <param name="stored">Under the new fleet file. It must be locked as for a rebuild.</param>
-internal sealed class Relisting(Transaction transaction, StoredFleet stored)
+internal sealed class Relisting(Transaction transaction, StoredFleet stored, FleetCatalog catalog)
 {
     private const int SystemsAtOnce = 5000;
 
@@ -89,7 +89,7 @@ internal sealed class Relisting(Transaction transaction, StoredFleet stored)
     private async Task<(string Spelling, string Listed)[]> FindTwinsAsync() =>
         stored.Fleet.Systems.Count == 0
             ? []
-            : [.. FleetCatalog.OtherSpellings(stored.Fleet, await SystemScan.NamesAsync(transaction, stored.Id))];
+            : [.. catalog.OtherSpellings(stored.Fleet, await SystemScan.NamesAsync(transaction, stored.Id))];
 
     private async Task MergeAsync((string Spelling, string Listed)[] twins)
     {

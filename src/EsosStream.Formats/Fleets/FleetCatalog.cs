@@ -11,6 +11,9 @@ public sealed class FleetCatalog
     private readonly Dictionary<string, InputMapping> inputs;
     private readonly Dictionary<string, Fleet> byTopic = [];
 
+    // A register may be long, so all readers share its index.
+    private readonly Dictionary<string, Lazy<ListedNames>> listed;
+
     public FleetCatalog(params IEnumerable<Fleet> fleets)
         : this(fleets.Select(fleet => (fleet, InputMapping.None))) { }
 
@@ -20,6 +23,7 @@ public sealed class FleetCatalog
         Fleets = [.. all.Select(entry => entry.Fleet)];
         byName = new(Fleets.Select(fleet => (fleet.Name, fleet)));
         inputs = all.ToDictionary(entry => entry.Fleet.Name, entry => entry.Input);
+        listed = Fleets.ToDictionary(fleet => fleet.Name, fleet => new Lazy<ListedNames>(() => new(fleet)));
         foreach ((Fleet fleet, InputMapping input) in all)
         {
             foreach (string topic in input.Topics)
@@ -60,14 +64,13 @@ public sealed class FleetCatalog
     public string ReadingSettingsOf(Fleet fleet) => ReadingSettings.Canonical(fleet.TimeZone, InputOf(fleet));
 
     /// <summary>Those of these names that are other spellings of systems which the fleet lists.</summary>
-    public static IEnumerable<(string Spelling, string Listed)> OtherSpellings(Fleet fleet, IEnumerable<string> names)
-    {
-        var listed = new ListedNames(fleet);
-        return from name in names
-               let system = listed.SystemNamed(name)
-               where system is not null && system != name
-               select (name, system);
-    }
+    public IEnumerable<(string Spelling, string Listed)> OtherSpellings(Fleet fleet, IEnumerable<string> names) =>
+        from name in names
+        let system = ListedOf(fleet).SystemNamed(name)
+        where system is not null && system != name
+        select (name, system);
+
+    internal ListedNames ListedOf(Fleet fleet) => listed[fleet.Name].Value;
 
     internal Fleet? BoundTo(string topic) => byTopic.GetValueOrDefault(topic);
 

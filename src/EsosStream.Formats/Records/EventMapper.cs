@@ -18,7 +18,15 @@ internal sealed class EventMapper
     public EventMapper(FleetCatalog catalog)
     {
         Paths = new([.. catalog.Fleets.Select(catalog.InputOf)]);
-        inputs = [.. catalog.Fleets.Select(fleet => new FleetInput(fleet, catalog.InputOf(fleet), Paths))];
+        inputs =
+        [
+            .. catalog.Fleets.Select(fleet => new FleetInput(
+                fleet,
+                catalog.InputOf(fleet),
+                catalog.ListedOf(fleet),
+                Paths
+            )),
+        ];
         Fleets = new(inputs);
     }
 

@@ -5,7 +5,7 @@ using EsosStream.Monitoring.Fleets;
 namespace EsosStream.Formats.Records;
 
 /// <summary>A fleet with all that reading its records needs.</summary>
-internal sealed class FleetInput(Fleet fleet, InputMapping mapping, FieldPaths paths)
+internal sealed class FleetInput(Fleet fleet, InputMapping mapping, ListedNames listed, FieldPaths paths)
 {
     private readonly Fleet elapsed = fleet.InElapsedTime();
 
@@ -17,7 +17,7 @@ internal sealed class FleetInput(Fleet fleet, InputMapping mapping, FieldPaths p
 
     public NameTable<int> Components { get; } = new(fleet.Components.Select((name, index) => (name, index)));
 
-    public ListedNames Listed { get; } = new(fleet);
+    public ListedNames Listed => listed;
 
     /// <summary>The fleet on whose time line this time lies.</summary>
     public Fleet FleetAt(ParsedTime time) => time.Elapsed ? elapsed : fleet;

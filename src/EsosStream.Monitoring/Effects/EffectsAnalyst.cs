@@ -18,8 +18,9 @@ internal sealed class EffectsAnalyst
     private const int BudgetOfQuiet = 80_000;
     private const int MostRefinements = 3;
 
-    // The parts' factors and the other terms are fitted in turn. One round leaves load sharing a tenth too low.
-    private const int RoundsOfParts = 2;
+    // The parts' factors and the other terms are fitted in turn, until the step between levels moves less than this.
+    private const double SettledStep = 0.015;
+    private const int MostRoundsOfParts = 6;
 
     private readonly FleetHistory history;
     private readonly Outline outline;
@@ -114,8 +115,9 @@ internal sealed class EffectsAnalyst
     private EffectsFit? FitSample(List<SystemCells> sample, CancellationToken cancellation)
     {
         EffectsFit? fit = EffectsFitter.Fit(terms, sample, cancellation);
-        for (int round = 0; round < RoundsOfParts && fit?.ToRates() is { } rates; round++)
+        for (int round = 0; round < MostRoundsOfParts && fit is { } before; round++)
         {
+            Rates rates = before.ToRates();
             if (
                 PartFactors.Fit(terms, sample.ConvertAll(system => (rates.CountParts(system), system.Covariates)))
                 is not { } factors
@@ -126,10 +128,17 @@ internal sealed class EffectsAnalyst
 
             parts = new(rates, factors);
             fit = EffectsFitter.Fit(terms, sample.ConvertAll(parts.Apply), cancellation);
+            if (fit is not null && Math.Abs(FirstStep(fit) - FirstStep(before)) < SettledStep)
+            {
+                break;
+            }
         }
 
         return fit;
     }
+
+    private double FirstStep(EffectsFit fit) =>
+        fit.Mean[terms.Levels[Math.Min(1, terms.LevelCount - 1)]] - fit.Mean[terms.Levels[0]];
 
     // Where failures are rare, a plain sample would hold few of them. So systems with an outage are sampled apart.
     private (List<(string Name, SystemCells Cells)> Systems, bool IsWhole) Sample()
