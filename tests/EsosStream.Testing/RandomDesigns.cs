@@ -36,7 +36,9 @@ public static class RandomDesigns
         return fleet with { Systems = specs.Keys.ToHashSet(), Specs = specs };
     }
 
-    /// <summary>Follows one in three of the components' events with an idled or an engaged at the same instant.</summary>
+    /// <summary>
+    /// Follows one in three of the components' events with an idled or an engaged at the same instant.
+    /// </summary>
     public static FleetEvent[] WithTurns(Random random, IEnumerable<FleetEvent> events)
     {
         List<FleetEvent> all = [];

@@ -67,7 +67,9 @@ public sealed class FleetModel
     /// <summary>The fleet's row when the model was read.</summary>
     internal StoredFleet Stored => stored;
 
-    /// <summary>One for each set of components that is out in some running system. They hold only if systems are alike.</summary>
+    /// <summary>
+    /// One for each set of components that is out in some running system. They hold only if systems are alike.
+    /// </summary>
     internal IReadOnlyList<SystemState> RunningStates { get; }
 
     /// <summary>Whether risk depends on the components that are out, and on nothing else.</summary>

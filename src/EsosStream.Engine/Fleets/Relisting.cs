@@ -10,7 +10,9 @@ using EsosStream.Storage.Systems;
 
 namespace EsosStream.Engine.Fleets;
 
-/// <summary>Makes the database follow a change in a fleet's listed systems. It folds only those that it concerns.</summary>
+/// <summary>
+/// Makes the database follow a change in a fleet's listed systems. It folds only those that it concerns.
+/// </summary>
 /// <param name="stored">Under the new fleet file. It must be locked as for a rebuild.</param>
 internal sealed class Relisting(Transaction transaction, StoredFleet stored, FleetCatalog catalog)
 {

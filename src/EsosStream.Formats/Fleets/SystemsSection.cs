@@ -4,7 +4,9 @@ using EsosStream.Monitoring.Fleets;
 
 namespace EsosStream.Formats.Fleets;
 
-/// <summary>Checks a fleet's <c>systems</c> against the fleet, whether its file lists them or a register does.</summary>
+/// <summary>
+/// Checks a fleet's <c>systems</c> against the fleet, whether its file lists them or a register does.
+/// </summary>
 internal sealed class SystemsSection
 {
     private readonly Fleet fleet;
@@ -140,7 +142,8 @@ internal sealed class SystemsSection
             if (!tags.TryAdd(Names.Loose(tag.Name()), (system, tag)))
             {
                 throw tag.Wrong(
-                    $"the tag {Names.Quote(tag.Name())} is given twice, first in {Names.Quote(tags[Names.Loose(tag.Name())].System)}"
+                    $"the tag {Names.Quote(tag.Name())} is given twice, "
+                        + $"first in {Names.Quote(tags[Names.Loose(tag.Name())].System)}"
                 );
             }
 

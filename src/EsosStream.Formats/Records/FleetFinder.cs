@@ -10,7 +10,9 @@ internal sealed class FleetFinder(FleetInput[] inputs)
     /// <summary>The fleet of records that name none.</summary>
     public string? Default { get; set; }
 
-    /// <summary>Whether <see cref="Default"/> gives way to the one other fleet that lists a system, if it lists its own.</summary>
+    /// <summary>
+    /// Whether <see cref="Default"/> gives way to the one other fleet that lists a system, if it lists its own.
+    /// </summary>
     public bool DefaultYields { get; set; }
 
     public FleetInput? Find(Record record, out Problem? problem)

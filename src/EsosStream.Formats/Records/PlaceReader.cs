@@ -3,7 +3,9 @@ using EsosStream.Monitoring.Fleets;
 
 namespace EsosStream.Formats.Records;
 
-/// <summary>Reads which system a record is about, and which component. Each method returns why it cannot, or null.</summary>
+/// <summary>
+/// Reads which system a record is about, and which component. Each method returns why it cannot, or null.
+/// </summary>
 internal sealed class PlaceReader
 {
     private const int CachedNames = 100_000;
@@ -27,7 +29,8 @@ internal sealed class PlaceReader
             (system, tagged) = (listed, asset?.Component);
             return asset is null || Event.NeedsComponent(type) || input.Listed.SystemNamed(name) is not null
                 ? null
-                : $"{Names.Quote(name)} is the tag of one component, but a {EventTypes.Name(type)} event is about a whole system";
+                : $"{Names.Quote(name)} is the tag of one component, "
+                    + $"but a {EventTypes.Name(type)} event is about a whole system";
         }
 
         if (systems.TryGetValue(name, out system!))
@@ -53,7 +56,8 @@ internal sealed class PlaceReader
     /// <summary>Why a record that names no component cannot be read, if that is for want of a tag.</summary>
     public static string? UnknownTag(FleetInput input, string system) =>
         input.Listed.HasTags && !input.Fleet.Systems.Contains(system)
-            ? $"{Names.Quote(system)} is no asset tag in the register of fleet {Names.Quote(input.Fleet.Name)}, and the record names no component"
+            ? $"{Names.Quote(system)} is no asset tag in the register of fleet {Names.Quote(input.Fleet.Name)}, "
+                + "and the record names no component"
             : null;
 
     public static string? ReadComponent(Cell cell, FleetInput input, EventType type, string system, out int component)
@@ -68,7 +72,8 @@ internal sealed class PlaceReader
             component = asset.Component;
             return asset.System == system
                 ? null
-                : $"the register has {Names.Quote(cell.Text)} in {Names.Quote(asset.System)}, not in {Names.Quote(system)}";
+                : $"the register has {Names.Quote(cell.Text)} in {Names.Quote(asset.System)}, "
+                    + $"not in {Names.Quote(system)}";
         }
 
         if (cell.IsEmpty)
@@ -89,5 +94,6 @@ internal sealed class PlaceReader
     public static string? Lacks(Fleet fleet, string system, int component) =>
         fleet.DesignOf(system) is var design && design.Fitted.Contains(component)
             ? null
-            : $"the system {Names.Quote(system)} has no {Names.Quote(fleet.Components[component])}, only {Names.List(design.LineUp.Select(one => fleet.Components[one]))}";
+            : $"the system {Names.Quote(system)} has no {Names.Quote(fleet.Components[component])}, "
+                + $"only {Names.List(design.LineUp.Select(one => fleet.Components[one]))}";
 }

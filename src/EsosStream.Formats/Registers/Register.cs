@@ -8,7 +8,9 @@ using EsosStream.Monitoring.Fleets;
 
 namespace EsosStream.Formats.Registers;
 
-/// <summary>Reads a table with a row for each system, or for each of its components, as a fleet's <c>systems</c>.</summary>
+/// <summary>
+/// Reads a table with a row for each system, or for each of its components, as a fleet's <c>systems</c>.
+/// </summary>
 internal sealed class Register
 {
     private static readonly char[] ListMarks = [',', ';', '|', '\n'];
@@ -85,7 +87,8 @@ internal sealed class Register
             throw table
                 .At(table.Header, columns["tag"])
                 .Wrong(
-                    "a tag stands for one component, but every system has only one row; rename the column if the tags are the systems'"
+                    "a tag stands for one component, but every system has only one row; "
+                        + "rename the column if the tags are the systems'"
                 );
         }
 
@@ -180,7 +183,8 @@ internal sealed class Register
             ? [.. rows.Select((row, index) => table.At(row, columns["tag"], fleet.Components[index]))]
             : throw NameIn(rows[fleet.Components.Count], "tag")
                 .Wrong(
-                    $"{Names.Quote(NameIn(rows[0], "system").Text())} has {rows.Length} rows, and the fleet only {fleet.Components.Count} components"
+                    $"{Names.Quote(NameIn(rows[0], "system").Text())} has {rows.Length} rows, "
+                        + $"and the fleet only {fleet.Components.Count} components"
                 );
     }
 

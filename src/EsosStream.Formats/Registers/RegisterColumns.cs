@@ -68,7 +68,8 @@ internal sealed class RegisterColumns
 
     private InputException NoSuchColumn(Setting name) =>
         name.Wrong(
-            $"the register has no column {Names.Quote(name.Text())} to spare{Names.Suggest(name.Text(), table.Header.Cells)}; "
+            $"the register has no column {Names.Quote(name.Text())} to "
+                + $"spare{Names.Suggest(name.Text(), table.Header.Cells)}; "
                 + $"it has {Names.List(table.Header.Cells)}"
         );
 }

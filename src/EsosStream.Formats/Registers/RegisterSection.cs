@@ -3,7 +3,9 @@ using EsosStream.Formats.Records;
 
 namespace EsosStream.Formats.Registers;
 
-/// <summary>A fleet's <c>systems</c>, where that names a register: a path, or a mapping that says how to read it.</summary>
+/// <summary>
+/// A fleet's <c>systems</c>, where that names a register: a path, or a mapping that says how to read it.
+/// </summary>
 internal sealed class RegisterSection
 {
     private readonly Section? columns;
@@ -17,7 +19,8 @@ internal sealed class RegisterSection
         if (!File.Exists(Path))
         {
             throw file.Wrong(
-                $"there is no register {Names.Printable(Path, 300)}; give a list such as [a, b], or a file's path from the fleet file"
+                $"there is no register {Names.Printable(Path, 300)}; give a list such as [a, b], "
+                    + "or a file's path from the fleet file"
             );
         }
 

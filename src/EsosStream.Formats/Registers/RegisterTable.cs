@@ -90,7 +90,8 @@ internal sealed record RegisterTable(string Lines, Row Header, Row[] Rows, char?
                 note
             ),
             var several => throw new InputException(
-                $"{file.Name}: several sheets could be the register ({Names.List(several.Select(one => one.Sheet.Name))}); "
+                $"{file.Name}: several sheets could be the register "
+                    + $"({Names.List(several.Select(one => one.Sheet.Name))}); "
                     + "name one in the fleet file, as in systems: {file: FILE, sheet: NAME}."
             ),
         };

@@ -56,10 +56,12 @@ internal sealed class DesignCheck(Fleet fleet) : TimelineObserver
                 "unlistedSystems",
                 unlisted.Count,
                 systems,
-                Summary: $"The fleet lists its systems, but not {unlisted.Count:N0} of the {systems:N0} that count: {unlisted}. "
+                Summary: $"The fleet lists its systems, "
+                    + $"but not {unlisted.Count:N0} of the {systems:N0} that count: {unlisted}. "
                     + "Those are taken to have every component of the fleet, and no attributes. "
                     + "If one is a misspelling, the real system's failures are missing.",
-                Remedy: "Add each to 'systems' or to the register. If it is a misspelling, retract its events and send them again."
+                Remedy: "Add each to 'systems' or to the register. If it is a misspelling, "
+                    + "retract its events and send them again."
             );
 
     private Finding? UnfittedComponents() =>
@@ -69,7 +71,8 @@ internal sealed class DesignCheck(Fleet fleet) : TimelineObserver
                 "unfittedComponents",
                 lacking.Count,
                 systems,
-                Summary: $"{lacking.Count:N0} of {systems:N0} systems have stored events of components that they lack: {lacking}. "
+                Summary: $"{lacking.Count:N0} of {systems:N0} systems have stored events of "
+                    + $"components that they lack: {lacking}. "
                     + "Those events count for nothing.",
                 Remedy: "Check those systems' 'components' in the fleet file or the register."
             );
@@ -93,9 +96,11 @@ internal sealed class DesignCheck(Fleet fleet) : TimelineObserver
                 "dormantFailures",
                 whileDormant,
                 failures,
-                Summary: $"{whileDormant:N0} of {failures:N0} failures are of components that stood by and had not been called on. "
+                Summary: $"{whileDormant:N0} of {failures:N0} failures are of components that stood "
+                    + "by and had not been called on. "
                     + "With a dormancy of 0 that time is no exposure, so the rates are too high.",
-                Remedy: "If components do fail while idle, set 'dormancy', such as 0.1. If they were running, check 'turns' and 'duty'."
+                Remedy: "If components do fail while idle, set 'dormancy', such as 0.1. If they were running, "
+                    + "check 'turns' and 'duty'."
             );
 
     /// <summary>Counts systems, and keeps the first few by name.</summary>

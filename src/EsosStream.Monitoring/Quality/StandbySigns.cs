@@ -13,6 +13,10 @@ internal sealed class StandbySigns(Fleet fleet) : TimelineObserver
 {
     public const string WhatToWrite = "write 'duty: N' in the fleet file, where N is how many components run at once.";
 
+    private const string Harm =
+        "That looks like standby. "
+        + "Every component is taken to run all the time, so taking over a duty passes for load sharing.";
+
     // A component hardly fails if it has this share of the failures that the busiest one's rate gives it, or less.
     private const double Hardly = 0.15;
     private const double FewestExpected = 10;
@@ -69,7 +73,8 @@ internal sealed class StandbySigns(Fleet fleet) : TimelineObserver
         {
             long count = healthy[idler].Failures;
             string sign =
-                $"{fleet.Components[idler]} has {count:N0} of the {Tally.Sum(healthy).Failures:N0} failures of systems with nothing out.";
+                $"{fleet.Components[idler]} has {count:N0} of the {Tally.Sum(healthy).Failures:N0} "
+                + "failures of systems with nothing out.";
             return NewFinding(
                 count,
                 $"{sign} {Harm}",
@@ -85,13 +90,11 @@ internal sealed class StandbySigns(Fleet fleet) : TimelineObserver
         string window = RiskSentence.Duration(fleet.Effects.Together.TotalMinutes, TimeUnit.Minute);
         return NewFinding(
             bursts.Followers,
-            $"{bursts.Followers:N0} of {failures:N0} failures came within {window} of another outage, as failures to start do. {Harm}",
+            $"{bursts.Followers:N0} of {failures:N0} failures came within {window} of another outage, "
+                + $"as failures to start do. {Harm}",
             ""
         );
     }
-
-    private static string Harm =>
-        "That looks like standby. Every component is taken to run all the time, so taking over a duty passes for load sharing.";
 
     private Finding NewFinding(long count, string summary, string more) =>
         new(
@@ -102,7 +105,9 @@ internal sealed class StandbySigns(Fleet fleet) : TimelineObserver
             $"If some stand by, {WhatToWrite}{more} If all do run, say so with a 'duty' of their number."
         );
 
-    /// <summary>The last component that hardly fails while all are in, unless it is as sound while others are out.</summary>
+    /// <summary>
+    /// The last component that hardly fails while all are in, unless it is as sound while others are out.
+    /// </summary>
     private int? Idler()
     {
         // Components with baselines of their own are known to differ.

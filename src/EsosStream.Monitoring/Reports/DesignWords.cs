@@ -7,7 +7,9 @@ public static class DesignWords
 {
     private const int MostDesigns = 6;
 
-    /// <summary>One phrase for each design, the commonest first; that of the fleet alone if no system has its own.</summary>
+    /// <summary>
+    /// One phrase for each design, the commonest first; that of the fleet alone if no system has its own.
+    /// </summary>
     public static IEnumerable<string> Sizes(Fleet fleet)
     {
         (string Words, int Systems)[] sizes =
@@ -28,7 +30,8 @@ public static class DesignWords
 
     /// <summary>Such as "down with 2 of 3 out (2 run at once)".</summary>
     public static string Size(Design design) =>
-        $"down with {design.FailsAt} of {design.LineUp.Count} out{(design.Duty < design.LineUp.Count ? $" ({Duty(design)})" : "")}";
+        $"down with {design.FailsAt} of {design.LineUp.Count} "
+        + $"out{(design.Duty < design.LineUp.Count ? $" ({Duty(design)})" : "")}";
 
     public static string Duty(Design design) => $"{design.Duty} {(design.Duty == 1 ? "runs" : "run")} at once";
 

@@ -6,7 +6,9 @@ using EsosStream.Statistics.Simulation;
 
 namespace EsosStream.Monitoring.Simulation;
 
-/// <summary>What one simulated system's standbys do: they take turns, and fail to start within a minute of a call.</summary>
+/// <summary>
+/// What one simulated system's standbys do: they take turns, and fail to start within a minute of a call.
+/// </summary>
 internal sealed class Changeovers(Fleet fleet, double failsToStart)
 {
     private readonly double longestDelay = (double)TimeUnit.Minute / (int)fleet.TimeUnit;

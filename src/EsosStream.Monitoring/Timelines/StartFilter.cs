@@ -15,7 +15,9 @@ internal readonly record struct Window(Instant Until, ComponentSet Components)
 /// <summary>What a <see cref="StartFilter"/> remembers of one system.</summary>
 /// <param name="Called">Those whose failure would now be a failure to start.</param>
 /// <param name="Pending">How many of them have been called on.</param>
-/// <param name="Switched">Those that were just idled or engaged. A feed may report that before the trip behind it.</param>
+/// <param name="Switched">
+/// Those that were just idled or engaged. A feed may report that before the trip behind it.
+/// </param>
 internal readonly record struct OpenCalls(Window Called, int Pending, Window Switched);
 
 /// <summary>Counts the calls on standbys, and shows another observer every failure but those to start.</summary>

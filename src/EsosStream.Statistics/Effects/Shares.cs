@@ -28,7 +28,9 @@ internal sealed record Shares(double Concentration)
         return gain > GainOfProof ? new(best) : null;
     }
 
-    /// <summary>By component: the logarithm of the mean ratio of its share to the expected one, and a variance.</summary>
+    /// <summary>
+    /// By component: the logarithm of the mean ratio of its share to the expected one, and a variance.
+    /// </summary>
     public Estimate[] Of(SystemCount[] group)
     {
         SystemCount total = Total(group);

@@ -25,7 +25,9 @@ internal sealed record Standby(int Duty, bool InOrder, double Dormancy)
     public double FastestPace(int survivor, int survivors, int failures) =>
         Pace(Share(Duty, InOrder, survivor - failures, survivors - failures), Dormancy);
 
-    /// <summary>A survivor's pace once these have failed, over the <see cref="FastestPace"/> for their number.</summary>
+    /// <summary>
+    /// A survivor's pace once these have failed, over the <see cref="FastestPace"/> for their number.
+    /// </summary>
     public double Slowing(int survivor, ulong failed)
     {
         bool couldRun = survivor - BitOperations.PopCount(failed) < Duty;

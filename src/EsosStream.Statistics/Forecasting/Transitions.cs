@@ -20,7 +20,9 @@ internal class Transitions
         Falls = Exits = new Lanes[Lattice.Sets.Length];
     }
 
-    /// <summary>The ways into each state in turn: where each comes from, and its place in <see cref="Rates"/>.</summary>
+    /// <summary>
+    /// The ways into each state in turn: where each comes from, and its place in <see cref="Rates"/>.
+    /// </summary>
     public (int From, int Rate)[] Ways { get; protected init; }
 
     /// <inheritdoc cref="Lattice.WaysEnd"/>

@@ -38,7 +38,8 @@ internal static class StandbyBenchmark
     {
         int[] seeds = Seeds.From(7001, count: 60);
         Console.WriteLine(
-            $"{seeds.Length} seeds a fleet of 28 stations; 5 to 12% of the calls fail. Risks are of every station, at every level."
+            $"{seeds.Length} seeds a fleet of 28 stations; 5 to 12% of the calls fail. "
+                + "Risks are of every station, at every level."
         );
         Console.WriteLine(
             $"{"fleet",-32}{"failures",9}{"claims",8}{"ratio holds",13}{"order warns",13}{"starts hold",13}{"cover, healthy",16}{"degraded",10}{"risk over truth",17}"

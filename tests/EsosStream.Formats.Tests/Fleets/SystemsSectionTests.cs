@@ -78,13 +78,15 @@ public class SystemsSectionTests
     {
         Fleet fleet = Sample
             .Pumps(
-                "duty: 2, turns: order, consequence: 2, since: 2026-01-01, systems: [whole, {name: lone, components: [c]}, "
+                "duty: 2, turns: order, consequence: 2, since: 2026-01-01, systems: [whole, {name: lone, "
+                    + "components: [c]}, "
                     + "{name: pair, components: [b, a], duty: 1, consequence: 5}, {name: same, components: 3}]"
             )
             .Choose(null);
         string Show(string system) =>
             fleet.DesignOf(system) is var design
-                ? $"{string.Join(' ', design.LineUp)}, {design.FailsAt}, {design.Duty}, {design.Turns}, {fleet.ConsequenceOf(system)}"
+                ? $"{string.Join(' ', design.LineUp)}, {design.FailsAt}, {design.Duty}, {design.Turns}, "
+                    + $"{fleet.ConsequenceOf(system)}"
                 : "";
 
         Assert.Equal("0 1 2, 3, 2, Order, 2", Show("whole"));

@@ -16,7 +16,8 @@ public sealed class RegisterTests : IDisposable
         """;
 
     private const string Read =
-        "mill: p1 p2, 2, 1, 2025-04-13, 2.5, kw=7.5 site=coast | quay: p1 p2 p3, 2, 2, 2025-05-02, 1, kw=1200 site=inland | "
+        "mill: p1 p2, 2, 1, 2025-04-13, 2.5, kw=7.5 site=coast | quay: p1 p2 p3, 2, 2, 2025-05-02, 1, "
+        + "kw=1200 site=inland | "
         + "works: p1 p2 p3 p4, 3, 2, 2024-01-01, 1, site=inland";
 
     private readonly DirectoryInfo folder = Directory.CreateTempSubdirectory("esos-test-");
@@ -30,7 +31,8 @@ public sealed class RegisterTests : IDisposable
             + " mill ;p1,p2;2;1;13/04/2025;2,5;coast;7,5\r\n;;;;;;;\r\nquay;3;2,0;-;02/05/2025;;inland;1.200\r\nworks;;;;;;Inland;\r\nTotal;;;;;;;1.207,5\r\n"
     )]
     [InlineData(
-        "# system\tcomponents\tfails_at\tduty\tsince\tconsequence\tsite\tkw\nmill\t[P1; P2]\t2\t1\t13 Apr 2025\t2.5\tcoast\t7.5\n"
+        "# system\tcomponents\tfails_at\tduty\tsince\tconsequence\tsite\tkw\nmill\t[P1; "
+            + "P2]\t2\t1\t13 Apr 2025\t2.5\tcoast\t7.5\n"
             + "quay\tp1+p2+p3\t2\tNULL\t2025-05-02T00:00:00Z\t\tinland\t1,200\nworks\t\t\t\t\t\tinland\nworks\t\t\t\t\t\tinland\nExported by the asset system\n"
     )]
     public void Every_way_of_saving_it_reads_the_same(string text) => Assert.Equal(Read, Show(Load(text)));
@@ -141,8 +143,10 @@ public sealed class RegisterTests : IDisposable
             IEnumerable<string> attributes = fleet
                 .Attributes.Values.Where(value => value.System == system)
                 .Select(value => $"{value.Name}={value.Value}");
-            return $"{system}: {string.Join(' ', design.LineUp.Select(one => fleet.Components[one]))}, {design.FailsAt}, {design.Duty}, "
-                + $"{fleet.SinceOf(system)!.Value.ToUtc():yyyy-MM-dd}, {fleet.ConsequenceOf(system)}, {string.Join(' ', attributes)}";
+            return $"{system}: {string.Join(' ', design.LineUp.Select(one => fleet.Components[one]))}, "
+                + $"{design.FailsAt}, {design.Duty}, "
+                + $"{fleet.SinceOf(system)!.Value.ToUtc():yyyy-MM-dd}, {fleet.ConsequenceOf(system)}, "
+                + $"{string.Join(' ', attributes)}";
         }
 
         return string.Join(" | ", fleet.Systems.Order(StringComparer.Ordinal).Select(Describe));

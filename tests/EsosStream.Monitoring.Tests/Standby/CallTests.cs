@@ -13,7 +13,9 @@ using static EsosStream.Monitoring.Events.EventType;
 
 namespace EsosStream.Monitoring.Tests.Standby;
 
-/// <summary>Each log is of a station of a, b, c and d, of which two run. It gives the minute, type and component.</summary>
+/// <summary>
+/// Each log is of a station of a, b, c and d, of which two run. It gives the minute, type and component.
+/// </summary>
 public class CallTests
 {
     [Theory]

@@ -1,5 +1,6 @@
 using System.Globalization;
 using EsosStream.Monitoring.Backtesting;
+using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Quality;
 using EsosStream.Monitoring.Reports;
@@ -12,7 +13,9 @@ using EsosStream.Testing;
 
 namespace EsosStream.Monitoring.Tests.Standby;
 
-/// <summary>From the log of simulated stations to their report. <c>./run bench standby</c> does so many times.</summary>
+/// <summary>
+/// From the log of simulated stations to their report. <c>./run bench standby</c> does so many times.
+/// </summary>
 public class StationTests
 {
     private static readonly Stations Mixed = new((1, 1), (2, 1), (2, 2)) { Hours = 200_000 };
@@ -50,6 +53,27 @@ public class StationTests
 
         Assert.StartsWith("Yes", report.Verdicts[0].Answer);
         Assert.InRange(report.Effects!.LoadSharing.Ratio!.Value, 2.4, 3.6);
+    }
+
+    [Fact]
+    public async Task Across_sizes_an_attribute_that_triples_the_rate_is_found_and_an_idle_one_is_not()
+    {
+        FleetHistory history = (Mixed with { Hours = 40_000, Factor = station => station % 2 == 0 ? 3 : 1 }).History(
+            seed: 108
+        );
+        AttributeValue[] Of(int station) =>
+            [
+                new(Stations.NameOf(station), "site", station % 2 == 0 ? "coast" : "inland"),
+                new(Stations.NameOf(station), "paint", station % 4 < 2 ? "red" : "blue"),
+            ];
+        Fleet fleet = history.Fleet with { Attributes = new(Enumerable.Range(0, Mixed.Count).SelectMany(Of)) };
+
+        Dictionary<string, double> ratios = (
+            await ReportAsync(history with { Fleet = fleet })
+        ).Effects!.Attributes.ToDictionary(one => one.Value!, one => one.Ratio);
+
+        Assert.InRange(ratios["coast"] / ratios["inland"], 2.5, 3.5);
+        Assert.InRange(ratios["red"] / ratios["blue"], 0.87, 1.15);
     }
 
     [Fact]

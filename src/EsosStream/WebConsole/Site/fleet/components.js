@@ -16,7 +16,8 @@ const STATES = {
 
 // A list gives `components` only where they do not follow from what is out.
 const componentsOf = ({ fleet, out, components }) =>
-  components ?? fleet.components.map((component) => ({ component, state: out.includes(component) ? "out" : "running" }));
+  components ??
+  fleet.components.map((component) => ({ component, state: out.includes(component) ? "out" : "running" }));
 
 function inBrief(system) {
   const all = componentsOf(system);

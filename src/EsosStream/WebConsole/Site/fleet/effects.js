@@ -102,7 +102,10 @@ function failureToStart({ calls, failures, probability, lower, upper }, { shown 
         chanceMeter(probability, lower, upper),
         h("p", `That is ${count(failures)} of ${plural(calls, "call")}. Every risk allows for it.`),
       ]
-    : [absent(`Every standby started, in ${plural(calls, "call")}.`), h("small", `The chance of failing is ${chance}.`)];
+    : [
+        absent(`Every standby started, in ${plural(calls, "call")}.`),
+        h("small", `The chance of failing is ${chance}.`),
+      ];
 }
 
 const expectedOf = (failures, expected) =>
