@@ -37,7 +37,8 @@ internal static class PartsBenchmark
             Console.WriteLine(
                 $"{spread,7}{load,6}{trials.Count(trial => trial.Found),13}{trials.Count(trial => trial.Claims),8}"
                     + $"{Math.Exp(trials.Average(trial => Math.Log(trial.Load.Ratio!.Value))),7:F2}"
-                    + $"{trials.Count(trial => trial.Load.Lower <= load && load <= trial.Load.Upper),13}{trials.Average(trial => trial.Cover),12:P0}"
+                    + $"{trials.Count(trial => trial.Load.Lower <= load && load <= trial.Load.Upper),13}"
+                    + $"{trials.Average(trial => trial.Cover),12:P0}"
             );
         }
 

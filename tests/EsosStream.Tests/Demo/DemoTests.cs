@@ -166,7 +166,7 @@ public sealed class DemoTests(RunningDemo running) : IClassFixture<RunningDemo>
             )
             .Select(query =>
                 query
-                    .Replace("$fleet", "cooling-pumps")
+                    .Replace("$fleet", query.Contains("failure_to_start") ? "booster-pumps" : "cooling-pumps")
                     .Replace("$component", "pump-1")
                     .Replace("$__rate_interval", "1m")
                     .Replace("$__range", "15m")
