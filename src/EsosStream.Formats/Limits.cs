@@ -10,6 +10,9 @@ public static class Limits
     /// </summary>
     public const int NameLength = 256;
 
+    /// <summary>How much of a Kafka key a mapping sees.</summary>
+    internal const int KeyBytes = 2048;
+
     internal const int Depth = 64;
 
     /// <summary>Past this, one message's bad records are reported together.</summary>

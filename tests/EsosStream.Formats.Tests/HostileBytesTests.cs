@@ -17,6 +17,19 @@ public class HostileBytesTests
         "timeZone: Europe/Berlin, input: {fields: {component: tags.part}, types: {TRIP: failed}}"
     );
 
+    private static readonly FleetCatalog Exports = Sample.Pumps(
+        "timeZone: America/Chicago, input: {fields: {untilDate: day, duration: length}, list: d.log, "
+            + "split: {tag: 'W-{system}-{component}'}, where: {kind: [stop, '']}, assumedDuration: 4h}"
+    );
+
+    private static readonly string[] ExportRecords =
+    [
+        """{"tag":"W-s-a","kind":"stop","date":"2026-03-07","time":"2230","until":"0230","state":"trip"}""",
+        """{"d":{"log":[{"tag":"W-s-t-b","date":"01.03.2026 00:00:00","time":0.25,"day":"20260302","until":"06.40"}]}}""",
+        """{"tag":"W-s-c","time":"/Date(1772352900000+0100)/","until":"0001-01-01","length":"P2DT3H20M"}""",
+        """{"tag":"W-s-c","time":"2026-03-01 08:00","length":"2 days 03:20:00.5","more":{"what":"x"}}""",
+    ];
+
     private static readonly string[] Records =
     [
         """{"fleet":"pumps","system":"s","type":"TRIP","tags":{"part":"a"},"time":"2026-03-01T08:15:00.5+01:00","until":"2 Mar 2026 1:00 pm CET"}""",
@@ -82,6 +95,18 @@ public class HostileBytesTests
         });
 
     [Fact(Timeout = Timeout)]
+    public Task A_damaged_export_is_read_or_refused() => Repeat(10_000, random =>
+        {
+            byte[] value = Damage(ExportRecords, random);
+            List<Rejection> rejections = Sample.Message(value, Exports).Rejections;
+            Assert.All(rejections, rejection => Assert.Matches(@"^\P{Cc}{1,1000}\z", rejection.Reason));
+            if (random.Next(20) == 0)
+            {
+                Try(() => Sample.File(value, Exports));
+            }
+        });
+
+    [Fact(Timeout = Timeout)]
     public Task A_damaged_row_costs_a_file_no_other() => Repeat(1000, random =>
         {
             byte[] content = Between(
@@ -119,6 +144,7 @@ public class HostileBytesTests
                         Damage(
                             [
                                 "fleets:\n- &a\n  name: p\n  components: [a, \"b\"]\n  since: 2026-01-01\n  baseline: {family: weibull, shape: 2}\n  alerts: {for: 1h}\n  input: {timeFormat: 'd/M/yyyy H:mm'}\n",
+                                "fleets: [{name: p, components: [a], input: [{files: 'a*', split: {$file: '{system}.csv'}, where: {s: [1, x]}}, {constants: {type: failed}, list: a.b, assumedDuration: 2h}]}]",
                             ],
                             random
                         )

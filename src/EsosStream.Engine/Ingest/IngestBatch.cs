@@ -23,6 +23,9 @@ public sealed class IngestBatch
     /// <summary>Events and heartbeats, repeats included.</summary>
     internal int Count { get; private set; }
 
+    /// <inheritdoc cref="IngestResult.Ignored"/>
+    internal int Ignored { get; set; }
+
     internal bool IsEmpty => Count + rejected.Count == 0;
 
     /// <summary>Whether it holds as much as a worker should keep in memory.</summary>

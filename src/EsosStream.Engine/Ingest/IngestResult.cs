@@ -11,6 +11,9 @@ public sealed record IngestResult
 
     public int Heartbeats { get; init; }
 
+    /// <summary>Records that a mapping's filter or codes leave out.</summary>
+    public int Ignored { get; init; }
+
     /// <summary>Rejections that were not on record yet.</summary>
     public int Rejected { get; init; }
 

@@ -155,6 +155,7 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
             Positions.AddMarks(transaction, batch.Marks.Values);
             result = result with
             {
+                Ignored = batch.Ignored,
                 Rejected = await RejectedTable.AddAsync(transaction, batch.Rejected),
                 Gaps = await Positions.AdvanceAsync(transaction, batch.Stretches),
             };

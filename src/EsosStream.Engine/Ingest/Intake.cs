@@ -29,7 +29,7 @@ public sealed class Intake(FleetCatalog catalog)
             ? null
             : Tracing.Source.StartActivity("process", ActivityKind.Consumer, trace);
         activity?.SetTag("messaging.destination.name", context.Topic);
-        reader.Read(value, context, events, rejections);
+        batch.Ignored += reader.Read(value, context, events, rejections);
         foreach (FleetEvent e in events)
         {
             batch.Add(e, activity?.Id ?? trace);

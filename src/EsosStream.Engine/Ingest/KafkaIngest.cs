@@ -138,7 +138,12 @@ internal sealed class KafkaIngest(
             return;
         }
 
-        var context = new MessageContext(now) { Topic = message.Topic, Headers = message.Headers };
+        var context = new MessageContext(now)
+        {
+            Topic = message.Topic,
+            Key = message.Key,
+            Headers = message.Headers,
+        };
         intake.Read(message.Value, context, batch, message, source => source.Origin);
         batch.SentAt ??= message.SentAt(now);
         if (!batch.Marks.ContainsKey(message.Topic))

@@ -173,17 +173,7 @@ internal sealed class DesignSurvey(FieldMap fields, InputSettings settings) : IR
 
     private Fleet ToFleet(SeenFleet design)
     {
-        // Shorter first puts p2 before p10.
-        string[] components =
-        [
-            .. design
-                .Components.Values.OrderBy(
-                    name => name.TrimEnd("0123456789".ToCharArray()),
-                    StringComparer.OrdinalIgnoreCase
-                )
-                .ThenBy(name => name.Length)
-                .ThenBy(name => name, StringComparer.OrdinalIgnoreCase),
-        ];
+        string[] components = Names.InNaturalOrder(design.Components.Values);
         if (settings.FailsAt < 1 || settings.FailsAt > components.Length)
         {
             throw new InputException(

@@ -80,9 +80,13 @@ public static class EventFiles
         using var files = new FileSet(paths, settings, cancellation);
         files.Examine(catalog);
         DesignSurvey? design = catalog is null ? files.SurveyDesign(startOnly: false) : null;
-        EventMapper mapper = MapperFor(catalog ?? design!.ToCatalog(files.Stem), settings, design);
-        mapper.Latest = Instant.From(now + MessageReader.Skew);
-        return files.Read([new(mapper) { Take = take }], NumericTimes.Unix, out _);
+        Func<Origin, EventMapper> mappers = Mappers(
+            catalog ?? design!.ToCatalog(files.Stem),
+            settings,
+            design,
+            Instant.From(now + MessageReader.Skew)
+        );
+        return files.Read([new(mappers) { Take = take }], NumericTimes.Unix, out _);
     }
 
     /// <summary>A time that the user gives beside a log, elapsed if the log's times are.</summary>
@@ -131,10 +135,8 @@ public static class EventFiles
     {
         string? chosen = settings.Fleet is null ? null : catalog.Choose(settings.Fleet).Name;
         int threads = files.AreLong ? Math.Clamp(Environment.ProcessorCount, 2, 8) : 1;
-        ReaderThread[] readers =
-        [
-            .. Enumerable.Range(0, threads).Select(_ => new ReaderThread(MapperFor(catalog, settings, design))),
-        ];
+        Func<Origin, EventMapper> mappers = Mappers(catalog, settings, design, latest: null);
+        ReaderThread[] readers = [.. Enumerable.Range(0, threads).Select(_ => new ReaderThread(mappers))];
         var logs = new FleetLogs(readers, chosen);
         ReadReport report = files.Read(
             readers,
@@ -148,6 +150,11 @@ public static class EventFiles
             report.Note(
                 $"{small}: this time is below 1e9, so every numeric time was read as elapsed, and none as Unix time."
             );
+        }
+
+        if (report.Ignored > 0)
+        {
+            report.Note($"The mapping ignores {report.Ignored:N0} of {report.Records:N0} records.");
         }
 
         IReadOnlyList<FleetLog> found = logs.Finish(report);
@@ -175,16 +182,24 @@ public static class EventFiles
         }
 
         string whose = chosen is null ? "" : $" of fleet {Names.Quote(chosen)}";
-        throw new InputException($"{files.Name}: there are no events{whose}.");
+        string why = report.Ignored > 0 ? $"; the mapping ignores {report.Ignored} records" : "";
+        throw new InputException($"{files.Name}: there are no events{whose}{why}.");
     }
 
-    private static EventMapper MapperFor(FleetCatalog catalog, InputSettings settings, DesignSurvey? design) =>
-        new(settings.Over(catalog))
-        {
-            Fleets =
+    private static Func<Origin, EventMapper> Mappers(
+        FleetCatalog catalog,
+        InputSettings settings,
+        DesignSurvey? design,
+        Instant? latest
+    )
+    {
+        string? chosen = settings.Fleet is null ? design?.DefaultFleet : catalog.Choose(settings.Fleet).Name;
+        FleetCatalog adjusted = settings.Over(catalog);
+        return origin =>
+            new(adjusted, origin, settings.Over)
             {
-                Default = settings.Fleet is null ? design?.DefaultFleet : catalog.Choose(settings.Fleet).Name,
-                DefaultYields = true,
-            },
-        };
+                Fleets = { Default = catalog.BoundTo(origin)?.Name ?? chosen, DefaultYields = true },
+                Latest = latest,
+            };
+    }
 }

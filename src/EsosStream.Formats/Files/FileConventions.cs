@@ -37,6 +37,28 @@ internal sealed class FileConventions(
 
     public bool SawUnixTime { get; private set; }
 
+    public override int? ClockDigits => survey.Value.ClockDigits;
+
+    public override void Note(string subject, string what)
+    {
+        if (noted.Add(subject))
+        {
+            note($"{source.Place}: {what}.");
+        }
+    }
+
+    public override void NoteTextDate()
+    {
+        if (source.HasDateCells && noted.Add("swap") && survey.Value.DatesLookSwapped)
+        {
+            note(
+                $"{source.Place}: the dates may be wrong. Those with a day over 12 are text, and all others are date cells: "
+                    + "that is what a spreadsheet leaves when it opens a file in the other order, and swaps day and month "
+                    + "wherever it can. Read the file from which this workbook was made."
+            );
+        }
+    }
+
     public override bool IsElapsed(double number, TimeFormat format)
     {
         if (numbers == NumericTimes.Unix || format.HasPattern)
@@ -134,16 +156,20 @@ internal sealed class FileConventions(
             throw new InputException($"{Doubt("yyyyMMdd")}; say which.");
         }
 
-        if (!NotationSurvey.IsDayNumber(number) || !survey.Value.AllDayNumbers)
+        if (NotationSurvey.DayNumberFormat(number) is { } format && survey.Value.DayNumberFormats.Count == 1)
         {
-            return;
-        }
+            if (expectsDates)
+            {
+                throw new InputException($"{Doubt(format)}; say which.");
+            }
 
-        if (expectsDates)
+            note($"{Doubt(format)}; they were read as elapsed.");
+        }
+        else if (expectsDates)
         {
-            throw new InputException($"{Doubt(TimeFormat.Spreadsheet)}; say which.");
+            note(
+                $"{source.Place}: the times are small numbers, so they were read as elapsed, from 0; since and timeZone play no part."
+            );
         }
-
-        note($"{Doubt(TimeFormat.Spreadsheet)}; they were read as elapsed.");
     }
 }

@@ -18,6 +18,7 @@ internal sealed class FileReading(
 {
     private readonly List<FleetEvent> events = [];
     private readonly bool[] seen = new bool[reader.Mapper.Paths.Count];
+    private readonly UnreadFields unread = new();
     private bool rowRejected;
     private TableLayout? systemTable;
 
@@ -37,9 +38,20 @@ internal sealed class FileReading(
             return;
         }
 
+        if (unread.WantsMore && !record.Standard && reader.Mapper.Fleets.Find(record, out _) is { } input)
+        {
+            unread.See(record, input.Fields);
+        }
+
         Problem? problem = reader.Mapper.Read(record, events);
         if (problem is not null)
         {
+            // To take the failures without their repairs would be worse than to take nothing.
+            if (record.StrayType is not null && problem.Column == "type")
+            {
+                throw new InputException(source.Place + source.Cause(problem.Reason, null));
+            }
+
             Refuse(problem.Reason, problem.Column);
         }
 
@@ -108,6 +120,11 @@ internal sealed class FileReading(
         KeyValuePair<string, string>[] Unseen(InputMapping mapping) =>
             [.. mapping.Fields.Where(field => !Saw(field.Value) && !Saw(field.Key))];
 
+        foreach (string note in unread.Notes(file, source.Part, reader.Mapper.Paths.Signs))
+        {
+            Note(note);
+        }
+
         InputMapping flags = settings.Over(InputMapping.None);
         if (Unseen(flags) is [var flag, ..])
         {
@@ -119,6 +136,27 @@ internal sealed class FileReading(
         if (fields is null || Saw("mapped"))
         {
             return;
+        }
+
+        if (fields.Mapping.Where.Keys.FirstOrDefault(IsMissing) is { } filtered)
+        {
+            throw new InputException(
+                $"{file}: there is no {source.Part} {Names.Quote(filtered)}, so the fleet's input.where keeps no record."
+            );
+        }
+
+        bool IsMissing(string path) =>
+            path != RecordRules.FileName
+            && !Saw(path)
+            && !fields.Mapping.Split.Values.Any(pattern => new SplitPattern(pattern).Placeholders.Contains(path));
+
+        foreach (
+            string field in fields.Mapping.Constants.Keys.Where(field =>
+                Saw(field) && !fields.Mapping.Fields.Values.Contains(field)
+            )
+        )
+        {
+            Note($"{file} has a {source.Part} '{field}', which the fleet's input.constants overrides.");
         }
 
         foreach ((string field, string path) in Unseen(fields.Mapping))
@@ -134,7 +172,7 @@ internal sealed class FileReading(
             Note($"{file} gives its records types, so --type counts only for those that have none.");
         }
 
-        if (!typed && fields.Mapping.Type is null && !fields.Maps(Field.Type))
+        if (!typed && fields.Mapping.Type is null && !fields.Maps(Field.Type) && !fields.Rules.Gives(Field.Type))
         {
             Note(
                 $"{file} has no {source.Part} 'type', so every record is a failure; "

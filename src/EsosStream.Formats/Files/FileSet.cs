@@ -21,15 +21,30 @@ internal sealed class FileSet(IReadOnlyList<string> paths, InputSettings setting
 
     public void Examine(FleetCatalog? catalog)
     {
-        InputMapping[] mappings = [settings.Over(InputMapping.None), .. catalog?.Fleets.Select(catalog.InputOf) ?? []];
+        InputMapping[] mappings =
+        [
+            settings.Over(InputMapping.None),
+            .. catalog?.Fleets.SelectMany(fleet => catalog.InputOf(fleet).All) ?? [],
+        ];
         IEnumerable<string> expected = mappings
-            .SelectMany(mapping => mapping.Fields.Values.Concat(mapping.Types.Keys))
+            .SelectMany(mapping =>
+                mapping.Fields.Values.Concat(mapping.Types.Keys).Concat(RecordRules.SourcesOf(mapping))
+            )
             .Concat(
                 catalog?.Fleets.SelectMany(fleet => fleet.Components.Append(fleet.Name).Concat(fleet.Systems)) ?? []
             );
         foreach (InputFile file in files)
         {
             file.Guard(() => file.Examine(settings.Encoding, expected, notes.Add));
+            if (
+                catalog is not null
+                && catalog
+                    .Fleets.Select(catalog.InputOf)
+                    .All(input => input.All.Count > 0 && input.For(file.Origin) == InputMapping.None)
+            )
+            {
+                notes.Add($"{file.Name} matches the 'files' of no mapping, so it was read under the standard names.");
+            }
         }
     }
 
@@ -56,15 +71,21 @@ internal sealed class FileSet(IReadOnlyList<string> paths, InputSettings setting
     {
         var report = new ReadReport();
         notes.ForEach(report.Note);
-        EventMapper mapper = readers[0].Mapper;
-        FleetInput[] likely = [.. mapper.Inputs.OrderBy(input => input.Fleet.Name != mapper.Fleets.Default)];
-        Expectation[] fleets = [.. likely.Select(input => new Expectation(input.Fields, input.Fleet.Components))];
-        bool expectsDates = likely[0].Fleet is { Since: { Ticks: not 0 } } or { TimeZone: not "UTC" };
-        FieldMap? knownFields = likely.Length == 1 || mapper.Fleets.Default is not null ? likely[0].Fields : null;
+
         bool sawUnixTime = false;
         string? small = null;
         foreach (InputFile file in files)
         {
+            foreach (ReaderThread reader in readers)
+            {
+                reader.Begin(file);
+            }
+
+            EventMapper mapper = readers[0].Mapper;
+            FleetInput[] likely = [.. mapper.Inputs.OrderBy(input => input.Fleet.Name != mapper.Fleets.Default)];
+            Expectation[] fleets = [.. likely.Select(input => new Expectation(input.Fields, input.Fleet.Components))];
+            bool expectsDates = likely[0].Fleet is { Since: { Ticks: not 0 } } or { TimeZone: not "UTC" };
+            FieldMap? knownFields = likely.Length == 1 || mapper.Fleets.Default is not null ? likely[0].Fields : null;
             Lazy<NotationSurvey> survey = new(() =>
                 NotationSurvey.Of(SourceOf(file, mapper.Paths, fleets, Piece.Whole), mapper, cancellation)
             );

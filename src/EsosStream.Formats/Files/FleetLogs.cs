@@ -1,5 +1,6 @@
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
+using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
@@ -45,6 +46,7 @@ internal sealed class FleetLogs
 
             logs.Add(EventBuffer.Merge([.. fleet]));
             NoteOddNames(logs[^1], report);
+            NoteEarlyEvents(logs[^1], fleet.SelectMany(part => part.BeforeSince), report);
         }
 
         return logs;
@@ -79,12 +81,45 @@ internal sealed class FleetLogs
             }
 
             last.Add(e.System, e.Event);
+            if (
+                !e.Event.Retracted
+                && e.Event.Time < e.Fleet.SinceOf(e.System)
+                && !last.BeforeSince.ContainsKey(e.System)
+            )
+            {
+                last.BeforeSince[e.System] = $"{reader.Source!.Place}: {e.Event.Time.ToUtc():yyyy-MM-dd}";
+            }
+
             if (e.Event.Time > tomorrow && !e.Fleet.Elapsed)
             {
                 last.Future ??= $"{reader.Source!.Place}: {e.Event.Time.ToUtc():yyyy-MM-dd}";
             }
         };
         return parts;
+    }
+
+    private static void NoteEarlyEvents(
+        FleetLog log,
+        IEnumerable<KeyValuePair<string, string>> early,
+        ReadReport report
+    )
+    {
+        bool BeginsWithStart(List<Event> events) =>
+            events.Where(e => !e.Retracted).MinBy(e => (e.Time, e.Type != EventType.Started)).Type == EventType.Started;
+
+        KeyValuePair<string, string>[] unstarted =
+        [
+            .. early
+                .DistinctBy(one => one.Key)
+                .Where(one => log.Systems.TryGetValue(one.Key, out List<Event>? events) && !BeginsWithStart(events)),
+        ];
+        if (unstarted is [var (system, place), ..])
+        {
+            string others = unstarted.Length > 1 ? $" {unstarted.Length - 1:N0} more systems have such events." : "";
+            report.Note(
+                $"{place} lies before the 'since' of {Names.Quote(system)}; if that is a slip, mend it.{others}"
+            );
+        }
     }
 
     private static void NoteOddNames(FleetLog log, ReadReport report)

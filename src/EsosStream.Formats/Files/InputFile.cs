@@ -1,5 +1,6 @@
 using System.IO.Compression;
 using System.Text;
+using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
 
@@ -31,11 +32,14 @@ internal sealed class InputFile : IDisposable
     {
         this.path = path;
         Name = path == "-" ? "standard input" : Names.Printable(path, 300);
+        Origin = new(File: path == "-" ? null : Path.GetFileName(path));
         string stem = Path.GetFileName(path).Split('.')[0].Trim();
         Stem = stem != "-" && Names.Fault(stem) is null ? stem : null;
     }
 
     public string Name { get; }
+
+    public Origin Origin { get; }
 
     /// <summary>The file's name without its endings, if that could name a fleet.</summary>
     public string? Stem { get; }
@@ -145,6 +149,9 @@ internal sealed class InputFile : IDisposable
 
         return [.. starts.Zip([.. starts.Skip(1), Piece.Whole.End], (start, end) => new Piece(start, end))];
     }
+
+    public Stream OpenAsUtf8() =>
+        Encoding is UTF8Encoding ? Open() : Encoding.CreateTranscodingStream(Open(), Encoding, Encoding.UTF8);
 
     public void Dispose() => copies.ForEach(File.Delete);
 

@@ -40,7 +40,9 @@ public sealed record InputSettings
     public TimeUnit? TimeUnit { get; init; }
 
     internal FleetCatalog Over(FleetCatalog catalog) =>
-        new(catalog.Fleets.Select(fleet => (Over(fleet), Over(catalog.InputOf(fleet)))));
+        TimeZone is null
+            ? catalog
+            : new(catalog.Fleets.Select(fleet => (Over(fleet, TimeZone), catalog.InputOf(fleet))));
 
     internal InputMapping Over(InputMapping mapping)
     {
@@ -64,8 +66,8 @@ public sealed record InputSettings
         foreach (string flag in Fields)
         {
             string[] parts = flag.Split('=', 2, StringSplitOptions.TrimEntries);
-            string field = Names.Loose(parts[0]);
-            if (parts is not [_, { Length: > 0 }] || !FieldPaths.FieldNames.Contains(field) || !given.Add(field))
+            string? field = FieldPaths.FieldNames.FirstOrDefault(name => Names.Loose(name) == Names.Loose(parts[0]));
+            if (parts is not [_, { Length: > 0 }] || field is null || !given.Add(field))
             {
                 string suggestion = Names.Suggest(parts[0], FieldPaths.FieldNames.Except(given));
                 throw new InputException(
@@ -80,6 +82,7 @@ public sealed record InputSettings
         return mapping with
         {
             Fields = fields,
+            Constants = mapping.Constants.Where(constant => !given.Contains(constant.Key)).ToDictionary(),
         };
     }
 
@@ -121,17 +124,12 @@ public sealed record InputSettings
         };
     }
 
-    private Fleet Over(Fleet fleet)
+    private static Fleet Over(Fleet fleet, string named)
     {
-        if (TimeZone is null)
-        {
-            return fleet;
-        }
-
-        if (LocalClock.FindZone(TimeZone) is not { } zone)
+        if (LocalClock.FindZone(named) is not { } zone)
         {
             throw new InputException(
-                $"--time-zone {Names.Quote(TimeZone)} is not a time zone such as Europe/Berlin, America/Denver or UTC."
+                $"--time-zone {Names.Quote(named)} is not a time zone such as Europe/Berlin, America/Denver or UTC."
             );
         }
 

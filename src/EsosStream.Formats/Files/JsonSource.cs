@@ -1,4 +1,3 @@
-using System.Text;
 using EsosStream.Formats.Messages;
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
@@ -8,8 +7,8 @@ namespace EsosStream.Formats.Files;
 /// <summary>The records of a JSON or JSON Lines file.</summary>
 internal sealed class JsonSource(InputFile file, FieldPaths paths, Piece piece) : RecordSource
 {
-    private readonly JsonRecords records = new(paths);
-    private readonly Envelopes envelopes = new(paths);
+    private readonly JsonRecords records = new(paths, UnreadFields.Sampled);
+    private readonly Envelopes envelopes = new(paths, UnreadFields.Sampled);
     private byte[] buffer = new byte[1 << 16];
     private long line = 1;
     private long ordinal;
@@ -37,10 +36,7 @@ internal sealed class JsonSource(InputFile file, FieldPaths paths, Piece piece) 
 
     public override void Read(IRecordSink sink, CancellationToken cancellation)
     {
-        using Stream stream =
-            file.Encoding is UTF8Encoding
-                ? file.Open()
-                : Encoding.CreateTranscodingStream(file.Open(), file.Encoding, Encoding.UTF8);
+        using Stream stream = file.OpenAsUtf8();
         if (piece.Start > 0)
         {
             stream.Position = piece.Start;

@@ -10,6 +10,8 @@ internal sealed class NotationSurvey(RecordSource source, EventMapper mapper) : 
     private readonly HashSet<int> leading = [];
     private readonly HashSet<int> trailing = [];
     private bool leadingCannotBeYear;
+    private bool hasSwappableCell;
+    private bool hasSoundDate;
 
     /// <summary>The first date that can only be read in each order, with its place.</summary>
     public Dictionary<DateOrder, string> Orders { get; } = [];
@@ -22,8 +24,14 @@ internal sealed class NotationSurvey(RecordSource source, EventMapper mapper) : 
     /// <summary>Whether every numeric time could be a date written as yyyyMMdd.</summary>
     public bool AllSpellDates { get; private set; } = true;
 
-    /// <summary>Whether every numeric time could be a spreadsheet's day number.</summary>
-    public bool AllDayNumbers { get; private set; } = true;
+    /// <summary>The <see cref="DayNumberFormat"/> of each numeric time.</summary>
+    public HashSet<string?> DayNumberFormats { get; } = [];
+
+    /// <inheritdoc cref="Conventions.ClockDigits"/>
+    public int? ClockDigits { get; private set; }
+
+    /// <summary>Whether the dates are cells exactly where day and month could be swapped, and text elsewhere.</summary>
+    public bool DatesLookSwapped => hasSwappableCell && !hasSoundDate && Orders.Count > 0;
 
     /// <summary>In dates such as 24/02/13, the year is the part that varies less.</summary>
     public bool YearMayLead => !leadingCannotBeYear && leading.Count <= trailing.Count;
@@ -35,15 +43,26 @@ internal sealed class NotationSurvey(RecordSource source, EventMapper mapper) : 
         return survey;
     }
 
-    /// <summary>From 1995 to 2036.</summary>
-    public static bool IsDayNumber(double number) => number is >= 34_700 and < 50_000;
+    /// <summary>The format in which a number is a day from 1995 to 2036, or null.</summary>
+    public static string? DayNumberFormat(double number) =>
+        number switch
+        {
+            >= 34_700 and < 50_000 => TimeFormat.Spreadsheet,
+            >= 9_131 and < 24_431 when double.IsInteger(number) => TimeFormat.UnixDays,
+            _ => null,
+        };
 
     public void Take(Record record)
     {
-        if (mapper.Fleets.Find(record, out _) is { Fields: var fields })
+        if (mapper.Fleets.Find(record, out _) is { Fields: var fields } && fields.Rules.Keeps(record))
         {
-            See(fields.TimeOf(record), isTime: true);
-            See(fields.Get(record, Field.Until), isTime: true);
+            Cell date = fields.Get(record, Field.Date);
+            Cell untilDate = fields.Get(record, Field.UntilDate);
+            See(date, isTime: true);
+            See(untilDate, isTime: true);
+            SeeTime(fields.Get(record, Field.Time), besideDate: !date.IsEmpty);
+            SeeTime(fields.Get(record, Field.Until), besideDate: !date.IsEmpty || !untilDate.IsEmpty);
+            See(fields.Get(record, Field.Duration), isTime: false);
             See(fields.Get(record, Field.Age), isTime: false);
         }
     }
@@ -54,8 +73,26 @@ internal sealed class NotationSurvey(RecordSource source, EventMapper mapper) : 
 
     public void EndRow(TableLayout layout) { }
 
+    private void SeeTime(Cell cell, bool besideDate)
+    {
+        if (!besideDate || !TimeOfDay.Resembles(cell))
+        {
+            See(cell, isTime: true);
+        }
+        else if (TimeOfDay.Digits(cell.Text) is > 0 and int digits)
+        {
+            ClockDigits = Math.Max(ClockDigits ?? 0, digits);
+        }
+    }
+
     private void See(Cell cell, bool isTime)
     {
+        if (cell.Kind == CellKind.Date && isTime && WrittenTime.Parse(cell.Text) is { } day)
+        {
+            hasSwappableCell |= day.Day <= 12 && day.Day != day.Month;
+            hasSoundDate |= day.Day > 12;
+        }
+
         if (cell.Kind is not (CellKind.Text or CellKind.Number) || IsoTime.TryParse(cell.Text, out _, out _))
         {
             return;
@@ -83,7 +120,7 @@ internal sealed class NotationSurvey(RecordSource source, EventMapper mapper) : 
             Numbers.TryRead(cell, Conventions.OfMessages, out double number, out _);
             PlainNumbers |= number > 0 && !cell.Text.ContainsAny('.', ',');
             AllSpellDates &= TimeReader.SpellsDate(number, 0);
-            AllDayNumbers &= IsDayNumber(number);
+            DayNumberFormats.Add(DayNumberFormat(number));
         }
     }
 
@@ -98,6 +135,7 @@ internal sealed class NotationSurvey(RecordSource source, EventMapper mapper) : 
             }
         }
 
+        hasSoundDate |= date.OwnOrder is null;
         leading.Add(date.Month);
         trailing.Add(date.Year);
         leadingCannotBeYear |=

@@ -12,7 +12,7 @@ public sealed class ReadReport
     /// <summary>Records that gave events.</summary>
     public long Taken { get; internal set; }
 
-    /// <summary>Records whose type the mapping ignores.</summary>
+    /// <summary>Records that the mapping's filter or codes leave out.</summary>
     public long Ignored { get; internal set; }
 
     public long Rejected { get; private set; }

@@ -30,6 +30,9 @@ internal abstract class RecordSource
     /// <summary>What the file calls a record's parts.</summary>
     public abstract string Part { get; }
 
+    /// <summary>Whether a spreadsheet program has had the chance to turn its text into dates.</summary>
+    public virtual bool HasDateCells => false;
+
     /// <summary>The separator of delimited text.</summary>
     public char? Separator { get; protected set; }
 

@@ -8,29 +8,22 @@ namespace EsosStream.Formats.Fleets;
 public sealed class FleetCatalog
 {
     private readonly NameTable<Fleet> byName;
-    private readonly Dictionary<string, InputMapping> inputs;
-    private readonly Dictionary<string, Fleet> byTopic = [];
+    private readonly Dictionary<string, InputMappings> inputs;
 
     // A register may be long, so all readers share its index.
     private readonly Dictionary<string, Lazy<ListedNames>> listed;
 
     public FleetCatalog(params IEnumerable<Fleet> fleets)
-        : this(fleets.Select(fleet => (fleet, InputMapping.None))) { }
+        : this(fleets.Select(fleet => (fleet, InputMappings.None))) { }
 
-    public FleetCatalog(IEnumerable<(Fleet Fleet, InputMapping Input)> fleets)
+    public FleetCatalog(IEnumerable<(Fleet Fleet, InputMappings Input)> fleets)
     {
-        (Fleet Fleet, InputMapping Input)[] all = [.. fleets];
+        (Fleet Fleet, InputMappings Input)[] all = [.. fleets];
         Fleets = [.. all.Select(entry => entry.Fleet)];
         byName = new(Fleets.Select(fleet => (fleet.Name, fleet)));
         inputs = all.ToDictionary(entry => entry.Fleet.Name, entry => entry.Input);
         listed = Fleets.ToDictionary(fleet => fleet.Name, fleet => new Lazy<ListedNames>(() => new(fleet)));
-        foreach ((Fleet fleet, InputMapping input) in all)
-        {
-            foreach (string topic in input.Topics)
-            {
-                byTopic[topic] = fleet;
-            }
-        }
+        Topics = [.. all.SelectMany(entry => entry.Input.All).SelectMany(mapping => mapping.Topics)];
     }
 
     public IReadOnlyList<Fleet> Fleets { get; }
@@ -39,7 +32,7 @@ public sealed class FleetCatalog
     public IReadOnlyList<string> Notes { get; init; } = [];
 
     /// <summary>The topics that fleets are bound to.</summary>
-    public IReadOnlyCollection<string> Topics => byTopic.Keys;
+    public IReadOnlyCollection<string> Topics { get; }
 
     /// <summary>The fleet of this name, in any case, or null.</summary>
     public Fleet? Find(string name) => byName.TryFind(name, out Fleet fleet) ? fleet : null;
@@ -56,7 +49,7 @@ public sealed class FleetCatalog
         return Fleets is [var only] ? only : throw NoChoice("Choose a fleet with --fleet");
     }
 
-    public InputMapping InputOf(Fleet fleet) => inputs[fleet.Name];
+    public InputMappings InputOf(Fleet fleet) => inputs[fleet.Name];
 
     /// <summary>
     /// The fleet's time zone and its whole <c>input</c>, as text that is the same for the same settings.
@@ -72,7 +65,9 @@ public sealed class FleetCatalog
 
     internal ListedNames ListedOf(Fleet fleet) => listed[fleet.Name].Value;
 
-    internal Fleet? BoundTo(string topic) => byTopic.GetValueOrDefault(topic);
+    /// <summary>The one fleet that claims a topic or a file, or null.</summary>
+    internal Fleet? BoundTo(Origin origin) =>
+        Fleets.Where(fleet => InputOf(fleet).BoundTo(origin) is not null).ToArray() is [var only] ? only : null;
 
     private InputException NoChoice(string why) =>
         new($"{why}. The fleets are {Names.List(Fleets.Select(fleet => fleet.Name))}.");

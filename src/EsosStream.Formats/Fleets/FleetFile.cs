@@ -41,15 +41,15 @@ public static class FleetFile
         Setting list = new Setting(root, $"{name}, line", "", root.Start.Line)
             .Keys("fleets", "$schema")
             .Required("fleets");
-        List<(Fleet, InputMapping)> fleets = [];
+        List<(Fleet, InputMappings)> fleets = [];
         HashSet<string> names = [];
         HashSet<string> topics = [];
         List<string> notes = [];
         foreach (Setting entry in list.Items())
         {
             Section keys = entry.Keys(FleetSection.Keys);
-            InputMapping input = keys["input"] is { } mapping ? InputSection.Read(mapping, topics) : InputMapping.None;
-            Fleet fleet = FleetSection.Read(keys, input, Path.GetDirectoryName(name) ?? "", notes.Add);
+            InputMappings input = keys["input"] is { } given ? InputSection.Read(given, topics) : InputMappings.None;
+            Fleet fleet = FleetSection.Read(keys, input.General, Path.GetDirectoryName(name) ?? "", notes.Add);
             if (!names.Add(Names.Loose(fleet.Name)))
             {
                 throw keys.Required("name").Wrong($"there is already a fleet {Names.Quote(fleet.Name)}");
@@ -124,8 +124,11 @@ public static class FleetFile
         {
             if (wrong is YamlException yaml)
             {
-                bool aboutTab = yaml.Message.Contains("tab", StringComparison.Ordinal);
-                line = Math.Max(yaml.Start.Line, aboutTab ? yaml.End.Line : 1);
+                line = Math.Max(yaml.Start.Line, 1);
+                if (InvisibleSpaces.Near(text, line, yaml.End.Line) is { } found)
+                {
+                    throw new InputException($"{name}, line {found.Line}: {found.Cause}.", wrong);
+                }
             }
 
             throw new InputException(

@@ -1,3 +1,5 @@
+using System.IO.Enumeration;
+
 namespace EsosStream.Formats.Fleets;
 
 /// <summary>What to do with a local time that a clock change repeats or skips.</summary>
@@ -8,7 +10,11 @@ public enum ClockChange
     Later,
 }
 
-/// <summary>A fleet's <c>input</c>: how its producers and exports name things.</summary>
+/// <summary>Where records come from, which decides the mapping that reads them.</summary>
+/// <param name="File">The name alone, without its folder.</param>
+internal readonly record struct Origin(string? Topic = null, string? File = null);
+
+/// <summary>A fleet's <c>input</c>, or one of its list: how producers and exports name things.</summary>
 public sealed record InputMapping
 {
     public static InputMapping None { get; } = new();
@@ -28,4 +34,26 @@ public sealed record InputMapping
 
     /// <summary>Kafka topics whose records belong to this fleet unless they name another.</summary>
     public IReadOnlyList<string> Topics { get; init; } = [];
+
+    /// <summary>Patterns of the names of files that belong to this fleet in the same way.</summary>
+    public IReadOnlyList<string> Files { get; init; } = [];
+
+    /// <summary>The path of the records in a JSON document.</summary>
+    public string? List { get; init; }
+
+    /// <summary>For each column or path, the values that keep a record.</summary>
+    public IReadOnlyDictionary<string, string[]> Where { get; init; } = new Dictionary<string, string[]>();
+
+    /// <summary>For a column, a path, <c>$file</c> or <c>$key</c>, the pattern that takes it apart.</summary>
+    public IReadOnlyDictionary<string, string> Split { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>From a field's standard name to its value in every record.</summary>
+    public IReadOnlyDictionary<string, string> Constants { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>The length of outages that have no end, such as <c>4h</c>.</summary>
+    public string? AssumedDuration { get; init; }
+
+    internal bool IsFor(Origin origin) =>
+        (origin.Topic is { } topic && Topics.Contains(topic))
+        || (origin.File is { } file && Files.Any(pattern => FileSystemName.MatchesSimpleExpression(pattern, file)));
 }

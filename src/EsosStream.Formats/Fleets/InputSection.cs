@@ -7,13 +7,42 @@ namespace EsosStream.Formats.Fleets;
 internal static class InputSection
 {
     public static IReadOnlyList<string> Keys { get; } =
-    ["fields", "types", "type", "timeFormat", "clockChange", "topics"];
+    [
+        "fields",
+        "types",
+        "type",
+        "timeFormat",
+        "clockChange",
+        "topics",
+        "files",
+        "list",
+        "where",
+        "split",
+        "constants",
+        "assumedDuration",
+    ];
 
-    /// <param name="topics">Those that earlier fleets are bound to. This fleet's are added.</param>
-    public static InputMapping Read(Setting setting, HashSet<string> topics)
+    /// <param name="topics">Those that earlier mappings are bound to. This fleet's are added.</param>
+    public static InputMappings Read(Setting setting, HashSet<string> topics)
+    {
+        List<InputMapping> mappings = [];
+        foreach (Setting item in OneOrMore(setting))
+        {
+            InputMapping mapping = ReadOne(item, topics);
+            if (InputMappings.IsUnbound(mapping) && mappings.Exists(InputMappings.IsUnbound))
+            {
+                throw item.Wrong("only one mapping of a list can go without 'topics' and 'files'");
+            }
+
+            mappings.Add(mapping);
+        }
+
+        return new(mappings);
+    }
+
+    private static InputMapping ReadOne(Setting setting, HashSet<string> topics)
     {
         Section keys = setting.Keys(Keys);
-        Section? fields = keys["fields"]?.Keys(FieldPaths.FieldNames);
         Dictionary<string, string> types = [];
         foreach ((Setting code, Setting meaning) in keys["types"]?.Entries() ?? [])
         {
@@ -25,19 +54,81 @@ internal static class InputSection
             throw format.Wrong($"{Names.Quote(format.Text())} {fault}");
         }
 
-        return new()
+        if (keys["assumedDuration"] is { } length && length.Seconds() == 0)
         {
-            Fields = FieldPaths
-                .FieldNames.Where(field => fields?[field] is not null)
-                .ToDictionary(field => field, field => fields![field]!.Name()),
+            throw length.Wrong("a length above 0 is needed");
+        }
+
+        var mapping = new InputMapping
+        {
+            Fields = ByField(keys["fields"]),
             Types = types,
             Type = keys["type"]?.Word(EventTypes.Meanings),
             TimeFormat = keys["timeFormat"]?.Text(),
             ClockChange = keys["clockChange"]?.Choice<ClockChange>() ?? ClockChange.Reject,
-            Topics = keys["topics"] is { } bound
-                ? [.. (bound.IsList ? bound.Items() : [bound]).Select(topic => Topic(topic, topics))]
-                : [],
+            Topics = [.. OneOrMore(keys["topics"]).Select(topic => Topic(topic, topics))],
+            Files = [.. OneOrMore(keys["files"]).Select(FilePattern)],
+            List = keys["list"]?.Name(),
+            Where = ByName(keys["where"], KeptValues),
+            Split = ByName(keys["split"], Pattern),
+            Constants = ByField(keys["constants"]),
+            AssumedDuration = keys["assumedDuration"]?.Text(),
         };
+        RequireOneSourceEach(mapping, setting);
+        return mapping;
+    }
+
+    private static IReadOnlyList<Setting> OneOrMore(Setting? setting) =>
+        setting switch
+        {
+            null => [],
+            { IsList: true } => setting.Items(),
+            _ => [setting],
+        };
+
+    private static Dictionary<string, string> ByField(Setting? setting)
+    {
+        Section? fields = setting?.Keys(FieldPaths.FieldNames);
+        return FieldPaths
+            .FieldNames.Where(field => fields?[field] is not null)
+            .ToDictionary(field => field, field => fields![field]!.Name());
+    }
+
+    private static Dictionary<string, T> ByName<T>(Setting? setting, Func<Setting, T> read) =>
+        (setting?.Entries() ?? []).ToDictionary(entry => entry.Key.Name(), entry => read(entry.Value));
+
+    private static string[] KeptValues(Setting setting) =>
+        OneOrMore(setting) is { Count: > 0 } values
+            ? [.. values.Select(value => value.Text())]
+            : throw setting.Wrong("an empty list would keep no record");
+
+    private static string Pattern(Setting setting)
+    {
+        if (setting.IsMapping)
+        {
+            throw setting.Wrong("put the pattern in quotes, as in \"{system}-{component}\"");
+        }
+
+        return SplitPattern.Fault(setting.Name()) is { } fault
+            ? throw setting.Wrong($"{Names.Quote(setting.Text())} {fault}")
+            : setting.Text();
+    }
+
+    private static string FilePattern(Setting setting) =>
+        setting.Name().AsSpan().ContainsAny('/', '\\')
+            ? throw setting.Wrong("a pattern is for a file's name alone, without its folder, as in \"trips-*.csv\"")
+            : setting.Text();
+
+    private static void RequireOneSourceEach(InputMapping mapping, Setting setting)
+    {
+        IEnumerable<string> given = mapping
+            .Split.Values.SelectMany(pattern => new SplitPattern(pattern).Placeholders.Where(name => name != "_"))
+            .Concat(mapping.Fields.Keys)
+            .Concat(mapping.Constants.Keys);
+        if (given.GroupBy(name => name).FirstOrDefault(name => name.Count() > 1) is { } twice)
+        {
+            throw setting.Wrong($"{Names.Quote(twice.First())} is given twice among fields, split and constants");
+        }
     }
 
     private static string Topic(Setting setting, HashSet<string> taken)

@@ -7,8 +7,12 @@ internal static class ReadingSettings
 {
     /// <summary>One line of JSON with every key, in a fixed order.</summary>
     /// <remarks>Workers of different releases compare it, so a new setting must be left out at its default.</remarks>
-    public static string Canonical(string timeZone, InputMapping input) =>
-        new JsonObject
+    public static string Canonical(string timeZone, InputMappings input) =>
+        string.Join(',', input.All.DefaultIfEmpty(InputMapping.None).Select(mapping => Canonical(timeZone, mapping)));
+
+    private static string Canonical(string timeZone, InputMapping input)
+    {
+        var settings = new JsonObject
         {
             ["timeZone"] = timeZone,
             ["fields"] = Sorted(input.Fields),
@@ -16,8 +20,29 @@ internal static class ReadingSettings
             ["type"] = input.Type,
             ["timeFormat"] = input.TimeFormat,
             ["clockChange"] = input.ClockChange.ToString().ToLowerInvariant(),
-            ["topics"] = new JsonArray([.. input.Topics.Order(StringComparer.Ordinal)]),
-        }.ToJsonString();
+            ["topics"] = Sorted(input.Topics),
+        };
+        (string Key, JsonNode? Value)[] optional =
+        [
+            ("files", Sorted(input.Files)),
+            ("list", input.List),
+            ("where", Sorted(input.Where.ToDictionary(one => one.Key, one => Sorted(one.Value).ToJsonString()))),
+            ("split", Sorted(input.Split)),
+            ("constants", Sorted(input.Constants)),
+            ("assumedDuration", input.AssumedDuration),
+        ];
+        foreach ((string key, JsonNode? value) in optional)
+        {
+            if (value is not (null or JsonArray { Count: 0 } or JsonObject { Count: 0 }))
+            {
+                settings[key] = value;
+            }
+        }
+
+        return settings.ToJsonString();
+    }
+
+    private static JsonArray Sorted(IEnumerable<string> items) => new([.. items.Order(StringComparer.Ordinal)]);
 
     private static JsonObject Sorted(IReadOnlyDictionary<string, string> entries)
     {

@@ -1,6 +1,5 @@
-using System.Globalization;
-using System.Text.RegularExpressions;
 using EsosStream.Formats.Records;
+using EsosStream.Formats.Times;
 using EsosStream.Monitoring;
 using YamlDotNet.Core;
 using YamlDotNet.RepresentationModel;
@@ -9,10 +8,8 @@ namespace EsosStream.Formats.Fleets;
 
 /// <summary>One value of a fleet file, which knows its file, line and key for the sake of error messages.</summary>
 /// <param name="lines">What goes before a line's number, such as "fleets.yaml, line".</param>
-internal sealed partial class Setting(YamlNode node, string lines, string path, long line)
+internal sealed class Setting(YamlNode node, string lines, string path, long line)
 {
-    private const double SecondsPerYear = 365.25 * TimeSpan.SecondsPerDay;
-
     public bool IsList => node is YamlSequenceNode;
 
     public bool IsMapping => node is YamlMappingNode;
@@ -68,21 +65,12 @@ internal sealed partial class Setting(YamlNode node, string lines, string path, 
     public double Positive() => Number(value => value > 0, "a number above 0");
 
     /// <summary>A length of time such as <c>90s</c>, <c>1h30m</c> or <c>3 days</c>, in seconds.</summary>
-    public double Seconds()
-    {
-        Match match = LengthOfTime().Match(Text());
-        IEnumerable<double> amounts = match
-            .Groups["amount"]
-            .Captures.Select(amount => double.Parse(amount.Value, CultureInfo.InvariantCulture));
-        double seconds = amounts
-            .Zip(match.Groups["unit"].Captures, (amount, unit) => amount * SecondsIn(unit.Value))
-            .Sum();
-        return (match.Success || Text() == "0") && seconds <= 100 * SecondsPerYear
+    public double Seconds() =>
+        (Text() == "0" ? 0 : Lengths.WithUnits(Text())) is <= Lengths.Longest and var seconds
             ? seconds
             : throw Wrong(
                 $"{Names.Quote(Text())} is not a length of time such as 30s, 10m, 72h or 3d, of at most 100 years"
             );
-    }
 
     public IReadOnlyList<Setting> Items() =>
         node is YamlSequenceNode list
@@ -140,7 +128,9 @@ internal sealed partial class Setting(YamlNode node, string lines, string path, 
             if (!known.Contains(key.Text()))
             {
                 throw key.Wrong(
-                    $"unknown key{Names.Suggest(key.Text(), known)}; the keys here are {string.Join(", ", known)}"
+                    key.Text().Contains(":\u00a0", StringComparison.Ordinal)
+                        ? "a no-break space follows the colon; type a plain space in its place"
+                        : $"unknown key{Names.Suggest(key.Text(), known)}; the keys here are {string.Join(", ", known)}"
                 );
             }
 
@@ -152,25 +142,6 @@ internal sealed partial class Setting(YamlNode node, string lines, string path, 
 
         return new(this, values);
     }
-
-    private static double SecondsIn(string unit) =>
-        unit.ToLowerInvariant() switch
-        {
-            "ms" => 0.001,
-            ['s', ..] => 1,
-            ['m', ..] => TimeSpan.SecondsPerMinute,
-            ['h', ..] => TimeSpan.SecondsPerHour,
-            ['d', ..] => TimeSpan.SecondsPerDay,
-            ['w', ..] => 7 * TimeSpan.SecondsPerDay,
-            _ => SecondsPerYear,
-        };
-
-    [GeneratedRegex(
-        @"^(?:(?<amount>[0-9]+(?:\.[0-9]+)?) ?"
-            + @"(?<unit>ms|s|secs?|seconds?|(?-i:m)|mins?|minutes?|h|hrs?|hours?|d|days?|w|weeks?|y|years?) ?)+\z",
-        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
-    )]
-    private static partial Regex LengthOfTime();
 }
 
 internal sealed class Section(Setting whole, Dictionary<string, Setting> values)

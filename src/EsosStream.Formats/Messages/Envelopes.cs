@@ -10,18 +10,13 @@ namespace EsosStream.Formats.Messages;
 /// <summary>
 /// Takes records out of what they are wrapped in: a CloudEvent, or an object that holds a list of them.
 /// </summary>
-internal sealed class Envelopes(FieldPaths paths)
+/// <param name="sampled">Of how many records the unread fields are wanted.</param>
+internal sealed class Envelopes(FieldPaths paths, int sampled = 0)
 {
     // Each costs an exception, and a message can hold thousands of envelopes.
     private const int MostBrokenObjects = 10;
 
-    private static readonly JsonDocumentOptions DocumentOptions = new()
-    {
-        MaxDepth = Limits.Depth,
-        AllowTrailingCommas = true,
-    };
-
-    private readonly JsonRecords inner = new(paths);
+    private readonly JsonRecords inner = new(paths, sampled);
     private readonly Record attributes = new(paths.Count);
     private readonly Lazy<JsonEventFormatter> formatter = new(() => new());
 
@@ -29,7 +24,7 @@ internal sealed class Envelopes(FieldPaths paths)
     public bool Wraps(JsonFields fields)
     {
         Record record = fields.Record;
-        if (record.IsCloudEvent)
+        if (record.IsCloudEvent || fields.ListIsStated)
         {
             return true;
         }
@@ -59,7 +54,7 @@ internal sealed class Envelopes(FieldPaths paths)
                 return;
             }
         }
-        else if (!IsListOfRecords(data, envelope.Record))
+        else if (!envelope.ListIsStated && !IsListOfRecords(data, envelope.Record))
         {
             take(envelope.Record);
             return;
@@ -114,6 +109,14 @@ internal sealed class Envelopes(FieldPaths paths)
         return [.. Encoding.UTF8.GetBytes($"{{{string.Concat(members)}\"data\":"), .. data, (byte)'}'];
     }
 
+    /// <summary>An object with its message's key among its members, so that it can be read again without that.</summary>
+    public static byte[] WithKey(ReadOnlySpan<byte> json, string key)
+    {
+        string member = $"{{\"{RecordRules.Key}\":{JsonSerializer.Serialize(key)}";
+        bool isEmpty = json[1..].TrimStart(Framing.WhiteSpace) is [(byte)'}', ..];
+        return [.. Encoding.UTF8.GetBytes(isEmpty ? member : $"{member},"), .. json[1..]];
+    }
+
     // HTTP percent-encodes its attributes; Kafka does not.
     private static IEnumerable<(string Name, string Value)> Attributes(
         IReadOnlyList<KeyValuePair<string, string>> headers
@@ -160,7 +163,7 @@ internal sealed class Envelopes(FieldPaths paths)
     private static ReadOnlyMemory<byte> CoreMembers(ReadOnlySpan<byte> json)
     {
         var core = new ArrayBufferWriter<byte>(json.Length);
-        using var document = JsonDocument.Parse(json.ToArray(), DocumentOptions);
+        using var document = JsonDocument.Parse(json.ToArray(), JsonLeaves.Options);
         using var writer = new Utf8JsonWriter(core);
         writer.WriteStartObject();
         foreach (JsonProperty member in document.RootElement.EnumerateObject())

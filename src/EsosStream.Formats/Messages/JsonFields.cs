@@ -7,22 +7,28 @@ using EsosStream.Formats.Records;
 namespace EsosStream.Formats.Messages;
 
 /// <summary>Fills a record from one JSON object in a single pass, and skips whatever no fleet reads.</summary>
-internal sealed class JsonFields(FieldPaths paths)
+internal sealed class JsonFields(FieldPaths paths, int sampled)
 {
     private readonly JsonReaderState start = new(new() { MaxDepth = Limits.Depth, AllowTrailingCommas = true });
     private readonly bool[] spelledExactly = new bool[paths.Count];
+
+    private long count;
+    private bool skipped;
 
     public Record Record { get; } = new(paths.Count);
 
     /// <summary>Where a list of events lies inside the object, as in <c>{"events":[...]}</c>.</summary>
     public Range? List { get; private set; }
 
+    /// <summary>Whether it lies where a mapping says, and not just under a usual name.</summary>
+    public bool ListIsStated { get; private set; }
+
     /// <summary>Reads the object that the bytes begin with. Returns its length, or 0 if the bytes end first.</summary>
     /// <exception cref="JsonException">It is not JSON.</exception>
     public int Read(ReadOnlySpan<byte> json)
     {
         Record.Clear();
-        List = null;
+        (List, ListIsStated, skipped) = (null, false, false);
         var reader = new Utf8JsonReader(json, isFinalBlock: false, start);
         if (!reader.Read() || !ReadMembers(ref reader, paths.Root))
         {
@@ -30,7 +36,25 @@ internal sealed class JsonFields(FieldPaths paths)
         }
 
         Record.Standard = Record[FieldPaths.Mapped].Text is "true";
-        return (int)reader.BytesConsumed;
+        int length = (int)reader.BytesConsumed;
+        bool untyped =
+            skipped && !Record.Standard && !paths.Finds(Record, Field.Type) && !paths.Finds(Record, Field.Until);
+        if ((count++ < sampled || untyped) && List is null)
+        {
+            LookAtUnread(json[..length], untyped);
+        }
+
+        return length;
+    }
+
+    private void LookAtUnread(ReadOnlySpan<byte> json, bool untyped)
+    {
+        List<(string Path, string Value)> unread = JsonLeaves.Of(json).FindAll(leaf => !paths.Reads(leaf.Path));
+        Record.StrayType = untyped ? unread.Find(leaf => paths.Signs.Denies(leaf.Path, leaf.Value)).Path : null;
+        if (count <= sampled)
+        {
+            Record.Unread.AddRange(unread);
+        }
     }
 
     private bool ReadMembers(ref Utf8JsonReader reader, PathNode parent)
@@ -57,6 +81,7 @@ internal sealed class JsonFields(FieldPaths paths)
                 return false;
             }
 
+            skipped |= node is null;
             if (node is { Slot: >= 0 })
             {
                 Keep(ref reader, node.Slot, exact);
@@ -71,9 +96,15 @@ internal sealed class JsonFields(FieldPaths paths)
                     return false;
                 }
 
-                if (reader.TokenType == JsonTokenType.EndArray && parent == paths.Root && NamesList(key))
+                bool isUsualList =
+                    !ListIsStated
+                    && reader.TokenType == JsonTokenType.EndArray
+                    && parent == paths.Root
+                    && NamesList(key);
+                if (node is { HoldsList: true } || isUsualList)
                 {
                     List = from..(int)reader.BytesConsumed;
+                    ListIsStated = node is { HoldsList: true };
                 }
             }
         }

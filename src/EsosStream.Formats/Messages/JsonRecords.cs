@@ -10,13 +10,14 @@ namespace EsosStream.Formats.Messages;
 /// After bytes that are not JSON it finds the next
 /// record, so one bad record costs no other. The bytes may come in pieces.
 /// </summary>
-internal sealed class JsonRecords(FieldPaths paths)
+/// <param name="sampled">Of how many records the unread fields are wanted.</param>
+internal sealed class JsonRecords(FieldPaths paths, int sampled = 0)
 {
     private static readonly SearchValues<byte> Between = SearchValues.Create(" \t\r\n,\u001e\u001a"u8);
 
     private bool inArray;
 
-    public JsonFields Fields { get; } = new(paths);
+    public JsonFields Fields { get; } = new(paths, sampled);
 
     /// <summary>Where the last record began.</summary>
     public int Start { get; private set; }

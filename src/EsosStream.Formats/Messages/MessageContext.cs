@@ -7,6 +7,9 @@ public readonly record struct MessageContext(DateTimeOffset Now)
     /// <summary>The Kafka topic, which may be bound to a fleet.</summary>
     public string? Topic { get; init; }
 
+    /// <summary>The Kafka key, which a mapping may split.</summary>
+    public byte[]? Key { get; init; }
+
     /// <summary>The fleet of records that name none. It goes before the topic's.</summary>
     public string? DefaultFleet { get; init; }
 

@@ -1,117 +1,34 @@
 using EsosStream.Formats.Fleets;
-using EsosStream.Formats.Records;
 using EsosStream.Monitoring.Events;
-using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Formats.Messages;
 
-/// <summary>Reads a Kafka message or an HTTP body. Use one per thread.</summary>
-public sealed class MessageReader
+/// <summary>Reads a Kafka message or an HTTP body, with the mappings of its topic. Use one per thread.</summary>
+public sealed class MessageReader(FleetCatalog catalog)
 {
     /// <summary>How far a producer's clock may run ahead.</summary>
     internal static readonly TimeSpan Skew = TimeSpan.FromMinutes(5);
 
-    private readonly FleetCatalog catalog;
-    private readonly EventMapper mapper;
-    private readonly JsonRecords records;
-    private readonly Envelopes envelopes;
-
-    public MessageReader(FleetCatalog catalog)
-    {
-        this.catalog = catalog;
-        mapper = new(catalog);
-        records = new(mapper.Paths);
-        envelopes = new(mapper.Paths);
-    }
+    private readonly TopicReader general = new(catalog, default);
+    private readonly Dictionary<string, Lazy<TopicReader>> bound = catalog.Topics.ToDictionary(
+        topic => topic,
+        topic => new Lazy<TopicReader>(() => new(catalog, new(topic)))
+    );
 
     /// <summary>
     /// Adds the message's events to one list and its bad records to the other. No bytes make it throw.
     /// </summary>
-    public void Read(
+    /// <returns>How many records the mapping ignores.</returns>
+    public int Read(
         ReadOnlySpan<byte> value,
         MessageContext context,
         List<FleetEvent> events,
         List<Rejection> rejections
     )
     {
-        string? declared = context.Headers is null ? null : DeclaredFormat(context.Headers);
-        if (Framing.Unreadable(value, declared) is { } unreadable)
-        {
-            rejections.Add(new(value.ToArray(), unreadable, 0));
-            return;
-        }
-
-        mapper.Fleets.Default = context.DefaultFleet
-            ?? (context.Topic is null ? null : catalog.BoundTo(context.Topic)?.Name);
-        mapper.Latest = Instant.From(context.Now + Skew);
-        Record? attributes = context.Headers is null ? null : envelopes.FromHeaders(context.Headers);
-        records.Reset();
-        int start = Framing.PrefixLength(value);
-        int position = start;
-        int index = 0;
-        int rejected = 0;
-
-        // These may each cost an exception, so reading gives up after too many.
-        int malformed = 0;
-        for (; malformed <= Limits.RejectionsPerMessage && records.Next(value, ref position, final: true); index++)
-        {
-            ReadOnlySpan<byte> json = value[records.Start..position];
-            bool plain = records.Fault is null && !envelopes.Wraps(records.Fields);
-            records.Fields.Record.Envelope = attributes;
-            string? reason = plain
-                ? Explain(mapper.Read(records.Fields.Record, events))
-                : records.Fault ?? ReadEnvelope(json, events);
-            if (reason is null)
-            {
-                continue;
-            }
-
-            malformed += plain ? 0 : 1;
-            rejected++;
-            if (rejected <= Limits.RejectionsPerMessage)
-            {
-                ReadOnlySpan<byte> own = json.IsEmpty ? value : json;
-                byte[] payload =
-                    plain && attributes is not null ? envelopes.Structured(json, context.Headers!) : own.ToArray();
-                rejections.Add(new(payload, reason, index));
-            }
-            else if (rejected == Limits.RejectionsPerMessage + 1)
-            {
-                reason = $"the message has more than {Limits.RejectionsPerMessage} bad records; this is the rest of it";
-                rejections.Add(new(value[records.Start..].ToArray(), reason, index));
-            }
-        }
-
-        if (index == 0 && value[start..].TrimStart(Framing.WhiteSpace) is not [(byte)'[', ..])
-        {
-            rejections.Add(new(value.ToArray(), "the message holds no JSON object", 0));
-        }
-    }
-
-    private static string? DeclaredFormat(IReadOnlyList<KeyValuePair<string, string>> headers) =>
-        headers.Any(header => header.Key == "__value_schema_id")
-            ? "__value_schema_id"
-            : headers
-                .FirstOrDefault(header => header.Key.Equals("content-type", StringComparison.OrdinalIgnoreCase))
-                .Value;
-
-    private static string? Explain(Problem? problem) =>
-        problem is null ? null : $"{Names.Printable(problem.Column, 60)}: {problem.Reason}";
-
-    /// <summary>
-    /// An envelope is rejected once and whole, since its records need it. Reading the good ones again changes nothing.
-    /// </summary>
-    private string? ReadEnvelope(ReadOnlySpan<byte> json, List<FleetEvent> events)
-    {
-        string? first = null;
-        int count = 0;
-        void Refuse(string? reason)
-        {
-            first ??= reason;
-            count += reason is null ? 0 : 1;
-        }
-
-        envelopes.Open(json, records.Fields, record => Refuse(Explain(mapper.Read(record, events))), Refuse);
-        return count > 1 ? $"{first} (and {count - 1} more bad records in this envelope)" : first;
+        TopicReader reader = bound.GetValueOrDefault(context.Topic ?? "")?.Value ?? general;
+        reader.Mapper.Ignored = 0;
+        reader.Read(value, context, events, rejections);
+        return reader.Mapper.Ignored;
     }
 }

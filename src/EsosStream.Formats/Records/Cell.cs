@@ -18,6 +18,9 @@ internal enum CellKind : byte
 
     /// <summary>A key that is given twice, with different values.</summary>
     Conflicting,
+
+    /// <summary>A spreadsheet's formula that was saved without its result.</summary>
+    Formula,
 }
 
 internal readonly ref struct Cell(CellKind kind, ReadOnlySpan<char> text)

@@ -12,6 +12,15 @@ internal class Conventions
     /// <summary>Whether a number is elapsed time, and not a calendar time.</summary>
     public virtual bool IsElapsed(double number, TimeFormat format) => false;
 
+    /// <summary>The most digits that a time of day such as 0640 has, if others than this one are known.</summary>
+    public virtual int? ClockDigits => null;
+
+    /// <summary>Something was assumed. It is worth a word the first time for each subject.</summary>
+    public virtual void Note(string subject, string what) { }
+
+    /// <summary>A date such as 01/02/2024 has turned up as text.</summary>
+    public virtual void NoteTextDate() { }
+
     /// <summary>The order of a date such as 01/02/2024, or null if nothing settles it.</summary>
     public virtual DateOrder? OrderOf(in WrittenTime date) => date.OwnOrder ?? date.UsualOrder;
 

@@ -15,17 +15,21 @@ internal sealed class EventMapper
     private readonly FleetInput[] inputs;
     private readonly PlaceReader places = new();
 
-    public EventMapper(FleetCatalog catalog)
+    /// <param name="adjust">Changes each mapping, as flags do.</param>
+    public EventMapper(FleetCatalog catalog, Origin origin, Func<InputMapping, InputMapping>? adjust = null)
     {
-        Paths = new([.. catalog.Fleets.Select(catalog.InputOf)]);
+        InputMapping[] mappings =
+        [
+            .. catalog
+                .Fleets.Select(fleet => catalog.InputOf(fleet).For(origin))
+                .Select(adjust ?? (mapping => mapping)),
+        ];
+        Paths = new(mappings);
         inputs =
         [
-            .. catalog.Fleets.Select(fleet => new FleetInput(
-                fleet,
-                catalog.InputOf(fleet),
-                catalog.ListedOf(fleet),
-                Paths
-            )),
+            .. catalog.Fleets.Zip(mappings, (fleet, mapping) =>
+                new FleetInput(fleet, new(mapping, Paths, origin.File), catalog.ListedOf(fleet))
+            ),
         ];
         Fleets = new(inputs);
     }
@@ -41,47 +45,59 @@ internal sealed class EventMapper
     /// <summary>The latest instant that is not in the future.</summary>
     public Instant? Latest { get; set; }
 
+    /// <summary>Counts the records that a mapping's filter or codes leave out.</summary>
+    public int Ignored { get; set; }
+
     /// <summary>
-    /// Adds the record's events: none if its type is ignored.
+    /// Adds the record's events: none if it is ignored.
     /// An outage whose end is still to come gives both its event and a problem.
     /// </summary>
     public Problem? Read(Record record, List<FleetEvent> events)
     {
         if (Fleets.Find(record, out Problem? unknown) is not { } input)
         {
-            return unknown;
+            bool unwanted = !Array.Exists(inputs, any => any.Fields.Rules.Keeps(record));
+            Ignored += unwanted ? 1 : 0;
+            return unwanted ? null : unknown;
         }
 
-        return ReadEvents(record, input, events) is { } fault ? Explain(fault, record, input.Fields) : null;
+        FieldMap fields = input.Fields;
+        string? badType = fields.ReadType(record, out EventType? type);
+        if (badType is null && type is null)
+        {
+            Ignored++;
+            return null;
+        }
+
+        if (fields.Rules.Misfit(record) is { } misfit)
+        {
+            return misfit;
+        }
+
+        return (FieldFault.Of(Field.Type, badType) ?? ReadEvents(record, input, type!.Value, events)) is { } fault
+            ? Explain(fault, record, fields)
+            : null;
     }
 
     private static Problem Explain(FieldFault fault, Record record, FieldMap fields)
     {
-        Cell cell = fault.Field == Field.Time ? fields.TimeOf(record) : fields.Get(record, fault.Field);
-        string reason = cell.Kind switch
+        string reason = fields.Get(record, fault.Field).Kind switch
         {
+            CellKind.Formula =>
+                "it is a formula that was saved without its result; open the workbook in a spreadsheet program and save it",
             CellKind.Nested => "it is a JSON object or array, where one value is needed",
             CellKind.Conflicting => "it is given twice, with different values",
-            CellKind.Absent when fault.Field != Field.Type => $"{fault.Reason}; if it goes by another name, "
-                + "give that under the fleet's input.fields (for files also --field)",
+            CellKind.Absent when fault.Field is not (Field.Type or Field.Until) =>
+                $"{fault.Reason}; if it goes by another name, "
+                    + "give that under the fleet's input.fields (for files also --field)",
             _ => fault.Reason,
         };
         return new(record.Column ?? fields.NameOf(record, fault.Field), reason);
     }
 
-    private FieldFault? ReadEvents(Record record, FleetInput input, List<FleetEvent> events)
+    private FieldFault? ReadEvents(Record record, FleetInput input, EventType type, List<FleetEvent> events)
     {
         FieldMap fields = input.Fields;
-        if (fields.ReadType(record, out EventType? stated) is { } badType)
-        {
-            return new(Field.Type, badType);
-        }
-
-        if (stated is not { } type)
-        {
-            return null;
-        }
-
         if (ReadFlag(fields.Get(record, Field.Retracted), out bool retracted) is { } badFlag)
         {
             return new(Field.Retracted, badFlag);
@@ -108,9 +124,15 @@ internal sealed class EventMapper
             return new(Field.Age, badAge);
         }
 
-        if ((ReadTime(fields.TimeOf(record), record, input, out ParsedTime time) ?? FutureFault(time)) is { } badTime)
+        if (
+            (
+                input.Times.ReadStart(record, Conventions, out ParsedTime time)
+                ?? FieldFault.Of(Field.Time, FutureFault(time))
+            ) is
+            { } badTime
+        )
         {
-            return new(Field.Time, badTime);
+            return badTime;
         }
 
         // Only a start's age has an effect. An elapsed log may count cycles, and a stored mistake must be retractable.
@@ -121,14 +143,18 @@ internal sealed class EventMapper
         }
 
         var first = new FleetEvent(input.FleetAt(time), system, new(time.Instant, type, component, age, retracted));
-        Cell until = fields.Get(record, Field.Until);
-        if (until.IsBlank || TimeReader.IsEndOfTime(until.Text))
+        if (input.Times.ReadEnd(record, type, time, Latest, Conventions, out ParsedTime? end) is { } badEnd)
+        {
+            return badEnd;
+        }
+
+        if (end is null)
         {
             events.Add(first);
             return null;
         }
 
-        return ReadOutage(first, until, record, input, events) is { } badEnd ? new(Field.Until, badEnd) : null;
+        return FieldFault.Of(Field.Until, AddOutage(first, end.Value, input, events));
     }
 
     private FieldFault? ReadPlace(Record record, FleetInput input, EventType type, out string system, out int component)
@@ -165,22 +191,12 @@ internal sealed class EventMapper
     }
 
     /// <summary>Adds the event that begins an outage, and the one that ends it.</summary>
-    private string? ReadOutage(FleetEvent first, Cell until, Record record, FleetInput input, List<FleetEvent> events)
+    private string? AddOutage(FleetEvent first, ParsedTime end, FleetInput input, List<FleetEvent> events)
     {
-        if (ReadTime(until, record, input, out ParsedTime end) is { } fault)
-        {
-            return fault;
-        }
-
         Event start = first.Event;
         if (EventTypes.EndOf(start.Type) is not { } ending)
         {
             return $"a {EventTypes.Name(start.Type)} event is no outage, so it cannot have an end";
-        }
-
-        if (end.Elapsed == first.Fleet.Elapsed && end.Instant < start.Time)
-        {
-            return $"the outage ends, at {Names.Quote(until.Text)}, before it begins";
         }
 
         // A repair that is only planned must not hide the failure.
@@ -192,13 +208,6 @@ internal sealed class EventMapper
 
         events.Add(new(input.FleetAt(end), first.System, start with { Time = end.Instant, Type = ending, Age = 0 }));
         return null;
-    }
-
-    private string? ReadTime(Cell cell, Record record, FleetInput input, out ParsedTime time)
-    {
-        // What esos wrote is ISO 8601, whatever the fleet's timeFormat.
-        bool writtenByEsos = record.Has(FieldPaths.Mapped) && record.Standard && cell.Kind == CellKind.Text;
-        return input.Times.Read(writtenByEsos ? new(CellKind.Date, cell.Text) : cell, Conventions, out time);
     }
 
     private string? FutureFault(ParsedTime time) =>
@@ -235,6 +244,4 @@ internal sealed class EventMapper
             ? null
             : $"{Names.Quote(cell.Text)} is neither true nor false";
     }
-
-    private readonly record struct FieldFault(Field Field, string Reason);
 }

@@ -17,23 +17,36 @@ internal sealed class FieldMap
     private readonly bool[] nameIsMapped;
     private readonly NameTable<EventType?> codes;
 
-    public FieldMap(InputMapping mapping, FieldPaths paths)
+    private readonly bool hasRules;
+
+    /// <param name="file">The name of the file that is read, if any.</param>
+    public FieldMap(InputMapping mapping, FieldPaths paths, string? file = null)
     {
         this.mapping = mapping;
+        Rules = new(mapping, paths, file);
+        hasRules = mapping.Split.Count + mapping.Constants.Count > 0;
         slots =
         [
             .. FieldPaths.FieldNames.Select(field =>
                 mapping.Fields.TryGetValue(field, out string? path) ? paths.SlotOf(path) : FieldPaths.NoSlot
             ),
         ];
-        nameIsMapped = [.. slots.Select((_, field) => slots.Contains(field))];
+        int[] taken = [.. slots, .. mapping.Split.Keys.Select(paths.SlotOf)];
+        nameIsMapped = [.. slots.Select((_, field) => taken.Contains(field))];
         codes = new(mapping.Types.Select(code => (code.Key, EventTypes.Parse(code.Value))));
     }
 
     public InputMapping Mapping => mapping;
 
+    public RecordRules Rules { get; }
+
     public Cell Get(Record record, Field field)
     {
+        if (hasRules && !record.Standard && Rules.TryGet(record, field, out Cell given))
+        {
+            return given;
+        }
+
         int own = (int)field;
         if (!record.Standard && slots[own] is >= 0 and int slot)
         {
@@ -49,7 +62,7 @@ internal sealed class FieldMap
         }
 
         // The standard name stands in, unless the mapping has given it another meaning.
-        if (!record.Standard && nameIsMapped[own] && slots[own] != own)
+        if (field >= Field.UntilDate || (!record.Standard && nameIsMapped[own] && slots[own] != own))
         {
             return default;
         }
@@ -61,31 +74,6 @@ internal sealed class FieldMap
 
         // A CloudEvent's type is its producer's word, which ReadType tries last.
         return field == Field.Type && envelope.IsCloudEvent ? record[own] : envelope[own];
-    }
-
-    /// <summary>A record's time, joined to its date where the two stand apart.</summary>
-    public Cell TimeOf(Record record)
-    {
-        Cell time = Get(record, Field.Time);
-        Cell date = Get(record, Field.Date);
-        if (date.IsEmpty)
-        {
-            return time;
-        }
-
-        if (time.Kind == CellKind.Absent)
-        {
-            return date;
-        }
-
-        bool isTimeOfDay = time.Text.IndexOf(':') is 1 or 2;
-        bool mappedApart = !time.IsEmpty && Maps(Field.Date) && !record.Standard;
-        if (!isTimeOfDay && !mappedApart)
-        {
-            return time;
-        }
-
-        return new(date.Kind == CellKind.Date ? CellKind.Date : CellKind.Text, $"{date.Text} {time.Text}");
     }
 
     /// <summary>Whether the mapping gives a field a name.</summary>
@@ -104,11 +92,22 @@ internal sealed class FieldMap
     }
 
     /// <summary>
-    /// Reads a record's type, which is null if the mapping ignores it. Returns why it cannot, or null.
+    /// Reads a record's type, which is null if the mapping ignores the record. Returns why it cannot, or null.
     /// </summary>
     public string? ReadType(Record record, out EventType? type)
     {
+        type = null;
+        if (!Rules.Keeps(record))
+        {
+            return null;
+        }
+
         Cell cell = Get(record, Field.Type);
+        if (cell.Kind is CellKind.Nested or CellKind.Conflicting or CellKind.Formula)
+        {
+            return "it is not one value";
+        }
+
         if (!cell.IsEmpty)
         {
             if (TryCode(cell.Text, record.Standard, out type) || (!record.Standard && codes.TryFind(AnyCode, out type)))
@@ -132,6 +131,13 @@ internal sealed class FieldMap
         }
 
         type = mapping.Type is { } stated ? EventTypes.Parse(stated) : EventType.Failed;
+        if (mapping.Type is null && record.StrayType is { } stray)
+        {
+            return $"the record has no type, but {Names.Quote(stray)} holds one; "
+                + $"name it under the fleet's input.fields (for files also --field {Names.Quote($"type={stray}")}), "
+                + "or set input.type to failed if such records are failures";
+        }
+
         return mapping.Type is null && Maps(Field.Type) && UsesMapping(record)
             ? "the type is missing; "
                 + "if such records are failures, say so with the fleet's input.type (for files also --type failed)"

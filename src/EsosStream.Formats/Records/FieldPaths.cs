@@ -11,33 +11,51 @@ internal sealed class FieldPaths
     public const int NoSlot = -1;
 
     /// <summary>The key that marks a CloudEvent.</summary>
-    public const int SpecVersion = (int)Field.Retracted + 1;
+    public const int SpecVersion = (int)Field.Duration + 1;
 
     /// <summary>The key that marks a record as being under the standard names.</summary>
     public const int Mapped = SpecVersion + 1;
 
     private readonly Dictionary<string, int> slots = [];
-    private readonly ILookup<string, int> slotsOfField;
+
+    // By field: the slots from which some mapping takes it.
+    private readonly int[][] sources;
+    private readonly HashSet<int> mapped;
 
     public FieldPaths(IReadOnlyList<InputMapping> mappings)
     {
-        IEnumerable<string> mapped = mappings.SelectMany(mapping => mapping.Fields.Values);
-        foreach (string path in FieldNames.Concat(["specversion", "mapped"]).Concat(mapped))
+        string[] named =
+        [
+            .. mappings.SelectMany(mapping => mapping.Fields.Values.Concat(RecordRules.SourcesOf(mapping))),
+        ];
+        foreach (string path in FieldNames.Concat(["specversion", "mapped"]).Concat(named))
         {
-            if (slots.TryAdd(Names.Loose(path), slots.Count))
+            if (slots.TryAdd(KeyOf(path), slots.Count))
             {
-                Root.Add(path.StartsWith("$.", StringComparison.Ordinal) ? path[2..] : path, slots.Count - 1);
+                Root.Add(path, slots.Count - 1);
             }
         }
 
-        slotsOfField = mappings
-            .SelectMany(mapping => mapping.Fields)
-            .ToLookup(field => field.Key, field => SlotOf(field.Value));
+        foreach (string list in mappings.Select(mapping => mapping.List).OfType<string>())
+        {
+            Root.AddList(list);
+        }
+
+        mapped = [.. named.Select(SlotOf)];
+        sources =
+        [
+            .. FieldNames.Select(field =>
+                mappings.SelectMany(mapping => SourcesOf(mapping, field)).Append(field).Select(SlotOf).ToArray()
+            ),
+        ];
+        Signs = new(mappings);
     }
+
+    public TypeSigns Signs { get; }
 
     /// <summary>By <see cref="Field"/>.</summary>
     public static IReadOnlyList<string> FieldNames { get; } =
-    ["fleet", "system", "component", "type", "time", "date", "until", "age", "retracted"];
+    ["fleet", "system", "component", "type", "time", "date", "until", "age", "retracted", "untilDate", "duration"];
 
     public int Count => slots.Count;
 
@@ -46,9 +64,32 @@ internal sealed class FieldPaths
     public static string NameOf(Field field) => FieldNames[(int)field];
 
     /// <summary>The slot of a column or path, or <see cref="NoSlot"/>.</summary>
-    public int SlotOf(string name) => slots.GetValueOrDefault(Names.Loose(name), NoSlot);
+    public int SlotOf(string name) => slots.GetValueOrDefault(KeyOf(name), NoSlot);
 
     /// <summary>Whether a record has a field, under any fleet's name for it.</summary>
-    public bool Finds(Record record, Field field) =>
-        record.Has((int)field) || slotsOfField[NameOf(field)].Any(record.Has);
+    public bool Finds(Record record, Field field)
+    {
+        foreach (int slot in sources[(int)field])
+        {
+            if (record.Has(slot))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>Whether any mapping reads a column or path, or it has a standard name.</summary>
+    public bool Reads(string name) =>
+        SlotOf(name) is >= 0 and int slot
+        && (slot is not ((int)Field.UntilDate or (int)Field.Duration) || mapped.Contains(slot));
+
+    private static string KeyOf(string path) => Names.Loose(PathNode.WithoutRoot(path));
+
+    private static IEnumerable<string> SourcesOf(InputMapping mapping, string field) =>
+        mapping
+            .Split.Where(split => new SplitPattern(split.Value).Placeholders.Contains(field))
+            .Select(split => split.Key)
+            .Concat(mapping.Fields.TryGetValue(field, out string? path) ? [path] : []);
 }

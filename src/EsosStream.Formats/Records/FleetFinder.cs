@@ -3,7 +3,10 @@ namespace EsosStream.Formats.Records;
 /// <summary>Decides which fleet a record belongs to. Not thread-safe.</summary>
 internal sealed class FleetFinder(FleetInput[] inputs)
 {
-    private readonly FleetInput[] withFleetField = [.. inputs.Where(input => input.Fields.SlotOf(Field.Fleet) >= 0)];
+    private readonly FleetInput[] withFleetField =
+    [
+        .. inputs.Where(input => input.Fields.Maps(Field.Fleet) || input.Fields.Rules.Gives(Field.Fleet)),
+    ];
     private readonly FleetInput[] listing = [.. inputs.Where(input => input.Fleet.Systems.Count > 0)];
     private readonly NameTable<FleetInput> byName = new(inputs.Select(input => (input.Fleet.Name, input)));
 

@@ -1,19 +1,18 @@
-using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Times;
 using EsosStream.Monitoring.Fleets;
 
 namespace EsosStream.Formats.Records;
 
 /// <summary>A fleet with all that reading its records needs.</summary>
-internal sealed class FleetInput(Fleet fleet, InputMapping mapping, ListedNames listed, FieldPaths paths)
+internal sealed class FleetInput(Fleet fleet, FieldMap fields, ListedNames listed)
 {
     private readonly Fleet elapsed = fleet.InElapsedTime();
 
     public Fleet Fleet => fleet;
 
-    public FieldMap Fields { get; } = new(mapping, paths);
+    public FieldMap Fields => fields;
 
-    public TimeReader Times { get; } = new(fleet.TimeZone, mapping.TimeFormat, mapping.ClockChange);
+    public RecordTimes Times { get; } = new(fleet, fields);
 
     public NameTable<int> Components { get; } = new(fleet.Components.Select((name, index) => (name, index)));
 

@@ -32,6 +32,15 @@ public static class Names
             + (first.Length > 12 ? ", ..." : "");
     }
 
+    /// <summary>Shorter first puts p2 before p10.</summary>
+    internal static string[] InNaturalOrder(IEnumerable<string> names) =>
+        [
+            .. names
+                .OrderBy(name => name.TrimEnd("0123456789".ToCharArray()), StringComparer.OrdinalIgnoreCase)
+                .ThenBy(name => name.Length)
+                .ThenBy(name => name, StringComparer.OrdinalIgnoreCase),
+        ];
+
     /// <summary>Drops the spaces, visible or not, around a value. Control characters stay, to be refused.</summary>
     internal static ReadOnlySpan<char> Trim(ReadOnlySpan<char> text)
     {

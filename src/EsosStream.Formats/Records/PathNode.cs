@@ -13,21 +13,22 @@ internal sealed class PathNode(string name)
 
     public bool HasChildren => children.Length > 0;
 
+    /// <summary>Whether a mapping says that records are listed here.</summary>
+    public bool HoldsList { get; private set; }
+
+    public static string WithoutRoot(string path) => path.StartsWith("$.", StringComparison.Ordinal) ? path[2..] : path;
+
     /// <summary>Adds a path both as nested keys and as one key with dots in it.</summary>
     public void Add(string path, int slot)
     {
-        Child(path).Slot = slot;
-        PathNode node = this;
-        foreach (string key in path.Replace("]", "", StringComparison.Ordinal).Split('.', '['))
-        {
-            node = node.Child(key);
-        }
-
-        if (node.Slot == FieldPaths.NoSlot)
+        Child(WithoutRoot(path)).Slot = slot;
+        if (Descendant(path) is { Slot: FieldPaths.NoSlot } node)
         {
             node.Slot = slot;
         }
     }
+
+    public void AddList(string path) => Child(WithoutRoot(path)).HoldsList = Descendant(path).HoldsList = true;
 
     public PathNode? Find(ReadOnlySpan<byte> key, out bool exact)
     {
@@ -55,6 +56,12 @@ internal sealed class PathNode(string name)
 
         return null;
     }
+
+    private PathNode Descendant(string path) =>
+        WithoutRoot(path)
+            .Replace("]", "", StringComparison.Ordinal)
+            .Split('.', '[')
+            .Aggregate(this, (node, key) => node.Child(key));
 
     private PathNode Child(string key)
     {

@@ -22,6 +22,11 @@ internal sealed class PlaceReader
             return null;
         }
 
+        if (cell.Kind == CellKind.Formula)
+        {
+            return "the system is missing";
+        }
+
         ReadOnlySpan<char> name = SystemName.Of(cell);
         Asset? asset = input.Listed.Tagged(name);
         if ((asset?.System ?? input.Listed.SystemNamed(name)) is { } listed)

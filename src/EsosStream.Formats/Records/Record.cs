@@ -12,6 +12,10 @@ internal enum Field
     Until,
     Age,
     Retracted,
+
+    // From here on, a field is read only where a mapping gives it: many records have a "duration" of another kind.
+    UntilDate,
+    Duration,
 }
 
 /// <summary>
@@ -32,6 +36,12 @@ internal sealed class Record(int slots)
     /// <summary>Set where the record is one part of a row per system: the column to blame for it.</summary>
     public string? Column { get; set; }
 
+    /// <summary>The values that have no slot. Filled only for a file's first records.</summary>
+    public List<(string Name, string Value)> Unread { get; } = [];
+
+    /// <summary>The unread field that seems to hold the type of a JSON record.</summary>
+    public string? StrayType { get; set; }
+
     public bool PartOfRow => Column is not null;
 
     public bool IsCloudEvent => Has(FieldPaths.SpecVersion);
@@ -40,10 +50,14 @@ internal sealed class Record(int slots)
 
     public bool Has(int slot) => cells[slot].Kind != CellKind.Absent;
 
+    /// <summary>The record's value, or else its envelope's.</summary>
+    public Cell OwnOrAround(int slot) => Has(slot) || Envelope is null ? this[slot] : Envelope.OwnOrAround(slot);
+
     public void Clear()
     {
         Array.Clear(cells);
-        (used, Envelope, Standard, Column) = (0, null, false, null);
+        Unread.Clear();
+        (used, Envelope, Standard, Column, StrayType) = (0, null, false, null, null);
     }
 
     public void Set(int slot, CellKind kind, ReadOnlySpan<char> value)

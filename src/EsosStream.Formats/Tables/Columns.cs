@@ -16,10 +16,12 @@ internal sealed class Columns
         Row = row.Uncommented;
         Names = Array.ConvertAll(Row.Cells, cell => Records.Names.Loose(cell.ReplaceLineEndings(" ")));
         Slots = Array.ConvertAll(Names, paths.SlotOf);
-        (Fleets, this.table) = (fleets, table);
+        (Paths, Fleets, this.table) = (paths, fleets, table);
     }
 
     public Row Row { get; }
+
+    public FieldPaths Paths { get; }
 
     /// <summary>Whatever their case and spacing.</summary>
     public string[] Names { get; }
@@ -34,12 +36,13 @@ internal sealed class Columns
     public int Of(Field field) =>
         Fleets
             .Select(fleet => fleet.Fields.SlotOf(field))
-            .Append((int)field)
+            .Append(field < Field.UntilDate ? (int)field : FieldPaths.NoSlot)
             .Where(slot => slot != FieldPaths.NoSlot)
             .Select(slot => Array.IndexOf(Slots, slot))
             .FirstOrDefault(column => column != None, None);
 
-    public bool Has(Field field) => Of(field) != None;
+    /// <summary>Whether a column holds the field, or a mapping makes it.</summary>
+    public bool Has(Field field) => Of(field) != None || Fleets.Any(fleet => fleet.Fields.Rules.Gives(field, Slots));
 
     /// <summary>Refuses a header in which one of these columns has a namesake.</summary>
     public void RequireDistinct(IEnumerable<int> used)
@@ -75,7 +78,7 @@ internal sealed class Columns
         string flags = string.Join(' ', missing.Select(field => $"--field {field}=COLUMN"));
         return Wrong(
             $"no column is named {string.Join(", none ", missing.Select(ExpectedNames))}; the columns are {found}. "
-                + $"Say which is which with {flags}, or under the fleet's input.fields"
+                + $"Say which is which with {flags}, or under the fleet's input.fields; esos init guesses them"
         );
     }
 

@@ -9,23 +9,42 @@ namespace EsosStream.Formats.Tables;
 /// <summary>The rows of CSV, TSV and their kin.</summary>
 internal static class DelimitedRows
 {
+    private const string Ditto = "\"";
+
     public static IReadOnlyList<char> Separators { get; } = [',', ';', '\t', '|', ' '];
 
     public static IEnumerable<Row> Read(InputFile file, char separator)
+    {
+        Row above = new(0, []);
+        foreach (Row row in ReadCells(file, separator))
+        {
+            string Repeated(string cell, int column) => cell == Ditto ? above[column].Text.ToString() : cell;
+            Row filled = row.HasDitto ? row with { Cells = [.. row.Cells.Select(Repeated)] } : row;
+            above = filled.Filled > 0 ? filled : above;
+            yield return filled;
+        }
+    }
+
+    private static IEnumerable<Row> ReadCells(InputFile file, char separator)
     {
         using var parser = new CsvParser(
             new StreamReader(file.Open(), file.Encoding, detectEncodingFromByteOrderMarks: true, 1 << 16),
             Dialect(separator)
         );
         long line = 1;
+        int cellsAbove = 0;
         while (Advance(parser, file, line))
         {
             string body = WithoutLineEnd(parser.RawRecord);
             string[]? lines = body.AsSpan().ContainsAny('\r', '\n')
                 ? body.Split(["\r\n", "\r", "\n"], StringSplitOptions.None)
                 : null;
-            if (!body.Contains('"', StringComparison.Ordinal) || QuotesClose(body, separator))
+            if (
+                !body.Contains('"', StringComparison.Ordinal)
+                || (QuotesClose(body, separator) && !JoinsDittos(lines, cellsAbove, separator))
+            )
             {
+                cellsAbove = body.Length > 0 ? parser.Count : cellsAbove;
                 yield return RowOf(parser, line, separator);
             }
             else
@@ -49,8 +68,27 @@ internal static class DelimitedRows
             _ => raw,
         };
 
+    // Two lone quotes make a valid cell, which holds all the rows from one to the other.
+    private static bool JoinsDittos(string[]? lines, int cells, char separator) =>
+        lines is [var first, .., var last]
+        && cells > 1
+        && SplitAtDittos(first, separator)?.Length == cells
+        && SplitAtDittos(last, separator)?.Length == cells;
+
+    /// <summary>A line's cells, if it has quotes and each is a cell by itself.</summary>
+    private static string[]? SplitAtDittos(string line, char separator)
+    {
+        string[] cells = Array.ConvertAll(line.Split(separator), Row.Trim);
+        return cells.Count(Ditto.Equals) is > 0 and int dittos && dittos == line.Count('"'.Equals) ? cells : null;
+    }
+
     private static Row ReadAlone(string text, long line, char separator)
     {
+        if (SplitAtDittos(text, separator) is { } cells)
+        {
+            return new(line, cells) { HasDitto = true };
+        }
+
         using var parser = new CsvParser(new StringReader(text), Dialect(separator));
         if (!parser.Read())
         {

@@ -1,6 +1,5 @@
 using EsosStream.Formats.Files;
 using EsosStream.Formats.Records;
-using EsosStream.Monitoring.Events;
 
 namespace EsosStream.Formats.Tables;
 
@@ -9,7 +8,9 @@ internal sealed class EventTable : TableLayout
 {
     private readonly Columns columns;
     private readonly int[] used;
+    private readonly int[] unread;
     private readonly int needed;
+    private int count;
 
     private EventTable(Columns columns)
         : base(columns.Row)
@@ -21,6 +22,12 @@ internal sealed class EventTable : TableLayout
                 .Range(0, columns.Slots.Length)
                 .Where(column => columns.Slots[column] is >= 0 and not (FieldPaths.SpecVersion or FieldPaths.Mapped)),
         ];
+        unread =
+        [
+            .. Enumerable
+                .Range(0, columns.Names.Length)
+                .Where(column => columns.Names[column].Length > 0 && !columns.Paths.Reads(columns.Names[column])),
+        ];
         needed = new[] { Field.System, Field.Type, Field.Time, Field.Date }.Max(columns.Of) + 1;
     }
 
@@ -30,7 +37,7 @@ internal sealed class EventTable : TableLayout
             ", ",
             Enum.GetValues<Field>()
                 .Where(part => columns.Has(part))
-                .Select(part => $"{FieldPaths.NameOf(part)} in {Names.Quote(Header.Cells[columns.Of(part)])}")
+                .Select(part => $"{FieldPaths.NameOf(part)} {SourceOf(part)}")
         );
 
     public static EventTable? Match(Columns columns, Row[] below)
@@ -60,26 +67,36 @@ internal sealed class EventTable : TableLayout
             record.Set(columns.Slots[column], row[column].Kind, row[column].Text);
         }
 
+        if (count++ < UnreadFields.Sampled)
+        {
+            record.Unread.AddRange(unread.Select(column => (Header.Cells[column], row[column].Text.ToString())));
+        }
+
         sink.Take(record);
     }
+
+    private string SourceOf(Field field) =>
+        columns.Fleets[0].Fields.Rules.Gives(field, columns.Slots) || columns.Of(field) == Columns.None
+            ? "from the mapping"
+            : $"in {Names.Quote(Header.Cells[columns.Of(field)])}";
 
     // Without a type every row is a failure, which is plainly wrong if another column says otherwise.
     private void RequireNoUnreadTypes(Row[] below)
     {
         bool typed = columns.Has(Field.Type) || columns.Fleets.Any(fleet => fleet.Fields.Mapping.Type is not null);
-        if (typed || columns.Has(Field.Until))
+        if (typed || columns.Has(Field.Until) || columns.Has(Field.UntilDate) || columns.Has(Field.Duration))
         {
             return;
         }
 
-        foreach (int column in Enumerable.Range(0, columns.Slots.Length).Except(used))
+        foreach (int column in unread)
         {
             if (HoldsTypes(below, column))
             {
                 string name = Names.Printable(Header.Cells[column], 60);
                 throw columns.Wrong(
                     $"no column is named 'type', but '{name}' holds event types; "
-                        + $"give --field 'type={name}', or --type failed if every row is a failure"
+                        + $"give --field 'type={name}', with --type CODE=TYPE for each code, or --type failed if every row is a failure"
                 );
             }
         }
@@ -87,19 +104,18 @@ internal sealed class EventTable : TableLayout
 
     private bool HoldsTypes(Row[] below, int column)
     {
-        List<EventType?> types = [];
-        foreach (Row row in below)
-        {
-            foreach (Expectation fleet in columns.Fleets)
-            {
-                if (fleet.Fields.TryCode(row[column].Text, standard: false, out EventType? type))
-                {
-                    types.Add(type);
-                    break;
-                }
-            }
-        }
+        string name = Header.Cells[column];
+        string[] values = Array.ConvertAll(below, row => row[column].Text.ToString());
+        TypeSigns signs = columns.Paths.Signs;
 
-        return 2 * types.Count >= below.Length && types.Any(type => type != EventType.Failed);
+        // Survival data marks a failure with 1, and the end of observation with 0, or the other way round.
+        bool isIndicator =
+            Vocabulary.HasAny(name, ["status", "event", "censored", "censoring", "failed"])
+            && Vocabulary.Words(name).Length == 1
+            && values.Distinct().Order().Select(value => value.ToLowerInvariant()).ToArray()
+                is ["0", "1"]
+                    or ["false", "true"];
+        bool isCoded = Vocabulary.NamesType(name) || 2 * values.Count(signs.IsType) >= values.Length;
+        return isIndicator || (isCoded && values.Any(value => signs.Denies(name, value)));
     }
 }

@@ -8,6 +8,9 @@ namespace EsosStream.Formats.Tables;
 /// <param name="Fault">Why the row could not be split into cells.</param>
 internal sealed record Row(long Number, string[] Cells, CellKind[]? Kinds = null, string? Fault = null)
 {
+    /// <summary>Whether a ditto mark in it was replaced by the cell above.</summary>
+    public bool HasDitto { get; init; }
+
     public int Filled => Cells.Count(cell => cell.Length > 0);
 
     /// <summary>The first cell that is not empty, or null.</summary>

@@ -23,6 +23,8 @@ internal sealed class TableSource(
 
     public override string Part => "column";
 
+    public override bool HasDateCells => file.Kind == FileKind.Workbook;
+
     public override void Read(IRecordSink sink, CancellationToken cancellation)
     {
         if (file.Kind == FileKind.Workbook)
@@ -37,31 +39,13 @@ internal sealed class TableSource(
         Read(layout, DelimitedRows.Read(file, separator), prefix, sink, cancellation);
     }
 
-    private static Row[] Sample(IEnumerable<Row> rows) =>
-        [.. rows.Where(row => row.Filled > 0).Take(TableLayout.SampleRows)];
-
-    private static int CellsIn(Row[] sample) => sample.Sum(row => row.Filled);
-
-    // Titles are narrower than the table below them.
-    private static Row? LikelyHeader(Row[] sample)
-    {
-        int width = sample
-            .Where(row => !row.IsComment)
-            .CountBy(row => row.Filled)
-            .OrderBy(group => group.Value)
-            .ThenBy(group => group.Key)
-            .LastOrDefault()
-            .Key;
-        return Array.Find(sample, row => row.Filled >= width && !row.IsComment);
-    }
-
     // The separator is whichever one makes a header appear.
     private (char Separator, TableLayout Layout) FindSeparator()
     {
         List<(char Separator, Row[] Sample)> tried = [];
         foreach (char separator in DelimitedRows.Separators)
         {
-            Row[] sample = Sample(DelimitedRows.Read(file, separator));
+            Row[] sample = TableSample.Of(DelimitedRows.Read(file, separator));
             if (TableLayout.Find(sample, paths, fleets, table) is { } layout)
             {
                 return (separator, layout);
@@ -79,7 +63,9 @@ internal sealed class TableSource(
         }
 
         // Spaces split any prose into many cells, so they would always seem the best.
-        throw NoHeader(tried.Where(split => split.Separator != ' ').MaxBy(split => CellsIn(split.Sample)).Sample);
+        throw NoHeader(
+            tried.Where(split => split.Separator != ' ').MaxBy(split => TableSample.Cells(split.Sample)).Sample
+        );
     }
 
     private void ReadWorkbook(IRecordSink sink, CancellationToken cancellation)
@@ -89,14 +75,14 @@ internal sealed class TableSource(
         foreach (Worksheet sheet in Choose(workbook.Sheets()))
         {
             Enter(sheet);
-            Row[] sample = Sample(workbook.Rows(sheet.Index));
+            Row[] sample = TableSample.Of(workbook.Rows(sheet.Index));
             found.Add(new(sheet, sample, TableLayout.Find(sample, paths, fleets, table) ?? Infer(sample)));
         }
 
         string[] tables = [.. found.Where(each => each.Layout is not null).Select(each => each.Sheet.Name)];
         if (tables.Length == 0 || (sheets.Count > 0 && tables.Length < found.Count))
         {
-            SheetSample? fullest = found.Where(each => each.Layout is null).MaxBy(each => CellsIn(each.Rows));
+            SheetSample? fullest = found.Where(each => each.Layout is null).MaxBy(each => TableSample.Cells(each.Rows));
             if (fullest is not null)
             {
                 Enter(fullest.Sheet);
@@ -143,7 +129,7 @@ internal sealed class TableSource(
     private void Enter(Worksheet sheet) => table = $"{file.Name}, sheet {Names.Quote(sheet.Name)}, row";
 
     private LifetimeTable? Infer(Row[] sample) =>
-        fleets is [{ Components: null }] && LikelyHeader(sample) is { } header
+        fleets is [{ Components: null }] && TableSample.LikelyHeader(sample) is { } header
             ? LifetimeTable.Infer(
                 new(header, paths, fleets, table),
                 [.. sample.Where(row => row.Number > header.Number && !row.IsComment)]
@@ -179,6 +165,13 @@ internal sealed class TableSource(
                 continue;
             }
 
+            if (row.HasDitto)
+            {
+                sink.Note(
+                    $"{file.Name}: a cell that holds only a quote was taken for a ditto mark, and read as the cell above."
+                );
+            }
+
             if (row.IsComment || Remarks.IsRemark(row, layout))
             {
                 remarks++;
@@ -205,7 +198,7 @@ internal sealed class TableSource(
     }
 
     private InputException NoHeader(Row[] sample) =>
-        LikelyHeader(sample) is { } header
+        TableSample.LikelyHeader(sample) is { } header
             ? new Columns(header, paths, fleets, table).NoHeader()
             : new($"{file.Name}: the file holds no table.");
 

@@ -15,6 +15,7 @@ internal sealed class Workbook : IDisposable
     private readonly InputFile file;
     private readonly Stream stream;
     private readonly IExcelDataReader reader;
+    private (int Sheet, Dictionary<(int Row, int Column), (CellKind Kind, string Text)> Cells) corrections = (-1, []);
 
     public Workbook(InputFile file)
     {
@@ -57,6 +58,12 @@ internal sealed class Workbook : IDisposable
                 reader.NextResult();
             }
 
+            if (corrections.Sheet != sheet)
+            {
+                using Stream again = file.Open();
+                corrections = (sheet, SheetMarkup.Read(again, reader.Name ?? ""));
+            }
+
             return (reader.MergeCells ?? []).ToLookup(range => range.FromRow);
         });
 
@@ -95,7 +102,12 @@ internal sealed class Workbook : IDisposable
         var kinds = new CellKind[cells.Length];
         for (int column = 0; column < cells.Length; column++)
         {
-            (kinds[column], cells[column]) = CellAt(column);
+            (kinds[column], cells[column]) = corrections.Cells.TryGetValue(
+                (number - 1, column),
+                out (CellKind, string) right
+            )
+                ? right
+                : CellAt(column);
         }
 
         return new(number, cells, kinds);

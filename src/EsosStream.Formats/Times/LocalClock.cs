@@ -44,6 +44,9 @@ internal sealed class LocalClock(string zoneId, ClockChange clockChange)
             : DateTimeZoneProviders.Tzdb.Ids.FirstOrDefault(id => id.Equals(name, StringComparison.OrdinalIgnoreCase))
                 ?? TzdbDateTimeZoneSource.Default.WindowsToTzdbIds.GetValueOrDefault(name);
 
+    public DateTime ToLocal(DateTime utc) =>
+        zone is null ? utc : NodaTime.Instant.FromDateTimeUtc(utc).InZone(zone).ToDateTimeUnspecified();
+
     /// <summary>Returns why the reading is no single instant, or null.</summary>
     /// <param name="stated">The zone that the text itself gives, in lower case, or nothing.</param>
     public string? ToUtc(long local, string stated, bool dateOnly, out long utc)

@@ -4,12 +4,13 @@ using System.Text.RegularExpressions;
 namespace EsosStream.Formats.Times;
 
 /// <summary>
-/// A fleet's <c>timeFormat</c>: one of four words, or a pattern in the manner of .NET or of strftime.
+/// A fleet's <c>timeFormat</c>: one of five words, or a pattern in the manner of .NET or of strftime.
 /// </summary>
 internal sealed partial class TimeFormat
 {
     public const string Elapsed = "elapsed";
     public const string Spreadsheet = "spreadsheet";
+    public const string UnixDays = "unix-days";
 
     private readonly string? pattern;
     private readonly string letters = "";
@@ -19,7 +20,10 @@ internal sealed partial class TimeFormat
         Text = text;
         switch (text)
         {
-            case null or Elapsed or Spreadsheet:
+            case null or Elapsed:
+                break;
+            case Spreadsheet or UnixDays:
+                DayNumberOf1970 = text == Spreadsheet ? 25569 : 0;
                 break;
             case "day-first":
                 Order = DateOrder.DayFirst;
@@ -42,6 +46,9 @@ internal sealed partial class TimeFormat
     /// <summary>The order of day and month before a year, if this format gives one.</summary>
     public DateOrder? Order { get; }
 
+    /// <summary>Where numbers count days, that of 1 January 1970.</summary>
+    public int? DayNumberOf1970 { get; }
+
     public bool HasPattern => pattern is not null;
 
     /// <summary>Why the pattern would misread times, or null.</summary>
@@ -58,7 +65,7 @@ internal sealed partial class TimeFormat
             || !Day().IsMatch(letters)
         )
         {
-            return "must be elapsed, spreadsheet, day-first, month-first, or a pattern with a year (yyyy), "
+            return "must be elapsed, spreadsheet, unix-days, day-first, month-first, or a pattern with a year (yyyy), "
                 + "a month (M) and a day (d), such as M/d/yyyy H:mm";
         }
 

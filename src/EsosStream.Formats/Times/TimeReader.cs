@@ -33,9 +33,40 @@ internal sealed class TimeReader(
 
     public TimeFormat Format { get; } = new(timeFormat);
 
-    /// <summary>Whether this is the 31 December 9999 that databases write for "not yet".</summary>
-    public static bool IsEndOfTime(ReadOnlySpan<char> text) =>
-        text.Contains("9999", StringComparison.Ordinal) && WrittenTime.Parse(text) is { Year: 9999 };
+    /// <summary>The milliseconds in the <c>/Date(1738564800000+0100)/</c> of OData and older .NET, which are UTC.</summary>
+    public static ReadOnlySpan<char> WithoutDateWrapper(ReadOnlySpan<char> text)
+    {
+        if (text is not ['/', 'D', 'a', 't', 'e', '(', _, .., ')', '/'])
+        {
+            return text;
+        }
+
+        ReadOnlySpan<char> inner = text[6..^2];
+        return inner.LastIndexOfAny('+', '-') is > 0 and int offset ? inner[..offset] : inner;
+    }
+
+    /// <summary>The day on which an instant falls, on the fleet's clock.</summary>
+    public DateTime LocalDay(Instant time) => clock.ToLocal(time.ToUtc()).Date;
+
+    /// <summary>The day that a date names by the format's own day numbers or pattern, or null.</summary>
+    public DateTime? DayOf(Cell date)
+    {
+        if (
+            Format.DayNumberOf1970 is { } epoch
+            && Numbers.TryPlain(date.Text, out double days)
+            && days is > 0 and < 1e6
+        )
+        {
+            return DateTime.UnixEpoch.AddDays(Math.Floor(days) - epoch);
+        }
+
+        return
+            date.Kind != CellKind.Date
+            && Format.TryParse(date.Text, out DateTime exact)
+            && exact.TimeOfDay == TimeSpan.Zero
+            ? exact
+            : null;
+    }
 
     /// <summary>Whether a number's digits spell a date of our times: yyyyMMdd, and then this many more.</summary>
     public static bool SpellsDate(double number, int more) =>
@@ -62,9 +93,17 @@ internal sealed class TimeReader(
         {
             fault = hasOffset ? null : FromLocal(ref micros);
         }
+        else if (
+            WithoutDateWrapper(cell.Text) is var inner
+            && inner.Length < cell.Text.Length
+            && Numbers.TryPlain(inner, out double milliseconds)
+        )
+        {
+            (micros, fault) = ((long)Math.Clamp(milliseconds, -1e15, 1e15) * 1000, null);
+        }
         else if (Numbers.TryRead(cell, conventions, out double number, out string? doubt))
         {
-            if (Format.Text != TimeFormat.Spreadsheet && conventions.IsElapsed(number, Format))
+            if (Format.DayNumberOf1970 is null && conventions.IsElapsed(number, Format))
             {
                 time = new(new Instant(Math.Abs(number)), Elapsed: true);
                 return number is >= 0 and <= LargestElapsed
@@ -128,10 +167,10 @@ internal sealed class TimeReader(
     private string? FromNumber(Cell cell, double number, out long micros)
     {
         micros = 0;
-        if (Format.Text == TimeFormat.Spreadsheet && number < SmallestUnixTime)
+        if (Format.DayNumberOf1970 is { } epoch && number < SmallestUnixTime)
         {
-            // Days since 30 December 1899. A cell holds no more than milliseconds.
-            micros = (long)Math.Round((Math.Clamp(number, 0, 1e6) - 25569) * TimeSpan.MillisecondsPerDay) * 1000;
+            // A cell holds no more than milliseconds.
+            micros = (long)Math.Round((Math.Clamp(number, 0, 1e6) - epoch) * TimeSpan.MillisecondsPerDay) * 1000;
             return FromLocal(ref micros);
         }
 
@@ -139,7 +178,7 @@ internal sealed class TimeReader(
         {
             return "is not a calendar time: "
                 + "Unix time starts at 1e9 here, and only fit and backtest read elapsed times; "
-                + $"if it is a date, set {Setting} to yyyyMMdd or spreadsheet";
+                + $"if it is a date, set {Setting} to yyyyMMdd, spreadsheet or unix-days";
         }
 
         if (SpellsDate(number, 4) || SpellsDate(number, 6))
@@ -209,6 +248,7 @@ internal sealed class TimeReader(
 
     private string? SettleOrder(WrittenTime written, Conventions conventions, out DateOrder order)
     {
+        conventions.NoteTextDate();
         DateOrder? known = Format.Order ?? conventions.OrderOf(written);
         order = known ?? DateOrder.DayFirst;
         if (known is null && written.Month != written.Day)

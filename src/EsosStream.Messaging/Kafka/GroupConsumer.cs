@@ -10,7 +10,7 @@ namespace EsosStream.Messaging.Kafka;
 /// </summary>
 public sealed class GroupConsumer : IDisposable
 {
-    private readonly IConsumer<Ignore, byte[]?> consumer;
+    private readonly IConsumer<byte[]?, byte[]?> consumer;
     private readonly PartitionCursors cursors;
     private readonly Action<string?> report;
     private readonly HashSet<TopicPartition> paused = [];
@@ -21,7 +21,7 @@ public sealed class GroupConsumer : IDisposable
     {
         this.report = report;
         cursors = new(settings, logger);
-        ConsumerBuilder<Ignore, byte[]?> builder = new ConsumerBuilder<Ignore, byte[]?>(settings.Consumer())
+        ConsumerBuilder<byte[]?, byte[]?> builder = new ConsumerBuilder<byte[]?, byte[]?>(settings.Consumer())
             .SetLogHandler((_, message) => KafkaLog.Write(logger, message))
             .SetErrorHandler((_, error) => fatal = error.IsFatal ? error : fatal)
             .SetPartitionsRevokedHandler((_, partitions) => cursors.Forget(partitions));
@@ -38,7 +38,7 @@ public sealed class GroupConsumer : IDisposable
     /// <exception cref="FailureException">The client can never read again.</exception>
     public ReceivedMessage? Poll(TimeSpan timeout)
     {
-        ConsumeResult<Ignore, byte[]?>? result = Consume(timeout);
+        ConsumeResult<byte[]?, byte[]?>? result = Consume(timeout);
         if (fatal is not null)
         {
             throw new FailureException($"Kafka: {fatal.Reason}");
@@ -116,7 +116,7 @@ public sealed class GroupConsumer : IDisposable
         }
     }
 
-    private ConsumeResult<Ignore, byte[]?>? Consume(TimeSpan timeout)
+    private ConsumeResult<byte[]?, byte[]?>? Consume(TimeSpan timeout)
     {
         try
         {

@@ -23,14 +23,14 @@ public sealed class MarkReader : IDisposable
 {
     private static readonly TimeSpan Timeout = TimeSpan.FromSeconds(3);
 
-    private readonly IConsumer<Ignore, byte[]?> reader;
+    private readonly IConsumer<byte[]?, byte[]?> reader;
     private readonly IAdminClient admin;
     private Task looking = Task.CompletedTask;
 
     public MarkReader(KafkaSettings settings, ILogger logger)
     {
         reader = KafkaSettings.Build(
-            new ConsumerBuilder<Ignore, byte[]?>(settings.Reader())
+            new ConsumerBuilder<byte[]?, byte[]?>(settings.Reader())
                 .SetLogHandler((_, message) => KafkaLog.Write(logger, message))
                 .Build
         );
@@ -95,7 +95,7 @@ public sealed class MarkReader : IDisposable
         }
 
         reader.Assign(new TopicPartitionOffset(partition, mark.Offset));
-        ConsumeResult<Ignore, byte[]?>? found = reader.Consume(Timeout);
+        ConsumeResult<byte[]?, byte[]?>? found = reader.Consume(Timeout);
         reader.Unassign();
         if (found is null)
         {

@@ -9,14 +9,16 @@ namespace EsosStream.Messaging.Kafka;
 /// <summary>What a poll gave: a message, or word that a partition has been read to its end.</summary>
 public readonly struct ReceivedMessage
 {
-    private readonly ConsumeResult<Ignore, byte[]?> result;
+    private readonly ConsumeResult<byte[]?, byte[]?> result;
 
-    internal ReceivedMessage(ConsumeResult<Ignore, byte[]?> result) => this.result = result;
+    internal ReceivedMessage(ConsumeResult<byte[]?, byte[]?> result) => this.result = result;
 
     /// <summary>If so, there is nothing else to ask.</summary>
     public bool IsEndOfPartition => result.Message is null;
 
     public string Topic => result.Topic;
+
+    public byte[]? Key => result.Message.Key;
 
     public ReadOnlySpan<byte> Value => result.Message.Value;
 

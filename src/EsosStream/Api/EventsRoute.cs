@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Text.Json.Serialization;
 using System.Threading.RateLimiting;
 using EsosStream.Engine;
 using EsosStream.Engine.Ingest;
@@ -13,7 +14,12 @@ namespace EsosStream.Api;
 internal sealed record RejectedRecord(int Index, string Reason);
 
 /// <param name="Stored">Events that were new, or newly retracted.</param>
-internal sealed record EventsReceipt(int Stored, int Repeated, int Heartbeats, IReadOnlyList<RejectedRecord> Rejected);
+internal sealed record EventsReceipt(int Stored, int Repeated, int Heartbeats, IReadOnlyList<RejectedRecord> Rejected)
+{
+    /// <summary>Records that the fleet's mapping leaves out.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public int Ignored { get; init; }
+}
 
 /// <summary>POST /api/v1/events: the same reader and the same transaction as Kafka's events.</summary>
 internal sealed class EventsRoute(FleetCatalog catalog, Worker worker, RequestLimits limits, TimeProvider clock)
@@ -78,7 +84,7 @@ internal sealed class EventsRoute(FleetCatalog catalog, Worker worker, RequestLi
         }
 
         IngestResult result = await worker.Ingestor.StoreAsync(batch, cancellation);
-        return new(result.Stored, result.Repeated, result.Heartbeats, rejected);
+        return new(result.Stored, result.Repeated, result.Heartbeats, rejected) { Ignored = result.Ignored };
     }
 
     private static void CheckEncoding(HttpRequest request)

@@ -9,6 +9,8 @@ internal sealed record Thresholds(double Horizon, double Warning, double Critica
 
 internal sealed record SystemCounts(long Healthy, long Degraded, long Down, long Stopped);
 
+/// <param name="Input">The mapping of records that no other claims.</param>
+/// <param name="Inputs">All its mappings.</param>
 /// <param name="Listed">How many systems its register has.</param>
 /// <param name="MixedSizes">Whether any of those has a design of its own.</param>
 internal sealed record FleetSummary(
@@ -25,6 +27,7 @@ internal sealed record FleetSummary(
     bool OrderRestricted,
     string TimeZone,
     InputMapping Input,
+    IReadOnlyList<InputMapping> Inputs,
     Thresholds Alerts,
     DateTime AsOf,
     long Events,
@@ -32,7 +35,7 @@ internal sealed record FleetSummary(
     SystemCounts Systems
 )
 {
-    public static FleetSummary Of(FleetOverview overview, InputMapping input)
+    public static FleetSummary Of(FleetOverview overview, InputMappings input)
     {
         Fleet fleet = overview.Fleet;
         IReadOnlyDictionary<Condition, long> systems = overview.Systems;
@@ -49,7 +52,8 @@ internal sealed record FleetSummary(
             fleet.Clock,
             fleet.OrderRestricted,
             fleet.TimeZone,
-            input,
+            input.General,
+            input.All,
             new(fleet.Horizon, fleet.Alerts.Warning, fleet.Alerts.Critical),
             overview.AsOf,
             overview.Events,

@@ -31,8 +31,9 @@ internal sealed class CheckCommand : Command
         SetAction(RunAsync);
     }
 
-    private static string Describe(Fleet fleet, InputMapping input)
+    private static string Describe(Fleet fleet, InputMappings input)
     {
+        string[] topics = [.. input.All.SelectMany(mapping => mapping.Topics)];
         string unit = fleet.TimeUnit.ToString().ToLowerInvariant();
         string?[] facts =
         [
@@ -44,7 +45,7 @@ internal sealed class CheckCommand : Command
             $"local times in {fleet.TimeZone}",
             fleet.Systems.Count > 0 ? $"listed systems: {fleet.Systems.Count}" : null,
             .. fleet.OwnDesigns.Count > 0 ? DesignWords.Sizes(fleet) : [],
-            input.Topics.Count > 0 ? $"also reads {string.Join(", ", input.Topics)}" : null,
+            topics.Length > 0 ? $"also reads {string.Join(", ", topics)}" : null,
         ];
         return $"  {fleet.Name}: {string.Join("; ", facts.OfType<string>())}";
     }

@@ -16,6 +16,7 @@ internal static class Cli
         {
             new Serve.ServeCommand(),
             new Demo.DemoCommand(),
+            new InitCommand(),
             new Fit.FitCommand(),
             new Import.ImportCommand(),
             new CheckCommand(),

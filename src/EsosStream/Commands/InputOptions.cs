@@ -26,7 +26,7 @@ internal static class InputOptions
     {
         Description =
             "Where a field is, as in system=machineID. Repeatable. "
-            + "The fields: fleet, system, component, type, time, date, until, age, retracted.",
+            + "The fields: fleet, system, component, type, time, date, until, untilDate, duration, age, retracted.",
         HelpName = "FIELD=COLUMN",
     };
 
@@ -40,7 +40,8 @@ internal static class InputOptions
     private static readonly Option<string> TimeFormat = new("--time-format")
     {
         Description =
-            "day-first, month-first, elapsed, spreadsheet (day numbers), or a pattern such as \"M/d/yyyy H:mm\".",
+            "day-first, month-first, elapsed, spreadsheet or unix-days (day numbers), "
+            + "or a pattern such as \"M/d/yyyy H:mm\".",
         HelpName = "FORMAT",
     };
 
@@ -112,6 +113,13 @@ internal static class InputOptions
             Sheet,
             SkipRejected
         );
+    }
+
+    /// <summary>For a command that works out the mapping: only what no file can tell.</summary>
+    public static void AddFilesTo(Command command)
+    {
+        command.Add(Files);
+        command.AddOptions(TimeZone, Encoding);
     }
 
     // The parser takes a mistyped option for one more file.

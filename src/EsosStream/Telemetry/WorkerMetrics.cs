@@ -98,6 +98,7 @@ internal sealed class WorkerMetrics
     {
         events.Add(result.Stored, Label("outcome", "stored"));
         events.Add(result.Repeated, Label("outcome", "repeated"));
+        events.Add(result.Ignored, Label("outcome", "ignored"));
         events.Add(result.Heartbeats, Label("outcome", "heartbeat"));
         events.Add(result.Rejected, Label("outcome", "rejected"));
     }

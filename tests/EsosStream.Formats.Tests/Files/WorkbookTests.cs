@@ -71,12 +71,51 @@ public class WorkbookTests
         );
     }
 
-    /// <summary>In the rows, STYLE:VALUE is a number, #NAME an error, and anything else is text.</summary>
+    [Theory]
+    [InlineData("@2026-03-01T08:15:00", "07:15")]
+    [InlineData("@2026-03-01T08:15:00Z", "08:15")]
+    public void An_iso_date_cell_is_local_unless_it_gives_a_zone(string cell, string utc) =>
+        Assert.Equal(
+            [$"x failed a 2026-03-01T{utc}:00"],
+            File(Workbook(("Log", $"system|component|time\nx|a|{cell}", "")), Pumps("timeZone: Europe/Berlin")).Clean
+        );
+
+    [Fact]
+    public void A_formula_without_a_result_is_refused_only_where_it_is_read()
+    {
+        Loaded loaded = File(
+            Workbook(("Log", "system|component|time|until|cost\nx|a|1:46082||=1+1\ny|a|1:46082|=C3+1|", "")),
+            Pumps()
+        );
+        Assert.Equal(["x failed a 2026-03-01T00:00:00"], loaded.Events);
+        Assert.Contains(
+            "row 3, column 'until': it is a formula",
+            Assert.Single(loaded.Report.Rejections),
+            StringComparison.Ordinal
+        );
+    }
+
+    // Day 46082 could be 3 January, and day 46100, which is 19 March, could not be swapped.
+    [Theory]
+    [InlineData("46082", true)]
+    [InlineData("46100", false)]
+    public void Dates_that_a_spreadsheet_may_have_swapped_get_a_warning(string day, bool warns)
+    {
+        Loaded loaded = File(Workbook(("Log", $"system|component|time\nx|a|1:{day}\nx|b|14/01/2026", "")), Pumps());
+        Assert.Equal(warns, loaded.Notes.Contains("swaps day and month", StringComparison.Ordinal));
+    }
+
+    /// <summary>
+    /// In the rows, STYLE:VALUE is a number, #NAME an error, @TIME an ISO date, =TEXT a formula without a result,
+    /// and anything else is text.
+    /// </summary>
     internal static byte[] Workbook(params (string Name, string Rows, string After)[] sheets)
     {
         static string Cell(string text, string at) =>
             text.Length == 0 ? ""
             : text[0] == '#' ? $"""<c r="{at}" t="e"><v>{text}</v></c>"""
+            : text[0] == '@' ? $"""<c r="{at}" s="1" t="d"><v>{text[1..]}</v></c>"""
+            : text[0] == '=' ? $"""<c r="{at}"><f>{text[1..]}</f><v/></c>"""
             : text is [var style, ':', ..] ? $"""<c r="{at}" s="{style}"><v>{text[2..]}</v></c>"""
             : $"""<c r="{at}" t="inlineStr"><is><t>{text}</t></is></c>""";
         static string Row(string cells, int index) =>

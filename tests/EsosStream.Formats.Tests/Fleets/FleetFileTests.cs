@@ -87,7 +87,7 @@ public class FleetFileTests
 
         // An import gets the mapping from the service as JSON.
         InputMapping input = JsonSerializer.Deserialize<InputMapping>(
-            JsonSerializer.Serialize(catalog.InputOf(fleet), Monitoring.Json.Options),
+            JsonSerializer.Serialize(catalog.InputOf(fleet).General, Monitoring.Json.Options),
             Monitoring.Json.Options
         )!;
         Assert.Equal(
@@ -155,7 +155,7 @@ public class FleetFileTests
     [InlineData("", "the file is empty")]
     [InlineData("fleets: []", "at least one fleet")]
     [InlineData("fleets:\n- name: p\n  name: q", "line 3")]
-    [InlineData("fleets:\n- name: p\n\tcomponents: [a]", "line 3: not valid YAML")]
+    [InlineData("fleets:\n- name: p\n\tcomponents: [a]", "line 3: the line is indented with a tab")]
     [InlineData("fleets: [{name: p, components: [a, A]}]", "listed twice")]
     [InlineData("fleets: [{name: p/q, components: [a]}]", "cannot hold a '/'")]
     [InlineData("fleets: [{name: \"p\\e[0m\", components: [a]}]", "'p\\u001b[0m' holds a control character")]

@@ -33,8 +33,13 @@ public class ReadingSettingsTests
         );
 
     [Fact]
-    public void Every_key_of_the_input_section_is_there() =>
-        Assert.All(InputSection.Keys, key => Assert.Contains($"\"{key}\":", Canonical(""), StringComparison.Ordinal));
+    public void Every_key_of_the_input_section_is_there()
+    {
+        string settings = Canonical(
+            "input: {files: a, list: b, where: {c: d}, split: {e: '{system}'}, constants: {age: 1}, assumedDuration: 1h}"
+        );
+        Assert.All(InputSection.Keys, key => Assert.Contains($"\"{key}\":", settings, StringComparison.Ordinal));
+    }
 
     private static string Canonical(string keys)
     {

@@ -54,7 +54,7 @@ public sealed class TopicAuditTests
 
     private static TopicMark MarkOfFirst(KafkaSettings settings)
     {
-        using IConsumer<Ignore, byte[]?> consumer = new ConsumerBuilder<Ignore, byte[]?>(settings.Reader()).Build();
+        using IConsumer<byte[]?, byte[]?> consumer = new ConsumerBuilder<byte[]?, byte[]?>(settings.Reader()).Build();
         consumer.Assign(new TopicPartitionOffset(Topics.Events, 0, 0));
         return new ReceivedMessage(consumer.Consume(Wait.Timeout)).MarkFor(settings.Group);
     }

@@ -57,12 +57,12 @@ internal sealed class ServiceClient : IDisposable
 
     public async Task<FleetCatalog> GetFleetsAsync(CancellationToken cancellation)
     {
-        List<(Fleet, InputMapping)> fleets = [];
+        List<(Fleet, InputMappings)> fleets = [];
         foreach (FleetItem item in await ListAsync<FleetItem>("api/v1/fleets", cancellation))
         {
             string register = $"api/v1/fleets/{Uri.EscapeDataString(item.Fleet)}/register";
             List<RegisterEntry> entries = item.Listed > 0 ? await ListAsync<RegisterEntry>(register, cancellation) : [];
-            fleets.Add((RegisterEntry.AddTo(item.ToFleet(), entries), item.Input));
+            fleets.Add((RegisterEntry.AddTo(item.ToFleet(), entries), new(item.Inputs ?? [item.Input])));
         }
 
         return new(fleets);
@@ -203,7 +203,8 @@ internal sealed class ServiceClient : IDisposable
         TimeUnit TimeUnit,
         string TimeZone,
         InputMapping Input,
-        int Listed = 0
+        int Listed = 0,
+        IReadOnlyList<InputMapping>? Inputs = null
     )
     {
         public Fleet ToFleet() => new(Fleet, Components, FailsAt) { TimeUnit = TimeUnit, TimeZone = TimeZone };

@@ -63,7 +63,7 @@ internal sealed class SimulateCommand : Command
         void Write(IBufferWriter<byte> output, FleetEvent e)
         {
             cancellation.ThrowIfCancellationRequested();
-            EventWriter.WriteLine(output, e, mapped: catalog.InputOf(e.Fleet) != InputMapping.None);
+            EventWriter.WriteLine(output, e, mapped: catalog.InputOf(e.Fleet).All.Count > 0);
         }
 
         // Only the option itself counts:

@@ -1,0 +1,141 @@
+using System.Text.Json;
+using EsosStream.Formats.Files;
+using EsosStream.Formats.Messages;
+using EsosStream.Formats.Records;
+using EsosStream.Formats.Tables;
+
+namespace EsosStream.Formats.Drafting;
+
+/// <summary>A file's first records as columns of text, before anything is known of what they mean.</summary>
+/// <param name="List">The path of the records in a JSON document.</param>
+internal sealed record RawLog(IReadOnlyList<RawColumn> Columns, string? List = null)
+{
+    public const int MostRecords = 100_000;
+
+    private const int MostColumns = 200;
+
+    public static RawLog Read(InputFile file) =>
+        file.Kind switch
+        {
+            FileKind.Json => OfJson(file),
+            FileKind.Workbook => OfWorkbook(file),
+            _ => OfTable(DelimitedRows.Read(file, LikelySeparator(file))),
+        };
+
+    private static int Size(IEnumerable<Row> rows) => TableSample.Cells(TableSample.Of(rows));
+
+    // The one that gives the most cells under a header that fits them.
+    private static char LikelySeparator(InputFile file) =>
+        DelimitedRows
+            .Separators.Where(separator => separator != ' ')
+            .MaxBy(separator =>
+            {
+                Row[] sample = TableSample.Of(DelimitedRows.Read(file, separator));
+                int width = TableSample.LikelyHeader(sample)?.Cells.Length ?? 0;
+                return (width - 1) * sample.Count(row => row.Cells.Length == width);
+            });
+
+    private static RawLog OfWorkbook(InputFile file)
+    {
+        using var workbook = new Workbook(file);
+        Worksheet? fullest = workbook
+            .Sheets()
+            .Where(sheet => !sheet.Hidden)
+            .MaxBy(sheet => Size(workbook.Rows(sheet.Index)));
+        return OfTable(fullest is null ? [] : workbook.Rows(fullest.Index));
+    }
+
+    private static RawLog OfTable(IEnumerable<Row> all)
+    {
+        Row[] rows = [.. all.Where(row => row.Filled > 1 && !row.IsComment).Take(MostRecords)];
+        if (TableSample.LikelyHeader(TableSample.Of(rows)) is not { } header)
+        {
+            return new([]);
+        }
+
+        Row[] below =
+        [
+            .. rows.Where(row =>
+                row.Number > header.Number && !Remarks.IsTotal(row) && !row.Cells.SequenceEqual(header.Cells)
+            ),
+        ];
+        return new([
+            .. header
+                .Cells.Take(MostColumns)
+                .Select(
+                    (name, column) =>
+                        new RawColumn(
+                            name.ReplaceLineEndings(" "),
+                            Array.ConvertAll(below, row => row[column].Text.ToString())
+                        )
+                )
+                .Where(column => Names.Fault(column.Name) is null),
+        ]);
+    }
+
+    private static RawLog OfJson(InputFile file)
+    {
+        using Stream stream = file.OpenAsUtf8();
+        byte[] start = new byte[Limits.RecordBytes];
+        int length = stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false);
+        var finder = new JsonRecords(new([]));
+        List<ILookup<string, string>> records = [];
+        string? list = null;
+        int position = 0;
+        while (records.Count < MostRecords && finder.Next(start.AsSpan(0, length), ref position, length < start.Length))
+        {
+            if (finder.Fault is null)
+            {
+                using var document = JsonDocument.Parse(start.AsMemory(finder.Start..position), JsonLeaves.Options);
+                (string Path, JsonElement Items)? found = ListIn(document.RootElement);
+                list ??= found?.Path;
+                records.AddRange(
+                    (found?.Items.EnumerateArray().Where(IsObject) ?? [document.RootElement]).Select(record =>
+                        JsonLeaves.Of(record).ToLookup(leaf => leaf.Path, leaf => leaf.Value)
+                    )
+                );
+            }
+        }
+
+        IEnumerable<string> paths = records
+            .SelectMany(record => record.Select(leaf => leaf.Key))
+            .Distinct()
+            .Where(path => Names.Fault(path) is null);
+        return new(
+            [
+                .. paths
+                    .Take(MostColumns)
+                    .Select(path => new RawColumn(
+                        path,
+                        [.. records.Select(record => record[path].FirstOrDefault(""))]
+                    )),
+            ],
+            list
+        );
+    }
+
+    private static bool IsObject(JsonElement element) => element.ValueKind == JsonValueKind.Object;
+
+    /// <summary>The first list of objects that have times.</summary>
+    private static (string Path, JsonElement Items)? ListIn(JsonElement element)
+    {
+        foreach (JsonProperty member in element.EnumerateObject().Where(JsonLeaves.HasSoundName))
+        {
+            JsonElement first =
+                member.Value.ValueKind == JsonValueKind.Array
+                    ? member.Value.EnumerateArray().FirstOrDefault()
+                    : default;
+            if (IsObject(first) && JsonLeaves.Of(first).Exists(leaf => RawColumn.IsTime(leaf.Value)))
+            {
+                return (member.Name, member.Value);
+            }
+
+            if (IsObject(member.Value) && ListIn(member.Value) is var (path, items))
+            {
+                return ($"{member.Name}.{path}", items);
+            }
+        }
+
+        return null;
+    }
+}

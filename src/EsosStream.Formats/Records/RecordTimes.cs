@@ -1,0 +1,246 @@
+using System.Globalization;
+using EsosStream.Formats.Times;
+using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
+
+namespace EsosStream.Formats.Records;
+
+/// <summary>Puts together when a record begins and ends, from however many fields that takes.</summary>
+internal sealed class RecordTimes(Fleet fleet, FieldMap fields)
+{
+    private readonly TimeReader times = new(fleet.TimeZone, fields.Mapping.TimeFormat, fields.Mapping.ClockChange);
+    private readonly double? assumedSeconds = Lengths.WithUnits(fields.Mapping.AssumedDuration ?? "");
+
+    public FieldFault? ReadStart(Record record, Conventions conventions, out ParsedTime start)
+    {
+        Cell time = fields.Get(record, Field.Time);
+        Cell date = fields.Get(record, Field.Date);
+        if (!date.IsEmpty && time.Kind == CellKind.Absent)
+        {
+            return FieldFault.Of(Field.Date, times.Read(date, conventions, out start));
+        }
+
+        if (!date.IsEmpty && !time.IsEmpty && !StandsAlone(time, record))
+        {
+            return FieldFault.Of(
+                date.Kind == CellKind.Formula ? Field.Date : Field.Time,
+                ReadJoined(date, time, conventions, out start)
+            );
+        }
+
+        return FieldFault.Of(Field.Time, times.Read(AsWritten(time, record), conventions, out start));
+    }
+
+    /// <param name="now">Null where records may lie in the future.</param>
+    /// <param name="end">Null if the record is no outage, or one that is still open.</param>
+    public FieldFault? ReadEnd(
+        Record record,
+        EventType type,
+        ParsedTime start,
+        Instant? now,
+        Conventions conventions,
+        out ParsedTime? end
+    )
+    {
+        if (ReadStatedEnd(record, start, now, conventions, out end) is { } fault)
+        {
+            return fault;
+        }
+
+        if (end is null && fields.Get(record, Field.Duration) is { IsBlank: false } length)
+        {
+            return FieldFault.Of(Field.Duration, ReadLength(length, start, conventions, out end));
+        }
+
+        if (
+            end is null
+            && assumedSeconds is { } seconds
+            && type is EventType.Failed or EventType.Removed
+            && !record.Standard
+        )
+        {
+            conventions.Note(
+                "assumed",
+                "this outage has no end, so it lasts input.assumedDuration, as do others like it"
+            );
+            end = After(start, seconds);
+        }
+
+        return null;
+    }
+
+    // What esos wrote is ISO 8601, whatever the fleet's timeFormat.
+    private static Cell AsWritten(Cell cell, Record record) =>
+        record.Standard && record.Has(FieldPaths.Mapped) && cell.Kind == CellKind.Text
+            ? new(CellKind.Date, cell.Text)
+            : cell;
+
+    private bool StandsAlone(Cell time, Record record)
+    {
+        if (
+            times.Format.Text == TimeFormat.Elapsed
+            || Numbers.TryPlain(time.Text, out double number) && number >= TimeReader.SmallestUnixTime
+        )
+        {
+            return true;
+        }
+
+        bool mappedApart =
+            fields.Maps(Field.Date) && !record.Standard && WrittenTime.Parse(time.Text) is null or { Year: < 1905 };
+        return !mappedApart && !TimeOfDay.Resembles(time) && !Numbers.IsNumber(time.Text);
+    }
+
+    private FieldFault? ReadStatedEnd(
+        Record record,
+        ParsedTime start,
+        Instant? now,
+        Conventions conventions,
+        out ParsedTime? end
+    )
+    {
+        end = null;
+        Cell until = fields.Get(record, Field.Until);
+        Cell date = fields.Get(record, Field.UntilDate);
+
+        // SAP writes midnight beside the empty date of an end that has not come.
+        bool lacksDate = date.Kind != CellKind.Absent && date.IsBlank && OpenEnds.IsZeros(until.Text);
+        if ((until.IsBlank && date.IsBlank) || lacksDate)
+        {
+            return null;
+        }
+
+        string? fault = ReadEndTime(record, until, date, start, conventions, out ParsedTime time);
+        Field field = date.IsBlank ? Field.Until : Field.UntilDate;
+        ReadOnlySpan<char> text = date.IsBlank ? until.Text : date.Text;
+        if (fault is null && time.Elapsed == start.Elapsed && time.Instant < start.Instant)
+        {
+            fault = $"the outage ends, at {Names.Quote($"{date.Text} {until.Text}".Trim())}, before it begins";
+        }
+
+        bool isDoubtful = fault is not null || time.Elapsed != start.Elapsed;
+        bool isUnreal =
+            !start.Elapsed
+            && !time.Elapsed
+            && time.Instant != Instant.Epoch
+            && OpenEnds.IsUnreal(time.Instant, start.Instant, now);
+        if (isUnreal || (isDoubtful && OpenEnds.IsPlaceholder(text)))
+        {
+            conventions.Note(
+                "open",
+                $"the end {Names.Quote(text)} was taken to mean that there is none, as were others like it"
+            );
+            return null;
+        }
+
+        end = time;
+        return FieldFault.Of(field, fault);
+    }
+
+    private string? ReadEndTime(
+        Record record,
+        Cell until,
+        Cell date,
+        ParsedTime start,
+        Conventions conventions,
+        out ParsedTime time
+    )
+    {
+        time = default;
+        if (!date.IsBlank)
+        {
+            return until.IsBlank
+                ? times.Read(date, conventions, out time)
+                : ReadJoined(date, until, conventions, out time);
+        }
+
+        if (start.Elapsed || !TimeOfDay.Resembles(until))
+        {
+            return times.Read(AsWritten(until, record), conventions, out time);
+        }
+
+        // A bare number is a time of day only in a log that writes its starts so: elsewhere it may be a length.
+        Cell startTime = fields.Get(record, Field.Time);
+        if (
+            Numbers.IsNumber(until.Text)
+            && !(
+                TimeOfDay.Resembles(startTime)
+                && Numbers.IsNumber(startTime.Text)
+                && !fields.Get(record, Field.Date).IsEmpty
+            )
+        )
+        {
+            return until.Text is "0" ? "0 is no time" : times.Read(until, conventions, out time);
+        }
+
+        DateTime day = times.LocalDay(start.Instant);
+        string? fault = ReadJoined(DateCell(day), until, conventions, out time);
+        return fault is null && time.Instant < start.Instant
+            ? ReadJoined(DateCell(day.AddDays(1)), until, conventions, out time)
+            : fault;
+    }
+
+    private static Cell DateCell(DateTime day) =>
+        new(CellKind.Date, day.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture));
+
+    private string? ReadJoined(Cell date, Cell clock, Conventions conventions, out ParsedTime time)
+    {
+        time = default;
+        string joined = $"{date.Text} {clock.Text}";
+        if (date.Kind != CellKind.Date && times.Format.TryParse(joined, out _))
+        {
+            return times.Read(new(CellKind.Text, joined), conventions, out time);
+        }
+
+        if (TimeOfDay.Spelled(clock, conventions) is not { } spelled)
+        {
+            return $"{Names.Quote(clock.Text)} stands beside a date, but is not clearly a time of day; write it like 06:40, "
+                + "or if it is elapsed time, set the fleet's input.timeFormat (for files also --time-format) to elapsed";
+        }
+
+        Cell day = times.DayOf(date) is { } known ? DateCell(known) : new(date.Kind, WithoutMidnight(date.Text));
+        return times.Read(
+            new(day.Kind == CellKind.Date ? CellKind.Date : CellKind.Text, $"{day.Text} {spelled}"),
+            conventions,
+            out time
+        );
+    }
+
+    // Databases with no type for a date alone write it with a time.
+    private static ReadOnlySpan<char> WithoutMidnight(ReadOnlySpan<char> date) =>
+        date.LastIndexOfAny(' ', 'T') is > 0 and int at
+        && TimeOfDay.HasColon(date[(at + 1)..])
+        && OpenEnds.IsZeros(date[(at + 1)..])
+            ? date[..at]
+            : date;
+
+    private string? ReadLength(Cell cell, ParsedTime start, Conventions conventions, out ParsedTime? end)
+    {
+        end = null;
+        double unit = fleet.DurationOf(1).Ticks / TimeSpan.MicrosecondsPerSecond;
+        bool isNumber = Numbers.TryRead(cell, conventions, out double units, out string? doubt);
+        if (isNumber && start.Elapsed && units is >= 0 and <= TimeReader.LargestElapsed)
+        {
+            end = start with { Instant = start.Instant + new Duration(units) };
+            return null;
+        }
+
+        if (
+            (isNumber ? units * unit : Lengths.InAnyForm(cell.Text))
+            is not (>= 0 and <= Lengths.Longest and var seconds)
+        )
+        {
+            return doubt
+                ?? $"{Names.Quote(cell.Text)} is not a length of time such as 6.5, 51:20, 2d4h or PT6H, of at most 100 years";
+        }
+
+        end = After(start, seconds);
+        return null;
+    }
+
+    private ParsedTime After(ParsedTime start, double seconds)
+    {
+        var length = new Duration(Math.Round(seconds * TimeSpan.MicrosecondsPerSecond));
+        return start with { Instant = start.Instant + (start.Elapsed ? new Duration(fleet.InUnits(length)) : length) };
+    }
+}
