@@ -26,6 +26,7 @@ internal static class RandomLog
             ],
             Clock = random.Next(2) == 0 ? FleetClock.Wall : FleetClock.Event,
             Since = since ? Plant.At(random.Next(30)) : null,
+            CountFrom = random.Next(4) == 0 ? Plant.At(random.Next(60)) : null,
             Systems = since ? new HashSet<string> { "s0", "silent" } : [],
         };
     }

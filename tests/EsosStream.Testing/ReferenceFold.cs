@@ -100,6 +100,7 @@ public static class ReferenceFold
     {
         private readonly Design design = spec?.Design ?? fleet.Design;
         private readonly Instant? watchedSince = fleet.Elapsed ? fleet.Since : spec?.Since ?? fleet.Since;
+        private readonly double countFrom = fleet.CountFrom?.Ticks ?? double.NegativeInfinity;
         private readonly HashSet<int> idle = [];
         private readonly double ticksPerUnit = fleet.Elapsed ? 1 : (int)fleet.TimeUnit * 1_000_000.0;
         private readonly double[] ages = new double[fleet.Components.Count];
@@ -119,7 +120,7 @@ public static class ReferenceFold
             {
                 bool hadBegun = now < instant.Key;
                 RunUntil(instant.Key);
-                if (hadBegun && IsUp)
+                if (hadBegun && IsUp && instant.Key > countFrom)
                 {
                     CountFailures(instant);
                 }
@@ -134,7 +135,14 @@ public static class ReferenceFold
                     Fact fact in inOrder.Where(fact => fact.Component < 0 || design.LineUp.Contains(fact.Component))
                 )
                 {
-                    Apply(fact);
+                    if (fact.Time < now)
+                    {
+                        ApplyBeforeStart(fact);
+                    }
+                    else
+                    {
+                        Apply(fact);
+                    }
                 }
             }
 
@@ -155,35 +163,56 @@ public static class ReferenceFold
                 return first.Key;
             }
 
-            return Math.Min(since.Ticks, first.Key);
+            return since.Ticks;
+        }
+
+        // Rule 6.
+        private void ApplyBeforeStart(Fact fact)
+        {
+            Apply(fact);
+            stopped = false;
+            foreach (int component in design.LineUp)
+            {
+                if (fact.Type == EventType.Started || (fact.Type == EventType.Replaced && fact.Component == component))
+                {
+                    double share = ShareOf(component, [.. design.LineUp], []);
+                    ages[component] += (now - fact.Time) * (share + ((1 - share) * design.Dormancy));
+                }
+            }
         }
 
         // Rule 3.
         private void RunUntil(double time)
+        {
+            Run(Math.Min(time, countFrom), counts: false);
+            Run(time, counts: true);
+        }
+
+        private void Run(double time, bool counts)
         {
             if (time > now && IsUp)
             {
                 foreach (int component in ComponentsIn)
                 {
                     double before = baselines[component].Cumulative(ages[component] / ticksPerUnit);
-                    double share = ShareOf(component);
+                    double share = ShareOf(component, ComponentsIn, idle);
                     ages[component] += (time - now) * (share + ((1 - share) * design.Dormancy));
                     double after = baselines[component].Cumulative(ages[component] / ticksPerUnit);
-                    tallies[component, componentsOut.Count] += new Tally(0, after - before);
+                    tallies[component, componentsOut.Count] += new Tally(0, counts ? after - before : 0);
                 }
             }
 
-            now = time;
+            now = Math.Max(now, time);
         }
 
-        private double ShareOf(int component)
+        private double ShareOf(int component, List<int> present, HashSet<int> idled)
         {
             int duty = design.Duty ?? design.LineUp.Count;
             return design.Turns switch
             {
-                Turns.Reported => idle.Contains(component) ? 0 : 1,
-                Turns.Order => ComponentsIn.Take(duty).Contains(component) ? 1 : 0,
-                _ => Math.Min(1, (double)duty / ComponentsIn.Count),
+                Turns.Reported => idled.Contains(component) ? 0 : 1,
+                Turns.Order => present.Take(duty).Contains(component) ? 1 : 0,
+                _ => Math.Min(1, (double)duty / present.Count),
             };
         }
 

@@ -113,11 +113,11 @@ public sealed class FleetModel
         List<StoredCell> cells = await TotalsTables.ReadCellsAsync(snapshot, stored.Id);
         ledger.Add(cells.Select(closed => closed.Cell));
         List<StateGroup> states = await TotalsTables.ReadStatesAsync(snapshot, stored.Id);
-        if (!fleet.ExposureGoesByState)
+        if (!fleet.ExposureGoesByState(asOf))
         {
             foreach ((_, _, SystemState state) in SystemScan.States(snapshot, stored))
             {
-                Timeline.Advance(state, asOf, ledger);
+                Timeline.Advance(fleet, state, asOf, ledger);
             }
         }
         else

@@ -203,6 +203,11 @@ internal sealed class FleetRegistry(FleetStore store)
         ListingTable.Replace(transaction, stored.Id, Listing.AllOf(fleet));
         if (listings is null)
         {
+            if (before is not null && !design.IsStatedLike(StoredDesign.Parse(before.Design)))
+            {
+                PastEstimatesTable.Clear(transaction, stored.Id);
+            }
+
             await relisting.MergeTwinsAsync();
             await Rebuild.RunAsync(transaction, stored, Progress);
             return;

@@ -49,12 +49,12 @@ internal sealed class Totals
                 (decimal)state.Value.Entered
             ));
 
-    public void Enter(SystemState state)
+    public void Enter(SystemFold fold)
     {
-        Count(state, 1);
-        if (state.Phase is Phase.Running or Phase.Stopped)
+        Count(fold.State, 1);
+        if (fold.Latest is { } latest)
         {
-            Latest = Instant.Max(Latest ?? state.At, state.At);
+            Latest = Instant.Max(Latest ?? latest, latest);
         }
     }
 

@@ -44,7 +44,7 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
             SystemWrite system = arrival.System;
             totals.Leave(system.Fold.State);
             system.Fold = late.FoldOf(system).Append(log.Fleet, arrival.New, totals.Done, system.Checkpoints);
-            totals.Enter(system.Fold.State);
+            totals.Enter(system.Fold);
         }
 
         if (
@@ -170,7 +170,7 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
         {
             Instant?[] standing =
             [
-                await SystemTable.LatestEventAsync(transaction, stored.Id),
+                await SystemTable.LatestEventAsync(transaction, stored),
                 await HeartbeatTable.LatestAsync(transaction, stored.Id),
             ];
             FleetTable.SetLatest(transaction, stored.Id, standing.Max());

@@ -40,7 +40,7 @@ internal sealed class CleanPass(Transaction transaction, StoredFleet stored)
             Totals.Done,
             system.Checkpoints
         );
-        Totals.Enter(system.Fold.State);
+        Totals.Enter(system.Fold);
         events += history.Events.Count;
         return system;
     }

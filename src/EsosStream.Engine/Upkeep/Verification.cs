@@ -58,7 +58,9 @@ public sealed record Verification(string Fleet, long Events, long Systems, IRead
     {
         await using Transaction transaction = await store.Database.WriteAsync(cancellation);
         Rebuild.Lock(transaction, fleet.Name);
-        await Rebuild.RunAsync(transaction, await store.ReadAsync(transaction, fleet), progress);
+        StoredFleet stored = await store.ReadAsync(transaction, fleet);
+        PastEstimatesTable.Clear(transaction, stored.Id);
+        await Rebuild.RunAsync(transaction, stored, progress);
         await transaction.CommitAsync();
     }
 

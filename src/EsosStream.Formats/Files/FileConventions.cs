@@ -168,7 +168,8 @@ internal sealed class FileConventions(
         else if (expectsDates)
         {
             note(
-                $"{source.Place}: the times are small numbers, so they were read as elapsed, from 0; since and timeZone play no part."
+                $"{source.Place}: the times are small numbers, so they were read as elapsed, from 0; "
+                    + "countFrom, since and timeZone play no part."
             );
         }
     }

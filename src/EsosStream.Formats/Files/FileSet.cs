@@ -84,7 +84,8 @@ internal sealed class FileSet(IReadOnlyList<string> paths, InputSettings setting
             EventMapper mapper = readers[0].Mapper;
             FleetInput[] likely = [.. mapper.Inputs.OrderBy(input => input.Fleet.Name != mapper.Fleets.Default)];
             Expectation[] fleets = [.. likely.Select(input => new Expectation(input.Fields, input.Fleet.Components))];
-            bool expectsDates = likely[0].Fleet is { Since: { Ticks: not 0 } } or { TimeZone: not "UTC" };
+            bool expectsDates =
+                likely[0].Fleet is { Since: { Ticks: not 0 } } or { CountFrom: not null } or { TimeZone: not "UTC" };
             FieldMap? knownFields = likely.Length == 1 || mapper.Fleets.Default is not null ? likely[0].Fields : null;
             Lazy<NotationSurvey> survey = new(() =>
                 NotationSurvey.Of(SourceOf(file, mapper.Paths, fleets, Piece.Whole), mapper, cancellation)

@@ -82,7 +82,7 @@ internal sealed class FleetLogs
 
             last.Add(e.System, e.Event);
             if (
-                !e.Event.Retracted
+                e.Event is { Retracted: false, Type: EventType.Failed or EventType.Removed or EventType.Stopped }
                 && e.Event.Time < e.Fleet.SinceOf(e.System)
                 && !last.BeforeSince.ContainsKey(e.System)
             )
@@ -117,7 +117,8 @@ internal sealed class FleetLogs
         {
             string others = unstarted.Length > 1 ? $" {unstarted.Length - 1:N0} more systems have such events." : "";
             report.Note(
-                $"{place} lies before the 'since' of {Names.Quote(system)}; if that is a slip, mend it.{others}"
+                $"{place} lies before the 'since' of {Names.Quote(system)}, so it is not counted; "
+                    + $"if that is a slip, mend it.{others}"
             );
         }
     }

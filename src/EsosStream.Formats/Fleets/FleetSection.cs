@@ -27,6 +27,7 @@ internal static class FleetSection
         "clock",
         "timeZone",
         "since",
+        "countFrom",
         "systems",
         "alerts",
         "multipliers",
@@ -68,6 +69,7 @@ internal static class FleetSection
             Clock = keys["clock"]?.Choice<FleetClock>() ?? FleetClock.Wall,
             TimeZone = zone,
             Since = keys["since"] is { } since ? Since(since, times) : null,
+            CountFrom = keys["countFrom"] is { } from ? Since(from, times) : null,
             Consequence = keys["consequence"]?.Positive() ?? 1,
             Alerts = keys["alerts"] is { } alerts ? Alerts(alerts.Keys(AlertKeys), unit) : new(),
             Multipliers = keys["multipliers"] is { } multipliers

@@ -73,6 +73,7 @@ internal sealed class Survey : ExposureObserver
 
     public override void Applied(SystemState state, Event applied, Outcome outcome)
     {
+        systemIsComplete &= outcome != Outcome.Early;
         if (outcome != Outcome.Applied)
         {
             return;

@@ -163,7 +163,7 @@ public sealed class Backtest
         ledger.Add(closed.Cells);
         foreach (ReplayedSystem system in systems)
         {
-            Timeline.Advance(system.State.Copy(), now, ledger);
+            Timeline.Advance(fleet, system.State.Copy(), now, ledger);
         }
 
         TallyTable tallies = ledger.ToTable();

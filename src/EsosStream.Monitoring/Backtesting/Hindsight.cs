@@ -15,6 +15,7 @@ internal sealed class Hindsight : TimelineObserver
     private ComponentSet outSet;
 
     // Time is scored only from a look that finds the system up.
+    private readonly Instant? countFrom;
     private bool isUp;
     private Instant scoredUntil;
 
@@ -23,6 +24,7 @@ internal sealed class Hindsight : TimelineObserver
         this.fleet = fleet;
         this.card = card;
         trials = new(fleet, card);
+        countFrom = fleet.CountFrom;
         Duration horizon = fleet.DurationOf(fleet.Horizon);
         Duration wait = fleet.DurationOf(fleet.Alerts.For.TotalSeconds / (int)fleet.TimeUnit);
         alerts = Array.ConvertAll(card.Thresholds, score => new ReplayedAlert(score, wait, horizon));
@@ -33,7 +35,7 @@ internal sealed class Hindsight : TimelineObserver
     {
         Pass(now);
         outSet = state.OutSet;
-        isUp = state.IsExposed;
+        isUp = state.IsExposed && state.At <= now && !(now < countFrom);
         scoredUntil = now;
 
         double? probability = isUp ? forecasts.Model(state, now) : null;

@@ -126,7 +126,8 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
         near.Applied(state, applied, outcome);
         tied.Applied(state, applied, outcome);
         Aftermath.Applied(state, applied, outcome);
-        knowsAges |= outcome == Outcome.Applied && applied.Type is EventType.Started or EventType.Replaced;
+        knowsAges |=
+            outcome is Outcome.Applied or Outcome.Early && applied.Type is EventType.Started or EventType.Replaced;
         if (hasFailed && outcome == Outcome.Applied && applied.Type is EventType.Repaired or EventType.Replaced)
         {
             returns++;

@@ -70,7 +70,7 @@ public sealed class Profiler(Fleet fleet, IReadOnlyList<Baseline> baselines, Eff
         Timeline.Fold(withAges, state, events, observer);
         if (until is { } end)
         {
-            Timeline.Advance(state, end, observer);
+            Timeline.Advance(withAges, state, end, observer);
         }
 
         return new(state, counts, counter?.Burst?.Latest, observer.Open, keeper.SoFar);

@@ -59,6 +59,9 @@ public sealed record Fleet(string Name, Design Design)
     /// <summary>When observation began.</summary>
     public Instant? Since { get; init; }
 
+    /// <summary>Nothing up to this time is counted, though parts age.</summary>
+    public Instant? CountFrom { get; init; }
+
     /// <summary>Systems that count from <see cref="Since"/> even if they never send an event.</summary>
     public IReadOnlySet<string> Systems { get; init; } = new HashSet<string>();
 
@@ -82,9 +85,8 @@ public sealed record Fleet(string Name, Design Design)
     /// <summary>Whether every system has every component, and runs all that are in, as in the paper.</summary>
     public bool IsPlain => !Design.HasStandby && OwnDesigns.Count == 0;
 
-    /// <summary>Whether any two systems with the same components out gather the same exposure.</summary>
-    public bool ExposureGoesByState =>
-        !Ageing && OwnDesigns.Count == 0 && !HasOwnStarts && Design.Turns != Turns.Reported;
+    /// <summary>Whether any of its systems can have a start that no event gives.</summary>
+    public bool HasSince => Since is not null || HasOwnStarts;
 
     /// <summary>How much it matters that one of its systems is down, against those of other fleets.</summary>
     public double Consequence { get; init; } = 1;
@@ -118,6 +120,15 @@ public sealed record Fleet(string Name, Design Design)
 
     private double TicksPerUnit => Elapsed ? 1 : (int)TimeUnit * 1e6;
 
+    /// <summary>Whether any two systems with the same components out gather the same exposure, up to a time.</summary>
+    public bool ExposureGoesByState(Instant asOf) =>
+        !Ageing
+        && OwnDesigns.Count == 0
+        && !HasOwnStarts
+        && Design.Turns != Turns.Reported
+        && CountFrom is null
+        && !(asOf < Since);
+
     public Design DesignOf(string system) => OwnDesigns.Count == 0 ? Design : SpecOf(system)?.Design ?? Design;
 
     public Instant? SinceOf(string system) => Elapsed ? Since : SpecOf(system)?.Since ?? Since;
@@ -133,7 +144,7 @@ public sealed record Fleet(string Name, Design Design)
     public Duration DurationOf(double units) => new(units * TicksPerUnit);
 
     /// <summary>The same fleet for a log of elapsed times, which starts at 0.</summary>
-    public Fleet InElapsedTime() => this with { Elapsed = true, Since = Instant.Epoch };
+    public Fleet InElapsedTime() => this with { Elapsed = true, Since = Instant.Epoch, CountFrom = null };
 
     /// <summary>
     /// The same fleet for a pass that needs ages whatever the baselines. Its states are not for storing.

@@ -31,6 +31,9 @@ internal sealed class Census(Fleet fleet) : TimelineObserver
 
     public long AlreadyOut { get; private set; }
 
+    /// <summary>Failures and stops that lie before their system's assumed start.</summary>
+    public long BeforeSince { get; private set; }
+
     public long WhileNotRunning { get; private set; }
 
     public Duration RunningTime { get; private set; }
@@ -50,7 +53,8 @@ internal sealed class Census(Fleet fleet) : TimelineObserver
         }
 
         firstType ??= applied.Type;
-        if (applied.Type == EventType.Failed)
+        BeforeSince += applied.Time < state.At && applied.Type is EventType.Failed or EventType.Stopped ? 1 : 0;
+        if (applied.Type == EventType.Failed && outcome != Outcome.Early)
         {
             CountFailure(applied, outcome);
         }

@@ -28,6 +28,7 @@ public static class DataQuality
             .. design.Find(),
             CommonCause(fleet, census),
             UnknownAges(fleet, census),
+            EventsBeforeSince(census),
             FailuresWhileNotRunning(census),
             DominantSystem(shares, census),
         ];
@@ -54,6 +55,18 @@ public static class DataQuality
             Remedy: "Send a repaired or replaced event when a component is back, or give each outage an 'until'."
         );
     }
+
+    private static Finding? EventsBeforeSince(Census census) =>
+        census.BeforeSince == 0
+            ? null
+            : new(
+                "eventsBeforeSince",
+                census.BeforeSince,
+                census.BeforeSince + census.Failures,
+                Summary: $"Failures or stops that lie before 'since', and are not counted: {census.BeforeSince:N0}. "
+                    + "A failure among them still leaves its component out until it is repaired.",
+                Remedy: "Retract those whose time is wrong. To count the others, move 'since' back or send a started event."
+            );
 
     private static Finding? HealthySystemsMissing(Fleet fleet, Census census)
     {

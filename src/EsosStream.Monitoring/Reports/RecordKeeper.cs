@@ -22,7 +22,8 @@ internal enum OutageCause
     Removed,
 }
 
-internal readonly record struct ComponentOutage(Instant Since, OutageCause Cause);
+/// <param name="IsEarly">Whether it began before counting did.</param>
+internal readonly record struct ComponentOutage(Instant Since, OutageCause Cause, bool IsEarly = false);
 
 /// <summary>A system's record up to some event, with all that is needed to go on from there.</summary>
 /// <param name="Outages">By component; null unless it is out.</param>
@@ -50,16 +51,16 @@ internal sealed class RecordKeeper(Fleet fleet, RecordSoFar before) : TimelineOb
 
     public override void Applied(SystemState state, Event applied, Outcome outcome)
     {
-        if (outcome is Outcome.Retracted or Outcome.AlreadyOut or Outcome.NotFitted)
+        if (outcome is Outcome.Retracted or Outcome.AlreadyOut or Outcome.NotFitted or Outcome.NotYetStarted)
         {
             return;
         }
 
         FollowOutages(applied, outcome);
         totals.Failures += outcome is Outcome.Counted or Outcome.FailedToStart ? 1 : 0;
-        totals.Outages += state.IsDown && !wasDown ? 1 : 0;
+        totals.Outages += state.IsDown && !wasDown && outcome != Outcome.Early ? 1 : 0;
         wasDown = state.IsDown;
-        totals.Down += state.At - (downSince ?? state.At);
+        totals.Down += Counted(state.At) - Counted(downSince ?? state.At);
         downSince = state.Condition == Condition.Down ? state.At : null;
     }
 
@@ -69,10 +70,12 @@ internal sealed class RecordKeeper(Fleet fleet, RecordSoFar before) : TimelineOb
             totals.Failures,
             totals.Outages,
             fleet.InUnits(totals.Degraded),
-            fleet.InUnits(totals.Down + (asOf - (downSince ?? asOf))),
+            fleet.InUnits(totals.Down + (Counted(asOf) - Counted(downSince ?? asOf))),
             Mean(totals.Up, totals.Failures),
             Mean(totals.InRepair, totals.Repairs)
         );
+
+    private Instant Counted(Instant time) => Instant.Max(time, fleet.CountFrom ?? time);
 
     private double? Mean(Duration total, long count) => count > 0 ? fleet.InUnits(total) / count : null;
 
@@ -83,14 +86,15 @@ internal sealed class RecordKeeper(Fleet fleet, RecordSoFar before) : TimelineOb
             case EventType.Failed:
                 outages[applied.Component] = new(
                     applied.Time,
-                    outcome == Outcome.FailedToStart ? OutageCause.FailedToStart : OutageCause.Failed
+                    outcome == Outcome.FailedToStart ? OutageCause.FailedToStart : OutageCause.Failed,
+                    outcome == Outcome.Early
                 );
                 break;
             case EventType.Removed:
                 outages[applied.Component] = new(applied.Time, OutageCause.Removed);
                 break;
             case EventType.Repaired or EventType.Replaced:
-                if (outages[applied.Component] is { Cause: not OutageCause.Removed, Since: var since })
+                if (outages[applied.Component] is { Cause: not OutageCause.Removed, IsEarly: false, Since: var since })
                 {
                     totals.InRepair += applied.Time - since;
                     totals.Repairs++;

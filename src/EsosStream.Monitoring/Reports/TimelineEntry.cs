@@ -73,6 +73,10 @@ public sealed record TimelineEntry(
                 Outcome.TurnsNotReported => "The fleet does not go by reported turns.",
                 Outcome.AlreadyIdle => $"{component} was already idle.",
                 Outcome.AlreadyEngaged => $"{component} was not idle.",
+                Outcome.Early when applied.Time < state.At =>
+                    "It lies before 'since', so it only sets the state at that time.",
+                Outcome.Early => "It lies before 'countFrom', so it is not counted.",
+                Outcome.NotYetStarted => "It lies before 'since', when the system counts as started.",
                 Outcome.Retracted => "The event was retracted.",
                 _ => null,
             };

@@ -44,7 +44,7 @@ public sealed record FleetHistory(Fleet Fleet, IEnumerable<SystemHistory> System
 
             if (state.Phase != Phase.Unseen)
             {
-                Timeline.Advance(state, AsOf, observer);
+                Timeline.Advance(Fleet, state, AsOf, observer);
                 observer.Finished(system.Name, state);
             }
         }

@@ -17,6 +17,10 @@ public sealed record SystemFold(SystemState State, Instant? LastTime, SystemStat
         return new(state, null, state);
     }
 
+    /// <summary>The time of its latest event that stands, or of a later one while all lie before its start.</summary>
+    public Instant? Latest =>
+        State.Phase is Phase.Running or Phase.Stopped ? Instant.Min(State.At, LastTime ?? State.At) : null;
+
     /// <summary>Whether the fold has passed this event's time, so that it cannot simply be appended.</summary>
     public bool HasPassed(Event e) => e.Time <= LastTime;
 

@@ -57,7 +57,7 @@ public sealed class SystemState
     /// <summary>Under reported turns, the components that were last idled, whether they are in or out.</summary>
     public ComponentSet Idle { get; internal set; }
 
-    /// <summary>The time that this state is as of.</summary>
+    /// <summary>The time that this state is as of. An assumed start may lie after the system's events.</summary>
     public Instant At { get; internal set; }
 
     /// <summary>The components that are out, earliest first.</summary>
@@ -170,6 +170,15 @@ public sealed class SystemState
         foreach (int component in KeepsAges ? InSet : ComponentSet.Empty)
         {
             AgeTicks[component] += length.Ticks * PaceOf(component);
+        }
+    }
+
+    /// <summary>Adds the age that these have gained from an earlier time up to <see cref="At"/>, with nothing out.</summary>
+    internal void Backdate(ComponentSet components, Instant to)
+    {
+        foreach (int component in KeepsAges ? components : ComponentSet.Empty)
+        {
+            AgeTicks[component] += (At - to).Ticks * Design.PaceOf(component, ComponentSet.Empty, ComponentSet.Empty);
         }
     }
 

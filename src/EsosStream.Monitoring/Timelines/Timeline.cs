@@ -29,7 +29,17 @@ public static class Timeline
     }
 
     /// <summary>Lets time pass with no event. An earlier time changes nothing.</summary>
-    public static void Advance(SystemState state, Instant to, TimelineObserver observer)
+    public static void Advance(Fleet fleet, SystemState state, Instant to, TimelineObserver observer)
+    {
+        if (fleet.CountFrom is { } from && state.At < from)
+        {
+            Pass(state, Instant.Min(to, from), TimelineObserver.None);
+        }
+
+        Pass(state, to, observer);
+    }
+
+    private static void Pass(SystemState state, Instant to, TimelineObserver observer)
     {
         if (to <= state.At)
         {
@@ -75,10 +85,10 @@ public static class Timeline
         Before before = JustBefore(state, time);
         if (anyStands)
         {
-            Advance(state, time, observer);
+            Advance(fleet, state, time, observer);
         }
 
-        if (before == Before.Up)
+        if (before == Before.Up && !(time <= fleet.CountFrom))
         {
             observer.Reached(state, events);
             CountFailures(state, events, observer);
@@ -103,7 +113,7 @@ public static class Timeline
             return;
         }
 
-        state.At = Instant.Min(state.Phase == Phase.Listed ? state.At : fleet.Since ?? time, time);
+        state.At = state.Phase == Phase.Listed ? state.At : fleet.Since ?? time;
         state.Phase = Phase.Running;
         observer.AssumedStart(state);
     }
@@ -142,10 +152,43 @@ public static class Timeline
     {
         foreach (Event e in events)
         {
-            Outcome outcome = e.Retracted ? Outcome.Retracted : Apply(fleet, state, e, before);
+            Outcome outcome = e switch
+            {
+                { Retracted: true } => Outcome.Retracted,
+                _ when e.Time < state.At => ApplyBeforeSince(fleet, state, e),
+                _ when e.Time <= fleet.CountFrom => AsEarly(Apply(fleet, state, e, before)),
+                _ => Apply(fleet, state, e, before),
+            };
             observer.Applied(state, e, outcome);
         }
     }
+
+    // Rule 6. The state is already that of the assumed start, so a new part gets the age that it will have by then.
+    private static Outcome ApplyBeforeSince(Fleet fleet, SystemState state, Event e)
+    {
+        if (e.Type is EventType.Stopped or EventType.Resumed)
+        {
+            return Outcome.NotYetStarted;
+        }
+
+        Outcome outcome = Apply(fleet, state, e, Before.NotRunning);
+        if (outcome == Outcome.Applied && e.Type is EventType.Replaced or EventType.Started)
+        {
+            state.Backdate(e.Type == EventType.Started ? state.InSet : ComponentSet.Empty.With(e.Component), e.Time);
+        }
+
+        return AsEarly(outcome);
+    }
+
+    private static Outcome AsEarly(Outcome outcome) =>
+        outcome
+            is Outcome.Applied
+                or Outcome.Counted
+                or Outcome.FailedAtStart
+                or Outcome.FailedWhileDown
+                or Outcome.FailedWhileStopped
+            ? Outcome.Early
+            : outcome;
 
     private static Outcome Apply(Fleet fleet, SystemState state, Event e, Before before)
     {

@@ -27,6 +27,12 @@ public enum Outcome
 
     /// <summary>It is counted too. Only a <see cref="StartFilter"/> tells it apart.</summary>
     FailedToStart,
+
+    /// <summary>It changed the state, before counting had begun.</summary>
+    Early,
+
+    /// <summary>A stop or a resumption before the system's assumed start.</summary>
+    NotYetStarted,
 }
 
 /// <summary>Sees a fold as it happens. The state it is shown goes on changing: copy what must last.</summary>

@@ -51,6 +51,9 @@ public static class PastEstimatesTable
         );
     }
 
+    public static void Clear(Transaction transaction, int fleetId) =>
+        transaction.Enqueue("DELETE FROM past_estimates WHERE fleet_id = $1", fleetId);
+
     public static void Trim(Transaction transaction, TimeSpan age) =>
         transaction.Enqueue("DELETE FROM past_estimates WHERE at < now() - $1", age);
 }

@@ -19,7 +19,7 @@ public sealed record StoredDesign(
     string Systems
 )
 {
-    // These three are left out at their defaults, so that a design of format 1 reads the same.
+    // These are left out at their defaults, so that a design of format 1 reads the same.
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public int? Duty { get; init; }
 
@@ -28,6 +28,14 @@ public sealed record StoredDesign(
 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public double Dormancy { get; init; }
+
+    /// <summary>In ticks.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public double? CountFrom { get; init; }
+
+    /// <summary>Format 1 counted the events before <c>since</c>, so a fleet that has one must be folded anew.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool StartsAtSince { get; init; }
 
     public static StoredDesign Of(Fleet fleet) =>
         new(
@@ -42,6 +50,8 @@ public sealed record StoredDesign(
             Duty = fleet.Design.Duty,
             Turns = fleet.Design.Turns,
             Dormancy = fleet.Design.Dormancy,
+            CountFrom = fleet.CountFrom?.Ticks,
+            StartsAtSince = fleet.HasSince,
         };
 
     public static StoredDesign Parse(string json) => JsonSerializer.Deserialize<StoredDesign>(json, Json.Options)!;
@@ -53,6 +63,10 @@ public sealed record StoredDesign(
 
     /// <summary>The same for fleets that differ only in their listed systems.</summary>
     public string WithoutSystems() => (this with { Systems = "" }).ToJson();
+
+    /// <summary>Whether the fleet file says the same, though another release may count differently.</summary>
+    public bool IsStatedLike(StoredDesign other) =>
+        (this with { StartsAtSince = other.StartsAtSince }).ToJson() == other.ToJson();
 
     /// <summary>Whether fitted parameters mean the same under both.</summary>
     public bool HasSameBaselines(StoredDesign other) =>

@@ -117,7 +117,7 @@ public static class TotalsTables
     /// </summary>
     public static void Clear(Transaction transaction, int fleetId)
     {
-        foreach (string table in (string[])["tallies", "states", "risk_bands", "changes", "analyses", "past_estimates"])
+        foreach (string table in (string[])["tallies", "states", "risk_bands", "changes", "analyses"])
         {
             transaction.Enqueue($"DELETE FROM {table} WHERE fleet_id = $1", fleetId);
         }

@@ -45,10 +45,6 @@ internal static class FoldCodec
     /// <summary>Reads a state, or that of a fold.</summary>
     public static SystemState UnpackState(ReadOnlySpan<byte> packed, Design design) => ReadState(ref packed, design);
 
-    /// <summary>The time that a state, or that of a fold, is as of.</summary>
-    public static Instant UnpackTime(ReadOnlySpan<byte> packed) =>
-        new(BinaryPrimitives.ReadDoubleLittleEndian(packed[HeaderSize..]));
-
     private static int Size(SystemState state) =>
         HeaderSize
         + state.Out.Length

@@ -1,5 +1,6 @@
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
+using EsosStream.Storage.Fleets;
 using Npgsql;
 
 namespace EsosStream.Storage.Systems;
@@ -25,12 +26,12 @@ public static class SystemTable
     }
 
     /// <summary>The latest event of the fleet that stands.</summary>
-    public static async Task<Instant?> LatestEventAsync(Transaction transaction, int fleetId)
+    public static async Task<Instant?> LatestEventAsync(Transaction transaction, StoredFleet fleet)
     {
-        List<Instant?> times = await transaction.QueryAsync<Instant?>(
+        List<Instant?> times = await transaction.QueryAsync(
             "SELECT fold FROM systems WHERE fleet_id = $1 AND phase IN ($2, $3)",
-            [fleetId, (short)Phase.Running, (short)Phase.Stopped],
-            row => FoldCodec.UnpackTime(row.GetFieldValue<byte[]>(0))
+            [fleet.Id, (short)Phase.Running, (short)Phase.Stopped],
+            row => FoldCodec.Unpack(row.GetFieldValue<byte[]>(0), fleet.Fleet.Design).Latest
         );
         return times.Max();
     }

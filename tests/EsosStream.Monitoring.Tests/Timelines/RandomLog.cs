@@ -32,6 +32,7 @@ internal static class RandomLog
             TimeUnit = random.GetItems(Enum.GetValues<TimeUnit>(), 1)[0],
             Baselines = [.. baselines.Select(baseline => new BaselineSpec(baseline))],
         };
+        fleet = fleet with { CountFrom = random.Next(4) == 0 ? At(fleet, random.Next(60)) : null };
         HashSet<string> listed = ["s0", "silent"];
         return random.Next(4) switch
         {

@@ -123,6 +123,51 @@ public class TimelineTests
     }
 
     [Fact]
+    public void Events_before_since_only_set_what_is_out_and_the_age_of_new_parts()
+    {
+        Fleet fleet = Ageing with { Since = new(100 * Hour) };
+        Event[] events = [At(1, Failed, B), At(2, Repaired, B), At(3, Stopped), At(97, Replaced, C), At(99, Failed, A)];
+
+        // From 100 to 102 with a out, b ages from 0 to 2, and c from 3 to 5.
+        TallyTable table = Tally(fleet, 102, events);
+        Assert.Equal([new(0, 0), new(0, 0)], table.Of(A).ToArray());
+        Assert.Equal([new(0, 0), new(0, 4)], table.Of(B).ToArray());
+        Assert.Equal([new(0, 0), new(0, 25 - 9)], table.Of(C).ToArray());
+
+        var log = new FleetLog(fleet);
+        log.AddRange("x", [.. events]);
+        Assert.Equal(
+            3,
+            Monitoring
+                .Quality.DataQuality.Of(log.ToHistory())
+                .Single(finding => finding.Kind == "eventsBeforeSince")
+                .Count
+        );
+    }
+
+    [Fact]
+    public void Up_to_count_from_parts_age_and_nothing_is_counted()
+    {
+        TallyTable table = Tally(
+            Ageing with
+            {
+                CountFrom = new(4 * Hour),
+            },
+            7,
+            At(0, Started),
+            At(1, Failed, A),
+            At(2, Replaced, A),
+            At(4, Failed, C),
+            At(6, Failed, B)
+        );
+
+        // From 4 to 6 with c out, a ages from 2 to 4, and b from 4 to 6.
+        Assert.Equal([new(0, 0), new(0, 16 - 4)], table.Of(A).ToArray());
+        Assert.Equal([new(0, 0), new(1, 36 - 16)], table.Of(B).ToArray());
+        Assert.Equal([new(0, 0), new(0, 0)], table.Of(C).ToArray());
+    }
+
+    [Fact]
     public void A_listed_system_counts_without_any_event() =>
         Assert.Equal(
             new(0, 2 * 9),

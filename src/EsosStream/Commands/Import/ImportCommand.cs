@@ -72,7 +72,7 @@ internal sealed class ImportCommand : Command
             cancellation
         );
         InputLogs.Show(report);
-        string ignored = report.Ignored > 0 ? $", {report.Ignored} of them of ignored types" : "";
+        string ignored = report.Ignored > 0 ? $", {report.Ignored} of them ignored" : "";
         Console.WriteLine($"Read {report.Records} records{ignored}: {spool.Describe()}.");
 
         long rejected = report.Rejected;
