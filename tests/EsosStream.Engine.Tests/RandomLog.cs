@@ -59,6 +59,7 @@ internal static class RandomLog
             );
         }
 
+        events = random.Next(2) == 0 ? [events[0], .. Testing.RandomOutages.Add(random, events[1..])] : events;
         double disorder = random.GetItems([0, 3, 1000], 1)[0] * Plant.Hour,
             direction = random.Next(5) == 0 ? -1 : 1;
         return [.. events.OrderBy(e => (direction * e.Event.Time.Ticks) + (random.NextDouble() * (disorder + 1)))];

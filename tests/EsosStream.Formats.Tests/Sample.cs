@@ -28,7 +28,7 @@ internal static class Sample
                 e.Fleet.Elapsed
                     ? e.Event.Time.Ticks.ToString(CultureInfo.InvariantCulture)
                     : e.Event.Time.ToUtc().ToString("yyyy-MM-dd'T'HH:mm:ss.FFFFFF", CultureInfo.InvariantCulture),
-                e.Event.Age == 0 ? "" : $"age {e.Event.Age}",
+                e.Event.Age > 0 ? $"age {e.Event.Age}" : "",
                 e.Event.Retracted ? "retracted" : "",
             }.Where(part => part.Length > 0)
         );

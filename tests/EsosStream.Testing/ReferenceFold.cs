@@ -60,20 +60,52 @@ public static class ReferenceFold
     )
     {
         // Rules 1 and 2.
-        HashSet<Fact> distinct = [];
-        HashSet<Fact> retracted = [];
-        foreach (FleetEvent sent in events.Where(sent => sent.Fleet.Name == fleet.Name))
+        List<Fact> distinct = [];
+        foreach (
+            IGrouping<Fact, Event> versions in events
+                .Where(sent => sent.Fleet.Name == fleet.Name)
+                .GroupBy(
+                    sent => new Fact(
+                        sent.System,
+                        sent.Event.Time.Ticks,
+                        sent.Event.Type,
+                        sent.Event.Component,
+                        sent.Event.Age
+                    ),
+                    sent => sent.Event
+                )
+        )
         {
-            Event e = sent.Event;
-            var fact = new Fact(sent.System, e.Time.Ticks, e.Type, e.Component, e.Age);
-            distinct.Add(fact);
-            if (e.Retracted)
-            {
-                retracted.Add(fact);
-            }
+            double revision = versions.Max(e => e.Revision);
+            Event[] highest = [.. versions.Where(e => e.Revision == revision)];
+            distinct.Add(
+                versions.Key with
+                {
+                    Retracted = highest.Any(e => e.Retracted),
+                    Until = highest.Max(e => e.Until?.Ticks),
+                    Revision = revision,
+                }
+            );
         }
 
-        List<Fact> standing = [.. distinct.Except(retracted)];
+        // The end of an outage is a repair of negative age. Retracting a plain repair at its time voids it too.
+        ILookup<Fact, double> retracted = distinct
+            .Where(fact => fact.Retracted)
+            .ToLookup(fact => fact with { Retracted = false, Revision = 0 }, fact => fact.Revision);
+        List<Fact> standing =
+        [
+            .. distinct
+                .Where(fact => !fact.Retracted)
+                .Select(fact =>
+                    fact with
+                    {
+                        Void =
+                            fact.Age < 0
+                            && retracted[fact with { Age = 0, Revision = 0 }]
+                                .Any(revision => revision >= fact.Revision),
+                    }
+                ),
+        ];
         double end = asOf?.Ticks ?? standing.Max(fact => (double?)fact.Time) ?? fleet.Since?.Ticks ?? 0;
         ILookup<string, Fact> bySystem = standing
             .Where(fact => fact.Type != EventType.Heartbeat && fact.Time <= end)
@@ -92,8 +124,17 @@ public static class ReferenceFold
         return new(new(end), tallies, distinct.Count(fact => fact.Type != EventType.Heartbeat), systems);
     }
 
-    /// <summary>What makes an event the one it is.</summary>
-    private sealed record Fact(string System, double Time, EventType Type, int Component, double Age);
+    /// <summary>What makes an event the one it is, and what its versions come to.</summary>
+    private sealed record Fact(string System, double Time, EventType Type, int Component, double Age)
+    {
+        public bool Retracted { get; init; }
+
+        public double Revision { get; init; }
+
+        public double? Until { get; init; }
+
+        public bool Void { get; init; }
+    }
 
     /// <summary>One system from its start. Times and ages are in ticks.</summary>
     private sealed class Life(Fleet fleet, SystemSpec? spec, IReadOnlyList<Baseline> baselines, TallyTable tallies)
@@ -105,6 +146,7 @@ public static class ReferenceFold
         private readonly double ticksPerUnit = fleet.Elapsed ? 1 : (int)fleet.TimeUnit * 1_000_000.0;
         private readonly double[] ages = new double[fleet.Components.Count];
         private readonly List<int> componentsOut = [];
+        private readonly List<Fact> open = [];
         private bool stopped;
         private double now;
 
@@ -232,14 +274,25 @@ public static class ReferenceFold
         {
             switch (fact.Type)
             {
-                case EventType.Failed or EventType.Removed when !componentsOut.Contains(fact.Component):
-                    componentsOut.Add(fact.Component);
+                case EventType.Failed or EventType.Removed:
+                    bool isRepeat =
+                        fact.Until is null
+                        && open.Exists(other =>
+                            other.Component == fact.Component && other.Type == fact.Type && other.Until > fact.Time
+                        );
+                    open.AddRange(isRepeat ? [] : [fact]);
+                    componentsOut.AddRange(componentsOut.Contains(fact.Component) ? [] : [fact.Component]);
+                    break;
+                case EventType.Repaired when fact.Age < 0:
+                    open.RemoveAll(other =>
+                        other.Component == fact.Component && other.Until == fact.Time && !fact.Void
+                    );
                     break;
                 case EventType.Repaired:
-                    componentsOut.Remove(fact.Component);
+                    open.RemoveAll(other => other.Component == fact.Component);
                     break;
                 case EventType.Replaced:
-                    componentsOut.Remove(fact.Component);
+                    open.RemoveAll(other => other.Component == fact.Component);
                     ages[fact.Component] = 0;
                     break;
                 case EventType.Idled:
@@ -256,10 +309,12 @@ public static class ReferenceFold
                     break;
                 case EventType.Started:
                     stopped = false;
-                    componentsOut.Clear();
+                    open.Clear();
                     Array.Fill(ages, fact.Age * ticksPerUnit);
                     break;
             }
+
+            componentsOut.RemoveAll(component => !open.Exists(other => other.Component == component));
         }
     }
 }

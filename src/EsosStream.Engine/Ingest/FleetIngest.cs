@@ -26,14 +26,18 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
     /// <summary>Whether these events come out of the deferred ones, rather than from outside.</summary>
     public bool WereDeferred { get; init; }
 
-    /// <summary>Events that were new, or newly retracted.</summary>
+    /// <inheritdoc cref="IngestResult.Stored"/>
     public int Stored { get; private set; }
+
+    /// <inheritdoc cref="IngestResult.Unmatched"/>
+    public int Unmatched { get; private set; }
 
     public FleetOutcome Outcome { get; private set; }
 
     /// <summary>False if another writer changed one of the systems meanwhile.</summary>
     public async Task<bool> TryStoreAsync(SystemCache? cache)
     {
+        HashSet<(string, Event)> lone = [.. log.LoneRetractions()];
         log.Normalise();
         await ReadSystemsAsync(cache);
         var late = new LateEvents(transaction, stored, totals, deferBefore: WereDeferred ? null : Holds.OldBefore(now));
@@ -61,12 +65,13 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
 
         int added = arrivals.Sum(arrival => arrival.New.Length) + late.New.Count;
         await EventTable.InsertAsync(transaction, stored, AppendedEvents().Concat(late.New), added);
-        EventTable.Retract(transaction, stored, late.Retracted);
-        Stored = added + late.Retracted.Count + late.StoreDeferred();
+        EventTable.Revise(transaction, stored, late.Revised);
+        Stored = added + late.Revised.Count + late.StoreDeferred();
+        Unmatched = lone.Count == 0 ? 0 : CountAmong(lone, AppendedEvents().Concat(late.AllNew));
         QueueChanges();
 
         // All writers of the fleet queue for its row, so that comes last.
-        await AdvanceFleetAsync(added, late.Retracted);
+        await AdvanceFleetAsync(added, late.Revised);
         await totals.StoreAsync(transaction);
         return true;
     }
@@ -123,6 +128,15 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
         }
     }
 
+    private int CountAmong(HashSet<(string, Event)> wanted, IEnumerable<SystemEvent> events)
+    {
+        Dictionary<long, string> names = arrivals.ToDictionary(
+            arrival => arrival.System.Id,
+            arrival => arrival.System.Name
+        );
+        return events.Count(e => wanted.Contains((names[e.SystemId], e.Event.Identity())));
+    }
+
     private void QueueChanges()
     {
         ILookup<ChangeKind, Arrival> byKind = arrivals.ToLookup(arrival => KindOf(arrival.System.Fold));
@@ -156,17 +170,17 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
     private QueuedSystem ToQueued(SystemWrite system) =>
         new(system.Id, Traces.Count == 0 ? null : Traces.GetValueOrDefault((log.Fleet.Name, system.Name)));
 
-    private async Task AdvanceFleetAsync(int added, List<SystemEvent> retracted)
+    private async Task AdvanceFleetAsync(int added, List<SystemEvent> revised)
     {
         var advance = new FleetAdvance(
             Added: new(added, totals.Failures),
             LatestEvent: totals.Latest,
             LatestHeartbeat: await HeartbeatTable.AddAsync(transaction, stored.Id, log.Heartbeats),
-            StatisticsChanged: added + retracted.Count > 0,
+            StatisticsChanged: added + revised.Count > 0,
             Received: !WereDeferred
         );
         Instant? latest = await FleetTable.AdvanceAsync(transaction, stored.Id, advance);
-        if (retracted.Select(e => e.Event).Concat(log.Heartbeats).Any(e => e.Retracted && e.Time >= latest))
+        if (revised.Select(e => e.Event).Concat(log.Heartbeats).Any(e => e.Retracted && e.Time >= latest))
         {
             Instant?[] standing =
             [

@@ -4,8 +4,11 @@ namespace EsosStream.Engine.Ingest;
 
 public sealed record IngestResult
 {
-    /// <summary>Events that were new, or newly retracted.</summary>
+    /// <summary>Events that were new, or new versions of known ones.</summary>
     public int Stored { get; init; }
+
+    /// <summary>Those of <see cref="Stored"/> that retract an event which has not arrived.</summary>
+    public int Unmatched { get; init; }
 
     public int Repeated { get; init; }
 
@@ -34,6 +37,7 @@ public sealed record IngestResult
         this with
         {
             Stored = Stored + slice.Stored,
+            Unmatched = Unmatched + slice.Unmatched,
             Repeated = Repeated + slice.Repeated,
             Heartbeats = Heartbeats + slice.Heartbeats,
             Fleets = [.. Fleets, .. slice.Fleets],

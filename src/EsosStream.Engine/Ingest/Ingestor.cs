@@ -146,6 +146,7 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
         var result = new IngestResult
         {
             Stored = storedEvents,
+            Unmatched = parts.Sum(part => part.Unmatched),
             Repeated = received - storedEvents - heartbeats,
             Heartbeats = heartbeats,
             Fleets = parts.ConvertAll(part => part.Outcome),

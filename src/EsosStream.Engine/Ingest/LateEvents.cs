@@ -11,8 +11,8 @@ using EsosStream.Storage.Systems;
 namespace EsosStream.Engine.Ingest;
 
 /// <summary>
-/// Sorts the events that their system's fold has passed into repeats, retractions and new ones, and refolds what they
-/// change.
+/// Sorts the events that their system's fold has passed into repeats, new versions and new events, and refolds what
+/// they change.
 /// </summary>
 /// <param name="deferBefore">
 /// Changes older than this may be deferred if refolding them is long. Null defers none.
@@ -27,13 +27,16 @@ internal sealed class LateEvents(Transaction transaction, StoredFleet stored, To
 
     private readonly Dictionary<SystemWrite, SystemFold> folds = [];
     private readonly List<SystemEvent> deferredNew = [];
-    private readonly List<SystemEvent> deferredRetractions = [];
+    private readonly List<SystemEvent> deferredVersions = [];
 
     /// <summary>Those that have been folded in, and are to be inserted.</summary>
     public List<SystemEvent> New { get; } = [];
 
-    /// <summary>Stored events that have been folded out.</summary>
-    public List<SystemEvent> Retracted { get; } = [];
+    /// <summary>New versions of stored events, which have been folded in.</summary>
+    public List<SystemEvent> Revised { get; } = [];
+
+    /// <summary>Those that are new, folded in or not.</summary>
+    public IEnumerable<SystemEvent> AllNew => New.Concat(deferredNew);
 
     /// <summary>
     /// Also if its changes are deferred: writing its row keeps other writers from deferring them again.
@@ -51,12 +54,12 @@ internal sealed class LateEvents(Transaction transaction, StoredFleet stored, To
         }
     }
 
-    /// <summary>Returns how many events and retractions were deferred. Their systems' rows must be locked.</summary>
+    /// <summary>Returns how many events and versions were deferred. Their systems' rows must be locked.</summary>
     public int StoreDeferred()
     {
         DeferredEventTable.Add(transaction, stored, deferredNew, isNew: true);
-        DeferredEventTable.Add(transaction, stored, deferredRetractions, isNew: false);
-        return deferredNew.Count + deferredRetractions.Count;
+        DeferredEventTable.Add(transaction, stored, deferredVersions, isNew: false);
+        return deferredNew.Count + deferredVersions.Count;
     }
 
     private async Task<IEnumerable<SystemRefold>> FindChangesAsync(IEnumerable<Arrival> arrivals)
@@ -80,16 +83,20 @@ internal sealed class LateEvents(Transaction transaction, StoredFleet stored, To
         List<(SystemWrite System, LateChange Change)> changes = [];
         foreach (((SystemWrite system, Event e), EventRecord record) in all.Zip(records))
         {
-            bool isNew = record.Status == EventStatus.Unknown;
-            bool retracts = record.Status == EventStatus.Standing && e.Retracted;
-            if (retracts && record.Deferred)
+            Event merged = record.Known?.MergedWith(e) ?? e;
+            if (merged == record.Known)
             {
-                deferredRetractions.Add(new(system.Id, e));
+                continue;
+            }
+
+            if (record.Deferred)
+            {
+                deferredVersions.Add(new(system.Id, merged));
                 folds[system] = system.Fold;
             }
-            else if (isNew || retracts)
+            else
             {
-                changes.Add((system, new(e, isNew)));
+                changes.Add((system, new(merged, IsNew: record.Known is null)));
             }
         }
 
@@ -152,19 +159,19 @@ internal sealed class LateEvents(Transaction transaction, StoredFleet stored, To
         {
             folds[system] = result;
             system.Checkpoints.AddRange(refold.Checkpoints);
-            Sort(refold, New, Retracted);
+            Sort(refold, New, Revised);
         }
         else
         {
             folds[system] = system.Fold;
-            Sort(refold, deferredNew, deferredRetractions);
+            Sort(refold, deferredNew, deferredVersions);
         }
 
-        static void Sort(SystemRefold refold, List<SystemEvent> added, List<SystemEvent> retracted)
+        static void Sort(SystemRefold refold, List<SystemEvent> added, List<SystemEvent> revised)
         {
             foreach (LateChange change in refold.Changes)
             {
-                (change.IsNew ? added : retracted).Add(new(refold.System.Id, change.Event));
+                (change.IsNew ? added : revised).Add(new(refold.System.Id, change.Event));
             }
         }
     }

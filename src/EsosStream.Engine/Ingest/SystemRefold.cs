@@ -8,7 +8,7 @@ using EsosStream.Storage.Systems;
 
 namespace EsosStream.Engine.Ingest;
 
-/// <param name="IsNew">False if it retracts a stored event.</param>
+/// <param name="IsNew">False if it is a new version of a stored event.</param>
 internal readonly record struct LateChange(Event Event, bool IsNew);
 
 /// <summary>

@@ -25,7 +25,10 @@ public static class EventWriter
     public static string ToJson(FleetEvent e) => Encoding.UTF8.GetString(ToUtf8(e));
 
     /// <summary>Appends the event and a line feed.</summary>
-    /// <param name="mapped">Marks the line, so that a fleet's input mapping is not applied to it a second time.</param>
+    /// <param name="mapped">
+    /// Marks the line, so that a fleet's input mapping is not applied to it a second time. Only such a line tells an
+    /// outage's own end from a repair.
+    /// </param>
     public static void WriteLine(IBufferWriter<byte> output, FleetEvent e, bool mapped = false)
     {
         Utf8JsonWriter json = cached ??= new(output, new() { Encoder = Json.Options.Encoder, SkipValidation = true });
@@ -52,7 +55,7 @@ public static class EventWriter
             json.WriteString("time"u8, e.Event.Time.ToUtc());
         }
 
-        if (e.Event.Age != 0)
+        if (e.Event.Age > 0)
         {
             json.WriteNumber("age"u8, e.Event.Age);
         }
@@ -60,6 +63,16 @@ public static class EventWriter
         if (e.Event.Retracted)
         {
             json.WriteBoolean("retracted"u8, true);
+        }
+
+        if (e.Event.Revision != 0)
+        {
+            json.WriteNumber("revision"u8, e.Event.Revision);
+        }
+
+        if (mapped && OutageLink.Of(e.Event) is { } link)
+        {
+            json.WriteNumber("esosOutage"u8, link);
         }
 
         if (mapped)

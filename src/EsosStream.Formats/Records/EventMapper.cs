@@ -142,7 +142,25 @@ internal sealed class EventMapper
             return new(Field.Age, $"{Names.Quote(ageCell.Text)} {impossible}");
         }
 
-        var first = new FleetEvent(input.FleetAt(time), system, new(time.Instant, type, component, age, retracted));
+        if (input.Times.ReadRevision(record, Conventions, out double revision) is { } badRevision)
+        {
+            return new(Field.Revision, badRevision);
+        }
+
+        var read = new Event(time.Instant, type, component, age, retracted)
+        {
+            Revision = type == EventType.Heartbeat ? 0 : revision,
+        };
+        if (
+            record.Standard
+            && record.Has(FieldPaths.Outage)
+            && !OutageLink.TryApply(record[FieldPaths.Outage].Text, ref read)
+        )
+        {
+            return new(Field.Until, "esosOutage is not as esos wrote it");
+        }
+
+        var first = new FleetEvent(input.FleetAt(time), system, read);
         if (input.Times.ReadEnd(record, type, time, Latest, Conventions, out ParsedTime? end) is { } badEnd)
         {
             return badEnd;
@@ -200,13 +218,17 @@ internal sealed class EventMapper
         }
 
         // A repair that is only planned must not hide the failure.
-        events.Add(first);
         if (FutureFault(end) is { } future)
         {
+            events.Add(first);
             return $"{future}; the outage was taken as still open";
         }
 
-        events.Add(new(input.FleetAt(end), first.System, start with { Time = end.Instant, Type = ending, Age = 0 }));
+        bool isOfComponent = start.Type is EventType.Failed or EventType.Removed && end.Elapsed == first.Fleet.Elapsed;
+        start = isOfComponent ? start with { Until = end.Instant } : start;
+        Event last = isOfComponent ? start.OwnEnd() : start with { Time = end.Instant, Type = ending, Age = 0 };
+        events.Add(first with { Event = start });
+        events.Add(new(input.FleetAt(end), first.System, last));
         return null;
     }
 

@@ -149,5 +149,5 @@ internal sealed class FieldMap
         || StandardTypes.TryFind(code, out type);
 
     private bool UsesMapping(Record record) =>
-        !record.Standard && slots.Any(slot => slot > FieldPaths.Mapped && record.Has(slot));
+        !record.Standard && slots.Any(slot => slot > FieldPaths.Outage && record.Has(slot));
 }

@@ -16,6 +16,9 @@ internal sealed class FieldPaths
     /// <summary>The key that marks a record as being under the standard names.</summary>
     public const int Mapped = SpecVersion + 1;
 
+    /// <summary>The key under which esos writes the link between the two events of an outage.</summary>
+    public const int Outage = Mapped + 1;
+
     private readonly Dictionary<string, int> slots = [];
 
     // By field: the slots from which some mapping takes it.
@@ -28,7 +31,7 @@ internal sealed class FieldPaths
         [
             .. mappings.SelectMany(mapping => mapping.Fields.Values.Concat(RecordRules.SourcesOf(mapping))),
         ];
-        foreach (string path in FieldNames.Concat(["specversion", "mapped"]).Concat(named))
+        foreach (string path in FieldNames.Concat(["specversion", "mapped", "esosOutage"]).Concat(named))
         {
             if (slots.TryAdd(KeyOf(path), slots.Count))
             {
@@ -55,7 +58,20 @@ internal sealed class FieldPaths
 
     /// <summary>By <see cref="Field"/>.</summary>
     public static IReadOnlyList<string> FieldNames { get; } =
-    ["fleet", "system", "component", "type", "time", "date", "until", "age", "retracted", "untilDate", "duration"];
+    [
+        "fleet",
+        "system",
+        "component",
+        "type",
+        "time",
+        "date",
+        "until",
+        "age",
+        "retracted",
+        "revision",
+        "untilDate",
+        "duration",
+    ];
 
     public int Count => slots.Count;
 
@@ -87,7 +103,8 @@ internal sealed class FieldPaths
 
     private static string KeyOf(string path) => Names.Loose(PathNode.WithoutRoot(path));
 
-    private static IEnumerable<string> SourcesOf(InputMapping mapping, string field) =>
+    /// <summary>The column or path from which a mapping takes a field, if it names one.</summary>
+    public static IEnumerable<string> SourcesOf(InputMapping mapping, string field) =>
         mapping
             .Split.Where(split => new SplitPattern(split.Value).Placeholders.Contains(field))
             .Select(split => split.Key)

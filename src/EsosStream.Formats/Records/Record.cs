@@ -12,6 +12,7 @@ internal enum Field
     Until,
     Age,
     Retracted,
+    Revision,
 
     // From here on, a field is read only where a mapping gives it: many records have a "duration" of another kind.
     UntilDate,

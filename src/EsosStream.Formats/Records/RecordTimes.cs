@@ -70,6 +70,35 @@ internal sealed class RecordTimes(Fleet fleet, FieldMap fields)
         return null;
     }
 
+    /// <summary>A time counts as its microseconds since 1970. Returns why it cannot be read, or null.</summary>
+    public string? ReadRevision(Record record, Conventions conventions, out double revision)
+    {
+        Cell cell = fields.Get(record, Field.Revision);
+        revision = 0;
+        if (cell.IsBlank || (Numbers.TryPlain(cell.Text, out revision) && revision >= 0))
+        {
+            revision = Math.Abs(revision);
+            return null;
+        }
+
+        string? fault = revision < 0 ? $"{Names.Quote(cell.Text)} is below 0" : null;
+        ParsedTime time = default;
+        fault ??= times.Read(cell, conventions, out time);
+        revision = fault is null ? Math.Max(0, time.Instant.Ticks) : 0;
+
+        // Senders may have long had a "revision" of another kind, such as that of a drawing.
+        if (fault is not null && !fields.Maps(Field.Revision))
+        {
+            conventions.Note(
+                "revision",
+                $"the revision {Names.Quote(cell.Text)} is neither a number nor a time, and was not read"
+            );
+            return null;
+        }
+
+        return fault;
+    }
+
     // What esos wrote is ISO 8601, whatever the fleet's timeFormat.
     private static Cell AsWritten(Cell cell, Record record) =>
         record.Standard && record.Has(FieldPaths.Mapped) && cell.Kind == CellKind.Text

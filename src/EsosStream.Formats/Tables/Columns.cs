@@ -87,7 +87,7 @@ internal sealed class Columns
     private string ExpectedNames(string field)
     {
         IEnumerable<string> names = Fleets
-            .Select(fleet => fleet.Fields.Mapping.Fields.GetValueOrDefault(field, field))
+            .Select(fleet => FieldPaths.SourcesOf(fleet.Fields.Mapping, field).FirstOrDefault(field))
             .Distinct()
             .Take(3);
         return string.Join(

@@ -19,7 +19,12 @@ internal sealed class ReplayedSystem
     {
         fleet = history.Fleet;
         name = system.Name;
-        events = [.. system.Events.Where(e => !e.Retracted && e.Time <= history.AsOf)];
+        // A retracted repair can take back an outage's own end.
+        HashSet<Instant> ends =
+        [
+            .. system.Events.Where(e => e is { IsOwnEnd: true, Retracted: false }).Select(e => e.Time),
+        ];
+        events = [.. system.Events.Where(e => (!e.Retracted || ends.Contains(e.Time)) && e.Time <= history.AsOf)];
         State = SystemState.Initial(fleet, name);
         Hindsight = new(fleet, card);
 

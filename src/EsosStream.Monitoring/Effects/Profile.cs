@@ -35,7 +35,7 @@ public sealed class Profile
     {
         Contents read = JsonSerializer.Deserialize<Contents>(json, Json.Options)!;
         return new(
-            new(design, read.Phase, read.At, read.Out, read.Ages, read.Idle),
+            new(design, read.Phase, read.At, read.Out, read.Ages, read.Idle) { Bounded = read.Bounded ?? [] },
             read.Counts,
             read.Burst,
             read.Calls,
@@ -54,7 +54,8 @@ public sealed class Profile
                 Counts,
                 Burst,
                 Calls,
-                Record
+                Record,
+                State.Bounded
             ),
             Json.Options
         );
@@ -68,6 +69,7 @@ public sealed class Profile
         SystemCount[] Counts,
         BurstStart? Burst,
         OpenCalls Calls,
-        RecordSoFar Record
+        RecordSoFar Record,
+        BoundedOutage[]? Bounded = null
     );
 }

@@ -2,10 +2,10 @@ using System.Runtime.InteropServices;
 
 namespace EsosStream.Monitoring.Events;
 
-/// <summary>Rules 1 and 2: a repeat does nothing, and a retraction wins whenever it arrives.</summary>
+/// <summary>Rules 1 and 2: a repeat does nothing, and the versions of an event become one.</summary>
 public static class EventSet
 {
-    /// <summary>Sorts into timeline order and keeps each event once, retracted if any of its copies was.</summary>
+    /// <summary>Sorts into timeline order and keeps each event once.</summary>
     public static void Normalise(List<Event> events)
     {
         Span<Event> all = CollectionsMarshal.AsSpan(events);
@@ -23,9 +23,9 @@ public static class EventSet
                 last++;
                 all[last] = next;
             }
-            else if (next.Retracted)
+            else
             {
-                all[last] = next;
+                all[last] = all[last].MergedWith(next);
             }
         }
 

@@ -54,7 +54,7 @@ internal sealed class Census(Fleet fleet) : TimelineObserver
 
         firstType ??= applied.Type;
         BeforeSince += applied.Time < state.At && applied.Type is EventType.Failed or EventType.Stopped ? 1 : 0;
-        if (applied.Type == EventType.Failed && outcome != Outcome.Early)
+        if (applied.Type == EventType.Failed && outcome is not (Outcome.Early or Outcome.Overlaps or Outcome.Repeat))
         {
             CountFailure(applied, outcome);
         }

@@ -51,7 +51,8 @@ internal sealed class RecordKeeper(Fleet fleet, RecordSoFar before) : TimelineOb
 
     public override void Applied(SystemState state, Event applied, Outcome outcome)
     {
-        if (outcome is Outcome.Retracted or Outcome.AlreadyOut or Outcome.NotFitted or Outcome.NotYetStarted)
+        bool staysOut = outcome is Outcome.AlreadyOut or Outcome.Overlaps or Outcome.Repeat or Outcome.StillOut;
+        if (staysOut || outcome is Outcome.Retracted or Outcome.NotFitted or Outcome.NotYetStarted)
         {
             return;
         }

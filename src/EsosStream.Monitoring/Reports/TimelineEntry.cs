@@ -21,6 +21,14 @@ public sealed record TimelineEntry(
     IReadOnlyList<string> Out
 )
 {
+    /// <summary>When the outage that it begins ends, if its record says so.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public DateTime? Until { get; init; }
+
+    /// <summary>That of the version which stands. A correction needs a higher one.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public double Revision { get; init; }
+
     /// <summary>Whether it is the failure of a standby that had just been called on.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool FailedToStart { get; init; }
@@ -61,7 +69,9 @@ public sealed record TimelineEntry(
             string? component = applied.Component == Event.NoComponent ? null : fleet.Components[applied.Component];
             string? reason = outcome switch
             {
-                Outcome.AlreadyOut => $"{component} was already out.",
+                Outcome.AlreadyOut or Outcome.Repeat => $"{component} was already out.",
+                Outcome.Overlaps => $"{component} was already out, and stays so until this outage ends too.",
+                Outcome.StillOut => $"{component} has an outage that this does not end.",
                 Outcome.AlreadyIn => $"{component} was not out.",
                 Outcome.AlreadyStopped => "The system was already stopped.",
                 Outcome.AlreadyRunning => "The system was already running.",
@@ -85,7 +95,7 @@ public sealed record TimelineEntry(
                     applied.Time.ToUtc(),
                     applied.Type,
                     component,
-                    applied.Age == 0 ? null : applied.Age,
+                    applied.Age > 0 ? applied.Age : null,
                     applied.Retracted,
                     outcome is Outcome.Counted or Outcome.FailedToStart,
                     reason,
@@ -93,6 +103,8 @@ public sealed record TimelineEntry(
                     state.OutNames(fleet)
                 )
                 {
+                    Until = applied.Until?.ToUtc(),
+                    Revision = applied.Revision,
                     FailedToStart = outcome == Outcome.FailedToStart,
                     Standby = state.Design.HasStandby ? StandingBy(state) : null,
                 }

@@ -46,6 +46,14 @@ public sealed class FleetLog(Fleet fleet)
         }
     }
 
+    /// <summary>The identities of the events that it has only as retractions. Normalising loses that.</summary>
+    public IEnumerable<(string System, Event Event)> LoneRetractions() =>
+        from system in systems
+        where system.Value.Exists(e => e.Retracted)
+        from versions in system.Value.GroupBy(e => e.Identity())
+        where versions.All(e => e.Retracted)
+        select (system.Key, versions.Key);
+
     /// <summary>Puts every system's events, and the heartbeats, in order and drops the repeats.</summary>
     public void Normalise()
     {

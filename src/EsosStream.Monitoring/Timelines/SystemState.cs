@@ -65,6 +65,9 @@ public sealed class SystemState
 
     public ComponentSet OutSet { get; private set; }
 
+    /// <summary>The array is replaced, never changed.</summary>
+    public BoundedOutage[] Bounded { get; set; } = [];
+
     public int OutCount => OutSet.Count;
 
     public ComponentSet InSet => Design.InSet(OutSet);
@@ -126,13 +129,15 @@ public sealed class SystemState
     public string[] OutNames(Fleet fleet) => Array.ConvertAll(outOrder, component => fleet.Components[component]);
 
     // The order array is replaced, never changed, so copies can share it.
-    public SystemState Copy() => new(Design, Phase, At, outOrder, KeepsAges ? [.. AgeTicks] : AgeTicks, Idle);
+    public SystemState Copy() =>
+        new(Design, Phase, At, outOrder, KeepsAges ? [.. AgeTicks] : AgeTicks, Idle) { Bounded = Bounded };
 
     public bool SameAs(SystemState other) =>
         Phase == other.Phase
         && At == other.At
         && Idle == other.Idle
         && Out.SequenceEqual(other.Out)
+        && Bounded.AsSpan().SequenceEqual(other.Bounded)
         && AgeTicks.AsSpan().SequenceEqual(other.AgeTicks);
 
     /// <summary>Every component's <see cref="AgeAsOf"/>. Empty unless the fleet is ageing.</summary>
@@ -152,8 +157,11 @@ public sealed class SystemState
         {
             outOrder = [.. Out[..index], .. Out[(index + 1)..]];
             OutSet = OutSet.Without(component);
+            ForgetEnds(component);
         }
     }
+
+    internal void ForgetEnds(int component) => Bounded = Bounded.Length == 0 ? Bounded : Without(Bounded, component);
 
     internal void Replace(int component)
     {
@@ -187,6 +195,11 @@ public sealed class SystemState
         Phase = Phase.Running;
         outOrder = [];
         OutSet = ComponentSet.Empty;
+        Bounded = [];
         Array.Fill(AgeTicks, age.Ticks);
     }
+
+    // By itself, so that the common case makes no closure.
+    private static BoundedOutage[] Without(BoundedOutage[] outages, int component) =>
+        Array.FindAll(outages, open => open.Component != component);
 }

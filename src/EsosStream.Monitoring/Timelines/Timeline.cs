@@ -97,9 +97,9 @@ public static class Timeline
         // Rule 5: a system that was not running comes on before anything else happens to it.
         int turns = IndexOfLast(events, EventType.Idled);
         int first = before == Before.NotRunning ? IndexOfLast(events[..turns], EventType.Resumed) : 0;
-        ApplyEach(fleet, state, events[first..turns], before, observer);
-        ApplyEach(fleet, state, events[..first], before, observer);
-        ApplyEach(fleet, state, events[turns..], before, observer);
+        ApplyEach(fleet, state, events, first..turns, before, observer);
+        ApplyEach(fleet, state, events, ..first, before, observer);
+        ApplyEach(fleet, state, events, turns.., before, observer);
     }
 
     // Rule 6.
@@ -145,33 +145,34 @@ public static class Timeline
     private static void ApplyEach(
         Fleet fleet,
         SystemState state,
-        ReadOnlySpan<Event> events,
+        ReadOnlySpan<Event> instant,
+        Range part,
         Before before,
         TimelineObserver observer
     )
     {
-        foreach (Event e in events)
+        foreach (Event e in instant[part])
         {
             Outcome outcome = e switch
             {
                 { Retracted: true } => Outcome.Retracted,
-                _ when e.Time < state.At => ApplyBeforeSince(fleet, state, e),
-                _ when e.Time <= fleet.CountFrom => AsEarly(Apply(fleet, state, e, before)),
-                _ => Apply(fleet, state, e, before),
+                _ when e.Time < state.At => ApplyBeforeSince(fleet, state, e, instant),
+                _ when e.Time <= fleet.CountFrom => AsEarly(Apply(fleet, state, e, instant, before)),
+                _ => Apply(fleet, state, e, instant, before),
             };
             observer.Applied(state, e, outcome);
         }
     }
 
     // Rule 6. The state is already that of the assumed start, so a new part gets the age that it will have by then.
-    private static Outcome ApplyBeforeSince(Fleet fleet, SystemState state, Event e)
+    private static Outcome ApplyBeforeSince(Fleet fleet, SystemState state, Event e, ReadOnlySpan<Event> instant)
     {
         if (e.Type is EventType.Stopped or EventType.Resumed)
         {
             return Outcome.NotYetStarted;
         }
 
-        Outcome outcome = Apply(fleet, state, e, Before.NotRunning);
+        Outcome outcome = Apply(fleet, state, e, instant, Before.NotRunning);
         if (outcome == Outcome.Applied && e.Type is EventType.Replaced or EventType.Started)
         {
             state.Backdate(e.Type == EventType.Started ? state.InSet : ComponentSet.Empty.With(e.Component), e.Time);
@@ -190,7 +191,7 @@ public static class Timeline
             ? Outcome.Early
             : outcome;
 
-    private static Outcome Apply(Fleet fleet, SystemState state, Event e, Before before)
+    private static Outcome Apply(Fleet fleet, SystemState state, Event e, ReadOnlySpan<Event> instant, Before before)
     {
         switch (e.Type)
         {
@@ -198,8 +199,7 @@ public static class Timeline
                 return Outcome.NotFitted;
             case EventType.Idled or EventType.Engaged:
                 return ApplyTurn(state, e);
-            case EventType.Failed or EventType.Removed when state.IsOut(e.Component):
-                return Outcome.AlreadyOut;
+
             case EventType.Repaired when !state.IsOut(e.Component):
                 return Outcome.AlreadyIn;
             case EventType.Stopped when state.Phase == Phase.Stopped:
@@ -208,11 +208,11 @@ public static class Timeline
                 return Outcome.AlreadyRunning;
 
             case EventType.Failed:
-                state.TakeOut(e.Component);
-                return OutcomeOfFailure(before, state.Phase);
+                return Outages.Begin(state, e) ?? OutcomeOfFailure(before, state.Phase);
             case EventType.Removed:
-                state.TakeOut(e.Component);
-                return Outcome.Applied;
+                return Outages.Begin(state, e) ?? Outcome.Applied;
+            case EventType.Repaired when e.IsOwnEnd:
+                return Outages.End(state, e, instant);
             case EventType.Repaired:
                 state.PutIn(e.Component);
                 return Outcome.Applied;

@@ -33,6 +33,15 @@ public enum Outcome
 
     /// <summary>A stop or a resumption before the system's assumed start.</summary>
     NotYetStarted,
+
+    /// <summary>An outage that begins during another, or as that one ends.</summary>
+    Overlaps,
+
+    /// <summary>An outage without an end, during one of its type that has an end.</summary>
+    Repeat,
+
+    /// <summary>An outage has ended, and another is still open.</summary>
+    StillOut,
 }
 
 /// <summary>Sees a fold as it happens. The state it is shown goes on changing: copy what must last.</summary>

@@ -64,17 +64,20 @@ internal sealed record SystemRow(
 /// <param name="Body">A <see cref="Fleets.Listing"/>, as JSON.</param>
 internal sealed record ListingRow(int FleetId, string Name, int? FailsAt, string Body);
 
+/// <param name="Revision">Null for 0, which then takes no room.</param>
 internal sealed record EventRow(
     long SystemId,
     DateTime Time,
     double Age,
     EventType Type,
     short Component,
-    bool Retracted
+    bool Retracted,
+    double? Revision,
+    DateTime? Until
 );
 
-/// <summary>An event, or a retraction, that is stored but not yet folded.</summary>
-/// <param name="IsNew">False if it retracts a row of the events.</param>
+/// <summary>An event, or a new version of one, that is stored but not yet folded.</summary>
+/// <param name="IsNew">False if it replaces a row of the events.</param>
 internal sealed record DeferredEventRow(
     long SystemId,
     DateTime Time,
@@ -82,6 +85,8 @@ internal sealed record DeferredEventRow(
     EventType Type,
     short Component,
     bool Retracted,
+    double? Revision,
+    DateTime? Until,
     bool IsNew,
     int FleetId,
     DateTime At

@@ -7,7 +7,7 @@ namespace EsosStream.Storage.Systems;
 public sealed record DeferredAges(string Fleet, TimeSpan Oldest, TimeSpan Newest);
 
 /// <summary>
-/// Late events and retractions that are durable, but not yet in their systems' folds or in the events table.
+/// Late events and versions that are durable, but not yet in their systems' folds or in the events table.
 /// </summary>
 public static class DeferredEventTable
 {
@@ -21,12 +21,12 @@ public static class DeferredEventTable
         }
 
         transaction.Enqueue(
-            """
-            INSERT INTO deferred_events (system_id, time, type, component, age, retracted, is_new, fleet_id, at)
-            SELECT *, $7, $8, now() FROM unnest($1, $2, $3, $4, $5, $6)
-            ON CONFLICT (system_id, time, type, component, age) DO UPDATE SET retracted = true WHERE excluded.retracted
+            $"""
+            INSERT INTO deferred_events (system_id, {EventTable.Columns}, is_new, fleet_id, at)
+            SELECT *, $9, $10, now() FROM {EventTable.Rows}
+            {EventTable.TakeNewVersion}
             """,
-            [.. EventTable.KeysOf(fleet, events), events.Select(e => e.Event.Retracted).ToArray(), isNew, fleet.Id]
+            [.. EventTable.RowsOf(fleet, events), isNew, fleet.Id]
         );
     }
 
@@ -63,7 +63,7 @@ public static class DeferredEventTable
             RETURNING {EventTable.Columns}, (SELECT name FROM systems WHERE id = $1)
             """,
             [systemId],
-            row => (row.GetString(5), EventTable.Read(row, fleet.Components))
+            row => (row.GetString(EventTable.ColumnCount), EventTable.Read(row, fleet.Components))
         );
 
     public static IEnumerable<(string System, Event Event)> All(Transaction transaction, StoredFleet fleet) =>
@@ -75,7 +75,7 @@ public static class DeferredEventTable
                 """,
                 fleet.Id
             )
-            .Select(row => (row.GetString(5), EventTable.Read(row, fleet.Components)));
+            .Select(row => (row.GetString(EventTable.ColumnCount), EventTable.Read(row, fleet.Components)));
 
     /// <summary>By fleet id, how many of them are distinct from the events that the fleet's row counts.</summary>
     public static async Task<Dictionary<int, long>> CountNewAsync(Transaction transaction) =>

@@ -7,22 +7,28 @@ namespace EsosStream.Storage.Systems;
 
 public readonly record struct SystemEvent(long SystemId, Event Event);
 
-public enum EventStatus
-{
-    Unknown,
-    Standing,
-    Retracted,
-}
-
 /// <summary>What the database has of one event.</summary>
+/// <param name="Known">Null if it has nothing.</param>
 /// <param name="Deferred">Whether that comes from the deferred events.</param>
-public readonly record struct EventRecord(EventStatus Status, bool Deferred);
+public readonly record struct EventRecord(Event? Known, bool Deferred);
 
 /// <summary>Reads and writes many events a statement.</summary>
 public static class EventTable
 {
     /// <summary>What <see cref="Read"/> expects first in a row.</summary>
-    internal const string Columns = "time, type, component, age, retracted";
+    internal const string Columns = $"{UsualColumns}, revision, until";
+
+    internal const int ColumnCount = 7;
+
+    /// <summary>Takes the values of <see cref="RowsOf"/>.</summary>
+    internal const string Rows = $"unnest($1, $2, $3, $4, $5, $6, $7, $8) k(system_id, {Columns})";
+
+    internal const string TakeNewVersion = """
+        ON CONFLICT (system_id, time, type, component, age)
+        DO UPDATE SET (retracted, revision, until) = (excluded.retracted, excluded.revision, excluded.until)
+        """;
+
+    private const string UsualColumns = "time, type, component, age, retracted";
 
     /// <summary><c>COPY</c> is faster for each row, and takes three more round trips.</summary>
     private const int WorthCopying = 500;
@@ -44,29 +50,33 @@ public static class EventTable
         var records = new EventRecord[events.Count];
         await transaction.ForEachAsync(
             $"""
-            SELECT k.n, e.retracted, e.deferred FROM {Keys}, LATERAL (
-                SELECT retracted, true deferred FROM deferred_events e WHERE {SameKey}
-                UNION ALL SELECT retracted, false FROM events e WHERE {SameKey}
+            SELECT e.*, k.n FROM {Keys}, LATERAL (
+                SELECT {Columns}, true deferred FROM deferred_events e WHERE {SameKey}
+                UNION ALL SELECT {Columns}, false FROM events e WHERE {SameKey}
                 LIMIT 1
             ) e
             """,
             KeysOf(fleet, events),
             row =>
-                records[row.GetInt64(0) - 1] = new(
-                    row.GetBoolean(1) ? EventStatus.Retracted : EventStatus.Standing,
-                    row.GetBoolean(2)
+                records[row.GetInt64(ColumnCount + 1) - 1] = new(
+                    Read(row, fleet.Components),
+                    row.GetBoolean(ColumnCount)
                 )
         );
         return records;
     }
 
-    public static void Retract(Transaction transaction, StoredFleet fleet, List<SystemEvent> events)
+    /// <summary>Replaces stored events by other versions of them.</summary>
+    public static void Revise(Transaction transaction, StoredFleet fleet, List<SystemEvent> events)
     {
         if (events.Count > 0)
         {
             transaction.Enqueue(
-                $"UPDATE events e SET retracted = true FROM {Keys} WHERE {SameKey}",
-                KeysOf(fleet, events)
+                $"""
+                UPDATE events e SET (retracted, revision, until) = (k.retracted, k.revision, k.until)
+                FROM {Rows} WHERE {SameKey}
+                """,
+                RowsOf(fleet, events)
             );
         }
     }
@@ -85,10 +95,9 @@ public static class EventTable
         }
         else if (count > 0)
         {
-            List<SystemEvent> few = [.. events];
             transaction.Enqueue(
-                $"INSERT INTO events (system_id, {Columns}) SELECT * FROM unnest($1, $2, $3, $4, $5, $6)",
-                [.. KeysOf(fleet, few), few.Select(e => e.Event.Retracted).ToArray()]
+                $"INSERT INTO events (system_id, {Columns}) SELECT * FROM {Rows}",
+                RowsOf(fleet, [.. events])
             );
         }
     }
@@ -115,7 +124,7 @@ public static class EventTable
                 Array.ConvertAll(starts, start => start.From?.ToUtc() ?? BeforeAll),
                 count,
             ],
-            row => pages[row.GetInt64(5) - 1].Add(Read(row, fleet.Components))
+            row => pages[row.GetInt64(ColumnCount) - 1].Add(Read(row, fleet.Components))
         );
         Array.ForEach(pages, EventSet.Normalise);
         return pages;
@@ -126,11 +135,16 @@ public static class EventTable
         transaction.Enqueue(
             $"""
             WITH folded AS (DELETE FROM events WHERE system_id = $1 RETURNING {Columns}),
-                 deferred AS (DELETE FROM deferred_events WHERE system_id IN ($1, $2) RETURNING {Columns})
+                 deferred AS (DELETE FROM deferred_events WHERE system_id IN ($1, $2) RETURNING {Columns}),
+                 versions AS (
+                    SELECT *, rank() OVER (PARTITION BY time, type, component, age ORDER BY coalesce(revision, 0) DESC)
+                    FROM (TABLE folded UNION ALL TABLE deferred
+                          UNION ALL SELECT {Columns} FROM events WHERE system_id = $2) moved
+                 )
             INSERT INTO events (system_id, {Columns})
-            SELECT $2, time, type, component, age, bool_or(retracted) FROM (TABLE folded UNION ALL TABLE deferred) moved
-            GROUP BY time, type, component, age
-            ON CONFLICT (system_id, time, type, component, age) DO UPDATE SET retracted = true WHERE excluded.retracted
+            SELECT $2, time, type, component, age, bool_or(retracted), max(revision), max(until) FROM versions
+            WHERE rank = 1 GROUP BY time, type, component, age
+            {TakeNewVersion}
             """,
             fromSystem,
             toSystem
@@ -149,10 +163,25 @@ public static class EventTable
             components.IndexOf(row.GetInt16(2)),
             row.GetDouble(3),
             row.GetBoolean(4)
-        );
+        )
+        {
+            Revision = row.IsDBNull(5) ? 0 : row.GetDouble(5),
+            Until = row.IsDBNull(6) ? null : Instant.From(row.GetDateTime(6)),
+        };
+
+    /// <summary>The values of $1 to $8.</summary>
+    internal static object[] RowsOf(StoredFleet fleet, List<SystemEvent> events) =>
+        [
+            .. KeysOf(fleet, events),
+            events.Select(e => e.Event.Retracted).ToArray(),
+            events.Select(e => RevisionOf(e.Event)).ToArray(),
+            events.Select(e => e.Event.Until?.ToUtc()).ToArray(),
+        ];
+
+    private static double? RevisionOf(Event e) => e.Revision == 0 ? null : e.Revision;
 
     /// <summary>The values of $1 to $5.</summary>
-    internal static object[] KeysOf(StoredFleet fleet, List<SystemEvent> events) =>
+    private static object[] KeysOf(StoredFleet fleet, List<SystemEvent> events) =>
         [
             events.Select(e => e.SystemId).ToArray(),
             events.Select(e => e.Event.Time.ToUtc()).ToArray(),
@@ -164,7 +193,10 @@ public static class EventTable
     private static async Task CopyAsync(Transaction transaction, StoredFleet fleet, IEnumerable<SystemEvent> events)
     {
         ComponentIds components = fleet.Components;
-        await using NpgsqlBinaryImporter copy = await transaction.CopyAsync($"events (system_id, {Columns})");
+        bool areUsual = events.All(e => e.Event is { Revision: 0, Until: null });
+        await using NpgsqlBinaryImporter copy = await transaction.CopyAsync(
+            $"events (system_id, {(areUsual ? UsualColumns : Columns)})"
+        );
         foreach ((long systemId, Event e) in events)
         {
             copy.StartRow();
@@ -174,6 +206,11 @@ public static class EventTable
             copy.Write(components.IdOf(e.Component));
             copy.Write(e.Age);
             copy.Write(e.Retracted);
+            if (!areUsual)
+            {
+                copy.Write(RevisionOf(e));
+                copy.Write(e.Until?.ToUtc());
+            }
         }
 
         await copy.CompleteAsync(transaction.Cancellation);

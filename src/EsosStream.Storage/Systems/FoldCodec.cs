@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
@@ -8,12 +9,15 @@ namespace EsosStream.Storage.Systems;
 /// <summary>
 /// The stored form of a <see cref="SystemFold"/>: its state, its last time, its anchor. A state is three bytes (phase,
 /// components out, ages), its time, the components that are out and the ages. If any are idle, the phase has its top
-/// bit set, and their mask comes last. Numbers are little-endian.
+/// bit set, and their mask follows. If any outages have known ends, it has the next bit set, and their count and
+/// each one's component, type and end come last. Numbers are little-endian.
 /// </summary>
 internal static class FoldCodec
 {
     private const int HeaderSize = 3;
     private const byte HasIdle = 0x80;
+    private const byte HasBounded = 0x40;
+    private const int OutageSize = 2 + sizeof(double);
     private const double NoLastTime = double.NegativeInfinity;
 
     public static byte[] Pack(SystemFold fold)
@@ -49,11 +53,14 @@ internal static class FoldCodec
         HeaderSize
         + state.Out.Length
         + (sizeof(double) * (1 + state.AgeTicks.Length))
-        + (state.Idle.IsEmpty ? 0 : sizeof(ulong));
+        + (state.Idle.IsEmpty ? 0 : sizeof(ulong))
+        + (state.Bounded.Length == 0 ? 0 : sizeof(int) + (OutageSize * state.Bounded.Length));
 
     private static void Write(ref Span<byte> rest, SystemState state)
     {
-        rest[0] = (byte)((byte)state.Phase | (state.Idle.IsEmpty ? 0 : HasIdle));
+        rest[0] = (byte)(
+            (byte)state.Phase | (state.Idle.IsEmpty ? 0 : HasIdle) | (state.Bounded.Length == 0 ? 0 : HasBounded)
+        );
         rest[1] = (byte)state.Out.Length;
         rest[2] = (byte)state.AgeTicks.Length;
         rest = rest[HeaderSize..];
@@ -70,6 +77,23 @@ internal static class FoldCodec
             BinaryPrimitives.WriteUInt64LittleEndian(rest, state.Idle.Mask);
             rest = rest[sizeof(ulong)..];
         }
+
+        if (state.Bounded.Length > 0)
+        {
+            Write(ref rest, state.Bounded);
+        }
+    }
+
+    private static void Write(ref Span<byte> rest, BoundedOutage[] outages)
+    {
+        BinaryPrimitives.WriteInt32LittleEndian(rest, outages.Length);
+        rest = rest[sizeof(int)..];
+        foreach (BoundedOutage outage in outages)
+        {
+            (rest[0], rest[1]) = (outage.Component, (byte)outage.Type);
+            rest = rest[2..];
+            Write(ref rest, outage.Until.Ticks);
+        }
     }
 
     private static void Write(ref Span<byte> rest, double value)
@@ -80,7 +104,8 @@ internal static class FoldCodec
 
     private static SystemState ReadState(ref ReadOnlySpan<byte> rest, Design design)
     {
-        var phase = (Phase)(rest[0] & ~HasIdle);
+        var phase = (Phase)(rest[0] & ~(HasIdle | HasBounded));
+        bool hasBounded = (rest[0] & HasBounded) != 0;
         bool hasIdle = (rest[0] & HasIdle) != 0;
         int outCount = rest[1];
         int ageCount = rest[2];
@@ -96,7 +121,21 @@ internal static class FoldCodec
 
         var idle = new ComponentSet(hasIdle ? BinaryPrimitives.ReadUInt64LittleEndian(rest) : 0);
         rest = rest[(hasIdle ? sizeof(ulong) : 0)..];
-        return new(design, phase, at, outOrder, ages, idle);
+        return new(design, phase, at, outOrder, ages, idle) { Bounded = hasBounded ? ReadOutages(ref rest) : [] };
+    }
+
+    private static BoundedOutage[] ReadOutages(ref ReadOnlySpan<byte> rest)
+    {
+        var outages = new BoundedOutage[BinaryPrimitives.ReadInt32LittleEndian(rest)];
+        rest = rest[sizeof(int)..];
+        for (int i = 0; i < outages.Length; i++)
+        {
+            (byte component, byte type) = (rest[0], rest[1]);
+            rest = rest[2..];
+            outages[i] = new(component, (EventType)type, new(ReadDouble(ref rest)));
+        }
+
+        return outages;
     }
 
     private static double ReadDouble(ref ReadOnlySpan<byte> rest)

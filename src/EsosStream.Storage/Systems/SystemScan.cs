@@ -57,7 +57,7 @@ public static class SystemScan
         {
             transaction.Cancellation.ThrowIfCancellationRequested();
             List<Event> events = [];
-            while (more && rows.Current.GetInt64(5) == row.Id)
+            while (more && rows.Current.GetInt64(EventTable.ColumnCount) == row.Id)
             {
                 events.Add(EventTable.Read(rows.Current, fleet.Components));
                 more = rows.MoveNext();

@@ -13,9 +13,13 @@ namespace EsosStream.Api;
 /// <param name="Index">The record's place in the request, from 0.</param>
 internal sealed record RejectedRecord(int Index, string Reason);
 
-/// <param name="Stored">Events that were new, or newly retracted.</param>
+/// <param name="Stored">Events that were new, or new versions of known ones.</param>
 internal sealed record EventsReceipt(int Stored, int Repeated, int Heartbeats, IReadOnlyList<RejectedRecord> Rejected)
 {
+    /// <summary>Retractions of events that have not arrived. They are kept, in case those still do.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public int Unmatched { get; init; }
+
     /// <summary>Records that the fleet's mapping leaves out.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public int Ignored { get; init; }
@@ -84,7 +88,11 @@ internal sealed class EventsRoute(FleetCatalog catalog, Worker worker, RequestLi
         }
 
         IngestResult result = await worker.Ingestor.StoreAsync(batch, cancellation);
-        return new(result.Stored, result.Repeated, result.Heartbeats, rejected) { Ignored = result.Ignored };
+        return new(result.Stored - result.Unmatched, result.Repeated, result.Heartbeats, rejected)
+        {
+            Unmatched = result.Unmatched,
+            Ignored = result.Ignored,
+        };
     }
 
     private static void CheckEncoding(HttpRequest request)

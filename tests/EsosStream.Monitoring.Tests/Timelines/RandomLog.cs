@@ -68,6 +68,7 @@ internal static class RandomLog
             );
         }
 
+        events = random.Next(2) == 0 ? Testing.RandomOutages.Add(random, events) : events;
         return [.. events.OrderBy(_ => random.Next())];
     }
 

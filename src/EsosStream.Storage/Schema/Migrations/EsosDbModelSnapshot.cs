@@ -250,6 +250,14 @@ namespace EsosStream.Storage.Schema.Migrations
                         .HasColumnType("boolean")
                         .HasColumnName("retracted");
 
+                    b.Property<double?>("Revision")
+                        .HasColumnType("double precision")
+                        .HasColumnName("revision");
+
+                    b.Property<DateTime?>("Until")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("until");
+
                     b.HasKey("SystemId", "Time", "Type", "Component", "Age")
                         .HasName("pk_deferred_events");
 
@@ -333,6 +341,14 @@ namespace EsosStream.Storage.Schema.Migrations
                     b.Property<bool>("Retracted")
                         .HasColumnType("boolean")
                         .HasColumnName("retracted");
+
+                    b.Property<double?>("Revision")
+                        .HasColumnType("double precision")
+                        .HasColumnName("revision");
+
+                    b.Property<DateTime?>("Until")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("until");
 
                     b.HasKey("SystemId", "Time", "Type", "Component", "Age")
                         .HasName("pk_events");

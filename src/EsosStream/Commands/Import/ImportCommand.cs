@@ -150,6 +150,7 @@ internal sealed class ImportCommand : Command
         long stored = 0;
         long repeated = 0;
         long rejected = 0;
+        long unmatched = 0;
         foreach (ReadOnlyMemory<byte> chunk in spool.Chunks())
         {
             Receipt receipt = await service.PostAsync(chunk, cancellation);
@@ -167,7 +168,15 @@ internal sealed class ImportCommand : Command
 
             stored += receipt.Stored;
             repeated += receipt.Repeated;
+            unmatched += receipt.Unmatched;
             progress((double)chunk.Span.Count((byte)'\n') / spool.Count);
+        }
+
+        if (unmatched > 0)
+        {
+            await Console.Error.WriteLineAsync(
+                $"note: retractions that match no stored event, and are kept in case it still comes: {unmatched:N0}."
+            );
         }
 
         return (stored, repeated, rejected);

@@ -10,7 +10,7 @@ using EsosStream.Monitoring.Fleets;
 namespace EsosStream.Commands.Import;
 
 /// <summary>What the service made of one request's events.</summary>
-internal sealed record Receipt(long Stored, long Repeated, IReadOnlyList<RefusedEvent> Rejected);
+internal sealed record Receipt(long Stored, long Repeated, IReadOnlyList<RefusedEvent> Rejected, long Unmatched = 0);
 
 internal sealed record RefusedEvent(int Index, string Reason);
 

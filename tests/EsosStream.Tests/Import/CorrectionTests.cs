@@ -1,0 +1,57 @@
+using System.Net.Http.Json;
+using System.Text.Json;
+using EsosStream.Testing;
+
+namespace EsosStream.Tests.Import;
+
+public sealed class CorrectionTests : IDisposable
+{
+    private readonly TemporaryDirectory home = new();
+
+    public void Dispose() => home.Dispose();
+
+    [Fact]
+    public async Task A_trip_outlasts_a_job_and_a_retraction_is_undone_also_in_an_exported_copy()
+    {
+        string fleets = home.Write("fleets.yaml", "fleets: [{name: pumps, components: [a, b], since: 2025-01-01}]");
+        string database = await Servers.NewDatabaseAsync();
+        await using EsosProcess service = await ServeAsync(fleets, database);
+        async Task<string> SendAsync(string members)
+        {
+            using var body = new StringContent($$"""{"system":"x","component":"a",{{members}}}""");
+            using HttpResponseMessage response = await service.Http.PostAsync("api/v1/events", body);
+            JsonElement receipt = await response.Content.ReadFromJsonAsync<JsonElement>();
+            return $"{receipt.GetProperty("stored")} stored, {(receipt.TryGetProperty("unmatched", out JsonElement count) ? count.GetInt32() : 0)} unmatched";
+        }
+
+        Assert.Equal("1 stored, 0 unmatched", await SendAsync(""" "time":"2025-02-01" """));
+        Assert.Equal(
+            "2 stored, 0 unmatched",
+            await SendAsync(""" "type":"removed","time":"2025-02-02","until":"2025-02-03" """)
+        );
+        Assert.Equal("degraded", await StateAsync(service));
+        Assert.Equal("0 stored, 1 unmatched", await SendAsync(""" "time":"2025-01-02","retracted":true """));
+        Assert.Equal("1 stored, 0 unmatched", await SendAsync(""" "time":"2025-02-01","retracted":true """));
+        Assert.Equal("healthy", await StateAsync(service));
+        Assert.Equal("1 stored, 0 unmatched", await SendAsync(""" "time":"2025-02-01","revision":1 """));
+        Assert.Equal("0 stored, 0 unmatched", await SendAsync(""" "time":"2025-02-01","retracted":true """));
+        Assert.Equal("degraded", await StateAsync(service));
+
+        string exported = (await EsosProcess.RunAsync("export", "--database", database)).Output;
+        string other = await Servers.NewDatabaseAsync();
+        await using EsosProcess copy = await ServeAsync(fleets, other);
+        await EsosProcess.RunAsync("import", "--url", copy.Address.ToString(), home.Write("export.jsonl", exported));
+        Assert.Equal("degraded", await StateAsync(copy));
+        Assert.Equal(exported, (await EsosProcess.RunAsync("export", "--database", other)).Output);
+    }
+
+    private static async Task<string?> StateAsync(EsosProcess service) =>
+        (await service.GetAsync("fleets/pumps/systems/x")).GetProperty("state").GetString();
+
+    private static async Task<EsosProcess> ServeAsync(string fleets, string database)
+    {
+        EsosProcess service = await EsosProcess.StartAsync("serve", "--fleets", fleets, "--database", database);
+        await service.ReadinessAsync("ready");
+        return service;
+    }
+}
