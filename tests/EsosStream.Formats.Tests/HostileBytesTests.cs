@@ -144,7 +144,8 @@ public class HostileBytesTests
                         Damage(
                             [
                                 "fleets:\n- &a\n  name: p\n  components: [a, \"b\"]\n  since: 2026-01-01\n  baseline: {family: weibull, shape: 2}\n  alerts: {for: 1h}\n  input: {timeFormat: 'd/M/yyyy H:mm'}\n",
-                                "fleets: [{name: p, components: [a], input: [{files: 'a*', split: {$file: '{system}.csv'}, where: {s: [1, x]}}, {constants: {type: failed}, list: a.b, assumedDuration: 2h}]}]",
+                                "fleets: [{name: p, components: [a], input: [{files: 'a*', split: {$file: "
+                                    + "'{system}.csv'}, where: {s: [1, x]}}, {constants: {type: failed}, list: a.b, assumedDuration: 2h}]}]",
                             ],
                             random
                         )

@@ -5,7 +5,9 @@ namespace EsosStream.Testing;
 
 public static class RandomOutages
 {
-    /// <summary>Gives some of a log's failures and removals ends, at the times of other events, and some events revisions.</summary>
+    /// <summary>
+    /// Gives some of a log's failures and removals ends, at the times of other events, and some events revisions.
+    /// </summary>
     public static List<FleetEvent> Add(Random random, IReadOnlyList<FleetEvent> log)
     {
         List<FleetEvent> events = [];

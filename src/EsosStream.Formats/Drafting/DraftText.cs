@@ -6,7 +6,9 @@ using EsosStream.Monitoring;
 
 namespace EsosStream.Formats.Drafting;
 
-/// <summary>YAML with comments, in which users' text stays text. It keeps a list of the guesses that it marks.</summary>
+/// <summary>
+/// YAML with comments, in which users' text stays text. It keeps a list of the guesses that it marks.
+/// </summary>
 internal sealed partial class DraftText
 {
     private const int Width = 110;

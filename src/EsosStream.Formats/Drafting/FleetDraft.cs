@@ -91,7 +91,8 @@ public sealed record FleetDraft(string Text, IReadOnlyList<string> Guesses, Read
     }
 
     private static string Lack(MappingGuess file) =>
-        $"{Names.Printable(file.File, 300)}: nothing in it looks like {(file.Fields.ContainsKey(Field.Time) ? "the name of a system" : "a time")}.";
+        $"{Names.Printable(file.File, 300)}: nothing in it looks like "
+        + (file.Fields.ContainsKey(Field.Time) ? "the name of a system." : "a time.");
 
     private static DraftText Write(Fleet fleet, MappingGuess[] files, FleetLog? log)
     {

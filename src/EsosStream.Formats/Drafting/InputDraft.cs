@@ -51,7 +51,8 @@ internal static class InputDraft
         {
             text.Guess(
                 $"constants: {{component: {MappingGuess.WholeUnit}}}",
-                "no column names a component, so each name is a system of one; if they are asset tags, give a register under 'systems'"
+                "no column names a component, so each name is a system of one; if they are asset tags, "
+                    + "give a register under 'systems'"
             );
         }
 

@@ -52,8 +52,10 @@ internal sealed class FileConventions(
         if (source.HasDateCells && noted.Add("swap") && survey.Value.DatesLookSwapped)
         {
             note(
-                $"{source.Place}: the dates may be wrong. Those with a day over 12 are text, and all others are date cells: "
-                    + "that is what a spreadsheet leaves when it opens a file in the other order, and swaps day and month "
+                $"{source.Place}: the dates may be wrong. Those with a day over 12 are text, "
+                    + "and all others are date cells: "
+                    + "that is what a spreadsheet leaves when it opens a file in the other order, "
+                    + "and swaps day and month "
                     + "wherever it can. Read the file from which this workbook was made."
             );
         }

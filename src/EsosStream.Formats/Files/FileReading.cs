@@ -141,7 +141,8 @@ internal sealed class FileReading(
         if (fields.Mapping.Where.Keys.FirstOrDefault(IsMissing) is { } filtered)
         {
             throw new InputException(
-                $"{file}: there is no {source.Part} {Names.Quote(filtered)}, so the fleet's input.where keeps no record."
+                $"{file}: there is no {source.Part} {Names.Quote(filtered)}, "
+                    + "so the fleet's input.where keeps no record."
             );
         }
 

@@ -50,7 +50,8 @@ internal sealed class UnreadFields
         let doubt = Doubt(field.Key, field.Value, signs)
         where doubt is not null
         select $"{file}: the {part} {Names.Quote(field.Key)} was not read, {doubt.Value.Why}; "
-            + $"to read it, give --field {Names.Quote($"{doubt.Value.Field}={field.Key}")}, or the same under input.fields.";
+            + $"to read it, give --field {Names.Quote($"{doubt.Value.Field}={field.Key}")}, "
+            + "or the same under input.fields.";
 
     private static bool Most(List<string> seen, Func<string, bool> fits) => 2 * seen.Count(fits) > seen.Count;
 

@@ -7,7 +7,9 @@ public sealed class InputMappings(IReadOnlyList<InputMapping> all)
 
     public IReadOnlyList<InputMapping> All => all;
 
-    /// <summary>That of records which no mapping claims. One that stands alone reads any topic, not just its own.</summary>
+    /// <summary>
+    /// That of records which no mapping claims. One that stands alone reads any topic, not just its own.
+    /// </summary>
     public InputMapping General { get; } =
         all is [{ Files: [] } only] ? only : all.FirstOrDefault(IsUnbound) ?? InputMapping.None;
 

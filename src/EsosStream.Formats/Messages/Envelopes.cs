@@ -109,7 +109,9 @@ internal sealed class Envelopes(FieldPaths paths, int sampled = 0)
         return [.. Encoding.UTF8.GetBytes($"{{{string.Concat(members)}\"data\":"), .. data, (byte)'}'];
     }
 
-    /// <summary>An object with its message's key among its members, so that it can be read again without that.</summary>
+    /// <summary>
+    /// An object with its message's key among its members, so that it can be read again without that.
+    /// </summary>
     public static byte[] WithKey(ReadOnlySpan<byte> json, string key)
     {
         string member = $"{{\"{RecordRules.Key}\":{JsonSerializer.Serialize(key)}";

@@ -83,8 +83,8 @@ internal sealed class EventMapper
     {
         string reason = fields.Get(record, fault.Field).Kind switch
         {
-            CellKind.Formula =>
-                "it is a formula that was saved without its result; open the workbook in a spreadsheet program and save it",
+            CellKind.Formula => "it is a formula that was saved without its result; "
+                + "open the workbook in a spreadsheet program and save it",
             CellKind.Nested => "it is a JSON object or array, where one value is needed",
             CellKind.Conflicting => "it is given twice, with different values",
             CellKind.Absent when fault.Field is not (Field.Type or Field.Until) =>

@@ -3,8 +3,8 @@ using EsosStream.Monitoring.Events;
 namespace EsosStream.Formats.Records;
 
 /// <summary>
-/// An outage is written as two plain events, which any program can read. One number on each keeps them an outage: on the
-/// start the ticks of its end, and on the end the mark that <see cref="Event.OwnEnd"/> gave it.
+/// An outage is written as two plain events, which any program can read. One number on each keeps them an outage:
+/// on the start the ticks of its end, and on the end the mark that <see cref="Event.OwnEnd"/> gave it.
 /// </summary>
 internal static class OutageLink
 {

@@ -2,7 +2,9 @@ using EsosStream.Formats.Fleets;
 
 namespace EsosStream.Formats.Records;
 
-/// <summary>A mapping's <c>where</c>, <c>split</c> and <c>constants</c>. It never changes a record, which fleets share.</summary>
+/// <summary>
+/// A mapping's <c>where</c>, <c>split</c> and <c>constants</c>. It never changes a record, which fleets share.
+/// </summary>
 internal sealed class RecordRules
 {
     public const string FileName = "$file";

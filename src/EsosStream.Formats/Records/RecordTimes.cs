@@ -223,8 +223,10 @@ internal sealed class RecordTimes(Fleet fleet, FieldMap fields)
 
         if (TimeOfDay.Spelled(clock, conventions) is not { } spelled)
         {
-            return $"{Names.Quote(clock.Text)} stands beside a date, but is not clearly a time of day; write it like 06:40, "
-                + "or if it is elapsed time, set the fleet's input.timeFormat (for files also --time-format) to elapsed";
+            return $"{Names.Quote(clock.Text)} stands beside a date, but is not clearly a time of day; "
+                + "write it like 06:40, "
+                + "or if it is elapsed time, set the fleet's input.timeFormat (for files also "
+                + "--time-format) to elapsed";
         }
 
         Cell day = times.DayOf(date) is { } known ? DateCell(known) : new(date.Kind, WithoutMidnight(date.Text));
@@ -260,7 +262,8 @@ internal sealed class RecordTimes(Fleet fleet, FieldMap fields)
         )
         {
             return doubt
-                ?? $"{Names.Quote(cell.Text)} is not a length of time such as 6.5, 51:20, 2d4h or PT6H, of at most 100 years";
+                ?? $"{Names.Quote(cell.Text)} is not a length of time such as 6.5, 51:20, 2d4h or PT6H, "
+                    + "of at most 100 years";
         }
 
         end = After(start, seconds);

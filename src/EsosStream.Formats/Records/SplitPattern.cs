@@ -43,7 +43,9 @@ internal sealed class SplitPattern
             : null;
     }
 
-    /// <summary>What one placeholder stands for. The first takes as much as it can, so the search runs backwards.</summary>
+    /// <summary>
+    /// What one placeholder stands for. The first takes as much as it can, so the search runs backwards.
+    /// </summary>
     public bool TryMatch(ReadOnlySpan<char> value, int placeholder, out ReadOnlySpan<char> part)
     {
         part = default;

@@ -8,11 +8,13 @@ namespace EsosStream.Formats.Records;
 internal static partial class Vocabulary
 {
     private static readonly string[] TypeWords = Set(
-        "type event eventtype status state action activity kind code category reason censored censoring ereignis art typ grund"
+        "type event eventtype status state action activity kind code category reason censored "
+            + "censoring ereignis art typ grund"
     );
 
     private static readonly string[] EndWords = Set(
-        "end ends ended endtime enddate until to finish finished restored restart restarted returned return back closed "
+        "end ends ended endtime enddate until to finish finished restored restart restarted "
+            + "returned return back closed "
             + "cleared resolved repaired fixed completed ende bis"
     );
 
@@ -25,13 +27,15 @@ internal static partial class Vocabulary
         (
             "repaired",
             Set(
-                "repaired restored cleared clear fixed recovered recovery ok normal up run running healthy behoben repariert"
+                "repaired restored cleared clear fixed recovered recovery ok normal up run running "
+                    + "healthy behoben repariert"
             )
         ),
         (
             "failed",
             Set(
-                "fail failed failure fault faulted faulty trip tripped breakdown broken down forced unplanned unscheduled corrective alarm error ausfall störung"
+                "fail failed failure fault faulted faulty trip tripped breakdown broken down forced "
+                    + "unplanned unscheduled corrective alarm error ausfall störung"
             )
         ),
         ("removed", Set("removed planned scheduled maintenance preventive inspection overhaul pm wartung revision")),

@@ -96,7 +96,8 @@ internal sealed class EventTable : TableLayout
                 string name = Names.Printable(Header.Cells[column], 60);
                 throw columns.Wrong(
                     $"no column is named 'type', but '{name}' holds event types; "
-                        + $"give --field 'type={name}', with --type CODE=TYPE for each code, or --type failed if every row is a failure"
+                        + $"give --field 'type={name}', with --type CODE=TYPE for each code, "
+                        + "or --type failed if every row is a failure"
                 );
             }
         }

@@ -21,7 +21,8 @@ internal sealed class LifetimeTable : SystemTable
         {
             throw columns.Wrong(
                 $"{Names.List(Components)} hold only 0 and 1 beside a time, so they look like samples of a state, "
-                    + "and not like failure times; give a row for each change, with its system, component, type and time"
+                    + "and not like failure times; give a row for each change, with its system, component, "
+                    + "type and time"
             );
         }
     }

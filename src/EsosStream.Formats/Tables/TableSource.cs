@@ -168,7 +168,8 @@ internal sealed class TableSource(
             if (row.HasDitto)
             {
                 sink.Note(
-                    $"{file.Name}: a cell that holds only a quote was taken for a ditto mark, and read as the cell above."
+                    $"{file.Name}: a cell that holds only a quote was taken for a ditto mark, "
+                        + "and read as the cell above."
                 );
             }
 

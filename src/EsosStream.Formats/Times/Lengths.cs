@@ -62,7 +62,8 @@ internal static partial class Lengths
     private static partial Regex Units();
 
     [GeneratedRegex(
-        @"^(?:(?<d>[0-9]+)(?: ?days?,? |d |\.(?=.*:.*:)))?(?<h>[0-9]+):(?<m>[0-5][0-9])(?::(?<s>[0-5][0-9](?:\.[0-9]+)?))?\z"
+        @"^(?:(?<d>[0-9]+)(?: ?days?,? |d |\.(?=.*:.*:)))?"
+            + @"(?<h>[0-9]+):(?<m>[0-5][0-9])(?::(?<s>[0-5][0-9](?:\.[0-9]+)?))?\z"
     )]
     private static partial Regex Clock();
 

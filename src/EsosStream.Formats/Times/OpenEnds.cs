@@ -31,7 +31,9 @@ internal static class OpenEnds
 
     public static bool IsZeros(ReadOnlySpan<char> text) => text.Contains('0') && !text.ContainsAnyExcept(ZerosAndMarks);
 
-    /// <summary>Whether an end is Unix time 0 in some zone, or more than ten years after both its start and today.</summary>
+    /// <summary>
+    /// Whether an end is Unix time 0 in some zone, or more than ten years after both its start and today.
+    /// </summary>
     public static bool IsUnreal(Instant end, Instant start, Instant? now) =>
         end < start
             ? end > Instant.Epoch - Day && end < Instant.Epoch + Day

@@ -4,7 +4,9 @@ using EsosStream.Formats.Records;
 
 namespace EsosStream.Formats.Times;
 
-/// <summary>A time without its date: <c>6:40 PM</c>, <c>06.40</c>, <c>0640</c>, <c>064000</c> or a fraction of a day.</summary>
+/// <summary>
+/// A time without its date: <c>6:40 PM</c>, <c>06.40</c>, <c>0640</c>, <c>064000</c> or a fraction of a day.
+/// </summary>
 internal static partial class TimeOfDay
 {
     /// <summary>Whether it is written like one, and so is no whole time.</summary>

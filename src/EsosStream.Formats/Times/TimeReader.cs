@@ -33,7 +33,9 @@ internal sealed class TimeReader(
 
     public TimeFormat Format { get; } = new(timeFormat);
 
-    /// <summary>The milliseconds in the <c>/Date(1738564800000+0100)/</c> of OData and older .NET, which are UTC.</summary>
+    /// <summary>
+    /// The milliseconds in the <c>/Date(1738564800000+0100)/</c> of OData and older .NET, which are UTC.
+    /// </summary>
     public static ReadOnlySpan<char> WithoutDateWrapper(ReadOnlySpan<char> text)
     {
         if (text is not ['/', 'D', 'a', 't', 'e', '(', _, .., ')', '/'])

@@ -65,7 +65,8 @@ public static class DataQuality
                 census.BeforeSince + census.Failures,
                 Summary: $"Failures or stops that lie before 'since', and are not counted: {census.BeforeSince:N0}. "
                     + "A failure among them still leaves its component out until it is repaired.",
-                Remedy: "Retract those whose time is wrong. To count the others, move 'since' back or send a started event."
+                Remedy: "Retract those whose time is wrong. To count the others, "
+                    + "move 'since' back or send a started event."
             );
 
     private static Finding? HealthySystemsMissing(Fleet fleet, Census census)

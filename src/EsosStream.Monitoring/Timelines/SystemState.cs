@@ -181,7 +181,9 @@ public sealed class SystemState
         }
     }
 
-    /// <summary>Adds the age that these have gained from an earlier time up to <see cref="At"/>, with nothing out.</summary>
+    /// <summary>
+    /// Adds the age that these have gained from an earlier time up to <see cref="At"/>, with nothing out.
+    /// </summary>
     internal void Backdate(ComponentSet components, Instant to)
     {
         foreach (int component in KeepsAges ? components : ComponentSet.Empty)

@@ -26,7 +26,8 @@ internal static class InputOptions
     {
         Description =
             "Where a field is, as in system=machineID. Repeatable. "
-            + "The fields: fleet, system, component, type, time, date, until, untilDate, duration, age, retracted, revision.",
+            + "The fields: fleet, system, component, type, time, date, until, untilDate, duration, age, "
+            + "retracted, revision.",
         HelpName = "FIELD=COLUMN",
     };
 

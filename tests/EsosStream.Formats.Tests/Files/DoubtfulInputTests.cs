@@ -57,7 +57,8 @@ public class DoubtfulInputTests
         Assert.Single(
             Sample
                 .File(
-                    "system,component,type,time,until,Reason,Sent to\nx,a,failed,2025-02-03 06:40,,Seal,Workshop\nx,,started,2015-01-01,,,",
+                    "system,component,type,time,until,Reason,Sent to\nx,a,failed,2025-02-03 "
+                        + "06:40,,Seal,Workshop\nx,,started,2015-01-01,,,",
                     Sample.Pumps("since: 2025-01-01")
                 )
                 .Report.Notes

@@ -36,7 +36,8 @@ public class ReadingSettingsTests
     public void Every_key_of_the_input_section_is_there()
     {
         string settings = Canonical(
-            "input: {files: a, list: b, where: {c: d}, split: {e: '{system}'}, constants: {age: 1}, assumedDuration: 1h}"
+            "input: {files: a, list: b, where: {c: d}, split: {e: '{system}'}, constants: {age: 1}, "
+                + "assumedDuration: 1h}"
         );
         Assert.All(InputSection.Keys, key => Assert.Contains($"\"{key}\":", settings, StringComparison.Ordinal));
     }

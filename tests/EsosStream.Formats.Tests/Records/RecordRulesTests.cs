@@ -113,7 +113,8 @@ public class RecordRulesTests
                     ["system,broke,time\nx,a,2025-02-03"u8.ToArray(), "part,on\nb,2025-02-04"u8.ToArray()],
                     Sample.Pumps(
                         "input: [{fields: {component: broke}}, "
-                            + "{files: 'LOG?', split: {$file: 'log{system}'}, fields: {component: part, time: on}, constants: {type: replaced}}]"
+                            + "{files: 'LOG?', split: {$file: 'log{system}'}, fields: {component: part, time: "
+                            + "on}, constants: {type: replaced}}]"
                     )
                 )
                 .Clean

@@ -21,7 +21,8 @@ public sealed class CorrectionTests : IDisposable
             using var body = new StringContent($$"""{"system":"x","component":"a",{{members}}}""");
             using HttpResponseMessage response = await service.Http.PostAsync("api/v1/events", body);
             JsonElement receipt = await response.Content.ReadFromJsonAsync<JsonElement>();
-            return $"{receipt.GetProperty("stored")} stored, {(receipt.TryGetProperty("unmatched", out JsonElement count) ? count.GetInt32() : 0)} unmatched";
+            int unmatched = receipt.TryGetProperty("unmatched", out JsonElement count) ? count.GetInt32() : 0;
+            return $"{receipt.GetProperty("stored")} stored, {unmatched} unmatched";
         }
 
         Assert.Equal("1 stored, 0 unmatched", await SendAsync(""" "time":"2025-02-01" """));
