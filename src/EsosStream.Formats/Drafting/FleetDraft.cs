@@ -35,7 +35,9 @@ public sealed record FleetDraft(string Text, IReadOnlyList<string> Guesses, Read
                 .Where(name => Names.Fault(name) is null)
                 .DistinctBy(name => Names.Loose(name)),
         ];
-        string name = files[0].Fields.GetValueOrDefault(Field.Fleet)?.Distinct[0] ?? NameFor(files[0].File);
+        string name = files[0].Fields.GetValueOrDefault(Field.Fleet)?.Distinct[0]
+            ?? InputFile.StemOf(files[0].File)
+            ?? "fleet";
         Fleet fleet = settings
             .Over(new FleetCatalog(new Fleet(name, Names.InNaturalOrder(components), components.Length)))
             .Fleets[0];
@@ -61,9 +63,6 @@ public sealed record FleetDraft(string Text, IReadOnlyList<string> Guesses, Read
         });
         return new(file.Origin.File!, log);
     }
-
-    private static string NameFor(string file) =>
-        file.Split('.')[0].Trim() is var stem && Names.Fault(stem) is null ? stem : "fleet";
 
     // A table with a row per system needs no mapping.
     private static FleetDraft OfSystemTables(

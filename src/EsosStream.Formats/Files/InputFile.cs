@@ -33,8 +33,7 @@ internal sealed class InputFile : IDisposable
         this.path = path;
         Name = path == "-" ? "standard input" : Names.Printable(path, 300);
         Origin = new(File: path == "-" ? null : Path.GetFileName(path));
-        string stem = Path.GetFileName(path).Split('.')[0].Trim();
-        Stem = stem != "-" && Names.Fault(stem) is null ? stem : null;
+        Stem = StemOf(path);
     }
 
     public string Name { get; }
@@ -47,6 +46,10 @@ internal sealed class InputFile : IDisposable
     public FileKind Kind { get; private set; }
 
     public Encoding Encoding { get; private set; } = Encoding.UTF8;
+
+    /// <inheritdoc cref="Stem"/>
+    public static string? StemOf(string path) =>
+        Path.GetFileName(path).Split('.')[0].Trim() is not "-" and var stem && Names.Fault(stem) is null ? stem : null;
 
     /// <param name="expected">Names from the fleet file.</param>
     public void Examine(string? encoding, IEnumerable<string> expected, Action<string> note)
