@@ -100,18 +100,26 @@ internal sealed class FleetLogs
 
     private static void NoteEarlyEvents(
         FleetLog log,
-        IEnumerable<KeyValuePair<string, string>> early,
+        IEnumerable<KeyValuePair<string, string>> places,
         ReadReport report
     )
     {
-        bool BeginsWithStart(List<Event> events) =>
-            events.Where(e => !e.Retracted).MinBy(e => (e.Time, e.Type != EventType.Started)).Type == EventType.Started;
+        // An event that is retracted further on in the file is no longer early.
+        bool BeginsEarly(string system)
+        {
+            if (!log.Systems.TryGetValue(system, out List<Event>? events))
+            {
+                return false;
+            }
+
+            EventSet.Normalise(events);
+            List<Event> early = events.FindAll(e => !e.Retracted && e.Time < log.Fleet.SinceOf(system));
+            return early.Count > 0 && !early.Exists(e => e.Type == EventType.Started && e.Time == early[0].Time);
+        }
 
         KeyValuePair<string, string>[] unstarted =
         [
-            .. early
-                .DistinctBy(one => one.Key)
-                .Where(one => log.Systems.TryGetValue(one.Key, out List<Event>? events) && !BeginsWithStart(events)),
+            .. places.DistinctBy(one => one.Key).Where(one => BeginsEarly(one.Key)),
         ];
         if (unstarted is [var (system, place), ..])
         {

@@ -65,6 +65,19 @@ public class DoubtfulInputTests
         );
 
     [Fact]
+    public void An_early_event_that_is_retracted_gets_no_note() =>
+        Assert.DoesNotContain(
+            "lies before",
+            Sample
+                .File(
+                    "system,component,time,retracted\nx,a,2015-06-07,\nx,a,2015-06-07,true",
+                    Sample.Pumps("since: 2025-01-01")
+                )
+                .Notes,
+            StringComparison.Ordinal
+        );
+
+    [Fact]
     public void A_lone_quote_repeats_the_cell_above()
     {
         Loaded loaded = Sample.File(
