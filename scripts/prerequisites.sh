@@ -20,6 +20,9 @@ present() {
     chromium) has chromium || has chromium-browser || has google-chrome ;;
     docker-compose) has docker-compose || docker compose version ;;
     python3-numpy) /usr/bin/python3 -c 'import numpy' || python3 -c 'import numpy' ;;
+    python3-avro) /usr/bin/python3 -c 'import avro' ;;
+    protobuf-compiler) has protoc ;;
+    libprotobuf-dev) [[ -f $(dirname "$(command -v protoc)")/../include/google/protobuf/timestamp.proto ]] ;;
     r-cran-mgcv) Rscript -e 'library(mgcv)' ;;
     *) has "$1" ;;
   esac >/dev/null 2>&1

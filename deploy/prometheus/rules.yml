@@ -37,6 +37,13 @@ groups:
         annotations:
           summary: Events were rejected, and are missing from the estimates. The console gives the reasons.
 
+      - alert: EsosStateUnknown
+        expr: max by (fleet) (esos_systems{state="unknown"}) > 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "The tags of {{ $value }} systems of {{ $labels.fleet }} are silent or bad, so failures may be going unseen."
+
       - alert: EsosAlertsLate
         expr: max by (fleet) (esos_unjudged_oldest_age_seconds{lane="state"}) > 30
         labels: {severity: critical}

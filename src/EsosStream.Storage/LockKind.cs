@@ -9,4 +9,6 @@ public enum LockKind
     Analysis = 0x65736f03,
     Destination = 0x65736f04,
     Retention = 0x65736f05,
+
+    Derivation = 0x65736f06,
 }

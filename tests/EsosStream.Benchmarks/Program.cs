@@ -2,6 +2,7 @@
 Dictionary<string, Func<Task>> benchmarks = new()
 {
     ["ingest"] = EsosStream.Benchmarks.Service.IngestBenchmark.RunAsync,
+    ["samples"] = EsosStream.Benchmarks.Service.SamplesBenchmark.RunAsync,
     ["latency"] = EsosStream.Benchmarks.Service.LatencyBenchmark.RunAsync,
     ["system-down"] = EsosStream.Benchmarks.Service.SystemDownBenchmark.RunAsync,
     ["one-system"] = EsosStream.Benchmarks.Service.OneSystemBenchmark.RunAsync,

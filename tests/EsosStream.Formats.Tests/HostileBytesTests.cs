@@ -30,6 +30,26 @@ public class HostileBytesTests
         """{"tag":"W-s-c","time":"2026-03-01 08:00","length":"2 days 03:20:00.5","more":{"what":"x"}}""",
     ];
 
+    private static readonly FleetCatalog[] Sourced =
+    [
+        Sample.Pumps("input: {fields: {record: id}}"),
+        Sample.Pumps("input: {tags: {match: '{system}.{component}', values: {'<1': repaired, '1..9': failed}}}"),
+        Sample.Pumps(
+            "input: {fields: {tag: id, value: v, quality: q.code}, "
+                + "tags: {match: '{system}.{component}', values: {0: repaired, '*': failed}}}"
+        ),
+    ];
+
+    private static readonly string[] SourcedRecords =
+    [
+        """{"time":1772352900000,"values":[{"id":"s.a","v":true,"q":{"code":192}},{"id":"s.t.b","v":"1,5"}]}""",
+        """{"time":"2026-03-01","s.a":1,"s":{"b":"Bad","c":0.5},"list":[1]}""",
+        """{"payload":{"before":{"id":7},"after":{"id":7,"system":"s","component":"*","time":"2026-03-01"},"op":"u","ts_ms":5}}""",
+        """{"system":"s","component":"a","time":"2026-03-01","revision":"2026-03-02","esosOutage":1772409600000000,"record":"7","mapped":true}""",
+        """{"system":"s","type":"heartbeat","tag":"s.a","component":"a","time":"2026-03-01T00:00:00Z","mapped":true}""",
+        "time;s.a;s.b\n01.03.2026 08:15;0,5;\n02.03.2026 08:15;No Data;1\n",
+    ];
+
     private static readonly string[] Records =
     [
         """{"fleet":"pumps","system":"s","type":"TRIP","tags":{"part":"a"},"time":"2026-03-01T08:15:00.5+01:00","until":"2 Mar 2026 1:00 pm CET"}""",
@@ -105,6 +125,34 @@ public class HostileBytesTests
                 Try(() => Sample.File(value, Exports));
             }
         });
+
+    [Fact(Timeout = Timeout)]
+    public Task Damaged_samples_and_versions_are_read_or_refused() => Repeat(10_000, random =>
+        {
+            byte[] value = Damage(SourcedRecords, random);
+            FleetCatalog catalog = Sourced[random.Next(Sourced.Length)];
+            List<Rejection> rejections = Sample.Message(value, catalog).Rejections;
+            Assert.All(rejections, rejection => Assert.Matches(@"^\P{Cc}{1,1000}\z", rejection.Reason));
+            if (random.Next(20) == 0)
+            {
+                Try(() => Sample.File(value, catalog));
+            }
+        });
+
+    [Fact]
+    public void A_message_that_is_not_text_is_one_rejection()
+    {
+        byte[] noise = new byte[1 << 20];
+        new Random(1).NextBytes(noise);
+        "PK\u0003\u0004"u8.CopyTo(noise);
+        Assert.Contains(
+            "binary, a zip archive",
+            Assert.Single(Sample.Message(noise).Rejections).Reason,
+            StringComparison.Ordinal
+        );
+        "{\""u8.CopyTo(noise);
+        Assert.Single(Sample.Message(noise).Rejections);
+    }
 
     [Fact(Timeout = Timeout)]
     public Task A_damaged_row_costs_a_file_no_other() => Repeat(1000, random =>

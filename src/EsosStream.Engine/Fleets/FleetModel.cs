@@ -25,7 +25,7 @@ public sealed class FleetModel
         "The fleet has not yet been fitted to its latest events, so this may change. No risk alert does until then.";
 
     private readonly StoredFleet stored;
-    private readonly long systems;
+
     private readonly Lazy<Forecaster> forecaster;
 
     private FleetModel(
@@ -39,7 +39,7 @@ public sealed class FleetModel
         this.stored = stored;
         AsOf = asOf;
         Tallies = tallies;
-        systems = states.Sum(group => group.Systems);
+        SystemCount = states.Sum(group => group.Systems);
         RunningStates =
         [
             .. states
@@ -64,6 +64,8 @@ public sealed class FleetModel
 
     internal Profiler Profiler { get; }
 
+    internal long SystemCount { get; }
+
     /// <summary>The fleet's row when the model was read.</summary>
     internal StoredFleet Stored => stored;
 
@@ -79,7 +81,7 @@ public sealed class FleetModel
     internal bool GoesByState => SystemsAreAlike && RunningStates.Count * Fleet.Components.Count <= ForecastBudget;
 
     /// <summary>Whether a request can afford to forecast every system.</summary>
-    internal bool IsSmall => systems * Fleet.Components.Count * Fleet.Design.Levels <= 2 * ForecastBudget;
+    internal bool IsSmall => SystemCount * Fleet.Components.Count * Fleet.Design.Levels <= 2 * ForecastBudget;
 
     /// <summary>The estimates, with the tests if these are given.</summary>
     public FleetReport ToReport(FleetAnalysis? analysis = null)

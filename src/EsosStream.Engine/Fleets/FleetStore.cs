@@ -1,8 +1,11 @@
 using EsosStream.Formats.Fleets;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Sources;
+using EsosStream.Monitoring.Time;
 using EsosStream.Storage;
 using EsosStream.Storage.Fleets;
 using EsosStream.Storage.Schema;
+using EsosStream.Storage.Sources;
 
 namespace EsosStream.Engine.Fleets;
 
@@ -36,6 +39,23 @@ public sealed class FleetStore(Database database, FleetCatalog catalog)
                 Reading = catalog.ReadingSettingsOf(fleet),
             })
         );
+
+    /// <summary>The tags that no longer tell their systems' states.</summary>
+    internal async Task<Lapses> LapsesAsync(Transaction snapshot, StoredFleet stored, Instant asOf)
+    {
+        InputMappings input = catalog.InputOf(stored.Fleet);
+        if (!input.HasTags)
+        {
+            return new(stored.Fleet, []);
+        }
+
+        List<TagState> doubtful = await TagStateTable.DoubtfulAsync(
+            snapshot,
+            stored,
+            asOf - Duration.From(input.ShortestSilence)
+        );
+        return input.LapsesOf(stored.Fleet, doubtful, await TagStateTable.UnheardAsync(snapshot, stored.Id), asOf);
+    }
 
     /// <summary>Throws unless the database still follows this fleet file.</summary>
     internal Task CheckAsync(CancellationToken cancellation) => ReadAsync(Fleets[0], cancellation);

@@ -6,6 +6,7 @@ using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage;
 using EsosStream.Storage.Fleets;
+using EsosStream.Storage.Sources;
 using EsosStream.Storage.Systems;
 
 namespace EsosStream.Engine.Fleets;
@@ -99,6 +100,7 @@ internal sealed class Relisting(Transaction transaction, StoredFleet stored, Fle
         {
             List<(string Name, StoredSystem Row)> both = await RowsOfAsync([spelling, listed]);
             EventTable.Move(transaction, both[0].Row.Id, both[1].Row.Id);
+            DerivedEvents.Move(transaction, stored.Id, spelling, listed);
         }
     }
 
@@ -111,7 +113,7 @@ internal sealed class Relisting(Transaction transaction, StoredFleet stored, Fle
                 var state = SystemState.Initial(asItWas, history.Name);
                 Timeline.Fold(asItWas, state, CollectionsMarshal.AsSpan(history.Events), totals.Undone);
                 totals.Leave(state);
-                events -= history.Events.Count;
+                events -= history.Count;
             }
         }
     }

@@ -71,7 +71,7 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
         QueueChanges();
 
         // All writers of the fleet queue for its row, so that comes last.
-        await AdvanceFleetAsync(added, late.Revised);
+        await AdvanceFleetAsync(added - late.New.Count + late.Gain, added + late.Revised.Count > 0, late.Revised);
         await totals.StoreAsync(transaction);
         return true;
     }
@@ -170,13 +170,13 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
     private QueuedSystem ToQueued(SystemWrite system) =>
         new(system.Id, Traces.Count == 0 ? null : Traces.GetValueOrDefault((log.Fleet.Name, system.Name)));
 
-    private async Task AdvanceFleetAsync(int added, List<SystemEvent> revised)
+    private async Task AdvanceFleetAsync(int added, bool changed, List<SystemEvent> revised)
     {
         var advance = new FleetAdvance(
             Added: new(added, totals.Failures),
             LatestEvent: totals.Latest,
             LatestHeartbeat: await HeartbeatTable.AddAsync(transaction, stored.Id, log.Heartbeats),
-            StatisticsChanged: added + revised.Count > 0,
+            StatisticsChanged: changed,
             Received: !WereDeferred
         );
         Instant? latest = await FleetTable.AdvanceAsync(transaction, stored.Id, advance);

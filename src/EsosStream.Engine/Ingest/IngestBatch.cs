@@ -4,6 +4,9 @@ using EsosStream.Monitoring.Timelines;
 
 namespace EsosStream.Engine.Ingest;
 
+/// <param name="Index">The place in its message of the record that holds the sample.</param>
+internal readonly record struct SampleOrigin(string Message, string? Topic, int Index);
+
 /// <summary>What is stored in one go. A large batch is sliced by system, so that it writes each row once.</summary>
 public sealed class IngestBatch
 {
@@ -18,10 +21,14 @@ public sealed class IngestBatch
 
     private readonly List<FleetEvent>?[] slots = new List<FleetEvent>?[256];
     private readonly List<RejectedEvent> rejected = [];
+    private readonly List<SampleOrigin> origins = [];
     private long bytes;
 
-    /// <summary>Events and heartbeats, repeats included.</summary>
+    /// <summary>Events, samples and heartbeats, repeats included.</summary>
     internal int Count { get; private set; }
+
+    /// <inheritdoc cref="IngestResult.Samples"/>
+    internal int Samples { get; private set; }
 
     /// <inheritdoc cref="IngestResult.Ignored"/>
     internal int Ignored { get; set; }
@@ -49,7 +56,9 @@ public sealed class IngestBatch
     /// <param name="traceParent">The W3C trace context to hand on to any alert that follows.</param>
     internal void Add(in FleetEvent e, string? traceParent = null)
     {
-        (slots[SlotOf(e.System)] ??= []).Add(e);
+        // A record's versions may be of different systems.
+        (slots[SlotOf(e.Source is { Kind: SourceKind.Record } record ? record.Name : e.System)] ??= []).Add(e);
+        Samples += e is { Source.Kind: SourceKind.Tag, Event.Type: not EventType.Heartbeat } ? 1 : 0;
         Count++;
         bytes += BytesAroundEvent + (2 * e.System.Length);
         if (traceParent is not null)
@@ -58,6 +67,15 @@ public sealed class IngestBatch
             bytes += BytesOfTrace;
         }
     }
+
+    /// <summary>The same for a sample, which may yet be rejected when it is stored.</summary>
+    internal void Add(in FleetEvent sample, SampleOrigin origin, string? traceParent)
+    {
+        origins.Add(origin);
+        Add(sample with { Place = origins.Count - 1 }, traceParent);
+    }
+
+    internal SampleOrigin OriginOf(FleetEvent sample) => origins[sample.Place];
 
     internal void Reject(RejectedEvent e)
     {
@@ -84,7 +102,7 @@ public sealed class IngestBatch
                     fleets[e.Fleet.Name] = last;
                 }
 
-                last.Add(e.System, e.Event);
+                last.Add(e);
             }
         }
 

@@ -14,7 +14,12 @@ public sealed record IngestResult
 
     public int Heartbeats { get; init; }
 
-    /// <summary>Records that a mapping's filter or codes leave out.</summary>
+    /// <summary>Those of good quality. The events that they change count in <see cref="Stored"/> too.</summary>
+    public int Samples { get; init; }
+
+    public IReadOnlyList<RefusedSample> Refused { get; init; } = [];
+
+    /// <summary>Records that a mapping's filter or codes leave out, and samples that are dropped.</summary>
     public int Ignored { get; init; }
 
     /// <summary>Rejections that were not on record yet.</summary>
@@ -26,7 +31,7 @@ public sealed record IngestResult
     public TimeSpan Latency { get; init; }
 
     /// <summary>Whether anything came from outside.</summary>
-    public bool HadInput => Stored + Repeated + Heartbeats + Rejected > 0;
+    public bool HadInput => Stored + Repeated + Heartbeats + Samples + Rejected > 0;
 
     internal IReadOnlyList<FleetOutcome> Fleets { get; init; } = [];
 
@@ -40,9 +45,14 @@ public sealed record IngestResult
             Unmatched = Unmatched + slice.Unmatched,
             Repeated = Repeated + slice.Repeated,
             Heartbeats = Heartbeats + slice.Heartbeats,
+            Rejected = Rejected + slice.Rejected,
+            Refused = [.. Refused, .. slice.Refused],
             Fleets = [.. Fleets, .. slice.Fleets],
         };
 }
+
+/// <param name="Index">The place in its message of the record that holds it.</param>
+public sealed record RefusedSample(int Index, RejectedEvent Rejection);
 
 /// <summary>What a transaction left for others to do in one fleet.</summary>
 /// <param name="Queued">Whether systems wait for the state lane.</param>

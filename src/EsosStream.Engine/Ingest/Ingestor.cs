@@ -5,6 +5,7 @@ using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage;
 using EsosStream.Storage.Feeds;
 using EsosStream.Storage.Fleets;
+using EsosStream.Storage.Sources;
 using EsosStream.Storage.Systems;
 
 namespace EsosStream.Engine.Ingest;
@@ -55,6 +56,14 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
                 batch.SentAt,
                 cancellation
             );
+    }
+
+    /// <summary>Keeps what an import sends, before its events are stored.</summary>
+    public async Task RememberAsync(string import, ReadOnlyMemory<byte> body, CancellationToken cancellation)
+    {
+        await using Transaction transaction = await store.Database.WriteAsync(cancellation);
+        ImportTable.Add(transaction, import, body.Span);
+        await transaction.CommitAsync();
     }
 
     /// <summary>Folds in all that is deferred of a fleet, a system at a time.</summary>
@@ -121,11 +130,19 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
     )
     {
         FleetLog[] logs = batch.Slice(slice);
-        int received = logs.Sum(log => log.Heartbeats.Count + log.Systems.Values.Sum(events => events.Count));
+        int heartbeats = logs.Sum(log => log.Heartbeats.Count);
+        int received = logs.Sum(log =>
+            log.Systems.Values.Sum(events => events.Count)
+            + log.Sources.Records.Values.Sum(record => record.Parts.Count())
+        );
         List<FleetIngest> parts = [];
+        List<RefusedSample> refused = [];
         foreach (FleetLog log in logs)
         {
             StoredFleet stored = await LockAsync(transaction, access, log.Fleet);
+            var sources = new SourceIngest(transaction, stored, log, store.Catalog.InputOf(log.Fleet).Lateness);
+            await sources.RunAsync();
+            refused.AddRange(sources.Refused.Select(sample => Intake.Refuse(sample, batch.OriginOf(sample))));
             var part = new FleetIngest(transaction, stored, log, clock.GetUtcNow()) { Traces = batch.Traces };
             if (!await part.TryStoreAsync(access == Access.Shared ? cache : null))
             {
@@ -142,12 +159,13 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
         }
 
         int storedEvents = parts.Sum(part => part.Stored);
-        int heartbeats = logs.Sum(log => log.Heartbeats.Count);
         var result = new IngestResult
         {
             Stored = storedEvents,
             Unmatched = parts.Sum(part => part.Unmatched),
-            Repeated = received - storedEvents - heartbeats,
+            Repeated = Math.Max(0, received - storedEvents),
+            Refused = refused,
+            Rejected = await RejectedTable.AddAsync(transaction, refused.ConvertAll(sample => sample.Rejection)),
             Heartbeats = heartbeats,
             Fleets = parts.ConvertAll(part => part.Outcome),
         };
@@ -157,7 +175,8 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
             result = result with
             {
                 Ignored = batch.Ignored,
-                Rejected = await RejectedTable.AddAsync(transaction, batch.Rejected),
+                Samples = batch.Samples,
+                Rejected = result.Rejected + await RejectedTable.AddAsync(transaction, batch.Rejected),
                 Gaps = await Positions.AdvanceAsync(transaction, batch.Stretches),
             };
         }

@@ -1,6 +1,8 @@
+using System.Buffers;
 using System.Diagnostics;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Messages;
+using EsosStream.Formats.Records;
 using EsosStream.Monitoring.Events;
 
 namespace EsosStream.Engine.Ingest;
@@ -12,7 +14,7 @@ public sealed class Intake(FleetCatalog catalog)
     private readonly List<FleetEvent> events = [];
     private readonly List<Rejection> rejections = [];
 
-    /// <param name="origin">Names the source, and is called only if a record is rejected.</param>
+    /// <param name="origin">Names the source, and is called only if a record is or may be rejected.</param>
     /// <returns>The message's rejections, which hold until the next call.</returns>
     public IReadOnlyList<Rejection> Read<T>(
         ReadOnlySpan<byte> value,
@@ -30,19 +32,49 @@ public sealed class Intake(FleetCatalog catalog)
             : Tracing.Source.StartActivity("process", ActivityKind.Consumer, trace);
         activity?.SetTag("messaging.destination.name", context.Topic);
         batch.Ignored += reader.Read(value, context, events, rejections);
+        string? message = null;
         foreach (FleetEvent e in events)
         {
-            batch.Add(e, activity?.Id ?? trace);
+            if (e.Source?.Kind == SourceKind.Tag)
+            {
+                batch.Add(e, new(message ??= origin(source), context.Topic, e.Place), activity?.Id ?? trace);
+            }
+            else
+            {
+                batch.Add(e, activity?.Id ?? trace);
+            }
         }
 
         foreach (Rejection rejection in rejections)
         {
-            string place = rejection.Index == 0 ? origin(source) : $"{origin(source)}, record {rejection.Index + 1}";
+            string place = PlaceOf(message ??= origin(source), rejection.Index);
             batch.Reject(new(place, context.Topic, context.DefaultFleet, rejection.Reason, rejection.Payload));
         }
 
         return rejections;
     }
+
+    internal static RefusedSample Refuse(FleetEvent sample, SampleOrigin origin)
+    {
+        string reason =
+            $"{Names.Printable(sample.Source!.Name, 120)}: the sample of {sample.Event.Time.ToUtc():yyyy-MM-dd'T'HH:mm:ss'Z'} "
+            + "is older than input.lateness allows, and contradicts the changes that are kept of that time; "
+            + "send a correction as an event";
+        var line = new ArrayBufferWriter<byte>();
+        EventWriter.WriteLine(line, sample, mapped: true);
+        return new(
+            origin.Index,
+            new(
+                PlaceOf(origin.Message, origin.Index),
+                origin.Topic,
+                Fleet: null,
+                reason,
+                line.WrittenSpan[..^1].ToArray()
+            )
+        );
+    }
+
+    private static string PlaceOf(string message, int index) => index == 0 ? message : $"{message}, record {index + 1}";
 
     private static bool IsTraceParent(KeyValuePair<string, string> header) =>
         header.Key.Equals("traceparent", StringComparison.OrdinalIgnoreCase)

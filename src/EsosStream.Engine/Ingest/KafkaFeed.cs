@@ -1,6 +1,7 @@
 using EsosStream.Engine.Fleets;
 using EsosStream.Engine.Health;
 using EsosStream.Messaging.Kafka;
+using EsosStream.Messaging.Schemas;
 using EsosStream.Storage.Feeds;
 using Microsoft.Extensions.Logging;
 
@@ -27,6 +28,7 @@ internal sealed class KafkaFeed(
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(1);
 
     private readonly BrokerWatch brokers = new(settings, Topics.Consumed(store.Catalog), logger);
+    private readonly SchemaRegistry? registry = settings.Registry is null ? null : new(settings.Registry);
     private volatile bool looked;
 
     /// <summary>Whether it is known yet if the brokers are there.</summary>
@@ -48,7 +50,7 @@ internal sealed class KafkaFeed(
         {
             try
             {
-                await using var ingest = new KafkaIngest(settings, store.Catalog, ingestor, health, logger);
+                await using var ingest = new KafkaIngest(settings, store.Catalog, ingestor, registry, health, logger);
                 await ingest.RunAsync(stop);
             }
             catch (FleetFileMismatchException mismatch)
@@ -88,5 +90,9 @@ internal sealed class KafkaFeed(
     public async Task<bool> HasBacklogAsync(CancellationToken cancellation) =>
         (await StatusAsync(cancellation)).Lag > OrdinaryLag;
 
-    public void Dispose() => brokers.Dispose();
+    public void Dispose()
+    {
+        brokers.Dispose();
+        registry?.Dispose();
+    }
 }

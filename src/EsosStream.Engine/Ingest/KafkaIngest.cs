@@ -2,8 +2,10 @@ using System.Diagnostics;
 using EsosStream.Engine.Health;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Messages;
+using EsosStream.Formats.Schemas;
 using EsosStream.Messaging;
 using EsosStream.Messaging.Kafka;
+using EsosStream.Messaging.Schemas;
 using Microsoft.Extensions.Logging;
 
 namespace EsosStream.Engine.Ingest;
@@ -13,6 +15,7 @@ internal sealed class KafkaIngest(
     KafkaSettings settings,
     FleetCatalog catalog,
     Ingestor ingestor,
+    SchemaRegistry? registry,
     HealthIssues health,
     ILogger logger
 ) : IAsyncDisposable
@@ -46,6 +49,7 @@ internal sealed class KafkaIngest(
     );
     private readonly Intake intake = new(catalog);
     private readonly Routine writer = new("Ingest", health, blocks: true);
+    private readonly SchemaWaits? schemas = registry is null ? null : new(registry, health);
     private IngestBatch batch = new();
 
     // Null while no batch is being written.
@@ -89,7 +93,7 @@ internal sealed class KafkaIngest(
         while (!stop.IsCancellationRequested)
         {
             bool busy = (consumer.HasMoved || writing is not null) && !consumer.IsPaused;
-            Flow flow = Read(busy ? Lull : IdlePoll);
+            Flow flow = Read(busy ? Lull : IdlePoll, writes);
             if (writing is not null)
             {
                 FollowWrite(writing, flow);
@@ -109,7 +113,7 @@ internal sealed class KafkaIngest(
     }
 
     /// <summary>Reads a few messages.</summary>
-    private Flow Read(TimeSpan timeout)
+    private Flow Read(TimeSpan timeout, CancellationToken stop)
     {
         if (consumer.Poll(timeout) is not { } first)
         {
@@ -117,7 +121,7 @@ internal sealed class KafkaIngest(
         }
 
         DateTimeOffset now = DateTimeOffset.UtcNow;
-        Take(first, now);
+        Take(first, now, stop);
         for (int read = 1; read < MessagesPerPoll && !batch.IsFull; read++)
         {
             if (consumer.Poll(TimeSpan.Zero) is not { } next)
@@ -125,17 +129,29 @@ internal sealed class KafkaIngest(
                 return Flow.Drained;
             }
 
-            Take(next, now);
+            Take(next, now, stop);
         }
 
         return Flow.Behind;
     }
 
-    private void Take(ReceivedMessage message, DateTimeOffset now)
+    private void Take(ReceivedMessage message, DateTimeOffset now, CancellationToken stop)
     {
         if (message.IsEndOfPartition)
         {
             return;
+        }
+
+        var decoded = new DecodedMessage(message.Value);
+        if (schemas is not null && SchemaId.Of(decoded.Value) is { } id)
+        {
+            if (schemas.Find(id, out Task arrival, stop) is not { } schema)
+            {
+                consumer.Hold(message, until: arrival);
+                return;
+            }
+
+            decoded = schema.Decode(id, decoded.Value);
         }
 
         var context = new MessageContext(now)
@@ -143,8 +159,9 @@ internal sealed class KafkaIngest(
             Topic = message.Topic,
             Key = message.Key,
             Headers = message.Headers,
+            DecodingFault = decoded.Fault,
         };
-        intake.Read(message.Value, context, batch, message, source => source.Origin);
+        intake.Read(decoded.Value, context, batch, message, source => source.Origin);
         batch.SentAt ??= message.SentAt(now);
         if (!batch.Marks.ContainsKey(message.Topic))
         {

@@ -35,6 +35,9 @@ internal sealed class LateEvents(Transaction transaction, StoredFleet stored, To
     /// <summary>New versions of stored events, which have been folded in.</summary>
     public List<SystemEvent> Revised { get; } = [];
 
+    /// <summary>The sum of <see cref="LateChange.Gain"/> over those that have been folded in.</summary>
+    public int Gain { get; private set; }
+
     /// <summary>Those that are new, folded in or not.</summary>
     public IEnumerable<SystemEvent> AllNew => New.Concat(deferredNew);
 
@@ -96,7 +99,8 @@ internal sealed class LateEvents(Transaction transaction, StoredFleet stored, To
             }
             else
             {
-                changes.Add((system, new(merged, IsNew: record.Known is null)));
+                int gain = (merged.IsWithdrawn ? 0 : 1) - (record.Known is { IsWithdrawn: false } ? 1 : 0);
+                changes.Add((system, new(merged, IsNew: record.Known is null, gain)));
             }
         }
 
@@ -160,6 +164,7 @@ internal sealed class LateEvents(Transaction transaction, StoredFleet stored, To
             folds[system] = result;
             system.Checkpoints.AddRange(refold.Checkpoints);
             Sort(refold, New, Revised);
+            Gain += refold.Changes.Sum(change => change.Gain);
         }
         else
         {

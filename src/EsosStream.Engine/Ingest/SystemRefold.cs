@@ -9,7 +9,8 @@ using EsosStream.Storage.Systems;
 namespace EsosStream.Engine.Ingest;
 
 /// <param name="IsNew">False if it is a new version of a stored event.</param>
-internal readonly record struct LateChange(Event Event, bool IsNew);
+/// <param name="Gain">What it adds to the number of events, which leaves out those that are withdrawn.</param>
+internal readonly record struct LateChange(Event Event, bool IsNew, int Gain);
 
 /// <summary>
 /// One system's refold, which is given up if it is long and its changes are old. A history that arrives backwards would

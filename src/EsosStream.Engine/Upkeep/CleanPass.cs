@@ -41,7 +41,7 @@ internal sealed class CleanPass(Transaction transaction, StoredFleet stored)
             system.Checkpoints
         );
         Totals.Enter(system.Fold);
-        events += history.Events.Count;
+        events += history.Count;
         return system;
     }
 }

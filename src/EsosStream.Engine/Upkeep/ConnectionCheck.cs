@@ -1,6 +1,7 @@
 using EsosStream.Engine.Fleets;
 using EsosStream.Formats.Fleets;
 using EsosStream.Messaging.Kafka;
+using EsosStream.Messaging.Schemas;
 using EsosStream.Monitoring;
 using EsosStream.Storage;
 using EsosStream.Storage.Schema;
@@ -35,7 +36,26 @@ public sealed record ConnectionCheck(string Name, bool Works, string Detail)
             );
         }
 
+        if (kafka?.Registry is { } registry)
+        {
+            checks.Add(await RegistryAsync(registry, cancellation));
+        }
+
         return checks;
+    }
+
+    private static async Task<ConnectionCheck> RegistryAsync(RegistrySettings settings, CancellationToken cancellation)
+    {
+        using var registry = new SchemaRegistry(settings);
+        try
+        {
+            await registry.CheckAsync(cancellation);
+            return new("Schema Registry", Works: true, "answers");
+        }
+        catch (FailureException failure)
+        {
+            return new("Schema Registry", Works: false, failure.Message);
+        }
     }
 
     private static async Task<ConnectionCheck> PostgresAsync(

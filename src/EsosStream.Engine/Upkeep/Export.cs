@@ -4,6 +4,7 @@ using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage;
 using EsosStream.Storage.Fleets;
 using EsosStream.Storage.Schema;
+using EsosStream.Storage.Sources;
 using EsosStream.Storage.Systems;
 
 namespace EsosStream.Engine.Upkeep;
@@ -11,7 +12,8 @@ namespace EsosStream.Engine.Upkeep;
 public static class Export
 {
     /// <summary>
-    /// Every stored event, retracted ones and each fleet's latest heartbeat included. It needs no fleet file.
+    /// Every stored event, retracted ones and each fleet's latest heartbeat included. Records and samples stand for the
+    /// events that are derived from them. It needs no fleet file.
     /// </summary>
     /// <param name="only">The one fleet that is wanted; null for all that are not retired.</param>
     /// <returns>The names of the fleets that the database has.</returns>
@@ -29,14 +31,29 @@ public static class Export
             // Only its names matter here.
             var fleet = new Fleet(row.Name, row.ComponentIds, failsAt: 1);
             var stored = new StoredFleet(fleet, row);
+            void WriteIfSent(string system, Event e)
+            {
+                if (e.AsSent() is { } sent)
+                {
+                    write(new(fleet, system, sent));
+                }
+            }
+
             foreach (SystemHistory system in SystemScan.Histories(snapshot, stored))
             {
-                system.Events.ForEach(e => write(new(fleet, system.Name, e)));
+                system.Events.ForEach(e => WriteIfSent(system.Name, e));
             }
 
             foreach ((string system, Event e) in DeferredEventTable.All(snapshot, stored))
             {
-                write(new(fleet, system, e));
+                WriteIfSent(system, e);
+            }
+
+            foreach (
+                FleetEvent e in RecordTable.All(snapshot, stored).Concat(TagStateTable.AllSamples(snapshot, stored))
+            )
+            {
+                write(e);
             }
 
             if (await HeartbeatTable.LatestAsync(snapshot, row.Id) is { } beat)

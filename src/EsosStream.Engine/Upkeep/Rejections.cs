@@ -2,6 +2,8 @@ using System.Runtime.CompilerServices;
 using EsosStream.Engine.Fleets;
 using EsosStream.Engine.Ingest;
 using EsosStream.Formats.Messages;
+using EsosStream.Formats.Schemas;
+using EsosStream.Messaging.Schemas;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Feeds;
 using EsosStream.Storage;
@@ -34,8 +36,13 @@ public static class Rejections
     }
 
     /// <summary>Reads them all again under the fleet file in force.</summary>
-    public static async Task<RetryResult> RetryAsync(FleetStore store, CancellationToken cancellation)
+    public static async Task<RetryResult> RetryAsync(
+        FleetStore store,
+        RegistrySettings? schemas,
+        CancellationToken cancellation
+    )
     {
+        using SchemaRegistry? registry = schemas is null ? null : new(schemas);
         await RequireInForceAsync(store, cancellation);
         var ingestor = new Ingestor(store, TimeProvider.System);
         var intake = new Intake(store.Catalog);
@@ -47,8 +54,17 @@ public static class Rejections
             List<RejectedEvent> again = [];
             foreach (RejectedEvent e in page)
             {
-                var context = new MessageContext(DateTimeOffset.UtcNow) { Topic = e.Topic, DefaultFleet = e.Fleet };
-                if (intake.Read(e.Payload, context, batch, e, source => source.Origin) is [var first, ..])
+                DecodedMessage decoded =
+                    registry is not null && SchemaId.Of(e.Payload) is { } id
+                        ? (await registry.FetchAsync(id, cancellation)).Decode(id, e.Payload)
+                        : new(e.Payload);
+                var context = new MessageContext(DateTimeOffset.UtcNow)
+                {
+                    Topic = e.Topic,
+                    DefaultFleet = e.Fleet,
+                    DecodingFault = decoded.Fault,
+                };
+                if (intake.Read(decoded.Value, context, batch, e, source => source.Origin) is [var first, ..])
                 {
                     again.Add(e with { Reason = first.Reason });
                 }
@@ -61,11 +77,20 @@ public static class Rejections
             // They are on record already. One leaves the record only after its events are durable.
             batch.ForgetRejected();
             IngestResult result = await ingestor.StoreAsync(batch, cancellation);
+            HashSet<string> refused =
+            [
+                .. result.Refused.Select(sample => Convert.ToBase64String(sample.Rejection.Payload)),
+            ];
+            int refusedAgain = taken.RemoveAll(e => refused.Contains(Convert.ToBase64String(e.Payload)));
             await using Transaction transaction = await store.Database.WriteAsync(cancellation);
             RejectedTable.Remove(transaction, taken);
             RejectedTable.SetReasons(transaction, again);
             await transaction.CommitAsync();
-            total = new(total.Taken + taken.Count, total.Stored + result.Stored, total.StillRejected + again.Count);
+            total = new(
+                total.Taken + taken.Count,
+                total.Stored + result.Stored,
+                total.StillRejected + again.Count + refusedAgain
+            );
         }
 
         return total;

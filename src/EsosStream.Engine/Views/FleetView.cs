@@ -4,6 +4,7 @@ using EsosStream.Engine.Ingest;
 using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Reports;
+using EsosStream.Monitoring.Sources;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage;
 using EsosStream.Storage.Fleets;
@@ -43,6 +44,7 @@ public sealed class FleetView
             DataQuality = findings?.DataQuality,
             AnalysedAsOf = findings?.AsOf,
         };
+        report = (await LapsesAsync(model, cancellation)).Apply(report, model.SystemCount);
         if (!withHistories)
         {
             return report;
@@ -85,8 +87,16 @@ public sealed class FleetView
         CancellationToken cancellation
     )
     {
-        var list = new SystemList(store.Database, await CompleteModelAsync(forecasts: true, cancellation));
-        return await list.ReadAsync(search, condition, skip, limit, cancellation);
+        FleetModel model = await CompleteModelAsync(forecasts: true, cancellation);
+        Lapses lapses = await LapsesAsync(model, cancellation);
+        return await new SystemList(store.Database, model).ReadAsync(
+            search,
+            condition,
+            lapses,
+            skip,
+            limit,
+            cancellation
+        );
     }
 
     /// <inheritdoc cref="SystemList.RiskiestUpAsync"/>
@@ -114,6 +124,9 @@ public sealed class FleetView
             limit,
             cancellation
         );
+
+    private Task<Lapses> LapsesAsync(FleetModel model, CancellationToken cancellation) =>
+        store.Database.ReadAsync(snapshot => store.LapsesAsync(snapshot, model.Stored, model.AsOf), cancellation);
 
     // Whoever has just sent events must find them in the answer.
     private async Task<FleetModel> CompleteModelAsync(bool forecasts, CancellationToken cancellation)

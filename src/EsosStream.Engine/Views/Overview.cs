@@ -1,6 +1,7 @@
 using EsosStream.Engine.Fleets;
 using EsosStream.Engine.Judging;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Sources;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage;
 using EsosStream.Storage.Alerts;
@@ -35,7 +36,8 @@ public sealed class Overview(FleetStore store, TimeProvider clock)
         foreach (Fleet fleet in store.Fleets)
         {
             StoredFleet stored = await store.ReadAsync(snapshot, fleet);
-            ILookup<Condition, long> systems = (await CountAsync(snapshot, stored)).ToLookup(
+            Lapses lapses = await store.LapsesAsync(snapshot, stored, stored.AsOf(clock.GetUtcNow()));
+            ILookup<Condition, long> systems = (await CountAsync(snapshot, stored, lapses.Systems)).ToLookup(
                 count => count.Condition,
                 count => count.Systems
             );
@@ -80,10 +82,11 @@ public sealed class Overview(FleetStore store, TimeProvider clock)
     // What is out says whether a system is down only if all have one design.
     private static async Task<List<(Condition Condition, long Systems)>> CountAsync(
         Transaction snapshot,
-        StoredFleet stored
+        StoredFleet stored,
+        string[] inDoubt
     ) =>
-        stored.Fleet.OwnDesigns.Count > 0
-            ? await SystemRanking.CountAsync(snapshot, stored)
+        stored.Fleet.OwnDesigns.Count > 0 || inDoubt.Length > 0
+            ? await SystemRanking.CountAsync(snapshot, stored, inDoubt)
             : (await TotalsTables.ReadStatesAsync(snapshot, stored.Id)).ConvertAll(group =>
                 (group.ToState(stored.Fleet.Design).Condition, group.Systems)
             );

@@ -6,6 +6,7 @@ using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Reports;
+using EsosStream.Monitoring.Sources;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage;
 using EsosStream.Storage.Fleets;
@@ -39,6 +40,10 @@ public sealed record SystemDetail(
 
     public SystemRecord? Record { get; init; }
 
+    /// <inheritdoc cref="SystemReport.Doubts"/>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<string>? Doubts { get; init; }
+
     /// <summary>How many components out take this system down.</summary>
     public int FailsAt { get; init; }
 
@@ -61,6 +66,7 @@ public sealed record SystemDetail(
         Fleet fleet = model.Fleet;
         SystemState state;
         List<Event> events;
+        Lapses lapses;
         await using (Transaction snapshot = await store.Database.SnapshotAsync(cancellation))
         {
             StoredFleet stored = await store.ReadAsync(snapshot, fleet);
@@ -74,6 +80,8 @@ public sealed record SystemDetail(
 
             state = row.Unpack(fleet.DesignOf(name)).State;
             events = SystemScan.WithEvents(snapshot, stored, [(name, row)]).Single().History.Events;
+            events.RemoveAll(e => e.IsWithdrawn);
+            lapses = await store.LapsesAsync(snapshot, stored, model.AsOf);
         }
 
         Standing standing = model.Profiler.StandingOf(
@@ -82,7 +90,7 @@ public sealed record SystemDetail(
             CollectionsMarshal.AsSpan(events),
             model.AsOf
         );
-        SystemReport report = model.ReportOn(state, standing);
+        SystemReport report = lapses.Apply(model.ReportOn(state, standing));
         Scenario? scenario = model.Forecaster.ScenarioOf(state, model.AsOf, standing);
         return new(
             name,
@@ -104,6 +112,7 @@ public sealed record SystemDetail(
         {
             Factor = report.Factor,
             Record = report.Record,
+            Doubts = report.Doubts,
             FailsAt = state.Design.FailsAt,
             Duty = state.Design.Duty,
             Components = ComponentReport.AllOf(fleet, state, standing),

@@ -1,6 +1,7 @@
 using EsosStream.Engine.Fleets;
 using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Reports;
+using EsosStream.Monitoring.Sources;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage;
 using EsosStream.Storage.Systems;
@@ -16,6 +17,7 @@ internal sealed class SystemList(Database database, FleetModel model)
     public async Task<Page<SystemReport>> ReadAsync(
         string search,
         Condition? condition,
+        Lapses lapses,
         long skip,
         int limit,
         CancellationToken cancellation
@@ -23,7 +25,7 @@ internal sealed class SystemList(Database database, FleetModel model)
     {
         Condition[] conditions = condition is { } only ? [only] : Enum.GetValues<Condition>();
         List<(SystemNow System, Standing Standing)> rows = await RankAsync(
-            new(search, conditions, skip, limit + 1),
+            new(search, conditions, skip, limit + 1) { InDoubt = lapses.Systems },
             cancellation
         );
         Page<SystemReport> page = Page.Of(rows, limit, Report, _ => skip + limit);
@@ -40,7 +42,7 @@ internal sealed class SystemList(Database database, FleetModel model)
         SystemReport Report((SystemNow System, Standing Standing) row)
         {
             cancellation.ThrowIfCancellationRequested();
-            return model.ReportOn(row.System.State, row.Standing);
+            return lapses.Apply(model.ReportOn(row.System.State, row.Standing));
         }
     }
 

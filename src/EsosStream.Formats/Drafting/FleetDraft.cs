@@ -1,6 +1,7 @@
 using EsosStream.Formats.Files;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
+using EsosStream.Formats.Samples;
 using EsosStream.Formats.Times;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Fleets;
@@ -61,7 +62,15 @@ public sealed record FleetDraft(string Text, IReadOnlyList<string> Guesses, Read
             file.Examine(settings.Encoding, [], _ => { });
             log = RawLog.Read(file);
         });
-        return new(file.Origin.File!, log);
+        var guess = new MappingGuess(file.Origin.File!, log);
+        bool hasEnds = guess.Fields.ContainsKey(Field.Until) || guess.Fields.ContainsKey(Field.Duration);
+        bool namesComponents = guess.Fields.ContainsKey(Field.Component);
+        return
+            !hasEnds
+            && !namesComponents
+            && (SampleSigns.OfNarrow(log.Columns) ?? SampleSigns.OfWide(log.Columns)) is { } samples
+            ? throw new InputException($"{file.Name}: {samples}.")
+            : guess;
     }
 
     // A table with a row per system needs no mapping.

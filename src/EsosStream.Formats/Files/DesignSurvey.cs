@@ -44,7 +44,9 @@ internal sealed class DesignSurvey(FieldMap fields, InputSettings settings) : IR
             last = FleetNamed(fleet.ToString());
         }
 
-        if (Event.NeedsComponent(type.Value))
+        if (
+            Event.NeedsComponent(type.Value) && fields.Get(record, Field.Component).Text is not PlaceReader.AnyComponent
+        )
         {
             Add(last, fields.Get(record, Field.Component).Text, fields.NameOf(record, Field.Component));
         }
@@ -111,6 +113,7 @@ internal sealed class DesignSurvey(FieldMap fields, InputSettings settings) : IR
 
         var completed = new FleetLog(fleet);
         completed.AddRange("", [.. log.Heartbeats]);
+
         foreach ((string system, List<Event> events) in log.Systems)
         {
             completed.AddRange(system, events);

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Sources;
 using EsosStream.Monitoring.Timelines;
 
 namespace EsosStream.Formats.Files;
@@ -27,6 +28,11 @@ internal sealed class EventBuffer(Fleet fleet, string firstPlace)
     /// <summary>By system, the place and day of the first event that lies before its <c>since</c>.</summary>
     public Dictionary<string, string> BeforeSince { get; } = [];
 
+    public SourceLog Sources { get; } = new();
+
+    /// <summary>False while it holds only versions of records that say nothing, and so fit either kind of time.</summary>
+    public bool HasTimes { get; private set; }
+
     public static FleetLog Merge(EventBuffer[] parts)
     {
         Dictionary<string, List<Event>> lists = parts
@@ -36,17 +42,31 @@ internal sealed class EventBuffer(Fleet fleet, string firstPlace)
                 name => name,
                 name => new List<Event>(parts.Sum(part => part.systems.GetValueOrDefault(name).Count))
             );
-        var log = new FleetLog(parts[0].Fleet);
+        var log = new FleetLog(parts.MaxBy(part => part.HasTimes)!.Fleet);
         Array.ForEach(parts, part => part.MoveInto(lists));
         foreach ((string system, List<Event> events) in lists)
         {
             log.AddRange(system, events);
         }
 
+        Array.ForEach(parts, part => log.Sources.Add(part.Sources));
         return log;
     }
 
-    public void Add(string system, Event e)
+    public void Add(in FleetEvent e)
+    {
+        HasTimes |= !e.SaysNothing;
+        if (e.Source is null)
+        {
+            Add(e.System, e.Event);
+        }
+        else
+        {
+            Sources.Add(e);
+        }
+    }
+
+    private void Add(string system, Event e)
     {
         ref (int Number, int Count) entry = ref CollectionsMarshal.GetValueRefOrAddDefault(
             systems,

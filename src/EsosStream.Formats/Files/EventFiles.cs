@@ -63,7 +63,7 @@ public static class EventFiles
     }
 
     /// <summary>
-    /// Hands on each event as it is read, under the service's rules: on the calendar, and not in the future.
+    /// Hands on each event with its file's path as it is read, under the service's rules: on the calendar, and not in the future.
     /// </summary>
     /// <param name="catalog">Null to infer the design.</param>
     public static ReadReport Stream(
@@ -71,7 +71,7 @@ public static class EventFiles
         FleetCatalog? catalog,
         InputSettings settings,
         DateTimeOffset now,
-        Action<FleetEvent> take,
+        Action<string, FleetEvent> take,
         CancellationToken cancellation = default
     )
     {
@@ -80,13 +80,10 @@ public static class EventFiles
         using var files = new FileSet(paths, settings, cancellation);
         files.Examine(catalog);
         DesignSurvey? design = catalog is null ? files.SurveyDesign(startOnly: false) : null;
-        Func<Origin, EventMapper> mappers = Mappers(
-            catalog ?? design!.ToCatalog(files.Stem),
-            settings,
-            design,
-            Instant.From(now + MessageReader.Skew)
-        );
-        return files.Read([new(mappers) { Take = take }], NumericTimes.Unix, out _);
+        Func<Origin, EventMapper> mappers = Mappers(catalog ?? design!.ToCatalog(files.Stem), settings, design, now);
+        var reader = new ReaderThread(mappers);
+        reader.Take = e => take(reader.Path, e);
+        return files.Read([reader], NumericTimes.Unix, out _);
     }
 
     /// <summary>A time that the user gives beside a log, elapsed if the log's times are.</summary>
@@ -135,7 +132,7 @@ public static class EventFiles
     {
         string? chosen = settings.Fleet is null ? null : catalog.Choose(settings.Fleet).Name;
         int threads = files.AreLong ? Math.Clamp(Environment.ProcessorCount, 2, 8) : 1;
-        Func<Origin, EventMapper> mappers = Mappers(catalog, settings, design, latest: null);
+        Func<Origin, EventMapper> mappers = Mappers(catalog, settings, design, now: null);
         ReaderThread[] readers = [.. Enumerable.Range(0, threads).Select(_ => new ReaderThread(mappers))];
         var logs = new FleetLogs(readers, chosen);
         ReadReport report = files.Read(
@@ -157,7 +154,7 @@ public static class EventFiles
             report.Note($"The mapping ignores {report.Ignored:N0} of {report.Records:N0} records.");
         }
 
-        IReadOnlyList<FleetLog> found = logs.Finish(report);
+        IReadOnlyList<FleetLog> found = logs.Finish(catalog, report);
         Fleet[] wanted = [.. catalog.Fleets.Where(fleet => chosen is null || fleet.Name == chosen)];
         if (found.Count > 0 || report.Rejected > 0)
         {
@@ -186,11 +183,12 @@ public static class EventFiles
         throw new InputException($"{files.Name}: there are no events{whose}{why}.");
     }
 
+    /// <param name="now">Null where records may lie in the future, and have no revision but their own.</param>
     private static Func<Origin, EventMapper> Mappers(
         FleetCatalog catalog,
         InputSettings settings,
         DesignSurvey? design,
-        Instant? latest
+        DateTimeOffset? now
     )
     {
         string? chosen = settings.Fleet is null ? design?.DefaultFleet : catalog.Choose(settings.Fleet).Name;
@@ -199,7 +197,8 @@ public static class EventFiles
             new(adjusted, origin, settings.Over)
             {
                 Fleets = { Default = catalog.BoundTo(origin)?.Name ?? chosen, DefaultYields = true },
-                Latest = latest,
+                Latest = now is null ? null : Instant.From(now.Value + MessageReader.Skew),
+                DefaultRevision = now is null ? 0 : Instant.From(now.Value).Ticks,
             };
     }
 }

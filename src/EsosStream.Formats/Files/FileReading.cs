@@ -38,7 +38,7 @@ internal sealed class FileReading(
             return;
         }
 
-        if (unread.WantsMore && !record.Standard && reader.Mapper.Fleets.Find(record, out _) is { } input)
+        if (unread.WantsMore && !record.Standard && reader.Mapper.Fleets.Find(record, out _) is { Tags: null } input)
         {
             unread.See(record, input.Fields);
         }
@@ -173,7 +173,12 @@ internal sealed class FileReading(
             Note($"{file} gives its records types, so --type counts only for those that have none.");
         }
 
-        if (!typed && fields.Mapping.Type is null && !fields.Maps(Field.Type) && !fields.Rules.Gives(Field.Type))
+        if (
+            !typed
+            && fields.Mapping is { Type: null, Tags: [] }
+            && !fields.Maps(Field.Type)
+            && !fields.Rules.Gives(Field.Type)
+        )
         {
             Note(
                 $"{file} has no {source.Part} 'type', so every record is a failure; "

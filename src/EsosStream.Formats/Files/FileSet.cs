@@ -1,5 +1,6 @@
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
+using EsosStream.Formats.Samples;
 using EsosStream.Formats.Tables;
 
 namespace EsosStream.Formats.Files;
@@ -83,7 +84,10 @@ internal sealed class FileSet(IReadOnlyList<string> paths, InputSettings setting
 
             EventMapper mapper = readers[0].Mapper;
             FleetInput[] likely = [.. mapper.Inputs.OrderBy(input => input.Fleet.Name != mapper.Fleets.Default)];
-            Expectation[] fleets = [.. likely.Select(input => new Expectation(input.Fields, input.Fleet.Components))];
+            Expectation[] fleets =
+            [
+                .. likely.Select(input => new Expectation(input.Fields, input.Fleet.Components, input.Tags)),
+            ];
             bool expectsDates =
                 likely[0].Fleet is { Since: { Ticks: not 0 } } or { CountFrom: not null } or { TimeZone: not "UTC" };
             FieldMap? knownFields = likely.Length == 1 || mapper.Fleets.Default is not null ? likely[0].Fields : null;
@@ -122,6 +126,16 @@ internal sealed class FileSet(IReadOnlyList<string> paths, InputSettings setting
             }
 
             readings[0].CheckMapping(file.Name, settings, knownFields, readings);
+            foreach (
+                string note in DroppedSamples.Notes(
+                    file.Name,
+                    [.. readers.Select(reader => reader.Mapper.Samples.Dropped)]
+                )
+            )
+            {
+                readings[0].Note(note);
+            }
+
             foreach (FileReading reading in readings)
             {
                 report.Append(reading.Report);

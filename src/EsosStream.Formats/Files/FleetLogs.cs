@@ -1,7 +1,9 @@
+using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Sources;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 
@@ -16,7 +18,7 @@ internal sealed class FleetLogs
     public FleetLogs(IReadOnlyList<ReaderThread> readers, string? only) =>
         byReader = [.. readers.Select(reader => Attach(reader, only))];
 
-    public IReadOnlyList<FleetLog> Finish(ReadReport report)
+    public IReadOnlyList<FleetLog> Finish(FleetCatalog catalog, ReadReport report)
     {
         List<FleetLog> logs = [];
         foreach (
@@ -27,7 +29,7 @@ internal sealed class FleetLogs
         {
             if (
                 fleet.FirstOrDefault(part => part.Fleet.Elapsed) is { } elapsed
-                && fleet.FirstOrDefault(part => !part.Fleet.Elapsed) is { } dated
+                && fleet.FirstOrDefault(part => !part.Fleet.Elapsed && part.HasTimes) is { } dated
             )
             {
                 throw new InputException(
@@ -45,6 +47,8 @@ internal sealed class FleetLogs
             }
 
             logs.Add(EventBuffer.Merge([.. fleet]));
+            NoteTiedVersions(logs[^1].Sources, report);
+            Derive(logs[^1], catalog.InputOf(logs[^1].Fleet));
             NoteOddNames(logs[^1], report);
             NoteEarlyEvents(logs[^1], fleet.SelectMany(part => part.BeforeSince), report);
         }
@@ -80,7 +84,7 @@ internal sealed class FleetLogs
                 last = PartOf(e.Fleet);
             }
 
-            last.Add(e.System, e.Event);
+            last.Add(e);
             if (
                 e.Event is { Retracted: false, Type: EventType.Failed or EventType.Removed or EventType.Stopped }
                 && e.Event.Time < e.Fleet.SinceOf(e.System)
@@ -127,6 +131,30 @@ internal sealed class FleetLogs
             report.Note(
                 $"{place} lies before the 'since' of {Names.Quote(system)}, so it is not counted; "
                     + $"if that is a slip, mend it.{others}"
+            );
+        }
+    }
+
+    private static void Derive(FleetLog log, InputMappings input)
+    {
+        List<TagState> tags = log.Derive();
+        string[] unheard = tags.Exists(tag => tag.Step is not null)
+            ? [.. log.Fleet.Systems.Except(log.Systems.Keys).Except(tags.Select(tag => tag.Tag.System))]
+            : [];
+        log.LapsesAt = asOf => input.LapsesOf(log.Fleet, tags, unheard, asOf);
+    }
+
+    private static void NoteTiedVersions(SourceLog sources, ReadReport report)
+    {
+        string[] tied =
+        [
+            .. sources.Records.Where(record => record.Value.HasSeveralFailures).Select(record => record.Key),
+        ];
+        if (tied.Length > 0)
+        {
+            report.Note(
+                $"{tied.Length:N0} records have several failures of the same revision, and all were taken: "
+                    + $"{Names.List(tied)}. If one row corrects another, map what orders them as input.fields.revision."
             );
         }
     }

@@ -54,7 +54,9 @@ internal sealed class NotationSurvey(RecordSource source, EventMapper mapper) : 
 
     public void Take(Record record)
     {
-        if (mapper.Fleets.Find(record, out _) is { Fields: var fields } && fields.Rules.Keeps(record))
+        FleetInput? input = mapper.Fleets.Find(record, out _)
+            ?? mapper.Inputs.FirstOrDefault(any => any.Tags is not null);
+        if (input is { Fields: var fields } && fields.Rules.Keeps(record))
         {
             Cell date = fields.Get(record, Field.Date);
             Cell untilDate = fields.Get(record, Field.UntilDate);
@@ -64,6 +66,7 @@ internal sealed class NotationSurvey(RecordSource source, EventMapper mapper) : 
             SeeTime(fields.Get(record, Field.Until), besideDate: !date.IsEmpty || !untilDate.IsEmpty);
             See(fields.Get(record, Field.Duration), isTime: false);
             See(fields.Get(record, Field.Age), isTime: false);
+            See(fields.Get(record, Field.Value), isTime: false);
         }
     }
 

@@ -20,5 +20,8 @@ internal sealed class ReaderThread(Func<Origin, EventMapper> mapperFor)
     /// <summary>The pass that is under way.</summary>
     public RecordSource? Source { get; set; }
 
-    public void Begin(InputFile file) => Mapper = mapperFor(file.Origin);
+    /// <summary>That of the file at hand, as it was given.</summary>
+    public string Path { get; private set; } = "";
+
+    public void Begin(InputFile file) => (Mapper, Path) = (mapperFor(file.Origin), file.Name);
 }

@@ -1,4 +1,5 @@
 using EsosStream.Formats.Records;
+using EsosStream.Formats.Samples;
 using EsosStream.Formats.Tables;
 
 namespace EsosStream.Formats.Files;
@@ -19,7 +20,7 @@ internal interface IRecordSink
 
 /// <summary>What a file is searched for: one fleet's names for things.</summary>
 /// <param name="Components">Null while the design is still to be inferred.</param>
-internal sealed record Expectation(FieldMap Fields, IReadOnlyList<string>? Components);
+internal sealed record Expectation(FieldMap Fields, IReadOnlyList<string>? Components, TagTable? Tags = null);
 
 /// <summary>One pass over a file's records, in bounded memory.</summary>
 internal abstract class RecordSource

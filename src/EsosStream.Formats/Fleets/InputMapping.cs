@@ -1,4 +1,5 @@
 using System.IO.Enumeration;
+using EsosStream.Formats.Records;
 
 namespace EsosStream.Formats.Fleets;
 
@@ -13,6 +14,20 @@ public enum ClockChange
 /// <summary>Where records come from, which decides the mapping that reads them.</summary>
 /// <param name="File">The name alone, without its folder.</param>
 internal readonly record struct Origin(string? Topic = null, string? File = null);
+
+/// <summary>An entry of <c>input.tags</c>.</summary>
+/// <param name="Values">From a value, a range or "*" to an event type, or to <c>ignore</c>.</param>
+/// <param name="Silence">A length of time, or <see cref="Never"/>.</param>
+public sealed record TagRule(
+    string Match,
+    IReadOnlyDictionary<string, string> Values,
+    string? System = null,
+    string? Component = null,
+    string? Silence = null
+)
+{
+    public const string Never = "never";
+}
 
 /// <summary>A fleet's <c>input</c>, or one of its list: how producers and exports name things.</summary>
 public sealed record InputMapping
@@ -52,6 +67,19 @@ public sealed record InputMapping
 
     /// <summary>The length of outages that have no end, such as <c>4h</c>.</summary>
     public string? AssumedDuration { get; init; }
+
+    /// <summary>Which tags are read as samples. The first entry that fits decides, with any that have the same pattern.</summary>
+    public IReadOnlyList<TagRule> Tags { get; init; } = [];
+
+    /// <summary>How long before a tag's newest sample others may still come in any order, such as <c>1d</c>.</summary>
+    public string? Lateness { get; init; }
+
+    /// <summary>The qualities that are good, in place of the usual ones.</summary>
+    public IReadOnlyList<string> Good { get; init; } = [];
+
+    /// <summary>Whether its tags are the names of columns or fields, since no field holds them.</summary>
+    internal bool NamesAreTags =>
+        Tags.Count > 0 && !FieldPaths.SourcesOf(this, "tag").Any() && !Constants.ContainsKey("tag");
 
     internal bool IsFor(Origin origin) =>
         (origin.Topic is { } topic && Topics.Contains(topic))

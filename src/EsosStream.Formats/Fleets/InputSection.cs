@@ -20,6 +20,9 @@ internal static class InputSection
         "split",
         "constants",
         "assumedDuration",
+        "tags",
+        "lateness",
+        "good",
     ];
 
     /// <param name="topics">Those that earlier mappings are bound to. This fleet's are added.</param>
@@ -54,11 +57,6 @@ internal static class InputSection
             throw format.Wrong($"{Names.Quote(format.Text())} {fault}");
         }
 
-        if (keys["assumedDuration"] is { } length && length.Seconds() == 0)
-        {
-            throw length.Wrong("a length above 0 is needed");
-        }
-
         var mapping = new InputMapping
         {
             Fields = ByField(keys["fields"]),
@@ -70,11 +68,15 @@ internal static class InputSection
             Files = [.. OneOrMore(keys["files"]).Select(FilePattern)],
             List = keys["list"]?.Name(),
             Where = ByName(keys["where"], KeptValues),
-            Split = ByName(keys["split"], Pattern),
+            Split = ByName(keys["split"], pattern => Pattern(pattern, FieldPaths.FieldNames)),
             Constants = ByField(keys["constants"]),
-            AssumedDuration = keys["assumedDuration"]?.Text(),
+            AssumedDuration = keys["assumedDuration"] is { } assumed ? Length(assumed) : null,
+            Tags = [.. OneOrMore(keys["tags"]).Select(TagsSection.Read)],
+            Lateness = keys["lateness"] is { } lateness ? Length(lateness) : null,
+            Good = [.. OneOrMore(keys["good"]).Select(quality => quality.Name())],
         };
         RequireOneSourceEach(mapping, setting);
+        RequireTagsWithValues(mapping, setting);
         return mapping;
     }
 
@@ -102,14 +104,31 @@ internal static class InputSection
             ? [.. values.Select(value => value.Text())]
             : throw setting.Wrong("an empty list would keep no record");
 
-    private static string Pattern(Setting setting)
+    private static void RequireTagsWithValues(InputMapping mapping, Setting setting)
+    {
+        bool Gives(string field) => FieldPaths.SourcesOf(mapping, field).Any() || mapping.Constants.ContainsKey(field);
+        if (mapping.Tags.Count == 0 && (Gives("tag") || Gives("value") || Gives("quality")))
+        {
+            throw setting.Wrong("a tag, a value or a quality is mapped, but 'tags' does not say what the values mean");
+        }
+
+        if (Gives("tag") != Gives("value"))
+        {
+            throw setting.Wrong("map both 'tag' and 'value', or neither if each tag is a column or field of its own");
+        }
+    }
+
+    public static string Length(Setting setting) =>
+        setting.Seconds() > 0 ? setting.Text() : throw setting.Wrong("a length above 0 is needed");
+
+    public static string Pattern(Setting setting, IReadOnlyList<string> placeholders)
     {
         if (setting.IsMapping)
         {
             throw setting.Wrong("put the pattern in quotes, as in \"{system}-{component}\"");
         }
 
-        return SplitPattern.Fault(setting.Name()) is { } fault
+        return SplitPattern.Fault(setting.Name(), placeholders) is { } fault
             ? throw setting.Wrong($"{Names.Quote(setting.Text())} {fault}")
             : setting.Text();
     }

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using System.Text.Json.Nodes;
 
 namespace EsosStream.Formats.Fleets;
@@ -30,6 +31,9 @@ internal static class ReadingSettings
             ("split", Sorted(input.Split)),
             ("constants", Sorted(input.Constants)),
             ("assumedDuration", input.AssumedDuration),
+            ("tags", JsonSerializer.SerializeToNode(input.Tags)),
+            ("lateness", input.Lateness),
+            ("good", Sorted(input.Good)),
         ];
         foreach ((string key, JsonNode? value) in optional)
         {

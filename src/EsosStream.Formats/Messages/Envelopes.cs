@@ -8,7 +8,7 @@ using EsosStream.Formats.Records;
 namespace EsosStream.Formats.Messages;
 
 /// <summary>
-/// Takes records out of what they are wrapped in: a CloudEvent, or an object that holds a list of them.
+/// Takes records out of what they are wrapped in: a CloudEvent, a change to a table, or an object with a list of them.
 /// </summary>
 /// <param name="sampled">Of how many records the unread fields are wanted.</param>
 internal sealed class Envelopes(FieldPaths paths, int sampled = 0)
@@ -17,6 +17,7 @@ internal sealed class Envelopes(FieldPaths paths, int sampled = 0)
     private const int MostBrokenObjects = 10;
 
     private readonly JsonRecords inner = new(paths, sampled);
+    private readonly JsonFields aroundRow = new(paths, sampled: 0);
     private readonly Record attributes = new(paths.Count);
     private readonly Lazy<JsonEventFormatter> formatter = new(() => new());
 
@@ -24,7 +25,7 @@ internal sealed class Envelopes(FieldPaths paths, int sampled = 0)
     public bool Wraps(JsonFields fields)
     {
         Record record = fields.Record;
-        if (record.IsCloudEvent || fields.ListIsStated)
+        if (record.IsCloudEvent || fields.ListIsStated || fields.Change is not null)
         {
             return true;
         }
@@ -40,6 +41,12 @@ internal sealed class Envelopes(FieldPaths paths, int sampled = 0)
     /// <summary>Shows each record in the envelope, or why a part of it is none.</summary>
     public void Open(ReadOnlySpan<byte> json, JsonFields envelope, Action<Record> take, Action<string> refuse)
     {
+        if (envelope.Change is { } change)
+        {
+            OpenChange(json, change, envelope.Record, take, refuse);
+            return;
+        }
+
         ReadOnlySpan<byte> data = envelope.List is { } list ? json[list] : default;
         if (envelope.Record.IsCloudEvent)
         {
@@ -117,6 +124,30 @@ internal sealed class Envelopes(FieldPaths paths, int sampled = 0)
         string member = $"{{\"{RecordRules.Key}\":{JsonSerializer.Serialize(key)}";
         bool isEmpty = json[1..].TrimStart(Framing.WhiteSpace) is [(byte)'}', ..];
         return [.. Encoding.UTF8.GetBytes(isEmpty ? member : $"{member},"), .. json[1..]];
+    }
+
+    private void OpenChange(
+        ReadOnlySpan<byte> json,
+        ChangeEnvelope change,
+        Record whole,
+        Action<Record> take,
+        Action<string> refuse
+    )
+    {
+        if (change.Fault(json) is { } fault)
+        {
+            refuse(fault);
+            return;
+        }
+
+        foreach ((byte[] row, byte[] around, RowChange what) in change.Rows(json))
+        {
+            aroundRow.Read(around);
+            aroundRow.Record.Envelope = whole;
+            inner.Fields.Read(row);
+            (inner.Fields.Record.Envelope, inner.Fields.Record.Change) = (aroundRow.Record, what);
+            take(inner.Fields.Record);
+        }
     }
 
     // HTTP percent-encodes its attributes; Kafka does not.

@@ -35,22 +35,28 @@ public static class EventWriter
         json.Reset(output);
         json.WriteStartObject();
         json.WriteString("fleet"u8, e.Fleet.Name);
-        if (e.Event.Type != EventType.Heartbeat)
+        if (e.System.Length > 0)
         {
             json.WriteString("system"u8, e.System);
         }
 
         json.WriteString("type"u8, EventTypes.Name(e.Event.Type));
+        if (e.Source is { } source)
+        {
+            json.WriteString(source.Kind == SourceKind.Tag ? "tag"u8 : "record"u8, source.Name);
+        }
+
         if (e.Event.Component != Event.NoComponent)
         {
-            json.WriteString("component"u8, e.Fleet.Components[e.Event.Component]);
+            bool isNamed = e.Event.Component != Event.AnyComponent;
+            json.WriteString("component"u8, isNamed ? e.Fleet.Components[e.Event.Component] : PlaceReader.AnyComponent);
         }
 
         if (e.Fleet.Elapsed)
         {
             json.WriteNumber("time"u8, e.Event.Time.Ticks);
         }
-        else
+        else if (!e.SaysNothing)
         {
             json.WriteString("time"u8, e.Event.Time.ToUtc());
         }

@@ -6,7 +6,7 @@ namespace EsosStream.Formats.Messages;
 /// <summary>What stands before a message's JSON, or in its place.</summary>
 internal static class Framing
 {
-    private const string Remedy = "only JSON is read, so have the producer or connector write JSON";
+    private const string Remedy = "Avro and Protobuf are read from Kafka, behind a schema id, with --schema-registry";
 
     public static ReadOnlySpan<byte> WhiteSpace => " \t\r\n"u8;
 
@@ -35,7 +35,7 @@ internal static class Framing
 
         int prefix = PrefixLength(value);
         ReadOnlySpan<byte> body = value[prefix..].TrimStart(WhiteSpace);
-        if (BeginsAsJson(body))
+        if (BeginsAsJson(body) && (body.Length < 1024 || !IsBinary(body[..1024])))
         {
             return null;
         }
@@ -46,7 +46,8 @@ internal static class Framing
         }
 
         // A bad first line must not cost the lines after it.
-        if (body.Contains((byte)'\n') && body.IndexOf("{\""u8) >= 0)
+        bool isBinary = IsBinary(body);
+        if (!isBinary && body.Contains((byte)'\n') && body.IndexOf("{\""u8) >= 0)
         {
             return null;
         }
@@ -62,20 +63,50 @@ internal static class Framing
             return "the message holds only white space";
         }
 
-        if (body.Contains((byte)'{'))
+        if (!isBinary && body.Contains((byte)'{'))
         {
             return null;
         }
 
-        return body.ContainsAnyInRange((byte)0, (byte)8)
-            ? $"the message is binary, perhaps Avro or Protobuf; {Remedy}"
+        return isBinary || body.ContainsAnyInRange((byte)0, (byte)8)
+            ? $"the message is binary, {LooksLike(value)}; only JSON is read as it comes, and {Remedy}"
             : NotAnObject(body);
     }
+
+    // Text may have a damaged line, but not a control byte among every hundred.
+    private static bool IsBinary(ReadOnlySpan<byte> body)
+    {
+        int controls = 0;
+        foreach (byte next in body)
+        {
+            controls += next is (> 0 and < 9) or (> 13 and < 26) ? 1 : 0;
+        }
+
+        return controls >= 4 && controls * 100L >= body.Length;
+    }
+
+    private static string LooksLike(ReadOnlySpan<byte> value) =>
+        value switch
+        {
+            [(byte)'P', (byte)'K', 3, 4, ..] => "a zip archive or a workbook",
+            [(byte)'P', (byte)'A', (byte)'R', (byte)'1', ..] => "a Parquet file",
+            [(byte)'%', (byte)'P', (byte)'D', (byte)'F', ..] => "a PDF file",
+            [0x89, (byte)'P', (byte)'N', (byte)'G', ..] or [0xff, 0xd8, 0xff, ..] => "a picture",
+            [0x28, 0xb5, 0x2f, 0xfd, ..] or [0x04, 0x22, 0x4d, 0x18, ..] => "compressed with zstd or lz4",
+            _ => "perhaps Avro or Protobuf",
+        };
 
     public static string NotAnObject(ReadOnlySpan<byte> text) =>
         $"not a JSON object: {Names.Quote(Encoding.UTF8.GetString(text[..Math.Min(text.Length, 200)]))}";
 
-    private static bool BeginsAsJson(ReadOnlySpan<byte> body) =>
+    public static bool IsUtf16(ReadOnlySpan<byte> value) =>
+        value
+            is [0xff, 0xfe, ..]
+                or [0xfe, 0xff, ..]
+                or [(byte)'{' or (byte)'[', 0, ..]
+                or [0, (byte)'{' or (byte)'[', 0, ..];
+
+    public static bool BeginsAsJson(ReadOnlySpan<byte> body) =>
         body switch
         {
             [(byte)'{', var next, ..] => "\"} \t\r\n"u8.Contains(next),
@@ -90,8 +121,7 @@ internal static class Framing
             return "the message is compressed with gzip; send plain JSON, and let Kafka compress it";
         }
 
-        bool hasUtf16Mark = value is [0xff, 0xfe, ..] or [0xfe, 0xff, ..];
-        if (hasUtf16Mark || value is [(byte)'{' or (byte)'[', 0, ..] or [0, (byte)'{' or (byte)'[', 0, ..])
+        if (IsUtf16(value))
         {
             return "the message is UTF-16; JSON messages must be UTF-8";
         }

@@ -2,6 +2,7 @@ using System.Buffers;
 using System.Globalization;
 using System.Text;
 using System.Text.Json;
+using System.Text.Unicode;
 using EsosStream.Formats.Records;
 
 namespace EsosStream.Formats.Messages;
@@ -9,9 +10,16 @@ namespace EsosStream.Formats.Messages;
 /// <summary>Fills a record from one JSON object in a single pass, and skips whatever no fleet reads.</summary>
 internal sealed class JsonFields(FieldPaths paths, int sampled)
 {
+    private const int CachedNames = 100_000;
+
+    private static readonly PathNode Unmapped = new("");
+
     private readonly JsonReaderState start = new(new() { MaxDepth = Limits.Depth, AllowTrailingCommas = true });
     private readonly bool[] spelledExactly = new bool[paths.Count];
 
+    // A mapping that reads the operation has its own idea of what each means.
+    private readonly bool followsChanges = !paths.Reads("op") && !paths.Reads("payload.op");
+    private readonly HashSet<string> names = [];
     private long count;
     private bool skipped;
 
@@ -23,6 +31,9 @@ internal sealed class JsonFields(FieldPaths paths, int sampled)
     /// <summary>Whether it lies where a mapping says, and not just under a usual name.</summary>
     public bool ListIsStated { get; private set; }
 
+    /// <summary>Null unless the object is Debezium's envelope.</summary>
+    public ChangeEnvelope? Change { get; private set; }
+
     /// <summary>Reads the object that the bytes begin with. Returns its length, or 0 if the bytes end first.</summary>
     /// <exception cref="JsonException">It is not JSON.</exception>
     public int Read(ReadOnlySpan<byte> json)
@@ -30,16 +41,22 @@ internal sealed class JsonFields(FieldPaths paths, int sampled)
         Record.Clear();
         (List, ListIsStated, skipped) = (null, false, false);
         var reader = new Utf8JsonReader(json, isFinalBlock: false, start);
-        if (!reader.Read() || !ReadMembers(ref reader, paths.Root))
+        if (!reader.Read() || !ReadMembers(ref reader, paths.Root, prefix: ""))
         {
             return 0;
         }
 
         Record.Standard = Record[FieldPaths.Mapped].Text is "true";
         int length = (int)reader.BytesConsumed;
+        Change = skipped && followsChanges ? ChangeEnvelope.Find(json[..length]) : null;
+        bool maySample = paths.HasTags && (paths.Finds(Record, Field.Tag) || !paths.Finds(Record, Field.Component));
         bool untyped =
-            skipped && !Record.Standard && !paths.Finds(Record, Field.Type) && !paths.Finds(Record, Field.Until);
-        if ((count++ < sampled || untyped) && List is null)
+            skipped
+            && !maySample
+            && !Record.Standard
+            && !paths.Finds(Record, Field.Type)
+            && !paths.Finds(Record, Field.Until);
+        if ((count++ < sampled || untyped) && List is null && Change is null)
         {
             LookAtUnread(json[..length], untyped);
         }
@@ -57,7 +74,8 @@ internal sealed class JsonFields(FieldPaths paths, int sampled)
         }
     }
 
-    private bool ReadMembers(ref Utf8JsonReader reader, PathNode parent)
+    /// <param name="prefix">The path of this object, where the names of fields may be tags.</param>
+    private bool ReadMembers(ref Utf8JsonReader reader, PathNode parent, string prefix)
     {
         for (int index = 0; reader.Read(); index++)
         {
@@ -86,12 +104,20 @@ internal sealed class JsonFields(FieldPaths paths, int sampled)
             {
                 Keep(ref reader, node.Slot, exact);
             }
+            else if (
+                paths.NamesAreTags
+                && named
+                && reader.TokenType is not (JsonTokenType.StartObject or JsonTokenType.StartArray)
+            )
+            {
+                Copy(ref reader, FieldPaths.Other);
+                Record.KeepOther(prefix, NameOf(key));
+            }
 
             if (reader.TokenType is JsonTokenType.StartObject or JsonTokenType.StartArray)
             {
                 int from = (int)reader.TokenStartIndex;
-                bool complete = node is { HasChildren: true } ? ReadMembers(ref reader, node) : reader.TrySkip();
-                if (!complete)
+                if (!ReadNested(ref reader, node, prefix, key))
                 {
                     return false;
                 }
@@ -112,6 +138,34 @@ internal sealed class JsonFields(FieldPaths paths, int sampled)
         return false;
     }
 
+    private bool ReadNested(ref Utf8JsonReader reader, PathNode? node, string prefix, ReadOnlySpan<byte> key)
+    {
+        if (paths.NamesAreTags && reader.TokenType == JsonTokenType.StartObject && prefix.Length <= Limits.NameLength)
+        {
+            return ReadMembers(ref reader, node ?? Unmapped, $"{prefix}{NameOf(key)}.");
+        }
+
+        return node is { HasChildren: true } ? ReadMembers(ref reader, node, prefix) : reader.TrySkip();
+    }
+
+    private string NameOf(ReadOnlySpan<byte> key)
+    {
+        Span<char> room = stackalloc char[Limits.NameLength + 1];
+        Utf8.ToUtf16(key, room, out _, out int length);
+        if (!names.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(room[..length], out string? name))
+        {
+            name = room[..length].ToString();
+            if (names.Count >= CachedNames)
+            {
+                names.Clear();
+            }
+
+            names.Add(name);
+        }
+
+        return name;
+    }
+
     private static bool NamesList(ReadOnlySpan<byte> key) =>
         key.Length < 10
         && Names.Loose(Encoding.UTF8.GetString(key))
@@ -120,6 +174,7 @@ internal sealed class JsonFields(FieldPaths paths, int sampled)
                 or "records"
                 or "data"
                 or "value"
+                or "values"
                 or "results"
                 or "rows"
                 or "metrics";

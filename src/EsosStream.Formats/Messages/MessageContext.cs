@@ -7,6 +7,9 @@ public readonly record struct MessageContext(DateTimeOffset Now)
     /// <summary>The Kafka topic, which may be bound to a fleet.</summary>
     public string? Topic { get; init; }
 
+    /// <summary>Why the message could not be decoded with its schema, if that was tried.</summary>
+    public string? DecodingFault { get; init; }
+
     /// <summary>The Kafka key, which a mapping may split.</summary>
     public byte[]? Key { get; init; }
 

@@ -18,7 +18,7 @@ public sealed class MessageReader(FleetCatalog catalog)
     /// <summary>
     /// Adds the message's events to one list and its bad records to the other. No bytes make it throw.
     /// </summary>
-    /// <returns>How many records the mapping ignores.</returns>
+    /// <returns>How many records the mapping ignores, and how many samples it drops.</returns>
     public int Read(
         ReadOnlySpan<byte> value,
         MessageContext context,
@@ -27,8 +27,9 @@ public sealed class MessageReader(FleetCatalog catalog)
     )
     {
         TopicReader reader = bound.GetValueOrDefault(context.Topic ?? "")?.Value ?? general;
-        reader.Mapper.Ignored = 0;
+        long LeftOut() => reader.Mapper.Ignored + reader.Mapper.Samples.Dropped.Count;
+        long before = LeftOut();
         reader.Read(value, context, events, rejections);
-        return reader.Mapper.Ignored;
+        return (int)(LeftOut() - before);
     }
 }

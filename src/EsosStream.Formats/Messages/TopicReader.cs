@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
@@ -15,6 +16,9 @@ internal sealed class TopicReader
     private readonly string? boundFleet;
     private readonly int keySlot;
 
+    // Debezium follows each delete with a tombstone, which then says nothing new.
+    private bool expectsTombstones;
+
     public TopicReader(FleetCatalog catalog, Origin origin)
     {
         mapper = new(catalog, origin);
@@ -22,6 +26,9 @@ internal sealed class TopicReader
         envelopes = new(mapper.Paths);
         boundFleet = catalog.BoundTo(origin)?.Name;
         keySlot = mapper.Paths.SlotOf(RecordRules.Key);
+        expectsTombstones = mapper.Inputs.Any(input =>
+            input.Fleet.Name == boundFleet && input.Fields.Maps(Field.Record)
+        );
     }
 
     public EventMapper Mapper => mapper;
@@ -33,8 +40,14 @@ internal sealed class TopicReader
         List<Rejection> rejections
     )
     {
+        if (value.IsEmpty && expectsTombstones)
+        {
+            mapper.Ignored++;
+            return;
+        }
+
         string? declared = context.Headers is null ? null : DeclaredFormat(context.Headers);
-        if (Framing.Unreadable(value, declared) is { } unreadable)
+        if ((context.DecodingFault ?? Framing.Unreadable(value, declared)) is { } unreadable)
         {
             rejections.Add(new(value.ToArray(), unreadable, 0));
             return;
@@ -63,9 +76,16 @@ internal sealed class TopicReader
                 records.Fields.Record.Set(keySlot, CellKind.Text, key);
             }
 
+            expectsTombstones |= records.Fault is null && records.Fields.Change is not null;
+            int first = events.Count;
             string? reason = plain
                 ? Explain(mapper.Read(records.Fields.Record, events))
                 : records.Fault ?? ReadEnvelope(json, events);
+            foreach (ref FleetEvent e in CollectionsMarshal.AsSpan(events)[first..])
+            {
+                e = e.Source?.Kind == SourceKind.Tag ? e with { Place = index } : e;
+            }
+
             if (reason is null)
             {
                 continue;

@@ -1,4 +1,6 @@
+using System.Runtime.InteropServices;
 using EsosStream.Formats.Fleets;
+using EsosStream.Formats.Samples;
 using EsosStream.Formats.Times;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Time;
@@ -12,6 +14,8 @@ internal sealed record Problem(string Column, string Reason);
 /// <summary>The one way from a record to events, for Kafka, HTTP and files alike. Not thread-safe.</summary>
 internal sealed class EventMapper
 {
+    public const string UnnamedHint = "; if all are alike and the log names none, write constants: {component: \"*\"}";
+
     private readonly FleetInput[] inputs;
     private readonly PlaceReader places = new();
 
@@ -32,6 +36,7 @@ internal sealed class EventMapper
             ),
         ];
         Fleets = new(inputs);
+        Samples = new(this, places);
     }
 
     public FieldPaths Paths { get; }
@@ -42,11 +47,16 @@ internal sealed class EventMapper
 
     public FleetFinder Fleets { get; }
 
+    public SampleReader Samples { get; }
+
+    /// <summary>That of a version of a record which gives none.</summary>
+    public double DefaultRevision { get; init; }
+
     /// <summary>The latest instant that is not in the future.</summary>
     public Instant? Latest { get; set; }
 
     /// <summary>Counts the records that a mapping's filter or codes leave out.</summary>
-    public int Ignored { get; set; }
+    public long Ignored { get; set; }
 
     /// <summary>
     /// Adds the record's events: none if it is ignored.
@@ -54,6 +64,11 @@ internal sealed class EventMapper
     /// </summary>
     public Problem? Read(Record record, List<FleetEvent> events)
     {
+        if (Samples.TryRead(record, events, out Problem? badSample))
+        {
+            return badSample;
+        }
+
         if (Fleets.Find(record, out Problem? unknown) is not { } input)
         {
             bool unwanted = !Array.Exists(inputs, any => any.Fields.Rules.Keeps(record));
@@ -61,6 +76,94 @@ internal sealed class EventMapper
             return unwanted ? null : unknown;
         }
 
+        if (input.Fields.Get(record, Field.Record) is { IsBlank: false } id)
+        {
+            return ReadVersion(record, id, input, events);
+        }
+
+        Problem? problem = ReadContent(record, input, events);
+        if (
+            problem is null
+            && record.Change is { ReplacesUnknown: true }
+            && !Paths.Finds(record.Envelope!, Field.System)
+        )
+        {
+            return new(
+                "before",
+                "the row was taken, but the update does not say what it replaces, so that may still stand; "
+                    + "map the table's key as input.fields.record"
+            );
+        }
+
+        return problem;
+    }
+
+    public FieldFault? ReadTime(Record record, FleetInput input, out ParsedTime time) =>
+        input.Times.ReadStart(record, Conventions, out time) ?? FieldFault.Of(Field.Time, FutureFault(time));
+
+    public static Problem Explain(FieldFault fault, Record record, FieldMap fields)
+    {
+        string reason = fields.Get(record, fault.Field).Kind switch
+        {
+            CellKind.Formula => "it is a formula that was saved without its result; "
+                + "open the workbook in a spreadsheet program and save it",
+            CellKind.Nested => "it is a JSON object or array, where one value is needed",
+            CellKind.Conflicting => "it is given twice, with different values",
+            CellKind.Absent when fault.Field is not (Field.Type or Field.Until) =>
+                $"{fault.Reason}; if it goes by another name, "
+                    + "give that under the fleet's input.fields (for files also --field)"
+                    + (fault.Field == Field.Component ? UnnamedHint : ""),
+            _ => fault.Reason,
+        };
+        return new(record.Column ?? fields.NameOf(record, fault.Field), reason);
+    }
+
+    /// <summary>A version that is retracted, or whose code is ignored, says nothing, and still replaces the others.</summary>
+    private Problem? ReadVersion(Record record, Cell id, FleetInput input, List<FleetEvent> events)
+    {
+        FieldMap fields = input.Fields;
+        if (record.Change is not { IsGone: true } && !fields.Rules.Keeps(record))
+        {
+            Ignored++;
+            return null;
+        }
+
+        ReadOnlySpan<char> name = SystemName.Of(id);
+        FieldFault? badName = FieldFault.Of(
+            Field.Record,
+            Names.Fault(name) is { } why ? $"the name {Names.Quote(name)} {why}" : null
+        );
+        FieldFault? badFlag = ReadRetracted(record, fields, out bool retracted);
+        FieldFault? badRevision = input.Times.ReadRevision(record, Conventions, out double? stated);
+        if ((badName ?? badFlag ?? badRevision) is { } fault)
+        {
+            return Explain(fault, record, fields);
+        }
+
+        int first = events.Count;
+        bool saysNothing = retracted || (record.Standard && !record.Has((int)Field.Time));
+        Problem? problem = saysNothing ? null : ReadContent(record, input, events);
+        if (problem is null && events.Count == first)
+        {
+            events.Add(new(input.Fleet, "", new(default, EventType.Heartbeat, Retracted: retracted)));
+        }
+        else if (problem is null && events[first].Event.Type == EventType.Heartbeat)
+        {
+            return null;
+        }
+
+        var source = new Source(SourceKind.Record, name.ToString());
+        double revision = stated ?? (record.Standard ? 0 : DefaultRevision);
+        foreach (ref FleetEvent e in CollectionsMarshal.AsSpan(events)[first..])
+        {
+            e = e with { Source = source, Event = e.Event with { Revision = revision } };
+        }
+
+        return problem;
+    }
+
+    private Problem? ReadContent(Record record, FleetInput input, List<FleetEvent> events)
+    {
         FieldMap fields = input.Fields;
         string? badType = fields.ReadType(record, out EventType? type);
         if (badType is null && type is null)
@@ -74,46 +177,38 @@ internal sealed class EventMapper
             return misfit;
         }
 
-        return (FieldFault.Of(Field.Type, badType) ?? ReadEvents(record, input, type!.Value, events)) is { } fault
-            ? Explain(fault, record, fields)
-            : null;
-    }
-
-    private static Problem Explain(FieldFault fault, Record record, FieldMap fields)
-    {
-        string reason = fields.Get(record, fault.Field).Kind switch
-        {
-            CellKind.Formula => "it is a formula that was saved without its result; "
-                + "open the workbook in a spreadsheet program and save it",
-            CellKind.Nested => "it is a JSON object or array, where one value is needed",
-            CellKind.Conflicting => "it is given twice, with different values",
-            CellKind.Absent when fault.Field is not (Field.Type or Field.Until) =>
-                $"{fault.Reason}; if it goes by another name, "
-                    + "give that under the fleet's input.fields (for files also --field)",
-            _ => fault.Reason,
-        };
-        return new(record.Column ?? fields.NameOf(record, fault.Field), reason);
+        FieldFault? fault = FieldFault.Of(Field.Type, badType);
+        fault ??=
+            record.Standard && record.Has((int)Field.Tag)
+                ? Samples.ReadWritten(record, input, type!.Value, events)
+                : ReadEvents(record, input, type!.Value, events);
+        return fault is null ? null : Explain(fault.Value, record, fields);
     }
 
     private FieldFault? ReadEvents(Record record, FleetInput input, EventType type, List<FleetEvent> events)
     {
         FieldMap fields = input.Fields;
-        if (ReadFlag(fields.Get(record, Field.Retracted), out bool retracted) is { } badFlag)
+        if (ReadRetracted(record, fields, out bool retracted) is { } badFlag)
         {
-            return new(Field.Retracted, badFlag);
+            return badFlag;
         }
 
-        if (ReadPlace(record, input, type, out string system, out int component) is { } badPlace)
+        if (
+            places.Read(
+                fields.Get(record, Field.System),
+                fields.Get(record, Field.Component),
+                input,
+                type,
+                out Place place
+            ) is
+            { } badPlace
+        )
         {
             return badPlace;
         }
 
         // What was stored before the register changed must stay retractable.
-        if (
-            component != Event.NoComponent
-            && !retracted
-            && PlaceReader.Lacks(input.Fleet, system, component) is { } lacking
-        )
+        if (!retracted && PlaceReader.Lacks(input.Fleet, place) is { } lacking)
         {
             return new(Field.Component, lacking);
         }
@@ -124,13 +219,7 @@ internal sealed class EventMapper
             return new(Field.Age, badAge);
         }
 
-        if (
-            (
-                input.Times.ReadStart(record, Conventions, out ParsedTime time)
-                ?? FieldFault.Of(Field.Time, FutureFault(time))
-            ) is
-            { } badTime
-        )
+        if (ReadTime(record, input, out ParsedTime time) is { } badTime)
         {
             return badTime;
         }
@@ -142,14 +231,14 @@ internal sealed class EventMapper
             return new(Field.Age, $"{Names.Quote(ageCell.Text)} {impossible}");
         }
 
-        if (input.Times.ReadRevision(record, Conventions, out double revision) is { } badRevision)
+        if (input.Times.ReadRevision(record, Conventions, out double? revision) is { } badRevision)
         {
-            return new(Field.Revision, badRevision);
+            return badRevision;
         }
 
-        var read = new Event(time.Instant, type, component, age, retracted)
+        var read = new Event(time.Instant, type, place.Component, age, retracted)
         {
-            Revision = type == EventType.Heartbeat ? 0 : revision,
+            Revision = type == EventType.Heartbeat ? 0 : revision ?? 0,
         };
         if (
             record.Standard
@@ -160,7 +249,7 @@ internal sealed class EventMapper
             return new(Field.Until, "esosOutage is not as esos wrote it");
         }
 
-        var first = new FleetEvent(input.FleetAt(time), system, read);
+        var first = new FleetEvent(input.FleetAt(time), place.System, read);
         if (input.Times.ReadEnd(record, type, time, Latest, Conventions, out ParsedTime? end) is { } badEnd)
         {
             return badEnd;
@@ -173,39 +262,6 @@ internal sealed class EventMapper
         }
 
         return FieldFault.Of(Field.Until, AddOutage(first, end.Value, input, events));
-    }
-
-    private FieldFault? ReadPlace(Record record, FleetInput input, EventType type, out string system, out int component)
-    {
-        component = Event.NoComponent;
-        if (
-            places.ReadSystem(input.Fields.Get(record, Field.System), input, type, out system, out int? tagged) is
-            { } badSystem
-        )
-        {
-            return new(Field.System, badSystem);
-        }
-
-        if (!Event.NeedsComponent(type))
-        {
-            return null;
-        }
-
-        if (tagged is { } known)
-        {
-            component = known;
-            return null;
-        }
-
-        Cell cell = input.Fields.Get(record, Field.Component);
-        if (cell.IsEmpty && PlaceReader.UnknownTag(input, system) is { } unknown)
-        {
-            return new(Field.System, unknown);
-        }
-
-        return PlaceReader.ReadComponent(cell, input, type, system, out component) is { } fault
-            ? new(Field.Component, fault)
-            : null;
     }
 
     /// <summary>Adds the event that begins an outage, and the one that ends it.</summary>
@@ -258,12 +314,13 @@ internal sealed class EventMapper
         return null;
     }
 
-    private static string? ReadFlag(Cell cell, out bool flag)
+    private static FieldFault? ReadRetracted(Record record, FieldMap fields, out bool retracted)
     {
+        Cell cell = fields.Get(record, Field.Retracted);
         string word = cell.IsBlank ? "false" : Names.Loose(cell.Text);
-        flag = word is "true" or "t" or "yes" or "y" or "1" or "wahr" or "ja";
-        return flag || word is "false" or "f" or "no" or "n" or "0" or "falsch" or "nein"
+        retracted = record.Change is { IsGone: true } || word is "true" or "t" or "yes" or "y" or "1" or "wahr" or "ja";
+        return retracted || word is "false" or "f" or "no" or "n" or "0" or "falsch" or "nein"
             ? null
-            : $"{Names.Quote(cell.Text)} is neither true nor false";
+            : new(Field.Retracted, $"{Names.Quote(cell.Text)} is neither true nor false");
     }
 }

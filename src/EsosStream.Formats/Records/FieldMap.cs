@@ -61,6 +61,11 @@ internal sealed class FieldMap
             }
         }
 
+        if (record.Standard && field is Field.Record or Field.Tag)
+        {
+            return record[own];
+        }
+
         // The standard name stands in, unless the mapping has given it another meaning.
         if (field >= Field.UntilDate || (!record.Standard && nameIsMapped[own] && slots[own] != own))
         {
@@ -149,5 +154,5 @@ internal sealed class FieldMap
         || StandardTypes.TryFind(code, out type);
 
     private bool UsesMapping(Record record) =>
-        !record.Standard && slots.Any(slot => slot > FieldPaths.Outage && record.Has(slot));
+        !record.Standard && slots.Any(slot => slot > FieldPaths.Other && record.Has(slot));
 }

@@ -11,13 +11,16 @@ internal sealed class FieldPaths
     public const int NoSlot = -1;
 
     /// <summary>The key that marks a CloudEvent.</summary>
-    public const int SpecVersion = (int)Field.Duration + 1;
+    public const int SpecVersion = (int)Field.Quality + 1;
 
     /// <summary>The key that marks a record as being under the standard names.</summary>
     public const int Mapped = SpecVersion + 1;
 
     /// <summary>The key under which esos writes the link between the two events of an outage.</summary>
     public const int Outage = Mapped + 1;
+
+    /// <summary>Where a value that has no slot is put on its way to <see cref="Record.Others"/>.</summary>
+    public const int Other = Outage + 1;
 
     private readonly Dictionary<string, int> slots = [];
 
@@ -31,7 +34,7 @@ internal sealed class FieldPaths
         [
             .. mappings.SelectMany(mapping => mapping.Fields.Values.Concat(RecordRules.SourcesOf(mapping))),
         ];
-        foreach (string path in FieldNames.Concat(["specversion", "mapped", "esosOutage"]).Concat(named))
+        foreach (string path in FieldNames.Concat(["specversion", "mapped", "esosOutage", "\0"]).Concat(named))
         {
             if (slots.TryAdd(KeyOf(path), slots.Count))
             {
@@ -52,9 +55,16 @@ internal sealed class FieldPaths
             ),
         ];
         Signs = new(mappings);
+        NamesAreTags = mappings.Any(mapping => mapping.NamesAreTags);
+        HasTags = mappings.Any(mapping => mapping.Tags.Count > 0);
     }
 
     public TypeSigns Signs { get; }
+
+    public bool HasTags { get; }
+
+    /// <summary>Whether any mapping looks for its tags among the names of columns and fields.</summary>
+    public bool NamesAreTags { get; }
 
     /// <summary>By <see cref="Field"/>.</summary>
     public static IReadOnlyList<string> FieldNames { get; } =
@@ -71,6 +81,10 @@ internal sealed class FieldPaths
         "revision",
         "untilDate",
         "duration",
+        "record",
+        "tag",
+        "value",
+        "quality",
     ];
 
     public int Count => slots.Count;
@@ -99,7 +113,7 @@ internal sealed class FieldPaths
     /// <summary>Whether any mapping reads a column or path, or it has a standard name.</summary>
     public bool Reads(string name) =>
         SlotOf(name) is >= 0 and int slot
-        && (slot is not ((int)Field.UntilDate or (int)Field.Duration) || mapped.Contains(slot));
+        && (slot is < (int)Field.UntilDate or >= SpecVersion || mapped.Contains(slot));
 
     private static string KeyOf(string path) => Names.Loose(PathNode.WithoutRoot(path));
 

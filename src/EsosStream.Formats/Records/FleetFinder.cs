@@ -18,7 +18,11 @@ internal sealed class FleetFinder(FleetInput[] inputs)
     /// </summary>
     public bool DefaultYields { get; set; }
 
-    public FleetInput? Find(Record record, out Problem? problem)
+    /// <summary>Whether the record, or the way by which it came, names a fleet, known or not.</summary>
+    public bool IsNamed(Record record) => Default is not null || !record.OwnOrAround((int)Field.Fleet).IsEmpty;
+
+    /// <param name="byListing">Whether a record that names no fleet is looked up by its system.</param>
+    public FleetInput? Find(Record record, out Problem? problem, bool byListing = true)
     {
         problem = null;
         Cell name = record[(int)Field.Fleet];
@@ -43,7 +47,12 @@ internal sealed class FleetFinder(FleetInput[] inputs)
 
         if (name.IsEmpty && Default is null)
         {
-            return inputs is [var only] ? only : ByListing(record, out problem);
+            if (inputs is [var only])
+            {
+                return only;
+            }
+
+            return byListing ? ByListing(record, out problem) : null;
         }
 
         ReadOnlySpan<char> wanted = name.IsEmpty ? Default : name.Text;

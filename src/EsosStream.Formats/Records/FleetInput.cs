@@ -1,3 +1,4 @@
+using EsosStream.Formats.Samples;
 using EsosStream.Formats.Times;
 using EsosStream.Monitoring.Fleets;
 
@@ -17,6 +18,9 @@ internal sealed class FleetInput(Fleet fleet, FieldMap fields, ListedNames liste
     public NameTable<int> Components { get; } = new(fleet.Components.Select((name, index) => (name, index)));
 
     public ListedNames Listed => listed;
+
+    /// <summary>Null unless its mapping reads samples.</summary>
+    public TagTable? Tags { get; } = fields.Mapping.Tags.Count > 0 ? new(fields.Mapping) : null;
 
     /// <summary>The fleet on whose time line this time lies.</summary>
     public Fleet FleetAt(ParsedTime time) => time.Elapsed ? elapsed : fleet;

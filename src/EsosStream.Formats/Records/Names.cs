@@ -58,7 +58,7 @@ public static class Names
     }
 
     /// <summary>Why a name cannot be stored, or null.</summary>
-    internal static string? Fault(ReadOnlySpan<char> name)
+    public static string? Fault(ReadOnlySpan<char> name)
     {
         if (name.IsEmpty)
         {

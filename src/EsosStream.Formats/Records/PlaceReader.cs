@@ -3,18 +3,43 @@ using EsosStream.Monitoring.Fleets;
 
 namespace EsosStream.Formats.Records;
 
+/// <param name="Component"><see cref="Event.NoComponent"/> for a type that concerns the whole system.</param>
+internal readonly record struct Place(string System, int Component);
+
 /// <summary>
 /// Reads which system a record is about, and which component. Each method returns why it cannot, or null.
 /// </summary>
 internal sealed class PlaceReader
 {
+    /// <summary>Stands for a component that is not named.</summary>
+    public const string AnyComponent = "*";
+
     private const int CachedNames = 100_000;
 
     private readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> systems =
         new HashSet<string>().GetAlternateLookup<ReadOnlySpan<char>>();
 
+    public FieldFault? Read(Cell systemCell, Cell componentCell, FleetInput input, EventType type, out Place place)
+    {
+        string? badSystem = ReadSystem(systemCell, input, type, out string system, out int? tagged);
+        place = new(system, Event.NeedsComponent(type) ? tagged ?? Event.NoComponent : Event.NoComponent);
+        if (badSystem is not null || !Event.NeedsComponent(type) || tagged is not null)
+        {
+            return FieldFault.Of(Field.System, badSystem);
+        }
+
+        if (componentCell.IsEmpty && UnknownTag(input, system) is { } unknown)
+        {
+            return new(Field.System, unknown);
+        }
+
+        string? badComponent = ReadComponent(componentCell, input, type, system, out int component);
+        place = new(system, component);
+        return FieldFault.Of(Field.Component, badComponent);
+    }
+
     /// <param name="tagged">The component, if the cell holds an asset tag.</param>
-    public string? ReadSystem(Cell cell, FleetInput input, EventType type, out string system, out int? tagged)
+    private string? ReadSystem(Cell cell, FleetInput input, EventType type, out string system, out int? tagged)
     {
         (system, tagged) = ("", null);
         if (type == EventType.Heartbeat)
@@ -59,17 +84,23 @@ internal sealed class PlaceReader
     }
 
     /// <summary>Why a record that names no component cannot be read, if that is for want of a tag.</summary>
-    public static string? UnknownTag(FleetInput input, string system) =>
+    private static string? UnknownTag(FleetInput input, string system) =>
         input.Listed.HasTags && !input.Fleet.Systems.Contains(system)
             ? $"{Names.Quote(system)} is no asset tag in the register of fleet {Names.Quote(input.Fleet.Name)}, "
                 + "and the record names no component"
             : null;
 
-    public static string? ReadComponent(Cell cell, FleetInput input, EventType type, string system, out int component)
+    private static string? ReadComponent(Cell cell, FleetInput input, EventType type, string system, out int component)
     {
         if (input.Components.TryFind(cell.Text, out component))
         {
             return null;
+        }
+
+        if (cell.Text is AnyComponent)
+        {
+            component = Event.AnyComponent;
+            return WhyNamed(input.Fleet, type);
         }
 
         if (input.Listed.Tagged(SystemName.Of(cell)) is { } asset)
@@ -95,10 +126,22 @@ internal sealed class PlaceReader
             + $"fleet {Names.Quote(input.Fleet.Name)} has {Names.List(input.Fleet.Components)}";
     }
 
-    /// <summary>Null if the system has this component.</summary>
-    public static string? Lacks(Fleet fleet, string system, int component) =>
-        fleet.DesignOf(system) is var design && design.Fitted.Contains(component)
+    private static string? WhyNamed(Fleet fleet, EventType type)
+    {
+        if (type >= EventType.Idled)
+        {
+            return $"an {EventTypes.Name(type)} event must name its component";
+        }
+
+        return fleet.Baselines.All(baseline => baseline.Shared)
             ? null
-            : $"the system {Names.Quote(system)} has no {Names.Quote(fleet.Components[component])}, "
+            : "the component must be named, since the fleet's 'baselines' say that its components differ";
+    }
+
+    /// <summary>Null if the system has this component.</summary>
+    public static string? Lacks(Fleet fleet, Place place) =>
+        fleet.DesignOf(place.System) is var design && (place.Component < 0 || design.Fitted.Contains(place.Component))
+            ? null
+            : $"the system {Names.Quote(place.System)} has no {Names.Quote(fleet.Components[place.Component])}, "
                 + $"only {Names.List(design.LineUp.Select(one => fleet.Components[one]))}";
 }

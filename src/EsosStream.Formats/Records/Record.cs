@@ -17,7 +17,20 @@ internal enum Field
     // From here on, a field is read only where a mapping gives it: many records have a "duration" of another kind.
     UntilDate,
     Duration,
+    Record,
+    Tag,
+    Value,
+    Quality,
 }
+
+/// <summary>A value that has no slot, and may be a sample.</summary>
+/// <param name="Prefix">The path of the JSON object that holds it, with its dot; else empty.</param>
+internal readonly record struct OtherField(string Prefix, string Name, CellKind Kind, int Start, int Length);
+
+/// <summary>What a change-data envelope says of the row in it.</summary>
+/// <param name="IsGone">Whether this is the row as it was before the change.</param>
+/// <param name="ReplacesUnknown">Whether it is the result of an update that does not say what stood there before.</param>
+internal sealed record RowChange(double Revision, bool IsGone, bool ReplacesUnknown);
 
 /// <summary>
 /// The values of one JSON object or table row, by the slots of <see cref="FieldPaths"/>. It is filled again for each.
@@ -40,6 +53,11 @@ internal sealed class Record(int slots)
     /// <summary>The values that have no slot. Filled only for a file's first records.</summary>
     public List<(string Name, string Value)> Unread { get; } = [];
 
+    /// <summary>Filled only where a mapping takes the names of fields for tags.</summary>
+    public List<OtherField> Others { get; } = [];
+
+    public RowChange? Change { get; set; }
+
     /// <summary>The unread field that seems to hold the type of a JSON record.</summary>
     public string? StrayType { get; set; }
 
@@ -48,6 +66,8 @@ internal sealed class Record(int slots)
     public bool IsCloudEvent => Has(FieldPaths.SpecVersion);
 
     public Cell this[int slot] => new(cells[slot].Kind, text.AsSpan(cells[slot].Start, cells[slot].Length));
+
+    public Cell ValueOf(OtherField other) => new(other.Kind, text.AsSpan(other.Start, other.Length));
 
     public bool Has(int slot) => cells[slot].Kind != CellKind.Absent;
 
@@ -58,13 +78,21 @@ internal sealed class Record(int slots)
     {
         Array.Clear(cells);
         Unread.Clear();
-        (used, Envelope, Standard, Column, StrayType) = (0, null, false, null, null);
+        Others.Clear();
+        (used, Envelope, Standard, Column, StrayType, Change) = (0, null, false, null, null, null);
     }
 
     public void Set(int slot, CellKind kind, ReadOnlySpan<char> value)
     {
         value.CopyTo(Reserve(value.Length));
         Commit(slot, kind, value.Length);
+    }
+
+    /// <summary>Keeps the value that was last put in <see cref="FieldPaths.Other"/>.</summary>
+    public void KeepOther(string prefix, string name)
+    {
+        (CellKind kind, int start, int length) = cells[FieldPaths.Other];
+        Others.Add(new(prefix, name, kind, start, length));
     }
 
     /// <summary>Room to write a value into, before <see cref="Commit"/>.</summary>

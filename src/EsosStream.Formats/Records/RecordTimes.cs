@@ -70,21 +70,41 @@ internal sealed class RecordTimes(Fleet fleet, FieldMap fields)
         return null;
     }
 
-    /// <summary>A time counts as its microseconds since 1970. Returns why it cannot be read, or null.</summary>
-    public string? ReadRevision(Record record, Conventions conventions, out double revision)
+    /// <summary>A time counts as its microseconds since 1970.</summary>
+    /// <param name="revision">Null if the record gives none.</param>
+    public FieldFault? ReadRevision(Record record, Conventions conventions, out double? revision)
     {
-        Cell cell = fields.Get(record, Field.Revision);
-        revision = 0;
-        if (cell.IsBlank || (Numbers.TryPlain(cell.Text, out revision) && revision >= 0))
+        if (record.Change is not { } change)
         {
-            revision = Math.Abs(revision);
+            return FieldFault.Of(
+                Field.Revision,
+                ReadRevision(fields.Get(record, Field.Revision), conventions, out revision)
+            );
+        }
+
+        // A row's own revision need not rise with each change, so only the envelope's counts.
+        string? fault = ReadRevision(fields.Get(record.Envelope!, Field.Revision), conventions, out revision);
+        revision = Math.Max(0, (revision ?? change.Revision) - (change.IsGone ? 0.5 : 0));
+        return FieldFault.Of(Field.Revision, fault);
+    }
+
+    private string? ReadRevision(Cell cell, Conventions conventions, out double? revision)
+    {
+        revision = null;
+        if (cell.IsBlank)
+        {
             return null;
         }
 
-        string? fault = revision < 0 ? $"{Names.Quote(cell.Text)} is below 0" : null;
+        if (Numbers.TryPlain(cell.Text, out double number) && number >= 0)
+        {
+            revision = Math.Abs(number);
+            return null;
+        }
+
         ParsedTime time = default;
-        fault ??= times.Read(cell, conventions, out time);
-        revision = fault is null ? Math.Max(0, time.Instant.Ticks) : 0;
+        string? fault = number < 0 ? $"{Names.Quote(cell.Text)} is below 0" : times.Read(cell, conventions, out time);
+        revision = fault is null ? Math.Max(0, time.Instant.Ticks) : null;
 
         // Senders may have long had a "revision" of another kind, such as that of a drawing.
         if (fault is not null && !fields.Maps(Field.Revision))

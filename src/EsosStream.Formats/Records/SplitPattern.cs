@@ -22,7 +22,8 @@ internal sealed class SplitPattern
     public IReadOnlyList<string> Placeholders { get; }
 
     /// <summary>Why this is no pattern, or null.</summary>
-    public static string? Fault(string text)
+    /// <param name="known">The placeholders that it may have.</param>
+    public static string? Fault(string text, IReadOnlyList<string> known)
     {
         char[] braces = [.. text.Where(c => c is '{' or '}')];
         if (braces.Length == 0 || braces.Chunk(2).Any(pair => pair is not ['{', '}']))
@@ -36,7 +37,6 @@ internal sealed class SplitPattern
             return "needs some text between its placeholders, to tell where one ends";
         }
 
-        string[] known = [.. FieldPaths.FieldNames];
         return pattern.Placeholders.FirstOrDefault(name => name != "_" && !known.Contains(name)) is { } unknown
             ? $"has the placeholder {Names.Quote(unknown)}{Names.Suggest(unknown, known)}; "
                 + $"use {{_}} for a part that is not needed, or one of {string.Join(", ", known)}"
@@ -49,6 +49,11 @@ internal sealed class SplitPattern
     public bool TryMatch(ReadOnlySpan<char> value, int placeholder, out ReadOnlySpan<char> part)
     {
         part = default;
+        if (Placeholders.Count == 0)
+        {
+            return value.Equals(Text, AnyCase);
+        }
+
         if (
             value.Length <= literals[0].Length + literals[^1].Length
             || !value.StartsWith(literals[0], AnyCase)

@@ -1,5 +1,6 @@
 using EsosStream.Formats.Files;
 using EsosStream.Formats.Records;
+using EsosStream.Formats.Samples;
 using EsosStream.Monitoring;
 
 namespace EsosStream.Formats.Tables;
@@ -44,6 +45,12 @@ internal sealed class Columns
     /// <summary>Whether a column holds the field, or a mapping makes it.</summary>
     public bool Has(Field field) => Of(field) != None || Fleets.Any(fleet => fleet.Fields.Rules.Gives(field, Slots));
 
+    public bool HoldsSamples() => Has(Field.Tag) || Enumerable.Range(0, Names.Length).Any(IsTag);
+
+    /// <summary>Whether a column's name is a tag that some mapping reads.</summary>
+    public bool IsTag(int column) =>
+        Fleets.Any(fleet => fleet.Tags is { NamesAreTags: true } tags && tags.Find(Row.Cells[column]).Length > 0);
+
     /// <summary>Refuses a header in which one of these columns has a namesake.</summary>
     public void RequireDistinct(IEnumerable<int> used)
     {
@@ -57,9 +64,24 @@ internal sealed class Columns
     }
 
     /// <summary>Says what this row lacks to be a header.</summary>
-    public InputException NoHeader()
+    public InputException NoHeader(Row[] below)
     {
+        if (
+            !Has(Field.Component)
+            && Fleets.All(fleet => fleet.Tags is null)
+            && SampleSigns.OfWide(Row, below) is { } samples
+        )
+        {
+            return Wrong(samples);
+        }
+
         string found = Records.Names.List(Row.Cells.Where(cell => cell.Length > 0));
+        if (Fleets is [{ Tags.NamesAreTags: true } sampled, ..] && !HoldsSamples() && !Has(Field.System))
+        {
+            string patterns = Records.Names.List(sampled.Fields.Mapping.Tags.Select(rule => rule.Match));
+            return Wrong($"no column matches an entry of input.tags ({patterns}); the columns are {found}");
+        }
+
         bool HasColumn(string component) => Names.Contains(Records.Names.Loose(component));
         IReadOnlyList<string> components = Fleets
             .Select(fleet => fleet.Components ?? [])
@@ -73,7 +95,7 @@ internal sealed class Columns
             );
         }
 
-        Field[] needed = [Field.System, Field.Time, Field.Component];
+        Field[] needed = HoldsSamples() ? [Field.Time] : [Field.System, Field.Time, Field.Component];
         string[] missing = [.. needed.Where(field => !Has(field)).Select(FieldPaths.NameOf)];
         string flags = string.Join(' ', missing.Select(field => $"--field {field}=COLUMN"));
         return Wrong(

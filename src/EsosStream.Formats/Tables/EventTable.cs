@@ -32,7 +32,7 @@ internal sealed class EventTable : TableLayout
     }
 
     public override string Description =>
-        "a row per event, with "
+        $"a row per {(columns.HoldsSamples() ? "time of sampling" : "event")}, with "
         + string.Join(
             ", ",
             Enum.GetValues<Field>()
@@ -42,14 +42,23 @@ internal sealed class EventTable : TableLayout
 
     public static EventTable? Match(Columns columns, Row[] below)
     {
-        if (!columns.Has(Field.System) || !(columns.Has(Field.Time) || columns.Has(Field.Date)))
+        bool holdsSamples = columns.HoldsSamples();
+        if (!(columns.Has(Field.System) || holdsSamples) || !(columns.Has(Field.Time) || columns.Has(Field.Date)))
         {
             return null;
         }
 
         var table = new EventTable(columns);
         columns.RequireDistinct(Enum.GetValues<Field>().Select(columns.Of));
-        table.RequireNoUnreadTypes(below);
+        if (holdsSamples)
+        {
+            columns.RequireDistinct(table.unread.Where(columns.IsTag));
+        }
+        else
+        {
+            table.RequireNoUnreadTypes(below);
+        }
+
         return table;
     }
 
@@ -65,6 +74,12 @@ internal sealed class EventTable : TableLayout
         foreach (int column in used)
         {
             record.Set(columns.Slots[column], row[column].Kind, row[column].Text);
+        }
+
+        foreach (int column in columns.Paths.NamesAreTags ? unread : [])
+        {
+            record.Set(FieldPaths.Other, row[column].Kind, row[column].Text);
+            record.KeepOther("", Header.Cells[column]);
         }
 
         if (count++ < UnreadFields.Sampled)

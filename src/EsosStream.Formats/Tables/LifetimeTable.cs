@@ -1,5 +1,5 @@
 using EsosStream.Formats.Records;
-using EsosStream.Formats.Times;
+using EsosStream.Formats.Samples;
 
 namespace EsosStream.Formats.Tables;
 
@@ -12,18 +12,10 @@ internal sealed class LifetimeTable : SystemTable
         : base(columns, below, times, times)
     {
         this.times = times;
-        bool onlyBits =
-            below.Length > 2
-            && below.All(row =>
-                times.All(column => row[column].Text is "0" or "1" or "0.0" or "1.0" or "0.00" or "1.00")
-            );
-        if (onlyBits && below.All(row => row.Cells.Any(cell => WrittenTime.Parse(cell) is not null)))
+        bool onlyBits = below.All(row => times.All(column => ValueTable.NumberOf(row[column].Text) is 0 or 1));
+        if (onlyBits && SampleSigns.OfWide(Header, below) is { } samples)
         {
-            throw columns.Wrong(
-                $"{Names.List(Components)} hold only 0 and 1 beside a time, so they look like samples of a state, "
-                    + "and not like failure times; give a row for each change, with its system, component, "
-                    + "type and time"
-            );
+            throw columns.Wrong(samples);
         }
     }
 

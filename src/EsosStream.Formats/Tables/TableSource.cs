@@ -200,7 +200,7 @@ internal sealed class TableSource(
 
     private InputException NoHeader(Row[] sample) =>
         TableSample.LikelyHeader(sample) is { } header
-            ? new Columns(header, paths, fleets, table).NoHeader()
+            ? new Columns(header, paths, fleets, table).NoHeader([.. sample.Where(row => row.Number > header.Number)])
             : new($"{file.Name}: the file holds no table.");
 
     private sealed record SheetSample(Worksheet Sheet, Row[] Rows, TableLayout? Layout);

@@ -14,6 +14,7 @@ public sealed class GroupConsumer : IDisposable
     private readonly PartitionCursors cursors;
     private readonly Action<string?> report;
     private readonly HashSet<TopicPartition> paused = [];
+    private readonly List<(TopicPartition Partition, Task Until)> held = [];
     private Error? fatal;
 
     /// <param name="report">Is told why reading fails, and null when it works.</param>
@@ -38,6 +39,7 @@ public sealed class GroupConsumer : IDisposable
     /// <exception cref="FailureException">The client can never read again.</exception>
     public ReceivedMessage? Poll(TimeSpan timeout)
     {
+        ReleaseHeld();
         ConsumeResult<byte[]?, byte[]?>? result = Consume(timeout);
         if (fatal is not null)
         {
@@ -57,6 +59,16 @@ public sealed class GroupConsumer : IDisposable
 
         cursors.Pass(consumer, result);
         return new(result);
+    }
+
+    /// <summary>Puts the last message back, and reads no further in its partition until a task has ended.</summary>
+    public void Hold(ReceivedMessage message, Task until)
+    {
+        TopicPartitionOffset place = message.Place;
+        cursors.Unread(place);
+        held.Add((place.TopicPartition, until));
+        IgnoringVanished(() => consumer.Pause([place.TopicPartition]));
+        consumer.Seek(place);
     }
 
     /// <summary>Ends the stretches read so far, and returns them.</summary>
@@ -113,6 +125,15 @@ public sealed class GroupConsumer : IDisposable
         catch (TopicPartitionException)
         {
             // The call has done its work on all the partitions that still exist.
+        }
+    }
+
+    private void ReleaseHeld()
+    {
+        if (held.Count > 0 && !IsPaused && held.FindAll(one => one.Until.IsCompleted) is { Count: > 0 } free)
+        {
+            IgnoringVanished(() => consumer.Resume(free.Select(one => one.Partition)));
+            held.RemoveAll(free.Contains);
         }
     }
 

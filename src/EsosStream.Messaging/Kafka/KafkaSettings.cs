@@ -1,4 +1,5 @@
 using Confluent.Kafka;
+using EsosStream.Messaging.Schemas;
 using EsosStream.Monitoring;
 
 namespace EsosStream.Messaging.Kafka;
@@ -36,6 +37,9 @@ public sealed class KafkaSettings
 
     /// <summary>Whether the broker started empty with this process, as the embedded one does.</summary>
     public bool Ephemeral { get; init; }
+
+    /// <summary>Null if only JSON is read.</summary>
+    public RegistrySettings? Registry { get; init; }
 
     public string Group => options.GetValueOrDefault("group.id", "esos");
 

@@ -49,6 +49,10 @@ internal sealed partial class PartitionCursors(KafkaSettings settings, ILogger l
         Moved |= cursor.Moved;
     }
 
+    /// <summary>Takes back the message that was passed last.</summary>
+    public void Unread(TopicPartitionOffset message) =>
+        cursors[(message.Topic, message.Partition)].Next = message.Offset;
+
     /// <inheritdoc cref="GroupConsumer.Cut"/>
     public List<PartitionStretch> Cut(bool all)
     {

@@ -20,7 +20,16 @@ public readonly struct ReceivedMessage
 
     public byte[]? Key => result.Message.Key;
 
-    public ReadOnlySpan<byte> Value => result.Message.Value;
+    /// <summary>A schema id that travels in a header is put before it, where others have theirs.</summary>
+    public byte[] Value =>
+        result.Message.Headers is { Count: > 0 } headers
+        && headers.TryGetLastBytes("__value_schema_id", out byte[]? id)
+        && id is [0 or 1, _, _, _, _, ..]
+        && result.Message.Value is { } body
+            ? [.. id, .. body]
+            : result.Message.Value ?? [];
+
+    internal TopicPartitionOffset Place => result.TopicPartitionOffset;
 
     /// <summary>Where it lies, for people.</summary>
     public string Origin => $"{result.Topic}[{result.Partition.Value}] offset {result.Offset.Value}";
@@ -42,7 +51,7 @@ public readonly struct ReceivedMessage
 
     public TopicMark MarkFor(string group)
     {
-        long hash = BinaryPrimitives.ReadInt64LittleEndian(SHA256.HashData(Value));
+        long hash = BinaryPrimitives.ReadInt64LittleEndian(SHA256.HashData(result.Message.Value ?? []));
         return new(
             group,
             result.Topic,

@@ -35,6 +35,13 @@ public readonly record struct Event(
 {
     public const int NoComponent = -1;
 
+    /// <summary>A record that does not say which of several like components it means. The number is stored.</summary>
+    public const int AnyComponent = -2;
+
+    // Revisions below any that a sender can give. The numbers are stored.
+    private const double OnlyDerived = -1;
+    private const double DerivedAndSent = -2;
+
     // Apart, they take eight bytes less than a nullable does.
     private readonly bool hasUntil;
     private readonly Instant until;
@@ -48,6 +55,15 @@ public readonly record struct Event(
         get => hasUntil ? until : null;
         init => (hasUntil, until) = (value is not null, value.GetValueOrDefault());
     }
+
+    /// <summary>Whether the fold chose its component, for want of a name.</summary>
+    public bool IsAssigned { get; init; }
+
+    /// <summary>Whether this version comes from records or samples, and follows them when they change.</summary>
+    public bool IsDerived => Revision < 0;
+
+    /// <summary>Whether nothing says it any more. Unlike one that a sender has retracted, it is not shown.</summary>
+    public bool IsWithdrawn => IsDerived && Retracted;
 
     /// <summary>Whether it is a repair that ends only the outages which last until its time.</summary>
     public bool IsOwnEnd => Age < 0;
@@ -65,9 +81,27 @@ public readonly record struct Event(
     /// <summary>The same for all its versions.</summary>
     public Event Identity() => new(Time, Type, Component, Age);
 
-    /// <summary>Rule 2: what two versions of one event come to, in whichever order they arrive.</summary>
+    public Event AsDerived() => this with { Revision = OnlyDerived };
+
+    /// <summary>The version that was sent as a plain event, if any.</summary>
+    public Event? AsSent() =>
+        Revision switch
+        {
+            OnlyDerived => null,
+            DerivedAndSent => Identity(),
+            _ => this,
+        };
+
+    /// <summary>
+    /// Rule 2: what two versions of one event come to. Order matters only between derived ones: the other is the later.
+    /// </summary>
     public Event MergedWith(Event other)
     {
+        if (IsDerived || other.IsDerived)
+        {
+            return MergeDerived(this, other);
+        }
+
         if (Revision != other.Revision)
         {
             return Revision > other.Revision ? this : other;
@@ -102,4 +136,17 @@ public readonly record struct Event(
     }
 
     public static bool NeedsComponent(EventType type) => type is <= EventType.Replaced or >= EventType.Idled;
+
+    // What was sent goes first, unless it says no more than that the event happened.
+    private static Event MergeDerived(Event earlier, Event later)
+    {
+        Event? sent = later.IsDerived ? earlier.AsSent() ?? later.AsSent() : later;
+        if (sent is { } said && said != said.Identity())
+        {
+            return said;
+        }
+
+        Event derived = later.IsDerived ? later : earlier;
+        return sent is null ? derived : derived with { Revision = DerivedAndSent, Retracted = false };
+    }
 }

@@ -4,4 +4,26 @@ namespace EsosStream.Monitoring.Events;
 
 /// <summary>An event with its address.</summary>
 /// <param name="System">Empty for a heartbeat.</param>
-public readonly record struct FleetEvent(Fleet Fleet, string System, Event Event);
+public readonly record struct FleetEvent(Fleet Fleet, string System, Event Event)
+{
+    /// <summary>
+    /// The record of which it is part of a version, or the tag of which it is a sample. With the type of a heartbeat it
+    /// is a version that says nothing, or a sample of bad quality.
+    /// </summary>
+    public Source? Source { get; init; }
+
+    /// <summary>Of a sample: where it came from, so that it can still be rejected when it is stored.</summary>
+    public int Place { get; init; }
+
+    /// <summary>Whether it stands for a version of a record that has no events, and so no time.</summary>
+    public bool SaysNothing => Source?.Kind == SourceKind.Record && Event.Type == EventType.Heartbeat;
+}
+
+public enum SourceKind
+{
+    Record,
+    Tag,
+}
+
+/// <summary>Something whose events can change as more of it arrives.</summary>
+public sealed record Source(SourceKind Kind, string Name);

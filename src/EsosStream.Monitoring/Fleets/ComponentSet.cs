@@ -2,6 +2,8 @@ using System.Collections;
 using System.Numerics;
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using EsosStream.Monitoring.Time;
+using EsosStream.Statistics.Simulation;
 
 namespace EsosStream.Monitoring.Fleets;
 
@@ -20,6 +22,13 @@ public readonly record struct ComponentSet(ulong Mask) : IReadOnlyCollection<int
 
     /// <summary>The components from 0 to before <paramref name="count"/>.</summary>
     public static ComponentSet FirstOf(int count) => new(count == Capacity ? ulong.MaxValue : Bit(count) - 1);
+
+    public static ComponentSet Of(IEnumerable<int> components) =>
+        components.Aggregate(Empty, (set, component) => set.With(component));
+
+    /// <summary>One of them, which looks random and is the same whenever it is asked for this time.</summary>
+    internal int AnyAt(Instant time) =>
+        this.ElementAt((int)(new SplitMix(BitConverter.DoubleToInt64Bits(time.Ticks), 0).NextBits() % (ulong)Count));
 
     public bool Contains(int component) => (Mask & Bit(component)) != 0;
 

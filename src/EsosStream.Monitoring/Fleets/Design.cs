@@ -33,7 +33,7 @@ public sealed record Design(IReadOnlyList<string> Components, int FailsAt)
         init
         {
             field = value;
-            Fitted = value.Aggregate(ComponentSet.Empty, (set, component) => set.With(component));
+            Fitted = ComponentSet.Of(value);
         }
     } = FirstPositions[Components.Count];
 

@@ -152,8 +152,7 @@ public sealed record Fleet(string Name, Design Design)
     internal Fleet KeepingAges() => this with { Ageing = true };
 
     /// <summary>Unlike <see cref="Duration.From"/>, this holds in a log of elapsed times too.</summary>
-    internal Duration DurationOf(TimeSpan span) =>
-        Elapsed ? new(span.TotalSeconds / (int)TimeUnit) : Duration.From(span);
+    public Duration DurationOf(TimeSpan span) => Elapsed ? new(span.TotalSeconds / (int)TimeUnit) : Duration.From(span);
 
     /// <summary>Each component's baseline, with the fitted parameters put in.</summary>
     public IReadOnlyList<Baseline> BaselinesAt(BaselineFit fit) =>

@@ -31,6 +31,9 @@ internal sealed class Census(Fleet fleet) : TimelineObserver
 
     public long AlreadyOut { get; private set; }
 
+    /// <summary>Failures whose records name no component.</summary>
+    public long Unnamed { get; private set; }
+
     /// <summary>Failures and stops that lie before their system's assumed start.</summary>
     public long BeforeSince { get; private set; }
 
@@ -80,6 +83,7 @@ internal sealed class Census(Fleet fleet) : TimelineObserver
     private void CountFailure(Event failure, Outcome outcome)
     {
         Failures++;
+        Unnamed += failure.IsAssigned ? 1 : 0;
         if (outcome == Outcome.AlreadyOut)
         {
             AlreadyOut++;

@@ -31,6 +31,7 @@ public static class DataQuality
             EventsBeforeSince(census),
             FailuresWhileNotRunning(census),
             DominantSystem(shares, census),
+            UnnamedComponents(census),
         ];
         return [.. findings.OfType<Finding>()];
     }
@@ -55,6 +56,19 @@ public static class DataQuality
             Remedy: "Send a repaired or replaced event when a component is back, or give each outage an 'until'."
         );
     }
+
+    private static Finding? UnnamedComponents(Census census) =>
+        census.Unnamed == 0
+            ? null
+            : new(
+                "unnamedComponents",
+                census.Unnamed,
+                census.Failures,
+                Summary: $"{census.Unnamed:N0} of {census.Failures:N0} failures name no component, and were dealt out "
+                    + "at random. The pooled rates and the risks hold if the components are alike; "
+                    + "what is said of any one component, or of its age, means nothing.",
+                Remedy: "Name the component where the source knows it."
+            );
 
     private static Finding? EventsBeforeSince(Census census) =>
         census.BeforeSince == 0

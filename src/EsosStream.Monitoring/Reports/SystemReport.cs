@@ -21,6 +21,10 @@ public sealed record SystemReport(string System, Condition State, int Level, IRe
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyList<ComponentReport>? Components { get; init; }
 
+    /// <summary>Why its state may be other than is shown; null if nothing suggests that.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<string>? Doubts { get; init; }
+
     /// <summary>Null unless it has a design of its own.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public int? FailsAt { get; init; }

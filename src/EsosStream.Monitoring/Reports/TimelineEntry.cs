@@ -29,6 +29,10 @@ public sealed record TimelineEntry(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public double Revision { get; init; }
 
+    /// <summary>Whether the record named no component, so that this one was chosen for it.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool Assigned { get; init; }
+
     /// <summary>Whether it is the failure of a standby that had just been called on.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool FailedToStart { get; init; }
@@ -66,7 +70,7 @@ public sealed record TimelineEntry(
                 return;
             }
 
-            string? component = applied.Component == Event.NoComponent ? null : fleet.Components[applied.Component];
+            string? component = applied.Component < 0 ? null : fleet.Components[applied.Component];
             string? reason = outcome switch
             {
                 Outcome.AlreadyOut or Outcome.Repeat => $"{component} was already out.",
@@ -104,7 +108,8 @@ public sealed record TimelineEntry(
                 )
                 {
                     Until = applied.Until?.ToUtc(),
-                    Revision = applied.Revision,
+                    Revision = Math.Max(0, applied.Revision),
+                    Assigned = applied.IsAssigned,
                     FailedToStart = outcome == Outcome.FailedToStart,
                     Standby = state.Design.HasStandby ? StandingBy(state) : null,
                 }

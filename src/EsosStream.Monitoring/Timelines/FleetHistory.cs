@@ -11,6 +11,9 @@ namespace EsosStream.Monitoring.Timelines;
 /// <summary>One system's normalised events, retracted ones included.</summary>
 public readonly record struct SystemHistory(string Name, List<Event> Events)
 {
+    /// <summary>How many events it has, less those that are withdrawn.</summary>
+    public int Count => Events.Count(e => !e.IsWithdrawn);
+
     public ReadOnlySpan<Event> Until(Instant asOf)
     {
         ReadOnlySpan<Event> events = CollectionsMarshal.AsSpan(Events);

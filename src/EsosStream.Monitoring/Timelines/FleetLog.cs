@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Sources;
 using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Monitoring.Timelines;
@@ -16,6 +17,57 @@ public sealed class FleetLog(Fleet fleet)
     public IReadOnlyDictionary<string, List<Event>> Systems => systems;
 
     public IReadOnlyList<Event> Heartbeats => heartbeats;
+
+    /// <summary>Records and samples whose events are not yet among the others.</summary>
+    public SourceLog Sources { get; private set; } = new();
+
+    /// <summary>Its tags that no longer tell their systems' states.</summary>
+    public Func<Instant, Lapses> LapsesAt { get; set; } = _ => new(fleet, []);
+
+    public void Add(in FleetEvent e)
+    {
+        if (e.Source is null)
+        {
+            Add(e.System, e.Event);
+        }
+        else
+        {
+            Sources.Add(e);
+        }
+    }
+
+    /// <summary>Adds the events of its records and samples, of which there must be no others.</summary>
+    /// <returns>Where its tags have got to.</returns>
+    public List<TagState> Derive()
+    {
+        List<TagState> tags = [];
+        List<(string System, Event Event)> said = [.. Sources.Records.Values.SelectMany(version => version.Events)];
+        foreach ((Tag tag, List<Reading> readings) in Sources.Tags)
+        {
+            TagUpdate.Sort(readings);
+            var update = new TagUpdate(new(tag), near: [], readings, Duration.Zero);
+            said.AddRange(update.Touched.Select(e => (tag.System, e)));
+            tags.Add(update.After);
+        }
+
+        foreach (var same in said.GroupBy(one => (one.System, one.Event.Identity()), one => one.Event))
+        {
+            Add(same.Key.System, same.Aggregate((left, right) => left.MergedWith(right)).AsDerived());
+        }
+
+        AddClock(tags);
+        Sources = new();
+        return tags;
+    }
+
+    /// <summary>Samples move the clock as a heartbeat does.</summary>
+    public void AddClock(IEnumerable<TagState> tags)
+    {
+        if (tags.Max(tag => tag.Newest?.Time) is { } newest)
+        {
+            heartbeats.Add(new(newest, EventType.Heartbeat));
+        }
+    }
 
     public void Add(string system, Event e)
     {
@@ -51,7 +103,7 @@ public sealed class FleetLog(Fleet fleet)
         from system in systems
         where system.Value.Exists(e => e.Retracted)
         from versions in system.Value.GroupBy(e => e.Identity())
-        where versions.All(e => e.Retracted)
+        where versions.All(e => e.Retracted && !e.IsDerived)
         select (system.Key, versions.Key);
 
     /// <summary>Puts every system's events, and the heartbeats, in order and drops the repeats.</summary>

@@ -91,7 +91,10 @@ internal static class Outages
     {
         foreach (Event e in instant)
         {
-            if (e is { Type: EventType.Repaired, Retracted: true, Age: 0 } && e.Component == end.Component)
+            if (
+                e is { Type: EventType.Repaired, Retracted: true, Age: 0, IsDerived: false }
+                && e.Component == (end.IsAssigned ? Event.AnyComponent : end.Component)
+            )
             {
                 return e.Revision >= end.Revision;
             }

@@ -116,9 +116,19 @@ public sealed class Refold
     private ReadOnlySpan<Event> Merge(ReadOnlySpan<Event> due, ReadOnlySpan<Event> instant)
     {
         merged.Clear();
-        merged.AddRange(due);
-        merged.AddRange(instant);
-        EventSet.Normalise(merged);
+        int next = 0;
+        foreach (Event known in instant)
+        {
+            for (; next < due.Length && Event.Compare(due[next], known) < 0; next++)
+            {
+                merged.Add(due[next]);
+            }
+
+            bool isRevised = next < due.Length && Event.Compare(due[next], known) == 0;
+            merged.Add(isRevised ? known.MergedWith(due[next++]) : known);
+        }
+
+        merged.AddRange(due[next..]);
         return CollectionsMarshal.AsSpan(merged);
     }
 }

@@ -2,7 +2,6 @@ using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
 using EsosStream.Statistics.Forecasting;
-using EsosStream.Statistics.Simulation;
 
 namespace EsosStream.Monitoring.Timelines;
 
@@ -95,12 +94,6 @@ internal sealed class StartFilter(Fleet fleet, TimelineObserver inner) : Timelin
         return going.Among(state.InSet);
     }
 
-    // Always taking the first would blame the trips on the first component, and the failed starts on the last.
-    private static int AnyOf(ComponentSet components, Instant time) =>
-        components.ElementAt(
-            (int)(new SplitMix(BitConverter.DoubleToInt64Bits(time.Ticks), 0).NextBits() % (ulong)components.Count)
-        );
-
     /// <summary>Takes those that go out at one instant in the order in which one can have called on the next.</summary>
     private void Follow(SystemState state, ComponentSet failed, ComponentSet removed)
     {
@@ -109,7 +102,8 @@ internal sealed class StartFilter(Fleet fleet, TimelineObserver inner) : Timelin
         {
             ComponentSet unstarted = open.Called.At(state.At).Among(failed).Among(left);
             ComponentSet[] choices = [unstarted, left.Among(removed), Callers(state, left, outSet), left];
-            int next = AnyOf(Array.Find(choices, choice => !choice.IsEmpty), state.At);
+            // Always taking the first would blame the trips on the first component, and the failed starts on the last.
+            int next = Array.Find(choices, choice => !choice.IsEmpty).AnyAt(state.At);
             if (!unstarted.IsEmpty)
             {
                 FailToStart(next);
@@ -121,9 +115,7 @@ internal sealed class StartFilter(Fleet fleet, TimelineObserver inner) : Timelin
     }
 
     private ComponentSet Callers(SystemState state, ComponentSet components, ComponentSet outSet) =>
-        components
-            .Where(one => !CalledBy(state, one, outSet).IsEmpty)
-            .Aggregate(ComponentSet.Empty, (set, one) => set.With(one));
+        ComponentSet.Of(components.Where(one => !CalledBy(state, one, outSet).IsEmpty));
 
     private ComponentSet CalledBy(SystemState state, int component, ComponentSet outSet)
     {

@@ -21,6 +21,9 @@ public enum Condition
     Degraded,
     Down,
     Stopped,
+
+    /// <summary>Healthy as far as is known, but its tags no longer tell. Only reports have it.</summary>
+    Unknown,
 }
 
 /// <summary>What the timeline remembers of a system: enough to go on without its history.</summary>

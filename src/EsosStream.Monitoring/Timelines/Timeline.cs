@@ -82,6 +82,7 @@ public static class Timeline
             Begin(fleet, state, events, observer);
         }
 
+        events = Unnamed.Assign(state, events);
         Before before = JustBefore(state, time);
         if (anyStands)
         {

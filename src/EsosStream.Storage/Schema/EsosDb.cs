@@ -23,6 +23,11 @@ internal sealed class EsosDb(DbContextOptions<EsosDb> options) : DbContext(optio
 
     public DbSet<DeferredEventRow> DeferredEvents => Set<DeferredEventRow>();
 
+    public DbSet<RecordRow> Records => Set<RecordRow>();
+    public DbSet<ClaimRow> Claims => Set<ClaimRow>();
+    public DbSet<TagRow> Tags => Set<TagRow>();
+    public DbSet<SampleRow> Samples => Set<SampleRow>();
+    public DbSet<ImportRow> Imports => Set<ImportRow>();
     public DbSet<CheckpointRow> Checkpoints => Set<CheckpointRow>();
 
     public DbSet<ProfileRow> Profiles => Set<ProfileRow>();
@@ -74,6 +79,7 @@ internal sealed class EsosDb(DbContextOptions<EsosDb> options) : DbContext(optio
     {
         MapFleets(modelBuilder);
         MapSystems(modelBuilder);
+        MapSources(modelBuilder);
         MapAlerts(modelBuilder);
         MapFeeds(modelBuilder);
     }
@@ -108,6 +114,19 @@ internal sealed class EsosDb(DbContextOptions<EsosDb> options) : DbContext(optio
         model.Entity<ProfileRow>().Property(row => row.SystemId).ValueGeneratedNever();
         model.Entity<RiskRow>().HasKey(row => row.SystemId);
         model.Entity<RiskRow>().Property(row => row.SystemId).ValueGeneratedNever();
+    }
+
+    private static void MapSources(ModelBuilder model)
+    {
+        model.Entity<RecordRow>().HasKey("FleetId", "Name");
+        model.Entity<ClaimRow>().HasKey("FleetId", "System", "Time", "Type", "Component", "Age", "Record");
+        model.Entity<ClaimRow>().HasIndex("FleetId", "Record");
+        model.Entity<TagRow>().HasIndex("FleetId", "System", "Component", "Name").IsUnique();
+        model.Entity<TagRow>().Property(row => row.System).UseCollation("C");
+        model.Entity<TagRow>().Property(row => row.Name).UseCollation("C");
+        model.Entity<TagRow>().HasStorageParameter("fillfactor", 45);
+        model.Entity<SampleRow>().HasKey("TagId", "Time");
+        model.Entity<ImportRow>().HasIndex("Name", "Hash").IsUnique();
     }
 
     private static void MapAlerts(ModelBuilder model)

@@ -1,11 +1,12 @@
 using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Sources;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage.Alerts;
 
 namespace EsosStream.Storage.Schema;
 
-// The tables. Events, heartbeats and component ids are the record; the statistics can be rebuilt from them.
+// The tables. The statistics can be rebuilt from the events, the heartbeats and the component ids.
 
 /// <param name="Design">What the statistics were folded under, as JSON.</param>
 /// <param name="Fingerprint">Of the fleet file in force; empty for a retired fleet.</param>
@@ -91,6 +92,41 @@ internal sealed record DeferredEventRow(
     int FleetId,
     DateTime At
 );
+
+/// <summary>The highest revision of a record, such as a work order.</summary>
+internal sealed record RecordRow(int FleetId, string Name, double Revision, bool Retracted);
+
+/// <summary>An event that the standing version of a record gives.</summary>
+internal sealed record ClaimRow(
+    int FleetId,
+    string Record,
+    string System,
+    DateTime Time,
+    double Age,
+    EventType Type,
+    short Component,
+    DateTime? Until
+);
+
+/// <summary>A <see cref="Monitoring.Sources.TagState"/>.</summary>
+internal sealed record TagRow(
+    long Id,
+    int FleetId,
+    string System,
+    short Component,
+    string Name,
+    DateTime? Newest,
+    EventType? Type,
+    DateTime? Bad,
+    DateTime? Settled,
+    double? Step
+);
+
+internal sealed record SampleRow(long TagId, DateTime Time, EventType Type, SampleRoles Roles);
+
+/// <summary>One request of an import, kept so that a later one can tell what it has to take back.</summary>
+/// <param name="Body">Compressed with gzip.</param>
+internal sealed record ImportRow(long Id, string Name, byte[] Hash, byte[] Body);
 
 /// <param name="State">Just before that instant.</param>
 internal sealed record CheckpointRow(long SystemId, DateTime Time, byte[] State);

@@ -81,7 +81,8 @@ public static class DeferredEventTable
     public static async Task<Dictionary<int, long>> CountNewAsync(Transaction transaction) =>
         (
             await transaction.QueryAsync(
-                "SELECT fleet_id, count(*) FROM deferred_events WHERE is_new GROUP BY fleet_id",
+                "SELECT fleet_id, count(*) FROM deferred_events WHERE is_new "
+                    + "AND NOT (retracted AND coalesce(revision, 0) < 0) GROUP BY fleet_id",
                 [],
                 row => (row.GetInt32(0), row.GetInt64(1))
             )

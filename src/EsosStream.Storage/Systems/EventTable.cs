@@ -137,7 +137,8 @@ public static class EventTable
             WITH folded AS (DELETE FROM events WHERE system_id = $1 RETURNING {Columns}),
                  deferred AS (DELETE FROM deferred_events WHERE system_id IN ($1, $2) RETURNING {Columns}),
                  versions AS (
-                    SELECT *, rank() OVER (PARTITION BY time, type, component, age ORDER BY coalesce(revision, 0) DESC)
+                    SELECT *, rank() OVER (PARTITION BY time, type, component, age ORDER BY coalesce(revision, 0) DESC,
+                           coalesce(revision, 0) < 0 AND retracted)
                     FROM (TABLE folded UNION ALL TABLE deferred
                           UNION ALL SELECT {Columns} FROM events WHERE system_id = $2) moved
                  )
@@ -178,17 +179,20 @@ public static class EventTable
             events.Select(e => e.Event.Until?.ToUtc()).ToArray(),
         ];
 
+    /// <summary>An array each of time, type, component and age.</summary>
+    internal static object[] IdentitiesOf(StoredFleet fleet, IEnumerable<Event> events) =>
+        [
+            events.Select(e => e.Time.ToUtc()).ToArray(),
+            events.Select(e => (short)e.Type).ToArray(),
+            events.Select(e => fleet.Components.IdOf(e.Component)).ToArray(),
+            events.Select(e => e.Age).ToArray(),
+        ];
+
     private static double? RevisionOf(Event e) => e.Revision == 0 ? null : e.Revision;
 
     /// <summary>The values of $1 to $5.</summary>
     private static object[] KeysOf(StoredFleet fleet, List<SystemEvent> events) =>
-        [
-            events.Select(e => e.SystemId).ToArray(),
-            events.Select(e => e.Event.Time.ToUtc()).ToArray(),
-            events.Select(e => (short)e.Event.Type).ToArray(),
-            events.Select(e => fleet.Components.IdOf(e.Event.Component)).ToArray(),
-            events.Select(e => e.Event.Age).ToArray(),
-        ];
+        [events.Select(e => e.SystemId).ToArray(), .. IdentitiesOf(fleet, events.Select(e => e.Event))];
 
     private static async Task CopyAsync(Transaction transaction, StoredFleet fleet, IEnumerable<SystemEvent> events)
     {

@@ -19,7 +19,11 @@ public enum RiskSource
 public sealed record RankingRisks(RiskSource Source, IReadOnlyList<(long Key, double? Probability)> Given);
 
 /// <param name="Search">Part of a name, in any case; empty for all.</param>
-public sealed record SystemFilter(string Search, Condition[] Conditions, long Skip, int Count);
+public sealed record SystemFilter(string Search, Condition[] Conditions, long Skip, int Count)
+{
+    /// <summary>The systems that do not count as healthy, though nothing is out.</summary>
+    public string[] InDoubt { get; init; } = [];
+}
 
 /// <summary>A fleet's systems by falling risk; then those of unknown risk, then the stopped ones.</summary>
 public static class SystemRanking
@@ -33,20 +37,22 @@ public static class SystemRanking
         CASE WHEN s.phase = {(int)Phase.Stopped} THEN {(int)Condition.Stopped}
              WHEN bit_count(s.out_mask::bit(64)) >= coalesce(l.fails_at, $2) THEN {(int)Condition.Down}
              WHEN s.out_mask <> 0 THEN {(int)Condition.Degraded}
+             WHEN s.name = ANY($4) THEN {(int)Condition.Unknown}
              ELSE {(int)Condition.Healthy} END
         """;
 
     /// <summary>How many systems are in each condition. It reads them all.</summary>
     public static Task<List<(Condition Condition, long Systems)>> CountAsync(
         Transaction transaction,
-        StoredFleet fleet
+        StoredFleet fleet,
+        string[] inDoubt
     ) =>
         transaction.QueryAsync(
             $"""
             SELECT {ConditionOfRow}, count(*) FROM systems s {Listings}
             WHERE s.fleet_id = $1 AND s.phase <> {(int)Phase.Unseen} GROUP BY 1
             """,
-            [fleet.Id, fleet.Fleet.Design.FailsAt, fleet.Fleet.OwnDesigns.Count > 0],
+            [fleet.Id, fleet.Fleet.Design.FailsAt, fleet.Fleet.OwnDesigns.Count > 0, inDoubt],
             row => ((Condition)row.GetInt32(0), row.GetInt64(1))
         );
 
@@ -65,7 +71,7 @@ public static class SystemRanking
         return transaction.QueryAsync(
             $"""
             SELECT s.id, s.name, s.fold FROM systems s {Listings} LEFT JOIN {table} r(key, risk) ON r.key = {key}
-            WHERE s.fleet_id = $1 AND s.phase <> {(int)Phase.Unseen} AND {ConditionOfRow} = ANY($4)
+            WHERE s.fleet_id = $1 AND s.phase <> {(int)Phase.Unseen} AND {ConditionOfRow} = ANY($10)
                 AND ($9 = '' OR strpos(lower(s.name COLLATE "default"), lower($9)) > 0)
             ORDER BY
                 CASE {ConditionOfRow}
@@ -80,12 +86,13 @@ public static class SystemRanking
                 fleet.Id,
                 fleet.Fleet.Design.FailsAt,
                 fleet.Fleet.OwnDesigns.Count > 0,
-                Array.ConvertAll(filter.Conditions, condition => (int)condition),
+                filter.InDoubt,
                 filter.Skip,
                 filter.Count,
                 risks.Given.Select(risk => risk.Key).ToArray(),
                 risks.Given.Select(risk => risk.Probability ?? UnknownRisk).ToArray(),
                 filter.Search,
+                Array.ConvertAll(filter.Conditions, condition => (int)condition),
             ],
             row => SystemNow.Read(row, fleet.Fleet)
         );

@@ -53,7 +53,8 @@ internal static class ApiDescription
         ["fleet"] = "A fleet's name.",
         ["system"] = "A system's name.",
         ["search"] = "Part of a system's name, in any case.",
-        ["state"] = "healthy, degraded, down or stopped.",
+        ["state"] = "healthy, degraded, down, stopped or unknown.",
+        ["import"] = "The name under which what is sent is kept, so that a later import can replace it.",
         ["limit"] = $"How many items to give: {Paging.Usual} unless given, and at most {Paging.Most}.",
         ["cursor"] = "The `next` of the answer before.",
     };

@@ -6,7 +6,10 @@ using EsosStream.Engine.Ingest;
 using EsosStream.Formats;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Messages;
+using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
+using EsosStream.Storage;
+using EsosStream.Storage.Sources;
 
 namespace EsosStream.Api;
 
@@ -20,7 +23,11 @@ internal sealed record EventsReceipt(int Stored, int Repeated, int Heartbeats, I
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public int Unmatched { get; init; }
 
-    /// <summary>Records that the fleet's mapping leaves out.</summary>
+    /// <summary>Samples of good quality. The events that they change count in <see cref="Stored"/> too.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public int Samples { get; init; }
+
+    /// <summary>Records that the fleet's mapping leaves out, and samples that it drops.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public int Ignored { get; init; }
 }
@@ -33,15 +40,41 @@ internal sealed class EventsRoute(FleetCatalog catalog, Worker worker, RequestLi
 
     private readonly ConcurrentBag<Intake> intakes = [];
 
-    public static void Map(IEndpointRouteBuilder api) =>
-        api.MapPost("/events", (EventsRoute route, HttpContext context, string? fleet) =>
-                route.TakeAsync(context.Request, fleet, context.RequestAborted)
+    public static void Map(IEndpointRouteBuilder api)
+    {
+        api.MapPost("/events", (EventsRoute route, HttpContext context, string? fleet, string? import) =>
+                route.TakeAsync(context.Request, fleet, import, context.RequestAborted)
             )
             .WithName("sendEvents")
             .WithTags("Events")
             .WithSummary("Takes one event, an array or JSON Lines, and answers once they are durable");
+        api.MapGet("/imports", ListImportedAsync)
+            .WithName("listImported")
+            .WithTags("Events")
+            .WithSummary("The requests that were sent under an import's name, one a page, compressed with gzip")
+            .WithMetadata(new AccessPolicy.OpenToWriters());
+    }
 
-    private async Task<EventsReceipt> TakeAsync(HttpRequest request, string? fleet, CancellationToken cancellation)
+    private static Task<Page<byte[]>> ListImportedAsync(
+        string import,
+        [AsParameters] Paging page,
+        Worker worker,
+        CancellationToken cancellation
+    ) =>
+        worker.Database.ReadAsync(
+            snapshot => ImportTable.NextAsync(snapshot, Checked(import), page.Position() ?? 0),
+            cancellation
+        );
+
+    private static string Checked(string import) =>
+        Names.Fault(import) is { } fault ? throw new InputException($"The name of the import {fault}.") : import;
+
+    private async Task<EventsReceipt> TakeAsync(
+        HttpRequest request,
+        string? fleet,
+        string? import,
+        CancellationToken cancellation
+    )
     {
         CheckEncoding(request);
         using var body = new MemoryStream();
@@ -62,7 +95,13 @@ internal sealed class EventsRoute(FleetCatalog catalog, Worker worker, RequestLi
             DefaultFleet = string.IsNullOrEmpty(fleet) ? null : fleet,
             Headers = [.. request.Headers.Select(header => KeyValuePair.Create(header.Key, header.Value.ToString()))],
         };
-        return await StoreAsync(body.GetBuffer().AsMemory(0, (int)body.Length), context, cancellation);
+        ReadOnlyMemory<byte> bytes = body.GetBuffer().AsMemory(0, (int)body.Length);
+        if (import is not null)
+        {
+            await worker.Ingestor.RememberAsync(Checked(import), bytes, cancellation);
+        }
+
+        return await StoreAsync(bytes, context, cancellation);
     }
 
     private async Task<EventsReceipt> StoreAsync(
@@ -88,8 +127,14 @@ internal sealed class EventsRoute(FleetCatalog catalog, Worker worker, RequestLi
         }
 
         IngestResult result = await worker.Ingestor.StoreAsync(batch, cancellation);
+        rejected =
+        [
+            .. rejected,
+            .. result.Refused.Select(sample => new RejectedRecord(sample.Index, sample.Rejection.Reason)),
+        ];
         return new(result.Stored - result.Unmatched, result.Repeated, result.Heartbeats, rejected)
         {
+            Samples = result.Samples - result.Refused.Count,
             Unmatched = result.Unmatched,
             Ignored = result.Ignored,
         };

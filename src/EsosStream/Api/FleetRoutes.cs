@@ -122,6 +122,6 @@ internal static class FleetRoutes
             return known;
         }
 
-        throw new InputException("state must be healthy, degraded, down or stopped.");
+        throw new InputException("state must be healthy, degraded, down, stopped or unknown.");
     }
 }

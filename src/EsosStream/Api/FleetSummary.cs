@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using EsosStream.Engine.Views;
 using EsosStream.Formats.Fleets;
 using EsosStream.Monitoring.Fleets;
@@ -7,7 +8,12 @@ namespace EsosStream.Api;
 
 internal sealed record Thresholds(double Horizon, double Warning, double Critical);
 
-internal sealed record SystemCounts(long Healthy, long Degraded, long Down, long Stopped);
+internal sealed record SystemCounts(long Healthy, long Degraded, long Down, long Stopped)
+{
+    /// <summary>Those with nothing out whose tags no longer tell.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public long Unknown { get; init; }
+}
 
 /// <param name="Input">The mapping of records that no other claims.</param>
 /// <param name="Inputs">All its mappings.</param>
@@ -64,6 +70,9 @@ internal sealed record FleetSummary(
                 systems[Condition.Down],
                 systems[Condition.Stopped]
             )
+            {
+                Unknown = systems[Condition.Unknown],
+            }
         );
     }
 }

@@ -20,13 +20,7 @@ internal sealed class CheckCommand : Command
         : base("check", "Validate a fleet file, and try the connections to PostgreSQL and Kafka.")
     {
         Add(file);
-        Option[] options =
-        [
-            ConnectionOptions.Fleets,
-            ConnectionOptions.Database,
-            ConnectionOptions.Kafka,
-            ConnectionOptions.KafkaOption,
-        ];
+        Option[] options = [ConnectionOptions.Fleets, ConnectionOptions.Database, .. ConnectionOptions.OfKafka];
         Array.ForEach(options, Add);
         SetAction(RunAsync);
     }

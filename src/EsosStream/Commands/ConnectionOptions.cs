@@ -1,5 +1,6 @@
 using System.CommandLine;
 using EsosStream.Messaging.Kafka;
+using EsosStream.Messaging.Schemas;
 using EsosStream.Monitoring;
 
 namespace EsosStream.Commands;
@@ -29,6 +30,23 @@ internal static class ConnectionOptions
             HelpName = "key=value",
         };
 
+    public static Option<string> Registry { get; } =
+        new("--schema-registry")
+        {
+            Description = "A Schema Registry, for Avro and Protobuf messages.",
+            HelpName = "URL",
+        };
+
+    public static Option<string[]> RegistryOption { get; } =
+        new("--schema-registry-option")
+        {
+            Description = "A setting of its client, such as basic.auth.user.info=USER:PASSWORD. Repeatable.",
+            HelpName = "key=value",
+        };
+
+    /// <summary>All that say how to reach Kafka, and how to read from it.</summary>
+    public static Option[] OfKafka => [Kafka, KafkaOption, Registry, RegistryOption];
+
     /// <summary>Null when no brokers are named.</summary>
     public static KafkaSettings? ReadKafka(ParseResult parsed)
     {
@@ -46,9 +64,12 @@ internal static class ConnectionOptions
             );
         }
 
-        return new(servers, ReadKafkaOptions(parsed));
+        return KafkaAt(servers, parsed, ephemeral: false);
     }
 
-    public static Dictionary<string, string> ReadKafkaOptions(ParseResult parsed) =>
-        KafkaOptions.Read(Variables.NameOf(KafkaOption) + "_", parsed.Texts(KafkaOption, ";\n"));
+    public static KafkaSettings KafkaAt(string servers, ParseResult parsed, bool ephemeral) =>
+        new(servers, KafkaOptions.Read(parsed, KafkaOption)) { Ephemeral = ephemeral, Registry = ReadRegistry(parsed) };
+
+    public static RegistrySettings? ReadRegistry(ParseResult parsed) =>
+        parsed.Text(Registry) is { } urls ? new(urls, KafkaOptions.Read(parsed, RegistryOption)) : null;
 }

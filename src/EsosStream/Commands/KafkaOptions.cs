@@ -1,22 +1,23 @@
 using System.Collections;
+using System.CommandLine;
 using System.Text.RegularExpressions;
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
 
 namespace EsosStream.Commands;
 
-/// <summary>The operator's librdkafka settings: <c>key=value</c> pairs, over those in the environment.</summary>
+/// <summary>The operator's settings for a client: <c>key=value</c> pairs, over those in the environment.</summary>
 internal static partial class KafkaOptions
 {
-    public static Dictionary<string, string> Read(string variablePrefix, IEnumerable<string> pairs)
+    public static Dictionary<string, string> Read(ParseResult parsed, Option<string[]> option)
     {
-        Dictionary<string, string> options = FromEnvironment(variablePrefix);
-        foreach ((int index, string pair) in pairs.Index())
+        Dictionary<string, string> options = FromEnvironment(Variables.NameOf(option) + "_");
+        foreach ((int index, string pair) in parsed.Texts(option, ";\n").Index())
         {
             if (pair.Split('=', 2) is not [string key, string value] || !KeyForm().IsMatch(key))
             {
                 // The text is not repeated in the error: it may be a password.
-                throw new InputException($"--kafka-option number {index + 1} is not of the form key=value.");
+                throw new InputException($"{option.Name} number {index + 1} is not of the form key=value.");
             }
 
             options[key.Trim()] = value;

@@ -71,6 +71,6 @@ internal static partial class Variables
     private static partial Regex BetweenUrls();
 
     // Kafka's settings, import's address, and what Kubernetes sets for a Service whose name begins with esos.
-    [GeneratedRegex("^ESOS_(KAFKA_OPTION_|URL$)|_PORT(_|$)|_SERVICE_HOST$")]
+    [GeneratedRegex("^ESOS_(KAFKA_OPTION_|SCHEMA_REGISTRY_OPTION_|URL$)|_PORT(_|$)|_SERVICE_HOST$")]
     private static partial Regex MeantForOthers();
 }

@@ -51,6 +51,7 @@ internal static class HtmlReport
                     Degraded = In(Condition.Degraded),
                     Down = In(Condition.Down),
                     Stopped = In(Condition.Stopped),
+                    Unknown = In(Condition.Unknown),
                 },
             },
             Report = report with

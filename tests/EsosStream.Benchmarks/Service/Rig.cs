@@ -90,7 +90,10 @@ internal sealed class Rig(
 
         // A steady, short beat, since the usual wait backs off and would be timed too.
         using var beat = new PeriodicTimer(TimeSpan.FromMilliseconds(20));
-        while (await ScalarAsync<long>("SELECT events FROM fleets") < sent && await beat.WaitForNextTickAsync())
+        while (
+            await ScalarAsync<long>("SELECT sum(next_offset)::bigint FROM positions") < sent
+            && await beat.WaitForNextTickAsync()
+        )
         {
             if (worker.HasExited || watch.Elapsed > Timeout)
             {

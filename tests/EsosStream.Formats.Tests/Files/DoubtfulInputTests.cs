@@ -39,6 +39,10 @@ public class DoubtfulInputTests
         "when,a,b,c\n2025-02-03 06:00,1,0,0\n2025-02-03 07:00,1,0,1\n2025-02-03 08:00,0,1,1",
         "samples of a state"
     )]
+    [InlineData(
+        "DATETIME,S_a,S_b\n2025-02-03 06:00,1,0\n2025-02-03 07:00,1,0\n2025-02-03 08:00,0,1",
+        "match: 'S_{component}'"
+    )]
     [InlineData("system,component,time\nx,a,20122\nx,b,20161", "--time-format unix-days")]
     public void A_table_that_means_something_else_is_refused(string table, string cause) => AssertRefused(table, cause);
 

@@ -110,7 +110,7 @@ public class AgesTests
             );
             List<FleetEvent> events = [];
 
-            ReadReport report = EventFiles.Stream([path], catalog: null, new(), Now, events.Add);
+            ReadReport report = EventFiles.Stream([path], catalog: null, new(), Now, (_, e) => events.Add(e));
 
             Assert.Equal(["x", "x"], events.Select(e => e.System));
             Assert.Contains("line 3, column 'age'", Assert.Single(report.Rejections), StringComparison.Ordinal);

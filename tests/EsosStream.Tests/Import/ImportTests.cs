@@ -217,9 +217,9 @@ public sealed class ImportTests : IDisposable
         await proxy.StartAsync();
         using var client = new ServiceClient(proxy.Urls.Single(), null);
 
-        Assert.Equal(1, (await client.PostAsync("line"u8.ToArray(), default)).Stored);
+        Assert.Equal(1, (await client.PostAsync(null, "line"u8.ToArray(), default)).Stored);
         Assert.Equal(["line", "line", "line"], bodies);
-        await Assert.ThrowsAsync<FailureException>(() => client.PostAsync("line"u8.ToArray(), default));
+        await Assert.ThrowsAsync<FailureException>(() => client.PostAsync(null, "line"u8.ToArray(), default));
     }
 
     [Fact]

@@ -196,6 +196,49 @@ namespace EsosStream.Storage.Schema.Migrations
                     b.ToTable("checkpoints", (string)null);
                 });
 
+            modelBuilder.Entity("EsosStream.Storage.Schema.ClaimRow", b =>
+                {
+                    b.Property<int>("FleetId")
+                        .HasColumnType("integer")
+                        .HasColumnName("fleet_id");
+
+                    b.Property<string>("System")
+                        .HasColumnType("text")
+                        .HasColumnName("system");
+
+                    b.Property<DateTime>("Time")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("time");
+
+                    b.Property<byte>("Type")
+                        .HasColumnType("smallint")
+                        .HasColumnName("type");
+
+                    b.Property<short>("Component")
+                        .HasColumnType("smallint")
+                        .HasColumnName("component");
+
+                    b.Property<double>("Age")
+                        .HasColumnType("double precision")
+                        .HasColumnName("age");
+
+                    b.Property<string>("Record")
+                        .HasColumnType("text")
+                        .HasColumnName("record");
+
+                    b.Property<DateTime?>("Until")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("until");
+
+                    b.HasKey("FleetId", "System", "Time", "Type", "Component", "Age", "Record")
+                        .HasName("pk_claims");
+
+                    b.HasIndex("FleetId", "Record")
+                        .HasDatabaseName("ix_claims_fleet_id_record");
+
+                    b.ToTable("claims", (string)null);
+                });
+
             modelBuilder.Entity("EsosStream.Storage.Schema.CounterRow", b =>
                 {
                     b.Property<string>("Name")
@@ -483,6 +526,40 @@ namespace EsosStream.Storage.Schema.Migrations
                     b.ToTable("heartbeats", (string)null);
                 });
 
+            modelBuilder.Entity("EsosStream.Storage.Schema.ImportRow", b =>
+                {
+                    b.Property<long>("Id")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("bigint")
+                        .HasColumnName("id");
+
+                    NpgsqlPropertyBuilderExtensions.UseIdentityByDefaultColumn(b.Property<long>("Id"));
+
+                    b.Property<byte[]>("Body")
+                        .IsRequired()
+                        .HasColumnType("bytea")
+                        .HasColumnName("body");
+
+                    b.Property<byte[]>("Hash")
+                        .IsRequired()
+                        .HasColumnType("bytea")
+                        .HasColumnName("hash");
+
+                    b.Property<string>("Name")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("name");
+
+                    b.HasKey("Id")
+                        .HasName("pk_imports");
+
+                    b.HasIndex("Name", "Hash")
+                        .IsUnique()
+                        .HasDatabaseName("ix_imports_name_hash");
+
+                    b.ToTable("imports", (string)null);
+                });
+
             modelBuilder.Entity("EsosStream.Storage.Schema.ListingRow", b =>
                 {
                     b.Property<int>("FleetId")
@@ -664,6 +741,30 @@ namespace EsosStream.Storage.Schema.Migrations
                     b.ToTable("profiles", (string)null);
                 });
 
+            modelBuilder.Entity("EsosStream.Storage.Schema.RecordRow", b =>
+                {
+                    b.Property<int>("FleetId")
+                        .HasColumnType("integer")
+                        .HasColumnName("fleet_id");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("text")
+                        .HasColumnName("name");
+
+                    b.Property<bool>("Retracted")
+                        .HasColumnType("boolean")
+                        .HasColumnName("retracted");
+
+                    b.Property<double>("Revision")
+                        .HasColumnType("double precision")
+                        .HasColumnName("revision");
+
+                    b.HasKey("FleetId", "Name")
+                        .HasName("pk_records");
+
+                    b.ToTable("records", (string)null);
+                });
+
             modelBuilder.Entity("EsosStream.Storage.Schema.RejectedRow", b =>
                 {
                     b.Property<long>("Id")
@@ -763,6 +864,30 @@ namespace EsosStream.Storage.Schema.Migrations
                     b.ToTable("risks", (string)null);
                 });
 
+            modelBuilder.Entity("EsosStream.Storage.Schema.SampleRow", b =>
+                {
+                    b.Property<long>("TagId")
+                        .HasColumnType("bigint")
+                        .HasColumnName("tag_id");
+
+                    b.Property<DateTime>("Time")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("time");
+
+                    b.Property<byte>("Roles")
+                        .HasColumnType("smallint")
+                        .HasColumnName("roles");
+
+                    b.Property<byte>("Type")
+                        .HasColumnType("smallint")
+                        .HasColumnName("type");
+
+                    b.HasKey("TagId", "Time")
+                        .HasName("pk_samples");
+
+                    b.ToTable("samples", (string)null);
+                });
+
             modelBuilder.Entity("EsosStream.Storage.Schema.StateRow", b =>
                 {
                     b.Property<int>("FleetId")
@@ -835,6 +960,67 @@ namespace EsosStream.Storage.Schema.Migrations
                         .HasDatabaseName("ix_systems_fleet_id_name");
 
                     b.ToTable("systems", (string)null);
+
+                    b.HasAnnotation("Npgsql:StorageParameter:fillfactor", 45);
+                });
+
+            modelBuilder.Entity("EsosStream.Storage.Schema.TagRow", b =>
+                {
+                    b.Property<long>("Id")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("bigint")
+                        .HasColumnName("id");
+
+                    NpgsqlPropertyBuilderExtensions.UseIdentityByDefaultColumn(b.Property<long>("Id"));
+
+                    b.Property<DateTime?>("Bad")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("bad");
+
+                    b.Property<short>("Component")
+                        .HasColumnType("smallint")
+                        .HasColumnName("component");
+
+                    b.Property<int>("FleetId")
+                        .HasColumnType("integer")
+                        .HasColumnName("fleet_id");
+
+                    b.Property<string>("Name")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("name")
+                        .UseCollation("C");
+
+                    b.Property<DateTime?>("Newest")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("newest");
+
+                    b.Property<DateTime?>("Settled")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("settled");
+
+                    b.Property<double?>("Step")
+                        .HasColumnType("double precision")
+                        .HasColumnName("step");
+
+                    b.Property<string>("System")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("system")
+                        .UseCollation("C");
+
+                    b.Property<byte?>("Type")
+                        .HasColumnType("smallint")
+                        .HasColumnName("type");
+
+                    b.HasKey("Id")
+                        .HasName("pk_tags");
+
+                    b.HasIndex("FleetId", "System", "Component", "Name")
+                        .IsUnique()
+                        .HasDatabaseName("ix_tags_fleet_id_system_component_name");
+
+                    b.ToTable("tags", (string)null);
 
                     b.HasAnnotation("Npgsql:StorageParameter:fillfactor", 45);
                 });

@@ -72,7 +72,7 @@ internal sealed class FitCommand : Command
         {
             FleetHistory events = HistoryOf(parsed, log);
             FleetReport fit = await HistoryReport.OfAsync(events, options, withHistories, forecasts, cancellation);
-            fits.Add((events.Fleet, fit));
+            fits.Add((events.Fleet, log.LapsesAt(events.AsOf).Apply(fit, fit.Systems?.Count ?? 0)));
         }
 
         if (fits.TrueForAll(fit => fit.Report.Systems is []))

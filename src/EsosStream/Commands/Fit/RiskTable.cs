@@ -15,7 +15,7 @@ internal sealed class RiskTable(Sheet sheet, Fleet fleet, IReadOnlyList<SystemRe
 
     public void Show()
     {
-        SystemReport[] up = [.. systems.Where(system => system.State is Condition.Healthy or Condition.Degraded)];
+        SystemReport[] up = [.. systems.Where(system => system.State is not (Condition.Down or Condition.Stopped))];
         SystemReport[] shown = [.. up.Take(MostSystems)];
         sheet.Heading(
             $"Risk of going down within {fleet.Horizon:G6} {unit}{(fleet.Horizon == 1 ? "" : "s")}, "
@@ -58,12 +58,14 @@ internal sealed class RiskTable(Sheet sheet, Fleet fleet, IReadOnlyList<SystemRe
         return
         [
             system.System,
-            system.Out.Count == 0 ? "(none)" : Listed(system.Out, 3),
+            system.Out.Count > 0 ? Listed(system.Out, 3) : NoneOut(system),
             Percent(system.Risk?.Probability),
             string.Join(" to ", bounds.Distinct()),
             system.Risk?.Repairs is [var best, ..] ? Advice(best) : "",
         ];
     }
+
+    private static string NoneOut(SystemReport system) => system.State == Condition.Unknown ? "(unknown)" : "(none)";
 
     private static string FactorOf(SystemReport system) =>
         system.Factor is { } factor ? $"{Of(factor.Ratio)} ({Range(factor.Lower, factor.Upper)})" : Unknown;

@@ -27,20 +27,42 @@ internal sealed class EventSpool : IDisposable
     private readonly HashSet<(string Fleet, string System)> systems = [];
     private readonly SortedDictionary<EventType, long> types = [];
     private readonly List<FleetEvent> first = [];
+    private readonly List<(string? Import, long Start)> parts = [];
     private (Instant Earliest, Instant Latest)? period;
+
+    private string? lastImport;
 
     public long Count { get; private set; }
 
+    /// <summary>How many of them are samples.</summary>
+    public long Samples { get; private set; }
+
     public IReadOnlyList<FleetEvent> First => first;
 
-    public void Add(FleetEvent e)
+    /// <param name="import">The name under which the service is to keep it.</param>
+    public void Add(string import, FleetEvent e)
     {
+        // Samples are many, and no import can take them back.
+        Samples += e.Source?.Kind == SourceKind.Tag ? 1 : 0;
+        string? keptAs =
+            e.Source?.Kind == SourceKind.Tag || (parts is [.., (null, _)] && lastImport == import) ? null : import;
+        lastImport = import;
+        if (parts.Count == 0 || parts[^1].Import != keptAs)
+        {
+            parts.Add((keptAs, file.Position));
+        }
+
         line.ResetWrittenCount();
         EventWriter.WriteLine(line, e, mapped: true);
         file.Write(line.WrittenSpan);
         if (++Count <= PreviewEvents)
         {
             first.Add(e);
+        }
+
+        if (e.SaysNothing)
+        {
+            return;
         }
 
         if (e.Event.Type != EventType.Heartbeat)
@@ -61,23 +83,30 @@ internal sealed class EventSpool : IDisposable
             return "no events";
         }
 
-        IEnumerable<string> counts = types.Select(type => $"{type.Value} {type.Key.ToString().ToLowerInvariant()}");
-        return $"{Count} events ({string.Join(", ", counts)}) of {systems.Count} systems, "
+        IEnumerable<string> counts = types.Select(type =>
+            $"{type.Value} {(Samples > 0 && type.Key == EventType.Heartbeat ? "bad" : type.Key.ToString().ToLowerInvariant())}"
+        );
+        string what = Samples == 0 ? "events" : $"samples{(Samples < Count ? " and events" : "")}";
+        return $"{Count} {what} ({string.Join(", ", counts)}) of {systems.Count} systems, "
             + $"from {earliest.ToUtc():yyyy-MM-dd HH:mm} to {latest.ToUtc():yyyy-MM-dd HH:mm} UTC";
     }
 
     /// <summary>Whole lines. Each chunk is overwritten by the next.</summary>
-    public IEnumerable<ReadOnlyMemory<byte>> Chunks()
+    public IEnumerable<(string? Import, ReadOnlyMemory<byte> Lines)> Chunks()
     {
         byte[] buffer = new byte[ChunkBytes];
-        long position = 0;
-        while (position < file.Length)
+        foreach ((int index, (string? import, long start)) in parts.Index())
         {
-            file.Position = position;
-            int read = file.ReadAtLeast(buffer, buffer.Length, throwOnEndOfStream: false);
-            int length = buffer.AsSpan(0, read).LastIndexOf((byte)'\n') + 1;
-            position += length;
-            yield return buffer.AsMemory(0, length);
+            long end = index + 1 < parts.Count ? parts[index + 1].Start : file.Length;
+            for (long position = start; position < end;)
+            {
+                file.Position = position;
+                Span<byte> read = buffer.AsSpan(0, (int)Math.Min(buffer.Length, end - position));
+                file.ReadExactly(read);
+                int length = read.LastIndexOf((byte)'\n') + 1;
+                position += length;
+                yield return (import, buffer.AsMemory(0, length));
+            }
         }
     }
 

@@ -1,12 +1,12 @@
 using System.CommandLine;
-using System.Text;
+using System.Runtime.InteropServices;
+using EsosStream.Formats;
 using EsosStream.Formats.Files;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Messages;
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Events;
-using EsosStream.Output;
 
 namespace EsosStream.Commands.Import;
 
@@ -35,10 +35,21 @@ internal sealed class ImportCommand : Command
         HelpName = "FILE",
     };
 
+    private static readonly Option<bool> Replace = new("--replace")
+    {
+        Description = "Take back what earlier imports of this file said, and it no longer does. Try it with --dry-run.",
+    };
+
+    private static readonly Option<string> ImportName = new("--as")
+    {
+        Description = "The name by which the service remembers this import. [default: the file's full path]",
+        HelpName = "NAME",
+    };
+
     public ImportCommand()
         : base("import", "Load history from files into a running service. Importing twice changes nothing.")
     {
-        this.AddOptions(Url, Token, DryRun, OutputFile);
+        this.AddOptions(Url, Token, DryRun, OutputFile, Replace, ImportName);
         InputOptions.AddTo(this, infersDesign: false);
         SetAction((parsed, cancellation) => Task.Run(() => RunAsync(parsed, cancellation), cancellation));
     }
@@ -52,6 +63,15 @@ internal sealed class ImportCommand : Command
             throw new InputException($"--output {Names.Quote(output)} must name a file that does not exist yet.");
         }
 
+        bool replaces = parsed.GetValue(Replace);
+        if (
+            replaces
+            && (paths.Length > 1 || output is not null || (paths is ["-"] && parsed.GetValue(ImportName) is null))
+        )
+        {
+            throw new InputException("--replace takes one file, and no --output. For standard input it needs --as.");
+        }
+
         bool sends = !parsed.GetValue(DryRun) && output is null;
         string? token = parsed.GetValue(Token) ?? Environment.GetEnvironmentVariable("ESOS_WRITE_TOKEN");
         using var service = new ServiceClient(
@@ -61,51 +81,117 @@ internal sealed class ImportCommand : Command
 
         // Only a run that sends nothing, and names no service, may do without a design.
         FleetCatalog? catalog = InputOptions.Catalog(parsed)
-            ?? await FleetsAsync(service, needed: sends || parsed.Text(Url) is not null, cancellation);
+            ?? await FleetsAsync(service, needed: sends || replaces || parsed.Text(Url) is not null, cancellation);
         using var spool = new EventSpool();
+        Dictionary<string, string> names = [];
+        string NameOf(string path) =>
+            CollectionsMarshal.GetValueRefOrAddDefault(names, path, out _) ??= parsed.GetValue(ImportName)
+                ?? Shortened(Path.GetFullPath(path));
         ReadReport report = EventFiles.Stream(
             paths,
             catalog,
             InputOptions.Settings(parsed),
             DateTimeOffset.UtcNow,
-            spool.Add,
+            (path, e) => spool.Add(NameOf(path), e),
             cancellation
         );
         InputLogs.Show(report);
         string ignored = report.Ignored > 0 ? $", {report.Ignored} of them ignored" : "";
         Console.WriteLine($"Read {report.Records} records{ignored}: {spool.Describe()}.");
 
-        long rejected = report.Rejected;
-        if (sends)
+        var sender = new EventSender(service) { Rejected = report.Rejected };
+        if (replaces)
         {
-            (long stored, long repeated, long refused) = await LongRun.WatchAsync("Sending events", progress =>
-                SendAsync(spool, service, progress, cancellation).GetAwaiter().GetResult()
+            RequireWhole(spool, report.Rejected > 0 && !InputOptions.SkipsRejected(parsed));
+            await ReplaceAsync(
+                spool,
+                names.Values.Single(),
+                new(catalog!),
+                service,
+                sends ? sender : null,
+                cancellation
             );
-            rejected += refused;
-            Console.WriteLine($"{stored} stored, {repeated} repeated, {rejected} rejected.");
+        }
+        else if (sends)
+        {
+            await sender.SendAsync(spool, cancellation);
         }
         else if (parsed.GetValue(DryRun))
         {
-            Preview(spool, rejected);
+            Preview(spool, report.Rejected);
         }
         else
         {
             await using var file = new FileStream(output!, FileMode.CreateNew);
-            foreach (ReadOnlyMemory<byte> chunk in spool.Chunks())
+            foreach ((_, ReadOnlyMemory<byte> chunk) in spool.Chunks())
             {
                 await file.WriteAsync(chunk, cancellation);
             }
 
-            Console.WriteLine($"{spool.Count} written, {rejected} rejected. Nothing was sent.");
+            Console.WriteLine($"{spool.Count} written, {report.Rejected} rejected. Nothing was sent.");
         }
 
-        if (rejected > 0 && !InputOptions.SkipsRejected(parsed))
+        if (sender.Rejected > 0 && !InputOptions.SkipsRejected(parsed))
         {
             string others = sends ? "; the others are stored, and will count as repeated" : "";
             throw new InputException($"Some records were rejected. Mend them and run the import again{others}.");
         }
 
         return Cli.Done;
+    }
+
+    private static string Shortened(string path) => path[Math.Max(0, path.Length - Limits.NameLength)..];
+
+    // Whatever the file fails to say would be taken back.
+    private static void RequireWhole(EventSpool spool, bool hasRejections)
+    {
+        string? why = (hasRejections, spool) switch
+        {
+            (true, _) => "the rejected records would count as gone; mend them, or give --skip-rejected",
+            (_, { Count: 0 }) => "the file has no events, so everything would be taken back",
+            (_, { Samples: > 0 }) => "samples cannot be taken back; retract the events that they gave",
+            _ => null,
+        };
+        if (why is not null)
+        {
+            throw new InputException($"Nothing was replaced: {why}.");
+        }
+    }
+
+    /// <param name="sender">Null for a dry run.</param>
+    private static async Task ReplaceAsync(
+        EventSpool file,
+        string name,
+        ImportChanges changes,
+        ServiceClient service,
+        EventSender? sender,
+        CancellationToken cancellation
+    )
+    {
+        List<byte[]> imported = await service.GetImportedAsync(name, cancellation);
+        if (imported.Count == 0)
+        {
+            await Console.Error.WriteLineAsync(
+                $"note: the service remembers no import named {Names.Printable(name, Limits.NameLength)}, "
+                    + "so nothing is taken back. If the file had another path, give that with --as."
+            );
+        }
+
+        changes.Compare(imported, file);
+        changes.Show(listsAll: sender is null);
+        if (sender is null)
+        {
+            Console.WriteLine("Nothing was sent.");
+            return;
+        }
+
+        using var spool = new EventSpool();
+        foreach (FleetEvent e in changes.Sent)
+        {
+            spool.Add(name, e);
+        }
+
+        await sender.SendAsync(spool, cancellation);
     }
 
     private static void Preview(EventSpool spool, long rejected)
@@ -138,47 +224,5 @@ internal sealed class ImportCommand : Command
             );
             return null;
         }
-    }
-
-    private static async Task<(long Stored, long Repeated, long Rejected)> SendAsync(
-        EventSpool spool,
-        ServiceClient service,
-        Action<double> progress,
-        CancellationToken cancellation
-    )
-    {
-        long stored = 0;
-        long repeated = 0;
-        long rejected = 0;
-        long unmatched = 0;
-        foreach (ReadOnlyMemory<byte> chunk in spool.Chunks())
-        {
-            Receipt receipt = await service.PostAsync(chunk, cancellation);
-            string[] lines = receipt.Rejected.Count > 0 ? Encoding.UTF8.GetString(chunk.Span).Split('\n') : [];
-            foreach (RefusedEvent refused in receipt.Rejected)
-            {
-                if (++rejected <= ReadReport.Kept)
-                {
-                    await Console.Error.WriteLineAsync(
-                        $"rejected by the service: {Names.Printable(refused.Reason, 500)}: "
-                            + $"{lines.ElementAtOrDefault(refused.Index)}"
-                    );
-                }
-            }
-
-            stored += receipt.Stored;
-            repeated += receipt.Repeated;
-            unmatched += receipt.Unmatched;
-            progress((double)chunk.Span.Count((byte)'\n') / spool.Count);
-        }
-
-        if (unmatched > 0)
-        {
-            await Console.Error.WriteLineAsync(
-                $"note: retractions that match no stored event, and are kept in case it still comes: {unmatched:N0}."
-            );
-        }
-
-        return (stored, repeated, rejected);
     }
 }

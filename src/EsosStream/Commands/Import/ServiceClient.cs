@@ -68,10 +68,17 @@ internal sealed class ServiceClient : IDisposable
         return new(fleets);
     }
 
-    public Task<Receipt> PostAsync(ReadOnlyMemory<byte> lines, CancellationToken cancellation) =>
+    /// <summary>The bodies that were posted under an import's name, compressed with gzip.</summary>
+    public Task<List<byte[]>> GetImportedAsync(string import, CancellationToken cancellation) =>
+        ListAsync<byte[]>("api/v1/imports", cancellation, $"import={Uri.EscapeDataString(import)}&");
+
+    public Task<Receipt> PostAsync(string? import, ReadOnlyMemory<byte> lines, CancellationToken cancellation) =>
         SendAsync<Receipt>(
             () =>
-                new(HttpMethod.Post, "api/v1/events")
+                new(
+                    HttpMethod.Post,
+                    $"api/v1/events{(import is null ? "" : $"?import={Uri.EscapeDataString(import)}")}"
+                )
                 {
                     Content = new ReadOnlyMemoryContent(lines)
                     {
@@ -83,10 +90,10 @@ internal sealed class ServiceClient : IDisposable
 
     public void Dispose() => http.Dispose();
 
-    private async Task<List<T>> ListAsync<T>(string route, CancellationToken cancellation)
+    private async Task<List<T>> ListAsync<T>(string route, CancellationToken cancellation, string filter = "")
     {
         List<T> items = [];
-        string query = "";
+        string query = $"?{filter}limit={Paging.Most}";
         while (true)
         {
             ListPage<T> page = await SendAsync<ListPage<T>>(() => new(HttpMethod.Get, route + query), cancellation);
@@ -96,7 +103,7 @@ internal sealed class ServiceClient : IDisposable
                 return items;
             }
 
-            query = $"?limit={Paging.Most}&cursor={Uri.EscapeDataString(page.Next)}";
+            query = $"?{filter}limit={Paging.Most}&cursor={Uri.EscapeDataString(page.Next)}";
         }
     }
 

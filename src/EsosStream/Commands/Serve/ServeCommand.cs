@@ -63,8 +63,7 @@ internal sealed class ServeCommand : Command
         [
             ConnectionOptions.Fleets,
             ConnectionOptions.Database,
-            ConnectionOptions.Kafka,
-            ConnectionOptions.KafkaOption,
+            .. ConnectionOptions.OfKafka,
             embedded,
             data,
             .. ListenOptions.All,
@@ -111,6 +110,11 @@ internal sealed class ServeCommand : Command
             throw new InputException("Give --database (and --kafka), or --embedded to start both here.");
         }
 
+        if (worker.Kafka is null && parsed.Text(ConnectionOptions.Registry) is not null)
+        {
+            throw new InputException("--schema-registry is for messages from Kafka, so it needs --kafka.");
+        }
+
         if (parsed.Text(data) is not null)
         {
             throw new InputException("--data goes with --embedded.");
@@ -154,7 +158,7 @@ internal sealed class ServeCommand : Command
         WorkerSettings worker = settings.Worker with
         {
             Database = postgres.ConnectionString,
-            Kafka = new(kafka.BootstrapServers, ConnectionOptions.ReadKafkaOptions(parsed)) { Ephemeral = true },
+            Kafka = ConnectionOptions.KafkaAt(kafka.BootstrapServers, parsed, ephemeral: true),
 
             // An embedded database has one worker, so no other can be running under a later file.
             RollBack = true,

@@ -70,7 +70,12 @@ internal sealed class SimulateCommand : Command
         // made-up events must not reach a plant's brokers because ESOS_KAFKA happens to be set.
         if (parsed.GetValue(ConnectionOptions.Kafka) is { } servers)
         {
-            EventOutput.Produce(new(servers, ConnectionOptions.ReadKafkaOptions(parsed)), events, Write, cancellation);
+            EventOutput.Produce(
+                new(servers, KafkaOptions.Read(parsed, ConnectionOptions.KafkaOption)),
+                events,
+                Write,
+                cancellation
+            );
         }
         else
         {

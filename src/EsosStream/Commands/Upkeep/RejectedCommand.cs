@@ -1,9 +1,11 @@
 using System.CommandLine;
 using System.Text.Json;
+using EsosStream.Engine.Fleets;
 using EsosStream.Engine.Upkeep;
 using EsosStream.Formats;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
+using EsosStream.Messaging.Schemas;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Feeds;
 using EsosStream.Storage;
@@ -31,6 +33,8 @@ internal sealed class RejectedCommand : Command
         Command retry = new("retry", "Read them again under the corrected fleet file, once the service runs with it.")
         {
             ConnectionOptions.Fleets,
+            ConnectionOptions.Registry,
+            ConnectionOptions.RegistryOption,
         };
         foreach (Option option in StoredData.Options)
         {
@@ -52,7 +56,8 @@ internal sealed class RejectedCommand : Command
                 FleetCatalog catalog = FleetFiles.Load(parsed.Required(ConnectionOptions.Fleets));
                 return StoredData.UseAsync(
                     parsed,
-                    database => RetryAsync(database, catalog, cancellation),
+                    database =>
+                        RetryAsync(new(database, catalog), ConnectionOptions.ReadRegistry(parsed), cancellation),
                     cancellation
                 );
             }
@@ -85,9 +90,13 @@ internal sealed class RejectedCommand : Command
             + $"  {Names.Printable(report.Payload, ShownBytes)}{rest}";
     }
 
-    private static async Task<int> RetryAsync(Database database, FleetCatalog catalog, CancellationToken cancellation)
+    private static async Task<int> RetryAsync(
+        FleetStore store,
+        RegistrySettings? registry,
+        CancellationToken cancellation
+    )
     {
-        RetryResult result = await Rejections.RetryAsync(new(database, catalog), cancellation);
+        RetryResult result = await Rejections.RetryAsync(store, registry, cancellation);
         Console.WriteLine(
             $"{result.Taken:N0} taken in, with {result.Stored:N0} new events; {result.StillRejected:N0} still rejected."
         );

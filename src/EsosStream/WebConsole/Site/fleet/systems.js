@@ -5,13 +5,13 @@ import { bounds, capital, count, duration, percent, plural, range, times } from 
 import { badge, table, unknown } from "../shared/widgets.js";
 import { componentsCell, componentsInName } from "./components.js";
 
-export const STATES = ["down", "degraded", "healthy", "stopped"];
+export const STATES = ["down", "degraded", "unknown", "healthy", "stopped"];
 
 /** How many systems the fleets have in a state, or in all. */
 export const systemsIn = (fleets, state) =>
   fleets
     .flatMap(({ systems }) => (state ? [systems[state]] : STATES.map((each) => systems[each])))
-    .reduce((sum, each) => sum + each, 0);
+    .reduce((sum, each) => sum + (each ?? 0), 0);
 
 export const stateBadge = (state) => badge(state, capital(state));
 
@@ -53,6 +53,11 @@ function riskCell({ fleet, state, risk }) {
         risk.reason && [", ", h("abbr", { title: risk.reason }, "on thin data")],
       ]);
 }
+
+const stateCell = ({ state, doubts }) => [
+  stateBadge(state),
+  doubts && h("small", h("abbr", { title: doubts.join(" ") }, "no fresh data")),
+];
 
 function repairCell({ risk }) {
   const best = risk?.repairs[0];
@@ -103,7 +108,7 @@ export function systemsTable(rows, name, { wide } = {}) {
       "Systems by falling risk",
       [
         { title: "System", kind: "name", cell: (row) => [name(row), componentsInName(row), worseThanTypical(row)] },
-        { title: "State", kind: "state", cell: ({ state }) => stateBadge(state) },
+        { title: "State", kind: "state", cell: stateCell },
         { title: "Components", kind: "name optional", cell: componentsCell },
         { title: "Chance of going down", kind: "chance", cell: riskCell },
         { title: "Repair first", kind: "name repair optional", cell: repairCell },

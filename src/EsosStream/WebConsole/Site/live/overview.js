@@ -36,6 +36,9 @@ function headline(fleets) {
   if (degraded > 0) {
     return `${plural(degraded, "system")} degraded, none down`;
   }
+  if (systemsIn(fleets, "unknown") > 0) {
+    return `The state of ${plural(systemsIn(fleets, "unknown"), "system")} is unknown`;
+  }
   if (healthy > 0) {
     return "No running system has a component out";
   }

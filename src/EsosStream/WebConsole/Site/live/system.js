@@ -1,6 +1,6 @@
 import { h } from "../shared/dom.js";
 import { design, names, zone } from "../shared/format.js";
-import { empty, heading, time } from "../shared/widgets.js";
+import { empty, heading, notice, time } from "../shared/widgets.js";
 import { componentsPanel } from "../fleet/components.js";
 import { stateBadge } from "../fleet/systems.js";
 import { alertList } from "./alerts.js";
@@ -23,7 +23,8 @@ export function systemPage(fleet, name) {
 
   function subtitle(system) {
     const verb = system.out.length === 1 ? "is" : "are";
-    const out = system.out.length === 0 ? "Every component is in" : `${names(system.out, 6)} ${verb} out`;
+    const nothingOut = system.doubts ? "No component is known to be out" : "Every component is in";
+    const out = system.out.length === 0 ? nothingOut : `${names(system.out, 6)} ${verb} out`;
     return [
       `${out}. This system of `,
       fleetLink(fleet().fleet),
@@ -49,6 +50,7 @@ export function systemPage(fleet, name) {
     return [
       heading([name, " ", system && stateBadge(system.state)], system && subtitle(system)),
       resource.show(() => [
+        system.doubts && notice("warning", `Its state may be out of date. ${system.doubts.join(" ")}`),
         componentsPanel(fleet(), system),
         h("div.columns", outlook(fleet(), system), repairsPanel(fleet(), system)),
         recordPanel(fleet(), system),

@@ -1,0 +1,60 @@
+using EsosStream.Formats.Records;
+using EsosStream.Formats.Samples;
+using EsosStream.Monitoring.Events;
+
+namespace EsosStream.Formats.Fleets;
+
+/// <summary>One entry of <c>input.tags</c>.</summary>
+internal static class TagsSection
+{
+    public static IReadOnlyList<string> Keys { get; } = ["match", "values", "system", "component", "silence"];
+
+    public static TagRule Read(Setting setting)
+    {
+        Section keys = setting.Keys(Keys);
+        Setting match = keys.Required("match");
+        bool isPlainName = !match.IsMapping && !match.Name().AsSpan().ContainsAny('{', '}');
+        return new(
+            isPlainName ? match.Name() : InputSection.Pattern(match, ["system", "component"]),
+            Values(keys.Required("values")),
+            keys["system"]?.Name(),
+            keys["component"]?.Name(),
+            keys["silence"] is { } silence ? Silence(silence) : null
+        );
+    }
+
+    private static string Silence(Setting setting) =>
+        Names.Loose(setting.Text()) == TagRule.Never ? TagRule.Never : InputSection.Length(setting);
+
+    private static Dictionary<string, string> Values(Setting setting)
+    {
+        Dictionary<string, string> values = [];
+        HashSet<string> seen = [];
+        foreach ((Setting value, Setting meaning) in setting.Entries())
+        {
+            if (ValueTable.Fault(value.Name()) is { } fault)
+            {
+                throw value.Wrong(fault);
+            }
+
+            if (!seen.Add(ValueTable.Canonical(value.Name())))
+            {
+                throw value.Wrong("the value is given twice; true, 1 and 1.0 are one");
+            }
+
+            values[value.Name()] = meaning.Word([.. EventTypes.Meanings.Except(["heartbeat"])]);
+        }
+
+        EventType[] types = [.. values.Values.Select(EventTypes.Parse).OfType<EventType>().Distinct()];
+        if (types.Length < 2)
+        {
+            throw setting.Wrong("only a change is an event, so two types are needed, as in {0: repaired, 1: failed}");
+        }
+
+        return types.DistinctBy(Event.NeedsComponent).Count() == 1
+            ? values
+            : throw setting.Wrong(
+                "some types are of a component and some of the whole system; write an entry for each"
+            );
+    }
+}

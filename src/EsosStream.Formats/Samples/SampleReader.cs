@@ -1,0 +1,286 @@
+using EsosStream.Formats.Records;
+using EsosStream.Formats.Times;
+using EsosStream.Monitoring.Events;
+
+namespace EsosStream.Formats.Samples;
+
+/// <summary>Reads the samples in a record, for the fleets that have <c>input.tags</c>. Not thread-safe.</summary>
+internal sealed class SampleReader(EventMapper mapper, PlaceReader places)
+{
+    private readonly FleetInput[] sampled = [.. mapper.Inputs.Where(input => input.Tags is not null)];
+    private readonly List<Found> found = [];
+
+    // Of the record at hand.
+    private FleetInput? timed;
+    private ParsedTime time;
+
+    public DroppedSamples Dropped { get; } = new();
+
+    /// <summary>False if the record is to be read as an event.</summary>
+    public bool TryRead(Record record, List<FleetEvent> events, out Problem? problem)
+    {
+        (problem, timed) = (null, null);
+        if (sampled.Length == 0 || record.Standard)
+        {
+            return false;
+        }
+
+        FleetInput? named = mapper.Fleets.Find(record, out _, byListing: false);
+        ReadOnlySpan<FleetInput> fleets = named is null ? sampled : new ReadOnlySpan<FleetInput>(in named);
+        if (
+            named is { Tags: null }
+            || (named is null && mapper.Fleets.IsNamed(record))
+            || !HoldsSamples(record, fleets, isSure: named is not null)
+        )
+        {
+            return false;
+        }
+
+        long before = events.Count + Dropped.Count + mapper.Ignored;
+        problem = ReadTag(record, fleets, other: null, events);
+        foreach (OtherField other in record.Others)
+        {
+            Problem? next = ReadTag(record, fleets, other, events);
+            problem ??= next;
+        }
+
+        mapper.Ignored += problem is null && events.Count + Dropped.Count + mapper.Ignored == before ? 1 : 0;
+        return true;
+    }
+
+    /// <summary>A line that esos wrote, whose type is the sample's meaning.</summary>
+    public FieldFault? ReadWritten(Record record, FleetInput input, EventType type, List<FleetEvent> events)
+    {
+        ReadOnlySpan<char> tag = record[(int)Field.Tag].Text;
+        if (Names.Fault(tag) is { } badName)
+        {
+            return new(Field.Tag, $"the name {Names.Quote(tag)} {badName}");
+        }
+
+        Cell component = record[(int)Field.Component];
+        bool isOfComponent = type == EventType.Heartbeat ? !component.IsEmpty : Event.NeedsComponent(type);
+        if (
+            places.Read(record[(int)Field.System], component, input, AnyType(isOfComponent), out Place place) is { } bad
+        )
+        {
+            return bad;
+        }
+
+        timed = null;
+        return Add(record, input, place, new(SourceKind.Tag, tag.ToString()), type, events);
+    }
+
+    private static EventType AnyType(bool isOfComponent) => isOfComponent ? EventType.Failed : EventType.Stopped;
+
+    private static Cell Given(string? text, Record record, FleetInput input, Field field) =>
+        text is null ? input.Fields.Get(record, field) : new(CellKind.Text, text);
+
+    private static TagMatch[] MatchesOf(Record record, FleetInput input, OtherField? other)
+    {
+        TagTable tags = input.Tags!;
+        if (tags.NamesAreTags != other.HasValue || !input.Fields.Rules.Keeps(record))
+        {
+            return [];
+        }
+
+        if (other is not { } field)
+        {
+            return tags.Find(SystemName.Of(input.Fields.Get(record, Field.Tag)));
+        }
+
+        TagMatch[] byName = tags.Find(field.Name);
+        return byName.Length > 0 || field.Prefix.Length == 0 ? byName : tags.Find(field.Prefix + field.Name);
+    }
+
+    /// <summary>
+    /// A message of tags that are not ours may name a system and a component too, and must not pass for a failure.
+    /// </summary>
+    /// <param name="isSure">Whether the record is known to be of a fleet that has tags.</param>
+    private bool HoldsSamples(Record record, ReadOnlySpan<FleetInput> fleets, bool isSure)
+    {
+        foreach (FleetInput input in fleets)
+        {
+            if (!input.Fields.Get(record, Field.Tag).IsEmpty)
+            {
+                return true;
+            }
+
+            foreach (OtherField other in record.Others)
+            {
+                if (MatchesOf(record, input, other).Length > 0)
+                {
+                    return true;
+                }
+            }
+        }
+
+        bool saysWhat = mapper.Paths.Finds(record, Field.Type) || mapper.Paths.Finds(record, Field.Until);
+        return !saysWhat && record.Others.Count > 0 && (isSure || !mapper.Paths.Finds(record, Field.Component));
+    }
+
+    private Problem? ReadTag(Record record, ReadOnlySpan<FleetInput> fleets, OtherField? other, List<FleetEvent> events)
+    {
+        found.Clear();
+        foreach (FleetInput input in fleets)
+        {
+            foreach (TagMatch match in MatchesOf(record, input, other))
+            {
+                Cell system = Given(match.System, record, input, Field.System);
+                Cell component = Given(match.Component, record, input, Field.Component);
+                FieldFault? fault = places.Read(
+                    system,
+                    component,
+                    input,
+                    AnyType(match.Values.IsOfComponent),
+                    out Place place
+                );
+                if (fault is null && PlaceReader.Lacks(input.Fleet, place) is null)
+                {
+                    found.Add(new(input, match, place));
+                }
+                else if (system.IsEmpty || (component.IsEmpty && !input.Listed.HasTags))
+                {
+                    return new(match.Source.Name, $"{fault?.Reason}; give it in the entry of input.tags, or map it");
+                }
+            }
+        }
+
+        if (found.Count == 0)
+        {
+            CountUnmatched(record, fleets[0], other);
+            return null;
+        }
+
+        if (ChooseFleet() is { } ambiguous)
+        {
+            return ambiguous;
+        }
+
+        Problem? first = null;
+        foreach (Found one in found)
+        {
+            Problem? next = ReadValue(record, one, other, events);
+            first ??= next;
+        }
+
+        return first;
+    }
+
+    private Problem? ChooseFleet()
+    {
+        if (found[0].Input != found[^1].Input && found.Exists(IsListed))
+        {
+            found.RemoveAll(one => !IsListed(one));
+        }
+
+        return found[0].Input == found[^1].Input
+            ? null
+            : new(
+                found[0].Match.Source.Name,
+                $"the tag fits several fleets ({Names.List(found.Select(one => one.Input.Fleet.Name).Distinct())}); "
+                    + "list its system under one of them"
+            );
+
+        static bool IsListed(Found one) => one.Input.Fleet.Systems.Contains(one.Place.System);
+    }
+
+    private void CountUnmatched(Record record, FleetInput input, OtherField? other)
+    {
+        if (other is not { } field)
+        {
+            Dropped.AddUnmatched(input.Fields.Get(record, Field.Tag).Text);
+        }
+        else if (input.Tags!.NamesAreTags && ValueTable.NumberOf(record.ValueOf(field).Text) is not null)
+        {
+            Dropped.AddUnmatched(field.Name);
+        }
+    }
+
+    private Problem? ReadValue(Record record, Found one, OtherField? other, List<FleetEvent> events)
+    {
+        FieldMap fields = one.Input.Fields;
+        Cell value = other is { } field ? record.ValueOf(field) : fields.Get(record, Field.Value);
+
+        // A historian that logs by exception leaves a cell empty while the value holds.
+        if (other is not null && value.IsEmpty)
+        {
+            return null;
+        }
+
+        EventType? type = EventType.Heartbeat;
+        if (
+            one.Input.Tags!.Qualities.IsGood(fields.Get(record, Field.Quality))
+            && Meaning(value, one.Match.Values, out type) is { } fault
+        )
+        {
+            return new(one.Match.Source.Name, fault);
+        }
+
+        if (type is null)
+        {
+            mapper.Ignored++;
+            return null;
+        }
+
+        if (Add(record, one.Input, one.Place, one.Match.Source, type.Value, events) is { } badTime)
+        {
+            return EventMapper.Explain(badTime, record, fields);
+        }
+
+        Dropped.Bad += type == EventType.Heartbeat ? 1 : 0;
+        return null;
+    }
+
+    /// <param name="type">That of a heartbeat if the value is a sign that there is none.</param>
+    private string? Meaning(Cell value, ValueTable values, out EventType? type)
+    {
+        type = null;
+        if (value.Kind is CellKind.Absent or CellKind.Nested or CellKind.Conflicting or CellKind.Formula)
+        {
+            return value.Kind == CellKind.Absent ? "the value is missing" : "its value is not one number or word";
+        }
+
+        double? number = ValueTable.NumberOf(value.Text);
+        if (number is null && Numbers.TryRead(value, mapper.Conventions, out double written, out _))
+        {
+            number = written;
+        }
+
+        if (values.TryFindListed(value.Text, number, out type))
+        {
+            return null;
+        }
+
+        if (number is null && Qualities.IsMissing(value))
+        {
+            type = EventType.Heartbeat;
+            return null;
+        }
+
+        return values.TryFindAny(out type)
+            ? null
+            : $"the value {Names.Quote(value.Text)} has no meaning; give it one, or 'ignore', in the entry of input.tags";
+    }
+
+    private FieldFault? Add(
+        Record record,
+        FleetInput input,
+        Place place,
+        Source tag,
+        EventType type,
+        List<FleetEvent> events
+    )
+    {
+        if (timed != input && mapper.ReadTime(record, input, out time) is { } badTime)
+        {
+            timed = null;
+            return badTime;
+        }
+
+        timed = input;
+        events.Add(new(input.FleetAt(time), place.System, new(time.Instant, type, place.Component)) { Source = tag });
+        return null;
+    }
+
+    private readonly record struct Found(FleetInput Input, TagMatch Match, Place Place);
+}
