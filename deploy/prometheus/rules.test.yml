@@ -99,3 +99,16 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, fleet: fans}
             exp_annotations: {summary: Systems of fans have waited more than ten minutes for their risks to be judged.}
+
+  - name: a gateway falls silent, which both workers see
+    interval: 1m
+    input_series:
+      - {series: 'esos_systems{fleet="pumps", state="unknown", instance="a"}', values: 0 0 2x10}
+      - {series: 'esos_systems{fleet="pumps", state="unknown", instance="b"}', values: 0 0 2x10}
+    alert_rule_test:
+      - {eval_time: 6m, alertname: EsosStateUnknown}
+      - eval_time: 7m
+        alertname: EsosStateUnknown
+        exp_alerts:
+          - exp_labels: {severity: warning, fleet: pumps}
+            exp_annotations: {summary: "The tags of 2 systems of pumps are silent or bad, so failures may be going unseen."}

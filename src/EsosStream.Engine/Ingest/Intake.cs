@@ -57,7 +57,8 @@ public sealed class Intake(FleetCatalog catalog)
     internal static RefusedSample Refuse(FleetEvent sample, SampleOrigin origin)
     {
         string reason =
-            $"{Names.Printable(sample.Source!.Name, 120)}: the sample of {sample.Event.Time.ToUtc():yyyy-MM-dd'T'HH:mm:ss'Z'} "
+            $"{Names.Printable(sample.Source!.Name, 120)}: "
+            + $"the sample of {sample.Event.Time.ToUtc():yyyy-MM-dd'T'HH:mm:ss'Z'} "
             + "is older than input.lateness allows, and contradicts the changes that are kept of that time; "
             + "send a correction as an event";
         var line = new ArrayBufferWriter<byte>();

@@ -5,7 +5,9 @@ using EsosStream.Monitoring;
 
 namespace EsosStream.Engine.Ingest;
 
-/// <summary>Fetches the schemas that messages wait for, for as long as that takes, and says so. For one thread.</summary>
+/// <summary>
+/// Fetches the schemas that messages wait for, for as long as that takes, and says so. For one thread.
+/// </summary>
 internal sealed class SchemaWaits(SchemaRegistry registry, HealthIssues health)
 {
     private static readonly TimeSpan RetryAfter = TimeSpan.FromSeconds(1);

@@ -30,7 +30,9 @@ internal sealed class EventBuffer(Fleet fleet, string firstPlace)
 
     public SourceLog Sources { get; } = new();
 
-    /// <summary>False while it holds only versions of records that say nothing, and so fit either kind of time.</summary>
+    /// <summary>
+    /// False while it holds only versions of records that say nothing, and so fit either kind of time.
+    /// </summary>
     public bool HasTimes { get; private set; }
 
     public static FleetLog Merge(EventBuffer[] parts)

@@ -68,7 +68,9 @@ public sealed record InputMapping
     /// <summary>The length of outages that have no end, such as <c>4h</c>.</summary>
     public string? AssumedDuration { get; init; }
 
-    /// <summary>Which tags are read as samples. The first entry that fits decides, with any that have the same pattern.</summary>
+    /// <summary>
+    /// Which tags are read as samples. The first entry that fits decides, with any that have the same pattern.
+    /// </summary>
     public IReadOnlyList<TagRule> Tags { get; init; } = [];
 
     /// <summary>How long before a tag's newest sample others may still come in any order, such as <c>1d</c>.</summary>

@@ -118,7 +118,9 @@ internal sealed class EventMapper
         return new(record.Column ?? fields.NameOf(record, fault.Field), reason);
     }
 
-    /// <summary>A version that is retracted, or whose code is ignored, says nothing, and still replaces the others.</summary>
+    /// <summary>
+    /// A version that is retracted, or whose code is ignored, says nothing, and still replaces the others.
+    /// </summary>
     private Problem? ReadVersion(Record record, Cell id, FleetInput input, List<FleetEvent> events)
     {
         FieldMap fields = input.Fields;

@@ -29,7 +29,9 @@ internal readonly record struct OtherField(string Prefix, string Name, CellKind 
 
 /// <summary>What a change-data envelope says of the row in it.</summary>
 /// <param name="IsGone">Whether this is the row as it was before the change.</param>
-/// <param name="ReplacesUnknown">Whether it is the result of an update that does not say what stood there before.</param>
+/// <param name="ReplacesUnknown">
+/// Whether it is the result of an update that does not say what stood there before.
+/// </param>
 internal sealed record RowChange(double Revision, bool IsGone, bool ReplacesUnknown);
 
 /// <summary>

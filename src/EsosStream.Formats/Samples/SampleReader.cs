@@ -259,7 +259,8 @@ internal sealed class SampleReader(EventMapper mapper, PlaceReader places)
 
         return values.TryFindAny(out type)
             ? null
-            : $"the value {Names.Quote(value.Text)} has no meaning; give it one, or 'ignore', in the entry of input.tags";
+            : $"the value {Names.Quote(value.Text)} has no meaning; give it one, or 'ignore', "
+                + "in the entry of input.tags";
     }
 
     private FieldFault? Add(

@@ -51,8 +51,10 @@ internal static class SampleSigns
             return null;
         }
 
-        return $"each record has a tag, such as {Names.Quote(example)}, and a value, so they look like samples of a state. "
-            + $"The fleet's input.tags reads those, as in  input: {{fields: {{tag: {tag.Name}, value: {value.Name}, time: {Names.Quote(time)}}}, "
+        return $"each record has a tag, such as {Names.Quote(example)}, and a value, "
+            + "so they look like samples of a state. "
+            + $"The fleet's input.tags reads those, as in  input: "
+            + $"{{fields: {{tag: {tag.Name}, value: {value.Name}, time: {Names.Quote(time)}}}, "
             + $"tags: [{{match: 'Plant.{{system}}.{{component}}.Fault', {Bits}}}]}}; {RunBits}";
     }
 

@@ -77,7 +77,9 @@ internal sealed class ProtobufTypes
         }
     }
 
-    /// <summary>Imports come from the registry, or are the parser's own copies of Google's. None comes from disk.</summary>
+    /// <summary>
+    /// Imports come from the registry, or are the parser's own copies of Google's. None comes from disk.
+    /// </summary>
     private sealed class Texts(IReadOnlyList<SchemaText> texts) : IFileSystem
     {
         public bool Exists(string path) => texts.Any(text => text.Name == path) || IsOfOptions(path);

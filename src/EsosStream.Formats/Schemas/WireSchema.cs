@@ -103,7 +103,9 @@ public abstract class WireSchema
         }
     }
 
-    /// <summary>A time that no calendar has is written as -1: as a start it is rejected, and as an end it is none.</summary>
+    /// <summary>
+    /// A time that no calendar has is written as -1: as a start it is rejected, and as an end it is none.
+    /// </summary>
     private protected static void WriteTime(Utf8JsonWriter json, Int128 ticksSince1970, string format)
     {
         Int128 ticks = ticksSince1970 + DateTime.UnixEpoch.Ticks;

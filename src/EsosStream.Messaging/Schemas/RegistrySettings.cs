@@ -17,7 +17,7 @@ public sealed class RegistrySettings
             .Select(name => $"{name.GetValue(null)}".Replace(Prefix, "", StringComparison.Ordinal)),
     ];
 
-    private readonly Dictionary<string, string> all = new() { ["max.retries"] = "0", ["request.timeout.ms"] = "5000" };
+    private readonly Dictionary<string, string> all = new() { ["max.retries"] = "1", ["request.timeout.ms"] = "5000" };
 
     /// <param name="urls">Between commas. A user and password in one are used for all.</param>
     public RegistrySettings(string urls, IReadOnlyDictionary<string, string> options)

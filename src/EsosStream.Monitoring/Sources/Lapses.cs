@@ -60,10 +60,12 @@ public sealed class Lapses(Fleet fleet, IEnumerable<Lapse> lapses)
                 count,
                 Math.Max(count, systems),
                 Summary: $"The state of {count:N0} system{(count == 1 ? "" : "s")} is in doubt, "
-                    + $"and failures may be going unseen. {string.Join(' ', alike.Take(MostNamed).Select(Describe))}{more}",
+                    + $"and failures may be going unseen. "
+                    + $"{string.Join(' ', alike.Take(MostNamed).Select(Describe))}{more}",
                 Remedy: alike.Key == LapseCause.Bad
                     ? "Check the instrument and its link. If that quality is in fact good, list it under input.good."
-                    : "Check the gateway. For a tag that reports only changes, set 'silence: never' in its entry of input.tags."
+                    : "Check the gateway. For a tag that reports only changes, set 'silence: "
+                        + "never' in its entry of input.tags."
             );
         }
     }

@@ -30,7 +30,9 @@ public enum SampleRoles : byte
     /// <summary>It is its tag's first, or differs from the one before, and so is an event.</summary>
     Change = 1,
 
-    /// <summary>It was the first when older history began to arrive. More of that may go before it at any time.</summary>
+    /// <summary>
+    /// It was the first when older history began to arrive. More of that may go before it at any time.
+    /// </summary>
     AfterGap = 2,
 
     /// <summary>That history has got as far as this one.</summary>

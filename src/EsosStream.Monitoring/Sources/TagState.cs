@@ -20,7 +20,9 @@ public sealed record TagState(Tag Tag)
     /// <summary>Before this, only its changes are kept.</summary>
     public Instant? Settled { get; init; }
 
-    /// <summary>How often it repeats a value; null if it never has, as a tag that reports only changes does not.</summary>
+    /// <summary>
+    /// How often it repeats a value; null if it never has, as a tag that reports only changes does not.
+    /// </summary>
     public Duration? Step { get; init; }
 
     /// <summary>Null if it still tells the state.</summary>

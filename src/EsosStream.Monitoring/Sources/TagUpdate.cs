@@ -6,7 +6,9 @@ namespace EsosStream.Monitoring.Sources;
 /// <summary>What some readings do to a tag's samples, and so to its events.</summary>
 public sealed class TagUpdate
 {
-    /// <summary>One long gap is forgotten over some tens of samples; one short one does not make the tag look hasty.</summary>
+    /// <summary>
+    /// One long gap is forgotten over some tens of samples; one short one does not make the tag look hasty.
+    /// </summary>
     private const double StepMemory = 0.9;
 
     private readonly Sample? previous;

@@ -22,7 +22,8 @@ public static class TagStateTable
 
         // Every writer locks in one order.
         const string Keys =
-            "(SELECT * FROM unnest($2, $3, $4) WITH ORDINALITY k(system, component, name, n) ORDER BY system COLLATE \"C\", component, name COLLATE \"C\") k";
+            "(SELECT * FROM unnest($2, $3, $4) WITH ORDINALITY k(system, component, name, "
+            + "n) ORDER BY system COLLATE \"C\", component, name COLLATE \"C\") k";
         Task LockKnownAsync() =>
             transaction.ForEachAsync(
                 $"""
@@ -66,7 +67,9 @@ public static class TagStateTable
             Array.ConvertAll(tags, tag => tag.State.Step?.Ticks)
         );
 
-    /// <summary>Those whose last sample is bad, or is older than this. Stopped systems are not expected to report.</summary>
+    /// <summary>
+    /// Those whose last sample is bad, or is older than this. Stopped systems are not expected to report.
+    /// </summary>
     public static Task<List<TagState>> DoubtfulAsync(Transaction transaction, StoredFleet fleet, Instant before) =>
         transaction.QueryAsync(
             $"""

@@ -1,6 +1,8 @@
 namespace EsosStream.Benchmarks.Service;
 
-/// <summary>Samples from Kafka, one a message, beside events of as many systems; and the rows that they leave.</summary>
+/// <summary>
+/// Samples from Kafka, one a message, beside events of as many systems; and the rows that they leave.
+/// </summary>
 internal static class SamplesBenchmark
 {
     private const int Round = 250_000;
@@ -21,7 +23,8 @@ internal static class SamplesBenchmark
                 Enumerable.Range(0, Round).TakeWhile(_ => feed.MoveNext()).Select(_ => feed.Current)
             );
             Console.WriteLine(
-                $"{4 * systems,6:N0} tags: {samples,9:N0} samples/s, {samples / events:F2} times the {events:N0} events/s; "
+                $"{4 * systems,6:N0} tags: {samples,9:N0} samples/s, "
+                    + $"{samples / events:F2} times the {events:N0} events/s; "
                     + $"{Rounds * Round:N0} samples leave {rows:N0} rows"
             );
         }

@@ -6,7 +6,9 @@ using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Engine.Tests.Ingest;
 
-/// <summary>What records and samples should come to is worked out here from the whole set, by the rules as written.</summary>
+/// <summary>
+/// What records and samples should come to is worked out here from the whole set, by the rules as written.
+/// </summary>
 public class SourceTests
 {
     private static readonly Fleet Pumps = new("pumps", ["a", "b"], failsAt: 2) { Clock = FleetClock.Event };

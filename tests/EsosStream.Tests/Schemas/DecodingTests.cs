@@ -120,8 +120,10 @@ public class DecodingTests
             1,
             await Encoders.AvroAsync(
                 AllOfAvro,
-                "dict(day=date(2025, 3, 1), clock=time(6, 40), local=1740787200000001, nanos=1740787200000000000, cdc=20148, "
-                    + "hours=Decimal('-6.25'), amps=0.1, states=['TRIP', 'OK'], labels={'é': True, 'b': float('nan')}, id=b'abc', next=None)"
+                "dict(day=date(2025, 3, 1), clock=time(6, 40), local=1740787200000001, "
+                    + "nanos=1740787200000000000, cdc=20148, "
+                    + "hours=Decimal('-6.25'), amps=0.1, states=['TRIP', 'OK'], labels={'é': True, 'b': "
+                    + "float('nan')}, id=b'abc', next=None)"
             )
         );
 
@@ -135,8 +137,10 @@ public class DecodingTests
                 0,
                 .. await Encoders.ProtobufAsync(
                     "plant.Other.All",
-                    "packed: [-1, 300] labels {key: 'site' value: 'mill'} amps: 0.1 level {} length {seconds: 5400 nanos: 500000000} "
-                        + "trips {system: 's' time {seconds: 1740787200 nanos: 250000000}} big: 18446744073709551615 below: -2"
+                    "packed: [-1, 300] labels {key: 'site' value: 'mill'} amps: 0.1 level {} length {seconds: "
+                        + "5400 nanos: 500000000} "
+                        + "trips {system: 's' time {seconds: 1740787200 nanos: 250000000}} big: "
+                        + "18446744073709551615 below: -2"
                 ),
             ]
         );

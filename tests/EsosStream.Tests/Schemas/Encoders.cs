@@ -3,7 +3,9 @@ using EsosStream.Testing;
 
 namespace EsosStream.Tests.Schemas;
 
-/// <summary>Schemas, and messages in them from encoders that share no code with ours: Apache's for Python, and protoc.</summary>
+/// <summary>
+/// Schemas, and messages in them from encoders that share no code with ours: Apache's for Python, and protoc.
+/// </summary>
 internal static class Encoders
 {
     public const string AvroState = """{"type":"enum","name":"plant.State","symbols":["OK","TRIP"]}""";

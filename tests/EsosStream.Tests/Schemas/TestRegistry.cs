@@ -6,7 +6,9 @@ using Microsoft.AspNetCore.Http;
 
 namespace EsosStream.Tests.Schemas;
 
-/// <summary>The routes of the Schema Registry's REST API that a consumer needs, on loopback, behind a password.</summary>
+/// <summary>
+/// The routes of the Schema Registry's REST API that a consumer needs, on loopback, behind a password.
+/// </summary>
 internal sealed class TestRegistry : IAsyncDisposable
 {
     public const string User = "reader:s3cret";
