@@ -19,3 +19,7 @@ inhibit_rules:
   - source_matchers: ['alertname = "SystemDown"']
     target_matchers: ['alertname =~ "SystemAtRisk|RedundancyLost"']
     equal: [fleet, system]
+  # And one for a system that is at risk, whose summary says all that the other's does.
+  - source_matchers: ['alertname = "SystemAtRisk"']
+    target_matchers: ['alertname = "RedundancyLost"']
+    equal: [fleet, system]

@@ -21,6 +21,7 @@ public sealed class Worker : IAsyncDisposable
     private readonly ILogger logger;
     private readonly FleetStore store;
     private readonly DatabaseWatch databaseWatch;
+    private readonly Timers timers;
     private readonly Gates gates = new();
     private readonly Dictionary<string, FleetWork> fleets;
 
@@ -37,6 +38,8 @@ public sealed class Worker : IAsyncDisposable
         store = new(Database, settings.Catalog);
         Ingestor = new(store, clock);
         Overview = new(store, clock);
+        Desk = new(store, clock);
+        timers = new(store, Ingestor, Desk, clock);
         IEnumerable<Destination> destinations = settings.Destinations.DistinctBy(destination => destination.Name);
         if (settings.Kafka is { } kafka)
         {
@@ -67,6 +70,8 @@ public sealed class Worker : IAsyncDisposable
     public Ingestor Ingestor { get; }
 
     public Overview Overview { get; }
+
+    public AlertDesk Desk { get; }
 
     /// <summary>By name.</summary>
     public IReadOnlyDictionary<string, FleetView> Fleets { get; }
@@ -137,6 +142,7 @@ public sealed class Worker : IAsyncDisposable
                 new DeferredFolding(store, Ingestor).StepAsync,
                 stop
             ),
+            new Routine("Planned work and shelved alerts", Health, blocks: true).RepeatAsync(timers.StepAsync, stop),
             new Routine("Retention", Health).RepeatAsync(retention.TrimAsync, stop),
             WokenByRejections("Retention of rejected events").RepeatAsync(retention.TrimRejectedAsync, stop),
         ];

@@ -2,6 +2,7 @@ using EsosStream.Engine.Fleets;
 using EsosStream.Engine.Judging;
 using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Analysis;
+using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
@@ -131,7 +132,7 @@ internal sealed class Analyst(FleetStore store, Fleet fleet, Judge judge, LoadWa
     )
     {
         Standings.StoreProfiles(store, basis, history, new(fleet, fleet.BaselinesAt(fit), effects), stop);
-        return new(basis, fit, effects?.ToJson());
+        return new(basis, fit, effects?.ToJson(), RepairRecord.Of(history));
     }
 
     private sealed record Study(Fitted Fitted, Findings Findings, IReadOnlyList<HazardShift> Shifts);

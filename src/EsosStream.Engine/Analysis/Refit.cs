@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using EsosStream.Engine.Fleets;
+using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage;
@@ -10,7 +11,7 @@ namespace EsosStream.Engine.Analysis;
 
 /// <param name="Basis">The fleet's row when the events behind the fit were read.</param>
 /// <param name="Effects">As JSON; null if there are none.</param>
-internal sealed record Fitted(StoredFleet Basis, BaselineFit Baselines, string? Effects);
+internal sealed record Fitted(StoredFleet Basis, BaselineFit Baselines, string? Effects, RepairRecord Repairs);
 
 /// <summary>
 /// Moves a fleet's exposure to newly fitted parameters while ingest goes on. From the first step, ingest adds each
@@ -118,7 +119,7 @@ internal static class Refit
             FleetTable.FinishRefit(transaction, basis.Id);
         }
 
-        EffectsTable.Write(transaction, basis, fitted.Effects);
+        EffectsTable.Write(transaction, basis, fitted.Effects, fitted.Repairs);
         FleetTable.SetFitEvidence(transaction, basis.Id, basis.Evidence);
         await transaction.CommitAsync();
         return true;

@@ -1,4 +1,5 @@
 using EsosStream.Monitoring.Analysis;
+using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
@@ -26,14 +27,15 @@ public sealed class FleetModel
 
     private readonly StoredFleet stored;
 
-    private readonly Lazy<Forecaster> forecaster;
+    private readonly Lazy<Advisor> advisor;
 
     private FleetModel(
         StoredFleet stored,
         Instant asOf,
         TallyTable tallies,
         List<StateGroup> states,
-        EffectsModel? effects
+        EffectsModel? effects,
+        RepairRecord repairs
     )
     {
         this.stored = stored;
@@ -47,7 +49,7 @@ public sealed class FleetModel
                 .Where(state => state.IsExposed)
                 .DistinctBy(state => state.OutSet),
         ];
-        forecaster = new(() => Forecaster.Create(Fleet, Fleet.BaselinesAt(Fit), Tallies, effects));
+        advisor = new(() => new(Forecaster.Create(Fleet, Fleet.BaselinesAt(Fit), Tallies, effects), repairs));
         Profiler = new(Fleet, Fleet.BaselinesAt(Fit), effects);
     }
 
@@ -60,7 +62,12 @@ public sealed class FleetModel
     internal BaselineFit Fit => stored.Fit;
 
     /// <summary>Made when it is first asked for, which takes most of a model's time.</summary>
-    internal Forecaster Forecaster => forecaster.Value;
+    internal Advisor Advisor => advisor.Value;
+
+    internal Forecaster Forecaster => Advisor.Forecaster;
+
+    /// <summary>Why a forecast may change soon, or null.</summary>
+    internal string? Caveat => stored.HasStaleFit() ? RiskPending : null;
 
     internal Profiler Profiler { get; }
 
@@ -75,7 +82,7 @@ public sealed class FleetModel
     internal IReadOnlyList<SystemState> RunningStates { get; }
 
     /// <summary>Whether risk depends on the components that are out, and on nothing else.</summary>
-    internal bool SystemsAreAlike => !Fleet.Ageing && Fleet.OwnDesigns.Count == 0 && !Forecaster.NeedsStandings;
+    internal bool SystemsAreAlike => !Fleet.Ageing && Fleet.OwnDesigns.Count == 0 && !Advisor.NeedsStandings;
 
     /// <summary>Whether that is so, and few such sets occur.</summary>
     internal bool GoesByState => SystemsAreAlike && RunningStates.Count * Fleet.Components.Count <= ForecastBudget;
@@ -93,10 +100,10 @@ public sealed class FleetModel
     /// <summary>A system as the API shows it.</summary>
     internal SystemReport ReportOn(SystemState state, Standing standing)
     {
-        Risk? risk = Forecaster.Forecast(state, AsOf, standing);
-        if (risk is not null && state.IsExposed && stored.HasStaleFit())
+        Risk? risk = Advisor.Forecast(state, AsOf, standing);
+        if (risk is not null && state.IsExposed)
         {
-            risk = risk with { Reason = risk.Reason ?? RiskPending };
+            risk = risk with { Reason = risk.Reason ?? Caveat };
         }
 
         return SystemReport.Of(Fleet, standing.System, state, risk, standing);
@@ -106,6 +113,7 @@ public sealed class FleetModel
         Transaction snapshot,
         StoredFleet stored,
         EffectsModel? effects,
+        RepairRecord repairs,
         DateTimeOffset now
     )
     {
@@ -130,6 +138,6 @@ public sealed class FleetModel
             }
         }
 
-        return new(stored, asOf, ledger.ToTable(), states, effects);
+        return new(stored, asOf, ledger.ToTable(), states, effects, repairs);
     }
 }

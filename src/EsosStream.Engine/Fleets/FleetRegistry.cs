@@ -133,7 +133,7 @@ internal sealed class FleetRegistry(FleetStore store)
     private static async Task RetireAsync(Transaction transaction, FleetRow row)
     {
         string summary = $"The fleet {row.Name} is no longer monitored.";
-        List<(long SystemId, Alert Message)> firing = await AlertTable.ReadFiringAsync(transaction, row.Id);
+        List<Firing> firing = await AlertTable.ReadFiringAsync(transaction, row.Id);
         AlertTable.Write(
             transaction,
             row.Id,

@@ -1,3 +1,4 @@
+using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Storage;
@@ -108,13 +109,14 @@ public sealed class LiveModel(FleetStore store, Fleet fleet, TimeProvider clock)
         (int, long) version = (stored.Id, stored.Row.EffectsVersion);
         if (known is null || known.Version != version)
         {
-            effects = known = new(version, await EffectsTable.ReadAsync(snapshot, stored.Id));
+            (EffectsModel? model, RepairRecord repairs) = await EffectsTable.ReadAsync(snapshot, stored.Id);
+            effects = known = new(version, model, repairs);
         }
 
-        return await FleetModel.ReadAsync(snapshot, stored, known.Model, clock.GetUtcNow());
+        return await FleetModel.ReadAsync(snapshot, stored, known.Model, known.Repairs, clock.GetUtcNow());
     }
 
-    private sealed record KeptEffects((int Fleet, long Number) Version, EffectsModel? Model);
+    private sealed record KeptEffects((int Fleet, long Number) Version, EffectsModel? Model, RepairRecord Repairs);
 
     private sealed record Kept(FleetModel Model, long BegunAt, long MadeAt, TimeSpan Took, TimeSpan Cost);
 }

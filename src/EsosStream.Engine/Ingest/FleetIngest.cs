@@ -23,8 +23,8 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
     /// <summary>The trace context to hand on for each system.</summary>
     public Dictionary<(string Fleet, string System), string> Traces { get; init; } = [];
 
-    /// <summary>Whether these events come out of the deferred ones, rather than from outside.</summary>
-    public bool WereDeferred { get; init; }
+    /// <summary>Whether these events were deferred or planned, and do not come from outside.</summary>
+    public bool WereKept { get; init; }
 
     /// <inheritdoc cref="IngestResult.Stored"/>
     public int Stored { get; private set; }
@@ -40,7 +40,7 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
         HashSet<(string, Event)> lone = [.. log.LoneRetractions()];
         log.Normalise();
         await ReadSystemsAsync(cache);
-        var late = new LateEvents(transaction, stored, totals, deferBefore: WereDeferred ? null : Holds.OldBefore(now));
+        var late = new LateEvents(transaction, stored, totals, deferBefore: WereKept ? null : Holds.OldBefore(now));
         await late.FoldAsync(arrivals.Where(arrival => arrival.Late > 0));
         arrivals.RemoveAll(arrival => arrival.New.IsEmpty && !late.Changed(arrival.System));
         foreach (Arrival arrival in arrivals)
@@ -71,7 +71,11 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
         QueueChanges();
 
         // All writers of the fleet queue for its row, so that comes last.
-        await AdvanceFleetAsync(added - late.New.Count + late.Gain, added + late.Revised.Count > 0, late.Revised);
+        await AdvanceFleetAsync(
+            arrivals.Sum(arrival => arrival.Gain) + late.Gain,
+            added + late.Revised.Count > 0,
+            late.Revised
+        );
         await totals.StoreAsync(transaction);
         return true;
     }
@@ -177,7 +181,7 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
             LatestEvent: totals.Latest,
             LatestHeartbeat: await HeartbeatTable.AddAsync(transaction, stored.Id, log.Heartbeats),
             StatisticsChanged: changed,
-            Received: !WereDeferred
+            Received: !WereKept
         );
         Instant? latest = await FleetTable.AdvanceAsync(transaction, stored.Id, advance);
         if (revised.Select(e => e.Event).Concat(log.Heartbeats).Any(e => e.Retracted && e.Time >= latest))
@@ -197,4 +201,19 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
 internal readonly record struct Arrival(SystemWrite System, List<Event> Events, int Late)
 {
     public ReadOnlySpan<Event> New => CollectionsMarshal.AsSpan(Events)[Late..];
+
+    /// <summary>How many of the new ones are not withdrawn.</summary>
+    public int Gain
+    {
+        get
+        {
+            int gain = 0;
+            foreach (Event e in New)
+            {
+                gain += e.IsWithdrawn ? 0 : 1;
+            }
+
+            return gain;
+        }
+    }
 }

@@ -1,6 +1,7 @@
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Feeds;
 using EsosStream.Monitoring.Timelines;
+using EsosStream.Storage.Alerts;
 
 namespace EsosStream.Engine.Ingest;
 
@@ -32,6 +33,12 @@ public sealed class IngestBatch
 
     /// <inheritdoc cref="IngestResult.Ignored"/>
     internal int Ignored { get; set; }
+
+    /// <summary>Kept with the events, if a person sent them.</summary>
+    public UserAction? Action { get; set; }
+
+    /// <summary>All that it holds, in no set order.</summary>
+    public IEnumerable<FleetEvent> Events => slots.SelectMany(slot => slot ?? []);
 
     internal bool IsEmpty => Count + rejected.Count == 0;
 

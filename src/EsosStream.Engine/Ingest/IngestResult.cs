@@ -10,6 +10,9 @@ public sealed record IngestResult
     /// <summary>Those of <see cref="Stored"/> that retract an event which has not arrived.</summary>
     public int Unmatched { get; init; }
 
+    /// <summary>Those of <see cref="Stored"/> whose time has not come.</summary>
+    public int Planned { get; init; }
+
     public int Repeated { get; init; }
 
     public int Heartbeats { get; init; }
@@ -43,6 +46,7 @@ public sealed record IngestResult
         {
             Stored = Stored + slice.Stored,
             Unmatched = Unmatched + slice.Unmatched,
+            Planned = Planned + slice.Planned,
             Repeated = Repeated + slice.Repeated,
             Heartbeats = Heartbeats + slice.Heartbeats,
             Rejected = Rejected + slice.Rejected,

@@ -1,8 +1,10 @@
 using EsosStream.Engine.Fleets;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage;
+using EsosStream.Storage.Alerts;
 using EsosStream.Storage.Feeds;
 using EsosStream.Storage.Fleets;
 using EsosStream.Storage.Sources;
@@ -75,12 +77,31 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
         );
         foreach (long system in systems)
         {
-            await CommitAsync(
-                (transaction, access) => TryFoldDeferredAsync(transaction, access, fleet, system),
-                sentAt: null,
+            await FoldKeptAsync(
+                fleet,
+                (transaction, stored) => TakeDeferredAsync(transaction, stored, system),
                 cancellation
             );
         }
+    }
+
+    /// <summary>Folds in the planned events whose time has come.</summary>
+    internal Task FoldDueAsync(Fleet fleet, CancellationToken cancellation) =>
+        FoldKeptAsync(
+            fleet,
+            (transaction, stored) => PlanIngest.TakeDueAsync(transaction, stored, Instant.From(clock.GetUtcNow())),
+            cancellation
+        );
+
+    private static async Task<FleetLog> TakeDeferredAsync(Transaction transaction, StoredFleet stored, long systemId)
+    {
+        var log = new FleetLog(stored.Fleet);
+        foreach ((string system, Event e) in await DeferredEventTable.TakeAsync(transaction, stored, systemId))
+        {
+            log.Add(system, e);
+        }
+
+        return log;
     }
 
     /// <param name="attempt">Commits, or returns null if another writer changed one of its systems meanwhile.</param>
@@ -137,12 +158,14 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
         );
         List<FleetIngest> parts = [];
         List<RefusedSample> refused = [];
+        int planned = 0;
         foreach (FleetLog log in logs)
         {
             StoredFleet stored = await LockAsync(transaction, access, log.Fleet);
             var sources = new SourceIngest(transaction, stored, log, store.Catalog.InputOf(log.Fleet).Lateness);
             await sources.RunAsync();
             refused.AddRange(sources.Refused.Select(sample => Intake.Refuse(sample, batch.OriginOf(sample))));
+            planned += await PlanIngest.KeepBackAsync(transaction, stored, log, Instant.From(clock.GetUtcNow()));
             var part = new FleetIngest(transaction, stored, log, clock.GetUtcNow()) { Traces = batch.Traces };
             if (!await part.TryStoreAsync(access == Access.Shared ? cache : null))
             {
@@ -158,10 +181,11 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
             await store.ReadAsync(transaction, store.Fleets[0]);
         }
 
-        int storedEvents = parts.Sum(part => part.Stored);
+        int storedEvents = planned + parts.Sum(part => part.Stored);
         var result = new IngestResult
         {
             Stored = storedEvents,
+            Planned = planned,
             Unmatched = parts.Sum(part => part.Unmatched),
             Repeated = Math.Max(0, received - storedEvents),
             Refused = refused,
@@ -171,6 +195,11 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
         };
         if (slice == batch.Slices - 1)
         {
+            if (batch.Action is { } action)
+            {
+                ActionTable.Add(transaction, action);
+            }
+
             Positions.AddMarks(transaction, batch.Marks.Values);
             result = result with
             {
@@ -186,29 +215,30 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
         return result;
     }
 
-    private async Task<IngestResult?> TryFoldDeferredAsync(
-        Transaction transaction,
-        Access access,
+    private Task<IngestResult> FoldKeptAsync(
         Fleet fleet,
-        long systemId
+        Func<Transaction, StoredFleet, Task<FleetLog>> take,
+        CancellationToken cancellation
     )
     {
-        StoredFleet stored = await LockAsync(transaction, access, fleet);
-        var log = new FleetLog(fleet);
-        foreach ((string system, Event e) in await DeferredEventTable.TakeAsync(transaction, stored, systemId))
-        {
-            log.Add(system, e);
-        }
+        return CommitAsync(TryFoldAsync, sentAt: null, cancellation);
 
-        var part = new FleetIngest(transaction, stored, log, clock.GetUtcNow()) { WereDeferred = true };
-        if (!await part.TryStoreAsync(cache: null))
+        async Task<IngestResult?> TryFoldAsync(Transaction transaction, Access access)
         {
-            return null;
-        }
+            StoredFleet stored = await LockAsync(transaction, access, fleet);
+            var part = new FleetIngest(transaction, stored, await take(transaction, stored), clock.GetUtcNow())
+            {
+                WereKept = true,
+            };
+            if (!await part.TryStoreAsync(cache: null))
+            {
+                return null;
+            }
 
-        await transaction.CommitAsync();
-        part.Remember(cache);
-        return new() { Fleets = [part.Outcome] };
+            await transaction.CommitAsync();
+            part.Remember(cache);
+            return new() { Fleets = [part.Outcome] };
+        }
     }
 
     private Task<StoredFleet> LockAsync(Transaction transaction, Access access, Fleet fleet)

@@ -31,7 +31,7 @@ internal sealed class Assessments(FleetModel model)
         var time = new AlertTime(now.UtcDateTime, caseload.Stored.AsOf(now));
         AlertedSystem[] systems = [.. caseload.Cases.Select(one => one.System)];
         IEnumerable<Standing?> standings = new Standing?[systems.Length];
-        if (model.Forecaster.NeedsStandings)
+        if (model.Advisor.NeedsStandings)
         {
             (long, string)[] named = Array.ConvertAll(systems, system => (system.Id, system.Name));
             standings = await database.ReadAsync(
@@ -67,7 +67,7 @@ internal sealed class Assessments(FleetModel model)
     {
         foreach ((AlertedSystem system, Standing? standing) in cases)
         {
-            made[system.Id] = (system, rules.Assess(model.Forecaster, system.State, system.Alerts, standing));
+            made[system.Id] = (system, rules.Assess(model.Advisor, system.State, system.Alerts, standing));
             if (timeIsUp())
             {
                 return;
@@ -76,5 +76,7 @@ internal sealed class Assessments(FleetModel model)
     }
 
     private bool HaveSameFuture(SystemState left, SystemState right) =>
-        model.Fleet.Ageing ? left.SameAs(right) : left.Phase == right.Phase && left.OutSet == right.OutSet;
+        model.Fleet.Ageing
+            ? left.SameAs(right)
+            : left.Phase == right.Phase && left.OutSet == right.OutSet && left.Bounded.SequenceEqual(right.Bounded);
 }

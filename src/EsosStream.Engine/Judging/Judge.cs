@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using EsosStream.Engine.Fleets;
 using EsosStream.Monitoring.Alerts;
+using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Storage;
 using EsosStream.Storage.Alerts;
@@ -182,6 +183,7 @@ internal sealed class Judge(FleetStore store, Fleet fleet, TimeProvider clock)
         if (!fleet.Ageing)
         {
             Dictionary<ComponentSet, int> bands = risks
+                .Where(risk => Job.Underway(risk.System.State) is [])
                 .DistinctBy(risk => risk.System.State.OutSet)
                 .ToDictionary(
                     risk => risk.System.State.OutSet,

@@ -92,7 +92,8 @@ internal sealed class RiskLane(Database database, Judge judge, LiveModel live, L
         DateTimeOffset now = clock.GetUtcNow();
         Instant ripeSince = new AlertTime(now.UtcDateTime, stored.AsOf(now)).ForWaits - Duration.From(Fleet.Alerts.For);
         await database.CommitAsync(
-            transaction => ChangeTable.AddPending(transaction, stored.Id, ChangeKind.LiveRisk, ripeSince),
+            transaction =>
+                ChangeTable.AddPending(transaction, stored.Id, ChangeKind.LiveRisk, AlertName.SystemAtRisk, ripeSince),
             stop
         );
         lastPendingCheck = clock.GetTimestamp();

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Alerts;
+using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Time;
@@ -39,7 +40,7 @@ internal static class Warmup
             );
             var rules = new SystemRules(fleet, new(DateTime.UnixEpoch, Instant.Epoch));
             Assessment assessment = rules.Assess(
-                Forecaster.Create(fleet, fleet.BaselinesAt(BaselineFit.None), tallies),
+                new Advisor(Forecaster.Create(fleet, fleet.BaselinesAt(BaselineFit.None), tallies), RepairRecord.None),
                 state,
                 SystemAlerts.None
             );

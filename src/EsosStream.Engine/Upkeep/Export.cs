@@ -44,7 +44,11 @@ public static class Export
                 system.Events.ForEach(e => WriteIfSent(system.Name, e));
             }
 
-            foreach ((string system, Event e) in DeferredEventTable.All(snapshot, stored))
+            foreach (
+                (string system, Event e) in DeferredEventTable
+                    .All(snapshot, stored)
+                    .Concat(await PlannedEventTable.ReadAsync(snapshot, stored, systems: null))
+            )
             {
                 WriteIfSent(system, e);
             }

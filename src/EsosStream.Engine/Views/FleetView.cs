@@ -125,6 +125,9 @@ public sealed class FleetView
             cancellation
         );
 
+    public async Task<FleetAdvice> AdviceAsync(CancellationToken cancellation) =>
+        new(store.Database, await CompleteModelAsync(forecasts: true, cancellation));
+
     private Task<Lapses> LapsesAsync(FleetModel model, CancellationToken cancellation) =>
         store.Database.ReadAsync(snapshot => store.LapsesAsync(snapshot, model.Stored, model.AsOf), cancellation);
 

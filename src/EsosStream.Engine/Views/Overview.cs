@@ -76,7 +76,11 @@ public sealed class Overview(FleetStore store, TimeProvider clock)
         await using Transaction snapshot = await store.Database.SnapshotAsync(cancellation);
         List<FleetRow> fleets = await FleetTable.AllAsync(snapshot);
         Dictionary<int, long> deferred = await DeferredEventTable.CountNewAsync(snapshot);
-        return new(fleets.Sum(fleet => fleet.Events) + deferred.Values.Sum(), await RejectedTable.CountAsync(snapshot));
+        long planned = await PlannedEventTable.CountAsync(snapshot);
+        return new(
+            fleets.Sum(fleet => fleet.Events) + deferred.Values.Sum() + planned,
+            await RejectedTable.CountAsync(snapshot)
+        );
     }
 
     // What is out says whether a system is down only if all have one design.

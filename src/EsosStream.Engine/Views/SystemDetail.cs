@@ -14,8 +14,6 @@ using EsosStream.Storage.Systems;
 
 namespace EsosStream.Engine.Views;
 
-public sealed record RiskPoint(double Horizon, double? Probability, double? Lower, double? Upper);
-
 /// <summary>One system, with its timeline.</summary>
 /// <param name="Ages">In time units; null where no hazard depends on age.</param>
 /// <param name="Curve">Its risk at horizons up to three times the fleet's.</param>
@@ -32,8 +30,6 @@ public sealed record SystemDetail(
     Page<TimelineEntry> Timeline
 )
 {
-    private static readonly double[] HorizonShares = [0.05, 0.125, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3];
-
     /// <inheritdoc cref="SystemReport.Factor"/>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public BoundedRatio? Factor { get; init; }
@@ -106,7 +102,7 @@ public sealed record SystemDetail(
                     component => standing.Ages[component]
                 )
                 : null,
-            scenario is null ? [] : CurveOf(model, scenario),
+            scenario is null ? [] : RiskPoint.CurveOf(model.Forecaster, scenario),
             PageOf(fleet, name, events, before, limit)
         )
         {
@@ -118,13 +114,6 @@ public sealed record SystemDetail(
             Components = ComponentReport.AllOf(fleet, state, standing),
         };
     }
-
-    private static RiskPoint[] CurveOf(FleetModel model, Scenario scenario) =>
-        [
-            .. HorizonShares
-                .Select(share => model.Forecaster.Forecast(scenario with { Horizon = share * scenario.Horizon }))
-                .Select(risk => new RiskPoint(risk.Horizon, risk.Probability, risk.Lower, risk.Upper)),
-        ];
 
     private static Page<TimelineEntry> PageOf(Fleet fleet, string name, List<Event> events, long? before, int limit)
     {

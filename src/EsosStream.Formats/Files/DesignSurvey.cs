@@ -111,7 +111,7 @@ internal sealed class DesignSurvey(FieldMap fields, InputSettings settings) : IR
             return log;
         }
 
-        var completed = new FleetLog(fleet);
+        var completed = new FleetLog(fleet) { Now = log.Now };
         completed.AddRange("", [.. log.Heartbeats]);
 
         foreach ((string system, List<Event> events) in log.Systems)

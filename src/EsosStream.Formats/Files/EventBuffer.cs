@@ -25,6 +25,9 @@ internal sealed class EventBuffer(Fleet fleet, string firstPlace)
     /// <summary>The place and day of the first event that lies in the future.</summary>
     public string? Future { get; set; }
 
+    /// <summary>The same for those that are taken for plans.</summary>
+    public string? Planned { get; set; }
+
     /// <summary>By system, the place and day of the first event that lies before its <c>since</c>.</summary>
     public Dictionary<string, string> BeforeSince { get; } = [];
 

@@ -1,8 +1,8 @@
 using EsosStream.Formats.Fleets;
-using EsosStream.Formats.Messages;
 using EsosStream.Formats.Records;
 using EsosStream.Formats.Times;
 using EsosStream.Monitoring;
+using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
@@ -63,7 +63,7 @@ public static class EventFiles
     }
 
     /// <summary>
-    /// Hands on each event with its file's path as it is read, under the service's rules: on the calendar, and not in the future.
+    /// Hands on each event with its file's path, under the service's rules: on the calendar, and only plans ahead.
     /// </summary>
     /// <param name="catalog">Null to infer the design.</param>
     public static ReadReport Stream(
@@ -197,7 +197,7 @@ public static class EventFiles
             new(adjusted, origin, settings.Over)
             {
                 Fleets = { Default = catalog.BoundTo(origin)?.Name ?? chosen, DefaultYields = true },
-                Latest = now is null ? null : Instant.From(now.Value + MessageReader.Skew),
+                Latest = now is null ? null : Instant.From(now.Value + Job.Skew),
                 DefaultRevision = now is null ? 0 : Instant.From(now.Value).Ticks,
             };
     }

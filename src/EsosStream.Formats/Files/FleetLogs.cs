@@ -1,6 +1,7 @@
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
+using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Sources;
@@ -47,6 +48,12 @@ internal sealed class FleetLogs
             }
 
             logs.Add(EventBuffer.Merge([.. fleet]));
+            if (fleet.Select(part => part.Planned).FirstOrDefault(place => place is not null) is { } plan)
+            {
+                report.Note($"{plan} is in the future, so it was taken for a plan, as were others like it.");
+                logs[^1].Now = Instant.From(DateTimeOffset.UtcNow);
+            }
+
             NoteTiedVersions(logs[^1].Sources, report);
             Derive(logs[^1], catalog.InputOf(logs[^1].Fleet));
             NoteOddNames(logs[^1], report);
@@ -71,7 +78,8 @@ internal sealed class FleetLogs
             return found;
         }
 
-        Instant tomorrow = Instant.From(DateTimeOffset.UtcNow.AddDays(1));
+        Instant now = Instant.From(DateTimeOffset.UtcNow);
+        Instant tomorrow = now + Duration.From(TimeSpan.FromDays(1));
         reader.Take = e =>
         {
             if (only is not null && e.Fleet.Name != only)
@@ -94,7 +102,11 @@ internal sealed class FleetLogs
                 last.BeforeSince[e.System] = $"{reader.Source!.Place}: {e.Event.Time.ToUtc():yyyy-MM-dd}";
             }
 
-            if (e.Event.Time > tomorrow && !e.Fleet.Elapsed)
+            if (e.Event.Time > now && !e.Fleet.Elapsed && Job.CanBePlanned(e.Event))
+            {
+                last.Planned ??= $"{reader.Source!.Place}: {e.Event.Time.ToUtc():yyyy-MM-dd}";
+            }
+            else if (e.Event.Time > tomorrow && !e.Fleet.Elapsed)
             {
                 last.Future ??= $"{reader.Source!.Place}: {e.Event.Time.ToUtc():yyyy-MM-dd}";
             }

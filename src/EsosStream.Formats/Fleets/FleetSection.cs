@@ -18,6 +18,7 @@ internal static class FleetSection
         "turns",
         "dormancy",
         "consequence",
+        "costs",
         "timeUnit",
         "baseline",
         "baselines",
@@ -35,7 +36,7 @@ internal static class FleetSection
     ];
 
     public static IReadOnlyList<string> AlertKeys { get; } =
-    ["horizon", "warning", "critical", "for", "silence", "settle"];
+    ["horizon", "warning", "critical", "for", "silence", "settle", "assume"];
 
     /// <param name="folder">That of the fleet file.</param>
     public static Fleet Read(Section keys, InputMapping input, string folder, Action<string> note)
@@ -71,6 +72,7 @@ internal static class FleetSection
             Since = keys["since"] is { } since ? Since(since, times) : null,
             CountFrom = keys["countFrom"] is { } from ? Since(from, times) : null,
             Consequence = keys["consequence"]?.Positive() ?? 1,
+            Costs = keys["costs"] is { } costs ? ReadCosts(costs.Keys("planned", "failure")) : null,
             Alerts = keys["alerts"] is { } alerts ? Alerts(alerts.Keys(AlertKeys), unit) : new(),
             Multipliers = keys["multipliers"] is { } multipliers
                 ? [.. ByComponent(multipliers, components).Select(levels => Multipliers(levels, design.FailsAt))]
@@ -113,6 +115,9 @@ internal static class FleetSection
             Dormancy = keys["dormancy"]?.Number(pace => pace is >= 0 and <= 1, "a number from 0 to 1") ?? 0,
         };
     }
+
+    private static Costs ReadCosts(Section keys) =>
+        new(keys.Required("planned").Positive(), keys.Required("failure").Positive());
 
     private static string Zone(Setting setting) =>
         LocalClock.FindZone(setting.Text())
@@ -193,6 +198,7 @@ internal static class FleetSection
             For = keys["for"] is { } pending ? TimeSpan.FromSeconds(pending.Seconds()) : usual.For,
             Silence = keys["silence"] is { } silence ? TimeSpan.FromSeconds(PositiveSeconds(silence)) : usual.Silence,
             Settle = keys["settle"] is { } settle ? TimeSpan.FromSeconds(settle.Seconds()) : usual.Settle,
+            Assume = keys["assume"]?.Choice<Assumption>() ?? usual.Assume,
         };
         if (alerts.Warning > alerts.Critical)
         {

@@ -6,9 +6,6 @@ namespace EsosStream.Formats.Messages;
 /// <summary>Reads a Kafka message or an HTTP body, with the mappings of its topic. Use one per thread.</summary>
 public sealed class MessageReader(FleetCatalog catalog)
 {
-    /// <summary>How far a producer's clock may run ahead.</summary>
-    internal static readonly TimeSpan Skew = TimeSpan.FromMinutes(5);
-
     private readonly TopicReader general = new(catalog, default);
     private readonly Dictionary<string, Lazy<TopicReader>> bound = catalog.Topics.ToDictionary(
         topic => topic,

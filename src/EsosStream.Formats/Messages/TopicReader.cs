@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using System.Text;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
+using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Time;
 
@@ -55,7 +56,7 @@ internal sealed class TopicReader
 
         mapper.Fleets.Default = context.DefaultFleet ?? boundFleet;
         string? key = keySlot == FieldPaths.NoSlot || context.Key is null ? null : KeyText(context.Key);
-        mapper.Latest = Instant.From(context.Now + MessageReader.Skew);
+        mapper.Latest = Instant.From(context.Now + Job.Skew);
         Record? attributes = context.Headers is null ? null : envelopes.FromHeaders(context.Headers);
         records.Reset();
         int start = Framing.PrefixLength(value);

@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Samples;
 using EsosStream.Formats.Times;
+using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Time;
 
@@ -15,6 +16,8 @@ internal sealed record Problem(string Column, string Reason);
 internal sealed class EventMapper
 {
     public const string UnnamedHint = "; if all are alike and the log names none, write constants: {component: \"*\"}";
+
+    private static readonly Duration FurthestPlan = Duration.From(TimeSpan.FromDays(731));
 
     private readonly FleetInput[] inputs;
     private readonly PlaceReader places = new();
@@ -221,7 +224,7 @@ internal sealed class EventMapper
             return new(Field.Age, badAge);
         }
 
-        if (ReadTime(record, input, out ParsedTime time) is { } badTime)
+        if (input.Times.ReadStart(record, Conventions, out ParsedTime time) is { } badTime)
         {
             return badTime;
         }
@@ -251,12 +254,27 @@ internal sealed class EventMapper
             return new(Field.Until, "esosOutage is not as esos wrote it");
         }
 
-        var first = new FleetEvent(input.FleetAt(time), place.System, read);
         if (input.Times.ReadEnd(record, type, time, Latest, Conventions, out ParsedTime? end) is { } badEnd)
         {
             return badEnd;
         }
 
+        if (end is null && type == EventType.Removed)
+        {
+            if (input.Times.ReadDue(record, time, Conventions, out Instant? due) is { } badDue)
+            {
+                return badDue;
+            }
+
+            read = read with { Until = due ?? read.Until };
+        }
+
+        if (FutureFault(time, read, hasEnd: end is not null, record.Standard) is { } ahead)
+        {
+            return new(Field.Time, ahead);
+        }
+
+        var first = new FleetEvent(input.FleetAt(time), place.System, read);
         if (end is null)
         {
             events.Add(first);
@@ -275,8 +293,8 @@ internal sealed class EventMapper
             return $"a {EventTypes.Name(start.Type)} event is no outage, so it cannot have an end";
         }
 
-        // A repair that is only planned must not hide the failure.
-        if (FutureFault(end) is { } future)
+        bool mayBePlanned = start.Type is EventType.Failed or EventType.Removed or EventType.Stopped;
+        if (!mayBePlanned && FutureFault(end) is { } future)
         {
             events.Add(first);
             return $"{future}; the outage was taken as still open";
@@ -288,6 +306,24 @@ internal sealed class EventMapper
         events.Add(first with { Event = start });
         events.Add(new(input.FleetAt(end), first.System, last));
         return null;
+    }
+
+    /// <param name="isOwn">Whether esos wrote the record, with an outage's two events apart.</param>
+    private string? FutureFault(ParsedTime time, Event start, bool hasEnd, bool isOwn)
+    {
+        bool isPlan = start.Type switch
+        {
+            EventType.Removed => hasEnd || start.Retracted || start.Until is not null,
+            EventType.Stopped => hasEnd || isOwn,
+            _ => isOwn && Job.CanBePlanned(start),
+        };
+        if (FutureFault(time) is not { } fault || (isPlan && (isOwn || time.Instant <= Latest + FurthestPlan)))
+        {
+            return null;
+        }
+
+        bool couldBePlan = start.Type is EventType.Removed or EventType.Stopped;
+        return couldBePlan ? $"{fault}; planned work needs an 'until', and begins within two years" : fault;
     }
 
     private string? FutureFault(ParsedTime time) =>

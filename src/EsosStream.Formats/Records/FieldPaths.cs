@@ -79,6 +79,7 @@ internal sealed class FieldPaths
         "age",
         "retracted",
         "revision",
+        "dueBack",
         "untilDate",
         "duration",
         "record",

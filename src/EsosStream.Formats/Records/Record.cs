@@ -13,6 +13,7 @@ internal enum Field
     Age,
     Retracted,
     Revision,
+    DueBack,
 
     // From here on, a field is read only where a mapping gives it: many records have a "duration" of another kind.
     UntilDate,

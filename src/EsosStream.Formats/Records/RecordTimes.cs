@@ -58,6 +58,7 @@ internal sealed class RecordTimes(Fleet fleet, FieldMap fields)
             && assumedSeconds is { } seconds
             && type is EventType.Failed or EventType.Removed
             && !record.Standard
+            && fields.Get(record, Field.DueBack).IsBlank
         )
         {
             conventions.Note(
@@ -68,6 +69,24 @@ internal sealed class RecordTimes(Fleet fleet, FieldMap fields)
         }
 
         return null;
+    }
+
+    /// <param name="due">Null unless the record says when its component should be back.</param>
+    public FieldFault? ReadDue(Record record, ParsedTime start, Conventions conventions, out Instant? due)
+    {
+        due = null;
+        if (fields.Get(record, Field.DueBack) is not { IsBlank: false } cell)
+        {
+            return null;
+        }
+
+        string? fault = times.Read(cell, conventions, out ParsedTime time);
+        due = time.Instant;
+        bool isAfter = time.Elapsed == start.Elapsed && time.Instant >= start.Instant;
+        return FieldFault.Of(
+            Field.DueBack,
+            fault ?? (isAfter ? null : $"{Names.Quote(cell.Text)} is before the work begins")
+        );
     }
 
     /// <summary>A time counts as its microseconds since 1970.</summary>

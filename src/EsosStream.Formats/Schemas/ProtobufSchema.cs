@@ -6,7 +6,8 @@ using Kind = Google.Protobuf.Reflection.FieldDescriptorProto.Type;
 namespace EsosStream.Formats.Schemas;
 
 /// <summary>
-/// Fields go by their names in the .proto file. An enum becomes its name, a timestamp ISO 8601, and a wrapper its value.
+/// Fields go by their names in the .proto file. An enum becomes its name, a timestamp ISO 8601, and a wrapper
+/// its value.
 /// </summary>
 internal sealed class ProtobufSchema(IReadOnlyList<SchemaText> texts) : WireSchema
 {

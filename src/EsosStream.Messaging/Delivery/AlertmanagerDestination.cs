@@ -23,13 +23,33 @@ public sealed class AlertmanagerDestination(string url) : Destination
 
     public override async Task<Receipt> SendAsync(IReadOnlyList<OutgoingAlert> alerts, CancellationToken cancellation)
     {
+        // Silences go first, so that nothing pages in between. Trouble with them keeps no alert back.
+        string? unsilenced = await new Silences(endpoint).FollowAsync(
+            alerts.Select(outgoing => outgoing.Alert),
+            cancellation
+        );
         byte[] json = JsonSerializer.SerializeToUtf8Bytes(LatestOfEach(alerts), Json.Options);
-        HttpOutcome outcome = await endpoint.PostAsync(json, [], cancellation);
+        HttpOutcome outcome = await endpoint.PostAsync(json, [], readsAnswer: true, cancellation);
+        if (outcome.Problem is null)
+        {
+            return new(alerts.Count, unsilenced is null ? null : $"shelving: {unsilenced}");
+        }
 
-        // On 400 it has kept the valid alerts, and would refuse the others for ever.
-        bool done = outcome.Problem is null || outcome.Status == HttpStatusCode.BadRequest;
-        return new(done ? alerts.Count : 0, outcome.Problem, outcome.RetryAfter);
+        if (outcome.Status != HttpStatusCode.BadRequest)
+        {
+            return new(0, outcome.Problem, outcome.RetryAfter);
+        }
+
+        // It has then kept the valid alerts, and would refuse the others for ever. Any other 400 has kept nothing.
+        return IsAboutInvalidAlerts(outcome.Body)
+            ? new(alerts.Count, $"{outcome.Problem}: it finds some alerts invalid")
+            : new(0, $"{outcome.Problem}, and not as Alertmanager does: check whether it needs https://");
     }
+
+    /// <summary>Alertmanager gives its reasons as one JSON string.</summary>
+    private static bool IsAboutInvalidAlerts(ReadOnlySpan<byte> answer) =>
+        answer is [(byte)'"', ..]
+        && (answer.IndexOf("invalid"u8) >= 0 || answer.IndexOf("start time"u8) >= 0 || answer.IndexOf("label"u8) >= 0);
 
     // Only the last word on each is sent: an earlier one could reopen what a later one resolved.
     private static Posted[] LatestOfEach(IReadOnlyList<OutgoingAlert> alerts)
@@ -78,6 +98,13 @@ public sealed class AlertmanagerDestination(string url) : Destination
         if (alert.Risk?.Probability is { } probability)
         {
             annotations["probability"] = probability.ToString("G3", CultureInfo.InvariantCulture);
+        }
+
+        if (alert.Handling is { } handling)
+        {
+            annotations[handling.Kind.ToString().ToLowerInvariant()] = handling.Note is null
+                ? handling.By
+                : $"{handling.By}: {handling.Note}";
         }
 
         return annotations;

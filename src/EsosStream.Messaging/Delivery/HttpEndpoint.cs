@@ -10,7 +10,11 @@ namespace EsosStream.Messaging.Delivery;
 /// <summary>What became of one request.</summary>
 /// <param name="Status">Null if no answer came.</param>
 /// <param name="Problem">Null for 2xx.</param>
-internal sealed record HttpOutcome(HttpStatusCode? Status, string? Problem, TimeSpan? RetryAfter = null);
+internal sealed record HttpOutcome(HttpStatusCode? Status, string? Problem, TimeSpan? RetryAfter = null)
+{
+    /// <summary>Empty unless it was asked for. It may echo secrets, and must not be shown.</summary>
+    public byte[] Body { get; init; } = [];
+}
 
 /// <summary>
 /// An operator's URL that takes JSON. Its user, path and query may be secrets, and an answer may echo them,
@@ -38,6 +42,7 @@ internal sealed class HttpEndpoint
     )
     {
         Timeout = Timeout,
+        MaxResponseContentBufferSize = 32 << 20,
         DefaultRequestHeaders = { UserAgent = { new ProductInfoHeaderValue("EsosStream", Version) } },
     };
 
@@ -67,15 +72,36 @@ internal sealed class HttpEndpoint
 
     public string Name { get; }
 
-    public async Task<HttpOutcome> PostAsync(
+    /// <param name="readsAnswer">Whether the body of the answer is wanted.</param>
+    public Task<HttpOutcome> PostAsync(
         byte[] json,
         IEnumerable<KeyValuePair<string, string>> headers,
+        bool readsAnswer,
+        CancellationToken cancellation
+    ) => SendAsync(HttpMethod.Post, address, json, headers, readsAnswer, cancellation);
+
+    /// <param name="sibling">Takes the place of the last part of the URL's path.</param>
+    public Task<HttpOutcome> SendAsync(
+        HttpMethod method,
+        string sibling,
+        byte[]? json,
+        CancellationToken cancellation
+    ) => SendAsync(method, new(address, sibling + address.Query), json, headers: [], readsAnswer: true, cancellation);
+
+    private async Task<HttpOutcome> SendAsync(
+        HttpMethod method,
+        Uri target,
+        byte[]? json,
+        IEnumerable<KeyValuePair<string, string>> headers,
+        bool readsAnswer,
         CancellationToken cancellation
     )
     {
-        using HttpRequestMessage request = new(HttpMethod.Post, address)
+        using HttpRequestMessage request = new(method, target)
         {
-            Content = new ByteArrayContent(json) { Headers = { ContentType = new("application/json") } },
+            Content = json is null
+                ? null
+                : new ByteArrayContent(json) { Headers = { ContentType = new("application/json") } },
             Headers = { Authorization = credentials },
         };
         foreach ((string name, string value) in headers)
@@ -87,15 +113,18 @@ internal sealed class HttpEndpoint
         {
             using HttpResponseMessage response = await Client.SendAsync(
                 request,
-                HttpCompletionOption.ResponseHeadersRead,
+                readsAnswer ? HttpCompletionOption.ResponseContentRead : HttpCompletionOption.ResponseHeadersRead,
                 cancellation
             );
-            if (response.IsSuccessStatusCode)
-            {
-                return new(response.StatusCode, null);
-            }
-
-            return new(response.StatusCode, Describe((int)response.StatusCode), WaitAskedBy(response));
+            HttpOutcome outcome = response.IsSuccessStatusCode
+                ? new(response.StatusCode, null)
+                : new(response.StatusCode, Describe((int)response.StatusCode), WaitAskedBy(response));
+            return readsAnswer
+                ? outcome with
+                {
+                    Body = await response.Content.ReadAsByteArrayAsync(cancellation),
+                }
+                : outcome;
         }
         catch (HttpRequestException failure)
         {

@@ -43,8 +43,16 @@ public sealed class WebhookDestination(string url, IEnumerable<string> secrets) 
         while (done < alerts.Count && Stopwatch.GetElapsedTime(start) < LastStart)
         {
             OutgoingAlert next = alerts[done];
+
+            // The receiver is told of a shelving, and then left in peace until that ends.
+            if (next.Alert.Handling is { Kind: HandlingKind.Shelved } shelving && shelving.At != next.Alert.Time)
+            {
+                done++;
+                continue;
+            }
+
             byte[] json = Encoding.UTF8.GetBytes(next.Json);
-            HttpOutcome outcome = await endpoint.PostAsync(json, Headers(next), cancellation);
+            HttpOutcome outcome = await endpoint.PostAsync(json, Headers(next), readsAnswer: false, cancellation);
             if (outcome.Status == HttpStatusCode.Gone)
             {
                 gone = true;

@@ -24,6 +24,9 @@ public enum AlertName : short
 
     [JsonStringEnumMemberName(nameof(FeedSilent))]
     FeedSilent = 5,
+
+    [JsonStringEnumMemberName(nameof(WorkOverdue))]
+    WorkOverdue = 6,
 }
 
 public enum AlertStatus
@@ -38,6 +41,16 @@ public enum Severity : short
     Warning = 1,
     Critical = 2,
 }
+
+public enum HandlingKind
+{
+    Acknowledged,
+    Shelved,
+}
+
+/// <summary>Someone's word that an alert is in hand. It ends when the alert does, or rises in severity.</summary>
+/// <param name="Until">When a shelving runs out.</param>
+public sealed record Handling(HandlingKind Kind, string By, string? Note, DateTime At, DateTime? Until);
 
 /// <summary>One change of one alert, as it is published.</summary>
 /// <param name="Id">Names this change, and is the same on every redelivery.</param>
@@ -65,6 +78,14 @@ public sealed record Alert(
     /// <summary>Set when this change moves a firing alert to another severity.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public Severity? PreviousSeverity { get; init; }
+
+    /// <summary>Set while someone has acknowledged or shelved it.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Handling? Handling { get; init; }
+
+    /// <summary>Set when this change ends or replaces a handling.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Handling? PreviousHandling { get; init; }
 
     public static Alert Parse(string json) => JsonSerializer.Deserialize<Alert>(json, Json.Options)!;
 }

@@ -15,9 +15,31 @@ public sealed record AlertChange(AlertName Name, string Component, AlertState St
             Time = now,
             Summary = summary,
             PreviousSeverity = null,
+            Handling = null,
+            PreviousHandling = firing.Handling,
         };
         return new(firing.Name, firing.Component ?? "", AlertState.Inactive, resolved);
     }
+
+    /// <summary>Acknowledges or shelves an alert, or with null opens it again.</summary>
+    /// <param name="last">Its latest message.</param>
+    public static AlertChange Handled(FiringAlert state, Alert last, Handling? handling, DateTime now) =>
+        new(
+            last.Name,
+            last.Component ?? "",
+            state with
+            {
+                Handling = handling,
+            },
+            last with
+            {
+                Id = NewId(now),
+                Time = now,
+                PreviousSeverity = null,
+                Handling = handling,
+                PreviousHandling = state.Handling,
+            }
+        );
 
     internal static bool IsAnnounced(AlertState before, AlertState after) =>
         before != after && (before is FiringAlert || after is FiringAlert);
@@ -42,6 +64,8 @@ public sealed record AlertChange(AlertName Name, string Component, AlertState St
         )
         {
             PreviousSeverity = before.FiringSeverity == shown.Severity ? null : before.FiringSeverity,
+            Handling = after.FiringHandling,
+            PreviousHandling = before.FiringHandling == after.FiringHandling ? null : before.FiringHandling,
         };
     }
 

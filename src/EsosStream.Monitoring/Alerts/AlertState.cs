@@ -11,6 +11,8 @@ public abstract record AlertState
     /// <summary>The severity that has been announced, if any.</summary>
     public Severity? FiringSeverity => (this as FiringAlert)?.Severity;
 
+    public Handling? FiringHandling => (this as FiringAlert)?.Handling;
+
     /// <param name="wanted">Null when the condition does not hold.</param>
     /// <param name="wait">How long it must hold before the alert fires.</param>
     public AlertState Next(Severity? wanted, ComponentSet outSet, Duration wait, AlertTime time)
@@ -22,7 +24,12 @@ public abstract record AlertState
 
         if (this is FiringAlert firing)
         {
-            return firing with { Severity = severity, Out = outSet };
+            return firing with
+            {
+                Severity = severity,
+                Out = outSet,
+                Handling = severity > firing.Severity ? null : firing.Handling,
+            };
         }
 
         // An event clock goes back when its latest event is retracted.
@@ -47,4 +54,7 @@ public sealed record PendingAlert(Severity Severity, Instant Since, ComponentSet
     : ActiveAlert(Severity, Since, Out);
 
 public sealed record FiringAlert(Severity Severity, Instant Since, ComponentSet Out, DateTime StartsAt)
-    : ActiveAlert(Severity, Since, Out);
+    : ActiveAlert(Severity, Since, Out)
+{
+    public Handling? Handling { get; init; }
+}

@@ -5,9 +5,12 @@ public sealed record SystemAlerts(AlertState Down, AlertState RedundancyLost, Al
 {
     public static SystemAlerts None { get; } = new(AlertState.Inactive, AlertState.Inactive, AlertState.Inactive);
 
+    /// <summary>It is pending while planned work is under way, since the time at which that will be overdue.</summary>
+    public AlertState Overdue { get; init; } = AlertState.Inactive;
+
     /// <summary>In the order in which their changes are announced.</summary>
     internal static AlertName[] Names { get; } =
-    [AlertName.SystemDown, AlertName.RedundancyLost, AlertName.SystemAtRisk];
+    [AlertName.SystemDown, AlertName.RedundancyLost, AlertName.SystemAtRisk, AlertName.WorkOverdue];
 
     internal AlertState this[AlertName name] =>
         name switch
@@ -15,6 +18,7 @@ public sealed record SystemAlerts(AlertState Down, AlertState RedundancyLost, Al
             AlertName.SystemDown => Down,
             AlertName.RedundancyLost => RedundancyLost,
             AlertName.SystemAtRisk => AtRisk,
+            AlertName.WorkOverdue => Overdue,
             _ => throw new ArgumentOutOfRangeException(nameof(name)),
         };
 
@@ -24,6 +28,7 @@ public sealed record SystemAlerts(AlertState Down, AlertState RedundancyLost, Al
             AlertName.SystemDown => this with { Down = state },
             AlertName.RedundancyLost => this with { RedundancyLost = state },
             AlertName.SystemAtRisk => this with { AtRisk = state },
+            AlertName.WorkOverdue => this with { Overdue = state },
             _ => throw new ArgumentOutOfRangeException(nameof(name)),
         };
 }

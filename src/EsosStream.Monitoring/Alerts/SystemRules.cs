@@ -1,3 +1,4 @@
+using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
@@ -22,6 +23,9 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
 {
     /// <summary>A firing alert keeps its severity until the risk is below this share of the threshold.</summary>
     private const double Hysteresis = 0.8;
+
+    /// <summary>An end that is planned takes a moment to come into force.</summary>
+    private static readonly Duration Grace = Duration.From(TimeSpan.FromSeconds(10));
 
     /// <summary>The same for any two risks that no alert can tell apart.</summary>
     public static int Band(AlertSettings settings, double? probability)
@@ -49,10 +53,10 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
         return probability >= warning ? Severity.Warning : null;
     }
 
-    public Assessment Assess(Forecaster forecaster, SystemState state, SystemAlerts current, Standing? standing = null)
+    public Assessment Assess(Advisor advisor, SystemState state, SystemAlerts current, Standing? standing = null)
     {
         var assessment = new Assessment(
-            state.IsExposed ? forecaster.Probability(state, time.AsOf, standing) : null,
+            state.IsExposed ? advisor.ForAlerts(state, time.AsOf, standing) : null,
             Risk: null
         );
         SystemAlerts next = Next(state, current, assessment);
@@ -60,7 +64,7 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
         return announces && state.Phase != Phase.Unseen
             ? assessment with
             {
-                Risk = forecaster.Forecast(state, time.AsOf, standing),
+                Risk = advisor.Forecast(state, time.AsOf, standing, withRepairs: advisor.AssumesRepairs),
                 Factor = standing?.Factor,
             }
             : assessment;
@@ -90,7 +94,7 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
                     System = system,
                     Out = state.OutNames(fleet),
                     Risk = risk,
-                    Summary = Summary(draft, system, state, risk, assessment?.Factor),
+                    Summary = Summary(draft, system, state, next, risk, assessment?.Factor),
                 };
             }
 
@@ -102,12 +106,31 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
     {
         Condition condition = state.Condition;
         bool down = condition == Condition.Down;
-        bool redundancyLost = condition == Condition.Degraded && state.Design.HasLostRedundancy(state.OutSet);
+        Job[] jobs = state.Phase == Phase.Stopped ? [] : Job.Underway(state);
+        bool isPlanned = state.OutSet == Job.ComponentsOf(jobs);
+        bool redundancyLost =
+            condition == Condition.Degraded && state.Design.HasLostRedundancy(state.OutSet) && !isPlanned;
         return new(
             current.Down.Next(down ? Severity.Critical : null, state.OutSet, Duration.Zero, time),
             current.RedundancyLost.Next(redundancyLost ? Severity.Warning : null, state.OutSet, Duration.Zero, time),
             NextAtRisk(state, current.AtRisk, assessment)
-        );
+        )
+        {
+            Overdue = NextOverdue(jobs, current.Overdue),
+        };
+    }
+
+    private AlertState NextOverdue(Job[] jobs, AlertState current)
+    {
+        if (jobs.Length == 0)
+        {
+            return AlertState.Inactive;
+        }
+
+        ComponentSet late = Job.ComponentsOf(jobs.Where(job => job.Until + Grace <= time.ForWaits));
+        return late.IsEmpty
+            ? new PendingAlert(Severity.Warning, jobs.Min(job => job.Until) + Grace, Job.ComponentsOf(jobs))
+            : current.Next(Severity.Warning, late, Duration.Zero, time);
     }
 
     private AlertState NextAtRisk(SystemState state, AlertState current, Assessment? assessment)
@@ -144,7 +167,15 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
         };
     }
 
-    private string Summary(Alert alert, string system, SystemState state, Risk? risk, BoundedRatio? factor)
+    /// <summary>Alerts that one event changes together each say their own part, and one of them gives the risk.</summary>
+    private string Summary(
+        Alert alert,
+        string system,
+        SystemState state,
+        SystemAlerts next,
+        Risk? risk,
+        BoundedRatio? factor
+    )
     {
         if (risk is null)
         {
@@ -154,14 +185,29 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
         }
 
         string sentence = RiskSentence.Of(fleet, system, state, risk, factor);
+        string subject = RiskSentence.Subject(fleet, system, state);
         return (alert.Name, alert.Status) switch
         {
+            (AlertName.WorkOverdue, AlertStatus.Firing) => OverdueSummary(system, state),
+            (AlertName.WorkOverdue, _) => $"No work on {system} is overdue any more.",
+            (AlertName.RedundancyLost, AlertStatus.Firing) when next.AtRisk is FiringAlert =>
+                $"One more failure takes {system} down.",
             (AlertName.RedundancyLost, AlertStatus.Firing) => $"One more failure takes it down: {sentence}",
             (_, AlertStatus.Firing) => sentence,
-            _ when state.Condition == Condition.Down => $"Superseded by SystemDown: {sentence}",
+            _ when state.Condition == Condition.Down =>
+                $"Superseded by SystemDown: {alert.Name} no longer applies to {system}.",
             (AlertName.SystemDown, _) => $"Running again: {sentence}",
-            (AlertName.RedundancyLost, _) => $"Redundancy is back: {sentence}",
+            (AlertName.RedundancyLost, _) when state.Design.HasLostRedundancy(state.OutSet) =>
+                $"Only planned work is left: {subject}.",
+            (AlertName.RedundancyLost, _) => $"Redundancy is back: {subject}.",
             _ => $"No longer above the threshold: {sentence}",
         };
+    }
+
+    private string OverdueSummary(string system, SystemState state)
+    {
+        Job first = Job.Underway(state).MinBy(job => job.Until);
+        return $"The work on {fleet.Components[first.Component]} of {system} was due to end at "
+            + $"{first.Until.ToUtc():yyyy-MM-dd HH:mm} UTC, and it is still out.";
     }
 }

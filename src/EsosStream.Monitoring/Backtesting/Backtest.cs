@@ -1,4 +1,5 @@
 using EsosStream.Monitoring.Analysis;
+using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
@@ -27,6 +28,7 @@ public sealed class Backtest
     private IReadOnlyList<Baseline> baselines;
     private EffectsModel? effects;
     private Profiler profiler;
+    private RepairRecord repairs = RepairRecord.None;
     private long failuresAtFit;
 
     // Each system up to its latest event so far.
@@ -168,7 +170,7 @@ public sealed class Backtest
 
         TallyTable tallies = ledger.ToTable();
         return new(
-            Forecaster.Create(fleet, baselines, tallies, effects),
+            new(Forecaster.Create(fleet, baselines, tallies, effects), repairs),
             Forecaster.WithoutLoadSharing(fleet, baselines, tallies, effects),
             profiler
         );
@@ -181,6 +183,7 @@ public sealed class Backtest
         BaselineFit fit = BaselineFitter.Fit(known, cancellation);
         baselines = fleet.BaselinesAt(fit);
         effects = EffectsModel.Fit(known, fit, cancellation);
+        repairs = RepairRecord.Of(known);
         profiler = new(fleet, baselines, effects);
         if (!fleet.FitsShape && !fleet.FitsLocation)
         {

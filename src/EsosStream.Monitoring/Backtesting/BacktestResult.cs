@@ -24,9 +24,24 @@ public sealed record BacktestResult(
     IReadOnlyList<ThresholdResult> Thresholds
 )
 {
+    /// <summary>Null if no failed component came back in time for such a forecast to be checked.</summary>
+    public RepairScore? WithRepairs { get; init; }
+
     /// <summary>What in the log misleads the forecasts, and their scores too.</summary>
     public IReadOnlyList<Finding> DataQuality { get; init; } = [];
 }
+
+/// <summary>The forecasts with repairs, against what happened. None is censored.</summary>
+/// <param name="Outages">The forecasts that an outage followed; likewise their number by the forecasts.</param>
+/// <param name="BrierWithoutRepairs">The score if the risk without repairs were taken for the chance of an outage.</param>
+public sealed record RepairScore(
+    long Forecasts,
+    long Outages,
+    double Expected,
+    double Brier,
+    double BrierWithoutRepairs,
+    IReadOnlyList<CalibrationBin> Calibration
+);
 
 /// <summary>Mean squared differences between forecast and outcome: lower is better.</summary>
 /// <param name="WithoutLoadSharing">

@@ -24,6 +24,8 @@ internal sealed class Calibration(double from, double to)
     private Sums squares;
     private Sums outages;
 
+    public double From => from;
+
     public double To => to;
 
     public long Forecasts => (long)all.Count;

@@ -12,6 +12,7 @@ internal sealed class Hindsight : TimelineObserver
     private readonly Scorecard card;
     private readonly ReplayedAlert[] alerts;
     private readonly OpenTrials trials;
+    private readonly RepairTrials withRepairs;
     private ComponentSet outSet;
 
     // Time is scored only from a look that finds the system up.
@@ -24,6 +25,7 @@ internal sealed class Hindsight : TimelineObserver
         this.fleet = fleet;
         this.card = card;
         trials = new(fleet, card);
+        withRepairs = new(fleet, card.WithRepairs);
         countFrom = fleet.CountFrom;
         Duration horizon = fleet.DurationOf(fleet.Horizon);
         Duration wait = fleet.DurationOf(fleet.Alerts.For.TotalSeconds / (int)fleet.TimeUnit);
@@ -39,10 +41,13 @@ internal sealed class Hindsight : TimelineObserver
         scoredUntil = now;
 
         double? probability = isUp ? forecasts.Model(state, now) : null;
+        double? judged = isUp ? forecasts.ForAlerts(state, now, probability) : null;
         foreach (ReplayedAlert alert in alerts)
         {
-            alert.Judge(probability, now);
+            alert.Judge(judged, now);
         }
+
+        withRepairs.Look(state, now, isUp, forecasts);
 
         // An alert with no wait fires at once.
         Pass(now);
@@ -70,6 +75,7 @@ internal sealed class Hindsight : TimelineObserver
     {
         trials.End(ending, now);
         EndAlarms(ending, now);
+        withRepairs.Pass(now);
     }
 
     private void CutShort(Event work)

@@ -56,8 +56,8 @@ internal sealed class ReplayedSystem
 
     public void Look(Instant now, Forecasters forecasters)
     {
-        Profile? profile = forecasters.Model.NeedsStandings ? ProfileBy(forecasters.Profiler) : null;
-        Hindsight.Look(State, now, new(forecasters, name, profile));
+        Profile? profile = forecasters.Advisor.NeedsStandings ? ProfileBy(forecasters.Profiler) : null;
+        Hindsight.Look(State, now, new(forecasters, name, profile, () => ProfileBy(forecasters.Profiler)));
     }
 
     /// <summary>Enters all that has been applied so far in another ledger.</summary>

@@ -1,6 +1,7 @@
 using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
+using EsosStream.Statistics.Effects;
 using MathNet.Numerics.Statistics;
 
 namespace EsosStream.Monitoring.Backtesting;
@@ -24,6 +25,8 @@ internal sealed class Scorecard(Fleet fleet, IEnumerable<double> thresholds, Dur
 
     /// <summary>See <see cref="JumpWindow"/>.</summary>
     public Duration Window => window;
+
+    public List<RepairOutcome> WithRepairs { get; } = [];
 
     public long Failures { get; set; }
 
@@ -63,8 +66,49 @@ internal sealed class Scorecard(Fleet fleet, IEnumerable<double> thresholds, Dur
             Brier: forecasts == 0 ? null : new(modelErrors / forecasts, otherErrors / forecasts),
             Calibration: [.. used.Select(result => result.Bin)],
             Thresholds: [.. Thresholds.Select(ResultOf)]
+        )
+        {
+            WithRepairs = WithRepairs.Count == 0 ? null : RepairScore(),
+        };
+    }
+
+    private static double MeanSquare(IEnumerable<RepairOutcome> outcomes, Func<RepairOutcome, double> forecast) =>
+        outcomes.Average(outcome => Math.Pow(forecast(outcome) - (outcome.WentDown ? 1 : 0), 2));
+
+    // Wilson's bounds.
+    private static CalibrationBin BinOf(Calibration range, RepairOutcome[] outcomes)
+    {
+        const double Z = Estimate.Z95;
+        (int count, int outages) = (outcomes.Length, outcomes.Count(outcome => outcome.WentDown));
+        double middle = (outages + (Z * Z / 2)) / (count + (Z * Z));
+        double reach = Z * Math.Sqrt(((double)outages * (count - outages) / count) + (Z * Z / 4)) / (count + (Z * Z));
+        return new(
+            range.From,
+            range.To,
+            count,
+            outages,
+            Censored: 0,
+            outcomes.Average(outcome => outcome.Forecast),
+            (double)outages / count,
+            Math.Max(0, middle - reach),
+            Math.Min(1, middle + reach)
         );
     }
+
+    private RepairScore RepairScore() =>
+        new(
+            WithRepairs.Count,
+            WithRepairs.Count(outcome => outcome.WentDown),
+            WithRepairs.Sum(outcome => outcome.Forecast),
+            MeanSquare(WithRepairs, outcome => outcome.Forecast),
+            MeanSquare(WithRepairs, outcome => outcome.WithoutRepairs),
+            [
+                .. WithRepairs
+                    .GroupBy(outcome => BinOf(outcome.Forecast))
+                    .OrderBy(bin => bin.Key.From)
+                    .Select(bin => BinOf(bin.Key, [.. bin])),
+            ]
+        );
 
     private ThresholdResult ResultOf(ThresholdScore score) =>
         new(

@@ -1,7 +1,16 @@
 namespace EsosStream.Monitoring.Fleets;
 
+/// <summary>What the risk that alerts go by takes for granted.</summary>
+public enum Assumption
+{
+    Nothing,
+    Repairs,
+}
+
 public sealed record AlertSettings
 {
+    public Assumption Assume { get; init; }
+
     /// <summary>In time units; null is 72 hours.</summary>
     public double? Horizon { get; init; }
 

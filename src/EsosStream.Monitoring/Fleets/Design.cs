@@ -1,3 +1,4 @@
+using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Forecasting;
 
 namespace EsosStream.Monitoring.Fleets;
@@ -61,6 +62,15 @@ public sealed record Design(IReadOnlyList<string> Components, int FailsAt)
     public static int LevelOf(ComponentSet outSet) => outSet.Count + 1;
 
     public bool IsDown(ComponentSet outSet) => outSet.Count >= FailsAt;
+
+    /// <summary>That of a system which is switched on.</summary>
+    public Condition ConditionOf(ComponentSet outSet) =>
+        outSet switch
+        {
+            _ when IsDown(outSet) => Condition.Down,
+            { IsEmpty: true } => Condition.Healthy,
+            _ => Condition.Degraded,
+        };
 
     /// <summary>Whether something is out, and one more failure takes the system down.</summary>
     public bool HasLostRedundancy(ComponentSet outSet) => !outSet.IsEmpty && FailuresToGo(outSet) == 1;

@@ -21,6 +21,9 @@ public enum FleetClock
     Event,
 }
 
+/// <summary>What it costs to replace a part on purpose, and after it has failed, in any one unit.</summary>
+public sealed record Costs(double Planned, double Failure);
+
 /// <summary>Systems of one kind that share their estimates.</summary>
 /// <param name="Design">That of its largest system, and of all that have none of their own.</param>
 /// <remarks>Horizons, scales and stated ages are plain numbers, in the fleet's time unit.</remarks>
@@ -90,6 +93,9 @@ public sealed record Fleet(string Name, Design Design)
 
     /// <summary>How much it matters that one of its systems is down, against those of other fleets.</summary>
     public double Consequence { get; init; } = 1;
+
+    /// <summary>Null unless the fleet file gives them.</summary>
+    public Costs? Costs { get; init; }
 
     public SystemAttributes Attributes { get; init; } = SystemAttributes.None;
 

@@ -36,6 +36,7 @@ public sealed class Forecaster
     // Where ages make no difference, systems with the same components out and the same factor have the same future.
     private readonly ConcurrentDictionary<Scenario, Risk> risks = new();
     private readonly ConcurrentDictionary<Scenario, double?> probabilities = new();
+    private readonly ConcurrentDictionary<Scenario, RiskPoint> points = new();
     private long cached;
 
     private Forecaster(
@@ -67,6 +68,8 @@ public sealed class Forecaster
     }
 
     public Fleet Fleet => fleet;
+
+    internal RiskModel Model => model;
 
     /// <summary>Whether a forecast needs a system's <see cref="Standing"/>, and not only its state.</summary>
     public bool NeedsStandings => partsMatter || effects is { SystemsMatter: true } or { AgesMatter: true };
@@ -140,8 +143,18 @@ public sealed class Forecaster
         };
     }
 
+    /// <summary>The probability of the forecast with its bounds, and nothing more.</summary>
+    public RiskPoint PointAt(Scenario scenario) =>
+        Cached(points, scenario, static (forecaster, asked) => forecaster.ComputePoint(asked));
+
     /// <summary>Does now the work that the first forecast would have to wait for.</summary>
     public void Prepare() => model.Prepare();
+
+    /// <summary>A system with every component in, for forecasts in which they come back. Null if any is unknown.</summary>
+    internal Survivors? WholeSystemOf(Scenario scenario) =>
+        scenario with { OutSet = ComponentSet.Empty } is var whole && !UnknownComponents(whole).Any()
+            ? SurvivorsOf(whole, starts)
+            : null;
 
     private static Estimate Rounded(Estimate factor)
     {
@@ -151,6 +164,18 @@ public sealed class Forecaster
 
     private double? ComputeProbability(Scenario scenario) =>
         UnknownComponents(scenario).Any() ? null : model.Probability(SurvivorsOf(scenario, starts), scenario.Horizon);
+
+    private RiskPoint ComputePoint(Scenario scenario)
+    {
+        if (scenario.IsDown || UnknownComponents(scenario).Any())
+        {
+            double? certain = scenario.IsDown ? 1 : null;
+            return new(scenario.Horizon, certain, certain, certain);
+        }
+
+        (Chance mean, double lower, double upper) = model.Bounded(SurvivorsOf(scenario, starts), scenario.Horizon);
+        return new(scenario.Horizon, mean.Value, lower, upper);
+    }
 
     private Risk ComputeRisk(Scenario scenario)
     {

@@ -1,3 +1,6 @@
+using System.Text.Json.Serialization;
+using EsosStream.Monitoring.Fleets;
+
 namespace EsosStream.Monitoring.Forecasts;
 
 /// <summary>The chance that a system is down within the horizon, if it keeps running and nothing is repaired.</summary>
@@ -9,6 +12,13 @@ public sealed record Risk(double Horizon, double? AtEstimates, double? Probabili
 {
     /// <summary>Why there is no probability, or what it rests on where the data are silent.</summary>
     public string? Reason { get; init; }
+
+    /// <summary>If repairs take as long as they have in this fleet, and work ends on time. Null before its first repair.</summary>
+    public BoundedChance? WithRepairs { get; init; }
+
+    /// <summary>If the planned work in hand ends on time, and nothing else is repaired. Null without such work.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public BoundedChance? AsPlanned { get; init; }
 
     /// <summary>Null when the states are few enough to be solved exactly.</summary>
     public SimulationError? SimulationError { get; init; }
@@ -22,6 +32,22 @@ public sealed record Risk(double Horizon, double? AtEstimates, double? Probabili
 
     /// <summary>One for each component that is out, the best first. Empty when nothing is known.</summary>
     public IReadOnlyList<Repair> Repairs { get; init; } = [];
+
+    /// <summary>The figure that alerts go by; null if that is <see cref="Probability"/>.</summary>
+    public BoundedChance? ForAlerts(AlertSettings settings) =>
+        (settings.Assume == Assumption.Repairs ? WithRepairs : null) ?? AsPlanned;
+}
+
+/// <param name="Lower">With <paramref name="Upper"/>, 95% bounds.</param>
+public sealed record BoundedChance(double Probability, double Lower, double Upper)
+{
+    /// <summary>A return never raises a risk, though a coarser method may make it seem to.</summary>
+    internal BoundedChance AtMost(Risk without) =>
+        new(
+            Math.Min(Probability, without.Probability ?? 1),
+            Math.Min(Lower, without.Lower ?? 1),
+            Math.Min(Upper, without.Upper ?? 1)
+        );
 }
 
 /// <summary>Standard errors of the figures of the same names; null for one that was not simulated.</summary>

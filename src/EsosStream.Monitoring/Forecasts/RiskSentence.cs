@@ -1,4 +1,5 @@
 using System.Globalization;
+using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Reports;
 using EsosStream.Monitoring.Timelines;
@@ -24,7 +25,7 @@ public static class RiskSentence
             return $"{system} is down, having lost {lost}{wayBack}.";
         }
 
-        string subject = state.OutSet.IsEmpty ? $"{system} has every component in" : $"{system} has lost {lost}";
+        string subject = Subject(fleet, system, state);
         if (factor is { Lower: > 1, Ratio: >= NotableFactor })
         {
             string times = factor.Ratio.ToString(factor.Ratio < 3 ? "0.#" : "0", CultureInfo.InvariantCulture);
@@ -36,8 +37,30 @@ public static class RiskSentence
             return $"{subject}: its chance of {goingDown} is not known yet.";
         }
 
-        string chance = $"{Percent(probability)} chance ({Number(lower)} to {Percent(upper)})";
-        return $"{subject}: {chance} of {goingDown}{Advice(risk, probability)}.";
+        if (risk.ForAlerts(fleet.Alerts) is { } milder)
+        {
+            string assumption = ReferenceEquals(milder, risk.WithRepairs)
+                ? "repairs take as long as usual"
+                : "the work ends on time";
+            return $"{subject}: {Chance(milder)} of {goingDown}, if {assumption}.";
+        }
+
+        return $"{subject}: {Chance(new(probability, lower, upper))} of {goingDown}{Advice(risk, probability)}.";
+    }
+
+    /// <summary>What is out, as the beginning of a sentence.</summary>
+    public static string Subject(Fleet fleet, string system, SystemState state)
+    {
+        ComponentSet work = Job.ComponentsOf(Job.Underway(state));
+        string[] lost = [.. state.Out.ToArray().Where(one => !work.Contains(one)).Select(one => fleet.Components[one])];
+        string planned = $"has {List([.. work.Select(one => fleet.Components[one])])} out for planned work";
+        return (lost.Length > 0, !work.IsEmpty) switch
+        {
+            (false, false) => $"{system} has every component in",
+            (false, true) => $"{system} {planned}",
+            (true, false) => $"{system} has lost {List(lost)}",
+            (true, true) => $"{system} has lost {List(lost)} and {planned}",
+        };
     }
 
     /// <summary>A span of time units, in a unit that suits its length.</summary>
@@ -55,6 +78,9 @@ public static class RiskSentence
         };
         return $"{value.ToString(value >= 100 ? "0" : "G3", CultureInfo.InvariantCulture)} {name}";
     }
+
+    private static string Chance(BoundedChance chance) =>
+        $"{Percent(chance.Probability)} chance ({Number(chance.Lower)} to {Percent(chance.Upper)})";
 
     private static string WayBack(int repairsNeeded, Risk risk, string goingDown)
     {

@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using EsosStream.Monitoring.Analysis;
+using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Quality;
 using EsosStream.Monitoring.Time;
@@ -35,6 +36,16 @@ public sealed record FleetReport(
 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyList<SystemReport>? Systems { get; init; }
+
+    /// <summary>Only in the report on a file, like the next two: the service has routes for them.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<PlanItem>? Plan { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Outlook? Outlook { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<JobReport>? Schedule { get; init; }
 
     /// <summary>Null until the events have been checked: an empty list vouches for them.</summary>
     public IReadOnlyList<Finding>? DataQuality { get; init; }

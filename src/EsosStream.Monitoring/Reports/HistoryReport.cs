@@ -1,4 +1,5 @@
 using EsosStream.Monitoring.Analysis;
+using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
@@ -14,6 +15,8 @@ namespace EsosStream.Monitoring.Reports;
 /// </summary>
 public static class HistoryReport
 {
+    private const int MostPlanItems = 1000;
+
     /// <summary>Where a system stands in the list, from the bottom up.</summary>
     private enum Tier
     {
@@ -26,11 +29,13 @@ public static class HistoryReport
     /// How many of the riskiest systems that are still up get their risk, with and without their consequences. Under
     /// ageing each takes time.
     /// </param>
+    /// <param name="period">That of the outlook, in time units; null for the usual one.</param>
     public static async Task<FleetReport> OfAsync(
         FleetHistory history,
         AnalysisOptions options,
         bool histories,
         int forecasts,
+        double? period,
         CancellationToken cancellation
     )
     {
@@ -40,6 +45,7 @@ public static class HistoryReport
         FleetHistory cancellable = history.Until(cancellation);
         BaselineFit fit = await Start(() => BaselineFitter.Fit(history, cancellation));
         IReadOnlyList<Baseline> baselines = fleet.BaselinesAt(fit);
+        Task<RepairRecord> repairs = Start(() => RepairRecord.Of(cancellable));
         Task<IReadOnlyList<Finding>> findings = Start(() => DataQuality.Of(cancellable, fit));
 
         TallyTable tallies = cancellable.Tally(baselines);
@@ -57,8 +63,8 @@ public static class HistoryReport
                 .Select(system => profiler.StandingOf(system, history.AsOf))
                 .Where(standing => standing.State.Phase != Phase.Unseen),
         ];
-        var forecaster = Forecaster.Create(fleet, baselines, tallies, analysis.Model);
-        Risk?[] risks = ForecastRiskiest(history, forecaster, standings, forecasts, cancellation);
+        var advisor = new Advisor(Forecaster.Create(fleet, baselines, tallies, analysis.Model), await repairs);
+        Risk?[] risks = ForecastRiskiest(history, advisor, standings, forecasts, cancellation);
         SystemReport[] systems =
         [
             .. standings
@@ -70,13 +76,103 @@ public static class HistoryReport
             Histories = await rows,
             DataQuality = await findings,
             Systems = systems,
+            Plan = forecasts == 0 ? null : PlanOf(history, advisor.Forecaster, standings, risks, cancellation),
+            Outlook = forecasts == 0 ? null : OutlookOf(history, advisor, standings, period, cancellation),
+            Schedule = ScheduleOf(history, advisor, standings),
         };
+    }
+
+    /// <summary>All that a question about one system needs, without the tests.</summary>
+    public static (Advisor Advisor, Profiler Profiler) Prepare(FleetHistory history, CancellationToken cancellation)
+    {
+        BaselineFit fit = BaselineFitter.Fit(history, cancellation);
+        IReadOnlyList<Baseline> baselines = history.Fleet.BaselinesAt(fit);
+        EffectsModel? effects = EffectsModel.Fit(history, fit, cancellation);
+        var forecaster = Forecaster.Create(history.Fleet, baselines, history.Tally(baselines), effects);
+        return (new(forecaster, RepairRecord.Of(history)), new(history.Fleet, baselines, effects));
+    }
+
+    /// <summary>From the systems that have a forecast, and some of those that are down.</summary>
+    private static PlanItem[] PlanOf(
+        FleetHistory history,
+        Forecaster forecaster,
+        Standing[] standings,
+        Risk?[] risks,
+        CancellationToken cancellation
+    ) =>
+        [
+            .. RepairPlan
+                .BestFirst(
+                    standings
+                        .Where((standing, i) => risks[i] is not null && !standing.State.IsDown)
+                        .Concat(
+                            standings
+                                .Where(standing => standing.State.Condition == Condition.Down)
+                                .OrderBy(standing =>
+                                    standing.State.Design.RepairsNeeded(standing.State.OutSet)
+                                    / history.Fleet.ConsequenceOf(standing.System)
+                                )
+                                .Take(MostPlanItems)
+                        )
+                        .AsParallel()
+                        .AsOrdered()
+                        .WithCancellation(cancellation)
+                        .SelectMany(standing =>
+                            RepairPlan.Of(forecaster, standing.System, standing.State, history.AsOf, standing)
+                        )
+                )
+                .Take(MostPlanItems),
+        ];
+
+    private static Outlook OutlookOf(
+        FleetHistory history,
+        Advisor advisor,
+        Standing[] standings,
+        double? period,
+        CancellationToken cancellation
+    )
+    {
+        Standing[] running = Array.FindAll(standings, standing => standing.State.Phase != Phase.Stopped);
+        return Outlook.Of(
+            advisor,
+            [.. Outlook.SampleOf(running).Select(one => (one.State, one))],
+            running.Length,
+            history.AsOf,
+            period,
+            cancellation
+        );
+    }
+
+    private static JobReport[]? ScheduleOf(FleetHistory history, Advisor advisor, Standing[] standings)
+    {
+        Dictionary<string, Job[]> planned = history
+            .Systems.Where(system => system.Events is [.., var last] && last.Time > history.AsOf)
+            .ToDictionary(system => system.Name, system => Job.Among(system.Events.Where(e => e.Time > history.AsOf)));
+        JobReport[] jobs =
+        [
+            .. standings
+                .Where(standing => planned.ContainsKey(standing.System) || standing.State.Bounded.Length > 0)
+                .Take(MostPlanItems)
+                .SelectMany(standing =>
+                    Schedule
+                        .Of(
+                            advisor,
+                            standing,
+                            standing.State,
+                            history.AsOf,
+                            planned.GetValueOrDefault(standing.System, [])
+                        )
+                        .Jobs
+                )
+                .OrderBy(job => job.From.Time),
+        ];
+        return jobs.Length > 0 ? jobs : null;
     }
 
     /// <summary>A risk for each system; null for those that are stopped or not among the riskiest.</summary>
     private static Risk?[] ForecastRiskiest(
         FleetHistory history,
-        Forecaster forecaster,
+        Advisor advisor,
         Standing[] systems,
         int count,
         CancellationToken cancellation
@@ -89,7 +185,7 @@ public static class HistoryReport
             double?[] probabilities = new double?[systems.Length];
             int[] up = Array.FindAll(wanted, i => systems[i].State.IsExposed);
             Parallel.ForEach(up, parallel, i =>
-                probabilities[i] = forecaster.Probability(systems[i].State, history.AsOf, systems[i])
+                probabilities[i] = advisor.Forecaster.Probability(systems[i].State, history.AsOf, systems[i])
             );
             IEnumerable<int> Top(Func<int, double> weight) =>
                 up.OrderByDescending(i => (probabilities[i] * weight(i), systems[i].State.OutCount)).Take(count);
@@ -99,7 +195,7 @@ public static class HistoryReport
 
         var risks = new Risk?[systems.Length];
         Parallel.ForEach(wanted, parallel, i =>
-            risks[i] = forecaster.Forecast(systems[i].State, history.AsOf, systems[i])
+            risks[i] = advisor.Forecast(systems[i].State, history.AsOf, systems[i])
         );
         return risks;
     }

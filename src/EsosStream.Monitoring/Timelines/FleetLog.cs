@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Sources;
@@ -60,6 +61,28 @@ public sealed class FleetLog(Fleet fleet)
         return tags;
     }
 
+    /// <summary>Takes out the events that are still only plans.</summary>
+    public List<(string System, Event Event)> RemovePlans(Instant now)
+    {
+        List<(string System, Event Event)> plans = [];
+        Predicate<Event> isPlan = e => Job.IsPlan(e, now);
+        foreach ((string system, List<Event> events) in systems)
+        {
+            if (events.Exists(isPlan))
+            {
+                plans.AddRange(events.FindAll(isPlan).Select(e => (system, e)));
+                events.RemoveAll(isPlan);
+            }
+
+            if (events.Count == 0)
+            {
+                systems.Remove(system);
+            }
+        }
+
+        return plans;
+    }
+
     /// <summary>Samples move the clock as a heartbeat does.</summary>
     public void AddClock(IEnumerable<TagState> tags)
     {
@@ -116,7 +139,10 @@ public sealed class FleetLog(Fleet fleet)
         }
     }
 
-    /// <param name="asOf">By default the latest event that is not retracted.</param>
+    /// <summary>Plans that lie after this do not move the default time of its history.</summary>
+    public Instant? Now { get; set; }
+
+    /// <param name="asOf">By default the latest event that is neither retracted nor only a plan.</param>
     public FleetHistory ToHistory(Instant? asOf = null)
     {
         Normalise();
@@ -131,9 +157,9 @@ public sealed class FleetLog(Fleet fleet)
         return new(fleet, all, asOf ?? fleet.Since ?? Instant.Epoch);
     }
 
-    private static Instant? LatestThatStands(List<Event> events)
+    private Instant? LatestThatStands(List<Event> events)
     {
-        int index = events.FindLastIndex(e => !e.Retracted);
+        int index = events.FindLastIndex(e => !e.Retracted && !(e.Time > Now && Job.CanBePlanned(e)));
         return index < 0 ? null : events[index].Time;
     }
 }

@@ -80,14 +80,7 @@ public sealed class SystemState
     /// <summary>Rule 3: whether the components that are in gather exposure and age.</summary>
     public bool IsExposed => Phase is Phase.Running or Phase.Listed && !IsDown;
 
-    public Condition Condition =>
-        this switch
-        {
-            { Phase: Phase.Stopped } => Condition.Stopped,
-            { IsDown: true } => Condition.Down,
-            { OutSet.IsEmpty: true } => Condition.Healthy,
-            _ => Condition.Degraded,
-        };
+    public Condition Condition => Phase == Phase.Stopped ? Condition.Stopped : Design.ConditionOf(OutSet);
 
     /// <summary>Each component's age at <see cref="At"/>, as it is stored. Empty unless the fleet is ageing.</summary>
     public double[] AgeTicks { get; }

@@ -30,17 +30,11 @@ internal sealed class JumpChain(Survivors survivors, Multipliers multipliers, Ju
         double[] added = new double[multipliers.Blocks * Multipliers.Lanes];
         for (int block = 0; block < multipliers.Blocks; block++)
         {
-            Lanes Of(double[] draws) => Vector.Create<double>(draws.AsSpan(block * Multipliers.Lanes % draws.Length));
-
             SetLone(block, Fastest);
-            SetSizes(Of(jumps.Reaches));
-            Lanes following = Of(jumps.Following);
+            SetSizes(Jumps.BlockOf(jumps.Reaches, block));
             for (int failures = 0; failures < depth; failures++)
             {
-                int level = survivors.OutCount + failures;
-                Lanes byOdds = Vector.Log(Vector.Max(lone[failures] * jumps.Odds[level], Vector.Create(Tiny)));
-                Lanes byRate = Vector.Create(Math.Log(Math.Max(jumps.Rates[level] * horizon, Tiny)));
-                Lanes expected = Vector.Exp(Vector.Lerp(byRate, byOdds, following)) * Of(jumps.Doubts[level]);
+                Lanes expected = jumps.Expected(survivors.OutCount + failures, block, lone[failures], horizon);
                 together[failures] = CanJump(failures) ? Vector.Min(expected, Vector.Create(Fastest)) : Lanes.Zero;
             }
 

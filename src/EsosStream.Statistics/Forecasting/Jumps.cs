@@ -1,3 +1,6 @@
+using Lanes = System.Runtime.Intrinsics.Vector512<double>;
+using Vector = System.Runtime.Intrinsics.Vector512;
+
 namespace EsosStream.Statistics.Forecasting;
 
 /// <summary>The outages that began with a failure at one level.</summary>
@@ -79,4 +82,16 @@ internal sealed class Jumps
     public double[] Reaches { get; }
 
     public double TypicalReach { get; }
+
+    /// <summary>For a block of draws, the jumps at a level over a time in which so many lone failures are expected.</summary>
+    public Lanes Expected(int level, int block, Lanes lone, double time)
+    {
+        const double Tiny = 1e-300;
+        Lanes byOdds = Vector.Log(Vector.Max(lone * Odds[level], Vector.Create(Tiny)));
+        Lanes byRate = Vector.Create(Math.Log(Math.Max(Rates[level] * time, Tiny)));
+        return Vector.Exp(Vector.Lerp(byRate, byOdds, BlockOf(Following, block))) * BlockOf(Doubts[level], block);
+    }
+
+    public static Lanes BlockOf(double[] draws, int block) =>
+        Vector.Create<double>(draws.AsSpan(block * Multipliers.Lanes % draws.Length));
 }

@@ -47,6 +47,8 @@ internal sealed class Multipliers
 
     public int Count { get; }
 
+    public int Components => components;
+
     public int Blocks => (Count + Lanes - 1) / Lanes;
 
     public double this[int draw, int component, int outCount] => values[Index(draw, component, outCount)];

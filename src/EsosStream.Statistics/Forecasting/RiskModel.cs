@@ -188,6 +188,28 @@ public sealed class RiskModel
         return chance > 0 ? (survivors.Components[best], chance / chances.Sum()) : null;
     }
 
+    /// <summary>The draws behind a mean, and then any others that its bounds must hold.</summary>
+    internal IEnumerable<Multipliers> DrawsFor(Survivors survivors, double horizon)
+    {
+        Scaling? likely = survivors.Circumstances?.Likely(horizon);
+        yield return Scaled(posterior, likely);
+        Scaling? possible = survivors.Circumstances?.Possible(horizon);
+        if (possible is not null)
+        {
+            yield return Scaled(posterior, possible);
+        }
+
+        if (wary is not null)
+        {
+            yield return Scaled(wary.Value, possible ?? likely);
+        }
+    }
+
+    internal Multipliers TypicalFor(Survivors survivors) =>
+        survivors.Circumstances is { } circumstances
+            ? posterior.Typical.Times(circumstances.Typical)
+            : posterior.Typical;
+
     /// <summary>Does now the work that the first bounds would have to wait for.</summary>
     internal void Prepare() => _ = wary?.Value;
 
@@ -225,7 +247,7 @@ public sealed class RiskModel
 
     private static Risks Solve(Survivors survivors, double horizon, Posterior posterior, Scaling? scaling)
     {
-        Multipliers draws = scaling is null ? posterior.Draws : posterior.Draws.Times(scaling);
+        Multipliers draws = Scaled(posterior, scaling);
         Risks lone = Solve(survivors, horizon, draws, PerDraw);
         return survivors.Circumstances?.Jumps is { } jumps
             ? lone.Or(new JumpChain(survivors, draws, jumps, horizon).AddedRisks())
@@ -255,10 +277,8 @@ public sealed class RiskModel
         return new(new(survivors, multipliers), steps, effort.Failures, Added: [0]);
     }
 
-    private Multipliers TypicalFor(Survivors survivors) =>
-        survivors.Circumstances is { } circumstances
-            ? posterior.Typical.Times(circumstances.Typical)
-            : posterior.Typical;
+    private static Multipliers Scaled(Posterior posterior, Scaling? scaling) =>
+        scaling is null ? posterior.Draws : posterior.Draws.Times(scaling);
 
     /// <summary>
     /// How finely time is cut, up to how many states are solved exactly, and how many failures are simulated beyond

@@ -61,6 +61,10 @@ public sealed class Survivors
 
     internal bool Ageing => Array.Exists(baselines, baseline => baseline.ConstantRate is null);
 
+    internal Baseline BaselineOf(int survivor) => baselines[survivor];
+
+    internal double AgeOf(int survivor) => ages[survivor];
+
     /// <summary>Whether enough survivors can fail within the horizon to take the system down.</summary>
     internal bool CanGoDown(double horizon) => Count - After(Depth - 1, Over(0, horizon)).Count(0) >= Depth;
 

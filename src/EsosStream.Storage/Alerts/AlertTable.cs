@@ -12,6 +12,9 @@ namespace EsosStream.Storage.Alerts;
 /// <summary>All that judging needs to know of a system.</summary>
 public sealed record AlertedSystem(long Id, string Name, SystemState State, SystemAlerts Alerts);
 
+/// <param name="Message">Its latest.</param>
+public sealed record Firing(long SystemId, FiringAlert State, Alert Message);
+
 /// <param name="SystemId"><see cref="AlertTable.WholeFleet"/> for an alert about the fleet.</param>
 /// <param name="Trace">The W3C trace context to send with its message.</param>
 public sealed record AlertWrite(long SystemId, AlertChange Change, string? Trace = null);
@@ -23,7 +26,7 @@ public static class AlertTable
 {
     public const long WholeFleet = 0;
 
-    private const string StateColumns = "a.name, a.severity, a.since, a.out_mask, a.starts_at";
+    private const string StateColumns = "a.name, a.severity, a.since, a.out_mask, a.starts_at, a.handling";
 
     public static async Task<Dictionary<long, AlertedSystem>> ReadSystemsAsync(
         Transaction transaction,
@@ -40,12 +43,12 @@ public static class AlertTable
             [systemIds],
             row =>
             {
-                long id = row.GetInt64(5);
+                long id = row.GetInt64(6);
                 AlertedSystem system = systems.GetValueOrDefault(id)
                     ?? new(
                         id,
-                        row.GetString(6),
-                        FoldCodec.UnpackState(row.GetFieldValue<byte[]>(7), fleet.DesignOf(row.GetString(6))),
+                        row.GetString(7),
+                        FoldCodec.UnpackState(row.GetFieldValue<byte[]>(8), fleet.DesignOf(row.GetString(7))),
                         SystemAlerts.None
                     );
                 systems[id] = row.IsDBNull(0)
@@ -67,16 +70,44 @@ public static class AlertTable
             await transaction.QueryAsync(
                 $"SELECT {StateColumns}, a.component FROM alerts a WHERE system_id = $1 AND fleet_id = $2",
                 [WholeFleet, fleetId],
-                row => ((NameOf(row), row.GetString(5)), StateOf(row))
+                row => ((NameOf(row), row.GetString(6)), StateOf(row))
             )
         ).ToDictionary();
 
-    /// <summary>The latest message of each alert that is firing.</summary>
-    public static Task<List<(long SystemId, Alert Message)>> ReadFiringAsync(Transaction transaction, int fleetId) =>
+    public static Task<List<Firing>> ReadFiringAsync(Transaction transaction, int fleetId) =>
+        ReadFiringWhereAsync(transaction, "true", fleetId);
+
+    /// <summary>The firing alerts of one system, or with null of the whole fleet.</summary>
+    public static Task<List<Firing>> FindFiringAsync(Transaction transaction, int fleetId, string? system) =>
+        ReadFiringWhereAsync(
+            transaction,
+            $"a.system_id = CASE WHEN $2::text IS NULL THEN {WholeFleet} ELSE (SELECT id FROM systems WHERE fleet_id = $1 AND name = $2::text) END",
+            fleetId,
+            system
+        );
+
+    public static Task<List<Firing>> ShelvedPastAsync(Transaction transaction, int fleetId, DateTime now) =>
+        ReadFiringWhereAsync(transaction, "shelved_until <= $2", fleetId, now);
+
+    /// <summary>Those in which a shelving has run out, or work has become overdue by the wall clock.</summary>
+    public static Task<List<string>> FleetsWithDueAsync(Transaction transaction, Instant now) =>
         transaction.QueryAsync(
-            "SELECT a.system_id, m.body FROM alerts a JOIN messages m ON m.id = a.message_id WHERE a.fleet_id = $1",
-            [fleetId],
-            row => (row.GetInt64(0), Alert.Parse(row.GetString(1)))
+            $"""
+            SELECT name FROM fleets f WHERE id IN (SELECT fleet_id FROM alerts WHERE shelved_until <= $1) OR EXISTS (
+                SELECT FROM alerts
+                WHERE fleet_id = f.id AND message_id IS NULL AND since <= $2 AND name = {(int)AlertName.WorkOverdue}
+            )
+            """,
+            [now.ToUtc(), now.Ticks],
+            row => row.GetString(0)
+        );
+
+    /// <summary>As they were last judged.</summary>
+    public static Task<List<string>> SystemsWithWorkAsync(Transaction transaction, int fleetId) =>
+        transaction.QueryAsync(
+            "SELECT s.name FROM alerts a JOIN systems s ON s.id = a.system_id WHERE a.fleet_id = $1 AND a.name = $2",
+            [fleetId, (short)AlertName.WorkOverdue],
+            row => row.GetString(0)
         );
 
     public static void RemovePending(Transaction transaction, int fleetId) =>
@@ -96,8 +127,8 @@ public static class AlertTable
             """
             WITH k AS (
                 SELECT *, CASE WHEN body IS NOT NULL THEN nextval('messages_id_seq') END message_id
-                FROM unnest($2, $3, $4, $5, $6, $7, $8, $9, $10, $11)
-                    k(system_id, name, component, severity, since, out_mask, starts_at, at, body, trace)
+                FROM unnest($2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13)
+                    k(system_id, name, component, severity, since, out_mask, starts_at, at, body, trace, handling, until)
             ), published AS (
                 INSERT INTO messages (id, fleet_id, system_id, name, component, at, resolved, body, trace)
                 SELECT message_id, $1, system_id, name, component, at, severity IS NULL, body, trace FROM k
@@ -110,12 +141,14 @@ public static class AlertTable
                 WHERE k.severity IS NULL
                     AND (a.system_id, a.fleet_id, a.name, a.component) = (k.system_id, $1, k.name, k.component)
             )
-            INSERT INTO alerts (fleet_id, system_id, name, component, severity, since, out_mask, starts_at, message_id)
-            SELECT $1, system_id, name, component, severity, since, out_mask, starts_at, message_id FROM k
-            WHERE severity IS NOT NULL
-            ON CONFLICT (system_id, fleet_id, name, component)
-            DO UPDATE SET (severity, since, out_mask, starts_at, message_id) =
-                (excluded.severity, excluded.since, excluded.out_mask, excluded.starts_at, excluded.message_id)
+            INSERT INTO alerts (fleet_id, system_id, name, component, severity, since, out_mask, starts_at, message_id,
+                                handling, shelved_until)
+            SELECT $1, system_id, name, component, severity, since, out_mask, starts_at, message_id, handling, until
+            FROM k WHERE severity IS NOT NULL
+            ON CONFLICT (system_id, fleet_id, name, component) DO UPDATE
+            SET (severity, since, out_mask, starts_at, message_id, handling, shelved_until)
+              = (excluded.severity, excluded.since, excluded.out_mask, excluded.starts_at, excluded.message_id,
+                 excluded.handling, excluded.shelved_until)
             """,
             fleetId,
             writes.Select(write => write.SystemId).ToArray(),
@@ -127,9 +160,27 @@ public static class AlertTable
             Column(change => (DateTimeOffset?)(change.State as FiringAlert)?.StartsAt),
             Column(change => (DateTimeOffset?)change.Message?.Time),
             Column(change => change.Message is null ? null : JsonSerializer.Serialize(change.Message, Json.Options)),
-            writes.Select(write => write.Trace).ToArray()
+            writes.Select(write => write.Trace).ToArray(),
+            Column(change =>
+                change.State.FiringHandling is { } handling ? JsonSerializer.Serialize(handling, Json.Options) : null
+            ),
+            Column(change => (DateTimeOffset?)change.State.FiringHandling?.Until)
         );
     }
+
+    private static Task<List<Firing>> ReadFiringWhereAsync(
+        Transaction transaction,
+        string condition,
+        params object?[] values
+    ) =>
+        transaction.QueryAsync(
+            $"""
+            SELECT {StateColumns}, a.system_id, m.body FROM alerts a JOIN messages m ON m.id = a.message_id
+            WHERE a.fleet_id = $1 AND {condition}
+            """,
+            values,
+            row => new Firing(row.GetInt64(6), (FiringAlert)StateOf(row), Alert.Parse(row.GetString(7)))
+        );
 
     private static AlertName NameOf(NpgsqlDataReader row) => (AlertName)row.GetInt16(0);
 
@@ -140,6 +191,11 @@ public static class AlertTable
         var outSet = new ComponentSet((ulong)row.GetInt64(3));
         return row.IsDBNull(4)
             ? new PendingAlert(severity, since, outSet)
-            : new FiringAlert(severity, since, outSet, row.GetDateTime(4));
+            : new FiringAlert(severity, since, outSet, row.GetDateTime(4))
+            {
+                Handling = row[5] is string handling
+                    ? JsonSerializer.Deserialize<Handling>(handling, Json.Options)
+                    : null,
+            };
     }
 }

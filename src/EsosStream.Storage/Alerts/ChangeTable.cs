@@ -1,3 +1,4 @@
+using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
@@ -67,17 +68,24 @@ public static class ChangeTable
         );
 
     /// <summary>Queues the systems with an alert that has been pending since this time, unless they are held.</summary>
-    public static void AddPending(Transaction transaction, int fleetId, ChangeKind kind, Instant since) =>
+    public static void AddPending(
+        Transaction transaction,
+        int fleetId,
+        ChangeKind kind,
+        AlertName name,
+        Instant since
+    ) =>
         AddSelected(
             transaction,
             """
-            SELECT system_id id FROM alerts WHERE fleet_id = $1 AND message_id IS NULL AND since <= $3
+            SELECT system_id id FROM alerts WHERE fleet_id = $1 AND message_id IS NULL AND since <= $3 AND name = $5
             AND NOT EXISTS (SELECT FROM changes WHERE fleet_id = $1 AND kind = $4 AND system_id = ANY(system_ids))
             """,
             fleetId,
             (short)kind,
             since.Ticks,
-            (short)ChangeKind.Held
+            (short)ChangeKind.Held,
+            (short)name
         );
 
     /// <summary>Reads the first rows, until they have <see cref="RowSize"/> systems. They stay in the queue.</summary>

@@ -1,22 +1,27 @@
+using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Fleets;
 
 namespace EsosStream.Storage.Fleets;
 
 /// <summary>
-/// Each fleet's fitted effects. They hold under the fitted baselines in its row, and change with them.
+/// Each fleet's fitted effects and repair times. They hold under the fitted baselines in its row, and change with them.
 /// </summary>
 public static class EffectsTable
 {
-    /// <summary>Null before the first fit, and if that gave no model.</summary>
-    public static async Task<EffectsModel?> ReadAsync(Transaction transaction, int fleetId) =>
+    /// <summary>The effects are null before the first fit, and if that gave no model.</summary>
+    public static async Task<(EffectsModel? Effects, RepairRecord Repairs)> ReadAsync(
+        Transaction transaction,
+        int fleetId
+    ) =>
         (
-            await transaction.QueryAsync(
-                "SELECT body FROM effects WHERE fleet_id = $1 AND body IS NOT NULL",
-                [fleetId],
-                row => EffectsModel.Parse(row.GetString(0))
+            await transaction.QueryAsync("SELECT body, repairs FROM effects WHERE fleet_id = $1", [fleetId], row =>
+                (
+                    row[0] is string body ? EffectsModel.Parse(body) : null,
+                    row[1] is string repairs ? RepairRecord.Parse(repairs) : RepairRecord.None
+                )
             )
-        ).SingleOrDefault();
+        ).SingleOrDefault((null, RepairRecord.None));
 
     /// <summary>Whether a fit is stored that was made for this design, these settings and these attributes.</summary>
     public static Task<bool> HoldsForAsync(Transaction transaction, int fleetId, Fleet fleet) =>
@@ -26,16 +31,17 @@ public static class EffectsTable
             BasisOf(fleet)
         );
 
-    public static void Write(Transaction transaction, StoredFleet fleet, string? json)
+    public static void Write(Transaction transaction, StoredFleet fleet, string? json, RepairRecord repairs)
     {
         transaction.Enqueue(
             """
-            INSERT INTO effects (fleet_id, basis, body) VALUES ($1, $2, $3::text)
-            ON CONFLICT (fleet_id) DO UPDATE SET basis = excluded.basis, body = excluded.body
+            INSERT INTO effects (fleet_id, basis, body, repairs) VALUES ($1, $2, $3::text, $4)
+            ON CONFLICT (fleet_id) DO UPDATE SET basis = excluded.basis, body = excluded.body, repairs = excluded.repairs
             """,
             fleet.Id,
             BasisOf(fleet.Fleet),
-            json
+            json,
+            repairs.ToJson()
         );
         NoteChange(transaction, fleet.Id);
     }

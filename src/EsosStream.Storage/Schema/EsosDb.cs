@@ -1,4 +1,5 @@
 using EsosStream.Monitoring.Feeds;
+using EsosStream.Storage.Alerts;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Design;
 using Npgsql;
@@ -23,6 +24,7 @@ internal sealed class EsosDb(DbContextOptions<EsosDb> options) : DbContext(optio
 
     public DbSet<DeferredEventRow> DeferredEvents => Set<DeferredEventRow>();
 
+    public DbSet<PlannedEventRow> PlannedEvents => Set<PlannedEventRow>();
     public DbSet<RecordRow> Records => Set<RecordRow>();
     public DbSet<ClaimRow> Claims => Set<ClaimRow>();
     public DbSet<TagRow> Tags => Set<TagRow>();
@@ -50,6 +52,7 @@ internal sealed class EsosDb(DbContextOptions<EsosDb> options) : DbContext(optio
 
     public DbSet<MessageRow> Messages => Set<MessageRow>();
 
+    public DbSet<UserAction> Actions => Set<UserAction>();
     public DbSet<DestinationRow> Destinations => Set<DestinationRow>();
 
     public DbSet<OutboxRow> Outbox => Set<OutboxRow>();
@@ -109,6 +112,8 @@ internal sealed class EsosDb(DbContextOptions<EsosDb> options) : DbContext(optio
         model.Entity<EventRow>().HasKey("SystemId", "Time", "Type", "Component", "Age");
         model.Entity<DeferredEventRow>().HasKey("SystemId", "Time", "Type", "Component", "Age");
         model.Entity<DeferredEventRow>().HasIndex("FleetId", "At");
+        model.Entity<PlannedEventRow>().HasKey("FleetId", "System", "Time", "Type", "Component", "Age");
+        model.Entity<PlannedEventRow>().HasIndex(row => row.Time);
         model.Entity<CheckpointRow>().HasKey("SystemId", "Time");
         model.Entity<ProfileRow>().HasKey(row => row.SystemId);
         model.Entity<ProfileRow>().Property(row => row.SystemId).ValueGeneratedNever();
@@ -135,6 +140,8 @@ internal sealed class EsosDb(DbContextOptions<EsosDb> options) : DbContext(optio
         model.Entity<RiskBandRow>().HasKey("FleetId", "OutMask");
         model.Entity<AlertRow>().HasKey("SystemId", "FleetId", "Name", "Component");
         model.Entity<AlertRow>().HasIndex("FleetId", "Since").HasFilter("message_id IS NULL");
+        model.Entity<AlertRow>().HasIndex(row => row.ShelvedUntil).HasFilter("shelved_until IS NOT NULL");
+        model.Entity<UserAction>().HasIndex("Fleet", "System");
         model.Entity<MessageRow>().HasIndex(row => row.At);
         model.Entity<MessageRow>().HasIndex(row => row.SystemId);
         model.Entity<DestinationRow>().HasKey(row => row.Name);

@@ -93,6 +93,19 @@ internal sealed record DeferredEventRow(
     DateTime At
 );
 
+/// <summary>An event whose time has not come. Its system may have no row yet.</summary>
+internal sealed record PlannedEventRow(
+    int FleetId,
+    string System,
+    DateTime Time,
+    double Age,
+    EventType Type,
+    short Component,
+    bool Retracted,
+    double? Revision,
+    DateTime? Until
+);
+
 /// <summary>The highest revision of a record, such as a work order.</summary>
 internal sealed record RecordRow(int FleetId, string Name, double Revision, bool Retracted);
 
@@ -136,7 +149,8 @@ internal sealed record ProfileRow(long SystemId, DateTime Through, string Body);
 
 /// <param name="Basis">A hash of what in the fleet file the fit depends on.</param>
 /// <param name="Body">The model, as JSON; null if there was nothing to fit.</param>
-internal sealed record EffectsRow(int FleetId, string Basis, string? Body);
+/// <param name="Repairs">How long its outages have lasted, as JSON.</param>
+internal sealed record EffectsRow(int FleetId, string Basis, string? Body, string? Repairs);
 
 internal sealed record HeartbeatRow(int FleetId, DateTime Time, bool Retracted);
 
@@ -190,7 +204,9 @@ internal sealed record AlertRow(
     double Since,
     long OutMask,
     DateTime? StartsAt,
-    long? MessageId
+    long? MessageId,
+    string? Handling,
+    DateTime? ShelvedUntil
 );
 
 /// <summary>A change of an alert, as it is published.</summary>

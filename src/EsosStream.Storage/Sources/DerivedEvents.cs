@@ -49,7 +49,11 @@ public static class DerivedEvents
     {
         foreach (
             (string table, string key) in (ReadOnlySpan<(string, string)>)
-                [("claims", "time, type, component, age, record"), ("tags", "component, name")]
+                [
+                    ("claims", "time, type, component, age, record"),
+                    ("planned_events", "time, type, component, age"),
+                    ("tags", "component, name"),
+                ]
         )
         {
             transaction.Enqueue(

@@ -172,11 +172,15 @@ public static class EventTable
 
     /// <summary>The values of $1 to $8.</summary>
     internal static object[] RowsOf(StoredFleet fleet, List<SystemEvent> events) =>
+        [events.Select(e => e.SystemId).ToArray(), .. ValuesOf(fleet, events.Select(e => e.Event))];
+
+    /// <summary>An array for each of <see cref="Columns"/>.</summary>
+    internal static object[] ValuesOf(StoredFleet fleet, IEnumerable<Event> events) =>
         [
-            .. KeysOf(fleet, events),
-            events.Select(e => e.Event.Retracted).ToArray(),
-            events.Select(e => RevisionOf(e.Event)).ToArray(),
-            events.Select(e => e.Event.Until?.ToUtc()).ToArray(),
+            .. IdentitiesOf(fleet, events),
+            events.Select(e => e.Retracted).ToArray(),
+            events.Select(RevisionOf).ToArray(),
+            events.Select(e => e.Until?.ToUtc()).ToArray(),
         ];
 
     /// <summary>An array each of time, type, component and age.</summary>
@@ -226,6 +230,7 @@ public static class EventTable
             SELECT EXISTS (SELECT FROM systems s JOIN events e ON e.system_id = s.id
             WHERE s.fleet_id = $1 AND {condition})
                 OR EXISTS (SELECT FROM deferred_events e WHERE e.fleet_id = $1 AND {condition})
+                OR EXISTS (SELECT FROM planned_events e WHERE e.fleet_id = $1 AND {condition})
             """,
             values
         );

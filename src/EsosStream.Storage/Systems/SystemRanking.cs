@@ -1,3 +1,4 @@
+using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage.Fleets;
 
@@ -97,6 +98,28 @@ public static class SystemRanking
             row => SystemNow.Read(row, fleet.Fleet)
         );
     }
+
+    /// <summary>Every system that is switched on and has something out, with its risk when it was last judged.</summary>
+    public static Task<List<(string Name, ComponentSet Out, double? Risk)>> ImpairedAsync(
+        Transaction transaction,
+        int fleetId
+    ) =>
+        transaction.QueryAsync(
+            $"""
+            SELECT name, out_mask, nullif(probability, {UnknownRisk}) FROM systems LEFT JOIN risks ON system_id = id
+            WHERE fleet_id = $1 AND phase = {(int)Phase.Running} AND out_mask <> 0
+            """,
+            [fleetId],
+            row => (row.GetString(0), new ComponentSet((ulong)row.GetInt64(1)), row.GetFieldValue<double?>(2))
+        );
+
+    /// <summary>Those that are switched on, by name.</summary>
+    public static Task<List<string>> RunningAsync(Transaction transaction, int fleetId) =>
+        transaction.QueryAsync(
+            $"SELECT name FROM systems WHERE fleet_id = $1 AND phase IN ({(int)Phase.Listed}, {(int)Phase.Running}) ORDER BY name",
+            [fleetId],
+            row => row.GetString(0)
+        );
 
     /// <summary>The risks serve only to sort, so a move of under 1% is not written.</summary>
     public static void StoreRisks(Transaction transaction, IReadOnlyList<(long SystemId, double? Probability)> risks) =>

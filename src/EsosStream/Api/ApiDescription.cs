@@ -55,6 +55,13 @@ internal static class ApiDescription
         ["search"] = "Part of a system's name, in any case.",
         ["state"] = "healthy, degraded, down, stopped or unknown.",
         ["import"] = "The name under which what is sent is kept, so that a later import can replace it.",
+        ["out"] = "A component to take out. Repeatable.",
+        ["in"] = "A component to put back, as old as it was. Repeatable.",
+        ["horizon"] = "A length of time such as 48h, or a number of time units. The fleet's unless given.",
+        ["period"] = "A length of time such as 90d, which it is unless given, or a number of time units.",
+        ["by"] = "Who is acting. The action is kept under this name.",
+        ["note"] = "Why.",
+        ["file"] = "The file's name, without a folder.",
         ["limit"] = $"How many items to give: {Paging.Usual} unless given, and at most {Paging.Most}.",
         ["cursor"] = "The `next` of the answer before.",
     };
@@ -74,7 +81,11 @@ internal static class ApiDescription
     {
         OpenApiDocument generated = await generator.GetOpenApiDocumentAsync();
         string json = await generated.SerializeAsJsonAsync(OpenApiSpecVersion.OpenApi3_1);
-        JsonObject document = JsonNode.Parse(json)!.AsObject();
+
+        // The generator names this schema with characters that the format forbids.
+        JsonObject document = JsonNode
+            .Parse(json.Replace("PageOfByte[]", "PageOfBytes", StringComparison.Ordinal))!
+            .AsObject();
         document["info"] = new JsonObject { ["title"] = "EsosStream", ["version"] = "v1" };
 
         // Relative, so that it holds behind a proxy.
@@ -89,6 +100,9 @@ internal static class ApiDescription
         }
 
         document["paths"]!["/api/v1/events"]!["post"]!["requestBody"] = JsonNode.Parse(EventsBody);
+        document["paths"]!["/api/v1/uploads"]!["post"]!["requestBody"] = JsonNode.Parse(
+            """{"required":true,"content":{"application/octet-stream":{}}}"""
+        );
         return document.ToJsonString();
     }
 

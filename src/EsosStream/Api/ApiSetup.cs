@@ -20,6 +20,8 @@ internal static class ApiSetup
             .AddOpenApi()
             .AddSingleton(new AccessPolicy(access))
             .AddSingleton<EventsRoute>()
+            .AddSingleton<UploadRoute>()
+            .Configure<RouteHandlerOptions>(handlers => handlers.ThrowOnBadRequest = true)
             .AddSingleton<RequestLimits>()
             .ConfigureHttpJsonOptions(json => Json.Configure(json.SerializerOptions))
             .AddRateLimiter(limiter =>
@@ -46,10 +48,13 @@ internal static class ApiSetup
 
         RouteGroupBuilder data = api.MapGroup("").AddEndpointFilter(AwaitSetUpAsync);
         EventsRoute.Map(data);
+        UploadRoute.Map(data);
 
         RouteGroupBuilder reads = data.MapGroup("").AddEndpointFilter(LimitReadsAsync);
         reads.MapFleets();
         reads.MapAlerts();
+        reads.MapDecisions();
+        reads.MapActions();
     }
 
     private static RateLimitPartition<IPAddress> WindowFor(HttpContext context, int perSecond)

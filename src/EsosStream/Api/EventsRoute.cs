@@ -3,7 +3,6 @@ using System.Text.Json.Serialization;
 using System.Threading.RateLimiting;
 using EsosStream.Engine;
 using EsosStream.Engine.Ingest;
-using EsosStream.Formats;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Messages;
 using EsosStream.Formats.Records;
@@ -23,6 +22,10 @@ internal sealed record EventsReceipt(int Stored, int Repeated, int Heartbeats, I
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public int Unmatched { get; init; }
 
+    /// <summary>Those of <see cref="Stored"/> whose time has not come.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public int Planned { get; init; }
+
     /// <summary>Samples of good quality. The events that they change count in <see cref="Stored"/> too.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public int Samples { get; init; }
@@ -35,15 +38,20 @@ internal sealed record EventsReceipt(int Stored, int Repeated, int Heartbeats, I
 /// <summary>POST /api/v1/events: the same reader and the same transaction as Kafka's events.</summary>
 internal sealed class EventsRoute(FleetCatalog catalog, Worker worker, RequestLimits limits, TimeProvider clock)
 {
-    /// <summary>A body up to this size is read at once, so that slow uploads do not hold up a sensor's event.</summary>
-    private const int SmallBody = 64 << 10;
-
     private readonly ConcurrentBag<Intake> intakes = [];
 
     public static void Map(IEndpointRouteBuilder api)
     {
-        api.MapPost("/events", (EventsRoute route, HttpContext context, string? fleet, string? import) =>
-                route.TakeAsync(context.Request, fleet, import, context.RequestAborted)
+        api.MapPost(
+                "/events",
+                (EventsRoute route, HttpContext context, string? fleet, string? import, string? by, string? note) =>
+                    route.TakeAsync(
+                        context.Request,
+                        fleet,
+                        import,
+                        by is null ? null : Signature.Of(by, note),
+                        context.RequestAborted
+                    )
             )
             .WithName("sendEvents")
             .WithTags("Events")
@@ -69,23 +77,18 @@ internal sealed class EventsRoute(FleetCatalog catalog, Worker worker, RequestLi
     private static string Checked(string import) =>
         Names.Fault(import) is { } fault ? throw new InputException($"The name of the import {fault}.") : import;
 
+    /// <param name="signature">Given if a person sends them, and that is to be kept.</param>
     private async Task<EventsReceipt> TakeAsync(
         HttpRequest request,
         string? fleet,
         string? import,
+        Signature? signature,
         CancellationToken cancellation
     )
     {
-        CheckEncoding(request);
-        using var body = new MemoryStream();
-        bool whole = await ReadAsync(request, body, SmallBody, cancellation);
-        using RateLimitLease? room = whole ? null : await limits.HoldingLargeBody.AcquireAsync(1, cancellation);
-        if (!whole && !await ReadAsync(request, body, Limits.MessageBytes, cancellation))
-        {
-            throw Problems.TooLarge();
-        }
-
-        if (body.Length == 0)
+        using var body = new RequestBody();
+        await body.ReadAsync(request, limits, cancellation);
+        if (body.Bytes.IsEmpty)
         {
             throw new InputException("The request has no body. Send one event, an array or JSON Lines.");
         }
@@ -95,18 +98,19 @@ internal sealed class EventsRoute(FleetCatalog catalog, Worker worker, RequestLi
             DefaultFleet = string.IsNullOrEmpty(fleet) ? null : fleet,
             Headers = [.. request.Headers.Select(header => KeyValuePair.Create(header.Key, header.Value.ToString()))],
         };
-        ReadOnlyMemory<byte> bytes = body.GetBuffer().AsMemory(0, (int)body.Length);
+
         if (import is not null)
         {
-            await worker.Ingestor.RememberAsync(Checked(import), bytes, cancellation);
+            await worker.Ingestor.RememberAsync(Checked(import), body.Bytes, cancellation);
         }
 
-        return await StoreAsync(bytes, context, cancellation);
+        return await StoreAsync(body.Bytes, context, signature, cancellation);
     }
 
-    private async Task<EventsReceipt> StoreAsync(
+    public async Task<EventsReceipt> StoreAsync(
         ReadOnlyMemory<byte> body,
         MessageContext context,
+        Signature? signature,
         CancellationToken cancellation
     )
     {
@@ -121,9 +125,17 @@ internal sealed class EventsRoute(FleetCatalog catalog, Worker worker, RequestLi
         ];
 
         // One that read a large body would keep its large lists.
-        if (body.Length <= SmallBody)
+        if (body.Length <= RequestBody.Small)
         {
             intakes.Add(intake);
+        }
+
+        if (signature is not null)
+        {
+            // Half of a correction would be a retraction.
+            batch.Action = rejected is [var first, ..]
+                ? throw new InputException($"Nothing was stored. {first.Reason}.")
+                : EventActions.Of([.. batch.Events], signature, context.Now.UtcDateTime);
         }
 
         IngestResult result = await worker.Ingestor.StoreAsync(batch, cancellation);
@@ -136,54 +148,8 @@ internal sealed class EventsRoute(FleetCatalog catalog, Worker worker, RequestLi
         {
             Samples = result.Samples - result.Refused.Count,
             Unmatched = result.Unmatched,
+            Planned = result.Planned,
             Ignored = result.Ignored,
         };
-    }
-
-    private static void CheckEncoding(HttpRequest request)
-    {
-        // Decompression removes the header of an encoding that it knows.
-        if (request.Headers.ContentEncoding.ToString() is not ("" or "identity"))
-        {
-            throw new BadHttpRequestException(
-                "Content-Encoding may be gzip, deflate or br.",
-                StatusCodes.Status415UnsupportedMediaType
-            );
-        }
-    }
-
-    /// <summary>Reads on, and tells whether the body ended within this many bytes.</summary>
-    private static async Task<bool> ReadAsync(
-        HttpRequest request,
-        MemoryStream body,
-        int most,
-        CancellationToken cancellation
-    )
-    {
-        byte[] chunk = new byte[16 << 10];
-        try
-        {
-            while (body.Length <= most)
-            {
-                int length = await request.Body.ReadAsync(chunk, cancellation);
-                if (length == 0)
-                {
-                    return true;
-                }
-
-                body.Write(chunk, 0, length);
-            }
-
-            return false;
-        }
-        catch (InvalidOperationException) when (body.Length + chunk.Length > Limits.MessageBytes)
-        {
-            // How the limit shows when it is reached by decompressing.
-            return false;
-        }
-        catch (Exception broken) when (broken is InvalidDataException or InvalidOperationException)
-        {
-            throw new InputException("The body is cut short, or is not compressed as its Content-Encoding says.");
-        }
     }
 }

@@ -56,6 +56,19 @@ internal static class FleetRoutes
             $"There is no fleet {Names.Quote(fleet)}. The fleets are {Names.List(worker.Fleets.Keys)}."
         );
 
+    public static BadHttpRequestException NoSystem(string fleet, string system) =>
+        Problems.NotFound($"The fleet {fleet} has no system {Names.Quote(system)}.");
+
+    /// <summary>Routing decodes all but %2F, after which a slash cannot be told from a name with those characters.</summary>
+    /// <param name="isLast">Whether the name is the rest of the path.</param>
+    public static string SystemNameIn(HttpContext context, string routed, bool isLast)
+    {
+        string rawPath = context.Features.GetRequiredFeature<IHttpRequestFeature>().RawTarget.Split('?')[0];
+        return rawPath.Split('/', isLast ? 7 : 8) is ["", _, _, _, _, _, var raw, ..]
+            ? Uri.UnescapeDataString(raw)
+            : routed;
+    }
+
     private static async Task<Page<FleetSummary>> ListAsync(
         Worker worker,
         FleetCatalog catalog,
@@ -108,11 +121,9 @@ internal static class FleetRoutes
         HttpContext context
     )
     {
-        // Routing decodes all but %2F, after which a slash cannot be told from a name with those three characters.
-        string rawPath = context.Features.GetRequiredFeature<IHttpRequestFeature>().RawTarget.Split('?')[0];
-        string name = rawPath.Split('/', 7) is ["", _, _, _, _, _, var raw] ? Uri.UnescapeDataString(raw) : system;
+        string name = SystemNameIn(context, system, isLast: true);
         return await Find(worker, fleet).SystemAsync(name, page.Position(), page.Size(), context.RequestAborted)
-            ?? throw Problems.NotFound($"The fleet {fleet} has no system {Names.Quote(name)}.");
+            ?? throw NoSystem(fleet, name);
     }
 
     private static Condition ParseCondition(string state)

@@ -1,5 +1,7 @@
+using System.Text.Json;
 using EsosStream.Engine.Fleets;
 using EsosStream.Formats;
+using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
 using EsosStream.Storage;
 
@@ -64,6 +66,10 @@ internal static class Problems
             BadHttpRequestException { StatusCode: StatusCodes.Status413PayloadTooLarge } large => (
                 large.StatusCode,
                 TooLarge().Message
+            ),
+            BadHttpRequestException { InnerException: JsonException wrong } => (
+                StatusCodes.Status400BadRequest,
+                $"The body is not the JSON that this route takes, at {Names.Printable(wrong.Path, 60)}."
             ),
             BadHttpRequestException bad => (bad.StatusCode, bad.Message),
             InputException => (StatusCodes.Status400BadRequest, error.Message),

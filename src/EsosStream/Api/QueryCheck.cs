@@ -24,7 +24,7 @@ internal static class QueryCheck
         name.ToLowerInvariant() switch
         {
             "limit" when !IsPositiveInteger(value) => $"a whole number from 1 to {Paging.Most}",
-            "history" when !bool.TryParse(value, out _) => "true or false",
+            "history" or "preview" when !bool.TryParse(value, out _) => "true or false",
 
             // No name has one, and PostgreSQL's text cannot hold NUL.
             "fleet" or "system" or "search" when value.Any(char.IsControl) => "free of control characters",

@@ -18,6 +18,7 @@ internal static class Cli
             new Demo.DemoCommand(),
             new InitCommand(),
             new Fit.FitCommand(),
+            new WhatIfCommand(),
             new Import.ImportCommand(),
             new CheckCommand(),
             new Simulate.SimulateCommand(),

@@ -16,6 +16,12 @@ internal static class InputOptions
         Arity = ArgumentArity.OneOrMore,
     };
 
+    private static readonly Argument<string[]> AnyFiles = new("FILE")
+    {
+        Description = Files.Description,
+        Arity = ArgumentArity.ZeroOrMore,
+    };
+
     private static readonly Option<string> Fleet = new("--fleet")
     {
         Description = "The fleet to read, and that of records that name none.",
@@ -26,8 +32,8 @@ internal static class InputOptions
     {
         Description =
             "Where a field is, as in system=machineID. Repeatable. "
-            + "The fields: fleet, system, component, type, time, date, until, untilDate, duration, age, "
-            + "retracted, revision.",
+            + "The fields: fleet, system, component, type, time, date, until, untilDate, duration, dueBack, age, "
+            + "retracted, revision, record.",
         HelpName = "FIELD=COLUMN",
     };
 
@@ -97,9 +103,9 @@ internal static class InputOptions
     );
 
     /// <param name="infersDesign">Whether the command works out the design when there is no fleet file.</param>
-    public static void AddTo(Command command, bool infersDesign = true)
+    public static void AddTo(Command command, bool infersDesign = true, bool needsFiles = true)
     {
-        command.Add(Files);
+        command.Add(needsFiles ? Files : AnyFiles);
         Option[] design = infersDesign ? [FailsAt, TimeUnit] : [];
         command.AddOptions([ConnectionOptions.Fleets, Fleet, .. design]);
         command.AddOptions(
@@ -126,7 +132,7 @@ internal static class InputOptions
     // The parser takes a mistyped option for one more file.
     public static string[] Paths(ParseResult parsed)
     {
-        string[] paths = parsed.GetRequiredValue(Files);
+        string[] paths = parsed.GetValue<string[]>(Files.Name) ?? [];
         if (Array.Find(paths, path => path is ['-', _, ..] && !File.Exists(path)) is { } unknown)
         {
             string command = parsed.CommandResult.Command.Name;

@@ -2,6 +2,7 @@ using EsosStream.Engine.Analysis;
 using EsosStream.Engine.Fleets;
 using EsosStream.Engine.Upkeep;
 using EsosStream.Monitoring.Alerts;
+using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Simulation;
@@ -44,7 +45,8 @@ public class RefitTests
                 new(
                     await plant.Store.ReadAsync(Fitted, default),
                     new([shape += 0.01, shape], null, null),
-                    Effects: null
+                    Effects: null,
+                    RepairRecord.None
                 ),
                 default
             );

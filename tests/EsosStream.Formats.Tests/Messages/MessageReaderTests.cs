@@ -103,8 +103,8 @@ public class MessageReaderTests
             """{"system":"x","component":"a","time":"2026-03-01T08:15:00Z","until":"2026-07-01"}"""
         );
 
-        Assert.Equal([Shown], events);
-        Assert.Contains("taken as still open", Assert.Single(rejections).Reason, StringComparison.Ordinal);
+        Assert.Equal([Shown, "x repaired a 2026-07-01T00:00:00"], events);
+        Assert.Empty(rejections);
     }
 
     [Fact]

@@ -92,7 +92,7 @@ public class PartTests
     private static Task<FleetReport> ReportAsync(Func<int, int, double> factor) => ReportAsync(HistoryOf(factor));
 
     private static Task<FleetReport> ReportAsync(FleetHistory history) =>
-        HistoryReport.OfAsync(history, new(Replicates: 1), histories: false, int.MaxValue, default);
+        HistoryReport.OfAsync(history, new(Replicates: 1), histories: false, int.MaxValue, period: null, default);
 
     private static FleetHistory HistoryOf(Func<int, int, double> factor)
     {

@@ -136,6 +136,7 @@ public class DominantSystemTests
             new AnalysisOptions(Replicates: 10),
             histories: false,
             forecasts: 0,
+            period: null,
             default
         );
 

@@ -167,5 +167,5 @@ public class StationTests
     }
 
     private static Task<FleetReport> ReportAsync(FleetHistory history) =>
-        HistoryReport.OfAsync(history, new(Replicates: 199), histories: false, int.MaxValue, default);
+        HistoryReport.OfAsync(history, new(Replicates: 199), histories: false, int.MaxValue, period: null, default);
 }

@@ -22,7 +22,7 @@ public class ApiDescriptionTests(OpenService open)
         Assert.Empty(read.Diagnostic!.Errors);
         Assert.Empty(read.Diagnostic.Warnings);
         Assert.Equal(
-            12,
+            24,
             read.Document!.Paths.Values.SelectMany(path => path.Operations!.Values)
                 .Select(operation => operation.OperationId)
                 .OfType<string>()
@@ -46,15 +46,30 @@ public class ApiDescriptionTests(OpenService open)
             items => items.Count > 0,
             "past estimates"
         );
-        await Wait.ForAsync(() => service.ListAsync("alerts", 1000), items => items.Count > 0, "an alert");
+        List<JsonElement> alerts = await Wait.ForAsync(
+            () => service.ListAsync("alerts", 1000),
+            items => items.Count > 0,
+            "an alert"
+        );
 
         foreach ((string path, JsonNode? operations) in document["paths"]!.AsObject())
         {
             string target = path.Replace("{fleet}", "tanks", StringComparison.Ordinal)
                 .Replace("{system}", "four", StringComparison.Ordinal);
-            string body = operations!["post"] is null
-                ? await service.SendAsync($"GET {target}?history=true").OkAsync()
-                : receipt;
+            string body = path switch
+            {
+                _ when operations!["post"] is null => await service
+                    .SendAsync($"GET {target}?history=true&import=log")
+                    .OkAsync(),
+                "/api/v1/events" => receipt,
+                "/api/v1/uploads" => await service
+                    .SendAsync(
+                        $"POST {path}?file=log.csv&fleet=tanks&preview=true",
+                        "system,component,time\none,a,2026-01-02".Bytes()
+                    )
+                    .OkAsync(),
+                _ => alerts[0].GetRawText(),
+            };
             JsonNode responses = operations.AsObject().Single().Value!["responses"]!;
             JsonSchema schema = SchemaOf(document, responses["200"]!["content"]!["application/json"]!);
             Assert.True(Fits(schema, body), $"{path}: {body}");

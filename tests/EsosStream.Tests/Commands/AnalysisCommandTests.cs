@@ -288,7 +288,11 @@ public sealed class AnalysisCommandTests : IDisposable
 
         Assert.Matches(@"per hour\nOver 16 levels, .* hazard by 1\.(1[6-9]|2[0-4]) \(", table);
         Assert.Equal(16, table.Split('\n').Count(line => line.Contains("(pooled)", StringComparison.Ordinal)));
-        Assert.DoesNotContain("│ disk-", table, StringComparison.Ordinal);
+        Assert.DoesNotContain(
+            "\n│ disk-",
+            table[..table.IndexOf("│ system-", StringComparison.Ordinal)],
+            StringComparison.Ordinal
+        );
         Assert.Contains("1,024 rows of their own; --format csv", table, StringComparison.Ordinal);
         Assert.Equal(1 + (64 * 16), csv.TrimEnd().Split('\n').Length);
     }

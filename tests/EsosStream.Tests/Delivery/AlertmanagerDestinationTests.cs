@@ -59,13 +59,16 @@ public sealed class AlertmanagerDestinationTests
     }
 
     [Theory]
-    [InlineData(400, 1)]
-    [InlineData(401, 0)]
-    [InlineData(503, 0)]
-    public async Task Only_a_bad_request_is_given_up(int status, int done)
+    [InlineData(400, "\"invalid label set: invalid name\"", 1)]
+    [InlineData(400, "Client sent an HTTP request to an HTTPS server.", 0)]
+    [InlineData(400, "", 0)]
+    [InlineData(401, "", 0)]
+    [InlineData(503, "", 0)]
+    public async Task Only_alerts_that_Alertmanager_calls_invalid_are_given_up(int status, string answer, int done)
     {
         await using WebhookReceiver receiver = await WebhookReceiver.StartAsync();
         receiver.Answer = response => response.StatusCode = status;
+        receiver.Says = answer;
 
         Receipt receipt = await new AlertmanagerDestination($"{receiver.Url}/behind/proxy/").SendAsync(
             Outgoing(Warning("line-1")),

@@ -62,10 +62,13 @@ internal sealed class WebhookReceiver : IAsyncDisposable
             requests.Enqueue(
                 new(context.Request.Path + context.Request.QueryString, headers, body, context.Response.StatusCode)
             );
+            await (Says.Length > 0 ? context.Response.WriteAsync(Says) : Task.CompletedTask);
         });
     }
 
     public Action<HttpResponse> Answer { get; set; } = _ => { };
+
+    public string Says { get; set; } = "";
 
     public string Url => server.Urls.Single();
 

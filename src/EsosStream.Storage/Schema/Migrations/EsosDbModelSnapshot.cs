@@ -50,6 +50,54 @@ namespace EsosStream.Storage.Schema.Migrations
                     b.ToTable("marks", (string)null);
                 });
 
+            modelBuilder.Entity("EsosStream.Storage.Alerts.UserAction", b =>
+                {
+                    b.Property<long>("Id")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("bigint")
+                        .HasColumnName("id");
+
+                    NpgsqlPropertyBuilderExtensions.UseIdentityByDefaultColumn(b.Property<long>("Id"));
+
+                    b.Property<DateTime>("At")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("at");
+
+                    b.Property<string>("By")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("by");
+
+                    b.Property<string>("Fleet")
+                        .HasColumnType("text")
+                        .HasColumnName("fleet");
+
+                    b.Property<short>("Kind")
+                        .HasColumnType("smallint")
+                        .HasColumnName("kind");
+
+                    b.Property<string>("Note")
+                        .HasColumnType("text")
+                        .HasColumnName("note");
+
+                    b.Property<string>("Subject")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("subject");
+
+                    b.Property<string>("System")
+                        .HasColumnType("text")
+                        .HasColumnName("system");
+
+                    b.HasKey("Id")
+                        .HasName("pk_actions");
+
+                    b.HasIndex("Fleet", "System")
+                        .HasDatabaseName("ix_actions_fleet_system");
+
+                    b.ToTable("actions", (string)null);
+                });
+
             modelBuilder.Entity("EsosStream.Storage.Schema.AlertRow", b =>
                 {
                     b.Property<long>("SystemId")
@@ -68,6 +116,10 @@ namespace EsosStream.Storage.Schema.Migrations
                         .HasColumnType("text")
                         .HasColumnName("component");
 
+                    b.Property<string>("Handling")
+                        .HasColumnType("text")
+                        .HasColumnName("handling");
+
                     b.Property<long?>("MessageId")
                         .HasColumnType("bigint")
                         .HasColumnName("message_id");
@@ -80,6 +132,10 @@ namespace EsosStream.Storage.Schema.Migrations
                         .HasColumnType("smallint")
                         .HasColumnName("severity");
 
+                    b.Property<DateTime?>("ShelvedUntil")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("shelved_until");
+
                     b.Property<double>("Since")
                         .HasColumnType("double precision")
                         .HasColumnName("since");
@@ -90,6 +146,10 @@ namespace EsosStream.Storage.Schema.Migrations
 
                     b.HasKey("SystemId", "FleetId", "Name", "Component")
                         .HasName("pk_alerts");
+
+                    b.HasIndex("ShelvedUntil")
+                        .HasDatabaseName("ix_alerts_shelved_until")
+                        .HasFilter("shelved_until IS NOT NULL");
 
                     b.HasIndex("FleetId", "Since")
                         .HasDatabaseName("ix_alerts_fleet_id_since")
@@ -352,6 +412,10 @@ namespace EsosStream.Storage.Schema.Migrations
                     b.Property<string>("Body")
                         .HasColumnType("text")
                         .HasColumnName("body");
+
+                    b.Property<string>("Repairs")
+                        .HasColumnType("text")
+                        .HasColumnName("repairs");
 
                     b.HasKey("FleetId")
                         .HasName("pk_effects");
@@ -690,6 +754,53 @@ namespace EsosStream.Storage.Schema.Migrations
                         .HasDatabaseName("ix_past_estimates_fleet_id_id");
 
                     b.ToTable("past_estimates", (string)null);
+                });
+
+            modelBuilder.Entity("EsosStream.Storage.Schema.PlannedEventRow", b =>
+                {
+                    b.Property<int>("FleetId")
+                        .HasColumnType("integer")
+                        .HasColumnName("fleet_id");
+
+                    b.Property<string>("System")
+                        .HasColumnType("text")
+                        .HasColumnName("system");
+
+                    b.Property<DateTime>("Time")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("time");
+
+                    b.Property<byte>("Type")
+                        .HasColumnType("smallint")
+                        .HasColumnName("type");
+
+                    b.Property<short>("Component")
+                        .HasColumnType("smallint")
+                        .HasColumnName("component");
+
+                    b.Property<double>("Age")
+                        .HasColumnType("double precision")
+                        .HasColumnName("age");
+
+                    b.Property<bool>("Retracted")
+                        .HasColumnType("boolean")
+                        .HasColumnName("retracted");
+
+                    b.Property<double?>("Revision")
+                        .HasColumnType("double precision")
+                        .HasColumnName("revision");
+
+                    b.Property<DateTime?>("Until")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("until");
+
+                    b.HasKey("FleetId", "System", "Time", "Type", "Component", "Age")
+                        .HasName("pk_planned_events");
+
+                    b.HasIndex("Time")
+                        .HasDatabaseName("ix_planned_events_time");
+
+                    b.ToTable("planned_events", (string)null);
                 });
 
             modelBuilder.Entity("EsosStream.Storage.Schema.PositionRow", b =>

@@ -25,9 +25,23 @@ internal sealed class BacktestTables(Sheet sheet, BacktestResult result)
 
         if (result.Brier is { } brier)
         {
-            ShowCalibration();
+            sheet.Heading("Did outages come as often as forecast?");
+            ShowCalibration(result.Calibration);
+            sheet.Say(
+                "Forecasts assume no repair, so the observed share allows for the outages that repairs forestalled."
+            );
             ShowBrier(brier);
             ShowThresholds();
+        }
+
+        if (result.WithRepairs is { } score)
+        {
+            sheet.Heading("And as often as forecast with the usual repairs?");
+            ShowCalibration(score.Calibration);
+            sheet.Say(
+                $"An outage followed {score.Outages:N0} of these {score.Forecasts:N0} forecasts, which expected {Figure.Of(score.Expected)}. "
+                    + $"Their Brier score is {Figure.Of(score.Brier)}, against {Figure.Of(score.BrierWithoutRepairs)} if repairs are left out."
+            );
         }
 
         if (result.DataQuality.Count > 0)
@@ -49,12 +63,10 @@ internal sealed class BacktestTables(Sheet sheet, BacktestResult result)
         return bin.Forecast > bin.Upper ? "too high" : "within them";
     }
 
-    private void ShowCalibration()
-    {
-        sheet.Heading("Did outages come as often as forecast?");
+    private void ShowCalibration(IEnumerable<CalibrationBin> bins) =>
         sheet.Table(
             ["<Risk", "Forecasts", "Cut short", "Outages", "Mean forecast", "Observed", "95% bounds", "<Forecast is"],
-            result.Calibration.Select(bin =>
+            bins.Select(bin =>
                 new[]
                 {
                     $"{Percent(bin.From)} to {Percent(bin.To)}",
@@ -68,8 +80,6 @@ internal sealed class BacktestTables(Sheet sheet, BacktestResult result)
                 }
             )
         );
-        sheet.Say("Forecasts assume no repair, so the observed share allows for the outages that repairs forestalled.");
-    }
 
     private void ShowBrier(BrierScores brier)
     {

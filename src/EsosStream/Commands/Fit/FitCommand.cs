@@ -1,7 +1,9 @@
 using System.CommandLine;
 using EsosStream.Formats.Files;
+using EsosStream.Formats.Fleets;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Analysis;
+using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Reports;
 using EsosStream.Monitoring.Timelines;
@@ -22,6 +24,12 @@ internal sealed class FitCommand : Command
         "T",
         "How far risk looks ahead, in time units. Default: the fleet's alerts.horizon."
     );
+    private readonly Option<string> period = new("--period")
+    {
+        Description = "How far the outlook reaches, such as 1y. Default: 90d.",
+        HelpName = "T",
+    };
+
     private readonly Option<bool> history = new("--history")
     {
         Description = "Add an estimate for each order in which components went out.",
@@ -42,7 +50,7 @@ internal sealed class FitCommand : Command
     public FitCommand()
         : base("fit", "Estimate hazards and risks from files of events, with no servers.")
     {
-        this.AddOptions(asOf, horizon, history, replicates, seed, format, rows, report);
+        this.AddOptions(asOf, horizon, period, history, replicates, seed, format, rows, report);
         InputOptions.AddTo(this);
         SetAction((parsed, cancellation) => Task.Run(() => RunAsync(parsed, cancellation), cancellation));
     }
@@ -71,7 +79,15 @@ internal sealed class FitCommand : Command
         foreach (FleetLog log in InputLogs.ReadAll(parsed, cancellation))
         {
             FleetHistory events = HistoryOf(parsed, log);
-            FleetReport fit = await HistoryReport.OfAsync(events, options, withHistories, forecasts, cancellation);
+            double? length = Questions.Length(events.Fleet.TimeUnit, parsed.GetValue(period), period.Name);
+            FleetReport fit = await HistoryReport.OfAsync(
+                events,
+                options,
+                withHistories,
+                forecasts,
+                length,
+                cancellation
+            );
             fits.Add((events.Fleet, log.LapsesAt(events.AsOf).Apply(fit, fit.Systems?.Count ?? 0)));
         }
 
@@ -95,6 +111,11 @@ internal sealed class FitCommand : Command
             if (ranks)
             {
                 new RankingTable(sheet, reports).Show();
+            }
+
+            if (RepairPlan.BestFirst(reports.SelectMany(one => one.Plan ?? [])).ToArray() is [_, ..] plan)
+            {
+                new DecisionTables(sheet).Show(plan, namesFleets: reports.Length > 1);
             }
         }
         else

@@ -23,8 +23,17 @@ internal sealed class FitTables(Sheet sheet, Fleet fleet, FleetReport report)
             new EffectsTable(sheet, fleet, effects).Show();
         }
 
+        if (report.Outlook is { } outlook)
+        {
+            new DecisionTables(sheet).Show(outlook);
+        }
+
         ShowFindings();
         new RiskTable(sheet, fleet, report.Systems ?? [], unit).Show();
+        if (report.Schedule is { } jobs)
+        {
+            new DecisionTables(sheet).Show(jobs);
+        }
     }
 
     private static string[] ModelRow(ModelFit fit)

@@ -77,14 +77,21 @@ internal sealed class RiskTable(Sheet sheet, Fleet fleet, IReadOnlyList<SystemRe
 
     private void ShowRows(SystemReport[] shown)
     {
-        string[] headers = ["<System", "<Out", "Risk", "95% bounds", "<Best repair"];
-        if (Array.TrueForAll(shown, system => system.Factor is null))
+        List<(string Header, Func<SystemReport, string> Cell)> more = [];
+        if (Array.Exists(shown, system => system.Risk?.WithRepairs is not null))
         {
-            sheet.Table(headers, shown.Select(Cells));
-            return;
+            more.Add(("With the usual repairs", system => DecisionTables.Bounded(system.Risk?.WithRepairs)));
         }
 
-        sheet.Table([.. headers, "<Factor"], shown.Select(system => (string[])[.. Cells(system), FactorOf(system)]));
-        sheet.Say("The factor is how often a system fails against a typical one, all else equal.");
+        bool hasFactors = Array.Exists(shown, system => system.Factor is not null);
+        more.AddRange(hasFactors ? [("<Factor", FactorOf)] : []);
+        sheet.Table(
+            ["<System", "<Out", "Risk", "95% bounds", "<Best repair", .. more.Select(column => column.Header)],
+            shown.Select(system => (string[])[.. Cells(system), .. more.Select(column => column.Cell(system))])
+        );
+        if (hasFactors)
+        {
+            sheet.Say("The factor is how often a system fails against a typical one, all else equal.");
+        }
     }
 }

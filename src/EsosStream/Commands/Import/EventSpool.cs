@@ -39,6 +39,8 @@ internal sealed class EventSpool : IDisposable
 
     public IReadOnlyList<FleetEvent> First => first;
 
+    public IEnumerable<string> Fleets => systems.Select(system => system.Fleet);
+
     /// <param name="import">The name under which the service is to keep it.</param>
     public void Add(string import, FleetEvent e)
     {
@@ -83,9 +85,9 @@ internal sealed class EventSpool : IDisposable
             return "no events";
         }
 
-        IEnumerable<string> counts = types.Select(type =>
-            $"{type.Value} {(Samples > 0 && type.Key == EventType.Heartbeat ? "bad" : type.Key.ToString().ToLowerInvariant())}"
-        );
+        string NameOf(EventType type) =>
+            Samples > 0 && type == EventType.Heartbeat ? "bad" : type.ToString().ToLowerInvariant();
+        IEnumerable<string> counts = types.Select(type => $"{type.Value} {NameOf(type.Key)}");
         string what = Samples == 0 ? "events" : $"samples{(Samples < Count ? " and events" : "")}";
         return $"{Count} {what} ({string.Join(", ", counts)}) of {systems.Count} systems, "
             + $"from {earliest.ToUtc():yyyy-MM-dd HH:mm} to {latest.ToUtc():yyyy-MM-dd HH:mm} UTC";

@@ -13,13 +13,6 @@ namespace EsosStream.Commands.Import;
 /// <summary><c>esos import</c>: reads files here, and posts their events to a running service.</summary>
 internal sealed class ImportCommand : Command
 {
-    private const string UsualUrl = "http://127.0.0.1:8080";
-
-    private static readonly Option<string> Url = new("--url")
-    {
-        Description = $"The running service, or ESOS_URL. [default: {UsualUrl}]",
-        HelpName = "URL",
-    };
     private static readonly Option<string> Token = new("--token")
     {
         Description = "The service's write token, or ESOS_WRITE_TOKEN.",
@@ -49,7 +42,7 @@ internal sealed class ImportCommand : Command
     public ImportCommand()
         : base("import", "Load history from files into a running service. Importing twice changes nothing.")
     {
-        this.AddOptions(Url, Token, DryRun, OutputFile, Replace, ImportName);
+        this.AddOptions(ServiceClient.UrlOption, Token, DryRun, OutputFile, Replace, ImportName);
         InputOptions.AddTo(this, infersDesign: false);
         SetAction((parsed, cancellation) => Task.Run(() => RunAsync(parsed, cancellation), cancellation));
     }
@@ -73,15 +66,15 @@ internal sealed class ImportCommand : Command
         }
 
         bool sends = !parsed.GetValue(DryRun) && output is null;
-        string? token = parsed.GetValue(Token) ?? Environment.GetEnvironmentVariable("ESOS_WRITE_TOKEN");
-        using var service = new ServiceClient(
-            parsed.Text(Url) ?? UsualUrl,
-            string.IsNullOrWhiteSpace(token) ? null : token.Trim()
-        );
+        using var service = ServiceClient.Of(parsed, Token, "ESOS_WRITE_TOKEN");
 
         // Only a run that sends nothing, and names no service, may do without a design.
         FleetCatalog? catalog = InputOptions.Catalog(parsed)
-            ?? await FleetsAsync(service, needed: sends || replaces || parsed.Text(Url) is not null, cancellation);
+            ?? await FleetsAsync(
+                service,
+                needed: sends || replaces || parsed.Text(ServiceClient.UrlOption) is not null,
+                cancellation
+            );
         using var spool = new EventSpool();
         Dictionary<string, string> names = [];
         string NameOf(string path) =>

@@ -1,3 +1,4 @@
+using System.CommandLine;
 using System.Net;
 using System.Net.Http.Headers;
 using System.Text.Json;
@@ -17,6 +18,8 @@ internal sealed record RefusedEvent(int Index, string Reason);
 /// <summary>The routes of a running service that an import needs.</summary>
 internal sealed class ServiceClient : IDisposable
 {
+    private const string UsualUrl = "http://127.0.0.1:8080";
+
     private static readonly TimeSpan RetryTimeout = TimeSpan.FromMinutes(5);
     private static readonly JsonSerializerOptions Strict = new(Json.Options)
     {
@@ -53,6 +56,34 @@ internal sealed class ServiceClient : IDisposable
 
         http.BaseAddress = address;
         http.DefaultRequestHeaders.Authorization = token is null ? null : new("Bearer", token);
+    }
+
+    public static Option<string> UrlOption { get; } =
+        new("--url") { Description = $"The running service, or ESOS_URL. [default: {UsualUrl}]", HelpName = "URL" };
+
+    /// <param name="variable">Holds the token if the option does not.</param>
+    public static ServiceClient Of(ParseResult parsed, Option<string> token, string variable)
+    {
+        string? given = parsed.GetValue(token) ?? Environment.GetEnvironmentVariable(variable);
+        return new(parsed.Text(UrlOption) ?? UsualUrl, string.IsNullOrWhiteSpace(given) ? null : given.Trim())
+        {
+            TokenVariable = variable,
+        };
+    }
+
+    private string TokenVariable { get; init; } = "ESOS_WRITE_TOKEN";
+
+    /// <summary>For a question of the user's, whose mistakes the service explains.</summary>
+    public async Task<T> GetAsync<T>(string route, CancellationToken cancellation)
+    {
+        try
+        {
+            return await SendAsync<T>(() => new(HttpMethod.Get, route), cancellation);
+        }
+        catch (FailureException refusal) when (refusal.InnerException is InputException wrong)
+        {
+            throw wrong;
+        }
     }
 
     public async Task<FleetCatalog> GetFleetsAsync(CancellationToken cancellation)
@@ -135,7 +166,12 @@ internal sealed class ServiceClient : IDisposable
                 failure = $"answered {(int)response.StatusCode}: {Names.Printable(detail, 300)}";
                 if (!IsTransient(response.StatusCode))
                 {
-                    throw new FailureException($"{http.BaseAddress} {failure}. {RemedyFor(response.StatusCode)}");
+                    throw new FailureException(
+                        $"{http.BaseAddress} {failure}. {RemedyFor(response.StatusCode)}",
+                        response.StatusCode is HttpStatusCode.BadRequest or HttpStatusCode.NotFound
+                            ? new InputException($"{Names.Printable(detail, 300)}.")
+                            : null
+                    );
                 }
 
                 wait = response.Headers.RetryAfter?.Delta is { } asked && asked > wait ? asked : wait;
@@ -182,9 +218,9 @@ internal sealed class ServiceClient : IDisposable
                 or HttpStatusCode.ServiceUnavailable
                 or HttpStatusCode.GatewayTimeout;
 
-    private static string RemedyFor(HttpStatusCode status) =>
+    private string RemedyFor(HttpStatusCode status) =>
         status is HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden
-            ? "Give its write token in ESOS_WRITE_TOKEN or --token."
+            ? $"Give its token in {TokenVariable} or --token."
             : "Check --url.";
 
     private static T? Parse<T>(string body)

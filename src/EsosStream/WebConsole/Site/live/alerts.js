@@ -1,7 +1,8 @@
 import { h } from "../shared/dom.js";
 import { ago, capital, inWords } from "../shared/format.js";
 import { badge, empty, panel, time, toggle } from "../shared/widgets.js";
-import { get } from "./api.js";
+import { act, button, choice } from "./act.js";
+import { get, post } from "./api.js";
 import { fleetLink, systemLink } from "./links.js";
 import { Paged } from "./paged.js";
 
@@ -20,7 +21,13 @@ export function alertList(scope) {
 
   const list = (page) =>
     page.items.length > 0
-      ? [h("ul.entries", page.items.map(entry)), resource.pager()]
+      ? [
+          h(
+            "ul.entries",
+            page.items.map((alert) => entry(alert, !page.history)),
+          ),
+          resource.pager(),
+        ]
       : empty(page.history ? "No alert on record" : "No alert is firing");
 
   return {
@@ -44,10 +51,37 @@ export function alertList(scope) {
   };
 }
 
-const entry = (alert) =>
+const LENGTHS = [
+  ["1h", "An hour"],
+  ["8h", "8 hours"],
+  ["1d", "A day"],
+  ["7d", "A week"],
+  ["30d", "30 days"],
+];
+
+function handleButton(verb, done, { fleet, system, component, alert }) {
+  const about = `${inWords(alert)}, ${system ?? fleet}`;
+  const ask = () =>
+    act({
+      title: `${verb}: ${about}`,
+      fields: () => verb === "Shelve" && choice("Do not page for", "for", "8h", LENGTHS),
+      verb: () => verb,
+      async submit(values, signature) {
+        await post(["alerts", verb.toLowerCase()], {}, { fleet, system, component, alert, ...values, ...signature });
+        return `${done}: ${about}.`;
+      },
+    });
+  return button(verb, ask, about);
+}
+
+const handlingOf = ({ kind, by, until, note }) =>
+  h("p.quiet", `${capital(kind)} by ${by}`, until && [" until ", time(until)], note ? `: ${note}` : ".");
+
+// A firing alert keeps its place through its changes, and with it the focus.
+const entry = (alert, isFiring) =>
   h(
     "li",
-    { key: alert.id },
+    { key: isFiring ? [alert.fleet, alert.system, alert.alert, alert.component].join("\n") : alert.id },
     h(
       "div.entry-head",
       alert.status === "resolved" ? badge("good", "Resolved") : badge(alert.severity, capital(alert.severity)),
@@ -56,4 +90,11 @@ const entry = (alert) =>
       h("span.when", time(alert.time, null, ago(alert.time))),
     ),
     h("p", h("strong", `${inWords(alert.alert)}. `), alert.summary),
+    alert.handling && handlingOf(alert.handling),
+    isFiring &&
+      h(
+        "div.tools.small",
+        alert.handling ? handleButton("Reopen", "Reopened", alert) : handleButton("Acknowledge", "Acknowledged", alert),
+        handleButton("Shelve", "Shelved", alert),
+      ),
   );

@@ -1,10 +1,12 @@
-// Reading /api/v1. Addresses are relative, so the console also works under a proxy's path prefix.
+// Calling /api/v1. Addresses are relative, so the console also works under a proxy's path prefix.
 
 import { redraw, empty, notice } from "../shared/widgets.js";
 import { h } from "../shared/dom.js";
 
 const STORED = "esos.token";
+const STORED_FOR_WRITING = "esos.writeToken";
 const PATIENCE_MS = 30_000;
+const WRITING_PATIENCE_MS = 300_000;
 
 /** The token lasts as long as the tab, and no other site can make the browser send it, as it could a cookie. */
 export const session = {
@@ -16,40 +18,66 @@ export const session = {
   signIn(token) {
     sessionStorage.setItem(STORED, token);
   },
+  get writeToken() {
+    return sessionStorage.getItem(STORED_FOR_WRITING);
+  },
+  allowWriting(token) {
+    sessionStorage.setItem(STORED_FOR_WRITING, token);
+  },
   signOut() {
+    sessionStorage.removeItem(STORED_FOR_WRITING);
     sessionStorage.removeItem(STORED);
     location.reload();
   },
 };
 
-export async function get(segments, query, signal) {
+async function call(segments, query, token, request) {
   const address = new URL(`api/v1/${segments.map(encodeURIComponent).join("/")}`, location.origin + location.pathname);
   Object.entries(query)
     .filter(([, value]) => value != null && value !== "")
-    .forEach(([name, value]) => address.searchParams.set(name, value));
-  const { token } = session;
-  const response = await fetch(address, {
-    headers: token ? { Authorization: `Bearer ${token}` } : {},
-    cache: "no-store",
-    signal: AbortSignal.any([signal, AbortSignal.timeout(PATIENCE_MS)]),
-  }).catch((error) => {
+    .forEach(([name, value]) => [value].flat().forEach((one) => address.searchParams.append(name, one)));
+
+  const headers = { ...request.headers, ...(token && { Authorization: `Bearer ${token}` }) };
+  const response = await fetch(address, { ...request, headers, cache: "no-store" }).catch((error) => {
     throw new Error(
       error.name === "TimeoutError" ? "The service is taking too long to answer." : "The service cannot be reached.",
     );
   });
   if (response.ok) {
-    session.refusal = null;
     return response.json();
   }
-  // A late refusal of the token before this one says nothing about this one.
-  if (token === session.token && (response.status === 401 || (response.status === 403 && token))) {
-    session.refusal = response.status;
-  }
+
   const problem = await response.json().catch(() => ({}));
   throw Object.assign(new Error(problem.detail ?? problem.title ?? `The service answered ${response.status}.`), {
     status: response.status,
   });
 }
+
+export async function get(segments, query, signal) {
+  const { token } = session;
+  try {
+    const data = await call(segments, query, token, {
+      signal: AbortSignal.any([signal, AbortSignal.timeout(PATIENCE_MS)]),
+    });
+    session.refusal = null;
+    return data;
+  } catch (error) {
+    // A late refusal of the token before this one says nothing about this one.
+    if (token === session.token && (error.status === 401 || (error.status === 403 && token))) {
+      session.refusal = error.status;
+    }
+    throw error;
+  }
+}
+
+/** The body is a file, or else is sent as JSON. */
+export const post = (segments, query, body) =>
+  call(segments, query, session.writeToken ?? session.token, {
+    method: "POST",
+    headers: { "Content-Type": body instanceof File ? "application/octet-stream" : "application/json" },
+    body: body instanceof File ? body : JSON.stringify(body),
+    signal: AbortSignal.timeout(WRITING_PATIENCE_MS),
+  });
 
 /** Data that is read again and again. A failed read keeps the last answer, and says that it is old. */
 export class Resource {

@@ -12,6 +12,7 @@ import { signIn } from "./sign-in.js";
 import { systemPage } from "./system.js";
 
 const TICK_MS = 500;
+const TELLING_MS = 10_000;
 
 const status = new Resource((signal) => get(["status"], {}, signal));
 const fleets = new Resource(async (signal) => (await get(["fleets"], {}, signal)).items);
@@ -22,6 +23,9 @@ let page;
 let opened;
 let arrived = false;
 let frame;
+// What the user has just done, in words.
+let done;
+let forgetting;
 
 function pageAt(at) {
   if (!at) {
@@ -94,7 +98,11 @@ function draw() {
     view,
     session.refusal
       ? signIn(signedIn)
-      : [h("div.warnings", { role: "status" }, warnings()), h("div.stack", { key: location.hash }, content())],
+      : [
+          h("div.warnings", { role: "status" }, warnings()),
+          h("div.stack", { key: location.hash }, content()),
+          h("div.done", { "aria-live": "polite" }, done && notice("good", done)),
+        ],
   );
   if (arrived) {
     arrived = false;
@@ -108,6 +116,16 @@ addEventListener("redraw", () => {
   frame = requestAnimationFrame(draw);
   // An answer, or a turned page, may have brought into view what has not been read yet.
   poll();
+});
+addEventListener("acted", ({ detail }) => {
+  done = detail;
+  clearTimeout(forgetting);
+  forgetting = setTimeout(() => {
+    done = null;
+    redraw();
+  }, TELLING_MS);
+  page?.resources().forEach((resource) => resource.reload());
+  redraw();
 });
 addEventListener("themechange", redraw);
 addEventListener("hashchange", () => {

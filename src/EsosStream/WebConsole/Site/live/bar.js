@@ -18,7 +18,9 @@ export function bar(fleets) {
       "div.tools",
       !signedOut && (fleets.error ? badge("critical", "Not live") : fleets.data && badge("good", "Live")),
       h("button", { type: "button", onclick: switchTheme }, `${capital(otherTheme())} theme`),
-      !signedOut && session.token && h("button", { type: "button", onclick: session.signOut }, "Sign out"),
+      !signedOut &&
+        (session.token ?? session.writeToken) &&
+        h("button", { type: "button", onclick: session.signOut }, "Sign out"),
     ),
   ];
 }

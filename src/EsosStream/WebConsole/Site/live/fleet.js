@@ -4,21 +4,25 @@ import { estimatesPanel } from "../fleet/estimates.js";
 import { cautions, fleetHeading, qualityPanel, testsPanel } from "../fleet/findings.js";
 import { alertList } from "./alerts.js";
 import { Resource, get } from "./api.js";
+import { fleetSchedule, outlook } from "./decisions.js";
 import { systemLink } from "./links.js";
 import { systemList } from "./system-list.js";
 import { trend } from "./trend.js";
+import { uploadButton } from "./upload.js";
 
 export function fleetPage(fleet) {
   const report = new Resource((signal) => get(["fleets", fleet().fleet, "estimates"], {}, signal));
   const estimates = estimatesPanel();
   const moved = trend(fleet);
   const systems = systemList(() => [fleet()]);
+  const ahead = outlook(fleet);
+  const schedule = fleetSchedule(fleet);
   const alerts = alertList(() => ({ fleet: fleet().fleet }));
   return {
     title: () => fleet().fleet,
-    resources: () => [report, moved.resource, systems.resource, alerts.resource],
+    resources: () => [report, ...[moved, systems, alerts, schedule, ahead].map((part) => part.resource)],
     view: () => [
-      fleetHeading(fleet(), report.data?.asOf),
+      h("div.panel-head", fleetHeading(fleet(), report.data?.asOf), uploadButton(fleet().fleet)),
       report.show((data) => [
         cautions(data),
         effectsPanel(fleet(), data, (system) => systemLink(fleet().fleet, system)),
@@ -27,6 +31,8 @@ export function fleetPage(fleet) {
         moved.view(data),
       ]),
       h("div.columns", systems.view(), alerts.view()),
+      schedule.view(),
+      ahead.view(),
     ],
   };
 }

@@ -2,7 +2,9 @@ import { h } from "../shared/dom.js";
 import { count, plural } from "../shared/format.js";
 import { heading } from "../shared/widgets.js";
 import { systemsIn } from "../fleet/systems.js";
+import { actionList } from "./actions.js";
 import { alertList } from "./alerts.js";
+import { plan } from "./decisions.js";
 import { feedHealth, rejectedEvents } from "./feed.js";
 import { fleetCards } from "./fleet-cards.js";
 import { systemList } from "./system-list.js";
@@ -12,17 +14,20 @@ export function overviewPage(fleets, status) {
   const systems = systemList(fleets);
   const alerts = alertList(() => ({}));
   const rejected = rejectedEvents();
+  const repairs = plan();
+  const actions = actionList(() => ({}));
   return {
     title: () => headline(fleets()),
-    resources: () => [systems.resource, alerts.resource, ...cards.resources(), rejected.resource],
+    resources: () => [...[systems, alerts, repairs, rejected, actions].map((part) => part.resource), ...cards.resources()],
     view: () => [
       heading(
         headline(fleets()),
         `Watching ${plural(systemsIn(fleets()), "system")} in ${plural(fleets().length, "fleet")}`,
       ),
       cards.view(),
-      h("div.columns", systems.view(), alerts.view()),
+      h("div.columns", h("div.stack", repairs.view(), systems.view()), alerts.view()),
       h("div.cards", feedHealth(fleets(), status), rejected.view()),
+      actions.view(),
     ],
   };
 }

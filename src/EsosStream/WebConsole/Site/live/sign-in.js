@@ -2,6 +2,22 @@ import { h } from "../shared/dom.js";
 import { notice } from "../shared/widgets.js";
 import { session } from "./api.js";
 
+export const tokenField = (label) =>
+  h(
+    "label",
+    label,
+    h("input", {
+      type: "password",
+      name: "token",
+      required: true,
+      autofocus: true,
+      autocomplete: "current-password",
+      // Anything else cannot go into a header.
+      pattern: "\\s*[ -~]+\\s*",
+      title: "A token has only ASCII letters, digits and punctuation.",
+    }),
+  );
+
 export function signIn(retry) {
   function onsubmit(event) {
     event.preventDefault();
@@ -25,20 +41,7 @@ export function signIn(retry) {
             : "The service did not accept that token.",
         ),
     ),
-    h(
-      "label",
-      "Token",
-      h("input", {
-        type: "password",
-        name: "token",
-        required: true,
-        autofocus: true,
-        autocomplete: "current-password",
-        // Anything else cannot go into a header.
-        pattern: "\\s*[ -~]+\\s*",
-        title: "A token has only ASCII letters, digits and punctuation.",
-      }),
-    ),
+    tokenField("Token"),
     h("button", { type: "submit" }, "Sign in"),
   );
 }

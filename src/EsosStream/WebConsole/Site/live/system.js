@@ -3,13 +3,18 @@ import { design, names, zone } from "../shared/format.js";
 import { empty, heading, notice, time } from "../shared/widgets.js";
 import { componentsPanel } from "../fleet/components.js";
 import { stateBadge } from "../fleet/systems.js";
+import { actionList } from "./actions.js";
 import { alertList } from "./alerts.js";
 import { get } from "./api.js";
+import { systemSchedule } from "./decisions.js";
+import { editing } from "./editing.js";
 import { fleetLink } from "./links.js";
-import { outlook, repairsPanel } from "./outlook.js";
 import { Paged } from "./paged.js";
+import { pastRisk } from "./past-risk.js";
 import { recordPanel } from "./record.js";
+import { repairsPanel, riskPanel } from "./risk.js";
 import { timeline } from "./timeline.js";
+import { whatIf } from "./what-if.js";
 
 const EVENTS_AT_ONCE = 200;
 
@@ -18,8 +23,13 @@ export function systemPage(fleet, name) {
     const system = await get(["fleets", fleet().fleet, "systems", name], page, signal);
     return { system, ...system.timeline };
   });
-  const alerts = alertList(() => ({ fleet: fleet().fleet, system: name }));
-  const history = timeline(resource);
+  const scope = () => ({ fleet: fleet().fleet, system: name });
+  const [alerts, actions] = [alertList(scope), actionList(scope)];
+  const editor = editing(fleet, name);
+  const history = timeline(resource, editor);
+  const supposed = whatIf(fleet, name);
+  const schedule = systemSchedule(fleet, name, editor);
+  const past = pastRisk(fleet, name);
 
   function subtitle(system) {
     const verb = system.out.length === 1 ? "is" : "are";
@@ -52,13 +62,22 @@ export function systemPage(fleet, name) {
       resource.show(() => [
         system.doubts && notice("warning", `Its state may be out of date. ${system.doubts.join(" ")}`),
         componentsPanel(fleet(), system),
-        h("div.columns", outlook(fleet(), system), repairsPanel(fleet(), system)),
+        h("div.columns", riskPanel(fleet(), system), repairsPanel(fleet(), system)),
+        supposed.view(system),
+        schedule.view(),
         recordPanel(fleet(), system),
+        past.view(),
         history.lanes(fleet(), system),
         h("div.columns", history.events(fleet()), alerts.view()),
+        actions.view(),
       ]),
     ];
   }
 
-  return { title: () => name, resources: () => [resource, alerts.resource], view };
+  const resources = () => [
+    resource,
+    ...[alerts, schedule, past, actions].map((part) => part.resource),
+    ...supposed.resources(),
+  ];
+  return { title: () => name, resources, view };
 }

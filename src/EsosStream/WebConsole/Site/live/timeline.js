@@ -9,7 +9,7 @@ import { stateBadge } from "../fleet/systems.js";
 const MOST_LANES = 16;
 
 /** `resource` holds a stretch of the timeline, newest first. */
-export function timeline(resource) {
+export function timeline(resource, editor) {
   const pages = new Pages("events", 10);
   let onlyUncounted = false;
 
@@ -47,28 +47,26 @@ export function timeline(resource) {
 
   function eventsPanel(fleet) {
     const events = resource.data.items;
+    const record = editor.record("Record an event", { type: "failed" });
     if (events.length === 0) {
       return panel(
-        { title: "Events" },
+        { title: "Events", tools: record },
         empty("No events yet", "The fleet file lists this system, so it counts as running since observation began."),
       );
     }
     const uncounted = events.filter(isUncounted);
     const { items, pager } = pages.of(onlyUncounted ? uncounted : events);
+    const choices = [
+      [false, `All (${events.length})`],
+      [true, `Not counted (${uncounted.length})`],
+    ];
+    const change = (event) => !event.retracted && !isStatedEnd(event, events) && editor.change(event);
     return panel(
       {
         title: partial() ? "Events of this stretch" : "Events",
-        tools: toggle(
-          "Events to show",
-          onlyUncounted,
-          [
-            [false, `All (${events.length})`],
-            [true, `Not counted (${uncounted.length})`],
-          ],
-          choose,
-        ),
+        tools: [record, toggle("Events to show", onlyUncounted, choices, choose)],
       },
-      items.length === 0 ? empty("Every event counted") : eventTable(fleet, items),
+      items.length === 0 ? empty("Every event counted") : eventTable(fleet, items, change),
       pager,
     );
   }
@@ -83,7 +81,11 @@ const eventName = (event, timeUnit) =>
   (event.failedToStart ? " to start" : "") +
   (event.age > 0 ? `, aged ${duration(event.age, timeUnit)}` : "");
 
-const eventTable = (fleet, events) =>
+// Such an end is changed through the event that states it.
+const isStatedEnd = ({ type, component, time: at }, events) =>
+  type === "repaired" && events.some((start) => start.until === at && start.component === component);
+
+const eventTable = (fleet, events, change) =>
   table(
     "Events, newest first",
     [
@@ -106,6 +108,7 @@ const eventTable = (fleet, events) =>
             ? [badge("warning", event.retracted ? "Retracted" : "Not counted"), h("small", event.reason)]
             : event.counted && "Counted",
       },
+      { title: "Change", cell: change },
     ],
     events,
   );

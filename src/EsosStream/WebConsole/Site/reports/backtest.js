@@ -46,11 +46,26 @@ const calibrationPanel = (bins) =>
         "Forecasts assume no repair, so the observed share allows for the outages that repairs forestalled. " +
         "The axes stretch the small chances.",
     },
+    calibrationOf(bins, "Calibration"),
+  );
+
+const withRepairsPanel = ({ forecasts, outages, expected, brier, brierWithoutRepairs, calibration }) =>
+  panel(
+    { title: "The risk with repairs", note: "These forecasts are held against what happened, with no allowance." },
+    figures([
+      { label: "Outages that followed", value: count(outages), detail: `of ${plural(forecasts, "forecast")}` },
+      { label: "Outages forecast", value: number(expected) },
+      { label: "Their Brier score", value: number(brier), detail: `${number(brierWithoutRepairs)} without repairs` },
+    ]),
+    calibrationOf(calibration, "Calibration with repairs"),
+  );
+
+const calibrationOf = (bins, label) =>
     h(
       "div.cards",
       calibrationPlot(bins),
       table(
-        "Calibration",
+        label,
         [
           {
             title: "Mean forecast",
@@ -71,8 +86,7 @@ const calibrationPanel = (bins) =>
         ],
         bins,
       ),
-    ),
-  );
+    );
 
 // Square-root axes spread the small chances, where most forecasts lie, and unlike logarithms they can show a share of
 // 0.
@@ -191,5 +205,6 @@ showReport(title, (result) => () => [
   result.calibration.length > 0
     ? [calibrationPanel(result.calibration), thresholdsPanel(result)]
     : empty("No forecast could be scored", "The log needs systems that go on running after the fleet's first events."),
-  qualityPanel(result),
+  result.withRepairs && withRepairsPanel(result.withRepairs),
+qualityPanel(result),
 ]);

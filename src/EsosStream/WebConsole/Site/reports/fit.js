@@ -6,6 +6,9 @@ import { Pages, empty, heading, panel, table, unknown } from "../shared/widgets.
 import { effectsPanel } from "../fleet/effects.js";
 import { estimatesPanel } from "../fleet/estimates.js";
 import { cautions, fleetHeading, qualityPanel, testsPanel } from "../fleet/findings.js";
+import { outlookOf } from "../fleet/outlook.js";
+import { PLAN_NOTE, planTable } from "../fleet/plan.js";
+import { SCHEDULE_NOTE, jobsTable } from "../fleet/schedule.js";
 import { scaleOf } from "../fleet/scale.js";
 import { systemsIn, systemsTable } from "../fleet/systems.js";
 import { showReport } from "./page.js";
@@ -14,6 +17,9 @@ function fleetView({ fleet, report }) {
   const estimates = estimatesPanel();
   const systems = systemsPanel(fleet, report.systems);
   const histories = report.histories && historiesPanel(report);
+  const name = ({ system }) => system;
+  const plan = listPanel("What to repair first", PLAN_NOTE, report.plan, (items) => planTable(items, name));
+  const jobs = listPanel("Planned work", SCHEDULE_NOTE, report.schedule, (items) => jobsTable(fleet, items, { name }));
   return () =>
     h(
       "article.stack",
@@ -23,8 +29,19 @@ function fleetView({ fleet, report }) {
       estimates(fleet, report),
       h("div.cards", testsPanel(report), qualityPanel(report)),
       systems(),
+      plan(),
+      jobs(),
+      report.outlook && panel({ title: "Outlook" }, outlookOf(report.outlook)),
       histories?.(),
     );
+}
+
+function listPanel(title, note, all, view) {
+  const pages = new Pages(title.toLowerCase(), 10);
+  return () => {
+    const { items, pager } = pages.of(all ?? []);
+    return items.length > 0 && panel({ title, note }, view(items), pager);
+  };
 }
 
 function systemsPanel(fleet, systems) {

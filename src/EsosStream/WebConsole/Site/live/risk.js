@@ -6,7 +6,7 @@ import { duration, percent, range, share, spanUnit } from "../shared/format.js";
 import { empty, figures, notice, panel, table, unknown } from "../shared/widgets.js";
 import { meter, severityOf } from "../fleet/systems.js";
 
-export function outlook(fleet, { state, risk, curve, failsAt }) {
+export function riskPanel(fleet, { state, risk, curve, failsAt }) {
   const title = "Chance of going down";
   if (state === "stopped") {
     return panel(
@@ -25,6 +25,8 @@ export function outlook(fleet, { state, risk, curve, failsAt }) {
   }
 
   const severity = severityOf(fleet, risk.probability);
+  const milder = (label, chance) =>
+    chance && { label, value: percent(chance.probability), detail: range(chance.lower, chance.upper, percent) };
   return panel(
     {
       title,
@@ -40,7 +42,9 @@ export function outlook(fleet, { state, risk, curve, failsAt }) {
         detail: `${range(risk.lower, risk.upper, percent)}${severity === "low" ? "" : `, ${severity} level`}`,
         kind: severity === "low" ? null : severity,
       },
-      {
+      milder("With the usual repairs", risk.withRepairs),
+      milder("If work ends as planned", risk.asPlanned),
+{
         label: "At the estimates",
         value: risk.atEstimates == null ? unknown() : percent(risk.atEstimates),
         detail: risk.atEstimates == null ? "an estimate is missing" : "taking them as exact",
@@ -55,21 +59,32 @@ export function outlook(fleet, { state, risk, curve, failsAt }) {
         detail: `${percent(risk.nextFailure.probability)} chance that it is first`,
       },
     ]),
-    plot(
-      fleet,
-      risk,
-      (curve ?? []).filter((point) => point.probability != null),
-    ),
+    riskPlot(fleet, risk, curve ?? []),
     risk.simulationError?.probability != null &&
       h("small", `This chance is simulated, with a standard error of ${percent(risk.simulationError.probability)}.`),
   );
 }
 
-function plot({ timeUnit, alerts }, risk, curve) {
-  if (curve.length === 0) {
+export const thresholdsOf = ({ alerts }, colours) =>
+  ["warning", "critical"].map((level) => ({
+    yAxis: alerts[level],
+    text: `${level}, ${percent(alerts[level])}`,
+    color: colours[level],
+  }));
+
+const fromNow = (curve) => [
+  { horizon: 0, probability: 0, lower: 0, upper: 0 },
+  ...curve.filter((point) => point.horizon > 0 && point.probability != null),
+];
+
+/** `todays` is given where the curve is only supposed. */
+export function riskPlot(fleet, risk, curve, todays) {
+  const { timeUnit } = fleet;
+  const [points, beside] = [fromNow(curve), todays && fromNow(todays)];
+  if (points.length === 1) {
     return null;
   }
-  const points = [{ horizon: 0, probability: 0, lower: 0, upper: 0 }, ...curve.filter((point) => point.horizon > 0)];
+
   const last = points.at(-1);
   const unit = spanUnit(risk.horizon, timeUnit);
   const x = (horizon) => horizon / unit.length;
@@ -78,34 +93,42 @@ function plot({ timeUnit, alerts }, risk, curve) {
       `The chance of going down rises to ${percent(last.probability)} ` +
       `(${range(last.lower, last.upper, percent)}) within ${duration(last.horizon, timeUnit)}`,
     height: 280,
-    data: points,
+    data: [points, beside],
     options: (_, colours) => ({
+      legend: Boolean(beside),
       tooltip: tooltip("axis", ([{ dataIndex }]) => {
         const { horizon, probability, lower, upper } = points[dataIndex];
         return [
           `Within ${duration(horizon, timeUnit)}`,
           ["Chance", percent(probability)],
           ["Bounds", range(lower, upper, percent)],
+          beside?.[dataIndex] && ["As it is", percent(beside[dataIndex].probability)],
         ];
       }),
-      grid: { top: 24 },
+      grid: { top: beside ? 52 : 24 },
       xAxis: { name: `${unit.name === "h" ? "hours" : unit.name} from now`, max: x(last.horizon) },
       yAxis: { min: 0, max: last.upper > 0.8 ? 1 : undefined, format: share },
       series: [
         line(0, colours, {
+          name: beside && "Supposed",
           showSymbol: false,
           data: points.map((point) => [x(point.horizon), point.probability]),
           markLine: guides(colours, [
-            { xAxis: x(risk.horizon), text: "alert horizon" },
-            { yAxis: alerts.warning, text: `warning, ${percent(alerts.warning)}`, color: colours.warning },
-            { yAxis: alerts.critical, text: `critical, ${percent(alerts.critical)}`, color: colours.critical },
+            { xAxis: x(risk.horizon), text: beside ? "horizon" : "alert horizon" },
+            ...thresholdsOf(fleet, colours),
           ]),
         }),
         band(
           points.map((point) => [x(point.horizon), point.lower, point.upper]),
           colours.accent,
         ),
-      ],
+        beside &&
+          line(1, colours, {
+            name: "As it is",
+            showSymbol: false,
+            data: beside.map((point) => [x(point.horizon), point.probability]),
+          }),
+      ].filter(Boolean),
     }),
   });
 }

@@ -1,0 +1,57 @@
+using EsosStream.Engine.Fleets;
+using EsosStream.Engine.Ingest;
+using EsosStream.Engine.Judging;
+using EsosStream.Monitoring.Alerts;
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
+using EsosStream.Storage;
+using EsosStream.Storage.Alerts;
+using EsosStream.Storage.Fleets;
+using EsosStream.Storage.Systems;
+
+namespace EsosStream.Engine;
+
+/// <summary>What happens because a time has come: planned events count, work falls overdue, and shelvings run out.</summary>
+internal sealed class Timers(FleetStore store, Ingestor ingestor, AlertDesk desk, TimeProvider clock)
+{
+    private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(500);
+
+    public async Task<TimeSpan> StepAsync(CancellationToken stop)
+    {
+        Instant now = Instant.From(clock.GetUtcNow());
+        List<string> withEvents;
+        List<string> withAlerts;
+        await using (Transaction snapshot = await store.Database.SnapshotAsync(stop))
+        {
+            withEvents = await PlannedEventTable.FleetsWithDueAsync(snapshot, now);
+            withAlerts = await AlertTable.FleetsWithDueAsync(snapshot, now);
+        }
+
+        foreach (Fleet fleet in store.Fleets)
+        {
+            // The events go first: one of them may be the end of that work.
+            if (withEvents.Contains(fleet.Name))
+            {
+                await ingestor.FoldDueAsync(fleet, stop);
+            }
+
+            if (withAlerts.Contains(fleet.Name))
+            {
+                await QueueOverdueAsync(fleet, stop);
+                await desk.ReopenDueAsync(fleet, stop);
+            }
+        }
+
+        return Interval;
+    }
+
+    private async Task QueueOverdueAsync(Fleet fleet, CancellationToken stop)
+    {
+        await using Transaction transaction = await store.Database.WriteAsync(stop);
+        StoredFleet stored = await store.ReadAsync(transaction, fleet);
+        DateTimeOffset now = clock.GetUtcNow();
+        Instant due = new AlertTime(now.UtcDateTime, stored.AsOf(now)).ForWaits;
+        ChangeTable.AddPending(transaction, stored.Id, ChangeKind.Live, AlertName.WorkOverdue, due);
+        await transaction.CommitAsync();
+    }
+}

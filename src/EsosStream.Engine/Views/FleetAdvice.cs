@@ -1,0 +1,218 @@
+using System.Runtime.InteropServices;
+using EsosStream.Engine.Fleets;
+using EsosStream.Monitoring.Decisions;
+using EsosStream.Monitoring.Effects;
+using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Timelines;
+using EsosStream.Storage;
+using EsosStream.Storage.Alerts;
+using EsosStream.Storage.Systems;
+
+namespace EsosStream.Engine.Views;
+
+/// <summary>The questions that lead to a decision, asked of one model of a fleet. Those about a system give null if there is none.</summary>
+public sealed class FleetAdvice
+{
+    /// <summary>The plan looks closely at this many systems more than it needs, in case their order was misjudged.</summary>
+    private const int SpareCandidates = 200;
+
+    /// <summary>Beyond this many different sets out, a first look goes only by how many.</summary>
+    private const int MostSets = 300;
+
+    private readonly Database database;
+    private readonly FleetModel model;
+
+    internal FleetAdvice(Database database, FleetModel model) => (this.database, this.model) = (database, model);
+
+    private Fleet Fleet => model.Fleet;
+
+    public async Task<WhatIf?> WhatIfAsync(string system, Supposition supposed, CancellationToken cancellation)
+    {
+        if (await FindAsync([system], cancellation) is not [var (state, standing)] || state.Phase == Phase.Unseen)
+        {
+            return null;
+        }
+
+        var answer = WhatIf.Of(model.Advisor, standing, state, model.AsOf, supposed);
+        return answer with { Risk = answer.Risk with { Reason = answer.Risk.Reason ?? model.Caveat } };
+    }
+
+    /// <summary>The best so many repairs.</summary>
+    public async Task<IEnumerable<PlanItem>> PlanAsync(int count, CancellationToken cancellation)
+    {
+        List<(string Name, ComponentSet Out, double? Risk)> impaired = await database.ReadAsync(
+            snapshot => SystemRanking.ImpairedAsync(snapshot, model.Stored.Id),
+            cancellation
+        );
+        int wanted = (int)Math.Min(int.MaxValue, (long)count + SpareCandidates);
+        IEnumerable<string> candidates =
+            impaired.Count <= wanted
+                ? impaired.Select(one => one.Name)
+                : await Background.RunAsync(() => Likeliest(impaired, wanted));
+        List<(SystemState State, Standing Standing)> systems = await FindAsync([.. candidates], cancellation);
+        return await Background.RunAsync(() =>
+            RepairPlan
+                .BestFirst(
+                    systems
+                        .TakeWhile(_ => !cancellation.IsCancellationRequested)
+                        .SelectMany(one =>
+                            RepairPlan.Of(model.Forecaster, one.Standing.System, one.State, model.AsOf, one.Standing)
+                        )
+                )
+                .Take(count)
+                .ToArray()
+        );
+    }
+
+    /// <param name="period">In time units; null for the usual one.</param>
+    public async Task<Outlook> OutlookAsync(double? period, CancellationToken cancellation)
+    {
+        List<string> running = await database.ReadAsync(
+            snapshot => SystemRanking.RunningAsync(snapshot, model.Stored.Id),
+            cancellation
+        );
+        List<(SystemState, Standing)> sample = await FindAsync([.. Outlook.SampleOf(running)], cancellation);
+        Outlook outlook = await Background.RunAsync(() =>
+            Outlook.Of(model.Advisor, sample, running.Count, model.AsOf, period, cancellation)
+        );
+        return outlook with { Reason = model.Caveat ?? outlook.Reason };
+    }
+
+    public async Task<Schedule?> ScheduleAsync(string system, CancellationToken cancellation)
+    {
+        ILookup<string, Event> planned = await PlannedAsync([system], cancellation);
+        (SystemState state, Standing standing) = (await FindAsync([system], cancellation))[0];
+        return state.Phase == Phase.Unseen && planned.Count == 0
+            ? null
+            : Schedule.Of(model.Advisor, standing, state, model.AsOf, Job.Among(planned[system]));
+    }
+
+    /// <summary>The fleet's work: that which has begun, and then the soonest first.</summary>
+    public async Task<Page<JobReport>> JobsAsync(long skip, int limit, CancellationToken cancellation)
+    {
+        ILookup<string, Event> planned = await PlannedAsync(systems: null, cancellation);
+        List<string> busy = await database.ReadAsync(
+            snapshot => AlertTable.SystemsWithWorkAsync(snapshot, model.Stored.Id),
+            cancellation
+        );
+        Dictionary<string, Job[]> jobs = planned.ToDictionary(system => system.Key, system => Job.Among(system));
+        int count = (int)Math.Min(int.MaxValue, skip + limit + 1);
+
+        // One whose only plans are ends has work in hand, though it may not have been judged yet.
+        string[] names =
+        [
+            .. busy.Union(jobs.Where(system => system.Value.Length == 0).Select(system => system.Key)),
+            .. jobs.Where(system => system.Value.Length > 0)
+                .OrderBy(system => system.Value[0].From)
+                .Select(system => system.Key)
+                .Except(busy)
+                .Take(count),
+        ];
+        List<(SystemState State, Standing Standing)> systems = await FindAsync(names, cancellation);
+        List<JobReport> reports = await Background.RunAsync(() =>
+            systems
+                .TakeWhile(_ => !cancellation.IsCancellationRequested)
+                .SelectMany(one =>
+                    Schedule
+                        .Of(
+                            model.Advisor,
+                            one.Standing,
+                            one.State,
+                            model.AsOf,
+                            jobs.GetValueOrDefault(one.Standing.System, [])
+                        )
+                        .Jobs
+                )
+                .OrderBy(job => job.From.Time)
+                .ThenBy(job => job.System, StringComparer.Ordinal)
+                .Take(count)
+                .Skip((int)Math.Min(int.MaxValue, skip))
+                .ToList()
+        );
+        return Page.Of(reports, limit, job => job, _ => skip + limit);
+    }
+
+    public async Task<IReadOnlyList<PastRisk>?> PastRisksAsync(string system, CancellationToken cancellation)
+    {
+        List<Event> events;
+        await using (Transaction snapshot = await database.SnapshotAsync(cancellation))
+        {
+            if (await SystemTable.FindAsync(snapshot, model.Stored.Id, [system]) is not [{ } row])
+            {
+                return null;
+            }
+
+            events = SystemScan.WithEvents(snapshot, model.Stored, [(system, row)]).Single().History.Events;
+        }
+
+        return await Background.RunAsync(() =>
+            PastRisk.AllOf(model.Forecaster, model.Profiler, new(system, events), model.AsOf)
+        );
+    }
+
+    /// <summary>By what a typical system would gain, in proportion to each one's own risk when it was last judged.</summary>
+    private string[] Likeliest(List<(string Name, ComponentSet Out, double? Risk)> impaired, int count)
+    {
+        bool bySet = impaired.DistinctBy(one => one.Out).Count() <= MostSets;
+        bool risksAreKept = !model.GoesByState;
+        Dictionary<(Design, ulong), PlanItem> typical = [];
+        double Benefit((string Name, ComponentSet Out, double? Risk) system)
+        {
+            Design design = Fleet.DesignOf(system.Name);
+            PlanItem best = CollectionsMarshal.GetValueRefOrAddDefault(
+                typical,
+                (design, bySet ? system.Out.Mask : (ulong)system.Out.Count),
+                out _
+            ) ??= RepairPlan
+                .BestFirst(RepairPlan.Of(model.Forecaster, "", new(design, system.Out, [], Fleet.Horizon), system.Out))
+                .First();
+            double own = risksAreKept && best.Before is > 0 and < 1 ? system.Risk / best.Before ?? 1 : 1;
+            return (best.Benefit ?? (best.Before == 1 ? double.MaxValue : 0)) * own * Fleet.ConsequenceOf(system.Name);
+        }
+
+        return
+        [
+            .. impaired
+                .OrderByDescending(Benefit)
+                .ThenBy(one => one.Name, StringComparer.Ordinal)
+                .Take(count)
+                .Select(one => one.Name),
+        ];
+    }
+
+    private async Task<ILookup<string, Event>> PlannedAsync(string[]? systems, CancellationToken cancellation) =>
+        (
+            await database.ReadAsync(
+                snapshot => PlannedEventTable.ReadAsync(snapshot, model.Stored, systems),
+                cancellation
+            )
+        ).ToLookup(plan => plan.System, plan => plan.Event);
+
+    /// <summary>One that has no row is as it is before its first event.</summary>
+    private async Task<List<(SystemState State, Standing Standing)>> FindAsync(
+        string[] names,
+        CancellationToken cancellation
+    )
+    {
+        StoredSystem?[] rows;
+        IEnumerable<Standing> standings;
+        await using (Transaction snapshot = await database.SnapshotAsync(cancellation))
+        {
+            rows = await SystemTable.FindAsync(snapshot, model.Stored.Id, names);
+            standings = await Standings.ReadAsync(
+                snapshot,
+                model,
+                [.. rows.Zip(names, (row, name) => (row?.Id ?? 0, name))],
+                model.AsOf
+            );
+        }
+
+        return
+        [
+            .. rows.Zip(standings, (row, standing) =>
+                (row?.Unpack(Fleet.DesignOf(standing.System)).State ?? standing.State, standing)
+            ),
+        ];
+    }
+}

@@ -1,0 +1,66 @@
+using EsosStream.Storage.Schema;
+using Microsoft.EntityFrameworkCore;
+
+namespace EsosStream.Storage.Alerts;
+
+/// <summary>The numbers are stored.</summary>
+public enum ActionKind : short
+{
+    Acknowledged = 0,
+    Shelved = 1,
+    Reopened = 2,
+    Recorded = 3,
+    Retracted = 4,
+    Corrected = 5,
+    Uploaded = 6,
+}
+
+/// <summary>Something that a person did.</summary>
+/// <param name="By">The name that they gave. Tokens are shared, so it is not proved.</param>
+/// <param name="Fleet">Null, like the system, if it concerns several.</param>
+public sealed record UserAction(
+    long Id,
+    DateTime At,
+    string By,
+    ActionKind Kind,
+    string? Fleet,
+    string? System,
+    string Subject,
+    string? Note
+);
+
+/// <summary>Who did what, and when. It is kept for good.</summary>
+public static class ActionTable
+{
+    public static void Add(Transaction transaction, UserAction action) =>
+        transaction.Enqueue(
+            "INSERT INTO actions (at, by, kind, fleet, system, subject, note) VALUES ($1, $2, $3, $4::text, $5::text, $6, $7::text)",
+            action.At,
+            action.By,
+            (short)action.Kind,
+            action.Fleet,
+            action.System,
+            action.Subject,
+            action.Note
+        );
+
+    /// <summary>Newest first.</summary>
+    public static async Task<Page<UserAction>> ListAsync(
+        Transaction snapshot,
+        string? fleet,
+        string? system,
+        long? before,
+        int limit
+    )
+    {
+        EsosDb db = await snapshot.DbAsync();
+        List<UserAction> rows = await db
+            .Actions.Where(row => before == null || row.Id < before)
+            .Where(row => fleet == null || row.Fleet == fleet)
+            .Where(row => system == null || row.System == system)
+            .OrderByDescending(row => row.Id)
+            .Take(limit + 1)
+            .ToListAsync(snapshot.Cancellation);
+        return Page.Of(rows, limit, row => row, row => row.Id);
+    }
+}

@@ -1,0 +1,79 @@
+using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Time;
+using EsosStream.Storage.Fleets;
+using Npgsql;
+
+namespace EsosStream.Storage.Systems;
+
+/// <summary>Events whose time has not come. A writer must hold <see cref="LockKind.Derivation"/>.</summary>
+public static class PlannedEventTable
+{
+    private const string Columns = $"{EventTable.Columns}, system";
+    private const int MostAtOnce = 10_000;
+
+    /// <summary>By system, and in order.</summary>
+    /// <param name="systems">Null for all.</param>
+    public static Task<List<(string System, Event Event)>> ReadAsync(
+        Transaction transaction,
+        StoredFleet fleet,
+        string[]? systems
+    ) =>
+        transaction.QueryAsync(
+            $"""
+            SELECT {Columns} FROM planned_events WHERE fleet_id = $1 AND ($2::text[] IS NULL OR system = ANY($2::text[]))
+            ORDER BY system, time, type, component, age
+            """,
+            [fleet.Id, systems],
+            row => Read(row, fleet)
+        );
+
+    public static void Write(Transaction transaction, StoredFleet fleet, List<(string System, Event Event)> events) =>
+        transaction.Enqueue(
+            $"""
+            INSERT INTO planned_events (fleet_id, system, {EventTable.Columns})
+            SELECT $1, * FROM unnest($2, $3, $4, $5, $6, $7, $8, $9)
+            ON CONFLICT (fleet_id, system, time, type, component, age) DO UPDATE
+            SET (retracted, revision, until) = (excluded.retracted, excluded.revision, excluded.until)
+            """,
+            [
+                fleet.Id,
+                events.Select(e => e.System).ToArray(),
+                .. EventTable.ValuesOf(fleet, events.Select(e => e.Event)),
+            ]
+        );
+
+    public static Task<List<string>> FleetsWithDueAsync(Transaction transaction, Instant now) =>
+        transaction.QueryAsync(
+            "SELECT name FROM fleets WHERE id IN (SELECT fleet_id FROM planned_events WHERE time <= $1)",
+            [now.ToUtc()],
+            row => row.GetString(0)
+        );
+
+    /// <summary>Deletes the earliest of those whose time has come, whole instants at a time, and returns them.</summary>
+    public static Task<List<(string System, Event Event)>> TakeDueAsync(
+        Transaction transaction,
+        StoredFleet fleet,
+        Instant now
+    ) =>
+        transaction.QueryAsync(
+            $"""
+            DELETE FROM planned_events WHERE fleet_id = $1 AND time <= (
+                SELECT max(time) FROM (
+                    SELECT time FROM planned_events WHERE fleet_id = $1 AND time <= $2 ORDER BY time LIMIT {MostAtOnce}
+                ) earliest
+            )
+            RETURNING {Columns}
+            """,
+            [fleet.Id, now.ToUtc()],
+            row => Read(row, fleet)
+        );
+
+    /// <summary>Those that are withdrawn aside.</summary>
+    public static Task<long> CountAsync(Transaction transaction) =>
+        transaction.ScalarAsync<long>(
+            "SELECT count(*) FROM planned_events WHERE NOT (retracted AND coalesce(revision, 0) < 0)"
+        );
+
+    private static (string System, Event Event) Read(NpgsqlDataReader row, StoredFleet fleet) =>
+        (row.GetString(EventTable.ColumnCount), EventTable.Read(row, fleet.Components));
+}

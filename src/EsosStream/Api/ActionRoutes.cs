@@ -1,0 +1,127 @@
+using EsosStream.Engine;
+using EsosStream.Engine.Judging;
+using EsosStream.Formats.Fleets;
+using EsosStream.Formats.Records;
+using EsosStream.Monitoring;
+using EsosStream.Monitoring.Alerts;
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Storage;
+using EsosStream.Storage.Alerts;
+
+namespace EsosStream.Api;
+
+/// <summary>An alert by the members of its message, and who is acting on it.</summary>
+/// <param name="For">For how long to shelve it, such as <c>4h</c>.</param>
+internal sealed record AlertRequest(
+    string? Fleet,
+    AlertName? Alert,
+    string? By,
+    string? System = null,
+    string? Component = null,
+    string? Note = null,
+    string? For = null
+);
+
+/// <summary>Who did something, by their own word, and why.</summary>
+internal sealed record Signature(string By, string? Note)
+{
+    private const int LongestNote = 1000;
+
+    public static Signature Of(string? by, string? note)
+    {
+        if (Names.Fault(by?.Trim()) is { } fault)
+        {
+            throw new InputException($"'by' must name who is acting, and it {fault}.");
+        }
+
+        string line = note?.ReplaceLineEndings(" ").Replace('\t', ' ').Trim() ?? "";
+        return line.Length > LongestNote || Names.Printable(line, LongestNote + 1) != line
+            ? throw new InputException($"'note' must be text of at most {LongestNote} characters.")
+            : new(by!.Trim(), line.Length > 0 ? line : null);
+    }
+}
+
+/// <summary>What people do with alerts, and the record of all that they do.</summary>
+internal static class ActionRoutes
+{
+    private const int LongestShelvingDays = 30;
+
+    public static void MapActions(this IEndpointRouteBuilder api)
+    {
+        RouteGroupBuilder routes = api.MapGroup("").WithTags("Alerts");
+        (string Verb, HandlingKind? Kind, string Summary)[] acts =
+        [
+            ("acknowledge", HandlingKind.Acknowledged, "Says that someone has an alert in hand"),
+            ("shelve", HandlingKind.Shelved, "Keeps an alert from paging for a time"),
+            ("reopen", null, "Ends an acknowledgement or a shelving"),
+        ];
+        foreach ((string verb, HandlingKind? kind, string summary) in acts)
+        {
+            routes
+                .MapPost($"/alerts/{verb}", (AlertRequest request, Worker worker, CancellationToken cancellation) =>
+                    HandleAsync(request, kind, worker, cancellation)
+                )
+                .WithName($"{verb}Alert")
+                .WithSummary(summary);
+        }
+
+        routes
+            .MapGet("/actions", ListAsync)
+            .WithName("listActions")
+            .WithSummary("Who did what, and when; newest first");
+    }
+
+    private static async Task<Alert> HandleAsync(
+        AlertRequest request,
+        HandlingKind? kind,
+        Worker worker,
+        CancellationToken cancellation
+    )
+    {
+        var signature = Signature.Of(request.By, request.Note);
+        if (request is not { Fleet: { } fleet, Alert: { } name } || request.System?.Any(char.IsControl) == true)
+        {
+            throw new InputException(
+                "Name the alert as its message does: by 'fleet', 'alert', and 'system' or 'component' if it has one."
+            );
+        }
+
+        var address = new AlertAddress(FleetRoutes.Find(worker, fleet).Fleet, request.System, name, request.Component);
+        TimeSpan? length = kind == HandlingKind.Shelved ? ShelvingOf(request.For) : null;
+        return await worker.Desk.HandleAsync(address, kind, length, signature.By, signature.Note, cancellation)
+            ?? throw Problems.NotFound("That alert is not firing.");
+    }
+
+    private static TimeSpan ShelvingOf(string? text) =>
+        text?.Any(char.IsLetter) == true
+        && Questions.Length(TimeUnit.Second, text, "'for'")
+            is <= LongestShelvingDays * TimeSpan.SecondsPerDay
+                and var seconds
+            ? TimeSpan.FromMilliseconds(Math.Round(1000 * seconds))
+            : throw new InputException(
+                $"'for' must say for how long, such as 4h, and be at most {LongestShelvingDays}d."
+            );
+
+    private static Task<Page<UserAction>> ListAsync(
+        string? fleet,
+        string? system,
+        [AsParameters] Paging page,
+        Worker worker,
+        CancellationToken cancellation
+    )
+    {
+        string? known = string.IsNullOrEmpty(fleet) ? null : FleetRoutes.Find(worker, fleet).Fleet.Name;
+        long? before = page.Position();
+        return worker.Database.ReadAsync(
+            snapshot =>
+                ActionTable.ListAsync(
+                    snapshot,
+                    known,
+                    string.IsNullOrEmpty(system) ? null : system,
+                    before,
+                    page.Size()
+                ),
+            cancellation
+        );
+    }
+}

@@ -1,0 +1,28 @@
+import { h } from "../shared/dom.js";
+import { names, number, percent } from "../shared/format.js";
+import { table, unknown } from "../shared/widgets.js";
+
+export const PLAN_NOTE = "By the fall in the chance of going down, times the system's consequence.";
+
+/** `name(item)` gives the first cell. */
+export const planTable = (items, name) =>
+  table(
+    "Repairs, the best first",
+    [
+      { title: "System", kind: "name", cell: name },
+      {
+        title: "Repair",
+        kind: "name",
+        cell: (item) => [item.component, item.with && h("small", `together with ${names(item.with)}`)],
+      },
+      { title: "Before", kind: "number", cell: ({ before }) => (before === 1 ? "down" : percent(before)) },
+      { title: "After", kind: "number", cell: ({ after }) => percent(after) },
+      {
+        title: "Benefit",
+        kind: "number optional",
+        cell: ({ benefit }) => (benefit == null ? unknown() : number(benefit, 2)),
+      },
+    ],
+    items,
+    ({ fleet, system, component }) => `${fleet}\n${system}\n${component}`,
+  );

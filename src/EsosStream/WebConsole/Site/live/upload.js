@@ -1,0 +1,55 @@
+// A spreadsheet is stored only after its sender has seen how it is read.
+import { h } from "../shared/dom.js";
+import { count, plural } from "../shared/format.js";
+import { notice, table, time } from "../shared/widgets.js";
+import { act, button, field } from "./act.js";
+import { post } from "./api.js";
+
+const previewOf = ({ summary, notes, rejected, rejections, first }) => [
+  h("p", h("strong", summary)),
+  notes.map((note) => notice("info", note)),
+  rejected > 0 &&
+    notice(
+      "warning",
+      `${plural(rejected, "row")} cannot be read, and will be left out.`,
+      rejections.map((rejection) => h("small", rejection)),
+    ),
+  first.length > 0 &&
+    table(
+      "Its first events",
+      [
+        { title: "System", kind: "name", cell: (event) => event.system },
+        {
+          title: "Event",
+          kind: "name",
+          cell: (event) => h(event.retracted ? "s" : "span", `${event.component ?? ""} ${event.type}`),
+        },
+        { title: "Time", cell: (event) => [time(event.time), event.until && h("small", "until ", time(event.until))] },
+      ],
+      first,
+    ),
+];
+
+export const uploadButton = (fleet) =>
+  button("Upload a spreadsheet", () => {
+    let preview;
+    act({
+      title: `Upload to ${fleet}`,
+      fields: () => [field("File", { type: "file", name: "file", required: true }), preview && previewOf(preview)],
+      verb: () => (preview ? "Store" : "Preview"),
+      changed(name) {
+        preview = name === "file" ? null : preview;
+      },
+      async submit({ file }, signature) {
+        const receipt = await post(["uploads"], { fleet, file: file.name, preview: !preview, ...signature }, file);
+        if (!preview) {
+          preview = receipt;
+          return null;
+        }
+        return (
+          `${file.name}: ${plural(receipt.stored, "new event")}, ${count(receipt.repeated)} already known, ` +
+          `${plural(receipt.rejected, "row")} left out.`
+        );
+      },
+    });
+  });

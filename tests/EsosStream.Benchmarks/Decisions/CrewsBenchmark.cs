@@ -1,0 +1,119 @@
+using EsosStream.Monitoring.Decisions;
+using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Forecasts;
+using EsosStream.Monitoring.Reports;
+using EsosStream.Monitoring.Time;
+using EsosStream.Monitoring.Timelines;
+
+namespace EsosStream.Benchmarks.Decisions;
+
+/// <summary>A plant with too few crews: following the plan, against first come, first served.</summary>
+internal static class CrewsBenchmark
+{
+    private const int Systems = 100;
+    private const int Runs = 20;
+    private const double Hours = 8760;
+    private const double Rate = 1 / 2000.0;
+    private const double Load = 2.5;
+    private const double MeanRepair = 16;
+
+    private static readonly Fleet Fleet = new Fleet("plant", ["a", "b", "c", "d"], failsAt: 3).InElapsedTime();
+
+    public static Task RunAsync()
+    {
+        foreach (int crews in (int[])[4, 5])
+        {
+            Year[] plain = [.. Enumerable.Range(0, Runs).Select(run => Simulate(1000 + run, crews, plan: null))];
+
+            // The plan knows only what the year before has shown.
+            Year[] planned =
+            [
+                .. plain.Select(
+                    (before, run) =>
+                        Simulate(
+                            2000 + run,
+                            crews,
+                            HistoryReport.Prepare(before.Log.ToHistory(new Instant(Hours)), default).Advisor.Forecaster
+                        )
+                ),
+            ];
+            (double without, double with) = (
+                plain.Average(year => year.Outages),
+                planned.Average(year => year.Outages)
+            );
+            Console.WriteLine(
+                $"{crews} crews: {without:F1} outages a year in order of arrival, {with:F1} by the plan, {1 - (with / without):P0} fewer; "
+                    + $"hours down {plain.Average(year => year.TimeDown):F0} and {planned.Average(year => year.TimeDown):F0}"
+            );
+        }
+
+        return Task.CompletedTask;
+    }
+
+    // A crew ends the repair that it has begun.
+    private static Year Simulate(int seed, int crews, Forecaster? plan)
+    {
+        var random = new Random(seed);
+        var year = new Year(new(Fleet));
+        var outSets = new ComponentSet[Systems];
+        List<(int System, int Part)> waiting = [];
+        List<(int System, int Part)> inHand = [];
+        double RateOf(ComponentSet set) =>
+            Fleet.Design.IsDown(set) ? 0 : (4 - set.Count) * Rate * Math.Pow(Load, set.Count);
+
+        for (double now = 0; now < Hours;)
+        {
+            double failing = outSets.Sum(RateOf);
+            double total = failing + (inHand.Count / MeanRepair);
+            double wait = -Math.Log(1 - random.NextDouble()) / total;
+            now += wait;
+            year.TimeDown += wait * outSets.Count(Fleet.Design.IsDown);
+            double pick = random.NextDouble() * total;
+            if (pick < failing)
+            {
+                int system = Array.FindIndex(outSets, set => (pick -= RateOf(set)) < 0);
+                int[] running = [.. Fleet.Design.Fitted.Without(outSets[system])];
+                int part = running[random.Next(running.Length)];
+                outSets[system] = outSets[system].With(part);
+                year.Outages += Fleet.Design.IsDown(outSets[system]) ? 1 : 0;
+                year.Log.Add($"s{system}", new(new(now), EventType.Failed, part));
+                waiting.Add((system, part));
+            }
+            else
+            {
+                (int system, int part) = inHand[random.Next(inHand.Count)];
+                inHand.Remove((system, part));
+                outSets[system] = outSets[system].Without(part);
+                year.Log.Add($"s{system}", new(new(now), EventType.Repaired, part));
+            }
+
+            if (waiting.Count > 0 && inHand.Count < crews)
+            {
+                (int, int) next = plan is null
+                    ? waiting[0]
+                    : waiting.MaxBy(job =>
+                        RepairPlan
+                            .Of(
+                                plan,
+                                "",
+                                new(Fleet.Design, outSets[job.System], [], Fleet.Horizon),
+                                ComponentSet.Of([job.Part])
+                            )[0]
+                            .Benefit
+                    );
+                waiting.Remove(next);
+                inHand.Add(next);
+            }
+        }
+
+        return year;
+    }
+
+    private sealed record Year(FleetLog Log)
+    {
+        public int Outages { get; set; }
+
+        public double TimeDown { get; set; }
+    }
+}

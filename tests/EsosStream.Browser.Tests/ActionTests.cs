@@ -1,0 +1,188 @@
+using System.Globalization;
+using EsosStream.Testing;
+
+namespace EsosStream.Browser.Tests;
+
+/// <summary>All that the console can change: with a mouse on a desktop and a phone, and with the keyboard alone.</summary>
+public sealed class ActionTests(Chromium chromium)
+{
+    private const string Token = "a-write-token-for-these-tests";
+    private const string Name = "<img src=x onerror=alert(1)>";
+
+    [Theory]
+    [InlineData(1440, false)]
+    [InlineData(375, false)]
+    [InlineData(1440, true)]
+    public async Task Each_action_works_and_is_kept_with_who_did_it(int width, bool byKeyboard)
+    {
+        await using var plant = new ServedPlant();
+        await plant.StartAsync(("ESOS_WRITE_TOKEN", Token));
+        plant.Service.Http.DefaultRequestHeaders.Authorization = new("Bearer", Token);
+        await plant.Service.PostEventsAsync(Plant.Tanks);
+        await using Tab tab = await chromium.OpenAsync(plant.Address("#/fleets/tanks/systems/line-2"), width);
+        var user = new User(tab, byKeyboard);
+
+        await SupposeAsync(user, tab);
+        await HandleAnAlertAsync(user, tab);
+        await ChangeEventsAsync(user, tab);
+        await PlanWorkAsync(user, tab);
+        await Expect(tab.Section("Who did what")).ToContainTextAsync($"Retracted by {Name}");
+        await tab.AssertAccessibleAsync();
+        await tab.Page.GotoAsync(plant.Address("#/fleets/tanks").AbsoluteUri);
+        await UploadAsync(user, tab);
+
+        await tab.AssertNoFaultAsync();
+        Assert.Equal(
+            "acknowledged shelved reopened recorded corrected retracted recorded corrected retracted uploaded",
+            string.Join(
+                ' ',
+                (await plant.Service.GetAsync("actions"))
+                    .GetProperty("items")
+                    .EnumerateArray()
+                    .Reverse()
+                    .Where(action => action.GetProperty("by").GetString() == Name)
+                    .Select(action => action.GetProperty("kind"))
+            )
+        );
+    }
+
+    private static async Task SupposeAsync(User user, Tab tab)
+    {
+        await user.PressAsync(tab.Section("What if"), "tank-1 out");
+        await Expect(tab.Section("What if")).ToContainTextAsync("It cannot run with tank-1 and tank-2 out");
+        await user.PressAsync(tab.Section("What if"), "tank-2 out");
+        await Expect(tab.Section("What if")).ToContainTextAsync("Reaches warning in");
+        await Expect(tab.Section("What if").Locator(".chart")).ToBeVisibleAsync();
+    }
+
+    private static async Task HandleAnAlertAsync(User user, Tab tab)
+    {
+        ILocator alert = tab.Section("Alerts").Locator("li", new() { HasText = "Redundancy lost" });
+        await user.PressAsync(alert, "Acknowledge");
+        await user.TypeAsync("Your name", Name);
+        await user.PressAsync(user.Dialog, "Acknowledge");
+        await user.TypeAsync("Write token", Token);
+        await tab.AssertAccessibleAsync();
+        await user.FinishAsync("Acknowledge");
+        await Expect(alert).ToContainTextAsync($"Acknowledged by {Name}.");
+
+        await user.PressAsync(alert, "Shelve");
+        await user.TypeAsync("Note", "<b>part</b> on order");
+        await user.FinishAsync("Shelve");
+        await Expect(alert).ToContainTextAsync(": <b>part</b> on order");
+
+        await user.PressAsync(alert, "Reopen");
+        await user.FinishAsync("Reopen");
+        await Expect(alert).Not.ToContainTextAsync("Shelved");
+    }
+
+    private static async Task ChangeEventsAsync(User user, Tab tab)
+    {
+        await user.PressAsync(tab.Section("Events"), "Record an event");
+        await user.SetTimeAsync("At (", new(2026, 1, 15, 12, 0, 0));
+        await user.FinishAsync("Save");
+        await Expect(tab.Title).ToContainTextAsync("Down");
+
+        await user.PressAsync(tab.Section("Events"), "Correct: tank-1 failed");
+        await user.ChooseAsync("Component", "tank-3");
+        await user.FinishAsync("Save");
+        await Expect(tab.Page.Locator(".heading")).ToContainTextAsync("tank-2 and tank-3 are out");
+
+        await user.PressAsync(tab.Section("Events"), "Retract: tank-3 failed at 2026-01-15 12:00:00");
+        await user.FinishAsync("Retract");
+        await Expect(tab.Title).ToContainTextAsync("Degraded");
+    }
+
+    private static async Task PlanWorkAsync(User user, Tab tab)
+    {
+        DateTime day = DateTime.UtcNow.Date.AddDays(10);
+        await user.PressAsync(tab.Section("Planned work"), "Plan work");
+        await user.SetTimeAsync("At (", day.AddHours(8));
+        await user.SetTimeAsync("Until", day.AddHours(12));
+        await user.FinishAsync("Save");
+
+        await user.PressAsync(tab.Section("Planned work"), "Move:");
+        await user.SetTimeAsync("At (", day.AddHours(9));
+        await user.FinishAsync("Save");
+        await Expect(tab.Section("Planned work").GetByLabel("Jobs, the soonest first").Locator("tbody tr"))
+            .ToContainTextAsync([$"{day:yyyy-MM-dd} 09:00:00"]);
+
+        await user.PressAsync(tab.Section("Planned work"), "Cancel");
+        await user.FinishAsync("Cancel");
+        await Expect(tab.Section("Planned work")).ToContainTextAsync("None is under way or planned");
+    }
+
+    private static async Task UploadAsync(User user, Tab tab)
+    {
+        await user.PressAsync(tab.Page.Locator("main"), "Upload a spreadsheet");
+        await user
+            .Dialog.GetByLabel("File")
+            .SetInputFilesAsync(
+                new FilePayload
+                {
+                    Name = "log.csv",
+                    MimeType = "text/csv",
+                    Buffer =
+                        "system,component,time\nline-9,tank-1,2026-01-16T00:00:00Z\nline-9,<i>,2026-01-16T01:00:00Z\n"u8.ToArray(),
+                }
+            );
+        await user.PressAsync(user.Dialog, "Preview");
+        await Expect(user.Dialog).ToContainTextAsync("1 row cannot be read");
+        await Expect(user.Dialog.Locator("tbody tr")).ToContainTextAsync(["line-9tank-1 failed"]);
+        await tab.AssertAccessibleAsync();
+        await user.FinishAsync("Store");
+        await Expect(tab.Page.GetByText("log.csv: 1 new event, 0 already known, 1 row left out.")).ToBeVisibleAsync();
+    }
+
+    private sealed class User(Tab tab, bool byKeyboard)
+    {
+        public ILocator Dialog => tab.Page.GetByRole(AriaRole.Dialog);
+
+        private IKeyboard Keys => tab.Page.Keyboard;
+
+        public async Task PressAsync(ILocator within, string name)
+        {
+            ILocator button = within.GetByRole(AriaRole.Button, new() { Name = name });
+            await ReachAsync(button);
+            await (byKeyboard ? Keys.PressAsync("Enter") : button.ClickAsync());
+        }
+
+        public async Task FinishAsync(string verb)
+        {
+            await PressAsync(Dialog, verb);
+            await Expect(Dialog).ToBeHiddenAsync();
+        }
+
+        public async Task TypeAsync(string label, string text)
+        {
+            await ReachAsync(Dialog.GetByLabel(label));
+            await (byKeyboard ? Keys.TypeAsync(text) : Dialog.GetByLabel(label).FillAsync(text));
+        }
+
+        public async Task ChooseAsync(string label, string option)
+        {
+            await ReachAsync(Dialog.GetByLabel(label));
+            await (byKeyboard ? Keys.TypeAsync(option) : Dialog.GetByLabel(label).SelectOptionAsync(option));
+        }
+
+        // The keys that a browser's own time field takes depend on its locale.
+        public async Task SetTimeAsync(string label, DateTime time)
+        {
+            await ReachAsync(Dialog.GetByLabel(label));
+            await Dialog.GetByLabel(label).FillAsync(time.ToString("yyyy-MM-ddTHH:mm", CultureInfo.InvariantCulture));
+        }
+
+        private async Task ReachAsync(ILocator control)
+        {
+            for (
+                int presses = 0;
+                byKeyboard && !await control.EvaluateAsync<bool>("control => control === document.activeElement");
+                presses++
+            )
+            {
+                Assert.True(presses < 100, $"Tab does not reach {control}.");
+                await Keys.PressAsync("Tab");
+            }
+        }
+    }
+}
