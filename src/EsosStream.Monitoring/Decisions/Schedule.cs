@@ -42,6 +42,9 @@ public sealed record Schedule(IReadOnlyList<JobReport> Jobs, IReadOnlyList<Sched
     /// <summary>Later ones are listed without a risk.</summary>
     private const int MostAssessed = 50;
 
+    /// <summary>More outages than this would round to a chance of 1, which is for systems that are down.</summary>
+    private const double NearlyCertain = 20;
+
     /// <param name="planned">Those that have not begun, soonest first.</param>
     public static Schedule Of(Advisor advisor, Standing standing, SystemState state, Instant asOf, Job[] planned)
     {
@@ -144,7 +147,12 @@ public sealed record Schedule(IReadOnlyList<JobReport> Jobs, IReadOnlyList<Sched
             ? Advisor.Summarise([
                 .. first.Select(
                     (draws, set) =>
-                        draws.Select((_, draw) => 1 - Math.Exp(-periods.Sum(period => period[set][draw]))).ToArray()
+                        draws
+                            .Select(
+                                (_, draw) =>
+                                    1 - Math.Exp(-Math.Min(NearlyCertain, periods.Sum(period => period[set][draw])))
+                            )
+                            .ToArray()
                 ),
             ])
             : null;

@@ -5,6 +5,7 @@ using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Reports;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
+using MathNet.Numerics.Statistics;
 
 namespace EsosStream.Benchmarks.Decisions;
 
@@ -12,19 +13,18 @@ namespace EsosStream.Benchmarks.Decisions;
 internal static class CrewsBenchmark
 {
     private const int Systems = 100;
-    private const int Runs = 20;
+    private const int Runs = 60;
     private const double Hours = 8760;
     private const double Rate = 1 / 2000.0;
-    private const double Load = 2.5;
     private const double MeanRepair = 16;
 
     private static readonly Fleet Fleet = new Fleet("plant", ["a", "b", "c", "d"], failsAt: 3).InElapsedTime();
 
     public static Task RunAsync()
     {
-        foreach (int crews in (int[])[4, 5])
+        foreach ((double load, int crews) in ((double, int)[])[(1.5, 3), (1.5, 4), (2, 4), (2.5, 4), (2.5, 5)])
         {
-            Year[] plain = [.. Enumerable.Range(0, Runs).Select(run => Simulate(1000 + run, crews, plan: null))];
+            Year[] plain = [.. Enumerable.Range(0, Runs).Select(run => Simulate(1000 + run, load, crews, plan: null))];
 
             // The plan knows only what the year before has shown.
             Year[] planned =
@@ -33,26 +33,28 @@ internal static class CrewsBenchmark
                     (before, run) =>
                         Simulate(
                             2000 + run,
+                            load,
                             crews,
                             HistoryReport.Prepare(before.Log.ToHistory(new Instant(Hours)), default).Advisor.Forecaster
                         )
                 ),
             ];
-            (double without, double with) = (
-                plain.Average(year => year.Outages),
-                planned.Average(year => year.Outages)
-            );
             Console.WriteLine(
-                $"{crews} crews: {without:F1} outages a year in order of arrival, {with:F1} by the plan, {1 - (with / without):P0} fewer; "
-                    + $"hours down {plain.Average(year => year.TimeDown):F0} and {planned.Average(year => year.TimeDown):F0}"
+                $"load {load}, {crews} crews: in order of arrival {Describe(plain)}; by the plan {Describe(planned)}"
             );
         }
 
         return Task.CompletedTask;
     }
 
+    private static string Describe(Year[] years)
+    {
+        double[] outages = Array.ConvertAll(years, year => (double)year.Outages);
+        return $"{outages.Mean():F1} ± {outages.StandardDeviation() / Math.Sqrt(Runs):F1} outages and {years.Average(year => year.TimeDown):F0} hours down";
+    }
+
     // A crew ends the repair that it has begun.
-    private static Year Simulate(int seed, int crews, Forecaster? plan)
+    private static Year Simulate(int seed, double load, int crews, Forecaster? plan)
     {
         var random = new Random(seed);
         var year = new Year(new(Fleet));
@@ -60,7 +62,7 @@ internal static class CrewsBenchmark
         List<(int System, int Part)> waiting = [];
         List<(int System, int Part)> inHand = [];
         double RateOf(ComponentSet set) =>
-            Fleet.Design.IsDown(set) ? 0 : (4 - set.Count) * Rate * Math.Pow(Load, set.Count);
+            Fleet.Design.IsDown(set) ? 0 : (4 - set.Count) * Rate * Math.Pow(load, set.Count);
 
         for (double now = 0; now < Hours;)
         {

@@ -27,7 +27,12 @@ internal sealed class DecisionTables(Sheet sheet)
                     Row("Failures", failures, outlook.Spares),
                     .. outlook.Components.Select(part => Row($"  of {part.Component}", part.Failures, part.Spares)),
                     Row("Outages", outages, spares: null),
-                    ["Time down", $"{Of(100 * down.Expected)}%", $"{Range(100 * down.Lower, 100 * down.Upper)}%", ""],
+                    [
+                        "Time down",
+                        $"{Of(100 * down.Expected)}%",
+                        $"{Range(Math.Round(100 * down.Lower, 5), 100 * down.Upper)}%",
+                        "",
+                    ],
                 ]
             );
         }

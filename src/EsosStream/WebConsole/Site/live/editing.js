@@ -66,7 +66,9 @@ export function editing(fleet, system) {
 
   const record = (title, draft) =>
     button(title, () => {
-      const event = { time: new Date(1000 * Math.floor(Date.now() / 1000)).toISOString(), ...draft };
+      // A fleet that replays history would jump to today.
+      const now = (fleet().clock === "event" && Date.parse(fleet().asOf)) || Date.now();
+      const event = { time: new Date(1000 * Math.floor(now / 1000)).toISOString(), ...draft };
       act({
         title: `${title} for ${system}`,
         fields: () => fieldsOf(fleet(), event),

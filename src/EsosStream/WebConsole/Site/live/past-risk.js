@@ -15,7 +15,7 @@ export function pastRisk(fleet, name) {
       {
         title: "Its risk in the past",
         note:
-          `The chance of going down within ${duration(fleet().horizon, fleet().timeUnit)} after each event, ` +
+          `The chance of going down within ${duration(fleet().alerts.horizon, fleet().timeUnit)} after each event, ` +
           "by today's estimates. There is none while it is stopped.",
       },
       resource.show(({ items }) => plot(fleet(), items)),
