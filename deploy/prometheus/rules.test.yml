@@ -37,7 +37,27 @@ tests:
           - exp_labels: {severity: warning}
             exp_annotations: {summary: "5000 messages wait in Kafka and the backlog is not shrinking, so risks are out of date."}
 
-  - name: an old loss is not news, and a new one is for an hour
+  - name: one partition stalls at minute 2
+    interval: 1m
+    input_series:
+      - {series: 'esos_kafka_stalled_partitions{instance="a"}', values: 0 0 1x12}
+      - {series: 'esos_problems{instance="a"}', values: 0 0 1x12}
+      - {series: 'esos_ready{instance="a"}', values: 1x14}
+    alert_rule_test:
+      - {eval_time: 2m, alertname: EsosIngestStalled}
+      - eval_time: 3m
+        alertname: EsosIngestStalled
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: "1 partitions are not being read, so a system may be down without an alert. The status gives the cause."}
+      - {eval_time: 11m, alertname: EsosHasProblems}
+      - eval_time: 12m
+        alertname: EsosHasProblems
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: a}
+            exp_annotations: {summary: a has had a problem for ten minutes. The status says which.}
+
+- name: an old loss is not news, and a new one is for an hour
     interval: 1m
     input_series:
       - {series: 'esos_kafka_dropped_messages{instance="a"}', values: 10x9 52x80}

@@ -16,7 +16,21 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} is unreachable or not ready; the other workers carry on."
 
-      - alert: EsosFallingBehind
+      - alert: EsosIngestStalled
+        expr: max(esos_kafka_stalled_partitions) > 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $value }} partitions are not being read, so a system may be down without an alert. The status gives the cause."
+
+      - alert: EsosHasProblems
+        expr: esos_problems > 0 and esos_ready == 1
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} has had a problem for ten minutes. The status says which."
+
+- alert: EsosFallingBehind
         # A large backlog that shrinks is being worked off.
         expr: max(esos_kafka_lag) > 1000 and max(esos_kafka_lag) >= max(esos_kafka_lag offset 5m)
         for: 5m

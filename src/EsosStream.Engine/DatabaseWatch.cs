@@ -71,6 +71,11 @@ internal sealed partial class DatabaseWatch(
                 throw new FailureException($"PostgreSQL: {met.Cause}", error);
             }
 
+            if (DatabaseError.IsReadOnly(error))
+            {
+                store.Database.Reconnect();
+            }
+
             health.Report(HealthIssues.Database, Explain(met));
         }
     }
@@ -79,6 +84,8 @@ internal sealed partial class DatabaseWatch(
     {
         await using Transaction transaction = await store.Database.WriteAsync(stop);
         await store.ReadAsync(transaction, store.Fleets[0]);
+        bool waits = await ServerState.WaitsForStandbyAsync(transaction, 3 * Interval);
+        health.Report("Replication", waits ? "commits wait for a synchronous standby that does not answer." : null);
         transaction.AllowLoss();
         FleetFileTable.NoteInUse(transaction, store.Fingerprint);
         await transaction.CommitAsync();

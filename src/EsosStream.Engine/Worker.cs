@@ -160,7 +160,8 @@ public sealed class Worker : IAsyncDisposable
         [
             feed.ConsumeAsync(stop),
             feed.AuditAsync(stop),
-            producer.Broken.WaitAsync(stop),
+            new Routine("Watching the partitions", Health).RepeatAsync(feed.WatchProgressAsync, stop),
+            new Routine("Reading the topics' settings", Health).RepeatAsync(feed.WatchSettingsAsync, stop),
             WokenByRejections("Publishing rejected events").RepeatAsync(publisher.StepAsync, stop),
         ];
     }

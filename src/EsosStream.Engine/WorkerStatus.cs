@@ -45,6 +45,8 @@ public sealed class WorkerStatus
     /// <summary>False while a query would only wait, or fail.</summary>
     public bool HasDatabase => SetUp.IsCompleted && !health.Has(HealthIssues.Database);
 
+    public int ProblemCount => health.All.Count;
+
     /// <summary>Why the worker is not ready; empty when it is.</summary>
     public IReadOnlyList<string> Obstacles
     {

@@ -23,6 +23,9 @@ internal static class ConnectionString
             throw new InputException($"--database cannot be read. {(isUrl ? UrlForm : KeywordForm)}");
         }
 
+        // Only the primary will do. With one host Npgsql refuses to be told so.
+        settings.TargetSessionAttributes = settings.Host.Contains(',', StringComparison.Ordinal) ? "read-write" : null;
+
         if (settings.Host is ['/' or '@', ..])
         {
             // A Unix socket refuses these.
@@ -40,6 +43,7 @@ internal static class ConnectionString
             Timeout = 10,
             CommandTimeout = 120,
             CancellationTimeout = 1000,
+            HostRecheckSeconds = 2,
             MaxPoolSize = 24,
             TcpKeepAlive = true,
             TcpKeepAliveTime = 10,

@@ -7,9 +7,10 @@ namespace EsosStream.Storage;
 public sealed class Database : IAsyncDisposable
 {
     // Commits wait for the disk whatever the server's default, and a worker that hangs cannot keep its locks.
+    // A rebuild must not be cut short by a limit meant for others: the client has its own.
     private const string WriteSettings = """
         SELECT set_config('synchronous_commit', replace(current_setting('synchronous_commit'), 'off', 'on'), true),
-               set_config('idle_in_transaction_session_timeout', '2min', true), set_config('jit', 'off', true)
+               set_config('idle_in_transaction_session_timeout', '2min', true), set_config('statement_timeout', '0', true), set_config('jit', 'off', true)
         """;
 
     private readonly PlanReuse plans = new();
@@ -32,7 +33,7 @@ public sealed class Database : IAsyncDisposable
     public async Task<Transaction> SnapshotAsync(CancellationToken cancellation)
     {
         Transaction snapshot = await BeginAsync(IsolationLevel.RepeatableRead, cancellation);
-        snapshot.Enqueue("SET LOCAL jit = off");
+        snapshot.EnqueueSelect("SELECT set_config('statement_timeout', '0', true), set_config('jit', 'off', true)");
         return snapshot;
     }
 
@@ -49,6 +50,13 @@ public sealed class Database : IAsyncDisposable
         await using Transaction transaction = await WriteAsync(cancellation);
         write(transaction);
         await transaction.CommitAsync();
+    }
+
+    /// <summary>After a failover the pool's connections would go on leading to the old primary.</summary>
+    public void Reconnect()
+    {
+        (source as NpgsqlMultiHostDataSource)?.ClearDatabaseStates();
+        source.Clear();
     }
 
     public ValueTask DisposeAsync() => source.DisposeAsync();

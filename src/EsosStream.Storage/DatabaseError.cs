@@ -35,6 +35,10 @@ public readonly record struct DatabaseError(DatabaseErrorKind Kind, string Cause
                 DatabaseErrorKind.Outage,
                 $"{error.Message}: {cause.Message}"
             ),
+            NpgsqlException when error.Message.StartsWith("No suitable host", StringComparison.Ordinal) => new(
+                DatabaseErrorKind.Outage,
+                "None of the hosts is a primary that answers"
+            ),
             NpgsqlException { IsTransient: false } => new(DatabaseErrorKind.Refusal, error.Message),
             NpgsqlException or TimeoutException or SocketException => new(DatabaseErrorKind.Outage, error.Message),
             { InnerException: { } inner } when CameFromDatabase(inner) => Of(inner),
@@ -42,6 +46,10 @@ public readonly record struct DatabaseError(DatabaseErrorKind Kind, string Cause
         };
 
     public static bool CameFromDatabase(Exception error) => Of(error).Kind != DatabaseErrorKind.Unrelated;
+
+    public static bool IsReadOnly(Exception error) =>
+        error is PostgresException { SqlState: ReadOnlySqlTransaction }
+        || (error.InnerException is { } inner && IsReadOnly(inner));
 
     /// <summary>PostgreSQL has rolled this transaction back so that another can go on.</summary>
     public static bool IsDeadlock(Exception error) => error is PostgresException { SqlState: DeadlockDetected };

@@ -87,7 +87,18 @@ public sealed class Transaction : IAsyncDisposable
     public async Task CommitAsync()
     {
         await FlushAsync();
+
+        // When its wait for a standby is cancelled, a commit succeeds with only a warning.
+        bool unreplicated = false;
+        void Note(object sender, NpgsqlNoticeEventArgs heard) =>
+            unreplicated |= heard.Notice.Routine == "SyncRepWaitForLSN";
+        connection.Notice += Note;
         await transaction.CommitAsync(Cancellation);
+        connection.Notice -= Note;
+        if (unreplicated)
+        {
+            throw new TimeoutException("The synchronous standby has not confirmed the commit");
+        }
     }
 
     public async ValueTask DisposeAsync()

@@ -2,6 +2,7 @@ using System.Net;
 using System.Net.Sockets;
 using Docker.DotNet.Models;
 using DotNet.Testcontainers.Configurations;
+using EsosStream.Embedded;
 
 namespace EsosStream.Testing;
 
@@ -37,7 +38,7 @@ public static class Servers
     public static Task<TestKafka> StartKafkaAsync(int eventPartitions = 4) =>
         Docker.Value
             ? TestKafka.InContainerAsync(eventPartitions)
-            : Task.FromResult(TestKafka.Embedded(eventPartitions));
+            : Task.FromResult(TestKafka.On(EmbeddedKafka.Start(eventPartitions)));
 
     /// <summary>A loopback port that is free now, for a server that must come back at the same address.</summary>
     public static int FreePort()

@@ -43,6 +43,14 @@ public static class ServiceCalls
             timeout
         );
 
+    /// <summary>Waits until a problem in the status says this or, given null, until there is none.</summary>
+    public static Task<string> ProblemAsync(this EsosProcess service, string? says) =>
+        Wait.ForAsync(
+            async () => string.Join('\n', (await service.GetAsync("status")).GetProperty("problems").EnumerateArray()),
+            problems => says is null ? problems.Length == 0 : problems.Contains(says, StringComparison.Ordinal),
+            says is null ? "no problem" : $"a problem that says '{says}'"
+        );
+
     /// <summary>Waits until the readiness probe says this: <c>"ready"</c>, or part of a reason.</summary>
     public static Task<string> ReadinessAsync(this EsosProcess service, string says) =>
         Wait.ForAsync(

@@ -66,7 +66,7 @@ public abstract class TestKafka : IAsyncDisposable
     /// <summary>Follows a topic from its beginning, outside any group.</summary>
     public TopicReader Read(string topic) => new(BootstrapServers, topic);
 
-    internal static TestKafka Embedded(int eventPartitions) => new InProcess(EmbeddedKafka.Start(eventPartitions));
+    internal static TestKafka On(EmbeddedKafka brokers) => new InProcess(brokers);
 
     internal static async Task<TestKafka> InContainerAsync(int eventPartitions)
     {

@@ -61,6 +61,19 @@ public abstract class TestPostgres : IAsyncDisposable
         return new InContainer(container, container.GetConnectionString());
     }
 
+    protected static async Task ShellOnAsync(string connection, string script)
+    {
+        NpgsqlConnectionStringBuilder address = new(connection);
+        ProcessStartInfo start = new("/bin/sh", ["-ec", script])
+        {
+            Environment = { ["PGHOST"] = address.Host, ["PGUSER"] = address.Username },
+        };
+        string programs = (await PostgresPrograms.FindAsync(null, CancellationToken.None)).Folder;
+        start.Environment["PATH"] = $"{programs}:{start.Environment["PATH"]}";
+        ProcessResult result = await ChildProcess.RunAsync(start);
+        Check(result.ExitCode, result.Error);
+    }
+
     private static void Check(long? exitCode, string error)
     {
         if (exitCode != 0)
@@ -77,18 +90,7 @@ public abstract class TestPostgres : IAsyncDisposable
 
         public override Task RestartAsync() => server.RestartAsync(CancellationToken.None);
 
-        public override async Task ShellAsync(string script)
-        {
-            NpgsqlConnectionStringBuilder address = new(ConnectionString);
-            ProcessStartInfo start = new("/bin/sh", ["-ec", script])
-            {
-                Environment = { ["PGHOST"] = address.Host, ["PGUSER"] = address.Username },
-            };
-            string programs = (await PostgresPrograms.FindAsync(null, CancellationToken.None)).Folder;
-            start.Environment["PATH"] = $"{programs}:{start.Environment["PATH"]}";
-            ProcessResult result = await ChildProcess.RunAsync(start);
-            Check(result.ExitCode, result.Error);
-        }
+        public override Task ShellAsync(string script) => ShellOnAsync(ConnectionString, script);
 
         public override ValueTask DisposeAsync() => server.DisposeAsync();
     }

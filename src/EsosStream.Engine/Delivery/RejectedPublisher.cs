@@ -35,7 +35,7 @@ internal sealed class RejectedPublisher(Database database, KafkaDestination prod
         }
 
         Receipt receipt = await producer.SendAsync(events, stop);
-        RejectedTable.SetPublished(transaction, events.Take(receipt.Done));
+        RejectedTable.SetPublished(transaction, receipt.DeliveredOf(events));
         await transaction.CommitAsync();
         return receipt;
     }

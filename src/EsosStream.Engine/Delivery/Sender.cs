@@ -78,7 +78,7 @@ public sealed class Sender
         }
 
         // Not a rest, which the next alert would cut short.
-        backoff = Spans.Clamp(2 * backoff, FirstBackoff, LongestBackoff);
+        backoff = Spans.Clamp(receipt.Beyond.Count > 0 ? TimeSpan.Zero : 2 * backoff, FirstBackoff, LongestBackoff);
         await Task.Delay(Spans.Max(backoff, receipt.RetryAfter ?? TimeSpan.Zero), stop);
         return TimeSpan.Zero;
     }
@@ -103,9 +103,9 @@ public sealed class Sender
 
         // If this is lost, the messages are delivered once more.
         transaction.AllowLoss();
-        outbox.NoteAttempt(alerts.Take(receipt.Done), receipt.Problem);
+        outbox.NoteAttempt(receipt.DeliveredOf(alerts), receipt.Problem);
         await transaction.CommitAsync();
-        Attempted?.Invoke(alerts.Take(receipt.Done).Select(outgoing => outgoing.Alert), receipt.Problem is not null);
+        Attempted?.Invoke(receipt.DeliveredOf(alerts).Select(outgoing => outgoing.Alert), receipt.Problem is not null);
         return receipt;
     }
 
@@ -135,7 +135,7 @@ public sealed class Sender
         DateTimeOffset start = DateTimeOffset.UtcNow;
         Receipt receipt = await destination.SendAsync(alerts, stop);
         KeyValuePair<string, object?>[] tags = [new("esos.destination", Name)];
-        foreach (string trace in alerts.Take(receipt.Done).Select(outgoing => outgoing.TraceParent).OfType<string>())
+        foreach (string trace in receipt.DeliveredOf(alerts).Select(outgoing => outgoing.TraceParent).OfType<string>())
         {
             Tracing.Source.StartActivity("send", ActivityKind.Producer, trace, tags, startTime: start)?.Dispose();
         }

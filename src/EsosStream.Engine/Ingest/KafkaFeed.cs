@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using EsosStream.Engine.Fleets;
 using EsosStream.Engine.Health;
 using EsosStream.Messaging.Kafka;
@@ -8,10 +9,15 @@ using Microsoft.Extensions.Logging;
 namespace EsosStream.Engine.Ingest;
 
 /// <param name="Lag">
-/// Messages on the topics that are not yet stored, over all workers; null while the brokers are away.
+/// Messages that are not yet stored, over all workers, in the partitions that answer; null if none does.
 /// </param>
 /// <param name="Dropped">Messages that Kafka deleted before they were read.</param>
-public sealed record KafkaStatus(string BootstrapServers, long? Lag, long? Dropped);
+public sealed record KafkaStatus(string BootstrapServers, long? Lag, long? Dropped)
+{
+    /// <summary>Partitions in which messages wait and nothing advances, or which have no leader.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public int Stalled { get; init; }
+}
 
 /// <summary>The topics that events come from: consuming them, and knowing how far that has got.</summary>
 internal sealed class KafkaFeed(
@@ -27,9 +33,12 @@ internal sealed class KafkaFeed(
 
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(1);
 
-    private readonly BrokerWatch brokers = new(settings, Topics.Consumed(store.Catalog), logger);
+    private readonly BrokerWatch brokers = new(settings, settings.Topics.Consumed(store.Catalog), logger);
     private readonly SchemaRegistry? registry = settings.Registry is null ? null : new(settings.Registry);
+    private readonly Refusals refusals = new(problem => health.Report("Kafka consumer", problem));
+    private readonly Stalls stalls = new(settings.Patience);
     private volatile bool looked;
+    private volatile int stalled;
 
     /// <summary>Whether it is known yet if the brokers are there.</summary>
     public bool HasLooked => looked;
@@ -50,7 +59,15 @@ internal sealed class KafkaFeed(
         {
             try
             {
-                await using var ingest = new KafkaIngest(settings, store.Catalog, ingestor, registry, health, logger);
+                await using var ingest = new KafkaIngest(
+                    settings,
+                    store.Catalog,
+                    ingestor,
+                    registry,
+                    refusals,
+                    health,
+                    logger
+                );
                 await ingest.RunAsync(stop);
             }
             catch (FleetFileMismatchException mismatch)
@@ -67,24 +84,41 @@ internal sealed class KafkaFeed(
 
     public async Task AuditAsync(CancellationToken stop)
     {
-        using var audit = new TopicAudit(settings, Topics.Consumed(store.Catalog), store.Database, logger);
+        using var audit = new TopicAudit(settings, settings.Topics.Consumed(store.Catalog), store.Database, logger);
         await new Routine("Checking the topics", health).RepeatAsync(audit.StepAsync, stop);
+    }
+
+    public async Task<TimeSpan> WatchProgressAsync(CancellationToken stop)
+    {
+        // That the brokers are away is a problem of its own.
+        List<Stall> found = stalls.Look((await ProgressAsync(stop)).Partitions, DateTimeOffset.UtcNow);
+        List<Stall> unread = found.FindAll(stall => stall.Cause == StallCause.Unread);
+        string why = unread.Count > 0 ? await brokers.ExplainAsync(unread).WaitAsync(stop) : "";
+        stalled = found.Count;
+        health.Report("Kafka partitions", Stalls.Describe(found, why), blocks: false);
+        return 2 * Interval;
+    }
+
+    public async Task<TimeSpan> WatchSettingsAsync(CancellationToken stop)
+    {
+        string[] compacted = await brokers.CompactedAsync(settings.Topics.Consumed(store.Catalog)).WaitAsync(stop)
+            ?? [];
+        health.Report(
+            "Kafka topics",
+            compacted.Select(BrokerWatch.WarningOfCompaction).FirstOrDefault(),
+            blocks: false
+        );
+        return TimeSpan.FromMinutes(1);
     }
 
     public async Task<KafkaStatus> StatusAsync(CancellationToken cancellation)
     {
-        PartitionExtent[]? extents = await brokers.ExtentsAsync(cancellation);
-        Dictionary<(string Topic, int Partition), Position> stored = await store.Database.ReadAsync(
-            snapshot => Positions.ReadAsync(snapshot, settings.Group),
-            cancellation
-        );
-        return new(settings.BootstrapServers, extents?.Sum(LagOf), stored.Values.Sum(position => position.Dropped));
-
-        long LagOf(PartitionExtent extent)
+        ((PartitionExtent Extent, long Stored)[] partitions, long dropped) = await ProgressAsync(cancellation);
+        long?[] lags = Array.ConvertAll(partitions, one => one.Extent.Lag(one.Stored));
+        return new(settings.BootstrapServers, lags.Any(lag => lag is not null) ? lags.Sum() : null, dropped)
         {
-            long next = Math.Max(extent.Start, stored.GetValueOrDefault((extent.Topic, extent.Partition)).Next);
-            return Math.Max(0, extent.End - next);
-        }
+            Stalled = stalled,
+        };
     }
 
     public async Task<bool> HasBacklogAsync(CancellationToken cancellation) =>
@@ -94,5 +128,22 @@ internal sealed class KafkaFeed(
     {
         brokers.Dispose();
         registry?.Dispose();
+    }
+
+    private async Task<((PartitionExtent Extent, long Stored)[] Partitions, long Dropped)> ProgressAsync(
+        CancellationToken cancellation
+    )
+    {
+        PartitionExtent[] extents = await brokers.ExtentsAsync(cancellation) ?? [];
+        Dictionary<(string Topic, int Partition), Position> stored = await store.Database.ReadAsync(
+            snapshot => Positions.ReadAsync(snapshot, settings.Group),
+            cancellation
+        );
+        return (
+            Array.ConvertAll(extents, extent =>
+                (extent, stored.GetValueOrDefault((extent.Topic, extent.Partition)).Next)
+            ),
+            stored.Values.Sum(position => position.Dropped)
+        );
     }
 }

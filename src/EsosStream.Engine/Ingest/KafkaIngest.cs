@@ -16,6 +16,7 @@ internal sealed class KafkaIngest(
     FleetCatalog catalog,
     Ingestor ingestor,
     SchemaRegistry? registry,
+    Refusals refusals,
     HealthIssues health,
     ILogger logger
 ) : IAsyncDisposable
@@ -41,12 +42,7 @@ internal sealed class KafkaIngest(
     private static readonly TimeSpan SlowWrite = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan ShutdownTimeout = TimeSpan.FromSeconds(2);
 
-    private readonly GroupConsumer consumer = new(
-        settings,
-        Topics.Consumed(catalog),
-        problem => health.Report("Kafka consumer", problem),
-        logger
-    );
+    private readonly GroupConsumer consumer = new(settings, settings.Topics.Consumed(catalog), refusals, logger);
     private readonly Intake intake = new(catalog);
     private readonly Routine writer = new("Ingest", health, blocks: true);
     private readonly SchemaWaits? schemas = registry is null ? null : new(registry, health);
@@ -70,7 +66,7 @@ internal sealed class KafkaIngest(
         Behind,
     }
 
-    /// <summary>Consumes on a thread of its own.</summary>
+    /// <summary>Consumes on a thread of its own, until it is stopped or must join anew.</summary>
     public async Task RunAsync(CancellationToken stop)
     {
         using var writes = new CancellationTokenSource();
@@ -90,7 +86,7 @@ internal sealed class KafkaIngest(
 
     private void Consume(CancellationToken writes, CancellationToken stop)
     {
-        while (!stop.IsCancellationRequested)
+        while (!stop.IsCancellationRequested && !consumer.MustRejoin)
         {
             bool busy = (consumer.HasMoved || writing is not null) && !consumer.IsPaused;
             Flow flow = Read(busy ? Lull : IdlePoll, writes);

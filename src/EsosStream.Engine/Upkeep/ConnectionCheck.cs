@@ -32,7 +32,11 @@ public sealed record ConnectionCheck(string Name, bool Works, string Detail)
         if (kafka is not null)
         {
             checks.Add(
-                await KafkaAsync(catalog is null ? [Topics.Events] : Topics.Consumed(catalog), kafka, cancellation)
+                await KafkaAsync(
+                    catalog is null ? [kafka.Topics.Events] : kafka.Topics.Consumed(catalog),
+                    kafka,
+                    cancellation
+                )
             );
         }
 
@@ -88,6 +92,11 @@ public sealed record ConnectionCheck(string Name, bool Works, string Detail)
         CancellationToken cancellation
     )
     {
+        if (await database.ReadAsync(ServerState.IsReadOnlyAsync, cancellation))
+        {
+            throw new FailureException("it is a standby, or read-only. Name the primary, or all the hosts.");
+        }
+
         if (!await Migrator.IsCurrentAsync(database, cancellation))
         {
             return "answers; the service will set up its tables";
@@ -118,28 +127,22 @@ public sealed record ConnectionCheck(string Name, bool Works, string Detail)
         CancellationToken cancellation
     )
     {
-        if (await LookAsync(topics) is { } problem)
+        using var brokers = new BrokerWatch(kafka, topics, NullLogger.Instance, mayCreate: false);
+        string? problem = await brokers.LookAsync(cancellation);
+        if (!brokers.Answer)
         {
-            return new("Kafka", Works: false, problem);
+            return new("Kafka", Works: false, problem!);
         }
 
-        string[] written = [Topics.Alerts, Topics.Rejected];
-        if (await LookAsync(written) is null)
-        {
-            return new("Kafka", Works: true, $"answers, and has {string.Join(", ", [.. topics, .. written])}");
-        }
-
+        Access access = await new AccessTrial(kafka, brokers).RunAsync(topics, cancellation);
+        string detail =
+            access.Faults.Count > 0
+                ? string.Join("; ", access.Faults.Distinct())
+                : $"answers, for {string.Join(", ", topics)}";
         return new(
             "Kafka",
-            Works: true,
-            $"answers, and has {string.Join(", ", topics)}; "
-                + $"create {Topics.Alerts} and {Topics.Rejected} too, unless the brokers make topics on first use"
+            access.Faults.Count == 0,
+            detail + string.Concat(access.Notes.Select(note => $"\n  note: {note}"))
         );
-
-        async Task<string?> LookAsync(string[] names)
-        {
-            using var watch = new BrokerWatch(kafka, names, NullLogger.Instance, mayCreate: false);
-            return await watch.LookAsync(cancellation);
-        }
     }
 }

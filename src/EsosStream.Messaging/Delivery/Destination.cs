@@ -28,4 +28,11 @@ public abstract class Destination
 /// <param name="Done">How many of the leading alerts need not be sent again.</param>
 /// <param name="Problem">What went wrong, free of secrets.</param>
 /// <param name="RetryAfter">The least wait that the receiver asks for.</param>
-public sealed record Receipt(int Done, string? Problem = null, TimeSpan? RetryAfter = null);
+public sealed record Receipt(int Done, string? Problem = null, TimeSpan? RetryAfter = null)
+{
+    /// <summary>The places of later ones that need not be sent again either.</summary>
+    public IReadOnlyList<int> Beyond { get; init; } = [];
+
+    public IEnumerable<T> DeliveredOf<T>(IReadOnlyList<T> sent) =>
+        sent.Take(Done).Concat(Beyond.Select(place => sent[place]));
+}

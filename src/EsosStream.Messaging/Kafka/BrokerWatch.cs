@@ -7,7 +7,12 @@ namespace EsosStream.Messaging.Kafka;
 /// <summary>
 /// The messages that a partition holds: those from <paramref name="Start"/> to before <paramref name="End"/>.
 /// </summary>
-public sealed record PartitionExtent(string Topic, int Partition, long Start, long End);
+/// <param name="End">Null if no leader answers.</param>
+/// <param name="Stable">Where the first open transaction begins, or else the end.</param>
+public sealed record PartitionExtent(string Topic, int Partition, long Start, long? End, long? Stable)
+{
+    public long? Lag(long stored) => End is { } end ? Math.Max(0, end - Math.Max(Start, stored)) : null;
+}
 
 /// <summary>
 /// Asks the brokers whether they and the topics are there, and how far the topics reach. It needs only the right to
@@ -15,7 +20,7 @@ public sealed record PartitionExtent(string Topic, int Partition, long Start, lo
 /// </summary>
 public sealed class BrokerWatch : IDisposable
 {
-    private static readonly TimeSpan Timeout = TimeSpan.FromSeconds(3);
+    internal static readonly TimeSpan Timeout = TimeSpan.FromSeconds(3);
 
     private readonly KafkaSettings settings;
     private readonly IReadOnlyList<string> topics;
@@ -23,7 +28,7 @@ public sealed class BrokerWatch : IDisposable
     private volatile string? lastError;
 
     // Empty while the brokers are away.
-    private volatile TopicPartition[] partitions = [];
+    private volatile (TopicPartition Partition, int Leader)[] partitions = [];
 
     /// <param name="mayCreate">Whether asking for a missing topic makes it, on brokers that create topics so.</param>
     public BrokerWatch(KafkaSettings settings, IReadOnlyList<string> topics, ILogger logger, bool mayCreate = true)
@@ -38,40 +43,112 @@ public sealed class BrokerWatch : IDisposable
         admin = KafkaSettings.Build(builder.Build);
     }
 
+    /// <summary>Whether they did at the last look.</summary>
+    public bool Answer { get; private set; }
+
+    internal IAdminClient Admin => admin;
+
+    public static string WarningOfCompaction(string topic) =>
+        $"{topic} is compacted, so Kafka may delete unread events that share a key, and no one can tell. Set its cleanup.policy to delete";
+
+    /// <summary>Those of some topics, from the answer about their settings.</summary>
+    public static string[] CompactedIn(IEnumerable<DescribeConfigsResult> answer) =>
+        [
+            .. answer
+                .Where(topic =>
+                    topic
+                        .Entries.GetValueOrDefault("cleanup.policy")
+                        ?.Value?.Contains("compact", StringComparison.Ordinal) == true
+                )
+                .Select(topic => topic.ConfigResource.Name),
+        ];
+
     /// <summary>Returns what is wrong, or null.</summary>
     public Task<string?> LookAsync(CancellationToken cancellation) => OwnThread.RunAsync(Look).WaitAsync(cancellation);
 
     /// <summary>Of the partitions that the last look found. Null while the brokers are away.</summary>
     public async Task<PartitionExtent[]?> ExtentsAsync(CancellationToken cancellation)
     {
-        TopicPartition[] known = partitions;
+        (TopicPartition Partition, int Leader)[] known = partitions;
         if (known.Length == 0)
         {
             return null;
         }
 
+        // Leader by leader, or one that is away would take the others' answers with it.
+        PartitionExtent[][] extents = await Task.WhenAll(
+                known
+                    .GroupBy(one => one.Leader, one => one.Partition)
+                    .Select(led => ExtentsAsync([.. led], hasLeader: led.Key >= 0))
+            )
+            .WaitAsync(cancellation);
+        return [.. extents.SelectMany(some => some)];
+    }
+
+    /// <summary>Null if the settings may not be read.</summary>
+    public async Task<string[]?> CompactedAsync(IEnumerable<string> among)
+    {
+        ConfigResource[] resources =
+        [
+            .. among.Select(topic => new ConfigResource { Type = ResourceType.Topic, Name = topic }),
+        ];
         try
         {
-            Dictionary<TopicPartition, long>[] offsets = await Task.WhenAll(
-                    OffsetsAsync(known, OffsetSpec.Earliest()),
-                    OffsetsAsync(known, OffsetSpec.Latest())
-                )
-                .WaitAsync(cancellation);
-            Dictionary<TopicPartition, long> starts = offsets[0];
-            return
-            [
-                .. offsets[1]
-                    .Select(end => new PartitionExtent(
-                        end.Key.Topic,
-                        end.Key.Partition,
-                        starts.GetValueOrDefault(end.Key),
-                        end.Value
-                    )),
-            ];
+            return resources.Length == 0
+                ? []
+                : CompactedIn(await admin.DescribeConfigsAsync(resources, new() { RequestTimeout = Timeout }));
+        }
+        catch (DescribeConfigsException some)
+        {
+            string[] found = CompactedIn(
+                some.Results.Where(topic => !topic.Error.IsError)
+                    .Select(topic => new DescribeConfigsResult
+                    {
+                        ConfigResource = topic.ConfigResource,
+                        Entries = topic.Entries,
+                    })
+            );
+            return found.Length > 0 ? found : null;
         }
         catch (KafkaException)
         {
             return null;
+        }
+    }
+
+    /// <summary>Why no worker stores these partitions, as far as their group can tell.</summary>
+    public async Task<string> ExplainAsync(IReadOnlyList<Stall> unread)
+    {
+        try
+        {
+            List<ListConsumerGroupOffsetsResult> groups = await admin.ListConsumerGroupOffsetsAsync(
+                [
+                    new(
+                        settings.Group,
+                        [
+                            .. unread.Select(stall => new TopicPartition(
+                                stall.Partition.Topic,
+                                stall.Partition.Partition
+                            )),
+                        ]
+                    ),
+                ],
+                new() { RequestTimeout = Timeout }
+            );
+            bool isShared = groups[0]
+                .Partitions.Any(read =>
+                    unread.Any(stall =>
+                        (stall.Partition.Topic, stall.Partition.Partition) == (read.Topic, read.Partition.Value)
+                        && read.Offset > stall.Next
+                    )
+                );
+            return isShared
+                ? $"the group {settings.Group} has read them, so an installation with another database uses it too. Give each its own --topic-prefix"
+                : "see the workers' other problems, and their right to read";
+        }
+        catch (KafkaException failed)
+        {
+            return $"the coordinator of the group {settings.Group} does not answer, or refuses us ({failed.Error.Reason})";
         }
     }
 
@@ -96,27 +173,77 @@ public sealed class BrokerWatch : IDisposable
             [
                 .. found.SelectMany(
                     topic => topic.Partitions,
-                    (topic, partition) => new TopicPartition(topic.Topic, partition.PartitionId)
+                    (topic, partition) => (new TopicPartition(topic.Topic, partition.PartitionId), partition.Leader)
                 ),
             ];
             lastError = null;
+            Answer = true;
             return found.Select(ProblemOf).FirstOrDefault(problem => problem is not null);
         }
         catch (KafkaException away)
         {
             partitions = [];
+            Answer = false;
             return $"no broker of {settings.BootstrapServers} answers: {lastError ?? away.Error.Reason}";
         }
     }
 
-    private async Task<Dictionary<TopicPartition, long>> OffsetsAsync(TopicPartition[] of, OffsetSpec which)
+    private async Task<PartitionExtent[]> ExtentsAsync(TopicPartition[] of, bool hasLeader)
     {
-        ListOffsetsResult result = await admin.ListOffsetsAsync(
-            of.Select(partition => new TopicPartitionOffsetSpec { TopicPartition = partition, OffsetSpec = which }),
-            new() { RequestTimeout = Timeout, IsolationLevel = IsolationLevel.ReadCommitted }
-        );
-        return result
-            .ResultInfos.Select(info => info.TopicPartitionOffsetError)
-            .ToDictionary(answer => answer.TopicPartition, answer => answer.Offset.Value);
+        Dictionary<TopicPartition, long?>[] offsets = hasLeader
+            ? await Task.WhenAll(
+                OffsetsAsync(of, OffsetSpec.Earliest(), IsolationLevel.ReadUncommitted),
+                OffsetsAsync(of, OffsetSpec.Latest(), IsolationLevel.ReadUncommitted),
+                OffsetsAsync(
+                    of,
+                    OffsetSpec.Latest(),
+                    settings.ReadsUncommitted ? IsolationLevel.ReadUncommitted : IsolationLevel.ReadCommitted
+                )
+            )
+            :
+            [
+                [],
+                [],
+                [],
+            ];
+        return Array.ConvertAll(of, one => new PartitionExtent(
+            one.Topic,
+            one.Partition,
+            offsets[0].GetValueOrDefault(one) ?? 0,
+            offsets[1].GetValueOrDefault(one),
+            offsets[2].GetValueOrDefault(one)
+        ));
+    }
+
+    /// <summary>Of those for which there is an answer.</summary>
+    private async Task<Dictionary<TopicPartition, long?>> OffsetsAsync(
+        TopicPartition[] of,
+        OffsetSpec which,
+        IsolationLevel isolation
+    )
+    {
+        List<ListOffsetsResultInfo> answers;
+        try
+        {
+            answers = (
+                await admin.ListOffsetsAsync(
+                    of.Select(partition => new TopicPartitionOffsetSpec
+                    {
+                        TopicPartition = partition,
+                        OffsetSpec = which,
+                    }),
+                    new() { RequestTimeout = Timeout, IsolationLevel = isolation }
+                )
+            ).ResultInfos;
+        }
+        catch (KafkaException failed)
+        {
+            answers = (failed as ListOffsetsException)?.Result.ResultInfos ?? [];
+        }
+
+        return answers
+            .Select(info => info.TopicPartitionOffsetError)
+            .Where(answer => !answer.Error.IsError)
+            .ToDictionary(answer => answer.TopicPartition, answer => (long?)answer.Offset.Value);
     }
 }

@@ -12,20 +12,29 @@ public sealed class GroupConsumer : IDisposable
 {
     private readonly IConsumer<byte[]?, byte[]?> consumer;
     private readonly PartitionCursors cursors;
-    private readonly Action<string?> report;
+    private readonly Refusals refusals;
+    private readonly TimeSpan rejoinAfter;
     private readonly HashSet<TopicPartition> paused = [];
     private readonly List<(TopicPartition Partition, Task Until)> held = [];
     private Error? fatal;
 
-    /// <param name="report">Is told why reading fails, and null when it works.</param>
-    public GroupConsumer(KafkaSettings settings, IEnumerable<string> topics, Action<string?> report, ILogger logger)
+    /// <param name="refusals">They outlast a membership.</param>
+    public GroupConsumer(KafkaSettings settings, IEnumerable<string> topics, Refusals refusals, ILogger logger)
     {
-        this.report = report;
+        this.refusals = refusals;
+        refusals.Rejoin();
+        rejoinAfter = settings.Patience / 2;
         cursors = new(settings, logger);
         ConsumerBuilder<byte[]?, byte[]?> builder = new ConsumerBuilder<byte[]?, byte[]?>(settings.Consumer())
             .SetLogHandler((_, message) => KafkaLog.Write(logger, message))
             .SetErrorHandler((_, error) => fatal = error.IsFatal ? error : fatal)
-            .SetPartitionsRevokedHandler((_, partitions) => cursors.Forget(partitions));
+            .SetPartitionsRevokedHandler(
+                (_, partitions) =>
+                {
+                    cursors.Forget(partitions);
+                    partitions.ForEach(partition => refusals.End(partition.TopicPartition));
+                }
+            );
         consumer = KafkaSettings.Build(builder.Build);
         consumer.Subscribe(topics);
     }
@@ -34,6 +43,9 @@ public sealed class GroupConsumer : IDisposable
     public bool HasMoved => cursors.Moved;
 
     public bool IsPaused => paused.Count > 0;
+
+    /// <summary>After an error such as a failed OffsetFetch, the client never fetches some partitions until it joins anew.</summary>
+    public bool MustRejoin => refusals.OfGroupFor > rejoinAfter && !IsPaused && !HearsAll();
 
     /// <summary>Null if nothing comes in time.</summary>
     /// <exception cref="FailureException">The client can never read again.</exception>
@@ -48,17 +60,20 @@ public sealed class GroupConsumer : IDisposable
 
         if (result is null)
         {
+            if (refusals.OfGroupFor is not null && HearsAll())
+            {
+                refusals.EndOfGroup();
+            }
+
             return null;
         }
 
-        // Once for each run of messages is enough.
-        if (timeout > TimeSpan.Zero)
+        if (refusals.Any)
         {
-            report(null);
+            refusals.End(result.TopicPartition);
         }
 
-        cursors.Pass(consumer, result);
-        return new(result);
+        return cursors.Pass(consumer, result) ? new(result) : null;
     }
 
     /// <summary>Puts the last message back, and reads no further in its partition until a task has ended.</summary>
@@ -128,6 +143,23 @@ public sealed class GroupConsumer : IDisposable
         }
     }
 
+    private bool HearsAll() => consumer.Assignment is { Count: > 0 } assigned && assigned.TrueForAll(cursors.Knows);
+
+    private void Note(ConsumeException refused)
+    {
+        TopicPartition? partition = refused.ConsumerRecord is { Topic: not null, Partition.Value: >= 0 } record
+            ? record.TopicPartition
+            : null;
+        refusals.Add(partition, refused.Error.Reason);
+
+        // It will then announce its end again, once it can be read, even if no message comes.
+        if (partition is not null && !IsPaused && !held.Exists(one => one.Partition == partition))
+        {
+            IgnoringVanished(() => consumer.Pause([partition]));
+            IgnoringVanished(() => consumer.Resume([partition]));
+        }
+    }
+
     private void ReleaseHeld()
     {
         if (held.Count > 0 && !IsPaused && held.FindAll(one => one.Until.IsCompleted) is { Count: > 0 } free)
@@ -145,7 +177,11 @@ public sealed class GroupConsumer : IDisposable
         }
         catch (ConsumeException refused)
         {
-            report(IsPassing(refused.Error.Code) ? null : refused.Error.Reason);
+            if (!IsPassing(refused.Error.Code))
+            {
+                Note(refused);
+            }
+
             fatal = refused.Error.IsFatal ? refused.Error : fatal;
             return null;
         }

@@ -41,7 +41,19 @@ public sealed class KafkaSettings
     /// <summary>Null if only JSON is read.</summary>
     public RegistrySettings? Registry { get; init; }
 
-    public string Group => options.GetValueOrDefault("group.id", "esos");
+    public Topics Topics { get; init; } = Topics.Usual;
+
+    public string Group => options.GetValueOrDefault("group.id", Topics.Prefix);
+
+    /// <summary>For how long a partition may stand still in the ordinary course, as when a worker has died.</summary>
+    public TimeSpan Patience =>
+        TimeSpan.FromMilliseconds(
+            2.0 * (int.TryParse(Consumer().GetValueOrDefault("session.timeout.ms"), out int session) ? session : 45_000)
+        );
+
+    internal bool MayCreateTopics => options.GetValueOrDefault("allow.auto.create.topics") != "false";
+
+    internal bool ReadsUncommitted => options.GetValueOrDefault("isolation.level") == "read_uncommitted";
 
     /// <summary>Whether a partition that was never read starts at its end, as the operator may ask.</summary>
     internal bool StartsAtEnd => options.GetValueOrDefault("auto.offset.reset") is "latest" or "largest" or "end";

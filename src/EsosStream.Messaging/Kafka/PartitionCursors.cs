@@ -20,8 +20,11 @@ internal sealed partial class PartitionCursors(KafkaSettings settings, ILogger l
         }
     }
 
-    /// <summary>Notes a message, or the end of a partition.</summary>
-    public void Pass<TKey, TValue>(IConsumer<TKey, TValue> consumer, ConsumeResult<TKey, TValue> result)
+    /// <summary>Whether it has given a message, or its end, since it was assigned.</summary>
+    public bool Knows(TopicPartition partition) => cursors.ContainsKey((partition.Topic, partition.Partition));
+
+    /// <summary>Notes a message, or the end of a partition. False if it has come too early, and will come again.</summary>
+    public bool Pass<TKey, TValue>(IConsumer<TKey, TValue> consumer, ConsumeResult<TKey, TValue> result)
     {
         long offset = result.Offset;
         Cursor? cursor = cursors.GetValueOrDefault((result.Topic, result.Partition));
@@ -34,11 +37,20 @@ internal sealed partial class PartitionCursors(KafkaSettings settings, ILogger l
         else if (offset > expected)
         {
             // Transactions and compaction leave holes too, but those do not move the start of the log.
-            long dropped = Math.Min(offset, consumer.GetWatermarkOffsets(result.TopicPartition).Low) - expected;
+            long start = Math.Min(offset, consumer.GetWatermarkOffsets(result.TopicPartition).Low);
+            long dropped = start - expected;
             if (dropped > 0)
             {
                 cursor.Dropped += dropped;
                 LogDropped(dropped, result.Topic, result.Partition, expected);
+            }
+
+            // The client has jumped to the end, over all that is left.
+            if (dropped > 0 && start < offset && settings.StartsAtEnd)
+            {
+                cursor.Next = start;
+                consumer.Seek(new(result.TopicPartition, start));
+                return false;
             }
         }
 
@@ -47,6 +59,7 @@ internal sealed partial class PartitionCursors(KafkaSettings settings, ILogger l
         cursor.Next = next;
         cursor.LeaderEpoch = result.LeaderEpoch ?? cursor.LeaderEpoch;
         Moved |= cursor.Moved;
+        return true;
     }
 
     /// <summary>Takes back the message that was passed last.</summary>

@@ -30,6 +30,13 @@ internal static class ConnectionOptions
             HelpName = "key=value",
         };
 
+    public static Option<string> TopicPrefix { get; } =
+        new("--topic-prefix")
+        {
+            Description = "Makes the topics P.events, P.alerts and P.events.rejected, and the group P. Default: esos.",
+            HelpName = "P",
+        };
+
     public static Option<string> Registry { get; } =
         new("--schema-registry")
         {
@@ -45,7 +52,7 @@ internal static class ConnectionOptions
         };
 
     /// <summary>All that say how to reach Kafka, and how to read from it.</summary>
-    public static Option[] OfKafka => [Kafka, KafkaOption, Registry, RegistryOption];
+    public static Option[] OfKafka => [Kafka, KafkaOption, TopicPrefix, Registry, RegistryOption];
 
     /// <summary>Null when no brokers are named.</summary>
     public static KafkaSettings? ReadKafka(ParseResult parsed)
@@ -68,7 +75,12 @@ internal static class ConnectionOptions
     }
 
     public static KafkaSettings KafkaAt(string servers, ParseResult parsed, bool ephemeral) =>
-        new(servers, KafkaOptions.Read(parsed, KafkaOption)) { Ephemeral = ephemeral, Registry = ReadRegistry(parsed) };
+        new(servers, KafkaOptions.Read(parsed, KafkaOption))
+        {
+            Ephemeral = ephemeral,
+            Topics = new(parsed.Text(TopicPrefix)),
+            Registry = ReadRegistry(parsed),
+        };
 
     public static RegistrySettings? ReadRegistry(ParseResult parsed) =>
         parsed.Text(Registry) is { } urls ? new(urls, KafkaOptions.Read(parsed, RegistryOption)) : null;

@@ -69,7 +69,7 @@ internal sealed class DemoCommand : Command
         }
 
         await Console.Error.WriteLineAsync(
-            $"{(ended is null ? "Playing" : "Resuming")} the plant into {Topics.Events} at {kafka.BootstrapServers}, "
+            $"{(ended is null ? "Playing" : "Resuming")} the plant into {Topics.Usual.Events} at {kafka.BootstrapServers}, "
                 + $"from {clock.Start.ToUtc():u}. Ctrl+C stops it."
         );
         await PlantFeed.PlayAsync(new(clock, resumed: ended is not null), kafka, cancellation);
@@ -102,7 +102,7 @@ internal sealed class DemoCommand : Command
             Fail a chiller in {plant.Invitation.System}, and see its alerts fire:
               curl {address}api/v1/events{token} -H 'Content-Type: application/json' -d '{failure}'
             Follow the alerts:
-              kcat -C -b {broker.BootstrapServers} -t {Topics.Alerts}
+              kcat -C -b {broker.BootstrapServers} -t {Topics.Usual.Alerts}
 
             Ctrl+C stops everything.
 

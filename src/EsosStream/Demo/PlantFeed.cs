@@ -12,7 +12,7 @@ namespace EsosStream.Demo;
 internal static class PlantFeed
 {
     // Every heartbeat goes here, so that a later play can find where this one ended.
-    private static readonly TopicPartition Heartbeats = new(Topics.Events, 0);
+    private static readonly TopicPartition Heartbeats = new(Topics.Usual.Events, 0);
 
     private static readonly TimeSpan Step = TimeSpan.FromMilliseconds(500);
     private static readonly TimeSpan ReadTimeout = TimeSpan.FromSeconds(10);
@@ -71,7 +71,7 @@ internal static class PlantFeed
         catch (KafkaException failure)
         {
             throw new FailureException(
-                $"Cannot read {Topics.Events} at {kafka.BootstrapServers}: {failure.Error.Reason}",
+                $"Cannot read {Topics.Usual.Events} at {kafka.BootstrapServers}: {failure.Error.Reason}",
                 failure
             );
         }
@@ -94,7 +94,9 @@ internal static class PlantFeed
                 await Task.WhenAll(
                     events.Select(next =>
                         producer.ProduceAsync(
-                            next.Event.Type == EventType.Heartbeat ? Heartbeats : new(Topics.Events, Partition.Any),
+                            next.Event.Type == EventType.Heartbeat
+                                ? Heartbeats
+                                : new(Topics.Usual.Events, Partition.Any),
                             new() { Key = $"{next.Fleet.Name}/{next.System}", Value = EventWriter.ToUtf8(next) },
                             cancellation
                         )

@@ -16,23 +16,23 @@ internal sealed class EmbeddedKafka : IDisposable
     public const int EventPartitions = 48;
 
     private const int Producer = 0;
-    private const int Broker = 1;
 
     private readonly nint client;
+    private readonly int brokers;
     private nint cluster;
 
-    private EmbeddedKafka(nint client, nint cluster)
+    private EmbeddedKafka(nint client, nint cluster, int brokers)
     {
-        (this.client, this.cluster) = (client, cluster);
+        (this.client, this.cluster, this.brokers) = (client, cluster, brokers);
         BootstrapServers = Marshal.PtrToStringUTF8(MockCluster.Bootstraps(cluster))!;
     }
 
     public string BootstrapServers { get; }
 
-    private nint Cluster => cluster != 0 ? cluster : throw new ObjectDisposedException(nameof(EmbeddedKafka));
+    public nint Cluster => cluster != 0 ? cluster : throw new ObjectDisposedException(nameof(EmbeddedKafka));
 
     /// <summary>Starts a broker that has the service's three topics.</summary>
-    public static EmbeddedKafka Start(int eventPartitions = EventPartitions)
+    public static EmbeddedKafka Start(int eventPartitions = EventPartitions, Topics? topics = null, int brokers = 1)
     {
         Span<byte> error = stackalloc byte[512];
         nint configuration = MockCluster.NewConfiguration();
@@ -48,7 +48,7 @@ internal sealed class EmbeddedKafka : IDisposable
             );
         }
 
-        nint cluster = MockCluster.New(client, brokers: 1);
+        nint cluster = MockCluster.New(client, brokers);
         if (cluster == 0)
         {
             MockCluster.DestroyClient(client);
@@ -56,17 +56,18 @@ internal sealed class EmbeddedKafka : IDisposable
         }
 
         MockCluster.SetInitialRebalanceDelay(cluster, 0);
-        EmbeddedKafka kafka = new(client, cluster);
-        kafka.CreateTopic(Topics.Events, eventPartitions);
-        kafka.CreateTopic(Topics.Alerts, 4);
-        kafka.CreateTopic(Topics.Rejected, 4);
+        EmbeddedKafka kafka = new(client, cluster, brokers);
+        topics ??= Topics.Usual;
+        kafka.CreateTopic(topics.Events, eventPartitions);
+        kafka.CreateTopic(topics.Alerts, 4);
+        kafka.CreateTopic(topics.Rejected, 4);
         return kafka;
     }
 
     /// <summary>The broker has no admin API, so topics are made here. One that exists is left as it is.</summary>
     public void CreateTopic(string topic, int partitions = EventPartitions)
     {
-        ErrorCode result = MockCluster.CreateTopic(Cluster, topic, partitions, replicas: 1);
+        ErrorCode result = MockCluster.CreateTopic(Cluster, topic, partitions, replicas: brokers);
         Check(result == ErrorCode.TopicAlreadyExists ? ErrorCode.NoError : result, $"create topic {topic}");
     }
 
@@ -77,9 +78,9 @@ internal sealed class EmbeddedKafka : IDisposable
         Check(MockCluster.DeleteRecords(Cluster, topic, partition, beforeOffset), $"delete records of {topic}");
 
     /// <summary>Drops every connection and refuses new ones. The records are kept.</summary>
-    public void SetDown() => Check(MockCluster.SetDown(Cluster, Broker), "go down");
+    public void SetDown() => OnEachBroker(MockCluster.SetDown, "go down");
 
-    public void SetUp() => Check(MockCluster.SetUp(Cluster, Broker), "come up");
+    public void SetUp() => OnEachBroker(MockCluster.SetUp, "come up");
 
     public void Dispose()
     {
@@ -95,6 +96,14 @@ internal sealed class EmbeddedKafka : IDisposable
         if (result != ErrorCode.NoError)
         {
             throw new FailureException($"The embedded broker could not {what}: {result}.");
+        }
+    }
+
+    private void OnEachBroker(Func<nint, int, ErrorCode> call, string what)
+    {
+        for (int broker = 1; broker <= brokers; broker++)
+        {
+            Check(call(Cluster, broker), what);
         }
     }
 }

@@ -66,7 +66,7 @@ internal static partial class MockCluster
     [LibraryImport(Library, EntryPoint = "rd_kafka_mock_broker_set_up")]
     public static partial ErrorCode SetUp(nint cluster, int broker);
 
-    private static nint Resolve(string name, Assembly assembly, DllImportSearchPath? search)
+    public static nint Resolve(string name, Assembly assembly, DllImportSearchPath? search)
     {
         if (name != Library)
         {

@@ -39,6 +39,11 @@ internal sealed class FleetGauges : IDisposable
             () => worker.Status.Obstacles.Count == 0 ? 1 : 0,
             description: "Whether this worker is ready."
         );
+        meter.CreateObservableGauge(
+            "esos.problems",
+            () => worker.Status.ProblemCount,
+            description: "How many problems this worker's status lists."
+        );
         foreach ((string name, string? unit, string description) in GaugeReadings.Gauges)
         {
             meter.CreateObservableGauge($"esos.{name}", () => readings.Of(name), unit, description);

@@ -44,6 +44,11 @@ internal sealed class GaugeReadings
         ("outbox_oldest_age", "s", "How long the oldest of them has waited."),
         ("outbox_skipped", null, "Superseded alerts that were taken out of a full backlog."),
         ("kafka_lag", null, "Messages on the topics that are not yet stored."),
+        (
+            "kafka_stalled_partitions",
+            null,
+            "Partitions in which messages wait and nothing advances, or which have no leader."
+        ),
         ("kafka_dropped_messages", null, "Messages that Kafka deleted before they were read."),
     ];
 
@@ -62,6 +67,7 @@ internal sealed class GaugeReadings
         var taken = new GaugeReadings();
         KafkaStatus? kafka = await worker.Status.KafkaAsync(cancellation);
         taken.Add("kafka_lag", kafka?.Lag);
+        taken.Add("kafka_stalled_partitions", kafka?.Stalled);
         taken.Add("kafka_dropped_messages", kafka?.Dropped);
         foreach (Backlog backlog in await worker.Overview.BacklogsAsync(cancellation))
         {

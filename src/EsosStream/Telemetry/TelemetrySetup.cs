@@ -15,7 +15,7 @@ internal static class TelemetrySetup
     public static void AddTelemetry(this WebApplicationBuilder builder, IReadOnlyList<Fleet> fleets)
     {
         builder.Services.AddSingleton<WorkerMetrics>().AddSingleton<FleetGauges>();
-        if (OtlpExport.IsOn)
+        if (OtlpExport.SendsMetrics)
         {
             BackgroundWork.Add<FleetGauges>(builder.Services, (gauges, stop) => gauges.KeepFreshAsync(stop));
         }

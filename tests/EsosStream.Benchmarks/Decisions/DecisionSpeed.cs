@@ -35,7 +35,12 @@ internal static class DecisionSpeed
         Console.WriteLine($"  the plan         {await TimeAsync(rig, 12, _ => "plan")}");
         Console.WriteLine($"  the outlook      {await TimeAsync(rig, 4, _ => "fleets/plant/outlook")}");
 
-        using var trip = new RoundTrip(rig.Kafka.BootstrapServers, Topics.Events, Topics.Alerts, "\"SystemDown\"");
+        using var trip = new RoundTrip(
+            rig.Kafka.BootstrapServers,
+            Topics.Usual.Events,
+            Topics.Usual.Alerts,
+            "\"SystemDown\""
+        );
         Task<Delays> AlertsAsync(string name) =>
             trip.RunAsync(PerSecond, i => Down($"{name}-{i}"), i => i < 12 * PerSecond, untimed: 2 * PerSecond);
         Console.WriteLine($"  SystemDown, with nothing asked         {await AlertsAsync("alone")}");

@@ -27,7 +27,13 @@ internal static class LatencyBenchmark
         await rig.IdleAsync();
         await rig.StockLogAsync();
 
-        Delays service = await MeasureAsync(rig, traffic, Topics.Events, Topics.Alerts, "\"RedundancyLost\"");
+        Delays service = await MeasureAsync(
+            rig,
+            traffic,
+            Topics.Usual.Events,
+            Topics.Usual.Alerts,
+            "\"RedundancyLost\""
+        );
         await rig.Worker.TerminateAsync();
         Delays floor = await FloorAsync(rig, traffic);
 

@@ -73,7 +73,7 @@ internal sealed class Rig(
         long before = sent;
         await worker.SignalAsync("STOP");
         await kafka.ProduceAsync(
-            Topics.Events,
+            Topics.Usual.Events,
             events.Select(e =>
             {
                 sent++;

@@ -61,7 +61,12 @@ internal static class SystemDownBenchmark
     )
     {
         await using Rig rig = await Rig.StartWithAsync(fleets, RoundTrip.Partitions);
-        using var trip = new RoundTrip(rig.Kafka.BootstrapServers, Topics.Events, Topics.Alerts, "\"SystemDown\"");
+        using var trip = new RoundTrip(
+            rig.Kafka.BootstrapServers,
+            Topics.Usual.Events,
+            Topics.Usual.Alerts,
+            "\"SystemDown\""
+        );
         await trip.RunAsync(
             PerSecond,
             number => Down($"warm-{number}"),

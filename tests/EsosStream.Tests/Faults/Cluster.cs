@@ -1,3 +1,6 @@
+using System.Text;
+using Confluent.Kafka;
+using EsosStream.Messaging.Kafka;
 using EsosStream.Testing;
 
 namespace EsosStream.Tests.Faults;
@@ -26,11 +29,24 @@ internal sealed class Cluster(TestPostgres postgres, TestKafka kafka, string dat
         return new(postgres, await Servers.StartKafkaAsync(partitions), await postgres.NewDatabaseAsync());
     }
 
+    public static async Task<Cluster> OnAsync(BrokerFaults brokers, TestPostgres? postgres = null)
+    {
+        postgres ??= await Servers.StartPostgresAsync();
+        return new(postgres, brokers.Kafka, postgres.ConnectionString);
+    }
+
     /// <summary>Lines that each start a system of their own.</summary>
     public static IEnumerable<string> Starts(int from, int count) =>
         Enumerable
             .Range(from, count)
             .Select(i => $$"""{"system":"s{{i}}","type":"started","time":"2026-01-01T00:00:00Z"}""");
+
+    public Task ProduceAsync(int partition, IEnumerable<string> lines) =>
+        kafka.ProduceAsync(
+            Topics.Usual.Events,
+            lines.Select(line => new Message<byte[]?, byte[]?> { Value = Encoding.UTF8.GetBytes(line) }),
+            partition
+        );
 
     public string[] Serve(string fleets, params string[] options) =>
         [

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.Json;
+using Confluent.Kafka;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Messages;
 using EsosStream.Messaging.Kafka;
@@ -18,6 +19,7 @@ public sealed class FaultTestsWithDefaultSettle(ITestOutputHelper output) : Faul
 public abstract class FaultTests(Settle settle, ITestOutputHelper output)
 {
     private const double Warning = 0.05;
+    private const int Partitions = 24;
 
     private const string FleetsWithoutSettle = """
         fleets:
@@ -31,6 +33,14 @@ public abstract class FaultTests(Settle settle, ITestOutputHelper output)
               b: [0.004, 0.008, 0.02]
               c: [0.006, 0.01, 0.02]
               d: [0.003, 0.006, 0.01]
+          - name: pumps
+            components: [p, q, r, s]
+            failsAt: 3
+            duty: 2
+            turns: order
+            clock: event
+            baseline: {family: exponential, rate: 0.01}
+            alerts: {horizon: 48, settle: 0}
           - name: fans
             components: [x, y, z]
             clock: event
@@ -40,6 +50,7 @@ public abstract class FaultTests(Settle settle, ITestOutputHelper output)
 
     private readonly int seed = Setting("FAULT_SEED", 1);
     private readonly List<EsosProcess> workers = [];
+    private readonly BrokerFaults brokers = new(Partitions);
 
     private enum Fault
     {
@@ -49,6 +60,9 @@ public abstract class FaultTests(Settle settle, ITestOutputHelper output)
         DatabaseOutage,
         RebalanceInOutage,
         BrokersDown,
+        CoordinatorMoves,
+        LeadersMove,
+        Failover,
     }
 
     private string Fleets => settle.Apply(FleetsWithoutSettle);
@@ -57,8 +71,8 @@ public abstract class FaultTests(Settle settle, ITestOutputHelper output)
     public async Task After_any_faults_the_statistics_equal_the_reference_and_the_alerts_end_in_the_right_state()
     {
         var random = new Random(seed);
-        await using Cluster cluster = await Cluster.StartAsync(partitions: 24);
-        using TopicReader alerts = cluster.Kafka.Read(Topics.Alerts);
+        await using Cluster cluster = await Cluster.OnAsync(brokers, await ReplicatedPostgres.StartAsync());
+        using TopicReader alerts = cluster.Kafka.Read(Topics.Usual.Alerts);
         FleetCatalog catalog = FleetFile.Parse(Fleets, "fleets.yaml");
         using var feed = new Feed(cluster.Kafka.BootstrapServers, catalog, seed);
         using var enough = new CancellationTokenSource();
@@ -71,7 +85,7 @@ public abstract class FaultTests(Settle settle, ITestOutputHelper output)
             .. Enumerable
                 .Repeat(Enum.GetValues<Fault>(), 1000)
                 .SelectMany(round => round.OrderBy(_ => random.Next()))
-                .Take(Setting("FAULTS", 6)),
+                .Take(Setting("FAULTS", Enum.GetValues<Fault>().Length)),
         ];
         try
         {
@@ -152,7 +166,7 @@ public abstract class FaultTests(Settle settle, ITestOutputHelper output)
         }
     }
 
-    // What a consumer of the topic is left believing, against the states that fit gives. Both fleets are down at three.
+    // What a consumer of the topic is left believing, against the states that fit gives. Every fleet is down at three.
     private static string WrongAlerts(JsonElement fit, IReadOnlyList<TopicMessage> messages)
     {
         Dictionary<(string?, AlertName), bool> firing = [];
@@ -262,6 +276,23 @@ public abstract class FaultTests(Settle settle, ITestOutputHelper output)
                 workers.Remove(victim);
                 Assert.Equal(0, await victim.TerminateAsync());
                 workers.AddRange(fault == Fault.Join ? [await cluster.StartWorkerAsync(Fleets)] : []);
+                break;
+            case Fault.CoordinatorMoves:
+                brokers.MoveCoordinator(Topics.Usual.Prefix, 1 + random.Next(BrokerFaults.Brokers));
+                brokers.Refuse(KafkaRequest.OffsetFetch, ErrorCode.NotCoordinatorForGroup, times: 1);
+                break;
+            case Fault.LeadersMove:
+                for (int partition = 0; partition < Partitions; partition++)
+                {
+                    brokers.MoveLeader(Topics.Usual.Events, partition, 1 + random.Next(BrokerFaults.Brokers));
+                }
+
+                brokers.MoveLeader(Topics.Usual.Alerts, random.Next(4), 1 + random.Next(BrokerFaults.Brokers));
+                break;
+            case Fault.Failover:
+                await ((ReplicatedPostgres)cluster.Postgres).AddStandbyAsync();
+                await ProgressAsync();
+                await ((ReplicatedPostgres)cluster.Postgres).FailOverAsync();
                 break;
             case Fault.BrokersDown:
                 await cluster.Kafka.SetDownAsync();

@@ -114,7 +114,7 @@ internal sealed class Feed : IDisposable
     }
 
     private void Produce(string value) =>
-        producer.Produce(Topics.Events, new() { Value = value }, report =>
+        producer.Produce(Topics.Usual.Events, new() { Value = value }, report =>
             failure ??= report.Error.IsError ? report.Error : null
         );
 }

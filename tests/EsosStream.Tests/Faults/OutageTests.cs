@@ -16,14 +16,14 @@ public sealed class OutageTests
         EsosProcess worker = await cluster.StartWorkerAsync();
         await worker.ReadinessAsync("PostgreSQL");
         await cluster.Postgres.RestartAsync();
-        await cluster.Kafka.ProduceAsync(Topics.Events, Cluster.Starts(0, 10));
+        await cluster.Kafka.ProduceAsync(Topics.Usual.Events, Cluster.Starts(0, 10));
         await worker.CaughtUpAsync(10);
         await worker.ReadinessAsync("ready");
 
         // More than the two batches that a worker holds, so that it has to pause. Rejections fill one soonest.
         await cluster.Postgres.CrashAsync();
         await cluster.Kafka.ProduceAsync(
-            Topics.Events,
+            Topics.Usual.Events,
             [.. Cluster.Starts(10, 500), .. Enumerable.Repeat("junk", 24_000), .. Cluster.Starts(510, 10)]
         );
         await worker.ReadinessAsync("PostgreSQL");
@@ -44,7 +44,7 @@ public sealed class OutageTests
 
         // A worker that needed over nine seconds would be ended with the signal's code.
         await cluster.Postgres.CrashAsync();
-        await cluster.Kafka.ProduceAsync(Topics.Events, Cluster.Starts(600, 10));
+        await cluster.Kafka.ProduceAsync(Topics.Usual.Events, Cluster.Starts(600, 10));
         await cluster.Kafka.SetDownAsync();
         await worker.ReadinessAsync("Kafka");
         Assert.Equal(0, await worker.TerminateAsync());
@@ -55,15 +55,15 @@ public sealed class OutageTests
     {
         await using Cluster cluster = await Cluster.StartAsync(partitions: 1);
         EsosProcess worker = await cluster.StartWorkerAsync();
-        await cluster.Kafka.ProduceAsync(Topics.Events, Cluster.Starts(0, 100));
+        await cluster.Kafka.ProduceAsync(Topics.Usual.Events, Cluster.Starts(0, 100));
         await worker.CaughtUpAsync(100);
         NpgsqlConnectionStringBuilder database = new(cluster.Database);
         string dump = cluster.Files.PathOf("esos.dump");
         await cluster.Postgres.ShellAsync(
             $"mkdir -p {cluster.Files.Root}; pg_dump --format=custom --file={dump} {database.Database}"
         );
-        await cluster.Kafka.ProduceAsync(Topics.Events, Cluster.Starts(100, 30));
-        await cluster.Kafka.ProduceAsync(Topics.Events, Cluster.Starts(130, 70));
+        await cluster.Kafka.ProduceAsync(Topics.Usual.Events, Cluster.Starts(100, 30));
+        await cluster.Kafka.ProduceAsync(Topics.Usual.Events, Cluster.Starts(130, 70));
         await worker.CaughtUpAsync(200);
         Assert.Equal(0, await worker.TerminateAsync());
 
@@ -94,7 +94,7 @@ public sealed class OutageTests
         );
         Assert.Equal(0, await worker.TerminateAsync());
 
-        await cluster.Kafka.DeleteRecordsAsync(Topics.Events, 0, beforeOffset: 130);
+        await cluster.Kafka.DeleteRecordsAsync(Topics.Usual.Events, 0, beforeOffset: 130);
         worker = await RestoreAsync("too_late");
         JsonElement status = await worker.CaughtUpAsync(170);
         Assert.Equal(30, status.GetProperty("kafka").GetProperty("dropped").GetInt32());

@@ -13,7 +13,7 @@ public sealed class TopicAuditTests
     {
         var random = new Random(1);
         await using TestKafka kafka = await Servers.StartKafkaAsync(eventPartitions: 1);
-        await kafka.ProduceAsync(Topics.Events, Cluster.Starts(0, 3));
+        await kafka.ProduceAsync(Topics.Usual.Events, Cluster.Starts(0, 3));
         var settings = new KafkaSettings(kafka.BootstrapServers);
         TopicMark mark = MarkOfFirst(settings);
         using var reader = new MarkReader(settings, NullLogger.Instance);
@@ -47,7 +47,7 @@ public sealed class TopicAuditTests
         await using TestKafka kafka = await Servers.StartKafkaAsync(eventPartitions: 1);
         var settings = new KafkaSettings(kafka.BootstrapServers);
         using var reader = new MarkReader(settings, NullLogger.Instance);
-        var mark = new TopicMark(settings.Group, Topics.Events, Partition: 1, Offset: 0, Hash: 0);
+        var mark = new TopicMark(settings.Group, Topics.Usual.Events, Partition: 1, Offset: 0, Hash: 0);
 
         Assert.Equal(MarkStatus.Replaced, await reader.LookAsync(mark, default));
     }
@@ -55,7 +55,7 @@ public sealed class TopicAuditTests
     private static TopicMark MarkOfFirst(KafkaSettings settings)
     {
         using IConsumer<byte[]?, byte[]?> consumer = new ConsumerBuilder<byte[]?, byte[]?>(settings.Reader()).Build();
-        consumer.Assign(new TopicPartitionOffset(Topics.Events, 0, 0));
+        consumer.Assign(new TopicPartitionOffset(Topics.Usual.Events, 0, 0));
         return new ReceivedMessage(consumer.Consume(Wait.Timeout)).MarkFor(settings.Group);
     }
 }

@@ -13,7 +13,7 @@ public sealed class TopicTests
     {
         await using Cluster cluster = await Cluster.StartAsync(partitions: 1);
         EsosProcess worker = await cluster.StartWorkerAsync();
-        using TopicReader rejected = cluster.Kafka.Read(Topics.Rejected);
+        using TopicReader rejected = cluster.Kafka.Read(Topics.Usual.Rejected);
         static byte[] Named(string system) =>
             Encoding.UTF8.GetBytes($$"""{"system":"{{system}}","type":"started","time":"2026-01-01T00:00:00Z"}""");
         byte[]?[] bad =
@@ -32,7 +32,7 @@ public sealed class TopicTests
         ];
 
         await cluster.Kafka.ProduceAsync(
-            Topics.Events,
+            Topics.Usual.Events,
             bad.SelectMany((value, i) => new[] { value, Named($"s{i}") })
                 .Select(value => new Message<byte[]?, byte[]?>
                 {
@@ -57,14 +57,17 @@ public sealed class TopicTests
         using IConsumer<Ignore, Ignore> group = new ConsumerBuilder<Ignore, Ignore>(
             new ConsumerConfig { BootstrapServers = cluster.Kafka.BootstrapServers, GroupId = "esos" }
         ).Build();
-        Assert.Equal(2 * bad.Length, group.Committed([new(Topics.Events, 0)], Wait.Timeout).Single().Offset.Value);
+        Assert.Equal(
+            2 * bad.Length,
+            group.Committed([new(Topics.Usual.Events, 0)], Wait.Timeout).Single().Offset.Value
+        );
     }
 
     [Fact]
     public async Task A_topic_that_appears_late_or_is_made_anew_is_read_from_its_start()
     {
         await using Cluster cluster = await Cluster.StartAsync(partitions: 1);
-        await cluster.Kafka.DeleteTopicAsync(Topics.Events);
+        await cluster.Kafka.DeleteTopicAsync(Topics.Usual.Events);
         EsosProcess worker = await cluster.StartWorkerAsync(Cluster.Tanks, "allow.auto.create.topics=false");
         await worker.ReadinessAsync("the topic esos.events does not exist");
 
@@ -72,9 +75,9 @@ public sealed class TopicTests
         int sent = 0;
         foreach (int count in (int[])[20, 5, 50])
         {
-            await (sent > 0 ? cluster.Kafka.DeleteTopicAsync(Topics.Events) : Task.CompletedTask);
-            await cluster.Kafka.CreateTopicAsync(Topics.Events, 1);
-            await cluster.Kafka.ProduceAsync(Topics.Events, Cluster.Starts(sent, count));
+            await (sent > 0 ? cluster.Kafka.DeleteTopicAsync(Topics.Usual.Events) : Task.CompletedTask);
+            await cluster.Kafka.CreateTopicAsync(Topics.Usual.Events, 1);
+            await cluster.Kafka.ProduceAsync(Topics.Usual.Events, Cluster.Starts(sent, count));
             await worker.CaughtUpAsync(sent += count);
         }
 
@@ -87,7 +90,7 @@ public sealed class TopicTests
         await using Cluster cluster = await Cluster.StartAsync();
         EsosProcess earlier = await cluster.StartWorkerAsync();
         await cluster.Kafka.ProduceAsync(
-            Topics.Events,
+            Topics.Usual.Events,
             [.. Cluster.Starts(0, 20), """{"system":"s0","component":"c","time":"2026-02-01T00:00:00Z"}"""]
         );
         await earlier.CaughtUpAsync(21);
@@ -111,7 +114,7 @@ public sealed class TopicTests
                 $$"""{"system":"s{{partition}}","component":"d","time":"2026-03-01T00:00:00Z"}"""
             );
             await cluster.Kafka.ProduceAsync(
-                Topics.Events,
+                Topics.Usual.Events,
                 [new Message<byte[]?, byte[]?> { Value = value }],
                 partition
             );

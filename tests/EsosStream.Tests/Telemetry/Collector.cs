@@ -49,6 +49,8 @@ internal sealed class Collector : IAsyncDisposable
 
     public string Url => server.Urls.Single();
 
+    public IEnumerable<string> Paths => received.Select(request => request.Path).Distinct().Order();
+
     public IEnumerable<string> Metrics =>
         Items("metrics").Select(metric => Encoding.UTF8.GetString(Fields(metric, 1).Single()));
 

@@ -144,7 +144,7 @@ internal sealed class ServeCommand : Command
 
         string directory = Path.GetFullPath(parsed.Text(data) ?? DefaultData);
         await using EmbeddedPostgres postgres = await EmbeddedPostgres.StartAsync(directory, stop);
-        using var kafka = EmbeddedKafka.Start();
+        using var kafka = EmbeddedKafka.Start(topics: new(parsed.Text(ConnectionOptions.TopicPrefix)));
         foreach (string topic in settings.Worker.Catalog.Topics)
         {
             kafka.CreateTopic(topic);

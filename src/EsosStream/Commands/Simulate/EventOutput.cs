@@ -85,18 +85,18 @@ internal static class EventOutput
             );
         }
 
-        Console.Error.WriteLine($"Sent {Figure.Count(delivered, "event")} to {Topics.Events}.");
+        Console.Error.WriteLine($"Sent {Figure.Count(delivered, "event")} to {kafka.Topics.Events}.");
 
         void Send(Message<string, byte[]> message)
         {
             try
             {
-                producer.Produce(Topics.Events, message, Delivered);
+                producer.Produce(kafka.Topics.Events, message, Delivered);
             }
             catch (KafkaException full) when (full.Error.Code == ErrorCode.Local_QueueFull)
             {
                 producer.Flush(cancellation);
-                producer.Produce(Topics.Events, message, Delivered);
+                producer.Produce(kafka.Topics.Events, message, Delivered);
             }
         }
 

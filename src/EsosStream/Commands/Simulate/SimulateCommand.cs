@@ -28,7 +28,7 @@ internal sealed class SimulateCommand : Command
         : base("simulate", "Make up a fleet's events from its multipliers, as JSON Lines or into Kafka.")
     {
         this.AddOptions([.. options.OfDesign, options.Seed, .. options.OfObservation, .. effects.All, end]);
-        this.AddOptions(ConnectionOptions.Kafka, ConnectionOptions.KafkaOption);
+        this.AddOptions(ConnectionOptions.Kafka, ConnectionOptions.KafkaOption, ConnectionOptions.TopicPrefix);
         SetAction((parsed, cancellation) => Task.Run(() => Run(parsed, cancellation), cancellation));
     }
 
@@ -71,7 +71,10 @@ internal sealed class SimulateCommand : Command
         if (parsed.GetValue(ConnectionOptions.Kafka) is { } servers)
         {
             EventOutput.Produce(
-                new(servers, KafkaOptions.Read(parsed, ConnectionOptions.KafkaOption)),
+                new(servers, KafkaOptions.Read(parsed, ConnectionOptions.KafkaOption))
+                {
+                    Topics = new(parsed.Text(ConnectionOptions.TopicPrefix)),
+                },
                 events,
                 Write,
                 cancellation
