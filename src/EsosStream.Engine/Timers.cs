@@ -11,7 +11,9 @@ using EsosStream.Storage.Systems;
 
 namespace EsosStream.Engine;
 
-/// <summary>What happens because a time has come: planned events count, work falls overdue, and shelvings run out.</summary>
+/// <summary>
+/// What happens because a time has come: planned events count, work falls overdue, and shelvings run out.
+/// </summary>
 internal sealed class Timers(FleetStore store, Ingestor ingestor, AlertDesk desk, TimeProvider clock)
 {
     private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(500);

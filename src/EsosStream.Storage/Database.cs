@@ -10,7 +10,8 @@ public sealed class Database : IAsyncDisposable
     // A rebuild must not be cut short by a limit meant for others: the client has its own.
     private const string WriteSettings = """
         SELECT set_config('synchronous_commit', replace(current_setting('synchronous_commit'), 'off', 'on'), true),
-               set_config('idle_in_transaction_session_timeout', '2min', true), set_config('statement_timeout', '0', true), set_config('jit', 'off', true)
+               set_config('idle_in_transaction_session_timeout', '2min', true),
+               set_config('statement_timeout', '0', true), set_config('jit', 'off', true)
         """;
 
     private readonly PlanReuse plans = new();

@@ -2,6 +2,8 @@
 Dictionary<string, Func<Task>> benchmarks = new()
 {
     ["ingest"] = EsosStream.Benchmarks.Service.IngestBenchmark.RunAsync,
+    ["workers"] = EsosStream.Benchmarks.Service.WorkersBenchmark.RunAsync,
+    ["peer"] = EsosStream.Benchmarks.Service.PeerBenchmark.RunAsync,
     ["samples"] = EsosStream.Benchmarks.Service.SamplesBenchmark.RunAsync,
     ["latency"] = EsosStream.Benchmarks.Service.LatencyBenchmark.RunAsync,
     ["system-down"] = EsosStream.Benchmarks.Service.SystemDownBenchmark.RunAsync,

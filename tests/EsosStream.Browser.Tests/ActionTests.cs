@@ -3,7 +3,9 @@ using EsosStream.Testing;
 
 namespace EsosStream.Browser.Tests;
 
-/// <summary>All that the console can change: with a mouse on a desktop and a phone, and with the keyboard alone.</summary>
+/// <summary>
+/// All that the console can change: with a mouse on a desktop and a phone, and with the keyboard alone.
+/// </summary>
 public sealed class ActionTests(Chromium chromium)
 {
     private const string Token = "a-write-token-for-these-tests";

@@ -3,7 +3,9 @@ using Npgsql;
 
 namespace EsosStream.Testing;
 
-/// <summary>A primary that can be given a streaming standby, and lost to it. They have two addresses that never change.</summary>
+/// <summary>
+/// A primary that can be given a streaming standby, and lost to it. They have two addresses that never change.
+/// </summary>
 public sealed class ReplicatedPostgres : TestPostgres
 {
     private readonly TemporaryDirectory home = new();
@@ -36,7 +38,8 @@ public sealed class ReplicatedPostgres : TestPostgres
         string directory = Directory.CreateDirectory(home.PathOf($"copy-{++copies}")).FullName;
         await File.WriteAllTextAsync(Path.Join(directory, "esos.lock"), "");
         await ShellAsync(
-            $"pg_basebackup --checkpoint=fast --no-sync --write-recovery-conf --pgdata={DataDirectory.ClusterIn(directory)}"
+            $"pg_basebackup --checkpoint=fast --no-sync --write-recovery-conf "
+                + $"--pgdata={DataDirectory.ClusterIn(directory)}"
         );
         await StartAsync(1 - primary, directory);
         await ExecuteAsync("ALTER SYSTEM SET synchronous_standby_names = '*'");

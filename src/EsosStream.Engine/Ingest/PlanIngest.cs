@@ -8,7 +8,9 @@ using EsosStream.Storage.Systems;
 
 namespace EsosStream.Engine.Ingest;
 
-/// <summary>A plan is not history: its events wait in a table of their own, and are folded when their time has come.</summary>
+/// <summary>
+/// A plan is not history: its events wait in a table of their own, and are folded when their time has come.
+/// </summary>
 internal static class PlanIngest
 {
     /// <summary>Moves a log's plans to that table. Returns how many were new, or new versions.</summary>

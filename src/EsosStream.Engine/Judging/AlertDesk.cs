@@ -11,7 +11,9 @@ namespace EsosStream.Engine.Judging;
 /// <param name="System">Null for an alert about the whole fleet.</param>
 public sealed record AlertAddress(Fleet Fleet, string? System, AlertName Name, string? Component);
 
-/// <summary>What people do with alerts. Each act is published like any other change, and kept with who and when.</summary>
+/// <summary>
+/// What people do with alerts. Each act is published like any other change, and kept with who and when.
+/// </summary>
 public sealed class AlertDesk(FleetStore store, TimeProvider clock)
 {
     /// <summary>Returns the message that says so, or null if no such alert is firing.</summary>

@@ -138,7 +138,7 @@ public sealed record ConnectionCheck(string Name, bool Works, string Detail)
         string detail =
             access.Faults.Count > 0
                 ? string.Join("; ", access.Faults.Distinct())
-                : $"answers, for {string.Join(", ", topics)}";
+                : $"answers, and has {string.Join(", ", access.Present.DefaultIfEmpty("none of the topics"))}";
         return new(
             "Kafka",
             access.Faults.Count == 0,

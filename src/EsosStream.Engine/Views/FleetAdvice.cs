@@ -11,10 +11,15 @@ using EsosStream.Storage.Systems;
 
 namespace EsosStream.Engine.Views;
 
-/// <summary>The questions that lead to a decision, asked of one model of a fleet. Those about a system give null if there is none.</summary>
+/// <summary>
+/// The questions that lead to a decision, asked of one model of a fleet. Those about a system give null if there is
+/// none.
+/// </summary>
 public sealed class FleetAdvice
 {
-    /// <summary>The plan looks closely at this many systems more than it needs, in case their order was misjudged.</summary>
+    /// <summary>
+    /// The plan looks closely at this many systems more than it needs, in case their order was misjudged.
+    /// </summary>
     private const int SpareCandidates = 200;
 
     /// <summary>Beyond this many different sets out, a first look goes only by how many.</summary>
@@ -151,7 +156,9 @@ public sealed class FleetAdvice
         );
     }
 
-    /// <summary>By what a typical system would gain, in proportion to each one's own risk when it was last judged.</summary>
+    /// <summary>
+    /// By what a typical system would gain, in proportion to each one's own risk when it was last judged.
+    /// </summary>
     private string[] Likeliest(List<(string Name, ComponentSet Out, double? Risk)> impaired, int count)
     {
         bool bySet = impaired.DistinctBy(one => one.Out).Count() <= MostSets;

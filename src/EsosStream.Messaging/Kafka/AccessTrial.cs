@@ -5,9 +5,15 @@ namespace EsosStream.Messaging.Kafka;
 
 /// <param name="Faults">What would keep the service from working.</param>
 /// <param name="Notes">What could not be tried, and what is risky.</param>
-public sealed record Access(List<string> Faults, List<string> Notes);
+public sealed record Access(List<string> Faults, List<string> Notes)
+{
+    /// <summary>The topics that exist.</summary>
+    public IReadOnlyList<string> Present { get; init; } = [];
+}
 
-/// <summary>Tries the rights that the service needs, without writing a message, joining the group or moving its offsets.</summary>
+/// <summary>
+/// Tries the rights that the service needs, without writing a message, joining the group or moving its offsets.
+/// </summary>
 public sealed class AccessTrial(KafkaSettings settings, BrokerWatch brokers)
 {
     /// <summary>No topic has this partition, so a commit to it changes nothing. The right is checked first.</summary>
@@ -51,7 +57,7 @@ public sealed class AccessTrial(KafkaSettings settings, BrokerWatch brokers)
                 ? known.Select(BrokerWatch.WarningOfCompaction)
                 : ["whether a topic is compacted could not be read"]
         );
-        return access;
+        return access with { Present = present };
     }
 
     private bool Exists(string topic)

@@ -49,7 +49,8 @@ public sealed class BrokerWatch : IDisposable
     internal IAdminClient Admin => admin;
 
     public static string WarningOfCompaction(string topic) =>
-        $"{topic} is compacted, so Kafka may delete unread events that share a key, and no one can tell. Set its cleanup.policy to delete";
+        $"{topic} is compacted, so Kafka may delete unread events that share a key, and no one can tell. "
+        + "Set its cleanup.policy to delete";
 
     /// <summary>Those of some topics, from the answer about their settings.</summary>
     public static string[] CompactedIn(IEnumerable<DescribeConfigsResult> answer) =>
@@ -143,12 +144,14 @@ public sealed class BrokerWatch : IDisposable
                     )
                 );
             return isShared
-                ? $"the group {settings.Group} has read them, so an installation with another database uses it too. Give each its own --topic-prefix"
+                ? $"the group {settings.Group} has read them, "
+                    + "so an installation with another database uses it too. Give each its own --topic-prefix"
                 : "see the workers' other problems, and their right to read";
         }
         catch (KafkaException failed)
         {
-            return $"the coordinator of the group {settings.Group} does not answer, or refuses us ({failed.Error.Reason})";
+            return $"the coordinator of the group {settings.Group} does not answer, "
+                + $"or refuses us ({failed.Error.Reason})";
         }
     }
 

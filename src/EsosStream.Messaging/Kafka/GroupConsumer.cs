@@ -44,7 +44,9 @@ public sealed class GroupConsumer : IDisposable
 
     public bool IsPaused => paused.Count > 0;
 
-    /// <summary>After an error such as a failed OffsetFetch, the client never fetches some partitions until it joins anew.</summary>
+    /// <summary>
+    /// After an error such as a failed OffsetFetch, the client never fetches some partitions until it joins anew.
+    /// </summary>
     public bool MustRejoin => refusals.OfGroupFor > rejoinAfter && !IsPaused && !HearsAll();
 
     /// <summary>Null if nothing comes in time.</summary>

@@ -23,7 +23,9 @@ internal sealed partial class PartitionCursors(KafkaSettings settings, ILogger l
     /// <summary>Whether it has given a message, or its end, since it was assigned.</summary>
     public bool Knows(TopicPartition partition) => cursors.ContainsKey((partition.Topic, partition.Partition));
 
-    /// <summary>Notes a message, or the end of a partition. False if it has come too early, and will come again.</summary>
+    /// <summary>
+    /// Notes a message, or the end of a partition. False if it has come too early, and will come again.
+    /// </summary>
     public bool Pass<TKey, TValue>(IConsumer<TKey, TValue> consumer, ConsumeResult<TKey, TValue> result)
     {
         long offset = result.Offset;

@@ -67,8 +67,8 @@ public sealed class Stalls(TimeSpan patience)
         return cause switch
         {
             StallCause.NoLeader => $"No leader answers for {names}, so nothing is read from there.",
-            StallCause.OpenTransaction =>
-                $"{wait} in {names} behind a producer's open transaction. Have it commit, or abort it with kafka-transactions.sh.",
+            StallCause.OpenTransaction => $"{wait} in {names} behind a producer's open transaction. Have it commit, "
+                + "or abort it with kafka-transactions.sh.",
             _ => $"{wait} in {names}, and none is being stored: {explain}.",
         };
     }

@@ -167,7 +167,9 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
         };
     }
 
-    /// <summary>Alerts that one event changes together each say their own part, and one of them gives the risk.</summary>
+    /// <summary>
+    /// Alerts that one event changes together each say their own part, and one of them gives the risk.
+    /// </summary>
     private string Summary(
         Alert alert,
         string system,

@@ -33,7 +33,9 @@ public sealed record BacktestResult(
 
 /// <summary>The forecasts with repairs, against what happened. None is censored.</summary>
 /// <param name="Outages">The forecasts that an outage followed; likewise their number by the forecasts.</param>
-/// <param name="BrierWithoutRepairs">The score if the risk without repairs were taken for the chance of an outage.</param>
+/// <param name="BrierWithoutRepairs">
+/// The score if the risk without repairs were taken for the chance of an outage.
+/// </param>
 public sealed record RepairScore(
     long Forecasts,
     long Outages,

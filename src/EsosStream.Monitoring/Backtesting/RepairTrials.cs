@@ -4,7 +4,9 @@ using EsosStream.Monitoring.Timelines;
 
 namespace EsosStream.Monitoring.Backtesting;
 
-/// <summary>A forecast with repairs, the one without them at the same moment, and whether the system went down.</summary>
+/// <summary>
+/// A forecast with repairs, the one without them at the same moment, and whether the system went down.
+/// </summary>
 internal readonly record struct RepairOutcome(double Forecast, double WithoutRepairs, bool WentDown);
 
 /// <summary>

@@ -93,7 +93,9 @@ public sealed class Advisor(Forecaster forecaster, RepairRecord repairs)
         return chance;
     }
 
-    /// <summary>First under the draws behind the mean, then under those that bounds must hold too. Empty if unknown.</summary>
+    /// <summary>
+    /// First under the draws behind the mean, then under those that bounds must hold too. Empty if unknown.
+    /// </summary>
     internal IEnumerable<Progress> Follow(Scenario scenario, Upkeep upkeep, bool staysDown)
     {
         if (forecaster.WholeSystemOf(scenario) is not { } system)

@@ -6,7 +6,9 @@ using EsosStream.Monitoring.Timelines;
 
 namespace EsosStream.Monitoring.Decisions;
 
-/// <summary>A system's risk from a past time on, by today's estimates of its fleet and its own record until then.</summary>
+/// <summary>
+/// A system's risk from a past time on, by today's estimates of its fleet and its own record until then.
+/// </summary>
 /// <param name="Probability">Null while it was stopped, and when nothing is known.</param>
 public sealed record PastRisk(DateTime Time, double? Probability, Condition State, IReadOnlyList<string> Out)
 {

@@ -19,7 +19,9 @@ public sealed record PlanItem(
     double? Benefit
 )
 {
-    /// <summary>The other repairs without which this one leaves the system down. <see cref="After"/> is after them all.</summary>
+    /// <summary>
+    /// The other repairs without which this one leaves the system down. <see cref="After"/> is after them all.
+    /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyList<string>? With { get; init; }
 }
@@ -34,7 +36,9 @@ public static class RepairPlan
             .ThenBy(item => item.Fleet, StringComparer.Ordinal)
             .ThenBy(item => item.System, StringComparer.Ordinal);
 
-    /// <summary>One for each component that is out. Planned work is left to its own schedule, while the system is up.</summary>
+    /// <summary>
+    /// One for each component that is out. Planned work is left to its own schedule, while the system is up.
+    /// </summary>
     public static IEnumerable<PlanItem> Of(
         Forecaster forecaster,
         string system,

@@ -150,7 +150,9 @@ public sealed class Forecaster
     /// <summary>Does now the work that the first forecast would have to wait for.</summary>
     public void Prepare() => model.Prepare();
 
-    /// <summary>A system with every component in, for forecasts in which they come back. Null if any is unknown.</summary>
+    /// <summary>
+    /// A system with every component in, for forecasts in which they come back. Null if any is unknown.
+    /// </summary>
     internal Survivors? WholeSystemOf(Scenario scenario) =>
         scenario with { OutSet = ComponentSet.Empty } is var whole && !UnknownComponents(whole).Any()
             ? SurvivorsOf(whole, starts)

@@ -13,10 +13,14 @@ public sealed record Risk(double Horizon, double? AtEstimates, double? Probabili
     /// <summary>Why there is no probability, or what it rests on where the data are silent.</summary>
     public string? Reason { get; init; }
 
-    /// <summary>If repairs take as long as they have in this fleet, and work ends on time. Null before its first repair.</summary>
+    /// <summary>
+    /// If repairs take as long as they have in this fleet, and work ends on time. Null before its first repair.
+    /// </summary>
     public BoundedChance? WithRepairs { get; init; }
 
-    /// <summary>If the planned work in hand ends on time, and nothing else is repaired. Null without such work.</summary>
+    /// <summary>
+    /// If the planned work in hand ends on time, and nothing else is repaired. Null without such work.
+    /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public BoundedChance? AsPlanned { get; init; }
 

@@ -83,7 +83,9 @@ internal sealed class Jumps
 
     public double TypicalReach { get; }
 
-    /// <summary>For a block of draws, the jumps at a level over a time in which so many lone failures are expected.</summary>
+    /// <summary>
+    /// For a block of draws, the jumps at a level over a time in which so many lone failures are expected.
+    /// </summary>
     public Lanes Expected(int level, int block, Lanes lone, double time)
     {
         const double Tiny = 1e-300;

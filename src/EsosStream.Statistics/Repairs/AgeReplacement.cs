@@ -1,7 +1,9 @@
 namespace EsosStream.Statistics.Repairs;
 
 /// <summary>A part is replaced when it fails or reaches an age (Barlow and Proschan, 1965).</summary>
-/// <param name="Cost">In the long run, for each time unit of running; likewise if it always runs until it fails.</param>
+/// <param name="Cost">
+/// In the long run, for each time unit of running; likewise if it always runs until it fails.
+/// </param>
 internal sealed record AgeReplacement(double Age, double Cost, double CostToFailure)
 {
     private const double LeastSaving = 0.01;

@@ -5,7 +5,9 @@ namespace EsosStream.Statistics.Repairs;
 /// <param name="Total">The sum of all their lengths, in time units.</param>
 internal sealed record DurationCounts(SortedDictionary<int, long> Ended, SortedDictionary<int, long> Open, double Total)
 {
-    /// <summary>That of outages which end as they begin, as when a log has one time for a failure and its repair.</summary>
+    /// <summary>
+    /// That of outages which end as they begin, as when a log has one time for a failure and its repair.
+    /// </summary>
     public const int Instant = int.MinValue;
 
     private const int BinsPerDoubling = 8;

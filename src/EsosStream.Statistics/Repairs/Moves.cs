@@ -21,7 +21,9 @@ internal sealed class Moves(Survivors system, Multipliers multipliers, Upkeep up
 
     public Lanes[] Lone { get; } = new Lanes[system.Depth];
 
-    /// <summary>By failures so far, and how many more go out at once. None goes further than to take the system down.</summary>
+    /// <summary>
+    /// By failures so far, and how many more go out at once. None goes further than to take the system down.
+    /// </summary>
     public Lanes[,] Up { get; } = new Lanes[system.Depth, system.Depth + 1];
 
     /// <summary>The most that go out at once.</summary>

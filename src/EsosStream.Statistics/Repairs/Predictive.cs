@@ -18,7 +18,9 @@ internal readonly record struct Predictive(double Mean, double Variance)
         return new(mean, Math.Min(Largest * Largest, draws.PopulationVariance() + (lump * mean)));
     }
 
-    /// <summary>The least count that is not exceeded with this chance, under a negative binomial distribution.</summary>
+    /// <summary>
+    /// The least count that is not exceeded with this chance, under a negative binomial distribution.
+    /// </summary>
     public long Count(double share)
     {
         double success = Math.Min(1 - 1e-6, Mean / Variance);

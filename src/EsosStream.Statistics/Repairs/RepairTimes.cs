@@ -80,7 +80,9 @@ internal sealed class RepairTimes
     /// <summary>The expected time out, within so long of an outage's start.</summary>
     public double TimeOutWithin(double length) => remaining[0] - At(length).Remaining;
 
-    /// <summary>The mean chance that an outage which has lasted so long still lasts, over a span of the time ahead.</summary>
+    /// <summary>
+    /// The mean chance that an outage which has lasted so long still lasts, over a span of the time ahead.
+    /// </summary>
     public double StillOut(double spent, double from, double length)
     {
         double now = At(spent).Lasting;

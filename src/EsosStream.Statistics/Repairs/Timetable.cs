@@ -9,7 +9,9 @@ internal readonly record struct Booking(int Component, double From, double Until
 
 /// <summary>What is known of when a system's components go and come back.</summary>
 /// <param name="Repairs">Of the failures to come; null if they are not repaired.</param>
-/// <param name="Ends">Rising times from now. Each ends a period, and every booking begins and ends at one or beyond.</param>
+/// <param name="Ends">
+/// Rising times from now. Each ends a period, and every booking begins and ends at one or beyond.
+/// </param>
 internal sealed record Upkeep(RepairTimes? Repairs, Absence[] Absences, Booking[] Bookings, double[] Ends)
 {
     /// <summary>The share of the failures to come after which the part is new.</summary>

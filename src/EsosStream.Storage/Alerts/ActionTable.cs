@@ -34,7 +34,8 @@ public static class ActionTable
 {
     public static void Add(Transaction transaction, UserAction action) =>
         transaction.Enqueue(
-            "INSERT INTO actions (at, by, kind, fleet, system, subject, note) VALUES ($1, $2, $3, $4::text, $5::text, $6, $7::text)",
+            "INSERT INTO actions (at, by, kind, fleet, system, subject, note) VALUES ($1, $2, $3, $4::text, "
+                + "$5::text, $6, $7::text)",
             action.At,
             action.By,
             (short)action.Kind,

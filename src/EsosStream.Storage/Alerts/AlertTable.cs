@@ -81,7 +81,8 @@ public static class AlertTable
     public static Task<List<Firing>> FindFiringAsync(Transaction transaction, int fleetId, string? system) =>
         ReadFiringWhereAsync(
             transaction,
-            $"a.system_id = CASE WHEN $2::text IS NULL THEN {WholeFleet} ELSE (SELECT id FROM systems WHERE fleet_id = $1 AND name = $2::text) END",
+            $"a.system_id = CASE WHEN $2::text IS NULL THEN {WholeFleet} ELSE (SELECT id FROM "
+                + "systems WHERE fleet_id = $1 AND name = $2::text) END",
             fleetId,
             system
         );

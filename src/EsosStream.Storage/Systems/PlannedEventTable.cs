@@ -49,7 +49,9 @@ public static class PlannedEventTable
             row => row.GetString(0)
         );
 
-    /// <summary>Deletes the earliest of those whose time has come, whole instants at a time, and returns them.</summary>
+    /// <summary>
+    /// Deletes the earliest of those whose time has come, whole instants at a time, and returns them.
+    /// </summary>
     public static Task<List<(string System, Event Event)>> TakeDueAsync(
         Transaction transaction,
         StoredFleet fleet,

@@ -99,7 +99,9 @@ public static class SystemRanking
         );
     }
 
-    /// <summary>Every system that is switched on and has something out, with its risk when it was last judged.</summary>
+    /// <summary>
+    /// Every system that is switched on and has something out, with its risk when it was last judged.
+    /// </summary>
     public static Task<List<(string Name, ComponentSet Out, double? Risk)>> ImpairedAsync(
         Transaction transaction,
         int fleetId
@@ -116,7 +118,8 @@ public static class SystemRanking
     /// <summary>Those that are switched on, by name.</summary>
     public static Task<List<string>> RunningAsync(Transaction transaction, int fleetId) =>
         transaction.QueryAsync(
-            $"SELECT name FROM systems WHERE fleet_id = $1 AND phase IN ({(int)Phase.Listed}, {(int)Phase.Running}) ORDER BY name",
+            $"SELECT name FROM systems WHERE fleet_id = $1 AND phase IN ({(int)Phase.Listed}, "
+                + $"{(int)Phase.Running}) ORDER BY name",
             [fleetId],
             row => row.GetString(0)
         );

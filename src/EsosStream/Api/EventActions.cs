@@ -42,6 +42,7 @@ internal static class EventActions
     {
         string component = e.Event.Component >= 0 ? $"{e.Fleet.Components[e.Event.Component]} " : "";
         string until = e.Event.Until is { } end ? $" until {end.ToUtc():yyyy-MM-dd HH:mm}" : "";
-        return $"{component}{e.Event.Type.ToString().ToLowerInvariant()} at {e.Event.Time.ToUtc():yyyy-MM-dd HH:mm}{until} UTC";
+        return $"{component}{e.Event.Type.ToString().ToLowerInvariant()} at "
+            + $"{e.Event.Time.ToUtc():yyyy-MM-dd HH:mm}{until} UTC";
     }
 }

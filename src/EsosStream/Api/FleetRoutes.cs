@@ -59,7 +59,9 @@ internal static class FleetRoutes
     public static BadHttpRequestException NoSystem(string fleet, string system) =>
         Problems.NotFound($"The fleet {fleet} has no system {Names.Quote(system)}.");
 
-    /// <summary>Routing decodes all but %2F, after which a slash cannot be told from a name with those characters.</summary>
+    /// <summary>
+    /// Routing decodes all but %2F, after which a slash cannot be told from a name with those characters.
+    /// </summary>
     /// <param name="isLast">Whether the name is the rest of the path.</param>
     public static string SystemNameIn(HttpContext context, string routed, bool isLast)
     {

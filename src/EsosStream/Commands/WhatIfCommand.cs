@@ -53,7 +53,8 @@ internal sealed class WhatIfCommand : Command
     public WhatIfCommand()
         : base(
             "what-if",
-            "A system's risk with some components out or in, and how long it may stay so. Without files, it asks the service."
+            "A system's risk with some components out or in, and how long it may stay so. Without files, "
+                + "it asks the service."
         )
     {
         this.AddOptions(system, taken, back, horizon, asOf, ServiceClient.UrlOption, token, format);
@@ -80,7 +81,8 @@ internal sealed class WhatIfCommand : Command
         string Reaches(double? time) => time is { } known ? $"after {Time(known)}" : "in no time that can be told";
         var sheet = new Sheet();
         sheet.Heading(
-            $"{answer.System} with {(answer.Out.Count == 0 ? "nothing" : string.Join(", ", answer.Out))} out: risk of going down within {Time(answer.Risk.Horizon)}"
+            $"{answer.System} with {(answer.Out.Count == 0 ? "nothing" : string.Join(", ", answer.Out))} out: "
+                + $"risk of going down within {Time(answer.Risk.Horizon)}"
         );
         sheet.Table(
             ["<", "Risk", "95% bounds", "With the usual repairs"],
@@ -89,7 +91,8 @@ internal sealed class WhatIfCommand : Command
         sheet.Say(
             answer.State == Condition.Down
                 ? "It would be down at once."
-                : $"Its risk reaches the warning threshold {Reaches(answer.TimeToWarning)}, and the critical one {Reaches(answer.TimeToCritical)}."
+                : $"Its risk reaches the warning threshold {Reaches(answer.TimeToWarning)}, "
+                    + $"and the critical one {Reaches(answer.TimeToCritical)}."
         );
         sheet.Say(answer.Risk.Reason ?? "");
     }
@@ -126,7 +129,8 @@ internal sealed class WhatIfCommand : Command
         if (history.Systems.FirstOrDefault(one => one.Name == name) is not { Name: not null } found)
         {
             throw new InputException(
-                $"There is no system {Names.Quote(name)}. The log has {Names.List(history.Systems.Select(one => one.Name))}."
+                $"There is no system {Names.Quote(name)}. "
+                    + $"The log has {Names.List(history.Systems.Select(one => one.Name))}."
             );
         }
 

@@ -67,7 +67,9 @@ internal sealed class OtlpExport(IServiceProvider services) : IHostedLifecycleSe
 
     public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
-    /// <summary>Null if the signal is not sent. Given what it cannot read, the SDK would use its defaults and say nothing.</summary>
+    /// <summary>
+    /// Null if the signal is not sent. Given what it cannot read, the SDK would use its defaults and say nothing.
+    /// </summary>
     private static Action<OtlpExporterOptions>? SettingsOf(string signal)
     {
         bool isOn = Variable($"OTEL_{signal}_EXPORTER")?.Value switch

@@ -50,7 +50,8 @@ internal static class CrewsBenchmark
     private static string Describe(Year[] years)
     {
         double[] outages = Array.ConvertAll(years, year => (double)year.Outages);
-        return $"{outages.Mean():F1} ± {outages.StandardDeviation() / Math.Sqrt(Runs):F1} outages and {years.Average(year => year.TimeDown):F0} hours down";
+        return $"{outages.Mean():F1} ± {outages.StandardDeviation() / Math.Sqrt(Runs):F1} outages "
+            + $"and {years.Average(year => year.TimeDown):F0} hours down";
     }
 
     // A crew ends the repair that it has begun.

@@ -8,22 +8,25 @@ using Npgsql;
 
 namespace EsosStream.Benchmarks.Service;
 
-/// <summary>One real worker on a durable PostgreSQL and a broker of its own.</summary>
+/// <summary>A real worker, or several, on a durable PostgreSQL and a broker of their own.</summary>
 internal sealed class Rig(
     TestPostgres postgres,
     TestKafka kafka,
-    EsosProcess worker,
+    string[] serve,
     NpgsqlConnection sql,
     TemporaryDirectory files
 ) : IAsyncDisposable
 {
     private static readonly TimeSpan Timeout = TimeSpan.FromMinutes(10);
 
+    private readonly List<EsosProcess> workers = [];
     private long sent;
 
     public TestKafka Kafka => kafka;
 
-    public EsosProcess Worker => worker;
+    public EsosProcess Worker => workers[0];
+
+    public IReadOnlyList<EsosProcess> Workers => workers;
 
     public NpgsqlConnection Sql => sql;
 
@@ -36,13 +39,18 @@ internal sealed class Rig(
         StartWithAsync([$"name: plant, components: [a, b, c, d], {fleet}"], partitions);
 
     /// <param name="fleets">All the settings of each, as YAML.</param>
-    public static async Task<Rig> StartWithAsync(IEnumerable<string> fleets, int partitions)
+    public static async Task<Rig> StartWithAsync(
+        IEnumerable<string> fleets,
+        int partitions,
+        string kafkaOption = "session.timeout.ms=120000"
+    )
     {
         string fleetFile = $"fleets: [{string.Join(", ", fleets.Select(fleet => $"{{{fleet}}}"))}]";
         TestPostgres postgres = await Servers.StartPostgresAsync();
         TestKafka kafka = await Servers.StartKafkaAsync(partitions);
         TemporaryDirectory files = new();
-        EsosProcess worker = await EsosProcess.StartAsync(
+        string[] serve =
+        [
             "serve",
             "--fleets",
             files.Write("fleets.yaml", fleetFile),
@@ -51,11 +59,12 @@ internal sealed class Rig(
             "--kafka",
             kafka.BootstrapServers,
             "--kafka-option",
-            "session.timeout.ms=120000"
-        );
+            kafkaOption,
+        ];
         NpgsqlConnection sql = new($"{postgres.ConnectionString};Command Timeout=600;Pooling=false");
         await sql.OpenAsync();
-        var rig = new Rig(postgres, kafka, worker, sql, files);
+        var rig = new Rig(postgres, kafka, serve, sql, files);
+        await rig.AddWorkerAsync();
         await rig.UntilAsync($"SELECT count(*) = {partitions} FROM positions");
         const string Durable =
             "SELECT current_setting('fsync') = 'on' AND current_setting('synchronous_commit') = 'on'";
@@ -64,6 +73,8 @@ internal sealed class Rig(
             : throw new InvalidOperationException("The database is not durable.");
     }
 
+    public async Task AddWorkerAsync() => workers.Add(await EsosProcess.StartAsync(serve));
+
     /// <summary>
     /// Events a second from Kafka to committed statistics. The worker is frozen while they are produced, since both
     /// share the cores.
@@ -71,7 +82,7 @@ internal sealed class Rig(
     public async Task<double> IngestAsync(IEnumerable<(string System, string Json)> events)
     {
         long before = sent;
-        await worker.SignalAsync("STOP");
+        await Task.WhenAll(workers.Select(worker => worker.SignalAsync("STOP")));
         await kafka.ProduceAsync(
             Topics.Usual.Events,
             events.Select(e =>
@@ -86,7 +97,7 @@ internal sealed class Rig(
         );
         await ExecuteAsync("CHECKPOINT");
         var watch = Stopwatch.StartNew();
-        await worker.SignalAsync("CONT");
+        await Task.WhenAll(workers.Select(worker => worker.SignalAsync("CONT")));
 
         // A steady, short beat, since the usual wait backs off and would be timed too.
         using var beat = new PeriodicTimer(TimeSpan.FromMilliseconds(20));
@@ -95,9 +106,9 @@ internal sealed class Rig(
             && await beat.WaitForNextTickAsync()
         )
         {
-            if (worker.HasExited || watch.Elapsed > Timeout)
+            if (Worker.HasExited || watch.Elapsed > Timeout)
             {
-                throw new InvalidOperationException(worker.Log);
+                throw new InvalidOperationException(Worker.Log);
             }
         }
 
@@ -130,7 +141,7 @@ internal sealed class Rig(
     public Task UntilAsync(string condition) =>
         Wait.UntilAsync(
             async () =>
-                worker.HasExited ? throw new InvalidOperationException(worker.Log) : await ScalarAsync<bool>(condition),
+                Worker.HasExited ? throw new InvalidOperationException(Worker.Log) : await ScalarAsync<bool>(condition),
             condition,
             Timeout
         );
@@ -146,7 +157,7 @@ internal sealed class Rig(
     public async ValueTask DisposeAsync()
     {
         await sql.DisposeAsync();
-        await worker.DisposeAsync();
+        await Task.WhenAll(workers.Select(worker => worker.DisposeAsync().AsTask()));
         await kafka.DisposeAsync();
         await postgres.DisposeAsync();
         files.Dispose();

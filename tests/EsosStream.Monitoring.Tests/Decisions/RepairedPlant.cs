@@ -19,7 +19,9 @@ internal sealed class RepairedPlant(int failsAt, double meanRepair)
 
     public Fleet Fleet { get; } = new Fleet("f", ["a", "b", "c"], failsAt).InElapsedTime();
 
-    /// <summary>A log with about so many failures. At its end "whole" has all in, and "hurt" has been without a for a time.</summary>
+    /// <summary>
+    /// A log with about so many failures. At its end "whole" has all in, and "hurt" has been without a for a time.
+    /// </summary>
     public FleetHistory History(int failures, Random random, Func<double> repair, double spent)
     {
         const double Hours = 10_000;
@@ -78,7 +80,9 @@ internal sealed class RepairedPlant(int failsAt, double meanRepair)
 
     public bool IsDown(int state) => BitOperations.PopCount((uint)state) >= failsAt;
 
-    /// <summary>After each step, the chance that it has gone down. Those in <paramref name="kept"/> are never repaired.</summary>
+    /// <summary>
+    /// After each step, the chance that it has gone down. Those in <paramref name="kept"/> are never repaired.
+    /// </summary>
     public IEnumerable<(double Time, double Chance)> Risks(int start, int kept)
     {
         double[] chances = new double[8];
@@ -100,7 +104,9 @@ internal sealed class RepairedPlant(int failsAt, double meanRepair)
         }
     }
 
-    /// <summary>For so many systems that begin with all in, by Kolmogorov's equations on the state and the count of failures.</summary>
+    /// <summary>
+    /// For so many systems that begin with all in, by Kolmogorov's equations on the state and the count of failures.
+    /// </summary>
     public (double Failures, double Outages, double Unavailability, int Spares) Outlook(int systems, double hours)
     {
         double[,] chances = new double[8, MostCounted + 1];

@@ -250,7 +250,8 @@ public sealed class DecisionRouteTests : IDisposable
                 .Each("items")
                 .Where(alert => alert.Text("system") is not null)
                 .Select(alert =>
-                    $"{alert.Text("alert")} {alert.Text("system")} {(alert.TryGetProperty("handling", out JsonElement handling) ? handling.Text("kind") : "")}"
+                    $"{alert.Text("alert")} {alert.Text("system")} "
+                    + $"{(alert.TryGetProperty("handling", out JsonElement handling) ? handling.Text("kind") : "")}"
                 )
                 .Order(StringComparer.Ordinal),
         ];
@@ -264,7 +265,10 @@ public sealed class DecisionRouteTests : IDisposable
 
     private Task<EsosProcess> ServeAsync(params string[] options) => ServeWithAsync(Fleets, outAtOnce: 2, options);
 
-    /// <summary>Each of 30 systems ran for 400 hours, then lost a component every 100 hours until it was down, and had all back within one more.</summary>
+    /// <summary>
+    /// Each of 30 systems ran for 400 hours, then lost a component every 100 hours until it was down, and had all back
+    /// within one more.
+    /// </summary>
     private async Task<EsosProcess> ServeWithAsync(string fleets, int outAtOnce, params string[] options)
     {
         EsosProcess service = await EsosProcess.StartAsync([

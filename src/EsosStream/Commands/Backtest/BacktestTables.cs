@@ -39,8 +39,10 @@ internal sealed class BacktestTables(Sheet sheet, BacktestResult result)
             sheet.Heading("And as often as forecast with the usual repairs?");
             ShowCalibration(score.Calibration);
             sheet.Say(
-                $"An outage followed {score.Outages:N0} of these {score.Forecasts:N0} forecasts, which expected {Figure.Of(score.Expected)}. "
-                    + $"Their Brier score is {Figure.Of(score.Brier)}, against {Figure.Of(score.BrierWithoutRepairs)} if repairs are left out."
+                $"An outage followed {score.Outages:N0} of these {score.Forecasts:N0} forecasts, "
+                    + $"which expected {Figure.Of(score.Expected)}. "
+                    + $"Their Brier score is {Figure.Of(score.Brier)}, "
+                    + $"against {Figure.Of(score.BrierWithoutRepairs)} if repairs are left out."
             );
         }
 

@@ -40,8 +40,10 @@ internal sealed class DecisionTables(Sheet sheet)
         if (outlook.TimeToRepair is { Repaired: > 0 } repair)
         {
             sheet.Say(
-                $"A repair takes {Time(repair.Mean)} on average; half take under {Time(repair.Median)}, and nine in ten under {Time(repair.Within90)} "
-                    + $"({repair.Repaired:N0} done, {repair.Open:N0} open). The spares cover the period with 95% certainty."
+                $"A repair takes {Time(repair.Mean)} on average; half take under {Time(repair.Median)}, "
+                    + $"and nine in ten under {Time(repair.Within90)} "
+                    + $"({repair.Repaired:N0} done, {repair.Open:N0} open). "
+                    + "The spares cover the period with 95% certainty."
             );
         }
 
@@ -49,7 +51,8 @@ internal sealed class DecisionTables(Sheet sheet)
         {
             (double age, double cost, double otherwise) = part.Replacement!;
             sheet.Point(
-                $"Replace {part.Component} after {Time(age)} of running: that costs {Percent(1 - (cost / otherwise))} less than waiting for it to fail."
+                $"Replace {part.Component} after {Time(age)} of running: "
+                    + $"that costs {Percent(1 - (cost / otherwise))} less than waiting for it to fail."
             );
         }
 
