@@ -57,7 +57,7 @@ tests:
           - exp_labels: {severity: warning, instance: a}
             exp_annotations: {summary: a has had a problem for ten minutes. The status says which.}
 
-- name: an old loss is not news, and a new one is for an hour
+  - name: an old loss is not news, and a new one is for an hour
     interval: 1m
     input_series:
       - {series: 'esos_kafka_dropped_messages{instance="a"}', values: 10x9 52x80}

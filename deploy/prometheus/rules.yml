@@ -30,7 +30,7 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} has had a problem for ten minutes. The status says which."
 
-- alert: EsosFallingBehind
+      - alert: EsosFallingBehind
         # A large backlog that shrinks is being worked off.
         expr: max(esos_kafka_lag) > 1000 and max(esos_kafka_lag) >= max(esos_kafka_lag offset 5m)
         for: 5m

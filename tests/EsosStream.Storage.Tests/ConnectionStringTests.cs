@@ -40,7 +40,10 @@ public class ConnectionStringTests
             (read.SslMode, read.RootCertificate, read.SslCertificate, read.SslKey)
         );
         Assert.Equal((ChannelBinding.Require, 9, "mine"), (read.ChannelBinding, read.Timeout, read.ApplicationName));
-        Assert.Equal(("read-write", "-c search_path=esos"), (read.TargetSessionAttributes, read.Options));
+        Assert.Equal("-c search_path=esos", read.Options);
+
+        // With one host, Npgsql would throw at the first connection.
+        Assert.Null(read.TargetSessionAttributes);
     }
 
     [Theory]

@@ -1,6 +1,7 @@
 using System.Text.Json.Serialization;
 using EsosStream.Engine.Fleets;
 using EsosStream.Engine.Health;
+using EsosStream.Messaging;
 using EsosStream.Messaging.Kafka;
 using EsosStream.Messaging.Schemas;
 using EsosStream.Storage.Feeds;
@@ -93,7 +94,10 @@ internal sealed class KafkaFeed(
         // That the brokers are away is a problem of its own.
         List<Stall> found = stalls.Look((await ProgressAsync(stop)).Partitions, DateTimeOffset.UtcNow);
         List<Stall> unread = found.FindAll(stall => stall.Cause == StallCause.Unread);
-        string why = unread.Count > 0 ? await brokers.ExplainAsync(unread).WaitAsync(stop) : "";
+        string why =
+            unread.Count > 0
+                ? await OwnThread.RunAsync(() => GroupOffsets.Explain(settings, unread)).WaitAsync(stop)
+                : "";
         stalled = found.Count;
         health.Report("Kafka partitions", Stalls.Describe(found, why), blocks: false);
         return 2 * Interval;

@@ -81,9 +81,7 @@ public sealed class AccessTrial(KafkaSettings settings, BrokerWatch brokers)
 
     private void TryReading(string topic)
     {
-        using IConsumer<Ignore, Ignore> reader = KafkaSettings.Build(
-            new ConsumerBuilder<Ignore, Ignore>(settings.Reader()).SetLogHandler((_, _) => { }).Build
-        );
+        using IConsumer<Ignore, Ignore> reader = GroupOffsets.Reader(settings);
         reader.Assign(new TopicPartitionOffset(topic, 0, Offset.Beginning));
         try
         {
@@ -107,6 +105,8 @@ public sealed class AccessTrial(KafkaSettings settings, BrokerWatch brokers)
         ErrorCode answer = ErrorCode.NoError;
         try
         {
+            // The admin client is asked only once the coordinator is known to answer.
+            AskCoordinator(topic);
             await brokers.Admin.AlterConsumerGroupOffsetsAsync(
                 [new(settings.Group, [new(topic, NoSuchPartition, 0)])],
                 new() { RequestTimeout = BrokerWatch.Timeout }
@@ -130,6 +130,18 @@ public sealed class AccessTrial(KafkaSettings settings, BrokerWatch brokers)
         else if (answer is not (ErrorCode.NoError or ErrorCode.UnknownTopicOrPart or ErrorCode.UnknownMemberId))
         {
             access.Notes.Add($"Read on the group {settings.Group} could not be tried ({new Error(answer).Reason})");
+        }
+    }
+
+    private void AskCoordinator(string topic)
+    {
+        try
+        {
+            GroupOffsets.Read(settings, [new(topic, 0)]);
+        }
+        catch (TopicPartitionOffsetException)
+        {
+            // It has answered, about a topic that is missing or refused.
         }
     }
 

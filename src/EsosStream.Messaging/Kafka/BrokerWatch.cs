@@ -117,44 +117,6 @@ public sealed class BrokerWatch : IDisposable
         }
     }
 
-    /// <summary>Why no worker stores these partitions, as far as their group can tell.</summary>
-    public async Task<string> ExplainAsync(IReadOnlyList<Stall> unread)
-    {
-        try
-        {
-            List<ListConsumerGroupOffsetsResult> groups = await admin.ListConsumerGroupOffsetsAsync(
-                [
-                    new(
-                        settings.Group,
-                        [
-                            .. unread.Select(stall => new TopicPartition(
-                                stall.Partition.Topic,
-                                stall.Partition.Partition
-                            )),
-                        ]
-                    ),
-                ],
-                new() { RequestTimeout = Timeout }
-            );
-            bool isShared = groups[0]
-                .Partitions.Any(read =>
-                    unread.Any(stall =>
-                        (stall.Partition.Topic, stall.Partition.Partition) == (read.Topic, read.Partition.Value)
-                        && read.Offset > stall.Next
-                    )
-                );
-            return isShared
-                ? $"the group {settings.Group} has read them, "
-                    + "so an installation with another database uses it too. Give each its own --topic-prefix"
-                : "see the workers' other problems, and their right to read";
-        }
-        catch (KafkaException failed)
-        {
-            return $"the coordinator of the group {settings.Group} does not answer, "
-                + $"or refuses us ({failed.Error.Reason})";
-        }
-    }
-
     // A call may still be waiting for a broker, and the client would wait for it.
     public void Dispose() => new Thread(admin.Dispose) { IsBackground = true }.Start();
 

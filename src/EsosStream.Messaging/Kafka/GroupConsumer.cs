@@ -62,7 +62,7 @@ public sealed class GroupConsumer : IDisposable
 
         if (result is null)
         {
-            if (refusals.OfGroupFor is not null && HearsAll())
+            if (refusals.OfGroupFor is not null && (HearsAll() || IsSpare()))
             {
                 refusals.EndOfGroup();
             }
@@ -146,6 +146,10 @@ public sealed class GroupConsumer : IDisposable
     }
 
     private bool HearsAll() => consumer.Assignment is { Count: > 0 } assigned && assigned.TrueForAll(cursors.Knows);
+
+    // With more workers than partitions, some never hear of any.
+    private bool IsSpare() =>
+        refusals.IsInherited && refusals.OfGroupFor > rejoinAfter / 2 && consumer.Assignment.Count == 0;
 
     private void Note(ConsumeException refused)
     {

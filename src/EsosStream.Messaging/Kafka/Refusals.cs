@@ -18,11 +18,15 @@ public sealed class Refusals(Action<string?> report)
     /// <summary>For how long one has stood that is not about a partition.</summary>
     public TimeSpan? OfGroupFor => ofGroup is { } known ? Stopwatch.GetElapsedTime(known.At) : null;
 
+    /// <summary>Whether that was met by an earlier membership, and not again.</summary>
+    public bool IsInherited { get; private set; }
+
     public void Add(TopicPartition? partition, string reason)
     {
         if (partition is null)
         {
             ofGroup = (reason, ofGroup?.At ?? Stopwatch.GetTimestamp());
+            IsInherited = false;
         }
         else
         {
@@ -44,6 +48,7 @@ public sealed class Refusals(Action<string?> report)
     public void Rejoin()
     {
         ofPartitions.Clear();
+        IsInherited = true;
         ofGroup = ofGroup is { } known ? (known.Reason, Stopwatch.GetTimestamp()) : null;
         Report();
     }

@@ -140,7 +140,7 @@ public sealed class DecisionTests
         Assert.InRange(times.Median!.Value, 37, 43);
     }
 
-    // ReliaSoft's and the reliability library's worked example: Weibull(2.5, 1000), with costs of 1 and 5.
+    // The worked example of the Python library "reliability": Weibull(2.5, 1000), with costs of 1 and 5.
     [Fact]
     public void The_replacement_age_is_that_of_the_textbook()
     {

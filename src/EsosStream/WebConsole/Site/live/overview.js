@@ -18,7 +18,10 @@ export function overviewPage(fleets, status) {
   const actions = actionList(() => ({}));
   return {
     title: () => headline(fleets()),
-    resources: () => [...[systems, alerts, repairs, rejected, actions].map((part) => part.resource), ...cards.resources()],
+    resources: () => [
+      ...[systems, alerts, repairs, rejected, actions].map((part) => part.resource),
+      ...cards.resources(),
+    ],
     view: () => [
       heading(
         headline(fleets()),

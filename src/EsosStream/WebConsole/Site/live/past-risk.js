@@ -32,7 +32,12 @@ function plot(fleet, points) {
     options: (_, colours) => ({
       tooltip: tooltip("axis", ([{ dataIndex }]) => {
         const { time, probability, state, out } = points[dataIndex];
-        return [moment(time), ["Chance", percent(probability)], ["State", state], out.length > 0 && ["Out", names(out)]];
+        return [
+          moment(time),
+          ["Chance", percent(probability)],
+          ["State", state],
+          out.length > 0 && ["Out", names(out)],
+        ];
       }),
       grid: { top: 12 },
       xAxis: { type: "time" },

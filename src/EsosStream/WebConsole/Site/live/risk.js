@@ -44,7 +44,7 @@ export function riskPanel(fleet, { state, risk, curve, failsAt }) {
       },
       milder("With the usual repairs", risk.withRepairs),
       milder("If work ends as planned", risk.asPlanned),
-{
+      {
         label: "At the estimates",
         value: risk.atEstimates == null ? unknown() : percent(risk.atEstimates),
         detail: risk.atEstimates == null ? "an estimate is missing" : "taking them as exact",

@@ -51,7 +51,11 @@ export function whatIf(fleet, name) {
         note: "Choose the components that are out. Nothing is changed.",
         tools: field("For ", { placeholder: "48h, 2d", maxlength: 20, onchange }),
       },
-      h("div.tools.switches", { role: "group", "aria-label": "Components that are out" }, system.components.map(switchOf)),
+      h(
+        "div.tools.switches",
+        { role: "group", "aria-label": "Components that are out" },
+        system.components.map(switchOf),
+      ),
       supposed.size > 0 && resource.show((answer) => answerView(fleet(), answer)),
     );
 

@@ -61,32 +61,32 @@ const withRepairsPanel = ({ forecasts, outages, expected, brier, brierWithoutRep
   );
 
 const calibrationOf = (bins, label) =>
-    h(
-      "div.cards",
-      calibrationPlot(bins),
-      table(
-        label,
-        [
-          {
-            title: "Mean forecast",
-            kind: "short",
-            cell: (bin) => [percent(bin.forecast), h("small", range(bin.from, bin.to, share))],
-          },
-          {
-            title: "Observed",
-            kind: "number",
-            cell: (bin) => [percent(bin.observed), h("small", range(bin.lower, bin.upper, percent))],
-          },
-          {
-            title: "Forecasts",
-            kind: "number",
-            cell: (bin) => [count(bin.forecasts), h("small", plural(bin.outages, "outage"))],
-          },
-          { title: "The forecast is", kind: "number", cell: verdict },
-        ],
-        bins,
-      ),
-    );
+  h(
+    "div.cards",
+    calibrationPlot(bins),
+    table(
+      label,
+      [
+        {
+          title: "Mean forecast",
+          kind: "short",
+          cell: (bin) => [percent(bin.forecast), h("small", range(bin.from, bin.to, share))],
+        },
+        {
+          title: "Observed",
+          kind: "number",
+          cell: (bin) => [percent(bin.observed), h("small", range(bin.lower, bin.upper, percent))],
+        },
+        {
+          title: "Forecasts",
+          kind: "number",
+          cell: (bin) => [count(bin.forecasts), h("small", plural(bin.outages, "outage"))],
+        },
+        { title: "The forecast is", kind: "number", cell: verdict },
+      ],
+      bins,
+    ),
+  );
 
 // Square-root axes spread the small chances, where most forecasts lie, and unlike logarithms they can show a share of
 // 0.
@@ -206,5 +206,5 @@ showReport(title, (result) => () => [
     ? [calibrationPanel(result.calibration), thresholdsPanel(result)]
     : empty("No forecast could be scored", "The log needs systems that go on running after the fleet's first events."),
   result.withRepairs && withRepairsPanel(result.withRepairs),
-qualityPanel(result),
+  qualityPanel(result),
 ]);
