@@ -21,7 +21,8 @@ public sealed class SignalTests
             "--database",
             await Servers.NewDatabaseAsync(),
             "--kafka",
-            $"127.0.0.1:{Servers.FreePort()}"
+            // No broker, so that there is something to log, and a port that no other test can take.
+            new Uri(collector.Url).Authority
         );
         serve.Environment["OTEL_EXPORTER_OTLP_PROTOCOL"] = "http/protobuf";
         serve.Environment["OTEL_METRIC_EXPORT_INTERVAL"] = serve.Environment["OTEL_BLRP_SCHEDULE_DELAY"] = "200";
