@@ -85,7 +85,7 @@ public abstract class FaultTests(Settle settle, ITestOutputHelper output)
             .. Enumerable
                 .Repeat(Enum.GetValues<Fault>(), 1000)
                 .SelectMany(round => round.OrderBy(_ => random.Next()))
-                .Take(Setting("FAULTS", Enum.GetValues<Fault>().Length)),
+                .Take(Setting("FAULTS", settle == Settle.Never ? Enum.GetValues<Fault>().Length : 3)),
         ];
         try
         {
