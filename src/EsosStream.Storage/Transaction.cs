@@ -176,10 +176,11 @@ public sealed class Transaction : IAsyncDisposable
         }
     }
 
-    internal async Task<NpgsqlBinaryImporter> CopyAsync(string target)
+    internal async Task CopyAsync(CopyRows rows)
     {
         await FlushAsync();
-        return await connection.BeginBinaryImportAsync($"COPY {target} FROM STDIN (FORMAT BINARY)", Cancellation);
+        await using NpgsqlRawCopyStream copy = await connection.BeginRawBinaryCopyAsync(rows.Command, Cancellation);
+        await copy.WriteAsync(rows.Finish(), Cancellation);
     }
 
     internal async Task<EsosDb> DbAsync()

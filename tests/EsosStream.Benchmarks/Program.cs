@@ -5,6 +5,7 @@ Dictionary<string, Func<Task>> benchmarks = new()
     ["workers"] = EsosStream.Benchmarks.Service.WorkersBenchmark.RunAsync,
     ["peer"] = EsosStream.Benchmarks.Service.PeerBenchmark.RunAsync,
     ["samples"] = EsosStream.Benchmarks.Service.SamplesBenchmark.RunAsync,
+    ["history"] = EsosStream.Benchmarks.Service.IngestBenchmark.WithHistoryAsync,
     ["latency"] = EsosStream.Benchmarks.Service.LatencyBenchmark.RunAsync,
     ["system-down"] = EsosStream.Benchmarks.Service.SystemDownBenchmark.RunAsync,
     ["one-system"] = EsosStream.Benchmarks.Service.OneSystemBenchmark.RunAsync,

@@ -92,6 +92,22 @@ public sealed class IngestBatch
 
     internal void ForgetRejected() => rejected.Clear();
 
+    /// <summary>
+    /// An empty batch, which takes over this one's lists if they are long. In a backlog, new ones would live just long
+    /// enough to cost the collector most.
+    /// </summary>
+    internal IngestBatch Recycle()
+    {
+        var empty = new IngestBatch();
+        if (Count >= SliceSize)
+        {
+            Array.ForEach(slots, slot => slot?.Clear());
+            slots.CopyTo(empty.slots, 0);
+        }
+
+        return empty;
+    }
+
     /// <summary>All the events of some systems, by fleet, in the order in which fleets are locked.</summary>
     internal FleetLog[] Slice(int index)
     {

@@ -39,22 +39,24 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
     /// <summary>Returns once the batch is durable.</summary>
     public async Task<IngestResult> StoreAsync(IngestBatch batch, CancellationToken cancellation)
     {
-        // The last slice carries the positions, so it waits for all the others. After a crash, those are repeats.
-        var leading = new IngestResult[batch.Slices - 1];
-        if (leading.Length > 0)
+        if (batch.Slices == 1)
         {
-            var options = new ParallelOptions { MaxDegreeOfParallelism = Writers, CancellationToken = cancellation };
-            await Parallel.ForAsync(0, leading.Length, options, async (slice, _) =>
-                leading[slice] = await StoreSliceAsync(slice)
-            );
+            return await StoreAsync(() => batch.Slice(0), closes: true);
         }
 
-        IngestResult last = await StoreSliceAsync(leading.Length);
-        return leading.Aggregate(last, (sum, slice) => sum.And(slice));
+        var slices = new IngestResult[batch.Slices];
+        var options = new ParallelOptions { MaxDegreeOfParallelism = Writers, CancellationToken = cancellation };
+        await Parallel.ForAsync(0, slices.Length, options, async (slice, _) =>
+            slices[slice] = await StoreAsync(() => batch.Slice(slice), closes: false)
+        );
 
-        Task<IngestResult> StoreSliceAsync(int slice) =>
+        // The positions wait for every slice. After a crash, the slices' events are repeats.
+        return slices.Aggregate(await StoreAsync(() => [], closes: true), (sum, slice) => sum.And(slice));
+
+        // Storing uses the logs up, so each attempt makes them anew.
+        Task<IngestResult> StoreAsync(Func<FleetLog[]> logs, bool closes) =>
             CommitAsync(
-                (transaction, access) => TryStoreAsync(transaction, access, batch, slice),
+                (transaction, access) => TryStoreAsync(transaction, access, batch, logs(), closes),
                 batch.SentAt,
                 cancellation
             );
@@ -143,14 +145,15 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
         }
     }
 
+    /// <param name="closes">Whether the batch's positions and rejections go with these events.</param>
     private async Task<IngestResult?> TryStoreAsync(
         Transaction transaction,
         Access access,
         IngestBatch batch,
-        int slice
+        FleetLog[] logs,
+        bool closes
     )
     {
-        FleetLog[] logs = batch.Slice(slice);
         int heartbeats = logs.Sum(log => log.Heartbeats.Count);
         int received = logs.Sum(log =>
             log.Systems.Values.Sum(events => events.Count)
@@ -193,7 +196,7 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
             Heartbeats = heartbeats,
             Fleets = parts.ConvertAll(part => part.Outcome),
         };
-        if (slice == batch.Slices - 1)
+        if (closes)
         {
             if (batch.Action is { } action)
             {

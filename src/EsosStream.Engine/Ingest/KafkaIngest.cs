@@ -47,6 +47,7 @@ internal sealed class KafkaIngest(
     private readonly Routine writer = new("Ingest", health, blocks: true);
     private readonly SchemaWaits? schemas = registry is null ? null : new(registry, health);
     private IngestBatch batch = new();
+    private IngestBatch lastBatch = new();
 
     // Null while no batch is being written.
     private Task<IngestResult>? writing;
@@ -214,7 +215,9 @@ internal sealed class KafkaIngest(
     {
         IngestBatch cut = batch;
         cut.Stretches.AddRange(consumer.Cut(checkAll));
-        batch = new();
+
+        // The last batch has been written by now.
+        (batch, lastBatch) = (lastBatch.Recycle(), cut);
         lastCut = Stopwatch.GetTimestamp();
         lastCheck = checkAll ? lastCut : lastCheck;
         writing = Task.Run(() => writer.PersistAsync(token => ingestor.StoreAsync(cut, token), writes), writes);

@@ -1,7 +1,6 @@
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Sources;
 using EsosStream.Monitoring.Time;
-using Npgsql;
 
 namespace EsosStream.Storage.Sources;
 
@@ -52,20 +51,20 @@ public static class SampleTable
             return;
         }
 
-        await using NpgsqlBinaryImporter copy = await transaction.CopyAsync("samples (tag_id, time, type, roles)");
+        using var rows = new CopyRows("samples", "tag_id, time, type, roles");
         foreach ((long tagId, TagUpdate update) in updates.OrderBy(one => one.TagId))
         {
             foreach (Sample sample in update.Written)
             {
-                copy.StartRow();
-                copy.Write(tagId);
-                copy.Write(sample.Time.ToUtc());
-                copy.Write((short)sample.Type);
-                copy.Write((short)sample.Roles);
+                rows.StartRow();
+                rows.Add(tagId);
+                rows.Add(sample.Time);
+                rows.Add((short)sample.Type);
+                rows.Add((short)sample.Roles);
             }
         }
 
-        await copy.CompleteAsync(transaction.Cancellation);
+        await transaction.CopyAsync(rows);
     }
 
     private static void Erase(Transaction transaction, (long TagId, Instant Time)[] samples) =>

@@ -16,7 +16,7 @@ public readonly record struct EventRecord(Event? Known, bool Deferred);
 public static class EventTable
 {
     /// <summary>What <see cref="Read"/> expects first in a row.</summary>
-    internal const string Columns = $"{UsualColumns}, revision, until";
+    internal const string Columns = "time, type, component, age, retracted, revision, until";
 
     internal const int ColumnCount = 7;
 
@@ -27,8 +27,6 @@ public static class EventTable
         ON CONFLICT (system_id, time, type, component, age)
         DO UPDATE SET (retracted, revision, until) = (excluded.retracted, excluded.revision, excluded.until)
         """;
-
-    private const string UsualColumns = "time, type, component, age, retracted";
 
     /// <summary><c>COPY</c> is faster for each row, and takes three more round trips.</summary>
     private const int WorthCopying = 500;
@@ -201,27 +199,21 @@ public static class EventTable
     private static async Task CopyAsync(Transaction transaction, StoredFleet fleet, IEnumerable<SystemEvent> events)
     {
         ComponentIds components = fleet.Components;
-        bool areUsual = events.All(e => e.Event is { Revision: 0, Until: null });
-        await using NpgsqlBinaryImporter copy = await transaction.CopyAsync(
-            $"events (system_id, {(areUsual ? UsualColumns : Columns)})"
-        );
+        using var rows = new CopyRows("events", $"system_id, {Columns}");
         foreach ((long systemId, Event e) in events)
         {
-            copy.StartRow();
-            copy.Write(systemId);
-            copy.Write(e.Time.ToUtc());
-            copy.Write((short)e.Type);
-            copy.Write(components.IdOf(e.Component));
-            copy.Write(e.Age);
-            copy.Write(e.Retracted);
-            if (!areUsual)
-            {
-                copy.Write(RevisionOf(e));
-                copy.Write(e.Until?.ToUtc());
-            }
+            rows.StartRow();
+            rows.Add(systemId);
+            rows.Add(e.Time);
+            rows.Add((short)e.Type);
+            rows.Add(components.IdOf(e.Component));
+            rows.Add(e.Age);
+            rows.Add(e.Retracted);
+            rows.Add(RevisionOf(e));
+            rows.Add(e.Until);
         }
 
-        await copy.CompleteAsync(transaction.Cancellation);
+        await transaction.CopyAsync(rows);
     }
 
     private static Task<bool> AnyAsync(Transaction transaction, string condition, params object[] values) =>

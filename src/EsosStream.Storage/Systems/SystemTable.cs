@@ -126,25 +126,23 @@ public static class SystemTable
             "SELECT array_agg(nextval('systems_id_seq')) FROM generate_series(1, $1)",
             fresh.Length
         );
+        using var rows = new CopyRows("systems", "id, version, out_mask, fleet_id, phase, name, fold");
+        foreach ((SystemWrite system, long id) in fresh.Zip(ids))
+        {
+            system.Id = id;
+            rows.StartRow();
+            rows.Add(id);
+            rows.Add(version);
+            rows.Add(OutMaskOf(system));
+            rows.Add(fleetId);
+            rows.Add(PhaseOf(system));
+            rows.Add(system.Name);
+            rows.Add(system.Packed);
+        }
+
         try
         {
-            await using NpgsqlBinaryImporter copy = await transaction.CopyAsync(
-                "systems (id, version, out_mask, fleet_id, phase, name, fold)"
-            );
-            foreach ((SystemWrite system, long id) in fresh.Zip(ids))
-            {
-                system.Id = id;
-                copy.StartRow();
-                copy.Write(id);
-                copy.Write(version);
-                copy.Write(OutMaskOf(system));
-                copy.Write(fleetId);
-                copy.Write(PhaseOf(system));
-                copy.Write(system.Name);
-                copy.Write(system.Packed);
-            }
-
-            await copy.CompleteAsync(transaction.Cancellation);
+            await transaction.CopyAsync(rows);
             return true;
         }
         catch (PostgresException taken) when (taken.SqlState == PostgresErrorCodes.UniqueViolation)

@@ -11,47 +11,78 @@ internal static class IngestBenchmark
     private const int Systems = 10_000;
     private const int Round = 400_000;
 
+    /// <summary>
+    /// The speed of a shared machine drifts, so each ratio is of figures that were taken close together.
+    /// </summary>
+    private const int Trials = 5;
+
     public static async Task RunAsync()
     {
-        double warm;
-        await using (Rig rig = await Rig.StartAsync(Fleet))
+        List<Trial> trials = [];
+        while (trials.Count < Trials)
         {
-            var traffic = Traffic.History(Systems);
-            double cold = await rig.IngestAsync(traffic.Next(Round));
-            await rig.Worker.SignalAsync("STOP");
-            (double copy, double single) = (await CopyAsync(rig), await SingleInsertsAsync(rig));
-            Console.WriteLine($"one server-side COPY of the same rows      {copy,9:N0} rows/s");
-            Console.WriteLine($"one insert and commit per event            {single,9:N0} rows/s");
-            Console.WriteLine(
-                $"{Systems:N0} systems, first {Round:N0} events        {cold,9:N0} events/s  {cold / copy:F2} of COPY, {cold / single:F0} times single inserts (a new process)"
-            );
-
-            warm = await rig.IngestAsync(traffic.Next(Round));
-            double reading = await ReadAsync(rig);
-            Console.WriteLine(
-                $"the next {Round:N0}                           {warm,9:N0} events/s  {warm / copy:F2} of COPY, {warm / single:F0} times single inserts; estimates in {reading:F1} ms"
-            );
-
-            for (int round = 2; round < 10; round++)
-            {
-                await rig.IngestAsync(traffic.Next(Round));
-            }
-
-            Show("ten times the history", await rig.IngestAsync(traffic.Next(Round)), warm, await ReadAsync(rig));
+            trials.Add(await TryAsync());
         }
 
-        await using (Rig rig = await Rig.StartAsync(Fleet))
+        Console.WriteLine($"medians of {Trials} trials, and their ranges");
+        Show("one server-side COPY, rows/s", trial => trial.Copy, "N0");
+        Show("an insert and commit each, rows/s", trial => trial.Single, "N0");
+        Show($"the first {Round:N0} of a new process, events/s", trial => trial.First, "N0");
+        Show("  over COPY", trial => trial.First / trial.Copy);
+        Show($"the next {Round:N0}, events/s", trial => trial.Next, "N0");
+        Show("  over COPY", trial => trial.Next / trial.Copy);
+        Show("the same with ten times the systems, events/s", trial => trial.Wide, "N0");
+        Show($"  over that with {Systems:N0}", trial => trial.Wide / trial.Next);
+
+        void Show(string what, Func<Trial, double> figure, string format = "F2")
         {
-            var traffic = Traffic.History(10 * Systems);
-            await rig.IngestAsync(traffic.Next(Round));
-            Show("ten times the systems", await rig.IngestAsync(traffic.Next(Round)), warm, await ReadAsync(rig));
+            string[] all = [.. trials.Select(figure).Order().Select(one => one.ToString(format, null))];
+            Console.WriteLine($"{what,-48} {all[Trials / 2],9} ({all[0]} to {all[^1]})");
         }
     }
 
-    private static void Show(string what, double rate, double reference, double reading) =>
+    /// <summary>Whether a long history slows ingest, or reading the estimates.</summary>
+    public static async Task WithHistoryAsync()
+    {
+        await using Rig rig = await Rig.StartAsync(Fleet);
+        var traffic = Traffic.History(Systems);
+        double early = await rig.SteadyRateAsync(() => traffic.Next(Round));
         Console.WriteLine(
-            $"{what,-42} {rate,9:N0} events/s  {rate / reference:F2} of that; estimates in {reading:F1} ms"
+            $"{Rig.Rounds * Round,10:N0} events: {early:N0} events/s; estimates in {await ReadAsync(rig):F1} ms"
         );
+        for (int round = Rig.Rounds; round < 2 * Rig.Rounds; round++)
+        {
+            await rig.IngestAsync(traffic.Next(Round));
+        }
+
+        double late = await rig.SteadyRateAsync(() => traffic.Next(Round));
+        Console.WriteLine(
+            $"{3 * Rig.Rounds * Round,10:N0} events: {late:N0} events/s, {late / early:F2} of that; "
+                + $"estimates in {await ReadAsync(rig):F1} ms"
+        );
+    }
+
+    private static async Task<Trial> TryAsync()
+    {
+        Trial trial;
+        await using (Rig rig = await Rig.StartAsync(Fleet))
+        {
+            var traffic = Traffic.History(Systems);
+            double first = await rig.IngestAsync(traffic.Next(Round));
+            await rig.Worker.SignalAsync("STOP");
+            trial = new(
+                first,
+                await CopyAsync(rig),
+                await SingleInsertsAsync(rig),
+                await rig.IngestAsync(traffic.Next(Round))
+            );
+        }
+
+        await using Rig wide = await Rig.StartAsync(Fleet);
+        var wideTraffic = Traffic.History(10 * Systems);
+        await wide.IngestAsync(wideTraffic.Next(Round));
+        return trial with { Wide = await wide.IngestAsync(wideTraffic.Next(Round)) };
+    }
 
     // In the order in which they were sent, into a table with the same columns and key.
     private static async Task<double> CopyAsync(Rig rig)
@@ -99,4 +130,7 @@ internal static class IngestBenchmark
 
         return times.Skip(200).Order().ElementAt(100);
     }
+
+    /// <summary>Rows or events a second.</summary>
+    private sealed record Trial(double First, double Copy, double Single, double Next, double Wide = 0);
 }

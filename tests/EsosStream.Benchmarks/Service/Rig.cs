@@ -17,6 +17,9 @@ internal sealed class Rig(
     TemporaryDirectory files
 ) : IAsyncDisposable
 {
+    /// <summary>Of <see cref="SteadyRateAsync"/>.</summary>
+    public const int Rounds = 4;
+
     private static readonly TimeSpan Timeout = TimeSpan.FromMinutes(10);
 
     private readonly List<EsosProcess> workers = [];
@@ -113,6 +116,18 @@ internal sealed class Rig(
         }
 
         return (sent - before) / watch.Elapsed.TotalSeconds;
+    }
+
+    /// <summary>The median of <see cref="IngestAsync"/> over three rounds, after one that warms up.</summary>
+    public async Task<double> SteadyRateAsync(Func<IEnumerable<(string System, string Json)>> round)
+    {
+        List<double> rates = [];
+        while (rates.Count < Rounds)
+        {
+            rates.Add(await IngestAsync(round()));
+        }
+
+        return rates.Skip(1).Order().ElementAt(1);
     }
 
     /// <summary>

@@ -6,7 +6,6 @@ namespace EsosStream.Benchmarks.Service;
 internal static class SamplesBenchmark
 {
     private const int Round = 250_000;
-    private const int Rounds = 4;
 
     private const string Fleet =
         "failsAt: 3, input: {fields: {tag: id, value: v, quality: q, time: t}, "
@@ -25,27 +24,22 @@ internal static class SamplesBenchmark
             Console.WriteLine(
                 $"{4 * systems,6:N0} tags: {samples,9:N0} samples/s, "
                     + $"{samples / events:F2} times the {events:N0} events/s; "
-                    + $"{Rounds * Round:N0} samples leave {rows:N0} rows"
+                    + $"{Rig.Rounds * Round:N0} samples leave {rows:N0} rows"
             );
         }
     }
 
-    /// <summary>The median rate of the rounds after the first, and the rows at the end.</summary>
+    /// <summary>The steady rate, and the rows at the end.</summary>
     private static async Task<(double Rate, long Rows)> MeasureAsync(
         string fleet,
         Func<IEnumerable<(string, string)>> round
     )
     {
         await using Rig rig = await Rig.StartAsync(fleet);
-        List<double> rates = [];
-        while (rates.Count < Rounds)
-        {
-            rates.Add(await rig.IngestAsync(round()));
-        }
-
+        double rate = await rig.SteadyRateAsync(round);
         string[] tables = ["samples", "tags", "events", "heartbeats", "checkpoints"];
         string sum = string.Join(" + ", tables.Select(table => $"(SELECT count(*) FROM {table})"));
-        return (rates.Skip(1).Order().ElementAt(1), await rig.ScalarAsync<long>($"SELECT {sum}"));
+        return (rate, await rig.ScalarAsync<long>($"SELECT {sum}"));
     }
 
     // Every tag each minute. A bit flips about every eight hours.

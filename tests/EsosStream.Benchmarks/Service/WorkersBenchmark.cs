@@ -10,35 +10,39 @@ internal static partial class WorkersBenchmark
 
     public static async Task RunAsync()
     {
+        double? alone = null;
+        foreach (int count in (int[])[1, 2, 4])
+        {
+            double rate = await MeasureAsync(count);
+            Console.WriteLine($"{count} workers: {rate:N0} events/s, {rate / (alone ??= rate):F2} of one");
+        }
+    }
+
+    // Each on a new database: while workers join, an analysis of the events so far would begin, and be timed too.
+    private static async Task<double> MeasureAsync(int workers)
+    {
         // Under the classic protocol, each rebalance of the in-process broker takes a whole session.
         await using Rig rig = await Rig.StartWithAsync(
             ["name: plant, components: [a, b, c, d], failsAt: 3"],
             partitions: 48,
             "group.protocol=consumer"
         );
-        var traffic = Traffic.History(10_000);
-        double? alone = null;
-        foreach (int count in (int[])[1, 2, 4])
+        while (rig.Workers.Count < workers)
         {
-            while (rig.Workers.Count < count)
-            {
-                await rig.AddWorkerAsync();
-            }
-
-            await Wait.UntilAsync(
-                async () =>
-                {
-                    await rig.IngestAsync(traffic.Next(1000));
-                    return (
-                        await Task.WhenAll(rig.Workers.Select(worker => worker.Http.GetStringAsync("/metrics")))
-                    ).All(HasStored().IsMatch);
-                },
-                "every worker to have partitions"
-            );
-            await rig.IngestAsync(traffic.Next(Round));
-            double rate = await rig.IngestAsync(traffic.Next(Round));
-            Console.WriteLine($"{count} workers: {rate:N0} events/s, {rate / (alone ??= rate):F2} of one");
+            await rig.AddWorkerAsync();
         }
+
+        var traffic = Traffic.History(10_000);
+        await Wait.UntilAsync(
+            async () =>
+            {
+                await rig.IngestAsync(traffic.Next(1000));
+                string[] metrics = await Task.WhenAll(rig.Workers.Select(one => one.Http.GetStringAsync("/metrics")));
+                return metrics.All(HasStored().IsMatch);
+            },
+            "every worker to have partitions"
+        );
+        return await rig.SteadyRateAsync(() => traffic.Next(Round));
     }
 
     [GeneratedRegex("""esos_events_total\{outcome="stored"\} [1-9]""")]

@@ -51,6 +51,19 @@ public class SliceTests
         await plant.AssertHoldsAsync(events);
     }
 
+    [Fact]
+    public async Task A_recycled_batch_holds_only_its_own_events()
+    {
+        await using Plant plant = await Plant.StartAsync(Tanks);
+        FleetEvent own = plant.Event("line-1", 40, Failed, "b");
+
+        IngestBatch batch = BatchOf(Events(plant)).Recycle();
+        batch.Add(own);
+
+        Assert.Equal([own], batch.Events);
+        Assert.Empty(batch.Stretches);
+    }
+
     private static FleetEvent[] Events(Plant plant) =>
         [
             .. Enumerable
