@@ -105,13 +105,11 @@ internal sealed class KafkaFeed(
 
     public async Task<TimeSpan> WatchSettingsAsync(CancellationToken stop)
     {
-        string[] compacted = await brokers.CompactedAsync(settings.Topics.Consumed(store.Catalog)).WaitAsync(stop)
+        string[] compacted = await Compaction
+            .FindAsync(brokers, settings.Topics.Consumed(store.Catalog))
+            .WaitAsync(stop)
             ?? [];
-        health.Report(
-            "Kafka topics",
-            compacted.Select(BrokerWatch.WarningOfCompaction).FirstOrDefault(),
-            blocks: false
-        );
+        health.Report("Kafka topics", compacted.Select(Compaction.WarningOf).FirstOrDefault(), blocks: false);
         return TimeSpan.FromMinutes(1);
     }
 

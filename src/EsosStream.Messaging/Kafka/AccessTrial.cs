@@ -38,7 +38,7 @@ public sealed class AccessTrial(KafkaSettings settings, BrokerWatch brokers)
     {
         string[] written = [settings.Topics.Alerts, settings.Topics.Rejected];
         string[] present = [.. consumed.Concat(written).Where(Exists)];
-        Task<string[]?> compacted = brokers.CompactedAsync(consumed.Intersect(present));
+        Task<string[]?> compacted = Compaction.FindAsync(brokers, consumed.Intersect(present));
         Task<IReadOnlyList<AclOperation>?[]> allowed = Task.WhenAll(written.Intersect(present).Select(AllowedAsync));
         foreach (string topic in consumed.Intersect(present))
         {
@@ -54,7 +54,7 @@ public sealed class AccessTrial(KafkaSettings settings, BrokerWatch brokers)
 
         access.Notes.AddRange(
             await compacted is { } known
-                ? known.Select(BrokerWatch.WarningOfCompaction)
+                ? known.Select(Compaction.WarningOf)
                 : ["whether a topic is compacted could not be read"]
         );
         return access with { Present = present };

@@ -48,22 +48,6 @@ public sealed class BrokerWatch : IDisposable
 
     internal IAdminClient Admin => admin;
 
-    public static string WarningOfCompaction(string topic) =>
-        $"{topic} is compacted, so Kafka may delete unread events that share a key, and no one can tell. "
-        + "Set its cleanup.policy to delete";
-
-    /// <summary>Those of some topics, from the answer about their settings.</summary>
-    public static string[] CompactedIn(IEnumerable<DescribeConfigsResult> answer) =>
-        [
-            .. answer
-                .Where(topic =>
-                    topic
-                        .Entries.GetValueOrDefault("cleanup.policy")
-                        ?.Value?.Contains("compact", StringComparison.Ordinal) == true
-                )
-                .Select(topic => topic.ConfigResource.Name),
-        ];
-
     /// <summary>Returns what is wrong, or null.</summary>
     public Task<string?> LookAsync(CancellationToken cancellation) => OwnThread.RunAsync(Look).WaitAsync(cancellation);
 
@@ -84,37 +68,6 @@ public sealed class BrokerWatch : IDisposable
             )
             .WaitAsync(cancellation);
         return [.. extents.SelectMany(some => some)];
-    }
-
-    /// <summary>Null if the settings may not be read.</summary>
-    public async Task<string[]?> CompactedAsync(IEnumerable<string> among)
-    {
-        ConfigResource[] resources =
-        [
-            .. among.Select(topic => new ConfigResource { Type = ResourceType.Topic, Name = topic }),
-        ];
-        try
-        {
-            return resources.Length == 0
-                ? []
-                : CompactedIn(await admin.DescribeConfigsAsync(resources, new() { RequestTimeout = Timeout }));
-        }
-        catch (DescribeConfigsException some)
-        {
-            string[] found = CompactedIn(
-                some.Results.Where(topic => !topic.Error.IsError)
-                    .Select(topic => new DescribeConfigsResult
-                    {
-                        ConfigResource = topic.ConfigResource,
-                        Entries = topic.Entries,
-                    })
-            );
-            return found.Length > 0 ? found : null;
-        }
-        catch (KafkaException)
-        {
-            return null;
-        }
     }
 
     // A call may still be waiting for a broker, and the client would wait for it.

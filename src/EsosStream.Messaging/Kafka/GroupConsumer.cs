@@ -110,7 +110,7 @@ public sealed class GroupConsumer : IDisposable
         if (IsPaused)
         {
             // Also those that have gone elsewhere: a pause would still be there when they come back.
-            IgnoringVanished(() => consumer.Resume(paused));
+            IgnoringVanished(() => consumer.Resume(paused.Except(held.Select(one => one.Partition))));
             paused.Clear();
         }
     }

@@ -75,7 +75,7 @@ public sealed class SharedClusterTests
         Assert.Equal(["the right to Write on closed is missing"], access.Faults);
         Assert.Equal(
             ["b", "c"],
-            BrokerWatch.CompactedIn([Topic("a", "delete"), Topic("b", "compact"), Topic("c", "compact,delete")])
+            Compaction.In([Topic("a", "delete"), Topic("b", "compact"), Topic("c", "compact,delete")])
         );
     }
 }
