@@ -2,7 +2,6 @@ using System.Globalization;
 using System.Text.Json;
 using Confluent.Kafka;
 using EsosStream.Formats.Fleets;
-using EsosStream.Formats.Messages;
 using EsosStream.Messaging.Kafka;
 using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Fleets;
@@ -15,7 +14,7 @@ public sealed class FaultTestsWithoutSettle(ITestOutputHelper output) : FaultTes
 
 public sealed class FaultTestsWithDefaultSettle(ITestOutputHelper output) : FaultTests(Settle.Default, output);
 
-/// <summary>Real workers under seeded faults. <c>FAULTS=102 FAULT_SEED=2</c> gives a long run.</summary>
+/// <summary>Real workers under seeded faults. <c>FAULTS=300 FAULT_SEED=2</c> gives a long run.</summary>
 public abstract class FaultTests(Settle settle, ITestOutputHelper output)
 {
     private const double Warning = 0.05;
@@ -46,6 +45,22 @@ public abstract class FaultTests(Settle settle, ITestOutputHelper output)
             clock: event
             baseline: {family: weibull, shape: 1.5, scale: 200}
             alerts: {horizon: 48, settle: 0}
+          - name: belts
+            components: [a, b, c, d]
+            failsAt: 3
+            clock: event
+            baseline: {family: exponential, rate: 0.01}
+            alerts: {horizon: 8, settle: 0}
+            input: {fields: {record: order, revision: version}}
+          - name: valves
+            components: [a, b, c, d]
+            failsAt: 3
+            clock: event
+            alerts: {horizon: 4, settle: 0}
+            input:
+              fields: {tag: id, value: v, time: t}
+              tags: {match: "{system}.{component}.Fault", values: {0: repaired, 1: failed}}
+              lateness: 180d
         """;
 
     private readonly int seed = Setting("FAULT_SEED", 1);
@@ -74,7 +89,8 @@ public abstract class FaultTests(Settle settle, ITestOutputHelper output)
         await using Cluster cluster = await Cluster.OnAsync(brokers, await ReplicatedPostgres.StartAsync());
         using TopicReader alerts = cluster.Kafka.Read(Topics.Usual.Alerts);
         FleetCatalog catalog = FleetFile.Parse(Fleets, "fleets.yaml");
-        using var feed = new Feed(cluster.Kafka.BootstrapServers, catalog, seed);
+        Source[] sources = [.. catalog.Fleets.Select(SourceOf)];
+        using var feed = new Feed(cluster.Kafka.BootstrapServers, sources, seed);
         using var enough = new CancellationTokenSource();
         workers.Add(await cluster.StartWorkerAsync(Fleets));
 
@@ -104,14 +120,18 @@ public abstract class FaultTests(Settle settle, ITestOutputHelper output)
         }
 
         await feeding;
-        await workers[0].CaughtUpAsync(feed.Distinct, rejected: null);
+        ReferenceResult[] references =
+        [
+            .. catalog.Fleets.Zip(sources, (fleet, source) =>
+                ReferenceFold.Of(fleet, fleet.BaselinesAt(BaselineFit.None), source.Truth)
+            ),
+        ];
+        int events = references.Sum(reference => reference.DistinctEvents);
+        await workers[0].CaughtUpAsync(events, rejected: null);
         await AssertEachJunkMessageIsRejectedOnceAsync(feed.Junk);
-        string log = cluster.Files.Write(
-            "events.jsonl",
-            string.Join('\n', feed.Sent.Select(e => EventWriter.ToJson(e)))
-        );
+        string log = cluster.Files.Write("events.jsonl", string.Join('\n', feed.Sent));
         string fleets = cluster.Files.Write("fleets.yaml", Fleets);
-        foreach (Fleet fleet in catalog.Fleets)
+        foreach ((Fleet fleet, ReferenceResult reference) in catalog.Fleets.Zip(references))
         {
             ProcessResult fit = await EsosProcess.RunAsync(
                 "fit",
@@ -126,7 +146,7 @@ public abstract class FaultTests(Settle settle, ITestOutputHelper output)
                 "json"
             );
             JsonElement expected = JsonElement.Parse(fit.Output);
-            ReferenceResult reference = ReferenceFold.Of(fleet, fleet.BaselinesAt(BaselineFit.None), feed.Sent);
+
             AssertTallies(fleet, reference, expected);
             AssertTallies(fleet, reference, await workers[0].GetAsync($"fleets/{fleet.Name}/estimates"));
             await Wait.ForAsync(
@@ -143,7 +163,8 @@ public abstract class FaultTests(Settle settle, ITestOutputHelper output)
         );
         string kinds = string.Join(", ", faults.CountBy(fault => fault).Select(kind => $"{kind.Value} {kind.Key}"));
         output.WriteLine(
-            $"Seed {seed}: {faults.Length} faults ({kinds}), {feed.Distinct} events, {feed.Junk} rejected, "
+            $"Seed {seed}: {faults.Length} faults ({kinds}), {feed.Sent.Count} messages, {events} events, "
+                + $"{feed.Junk} rejected, "
                 + $"{published} alerts, {alerts.Messages.Count - published} redelivered."
         );
     }
@@ -207,6 +228,14 @@ public abstract class FaultTests(Settle settle, ITestOutputHelper output)
         }
     }
 
+    private Source SourceOf(Fleet fleet) =>
+        fleet.Name switch
+        {
+            "belts" => new WorkOrders(fleet, seed),
+            "valves" => new FaultBits(fleet, seed),
+            _ => new PlainEvents(fleet, seed),
+        };
+
     private async Task<int> AssertEveryAlertArrivedAsync(TopicReader alerts)
     {
         HashSet<string> raised = [];
@@ -232,7 +261,6 @@ public abstract class FaultTests(Settle settle, ITestOutputHelper output)
         return byId.Count;
     }
 
-    // The service must recover by itself from one fault before it meets the next.
     // A producer that retries through an outage can put a message on the topic twice, and each copy is one rejection.
     private async Task AssertEachJunkMessageIsRejectedOnceAsync(int junk)
     {
@@ -251,6 +279,7 @@ public abstract class FaultTests(Settle settle, ITestOutputHelper output)
         );
     }
 
+    // The service must recover by itself from one fault before it meets the next.
     private async Task ProgressAsync()
     {
         async Task<long?> StoredAsync() =>

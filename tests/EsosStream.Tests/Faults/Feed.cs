@@ -1,29 +1,22 @@
 using Confluent.Kafka;
-using EsosStream.Formats.Fleets;
-using EsosStream.Formats.Messages;
 using EsosStream.Messaging.Kafka;
-using EsosStream.Monitoring.Events;
-using EsosStream.Monitoring.Simulation;
-using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Tests.Faults;
 
 /// <summary>
-/// Sends seeded events without keys for as long as it runs: out of order, some twice, some retracted, with junk
-/// between.
+/// Sends what its sources tell, without keys, for as long as it runs: out of order, some twice, with junk between.
 /// </summary>
 internal sealed class Feed : IDisposable
 {
-    private const int PerFleetAndStep = 5;
+    private const int PerSourceAndStep = 3;
 
     private readonly IProducer<Null, string> producer;
-    private readonly IEnumerator<FleetEvent>[] sources;
+    private readonly IEnumerator<Told>[] sources;
     private readonly Random random;
-    private readonly List<FleetEvent> delayed = [];
-    private readonly HashSet<FleetEvent> distinct = [];
+    private readonly List<string> delayed = [];
     private Error? failure;
 
-    public Feed(string brokers, FleetCatalog catalog, int seed)
+    public Feed(string brokers, IEnumerable<Source> sources, int seed)
     {
         random = new(seed);
         ProducerConfig settings = new()
@@ -34,26 +27,11 @@ internal sealed class Feed : IDisposable
             ReconnectBackoffMaxMs = 200,
         };
         producer = new ProducerBuilder<Null, string>(settings).SetLogHandler((_, _) => { }).Build();
-        Instant start = Instant.From(new DateTimeOffset(2000, 1, 1, 0, 0, 0, TimeSpan.Zero));
-        sources =
-        [
-            .. catalog.Fleets.Select(fleet =>
-                new FleetSimulator(fleet, 60, seed)
-                {
-                    Start = start,
-                    RepairTime = 12,
-                    Replace = fleet.Ageing,
-                }
-                    .Events()
-                    .GetEnumerator()
-            ),
-        ];
+        this.sources = [.. sources.Select(source => source.Tell().GetEnumerator())];
     }
 
     /// <summary>All that was sent but the junk.</summary>
-    public List<FleetEvent> Sent { get; } = [];
-
-    public int Distinct => distinct.Count;
+    public List<string> Sent { get; } = [];
 
     public int Junk { get; private set; }
 
@@ -76,25 +54,11 @@ internal sealed class Feed : IDisposable
 
     private void Step()
     {
-        foreach (IEnumerator<FleetEvent> source in sources)
+        foreach (IEnumerator<Told> source in sources)
         {
-            for (int i = 0; i < PerFleetAndStep && source.MoveNext(); i++)
+            for (int i = 0; i < PerSourceAndStep && source.MoveNext(); i++)
             {
-                FleetEvent e = source.Current;
-                switch (random.Next(40))
-                {
-                    case 0:
-                        delayed.Add(e);
-                        continue;
-                    case 1:
-                        delayed.Add(e with { Event = e.Event with { Retracted = e.Event.Type == EventType.Failed } });
-                        break;
-                    case 2 when random.Next(5) == 0:
-                        Produce($"junk {++Junk}");
-                        break;
-                }
-
-                Send(e);
+                Muddle(source.Current);
             }
         }
 
@@ -106,11 +70,33 @@ internal sealed class Feed : IDisposable
         }
     }
 
-    private void Send(FleetEvent e)
+    private void Muddle(Told told)
     {
-        Sent.Add(e);
-        distinct.Add(e with { Event = e.Event with { Retracted = false } });
-        Produce(EventWriter.ToJson(e));
+        if (told.Later is { } later)
+        {
+            delayed.Add(later);
+        }
+
+        switch (random.Next(40))
+        {
+            case 0:
+                delayed.Add(told.Now);
+                return;
+            case 1:
+                delayed.Add(told.Now);
+                break;
+            case 2 when random.Next(5) == 0:
+                Produce($"junk {++Junk}");
+                break;
+        }
+
+        Send(told.Now);
+    }
+
+    private void Send(string line)
+    {
+        Sent.Add(line);
+        Produce(line);
     }
 
     private void Produce(string value) =>
