@@ -62,7 +62,7 @@ internal sealed class Analyst(FleetStore store, Fleet fleet, Judge judge, LoadWa
             (history, basis) =>
             {
                 BaselineFit fit = BaselineFitter.Fit(history, stop);
-                return Conclude(history, basis, fit, EffectsModel.Fit(history, fit, stop), stop);
+                return Conclude(history, basis, fit, EffectsModel.Fit(history, fit, stop));
             },
             stop
         );
@@ -116,24 +116,20 @@ internal sealed class Analyst(FleetStore store, Fleet fleet, Judge judge, LoadWa
         BaselineFit fit = BaselineFitter.Fit(history, stop);
         var analysis = FleetAnalysis.Run(history, fit, OneThread, stop);
         return new(
-            Conclude(history, basis, fit, analysis.Model, stop),
+            Conclude(history, basis, fit, analysis.Model),
             new(history.AsOf.ToUtc(), analysis, DataQuality.Of(history, fit)),
             HazardShift.Detect(history, fleet.BaselinesAt(fit), shifted)
         );
     }
 
-    // The profiles come a moment before their model. They count in failures, which mean the same under the old one.
-    private Fitted Conclude(
-        FleetHistory history,
-        StoredFleet basis,
-        BaselineFit fit,
-        EffectsModel? effects,
-        CancellationToken stop
-    )
-    {
-        Standings.StoreProfiles(store, basis, history, new(fleet, fleet.BaselinesAt(fit), effects), stop);
-        return new(basis, fit, effects?.ToJson(), RepairRecord.Of(history));
-    }
+    private Fitted Conclude(FleetHistory history, StoredFleet basis, BaselineFit fit, EffectsModel? effects) =>
+        new(
+            basis,
+            fit,
+            effects?.ToJson(),
+            RepairRecord.Of(history),
+            history.Systems.Any(Standings.DeservesProfile) ? new(fleet, fleet.BaselinesAt(fit), effects) : null
+        );
 
     private sealed record Study(Fitted Fitted, Findings Findings, IReadOnlyList<HazardShift> Shifts);
 }

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using EsosStream.Engine.Fleets;
 using EsosStream.Monitoring.Decisions;
+using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage;
@@ -11,7 +12,14 @@ namespace EsosStream.Engine.Analysis;
 
 /// <param name="Basis">The fleet's row when the events behind the fit were read.</param>
 /// <param name="Effects">As JSON; null if there are none.</param>
-internal sealed record Fitted(StoredFleet Basis, BaselineFit Baselines, string? Effects, RepairRecord Repairs);
+/// <param name="Profiler">Null if no history is long enough to need a profile.</param>
+internal sealed record Fitted(
+    StoredFleet Basis,
+    BaselineFit Baselines,
+    string? Effects,
+    RepairRecord Repairs,
+    Profiler? Profiler = null
+);
 
 /// <summary>
 /// Moves a fleet's exposure to newly fitted parameters while ingest goes on. From the first step, ingest adds each
@@ -25,6 +33,13 @@ internal static class Refit
     public static async Task<int> ApplyAsync(FleetStore store, Fitted fitted, CancellationToken cancellation)
     {
         StoredFleet basis = fitted.Basis;
+
+        // The profiles come a moment before their model. They count in failures, which mean the same under the old one.
+        if (fitted.Profiler is { } profiler)
+        {
+            await Standings.RenewProfilesAsync(store, basis, profiler, cancellation);
+        }
+
         if (!basis.Fleet.FitsBaselines() || basis.HasFit(fitted.Baselines))
         {
             await TryFinishAsync(store, fitted, basis.Row.Generation, missing: null, cancellation);

@@ -10,7 +10,7 @@ namespace EsosStream.Engine.Fleets;
 internal static class FleetEvents
 {
     /// <summary>Up to this many events are read once and kept. More are streamed anew for each pass.</summary>
-    private const int MostKept = 400_000;
+    public const int MostKept = 400_000;
 
     /// <param name="work">
     /// Is given the history, and the fleet's row of that moment. It runs on a thread of its own.

@@ -46,25 +46,50 @@ internal static class Standings
         );
     }
 
-    /// <summary>Renews the profiles of the long histories. It blocks, and is meant for a thread of its own.</summary>
-    public static void StoreProfiles(
+    public static bool DeservesProfile(SystemHistory system) => system.Events.Count >= LongHistory;
+
+    /// <summary>
+    /// Renews the profiles of the long histories. It reads and writes in turns, so as to need only one connection.
+    /// </summary>
+    public static async Task RenewProfilesAsync(
         FleetStore store,
         StoredFleet stored,
-        FleetHistory history,
         Profiler profiler,
         CancellationToken cancellation
     )
     {
+        for (string? after = ""; after is not null;)
+        {
+            ((string, StoredProfile)[] profiles, after) = await store.Database.ReadAsync(
+                snapshot => Background.RunAsync(() => PageOfProfiles(snapshot, stored, profiler, after)),
+                cancellation
+            );
+            if (profiles.Length > 0)
+            {
+                await WriteAsync(store, stored, profiles, cancellation);
+            }
+        }
+    }
+
+    /// <returns>Also the name after which the next page begins; null if there is none.</returns>
+    private static ((string, StoredProfile)[] Profiles, string? Last) PageOfProfiles(
+        Transaction snapshot,
+        StoredFleet stored,
+        Profiler profiler,
+        string after
+    )
+    {
+        List<(string Name, StoredSystem Row)> page = SystemScan.PageAfter(snapshot, stored.Id, after, ProfilesAtOnce);
+        IEnumerable<SystemHistory> systems = SystemScan.WithEvents(snapshot, stored, page).Select(one => one.History);
+        return (
+            [.. systems.Where(DeservesProfile).Select(ProfileOf)],
+            page.Count == ProfilesAtOnce ? page[^1].Name : null
+        );
+
         (string, StoredProfile) ProfileOf(SystemHistory system)
         {
             Profile profile = profiler.Extend(profiler.Begin(system.Name), CollectionsMarshal.AsSpan(system.Events));
             return (system.Name, new(system.Events[^1].Time, profile));
-        }
-
-        IEnumerable<SystemHistory> longOnes = history.Systems.Where(system => system.Events.Count >= LongHistory);
-        foreach ((string, StoredProfile)[] some in longOnes.Select(ProfileOf).Chunk(ProfilesAtOnce))
-        {
-            WriteAsync(store, stored, some, cancellation).GetAwaiter().GetResult();
         }
     }
 

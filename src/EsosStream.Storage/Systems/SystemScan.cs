@@ -73,7 +73,13 @@ public static class SystemScan
             .SelectMany(page => WithEvents(transaction, fleet, page))
             .Select(system => system.History);
 
-    private static List<(string Name, StoredSystem Row)> PageAfter(Transaction transaction, int fleetId, string name) =>
+    /// <summary>The next systems by name.</summary>
+    public static List<(string Name, StoredSystem Row)> PageAfter(
+        Transaction transaction,
+        int fleetId,
+        string name,
+        int size = PageSize
+    ) =>
         [
             .. transaction
                 .Stream(
@@ -82,7 +88,7 @@ public static class SystemScan
                     """,
                     fleetId,
                     name,
-                    PageSize
+                    size
                 )
                 .Select(row => (row.GetString(3), SystemTable.ReadRow(row))),
         ];

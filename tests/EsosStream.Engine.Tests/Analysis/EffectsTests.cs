@@ -1,4 +1,5 @@
 using EsosStream.Engine.Analysis;
+using EsosStream.Engine.Fleets;
 using EsosStream.Engine.Judging;
 using EsosStream.Engine.Tests.Judging;
 using EsosStream.Engine.Views;
@@ -11,6 +12,7 @@ using EsosStream.Monitoring.Reports;
 using EsosStream.Monitoring.Simulation;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Baselines;
+using EsosStream.Testing;
 using static EsosStream.Engine.Tests.Judging.Examples;
 using static EsosStream.Engine.Tests.Plant;
 
@@ -76,6 +78,32 @@ public class EffectsTests
             Assert.Equal(failures, listed.Record!.Failures);
             Assert.Equal((detail.Record, detail.Factor), (listed.Record, listed.Factor));
         }
+    }
+
+    // A pooler's connections would otherwise all go to fits that each wait for one more.
+    [Fact]
+    public async Task A_fleet_too_large_to_keep_in_memory_is_fitted_on_two_connections()
+    {
+        const int Systems = 600;
+        const int Each = 2 * (1 + (FleetEvents.MostKept / Systems / 2));
+        await using Plant plant = await Plant.StartAsync(
+            $"{await Servers.NewDatabaseAsync()};Maximum Pool Size=2",
+            [Stations]
+        );
+        await plant.SendAsync(
+            from system in Enumerable.Range(0, Systems)
+            from step in Enumerable.Range(0, Each)
+            select plant.Event(
+                $"s{system}",
+                step / 10.0,
+                step % 2 == 0 ? EventType.Failed : EventType.Replaced,
+                Stations.Components[0]
+            )
+        );
+
+        Assert.True(await plant.Analyst.FitAsync(default));
+
+        Assert.Equal(Systems, await plant.CountAsync("profiles"));
     }
 
     [Fact]
