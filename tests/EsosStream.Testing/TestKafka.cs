@@ -96,7 +96,12 @@ public abstract class TestKafka : IAsyncDisposable
         public override Task DeleteRecordsAsync(string topic, int partition, long beforeOffset) =>
             Task.Run(() => broker.DeleteRecords(topic, partition, beforeOffset));
 
-        public override Task SetDownAsync() => Task.Run(broker.SetDown);
+        public override Task SetDownAsync() =>
+            Task.Run(() =>
+            {
+                AcceptedSockets.ShutDown(BootstrapServers);
+                broker.SetDown();
+            });
 
         public override Task SetUpAsync() => Task.Run(broker.SetUp);
 

@@ -24,6 +24,8 @@ internal sealed class Feed : IDisposable
             BootstrapServers = brokers,
             EnableIdempotence = true,
             StickyPartitioningLingerMs = 0,
+            // The in-process broker searches all of a partition's batches for each fetch, so they must be few.
+            LingerMs = 500,
             ReconnectBackoffMaxMs = 200,
         };
         producer = new ProducerBuilder<Null, string>(settings).SetLogHandler((_, _) => { }).Build();
@@ -38,7 +40,7 @@ internal sealed class Feed : IDisposable
     /// <param name="meanwhile">Is called at each step.</param>
     public async Task RunAsync(Action meanwhile, CancellationToken stop)
     {
-        using var pace = new PeriodicTimer(TimeSpan.FromMilliseconds(40));
+        using var pace = new PeriodicTimer(TimeSpan.FromMilliseconds(100));
         while (!stop.IsCancellationRequested && await pace.WaitForNextTickAsync(CancellationToken.None))
         {
             Step();
