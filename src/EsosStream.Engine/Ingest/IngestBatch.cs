@@ -37,6 +37,9 @@ public sealed class IngestBatch
     /// <summary>Kept with the events, if a person sent them.</summary>
     public UserAction? Action { get; set; }
 
+    /// <summary>Kept with the events, if they were sent under an import's name.</summary>
+    public (string Name, ReadOnlyMemory<byte> Body)? Import { get; init; }
+
     /// <summary>All that it holds, in no set order.</summary>
     public IEnumerable<FleetEvent> Events => slots.SelectMany(slot => slot ?? []);
 
@@ -56,7 +59,11 @@ public sealed class IngestBatch
     /// <summary>By topic.</summary>
     internal Dictionary<string, TopicMark> Marks { get; } = [];
 
-    internal int Slices => Math.Min(slots.Length, 1 + (Count / SliceSize));
+    /// <summary>
+    /// Each is a transaction. A batch that leaves a record of itself is not sliced, so that the record and the events
+    /// are stored together or not at all.
+    /// </summary>
+    internal int Slices => Action is null && Import is null ? Math.Min(slots.Length, 1 + (Count / SliceSize)) : 1;
 
     internal Dictionary<(string Fleet, string System), string> Traces { get; } = [];
 

@@ -62,14 +62,6 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
             );
     }
 
-    /// <summary>Keeps what an import sends, before its events are stored.</summary>
-    public async Task RememberAsync(string import, ReadOnlyMemory<byte> body, CancellationToken cancellation)
-    {
-        await using Transaction transaction = await store.Database.WriteAsync(cancellation);
-        ImportTable.Add(transaction, import, body.Span);
-        await transaction.CommitAsync();
-    }
-
     /// <summary>Folds in all that is deferred of a fleet, a system at a time.</summary>
     internal async Task FoldDeferredAsync(Fleet fleet, CancellationToken cancellation)
     {
@@ -162,6 +154,12 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
         List<FleetIngest> parts = [];
         List<RefusedSample> refused = [];
         int planned = 0;
+        if (batch.Import is var (import, body))
+        {
+            // Before any lock, since this takes time, and waits for any other writer of the same body.
+            ImportTable.Add(transaction, import, body.Span);
+        }
+
         foreach (FleetLog log in logs)
         {
             StoredFleet stored = await LockAsync(transaction, access, log.Fleet);

@@ -28,7 +28,10 @@ public sealed class Replacement
         }
     }
 
-    /// <summary>All of the new log, since a repeat does no harm, and the corrections.</summary>
+    /// <summary>
+    /// All of the new log and every correction, earlier ones too: a repeat does no harm, and one that was sent may not
+    /// have been stored.
+    /// </summary>
     public List<FleetEvent> Sent { get; } = [];
 
     /// <summary>What no longer holds. The ends of outages are left out, since their starts tell them.</summary>
@@ -44,14 +47,12 @@ public sealed class Replacement
         foreach (Event e in events)
         {
             bool differs = old.Remove(e.Identity(), out Event was) && was with { Revision = e.Revision } != e;
-            Sent.Add(new(before.Fleet, system, differs ? e with { Revision = Over(was.Revision, e.Revision) } : e));
+            double revision = differs ? Over(was.Revision, e.Revision) : Math.Max(was.Revision, e.Revision);
+            Sent.Add(new(before.Fleet, system, e with { Revision = revision }));
         }
 
         // In a tie the retraction stands.
-        Sent.AddRange(
-            old.Values.Where(e => !e.Retracted)
-                .Select(e => new FleetEvent(before.Fleet, system, e with { Retracted = true }))
-        );
+        Sent.AddRange(old.Values.Select(e => new FleetEvent(before.Fleet, system, e with { Retracted = true })));
     }
 
     private void ReplaceRecord(string name, RecordVersion? version)

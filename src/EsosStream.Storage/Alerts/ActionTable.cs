@@ -32,10 +32,21 @@ public sealed record UserAction(
 /// <summary>Who did what, and when. It is kept for good.</summary>
 public static class ActionTable
 {
+    private const string NextId = "nextval(pg_get_serial_sequence('actions', 'id'))";
+
+    /// <summary>For work of several steps, each of which adds the action again to say how far it has come.</summary>
+    public static Task<long> ReserveIdAsync(Transaction transaction) =>
+        transaction.ScalarAsync<long>($"SELECT {NextId}");
+
+    /// <summary>It belongs in the transaction that does the work. An id of 0 stands for a new one.</summary>
     public static void Add(Transaction transaction, UserAction action) =>
         transaction.Enqueue(
-            "INSERT INTO actions (at, by, kind, fleet, system, subject, note) VALUES ($1, $2, $3, $4::text, "
-                + "$5::text, $6, $7::text)",
+            $"""
+            INSERT INTO actions (id, at, by, kind, fleet, system, subject, note)
+            VALUES (coalesce(nullif($1, 0), {NextId}), $2, $3, $4, $5::text, $6::text, $7, $8::text)
+            ON CONFLICT (id) DO UPDATE SET subject = excluded.subject
+            """,
+            action.Id,
             action.At,
             action.By,
             (short)action.Kind,

@@ -99,24 +99,21 @@ internal sealed class EventsRoute(FleetCatalog catalog, Worker worker, RequestLi
             Headers = [.. request.Headers.Select(header => KeyValuePair.Create(header.Key, header.Value.ToString()))],
         };
 
-        if (import is not null)
-        {
-            await worker.Ingestor.RememberAsync(Checked(import), body.Bytes, cancellation);
-        }
-
-        return await StoreAsync(body.Bytes, context, signature, cancellation);
+        var batch = new IngestBatch { Import = import is null ? null : (Checked(import), body.Bytes) };
+        return await StoreAsync(body.Bytes, context, batch, signature, cancellation);
     }
 
+    /// <param name="batch">Empty, but for what is to be kept with the events.</param>
     public async Task<EventsReceipt> StoreAsync(
         ReadOnlyMemory<byte> body,
         MessageContext context,
+        IngestBatch batch,
         Signature? signature,
         CancellationToken cancellation
     )
     {
         using RateLimitLease lease = await limits.Storing.AcquireAsync(1, cancellation);
         Intake intake = intakes.TryTake(out Intake? idle) ? idle : new(catalog);
-        var batch = new IngestBatch();
         RejectedRecord[] rejected =
         [
             .. intake

@@ -1,6 +1,7 @@
 using System.Threading.RateLimiting;
 using EsosStream.Commands.Import;
 using EsosStream.Engine;
+using EsosStream.Engine.Ingest;
 using EsosStream.Formats.Files;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
@@ -95,14 +96,22 @@ internal sealed class UploadRoute(
             () => Read(body.Bytes, file, string.IsNullOrEmpty(fleet) ? null : fleet, spool, cancellation),
             cancellation
         );
-        if (signature is null)
-        {
-            return receipt;
-        }
+        return signature is null ? receipt : await StoreAsync(spool, file, receipt, signature);
+    }
 
+    /// <summary>
+    /// Goes on if the sender leaves. In case the service stops, each part is stored with a log of how far it has come.
+    /// </summary>
+    private async Task<UploadReceipt> StoreAsync(
+        EventSpool spool,
+        string file,
+        UploadReceipt receipt,
+        Signature signature
+    )
+    {
         DateTimeOffset now = clock.GetUtcNow();
         var action = new UserAction(
-            Id: 0,
+            await worker.Database.ReadAsync(ActionTable.ReserveIdAsync, CancellationToken.None),
             now.UtcDateTime,
             signature.By,
             ActionKind.Uploaded,
@@ -111,12 +120,25 @@ internal sealed class UploadRoute(
             $"{file}: {receipt.Summary}",
             signature.Note
         );
-        await worker.Database.CommitAsync(transaction => ActionTable.Add(transaction, action), cancellation);
         receipt = receipt with { Stored = 0, Repeated = 0 };
-        foreach ((string? import, ReadOnlyMemory<byte> lines) in spool.Chunks())
+        long sent = 0;
+        foreach ((string? import, ReadOnlyMemory<byte> lines) in spool.Chunks().DefaultIfEmpty())
         {
-            await (import is null ? Task.CompletedTask : worker.Ingestor.RememberAsync(import, lines, cancellation));
-            EventsReceipt part = await events.StoreAsync(lines, new(now), signature: null, cancellation);
+            sent += lines.Span.Count((byte)'\n');
+            string unfinished =
+                $"{file}: unfinished, with {sent} of {spool.Count} stored. If that stays, upload it again";
+            var batch = new IngestBatch
+            {
+                Import = import is null ? null : (import, lines),
+                Action = sent < spool.Count ? action with { Subject = unfinished } : action,
+            };
+            EventsReceipt part = await events.StoreAsync(
+                lines,
+                new(now),
+                batch,
+                signature: null,
+                CancellationToken.None
+            );
             receipt = receipt with
             {
                 Stored = receipt.Stored + part.Stored,

@@ -112,5 +112,25 @@ internal sealed class EventSpool : IDisposable
         }
     }
 
+    /// <summary>The file gets its name once it is whole, since the first half of a log reads like a log.</summary>
+    public async Task SaveAsync(string path, CancellationToken cancellation)
+    {
+        string unfinished = $"{path}.{Environment.ProcessId}.unfinished";
+        try
+        {
+            await using (var copy = new FileStream(unfinished, FileMode.CreateNew))
+            {
+                file.Position = 0;
+                await file.CopyToAsync(copy, cancellation);
+            }
+
+            File.Move(unfinished, path);
+        }
+        finally
+        {
+            File.Delete(unfinished);
+        }
+    }
+
     public void Dispose() => file.Dispose();
 }

@@ -115,12 +115,7 @@ internal sealed class ImportCommand : Command
         }
         else
         {
-            await using var file = new FileStream(output!, FileMode.CreateNew);
-            foreach ((_, ReadOnlyMemory<byte> chunk) in spool.Chunks())
-            {
-                await file.WriteAsync(chunk, cancellation);
-            }
-
+            await spool.SaveAsync(output!, cancellation);
             Console.WriteLine($"{spool.Count} written, {report.Rejected} rejected. Nothing was sent.");
         }
 

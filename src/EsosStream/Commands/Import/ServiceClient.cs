@@ -7,6 +7,7 @@ using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Fleets;
+using Polly;
 
 namespace EsosStream.Commands.Import;
 
@@ -143,73 +144,88 @@ internal sealed class ServiceClient : IDisposable
     /// </summary>
     private async Task<T> SendAsync<T>(Func<HttpRequestMessage> create, CancellationToken cancellation)
     {
-        DateTime deadline = DateTime.UtcNow + RetryTimeout;
-        for (int attempt = 0; ; attempt++)
+        const string Later = "Run the import again later; what is already stored will count as repeated.";
+        try
         {
-            string failure;
-            TimeSpan wait = TimeSpan.FromSeconds(Math.Min(10, 0.25 * Math.Pow(2, attempt)));
-            try
+            using HttpResponseMessage response = await RetriesUntil(DateTime.UtcNow + RetryTimeout)
+                .ExecuteAsync(token => SendOnceAsync(create(), token), cancellation);
+            string body = await response.Content.ReadAsStringAsync(cancellation);
+            if (response.IsSuccessStatusCode)
             {
-                using HttpRequestMessage request = create();
-                using HttpResponseMessage response = await http.SendAsync(request, cancellation);
-                string body = await response.Content.ReadAsStringAsync(cancellation);
-                answered = true;
-                if (response.IsSuccessStatusCode)
-                {
-                    return Parse<T>(body)
-                        ?? throw new FailureException(
-                            $"{http.BaseAddress} does not answer as EsosStream does; check --url."
-                        );
-                }
-
-                string? detail = Parse<ProblemDocument>(body)?.Detail?.TrimEnd('.') ?? response.ReasonPhrase;
-                failure = $"answered {(int)response.StatusCode}: {Names.Printable(detail, 300)}";
-                if (!IsTransient(response.StatusCode))
-                {
-                    throw new FailureException(
-                        $"{http.BaseAddress} {failure}. {RemedyFor(response.StatusCode)}",
-                        response.StatusCode is HttpStatusCode.BadRequest or HttpStatusCode.NotFound
-                            ? new InputException($"{Names.Printable(detail, 300)}.")
-                            : null
+                return Parse<T>(body)
+                    ?? throw new FailureException(
+                        $"{http.BaseAddress} does not answer as EsosStream does; check --url."
                     );
-                }
-
-                wait = response.Headers.RetryAfter?.Delta is { } asked && asked > wait ? asked : wait;
-            }
-            catch (Exception unreachable)
-                when (unreachable is HttpRequestException or TaskCanceledException
-                    && !cancellation.IsCancellationRequested
-                )
-            {
-                failure = $"cannot be reached: {unreachable.GetBaseException().Message.TrimEnd('.')}";
-                if (!answered)
-                {
-                    throw new FailureException(
-                        $"{http.BaseAddress} {failure}. "
-                            + "Start the service with esos serve, or give its address with --url.",
-                        unreachable
-                    );
-                }
             }
 
-            if (DateTime.UtcNow + wait > deadline)
-            {
-                throw new FailureException(
-                    $"{http.BaseAddress} {failure}. Run the import again later; "
-                        + "what is already stored will count as repeated."
-                );
-            }
-
-            if (attempt == 2)
-            {
-                await Console.Error.WriteLineAsync(
-                    $"note: {http.BaseAddress} {failure}. Trying again for up to {RetryTimeout.TotalMinutes} minutes."
-                );
-            }
-
-            await Task.Delay(wait, cancellation);
+            HttpStatusCode status = response.StatusCode;
+            string detail = Names.Printable(
+                Parse<ProblemDocument>(body)?.Detail?.TrimEnd('.') ?? response.ReasonPhrase,
+                300
+            );
+            throw new FailureException(
+                $"{http.BaseAddress} answered {(int)status}: {detail}. {(IsTransient(status) ? Later : RemedyFor(status))}",
+                status is HttpStatusCode.BadRequest or HttpStatusCode.NotFound ? new InputException($"{detail}.") : null
+            );
+        }
+        catch (Exception unreachable) when (IsUnreachable(unreachable))
+        {
+            throw new FailureException(
+                $"{http.BaseAddress} cannot be reached: {unreachable.GetBaseException().Message.TrimEnd('.')}. "
+                    + (answered ? Later : "Start the service with esos serve, or give its address with --url."),
+                unreachable
+            );
         }
     }
+
+    private async ValueTask<HttpResponseMessage> SendOnceAsync(
+        HttpRequestMessage request,
+        CancellationToken cancellation
+    )
+    {
+        using (request)
+        {
+            HttpResponseMessage response = await http.SendAsync(request, cancellation);
+            answered = true;
+            return response;
+        }
+    }
+
+    // A service that has never answered is more likely a wrong address than an outage.
+    private ResiliencePipeline<HttpResponseMessage> RetriesUntil(DateTime deadline) =>
+        new ResiliencePipelineBuilder<HttpResponseMessage>()
+            .AddRetry(
+                new()
+                {
+                    ShouldHandle = attempt =>
+                        new(
+                            DateTime.UtcNow + (WaitAskedBy(attempt.Outcome.Result) ?? TimeSpan.Zero) < deadline
+                                && (
+                                    attempt.Outcome.Result is { } response
+                                        ? IsTransient(response.StatusCode)
+                                        : answered && IsUnreachable(attempt.Outcome.Exception)
+                                )
+                        ),
+                    MaxRetryAttempts = int.MaxValue,
+                    BackoffType = DelayBackoffType.Exponential,
+                    Delay = TimeSpan.FromMilliseconds(250),
+                    MaxDelay = TimeSpan.FromSeconds(10),
+                    DelayGenerator = attempt => new(WaitAskedBy(attempt.Outcome.Result)),
+                    OnRetry = attempt => new(attempt.AttemptNumber == 2 ? NoteRetriesAsync() : Task.CompletedTask),
+                }
+            )
+            .Build();
+
+    private Task NoteRetriesAsync() =>
+        Console.Error.WriteLineAsync(
+            $"note: {http.BaseAddress} is busy or away. Trying again for up to {RetryTimeout.TotalMinutes} minutes."
+        );
+
+    private static TimeSpan? WaitAskedBy(HttpResponseMessage? response) =>
+        response?.Headers.RetryAfter?.Delta is { Ticks: > 0 } asked ? asked : null;
+
+    private static bool IsUnreachable(Exception? error) =>
+        error is HttpRequestException or TaskCanceledException { InnerException: TimeoutException };
 
     private static bool IsTransient(HttpStatusCode status) =>
         status
