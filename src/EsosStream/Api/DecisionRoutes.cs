@@ -83,7 +83,7 @@ internal static class DecisionRoutes
         Worker worker,
         CancellationToken cancellation
     ) =>
-        await (await FleetRoutes.Find(worker, fleet).AdviceAsync(cancellation)).JobsAsync(
+        await (await FleetRoutes.Find(worker, fleet).AdviceAsync(cancellation)).Schedule.JobsAsync(
             page.Position() ?? 0,
             page.Size(),
             cancellation
@@ -101,7 +101,7 @@ internal static class DecisionRoutes
     }
 
     private static Task<Schedule> ScheduleAsync([AsParameters] SystemPath path) =>
-        path.AskAsync((advice, system, cancellation) => advice.ScheduleAsync(system, cancellation));
+        path.AskAsync((advice, system, cancellation) => advice.Schedule.ScheduleAsync(system, cancellation));
 
     private static async Task<Page<PastRisk>> PastRisksAsync([AsParameters] SystemPath path) =>
         new(
