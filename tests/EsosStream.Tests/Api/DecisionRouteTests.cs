@@ -1,6 +1,5 @@
 using System.Text.Json;
 using EsosStream.Testing;
-using EsosStream.Tests.Delivery;
 
 namespace EsosStream.Tests.Api;
 

@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using EsosStream.Testing;
-using EsosStream.Tests.Delivery;
 using Npgsql;
 
 namespace EsosStream.Tests.Api;

@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using EsosStream.Testing;
-using EsosStream.Tests.Delivery;
 
 namespace EsosStream.Tests.Api;
 

@@ -3,7 +3,6 @@ using EsosStream.Messaging.Delivery;
 using EsosStream.Messaging.Kafka;
 using EsosStream.Monitoring.Alerts;
 using EsosStream.Testing;
-using EsosStream.Tests.Delivery;
 using Microsoft.Extensions.Logging.Abstractions;
 
 namespace EsosStream.Tests.Faults;

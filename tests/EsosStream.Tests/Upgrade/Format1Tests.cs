@@ -3,7 +3,6 @@ using System.Text;
 using System.Text.Json;
 using EsosStream.Testing;
 using EsosStream.Tests.Api;
-using EsosStream.Tests.Delivery;
 using Npgsql;
 
 namespace EsosStream.Tests.Upgrade;

@@ -2,9 +2,9 @@ using EsosStream.Messaging.Delivery;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Alerts;
 using EsosStream.Testing;
-using static EsosStream.Tests.Delivery.SampleAlerts;
+using static EsosStream.Testing.SampleAlerts;
 
-namespace EsosStream.Tests.Delivery;
+namespace EsosStream.Messaging.Tests.Delivery;
 
 public sealed class WebhookDestinationTests : IAsyncLifetime
 {

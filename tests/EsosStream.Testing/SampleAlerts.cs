@@ -2,9 +2,9 @@ using System.Text.Json;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Alerts;
 
-namespace EsosStream.Tests.Delivery;
+namespace EsosStream.Testing;
 
-internal static class SampleAlerts
+public static class SampleAlerts
 {
     public static Alert Warning(string system)
     {

@@ -2,12 +2,11 @@ using System.Diagnostics;
 using System.Net.Http.Json;
 using System.Text.Json.Nodes;
 using EsosStream.Embedded;
-using EsosStream.Testing;
 
-namespace EsosStream.Tests.Delivery;
+namespace EsosStream.Testing;
 
 /// <summary>A real Alertmanager on loopback, which passes its notifications on to a receiver of the test's.</summary>
-internal sealed class TestAlertmanager : IAsyncDisposable
+public sealed class TestAlertmanager : IAsyncDisposable
 {
     private readonly TemporaryDirectory directory = new();
     private readonly HttpClient http = new() { BaseAddress = new($"http://127.0.0.1:{Servers.FreePort()}") };

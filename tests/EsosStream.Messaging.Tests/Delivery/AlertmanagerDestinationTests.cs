@@ -1,9 +1,10 @@
 using System.Text.Json.Nodes;
 using EsosStream.Messaging.Delivery;
 using EsosStream.Monitoring.Alerts;
-using static EsosStream.Tests.Delivery.SampleAlerts;
+using EsosStream.Testing;
+using static EsosStream.Testing.SampleAlerts;
 
-namespace EsosStream.Tests.Delivery;
+namespace EsosStream.Messaging.Tests.Delivery;
 
 public sealed class AlertmanagerDestinationTests
 {

@@ -4,7 +4,7 @@ using EsosStream.Monitoring.Feeds;
 using EsosStream.Testing;
 using Microsoft.Extensions.Logging.Abstractions;
 
-namespace EsosStream.Tests.Faults;
+namespace EsosStream.Messaging.Tests.Kafka;
 
 public sealed class TopicAuditTests
 {
@@ -13,7 +13,7 @@ public sealed class TopicAuditTests
     {
         var random = new Random(1);
         await using TestKafka kafka = await Servers.StartKafkaAsync(eventPartitions: 1);
-        await kafka.ProduceAsync(Topics.Usual.Events, Cluster.Starts(0, 3));
+        await kafka.ProduceAsync(Topics.Usual.Events, ["first", "second", "third"]);
         var settings = new KafkaSettings(kafka.BootstrapServers);
         TopicMark mark = MarkOfFirst(settings);
         using var reader = new MarkReader(settings, NullLogger.Instance);

@@ -6,9 +6,9 @@ using Microsoft.AspNetCore.Http;
 using StandardWebhooks;
 using StandardWebhooks.Diagnostics;
 
-namespace EsosStream.Tests.Delivery;
+namespace EsosStream.Testing;
 
-internal sealed record ReceivedRequest(string Target, IHeaderDictionary Headers, string Body, int Answered)
+public sealed record ReceivedRequest(string Target, IHeaderDictionary Headers, string Body, int Answered)
 {
     public JsonNode Json => JsonNode.Parse(Body)!;
 
@@ -41,7 +41,7 @@ internal sealed record ReceivedRequest(string Target, IHeaderDictionary Headers,
 }
 
 /// <summary>An HTTP server on loopback that records what it is sent, and answers as told.</summary>
-internal sealed class WebhookReceiver : IAsyncDisposable
+public sealed class WebhookReceiver : IAsyncDisposable
 {
     public static readonly string Secret = "whsec_" + Convert.ToBase64String("a secret known only to these tests"u8);
 
