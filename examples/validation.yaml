@@ -1,4 +1,4 @@
-# The simulated fleets of docs/validation.md.
+# The simulated fleets of docs/evidence/estimates.md.
 fleets:
   - name: two-of-three
     components: [a, b, c]

@@ -9,7 +9,7 @@ using YamlDotNet.RepresentationModel;
 namespace EsosStream.Formats.Fleets;
 
 /// <summary>
-/// Reads the fleet file of docs/fleet-file.md.
+/// Reads the fleet file of docs/equipment.md.
 /// Every fault is an <see cref="InputException"/> that names the file, line and key.
 /// </summary>
 public static class FleetFile

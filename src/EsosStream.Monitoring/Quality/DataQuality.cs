@@ -5,8 +5,7 @@ using EsosStream.Monitoring.Timelines;
 namespace EsosStream.Monitoring.Quality;
 
 /// <summary>
-/// Finds, in one pass, the patterns in a fleet's events that mislead its estimates. The thresholds are in
-/// docs/events.md.
+/// Finds, in one pass, the patterns in a fleet's events that mislead its estimates.
 /// </summary>
 public static class DataQuality
 {

@@ -4,7 +4,7 @@ using EsosStream.Statistics.Effects;
 namespace EsosStream.Monitoring.Reports;
 
 /// <summary>
-/// Why a fleet fails, as docs/effects.md describes it. A part is null if it is switched off or the data cannot give it.
+/// Why a fleet fails, as docs/results.md describes it. A part is null if it is switched off or the data cannot give it.
 /// All bounds are 95% ones, and each <c>Explains</c> is how many times that effect alone inflates the raw ratio.
 /// </summary>
 public sealed record EffectsReport(

@@ -10,8 +10,8 @@ using EsosStream.Statistics.Inference;
 namespace EsosStream.Monitoring.Reports;
 
 /// <summary>
-/// The estimates document of docs/analysis.md. What needs a <see cref="FleetAnalysis"/> is null or empty until there is
-/// one.
+/// What <c>fit</c> and the estimates route give. What needs a <see cref="FleetAnalysis"/> is null or empty until there
+/// is one.
 /// </summary>
 public sealed record FleetReport(
     string Fleet,

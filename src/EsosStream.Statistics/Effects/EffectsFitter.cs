@@ -3,7 +3,7 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace EsosStream.Statistics.Effects;
 
-/// <summary>Fits the Poisson model of <see cref="Terms"/>. docs/effects.md has the method.</summary>
+/// <summary>Fits the Poisson model of <see cref="Terms"/>. See docs/method/effects.md.</summary>
 /// <remarks>
 /// Each spread's posterior is found with the others held at typical values. The terms are then fitted at several
 /// settings of all the spreads, and the mixture of those fits is the answer.

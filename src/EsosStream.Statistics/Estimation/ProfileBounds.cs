@@ -5,7 +5,7 @@ namespace EsosStream.Statistics.Estimation;
 public readonly record struct Bounds(double Lower, double Upper);
 
 /// <summary>
-/// 95% profile-likelihood bounds on a component's multipliers under the order restriction (docs/method.md).
+/// 95% profile-likelihood bounds on a component's multipliers under the order restriction (docs/method/estimates.md).
 /// </summary>
 public static class ProfileBounds
 {

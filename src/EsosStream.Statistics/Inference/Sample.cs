@@ -6,8 +6,8 @@ namespace EsosStream.Statistics.Inference;
 
 /// <summary>
 /// What the homogeneity test can use beyond a fleet's tallies to simulate its null distribution. Each detail is kept
-/// only while the data are few: that is when it matters, and it bounds memory and time. docs/method.md compares the
-/// schemes.
+/// only while the data are few: that is when it matters, and it bounds memory and time. The schemes are in
+/// docs/method/estimates.md.
 /// </summary>
 public sealed class Sample(IReadOnlyList<Baseline> baselines, int levels)
 {

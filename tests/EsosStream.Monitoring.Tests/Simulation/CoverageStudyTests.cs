@@ -8,7 +8,7 @@ public class CoverageStudyTests
     private const int Replicates = 3000;
 
     // The aims are 92 to 98% and 4 to 6%.
-    // Each may be missed by two standard errors here; docs/validation.md has longer runs.
+    // Each may be missed by two standard errors here; docs/evidence/estimates.md has longer runs.
     private static readonly double Slack = 2 * Math.Sqrt(0.05 * 0.95 / Replicates);
 
     [Theory]

@@ -11,7 +11,7 @@ public class ManualExampleTests
 {
     [Fact]
     public void The_fleet_file_example_is_valid() =>
-        Assert.Equal(7 * 24, FleetFile.Parse(Blocks("fleet-file.md", "yaml").First(), "the example").Fleets[0].Horizon);
+        Assert.Equal(7 * 24, FleetFile.Parse(Blocks("equipment.md", "yaml").First(), "the example").Fleets[0].Horizon);
 
     [Fact]
     public async Task The_pipeline_examples_reach_the_service()
