@@ -135,7 +135,11 @@ internal sealed class Plant : TimeProvider, IAsyncDisposable
     }
 
     public FleetEvent Event(string system, double hour, EventType type, string? component = null) =>
-        new(Fleet, system, new(At(hour), type, Fleet.Components.ToList().IndexOf(component!)));
+        new(
+            Fleet,
+            system,
+            new(At(hour), type, component is null ? Subject.WholeSystem : Fleet.Components.ToList().IndexOf(component))
+        );
 
     public Task<IngestResult> SendAsync(params IEnumerable<FleetEvent> events)
     {

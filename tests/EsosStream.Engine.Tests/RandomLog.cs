@@ -51,7 +51,7 @@ internal static class RandomLog
                         new(
                             Plant.At(90.0 * random.Next(instants) / instants),
                             type,
-                            Event.NeedsComponent(type) ? random.Next(fleet.Components.Count) : Event.NoComponent,
+                            Event.NeedsComponent(type) ? random.Next(fleet.Components.Count) : Subject.WholeSystem,
                             type == EventType.Started ? random.Next(3) : 0
                         )
                     ),

@@ -24,7 +24,7 @@ internal static class Sample
             {
                 e.System,
                 e.Event.Type.ToString().ToLowerInvariant(),
-                e.Event.Component < 0 ? "" : e.Fleet.Components[e.Event.Component],
+                e.Event.Subject.Component is { } index ? e.Fleet.Components[index] : "",
                 e.Fleet.Elapsed
                     ? e.Event.Time.Ticks.ToString(CultureInfo.InvariantCulture)
                     : e.Event.Time.ToUtc().ToString("yyyy-MM-dd'T'HH:mm:ss.FFFFFF", CultureInfo.InvariantCulture),

@@ -45,13 +45,13 @@ public static class RandomDesigns
         foreach (FleetEvent sent in events)
         {
             all.Add(sent);
-            if (sent.Event.Component >= 0 && random.Next(3) == 0)
+            if (sent.Event.Subject.Component is not null && random.Next(3) == 0)
             {
                 EventType type = random.Next(2) == 0 ? EventType.Idled : EventType.Engaged;
                 all.Add(
                     sent with
                     {
-                        Event = sent.Event with { Type = type, Component = random.Next(sent.Fleet.Components.Count) },
+                        Event = sent.Event with { Type = type, Subject = random.Next(sent.Fleet.Components.Count) },
                     }
                 );
             }

@@ -69,8 +69,9 @@ public static class ReferenceFold
                         sent.System,
                         sent.Event.Time.Ticks,
                         sent.Event.Type,
-                        sent.Event.Component,
-                        sent.Event.Age
+                        sent.Event.Subject.Component ?? -1,
+                        sent.Event.Age,
+                        sent.Event.Ends
                     ),
                     sent => sent.Event
                 )
@@ -88,7 +89,7 @@ public static class ReferenceFold
             );
         }
 
-        // The end of an outage is a repair of negative age. Retracting a plain repair at its time voids it too.
+        // Retracting a plain repair at the time of an outage's own end voids that too.
         ILookup<Fact, double> retracted = distinct
             .Where(fact => fact.Retracted)
             .ToLookup(fact => fact with { Retracted = false, Revision = 0 }, fact => fact.Revision);
@@ -100,8 +101,8 @@ public static class ReferenceFold
                     fact with
                     {
                         Void =
-                            fact.Age < 0
-                            && retracted[fact with { Age = 0, Revision = 0 }]
+                            fact.Ends is not null
+                            && retracted[fact with { Ends = null, Revision = 0 }]
                                 .Any(revision => revision >= fact.Revision),
                     }
                 ),
@@ -125,7 +126,7 @@ public static class ReferenceFold
     }
 
     /// <summary>What makes an event the one it is, and what its versions come to.</summary>
-    private sealed record Fact(string System, double Time, EventType Type, int Component, double Age)
+    private sealed record Fact(string System, double Time, EventType Type, int Component, double Age, EndedOutage? Ends)
     {
         public bool Retracted { get; init; }
 
@@ -172,6 +173,7 @@ public static class ReferenceFold
                 IEnumerable<Fact> inOrder = instant
                     .OrderBy(fact => Array.IndexOf(order, fact.Type))
                     .ThenBy(fact => fact.Component)
+                    .ThenBy(fact => fact.Ends is null)
                     .ThenBy(fact => fact.Age);
                 foreach (
                     Fact fact in inOrder.Where(fact => fact.Component < 0 || design.LineUp.Contains(fact.Component))
@@ -283,7 +285,7 @@ public static class ReferenceFold
                     open.AddRange(isRepeat ? [] : [fact]);
                     componentsOut.AddRange(componentsOut.Contains(fact.Component) ? [] : [fact.Component]);
                     break;
-                case EventType.Repaired when fact.Age < 0:
+                case EventType.Repaired when fact.Ends is not null:
                     open.RemoveAll(other =>
                         other.Component == fact.Component && other.Until == fact.Time && !fact.Void
                     );

@@ -44,9 +44,7 @@ internal sealed class DesignSurvey(FieldMap fields, InputSettings settings) : IR
             last = FleetNamed(fleet.ToString());
         }
 
-        if (
-            Event.NeedsComponent(type.Value) && fields.Get(record, Field.Component).Text is not PlaceReader.AnyComponent
-        )
+        if (Event.NeedsComponent(type.Value) && fields.Get(record, Field.Component).Text is not Subject.AnyName)
         {
             Add(last, fields.Get(record, Field.Component).Text, fields.NameOf(record, Field.Component));
         }
@@ -162,7 +160,7 @@ internal sealed class DesignSurvey(FieldMap fields, InputSettings settings) : IR
             common ??= standing.Length;
             if (
                 standing.Any(e => e.Type != EventType.Failed)
-                || standing.DistinctBy(e => e.Component).Count() != standing.Length
+                || standing.DistinctBy(e => e.Subject).Count() != standing.Length
                 || common != standing.Length
             )
             {

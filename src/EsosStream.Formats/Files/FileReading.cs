@@ -212,10 +212,10 @@ internal sealed class FileReading(
                 );
             }
 
-            if (events.Take(i).Any(earlier => earlier.Event.Component == next.Component))
+            if (events.Take(i).Any(earlier => earlier.Event.Subject == next.Subject))
             {
                 Refuse(
-                    $"component {Names.Quote(events[i].Fleet.Components[next.Component])} fails twice in one row",
+                    $"component {Names.Quote(next.Subject.NameIn(events[i].Fleet))} fails twice in one row",
                     $"c{i + 1}"
                 );
                 return false;

@@ -46,10 +46,9 @@ public static class EventWriter
             json.WriteString(source.Kind == SourceKind.Tag ? "tag"u8 : "record"u8, source.Name);
         }
 
-        if (e.Event.Component != Event.NoComponent)
+        if (e.Event.Subject.NameIn(e.Fleet) is { } component)
         {
-            bool isNamed = e.Event.Component != Event.AnyComponent;
-            json.WriteString("component"u8, isNamed ? e.Fleet.Components[e.Event.Component] : PlaceReader.AnyComponent);
+            json.WriteString("component"u8, component);
         }
 
         if (e.Fleet.Elapsed)

@@ -241,7 +241,7 @@ internal sealed class EventMapper
             return badRevision;
         }
 
-        var read = new Event(time.Instant, type, place.Component, age, retracted)
+        var read = new Event(time.Instant, type, place.Subject, age, retracted)
         {
             Revision = type == EventType.Heartbeat ? 0 : revision ?? 0,
         };

@@ -4,11 +4,12 @@ namespace EsosStream.Formats.Records;
 
 /// <summary>
 /// An outage is written as two plain events, which any program can read. One number on each keeps them an outage:
-/// on the start the ticks of its end, and on the end the mark that <see cref="Event.OwnEnd"/> gave it.
+/// on the start the ticks of its end, and on the end -1 less twice the ticks of its length, and 1 less for a removal.
 /// </summary>
 internal static class OutageLink
 {
-    public static double? Of(Event e) => e.IsOwnEnd ? e.Age : e.Until?.Ticks;
+    public static double? Of(Event e) =>
+        e.Ends is { } outage ? -1 - (2 * outage.Length.Ticks) - (int)outage.Type : e.Until?.Ticks;
 
     /// <summary>False if the number cannot be that of this event.</summary>
     public static bool TryApply(ReadOnlySpan<char> link, ref Event e)
@@ -22,8 +23,9 @@ internal static class OutageLink
 
         if (e.Type == EventType.Repaired)
         {
-            e = e with { Age = number };
-            return number < 0;
+            EventType type = number % 2 == 0 ? EventType.Removed : EventType.Failed;
+            e = e.AsEndOf(new(type, new((-1 - number - (int)type) / 2)));
+            return number <= -1;
         }
 
         e = e with { Until = new(number) };

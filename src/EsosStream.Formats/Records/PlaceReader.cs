@@ -3,17 +3,13 @@ using EsosStream.Monitoring.Fleets;
 
 namespace EsosStream.Formats.Records;
 
-/// <param name="Component"><see cref="Event.NoComponent"/> for a type that concerns the whole system.</param>
-internal readonly record struct Place(string System, int Component);
+internal readonly record struct Place(string System, Subject Subject);
 
 /// <summary>
 /// Reads which system a record is about, and which component. Each method returns why it cannot, or null.
 /// </summary>
 internal sealed class PlaceReader
 {
-    /// <summary>Stands for a component that is not named.</summary>
-    public const string AnyComponent = "*";
-
     private const int CachedNames = 100_000;
 
     private readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> systems =
@@ -22,7 +18,7 @@ internal sealed class PlaceReader
     public FieldFault? Read(Cell systemCell, Cell componentCell, FleetInput input, EventType type, out Place place)
     {
         string? badSystem = ReadSystem(systemCell, input, type, out string system, out int? tagged);
-        place = new(system, Event.NeedsComponent(type) ? tagged ?? Event.NoComponent : Event.NoComponent);
+        place = new(system, Event.NeedsComponent(type) && tagged is { } own ? own : Subject.WholeSystem);
         if (badSystem is not null || !Event.NeedsComponent(type) || tagged is not null)
         {
             return FieldFault.Of(Field.System, badSystem);
@@ -33,8 +29,8 @@ internal sealed class PlaceReader
             return new(Field.System, unknown);
         }
 
-        string? badComponent = ReadComponent(componentCell, input, type, system, out int component);
-        place = new(system, component);
+        string? badComponent = ReadComponent(componentCell, input, type, system, out Subject subject);
+        place = new(system, subject);
         return FieldFault.Of(Field.Component, badComponent);
     }
 
@@ -90,22 +86,30 @@ internal sealed class PlaceReader
                 + "and the record names no component"
             : null;
 
-    private static string? ReadComponent(Cell cell, FleetInput input, EventType type, string system, out int component)
+    private static string? ReadComponent(
+        Cell cell,
+        FleetInput input,
+        EventType type,
+        string system,
+        out Subject subject
+    )
     {
-        if (input.Components.TryFind(cell.Text, out component))
+        subject = default;
+        if (input.Components.TryFind(cell.Text, out int component))
         {
+            subject = component;
             return null;
         }
 
-        if (cell.Text is AnyComponent)
+        if (cell.Text is Subject.AnyName)
         {
-            component = Event.AnyComponent;
+            subject = Subject.AnyComponent;
             return WhyNamed(input.Fleet, type);
         }
 
         if (input.Listed.Tagged(SystemName.Of(cell)) is { } asset)
         {
-            component = asset.Component;
+            subject = asset.Component;
             return asset.System == system
                 ? null
                 : $"the register has {Names.Quote(cell.Text)} in {Names.Quote(asset.System)}, "
@@ -140,8 +144,9 @@ internal sealed class PlaceReader
 
     /// <summary>Null if the system has this component.</summary>
     public static string? Lacks(Fleet fleet, Place place) =>
-        fleet.DesignOf(place.System) is var design && (place.Component < 0 || design.Fitted.Contains(place.Component))
+        fleet.DesignOf(place.System) is var design
+        && (place.Subject.Component is not { } component || design.Fitted.Contains(component))
             ? null
-            : $"the system {Names.Quote(place.System)} has no {Names.Quote(fleet.Components[place.Component])}, "
+            : $"the system {Names.Quote(place.System)} has no {Names.Quote(fleet.Components[component])}, "
                 + $"only {Names.List(design.LineUp.Select(one => fleet.Components[one]))}";
 }

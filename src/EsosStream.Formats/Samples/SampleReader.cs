@@ -279,7 +279,7 @@ internal sealed class SampleReader(EventMapper mapper, PlaceReader places)
         }
 
         timed = input;
-        events.Add(new(input.FleetAt(time), place.System, new(time.Instant, type, place.Component)) { Source = tag });
+        events.Add(new(input.FleetAt(time), place.System, new(time.Instant, type, place.Subject)) { Source = tag });
         return null;
     }
 

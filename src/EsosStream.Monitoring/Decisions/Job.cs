@@ -6,9 +6,9 @@ using EsosStream.Monitoring.Timelines;
 namespace EsosStream.Monitoring.Decisions;
 
 /// <summary>Planned work: a removal whose end is stated.</summary>
-/// <param name="Component"><see cref="Event.NoComponent"/> for a stop of the whole system.</param>
+/// <param name="Subject">The whole system for a stop.</param>
 /// <param name="From">For one that is under way, any time since it began.</param>
-public readonly record struct Job(int Component, Instant From, Instant Until)
+public readonly record struct Job(Subject Subject, Instant From, Instant Until)
 {
     /// <summary>A sender's clock may run this far ahead. Nothing but a plan lies further in the future.</summary>
     public static TimeSpan Skew { get; } = TimeSpan.FromMinutes(5);
@@ -54,13 +54,10 @@ public readonly record struct Job(int Component, Instant From, Instant Until)
             };
         return
         [
-            .. from e in standing
-            let end = EndOf(e)
-            where end is not null
-            select new Job(e.Component, e.Time, end.Value),
+            .. from e in standing let end = EndOf(e) where end is not null select new Job(e.Subject, e.Time, end.Value),
         ];
     }
 
     public static ComponentSet ComponentsOf(IEnumerable<Job> jobs) =>
-        ComponentSet.Of(jobs.Select(job => job.Component).Where(component => component >= 0));
+        ComponentSet.Of(jobs.Select(job => job.Subject.Component).OfType<int>());
 }

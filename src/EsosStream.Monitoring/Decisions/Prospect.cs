@@ -50,9 +50,10 @@ internal sealed record Prospect(Scenario Scenario, OpenOutage[] Open, Booking[] 
             [
                 .. Bookings,
                 .. from job in jobs
-                where job.Component >= 0 && Scenario.Design.Fitted.Contains(job.Component) && job.Until > asOf
+                let component = job.Subject.Component
+                where component is not null && Scenario.Design.Fitted.Contains(component.Value) && job.Until > asOf
                 select new Booking(
-                    job.Component,
+                    component.Value,
                     Math.Max(0, fleet.InUnits(job.From - asOf)),
                     fleet.InUnits(job.Until - asOf)
                 ),

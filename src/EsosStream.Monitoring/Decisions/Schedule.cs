@@ -1,5 +1,4 @@
 using EsosStream.Monitoring.Effects;
-using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Reports;
@@ -52,7 +51,7 @@ public sealed record Schedule(IReadOnlyList<JobReport> Jobs, IReadOnlyList<Sched
         Job[] underway = Array.ConvertAll(Job.Underway(state), job =>
             job with
             {
-                From = standing.Outages.ElementAtOrDefault(job.Component)?.Since ?? job.From,
+                From = standing.Outages.ElementAtOrDefault(job.Subject.Component!.Value)?.Since ?? job.From,
             }
         );
         Job[] jobs = [.. underway, .. planned];
@@ -76,7 +75,7 @@ public sealed record Schedule(IReadOnlyList<JobReport> Jobs, IReadOnlyList<Sched
             ComponentSet[] during =
             [
                 .. jobs.Select(other => Instant.Max(other.From, job.From))
-                    .Where(time => time < job.Until && job.Component >= 0)
+                    .Where(time => time < job.Until && job.Subject.Component is not null)
                     .Select(OutAt),
             ];
             JobState stage = job.Until <= asOf ? JobState.Overdue : JobState.Underway;
@@ -88,17 +87,12 @@ public sealed record Schedule(IReadOnlyList<JobReport> Jobs, IReadOnlyList<Sched
             ];
             return new(
                 standing.System,
-                job.Component switch
-                {
-                    >= 0 => fleet.Components[job.Component],
-                    Event.AnyComponent => "*",
-                    _ => null,
-                },
+                job.Subject.NameIn(fleet),
                 At(job.From),
                 At(job.Until),
                 index < underway.Length ? stage : JobState.Planned,
-                job.Component >= 0 && index < underway.Length + MostAssessed ? RiskOver(own) : null,
-                Named(ComponentSet.Of(during.SelectMany(set => set.Without(job.Component)))),
+                job.Subject.Component is not null && index < underway.Length + MostAssessed ? RiskOver(own) : null,
+                Named(ComponentSet.Of(during.SelectMany(set => set.Without(Job.ComponentsOf([job]))))),
                 during.Any(state.Design.IsDown)
             );
         }

@@ -18,36 +18,69 @@ public enum EventType : byte
     Engaged = 9,
 }
 
+/// <summary>Where a version of an event comes from.</summary>
+public enum Provenance : byte
+{
+    /// <summary>It was sent as a plain event.</summary>
+    Sent,
+
+    /// <summary>Records or samples give it, and it follows them when they change.</summary>
+    Derived,
+
+    /// <summary>The same, and it was also sent with nothing added, so it stands even if they withdraw it.</summary>
+    DerivedAndSent,
+}
+
+/// <summary>Tells an outage from the others of its component that end at the same time.</summary>
+/// <param name="Type">That of the event which began it.</param>
+public readonly record struct EndedOutage(EventType Type, Duration Length);
+
 /// <summary>
-/// Something that happened to one system. It is known by its time, type, component and age; its versions differ in
-/// <see cref="Revision"/>, <see cref="Retracted"/> and <see cref="Until"/>.
+/// Something that happened to one system. It is known by its time, type, subject, age and the outage that it ends; its
+/// versions differ in <see cref="Revision"/>, <see cref="Provenance"/>, <see cref="Retracted"/> and <see cref="Until"/>.
 /// </summary>
-/// <param name="Component">An index into the fleet's components, or <see cref="NoComponent"/>.</param>
-/// <param name="Age">In time units. Below 0, it marks the end of one outage: see <see cref="OwnEnd"/>.</param>
 [StructLayout(LayoutKind.Auto)]
 public readonly record struct Event(
     Instant Time,
     EventType Type,
-    int Component = Event.NoComponent,
+    Subject Subject = default,
     double Age = 0,
     bool Retracted = false
 )
 {
-    public const int NoComponent = -1;
-
-    /// <summary>A record that does not say which of several like components it means. The number is stored.</summary>
-    public const int AnyComponent = -2;
-
-    // Revisions below any that a sender can give. The numbers are stored.
-    private const double OnlyDerived = -1;
-    private const double DerivedAndSent = -2;
-
-    // Apart, they take eight bytes less than a nullable does.
+    // Nullable values would take 24 bytes more. The end of an outage has no age, so the two share a field.
+    private readonly double ageOrLength = Age;
+    private readonly EventType? endedType;
     private readonly bool hasUntil;
+
+    // Fields of value types are laid out as they are declared, so the small one goes first.
+    public Subject Subject { get; init; } = Subject;
+
+    public Instant Time { get; init; } = Time;
+
     private readonly Instant until;
 
-    /// <summary>The version with the highest stands.</summary>
+    /// <summary>An index into the fleet's components. Ask <see cref="Subject"/> if the event may name none.</summary>
+    public int Component => Subject.Component ?? NamesNoComponent();
+
+    /// <summary>In time units.</summary>
+    public double Age
+    {
+        get => endedType is null ? ageOrLength : 0;
+        init => (ageOrLength, endedType) = (value, null);
+    }
+
+    /// <summary>Of a repair that is the stated end of one outage, and so ends no other: that outage.</summary>
+    public EndedOutage? Ends
+    {
+        get => endedType is { } type ? new(type, new(ageOrLength)) : null;
+        private init => (ageOrLength, endedType) = (value?.Length.Ticks ?? 0, value?.Type);
+    }
+
+    /// <summary>Of the versions that were sent, that with the highest stands. It is never below 0.</summary>
     public double Revision { get; init; }
+
+    public Provenance Provenance { get; init; }
 
     /// <summary>Of a failure or a removal: when the outage that it begins ends, if its record says so.</summary>
     public Instant? Until
@@ -59,36 +92,41 @@ public readonly record struct Event(
     /// <summary>Whether the fold chose its component, for want of a name.</summary>
     public bool IsAssigned { get; init; }
 
-    /// <summary>Whether this version comes from records or samples, and follows them when they change.</summary>
-    public bool IsDerived => Revision < 0;
+    public bool IsDerived => Provenance != Provenance.Sent;
 
     /// <summary>Whether nothing says it any more. Unlike one that a sender has retracted, it is not shown.</summary>
     public bool IsWithdrawn => IsDerived && Retracted;
 
-    /// <summary>Whether it is a repair that ends only the outages which last until its time.</summary>
-    public bool IsOwnEnd => Age < 0;
+    public bool IsOwnEnd => endedType is not null;
 
     /// <summary>
-    /// The repair that ends this outage. Its age tells it from that of any other outage, so that retracting one leaves
-    /// the others their ends. The number is stored.
+    /// The repair that ends this outage. It differs from that of any other outage, so that retracting one leaves the
+    /// others their ends.
     /// </summary>
     public Event OwnEnd() =>
-        new(until, EventType.Repaired, Component, -1 - (2 * (until - Time).Ticks) - (int)Type, Retracted)
-        {
-            Revision = Revision,
-        };
+        (this with { Time = until, Type = EventType.Repaired, Until = null }).AsEndOf(new(Type, until - Time));
+
+    public Event AsEndOf(EndedOutage outage) => this with { Ends = outage };
 
     /// <summary>The same for all its versions.</summary>
-    public Event Identity() => new(Time, Type, Component, Age);
+    public Event Identity() =>
+        this with
+        {
+            Retracted = false,
+            Revision = 0,
+            Provenance = Provenance.Sent,
+            Until = null,
+            IsAssigned = false,
+        };
 
-    public Event AsDerived() => this with { Revision = OnlyDerived };
+    public Event AsDerived() => this with { Revision = 0, Provenance = Provenance.Derived };
 
     /// <summary>The version that was sent as a plain event, if any.</summary>
     public Event? AsSent() =>
-        Revision switch
+        Provenance switch
         {
-            OnlyDerived => null,
-            DerivedAndSent => Identity(),
+            Provenance.Derived => null,
+            Provenance.DerivedAndSent => Identity(),
             _ => this,
         };
 
@@ -127,15 +165,27 @@ public readonly record struct Event(
             return (int)left.Type - (int)right.Type;
         }
 
-        if (left.Component != right.Component)
+        if (left.Subject != right.Subject)
         {
-            return left.Component - right.Component;
+            return left.Subject.CompareTo(right.Subject);
         }
 
-        return left.Age.CompareTo(right.Age);
+        // Stated ends go before a plain repair, and that of the longest outage first.
+        return (left.Ends, right.Ends) switch
+        {
+            ({ } one, { } other) => (other.Length.Ticks, other.Type).CompareTo((one.Length.Ticks, one.Type)),
+            (not null, null) => -1,
+            (null, not null) => 1,
+            _ => left.Age.CompareTo(right.Age),
+        };
     }
 
     public static bool NeedsComponent(EventType type) => type is <= EventType.Replaced or >= EventType.Idled;
+
+    public override string ToString() =>
+        $"{Type} at {Time.Ticks}: {(Subject, Age, Ends, Until?.Ticks, Retracted, Revision, Provenance)}";
+
+    private int NamesNoComponent() => throw new InvalidOperationException($"The event names no component: {this}.");
 
     // What was sent goes first, unless it says no more than that the event happened.
     private static Event MergeDerived(Event earlier, Event later)
@@ -147,6 +197,6 @@ public readonly record struct Event(
         }
 
         Event derived = later.IsDerived ? later : earlier;
-        return sent is null ? derived : derived with { Revision = DerivedAndSent, Retracted = false };
+        return sent is null ? derived : derived with { Provenance = Provenance.DerivedAndSent, Retracted = false };
     }
 }

@@ -70,7 +70,7 @@ public sealed record TimelineEntry(
                 return;
             }
 
-            string? component = applied.Component < 0 ? null : fleet.Components[applied.Component];
+            string? component = applied.Subject.Component is { } index ? fleet.Components[index] : null;
             string? reason = outcome switch
             {
                 Outcome.AlreadyOut or Outcome.Repeat => $"{component} was already out.",
@@ -108,7 +108,7 @@ public sealed record TimelineEntry(
                 )
                 {
                     Until = applied.Until?.ToUtc(),
-                    Revision = Math.Max(0, applied.Revision),
+                    Revision = applied.Revision,
                     Assigned = applied.IsAssigned,
                     FailedToStart = outcome == Outcome.FailedToStart,
                     Standby = state.Design.HasStandby ? StandingBy(state) : null,

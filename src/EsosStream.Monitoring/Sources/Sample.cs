@@ -4,10 +4,9 @@ using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Monitoring.Sources;
 
-/// <param name="Component"><see cref="Event.NoComponent"/> for a tag of the whole system.</param>
-public readonly record struct Tag(string System, int Component, string Name)
+public readonly record struct Tag(string System, Subject Subject, string Name)
 {
-    public Event EventAt(Instant time, EventType type) => new(time, type, Component);
+    public Event EventAt(Instant time, EventType type) => new(time, type, Subject);
 
     public FleetEvent SampleAt(Fleet fleet, Instant time, EventType type) =>
         new(fleet, System, EventAt(time, type)) { Source = new(SourceKind.Tag, Name) };

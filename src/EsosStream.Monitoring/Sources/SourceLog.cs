@@ -24,7 +24,7 @@ public sealed class SourceLog
         }
         else
         {
-            ReadingsOf(new(e.System, e.Event.Component, e.Source.Name)).Add(new(e.Event.Time, e.Event.Type, e.Place));
+            ReadingsOf(new(e.System, e.Event.Subject, e.Source.Name)).Add(new(e.Event.Time, e.Event.Type, e.Place));
         }
     }
 

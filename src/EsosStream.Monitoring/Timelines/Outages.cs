@@ -92,8 +92,8 @@ internal static class Outages
         foreach (Event e in instant)
         {
             if (
-                e is { Type: EventType.Repaired, Retracted: true, Age: 0, IsDerived: false }
-                && e.Component == (end.IsAssigned ? Event.AnyComponent : end.Component)
+                e is { Type: EventType.Repaired, Retracted: true, Age: 0, IsOwnEnd: false, IsDerived: false }
+                && e.Subject == (end.IsAssigned ? Subject.AnyComponent : end.Subject)
             )
             {
                 return e.Revision >= end.Revision;

@@ -196,7 +196,7 @@ public static class Timeline
     {
         switch (e.Type)
         {
-            case var _ when e.Component != Event.NoComponent && !state.Design.Fitted.Contains(e.Component):
+            case var _ when e.Subject.Component is { } component && !state.Design.Fitted.Contains(component):
                 return Outcome.NotFitted;
             case EventType.Idled or EventType.Engaged:
                 return ApplyTurn(state, e);

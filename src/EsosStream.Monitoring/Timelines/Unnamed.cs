@@ -23,7 +23,7 @@ internal static class Unnamed
         return instant;
     }
 
-    private static bool IsOpen(Event e) => e is { Component: Event.AnyComponent, Retracted: false };
+    private static bool IsOpen(Event e) => e.Subject == Subject.AnyComponent && !e.Retracted;
 
     private static Event[] AssignAll(SystemState state, Event[] instant)
     {
@@ -32,7 +32,7 @@ internal static class Unnamed
         foreach (int i in Enumerable.Range(0, instant.Length).OrderBy(i => (instant[i].Type, IsOpen(instant[i]))))
         {
             Event e = instant[i];
-            instant[i] = e = IsOpen(e) ? e with { Component = Choose(trial, e), IsAssigned = true } : e;
+            instant[i] = e = IsOpen(e) ? e with { Subject = Choose(trial, e), IsAssigned = true } : e;
             if (e.Retracted || e.Type > EventType.Replaced || !state.Design.Fitted.Contains(e.Component))
             {
                 continue;

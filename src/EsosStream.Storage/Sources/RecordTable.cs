@@ -68,7 +68,7 @@ public static class RecordTable
         bool saysNothing = row.IsDBNull(0);
         Event part = saysNothing
             ? new(default, EventType.Heartbeat, Retracted: row.GetBoolean(4)) { Revision = row.GetDouble(5) }
-            : EventTable.Read(row, fleet.Components);
+            : EventCodec.Read(row, fleet.Components);
         return new(fleet.Fleet, saysNothing ? "" : row.GetString(7), part)
         {
             Source = new(SourceKind.Record, row.GetString(8)),

@@ -115,12 +115,12 @@ public static class TagStateTable
         [
             fleet.Id,
             Array.ConvertAll(tags, tag => tag.System),
-            Array.ConvertAll(tags, tag => fleet.Components.IdOf(tag.Component)),
+            Array.ConvertAll(tags, tag => fleet.Components.IdOf(tag.Subject)),
             Array.ConvertAll(tags, tag => tag.Name),
         ];
 
     private static Tag TagOf(NpgsqlDataReader row, StoredFleet fleet) =>
-        new(row.GetString(1), fleet.Components.IndexOf(row.GetInt16(2)), row.GetString(3));
+        new(row.GetString(1), fleet.Components.SubjectOf(row.GetInt16(2)), row.GetString(3));
 
     /// <param name="first">The column of its newest sample's time.</param>
     private static TagState Read(NpgsqlDataReader row, Tag tag, int first)

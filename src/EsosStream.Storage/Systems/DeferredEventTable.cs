@@ -63,7 +63,7 @@ public static class DeferredEventTable
             RETURNING {EventTable.Columns}, (SELECT name FROM systems WHERE id = $1)
             """,
             [systemId],
-            row => (row.GetString(EventTable.ColumnCount), EventTable.Read(row, fleet.Components))
+            row => (row.GetString(EventTable.ColumnCount), EventCodec.Read(row, fleet.Components))
         );
 
     public static IEnumerable<(string System, Event Event)> All(Transaction transaction, StoredFleet fleet) =>
@@ -75,14 +75,14 @@ public static class DeferredEventTable
                 """,
                 fleet.Id
             )
-            .Select(row => (row.GetString(EventTable.ColumnCount), EventTable.Read(row, fleet.Components)));
+            .Select(row => (row.GetString(EventTable.ColumnCount), EventCodec.Read(row, fleet.Components)));
 
     /// <summary>By fleet id, how many of them are distinct from the events that the fleet's row counts.</summary>
     public static async Task<Dictionary<int, long>> CountNewAsync(Transaction transaction) =>
         (
             await transaction.QueryAsync(
                 "SELECT fleet_id, count(*) FROM deferred_events WHERE is_new "
-                    + "AND NOT (retracted AND coalesce(revision, 0) < 0) GROUP BY fleet_id",
+                    + $"AND NOT {EventCodec.IsWithdrawn} GROUP BY fleet_id",
                 [],
                 row => (row.GetInt32(0), row.GetInt64(1))
             )

@@ -15,7 +15,7 @@ public readonly record struct EventRecord(Event? Known, bool Deferred);
 /// <summary>Reads and writes many events a statement.</summary>
 public static class EventTable
 {
-    /// <summary>What <see cref="Read"/> expects first in a row.</summary>
+    /// <summary>What <see cref="EventCodec.Read"/> expects first in a row.</summary>
     internal const string Columns = "time, type, component, age, retracted, revision, until";
 
     internal const int ColumnCount = 7;
@@ -57,7 +57,7 @@ public static class EventTable
             KeysOf(fleet, events),
             row =>
                 records[row.GetInt64(ColumnCount + 1) - 1] = new(
-                    Read(row, fleet.Components),
+                    EventCodec.Read(row, fleet.Components),
                     row.GetBoolean(ColumnCount)
                 )
         );
@@ -122,7 +122,7 @@ public static class EventTable
                 Array.ConvertAll(starts, start => start.From?.ToUtc() ?? BeforeAll),
                 count,
             ],
-            row => pages[row.GetInt64(ColumnCount) - 1].Add(Read(row, fleet.Components))
+            row => pages[row.GetInt64(ColumnCount) - 1].Add(EventCodec.Read(row, fleet.Components))
         );
         Array.ForEach(pages, EventSet.Normalise);
         return pages;
@@ -136,7 +136,7 @@ public static class EventTable
                  deferred AS (DELETE FROM deferred_events WHERE system_id IN ($1, $2) RETURNING {Columns}),
                  versions AS (
                     SELECT *, rank() OVER (PARTITION BY time, type, component, age ORDER BY coalesce(revision, 0) DESC,
-                           coalesce(revision, 0) < 0 AND retracted)
+                           {EventCodec.IsWithdrawn})
                     FROM (TABLE folded UNION ALL TABLE deferred
                           UNION ALL SELECT {Columns} FROM events WHERE system_id = $2) moved
                  )
@@ -155,19 +155,6 @@ public static class EventTable
     public static Task<bool> AnyGivesAgeAsync(Transaction transaction, int fleetId) =>
         AnyAsync(transaction, "e.age > 0", fleetId);
 
-    internal static Event Read(NpgsqlDataReader row, ComponentIds components) =>
-        new(
-            Instant.From(row.GetDateTime(0)),
-            (EventType)row.GetInt16(1),
-            components.IndexOf(row.GetInt16(2)),
-            row.GetDouble(3),
-            row.GetBoolean(4)
-        )
-        {
-            Revision = row.IsDBNull(5) ? 0 : row.GetDouble(5),
-            Until = row.IsDBNull(6) ? null : Instant.From(row.GetDateTime(6)),
-        };
-
     /// <summary>The values of $1 to $8.</summary>
     internal static object[] RowsOf(StoredFleet fleet, List<SystemEvent> events) =>
         [events.Select(e => e.SystemId).ToArray(), .. ValuesOf(fleet, events.Select(e => e.Event))];
@@ -177,7 +164,7 @@ public static class EventTable
         [
             .. IdentitiesOf(fleet, events),
             events.Select(e => e.Retracted).ToArray(),
-            events.Select(RevisionOf).ToArray(),
+            events.Select(EventCodec.RevisionOf).ToArray(),
             events.Select(e => e.Until?.ToUtc()).ToArray(),
         ];
 
@@ -186,11 +173,9 @@ public static class EventTable
         [
             events.Select(e => e.Time.ToUtc()).ToArray(),
             events.Select(e => (short)e.Type).ToArray(),
-            events.Select(e => fleet.Components.IdOf(e.Component)).ToArray(),
-            events.Select(e => e.Age).ToArray(),
+            events.Select(e => fleet.Components.IdOf(e.Subject)).ToArray(),
+            events.Select(EventCodec.AgeOf).ToArray(),
         ];
-
-    private static double? RevisionOf(Event e) => e.Revision == 0 ? null : e.Revision;
 
     /// <summary>The values of $1 to $5.</summary>
     private static object[] KeysOf(StoredFleet fleet, List<SystemEvent> events) =>
@@ -206,10 +191,10 @@ public static class EventTable
             rows.Add(systemId);
             rows.Add(e.Time);
             rows.Add((short)e.Type);
-            rows.Add(components.IdOf(e.Component));
-            rows.Add(e.Age);
+            rows.Add(components.IdOf(e.Subject));
+            rows.Add(EventCodec.AgeOf(e));
             rows.Add(e.Retracted);
-            rows.Add(RevisionOf(e));
+            rows.Add(EventCodec.RevisionOf(e));
             rows.Add(e.Until);
         }
 

@@ -72,10 +72,8 @@ public static class PlannedEventTable
 
     /// <summary>Those that are withdrawn aside.</summary>
     public static Task<long> CountAsync(Transaction transaction) =>
-        transaction.ScalarAsync<long>(
-            "SELECT count(*) FROM planned_events WHERE NOT (retracted AND coalesce(revision, 0) < 0)"
-        );
+        transaction.ScalarAsync<long>($"SELECT count(*) FROM planned_events WHERE NOT {EventCodec.IsWithdrawn}");
 
     private static (string System, Event Event) Read(NpgsqlDataReader row, StoredFleet fleet) =>
-        (row.GetString(EventTable.ColumnCount), EventTable.Read(row, fleet.Components));
+        (row.GetString(EventTable.ColumnCount), EventCodec.Read(row, fleet.Components));
 }

@@ -59,7 +59,7 @@ public static class SystemScan
             List<Event> events = [];
             while (more && rows.Current.GetInt64(EventTable.ColumnCount) == row.Id)
             {
-                events.Add(EventTable.Read(rows.Current, fleet.Components));
+                events.Add(EventCodec.Read(rows.Current, fleet.Components));
                 more = rows.MoveNext();
             }
 

@@ -40,7 +40,7 @@ internal static class EventActions
 
     private static string Describe(FleetEvent e)
     {
-        string component = e.Event.Component >= 0 ? $"{e.Fleet.Components[e.Event.Component]} " : "";
+        string component = e.Event.Subject.Component is { } index ? $"{e.Fleet.Components[index]} " : "";
         string until = e.Event.Until is { } end ? $" until {end.ToUtc():yyyy-MM-dd HH:mm}" : "";
         return $"{component}{e.Event.Type.ToString().ToLowerInvariant()} at "
             + $"{e.Event.Time.ToUtc():yyyy-MM-dd HH:mm}{until} UTC";

@@ -78,7 +78,7 @@ internal sealed class UploadRoute(
             e.Fleet.Name,
             e.System,
             e.Event.Type,
-            e.Fleet.Components.ElementAtOrDefault(e.Event.Component),
+            e.Event.Subject.Component is { } index ? e.Fleet.Components[index] : null,
             e.Event.Time.ToUtc(),
             e.Event.Until?.ToUtc(),
             e.Event.Retracted

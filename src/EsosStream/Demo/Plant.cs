@@ -65,7 +65,7 @@ internal sealed class Plant
         get
         {
             Instant wholeSecond = Instant.Epoch + (Second * Math.Floor((clock.Began - Instant.Epoch) / Second));
-            return new(Chillers, OwnSystem, new(wholeSecond, EventType.Failed, Component: 0));
+            return new(Chillers, OwnSystem, new(wholeSecond, EventType.Failed, Subject: 0));
         }
     }
 

@@ -42,7 +42,7 @@ public class FleetChangeTests
                 e.System,
                 e.Event with
                 {
-                    Component = ((int[])[-1, 2, 3, 1])[e.Event.Component + 1],
+                    Subject = e.Event.Subject.Component is { } old ? ((int[])[2, 3, 1])[old] : e.Event.Subject,
                 }
             )),
         ];

@@ -47,7 +47,7 @@ public class SourceTests
         await SendInPiecesAsync(plant, samples.Where(_ => random.Next(5) == 0), random);
 
         IEnumerable<FleetEvent> changes = samples
-            .GroupBy(e => (e.System, e.Event.Component, e.Source))
+            .GroupBy(e => (e.System, e.Event.Subject, e.Source))
             .SelectMany(tag => tag.Where((e, i) => i == 0 || tag.ElementAt(i - 1).Event.Type != e.Event.Type));
         await plant.AssertHoldsAsync([
             .. changes,

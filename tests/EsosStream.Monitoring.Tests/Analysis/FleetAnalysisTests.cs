@@ -260,7 +260,7 @@ public class FleetAnalysisTests
                     new(
                         new(random.Next(8) * unit),
                         type,
-                        Event.NeedsComponent(type) ? random.Next(components) : Event.NoComponent
+                        Event.NeedsComponent(type) ? random.Next(components) : Subject.WholeSystem
                     )
                 );
             }

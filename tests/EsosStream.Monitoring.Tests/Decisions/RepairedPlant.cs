@@ -36,11 +36,11 @@ internal sealed class RepairedPlant(int failsAt, double meanRepair)
             }
         }
 
-        log.Add("whole", new(new(Hours - 1), EventType.Started, Event.NoComponent));
-        log.Add("hurt", new(new(Hours - spent - 1), EventType.Started, Event.NoComponent));
+        log.Add("whole", new(new(Hours - 1), EventType.Started, Subject.WholeSystem));
+        log.Add("hurt", new(new(Hours - spent - 1), EventType.Started, Subject.WholeSystem));
         log.Add("hurt", new(new(Hours - spent), EventType.Failed, 0));
-        log.Add("whole", new(new(0), EventType.Stopped, Event.NoComponent));
-        log.Add("hurt", new(new(0), EventType.Stopped, Event.NoComponent));
+        log.Add("whole", new(new(0), EventType.Stopped, Subject.WholeSystem));
+        log.Add("hurt", new(new(0), EventType.Stopped, Subject.WholeSystem));
         return log.ToHistory(new Instant(Hours));
     }
 

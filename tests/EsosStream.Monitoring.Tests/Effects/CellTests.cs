@@ -65,10 +65,10 @@ public class CellTests
             20,
             (2, EventType.Failed, 0),
             (2, EventType.Failed, 1),
-            (4, EventType.Started, Event.NoComponent),
+            (4, EventType.Started, Subject.WholeSystem),
             (6, EventType.Removed, 0),
             (6.5, EventType.Failed, 1),
-            (8, EventType.Started, Event.NoComponent),
+            (8, EventType.Started, Subject.WholeSystem),
             (9, EventType.Failed, 2),
             (9.25, EventType.Repaired, 2),
             (9.5, EventType.Failed, 2)
@@ -90,8 +90,8 @@ public class CellTests
             20,
             (2, EventType.Failed, 0),
             (5, EventType.Failed, 1),
-            (6, EventType.Stopped, Event.NoComponent),
-            (8, EventType.Resumed, Event.NoComponent),
+            (6, EventType.Stopped, Subject.WholeSystem),
+            (8, EventType.Resumed, Subject.WholeSystem),
             (9, EventType.Repaired, 0),
             (10, EventType.Replaced, 1),
             (15, EventType.Removed, 0),
@@ -105,7 +105,11 @@ public class CellTests
         );
     }
 
-    private static FleetHistory History(Fleet fleet, double end, params (double At, EventType Type, int Part)[] events)
+    private static FleetHistory History(
+        Fleet fleet,
+        double end,
+        params (double At, EventType Type, Subject Part)[] events
+    )
     {
         var log = new FleetLog(fleet.KeepingAges());
         log.AddRange("s", [.. events.Select(e => new Event(new(e.At), e.Type, e.Part))]);

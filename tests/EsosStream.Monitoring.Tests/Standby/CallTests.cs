@@ -103,7 +103,7 @@ public class CallTests
         {
             var time = new Instant(int.Parse(words[0], CultureInfo.InvariantCulture));
             EventType type = Enum.Parse<EventType>(words[1], ignoreCase: true);
-            log.Add("s", new(time, type, type == Stopped ? Event.NoComponent : words[2][0] - 'a'));
+            log.Add("s", new(time, type, type == Stopped ? Subject.WholeSystem : words[2][0] - 'a'));
         }
 
         return log.ToHistory();

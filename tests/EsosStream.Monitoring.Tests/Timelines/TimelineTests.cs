@@ -246,7 +246,7 @@ public class TimelineTests
         Assert.Equal([new(0, 4), new(0, 6)], done.ToTable().Of(B).ToArray());
     }
 
-    private static Event At(double hour, EventType type, int component = Event.NoComponent) =>
+    private static Event At(double hour, EventType type, Subject component = default) =>
         new(new Instant(hour * Hour), type, component);
 
     private static TallyTable Tally(Fleet fleet, double asOf, params Event[] events)

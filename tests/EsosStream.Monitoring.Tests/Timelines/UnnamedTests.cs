@@ -55,5 +55,5 @@ public class UnnamedTests
         Assert.All([0, 1, 2], component => Assert.InRange(tallies[component, 0].Failures, 258, 342));
     }
 
-    private static Event Unnamed(double time, EventType type) => new(new(time), type, Event.AnyComponent);
+    private static Event Unnamed(double time, EventType type) => new(new(time), type, Subject.AnyComponent);
 }
