@@ -62,6 +62,8 @@ internal static class ApiDescription
         ["by"] = "Who is acting. The action is kept under this name.",
         ["note"] = "Why.",
         ["file"] = "The file's name, without a folder.",
+        ["preview"] = "With true, it says what would happen and stores nothing.",
+        ["history"] = "With true: every change of an alert, or an estimate for each order of failures.",
         ["limit"] = $"How many items to give: {Paging.Usual} unless given, and at most {Paging.Most}.",
         ["cursor"] = "The `next` of the answer before.",
     };

@@ -10,9 +10,8 @@ internal static class Cli
     public const int Failed = 1;
     public const int WrongInput = 2;
 
-    public static async Task<int> RunAsync(string[] args)
-    {
-        RootCommand root = new("EsosStream: failure risk of redundant equipment whose components share a load.")
+    public static RootCommand Commands() =>
+        new("EsosStream: failure risk of redundant equipment whose components share a load.")
         {
             new Serve.ServeCommand(),
             new Demo.DemoCommand(),
@@ -29,6 +28,9 @@ internal static class Cli
             new Upkeep.RejectedCommand(),
         };
 
+    public static async Task<int> RunAsync(string[] args)
+    {
+        RootCommand root = Commands();
         ParserConfiguration plain = new() { ResponseFileTokenReplacer = null };
         ParseResult parsed = root.Parse(args, plain);
         if (parsed.Errors.Count > 0)

@@ -25,24 +25,30 @@ internal sealed class GaugeReadings
         (
             "multiplier",
             null,
-            "A component's hazard at a level, as a multiple of its baseline: restricted, unrestricted, lower or upper."
+            "Hazard over baseline, by fleet, component, level and estimate: restricted, unrestricted, lower or upper."
         ),
-        ("counted_failures", null, "Failures counted for a component at a level."),
-        ("exposure", null, "Exposure of a component at a level, open stretches included."),
-        ("effect", null, "A cause of failure, with the others allowed for: its value, and lower and upper bounds."),
+        ("counted_failures", null, "Failures counted, by fleet, component and level."),
+        ("exposure", null, "Exposure, by fleet, component and level."),
+        (
+            "effect",
+            null,
+            "A cause of failure, by fleet, estimate (value, lower or upper) and effect: load_sharing, "
+                + "raw_load_sharing, per_level, spread, date, wear, together or failure_to_start."
+        ),
         (
             "effect_curve",
             null,
-            "The hazard in a band of dates or ages over its mean, its bounds, and the band's middle."
+            "The hazard over its mean, by fleet, effect (date or wear), band and estimate: value, lower, upper, "
+                + "or the band's middle in Unix seconds or as an age."
         ),
-        ("systems", null, "Systems by state."),
-        ("stored_events", null, "Distinct events stored."),
-        ("last_received_timestamp", "s", "When the last event or heartbeat arrived."),
-        ("alerts_firing", null, "Alerts that are firing."),
-        ("unjudged_oldest_age", "s", "How long the oldest change in a lane has waited to be judged."),
-        ("outbox_pending", null, "Alerts that wait for a destination."),
-        ("outbox_oldest_age", "s", "How long the oldest of them has waited."),
-        ("outbox_skipped", null, "Superseded alerts that were taken out of a full backlog."),
+        ("systems", null, "Systems, by fleet and state."),
+        ("stored_events", null, "Distinct events stored, by fleet."),
+        ("last_received_timestamp", "s", "When the last event or heartbeat arrived, by fleet."),
+        ("alerts_firing", null, "Alerts that are firing, by fleet, alertname and severity."),
+        ("unjudged_oldest_age", "s", "The longest wait to be judged, by fleet and lane: state, risk, held or sweep."),
+        ("outbox_pending", null, "Alerts that wait to be delivered, by destination."),
+        ("outbox_oldest_age", "s", "How long the oldest undelivered alert has waited, by destination."),
+        ("outbox_skipped", null, "Superseded alerts that were taken out of a full backlog, by destination."),
         ("kafka_lag", null, "Messages on the topics that are not yet stored."),
         (
             "kafka_stalled_partitions",
@@ -57,9 +63,9 @@ internal sealed class GaugeReadings
     [
         (
             "system_risk",
-            "The chance of going down within the horizon, for each fleet's ten riskiest systems that are up."
+            "The chance of going down within the horizon, by fleet and system, for the ten riskiest that are up."
         ),
-        ("system_factor", "How often a system fails against a typical one, for each fleet's five worst, with bounds."),
+        ("system_factor", "Failures against a typical system's, by fleet, system and estimate, for the five worst."),
     ];
 
     public static async Task<GaugeReadings> TakeAsync(Worker worker, TimeProvider clock, CancellationToken cancellation)

@@ -27,21 +27,29 @@ internal sealed class WorkerMetrics
     {
         this.clock = clock;
         Meter meter = meters.Create(TelemetrySetup.MeterName);
-        events = meter.CreateCounter<long>("esos.events", "{event}", "Events taken in, by outcome.");
-        changes = meter.CreateCounter<long>("esos.alert.changes", "{alert}", "Alerts fired, changed or resolved.");
+        events = meter.CreateCounter<long>(
+            "esos.events",
+            "{event}",
+            "Events taken in, by outcome: stored, repeated, heartbeat, sample, ignored or rejected."
+        );
+        changes = meter.CreateCounter<long>("esos.alert.changes", "{alert}", "Alert messages raised, by status.");
         ingestDuration = Timing(meter, "esos.ingest.duration", "How long an ingest transaction took.");
         ingestLatency = Timing(
             meter,
             "esos.ingest.latency",
             "From the sending of a batch's first message to its commit."
         );
-        deliveries = meter.CreateCounter<long>("esos.deliveries", "{alert}", "Alerts that a destination took.");
+        deliveries = meter.CreateCounter<long>("esos.deliveries", "{alert}", "Alerts delivered, by destination.");
         deliveryFailures = meter.CreateCounter<long>(
             "esos.delivery.failures",
             "{attempt}",
-            "Attempts at a destination that failed."
+            "Attempts that failed, by destination."
         );
-        deliveryLatency = Timing(meter, "esos.delivery.latency", "From the change of an alert to its delivery.");
+        deliveryLatency = Timing(
+            meter,
+            "esos.delivery.latency",
+            "From the change of an alert to its delivery, by destination."
+        );
 
         // A counter that appears only with its first step loses that step to rate().
         CountEvents(new());
