@@ -27,6 +27,12 @@ public sealed class Advisor(Forecaster forecaster, RepairRecord repairs)
     /// <summary>Whether what alerts go by needs a system's <see cref="Standing"/>.</summary>
     public bool NeedsStandings => forecaster.NeedsStandings || AssumesRepairs;
 
+    /// <summary>Of the risk that alerts go by. That of a system with work in hand also depends on the time.</summary>
+    public RiskInputs DependsOn =>
+        (forecaster.NeedsAges ? RiskInputs.Ages | RiskInputs.Time : RiskInputs.None)
+        | (forecaster.NeedsStandings ? RiskInputs.History : RiskInputs.None)
+        | (AssumesRepairs ? RiskInputs.History | RiskInputs.Time : RiskInputs.None);
+
     internal Fleet Fleet => forecaster.Fleet;
 
     /// <summary>The whole forecast. Null for a system that is stopped, or does not exist.</summary>
@@ -43,6 +49,39 @@ public sealed class Advisor(Forecaster forecaster, RepairRecord repairs)
         }
 
         return ProspectOf(state, asOf, standing) is { } prospect ? ForAlerts(prospect) : null;
+    }
+
+    /// <summary>For each window, the chance of being down at some time in it, with the usual repairs.</summary>
+    /// <param name="planned">The work that has not begun.</param>
+    /// <param name="windows">None ends before <paramref name="asOf"/>.</param>
+    public BoundedChance?[] RisksDuring(
+        SystemState state,
+        Instant asOf,
+        Standing? standing,
+        IEnumerable<Job> planned,
+        IReadOnlyList<(Instant From, Instant Until)> windows
+    )
+    {
+        if (windows.Count == 0 || ProspectOf(state, asOf, standing)?.With(Fleet, planned, asOf) is not { } prospect)
+        {
+            return new BoundedChance?[windows.Count];
+        }
+
+        prospect = prospect.Over(Fleet.InUnits(windows.Max(window => window.Until) - asOf));
+        Upkeep upkeep = prospect.ToUpkeep(repairs);
+        Progress[] runs = [.. Follow(prospect.Scenario, upkeep, staysDown: false)];
+        bool Covers((Instant From, Instant Until) window, int period) =>
+            upkeep.Ends[period] > Fleet.InUnits(window.From - asOf)
+            && upkeep.Ends[period] <= Fleet.InUnits(window.Until - asOf);
+        double[] Draws(Progress run, (Instant, Instant) window) =>
+            Array.ConvertAll(
+                Progress.Sum(
+                    run.Outages.Where((_, period) => Covers(window, period))
+                        .Append(new System.Runtime.Intrinsics.Vector512<double>[run.TimeDown.Length])
+                ),
+                outages => 1 - Math.Exp(-outages)
+            );
+        return [.. windows.Select(window => Summarise(Array.ConvertAll(runs, run => Draws(run, window))))];
     }
 
     internal Prospect? ProspectOf(SystemState state, Instant asOf, Standing? standing) =>

@@ -32,7 +32,14 @@ public sealed record WhatIf(
     private const double Precision = 0.002;
 
     /// <exception cref="InputException">It is stopped, or lacks one of the components.</exception>
-    public static WhatIf Of(Advisor advisor, Standing standing, SystemState state, Instant asOf, Supposition supposed)
+    public static WhatIf Of(
+        Advisor advisor,
+        Standing standing,
+        SystemState state,
+        Instant asOf,
+        Supposition supposed,
+        IReadOnlyList<Job>? planned = null
+    )
     {
         Fleet fleet = advisor.Fleet;
         if (supposed.Out.With(supposed.In).Without(state.Design.Fitted) is { IsEmpty: false } lacking)
@@ -48,7 +55,9 @@ public sealed record WhatIf(
         Prospect today = (
             advisor.ProspectOf(state, asOf, standing)
             ?? throw new InputException($"{standing.System} is stopped, so it has no risk.")
-        ).Over(supposed.Horizon ?? fleet.Horizon);
+        )
+            .Over(supposed.Horizon ?? fleet.Horizon)
+            .With(fleet, planned ?? [], asOf);
         Prospect prospect = today.Supposing(supposed.Out, supposed.In);
         ComponentSet outSet = prospect.Scenario.OutSet;
         return new(

@@ -4,7 +4,6 @@ using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Baselines;
-using EsosStream.Statistics.Effects;
 using EsosStream.Statistics.Estimation;
 using EsosStream.Statistics.Forecasting;
 
@@ -17,21 +16,10 @@ public sealed class Forecaster
 {
     private const int CacheCapacity = 50_000;
 
-    // A factor is rounded to these steps, in its logarithm and in the deviation of that, so that systems share
-    // forecasts.
-    private const double FactorStep = 0.02;
-    private const double DeviationStep = 0.04;
-
     private readonly Fleet fleet;
     private readonly IReadOnlyList<Baseline> baselines;
     private readonly RiskModel model;
-    private readonly bool hasFailures;
-    private readonly bool[] unseenLevels;
-    private readonly bool partsMatter;
-    private readonly long calls;
-    private readonly StartChances starts;
-    private readonly EffectDraws? effects;
-    private readonly Estimate unknownFactor;
+    private readonly FleetHazards hazards;
 
     // Where ages make no difference, systems with the same components out and the same factor have the same future.
     private readonly ConcurrentDictionary<Scenario, Risk> risks = new();
@@ -49,22 +37,8 @@ public sealed class Forecaster
     {
         this.fleet = fleet;
         this.baselines = baselines;
-        effects = fitted?.DrawsFor(fleet);
-        partsMatter = fitted?.Parts is not null;
-        calls = fitted?.Calls.Calls ?? 0;
-        starts = fleet.FollowsCalls ? new(fitted?.Calls ?? default) : StartChances.Never;
-        unknownFactor = effects?.Of(default, []) ?? default;
-        model = new(
-            baselines,
-            tallies,
-            weighted,
-            fleet.Design.FailsAt,
-            [.. fleet.Baselines.Select(spec => spec.ScaleStated)],
-            fleet.OrderRestricted,
-            fleet.Horizon
-        );
-        hasFailures = tallies.Failures != 0;
-        unseenLevels = Array.ConvertAll(weighted.Pooled(), pooled => pooled.Exposure == 0);
+        hazards = new(fleet, baselines, tallies, weighted, fitted);
+        model = new(tallies, hazards.Rates, fleet.Design.Levels, fleet.OrderRestricted, fleet.Horizon);
     }
 
     public Fleet Fleet => fleet;
@@ -72,10 +46,10 @@ public sealed class Forecaster
     internal RiskModel Model => model;
 
     /// <summary>Whether a forecast needs a system's <see cref="Standing"/>, and not only its state.</summary>
-    public bool NeedsStandings => partsMatter || effects is { SystemsMatter: true } or { AgesMatter: true };
+    public bool NeedsStandings => hazards.HistoryMatters;
 
     /// <summary>Whether any hazard depends on age, by its baseline or by wear.</summary>
-    public bool NeedsAges => fleet.Ageing || effects?.AgesMatter == true;
+    public bool NeedsAges => hazards.AgesMatter;
 
     /// <param name="effects">Fitted under these baselines, to these tallies or to slightly earlier ones.</param>
     public static Forecaster Create(
@@ -127,45 +101,26 @@ public sealed class Forecaster
 
     /// <summary>Null for a system that is stopped, or does not exist.</summary>
     /// <param name="standing">At that time. Without it, the forecast is for any system of the fleet.</param>
-    public Scenario? ScenarioOf(SystemState state, Instant asOf, Standing? standing)
-    {
-        var scenario = Scenario.Of(fleet, state, asOf);
-        if (scenario is null || standing is null || effects is null)
-        {
-            return scenario;
-        }
-
-        return scenario with
-        {
-            Ages = effects.AgesMatter && !fleet.Ageing ? standing.Ages : scenario.Ages,
-            Factor = effects.SystemsMatter ? Rounded(effects.Of(standing.Count, standing.Covariates)) : null,
-            Parts = standing.Parts,
-        };
-    }
+    public Scenario? ScenarioOf(SystemState state, Instant asOf, Standing? standing) =>
+        Scenario.Of(fleet, state, asOf) is { } scenario ? hazards.Given(scenario, standing) : null;
 
     /// <summary>The probability of the forecast with its bounds, and nothing more.</summary>
     public RiskPoint PointAt(Scenario scenario) =>
         Cached(points, scenario, static (forecaster, asked) => forecaster.ComputePoint(asked));
 
     /// <summary>Does now the work that the first forecast would have to wait for.</summary>
-    public void Prepare() => model.Prepare();
+    public void Prepare() => hazards.Rates.Prepare();
 
     /// <summary>
     /// A system with every component in, for forecasts in which they come back. Null if any is unknown.
     /// </summary>
     internal Survivors? WholeSystemOf(Scenario scenario) =>
         scenario with { OutSet = ComponentSet.Empty } is var whole && !UnknownComponents(whole).Any()
-            ? SurvivorsOf(whole, starts)
+            ? SurvivorsOf(whole)
             : null;
 
-    private static Estimate Rounded(Estimate factor)
-    {
-        double deviation = DeviationStep * Math.Round(Math.Sqrt(factor.Variance) / DeviationStep);
-        return new(FactorStep * Math.Round(factor.Log / FactorStep), deviation * deviation);
-    }
-
     private double? ComputeProbability(Scenario scenario) =>
-        UnknownComponents(scenario).Any() ? null : model.Probability(SurvivorsOf(scenario, starts), scenario.Horizon);
+        UnknownComponents(scenario).Any() ? null : model.Probability(SurvivorsOf(scenario), scenario.Horizon);
 
     private RiskPoint ComputePoint(Scenario scenario)
     {
@@ -175,7 +130,7 @@ public sealed class Forecaster
             return new(scenario.Horizon, certain, certain, certain);
         }
 
-        (Chance mean, double lower, double upper) = model.Bounded(SurvivorsOf(scenario, starts), scenario.Horizon);
+        (Chance mean, double lower, double upper) = model.Bounded(SurvivorsOf(scenario), scenario.Horizon);
         return new(scenario.Horizon, mean.Value, lower, upper);
     }
 
@@ -188,8 +143,8 @@ public sealed class Forecaster
         }
 
         // The paper's estimates count failures to start among the others.
-        Chance? atEstimates = model.AtEstimates(SurvivorsOf(scenario, StartChances.Never), horizon);
-        Survivors survivors = SurvivorsOf(scenario, starts);
+        Chance? atEstimates = model.AtEstimates(SurvivorsOf(scenario, asInPaper: true), horizon);
+        Survivors survivors = SurvivorsOf(scenario);
         if (UnknownComponents(scenario).Any())
         {
             return new(horizon, atEstimates?.Value, null, null, null) { Reason = WhyUnknown(scenario) };
@@ -228,38 +183,7 @@ public sealed class Forecaster
             return "At these ages the baseline allows too few failures for an outage, and it is taken as exact.";
         }
 
-        if (!hasFailures && fleet.Baselines.All(spec => spec.ScaleStated))
-        {
-            return "No failure has been seen yet, "
-                + "so this rests on the baseline's stated rate or scale and on the time without one.";
-        }
-
-        if (!hasFailures)
-        {
-            return "No failure has been seen yet, "
-                + "so this is a rough figure: the upper bound is what the time without one rules out.";
-        }
-
-        if (
-            fleet.FollowsCalls
-            && calls < StartChances.PriorCalls
-            && scenario.Design.Duty < scenario.Design.InSet(scenario.OutSet).Count
-        )
-        {
-            return $"Standbys have been called on {(calls == 1 ? "once" : $"{calls} times")}, "
-                + "so their chance of failing to start is mostly an assumed 5%.";
-        }
-
-        int mostUnseen = unseenLevels
-            .AsSpan(0, Math.Min(unseenLevels.Length, scenario.Design.Levels))
-            .LastIndexOf(true);
-        if (mostUnseen >= scenario.OutSet.Count)
-        {
-            return $"No system has run with {mostUnseen} of its components out yet, "
-                + "so hazards there are extrapolated from the other levels.";
-        }
-
-        return null;
+        return hazards.Caveat(scenario);
     }
 
     private Repair[] Repairs(Scenario scenario)
@@ -272,7 +196,7 @@ public sealed class Forecaster
                 continue;
             }
 
-            bool wears = fleet.Baselines[component].Ageing || (effects?.AgesMatter == true && scenario.Ages.Count > 0);
+            bool wears = fleet.Baselines[component].Ageing || (hazards.Wears && scenario.Ages.Count > 0);
             double? ifReplaced = wears ? Probability(scenario.Replacing(component)) : null;
             repairs.Add(new(fleet.Components[component], ifRepaired, ifReplaced));
         }
@@ -309,13 +233,11 @@ public sealed class Forecaster
     private IEnumerable<int> UnknownComponents(Scenario scenario) =>
         model.Unknown.Where(component => scenario.Design.InSet(scenario.OutSet).Contains(component));
 
-    private Survivors SurvivorsOf(Scenario scenario, StartChances chances) =>
+    private Survivors SurvivorsOf(Scenario scenario, bool asInPaper = false) =>
         new(baselines, scenario.Ages, scenario.Design.LineUp, scenario.OutSet.Mask, scenario.Design.FailsAt)
         {
             Standby = scenario.Design.ToStandby(),
-            Starts = chances,
-            Circumstances = effects is null
-                ? null
-                : new SystemEffects(effects, scenario.Factor ?? unknownFactor, scenario.Ages, scenario.Parts),
+            Starts = asInPaper ? StartChances.Never : hazards.Starts,
+            Circumstances = asInPaper ? null : hazards.CircumstancesOf(scenario),
         };
 }

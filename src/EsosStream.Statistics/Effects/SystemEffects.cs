@@ -14,7 +14,7 @@ internal sealed class SystemEffects(
     IReadOnlyList<Estimate> parts
 ) : ICircumstances
 {
-    // Where in the horizon the age curve is read.
+    // Where in a step the age curve is read.
     private static readonly double[] Points = [0.125, 0.375, 0.625, 0.875];
 
     private readonly AgeCurve[]? curves = ages.Count > 0 ? draws.AgeCurves : null;
@@ -28,24 +28,28 @@ internal sealed class SystemEffects(
             draws.TypicalLevels
         );
 
-    public Scaling? Likely(double horizon) =>
+    public Scaling? Likely(IReadOnlyList<double> ages, double horizon) =>
         draws.Support == 0 && Jumps is null && parts.Count == 0
             ? null
-            : new(ByComponent(horizon, draws.LikelyDoubt, draws.LikelyDoubt), draws.LikelyLevels);
+            : new(ByComponent(ages, draws.LikelyDoubt, draws.LikelyDoubt), draws.LikelyLevels);
 
     // A fitted shape is in doubt whether or not anything else is.
-    public Scaling? Possible(double horizon) =>
+    public Scaling? Possible(IReadOnlyList<double> ages, double horizon) =>
         draws.Support == 1
             ? null
             : new(
-                ByComponent(horizon, draws.PossibleDoubt, draws.FitsShape ? 1 : draws.PossibleDoubt),
+                ByComponent(ages, draws.PossibleDoubt, draws.FitsShape ? 1 : draws.PossibleDoubt),
                 draws.PossibleLevels
             );
 
-    public double Wear(int component, double age) =>
-        curves is null || draws.Support == 0 ? 1 : Math.Exp(draws.Support * curves[component].At(age));
+    public bool Varies => curves is not null && draws.Support > 0;
 
-    private double[][] ByComponent(double horizon, double doubt, double doubtOfAges)
+    public double Factor(int component, double age, double ahead, double duration, double pace) =>
+        Varies
+            ? Points.Average(point => Math.Exp(draws.Support * curves![component].At(age + (point * pace * duration))))
+            : 1;
+
+    private double[][] ByComponent(IReadOnlyList<double> ages, double doubt, double doubtOfAges)
     {
         double[] shared = EffectsPosterior.Sum(
             [doubt, doubt * Math.Sqrt(factor.Variance)],
@@ -61,7 +65,7 @@ internal sealed class SystemEffects(
         for (int component = 0; component < ratios.Length; component++)
         {
             double[] logs = [.. shared];
-            curves?[component].AddErrors(ages[component] + (horizon / 2), doubtOfAges, logs);
+            curves?[component].AddErrors(ages[component], doubtOfAges, logs);
             if (parts.Count > 0)
             {
                 TensorPrimitives.MultiplyAdd(
@@ -72,25 +76,11 @@ internal sealed class SystemEffects(
                 );
             }
 
-            ratios[component] = Noise.ToRatios(
-                logs,
-                MeanOf(component) * (curves is null ? 1 : MeanWear(component, horizon))
-            );
+            ratios[component] = Noise.ToRatios(logs, MeanOf(component));
         }
 
         return ratios;
     }
 
     private double MeanOf(int component) => parts.Count > 0 ? mean * parts[component].Ratio : mean;
-
-    private double MeanWear(int component, double horizon)
-    {
-        double sum = 0;
-        foreach (double point in Points)
-        {
-            sum += Wear(component, ages[component] + (point * horizon));
-        }
-
-        return sum / Points.Length;
-    }
 }

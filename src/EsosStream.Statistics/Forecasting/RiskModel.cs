@@ -9,12 +9,6 @@ public readonly record struct Chance(double Value, double? Error);
 /// <summary>A fleet's tallies turned into statements about the future of any of its systems. Immutable.</summary>
 public sealed class RiskModel
 {
-    // Until the first failure, a fleet is credited with one system that ran this many horizons without one.
-    private const int CreditedHorizons = 10;
-
-    // With this many failures at every level, what was expected of the rise no longer moves a bound.
-    private const int WellSeen = 30;
-
     // Stands for a chance too small for a double.
     private const double Least = 1e-300;
 
@@ -35,10 +29,7 @@ public sealed class RiskModel
 
     private readonly double?[][] estimates;
     private readonly Multipliers estimated;
-    private readonly Posterior posterior;
-
-    // For the upper bound alone: it takes no credit, and leaves room for a steep rise that has hardly been seen.
-    private readonly Lazy<Posterior>? wary;
+    private readonly RateDraws rates;
     private readonly double fleetHorizon;
 
     /// <param name="tallies">
@@ -54,18 +45,16 @@ public sealed class RiskModel
         bool orderRestricted,
         double horizon
     )
-        : this(baselines, tallies, weighted: tallies, failsAt, scaleStated, orderRestricted, horizon) { }
+        : this(
+            tallies,
+            new(baselines, tallies, failsAt, scaleStated, orderRestricted, horizon),
+            failsAt,
+            orderRestricted,
+            horizon
+        ) { }
 
-    /// <param name="weighted">The tallies with the effects allowed for. All but the estimates go by these.</param>
-    internal RiskModel(
-        IReadOnlyList<Baseline> baselines,
-        TallyTable tallies,
-        TallyTable weighted,
-        int failsAt,
-        bool[] scaleStated,
-        bool orderRestricted,
-        double horizon
-    )
+    /// <param name="tallies">The paper's, for the estimates.</param>
+    internal RiskModel(TallyTable tallies, RateDraws rates, int failsAt, bool orderRestricted, double horizon)
     {
         fleetHorizon = horizon;
         int[] components = [.. Enumerable.Range(0, tallies.Components)];
@@ -73,32 +62,14 @@ public sealed class RiskModel
         estimated = new(1, tallies.Components, failsAt, (_, component, outCount) =>
             estimates[component][outCount] ?? 0
         );
-        posterior = new(weighted, failsAt, baselines, scaleStated, orderRestricted);
-        Unknown = posterior.Unknown;
-
-        // An hour without a failure says little, and by itself would leave a high risk likely: every new fleet would
-        // page.
-        int[] unstated = Array.FindAll(components, component => !scaleStated[component]);
-        bool anyExposed = unstated.Length > Unknown.Count;
-        bool anyFailed = unstated.Any(component => estimates[component].Any(rate => rate > 0));
-        if (anyExposed && !anyFailed)
-        {
-            TallyTable credited = Credited(weighted, baselines, unstated, horizon);
-            posterior = new(credited, failsAt, baselines, scaleStated, orderRestricted);
-        }
-
-        if ((anyExposed && !anyFailed) || weighted.Pooled().Skip(1).Any(level => level.Failures < WellSeen))
-        {
-            TallyTable own = weighted.Copy(weighted.Levels);
-            wary = new(() => new(own, failsAt, baselines, scaleStated, orderRestricted, steep: true));
-        }
+        this.rates = rates;
     }
 
     /// <summary>
     /// Components of which nothing is known. Only <see cref="AtEstimates"/> may be asked about a system that has one
     /// in.
     /// </summary>
-    public IReadOnlyList<int> Unknown { get; }
+    public IReadOnlyList<int> Unknown => rates.Unknown;
 
     /// <summary>
     /// The risk if the estimates were exact; null if one that a survivor could come to need is missing.
@@ -117,27 +88,18 @@ public sealed class RiskModel
 
     /// <summary>The risk averaged over the posterior. It is 0 only where the baselines rule an outage out.</summary>
     public double Probability(Survivors survivors, double horizon) =>
-        AboveZero(
-            Solve(survivors, horizon, posterior, survivors.Circumstances?.Likely(horizon)).Mean(),
-            survivors,
-            horizon
-        ).Value;
+        AboveZero(Solve(survivors, horizon, DrawsFor(survivors, horizon).First()).Mean(), survivors, horizon).Value;
 
     /// <summary>
     /// <see cref="Probability"/> with its 95% bounds, which always hold it and the error of its simulation.
     /// </summary>
     public (Chance Mean, double Lower, double Upper) Bounded(Survivors survivors, double horizon)
     {
-        Scaling? likely = survivors.Circumstances?.Likely(horizon);
-        Risks risks = Solve(survivors, horizon, posterior, likely);
-        Chance mean = AboveZero(risks.Mean(), survivors, horizon);
-
-        Scaling? possible = survivors.Circumstances?.Possible(horizon);
-        Risks wide = possible is null ? risks : Solve(survivors, horizon, posterior, possible);
-        double ifSteep = wary is null ? 0 : Solve(survivors, horizon, wary.Value, possible ?? likely).Quantile(0.975);
+        Risks[] sets = [.. DrawsFor(survivors, horizon).Select(draws => Solve(survivors, horizon, draws))];
+        Chance mean = AboveZero(sets[0].Mean(), survivors, horizon);
         double noise = 2 * (mean.Error ?? 0);
-        double lower = Math.Max(0, Math.Min(mean.Value - noise, wide.Quantile(0.025)));
-        double upper = Math.Min(1, Math.Max(mean.Value + noise, Math.Max(wide.Quantile(0.975), ifSteep)));
+        double lower = Math.Max(0, Math.Min(mean.Value - noise, sets.Take(2).Min(risks => risks.Quantile(0.025))));
+        double upper = Math.Min(1, Math.Max(mean.Value + noise, sets.Max(risks => risks.Quantile(0.975))));
         return (mean, lower, upper);
     }
 
@@ -163,17 +125,17 @@ public sealed class RiskModel
     {
         Multipliers typical = TypicalFor(survivors);
         double[] chances = new double[survivors.Count];
-        double[] rates = new double[survivors.Count];
+        double[] own = new double[survivors.Count];
         double intact = 1;
         foreach ((_, double[] hazards) in survivors.Lifetime(typical, fleetHorizon))
         {
-            double total = survivors.Rates(typical, hazards, rates);
+            double total = survivors.Rates(typical, hazards, own);
             double failing = intact * (1 - Math.Exp(-total));
             if (total > 0)
             {
                 for (int i = 0; i < chances.Length; i++)
                 {
-                    chances[i] += failing * rates[i] / total;
+                    chances[i] += failing * own[i] / total;
                 }
             }
 
@@ -189,29 +151,10 @@ public sealed class RiskModel
     }
 
     /// <summary>The draws behind a mean, and then any others that its bounds must hold.</summary>
-    internal IEnumerable<Multipliers> DrawsFor(Survivors survivors, double horizon)
-    {
-        Scaling? likely = survivors.Circumstances?.Likely(horizon);
-        yield return Scaled(posterior, likely);
-        Scaling? possible = survivors.Circumstances?.Possible(horizon);
-        if (possible is not null)
-        {
-            yield return Scaled(posterior, possible);
-        }
+    internal IEnumerable<Multipliers> DrawsFor(Survivors survivors, double horizon) =>
+        rates.Sets(survivors.Circumstances, [.. survivors.Ages.Select(age => age + (horizon / 2))], horizon);
 
-        if (wary is not null)
-        {
-            yield return Scaled(wary.Value, possible ?? likely);
-        }
-    }
-
-    internal Multipliers TypicalFor(Survivors survivors) =>
-        survivors.Circumstances is { } circumstances
-            ? posterior.Typical.Times(circumstances.Typical)
-            : posterior.Typical;
-
-    /// <summary>Does now the work that the first bounds would have to wait for.</summary>
-    internal void Prepare() => _ = wary?.Value;
+    internal Multipliers TypicalFor(Survivors survivors) => rates.Typical(survivors.Circumstances);
 
     /// <summary>One component's estimates for every level up to <paramref name="failsAt"/>.</summary>
     private static double?[] Rates(ReadOnlySpan<Tally> levels, int failsAt, bool orderRestricted)
@@ -222,32 +165,11 @@ public sealed class RiskModel
         return [.. rates, .. Enumerable.Repeat(rates[^1], failsAt - rates.Length)];
     }
 
-    private static TallyTable Credited(
-        TallyTable tallies,
-        IReadOnlyList<Baseline> baselines,
-        int[] components,
-        double horizon
-    )
-    {
-        TallyTable credited = tallies.Copy(tallies.Levels);
-        foreach (int component in components)
-        {
-            double credit = baselines[component].Cumulative(CreditedHorizons * horizon);
-            if (double.IsFinite(credit))
-            {
-                credited[component, 0] += new Tally(0, credit);
-            }
-        }
-
-        return credited;
-    }
-
     private static Chance AboveZero(Chance chance, Survivors survivors, double horizon) =>
         chance.Value < Least && survivors.CanGoDown(horizon) ? chance with { Value = Least } : chance;
 
-    private static Risks Solve(Survivors survivors, double horizon, Posterior posterior, Scaling? scaling)
+    private static Risks Solve(Survivors survivors, double horizon, Multipliers draws)
     {
-        Multipliers draws = Scaled(posterior, scaling);
         Risks lone = Solve(survivors, horizon, draws, PerDraw);
         return survivors.Circumstances?.Jumps is { } jumps
             ? lone.Or(new JumpChain(survivors, draws, jumps, horizon).AddedRisks())
@@ -276,9 +198,6 @@ public sealed class RiskModel
         List<double[]> steps = survivors.Until(horizon, multipliers, tolerance: 1e-3);
         return new(new(survivors, multipliers), steps, effort.Failures, Added: [0]);
     }
-
-    private static Multipliers Scaled(Posterior posterior, Scaling? scaling) =>
-        scaling is null ? posterior.Draws : posterior.Draws.Times(scaling);
 
     /// <summary>
     /// How finely time is cut, up to how many states are solved exactly, and how many failures are simulated beyond

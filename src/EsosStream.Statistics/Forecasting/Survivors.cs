@@ -37,6 +37,7 @@ public sealed class Survivors
         Components = [.. lineUp.Where(component => (outMask >> component & 1) == 0)];
         this.baselines = Array.ConvertAll(Components, component => baselines[component]);
         this.ages = Array.ConvertAll(Components, component => ages.Count > 0 ? ages[component] : 0);
+        Ages = ages;
         OutCount = lineUp.Count - Components.Length;
         Depth = failsAt - OutCount;
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(Depth);
@@ -52,6 +53,8 @@ public sealed class Survivors
 
     internal int[] Components { get; }
 
+    internal IReadOnlyList<double> Ages { get; }
+
     internal int Count => Components.Length;
 
     internal int OutCount { get; }
@@ -59,7 +62,8 @@ public sealed class Survivors
     /// <summary>How many more failures take the system down.</summary>
     internal int Depth { get; }
 
-    internal bool Ageing => Array.Exists(baselines, baseline => baseline.ConstantRate is null);
+    internal bool Ageing =>
+        Circumstances?.Varies == true || Array.Exists(baselines, baseline => baseline.ConstantRate is null);
 
     internal Baseline BaselineOf(int survivor) => baselines[survivor];
 
@@ -152,12 +156,12 @@ public sealed class Survivors
         for (int step = 0; step < MostLifetimeSteps; step++)
         {
             double allowed = Growth * (passed + 0.1);
-            double[] hazards = WornOver(time, duration);
+            double[] hazards = Over(time, duration);
             double load = Load(hazards);
             while (load > allowed && duration > Math.Max(time * 1e-9, 1e-300))
             {
                 duration *= Math.Clamp(0.9 * allowed / load, 0.1, 0.8);
-                hazards = WornOver(time, duration);
+                hazards = Over(time, duration);
                 load = Load(hazards);
             }
 
@@ -207,6 +211,14 @@ public sealed class Survivors
             double hazard = Standby is null
                 ? baselines[i].Over(ages[i] + from, duration)
                 : PacedOver(i, from, duration);
+            double pace = SpeedOfAgeing(i);
+            hazard *= Circumstances?.Factor(
+                Components[i % Count],
+                ages[i % Count] + (pace * from),
+                from,
+                duration,
+                pace
+            ) ?? 1;
             hazards[i] = hazard < LargestHazard ? hazard : LargestHazard;
         }
 
@@ -240,17 +252,5 @@ public sealed class Survivors
         }
 
         return sum / (failures + 1);
-    }
-
-    private double[] WornOver(double from, double duration)
-    {
-        double[] hazards = Over(from, duration);
-        for (int i = 0; i < hazards.Length && Circumstances is not null; i++)
-        {
-            double age = ages[i % Count] + (SpeedOfAgeing(i) * (from + (duration / 2)));
-            hazards[i] *= Circumstances.Wear(Components[i % Count], age);
-        }
-
-        return hazards;
     }
 }

@@ -1,0 +1,123 @@
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Forecasts;
+using EsosStream.Statistics.Baselines;
+using EsosStream.Statistics.Effects;
+using EsosStream.Statistics.Estimation;
+using EsosStream.Statistics.Forecasting;
+
+namespace EsosStream.Monitoring.Effects;
+
+/// <summary>All that is known of a fleet's hazards at one moment, in the form that forecasts are solved for.</summary>
+internal sealed class FleetHazards
+{
+    // A factor is rounded to these steps, in its logarithm and in the deviation of that, so that systems share
+    // forecasts.
+    private const double FactorStep = 0.02;
+    private const double DeviationStep = 0.04;
+
+    private readonly Fleet fleet;
+    private readonly bool hasFailures;
+    private readonly bool[] unseenLevels;
+    private readonly bool partsMatter;
+    private readonly long calls;
+    private readonly EffectDraws? effects;
+    private readonly Estimate unknownFactor;
+
+    public FleetHazards(
+        Fleet fleet,
+        IReadOnlyList<Baseline> baselines,
+        TallyTable tallies,
+        TallyTable weighted,
+        EffectsModel? fitted
+    )
+    {
+        this.fleet = fleet;
+        effects = fitted?.DrawsFor(fleet);
+        partsMatter = fitted?.Parts is not null;
+        calls = fitted?.Calls.Calls ?? 0;
+        Starts = fleet.FollowsCalls ? new(fitted?.Calls ?? default) : StartChances.Never;
+        unknownFactor = effects?.Of(default, []) ?? default;
+        Rates = new(
+            baselines,
+            weighted,
+            fleet.Design.Levels,
+            [.. fleet.Baselines.Select(spec => spec.ScaleStated)],
+            fleet.OrderRestricted,
+            fleet.Horizon
+        );
+        hasFailures = tallies.Failures != 0;
+        unseenLevels = Array.ConvertAll(weighted.Pooled(), pooled => pooled.Exposure == 0);
+    }
+
+    public RateDraws Rates { get; }
+
+    public StartChances Starts { get; }
+
+    /// <summary>Whether a forecast needs a system's <see cref="Standing"/>, and not only its state.</summary>
+    public bool HistoryMatters => partsMatter || effects is { SystemsMatter: true } or { AgesMatter: true };
+
+    /// <summary>Whether hazards depend on age beyond what the baselines say.</summary>
+    public bool Wears => effects?.AgesMatter == true;
+
+    public bool AgesMatter => fleet.Ageing || Wears;
+
+    /// <summary>A scenario with what a system's own history says of it.</summary>
+    public Scenario Given(Scenario scenario, Standing? standing) =>
+        standing is null || effects is null
+            ? scenario
+            : scenario with
+            {
+                Ages = effects.AgesMatter && !fleet.Ageing ? standing.Ages : scenario.Ages,
+                Factor = effects.SystemsMatter ? Rounded(effects.Of(standing.Count, standing.Covariates)) : null,
+                Parts = standing.Parts,
+            };
+
+    /// <summary>Null for the paper's model, in which all systems are alike.</summary>
+    public ICircumstances? CircumstancesOf(Scenario scenario) =>
+        effects is null
+            ? null
+            : new SystemEffects(effects, scenario.Factor ?? unknownFactor, scenario.Ages, scenario.Parts);
+
+    /// <summary>What a forecast rests on where the data are silent, or null.</summary>
+    public string? Caveat(Scenario scenario)
+    {
+        if (!hasFailures && fleet.Baselines.All(spec => spec.ScaleStated))
+        {
+            return "No failure has been seen yet, "
+                + "so this rests on the baseline's stated rate or scale and on the time without one.";
+        }
+
+        if (!hasFailures)
+        {
+            return "No failure has been seen yet, "
+                + "so this is a rough figure: the upper bound is what the time without one rules out.";
+        }
+
+        if (
+            fleet.FollowsCalls
+            && calls < StartChances.PriorCalls
+            && scenario.Design.Duty < scenario.Design.InSet(scenario.OutSet).Count
+        )
+        {
+            return $"Standbys have been called on {(calls == 1 ? "once" : $"{calls} times")}, "
+                + "so their chance of failing to start is mostly an assumed 5%.";
+        }
+
+        int mostUnseen = unseenLevels
+            .AsSpan(0, Math.Min(unseenLevels.Length, scenario.Design.Levels))
+            .LastIndexOf(true);
+        if (mostUnseen >= scenario.OutSet.Count)
+        {
+            return $"No system has run with {mostUnseen} of its components out yet, "
+                + "so hazards there are extrapolated from the other levels.";
+        }
+
+        return null;
+    }
+
+    private static Estimate Rounded(Estimate factor)
+    {
+        double deviation = DeviationStep * Math.Round(Math.Sqrt(factor.Variance) / DeviationStep);
+        return new(FactorStep * Math.Round(factor.Log / FactorStep), deviation * deviation);
+    }
+}
