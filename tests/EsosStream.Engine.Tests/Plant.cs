@@ -217,7 +217,7 @@ internal sealed class Plant : TimeProvider, IAsyncDisposable
         await Ingestor.FoldDeferredAsync(Fleet, default);
         FleetModel model = await ModelAsync();
         Instant? asOf = Fleet.Clock == FleetClock.Wall ? Instant.From(Now) : null;
-        ReferenceResult reference = ReferenceFold.Of(Fleet, Fleet.BaselinesAt(model.Fit), events, asOf);
+        ReferenceResult reference = ReferenceFold.Of(Fleet, Fleet.BaselinesAt(model.Fitted.Baselines), events, asOf);
         Assert.Equal(reference.AsOf, model.AsOf);
         for (int component = 0; component < reference.Tallies.Components; component++)
         {
@@ -245,7 +245,7 @@ internal sealed class Plant : TimeProvider, IAsyncDisposable
     private async Task<bool> StepRisksAsync(bool fits) =>
         await Risks.StepAsync(default) switch
         {
-            RiskStep.WaitForFit => fits && !Fleet.FitsBaselines() && await Analyst.FitAsync(default),
+            RiskStep.WaitForFit => fits && !Fleet.FitsBaselines && await Analyst.FitAsync(default),
             RiskStep.Rest or RiskStep.WaitForLoad => false,
             _ => true,
         };

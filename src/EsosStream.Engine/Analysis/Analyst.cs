@@ -2,8 +2,6 @@ using EsosStream.Engine.Fleets;
 using EsosStream.Engine.Judging;
 using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Analysis;
-using EsosStream.Monitoring.Decisions;
-using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Quality;
@@ -36,7 +34,7 @@ internal sealed class Analyst(FleetStore store, Fleet fleet, Judge judge, LoadWa
         Drift unchanged = fleet.Clock == FleetClock.Wall ? Drift.Time : Drift.None;
         return AnalysisAgenda.Next(
             new(
-                FitIsDue: stored.FitIsDue(),
+                FitIsDue: stored.FitAge().IsDue,
                 Loading: arrivals.WorthWaitingOut,
                 Drift: last?.Revision == stored.Row.Revision ? unchanged : Drift.Slight,
                 Age: last?.Age,
@@ -46,7 +44,7 @@ internal sealed class Analyst(FleetStore store, Fleet fleet, Judge judge, LoadWa
         );
     }
 
-    /// <summary>Fits the baselines and the effects, and nothing more. False if another worker is at it.</summary>
+    /// <summary>Fits, and nothing more. False if another worker is at it.</summary>
     public async Task<bool> FitAsync(CancellationToken stop)
     {
         await using Transaction lockHolder = await store.Database.WriteAsync(stop);
@@ -55,15 +53,11 @@ internal sealed class Analyst(FleetStore store, Fleet fleet, Judge judge, LoadWa
             return false;
         }
 
-        Fitted fitted = await FleetEvents.UseAsync(
+        NewFit fitted = await FleetEvents.UseAsync(
             store,
             fleet,
             clock.GetUtcNow(),
-            (history, basis) =>
-            {
-                BaselineFit fit = BaselineFitter.Fit(history, stop);
-                return Conclude(history, basis, fit, EffectsModel.Fit(history, fit, stop));
-            },
+            (history, basis) => NewFit.Of(history, basis, FleetFit.Of(history, stop)),
             stop
         );
         await Refit.ApplyAsync(store, fitted, stop);
@@ -113,23 +107,13 @@ internal sealed class Analyst(FleetStore store, Fleet fleet, Judge judge, LoadWa
     /// <param name="shifted">The components whose <c>HazardShift</c> is firing.</param>
     private Study StudyOf(FleetHistory history, StoredFleet basis, string[] shifted, CancellationToken stop)
     {
-        BaselineFit fit = BaselineFitter.Fit(history, stop);
-        var analysis = FleetAnalysis.Run(history, fit, OneThread, stop);
+        (FleetFit fit, FleetAnalysis analysis, _) = FleetFit.Analyse(history, OneThread, stop);
         return new(
-            Conclude(history, basis, fit, analysis.Model),
-            new(history.AsOf.ToUtc(), analysis, DataQuality.Of(history, fit)),
-            HazardShift.Detect(history, fleet.BaselinesAt(fit), shifted)
+            NewFit.Of(history, basis, fit),
+            new(history.AsOf.ToUtc(), analysis, DataQuality.Of(history, fit.Baselines)),
+            HazardShift.Detect(history, fleet.BaselinesAt(fit.Baselines), shifted)
         );
     }
 
-    private Fitted Conclude(FleetHistory history, StoredFleet basis, BaselineFit fit, EffectsModel? effects) =>
-        new(
-            basis,
-            fit,
-            effects?.ToJson(),
-            RepairRecord.Of(history),
-            history.Systems.Any(Standings.DeservesProfile) ? new(fleet, fleet.BaselinesAt(fit), effects) : null
-        );
-
-    private sealed record Study(Fitted Fitted, Findings Findings, IReadOnlyList<HazardShift> Shifts);
+    private sealed record Study(NewFit Fitted, Findings Findings, IReadOnlyList<HazardShift> Shifts);
 }

@@ -61,7 +61,7 @@ public sealed record PastEstimates(DateTime AsOf, IReadOnlyList<EstimateRow> Est
 
     private static bool IsDue(StoredFleet stored, Stamp? last)
     {
-        if (stored.Row.Events == 0 || stored.HasStaleBaselines())
+        if (stored.Row.Events == 0 || stored.FitAge().HasStaleBaselines)
         {
             return false;
         }

@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
 using EsosStream.Engine.Fleets;
-using EsosStream.Monitoring.Decisions;
-using EsosStream.Monitoring.Effects;
+using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage;
@@ -11,15 +10,12 @@ using EsosStream.Storage.Systems;
 namespace EsosStream.Engine.Analysis;
 
 /// <param name="Basis">The fleet's row when the events behind the fit were read.</param>
-/// <param name="Effects">As JSON; null if there are none.</param>
-/// <param name="Profiler">Null if no history is long enough to need a profile.</param>
-internal sealed record Fitted(
-    StoredFleet Basis,
-    BaselineFit Baselines,
-    string? Effects,
-    RepairRecord Repairs,
-    Profiler? Profiler = null
-);
+/// <param name="NeedsProfiles">Whether any history is long enough to need one.</param>
+internal sealed record NewFit(StoredFleet Basis, FleetFit Fit, bool NeedsProfiles = false)
+{
+    public static NewFit Of(FleetHistory history, StoredFleet basis, FleetFit fit) =>
+        new(basis, fit, history.Systems.Any(Standings.DeservesProfile));
+}
 
 /// <summary>
 /// Moves a fleet's exposure to newly fitted parameters while ingest goes on. From the first step, ingest adds each
@@ -30,23 +26,23 @@ internal static class Refit
 {
     /// <summary>Does nothing lasting if a rebuild or another refit comes in between.</summary>
     /// <returns>By how much this raised the fleet's revision.</returns>
-    public static async Task<int> ApplyAsync(FleetStore store, Fitted fitted, CancellationToken cancellation)
+    public static async Task<int> ApplyAsync(FleetStore store, NewFit fitted, CancellationToken cancellation)
     {
         StoredFleet basis = fitted.Basis;
 
         // The profiles come a moment before their model. They count in failures, which mean the same under the old one.
-        if (fitted.Profiler is { } profiler)
+        if (fitted.NeedsProfiles)
         {
-            await Standings.RenewProfilesAsync(store, basis, profiler, cancellation);
+            await Standings.RenewProfilesAsync(store, basis, fitted.Fit.ProfilerFor(basis.Fleet), cancellation);
         }
 
-        if (!basis.Fleet.FitsBaselines() || basis.HasFit(fitted.Baselines))
+        if (!basis.Fleet.FitsBaselines || basis.HasFit(fitted.Fit.Baselines))
         {
             await TryFinishAsync(store, fitted, basis.Row.Generation, missing: null, cancellation);
             return 0;
         }
 
-        long generation = await BeginAsync(store, basis, fitted.Baselines, cancellation);
+        long generation = await BeginAsync(store, basis, fitted.Fit.Baselines, cancellation);
         Totals? missing = await FoldSnapshotAsync(store, basis.Fleet, generation, cancellation);
         return missing is not null && await TryFinishAsync(store, fitted, generation, missing, cancellation) ? 1 : 0;
     }
@@ -105,7 +101,7 @@ internal static class Refit
     /// <param name="missing">Null if the parameters stay as they are, and only the effects are new.</param>
     private static async Task<bool> TryFinishAsync(
         FleetStore store,
-        Fitted fitted,
+        NewFit fitted,
         long generation,
         Totals? missing,
         CancellationToken cancellation
@@ -134,7 +130,7 @@ internal static class Refit
             FleetTable.FinishRefit(transaction, basis.Id);
         }
 
-        EffectsTable.Write(transaction, basis, fitted.Effects, fitted.Repairs);
+        EffectsTable.Write(transaction, basis, fitted.Fit);
         FleetTable.SetFitEvidence(transaction, basis.Id, basis.Evidence);
         await transaction.CommitAsync();
         return true;

@@ -19,28 +19,13 @@ public sealed class FleetModel
     /// <summary>Bounds the forecasts of one request or sweep by state. Each costs more with more components.</summary>
     private const int ForecastBudget = 4096;
 
-    private const string FitPending =
-        "The baselines have not yet been fitted to these events. No risk alert changes until they are.";
-
-    private const string RiskPending =
-        "The fleet has not yet been fitted to its latest events, so this may change. No risk alert does until then.";
-
     private readonly StoredFleet stored;
 
-    private readonly Lazy<Advisor> advisor;
-
-    private FleetModel(
-        StoredFleet stored,
-        Instant asOf,
-        TallyTable tallies,
-        List<StateGroup> states,
-        EffectsModel? effects,
-        RepairRecord repairs
-    )
+    private FleetModel(StoredFleet stored, Instant asOf, FittedModel fitted, List<StateGroup> states)
     {
         this.stored = stored;
         AsOf = asOf;
-        Tallies = tallies;
+        Fitted = fitted;
         SystemCount = states.Sum(group => group.Systems);
         RunningStates =
         [
@@ -49,27 +34,21 @@ public sealed class FleetModel
                 .Where(state => state.IsExposed)
                 .DistinctBy(state => state.OutSet),
         ];
-        advisor = new(() => new(Forecaster.Create(Fleet, Fleet.BaselinesAt(Fit), Tallies, effects), repairs));
-        Profiler = new(Fleet, Fleet.BaselinesAt(Fit), effects);
     }
 
     public Fleet Fleet => stored.Fleet;
 
     public Instant AsOf { get; }
 
-    public TallyTable Tallies { get; }
+    public TallyTable Tallies => Fitted.Tallies;
 
-    internal BaselineFit Fit => stored.Fit;
+    internal FittedModel Fitted { get; }
 
-    /// <summary>Made when it is first asked for, which takes most of a model's time.</summary>
-    internal Advisor Advisor => advisor.Value;
+    internal Advisor Advisor => Fitted.Advisor;
 
-    internal Forecaster Forecaster => Advisor.Forecaster;
+    internal Forecaster Forecaster => Fitted.Forecaster;
 
-    /// <summary>Why a forecast may change soon, or null.</summary>
-    internal string? Caveat => stored.HasStaleFit() ? RiskPending : null;
-
-    internal Profiler Profiler { get; }
+    internal Profiler Profiler => Fitted.Profiler;
 
     internal long SystemCount { get; }
 
@@ -91,11 +70,8 @@ public sealed class FleetModel
     internal bool IsSmall => SystemCount * Fleet.Components.Count * Fleet.Design.Levels <= 2 * ForecastBudget;
 
     /// <summary>The estimates, with the tests if these are given.</summary>
-    public FleetReport ToReport(FleetAnalysis? analysis = null)
-    {
-        BaselineFit shown = stored.HasStaleBaselines() ? Fit with { Problem = FitPending } : Fit;
-        return FleetReport.Compose(Fleet, AsOf, Tallies, shown, analysis);
-    }
+    public FleetReport ToReport(FleetAnalysis? analysis = null) =>
+        FleetReport.Compose(Fleet, AsOf, Tallies, Fitted.Baselines, analysis);
 
     /// <summary>A system as the API shows it.</summary>
     internal SystemReport ReportOn(SystemState state, Standing standing)
@@ -103,7 +79,7 @@ public sealed class FleetModel
         Risk? risk = Advisor.Forecast(state, AsOf, standing);
         if (risk is not null && state.IsExposed)
         {
-            risk = risk with { Reason = risk.Reason ?? Caveat };
+            risk = Fitted.Qualify(risk);
         }
 
         return SystemReport.Of(Fleet, standing.System, state, risk, standing);
@@ -112,14 +88,13 @@ public sealed class FleetModel
     internal static async Task<FleetModel> ReadAsync(
         Transaction snapshot,
         StoredFleet stored,
-        EffectsModel? effects,
-        RepairRecord repairs,
+        FleetFit fit,
         DateTimeOffset now
     )
     {
         Fleet fleet = stored.Fleet;
         Instant asOf = stored.AsOf(now);
-        var ledger = new Ledger(fleet, fleet.BaselinesAt(stored.Fit));
+        var ledger = new Ledger(fleet, fleet.BaselinesAt(fit.Baselines));
         List<StoredCell> cells = await TotalsTables.ReadCellsAsync(snapshot, stored.Id);
         ledger.Add(cells.Select(closed => closed.Cell));
         List<StateGroup> states = await TotalsTables.ReadStatesAsync(snapshot, stored.Id);
@@ -138,6 +113,6 @@ public sealed class FleetModel
             }
         }
 
-        return new(stored, asOf, ledger.ToTable(), states, effects, repairs);
+        return new(stored, asOf, new(fleet, fit, ledger.ToTable(), stored.FitAge()), states);
     }
 }

@@ -1,5 +1,4 @@
-using EsosStream.Monitoring.Decisions;
-using EsosStream.Monitoring.Effects;
+using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Storage;
 using EsosStream.Storage.Fleets;
@@ -11,7 +10,7 @@ public sealed class LiveModel(FleetStore store, Fleet fleet, TimeProvider clock)
 {
     private readonly Gate renewing = new(1);
     private volatile Kept? latest;
-    private volatile KeptEffects? effects;
+    private volatile KeptFit? fit;
 
     public Fleet Fleet => fleet;
 
@@ -105,18 +104,26 @@ public sealed class LiveModel(FleetStore store, Fleet fleet, TimeProvider clock)
 
     private async Task<FleetModel> ReadAsync(Transaction snapshot, StoredFleet stored)
     {
-        KeptEffects? known = effects;
+        KeptFit? known = fit;
         (int, long) version = (stored.Id, stored.Row.EffectsVersion);
         if (known is null || known.Version != version)
         {
-            (EffectsModel? model, RepairRecord repairs) = await EffectsTable.ReadAsync(snapshot, stored.Id);
-            effects = known = new(version, model, repairs);
+            fit = known = new(version, await EffectsTable.ReadAsync(snapshot, stored));
         }
 
-        return await FleetModel.ReadAsync(snapshot, stored, known.Model, known.Repairs, clock.GetUtcNow());
+        // A new fleet file can take the baselines away, and leave the version as it is.
+        return await FleetModel.ReadAsync(
+            snapshot,
+            stored,
+            known.Fit with
+            {
+                Baselines = stored.Fit,
+            },
+            clock.GetUtcNow()
+        );
     }
 
-    private sealed record KeptEffects((int Fleet, long Number) Version, EffectsModel? Model, RepairRecord Repairs);
+    private sealed record KeptFit((int Fleet, long Number) Version, FleetFit Fit);
 
     private sealed record Kept(FleetModel Model, long BegunAt, long MadeAt, TimeSpan Took, TimeSpan Cost);
 }

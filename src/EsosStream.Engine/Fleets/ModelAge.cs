@@ -92,7 +92,7 @@ internal readonly record struct ModelAge(Drift Drift, TimeSpan Age, TimeSpan Cos
         }
 
         bool refitted = then.Row.EffectsVersion != now.Row.EffectsVersion;
-        if (refitted && then.HasStaleEffects())
+        if (refitted && then.FitAge().IsStale)
         {
             return Drift.Material;
         }

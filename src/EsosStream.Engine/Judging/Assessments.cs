@@ -45,7 +45,7 @@ internal sealed class Assessments(FleetModel model)
 
     /// <summary>Whether the fleet has left the model or its baselines behind, so that these are of no use.</summary>
     public bool AreStaleAt(StoredFleet now) =>
-        now.HasStaleBaselines() || ModelAge.DriftBetween(model.Stored, now) == Drift.Material;
+        now.FitAge().HasStaleBaselines || ModelAge.DriftBetween(model.Stored, now) == Drift.Material;
 
     /// <summary>Null unless the system was assessed as it is now.</summary>
     public Assessment? Of(AlertedSystem now, StoredFleet fleet)
@@ -58,7 +58,7 @@ internal sealed class Assessments(FleetModel model)
         return then.System.Alerts == now.Alerts && HaveSameFuture(then.System.State, now.State)
             ? then.Assessment with
             {
-                IsProvisional = fleet.HasStaleEffects(),
+                IsProvisional = fleet.FitAge().HoldsAlerts,
             }
             : null;
     }

@@ -35,7 +35,7 @@ internal sealed class HoldKeeper(Database database, LiveModel live, LoadWatch lo
 
     private async Task PrepareModelAsync(StoredFleet stored, CancellationToken stop)
     {
-        if (!stored.HasStaleFit())
+        if (!stored.FitAge().HoldsAlerts)
         {
             // Its errors are the risk lane's to report.
             Task model = Task.Run(() => live.ForAlertsAsync(stored, stop), stop);

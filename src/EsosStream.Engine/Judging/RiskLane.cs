@@ -61,7 +61,7 @@ internal sealed class RiskLane(Database database, Judge judge, LiveModel live, L
         distinct = Math.Min(distinct, CountOf(lengths, ChangeKind.LiveRisk, ChangeKind.ReleasedRisk));
         return new(live.AgeAt(stored))
         {
-            FitIsStale = stored.HasStaleFit(),
+            FitIsStale = stored.FitAge().HoldsAlerts,
             Loading = arrivals.WorthWaitingOut,
             Live = CountOf(lengths, ChangeKind.LiveRisk),
             Released = CountOf(lengths, ChangeKind.ReleasedRisk),

@@ -40,7 +40,7 @@ internal sealed class StateLane(Database database, Judge judge, LiveModel live, 
         DateTimeOffset now = clock.GetUtcNow();
         TimeSpan budget = flood.IsOn(now) ? Budget / FloodDivisor : Budget;
         flood = flood.With(caseload.Cases.Count(one => one.Change.Kind != ChangeKind.Released), now);
-        if (!forecasting.IsCompleted || caseload.Stored.HasStaleBaselines())
+        if (!forecasting.IsCompleted || caseload.Stored.FitAge().HasStaleBaselines)
         {
             return null;
         }

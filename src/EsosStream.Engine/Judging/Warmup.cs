@@ -1,9 +1,8 @@
 using System.Text.Json;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Alerts;
-using EsosStream.Monitoring.Decisions;
+using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Fleets;
-using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Baselines;
@@ -40,7 +39,7 @@ internal static class Warmup
             );
             var rules = new SystemRules(fleet, new(DateTime.UnixEpoch, Instant.Epoch));
             Assessment assessment = rules.Assess(
-                new Advisor(Forecaster.Create(fleet, fleet.BaselinesAt(BaselineFit.None), tallies), RepairRecord.None),
+                new FittedModel(fleet, FleetFit.None, tallies).Advisor,
                 state,
                 SystemAlerts.None
             );

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using EsosStream.Engine.Fleets;
+using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;

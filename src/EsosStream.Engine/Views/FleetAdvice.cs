@@ -40,8 +40,7 @@ public sealed class FleetAdvice
             return null;
         }
 
-        var answer = WhatIf.Of(model.Advisor, standing, state, model.AsOf, supposed);
-        return answer with { Risk = answer.Risk with { Reason = answer.Risk.Reason ?? model.Caveat } };
+        return model.Fitted.Qualify(WhatIf.Of(model.Advisor, standing, state, model.AsOf, supposed));
     }
 
     /// <summary>The best so many repairs.</summary>
@@ -78,11 +77,18 @@ public sealed class FleetAdvice
             snapshot => SystemRanking.RunningAsync(snapshot, model.Stored.Id),
             cancellation
         );
+        if (model.Fitted.WhyNoOutlook is { } reason)
+        {
+            return Outlook.Of(model.Advisor, [], running.Count, model.AsOf, period, cancellation) with
+            {
+                Reason = reason,
+            };
+        }
+
         List<(SystemState, Standing)> sample = await FindAsync([.. Outlook.SampleOf(running)], cancellation);
-        Outlook outlook = await Background.RunAsync(() =>
+        return await Background.RunAsync(() =>
             Outlook.Of(model.Advisor, sample, running.Count, model.AsOf, period, cancellation)
         );
-        return outlook with { Reason = model.Caveat ?? outlook.Reason };
     }
 
     public async Task<IReadOnlyList<PastRisk>?> PastRisksAsync(string system, CancellationToken cancellation)

@@ -18,7 +18,7 @@ public sealed class FleetSchedule(Database database, FleetModel model, FleetAdvi
         (SystemState state, Standing standing) = (await advice.FindAsync([system], cancellation))[0];
         return state.Phase == Phase.Unseen && planned.Count == 0
             ? null
-            : Schedule.Of(model.Advisor, standing, state, model.AsOf, Job.Among(planned[system]));
+            : ScheduleOf(standing, state, Job.Among(planned[system]));
     }
 
     /// <summary>The fleet's work: that which has begun, and then the soonest first.</summary>
@@ -47,15 +47,7 @@ public sealed class FleetSchedule(Database database, FleetModel model, FleetAdvi
             systems
                 .TakeWhile(_ => !cancellation.IsCancellationRequested)
                 .SelectMany(one =>
-                    Schedule
-                        .Of(
-                            model.Advisor,
-                            one.Standing,
-                            one.State,
-                            model.AsOf,
-                            jobs.GetValueOrDefault(one.Standing.System, [])
-                        )
-                        .Jobs
+                    ScheduleOf(one.Standing, one.State, jobs.GetValueOrDefault(one.Standing.System, [])).Jobs
                 )
                 .OrderBy(job => job.From.Time)
                 .ThenBy(job => job.System, StringComparer.Ordinal)
@@ -65,6 +57,9 @@ public sealed class FleetSchedule(Database database, FleetModel model, FleetAdvi
         );
         return Page.Of(reports, limit, job => job, _ => skip + limit);
     }
+
+    private Schedule ScheduleOf(Standing standing, SystemState state, Job[] planned) =>
+        model.Fitted.Qualify(Schedule.Of(model.Advisor, standing, state, model.AsOf, planned));
 
     private async Task<ILookup<string, Event>> PlannedAsync(string[]? systems, CancellationToken cancellation) =>
         (

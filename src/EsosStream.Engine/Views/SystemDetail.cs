@@ -102,7 +102,7 @@ public sealed record SystemDetail(
                     component => standing.Ages[component]
                 )
                 : null,
-            scenario is null ? [] : RiskPoint.CurveOf(model.Forecaster, scenario),
+            scenario is null || !model.Fitted.HasBounds ? [] : RiskPoint.CurveOf(model.Forecaster, scenario),
             PageOf(fleet, name, events, before, limit)
         )
         {

@@ -115,6 +115,8 @@ public sealed record Fleet(string Name, Design Design)
     /// <summary>The attributes that enter its effects.</summary>
     internal SystemAttributes Covariates => Effects.Has(EffectKinds.Attributes) ? Attributes : SystemAttributes.None;
 
+    public bool FitsBaselines => FitsShape || FitsLocation;
+
     internal bool FitsShape => Baselines.Any(spec => spec.FitShape);
 
     internal bool FitsLocation => Baselines.Any(spec => spec.FitLocation);

@@ -5,7 +5,6 @@ using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Quality;
 using EsosStream.Monitoring.Timelines;
-using EsosStream.Statistics.Baselines;
 using EsosStream.Statistics.Estimation;
 
 namespace EsosStream.Monitoring.Reports;
@@ -43,16 +42,15 @@ public static class HistoryReport
 
         Fleet fleet = history.Fleet;
         FleetHistory cancellable = history.Until(cancellation);
-        BaselineFit fit = await Start(() => BaselineFitter.Fit(history, cancellation));
-        IReadOnlyList<Baseline> baselines = fleet.BaselinesAt(fit);
-        Task<RepairRecord> repairs = Start(() => RepairRecord.Of(cancellable));
-        Task<IReadOnlyList<Finding>> findings = Start(() => DataQuality.Of(cancellable, fit));
+        (FleetFit fit, FleetAnalysis analysis, TallyTable tallies) = await Start(() =>
+            FleetFit.Analyse(history, options, cancellation)
+        );
+        Task<IReadOnlyList<Finding>> findings = Start(() => DataQuality.Of(cancellable, fit.Baselines));
+        Task<IReadOnlyList<HistoryRow>?> rows = Start(() =>
+            histories ? Histories.Of(cancellable, fleet.BaselinesAt(fit.Baselines)) : null
+        );
 
-        TallyTable tallies = cancellable.Tally(baselines);
-        Task<IReadOnlyList<HistoryRow>?> rows = Start(() => histories ? Histories.Of(cancellable, baselines) : null);
-        FleetAnalysis analysis = await Start(() => FleetAnalysis.Run(history, fit, tallies, options, cancellation));
-
-        var profiler = new Profiler(fleet, baselines, analysis.Model);
+        var model = new FittedModel(fleet, fit, tallies);
         Standing[] standings =
         [
             .. history
@@ -60,10 +58,10 @@ public static class HistoryReport
                 .AsParallel()
                 .AsOrdered()
                 .WithCancellation(cancellation)
-                .Select(system => profiler.StandingOf(system, history.AsOf))
+                .Select(system => model.Profiler.StandingOf(system, history.AsOf))
                 .Where(standing => standing.State.Phase != Phase.Unseen),
         ];
-        var advisor = new Advisor(Forecaster.Create(fleet, baselines, tallies, analysis.Model), await repairs);
+        Advisor advisor = model.Advisor;
         Risk?[] risks = ForecastRiskiest(history, advisor, standings, forecasts, cancellation);
         SystemReport[] systems =
         [
@@ -71,7 +69,7 @@ public static class HistoryReport
                 .Zip(risks, (standing, risk) => SystemReport.Of(fleet, standing.System, standing.State, risk, standing))
                 .OrderByDescending(Rank),
         ];
-        return FleetReport.Compose(fleet, history.AsOf, tallies, fit, analysis) with
+        return FleetReport.Compose(fleet, history.AsOf, tallies, fit.Baselines, analysis) with
         {
             Histories = await rows,
             DataQuality = await findings,
@@ -80,16 +78,6 @@ public static class HistoryReport
             Outlook = forecasts == 0 ? null : OutlookOf(history, advisor, standings, period, cancellation),
             Schedule = ScheduleOf(history, advisor, standings),
         };
-    }
-
-    /// <summary>All that a question about one system needs, without the tests.</summary>
-    public static (Advisor Advisor, Profiler Profiler) Prepare(FleetHistory history, CancellationToken cancellation)
-    {
-        BaselineFit fit = BaselineFitter.Fit(history, cancellation);
-        IReadOnlyList<Baseline> baselines = history.Fleet.BaselinesAt(fit);
-        EffectsModel? effects = EffectsModel.Fit(history, fit, cancellation);
-        var forecaster = Forecaster.Create(history.Fleet, baselines, history.Tally(baselines), effects);
-        return (new(forecaster, RepairRecord.Of(history)), new(history.Fleet, baselines, effects));
     }
 
     /// <summary>From the systems that have a forecast, and some of those that are down.</summary>

@@ -1,3 +1,4 @@
+using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Fleets;
@@ -9,19 +10,20 @@ namespace EsosStream.Storage.Fleets;
 /// </summary>
 public static class EffectsTable
 {
-    /// <summary>The effects are null before the first fit, and if that gave no model.</summary>
-    public static async Task<(EffectsModel? Effects, RepairRecord Repairs)> ReadAsync(
-        Transaction transaction,
-        int fleetId
-    ) =>
-        (
-            await transaction.QueryAsync("SELECT body, repairs FROM effects WHERE fleet_id = $1", [fleetId], row =>
-                (
-                    row[0] is string body ? EffectsModel.Parse(body) : null,
-                    row[1] is string repairs ? RepairRecord.Parse(repairs) : RepairRecord.None
-                )
+    /// <summary>The whole fit, with the baselines of the fleet's row.</summary>
+    public static async Task<FleetFit> ReadAsync(Transaction transaction, StoredFleet fleet)
+    {
+        List<FleetFit> fits = await transaction.QueryAsync(
+            "SELECT body, repairs FROM effects WHERE fleet_id = $1",
+            [fleet.Id],
+            row => new FleetFit(
+                fleet.Fit,
+                row[0] is string body ? EffectsModel.Parse(body) : null,
+                row[1] is string repairs ? RepairRecord.Parse(repairs) : RepairRecord.None
             )
-        ).SingleOrDefault((null, RepairRecord.None));
+        );
+        return fits.SingleOrDefault() ?? FleetFit.None with { Baselines = fleet.Fit };
+    }
 
     /// <summary>Whether a fit is stored that was made for this design, these settings and these attributes.</summary>
     public static Task<bool> HoldsForAsync(Transaction transaction, int fleetId, Fleet fleet) =>
@@ -31,7 +33,7 @@ public static class EffectsTable
             BasisOf(fleet)
         );
 
-    public static void Write(Transaction transaction, StoredFleet fleet, string? json, RepairRecord repairs)
+    public static void Write(Transaction transaction, StoredFleet fleet, FleetFit fit)
     {
         transaction.Enqueue(
             """
@@ -40,8 +42,8 @@ public static class EffectsTable
             """,
             fleet.Id,
             BasisOf(fleet.Fleet),
-            json,
-            repairs.ToJson()
+            fit.Effects?.ToJson(),
+            fit.Repairs.ToJson()
         );
         NoteChange(transaction, fleet.Id);
     }

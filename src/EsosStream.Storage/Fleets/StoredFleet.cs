@@ -1,5 +1,6 @@
 using System.Text.Json;
 using EsosStream.Monitoring;
+using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Storage.Schema;
 

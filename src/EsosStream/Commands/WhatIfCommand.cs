@@ -5,10 +5,10 @@ using EsosStream.Formats.Files;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
+using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Forecasts;
-using EsosStream.Monitoring.Reports;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Output;
 
@@ -134,9 +134,9 @@ internal sealed class WhatIfCommand : Command
             );
         }
 
-        (Advisor advisor, Profiler profiler) = HistoryReport.Prepare(history, cancellation);
-        Standing standing = profiler.StandingOf(found, history.AsOf);
-        return WhatIf.Of(advisor, standing, standing.State, history.AsOf, supposed);
+        var model = FittedModel.Of(history, cancellation);
+        Standing standing = model.Profiler.StandingOf(found, history.AsOf);
+        return WhatIf.Of(model.Advisor, standing, standing.State, history.AsOf, supposed);
     }
 
     private async Task<WhatIf> FromServiceAsync(ParseResult parsed, CancellationToken cancellation)

@@ -1,8 +1,8 @@
+using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
-using EsosStream.Monitoring.Reports;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using MathNet.Numerics.Statistics;
@@ -35,7 +35,7 @@ internal static class CrewsBenchmark
                             2000 + run,
                             load,
                             crews,
-                            HistoryReport.Prepare(before.Log.ToHistory(new Instant(Hours)), default).Advisor.Forecaster
+                            FittedModel.Of(before.Log.ToHistory(new Instant(Hours)), default).Advisor.Forecaster
                         )
                 ),
             ];

@@ -4,6 +4,7 @@ using EsosStream.Engine.Judging;
 using EsosStream.Engine.Tests.Judging;
 using EsosStream.Engine.Views;
 using EsosStream.Monitoring.Alerts;
+using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
@@ -43,14 +44,13 @@ public class EffectsTests
         var log = new FleetLog(Stations);
         Array.ForEach(events, e => log.Add(e.System, e.Event));
         FleetHistory history = log.ToHistory();
-        IReadOnlyList<Baseline> baselines = Stations.BaselinesAt(BaselineFit.None);
-        var effects = EffectsModel.Fit(history, BaselineFit.None, default);
-        var forecaster = Forecaster.Create(Stations, baselines, history.Tally(baselines), effects);
+        var model = FittedModel.Of(history, default);
+        Forecaster forecaster = model.Forecaster;
         Assert.True(forecaster.NeedsStandings);
         Dictionary<string, SystemReport> served = await ListAsync(plant);
         foreach (SystemHistory system in history.Systems)
         {
-            Standing standing = new Profiler(Stations, baselines, effects).StandingOf(system, history.AsOf);
+            Standing standing = model.Profiler.StandingOf(system, history.AsOf);
             Risk risk = forecaster.Forecast(standing.State, history.AsOf, standing)!;
             SystemReport report = served[system.Name];
             Assert.Equal(standing.Record, report.Record);

@@ -2,7 +2,7 @@ using EsosStream.Engine.Analysis;
 using EsosStream.Engine.Fleets;
 using EsosStream.Engine.Upkeep;
 using EsosStream.Monitoring.Alerts;
-using EsosStream.Monitoring.Decisions;
+using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Simulation;
@@ -44,9 +44,10 @@ public class RefitTests
                 plant.Store,
                 new(
                     await plant.Store.ReadAsync(Fitted, default),
-                    new([shape += 0.01, shape], null, null),
-                    Effects: null,
-                    RepairRecord.None
+                    FleetFit.None with
+                    {
+                        Baselines = new([shape += 0.01, shape], null, null),
+                    }
                 ),
                 default
             );
@@ -54,7 +55,7 @@ public class RefitTests
         } while (!ingest.IsCompleted);
 
         await ingest;
-        Assert.Equal(shape, (await plant.ModelAsync()).Fit.Shapes![0]);
+        Assert.Equal(shape, (await plant.ModelAsync()).Fitted.Baselines.Shapes![0]);
         await plant.AssertHoldsAsync(events);
     }
 
@@ -75,7 +76,7 @@ public class RefitTests
 
         // The standard error of a shape from 800 failures is about 0.78 * 2 / sqrt(800) = 0.055.
         FleetModel model = await plant.ModelAsync();
-        Assert.InRange(model.Fit.Shapes![0]!.Value, 1.8, 2.2);
+        Assert.InRange(model.Fitted.Baselines.Shapes![0]!.Value, 1.8, 2.2);
         Assert.NotNull((await plant.View.EstimatesAsync(withHistories: false, default)).Tests!.Homogeneity.PValue);
         await plant.AssertHoldsAsync(events);
         Assert.Equal(AnalysisStep.UpToDate, await plant.Analyst.NextAsync(default));

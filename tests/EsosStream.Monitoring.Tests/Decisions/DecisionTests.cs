@@ -1,9 +1,9 @@
+using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Backtesting;
 using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
-using EsosStream.Monitoring.Reports;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Repairs;
@@ -194,7 +194,7 @@ public sealed class DecisionTests
 
     private sealed class Asked(FleetHistory history)
     {
-        private readonly (Advisor Advisor, Profiler Profiler) model = HistoryReport.Prepare(history, default);
+        private readonly FittedModel model = FittedModel.Of(history, default);
 
         public WhatIf WhatIf(string system, Supposition supposed) =>
             Monitoring.Decisions.WhatIf.Of(model.Advisor, Of(system), Of(system).State, history.AsOf, supposed);

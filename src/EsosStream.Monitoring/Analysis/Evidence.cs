@@ -1,4 +1,4 @@
-namespace EsosStream.Storage.Fleets;
+namespace EsosStream.Monitoring.Analysis;
 
 /// <summary>
 /// How much a fleet's record held at one moment. It shows how far a model or a fit has fallen behind.
