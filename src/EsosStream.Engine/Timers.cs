@@ -26,7 +26,7 @@ internal sealed class Timers(FleetStore store, Ingestor ingestor, AlertDesk desk
         await using (Transaction snapshot = await store.Database.SnapshotAsync(stop))
         {
             withEvents = await PlannedEventTable.FleetsWithDueAsync(snapshot, now);
-            withAlerts = await AlertTable.FleetsWithDueAsync(snapshot, now);
+            withAlerts = await AlertTable.FleetsWithDueAsync(snapshot, SystemAlerts.Timed, now);
         }
 
         foreach (Fleet fleet in store.Fleets)
@@ -39,7 +39,7 @@ internal sealed class Timers(FleetStore store, Ingestor ingestor, AlertDesk desk
 
             if (withAlerts.Contains(fleet.Name))
             {
-                await QueueOverdueAsync(fleet, stop);
+                await QueueDueAsync(fleet, stop);
                 await desk.ReopenDueAsync(fleet, stop);
             }
         }
@@ -47,13 +47,13 @@ internal sealed class Timers(FleetStore store, Ingestor ingestor, AlertDesk desk
         return Interval;
     }
 
-    private async Task QueueOverdueAsync(Fleet fleet, CancellationToken stop)
+    private async Task QueueDueAsync(Fleet fleet, CancellationToken stop)
     {
         await using Transaction transaction = await store.Database.WriteAsync(stop);
         StoredFleet stored = await store.ReadAsync(transaction, fleet);
         DateTimeOffset now = clock.GetUtcNow();
         Instant due = new AlertTime(now.UtcDateTime, stored.AsOf(now)).ForWaits;
-        ChangeTable.AddPending(transaction, stored.Id, ChangeKind.Live, AlertName.WorkOverdue, due);
+        ChangeTable.AddPending(transaction, stored.Id, ChangeKind.Live, SystemAlerts.Timed, due);
         await transaction.CommitAsync();
     }
 }

@@ -5,6 +5,7 @@ using EsosStream.Storage.Fleets;
 using EsosStream.Storage.Schema;
 using EsosStream.Testing;
 using Microsoft.EntityFrameworkCore;
+using Npgsql;
 
 namespace EsosStream.Storage.Tests;
 
@@ -32,6 +33,29 @@ public class SchemaTests
             Migrator.MigrateAsync(database, default)
         );
         Assert.Contains("29990101_Later", refusal.Message);
+    }
+
+    [Fact]
+    public async Task An_alert_that_release_726beb6_left_both_pending_and_listed_becomes_pending()
+    {
+        await using var database = new Database(await Servers.NewDatabaseAsync());
+        await using (NpgsqlConnection connection = await database.OpenAsync(default))
+        await using (EsosDb db = EsosDb.On(connection))
+        {
+            await db.Database.MigrateAsync("Decisions");
+            await db.Database.ExecuteSqlRawAsync(
+                """
+                INSERT INTO alerts (fleet_id, system_id, name, component, severity, since, out_mask, message_id)
+                VALUES (1, 7, 6, '', 1, 0, 1, 42)
+                """
+            );
+        }
+
+        await Migrator.MigrateAsync(database, default);
+
+        const string Mended =
+            "SELECT system_id FROM alerts JOIN risks USING (fleet_id, system_id) WHERE message_id IS NULL";
+        Assert.Equal(7, await database.ReadAsync(snapshot => snapshot.ScalarAsync<long>(Mended), default));
     }
 
     [Fact]

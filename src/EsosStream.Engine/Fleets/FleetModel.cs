@@ -16,10 +16,8 @@ namespace EsosStream.Engine.Fleets;
 /// <summary>A fleet's stored statistics at one moment, open stretches included. No event is read for it.</summary>
 public sealed class FleetModel
 {
-    /// <summary>Bounds the forecasts of one request or sweep by state. Each costs more with more components.</summary>
-    private const int ForecastBudget = 4096;
-
     private readonly StoredFleet stored;
+    private readonly Lazy<RiskSharing> sharing;
 
     private FleetModel(StoredFleet stored, Instant asOf, FittedModel fitted, List<StateGroup> states)
     {
@@ -27,13 +25,7 @@ public sealed class FleetModel
         AsOf = asOf;
         Fitted = fitted;
         SystemCount = states.Sum(group => group.Systems);
-        RunningStates =
-        [
-            .. states
-                .Select(group => group.ToState(Fleet.Design))
-                .Where(state => state.IsExposed)
-                .DistinctBy(state => state.OutSet),
-        ];
+        sharing = new(() => new(Fleet, Advisor, asOf, states));
     }
 
     public Fleet Fleet => stored.Fleet;
@@ -55,19 +47,7 @@ public sealed class FleetModel
     /// <summary>The fleet's row when the model was read.</summary>
     internal StoredFleet Stored => stored;
 
-    /// <summary>
-    /// One for each set of components that is out in some running system. They hold only if systems are alike.
-    /// </summary>
-    internal IReadOnlyList<SystemState> RunningStates { get; }
-
-    /// <summary>Whether risk depends on the components that are out, and on nothing else.</summary>
-    internal bool SystemsAreAlike => !Fleet.Ageing && Fleet.OwnDesigns.Count == 0 && !Advisor.NeedsStandings;
-
-    /// <summary>Whether that is so, and few such sets occur.</summary>
-    internal bool GoesByState => SystemsAreAlike && RunningStates.Count * Fleet.Components.Count <= ForecastBudget;
-
-    /// <summary>Whether a request can afford to forecast every system.</summary>
-    internal bool IsSmall => SystemCount * Fleet.Components.Count * Fleet.Design.Levels <= 2 * ForecastBudget;
+    internal RiskSharing Sharing => sharing.Value;
 
     /// <summary>The estimates, with the tests if these are given.</summary>
     public FleetReport ToReport(FleetAnalysis? analysis = null) =>

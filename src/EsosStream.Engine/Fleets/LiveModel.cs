@@ -14,9 +14,6 @@ public sealed class LiveModel(FleetStore store, Fleet fleet, TimeProvider clock)
 
     public Fleet Fleet => fleet;
 
-    /// <summary>Null before the first.</summary>
-    internal FleetModel? Latest => latest?.Model;
-
     /// <summary>Reflects every event that was folded before the call, unless models of this fleet are costly.</summary>
     /// <param name="forecasts">Whether the caller will forecast; if not, it does not wait for the posterior.</param>
     public async Task<FleetModel> CurrentAsync(bool forecasts, CancellationToken cancellation)

@@ -29,7 +29,11 @@ internal enum RiskStep
 
 /// <summary>The latest sweep, once it has ended.</summary>
 /// <param name="Drift">What has happened to the fleet since its model.</param>
-internal sealed record PastSweep(Drift Drift, TimeSpan Took, TimeSpan Ago);
+internal sealed record PastSweep(Drift Drift, TimeSpan Took, TimeSpan Ago)
+{
+    /// <summary>Whether it looked at shared risks, which costs next to nothing while they stay put.</summary>
+    public bool WasByState { get; init; }
+}
 
 /// <summary>All that the risk lane's next step depends on. The counts are of queued systems.</summary>
 internal sealed record Situation(ModelAge Model)
@@ -52,8 +56,6 @@ internal sealed record Situation(ModelAge Model)
 
     /// <summary>Null if none has been made, or one is under way.</summary>
     public PastSweep? LastSweep { get; init; }
-
-    public bool GoesByState { get; init; }
 
     public bool LiveWentLast { get; init; }
 }
@@ -115,11 +117,11 @@ internal static class Agenda
             return RiskStep.ContinueSweep;
         }
 
-        return IsSweepDue(now.LastSweep, now.GoesByState) ? RiskStep.StartSweep : RiskStep.Rest;
+        return IsSweepDue(now.LastSweep) ? RiskStep.StartSweep : RiskStep.Rest;
     }
 
     // Rests grow with a sweep's length, and are longer the less has happened.
-    private static bool IsSweepDue(PastSweep? last, bool goesByState)
+    private static bool IsSweepDue(PastSweep? last)
     {
         if (last is null)
         {
@@ -137,7 +139,7 @@ internal static class Agenda
         }
 
         // By state it goes on without drift, since another worker may have judged a system on an older model.
-        bool needed = last.Drift == Drift.Time || goesByState;
+        bool needed = last.Drift == Drift.Time || last.WasByState;
         return needed && last.Ago >= Spans.Clamp(20 * last.Took, ShortestSweepRest, TimeSpan.FromMinutes(5));
     }
 }

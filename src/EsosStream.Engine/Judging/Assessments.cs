@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using EsosStream.Engine.Fleets;
 using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Effects;
+using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage;
 using EsosStream.Storage.Alerts;
@@ -31,7 +32,7 @@ internal sealed class Assessments(FleetModel model)
         var time = new AlertTime(now.UtcDateTime, caseload.Stored.AsOf(now));
         AlertedSystem[] systems = [.. caseload.Cases.Select(one => one.System)];
         IEnumerable<Standing?> standings = new Standing?[systems.Length];
-        if (model.Advisor.NeedsStandings)
+        if (model.Advisor.DependsOn.HasFlag(RiskInputs.History))
         {
             (long, string)[] named = Array.ConvertAll(systems, system => (system.Id, system.Name));
             standings = await database.ReadAsync(
@@ -55,12 +56,19 @@ internal sealed class Assessments(FleetModel model)
             return null;
         }
 
-        return then.System.Alerts == now.Alerts && HaveSameFuture(then.System.State, now.State)
-            ? then.Assessment with
-            {
-                IsProvisional = fleet.FitAge().HoldsAlerts,
-            }
-            : null;
+        if (then.System.Alerts != now.Alerts || !HaveSameFuture(then.System.State, now.State))
+        {
+            return null;
+        }
+
+        return then.Assessment with
+        {
+            Risk =
+                then.Assessment.Risk is { } risk && now.State.IsExposed
+                    ? model.Fitted.Qualify(risk)
+                    : then.Assessment.Risk,
+            IsProvisional = fleet.FitAge().HoldsAlerts,
+        };
     }
 
     private void Make(SystemRules rules, IEnumerable<(AlertedSystem, Standing?)> cases, Func<bool> timeIsUp)
@@ -75,8 +83,9 @@ internal sealed class Assessments(FleetModel model)
         }
     }
 
+    // Any event has queued the system again, so this need only keep a message from quoting another state's risk.
     private bool HaveSameFuture(SystemState left, SystemState right) =>
-        model.Fleet.Ageing
+        model.Advisor.DependsOn.HasFlag(RiskInputs.Ages)
             ? left.SameAs(right)
             : left.Phase == right.Phase && left.OutSet == right.OutSet && left.Bounded.SequenceEqual(right.Bounded);
 }

@@ -1,12 +1,11 @@
 using System.Diagnostics;
 using EsosStream.Engine.Fleets;
 using EsosStream.Monitoring.Alerts;
-using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage;
 using EsosStream.Storage.Alerts;
 using EsosStream.Storage.Fleets;
-using EsosStream.Storage.Systems;
 
 namespace EsosStream.Engine.Judging;
 
@@ -82,11 +81,7 @@ internal sealed class Judge(FleetStore store, Fleet fleet, TimeProvider clock)
         List<AlertWrite> writes = Decide(stored, cases);
         AlertTable.Write(transaction, stored.Id, writes);
         int requeued = Requeue(transaction, stored, cases);
-        if (usable is not null)
-        {
-            NoteRisks(transaction, usable.Model, cases);
-        }
-
+        NoteRisks(transaction, stored, usable?.Model.Sharing, cases);
         await transaction.CommitAsync();
         return new(cases.Count, requeued, ChangeTable.MayHaveMore(caseload.Changes), Announce(writes));
     }
@@ -154,10 +149,7 @@ internal sealed class Judge(FleetStore store, Fleet fleet, TimeProvider clock)
 
     private static int Requeue(Transaction transaction, StoredFleet stored, List<Assessed> cases)
     {
-        Case[] waiting =
-        [
-            .. cases.Where(one => !one.HasRisk && one.Case.System.State.IsExposed).Select(one => one.Case),
-        ];
+        Case[] waiting = [.. cases.Where(one => one.WaitsForRisk).Select(one => one.Case)];
         foreach (IGrouping<ChangeKind, Case> alike in waiting.GroupBy(one => RiskKindAfter(one.Change.Kind)))
         {
             IEnumerable<QueuedSystem> systems = alike.Select(one => new QueuedSystem(one.System.Id, one.Trace));
@@ -167,36 +159,31 @@ internal sealed class Judge(FleetStore store, Fleet fleet, TimeProvider clock)
         return waiting.Length;
     }
 
-    private void NoteRisks(Transaction transaction, FleetModel model, List<Assessed> cases)
+    /// <summary>Leaves what sweeps and rankings go by: each system's own risk, or the band of the one it shares.</summary>
+    /// <param name="sharing">Null if no system has been forecast.</param>
+    private void NoteRisks(Transaction transaction, StoredFleet stored, RiskSharing? sharing, List<Assessed> cases)
     {
-        (AlertedSystem System, double? Probability)[] risks =
-        [
-            .. cases
-                .Where(one => one.HasRisk && one.Case.System.State.IsExposed)
-                .Select(one => (one.Case.System, one.Assessment!.Probability)),
-        ];
-        if (risks.Length == 0)
+        Dictionary<long, double?> own = [];
+        List<long> others = [];
+        Dictionary<ComponentSet, int> bands = [];
+        foreach (((AlertedSystem system, _, _), Assessment? assessment) in cases.Where(one => !one.WaitsForRisk))
         {
-            return;
+            SystemState state = system.State;
+            if (state.IsExposed ? !sharing!.Covers(state) : RiskSharing.AwaitsEnd(state))
+            {
+                own[system.Id] = assessment?.Probability;
+                continue;
+            }
+
+            others.Add(system.Id);
+            if (state.IsExposed && !bands.ContainsKey(state.OutSet))
+            {
+                bands[state.OutSet] = SystemRules.Band(fleet.Alerts, assessment!.Probability);
+            }
         }
 
-        if (!fleet.Ageing)
-        {
-            Dictionary<ComponentSet, int> bands = risks
-                .Where(risk => Job.Underway(risk.System.State) is [])
-                .DistinctBy(risk => risk.System.State.OutSet)
-                .ToDictionary(
-                    risk => risk.System.State.OutSet,
-                    risk =>
-                        model.SystemsAreAlike ? SystemRules.Band(fleet.Alerts, risk.Probability) : RiskBandTable.Mixed
-                );
-            RiskBandTable.RemoveOthers(transaction, model.Stored.Id, bands);
-        }
-
-        if (!model.GoesByState)
-        {
-            SystemRanking.StoreRisks(transaction, Array.ConvertAll(risks, risk => (risk.System.Id, risk.Probability)));
-        }
+        OwnRiskTable.Write(transaction, stored.Id, own, ended: others);
+        RiskBandTable.RemoveOthers(transaction, stored.Id, bands);
     }
 
     private Alert[] Announce(List<AlertWrite> writes)
@@ -212,7 +199,7 @@ internal sealed class Judge(FleetStore store, Fleet fleet, TimeProvider clock)
 
     private readonly record struct Assessed(Case Case, Assessment? Assessment)
     {
-        public bool HasRisk => Assessment is { IsProvisional: false };
+        public bool WaitsForRisk => Case.System.State.IsExposed && Assessment is not { IsProvisional: false };
 
         public static Assessed Of(Case one, Assessments? assessments, StoredFleet fleet) =>
             new(one, assessments?.Of(one.System, fleet));

@@ -69,7 +69,6 @@ internal sealed class RiskLane(Database database, Judge judge, LiveModel live, L
             Distinct = distinct,
             SincePendingCheck = Fleet.Alerts.For > TimeSpan.Zero ? SincePendingCheck() : null,
             LastSweep = sweeping == 0 ? sweeper.Conclude(stored) : null,
-            GoesByState = live.Latest?.GoesByState == true,
             LiveWentLast = liveWentLast,
         };
     }
@@ -93,7 +92,13 @@ internal sealed class RiskLane(Database database, Judge judge, LiveModel live, L
         Instant ripeSince = new AlertTime(now.UtcDateTime, stored.AsOf(now)).ForWaits - Duration.From(Fleet.Alerts.For);
         await database.CommitAsync(
             transaction =>
-                ChangeTable.AddPending(transaction, stored.Id, ChangeKind.LiveRisk, AlertName.SystemAtRisk, ripeSince),
+                ChangeTable.AddPending(
+                    transaction,
+                    stored.Id,
+                    ChangeKind.LiveRisk,
+                    [AlertName.SystemAtRisk],
+                    ripeSince
+                ),
             stop
         );
         lastPendingCheck = clock.GetTimestamp();

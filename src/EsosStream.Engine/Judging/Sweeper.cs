@@ -17,22 +17,21 @@ internal sealed class Sweeper(Database database, TimeProvider clock)
 
     public async Task StartAsync(FleetModel model, CancellationToken stop)
     {
-        long start = clock.GetTimestamp();
-        if (model.GoesByState)
-        {
-            await QueueMovedStatesAsync(model, stop);
-
-            // Its cost is that of looking. Judging what it found is rare, and must not put off the next look.
-            last = new(model.Stored, start, End: clock.GetTimestamp());
-        }
-        else
+        var sweep = new Sweep(model.Stored, model.Sharing.IsOn, clock.GetTimestamp(), End: null);
+        if (!sweep.IsByState)
         {
             await database.CommitAsync(
                 transaction => ChangeTable.AddRunning(transaction, model.Stored.Id, ChangeKind.Sweep, outSets: null),
                 stop
             );
-            last = new(model.Stored, start, End: null);
         }
+        else if (!await QueueByStateAsync(model, stop))
+        {
+            // Its cost is that of looking. Judging a state that has moved is rare, and must not put off the next look.
+            sweep = sweep with { End = clock.GetTimestamp() };
+        }
+
+        last = sweep;
     }
 
     /// <summary>To be called when no system of a sweep waits. Null before the first.</summary>
@@ -49,24 +48,46 @@ internal sealed class Sweeper(Database database, TimeProvider clock)
             ModelAge.DriftBetween(last.Basis, now),
             clock.GetElapsedTime(last.Start, end),
             clock.GetElapsedTime(end)
-        );
+        )
+        {
+            WasByState = last.IsByState,
+        };
     }
 
     private static Dictionary<ComponentSet, int> BandsOf(FleetModel model) =>
-        model.RunningStates.ToDictionary(
-            state => state.OutSet,
-            state => SystemRules.Band(model.Fleet.Alerts, model.Forecaster.Probability(state, model.AsOf))
+        model.Sharing.Risks.ToDictionary(
+            state => state.Key,
+            state => SystemRules.Band(model.Fleet.Alerts, state.Value)
         );
 
+    /// <returns>Whether it queued systems that have risks of their own.</returns>
+    private async Task<bool> QueueByStateAsync(FleetModel model, CancellationToken stop)
+    {
+        int fleetId = model.Stored.Id;
+        (Dictionary<ComponentSet, int> swept, bool anyOwn) = await database.ReadAsync(
+            async snapshot =>
+                (await RiskBandTable.ReadSweptAsync(snapshot, fleetId), await OwnRiskTable.AnyAsync(snapshot, fleetId)),
+            stop
+        );
+        await QueueMovedStatesAsync(model, swept, stop);
+        if (!anyOwn || (last is not null && ModelAge.DriftBetween(last.Basis, model.Stored) == Drift.None))
+        {
+            return false;
+        }
+
+        await database.CommitAsync(transaction => OwnRiskTable.QueueAll(transaction, fleetId, ChangeKind.Sweep), stop);
+        return true;
+    }
+
     // One forecast for each distinct state. Its systems are read only if its risk has crossed a threshold.
-    private async Task QueueMovedStatesAsync(FleetModel model, CancellationToken stop)
+    private async Task QueueMovedStatesAsync(
+        FleetModel model,
+        Dictionary<ComponentSet, int> swept,
+        CancellationToken stop
+    )
     {
         int fleetId = model.Stored.Id;
         Dictionary<ComponentSet, int> bands = await Background.RunAsync(() => BandsOf(model)).WaitAsync(stop);
-        Dictionary<ComponentSet, int> swept = await database.ReadAsync(
-            snapshot => RiskBandTable.ReadSweptAsync(snapshot, fleetId),
-            stop
-        );
         Dictionary<ComponentSet, int> moved = bands.Except(swept).ToDictionary();
         if (moved.Count == 0)
         {
@@ -90,5 +111,5 @@ internal sealed class Sweeper(Database database, TimeProvider clock)
     }
 
     /// <param name="End">Null while its systems wait.</param>
-    private sealed record Sweep(StoredFleet Basis, long Start, long? End);
+    private sealed record Sweep(StoredFleet Basis, bool IsByState, long Start, long? End);
 }

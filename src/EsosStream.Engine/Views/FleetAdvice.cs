@@ -115,7 +115,6 @@ public sealed class FleetAdvice
     private string[] Likeliest(List<(string Name, ComponentSet Out, double? Risk)> impaired, int count)
     {
         bool bySet = impaired.DistinctBy(one => one.Out).Count() <= MostSets;
-        bool risksAreKept = !model.GoesByState;
         Dictionary<(Design, ulong), PlanItem> typical = [];
         double Benefit((string Name, ComponentSet Out, double? Risk) system)
         {
@@ -127,7 +126,7 @@ public sealed class FleetAdvice
             ) ??= RepairPlan
                 .BestFirst(RepairPlan.Of(model.Forecaster, "", new(design, system.Out, [], Fleet.Horizon), system.Out))
                 .First();
-            double own = risksAreKept && best.Before is > 0 and < 1 ? system.Risk / best.Before ?? 1 : 1;
+            double own = best.Before is > 0 and < 1 ? system.Risk / best.Before ?? 1 : 1;
             return (best.Benefit ?? (best.Before == 1 ? double.MaxValue : 0)) * own * Fleet.ConsequenceOf(system.Name);
         }
 

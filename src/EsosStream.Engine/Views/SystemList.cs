@@ -1,5 +1,6 @@
 using EsosStream.Engine.Fleets;
 using EsosStream.Monitoring.Effects;
+using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Reports;
 using EsosStream.Monitoring.Sources;
 using EsosStream.Monitoring.Timelines;
@@ -8,9 +9,12 @@ using EsosStream.Storage.Systems;
 
 namespace EsosStream.Engine.Views;
 
-/// <summary>A fleet's systems by falling risk; then those of unknown risk, then the stopped ones.</summary>
+/// <summary>A fleet's systems by the risk that alerts go by, falling; then those of unknown risk, then the stopped ones.</summary>
 internal sealed class SystemList(Database database, FleetModel model)
 {
+    /// <summary>Up to so many systems, times components and levels, a request can afford to forecast them all.</summary>
+    private const int SmallFleet = 8192;
+
     /// <param name="skip">
     /// The cursor is a position: risks drift, so one by value would skip or repeat whole states.
     /// </param>
@@ -29,15 +33,7 @@ internal sealed class SystemList(Database database, FleetModel model)
             cancellation
         );
         Page<SystemReport> page = Page.Of(rows, limit, Report, _ => skip + limit);
-        return page with
-        {
-            Items =
-            [
-                .. page
-                    .Items.OrderBy(system => system.Risk is null)
-                    .ThenByDescending(system => system.Risk?.Probability),
-            ],
-        };
+        return page with { Items = [.. SystemReport.RiskiestFirst(page.Items)] };
 
         SystemReport Report((SystemNow System, Standing Standing) row)
         {
@@ -73,34 +69,24 @@ internal sealed class SystemList(Database database, FleetModel model)
 
     private async Task<RankingRisks> RisksInAsync(Transaction snapshot)
     {
-        if (model.GoesByState)
-        {
-            return new(
-                RiskSource.ByState,
-                [
-                    .. model.RunningStates.Select(state =>
-                        ((long)state.OutSet.Mask, ProbabilityOf(state, standing: null))
-                    ),
-                ]
-            );
-        }
-
-        if (!model.IsSmall)
-        {
-            return new(RiskSource.LastJudged, []);
-        }
-
-        List<SystemNow> systems = [.. SystemScan.States(snapshot, model.Stored)];
-        IEnumerable<Standing> standings = await StandingsOfAsync(snapshot, systems);
+        Fleet fleet = model.Fleet;
+        bool forecastsAll =
+            !model.Sharing.IsOn && model.SystemCount * fleet.Components.Count * fleet.Design.Levels <= SmallFleet;
+        List<SystemNow> systems = forecastsAll
+            ? [.. SystemScan.States(snapshot, model.Stored).Where(system => system.State.IsExposed)]
+            : [];
+        IEnumerable<Standing> standings = forecastsAll ? await StandingsOfAsync(snapshot, systems) : [];
         return new(
-            RiskSource.BySystem,
-            [.. systems.Zip(standings, (system, standing) => (system.Id, ProbabilityOf(system.State, standing)))]
+            systems
+                .Zip(standings, (system, standing) => (system.Id, ProbabilityOf(system.State, standing)))
+                .ToDictionary(),
+            model.Sharing.Risks
         );
     }
 
     private Task<IEnumerable<Standing>> StandingsOfAsync(Transaction snapshot, List<SystemNow> systems) =>
         Standings.ReadAsync(snapshot, model, [.. systems.Select(system => (system.Id, system.Name))], model.AsOf);
 
-    private double? ProbabilityOf(SystemState state, Standing? standing) =>
-        model.Forecaster.Probability(state, model.AsOf, standing);
+    private double? ProbabilityOf(SystemState state, Standing standing) =>
+        model.Advisor.ForAlerts(state, model.AsOf, standing);
 }

@@ -12,6 +12,9 @@ public sealed record SystemAlerts(AlertState Down, AlertState RedundancyLost, Al
     internal static AlertName[] Names { get; } =
     [AlertName.SystemDown, AlertName.RedundancyLost, AlertName.SystemAtRisk, AlertName.WorkOverdue];
 
+    /// <summary>Those that are pending until a set time, their <see cref="ActiveAlert.Since"/>, and then are judged again.</summary>
+    public static IReadOnlyList<AlertName> Timed { get; } = [.. Names.Except([AlertName.SystemAtRisk])];
+
     internal AlertState this[AlertName name] =>
         name switch
         {

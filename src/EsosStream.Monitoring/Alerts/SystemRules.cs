@@ -55,10 +55,7 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
 
     public Assessment Assess(Advisor advisor, SystemState state, SystemAlerts current, Standing? standing = null)
     {
-        var assessment = new Assessment(
-            state.IsExposed ? advisor.ForAlerts(state, time.AsOf, standing) : null,
-            Risk: null
-        );
+        Assessment assessment = AssessBriefly(advisor, state, standing);
         SystemAlerts next = Next(state, current, assessment);
         bool announces = SystemAlerts.Names.Any(name => AlertChange.IsAnnounced(current[name], next[name]));
         return announces && state.Phase != Phase.Unseen
@@ -102,6 +99,10 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
         }
     }
 
+    /// <summary>All that decides <c>SystemAtRisk</c>, without the figures that a message carries.</summary>
+    internal Assessment AssessBriefly(Advisor advisor, SystemState state, Standing? standing) =>
+        new(state.IsExposed ? advisor.ForAlerts(state, time.AsOf, standing) : null, Risk: null);
+
     private SystemAlerts Next(SystemState state, SystemAlerts current, Assessment? assessment)
     {
         Condition condition = state.Condition;
@@ -133,7 +134,7 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
             : current.Next(Severity.Warning, late, Duration.Zero, time);
     }
 
-    private AlertState NextAtRisk(SystemState state, AlertState current, Assessment? assessment)
+    internal AlertState NextAtRisk(SystemState state, AlertState current, Assessment? assessment)
     {
         if (!state.IsExposed)
         {
@@ -146,7 +147,7 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
         }
 
         Severity? wanted = SeverityOf(fleet.Alerts, assessment.Probability, current.FiringSeverity);
-        return current.Next(wanted, state.OutSet, Duration.From(fleet.Alerts.For), time);
+        return current.Next(wanted, state.OutSet, fleet.DurationOf(fleet.Alerts.For), time);
     }
 
     private Risk? RiskWithoutForecast(SystemState state)

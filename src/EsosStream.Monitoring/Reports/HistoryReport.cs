@@ -16,14 +16,6 @@ public static class HistoryReport
 {
     private const int MostPlanItems = 1000;
 
-    /// <summary>Where a system stands in the list, from the bottom up.</summary>
-    private enum Tier
-    {
-        NoForecast,
-        UnknownRisk,
-        KnownRisk,
-    }
-
     /// <param name="forecasts">
     /// How many of the riskiest systems that are still up get their risk, with and without their consequences. Under
     /// ageing each takes time.
@@ -65,9 +57,11 @@ public static class HistoryReport
         Risk?[] risks = ForecastRiskiest(history, advisor, standings, forecasts, cancellation);
         SystemReport[] systems =
         [
-            .. standings
-                .Zip(risks, (standing, risk) => SystemReport.Of(fleet, standing.System, standing.State, risk, standing))
-                .OrderByDescending(Rank),
+            .. SystemReport.RiskiestFirst(
+                standings.Zip(risks, (standing, risk) =>
+                    SystemReport.Of(fleet, standing.System, standing.State, risk, standing)
+                )
+            ),
         ];
         return FleetReport.Compose(fleet, history.AsOf, tallies, fit.Baselines, analysis) with
         {
@@ -187,13 +181,4 @@ public static class HistoryReport
         );
         return risks;
     }
-
-    private static (Tier, double Probability, int Level) Rank(SystemReport system) =>
-        system switch
-        {
-            { Risk.Probability: { } probability } => (Tier.KnownRisk, probability, system.Level),
-            { State: Condition.Down } => (Tier.KnownRisk, 1, system.Level),
-            { Risk: not null } => (Tier.UnknownRisk, 0, system.Level),
-            _ => (Tier.NoForecast, 0, system.Level),
-        };
 }

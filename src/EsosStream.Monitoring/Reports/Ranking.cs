@@ -1,5 +1,3 @@
-using EsosStream.Monitoring.Timelines;
-
 namespace EsosStream.Monitoring.Reports;
 
 /// <summary>Ranks the systems of several fleets by their risks, each times its consequence.</summary>
@@ -39,6 +37,5 @@ public static class Ranking
     private static IEnumerable<(FleetReport Report, SystemReport System)> All(IReadOnlyList<FleetReport> reports) =>
         reports.SelectMany(report => report.Systems ?? [], (report, system) => (report, system));
 
-    private static double? Weight(SystemReport system) =>
-        (system.State == Condition.Down ? 1 : system.Risk?.Probability) * (system.Consequence ?? 1);
+    private static double? Weight(SystemReport system) => system.RankedRisk * (system.Consequence ?? 1);
 }

@@ -10,6 +10,13 @@ namespace EsosStream.Monitoring.Reports;
 /// <param name="Risk">Null when the system is stopped.</param>
 public sealed record SystemReport(string System, Condition State, int Level, IReadOnlyList<string> Out, Risk? Risk)
 {
+    /// <summary>
+    /// The risk that alerts and rankings go by, where that allows for repairs or for planned work ending. Absent where
+    /// they go by the risk's own probability.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public BoundedChance? RiskForAlerts { get; init; }
+
     /// <summary>How often it fails against a typical system, all else equal.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public BoundedRatio? Factor { get; init; }
@@ -37,9 +44,18 @@ public sealed record SystemReport(string System, Condition State, int Level, IRe
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public int? Rank { get; init; }
 
+    internal double? RankedRisk => State == Condition.Down ? 1 : RiskForAlerts?.Probability ?? Risk?.Probability;
+
+    /// <summary>Those that are down lead. Those of unknown risk come after the others, and the stopped ones last.</summary>
+    public static IOrderedEnumerable<SystemReport> RiskiestFirst(IEnumerable<SystemReport> systems) =>
+        systems.OrderByDescending(system =>
+            (system.State == Condition.Down, system.RankedRisk, system.Risk is not null, system.Level)
+        );
+
     public static SystemReport Of(Fleet fleet, string name, SystemState state, Risk? risk, Standing standing) =>
         new(name, state.Condition, Design.LevelOf(state.OutSet), state.OutNames(fleet), risk)
         {
+            RiskForAlerts = state.IsExposed ? risk?.ForAlerts(fleet.Alerts) : null,
             Factor = standing.Factor,
             Record = standing.Record,
             Consequence = fleet.ConsequenceOf(name) is not 1 and var consequence ? consequence : null,

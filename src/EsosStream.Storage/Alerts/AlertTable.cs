@@ -90,16 +90,20 @@ public static class AlertTable
     public static Task<List<Firing>> ShelvedPastAsync(Transaction transaction, int fleetId, DateTime now) =>
         ReadFiringWhereAsync(transaction, "shelved_until <= $2", fleetId, now);
 
-    /// <summary>Those in which a shelving has run out, or work has become overdue by the wall clock.</summary>
-    public static Task<List<string>> FleetsWithDueAsync(Transaction transaction, Instant now) =>
+    /// <summary>Those in which a shelving has run out, or the time of one of these alerts has come by the wall clock.</summary>
+    public static Task<List<string>> FleetsWithDueAsync(
+        Transaction transaction,
+        IEnumerable<AlertName> names,
+        Instant now
+    ) =>
         transaction.QueryAsync(
-            $"""
+            """
             SELECT name FROM fleets f WHERE id IN (SELECT fleet_id FROM alerts WHERE shelved_until <= $1) OR EXISTS (
                 SELECT FROM alerts
-                WHERE fleet_id = f.id AND message_id IS NULL AND since <= $2 AND name = {(int)AlertName.WorkOverdue}
+                WHERE fleet_id = f.id AND message_id IS NULL AND since <= $2 AND name = ANY($3)
             )
             """,
-            [now.ToUtc(), now.Ticks],
+            [now.ToUtc(), now.Ticks, names.Select(name => (short)name).ToArray()],
             row => row.GetString(0)
         );
 
@@ -132,7 +136,7 @@ public static class AlertTable
                     k(system_id, name, component, severity, since, out_mask, starts_at, at, body, trace, handling, until)
             ), published AS (
                 INSERT INTO messages (id, fleet_id, system_id, name, component, at, resolved, body, trace)
-                SELECT message_id, $1, system_id, name, component, at, severity IS NULL, body, trace FROM k
+                SELECT message_id, $1, system_id, name, component, at, starts_at IS NULL, body, trace FROM k
                 WHERE body IS NOT NULL
             ), queued AS (
                 INSERT INTO outbox (destination, message_id) SELECT d.name, message_id FROM destinations d, k
@@ -144,7 +148,8 @@ public static class AlertTable
             )
             INSERT INTO alerts (fleet_id, system_id, name, component, severity, since, out_mask, starts_at, message_id,
                                 handling, shelved_until)
-            SELECT $1, system_id, name, component, severity, since, out_mask, starts_at, message_id, handling, until
+            SELECT $1, system_id, name, component, severity, since, out_mask, starts_at,
+                   CASE WHEN starts_at IS NOT NULL THEN message_id END, handling, until
             FROM k WHERE severity IS NOT NULL
             ON CONFLICT (system_id, fleet_id, name, component) DO UPDATE
             SET (severity, since, out_mask, starts_at, message_id, handling, shelved_until)

@@ -67,25 +67,25 @@ public static class ChangeTable
             outSets?.Select(set => (long)set.Mask).ToArray()
         );
 
-    /// <summary>Queues the systems with an alert that has been pending since this time, unless they are held.</summary>
+    /// <summary>Queues the systems with one of these alerts pending since this time, unless they are held.</summary>
     public static void AddPending(
         Transaction transaction,
         int fleetId,
         ChangeKind kind,
-        AlertName name,
+        IEnumerable<AlertName> names,
         Instant since
     ) =>
         AddSelected(
             transaction,
             """
-            SELECT system_id id FROM alerts WHERE fleet_id = $1 AND message_id IS NULL AND since <= $3 AND name = $5
+            SELECT system_id id FROM alerts WHERE fleet_id = $1 AND message_id IS NULL AND since <= $3 AND name = ANY($5)
             AND NOT EXISTS (SELECT FROM changes WHERE fleet_id = $1 AND kind = $4 AND system_id = ANY(system_ids))
             """,
             fleetId,
             (short)kind,
             since.Ticks,
             (short)ChangeKind.Held,
-            (short)name
+            names.Select(name => (short)name).ToArray()
         );
 
     /// <summary>Reads the first rows, until they have <see cref="RowSize"/> systems. They stay in the queue.</summary>
@@ -183,7 +183,7 @@ public static class ChangeTable
     }
 
     /// <param name="values">The fleet's id, the kind, and what else the query takes.</param>
-    private static void AddSelected(Transaction transaction, string selectIds, params object?[] values) =>
+    internal static void AddSelected(Transaction transaction, string selectIds, params object?[] values) =>
         transaction.Enqueue(
             $"""
             {Insert} SELECT $1, $2, now(), now(), 0, array_agg(id), null

@@ -3,8 +3,8 @@ using EsosStream.Monitoring.Fleets;
 namespace EsosStream.Storage.Alerts;
 
 /// <summary>
-/// For each set of components out, the band of risk under which all its systems have been judged or queued. A set
-/// with no swept row has systems that were judged under different ones, or none.
+/// For each set of components out, the band of risk under which all its systems have been judged or queued, but for
+/// those in <see cref="OwnRiskTable"/>. A set with no swept row has systems that were judged under different ones.
 /// </summary>
 /// <remarks>
 /// A sweep commits <see cref="BeginSweep"/>, and then queues the systems and calls <see cref="FinishSweep"/>. A system
@@ -12,9 +12,6 @@ namespace EsosStream.Storage.Alerts;
 /// </remarks>
 public static class RiskBandTable
 {
-    /// <summary>Stands for the bands of systems that were each judged by a risk of their own.</summary>
-    public const int Mixed = -1;
-
     private const string Given = "unnest($2, $3) k(out_mask, band)";
 
     public static async Task<Dictionary<ComponentSet, int>> ReadSweptAsync(Transaction transaction, int fleetId)
@@ -46,14 +43,19 @@ public static class RiskBandTable
         );
 
     /// <summary>Notes that some systems were judged under these bands.</summary>
-    public static void RemoveOthers(Transaction transaction, int fleetId, Dictionary<ComponentSet, int> bands) =>
-        transaction.Enqueue(
-            $"""
-            DELETE FROM risk_bands b USING {Given}
-            WHERE b.fleet_id = $1 AND b.out_mask = k.out_mask AND b.band <> k.band
-            """,
-            Values(fleetId, bands)
-        );
+    public static void RemoveOthers(Transaction transaction, int fleetId, Dictionary<ComponentSet, int> bands)
+    {
+        if (bands.Count > 0)
+        {
+            transaction.Enqueue(
+                $"""
+                DELETE FROM risk_bands b USING {Given}
+                WHERE b.fleet_id = $1 AND b.out_mask = k.out_mask AND b.band <> k.band
+                """,
+                Values(fleetId, bands)
+            );
+        }
+    }
 
     /// <summary>Deletes the rows of sets that no system has out.</summary>
     public static void RemoveUnused(Transaction transaction, int fleetId) =>

@@ -15,13 +15,9 @@ public static class ListingTable
     {
         transaction.Enqueue("DELETE FROM listings WHERE fleet_id = $1", fleetId);
         transaction.Enqueue(
-            """
-            INSERT INTO listings (fleet_id, name, fails_at, body)
-            SELECT $1, name, nullif(fails_at, 0), body FROM unnest($2, $3, $4) k(name, fails_at, body)
-            """,
+            "INSERT INTO listings (fleet_id, name, body) SELECT $1, * FROM unnest($2, $3)",
             fleetId,
             Array.ConvertAll(listings, one => one.Name),
-            Array.ConvertAll(listings, one => one.FailsAt ?? 0),
             Array.ConvertAll(listings, one => one.ToJson())
         );
     }

@@ -117,8 +117,7 @@ internal sealed class EsosDb(DbContextOptions<EsosDb> options) : DbContext(optio
         model.Entity<CheckpointRow>().HasKey("SystemId", "Time");
         model.Entity<ProfileRow>().HasKey(row => row.SystemId);
         model.Entity<ProfileRow>().Property(row => row.SystemId).ValueGeneratedNever();
-        model.Entity<RiskRow>().HasKey(row => row.SystemId);
-        model.Entity<RiskRow>().Property(row => row.SystemId).ValueGeneratedNever();
+        model.Entity<RiskRow>().HasKey("FleetId", "SystemId");
     }
 
     private static void MapSources(ModelBuilder model)
@@ -139,6 +138,11 @@ internal sealed class EsosDb(DbContextOptions<EsosDb> options) : DbContext(optio
         model.Entity<ChangeRow>().HasIndex("FleetId", "Kind", "Id");
         model.Entity<RiskBandRow>().HasKey("FleetId", "OutMask");
         model.Entity<AlertRow>().HasKey("SystemId", "FleetId", "Name", "Component");
+        model
+            .Entity<AlertRow>()
+            .ToTable(table =>
+                table.HasCheckConstraint("ck_alerts_firing", "(starts_at IS NULL) = (message_id IS NULL)")
+            );
         model.Entity<AlertRow>().HasIndex("FleetId", "Since").HasFilter("message_id IS NULL");
         model.Entity<AlertRow>().HasIndex(row => row.ShelvedUntil).HasFilter("shelved_until IS NOT NULL");
         model.Entity<UserAction>().HasIndex("Fleet", "System");

@@ -61,9 +61,8 @@ internal sealed record SystemRow(
 );
 
 /// <summary>A system that the fleet file in force lists.</summary>
-/// <param name="FailsAt">Null unless it has a design of its own.</param>
 /// <param name="Body">A <see cref="Fleets.Listing"/>, as JSON.</param>
-internal sealed record ListingRow(int FleetId, string Name, int? FailsAt, string Body);
+internal sealed record ListingRow(int FleetId, string Name, string Body);
 
 /// <param name="Revision">Null for 0, which then takes no room.</param>
 internal sealed record EventRow(
@@ -169,8 +168,8 @@ internal sealed record TallyRow(
 /// <param name="Entered">The sum of the microseconds at which their open stretches began.</param>
 internal sealed record StateRow(int FleetId, Phase Phase, long OutMask, long Systems, decimal Entered);
 
-/// <summary>The last judged risk of a system in a fleet whose systems all differ, for sorting.</summary>
-internal sealed record RiskRow(long SystemId, double Probability);
+/// <summary>The last judged risk of a system that does not share that of its state.</summary>
+internal sealed record RiskRow(int FleetId, long SystemId, double Probability);
 
 /// <summary>Systems waiting to be judged.</summary>
 /// <param name="Since">When they began to wait.</param>

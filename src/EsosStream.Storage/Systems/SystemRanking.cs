@@ -1,23 +1,15 @@
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Timelines;
+using EsosStream.Storage.Alerts;
 using EsosStream.Storage.Fleets;
 
 namespace EsosStream.Storage.Systems;
 
-/// <summary>Where a ranking takes its risks from.</summary>
-public enum RiskSource
-{
-    /// <summary>Given, for each set of components that is out.</summary>
-    ByState,
-
-    /// <summary>Given, for each system's id.</summary>
-    BySystem,
-
-    /// <summary>Those that were stored when the systems were last judged.</summary>
-    LastJudged,
-}
-
-public sealed record RankingRisks(RiskSource Source, IReadOnlyList<(long Key, double? Probability)> Given);
+/// <summary>A system goes by the risk given for its id, else by its own when it was last judged, else by its state's.</summary>
+public sealed record RankingRisks(
+    IReadOnlyDictionary<long, double?> BySystem,
+    IReadOnlyDictionary<ComponentSet, double?> ByState
+);
 
 /// <param name="Search">Part of a name, in any case; empty for all.</param>
 public sealed record SystemFilter(string Search, Condition[] Conditions, long Skip, int Count)
@@ -29,69 +21,68 @@ public sealed record SystemFilter(string Search, Condition[] Conditions, long Sk
 /// <summary>A fleet's systems by falling risk; then those of unknown risk, then the stopped ones.</summary>
 public static class SystemRanking
 {
-    private const double UnknownRisk = -1;
-
-    // The join is skipped in a fleet whose systems all have its design.
-    private const string Listings = "LEFT JOIN listings l ON $3 AND l.fleet_id = $1 AND l.name = s.name";
-
     private static readonly string ConditionOfRow = $"""
         CASE WHEN s.phase = {(int)Phase.Stopped} THEN {(int)Condition.Stopped}
-             WHEN bit_count(s.out_mask::bit(64)) >= coalesce(l.fails_at, $2) THEN {(int)Condition.Down}
+             WHEN s.out_mask = ANY($2) OR s.id = ANY($3) THEN {(int)Condition.Down}
              WHEN s.out_mask <> 0 THEN {(int)Condition.Degraded}
              WHEN s.name = ANY($4) THEN {(int)Condition.Unknown}
              ELSE {(int)Condition.Healthy} END
         """;
 
     /// <summary>How many systems are in each condition. It reads them all.</summary>
-    public static Task<List<(Condition Condition, long Systems)>> CountAsync(
-        Transaction transaction,
+    public static async Task<List<(Condition Condition, long Systems)>> CountAsync(
+        Transaction snapshot,
         StoredFleet fleet,
         string[] inDoubt
-    ) =>
-        transaction.QueryAsync(
+    )
+    {
+        (long[] downSets, long[] downIds) = await FindDownAsync(snapshot, fleet);
+        return await snapshot.QueryAsync(
             $"""
-            SELECT {ConditionOfRow}, count(*) FROM systems s {Listings}
+            SELECT {ConditionOfRow}, count(*) FROM systems s
             WHERE s.fleet_id = $1 AND s.phase <> {(int)Phase.Unseen} GROUP BY 1
             """,
-            [fleet.Id, fleet.Fleet.Design.FailsAt, fleet.Fleet.OwnDesigns.Count > 0, inDoubt],
+            [fleet.Id, downSets, downIds, inDoubt],
             row => ((Condition)row.GetInt32(0), row.GetInt64(1))
         );
+    }
 
-    public static Task<List<SystemNow>> ReadAsync(
-        Transaction transaction,
+    public static async Task<List<SystemNow>> ReadAsync(
+        Transaction snapshot,
         StoredFleet fleet,
         RankingRisks risks,
         SystemFilter filter
     )
     {
-        string table =
-            risks.Source == RiskSource.LastJudged
-                ? "(SELECT system_id, probability FROM risks UNION ALL SELECT * FROM unnest($7, $8))"
-                : "unnest($7, $8)";
-        string key = risks.Source == RiskSource.ByState ? "s.out_mask" : "s.id";
-        return transaction.QueryAsync(
+        (long[] downSets, long[] downIds) = await FindDownAsync(snapshot, fleet);
+        return await snapshot.QueryAsync(
             $"""
-            SELECT s.id, s.name, s.fold FROM systems s {Listings} LEFT JOIN {table} r(key, risk) ON r.key = {key}
-            WHERE s.fleet_id = $1 AND s.phase <> {(int)Phase.Unseen} AND {ConditionOfRow} = ANY($10)
-                AND ($9 = '' OR strpos(lower(s.name COLLATE "default"), lower($9)) > 0)
+            SELECT s.id, s.name, s.fold FROM systems s
+            LEFT JOIN unnest($7, $8) given(id, risk) ON given.id = s.id
+            LEFT JOIN risks own ON own.fleet_id = $1 AND own.system_id = s.id
+            LEFT JOIN unnest($9, $10) shared(out_mask, risk) ON shared.out_mask = s.out_mask
+            WHERE s.fleet_id = $1 AND s.phase <> {(int)Phase.Unseen} AND {ConditionOfRow} = ANY($12)
+                AND ($11 = '' OR strpos(lower(s.name COLLATE "default"), lower($11)) > 0)
             ORDER BY
                 CASE {ConditionOfRow}
                     WHEN {(int)Condition.Down} THEN 2
                     WHEN {(int)Condition.Stopped} THEN -2
-                    ELSE coalesce(r.risk, {UnknownRisk}) END DESC,
+                    ELSE coalesce(given.risk, own.probability, shared.risk, {OwnRiskTable.Unknown}) END DESC,
                 bit_count(s.out_mask::bit(64)) DESC,
                 s.name
             OFFSET $5 LIMIT $6
             """,
             [
                 fleet.Id,
-                fleet.Fleet.Design.FailsAt,
-                fleet.Fleet.OwnDesigns.Count > 0,
+                downSets,
+                downIds,
                 filter.InDoubt,
                 filter.Skip,
                 filter.Count,
-                risks.Given.Select(risk => risk.Key).ToArray(),
-                risks.Given.Select(risk => risk.Probability ?? UnknownRisk).ToArray(),
+                risks.BySystem.Keys.ToArray(),
+                risks.BySystem.Values.Select(risk => risk ?? OwnRiskTable.Unknown).ToArray(),
+                risks.ByState.Keys.Select(set => (long)set.Mask).ToArray(),
+                risks.ByState.Values.Select(risk => risk ?? OwnRiskTable.Unknown).ToArray(),
                 filter.Search,
                 Array.ConvertAll(filter.Conditions, condition => (int)condition),
             ],
@@ -100,7 +91,7 @@ public static class SystemRanking
     }
 
     /// <summary>
-    /// Every system that is switched on and has something out, with its risk when it was last judged.
+    /// Every system that is switched on and has something out, with its own risk when it was last judged, if it had one.
     /// </summary>
     public static Task<List<(string Name, ComponentSet Out, double? Risk)>> ImpairedAsync(
         Transaction transaction,
@@ -108,8 +99,9 @@ public static class SystemRanking
     ) =>
         transaction.QueryAsync(
             $"""
-            SELECT name, out_mask, nullif(probability, {UnknownRisk}) FROM systems LEFT JOIN risks ON system_id = id
-            WHERE fleet_id = $1 AND phase = {(int)Phase.Running} AND out_mask <> 0
+            SELECT name, out_mask, nullif(probability, {OwnRiskTable.Unknown})
+            FROM systems s LEFT JOIN risks own ON own.fleet_id = $1 AND own.system_id = s.id
+            WHERE s.fleet_id = $1 AND phase = {(int)Phase.Running} AND out_mask <> 0
             """,
             [fleetId],
             row => (row.GetString(0), new ComponentSet((ulong)row.GetInt64(1)), row.GetFieldValue<double?>(2))
@@ -124,15 +116,25 @@ public static class SystemRanking
             row => row.GetString(0)
         );
 
-    /// <summary>The risks serve only to sort, so a move of under 1% is not written.</summary>
-    public static void StoreRisks(Transaction transaction, IReadOnlyList<(long SystemId, double? Probability)> risks) =>
-        transaction.Enqueue(
-            """
-            INSERT INTO risks (system_id, probability) SELECT id, risk FROM unnest($1, $2) k(id, risk)
-            WHERE coalesce(abs((SELECT probability FROM risks WHERE system_id = id) - risk) > 0.01 * abs(risk), true)
-            ON CONFLICT (system_id) DO UPDATE SET probability = excluded.probability
-            """,
-            risks.Select(risk => risk.SystemId).ToArray(),
-            risks.Select(risk => risk.Probability ?? UnknownRisk).ToArray()
-        );
+    /// <summary>
+    /// Asks the designs which systems are down. Most go by the set that is out; where designs disagree on a set, its
+    /// systems go by id.
+    /// </summary>
+    private static async Task<(long[] Sets, long[] Ids)> FindDownAsync(Transaction snapshot, StoredFleet stored)
+    {
+        Fleet fleet = stored.Fleet;
+        Design[] designs = [fleet.Design, .. fleet.OwnDesigns];
+        ILookup<bool, long> downInAll = (await TotalsTables.ReadStatesAsync(snapshot, stored.Id))
+            .Select(group => group.Out)
+            .Where(set => designs.Any(design => design.IsDown(set)))
+            .ToLookup(set => designs.All(design => design.IsDown(set)), set => (long)set.Mask);
+        List<(long Id, bool IsDown)> disputed = downInAll.Contains(false)
+            ? await snapshot.QueryAsync(
+                "SELECT id, name, out_mask FROM systems WHERE fleet_id = $1 AND out_mask = ANY($2)",
+                [stored.Id, downInAll[false].ToArray()],
+                row => (row.GetInt64(0), fleet.DesignOf(row.GetString(1)).IsDown(new((ulong)row.GetInt64(2))))
+            )
+            : [];
+        return ([.. downInAll[true]], [.. disputed.Where(system => system.IsDown).Select(system => system.Id)]);
+    }
 }

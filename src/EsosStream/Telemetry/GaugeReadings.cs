@@ -63,7 +63,7 @@ internal sealed class GaugeReadings
     [
         (
             "system_risk",
-            "The chance of going down within the horizon, by fleet and system, for the ten riskiest that are up."
+            "The chance of going down that alerts go by, by fleet and system, for the ten riskiest that are up."
         ),
         ("system_factor", "Failures against a typical system's, by fleet, system and estimate, for the five worst."),
     ];

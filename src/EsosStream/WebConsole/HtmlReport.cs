@@ -29,9 +29,9 @@ internal static class HtmlReport
         int In(Condition state) => systems.Count(system => system.State == state);
 
         // In a log that runs to failure most systems are down, and they would crowd out the ones still at risk.
-        IEnumerable<SystemReport> riskiest = systems
+        IEnumerable<SystemReport> riskiest = SystemReport
+            .RiskiestFirst(systems)
             .OrderBy(system => system.State is Condition.Down or Condition.Stopped)
-            .ThenByDescending(system => system.Risk?.Probability)
             .Take(MostSystems);
         return new
         {

@@ -108,7 +108,10 @@ public class AgendaTests
         Situation still = Calm with { LastSweep = new(Drift.None, Ms(1), Ago: Ms(9_000_000)) };
 
         Assert.Equal(RiskStep.Rest, Agenda.Next(still));
-        Assert.Equal(RiskStep.StartSweep, Agenda.Next(still with { GoesByState = true }));
+        Assert.Equal(
+            RiskStep.StartSweep,
+            Agenda.Next(still with { LastSweep = still.LastSweep! with { WasByState = true } })
+        );
     }
 
     private static TimeSpan Ms(int milliseconds) => TimeSpan.FromMilliseconds(milliseconds);

@@ -1,5 +1,8 @@
+using EsosStream.Engine.Judging;
+using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Storage.Alerts;
 using static EsosStream.Monitoring.Events.EventType;
 
 namespace EsosStream.Engine.Tests.Judging;
@@ -68,4 +71,39 @@ internal static class Examples
         components
             .Select(component => plant.Event(system, hour, Failed, component))
             .Prepend(plant.Event(system, 0, Started));
+
+    /// <summary>A job whose component stays out until it is reported back.</summary>
+    public static FleetEvent DueBack(this Plant plant, string system, string component, double from, double due)
+    {
+        FleetEvent removal = plant.Event(system, from, Removed, component);
+        return removal with { Event = removal.Event with { Until = Plant.At(due) } };
+    }
+
+    /// <summary>Sets the clock, lets the timers and the lanes catch up, and returns the messages.</summary>
+    public static async Task<List<Alert>> AtHourAsync(this Plant plant, double hour)
+    {
+        plant.Now = Plant.At(hour).ToUtc();
+        await new Timers(plant.Store, plant.Ingestor, new(plant.Store, plant), plant).StepAsync(default);
+        return await plant.JudgeAsync();
+    }
+
+    public static async Task<IReadOnlyList<Alert>> FiringAsync(this Plant plant) =>
+        (await plant.Database.ReadAsync(snapshot => new AlertList().FiringAsync(snapshot, null, 1000), default)).Items;
+
+    /// <summary>Null if it is not firing.</summary>
+    public static Task<Alert?> HandleAsync(
+        this Plant plant,
+        string? system,
+        AlertName name,
+        HandlingKind? kind,
+        TimeSpan? length = null
+    ) =>
+        new AlertDesk(plant.Store, plant).HandleAsync(
+            new(plant.Fleet, system, name, null),
+            kind,
+            length,
+            "Ann",
+            null,
+            default
+        );
 }

@@ -155,7 +155,10 @@ namespace EsosStream.Storage.Schema.Migrations
                         .HasDatabaseName("ix_alerts_fleet_id_since")
                         .HasFilter("message_id IS NULL");
 
-                    b.ToTable("alerts", (string)null);
+                    b.ToTable("alerts", null, t =>
+                        {
+                            t.HasCheckConstraint("ck_alerts_firing", "(starts_at IS NULL) = (message_id IS NULL)");
+                        });
                 });
 
             modelBuilder.Entity("EsosStream.Storage.Schema.AnalysisRow", b =>
@@ -640,10 +643,6 @@ namespace EsosStream.Storage.Schema.Migrations
                         .HasColumnType("text")
                         .HasColumnName("body");
 
-                    b.Property<int?>("FailsAt")
-                        .HasColumnType("integer")
-                        .HasColumnName("fails_at");
-
                     b.HasKey("FleetId", "Name")
                         .HasName("pk_listings");
 
@@ -961,6 +960,10 @@ namespace EsosStream.Storage.Schema.Migrations
 
             modelBuilder.Entity("EsosStream.Storage.Schema.RiskRow", b =>
                 {
+                    b.Property<int>("FleetId")
+                        .HasColumnType("integer")
+                        .HasColumnName("fleet_id");
+
                     b.Property<long>("SystemId")
                         .HasColumnType("bigint")
                         .HasColumnName("system_id");
@@ -969,7 +972,7 @@ namespace EsosStream.Storage.Schema.Migrations
                         .HasColumnType("double precision")
                         .HasColumnName("probability");
 
-                    b.HasKey("SystemId")
+                    b.HasKey("FleetId", "SystemId")
                         .HasName("pk_risks");
 
                     b.ToTable("risks", (string)null);

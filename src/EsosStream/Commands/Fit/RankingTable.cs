@@ -29,6 +29,7 @@ internal sealed class RankingTable(Sheet sheet, IReadOnlyList<FleetReport> repor
                 ["<Fleet", "<System", "<Out", "Risk", "95% bounds", "Within", "Consequence"],
                 shown.Select(one => Cells(one.Report, one.System))
             );
+            RiskTable.ExplainOrder(sheet, shown.Select(one => one.System));
         }
 
         if (down.Length > 0)

@@ -28,6 +28,7 @@ internal sealed class RiskTable(Sheet sheet, Fleet fleet, IReadOnlyList<SystemRe
         }
 
         ShowRows(shown);
+        ExplainOrder(sheet, shown);
         foreach (string reason in shown.Select(system => system.Risk?.Reason).OfType<string>().Distinct())
         {
             sheet.Say(reason);
@@ -49,6 +50,16 @@ internal sealed class RiskTable(Sheet sheet, Fleet fleet, IReadOnlyList<SystemRe
         if (down.Length > 0)
         {
             sheet.Say($"Already down: {Listed(down.Select(system => system.System), 5)}.");
+        }
+    }
+
+    public static void ExplainOrder(Sheet sheet, IEnumerable<SystemReport> shown)
+    {
+        if (shown.Any(system => system.RiskForAlerts is not null))
+        {
+            sheet.Say(
+                "The order is that of the risk which alerts go by, and that allows for repairs or for work ending."
+            );
         }
     }
 

@@ -42,14 +42,16 @@ export function meter(fleet, { probability, lower, upper }, detail) {
   );
 }
 
-function riskCell({ fleet, state, risk }) {
+function riskCell({ fleet, state, risk, riskForAlerts }) {
   if (state === "stopped" || state === "down") {
     return h("span.quiet", state === "down" ? "Down now" : "None while stopped");
   }
+  const shown = riskForAlerts ?? risk;
   return risk?.probability == null
     ? unknown(risk?.reason)
-    : meter(fleet, risk, [
-        `${range(risk.lower, risk.upper, percent)}, within ${duration(risk.horizon, fleet.timeUnit)}`,
+    : meter(fleet, shown, [
+        `${range(shown.lower, shown.upper, percent)}, within ${duration(risk.horizon, fleet.timeUnit)}`,
+        riskForAlerts && `; ${percent(risk.probability)} if nothing comes back`,
         risk.reason && [", ", h("abbr", { title: risk.reason }, "on thin data")],
       ]);
 }

@@ -6,7 +6,7 @@ import { duration, percent, range, share, spanUnit } from "../shared/format.js";
 import { empty, figures, notice, panel, table, unknown } from "../shared/widgets.js";
 import { meter, severityOf } from "../fleet/systems.js";
 
-export function riskPanel(fleet, { state, risk, curve, failsAt }) {
+export function riskPanel(fleet, { state, risk, riskForAlerts, curve, failsAt }) {
   const title = "Chance of going down";
   if (state === "stopped") {
     return panel(
@@ -24,9 +24,19 @@ export function riskPanel(fleet, { state, risk, curve, failsAt }) {
     return panel({ title }, empty("The risk is unknown", risk?.reason ?? "There is no forecast yet."));
   }
 
-  const severity = severityOf(fleet, risk.probability);
-  const milder = (label, chance) =>
-    chance && { label, value: percent(chance.probability), detail: range(chance.lower, chance.upper, percent) };
+  // Only the figure that alerts go by is held against the thresholds.
+  const judged = [risk.withRepairs, risk.asPlanned].find(
+    (chance) => chance && chance.probability === riskForAlerts?.probability,
+  );
+  const figure = (label, chance) => {
+    const severity = chance === (judged ?? risk) ? severityOf(fleet, chance.probability) : "low";
+    return {
+      label,
+      value: percent(chance.probability),
+      detail: `${range(chance.lower, chance.upper, percent)}${severity === "low" ? "" : `, ${severity} level`}`,
+      kind: severity === "low" ? null : severity,
+    };
+  };
   return panel(
     {
       title,
@@ -36,14 +46,9 @@ export function riskPanel(fleet, { state, risk, curve, failsAt }) {
     },
     risk.reason && notice("info", risk.reason),
     figures([
-      {
-        label: `Within ${duration(risk.horizon, fleet.timeUnit)}`,
-        value: percent(risk.probability),
-        detail: `${range(risk.lower, risk.upper, percent)}${severity === "low" ? "" : `, ${severity} level`}`,
-        kind: severity === "low" ? null : severity,
-      },
-      milder("With the usual repairs", risk.withRepairs),
-      milder("If work ends as planned", risk.asPlanned),
+      figure(`Within ${duration(risk.horizon, fleet.timeUnit)}`, risk),
+      risk.withRepairs && figure("With the usual repairs", risk.withRepairs),
+      risk.asPlanned && figure("If work ends as planned", risk.asPlanned),
       {
         label: "At the estimates",
         value: risk.atEstimates == null ? unknown() : percent(risk.atEstimates),

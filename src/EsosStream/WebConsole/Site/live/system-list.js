@@ -11,7 +11,7 @@ import { Paged, merged } from "./paged.js";
 const TYPING_MS = 200;
 
 // Unknown risks come after known ones, and stopped systems last.
-const rank = ({ risk }) => (risk ? (risk.probability ?? -1) : -2);
+const rank = ({ risk, riskForAlerts }) => (risk ? ((riskForAlerts ?? risk).probability ?? -1) : -2);
 
 export function systemList(fleets) {
   const filter = { search: "", state: "" };

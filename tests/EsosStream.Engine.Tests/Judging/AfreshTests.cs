@@ -1,0 +1,123 @@
+using EsosStream.Engine.Fleets;
+using EsosStream.Engine.Judging;
+using EsosStream.Monitoring.Alerts;
+using EsosStream.Monitoring.Effects;
+using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Reports;
+using EsosStream.Monitoring.Time;
+using EsosStream.Monitoring.Timelines;
+using EsosStream.Statistics.Baselines;
+using EsosStream.Storage.Alerts;
+using static EsosStream.Engine.Tests.Judging.Examples;
+using static EsosStream.Engine.Tests.Plant;
+
+namespace EsosStream.Engine.Tests.Judging;
+
+/// <summary>
+/// After any events, jobs, actions and passing time, the alerts are those that judging every system afresh would give.
+/// Afresh is from the events as they were sent, on a new model, with no queue, sweep, timer or shared forecast.
+/// </summary>
+public class AfreshTests
+{
+    private const int Steps = 40;
+
+    private static readonly Fleet Pumps = new("pumps", ["a", "b", "c"], failsAt: 2)
+    {
+        Since = At(0),
+        Systems = RandomShifts.Systems.ToHashSet(),
+        Alerts = new()
+        {
+            Settle = TimeSpan.Zero,
+            Horizon = 5,
+            Warning = 0.04,
+            Critical = 0.12,
+        },
+    };
+
+    private static readonly Dictionary<string, Fleet> Fleets = new()
+    {
+        ["alike"] = Pumps.Alike(),
+        ["on an event clock, with a wait"] = Pumps.Alike().Waiting(TimeSpan.FromHours(1)) with
+        {
+            Clock = FleetClock.Event,
+        },
+        ["with effects, assuming repairs"] = Pumps with { Alerts = Pumps.Alerts with { Assume = Assumption.Repairs } },
+        ["ageing, with standby and a smaller system"] = Pumps.Alike() with
+        {
+            Design = Pumps.Design with { FailsAt = 3, Duty = 2 },
+            Baselines = [.. Enumerable.Repeat(new BaselineSpec(new Weibull(1.5, 100)), 3)],
+            Specs = new Dictionary<string, SystemSpec> { ["s0"] = new() { Design = Pumps.Design } },
+        },
+    };
+
+    public static TheoryData<string, int> Cases => [.. Fleets.Keys.Select((kind, seed) => (kind, seed))];
+
+    [Theory]
+    [MemberData(nameof(Cases))]
+    public async Task The_alerts_are_those_of_judging_every_system_afresh(string kind, int seed)
+    {
+        await using Plant plant = await StartAsync(Fleets[kind]);
+        var shifts = new RandomShifts(plant, new(seed));
+        await shifts.BeginAsync();
+        for (int step = 0; step < Steps; step++)
+        {
+            await shifts.StepAsync();
+            await AssertAfreshAsync(plant, shifts.Sent);
+            await AssertPublishedAsync(plant);
+        }
+
+        IReadOnlyList<Alert> history = await plant.HistoryAsync();
+        Assert.Contains(history, alert => alert is { Name: AlertName.SystemAtRisk, Status: AlertStatus.Resolved });
+        Assert.Contains(history, alert => alert.Name == AlertName.WorkOverdue);
+    }
+
+    private static async Task AssertAfreshAsync(Plant plant, IEnumerable<FleetEvent> sent)
+    {
+        using var live = new LiveModel(plant.Store, plant.Fleet, plant);
+        FleetModel model = await live.CurrentAsync(forecasts: true, default);
+        var rules = new SystemRules(plant.Fleet, new(plant.Now.UtcDateTime, model.AsOf));
+        Dictionary<string, AlertedSystem> stored = await StoredAsync(plant);
+        foreach (string name in RandomShifts.Systems)
+        {
+            List<Event> events =
+            [
+                .. sent.Where(e => e.System == name && e.Event.Time <= Instant.From(plant.Now)).Select(e => e.Event),
+            ];
+            EventSet.Normalise(events);
+            Standing standing = model.Profiler.StandingOf(new(name, events), model.AsOf);
+
+            // Hysteresis and waits go on from the alerts as they are, so afresh there must be nothing left to change.
+            SystemAlerts alerts = stored[name].Alerts;
+            Assessment assessment = rules.Assess(model.Advisor, standing.State, alerts, standing);
+            AlertChange[] missed = [.. rules.Judge(name, standing.State, alerts, assessment)];
+            Assert.True(
+                missed.Length == 0,
+                $"At {plant.Now:O} {name} has {alerts}, a risk of {assessment.Probability}, and lacks {missed.FirstOrDefault()}"
+            );
+        }
+    }
+
+    /// <summary>The list, the stored states and the last message of each alert all say the same.</summary>
+    private static async Task AssertPublishedAsync(Plant plant)
+    {
+        IReadOnlyList<Alert> listed = await plant.FiringAsync();
+        IEnumerable<Alert> lastSaid = (await plant.HistoryAsync()).DistinctBy(alert => (alert.System, alert.Name));
+        Assert.Equal(
+            lastSaid.Where(alert => alert.Status == AlertStatus.Firing).Select(alert => alert.Id).Order(),
+            listed.Select(alert => alert.Id).Order()
+        );
+        Assert.Equal(listed.Count, await plant.CountAsync("alerts WHERE starts_at IS NOT NULL"));
+        Assert.DoesNotContain(listed, alert => alert.Handling?.Until <= plant.Now);
+    }
+
+    private static async Task<Dictionary<string, AlertedSystem>> StoredAsync(Plant plant)
+    {
+        long[] ids = [.. Enumerable.Range(1, 2 * RandomShifts.Systems.Length).Select(id => (long)id)];
+        Dictionary<long, AlertedSystem> systems = await plant.Database.ReadAsync(
+            snapshot => AlertTable.ReadSystemsAsync(snapshot, plant.Fleet, ids),
+            default
+        );
+        return systems.Values.ToDictionary(system => system.Name);
+    }
+}
