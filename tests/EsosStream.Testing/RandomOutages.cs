@@ -6,7 +6,7 @@ namespace EsosStream.Testing;
 public static class RandomOutages
 {
     /// <summary>
-    /// Gives some of a log's failures and removals ends, at the times of other events, and some events revisions.
+    /// Gives some of a log's failures, removals and stops ends, at the times of other events, and some events revisions.
     /// </summary>
     public static List<FleetEvent> Add(Random random, IReadOnlyList<FleetEvent> log)
     {
@@ -16,7 +16,7 @@ public static class RandomOutages
             bool isRevised = sent.Event.Type != EventType.Heartbeat && random.Next(4) == 0;
             Event e = sent.Event with { Revision = isRevised ? random.Next(3) : 0 };
             Instant end = log[random.Next(log.Count)].Event.Time;
-            if (e.Type is EventType.Failed or EventType.Removed && end >= e.Time)
+            if (e.Type is EventType.Failed or EventType.Removed or EventType.Stopped && end >= e.Time)
             {
                 e = e with { Until = end };
                 events.Add(sent with { Event = e.OwnEnd() });

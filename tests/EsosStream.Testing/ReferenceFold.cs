@@ -148,6 +148,7 @@ public static class ReferenceFold
         private readonly double[] ages = new double[fleet.Components.Count];
         private readonly List<int> componentsOut = [];
         private readonly List<Fact> open = [];
+        private readonly List<Fact> stops = [];
         private bool stopped;
         private double now;
 
@@ -274,6 +275,7 @@ public static class ReferenceFold
 
         private void Apply(Fact fact)
         {
+            stops.RemoveAll(_ => !stopped);
             switch (fact.Type)
             {
                 case EventType.Failed or EventType.Removed:
@@ -305,8 +307,9 @@ public static class ReferenceFold
                     break;
                 case EventType.Stopped:
                     stopped = true;
+                    stops.Add(fact);
                     break;
-                case EventType.Resumed:
+                case EventType.Resumed when fact.Until is null || stops.Max(stop => stop.Until) == fact.Time:
                     stopped = false;
                     break;
                 case EventType.Started:

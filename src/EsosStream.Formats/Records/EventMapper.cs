@@ -259,7 +259,7 @@ internal sealed class EventMapper
             return badEnd;
         }
 
-        if (end is null && type == EventType.Removed)
+        if (end is null && type is EventType.Removed or EventType.Stopped)
         {
             if (input.Times.ReadDue(record, time, Conventions, out Instant? due) is { } badDue)
             {
@@ -300,9 +300,9 @@ internal sealed class EventMapper
             return $"{future}; the outage was taken as still open";
         }
 
-        bool isOfComponent = start.Type is EventType.Failed or EventType.Removed && end.Elapsed == first.Fleet.Elapsed;
-        start = isOfComponent ? start with { Until = end.Instant } : start;
-        Event last = isOfComponent ? start.OwnEnd() : start with { Time = end.Instant, Type = ending, Age = 0 };
+        bool ownsEnd = mayBePlanned && end.Elapsed == first.Fleet.Elapsed;
+        start = ownsEnd ? start with { Until = end.Instant } : start;
+        Event last = ownsEnd ? start.OwnEnd() : start with { Time = end.Instant, Type = ending, Age = 0 };
         events.Add(first with { Event = start });
         events.Add(new(input.FleetAt(end), first.System, last));
         return null;
@@ -314,7 +314,7 @@ internal sealed class EventMapper
         bool isPlan = start.Type switch
         {
             EventType.Removed => hasEnd || start.Retracted || start.Until is not null,
-            EventType.Stopped => hasEnd || isOwn,
+            EventType.Stopped => hasEnd || isOwn || start.Retracted || start.Until is not null,
             _ => isOwn && Job.CanBePlanned(start),
         };
         if (FutureFault(time) is not { } fault || (isPlan && (isOwn || time.Instant <= Latest + FurthestPlan)))

@@ -5,6 +5,7 @@ namespace EsosStream.Formats.Records;
 /// <summary>
 /// An outage is written as two plain events, which any program can read. One number on each keeps them an outage:
 /// on the start the ticks of its end, and on the end -1 less twice the ticks of its length, and 1 less for a removal.
+/// Both events of a stop have the ticks of its end.
 /// </summary>
 internal static class OutageLink
 {
@@ -29,7 +30,7 @@ internal static class OutageLink
         }
 
         e = e with { Until = new(number) };
-        return e.Type is EventType.Failed or EventType.Removed
+        return e.Type is EventType.Failed or EventType.Removed or EventType.Stopped or EventType.Resumed
             && double.IsInteger(number)
             && number >= e.Time.Ticks
             && number < Largest;

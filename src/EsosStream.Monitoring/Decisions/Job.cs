@@ -23,7 +23,9 @@ public readonly record struct Job(Subject Subject, Instant From, Instant Until)
         e.Time > now
         && (
             e.IsOwnEnd
-            || e is { Type: EventType.Removed } and ({ Until: not null } or { Retracted: true })
+            || e
+                is { Type: EventType.Removed or EventType.Stopped or EventType.Resumed }
+                    and ({ Until: not null } or { Retracted: true })
             || e.Time > now + Duration.From(Skew)
         );
 

@@ -82,7 +82,10 @@ public readonly record struct Event(
 
     public Provenance Provenance { get; init; }
 
-    /// <summary>Of a failure or a removal: when the outage that it begins ends, if its record says so.</summary>
+    /// <summary>
+    /// When the outage or the stop that it begins ends, if its record says so. The <c>resumed</c> that such a record
+    /// gives has it too, which tells it from a report that the system runs.
+    /// </summary>
     public Instant? Until
     {
         get => hasUntil ? until : null;
@@ -99,12 +102,22 @@ public readonly record struct Event(
 
     public bool IsOwnEnd => endedType is not null;
 
+    /// <summary>Whether it is the end that the record of an outage or a stop gave.</summary>
+    public bool IsStatedEnd => IsOwnEnd || (Type == EventType.Resumed && hasUntil);
+
     /// <summary>
-    /// The repair that ends this outage. It differs from that of any other outage, so that retracting one leaves the
-    /// others their ends.
+    /// The event that ends this outage or stop. An outage's differs from that of any other, so that retracting one leaves
+    /// the others their ends.
     /// </summary>
     public Event OwnEnd() =>
-        (this with { Time = until, Type = EventType.Repaired, Until = null }).AsEndOf(new(Type, until - Time));
+        Type == EventType.Stopped
+            ? this with
+            {
+                Time = until,
+                Type = EventType.Resumed,
+                Age = 0,
+            }
+            : (this with { Time = until, Type = EventType.Repaired, Until = null }).AsEndOf(new(Type, until - Time));
 
     public Event AsEndOf(EndedOutage outage) => this with { Ends = outage };
 

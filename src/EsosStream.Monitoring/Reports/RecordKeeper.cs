@@ -27,6 +27,7 @@ internal readonly record struct ComponentOutage(Instant Since, OutageCause Cause
 
 /// <summary>A system's record up to some event, with all that is needed to go on from there.</summary>
 /// <param name="Outages">By component; null unless it is out.</param>
+/// <param name="WasDown">Whether the system is down, and that is in the totals already if it ever will be.</param>
 internal sealed record RecordSoFar(RecordTotals Totals, ComponentOutage?[] Outages, Instant? DownSince, bool WasDown)
 {
     public static RecordSoFar Blank(Fleet fleet) =>
@@ -59,8 +60,7 @@ internal sealed class RecordKeeper(Fleet fleet, RecordSoFar before) : TimelineOb
 
         FollowOutages(applied, outcome);
         totals.Failures += outcome is Outcome.Counted or Outcome.FailedToStart ? 1 : 0;
-        totals.Outages += state.IsDown && !wasDown && outcome != Outcome.Early ? 1 : 0;
-        wasDown = state.IsDown;
+        CountOutage(state, applied, outcome);
         totals.Down += Counted(state.At) - Counted(downSince ?? state.At);
         downSince = state.Condition == Condition.Down ? state.At : null;
     }
@@ -69,12 +69,37 @@ internal sealed class RecordKeeper(Fleet fleet, RecordSoFar before) : TimelineOb
     public SystemRecord ToRecord(Instant asOf) =>
         new(
             totals.Failures,
-            totals.Outages,
+            totals.Outages + (downSince is not null && !wasDown ? 1 : 0),
             fleet.InUnits(totals.Degraded),
             fleet.InUnits(totals.Down + (Counted(asOf) - Counted(downSince ?? asOf))),
             Mean(totals.Up, totals.Failures),
             Mean(totals.InRepair, totals.Repairs)
         );
+
+    // Jobs that meet end to start, or that begin or end with a stop, leave a system down only within one instant. So
+    // unless a failure began it, an outage counts once it has lasted.
+    private void CountOutage(SystemState state, Event applied, Outcome outcome)
+    {
+        if (!wasDown && downSince < state.At)
+        {
+            totals.Outages++;
+            wasDown = true;
+        }
+
+        if (!state.IsDown)
+        {
+            wasDown = false;
+        }
+        else if (outcome == Outcome.Early)
+        {
+            wasDown = true;
+        }
+        else if (!wasDown && applied.Type == EventType.Failed && state.Condition == Condition.Down)
+        {
+            totals.Outages++;
+            wasDown = true;
+        }
+    }
 
     private Instant Counted(Instant time) => Instant.Max(time, fleet.CountFrom ?? time);
 

@@ -78,6 +78,7 @@ public sealed record TimelineEntry(
                 Outcome.StillOut => $"{component} has an outage that this does not end.",
                 Outcome.AlreadyIn => $"{component} was not out.",
                 Outcome.AlreadyStopped => "The system was already stopped.",
+                Outcome.StillStopped => "The system has a stop that this does not end.",
                 Outcome.AlreadyRunning => "The system was already running.",
                 Outcome.FailedWhileStopped => "The system was stopped, so the failure is not counted.",
                 Outcome.FailedWhileDown => "The system was down, so the failure is not counted.",
@@ -107,7 +108,7 @@ public sealed record TimelineEntry(
                     state.OutNames(fleet)
                 )
                 {
-                    Until = applied.Until?.ToUtc(),
+                    Until = applied.IsStatedEnd ? null : applied.Until?.ToUtc(),
                     Revision = applied.Revision,
                     Assigned = applied.IsAssigned,
                     FailedToStart = outcome == Outcome.FailedToStart,

@@ -71,6 +71,9 @@ public sealed class SystemState
     /// <summary>The array is replaced, never changed.</summary>
     public BoundedOutage[] Bounded { get; set; } = [];
 
+    /// <summary>The latest end that the stops in force state; null if they state none, or it is not stopped.</summary>
+    public Instant? StoppedUntil { get; set; }
+
     public int OutCount => OutSet.Count;
 
     public ComponentSet InSet => Design.InSet(OutSet);
@@ -126,12 +129,17 @@ public sealed class SystemState
 
     // The order array is replaced, never changed, so copies can share it.
     public SystemState Copy() =>
-        new(Design, Phase, At, outOrder, KeepsAges ? [.. AgeTicks] : AgeTicks, Idle) { Bounded = Bounded };
+        new(Design, Phase, At, outOrder, KeepsAges ? [.. AgeTicks] : AgeTicks, Idle)
+        {
+            Bounded = Bounded,
+            StoppedUntil = StoppedUntil,
+        };
 
     public bool SameAs(SystemState other) =>
         Phase == other.Phase
         && At == other.At
         && Idle == other.Idle
+        && StoppedUntil == other.StoppedUntil
         && Out.SequenceEqual(other.Out)
         && Bounded.AsSpan().SequenceEqual(other.Bounded)
         && AgeTicks.AsSpan().SequenceEqual(other.AgeTicks);
@@ -188,9 +196,14 @@ public sealed class SystemState
         }
     }
 
+    internal void Stop(Instant? until) =>
+        (Phase, StoppedUntil) = (Phase.Stopped, until > StoppedUntil ? until : StoppedUntil ?? until);
+
+    internal void Resume() => (Phase, StoppedUntil) = (Phase.Running, null);
+
     internal void Start(Duration age)
     {
-        Phase = Phase.Running;
+        Resume();
         outOrder = [];
         OutSet = ComponentSet.Empty;
         Bounded = [];

@@ -203,10 +203,10 @@ public static class Timeline
 
             case EventType.Repaired when !state.IsOut(e.Component):
                 return Outcome.AlreadyIn;
-            case EventType.Stopped when state.Phase == Phase.Stopped:
-                return Outcome.AlreadyStopped;
             case EventType.Resumed when state.Phase == Phase.Running:
                 return Outcome.AlreadyRunning;
+            case EventType.Resumed when e.IsStatedEnd && state.StoppedUntil != e.Time:
+                return Outcome.StillStopped;
 
             case EventType.Failed:
                 return Outages.Begin(state, e) ?? OutcomeOfFailure(before, state.Phase);
@@ -221,10 +221,11 @@ public static class Timeline
                 state.Replace(e.Component);
                 return Outcome.Applied;
             case EventType.Stopped:
-                state.Phase = Phase.Stopped;
-                return Outcome.Applied;
+                Outcome outcome = state.Phase == Phase.Stopped ? Outcome.AlreadyStopped : Outcome.Applied;
+                state.Stop(e.Until);
+                return outcome;
             case EventType.Resumed:
-                state.Phase = Phase.Running;
+                state.Resume();
                 return Outcome.Applied;
             case EventType.Started:
                 state.Start(fleet.DurationOf(e.Age));

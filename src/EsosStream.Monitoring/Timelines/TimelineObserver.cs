@@ -42,6 +42,9 @@ public enum Outcome
 
     /// <summary>An outage has ended, and another is still open.</summary>
     StillOut,
+
+    /// <summary>The stated end of a stop, while another is in force or that one has been given another end.</summary>
+    StillStopped,
 }
 
 /// <summary>Sees a fold as it happens. The state it is shown goes on changing: copy what must last.</summary>

@@ -10,13 +10,18 @@ namespace EsosStream.Storage.Systems;
 /// The stored form of a <see cref="SystemFold"/>: its state, its last time, its anchor. A state is three bytes (phase,
 /// components out, ages), its time, the components that are out and the ages. If any are idle, the phase has its top
 /// bit set, and their mask follows. If any outages have known ends, it has the next bit set, and their count and
-/// each one's component, type and end come last. Numbers are little-endian.
+/// each one's component, type and end follow. If a stop has a known end, it has the third bit set, and that comes last.
+/// Numbers are little-endian.
 /// </summary>
 internal static class FoldCodec
 {
+    /// <summary>In SQL, whether a system's fold has an outage or a stop with a known end.</summary>
+    public static readonly string HasKnownEnds = $"get_byte(fold, 0) & {HasBounded | HasStopEnd} <> 0";
+
     private const int HeaderSize = 3;
     private const byte HasIdle = 0x80;
     private const byte HasBounded = 0x40;
+    private const byte HasStopEnd = 0x20;
     private const int OutageSize = 2 + sizeof(double);
     private const double NoLastTime = double.NegativeInfinity;
 
@@ -54,12 +59,16 @@ internal static class FoldCodec
         + state.Out.Length
         + (sizeof(double) * (1 + state.AgeTicks.Length))
         + (state.Idle.IsEmpty ? 0 : sizeof(ulong))
+        + (state.StoppedUntil is null ? 0 : sizeof(double))
         + (state.Bounded.Length == 0 ? 0 : sizeof(int) + (OutageSize * state.Bounded.Length));
 
     private static void Write(ref Span<byte> rest, SystemState state)
     {
         rest[0] = (byte)(
-            (byte)state.Phase | (state.Idle.IsEmpty ? 0 : HasIdle) | (state.Bounded.Length == 0 ? 0 : HasBounded)
+            (byte)state.Phase
+            | (state.Idle.IsEmpty ? 0 : HasIdle)
+            | (state.Bounded.Length == 0 ? 0 : HasBounded)
+            | (state.StoppedUntil is null ? 0 : HasStopEnd)
         );
         rest[1] = (byte)state.Out.Length;
         rest[2] = (byte)state.AgeTicks.Length;
@@ -81,6 +90,11 @@ internal static class FoldCodec
         if (state.Bounded.Length > 0)
         {
             Write(ref rest, state.Bounded);
+        }
+
+        if (state.StoppedUntil is { } until)
+        {
+            Write(ref rest, until.Ticks);
         }
     }
 
@@ -104,7 +118,8 @@ internal static class FoldCodec
 
     private static SystemState ReadState(ref ReadOnlySpan<byte> rest, Design design)
     {
-        var phase = (Phase)(rest[0] & ~(HasIdle | HasBounded));
+        var phase = (Phase)(rest[0] & ~(HasIdle | HasBounded | HasStopEnd));
+        bool hasStopEnd = (rest[0] & HasStopEnd) != 0;
         bool hasBounded = (rest[0] & HasBounded) != 0;
         bool hasIdle = (rest[0] & HasIdle) != 0;
         int outCount = rest[1];
@@ -121,7 +136,11 @@ internal static class FoldCodec
 
         var idle = new ComponentSet(hasIdle ? BinaryPrimitives.ReadUInt64LittleEndian(rest) : 0);
         rest = rest[(hasIdle ? sizeof(ulong) : 0)..];
-        return new(design, phase, at, outOrder, ages, idle) { Bounded = hasBounded ? ReadOutages(ref rest) : [] };
+        return new(design, phase, at, outOrder, ages, idle)
+        {
+            Bounded = hasBounded ? ReadOutages(ref rest) : [],
+            StoppedUntil = hasStopEnd ? new Instant(ReadDouble(ref rest)) : null,
+        };
     }
 
     private static BoundedOutage[] ReadOutages(ref ReadOnlySpan<byte> rest)
