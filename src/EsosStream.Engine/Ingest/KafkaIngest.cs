@@ -46,6 +46,9 @@ internal sealed class KafkaIngest(
     private readonly Intake intake = new(catalog);
     private readonly Routine writer = new("Ingest", health, blocks: true);
     private readonly SchemaWaits? schemas = registry is null ? null : new(registry, health);
+    private readonly bool mapsRecords = catalog
+        .Fleets.SelectMany(fleet => catalog.InputOf(fleet).All)
+        .Any(mapping => mapping.Fields.ContainsKey("record"));
     private IngestBatch batch = new();
     private IngestBatch lastBatch = new();
 
@@ -139,31 +142,48 @@ internal sealed class KafkaIngest(
             return;
         }
 
-        var decoded = new DecodedMessage(message.Value);
-        if (schemas is not null && SchemaId.Of(decoded.Value) is { } id)
+        // Other keys may begin as a schema id does by chance, as a number's bytes do.
+        byte[] value = message.Value;
+        bool keyHasSchema = schemas is not null && mapsRecords && (value.Length == 0 || SchemaId.Of(value) is not null);
+        DecodedMessage? key = keyHasSchema ? Decode(message.Key ?? [], message, stop) : new(message.Key ?? []);
+        if (key is null || Decode(value, message, stop) is not { } decoded)
         {
-            if (schemas.Find(id, out Task arrival, stop) is not { } schema)
-            {
-                consumer.Hold(message, until: arrival);
-                return;
-            }
-
-            decoded = schema.Decode(id, decoded.Value);
+            return;
         }
 
         var context = new MessageContext(now)
         {
             Topic = message.Topic,
-            Key = message.Key,
+            Key = message.Key is null ? null : key.Value.Value,
+            SentAt = message.SentAt(now),
+            Offset = message.Offset,
             Headers = message.Headers,
             DecodingFault = decoded.Fault,
+            HasTypes = decoded.HasTypes,
         };
         intake.Read(decoded.Value, context, batch, message, source => source.Origin);
-        batch.SentAt ??= message.SentAt(now);
+        batch.SentAt ??= context.SentAt;
         if (!batch.Marks.ContainsKey(message.Topic))
         {
             batch.Marks[message.Topic] = message.MarkFor(settings.Group);
         }
+    }
+
+    /// <summary>Null if the message must wait for the schema, and will then come again.</summary>
+    private DecodedMessage? Decode(byte[] bytes, ReceivedMessage message, CancellationToken stop)
+    {
+        if (schemas is null || SchemaId.Of(bytes) is not { } id)
+        {
+            return new(bytes);
+        }
+
+        if (schemas.Find(id, out Task arrival, stop) is { } schema)
+        {
+            return schema.Decode(id, bytes);
+        }
+
+        consumer.Hold(message, until: arrival);
+        return null;
     }
 
     // With a full batch in hand there is nothing to read for. Pausing throws away what was fetched, so it is for slow

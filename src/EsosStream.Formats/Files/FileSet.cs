@@ -75,6 +75,7 @@ internal sealed class FileSet(IReadOnlyList<string> paths, InputSettings setting
 
         bool sawUnixTime = false;
         string? small = null;
+        double order = 0;
         foreach (InputFile file in files)
         {
             foreach (ReaderThread reader in readers)
@@ -94,9 +95,13 @@ internal sealed class FileSet(IReadOnlyList<string> paths, InputSettings setting
             Lazy<NotationSurvey> survey = new(() =>
                 NotationSurvey.Of(SourceOf(file, mapper.Paths, fleets, Piece.Whole), mapper, cancellation)
             );
+            order = Math.Max(
+                order,
+                readers.Max(one => (one.Source as JsonSource)?.NextOrder) ?? mapper.DefaultRevision
+            );
             FileReading ReadPiece(Piece piece, ReaderThread reader)
             {
-                RecordSource source = SourceOf(file, reader.Mapper.Paths, fleets, piece);
+                RecordSource source = SourceOf(file, reader.Mapper.Paths, fleets, piece, order);
                 reader.Source = source;
                 var own = new ReadReport();
                 var reading = new FileReading(
@@ -154,9 +159,10 @@ internal sealed class FileSet(IReadOnlyList<string> paths, InputSettings setting
         InputFile file,
         FieldPaths fieldPaths,
         IReadOnlyList<Expectation> fleets,
-        Piece piece
+        Piece piece,
+        double order = 0
     ) =>
         file.Kind == FileKind.Json
-            ? new JsonSource(file, fieldPaths, piece)
+            ? new JsonSource(file, fieldPaths, piece, order)
             : new TableSource(file, fieldPaths, fleets, settings.Sheets, alone: files.Length == 1);
 }

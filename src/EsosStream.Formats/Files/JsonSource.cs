@@ -5,10 +5,16 @@ using EsosStream.Monitoring;
 namespace EsosStream.Formats.Files;
 
 /// <summary>The records of a JSON or JSON Lines file.</summary>
-internal sealed class JsonSource(InputFile file, FieldPaths paths, Piece piece) : RecordSource
+/// <param name="order">That of a change at the file's start, if it states none. Later lines replace earlier ones.</param>
+internal sealed class JsonSource(InputFile file, FieldPaths paths, Piece piece, double order)
+    : RecordSource,
+        IRecordTaker
 {
+    /// <summary>No row is shorter, so each has a place of its own.</summary>
+    private const int BytesPerPlace = 16;
+
     private readonly JsonRecords records = new(paths, UnreadFields.Sampled);
-    private readonly Envelopes envelopes = new(paths, UnreadFields.Sampled);
+    private IRecordSink? sink;
     private byte[] buffer = new byte[1 << 16];
     private long line = 1;
     private long ordinal;
@@ -34,8 +40,14 @@ internal sealed class JsonSource(InputFile file, FieldPaths paths, Piece piece) 
 
     public override string Part => "field";
 
+    /// <summary>The order of what follows the part that has been read.</summary>
+    public double NextOrder { get; private set; }
+
     public override void Read(IRecordSink sink, CancellationToken cancellation)
     {
+        this.sink = sink;
+        var envelopes = new Envelopes(paths, UnreadFields.Sampled, this);
+        long before = piece.Start;
         using Stream stream = file.OpenAsUtf8();
         if (piece.Start > 0)
         {
@@ -57,18 +69,9 @@ internal sealed class JsonSource(InputFile file, FieldPaths paths, Piece piece) 
             while (records.Next(buffer.AsSpan(0, length), ref position, final))
             {
                 ordinal++;
-                if (records.Fault is { } fault)
-                {
-                    sink.Refuse(fault);
-                }
-                else if (envelopes.Wraps(records.Fields))
-                {
-                    Open(buffer.AsSpan(records.Start..position), sink);
-                }
-                else
-                {
-                    sink.Take(records.Fields.Record);
-                }
+                var arrival = new Arrival(order, (before + records.Start) / BytesPerPlace);
+                envelopes.Open(records, buffer.AsSpan(records.Start..position), new(arrival));
+                item = 0;
             }
 
             if (position == 0 && !final)
@@ -80,7 +83,21 @@ internal sealed class JsonSource(InputFile file, FieldPaths paths, Piece piece) 
             counted = 0;
             buffer.AsSpan(position..length).CopyTo(buffer);
             length -= position;
+            before += position;
+            NextOrder = order + (before / BytesPerPlace) + 1;
         }
+    }
+
+    void IRecordTaker.Take(Record record, ReadOnlySpan<byte> json)
+    {
+        item += record != records.Fields.Record && records.Fields.List is not null ? 1 : 0;
+        sink!.Take(record);
+    }
+
+    void IRecordTaker.Refuse(string reason)
+    {
+        item += records is { Fault: null, Fields.List: not null } ? 1 : 0;
+        sink!.Refuse(reason);
     }
 
     private void GrowBuffer()
@@ -94,26 +111,6 @@ internal sealed class JsonSource(InputFile file, FieldPaths paths, Piece piece) 
         }
 
         Array.Resize(ref buffer, 2 * buffer.Length);
-    }
-
-    private void Open(ReadOnlySpan<byte> json, IRecordSink sink)
-    {
-        int step = records.Fields.List is null ? 0 : 1;
-        envelopes.Open(
-            json,
-            records.Fields,
-            record =>
-            {
-                item += step;
-                sink.Take(record);
-            },
-            reason =>
-            {
-                item += step;
-                sink.Refuse(reason);
-            }
-        );
-        item = 0;
     }
 
     private long CountLinesBefore()

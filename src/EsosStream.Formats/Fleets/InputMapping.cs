@@ -1,5 +1,6 @@
 using System.IO.Enumeration;
 using EsosStream.Formats.Records;
+using EsosStream.Formats.Schemas;
 
 namespace EsosStream.Formats.Fleets;
 
@@ -43,6 +44,9 @@ public sealed record InputMapping
     /// <summary>The type of records that give none.</summary>
     public string? Type { get; init; }
 
+    /// <summary>From a mapped column to Debezium's or Avro's name for its type, where messages do not say it.</summary>
+    public IReadOnlyDictionary<string, string> Schema { get; init; } = new Dictionary<string, string>();
+
     public string? TimeFormat { get; init; }
 
     public ClockChange ClockChange { get; init; }
@@ -82,6 +86,11 @@ public sealed record InputMapping
     /// <summary>Whether its tags are the names of columns or fields, since no field holds them.</summary>
     internal bool NamesAreTags =>
         Tags.Count > 0 && !FieldPaths.SourcesOf(this, "tag").Any() && !Constants.ContainsKey("tag");
+
+    internal LogicalType? DeclaredTypeOf(string field) =>
+        Schema.TryGetValue(Fields.GetValueOrDefault(field, field), out string? name)
+            ? LogicalType.Declared(name)
+            : null;
 
     internal bool IsFor(Origin origin) =>
         (origin.Topic is { } topic && Topics.Contains(topic))

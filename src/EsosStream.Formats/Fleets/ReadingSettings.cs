@@ -25,6 +25,7 @@ internal static class ReadingSettings
         };
         (string Key, JsonNode? Value)[] optional =
         [
+            ("schema", Sorted(input.Schema)),
             ("files", Sorted(input.Files)),
             ("list", input.List),
             ("where", Sorted(input.Where.ToDictionary(one => one.Key, one => Sorted(one.Value).ToJsonString()))),

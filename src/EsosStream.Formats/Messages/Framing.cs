@@ -23,11 +23,6 @@ internal static class Framing
     /// <param name="declared">A content type, or the name of a header that marks a registered schema.</param>
     public static string? Unreadable(ReadOnlySpan<byte> value, string? declared)
     {
-        if (value.IsEmpty)
-        {
-            return "the message is empty or a tombstone; to cancel an event, send it again with \"retracted\": true";
-        }
-
         if (value.Length > Limits.MessageBytes)
         {
             return $"the message is larger than {Limits.MessageBytes >> 20} MiB; send it in parts";

@@ -4,8 +4,17 @@ using System.Text;
 using System.Text.Json;
 using System.Text.Unicode;
 using EsosStream.Formats.Records;
+using EsosStream.Formats.Schemas;
 
 namespace EsosStream.Formats.Messages;
+
+/// <summary>Where an object stood before it was unwrapped. A mapping may name its fields with that path, or without.</summary>
+internal enum Nesting
+{
+    None,
+    Payload,
+    Row,
+}
 
 /// <summary>Fills a record from one JSON object in a single pass, and skips whatever no fleet reads.</summary>
 internal sealed class JsonFields(FieldPaths paths, int sampled)
@@ -14,14 +23,25 @@ internal sealed class JsonFields(FieldPaths paths, int sampled)
 
     private static readonly PathNode Unmapped = new("");
 
-    private readonly JsonReaderState start = new(new() { MaxDepth = Limits.Depth, AllowTrailingCommas = true });
-    private readonly bool[] spelledExactly = new bool[paths.Count];
+    /// <summary>By <see cref="Nesting"/>.</summary>
+    private static readonly string[][] Prefixes =
+    [
+        [],
+        ["payload."],
+        ["payload.", "after.", "payload.after."],
+    ];
 
-    // A mapping that reads the operation has its own idea of what each means.
-    private readonly bool followsChanges = !paths.Reads("op") && !paths.Reads("payload.op");
+    private readonly JsonReaderState start = new(JsonMembers.Options);
+    private readonly bool[] spelledExactly = new bool[paths.Count];
+    private readonly PathNode[][] nestedRoots =
+    [
+        .. Prefixes.Select(all => all.Select(prefix => NodeOf(paths, prefix)).OfType<PathNode>().ToArray()),
+    ];
     private readonly HashSet<string> names = [];
     private long count;
     private bool skipped;
+    private bool namesAreTags;
+    private Nesting nesting;
 
     public Record Record { get; } = new(paths.Count);
 
@@ -31,24 +51,38 @@ internal sealed class JsonFields(FieldPaths paths, int sampled)
     /// <summary>Whether it lies where a mapping says, and not just under a usual name.</summary>
     public bool ListIsStated { get; private set; }
 
-    /// <summary>Null unless the object is Debezium's envelope.</summary>
-    public ChangeEnvelope? Change { get; private set; }
+    /// <summary>Whether it has a member by which some envelope is known. If not, a second look is spared.</summary>
+    public bool MayBeEnvelope { get; private set; }
 
     /// <summary>Reads the object that the bytes begin with. Returns its length, or 0 if the bytes end first.</summary>
     /// <exception cref="JsonException">It is not JSON.</exception>
-    public int Read(ReadOnlySpan<byte> json)
+    public int Read(ReadOnlySpan<byte> json, Nesting nesting)
     {
         Record.Clear();
-        (List, ListIsStated, skipped) = (null, false, false);
+        (List, ListIsStated, MayBeEnvelope, skipped) = (null, false, false, false);
+        (this.nesting, namesAreTags) = (nesting, paths.NamesAreTags);
         var reader = new Utf8JsonReader(json, isFinalBlock: false, start);
-        if (!reader.Read() || !ReadMembers(ref reader, paths.Root, prefix: ""))
+        string prefix = nesting == Nesting.Payload && paths.TagsNamePayload ? "payload." : "";
+        if (!reader.Read() || !ReadMembers(ref reader, paths.Root, prefix))
         {
             return 0;
         }
 
+        namesAreTags = false;
+        foreach (PathNode root in nestedRoots[(int)nesting])
+        {
+            var again = new Utf8JsonReader(json, isFinalBlock: false, start);
+            again.Read();
+            ReadMembers(ref again, root, prefix);
+        }
+
         Record.Standard = Record[FieldPaths.Mapped].Text is "true";
-        int length = (int)reader.BytesConsumed;
-        Change = skipped && followsChanges ? ChangeEnvelope.Find(json[..length]) : null;
+        return (int)reader.BytesConsumed;
+    }
+
+    /// <summary>Once the object that was read has turned out to be a record.</summary>
+    public void LookAtUnread(ReadOnlySpan<byte> json)
+    {
         bool maySample = paths.HasTags && (paths.Finds(Record, Field.Tag) || !paths.Finds(Record, Field.Component));
         bool untyped =
             skipped
@@ -56,23 +90,40 @@ internal sealed class JsonFields(FieldPaths paths, int sampled)
             && !Record.Standard
             && !paths.Finds(Record, Field.Type)
             && !paths.Finds(Record, Field.Until);
-        if ((count++ < sampled || untyped) && List is null && Change is null)
+        if (!(count++ < sampled || untyped) || List is not null)
         {
-            LookAtUnread(json[..length], untyped);
+            return;
         }
 
-        return length;
-    }
-
-    private void LookAtUnread(ReadOnlySpan<byte> json, bool untyped)
-    {
-        List<(string Path, string Value)> unread = JsonLeaves.Of(json).FindAll(leaf => !paths.Reads(leaf.Path));
+        List<(string Path, string Value)> unread = JsonLeaves.Of(json).FindAll(leaf => !IsRead(leaf.Path));
         Record.StrayType = untyped ? unread.Find(leaf => paths.Signs.Denies(leaf.Path, leaf.Value)).Path : null;
         if (count <= sampled)
         {
             Record.Unread.AddRange(unread);
         }
     }
+
+    private static PathNode? NodeOf(FieldPaths paths, string prefix) =>
+        prefix
+            .Split('.', StringSplitOptions.RemoveEmptyEntries)
+            .Aggregate((PathNode?)paths.Root, (node, key) => node?.Find(Encoding.UTF8.GetBytes(key), out _));
+
+    private static bool MarksEnvelope(ReadOnlySpan<byte> key) =>
+        key.Length switch
+        {
+            2 => key.SequenceEqual("op"u8),
+            4 => key.SequenceEqual("__op"u8),
+            5 => key.SequenceEqual("after"u8),
+            7 => key.SequenceEqual("payload"u8),
+            9 => key.SequenceEqual("__deleted"u8) || key.SequenceEqual("partition"u8),
+            12 => key.SequenceEqual("iodebeziumop"u8),
+            _ => false,
+        };
+
+    private bool IsRead(string path) =>
+        path is "__deleted" or "__op"
+        || paths.Reads(path)
+        || Array.Exists(Prefixes[(int)nesting], prefix => paths.Reads(prefix + path));
 
     /// <param name="prefix">The path of this object, where the names of fields may be tags.</param>
     private bool ReadMembers(ref Utf8JsonReader reader, PathNode parent, string prefix)
@@ -90,7 +141,7 @@ internal sealed class JsonFields(FieldPaths paths, int sampled)
                 : Encoding.ASCII.GetBytes(index.ToString(CultureInfo.InvariantCulture));
             if (named && reader.ValueIsEscaped)
             {
-                key = Encoding.UTF8.GetBytes(Unescaped(ref reader));
+                key = Encoding.UTF8.GetBytes(JsonMembers.TextAt(ref reader));
             }
 
             PathNode? node = parent.Find(key, out bool exact);
@@ -100,12 +151,13 @@ internal sealed class JsonFields(FieldPaths paths, int sampled)
             }
 
             skipped |= node is null;
+            MayBeEnvelope |= parent == paths.Root && MarksEnvelope(key);
             if (node is { Slot: >= 0 })
             {
                 Keep(ref reader, node.Slot, exact);
             }
             else if (
-                paths.NamesAreTags
+                namesAreTags
                 && named
                 && reader.TokenType is not (JsonTokenType.StartObject or JsonTokenType.StartArray)
             )
@@ -140,7 +192,7 @@ internal sealed class JsonFields(FieldPaths paths, int sampled)
 
     private bool ReadNested(ref Utf8JsonReader reader, PathNode? node, string prefix, ReadOnlySpan<byte> key)
     {
-        if (paths.NamesAreTags && reader.TokenType == JsonTokenType.StartObject && prefix.Length <= Limits.NameLength)
+        if (namesAreTags && reader.TokenType == JsonTokenType.StartObject && prefix.Length <= Limits.NameLength)
         {
             return ReadMembers(ref reader, node ?? Unmapped, $"{prefix}{NameOf(key)}.");
         }
@@ -206,9 +258,18 @@ internal sealed class JsonFields(FieldPaths paths, int sampled)
             JsonTokenType.StartObject or JsonTokenType.StartArray => CellKind.Nested,
             _ => CellKind.Text,
         };
+        if (
+            reader.TokenType == JsonTokenType.StartObject
+            && Decimals.OfVariableScale(reader) is { IsEmpty: false } number
+        )
+        {
+            Record.Set(slot, number.Kind, number.Text);
+            return;
+        }
+
         if (kind is CellKind.Empty or CellKind.Nested || reader.ValueIsEscaped)
         {
-            Record.Set(slot, kind, kind == CellKind.Text ? Unescaped(ref reader) : "");
+            Record.Set(slot, kind, kind == CellKind.Text ? JsonMembers.TextAt(ref reader) : "");
             return;
         }
 
@@ -220,17 +281,5 @@ internal sealed class JsonFields(FieldPaths paths, int sampled)
         }
 
         Record.Commit(slot, kind, length);
-    }
-
-    private static string Unescaped(ref Utf8JsonReader reader)
-    {
-        try
-        {
-            return reader.GetString()!;
-        }
-        catch (InvalidOperationException)
-        {
-            return "\ufffd";
-        }
     }
 }

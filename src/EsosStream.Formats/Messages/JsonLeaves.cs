@@ -1,4 +1,6 @@
+using System.Runtime.InteropServices;
 using System.Text.Json;
+using EsosStream.Formats.Schemas;
 
 namespace EsosStream.Formats.Messages;
 
@@ -34,7 +36,11 @@ internal static class JsonLeaves
                 return;
             }
 
-            if (member.Value.ValueKind == JsonValueKind.Object)
+            if (DecimalIn(member.Value) is { } number)
+            {
+                leaves.Add((path, number));
+            }
+            else if (member.Value.ValueKind == JsonValueKind.Object)
             {
                 Gather(member.Value, $"{path}.", leaves);
             }
@@ -43,6 +49,17 @@ internal static class JsonLeaves
                 leaves.Add((path, Decoded(member.Value.ToString)?.Trim() ?? ""));
             }
         }
+    }
+
+    private static string? DecimalIn(JsonElement value)
+    {
+        var reader = new Utf8JsonReader(JsonMarshal.GetRawUtf8Value(value), JsonMembers.Options);
+        return
+            value.ValueKind == JsonValueKind.Object
+            && reader.Read()
+            && Decimals.OfVariableScale(reader) is { IsEmpty: false } number
+            ? number.Text.ToString()
+            : null;
     }
 
     // Broken Unicode in a field that nothing reads is no fault of the record.

@@ -15,7 +15,9 @@ internal sealed class JsonRecords(FieldPaths paths, int sampled = 0)
 {
     private static readonly SearchValues<byte> Between = SearchValues.Create(" \t\r\n,\u001e\u001a"u8);
 
-    private bool inArray;
+    private Nesting nesting;
+
+    public bool InArray { get; private set; }
 
     public JsonFields Fields { get; } = new(paths, sampled);
 
@@ -25,7 +27,7 @@ internal sealed class JsonRecords(FieldPaths paths, int sampled = 0)
     /// <summary>Why the last record is not a JSON object, or null if <see cref="Fields"/> holds it.</summary>
     public string? Fault { get; private set; }
 
-    public void Reset() => inArray = false;
+    public void Reset(Nesting nesting = Nesting.None) => (InArray, this.nesting) = (false, nesting);
 
     /// <summary>Moves past the next record. False if the bytes hold no further whole one.</summary>
     /// <param name="final">Whether no more bytes will follow.</param>
@@ -46,13 +48,13 @@ internal sealed class JsonRecords(FieldPaths paths, int sampled = 0)
             }
             else if (OpensOrClosesArray(json, position))
             {
-                inArray = rest[0] == '[';
+                InArray = rest[0] == '[';
                 position++;
             }
             else
             {
                 bool comment = rest[0] == '#' || rest.StartsWith("//"u8) || rest.StartsWith("```"u8);
-                int length = inArray && !comment ? ValueLength(rest, oneLine: true) : LineLength(rest);
+                int length = InArray && !comment ? ValueLength(rest, oneLine: true) : LineLength(rest);
                 if (length == rest.Length && !final)
                 {
                     return false;
@@ -67,11 +69,11 @@ internal sealed class JsonRecords(FieldPaths paths, int sampled = 0)
             }
         }
 
-        if (final && inArray)
+        if (final && InArray)
         {
             Start = position;
             Fault = "the JSON array is not closed, so its end may be missing";
-            inArray = false;
+            InArray = false;
             return true;
         }
 
@@ -82,8 +84,8 @@ internal sealed class JsonRecords(FieldPaths paths, int sampled = 0)
     private bool OpensOrClosesArray(ReadOnlySpan<byte> json, int position) =>
         json[position] switch
         {
-            (byte)'[' => !inArray || position == 0 || json[position - 1] == '\n',
-            (byte)']' => inArray,
+            (byte)'[' => !InArray || position == 0 || json[position - 1] == '\n',
+            (byte)']' => InArray,
             _ => false,
         };
 
@@ -93,7 +95,7 @@ internal sealed class JsonRecords(FieldPaths paths, int sampled = 0)
         bool cutOff = false;
         try
         {
-            if (Fields.Read(rest) is > 0 and int whole)
+            if (Fields.Read(rest, nesting) is > 0 and int whole)
             {
                 position += whole;
                 Fault = null;
@@ -111,14 +113,14 @@ internal sealed class JsonRecords(FieldPaths paths, int sampled = 0)
         // A record that starts on its brace's line is taken to end with that line; an
         // indented one runs to its closing brace.
         bool indented = rest[1..].TrimStart(" \t"u8) is [(byte)'\r' or (byte)'\n', ..];
-        int length = indented || inArray ? ValueLength(rest, oneLine: !indented) : LineLength(rest);
+        int length = indented || InArray ? ValueLength(rest, oneLine: !indented) : LineLength(rest);
         if (!final && (cutOff || length == rest.Length))
         {
             return false;
         }
 
         position += length;
-        inArray &= position < json.Length;
+        InArray &= position < json.Length;
         return true;
     }
 

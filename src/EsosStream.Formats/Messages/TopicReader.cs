@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Text;
+using System.Text.Json;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring.Decisions;
@@ -9,27 +10,31 @@ using EsosStream.Monitoring.Time;
 namespace EsosStream.Formats.Messages;
 
 /// <summary>Reads the messages of one origin.</summary>
-internal sealed class TopicReader
+internal sealed class TopicReader : IRecordTaker
 {
+    /// <summary>Of so many records, the fields that nothing reads are noted.</summary>
+    private const int Sampled = 200;
+
     private readonly EventMapper mapper;
     private readonly JsonRecords records;
     private readonly Envelopes envelopes;
     private readonly string? boundFleet;
-    private readonly int keySlot;
 
-    // Debezium follows each delete with a tombstone, which then says nothing new.
-    private bool expectsTombstones;
+    // Of the value at hand. An envelope is rejected once and whole, since its records need it. Reading the good ones
+    // again changes nothing.
+    private List<FleetEvent> events = [];
+    private string? firstFault;
+    private int faults;
+
+    // These may each cost an exception, so reading a message gives up after too many.
+    private int malformed;
 
     public TopicReader(FleetCatalog catalog, Origin origin)
     {
         mapper = new(catalog, origin);
-        records = new(mapper.Paths);
-        envelopes = new(mapper.Paths);
+        records = new(mapper.Paths, Sampled);
+        envelopes = new(mapper.Paths, Sampled, this);
         boundFleet = catalog.BoundTo(origin)?.Name;
-        keySlot = mapper.Paths.SlotOf(RecordRules.Key);
-        expectsTombstones = mapper.Inputs.Any(input =>
-            input.Fleet.Name == boundFleet && input.Fields.Maps(Field.Record)
-        );
     }
 
     public EventMapper Mapper => mapper;
@@ -41,82 +46,62 @@ internal sealed class TopicReader
         List<Rejection> rejections
     )
     {
-        if (value.IsEmpty && expectsTombstones)
-        {
-            mapper.Ignored++;
-            return;
-        }
-
-        string? declared = context.Headers is null ? null : DeclaredFormat(context.Headers);
-        if ((context.DecodingFault ?? Framing.Unreadable(value, declared)) is { } unreadable)
-        {
-            rejections.Add(new(value.ToArray(), unreadable, 0));
-            return;
-        }
-
+        (this.events, firstFault, faults, malformed) = (events, null, 0, 0);
         mapper.Fleets.Default = context.DefaultFleet ?? boundFleet;
-        string? key = keySlot == FieldPaths.NoSlot || context.Key is null ? null : KeyText(context.Key);
         mapper.Latest = Instant.From(context.Now + Job.Skew);
-        Record? attributes = context.Headers is null ? null : envelopes.FromHeaders(context.Headers);
-        records.Reset();
-        int start = Framing.PrefixLength(value);
-        int position = start;
-        int index = 0;
-        int rejected = 0;
-
-        // These may each cost an exception, so reading gives up after too many.
-        int malformed = 0;
-        for (; malformed <= Limits.RejectionsPerMessage && records.Next(value, ref position, final: true); index++)
+        Arrival arrival = ArrivalOf(context);
+        string? declared = context.Headers is null ? null : DeclaredFormat(context.Headers);
+        if (Envelopes.IsTombstone(value))
         {
-            ReadOnlySpan<byte> json = value[records.Start..position];
-            bool plain = records.Fault is null && !envelopes.Wraps(records.Fields);
-            records.Fields.Record.Envelope = attributes;
-            bool takesKey = key is not null && records.Fault is null && !records.Fields.Record.Has(keySlot);
-            if (takesKey)
-            {
-                records.Fields.Record.Set(keySlot, CellKind.Text, key);
-            }
-
-            expectsTombstones |= records.Fault is null && records.Fields.Change is not null;
-            int first = events.Count;
-            string? reason = plain
-                ? Explain(mapper.Read(records.Fields.Record, events))
-                : records.Fault ?? ReadEnvelope(json, events);
-            foreach (ref FleetEvent e in CollectionsMarshal.AsSpan(events)[first..])
-            {
-                e = e.Source?.Kind == SourceKind.Tag ? e with { Place = index } : e;
-            }
-
-            if (reason is null)
-            {
-                continue;
-            }
-
-            malformed += plain ? 0 : 1;
-            rejected++;
-            if (rejected <= Limits.RejectionsPerMessage)
-            {
-                json = takesKey ? Envelopes.WithKey(json, key!) : json;
-                ReadOnlySpan<byte> own = json.IsEmpty ? value : json;
-                byte[] payload =
-                    plain && attributes is not null ? envelopes.Structured(json, context.Headers!) : own.ToArray();
-                rejections.Add(new(payload, reason, index));
-            }
-            else if (rejected == Limits.RejectionsPerMessage + 1)
-            {
-                reason = $"the message has more than {Limits.RejectionsPerMessage} bad records; this is the rest of it";
-                rejections.Add(new(value[records.Start..].ToArray(), reason, index));
-            }
+            envelopes.OpenTombstone(new(arrival));
+        }
+        else if ((context.DecodingFault ?? Framing.Unreadable(value, declared)) is { } unreadable)
+        {
+            Refuse(unreadable);
+        }
+        else if (ReadRecords(value, context, arrival, rejections) == 0 && !IsArray(value))
+        {
+            Refuse("the message holds no JSON object");
         }
 
-        if (index == 0 && value[start..].TrimStart(Framing.WhiteSpace) is not [(byte)'[', ..])
+        if (firstFault is not null)
         {
-            rejections.Add(new(value.ToArray(), "the message holds no JSON object", 0));
+            rejections.Add(RejectionOf(value.ToArray(), 0, arrival));
         }
     }
 
-    // A longer one could name nothing, and would be copied into each rejection.
-    private static string KeyText(byte[] key) => Encoding.UTF8.GetString(key, 0, Math.Min(key.Length, Limits.KeyBytes));
+    public void Take(Record record, ReadOnlySpan<byte> json)
+    {
+        if (mapper.Read(record, events) is { } problem)
+        {
+            firstFault ??= $"{Names.Printable(problem.Column, 60)}: {problem.Reason}";
+            faults++;
+        }
+    }
+
+    public void Refuse(string reason)
+    {
+        firstFault ??= reason;
+        faults++;
+        malformed += faults == 1 ? 1 : 0;
+    }
+
+    public void PassOver() => mapper.Ignored++;
+
+    private static bool IsArray(ReadOnlySpan<byte> value) =>
+        value[Framing.PrefixLength(value)..].TrimStart(Framing.WhiteSpace) is [(byte)'[', ..];
+
+    private static Arrival ArrivalOf(MessageContext context) =>
+        context.Arrival is { } saved
+            ? Arrival.Parse(saved)
+            : new(Instant.From(context.SentAt ?? context.Now).Ticks, context.Offset)
+            {
+                Key = context.Key,
+                HasTypes = context.HasTypes,
+                FromDebezium =
+                    context.Headers?.Any(header => header.Key.StartsWith("__debezium.", StringComparison.Ordinal))
+                    == true,
+            };
 
     private static string? DeclaredFormat(IReadOnlyList<KeyValuePair<string, string>> headers) =>
         headers.Any(header => header.Key == "__value_schema_id")
@@ -125,23 +110,76 @@ internal sealed class TopicReader
                 .FirstOrDefault(header => header.Key.Equals("content-type", StringComparison.OrdinalIgnoreCase))
                 .Value;
 
-    private static string? Explain(Problem? problem) =>
-        problem is null ? null : $"{Names.Printable(problem.Column, 60)}: {problem.Reason}";
-
-    /// <summary>
-    /// An envelope is rejected once and whole, since its records need it. Reading the good ones again changes nothing.
-    /// </summary>
-    private string? ReadEnvelope(ReadOnlySpan<byte> json, List<FleetEvent> events)
+    /// <summary>An object with its message's key among its members, so that it can be sent again without that.</summary>
+    private static byte[] WithKey(ReadOnlySpan<byte> json, string key)
     {
-        string? first = null;
-        int count = 0;
-        void Refuse(string? reason)
+        string member = $"{{\"{RecordRules.Key}\":{JsonSerializer.Serialize(key)}";
+        bool isEmpty = json[1..].TrimStart(Framing.WhiteSpace) is [(byte)'}', ..];
+        return [.. Encoding.UTF8.GetBytes(isEmpty ? member : $"{member},"), .. json[1..]];
+    }
+
+    /// <summary>Returns how many values the message holds.</summary>
+    private int ReadRecords(
+        ReadOnlySpan<byte> value,
+        MessageContext context,
+        Arrival ofMessage,
+        List<Rejection> rejections
+    )
+    {
+        Record? attributes = context.Headers is null ? null : envelopes.CloudEvents.FromHeaders(context.Headers);
+        records.Reset();
+        int position = Framing.PrefixLength(value);
+        int index = 0;
+        int rejected = 0;
+        for (; malformed <= Limits.RejectionsPerMessage && records.Next(value, ref position, final: true); index++)
         {
-            first ??= reason;
-            count += reason is null ? 0 : 1;
+            ReadOnlySpan<byte> json = value[records.Start..position];
+            bool isObject = records.Fault is null;
+            string? key = isObject ? records.Fields.Record.SetKey(mapper.Paths, ofMessage.Key) : null;
+            bool needsAttributes = isObject && attributes is not null && !records.Fields.Record.IsCloudEvent;
+            Arrival arrival = ofMessage with { Place = ofMessage.Place + index };
+            int first = events.Count;
+            envelopes.Open(records, json, new(arrival, attributes));
+            foreach (ref FleetEvent e in CollectionsMarshal.AsSpan(events)[first..])
+            {
+                e = e.Source?.Kind == SourceKind.Tag ? e with { Place = index } : e;
+            }
+
+            if (firstFault is null)
+            {
+                continue;
+            }
+
+            if (++rejected <= Limits.RejectionsPerMessage)
+            {
+                json = key is null ? json : WithKey(json, key);
+                byte[] payload = needsAttributes
+                    ? envelopes.CloudEvents.Structured(json, context.Headers!)
+                    : (json.IsEmpty ? value : json).ToArray();
+                rejections.Add(RejectionOf(payload, index, arrival));
+            }
+            else if (rejected == Limits.RejectionsPerMessage + 1)
+            {
+                (firstFault, faults) = (
+                    $"the message has more than {Limits.RejectionsPerMessage} bad records; this is the rest of it",
+                    1
+                );
+                rejections.Add(RejectionOf(value[records.Start..].ToArray(), index, arrival));
+            }
+
+            (firstFault, faults) = (null, 0);
         }
 
-        envelopes.Open(json, records.Fields, record => Refuse(Explain(mapper.Read(record, events))), Refuse);
-        return count > 1 ? $"{first} (and {count - 1} more bad records in this envelope)" : first;
+        return index;
     }
+
+    private Rejection RejectionOf(byte[] payload, int index, Arrival arrival) =>
+        new(
+            payload,
+            faults > 1 ? $"{firstFault} (and {faults - 1} more bad records in this envelope)" : firstFault!,
+            index
+        )
+        {
+            Arrival = arrival.Save(),
+        };
 }

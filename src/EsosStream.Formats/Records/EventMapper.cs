@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using EsosStream.Formats.Fleets;
+using EsosStream.Formats.Messages;
 using EsosStream.Formats.Samples;
 using EsosStream.Formats.Times;
 using EsosStream.Monitoring.Decisions;
@@ -85,20 +86,7 @@ internal sealed class EventMapper
         }
 
         Problem? problem = ReadContent(record, input, events);
-        if (
-            problem is null
-            && record.Change is { ReplacesUnknown: true }
-            && !Paths.Finds(record.Envelope!, Field.System)
-        )
-        {
-            return new(
-                "before",
-                "the row was taken, but the update does not say what it replaces, so that may still stand; "
-                    + "map the table's key as input.fields.record"
-            );
-        }
-
-        return problem;
+        return record.Change is { } change ? change.WithoutKey(problem, record, input.Fields) : problem;
     }
 
     public FieldFault? ReadTime(Record record, FleetInput input, out ParsedTime time) =>
@@ -127,7 +115,9 @@ internal sealed class EventMapper
     private Problem? ReadVersion(Record record, Cell id, FleetInput input, List<FleetEvent> events)
     {
         FieldMap fields = input.Fields;
-        if (record.Change is not { IsGone: true } && !fields.Rules.Keeps(record))
+
+        // A row that a change moves out of the filter still replaces what it was.
+        if (!fields.Rules.Keeps(record, record.Change is null ? null : RowChange.NamesOrigin))
         {
             Ignored++;
             return null;

@@ -1,4 +1,5 @@
 using EsosStream.Formats.Fleets;
+using EsosStream.Formats.Schemas;
 using EsosStream.Monitoring.Events;
 
 namespace EsosStream.Formats.Records;
@@ -14,6 +15,7 @@ internal sealed class FieldMap
 
     private readonly InputMapping mapping;
     private readonly int[] slots;
+    private readonly LogicalType?[] declared;
     private readonly bool[] nameIsMapped;
     private readonly NameTable<EventType?> codes;
 
@@ -31,6 +33,7 @@ internal sealed class FieldMap
                 mapping.Fields.TryGetValue(field, out string? path) ? paths.SlotOf(path) : FieldPaths.NoSlot
             ),
         ];
+        declared = [.. FieldPaths.FieldNames.Select(mapping.DeclaredTypeOf)];
         int[] taken = [.. slots, .. mapping.Split.Keys.Select(paths.SlotOf)];
         nameIsMapped = [.. slots.Select((_, field) => taken.Contains(field))];
         codes = new(mapping.Types.Select(code => (code.Key, EventTypes.Parse(code.Value))));
@@ -40,7 +43,13 @@ internal sealed class FieldMap
 
     public RecordRules Rules { get; }
 
-    public Cell Get(Record record, Field field)
+    public Cell Get(Record record, Field field) =>
+        declared[(int)field] is { } type && !record.Standard ? type.Read(Find(record, field)) : Find(record, field);
+
+    /// <summary>Whether <c>input.schema</c> says what the field's values are.</summary>
+    public bool Declares(Field field) => declared[(int)field] is not null;
+
+    private Cell Find(Record record, Field field)
     {
         if (hasRules && !record.Standard && Rules.TryGet(record, field, out Cell given))
         {

@@ -57,7 +57,16 @@ internal sealed class FieldPaths
         Signs = new(mappings);
         NamesAreTags = mappings.Any(mapping => mapping.NamesAreTags);
         HasTags = mappings.Any(mapping => mapping.Tags.Count > 0);
+        TagsNamePayload = mappings
+            .SelectMany(mapping => mapping.Tags)
+            .Any(tag => tag.Match.StartsWith("payload.", StringComparison.Ordinal));
+        KeySlot = SlotOf(RecordRules.Key);
     }
+
+    public int KeySlot { get; }
+
+    /// <summary>Whether a tag's pattern begins outside Kafka Connect's wrapper.</summary>
+    public bool TagsNamePayload { get; }
 
     public TypeSigns Signs { get; }
 
@@ -96,6 +105,9 @@ internal sealed class FieldPaths
 
     /// <summary>The slot of a column or path, or <see cref="NoSlot"/>.</summary>
     public int SlotOf(string name) => slots.GetValueOrDefault(KeyOf(name), NoSlot);
+
+    /// <summary>Those from which some mapping takes a field, and last the field's own.</summary>
+    public IReadOnlyList<int> SlotsOf(Field field) => sources[(int)field];
 
     /// <summary>Whether a record has a field, under any fleet's name for it.</summary>
     public bool Finds(Record record, Field field)

@@ -1,3 +1,5 @@
+using EsosStream.Formats.Messages;
+
 namespace EsosStream.Formats.Records;
 
 /// <summary>What a record can say. Each is also the slot of the column or key that has its name.</summary>
@@ -28,13 +30,6 @@ internal enum Field
 /// <param name="Prefix">The path of the JSON object that holds it, with its dot; else empty.</param>
 internal readonly record struct OtherField(string Prefix, string Name, CellKind Kind, int Start, int Length);
 
-/// <summary>What a change-data envelope says of the row in it.</summary>
-/// <param name="IsGone">Whether this is the row as it was before the change.</param>
-/// <param name="ReplacesUnknown">
-/// Whether it is the result of an update that does not say what stood there before.
-/// </param>
-internal sealed record RowChange(double Revision, bool IsGone, bool ReplacesUnknown);
-
 /// <summary>
 /// The values of one JSON object or table row, by the slots of <see cref="FieldPaths"/>. It is filled again for each.
 /// </summary>
@@ -63,6 +58,8 @@ internal sealed class Record(int slots)
 
     /// <summary>The unread field that seems to hold the type of a JSON record.</summary>
     public string? StrayType { get; set; }
+
+    public int Slots => cells.Length;
 
     public bool PartOfRow => Column is not null;
 

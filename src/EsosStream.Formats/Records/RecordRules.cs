@@ -55,11 +55,12 @@ internal sealed class RecordRules
         return given;
     }
 
-    public bool Keeps(Record record)
+    /// <param name="only">Picks the filters to go by, by their fields' names.</param>
+    public bool Keeps(Record record, Predicate<string>? only = null)
     {
         foreach ((Source source, NameTable<bool> kept) in record.Standard ? [] : filters)
         {
-            if (!kept.TryFind(FilteredValue(record, source), out _))
+            if (only?.Invoke(source.Name) != false && !kept.TryFind(FilteredValue(record, source), out _))
             {
                 return false;
             }

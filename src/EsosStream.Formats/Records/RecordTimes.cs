@@ -1,4 +1,5 @@
 using System.Globalization;
+using EsosStream.Formats.Messages;
 using EsosStream.Formats.Times;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
@@ -12,25 +13,10 @@ internal sealed class RecordTimes(Fleet fleet, FieldMap fields)
     private readonly TimeReader times = new(fleet.TimeZone, fields.Mapping.TimeFormat, fields.Mapping.ClockChange);
     private readonly double? assumedSeconds = Lengths.WithUnits(fields.Mapping.AssumedDuration ?? "");
 
-    public FieldFault? ReadStart(Record record, Conventions conventions, out ParsedTime start)
-    {
-        Cell time = fields.Get(record, Field.Time);
-        Cell date = fields.Get(record, Field.Date);
-        if (!date.IsEmpty && time.Kind == CellKind.Absent)
-        {
-            return FieldFault.Of(Field.Date, times.Read(date, conventions, out start));
-        }
+    private UntypedValues Untyped => field ??= new(fields, times.Format, fleet.TimeZone == "UTC");
 
-        if (!date.IsEmpty && !time.IsEmpty && !StandsAlone(time, record))
-        {
-            return FieldFault.Of(
-                date.Kind == CellKind.Formula ? Field.Date : Field.Time,
-                ReadJoined(date, time, conventions, out start)
-            );
-        }
-
-        return FieldFault.Of(Field.Time, times.Read(AsWritten(time, record), conventions, out start));
-    }
+    public FieldFault? ReadStart(Record record, Conventions conventions, out ParsedTime start) =>
+        Untyped.Check(record, ReadStatedStart(record, conventions, out start));
 
     /// <param name="now">Null where records may lie in the future.</param>
     /// <param name="end">Null if the record is no outage, or one that is still open.</param>
@@ -45,12 +31,15 @@ internal sealed class RecordTimes(Fleet fleet, FieldMap fields)
     {
         if (ReadStatedEnd(record, start, now, conventions, out end) is { } fault)
         {
-            return fault;
+            return Untyped.Check(record, fault);
         }
 
         if (end is null && fields.Get(record, Field.Duration) is { IsBlank: false } length)
         {
-            return FieldFault.Of(Field.Duration, ReadLength(length, start, conventions, out end));
+            return Untyped.Check(
+                record,
+                FieldFault.Of(Field.Duration, ReadLength(length, start, conventions, out end))
+            );
         }
 
         if (
@@ -93,17 +82,19 @@ internal sealed class RecordTimes(Fleet fleet, FieldMap fields)
     /// <param name="revision">Null if the record gives none.</param>
     public FieldFault? ReadRevision(Record record, Conventions conventions, out double? revision)
     {
-        if (record.Change is not { } change)
+        // A row's own revision need not rise with each change, so in an envelope only the envelope's counts.
+        RowChange? change = record.Change;
+        Record source = change is { InEnvelope: true } ? record.Envelope! : record;
+        string? fault = ReadRevision(fields.Get(source, Field.Revision), conventions, out revision);
+        if (change is not null)
         {
-            return FieldFault.Of(
-                Field.Revision,
-                ReadRevision(fields.Get(record, Field.Revision), conventions, out revision)
+            // The row as it was goes just before the row as it is.
+            revision = Math.Max(
+                0,
+                (revision ?? change.Order) - (change is { InEnvelope: true, IsGone: true } ? 0.5 : 0)
             );
         }
 
-        // A row's own revision need not rise with each change, so only the envelope's counts.
-        string? fault = ReadRevision(fields.Get(record.Envelope!, Field.Revision), conventions, out revision);
-        revision = Math.Max(0, (revision ?? change.Revision) - (change.IsGone ? 0.5 : 0));
         return FieldFault.Of(Field.Revision, fault);
     }
 
@@ -143,6 +134,55 @@ internal sealed class RecordTimes(Fleet fleet, FieldMap fields)
         record.Standard && record.Has(FieldPaths.Mapped) && cell.Kind == CellKind.Text
             ? new(CellKind.Date, cell.Text)
             : cell;
+
+    private FieldFault? ReadStatedStart(Record record, Conventions conventions, out ParsedTime start)
+    {
+        Cell time = fields.Get(record, Field.Time);
+        Cell date = fields.Get(record, Field.Date);
+        if (!date.IsEmpty && time.Kind == CellKind.Absent)
+        {
+            return FieldFault.Of(Field.Date, times.Read(date, conventions, out start));
+        }
+
+        if (!date.IsEmpty && !time.IsEmpty && !StandsAlone(time, record))
+        {
+            return FieldFault.Of(
+                date.Kind == CellKind.Formula ? Field.Date : Field.Time,
+                ReadJoined(record, date, time, conventions, out start)
+            );
+        }
+
+        if (times.Read(AsWritten(time, record), conventions, out start) is { } fault)
+        {
+            return new(Field.Time, fault);
+        }
+
+        bool hasDate = !date.IsBlank && fields.Maps(Field.Date) && !record.Standard && !start.Elapsed;
+        return hasDate ? Contradiction(date, time, start.Instant, conventions) : null;
+    }
+
+    /// <summary>A whole time must fall on its date: in the fleet's zone, in UTC, or as it is written.</summary>
+    private FieldFault? Contradiction(Cell date, Cell time, Instant start, Conventions conventions)
+    {
+        DateTime? day = times.DayOf(date);
+        if (day is null)
+        {
+            if (times.Read(date, conventions, out ParsedTime midnight) is { } fault)
+            {
+                return new(Field.Date, fault);
+            }
+
+            day = midnight.Elapsed ? null : times.LocalDay(midnight.Instant);
+        }
+
+        return day == times.LocalDay(start) || day == start.ToUtc().Date || time.Text.StartsWith($"{day:yyyy-MM-dd}")
+            ? null
+            : new(
+                Field.Time,
+                $"{Names.Quote(time.Text)} reads as {start.ToUtc():yyyy-MM-dd HH:mm} UTC, which is not on its date, "
+                    + $"{Names.Quote(date.Text)}; if the time is right by itself, take 'date' out of input.fields"
+            );
+    }
 
     private bool StandsAlone(Cell time, Record record)
     {
@@ -219,7 +259,7 @@ internal sealed class RecordTimes(Fleet fleet, FieldMap fields)
         {
             return until.IsBlank
                 ? times.Read(date, conventions, out time)
-                : ReadJoined(date, until, conventions, out time);
+                : ReadJoined(record, date, until, conventions, out time);
         }
 
         if (start.Elapsed || !TimeOfDay.Resembles(until))
@@ -242,16 +282,16 @@ internal sealed class RecordTimes(Fleet fleet, FieldMap fields)
         }
 
         DateTime day = times.LocalDay(start.Instant);
-        string? fault = ReadJoined(DateCell(day), until, conventions, out time);
+        string? fault = ReadJoined(record, DateCell(day), until, conventions, out time);
         return fault is null && time.Instant < start.Instant
-            ? ReadJoined(DateCell(day.AddDays(1)), until, conventions, out time)
+            ? ReadJoined(record, DateCell(day.AddDays(1)), until, conventions, out time)
             : fault;
     }
 
     private static Cell DateCell(DateTime day) =>
         new(CellKind.Date, day.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture));
 
-    private string? ReadJoined(Cell date, Cell clock, Conventions conventions, out ParsedTime time)
+    private string? ReadJoined(Record record, Cell date, Cell clock, Conventions conventions, out ParsedTime time)
     {
         time = default;
         string joined = $"{date.Text} {clock.Text}";
@@ -269,11 +309,19 @@ internal sealed class RecordTimes(Fleet fleet, FieldMap fields)
         }
 
         Cell day = times.DayOf(date) is { } known ? DateCell(known) : new(date.Kind, WithoutMidnight(date.Text));
-        return times.Read(
+        string? fault = times.Read(
             new(day.Kind == CellKind.Date ? CellKind.Date : CellKind.Text, $"{day.Text} {spelled}"),
             conventions,
             out time
         );
+
+        // Debezium moves a time of day that has a zone to UTC, and leaves its date as it was.
+        if (fault is null && record.Change is not null && spelled.EndsWith('Z'))
+        {
+            time = new(time.Instant + Duration.From(time.Instant.ToUtc().Date - times.LocalDay(time.Instant)));
+        }
+
+        return fault;
     }
 
     // Databases with no type for a date alone write it with a time.

@@ -1,46 +1,28 @@
-using System.Numerics;
 using System.Text;
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using Avro;
+using EsosStream.Formats.Times;
 
 namespace EsosStream.Formats.Schemas;
 
-/// <summary>A union becomes its value, an enum its symbol, and a logical time ISO 8601.</summary>
+/// <summary>A union becomes its value, and an enum its symbol.</summary>
 internal sealed class AvroSchema : WireSchema
 {
-    private const int LongestDecimal = 64;
-    private const long Microsecond = 1000;
-    private const long Millisecond = 1000 * Microsecond;
-    private const long Day = TimeSpan.MillisecondsPerDay * Millisecond;
-
-    /// <summary>Avro's logical types, and the names by which Debezium marks the same.</summary>
-    private static readonly Dictionary<string, (long Nanoseconds, string Format)> Times = new()
-    {
-        ["date"] = (Day, TimeFormats.Day),
-        ["time-millis"] = (Millisecond, TimeFormats.Clock),
-        ["time-micros"] = (Microsecond, TimeFormats.Clock),
-        ["timestamp-millis"] = (Millisecond, TimeFormats.Utc),
-        ["timestamp-micros"] = (Microsecond, TimeFormats.Utc),
-        ["timestamp-nanos"] = (1, TimeFormats.Utc),
-        ["local-timestamp-millis"] = (Millisecond, TimeFormats.Local),
-        ["local-timestamp-micros"] = (Microsecond, TimeFormats.Local),
-        ["local-timestamp-nanos"] = (1, TimeFormats.Local),
-        ["io.debezium.time.Date"] = (Day, TimeFormats.Day),
-        ["io.debezium.time.Time"] = (Millisecond, TimeFormats.Clock),
-        ["io.debezium.time.MicroTime"] = (Microsecond, TimeFormats.Clock),
-        ["io.debezium.time.NanoTime"] = (1, TimeFormats.Clock),
-        ["io.debezium.time.Timestamp"] = (Millisecond, TimeFormats.Local),
-        ["io.debezium.time.MicroTimestamp"] = (Microsecond, TimeFormats.Local),
-        ["io.debezium.time.NanoTimestamp"] = (1, TimeFormats.Local),
-    };
+    private const string LogicalName = "esos.logicalType";
+    private const int DurationBytes = 12;
 
     private readonly Schema root;
+    private readonly Dictionary<Schema, LogicalType> types = new(ReferenceEqualityComparer.Instance);
 
     public AvroSchema(IReadOnlyList<SchemaText> texts)
     {
         var names = new SchemaNames();
-        root = texts.Select(text => Schema.Parse(text.Text, names)).ToArray()[^1];
+        root = texts.Select(text => Schema.Parse(WithoutLogicalTypes(text.Text), names)).ToArray()[^1];
+        FindTypes(root, inTableRow: false, seen: new(ReferenceEqualityComparer.Instance));
     }
+
+    private protected override bool StatesTypes => true;
 
     private protected override void Write(ReadOnlySpan<byte> body, Utf8JsonWriter json)
     {
@@ -52,9 +34,75 @@ internal sealed class AvroSchema : WireSchema
         }
     }
 
-    private static void Write(Schema schema, ref WireReader reader, Utf8JsonWriter json)
+    /// <summary>
+    /// The parser refuses a logical type that it finds invalid, where Avro's specification says to ignore it. Under
+    /// another name it is a property like any other.
+    /// </summary>
+    private static string WithoutLogicalTypes(string text)
     {
-        RequireRoom(json);
+        if (text.TrimStart() is not ['{' or '[', ..])
+        {
+            return text;
+        }
+
+        JsonNode schema = JsonNode.Parse(text, null, new() { MaxDepth = 4 * Limits.Depth })!;
+        Rename(schema);
+        return schema.ToJsonString(new() { MaxDepth = 4 * Limits.Depth });
+
+        static void Rename(JsonNode? node)
+        {
+            if (node is JsonObject type && type.Remove("logicalType", out JsonNode? name))
+            {
+                type[LogicalName] = name;
+            }
+
+            foreach (JsonNode? part in (node as JsonObject)?.Select(member => member.Value) ?? node as JsonArray ?? [])
+            {
+                Rename(part);
+            }
+        }
+    }
+
+    private static string? Property(Schema schema, string name) => schema.GetProperty(name)?.Trim('"');
+
+    private static T Choose<T>(IList<T> choices, long index) =>
+        index >= 0 && index < choices.Count
+            ? choices[(int)index]
+            : throw new FormatException($"it picks number {index} of {choices.Count} choices");
+
+    private void FindTypes(Schema schema, bool inTableRow, HashSet<Schema> seen)
+    {
+        string? connectName = Property(schema, "connect.name");
+        string? scale = Property(schema, "scale");
+        if ((LogicalType.Named(connectName, scale, inTableRow) ?? OwnTypeOf(schema, scale)) is { } type)
+        {
+            types[schema] = type;
+        }
+
+        IEnumerable<Schema> parts = schema switch
+        {
+            RecordSchema record when seen.Add(record) => record.Fields.Select(field => field.Schema),
+            UnionSchema union => union.Schemas,
+            ArraySchema array => [array.ItemSchema],
+            MapSchema map => [map.ValueSchema],
+            _ => [],
+        };
+        foreach (Schema part in parts)
+        {
+            FindTypes(part, inTableRow || LogicalType.NamesTableRow(connectName), seen);
+        }
+    }
+
+    // A time's logical type is invalid on anything but an integer.
+    private static LogicalType? OwnTypeOf(Schema schema, string? scale) =>
+        LogicalType.Named(Property(schema, LogicalName), scale) is { } type
+        && (type.Kind == LogicalKind.Decimal || schema.Tag is Schema.Type.Int or Schema.Type.Long)
+            ? type
+            : null;
+
+    private void Write(Schema schema, ref WireReader reader, Utf8JsonWriter json)
+    {
+        json.RequireRoom();
         switch (schema)
         {
             case RecordSchema record:
@@ -83,23 +131,17 @@ internal sealed class AvroSchema : WireSchema
                 WriteItems(map.ValueSchema, hasKeys: true, ref reader, json);
                 json.WriteEndObject();
                 break;
-            case LogicalSchema logical:
-                WriteLogical(logical, ref reader, json);
+            case FixedSchema { Size: DurationBytes } when Property(schema, LogicalName) == "duration":
+                (uint months, uint days, uint milliseconds) = (reader.Fixed32(), reader.Fixed32(), reader.Fixed32());
+                json.Write(LogicalType.Seconds(Lengths.OfInterval(months, days, milliseconds / 1000m)));
                 break;
             default:
-                WritePlain(schema, Property(schema, "connect.name"), ref reader, json);
+                WritePlain(schema, types.GetValueOrDefault(schema), ref reader, json);
                 break;
         }
     }
 
-    private static T Choose<T>(IList<T> choices, long index) =>
-        index >= 0 && index < choices.Count
-            ? choices[(int)index]
-            : throw new FormatException($"it picks number {index} of {choices.Count} choices");
-
-    private static string? Property(Schema schema, string name) => schema.GetProperty(name)?.Trim('"');
-
-    private static void WriteItems(Schema item, bool hasKeys, ref WireReader reader, Utf8JsonWriter json)
+    private void WriteItems(Schema item, bool hasKeys, ref WireReader reader, Utf8JsonWriter json)
     {
         for (long count = reader.Zigzag(); count != 0; count = reader.Zigzag())
         {
@@ -121,33 +163,7 @@ internal sealed class AvroSchema : WireSchema
         }
     }
 
-    private static void WriteLogical(LogicalSchema schema, ref WireReader reader, Utf8JsonWriter json)
-    {
-        if (schema is { LogicalTypeName: "decimal", BaseSchema.Tag: Schema.Type.Bytes or Schema.Type.Fixed })
-        {
-            ReadOnlySpan<byte> digits = BytesOf(schema.BaseSchema, ref reader);
-            int scale = int.TryParse(Property(schema, "scale"), out int stated) ? stated : 0;
-            WriteNumber(
-                json,
-                digits.Length > LongestDecimal
-                    ? double.NaN
-                    : (double)new BigInteger(digits, isBigEndian: true) / Math.Pow(10, scale)
-            );
-        }
-        else if (schema.BaseSchema is PrimitiveSchema)
-        {
-            WritePlain(schema.BaseSchema, schema.LogicalTypeName, ref reader, json);
-        }
-        else
-        {
-            Write(schema.BaseSchema, ref reader, json);
-        }
-    }
-
-    private static ReadOnlySpan<byte> BytesOf(Schema schema, scoped ref WireReader reader) =>
-        reader.Take(schema is FixedSchema sized ? sized.Size : reader.Zigzag());
-
-    private static void WritePlain(Schema schema, string? meaning, ref WireReader reader, Utf8JsonWriter json)
+    private static void WritePlain(Schema schema, LogicalType? type, ref WireReader reader, Utf8JsonWriter json)
     {
         switch (schema.Tag)
         {
@@ -157,23 +173,20 @@ internal sealed class AvroSchema : WireSchema
             case Schema.Type.Boolean:
                 json.WriteBooleanValue(reader.Take(1)[0] != 0);
                 break;
-            case Schema.Type.Int or Schema.Type.Long when Times.TryGetValue(meaning ?? "", out var time):
-                WriteTime(json, (Int128)reader.Zigzag() * time.Nanoseconds / TimeSpan.NanosecondsPerTick, time.Format);
-                break;
             case Schema.Type.Int or Schema.Type.Long:
-                json.WriteNumberValue(reader.Zigzag());
+                json.Write(reader.Zigzag(), type);
                 break;
             case Schema.Type.Float:
-                WriteNumber(json, BitConverter.UInt32BitsToSingle(reader.Fixed32()));
+                json.WriteFloat(BitConverter.UInt32BitsToSingle(reader.Fixed32()));
                 break;
             case Schema.Type.Double:
-                WriteNumber(json, BitConverter.UInt64BitsToDouble(reader.Fixed64()));
+                json.Write(BitConverter.UInt64BitsToDouble(reader.Fixed64()), type);
                 break;
             case Schema.Type.String:
-                WriteText(json, BytesOf(schema, ref reader));
+                json.WriteText(reader.Take(reader.Zigzag()), type);
                 break;
             default:
-                json.WriteBase64StringValue(BytesOf(schema, ref reader));
+                json.WriteBytes(reader.Take(schema is FixedSchema sized ? sized.Size : reader.Zigzag()), type);
                 break;
         }
     }

@@ -6,12 +6,16 @@ using Kind = Google.Protobuf.Reflection.FieldDescriptorProto.Type;
 namespace EsosStream.Formats.Schemas;
 
 /// <summary>
-/// Fields go by their names in the .proto file. An enum becomes its name, a timestamp ISO 8601, and a wrapper
-/// its value.
+/// Fields go by their names in the .proto file. An enum becomes its name, and a wrapper its value.
 /// </summary>
 internal sealed class ProtobufSchema(IReadOnlyList<SchemaText> texts) : WireSchema
 {
+    private const int MostFields = 1_000_000;
     private const string WellKnown = ".google.protobuf.";
+
+    private static readonly LogicalType Instant = new(LogicalKind.Instant);
+    private static readonly LogicalType TimeOfDay = new(LogicalKind.TimeOfDay);
+    private static readonly LogicalType Length = new(LogicalKind.Length);
 
     private readonly ProtobufTypes types = new(texts);
 
@@ -33,7 +37,7 @@ internal sealed class ProtobufSchema(IReadOnlyList<SchemaText> texts) : WireSche
             path.Add(reader.Zigzag());
         }
 
-        WriteMessage(types.At(path.Count > 0 ? path : [0]), reader.Rest, json);
+        WriteMessage(types.At(path.Count > 0 ? path : [0]), FieldsOf(reader.Rest), reader.Rest, json);
     }
 
     private static WireType WireTypeOf(Kind kind) =>
@@ -64,6 +68,11 @@ internal sealed class ProtobufSchema(IReadOnlyList<SchemaText> texts) : WireSche
         var reader = new WireReader(message);
         while (!reader.Rest.IsEmpty)
         {
+            if (fields.Count == MostFields)
+            {
+                throw new FormatException($"a message in it has more than {MostFields:N0} values");
+            }
+
             ulong key = reader.Varint();
             fields.Add(((int)(key >> 3), Read((WireType)(key & 7), ref reader, message.Length)));
         }
@@ -71,9 +80,13 @@ internal sealed class ProtobufSchema(IReadOnlyList<SchemaText> texts) : WireSche
         return fields.ToLookup(field => field.Number, field => field.Value);
     }
 
-    private void WriteMessage(ProtobufMessage type, ReadOnlySpan<byte> message, Utf8JsonWriter json)
+    private void WriteMessage(
+        ProtobufMessage type,
+        ILookup<int, Value> values,
+        ReadOnlySpan<byte> message,
+        Utf8JsonWriter json
+    )
     {
-        ILookup<int, Value> values = FieldsOf(message);
         json.WriteStartObject();
         foreach (FieldDescriptorProto field in type.Descriptor.Fields)
         {
@@ -96,9 +109,13 @@ internal sealed class ProtobufSchema(IReadOnlyList<SchemaText> texts) : WireSche
         FieldDescriptorProto field,
         ILookup<int, Value> values,
         ReadOnlySpan<byte> message,
-        Utf8JsonWriter json
-    ) =>
-        WriteValue(field, values[field.Number].LastOrDefault(new Value(WireTypeOf(field.type), 0, ..0)), message, json);
+        Utf8JsonWriter json,
+        LogicalType? ofWrapper = null
+    )
+    {
+        Value last = values[field.Number].LastOrDefault(new Value(WireTypeOf(field.type), 0, ..0));
+        WriteValue(field, last, message, json, ofWrapper);
+    }
 
     private void WriteRepeated(
         FieldDescriptorProto field,
@@ -145,9 +162,16 @@ internal sealed class ProtobufSchema(IReadOnlyList<SchemaText> texts) : WireSche
         json.WriteEndArray();
     }
 
-    private void WriteValue(FieldDescriptorProto field, Value value, ReadOnlySpan<byte> message, Utf8JsonWriter json)
+    private void WriteValue(
+        FieldDescriptorProto field,
+        Value value,
+        ReadOnlySpan<byte> message,
+        Utf8JsonWriter json,
+        LogicalType? ofWrapper = null
+    )
     {
-        RequireRoom(json);
+        json.RequireRoom();
+        LogicalType? logical = ofWrapper ?? types.LogicalTypeOf(field);
         if (value.Type != WireTypeOf(field.type))
         {
             throw new FormatException($"the field {field.Name} has another type");
@@ -156,13 +180,13 @@ internal sealed class ProtobufSchema(IReadOnlyList<SchemaText> texts) : WireSche
         switch (field.type)
         {
             case Kind.TypeMessage:
-                WriteNested(field.TypeName, message[value.Bytes], json);
+                WriteNested(field.TypeName, logical, message[value.Bytes], json);
                 break;
             case Kind.TypeString:
-                WriteText(json, message[value.Bytes]);
+                json.WriteText(message[value.Bytes], logical);
                 break;
             case Kind.TypeBytes:
-                json.WriteBase64StringValue(message[value.Bytes]);
+                json.WriteBytes(message[value.Bytes], logical);
                 break;
             case Kind.TypeBool:
                 json.WriteBooleanValue(value.Number != 0);
@@ -171,19 +195,19 @@ internal sealed class ProtobufSchema(IReadOnlyList<SchemaText> texts) : WireSche
                 json.WriteStringValue(name);
                 break;
             case Kind.TypeDouble:
-                WriteNumber(json, BitConverter.UInt64BitsToDouble(value.Number));
+                json.Write(BitConverter.UInt64BitsToDouble(value.Number), logical);
                 break;
             case Kind.TypeFloat:
-                WriteNumber(json, BitConverter.UInt32BitsToSingle((uint)value.Number));
+                json.WriteFloat(BitConverter.UInt32BitsToSingle((uint)value.Number));
                 break;
             case Kind.TypeSint32 or Kind.TypeSint64:
-                json.WriteNumberValue(WireReader.Unzigzag(value.Number));
+                json.Write(WireReader.Unzigzag(value.Number), logical);
                 break;
             case Kind.TypeInt32 or Kind.TypeSfixed32 or Kind.TypeEnum:
-                json.WriteNumberValue((int)value.Number);
+                json.Write((int)value.Number, logical);
                 break;
             case Kind.TypeInt64 or Kind.TypeSfixed64:
-                json.WriteNumberValue((long)value.Number);
+                json.Write((long)value.Number, logical);
                 break;
             default:
                 json.WriteNumberValue(value.Number);
@@ -191,34 +215,39 @@ internal sealed class ProtobufSchema(IReadOnlyList<SchemaText> texts) : WireSche
         }
     }
 
-    private void WriteNested(string name, ReadOnlySpan<byte> message, Utf8JsonWriter json)
+    private void WriteNested(string name, LogicalType? logical, ReadOnlySpan<byte> message, Utf8JsonWriter json)
     {
         ProtobufMessage type = types.Message(name);
-        if (name is $"{WellKnown}Timestamp" or $"{WellKnown}Duration")
+        ILookup<int, Value> parts = FieldsOf(message);
+        long Part(int number) => (long)parts[number].LastOrDefault().Number;
+        static Int128 Nanoseconds(Int128 seconds, long nanoseconds) => (seconds * 1_000_000_000) + (int)nanoseconds;
+        switch (name)
         {
-            ILookup<int, Value> parts = FieldsOf(message);
-            Int128 ticks =
-                ((Int128)(long)parts[1].LastOrDefault().Number * TimeSpan.TicksPerSecond)
-                + ((int)parts[2].LastOrDefault().Number / 100);
-            if (name is $"{WellKnown}Timestamp")
-            {
-                WriteTime(json, ticks, TimeFormats.Utc);
-            }
-            else
-            {
-                json.WriteStringValue(FormattableString.Invariant($"{(decimal)ticks / TimeSpan.TicksPerSecond}s"));
-            }
-        }
-        else if (
-            name.StartsWith(WellKnown, StringComparison.Ordinal)
-            && type.Descriptor.Fields is [{ Name: "value", type: not Kind.TypeMessage } wrapped]
-        )
-        {
-            WriteLast(wrapped, FieldsOf(message), message, json);
-        }
-        else
-        {
-            WriteMessage(type, message, json);
+            case ProtobufTypes.Timestamp:
+                json.Write((logical ?? Instant).Read(Nanoseconds(Part(1), Part(2))));
+                break;
+            case $"{WellKnown}Duration":
+                json.Write(Length.Read(Nanoseconds(Part(1), Part(2))));
+                break;
+            case ".google.type.Date":
+                json.WriteStringValue(FormattableString.Invariant($"{Part(1):0000}-{Part(2):00}-{Part(3):00}"));
+                break;
+            case ".google.type.TimeOfDay":
+                json.Write(
+                    TimeOfDay.Read(Nanoseconds(((((int)Part(1) * 60L) + (int)Part(2)) * 60) + (int)Part(3), Part(4)))
+                );
+                break;
+            case ".confluent.type.Decimal":
+                json.Write(Decimals.Of(message[parts[1].LastOrDefault().Bytes], (int)Part(3)));
+                break;
+            case var _
+                when name.StartsWith(".google.", StringComparison.Ordinal)
+                    && type.Descriptor.Fields is [{ Name: "value", type: not Kind.TypeMessage } wrapped]:
+                WriteLast(wrapped, parts, message, json, logical);
+                break;
+            default:
+                WriteMessage(type, parts, message, json);
+                break;
         }
     }
 

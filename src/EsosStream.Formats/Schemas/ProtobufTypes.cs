@@ -14,6 +14,12 @@ internal sealed record ProtobufMessage(DescriptorProto Descriptor, bool IsProto3
 /// <summary>The types of one .proto file and of those that it imports, by their full names.</summary>
 internal sealed class ProtobufTypes
 {
+    public const string Timestamp = ".google.protobuf.Timestamp";
+
+    /// <summary>The parser's numbers for an unknown option, and for a map that is written as its entries.</summary>
+    private static readonly int[] Harmless = [7, 24];
+
+    private readonly Dictionary<FieldDescriptorProto, LogicalType> logicalTypes = [];
     private readonly Dictionary<string, ProtobufMessage> messages = [];
     private readonly Dictionary<(string Enum, int Number), string> names = [];
     private readonly FileDescriptorProto root;
@@ -24,7 +30,10 @@ internal sealed class ProtobufTypes
         files.AddImportPath("");
         files.Add(texts[^1].Name, includeInOutput: true, new StringReader(texts[^1].Text));
         files.Process();
-        if (files.GetErrors().FirstOrDefault(error => error.IsError) is { } wrong)
+        if (
+            files.GetErrors().FirstOrDefault(error => error.IsError && !Harmless.Contains(error.ErrorNumber)) is
+            { } wrong
+        )
         {
             throw new FormatException($"line {wrong.LineNumber}: {wrong.Message}");
         }
@@ -38,6 +47,8 @@ internal sealed class ProtobufTypes
 
     public ProtobufMessage Message(string name) =>
         messages.GetValueOrDefault(name) ?? throw new FormatException($"the schema lacks the type {name}");
+
+    public LogicalType? LogicalTypeOf(FieldDescriptorProto field) => logicalTypes.GetValueOrDefault(field);
 
     /// <summary>Null for a number that the enum does not have.</summary>
     public string? NameOf(string enumeration, int number) => names.GetValueOrDefault((enumeration, number));
@@ -61,6 +72,19 @@ internal sealed class ProtobufTypes
     private static string ScopeOf(FileDescriptorProto file) =>
         string.IsNullOrEmpty(file.Package) ? "" : $".{file.Package}";
 
+    /// <summary>Kafka Connect's name for a field's type is among the <c>params</c> of its <c>field_meta</c>.</summary>
+    private static LogicalType? StatedTypeOf(FieldDescriptorProto field)
+    {
+        string? Part(UninterpretedOption[] parameter, string name) =>
+            Array.Find(parameter, part => part.Names[^1].name_part == name)?.AggregateValue;
+
+        UninterpretedOption[]? named = field
+            .Options?.UninterpretedOptions.Where(option => option.Names is [_, { name_part: "params" }, _])
+            .Chunk(2)
+            .FirstOrDefault(parameter => Part(parameter, "key") == "connect.name");
+        return named is null ? null : LogicalType.Named(Part(named, "value"));
+    }
+
     private void Add(string scope, List<DescriptorProto> types, List<EnumDescriptorProto> enums, bool isProto3)
     {
         foreach (EnumDescriptorProto enumeration in enums)
@@ -73,6 +97,22 @@ internal sealed class ProtobufTypes
         foreach (DescriptorProto type in types)
         {
             messages[$"{scope}.{type.Name}"] = new(type, isProto3);
+
+            // Debezium's row, whose timestamps have no zone. Those that have one are text.
+            bool isTableRow =
+                type.Name == "Value"
+                && (
+                    type == root.MessageTypes.FirstOrDefault() || scope.EndsWith(".Envelope", StringComparison.Ordinal)
+                );
+            foreach (FieldDescriptorProto field in type.Fields)
+            {
+                LogicalType? ofRow = isTableRow ? new(LogicalKind.LocalTime) : null;
+                if ((field.TypeName == Timestamp ? ofRow : StatedTypeOf(field)) is { } logical)
+                {
+                    logicalTypes[field] = logical;
+                }
+            }
+
             Add($"{scope}.{type.Name}", type.NestedTypes, type.EnumTypes, isProto3);
         }
     }
@@ -82,12 +122,30 @@ internal sealed class ProtobufTypes
     /// </summary>
     private sealed class Texts(IReadOnlyList<SchemaText> texts) : IFileSystem
     {
-        public bool Exists(string path) => texts.Any(text => text.Name == path) || IsOfOptions(path);
+        /// <summary>
+        /// Those that the registry knows without a reference, and the parser does not. Options change no bytes.
+        /// </summary>
+        private static readonly Dictionary<string, string> BuiltIn = new()
+        {
+            ["confluent/meta.proto"] = "",
+            ["confluent/type/decimal.proto"] =
+                "package confluent.type; message Decimal { bytes value = 1; uint32 precision = 2; int32 scale = 3; }",
+            ["confluent/type/variant.proto"] = "package confluent.type; message Variant {}",
+            ["google/type/decimal.proto"] = "package google.type; message Decimal { string value = 1; }",
+            ["google/type/phone_number.proto"] = "package google.type; message PhoneNumber {}",
+            ["google/type/interval.proto"] = """
+                package google.type; import "google/protobuf/timestamp.proto";
+                message Interval { google.protobuf.Timestamp start_time = 1; google.protobuf.Timestamp end_time = 2; }
+                """,
+        };
+
+        public bool Exists(string path) => BuiltIn.ContainsKey(path) || texts.Any(text => text.Name == path);
 
         public TextReader OpenText(string path) =>
-            new StringReader(texts.FirstOrDefault(text => text.Name == path)?.Text ?? "syntax = \"proto3\";");
-
-        // The registry knows it without a reference. It defines only options, which do not change the bytes.
-        private static bool IsOfOptions(string path) => path == "confluent/meta.proto";
+            new StringReader(
+                BuiltIn.TryGetValue(path, out string? known)
+                    ? $"syntax = \"proto3\"; {known}"
+                    : texts.First(text => text.Name == path).Text
+            );
     }
 }

@@ -9,6 +9,7 @@ internal static partial class Lengths
     public const double Longest = 100 * SecondsPerYear;
 
     private const double SecondsPerYear = 365.25 * TimeSpan.SecondsPerDay;
+    private const string Signed = @"(-?[0-9]{1,12}(?:\.[0-9]{1,9})?)";
     private const string Amount = @"[0-9]+(?:\.[0-9]+)?";
 
     /// <summary>As in <c>90s</c>, <c>1h30m</c> or <c>3 days</c>.</summary>
@@ -30,6 +31,25 @@ internal static partial class Lengths
 
         double Part(string unit) => clock.Groups[unit] is { Success: true } part ? Number(part) * SecondsIn(unit) : 0;
         return Part("d") + Part("h") + Part("m") + Part("s");
+    }
+
+    /// <summary>A database's interval. A month is a twelfth of a mean year, as in Debezium's microseconds.</summary>
+    public static decimal OfInterval(decimal months, decimal days, decimal seconds) =>
+        (months * (decimal)SecondsPerYear / 12) + (days * TimeSpan.SecondsPerDay) + seconds;
+
+    /// <summary>As in <c>P0Y1M2DT-3H0M4.5S</c>, where each part has a sign of its own.</summary>
+    public static decimal? OfInterval(ReadOnlySpan<char> text)
+    {
+        if (text.Length > 100 || Interval().Match(text.ToString()) is not { Success: true } match)
+        {
+            return null;
+        }
+
+        decimal[] parts =
+        [
+            .. match.Groups.Values.Skip(1).Select(part => decimal.Parse(part.ValueSpan, CultureInfo.InvariantCulture)),
+        ];
+        return OfInterval((12 * parts[0]) + parts[1], parts[2], (3600 * parts[3]) + (60 * parts[4]) + parts[5]);
     }
 
     private static double? Sum(Match match) =>
@@ -67,7 +87,12 @@ internal static partial class Lengths
     )]
     private static partial Regex Clock();
 
-    // Months and years have no fixed length, so an M counts only after the T.
-    [GeneratedRegex($@"^P(?:(?<amount>{Amount})(?<unit>[WD]))*(?:T(?:(?<amount>{Amount})(?<unit>[HMS]))+)?\z")]
+    // Months and years have no fixed length, so there may be none of them.
+    [GeneratedRegex(
+        $@"^P(?:0Y)?(?:0M)?(?:(?<amount>{Amount})(?<unit>[WD]))*(?:T(?:(?<amount>{Amount})(?<unit>[HMS]))+)?\z"
+    )]
     private static partial Regex Iso();
+
+    [GeneratedRegex($@"^P{Signed}Y{Signed}M{Signed}DT{Signed}H{Signed}M{Signed}S\z")]
+    private static partial Regex Interval();
 }

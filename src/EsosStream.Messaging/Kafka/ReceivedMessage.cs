@@ -18,16 +18,11 @@ public readonly struct ReceivedMessage
 
     public string Topic => result.Topic;
 
-    public byte[]? Key => result.Message.Key;
+    public byte[]? Key => Framed(result.Message.Key, "__key_schema_id");
 
-    /// <summary>A schema id that travels in a header is put before it, where others have theirs.</summary>
-    public byte[] Value =>
-        result.Message.Headers is { Count: > 0 } headers
-        && headers.TryGetLastBytes("__value_schema_id", out byte[]? id)
-        && id is [0 or 1, _, _, _, _, ..]
-        && result.Message.Value is { } body
-            ? [.. id, .. body]
-            : result.Message.Value ?? [];
+    public byte[] Value => Framed(result.Message.Value, "__value_schema_id") ?? [];
+
+    public long Offset => result.Offset.Value;
 
     internal TopicPartitionOffset Place => result.TopicPartitionOffset;
 
@@ -60,6 +55,15 @@ public readonly struct ReceivedMessage
             hash ^ result.Message.Timestamp.UnixTimestampMs
         );
     }
+
+    /// <summary>A schema id that travels in a header is put before the bytes, where others have theirs.</summary>
+    private byte[]? Framed(byte[]? body, string header) =>
+        result.Message.Headers is { Count: > 0 } headers
+        && headers.TryGetLastBytes(header, out byte[]? id)
+        && id is [0 or 1, _, _, _, _, ..]
+        && body is not null
+            ? [.. id, .. body]
+            : body;
 
     private static KeyValuePair<string, string> AsText(IHeader header) =>
         new(header.Key, Encoding.UTF8.GetString(header.GetValueBytes() ?? []));

@@ -36,7 +36,7 @@ public class ReadingSettingsTests
     public void Every_key_of_the_input_section_is_there()
     {
         string settings = Canonical(
-            "input: {files: a, list: b, where: {c: d}, split: {e: '{system}'}, constants: {age: 1}, "
+            "input: {schema: {date: Date}, files: a, list: b, where: {c: d}, split: {e: '{system}'}, constants: {age: 1}, "
                 + "assumedDuration: 1h, tags: {match: a, values: {0: idled, 1: engaged}}, lateness: 1h, good: 0}"
         );
         Assert.All(InputSection.Keys, key => Assert.Contains($"\"{key}\":", settings, StringComparison.Ordinal));
