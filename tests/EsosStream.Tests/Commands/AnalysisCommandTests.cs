@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Text.Json;
 using EsosStream.Output;
 using EsosStream.Testing;
@@ -211,7 +212,15 @@ public sealed class AnalysisCommandTests : IDisposable
     [Fact]
     public async Task A_long_study_shows_progress_and_stops_on_Ctrl_C()
     {
-        await using ChildProcess study = new(EsosProcess.Command("study", "paper", "--replicates", "10000000"));
+        // A shell starts a background job with SIGINT ignored, and every child of the tests would inherit that.
+        ProcessStartInfo start = EsosProcess.Command([
+            "-e",
+            "$SIG{INT} = 'DEFAULT'; exec @ARGV",
+            EsosProcess.Executable,
+            .. "study paper --replicates 10000000".Split(' '),
+        ]);
+        start.FileName = "perl";
+        await using ChildProcess study = new(start);
         await study.WaitForLogAsync(@"Simulating: \d+%");
 
         await study.SignalAsync("INT");
