@@ -1,6 +1,7 @@
 using EsosStream.Engine.Health;
 using EsosStream.Engine.Ingest;
 using EsosStream.Engine.Views;
+using EsosStream.Formats.Accounts;
 using EsosStream.Storage;
 using EsosStream.Storage.Alerts;
 
@@ -13,7 +14,11 @@ public sealed record Status(
     EventCounts Events,
     IReadOnlyList<Backlog> Outbox,
     IReadOnlyList<string> Problems
-);
+)
+{
+    /// <summary>For each topic, what came of the messages that this worker has read since it started.</summary>
+    public IReadOnlyList<Account> Topics { get; init; } = [];
+}
 
 /// <summary>Whether a worker is ready, and how far it has got.</summary>
 public sealed class WorkerStatus
@@ -89,7 +94,10 @@ public sealed class WorkerStatus
             Events: new(Stored: null, Rejected: null),
             Outbox: [],
             Problems: [.. Obstacles.Union(health.All)]
-        );
+        )
+        {
+            Topics = feed?.Accounts ?? [],
+        };
         if (!HasDatabase)
         {
             return status;

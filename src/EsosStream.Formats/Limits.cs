@@ -21,5 +21,27 @@ public static class Limits
     /// <summary>One JSON value, or one table row, in a file.</summary>
     internal const int RecordBytes = 64 << 20;
 
+    internal const int Columns = 16_384;
+
+    /// <summary>The rows times the columns of one sheet, filled or not.</summary>
+    internal const int SheetCells = 50_000_000;
+
+    internal const int Sheets = 256;
+
+    /// <summary>As in Excel.</summary>
+    internal const int SheetCellLength = 32_767;
+
+    /// <summary>Unpacked, any workbook may have the first size, and one of a usual density the second.</summary>
+    internal const int SmallWorkbookBytes = 32 << 20;
+
+    /// <inheritdoc cref="SmallWorkbookBytes"/>
+    internal const int WorkbookBytes = 256 << 20;
+
+    /// <summary>Real workbooks unpack to 5 to 20 times their size.</summary>
+    internal const int WorkbookDensity = 30;
+
+    /// <summary>A formula has no loops, so this bounds its cost for each record.</summary>
+    internal const int FormulaLength = 400;
+
     internal const int FleetFileBytes = 16 << 20;
 }

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using EsosStream.Formats.Accounts;
 using EsosStream.Formats.Files;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Messages;
@@ -71,8 +72,8 @@ internal static class Sample
                 System.IO.File.WriteAllBytes(path, content);
             }
 
-            (IReadOnlyList<FleetLog> logs, ReadReport report) = EventFiles.Load(paths, catalog, settings ?? new());
-            return new(logs, report);
+            (IReadOnlyList<FleetLog> logs, Account account) = EventFiles.Load(paths, catalog, settings ?? new());
+            return new(logs, account);
         }
         finally
         {
@@ -81,7 +82,7 @@ internal static class Sample
     }
 }
 
-internal sealed record Loaded(IReadOnlyList<FleetLog> Logs, ReadReport Report)
+internal sealed record Loaded(IReadOnlyList<FleetLog> Logs, Account Account)
 {
     public string[] Events =>
         [
@@ -95,10 +96,13 @@ internal sealed record Loaded(IReadOnlyList<FleetLog> Logs, ReadReport Report)
     {
         get
         {
-            Assert.Empty(Report.Rejections);
+            Assert.Empty(Account.Rejections);
             return Events;
         }
     }
 
-    public string Notes => string.Join('\n', Report.Notes);
+    /// <summary>With the warnings.</summary>
+    public string Notes => string.Join('\n', [.. Account.Notes, .. Account.Warnings]);
+
+    public string Warnings => string.Join('\n', Account.Warnings);
 }

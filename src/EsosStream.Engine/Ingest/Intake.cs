@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Diagnostics;
+using EsosStream.Formats.Accounts;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Messages;
 using EsosStream.Formats.Records;
@@ -53,6 +54,9 @@ public sealed class Intake(FleetCatalog catalog)
 
         return rejections;
     }
+
+    /// <inheritdoc cref="MessageReader.AccountOf"/>
+    internal Account AccountOf(string topic) => reader.AccountOf(topic);
 
     internal static RefusedSample Refuse(FleetEvent sample, SampleOrigin origin)
     {

@@ -1,6 +1,7 @@
 using System.Text.Json.Serialization;
 using EsosStream.Engine.Fleets;
 using EsosStream.Engine.Health;
+using EsosStream.Formats.Accounts;
 using EsosStream.Messaging;
 using EsosStream.Messaging.Kafka;
 using EsosStream.Messaging.Schemas;
@@ -37,12 +38,15 @@ internal sealed class KafkaFeed(
     private readonly BrokerWatch brokers = new(settings, settings.Topics.Consumed(store.Catalog), logger);
     private readonly SchemaRegistry? registry = settings.Registry is null ? null : new(settings.Registry);
     private readonly Refusals refusals = new(problem => health.Report("Kafka consumer", problem));
+    private readonly Intake intake = new(store.Catalog);
     private readonly Stalls stalls = new(settings.Patience);
     private volatile bool looked;
     private volatile int stalled;
 
     /// <summary>Whether it is known yet if the brokers are there.</summary>
     public bool HasLooked => looked;
+
+    public IReadOnlyList<Account> Accounts => [.. settings.Topics.Consumed(store.Catalog).Select(intake.AccountOf)];
 
     public async Task WatchAsync(CancellationToken stop)
     {
@@ -63,6 +67,7 @@ internal sealed class KafkaFeed(
                 await using var ingest = new KafkaIngest(
                     settings,
                     store.Catalog,
+                    intake,
                     ingestor,
                     registry,
                     refusals,

@@ -14,6 +14,7 @@ namespace EsosStream.Engine.Ingest;
 internal sealed class KafkaIngest(
     KafkaSettings settings,
     FleetCatalog catalog,
+    Intake intake,
     Ingestor ingestor,
     SchemaRegistry? registry,
     Refusals refusals,
@@ -43,7 +44,6 @@ internal sealed class KafkaIngest(
     private static readonly TimeSpan ShutdownTimeout = TimeSpan.FromSeconds(2);
 
     private readonly GroupConsumer consumer = new(settings, settings.Topics.Consumed(catalog), refusals, logger);
-    private readonly Intake intake = new(catalog);
     private readonly Routine writer = new("Ingest", health, blocks: true);
     private readonly SchemaWaits? schemas = registry is null ? null : new(registry, health);
     private readonly bool mapsRecords = catalog

@@ -14,6 +14,7 @@ namespace EsosStream.Engine.Ingest;
 internal sealed class SourceIngest(Transaction transaction, StoredFleet stored, FleetLog log, TimeSpan lateness)
 {
     private readonly HashSet<(string System, Event Identity)> touched = [];
+    private readonly List<(StoredTag Tag, Instant First, Instant Last)> changedTags = [];
 
     /// <summary>The samples that are too old, and contradict their tags' changes.</summary>
     public List<FleetEvent> Refused { get; } = [];
@@ -35,6 +36,11 @@ internal sealed class SourceIngest(Transaction transaction, StoredFleet stored, 
         if (log.Sources.Records.Count > 0)
         {
             await StoreRecordsAsync();
+        }
+
+        if (changedTags.Count > 0)
+        {
+            touched.UnionWith(await DerivedEvents.RepairsBesideAsync(transaction, [.. changedTags]));
         }
 
         foreach ((string system, Event e) in await DerivedEvents.ReadAsync(transaction, stored, [.. touched]))
@@ -80,6 +86,11 @@ internal sealed class SourceIngest(Transaction transaction, StoredFleet stored, 
             var update = new TagUpdate(state, near, readings[i], Duration.From(lateness));
             updates[i] = (id, update);
             touched.UnionWith(update.Touched.Select(e => (state.Tag.System, e)));
+            if (update.Touched.Exists(e => e.Type <= EventType.Replaced))
+            {
+                changedTags.Add((tags[i], update.Touched.Min(e => e.Time), update.Touched.Max(e => e.Time)));
+            }
+
             Refused.AddRange(
                 update.Refused.Select(old =>
                     state.Tag.SampleAt(log.Fleet, old.Time, old.Type) with

@@ -1,3 +1,4 @@
+using EsosStream.Formats.Accounts;
 using EsosStream.Formats.Files;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
@@ -12,7 +13,7 @@ namespace EsosStream.Formats.Drafting;
 
 /// <summary>A fleet file made from a look at some logs, and what came of reading them with it.</summary>
 /// <param name="Guesses">The lines that the user should check, each with its reason.</param>
-public sealed record FleetDraft(string Text, IReadOnlyList<string> Guesses, ReadReport Report)
+public sealed record FleetDraft(string Text, IReadOnlyList<string> Guesses, Account Account)
 {
     private const int MostListed = 2000;
 
@@ -43,9 +44,9 @@ public sealed record FleetDraft(string Text, IReadOnlyList<string> Guesses, Read
             .Over(new FleetCatalog(new Fleet(name, Names.InNaturalOrder(components), components.Length)))
             .Fleets[0];
         FleetCatalog bare = FleetFile.Parse(Write(fleet, files, null).ToString(), "the draft");
-        (IReadOnlyList<FleetLog> logs, ReadReport report) = EventFiles.Load(paths, bare, settings, cancellation);
+        (IReadOnlyList<FleetLog> logs, Account account) = EventFiles.Load(paths, bare, settings, cancellation);
         DraftText text = Write(fleet, files, logs is [var log, ..] ? log : null);
-        return new(text.ToString(), text.Guesses, report);
+        return new(text.ToString(), text.Guesses, account);
     }
 
     private static MappingGuess Look(string path, InputSettings settings)
@@ -59,7 +60,7 @@ public sealed record FleetDraft(string Text, IReadOnlyList<string> Guesses, Read
         RawLog log = new([]);
         file.Guard(() =>
         {
-            file.Examine(settings.Encoding, [], _ => { });
+            file.Examine(settings.Encoding, _ => { });
             log = RawLog.Read(file);
         });
         var guess = new MappingGuess(file.Origin.File!, log);
@@ -83,11 +84,11 @@ public sealed record FleetDraft(string Text, IReadOnlyList<string> Guesses, Read
     {
         try
         {
-            (IReadOnlyList<FleetLog> logs, ReadReport report) = EventFiles.Load(paths, null, settings, cancellation);
+            (IReadOnlyList<FleetLog> logs, Account account) = EventFiles.Load(paths, null, settings, cancellation);
             if (logs is [var log])
             {
                 DraftText text = Write(log.Fleet, [], null);
-                return new(text.ToString(), text.Guesses, report);
+                return new(text.ToString(), text.Guesses, account);
             }
         }
         catch (InputException wrong)

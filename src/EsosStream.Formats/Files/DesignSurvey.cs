@@ -53,8 +53,6 @@ internal sealed class DesignSurvey(FieldMap fields, InputSettings settings) : IR
     public void Refuse(string reason, string? column = null) =>
         firstFault ??= Source!.Place + Source.Cause(reason, column);
 
-    public void Note(string note) { }
-
     public void EndRow(TableLayout layout)
     {
         if (layout is SequenceTable sequence)

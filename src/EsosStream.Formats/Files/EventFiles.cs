@@ -1,3 +1,4 @@
+using EsosStream.Formats.Accounts;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
 using EsosStream.Formats.Times;
@@ -12,7 +13,7 @@ namespace EsosStream.Formats.Files;
 
 /// <summary>
 /// Reads events from files as docs/files.md describes.
-/// A bad row goes into the report and costs no other; what concerns a
+/// A bad row goes into the account and costs no other; what concerns a
 /// whole file is an <see cref="InputException"/>.
 /// </summary>
 public static class EventFiles
@@ -20,7 +21,7 @@ public static class EventFiles
     /// <summary>Gathers the log of each fleet that has events, for analysis.</summary>
     /// <param name="paths">"-" is standard input.</param>
     /// <param name="catalog">Null to infer the design.</param>
-    public static (IReadOnlyList<FleetLog> Logs, ReadReport Report) Load(
+    public static (IReadOnlyList<FleetLog> Logs, Account Account) Load(
         IReadOnlyList<string> paths,
         FleetCatalog? catalog,
         InputSettings settings,
@@ -39,7 +40,8 @@ public static class EventFiles
         files.Examine(catalog);
         if (catalog is not null)
         {
-            return Gather(files, settings, catalog, null);
+            (IReadOnlyList<FleetLog> logs, AccountBook book) = Gather(files, settings, catalog, null);
+            return (logs, book.ToAccount(files.Name));
         }
 
         // The start of a long log nearly always shows the whole design.
@@ -48,7 +50,7 @@ public static class EventFiles
         {
             try
             {
-                if (Infer(files, settings, startOnly: true) is { Report.Rejected: 0 } early)
+                if (Infer(files, settings, startOnly: true) is { Account.Rejected: 0 } early)
                 {
                     return early;
                 }
@@ -66,7 +68,7 @@ public static class EventFiles
     /// Hands on each event with its file's path, under the service's rules: on the calendar, and only plans ahead.
     /// </summary>
     /// <param name="catalog">Null to infer the design.</param>
-    public static ReadReport Stream(
+    public static Account Stream(
         IReadOnlyList<string> paths,
         FleetCatalog? catalog,
         InputSettings settings,
@@ -82,8 +84,15 @@ public static class EventFiles
         DesignSurvey? design = catalog is null ? files.SurveyDesign(startOnly: false) : null;
         Func<Origin, EventMapper> mappers = Mappers(catalog ?? design!.ToCatalog(files.Stem), settings, design, now);
         var reader = new ReaderThread(mappers);
-        reader.Take = e => take(reader.Path, e);
-        return files.Read([reader], NumericTimes.Unix, out _);
+        var gaps = new SampleGaps();
+        reader.Take = e =>
+        {
+            gaps.See(e);
+            take(reader.Path, e);
+        };
+        AccountBook book = files.Read([reader], NumericTimes.Unix, out _);
+        gaps.Report(book, catalog);
+        return book.ToAccount(files.Name);
     }
 
     /// <summary>A time that the user gives beside a log, elapsed if the log's times are.</summary>
@@ -107,23 +116,23 @@ public static class EventFiles
         return time;
     }
 
-    private static (IReadOnlyList<FleetLog> Logs, ReadReport Report) Infer(
+    private static (IReadOnlyList<FleetLog> Logs, Account Account) Infer(
         FileSet files,
         InputSettings settings,
         bool startOnly
     )
     {
         DesignSurvey design = files.SurveyDesign(startOnly);
-        (IReadOnlyList<FleetLog> logs, ReadReport report) = Gather(
+        (IReadOnlyList<FleetLog> logs, AccountBook book) = Gather(
             files,
             settings,
             design.ToCatalog(files.Stem),
             design
         );
-        return ([.. logs.Select(log => design.Complete(log, report.Note))], report);
+        return ([.. logs.Select(log => design.Complete(log, book.Note))], book.ToAccount(files.Name));
     }
 
-    private static (IReadOnlyList<FleetLog> Logs, ReadReport Report) Gather(
+    private static (IReadOnlyList<FleetLog> Logs, AccountBook Book) Gather(
         FileSet files,
         InputSettings settings,
         FleetCatalog catalog,
@@ -135,7 +144,7 @@ public static class EventFiles
         Func<Origin, EventMapper> mappers = Mappers(catalog, settings, design, now: null);
         ReaderThread[] readers = [.. Enumerable.Range(0, threads).Select(_ => new ReaderThread(mappers))];
         var logs = new FleetLogs(readers, chosen);
-        ReadReport report = files.Read(
+        AccountBook book = files.Read(
             readers,
             settings.Gaps ? NumericTimes.Elapsed : NumericTimes.BySize,
             out string? small
@@ -143,20 +152,15 @@ public static class EventFiles
         if (small is not null)
         {
             logs = new(readers, chosen);
-            report = files.Read(readers, NumericTimes.Elapsed, out _);
-            report.Note(
+            book = files.Read(readers, NumericTimes.Elapsed, out _);
+            book.Note(
                 $"{small}: this time is below 1e9, so every numeric time was read as elapsed, and none as Unix time."
             );
         }
 
-        if (report.Ignored > 0)
-        {
-            report.Note($"The mapping ignores {report.Ignored:N0} of {report.Records:N0} records.");
-        }
-
-        IReadOnlyList<FleetLog> found = logs.Finish(catalog, report);
+        IReadOnlyList<FleetLog> found = logs.Finish(catalog, book);
         Fleet[] wanted = [.. catalog.Fleets.Where(fleet => chosen is null || fleet.Name == chosen)];
-        if (found.Count > 0 || report.Rejected > 0)
+        if (found.Count > 0 || book.Rejected > 0)
         {
             foreach (
                 Fleet quiet in wanted.Where(fleet =>
@@ -164,22 +168,20 @@ public static class EventFiles
                 )
             )
             {
-                report.Note(
-                    $"Fleet {Names.Quote(quiet.Name)} lists systems, but no event is of any, so it is left out."
-                );
+                book.Warn($"Fleet {Names.Quote(quiet.Name)} lists systems, but no event is of any, so it is left out.");
             }
 
-            return (found, report);
+            return (found, book);
         }
 
         // Listed systems are something to report on even if nothing has happened to them.
         if (wanted is [{ Systems.Count: > 0 } listed])
         {
-            return ([new(listed)], report);
+            return ([new(listed)], book);
         }
 
         string whose = chosen is null ? "" : $" of fleet {Names.Quote(chosen)}";
-        string why = report.Ignored > 0 ? $"; the mapping ignores {report.Ignored} records" : "";
+        string why = book.Ignored > 0 ? $"; the mapping ignores {book.Ignored} records" : "";
         throw new InputException($"{files.Name}: there are no events{whose}{why}.");
     }
 

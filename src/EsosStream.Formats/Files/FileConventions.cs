@@ -1,3 +1,4 @@
+using EsosStream.Formats.Accounts;
 using EsosStream.Formats.Records;
 using EsosStream.Formats.Times;
 using EsosStream.Monitoring;
@@ -25,10 +26,10 @@ internal sealed class FileConventions(
     NumericTimes numbers,
     char? decimalMark,
     bool expectsDates,
-    Action<string> note
-) : Conventions
+    AccountBook book
+) : Conventions(book)
 {
-    private readonly HashSet<string> noted = [];
+    private readonly AccountBook book = book;
 
     /// <summary>Whether a question had no answer. That concerns the file, and not one row of it.</summary>
     public bool Undecided { get; private set; }
@@ -39,19 +40,11 @@ internal sealed class FileConventions(
 
     public override int? ClockDigits => survey.Value.ClockDigits;
 
-    public override void Note(string subject, string what)
-    {
-        if (noted.Add(subject))
-        {
-            note($"{source.Place}: {what}.");
-        }
-    }
-
     public override void NoteTextDate()
     {
-        if (source.HasDateCells && noted.Add("swap") && survey.Value.DatesLookSwapped)
+        if (source.HasDateCells && book.IsNew("swap") && survey.Value.DatesLookSwapped)
         {
-            note(
+            book.Warn(
                 $"{source.Place}: the dates may be wrong. Those with a day over 12 are text, "
                     + "and all others are date cells: "
                     + "that is what a spreadsheet leaves when it opens a file in the other order, "
@@ -103,9 +96,9 @@ internal sealed class FileConventions(
 
         DateOrder? order = orders.Count == 1 ? orders.Keys.First() : date.OwnOrder ?? date.UsualOrder;
         Undecided |= order is null && date.Month != date.Day;
-        if (order is not null && noted.Add("order"))
+        if (order is not null && book.IsNew("order"))
         {
-            note(
+            book.Note(
                 orders.Count == 1
                     ? $"Dates were read {order.Value.Name()}, as {orders[order.Value]} must be."
                     : $"{source.Place}: dates with dots were read day-first; "
@@ -135,10 +128,10 @@ internal sealed class FileConventions(
         // Semicolons are the separator where the comma is taken for decimals.
         bool usual = survey.Value.DecimalMarks.Count == 0 && mark == (source.Separator == ';' ? ',' : '.');
         Undecided |= !usual;
-        if (usual && survey.Value.PlainNumbers && noted.Add("mark"))
+        if (usual && survey.Value.PlainNumbers && book.IsNew("mark"))
         {
             string other = mark == '.' ? "comma" : "point";
-            note(
+            book.Note(
                 $"{source.Place}: '{mark}' was read as the decimal mark; if it marks thousands, give --decimal {other}."
             );
         }
@@ -165,11 +158,11 @@ internal sealed class FileConventions(
                 throw new InputException($"{Doubt(format)}; say which.");
             }
 
-            note($"{Doubt(format)}; they were read as elapsed.");
+            book.Warn($"{Doubt(format)}; they were read as elapsed.");
         }
         else if (expectsDates)
         {
-            note(
+            book.Note(
                 $"{source.Place}: the times are small numbers, so they were read as elapsed, from 0; "
                     + "countFrom, since and timeZone play no part."
             );

@@ -1,3 +1,4 @@
+using EsosStream.Formats.Accounts;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
 using EsosStream.Formats.Tables;
@@ -8,42 +9,26 @@ using EsosStream.Monitoring.Time;
 namespace EsosStream.Formats.Files;
 
 /// <summary>The pass that turns one file's records into events.</summary>
-internal sealed class FileReading(
-    RecordSource source,
-    ReaderThread reader,
-    FileConventions conventions,
-    bool gaps,
-    ReadReport report
-) : IRecordSink
+internal sealed class FileReading(RecordSource source, ReaderThread reader, FileConventions conventions, bool gaps)
+    : IRecordSink
 {
     private readonly List<FleetEvent> events = [];
-    private readonly bool[] seen = new bool[reader.Mapper.Paths.Count];
-    private readonly UnreadFields unread = new();
+    private readonly EventMapper mapper = reader.Mapper;
     private bool rowRejected;
     private TableLayout? systemTable;
 
-    public ReadReport Report => report;
+    public AccountBook Book => mapper.Book;
 
     public FileConventions Conventions => conventions;
 
     public void Take(Record record)
     {
-        for (int slot = 0; slot < seen.Length; slot++)
-        {
-            seen[slot] |= record.Has(slot) || record.Envelope?.Has(slot) == true;
-        }
-
         if (rowRejected)
         {
             return;
         }
 
-        if (unread.WantsMore && !record.Standard && reader.Mapper.Fleets.Find(record, out _) is { Tags: null } input)
-        {
-            unread.See(record, input.Fields);
-        }
-
-        Problem? problem = reader.Mapper.Read(record, events);
+        Problem? problem = mapper.Read(record, events);
         if (problem is not null)
         {
             // To take the failures without their repairs would be worse than to take nothing.
@@ -61,8 +46,6 @@ internal sealed class FileReading(
         }
         else
         {
-            report.Ignored += problem is null && events.Count == 0 ? 1 : 0;
-            report.Taken += problem is null && events.Count > 0 ? 1 : 0;
             Flush();
         }
     }
@@ -75,10 +58,12 @@ internal sealed class FileReading(
             throw new InputException(source.Place + cause);
         }
 
-        report.Reject(source, cause);
+        Book.Reject(cause);
     }
 
-    public void Note(string note) => report.Note(note);
+    public void Note(string note) => Book.Note(note);
+
+    public void Warn(string warning) => Book.Warn(warning);
 
     /// <summary>
     /// A system is taken whole or not at all: half a row would count as a system that has not failed.
@@ -89,7 +74,7 @@ internal sealed class FileReading(
         if (!rowRejected && events.Count > 0 && (layout is not SequenceTable || ArrangeSequence()))
         {
             EndObservation();
-            report.Taken++;
+            Book.Count(Fate.SystemHistory);
             Flush();
         }
 
@@ -100,9 +85,8 @@ internal sealed class FileReading(
     /// <summary>
     /// After the last record: a setting that matched nothing is a mistake, which would otherwise pass in silence.
     /// </summary>
-    /// <param name="fields">The mapping of the fleet that the file is about, if that is clear.</param>
     /// <param name="pieces">The readings of all the file's pieces.</param>
-    public void CheckMapping(string file, InputSettings settings, FieldMap? fields, IEnumerable<FileReading> pieces)
+    public void CheckMapping(string file, InputSettings settings, IReadOnlyList<FileReading> pieces)
     {
         if (gaps && systemTable is not SequenceTable)
         {
@@ -111,34 +95,34 @@ internal sealed class FileReading(
             );
         }
 
-        if (systemTable is not null)
+        foreach ((int index, FleetInput input) in mapper.Inputs.Index())
         {
-            return;
+            foreach (FileReading piece in pieces.Skip(1))
+            {
+                input.Use.Add(piece.mapper.Inputs[index].Use);
+            }
+
+            if (input.Use.IsUsed)
+            {
+                RequireColumns(file, input, settings.Over(InputMapping.None));
+                input.Use.Report(Book, file, source.Part);
+            }
         }
+    }
 
-        bool Saw(string path) => pieces.Any(piece => piece.seen[reader.Mapper.Paths.SlotOf(path)]);
-        KeyValuePair<string, string>[] Unseen(InputMapping mapping) =>
-            [.. mapping.Fields.Where(field => !Saw(field.Value) && !Saw(field.Key))];
-
-        foreach (string note in unread.Notes(file, source.Part, reader.Mapper.Paths.Signs))
-        {
-            Note(note);
-        }
-
-        InputMapping flags = settings.Over(InputMapping.None);
-        if (Unseen(flags) is [var flag, ..])
+    private void RequireColumns(string file, FleetInput input, InputMapping flags)
+    {
+        if (
+            input.Use.AbsentFields().FirstOrDefault(field => flags.Fields.ContainsKey(field.Key)) is
+            { Key: not null } flag
+        )
         {
             throw new InputException(
                 $"{file}: --field {flag.Key}: there is no {source.Part} {Names.Quote(flag.Value)}."
             );
         }
 
-        if (fields is null || Saw("mapped"))
-        {
-            return;
-        }
-
-        if (fields.Mapping.Where.Keys.FirstOrDefault(IsMissing) is { } filtered)
+        if (input.Fields.Mapping.Where.Keys.FirstOrDefault(path => !input.Use.Saw(path)) is { } filtered)
         {
             throw new InputException(
                 $"{file}: there is no {source.Part} {Names.Quote(filtered)}, "
@@ -146,44 +130,9 @@ internal sealed class FileReading(
             );
         }
 
-        bool IsMissing(string path) =>
-            path != RecordRules.FileName
-            && !Saw(path)
-            && !fields.Mapping.Split.Values.Any(pattern => new SplitPattern(pattern).Placeholders.Contains(path));
-
-        foreach (
-            string field in fields.Mapping.Constants.Keys.Where(field =>
-                Saw(field) && !fields.Mapping.Fields.Values.Contains(field)
-            )
-        )
-        {
-            Note($"{file} has a {source.Part} '{field}', which the fleet's input.constants overrides.");
-        }
-
-        foreach ((string field, string path) in Unseen(fields.Mapping))
-        {
-            Note(
-                $"{file} has no {source.Part} {Names.Quote(path)}, which the fleet's input.fields gives for '{field}'."
-            );
-        }
-
-        bool typed = Saw("type") || (fields.Mapping.Fields.TryGetValue("type", out string? column) && Saw(column));
-        if (typed && flags.Type is not null)
+        if (flags.Type is not null && input.Use.Saw(input.Fields.Mapping.Fields.GetValueOrDefault("type", "type")))
         {
             Note($"{file} gives its records types, so --type counts only for those that have none.");
-        }
-
-        if (
-            !typed
-            && fields.Mapping is { Type: null, Tags: [] }
-            && !fields.Maps(Field.Type)
-            && !fields.Rules.Gives(Field.Type)
-        )
-        {
-            Note(
-                $"{file} has no {source.Part} 'type', so every record is a failure; "
-                    + "if not, give --field type=NAME or --type TYPE."
-            );
         }
     }
 

@@ -1,6 +1,6 @@
+using EsosStream.Formats.Accounts;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
-using EsosStream.Formats.Samples;
 using EsosStream.Formats.Tables;
 
 namespace EsosStream.Formats.Files;
@@ -9,8 +9,8 @@ namespace EsosStream.Formats.Files;
 internal sealed class FileSet(IReadOnlyList<string> paths, InputSettings settings, CancellationToken cancellation)
     : IDisposable
 {
-    private readonly InputFile[] files = [.. paths.Distinct().Select(path => new InputFile(path))];
-    private readonly List<string> notes = [];
+    private readonly InputFile[] files = [.. paths.Distinct().Select(path => new InputFile(path, cancellation))];
+    private readonly AccountBook examined = new();
 
     public string Name => string.Join(", ", files.Take(5).Select(file => file.Name));
 
@@ -22,21 +22,9 @@ internal sealed class FileSet(IReadOnlyList<string> paths, InputSettings setting
 
     public void Examine(FleetCatalog? catalog)
     {
-        InputMapping[] mappings =
-        [
-            settings.Over(InputMapping.None),
-            .. catalog?.Fleets.SelectMany(fleet => catalog.InputOf(fleet).All) ?? [],
-        ];
-        IEnumerable<string> expected = mappings
-            .SelectMany(mapping =>
-                mapping.Fields.Values.Concat(mapping.Types.Keys).Concat(RecordRules.SourcesOf(mapping))
-            )
-            .Concat(
-                catalog?.Fleets.SelectMany(fleet => fleet.Components.Append(fleet.Name).Concat(fleet.Systems)) ?? []
-            );
         foreach (InputFile file in files)
         {
-            file.Guard(() => file.Examine(settings.Encoding, expected, notes.Add));
+            file.Guard(() => file.Examine(settings.Encoding, examined.Warn));
             if (
                 catalog is not null
                 && catalog
@@ -44,7 +32,9 @@ internal sealed class FileSet(IReadOnlyList<string> paths, InputSettings setting
                     .All(input => input.All.Count > 0 && input.For(file.Origin) == InputMapping.None)
             )
             {
-                notes.Add($"{file.Name} matches the 'files' of no mapping, so it was read under the standard names.");
+                examined.Warn(
+                    $"{file.Name} matches the 'files' of no mapping, so it was read under the standard names."
+                );
             }
         }
     }
@@ -68,10 +58,10 @@ internal sealed class FileSet(IReadOnlyList<string> paths, InputSettings setting
     /// Reads the files in turn, each in as many pieces side by side as it allows and as there are readers.
     /// </summary>
     /// <param name="smallAmongLarge">The place of a number below 1e9, if others were taken for Unix time.</param>
-    public ReadReport Read(IReadOnlyList<ReaderThread> readers, NumericTimes numbers, out string? smallAmongLarge)
+    public AccountBook Read(IReadOnlyList<ReaderThread> readers, NumericTimes numbers, out string? smallAmongLarge)
     {
-        var report = new ReadReport();
-        notes.ForEach(report.Note);
+        var book = new AccountBook();
+        book.Add(examined);
 
         bool sawUnixTime = false;
         string? small = null;
@@ -91,7 +81,6 @@ internal sealed class FileSet(IReadOnlyList<string> paths, InputSettings setting
             ];
             bool expectsDates =
                 likely[0].Fleet is { Since: { Ticks: not 0 } } or { CountFrom: not null } or { TimeZone: not "UTC" };
-            FieldMap? knownFields = likely.Length == 1 || mapper.Fleets.Default is not null ? likely[0].Fields : null;
             Lazy<NotationSurvey> survey = new(() =>
                 NotationSurvey.Of(SourceOf(file, mapper.Paths, fleets, Piece.Whole), mapper, cancellation)
             );
@@ -103,13 +92,12 @@ internal sealed class FileSet(IReadOnlyList<string> paths, InputSettings setting
             {
                 RecordSource source = SourceOf(file, reader.Mapper.Paths, fleets, piece, order);
                 reader.Source = source;
-                var own = new ReadReport();
+                reader.Mapper.Book.Place = () => source.Place;
                 var reading = new FileReading(
                     source,
                     reader,
-                    new(source, survey, numbers, settings.DecimalMark, expectsDates, own.Note),
-                    settings.Gaps,
-                    own
+                    new(source, survey, numbers, settings.DecimalMark, expectsDates, reader.Mapper.Book),
+                    settings.Gaps
                 );
                 reader.Mapper.Conventions = reading.Conventions;
                 file.Guard(() => source.Read(reading, cancellation));
@@ -124,33 +112,23 @@ internal sealed class FileSet(IReadOnlyList<string> paths, InputSettings setting
                     ),
             ];
             FileReading[] readings = Task.WhenAll(running).GetAwaiter().GetResult();
-            if (readings.Sum(reading => reading.Report.Records) == 0)
+            if (readings.Sum(reading => reading.Book.Records) == 0)
             {
-                report.Note($"{file.Name} holds no records.");
+                book.Warn($"{file.Name} holds no records.");
                 continue;
             }
 
-            readings[0].CheckMapping(file.Name, settings, knownFields, readings);
-            foreach (
-                string note in DroppedSamples.Notes(
-                    file.Name,
-                    [.. readers.Select(reader => reader.Mapper.Samples.Dropped)]
-                )
-            )
-            {
-                readings[0].Note(note);
-            }
-
+            readings[0].CheckMapping(file.Name, settings, readings);
             foreach (FileReading reading in readings)
             {
-                report.Append(reading.Report);
+                book.Add(reading.Book);
                 sawUnixTime |= reading.Conventions.SawUnixTime;
                 small ??= reading.Conventions.FirstSmallNumber;
             }
         }
 
         smallAmongLarge = sawUnixTime ? small : null;
-        return report;
+        return book;
     }
 
     public void Dispose() => Array.ForEach(files, file => file.Dispose());

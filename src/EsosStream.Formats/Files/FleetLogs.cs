@@ -1,3 +1,4 @@
+using EsosStream.Formats.Accounts;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
@@ -19,7 +20,7 @@ internal sealed class FleetLogs
     public FleetLogs(IReadOnlyList<ReaderThread> readers, string? only) =>
         byReader = [.. readers.Select(reader => Attach(reader, only))];
 
-    public IReadOnlyList<FleetLog> Finish(FleetCatalog catalog, ReadReport report)
+    public IReadOnlyList<FleetLog> Finish(FleetCatalog catalog, AccountBook book)
     {
         List<FleetLog> logs = [];
         foreach (
@@ -41,7 +42,7 @@ internal sealed class FleetLogs
 
             if (fleet.Select(part => part.Future).FirstOrDefault(future => future is not null) is { } first)
             {
-                report.Note(
+                book.Warn(
                     $"{first} is in the future. "
                         + "The analysis is as of the latest event, so if that is a slip, mend it or give --as-of."
                 );
@@ -50,14 +51,16 @@ internal sealed class FleetLogs
             logs.Add(EventBuffer.Merge([.. fleet]));
             if (fleet.Select(part => part.Planned).FirstOrDefault(place => place is not null) is { } plan)
             {
-                report.Note($"{plan} is in the future, so it was taken for a plan, as were others like it.");
+                book.Note($"{plan} is in the future, so it was taken for a plan, as were others like it.");
                 logs[^1].Now = Instant.From(DateTimeOffset.UtcNow);
             }
 
-            NoteTiedVersions(logs[^1].Sources, report);
+            WarnOfTiedVersions(logs[^1].Sources, book);
+            SampleGaps.Report(book, logs[^1].Fleet, logs[^1].Sources, catalog.InputOf(logs[^1].Fleet));
             Derive(logs[^1], catalog.InputOf(logs[^1].Fleet));
-            NoteOddNames(logs[^1], report);
-            NoteEarlyEvents(logs[^1], fleet.SelectMany(part => part.BeforeSince), report);
+            WarnOfQuietYears(logs[^1], book);
+            WarnOfOddNames(logs[^1], book);
+            WarnOfEarlyEvents(logs[^1], fleet.SelectMany(part => part.BeforeSince), book);
         }
 
         return logs;
@@ -114,10 +117,10 @@ internal sealed class FleetLogs
         return parts;
     }
 
-    private static void NoteEarlyEvents(
+    private static void WarnOfEarlyEvents(
         FleetLog log,
         IEnumerable<KeyValuePair<string, string>> places,
-        ReadReport report
+        AccountBook book
     )
     {
         // An event that is retracted further on in the file is no longer early.
@@ -140,9 +143,51 @@ internal sealed class FleetLogs
         if (unstarted is [var (system, place), ..])
         {
             string others = unstarted.Length > 1 ? $" {unstarted.Length - 1:N0} more systems have such events." : "";
-            report.Note(
+            book.Warn(
                 $"{place} lies before the 'since' of {Names.Quote(system)}, so it is not counted; "
                     + $"if that is a slip, mend it.{others}"
+            );
+        }
+    }
+
+    /// <summary>Time that was watched but not logged counts as free of failures.</summary>
+    private static void WarnOfQuietYears(FleetLog log, AccountBook book)
+    {
+        const int UsualGaps = 10;
+        Fleet fleet = log.Fleet;
+        (Instant? first, Instant? last, long count) = (null, null, 0);
+        (string System, Instant Time)? earliest = null;
+        foreach (string system in fleet.Elapsed ? [] : fleet.Systems.Union(log.Systems.Keys))
+        {
+            Instant? start = fleet.SinceOf(system);
+            foreach (Event e in log.Systems.GetValueOrDefault(system) ?? [])
+            {
+                if (e.Type == EventType.Started)
+                {
+                    start = start < e.Time ? start : e.Time;
+                }
+                else if (!e.Retracted)
+                {
+                    (first, last, count) = (first < e.Time ? first : e.Time, last > e.Time ? last : e.Time, count + 1);
+                }
+            }
+
+            earliest = start is { } known && !(earliest?.Time <= known) ? (system, known) : earliest;
+        }
+
+        if (earliest is not var (name, since) || first is null)
+        {
+            return;
+        }
+
+        Duration quiet = first.Value - Instant.Max(since, fleet.CountFrom ?? since);
+        double years = quiet.ToTimeSpan().TotalDays / 365.25;
+        if (years > 1 && quiet > (last!.Value - first.Value) * ((double)UsualGaps / count))
+        {
+            book.Warn(
+                $"{Names.Quote(name)} is watched from {since.ToUtc():yyyy-MM-dd}, but the first event of fleet "
+                    + $"{Names.Quote(fleet.Name)} is of {first.Value.ToUtc():yyyy-MM-dd}, so {years:N1} years count as free of failures. "
+                    + "If the log does not cover them, set the fleet's countFrom to when it begins."
             );
         }
     }
@@ -156,7 +201,7 @@ internal sealed class FleetLogs
         log.LapsesAt = asOf => input.LapsesOf(log.Fleet, tags, unheard, asOf);
     }
 
-    private static void NoteTiedVersions(SourceLog sources, ReadReport report)
+    private static void WarnOfTiedVersions(SourceLog sources, AccountBook book)
     {
         string[] tied =
         [
@@ -164,25 +209,25 @@ internal sealed class FleetLogs
         ];
         if (tied.Length > 0)
         {
-            report.Note(
+            book.Warn(
                 $"{tied.Length:N0} records have several failures of the same revision, and all were taken: "
                     + $"{Names.List(tied)}. If one row corrects another, map what orders them as input.fields.revision."
             );
         }
     }
 
-    private static void NoteOddNames(FleetLog log, ReadReport report)
+    private static void WarnOfOddNames(FleetLog log, AccountBook book)
     {
         if (log.Systems.Keys.FirstOrDefault(name => Cell.IsPlaceholder(name)) is { } placeholder)
         {
-            report.Note($"{Names.Quote(placeholder)} counts as a system, though it looks like a missing value.");
+            book.Warn($"{Names.Quote(placeholder)} counts as a system, though it looks like a missing value.");
         }
 
         Dictionary<string, string> spellings = new(StringComparer.OrdinalIgnoreCase);
         IEnumerable<string> names = log.Systems.Keys.Union(log.Fleet.Systems);
         if (names.FirstOrDefault(name => !spellings.TryAdd(name.TrimStart('0'), name)) is { } twin)
         {
-            report.Note(
+            book.Warn(
                 $"{Names.Quote(spellings[twin.TrimStart('0')])} and {Names.Quote(twin)} count as two systems; "
                     + "if they are one, spell it one way."
             );

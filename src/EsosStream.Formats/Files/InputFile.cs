@@ -28,15 +28,18 @@ internal sealed class InputFile : IDisposable
     private string path;
     private bool gzip;
 
-    public InputFile(string path)
+    /// <param name="cancellation">Ends every pass over the file, wherever in a library that is.</param>
+    public InputFile(string path, CancellationToken cancellation = default)
     {
-        this.path = path;
+        (this.path, Cancellation) = (path, cancellation);
         Name = path == "-" ? "standard input" : Names.Printable(path, 300);
         Origin = new(File: path == "-" ? null : Path.GetFileName(path));
         Stem = StemOf(path);
     }
 
     public string Name { get; }
+
+    public CancellationToken Cancellation { get; }
 
     public Origin Origin { get; }
 
@@ -51,8 +54,7 @@ internal sealed class InputFile : IDisposable
     public static string? StemOf(string path) =>
         Path.GetFileName(path).Split('.')[0].Trim() is not "-" and var stem && Names.Fault(stem) is null ? stem : null;
 
-    /// <param name="expected">Names from the fleet file.</param>
-    public void Examine(string? encoding, IEnumerable<string> expected, Action<string> note)
+    public void Examine(string? encoding, Action<string> warn)
     {
         if (path != "-" && !File.Exists(path))
         {
@@ -95,7 +97,7 @@ internal sealed class InputFile : IDisposable
         // JSON is meant to be UTF-8, so only its start is checked; a name further on that is not gets rejected.
         using Stream text = Open();
         Encoding = known
-            ?? TextEncodings.Detect(text, Kind == FileKind.Json ? SmallestPiece : long.MaxValue, Name, expected, note);
+            ?? TextEncodings.Unmarked(text, Kind == FileKind.Json ? SmallestPiece : long.MaxValue, Name, warn);
     }
 
     /// <summary>Runs a pass over the file, in which gzip may turn out to be damaged at any point.</summary>
@@ -113,14 +115,7 @@ internal sealed class InputFile : IDisposable
 
     public Stream Open()
     {
-        var file = new FileStream(
-            path,
-            FileMode.Open,
-            FileAccess.Read,
-            FileShare.ReadWrite | FileShare.Delete,
-            1 << 16,
-            FileOptions.SequentialScan
-        );
+        var file = new CancellableFile(path, Cancellation);
         return gzip ? new GZipStream(file, CompressionMode.Decompress) : file;
     }
 
@@ -172,5 +167,16 @@ internal sealed class InputFile : IDisposable
         using FileStream copy = File.OpenWrite(copies[^1]);
         source.CopyTo(copy);
         (path, gzip) = (copies[^1], false);
+    }
+
+    // In a derived stream, every way of reading ends in this one.
+    private sealed class CancellableFile(string path, CancellationToken cancellation)
+        : FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 1 << 16)
+    {
+        public override int Read(byte[] buffer, int offset, int count)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            return base.Read(buffer, offset, count);
+        }
     }
 }

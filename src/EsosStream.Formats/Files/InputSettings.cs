@@ -83,6 +83,7 @@ public sealed record InputSettings
         {
             Fields = fields,
             Constants = mapping.Constants.Where(constant => !given.Contains(constant.Key)).ToDictionary(),
+            Compute = mapping.Compute.Where(formula => !given.Contains(formula.Key)).ToDictionary(),
         };
     }
 

@@ -1,3 +1,4 @@
+using EsosStream.Formats.Accounts;
 using EsosStream.Formats.Messages;
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring;

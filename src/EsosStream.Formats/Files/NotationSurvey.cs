@@ -72,8 +72,6 @@ internal sealed class NotationSurvey(RecordSource source, EventMapper mapper) : 
 
     public void Refuse(string reason, string? column = null) { }
 
-    public void Note(string note) { }
-
     public void EndRow(TableLayout layout) { }
 
     private void SeeTime(Cell cell, bool besideDate)

@@ -12,7 +12,9 @@ internal interface IRecordSink
     /// <summary>Something stands where a record should, and is none.</summary>
     void Refuse(string reason, string? column = null);
 
-    void Note(string note);
+    void Note(string note) { }
+
+    void Warn(string warning) { }
 
     /// <summary>In a table with a row per system, the records since the last call were one row.</summary>
     void EndRow(TableLayout layout);

@@ -31,6 +31,9 @@ public sealed class FleetCatalog
     /// <summary>What was assumed in reading its registers, for the user to check.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];
 
+    /// <summary>What is implausible in its registers.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
     /// <summary>The topics that fleets are bound to.</summary>
     public IReadOnlyCollection<string> Topics { get; }
 

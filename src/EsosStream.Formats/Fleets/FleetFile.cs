@@ -1,4 +1,5 @@
 using System.Text;
+using EsosStream.Formats.Accounts;
 using EsosStream.Formats.Files;
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
@@ -44,12 +45,13 @@ public static class FleetFile
         List<(Fleet, InputMappings)> fleets = [];
         HashSet<string> names = [];
         HashSet<string> topics = [];
-        List<string> notes = [];
-        foreach (Setting entry in list.Items())
+        var book = new AccountBook();
+        Section[] sections = [.. list.Items().Select(entry => entry.Keys(FleetSection.Keys))];
+        string[] all = Array.ConvertAll(sections, keys => keys.Required("name").Name());
+        foreach (Section keys in sections)
         {
-            Section keys = entry.Keys(FleetSection.Keys);
             InputMappings input = keys["input"] is { } given ? InputSection.Read(given, topics) : InputMappings.None;
-            Fleet fleet = FleetSection.Read(keys, input.General, Path.GetDirectoryName(name) ?? "", notes.Add);
+            Fleet fleet = FleetSection.Read(keys, input.General, Path.GetDirectoryName(name) ?? "", all, book);
             if (!names.Add(Names.Loose(fleet.Name)))
             {
                 throw keys.Required("name").Wrong($"there is already a fleet {Names.Quote(fleet.Name)}");
@@ -59,7 +61,7 @@ public static class FleetFile
         }
 
         return fleets.Count > 0
-            ? new(fleets) { Notes = [.. notes.Distinct()] }
+            ? new(fleets) { Notes = book.Notes, Warnings = book.Warnings }
             : throw list.Wrong("at least one fleet is needed");
     }
 

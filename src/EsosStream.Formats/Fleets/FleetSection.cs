@@ -1,3 +1,4 @@
+using EsosStream.Formats.Accounts;
 using EsosStream.Formats.Records;
 using EsosStream.Formats.Registers;
 using EsosStream.Formats.Times;
@@ -39,7 +40,14 @@ internal static class FleetSection
     ["horizon", "warning", "critical", "for", "silence", "settle", "assume"];
 
     /// <param name="folder">That of the fleet file.</param>
-    public static Fleet Read(Section keys, InputMapping input, string folder, Action<string> note)
+    /// <param name="fleets">The names of all the fleets in it.</param>
+    public static Fleet Read(
+        Section keys,
+        InputMapping input,
+        string folder,
+        IReadOnlyList<string> fleets,
+        AccountBook book
+    )
     {
         Setting name = keys.Required("name");
         if (name.Name().Contains('/', StringComparison.Ordinal) || name.Name() is "." or "..")
@@ -85,7 +93,7 @@ internal static class FleetSection
 
         IEnumerable<SystemEntry> entries = systems.IsList
             ? systems.Items().Select(SystemEntry.Of)
-            : Register.Read(new RegisterSection(systems, folder, input), fleet, times, note);
+            : Register.Read(new RegisterSection(systems, folder, input), fleet, fleets, times, book);
         return SystemsSection.Read(fleet, systems, entries, times);
     }
 

@@ -1,4 +1,5 @@
 using System.IO.Enumeration;
+using System.Text.Json.Serialization;
 using EsosStream.Formats.Records;
 using EsosStream.Formats.Schemas;
 
@@ -28,6 +29,10 @@ public sealed record TagRule(
 )
 {
     public const string Never = "never";
+
+    /// <summary>A formula of the sample's <c>value</c>, whose result is looked up in its place.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Compute { get; init; }
 }
 
 /// <summary>A fleet's <c>input</c>, or one of its list: how producers and exports name things.</summary>
@@ -68,6 +73,9 @@ public sealed record InputMapping
 
     /// <summary>From a field's standard name to its value in every record.</summary>
     public IReadOnlyDictionary<string, string> Constants { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>From a field's standard name to the formula that works it out.</summary>
+    public IReadOnlyDictionary<string, string> Compute { get; init; } = new Dictionary<string, string>();
 
     /// <summary>The length of outages that have no end, such as <c>4h</c>.</summary>
     public string? AssumedDuration { get; init; }

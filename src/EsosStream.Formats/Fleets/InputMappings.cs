@@ -41,7 +41,7 @@ public sealed class InputMappings(IReadOnlyList<InputMapping> all)
     {
         IEnumerable<Lapse> ofTags =
             from state in states
-            let rule = RuleOf(state.Tag.Name) ?? RuleOf(TagTable.WithoutNumber(state.Tag.Name))
+            let rule = RuleOf(state.Tag)
             where rule is not null
             let lapse = state.LapseAt(fleet, asOf, SilenceOf(rule))
             where lapse is not null
@@ -59,13 +59,15 @@ public sealed class InputMappings(IReadOnlyList<InputMapping> all)
 
     internal InputMapping For(Origin origin) => BoundTo(origin) ?? General;
 
-    private static TimeSpan? SilenceOf(TagRule rule) =>
+    internal static TimeSpan? SilenceOf(TagRule rule) =>
         rule.Silence switch
         {
             null => null,
             TagRule.Never => TimeSpan.MaxValue,
             var length => TimeSpan.FromSeconds(Lengths.WithUnits(length)!.Value),
         };
+
+    internal TagRule? RuleOf(Tag tag) => RuleOf(tag.Name) ?? RuleOf(TagTable.WithoutNumber(tag.Name));
 
     private TagRule? RuleOf(string tag) => Array.Find(tags, one => one.Pattern.TryMatch(tag, 0, out _)).Rule;
 }

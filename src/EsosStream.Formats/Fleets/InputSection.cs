@@ -20,6 +20,7 @@ internal static class InputSection
         "where",
         "split",
         "constants",
+        "compute",
         "assumedDuration",
         "tags",
         "lateness",
@@ -60,10 +61,10 @@ internal static class InputSection
 
         var mapping = new InputMapping
         {
-            Fields = ByField(keys["fields"]),
+            Fields = ByField(keys["fields"], path => path.Name()),
             Types = types,
             Type = keys["type"]?.Word(EventTypes.Meanings),
-            Schema = SchemaSection.Read(keys["schema"], ByField(keys["fields"])),
+            Schema = SchemaSection.Read(keys["schema"], ByField(keys["fields"], path => path.Name())),
             TimeFormat = keys["timeFormat"]?.Text(),
             ClockChange = keys["clockChange"]?.Choice<ClockChange>() ?? ClockChange.Reject,
             Topics = [.. OneOrMore(keys["topics"]).Select(topic => Topic(topic, topics))],
@@ -71,7 +72,8 @@ internal static class InputSection
             List = keys["list"]?.Name(),
             Where = ByName(keys["where"], KeptValues),
             Split = ByName(keys["split"], pattern => Pattern(pattern, FieldPaths.FieldNames)),
-            Constants = ByField(keys["constants"]),
+            Constants = ByField(keys["constants"], value => value.Name()),
+            Compute = ByField(keys["compute"], FormulaIn),
             AssumedDuration = keys["assumedDuration"] is { } assumed ? Length(assumed) : null,
             Tags = [.. OneOrMore(keys["tags"]).Select(TagsSection.Read)],
             Lateness = keys["lateness"] is { } lateness ? Length(lateness) : null,
@@ -90,18 +92,18 @@ internal static class InputSection
             _ => [setting],
         };
 
-    private static Dictionary<string, string> ByField(Setting? setting)
+    private static Dictionary<string, string> ByField(Setting? setting, Func<Setting, string> read)
     {
         Section? fields = setting?.Keys(FieldPaths.FieldNames);
         return FieldPaths
             .FieldNames.Where(field => fields?[field] is not null)
-            .ToDictionary(field => field, field => fields![field]!.Name());
+            .ToDictionary(field => field, field => read(fields![field]!));
     }
 
     private static Dictionary<string, T> ByName<T>(Setting? setting, Func<Setting, T> read) =>
         (setting?.Entries() ?? []).ToDictionary(entry => entry.Key.Name(), entry => read(entry.Value));
 
-    private static string[] KeptValues(Setting setting) =>
+    public static string[] KeptValues(Setting setting) =>
         OneOrMore(setting) is { Count: > 0 } values
             ? [.. values.Select(value => value.Text())]
             : throw setting.Wrong("an empty list would keep no record");
@@ -118,6 +120,12 @@ internal static class InputSection
         {
             throw setting.Wrong("map both 'tag' and 'value', or neither if each tag is a column or field of its own");
         }
+    }
+
+    public static string FormulaIn(Setting setting)
+    {
+        string? fault = setting.IsList ? "put the formula in quotes" : Formula.Fault(setting.Text());
+        return fault is null ? setting.Text() : throw setting.Wrong(fault);
     }
 
     public static string Length(Setting setting) =>
@@ -145,10 +153,13 @@ internal static class InputSection
         IEnumerable<string> given = mapping
             .Split.Values.SelectMany(pattern => new SplitPattern(pattern).Placeholders.Where(name => name != "_"))
             .Concat(mapping.Fields.Keys)
-            .Concat(mapping.Constants.Keys);
+            .Concat(mapping.Constants.Keys)
+            .Concat(mapping.Compute.Keys);
         if (given.GroupBy(name => name).FirstOrDefault(name => name.Count() > 1) is { } twice)
         {
-            throw setting.Wrong($"{Names.Quote(twice.First())} is given twice among fields, split and constants");
+            throw setting.Wrong(
+                $"{Names.Quote(twice.First())} is given twice among fields, split, constants and compute"
+            );
         }
     }
 

@@ -31,6 +31,7 @@ internal static class ReadingSettings
             ("where", Sorted(input.Where.ToDictionary(one => one.Key, one => Sorted(one.Value).ToJsonString()))),
             ("split", Sorted(input.Split)),
             ("constants", Sorted(input.Constants)),
+            ("compute", Sorted(input.Compute)),
             ("assumedDuration", input.AssumedDuration),
             ("tags", JsonSerializer.SerializeToNode(input.Tags)),
             ("lateness", input.Lateness),

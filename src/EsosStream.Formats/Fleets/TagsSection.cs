@@ -7,7 +7,8 @@ namespace EsosStream.Formats.Fleets;
 /// <summary>One entry of <c>input.tags</c>.</summary>
 internal static class TagsSection
 {
-    public static IReadOnlyList<string> Keys { get; } = ["match", "values", "system", "component", "silence"];
+    public static IReadOnlyList<string> Keys { get; } =
+    ["match", "values", "system", "component", "silence", "compute"];
 
     public static TagRule Read(Setting setting)
     {
@@ -20,8 +21,16 @@ internal static class TagsSection
             keys["system"]?.Name(),
             keys["component"]?.Name(),
             keys["silence"] is { } silence ? Silence(silence) : null
-        );
+        )
+        {
+            Compute = keys["compute"] is { } compute ? FormulaOfValue(compute) : null,
+        };
     }
+
+    private static string FormulaOfValue(Setting setting) =>
+        new Formula(InputSection.FormulaIn(setting)).Inputs is ["value"]
+            ? setting.Text()
+            : throw setting.Wrong("this formula reads the sample's value and nothing else, as in \"bit(value, 3)\"");
 
     private static string Silence(Setting setting) =>
         Names.Loose(setting.Text()) == TagRule.Never ? TagRule.Never : InputSection.Length(setting);

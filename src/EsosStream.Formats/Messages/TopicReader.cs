@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Json;
+using EsosStream.Formats.Accounts;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring.Decisions;
@@ -12,9 +13,6 @@ namespace EsosStream.Formats.Messages;
 /// <summary>Reads the messages of one origin.</summary>
 internal sealed class TopicReader : IRecordTaker
 {
-    /// <summary>Of so many records, the fields that nothing reads are noted.</summary>
-    private const int Sampled = 200;
-
     private readonly EventMapper mapper;
     private readonly JsonRecords records;
     private readonly Envelopes envelopes;
@@ -32,8 +30,8 @@ internal sealed class TopicReader : IRecordTaker
     public TopicReader(FleetCatalog catalog, Origin origin)
     {
         mapper = new(catalog, origin);
-        records = new(mapper.Paths, Sampled);
-        envelopes = new(mapper.Paths, Sampled, this);
+        records = new(mapper.Paths, UnreadFields.Sampled);
+        envelopes = new(mapper.Paths, UnreadFields.Sampled, this);
         boundFleet = catalog.BoundTo(origin)?.Name;
     }
 
@@ -86,7 +84,11 @@ internal sealed class TopicReader : IRecordTaker
         malformed += faults == 1 ? 1 : 0;
     }
 
-    public void PassOver() => mapper.Ignored++;
+    public void PassOver()
+    {
+        mapper.LeaveOut(Fate.Empty);
+        mapper.Book.Count(Fate.Empty);
+    }
 
     private static bool IsArray(ReadOnlySpan<byte> value) =>
         value[Framing.PrefixLength(value)..].TrimStart(Framing.WhiteSpace) is [(byte)'[', ..];

@@ -1,3 +1,4 @@
+using EsosStream.Formats.Accounts;
 using EsosStream.Formats.Times;
 
 namespace EsosStream.Formats.Records;
@@ -5,7 +6,8 @@ namespace EsosStream.Formats.Records;
 /// <summary>
 /// What one value cannot tell, and the rest of its file may. A message stands alone, so here nothing is known.
 /// </summary>
-internal class Conventions
+/// <param name="book">Where to say what was assumed.</param>
+internal class Conventions(AccountBook? book = null)
 {
     public static Conventions OfMessages { get; } = new();
 
@@ -16,7 +18,13 @@ internal class Conventions
     public virtual int? ClockDigits => null;
 
     /// <summary>Something was assumed. It is worth a word the first time for each subject.</summary>
-    public virtual void Note(string subject, string what) { }
+    public void Note(string subject, string what)
+    {
+        if (book?.IsNew(subject) == true)
+        {
+            book.Note($"{book.Place()}: {what}.");
+        }
+    }
 
     /// <summary>A date such as 01/02/2024 has turned up as text.</summary>
     public virtual void NoteTextDate() { }

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using EsosStream.Formats.Accounts;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Messages;
 using EsosStream.Formats.Samples;
@@ -18,10 +19,17 @@ internal sealed class EventMapper
 {
     public const string UnnamedHint = "; if all are alike and the log names none, write constants: {component: \"*\"}";
 
+    public const string Wrapped =
+        "it is a JSON object or array, where one value is needed; "
+        + "map the path of the value that is wrapped in it, or work it out under the fleet's input.compute";
+
     private static readonly Duration FurthestPlan = Duration.From(TimeSpan.FromDays(731));
 
     private readonly FleetInput[] inputs;
     private readonly PlaceReader places = new();
+
+    // Why the record at hand has given nothing so far.
+    private Fate leftOut;
 
     /// <param name="adjust">Changes each mapping, as flags do.</param>
     public EventMapper(FleetCatalog catalog, Origin origin, Func<InputMapping, InputMapping>? adjust = null)
@@ -36,18 +44,24 @@ internal sealed class EventMapper
         inputs =
         [
             .. catalog.Fleets.Zip(mappings, (fleet, mapping) =>
-                new FleetInput(fleet, new(mapping, Paths, origin.File), catalog.ListedOf(fleet))
+                new FleetInput(fleet, new(mapping, Paths, origin.File), catalog.ListedOf(fleet), input =>
+                    new(input, Paths, Book, isAlone: mappings.Length == 1)
+                )
             ),
         ];
         Fleets = new(inputs);
         Samples = new(this, places);
+        Conventions = new(Book);
     }
 
     public FieldPaths Paths { get; }
 
     public IReadOnlyList<FleetInput> Inputs => inputs;
 
-    public Conventions Conventions { get; set; } = Conventions.OfMessages;
+    public Conventions Conventions { get; set; }
+
+    /// <summary>Counts every record that is not rejected. Whoever keeps the rejections counts those.</summary>
+    public AccountBook Book { get; } = new();
 
     public FleetFinder Fleets { get; }
 
@@ -59,8 +73,8 @@ internal sealed class EventMapper
     /// <summary>The latest instant that is not in the future.</summary>
     public Instant? Latest { get; set; }
 
-    /// <summary>Counts the records that a mapping's filter or codes leave out.</summary>
-    public long Ignored { get; set; }
+    /// <summary>Counts the records and the samples that were left out.</summary>
+    public long Ignored { get; private set; }
 
     /// <summary>
     /// Adds the record's events: none if it is ignored.
@@ -68,18 +82,72 @@ internal sealed class EventMapper
     /// </summary>
     public Problem? Read(Record record, List<FleetEvent> events)
     {
-        if (Samples.TryRead(record, events, out Problem? badSample))
+        int first = events.Count;
+        (leftOut, record.Conventions) = (Fate.Empty, Conventions);
+        if (!Samples.TryRead(record, events, out FleetInput? input, out Problem? problem))
         {
-            return badSample;
+            input = Fleets.Find(record, out Problem? unknown);
+            problem = input is null ? UnlessUnwanted(record, unknown) : ReadFor(input, record, events);
         }
 
-        if (Fleets.Find(record, out Problem? unknown) is not { } input)
+        if (problem is not null || events.Count == first)
         {
-            bool unwanted = !Array.Exists(inputs, any => any.Fields.Rules.Keeps(record));
-            Ignored += unwanted ? 1 : 0;
-            return unwanted ? null : unknown;
+            problem = input?.Fields.Rules.Miscalculation(record) ?? problem;
         }
 
+        input?.Use.See(record);
+        if (problem is null && !record.PartOfRow)
+        {
+            Count(CollectionsMarshal.AsSpan(events)[first..]);
+        }
+
+        return problem;
+    }
+
+    /// <summary>Says why the record at hand, or one of its samples, gives nothing.</summary>
+    public void LeaveOut(Fate why)
+    {
+        leftOut = why;
+        Ignored++;
+    }
+
+    private void Count(ReadOnlySpan<FleetEvent> made)
+    {
+        foreach (ref readonly FleetEvent e in made)
+        {
+            bool isSample = e.Source?.Kind == SourceKind.Tag;
+            if (e.Event.Retracted || (isSample && e.Event.Type != EventType.Heartbeat))
+            {
+                Book.Count(isSample ? Fate.Samples : Fate.Retraction);
+                return;
+            }
+
+            if (!isSample && !e.SaysNothing)
+            {
+                Book.Count(e.Event.Type);
+                return;
+            }
+        }
+
+        Book.Count(leftOut);
+    }
+
+    private Problem? UnlessUnwanted(Record record, Problem? unknownFleet)
+    {
+        foreach (FleetInput any in inputs)
+        {
+            if (any.Fields.Rules.Keeps(record))
+            {
+                return unknownFleet;
+            }
+        }
+
+        LeaveOut(Fate.Filtered);
+        return null;
+    }
+
+    private Problem? ReadFor(FleetInput input, Record record, List<FleetEvent> events)
+    {
         if (input.Fields.Get(record, Field.Record) is { IsBlank: false } id)
         {
             return ReadVersion(record, id, input, events);
@@ -98,7 +166,7 @@ internal sealed class EventMapper
         {
             CellKind.Formula => "it is a formula that was saved without its result; "
                 + "open the workbook in a spreadsheet program and save it",
-            CellKind.Nested => "it is a JSON object or array, where one value is needed",
+            CellKind.Nested => Wrapped,
             CellKind.Conflicting => "it is given twice, with different values",
             CellKind.Absent when fault.Field is not (Field.Type or Field.Until) =>
                 $"{fault.Reason}; if it goes by another name, "
@@ -119,7 +187,7 @@ internal sealed class EventMapper
         // A row that a change moves out of the filter still replaces what it was.
         if (!fields.Rules.Keeps(record, record.Change is null ? null : RowChange.NamesOrigin))
         {
-            Ignored++;
+            LeaveOut(Fate.Filtered);
             return null;
         }
 
@@ -160,11 +228,26 @@ internal sealed class EventMapper
     private Problem? ReadContent(Record record, FleetInput input, List<FleetEvent> events)
     {
         FieldMap fields = input.Fields;
-        string? badType = fields.ReadType(record, out EventType? type);
-        if (badType is null && type is null)
+        if (input.Tags is not null && fields.Rules.Keeps(record) && fields.LacksType(record))
         {
-            Ignored++;
+            return Samples.ReadTagless(record, input);
+        }
+
+        string? badType = fields.ReadType(record, out EventType? type);
+        if (badType is null && type is null && !fields.Rules.Keeps(record))
+        {
+            LeaveOut(Fate.Filtered);
             return null;
+        }
+
+        if (badType is null)
+        {
+            input.Use.CountCode(record, type);
+            if (type is null)
+            {
+                LeaveOut(Fate.IgnoredCode);
+                return null;
+            }
         }
 
         if (fields.Rules.Misfit(record) is { } misfit)

@@ -27,6 +27,8 @@ internal static class EventTypes
 
     public static string Name(EventType type) => All[(int)type];
 
+    public static string MeaningOf(EventType? type) => type is { } known ? Name(known) : Ignore;
+
     /// <summary>Null for <see cref="Ignore"/>.</summary>
     public static EventType? Parse(string name) =>
         name == Ignore ? null : Enum.Parse<EventType>(name, ignoreCase: true);

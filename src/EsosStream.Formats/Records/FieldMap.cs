@@ -1,3 +1,4 @@
+using EsosStream.Formats.Accounts;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Schemas;
 using EsosStream.Monitoring.Events;
@@ -7,8 +8,6 @@ namespace EsosStream.Formats.Records;
 /// <summary>One input mapping, ready to find each field in a record and to read its type codes.</summary>
 internal sealed class FieldMap
 {
-    private const string AnyCode = "*";
-
     private static readonly NameTable<EventType?> StandardTypes = new(
         Enum.GetValues<EventType>().Select(type => (EventTypes.Name(type), (EventType?)type))
     );
@@ -18,6 +17,7 @@ internal sealed class FieldMap
     private readonly LogicalType?[] declared;
     private readonly bool[] nameIsMapped;
     private readonly NameTable<EventType?> codes;
+    private readonly NameTable<string> keys;
 
     private readonly bool hasRules;
 
@@ -26,7 +26,7 @@ internal sealed class FieldMap
     {
         this.mapping = mapping;
         Rules = new(mapping, paths, file);
-        hasRules = mapping.Split.Count + mapping.Constants.Count > 0;
+        hasRules = mapping.Split.Count + mapping.Constants.Count + mapping.Compute.Count > 0;
         slots =
         [
             .. FieldPaths.FieldNames.Select(field =>
@@ -37,11 +37,17 @@ internal sealed class FieldMap
         int[] taken = [.. slots, .. mapping.Split.Keys.Select(paths.SlotOf)];
         nameIsMapped = [.. slots.Select((_, field) => taken.Contains(field))];
         codes = new(mapping.Types.Select(code => (code.Key, EventTypes.Parse(code.Value))));
+        keys = new(mapping.Types.Keys.Select(key => (key, key)));
+        HasNumbersForCodes =
+            mapping.Types.Count > 1
+            && mapping.Types.Keys.All(key => key == ValueCounts.AnyValue || Numbers.IsNumber(key));
     }
 
     public InputMapping Mapping => mapping;
 
     public RecordRules Rules { get; }
+
+    public bool HasNumbersForCodes { get; }
 
     public Cell Get(Record record, Field field) =>
         declared[(int)field] is { } type && !record.Standard ? type.Read(Find(record, field)) : Find(record, field);
@@ -124,7 +130,10 @@ internal sealed class FieldMap
 
         if (!cell.IsEmpty)
         {
-            if (TryCode(cell.Text, record.Standard, out type) || (!record.Standard && codes.TryFind(AnyCode, out type)))
+            if (
+                TryCode(cell.Text, record.Standard, out type)
+                || (!record.Standard && codes.TryFind(ValueCounts.AnyValue, out type))
+            )
             {
                 return null;
             }
@@ -134,12 +143,7 @@ internal sealed class FieldMap
                 + "give its meaning, or 'ignore', under the fleet's input.types (for files also --type CODE=TYPE)";
         }
 
-        // A CloudEvent's own type, such as com.example.pump.repaired, may be all that says what happened.
-        if (
-            record.Envelope is { IsCloudEvent: true } envelope
-            && envelope[(int)Field.Type].Text is var name
-            && (TryCode(name, false, out type) || TryCode(name[(name.LastIndexOf('.') + 1)..], false, out type))
-        )
+        if (TryCloudEventType(record, out type))
         {
             return null;
         }
@@ -158,7 +162,28 @@ internal sealed class FieldMap
             : null;
     }
 
-    public bool TryCode(ReadOnlySpan<char> code, bool standard, out EventType? type) =>
+    /// <summary>Whether only the default would make the record a failure.</summary>
+    public bool LacksType(Record record) =>
+        mapping.Type is null
+        && !record.Standard
+        && Get(record, Field.Type).IsEmpty
+        && Get(record, Field.Until).Kind == CellKind.Absent
+        && Get(record, Field.Duration).Kind == CellKind.Absent
+        && !TryCloudEventType(record, out _);
+
+    /// <summary>The key of <c>types</c> that a code matches, other than "*".</summary>
+    public string? KeyOf(ReadOnlySpan<char> code) => keys.TryFind(code, out string key) ? key : null;
+
+    // A CloudEvent's own type, such as com.example.pump.repaired, may be all that says what happened.
+    private bool TryCloudEventType(Record record, out EventType? type)
+    {
+        type = null;
+        return record.Envelope is { IsCloudEvent: true } envelope
+            && envelope[(int)Field.Type].Text is var name
+            && (TryCode(name, false, out type) || TryCode(name[(name.LastIndexOf('.') + 1)..], false, out type));
+    }
+
+    private bool TryCode(ReadOnlySpan<char> code, bool standard, out EventType? type) =>
         (!standard && mapping.Types.Count > 0 && codes.TryFind(code, out type))
         || StandardTypes.TryFind(code, out type);
 

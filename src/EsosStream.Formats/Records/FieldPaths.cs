@@ -135,5 +135,6 @@ internal sealed class FieldPaths
         mapping
             .Split.Where(split => new SplitPattern(split.Value).Placeholders.Contains(field))
             .Select(split => split.Key)
-            .Concat(mapping.Fields.TryGetValue(field, out string? path) ? [path] : []);
+            .Concat(mapping.Fields.TryGetValue(field, out string? path) ? [path] : [])
+            .Concat(mapping.Compute.TryGetValue(field, out string? formula) ? new Formula(formula).Inputs : []);
 }

@@ -1,3 +1,4 @@
+using EsosStream.Formats.Accounts;
 using EsosStream.Formats.Samples;
 using EsosStream.Formats.Times;
 using EsosStream.Monitoring.Fleets;
@@ -5,23 +6,36 @@ using EsosStream.Monitoring.Fleets;
 namespace EsosStream.Formats.Records;
 
 /// <summary>A fleet with all that reading its records needs.</summary>
-internal sealed class FleetInput(Fleet fleet, FieldMap fields, ListedNames listed)
+internal sealed class FleetInput
 {
-    private readonly Fleet elapsed = fleet.InElapsedTime();
+    private readonly Fleet elapsed;
 
-    public Fleet Fleet => fleet;
+    /// <param name="follow">Makes what keeps the account of its mapping.</param>
+    public FleetInput(Fleet fleet, FieldMap fields, ListedNames listed, Func<FleetInput, MappingUse> follow)
+    {
+        (Fleet, Fields, Listed) = (fleet, fields, listed);
+        elapsed = fleet.InElapsedTime();
+        Times = new(fleet, fields);
+        Components = new(fleet.Components.Select((name, index) => (name, index)));
+        Tags = fields.Mapping.Tags.Count > 0 ? new(fields.Mapping) : null;
+        Use = follow(this);
+    }
 
-    public FieldMap Fields => fields;
+    public Fleet Fleet { get; }
 
-    public RecordTimes Times { get; } = new(fleet, fields);
+    public FieldMap Fields { get; }
 
-    public NameTable<int> Components { get; } = new(fleet.Components.Select((name, index) => (name, index)));
+    public RecordTimes Times { get; }
 
-    public ListedNames Listed => listed;
+    public NameTable<int> Components { get; }
+
+    public ListedNames Listed { get; }
 
     /// <summary>Null unless its mapping reads samples.</summary>
-    public TagTable? Tags { get; } = fields.Mapping.Tags.Count > 0 ? new(fields.Mapping) : null;
+    public TagTable? Tags { get; }
+
+    public MappingUse Use { get; }
 
     /// <summary>The fleet on whose time line this time lies.</summary>
-    public Fleet FleetAt(ParsedTime time) => time.Elapsed ? elapsed : fleet;
+    public Fleet FleetAt(ParsedTime time) => time.Elapsed ? elapsed : Fleet;
 }

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using ADRaffy.ENSNormalize;
 
 namespace EsosStream.Formats.Records;
 
@@ -92,9 +93,11 @@ public static class Names
         return null;
     }
 
-    /// <summary>The same for spellings that differ only in case and spacing.</summary>
+    /// <summary>The same for spellings that differ only in case, spacing and Unicode form.</summary>
     internal static string Loose(ReadOnlySpan<char> name)
     {
+        // String.Normalize does nothing without ICU.
+        name = IsDecomposed(name) ? ENSNormalize.NF.NFC(name.ToString()) : name;
         var loose = new StringBuilder(name.Length);
         bool gap = false;
         foreach (char c in name)
@@ -102,10 +105,6 @@ public static class Names
             if (IsSpace(c))
             {
                 gap = loose.Length > 0;
-            }
-            else if (c > '~' && !gap && loose.Length > 0 && Compose(loose[^1], c) is { } accented)
-            {
-                loose[^1] = accented;
             }
             else
             {
@@ -143,32 +142,19 @@ public static class Names
         return same >= 2 && (oneLetter || swapped);
     }
 
-    private static char? Compose(char letter, char accent)
+    // macOS writes an accent apart from its letter, and Korean letter by letter.
+    private static bool IsDecomposed(ReadOnlySpan<char> name)
     {
-        string pairs = Accented(accent);
-        int at = pairs.IndexOf(letter, StringComparison.Ordinal);
-        return at >= 0 && at % 2 == 0 ? pairs[at + 1] : null;
-    }
-
-    // Pairs of a letter and that letter with this combining accent, which macOS writes apart.
-    // String.Normalize does nothing without ICU.
-    private static string Accented(char accent) =>
-        accent switch
+        foreach (char c in name)
         {
-            '\u0300' => "aàeèiìoòuù",
-            '\u0301' => "aácćeéiílĺnńoórŕsśuúyýzź",
-            '\u0302' => "aâcĉeêgĝhĥiîjĵoôsŝuûwŵyŷ",
-            '\u0303' => "aãiĩnñoõuũ",
-            '\u0306' => "aăeĕgğiĭoŏuŭий",
-            '\u0307' => "cċeėgġzż",
-            '\u0308' => "aäeëiïoöuüyÿеё",
-            '\u030a' => "aåuů",
-            '\u030b' => "oőuű",
-            '\u030c' => "cčdďeělľnňrřsštťzž",
-            '\u0327' => "cçgģkķlļnņrŗsştţ",
-            '\u0328' => "aąeęiįuų",
-            _ => "",
-        };
+            if (c is >= '\u1160' and <= '\u11ff' || char.GetUnicodeCategory(c) == UnicodeCategory.NonSpacingMark)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
 
     private static bool IsSpace(char c) =>
         c == ' '

@@ -59,6 +59,12 @@ internal sealed class Record(int slots)
     /// <summary>The unread field that seems to hold the type of a JSON record.</summary>
     public string? StrayType { get; set; }
 
+    /// <summary>The results of the formulas that have been asked for, which are worked out once.</summary>
+    public Dictionary<Formula, Operand> Computed { get; } = [];
+
+    /// <summary>How its numbers are written, for the sake of those formulas.</summary>
+    public Conventions Conventions { get; set; } = Conventions.OfMessages;
+
     public int Slots => cells.Length;
 
     public bool PartOfRow => Column is not null;
@@ -79,6 +85,7 @@ internal sealed class Record(int slots)
         Array.Clear(cells);
         Unread.Clear();
         Others.Clear();
+        Computed.Clear();
         (used, Envelope, Standard, Column, StrayType, Change) = (0, null, false, null, null, null);
     }
 

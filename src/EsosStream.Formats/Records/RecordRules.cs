@@ -3,7 +3,8 @@ using EsosStream.Formats.Fleets;
 namespace EsosStream.Formats.Records;
 
 /// <summary>
-/// A mapping's <c>where</c>, <c>split</c> and <c>constants</c>. It never changes a record, which fleets share.
+/// A mapping's <c>where</c>, <c>split</c>, <c>constants</c> and <c>compute</c>.
+/// It never changes the values of a record, which fleets share.
 /// </summary>
 internal sealed class RecordRules
 {
@@ -11,12 +12,13 @@ internal sealed class RecordRules
     public const string Key = "$key";
 
     private readonly string? file;
-    private readonly (Source Source, NameTable<bool> Kept)[] filters;
+    private readonly (Source Source, NameTable<string> Kept)[] filters;
     private readonly (Source Source, SplitPattern Pattern)[] splits;
 
     // By field.
     private readonly string?[] constants;
     private readonly (int Split, int Placeholder)?[] parts;
+    private readonly (Formula Formula, Source[] Inputs)?[] formulas;
 
     public RecordRules(InputMapping mapping, FieldPaths paths, string? file)
     {
@@ -25,27 +27,51 @@ internal sealed class RecordRules
         filters =
         [
             .. mapping.Where.Select(one =>
-                (SourceOf(one.Key), new NameTable<bool>(one.Value.Select(value => (value, true))))
+                (SourceOf(one.Key), new NameTable<string>(one.Value.Select(value => (value, value))))
             ),
         ];
         splits = [.. mapping.Split.Select(one => (SourceOf(one.Key), new SplitPattern(one.Value)))];
         constants = [.. FieldPaths.FieldNames.Select(field => mapping.Constants.GetValueOrDefault(field))];
         parts = [.. FieldPaths.FieldNames.Select(PartFor)];
+        formulas = new (Formula, Source[])?[parts.Length];
+        foreach ((string field, string text) in mapping.Compute)
+        {
+            var formula = new Formula(text);
+            formulas[paths.SlotOf(field)] = (formula, Array.ConvertAll(formula.Inputs, SourceOf));
+        }
     }
 
     /// <summary>The columns or paths that it looks at.</summary>
-    public static IEnumerable<string> SourcesOf(InputMapping mapping) => mapping.Where.Keys.Concat(mapping.Split.Keys);
+    public static IEnumerable<string> SourcesOf(InputMapping mapping) =>
+        mapping
+            .Where.Keys.Concat(mapping.Split.Keys)
+            .Concat(mapping.Compute.Values.SelectMany(text => new Formula(text).Inputs));
 
-    public bool Gives(Field field) => constants[(int)field] is not null || parts[(int)field] is not null;
+    public bool Gives(Field field) => constants[(int)field] is not null || Derives((int)field);
+
+    /// <summary>Whether a filter finds this name among the fields that a split or a formula yields.</summary>
+    public bool Makes(string name) => Array.Exists(filters, one => one.Source.Name == name && Derives(one.Source.Slot));
 
     /// <summary>Whether it gives a field to records that have these slots.</summary>
-    public bool Gives(Field field, int[] slots) =>
-        parts[(int)field] is { } part
-            ? splits[part.Split].Source is var source && (source.Name == FileName || slots.Contains(source.Slot))
-            : Gives(field);
+    public bool Gives(Field field, int[] slots)
+    {
+        bool Has(Source source) => source.Name == FileName || slots.Contains(source.Slot);
+        if (formulas[(int)field] is var (_, inputs))
+        {
+            return inputs.Length == 0 || inputs.Any(Has);
+        }
+
+        return parts[(int)field] is { } part ? Has(splits[part.Split].Source) : Gives(field);
+    }
 
     public bool TryGet(Record record, Field field, out Cell cell)
     {
+        if (formulas[(int)field] is var (formula, inputs))
+        {
+            cell = Compute(record, formula, inputs).Cell;
+            return cell.Kind != CellKind.Absent;
+        }
+
         ReadOnlySpan<char> text = constants[(int)field];
         bool given = parts[(int)field] is { } part
             ? splits[part.Split]
@@ -58,7 +84,7 @@ internal sealed class RecordRules
     /// <param name="only">Picks the filters to go by, by their fields' names.</param>
     public bool Keeps(Record record, Predicate<string>? only = null)
     {
-        foreach ((Source source, NameTable<bool> kept) in record.Standard ? [] : filters)
+        foreach ((Source source, NameTable<string> kept) in record.Standard ? [] : filters)
         {
             if (only?.Invoke(source.Name) != false && !kept.TryFind(FilteredValue(record, source), out _))
             {
@@ -67,6 +93,28 @@ internal sealed class RecordRules
         }
 
         return true;
+    }
+
+    /// <summary>What one filter sees of a record: the value that it lists, or else the record's own.</summary>
+    public ReadOnlySpan<char> Filtered(Record record, int filter, out bool isKept)
+    {
+        ReadOnlySpan<char> value = FilteredValue(record, filters[filter].Source);
+        isKept = filters[filter].Kept.TryFind(value, out string listed);
+        return isKept ? listed : value;
+    }
+
+    /// <summary>The first of its formulas that was asked for, and had no result.</summary>
+    public Problem? Miscalculation(Record record)
+    {
+        for (int field = 0; record.Computed.Count > 0 && field < formulas.Length; field++)
+        {
+            if (formulas[field] is var (formula, _) && record.Computed.GetValueOrDefault(formula)?.Fault is { } fault)
+            {
+                return new(FieldPaths.NameOf((Field)field), fault);
+            }
+        }
+
+        return null;
     }
 
     /// <summary>A value that is there, and that its pattern does not fit.</summary>
@@ -87,11 +135,27 @@ internal sealed class RecordRules
         return null;
     }
 
-    // The first slots are the standard fields, so a filter can look at what a split yields.
+    // The first slots are the standard fields, so a filter can look at what a split or a formula yields.
+    private bool Derives(int slot) => slot < parts.Length && (parts[slot] is not null || formulas[slot] is not null);
+
+    private Operand Compute(Record record, Formula formula, Source[] inputs)
+    {
+        if (!record.Computed.TryGetValue(formula, out Operand? result))
+        {
+            var values = new Operand[inputs.Length];
+            for (int index = 0; index < values.Length; index++)
+            {
+                values[index] = Operand.Of(ValueOf(record, inputs[index]));
+            }
+
+            record.Computed[formula] = result = formula.Evaluate(values, record.Conventions);
+        }
+
+        return result;
+    }
+
     private ReadOnlySpan<char> FilteredValue(Record record, Source source) =>
-        source.Slot < parts.Length
-        && parts[source.Slot] is not null
-        && TryGet(record, (Field)source.Slot, out Cell part)
+        Derives(source.Slot) && TryGet(record, (Field)source.Slot, out Cell part)
             ? part.Text
             : ValueOf(record, source).Text;
 

@@ -43,6 +43,28 @@ internal static partial class Vocabulary
         (EventTypes.Ignore, Set("info information warning warn heartbeat hinweis")),
     ];
 
+    private static readonly (string Name, double Seconds, string[] Words)[] Units =
+    [
+        ("milliseconds", 0.001, Set("ms msec millis milliseconds")),
+        ("seconds", 1, Set("s sec secs second seconds sek sekunden")),
+        ("minutes", 60, Set("min mins minute minutes minuten")),
+        ("hours", 3600, Set("h hr hrs hour hours std stunden")),
+        ("days", 86_400, Set("d day days tage")),
+        ("weeks", 604_800, Set("wk wks week weeks wochen")),
+        ("years", 31_557_600, Set("yr yrs year years jahre")),
+    ];
+
+    private static readonly string[] RetiredWords = Set(
+        "retired decommissioned decommissioning disposed disposal scrapped demolished dismantled abandoned "
+            + "sold inactive obsolete mothballed stillgelegt verschrottet"
+    );
+
+    /// <summary>The unit of time that a column's name gives, if it gives one.</summary>
+    public static (string Name, double Seconds)? UnitIn(string name) =>
+        Array.FindAll(Units, unit => HasAny(name, unit.Words)) is [var only] ? (only.Name, only.Seconds) : null;
+
+    public static bool SaysRetired(string text) => HasAny(text, RetiredWords);
+
     public static bool NamesType(string name) => Words(name) is [.., var last] && TypeWords.Contains(last);
 
     public static bool NamesEnd(string name) => HasAny(name, EndWords);

@@ -1,4 +1,5 @@
 using System.Globalization;
+using EsosStream.Formats.Accounts;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
 using EsosStream.Formats.Tables;
@@ -21,10 +22,10 @@ internal sealed class Register
     private readonly Fleet fleet;
     private readonly TimeReader times;
 
-    private Register(RegisterSection section, Fleet fleet, TimeReader times, Action<string> note)
+    private Register(RegisterSection section, Fleet fleet, TimeReader times, AccountBook book)
     {
         (this.fleet, this.times) = (fleet, times);
-        table = RegisterTable.Read(section, [fleet.Name, .. fleet.Components], note);
+        table = RegisterTable.Read(section, book);
         columns = new(section, table);
         conventions = new(
             table,
@@ -35,13 +36,26 @@ internal sealed class Register
 
     private bool HasRowPerComponent => columns["tag"] >= 0 || columns["component"] >= 0;
 
-    public static List<SystemEntry> Read(RegisterSection section, Fleet fleet, TimeReader times, Action<string> note)
+    /// <param name="fleets">The names of all the fleets in the fleet file.</param>
+    public static List<SystemEntry> Read(
+        RegisterSection section,
+        Fleet fleet,
+        IReadOnlyList<string> fleets,
+        TimeReader times,
+        AccountBook book
+    )
     {
-        var register = new Register(section, fleet, times, note);
-        Row[][] systems = register.RowsBySystem();
-        int[] attributes = register.AttributesOf(systems, note);
+        var register = new Register(section, fleet, times, book);
+        Row[] kept = register.Keep(section);
+        Row[] own = Array.FindAll(kept, register.IsOfFleet);
+        Row[][] systems = register.BySystem(own);
+        int[] attributes = register.AttributesOf(systems, book.Note);
         List<SystemEntry> entries = [.. systems.Select(rows => register.EntryOf(rows, attributes))];
-        note(register.Describe(systems, attributes));
+        book.Note(register.Describe(systems, attributes, kept.Length, own.Length));
+        var odd = new OddRows(register.table, register.columns, book);
+        odd.WarnOfUnknownFleets(kept, fleets);
+        odd.WarnOfUnlike(own);
+        odd.WarnOfRetired(own);
         return entries;
     }
 
@@ -49,11 +63,24 @@ internal sealed class Register
     private Setting NameIn(Row row, string column) =>
         table.At(row, columns[column], SystemName.Of(row[columns[column]]).ToString());
 
-    private Row[][] RowsBySystem()
+    private Row[] Keep(RegisterSection section)
     {
-        Row[] own = Array.FindAll(table.Rows, row =>
-            columns["fleet"] < 0 || Names.Loose(NameIn(row, "fleet").Name()) == Names.Loose(fleet.Name)
-        );
+        Row[] rows = table.Rows;
+        foreach ((Setting name, Setting values) in section.Where)
+        {
+            int column = columns.ColumnNamed(name);
+            var kept = new NameTable<bool>(InputSection.KeptValues(values).Select(value => (value, true)));
+            rows = Array.FindAll(rows, row => kept.TryFind(row[column].Text, out _));
+        }
+
+        return rows;
+    }
+
+    private bool IsOfFleet(Row row) =>
+        columns["fleet"] < 0 || Names.Loose(NameIn(row, "fleet").Name()) == Names.Loose(fleet.Name);
+
+    private Row[][] BySystem(Row[] own)
+    {
         Row[][] systems =
         [
             .. own.GroupBy(
@@ -122,12 +149,8 @@ internal sealed class Register
                 );
     }
 
-    private string Describe(Row[][] systems, int[] attributes)
+    private string Describe(Row[][] systems, int[] attributes, int kept, int own)
     {
-        int others =
-            columns["fleet"] < 0
-                ? 0
-                : table.Rows.Count(row => Names.Loose(NameIn(row, "fleet").Name()) != Names.Loose(fleet.Name));
         string?[] facts =
         [
             $"read as the register of {systems.Length:N0} systems of fleet {Names.Quote(fleet.Name)}",
@@ -135,7 +158,8 @@ internal sealed class Register
                 ? "each system's tags take its components in the order of their rows"
                 : null,
             attributes.Length > 0 ? $"its attributes are {NamesOf(attributes)}" : null,
-            others > 0 ? $"{others:N0} rows are of other fleets" : null,
+            kept < table.Rows.Length ? $"'where' leaves out {table.Rows.Length - kept:N0} rows" : null,
+            own < kept ? $"{kept - own:N0} rows are of other fleets" : null,
         ];
         return $"{table.Lines} {table.Header.Number}: {string.Join("; ", facts.OfType<string>())}.";
     }
@@ -226,7 +250,10 @@ internal sealed class Register
             [var only] => only,
             [var first, var other, ..] => throw table
                 .At(other, columns[column])
-                .Wrong($"row {first.Number} gives this system another value"),
+                .Wrong(
+                    $"row {first.Number} gives this system another value; if the column means something else, "
+                        + $"leave it out with columns: {{{column}: {RegisterColumns.NoColumn}}}"
+                ),
         };
 
     private Setting? NumberIn(Row[] rows, string column) =>
@@ -245,8 +272,14 @@ internal sealed class Register
             : throw table.At(row, column).Wrong($"{doubt.Split(';')[0]}; write it another way");
     }
 
+    // A register has no elapsed times, so a number of five digits is a date that has lost its format.
+    private TimeReader ReaderOf(Cell date) =>
+        times.Format.DayNumberOf1970 is null && Numbers.TryPlain(date.Text, out double day) && day is >= 1e4 and < 1e5
+            ? new(fleet.TimeZone, TimeFormat.Spreadsheet)
+            : times;
+
     private Setting TimeAt(Row row, int column) =>
-        times.Read(row[column], conventions, out ParsedTime time) is { } fault
+        ReaderOf(row[column]).Read(row[column], conventions, out ParsedTime time) is { } fault
             ? throw table
                 .At(row, column)
                 .Wrong($"{fault.Split(';')[0]}; write it like 2026-01-31, or set the fleet's input.timeFormat")

@@ -7,6 +7,9 @@ namespace EsosStream.Formats.Registers;
 /// <summary>What each column of a register means.</summary>
 internal sealed class RegisterColumns
 {
+    /// <summary>Under <c>columns</c>, says that no column has this meaning, whatever its name.</summary>
+    public const string NoColumn = "none";
+
     private readonly RegisterTable table;
     private readonly Dictionary<string, int> known = [];
 
@@ -20,9 +23,12 @@ internal sealed class RegisterColumns
         {
             if (section.Find(column, header) is >= 0 and int index && !known.ContainsValue(index))
             {
-                known[column] = index;
+                if (section.NameOf(column) is not null || !OnlySharesName(column, index))
+                {
+                    known[column] = index;
+                }
             }
-            else if (section.NameOf(column) is { } stated)
+            else if (section.NameOf(column) is { } stated && (stated.Text() != NoColumn || column == "system"))
             {
                 throw NoSuchColumn(stated);
             }
@@ -61,10 +67,16 @@ internal sealed class RegisterColumns
     /// <summary>Where one of <see cref="RegisterSection.Columns"/> is, or -1.</summary>
     public int this[string column] => known.GetValueOrDefault(column, -1);
 
-    private int ColumnNamed(Setting name) =>
+    public int ColumnNamed(Setting name) =>
         Array.FindIndex(table.Header.Cells, cell => RegisterSection.IsNamed(cell, name.Text())) is >= 0 and int index
             ? index
             : throw NoSuchColumn(name);
+
+    // Asset lists have a Duty of Assist or Standby, and a Consequence of High or Low.
+    private bool OnlySharesName(string column, int index) =>
+        column is "duty" or "consequence"
+        && table.Rows.Any(row => !row[index].IsBlank)
+        && !table.Rows.Any(row => row[index].Text.ContainsAnyInRange('0', '9'));
 
     private InputException NoSuchColumn(Setting name) =>
         name.Wrong(

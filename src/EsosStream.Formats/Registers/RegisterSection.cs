@@ -28,10 +28,11 @@ internal sealed class RegisterSection
         Encoding = keys?["encoding"]?.Text();
         Attributes = keys?["attributes"]?.Items();
         columns = keys?["columns"]?.Keys(Columns);
+        Where = keys?["where"]?.Entries() ?? [];
         systemInLogs = input.Fields.GetValueOrDefault("system");
     }
 
-    public static IReadOnlyList<string> Keys { get; } = ["file", "sheet", "encoding", "columns", "attributes"];
+    public static IReadOnlyList<string> Keys { get; } = ["file", "sheet", "encoding", "columns", "where", "attributes"];
 
     /// <summary>The columns that are no attributes.</summary>
     public static IReadOnlyList<string> Columns { get; } =
@@ -45,6 +46,9 @@ internal sealed class RegisterSection
 
     /// <summary>The columns to take as attributes; null for all the others.</summary>
     public IReadOnlyList<Setting>? Attributes { get; }
+
+    /// <summary>For some columns, the values that keep a row.</summary>
+    public IReadOnlyList<(Setting Column, Setting Kept)> Where { get; }
 
     /// <summary>The name that <c>columns</c> gives one of <see cref="Columns"/>, if any.</summary>
     public Setting? NameOf(string column) => columns?[column];

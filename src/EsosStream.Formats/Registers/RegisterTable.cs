@@ -1,3 +1,4 @@
+using EsosStream.Formats.Accounts;
 using EsosStream.Formats.Files;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
@@ -13,21 +14,20 @@ internal sealed record RegisterTable(string Lines, Row Header, Row[] Rows, char?
 {
     private const int MostRows = 1_000_000;
 
-    /// <param name="expected">Names from the fleet file, which tell code pages apart.</param>
-    public static RegisterTable Read(RegisterSection section, IEnumerable<string> expected, Action<string> note)
+    public static RegisterTable Read(RegisterSection section, AccountBook book)
     {
         using var file = new InputFile(section.Path);
         RegisterTable? table = null;
         file.Guard(() =>
         {
-            file.Examine(section.Encoding, expected, note);
+            file.Examine(section.Encoding, book.Warn);
             table = file.Kind switch
             {
                 FileKind.Json => throw new InputException(
                     $"{file.Name}: a register is a table, in CSV or xlsx, and this is JSON."
                 ),
-                FileKind.Workbook => OfWorkbook(file, section, note),
-                _ => OfText(file, section, note),
+                FileKind.Workbook => OfWorkbook(file, section, book),
+                _ => OfText(file, section, book),
             };
         });
         return table!;
@@ -41,12 +41,12 @@ internal sealed record RegisterTable(string Lines, Row Header, Row[] Rows, char?
             Header.Cells[column].ReplaceLineEndings(" ")
         );
 
-    private static RegisterTable OfText(InputFile file, RegisterSection section, Action<string> note)
+    private static RegisterTable OfText(InputFile file, RegisterSection section, AccountBook book)
     {
         string lines = $"{file.Name}, line";
         (char Separator, Row[] Sample)[] tried =
         [
-            .. DelimitedRows.Separators.Select(one => (one, Sample(DelimitedRows.Read(file, one)))),
+            .. DelimitedRows.Separators.Select(one => (one, TableSample.Of(DelimitedRows.Read(file, one)))),
         ];
 
         // A title or a lone column matches under any separator, and spaces split every title.
@@ -58,14 +58,14 @@ internal sealed record RegisterTable(string Lines, Row Header, Row[] Rows, char?
         {
             if (HeaderIn(sample, section) is { } header && (separator != ' ' || header.Filled == sample[^1].Filled))
             {
-                return Below(new(lines, header, [], separator), DelimitedRows.Read(file, separator), note);
+                return Below(new(lines, header, [], separator), DelimitedRows.Read(file, separator), book);
             }
         }
 
         throw NoHeader(file, tried.Where(one => one.Separator != ' ').SelectMany(one => one.Sample), section);
     }
 
-    private static RegisterTable OfWorkbook(InputFile file, RegisterSection section, Action<string> note)
+    private static RegisterTable OfWorkbook(InputFile file, RegisterSection section, AccountBook book)
     {
         using var workbook = new Workbook(file);
         List<Worksheet> all = workbook.Sheets();
@@ -79,7 +79,7 @@ internal sealed record RegisterTable(string Lines, Row Header, Row[] Rows, char?
 
         (Worksheet Sheet, Row[] Sample)[] tried =
         [
-            .. sheets.Select(sheet => (sheet, Sample(workbook.Rows(sheet.Index)))),
+            .. sheets.Select(sheet => (sheet, TableSample.Of(workbook.Rows(sheet.Index)))),
         ];
         return Array.FindAll(tried, one => HeaderIn(one.Sample, section) is not null) switch
         {
@@ -87,7 +87,7 @@ internal sealed record RegisterTable(string Lines, Row Header, Row[] Rows, char?
             [var (sheet, sample)] => Below(
                 new($"{file.Name}, sheet {Names.Quote(sheet.Name)}, row", HeaderIn(sample, section)!, [], null),
                 workbook.Rows(sheet.Index),
-                note
+                book
             ),
             var several => throw new InputException(
                 $"{file.Name}: several sheets could be the register "
@@ -96,9 +96,6 @@ internal sealed record RegisterTable(string Lines, Row Header, Row[] Rows, char?
             ),
         };
     }
-
-    private static Row[] Sample(IEnumerable<Row> rows) =>
-        [.. rows.Where(row => row.Filled > 0).Take(TableLayout.SampleRows)];
 
     // A line such as "System: all" may stand above the table, but is narrower.
     private static Row? HeaderIn(Row[] sample, RegisterSection section) =>
@@ -123,13 +120,18 @@ internal sealed record RegisterTable(string Lines, Row Header, Row[] Rows, char?
         );
     }
 
-    private static RegisterTable Below(RegisterTable table, IEnumerable<Row> rows, Action<string> note)
+    private static RegisterTable Below(RegisterTable table, IEnumerable<Row> rows, AccountBook book)
     {
         Row header = table.Header;
         List<Row> kept = [];
         List<Row> remarks = [];
         foreach (Row row in rows.Where(row => row.Number > header.Number && !row.Cells.SequenceEqual(header.Cells)))
         {
+            if (row.LinesLikeRows > 0)
+            {
+                book.Warn($"{table.Lines} {row.Number}: {row.Swallowed}");
+            }
+
             if (row.Filled > 0 && (row.IsComment || Remarks.IsRemarkInRegister(row, header)))
             {
                 remarks.Add(row);
@@ -150,14 +152,16 @@ internal sealed record RegisterTable(string Lines, Row Header, Row[] Rows, char?
             }
         }
 
+        int footer = OddRows.FooterStart(kept);
+        remarks.AddRange(kept[footer..]);
         if (remarks is [var first, ..])
         {
-            note(Remarks.Note($"{table.Lines} {first.Number}: {Names.Quote(first.FirstText)}", remarks.Count));
+            book.Note(Remarks.Note($"{table.Lines} {first.Number}: {Names.Quote(first.FirstText)}", remarks.Count));
         }
 
         return table with
         {
-            Rows = [.. kept],
+            Rows = [.. kept[..footer]],
         };
     }
 }

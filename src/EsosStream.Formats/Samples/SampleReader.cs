@@ -1,3 +1,4 @@
+using EsosStream.Formats.Accounts;
 using EsosStream.Formats.Records;
 using EsosStream.Formats.Times;
 using EsosStream.Monitoring.Events;
@@ -14,12 +15,11 @@ internal sealed class SampleReader(EventMapper mapper, PlaceReader places)
     private FleetInput? timed;
     private ParsedTime time;
 
-    public DroppedSamples Dropped { get; } = new();
-
     /// <summary>False if the record is to be read as an event.</summary>
-    public bool TryRead(Record record, List<FleetEvent> events, out Problem? problem)
+    /// <param name="input">The fleet whose samples it holds, if that is clear.</param>
+    public bool TryRead(Record record, List<FleetEvent> events, out FleetInput? input, out Problem? problem)
     {
-        (problem, timed) = (null, null);
+        (input, problem, timed) = (null, null, null);
         if (sampled.Length == 0 || record.Standard)
         {
             return false;
@@ -36,7 +36,14 @@ internal sealed class SampleReader(EventMapper mapper, PlaceReader places)
             return false;
         }
 
-        long before = events.Count + Dropped.Count + mapper.Ignored;
+        if (named?.Fields.Rules.Keeps(record) == false)
+        {
+            mapper.LeaveOut(Fate.Filtered);
+            input = named;
+            return true;
+        }
+
+        (int first, long ignored) = (events.Count, mapper.Ignored);
         problem = ReadTag(record, fleets, other: null, events);
         foreach (OtherField other in record.Others)
         {
@@ -44,8 +51,48 @@ internal sealed class SampleReader(EventMapper mapper, PlaceReader places)
             problem ??= next;
         }
 
-        mapper.Ignored += problem is null && events.Count + Dropped.Count + mapper.Ignored == before ? 1 : 0;
+        if (problem is null && events.Count == first && mapper.Ignored == ignored)
+        {
+            mapper.LeaveOut(Fate.Empty);
+        }
+
+        input = named ?? timed;
         return true;
+    }
+
+    /// <summary>
+    /// Among samples, a record with neither a tag nor a type is more often a gateway's own message than a failure.
+    /// One that may have been meant for a sample or an event is rejected, so that it is kept.
+    /// </summary>
+    public Problem? ReadTagless(Record record, FleetInput input)
+    {
+        if (!input.Fields.Get(record, Field.Value).IsEmpty)
+        {
+            return new(
+                input.Fields.NameOf(record, Field.Tag),
+                "the sample has a value but no tag; if it is a Sparkplug metric that has only an alias, "
+                    + "switch aliases off in the edge node, or map tag: alias"
+            );
+        }
+
+        if (record.Has((int)Field.System) && record.Has((int)Field.Component))
+        {
+            return new(
+                "type",
+                "the record has neither a tag nor a type; in a fleet that has input.tags, "
+                    + "a failure must say so with \"type\": \"failed\", or the fleet with input.type"
+            );
+        }
+
+        mapper.LeaveOut(Fate.NoTagOrType);
+        if (mapper.Book.IsNew("tagless"))
+        {
+            mapper.Book.Warn(
+                $"{mapper.Book.Place()}: the record has neither a tag nor a type, so it was left out, as are others like it."
+            );
+        }
+
+        return null;
     }
 
     /// <summary>A line that esos wrote, whose type is the sample's meaning.</summary>
@@ -121,10 +168,12 @@ internal sealed class SampleReader(EventMapper mapper, PlaceReader places)
     private Problem? ReadTag(Record record, ReadOnlySpan<FleetInput> fleets, OtherField? other, List<FleetEvent> events)
     {
         found.Clear();
+        bool isMatched = false;
         foreach (FleetInput input in fleets)
         {
             foreach (TagMatch match in MatchesOf(record, input, other))
             {
+                isMatched = true;
                 Cell system = Given(match.System, record, input, Field.System);
                 Cell component = Given(match.Component, record, input, Field.Component);
                 FieldFault? fault = places.Read(
@@ -147,7 +196,7 @@ internal sealed class SampleReader(EventMapper mapper, PlaceReader places)
 
         if (found.Count == 0)
         {
-            CountUnmatched(record, fleets[0], other);
+            CountUnknown(record, fleets[0], other, isMatched);
             return null;
         }
 
@@ -156,6 +205,7 @@ internal sealed class SampleReader(EventMapper mapper, PlaceReader places)
             return ambiguous;
         }
 
+        found[0].Input.Use.CountTag(found[0].Match.Values.Rule.Match, MappingUse.Sampled);
         Problem? first = null;
         foreach (Found one in found)
         {
@@ -184,15 +234,28 @@ internal sealed class SampleReader(EventMapper mapper, PlaceReader places)
         static bool IsListed(Found one) => one.Input.Fleet.Systems.Contains(one.Place.System);
     }
 
-    private void CountUnmatched(Record record, FleetInput input, OtherField? other)
+    /// <param name="isMatched">Whether an entry matches the tag, and only its component is unknown.</param>
+    private void CountUnknown(Record record, FleetInput input, OtherField? other, bool isMatched)
     {
-        if (other is not { } field)
+        // Beside samples that go by their names, a field of text is more likely a label than a tag.
+        ReadOnlySpan<char> tag = other is { } field
+            ? isMatched || (input.Tags!.NamesAreTags && ValueTable.NumberOf(record.ValueOf(field).Text) is not null)
+                ? field.Name
+                : ""
+            : input.Fields.Get(record, Field.Tag).Text;
+        if (tag.IsEmpty)
         {
-            Dropped.AddUnmatched(input.Fields.Get(record, Field.Tag).Text);
+            return;
         }
-        else if (input.Tags!.NamesAreTags && ValueTable.NumberOf(record.ValueOf(field).Text) is not null)
+
+        mapper.LeaveOut(Fate.UnknownTag);
+        input.Use.CountTag(tag, isMatched ? "names no component of its system" : "matches no entry");
+        if (isMatched && mapper.Book.IsNew("component"))
         {
-            Dropped.AddUnmatched(field.Name);
+            mapper.Book.Warn(
+                $"{mapper.Book.Place()}: {Names.Quote(tag)} matches an entry of input.tags, but names no component "
+                    + "of its system, so it was left out, as are others like it."
+            );
         }
     }
 
@@ -207,37 +270,56 @@ internal sealed class SampleReader(EventMapper mapper, PlaceReader places)
             return null;
         }
 
+        Cell quality = fields.Get(record, Field.Quality);
+        bool isGood = one.Input.Tags!.Qualities.IsGood(quality);
+        if (!quality.IsEmpty)
+        {
+            one.Input.Use.CountQuality(quality.Text, isGood);
+        }
+
         EventType? type = EventType.Heartbeat;
-        if (
-            one.Input.Tags!.Qualities.IsGood(fields.Get(record, Field.Quality))
-            && Meaning(value, one.Match.Values, out type) is { } fault
-        )
+        if (isGood && ReadMeaning(value, one, out type) is { } fault)
         {
             return new(one.Match.Source.Name, fault);
         }
 
-        if (type is null)
-        {
-            mapper.Ignored++;
-            return null;
-        }
-
-        if (Add(record, one.Input, one.Place, one.Match.Source, type.Value, events) is { } badTime)
+        if (type is { } known && Add(record, one.Input, one.Place, one.Match.Source, known, events) is { } badTime)
         {
             return EventMapper.Explain(badTime, record, fields);
         }
 
-        Dropped.Bad += type == EventType.Heartbeat ? 1 : 0;
+        if (type is null or EventType.Heartbeat)
+        {
+            mapper.LeaveOut(type is null ? Fate.IgnoredCode : Fate.BadQuality);
+        }
+
         return null;
     }
 
     /// <param name="type">That of a heartbeat if the value is a sign that there is none.</param>
-    private string? Meaning(Cell value, ValueTable values, out EventType? type)
+    private string? ReadMeaning(Cell value, Found one, out EventType? type)
     {
         type = null;
+        ValueTable values = one.Match.Values;
         if (value.Kind is CellKind.Absent or CellKind.Nested or CellKind.Conflicting or CellKind.Formula)
         {
-            return value.Kind == CellKind.Absent ? "the value is missing" : "its value is not one number or word";
+            return value.Kind switch
+            {
+                CellKind.Absent => "the value is missing",
+                CellKind.Nested => EventMapper.Wrapped,
+                _ => "its value is not one number or word",
+            };
+        }
+
+        if (values.Formula is { } formula && !Qualities.IsMissing(value))
+        {
+            Operand result = formula.Evaluate([Operand.Of(value)], mapper.Conventions);
+            if (result.Fault is not null)
+            {
+                return result.Fault;
+            }
+
+            value = result.Cell;
         }
 
         double? number = ValueTable.NumberOf(value.Text);
@@ -246,21 +328,17 @@ internal sealed class SampleReader(EventMapper mapper, PlaceReader places)
             number = written;
         }
 
-        if (values.TryFindListed(value.Text, number, out type))
+        Meaning? listed = values.FindListed(value.Text, number);
+        bool isMissing = listed is null && number is null && Qualities.IsMissing(value);
+        if (!isMissing && (listed ?? values.Otherwise) is null)
         {
-            return null;
-        }
-
-        if (number is null && Qualities.IsMissing(value))
-        {
-            type = EventType.Heartbeat;
-            return null;
-        }
-
-        return values.TryFindAny(out type)
-            ? null
-            : $"the value {Names.Quote(value.Text)} has no meaning; give it one, or 'ignore', "
+            return $"the value {Names.Quote(value.Text)} has no meaning; give it one, or 'ignore', "
                 + "in the entry of input.tags";
+        }
+
+        type = isMissing ? EventType.Heartbeat : (listed ?? values.Otherwise)!.Type;
+        one.Input.Use.CountValue(values, listed?.Key, value.Text, type);
+        return null;
     }
 
     private FieldFault? Add(

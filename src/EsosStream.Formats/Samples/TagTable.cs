@@ -15,7 +15,14 @@ internal sealed class TagTable(InputMapping mapping)
 
     private readonly (TagRule Rule, SplitPattern Pattern, ValueTable Values)[] entries =
     [
-        .. mapping.Tags.Select(rule => (rule, new SplitPattern(rule.Match), new ValueTable(rule.Values))),
+        .. mapping
+            .Tags.GroupBy(rule => rule.Match)
+            .SelectMany(alike =>
+                alike.Select(
+                    (rule, index) =>
+                        (rule, new SplitPattern(rule.Match), new ValueTable(rule, SeriesOf(rule.Match, index)))
+                )
+            ),
     ];
 
     private readonly Dictionary<string, TagMatch[]>.AlternateLookup<ReadOnlySpan<char>> known = new Dictionary<
@@ -53,6 +60,8 @@ internal sealed class TagTable(InputMapping mapping)
         return known.Dictionary[name] = Match(name);
     }
 
+    private static string SeriesOf(string tag, int index) => index == 0 ? tag : $"{tag} #{index + 1}";
+
     private static string? Part(SplitPattern pattern, string placeholder, string tag) =>
         pattern.Placeholders.ToList().IndexOf(placeholder) is >= 0 and int index
         && pattern.TryMatch(tag, index, out ReadOnlySpan<char> part)
@@ -70,7 +79,7 @@ internal sealed class TagTable(InputMapping mapping)
                 .Select(
                     (entry, index) =>
                         new TagMatch(
-                            new(SourceKind.Tag, index == 0 ? tag : $"{tag} #{index + 1}"),
+                            new(SourceKind.Tag, SeriesOf(tag, index)),
                             entry.Values,
                             entry.Rule.System ?? Part(entry.Pattern, "system", tag),
                             entry.Rule.Component ?? Part(entry.Pattern, "component", tag)

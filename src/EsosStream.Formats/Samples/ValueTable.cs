@@ -1,41 +1,63 @@
 using System.Globalization;
+using EsosStream.Formats.Accounts;
+using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring.Events;
 
 namespace EsosStream.Formats.Samples;
 
+/// <param name="Type">Null for a value that is ignored.</param>
+internal sealed record Meaning(string Key, EventType? Type);
+
 /// <summary>What the values of a tag mean: a listed one first, then the first range that holds it, then "*".</summary>
 internal sealed class ValueTable
 {
-    private const string AnyValue = "*";
+    private readonly Dictionary<double, Meaning> numbers = [];
+    private readonly NameTable<Meaning> words;
+    private readonly List<(Interval Range, Meaning Meaning)> ranges = [];
 
-    private readonly Dictionary<double, EventType?> numbers = [];
-    private readonly NameTable<EventType?> words;
-    private readonly List<(Interval Range, EventType? Type)> ranges = [];
-
-    public ValueTable(IReadOnlyDictionary<string, string> values)
+    /// <param name="name">What an account calls its tags.</param>
+    public ValueTable(TagRule rule, string name)
     {
-        List<(string, EventType?)> named = [];
-        foreach ((string value, string meaning) in values)
+        (Rule, Name) = (rule, name);
+        Formula = rule.Compute is null ? null : new(rule.Compute);
+        List<(string, Meaning)> named = [];
+        foreach ((string value, string type) in rule.Values)
         {
-            EventType? type = EventTypes.Parse(meaning);
-            IsOfComponent |= type is { } known && Event.NeedsComponent(known);
+            var meaning = new Meaning(value, EventTypes.Parse(type));
+            IsOfComponent |= meaning.Type is { } known && Event.NeedsComponent(known);
             if (NumberOf(value) is { } number)
             {
-                numbers[number] = type;
+                numbers[number] = meaning;
             }
             else if (RangeOf(value) is { } range)
             {
-                ranges.Add((range, type));
+                ranges.Add((range, meaning));
+            }
+            else if (value == ValueCounts.AnyValue)
+            {
+                Otherwise = meaning;
             }
             else
             {
-                named.Add((value, type));
+                named.Add((value, meaning));
             }
         }
 
         words = new(named);
     }
+
+    public TagRule Rule { get; }
+
+    public string Name { get; }
+
+    /// <summary>What is worked out from a value before it is looked up, if anything.</summary>
+    public Formula? Formula { get; }
+
+    /// <summary>That of "*".</summary>
+    public Meaning? Otherwise { get; }
+
+    public bool HasNumbers => numbers.Count + ranges.Count > 0;
 
     /// <summary>Whether its types concern one component, and not the whole system.</summary>
     public bool IsOfComponent { get; }
@@ -60,31 +82,28 @@ internal sealed class ValueTable
         };
 
     /// <param name="number">Null for a value that is none.</param>
-    public bool TryFindListed(ReadOnlySpan<char> value, double? number, out EventType? type)
+    public Meaning? FindListed(ReadOnlySpan<char> value, double? number)
     {
         if (number is not { } known)
         {
-            return words.TryFind(value, out type);
+            return words.TryFind(value, out Meaning word) ? word : null;
         }
 
-        if (numbers.TryGetValue(known, out type))
+        if (numbers.TryGetValue(known, out Meaning? listed))
         {
-            return true;
+            return listed;
         }
 
-        foreach ((Interval range, EventType? meaning) in ranges)
+        foreach ((Interval range, Meaning meaning) in ranges)
         {
             if (known >= range.Lowest && known <= range.Highest)
             {
-                type = meaning;
-                return true;
+                return meaning;
             }
         }
 
-        return false;
+        return null;
     }
-
-    public bool TryFindAny(out EventType? type) => words.TryFind(AnyValue, out type);
 
     private static Interval? RangeOf(string text)
     {

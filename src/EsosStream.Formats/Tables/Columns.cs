@@ -54,9 +54,10 @@ internal sealed class Columns
     /// <summary>Refuses a header in which one of these columns has a namesake.</summary>
     public void RequireDistinct(IEnumerable<int> used)
     {
+        Dictionary<string, int> counts = Names.CountBy(name => name).ToDictionary();
         foreach (int column in used.Where(column => column != None && Names[column].Length > 0))
         {
-            if (Names.Count(name => name == Names[column]) > 1)
+            if (counts[Names[column]] > 1)
             {
                 throw Wrong($"two columns are named {Records.Names.Quote(Row.Cells[column])}; rename or remove one");
             }

@@ -45,7 +45,13 @@ internal static class DelimitedRows
             )
             {
                 cellsAbove = body.Length > 0 ? parser.Count : cellsAbove;
-                yield return RowOf(parser, line, separator);
+                Row row = RowOf(parser, line, separator);
+                yield return lines is not null && AreWholeRows(lines, cellsAbove, separator)
+                    ? row with
+                    {
+                        LinesLikeRows = lines.Length,
+                    }
+                    : row;
             }
             else
             {
@@ -67,6 +73,10 @@ internal static class DelimitedRows
             [.., '\r' or '\n'] => raw[..^1],
             _ => raw,
         };
+
+    // A quote that opens one note and an inch mark that ends another make a valid cell.
+    private static bool AreWholeRows(string[] lines, int cells, char separator) =>
+        cells > 2 && separator != ' ' && lines.Count(line => line.Count(separator.Equals) >= cells - 1) > 1;
 
     // Two lone quotes make a valid cell, which holds all the rows from one to the other.
     private static bool JoinsDittos(string[]? lines, int cells, char separator) =>
@@ -129,6 +139,11 @@ internal static class DelimitedRows
 
     private static Row RowOf(CsvParser parser, long line, char separator)
     {
+        if (parser.Count > Limits.Columns)
+        {
+            return new(line, [], Fault: $"a row may have {Limits.Columns:N0} cells");
+        }
+
         string[] cells = Array.ConvertAll(parser.Record ?? [], Row.Trim);
         return new(line, separator == ' ' ? Array.FindAll(cells, cell => cell.Length > 0) : cells);
     }

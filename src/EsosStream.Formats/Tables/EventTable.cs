@@ -1,3 +1,4 @@
+using EsosStream.Formats.Accounts;
 using EsosStream.Formats.Files;
 using EsosStream.Formats.Records;
 
@@ -10,12 +11,16 @@ internal sealed class EventTable : TableLayout
     private readonly int[] used;
     private readonly int[] unread;
     private readonly int needed;
+    private readonly int time;
+    private readonly TagTimes? tagTimes;
     private int count;
 
-    private EventTable(Columns columns)
+    private EventTable(Columns columns, Row[] below)
         : base(columns.Row)
     {
         this.columns = columns;
+        time = columns.Of(Field.Date) is >= 0 and int date ? date : columns.Of(Field.Time);
+        tagTimes = TagTimes.Of(columns, below);
         used =
         [
             .. Enumerable
@@ -26,7 +31,8 @@ internal sealed class EventTable : TableLayout
         [
             .. Enumerable
                 .Range(0, columns.Names.Length)
-                .Where(column => columns.Names[column].Length > 0 && !columns.Paths.Reads(columns.Names[column])),
+                .Where(column => columns.Names[column].Length > 0 && !columns.Paths.Reads(columns.Names[column]))
+                .Except(tagTimes?.Pairs.Select(pair => pair.Time) ?? []),
         ];
         needed = new[] { Field.System, Field.Type, Field.Time, Field.Date }.Max(columns.Of) + 1;
     }
@@ -38,7 +44,10 @@ internal sealed class EventTable : TableLayout
             Enum.GetValues<Field>()
                 .Where(part => columns.Has(part))
                 .Select(part => $"{FieldPaths.NameOf(part)} {SourceOf(part)}")
-        );
+        )
+        + (tagTimes?.Pairs is [_, ..] ? ", and each other tag's in the time column beside it" : "");
+
+    public override string? Warning => tagTimes?.Warning;
 
     public static EventTable? Match(Columns columns, Row[] below)
     {
@@ -48,8 +57,12 @@ internal sealed class EventTable : TableLayout
             return null;
         }
 
-        var table = new EventTable(columns);
-        columns.RequireDistinct(Enum.GetValues<Field>().Select(columns.Of));
+        var table = new EventTable(columns, below);
+        columns.RequireDistinct(
+            Enum.GetValues<Field>()
+                .Where(field => field != Field.Time || table.tagTimes?.Pairs is null or [])
+                .Select(columns.Of)
+        );
         if (holdsSamples)
         {
             columns.RequireDistinct(table.unread.Where(columns.IsTag));
@@ -70,13 +83,34 @@ internal sealed class EventTable : TableLayout
             return;
         }
 
+        if (tagTimes?.Pairs is not [_, ..] pairs)
+        {
+            Fill(record, row, columns.Paths.NamesAreTags ? unread : []);
+            sink.Take(record);
+            return;
+        }
+
+        // Tags change at different rates, so their columns end in different rows.
+        foreach ((int tag, int ownTime) in pairs.Where(pair => !row[pair.Tag].IsEmpty))
+        {
+            Fill(record, row, [tag]);
+            record.Set(columns.Slots[time], row[ownTime].Kind, row[ownTime].Text);
+            sink.Take(record);
+        }
+    }
+
+    public bool HasTime(Row row) => time == Columns.None || row[time].Text.ContainsAnyInRange('0', '9');
+
+    /// <param name="tags">The columns whose names may be tags.</param>
+    private void Fill(Record record, Row row, ReadOnlySpan<int> tags)
+    {
         record.Clear();
         foreach (int column in used)
         {
             record.Set(columns.Slots[column], row[column].Kind, row[column].Text);
         }
 
-        foreach (int column in columns.Paths.NamesAreTags ? unread : [])
+        foreach (int column in tags)
         {
             record.Set(FieldPaths.Other, row[column].Kind, row[column].Text);
             record.KeepOther("", Header.Cells[column]);
@@ -84,11 +118,12 @@ internal sealed class EventTable : TableLayout
 
         if (count++ < UnreadFields.Sampled)
         {
-            record.Unread.AddRange(unread.Select(column => (Header.Cells[column], row[column].Text.ToString())));
+            NoteUnread(record, row);
         }
-
-        sink.Take(record);
     }
+
+    private void NoteUnread(Record record, Row row) =>
+        record.Unread.AddRange(unread.Select(column => (Header.Cells[column], row[column].Text.ToString())));
 
     private string SourceOf(Field field) =>
         columns.Fleets[0].Fields.Rules.Gives(field, columns.Slots) || columns.Of(field) == Columns.None

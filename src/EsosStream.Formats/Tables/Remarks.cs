@@ -22,7 +22,8 @@ internal static class Remarks
     /// </summary>
     public static bool IsRemark(Row row, TableLayout layout)
     {
-        if ((IsTotal(row) && (layout is SystemTable || row.Filled < 3)) || row.Cells.All(IsRuleOrUnit))
+        bool sumsUp = layout is EventTable events ? !events.HasTime(row) && IsSummary(row) : IsTotal(row);
+        if (sumsUp || (row.Filled < 3 && IsTotal(row)) || row.Cells.All(IsRuleOrUnit))
         {
             return true;
         }
@@ -65,6 +66,17 @@ internal static class Remarks
     /// <param name="first">The place and text of the first.</param>
     public static string Note(string first, long count) =>
         $"{first} was passed over as a remark or a total{(count > 1 ? $", and so were {count - 1} more rows" : "")}.";
+
+    // These may be names too, so they count only in a row that has no time.
+    private static bool IsSummary(Row row) =>
+        IsTotal(row)
+        || row.FirstText?.TrimEnd(':', '.').ToUpperInvariant()
+            is "MIN"
+                or "MINIMUM"
+                or "MAX"
+                or "MAXIMUM"
+                or "AVG"
+                or "COUNT";
 
     private static bool IsRuleOrUnit(string cell) =>
         cell is ['(', .., ')'] or ['[', .., ']'] ? !cell.Any(char.IsAsciiDigit) : !cell.Any(char.IsLetterOrDigit);

@@ -11,6 +11,14 @@ internal sealed record Row(long Number, string[] Cells, CellKind[]? Kinds = null
     /// <summary>Whether a ditto mark in it was replaced by the cell above.</summary>
     public bool HasDitto { get; init; }
 
+    /// <summary>How many lines a quoted cell joins into this row, if they look like rows themselves; else 0.</summary>
+    public int LinesLikeRows { get; init; }
+
+    /// <summary>What to say of <see cref="LinesLikeRows"/>.</summary>
+    public string Swallowed =>
+        $"a quoted cell runs on to line {Number + LinesLikeRows - 1}, and holds lines that look like records. "
+        + "They were read as its text; if they are records, take out the quote that opens it.";
+
     public int Filled => Cells.Count(cell => cell.Length > 0);
 
     /// <summary>The first cell that is not empty, or null.</summary>

@@ -14,6 +14,9 @@ internal abstract class TableLayout(Row header)
     /// <summary>A few words on how the table is read.</summary>
     public abstract string Description { get; }
 
+    /// <summary>What is implausible in reading it so, or null.</summary>
+    public virtual string? Warning => null;
+
     /// <summary>Finds the header among a table's first rows, past any title.</summary>
     /// <param name="table">What error messages call the table.</param>
     public static TableLayout? Find(

@@ -18,6 +18,10 @@ internal static class TableSample
             .ThenBy(group => group.Key)
             .LastOrDefault()
             .Key;
-        return Array.Find(sample, row => row.Filled >= width && !row.IsComment);
+
+        // A data frame leaves the name of its index empty.
+        int Named(Row row) =>
+            row is { Cells: ["", ..], Filled: > 1 } && row.Filled == row.Width - 1 ? row.Width : row.Filled;
+        return Array.Find(sample, row => Named(row) >= width && !row.IsComment);
     }
 }

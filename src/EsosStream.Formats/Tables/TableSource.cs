@@ -147,6 +147,11 @@ internal sealed class TableSource(
         (layout as SystemTable)?.Prefix = prefix;
         number = layout.Header.Number;
         sink.Note($"{Place}: read as {layout.Description}.");
+        if (layout.Warning is { } warning)
+        {
+            sink.Warn($"{Place}: {warning}.");
+        }
+
         string[] header = layout.Header.Cells;
         var record = new Record(paths.Count);
         long remarks = 0;
@@ -171,6 +176,11 @@ internal sealed class TableSource(
                     $"{file.Name}: a cell that holds only a quote was taken for a ditto mark, "
                         + "and read as the cell above."
                 );
+            }
+
+            if (row.LinesLikeRows > 0)
+            {
+                sink.Warn($"{Place}: {row.Swallowed}");
             }
 
             if (row.IsComment || Remarks.IsRemark(row, layout))

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.IO.Compression;
 using System.Text;
 using EsosStream.Formats.Files;
 using EsosStream.Formats.Records;
@@ -26,9 +27,13 @@ internal sealed class Workbook : IDisposable
         stream = file.Open();
         try
         {
-            reader = Guard(() => ExcelReaderFactory.CreateReader(stream, new() { FallbackEncoding = western }));
+            reader = Guard(() =>
+            {
+                RequireUsualSize();
+                return ExcelReaderFactory.CreateReader(stream, new() { FallbackEncoding = western });
+            });
         }
-        catch (InputException)
+        catch
         {
             stream.Dispose();
             throw;
@@ -38,6 +43,11 @@ internal sealed class Workbook : IDisposable
     public List<Worksheet> Sheets() =>
         Guard(() =>
         {
+            if (reader.ResultsCount > Limits.Sheets)
+            {
+                throw TooLarge($"a workbook may have {Limits.Sheets} sheets");
+            }
+
             List<Worksheet> sheets = [];
             reader.Reset();
             for (bool more = reader.ResultsCount > 0; more; more = reader.NextResult())
@@ -56,6 +66,15 @@ internal sealed class Workbook : IDisposable
             for (int i = 0; i < sheet; i++)
             {
                 reader.NextResult();
+            }
+
+            // The library spends time on every cell up to the last, however empty.
+            if (reader.FieldCount > Limits.Columns || (long)reader.RowCount * reader.FieldCount > Limits.SheetCells)
+            {
+                throw TooLarge(
+                    $"sheet {Names.Quote(reader.Name)} reaches to row {reader.RowCount:N0} and column "
+                        + $"{reader.FieldCount:N0}, and a sheet may span {Limits.SheetCells:N0} cells"
+                );
             }
 
             if (corrections.Sheet != sheet)
@@ -96,8 +115,35 @@ internal sealed class Workbook : IDisposable
         stream.Dispose();
     }
 
+    // An archive's parts are cut off at their stated sizes, so those can be trusted.
+    private void RequireUsualSize()
+    {
+        if (stream.ReadByte() == 'P')
+        {
+            using var archive = new ZipArchive(stream, ZipArchiveMode.Read, leaveOpen: true);
+            double unpacked = archive.Entries.Sum(part => (double)part.Length);
+            long most = Math.Clamp(
+                Limits.WorkbookDensity * stream.Length,
+                Limits.SmallWorkbookBytes,
+                Limits.WorkbookBytes
+            );
+            if (unpacked > most)
+            {
+                throw TooLarge(
+                    $"the workbook unpacks to {unpacked / (1 << 20):N0} MiB, and may unpack to {most >> 20} MiB"
+                );
+            }
+        }
+
+        stream.Position = 0;
+    }
+
+    private InputException TooLarge(string why) =>
+        new($"{file.Name}: {why}. Copy the table into a new workbook, or save it as CSV.");
+
     private Row Current(int number)
     {
+        file.Cancellation.ThrowIfCancellationRequested();
         string[] cells = new string[reader.FieldCount];
         var kinds = new CellKind[cells.Length];
         for (int column = 0; column < cells.Length; column++)
@@ -131,6 +177,9 @@ internal sealed class Workbook : IDisposable
             null => (CellKind.Text, ErrorText(column)),
             DateTime date => (CellKind.Date, DateText(date)),
             double number => (CellKind.Number, NumberText(number, column)),
+            string { Length: > Limits.SheetCellLength } => throw TooLarge(
+                $"a cell may hold {Limits.SheetCellLength:N0} characters"
+            ),
             var other => (CellKind.Text, Row.Trim(Convert.ToString(other, CultureInfo.InvariantCulture) ?? "")),
         };
 
@@ -154,7 +203,8 @@ internal sealed class Workbook : IDisposable
         {
             return read();
         }
-        catch (Exception wrong) when (wrong is not (OutOfMemoryException or InputException))
+        catch (Exception wrong)
+            when (wrong is not (OutOfMemoryException or OperationCanceledException or InputException))
         {
             throw new InputException(
                 $"{file.Name}: not an Excel workbook that can be read "

@@ -86,7 +86,13 @@ internal sealed class Census(Fleet fleet) : TimelineObserver
         Unnamed += failure.IsAssigned ? 1 : 0;
         if (outcome == Outcome.AlreadyOut)
         {
-            AlreadyOut++;
+            // One trip may raise several of a component's tags.
+            bool isSameTrip =
+                failure.IsDerived
+                && lastFailure is { } trip
+                && trip.Subject == failure.Subject
+                && failure.Time - trip.Time <= fleet.DurationOf(TimeSpan.FromHours(1));
+            AlreadyOut += isSameTrip ? 0 : 1;
             return;
         }
 

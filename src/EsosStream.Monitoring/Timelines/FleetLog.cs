@@ -43,12 +43,18 @@ public sealed class FleetLog(Fleet fleet)
     {
         List<TagState> tags = [];
         List<(string System, Event Event)> said = [.. Sources.Records.Values.SelectMany(version => version.Events)];
-        foreach ((Tag tag, List<Reading> readings) in Sources.Tags)
+        foreach (var part in Sources.Tags.GroupBy(one => (one.Key.System, one.Key.Subject)))
         {
-            TagUpdate.Sort(readings);
-            var update = new TagUpdate(new(tag), near: [], readings, Duration.Zero);
-            said.AddRange(update.Touched.Select(e => (tag.System, e)));
-            tags.Add(update.After);
+            List<List<Event>> changes = [];
+            foreach ((Tag tag, List<Reading> readings) in part)
+            {
+                TagUpdate.Sort(readings);
+                var update = new TagUpdate(new(tag), near: [], readings, Duration.Zero);
+                changes.Add(update.Touched);
+                tags.Add(update.After);
+            }
+
+            said.AddRange(PartTags.Combine(changes).Select(e => (part.Key.System, e)));
         }
 
         foreach (var same in said.GroupBy(one => (one.System, one.Event.Identity()), one => one.Event))

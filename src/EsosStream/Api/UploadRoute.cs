@@ -2,6 +2,7 @@ using System.Threading.RateLimiting;
 using EsosStream.Commands.Import;
 using EsosStream.Engine;
 using EsosStream.Engine.Ingest;
+using EsosStream.Formats.Accounts;
 using EsosStream.Formats.Files;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
@@ -33,6 +34,9 @@ internal sealed record UploadReceipt(
     IReadOnlyList<UploadedEvent> First
 )
 {
+    /// <summary>What the file's records became, the values that they had, and what is implausible.</summary>
+    public required Account Account { get; init; }
+
     public long? Stored { get; init; }
 
     public long? Repeated { get; init; }
@@ -146,7 +150,7 @@ internal sealed class UploadRoute(
                 Rejected = receipt.Rejected + part.Rejected.Count,
                 Rejections =
                 [
-                    .. receipt.Rejections.Concat(part.Rejected.Select(line => line.Reason)).Take(ReadReport.Kept),
+                    .. receipt.Rejections.Concat(part.Rejected.Select(line => line.Reason)).Take(Account.Kept),
                 ],
             };
         }
@@ -182,7 +186,7 @@ internal sealed class UploadRoute(
         {
             string path = Path.Join(folder.FullName, file);
             File.WriteAllBytes(path, bytes.Span);
-            ReadReport report = EventFiles.Stream(
+            Account account = EventFiles.Stream(
                 [path],
                 catalog,
                 new() { Fleet = fleet },
@@ -190,14 +194,24 @@ internal sealed class UploadRoute(
                 Take,
                 cancellation
             );
+            account = account with
+            {
+                Source = file,
+                Notes = [.. account.Notes.Select(Shortened)],
+                Warnings = [.. account.Warnings.Select(Shortened)],
+                Rejections = [.. account.Rejections.Select(Shortened)],
+            };
             return new(
-                report.Records,
+                account.Records,
                 spool.Describe(),
-                [.. report.Notes.Select(Shortened)],
-                report.Rejected,
-                [.. report.Rejections.Select(Shortened)],
+                [.. account.Notes, .. account.Warnings],
+                account.Rejected,
+                account.Rejections,
                 [.. spool.First.Where(e => !e.Event.IsOwnEnd).Select(Shown)]
-            );
+            )
+            {
+                Account = account,
+            };
         }
         catch (InputException wrong)
         {

@@ -1,4 +1,5 @@
 using EsosStream.Formats.Fleets;
+using EsosStream.Output;
 
 namespace EsosStream.Commands;
 
@@ -8,11 +9,8 @@ internal static class FleetFiles
     public static FleetCatalog Load(string path)
     {
         FleetCatalog catalog = FleetFile.Load(path);
-        foreach (string note in catalog.Notes)
-        {
-            Console.Error.WriteLine($"note: {note}");
-        }
-
+        AccountTable.Say("note", catalog.Notes);
+        AccountTable.Say("warning", catalog.Warnings);
         return catalog;
     }
 }

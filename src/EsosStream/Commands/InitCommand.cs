@@ -2,6 +2,7 @@ using System.CommandLine;
 using EsosStream.Formats.Drafting;
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
+using EsosStream.Output;
 
 namespace EsosStream.Commands;
 
@@ -39,10 +40,10 @@ internal sealed class InitCommand : Command
         );
         IEnumerable<string> guesses = draft.Guesses.Select(guess => $"guessed: {Names.Printable(guess.Trim(), 300)}.");
         await Console.Error.WriteLineAsync(string.Join('\n', guesses));
-        InputLogs.Show(draft.Report);
+        AccountTable.Show(draft.Account);
         string logs = string.Join(' ', paths.Select(path => Names.Printable(path, 300)));
         await Console.Error.WriteLineAsync(
-            $"The draft reads {draft.Report.Records - draft.Report.Rejected:N0} of {draft.Report.Records:N0} records. "
+            $"The draft reads {draft.Account.Records - draft.Account.Rejected:N0} of {draft.Account.Records:N0} records. "
                 + $"{(target is null ? "Save it as fleets.yaml, check" : "Check")} its guesses, and run:\n"
                 + $"  esos fit {logs} --fleets {Names.Printable(target ?? "fleets.yaml", 300)}"
         );

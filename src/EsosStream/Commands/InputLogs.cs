@@ -1,11 +1,13 @@
 using System.CommandLine;
+using EsosStream.Formats.Accounts;
 using EsosStream.Formats.Files;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Timelines;
+using EsosStream.Output;
 
 namespace EsosStream.Commands;
 
-/// <summary>Reads the files that a command names. What was assumed or rejected goes to standard error.</summary>
+/// <summary>Reads the files that a command names. The account of them goes to standard error.</summary>
 internal static class InputLogs
 {
     /// <summary>The log of the one fleet to analyse.</summary>
@@ -24,14 +26,14 @@ internal static class InputLogs
     /// <summary>The log of each fleet that has events.</summary>
     public static IReadOnlyList<FleetLog> ReadAll(ParseResult parsed, CancellationToken cancellation)
     {
-        (IReadOnlyList<FleetLog> logs, ReadReport report) = EventFiles.Load(
+        (IReadOnlyList<FleetLog> logs, Account account) = EventFiles.Load(
             InputOptions.Paths(parsed),
             InputOptions.Catalog(parsed),
             InputOptions.Settings(parsed),
             cancellation
         );
-        Show(report);
-        if (report.Rejected == 0 || (logs.Count > 0 && InputOptions.SkipsRejected(parsed)))
+        AccountTable.Show(account);
+        if (account.Rejected == 0 || (logs.Count > 0 && InputOptions.SkipsRejected(parsed)))
         {
             return logs;
         }
@@ -40,24 +42,6 @@ internal static class InputLogs
             logs.Count == 0
                 ? ""
                 : ", and leaving them out would bend the estimates. Mend them, or give --skip-rejected";
-        throw new InputException($"{report.Rejected} of {report.Records} records cannot be read{advice}.");
-    }
-
-    public static void Show(ReadReport report)
-    {
-        foreach (string note in report.Notes)
-        {
-            Console.Error.WriteLine($"note: {note}");
-        }
-
-        foreach (string rejection in report.Rejections)
-        {
-            Console.Error.WriteLine($"rejected: {rejection}");
-        }
-
-        if (report.Rejected > report.Rejections.Count)
-        {
-            Console.Error.WriteLine($"rejected: and {report.Rejected - report.Rejections.Count} more.");
-        }
+        throw new InputException($"{account.Rejected} of {account.Records} records cannot be read{advice}.");
     }
 }

@@ -48,7 +48,15 @@ public class SourceTests
 
         IEnumerable<FleetEvent> changes = samples
             .GroupBy(e => (e.System, e.Event.Subject, e.Source))
-            .SelectMany(tag => tag.Where((e, i) => i == 0 || tag.ElementAt(i - 1).Event.Type != e.Event.Type));
+            .SelectMany(tag => tag.Where((e, i) => i == 0 || tag.ElementAt(i - 1).Event.Type != e.Event.Type))
+            .Where(e => e.Event.Type == EventType.Failed || !AnyTagSaysOut(e));
+        bool AnyTagSaysOut(FleetEvent repair) =>
+            samples
+                .Where(e => (e.System, e.Event.Subject) == (repair.System, repair.Event.Subject))
+                .Where(e => e.Event.Time <= repair.Event.Time)
+                .GroupBy(e => e.Source)
+                .Any(tag => tag.Last().Event.Type == EventType.Failed);
+
         await plant.AssertHoldsAsync([
             .. changes,
             new(Pumps, "", new(samples.Max(e => e.Event.Time), EventType.Heartbeat)),

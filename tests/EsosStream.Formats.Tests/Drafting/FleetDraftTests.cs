@@ -1,3 +1,4 @@
+using EsosStream.Formats.Accounts;
 using EsosStream.Formats.Drafting;
 using EsosStream.Formats.Files;
 using EsosStream.Formats.Fleets;
@@ -139,11 +140,11 @@ public sealed class FleetDraftTests : IDisposable
         }
 
         var draft = FleetDraft.Of(paths, new());
-        (IReadOnlyList<FleetLog> logs, ReadReport report) = EventFiles.Load(
+        (IReadOnlyList<FleetLog> logs, Account account) = EventFiles.Load(
             paths,
             FleetFile.Parse(draft.Text, "the draft"),
             new()
         );
-        return (draft, new(logs, report));
+        return (draft, new(logs, account));
     }
 }

@@ -65,7 +65,7 @@ public class DoubtfulInputTests
                         + "06:40,,Seal,Workshop\nx,,started,2015-01-01,,,",
                     Sample.Pumps("since: 2025-01-01")
                 )
-                .Report.Notes
+                .Account.Notes
         );
 
     [Fact]

@@ -58,17 +58,25 @@ public class EventTableTests
     [InlineData(1250, "Łożysko")]
     [InlineData(1251, "Насос")]
     [InlineData(932, "ポンプ")]
-    public void A_code_page_is_told_by_the_fleets_names(int page, string component)
+    public void A_code_page_is_read_when_it_is_named_and_otherwise_asked_for(int page, string component)
     {
         FleetCatalog catalog = FleetFile.Parse($"fleets: [{{name: p, components: [{component}]}}]", "f");
+        byte[] content = Encoding.GetEncoding(page).GetBytes($"{Header}{component}-1,{component.ToUpperInvariant()},5");
+        string said = "";
 
         Assert.Equal(
             [$"{component}-1 failed {component} 5"],
-            File(
-                Encoding.GetEncoding(page).GetBytes($"{Header}{component}-1,{component.ToUpperInvariant()},5"),
-                catalog
-            ).Clean
+            File(content, catalog, new() { Encoding = $"{page}" }).Clean
         );
+        Exception? refusal = Xunit.Record.Exception(() => said = File(content, catalog).Warnings);
+        Assert.Matches("line 2: the text is not UTF-8.*--encoding", refusal?.Message ?? said);
+    }
+
+    [Fact]
+    public void Western_text_needs_no_flag_and_a_stray_byte_leaves_a_file_unicode()
+    {
+        Assert.Equal(["Größe failed a 5"], File(Encoding.Latin1.GetBytes($"{Header}Größe,a,5"), Pumps()).Clean);
+        Assert.Equal(["Größe failed a 5"], File([.. "system,component,time,note\nGröße,a,5,"u8, 0xb0], Pumps()).Clean);
     }
 
     [Fact]
@@ -157,7 +165,7 @@ public class EventTableTests
         Loaded loaded = File($"system,component,time,note\nx,a,1,\n{row}\n#12,a,3,\nz,a,4,\"fine\"\n", Pumps());
 
         Assert.Equal(["x failed a 1", "#12 failed a 3", "z failed a 4"], loaded.Events);
-        Assert.Contains(expected, Assert.Single(loaded.Report.Rejections), StringComparison.Ordinal);
+        Assert.Contains(expected, Assert.Single(loaded.Account.Rejections), StringComparison.Ordinal);
     }
 
     [Fact]
@@ -262,7 +270,7 @@ public class EventTableTests
             (50_000L * 50_001 / 2) - 40_000,
             loaded.Logs[0].Systems.Values.Sum(events => events.Sum(e => e.Time.Ticks))
         );
-        Assert.Contains(place, Assert.Single(loaded.Report.Rejections), StringComparison.Ordinal);
+        Assert.Contains(place, Assert.Single(loaded.Account.Rejections), StringComparison.Ordinal);
     }
 
     [Fact]
@@ -278,7 +286,7 @@ public class EventTableTests
 
         Loaded loaded = File(start + """{"system":"x","component":"b","time":"13/02/2026"}""", null);
 
-        Assert.Equal(5001, loaded.Report.Taken);
+        Assert.Equal(5001, loaded.Account.Records - loaded.Account.Rejected);
         Assert.Equal(["x failed a 2026-02-01T00:00:00", "x failed b 2026-02-13T00:00:00"], loaded.Clean);
     }
 

@@ -41,7 +41,7 @@ public class SystemTableTests
         Loaded loaded = File($"system,x1,c1,x2,c2\np,1,a,2,b\n{row}", Pumps());
 
         Assert.Equal(["p failed a 1", "p failed b 2"], loaded.Events);
-        Assert.Contains(reason, Assert.Single(loaded.Report.Rejections), StringComparison.Ordinal);
+        Assert.Contains(reason, Assert.Single(loaded.Account.Rejections), StringComparison.Ordinal);
     }
 
     [Fact]

@@ -44,7 +44,7 @@ public class WorkbookTests
         Assert.Contains(
             "column 'until': '#REF!' is not a time",
             Assert.Single(
-                File(Workbook(("S", "system|component|time|until\nx|a|1:46082|#REF!", "")), Pumps()).Report.Rejections
+                File(Workbook(("S", "system|component|time|until\nx|a|1:46082|#REF!", "")), Pumps()).Account.Rejections
             ),
             StringComparison.Ordinal
         );
@@ -66,7 +66,7 @@ public class WorkbookTests
         Assert.Equal(["x failed a 1.234"], loaded.Events);
         Assert.Contains(
             "sheet '2026', row 2, column 'component'",
-            Assert.Single(loaded.Report.Rejections),
+            Assert.Single(loaded.Account.Rejections),
             StringComparison.Ordinal
         );
     }
@@ -90,7 +90,7 @@ public class WorkbookTests
         Assert.Equal(["x failed a 2026-03-01T00:00:00"], loaded.Events);
         Assert.Contains(
             "row 3, column 'until': it is a formula",
-            Assert.Single(loaded.Report.Rejections),
+            Assert.Single(loaded.Account.Rejections),
             StringComparison.Ordinal
         );
     }

@@ -37,7 +37,7 @@ public class ReadingSettingsTests
     {
         string settings = Canonical(
             "input: {schema: {date: Date}, files: a, list: b, where: {c: d}, split: {e: '{system}'}, constants: {age: 1}, "
-                + "assumedDuration: 1h, tags: {match: a, values: {0: idled, 1: engaged}}, lateness: 1h, good: 0}"
+                + "compute: {time: t}, assumedDuration: 1h, tags: {match: a, values: {0: idled, 1: engaged}}, lateness: 1h, good: 0}"
         );
         Assert.All(InputSection.Keys, key => Assert.Contains($"\"{key}\":", settings, StringComparison.Ordinal));
     }

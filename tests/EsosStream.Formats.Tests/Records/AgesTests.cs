@@ -1,3 +1,4 @@
+using EsosStream.Formats.Accounts;
 using EsosStream.Formats.Files;
 using EsosStream.Formats.Messages;
 using EsosStream.Monitoring.Events;
@@ -80,7 +81,7 @@ public class AgesTests
         Assert.Equal(["y started 2026-01-01T00:00:00 age 8760"], loaded.Events);
         Assert.Contains(
             "line 2, column 'runtime': '1700000000' is not a possible age",
-            Assert.Single(loaded.Report.Rejections),
+            Assert.Single(loaded.Account.Rejections),
             StringComparison.Ordinal
         );
     }
@@ -110,10 +111,10 @@ public class AgesTests
             );
             List<FleetEvent> events = [];
 
-            ReadReport report = EventFiles.Stream([path], catalog: null, new(), Now, (_, e) => events.Add(e));
+            Account account = EventFiles.Stream([path], catalog: null, new(), Now, (_, e) => events.Add(e));
 
             Assert.Equal(["x", "x"], events.Select(e => e.System));
-            Assert.Contains("line 3, column 'age'", Assert.Single(report.Rejections), StringComparison.Ordinal);
+            Assert.Contains("line 3, column 'age'", Assert.Single(account.Rejections), StringComparison.Ordinal);
         }
         finally
         {

@@ -81,7 +81,7 @@ public class OutageTests
                 $"system,component,type,time,until,retracted,revision\nx,,started,0\n{string.Join('\n', order)}",
                 Sample.Pumps()
             );
-            Assert.Empty(loaded.Report.Rejections);
+            Assert.Empty(loaded.Account.Rejections);
             FleetHistory history = loaded.Logs[0].ToHistory(new(100));
             TallyTable table = history.Tally(history.Fleet.BaselinesAt(Monitoring.Fleets.BaselineFit.None));
             Assert.Equal(new(failures, 100 - hoursOut), table[0, 0]);

@@ -19,7 +19,7 @@ public class RecordRulesTests
             Sample.Pumps("input: {split: {Place: 'WW-{system}-{component}'}, where: {Status: [Stop, Trip]}}")
         );
         Assert.Equal(["south-east failed a 2025-02-03T00:00:00"], loaded.Clean);
-        Assert.Contains("ignores 1 of 2 records", loaded.Notes, StringComparison.Ordinal);
+        Assert.Contains(new("nothing: input.where leaves them out", 1), loaded.Account.Outcomes);
     }
 
     [Fact]

@@ -33,7 +33,7 @@ public class RecordTimesTests
     {
         Loaded loaded = Table("date;time", $"2025-02-03;{time}");
         Assert.Empty(loaded.Events);
-        Assert.Contains("column 'time'", Assert.Single(loaded.Report.Rejections), StringComparison.Ordinal);
+        Assert.Contains("column 'time'", Assert.Single(loaded.Account.Rejections), StringComparison.Ordinal);
     }
 
     [Theory]
@@ -170,7 +170,7 @@ public class RecordTimesTests
     public void A_slip_in_an_end_is_no_placeholder(string until, string cause) =>
         Assert.Contains(
             cause,
-            Assert.Single(Table("time;until", $"2025-02-03;{until}").Report.Rejections),
+            Assert.Single(Table("time;until", $"2025-02-03;{until}").Account.Rejections),
             StringComparison.Ordinal
         );
 

@@ -79,8 +79,9 @@ public class SampleReaderTests
             rejections
         );
 
-        Assert.Equal((1, 0), (dropped, rejections.Count));
-        Assert.Equal(["Repaired trip", "Removed ", "Failed "], events.Select(e => $"{e.Event.Type} {e.Source?.Name}"));
+        Assert.Equal(1, dropped);
+        Assert.Contains("neither a tag nor a type", Assert.Single(rejections).Reason, StringComparison.Ordinal);
+        Assert.Equal(["Repaired trip", "Removed "], events.Select(e => $"{e.Event.Type} {e.Source?.Name}"));
     }
 
     [Fact]

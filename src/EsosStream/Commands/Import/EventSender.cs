@@ -1,4 +1,5 @@
 using System.Text;
+using EsosStream.Formats.Accounts;
 using EsosStream.Formats.Files;
 using EsosStream.Formats.Records;
 using EsosStream.Output;
@@ -40,7 +41,7 @@ internal sealed class EventSender(ServiceClient service)
             string[] lines = receipt.Rejected.Count > 0 ? Encoding.UTF8.GetString(chunk.Span).Split('\n') : [];
             foreach (RefusedEvent refused in receipt.Rejected)
             {
-                if (++rejected <= ReadReport.Kept)
+                if (++rejected <= Account.Kept)
                 {
                     await Console.Error.WriteLineAsync(
                         $"rejected by the service: {Names.Printable(refused.Reason, 500)}: "

@@ -1,12 +1,14 @@
 using System.CommandLine;
 using System.Runtime.InteropServices;
 using EsosStream.Formats;
+using EsosStream.Formats.Accounts;
 using EsosStream.Formats.Files;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Messages;
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Events;
+using EsosStream.Output;
 
 namespace EsosStream.Commands.Import;
 
@@ -80,7 +82,7 @@ internal sealed class ImportCommand : Command
         string NameOf(string path) =>
             CollectionsMarshal.GetValueRefOrAddDefault(names, path, out _) ??= parsed.GetValue(ImportName)
                 ?? Shortened(Path.GetFullPath(path));
-        ReadReport report = EventFiles.Stream(
+        Account account = EventFiles.Stream(
             paths,
             catalog,
             InputOptions.Settings(parsed),
@@ -88,14 +90,14 @@ internal sealed class ImportCommand : Command
             (path, e) => spool.Add(NameOf(path), e),
             cancellation
         );
-        InputLogs.Show(report);
-        string ignored = report.Ignored > 0 ? $", {report.Ignored} of them ignored" : "";
-        Console.WriteLine($"Read {report.Records} records{ignored}: {spool.Describe()}.");
+        AccountTable.Show(account);
+        string ignored = account.Ignored > 0 ? $", {account.Ignored} of them ignored" : "";
+        Console.WriteLine($"Read {account.Records} records{ignored}: {spool.Describe()}.");
 
-        var sender = new EventSender(service) { Rejected = report.Rejected };
+        var sender = new EventSender(service) { Rejected = account.Rejected };
         if (replaces)
         {
-            RequireWhole(spool, report.Rejected > 0 && !InputOptions.SkipsRejected(parsed));
+            RequireWhole(spool, account.Rejected > 0 && !InputOptions.SkipsRejected(parsed));
             await ReplaceAsync(
                 spool,
                 names.Values.Single(),
@@ -111,12 +113,12 @@ internal sealed class ImportCommand : Command
         }
         else if (parsed.GetValue(DryRun))
         {
-            Preview(spool, report.Rejected);
+            Preview(spool, account.Rejected);
         }
         else
         {
             await spool.SaveAsync(output!, cancellation);
-            Console.WriteLine($"{spool.Count} written, {report.Rejected} rejected. Nothing was sent.");
+            Console.WriteLine($"{spool.Count} written, {account.Rejected} rejected. Nothing was sent.");
         }
 
         if (sender.Rejected > 0 && !InputOptions.SkipsRejected(parsed))

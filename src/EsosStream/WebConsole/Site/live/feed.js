@@ -3,18 +3,31 @@
 import { h } from "../shared/dom.js";
 import { ago, count, plural } from "../shared/format.js";
 import { badge, empty, figures, notice, panel, table, time, unknown } from "../shared/widgets.js";
+import { accountOf, warningsOf } from "./account.js";
 import { get } from "./api.js";
 import { fleetLink } from "./links.js";
 import { Paged } from "./paged.js";
 
 const MOST_FLEETS = 6;
 
+const topicAccount = (account) =>
+  h(
+    "div",
+    { key: account.source },
+    warningsOf(account),
+    h(
+      "details",
+      h("summary", `${account.source}: ${plural(account.records, "record")} since this worker started`),
+      accountOf(account),
+    ),
+  );
+
 export function feedHealth(fleets, status) {
   const quietestFirst = (a, b) => new Date(a.lastReceived ?? 0) - new Date(b.lastReceived ?? 0);
   const shown = fleets.length > MOST_FLEETS ? fleets.toSorted(quietestFirst).slice(0, MOST_FLEETS) : fleets;
   return panel(
     { title: "Feed health" },
-    status.show(({ kafka, events, outbox }) => [
+    status.show(({ kafka, events, outbox, topics }) => [
       figures([
         { label: "Events stored", value: count(events?.stored) },
         { label: "Events rejected", value: count(events?.rejected) },
@@ -50,6 +63,7 @@ export function feedHealth(fleets, status) {
         shown,
         ({ fleet }) => fleet,
       ),
+      topics?.filter(({ records }) => records > 0).map(topicAccount),
       outbox?.length > 0 &&
         table(
           "Deliveries",

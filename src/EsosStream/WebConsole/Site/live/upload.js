@@ -2,18 +2,20 @@
 import { h } from "../shared/dom.js";
 import { count, plural } from "../shared/format.js";
 import { notice, table, time } from "../shared/widgets.js";
+import { accountOf, warningsOf } from "./account.js";
 import { act, button, field } from "./act.js";
 import { post } from "./api.js";
 
-const previewOf = ({ summary, notes, rejected, rejections, first }) => [
+const previewOf = ({ summary, account, rejected, rejections, first }) => [
   h("p", h("strong", summary)),
-  notes.map((note) => notice("info", note)),
+  warningsOf(account),
   rejected > 0 &&
     notice(
       "warning",
       `${plural(rejected, "row")} cannot be read, and will be left out.`,
       rejections.map((rejection) => h("small", rejection)),
     ),
+  accountOf(account),
   first.length > 0 &&
     table(
       "Its first events",
