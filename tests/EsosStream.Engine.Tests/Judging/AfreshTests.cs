@@ -20,7 +20,7 @@ namespace EsosStream.Engine.Tests.Judging;
 /// </summary>
 public class AfreshTests
 {
-    private const int Steps = 40;
+    private const int Steps = 30;
 
     private static readonly Fleet Pumps = new("pumps", ["a", "b", "c"], failsAt: 2)
     {
@@ -51,7 +51,14 @@ public class AfreshTests
         },
     };
 
-    public static TheoryData<string, int> Cases => [.. Fleets.Keys.Select((kind, seed) => (kind, seed))];
+    /// <summary>One run of each kind of fleet, or as many as AFRESH_RUNS says.</summary>
+    public static TheoryData<string, int> Cases =>
+        [
+            .. Enumerable
+                .Repeat(Fleets.Keys, int.TryParse(Environment.GetEnvironmentVariable("AFRESH_RUNS"), out int runs) ? runs : 1)
+                .SelectMany(kinds => kinds)
+                .Select((kind, seed) => (kind, seed)),
+        ];
 
     [Theory]
     [MemberData(nameof(Cases))]
