@@ -57,12 +57,12 @@ internal sealed class FleetWork : IDisposable
         this.gates = gates;
         Live = new(store, fleet, clock);
         Judge = new(store, fleet, clock);
-        var loads = new LoadWatch(store, fleet, hasBacklog, clock);
+        var backfills = new BackfillWatch(store, fleet, hasBacklog, clock);
         stateLane = new(store.Database, Judge, Live, clock);
-        riskLane = new(store.Database, Judge, Live, loads, clock);
-        holdKeeper = new(store.Database, Live, loads);
+        riskLane = new(store.Database, Judge, Live, backfills, clock);
+        holdKeeper = new(store.Database, Live, backfills);
         silenceWatch = new(store.Database, fleet, Judge, clock);
-        analyst = new(store, fleet, Judge, loads, clock);
+        analyst = new(store, fleet, Judge, backfills, clock);
         states = new($"Judging {fleet.Name}", health, blocks: true);
         risks = new($"Judging the risks of {fleet.Name}", health, blocks: true);
         holds = new($"Releasing held systems of {fleet.Name}", health, blocks: true);
@@ -115,7 +115,7 @@ internal sealed class FleetWork : IDisposable
         return step switch
         {
             RiskStep.Rest => Idle,
-            RiskStep.WaitForFit or RiskStep.WaitForLoad => 2 * Soon,
+            RiskStep.WaitForFit or RiskStep.WaitForBackfill => 2 * Soon,
             _ => TimeSpan.Zero,
         };
     }

@@ -37,14 +37,14 @@ internal sealed class Plant : TimeProvider, IAsyncDisposable
         Live = new(Store, Fleet, this);
         Judge = new(Store, Fleet, this);
         Judge.Announced += announced.AddRange;
-        var loads = new LoadWatch(Store, Fleet, _ => Task.FromResult(KafkaHasBacklog), this);
+        var backfills = new BackfillWatch(Store, Fleet, _ => Task.FromResult(KafkaHasBacklog), this);
 
         // So that no result depends on the machine's speed.
         States = new(Database, Judge, Live, this) { Budget = TimeSpan.FromMinutes(1) };
-        Risks = new(Database, Judge, Live, loads, this);
-        Holds = new(Database, Live, loads);
+        Risks = new(Database, Judge, Live, backfills, this);
+        Holds = new(Database, Live, backfills);
         Silence = new(Database, Fleet, Judge, this);
-        Analyst = new(Store, Fleet, Judge, loads, this);
+        Analyst = new(Store, Fleet, Judge, backfills, this);
     }
 
     public string Connection { get; }
@@ -246,7 +246,7 @@ internal sealed class Plant : TimeProvider, IAsyncDisposable
         await Risks.StepAsync(default) switch
         {
             RiskStep.WaitForFit => fits && !Fleet.FitsBaselines && await Analyst.FitAsync(default),
-            RiskStep.Rest or RiskStep.WaitForLoad => false,
+            RiskStep.Rest or RiskStep.WaitForBackfill => false,
             _ => true,
         };
 }

@@ -5,7 +5,7 @@ namespace EsosStream.Engine.Analysis;
 internal enum AnalysisStep
 {
     UpToDate,
-    WaitForLoad,
+    WaitForBackfill,
 
     /// <summary>Risk alerts wait for this, or soon would.</summary>
     Fit,
@@ -22,7 +22,7 @@ internal enum AnalysisStep
 /// <param name="Flowing">Whether anything arrived in the last second.</param>
 internal sealed record AnalysisSituation(
     bool FitIsDue,
-    bool Loading,
+    bool Backfilling,
     Drift Drift,
     TimeSpan? Age,
     TimeSpan Cost,
@@ -37,9 +37,9 @@ internal static class AnalysisAgenda
 
     public static AnalysisStep Next(AnalysisSituation now)
     {
-        if (now.Loading)
+        if (now.Backfilling)
         {
-            return AnalysisStep.WaitForLoad;
+            return AnalysisStep.WaitForBackfill;
         }
 
         if (now.FitIsDue)

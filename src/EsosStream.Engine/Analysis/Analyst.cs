@@ -16,7 +16,7 @@ namespace EsosStream.Engine.Analysis;
 /// The work that needs a fleet's events, and so stays off the path of ingest: fits, tests, and the alerts that follow
 /// from them. One worker at a time does it.
 /// </summary>
-internal sealed class Analyst(FleetStore store, Fleet fleet, Judge judge, LoadWatch loads, TimeProvider clock)
+internal sealed class Analyst(FleetStore store, Fleet fleet, Judge judge, BackfillWatch backfills, TimeProvider clock)
 {
     /// <summary>More would come from the pool that ingest and judging run on.</summary>
     private static readonly AnalysisOptions OneThread = new(Threads: 1);
@@ -28,14 +28,14 @@ internal sealed class Analyst(FleetStore store, Fleet fleet, Judge judge, LoadWa
 
     public async Task<AnalysisStep> NextAsync(CancellationToken stop)
     {
-        Arrivals arrivals = await loads.LookAsync(stop);
+        Arrivals arrivals = await backfills.LookAsync(stop);
         StoredFleet stored = arrivals.Stored;
         Stamp? last = await store.Database.ReadAsync(snapshot => AnalysisTable.StampAsync(snapshot, stored.Id), stop);
         Drift unchanged = fleet.Clock == FleetClock.Wall ? Drift.Time : Drift.None;
         return AnalysisAgenda.Next(
             new(
                 FitIsDue: stored.FitAge().IsDue,
-                Loading: arrivals.WorthWaitingOut,
+                Backfilling: arrivals.WorthWaitingOut,
                 Drift: last?.Revision == stored.Row.Revision ? unchanged : Drift.Slight,
                 Age: last?.Age,
                 Cost: cost,

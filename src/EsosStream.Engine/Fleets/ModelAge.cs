@@ -56,7 +56,7 @@ internal readonly record struct ModelAge(Drift Drift, TimeSpan Age, TimeSpan Cos
                 return Freshness.Fresh;
             }
 
-            // One that is long overdue has lain through an outage or a load.
+            // One that is long overdue has lain through an outage or a backfill.
             if (Drift == Drift.Material || Age > RenewAfter + TimeSpan.FromMinutes(1))
             {
                 return Freshness.Stale;

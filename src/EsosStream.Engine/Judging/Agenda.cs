@@ -16,7 +16,7 @@ internal enum RiskStep
     QueuePending,
 
     /// <summary>Only sweeps are left, and they would judge on half a history.</summary>
-    WaitForLoad,
+    WaitForBackfill,
     RenewModel,
     JudgeLive,
     JudgeReleased,
@@ -40,7 +40,7 @@ internal sealed record Situation(ModelAge Model)
 {
     public bool FitIsStale { get; init; }
 
-    public bool Loading { get; init; }
+    public bool Backfilling { get; init; }
 
     public long Live { get; init; }
 
@@ -84,9 +84,9 @@ internal static class Agenda
             return RiskStep.QueuePending;
         }
 
-        if (now.Loading && now.Live + now.Released == 0)
+        if (now.Backfilling && now.Live + now.Released == 0)
         {
-            return RiskStep.WaitForLoad;
+            return RiskStep.WaitForBackfill;
         }
 
         if (now.Model.ForAlerts != Freshness.Fresh)
@@ -107,7 +107,7 @@ internal static class Agenda
             return RiskStep.JudgeReleased;
         }
 
-        if (now.Loading)
+        if (now.Backfilling)
         {
             return RiskStep.Rest;
         }

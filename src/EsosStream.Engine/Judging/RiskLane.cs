@@ -11,7 +11,13 @@ namespace EsosStream.Engine.Judging;
 /// <summary>
 /// Does the judging that needs forecasts, a budget of time a step, in the order of the <see cref="Agenda"/>.
 /// </summary>
-internal sealed class RiskLane(Database database, Judge judge, LiveModel live, LoadWatch loads, TimeProvider clock)
+internal sealed class RiskLane(
+    Database database,
+    Judge judge,
+    LiveModel live,
+    BackfillWatch backfills,
+    TimeProvider clock
+)
 {
     /// <summary>After losing rows to another worker. Both would otherwise make the same forecasts.</summary>
     private static readonly TimeSpan GiveWay = TimeSpan.FromMilliseconds(200);
@@ -28,7 +34,7 @@ internal sealed class RiskLane(Database database, Judge judge, LiveModel live, L
     /// <summary>Returns the step that it took.</summary>
     public async Task<RiskStep> StepAsync(CancellationToken stop)
     {
-        Arrivals arrivals = await loads.LookAsync(stop);
+        Arrivals arrivals = await backfills.LookAsync(stop);
         StoredFleet stored = arrivals.Stored;
         RiskStep step = Agenda.Next(await SurveyAsync(arrivals, stop));
         await (
@@ -62,7 +68,7 @@ internal sealed class RiskLane(Database database, Judge judge, LiveModel live, L
         return new(live.AgeAt(stored))
         {
             FitIsStale = stored.FitAge().HoldsAlerts,
-            Loading = arrivals.WorthWaitingOut,
+            Backfilling = arrivals.WorthWaitingOut,
             Live = CountOf(lengths, ChangeKind.LiveRisk),
             Released = CountOf(lengths, ChangeKind.ReleasedRisk),
             Sweeping = sweeping,

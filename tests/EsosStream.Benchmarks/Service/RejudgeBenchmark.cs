@@ -76,8 +76,8 @@ internal static class RejudgeBenchmark
         while (times.Count < 41)
         {
             using var live = new LiveModel(store, fleet, clock);
-            var loads = new LoadWatch(store, fleet, _ => Task.FromResult(false), clock);
-            var lane = new RiskLane(database, new(store, fleet, clock), live, loads, clock);
+            var backfills = new BackfillWatch(store, fleet, _ => Task.FromResult(false), clock);
+            var lane = new RiskLane(database, new(store, fleet, clock), live, backfills, clock);
             var watch = Stopwatch.StartNew();
             RiskStep step;
             do

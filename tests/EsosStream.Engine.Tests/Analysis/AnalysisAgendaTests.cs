@@ -7,7 +7,7 @@ public class AnalysisAgendaTests
 {
     private static readonly AnalysisSituation Behind = new(
         FitIsDue: false,
-        Loading: false,
+        Backfilling: false,
         Drift.Slight,
         Age: TimeSpan.Zero,
         Cost: TimeSpan.FromSeconds(20),
@@ -18,7 +18,10 @@ public class AnalysisAgendaTests
     public void A_stale_fit_is_made_at_once_but_not_from_half_a_history()
     {
         Assert.Equal(AnalysisStep.Fit, AnalysisAgenda.Next(Behind with { FitIsDue = true }));
-        Assert.Equal(AnalysisStep.WaitForLoad, AnalysisAgenda.Next(Behind with { FitIsDue = true, Loading = true }));
+        Assert.Equal(
+            AnalysisStep.WaitForBackfill,
+            AnalysisAgenda.Next(Behind with { FitIsDue = true, Backfilling = true })
+        );
     }
 
     // At a cost of 20 s: once that, 9 times that and 5 s, and 50 times that.

@@ -55,7 +55,10 @@ public class AfreshTests
     public static TheoryData<string, int> Cases =>
         [
             .. Enumerable
-                .Repeat(Fleets.Keys, int.TryParse(Environment.GetEnvironmentVariable("AFRESH_RUNS"), out int runs) ? runs : 1)
+                .Repeat(
+                    Fleets.Keys,
+                    int.TryParse(Environment.GetEnvironmentVariable("AFRESH_RUNS"), out int runs) ? runs : 1
+                )
                 .SelectMany(kinds => kinds)
                 .Select((kind, seed) => (kind, seed)),
         ];

@@ -41,12 +41,12 @@ public class AgendaTests
     [Fact]
     public void A_load_holds_up_sweeps_and_models_but_no_live_system_and_no_pending_alert()
     {
-        Situation loading = Calm with { Loading = true, Sweeping = 100 };
+        Situation backfilling = Calm with { Backfilling = true, Sweeping = 100 };
 
-        Assert.Equal(RiskStep.WaitForLoad, Agenda.Next(loading with { Model = ModelAge.Missing }));
-        Assert.Equal(RiskStep.JudgeLive, Agenda.Next(loading with { Live = 1, LiveWentLast = true }));
-        Assert.Equal(RiskStep.QueuePending, Agenda.Next(loading with { SincePendingCheck = Ms(1000) }));
-        Assert.Equal(RiskStep.WaitForLoad, Agenda.Next(loading with { SincePendingCheck = Ms(999) }));
+        Assert.Equal(RiskStep.WaitForBackfill, Agenda.Next(backfilling with { Model = ModelAge.Missing }));
+        Assert.Equal(RiskStep.JudgeLive, Agenda.Next(backfilling with { Live = 1, LiveWentLast = true }));
+        Assert.Equal(RiskStep.QueuePending, Agenda.Next(backfilling with { SincePendingCheck = Ms(1000) }));
+        Assert.Equal(RiskStep.WaitForBackfill, Agenda.Next(backfilling with { SincePendingCheck = Ms(999) }));
     }
 
     [Fact]

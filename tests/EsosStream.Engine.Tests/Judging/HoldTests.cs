@@ -37,7 +37,7 @@ public class HoldTests
         await plant.AgeChangesAsync(61);
         await plant.SendAsync(Enumerable.Range(0, 10).Select(i => plant.Event($"s{i}", 2, Started)));
 
-        Assert.Equal(HoldStep.WaitForLoad, await plant.Holds.StepAsync(default));
+        Assert.Equal(HoldStep.WaitForBackfill, await plant.Holds.StepAsync(default));
 
         await plant.SendAsync(plant.Event("x", 3, Started));
         await plant.AgeChangesAsync(61);

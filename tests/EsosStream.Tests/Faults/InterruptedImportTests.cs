@@ -6,7 +6,7 @@ using Npgsql;
 namespace EsosStream.Tests.Faults;
 
 /// <summary>Imports and uploads are stopped at a known place: where they wait for a row that the test has locked.</summary>
-public sealed class InterruptedLoadTests : IAsyncLifetime
+public sealed class InterruptedImportTests : IAsyncLifetime
 {
     // More than one request, and so more than one transaction, holds.
     private const int Rows = 12_000;
