@@ -9,7 +9,7 @@ namespace EsosStream.Monitoring.Analysis;
 public readonly record struct FitAge
 {
     /// <summary>A fit is due well before it is stale, so that a running feed never waits for one.</summary>
-    private const double DueShare = 0.1;
+    internal const double DueShare = 0.1;
     private const double StaleShare = 0.25;
 
     /// <summary>Fewer new failures than this leave any bounds wide, whatever a fit would make of them.</summary>

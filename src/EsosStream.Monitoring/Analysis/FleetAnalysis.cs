@@ -112,7 +112,7 @@ public sealed record FleetAnalysis(
             writer.OnLoadSharing(models, report, effects, outline.Aftermath.FindCluster()),
             writer.OnComponents(alike),
             writer.OnOrder(order, tests.Order, effects?.Allowances.All),
-            writer.OnBaseline(check, survey.ImpossibleFailures),
+            BaselineVerdict.Of(fleet, check, survey.ImpossibleFailures, report),
         ];
         return new(tests, models, check, verdicts)
         {

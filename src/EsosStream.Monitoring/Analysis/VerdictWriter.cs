@@ -46,14 +46,6 @@ internal sealed class VerdictWriter(Fleet fleet, TallyTable tallies)
             Warning: test.Rejects && fleet.OrderRestricted
         );
 
-    public Verdict OnBaseline(BaselineCheck check, long impossibleFailures) =>
-        new(
-            VerdictTopic.Baseline,
-            "Does the baseline fit?",
-            BaselineAnswer(check, impossibleFailures),
-            Warning: impossibleFailures > 0 || check.Rejects
-        );
-
     public static string PValue(double? p) => p < 0.001 ? "p < 0.001" : $"p = {p:G2}";
 
     public static string Ratio(double ratio) =>
@@ -64,8 +56,6 @@ internal sealed class VerdictWriter(Fleet fleet, TallyTable tallies)
             >= 0.01 => $"{ratio:F2}",
             _ => $"{ratio:G2}",
         };
-
-    private static string Excess(ResidualBand band) => Ratio(band.Observed / band.Expected);
 
     private string LoadSharingAnswer(IReadOnlyList<ModelFit> models, EffectsReport? report, FleetEffects? effects)
     {
@@ -197,33 +187,5 @@ internal sealed class VerdictWriter(Fleet fleet, TallyTable tallies)
             Likelihood.Unrestricted(tested.Of(component)) - Likelihood.Restricted(tested.Of(component));
 
         return fleet.Components[Enumerable.Range(0, tallies.Components).MaxBy(Loss)];
-    }
-
-    private string BaselineAnswer(BaselineCheck check, long impossibleFailures)
-    {
-        if (impossibleFailures > 0)
-        {
-            return $"No: it allows no failure so young, yet {impossibleFailures:N0} came. "
-                + "Lower the baseline's scale, or choose another family.";
-        }
-
-        if (check.PValue is null)
-        {
-            return "Too early to say: the check needs ten failures or more.";
-        }
-
-        string evidence = $"Cox-Snell residuals, {PValue(check.PValue)}";
-        if (!check.Rejects)
-        {
-            return $"Yes, as far as the data show: failures come at the ages it expects ({evidence}).";
-        }
-
-        IReadOnlyList<ResidualBand> bands = check.Bands;
-        string midway = bands.Count > 2 ? $"{Excess(bands[bands.Count / 2])} times midway " : "";
-        string remedy = fleet.Baselines.All(spec => spec.FitShape)
-            ? "Try another family, or split the fleet if its systems are unlike."
-            : "Try baseline: {family: weibull, shape: fit} in the fleet file.";
-        return $"No ({evidence}): components fail {Excess(bands[0])} times as often as it expects early in a run, "
-            + $"{midway}and {Excess(bands[^1])} times late. {remedy}";
     }
 }

@@ -1,49 +1,45 @@
 using EsosStream.Monitoring.Analysis;
-using EsosStream.Monitoring.Decisions;
-using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
-using EsosStream.Statistics.Baselines;
-using EsosStream.Statistics.Estimation;
 
 namespace EsosStream.Monitoring.Backtesting;
 
 /// <summary>Replays a log in time order, forecasting at each moment from the events up to it and no others.</summary>
-/// <remarks>A system is looked at after each of its events, and all of them at regular rounds.</remarks>
+/// <remarks>
+/// A system is looked at after each of its events and when a pending alert ripens, and all of them at regular rounds.
+/// </remarks>
 public sealed class Backtest
 {
-    // By what factor the failures or the time must grow before the forecasters are renewed at a round.
-    private const double RenewAtFailures = 1.08;
-    private const double RenewAtTime = RenewAtFailures * RenewAtFailures;
-
-    // The same for the failures and the fitted baselines and effects, which cost passes over the log.
-    private const double RefitAtFailures = 1.3;
+    /// <summary>A fit passes over every system, so a larger fleet waits for the next round, with its alerts held.</summary>
+    private const int MostFittedAtOnce = 1000;
 
     private readonly FleetHistory history;
     private readonly Fleet fleet;
     private readonly Scorecard card;
+    private readonly CancellationToken cancellation;
     private readonly ReplayedSystem[] systems;
-    private IReadOnlyList<Baseline> baselines;
-    private EffectsModel? effects;
-    private Profiler profiler;
-    private RepairRecord repairs = RepairRecord.None;
-    private long failuresAtFit;
+    private readonly PriorityQueue<ReplayedSystem, Instant> agenda = new();
+    private readonly Instant start;
+    private long eventsApplied;
+    private Fit fit;
 
-    // Each system up to its latest event so far.
-    private Ledger closed;
-
-    private Backtest(FleetHistory history, Scorecard card)
+    private Backtest(FleetHistory history, Scorecard card, CancellationToken cancellation)
     {
-        this.history = history;
-        this.card = card;
+        (this.history, this.card, this.cancellation) = (history, card, cancellation);
         fleet = history.Fleet;
         systems = [.. history.Systems.Select(system => new ReplayedSystem(history, system, card))];
-        baselines = fleet.BaselinesAt(BaselineFit.None);
-        closed = new(fleet, baselines);
-        profiler = new(fleet, baselines, effects);
+        start = Start();
+        Array.ForEach(systems, system => Wake(system, system.NextEvent));
+
+        // As in a service that is started on an empty database.
+        fit = new(Contestants.Of(FittedModel.Of(history with { Systems = [] }, cancellation)), default, start);
     }
+
+    private Evidence Evidence => new(eventsApplied, card.Failures);
+
+    private FitAge Age => new(fleet, fit.Evidence, Evidence);
 
     private Duration Horizon => fleet.DurationOf(fleet.Horizon);
 
@@ -57,17 +53,19 @@ public sealed class Backtest
     )
     {
         var card = new Scorecard(history.Fleet, thresholds, JumpWindow.Of(history.Until(cancellation)));
-        var backtest = new Backtest(history, card);
-        Instant start = backtest.Start();
-        backtest.Replay(start, progress, cancellation);
-        return card.Result(history.AsOf - start, backtest.systems.Count(system => system.State.Phase != Phase.Unseen));
+        var backtest = new Backtest(history, card, cancellation);
+        backtest.Replay(progress);
+        return card.Result(
+            history.AsOf - backtest.start,
+            backtest.systems.Count(system => system.State.Phase != Phase.Unseen)
+        );
     }
 
     /// <exception cref="InputException">The log is shorter than the horizon.</exception>
     private Instant Start()
     {
-        Instant start = systems.Select(system => system.FirstKnown ?? history.AsOf).Append(history.AsOf).Min();
-        Duration span = history.AsOf - start;
+        Instant first = systems.Select(system => system.FirstKnown ?? history.AsOf).Append(history.AsOf).Min();
+        Duration span = history.AsOf - first;
         if (span < Horizon)
         {
             throw new InputException(
@@ -77,41 +75,29 @@ public sealed class Backtest
             );
         }
 
-        return start;
+        return first;
     }
 
-    private void Replay(Instant start, Action<double> progress, CancellationToken cancellation)
+    private void Replay(Action<double> progress)
     {
         Duration span = history.AsOf - start;
         int rounds = Rounds(span);
-        Forecasters forecasters = Renew(start);
-        int roundsPerFit = RoundsPerFit(rounds);
-        int roundOfFit = 0;
-        long failuresAtRenewal = 0;
-        int roundOfRenewal = 0;
         for (int round = 0; round < rounds; round++)
         {
             Instant now = start + (span * round / rounds);
-            ApplyEventsUntil(now, forecasters, cancellation);
-            bool refits = card.Failures > RefitAtFailures * failuresAtFit || round - roundOfFit >= roundsPerFit;
-            if (refits)
+            FollowAgendaUntil(now);
+
+            // The service reads the growing exposure from its tallies, whereas here only a fit brings it in.
+            if (Age.IsDue || now - fit.At > (fit.At - start) * FitAge.DueShare)
             {
-                Refit(now, cancellation);
-                roundOfFit = round;
+                Refit(now);
             }
 
-            if (refits || card.Failures > RenewAtFailures * failuresAtRenewal || round > RenewAtTime * roundOfRenewal)
-            {
-                forecasters = Renew(now);
-                failuresAtRenewal = card.Failures;
-                roundOfRenewal = round;
-            }
-
-            LookAtAll(now, forecasters, cancellation);
+            LookAt(systems.Where(system => system.State.IsExposed && system.State.At <= now), now);
             progress(1.0 / rounds);
         }
 
-        ApplyEventsUntil(history.AsOf, forecasters, cancellation);
+        FollowAgendaUntil(history.AsOf);
         foreach (ReplayedSystem system in systems)
         {
             system.Hindsight.End(Ending.Censored, history.AsOf);
@@ -123,77 +109,58 @@ public sealed class Backtest
     {
         double wanted = Math.Max(400, span * 4 / Horizon);
         double ifConstant = fleet.Effects.Kinds == EffectKinds.None ? 5e6 : 6e5;
-        double affordableLooks = fleet.Ageing ? 3e5 / Math.Pow(Math.Max(1, baselines.Count / 4.0), 2) : ifConstant;
+        double affordableLooks = fleet.Ageing
+            ? 3e5 / Math.Pow(Math.Max(1, fleet.Components.Count / 4.0), 2)
+            : ifConstant;
         double affordable = affordableLooks / Math.Max(1, systems.Length);
         return (int)Math.Clamp(Math.Min(wanted, affordable), 40, 100_000);
     }
 
-    // The date's effect is only as fresh as the last fit, so time calls for one too, as often as that is quick.
-    private int RoundsPerFit(int rounds)
+    private void FollowAgendaUntil(Instant end)
     {
-        double size = systems.Sum(system => 10.0 + system.EventCount);
-        return fleet.Effects.Has(EffectKinds.Date) ? rounds / (int)Math.Clamp(2e6 / size, 8, 30) : int.MaxValue;
-    }
-
-    private void ApplyEventsUntil(Instant now, Forecasters forecasters, CancellationToken cancellation)
-    {
-        foreach (ReplayedSystem system in systems)
+        List<ReplayedSystem> woken = [];
+        while (agenda.TryPeek(out _, out Instant now) && now <= end)
         {
-            while (system.HasEventBy(now))
+            woken.Clear();
+            while (agenda.TryPeek(out ReplayedSystem? system, out Instant time) && time == now)
             {
-                cancellation.ThrowIfCancellationRequested();
-                system.Step(closed, forecasters);
+                woken.Add(agenda.Dequeue());
+                if (system.NextEvent == now)
+                {
+                    eventsApplied += system.Step();
+                    Wake(system, system.NextEvent);
+                }
             }
-        }
-    }
 
-    private void LookAtAll(Instant now, Forecasters forecasters, CancellationToken cancellation)
-    {
-        foreach (ReplayedSystem system in systems)
-        {
-            if (system.State.IsExposed && system.State.At <= now)
+            if (systems.Length <= MostFittedAtOnce && Age.HoldsAlerts)
             {
-                cancellation.ThrowIfCancellationRequested();
-                system.Look(now, forecasters);
+                Refit(now);
             }
+
+            LookAt(woken, now);
         }
     }
 
-    private Forecasters Renew(Instant now)
+    private void LookAt(IEnumerable<ReplayedSystem> some, Instant now)
     {
-        var ledger = new Ledger(fleet, baselines);
-        ledger.Add(closed.Cells);
-        foreach (ReplayedSystem system in systems)
+        FitAge age = Age;
+        foreach (ReplayedSystem system in some)
         {
-            Timeline.Advance(fleet, system.State.Copy(), now, ledger);
+            cancellation.ThrowIfCancellationRequested();
+            Wake(system, system.Look(now, fit.Contestants, age));
         }
-
-        TallyTable tallies = ledger.ToTable();
-        return new(
-            new(Forecaster.Create(fleet, baselines, tallies, effects), repairs),
-            Forecaster.WithoutLoadSharing(fleet, baselines, tallies, effects),
-            profiler
-        );
     }
 
-    private void Refit(Instant now, CancellationToken cancellation)
+    private void Wake(ReplayedSystem system, Instant? time)
     {
-        failuresAtFit = card.Failures;
-        FleetHistory known = history with { AsOf = now };
-        BaselineFit fit = BaselineFitter.Fit(known, cancellation);
-        baselines = fleet.BaselinesAt(fit);
-        effects = EffectsModel.Fit(known, fit, cancellation);
-        repairs = RepairRecord.Of(known);
-        profiler = new(fleet, baselines, effects);
-        if (!fleet.FitsShape && !fleet.FitsLocation)
+        if (time is not null)
         {
-            return;
-        }
-
-        closed = new(fleet, baselines);
-        foreach (ReplayedSystem system in systems)
-        {
-            system.Refold(closed);
+            agenda.Enqueue(system, time.Value);
         }
     }
+
+    private void Refit(Instant now) =>
+        fit = new(Contestants.Of(FittedModel.Of(history with { AsOf = now }, cancellation)), Evidence, now);
+
+    private sealed record Fit(Contestants Contestants, Evidence Evidence, Instant At);
 }

@@ -1,3 +1,4 @@
+using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
@@ -8,9 +9,13 @@ namespace EsosStream.Monitoring.Backtesting;
 /// <summary>Holds one system's forecasts and alerts until its events show what came of them.</summary>
 internal sealed class Hindsight : TimelineObserver
 {
+    // With the wall clock here, alerts wait by the log's own.
+    private static readonly DateTime AfterEveryLog = new(9000, 1, 1, 0, 0, 0, DateTimeKind.Utc);
+    private static readonly Assessment NoRisk = new(Probability: null, Risk: null);
+
     private readonly Fleet fleet;
     private readonly Scorecard card;
-    private readonly ReplayedAlert[] alerts;
+    private readonly AlertTrials[] alerts;
     private readonly OpenTrials trials;
     private readonly RepairTrials withRepairs;
     private ComponentSet outSet;
@@ -28,30 +33,31 @@ internal sealed class Hindsight : TimelineObserver
         withRepairs = new(fleet, card.WithRepairs);
         countFrom = fleet.CountFrom;
         Duration horizon = fleet.DurationOf(fleet.Horizon);
-        Duration wait = fleet.DurationOf(fleet.Alerts.For.TotalSeconds / (int)fleet.TimeUnit);
-        alerts = Array.ConvertAll(card.Thresholds, score => new ReplayedAlert(score, wait, horizon));
+        alerts = Array.ConvertAll(card.Thresholds, score => new AlertTrials(score, horizon));
     }
 
-    /// <summary>Forecasts, as the service would now.</summary>
-    public void Look(SystemState state, Instant now, SystemForecasts forecasts)
+    /// <summary>Forecasts and judges, as the service would now.</summary>
+    /// <returns>When to look again for an alert that has become pending, if any has.</returns>
+    public Instant? Look(SystemState state, Instant now, SystemForecasts forecasts)
     {
         Pass(now);
         outSet = state.OutSet;
         isUp = state.IsExposed && state.At <= now && !(now < countFrom);
         scoredUntil = now;
 
-        double? probability = isUp ? forecasts.Model(state, now) : null;
-        double? judged = isUp ? forecasts.ForAlerts(state, now, probability) : null;
-        foreach (ReplayedAlert alert in alerts)
+        var time = new AlertTime(AfterEveryLog, now);
+        (Assessment? assessment, double? probability) = isUp
+            ? forecasts.Assess(new(fleet, time), state, now)
+            : (NoRisk, null);
+        Instant? ripe = null;
+        foreach (AlertTrials alert in alerts)
         {
-            alert.Judge(judged, now);
+            ripe = alert.Judge(state, assessment, time) ?? ripe;
         }
 
         withRepairs.Look(state, now, isUp, forecasts);
-
-        // An alert with no wait fires at once.
-        Pass(now);
         trials.Look(state, now, probability, forecasts);
+        return ripe;
     }
 
     public override void Failed(SystemState state, int component) => card.Failures++;
@@ -91,9 +97,9 @@ internal sealed class Hindsight : TimelineObserver
     private void EndAlarms(Ending ending, Instant now)
     {
         Pass(now);
-        foreach (ReplayedAlert alert in alerts)
+        foreach (AlertTrials alert in alerts)
         {
-            alert.End(ending);
+            alert.End(ending, now);
         }
     }
 
@@ -118,10 +124,7 @@ internal sealed class Hindsight : TimelineObserver
         End(Ending.Outage, now);
         card.Outages++;
         isUp = false;
-        foreach (ReplayedAlert alert in alerts)
-        {
-            alert.GoDown(now);
-        }
+        withRepairs.GoDown();
     }
 
     /// <summary>Lets time pass with nothing happening.</summary>
@@ -133,7 +136,7 @@ internal sealed class Hindsight : TimelineObserver
         }
 
         card.RunningTime += now - scoredUntil;
-        foreach (ReplayedAlert alert in alerts)
+        foreach (AlertTrials alert in alerts)
         {
             alert.Pass(scoredUntil, now);
         }

@@ -23,10 +23,7 @@ internal sealed class RepairTrials(Fleet fleet, List<RepairOutcome> outcomes)
         Pass(now);
         if (state.Condition == Condition.Down)
         {
-            foreach (int key in open.Keys.ToList())
-            {
-                open[key] = open[key] with { Outcome = open[key].Outcome with { WentDown = true } };
-            }
+            GoDown();
         }
         else if (state.Phase == Phase.Stopped)
         {
@@ -36,6 +33,15 @@ internal sealed class RepairTrials(Fleet fleet, List<RepairOutcome> outcomes)
         if (isUp && !open.ContainsKey(state.OutCount) && forecasts.WithRepairs(state, now) is { } outcome)
         {
             open[state.OutCount] = (now + fleet.DurationOf(fleet.Horizon), outcome);
+        }
+    }
+
+    /// <summary>A failure may be mended at its own instant, so that no look finds the system down.</summary>
+    public void GoDown()
+    {
+        foreach (int key in open.Keys.ToList())
+        {
+            open[key] = open[key] with { Outcome = open[key].Outcome with { WentDown = true } };
         }
     }
 

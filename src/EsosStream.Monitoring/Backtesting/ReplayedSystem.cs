@@ -1,3 +1,4 @@
+using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
@@ -40,29 +41,25 @@ internal sealed class ReplayedSystem
     /// <summary>Null for a system that is not listed, and has no event.</summary>
     public Instant? FirstKnown { get; }
 
-    public int EventCount => events.Length;
+    public Instant? NextEvent => applied < events.Length ? events[applied].Time : null;
 
-    public bool HasEventBy(Instant time) => applied < events.Length && events[applied].Time <= time;
-
-    /// <summary>Applies the events of the next instant, and then forecasts.</summary>
-    public void Step(Ledger ledger, Forecasters forecasters)
+    /// <summary>Applies the events of the next instant, and returns how many there were.</summary>
+    public int Step()
     {
         ReadOnlySpan<Event> remaining = events.AsSpan(applied);
         ReadOnlySpan<Event> instant = remaining[..Timeline.InstantLength(remaining)];
-        Timeline.Fold(fleet, State, instant, new ObserverPair(Hindsight, ledger));
+        Timeline.Fold(fleet, State, instant, Hindsight);
         applied += instant.Length;
-        Look(instant[0].Time, forecasters);
+        return instant.Length;
     }
 
-    public void Look(Instant now, Forecasters forecasters)
+    /// <inheritdoc cref="Hindsight.Look"/>
+    public Instant? Look(Instant now, Contestants contestants, FitAge age)
     {
-        Profile? profile = forecasters.Advisor.NeedsStandings ? ProfileBy(forecasters.Profiler) : null;
-        Hindsight.Look(State, now, new(forecasters, name, profile, () => ProfileBy(forecasters.Profiler)));
+        FittedModel model = contestants.Model;
+        Profile? profile = model.Advisor.NeedsStandings ? ProfileBy(model.Profiler) : null;
+        return Hindsight.Look(State, now, new(contestants, age, name, profile, () => ProfileBy(model.Profiler)));
     }
-
-    /// <summary>Enters all that has been applied so far in another ledger.</summary>
-    public void Refold(Ledger ledger) =>
-        Timeline.Fold(fleet, SystemState.Initial(fleet, name), events.AsSpan(0, applied), ledger);
 
     private Profile ProfileBy(Profiler profiler)
     {

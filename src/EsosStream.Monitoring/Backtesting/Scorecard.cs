@@ -1,4 +1,3 @@
-using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
 using EsosStream.Statistics.Effects;
@@ -20,7 +19,7 @@ internal sealed class Scorecard(Fleet fleet, IEnumerable<double> thresholds, Dur
             .Append(fleet.Alerts.Critical)
             .Distinct()
             .Order()
-            .Select(threshold => new ThresholdScore(threshold)),
+            .Select(threshold => new ThresholdScore(fleet, threshold)),
     ];
 
     /// <summary>See <see cref="JumpWindow"/>.</summary>
@@ -144,11 +143,16 @@ internal sealed class Scorecard(Fleet fleet, IEnumerable<double> thresholds, Dur
     }
 }
 
-internal sealed class ThresholdScore(double threshold)
+internal sealed class ThresholdScore(Fleet fleet, double threshold)
 {
-    private readonly AlertSettings settings = new() { Warning = threshold, Critical = double.PositiveInfinity };
+    /// <summary>With this as its only threshold.</summary>
+    public Fleet Fleet { get; } =
+        fleet with
+        {
+            Alerts = fleet.Alerts with { Warning = threshold, Critical = double.PositiveInfinity },
+        };
 
-    public double Threshold => settings.Warning;
+    public double Threshold => Fleet.Alerts.Warning;
 
     /// <summary>By <see cref="Ending"/>.</summary>
     public long[] Alerts { get; } = new long[3];
@@ -157,8 +161,4 @@ internal sealed class ThresholdScore(double threshold)
     public List<Duration> LeadTimes { get; } = [];
 
     public Duration FiringTime { get; set; }
-
-    /// <summary>By the service's own rule.</summary>
-    public bool Holds(double? probability, bool firing) =>
-        SystemRules.SeverityOf(settings, probability, firing ? Severity.Warning : null) is not null;
 }

@@ -14,7 +14,13 @@ public sealed record PastRisk(DateTime Time, double? Probability, Condition Stat
 {
     private const int MostEvents = 200;
 
-    /// <summary>After each of its latest instants, and now. Where parts age, also just before each.</summary>
+    /// <summary>The risk is worked out at least this often, where time alone changes it.</summary>
+    private const int Steps = 50;
+
+    /// <summary>
+    /// After each of its latest instants, and now. Ages and a quiet record change it as time passes, so where they count
+    /// it is also given just before each instant, and at even steps between.
+    /// </summary>
     public static List<PastRisk> AllOf(Forecaster forecaster, Profiler profiler, SystemHistory system, Instant asOf)
     {
         ReadOnlySpan<Event> events = system.Until(asOf);
@@ -42,10 +48,24 @@ public sealed record PastRisk(DateTime Time, double? Probability, Condition Stat
             }
         }
 
+        bool drifts = forecaster.NeedsAges || forecaster.NeedsStandings;
+        Instant from = profile.State.Phase == Phase.Unseen && !events.IsEmpty ? events[0].Time : profile.State.At;
+        Duration step = (asOf - from) / Steps;
+        void AddStepsUntil(Instant end)
+        {
+            int steps =
+                drifts && profile.State.IsExposed && step > Duration.Zero ? (int)((end - profile.State.At) / step) : 0;
+            for (int passed = 1; passed < steps; passed++)
+            {
+                Add(profile.State.At + ((end - profile.State.At) * passed / steps));
+            }
+        }
+
         Add(profile.State.At);
         for (events = events[first..]; !events.IsEmpty; events = events[Timeline.InstantLength(events)..])
         {
-            if (forecaster.NeedsAges)
+            AddStepsUntil(events[0].Time);
+            if (drifts)
             {
                 Add(events[0].Time);
             }
@@ -54,6 +74,7 @@ public sealed record PastRisk(DateTime Time, double? Probability, Condition Stat
             Add(events[0].Time);
         }
 
+        AddStepsUntil(asOf);
         Add(asOf);
         return risks;
     }

@@ -17,10 +17,13 @@ public static class DataQuality
         var shares = new ExposureShares(fleet, fleet.BaselinesAt(fit ?? BaselineFit.None));
         var design = new DesignCheck(fleet);
         var standby = new StandbySigns(fleet);
-        history.ReplayRunning(new ObserverPair(new ObserverPair(census, shares), new ObserverPair(design, standby)));
+        var stray = new StrayTime(fleet, history.AsOf);
+        TimelineObserver[] observers = [census, shares, design, standby, stray];
+        history.ReplayRunning(observers.Aggregate((some, next) => new ObserverPair(some, next)));
 
         Finding?[] findings =
         [
+            stray.Find(census),
             MissingRepairs(census),
             HealthySystemsMissing(fleet, census),
             standby.Find(),

@@ -17,12 +17,12 @@ public readonly record struct SystemHistory(string Name, List<Event> Events)
     public ReadOnlySpan<Event> Until(Instant asOf)
     {
         ReadOnlySpan<Event> events = CollectionsMarshal.AsSpan(Events);
-        while (!events.IsEmpty && events[^1].Time > asOf)
-        {
-            events = events[..^1];
-        }
+        return events.IsEmpty || events[^1].Time <= asOf ? events : events[..~events.BinarySearch(new JustAfter(asOf))];
+    }
 
-        return events;
+    private readonly struct JustAfter(Instant time) : IComparable<Event>
+    {
+        public int CompareTo(Event other) => other.Time <= time ? 1 : -1;
     }
 }
 

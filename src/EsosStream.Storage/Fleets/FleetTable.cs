@@ -15,14 +15,18 @@ public sealed record FleetAdvance(
     Instant? LatestHeartbeat,
     bool StatisticsChanged,
     bool Received
-);
+)
+{
+    /// <summary>The latest event or heartbeat that shows the fleet to have been watched.</summary>
+    public Instant? Watched { get; init; }
+}
 
 /// <summary>The row of each fleet. Nearly every transaction starts with it, so these go around EF.</summary>
 public static class FleetTable
 {
     private const string Select = """
         SELECT id, name, design, fingerprint, component_ids, fit, next_fit, fit_events, fit_failures, generation,
-               revision, events, failures, latest, last_received, created, effects_version
+               revision, events, failures, latest, last_received, created, effects_version, watched
         FROM fleets
         """;
 
@@ -69,6 +73,7 @@ public static class FleetTable
                 events = events + $2,
                 failures = failures + $3,
                 latest = greatest(latest, $4::timestamptz, $5::timestamptz),
+                watched = greatest(watched, $8::timestamptz),
                 revision = revision + ($6 OR coalesce($5::timestamptz > coalesce(latest, '-infinity'), false))::int,
                 last_received = CASE WHEN $7 THEN now() ELSE last_received END
             WHERE id = $1 RETURNING latest
@@ -79,14 +84,19 @@ public static class FleetTable
             advance.LatestEvent?.ToUtc(),
             advance.LatestHeartbeat?.ToUtc(),
             advance.StatisticsChanged,
-            advance.Received
+            advance.Received,
+            advance.Watched?.ToUtc()
         );
         return latest is { } time ? Instant.From(time) : null;
     }
 
     public static void SetLatest(Transaction transaction, int fleetId, Instant? latest) =>
         transaction.Enqueue(
-            "UPDATE fleets SET latest = $2::timestamptz, revision = revision + 1 WHERE id = $1",
+            """
+            UPDATE fleets SET latest = $2::timestamptz, revision = revision + 1,
+                watched = CASE WHEN watched < $2 THEN watched ELSE $2 END
+            WHERE id = $1
+            """,
             fleetId,
             latest?.ToUtc()
         );
@@ -164,6 +174,7 @@ public static class FleetTable
             Events: row.GetInt64(11),
             Failures: row.GetInt64(12),
             Latest: row[13] as DateTime?,
+            Watched: row[17] as DateTime?,
             LastReceived: row[14] as DateTime?,
             Created: row.GetDateTime(15)
         );

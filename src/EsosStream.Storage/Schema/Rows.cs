@@ -20,6 +20,7 @@ namespace EsosStream.Storage.Schema;
 /// <param name="Events">Deferred ones aside.</param>
 /// <param name="Failures">Those that are counted.</param>
 /// <param name="Latest">The latest event or heartbeat that is not retracted.</param>
+/// <param name="Watched">The same without stated ends, which are no evidence that the fleet was watched.</param>
 public sealed record FleetRow(
     int Id,
     string Name,
@@ -36,6 +37,7 @@ public sealed record FleetRow(
     long Events,
     long Failures,
     DateTime? Latest,
+    DateTime? Watched,
     DateTime? LastReceived,
     DateTime Created
 )

@@ -95,7 +95,8 @@ public sealed class BacktestTests
     [Fact]
     public void Forecasts_are_calibrated_on_a_long_log_in_which_most_trouble_is_repaired()
     {
-        Fleet fleet = Plant.Of(3, 2, 72, new Exponential(0.001)) with
+        // The true risk of a healthy system is 3.6%, well inside one range. On an edge, chance would sort its forecasts.
+        Fleet fleet = Plant.Of(3, 2, 60, new Exponential(0.001)) with
         {
             Multipliers =
             [
@@ -165,6 +166,24 @@ public sealed class BacktestTests
             0,
             50
         );
+    }
+
+    [Fact]
+    public void An_outage_of_no_length_counts_against_the_forecasts_with_repairs()
+    {
+        // Each failure is replaced at once, 20 hours after the last, so every other horizon holds one.
+        var log = new FleetLog(Plant.Of(1, 1, 9.5) with { Effects = new() { Kinds = EffectKinds.None } });
+        log.Add("unit", new(Instant.Epoch, EventType.Started));
+        foreach (int failure in Enumerable.Range(1, 50))
+        {
+            log.Add("unit", new(new(20 * failure), EventType.Failed, 0));
+            log.Add("unit", new(new(20 * failure), EventType.Replaced, 0));
+        }
+
+        BacktestResult result = Run(log.ToHistory());
+
+        Assert.Equal(50, result.Outages);
+        Assert.InRange(result.WithRepairs!.Outages, 40, 50);
     }
 
     [Fact]

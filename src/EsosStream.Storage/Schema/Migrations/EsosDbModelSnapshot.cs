@@ -563,6 +563,10 @@ namespace EsosStream.Storage.Schema.Migrations
                         .HasColumnType("bigint")
                         .HasColumnName("revision");
 
+                    b.Property<DateTime?>("Watched")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("watched");
+
                     b.HasKey("Id")
                         .HasName("pk_fleets");
 

@@ -1,0 +1,67 @@
+using EsosStream.Monitoring.Alerts;
+using EsosStream.Monitoring.Analysis;
+using EsosStream.Monitoring.Decisions;
+using EsosStream.Monitoring.Effects;
+using EsosStream.Monitoring.Forecasts;
+using EsosStream.Monitoring.Time;
+using EsosStream.Monitoring.Timelines;
+
+namespace EsosStream.Monitoring.Backtesting;
+
+/// <summary>A fitted model, and the rivals that a backtest compares it with.</summary>
+internal sealed record Contestants(FittedModel Model, Forecaster WithoutSharing)
+{
+    public static Contestants Of(FittedModel model) => new(model, model.WithoutLoadSharing());
+}
+
+/// <summary>What they forecast for one system, until its next event.</summary>
+/// <param name="Age">That of their fit at this moment.</param>
+/// <param name="Profile">Null if the forecasts without repairs do not depend on it.</param>
+/// <param name="ProfileNow">Works it out in any case.</param>
+internal readonly record struct SystemForecasts(
+    Contestants Contestants,
+    FitAge Age,
+    string System,
+    Profile? Profile,
+    Func<Profile> ProfileNow
+)
+{
+    private Advisor Advisor => Contestants.Model.Advisor;
+
+    public double? Model(SystemState state, Instant now) =>
+        Advisor.Forecaster.Probability(state, now, StandingAt(Profile, now));
+
+    public double? WithoutSharing(SystemState state, Instant now) =>
+        Contestants.WithoutSharing.Probability(state, now, StandingAt(Profile, now));
+
+    /// <summary>What alerts go by, and what <see cref="Model"/> gives. Both are null while alerts are held.</summary>
+    public (Assessment? ForAlerts, double? Probability) Assess(SystemRules rules, SystemState state, Instant now)
+    {
+        if (Age.HoldsAlerts)
+        {
+            return default;
+        }
+
+        Assessment assessment = rules.AssessBriefly(Advisor, state, StandingAt(Profile, now));
+        bool differ = Advisor.AssumesRepairs || state.Bounded.Length > 0;
+        return (assessment, differ ? Model(state, now) : assessment.Probability);
+    }
+
+    public RepairOutcome? WithRepairs(SystemState state, Instant now)
+    {
+        if (Age.HoldsAlerts || Age.IsOutgrown || Advisor.Repairs.AfterFailure is null)
+        {
+            return null;
+        }
+
+        Prospect prospect = Advisor.ProspectOf(state, now, StandingAt(ProfileNow(), now))!;
+        return
+            Advisor.WithRepairs(prospect, bounded: false) is { } chance
+            && Advisor.Forecaster.Probability(prospect.Scenario) is { } without
+            ? new(Math.Min(chance.Probability, without), without, WentDown: false)
+            : null;
+    }
+
+    private Standing? StandingAt(Profile? profile, Instant now) =>
+        profile is null ? null : Contestants.Model.Profiler.StandingOf(System, profile, [], now);
+}
