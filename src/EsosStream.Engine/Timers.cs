@@ -12,14 +12,22 @@ using EsosStream.Storage.Systems;
 namespace EsosStream.Engine;
 
 /// <summary>
-/// What happens because a time has come: planned events count, work falls overdue, and shelvings run out.
+/// What happens because a time has come: planned events count, work falls overdue or draws near, and shelvings run out.
 /// </summary>
 internal sealed class Timers(FleetStore store, Ingestor ingestor, AlertDesk desk, TimeProvider clock)
 {
     private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(500);
 
+    private bool hasBegun;
+
     public async Task<TimeSpan> StepAsync(CancellationToken stop)
     {
+        if (!hasBegun)
+        {
+            await QueuePlannedAsync(stop);
+            hasBegun = true;
+        }
+
         Instant now = Instant.From(clock.GetUtcNow());
         List<string> withEvents;
         List<string> withAlerts;
@@ -45,6 +53,18 @@ internal sealed class Timers(FleetStore store, Ingestor ingestor, AlertDesk desk
         }
 
         return Interval;
+    }
+
+    /// <summary>A release that had no alert for clashes may have stored jobs.</summary>
+    private async Task QueuePlannedAsync(CancellationToken stop)
+    {
+        await using Transaction transaction = await store.Database.WriteAsync(stop);
+        foreach (Fleet fleet in store.Fleets)
+        {
+            ChangeTable.AddPlanned(transaction, (await store.ReadAsync(transaction, fleet)).Id, systems: null);
+        }
+
+        await transaction.CommitAsync();
     }
 
     private async Task QueueDueAsync(Fleet fleet, CancellationToken stop)

@@ -3,6 +3,7 @@ using EsosStream.Engine.Fleets;
 using EsosStream.Engine.Health;
 using EsosStream.Engine.Ingest;
 using EsosStream.Engine.Judging;
+using EsosStream.Engine.Planning;
 using EsosStream.Engine.Upkeep;
 using EsosStream.Engine.Views;
 using EsosStream.Messaging;
@@ -39,6 +40,8 @@ public sealed class Worker : IAsyncDisposable
         Ingestor = new(store, clock);
         Overview = new(store, clock);
         Desk = new(store, clock);
+        Jobs = new(store, Ingestor, clock);
+        Corrections = new(Ingestor, clock);
         timers = new(store, Ingestor, Desk, clock);
         IEnumerable<Destination> destinations = settings.Destinations.DistinctBy(destination => destination.Name);
         if (settings.Kafka is { } kafka)
@@ -72,6 +75,10 @@ public sealed class Worker : IAsyncDisposable
     public Overview Overview { get; }
 
     public AlertDesk Desk { get; }
+
+    public JobDesk Jobs { get; }
+
+    public Corrections Corrections { get; }
 
     /// <summary>By name.</summary>
     public IReadOnlyDictionary<string, FleetView> Fleets { get; }

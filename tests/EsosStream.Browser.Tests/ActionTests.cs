@@ -48,6 +48,66 @@ public sealed class ActionTests(Chromium chromium)
         );
     }
 
+    [Fact]
+    public async Task The_second_of_two_planners_is_told_and_changes_nothing()
+    {
+        await using var plant = new ServedPlant();
+        await plant.StartAsync();
+        await plant.Service.PostEventsAsync(Plant.Tanks);
+        await using Tab tab = await chromium.OpenAsync(plant.Address("#/fleets/tanks/systems/line-2"), 1440);
+        await using Tab otherTab = await chromium.OpenAsync(plant.Address("#/fleets/tanks/systems/line-2"), 375);
+        (User first, User second) = (new(tab, byKeyboard: false), new(otherTab, byKeyboard: false));
+        ILocator Jobs(Tab of) => of.Section("Planned work").GetByLabel("Jobs, the soonest first").Locator("tbody tr");
+        DateTime day = DateTime.UtcNow.Date.AddDays(10);
+        async Task MoveAsync(int hour)
+        {
+            await first.PressAsync(tab.Section("Planned work"), "Change:");
+            await first.SetTimeAsync("From (", day.AddHours(hour));
+            await first.SetTimeAsync("Until", day.AddHours(20));
+            await first.PressAsync(first.Dialog, "Check");
+            await first.FinishAsync("Save");
+            await Expect(Jobs(tab)).ToContainTextAsync([$"{hour:00}:00:00due back"]);
+        }
+
+        async Task IsTooLateAsync(string verb)
+        {
+            await second.TypeAsync("Your name", "second");
+            await second.PressAsync(second.Dialog, verb);
+            await Expect(second.Dialog).ToContainTextAsync("someone else has changed");
+            await second.PressAsync(second.Dialog, "Close");
+        }
+
+        // What the dialog suggests takes nothing out today.
+        await first.PressAsync(tab.Section("Planned work"), "Plan work");
+        await first.ChooseAsync("At that time", "dueBack");
+        await first.TypeAsync("Your name", "first");
+        await first.PressAsync(first.Dialog, "Check");
+        await first.FinishAsync("Book");
+        await Expect(Jobs(tab)).ToContainTextAsync(["tank-1Planned"]);
+
+        await otherTab.Page.ReloadAsync();
+        await second.PressAsync(otherTab.Section("Planned work"), "Withdraw job");
+        await MoveAsync(9);
+        await IsTooLateAsync("Withdraw job");
+        await Expect(Jobs(otherTab)).ToContainTextAsync(["09:00:00due back"]);
+
+        await second.PressAsync(otherTab.Section("Planned work"), "Change:");
+        await second.TypeAsync("Your name", "second");
+        await second.PressAsync(second.Dialog, "Check");
+        await Expect(second.Dialog).ToContainTextAsync("The chance of going down");
+        await MoveAsync(10);
+        await IsTooLateAsync("Save");
+        await Expect(Jobs(otherTab)).ToContainTextAsync(["10:00:00due back"]);
+        await Expect(Jobs(otherTab)).ToHaveCountAsync(1);
+
+        await second.PressAsync(otherTab.Section("Events"), "Correct: tank-2 failed");
+        await first.PressAsync(tab.Section("Events"), "Retract: tank-2 failed");
+        await first.FinishAsync("Retract");
+        await IsTooLateAsync("Save");
+        await Expect(otherTab.Title).ToContainTextAsync("Healthy");
+        await otherTab.AssertNoFaultAsync();
+    }
+
     private static async Task SupposeAsync(User user, Tab tab)
     {
         await user.PressAsync(tab.Section("What if"), "tank-1 out");
@@ -99,18 +159,22 @@ public sealed class ActionTests(Chromium chromium)
     {
         DateTime day = DateTime.UtcNow.Date.AddDays(10);
         await user.PressAsync(tab.Section("Planned work"), "Plan work");
-        await user.SetTimeAsync("At (", day.AddHours(8));
+        await user.SetTimeAsync("From (", day.AddHours(8));
         await user.SetTimeAsync("Until", day.AddHours(12));
-        await user.FinishAsync("Save");
+        await user.PressAsync(user.Dialog, "Check");
+        await Expect(user.Dialog).ToContainTextAsync("This work takes the system down, unless tank-2 is back by then");
+        await tab.AssertAccessibleAsync();
+        await user.FinishAsync("Book");
 
-        await user.PressAsync(tab.Section("Planned work"), "Move:");
-        await user.SetTimeAsync("At (", day.AddHours(9));
+        await user.PressAsync(tab.Section("Planned work"), "Change:");
+        await user.SetTimeAsync("From (", day.AddHours(9));
+        await user.PressAsync(user.Dialog, "Check");
         await user.FinishAsync("Save");
         await Expect(tab.Section("Planned work").GetByLabel("Jobs, the soonest first").Locator("tbody tr"))
             .ToContainTextAsync([$"{day:yyyy-MM-dd} 09:00:00"]);
 
-        await user.PressAsync(tab.Section("Planned work"), "Cancel");
-        await user.FinishAsync("Cancel");
+        await user.PressAsync(tab.Section("Planned work"), "Withdraw job");
+        await user.FinishAsync("Withdraw job");
         await Expect(tab.Section("Planned work")).ToContainTextAsync("None is under way or planned");
     }
 

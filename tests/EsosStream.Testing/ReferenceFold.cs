@@ -309,7 +309,8 @@ public static class ReferenceFold
                     stopped = true;
                     stops.Add(fact);
                     break;
-                case EventType.Resumed when fact.Until is null || stops.Max(stop => stop.Until) == fact.Time:
+                case EventType.Resumed
+                    when fact.Until is null || (stops.Max(stop => stop.Until) ?? fact.Time) == fact.Time:
                     stopped = false;
                     break;
                 case EventType.Started:

@@ -26,6 +26,9 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
     /// <summary>Whether these events were deferred or planned, and do not come from outside.</summary>
     public bool WereKept { get; init; }
 
+    /// <summary>Whether a long refold of old events may be put off.</summary>
+    public bool MayDefer { get; init; }
+
     /// <inheritdoc cref="IngestResult.Stored"/>
     public int Stored { get; private set; }
 
@@ -40,7 +43,7 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
         HashSet<(string, Event)> lone = [.. log.LoneRetractions()];
         log.Normalise();
         await ReadSystemsAsync(cache);
-        var late = new LateEvents(transaction, stored, totals, deferBefore: WereKept ? null : Holds.OldBefore(now));
+        var late = new LateEvents(transaction, stored, totals, deferBefore: MayDefer ? Holds.OldBefore(now) : null);
         await late.FoldAsync(arrivals.Where(arrival => arrival.Late > 0));
         arrivals.RemoveAll(arrival => arrival.New.IsEmpty && !late.Changed(arrival.System));
         foreach (Arrival arrival in arrivals)

@@ -43,6 +43,9 @@ public sealed class IngestBatch
     /// <summary>All that it holds, in no set order.</summary>
     public IEnumerable<FleetEvent> Events => slots.SelectMany(slot => slot ?? []);
 
+    /// <inheritdoc cref="FleetIngest.MayDefer"/>
+    internal bool MayDefer { get; init; } = true;
+
     internal bool IsEmpty => Count + rejected.Count == 0;
 
     /// <summary>Whether it holds as much as a worker should keep in memory.</summary>

@@ -62,6 +62,33 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
             );
     }
 
+    /// <summary>
+    /// Stores a person's change that depends on what is stored. No other writer of the fleet runs between its reads and
+    /// its commit, and all that went before is folded in, as its own events are.
+    /// </summary>
+    internal async Task AmendAsync(
+        Fleet fleet,
+        Func<Transaction, StoredFleet, Task<(IEnumerable<FleetEvent> Events, UserAction Action)>> decide,
+        CancellationToken cancellation
+    )
+    {
+        await FoldDeferredAsync(fleet, cancellation);
+        await CommitAsync(TryAmendAsync, sentAt: null, cancellation);
+
+        async Task<IngestResult?> TryAmendAsync(Transaction transaction, Access _)
+        {
+            StoredFleet stored = await LockAsync(transaction, Access.Exclusive, fleet);
+            (IEnumerable<FleetEvent> events, UserAction action) = await decide(transaction, stored);
+            var batch = new IngestBatch { Action = action, MayDefer = false };
+            foreach (FleetEvent e in events)
+            {
+                batch.Add(e);
+            }
+
+            return await TryStoreAsync(transaction, Access.Exclusive, batch, batch.Slice(0), closes: true);
+        }
+    }
+
     /// <summary>Folds in all that is deferred of a fleet, a system at a time.</summary>
     internal async Task FoldDeferredAsync(Fleet fleet, CancellationToken cancellation)
     {
@@ -152,6 +179,7 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
             + log.Sources.Records.Values.Sum(record => record.Parts.Count())
         );
         List<FleetIngest> parts = [];
+        List<FleetOutcome> outcomes = [];
         List<RefusedSample> refused = [];
         int planned = 0;
         if (batch.Import is var (import, body))
@@ -166,13 +194,26 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
             var sources = new SourceIngest(transaction, stored, log, store.Catalog.InputOf(log.Fleet).Lateness);
             await sources.RunAsync();
             refused.AddRange(sources.Refused.Select(sample => Intake.Refuse(sample, batch.OriginOf(sample))));
-            planned += await PlanIngest.KeepBackAsync(transaction, stored, log, Instant.From(clock.GetUtcNow()));
-            var part = new FleetIngest(transaction, stored, log, clock.GetUtcNow()) { Traces = batch.Traces };
+            List<(string, Event)> plans = await PlanIngest.KeepBackAsync(
+                transaction,
+                stored,
+                log,
+                Instant.From(clock.GetUtcNow())
+            );
+            var part = new FleetIngest(transaction, stored, log, clock.GetUtcNow())
+            {
+                Traces = batch.Traces,
+                MayDefer = batch.MayDefer,
+            };
             if (!await part.TryStoreAsync(access == Access.Shared ? cache : null))
             {
                 return null;
             }
 
+            // After its events, which may have had a system held.
+            bool queued = PlanIngest.QueueChanged(transaction, stored, plans);
+            outcomes.Add(new(log.Fleet.Name, queued || part.Outcome.Queued));
+            planned += plans.Count;
             parts.Add(part);
         }
 
@@ -192,7 +233,7 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
             Refused = refused,
             Rejected = await RejectedTable.AddAsync(transaction, refused.ConvertAll(sample => sample.Rejection)),
             Heartbeats = heartbeats,
-            Fleets = parts.ConvertAll(part => part.Outcome),
+            Fleets = outcomes,
         };
         if (closes)
         {
@@ -230,6 +271,7 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
             var part = new FleetIngest(transaction, stored, await take(transaction, stored), clock.GetUtcNow())
             {
                 WereKept = true,
+                MayDefer = false,
             };
             if (!await part.TryStoreAsync(cache: null))
             {

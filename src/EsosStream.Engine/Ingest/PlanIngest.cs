@@ -2,6 +2,7 @@ using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage;
+using EsosStream.Storage.Alerts;
 using EsosStream.Storage.Fleets;
 using EsosStream.Storage.Sources;
 using EsosStream.Storage.Systems;
@@ -13,13 +14,18 @@ namespace EsosStream.Engine.Ingest;
 /// </summary>
 internal static class PlanIngest
 {
-    /// <summary>Moves a log's plans to that table. Returns how many were new, or new versions.</summary>
-    public static async Task<int> KeepBackAsync(Transaction transaction, StoredFleet stored, FleetLog log, Instant now)
+    /// <summary>Moves a log's plans to that table. Returns those that were new, or new versions.</summary>
+    public static async Task<List<(string System, Event Event)>> KeepBackAsync(
+        Transaction transaction,
+        StoredFleet stored,
+        FleetLog log,
+        Instant now
+    )
     {
         List<(string System, Event Event)> plans = log.RemovePlans(now);
         if (plans.Count == 0)
         {
-            return 0;
+            return plans;
         }
 
         transaction.Lock(LockKind.Derivation, log.Fleet.Name);
@@ -45,7 +51,23 @@ internal static class PlanIngest
         }
 
         PlannedEventTable.Write(transaction, stored, changed);
-        return changed.Count;
+        return changed;
+    }
+
+    /// <summary>Queues the systems whose jobs these change, since they may clash. False if there are none.</summary>
+    public static bool QueueChanged(
+        Transaction transaction,
+        StoredFleet stored,
+        List<(string System, Event Event)> plans
+    )
+    {
+        string[] systems = [.. plans.Where(plan => !plan.Event.IsOwnEnd).Select(plan => plan.System).Distinct()];
+        if (systems.Length > 0)
+        {
+            ChangeTable.AddPlanned(transaction, stored.Id, systems);
+        }
+
+        return systems.Length > 0;
     }
 
     /// <summary>Takes those that are due out of the table.</summary>

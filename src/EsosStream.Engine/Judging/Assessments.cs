@@ -75,7 +75,10 @@ internal sealed class Assessments(FleetModel model)
     {
         foreach ((AlertedSystem system, Standing? standing) in cases)
         {
-            made[system.Id] = (system, rules.Assess(model.Advisor, system.State, system.Alerts, standing));
+            made[system.Id] = (
+                system,
+                rules.Assess(model.Advisor, system.State, system.Alerts, standing, system.Planned)
+            );
             if (timeIsUp())
             {
                 return;

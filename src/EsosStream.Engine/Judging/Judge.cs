@@ -43,7 +43,7 @@ internal sealed class Judge(FleetStore store, Fleet fleet, TimeProvider clock)
             ids.ExceptWith(await HeldChanges.AmongAsync(snapshot, stored.Id, [.. ids]));
         }
 
-        return new(stored, changes, await AlertTable.ReadSystemsAsync(snapshot, fleet, [.. ids]));
+        return new(stored, changes, await AlertTable.ReadSystemsAsync(snapshot, stored, [.. ids]));
     }
 
     /// <summary>
@@ -68,7 +68,7 @@ internal sealed class Judge(FleetStore store, Fleet fleet, TimeProvider clock)
         // The fleet's row comes second, so that it counts every event behind these states.
         Dictionary<long, AlertedSystem> systems = await AlertTable.ReadSystemsAsync(
             transaction,
-            fleet,
+            caseload.Stored,
             [.. caseload.Cases.Select(one => one.System.Id)]
         );
         StoredFleet stored = await store.ReadAsync(transaction, fleet);
@@ -139,7 +139,8 @@ internal sealed class Judge(FleetStore store, Fleet fleet, TimeProvider clock)
                 one.System.Name,
                 one.System.State,
                 one.System.Alerts,
-                assessment
+                assessment,
+                one.System.Planned
             );
             writes.AddRange(changes.Select(change => Traced(one, change)));
         }

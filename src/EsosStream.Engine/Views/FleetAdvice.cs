@@ -40,7 +40,13 @@ public sealed class FleetAdvice
             return null;
         }
 
-        return model.Fitted.Qualify(WhatIf.Of(model.Advisor, standing, state, model.AsOf, supposed));
+        Dictionary<string, Job[]> planned = await database.ReadAsync(
+            snapshot => JobTable.PlannedAsync(snapshot, model.Stored, [system]),
+            cancellation
+        );
+        return model.Fitted.Qualify(
+            WhatIf.Of(model.Advisor, standing, state, model.AsOf, supposed, planned.GetValueOrDefault(system, []))
+        );
     }
 
     /// <summary>The best so many repairs.</summary>

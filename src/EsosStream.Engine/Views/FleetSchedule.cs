@@ -1,10 +1,8 @@
 using EsosStream.Engine.Fleets;
 using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Effects;
-using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage;
-using EsosStream.Storage.Alerts;
 using EsosStream.Storage.Systems;
 
 namespace EsosStream.Engine.Views;
@@ -12,60 +10,77 @@ namespace EsosStream.Engine.Views;
 /// <summary>A fleet's jobs, with their risks and clashes.</summary>
 public sealed class FleetSchedule(Database database, FleetModel model, FleetAdvice advice)
 {
+    /// <summary>Null if there is no such system.</summary>
     public async Task<Schedule?> ScheduleAsync(string system, CancellationToken cancellation)
     {
-        ILookup<string, Event> planned = await PlannedAsync([system], cancellation);
+        IReadOnlyList<BookedJob> jobs = await ReadAsync([system], cancellation);
         (SystemState state, Standing standing) = (await advice.FindAsync([system], cancellation))[0];
-        return state.Phase == Phase.Unseen && planned.Count == 0
+        return state.Phase == Phase.Unseen && jobs.Count == 0
             ? null
-            : ScheduleOf(standing, state, Job.Among(planned[system]));
+            : await Background.RunAsync(() => ScheduleOf(standing, state, jobs));
     }
 
-    /// <summary>The fleet's work: that which has begun, and then the soonest first.</summary>
+    /// <summary>The fleet's work, by its start.</summary>
     public async Task<Page<JobReport>> JobsAsync(long skip, int limit, CancellationToken cancellation)
     {
-        ILookup<string, Event> planned = await PlannedAsync(systems: null, cancellation);
-        List<string> busy = await database.ReadAsync(
-            snapshot => AlertTable.SystemsWithWorkAsync(snapshot, model.Stored.Id),
-            cancellation
-        );
-        Dictionary<string, Job[]> jobs = planned.ToDictionary(system => system.Key, system => Job.Among(system));
-        int count = (int)Math.Min(int.MaxValue, skip + limit + 1);
-
-        // One whose only plans are ends has work in hand, though it may not have been judged yet.
-        string[] names =
+        IReadOnlyList<BookedJob> all = await ReadAsync(systems: null, cancellation);
+        BookedJob[] page =
         [
-            .. busy.Union(jobs.Where(system => system.Value.Length == 0).Select(system => system.Key)),
-            .. jobs.Where(system => system.Value.Length > 0)
-                .OrderBy(system => system.Value[0].From)
-                .Select(system => system.Key)
-                .Except(busy)
-                .Take(count),
-        ];
-        List<(SystemState State, Standing Standing)> systems = await advice.FindAsync(names, cancellation);
-        List<JobReport> reports = await Background.RunAsync(() =>
-            systems
-                .TakeWhile(_ => !cancellation.IsCancellationRequested)
-                .SelectMany(one =>
-                    ScheduleOf(one.Standing, one.State, jobs.GetValueOrDefault(one.Standing.System, [])).Jobs
-                )
-                .OrderBy(job => job.From.Time)
-                .ThenBy(job => job.System, StringComparer.Ordinal)
-                .Take(count)
+            .. all.OrderBy(one => one.Job.From)
+                .ThenBy(one => one.System, StringComparer.Ordinal)
                 .Skip((int)Math.Min(int.MaxValue, skip))
-                .ToList()
-        );
-        return Page.Of(reports, limit, job => job, _ => skip + limit);
+                .Take(limit + 1),
+        ];
+        Dictionary<string, JobReport> reports = await ReportAsync(page, all, cancellation);
+        return Page.Of([.. page.Select(job => reports[job.Id])], limit, job => job, _ => skip + limit);
     }
 
-    private Schedule ScheduleOf(Standing standing, SystemState state, Job[] planned) =>
-        model.Fitted.Qualify(Schedule.Of(model.Advisor, standing, state, model.AsOf, planned));
+    /// <summary>The row that a job has in the schedule, or would have in place of the one with its id.</summary>
+    public async Task<JobReport> ReportAsync(BookedJob job, CancellationToken cancellation)
+    {
+        IReadOnlyList<BookedJob> open = await ReadAsync([job.System], cancellation);
+        JobState state = open.FirstOrDefault(one =>
+            one.Id == job.Id && one.Job.Start.Identity() == job.Job.Start.Identity()
+        )?.Job.State
+            ?? (job.Job.From > model.AsOf ? JobState.Planned : JobState.Underway);
+        bool isOver =
+            job.Job is { State: JobState.Done } || (job.Job.End == JobEnd.Until && job.Job.Until <= model.AsOf);
+        job = job with { Job = job.Job with { State = isOver ? JobState.Done : state } };
+        return (await ReportAsync([job], [.. open.Where(one => one.Id != job.Id), job], cancellation))[job.Id];
+    }
 
-    private async Task<ILookup<string, Event>> PlannedAsync(string[]? systems, CancellationToken cancellation) =>
-        (
-            await database.ReadAsync(
-                snapshot => PlannedEventTable.ReadAsync(snapshot, model.Stored, systems),
-                cancellation
-            )
-        ).ToLookup(plan => plan.System, plan => plan.Event);
+    /// <summary>By id, for all the jobs of the systems that have one of those that are wanted.</summary>
+    private async Task<Dictionary<string, JobReport>> ReportAsync(
+        BookedJob[] wanted,
+        IReadOnlyList<BookedJob> all,
+        CancellationToken cancellation
+    )
+    {
+        ILookup<string, BookedJob> jobs = all.ToLookup(job => job.System);
+        List<(SystemState State, Standing Standing)> systems = await advice.FindAsync(
+            [.. wanted.Select(job => job.System).Distinct()],
+            cancellation
+        );
+        return await Background.RunAsync(() =>
+            systems
+                .SelectMany(one =>
+                {
+                    cancellation.ThrowIfCancellationRequested();
+                    return ScheduleOf(one.Standing, one.State, jobs[one.Standing.System]).Jobs;
+                })
+                .ToDictionary(job => job.Id)
+        );
+    }
+
+    private Schedule ScheduleOf(Standing standing, SystemState state, IEnumerable<BookedJob> jobs) =>
+        model.Fitted.Qualify(Schedule.Of(model.Advisor, standing, state, model.AsOf, jobs));
+
+    private async Task<IReadOnlyList<BookedJob>> ReadAsync(string[]? systems, CancellationToken cancellation)
+    {
+        JobBook book = await database.ReadAsync(
+            snapshot => JobTable.ReadAsync(snapshot, model.Stored, systems),
+            cancellation
+        );
+        return [.. book.Jobs.Where(one => one.Job.State != JobState.Done)];
+    }
 }

@@ -62,6 +62,7 @@ public sealed record SystemDetail(
         Fleet fleet = model.Fleet;
         SystemState state;
         List<Event> events;
+        List<(string System, Event Event)> planned;
         Lapses lapses;
         await using (Transaction snapshot = await store.Database.SnapshotAsync(cancellation))
         {
@@ -77,6 +78,7 @@ public sealed record SystemDetail(
             state = row.Unpack(fleet.DesignOf(name)).State;
             events = SystemScan.WithEvents(snapshot, stored, [(name, row)]).Single().History.Events;
             events.RemoveAll(e => e.IsWithdrawn);
+            planned = await PlannedEventTable.ReadAsync(snapshot, stored, [name]);
             lapses = await store.LapsesAsync(snapshot, stored, model.AsOf);
         }
 
@@ -103,7 +105,7 @@ public sealed record SystemDetail(
                 )
                 : null,
             scenario is null || !model.Fitted.HasBounds ? [] : RiskPoint.CurveOf(model.Forecaster, scenario),
-            PageOf(fleet, name, events, before, limit)
+            PageOf(fleet, name, events, planned.Select(plan => plan.Event), before, limit)
         )
         {
             Factor = report.Factor,
@@ -115,12 +117,19 @@ public sealed record SystemDetail(
         };
     }
 
-    private static Page<TimelineEntry> PageOf(Fleet fleet, string name, List<Event> events, long? before, int limit)
+    private static Page<TimelineEntry> PageOf(
+        Fleet fleet,
+        string name,
+        List<Event> events,
+        IEnumerable<Event> planned,
+        long? before,
+        int limit
+    )
     {
         int to = (int)Math.Min(before ?? events.Count, events.Count);
         int from = Math.Max(0, to - limit);
         return new(
-            TimelineEntry.Of(fleet, name, CollectionsMarshal.AsSpan(events), from, to),
+            TimelineEntry.Of(fleet, name, CollectionsMarshal.AsSpan(events), from, to, planned),
             from > 0 ? $"{from}" : null
         );
     }

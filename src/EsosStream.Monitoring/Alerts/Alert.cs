@@ -27,6 +27,9 @@ public enum AlertName : short
 
     [JsonStringEnumMemberName(nameof(WorkOverdue))]
     WorkOverdue = 6,
+
+    [JsonStringEnumMemberName(nameof(WorkClash))]
+    WorkClash = 7,
 }
 
 public enum AlertStatus

@@ -8,9 +8,18 @@ public sealed record SystemAlerts(AlertState Down, AlertState RedundancyLost, Al
     /// <summary>It is pending while planned work is under way, since the time at which that will be overdue.</summary>
     public AlertState Overdue { get; init; } = AlertState.Inactive;
 
+    /// <summary>It is pending while the job is too far ahead, since the time at which it no longer is.</summary>
+    public AlertState Clash { get; init; } = AlertState.Inactive;
+
     /// <summary>In the order in which their changes are announced.</summary>
     internal static AlertName[] Names { get; } =
-    [AlertName.SystemDown, AlertName.RedundancyLost, AlertName.SystemAtRisk, AlertName.WorkOverdue];
+    [
+        AlertName.SystemDown,
+        AlertName.RedundancyLost,
+        AlertName.SystemAtRisk,
+        AlertName.WorkOverdue,
+        AlertName.WorkClash,
+    ];
 
     /// <summary>Those that are pending until a set time, their <see cref="ActiveAlert.Since"/>, and then are judged again.</summary>
     public static IReadOnlyList<AlertName> Timed { get; } = [.. Names.Except([AlertName.SystemAtRisk])];
@@ -22,6 +31,7 @@ public sealed record SystemAlerts(AlertState Down, AlertState RedundancyLost, Al
             AlertName.RedundancyLost => RedundancyLost,
             AlertName.SystemAtRisk => AtRisk,
             AlertName.WorkOverdue => Overdue,
+            AlertName.WorkClash => Clash,
             _ => throw new ArgumentOutOfRangeException(nameof(name)),
         };
 
@@ -32,6 +42,7 @@ public sealed record SystemAlerts(AlertState Down, AlertState RedundancyLost, Al
             AlertName.RedundancyLost => this with { RedundancyLost = state },
             AlertName.SystemAtRisk => this with { AtRisk = state },
             AlertName.WorkOverdue => this with { Overdue = state },
+            AlertName.WorkClash => this with { Clash = state },
             _ => throw new ArgumentOutOfRangeException(nameof(name)),
         };
 }

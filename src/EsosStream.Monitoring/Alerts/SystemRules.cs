@@ -53,10 +53,16 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
         return probability >= warning ? Severity.Warning : null;
     }
 
-    public Assessment Assess(Advisor advisor, SystemState state, SystemAlerts current, Standing? standing = null)
+    public Assessment Assess(
+        Advisor advisor,
+        SystemState state,
+        SystemAlerts current,
+        Standing? standing = null,
+        IReadOnlyList<Job>? planned = null
+    )
     {
         Assessment assessment = AssessBriefly(advisor, state, standing);
-        SystemAlerts next = Next(state, current, assessment);
+        SystemAlerts next = Next(state, current, assessment, ClashOf(state, planned));
         bool announces = SystemAlerts.Names.Any(name => AlertChange.IsAnnounced(current[name], next[name]));
         return announces && state.Phase != Phase.Unseen
             ? assessment with
@@ -71,14 +77,17 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
     /// Of this state and these alerts. Without one, all is judged that needs no forecast: a system that is up and
     /// running keeps its <c>SystemAtRisk</c> as it is.
     /// </param>
+    /// <param name="planned">Its jobs that have not begun, soonest first.</param>
     public IEnumerable<AlertChange> Judge(
         string system,
         SystemState state,
         SystemAlerts current,
-        Assessment? assessment
+        Assessment? assessment,
+        IReadOnlyList<Job>? planned = null
     )
     {
-        SystemAlerts next = Next(state, current, assessment);
+        WorkClash? clash = ClashOf(state, planned);
+        SystemAlerts next = Next(state, current, assessment, clash);
         foreach (AlertName name in SystemAlerts.Names.Where(name => current[name] != next[name]))
         {
             Alert? message = null;
@@ -91,7 +100,10 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
                     System = system,
                     Out = state.OutNames(fleet),
                     Risk = risk,
-                    Summary = Summary(draft, system, state, next, risk, assessment?.Factor),
+                    Summary =
+                        name == AlertName.WorkClash && next.Clash is FiringAlert
+                            ? clash!.Summary(fleet, system)
+                            : Summary(draft, system, state, next, risk, assessment?.Factor),
                 };
             }
 
@@ -103,7 +115,7 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
     internal Assessment AssessBriefly(Advisor advisor, SystemState state, Standing? standing) =>
         new(state.IsExposed ? advisor.ForAlerts(state, time.AsOf, standing) : null, Risk: null);
 
-    private SystemAlerts Next(SystemState state, SystemAlerts current, Assessment? assessment)
+    private SystemAlerts Next(SystemState state, SystemAlerts current, Assessment? assessment, WorkClash? clash)
     {
         Condition condition = state.Condition;
         bool down = condition == Condition.Down;
@@ -118,8 +130,21 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
         )
         {
             Overdue = NextOverdue(jobs, current.Overdue),
+            Clash = clash is null ? AlertState.Inactive : NextClash(clash, current.Clash),
         };
     }
+
+    private WorkClash? ClashOf(SystemState state, IReadOnlyList<Job>? planned) =>
+        WorkClash.Of(state, planned ?? [], time.ForWaits - Grace);
+
+    // Its time follows the job's, so that a job which is moved and still clashes is announced again.
+    private ActiveAlert NextClash(WorkClash clash, AlertState current) =>
+        clash.Since > time.ForWaits
+            ? new PendingAlert(Severity.Warning, clash.Since, clash.Components)
+            : (ActiveAlert)current.Next(Severity.Warning, clash.Components, Duration.Zero, time) with
+            {
+                Since = clash.Since,
+            };
 
     private AlertState NextOverdue(Job[] jobs, AlertState current)
     {
@@ -193,6 +218,8 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
         {
             (AlertName.WorkOverdue, AlertStatus.Firing) => OverdueSummary(system, state),
             (AlertName.WorkOverdue, _) => $"No work on {system} is overdue any more.",
+            (AlertName.WorkClash, _) when state.Condition != Condition.Down =>
+                $"No job that is about to begin would take {system} down any more.",
             (AlertName.RedundancyLost, AlertStatus.Firing) when next.AtRisk is FiringAlert =>
                 $"One more failure takes {system} down.",
             (AlertName.RedundancyLost, AlertStatus.Firing) => $"One more failure takes it down: {sentence}",

@@ -132,6 +132,9 @@ public readonly record struct Event(
             IsAssigned = false,
         };
 
+    /// <summary>As it was before the fold chose its component, if it did.</summary>
+    public Event Unassigned() => IsAssigned ? this with { Subject = Subject.AnyComponent, IsAssigned = false } : this;
+
     public Event AsDerived() => this with { Revision = 0, Provenance = Provenance.Derived };
 
     /// <summary>The version that was sent as a plain event, if any.</summary>

@@ -127,22 +127,24 @@ public static class HistoryReport
 
     private static JobReport[]? ScheduleOf(FleetHistory history, Advisor advisor, Standing[] standings)
     {
-        Dictionary<string, Job[]> planned = history
-            .Systems.Where(system => system.Events is [.., var last] && last.Time > history.AsOf)
-            .ToDictionary(system => system.Name, system => Job.Among(system.Events.Where(e => e.Time > history.AsOf)));
+        Dictionary<string, Standing> byName = standings.ToDictionary(standing => standing.System);
         JobReport[] jobs =
         [
-            .. standings
-                .Where(standing => planned.ContainsKey(standing.System) || standing.State.Bounded.Length > 0)
+            .. history
+                .Systems.Where(system => byName.ContainsKey(system.Name))
+                .Select(system =>
+                    (Standing: byName[system.Name], Jobs: Job.Open(byName[system.Name].State, system, history.AsOf))
+                )
+                .Where(one => one.Jobs.Length > 0)
                 .Take(MostPlanItems)
-                .SelectMany(standing =>
+                .SelectMany(one =>
                     Schedule
                         .Of(
                             advisor,
-                            standing,
-                            standing.State,
+                            one.Standing,
+                            one.Standing.State,
                             history.AsOf,
-                            planned.GetValueOrDefault(standing.System, [])
+                            one.Jobs.Select(job => BookedJob.ByStart(history.Fleet, one.Standing.System, job))
                         )
                         .Jobs
                 )

@@ -25,6 +25,16 @@ public sealed record TimelineEntry(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public DateTime? Until { get; init; }
 
+    /// <summary>The same time, if the work was only due to end then, and nothing ends it by itself.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public DateTime? DueBack { get; init; }
+
+    /// <summary>
+    /// Names it to the routes that correct or retract it. Absent if it is retracted, or is the end that another states.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Version { get; init; }
+
     /// <summary>That of the version which stands. A correction needs a higher one.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public double Revision { get; init; }
@@ -42,15 +52,27 @@ public sealed record TimelineEntry(
     public IReadOnlyList<string>? Standby { get; init; }
 
     /// <summary>The entries of a system's events from one position to before another, newest first.</summary>
-    public static List<TimelineEntry> Of(Fleet fleet, string system, ReadOnlySpan<Event> events, int from, int to)
+    /// <param name="planned">The system's events whose time has not come.</param>
+    public static List<TimelineEntry> Of(
+        Fleet fleet,
+        string system,
+        ReadOnlySpan<Event> events,
+        int from,
+        int to,
+        IEnumerable<Event>? planned = null
+    )
     {
-        var recorder = new Recorder(fleet, from, to);
+        IEnumerable<Event> ends = events
+            .ToArray()
+            .Concat(planned ?? [])
+            .Where(e => e is { IsStatedEnd: true, Retracted: false });
+        var recorder = new Recorder(fleet, from, to, [.. ends.Select(e => e.Identity())]);
         Timeline.Fold(fleet, SystemState.Initial(fleet, system), events, new StartFilter(fleet, recorder));
         recorder.Entries.Reverse();
         return recorder.Entries;
     }
 
-    private sealed class Recorder(Fleet fleet, int from, int to) : TimelineObserver
+    private sealed class Recorder(Fleet fleet, int from, int to, HashSet<Event> ends) : TimelineObserver
     {
         private int position = -1;
 
@@ -61,6 +83,10 @@ public sealed record TimelineEntry(
             int[] waiting = [.. state.InSet.Where(one => state.Design.ShareOf(one, state.OutSet, state.Idle) == 0)];
             return waiting.Length > 0 ? Array.ConvertAll(waiting, one => fleet.Components[one]) : null;
         }
+
+        private bool IsOnlyDue(Event e) =>
+            e is { Type: EventType.Removed or EventType.Stopped, Until: not null, Retracted: false }
+            && !ends.Contains(e.Unassigned().OwnEnd().Identity());
 
         public override void Applied(SystemState state, Event applied, Outcome outcome)
         {
@@ -109,6 +135,8 @@ public sealed record TimelineEntry(
                 )
                 {
                     Until = applied.IsStatedEnd ? null : applied.Until?.ToUtc(),
+                    DueBack = IsOnlyDue(applied) ? applied.Until?.ToUtc() : null,
+                    Version = applied.Retracted || applied.IsStatedEnd ? null : EventVersion.Of(fleet, applied),
                     Revision = applied.Revision,
                     Assigned = applied.IsAssigned,
                     FailedToStart = outcome == Outcome.FailedToStart,

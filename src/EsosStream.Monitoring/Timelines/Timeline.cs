@@ -205,7 +205,7 @@ public static class Timeline
                 return Outcome.AlreadyIn;
             case EventType.Resumed when state.Phase == Phase.Running:
                 return Outcome.AlreadyRunning;
-            case EventType.Resumed when e.IsStatedEnd && state.StoppedUntil != e.Time:
+            case EventType.Resumed when e.IsStatedEnd && (state.StoppedUntil ?? e.Time) != e.Time:
                 return Outcome.StillStopped;
 
             case EventType.Failed:

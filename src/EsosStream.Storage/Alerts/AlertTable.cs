@@ -1,16 +1,22 @@
 using System.Text.Json;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Alerts;
+using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
+using EsosStream.Storage.Fleets;
 using EsosStream.Storage.Systems;
 using Npgsql;
 
 namespace EsosStream.Storage.Alerts;
 
 /// <summary>All that judging needs to know of a system.</summary>
-public sealed record AlertedSystem(long Id, string Name, SystemState State, SystemAlerts Alerts);
+public sealed record AlertedSystem(long Id, string Name, SystemState State, SystemAlerts Alerts)
+{
+    /// <summary>Its jobs that have not begun, soonest first.</summary>
+    public IReadOnlyList<Job> Planned { get; init; } = [];
+}
 
 /// <param name="Message">Its latest.</param>
 public sealed record Firing(long SystemId, FiringAlert State, Alert Message);
@@ -30,14 +36,16 @@ public static class AlertTable
 
     public static async Task<Dictionary<long, AlertedSystem>> ReadSystemsAsync(
         Transaction transaction,
-        Fleet fleet,
+        StoredFleet fleet,
         long[] systemIds
     )
     {
         Dictionary<long, AlertedSystem> systems = new(systemIds.Length);
+        Dictionary<string, long> withPlans = [];
         await transaction.ForEachAsync(
             $"""
-            SELECT {StateColumns}, s.id, s.name, s.fold FROM systems s LEFT JOIN alerts a ON a.system_id = s.id
+            SELECT {StateColumns}, s.id, s.name, s.fold, {PlannedEventTable.AnyOfSystem}
+            FROM systems s LEFT JOIN alerts a ON a.system_id = s.id
             WHERE s.id = ANY($1)
             """,
             [systemIds],
@@ -48,7 +56,7 @@ public static class AlertTable
                     ?? new(
                         id,
                         row.GetString(7),
-                        FoldCodec.UnpackState(row.GetFieldValue<byte[]>(8), fleet.DesignOf(row.GetString(7))),
+                        FoldCodec.UnpackState(row.GetFieldValue<byte[]>(8), fleet.Fleet.DesignOf(row.GetString(7))),
                         SystemAlerts.None
                     );
                 systems[id] = row.IsDBNull(0)
@@ -57,8 +65,20 @@ public static class AlertTable
                     {
                         Alerts = system.Alerts.With(NameOf(row), StateOf(row)),
                     };
+                if (row.GetBoolean(9))
+                {
+                    withPlans[system.Name] = id;
+                }
             }
         );
+        if (withPlans.Count > 0)
+        {
+            foreach ((string name, Job[] jobs) in await JobTable.PlannedAsync(transaction, fleet, [.. withPlans.Keys]))
+            {
+                systems[withPlans[name]] = systems[withPlans[name]] with { Planned = jobs };
+            }
+        }
+
         return systems;
     }
 
@@ -104,14 +124,6 @@ public static class AlertTable
             )
             """,
             [now.ToUtc(), now.Ticks, names.Select(name => (short)name).ToArray()],
-            row => row.GetString(0)
-        );
-
-    /// <summary>As they were last judged.</summary>
-    public static Task<List<string>> SystemsWithWorkAsync(Transaction transaction, int fleetId) =>
-        transaction.QueryAsync(
-            "SELECT s.name FROM alerts a JOIN systems s ON s.id = a.system_id WHERE a.fleet_id = $1 AND a.name = $2",
-            [fleetId, (short)AlertName.WorkOverdue],
             row => row.GetString(0)
         );
 

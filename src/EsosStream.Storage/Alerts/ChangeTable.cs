@@ -88,6 +88,21 @@ public static class ChangeTable
             names.Select(name => (short)name).ToArray()
         );
 
+    /// <summary>Queues these systems, or with null all that have planned events, unless they are held.</summary>
+    public static void AddPlanned(Transaction transaction, int fleetId, string[]? systems) =>
+        AddSelected(
+            transaction,
+            """
+            SELECT s.id FROM systems s WHERE fleet_id = $1
+            AND name = ANY(coalesce($4::text[], ARRAY(SELECT DISTINCT system FROM planned_events WHERE fleet_id = $1)))
+            AND NOT EXISTS (SELECT FROM changes WHERE fleet_id = $1 AND kind = $3 AND s.id = ANY(system_ids))
+            """,
+            fleetId,
+            (short)ChangeKind.Live,
+            (short)ChangeKind.Held,
+            systems
+        );
+
     /// <summary>Reads the first rows, until they have <see cref="RowSize"/> systems. They stay in the queue.</summary>
     /// <param name="kinds">In the order in which they are wanted.</param>
     public static Task<List<Change>> PeekAsync(Transaction transaction, int fleetId, IEnumerable<ChangeKind> kinds) =>

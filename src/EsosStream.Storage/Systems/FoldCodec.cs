@@ -16,7 +16,7 @@ namespace EsosStream.Storage.Systems;
 internal static class FoldCodec
 {
     /// <summary>In SQL, whether a system's fold has an outage or a stop with a known end.</summary>
-    public static readonly string HasKnownEnds = $"get_byte(fold, 0) & {HasBounded | HasStopEnd} <> 0";
+    public static readonly string HasKnownEnds = $"get_byte(nullif(fold, ''), 0) & {HasBounded | HasStopEnd} <> 0";
 
     private const int HeaderSize = 3;
     private const byte HasIdle = 0x80;

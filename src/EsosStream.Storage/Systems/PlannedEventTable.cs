@@ -8,6 +8,11 @@ namespace EsosStream.Storage.Systems;
 /// <summary>Events whose time has not come. A writer must hold <see cref="LockKind.Derivation"/>.</summary>
 public static class PlannedEventTable
 {
+    /// <summary>In SQL, whether the system <c>s</c> has any. It stays one probe of the key for each system.</summary>
+    internal const string AnyOfSystem = """
+        EXISTS (SELECT FROM planned_events WHERE fleet_id = s.fleet_id AND system = s.name COLLATE "default" OFFSET 0)
+        """;
+
     private const string Columns = $"{EventTable.Columns}, system";
     private const int MostAtOnce = 10_000;
 

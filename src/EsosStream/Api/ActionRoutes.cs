@@ -27,6 +27,9 @@ internal sealed record Signature(string By, string? Note)
 {
     private const int LongestNote = 1000;
 
+    /// <summary>For a route that does not insist on a name.</summary>
+    public static Signature IfAny(string? by, string? note) => Of(by ?? "(no name)", note);
+
     public static Signature Of(string? by, string? note)
     {
         if (Names.Fault(by?.Trim()) is { } fault)

@@ -14,7 +14,7 @@ internal static class ApiDescription
           "token": {
             "type": "http",
             "scheme": "bearer",
-            "description": "Where tokens are set: the write token for POST, the read token for GET."
+            "description": "Where tokens are set: the read token for GET, and the write token for all else."
           }
         }
         """;
@@ -60,6 +60,7 @@ internal static class ApiDescription
         ["horizon"] = "A length of time such as 48h, or a number of time units. The fleet's unless given.",
         ["period"] = "A length of time such as 90d, which it is unless given, or a number of time units.",
         ["by"] = "Who is acting. The action is kept under this name.",
+        ["If-Match"] = "The job's ETag as it was read. If the job has changed since, the answer is 412.",
         ["note"] = "Why.",
         ["file"] = "The file's name, without a folder.",
         ["preview"] = "With true, it says what would happen and stores nothing.",
@@ -98,10 +99,16 @@ internal static class ApiDescription
         foreach (JsonObject path in Members(document["paths"]!))
         {
             path.Remove("head");
-            DescribeOperation(path.Single().Value!);
+            foreach (JsonObject operation in Members(path))
+            {
+                DescribeOperation(operation);
+            }
         }
 
         document["paths"]!["/api/v1/events"]!["post"]!["requestBody"] = JsonNode.Parse(EventsBody);
+        document["paths"]!["/api/v1/events/{version}"]!["put"]!["requestBody"]!["content"]!["application/json"]![
+            "schema"
+        ] = new JsonObject { ["$ref"] = $"{Schemas}Event" };
         document["paths"]!["/api/v1/uploads"]!["post"]!["requestBody"] = JsonNode.Parse(
             """{"required":true,"content":{"application/octet-stream":{}}}"""
         );

@@ -54,6 +54,8 @@ internal static class ApiSetup
         reads.MapFleets();
         reads.MapAlerts();
         reads.MapDecisions();
+        reads.MapJobs();
+        reads.MapCorrections();
         reads.MapActions();
     }
 

@@ -10,7 +10,7 @@ internal static class EventActions
 
     public static UserAction Of(FleetEvent[] events, Signature signature, DateTime now)
     {
-        FleetEvent[] told = [.. events.Where(e => !e.Event.IsOwnEnd).OrderBy(e => !e.Event.Retracted)];
+        FleetEvent[] told = [.. events.Where(e => !e.Event.IsStatedEnd).OrderBy(e => !e.Event.Retracted)];
         ActionKind kind = (told.Any(e => e.Event.Retracted), told.Any(e => !e.Event.Retracted)) switch
         {
             (true, true) => ActionKind.Corrected,
@@ -21,7 +21,7 @@ internal static class EventActions
         string subject = string.Join(
             "; ",
             told.Take(MostNamed)
-                .Select(e => (kind == ActionKind.Corrected && e.Event.Retracted ? "not " : "") + Describe(e))
+                .Select(e => (kind == ActionKind.Corrected && e.Event.Retracted ? "not " : "") + Describe(e, events))
         );
         return new(
             Id: 0,
@@ -38,10 +38,17 @@ internal static class EventActions
     public static string? Only(IEnumerable<string> names) =>
         names.Distinct().Take(2).ToArray() is [{ Length: > 0 } only] ? only : null;
 
-    private static string Describe(FleetEvent e)
+    private static string Describe(FleetEvent e, FleetEvent[] all)
     {
         string component = e.Event.Subject.Component is { } index ? $"{e.Fleet.Components[index]} " : "";
-        string until = e.Event.Until is { } end ? $" until {end.ToUtc():yyyy-MM-dd HH:mm}" : "";
+        bool ends =
+            e.Event.Until is not null
+            && Array.Exists(all, other =>
+                other.Event.Retracted == e.Event.Retracted && other.Event.Identity() == e.Event.OwnEnd().Identity()
+            );
+        string until = e.Event.Until is { } end
+            ? $" {(ends ? "until" : "due back")} {end.ToUtc():yyyy-MM-dd HH:mm}"
+            : "";
         return $"{component}{e.Event.Type.ToString().ToLowerInvariant()} at "
             + $"{e.Event.Time.ToUtc():yyyy-MM-dd HH:mm}{until} UTC";
     }

@@ -73,6 +73,7 @@ internal static class Problems
             ),
             BadHttpRequestException bad => (bad.StatusCode, bad.Message),
             InputException => (StatusCodes.Status400BadRequest, error.Message),
+            OvertakenException => (StatusCodes.Status412PreconditionFailed, error.Message),
             FleetFileMismatchException or FailureException => (StatusCodes.Status503ServiceUnavailable, error.Message),
             _ when DatabaseError.Of(error) is { IsAbsence: true } away => (
                 StatusCodes.Status503ServiceUnavailable,

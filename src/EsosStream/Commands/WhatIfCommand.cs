@@ -136,7 +136,8 @@ internal sealed class WhatIfCommand : Command
 
         var model = FittedModel.Of(history, cancellation);
         Standing standing = model.Profiler.StandingOf(found, history.AsOf);
-        return WhatIf.Of(model.Advisor, standing, standing.State, history.AsOf, supposed);
+        Job[] planned = Job.Among(found.Events.Where(e => e.Time > history.AsOf));
+        return WhatIf.Of(model.Advisor, standing, standing.State, history.AsOf, supposed, planned);
     }
 
     private async Task<WhatIf> FromServiceAsync(ParseResult parsed, CancellationToken cancellation)

@@ -1,6 +1,7 @@
 using EsosStream.Engine.Fleets;
 using EsosStream.Engine.Judging;
 using EsosStream.Monitoring.Alerts;
+using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
@@ -97,10 +98,17 @@ public class AfreshTests
             EventSet.Normalise(events);
             Standing standing = model.Profiler.StandingOf(new(name, events), model.AsOf);
 
+            List<Event> ahead =
+            [
+                .. sent.Where(e => e.System == name && e.Event.Time > Instant.From(plant.Now)).Select(e => e.Event),
+            ];
+            EventSet.Normalise(ahead);
+            Job[] planned = Job.Among(ahead);
+
             // Hysteresis and waits go on from the alerts as they are, so afresh there must be nothing left to change.
             SystemAlerts alerts = stored[name].Alerts;
-            Assessment assessment = rules.Assess(model.Advisor, standing.State, alerts, standing);
-            AlertChange[] missed = [.. rules.Judge(name, standing.State, alerts, assessment)];
+            Assessment assessment = rules.Assess(model.Advisor, standing.State, alerts, standing, planned);
+            AlertChange[] missed = [.. rules.Judge(name, standing.State, alerts, assessment, planned)];
             Assert.True(
                 missed.Length == 0,
                 $"At {plant.Now:O} {name} has {alerts}, a risk of {assessment.Probability}, and lacks {missed.FirstOrDefault()}"
@@ -125,7 +133,8 @@ public class AfreshTests
     {
         long[] ids = [.. Enumerable.Range(1, 2 * RandomShifts.Systems.Length).Select(id => (long)id)];
         Dictionary<long, AlertedSystem> systems = await plant.Database.ReadAsync(
-            snapshot => AlertTable.ReadSystemsAsync(snapshot, plant.Fleet, ids),
+            async snapshot =>
+                await AlertTable.ReadSystemsAsync(snapshot, await plant.Store.ReadAsync(snapshot, plant.Fleet), ids),
             default
         );
         return systems.Values.ToDictionary(system => system.Name);

@@ -22,8 +22,11 @@ public class StopTests
         Assert.Equal(70, TimeRunning([.. Span(Stopped, 10, 20), .. Span(Stopped, 15, 30), .. Span(Stopped, 30, 40)]));
 
     [Fact]
-    public void A_report_that_it_runs_ends_a_stop_early_and_the_stated_end_then_ends_no_other() =>
-        Assert.Equal(10 + 5, TimeRunning([.. Span(Stopped, 10, 50), new(new(20), Resumed), new(new(25), Stopped)]));
+    public void A_report_that_it_runs_ends_a_stop_early_and_the_stated_end_then_cuts_no_other_short() =>
+        Assert.Equal(
+            10 + 5 + 40,
+            TimeRunning([.. Span(Stopped, 10, 50), new(new(20), Resumed), .. Span(Stopped, 25, 60)])
+        );
 
     [Fact]
     public void Jobs_that_meet_end_to_start_are_no_outage() =>

@@ -22,7 +22,7 @@ public class ApiDescriptionTests(OpenService open)
         Assert.Empty(read.Diagnostic!.Errors);
         Assert.Empty(read.Diagnostic.Warnings);
         Assert.Equal(
-            24,
+            30,
             read.Document!.Paths.Values.SelectMany(path => path.Operations!.Values)
                 .Select(operation => operation.OperationId)
                 .OfType<string>()
@@ -52,16 +52,31 @@ public class ApiDescriptionTests(OpenService open)
             "an alert"
         );
 
-        foreach ((string path, JsonNode? operations) in document["paths"]!.AsObject())
+        string job = await (
+            await service.SendAsync(
+                "POST /api/v1/jobs?by=me",
+                $$"""{"fleet":"inbox","system":"booked","component":"a","from":"{{DateTime.UtcNow.AddDays(30):s}}","dueBack":"{{DateTime.UtcNow.AddDays(31):s}}"}""".Bytes(),
+                "Content-Type: application/json"
+            )
+        ).Content.ReadAsStringAsync(TestContext.Current.CancellationToken);
+
+        // The routes that correct an event answer with no body.
+        foreach (
+            (string path, JsonNode? operations) in document["paths"]!
+                .AsObject()
+                .Where(path => path.Key != "/api/v1/events/{version}")
+        )
         {
             string target = path.Replace("{fleet}", "tanks", StringComparison.Ordinal)
-                .Replace("{system}", "four", StringComparison.Ordinal);
+                .Replace("{system}", "four", StringComparison.Ordinal)
+                .Replace("{id}", JsonElement.Parse(job).Text("id"), StringComparison.Ordinal);
             string body = path switch
             {
                 _ when operations!["post"] is null => await service
                     .SendAsync($"GET {target}?history=true&import=log")
                     .OkAsync(),
                 "/api/v1/events" => receipt,
+                "/api/v1/jobs" => job,
                 "/api/v1/uploads" => await service
                     .SendAsync(
                         $"POST {path}?file=log.csv&fleet=tanks&preview=true",
@@ -70,7 +85,7 @@ public class ApiDescriptionTests(OpenService open)
                     .OkAsync(),
                 _ => alerts[0].GetRawText(),
             };
-            JsonNode responses = operations.AsObject().Single().Value!["responses"]!;
+            JsonNode responses = (operations["get"] ?? operations["post"])!["responses"]!;
             JsonSchema schema = SchemaOf(document, responses["200"]!["content"]!["application/json"]!);
             Assert.True(Fits(schema, body), $"{path}: {body}");
             Assert.False(Fits(schema, """{"surplus":1,""" + body[1..]), path);

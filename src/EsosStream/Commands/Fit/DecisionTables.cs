@@ -74,7 +74,7 @@ internal sealed class DecisionTables(Sheet sheet)
                         job.System,
                         job.Component ?? "(all)",
                         $"{job.From}",
-                        $"{job.Until}",
+                        job.Until?.ToString() ?? "no end",
                         Bounded(job.Risk),
                         string.Join(", ", job.ClashesWith) + (job.TakesDown ? " (takes it down)" : ""),
                     }

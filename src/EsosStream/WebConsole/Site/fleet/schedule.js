@@ -7,17 +7,29 @@ export const SCHEDULE_NOTE = "Each chance is that of going down meanwhile, if fa
 
 const KINDS = { planned: "standby", underway: "degraded", overdue: "down" };
 
+const endOf = ({ until, dueBack }, timeUnit) =>
+  until == null ? "with no end" : [dueBack == null ? "until " : "due back ", time(until, timeUnit)];
+
 const spanOf = ({ timeUnit }) => ({
   title: "When",
-  cell: ({ from, until }) => [time(from, timeUnit), h("small", "until ", time(until, timeUnit))],
+  cell: (span) => [time(span.from, timeUnit), h("small", endOf(span, timeUnit))],
 });
 
 const chanceOf = (fleet, risk) => (risk ? meter(fleet, risk, range(risk.lower, risk.upper, percent)) : unknown());
 
-const workOf = ({ component, state, clashesWith, takesDown }) => [
-  h("div.badges", component ?? "The whole system", badge(KINDS[state], capital(state))),
-  clashesWith.length > 0 && h("small.worse", `Clashes with the work on ${names(clashesWith)}`),
-  takesDown && h("small.worse", "This work takes the system down"),
+/** A sentence for each thing that stands in a job's way. */
+export function clashesOf({ clashesWith, outNow, takesDown }) {
+  const work = clashesWith.filter((component) => !outNow.includes(component));
+  const unless = outNow.length > 0 ? `, unless ${names(outNow)} ${outNow.length > 1 ? "are" : "is"} back by then` : "";
+  return [
+    work.length > 0 && `Clashes with the work on ${names(work)}`,
+    takesDown && `This work takes the system down${unless}`,
+  ].filter(Boolean);
+}
+
+const workOf = (job) => [
+  h("div.badges", job.component ?? "The whole system", badge(KINDS[job.state], capital(job.state))),
+  clashesOf(job).map((clash) => h("small.worse", clash)),
 ];
 
 /** `name(job)` gives a first cell, and `tools(job)` a last one. */
@@ -32,6 +44,7 @@ export const jobsTable = (fleet, jobs, { name, tools }) =>
       tools && { title: "Change", cell: tools },
     ],
     jobs,
+    (job) => job.id,
   );
 
 export const periodsTable = (fleet, periods) =>
@@ -40,7 +53,7 @@ export const periodsTable = (fleet, periods) =>
     [
       spanOf(fleet),
       { title: "Out for work", kind: "name", cell: ({ out }) => names(out) || h("span.quiet", "none") },
-      { title: "Chance", cell: ({ risk }) => chanceOf(fleet, risk) },
+      { title: "Chance", cell: ({ risk, stopped }) => (stopped ? h("span.quiet", "stopped") : chanceOf(fleet, risk)) },
     ],
     periods,
   );

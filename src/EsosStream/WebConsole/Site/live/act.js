@@ -1,5 +1,6 @@
 // The one dialog through which people act: it asks who they are, and for the write token if the service wants one.
 import { h, render } from "../shared/dom.js";
+import { moment } from "../shared/format.js";
 import { notice } from "../shared/widgets.js";
 import { session } from "./api.js";
 import { tokenField } from "./sign-in.js";
@@ -11,6 +12,17 @@ dialog.setAttribute("aria-labelledby", "acting");
 dialog.onclose = () => dialog.open || render(dialog);
 
 export const field = (label, attributes) => h("label", label, h("input", attributes));
+
+const local = (time) => (time ? moment(time).replace(" ", "T") : "");
+
+export const timeField = (label, name, time, required = false) =>
+  field(label, { type: "datetime-local", step: 1, name, value: local(time), required });
+
+/** What a time field holds. It has whole seconds, so a time that was left alone is given as it came. */
+export function entered(text, before) {
+  const unchanged = before && Date.parse(text) === Date.parse(local(before));
+  return text ? (unchanged ? before : new Date(text).toISOString()) : null;
+}
 
 export const choice = (label, name, value, options) =>
   h(
@@ -52,9 +64,12 @@ export function act({ title, fields = () => null, verb, submit, changed }) {
     const done = await submit(values, { by, note }).catch((fault) => void (error = fault));
     busy = false;
     needsToken ||= error?.status === 401 || error?.status === 403;
+    // If someone else came first, the page behind shows what they did.
+    if (done || error?.status === 404 || error?.status === 412) {
+      dispatchEvent(new CustomEvent("acted", { detail: done }));
+    }
     if (done) {
       dialog.close();
-      dispatchEvent(new CustomEvent("acted", { detail: done }));
     } else if (dialog.open) {
       draw();
       dialog.querySelector(error && needsToken ? "[name=token]" : "[type=submit]").focus();

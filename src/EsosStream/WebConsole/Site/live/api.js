@@ -44,7 +44,7 @@ async function call(segments, query, token, request) {
     );
   });
   if (response.ok) {
-    return response.json();
+    return response.status === 204 ? null : response.json();
   }
 
   const problem = await response.json().catch(() => ({}));
@@ -70,14 +70,19 @@ export async function get(segments, query, signal) {
   }
 }
 
-/** The body is a file, or else is sent as JSON. */
-export const post = (segments, query, body) =>
+/** The body is a file, or else is sent as JSON. With an `etag`, only that version is changed. */
+export const write = (method, segments, query, body, etag) =>
   call(segments, query, session.writeToken ?? session.token, {
-    method: "POST",
-    headers: { "Content-Type": body instanceof File ? "application/octet-stream" : "application/json" },
+    method,
+    headers: {
+      "Content-Type": body instanceof File ? "application/octet-stream" : "application/json",
+      ...(etag && { "If-Match": etag }),
+    },
     body: body instanceof File ? body : JSON.stringify(body),
     signal: AbortSignal.timeout(WRITING_PATIENCE_MS),
   });
+
+export const post = (segments, query, body) => write("POST", segments, query, body);
 
 /** Data that is read again and again. A failed read keeps the last answer, and says that it is old. */
 export class Resource {

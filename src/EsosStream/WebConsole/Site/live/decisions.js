@@ -5,6 +5,7 @@ import { outlookOf } from "../fleet/outlook.js";
 import { PLAN_NOTE, planTable } from "../fleet/plan.js";
 import { SCHEDULE_NOTE, jobsTable, periodsTable } from "../fleet/schedule.js";
 import { Resource, get } from "./api.js";
+import { planning } from "./jobs.js";
 import { systemLink } from "./links.js";
 import { Paged } from "./paged.js";
 
@@ -50,7 +51,8 @@ export function fleetSchedule(fleet) {
   return { resource, view };
 }
 
-export function systemSchedule(fleet, system, editor) {
+export function systemSchedule(fleet, system, components) {
+  const planner = planning(fleet, system, components);
   const resource = new Resource(
     (signal) => get(["fleets", fleet().fleet, "systems", system, "schedule"], {}, signal),
     SLOWLY_MS,
@@ -59,11 +61,17 @@ export function systemSchedule(fleet, system, editor) {
     jobs.length > 0
       ? [
           h("p.note", SCHEDULE_NOTE),
-          jobsTable(fleet(), jobs, { tools: editor.changeJob }),
+          jobsTable(fleet(), jobs, { tools: planner.change }),
           periods.length > 1 && [h("h3", "Through the schedule"), periodsTable(fleet(), periods)],
         ]
       : h("p.quiet", "None is under way or planned.");
-  const view = () =>
-    panel({ title: "Planned work", tools: editor.record("Plan work", { type: "removed" }) }, resource.show(list));
-  return { resource, view };
+  const view = () => panel({ title: "Planned work", tools: planner.book() }, resource.show(list));
+
+  /** The buttons of the job that an event begins, if that job is still open. */
+  function changeJobOf({ type, component, time }) {
+    const job = resource.data?.jobs.find((one) => one.from === time && one.component === component);
+    return (type === "removed" || type === "stopped") && job && planner.change(job);
+  }
+
+  return { resource, view, changeJobOf };
 }

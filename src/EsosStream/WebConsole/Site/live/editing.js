@@ -1,33 +1,17 @@
-// Recording, correcting and retracting events. Each carries a revision, so the latest word stands.
+// Recording, correcting and retracting events. A change names the version that it saw, and fails if that has gone.
 import { h } from "../shared/dom.js";
 import { capital, moment, zone } from "../shared/format.js";
-import { act, button, choice, field } from "./act.js";
-import { post } from "./api.js";
+import { act, button, choice, entered, timeField } from "./act.js";
+import { post, write } from "./api.js";
 
 const OF_COMPONENTS = ["failed", "removed", "repaired", "replaced"];
 const OF_SYSTEMS = ["stopped", "resumed", "started"];
 
-const local = (time) => (time ? moment(time).replace(" ", "T") : "");
-
-// The field has whole seconds, so a time that was left alone is sent as it came.
-function entered(text, before) {
-  const unchanged = before && Date.parse(text) === Date.parse(local(before));
-  return text ? (unchanged ? before : new Date(text).toISOString()) : null;
-}
-
 const describe = ({ component, type, time }) => `${component ?? "the system"} ${type} at ${moment(time)}`;
 
-const named = ({ type, component, assigned, time, until, age }) => ({
-  type,
-  component: assigned ? "*" : component,
-  time,
-  until,
-  age,
-});
-
-function fieldsOf(fleet, { type, component, time, until }) {
-  const moments = { type: "datetime-local", step: 1 };
+function fieldsOf(fleet, { type, component, assigned, time, until, dueBack }) {
   const options = (all) => [...new Set(all)].filter(Boolean);
+  const named = assigned ? "*" : component;
   return [
     choice(
       "What",
@@ -38,86 +22,79 @@ function fieldsOf(fleet, { type, component, time, until }) {
     choice(
       "Component, unless it is about the whole system",
       "component",
-      component ?? fleet.components[0],
-      options([...fleet.components, component]).map((one) => [one, one === "*" ? "Not named" : one]),
+      named ?? fleet.components[0],
+      options([...fleet.components, named]).map((one) => [one, one === "*" ? "Not named" : one]),
     ),
-    field(`At (${zone()})`, { ...moments, name: "time", value: local(time), required: true }),
-    field("Until, if its end is known", { ...moments, name: "until", value: local(until) }),
+    timeField(`At (${zone()})`, "time", time, true),
+    dueBack ? timeField("Due back", "dueBack", dueBack) : timeField("Until, if its end is known", "until", until),
   ];
 }
 
-const eventOf = ({ type, component, time, until }, before) => ({
-  type,
-  component: OF_SYSTEMS.includes(type) ? null : component,
-  time: entered(time, before.time),
-  until: entered(until, before.until),
-  age: type === before.type ? before.age : null,
-});
-
-const isSame = (a, b) => a.type === b.type && a.time === b.time && (a.component ?? null) === (b.component ?? null);
-
 /** The buttons that change one system's events. */
 export function editing(fleet, system) {
-  function send(events, signature, known = 0) {
-    const revision = Math.max(1000 * Date.now(), known + 1);
-    const messages = events.map((event) => ({ ...event, fleet: fleet().fleet, system, mapped: true, revision }));
-    return post(["events"], signature, messages);
-  }
+  const address = () => ({ fleet: fleet().fleet, system });
 
-  const record = (title, draft) =>
-    button(title, () => {
+  const eventOf = ({ type, component, time, until, dueBack }, before) => ({
+    ...address(),
+    type,
+    component: OF_SYSTEMS.includes(type) ? null : component,
+    time: entered(time, before.time),
+    until: entered(until, before.until),
+    dueBack: entered(dueBack, before.dueBack),
+    age: type === before.type ? before.age : null,
+    mapped: true,
+  });
+
+  const record = () =>
+    button("Record an event", () => {
       // A fleet that replays history would jump to today.
       const now = (fleet().clock === "event" && Date.parse(fleet().asOf)) || Date.now();
-      const event = { time: new Date(1000 * Math.floor(now / 1000)).toISOString(), ...draft };
+      const event = { type: "failed", time: new Date(1000 * Math.floor(now / 1000)).toISOString() };
       act({
-        title: `${title} for ${system}`,
+        title: `Record an event for ${system}`,
         fields: () => fieldsOf(fleet(), event),
         verb: () => "Save",
         async submit(values, signature) {
-          const wanted = eventOf(values, event);
-          const { planned } = await send([wanted], signature);
+          // The revision brings back an event that was retracted.
+          const wanted = { ...eventOf(values, event), revision: 1000 * Date.now() };
+          const { planned } = await post(["events"], signature, wanted);
           return `${planned > 0 && Date.parse(wanted.time) > Date.now() ? "Planned" : "Recorded"}: ${describe(wanted)}.`;
         },
       });
     });
 
-  const correct = (verb, event) => () =>
+  const replace = (method, event, signature, wanted) =>
+    write(method, ["events", event.version], { ...address(), ...signature }, wanted);
+
+  const correct = (event) =>
     act({
-      title: `${verb}: ${describe(event)}`,
-      fields: () => fieldsOf(fleet(), named(event)),
+      title: `Correct: ${describe(event)}`,
+      fields: () => fieldsOf(fleet(), event),
       verb: () => "Save",
       async submit(values, signature) {
         const wanted = eventOf(values, event);
-        const withdrawn = isSame(wanted, named(event)) ? [] : [{ ...named(event), retracted: true }];
-        await send([...withdrawn, wanted], signature, event.revision);
+        await replace("PUT", event, signature, wanted);
         return `Changed to: ${describe(wanted)}.`;
       },
     });
 
-  const retract = (verb, event) => () =>
+  const retract = (event) =>
     act({
-      title: `${verb}: ${describe(event)}`,
+      title: `Retract: ${describe(event)}`,
       fields: () => h("p", "It will count for nothing. Recording it again brings it back."),
-      verb: () => verb,
+      verb: () => "Retract",
       async submit(_, signature) {
-        const { stored } = await send([{ ...named(event), retracted: true }], signature, event.revision);
-        if (stored === 0) {
-          throw new Error("No such event was sent. If it is worked out from samples, correct those.");
-        }
-        return `Withdrawn: ${describe(event)}.`;
+        await replace("DELETE", event, signature);
+        return `Retracted: ${describe(event)}.`;
       },
     });
 
-  const change = (event, [toCorrect, toRetract] = ["Correct", "Retract"]) =>
+  const change = (event) =>
     h(
       "div.tools.small",
-      button(toCorrect, correct(toCorrect, event), describe(event)),
-      button(toRetract, retract(toRetract, event), describe(event)),
+      button("Correct", () => correct(event), describe(event)),
+      button("Retract", () => retract(event), describe(event)),
     );
 
-  const changeJob = ({ state, component, from, until }) =>
-    state === "planned" &&
-    change({ type: component == null ? "stopped" : "removed", component, time: from, until }, ["Move", "Cancel"]);
-
-  return { record, change, changeJob };
+  return { record, change };
 }

@@ -26,9 +26,9 @@ export function systemPage(fleet, name) {
   const scope = () => ({ fleet: fleet().fleet, system: name });
   const [alerts, actions] = [alertList(scope), actionList(scope)];
   const editor = editing(fleet, name);
-  const history = timeline(resource, editor);
   const supposed = whatIf(fleet, name);
-  const schedule = systemSchedule(fleet, name, editor);
+  const schedule = systemSchedule(fleet, name, () => resource.data.system.components.map(({ component }) => component));
+  const history = timeline(resource, editor.record, (event) => schedule.changeJobOf(event) || editor.change(event));
   const past = pastRisk(fleet, name);
 
   function subtitle(system) {

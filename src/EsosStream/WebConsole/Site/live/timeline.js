@@ -8,8 +8,8 @@ import { stateBadge } from "../fleet/systems.js";
 
 const MOST_LANES = 16;
 
-/** `resource` holds a stretch of the timeline, newest first. */
-export function timeline(resource, editor) {
+/** `resource` holds a stretch of the timeline, newest first. `record()` and `change(event)` give buttons. */
+export function timeline(resource, record, change) {
   const pages = new Pages("events", 10);
   let onlyUncounted = false;
 
@@ -47,10 +47,9 @@ export function timeline(resource, editor) {
 
   function eventsPanel(fleet) {
     const events = resource.data.items;
-    const record = editor.record("Record an event", { type: "failed" });
     if (events.length === 0) {
       return panel(
-        { title: "Events", tools: record },
+        { title: "Events", tools: record() },
         empty("No events yet", "The fleet file lists this system, so it counts as running since observation began."),
       );
     }
@@ -60,13 +59,14 @@ export function timeline(resource, editor) {
       [false, `All (${events.length})`],
       [true, `Not counted (${uncounted.length})`],
     ];
-    const change = (event) => !event.retracted && !isStatedEnd(event, events) && editor.change(event);
+    // A stated end has no version: it is changed through the event that states it.
+    const tools = (event) => event.version && change(event);
     return panel(
       {
         title: partial() ? "Events of this stretch" : "Events",
-        tools: [record, toggle("Events to show", onlyUncounted, choices, choose)],
+        tools: [record(), toggle("Events to show", onlyUncounted, choices, choose)],
       },
-      items.length === 0 ? empty("Every event counted") : eventTable(fleet, items, change),
+      items.length === 0 ? empty("Every event counted") : eventTable(fleet, items, tools),
       pager,
     );
   }
@@ -80,10 +80,6 @@ const eventName = (event, timeUnit) =>
   (event.component == null ? capital(event.type) : `${event.component} ${event.type}`) +
   (event.failedToStart ? " to start" : "") +
   (event.age > 0 ? `, aged ${duration(event.age, timeUnit)}` : "");
-
-// Such an end is changed through the event that states it.
-const isStatedEnd = ({ type, component, time: at }, events) =>
-  type === "repaired" && events.some((start) => start.until === at && start.component === component);
 
 const eventTable = (fleet, events, change) =>
   table(
