@@ -24,6 +24,7 @@ Dictionary<string, Func<Task>> benchmarks = new()
     ["effects-storms"] = EsosStream.Benchmarks.Effects.StormBenchmark.RunAsync,
     ["effects-mgcv"] = EsosStream.Benchmarks.Effects.MgcvCheck.RunAsync,
     ["effects-placebo"] = EsosStream.Benchmarks.Effects.TitanPlacebo.RunAsync,
+    ["wear"] = EsosStream.Benchmarks.Effects.WearBenchmark.RunAsync,
     ["parts"] = EsosStream.Benchmarks.Effects.PartsBenchmark.RunAsync,
     ["standby"] = EsosStream.Benchmarks.Effects.StandbyBenchmark.RunAsync,
     ["study-null"] = EsosStream.Benchmarks.Studies.StudyNullBenchmark.RunAsync,

@@ -22,7 +22,7 @@ internal sealed class Category : Trait
         indexes = values.Index().ToDictionary(value => value.Item.Value, value => value.Index);
     }
 
-    public override Covariate Covariate => new(values.Length);
+    public override int BandCount => values.Length;
 
     /// <summary>
     /// A value that only one system has cannot be told from that system, and a value needs another to be compared with.
@@ -44,29 +44,31 @@ internal sealed class Category : Trait
 
     public Category Commonest(int count) => new(name, bySystem, [.. values.Take(count)]);
 
-    public override double? ValueOf(string system) =>
-        bySystem.TryGetValue(system, out string? value) && indexes.TryGetValue(value, out int index) ? index : null;
+    public override Weighted? ValueOf(string system) =>
+        bySystem.TryGetValue(system, out string? value) && indexes.TryGetValue(value, out int index)
+            ? new(index, 1)
+            : null;
 
     // The typical system has the mean of the systems' logarithms.
-    public override IEnumerable<AttributeEffect> Effects(EffectsFit fit, Block block)
+    public override IEnumerable<AttributeEffect> Effects(TermFit fit)
     {
         double total = values.Sum(value => value.Systems);
-        Weighted[] typical = [.. values.Select((value, index) => new Weighted(block[index], -value.Systems / total))];
+        Weighted[] typical = [.. values.Select((value, index) => new Weighted(index, -value.Systems / total))];
         foreach ((int index, (string value, _)) in values.Index())
         {
-            Estimate estimate = fit.Of([new(block[index], 1), .. typical]);
+            Estimate estimate = fit.Of([new(index, 1), .. typical]);
             yield return new(name, value, Per: null, estimate.Ratio, estimate.Lower, estimate.Upper);
         }
     }
 
     public override IEnumerable<AttributeShare> EffectsOnParts(Fleet fleet, PartFactors parts, Block block) =>
         from value in parts.Values
-        where value.Term >= block.Start && value.Term < block.End
+        where value.Index >= block.Start && value.Index < block.End
         from part in fleet.Components.Zip(value.ByComponent, (component, share) => (component, share))
         where part.share.Lower > 1 || part.share.Upper < 1
         select new AttributeShare(
             name,
-            values[value.Term - block.Start].Value,
+            values[value.Index - block.Start].Value,
             part.component,
             part.share.Ratio,
             part.share.Lower,

@@ -4,55 +4,100 @@ using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Baselines;
+using EsosStream.Statistics.Effects;
+using EsosStream.Statistics.Estimation;
 
 namespace EsosStream.Monitoring.Effects;
 
-/// <param name="LaterOutCount">How many are really out. In a burst, <paramref name="OutCount"/> is less.</param>
-internal readonly record struct CellKey(byte OutCount, byte LaterOutCount, byte Date, byte Age);
-
-/// <summary>Cuts one system's failures and exposure by level, date and age, as the effects model takes them.</summary>
+/// <summary>Cuts one system's failures and exposure by component, level and the bands of every effect.</summary>
 /// <param name="fleet">It must keep ages.</param>
 internal abstract class CellCutter(Fleet fleet, IReadOnlyList<Baseline> baselines, CellGrid grid)
-    : KeyedExposure<CellKey>(fleet, baselines)
+    : ExposureObserver(fleet, baselines)
 {
+    private readonly Effect[] effects = grid.Effects;
+
+    // Of the cell in hand, and for each effect how far into the stretch its band ends.
+    private readonly ushort[] bands = new ushort[Terms.FirstEffect + grid.Effects.Length];
+    private readonly Duration[] ends = new Duration[grid.Effects.Length];
+
     /// <summary>Null if failures count at their own levels.</summary>
     public Burst? Burst { get; } = grid.Together is { } window ? new(window) : null;
 
     public override void Failed(SystemState state, int component)
     {
         Burst?.Failed(state);
-        base.Failed(state, component);
+        AddFailure(state, component);
     }
 
     public override void Applied(SystemState state, Event applied, Outcome outcome)
     {
         if (Burst?.Hides(applied, outcome) == true)
         {
-            base.Failed(state, applied.Component);
+            AddFailure(state, applied.Component);
         }
 
         Burst?.Applied(state, applied, outcome);
     }
 
-    protected override CellKey KeyOf(SystemState state, int component) =>
-        new(
-            (byte)(Burst?.Covers(state.At) == true ? Math.Min(Burst.OutCount, state.OutCount) : state.OutCount),
-            (byte)state.OutCount,
-            (byte)grid.DateBand(state.At),
-            (byte)grid.Ages.IndexOf(state.AgeOf(component))
-        );
+    /// <param name="cell">Its bands, in the order of the model's terms.</param>
+    /// <param name="ageing">How much older the component got in it.</param>
+    protected abstract void Add(ReadOnlySpan<ushort> cell, Tally tally, Duration ageing);
 
-    protected override Boundary<CellKey>? EndOf(CellKey key, in Stretch stretch)
+    private protected sealed override void Gather(SystemState state, in Stretch stretch)
     {
-        Duration ofDate = grid.Dates.Limit(key.Date) - (stretch.Start - grid.Start);
-        Duration ofAge = (grid.Ages.Limit(key.Age) - stretch.StartAge) / stretch.Pace;
-        if (key.OutCount != key.LaterOutCount && Burst!.End - stretch.Start <= Duration.Min(ofDate, ofAge))
+        var start = new Conditions(stretch.Component, stretch.Start, stretch.StartAge, stretch.Pace);
+        Enter(state, start);
+        for (int index = 0; index < effects.Length; index++)
         {
-            return new(Burst.End - stretch.Start, key with { OutCount = key.LaterOutCount });
+            ends[index] = effects[index].TimeUntilEndOf(bands[Terms.FirstEffect + index], start);
         }
 
-        return ofDate < ofAge
-            ? new(ofDate, key with { Date = (byte)(key.Date + 1) })
-            : new(ofAge, key with { Age = (byte)(key.Age + 1) });
+        Duration from = Duration.Zero;
+        if (bands[Terms.Level] != state.OutCount)
+        {
+            from = Duration.Min(Burst!.End - stretch.Start, stretch.Length);
+            Cut(stretch, start, Duration.Zero, from);
+            bands[Terms.Level] = (ushort)state.OutCount;
+        }
+
+        Cut(stretch, start, from, stretch.Length);
+    }
+
+    private void Cut(in Stretch stretch, in Conditions start, Duration from, Duration until)
+    {
+        while (from < until)
+        {
+            Duration to = until;
+            for (int index = 0; index < effects.Length; index++)
+            {
+                while (ends[index] <= from)
+                {
+                    ends[index] = effects[index].TimeUntilEndOf(++bands[Terms.FirstEffect + index], start);
+                }
+
+                to = ends[index] < to ? ends[index] : to;
+            }
+
+            Stretch part = stretch.Part(from, to);
+            Add(bands, new(0, part.Exposure()), part.Ageing);
+            from = to;
+        }
+    }
+
+    private void AddFailure(SystemState state, int component)
+    {
+        Enter(state, new(component, state.At, state.AgeOf(component), Pace: 1));
+        Add(bands, new(1, 0), Duration.Zero);
+    }
+
+    private void Enter(SystemState state, in Conditions now)
+    {
+        bool together = Burst?.Covers(state.At) == true;
+        bands[Terms.Component] = (ushort)now.Component;
+        bands[Terms.Level] = (ushort)(together ? Math.Min(Burst!.OutCount, state.OutCount) : state.OutCount);
+        for (int index = 0; index < effects.Length; index++)
+        {
+            bands[Terms.FirstEffect + index] = (ushort)effects[index].BandOf(now);
+        }
     }
 }

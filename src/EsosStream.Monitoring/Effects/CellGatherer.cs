@@ -1,4 +1,4 @@
-using EsosStream.Monitoring.Exposure;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Baselines;
 using EsosStream.Statistics.Effects;
@@ -11,64 +11,67 @@ namespace EsosStream.Monitoring.Effects;
 internal sealed class CellGatherer(FleetHistory history, IReadOnlyList<Baseline> baselines, CellGrid grid, Terms terms)
     : CellCutter(history.Fleet, baselines, grid)
 {
-    // For every possible cell, 1 + its place among the system's cells; 0 if it has none.
-    private readonly int[] places = new int[
-        terms.Components.Count * terms.Levels.Count * terms.Dates.Count * terms.Ages.Count
-    ];
-    private Cell[] cells = new Cell[256];
+    private const int HashBits = 14;
+    private const int FirstCapacity = 256;
+
+    // By a hash of its bands, the last cell that had it. A miss only repeats a cell, which changes no likelihood.
+    private readonly int[] latest = new int[1 << HashBits];
+    private ushort[] bands = new ushort[FirstCapacity * terms.Effects.End];
+    private Tally[] tallies = new Tally[FirstCapacity];
     private int count;
 
-    /// <summary>The ticks that components ran in each band of ages, over all the systems so far.</summary>
-    public double[] TimeByAge { get; } = new double[terms.Ages.Count];
+    /// <summary>By effect and band, the ticks that components ran there, over all the systems so far.</summary>
+    public double[][] Times { get; } =
+        Array.ConvertAll(terms.All[Terms.FirstEffect..terms.Effects.End], term => new double[term.Bands]);
 
     /// <summary>The next call overwrites them.</summary>
-    public ReadOnlyMemory<Cell> CellsOf(SystemHistory system)
+    public SystemCells CellsOf(SystemHistory system)
     {
-        foreach (Cell cell in cells.AsSpan(0, count))
-        {
-            PlaceOf(cell) = 0;
-        }
-
         count = 0;
         Burst?.Reset();
         (history with { Systems = [system] }).ReplayRunning(this);
-        return cells.AsMemory(0, count);
+        return new(bands.AsMemory(0, count * terms.Effects.End), tallies.AsMemory(0, count));
     }
 
-    protected override void Add(CellKey key, in Stretch part)
+    protected override void Add(ReadOnlySpan<ushort> cell, Tally tally, Duration ageing)
     {
-        TimeByAge[key.Age] += part.Ageing.Ticks;
-        base.Add(key, part);
-    }
+        for (int effect = 0; effect < Times.Length; effect++)
+        {
+            Times[effect][cell[Terms.FirstEffect + effect]] += ageing.Ticks;
+        }
 
-    protected override void Add(CellKey key, int component, Tally tally)
-    {
-        if (tally.IsEmpty || terms.Scales[component] == 0 || key.OutCount >= terms.Levels.Count)
+        if (tally.IsEmpty || terms.Scales[cell[Terms.Component]] == 0 || cell[Terms.Level] >= terms.LevelCount)
         {
             return;
         }
 
-        var added = new Cell((byte)component, key.OutCount, key.Date, key.Age, (int)tally.Failures, tally.Exposure);
-        ref int place = ref PlaceOf(added);
-        if (place > 0)
+        ref int place = ref latest[HashOf(cell)];
+        if (place < count && cell.SequenceEqual(bands.AsSpan(place * cell.Length, cell.Length)))
         {
-            cells[place - 1].Failures += added.Failures;
-            cells[place - 1].Exposure += added.Exposure;
+            tallies[place] += tally;
             return;
         }
 
-        if (count == cells.Length)
+        if (count == tallies.Length)
         {
-            Array.Resize(ref cells, 2 * count);
+            Array.Resize(ref tallies, 2 * count);
+            Array.Resize(ref bands, 2 * bands.Length);
         }
 
-        cells[count] = added;
-        place = ++count;
+        cell.CopyTo(bands.AsSpan(count * cell.Length));
+        tallies[count] = tally;
+        place = count++;
     }
 
-    private ref int PlaceOf(Cell cell)
+    // Fibonacci hashing. The runtime's own differs from one process to the next, and would change the last digits.
+    private static uint HashOf(ReadOnlySpan<ushort> cell)
     {
-        int row = (cell.Component * terms.Levels.Count) + cell.Level;
-        return ref places[(((row * terms.Dates.Count) + cell.Date) * terms.Ages.Count) + cell.Age];
+        uint hash = 0;
+        foreach (ushort band in cell)
+        {
+            hash = unchecked((hash + band) * 0x9E3779B1);
+        }
+
+        return hash >> (32 - HashBits);
     }
 }

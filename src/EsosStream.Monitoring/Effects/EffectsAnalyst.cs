@@ -13,7 +13,7 @@ namespace EsosStream.Monitoring.Effects;
 /// </remarks>
 internal sealed class EffectsAnalyst
 {
-    // In cells, of 16 bytes each.
+    // In cells, of some 24 bytes each.
     private const int BudgetOfEventful = 250_000;
     private const int BudgetOfQuiet = 80_000;
     private const int MostRefinements = 3;
@@ -38,19 +38,15 @@ internal sealed class EffectsAnalyst
         this.history = history;
         this.outline = outline;
         attributes = fleet.Covariates;
-        grid = CellGrid.Of(fleet, outline);
+        grid = CellGrid.Of(outline, fit);
         terms = new(
             Scales(fleet, tallies),
             levelCount: 1 + Array.FindLastIndex(tallies.Pooled(), tally => !tally.IsEmpty),
-            grid.DateTerms(),
-            grid.LogAges(),
-            ShapeGroups(fleet, fit),
-            [.. attributes.All.Select(attribute => attribute.Covariate)]
+            Array.ConvertAll(grid.Effects, effect => effect.ToTerm()),
+            [.. attributes.All.Select(attribute => Term.Independent(attribute.BandCount))]
         )
         {
             SystemsDiffer = fleet.Effects.Has(EffectKinds.Systems) && outline.Systems > 1,
-            Seasons = grid.Seasons(fleet),
-            Wears = outline.Wears,
             Dispersion = grid.Together is null ? 1 : outline.Bursts.Dispersion,
         };
         gatherer = new(history, fleet.BaselinesAt(fit), grid, terms);
@@ -86,19 +82,6 @@ internal sealed class EffectsAnalyst
         [
             .. exposures.Select((own, component) => own > 0 && ScaleOf(component) < 1e290 ? ScaleOf(component) : 0),
         ];
-    }
-
-    private static int?[] ShapeGroups(Fleet fleet, BaselineFit fit)
-    {
-        int?[] groups = new int?[fleet.Components.Count];
-        int count = 0;
-        int? shared = null;
-        foreach (int component in Enumerable.Range(0, groups.Length).Where(index => fit.Shapes?[index] is not null))
-        {
-            groups[component] = fleet.Baselines[component].Shared ? shared ??= count++ : count++;
-        }
-
-        return groups;
     }
 
     private FleetEffects? Fit(CancellationToken cancellation)
@@ -137,8 +120,8 @@ internal sealed class EffectsAnalyst
         return fit;
     }
 
-    private double FirstStep(EffectsFit fit) =>
-        fit.Mean[terms.Levels[Math.Min(1, terms.LevelCount - 1)]] - fit.Mean[terms.Levels[0]];
+    private static double FirstStep(EffectsFit fit) =>
+        fit[Terms.Level].Logs is [double none, double one, ..] ? one - none : 0;
 
     // Where failures are rare, a plain sample would hold few of them. So systems with an outage are sampled apart.
     private (List<(string Name, SystemCells Cells)> Systems, bool IsWhole) Sample()
@@ -150,7 +133,7 @@ internal sealed class EffectsAnalyst
             bool hasOutage = system.Events.Exists(e =>
                 e is { Type: EventType.Failed or EventType.Removed, Retracted: false } && e.Time <= history.AsOf
             );
-            (hasOutage ? eventful : quiet).Offer(system.Name, () => gatherer.CellsOf(system).ToArray());
+            (hasOutage ? eventful : quiet).Offer(system.Name, () => gatherer.CellsOf(system));
         }
 
         // The weights make the sample a smaller fleet of the same mix, which claims no more failures than it has.
@@ -164,7 +147,7 @@ internal sealed class EffectsAnalyst
     {
         for (int pass = 1; ; pass++)
         {
-            Array.Clear(gatherer.TimeByAge);
+            Array.ForEach(gatherer.Times, Array.Clear);
             LikelihoodSum sum = fit.NewSum();
             FleetEffects described = Describe(
                 fit,
@@ -194,7 +177,7 @@ internal sealed class EffectsAnalyst
         foreach ((string name, SystemCells system) in systems)
         {
             SystemCells weighted = parts?.Apply(system) ?? system;
-            SystemCount count = sum?.Add(weighted) ?? rates.Count(weighted);
+            SystemCount count = sum?.Add(weighted) ?? rates.Total(rates.CountParts(weighted), weighted.Covariates);
             allowances.Add(weighted, count);
             ranking.Add(name, system, count);
         }
@@ -205,11 +188,12 @@ internal sealed class EffectsAnalyst
     private FleetEffects Collect(EffectsFit fit, Allowances allowances, SystemRanking ranking)
     {
         // Rounded, since the last digits of the sums depend on the order of the systems.
-        double total = gatherer.TimeByAge.Sum();
-        double[] shares = Array.ConvertAll(gatherer.TimeByAge, time => Math.Round(time / total, 6));
+        double[][] shares = Array.ConvertAll(gatherer.Times, times =>
+            Array.ConvertAll(times, time => Math.Round(time / times.Sum(), 6))
+        );
         return new(fit, grid, attributes, allowances, ranking, shares, outline.RunsOnce, parts?.Factors);
     }
 
-    private (string Name, SystemCells Cells) Named(string name, ReadOnlyMemory<Cell> cells, double weight) =>
-        (name, new(cells, attributes.CovariatesOf(name, terms), weight));
+    private (string Name, SystemCells Cells) Named(string name, SystemCells cells, double weight) =>
+        (name, cells with { Covariates = attributes.CovariatesOf(name), Weight = weight });
 }

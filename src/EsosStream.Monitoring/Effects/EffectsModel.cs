@@ -14,19 +14,15 @@ public sealed class EffectsModel
     private readonly Contents contents;
     private EffectDraws? draws;
 
-    private EffectsModel(Contents contents)
-    {
-        this.contents = contents;
-        Rates = new(Terms, contents.Posterior.Mean);
-    }
-
-    internal Terms Terms => contents.Posterior.Terms;
+    private EffectsModel(Contents contents) => this.contents = contents;
 
     internal CellGrid Grid => contents.Grid;
 
-    internal Rates Rates { get; }
+    /// <summary>At every level that a system can run at.</summary>
+    internal Rates Rates => contents.Rates;
 
-    internal SystemFactors Factors => contents.Posterior.Factors;
+    /// <summary>Null unless systems have factors of their own.</summary>
+    internal SystemFactors? Factors => contents.SystemsDiffer ? contents.Posterior.Factors : null;
 
     internal PartFactors? Parts => contents.Parts;
 
@@ -60,9 +56,15 @@ public sealed class EffectsModel
             return null;
         }
 
+        // A level that the fit has not seen is taken for the last that it has.
+        Rates rates = effects.Fit.ToRates();
+        double[] seen = rates.Ratios[Terms.Level];
+        rates.Ratios[Terms.Level] = [.. seen, .. Enumerable.Repeat(seen[^1], tallies.Levels - seen.Length)];
         return new(
             new(
                 EffectsPosterior.Of(effects.Fit, effects.Allowances),
+                rates,
+                effects.Fit.Terms.SystemsDiffer,
                 effects.Grid,
                 effects.Grid.Together is null ? null : outline.Bursts.ToRecord(),
                 [.. Enumerable.Range(0, tallies.Components).Select(component => tallies.Of(component).ToArray())],
@@ -98,14 +100,7 @@ public sealed class EffectsModel
         return table;
     }
 
-    internal EffectDraws DrawsFor(Fleet fleet) =>
-        draws ??= new(
-            contents.Posterior,
-            Array.ConvertAll(Grid.LogAges(), log => log - Math.Log(fleet.DurationOf(1).Ticks)),
-            fleet.InUnits(Grid.Ages.End),
-            contents.Bursts,
-            fleet.Design.Levels
-        );
+    internal EffectDraws DrawsFor(Fleet fleet) => draws ??= new(fleet, Grid, contents.Posterior, contents.Bursts);
 
     // The same exposure, summed in another order, must not leave a trace in a cell that the effects have emptied.
     private static double Gain(Tally before, Tally after)
@@ -117,6 +112,8 @@ public sealed class EffectsModel
     /// <param name="Raw">The paper's tallies at the time of the fit, by component and level.</param>
     private sealed record Contents(
         EffectsPosterior Posterior,
+        Rates Rates,
+        bool SystemsDiffer,
         CellGrid Grid,
         BurstRecord? Bursts,
         Tally[][] Raw,

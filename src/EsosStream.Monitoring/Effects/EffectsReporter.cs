@@ -34,12 +34,12 @@ internal static class EffectsReporter
         return new(
             load,
             terms.SystemsDiffer ? OfSystems(effects) : null,
-            terms.Dates.Count > 1 ? OfDate(fleet, effects) : null,
-            terms.Wears && terms.Ages.Count > 1 ? OfWear(fleet, effects) : null,
+            OfDate(fleet, effects),
+            OfWear(fleet, effects),
             fleet.Effects.Has(EffectKinds.Together)
                 ? OfTogether(outline.Bursts, effects, LoadSharing.RawRatio(running))
                 : null,
-            [.. effects.Attributes.All.SelectMany((trait, i) => trait.Effects(effects.Fit, terms.CovariateBlocks[i]))]
+            [.. effects.Attributes.All.SelectMany((trait, i) => trait.Effects(effects.Fit[terms.Covariates[i]]))]
         )
         {
             FailureToStart = starts,
@@ -78,7 +78,7 @@ internal static class EffectsReporter
             effects.Systems.WorstParts,
             [
                 .. effects.Attributes.All.SelectMany(
-                    (trait, i) => trait.EffectsOnParts(fleet, parts, effects.Fit.Terms.CovariateBlocks[i])
+                    (trait, i) => trait.EffectsOnParts(fleet, parts, effects.Attributes.Blocks[i])
                 ),
             ]
         );
@@ -95,42 +95,48 @@ internal static class EffectsReporter
         );
     }
 
-    private static DateEffect OfDate(Fleet fleet, FleetEffects effects)
+    private static DateEffect? OfDate(Fleet fleet, FleetEffects effects)
     {
-        (EffectsFit fit, CellGrid grid) = (effects.Fit, effects.Grid);
-        List<DateBand> curve = [];
-        for (int band = 0; band < grid.Dates.Count; band++)
+        if (effects.Find<DateCurve>() is not (DateCurve date, TermFit fit, Allowance allowance, _))
         {
-            Estimate estimate = fit.AgainstMean(fit.Terms.Dates, band, effects.Allowances.DateWeights);
-            var from = new Moment(grid.Start + grid.Dates.From(band), fleet.Elapsed);
-            var to = new Moment(grid.Start + grid.Dates.To(band), fleet.Elapsed);
+            return null;
+        }
+
+        List<DateBand> curve = [];
+        for (int band = 0; band < date.Bands.Count; band++)
+        {
+            Estimate estimate = fit.AgainstMean(band, allowance.Weights);
+            var from = new Moment(date.Start + date.Bands.From(band), fleet.Elapsed);
+            var to = new Moment(date.Start + date.Bands.To(band), fleet.Elapsed);
             curve.Add(new(from, to, estimate.Ratio, estimate.Lower, estimate.Upper));
         }
 
-        Estimate now = fit.AgainstMean(fit.Terms.Dates, index: grid.Dates.Count, effects.Allowances.DateWeights);
-        return new(now.Ratio, now.Lower, now.Upper, Explained(effects, effects.Allowances.Date), curve);
+        Estimate now = fit.AgainstMean(date.Present, allowance.Weights);
+        return new(now.Ratio, now.Lower, now.Upper, Explained(effects, allowance.Tallies), curve);
     }
 
-    private static WearEffect OfWear(Fleet fleet, FleetEffects effects)
+    private static WearEffect? OfWear(Fleet fleet, FleetEffects effects)
     {
-        (EffectsFit fit, Bands ages) = (effects.Fit, effects.Grid.Ages);
+        if (effects.Find<WearCurve>() is not ({ Ages.Bands: var ages }, TermFit fit, Allowance allowance, var shares))
+        {
+            return null;
+        }
+
         List<AgeBand> curve = [];
         for (int band = 0; band < ages.Count; band++)
         {
-            Estimate estimate = fit.AgainstMean(fit.Terms.Ages, band, effects.Allowances.AgeWeights);
+            Estimate estimate = fit.AgainstMean(band, allowance.Weights);
             (double from, double to) = (fleet.InUnits(ages.From(band)), fleet.InUnits(ages.To(band)));
             curve.Add(new(from, to, estimate.Ratio, estimate.Lower, estimate.Upper));
         }
 
-        Estimate wear = fit.Of([.. AtPercentile(effects, 0.9, sign: 1), .. AtPercentile(effects, 0.1, sign: -1)]);
-        return new(wear.Ratio, wear.Lower, wear.Upper, Explained(effects, effects.Allowances.Age), curve);
+        Estimate wear = fit.Of([.. AtPercentile(shares, 0.9, sign: 1), .. AtPercentile(shares, 0.1, sign: -1)]);
+        return new(wear.Ratio, wear.Lower, wear.Upper, Explained(effects, allowance.Tallies), curve);
     }
 
     /// <summary>The age curve at a share of the running time, taken as straight between the middles of bands.</summary>
-    private static Weighted[] AtPercentile(FleetEffects effects, double share, int sign)
+    private static Weighted[] AtPercentile(double[] shares, double share, int sign)
     {
-        Block block = effects.Fit.Terms.Ages;
-        double[] shares = effects.AgeShares;
         double middle = shares[0] / 2;
         for (int band = 0; band + 1 < shares.Length; band++)
         {
@@ -138,13 +144,13 @@ internal static class EffectsReporter
             if (share < next)
             {
                 double along = share > middle ? (share - middle) / (next - middle) : 0;
-                return [new(block[band], sign * (1 - along)), new(block[band + 1], sign * along)];
+                return [new(band, sign * (1 - along)), new(band + 1, sign * along)];
             }
 
             middle = next;
         }
 
-        return [new(block[shares.Length - 1], sign)];
+        return [new(shares.Length - 1, sign)];
     }
 
     private static TogetherEffect? OfTogether(BurstCounts bursts, FleetEffects effects, double? raw)

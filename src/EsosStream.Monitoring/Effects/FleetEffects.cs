@@ -5,7 +5,7 @@ using EsosStream.Statistics.Simulation;
 namespace EsosStream.Monitoring.Effects;
 
 /// <summary>A fleet's fitted effects model, in terms of its dates, ages and systems.</summary>
-/// <param name="AgeShares">The share of the components' running time in each band of ages.</param>
+/// <param name="TimeShares">By effect, the share of the components' running time in each of its bands.</param>
 /// <param name="RunsOnce">See <see cref="Outline.RunsOnce"/>.</param>
 internal sealed record FleetEffects(
     EffectsFit Fit,
@@ -13,7 +13,7 @@ internal sealed record FleetEffects(
     SystemAttributes Attributes,
     Allowances Allowances,
     SystemRanking Systems,
-    double[] AgeShares,
+    double[][] TimeShares,
     bool RunsOnce,
     PartFactors? Parts
 )
@@ -23,6 +23,13 @@ internal sealed record FleetEffects(
 
     /// <summary>Null unless systems have run at two levels.</summary>
     public LoadSharing? LoadSharing { get; } = LoadSharing.Of(Fit, Allowances.None);
+
+    /// <summary>Null if the model lacks that effect.</summary>
+    public (T Effect, TermFit Fit, Allowance Allowance, double[] TimeShares)? Find<T>()
+        where T : Effect =>
+        Array.FindIndex(Grid.Effects, effect => effect is T) is >= 0 and int index
+            ? ((T)Grid.Effects[index], Fit[Fit.Terms.Effects[index]], Allowances.Effects[index], TimeShares[index])
+            : null;
 
     /// <summary>The paper's test of the order, on exposures that the effects have weighted.</summary>
     public HypothesisTest OrderTest(MonteCarlo run) =>

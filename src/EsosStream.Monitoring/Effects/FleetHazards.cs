@@ -41,7 +41,7 @@ internal sealed class FleetHazards
             baselines,
             weighted,
             fleet.Design.Levels,
-            [.. fleet.Baselines.Select(spec => spec.ScaleStated)],
+            RatePrior.Usual(fleet.Baselines.Select(spec => spec.ScaleStated), weighted.Levels),
             fleet.OrderRestricted,
             fleet.Horizon
         );
@@ -76,7 +76,7 @@ internal sealed class FleetHazards
     public ICircumstances? CircumstancesOf(Scenario scenario) =>
         effects is null
             ? null
-            : new SystemEffects(effects, scenario.Factor ?? unknownFactor, scenario.Ages, scenario.Parts);
+            : new SystemEffects(effects, scenario.Factor ?? unknownFactor, scenario.Ages.Count > 0, scenario.Parts);
 
     /// <summary>What a forecast rests on where the data are silent, or null.</summary>
     public string? Caveat(Scenario scenario)

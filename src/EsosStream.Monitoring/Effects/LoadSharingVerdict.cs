@@ -144,8 +144,9 @@ internal static class LoadSharingVerdict
         (string Name, double? Explains)[] causes =
         [
             ("differences between systems", report.Systems?.Explains),
-            ("rates that change with the date", report.Date?.Explains),
-            ("wear", report.Wear?.Explains),
+            .. effects.Grid.Effects.Zip(effects.Allowances.Effects, (effect, allowance) =>
+                (effect.Cause, EffectsReporter.Explained(effects, allowance.Tallies))
+            ),
             ("failures that come together", together),
             ("failures to start", report.FailureToStart?.Failures > 0 ? raw / withoutStarts / (together ?? 1) : null),
             ("the systems' attributes", EffectsReporter.Explained(effects, effects.Allowances.Covariates)),
@@ -155,7 +156,8 @@ internal static class LoadSharingVerdict
             .. causes
                 .Where(cause => cause.Explains >= Notable)
                 .OrderByDescending(cause => cause.Explains)
-                .Select(cause => cause.Name),
+                .Select(cause => cause.Name)
+                .Distinct(),
         ];
         return named switch
         {

@@ -9,8 +9,6 @@ namespace EsosStream.Monitoring.Effects;
 /// <summary>What must be known of a history before it can be cut into cells. The replay must keep ages.</summary>
 internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
 {
-    private const int MostDateBands = 32;
-    private const int MostAgeBands = 16;
     private const int FewestBands = 4;
     private const int FailuresPerBand = 5;
 
@@ -19,10 +17,7 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
 
     private readonly BurstCounts near = new(fleet, fleet.DurationOf(fleet.Effects.Together));
     private readonly BurstCounts tied = new(fleet, Duration.Zero);
-    private readonly Histogram timesAgo = new();
-    private readonly Histogram ages = new();
     private Instant? first;
-    private Duration oldest;
 
     // The range of the dates at which components would have been new, had nothing ever been out.
     private Instant firstBirth = new(double.PositiveInfinity);
@@ -34,6 +29,18 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
     private long returns;
     private bool hasRun;
     private bool hasFailed;
+
+    public Fleet Fleet => fleet;
+
+    public Instant AsOf => asOf;
+
+    /// <summary>How long before <see cref="AsOf"/> each failure came.</summary>
+    public Histogram FailuresAgo { get; } = new();
+
+    public Histogram FailureAges { get; } = new();
+
+    /// <summary>The greatest age that any component has reached.</summary>
+    public Duration Oldest { get; private set; }
 
     /// <summary>
     /// Where chance explains the failures in the window, only those of one instant count as together.
@@ -57,6 +64,12 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
     public bool Wears => fleet.Effects.Has(EffectKinds.Wear) && !AgeIsDate;
 
     /// <summary>
+    /// Whether all components are always of one age, so that a curve over the date would be the curve over age again.
+    /// Such a curve is taken for wear.
+    /// </summary>
+    public bool DateIsAge => Wears && lastBirth - firstBirth < Oldest * SameBirth;
+
+    /// <summary>
     /// Whether no event says how old any part is, so that an age is only the time since watching began, less outages.
     /// Beside the curve over the date, one over such ages would find that parts which are often out stay young.
     /// </summary>
@@ -66,30 +79,12 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
         && !fleet.Elapsed
         && !fleet.Baselines.Any(spec => spec.Ageing);
 
-    /// <summary>
-    /// Whether all components are always of one age, so that a curve over the date would be the curve over age again.
-    /// Such a curve is taken for wear.
-    /// </summary>
-    private bool DateIsAge => Wears && lastBirth - firstBirth < oldest * SameBirth;
-
     /// <summary>Replays a history to this and another observer, without its failures to start.</summary>
     public void Follow(FleetHistory history, TimelineObserver beside) =>
         Calls = history.ReplayRunning(new ObserverPair(beside, this));
 
-    /// <summary>Over the time since <see cref="Start"/>.</summary>
-    public Bands DateBands()
-    {
-        int count = fleet.Effects.Has(EffectKinds.Date) && !DateIsAge ? BandCount(MostDateBands) : 1;
-        return Bands.Around(timesAgo, asOf - Start, count).Reversed();
-    }
-
-    public Bands AgeBands()
-    {
-        // A fitted shape needs the bands too.
-        bool needed = Wears || fleet.FitsShape;
-        int most = DateIsAge ? MostDateBands + MostAgeBands : MostAgeBands;
-        return Bands.Around(ages, oldest, needed ? BandCount(most) : 1);
-    }
+    /// <summary>How many bands the failures can bear.</summary>
+    public int BandCount(int most) => (int)Math.Clamp(failures / FailuresPerBand, FewestBands, most);
 
     public override void Exposed(SystemState state, Duration length)
     {
@@ -101,7 +96,7 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
         foreach (int component in state.InSet)
         {
             Duration age = state.AgeOf(component);
-            oldest = Duration.Max(oldest, age + (length * state.PaceOf(component)));
+            Oldest = Duration.Max(Oldest, age + (length * state.PaceOf(component)));
             Instant birth =
                 state.At
                 - (state.Design.Turns == Turns.Even ? age / state.Design.PaceOf(component, default, default) : age);
@@ -117,8 +112,8 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
         Aftermath.Failed(state, component);
         failures++;
         hasFailed = true;
-        timesAgo.Add(asOf - state.At);
-        ages.Add(state.AgeOf(component));
+        FailuresAgo.Add(asOf - state.At);
+        FailureAges.Add(state.AgeOf(component));
     }
 
     public override void Applied(SystemState state, Event applied, Outcome outcome)
@@ -142,6 +137,4 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
         Systems += hasRun ? 1 : 0;
         (hasRun, hasFailed) = (false, false);
     }
-
-    private int BandCount(int most) => (int)Math.Clamp(failures / FailuresPerBand, FewestBands, most);
 }

@@ -45,13 +45,12 @@ public sealed class Profiler(Fleet fleet, IReadOnlyList<Baseline> baselines, Eff
             return standing;
         }
 
-        Weighted[] covariates = fleet.Covariates.CovariatesOf(system, effects.Terms);
-        SystemCount count = now.Counts.Aggregate((sum, part) => sum + part);
+        Weighted[] covariates = fleet.Covariates.CovariatesOf(system);
         return standing with
         {
-            Factors = effects.Terms.SystemsDiffer ? effects.Factors : null,
+            Factors = effects.Factors,
             Parts = effects.Parts?.Of(now.Counts, covariates) ?? [],
-            Count = count with { Expected = count.Expected * effects.Rates.OfCovariates(covariates) },
+            Count = effects.Rates.Total(now.Counts, covariates),
             Covariates = covariates,
         };
     }
@@ -85,15 +84,8 @@ public sealed class Profiler(Fleet fleet, IReadOnlyList<Baseline> baselines, Eff
     ) : CellCutter(fleet, baselines, effects.Grid)
     {
         private readonly Rates rates = effects.Rates;
-        private readonly int lastLevel = effects.Terms.LevelCount - 1;
 
-        protected override void Add(CellKey key, int component, Tally tally)
-        {
-            byte level = (byte)Math.Min(key.OutCount, lastLevel);
-            double expected = rates.Expected(
-                new((byte)component, level, key.Date, key.Age, Failures: 0, tally.Exposure)
-            );
-            counts[component] += new SystemCount(tally.Failures, expected);
-        }
+        protected override void Add(ReadOnlySpan<ushort> cell, Tally tally, Duration ageing) =>
+            counts[cell[Terms.Component]] += new SystemCount(tally.Failures, rates.Expected(cell, tally.Exposure));
     }
 }

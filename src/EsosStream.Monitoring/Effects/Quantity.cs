@@ -27,14 +27,14 @@ internal sealed class Quantity : Trait
         deviation = values[0] == values[^1] ? 0 : Math.Sqrt(values.Average(value => (value - mean) * (value - mean)));
     }
 
-    public override Covariate Covariate => new(Categories: null);
+    public override int BandCount => 1;
 
-    public override double? ValueOf(string system) =>
+    public override Weighted? ValueOf(string system) =>
         deviation > 0 && bySystem.TryGetValue(system, out double value)
-            ? Math.Clamp(((value / unit) - mean) / deviation, -Farthest, Farthest)
+            ? new(0, Math.Clamp(((value / unit) - mean) / deviation, -Farthest, Farthest))
             : null;
 
-    public override IEnumerable<AttributeEffect> Effects(EffectsFit fit, Block block)
+    public override IEnumerable<AttributeEffect> Effects(TermFit fit)
     {
         if (deviation == 0)
         {
@@ -43,7 +43,7 @@ internal sealed class Quantity : Trait
 
         // A round step near the standard deviation.
         double per = Math.Pow(10, Math.Round(Math.Log10(deviation * unit)));
-        Estimate estimate = fit.Of([new(block.Start, per / unit / deviation)]);
+        Estimate estimate = fit.Of([new(0, per / unit / deviation)]);
         return [new(name, Value: null, per, estimate.Ratio, estimate.Lower, estimate.Upper)];
     }
 }

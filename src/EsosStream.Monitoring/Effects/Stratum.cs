@@ -15,7 +15,7 @@ internal sealed class Stratum(int budget)
 
     private static readonly Comparer<Ticket> LastFirst = Comparer<Ticket>.Create((left, right) => Compare(right, left));
 
-    private readonly PriorityQueue<Cell[], Ticket> kept = new(LastFirst);
+    private readonly PriorityQueue<SystemCells, Ticket> kept = new(LastFirst);
     private Ticket? firstDropped;
     private long offered;
     private long cost;
@@ -26,13 +26,13 @@ internal sealed class Stratum(int budget)
     public double Weight => IsWhole ? 1 : (double)offered / kept.Count;
 
     /// <summary>In an order that depends only on their names.</summary>
-    public IEnumerable<(string Name, Cell[] Cells)> Systems =>
+    public IEnumerable<(string Name, SystemCells Cells)> Systems =>
         kept
             .UnorderedItems.OrderBy(item => item.Priority, LastFirst)
             .Select(item => (item.Priority.Name, item.Element));
 
-    /// <param name="cellsOf">Is called only if the system may be kept.</param>
-    public void Offer(string name, Func<Cell[]> cellsOf)
+    /// <param name="cellsOf">Is called only if the system may be kept. The cells are copied.</param>
+    public void Offer(string name, Func<SystemCells> cellsOf)
     {
         offered++;
         var ticket = new Ticket(HashOf(name), name);
@@ -41,12 +41,12 @@ internal sealed class Stratum(int budget)
             return;
         }
 
-        Cell[] cells = cellsOf();
-        kept.Enqueue(cells, ticket);
-        cost += cells.Length + CostOfSystem;
-        while (cost > budget && kept.Count > FewestSystems && kept.TryDequeue(out Cell[]? dropped, out Ticket last))
+        SystemCells cells = cellsOf();
+        kept.Enqueue(new(cells.Bands.ToArray(), cells.Tallies.ToArray()), ticket);
+        cost += cells.Count + CostOfSystem;
+        while (cost > budget && kept.Count > FewestSystems && kept.TryDequeue(out SystemCells dropped, out Ticket last))
         {
-            cost -= dropped.Length + CostOfSystem;
+            cost -= dropped.Count + CostOfSystem;
             firstDropped = last;
         }
     }

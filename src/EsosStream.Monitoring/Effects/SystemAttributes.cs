@@ -36,7 +36,8 @@ public sealed class SystemAttributes
         ];
         IGrouping<string, AttributeValue>[] attributes = [.. Values.GroupBy(value => value.Name)];
         ArgumentOutOfRangeException.ThrowIfGreaterThan(attributes.Length, MostAttributes, nameof(values));
-        All = WithinMostTerms([.. attributes.Select(TraitOf).Where(trait => trait.Covariate.TermCount > 0)]);
+        All = WithinMostTerms([.. attributes.Select(TraitOf).Where(trait => trait.BandCount > 0)]);
+        Blocks = Block.Row(All.Select(trait => trait.BandCount));
     }
 
     public static SystemAttributes None { get; } = new([]);
@@ -46,14 +47,28 @@ public sealed class SystemAttributes
 
     internal IReadOnlyList<Trait> All { get; }
 
-    internal Weighted[] CovariatesOf(string system, Terms terms) =>
-        All.Count == 0 ? [] : terms.CovariatesOf([.. All.Select(attribute => attribute.ValueOf(system))]);
+    /// <summary>Where the bands of each are, among those of all.</summary>
+    internal Block[] Blocks { get; }
+
+    internal Weighted[] CovariatesOf(string system)
+    {
+        List<Weighted> known = [];
+        for (int index = 0; index < All.Count; index++)
+        {
+            if (All[index].ValueOf(system) is (int band, double value))
+            {
+                known.Add(new(Blocks[index][band], value));
+            }
+        }
+
+        return [.. known];
+    }
 
     // The categories with the most values give up their rarest first.
     private static Trait[] WithinMostTerms(Trait[] traits)
     {
         int most = MostValues;
-        while (traits.Sum(trait => Math.Min(most, trait.Covariate.TermCount)) > MostTerms)
+        while (traits.Sum(trait => Math.Min(most, trait.BandCount)) > MostTerms)
         {
             most--;
         }

@@ -7,12 +7,13 @@ namespace EsosStream.Monitoring.Effects;
 /// <summary>Something that is known of systems, such as their site or their power.</summary>
 internal abstract class Trait
 {
-    public abstract Covariate Covariate { get; }
+    /// <summary>One for a number, and one for each value of a category.</summary>
+    public abstract int BandCount { get; }
 
-    /// <summary>As <see cref="Terms.CovariatesOf"/> takes it; null makes the system a typical one.</summary>
-    public abstract double? ValueOf(string system);
+    /// <summary>Its band, and the number that this is multiplied by; null makes the system a typical one.</summary>
+    public abstract Weighted? ValueOf(string system);
 
-    public abstract IEnumerable<AttributeEffect> Effects(EffectsFit fit, Block block);
+    public abstract IEnumerable<AttributeEffect> Effects(TermFit fit);
 
     /// <summary>What it does to single components, where that is clear.</summary>
     public virtual IEnumerable<AttributeShare> EffectsOnParts(Fleet fleet, PartFactors parts, Block block) => [];

@@ -2,77 +2,80 @@ using EsosStream.Statistics.Estimation;
 
 namespace EsosStream.Statistics.Effects;
 
+/// <summary>What one effect does to the tallies, and where the fleet's exposure lies among its bands.</summary>
+internal sealed class Allowance(Terms terms, Term effect)
+{
+    /// <summary>With the exposure weighted by this effect alone.</summary>
+    public TallyTable Tallies { get; } = new(terms.Scales.Length, terms.LevelCount);
+
+    /// <summary>By band, the failures expected if this effect did not matter.</summary>
+    public double[] Weights { get; } = new double[effect.Bands];
+
+    /// <summary>By level and band, the failures expected.</summary>
+    public double[][] Expected { get; } =
+    [.. Enumerable.Range(0, terms.LevelCount).Select(_ => new double[effect.Bands])];
+
+    /// <summary>
+    /// Each band's share of the failures expected at a level. One without exposure takes those of the level before.
+    /// </summary>
+    public double[] SharesAt(int level)
+    {
+        static bool IsSeen(double[] bands) => bands.Sum() > 0;
+
+        double[] expected = Expected.Take(level + 1).LastOrDefault(IsSeen) ?? Expected.First(IsSeen);
+        double total = expected.Sum();
+        return Array.ConvertAll(expected, band => band / total);
+    }
+}
+
 /// <summary>
 /// The paper's tallies, with the exposure weighted by each fitted effect in turn, and by all of them.
 /// </summary>
 internal sealed class Allowances(EffectsFit fit)
 {
     private readonly Rates rates = fit.ToRates();
-    private readonly Mix[] byLevel =
-    [
-        .. Enumerable
-            .Range(0, fit.Terms.LevelCount)
-            .Select(_ => new Mix(new double[fit.Terms.DateCount], new double[fit.Terms.Ages.Count])),
-    ];
 
     public TallyTable None { get; } = NewTable(fit);
 
     public TallyTable Systems { get; } = NewTable(fit);
 
-    public TallyTable Date { get; } = NewTable(fit);
-
-    public TallyTable Age { get; } = NewTable(fit);
-
     public TallyTable Covariates { get; } = NewTable(fit);
 
     public TallyTable All { get; } = NewTable(fit);
 
-    /// <summary>By band, the failures expected if the date did not matter.</summary>
-    public double[] DateWeights { get; } = new double[fit.Terms.Dates.Count];
-
-    /// <summary>By band, the failures expected if age mattered only as the baseline says.</summary>
-    public double[] AgeWeights { get; } = new double[fit.Terms.Ages.Count];
-
-    /// <summary>By level. One that has no exposure takes the mix of the level before.</summary>
-    public Mix[] Mixes =>
-        [
-            .. byLevel
-                .Select((_, level) => byLevel.Take(level + 1).LastOrDefault(IsSeen) ?? byLevel.First(IsSeen))
-                .Select(mix => new Mix(Shares(mix.Dates), Shares(mix.Ages))),
-        ];
+    public Allowance[] Effects { get; } =
+        Array.ConvertAll(fit.Terms.All[Terms.FirstEffect..fit.Terms.Effects.End], term => new Allowance(
+            fit.Terms,
+            term
+        ));
 
     public void Add(in SystemCells system, SystemCount count)
     {
         double factor = fit.Factors.At(count, fit.TypicalSpread).Mean;
         double covariates = rates.OfCovariates(system.Covariates);
-        foreach (ref readonly Cell cell in system.Cells.Span)
+        foreach (SystemCells.Cell cell in system)
         {
-            (double date, double age) = (rates.OfDate(cell), rates.OfAge(cell));
+            double all = factor * covariates;
+            double expected = all * rates.Expected(cell.Bands, cell.Tally.Exposure);
+            for (int index = 0; index < Effects.Length; index++)
+            {
+                int band = cell.Bands[Terms.FirstEffect + index];
+                double ratio = rates.Ratios[Terms.FirstEffect + index][band];
+                all *= ratio;
+                Add(Effects[index].Tallies, cell, ratio);
+                Effects[index].Weights[band] += expected / ratio;
+                Effects[index].Expected[cell.Level][band] += expected;
+            }
+
             Add(None, cell, 1);
             Add(Systems, cell, factor);
-            Add(Date, cell, date);
-            Add(Age, cell, age);
             Add(Covariates, cell, covariates);
-            Add(All, cell, factor * date * age * covariates);
-
-            double expected = factor * covariates * rates.Expected(cell);
-            DateWeights[cell.Date] += expected / date;
-            AgeWeights[cell.Age] += expected / age;
-            byLevel[cell.Level].Dates[cell.Date] += expected;
-            byLevel[cell.Level].Ages[cell.Age] += expected;
+            Add(All, cell, all);
         }
     }
 
-    private static bool IsSeen(Mix mix) => mix.Dates.Sum() > 0;
+    private static TallyTable NewTable(EffectsFit fit) => new(fit.Terms.Scales.Length, fit.Terms.LevelCount);
 
-    private static double[] Shares(double[] weights)
-    {
-        double total = weights.Sum();
-        return Array.ConvertAll(weights, weight => weight / total);
-    }
-
-    private static TallyTable NewTable(EffectsFit fit) => new(fit.Terms.Components.Count, fit.Terms.Levels.Count);
-
-    private static void Add(TallyTable table, in Cell cell, double ratio) =>
-        table[cell.Component, cell.Level] += new Tally(cell.Failures, cell.Exposure * ratio);
+    private static void Add(TallyTable table, in SystemCells.Cell cell, double ratio) =>
+        table[cell.Component, cell.Level] += cell.Tally with { Exposure = cell.Tally.Exposure * ratio };
 }

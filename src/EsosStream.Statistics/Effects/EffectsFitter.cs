@@ -1,11 +1,12 @@
-using System.Runtime.InteropServices;
+using EsosStream.Statistics.Estimation;
+using MathNet.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace EsosStream.Statistics.Effects;
 
-/// <summary>Fits the Poisson model of <see cref="Terms"/>. See docs/method/effects.md.</summary>
+/// <summary>Fits the Poisson model of <see cref="Terms"/>, whatever they are. docs/method/effects.md has the formulae.</summary>
 /// <remarks>
-/// Each spread's posterior is found with the others held at typical values. The terms are then fitted at several
+/// Each spread's posterior is found with the others held at typical values. The coefficients are then fitted at several
 /// settings of all the spreads, and the mixture of those fits is the answer.
 /// </remarks>
 internal sealed class EffectsFitter
@@ -16,33 +17,35 @@ internal sealed class EffectsFitter
     // Effects start large. One that started at nothing would leave its share of the failures to the level.
     private const double FirstSpread = 0.7;
 
+    // Stands for a variance of 0.
+    private const double LeastVariance = 1e-8;
+
     // A last step this long, in the logarithm of any rate, leaves an error of about half its square.
     private const double ShortStep = 0.25;
     private const double LongestStep = 1.5;
 
-    // In log-likelihood, of the model with the effects over that without.
-    private const double GainOfChance = 1.5;
-    private const double GainOfProof = 5;
+    // Before the data, that a fleet has any effects at all.
+    private const double OddsOfEffects = 0.25;
 
-    // A handful of failures makes a pattern too easily.
-    private const double TooFewFailures = 5;
-    private const double EnoughFailures = 20;
+    // A handful of failures makes a pattern too easily, and does not bear Laplace's approximation.
+    private const double FewFailures = 20;
 
     private readonly Terms terms;
     private readonly CancellationToken cancellation;
+
+    // By term.
+    private readonly Pattern?[] patterns;
     private readonly double[] spreads;
     private readonly SpreadPosterior[] posteriors;
-    private Prior prior;
-    private double oddsOfCourse = 1;
     private SpreadPosterior ofSystems = SpreadPosterior.None;
 
     private EffectsFitter(Terms terms, CancellationToken cancellation)
     {
         this.terms = terms;
         this.cancellation = cancellation;
-        prior = new(terms);
-        spreads = [.. prior.Blocks.Select(_ => FirstSpread)];
-        posteriors = [.. prior.Blocks.Select(_ => SpreadPosterior.None)];
+        patterns = Array.ConvertAll(terms.All, term => term.Patterns is [Pattern first, ..] ? first : null);
+        spreads = Array.ConvertAll(terms.All, _ => FirstSpread);
+        posteriors = Array.ConvertAll(terms.All, _ => SpreadPosterior.None);
     }
 
     /// <summary>
@@ -58,14 +61,15 @@ internal sealed class EffectsFitter
 
     /// <summary>Whether another step would be a waste of a pass.</summary>
     public static bool IsSettled(EffectsFit before, EffectsFit after) =>
-        (after.Mean - before.Mean).InfinityNorm() < ShortStep;
+        after.Terms.LengthOf(after.Mean - before.Mean) < ShortStep;
 
     private static EffectsFit? IfFinite(Func<EffectsFit> make)
     {
         try
         {
             EffectsFit fit = make();
-            return fit.Mean.ForAll(double.IsFinite) && fit.Covariance.ForAll(double.IsFinite) ? fit : null;
+            bool finite = fit.Mean.ForAll(double.IsFinite) && fit.Covariance.ForAll(double.IsFinite);
+            return finite && double.IsFinite(fit.Chance) ? fit : null;
         }
         catch (ArithmeticException)
         {
@@ -73,113 +77,142 @@ internal sealed class EffectsFitter
         }
     }
 
-    private static double Ramp(double value, double from, double to) => Math.Clamp((value - from) / (to - from), 0, 1);
-
-    private static double FailuresOf(SystemCells system) =>
-        MemoryMarshal.ToEnumerable(system.Cells).Sum(cell => cell.Failures);
-
     private static double QuantileOf(SpreadPosterior posterior, int setting, int stride) =>
         posterior.Quantile(((((setting * stride) + (stride / 2)) % Settings) + 0.5) / Settings);
+
+    /// <summary>The mean and covariance of an equal mixture, and the part of that which lies between its members.</summary>
+    private static (Vector<double> Mean, Matrix<double> Covariance, Matrix<double> Between) Blend(Peak[] peaks)
+    {
+        Vector<double> mean = peaks.Select(peak => peak.Mode).Aggregate((sum, mode) => sum + mode) / peaks.Length;
+        Matrix<double> within = Matrix<double>.Build.Dense(mean.Count, mean.Count);
+        Matrix<double> between = within.Clone();
+        foreach (Peak peak in peaks)
+        {
+            within += Symmetric.Inverse(peak.Factor) / peaks.Length;
+            between += Symmetric.Square(peak.Mode - mean) / (peaks.Length - 1);
+        }
+
+        return (mean, within + between, between);
+    }
 
     private EffectsFit Fit(IReadOnlyList<SystemCells> systems)
     {
         var finder = new ModeFinder(terms, systems, cancellation);
-        LearnBlocks(finder.Find(prior.At(spreads), terms.SystemsDiffer ? FirstSpread : 0).Likelihood);
+        LearnSpreads(finder.Find(Penalty(spreads), terms.SystemsDiffer ? FirstSpread : 0).Likelihood);
         if (terms.SystemsDiffer)
         {
-            Precision precision = prior.At(spreads);
-            ofSystems = SpreadPosterior.Of(spread => finder.Find(precision, spread).Peak.Evidence);
+            Vector<double> penalty = Penalty(spreads);
+            ofSystems = SpreadPosterior.Of(spread => finder.Find(penalty, spread).Peak.Evidence);
         }
 
-        LearnWithCourse(finder.Find(prior.At(spreads), ofSystems.Typical).Likelihood);
-        EffectsFit fit = Blend([.. Enumerable.Range(0, Settings).Select(setting => FitAt(finder, setting))]);
-        return fit with { Support = Support(finder, systems.Sum(FailuresOf)) };
+        LearnPatterns(finder.Find(Penalty(spreads), ofSystems.Typical).Likelihood);
+        (Vector<double> mean, Matrix<double> covariance, Matrix<double> between) = Blend([
+            .. Enumerable.Range(0, Settings).Select(setting => FitAt(finder, setting)),
+        ]);
+
+        // All the effects are weighed at once, since two that can stand in for each other would each seem needless.
+        double with = EvidenceWithEffects(finder);
+        double[] none = [.. spreads.Select((spread, term) => term < Terms.FirstEffect ? spread : 0)];
+        Peak without = finder.Find(Penalty(none), spread: 0).Peak;
+        double failures = systems.Sum(system => Tally.Sum(system.Tallies.Span).Failures);
+        double odds = OddsOfEffects * Math.Pow(failures / (failures + FewFailures), 2);
+        double chance = SpecialFunctions.Logistic(with - without.Evidence + Math.Log(odds));
+        return new(terms, mean, covariance, between, ofSystems, chance, Symmetric.Inverse(without.Factor));
     }
 
-    // All the effects are weighed at once, since two that can stand in for each other would each seem needless.
-    private double Support(ModeFinder finder, double failures)
-    {
-        double with = finder.Find(prior.At(spreads), ofSystems.Typical).Peak.Evidence + Math.Log(oddsOfCourse);
-        double[] none = [.. spreads.Select((spread, block) => block < Prior.DatesBlock ? spread : 0)];
-        double gain = with - finder.Find(prior.At(none), spread: 0).Peak.Evidence;
-        return Ramp(gain, GainOfChance, GainOfProof) * Ramp(failures, TooFewFailures, EnoughFailures);
-    }
+    // With each spread integrated out as if the others were known.
+    private double EvidenceWithEffects(ModeFinder finder) =>
+        finder.Find(Penalty(spreads), ofSystems.Typical).Peak.Evidence
+        + ofSystems.EvidenceOverTypical
+        + posteriors.Skip(Terms.FirstEffect).Sum(posterior => posterior.EvidenceOverTypical)
+        + patterns.Sum(pattern => Math.Log(pattern?.Odds ?? 1));
 
     private EffectsFit Refine(EffectsFit fit, Quadratic whole)
     {
-        LearnWithCourse(whole);
-        Peak peak = whole.PeakUnder(prior.At(spreads));
+        LearnPatterns(whole);
+        Peak peak = whole.PeakUnder(Penalty(spreads));
         Vector<double> step = peak.Mode - fit.Mean;
         return fit with
         {
-            Mean = fit.Mean + (step * Math.Min(1, LongestStep / step.InfinityNorm())),
+            Mean = fit.Mean + (step * Math.Min(1, LongestStep / terms.LengthOf(step))),
             Covariance = Symmetric.Inverse(peak.Factor) + fit.CovarianceFromSpreads,
         };
     }
 
-    private void LearnBlocks(Quadratic likelihood)
+    private void LearnSpreads(Quadratic likelihood)
     {
-        foreach (int block in Enumerable.Range(0, spreads.Length).Where(block => prior.Blocks[block].HasSpread))
+        for (int term = 0; term < patterns.Length; term++)
         {
-            Adopt(block, SpreadOf(block, prior, likelihood));
+            if (patterns[term] is { } pattern)
+            {
+                Adopt(term, pattern, SpreadOf(term, pattern, likelihood));
+            }
         }
     }
 
-    // A step or a season, where one fits better than drift, says far more of the present than the last band does.
-    private void LearnWithCourse(Quadratic likelihood)
+    // A term that shows itself may fit another of its patterns better. The likeliest at its spread is tried in full.
+    private void LearnPatterns(Quadratic likelihood)
     {
-        LearnBlocks(likelihood);
-        if (posteriors[Prior.DatesBlock].Quantile(0.5) == 0)
+        LearnSpreads(likelihood);
+        foreach ((int index, Term term) in terms.All.Index())
         {
-            return;
-        }
+            if (term.Patterns.Count < 2 || posteriors[index].Quantile(0.5) == 0)
+            {
+                continue;
+            }
 
-        Vector<double> curve = likelihood
-            .PeakUnder(prior.At(spreads))
-            .Mode.SubVector(terms.Dates.Start, terms.Dates.Count);
-        (Course best, SpreadPosterior spread) = Curves
-            .Courses(terms, curve)
-            .Select(course => (Course: course, Spread: SpreadOf(Prior.DatesBlock, new(terms, course), likelihood)))
-            .MaxBy(tried => tried.Spread.Evidence + Math.Log(tried.Course.Odds));
-        (prior, oddsOfCourse) = (new(terms, best), best.Odds);
-        Adopt(Prior.DatesBlock, spread);
+            Pattern rival = term
+                .Patterns.Skip(1)
+                .MaxBy(pattern => EvidenceOf(index, pattern, spreads[index], likelihood) + Math.Log(pattern.Odds))!;
+            SpreadPosterior spread = SpreadOf(index, rival, likelihood);
+            if (spread.Evidence + Math.Log(rival.Odds) > posteriors[index].Evidence)
+            {
+                Adopt(index, rival, spread);
+            }
+        }
     }
 
-    private SpreadPosterior SpreadOf(int block, Prior under, Quadratic likelihood) =>
-        SpreadPosterior.Of(spread =>
-        {
-            cancellation.ThrowIfCancellationRequested();
-            spreads[block] = spread;
-            return likelihood.PeakUnder(under.At(spreads)).Evidence;
-        });
+    private SpreadPosterior SpreadOf(int term, Pattern pattern, Quadratic likelihood) =>
+        SpreadPosterior.Of(spread => EvidenceOf(term, pattern, spread, likelihood));
 
-    private void Adopt(int block, SpreadPosterior posterior) =>
-        (posteriors[block], spreads[block]) = (posterior, posterior.Typical);
+    private double EvidenceOf(int term, Pattern pattern, double spread, Quadratic likelihood)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        Vector<double> penalty = Penalty(spreads);
+        SetPenalty(penalty, term, pattern, spread);
+        return likelihood.PeakUnder(penalty).Evidence;
+    }
+
+    private void Adopt(int term, Pattern pattern, SpreadPosterior posterior) =>
+        (patterns[term], posteriors[term], spreads[term]) = (pattern, posterior, posterior.Typical);
 
     // The settings form a Latin hypercube: each spread goes through its quantiles with a stride of its own.
     private Peak FitAt(ModeFinder finder, int setting)
     {
         double[] chosen =
         [
-            .. posteriors.Select((posterior, block) => QuantileOf(posterior, setting, 2 + (block % (Settings - 3)))),
+            .. posteriors.Select((posterior, term) => QuantileOf(posterior, setting, 2 + (term % (Settings - 3)))),
         ];
-        return finder.Find(prior.At(chosen), QuantileOf(ofSystems, setting, stride: 1)).Peak;
+        return finder.Find(Penalty(chosen), QuantileOf(ofSystems, setting, stride: 1)).Peak;
     }
 
-    private EffectsFit Blend(Peak[] peaks)
+    private Vector<double> Penalty(double[] byTerm)
     {
-        Vector<double> mean = peaks.Select(peak => peak.Mode).Aggregate((sum, mode) => sum + mode) / peaks.Length;
-        Matrix<double> within = Matrix<double>.Build.Dense(terms.Count, terms.Count);
-        Matrix<double> between = within.Clone();
-        foreach (Peak peak in peaks)
+        Vector<double> penalty = Vector<double>.Build.Dense(terms.CoefficientCount);
+        for (int term = 0; term < byTerm.Length; term++)
         {
-            Vector<double> offset = peak.Mode - mean;
-            within += Symmetric.Inverse(peak.Factor) / peaks.Length;
-            between += Matrix<double>.Build.Dense(terms.Count, terms.Count, (row, column) =>
-                offset[row] * offset[column] / (peaks.Length - 1)
-            );
+            SetPenalty(penalty, term, patterns[term], byTerm[term]);
         }
 
-        return new(terms, mean, within + between, between, ofSystems);
+        return penalty;
+    }
+
+    private void SetPenalty(Vector<double> penalty, int term, Pattern? pattern, double spread)
+    {
+        foreach ((int column, double known) in terms.All[term].Known.Index())
+        {
+            double learned = spread * spread * (pattern?.Variances[column] ?? 0);
+            penalty[terms.Coefficients[term][column]] = 1 / (known + learned + LeastVariance);
+        }
     }
 }

@@ -4,41 +4,40 @@ using MathNet.Numerics.LinearAlgebra;
 namespace EsosStream.Statistics.Effects;
 
 /// <summary>
-/// Sums the log-likelihood and its first two derivatives at one value of the terms, a system at a time. Each system's
-/// factor is integrated out, so the size of the problem does not grow with the fleet.
+/// Sums the log-likelihood and its first two derivatives at one value of the coefficients, a system at a time. Each
+/// system's factor is integrated out, so the size of the problem does not grow with the fleet.
 /// </summary>
-internal sealed class LikelihoodSum(Terms terms, double[] values, double spread)
+/// <remarks>The sums are by band, where a cell touches few entries. The bases are applied once, at the end.</remarks>
+internal sealed class LikelihoodSum(Terms terms, Vector<double> at, double spread)
 {
-    private readonly Rates rates = new(terms, values);
-    private readonly int size = terms.Count;
+    private readonly Rates rates = terms.RatesAt(at);
+    private readonly int size = terms.BandCount;
+    private readonly int[] starts = Array.ConvertAll(terms.Bands, term => term.Start);
+    private readonly int firstCovariate = terms.Bands[terms.Effects.End - 1].End;
 
-    // For each term, the failures observed and expected, weighted by what the term is multiplied by.
-    private readonly double[] observed = new double[terms.Count];
-    private readonly double[] expected = new double[terms.Count];
+    // For each band, the failures observed and expected, weighted by what its logarithm is multiplied by.
+    private readonly double[] observed = new double[terms.BandCount];
+    private readonly double[] expected = new double[terms.BandCount];
 
     // The lower triangle, by rows.
-    private readonly double[] information = new double[terms.Count * terms.Count];
+    private readonly double[] information = new double[terms.BandCount * terms.BandCount];
 
-    // The derivative of the expected failures of the system in hand.
-    private readonly double[] slope = new double[terms.Count];
+    // Of the system in hand: each cell's expected failures, and the derivative of their sum.
+    private readonly double[] slope = new double[terms.BandCount];
+    private double[] typical = [];
     private double logLikelihood;
 
     public SystemCount Add(in SystemCells system)
     {
-        SystemCount count = rates.Count(system);
+        SystemCount count = Expect(system);
         double share = 1 / terms.Dispersion;
         var factor = SystemFactor.Of(share * count.Observed, share * count.Expected, spread);
         logLikelihood += system.Weight * factor.LogLikelihood;
 
         double weight = system.Weight * share;
         double mean = weight * factor.Mean;
-        double covariates = rates.OfCovariates(system.Covariates);
         Array.Clear(slope);
-        foreach (ref readonly Cell cell in system.Cells.Span)
-        {
-            AddCell(cell, weight * cell.Failures, covariates * rates.Expected(cell), mean);
-        }
-
+        AddCells(system, weight, mean);
         AddCovariates(system.Covariates, weight * count.Observed, count.Expected, mean);
         TensorPrimitives.MultiplyAdd(slope, mean, expected, expected);
         SubtractWhatTheFactorExplains(weight * share * factor.Variance);
@@ -47,91 +46,95 @@ internal sealed class LikelihoodSum(Terms terms, double[] values, double spread)
 
     public Quadratic ToQuadratic()
     {
-        Matrix<double> full = Matrix<double>.Build.Dense(size, size, (row, column) =>
-            information[(Math.Max(row, column) * size) + Math.Min(row, column)]
+        double[][] full = new double[size][];
+        for (int row = 0; row < size; row++)
+        {
+            full[row] = new double[size];
+            for (int column = 0; column < size; column++)
+            {
+                full[row][column] = information[(Math.Max(row, column) * size) + Math.Min(row, column)];
+            }
+
+            // A logarithm that is only ever multiplied by 1 has its expected failures on the diagonal.
+            full[row][row] += row < firstCovariate ? expected[row] : 0;
+        }
+
+        double[][] gradient = [.. observed.Zip(expected, (seen, due) => new[] { seen - due })];
+        return new(
+            at,
+            logLikelihood + TensorPrimitives.Dot(observed, terms.LogsAt(at)),
+            Vector<double>.Build.Dense(terms.ToCoefficients(gradient)[0]),
+            Matrix<double>.Build.DenseOfColumnArrays(terms.ToCoefficients(terms.ToCoefficients(full)))
         );
-
-        // A term that is only ever multiplied by 1 has its expected failures on the diagonal.
-        for (int term = 0; term < terms.Ages.End; term++)
-        {
-            full[term, term] += expected[term];
-        }
-
-        Vector<double> at = Vector<double>.Build.DenseOfArray(values);
-        Vector<double> failures = Vector<double>.Build.DenseOfArray(observed);
-        return new(at, logLikelihood + (failures * at), failures - Vector<double>.Build.Dense(expected), full);
     }
 
-    private void AddCell(in Cell cell, double failures, double typical, double mean)
+    private SystemCount Expect(in SystemCells system)
     {
-        int component = cell.Component;
-        int level = terms.Levels[cell.Level];
-        int date = terms.Dates[cell.Date];
-        int age = terms.Ages[cell.Age];
-        if (failures > 0)
+        if (typical.Length < system.Count)
         {
-            observed[component] += failures;
-            observed[level] += failures;
-            observed[date] += failures;
-            observed[age] += failures;
+            typical = new double[2 * system.Count];
         }
 
-        slope[component] += typical;
-        slope[level] += typical;
-        slope[date] += typical;
-        slope[age] += typical;
-
-        double fitted = mean * typical;
-        information[(level * size) + component] += fitted;
-        information[(date * size) + component] += fitted;
-        information[(date * size) + level] += fitted;
-        information[(age * size) + component] += fitted;
-        information[(age * size) + level] += fitted;
-        information[(age * size) + date] += fitted;
-        if (terms.ShapeGroups[component] is not { } group)
+        double covariates = rates.OfCovariates(system.Covariates);
+        SystemCount count = default;
+        int index = 0;
+        foreach (SystemCells.Cell cell in system)
         {
-            return;
+            typical[index] = covariates * rates.Expected(cell.Bands, cell.Tally.Exposure);
+            count += new SystemCount(cell.Tally.Failures, typical[index++]);
         }
 
-        int shape = terms.Shapes[group];
-        double logAge = terms.LogAges[cell.Age];
-        observed[shape] += failures * logAge;
-        slope[shape] += typical * logAge;
-        Span<double> row = Row(shape);
-        row[component] += fitted * logAge;
-        row[level] += fitted * logAge;
-        row[date] += fitted * logAge;
-        row[age] += fitted * logAge;
-        row[shape] += fitted * logAge * logAge;
+        return count;
     }
 
-    private void AddCovariates(Weighted[] covariates, double failures, double typical, double mean)
+    private void AddCells(in SystemCells system, double weight, double mean)
     {
-        foreach ((int term, double value) in covariates)
+        Span<int> places = stackalloc int[terms.Effects.End];
+        int index = 0;
+        foreach (SystemCells.Cell cell in system)
         {
-            observed[term] += failures * value;
-            slope[term] = typical * value;
+            double due = typical[index++];
+            for (int term = 0; term < places.Length; term++)
+            {
+                int band = places[term] = starts[term] + cell.Bands[term];
+                observed[band] += weight * cell.Tally.Failures;
+                slope[band] += due;
+                foreach (int other in places[..term])
+                {
+                    information[(band * size) + other] += mean * due;
+                }
+            }
+        }
+    }
+
+    private void AddCovariates(Weighted[] covariates, double failures, double due, double mean)
+    {
+        foreach ((int index, double value) in covariates)
+        {
+            observed[firstCovariate + index] += failures * value;
+            slope[firstCovariate + index] = due * value;
         }
 
-        foreach ((int term, double value) in covariates)
+        foreach ((int index, double value) in covariates)
         {
-            AddSlopeToRow(term, mean * value);
+            AddSlopeToRow(firstCovariate + index, mean * value);
         }
     }
 
     private void SubtractWhatTheFactorExplains(double variance)
     {
-        for (int term = 0; term < size && variance != 0; term++)
+        for (int band = 0; band < size && variance != 0; band++)
         {
-            if (slope[term] != 0)
+            if (slope[band] != 0)
             {
-                AddSlopeToRow(term, -variance * slope[term]);
+                AddSlopeToRow(band, -variance * slope[band]);
             }
         }
     }
 
-    private void AddSlopeToRow(int term, double times) =>
-        TensorPrimitives.MultiplyAdd(slope.AsSpan(0, term + 1), times, Row(term), Row(term));
-
-    private Span<double> Row(int term) => information.AsSpan(term * size, term + 1);
+    private void AddSlopeToRow(int band, double times)
+    {
+        Span<double> row = information.AsSpan(band * size, band + 1);
+        TensorPrimitives.MultiplyAdd(slope.AsSpan(0, band + 1), times, row, row);
+    }
 }

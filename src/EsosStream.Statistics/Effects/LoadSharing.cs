@@ -22,7 +22,7 @@ internal sealed record LoadSharing(Estimate? First, Estimate PerLevel, int Level
     /// <summary>Null unless systems have run at two levels.</summary>
     public static LoadSharing? Of(EffectsFit fit, TallyTable tallies)
     {
-        Block block = fit.Terms.Levels;
+        TermFit levels = fit[Terms.Level];
         Tally[] pooled = tallies.Pooled();
         int[] seen = [.. Enumerable.Range(0, pooled.Length).Where(level => pooled[level].Exposure > 0)];
         if (seen.Length < 2)
@@ -35,10 +35,10 @@ internal sealed record LoadSharing(Estimate? First, Estimate PerLevel, int Level
 
         double middle = seen.Sum(level => WeightOf(level) * level) / seen.Sum(WeightOf);
         double scatter = seen.Sum(level => WeightOf(level) * (level - middle) * (level - middle));
-        Estimate perLevel = fit.Of([
-            .. seen.Select(level => new Weighted(block[level], WeightOf(level) * (level - middle) / scatter)),
+        Estimate perLevel = levels.Of([
+            .. seen.Select(level => new Weighted(level, WeightOf(level) * (level - middle) / scatter)),
         ]);
-        Estimate? first = seen is [0, 1, ..] ? fit.Of([new(block[1], 1), new(block[0], -1)]) : null;
+        Estimate? first = seen is [0, 1, ..] ? levels.Of([new(1, 1), new(0, -1)]) : null;
         return new(first, perLevel, seen.Length, Math.Max(fit.Terms.Dispersion, perLevel.Variance * scatter));
     }
 

@@ -2,7 +2,7 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace EsosStream.Statistics.Effects;
 
-/// <summary>Newton's method on the terms, for given variances. Each search starts where the last one ended.</summary>
+/// <summary>Newton's method on the coefficients, for given variances. Each search starts where the last one ended.</summary>
 internal sealed class ModeFinder(Terms terms, IReadOnlyList<SystemCells> systems, CancellationToken cancellation)
 {
     private const int MostSteps = 60;
@@ -12,24 +12,24 @@ internal sealed class ModeFinder(Terms terms, IReadOnlyList<SystemCells> systems
     // In log-likelihood. The step that would gain less is still taken, which leaves about the square of this.
     private const double SmallGain = 0.005;
 
-    private Vector<double> start = Vector<double>.Build.Dense(terms.Count);
+    private Vector<double> start = Vector<double>.Build.Dense(terms.CoefficientCount);
 
     /// <param name="spread">Of the systems' log factors.</param>
-    public (Quadratic Likelihood, Peak Peak) Find(Precision prior, double spread)
+    public (Quadratic Likelihood, Peak Peak) Find(Vector<double> penalty, double spread)
     {
         Quadratic here = Evaluate(start, spread);
-        Peak peak = here.PeakUnder(prior);
+        Peak peak = here.PeakUnder(penalty);
         for (int count = 0; count < MostSteps; count++)
         {
             Vector<double> step = peak.Mode - here.At;
-            double gain = (here.Gradient - (prior.Matrix * here.At)) * step / 2;
-            if (gain < SmallGain || Climb(here, step, prior, spread) is not { } higher)
+            double gain = (here.Gradient - penalty.PointwiseMultiply(here.At)) * step / 2;
+            if (gain < SmallGain || Climb(here, step, penalty, spread) is not { } higher)
             {
                 break;
             }
 
             here = higher;
-            peak = here.PeakUnder(prior);
+            peak = here.PeakUnder(penalty);
         }
 
         start = peak.Mode;
@@ -37,13 +37,13 @@ internal sealed class ModeFinder(Terms terms, IReadOnlyList<SystemCells> systems
     }
 
     /// <summary>Null if no part of the step leads up.</summary>
-    private Quadratic? Climb(Quadratic from, Vector<double> step, Precision prior, double spread)
+    private Quadratic? Climb(Quadratic from, Vector<double> step, Vector<double> penalty, double spread)
     {
-        double share = Math.Min(1, LongestStep / step.InfinityNorm());
+        double share = Math.Min(1, LongestStep / terms.LengthOf(step));
         for (int count = 0; count < MostHalvings; count++, share /= 2)
         {
             Quadratic next = Evaluate(from.At + (share * step), spread);
-            if (next.HeightUnder(prior) > from.HeightUnder(prior))
+            if (next.HeightUnder(penalty) > from.HeightUnder(penalty))
             {
                 return next;
             }
@@ -55,7 +55,7 @@ internal sealed class ModeFinder(Terms terms, IReadOnlyList<SystemCells> systems
     private Quadratic Evaluate(Vector<double> values, double spread)
     {
         cancellation.ThrowIfCancellationRequested();
-        var sum = new LikelihoodSum(terms, values.ToArray(), spread);
+        var sum = new LikelihoodSum(terms, values, spread);
         foreach (SystemCells system in systems)
         {
             sum.Add(system);

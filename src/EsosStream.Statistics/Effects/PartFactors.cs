@@ -1,8 +1,8 @@
 namespace EsosStream.Statistics.Effects;
 
 /// <summary>What one value of a category does to each component, beyond what it does to all of them.</summary>
-/// <param name="Term">The value's place in the model.</param>
-internal sealed record ValueShares(int Term, Estimate[] ByComponent);
+/// <param name="Index">Among the bands of all covariates.</param>
+internal sealed record ValueShares(int Index, Estimate[] ByComponent);
 
 /// <summary>
 /// Which of a system's components fail more than their share: by what is known of the system, and then by its own
@@ -16,7 +16,8 @@ internal sealed record PartFactors(IReadOnlyList<ValueShares> Values, Shares? Ow
     {
         List<ValueShares> values = [];
         var soFar = new PartFactors(values, null);
-        foreach (Block block in terms.CovariateBlocks.Where(block => block.Count > 1))
+        IEnumerable<int> sizes = terms.All.Skip(terms.Covariates.Start).Select(covariate => covariate.Bands);
+        foreach (Block block in Block.Row(sizes).Where(block => block.Count > 1))
         {
             SystemCount[][] byValue = [.. Enumerable.Range(block.Start, block.Count).Select(SumOf)];
             if (Shares.Fit(byValue) is { } shares)
@@ -31,10 +32,10 @@ internal sealed record PartFactors(IReadOnlyList<ValueShares> Values, Shares? Ow
         return values.Count > 0 || own is not null ? new(values, own) : null;
 
         // Each system is expected to have the failures that it had, so that only their division counts.
-        SystemCount[] SumOf(int term)
+        SystemCount[] SumOf(int value)
         {
-            var sum = new SystemCount[terms.Components.Count];
-            foreach ((SystemCount[] parts, Weighted[] covariates) in systems.Where(one => Has(one.Covariates, term)))
+            var sum = new SystemCount[terms.Scales.Length];
+            foreach ((SystemCount[] parts, Weighted[] covariates) in systems.Where(one => Has(one.Covariates, value)))
             {
                 SystemCount[] adjusted = soFar.Adjust(parts, covariates);
                 SystemCount total = Shares.Total(adjusted);
@@ -55,7 +56,7 @@ internal sealed record PartFactors(IReadOnlyList<ValueShares> Values, Shares? Ow
         return OwnShares is null ? known : [.. known.Zip(OwnShares.Of(Adjust(parts, covariates)), Estimate.Times)];
     }
 
-    private static bool Has(Weighted[] covariates, int term) => Array.Exists(covariates, one => one.Term == term);
+    private static bool Has(Weighted[] covariates, int value) => Array.Exists(covariates, one => one.Index == value);
 
     private SystemCount[] Adjust(SystemCount[] parts, Weighted[] covariates) =>
         [
@@ -70,7 +71,7 @@ internal sealed record PartFactors(IReadOnlyList<ValueShares> Values, Shares? Ow
     private Estimate[] OfAttributes(int components, Weighted[] covariates)
     {
         var factors = new Estimate[components];
-        foreach (ValueShares value in Values.Where(value => Has(covariates, value.Term)))
+        foreach (ValueShares value in Values.Where(value => Has(covariates, value.Index)))
         {
             factors = [.. factors.Zip(value.ByComponent, Estimate.Times)];
         }

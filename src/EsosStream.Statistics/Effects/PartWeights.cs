@@ -1,3 +1,5 @@
+using EsosStream.Statistics.Estimation;
+
 namespace EsosStream.Statistics.Effects;
 
 /// <summary>Weights each part's exposure by its factor, for the next fit.</summary>
@@ -12,15 +14,16 @@ internal sealed class PartWeights(Rates rates, PartFactors factors)
     public SystemCells Apply(SystemCells system)
     {
         Estimate[] parts = factors.Of(rates.CountParts(system), system.Covariates);
-        Cell[] cells = system.Cells.ToArray();
-        foreach (ref Cell cell in cells.AsSpan())
+        var tallies = new Tally[system.Count];
+        int index = 0;
+        foreach (SystemCells.Cell cell in system)
         {
-            cell.Exposure *= parts[cell.Component].Ratio;
+            tallies[index++] = cell.Tally with { Exposure = cell.Tally.Exposure * parts[cell.Component].Ratio };
         }
 
         return system with
         {
-            Cells = cells,
+            Tallies = tallies,
         };
     }
 }

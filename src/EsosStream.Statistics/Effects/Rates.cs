@@ -1,71 +1,48 @@
 namespace EsosStream.Statistics.Effects;
 
-/// <summary>The multipliers at one value of the terms, laid out so that a cell needs no exponential.</summary>
-internal sealed class Rates
+/// <summary>The model at one value of its coefficients, laid out so that a cell needs no exponential.</summary>
+/// <param name="Ratios">By term and band. Those of the components include their scales.</param>
+/// <param name="CovariateLogs">For the bands of all covariates, end to end.</param>
+internal sealed record Rates(double[][] Ratios, double[] CovariateLogs)
 {
-    private readonly double[] values;
-    private readonly double[] components;
-    private readonly double[] levels;
-    private readonly double[] dates;
-    private readonly double[][] agesByComponent;
-
-    public Rates(Terms terms, double[] values)
-    {
-        double[] Exp(Block block) => Array.ConvertAll(values[block.Start..block.End], Math.Exp);
-
-        this.values = values;
-        components = [.. Exp(terms.Components).Zip(terms.Scales, (ratio, scale) => ratio * scale)];
-        levels = Exp(terms.Levels);
-        dates = Exp(terms.Dates);
-        double[] ages = Exp(terms.Ages);
-        agesByComponent = Array.ConvertAll(terms.ShapeGroups, group =>
-            group is { } shape
-                ? [.. ages.Zip(terms.LogAges, (ratio, log) => ratio * Math.Exp(values[terms.Shapes[shape]] * log))]
-                : ages
-        );
-    }
-
-    public double OfDate(in Cell cell) => dates[cell.Date];
-
-    public double OfAge(in Cell cell) => agesByComponent[cell.Component][cell.Age];
-
     public double OfCovariates(Weighted[] covariates)
     {
         double log = 0;
-        foreach ((int term, double value) in covariates)
+        foreach ((int index, double value) in covariates)
         {
-            log += values[term] * value;
+            log += CovariateLogs[index] * value;
         }
 
         return Math.Exp(log);
     }
 
-    /// <summary>The failures that a cell expects, before its system's covariates and factor.</summary>
-    public double Expected(in Cell cell) =>
-        cell.Exposure * components[cell.Component] * levels[cell.Level] * OfDate(cell) * OfAge(cell);
+    /// <summary>The failures that an exposure in these bands expects, before its system's covariates and factor.</summary>
+    public double Expected(ReadOnlySpan<ushort> bands, double exposure)
+    {
+        for (int term = 0; term < bands.Length; term++)
+        {
+            exposure *= Ratios[term][bands[term]];
+        }
+
+        return exposure;
+    }
 
     /// <summary>By component, and before the system's covariates.</summary>
     public SystemCount[] CountParts(in SystemCells system)
     {
-        var parts = new SystemCount[components.Length];
-        foreach (ref readonly Cell cell in system.Cells.Span)
+        var parts = new SystemCount[Ratios[Terms.Component].Length];
+        foreach (SystemCells.Cell cell in system)
         {
-            parts[cell.Component] += new SystemCount(cell.Failures, Expected(cell));
+            parts[cell.Component] += new SystemCount(cell.Tally.Failures, Expected(cell.Bands, cell.Tally.Exposure));
         }
 
         return parts;
     }
 
-    public SystemCount Count(in SystemCells system)
+    /// <summary>The whole system's count, from that of its parts.</summary>
+    public SystemCount Total(SystemCount[] parts, Weighted[] covariates)
     {
-        long observed = 0;
-        double expected = 0;
-        foreach (ref readonly Cell cell in system.Cells.Span)
-        {
-            observed += cell.Failures;
-            expected += Expected(cell);
-        }
-
-        return new(observed, expected * OfCovariates(system.Covariates));
+        SystemCount total = parts.Aggregate((sum, part) => sum + part);
+        return total with { Expected = total.Expected * OfCovariates(covariates) };
     }
 }

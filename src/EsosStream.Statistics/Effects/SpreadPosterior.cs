@@ -40,6 +40,8 @@ internal sealed class SpreadPosterior
         double total = masses.Sum();
         masses = Array.ConvertAll(masses, mass => mass / total);
         Evidence = most + Math.Log(total);
+        Typical = Math.Sqrt(spreads.Zip(masses, (spread, mass) => mass * spread * spread).Sum());
+        EvidenceOverTypical = Evidence - curve.Interpolate(Typical);
     }
 
     /// <summary>Of a spread that is known to be 0.</summary>
@@ -49,7 +51,10 @@ internal sealed class SpreadPosterior
     public double Evidence { get; }
 
     /// <summary>The root of the mean variance.</summary>
-    public double Typical => Math.Sqrt(spreads.Zip(masses, (spread, mass) => mass * spread * spread).Sum());
+    public double Typical { get; }
+
+    /// <summary><see cref="Evidence"/> less the log-likelihood at <see cref="Typical"/>.</summary>
+    public double EvidenceOverTypical { get; }
 
     /// <param name="evidenceAt">The log-likelihood of a spread.</param>
     public static SpreadPosterior Of(Func<double, double> evidenceAt)

@@ -19,6 +19,9 @@ internal static class Symmetric
         }
     }
 
+    public static Matrix<double> Square(Vector<double> vector) =>
+        Matrix<double>.Build.Dense(vector.Count, vector.Count, (row, column) => vector[row] * vector[column]);
+
     // By columns, since the library would take a whole matrix to the thread pool.
     public static Matrix<double> Inverse(Cholesky<double> factor)
     {

@@ -1,106 +1,107 @@
+using System.Numerics.Tensors;
+using MathNet.Numerics.LinearAlgebra;
+
 namespace EsosStream.Statistics.Effects;
 
-/// <summary>A run of terms in the model's vector.</summary>
-internal readonly record struct Block(int Start, int Count)
-{
-    public int End => Start + Count;
-
-    public int this[int index] => Start + index;
-
-    public Block Next(int count) => new(End, count);
-}
-
 /// <summary>
-/// The model's global terms. A cell expects <c>exposure * scale * exp(component + level + date + age + shape * log age
-/// + covariates)</c> failures, times its system's factor. Only the sum, and differences within a block, mean anything.
+/// A Poisson model. A cell expects <c>exposure * scale * exp(component + level + effects + covariates)</c> failures,
+/// times its system's factor. Only the sum, and differences within a term, mean anything.
 /// </summary>
 internal sealed class Terms
 {
+    /// <summary>Where these are in <see cref="All"/>, and among a cell's bands.</summary>
+    public const int Component = 0;
+    public const int Level = 1;
+    public const int FirstEffect = 2;
+
+    // Of the bases of all terms along one diagonal, those that are not 0.
+    private readonly List<(int Band, int Coefficient, double Value)> entries = [];
+
     /// <param name="scales">By component, a rough multiplier, which leaves its term near 0. 0 leaves it out.</param>
-    /// <param name="dateCount">The bands of dates and, if there are several, a last term for the present.</param>
-    /// <param name="logAges">The logarithm of an age in the middle of each band.</param>
-    /// <param name="shapeGroups">By component, which fitted shape it has, counting from 0; null for none.</param>
-    public Terms(
-        double[] scales,
-        int levelCount,
-        int dateCount,
-        double[] logAges,
-        int?[]? shapeGroups = null,
-        IReadOnlyList<Covariate>? covariates = null
-    )
+    /// <param name="effects">Each cell lies in one band of each.</param>
+    /// <param name="covariates">Each system weights their bands, as its <see cref="SystemCells"/> say.</param>
+    public Terms(double[] scales, int levelCount, IReadOnlyList<Term> effects, IReadOnlyList<Term> covariates)
     {
-        double middle = logAges.Average();
         Scales = scales;
-        LogAges = Array.ConvertAll(logAges, logAge => logAge - middle);
-        ShapeGroups = shapeGroups ?? new int?[scales.Length];
-        Covariates = covariates ?? [];
-
-        Components = new(0, scales.Length);
-        Levels = Components.Next(levelCount);
-        Dates = Levels.Next(dateCount);
-        Ages = Dates.Next(logAges.Length);
-        Shapes = Ages.Next(ShapeGroups.Max() + 1 ?? 0);
-        Block last = Shapes;
-        CovariateBlocks = [.. Covariates.Select(covariate => last = last.Next(covariate.TermCount))];
-        Count = last.End;
+        All = [Term.OfComponents(scales.Length), Term.OfLevels(levelCount), .. effects, .. covariates];
+        Effects = new(FirstEffect, effects.Count);
+        Covariates = new(Effects.End, covariates.Count);
+        Bands = Block.Row(All.Select(term => term.Bands));
+        Coefficients = Block.Row(All.Select(term => term.Known.Length));
+        foreach ((int index, Term term) in All.Index())
+        {
+            entries.AddRange(
+                from entry in term.Basis.EnumerateIndexed(Zeros.AllowSkip)
+                where entry.Item1 < term.Bands && entry.Item3 != 0
+                select (Bands[index][entry.Item1], Coefficients[index][entry.Item2], entry.Item3)
+            );
+        }
     }
-
-    public int Count { get; }
 
     public double[] Scales { get; }
 
-    public int LevelCount => Levels.Count;
+    public Term[] All { get; }
 
-    public int DateCount => Dates.Count;
+    /// <summary>Where they are in <see cref="All"/>; likewise <see cref="Covariates"/>.</summary>
+    public Block Effects { get; }
 
-    /// <summary>By band, less their mean.</summary>
-    public double[] LogAges { get; }
+    public Block Covariates { get; }
 
-    public int?[] ShapeGroups { get; }
+    /// <summary>By term, where it is in a vector of all bands; likewise <see cref="Coefficients"/>.</summary>
+    public Block[] Bands { get; }
 
-    public IReadOnlyList<Covariate> Covariates { get; }
+    public Block[] Coefficients { get; }
 
-    public Block Components { get; }
+    public int BandCount => Bands[^1].End;
 
-    public Block Levels { get; }
+    public int CoefficientCount => Coefficients[^1].End;
 
-    public Block Dates { get; }
-
-    public Block Ages { get; }
-
-    /// <summary>A Weibull's log hazard is linear in log age, so a slope in it frees a fitted shape again.</summary>
-    public Block Shapes { get; }
-
-    public IReadOnlyList<Block> CovariateBlocks { get; }
-
-    /// <summary>
-    /// By date, the mean sine and the mean cosine of the time of year. Null if no season can be told.
-    /// </summary>
-    public double[][]? Seasons { get; init; }
+    public int LevelCount => All[Level].Bands;
 
     /// <summary>Whether each system has a factor of its own.</summary>
     public bool SystemsDiffer { get; init; } = true;
-
-    /// <summary>Whether there is a curve over age. Without it, the bands of age serve only the shapes.</summary>
-    public bool Wears { get; init; } = true;
 
     /// <summary>
     /// The variance of a count over its mean. Failures that come together say less than as many apart.
     /// </summary>
     public double Dispersion { get; init; } = 1;
 
-    /// <param name="values">For each covariate, the number or the index of the category; null if not known.</param>
-    public Weighted[] CovariatesOf(IReadOnlyList<double?> values)
+    /// <summary>The logarithm in every band.</summary>
+    public double[] LogsAt(Vector<double> coefficients)
     {
-        List<Weighted> known = [];
-        foreach ((int index, Block block) in CovariateBlocks.Index())
+        double[] logs = new double[BandCount];
+        foreach ((int band, int coefficient, double value) in entries)
         {
-            if (values[index] is { } value)
-            {
-                known.Add(Covariates[index].Categories is null ? new(block.Start, value) : new(block[(int)value], 1));
-            }
+            logs[band] += value * coefficients[coefficient];
         }
 
-        return [.. known];
+        return logs;
+    }
+
+    /// <summary>The most that a step of the coefficients changes the logarithm in any band.</summary>
+    public double LengthOf(Vector<double> step) => LogsAt(step).Max(Math.Abs);
+
+    public Rates RatesAt(Vector<double> coefficients)
+    {
+        double[] logs = LogsAt(coefficients);
+        double[][] ratios = Array.ConvertAll(Bands[..Effects.End], term =>
+            Array.ConvertAll(logs[term.Start..term.End], Math.Exp)
+        );
+        TensorPrimitives.Multiply(ratios[Component], Scales, ratios[Component]);
+        return new(ratios, logs[Bands[Effects.End - 1].End..]);
+    }
+
+    /// <summary>Multiplies the transposed basis by a matrix with a row for each band, and transposes that.</summary>
+    /// <remarks>The library would take a product of matrices to the thread pool.</remarks>
+    public double[][] ToCoefficients(double[][] byBand)
+    {
+        int width = byBand[0].Length;
+        double[][] product = [.. Enumerable.Range(0, CoefficientCount).Select(_ => new double[width])];
+        foreach ((int band, int coefficient, double value) in entries)
+        {
+            TensorPrimitives.MultiplyAdd(byBand[band], value, product[coefficient], product[coefficient]);
+        }
+
+        return [.. Enumerable.Range(0, width).Select(column => Array.ConvertAll(product, row => row[column]))];
     }
 }

@@ -13,19 +13,15 @@ internal interface ICircumstances
     /// <summary>Null if failures come one at a time.</summary>
     Jumps? Jumps { get; }
 
-    /// <summary>A single draw, without doubt and without <see cref="Factor"/>.</summary>
+    /// <summary>A single draw, without errors and without <see cref="Factor"/>.</summary>
     Scaling Typical { get; }
-
-    /// <summary>For the mean risk. Null leaves the multipliers as they are.</summary>
-    Scaling? Likely(IReadOnlyList<double> ages, double horizon);
-
-    /// <summary>
-    /// For its bounds, with room for effects that the data have not shown. Null is the same as likely.
-    /// </summary>
-    Scaling? Possible(IReadOnlyList<double> ages, double horizon);
 
     /// <summary>Whether <see cref="Factor"/> changes with age or time.</summary>
     bool Varies { get; }
+
+    /// <summary>The system's own factors, with the errors of those and of <see cref="Factor"/>.</summary>
+    /// <param name="ages">By component, where the error of a curve over age is read; empty for the usual ages.</param>
+    Scaling Draws(IReadOnlyList<double> ages, double horizon);
 
     /// <summary>The mean factor on a component's baseline over a step. No draw holds it.</summary>
     /// <param name="age">At the start of the step, which lies <paramref name="ahead"/>.</param>

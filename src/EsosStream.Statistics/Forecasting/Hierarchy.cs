@@ -15,21 +15,9 @@ namespace EsosStream.Statistics.Forecasting;
 internal sealed class Hierarchy
 {
     // A component's base and its steps, each around what is common; the common steps around their share of the rise.
-    private static readonly Spread Base = new(Scale: 0.25, Freedom: 2, Widest: 5);
-    private static readonly Spread Step = new(Scale: 0.45, Freedom: 2, Widest: 3);
-    private static readonly Spread Level = new(Scale: 0.17, Freedom: 1.5, Widest: 2);
-
-    // The rise from the first level to the last, and the common base under stated scales, whose multiplier averages
-    // about 1.
-    private static readonly Spread MildRise = new(Scale: 0.25, Freedom: 4, Widest: 3);
-    private static readonly Spread SteepRise = new(Scale: 1, Freedom: 4, Widest: 3);
-    private static readonly Spread Stated = new(Scale: 0.6, Freedom: 6, Widest: 5);
-    private const double MildMean = 0.1;
-    private const double StatedMean = -0.3;
-
-    // A steep rise is this much for each level, up to the most.
-    private const double SteepStep = 1;
-    private const double SteepestMean = 3;
+    private static readonly StudentPrior Base = new(Scale: 0.25, Freedom: 2, Widest: 5);
+    private static readonly StudentPrior Step = new(Scale: 0.45, Freedom: 2, Widest: 3);
+    private static readonly StudentPrior Level = new(Scale: 0.17, Freedom: 1.5, Widest: 2);
 
     // The scales of Base and Step are learned, and count for this many deviations.
     private const double SpreadWeight = 10;
@@ -45,7 +33,7 @@ internal sealed class Hierarchy
     private readonly Xoshiro256StarStar random = new(Seed, threadSafe: false);
     private readonly int components;
     private readonly int levels;
-    private readonly bool[] stated;
+    private readonly RatePrior prior;
 
     // By component and level. Only the levels up to the last with exposure are sampled: the rest follow from them.
     private readonly double[][] failures;
@@ -58,8 +46,6 @@ internal sealed class Hierarchy
     private readonly double[] common;
     private readonly double[] commonPrecisions;
     private readonly double stepShare;
-    private readonly Spread riseSpread;
-    private readonly double riseMean;
     private double rise;
 
     // The factors are on the squared scales of Base and Step.
@@ -67,15 +53,11 @@ internal sealed class Hierarchy
     private double stepFactor = 1;
 
     /// <param name="failures">By component, for the levels that have been visited, and at least one.</param>
-    /// <param name="stated">Whether a component's multiplier is expected to be near 1.</param>
-    /// <param name="steep">Whether to expect a steep rise from level to level, and not a mild one.</param>
-    public Hierarchy(double[][] failures, double[][] exposures, bool[] stated, int failsAt, bool steep)
+    public Hierarchy(double[][] failures, double[][] exposures, RatePrior prior, int failsAt)
     {
-        riseSpread = steep ? SteepRise : MildRise;
-        rise = riseMean = steep ? Math.Min(SteepestMean, SteepStep * (failsAt - 1)) : MildMean;
+        this.prior = prior;
         this.failures = failures;
         this.exposures = exposures;
-        this.stated = stated;
         components = failures.Length;
         levels = failures[0].Length;
         steps = Table(0);
@@ -90,7 +72,11 @@ internal sealed class Hierarchy
 
     private int StatedSlot => levels;
 
-    public void Sweep(int times)
+    /// <param name="shares">
+    /// The quantiles at which the last sweep puts each slot, and then the rise. Spread evenly over the draws, they give few
+    /// draws the precision of many.
+    /// </param>
+    public void Sweep(int times, double[] shares)
     {
         for (int sweep = 0; sweep < times; sweep++)
         {
@@ -100,8 +86,8 @@ internal sealed class Hierarchy
                 MoveCells(component);
             }
 
-            MoveFleet();
-            DrawCommon();
+            MoveFleet(sweep == times - 1 ? shares : null);
+            DrawCommon(sweep == times - 1 ? shares[^1] : random.NextDouble());
             baseFactor = DrawSpread(Base, share: 1, baseFactor, from: 0, to: 1);
             stepFactor = DrawSpread(Step, stepShare, stepFactor, from: 1, to: levels);
         }
@@ -172,7 +158,7 @@ internal sealed class Hierarchy
     }
 
     // All components together with what they have in common, which mixes well where they are pooled tightly.
-    private void MoveFleet()
+    private void MoveFleet(double[]? shares)
     {
         double[] seen = new double[components];
         double[] due = new double[components];
@@ -207,7 +193,7 @@ internal sealed class Hierarchy
                 allDue,
                 PriorMean(slot) - common[slot],
                 commonPrecisions[slot],
-                random.NextDouble()
+                shares?[slot] ?? random.NextDouble()
             );
             double factor = Math.Exp(move);
             common[slot] += move;
@@ -222,10 +208,10 @@ internal sealed class Hierarchy
         }
     }
 
-    private void DrawCommon()
+    private void DrawCommon(double shareOfRise)
     {
-        double risePrecision = riseSpread.Damped(riseSpread.Precision(random, rise - riseMean, 1));
-        double risePull = risePrecision * riseMean;
+        double risePrecision = 0;
+        double risePull = 0;
 
         // The base without a stated scale keeps its flat prior.
         DrawCommonAt(slot: 0, outCount: 0);
@@ -238,8 +224,8 @@ internal sealed class Hierarchy
         }
 
         DrawCommonAt(StatedSlot, outCount: 0);
-        DrawCommonPrecision(StatedSlot, Stated, factor: 1);
-        rise = Around(risePull, risePrecision);
+        DrawCommonPrecision(StatedSlot, prior.Base, factor: 1);
+        rise = prior.Rise.Quantile(risePull, risePrecision, shareOfRise);
     }
 
     private void DrawCommonAt(int slot, int outCount)
@@ -256,7 +242,7 @@ internal sealed class Hierarchy
         common[slot] = Around(pull, precision);
     }
 
-    private void DrawCommonPrecision(int slot, Spread spread, double factor) =>
+    private void DrawCommonPrecision(int slot, StudentPrior spread, double factor) =>
         commonPrecisions[slot] = spread.Damped(spread.Precision(random, common[slot] - PriorMean(slot), factor));
 
     private double FailuresAt(int outCount) => failures.Sum(row => row[outCount]);
@@ -264,7 +250,7 @@ internal sealed class Hierarchy
     /// <summary>
     /// Draws the precision of each deviation at some levels, and then the factor on all their variances.
     /// </summary>
-    private double DrawSpread(Spread spread, double share, double factor, int from, int to)
+    private double DrawSpread(StudentPrior spread, double share, double factor, int from, int to)
     {
         int deviations = components * (to - from);
         double squares = 0;
@@ -305,7 +291,8 @@ internal sealed class Hierarchy
     // steady, and its bounds must leave room for a steep rise.
     private double Leeway(double seen) => stepShare * (1 + (20 / (1 + (seen * seen / 2))));
 
-    private int Slot(int component, int outCount) => outCount == 0 && stated[component] ? StatedSlot : outCount;
+    private int Slot(int component, int outCount) =>
+        outCount == 0 && prior.Stated[component] is not null ? StatedSlot : outCount;
 
     private double Deviation(int component, int outCount) =>
         steps[component][outCount] - common[Slot(component, outCount)];
@@ -314,7 +301,7 @@ internal sealed class Hierarchy
     {
         if (slot == StatedSlot)
         {
-            return StatedMean;
+            return prior.Base.Centre;
         }
 
         return slot == 0 ? 0 : rise * stepShare;
@@ -322,23 +309,4 @@ internal sealed class Hierarchy
 
     private double Around(double pull, double precision) =>
         Normal.Sample(random, pull / precision, 1 / Math.Sqrt(precision));
-
-    /// <summary>
-    /// Student's t, as a normal whose precision is drawn too, with tails that a wide normal damps at last.
-    /// </summary>
-    private sealed record Spread(double Scale, double Freedom, double Widest)
-    {
-        /// <param name="factor">Multiplies the square of the scale.</param>
-        public double Precision(Random random, double deviation, double factor) =>
-            Gamma.Sample(random, (Freedom + 1) / 2, ((Freedom * Scale * Scale * factor) + (deviation * deviation)) / 2);
-
-        public double Damped(double precision) => precision + (1 / (Widest * Widest));
-
-        public double Draw(Random random, double factor)
-        {
-            double standard = Normal.Sample(random, 0, 1);
-            double precision = Gamma.Sample(random, Freedom / 2, Freedom * Scale * Scale * factor / 2);
-            return standard / Math.Sqrt(Damped(precision));
-        }
-    }
 }

@@ -17,7 +17,7 @@ internal sealed class Noise(int seed)
 
     private readonly Xoshiro256StarStar random = new(seed, threadSafe: false);
 
-    /// <summary>Turns logarithms into ratios with this mean, in place. Doubt then moves no rate up or down.</summary>
+    /// <summary>Turns logarithms into ratios with this mean, in place. An error then moves no rate up or down.</summary>
     public static double[] ToRatios(double[] logs, double mean)
     {
         TensorPrimitives.Subtract(logs, TensorPrimitives.Max(logs), logs);

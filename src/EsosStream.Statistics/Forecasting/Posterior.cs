@@ -19,32 +19,25 @@ internal sealed class Posterior
 
     // Cell updates for one posterior, unless a single sweep per draw is already more.
     private const int Effort = 25_000;
+    private const int MostSweeps = 8;
 
-    /// <param name="stated">Whether a component's baseline has a stated scale.</param>
-    /// <param name="steep">Whether to expect a steep rise from level to level where the data are silent.</param>
+    // A fleet with more cells gets half the draws.
+    private const int MostCellsInFull = 1024;
+
     public Posterior(
         TallyTable tallies,
         int failsAt,
         IReadOnlyList<Baseline> baselines,
-        bool[] stated,
-        bool orderRestricted,
-        bool steep = false
+        RatePrior prior,
+        bool orderRestricted
     )
     {
         int[] components = [.. Enumerable.Range(0, tallies.Components)];
 
         // Multipliers of unlike baselines have unlike units. Expected failures over the time watched can be compared.
-        double[] units = Array.ConvertAll(components, component => stated[component] ? 1 : MeanExposureLike(component));
-        Unknown = [.. components.Where(component => units[component] == 0)];
-
-        int count = Math.Min(DrawCount(tallies.Components * failsAt, baselines), steep ? Scaling.Draws : int.MaxValue);
-        double[][][] draws = Sample(
-            tallies,
-            Array.ConvertAll(units, unit => unit > 0 ? unit : 1),
-            stated,
-            count,
-            steep
-        );
+        double[] units = Array.ConvertAll(components, one => 1 / prior.Stated[one] ?? MeanExposureLike(one));
+        int count = tallies.Components * failsAt > MostCellsInFull ? Scaling.Draws / 2 : Scaling.Draws;
+        double[][][] draws = Sample(tallies, Array.ConvertAll(units, unit => unit > 0 ? unit : 1), prior, count);
 
         bool[] failureFree = Array.ConvertAll(tallies.Pooled(), tally => tally.Failures == 0);
         foreach (int component in components)
@@ -71,7 +64,7 @@ internal sealed class Posterior
 
         double MeanExposureLike(int component) =>
             components
-                .Where(other => !stated[other] && baselines[other] == baselines[component])
+                .Where(other => prior.Stated[other] is null && baselines[other] == baselines[component])
                 .Average(other => Tally.Sum(tallies.Of(other)).Exposure);
     }
 
@@ -80,38 +73,23 @@ internal sealed class Posterior
     /// <summary>Each cell's median.</summary>
     public Multipliers Typical { get; }
 
-    /// <summary>Components with no stated scale and no exposure of their baseline. Their draws mean nothing.</summary>
-    public int[] Unknown { get; }
-
-    // Ageing systems each pay for every draw; constant ones share the cost.
-    private static int DrawCount(int cells, IReadOnlyList<Baseline> baselines)
-    {
-        if (cells > 1024)
-        {
-            return 128;
-        }
-
-        bool ageing = baselines.Any(baseline => baseline.ConstantRate is null);
-        return cells > 24 || ageing ? 256 : 1024;
-    }
-
     /// <summary>Multipliers by component, level and draw.</summary>
-    private static double[][][] Sample(TallyTable tallies, double[] units, bool[] stated, int count, bool steep)
+    private static double[][][] Sample(TallyTable tallies, double[] units, RatePrior prior, int count)
     {
         int visited = Math.Max(1, 1 + Array.FindLastIndex(tallies.Pooled(), tally => tally.Exposure > 0));
-        Hierarchy hierarchy = NewHierarchy(tallies, visited, units, stated, steep);
+        Hierarchy hierarchy = NewHierarchy(tallies, visited, units, prior);
         double[][] logs = Array.ConvertAll(units, _ => new double[tallies.Levels]);
         double[][][] draws = Array.ConvertAll(logs, row => Array.ConvertAll(row, _ => new double[count]));
 
-        // Draws that give only one quantile need less.
-        int effort = steep ? Effort / 3 : Effort;
-        int sweeps = Math.Clamp(effort / (count * tallies.Components * visited), 1, 8);
+        int sweeps = Math.Clamp(Effort / (count * tallies.Components * visited), 1, MostSweeps);
+        var noise = new Noise(seed: 1);
+        double[][] shares = [.. Enumerable.Range(0, visited + 2).Select(_ => noise.Uniforms())];
 
         // The first sweeps only forget the starting point.
-        hierarchy.Sweep(count / 4);
+        hierarchy.Sweep(count / 4, Array.ConvertAll(shares, _ => 0.5));
         for (int draw = 0; draw < count; draw++)
         {
-            hierarchy.Sweep(sweeps);
+            hierarchy.Sweep(sweeps, Array.ConvertAll(shares, slot => slot[draw]));
             hierarchy.Read(logs);
             for (int component = 0; component < tallies.Components; component++)
             {
@@ -126,8 +104,9 @@ internal sealed class Posterior
         return draws;
     }
 
-    private static Hierarchy NewHierarchy(TallyTable tallies, int visited, double[] units, bool[] stated, bool steep)
+    private static Hierarchy NewHierarchy(TallyTable tallies, int visited, double[] units, RatePrior prior)
     {
+        bool[] stated = Array.ConvertAll(prior.Stated, multiplier => multiplier is not null);
         int[] components = [.. Enumerable.Range(0, tallies.Components)];
         double[][] exposures = Array.ConvertAll(components, component =>
             Array.ConvertAll(tallies.Of(component)[..visited].ToArray(), cell => cell.Exposure / units[component])
@@ -138,7 +117,7 @@ internal sealed class Posterior
         double[][] failures = Array.ConvertAll(components, component =>
             Failures(tallies.Of(component), exposures[component], stated[component] ? 0 : priorRate)
         );
-        return new(failures, exposures, stated, tallies.Levels, steep);
+        return new(failures, exposures, prior, tallies.Levels);
     }
 
     private static double[] Failures(ReadOnlySpan<Tally> levels, double[] exposures, double priorRate)

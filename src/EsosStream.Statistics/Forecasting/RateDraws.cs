@@ -9,72 +9,58 @@ internal sealed class RateDraws
     // Until the first failure, a fleet is credited with one system that ran this many horizons without one.
     private const int CreditedHorizons = 10;
 
-    // With this many failures at every level, what was expected of the rise no longer moves a bound.
-    private const int WellSeen = 30;
-
     private readonly Posterior posterior;
 
-    // For the upper bound alone: it takes no credit, and leaves room for a steep rise that has hardly been seen.
-    private readonly Lazy<Posterior>? wary;
+    // How many times the credit has lowered the rates.
+    private readonly double lowered = 1;
 
     /// <param name="weighted">The tallies with the effects allowed for.</param>
     public RateDraws(
         IReadOnlyList<Baseline> baselines,
         TallyTable weighted,
         int failsAt,
-        bool[] scaleStated,
+        RatePrior prior,
         bool orderRestricted,
         double horizon
     )
     {
-        posterior = new(weighted, failsAt, baselines, scaleStated, orderRestricted);
-        Unknown = posterior.Unknown;
+        int[] unstated = [.. Enumerable.Range(0, weighted.Components).Where(index => prior.Stated[index] is null)];
+        int[] exposed = Array.FindAll(unstated, component => Tally.Sum(weighted.Of(component)).Exposure > 0);
+        Unknown = [.. unstated.Where(component => exposed.All(other => baselines[other] != baselines[component]))];
 
         // An hour without a failure says little, and by itself would leave a high risk likely: every new fleet would
         // page.
-        int[] unstated = [.. Enumerable.Range(0, weighted.Components).Where(component => !scaleStated[component])];
-        bool anyExposed = unstated.Length > Unknown.Count;
-        bool anyFailed = unstated.Any(component => Tally.Sum(weighted.Of(component)).Rate > 0);
-        if (anyExposed && !anyFailed)
+        TallyTable credited = weighted;
+        if (exposed.Length > 0 && exposed.All(component => Tally.Sum(weighted.Of(component)).Failures == 0))
         {
-            TallyTable credited = Credited(weighted, baselines, unstated, horizon);
-            posterior = new(credited, failsAt, baselines, scaleStated, orderRestricted);
+            credited = Credited(weighted, baselines, unstated, horizon);
+            lowered = exposed.Min(one => Tally.Sum(credited.Of(one)).Exposure / Tally.Sum(weighted.Of(one)).Exposure);
         }
 
-        if ((anyExposed && !anyFailed) || weighted.Pooled().Skip(1).Any(level => level.Failures < WellSeen))
-        {
-            TallyTable own = weighted.Copy(weighted.Levels);
-            wary = new(() => new(own, failsAt, baselines, scaleStated, orderRestricted, steep: true));
-        }
+        posterior = new(credited, failsAt, baselines, prior, orderRestricted);
     }
 
-    /// <summary>Components of which nothing is known. Their draws mean nothing.</summary>
+    /// <summary>Components with no stated scale and no exposure of their baseline. Their draws mean nothing.</summary>
     public IReadOnlyList<int> Unknown { get; }
 
-    /// <summary>The draws behind a mean, and then any others that its bounds must hold.</summary>
+    /// <summary>The draws behind a system's mean risk and its bounds. Those of two systems go together.</summary>
     /// <param name="ages">By component, the ages at which its failures ahead mostly fall; empty if unknown.</param>
-    public IEnumerable<Multipliers> Sets(ICircumstances? circumstances, IReadOnlyList<double> ages, double horizon)
-    {
-        Scaling? likely = circumstances?.Likely(ages, horizon);
-        yield return Scaled(posterior, likely);
-        Scaling? possible = circumstances?.Possible(ages, horizon);
-        if (possible is not null)
-        {
-            yield return Scaled(posterior, possible);
-        }
+    public Multipliers For(ICircumstances? circumstances, IReadOnlyList<double> ages, double horizon) =>
+        circumstances is null ? posterior.Draws : posterior.Draws.Times(circumstances.Draws(ages, horizon));
 
-        if (wary is not null)
-        {
-            yield return Scaled(wary.Value, possible ?? likely);
-        }
-    }
+    public IEnumerable<Multipliers> Sets(ICircumstances? circumstances, IReadOnlyList<double> ages, double horizon) =>
+        [For(circumstances, ages, horizon)];
+
+    public void Prepare() { }
 
     /// <summary>A single draw from the middle.</summary>
     public Multipliers Typical(ICircumstances? circumstances) =>
         circumstances is null ? posterior.Typical : posterior.Typical.Times(circumstances.Typical);
 
-    /// <summary>Does now the work that the first bounds would have to wait for.</summary>
-    public void Prepare() => _ = wary?.Value;
+    /// <summary>An upper bound of a risk, less the credit of a fleet without failures, which is no evidence.</summary>
+    /// <param name="failures">How many it takes. The risk grows at most as that power of the rates.</param>
+    public double WithoutCredit(double upper, int failures) =>
+        upper > 0 ? Math.Min(1, upper * Math.Pow(lowered, failures)) : 0;
 
     private static TallyTable Credited(
         TallyTable tallies,
@@ -95,7 +81,4 @@ internal sealed class RateDraws
 
         return credited;
     }
-
-    private static Multipliers Scaled(Posterior posterior, Scaling? scaling) =>
-        scaling is null ? posterior.Draws : posterior.Draws.Times(scaling);
 }

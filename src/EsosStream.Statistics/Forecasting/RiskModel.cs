@@ -47,11 +47,12 @@ public sealed class RiskModel
     )
         : this(
             tallies,
-            new(baselines, tallies, failsAt, scaleStated, orderRestricted, horizon),
+            new(baselines, tallies, failsAt, RatePrior.Usual(scaleStated, tallies.Levels), orderRestricted, horizon),
             failsAt,
             orderRestricted,
             horizon
-        ) { }
+        )
+    { }
 
     /// <param name="tallies">The paper's, for the estimates.</param>
     internal RiskModel(TallyTable tallies, RateDraws rates, int failsAt, bool orderRestricted, double horizon)
@@ -100,7 +101,7 @@ public sealed class RiskModel
         double noise = 2 * (mean.Error ?? 0);
         double lower = Math.Max(0, Math.Min(mean.Value - noise, sets.Take(2).Min(risks => risks.Quantile(0.025))));
         double upper = Math.Min(1, Math.Max(mean.Value + noise, sets.Max(risks => risks.Quantile(0.975))));
-        return (mean, lower, upper);
+        return (mean, lower, rates.WithoutCredit(upper, survivors.Depth));
     }
 
     /// <summary>The mean time until the system is down, at the median multipliers; null if it is unbounded.</summary>

@@ -6,6 +6,7 @@ using EsosStream.Monitoring.Tests.Analysis;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Effects;
+using EsosStream.Statistics.Estimation;
 
 namespace EsosStream.Monitoring.Tests.Effects;
 
@@ -16,12 +17,16 @@ public class CellTests
     public void Exposure_is_cut_by_date_and_by_age_under_a_constant_baseline()
     {
         FleetHistory history = History(Logs.Design(1, 1), 10, (4, EventType.Failed, 0), (5, EventType.Replaced, 0));
-        var grid = new CellGrid(Instant.Epoch, new([new(6)], new(10)), new([new(3)], new(5)), Together: null);
+        Effect[] effects =
+        [
+            new DateCurve(Instant.Epoch, new([new(6)], new(10)), year: null),
+            new WearCurve(new(new([new(3)], new(5))), mayBeWeibull: true),
+        ];
 
         // The first part is young until 3 and fails at 4. The second runs from 5, and is young until 8.
         Assert.Equal(
-            [new(0, 0, 0, 0, 0, 3 + 1), new(0, 0, 0, 1, 1, 1), new(0, 0, 1, 0, 0, 2), new Cell(0, 0, 1, 1, 0, 2)],
-            Cells(history, grid)
+            [("0 0 0 0", new(0, 3 + 1)), ("0 0 0 1", new(1, 1)), ("0 0 1 0", new(0, 2)), ("0 0 1 1", new Tally(0, 2))],
+            Cells(history, effects, together: null).Select(cell => (string.Join(' ', cell.Bands), cell.Tally))
         );
     }
 
@@ -46,10 +51,9 @@ public class CellTests
             (second, EventType.Failed, 1),
             (third, EventType.Failed, 2)
         );
-        var whole = new Bands([], new(10));
 
-        ILookup<int, Cell> levels = Cells(history, new(Instant.Epoch, whole, whole, new Duration(1)))
-            .ToLookup(cell => (int)cell.Level);
+        ILookup<int, Tally> levels = Cells(history, effects: [], new Duration(1))
+            .ToLookup(cell => (int)cell.Bands[Terms.Level], cell => cell.Tally);
 
         Assert.Equal(atFirstLevel, levels[0].Sum(cell => cell.Failures));
         Assert.Equal(atSecondLevel, levels[1].Sum(cell => cell.Failures));
@@ -116,16 +120,23 @@ public class CellTests
         return log.ToHistory(new(end));
     }
 
-    private static Cell[] Cells(FleetHistory history, CellGrid grid)
+    private static List<(ushort[] Bands, Tally Tally)> Cells(FleetHistory history, Effect[] effects, Duration? together)
     {
         Fleet fleet = history.Fleet;
         var terms = new Terms(
             [.. fleet.Components.Select(_ => 1.0)],
             fleet.Design.Levels,
-            grid.Dates.Count,
-            grid.LogAges()
+            Array.ConvertAll(effects, effect => effect.ToTerm()),
+            covariates: []
         );
+        var grid = new CellGrid(Instant.Epoch, history.AsOf, effects, together);
         var gatherer = new CellGatherer(history, fleet.BaselinesAt(BaselineFit.None), grid, terms);
-        return gatherer.CellsOf(history.Systems.Single()).ToArray();
+        List<(ushort[], Tally)> cells = [];
+        foreach (SystemCells.Cell cell in gatherer.CellsOf(history.Systems.Single()))
+        {
+            cells.Add((cell.Bands.ToArray(), cell.Tally));
+        }
+
+        return cells;
     }
 }

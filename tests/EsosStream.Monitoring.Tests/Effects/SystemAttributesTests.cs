@@ -12,7 +12,7 @@ public sealed class SystemAttributesTests
     [InlineData("1 2 3", 1)]
     public void Only_values_that_can_be_compared_have_terms(string values, int terms)
     {
-        Assert.Equal(terms, Of(values).All.Sum(trait => trait.Covariate.TermCount));
+        Assert.Equal(terms, Of(values).All.Sum(trait => trait.BandCount));
     }
 
     [Theory]
@@ -31,10 +31,7 @@ public sealed class SystemAttributesTests
 
         var attributes = new SystemAttributes(Enumerable.Range(0, 120).SelectMany(ValuesOf));
 
-        Assert.Equal(
-            [1, 2, .. Enumerable.Repeat(termsOfEach, large)],
-            attributes.All.Select(trait => trait.Covariate.TermCount)
-        );
+        Assert.Equal([1, 2, .. Enumerable.Repeat(termsOfEach, large)], attributes.All.Select(trait => trait.BandCount));
     }
 
     [Theory]
@@ -46,8 +43,8 @@ public sealed class SystemAttributesTests
     {
         Trait number = Of(values).All.Single();
 
-        Assert.Equal(-1, number.ValueOf("s0")!.Value, 1e-9);
-        Assert.Equal(1, number.ValueOf("s1")!.Value, 1e-9);
+        Assert.Equal(-1, number.ValueOf("s0")!.Value.Value, 1e-9);
+        Assert.Equal(1, number.ValueOf("s1")!.Value.Value, 1e-9);
     }
 
     [Fact]
@@ -56,7 +53,7 @@ public sealed class SystemAttributesTests
         // One among 101 lies 10 deviations out.
         Trait number = Of("1e12" + string.Concat(Enumerable.Repeat(" 75", 100))).All.Single();
 
-        Assert.Equal(5, number.ValueOf("s0"));
+        Assert.Equal(5, number.ValueOf("s0")?.Value);
     }
 
     private static SystemAttributes Of(string values) =>

@@ -13,23 +13,19 @@ public class EffectsFitterTests
     private static readonly double[] DegradedExposures = [5, 12, 8, 1, 20, 4, 10, 0.5, 15, 3, 6, 30];
     private static readonly double[] Sizes = [0, 1, 0, -1, 1, 0, 1, -1, 0, -1, 0, 2];
 
-    private static readonly Terms Plain = new([0.1], levelCount: 2, dateCount: 1, logAges: [0]);
+    private static readonly Terms Plain = new([0.1], levelCount: 2, effects: [], covariates: []);
 
     // glmer(y ~ level + offset(log(e)) + (1 | s), family = poisson, nAGQ = 25): a spread of 1.082048, an intercept of
     // -2.57028, and a step of 0.56154 with a standard error of 0.1792821.
     [Fact]
     public void At_its_spread_and_under_a_flat_prior_the_mode_is_that_of_lme4()
     {
-        var flat = new Precision(1e-6 * Matrix<double>.Build.DenseIdentity(Plain.Count), 0);
+        Vector<double> flat = Vector<double>.Build.Dense(Plain.CoefficientCount, 1e-6);
 
-        Vector<double> mode = new ModeFinder(Plain, Systems(Plain), default).Find(flat, 1.082048).Peak.Mode;
+        Rates rates = Plain.RatesAt(new ModeFinder(Plain, Systems(Plain), default).Find(flat, 1.082048).Peak.Mode);
 
-        Assert.Equal(0.56154, mode[Plain.Levels[1]] - mode[Plain.Levels[0]], 1e-3);
-        Assert.Equal(
-            -2.57028,
-            Math.Log(new Rates(Plain, mode.ToArray()).Expected(new(0, 0, 0, 0, 0, Exposure: 1))),
-            1e-3
-        );
+        Assert.Equal(0.56154, Math.Log(rates.Expected([0, 1], 1) / rates.Expected([0, 0], 1)), 1e-3);
+        Assert.Equal(-2.57028, Math.Log(rates.Expected([0, 0], exposure: 1)), 1e-3);
     }
 
     [Fact]
@@ -48,11 +44,11 @@ public class EffectsFitterTests
     [Fact]
     public void Without_factors_a_covariate_is_close_to_that_of_glm()
     {
-        var terms = new Terms([0.1], 2, 1, [0], covariates: [new(Categories: null)]) { SystemsDiffer = false };
+        var terms = new Terms([0.1], 2, effects: [], covariates: [Term.Independent(1)]) { SystemsDiffer = false };
 
         EffectsFit fit = Fit(terms);
 
-        Estimate slope = fit.Of([new(terms.CovariateBlocks[0].Start, 1)]);
+        Estimate slope = fit[terms.Covariates[0]].Of([new(0, 1)]);
         Assert.Equal(0.9016063, slope.Log, 0.02);
         Assert.Equal(0.08930339, Math.Sqrt(slope.Variance), 0.003);
         Assert.Equal(0.6329323, Step(fit).Log, 0.02);
@@ -62,25 +58,38 @@ public class EffectsFitterTests
     [Fact]
     public void The_information_is_the_slope_of_the_gradient()
     {
-        var terms = new Terms([0.1, 0.2], 2, 2, [0, 1.5], [0, null], [new(Categories: 2), new(Categories: null)])
-        {
-            Dispersion = 1.3,
-        };
+        // Three effects, of which the second has a basis of its own, and two covariates.
+        var curve = new CurveBasis(bands: 3, rows: 4);
+        curve.Add(2, (row, column) => Math.Pow(row, column + 1) / 4);
+        Term[] effects = [Term.Independent(2), curve.ToTerm([]), Term.Independent(2)];
+        var terms = new Terms([0.1, 0.2], 2, effects, [Term.Independent(2), Term.Independent(1)]) { Dispersion = 1.3 };
+        ushort[][] bands =
+        [
+            [0, 0, 0, 0, 1],
+            [0, 1, 1, 1, 0],
+            [1, 1, 0, 2, 0],
+            [1, 0, 1, 0, 1],
+        ];
         var system = new SystemCells(
-            new Cell[] { new(0, 0, 0, 0, 2, 9), new(0, 1, 1, 1, 3, 4), new(1, 1, 0, 1, 1, 6), new(1, 0, 1, 0, 0, 5) },
-            terms.CovariatesOf([1, -0.7]),
-            Weight: 2
-        );
+            bands.SelectMany(cell => cell).ToArray(),
+            new Tally[] { new(2, 9), new(3, 4), new(1, 6), new(0, 5) }
+        )
+        {
+            Covariates = [new(1, 1), new(2, -0.7)],
+            Weight = 2,
+        };
         Quadratic At(int moved, double by)
         {
-            double[] values = [.. Enumerable.Range(0, terms.Count).Select(i => (0.02 * i) + (i == moved ? by : 0))];
-            var sum = new LikelihoodSum(terms, values, spread: 0.4);
+            Vector<double> at = Vector<double>.Build.Dense(terms.CoefficientCount, i =>
+                (0.02 * i) + (i == moved ? by : 0)
+            );
+            var sum = new LikelihoodSum(terms, at, spread: 0.4);
             sum.Add(system);
             return sum.ToQuadratic();
         }
 
         Quadratic here = At(0, 0);
-        for (int term = 0; term < terms.Count; term++)
+        for (int term = 0; term < terms.CoefficientCount; term++)
         {
             (Quadratic above, Quadratic below) = (At(term, 1e-3), At(term, -1e-3));
             Assert.Equal(here.Gradient[term], (above.Value - below.Value) / 2e-3, 1e-3);
@@ -125,20 +134,23 @@ public class EffectsFitterTests
     private static EffectsFit Fit(Terms terms) =>
         Assert.IsType<EffectsFit>(EffectsFitter.Fit(terms, Systems(terms), default));
 
-    private static Estimate Step(EffectsFit fit) => fit.Of([new(fit.Terms.Levels[1], 1), new(fit.Terms.Levels[0], -1)]);
+    private static Estimate Step(EffectsFit fit) => fit[Terms.Level].Of([new(1, 1), new(0, -1)]);
 
     private static SystemCells[] Systems(Terms terms) =>
         [
             .. Sizes.Select(
                 (size, system) =>
                     new SystemCells(
-                        new Cell[]
+                        new ushort[] { 0, 0, 0, 1 },
+                        new Tally[]
                         {
-                            new(0, 0, 0, 0, WholeFailures[system], WholeExposures[system]),
-                            new(0, 1, 0, 0, DegradedFailures[system], DegradedExposures[system]),
-                        },
-                        terms.CovariatesOf([size])
+                            new(WholeFailures[system], WholeExposures[system]),
+                            new(DegradedFailures[system], DegradedExposures[system]),
+                        }
                     )
+                    {
+                        Covariates = terms.Covariates.Count > 0 ? [new(0, size)] : [],
+                    }
             ),
         ];
 }

@@ -31,9 +31,13 @@ public sealed class Format2Tests() : UpgradeTests("Format2", "pumps", "fans", "w
             SameValues(Released(route).GetProperty("timeline"), now.GetProperty("timeline"), route);
         }
 
-        // The factor rests on the stored effects and, in so long a history, on the stored profile.
+        // The factor rests on the effects, which are fitted again, and in so long a history on a profile.
         JsonElement then = Ford(Released("fleets/pumps/systems")).GetProperty("factor");
-        JsonElement factor = Ford(await Service.GetAsync("fleets/pumps/systems")).GetProperty("factor");
+        JsonElement factor = await Wait.ForAsync(
+            async () => Ford(await Service.GetAsync("fleets/pumps/systems")).GetProperty("factor"),
+            found => found.ValueKind == JsonValueKind.Object,
+            "the effects to be fitted"
+        );
         Assert.InRange(factor.Number("ratio"), then.Number("lower"), then.Number("upper"));
 
         // The status's fields of a destination that is away have no value now that it is back.
