@@ -33,7 +33,7 @@ internal sealed class Timers(FleetStore store, Ingestor ingestor, AlertDesk desk
         List<string> withAlerts;
         await using (Transaction snapshot = await store.Database.SnapshotAsync(stop))
         {
-            withEvents = await PlannedEventTable.FleetsWithDueAsync(snapshot, now);
+            withEvents = await PlannedEventTable.FleetsWithDueAsync(snapshot, store.Fleets, now);
             withAlerts = await AlertTable.FleetsWithDueAsync(snapshot, SystemAlerts.Timed, now);
         }
 

@@ -107,7 +107,26 @@ public static class ReferenceFold
                     }
                 ),
         ];
-        double end = asOf?.Ticks ?? standing.Max(fact => (double?)fact.Time) ?? fleet.Since?.Ticks ?? 0;
+
+        // A stated end moves the clock by three days at most, and in a busy file by five of its mean gaps.
+        double[] seen =
+        [
+            .. standing
+                .Where(fact => fact is { Ends: null } and not { Type: EventType.Resumed, Until: not null })
+                .Select(fact => fact.Time)
+                .Order(),
+        ];
+        double reach = 3 * 86_400 * (fleet.Elapsed ? 1.0 / (int)fleet.TimeUnit : 1e6);
+        if (seen.Length >= 20 && fleet.Clock == FleetClock.Wall)
+        {
+            reach = Math.Min(reach, 5 * (seen[^1] - seen[0]) / seen.Length);
+        }
+
+        double? limit = seen.Length > 0 ? seen[^1] + reach : null;
+        double end = asOf?.Ticks
+            ?? standing.Where(fact => fact.Time <= limit).Max(fact => (double?)fact.Time)
+            ?? fleet.Since?.Ticks
+            ?? 0;
         ILookup<string, Fact> bySystem = standing
             .Where(fact => fact.Type != EventType.Heartbeat && fact.Time <= end)
             .ToLookup(fact => fact.System);

@@ -185,7 +185,10 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
             LatestHeartbeat: await HeartbeatTable.AddAsync(transaction, stored.Id, log.Heartbeats),
             StatisticsChanged: changed,
             Received: !WereKept
-        );
+        )
+        {
+            Watched = log.WatchedUntil(),
+        };
         Instant? latest = await FleetTable.AdvanceAsync(transaction, stored.Id, advance);
         if (revised.Select(e => e.Event).Concat(log.Heartbeats).Any(e => e.Retracted && e.Time >= latest))
         {

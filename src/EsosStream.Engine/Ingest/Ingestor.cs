@@ -114,6 +114,19 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
             cancellation
         );
 
+    /// <summary>The same, but it only reads if there are none. An event may have brought a stated end within reach.</summary>
+    internal async Task FoldAnyDueAsync(Fleet fleet, CancellationToken cancellation)
+    {
+        List<string> due = await store.Database.ReadAsync(
+            snapshot => PlannedEventTable.FleetsWithDueAsync(snapshot, [fleet], Instant.From(clock.GetUtcNow())),
+            cancellation
+        );
+        if (due.Contains(fleet.Name))
+        {
+            await FoldDueAsync(fleet, cancellation);
+        }
+    }
+
     private static async Task<FleetLog> TakeDeferredAsync(Transaction transaction, StoredFleet stored, long systemId)
     {
         var log = new FleetLog(stored.Fleet);

@@ -1,4 +1,5 @@
 using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage;
@@ -23,6 +24,11 @@ internal static class PlanIngest
     )
     {
         List<(string System, Event Event)> plans = log.RemovePlans(now);
+        if (log.Fleet.Clock == FleetClock.Event)
+        {
+            plans.AddRange(log.RemoveFarEnds(stored.Row.Watched is { } watched ? Instant.From(watched) : null));
+        }
+
         if (plans.Count == 0)
         {
             return plans;

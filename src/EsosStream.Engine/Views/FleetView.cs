@@ -135,6 +135,11 @@ public sealed class FleetView
     private async Task<FleetModel> CompleteModelAsync(bool forecasts, CancellationToken cancellation)
     {
         await ingestor.FoldDeferredAsync(Fleet, cancellation);
+        if (Fleet.Clock == FleetClock.Event)
+        {
+            await ingestor.FoldAnyDueAsync(Fleet, cancellation);
+        }
+
         return await live.CurrentAsync(forecasts, cancellation);
     }
 }

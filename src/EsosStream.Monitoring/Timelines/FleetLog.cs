@@ -68,26 +68,18 @@ public sealed class FleetLog(Fleet fleet)
     }
 
     /// <summary>Takes out the events that are still only plans.</summary>
-    public List<(string System, Event Event)> RemovePlans(Instant now)
+    public List<(string System, Event Event)> RemovePlans(Instant now) => Remove(e => Job.IsPlan(e, now));
+
+    /// <summary>Takes out the stated ends that lie too far ahead to count yet.</summary>
+    /// <param name="watchedBefore">As <see cref="WatchedUntil"/>, of the events that came before this log.</param>
+    public List<(string System, Event Event)> RemoveFarEnds(Instant? watchedBefore)
     {
-        List<(string System, Event Event)> plans = [];
-        Predicate<Event> isPlan = e => Job.IsPlan(e, now);
-        foreach ((string system, List<Event> events) in systems)
-        {
-            if (events.Exists(isPlan))
-            {
-                plans.AddRange(events.FindAll(isPlan).Select(e => (system, e)));
-                events.RemoveAll(isPlan);
-            }
-
-            if (events.Count == 0)
-            {
-                systems.Remove(system);
-            }
-        }
-
-        return plans;
+        Instant? limit = StatedEnds.Limit(fleet, new[] { watchedBefore, WatchedUntil() }.Max());
+        return Remove(e => e.IsStatedEnd && !(e.Time <= limit));
     }
+
+    /// <summary>The latest event that stands, and is neither a stated end nor only a plan.</summary>
+    public Instant? WatchedUntil() => Times(e => !e.IsStatedEnd).Max(time => (Instant?)time);
 
     /// <summary>Samples move the clock as a heartbeat does.</summary>
     public void AddClock(IEnumerable<TagState> tags)
@@ -148,11 +140,16 @@ public sealed class FleetLog(Fleet fleet)
     /// <summary>Plans that lie after this do not move the default time of its history.</summary>
     public Instant? Now { get; set; }
 
-    /// <param name="asOf">By default the latest event that is neither retracted nor only a plan.</param>
+    /// <param name="asOf">By default the latest event that stands, but for plans and far stated ends.</param>
     public FleetHistory ToHistory(Instant? asOf = null)
     {
         Normalise();
-        asOf ??= systems.Values.Append(heartbeats).Max(LatestThatStands);
+        if (asOf is null)
+        {
+            Instant? limit = StatedEnds.Limit(fleet, Times(e => !e.IsStatedEnd));
+            asOf = Times(e => e.Time <= limit).Max(time => (Instant?)time);
+        }
+
         SystemHistory[] all =
         [
             .. systems
@@ -163,9 +160,46 @@ public sealed class FleetLog(Fleet fleet)
         return new(fleet, all, asOf ?? fleet.Since ?? Instant.Epoch);
     }
 
-    private Instant? LatestThatStands(List<Event> events)
+    /// <summary>The stated ends that have passed, but lie after this time.</summary>
+    public IEnumerable<(string System, Event Event)> EndsAfter(Instant time) =>
+        from system in systems
+        where system.Value.Exists(e => e.Time > time)
+        from e in system.Value
+        where e is { IsStatedEnd: true, Retracted: false } && e.Time > time && !(e.Time > Now)
+        select (system.Key, e);
+
+    private List<(string System, Event Event)> Remove(Predicate<Event> match)
     {
-        int index = events.FindLastIndex(e => !e.Retracted && !(e.Time > Now && Job.CanBePlanned(e)));
-        return index < 0 ? null : events[index].Time;
+        List<(string System, Event Event)> removed = [];
+        foreach ((string system, List<Event> events) in systems)
+        {
+            if (events.Exists(match))
+            {
+                removed.AddRange(events.FindAll(match).Select(e => (system, e)));
+                events.RemoveAll(match);
+            }
+
+            if (events.Count == 0)
+            {
+                systems.Remove(system);
+            }
+        }
+
+        return removed;
+    }
+
+    /// <summary>Of the events that stand, and are not only plans.</summary>
+    private IEnumerable<Instant> Times(Predicate<Event> match)
+    {
+        foreach (List<Event> events in systems.Values.Append(heartbeats))
+        {
+            foreach (Event e in events)
+            {
+                if (!e.Retracted && !(e.Time > Now && Job.CanBePlanned(e)) && match(e))
+                {
+                    yield return e.Time;
+                }
+            }
+        }
     }
 }

@@ -14,6 +14,9 @@ internal static class EventCodec
     /// <summary>In SQL, whether a row <see cref="Event.IsWithdrawn"/>.</summary>
     public const string IsWithdrawn = "(retracted AND coalesce(revision, 0) < 0)";
 
+    /// <summary>In SQL, whether a row <see cref="Event.IsStatedEnd"/>.</summary>
+    public static readonly string IsStatedEnd = $"(age < 0 OR (type = {(int)EventType.Resumed} AND until IS NOT NULL))";
+
     private const double Derived = -1;
     private const double DerivedAndSent = -2;
 

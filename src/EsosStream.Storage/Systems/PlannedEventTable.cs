@@ -1,5 +1,7 @@
 using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
+using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage.Fleets;
 using Npgsql;
 
@@ -15,6 +17,13 @@ public static class PlannedEventTable
 
     private const string Columns = $"{EventTable.Columns}, system";
     private const int MostAtOnce = 10_000;
+
+    /// <summary>Takes <see cref="DueValues"/>. Under an event clock, a stated end also waits for that to come near.</summary>
+    private static readonly string IsDue = $"""
+        time <= $1 AND NOT ({EventCodec.IsStatedEnd} AND EXISTS (
+            SELECT FROM fleets f WHERE f.id = fleet_id AND f.name = ANY($2) AND (f.watched + make_interval(secs => $3) >= time) IS NOT TRUE
+        ))
+        """;
 
     /// <summary>By system, and in order.</summary>
     /// <param name="systems">Null for all.</param>
@@ -47,10 +56,14 @@ public static class PlannedEventTable
             ]
         );
 
-    public static Task<List<string>> FleetsWithDueAsync(Transaction transaction, Instant now) =>
+    public static Task<List<string>> FleetsWithDueAsync(
+        Transaction transaction,
+        IEnumerable<Fleet> fleets,
+        Instant now
+    ) =>
         transaction.QueryAsync(
-            "SELECT name FROM fleets WHERE id IN (SELECT fleet_id FROM planned_events WHERE time <= $1)",
-            [now.ToUtc()],
+            $"SELECT name FROM fleets WHERE id IN (SELECT fleet_id FROM planned_events WHERE {IsDue})",
+            DueValues(fleets, now),
             row => row.GetString(0)
         );
 
@@ -64,20 +77,27 @@ public static class PlannedEventTable
     ) =>
         transaction.QueryAsync(
             $"""
-            DELETE FROM planned_events WHERE fleet_id = $1 AND time <= (
+            DELETE FROM planned_events WHERE fleet_id = $4 AND {IsDue} AND time <= (
                 SELECT max(time) FROM (
-                    SELECT time FROM planned_events WHERE fleet_id = $1 AND time <= $2 ORDER BY time LIMIT {MostAtOnce}
+                    SELECT time FROM planned_events WHERE fleet_id = $4 AND {IsDue} ORDER BY time LIMIT {MostAtOnce}
                 ) earliest
             )
             RETURNING {Columns}
             """,
-            [fleet.Id, now.ToUtc()],
+            [.. DueValues([fleet.Fleet], now), fleet.Id],
             row => Read(row, fleet)
         );
 
     /// <summary>Those that are withdrawn aside.</summary>
     public static Task<long> CountAsync(Transaction transaction) =>
         transaction.ScalarAsync<long>($"SELECT count(*) FROM planned_events WHERE NOT {EventCodec.IsWithdrawn}");
+
+    private static object[] DueValues(IEnumerable<Fleet> fleets, Instant now) =>
+        [
+            now.ToUtc(),
+            fleets.Where(fleet => fleet.Clock == FleetClock.Event).Select(fleet => fleet.Name).ToArray(),
+            StatedEnds.Reach.TotalSeconds,
+        ];
 
     private static (string System, Event Event) Read(NpgsqlDataReader row, StoredFleet fleet) =>
         (row.GetString(EventTable.ColumnCount), EventCodec.Read(row, fleet.Components));

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using EsosStream.Commands.Fit;
 using EsosStream.Commands.Import;
-using EsosStream.Formats.Files;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
@@ -122,9 +121,7 @@ internal sealed class WhatIfCommand : Command
             parsed.GetValue(back) ?? [],
             parsed.GetValue(horizon)
         );
-        FleetHistory history = log.ToHistory(
-            parsed.GetValue(asOf) is { } time ? EventFiles.ReadTime(log.Fleet, time, asOf.Name) : null
-        );
+        FleetHistory history = InputLogs.HistoryOf(log, parsed, asOf);
         string name = parsed.GetRequiredValue(system);
         if (history.Systems.FirstOrDefault(one => one.Name == name) is not { Name: not null } found)
         {

@@ -1,13 +1,11 @@
 using System.CommandLine;
 using System.Globalization;
-using EsosStream.Formats.Files;
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Backtesting;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Quality;
-using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Output;
 using EsosStream.WebConsole;
@@ -75,8 +73,7 @@ internal sealed class BacktestCommand : Command
         {
             Alerts = log.Fleet.Alerts with { Horizon = parsed.GetValue(horizon) ?? log.Fleet.Horizon },
         };
-        Instant? end = parsed.GetValue(asOf) is { } time ? EventFiles.ReadTime(fleet, time, asOf.Name) : null;
-        FleetHistory history = log.ToHistory(end) with { Fleet = fleet };
+        FleetHistory history = InputLogs.HistoryOf(log, parsed, asOf) with { Fleet = fleet };
 
         BacktestResult result = await LongRun.WatchAsync("Replaying", progress =>
             Monitoring.Backtesting.Backtest.Run(history, tried, progress, cancellation)

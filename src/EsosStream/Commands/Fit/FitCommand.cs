@@ -1,5 +1,4 @@
 using System.CommandLine;
-using EsosStream.Formats.Files;
 using EsosStream.Formats.Fleets;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Analysis;
@@ -173,9 +172,7 @@ internal sealed class FitCommand : Command
     private FleetHistory HistoryOf(ParseResult parsed, FleetLog log)
     {
         Fleet fleet = log.Fleet;
-        FleetHistory events = log.ToHistory(
-            parsed.GetValue(asOf) is { } time ? EventFiles.ReadTime(fleet, time, asOf.Name) : null
-        );
+        FleetHistory events = InputLogs.HistoryOf(log, parsed, asOf);
         if (parsed.GetValue(horizon) is { } ahead)
         {
             fleet = fleet with { Alerts = fleet.Alerts with { Horizon = ahead } };
