@@ -94,7 +94,7 @@ public sealed class ActionTests(Chromium chromium)
         await second.PressAsync(otherTab.Section("Planned work"), "Change:");
         await second.TypeAsync("Your name", "second");
         await second.PressAsync(second.Dialog, "Check");
-        await Expect(second.Dialog).ToContainTextAsync("The chance of going down");
+        await Expect(second.Dialog).ToContainTextAsync("The chance of being down");
         await MoveAsync(10);
         await IsTooLateAsync("Save");
         await Expect(Jobs(otherTab)).ToContainTextAsync(["10:00:00due back"]);

@@ -23,8 +23,6 @@ internal sealed class EventMapper
         "it is a JSON object or array, where one value is needed; "
         + "map the path of the value that is wrapped in it, or work it out under the fleet's input.compute";
 
-    private static readonly Duration FurthestPlan = Duration.From(TimeSpan.FromDays(731));
-
     private readonly FleetInput[] inputs;
     private readonly PlaceReader places = new();
 
@@ -390,7 +388,7 @@ internal sealed class EventMapper
             EventType.Stopped => hasEnd || isOwn || start.Retracted || start.Until is not null,
             _ => isOwn && Job.CanBePlanned(start),
         };
-        if (FutureFault(time) is not { } fault || (isPlan && (isOwn || time.Instant <= Latest + FurthestPlan)))
+        if (FutureFault(time) is not { } fault || (isPlan && (isOwn || time.Instant <= Latest + Job.Furthest)))
         {
             return null;
         }

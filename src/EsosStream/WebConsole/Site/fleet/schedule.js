@@ -3,16 +3,16 @@ import { capital, names, percent, range } from "../shared/format.js";
 import { badge, table, time, unknown } from "../shared/widgets.js";
 import { meter } from "./systems.js";
 
-export const SCHEDULE_NOTE = "Each chance is that of going down meanwhile, if failures are repaired as usual.";
+export const SCHEDULE_NOTE = "Each chance is that of being down meanwhile, if failures are repaired as usual.";
 
 const KINDS = { planned: "standby", underway: "degraded", overdue: "down" };
 
 const endOf = ({ until, dueBack }, timeUnit) =>
   until == null ? "with no end" : [dueBack == null ? "until " : "due back ", time(until, timeUnit)];
 
-const spanOf = ({ timeUnit }) => ({
+const spanOf = ({ timeUnit }, tools) => ({
   title: "When",
-  cell: (span) => [time(span.from, timeUnit), h("small", endOf(span, timeUnit))],
+  cell: (span) => [time(span.from, timeUnit), h("small", endOf(span, timeUnit)), tools?.(span)],
 });
 
 const chanceOf = (fleet, risk) => (risk ? meter(fleet, risk, range(risk.lower, risk.upper, percent)) : unknown());
@@ -32,16 +32,15 @@ const workOf = (job) => [
   clashesOf(job).map((clash) => h("small.worse", clash)),
 ];
 
-/** `name(job)` gives a first cell, and `tools(job)` a last one. */
+/** `name(job)` gives a first cell, and `tools(job)` buttons, which stand under its times so that a phone shows them. */
 export const jobsTable = (fleet, jobs, { name, tools }) =>
   table(
     "Jobs, the soonest first",
     [
       name && { title: "System", kind: "name", cell: name },
       { title: "Work", kind: "name", cell: workOf },
-      spanOf(fleet),
+      spanOf(fleet, tools),
       { title: "Chance", cell: ({ component, risk }) => component != null && chanceOf(fleet, risk) },
-      tools && { title: "Change", cell: tools },
     ],
     jobs,
     (job) => job.id,

@@ -34,8 +34,8 @@ function previewOf(job) {
   const { component, risk, takesDown } = job;
   const clashes = clashesOf(job);
   const chance = risk
-    ? `The chance of going down meanwhile is ${percent(risk.probability)} (${range(risk.lower, risk.upper, percent)}).`
-    : "The chance of going down meanwhile is not known.";
+    ? `The chance of being down meanwhile is ${percent(risk.probability)} (${range(risk.lower, risk.upper, percent)}).`
+    : "The chance of being down meanwhile is not known.";
   return h(
     "div",
     { role: "status" },
