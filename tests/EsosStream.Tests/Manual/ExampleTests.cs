@@ -1,17 +1,39 @@
 using System.Diagnostics;
 using System.Text.Json;
-using System.Text.RegularExpressions;
 using EsosStream.Formats.Fleets;
 using EsosStream.Testing;
+using static EsosStream.Tests.Manual.Examples;
 
-namespace EsosStream.Tests.Import;
+namespace EsosStream.Tests.Manual;
 
 /// <summary>Runs the shell examples of the manual's pages on input, as they are printed.</summary>
-public class ManualExampleTests
+public class ExampleTests
 {
     [Fact]
     public void The_fleet_file_example_is_valid() =>
-        Assert.Equal(7 * 24, FleetFile.Parse(Blocks("equipment.md", "yaml").First(), "the example").Fleets[0].Horizon);
+        Assert.Equal(7 * 24, FleetFile.Parse(Blocks("equipment.md", "yaml")[0], "the example").Fleets[0].Horizon);
+
+    [Fact]
+    public void Every_excerpt_of_a_fleet_is_valid()
+    {
+        // An excerpt is indented as it would stand in its file. One that names a register has none to read.
+        string[] excerpts =
+        [
+            .. Directory
+                .GetFiles(Repository.PathOf("docs"), "*.md")
+                .SelectMany(page => Blocks(Path.GetFileName(page), "yaml"))
+                .Where(block => block.StartsWith(' ') && !block.Contains("file:", StringComparison.Ordinal)),
+        ];
+
+        Assert.NotEmpty(excerpts);
+        Assert.All(excerpts, excerpt =>
+        {
+            string components = excerpt.StartsWith("    components:", StringComparison.Ordinal)
+                ? ""
+                : "    components: [p1, p2, p3]\n";
+            Assert.Single(FleetFile.Parse($"fleets:\n  - name: example\n{components}{excerpt}", "the excerpt").Fleets);
+        });
+    }
 
     [Fact]
     public async Task The_pipeline_examples_reach_the_service()
@@ -67,15 +89,6 @@ public class ManualExampleTests
         Assert.Equal(15 + (29.0 / 24), cell.GetProperty("exposure").GetDouble(), 1e-9);
     }
 
-    private static IEnumerable<string> Blocks(string page, string language) =>
-        Regex
-            .Matches(
-                File.ReadAllText(Repository.PathOf($"docs/{page}")),
-                $"```{language}\n(.*?)```",
-                RegexOptions.Singleline
-            )
-            .Select(block => block.Groups[1].Value);
-
     private static async Task<IEnumerable<string?>> TypesAsync(EsosProcess service, string route) =>
         (await service.GetAsync($"fleets/{route}"))
             .GetProperty("timeline")
@@ -83,21 +96,10 @@ public class ManualExampleTests
             .EnumerateArray()
             .Select(item => item.GetProperty("type").GetString());
 
-    private static async Task<string> RunAsync(string page, EsosProcess service, string kafka)
+    private static Task<string> RunAsync(string page, EsosProcess service, string kafka)
     {
-        string address = service.Address.ToString().TrimEnd('/');
-        ProcessStartInfo shell = EsosProcess.Command(
-            "-euo",
-            "pipefail",
-            "-c",
-            string.Concat(Blocks(page, "sh")).Replace("http://127.0.0.1:8080", address, StringComparison.Ordinal)
-        );
-        (shell.FileName, shell.WorkingDirectory) = ("bash", Repository.Root);
-        shell.Environment["PATH"] = $"{AppContext.BaseDirectory}:{shell.Environment["PATH"]}";
-        (shell.Environment["ESOS_URL"], shell.Environment["KAFKA"]) = (address, kafka);
-
-        ProcessResult result = await ChildProcess.RunAsync(shell);
-        Assert.True(result.ExitCode == 0, result.Error);
-        return result.Output;
+        ProcessStartInfo shell = Shell(string.Concat(Blocks(page, "sh")), Repository.Root, service);
+        shell.Environment["KAFKA"] = kafka;
+        return ChildProcess.OutputAsync(shell);
     }
 }
