@@ -183,7 +183,16 @@ internal sealed class Judge(FleetStore store, Fleet fleet, TimeProvider clock)
             }
         }
 
-        OwnRiskTable.Write(transaction, stored.Id, own, ended: others);
+        if (own.Count > 0)
+        {
+            OwnRiskTable.Write(transaction, stored.Id, own);
+        }
+
+        if (others.Count > 0)
+        {
+            OwnRiskTable.Remove(transaction, stored.Id, [.. others]);
+        }
+
         RiskBandTable.RemoveOthers(transaction, stored.Id, bands);
     }
 

@@ -30,6 +30,10 @@ public sealed record SystemDetail(
     Page<TimelineEntry> Timeline
 )
 {
+    /// <inheritdoc cref="SystemReport.RiskForAlerts"/>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public BoundedChance? RiskForAlerts { get; init; }
+
     /// <inheritdoc cref="SystemReport.Factor"/>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public BoundedRatio? Factor { get; init; }
@@ -108,6 +112,7 @@ public sealed record SystemDetail(
             PageOf(fleet, name, events, planned.Select(plan => plan.Event), before, limit)
         )
         {
+            RiskForAlerts = report.RiskForAlerts,
             Factor = report.Factor,
             Record = report.Record,
             Doubts = report.Doubts,

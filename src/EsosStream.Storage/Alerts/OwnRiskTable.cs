@@ -22,19 +22,21 @@ public static class OwnRiskTable
 
     /// <summary>The figures serve only to sort, so a move of under 1% is not written.</summary>
     /// <param name="risks">By the system's id.</param>
-    /// <param name="ended">The systems that have none of their own.</param>
-    public static void Write(Transaction transaction, int fleetId, Dictionary<long, double?> risks, List<long> ended) =>
+    public static void Write(Transaction transaction, int fleetId, Dictionary<long, double?> risks) =>
         transaction.Enqueue(
             """
-            WITH ended AS (DELETE FROM risks WHERE fleet_id = $1 AND system_id = ANY($4))
             INSERT INTO risks (fleet_id, system_id, probability) SELECT $1, id, risk FROM unnest($2, $3) k(id, risk)
-            WHERE coalesce(
-                abs((SELECT probability FROM risks WHERE fleet_id = $1 AND system_id = id) - risk) > 0.01 * abs(risk), true)
+            WHERE NOT coalesce(
+                (SELECT abs(probability - risk) <= 0.01 * abs(risk) FROM risks WHERE fleet_id = $1 AND system_id = id),
+                false
+            )
             ON CONFLICT (fleet_id, system_id) DO UPDATE SET probability = excluded.probability
             """,
             fleetId,
             risks.Keys.ToArray(),
-            risks.Values.Select(risk => risk ?? Unknown).ToArray(),
-            ended.ToArray()
+            risks.Values.Select(risk => risk ?? Unknown).ToArray()
         );
+
+    public static void Remove(Transaction transaction, int fleetId, long[] systemIds) =>
+        transaction.Enqueue("DELETE FROM risks WHERE fleet_id = $1 AND system_id = ANY($2)", fleetId, systemIds);
 }

@@ -74,16 +74,16 @@ public class AfreshTests
         for (int step = 0; step < Steps; step++)
         {
             await shifts.StepAsync();
-            await AssertAfreshAsync(plant, shifts.Sent);
+            await AssertAfreshAsync(plant, [.. shifts.Said]);
             await AssertPublishedAsync(plant);
         }
 
         IReadOnlyList<Alert> history = await plant.HistoryAsync();
         Assert.Contains(history, alert => alert is { Name: AlertName.SystemAtRisk, Status: AlertStatus.Resolved });
-        Assert.Contains(history, alert => alert.Name == AlertName.WorkOverdue);
+        Assert.Contains(history, alert => alert.Name is AlertName.WorkOverdue or AlertName.WorkClash);
     }
 
-    private static async Task AssertAfreshAsync(Plant plant, IEnumerable<FleetEvent> sent)
+    private static async Task AssertAfreshAsync(Plant plant, FleetEvent[] said)
     {
         using var live = new LiveModel(plant.Store, plant.Fleet, plant);
         FleetModel model = await live.CurrentAsync(forecasts: true, default);
@@ -91,19 +91,11 @@ public class AfreshTests
         Dictionary<string, AlertedSystem> stored = await StoredAsync(plant);
         foreach (string name in RandomShifts.Systems)
         {
-            List<Event> events =
-            [
-                .. sent.Where(e => e.System == name && e.Event.Time <= Instant.From(plant.Now)).Select(e => e.Event),
-            ];
+            List<Event> events = [.. said.Where(e => e.System == name).Select(e => e.Event)];
             EventSet.Normalise(events);
-            Standing standing = model.Profiler.StandingOf(new(name, events), model.AsOf);
-
-            List<Event> ahead =
-            [
-                .. sent.Where(e => e.System == name && e.Event.Time > Instant.From(plant.Now)).Select(e => e.Event),
-            ];
-            EventSet.Normalise(ahead);
-            Job[] planned = Job.Among(ahead);
+            ILookup<bool, Event> ahead = events.ToLookup(e => e.Time > Instant.From(plant.Now));
+            Standing standing = model.Profiler.StandingOf(new(name, [.. ahead[false]]), model.AsOf);
+            Job[] planned = Job.Among(ahead[true]);
 
             // Hysteresis and waits go on from the alerts as they are, so afresh there must be nothing left to change.
             SystemAlerts alerts = stored[name].Alerts;

@@ -1,3 +1,4 @@
+using EsosStream.Engine.Tests.Planning;
 using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Events;
 using static EsosStream.Monitoring.Events.EventType;
@@ -7,12 +8,22 @@ namespace EsosStream.Engine.Tests.Judging;
 /// <summary>What happens in a plant of three-part systems, and what its people do, at random.</summary>
 internal sealed class RandomShifts(Plant plant, Random random)
 {
+    private const double ClashNoticeHours = 14 * 24;
+
+    private readonly Planner planner = new(plant);
+    private readonly List<FleetEvent> sent = [];
+    private readonly List<Booking> bookings = [];
     private double hour = 100;
 
     public static string[] Systems { get; } = [.. Enumerable.Range(0, 6).Select(i => $"s{i}")];
 
-    /// <summary>Every version of every event, planned ones too.</summary>
-    public List<FleetEvent> Sent { get; } = [];
+    /// <summary>Every version of every event that was sent, planned ones too, and what the booked jobs now say.</summary>
+    public IEnumerable<FleetEvent> Said =>
+        sent.Concat(
+            bookings.SelectMany(job =>
+                Until(plant.Event(job.System, job.From, Removed, job.Component), job.End).Take(job.IsDueBack ? 1 : 2)
+            )
+        );
 
     /// <summary>Gives the fleet a record of failures and repairs, in which the first system is the worst.</summary>
     public async Task BeginAsync()
@@ -55,7 +66,7 @@ internal sealed class RandomShifts(Plant plant, Random random)
         double late = hour - (random.Next(3) == 0 ? 6 * random.NextDouble() : 0);
         double start = hour + (random.Next(2) == 0 ? 3 * random.NextDouble() : 0);
         double end = start + 0.1 + (5 * random.NextDouble());
-        return random.Next(14) switch
+        return random.Next(19) switch
         {
             0 or 1 => SendAsync(Any(Failed, late)),
             2 => SendAsync(Until(Any(Failed, late), end)),
@@ -70,14 +81,58 @@ internal sealed class RandomShifts(Plant plant, Random random)
             9 => SendAsync(
                 Earlier(
                     e => e is { Type: Removed, Until: not null },
-                    e => e with { Until = Plant.At(end + 3), Revision = Sent.Count }
+                    e => e with { Until = Plant.At(end + 3), Revision = sent.Count }
                 )
             ),
             10 => SendAsync(Earlier(e => e.Type != Heartbeat, e => e with { Retracted = true })),
             11 => StopAsync(late, end),
             12 => plant.Analyst.FitAsync(default),
+            13 or 14 or 15 => BookAsync(start, end),
+            16 or 17 => RebookAsync(start, end),
             _ => HandleAsync(),
         };
+    }
+
+    // Some lie just beyond a clash's notice, which then begins as time passes.
+    private async Task BookAsync(double from, double end)
+    {
+        double ahead = random.Next(2) * ClashNoticeHours;
+        FleetEvent part = Any(Removed, from);
+        var job = new Booking(
+            "",
+            part.System,
+            plant.Fleet.Components[part.Event.Component],
+            from + ahead,
+            end + ahead,
+            IsDueBack: random.Next(2) == 0
+        );
+        bookings.Add(
+            job with
+            {
+                Id = (await planner.BookAsync(job.Component, job.From, job.Until, job.DueBack, job.System)).Id,
+            }
+        );
+    }
+
+    /// <summary>Cancels a job, moves one that has not begun, or gives another end to one that has.</summary>
+    private async Task RebookAsync(double from, double end)
+    {
+        if (bookings.Count == 0)
+        {
+            return;
+        }
+
+        Booking job = bookings[random.Next(bookings.Count)];
+        bookings.Remove(job);
+        if (random.Next(3) == 0)
+        {
+            await planner.CancelAsync(job.Id);
+            return;
+        }
+
+        job = job with { From = job.From > hour ? from : job.From, End = end };
+        bookings.Add(job);
+        await planner.MoveAsync(job.Id, job.From, job.Until, job.DueBack);
     }
 
     private Task StopAsync(double from, double until)
@@ -111,7 +166,7 @@ internal sealed class RandomShifts(Plant plant, Random random)
     /// <summary>Follows up one of the last few events of a kind, if there is any.</summary>
     private FleetEvent[] Earlier(Func<Event, bool> suits, Func<Event, Event> follow) =>
         [
-            .. Sent.Where(e => suits(e.Event) && !e.Event.Retracted)
+            .. sent.Where(e => suits(e.Event) && !e.Event.Retracted)
                 .TakeLast(random.Next(1, 6))
                 .Take(1)
                 .Select(e => e with { Event = follow(e.Event) }),
@@ -119,7 +174,14 @@ internal sealed class RandomShifts(Plant plant, Random random)
 
     private Task SendAsync(params FleetEvent[] events)
     {
-        Sent.AddRange(events);
+        sent.AddRange(events);
         return plant.SendAsync(events);
+    }
+
+    private sealed record Booking(string Id, string System, string Component, double From, double End, bool IsDueBack)
+    {
+        public double? Until => IsDueBack ? null : End;
+
+        public double? DueBack => IsDueBack ? End : null;
     }
 }

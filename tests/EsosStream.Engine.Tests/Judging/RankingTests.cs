@@ -54,6 +54,10 @@ public class RankingTests
         Assert.All(risks.Zip(risks.Skip(1)), pair =>
             Assert.True(pair.Second <= 1.02 * pair.First, string.Join(' ', risks))
         );
+        Assert.Equal(
+            pages[0].RiskForAlerts,
+            (await plant.View.SystemAsync("waiting11", null, 1, default))!.RiskForAlerts
+        );
         (string name, double risk) = (await plant.View.RiskiestUpAsync(1, default)).Single();
         Assert.Equal(("waiting11", Math.Round(risks[0], 2)), (name, Math.Round(risk, 2)));
     }

@@ -51,7 +51,7 @@ function riskCell({ fleet, state, risk, riskForAlerts }) {
     ? unknown(risk?.reason)
     : meter(fleet, shown, [
         `${range(shown.lower, shown.upper, percent)}, within ${duration(risk.horizon, fleet.timeUnit)}`,
-        riskForAlerts && `; ${percent(risk.probability)} if nothing comes back`,
+        riskForAlerts && (shown.probability === risk.withRepairs?.probability ? ", with repairs" : ", as planned"),
         risk.reason && [", ", h("abbr", { title: risk.reason }, "on thin data")],
       ]);
 }
@@ -61,8 +61,13 @@ const stateCell = ({ state, doubts }) => [
   doubts && h("small", h("abbr", { title: doubts.join(" ") }, "no fresh data")),
 ];
 
-function repairCell({ risk }) {
+function repairCell({ risk, riskForAlerts }) {
   const best = risk?.repairs[0];
+  if (best && riskForAlerts) {
+    // Neither figure is the one in the column before, which counts on returns.
+    const fall = `${percent(risk.probability)} to ${percent(best.probability)}`;
+    return [best.component, h("small", `${fall}, if nothing else comes back`)];
+  }
   return best && [best.component, h("small", effectOf(best))];
 }
 
