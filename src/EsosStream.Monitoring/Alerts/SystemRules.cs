@@ -138,13 +138,16 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
         WorkClash.Of(state, planned ?? [], time.ForWaits - Grace);
 
     // Its time follows the job's, so that a job which is moved and still clashes is announced again.
-    private ActiveAlert NextClash(WorkClash clash, AlertState current) =>
-        clash.Since > time.ForWaits
-            ? new PendingAlert(Severity.Warning, clash.Since, clash.Components)
-            : (ActiveAlert)current.Next(Severity.Warning, clash.Components, Duration.Zero, time) with
-            {
-                Since = clash.Since,
-            };
+    private ActiveAlert NextClash(WorkClash clash, AlertState current)
+    {
+        if (clash.Since > time.ForWaits)
+        {
+            return new PendingAlert(Severity.Warning, clash.Since, clash.Components);
+        }
+
+        var firing = (FiringAlert)current.Next(Severity.Warning, clash.Components, Duration.Zero, time);
+        return firing with { Since = clash.Since };
+    }
 
     private AlertState NextOverdue(Job[] jobs, AlertState current)
     {

@@ -1,16 +1,12 @@
 using EsosStream.Engine.Fleets;
-using EsosStream.Engine.Judging;
 using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
-using EsosStream.Monitoring.Reports;
 using EsosStream.Monitoring.Time;
-using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Baselines;
 using EsosStream.Storage.Alerts;
-using static EsosStream.Engine.Tests.Judging.Examples;
 using static EsosStream.Engine.Tests.Plant;
 
 namespace EsosStream.Engine.Tests.Judging;

@@ -172,10 +172,10 @@ internal sealed class RandomShifts(Plant plant, Random random)
                 .Select(e => e with { Event = follow(e.Event) }),
         ];
 
-    private Task SendAsync(params FleetEvent[] events)
+    private async Task SendAsync(params FleetEvent[] events)
     {
         sent.AddRange(events);
-        return plant.SendAsync(events);
+        await plant.SendAsync(events);
     }
 
     private sealed record Booking(string Id, string System, string Component, double From, double End, bool IsDueBack)

@@ -2,7 +2,6 @@ using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Reports;
 using EsosStream.Monitoring.Timelines;
-using static EsosStream.Engine.Tests.Judging.Examples;
 using static EsosStream.Engine.Tests.Plant;
 using static EsosStream.Monitoring.Events.EventType;
 
