@@ -1,7 +1,6 @@
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Time;
 using EsosStream.Storage.Fleets;
-using Npgsql;
 
 namespace EsosStream.Storage.Systems;
 
