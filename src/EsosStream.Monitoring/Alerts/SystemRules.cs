@@ -140,13 +140,11 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
     // Its time follows the job's, so that a job which is moved and still clashes is announced again.
     private ActiveAlert NextClash(WorkClash clash, AlertState current)
     {
-        if (clash.Since > time.ForWaits)
-        {
-            return new PendingAlert(Severity.Warning, clash.Since, clash.Components);
-        }
-
-        var firing = (FiringAlert)current.Next(Severity.Warning, clash.Components, Duration.Zero, time);
-        return firing with { Since = clash.Since };
+        AlertState next =
+            clash.Since > time.ForWaits
+                ? new PendingAlert(Severity.Warning, clash.Since, clash.Components)
+                : current.Next(Severity.Warning, clash.Components, Duration.Zero, time);
+        return (ActiveAlert)next with { Since = clash.Since };
     }
 
     private AlertState NextOverdue(Job[] jobs, AlertState current)
