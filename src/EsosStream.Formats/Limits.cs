@@ -26,6 +26,8 @@ public static class Limits
     /// <summary>The rows times the columns of one sheet, filled or not.</summary>
     internal const int SheetCells = 50_000_000;
 
+    internal const int SheetRows = 1 << 20;
+
     internal const int Sheets = 256;
 
     /// <summary>As in Excel.</summary>

@@ -206,7 +206,7 @@ public class HostileBytesTests
     private static Task Repeat(int times, Action<Random> trial) =>
         Task.Run(() =>
         {
-            for (int seed = 0; seed < times; seed++)
+            for (int seed = 0; seed < Fuzzing.Trials(times); seed++)
             {
                 if (Record.Exception(() => trial(new Random(seed))) is { } failure)
                 {

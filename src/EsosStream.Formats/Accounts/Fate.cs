@@ -31,6 +31,6 @@ internal static class Fates
             Fate.UnknownTag => "nothing: their tag is not one of the fleet's",
             Fate.BadQuality => "nothing: their quality is bad, or their value is missing",
             Fate.NoTagOrType => "nothing: they have neither a tag nor a type",
-            _ => "nothing: they are empty",
+            _ => "nothing: they are empty, or repeat a delete",
         };
 }

@@ -118,7 +118,8 @@ internal sealed class MappingUse
         }
 
         string meaning = type == EventType.Heartbeat ? "missing" : EventTypes.MeaningOf(type);
-        counts.Add(key is null ? value : key, meaning);
+        bool isQuantity = key is null && table.HasNumbers && Numbers.IsNumber(value);
+        counts.Add(isQuantity ? "(other numbers)" : key ?? value, meaning);
         if (key is null && table.HasNumbers && type != EventType.Heartbeat)
         {
             WarnOfText(counts, value, meaning);

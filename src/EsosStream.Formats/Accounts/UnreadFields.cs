@@ -107,7 +107,7 @@ internal sealed class UnreadFields(FleetInput input)
         && Vocabulary.HasAny(name, ["utc", "gmt"])
             ? $"{Names.Quote(name)} names UTC, but its times were read in {input.Fleet.TimeZone}, the fleet's timeZone; "
                 + "in place of its entry under input.fields, "
-                + $"write compute: {{time: \"concat([{Names.Printable(name, 60)}], ' UTC')\"}}"
+                + $"write compute: {{time: \"concat({Formula.Naming(Names.Printable(name, 60))}, ' UTC')\"}}"
             : null;
 
     private static bool Most(List<string> seen, Func<string, bool> fits) => 2 * seen.Count(fits) > seen.Count;

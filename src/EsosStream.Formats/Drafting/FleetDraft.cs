@@ -2,83 +2,208 @@ using EsosStream.Formats.Accounts;
 using EsosStream.Formats.Files;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
-using EsosStream.Formats.Samples;
-using EsosStream.Formats.Times;
 using EsosStream.Monitoring;
-using EsosStream.Monitoring.Fleets;
-using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 
 namespace EsosStream.Formats.Drafting;
 
 /// <summary>A fleet file made from a look at some logs, and what came of reading them with it.</summary>
 /// <param name="Guesses">The lines that the user should check, each with its reason.</param>
-public sealed record FleetDraft(string Text, IReadOnlyList<string> Guesses, Account Account)
+/// <param name="Questions">Those that are still open. Until they are answered, the file is refused.</param>
+/// <param name="Logs">The files that it reads as logs, and not as a register.</param>
+public sealed record FleetDraft(
+    string Text,
+    IReadOnlyList<string> Guesses,
+    IReadOnlyList<string> Questions,
+    IReadOnlyList<string> Logs,
+    Account Account
+)
 {
-    private const int MostListed = 2000;
-
-    /// <exception cref="InputException">A file is no log, or nothing in it looks like a time and a system.</exception>
+    /// <param name="folder">Where the draft will be saved.</param>
+    /// <param name="ask">Gives an answer that the question accepts, or null.</param>
+    /// <exception cref="InputException">No draft can be made that reads the files sensibly.</exception>
     public static FleetDraft Of(
         IReadOnlyList<string> paths,
         InputSettings settings,
+        string folder,
+        Func<Question, string?> ask,
         CancellationToken cancellation = default
     )
     {
-        MappingGuess[] files = [.. paths.Distinct().Select(path => Look(path, settings))];
-        if (!files.All(file => file.IsUsable))
+        var interview = new Interview(ask);
+        (string Path, RawLog Table)[] files =
+        [
+            .. paths.Distinct().Select(path => (path, Look(path, settings, cancellation))),
+        ];
+        Dictionary<string, MappingGuess> logs = [];
+        foreach ((string path, RawLog table) in files)
         {
-            return OfSystemTables(paths, settings, files.First(file => !file.IsUsable), cancellation);
+            if (
+                TimeGuess.Of(table.Columns) is { } times
+                && new MappingGuess(Path.GetFileName(path), table, times, interview) is { IsUsable: true } log
+            )
+            {
+                logs[path] = log;
+            }
         }
 
-        string[] components =
-        [
-            .. files
-                .SelectMany(file => file.Components)
-                .Where(name => Names.Fault(name) is null)
-                .DistinctBy(name => Names.Loose(name)),
-        ];
-        string name = files[0].Fields.GetValueOrDefault(Field.Fleet)?.Distinct[0]
-            ?? InputFile.StemOf(files[0].File)
-            ?? "fleet";
-        Fleet fleet = settings
-            .Over(new FleetCatalog(new Fleet(name, Names.InNaturalOrder(components), components.Length)))
-            .Fleets[0];
-        FleetCatalog bare = FleetFile.Parse(Write(fleet, files, null).ToString(), "the draft");
-        (IReadOnlyList<FleetLog> logs, Account account) = EventFiles.Load(paths, bare, settings, cancellation);
-        DraftText text = Write(fleet, files, logs is [var log, ..] ? log : null);
-        return new(text.ToString(), text.Guesses, account);
+        if (logs.Count == 0)
+        {
+            return OfSystemTables(paths, settings, interview, Lack(files[0]), cancellation);
+        }
+
+        Plan plan = PlanOf(logs, Array.FindAll(files, file => !logs.ContainsKey(file.Path)), folder) with
+        {
+            TimeZone = settings.TimeZone,
+        };
+        (IReadOnlyList<FleetLog> Logs, Account Account) Try(DraftText draft) =>
+            EventFiles.Load(
+                [.. logs.Keys],
+                FleetFile.Parse(draft.ToString(), Path.Join(folder, "the draft")),
+                settings,
+                cancellation
+            );
+
+        DraftText first = plan.Write(new(interview) { IsTrial = true });
+        (IReadOnlyList<FleetLog> tried, Account account) = Try(first);
+        plan = plan with { Tried = tried is [var own, ..] ? own : null, ReportsTurns = TagDraft.TellsTurns(first) };
+        RequireSense(plan, account);
+        DraftText text = plan.Write(new(interview));
+        account = Try(plan.Write(new(interview) { IsTrial = true })).Account;
+        if (text.Questions.Count > 0)
+        {
+            account = Unanswered(account, text);
+        }
+        else if (!plan.HasFailures)
+        {
+            const string None =
+                "As drafted, no record is a failure, so no rate can be estimated. Give the log of failures too.";
+            account = account with { Warnings = [.. account.Warnings, None] };
+        }
+
+        return new(text.ToString(), text.Guesses, text.Questions, [.. logs.Keys], account);
     }
 
-    private static MappingGuess Look(string path, InputSettings settings)
+    private static RawLog Look(string path, InputSettings settings, CancellationToken cancellation)
     {
         if (path == "-")
         {
             throw new InputException("A draft takes several looks at its log; save standard input to a file first.");
         }
 
-        using var file = new InputFile(path);
+        using var file = new InputFile(path, cancellation);
         RawLog log = new([]);
         file.Guard(() =>
         {
             file.Examine(settings.Encoding, _ => { });
             log = RawLog.Read(file);
         });
-        var guess = new MappingGuess(file.Origin.File!, log);
-        bool hasEnds = guess.Fields.ContainsKey(Field.Until) || guess.Fields.ContainsKey(Field.Duration);
-        bool namesComponents = guess.Fields.ContainsKey(Field.Component);
-        return
-            !hasEnds
-            && !namesComponents
-            && (SampleSigns.OfNarrow(log.Columns) ?? SampleSigns.OfWide(log.Columns)) is { } samples
-            ? throw new InputException($"{file.Name}: {samples}.")
-            : guess;
+        return log;
     }
+
+    /// <param name="others">The files that are no logs.</param>
+    private static Plan PlanOf(
+        Dictionary<string, MappingGuess> logs,
+        (string Path, RawLog Table)[] others,
+        string folder
+    )
+    {
+        MappingGuess[] guesses = [.. logs.Values];
+        if (
+            Array.Find(guesses, log => log is { TellsStates: true, HoldsWarnings: false }) is not { } main
+            && (main = Array.Find(guesses, log => log.TellsStates)) is null
+        )
+        {
+            IEnumerable<string> readings = guesses[0].Tags?.Readings.Select(group => group.Match)
+                ?? guesses[0].Readings.Select(column => column.Name);
+            throw new InputException(
+                $"{Names.Printable(guesses[0].File, 300)}: it seems to hold only readings ({Names.List(readings)}), and nothing that says "
+                    + "when a component was out. Give the log of failures too."
+            );
+        }
+
+        RegisterGuess? register = null;
+        foreach ((string path, RawLog table) in others)
+        {
+            register = (
+                register is null
+                    ? RegisterGuess.Of(
+                        Path.IsPathRooted(path) ? path : Path.GetRelativePath(folder, path),
+                        table,
+                        guesses
+                    )
+                    : null
+            )
+                ?? throw new InputException(
+                    $"{Lack((path, table))} Nor is it the one register of the other files' systems."
+                );
+        }
+
+        foreach (MappingGuess log in register?.Tag is null ? [] : guesses)
+        {
+            log.Place.TakeNamesForTags();
+        }
+
+        string? named = main.Fields.GetValueOrDefault(Field.Fleet)?.Distinct[0];
+        return new(
+            named is not null && Names.Fault(named) is null && !named.Contains('/', StringComparison.Ordinal)
+                ? named
+                : InputFile.StemOf(main.File) ?? "fleet",
+            guesses,
+            register
+        );
+    }
+
+    private static void RequireSense(Plan plan, Account trial)
+    {
+        const string Remedy = "Write the mapping by hand; the manual's page on mappings shows how.";
+        if (2 * trial.Rejected > trial.Records || plan.Tried is null)
+        {
+            throw new InputException(
+                $"No draft was made, since the best guess rejects {trial.Rejected:N0} of {trial.Records:N0} records. "
+                    + $"{string.Concat(trial.Rejections.Take(1))} {Remedy}"
+            );
+        }
+
+        if (plan.IsMostlyOut)
+        {
+            throw new InputException(
+                $"No draft was made: if the rows of {trial.Source} were outages, the components would be out most of the time. "
+                    + $"If they are spells in service, the end of each is the time of its event. {Remedy}"
+            );
+        }
+    }
+
+    // The trial had to give the open codes some meaning, which is not to be shown as theirs.
+    private static Account Unanswered(Account trial, DraftText text) =>
+        trial with
+        {
+            Outcomes =
+            [
+                .. trial.Outcomes.GroupBy(
+                    one => one.What.EndsWith(" events", StringComparison.Ordinal) ? "events" : one.What,
+                    (what, all) => new RecordCount(what, all.Sum(one => one.Records))
+                ),
+            ],
+            Values =
+            [
+                .. trial.Values.Select(seen =>
+                    seen.Meaning is "removed" or "replaced" && text.IsOpen(seen.Value)
+                        ? seen with
+                        {
+                            Meaning = "to be answered",
+                        }
+                        : seen
+                ),
+            ],
+        };
 
     // A table with a row per system needs no mapping.
     private static FleetDraft OfSystemTables(
         IReadOnlyList<string> paths,
         InputSettings settings,
-        MappingGuess unusable,
+        Interview interview,
+        string lack,
         CancellationToken cancellation
     )
     {
@@ -87,79 +212,23 @@ public sealed record FleetDraft(string Text, IReadOnlyList<string> Guesses, Acco
             (IReadOnlyList<FleetLog> logs, Account account) = EventFiles.Load(paths, null, settings, cancellation);
             if (logs is [var log])
             {
-                DraftText text = Write(log.Fleet, [], null);
-                return new(text.ToString(), text.Guesses, account);
+                DraftText text = new Plan(log.Fleet.Name, [])
+                {
+                    Inferred = log.Fleet,
+                    TimeZone = settings.TimeZone,
+                }.Write(new(interview));
+                return new(text.ToString(), text.Guesses, text.Questions, paths, account);
             }
         }
         catch (InputException wrong)
         {
-            throw new InputException($"{Lack(unusable)} {wrong.Message}", wrong);
+            throw new InputException($"{lack} {wrong.Message}", wrong);
         }
 
-        throw new InputException(Lack(unusable));
+        throw new InputException(lack);
     }
 
-    private static string Lack(MappingGuess file) =>
-        $"{Names.Printable(file.File, 300)}: nothing in it looks like "
-        + (file.Fields.ContainsKey(Field.Time) ? "the name of a system." : "a time.");
-
-    private static DraftText Write(Fleet fleet, MappingGuess[] files, FleetLog? log)
-    {
-        var text = new DraftText();
-        text.Comment("A fleet file drafted from a log. Check each line marked GUESS.");
-        text.Line("fleets:");
-        text.Line($"  - name: {DraftText.Scalar(fleet.Name)}");
-        text.Indent = 4;
-        text.Comment("The positions in one system. Add any that the log never names.");
-        text.List("components", fleet.Components);
-        text.Guess($"failsAt: {fleet.Design.FailsAt}", "how many components out take a system down");
-        text.Comment("duty: 1    # if only this many run at once, and the others stand by");
-        text.Line("timeUnit: hour");
-        if (fleet.TimeZone != "UTC")
-        {
-            text.Line($"timeZone: {DraftText.Scalar(fleet.TimeZone)}");
-        }
-        else if (log is { Fleet.Elapsed: false })
-        {
-            text.Guess("timeZone: UTC", "that of times without an offset, such as Europe/Berlin");
-        }
-
-        if (log is { Fleet.Elapsed: false, Systems.Count: > 0 })
-        {
-            WriteSystems(text, log);
-        }
-
-        if (files.Length > 0)
-        {
-            InputDraft.Write(text, files);
-        }
-
-        return text;
-    }
-
-    private static void WriteSystems(DraftText text, FleetLog log)
-    {
-        // A failure at the very instant of `since` would not count.
-        Instant first = log.Systems.Values.Min(events => events.Min(e => e.Time));
-        var times = new TimeReader(log.Fleet.TimeZone);
-        string day = $"{times.LocalDay(first - new Duration(1)):yyyy-MM-dd}";
-        if (times.ReadAlone(day, out _) is not null)
-        {
-            text.Comment(
-                $"The first event, of {day}, is probably from an unset clock. Write 'since' and 'systems' by hand."
-            );
-            return;
-        }
-
-        text.Guess($"since: {day}", "when observation began; this is the day of the first event");
-        bool differOnlyInCase = log.Systems.Keys.DistinctBy(name => Names.Loose(name)).Count() < log.Systems.Count;
-        if (log.Systems.Count > MostListed || differOnlyInCase)
-        {
-            text.Comment("systems: register.csv    # list them all, or those that never failed are missed");
-            return;
-        }
-
-        text.Comment("Add those that never failed: without them the rates come out too high.");
-        text.List("systems", Names.InNaturalOrder(log.Systems.Keys));
-    }
+    private static string Lack((string Path, RawLog Table) file) =>
+        $"{Names.Printable(Path.GetFileName(file.Path), 300)}: nothing in it looks like "
+        + (TimeGuess.Of(file.Table.Columns) is null ? "a time." : "the name of a system.");
 }

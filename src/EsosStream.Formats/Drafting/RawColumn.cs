@@ -1,4 +1,5 @@
 using EsosStream.Formats.Records;
+using EsosStream.Formats.Samples;
 using EsosStream.Formats.Times;
 
 namespace EsosStream.Formats.Drafting;
@@ -20,8 +21,23 @@ internal sealed class RawColumn(string name, string[] values)
 
     public bool HoldsTimes => Mostly(IsTime);
 
+    /// <summary>Whether it holds quantities, and not codes or names that are numbers.</summary>
+    public bool HoldsMeasurements =>
+        Mostly(value => Numbers.IsNumber(value))
+        && !IsNamed("id no nr number")
+        && (
+            Vocabulary.NamesMeasurement(name)
+            || Distinct.Take(Judged).Any(value => value.AsSpan().ContainsAny('.', ','))
+        );
+
+    public bool HoldsBits => Distinct.All(value => ValueTable.NumberOf(value) is 0 or 1);
+
     public bool HoldsDatesAlone =>
-        Distinct.Take(Judged).All(value => WrittenTime.Parse(value) is { Micros: null or 0 });
+        Distinct
+            .Take(Judged)
+            .All(value =>
+                WrittenTime.Parse(value) is { Micros: null or 0 } || int.TryParse(value, out int day) && day < 1e5
+            );
 
     public bool HoldsClocks =>
         Mostly(value => TimeOfDay.HasColon(value))

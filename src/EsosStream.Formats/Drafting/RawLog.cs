@@ -8,7 +8,8 @@ namespace EsosStream.Formats.Drafting;
 
 /// <summary>A file's first records as columns of text, before anything is known of what they mean.</summary>
 /// <param name="List">The path of the records in a JSON document.</param>
-internal sealed record RawLog(IReadOnlyList<RawColumn> Columns, string? List = null)
+/// <param name="HoldsChanges">Whether its records are changes to a table's rows.</param>
+internal sealed record RawLog(IReadOnlyList<RawColumn> Columns, string? List = null, bool HoldsChanges = false)
 {
     public const int MostRecords = 100_000;
 
@@ -78,23 +79,17 @@ internal sealed record RawLog(IReadOnlyList<RawColumn> Columns, string? List = n
         using Stream stream = file.OpenAsUtf8();
         byte[] start = new byte[Limits.RecordBytes];
         int length = stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false);
-        var finder = new JsonRecords(new([]));
-        List<ILookup<string, string>> records = [];
-        string? list = null;
+        FieldPaths none = new([]);
+        var finder = new JsonRecords(none);
+        var found = new JsonRows();
+        var envelopes = new Envelopes(none, sampled: 0, found);
+        List<ILookup<string, string>> records = found.Rows;
         int position = 0;
         while (records.Count < MostRecords && finder.Next(start.AsSpan(0, length), ref position, length < start.Length))
         {
-            if (finder.Fault is null)
-            {
-                using var document = JsonDocument.Parse(start.AsMemory(finder.Start..position), JsonLeaves.Options);
-                (string Path, JsonElement Items)? found = ListIn(document.RootElement);
-                list ??= found?.Path;
-                records.AddRange(
-                    (found?.Items.EnumerateArray().Where(IsObject) ?? [document.RootElement]).Select(record =>
-                        JsonLeaves.Of(record).ToLookup(leaf => leaf.Path, leaf => leaf.Value)
-                    )
-                );
-            }
+            ReadOnlySpan<byte> json = start.AsSpan(finder.Start..position);
+            found.Around = finder is { Fault: null, Fields.List: not null } ? JsonLeaves.Of(json) : [];
+            envelopes.Open(finder, json, new(new(0, 0)));
         }
 
         IEnumerable<string> paths = records
@@ -110,7 +105,8 @@ internal sealed record RawLog(IReadOnlyList<RawColumn> Columns, string? List = n
                         [.. records.Select(record => record[path].FirstOrDefault(""))]
                     )),
             ],
-            list
+            found.List,
+            found.HoldsChanges
         );
     }
 
@@ -137,5 +133,37 @@ internal sealed record RawLog(IReadOnlyList<RawColumn> Columns, string? List = n
         }
 
         return null;
+    }
+
+    private sealed class JsonRows : IRecordTaker
+    {
+        public List<ILookup<string, string>> Rows { get; } = [];
+
+        /// <summary>The fields of the object whose list is being read.</summary>
+        public List<(string Path, string Value)> Around { get; set; } = [];
+
+        public string? List { get; private set; }
+
+        public bool HoldsChanges { get; private set; }
+
+        public void Take(Record record, ReadOnlySpan<byte> json)
+        {
+            HoldsChanges |= record.Change is not null;
+            if (json.IsEmpty || record.Change is { IsGone: true })
+            {
+                return;
+            }
+
+            using var document = JsonDocument.Parse(json.ToArray(), JsonLeaves.Options);
+            (string Path, JsonElement Items)? list = ListIn(document.RootElement);
+            List ??= list?.Path;
+            Rows.AddRange(
+                (list?.Items.EnumerateArray().Where(IsObject) ?? [document.RootElement]).Select(row =>
+                    JsonLeaves.Of(row).Concat(Around).ToLookup(leaf => leaf.Path, leaf => leaf.Value)
+                )
+            );
+        }
+
+        public void Refuse(string reason) => HoldsChanges |= reason.Contains("tombstone", StringComparison.Ordinal);
     }
 }

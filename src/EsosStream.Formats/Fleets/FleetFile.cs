@@ -5,6 +5,7 @@ using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Fleets;
 using YamlDotNet.Core;
+using YamlDotNet.Core.Events;
 using YamlDotNet.RepresentationModel;
 
 namespace EsosStream.Formats.Fleets;
@@ -15,6 +16,9 @@ namespace EsosStream.Formats.Fleets;
 /// </summary>
 public static class FleetFile
 {
+    /// <summary>What a draft has in place of a value that nobody has given.</summary>
+    public const string Unanswered = "<answer>";
+
     public static FleetCatalog Load(string path)
     {
         if (!File.Exists(path))
@@ -92,6 +96,7 @@ public static class FleetFile
             // Building the tree recurses, so its depth is checked first.
             var parser = new Parser(new StringReader(text));
             int depth = 0;
+            List<long> questions = [];
             while (parser.MoveNext())
             {
                 line = parser.Current!.End.Line;
@@ -100,6 +105,22 @@ public static class FleetFile
                 {
                     throw new InputException($"{name}, line {line}: it is nested more than {Limits.Depth} deep.");
                 }
+
+                if (parser.Current is Scalar { Style: ScalarStyle.Plain, Value: Unanswered })
+                {
+                    questions.Add(line);
+                }
+            }
+
+            if (questions is [var first, ..])
+            {
+                string others =
+                    questions.Count > 1
+                        ? $" There are more, on lines {Names.List(questions.Skip(1).Select(next => $"{next}"))}."
+                        : "";
+                throw new InputException(
+                    $"{name}, line {first}: this question of esos init is still open; write your answer in place of {Unanswered}.{others}"
+                );
             }
 
             var stream = new YamlStream();

@@ -52,9 +52,13 @@ internal sealed partial class Formula
     /// <summary>The columns or paths that it reads.</summary>
     public string[] Inputs { get; }
 
+    /// <summary>How a formula refers to a column.</summary>
+    public static string Naming(string column) =>
+        column.Contains(']', StringComparison.Ordinal) ? $"{{{column}}}" : $"[{column}]";
+
     /// <summary>The formula that multiplies a column by this.</summary>
     public static string Scaled(string column, double factor) =>
-        factor < 1 ? $"[{column}] / {Math.Round(1 / factor, 6)}" : $"[{column}] * {factor}";
+        factor < 1 ? $"{Naming(column)} / {Math.Round(1 / factor, 6)}" : $"{Naming(column)} * {factor}";
 
     /// <summary>Why this is no formula, or null.</summary>
     public static string? Fault(string text)

@@ -20,6 +20,23 @@ internal static partial class Vocabulary
 
     private static readonly string[] LengthWords = Set("duration downtime ttr dauer ausfallzeit");
 
+    private static readonly string[] CodeWords = Set(
+        "error fault failure alarm cause mode class priority severity shift crew"
+    );
+
+    private static readonly string[] WarningWords = Set("warning warn alarm alm alert error errors err");
+
+    private static readonly string[] ClearingWords = Set(
+        "end ends ended over off gone reset rtn inactive closed resolved done finished complete completed ende"
+    );
+
+    // "No fault" and "fault acknowledged" are no failures, but nothing tells what they are.
+    private static readonly string[] DenyingWords = Set("no not non false test ack acked acknowledged kein keine");
+
+    private static readonly string[] MeasurementWords = Set(
+        "amps current volt voltage power kw load speed rpm rotate flow level pressure temp temperature vib vibration"
+    );
+
     // The first that fits is taken: "unplanned maintenance" is a failure, and "fault cleared" is none.
     private static readonly (string Type, string[] Words)[] Codes =
     [
@@ -27,7 +44,7 @@ internal static partial class Vocabulary
         (
             "repaired",
             Set(
-                "repaired restored cleared clear fixed recovered recovery ok normal up run running "
+                "repaired restored cleared clear fixed available recovered recovery ok normal up run running "
                     + "healthy behoben repariert"
             )
         ),
@@ -67,6 +84,24 @@ internal static partial class Vocabulary
 
     public static bool NamesType(string name) => Words(name) is [.., var last] && TypeWords.Contains(last);
 
+    public static bool NamesCode(string name) => NamesType(name) || HasAny(name, CodeWords);
+
+    /// <summary>Whether it speaks of trouble short of a failure.</summary>
+    public static bool NamesWarning(string name) =>
+        Words(name) is var words
+        && words.Any(WarningWords.Contains)
+        && LikelyType(string.Join(' ', words.Except(WarningWords))) is null
+        && !words.Any(ClearingWords.Contains);
+
+    public static bool NamesMeasurement(string name) => HasAny(name, MeasurementWords);
+
+    /// <summary>Whether it could say what a tag tells.</summary>
+    public static bool NamesSignal(string name) =>
+        LikelyType(name) is "failed" or "repaired"
+        || NamesWarning(name)
+        || NamesMeasurement(name)
+        || HasAny(name, ["state", "status", "word"]);
+
     public static bool NamesEnd(string name) => HasAny(name, EndWords);
 
     public static bool NamesLength(string name) => HasAny(name, LengthWords);
@@ -74,10 +109,24 @@ internal static partial class Vocabulary
     public static bool HasAny(string name, string[] words) => Words(name).Any(words.Contains);
 
     /// <summary>What a code of a few words probably stands for, or null.</summary>
-    public static string? LikelyType(string code) =>
-        Words(code) is { Length: <= 3 } words && !words.Contains("not")
-            ? Array.Find(Codes, meaning => words.Any(meaning.Words.Contains)).Type
-            : null;
+    public static string? LikelyType(string code)
+    {
+        string[] words = Words(code);
+        if (words.Length > 3 || words.Any(DenyingWords.Contains))
+        {
+            return null;
+        }
+
+        string? type = Array.Find(Codes, meaning => words.Any(meaning.Words.Contains)).Type;
+        bool hasEnded = words.Any(ClearingWords.Contains);
+        return type switch
+        {
+            "failed" or "removed" when hasEnded => "repaired",
+            "repaired" when words.Contains("shut") || (hasEnded && words.Any(word => word is "run" or "running")) =>
+                null,
+            _ => type,
+        };
+    }
 
     public static string[] Set(string words) => words.Split(' ');
 

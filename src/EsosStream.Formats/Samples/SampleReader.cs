@@ -249,7 +249,10 @@ internal sealed class SampleReader(EventMapper mapper, PlaceReader places)
         }
 
         mapper.LeaveOut(Fate.UnknownTag);
-        input.Use.CountTag(tag, isMatched ? "names no component of its system" : "matches no entry");
+        input.Use.CountTag(
+            other is null || isMatched ? tag : "(other fields)",
+            isMatched ? "names no component of its system" : "matches no entry"
+        );
         if (isMatched && mapper.Book.IsNew("component"))
         {
             mapper.Book.Warn(

@@ -68,15 +68,7 @@ internal sealed class Workbook : IDisposable
                 reader.NextResult();
             }
 
-            // The library spends time on every cell up to the last, however empty.
-            if (reader.FieldCount > Limits.Columns || (long)reader.RowCount * reader.FieldCount > Limits.SheetCells)
-            {
-                throw TooLarge(
-                    $"sheet {Names.Quote(reader.Name)} reaches to row {reader.RowCount:N0} and column "
-                        + $"{reader.FieldCount:N0}, and a sheet may span {Limits.SheetCells:N0} cells"
-                );
-            }
-
+            RequireSpan(reader.RowCount);
             if (corrections.Sheet != sheet)
             {
                 using Stream again = file.Open();
@@ -88,7 +80,16 @@ internal sealed class Workbook : IDisposable
 
         // A cell that is merged downwards stands in each of its rows.
         Dictionary<int, (int LastRow, CellKind Kind, string Text)> standing = [];
-        for (int index = 0; Guard(() => reader.Read() ? Current(index + 1) : null) is { Kinds: { } kinds } row; index++)
+        // Below the last value, the library would go on through rows that only have a format.
+        int rows = corrections
+            .Cells.Keys.Select(cell => Math.Min(cell.Row + 1, Limits.SheetRows))
+            .Append(reader.RowCount)
+            .Max();
+        for (
+            int index = 0;
+            index < rows && Guard(() => reader.Read() ? Current(index + 1) : null) is { Kinds: { } kinds } row;
+            index++
+        )
         {
             foreach (
                 CellRange range in merged[index]
@@ -138,12 +139,29 @@ internal sealed class Workbook : IDisposable
         stream.Position = 0;
     }
 
+    // The library spends time on every cell up to the last, however empty.
+    private void RequireSpan(int rows)
+    {
+        if (
+            reader.FieldCount > Limits.Columns
+            || rows > Limits.SheetRows
+            || (long)rows * reader.FieldCount > Limits.SheetCells
+        )
+        {
+            throw TooLarge(
+                $"sheet {Names.Quote(reader.Name)} reaches to row {rows:N0} and column {reader.FieldCount:N0}, "
+                    + $"and a sheet may span {Limits.SheetCells:N0} cells in {Limits.SheetRows:N0} rows"
+            );
+        }
+    }
+
     private InputException TooLarge(string why) =>
         new($"{file.Name}: {why}. Copy the table into a new workbook, or save it as CSV.");
 
     private Row Current(int number)
     {
         file.Cancellation.ThrowIfCancellationRequested();
+        RequireSpan(number);
         string[] cells = new string[reader.FieldCount];
         var kinds = new CellKind[cells.Length];
         for (int column = 0; column < cells.Length; column++)

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using EsosStream.Formats.Drafting;
+using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
 using EsosStream.Output;
@@ -16,7 +17,10 @@ internal sealed class InitCommand : Command
     };
 
     public InitCommand()
-        : base("init", "Look at a log, and write a commented fleet file that reads it.")
+        : base(
+            "init",
+            "Look at a log, and write a commented fleet file that reads it. In a terminal, it asks what the log cannot tell."
+        )
     {
         InputOptions.AddFilesTo(this);
         Add(output);
@@ -32,21 +36,56 @@ internal sealed class InitCommand : Command
             throw new InputException($"--output {Names.Quote(target)} must name a file that does not exist yet.");
         }
 
-        var draft = FleetDraft.Of(paths, InputOptions.Settings(parsed), cancellation);
+        string folder = Path.GetDirectoryName(target) is [_, ..] parent ? parent : ".";
+        bool isAttended = !Console.IsInputRedirected && !Console.IsErrorRedirected;
+        FleetDraft draft = await Task.Run(
+                () =>
+                    FleetDraft.Of(
+                        paths,
+                        InputOptions.Settings(parsed),
+                        folder,
+                        isAttended ? Prompt : _ => null,
+                        cancellation
+                    ),
+                cancellation
+            )
+            .WaitAsync(cancellation);
         await (
             target is null
                 ? Console.Out.WriteAsync(draft.Text)
                 : File.WriteAllTextAsync(target, draft.Text, cancellation)
         );
-        IEnumerable<string> guesses = draft.Guesses.Select(guess => $"guessed: {Names.Printable(guess.Trim(), 300)}.");
-        await Console.Error.WriteLineAsync(string.Join('\n', guesses));
+        AccountTable.Say("guessed", draft.Guesses.Select(guess => Names.Printable(guess.Trim(), 300)));
         AccountTable.Show(draft.Account);
-        string logs = string.Join(' ', paths.Select(path => Names.Printable(path, 300)));
+        AccountTable.Say("to answer", draft.Questions);
+        string logs = string.Join(' ', draft.Logs.Select(path => Names.Printable(path, 300)));
+        string answer = draft.Questions.Count > 0 ? $"write an answer in place of each {FleetFile.Unanswered}, " : "";
         await Console.Error.WriteLineAsync(
-            $"The draft reads {draft.Account.Records - draft.Account.Rejected:N0} of {draft.Account.Records:N0} records. "
-                + $"{(target is null ? "Save it as fleets.yaml, check" : "Check")} its guesses, and run:\n"
+            $"{(target is null ? "Save the draft as fleets.yaml, " : "In the draft, ")}{answer}check its guesses, and run:\n"
                 + $"  esos fit {logs} --fleets {Names.Printable(target ?? "fleets.yaml", 300)}"
+                + (draft.Account.Rejected > 0 ? " --skip-rejected" : "")
         );
         return Cli.Done;
+    }
+
+    /// <summary>An empty line takes the default, or leaves the question in the draft.</summary>
+    private static string? Prompt(Question question)
+    {
+        while (true)
+        {
+            Console.Error.Write($"{question.Text} [{question.Default ?? "later"}] ");
+            string? answer = Console.ReadLine()?.Trim();
+            if (string.IsNullOrEmpty(answer))
+            {
+                return null;
+            }
+
+            if (question.Accepts(answer))
+            {
+                return answer;
+            }
+
+            Console.Error.WriteLine($"{Names.Quote(answer)} is not a possible answer.");
+        }
     }
 }

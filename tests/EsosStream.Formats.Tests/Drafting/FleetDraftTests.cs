@@ -1,3 +1,4 @@
+using System.Globalization;
 using EsosStream.Formats.Accounts;
 using EsosStream.Formats.Drafting;
 using EsosStream.Formats.Files;
@@ -16,6 +17,11 @@ public sealed class FleetDraftTests : IDisposable
     [InlineData("Ticket,Site,Fan,Date,Start,End\n1,x,a,2025-02-13,0640,0745")]
     [InlineData("Plant|Part|Start date|Start time|End date|End time\nx|a|2/13/2025|6:40 AM|2/13/2025|7:45 AM")]
     [InlineData("machine,comp,seen,gone\nx,a,2025-02-13T06:40Z,2025-02-13T07:45Z")]
+    [InlineData(",site,pump,from,to\n0,x,a,2025-02-13 06:40,2025-02-13 07:45")]
+    [InlineData("site,pump,event,time\nx,a,fault_start,2025-02-13 06:40\nx,a,fault_end,2025-02-13 07:45")]
+    [InlineData("site,pump,from,Downtime [min]\nx,a,2025-02-13 06:40,65")]
+    [InlineData("site;pump;from;to\nx;a;45701,2777777778;45701,3229166667")]
+    [InlineData("site,pump,year,month,day,hour,minute,duration\nx,a,2025,2,13,6,40,PT65M")]
     [InlineData("site,motor,ts,downtime\nx,a,1739428800,1:05")]
     [InlineData(
         """{"d":{"log":[{"tags":{"site":"x","pump":"a"},"startsAt":"2025-02-13T06:40Z","endsAt":"2025-02-13T07:45Z"}]}}"""
@@ -40,7 +46,7 @@ public sealed class FleetDraftTests : IDisposable
                 "north failed P2 2025-02-14T00:00:00",
                 "south failed P1 2025-02-15T00:00:00",
             ],
-            Draft(("log", "Asset,When\nnorth/P1,2025-02-13\nnorth/P2,2025-02-14\nsouth/P1,2025-02-15")).Loaded.Clean
+            Draft(("faults", "Asset,When\nnorth/P1,2025-02-13\nnorth/P2,2025-02-14\nsouth/P1,2025-02-15")).Loaded.Clean
         );
 
     [Fact]
@@ -65,12 +71,155 @@ public sealed class FleetDraftTests : IDisposable
     public void An_unset_clock_does_not_become_since() =>
         Assert.Null(Draft(("log", "system,component,time\nx,a,1970-01-01T00:02:53Z")).Loaded.Logs[0].Fleet.Since);
 
-    [Fact]
-    public void What_nothing_tells_is_said_to_be_a_guess()
+    [Theory]
+    [InlineData("site,pump,code,time\nx,a,E17,2025-02-01", "E17: <answer>", "What does 'E17' mean?")]
+    [InlineData("site,pump,code,time\nx,a,No fault,2025-02-01", "No fault: <answer>", "What does 'No fault' mean?")]
+    [InlineData("system,component,time\nx,a,01/02/2025", "timeFormat: <answer>", "day-first, month-first")]
+    [InlineData("site,pump,when\nx,a,2025-02-01", "type: <answer>", "What is each record?")]
+    [InlineData("site,pump,from,downtime\nx,a,2025-02-01,90", "timeUnit: <answer>", "'downtime'")]
+    [InlineData("system,component,time\nx,a,2025-02-01\nx,a,2025-03-01", "assumedDuration: <answer>", "How long")]
+    [InlineData("system,component,time\nx,seal,2025-02-01\nx,bearing,2025-03-01", "failsAt: <answer>", "1 if none")]
+    [InlineData("tag,time,value\nx_P1_Trip,2025-02-01,0\nx_P1_Trip,2025-02-02,1", "0: <answer>", "'0'")]
+    [InlineData("site,errorID,time\nx,error1,2025-02-01", "error1: <answer>", "looks like a warning")]
+    public void What_nothing_tells_is_asked_and_the_draft_is_refused_until_then(
+        string log,
+        string line,
+        string question
+    )
     {
-        string guesses = string.Join('\n', Draft(("log", "site,pump,code,time\nx,a,E17,01/02/2025")).Draft.Guesses);
-        Assert.Contains("timeFormat: day-first: no date shows the order", guesses, StringComparison.Ordinal);
-        Assert.Contains("E17: failed: nothing tells", guesses, StringComparison.Ordinal);
+        FleetDraft draft = Make(_ => null, ("log", log));
+
+        Assert.Contains(line, draft.Text, StringComparison.Ordinal);
+        Assert.Contains(question, draft.Questions[0], StringComparison.Ordinal);
+        Assert.DoesNotContain(draft.Account.Values, seen => seen.Meaning is "failed" or "removed" or "replaced");
+        int number = draft.Text[..draft.Text.IndexOf(line, StringComparison.Ordinal)].Count('\n'.Equals) + 1;
+        Assert.StartsWith(
+            $"f, line {number}: this question of esos init is still open",
+            Assert.Throws<InputException>(() => FleetFile.Parse(draft.Text, "f")).Message,
+            StringComparison.Ordinal
+        );
+    }
+
+    [Fact]
+    public void Each_question_is_put_once_and_its_answer_is_written()
+    {
+        List<string> asked = [];
+        string? Answer(Question question)
+        {
+            asked.Add(question.Text);
+            return Array.Find(["Line", "1", "Europe/Berlin", "month-first", "removed"], question.Accepts);
+        }
+
+        FleetDraft draft = Make(
+            Answer,
+            ("log", "site,Line,code,time\nx,wet,E1,01/02/2025\nx,dry,E1,01/03/2025\ny,wet,E1,01/04/2025")
+        );
+
+        Assert.Equal(asked.Distinct(), asked);
+        Assert.Empty(draft.Questions);
+        Assert.Contains("timeZone: \"Europe/Berlin\"\n", draft.Text, StringComparison.Ordinal);
+        Assert.Equal([new("code", "E1", "removed", 3)], draft.Account.Values);
+    }
+
+    [Theory]
+    [InlineData(
+        "Tag,Time,Value,Quality\nx_P1_Fault,2025-02-13 06:00,0,Good\nx_P1_Fault,2025-02-13 06:20,1,Bad\nx_P1_Fault,2025-02-13 06:30,0,Good\nx_P1_Fault,2025-02-13 06:40,1,Good\nx_P1_Amps,2025-02-13 06:40,0.5,Good"
+    )]
+    [InlineData(
+        "Time,x.P1.Trip,x.P1.Amps,x.P1.Warning\n2025-02-13 06:00,0,7.5,1\n2025-02-13 06:20,0,7.1,0\n2025-02-13 06:40,1,0,0"
+    )]
+    [InlineData(
+        "Time,Station,P1 OK,Level\n2025-02-13 06:00,x,true,1.5\n2025-02-13 06:20,x,true,1.2\n2025-02-13 06:40,x,false,1.4"
+    )]
+    [InlineData("Timestamp,x_P1_State,x_P2_State\n45701.25,RUN,RUN\n45701.2777777778,TRIP,RUN\nTotal,,")]
+    [InlineData(
+        """
+            {"timestamp":1739426400000,"metrics":[{"name":"Water/x/P1/Fault","value":false}]}
+            {"timestamp":1739427400000,"metrics":[{"name":"Water/x/P1/Fault","value":false}]}
+            {"timestamp":1739428800000,"metrics":[{"name":"Water/x/P1/Fault","value":true}]}
+            """
+    )]
+    public void Samples_get_tags(string log)
+    {
+        (FleetDraft draft, Loaded loaded) = Draft(("log", log));
+        Assert.Empty(draft.Questions);
+        Assert.Equal(
+            ["x failed P1 2025-02-13T06:40:00"],
+            loaded.Clean.Where(e => !e.Contains("repaired", StringComparison.Ordinal))
+        );
+    }
+
+    [Fact]
+    public void Warning_codes_readings_and_a_register_beside_the_failures_are_each_taken_for_what_they_are()
+    {
+        IEnumerable<string> days = Enumerable
+            .Range(10, 12)
+            .SelectMany(day => (string[])[$"2025-02-{day},1,1.{day}", $"2025-02-{day},2,2.{day}"]);
+        (FleetDraft draft, Loaded loaded) = Draft(
+            ("errors", "datetime,machineID,errorID\n2025-02-11,1,error1\n2025-02-12,2,error2"),
+            ("log", "datetime,machineID,failure\n2025-02-13,1,comp1\n2025-02-14,2,comp2"),
+            ("means", $"date,machineID,vibration\n{string.Join('\n', days)}"),
+            ("machines", "machineID,model\n1,old\n2,new\n3,new")
+        );
+
+        Assert.Empty(draft.Questions);
+        Assert.Equal(["comp1", "comp2"], loaded.Logs[0].Fleet.Components);
+        Assert.Equal(3, loaded.Logs[0].Fleet.Systems.Count);
+        Assert.Equal(
+            ["1 failed comp1 2025-02-13T00:00:00", "2 failed comp2 2025-02-14T00:00:00"],
+            loaded.Clean.Where(e => e.Contains("failed", StringComparison.Ordinal))
+        );
+        Assert.Contains("looks like a warning", draft.Text, StringComparison.Ordinal);
+        Assert.Contains("vibration look like readings", draft.Text, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void A_register_of_asset_tags_sorts_them_into_systems() =>
+        Assert.Equal(
+            ["Bank failed unit-2 2025-02-13T00:00:00"],
+            Draft(
+                ("faults", "lift,when\nEL8,2025-02-13"),
+                ("lifts", "station,id\nBank,EL7\nBank,EL8\nOval,EL9")
+            ).Loaded.Clean
+        );
+
+    [Theory]
+    [InlineData("Machine,Cause,From,To", "M{0},{1}", "M0")]
+    [InlineData("Line,Station,From,To", "L{0},ST{2}", "L0/ST0")]
+    public void Causes_and_the_stations_of_a_line_are_no_redundant_components(
+        string header,
+        string cells,
+        string system
+    )
+    {
+        IEnumerable<string> rows = Enumerable
+            .Range(0, 120)
+            .Select(row =>
+                string.Format(
+                    CultureInfo.InvariantCulture,
+                    cells,
+                    row % 3,
+                    row % 2 == 0 ? "Electrical" : "Jam",
+                    row % 40
+                ) + $",{new DateTime(2025, 1, 1).AddDays(row):s},{new DateTime(2025, 1, 1, 2, 0, 0).AddDays(row):s}"
+            );
+        FleetLog log = Draft(("log", $"{header}\n{string.Join('\n', rows)}")).Loaded.Logs[0];
+        Assert.Equal(["unit"], log.Fleet.Components);
+        Assert.Contains(system, log.Fleet.Systems);
+    }
+
+    [Fact]
+    public void Spells_in_service_are_not_offered_as_outages()
+    {
+        string rows = string.Join(
+            '\n',
+            Enumerable.Range(10, 12).Select(row => $"s{row},a,2020-01-{row},2024-03-{row}")
+        );
+        Assert.Contains(
+            "out most of the time",
+            Assert.Throws<InputException>(() => Draft(("log", $"site,pump,from,to\n{rows}"))).Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Theory]
@@ -82,7 +231,7 @@ public sealed class FleetDraftTests : IDisposable
     public void Names_stay_text_in_the_draft(string name) =>
         Assert.Equal(
             [$"{name}! failed {name}! 2025-02-13T00:00:00"],
-            Draft(("log", $"site {name}\tpump\ttime\n{name}!\t{name}!\t2025-02-13")).Loaded.Clean
+            Draft(("faults", $"site {name}\tpump\ttime\n{name}!\t{name}!\t2025-02-13")).Loaded.Clean
         );
 
     [Fact]
@@ -104,11 +253,13 @@ public sealed class FleetDraftTests : IDisposable
         [
             "Station;Pump;Reason;Date;Start;End;Downtime\nx;a;Trip;13.02.2025;0640;07.45;2d4h\ny;b;Planned;14.02.2025;\";0;PT6H",
             "Asset,When,Until\nn/P1,2025-02-13,9999-12-31\nn/P2,2025-02-14 06:00,07:00\ns/P1,/Date(1739428800000)/,",
+            "Tag,Time,Value,Quality\nx_P1_Fault,2025-02-13,0,Good\nx_P1_Fault,2025-02-14,0,Good\nx_P2_Fault,2025-02-15,1,Bad",
+            "Time;x.P1.Trip;x.P2.Trip;x.P1.Amps\n45701,25;0;0;7,5\n45702;0;1;0",
             """{"d":{"log":[{"tags":{"site":"x","pump":"a"},"state":"OK","startsAt":"2025-02-13T06:40Z","endsAt":0}]}}""",
         ];
         var random = new Random(14);
         int drafted = 0;
-        for (int trial = 0; trial < 600; trial++)
+        for (int trial = 0; trial < Fuzzing.Trials(400); trial++)
         {
             string log = logs[trial % logs.Length];
             for (int change = random.Next(1, 4); change > 0; change--)
@@ -122,16 +273,31 @@ public sealed class FleetDraftTests : IDisposable
             drafted += thrown is null ? 1 : 0;
             bool isRefusal =
                 thrown is InputException { Message: var message }
-                && !message.StartsWith("the draft", StringComparison.Ordinal);
+                && !message.Contains("the draft, line", StringComparison.Ordinal);
             Assert.True(thrown is null || isRefusal, $"{log}\n{thrown}");
         }
 
-        Assert.InRange(drafted, 200, 599);
+        Assert.InRange(drafted, Fuzzing.Trials(130), Fuzzing.Trials(399));
     }
 
     public void Dispose() => folder.Delete(recursive: true);
 
+    /// <summary>What has no default gets the first of some usual answers that fits.</summary>
     private (FleetDraft Draft, Loaded Loaded) Draft(params (string Name, string Content)[] files)
+    {
+        FleetDraft open = Make(_ => null, files);
+        string[] usual = ["1", "1h", "hour", "day-first", "d/M/yy H", "removed", "repaired", "failed"];
+        FleetDraft draft =
+            open.Questions.Count == 0 ? open : Make(question => Array.Find(usual, question.Accepts), files);
+        (IReadOnlyList<FleetLog> logs, Account account) = EventFiles.Load(
+            draft.Logs,
+            FleetFile.Parse(draft.Text, "the draft"),
+            new()
+        );
+        return (open, new(logs, account));
+    }
+
+    private FleetDraft Make(Func<Question, string?> ask, params (string Name, string Content)[] files)
     {
         string[] paths = Array.ConvertAll(files, file => Path.Join(folder.FullName, file.Name));
         foreach ((string path, (_, string content)) in paths.Zip(files))
@@ -139,12 +305,6 @@ public sealed class FleetDraftTests : IDisposable
             File.WriteAllText(path, content);
         }
 
-        var draft = FleetDraft.Of(paths, new());
-        (IReadOnlyList<FleetLog> logs, Account account) = EventFiles.Load(
-            paths,
-            FleetFile.Parse(draft.Text, "the draft"),
-            new()
-        );
-        return (draft, new(logs, account));
+        return FleetDraft.Of(paths, new(), folder.FullName, ask);
     }
 }

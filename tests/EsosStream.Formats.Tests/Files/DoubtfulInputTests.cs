@@ -41,7 +41,7 @@ public class DoubtfulInputTests
     )]
     [InlineData(
         "DATETIME,S_a,S_b\n2025-02-03 06:00,1,0\n2025-02-03 07:00,1,0\n2025-02-03 08:00,0,1",
-        "match: 'S_{component}'"
+        "S_a, S_b hold only 0 and 1"
     )]
     [InlineData("system,component,time\nx,a,20122\nx,b,20161", "--time-format unix-days")]
     public void A_table_that_means_something_else_is_refused(string table, string cause) => AssertRefused(table, cause);

@@ -1,5 +1,7 @@
 using System.IO.Compression;
 using System.Text;
+using System.Text.RegularExpressions;
+using EsosStream.Formats.Tables;
 using EsosStream.Monitoring;
 using static EsosStream.Formats.Tests.Sample;
 
@@ -103,6 +105,115 @@ public class WorkbookTests
     {
         Loaded loaded = File(Workbook(("Log", $"system|component|time\nx|a|1:{day}\nx|b|14/01/2026", "")), Pumps());
         Assert.Equal(warns, loaded.Notes.Contains("swaps day and month", StringComparison.Ordinal));
+    }
+
+    [Theory(Timeout = 60_000)]
+    [InlineData("""<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>""", 1, "row 1,048,576 and column 16,384")]
+    [InlineData("""<row r="2000000000"><c><v>1</v></c></row>""", 1, "may span 50,000,000 cells")]
+    [InlineData("""<row r="2000000000"/>""", 1, "no column is named")]
+    [InlineData("<row><c><v>1</v></c></row>", 1_400_000, "unpacks to 35 MiB, and may unpack to 32 MiB")]
+    public Task A_small_workbook_that_would_take_long_is_refused(string row, int copies, string why) =>
+        Task.Run(() =>
+        {
+            byte[] content = WithSheet(_ =>
+                $"""<worksheet xmlns="{Main}"><sheetData>{new StringBuilder().Insert(0, row, copies)}</sheetData></worksheet>"""
+            );
+            Assert.Contains(
+                why,
+                Assert.Throws<InputException>(() => File(content, Pumps())).Message,
+                StringComparison.Ordinal
+            );
+        });
+
+    [Fact]
+    public void Reading_stops_in_the_middle_of_a_sheet_when_its_caller_has_gone()
+    {
+        using var caller = new CancellationTokenSource();
+        string path = Path.GetTempFileName();
+        System.IO.File.WriteAllBytes(
+            path,
+            WithSheet(xml =>
+                xml.Replace(
+                    "</sheetData>",
+                    """<row r="40000"><c r="A40000"><v>1</v></c></row></sheetData>""",
+                    StringComparison.Ordinal
+                )
+            )
+        );
+        try
+        {
+            using var workbook = new Workbook(new(path, caller.Token));
+            using IEnumerator<Row> rows = workbook.Rows(1).GetEnumerator();
+            Assert.True(rows.MoveNext());
+            caller.Cancel();
+            Assert.Throws<OperationCanceledException>(() => rows.MoveNext());
+            Assert.Throws<OperationCanceledException>(() => new Workbook(new(path, caller.Token)));
+        }
+        finally
+        {
+            System.IO.File.Delete(path);
+        }
+    }
+
+    // Damage to the archive's bytes seldom gets past its checks, so this damages the markup inside.
+    [Fact(Timeout = 120_000)]
+    public Task A_damaged_sheet_is_read_or_refused() =>
+        Task.Run(() =>
+        {
+            string[] splinters =
+            [
+                "",
+                "0",
+                "-1",
+                "99999",
+                "2147483647",
+                "1e999",
+                "XFD",
+                "ZZZZZZZ",
+                "A0:B9999999",
+                "s",
+                "d",
+                "b",
+                "<row/>",
+                "<c/>",
+            ];
+            var random = new Random(5);
+            int read = 0;
+            for (int trial = 0; trial < Fuzzing.Trials(300); trial++)
+            {
+                byte[] content = WithSheet(xml =>
+                    Regex.Replace(xml, """(?<=[">])[^<>"= ]+(?=["<])""", value =>
+                        random.Next(25) == 0 ? splinters[random.Next(splinters.Length)] : value.Value
+                    )
+                );
+                Exception? thrown = Xunit.Record.Exception(() => File(content, Pumps()));
+                Assert.True(thrown is null or InputException, $"Trial {trial}: {thrown}");
+                read += thrown is null ? 1 : 0;
+            }
+
+            Assert.InRange(read, Fuzzing.Trials(300) / 10, Fuzzing.Trials(300) - 1);
+        });
+
+    /// <summary><see cref="Log"/> with other markup for its table, packed tightly.</summary>
+    private static byte[] WithSheet(Func<string, string> change)
+    {
+        using var content = new MemoryStream();
+        content.Write(Log);
+        using (var zip = new ZipArchive(content, ZipArchiveMode.Update, leaveOpen: true))
+        {
+            ZipArchiveEntry sheet = zip.GetEntry("xl/worksheets/sheet2.xml")!;
+            string xml;
+            using (var reader = new StreamReader(sheet.Open()))
+            {
+                xml = reader.ReadToEnd();
+            }
+
+            sheet.Delete();
+            using var writer = new StreamWriter(zip.CreateEntry("xl/worksheets/sheet2.xml").Open());
+            writer.Write(change(xml));
+        }
+
+        return content.ToArray();
     }
 
     /// <summary>

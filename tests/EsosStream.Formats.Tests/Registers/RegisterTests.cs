@@ -110,12 +110,53 @@ public sealed class RegisterTests : IDisposable
             Assert.Throws<InputException>(() => Load(text)).Message
         );
 
+    [Theory]
+    [InlineData("system,site\nmill,coast\nquay,inland\n,\nPrinted 02/04/2025 by planner,\nPage 1,", "register")]
+    [InlineData("system\nmill\nquay\n\n2 records", "register")]
+    [InlineData(
+        "system,component,Duty,Consequence\nmill,p1,Duty,High\nmill,p2,Assist,High\nquay,p1,Duty,Low",
+        "register"
+    )]
+    [InlineData("system,tag,Duty\nmill,a,1\nmill,b,2\nquay,c,1", "{file: register, columns: {duty: none}}")]
+    [InlineData(
+        "system,Status\nmill,Operating\nford,Scrapped\nquay,operating",
+        "{file: register, where: {status: operating}}"
+    )]
+    [InlineData("system,Retired\nmill,\nford,2019-05-31\nquay,", "{file: register, where: {Retired: ''}}")]
+    [InlineData("system,Retired\nmill,no\nquay,N", "register")]
+    public void An_export_as_it_comes_lists_its_systems_and_no_more(string text, string systems)
+    {
+        FleetCatalog catalog = Load(text, systems);
+        Assert.Equal(["mill", "quay"], catalog.Fleets[0].Systems.Order(StringComparer.Ordinal));
+        Assert.Empty(catalog.Warnings);
+    }
+
+    [Theory]
+    [InlineData("system,site\nmill,coast\nquay,inland\nConfidential,", "line 4: 'Confidential' counts as a system")]
+    [InlineData("system,site\nCoast region,\nmill,coast\nquay,inland", "line 2: 'Coast region' counts as a system")]
+    [InlineData("system\nmill\nquay\nEnd of report", "line 4: 'End of report' counts as a system")]
+    [InlineData(
+        "system,Status\nmill,OPERATING\nford,DECOMMISSIONED",
+        "line 3: 'ford' counts as running, though its 'Status'"
+    )]
+    [InlineData("system,Disposal date\nmill,\nford,2019-05-31", "line 3: 'ford' counts as running")]
+    [InlineData(
+        "fleet,system\npumps,mill\npupms,quay",
+        "line 3: the fleet file has no fleet 'pupms' (did you mean 'pumps'?)"
+    )]
+    public void A_row_that_may_be_no_running_system_of_the_fleet_is_a_warning(string text, string warning) =>
+        Assert.Contains(warning, Assert.Single(Load(text).Warnings), StringComparison.Ordinal);
+
+    [Fact]
+    public void A_date_that_has_lost_its_format_is_a_day_number() =>
+        Assert.Equal(Read, Show(Load(Plain.Replace("2025-04-13", "45760", StringComparison.Ordinal))));
+
     [Fact]
     public void Damaged_bytes_give_a_register_or_a_message()
     {
         var random = new Random(1);
         int read = 0;
-        for (int trial = 0; trial < 400; trial++)
+        for (int trial = 0; trial < Fuzzing.Trials(400); trial++)
         {
             byte[] bytes = Encoding.UTF8.GetBytes(
                 trial % 2 == 0 ? Plain : "system,component,tag,duty\nx,p1,a,1\nx,p2,b,\ny,p1,c,"
@@ -131,7 +172,7 @@ public sealed class RegisterTests : IDisposable
             read += fault is null ? 1 : 0;
         }
 
-        Assert.InRange(read, 20, 380);
+        Assert.InRange(read, Fuzzing.Trials(20), Fuzzing.Trials(380));
     }
 
     private static string Show(FleetCatalog catalog)
