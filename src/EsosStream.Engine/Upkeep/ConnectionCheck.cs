@@ -12,7 +12,7 @@ namespace EsosStream.Engine.Upkeep;
 /// <summary>What trying a connection showed. Nothing is changed.</summary>
 public sealed record ConnectionCheck(string Name, bool Works, string Detail)
 {
-    /// <summary>Tries whichever of the two is given.</summary>
+    /// <summary>Tries whichever of the three is given.</summary>
     /// <param name="catalog">
     /// If given, also whether the database would take this file, and whether its topics exist.
     /// </param>
@@ -20,6 +20,7 @@ public sealed record ConnectionCheck(string Name, bool Works, string Detail)
         FleetCatalog? catalog,
         string? database,
         KafkaSettings? kafka,
+        RegistrySettings? registry,
         CancellationToken cancellation
     )
     {
@@ -40,7 +41,7 @@ public sealed record ConnectionCheck(string Name, bool Works, string Detail)
             );
         }
 
-        if (kafka?.Registry is { } registry)
+        if (registry is not null)
         {
             checks.Add(await RegistryAsync(registry, cancellation));
         }

@@ -101,17 +101,14 @@ internal sealed class UntypedValues(FieldMap fields, TimeFormat format, bool isU
                 "a date without a zone",
                 Misleads: true
             ),
-            _ when cell.Text is [_, _, ':', .., 'Z']
-                    && !fields.Get(record, Field.Date).IsBlank
-                    && record.Change is { LacksTypes: true } => new(
-                field,
-                "IsoTime",
-                "a time of day without a zone",
-                !isUtc
-            ),
+            _ when cell.Text is [_, _, ':', .., 'Z'] && HasIsoDate(record) =>
+                new(field, "IsoTime", "a time of day without a zone", !isUtc),
             _ => null,
         };
     }
+
+    private bool HasIsoDate(Record record) =>
+        fields.Get(record, Field.Date).Text is [.., 'Z'] || fields.Mapping.Schema.Values.Contains("IsoDate");
 
     /// <param name="Misleads">Whether it could be read as something else, with no fault.</param>
     private sealed record Guess(Field Field, string Type, string Meaning, bool Misleads = false);

@@ -1,10 +1,6 @@
 using System.Collections.Concurrent;
-using System.Net;
-using Confluent.SchemaRegistry;
-using EsosStream.Formats.Records;
 using EsosStream.Formats.Schemas;
 using EsosStream.Monitoring;
-using SchemaId = EsosStream.Formats.Schemas.SchemaId;
 
 namespace EsosStream.Messaging.Schemas;
 
@@ -14,15 +10,12 @@ public sealed class SchemaRegistry(RegistrySettings settings) : IDisposable
     private const int MostSchemas = 10_000;
     private const int MostReferences = 200;
 
-    /// <summary>The registry's own codes for a subject, a version and a schema that it does not have.</summary>
-    private static readonly int[] NotFound = [40401, 40402, 40403];
-
     /// <summary>A replica may not yet have a schema that was registered a moment ago.</summary>
     private static readonly TimeSpan SecondLook = TimeSpan.FromMilliseconds(250);
 
     private static readonly TimeSpan ForgetMissing = TimeSpan.FromSeconds(10);
 
-    private readonly CachedSchemaRegistryClient client = settings.Build();
+    private readonly RegistryClient client = settings.Build();
     private readonly ConcurrentDictionary<SchemaId, (WireSchema Schema, DateTime Until)> known = [];
 
     /// <summary>Null until it has been fetched.</summary>
@@ -40,11 +33,11 @@ public sealed class SchemaRegistry(RegistrySettings settings) : IDisposable
             return kept;
         }
 
-        WireSchema? schema = await TryFetchAsync(id).WaitAsync(cancellation);
+        WireSchema? schema = await TryFetchAsync(id, cancellation);
         if (schema is null)
         {
             await Task.Delay(SecondLook, cancellation);
-            schema = await TryFetchAsync(id).WaitAsync(cancellation);
+            schema = await TryFetchAsync(id, cancellation);
         }
 
         if (known.Count >= MostSchemas)
@@ -60,51 +53,59 @@ public sealed class SchemaRegistry(RegistrySettings settings) : IDisposable
 
     /// <summary>Asks for a schema that no registry has, which takes no more rights than reading does.</summary>
     /// <exception cref="FailureException">The registry does not answer, or refuses.</exception>
-    public Task CheckAsync(CancellationToken cancellation) =>
-        TryFetchAsync(new(int.MaxValue, null)).WaitAsync(cancellation);
+    public Task CheckAsync(CancellationToken cancellation) => TryFetchAsync(new(int.MaxValue, null), cancellation);
 
     public void Dispose() => client.Dispose();
 
-    private async Task<WireSchema?> TryFetchAsync(SchemaId id)
+    private async Task<WireSchema?> TryFetchAsync(SchemaId id, CancellationToken cancellation)
     {
-        try
+        bool byGuid = id.Unique is not null;
+        if (await client.GetAsync($"schemas/{(byGuid ? "guids" : "ids")}/{id}", byGuid, cancellation) is not { } schema)
         {
-            Schema schema = id.Unique is { } unique
-                ? await client.GetSchemaByGuidAsync(unique.ToString())
-                : await client.GetSchemaAsync(id.Number);
-            List<SchemaText> texts = [];
-            await AddReferencesAsync(schema, texts, seen: []);
-            SchemaKind kind = Enum.Parse<SchemaKind>(schema.SchemaType.ToString());
-            return WireSchema.Parse(kind, [.. texts, new("message.proto", schema.SchemaString)]);
+            // Many registries know no GUIDs. Its answer to an id tells such a one from a proxy that has lost it.
+            await (byGuid ? CheckAsync(cancellation) : Task.CompletedTask);
+            return null;
         }
-        catch (SchemaRegistryException refused) when (NotFound.Contains(refused.ErrorCode))
+
+        List<SchemaText> texts = [];
+        if (!await TryAddReferencesAsync(schema, texts, seen: [], cancellation))
         {
             return null;
         }
-        catch (Exception away) when (away is not OutOfMemoryException)
-        {
-            // The client lets through whatever its HTTP and JSON libraries throw.
-            bool isDenied =
-                away is SchemaRegistryException { Status: HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden };
-            string what = isDenied ? "refuses the credentials" : "gives no schema";
-            throw new FailureException($"{settings.Address} {what}: {Names.Printable(away.Message, 300)}", away);
-        }
+
+        return Enum.TryParse(schema.SchemaType ?? nameof(SchemaKind.Avro), ignoreCase: true, out SchemaKind kind)
+            ? WireSchema.Parse(kind, [.. texts, new("message.proto", schema.Schema!)])
+            : WireSchema.Unusable("it is neither Avro nor Protobuf");
     }
 
-    private async Task AddReferencesAsync(Schema schema, List<SchemaText> texts, HashSet<string> seen)
+    /// <summary>False if the registry lacks one. A version that was soft-deleted still serves.</summary>
+    private async Task<bool> TryAddReferencesAsync(
+        RegistryAnswer schema,
+        List<SchemaText> texts,
+        HashSet<string> seen,
+        CancellationToken cancellation
+    )
     {
-        foreach (SchemaReference reference in schema.References ?? [])
+        foreach (RegistryReference reference in schema.References?.Where(one => one is { Subject: not null }) ?? [])
         {
-            if (seen.Count < MostReferences && seen.Add(reference.Name))
+            if (seen.Count == MostReferences || !seen.Add(reference.Name))
             {
-                RegisteredSchema referred = await client.GetRegisteredSchemaAsync(
-                    reference.Subject,
-                    reference.Version,
-                    ignoreDeletedSchemas: false
-                );
-                await AddReferencesAsync(referred, texts, seen);
-                texts.Add(new(reference.Name, referred.SchemaString));
+                continue;
             }
+
+            string path =
+                $"subjects/{Uri.EscapeDataString(reference.Subject)}/versions/{reference.Version}?deleted=true";
+            if (
+                await client.GetAsync(path, mayLackRoute: false, cancellation) is not { } referred
+                || !await TryAddReferencesAsync(referred, texts, seen, cancellation)
+            )
+            {
+                return false;
+            }
+
+            texts.Add(new(reference.Name, referred.Schema!));
         }
+
+        return true;
     }
 }

@@ -17,7 +17,7 @@ internal sealed class CheckCommand : Command
     };
 
     public CheckCommand()
-        : base("check", "Validate a fleet file, and try the connections to PostgreSQL and Kafka.")
+        : base("check", "Validate a fleet file, and try the connections to PostgreSQL, Kafka and the Schema Registry.")
     {
         Add(file);
         Option[] options = [ConnectionOptions.Fleets, ConnectionOptions.Database, .. ConnectionOptions.OfKafka];
@@ -63,6 +63,7 @@ internal sealed class CheckCommand : Command
             catalog,
             parsed.Text(ConnectionOptions.Database),
             ConnectionOptions.ReadKafka(parsed),
+            ConnectionOptions.ReadRegistry(parsed),
             cancellation
         );
         foreach (ConnectionCheck check in checks)
@@ -74,7 +75,9 @@ internal sealed class CheckCommand : Command
 
         if (catalog is null && checks.Count == 0)
         {
-            throw new InputException("There is nothing to check; give --fleets, --database or --kafka.");
+            throw new InputException(
+                "There is nothing to check; give --fleets, --database, --kafka or --schema-registry."
+            );
         }
 
         return checks.All(check => check.Works) ? Cli.Done : Cli.Failed;

@@ -2,8 +2,8 @@ using System.Collections;
 using EsosStream.Engine;
 using EsosStream.Messaging;
 using EsosStream.Monitoring;
+using Microsoft.Extensions.DependencyInjection.Extensions;
 using OpenTelemetry;
-using OpenTelemetry.Exporter;
 using OpenTelemetry.Logs;
 using OpenTelemetry.Metrics;
 using OpenTelemetry.Trace;
@@ -19,31 +19,37 @@ internal sealed class OtlpExport(IServiceProvider services) : IHostedLifecycleSe
     private readonly TracerProvider? traces = services.GetService<TracerProvider>();
     private readonly LoggerProvider? logs = services.GetService<LoggerProvider>();
 
-    public static bool SendsMetrics => SettingsOf("METRICS") is not null;
+    public static bool SendsMetrics => Sends("METRICS");
 
-    public static void Add(WebApplicationBuilder builder, OpenTelemetryBuilder telemetry)
+    /// <summary>The SDK reads the variables. It starts all three exporters, so those that are off are cut off.</summary>
+    public static void Add(WebApplicationBuilder builder, Action<MeterProviderBuilder> addMeters)
     {
+        (bool sendsMetrics, bool sendsTraces, bool sendsLogs) = (SendsMetrics, Sends("TRACES"), Sends("LOGS"));
+        if (!sendsMetrics && !sendsTraces && !sendsLogs)
+        {
+            return;
+        }
+
         // The SDK takes its variables from the host's configuration, which reads no others.
         builder.Configuration.AddInMemoryCollection(
             from DictionaryEntry variable in Environment.GetEnvironmentVariables()
             where ((string)variable.Key).StartsWith("OTEL_", StringComparison.Ordinal)
             select KeyValuePair.Create((string)variable.Key, (string?)variable.Value)
         );
-        if (SettingsOf("METRICS") is { } ofMetrics)
+        builder
+            .Services.AddOpenTelemetry()
+            .ConfigureResource(TelemetrySetup.Describe)
+            .WithMetrics(addMeters)
+            .WithTracing(tracing => tracing.AddSource(sendsTraces ? [Tracing.Source.Name] : []))
+            .UseOtlpExporter();
+        if (!sendsMetrics)
         {
-            telemetry.WithMetrics(metrics => metrics.AddOtlpExporter("metrics", ofMetrics));
+            builder.Services.RemoveAll<MeterProvider>();
         }
 
-        if (SettingsOf("TRACES") is { } ofTraces)
+        if (!sendsLogs)
         {
-            telemetry.WithTracing(tracing =>
-                tracing.AddSource(Tracing.Source.Name).AddOtlpExporter("traces", ofTraces)
-            );
-        }
-
-        if (SettingsOf("LOGS") is { } ofLogs)
-        {
-            telemetry.WithLogging(logging => logging.AddOtlpExporter("logs", ofLogs));
+            builder.Logging.AddFilter<OpenTelemetryLoggerProvider>(_ => false);
         }
 
         builder.Services.AddHostedService<OtlpExport>();
@@ -67,46 +73,35 @@ internal sealed class OtlpExport(IServiceProvider services) : IHostedLifecycleSe
 
     public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
-    /// <summary>
-    /// Null if the signal is not sent. Given what it cannot read, the SDK would use its defaults and say nothing.
-    /// </summary>
-    private static Action<OtlpExporterOptions>? SettingsOf(string signal)
+    /// <summary>Given what it cannot read, the SDK would send to its default address and say nothing.</summary>
+    private static bool Sends(string signal)
     {
-        bool isOn = Variable($"OTEL_{signal}_EXPORTER")?.Value switch
+        static bool IsUrl(string text) =>
+            Uri.TryCreate(text, UriKind.Absolute, out Uri? url) && url.Scheme is "http" or "https";
+
+        if (
+            Variable($"OTEL_{signal}_EXPORTER", text => text is "otlp" or "none" or "prometheus", "otlp or none")
+            is not (null or "otlp")
+        )
         {
-            null or "otlp" => true,
-            "none" or "prometheus" => false,
-            _ => throw new InputException($"OTEL_{signal}_EXPORTER must be otlp or none."),
-        };
-        if (!isOn || Setting(signal, "ENDPOINT") is not var (name, address))
-        {
-            return null;
+            return false;
         }
 
-        if (!Uri.TryCreate(address, UriKind.Absolute, out Uri? url) || url.Scheme is not ("http" or "https"))
+        string? Setting(string key, Predicate<string> fits, string what) =>
+            Variable($"OTEL_EXPORTER_OTLP_{signal}_{key}", fits, what)
+            ?? Variable($"OTEL_EXPORTER_OTLP_{key}", fits, what);
+
+        if (Setting("ENDPOINT", IsUrl, "a URL such as http://collector:4317") is null)
         {
-            throw new InputException($"{name} must be a URL such as http://collector:4317.");
+            return false;
         }
 
-        OtlpExportProtocol protocol = Setting(signal, "PROTOCOL") switch
-        {
-            null or (_, "grpc") => OtlpExportProtocol.Grpc,
-            (_, "http/protobuf") => OtlpExportProtocol.HttpProtobuf,
-            var (wrong, _) => throw new InputException($"{wrong} must be grpc or http/protobuf."),
-        };
-        bool needsPath =
-            protocol == OtlpExportProtocol.HttpProtobuf && !name.Contains(signal, StringComparison.Ordinal);
-        return options =>
-        {
-            options.Protocol = protocol;
-            options.Endpoint = needsPath ? new($"{address.TrimEnd('/')}/v1/{signal.ToLowerInvariant()}") : url;
-            options.Headers = Setting(signal, "HEADERS")?.Value;
-        };
+        Setting("PROTOCOL", text => text is "grpc" or "http/protobuf", "grpc or http/protobuf");
+        return true;
     }
 
-    private static (string Name, string Value)? Setting(string signal, string key) =>
-        Variable($"OTEL_EXPORTER_OTLP_{signal}_{key}") ?? Variable($"OTEL_EXPORTER_OTLP_{key}");
-
-    private static (string Name, string Value)? Variable(string name) =>
-        Environment.GetEnvironmentVariable(name)?.Trim() is { Length: > 0 } value ? (name, value) : null;
+    private static string? Variable(string name, Predicate<string> fits, string what) =>
+        Environment.GetEnvironmentVariable(name)?.Trim() is not { Length: > 0 } value ? null
+        : fits(value) ? value
+        : throw new InputException($"{name} must be {what}.");
 }

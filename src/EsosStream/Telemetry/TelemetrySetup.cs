@@ -12,6 +12,8 @@ internal static class TelemetrySetup
 {
     public const string MeterName = "EsosStream";
 
+    private const string Scraped = "scraped";
+
     public static void AddTelemetry(this WebApplicationBuilder builder, IReadOnlyList<Fleet> fleets)
     {
         builder.Services.AddSingleton<WorkerMetrics>().AddSingleton<FleetGauges>();
@@ -20,20 +22,22 @@ internal static class TelemetrySetup
             BackgroundWork.Add<FleetGauges>(builder.Services, (gauges, stop) => gauges.KeepFreshAsync(stop));
         }
 
-        OpenTelemetryBuilder telemetry = builder
-            .Services.AddOpenTelemetry()
-            .ConfigureResource(resource => resource.AddService("esos").AddEnvironmentVariableDetector())
-            .WithMetrics(metrics =>
-                metrics
-                    .AddEsos(fleets)
-                    .AddPrometheusExporter(exporter =>
-                    {
-                        exporter.ScrapeResponseCacheDurationMilliseconds = 0;
-                        exporter.ScopeInfoEnabled = false;
-                    })
-            );
-        OtlpExport.Add(builder, telemetry);
+        // /metrics has a provider of its own, which no variable of the SDK's switches off.
+        builder.Services.AddKeyedSingleton(Scraped, (_, _) => Sdk.CreateMeterProviderBuilder()
+                .ConfigureServices(own => own.AddSingleton<IConfiguration>(new ConfigurationBuilder().Build()))
+                .ConfigureResource(Describe)
+                .AddEsos(fleets)
+                .AddPrometheusExporter(exporter =>
+                {
+                    exporter.ScrapeResponseCacheDurationMilliseconds = 0;
+                    exporter.ScopeInfoEnabled = false;
+                })
+                .Build());
+        OtlpExport.Add(builder, metrics => metrics.AddEsos(fleets));
     }
+
+    public static void Describe(ResourceBuilder resource) =>
+        resource.AddService("esos").AddEnvironmentVariableDetector();
 
     /// <summary>
     /// Our instruments, with room for the series of these fleets. None of that grows with their systems.
@@ -59,12 +63,13 @@ internal static class TelemetrySetup
 
     public static IEndpointConventionBuilder MapMetrics(this IEndpointRouteBuilder routes)
     {
-        // The provider comes first, since it sees only what is counted after it was built.
-        routes.ServiceProvider.GetRequiredService<MeterProvider>();
+        // The providers come first, since each sees only what is counted after it was built.
+        MeterProvider scraped = routes.ServiceProvider.GetRequiredKeyedService<MeterProvider>(Scraped);
+        routes.ServiceProvider.GetService<MeterProvider>();
         routes.ServiceProvider.GetRequiredService<WorkerMetrics>();
         FleetGauges gauges = routes.ServiceProvider.GetRequiredService<FleetGauges>();
         return routes
-            .MapPrometheusScrapingEndpoint("/metrics", null, pipeline => pipeline.Use(RefreshFirstAsync), null)
+            .MapPrometheusScrapingEndpoint("/metrics", scraped, pipeline => pipeline.Use(RefreshFirstAsync), null)
             .WithMetadata(new HttpMethodMetadata([HttpMethods.Get, HttpMethods.Head]));
 
         async Task RefreshFirstAsync(HttpContext context, RequestDelegate next)

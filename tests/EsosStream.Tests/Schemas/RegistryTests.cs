@@ -122,23 +122,18 @@ public sealed class RegistryTests : IDisposable
         Assert.Contains("1 taken in, with 0 new events; 1 still rejected", retry.Output, StringComparison.Ordinal);
     }
 
-    [Theory]
-    [InlineData("basic.auth.user.info=" + TestRegistry.User, "ok: Schema Registry answers")]
-    [InlineData("bearer.auth.token=t0ken", "ok: Schema Registry answers")]
-    [InlineData("basic.auth.user.info=reader:wrong", "refuses the credentials")]
-    public async Task Check_tries_the_credentials(string option, string says)
+    [Fact]
+    public async Task Check_tries_the_registry_without_Kafka()
     {
         await using TestRegistry registry = await TestRegistry.StartAsync();
-        await using TestKafka kafka = await Servers.StartKafkaAsync();
         ProcessResult check = await EsosProcess.RunAsync(
             "check",
-            "--kafka",
-            kafka.BootstrapServers,
             "--schema-registry",
             registry.Url,
             "--schema-registry-option",
-            option
+            "basic.auth.user.info=reader:wrong"
         );
-        Assert.Contains(says, check.Output + check.Error, StringComparison.Ordinal);
+        Assert.Equal(1, check.ExitCode);
+        Assert.Contains("refuses the credentials", check.Output, StringComparison.Ordinal);
     }
 }

@@ -8,7 +8,8 @@ public sealed class SignalTests
 {
     [Theory]
     [InlineData("OTEL_EXPORTER_OTLP_METRICS_ENDPOINT=URL/own", "/own")]
-    [InlineData("OTEL_EXPORTER_OTLP_ENDPOINT=URL OTEL_TRACES_EXPORTER=none", "/v1/logs /v1/metrics")]
+    [InlineData("OTEL_EXPORTER_OTLP_ENDPOINT=URL OTEL_TRACES_EXPORTER=none OTEL_METRICS_EXPORTER=none", "/v1/logs")]
+    [InlineData("OTEL_EXPORTER_OTLP_ENDPOINT=URL OTEL_SDK_DISABLED=true", "")]
     [InlineData("OTEL_EXPORTER_OTLP_ENDPOINT=URL OTEL_TRACES_EXPORTER=none OTEL_LOGS_EXPORTER=none", "/v1/metrics")]
     public async Task Each_signal_goes_where_its_own_variables_say(string variables, string paths)
     {
@@ -33,7 +34,11 @@ public sealed class SignalTests
 
         await using EsosProcess service = await EsosProcess.StartAsync(serve);
         await service.WaitForLogAsync("no broker");
-        await Wait.UntilAsync(() => !paths.Split(' ').Except(collector.Paths).Any(), paths);
+        await Wait.UntilAsync(
+            () => !paths.Split(' ', StringSplitOptions.RemoveEmptyEntries).Except(collector.Paths).Any(),
+            paths
+        );
+        Assert.Contains("esos_", await service.Http.GetStringAsync("/metrics"), StringComparison.Ordinal);
         await service.TerminateAsync();
 
         Assert.Equal(paths, string.Join(' ', collector.Paths));

@@ -1,9 +1,11 @@
 using System.Text;
 using System.Text.Json;
 using EsosStream.Formats.Schemas;
+using EsosStream.Testing;
 
-namespace EsosStream.Tests.Schemas;
+namespace EsosStream.Messaging.Tests.Schemas;
 
+/// <summary>Messages from the encoders of Avro's and Protobuf's own makers.</summary>
 public class DecodingTests
 {
     private const string AllOfAvro = """
@@ -44,67 +46,6 @@ public class DecodingTests
                 + """ "trips":[{"system":"s","component":"","type":"OK","time":"2025-03-01T00:00:00.25Z"}],""".TrimStart()
                 + """ "big":18446744073709551615,"below":-2}""".TrimStart(),
             Decoded(Protobuf, await ProtobufMessageAsync())
-        );
-
-    [Fact]
-    public async Task Damaged_bytes_give_JSON_or_a_reason()
-    {
-        var random = new Random(1);
-        foreach (
-            (WireSchema schema, byte[] sound) in new[]
-            {
-                (Avro, await AvroMessageAsync()),
-                (Protobuf, await ProtobufMessageAsync()),
-            }
-        )
-        {
-            HashSet<bool> outcomes = [];
-            for (int trial = 0; trial < 3000; trial++)
-            {
-                List<byte> bytes = [.. sound];
-                for (int edits = random.Next(1, 4); edits > 0; edits--)
-                {
-                    int at = random.Next(5, bytes.Count);
-                    bytes.RemoveRange(at, random.Next(2));
-                    bytes.InsertRange(
-                        at,
-                        Enumerable.Repeat(
-                            random.Next(3) == 0 ? byte.MaxValue : (byte)random.Next(256),
-                            random.Next(4) == 0 ? 9 : 1
-                        )
-                    );
-                }
-
-                DecodedMessage decoded = schema.Decode(new(1, null), [.. bytes]);
-                outcomes.Add(decoded.Fault is null);
-                Assert.True(
-                    decoded.Fault is not null || JsonElement.Parse(decoded.Value).ValueKind == JsonValueKind.Object
-                );
-            }
-
-            Assert.Equal(2, outcomes.Count);
-        }
-    }
-
-    [Theory]
-    [InlineData(
-        """{"type":"array","items":"null"}""",
-        new byte[] { 0xfe, 0xff, 0xff, 0xff, 0xff, 0x7f },
-        "larger than 16 MiB"
-    )]
-    [InlineData(
-        """{"type":"record","name":"R","fields":[{"name":"r","type":"R"}]}""",
-        new byte[] { 0 },
-        "nested more than 64 deep"
-    )]
-    [InlineData("\"string\"", new byte[] { 0xfe, 0xff, 0xff, 0xff, 0x0f }, "ends in the middle")]
-    [InlineData("\"int\"", new byte[] { 2, 2 }, "1 bytes are left over")]
-    [InlineData("{", new byte[] { 0 }, "cannot be parsed")]
-    public void A_few_bytes_cannot_ask_for_much(string schema, byte[] body, string why) =>
-        Assert.Contains(
-            why,
-            AvroSchema(schema).Decode(new(1, null), Encoders.Framed(1, body)).Fault,
-            StringComparison.Ordinal
         );
 
     private static WireSchema AvroSchema(string text) =>

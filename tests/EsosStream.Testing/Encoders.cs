@@ -1,12 +1,11 @@
 using System.Diagnostics;
-using EsosStream.Testing;
 
-namespace EsosStream.Tests.Schemas;
+namespace EsosStream.Testing;
 
 /// <summary>
 /// Schemas, and messages in them from encoders that share no code with ours: Apache's for Python, and protoc.
 /// </summary>
-internal static class Encoders
+public static class Encoders
 {
     public const string AvroState = """{"type":"enum","name":"plant.State","symbols":["OK","TRIP"]}""";
 
@@ -99,7 +98,8 @@ internal static class Encoders
     private static async Task<byte[]> BytesAsync(string program, params string[] arguments)
     {
         ProcessResult result = await ChildProcess.RunAsync(new ProcessStartInfo(program, arguments));
-        Assert.True(result.ExitCode == 0, result.Error);
-        return Convert.FromBase64String(result.Output);
+        return result.ExitCode == 0
+            ? Convert.FromBase64String(result.Output)
+            : throw new InvalidOperationException(result.Error);
     }
 }

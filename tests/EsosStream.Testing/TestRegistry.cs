@@ -1,25 +1,43 @@
 using System.Collections.Concurrent;
+using System.Net;
+using System.Security.Cryptography.X509Certificates;
 using System.Text;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Server.Kestrel.Https;
 
-namespace EsosStream.Tests.Schemas;
+namespace EsosStream.Testing;
 
 /// <summary>
 /// The routes of the Schema Registry's REST API that a consumer needs, on loopback, behind a password.
 /// </summary>
-internal sealed class TestRegistry : IAsyncDisposable
+public sealed class TestRegistry : IAsyncDisposable
 {
     public const string User = "reader:s3cret";
 
     private readonly ConcurrentDictionary<string, object> answers = [];
     private readonly WebApplication server;
 
-    private TestRegistry()
+    private TestRegistry(X509Certificate2Collection? chain)
     {
         WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new());
-        builder.WebHost.UseKestrelCore().UseUrls("http://127.0.0.1:0");
+        builder
+            .WebHost.UseKestrelCore()
+            .UseKestrelHttpsConfiguration()
+            .ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, 0, listener =>
+                {
+                    if (chain is not null)
+                    {
+                        listener.UseHttps(
+                            new HttpsConnectionAdapterOptions
+                            {
+                                ServerCertificate = chain[0],
+                                ServerCertificateChain = chain,
+                            }
+                        );
+                    }
+                }));
         server = builder.Build();
         server.Run(AnswerAsync);
     }
@@ -28,11 +46,18 @@ internal sealed class TestRegistry : IAsyncDisposable
 
     public bool IsAway { get; set; }
 
+    /// <summary>Only Confluent's has them, since version 8.</summary>
+    public bool HasGuids { get; set; } = true;
+
+    /// <summary>Whether its subjects have been soft-deleted.</summary>
+    public bool HidesSubjects { get; set; }
+
     public static Guid GuidOf(int id) => new($"0102030{id}-0506-0708-090a-0b0c0d0e0f10");
 
-    public static async Task<TestRegistry> StartAsync()
+    /// <param name="chain">For TLS: its own certificate, and those that it sends with that.</param>
+    public static async Task<TestRegistry> StartAsync(X509Certificate2Collection? chain = null)
     {
-        var registry = new TestRegistry();
+        var registry = new TestRegistry(chain);
         await registry.server.StartAsync();
         return registry;
     }
@@ -75,7 +100,20 @@ internal sealed class TestRegistry : IAsyncDisposable
             return context.Response.WriteAsJsonAsync(new { error_code = code, message });
         }
 
-        if (IsAway)
+        string path = context.Request.Path.Value!;
+        if (path == "/token")
+        {
+            return context.Response.WriteAsJsonAsync(
+                new
+                {
+                    access_token = "t0ken",
+                    token_type = "Bearer",
+                    expires_in = 3600,
+                }
+            );
+        }
+
+        if (IsAway || (!HasGuids && path.Contains("guids", StringComparison.Ordinal)))
         {
             context.Response.StatusCode = StatusCodes.Status404NotFound;
             return context.Response.WriteAsync("<html>default backend</html>");
@@ -89,7 +127,11 @@ internal sealed class TestRegistry : IAsyncDisposable
             return Fail(401, 401, "Unauthorized");
         }
 
-        return answers.TryGetValue(context.Request.Path.Value!, out object? answer)
+        bool isHidden =
+            HidesSubjects
+            && path.Contains("subjects", StringComparison.Ordinal)
+            && context.Request.Query["deleted"] != "true";
+        return !isHidden && answers.TryGetValue(path, out object? answer)
             ? context.Response.WriteAsJsonAsync(answer)
             : Fail(404, 40403, "Schema not found");
     }
