@@ -23,6 +23,7 @@ public sealed class Worker : IAsyncDisposable
     private readonly FleetStore store;
     private readonly DatabaseWatch databaseWatch;
     private readonly Timers timers;
+    private readonly RejectionMarks marks;
     private readonly Gates gates = new();
     private readonly Dictionary<string, FleetWork> fleets;
 
@@ -43,6 +44,7 @@ public sealed class Worker : IAsyncDisposable
         Jobs = new(store, Ingestor, clock);
         Corrections = new(Ingestor, clock);
         timers = new(store, Ingestor, Desk, clock);
+        marks = new(store, clock);
         IEnumerable<Destination> destinations = settings.Destinations.DistinctBy(destination => destination.Name);
         if (settings.Kafka is { } kafka)
         {
@@ -150,6 +152,7 @@ public sealed class Worker : IAsyncDisposable
                 stop
             ),
             new Routine("Planned work and shelved alerts", Health, blocks: true).RepeatAsync(timers.StepAsync, stop),
+            new Routine("Marking systems that have rejected records", Health).RepeatAsync(marks.StepAsync, stop),
             new Routine("Retention", Health).RepeatAsync(retention.TrimAsync, stop),
             WokenByRejections("Retention of rejected events").RepeatAsync(retention.TrimRejectedAsync, stop),
         ];

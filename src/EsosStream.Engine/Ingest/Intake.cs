@@ -49,7 +49,13 @@ public sealed class Intake(FleetCatalog catalog)
         foreach (Rejection rejection in rejections)
         {
             string place = PlaceOf(message ??= origin(source), rejection.Index);
-            batch.Reject(new(place, context.Topic, context.DefaultFleet, rejection.Reason, rejection.Payload));
+            batch.Reject(
+                new(place, context.Topic, context.DefaultFleet, rejection.Reason, rejection.Payload)
+                {
+                    Arrival = rejection.Arrival,
+                    Subjects = rejection.Subjects,
+                }
+            );
         }
 
         return rejections;

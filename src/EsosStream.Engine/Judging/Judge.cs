@@ -78,7 +78,7 @@ internal sealed class Judge(FleetStore store, Fleet fleet, TimeProvider clock)
             .. caseload.Cases.Select(one => Assessed.Of(one with { System = systems[one.System.Id] }, usable, stored)),
         ];
 
-        List<AlertWrite> writes = Decide(stored, cases);
+        List<AlertWrite> writes = await RejectionMarks.AddToAsync(transaction, Decide(stored, cases));
         AlertTable.Write(transaction, stored.Id, writes);
         int requeued = Requeue(transaction, stored, cases);
         NoteRisks(transaction, stored, usable?.Model.Sharing, cases);

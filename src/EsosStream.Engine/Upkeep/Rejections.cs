@@ -7,6 +7,7 @@ using EsosStream.Messaging.Schemas;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Feeds;
 using EsosStream.Storage;
+using EsosStream.Storage.Alerts;
 using EsosStream.Storage.Feeds;
 
 namespace EsosStream.Engine.Upkeep;
@@ -63,6 +64,8 @@ public static class Rejections
                     Topic = e.Topic,
                     DefaultFleet = e.Fleet,
                     DecodingFault = decoded.Fault,
+                    HasTypes = decoded.HasTypes,
+                    Arrival = e.Arrival,
                 };
                 if (intake.Read(decoded.Value, context, batch, e, source => source.Origin) is [var first, ..])
                 {
@@ -94,6 +97,42 @@ public static class Rejections
         }
 
         return total;
+    }
+
+    /// <summary>Stops them from marking their systems, and keeps who did it. Returns how many did mark one.</summary>
+    /// <param name="ids">Null for all that mark the system that is named.</param>
+    public static async Task<int> DismissAsync(
+        Database database,
+        long[]? ids,
+        (string Fleet, string System)? marked,
+        string by,
+        string? note,
+        CancellationToken cancellation
+    )
+    {
+        await using Transaction transaction = await database.WriteAsync(cancellation);
+        List<(string Fleet, string System, long Id)> marks = await RejectedSubjectTable.DismissAsync(
+            transaction,
+            ids,
+            marked?.Fleet,
+            marked?.System
+        );
+        foreach (
+            IGrouping<(string Fleet, string System), long> own in marks.GroupBy(
+                mark => (mark.Fleet, mark.System),
+                mark => mark.Id
+            )
+        )
+        {
+            string subject = own.Count() == 1 ? $"Rejection {own.First()}" : $"{own.Count():N0} rejections";
+            ActionTable.Add(
+                transaction,
+                new(Id: 0, DateTime.UtcNow, by, ActionKind.Dismissed, own.Key.Fleet, own.Key.System, subject, note)
+            );
+        }
+
+        await transaction.CommitAsync();
+        return marks.DistinctBy(mark => mark.Id).Count();
     }
 
     private static async Task RequireInForceAsync(FleetStore store, CancellationToken cancellation)

@@ -3,12 +3,14 @@ using System.Text.Json.Serialization;
 using EsosStream.Engine.Fleets;
 using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Feeds;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Reports;
 using EsosStream.Monitoring.Sources;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage;
+using EsosStream.Storage.Feeds;
 using EsosStream.Storage.Fleets;
 using EsosStream.Storage.Systems;
 
@@ -44,6 +46,10 @@ public sealed record SystemDetail(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyList<string>? Doubts { get; init; }
 
+    /// <summary>Set while rejected records mark it.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public SystemRejections? Rejected { get; init; }
+
     /// <summary>How many components out take this system down.</summary>
     public int FailsAt { get; init; }
 
@@ -68,6 +74,7 @@ public sealed record SystemDetail(
         List<Event> events;
         List<(string System, Event Event)> planned;
         Lapses lapses;
+        SystemRejections? rejected;
         await using (Transaction snapshot = await store.Database.SnapshotAsync(cancellation))
         {
             StoredFleet stored = await store.ReadAsync(snapshot, fleet);
@@ -83,6 +90,7 @@ public sealed record SystemDetail(
             events = SystemScan.WithEvents(snapshot, stored, [(name, row)]).Single().History.Events;
             events.RemoveAll(e => e.IsWithdrawn);
             planned = await PlannedEventTable.ReadAsync(snapshot, stored, [name]);
+            rejected = await RejectedSubjectTable.OfSystemAsync(snapshot, fleet.Name, name);
             lapses = await store.LapsesAsync(snapshot, stored, model.AsOf);
         }
 
@@ -116,6 +124,7 @@ public sealed record SystemDetail(
             Factor = report.Factor,
             Record = report.Record,
             Doubts = report.Doubts,
+            Rejected = rejected,
             FailsAt = state.Design.FailsAt,
             Duty = state.Design.Duty,
             Components = ComponentReport.AllOf(fleet, state, standing),

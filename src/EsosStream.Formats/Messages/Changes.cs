@@ -101,9 +101,9 @@ internal sealed class Changes(FieldPaths paths, ConnectWrappers wrappers, int sa
         {
             taker.PassOver();
         }
-        else if (keys.RecordOf(arrival.Key) is { } record)
+        else if (RecordOfKey(arrival) is { } record)
         {
-            (record.Envelope, record.Change) = (wrapping.Around, new(arrival.Order()) { IsGone = true });
+            record.Envelope = wrapping.Around;
             taker.Take(record, []);
         }
         else
@@ -114,6 +114,14 @@ internal sealed class Changes(FieldPaths paths, ConnectWrappers wrappers, int sa
                     + "or to cancel an event, send it again with \"retracted\": true"
             );
         }
+    }
+
+    /// <summary>What a message says by its key alone: that its record is no longer as it was.</summary>
+    public Record? RecordOfKey(Arrival arrival)
+    {
+        Record? record = keys.RecordOf(arrival.Key);
+        record?.Change = new(arrival.Order()) { IsGone = true };
+        return record;
     }
 
     private static bool Reads(FieldPaths paths, string name) => paths.Reads(name) || paths.Reads($"payload.{name}");

@@ -62,6 +62,9 @@ internal sealed class Envelopes
 
     public void OpenTombstone(Wrapping wrapping) => changes.OpenTombstone(wrapping);
 
+    /// <inheritdoc cref="Changes.RecordOfKey"/>
+    public Record? RecordOfKey(Arrival arrival) => changes.RecordOfKey(arrival);
+
     /// <summary>Hands on each record in the value that was just found, or why a part of it is none.</summary>
     /// <param name="json">That value.</param>
     public void Open(JsonRecords found, ReadOnlySpan<byte> json, in Wrapping wrapping)

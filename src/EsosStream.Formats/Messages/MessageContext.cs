@@ -1,3 +1,5 @@
+using EsosStream.Monitoring.Feeds;
+
 namespace EsosStream.Formats.Messages;
 
 /// <summary>What is known of a message besides its bytes.</summary>
@@ -42,4 +44,6 @@ public sealed record Rejection(byte[] Payload, string Reason, int Index)
 {
     /// <summary>What a retry needs to know of its message: its key, and its place among the others.</summary>
     public string? Arrival { get; init; }
+
+    public IReadOnlyList<RejectedSubject> Subjects { get; init; } = [];
 }

@@ -16,6 +16,7 @@ internal sealed class TopicReader : IRecordTaker
     private readonly EventMapper mapper;
     private readonly JsonRecords records;
     private readonly Envelopes envelopes;
+    private readonly RejectedSubjects subjects;
     private readonly string? boundFleet;
 
     // Of the value at hand. An envelope is rejected once and whole, since its records need it. Reading the good ones
@@ -32,6 +33,7 @@ internal sealed class TopicReader : IRecordTaker
         mapper = new(catalog, origin);
         records = new(mapper.Paths, UnreadFields.Sampled);
         envelopes = new(mapper.Paths, UnreadFields.Sampled, this);
+        subjects = new(mapper);
         boundFleet = catalog.BoundTo(origin)?.Name;
     }
 
@@ -56,6 +58,10 @@ internal sealed class TopicReader : IRecordTaker
         else if ((context.DecodingFault ?? Framing.Unreadable(value, declared)) is { } unreadable)
         {
             Refuse(unreadable);
+            if (envelopes.RecordOfKey(arrival) is { } named)
+            {
+                subjects.Add(named);
+            }
         }
         else if (ReadRecords(value, context, arrival, rejections) == 0 && !IsArray(value))
         {
@@ -73,6 +79,7 @@ internal sealed class TopicReader : IRecordTaker
         if (mapper.Read(record, events) is { } problem)
         {
             firstFault ??= $"{Names.Printable(problem.Column, 60)}: {problem.Reason}";
+            subjects.Add(record);
             faults++;
         }
     }
@@ -170,6 +177,7 @@ internal sealed class TopicReader : IRecordTaker
             }
 
             (firstFault, faults) = (null, 0);
+            subjects.Take();
         }
 
         return index;
@@ -183,5 +191,6 @@ internal sealed class TopicReader : IRecordTaker
         )
         {
             Arrival = arrival.Save(),
+            Subjects = subjects.Take(),
         };
 }

@@ -101,8 +101,12 @@ internal sealed class UntypedValues(FieldMap fields, TimeFormat format, bool isU
                 "a date without a zone",
                 Misleads: true
             ),
-            _ when cell.Text is [_, _, ':', .., 'Z'] && HasIsoDate(record) =>
-                new(field, "IsoTime", "a time of day without a zone", !isUtc),
+            _ when cell.Text is [_, _, ':', .., 'Z'] && HasIsoDate(record) => new(
+                field,
+                "IsoTime",
+                "a time of day without a zone",
+                !isUtc
+            ),
             _ => null,
         };
     }

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using EsosStream.Monitoring.Feeds;
 using EsosStream.Monitoring.Forecasts;
 
 namespace EsosStream.Monitoring.Alerts;
@@ -89,6 +90,22 @@ public sealed record Alert(
     /// <summary>Set when this change ends or replaces a handling.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public Handling? PreviousHandling { get; init; }
+
+    /// <summary>Set while a rejected record marks the system: the route that lists such records.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Rejected { get; init; }
+
+    /// <summary>The same message, saying or no longer saying that a rejected record marks its system.</summary>
+    public Alert WithMark(bool isMarked)
+    {
+        const string Sentence = " This may be out of date, because a record about this system was rejected.";
+        string plain = Summary.Replace(Sentence, "", StringComparison.Ordinal);
+        return this with
+        {
+            Summary = isMarked ? plain + Sentence : plain,
+            Rejected = isMarked ? SystemRejections.LinkOf(Fleet, System!) : null,
+        };
+    }
 
     public static Alert Parse(string json) => JsonSerializer.Deserialize<Alert>(json, Json.Options)!;
 }

@@ -41,6 +41,21 @@ public sealed record AlertChange(AlertName Name, string Component, AlertState St
             }
         );
 
+    /// <summary>Says again that an alert is firing, now that a rejected record marks its system, or none does.</summary>
+    public static AlertChange Marked(FiringAlert state, Alert last, bool isMarked, DateTime now) =>
+        new(
+            last.Name,
+            last.Component ?? "",
+            state,
+            last.WithMark(isMarked) with
+            {
+                Id = NewId(now),
+                Time = now,
+                PreviousSeverity = null,
+                PreviousHandling = null,
+            }
+        );
+
     internal static bool IsAnnounced(AlertState before, AlertState after) =>
         before != after && (before is FiringAlert || after is FiringAlert);
 

@@ -9,6 +9,12 @@ public sealed record RejectedEvent(string Origin, string? Topic, string? Fleet, 
     public long Id { get; init; }
 
     public DateTime Time { get; init; }
+
+    /// <summary>What a retry needs to know of its message, such as its key.</summary>
+    public string? Arrival { get; init; }
+
+    /// <summary>What it was about. They are not read back.</summary>
+    public IReadOnlyList<RejectedSubject> Subjects { get; init; } = [];
 }
 
 /// <summary>A rejected event, as the topic, the API and the command show it.</summary>

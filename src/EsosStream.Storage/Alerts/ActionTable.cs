@@ -13,6 +13,7 @@ public enum ActionKind : short
     Retracted = 4,
     Corrected = 5,
     Uploaded = 6,
+    Dismissed = 7,
 }
 
 /// <summary>Something that a person did.</summary>

@@ -13,7 +13,7 @@ public sealed record RejectedLimits(TimeSpan Age, int Count, long Bytes, int Unp
 public static class RejectedTable
 {
     private const string DiscardedCounter = "rejected_discarded";
-    private const string Columns = "id, at, origin, topic, fleet, reason";
+    private const string Columns = "id, at, origin, topic, fleet, reason, arrival";
     private const int LongestText = 2000;
 
     /// <summary>Returns how many were not on record yet.</summary>
@@ -24,18 +24,36 @@ public static class RejectedTable
             return 0;
         }
 
-        return await transaction.ExecuteAsync(
-            """
-            INSERT INTO rejected (at, published, hash, origin, topic, fleet, reason, payload)
-            SELECT now(), false, * FROM unnest($1, $2, $3, $4, $5, $6) ON CONFLICT (hash) DO NOTHING
-            """,
-            events.Select(HashOf).ToArray(),
-            events.Select(e => Storable(e.Origin)).ToArray(),
-            events.Select(e => Storable(e.Topic)).ToArray(),
-            events.Select(e => Storable(e.Fleet)).ToArray(),
-            events.Select(e => Storable(e.Reason)).ToArray(),
-            events.Select(e => e.Payload).ToArray()
+        byte[][] hashes = [.. events.Select(HashOf)];
+        Dictionary<string, long> added = (
+            await transaction.QueryAsync(
+                """
+                INSERT INTO rejected (at, published, hash, origin, topic, fleet, reason, arrival, payload)
+                SELECT now(), false, * FROM unnest($1, $2, $3, $4, $5, $6, $7) ON CONFLICT (hash) DO NOTHING
+                RETURNING hash, id
+                """,
+                [
+                    hashes,
+                    events.Select(e => Storable(e.Origin)).ToArray(),
+                    events.Select(e => Storable(e.Topic)).ToArray(),
+                    events.Select(e => Storable(e.Fleet)).ToArray(),
+                    events.Select(e => Storable(e.Reason)).ToArray(),
+                    events.Select(e => e.Arrival).ToArray(),
+                    events.Select(e => e.Payload).ToArray(),
+                ],
+                row => (Convert.ToHexString(row.GetFieldValue<byte[]>(0)), row.GetInt64(1))
+            )
+        ).ToDictionary();
+        RejectedSubjectTable.Add(
+            transaction,
+            [
+                .. from pair in events.Zip(hashes.Select(hash => added.GetValueOrDefault(Convert.ToHexString(hash))))
+                where pair.Second > 0
+                from subject in pair.First.Subjects
+                select (pair.Second, subject),
+            ]
         );
+        return added.Count;
     }
 
     /// <summary>They count until they are taken in after all, also once retention has removed them.</summary>
@@ -47,19 +65,23 @@ public static class RejectedTable
 
     /// <summary>Newest first, each with the size of its whole payload.</summary>
     /// <param name="bytes">How much of each payload to read.</param>
+    /// <param name="marked">If it is given, only those that mark this system.</param>
     public static Task<List<(RejectedEvent Event, int Size)>> ListAsync(
         Transaction transaction,
         long? before,
         int limit,
-        int bytes
+        int bytes,
+        (string Fleet, string System)? marked = null
     ) =>
         transaction.QueryAsync(
             $"""
-            SELECT {Columns}, substring(payload FOR $3), length(payload) FROM rejected WHERE id < $1
+            SELECT {Columns}, substring(payload FOR $3), length(payload) FROM rejected WHERE id < $1 AND (
+                $4::text IS NULL
+                OR id IN (SELECT rejected_id FROM {RejectedSubjectTable.Marks} WHERE fleet = $4 AND system = $5::text))
             ORDER BY id DESC LIMIT $2
             """,
-            [before ?? long.MaxValue, limit, bytes],
-            row => (Read(row), row.GetInt32(7))
+            [before ?? long.MaxValue, limit, bytes, marked?.Fleet, marked?.System],
+            row => (Read(row), row.GetInt32(8))
         );
 
     /// <summary>Newest first, with whole payloads, in a page of a bounded size.</summary>
@@ -87,16 +109,19 @@ public static class RejectedTable
         );
 
     /// <summary>Returns how many were deleted for want of room, rather than for their age.</summary>
+    /// <remarks>One that still marks a system does not go for its age.</remarks>
     public static Task<long> TrimAsync(Transaction transaction, RejectedLimits limits) =>
         transaction.ScalarAsync<long>(
-            """
+            $"""
             WITH sized AS (
                 SELECT id, at, CASE WHEN published THEN 1 ELSE $4 END room,
                        count(*) OVER newer n, sum(length(payload)) OVER newer bytes
                 FROM rejected WINDOW newer AS (ORDER BY id DESC)
             ), gone AS (
                 DELETE FROM rejected
-                WHERE id IN (SELECT id FROM sized WHERE at < now() - $1 OR n > room * $2 OR bytes > room * $3)
+                WHERE id IN (
+                    SELECT id FROM sized WHERE n > room * $2 OR bytes > room * $3
+                        OR (at < now() - $1 AND id NOT IN (SELECT rejected_id FROM {RejectedSubjectTable.Marks})))
                 RETURNING at
             ), counted AS (
                 INSERT INTO counters (name, value) SELECT $5, count(*) FROM gone HAVING count(*) > 0
@@ -135,10 +160,11 @@ public static class RejectedTable
         );
 
     private static RejectedEvent Read(NpgsqlDataReader row) =>
-        new(row.GetString(2), row[3] as string, row[4] as string, row.GetString(5), row.GetFieldValue<byte[]>(6))
+        new(row.GetString(2), row[3] as string, row[4] as string, row.GetString(5), row.GetFieldValue<byte[]>(7))
         {
             Id = row.GetInt64(0),
             Time = row.GetDateTime(1),
+            Arrival = row[6] as string,
         };
 
     private static long[] IdsOf(IEnumerable<RejectedEvent> events) => [.. events.Select(e => e.Id)];

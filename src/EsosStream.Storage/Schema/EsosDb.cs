@@ -59,6 +59,10 @@ internal sealed class EsosDb(DbContextOptions<EsosDb> options) : DbContext(optio
 
     public DbSet<RejectedRow> Rejected => Set<RejectedRow>();
 
+    public DbSet<RejectedSubjectRow> RejectedSubjects => Set<RejectedSubjectRow>();
+
+    public DbSet<MarkedSystemRow> MarkedSystems => Set<MarkedSystemRow>();
+
     public DbSet<PositionRow> Positions => Set<PositionRow>();
 
     public DbSet<TopicMark> Marks => Set<TopicMark>();
@@ -160,6 +164,11 @@ internal sealed class EsosDb(DbContextOptions<EsosDb> options) : DbContext(optio
             .HasIndex(row => row.Id, "unpublished")
             .HasDatabaseName("ix_rejected_unpublished")
             .HasFilter("NOT published");
+        model.Entity<RejectedSubjectRow>().HasOne<RejectedRow>().WithMany().HasForeignKey(row => row.RejectedId);
+        model.Entity<RejectedSubjectRow>().HasIndex("FleetId", "System");
+        model.Entity<RejectedSubjectRow>().HasIndex("FleetId", "Record");
+        model.Entity<MarkedSystemRow>().HasKey(row => row.SystemId);
+        model.Entity<MarkedSystemRow>().Property(row => row.SystemId).ValueGeneratedNever();
         model.Entity<PositionRow>().HasKey("ConsumerGroup", "Topic", "Partition");
         model.Entity<TopicMark>().HasKey("ConsumerGroup", "Topic");
         model.Entity<CounterRow>().HasKey(row => row.Name);

@@ -245,8 +245,24 @@ internal sealed record RejectedRow(
     string? Fleet,
     string Reason,
     byte[] Payload,
-    bool Published
+    bool Published,
+    string? Arrival
 );
+
+/// <summary>A <see cref="Monitoring.Feeds.RejectedSubject"/>.</summary>
+/// <param name="Later">From when on an event of its component supersedes it.</param>
+internal sealed record RejectedSubjectRow(
+    long Id,
+    long RejectedId,
+    int FleetId,
+    string? System,
+    string? Record,
+    short? Component,
+    double? Revision,
+    DateTime Later
+);
+
+internal sealed record MarkedSystemRow(long SystemId);
 
 /// <summary>How far a partition is stored, and how many of its messages Kafka dropped unread.</summary>
 internal sealed record PositionRow(string ConsumerGroup, string Topic, int Partition, long NextOffset, long Dropped);

@@ -53,6 +53,7 @@ internal static class ApiSetup
         RouteGroupBuilder reads = data.MapGroup("").AddEndpointFilter(LimitReadsAsync);
         reads.MapFleets();
         reads.MapAlerts();
+        reads.MapRejected();
         reads.MapDecisions();
         reads.MapJobs();
         reads.MapCorrections();

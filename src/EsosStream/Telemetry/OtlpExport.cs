@@ -44,7 +44,7 @@ internal sealed class OtlpExport(IServiceProvider services) : IHostedLifecycleSe
             .UseOtlpExporter();
         if (!sendsMetrics)
         {
-            builder.Services.RemoveAll<MeterProvider>();
+            builder.Services.Replace(ServiceDescriptor.Singleton(_ => Sdk.CreateMeterProviderBuilder().Build()));
         }
 
         if (!sendsLogs)

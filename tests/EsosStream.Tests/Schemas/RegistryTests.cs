@@ -1,3 +1,5 @@
+using System.Net.Http.Json;
+using System.Text;
 using System.Text.Json;
 using Confluent.Kafka;
 using EsosStream.Testing;
@@ -17,7 +19,7 @@ public sealed class RegistryTests : IDisposable
     {
         string fleets = home.Write(
             "fleets.yaml",
-            "fleets: [{name: pumps, components: [a, b], input: {types: {TRIP: failed, OK: repaired}}}]"
+            "fleets: [{name: pumps, components: [a, b], input: {fields: {record: id}, types: {TRIP: failed, OK: repaired}}}]"
         );
         await using TestRegistry registry = await TestRegistry.StartAsync();
         string widened = Encoders.AvroTrip.Replace(
@@ -120,6 +122,58 @@ public sealed class RegistryTests : IDisposable
             url
         );
         Assert.Contains("1 taken in, with 0 new events; 1 still rejected", retry.Output, StringComparison.Ordinal);
+        await FollowFlatRowsAsync(registry, kafka, service);
+    }
+
+    /// <summary>Rows and keys in Avro, sent within a millisecond or so. A row that is cut short marks its system.</summary>
+    private static async Task FollowFlatRowsAsync(TestRegistry registry, TestKafka kafka, EsosProcess service)
+    {
+        static string Schema(params string[] names) =>
+            JsonSerializer.Serialize(
+                new
+                {
+                    type = "record",
+                    name = "Value",
+                    fields = names.Select(name => new { name, type = "string" }),
+                }
+            );
+        static byte[] Texts(int schema, params string[] texts) =>
+            Encoders.Framed(
+                schema,
+                [.. texts.SelectMany(text => (byte[])[(byte)(2 * text.Length), .. Encoding.ASCII.GetBytes(text)])]
+            );
+        static Message<byte[]?, byte[]?> Row(string id, params string[] columns) =>
+            new() { Key = Texts(7, id), Value = columns is [] ? null : Texts(8, [id, .. columns]) };
+        registry.Add(7, null, Schema("id"));
+        registry.Add(8, null, Schema("id", "system", "component", "time"));
+        await kafka.ProduceAsync(
+            Topic,
+            [
+                Row("1", "9", "a", "2025-03-01"),
+                Row("2", "9", "a", "2025-03-02"),
+                Row("1", "9", "b", "2025-03-01"),
+                Row("2"),
+                Row("1", "9"),
+            ],
+            partition: 0
+        );
+
+        await Wait.ForAsync(
+            () => service.GetAsync("rejected?fleet=pumps&system=9"),
+            page => page.GetProperty("items").GetArrayLength() == 1,
+            "the mark"
+        );
+        JsonElement system = await service.GetAsync("fleets/pumps/systems/9");
+        Assert.Equal("""["b"]""", system.GetProperty("out").GetRawText());
+        JsonElement mark = system.GetProperty("rejected").GetProperty("newest")[0];
+        Assert.Contains("ends in the middle", mark.GetProperty("reason").GetString(), StringComparison.Ordinal);
+
+        using HttpResponseMessage answer = await service.Http.PostAsJsonAsync(
+            "/api/v1/rejected/dismiss",
+            new { by = "Ann", ids = new[] { mark.GetProperty("id").GetInt64() } }
+        );
+        Assert.Equal("""{"dismissed":1}""", await answer.Content.ReadAsStringAsync());
+        Assert.False((await service.GetAsync("fleets/pumps/systems/9")).TryGetProperty("rejected", out _));
     }
 
     [Fact]

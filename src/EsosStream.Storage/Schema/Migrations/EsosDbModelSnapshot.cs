@@ -653,6 +653,18 @@ namespace EsosStream.Storage.Schema.Migrations
                     b.ToTable("listings", (string)null);
                 });
 
+            modelBuilder.Entity("EsosStream.Storage.Schema.MarkedSystemRow", b =>
+                {
+                    b.Property<long>("SystemId")
+                        .HasColumnType("bigint")
+                        .HasColumnName("system_id");
+
+                    b.HasKey("SystemId")
+                        .HasName("pk_marked_systems");
+
+                    b.ToTable("marked_systems", (string)null);
+                });
+
             modelBuilder.Entity("EsosStream.Storage.Schema.MessageRow", b =>
                 {
                     b.Property<long>("Id")
@@ -888,6 +900,10 @@ namespace EsosStream.Storage.Schema.Migrations
 
                     NpgsqlPropertyBuilderExtensions.UseIdentityByDefaultColumn(b.Property<long>("Id"));
 
+                    b.Property<string>("Arrival")
+                        .HasColumnType("text")
+                        .HasColumnName("arrival");
+
                     b.Property<DateTime>("At")
                         .HasColumnType("timestamp with time zone")
                         .HasColumnName("at");
@@ -936,6 +952,58 @@ namespace EsosStream.Storage.Schema.Migrations
                         .HasFilter("NOT published");
 
                     b.ToTable("rejected", (string)null);
+                });
+
+            modelBuilder.Entity("EsosStream.Storage.Schema.RejectedSubjectRow", b =>
+                {
+                    b.Property<long>("Id")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("bigint")
+                        .HasColumnName("id");
+
+                    NpgsqlPropertyBuilderExtensions.UseIdentityByDefaultColumn(b.Property<long>("Id"));
+
+                    b.Property<short?>("Component")
+                        .HasColumnType("smallint")
+                        .HasColumnName("component");
+
+                    b.Property<int>("FleetId")
+                        .HasColumnType("integer")
+                        .HasColumnName("fleet_id");
+
+                    b.Property<DateTime>("Later")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("later");
+
+                    b.Property<string>("Record")
+                        .HasColumnType("text")
+                        .HasColumnName("record");
+
+                    b.Property<long>("RejectedId")
+                        .HasColumnType("bigint")
+                        .HasColumnName("rejected_id");
+
+                    b.Property<double?>("Revision")
+                        .HasColumnType("double precision")
+                        .HasColumnName("revision");
+
+                    b.Property<string>("System")
+                        .HasColumnType("text")
+                        .HasColumnName("system");
+
+                    b.HasKey("Id")
+                        .HasName("pk_rejected_subjects");
+
+                    b.HasIndex("RejectedId")
+                        .HasDatabaseName("ix_rejected_subjects_rejected_id");
+
+                    b.HasIndex("FleetId", "Record")
+                        .HasDatabaseName("ix_rejected_subjects_fleet_id_record");
+
+                    b.HasIndex("FleetId", "System")
+                        .HasDatabaseName("ix_rejected_subjects_fleet_id_system");
+
+                    b.ToTable("rejected_subjects", (string)null);
                 });
 
             modelBuilder.Entity("EsosStream.Storage.Schema.RiskBandRow", b =>
@@ -1175,6 +1243,16 @@ namespace EsosStream.Storage.Schema.Migrations
                         .HasName("pk_tallies");
 
                     b.ToTable("tallies", (string)null);
+                });
+
+            modelBuilder.Entity("EsosStream.Storage.Schema.RejectedSubjectRow", b =>
+                {
+                    b.HasOne("EsosStream.Storage.Schema.RejectedRow", null)
+                        .WithMany()
+                        .HasForeignKey("RejectedId")
+                        .OnDelete(DeleteBehavior.Cascade)
+                        .IsRequired()
+                        .HasConstraintName("fk_rejected_subjects_rejected_rejected_id");
                 });
 #pragma warning restore 612, 618
         }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text.Json;
+using EsosStream.Api;
 using EsosStream.Engine.Fleets;
 using EsosStream.Engine.Upkeep;
 using EsosStream.Formats;
@@ -22,8 +23,17 @@ internal sealed class RejectedCommand : Command
         DefaultValueFactory = _ => "text",
     }.AcceptOnlyFromAmong("text", "json");
 
+    private readonly Argument<long[]> ids = new("ID")
+    {
+        Description = "The numbers that `esos rejected list` shows.",
+        Arity = ArgumentArity.OneOrMore,
+    };
+
+    private readonly Option<string> by = new("--by") { Description = "Who does it. Default: your user name." };
+    private readonly Option<string> note = new("--note") { Description = "Why." };
+
     public RejectedCommand()
-        : base("rejected", "See the events that were rejected, or take them in after all.")
+        : base("rejected", "See the events that were rejected, take them in after all, or dismiss them.")
     {
         Command list = new("list", "Show the rejected events, newest first.")
         {
@@ -36,10 +46,12 @@ internal sealed class RejectedCommand : Command
             ConnectionOptions.Registry,
             ConnectionOptions.RegistryOption,
         };
+        Command dismiss = new("dismiss", "Stop rejected events from marking their systems.") { ids, by, note };
         foreach (Option option in StoredData.Options)
         {
             list.Add(option);
             retry.Add(option);
+            dismiss.Add(option);
         }
 
         list.SetAction(
@@ -62,8 +74,42 @@ internal sealed class RejectedCommand : Command
                 );
             }
         );
+        dismiss.SetAction(
+            (parsed, cancellation) =>
+            {
+                var signature = Signature.Of(parsed.GetValue(by) ?? Environment.UserName, parsed.GetValue(note));
+                return StoredData.UseAsync(
+                    parsed,
+                    database =>
+                        DismissAsync(database, [.. parsed.GetRequiredValue(ids).Distinct()], signature, cancellation),
+                    cancellation
+                );
+            }
+        );
         Add(list);
         Add(retry);
+        Add(dismiss);
+    }
+
+    private static async Task<int> DismissAsync(
+        Database database,
+        long[] ids,
+        Signature signature,
+        CancellationToken cancellation
+    )
+    {
+        int dismissed = await Rejections.DismissAsync(
+            database,
+            ids,
+            marked: null,
+            signature.By,
+            signature.Note,
+            cancellation
+        );
+        Console.WriteLine(
+            $"{dismissed:N0} dismissed{(dismissed < ids.Length ? $"; {ids.Length - dismissed:N0} marked no system" : "")}."
+        );
+        return dismissed > 0 ? Cli.Done : Cli.Failed;
     }
 
     private static async Task<int> ListAsync(Database database, bool json, CancellationToken cancellation)
@@ -86,7 +132,7 @@ internal sealed class RejectedCommand : Command
     {
         var report = RejectedReport.Of(e, e.Payload.Length, ShownBytes);
         string rest = report.Truncated ? $"... ({report.Bytes:N0} bytes)" : "";
-        return $"{report.Time:yyyy-MM-dd HH:mm:ss}Z {report.Origin}: {report.Reason}\n"
+        return $"{report.Time:yyyy-MM-dd HH:mm:ss}Z {report.Origin}: {report.Reason} (id {e.Id})\n"
             + $"  {Names.Printable(report.Payload, ShownBytes)}{rest}";
     }
 

@@ -7,6 +7,7 @@ import { accountOf, warningsOf } from "./account.js";
 import { get } from "./api.js";
 import { fleetLink } from "./links.js";
 import { Paged } from "./paged.js";
+import { rejectedEntry } from "./rejected.js";
 
 const MOST_FLEETS = 6;
 
@@ -97,14 +98,6 @@ export function feedHealth(fleets, status) {
 export function rejectedEvents() {
   const resource = new Paged("rejected events", 4, (page, signal) => get(["rejected"], page, signal));
 
-  const entry = ({ id, time: at, origin, reason, payload, bytes }) =>
-    h(
-      "li",
-      { key: id },
-      h("div.entry-head", h("span", reason), h("span.when", time(at, null, ago(at)))),
-      h("details", h("summary", `${plural(bytes, "byte")} from ${origin}`), h("code.payload", payload)),
-    );
-
   const list = ({ items }) =>
     items.length === 0
       ? empty(
@@ -118,7 +111,7 @@ export function rejectedEvents() {
             h("code", "esos rejected retry"),
             " takes them in.",
           ),
-          h("ul.entries", items.map(entry)),
+          h("ul.entries", items.map((item) => rejectedEntry(item))),
           resource.pager(),
         ];
 

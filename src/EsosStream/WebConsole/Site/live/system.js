@@ -12,6 +12,7 @@ import { fleetLink } from "./links.js";
 import { Paged } from "./paged.js";
 import { pastRisk } from "./past-risk.js";
 import { recordPanel } from "./record.js";
+import { systemRejections } from "./rejected.js";
 import { repairsPanel, riskPanel } from "./risk.js";
 import { timeline } from "./timeline.js";
 import { whatIf } from "./what-if.js";
@@ -25,6 +26,7 @@ export function systemPage(fleet, name) {
   });
   const scope = () => ({ fleet: fleet().fleet, system: name });
   const [alerts, actions] = [alertList(scope), actionList(scope)];
+  const rejections = systemRejections(scope);
   const editor = editing(fleet, name);
   const supposed = whatIf(fleet, name);
   const schedule = systemSchedule(fleet, name, () => resource.data.system.components.map(({ component }) => component));
@@ -61,6 +63,7 @@ export function systemPage(fleet, name) {
       heading([name, " ", system && stateBadge(system.state)], system && subtitle(system)),
       resource.show(() => [
         system.doubts && notice("warning", `Its state may be out of date. ${system.doubts.join(" ")}`),
+        rejections.view(system),
         componentsPanel(fleet(), system),
         h("div.columns", riskPanel(fleet(), system), repairsPanel(fleet(), system)),
         supposed.view(system),
@@ -77,6 +80,7 @@ export function systemPage(fleet, name) {
   const resources = () => [
     resource,
     ...[alerts, schedule, past, actions].map((part) => part.resource),
+    ...(resource.data?.system.rejected ? [rejections.resource] : []),
     ...supposed.resources(),
   ];
   return { title: () => name, resources, view };
