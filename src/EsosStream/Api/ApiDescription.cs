@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using EsosStream.Monitoring.Reports;
 using Microsoft.AspNetCore.OpenApi;
 using Microsoft.OpenApi;
 
@@ -69,6 +70,22 @@ internal static class ApiDescription
         ["cursor"] = "The `next` of the answer before.",
     };
 
+    /// <summary>The generator cannot see what a type with a converter of its own is written as.</summary>
+    public static Task DescribeMoments(
+        OpenApiSchema schema,
+        OpenApiSchemaTransformerContext context,
+        CancellationToken _
+    )
+    {
+        Type type = context.JsonTypeInfo.Type;
+        if ((Nullable.GetUnderlyingType(type) ?? type) == typeof(Moment))
+        {
+            (schema.Type, schema.Format) = (JsonSchemaType.String, "date-time");
+        }
+
+        return Task.CompletedTask;
+    }
+
     public static void MapDescription(this IEndpointRouteBuilder routes)
     {
         Lazy<Task<string>> document = new(() =>
@@ -136,7 +153,6 @@ internal static class ApiDescription
             words.Remove("description");
         }
 
-        schemas["Moment"] = new JsonObject { ["type"] = "string", ["format"] = "date-time" };
         AddEventSchema(schemas);
     }
 

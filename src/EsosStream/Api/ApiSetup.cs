@@ -17,7 +17,7 @@ internal static class ApiSetup
         services
             .AddRouting()
             .AddRequestDecompression()
-            .AddOpenApi()
+            .AddOpenApi(options => options.AddSchemaTransformer(ApiDescription.DescribeMoments))
             .AddSingleton(new AccessPolicy(access))
             .AddSingleton<EventsRoute>()
             .AddSingleton<UploadRoute>()
