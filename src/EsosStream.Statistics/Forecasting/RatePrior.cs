@@ -6,19 +6,20 @@ namespace EsosStream.Statistics.Forecasting;
 /// <param name="Rise">Of the logarithm of the rise from the first level to the last.</param>
 internal sealed record RatePrior(double?[] Stated, StudentPrior Base, NormalMixture Rise)
 {
-    // A steep rise is this much for each level, up to the most.
-    private const double SteepStep = 1.5;
-    private const double SteepestRise = 3;
-
-    /// <summary>A stated scale is right on average. Most rises are mild, and one in five is steep.</summary>
+    /// <summary>A stated scale is right on average. Most fleets share little load, some double it, and a few more.</summary>
     /// <param name="scaleStated">By component: whether a multiplier near 1 is prior knowledge.</param>
-    public static RatePrior Usual(IEnumerable<bool> scaleStated, int levels) =>
-        new(
+    public static RatePrior Usual(IEnumerable<bool> scaleStated, int levels)
+    {
+        // Many levels are not expected to rise further than three do.
+        int steps = Math.Min(2, levels - 1);
+        return new(
             [.. scaleStated.Select(stated => stated ? 1 : (double?)null)],
             new(Scale: 0.6, Freedom: 6, Widest: 5) { Centre = -0.3 },
             new([
-                new(Share: 0.8, Mean: 0.1, Deviation: 0.3),
-                new(Share: 0.2, Mean: Math.Min(SteepestRise, SteepStep * (levels - 1)), Deviation: 1.2),
+                new(Share: 0.7, Mean: 0.05, Deviation: 0.25),
+                new(Share: 0.18, Mean: 0.6 * steps, Deviation: 0.6),
+                new(Share: 0.12, Mean: 1.6 * steps, Deviation: 1),
             ])
         );
+    }
 }
