@@ -49,7 +49,7 @@ public static class ProfileBounds
     {
         double?[] rates = Isotonic.NonDecreasingRates(seen);
         var found = new Bounds[seen.Length];
-        var profile = new Profile(seen);
+        var profile = new ProfileLikelihood(seen);
         double lower = 0;
         for (int index = 0; index < seen.Length; index++)
         {
@@ -72,7 +72,7 @@ public static class ProfileBounds
         Up = 1,
     }
 
-    private sealed class Profile(Tally[] levels)
+    private sealed class ProfileLikelihood(Tally[] levels)
     {
         // In the logarithm of the rate, a bound further away than this is beyond any double.
         private const double FarthestStep = 1000;

@@ -99,6 +99,56 @@ public class SystemRiskTests
         }
     }
 
+    [Theory]
+    [InlineData(2, "none")]
+    [InlineData(4, "none")]
+    [InlineData(3, "stated")]
+    [InlineData(3, "fitted")]
+    public void Wear_counts_once_from_new_to_past_the_oldest_part(double shape, string baseline)
+    {
+        const double Scale = 6000;
+        const double Span = 24;
+        var stated = new BaselineSpec(new Weibull(shape, Scale));
+        FleetHistory history = (Simulator(new()) with { Fleet = Logs.Truly(stated, [1]), Systems = 100 }).History();
+        var fitted = new Fitted(
+            history.Under(
+                baseline switch
+                {
+                    "stated" => stated,
+                    "fitted" => new(new Weibull(1)) { FitShape = true },
+                    _ => BaselineSpec.Default,
+                }
+            )
+        );
+        Risk At(double age) => fitted.Forecaster.Forecast(new Scenario(fitted.Fleet.Design, default, [age], Span));
+        double TruthAt(double age) =>
+            -double.ExpM1(Math.Pow(age / Scale, shape) - Math.Pow((age + Span) / Scale, shape));
+
+        // One part in ten thousand reaches this age, and there are some 500.
+        double beyond = Scale * Math.Pow(Math.Log(10_000), 1 / shape);
+        Assert.All([0.5 * Scale, Scale, beyond], age =>
+            Assert.InRange(At(age).Probability!.Value / TruthAt(age), 0.8, 1.25)
+        );
+
+        // The slope in log age has a standard error of about 0.15, and this age is four units below the failures'.
+        Assert.InRange(Math.Log(At(0.02 * Scale).Probability!.Value / TruthAt(0.02 * Scale)), -1.5, 1.5);
+        double meanLife = Scale * MathNet.Numerics.SpecialFunctions.Gamma(1 + (1 / shape));
+        Assert.InRange(At(0).ExpectedTimeToFailure!.Value / meanLife, 0.9, 1.1);
+    }
+
+    [Fact]
+    public void The_season_turns_within_a_long_forecast()
+    {
+        // The log ends as the wave rises through its middle, so the coming 2,000 hours are over twice as bad as now.
+        const int Hours = 2000;
+        var fitted = new Fitted(Simulator(new() { Season = 1.2 }).History());
+        double exposure = Enumerable.Range(26_000, Hours).Sum(hour => Math.Exp(1.2 * Math.Sin(Math.Tau * hour / 8766)));
+
+        Risk risk = fitted.Forecaster.Forecast(new Scenario(fitted.Fleet.Design, new(1), [], Hours));
+
+        Assert.InRange(-Math.Log(1 - risk.Probability!.Value) / (2 * Rate * exposure), 0.7, 1.4);
+    }
+
     [Fact]
     public void Shocks_take_down_a_healthy_system()
     {
