@@ -90,7 +90,7 @@ public sealed class LiveModel(FleetStore store, Fleet fleet, TimeProvider clock)
             async snapshot => await ReadAsync(snapshot, await store.ReadAsync(snapshot, fleet)),
             cancellation
         );
-        await Background.RunAsync(() => model.Forecaster.Prepare()).WaitAsync(cancellation);
+        await Background.RunAsync(() => model.Forecaster).WaitAsync(cancellation);
 
         // The lesser of two runs, since the first includes compiling the code, and any one may have met a stall.
         TimeSpan took = clock.GetElapsedTime(begunAt);

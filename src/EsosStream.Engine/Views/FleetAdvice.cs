@@ -64,12 +64,16 @@ public sealed class FleetAdvice
         List<(SystemState State, Standing Standing)> systems = await FindAsync([.. candidates], cancellation);
         return await Background.RunAsync(() =>
             RepairPlan
-                .BestFirst(
-                    systems
-                        .TakeWhile(_ => !cancellation.IsCancellationRequested)
-                        .SelectMany(one =>
-                            RepairPlan.Of(model.Forecaster, one.Standing.System, one.State, model.AsOf, one.Standing)
-                        )
+                .ForCrews(
+                    Fleet,
+                    [
+                        .. systems
+                            .TakeWhile(_ => !cancellation.IsCancellationRequested)
+                            .SelectMany(one =>
+                                RepairPlan.Of(model.Advisor, one.Standing.System, one.State, model.AsOf, one.Standing)
+                            ),
+                    ],
+                    impaired.Sum(one => one.Out.Count)
                 )
                 .Take(count)
                 .ToArray()
@@ -120,6 +124,7 @@ public sealed class FleetAdvice
     /// </summary>
     private string[] Likeliest(List<(string Name, ComponentSet Out, double? Risk)> impaired, int count)
     {
+        bool swamped = RepairPlan.IsSwamped(Fleet, impaired.Sum(one => one.Out.Count));
         bool bySet = impaired.DistinctBy(one => one.Out).Count() <= MostSets;
         Dictionary<(Design, ulong), PlanItem> typical = [];
         double Benefit((string Name, ComponentSet Out, double? Risk) system)
@@ -130,7 +135,7 @@ public sealed class FleetAdvice
                 (design, bySet ? system.Out.Mask : (ulong)system.Out.Count),
                 out _
             ) ??= RepairPlan
-                .BestFirst(RepairPlan.Of(model.Forecaster, "", new(design, system.Out, [], Fleet.Horizon), system.Out))
+                .BestFirst(RepairPlan.Of(model.Advisor, "", new(design, system.Out, [], Fleet.Horizon), system.Out))
                 .First();
             double own = best.Before is > 0 and < 1 ? system.Risk / best.Before ?? 1 : 1;
             return (best.Benefit ?? (best.Before == 1 ? double.MaxValue : 0)) * own * Fleet.ConsequenceOf(system.Name);
@@ -139,7 +144,8 @@ public sealed class FleetAdvice
         return
         [
             .. impaired
-                .OrderByDescending(Benefit)
+                .OrderByDescending(one => swamped && one.Out.Count == 1)
+                .ThenByDescending(Benefit)
                 .ThenBy(one => one.Name, StringComparer.Ordinal)
                 .Take(count)
                 .Select(one => one.Name),

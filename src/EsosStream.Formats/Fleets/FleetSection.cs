@@ -20,6 +20,7 @@ internal static class FleetSection
         "dormancy",
         "consequence",
         "costs",
+        "crews",
         "timeUnit",
         "baseline",
         "baselines",
@@ -81,6 +82,7 @@ internal static class FleetSection
             CountFrom = keys["countFrom"] is { } from ? Since(from, times) : null,
             Consequence = keys["consequence"]?.Positive() ?? 1,
             Costs = keys["costs"] is { } costs ? ReadCosts(costs.Keys("planned", "failure")) : null,
+            Crews = keys["crews"]?.Count(100_000, "the repairs that can be in hand at once"),
             Alerts = keys["alerts"] is { } alerts ? Alerts(alerts.Keys(AlertKeys), unit) : new(),
             Multipliers = keys["multipliers"] is { } multipliers
                 ? [.. ByComponent(multipliers, components).Select(levels => Multipliers(levels, design.FailsAt))]

@@ -2,6 +2,7 @@ using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 
@@ -57,7 +58,7 @@ internal sealed class ReplayedSystem
     public Instant? Look(Instant now, Contestants contestants, FitAge age)
     {
         FittedModel model = contestants.Model;
-        Profile? profile = model.Advisor.NeedsStandings ? ProfileBy(model.Profiler) : null;
+        Profile? profile = model.Advisor.DependsOn.HasFlag(RiskInputs.History) ? ProfileBy(model.Profiler) : null;
         return Hindsight.Look(State, now, new(contestants, age, name, profile, () => ProfileBy(model.Profiler)));
     }
 

@@ -54,11 +54,11 @@ internal readonly record struct SystemForecasts(
             return null;
         }
 
-        Prospect prospect = Advisor.ProspectOf(state, now, StandingAt(ProfileNow(), now))!;
+        Scenario scenario = Advisor.ScenarioOf(state, now, StandingAt(ProfileNow(), now))!;
         return
-            Advisor.WithRepairs(prospect, bounded: false) is { } chance
-            && Advisor.Forecaster.Probability(prospect.Scenario) is { } without
-            ? new(Math.Min(chance.Probability, without), without, WentDown: false)
+            Advisor.Forecaster.Probability(scenario) is { } chance
+            && Advisor.Forecaster.Probability(scenario.Unrepaired) is { } without
+            ? new(chance, without, WentDown: false)
             : null;
     }
 

@@ -1,21 +1,22 @@
-using System.Collections.Concurrent;
 using EsosStream.Monitoring.Effects;
+using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
+using EsosStream.Monitoring.Reports;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Repairs;
-using MathNet.Numerics.Statistics;
 
 namespace EsosStream.Monitoring.Decisions;
 
-/// <summary>The forecasts that allow for repairs and planned work. Safe to share between threads.</summary>
+/// <summary>Adds repairs and planned work to a system's scenario, and says which risk alerts go by.</summary>
 public sealed class Advisor(Forecaster forecaster, RepairRecord repairs)
 {
-    private const int CacheCapacity = 20_000;
+    internal const string BorrowedTimes =
+        "No removal has ended yet, so one without a stated end is taken to last as long as a repair.";
 
-    private readonly ConcurrentDictionary<(Prospect Prospect, bool Bounded), BoundedChance?> known = new();
-    private long cached;
+    // The time spent is rounded to these steps of its logarithm, so that systems share forecasts.
+    private const double SpentStep = 0.1;
 
     public Forecaster Forecaster => forecaster;
 
@@ -23,9 +24,6 @@ public sealed class Advisor(Forecaster forecaster, RepairRecord repairs)
 
     /// <summary>Whether alerts go by the risk with repairs. They cannot before the fleet has had one.</summary>
     public bool AssumesRepairs => Fleet.Alerts.Assume == Assumption.Repairs && repairs.AfterFailure is not null;
-
-    /// <summary>Whether what alerts go by needs a system's <see cref="Standing"/>.</summary>
-    public bool NeedsStandings => forecaster.NeedsStandings || AssumesRepairs;
 
     /// <summary>Of the risk that alerts go by. That of a system with work in hand also depends on the time.</summary>
     public RiskInputs DependsOn =>
@@ -37,18 +35,26 @@ public sealed class Advisor(Forecaster forecaster, RepairRecord repairs)
 
     /// <summary>The whole forecast. Null for a system that is stopped, or does not exist.</summary>
     /// <param name="withRepairs">False saves the time that <see cref="Risk.WithRepairs"/> takes.</param>
-    public Risk? Forecast(SystemState state, Instant asOf, Standing? standing, bool withRepairs = true) =>
-        ProspectOf(state, asOf, standing) is { } prospect ? Forecast(prospect, withRepairs) : null;
+    public Risk? Forecast(SystemState state, Instant asOf, Standing? standing, bool withRepairs = true)
+    {
+        Risk? risk = ScenarioOf(state, asOf, standing) is { } scenario ? Forecast(scenario, withRepairs) : null;
+        return risk is { Reason: null, WithRepairs: not null } && BorrowsFor(state, asOf, standing)
+            ? risk with
+            {
+                Reason = BorrowedTimes,
+            }
+            : risk;
+    }
 
     /// <summary>The probability that alerts go by, as in <see cref="Risk.ForAlerts"/>.</summary>
     public double? ForAlerts(SystemState state, Instant asOf, Standing? standing)
     {
-        if (!AssumesRepairs && state.Bounded.Length == 0)
-        {
-            return forecaster.Probability(state, asOf, standing);
-        }
-
-        return ProspectOf(state, asOf, standing) is { } prospect ? ForAlerts(prospect) : null;
+        // Most systems need no repairs worked out, and are judged many times a second.
+        Scenario? scenario =
+            AssumesRepairs || state.Bounded.Length > 0
+                ? ScenarioOf(state, asOf, standing)
+                : forecaster.ScenarioOf(state, asOf, standing);
+        return scenario is null ? null : ForAlerts(scenario);
     }
 
     /// <summary>For each window, the chance of being down at some time in it, with the usual repairs.</summary>
@@ -62,114 +68,96 @@ public sealed class Advisor(Forecaster forecaster, RepairRecord repairs)
         IReadOnlyList<(Instant From, Instant Until)> windows
     )
     {
-        if (windows.Count == 0 || ProspectOf(state, asOf, standing)?.With(Fleet, planned, asOf) is not { } prospect)
-        {
-            return new BoundedChance?[windows.Count];
-        }
-
-        prospect = prospect.Over(Fleet.InUnits(windows.Max(window => window.Until) - asOf));
-        Upkeep upkeep = prospect.ToUpkeep(repairs);
-        Progress[] runs = [.. Follow(prospect.Scenario, upkeep, staysDown: false)];
-        bool Covers((Instant From, Instant Until) window, int period) =>
-            upkeep.Ends[period] > Fleet.InUnits(window.From - asOf)
-            && upkeep.Ends[period] <= Fleet.InUnits(window.Until - asOf);
-        double[] Draws(Progress run, (Instant, Instant) window) =>
-            Array.ConvertAll(
-                Progress.Sum(
-                    run.Outages.Where((_, period) => Covers(window, period))
-                        .Append(new System.Runtime.Intrinsics.Vector512<double>[run.TimeDown.Length])
-                ),
-                outages => 1 - Math.Exp(-outages)
-            );
-        return [.. windows.Select(window => Summarise(Array.ConvertAll(runs, run => Draws(run, window))))];
+        BoundedChance?[]? risks =
+            windows.Count > 0 && ScenarioOf(state, asOf, standing, planned) is { } scenario
+                ? forecaster.RisksDuring(
+                    scenario,
+                    [.. windows.Select(window => (Ahead(window.From, asOf), Ahead(window.Until, asOf)))]
+                )
+                : null;
+        return risks ?? new BoundedChance?[windows.Count];
     }
 
-    internal Prospect? ProspectOf(SystemState state, Instant asOf, Standing? standing) =>
-        forecaster.ScenarioOf(state, asOf, standing) is { } scenario
-            ? Prospect.Of(Fleet, scenario, state, standing, asOf)
-            : null;
-
-    internal Risk Forecast(Prospect prospect, bool withRepairs = true)
+    /// <summary>With the usual repairs and the work in hand. Null for a system that is stopped, or does not exist.</summary>
+    /// <remarks>An end that a failure's record states is not relied on: in a replay it would be hindsight.</remarks>
+    /// <param name="planned">Further work to allow for.</param>
+    internal Scenario? ScenarioOf(SystemState state, Instant asOf, Standing? standing, IEnumerable<Job>? planned = null)
     {
-        Risk risk = forecaster.Forecast(prospect.Scenario);
-        return risk with
+        if (forecaster.ScenarioOf(state, asOf, standing) is not { } scenario)
         {
-            WithRepairs = withRepairs ? WithRepairs(prospect, bounded: true)?.AtMost(risk) : null,
-            AsPlanned = HasWorkThatEnds(prospect)
-                ? Solve(prospect, RepairRecord.None, bounded: true)?.AtMost(risk)
-                : null,
+            return null;
+        }
+
+        Job[] jobs =
+        [
+            .. Job.Underway(state)
+                .Select(job => job with { From = asOf })
+                .Concat(planned ?? [])
+                .Where(job => job.Until > asOf),
+        ];
+        ComponentSet held = Job.ComponentsOf(jobs.Where(job => job.From <= asOf)).Among(state.OutSet);
+        OpenOutage? OpenOf(int component)
+        {
+            double spent = Fleet.InUnits(asOf - (standing?.Outages.ElementAtOrDefault(component)?.Since ?? state.At));
+            return (IsRemoved(component, state, standing) ? repairs.AfterRemoval : repairs.AfterFailure) is { } times
+                ? new(component, spent > 0 ? Math.Exp(SpentStep * Math.Round(Math.Log(spent) / SpentStep)) : 0, times)
+                : null;
+        }
+
+        return scenario with
+        {
+            Maintenance = new()
+            {
+                Repairs = repairs.AfterFailure,
+                Renewed = repairs.Renewed,
+                Open = [.. state.OutSet.Without(held).Select(OpenOf).OfType<OpenOutage>()],
+                Bookings =
+                [
+                    .. from job in jobs
+                    where job.Subject != Subject.AnyComponent
+                    select new Booking(job.Subject.Component, Ahead(job.From, asOf), Ahead(job.Until, asOf)),
+                ],
+                Held = held.Mask,
+            },
         };
     }
 
-    internal double? ForAlerts(Prospect prospect)
-    {
-        double? plain = forecaster.Probability(prospect.Scenario);
-        BoundedChance? milder = AssumesRepairs ? WithRepairs(prospect, bounded: false) : null;
-        milder ??= HasWorkThatEnds(prospect) ? Solve(prospect, RepairRecord.None, bounded: false) : null;
-        return milder?.Probability < plain ? milder.Probability : plain;
-    }
+    /// <summary>Whether a component that was removed is given the fleet's repair times, for want of any of its own.</summary>
+    internal bool BorrowsFor(SystemState state, Instant asOf, Standing? standing) =>
+        repairs.BorrowsForRemovals
+        && state
+            .OutSet.Without(Job.ComponentsOf(Job.Underway(state).Where(job => job.Until > asOf)))
+            .Any(component => IsRemoved(component, state, standing));
 
-    /// <summary>Null until the fleet has had a repair, and when nothing is known of a hazard.</summary>
-    internal BoundedChance? WithRepairs(Prospect prospect, bool bounded)
-    {
-        if (repairs.AfterFailure is null)
+    internal Risk Forecast(Scenario scenario, bool withRepairs = true) =>
+        forecaster.Forecast(scenario) with
         {
-            return null;
-        }
+            WithRepairs = withRepairs && scenario.Maintenance.Repairs is not null ? ChanceOf(scenario) : null,
+            AsPlanned = AsPlanned(scenario) is { } planned ? ChanceOf(planned) : null,
+        };
 
-        if (known.TryGetValue((prospect, bounded), out BoundedChance? chance))
-        {
-            return chance;
-        }
+    internal double? ForAlerts(Scenario scenario) =>
+        (AssumesRepairs ? forecaster.Probability(scenario) : null)
+        ?? (AsPlanned(scenario) is { } planned ? forecaster.Probability(planned) : null)
+        ?? forecaster.Probability(scenario.Unrepaired);
 
-        chance = Solve(prospect, repairs, bounded);
-        bool isShared = prospect is { Scenario: { Ages.Count: 0, Parts.Count: 0 }, Bookings: [] };
-        if (isShared && Interlocked.Increment(ref cached) < CacheCapacity)
-        {
-            known[(prospect, bounded)] = chance;
-        }
+    private static bool IsRemoved(int component, SystemState state, Standing? standing) =>
+        standing?.Outages.ElementAtOrDefault(component)?.Cause == OutageCause.Removed
+        || Job.ComponentsOf(Job.Underway(state)).Contains(component);
 
-        return chance;
-    }
+    /// <summary>Null unless some work begins or ends within the horizon.</summary>
+    private static Scenario? AsPlanned(Scenario scenario) =>
+        Array.Exists(scenario.Maintenance.Bookings, job => (job.From > 0 ? job.From : job.Until) < scenario.Horizon)
+            ? scenario with
+            {
+                Maintenance = scenario.Maintenance.AsPlanned,
+            }
+            : null;
 
-    /// <summary>
-    /// First under the draws behind the mean, then under those that bounds must hold too. Empty if unknown.
-    /// </summary>
-    internal IEnumerable<Progress> Follow(Scenario scenario, Upkeep upkeep, bool staysDown)
-    {
-        if (forecaster.WholeSystemOf(scenario) is not { } system)
-        {
-            return [];
-        }
+    private double Ahead(Instant time, Instant asOf) => Math.Max(0, Fleet.InUnits(time - asOf));
 
-        var chain = new RepairChain(system, forecaster.Model.TypicalFor(system), upkeep, staysDown);
-        return forecaster.Model.DrawsFor(system, scenario.Horizon).Select(chain.Run);
-    }
-
-    /// <param name="risks">Draws of one risk, in the sets of <see cref="Follow"/>.</param>
-    internal static BoundedChance? Summarise(double[][] risks)
-    {
-        if (risks is not [var likely, ..])
-        {
-            return null;
-        }
-
-        double mean = Math.Clamp(likely.Average(), 0, 1);
-        double lower = risks.Min(draws => draws.Quantile(0.025));
-        return new(mean, Math.Clamp(lower, 0, mean), Math.Clamp(risks.Max(draws => draws.Quantile(0.975)), mean, 1));
-    }
-
-    private static bool HasWorkThatEnds(Prospect prospect) =>
-        Array.Exists(prospect.Bookings, booking => booking.Until < prospect.Scenario.Horizon);
-
-    private BoundedChance? Solve(Prospect prospect, RepairRecord record, bool bounded)
-    {
-        if (prospect.Scenario.IsDown)
-        {
-            return new(1, 1, 1);
-        }
-
-        IEnumerable<Progress> runs = Follow(prospect.Scenario, prospect.ToUpkeep(record), staysDown: true);
-        return Summarise([.. runs.Take(bounded ? int.MaxValue : 1).Select(progress => Progress.Sum(progress.Outages))]);
-    }
+    private BoundedChance? ChanceOf(Scenario scenario) =>
+        forecaster.PointAt(scenario) is { Probability: { } mean, Lower: { } lower, Upper: { } upper }
+            ? new(mean, lower, upper)
+            : null;
 }

@@ -3,8 +3,8 @@ using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
+using EsosStream.Statistics.Chains;
 using EsosStream.Statistics.Effects;
-using EsosStream.Statistics.Forecasting;
 using EsosStream.Statistics.Repairs;
 
 namespace EsosStream.Monitoring.Decisions;
@@ -75,41 +75,49 @@ public sealed record Outlook(
             [],
             advisor.Repairs.Summary
         );
-        var total = new Progress(RepairChain.MostBlocks, periods: 1, fleet.Components.Count);
-        IEnumerable<Prospect> prospects = sample
-            .Select(one => advisor.ProspectOf(one.State, asOf, one.Standing))
-            .OfType<Prospect>();
+        Totals? total = null;
         foreach (
-            (Prospect prospect, int count) in prospects
-                .Select(one => AmongMany(one.Over(length), systems))
-                .CountBy(one => one)
+            (Scenario scenario, int count) in sample
+                .Select(one => advisor.ScenarioOf(one.State, asOf, one.Standing))
+                .OfType<Scenario>()
+                .CountBy(one => AmongMany(one, systems) with { Horizon = length })
         )
         {
             cancellation.ThrowIfCancellationRequested();
-            Upkeep upkeep = prospect.ToUpkeep(advisor.Repairs) with { Renewed = advisor.Repairs.Renewed };
-            if (advisor.Follow(prospect.Scenario, upkeep, staysDown: false).FirstOrDefault() is not { } progress)
+            if (advisor.Forecaster.TotalsOf(scenario) is not { } own)
             {
                 return unknown with { Reason = "Nothing is known yet about some of its components." };
             }
 
-            total.Add(progress, (double)count * systems / sample.Count);
+            total ??= new(own.Outages.Length, fleet.Components.Count);
+            total.Add(own, (double)count * systems / sample.Count);
         }
 
-        return sample.Count == 0 ? unknown with { Reason = "No system is running." } : unknown.With(total, advisor);
+        if (total is null)
+        {
+            return unknown with { Reason = "No system is running." };
+        }
+
+        string? borrowed = sample.Any(one => advisor.BorrowsFor(one.State, asOf, one.Standing))
+            ? Advisor.BorrowedTimes
+            : null;
+        return unknown.With(total, advisor) with
+        {
+            Reason =
+                unknown.TimeToRepair.Repaired > 0
+                    ? borrowed
+                    : "No failed component has come back yet, so none is taken to be repaired.",
+        };
     }
 
     // The chain's draws are shared, and the doubts about many systems' own factors mostly cancel.
-    private static Prospect AmongMany(Prospect prospect, long systems)
+    private static Scenario AmongMany(Scenario scenario, long systems)
     {
         Estimate Diluted(Estimate factor) => factor with { Variance = factor.Variance / systems };
-        Scenario scenario = prospect.Scenario;
-        return prospect with
+        return scenario with
         {
-            Scenario = scenario with
-            {
-                Factor = scenario.Factor is { } factor ? Diluted(factor) : null,
-                Parts = [.. scenario.Parts.Select(Diluted)],
-            },
+            Factor = scenario.Factor is { } factor ? Diluted(factor) : null,
+            Parts = [.. scenario.Parts.Select(Diluted)],
         };
     }
 
@@ -118,49 +126,31 @@ public sealed record Outlook(
     private static Expectation Around(double expected, double lower, double upper) =>
         new(expected, Math.Min(lower, expected), Math.Max(upper, expected));
 
-    private static ReplacementAge? ReplacementOf(Forecaster forecaster, int component)
-    {
-        Fleet fleet = forecaster.Fleet;
-        var alone = new Scenario(
-            new(fleet.Components, FailsAt: 1) { LineUp = [component] },
-            default,
-            new double[fleet.Components.Count],
-            fleet.Horizon
-        );
-        if (fleet.Costs is not { } costs || forecaster.WholeSystemOf(alone) is not { } part)
-        {
-            return null;
-        }
-
-        Multipliers typical = forecaster.Model.TypicalFor(part);
-        IEnumerable<(double, double)> life = part.Lifetime(typical, fleet.Horizon)
-            .Select(step => (step.Duration, step.Hazards[0] * typical[0, component, 0]));
-        return AgeReplacement.Best(life, costs.Planned, costs.Failure) is { } best
+    private static ReplacementAge? ReplacementOf(Forecaster forecaster, int component) =>
+        forecaster.Fleet.Costs is { } costs
+        && forecaster.LifeOf(component) is { } life
+        && AgeReplacement.Best(life, costs.Planned, costs.Failure) is { } best
             ? new(best.Age, best.Cost, best.CostToFailure)
             : null;
-    }
 
-    private Outlook With(Progress total, Advisor advisor)
+    private Outlook With(Totals total, Advisor advisor)
     {
-        double[] failures = Progress.Sum(total.Failures);
+        // Failures come in clusters, of a geometric size with mean m. Their count then has 2m - 1 times the variance of
+        // a Poisson count (the Pólya-Aeppli distribution), and so has that of the outages among them.
+        double[] failures = total.AllFailures;
+        double cluster = Math.Max(1, failures.Average() / Math.Max(1e-300, total.Unprovoked.Average()));
+        double dispersion = (2 * cluster) - 1;
+        var all = Predictive.Of(failures, dispersion);
+        var outages = Predictive.Of(total.Outages, dispersion);
 
-        // Failures that bring on others come in lumps, as in a branching process.
-        double lump = Math.Pow(
-            Math.Clamp(failures.Average() / Math.Max(1e-300, Progress.Sum(total.Unprovoked).Average()), 1, 3),
-            2
-        );
-        var all = Predictive.Of(failures, lump);
-        var outages = Predictive.Of(Progress.Sum(total.Outages), lump: 1);
-        double time = Systems * Period;
-        double[] shares = Array.ConvertAll(Progress.Sum(total.TimeDown), down => down / time);
-        var down = Predictive.Of(
-            shares,
-            lump: 2 * Math.Min(shares.Average() / Math.Max(1e-300, outages.Mean), 0.5 / Systems)
-        );
+        // A sum of exponential lengths adds one Poisson variance more. No outage outlasts the period.
+        double[] shares = Array.ConvertAll(total.TimeDown, down => down / (Systems * Period));
+        double each = Math.Min(shares.Average() / Math.Max(1e-300, outages.Mean), 0.5 / Systems);
+        var down = Predictive.Of(shares, (dispersion + 1) * each);
         ComponentOutlook Part(string name, int component)
         {
-            double[] own = Progress.Sum(total.Failures[component]);
-            var count = Predictive.Of(own, double.Lerp(1, lump, own.Average() / Math.Max(1e-300, all.Mean)));
+            double[] own = total.Failures[component];
+            var count = Predictive.Of(own, double.Lerp(1, dispersion, own.Average() / Math.Max(1e-300, all.Mean)));
             return new(name, Counted(count), count.Count(Certainty), ReplacementOf(advisor.Forecaster, component));
         }
 
@@ -171,10 +161,6 @@ public sealed record Outlook(
             Unavailability = Around(Math.Min(1, down.Mean), down.Amount(0.025), Math.Min(1, down.Amount(0.975))),
             Spares = all.Count(Certainty),
             Components = [.. advisor.Fleet.Components.Select(Part)],
-            Reason =
-                TimeToRepair.Repaired > 0
-                    ? null
-                    : "No failed component has come back yet, so none is taken to be repaired.",
         };
     }
 }

@@ -2,13 +2,14 @@ using System.Text.Json.Serialization;
 using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
+using EsosStream.Monitoring.Reports;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 
 namespace EsosStream.Monitoring.Decisions;
 
 /// <summary>One repair, and what it is worth.</summary>
-/// <param name="Before">With <paramref name="After"/>, the system's risk. Null where that is not known.</param>
+/// <param name="Before">With <paramref name="After"/>, the risk that alerts go by. Null where that is not known.</param>
 /// <param name="Benefit">The fall in risk times the consequence, shared among the repairs that it takes.</param>
 public sealed record PlanItem(
     string Fleet,
@@ -19,80 +20,158 @@ public sealed record PlanItem(
     double? Benefit
 )
 {
-    /// <summary>
-    /// The other repairs without which this one leaves the system down. <see cref="After"/> is after them all.
-    /// </summary>
+    /// <summary>The other repairs without which this one leaves the system down. <see cref="After"/> is after them all.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyList<string>? With { get; init; }
+
+    /// <summary>When it is due back, if its repair is in hand. The benefit is then that of finishing it now.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Moment? DueBack { get; init; }
+
+    /// <summary>Why it stands higher than its benefit would put it.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Reason { get; init; }
+
+    /// <summary>What it is ordered by. Where benefits are unknown, systems that are down still go first.</summary>
+    internal double Rank => (Benefit ?? (Before == 1 ? double.MaxValue / 4 : -1)) + Lift;
+
+    internal double Lift { get; init; }
+
+    /// <summary>Whether it is the only repair that its system still waits for, and that system is up.</summary>
+    internal bool MakesWhole { get; init; }
 }
 
 /// <summary>What to repair first.</summary>
 public static class RepairPlan
 {
-    /// <summary>Where benefits are unknown, systems that are down still go first.</summary>
+    /// <summary>
+    /// With more components out for each crew, the crews are swamped. In simulated plants any figure from 6 to 8 beats
+    /// first come, first served.
+    /// </summary>
+    private const int MostPerCrew = 8;
+
+    /// <summary>Ending an outage is worth at least this fall in risk, however soon the system may go down again.</summary>
+    private const double LeastForOutage = 0.5;
+
+    private const string Swamped =
+        "The crews are swamped, so repairs that make a system whole go first: they stem the failures.";
+
     public static IEnumerable<PlanItem> BestFirst(IEnumerable<PlanItem> items) =>
         items
-            .OrderByDescending(item => item.Benefit ?? (item.Before == 1 ? double.MaxValue : -1))
+            .OrderByDescending(item => item.Rank)
             .ThenBy(item => item.Fleet, StringComparer.Ordinal)
             .ThenBy(item => item.System, StringComparer.Ordinal);
 
-    /// <summary>
-    /// One for each component that is out. Planned work is left to its own schedule, while the system is up.
-    /// </summary>
-    public static IEnumerable<PlanItem> Of(
-        Forecaster forecaster,
-        string system,
-        SystemState state,
-        Instant asOf,
-        Standing? standing
-    )
+    public static bool IsSwamped(Fleet fleet, long componentsOut) => componentsOut > (long?)fleet.Crews * MostPerCrew;
+
+    /// <summary>One fleet's repairs, as its crews should take them.</summary>
+    /// <remarks>
+    /// Swamped crews that always serve the worst system leave every system degraded, and load sharing then feeds them
+    /// more failures than they mend.
+    /// </remarks>
+    /// <param name="componentsOut">In all its running systems.</param>
+    public static IEnumerable<PlanItem> ForCrews(Fleet fleet, IReadOnlyCollection<PlanItem> items, long componentsOut)
     {
-        ComponentSet work = state.IsDown
-            ? ComponentSet.Empty
-            : Job.ComponentsOf(Job.Underway(state).Where(job => job.Until > asOf));
-        return !state.OutSet.IsEmpty && forecaster.ScenarioOf(state, asOf, standing) is { } scenario
-            ? Of(forecaster, system, scenario, state.OutSet.Without(work))
-            : [];
+        double? top = IsSwamped(fleet, componentsOut) ? items.Max(item => item.Benefit) : null;
+        return BestFirst(
+            items.Select(item =>
+                item.MakesWhole && top is { } lift ? item with { Lift = lift, Reason = Swamped } : item
+            )
+        );
     }
 
-    public static PlanItem[] Of(Forecaster forecaster, string system, Scenario scenario, ComponentSet components)
+    /// <summary>One for each component that is out. Planned work is left to its own schedule, while the system is up.</summary>
+    public static PlanItem[] Of(Advisor advisor, string system, SystemState state, Instant asOf, Standing? standing)
     {
-        Fleet fleet = forecaster.Fleet;
-        double? before = forecaster.Probability(scenario);
+        // A failure that states its end has a crew already.
+        Job[] inHand =
+        [
+            .. from open in state.Bounded
+            group open.Until by open.Component into ends
+            where ends.Max() > asOf
+            select new Job(ends.Key, asOf, ends.Max()),
+        ];
+        ComponentSet work = Job.ComponentsOf(Job.Underway(state).Where(job => job.Until > asOf));
+        if (state.OutSet.IsEmpty || advisor.ScenarioOf(state, asOf, standing, inHand) is not { } scenario)
+        {
+            return [];
+        }
+
+        Moment? DueBack(int component) =>
+            inHand
+                .Where(job => job.Subject == component)
+                .Select(job => (Moment?)new Moment(job.Until, advisor.Fleet.Elapsed))
+                .FirstOrDefault();
+        ComponentSet wanted = state.IsDown ? state.OutSet : state.OutSet.Without(work);
+        return
+        [
+            .. Of(advisor, system, scenario, wanted)
+                .Zip(wanted, (item, component) => item with { DueBack = DueBack(component) }),
+        ];
+    }
+
+    public static PlanItem[] Of(Advisor advisor, string system, Scenario scenario, ComponentSet components)
+    {
+        Fleet fleet = advisor.Fleet;
+        double? before = advisor.ForAlerts(scenario);
         int needed = Math.Max(1, scenario.Design.RepairsNeeded(scenario.OutSet));
-        int[] companions = needed > 1 ? BestSet(forecaster, scenario, needed) : [];
+        int[] companions = needed > 1 ? BestSet(advisor, scenario, needed) : [];
+        ComponentSet waiting = scenario.OutSet.Without(new ComponentSet(scenario.Maintenance.Held));
+        (double staysDown, double? then) = Unaided(advisor, scenario);
         PlanItem ItemOf(int component)
         {
             int[] others = [.. companions.Where(other => other != component).Take(needed - 1)];
-            double? after = forecaster.Probability(
-                others.Aggregate(scenario.Repairing(component), (rest, other) => rest.Repairing(other))
-            );
+            double? after = advisor.ForAlerts(scenario.Repairing(ComponentSet.Of(others).With(component)));
+            double? fall = scenario.IsDown
+                ? (staysDown * AtLeast(LeastForOutage, 1 - after)) + ((1 - staysDown) * AtLeast(0, then - after))
+                : before - after;
             return new(
                 fleet.Name,
                 system,
                 fleet.Components[component],
                 before,
                 after,
-                (before - after) * fleet.ConsequenceOf(system) / needed
+                fall * fleet.ConsequenceOf(system) / needed
             )
             {
                 With = needed > 1 ? Array.ConvertAll(others, other => fleet.Components[other]) : null,
+                MakesWhole = waiting == ComponentSet.Empty.With(component) && !scenario.Design.IsDown(waiting),
             };
         }
 
         return [.. components.Select(ItemOf)];
     }
 
+    private static double? AtLeast(double least, double? value) => value < least ? least : value;
+
+    /// <summary>The share of the horizon for which the work in hand leaves a system down, and its risk after that.</summary>
+    private static (double StaysDown, double? Then) Unaided(Advisor advisor, Scenario scenario)
+    {
+        foreach (
+            (int? component, _, double until) in scenario.IsDown
+                ? scenario.Maintenance.Bookings.OrderBy(job => job.Until).ToArray()
+                : []
+        )
+        {
+            scenario = component is { } back ? scenario.Repairing(back) : scenario;
+            if (!scenario.IsDown && until < scenario.Horizon)
+            {
+                return (until / scenario.Horizon, advisor.ForAlerts(scenario));
+            }
+        }
+
+        return (1, 1);
+    }
+
     // Each is tried beside the same companions, so that the work grows with their number and not with that of their sets.
-    private static int[] BestSet(Forecaster forecaster, Scenario scenario, int needed) =>
+    private static int[] BestSet(Advisor advisor, Scenario scenario, int needed) =>
         [
             .. scenario
                 .OutSet.OrderBy(component =>
-                    forecaster.Probability(
-                        scenario with
-                        {
-                            OutSet = ComponentSet.Of(scenario.OutSet.Without(component).Skip(needed - 1)),
-                        }
+                    advisor.ForAlerts(
+                        scenario.Repairing(
+                            ComponentSet.Of(scenario.OutSet.Without(component).Take(needed - 1)).With(component)
+                        )
                     )
                 )
                 .Take(needed),

@@ -20,7 +20,8 @@ public sealed class RepairRecord
     private RepairRecord(Contents contents)
     {
         this.contents = contents;
-        (AfterFailure, AfterRemoval) = (RepairTimes.Of(contents.Failures), RepairTimes.Of(contents.Work));
+        AfterFailure = RepairTimes.Of(contents.Failures);
+        AfterRemoval = RepairTimes.Of(contents.Work) ?? AfterFailure;
     }
 
     public static RepairRecord None { get; } = new(new(DurationCounts.None, DurationCounts.None, 0));
@@ -37,7 +38,10 @@ public sealed class RepairRecord
     /// <summary>Null until a failed component has come back.</summary>
     internal RepairTimes? AfterFailure { get; }
 
+    /// <summary>Until a removal has ended, those after a failure stand in.</summary>
     internal RepairTimes? AfterRemoval { get; }
+
+    internal bool BorrowsForRemovals => AfterFailure is not null && AfterRemoval == AfterFailure;
 
     /// <summary>The share of failures that ended with a new part.</summary>
     internal double Renewed => contents.Replaced / Math.Max(1.0, contents.Failures.EndedCount);

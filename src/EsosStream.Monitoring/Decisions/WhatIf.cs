@@ -52,43 +52,49 @@ public sealed record WhatIf(
             throw new InputException($"{fleet.Components[both.First()]} cannot be both out and in.");
         }
 
-        Prospect today = (
-            advisor.ProspectOf(state, asOf, standing)
-            ?? throw new InputException($"{standing.System} is stopped, so it has no risk.")
-        )
-            .Over(supposed.Horizon ?? fleet.Horizon)
-            .With(fleet, planned ?? [], asOf);
-        Prospect prospect = today.Supposing(supposed.Out, supposed.In);
-        ComponentSet outSet = prospect.Scenario.OutSet;
+        Scenario now = advisor.ScenarioOf(state, asOf, standing, planned)
+            ?? throw new InputException($"{standing.System} is stopped, so it has no risk.");
+        Scenario today = now with { Horizon = supposed.Horizon ?? fleet.Horizon };
+        Scenario scenario = today.Losing(supposed.Out).Repairing(supposed.In);
+        ComponentSet outSet = scenario.OutSet;
         return new(
             fleet.Name,
             standing.System,
             fleet.TimeUnit,
             state.Design.ConditionOf(outSet),
             [.. outSet.Select(component => fleet.Components[component])],
-            advisor.Forecast(prospect),
-            TimeTo(fleet.Alerts.Warning, advisor, prospect),
-            TimeTo(fleet.Alerts.Critical, advisor, prospect),
-            RiskPoint.CurveOf(advisor.Forecaster, prospect.Scenario),
-            advisor.Forecast(today)
+            Explained(advisor.Forecast(scenario), scenario),
+            TimeTo(fleet.Alerts.Warning, advisor, scenario),
+            TimeTo(fleet.Alerts.Critical, advisor, scenario),
+            RiskPoint.CurveOf(advisor.Forecaster, scenario.Unrepaired),
+            Explained(advisor.Forecast(today), today)
         );
     }
 
-    // Against the logarithm of the time, that of the cumulative hazard is nearly straight, so few secants are needed.
-    private static double? TimeTo(double threshold, Advisor advisor, Prospect prospect)
+    private static Risk Explained(Risk risk, Scenario scenario)
     {
-        if (prospect.Scenario.IsDown)
+        int booked = scenario.Maintenance.Bookings.Count(job => job.From > 0 && job.From < scenario.Horizon);
+        string note =
+            $"{(booked == 1 ? "One booked job begins" : $"{booked} booked jobs begin")} within this time. "
+            + "The risks as planned and with repairs allow for that, and the plain risk does not.";
+        return booked == 0 ? risk : risk with { Reason = $"{note} {risk.Reason}".TrimEnd() };
+    }
+
+    // Against the logarithm of the time, that of the cumulative hazard is nearly straight, so few secants are needed.
+    private static double? TimeTo(double threshold, Advisor advisor, Scenario scenario)
+    {
+        if (scenario.IsDown)
         {
             return 0;
         }
 
         static double Scaled(double chance) => Math.Log(-double.LogP1(-Math.Clamp(chance, 1e-15, 1 - 1e-12)));
         (double Log, double Excess) At(double log) =>
-            (log, Scaled(advisor.ForAlerts(prospect.Over(Math.Exp(log))) ?? 0) - Scaled(threshold));
+            (log, Scaled(advisor.ForAlerts(scenario with { Horizon = Math.Exp(log) }) ?? 0) - Scaled(threshold));
         double longest = Math.Log(LongestYears * 365.25 * (int)TimeUnit.Day / (int)advisor.Fleet.TimeUnit);
         (double low, double high) = (longest - 40, longest);
-        (double Log, double Excess) last = At(Math.Min(longest, Math.Log(prospect.Scenario.Horizon)));
-        double slope = prospect.Scenario.Design.FailuresToGo(prospect.Scenario.OutSet);
+        (double Log, double Excess) last = At(Math.Min(longest, Math.Log(scenario.Horizon)));
+        double slope = scenario.Design.FailuresToGo(scenario.OutSet);
         for (int step = 0; step < 40 && Math.Abs(last.Excess) > Precision && high - low > Precision; step++)
         {
             (low, high) = last.Excess < 0 ? (last.Log, high) : (low, last.Log);

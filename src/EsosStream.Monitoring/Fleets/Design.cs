@@ -53,15 +53,17 @@ public sealed record Design(IReadOnlyList<string> Components, int FailsAt)
     public bool HasStandby => Duty < LineUp.Count || Turns == Turns.Reported;
 
     /// <summary>How many levels a system can run at. Estimates exist for the levels from 1 to this.</summary>
-    public int Levels => FailsAt;
+    public int Levels => Structure.MostOut + 1;
 
     /// <summary>Whether a system can run with a component out.</summary>
-    public bool HasRedundancy => FailsAt > 1;
+    public bool HasRedundancy => Structure.MostOut > 0;
+
+    internal Structure Structure => new(FailsAt);
 
     /// <summary>Level 1 has every component in, level 2 has one out, and so on.</summary>
     public static int LevelOf(ComponentSet outSet) => outSet.Count + 1;
 
-    public bool IsDown(ComponentSet outSet) => outSet.Count >= FailsAt;
+    public bool IsDown(ComponentSet outSet) => Structure.IsDown(outSet.Mask);
 
     /// <summary>That of a system which is switched on.</summary>
     public Condition ConditionOf(ComponentSet outSet) =>
@@ -76,10 +78,10 @@ public sealed record Design(IReadOnlyList<string> Components, int FailsAt)
     public bool HasLostRedundancy(ComponentSet outSet) => !outSet.IsEmpty && FailuresToGo(outSet) == 1;
 
     /// <summary>How many more failures take the system down; 0 when it is.</summary>
-    public int FailuresToGo(ComponentSet outSet) => Math.Max(0, FailsAt - outSet.Count);
+    public int FailuresToGo(ComponentSet outSet) => Structure.FailuresToGo(outSet.Mask);
 
     /// <summary>How many components must come back before the system is up; 0 when it is.</summary>
-    public int RepairsNeeded(ComponentSet outSet) => Math.Max(0, outSet.Count - FailsAt + 1);
+    public int RepairsNeeded(ComponentSet outSet) => Structure.RepairsNeeded(outSet.Mask);
 
     /// <summary>The components that are in while these are out.</summary>
     public ComponentSet InSet(ComponentSet outSet) => Fitted.Without(outSet);

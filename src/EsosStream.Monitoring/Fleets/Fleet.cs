@@ -97,6 +97,9 @@ public sealed record Fleet(string Name, Design Design)
     /// <summary>Null unless the fleet file gives them.</summary>
     public Costs? Costs { get; init; }
 
+    /// <summary>How many repairs can be in hand at once; null if that is not stated.</summary>
+    public int? Crews { get; init; }
+
     public SystemAttributes Attributes { get; init; } = SystemAttributes.None;
 
     public AlertSettings Alerts { get; init; } = new();

@@ -4,6 +4,7 @@ using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Baselines;
+using EsosStream.Statistics.Chains;
 using EsosStream.Statistics.Estimation;
 using EsosStream.Statistics.Forecasting;
 
@@ -43,8 +44,6 @@ public sealed class Forecaster
 
     public Fleet Fleet => fleet;
 
-    internal RiskModel Model => model;
-
     /// <summary>Whether a forecast needs a system's <see cref="Standing"/>, and not only its state.</summary>
     public bool NeedsStandings => hazards.HistoryMatters;
 
@@ -77,10 +76,11 @@ public sealed class Forecaster
         return new(fleet, baselines, merged, merged, effects);
     }
 
+    /// <summary>If nothing comes back.</summary>
     public Risk Forecast(Scenario scenario) =>
-        Cached(risks, scenario, static (forecaster, asked) => forecaster.ComputeRisk(asked));
+        Cached(risks, scenario.Unrepaired, static (forecaster, asked) => forecaster.ComputeRisk(asked));
 
-    /// <summary>The <see cref="Risk.Probability"/> of the forecast, at a fraction of its cost.</summary>
+    /// <summary>The chance of going down under the scenario's own repairs, at a fraction of a forecast's cost.</summary>
     public double? Probability(Scenario scenario)
     {
         if (scenario.IsDown)
@@ -104,27 +104,49 @@ public sealed class Forecaster
     public Scenario? ScenarioOf(SystemState state, Instant asOf, Standing? standing) =>
         Scenario.Of(fleet, state, asOf) is { } scenario ? hazards.Given(scenario, standing) : null;
 
-    /// <summary>The probability of the forecast with its bounds, and nothing more.</summary>
+    /// <summary><see cref="Probability(Scenario)"/> with its bounds.</summary>
     public RiskPoint PointAt(Scenario scenario) =>
         Cached(points, scenario, static (forecaster, asked) => forecaster.ComputePoint(asked));
 
-    /// <summary>Does now the work that the first forecast would have to wait for.</summary>
-    public void Prepare() => hazards.Rates.Prepare();
+    /// <summary>For each window of the time ahead, the chance of being down at some time in it. Null if unknown.</summary>
+    internal BoundedChance[]? RisksDuring(Scenario scenario, IReadOnlyList<(double From, double Until)> windows)
+    {
+        Survivors survivors = SurvivorsOf(scenario);
+        BoundedChance Summarise(double[] draws)
+        {
+            (double lower, double upper) = model.BoundsOf(survivors, draws, draws.Average());
+            return new(draws.Average(), lower, upper);
+        }
 
-    /// <summary>
-    /// A system with every component in, for forecasts in which they come back. Null if any is unknown.
-    /// </summary>
-    internal Survivors? WholeSystemOf(Scenario scenario) =>
-        scenario with { OutSet = ComponentSet.Empty } is var whole && !UnknownComponents(whole).Any()
-            ? SurvivorsOf(whole)
+        return IsKnown(scenario) ? Array.ConvertAll(model.RisksDuring(survivors, windows), Summarise) : null;
+    }
+
+    /// <summary>What each draw expects of the horizon, however often the system goes down. Null if unknown.</summary>
+    internal Totals? TotalsOf(Scenario scenario) =>
+        IsKnown(scenario) ? model.TotalsOver(SurvivorsOf(scenario), scenario.Horizon) : null;
+
+    /// <summary>The hazard of a typical new part with none out, over ever longer steps. Null if unknown.</summary>
+    internal IEnumerable<(double Duration, double Hazard)>? LifeOf(int component)
+    {
+        var alone = new Scenario(
+            new(fleet.Components, FailsAt: 1) { LineUp = [component] },
+            default,
+            new double[fleet.Components.Count],
+            fleet.Horizon
+        );
+        return IsKnown(alone)
+            ? model.Lives(SurvivorsOf(alone)).Select(step => (step.Duration, step.Expected[0]))
             : null;
+    }
+
+    private bool IsKnown(Scenario scenario) => !UnknownComponents(scenario).Any();
 
     private double? ComputeProbability(Scenario scenario) =>
-        UnknownComponents(scenario).Any() ? null : model.Probability(SurvivorsOf(scenario), scenario.Horizon);
+        IsKnown(scenario) ? model.Probability(SurvivorsOf(scenario), scenario.Horizon) : null;
 
     private RiskPoint ComputePoint(Scenario scenario)
     {
-        if (scenario.IsDown || UnknownComponents(scenario).Any())
+        if (scenario.IsDown || !IsKnown(scenario))
         {
             double? certain = scenario.IsDown ? 1 : null;
             return new(scenario.Horizon, certain, certain, certain);
@@ -145,17 +167,16 @@ public sealed class Forecaster
         // The paper's estimates count failures to start among the others.
         Chance? atEstimates = model.AtEstimates(SurvivorsOf(scenario, asInPaper: true), horizon);
         Survivors survivors = SurvivorsOf(scenario);
-        if (UnknownComponents(scenario).Any())
+        if (!IsKnown(scenario))
         {
             return new(horizon, atEstimates?.Value, null, null, null) { Reason = WhyUnknown(scenario) };
         }
 
         (Chance mean, double lower, double upper) = model.Bounded(survivors, horizon);
-        bool simulated = atEstimates?.Error is not null || mean.Error is not null;
         return new(horizon, atEstimates?.Value, mean.Value, lower, upper)
         {
             Reason = Caveat(scenario, mean.Value),
-            SimulationError = simulated ? new(atEstimates?.Error, mean.Error) : null,
+            SimulationError = atEstimates?.Error is { } error ? new(error, Probability: null) : null,
             ExpectedTimeToFailure = model.MeanTime(survivors),
             NextFailure = NextFailureOf(survivors),
             Repairs = Repairs(scenario),
@@ -210,7 +231,7 @@ public sealed class Forecaster
         Func<Forecaster, Scenario, T> compute
     )
     {
-        if (scenario.Ages.Count > 0 || scenario.Parts.Count > 0)
+        if (scenario.Ages.Count > 0 || scenario.Parts.Count > 0 || scenario.Maintenance.Bookings.Length > 0)
         {
             return compute(this, scenario);
         }
@@ -229,12 +250,23 @@ public sealed class Forecaster
         return computed;
     }
 
-    /// <summary>The components that are in, and of whose hazard nothing is known.</summary>
+    /// <summary>The components that are in or come back, and of whose hazard nothing is known.</summary>
     private IEnumerable<int> UnknownComponents(Scenario scenario) =>
-        model.Unknown.Where(component => scenario.Design.InSet(scenario.OutSet).Contains(component));
+        model.Unknown.Where(component =>
+            scenario
+                .Design.InSet(scenario.OutSet.Without(new ComponentSet(scenario.Maintenance.Returning)))
+                .Contains(component)
+        );
 
     private Survivors SurvivorsOf(Scenario scenario, bool asInPaper = false) =>
-        new(baselines, scenario.Ages, scenario.Design.LineUp, scenario.OutSet.Mask, scenario.Design.FailsAt)
+        new(
+            baselines,
+            scenario.Ages,
+            scenario.Design.LineUp,
+            scenario.OutSet.Mask,
+            scenario.Design.Structure,
+            scenario.Maintenance
+        )
         {
             Standby = scenario.Design.ToStandby(),
             Starts = asInPaper ? StartChances.Never : hazards.Starts,

@@ -24,7 +24,7 @@ public sealed record Risk(double Horizon, double? AtEstimates, double? Probabili
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public BoundedChance? AsPlanned { get; init; }
 
-    /// <summary>Null when the states are few enough to be solved exactly.</summary>
+    /// <summary>Null unless the states are so many that the risk at the estimates was simulated.</summary>
     public SimulationError? SimulationError { get; init; }
 
     /// <summary>
@@ -43,16 +43,7 @@ public sealed record Risk(double Horizon, double? AtEstimates, double? Probabili
 }
 
 /// <param name="Lower">With <paramref name="Upper"/>, 95% bounds.</param>
-public sealed record BoundedChance(double Probability, double Lower, double Upper)
-{
-    /// <summary>A return never raises a risk, though a coarser method may make it seem to.</summary>
-    internal BoundedChance AtMost(Risk without) =>
-        new(
-            Math.Min(Probability, without.Probability ?? 1),
-            Math.Min(Lower, without.Lower ?? 1),
-            Math.Min(Upper, without.Upper ?? 1)
-        );
-}
+public sealed record BoundedChance(double Probability, double Lower, double Upper);
 
 /// <summary>Standard errors of the figures of the same names; null for one that was not simulated.</summary>
 public sealed record SimulationError(double? AtEstimates, double? Probability);

@@ -2,6 +2,7 @@ using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Effects;
+using EsosStream.Statistics.Repairs;
 
 namespace EsosStream.Monitoring.Forecasts;
 
@@ -17,6 +18,12 @@ public sealed record Scenario(Design Design, ComponentSet OutSet, IReadOnlyList<
 
     /// <inheritdoc cref="Effects.Standing.Parts"/>
     internal IReadOnlyList<Estimate> Parts { get; init; } = [];
+
+    /// <summary>What comes back, and what is booked to go out. By default, nothing.</summary>
+    internal Maintenance Maintenance { get; init; } = Maintenance.None;
+
+    internal Scenario Unrepaired =>
+        ReferenceEquals(Maintenance, Maintenance.None) ? this : this with { Maintenance = Maintenance.None };
 
     public bool IsDown => Design.IsDown(OutSet);
 
@@ -34,7 +41,22 @@ public sealed record Scenario(Design Design, ComponentSet OutSet, IReadOnlyList<
     }
 
     /// <summary>With this component in, as old as it was.</summary>
-    public Scenario Repairing(int component) => this with { OutSet = OutSet.Without(component) };
+    public Scenario Repairing(int component) => Repairing(ComponentSet.Empty.With(component));
+
+    public Scenario Repairing(ComponentSet components) =>
+        this with
+        {
+            OutSet = OutSet.Without(components),
+            Maintenance = Maintenance.WithBack(components.Mask),
+        };
+
+    /// <summary>With these components out for good.</summary>
+    public Scenario Losing(ComponentSet components) =>
+        this with
+        {
+            OutSet = OutSet.With(components),
+            Maintenance = Maintenance.Without(components.Mask),
+        };
 
     /// <summary>With this component in, and new.</summary>
     public Scenario Replacing(int component) =>
@@ -49,8 +71,10 @@ public sealed record Scenario(Design Design, ComponentSet OutSet, IReadOnlyList<
         && Horizon == other.Horizon
         && Factor == other.Factor
         && Design == other.Design
+        && Maintenance == other.Maintenance
         && Parts.SequenceEqual(other.Parts)
         && Ages.SequenceEqual(other.Ages);
 
-    public override int GetHashCode() => HashCode.Combine(Design.Fitted, OutSet, Horizon, Factor, Ages.Sum());
+    public override int GetHashCode() =>
+        HashCode.Combine(Design.Fitted, OutSet, Horizon, Factor, Ages.Sum(), Maintenance);
 }

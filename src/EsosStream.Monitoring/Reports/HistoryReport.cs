@@ -68,7 +68,7 @@ public static class HistoryReport
             Histories = await rows,
             DataQuality = await findings,
             Systems = systems,
-            Plan = forecasts == 0 ? null : PlanOf(history, advisor.Forecaster, standings, risks, cancellation),
+            Plan = forecasts == 0 ? null : PlanOf(history, advisor, standings, risks, cancellation),
             Outlook = forecasts == 0 ? null : OutlookOf(history, advisor, standings, period, cancellation),
             Schedule = ScheduleOf(history, advisor, standings),
         };
@@ -77,31 +77,35 @@ public static class HistoryReport
     /// <summary>From the systems that have a forecast, and some of those that are down.</summary>
     private static PlanItem[] PlanOf(
         FleetHistory history,
-        Forecaster forecaster,
+        Advisor advisor,
         Standing[] standings,
         Risk?[] risks,
         CancellationToken cancellation
     ) =>
         [
             .. RepairPlan
-                .BestFirst(
-                    standings
-                        .Where((standing, i) => risks[i] is not null && !standing.State.IsDown)
-                        .Concat(
-                            standings
-                                .Where(standing => standing.State.Condition == Condition.Down)
-                                .OrderBy(standing =>
-                                    standing.State.Design.RepairsNeeded(standing.State.OutSet)
-                                    / history.Fleet.ConsequenceOf(standing.System)
-                                )
-                                .Take(MostPlanItems)
-                        )
-                        .AsParallel()
-                        .AsOrdered()
-                        .WithCancellation(cancellation)
-                        .SelectMany(standing =>
-                            RepairPlan.Of(forecaster, standing.System, standing.State, history.AsOf, standing)
-                        )
+                .ForCrews(
+                    history.Fleet,
+                    [
+                        .. standings
+                            .Where((standing, i) => risks[i] is not null && !standing.State.IsDown)
+                            .Concat(
+                                standings
+                                    .Where(standing => standing.State.Condition == Condition.Down)
+                                    .OrderBy(standing =>
+                                        standing.State.Design.RepairsNeeded(standing.State.OutSet)
+                                        / history.Fleet.ConsequenceOf(standing.System)
+                                    )
+                                    .Take(MostPlanItems)
+                            )
+                            .AsParallel()
+                            .AsOrdered()
+                            .WithCancellation(cancellation)
+                            .SelectMany(standing =>
+                                RepairPlan.Of(advisor, standing.System, standing.State, history.AsOf, standing)
+                            ),
+                    ],
+                    standings.Where(one => one.State.Phase != Phase.Stopped).Sum(one => one.State.OutSet.Count)
                 )
                 .Take(MostPlanItems),
         ];

@@ -94,6 +94,6 @@ internal sealed class Jumps
         return Vector.Exp(Vector.Lerp(byRate, byOdds, BlockOf(Following, block))) * BlockOf(Doubts[level], block);
     }
 
-    public static Lanes BlockOf(double[] draws, int block) =>
+    private static Lanes BlockOf(double[] draws, int block) =>
         Vector.Create<double>(draws.AsSpan(block * Multipliers.Lanes % draws.Length));
 }

@@ -49,6 +49,8 @@ internal sealed class Multipliers
 
     public int Components => components;
 
+    public int Levels => cells / components;
+
     public int Blocks => (Count + Lanes - 1) / Lanes;
 
     public double this[int draw, int component, int outCount] => values[Index(draw, component, outCount)];
@@ -61,6 +63,10 @@ internal sealed class Multipliers
         MemoryMarshal.Cast<double, Vector512<double>>(
             values.AsSpan(Index(block * Lanes, 0, outCount), components * Lanes)
         );
+
+    /// <summary>The draws of something else that go with a block of these. A lone draw takes its typical value.</summary>
+    public Vector512<double> Block(double[] others, int block, double typical) =>
+        Count == 1 ? Vector512.Create(typical) : Vector512.Create<double>(others.AsSpan(block * Lanes % others.Length));
 
     /// <summary>As many of the draws as the scaling has, each multiplied by its factors.</summary>
     public Multipliers Times(Scaling scaling)

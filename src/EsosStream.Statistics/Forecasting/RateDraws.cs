@@ -48,11 +48,6 @@ internal sealed class RateDraws
     public Multipliers For(ICircumstances? circumstances, IReadOnlyList<double> ages, double horizon) =>
         circumstances is null ? posterior.Draws : posterior.Draws.Times(circumstances.Draws(ages, horizon));
 
-    public IEnumerable<Multipliers> Sets(ICircumstances? circumstances, IReadOnlyList<double> ages, double horizon) =>
-        [For(circumstances, ages, horizon)];
-
-    public void Prepare() { }
-
     /// <summary>A single draw from the middle.</summary>
     public Multipliers Typical(ICircumstances? circumstances) =>
         circumstances is null ? posterior.Typical : posterior.Typical.Times(circumstances.Typical);

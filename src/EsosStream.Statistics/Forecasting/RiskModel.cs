@@ -1,5 +1,7 @@
 using EsosStream.Statistics.Baselines;
+using EsosStream.Statistics.Chains;
 using EsosStream.Statistics.Estimation;
+using MathNet.Numerics.Statistics;
 
 namespace EsosStream.Statistics.Forecasting;
 
@@ -12,20 +14,19 @@ public sealed class RiskModel
     // Stands for a chance too small for a double.
     private const double Least = 1e-300;
 
-    private static readonly Effort Precise = new(
-        StepTolerance: 1e-8,
-        SeriesTolerance: 1e-13,
-        ConstantStates: 70_000,
-        AgeingStates: 1_100,
-        Failures: 40_000
-    );
-    private static readonly Effort PerDraw = new(
-        StepTolerance: 0.02,
-        SeriesTolerance: 1e-5,
-        ConstantStates: 2_100,
-        AgeingStates: 300,
-        Failures: 16_000
-    );
+    // Beyond so many states the paper's risk is simulated: with constant hazards, and with ageing ones.
+    private const int MostConstantStates = 70_000;
+    private const int MostAgeingStates = 1_100;
+    private const int SimulatedFailures = 40_000;
+
+    // Beyond so many, the other forecasts count like components in pools. Repairs make each state cost more.
+    private const int MostStates = 300;
+    private const int MostTangledStates = 130;
+    private const int MostRepairedStates = 32;
+
+    // The relative errors that a step's length, and the end of its series, may add to one draw's risk.
+    private const double StepTolerance = 0.02;
+    private const double SeriesTolerance = 1e-5;
 
     private readonly double?[][] estimates;
     private readonly Multipliers estimated;
@@ -77,67 +78,74 @@ public sealed class RiskModel
     /// </summary>
     public Chance? AtEstimates(Survivors survivors, double horizon)
     {
-        bool Lacks(int survivor, int failures) =>
-            estimates[survivors.Components[survivor]][survivors.OutCount + failures] is null
-            && survivors.CanAge(survivor, failures);
+        bool Lacks(int place, int level) =>
+            estimates[survivors.Components[place]][survivors.Lost + level] is null
+            && survivors.FastestPace(place, level) > 0;
 
-        bool missing = Enumerable
-            .Range(0, survivors.Count)
-            .Any(survivor => Enumerable.Range(0, survivors.Depth).Any(failures => Lacks(survivor, failures)));
-        return missing ? null : Solve(survivors, horizon, estimated, Precise).Mean();
+        if (
+            Enumerable
+                .Range(0, survivors.Count)
+                .Any(place => Enumerable.Range(0, survivors.Levels).Any(level => Lacks(place, level)))
+        )
+        {
+            return null;
+        }
+
+        var hazards = new Hazards(survivors, () => estimated, horizon);
+        Shape shape = Shape.Of(survivors, goesOn: false);
+        if (Pooling.StatesOf(shape) > (hazards.Varies ? MostAgeingStates : MostConstantStates))
+        {
+            return new SimulatedChain(hazards, estimated, Timetable.Until(horizon, [], hazards, estimated, 1e-3)).Risk(
+                SimulatedFailures
+            );
+        }
+
+        List<Step> steps = Timetable.Until(horizon, [], hazards, estimated, tolerance: 1e-8);
+        return new(
+            new Chain(hazards, Lattice.Of(shape), estimated, tolerance: 1e-13).Risks(steps, [(0, horizon)])[0][0],
+            null
+        );
     }
 
     /// <summary>The risk averaged over the posterior. It is 0 only where the baselines rule an outage out.</summary>
     public double Probability(Survivors survivors, double horizon) =>
-        AboveZero(Solve(survivors, horizon, DrawsFor(survivors, horizon).First()).Mean(), survivors, horizon).Value;
+        MeanOf(RisksDuring(survivors, [(0, horizon)])[0], survivors, horizon);
 
-    /// <summary>
-    /// <see cref="Probability"/> with its 95% bounds, which always hold it and the error of its simulation.
-    /// </summary>
+    /// <summary><see cref="Probability"/> with its 95% bounds, which always hold it.</summary>
     public (Chance Mean, double Lower, double Upper) Bounded(Survivors survivors, double horizon)
     {
-        Risks[] sets = [.. DrawsFor(survivors, horizon).Select(draws => Solve(survivors, horizon, draws))];
-        Chance mean = AboveZero(sets[0].Mean(), survivors, horizon);
-        double noise = 2 * (mean.Error ?? 0);
-        double lower = Math.Max(0, Math.Min(mean.Value - noise, sets.Take(2).Min(risks => risks.Quantile(0.025))));
-        double upper = Math.Min(1, Math.Max(mean.Value + noise, sets.Max(risks => risks.Quantile(0.975))));
-        return (mean, lower, rates.WithoutCredit(upper, survivors.Depth));
+        double[] risks = RisksDuring(survivors, [(0, horizon)])[0];
+        double mean = MeanOf(risks, survivors, horizon);
+        (double lower, double upper) = BoundsOf(survivors, risks, mean);
+        return (new(mean, null), lower, upper);
     }
 
     /// <summary>The mean time until the system is down, at the median multipliers; null if it is unbounded.</summary>
     public double? MeanTime(Survivors survivors)
     {
+        Hazards hazards = HazardsOf(survivors, fleetHorizon);
         Multipliers typical = TypicalFor(survivors);
-        IEnumerable<(double, double[])> lifetime = survivors.Lifetime(typical, fleetHorizon);
-        int paths = PerDraw.Failures / 2 / survivors.Depth;
-        double? mean = IsSolvable(survivors, PerDraw.AgeingStates)
-            ? new ExactChain(survivors, typical, tolerance: 1e-9).MeanTime(lifetime)
-            : new SimulatedChain(survivors, typical).MeanTime(lifetime, paths);
-        if (survivors.Circumstances?.Jumps is { } jumps)
-        {
-            mean *= new JumpChain(survivors, typical, jumps, fleetHorizon).ShareOfMeanTime();
-        }
-
+        double? mean = new Chain(
+            hazards,
+            LatticeOf(hazards, fleetHorizon, goesOn: false),
+            typical,
+            tolerance: 1e-9
+        ).MeanTime(StepCutter.Lifetime(hazards, typical, fleetHorizon));
         return mean < double.MaxValue ? mean : null;
     }
 
     /// <summary>The survivor most likely to be the next to fail, at the median multipliers; null if none can.</summary>
     public (int Component, double Chance)? NextFailure(Survivors survivors)
     {
-        Multipliers typical = TypicalFor(survivors);
         double[] chances = new double[survivors.Count];
-        double[] own = new double[survivors.Count];
         double intact = 1;
-        foreach ((_, double[] hazards) in survivors.Lifetime(typical, fleetHorizon))
+        foreach ((_, double[] expected) in Lives(survivors))
         {
-            double total = survivors.Rates(typical, hazards, own);
+            double total = expected.Sum();
             double failing = intact * (1 - Math.Exp(-total));
-            if (total > 0)
+            for (int place = 0; place < chances.Length && total > 0; place++)
             {
-                for (int i = 0; i < chances.Length; i++)
-                {
-                    chances[i] += failing * own[i] / total;
-                }
+                chances[place] += failing * expected[place] / total;
             }
 
             intact -= failing;
@@ -151,11 +159,45 @@ public sealed class RiskModel
         return chance > 0 ? (survivors.Components[best], chance / chances.Sum()) : null;
     }
 
-    /// <summary>The draws behind a mean, and then any others that its bounds must hold.</summary>
-    internal IEnumerable<Multipliers> DrawsFor(Survivors survivors, double horizon) =>
-        rates.Sets(survivors.Circumstances, [.. survivors.Ages.Select(age => age + (horizon / 2))], horizon);
+    /// <summary>The 95% bounds of some draws, widened if need be to hold their mean.</summary>
+    internal (double Lower, double Upper) BoundsOf(Survivors survivors, double[] risks, double mean) =>
+        (
+            Math.Min(mean, risks.Quantile(0.025)),
+            rates.WithoutCredit(Math.Max(mean, risks.Quantile(0.975)), survivors.Levels)
+        );
 
-    internal Multipliers TypicalFor(Survivors survivors) => rates.Typical(survivors.Circumstances);
+    /// <summary>For each window of the time ahead, each draw's chance of being down at some time in it.</summary>
+    internal double[][] RisksDuring(Survivors survivors, IReadOnlyList<(double From, double Until)> windows)
+    {
+        double[] edges = [.. windows.SelectMany(window => (double[])[window.From, window.Until])];
+        bool goesOn =
+            windows.Any(window => window.From > 0) || survivors.Maintenance.Bookings.Any(job => job.Component is null);
+        (Chain chain, List<Step> steps) = ChainOf(survivors, edges.Max(), edges, goesOn);
+        return chain.Risks(steps, windows);
+    }
+
+    /// <summary>What each draw expects of a period.</summary>
+    internal Totals TotalsOver(Survivors survivors, double period)
+    {
+        (Chain chain, List<Step> steps) = ChainOf(survivors, period, [], goesOn: true);
+        return chain.Follow(steps);
+    }
+
+    /// <summary>Ever longer steps, with each survivor's expected failures in them while no other has failed.</summary>
+    internal IEnumerable<(double Duration, double[] Expected)> Lives(Survivors survivors)
+    {
+        Multipliers typical = TypicalFor(survivors);
+        double Expected(Step step, int place) =>
+            Math.Min(
+                Hazards.Certain,
+                step.Hazards[place]
+                    * survivors.FastestPace(place, 0)
+                    * typical[0, survivors.Components[place], survivors.Lost]
+            );
+        return StepCutter
+            .Lifetime(HazardsOf(survivors, fleetHorizon), typical, fleetHorizon)
+            .Select(step => (step.Length, survivors.Components.Select((_, place) => Expected(step, place)).ToArray()));
+    }
 
     /// <summary>One component's estimates for every level up to <paramref name="failsAt"/>.</summary>
     private static double?[] Rates(ReadOnlySpan<Tally> levels, int failsAt, bool orderRestricted)
@@ -166,49 +208,60 @@ public sealed class RiskModel
         return [.. rates, .. Enumerable.Repeat(rates[^1], failsAt - rates.Length)];
     }
 
-    private static Chance AboveZero(Chance chance, Survivors survivors, double horizon) =>
-        chance.Value < Least && survivors.CanGoDown(horizon) ? chance with { Value = Least } : chance;
-
-    private static Risks Solve(Survivors survivors, double horizon, Multipliers draws)
+    private double MeanOf(double[] risks, Survivors survivors, double horizon)
     {
-        Risks lone = Solve(survivors, horizon, draws, PerDraw);
-        return survivors.Circumstances?.Jumps is { } jumps
-            ? lone.Or(new JumpChain(survivors, draws, jumps, horizon).AddedRisks())
-            : lone;
+        double mean = risks.Average();
+        if (mean >= Least)
+        {
+            return mean;
+        }
+
+        double[] last = HazardsOf(survivors, horizon).Over(0, horizon)[^survivors.Count..];
+        return survivors.Structure.IsDown(Bits.Of(Enumerable.Range(0, last.Length).Where(place => last[place] > 0)))
+            ? Least
+            : mean;
     }
 
-    private static Risks Solve(Survivors survivors, double horizon, Multipliers multipliers, Effort effort)
+    private Multipliers TypicalFor(Survivors survivors) => rates.Typical(survivors.Circumstances);
+
+    private Hazards HazardsOf(Survivors survivors, double horizon, bool goesOn = false) =>
+        new(survivors, () => TypicalFor(survivors), horizon, goesOn);
+
+    private (Chain Chain, List<Step> Steps) ChainOf(Survivors survivors, double horizon, double[] edges, bool goesOn)
     {
-        int mostStates = survivors.Ageing ? effort.AgeingStates : effort.ConstantStates;
-        return IsSolvable(survivors, mostStates)
-            ? SolveExactly(survivors, horizon, multipliers, effort)
-            : Simulate(survivors, horizon, multipliers, effort);
+        Hazards hazards = HazardsOf(survivors, horizon, goesOn);
+        Multipliers draws = rates.For(survivors.Circumstances, hazards.AgesAtFailure(horizon), horizon);
+        return (
+            new(hazards, LatticeOf(hazards, horizon, goesOn), draws, SeriesTolerance),
+            Timetable.Until(horizon, edges, hazards, draws, StepTolerance)
+        );
     }
 
-    private static bool IsSolvable(Survivors survivors, int mostStates) =>
-        Lattice.States(survivors) <= (survivors.Standby is null ? mostStates : StandbyTransitions.MostStates);
-
-    private static ExactRisks SolveExactly(Survivors survivors, double horizon, Multipliers multipliers, Effort effort)
+    private Lattice LatticeOf(Hazards hazards, double horizon, bool goesOn)
     {
-        List<double[]> steps = survivors.Until(horizon, multipliers, effort.StepTolerance);
-        return new(new ExactChain(survivors, multipliers, effort.SeriesTolerance).Risks(steps));
-    }
+        Survivors survivors = hazards.System;
+        Shape shape = Shape.Of(survivors, goesOn);
+        int mostStates = shape switch
+        {
+            { IsRepaired: true } or { Open: not 0 } => MostRepairedStates,
+            { HasCommonCauses: true } or { Standby: not null } => MostTangledStates,
+            _ => MostStates,
+        };
+        double[] Expected()
+        {
+            Multipliers typical = TypicalFor(survivors);
+            double[] ahead = hazards.Over(0, horizon)[^survivors.Count..];
+            int level = Math.Min(typical.Levels - 1, survivors.Lost + (survivors.Levels / 2));
+            return [.. survivors.Components.Select((component, place) => ahead[place] * typical[0, component, level])];
+        }
 
-    private static SimulatedRisks Simulate(Survivors survivors, double horizon, Multipliers multipliers, Effort effort)
-    {
-        List<double[]> steps = survivors.Until(horizon, multipliers, tolerance: 1e-3);
-        return new(new(survivors, multipliers), steps, effort.Failures, Added: [0]);
+        return Lattice.Of(
+            Pooling.Within(
+                shape,
+                mostStates,
+                Expected,
+                survivors.Maintenance.Bookings.Select(survivors.PlaceOf).OfType<int>()
+            )
+        );
     }
-
-    /// <summary>
-    /// How finely time is cut, up to how many states are solved exactly, and how many failures are simulated beyond
-    /// that.
-    /// </summary>
-    private sealed record Effort(
-        double StepTolerance,
-        double SeriesTolerance,
-        int ConstantStates,
-        int AgeingStates,
-        int Failures
-    );
 }

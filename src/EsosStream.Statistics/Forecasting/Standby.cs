@@ -1,9 +1,7 @@
-using System.Numerics;
-
 namespace EsosStream.Statistics.Forecasting;
 
 /// <summary>How the components that are in share a duty that needs only some of them.</summary>
-/// <remarks>Sets of survivors are masks over their places in the line-up, from 0.</remarks>
+/// <remarks>Sets are masks over their places in the line-up, from 0.</remarks>
 /// <param name="InOrder">Whether the first ones run. If not, all take even turns.</param>
 internal sealed record Standby(int Duty, bool InOrder, double Dormancy)
 {
@@ -21,24 +19,18 @@ internal sealed record Standby(int Duty, bool InOrder, double Dormancy)
         return Math.Min(1, (double)duty / inCount);
     }
 
-    /// <summary>The greatest pace that a survivor can have once so many others have failed.</summary>
-    public double FastestPace(int survivor, int survivors, int failures) =>
-        Pace(Share(Duty, InOrder, survivor - failures, survivors - failures), Dormancy);
+    public double PaceOf(int place, ulong inSet) =>
+        Pace(Share(Duty, InOrder, Rank(place, inSet), Bits.Count(inSet)), Dormancy);
 
-    /// <summary>
-    /// A survivor's pace once these have failed, over the <see cref="FastestPace"/> for their number.
-    /// </summary>
-    public double Slowing(int survivor, ulong failed)
-    {
-        bool couldRun = survivor - BitOperations.PopCount(failed) < Duty;
-        return InOrder && couldRun && Rank(survivor, failed) >= Duty ? Dormancy : 1;
-    }
+    /// <summary>The greatest pace that one of so many can have once some of the others have failed.</summary>
+    public double FastestPace(int place, int count, int failures) =>
+        Pace(Share(Duty, InOrder, place - failures, count - failures), Dormancy);
 
-    /// <summary>Those of which one must start if this survivor goes out after the others. It may be none.</summary>
-    public ulong Called(int survivor, int survivors, ulong failed)
+    /// <summary>Those of which one must start if this one goes out. It may be none.</summary>
+    public ulong Called(int place, ulong inSet)
     {
-        ulong left = (ulong.MaxValue >> (64 - survivors)) & ~failed & ~(1UL << survivor);
-        if (BitOperations.PopCount(left) < Duty)
+        ulong left = inSet & ~Bits.One(place);
+        if (Bits.Count(left) < Duty)
         {
             return 0;
         }
@@ -48,13 +40,8 @@ internal sealed record Standby(int Duty, bool InOrder, double Dormancy)
             return left;
         }
 
-        for (int running = 1; running < Duty; running++)
-        {
-            left &= left - 1;
-        }
-
-        return Rank(survivor, failed) < Duty ? 1UL << BitOperations.TrailingZeroCount(left) : 0;
+        return Rank(place, inSet) < Duty ? Bits.Highest(Bits.Lowest(left, Duty)) : 0;
     }
 
-    private static int Rank(int survivor, ulong failed) => BitOperations.PopCount(~failed & ((1UL << survivor) - 1));
+    private static int Rank(int place, ulong inSet) => Bits.Count(inSet & Bits.FirstOf(place));
 }

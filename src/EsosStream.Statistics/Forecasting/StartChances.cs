@@ -1,6 +1,5 @@
 using MathNet.Numerics;
 using Lanes = System.Runtime.Intrinsics.Vector512<double>;
-using Vector = System.Runtime.Intrinsics.Vector512;
 
 namespace EsosStream.Statistics.Forecasting;
 
@@ -33,15 +32,7 @@ internal sealed class StartChances
 
     public static StartChances Exactly(double chance) => new(chance);
 
-    /// <summary>For one of these draws. A lone draw is a typical one, and takes the mean.</summary>
-    public double Of(Multipliers multipliers, int draw) => multipliers.Count == 1 ? mean : draws[draw % draws.Length];
-
-    public Lanes OfBlock(Multipliers multipliers, int block) =>
-        multipliers.Count == 1
-            ? Vector.Create(mean)
-            : Vector.Create<double>(draws.AsSpan(block * Multipliers.Lanes % draws.Length));
-
-    public double Quantile(double share) => draws.Order().ElementAt((int)(share * draws.Length));
+    public Lanes OfBlock(Multipliers multipliers, int block) => multipliers.Block(draws, block, mean);
 
     // The inverse converges slowly at a large shape, where the cube root is as good as normal.
     private static double[] Gammas(double shape, Noise noise) =>

@@ -11,11 +11,11 @@ internal readonly record struct Predictive(double Mean, double Variance)
     private const double Largest = 1e15;
 
     /// <param name="draws">Of its expected value.</param>
-    /// <param name="lump">The variance that chance adds for each unit that is expected: 1 for a Poisson count.</param>
-    public static Predictive Of(double[] draws, double lump)
+    /// <param name="dispersion">The variance that chance adds for each unit that is expected: 1 for a Poisson count.</param>
+    public static Predictive Of(double[] draws, double dispersion)
     {
         double mean = Math.Min(Largest, draws.Average());
-        return new(mean, Math.Min(Largest * Largest, draws.PopulationVariance() + (lump * mean)));
+        return new(mean, Math.Min(Largest * Largest, draws.PopulationVariance() + (dispersion * mean)));
     }
 
     /// <summary>

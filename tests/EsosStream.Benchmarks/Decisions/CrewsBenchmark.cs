@@ -2,7 +2,6 @@ using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
-using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using MathNet.Numerics.Statistics;
@@ -13,7 +12,8 @@ namespace EsosStream.Benchmarks.Decisions;
 internal static class CrewsBenchmark
 {
     private const int Systems = 100;
-    private const int Runs = 60;
+    private const int Runs = 300;
+    private const int Models = 10;
     private const double Hours = 8760;
     private const double Rate = 1 / 2000.0;
     private const double MeanRepair = 16;
@@ -26,22 +26,30 @@ internal static class CrewsBenchmark
         {
             Year[] plain = [.. Enumerable.Range(0, Runs).Select(run => Simulate(1000 + run, load, crews, plan: null))];
 
-            // The plan knows only what the year before has shown.
-            Year[] planned =
+            // The plan knows only what one earlier year has shown.
+            Advisor[] advisors =
             [
-                .. plain.Select(
-                    (before, run) =>
-                        Simulate(
-                            2000 + run,
-                            load,
-                            crews,
-                            FittedModel.Of(before.Log.ToHistory(new Instant(Hours)), default).Advisor.Forecaster
-                        )
-                ),
+                .. plain
+                    .Take(Models)
+                    .Select(year => FittedModel.Of(year.Log.ToHistory(new Instant(Hours)), default).Advisor),
             ];
-            Console.WriteLine(
-                $"load {load}, {crews} crews: in order of arrival {Describe(plain)}; by the plan {Describe(planned)}"
-            );
+            string Planned(int? stated) =>
+                Describe([
+                    .. Enumerable
+                        .Range(0, Runs)
+                        .Select(run =>
+                            Simulate(
+                                2000 + run,
+                                load,
+                                crews,
+                                new(advisors[run % Models], Fleet with { Crews = stated })
+                            )
+                        ),
+                ]);
+            Console.WriteLine($"load {load}, {crews} crews");
+            Console.WriteLine($"  in order of arrival       {Describe(plain)}");
+            Console.WriteLine($"  by the plan               {Planned(crews)}");
+            Console.WriteLine($"  with no `crews` stated    {Planned(null)}");
         }
 
         return Task.CompletedTask;
@@ -49,13 +57,14 @@ internal static class CrewsBenchmark
 
     private static string Describe(Year[] years)
     {
-        double[] outages = Array.ConvertAll(years, year => (double)year.Outages);
-        return $"{outages.Mean():F1} ± {outages.StandardDeviation() / Math.Sqrt(Runs):F1} outages "
-            + $"and {years.Average(year => year.TimeDown):F0} hours down";
+        static string Mean(double[] values, string format) =>
+            $"{values.Mean().ToString(format, null)} ± {(values.StandardDeviation() / Math.Sqrt(Runs)).ToString(format, null)}";
+        return $"{Mean(Array.ConvertAll(years, year => (double)year.Outages), "F1")} outages "
+            + $"and {Mean(Array.ConvertAll(years, year => year.TimeDown), "F0")} hours down";
     }
 
     // A crew ends the repair that it has begun.
-    private static Year Simulate(int seed, double load, int crews, Forecaster? plan)
+    private static Year Simulate(int seed, double load, int crews, Planner? plan)
     {
         var random = new Random(seed);
         var year = new Year(new(Fleet));
@@ -93,24 +102,69 @@ internal static class CrewsBenchmark
 
             if (waiting.Count > 0 && inHand.Count < crews)
             {
-                (int, int) next = plan is null
-                    ? waiting[0]
-                    : waiting.MaxBy(job =>
-                        RepairPlan
-                            .Of(
-                                plan,
-                                "",
-                                new(Fleet.Design, outSets[job.System], [], Fleet.Horizon),
-                                ComponentSet.Of([job.Part])
-                            )[0]
-                            .Benefit
-                    );
+                (int, int) next = plan?.Next(outSets, inHand) ?? waiting[0];
                 waiting.Remove(next);
                 inHand.Add(next);
             }
         }
 
         return year;
+    }
+
+    /// <summary>Gives the first repair of the plan that no crew has begun. Those in hand are due in the usual time.</summary>
+    private sealed class Planner(Advisor advisor, Fleet stated)
+    {
+        private readonly Dictionary<(int System, ComponentSet Out, ComponentSet InHand), PlanItem[]> known = [];
+
+        public (int System, int Part) Next(ComponentSet[] outSets, List<(int System, int Part)> inHand)
+        {
+            PlanItem[] items =
+            [
+                .. from system in Enumerable.Range(0, Systems)
+                where !outSets[system].IsEmpty
+                from item in ItemsOf(
+                    system,
+                    outSets[system],
+                    ComponentSet.Of(inHand.Where(job => job.System == system).Select(job => job.Part))
+                )
+                select item,
+            ];
+            PlanItem first = RepairPlan.ForCrews(stated, items, outSets.Sum(set => set.Count)).First();
+            return (int.Parse(first.System, null), first.Component[0] - 'a');
+        }
+
+        private PlanItem[] ItemsOf(int system, ComponentSet outSet, ComponentSet inHand)
+        {
+            if (!known.TryGetValue((system, outSet, inHand), out PlanItem[]? items))
+            {
+                items = system > 0 ? ItemsOf(0, outSet, inHand) : Ask(outSet, inHand);
+                known[(system, outSet, inHand)] = items = Array.ConvertAll(items, item =>
+                    item with
+                    {
+                        System = $"{system}",
+                    }
+                );
+            }
+
+            return items;
+        }
+
+        private PlanItem[] Ask(ComponentSet outSet, ComponentSet inHand)
+        {
+            var state = new SystemState(
+                Fleet.Design,
+                Phase.Running,
+                Instant.Epoch,
+                [.. outSet.Select(part => (byte)part)],
+                []
+            )
+            {
+                Bounded = [.. inHand.Select(part => new BoundedOutage((byte)part, EventType.Failed, new(MeanRepair)))],
+            };
+            return Array.FindAll(RepairPlan.Of(advisor, "", state, Instant.Epoch, standing: null), item =>
+                item.DueBack is null
+            );
+        }
     }
 
     private sealed record Year(FleetLog Log)

@@ -239,7 +239,7 @@ public sealed class ForecasterTests
     }
 
     [Fact]
-    public void The_expected_time_is_simulated_for_many_components_and_null_where_it_is_unbounded()
+    public void The_expected_time_is_found_for_many_components_and_null_where_it_is_unbounded()
     {
         AssertNear(
             Enumerable.Range(45, 20).Sum(left => 1.0 / left),

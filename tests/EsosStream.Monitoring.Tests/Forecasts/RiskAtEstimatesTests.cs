@@ -65,7 +65,7 @@ public sealed class RiskAtEstimatesTests
         double error = risk.SimulationError!.AtEstimates!.Value;
         Assert.InRange(error, truth * 1e-4, truth * 0.1);
         Assert.Equal(truth, risk.AtEstimates!.Value, 4 * error);
-        Assert.Equal(truth, risk.Probability!.Value, (4 * risk.SimulationError.Probability!.Value) + (0.02 * truth));
+        Assert.Equal(truth, risk.Probability!.Value, 0.02 * truth);
     }
 
     [Fact]
@@ -88,6 +88,7 @@ public sealed class RiskAtEstimatesTests
         Risk risk = Of(30, 9, 0.2, new Weibull(3)).Estimated((component, _) => 1 + (component % 3)).RiskOf(ages: ages);
 
         Assert.Equal(count[9..].Sum(), risk.AtEstimates!.Value, 4 * risk.SimulationError!.AtEstimates!.Value);
+        AssertNear(count[9..].Sum(), risk.Probability, 0.06);
     }
 
     [Theory]

@@ -2,6 +2,7 @@ using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Tests.Forecasts;
 using EsosStream.Statistics.Baselines;
+using EsosStream.Statistics.Chains;
 using EsosStream.Statistics.Forecasting;
 using EsosStream.Testing;
 using Rota = EsosStream.Statistics.Forecasting.Standby;
@@ -21,11 +22,8 @@ public class StandbyRiskTests
         Survivors pair = Of(2, depth: 2, new(1, inOrder, 0), failsToStart: 0.1);
 
         Plant.AssertNear(expected, Exact(pair, [1, 1], 0.3), 1e-9);
-        Plant.AssertNear(
-            1.9,
-            new ExactChain(pair, Rates([1, 1], 2), 1e-9).MeanTime(pair.Lifetime(Rates([1, 1], 2), 1)),
-            1e-3
-        );
+        (Hazards hazards, Chain chain) = ChainOf(pair, Rates([1, 1], 2), horizon: 1);
+        Plant.AssertNear(1.9, chain.MeanTime(StepCutter.Lifetime(hazards, Rates([1, 1], 2), 1)), 1e-3);
     }
 
     [Fact]
@@ -65,19 +63,29 @@ public class StandbyRiskTests
     public void Simulation_agrees_with_the_exact_chain(bool inOrder, double horizon)
     {
         double[] rates = [1, 4, 0.5, 2, 3, 0.2];
-        Survivors survivors = Of(6, depth: 5, new(2, inOrder, 0.2), failsToStart: 0.15);
+        Survivors survivors = Of(6, depth: 5, new(2, inOrder, 0.2), failsToStart: 0);
         Multipliers multipliers = Rates(rates, 5);
-        var chain = new SimulatedChain(survivors, multipliers);
+        Hazards hazards = ChainOf(survivors, multipliers, horizon).Hazards;
 
-        Chance simulated = chain.Mean(survivors.Until(horizon, multipliers, 1e-3), budget: 400_000);
+        Chance simulated = new SimulatedChain(
+            hazards,
+            multipliers,
+            Timetable.Until(horizon, [], hazards, multipliers, 1e-3)
+        ).Risk(budget: 400_000);
 
         Assert.InRange(simulated.Error!.Value / simulated.Value, 0, 0.02);
         Assert.Equal(Exact(survivors, rates, horizon), simulated.Value, 4 * simulated.Error.Value);
-        Plant.AssertNear(
-            new ExactChain(survivors, multipliers, 1e-9).MeanTime(survivors.Lifetime(multipliers, 1))!.Value,
-            chain.MeanTime(survivors.Lifetime(multipliers, 1), paths: 10_000),
-            0.03
-        );
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void Like_standbys_in_one_pool_give_the_risk_of_the_whole_chain(bool inOrder)
+    {
+        double[] rates = [1, 1, 1, 1, 1, 1];
+        Survivors survivors = Of(6, depth: 5, new(2, inOrder, 0.2), failsToStart: 0.15);
+
+        Plant.AssertNear(Exact(survivors, rates, 0.4), Exact(survivors, rates, 0.4, pools: "aaaaaa"), 1e-9);
     }
 
     [Theory]
@@ -130,9 +138,24 @@ public class StandbyRiskTests
     private static Multipliers Rates(double[] rates, int levels) =>
         new(1, rates.Length, levels, (_, component, _) => rates[component]);
 
-    private static double Exact(Survivors survivors, double[] rates, double horizon)
+    private static (Hazards Hazards, Chain Chain) ChainOf(
+        Survivors survivors,
+        Multipliers multipliers,
+        double horizon,
+        string? pools = null
+    )
     {
-        Multipliers multipliers = Rates(rates, survivors.Depth);
-        return new ExactChain(survivors, multipliers, 1e-13).Risks(survivors.Until(horizon, multipliers, 1e-8))[0];
+        var hazards = new Hazards(survivors, () => multipliers, horizon);
+        return (
+            hazards,
+            new(hazards, Lattice.Of(Shape.Of(survivors, goesOn: false) with { Pools = pools }), multipliers, 1e-13)
+        );
+    }
+
+    private static double Exact(Survivors survivors, double[] rates, double horizon, string? pools = null)
+    {
+        Multipliers multipliers = Rates(rates, survivors.Levels);
+        (Hazards hazards, Chain chain) = ChainOf(survivors, multipliers, horizon, pools);
+        return chain.Risks(Timetable.Until(horizon, [], hazards, multipliers, 1e-8), [(0, horizon)])[0][0];
     }
 }

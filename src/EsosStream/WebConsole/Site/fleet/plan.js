@@ -13,7 +13,12 @@ export const planTable = (items, name) =>
       {
         title: "Repair",
         kind: "name",
-        cell: (item) => [item.component, item.with && h("small", `together with ${names(item.with)}`)],
+        cell: (item) => [
+          item.component,
+          item.with && h("small", `together with ${names(item.with)}`),
+          item.dueBack != null && h("small", "already in hand"),
+          item.reason && h("small", item.reason),
+        ],
       },
       { title: "Before", kind: "number", cell: ({ before }) => (before === 1 ? "down" : percent(before)) },
       { title: "After", kind: "number", cell: ({ after }) => percent(after) },

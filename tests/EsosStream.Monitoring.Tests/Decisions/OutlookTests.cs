@@ -1,0 +1,71 @@
+using EsosStream.Monitoring.Decisions;
+using EsosStream.Monitoring.Effects;
+using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Time;
+using EsosStream.Testing.Answers;
+
+namespace EsosStream.Monitoring.Tests.Decisions;
+
+public sealed class OutlookTests
+{
+    private const double Year = 8760;
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void Parts_that_wear_and_are_replaced_fail_at_a_steady_rate_for_a_century(bool stated)
+    {
+        var kind = new TruePlant("wearing", [4000, 4000], FailsAt: 2)
+        {
+            Shape = 3,
+            StatesShape = stated,
+            Load = 1,
+        };
+        var plant = new LoggedPlant(kind, systems: 30, hours: 5 * Year, seed: 3);
+
+        Outlook[] outlooks = Array.ConvertAll([1, 10, 100], years => Of(plant, years * Year));
+
+        // Each of the 60 positions fails once in a mean life of 4000 Γ(4/3) = 3572 hours and a repair of 48.
+        double yearly = 60 * Year / (3572 + 48);
+        Assert.All(outlooks, outlook =>
+            Assert.InRange(outlook.Failures!.Expected / (outlook.Period / Year) / yearly, 0.92, 1.08)
+        );
+        Assert.All(outlooks[1..], outlook =>
+            Assert.InRange(
+                outlook.Outages!.Expected / (outlook.Period / Year) / outlooks[0].Outages!.Expected,
+                0.85,
+                1.15
+            )
+        );
+    }
+
+    [Fact]
+    public void Until_a_removal_has_ended_one_lasts_as_long_as_a_repair_and_that_is_said()
+    {
+        var plant = new LoggedPlant(new("pairs", [1000, 1000], FailsAt: 2), systems: 10, hours: Year, seed: 4);
+        var asOf = new Instant(Year + 1);
+        Standing failed = plant.StandingOf(0, asOf, new Event(asOf, EventType.Failed, 0));
+        Standing removed = plant.StandingOf(0, asOf, new Event(asOf, EventType.Removed, 0));
+        Outlook Ask(Standing one) => Outlook.Of(plant.Model.Advisor, [(one.State, one)], 1, asOf, Year, default);
+
+        (Outlook afterFailure, Outlook afterRemoval) = (Ask(failed), Ask(removed));
+
+        Assert.InRange(afterRemoval.Unavailability!.Expected / afterFailure.Unavailability!.Expected, 0.9, 1.1);
+        Assert.Null(afterFailure.Reason);
+        Assert.StartsWith("No removal has ended yet", afterRemoval.Reason);
+        Assert.Equal(afterRemoval.Reason, plant.Model.Advisor.Forecast(removed.State, asOf, removed)!.Reason);
+    }
+
+    private static Outlook Of(LoggedPlant plant, double period)
+    {
+        Standing[] all = [.. plant.Systems.Select((_, system) => plant.StandingOf(system, plant.Now))];
+        return Outlook.Of(
+            plant.Model.Advisor,
+            [.. all.Select(one => (one.State, one))],
+            all.Length,
+            plant.Now,
+            period,
+            default
+        );
+    }
+}

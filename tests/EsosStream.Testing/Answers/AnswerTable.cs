@@ -1,0 +1,151 @@
+using EsosStream.Monitoring.Decisions;
+using EsosStream.Monitoring.Effects;
+using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Forecasts;
+using EsosStream.Monitoring.Time;
+
+namespace EsosStream.Testing.Answers;
+
+/// <summary>One answer of the product, beside the truth.</summary>
+/// <param name="Held">How far its bounds hold: the share of true outcomes within them. Null if it has none.</param>
+public sealed record Answer(string Question, double Given, double Truth, double? Held);
+
+/// <summary>Asks a plant's model every question, and plays out the truth of each. A new kind of answer adds a row here.</summary>
+/// <param name="runs">How often each true risk is played out.</param>
+public sealed class AnswerTable(LoggedPlant plant, int runs, int seed)
+{
+    private const double Horizon = TruePlant.Horizon;
+    private const double Period = 4000;
+
+    private static readonly TrueJob InHand = new(Part: 0, From: 0, Until: Horizon / 2);
+    private static readonly TrueJob Ahead = new(Part: 1, From: 24, Until: 48);
+
+    private readonly Random random = new(seed);
+
+    // Just after the log's end, so that the events of a question come after all of its own.
+    private readonly Instant asOf = new(plant.Now.Ticks + 1e-3);
+
+    private Advisor Advisor => plant.Model.Advisor;
+
+    /// <param name="systems">How many of the plant's systems are asked about, each by itself.</param>
+    public Answer[] Ask(int systems) =>
+        [.. Enumerable.Range(0, systems).SelectMany(AboutSystem), .. AboutPeriod(), AboutPlan()];
+
+    private static Answer Beside(string question, BoundedChance? given, double truth) =>
+        new(question, given?.Probability ?? double.NaN, truth, given?.Lower <= truth && truth <= given.Upper ? 1 : 0);
+
+    private static BoundedChance Plain(Risk risk) => new(risk.Probability!.Value, risk.Lower!.Value, risk.Upper!.Value);
+
+    private static Answer Beside(string question, Expectation given, double[] outcomes) =>
+        new(
+            question,
+            given.Expected,
+            outcomes.Average(),
+            outcomes.Average(one => given.Lower <= one && one <= given.Upper ? 1 : 0)
+        );
+
+    private IEnumerable<Answer> AboutSystem(int system)
+    {
+        Standing whole = plant.StandingOf(system, asOf);
+        Standing hurt = Hurt(system, part: 0);
+        Standing worked = plant.StandingOf(system, asOf, LoggedPlant.Events(InHand, asOf.Ticks));
+        Risk Forecast(Standing standing) => Advisor.Forecast(standing.State, asOf, standing)!;
+        (Risk ofWhole, Risk ofHurt) = (Forecast(whole), Forecast(hurt));
+        Risk supposed = WhatIf
+            .Of(Advisor, whole, whole.State, asOf, new(ComponentSet.Of([1]), default, 2 * Horizon))
+            .Risk;
+        var job = new Job(Ahead.Part, new(asOf.Ticks + Ahead.From), new(asOf.Ticks + Ahead.Until));
+        BoundedChance? scheduled = Advisor.RisksDuring(hurt.State, asOf, hurt, [job], [(job.From, job.Until)])[0];
+        return
+        [
+            Beside("risk", Plain(ofWhole), TrueRisk(system, failed: null, repairs: false, Horizon)),
+            Beside("risk, one out", Plain(ofHurt), TrueRisk(system, failed: 0, repairs: false, Horizon)),
+            Beside("with repairs", ofWhole.WithRepairs, TrueRisk(system, failed: null, repairs: true, Horizon)),
+            Beside("with repairs, one out", ofHurt.WithRepairs, TrueRisk(system, failed: 0, repairs: true, Horizon)),
+            Beside(
+                "as planned",
+                Forecast(worked).AsPlanned,
+                TrueRisk(system, failed: null, repairs: false, Horizon, InHand)
+            ),
+            Beside(
+                "what if",
+                supposed.WithRepairs,
+                TrueRisk(system, failed: null, repairs: true, 2 * Horizon, new(1, 0, 1e9))
+            ),
+            Beside("schedule", scheduled, TrueRisk(system, failed: 0, repairs: true, Ahead.Until, Ahead)),
+        ];
+    }
+
+    private IEnumerable<Answer> AboutPeriod()
+    {
+        Standing[] all = [.. plant.Systems.Select((_, system) => plant.StandingOf(system, asOf))];
+        var outlook = Outlook.Of(Advisor, [.. all.Select(one => (one.State, one))], all.Length, asOf, Period, default);
+        TrueRun[][] periods =
+        [
+            .. Enumerable
+                .Range(0, runs / 50)
+                .Select(_ => plant.Systems.Select(one => one.Copy().Run(random, Period, repairs: true)).ToArray()),
+        ];
+        double[] Totals(Func<TrueRun, double> of) => Array.ConvertAll(periods, period => period.Sum(of));
+        double[] failures = [.. Totals(run => run.Failures).Order()];
+        return
+        [
+            Beside("failures", outlook.Failures!, failures),
+            Beside("outages", outlook.Outages!, Totals(run => run.Outages)),
+            Beside("unavailability", outlook.Unavailability!, Totals(run => run.TimeDown / Period / all.Length)),
+            new(
+                "spares",
+                outlook.Spares!.Value,
+                failures[(int)(0.95 * failures.Length)],
+                failures.Average(count => count <= outlook.Spares ? 1 : 0)
+            ),
+        ];
+    }
+
+    // What the first half of the plan truly gains, beside the most that so many repairs could.
+    private Answer AboutPlan()
+    {
+        const int Repairs = 8;
+        int parts = plant.Kind.Lives.Length;
+        Dictionary<string, double> gains = Enumerable
+            .Range(0, Repairs)
+            .ToDictionary(LoggedPlant.NameOf, system =>
+                TrueRisk(system, system % parts, repairs: false, Horizon)
+                - TrueRisk(system, failed: null, repairs: false, Horizon)
+            );
+        IEnumerable<PlanItem> plan = RepairPlan.BestFirst(
+            Enumerable
+                .Range(0, Repairs)
+                .Select(system => Hurt(system, system % parts))
+                .SelectMany(one => RepairPlan.Of(Advisor, one.System, one.State, asOf, one))
+        );
+        return new(
+            "plan",
+            plan.Take(Repairs / 2).Sum(item => gains[item.System]),
+            gains.Values.OrderDescending().Take(Repairs / 2).Sum(),
+            null
+        );
+    }
+
+    private Standing Hurt(int system, int part) =>
+        plant.StandingOf(system, asOf, new Event(asOf, EventType.Failed, part));
+
+    /// <summary>The chance of being down before the end, and after any job has begun.</summary>
+    private double TrueRisk(int system, int? failed, bool repairs, double hours, TrueJob? job = null)
+    {
+        int down = 0;
+        for (int run = 0; run < runs; run++)
+        {
+            TrueSystem copy = plant.Systems[system].Copy();
+            if (failed is { } part)
+            {
+                copy.Back[part] = repairs ? TruePlant.RepairTime(random) : double.PositiveInfinity;
+            }
+
+            down += copy.Run(random, hours, repairs, job is { } one ? [one] : []).LastDown > (job?.From ?? 0) ? 1 : 0;
+        }
+
+        return (double)down / runs;
+    }
+}

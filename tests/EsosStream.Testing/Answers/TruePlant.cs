@@ -1,0 +1,63 @@
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Statistics.Baselines;
+
+namespace EsosStream.Testing.Answers;
+
+/// <summary>A kind of plant as it truly is. Times are in hours.</summary>
+/// <param name="Lives">By component, the scale of its life while it runs with none out.</param>
+public sealed record TruePlant(string Name, double[] Lives, int FailsAt)
+{
+    public const double Horizon = 120;
+
+    public static IReadOnlyList<TruePlant> Kinds { get; } =
+    [
+        new("alike", [1000, 1000, 1000, 1000], FailsAt: 3),
+        new("unlike", [600, 1000, 2000], FailsAt: 2) { Spread = 0.4 },
+        new("wearing", [1000, 1000, 1000], FailsAt: 2) { Shape = 3 },
+        new("wearing, stated", [1000, 1000, 1000], FailsAt: 2) { Shape = 3, StatesShape = true },
+        new("standby", [700, 700, 700, 700], FailsAt: 3) { Duty = 2, FailsToStart = 0.15 },
+        new("common cause", [1200, 1200, 1200, 1200], FailsAt: 3) { ShockEvery = 2500 },
+        new("planned work", [1000, 1000, 1000], FailsAt: 2) { WorkEvery = 1000 },
+        new("ten components", [600, 900, 900, 1200, 1200, 1500, 1500, 1800, 1800, 3000], FailsAt: 4) { Load = 1.5 },
+    ];
+
+    /// <summary>The factor on every hazard for each component that is out.</summary>
+    public double Load { get; init; } = 2;
+
+    /// <summary>Of a Weibull life. Parts that wear are replaced when they fail.</summary>
+    public double Shape { get; init; } = 1;
+
+    public bool StatesShape { get; init; }
+
+    /// <summary>The standard deviation of the systems' log factors.</summary>
+    public double Spread { get; init; }
+
+    /// <summary>How many run at once, in even turns.</summary>
+    public int? Duty { get; init; }
+
+    public double FailsToStart { get; init; }
+
+    /// <summary>The mean time between shocks, which take each component with a chance of 0.6.</summary>
+    public double ShockEvery { get; init; } = double.PositiveInfinity;
+
+    /// <summary>The time between a system's jobs, which take a day each.</summary>
+    public double? WorkEvery { get; init; }
+
+    /// <summary>All that the product is told.</summary>
+    public Fleet ToFleet()
+    {
+        Fleet fleet = new Fleet("plant", [.. Lives.Select((_, part) => $"c{part}")], FailsAt)
+        {
+            Alerts = new() { Horizon = Horizon },
+        }.InElapsedTime();
+        return fleet with
+        {
+            Design = fleet.Design with { Duty = Duty },
+            Baselines = StatesShape ? [.. Lives.Select(_ => new BaselineSpec(new Weibull(Shape)))] : fleet.Baselines,
+        };
+    }
+
+    /// <summary>A lognormal time with a mean of 48 hours.</summary>
+    public static double RepairTime(Random random) =>
+        MathNet.Numerics.Distributions.LogNormal.Sample(random, Math.Log(35), 0.8);
+}

@@ -1,0 +1,128 @@
+using EsosStream.Monitoring.Events;
+
+namespace EsosStream.Testing.Answers;
+
+/// <summary>Work on one part, between two times.</summary>
+public readonly record struct TrueJob(int Part, double From, double Until);
+
+/// <summary>What happened in a run.</summary>
+/// <param name="LastDown">The latest time at which the system was down; below 0 if it never was.</param>
+public record struct TrueRun(int Failures, int Outages, double TimeDown, double LastDown);
+
+/// <summary>One system, played out event by event. It shares no code with the product's solvers or simulators.</summary>
+public sealed class TrueSystem(TruePlant plant, double factor)
+{
+    private const double Never = double.PositiveInfinity;
+
+    private readonly int parts = plant.Lives.Length;
+
+    /// <summary>By part, in hours of running.</summary>
+    public double[] Ages { get; private init; } = new double[plant.Lives.Length];
+
+    /// <summary>By part, when its repair ends; null unless it has failed.</summary>
+    public double?[] Back { get; private init; } = new double?[plant.Lives.Length];
+
+    /// <summary>Told of each failure and repair: its time, type and part.</summary>
+    public Action<double, EventType, int>? Log { get; set; }
+
+    public TrueSystem Copy() => new(plant, factor) { Ages = [.. Ages], Back = [.. Back] };
+
+    /// <summary>Runs from time 0. A part fails only while it is in and the system is up.</summary>
+    public TrueRun Run(Random random, double hours, bool repairs, params TrueJob[] jobs)
+    {
+        var run = new TrueRun { LastDown = -1 };
+        bool wasDown = false;
+        for (double now = 0; now < hours;)
+        {
+            bool[] isIn = InAt(now, jobs);
+            int outCount = isIn.Count(one => !one);
+            bool isDown = outCount >= plant.FailsAt;
+            double pace = isDown ? 0 : Math.Min(1, (double)(plant.Duty ?? parts) / (parts - outCount));
+
+            double calendar = jobs.SelectMany(job => (double[])[job.From, job.Until])
+                .Where(time => time > now)
+                .Append(hours)
+                .Min();
+            double shock = isDown ? Never : now + (Wait(random) * plant.ShockEvery);
+            (double failure, int failing) = NextFailure(random, isIn, pace, factor * Math.Pow(plant.Load, outCount));
+            double next = Math.Min(Math.Min(calendar, shock), Math.Min(now + failure, Back.Min() ?? Never));
+
+            run.Outages += isDown && !wasDown && now > 0 ? 1 : 0;
+            run.TimeDown += isDown ? next - now : 0;
+            run.LastDown = isDown ? next : run.LastDown;
+            wasDown = isDown;
+            for (int part = 0; part < parts; part++)
+            {
+                Ages[part] += isIn[part] ? pace * (next - now) : 0;
+            }
+
+            int[] failed =
+                next == now + failure ? [.. WithFailedStarts(random, failing, isIn)]
+                : next == shock ? [.. Enumerable.Range(0, parts).Where(part => isIn[part] && random.NextDouble() < 0.6)]
+                : [];
+            now = next;
+            foreach (int part in failed)
+            {
+                Back[part] = repairs ? now + TruePlant.RepairTime(random) : Never;
+                Log?.Invoke(now, EventType.Failed, part);
+            }
+
+            run.Failures += failed.Length;
+            PutBack(part => Back[part] <= now, now);
+        }
+
+        return run;
+    }
+
+    public void PutBack(Func<int, bool> isDue, double now)
+    {
+        foreach (int part in Enumerable.Range(0, parts).Where(part => Back[part] is not null && isDue(part)))
+        {
+            Back[part] = null;
+            Ages[part] = plant.Shape > 1 ? 0 : Ages[part];
+            Log?.Invoke(now, plant.Shape > 1 ? EventType.Replaced : EventType.Repaired, part);
+        }
+    }
+
+    private static double Wait(Random random) => -Math.Log(1 - random.NextDouble());
+
+    private bool[] InAt(double now, TrueJob[] jobs) =>
+        [
+            .. Back.Select(
+                (back, part) =>
+                    back is null && !Array.Exists(jobs, job => job.Part == part && job.From <= now && now < job.Until)
+            ),
+        ];
+
+    // Given its age, each part's wait is drawn afresh, by inverting its cumulative hazard.
+    private (double Wait, int Part) NextFailure(Random random, bool[] isIn, double pace, double multiplier)
+    {
+        (double Wait, int Part) first = (Never, 0);
+        for (int part = 0; part < parts && pace > 0; part++)
+        {
+            if (isIn[part])
+            {
+                double hazard = Math.Pow(Ages[part] / plant.Lives[part], plant.Shape) + (Wait(random) / multiplier);
+                double wait = ((plant.Lives[part] * Math.Pow(hazard, 1 / plant.Shape)) - Ages[part]) / pace;
+                first = wait < first.Wait ? (wait, part) : first;
+            }
+        }
+
+        return first;
+    }
+
+    // While enough are left for the duty, one more must start, and may not.
+    private IEnumerable<int> WithFailedStarts(Random random, int failing, bool[] isIn)
+    {
+        yield return failing;
+        List<int> left = [.. Enumerable.Range(0, parts).Where(part => isIn[part] && part != failing)];
+        while (
+            left.Count >= plant.Duty && parts - left.Count < plant.FailsAt && random.NextDouble() < plant.FailsToStart
+        )
+        {
+            int called = left[random.Next(left.Count)];
+            left.Remove(called);
+            yield return called;
+        }
+    }
+}
