@@ -2,6 +2,10 @@ using System.Text.Json.Serialization;
 
 namespace EsosStream.Monitoring.Reports;
 
+/// <param name="Level">One more than the number of components that are out.</param>
+/// <param name="Exposure">The baseline hazard gathered at this level; by default, the running time.</param>
+/// <param name="Unrestricted">Failures over exposure.</param>
+/// <param name="Restricted">The same, after pooling the levels whose rates fall.</param>
 /// <param name="Lower">With <paramref name="Upper"/>, the 95% bounds of the restricted estimate.</param>
 public sealed record EstimateRow(
     string Component,
@@ -22,6 +26,7 @@ public sealed record EstimateRow(
     public double? UnrestrictedUpper { get; init; }
 }
 
+/// <summary>The estimates at one level, for all components together.</summary>
 public sealed record PooledRow(
     int Level,
     long Failures,

@@ -6,6 +6,7 @@ using EsosStream.Monitoring.Timelines;
 
 namespace EsosStream.Monitoring.Reports;
 
+/// <param name="Level">One more than the number of components that are out.</param>
 /// <param name="Out">Earliest first.</param>
 /// <param name="Risk">Null when the system is stopped.</param>
 public sealed record SystemReport(string System, Condition State, int Level, IReadOnlyList<string> Out, Risk? Risk)
