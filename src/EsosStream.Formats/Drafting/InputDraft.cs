@@ -56,6 +56,7 @@ internal sealed class InputDraft(DraftText text, MappingGuess file, Plan plan)
         }
 
         WriteFields();
+        TypeGuess.Write(text, file.Fields.Values);
         WriteFormulas();
         WriteConstants();
         WriteTimeFormat();

@@ -79,10 +79,12 @@ internal sealed record RawLog(IReadOnlyList<RawColumn> Columns, string? List = n
         using Stream stream = file.OpenAsUtf8();
         byte[] start = new byte[Limits.RecordBytes];
         int length = stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false);
-        FieldPaths none = new([]);
-        var finder = new JsonRecords(none);
+
+        // Flat rows are changes only to a mapping that has a record.
+        FieldPaths keyed = new([new() { Fields = new Dictionary<string, string> { ["record"] = "id" } }]);
+        var finder = new JsonRecords(keyed);
         var found = new JsonRows();
-        var envelopes = new Envelopes(none, sampled: 0, found);
+        var envelopes = new Envelopes(keyed, sampled: 0, found);
         List<ILookup<string, string>> records = found.Rows;
         int position = 0;
         while (records.Count < MostRecords && finder.Next(start.AsSpan(0, length), ref position, length < start.Length))
@@ -96,18 +98,13 @@ internal sealed record RawLog(IReadOnlyList<RawColumn> Columns, string? List = n
             .SelectMany(record => record.Select(leaf => leaf.Key))
             .Distinct()
             .Where(path => Names.Fault(path) is null);
-        return new(
-            [
-                .. paths
-                    .Take(MostColumns)
-                    .Select(path => new RawColumn(
-                        path,
-                        [.. records.Select(record => record[path].FirstOrDefault(""))]
-                    )),
-            ],
-            found.List,
-            found.HoldsChanges
-        );
+        RawColumn[] columns =
+        [
+            .. paths
+                .Take(MostColumns)
+                .Select(path => new RawColumn(path, [.. records.Select(record => record[path].FirstOrDefault(""))])),
+        ];
+        return new(found.LacksTypes ? TypeGuess.Apply(columns) : columns, found.List, found.HoldsChanges);
     }
 
     private static bool IsObject(JsonElement element) => element.ValueKind == JsonValueKind.Object;
@@ -146,9 +143,12 @@ internal sealed record RawLog(IReadOnlyList<RawColumn> Columns, string? List = n
 
         public bool HoldsChanges { get; private set; }
 
+        public bool LacksTypes { get; private set; }
+
         public void Take(Record record, ReadOnlySpan<byte> json)
         {
             HoldsChanges |= record.Change is not null;
+            LacksTypes |= record.Change is { LacksTypes: true };
             if (json.IsEmpty || record.Change is { IsGone: true })
             {
                 return;

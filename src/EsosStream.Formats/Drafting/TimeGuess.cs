@@ -90,7 +90,8 @@ internal sealed class TimeGuess
         if (
             !guess.HasEnds
             && !(isService && times.Length == 2)
-            && columns.FirstOrDefault(column => Vocabulary.NamesLength(column.Name)) is { } length
+            && columns.FirstOrDefault(column => Vocabulary.NamesLength(column.Name) || column.HoldsSeconds)
+                is { } length
         )
         {
             guess.TakeLength(length);

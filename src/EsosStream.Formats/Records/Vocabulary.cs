@@ -18,7 +18,7 @@ internal static partial class Vocabulary
             + "cleared resolved repaired fixed completed ende bis"
     );
 
-    private static readonly string[] LengthWords = Set("duration downtime ttr dauer ausfallzeit");
+    private static readonly string[] LengthWords = Set("duration lasted downtime ttr dauer ausfallzeit");
 
     private static readonly string[] CodeWords = Set(
         "error fault failure alarm cause mode class priority severity shift crew"

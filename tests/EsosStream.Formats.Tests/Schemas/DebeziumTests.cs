@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Json;
+using EsosStream.Formats.Drafting;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Messages;
 using EsosStream.Formats.Schemas;
@@ -105,6 +106,33 @@ public class DebeziumTests
             Table.Expected,
             FromKafka(table.Fleet(prefix: prefix), table.Messages(Enum.Parse<Shape>(shape), Converter.Json)).Events
         );
+    }
+
+    // Without a schema, nothing tells an IsoTimestamp from an instant.
+    [Theory]
+    [MemberData(nameof(Tables))]
+    public void Init_drafts_a_mapping_that_reads_the_table(string name)
+    {
+        static string? Answer(Question question) =>
+            Array.Find(["Europe/Berlin", "Decimal(2)", "hour"], answer => question.Accepts(answer));
+        Converter[] converters = name == "IsoTimestamp" ? [Converter.Json] : [Converter.Json, Converter.Schemaless];
+        Assert.All(converters, converter =>
+        {
+            IEnumerable<string> lines = Table
+                .All[name]
+                .Messages(converter == Converter.Json ? Shape.Rewrite : Shape.Envelope, converter)
+                .Select(one => Encoding.UTF8.GetString(one.Value.Value))
+                .Where(line => !line.Contains("spare", StringComparison.Ordinal));
+            DirectoryInfo folder = Directory.CreateTempSubdirectory("esos-test-");
+            string path = Path.Join(folder.FullName, "orders.jsonl");
+            File.WriteAllLines(path, lines);
+            string draft = FleetDraft.Of([path], new(), folder.FullName, Answer).Text;
+            Loaded read = Sample.File(File.ReadAllText(path), FleetFile.Parse(draft, "draft"));
+            folder.Delete(recursive: true);
+
+            read.Logs.Single().Normalise();
+            Assert.Equal(Table.Expected, read.Clean[..Table.Expected.Length]);
+        });
     }
 
     [Fact]
