@@ -52,9 +52,10 @@ public sealed class DecisionRouteTests : IDisposable
         );
         Assert.Equal(["a planned [] false", "b planned [] false"], await JobsAsync());
 
-        // Each of the two others fails once in 200 hours with one out, so a job of 4 hours risks about 4%, and 2% more if one is out as it begins.
+        // Each of the two others fails once in 200 hours with one out, so a job of 4 hours risks 4%. With none out each
+        // fails once in 1,227 hours and is then out for 51 on average, so with a chance of 8% one is out as it begins.
         JsonElement first = (await service.GetAsync("fleets/pumps/systems/s1/schedule")).Each("jobs")[0];
-        Assert.InRange(first.GetProperty("risk").Number("probability"), 0.02, 0.12);
+        Assert.InRange(first.GetProperty("risk").Number("probability"), 0.8 * 0.12, 1.25 * 0.12);
 
         await service.PostEventsAsync(Event("s1", "a", "removed", 100, until: 104, retracted: true));
         Assert.Equal(["b planned [] false"], await JobsAsync());
@@ -94,6 +95,9 @@ public sealed class DecisionRouteTests : IDisposable
             1e-3
         );
 
+        // With b out for good, the job that is booked on a takes the system down within the horizon.
+        Assert.InRange(await WhatIfAsync(), 0.99, 1);
+
         JsonElement moved = await JsonOfAsync($"PUT {path}?by=me", Job("", 30, 34, "dueBack"), first);
         Assert.Equal(
             (job.Text("id"), "a", false),
@@ -104,6 +108,17 @@ public sealed class DecisionRouteTests : IDisposable
             moved.Text("etag"),
             Assert.Single((await service.GetAsync("fleets/pumps/schedule")).Each("items")).Text("etag")
         );
+
+        // Nothing can go down while the system is stopped.
+        await service.PostEventsAsync(
+            Event("s2", "a", "stopped", 20, until: 30),
+            Event("s2", "a", "removed", 20, until: 30)
+        );
+        JsonElement inStop = await JsonOfAsync(
+            "POST /api/v1/jobs?preview=true",
+            Job(""" "system":"s2","component":"b", """, 22, 28)
+        );
+        Assert.Equal((0, "false"), (inStop.GetProperty("risk").Number("probability"), inStop.Raw("takesDown")));
 
         (string Call, byte[] Body, int Status, string Says)[] refused =
         [
