@@ -189,12 +189,15 @@ public sealed class ActionTests(Chromium chromium)
                     Name = "log.csv",
                     MimeType = "text/csv",
                     Buffer =
-                        "system,component,time\nline-9,tank-1,2026-01-16T00:00:00Z\nline-9,<i>,2026-01-16T01:00:00Z\n"u8.ToArray(),
+                        "system,component,time,<b>fixed\nline-9,tank-1,2026-01-16,2026-01-17\nline-9,<i>,2026-01-16,\n"u8.ToArray(),
                 }
             );
         await user.PressAsync(user.Dialog, "Preview");
         await Expect(user.Dialog).ToContainTextAsync("1 row cannot be read");
-        await Expect(user.Dialog.Locator("tbody tr")).ToContainTextAsync(["line-9tank-1 failed"]);
+        await Expect(user.Dialog.Locator("tbody tr"))
+            .ToContainTextAsync(["failed events1", "they were rejected1", "line-9tank-1 failed"]);
+        await Expect(user.Dialog).ToContainTextAsync("Not used: <b>fixed.");
+        await Expect(user.Dialog.Locator(".notice").First).ToContainTextAsync("looks like the end of an outage");
         await tab.AssertAccessibleAsync();
         await user.FinishAsync("Store");
         await Expect(tab.Page.GetByText("log.csv: 1 new event, 0 already known, 1 row left out.")).ToBeVisibleAsync();

@@ -122,6 +122,14 @@ public sealed record FleetDraft(
             );
         }
 
+        if (Array.Find(guesses, log => log.UnsplitPlace is not null) is { UnsplitPlace: { } place } unsplit)
+        {
+            throw new InputException(
+                $"{Names.Printable(unsplit.File, 300)}: its tags name no system, but {Names.Quote(place.Name)} may, as in "
+                    + $"{Names.Quote(place.Distinct[0])}. Write the mapping by hand, and take that apart with input.split."
+            );
+        }
+
         RegisterGuess? register = null;
         foreach ((string path, RawLog table) in others)
         {

@@ -76,6 +76,17 @@ internal sealed class MappingGuess
     /// <summary>Whether anything in it may say that a component went out or came back.</summary>
     public bool TellsStates => Tags is null ? Readings.Length == 0 : Tags.States.Length > 0;
 
+    /// <summary>A column that tells its tags apart, where nothing else names their systems.</summary>
+    public RawColumn? UnsplitPlace =>
+        Fields.ContainsKey(Field.Tag) && Place.System is null && Tags!.States.All(group => group.Systems.Length == 0)
+            ? Array.Find(Unread, column =>
+                column.Distinct.Length > 1
+                && MayHoldNames(column)
+                && !column.HoldsTimes
+                && column.Mostly(value => value.AsSpan().ContainsAny("/._-"))
+            )
+            : null;
+
     /// <summary>Null if it names none.</summary>
     public string[]? Components =>
         Tags?.States.SelectMany(group => group.Components).ToArray() is [_, ..] named ? named : Place.Components;
@@ -98,7 +109,7 @@ internal sealed class MappingGuess
     {
         if (
             column.Distinct.Length > MostCodes
-            || column.IsNamed(NoteWords)
+            || column.IsNamed($"{NoteWords} quality")
             || column.Distinct.Any(code => Names.Fault(code) is not null)
         )
         {

@@ -50,6 +50,8 @@ internal sealed partial class PlaceGuess
             return;
         }
 
+        System ??= Take(Named(left, "asset unit"));
+
         // A system recurs, and a serial number or a ticket does not.
         left.RemoveAll(column =>
             (Vocabulary.NamesCode(column.Name) && !NamesPlace(column.Name))

@@ -211,7 +211,7 @@ internal sealed record Plan(string Name, MappingGuess[] Logs, RegisterGuess? Reg
             return;
         }
 
-        // Samples come from every component that a system has, and events only from those that failed.
+        // Samples begin together for all the components of a system. Alarms come only from those that failed.
         string[] systems = Names.InNaturalOrder(log.Systems.Keys);
         string[] PartsOf(string system) =>
             [
@@ -222,7 +222,12 @@ internal sealed record Plan(string Name, MappingGuess[] Logs, RegisterGuess? Reg
                     .Order()
                     .Select(part => log.Fleet.Components[part]),
             ];
-        bool areSampled = Logs.Where(Gives).All(one => one.Tags is not null);
+        bool areSampled =
+            Logs.Where(Gives).All(one => one.Tags is not null)
+            && log.Systems.Values.All(own =>
+                own.GroupBy(e => e.Subject).DistinctBy(part => part.Min(e => e.Time)).Count() == 1
+            )
+            && systems.Any(system => PartsOf(system).Length > 1);
         if (areSampled && systems.Any(system => PartsOf(system).Length < log.Fleet.Components.Count))
         {
             text.Guess("systems:", "each has the components that its tags name; add any whose tags are not in the log");

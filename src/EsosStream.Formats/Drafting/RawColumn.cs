@@ -22,10 +22,6 @@ internal sealed class RawColumn(string name, string[] values)
     /// <summary>What <c>input.schema</c> must say for it to have these values.</summary>
     public string? Type { get; init; }
 
-    /// <summary>As a schema's lengths are spelled, such as <c>9000s</c>.</summary>
-    public bool HoldsSeconds =>
-        Distinct.Length > 0 && Distinct.All(value => value is [.. var count, 's'] && Numbers.TryPlain(count, out _));
-
     public bool HoldsTimes => Mostly(IsTime);
 
     /// <summary>Whether it holds quantities, and not codes or names that are numbers.</summary>

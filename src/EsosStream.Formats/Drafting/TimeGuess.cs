@@ -65,7 +65,7 @@ internal sealed class TimeGuess
         ];
         bool isService = Array.Exists(times, column => column.IsNamed(FittingWords));
         RawColumn? start = Array.Find(times, column => isService ? !column.IsNamed(FittingWords) : !IsEnd(column));
-        if (start is null && !guess.TakeParts(columns))
+        if (start is null && !guess.TakeParts(columns) && !guess.TakeHalves(columns))
         {
             // Small numbers are elapsed time, in a unit that must be asked for.
             guess.BareNumbers = start = columns.FirstOrDefault(column =>
@@ -90,8 +90,7 @@ internal sealed class TimeGuess
         if (
             !guess.HasEnds
             && !(isService && times.Length == 2)
-            && columns.FirstOrDefault(column => Vocabulary.NamesLength(column.Name) || column.HoldsSeconds)
-                is { } length
+            && columns.Except(guess.Used).FirstOrDefault(HoldsLengths) is { } length
         )
         {
             guess.TakeLength(length);
@@ -101,6 +100,15 @@ internal sealed class TimeGuess
     }
 
     private static bool IsEnd(RawColumn column) => Vocabulary.NamesEnd(column.Name);
+
+    private static bool HoldsLengths(RawColumn column) =>
+        Vocabulary.NamesLength(column.Name)
+        || (
+            !PlaceGuess.NamesPlace(column.Name)
+            && column.Mostly(value =>
+                !value.Contains(':', StringComparison.Ordinal) && Lengths.InAnyForm(value) is not null
+            )
+        );
 
     private static string[] PatternsOf(RawColumn column) =>
         column.IsNamed("time date datetime timestamp") && column.Distinct.Length > 0
@@ -205,6 +213,23 @@ internal sealed class TimeGuess
         }
 
         return parts.Length >= 3;
+    }
+
+    /// <summary>False unless a time comes in two signed halves, as JavaScript writes a number of 64 bits.</summary>
+    private bool TakeHalves(IReadOnlyList<RawColumn> columns)
+    {
+        RawColumn? Half(string name) =>
+            columns.FirstOrDefault(column => column.IsNamed("time timestamp") && column.IsNamed(name));
+        if (Half("low") is not { } low || Half("high") is not { } high)
+        {
+            return false;
+        }
+
+        const long Whole = 1L << 32;
+        Formulas[Field.Time] =
+            $"{Formula.Naming(high.Name)} * {Whole} + ({Formula.Naming(low.Name)} + {Whole}) % {Whole}";
+        Used.AddRange(low, high);
+        return true;
     }
 
     private void TakeLength(RawColumn length)

@@ -221,8 +221,12 @@ internal sealed class Workbook : IDisposable
         {
             return read();
         }
-        catch (Exception wrong)
-            when (wrong is not (OutOfMemoryException or OperationCanceledException or InputException))
+        catch (OutOfMemoryException)
+        {
+            // The library reserves room for as many strings as a workbook says that it has.
+            throw TooLarge("the workbook asks for more memory than there is");
+        }
+        catch (Exception wrong) when (wrong is not (OperationCanceledException or InputException))
         {
             throw new InputException(
                 $"{file.Name}: not an Excel workbook that can be read "

@@ -22,6 +22,7 @@ public sealed class FleetDraftTests : IDisposable
     [InlineData("site,pump,from,Downtime [min]\nx,a,2025-02-13 06:40,65")]
     [InlineData("site;pump;from;to\nx;a;45701,2777777778;45701,3229166667")]
     [InlineData("site,pump,year,month,day,hour,minute,duration\nx,a,2025,2,13,6,40,PT65M")]
+    [InlineData("unit,pump,began,lasted\nx,a,2025-02-13 06:40,3900s")]
     [InlineData("site,motor,ts,downtime\nx,a,1739428800,1:05")]
     [InlineData(
         """{"d":{"log":[{"tags":{"site":"x","pump":"a"},"startsAt":"2025-02-13T06:40Z","endsAt":"2025-02-13T07:45Z"}]}}"""
@@ -139,6 +140,13 @@ public sealed class FleetDraftTests : IDisposable
             {"timestamp":1739428800000,"metrics":[{"name":"Water/x/P1/Fault","value":true}]}
             """
     )]
+    [InlineData(
+        """
+            {"timestamp":{"low":-35354880,"high":404},"fields":{"P1_fault":false,"Quality":"OK"},"station":"x"}
+            {"timestamp":{"low":-34354880,"high":404},"fields":{"P1_fault":false,"Quality":"OK"},"station":"x"}
+            {"timestamp":{"low":-32954880,"high":404},"fields":{"P1_fault":true,"Quality":"OK"},"station":"x"}
+            """
+    )]
     public void Samples_get_tags(string log)
     {
         (FleetDraft draft, Loaded loaded) = Draft(("log", log));
@@ -207,6 +215,17 @@ public sealed class FleetDraftTests : IDisposable
         Assert.Equal(["unit"], log.Fleet.Components);
         Assert.Contains(system, log.Fleet.Systems);
     }
+
+    [Theory]
+    [InlineData("date,volt\n2025-02-13,1.5\n2025-02-14,1.7", "only readings (volt)")]
+    [InlineData("topic,name,value,time\nx/a,Fault,0,2025-02-13\nx/b,Fault,1,2025-02-13", "input.split")]
+    [InlineData("system,component,time,until\nx,a,2025-02-13,2025-01-01", "rejects 1 of 1 records")]
+    public void A_draft_that_would_make_no_sense_is_not_offered(string log, string why) =>
+        Assert.Contains(
+            why,
+            Assert.Throws<InputException>(() => Draft(("log", log))).Message,
+            StringComparison.Ordinal
+        );
 
     [Fact]
     public void Spells_in_service_are_not_offered_as_outages()

@@ -126,6 +126,28 @@ public class WorkbookTests
         });
 
     [Fact]
+    public void A_workbook_that_claims_billions_of_strings_is_refused()
+    {
+        byte[] content = WithPart(
+            WithPart(Log, "xl/strings.xml", _ =>
+                $"""<sst xmlns="{Main}" uniqueCount="2000000000"><si><t>a</t></si></sst>"""
+            ),
+            "xl/_rels/workbook.xml.rels",
+            xml =>
+                xml.Replace(
+                    "</Rel",
+                    $"""<Relationship Id="t" Type="{Relationships}/sharedStrings" Target="strings.xml"/></Rel""",
+                    StringComparison.Ordinal
+                )
+        );
+        Assert.Contains(
+            "more memory",
+            Assert.Throws<InputException>(() => File(content, Pumps())).Message,
+            StringComparison.Ordinal
+        );
+    }
+
+    [Fact]
     public void Reading_stops_in_the_middle_of_a_sheet_when_its_caller_has_gone()
     {
         using var caller = new CancellationTokenSource();
@@ -195,21 +217,26 @@ public class WorkbookTests
         });
 
     /// <summary><see cref="Log"/> with other markup for its table, packed tightly.</summary>
-    private static byte[] WithSheet(Func<string, string> change)
+    private static byte[] WithSheet(Func<string, string> change) => WithPart(Log, "xl/worksheets/sheet2.xml", change);
+
+    private static byte[] WithPart(byte[] workbook, string name, Func<string, string> change)
     {
         using var content = new MemoryStream();
-        content.Write(Log);
+        content.Write(workbook);
         using (var zip = new ZipArchive(content, ZipArchiveMode.Update, leaveOpen: true))
         {
-            ZipArchiveEntry sheet = zip.GetEntry("xl/worksheets/sheet2.xml")!;
-            string xml;
-            using (var reader = new StreamReader(sheet.Open()))
+            string xml = "";
+            if (zip.GetEntry(name) is { } part)
             {
-                xml = reader.ReadToEnd();
+                using (var reader = new StreamReader(part.Open()))
+                {
+                    xml = reader.ReadToEnd();
+                }
+
+                part.Delete();
             }
 
-            sheet.Delete();
-            using var writer = new StreamWriter(zip.CreateEntry("xl/worksheets/sheet2.xml").Open());
+            using var writer = new StreamWriter(zip.CreateEntry(name).Open());
             writer.Write(change(xml));
         }
 

@@ -61,6 +61,7 @@ public class GuardedServiceTests(GuardedService guarded) : IClassFixture<Guarded
             text => text.Contains("answered 500", StringComparison.Ordinal),
             "the webhook's failure"
         );
+        Assert.Matches("""source":"esos.events","records":[1-9].*"what":"failed events""", status);
         await service.WaitForLogAsync("answered 500");
         Assert.Equal("/path-s3cret?keys=a,query-s3cret", guarded.Webhook.Requests[0].Target);
         Assert.True(guarded.Webhook.Requests[0].IsSignedWith(WebhookReceiver.Secret));
