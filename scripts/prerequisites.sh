@@ -21,6 +21,7 @@ present() {
     docker-compose) has docker-compose || docker compose version ;;
     python3-numpy) /usr/bin/python3 -c 'import numpy' || python3 -c 'import numpy' ;;
     python3-avro) /usr/bin/python3 -c 'import avro' ;;
+    python3-sklearn) /usr/bin/python3 -c 'import sklearn' ;;
     pgbouncer) has pgbouncer || [[ -x /usr/sbin/pgbouncer ]] ;;
     protobuf-compiler) has protoc ;;
     libprotobuf-dev) [[ -f $(dirname "$(command -v protoc)")/../include/google/protobuf/timestamp.proto ]] ;;

@@ -89,6 +89,11 @@ internal sealed class FleetWork : IDisposable
         {
             states.Wake();
         }
+
+        if (outcome.Signalled)
+        {
+            risks.Wake();
+        }
     }
 
     public void Dispose() => Live.Dispose();

@@ -28,6 +28,7 @@ Dictionary<string, Func<Task>> benchmarks = new()
     ["wear"] = EsosStream.Benchmarks.Effects.WearBenchmark.RunAsync,
     ["parts"] = EsosStream.Benchmarks.Effects.PartsBenchmark.RunAsync,
     ["standby"] = EsosStream.Benchmarks.Effects.StandbyBenchmark.RunAsync,
+    ["signals"] = EsosStream.Benchmarks.Signals.SkillBenchmark.RunAsync,
     ["study-null"] = EsosStream.Benchmarks.Studies.StudyNullBenchmark.RunAsync,
 };
 

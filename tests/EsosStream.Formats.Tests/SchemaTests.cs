@@ -43,7 +43,7 @@ public class SchemaTests
         Assert.Equal(SystemEntry.Keys, Keys(definitions.GetProperty("system")));
         Assert.Equal(InputSection.Keys, Keys(definitions.GetProperty("input")));
         Assert.Equal(
-            FieldPaths.FieldNames,
+            FieldPaths.FieldNames.Append("readings"),
             Words(
                 definitions
                     .GetProperty("input")

@@ -1,7 +1,9 @@
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Signals;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage;
 using EsosStream.Storage.Fleets;
+using EsosStream.Storage.Signals;
 using EsosStream.Storage.Systems;
 
 namespace EsosStream.Engine.Fleets;
@@ -11,6 +13,9 @@ internal static class FleetEvents
 {
     /// <summary>Up to this many events are read once and kept. More are streamed anew for each pass.</summary>
     public const int MostKept = 400_000;
+
+    /// <summary>About this many readings are held for a fit, which takes 200 MB at most.</summary>
+    private const int MostPoints = 4_000_000;
 
     /// <param name="work">
     /// Is given the history, and the fleet's row of that moment. It runs on a thread of its own.
@@ -25,9 +30,11 @@ internal static class FleetEvents
     {
         StoredFleet stored;
         List<SystemHistory> kept;
+        IReadOnlyDictionary<string, SystemSignals> signals;
         await using (Transaction snapshot = await store.Database.SnapshotAsync(cancellation))
         {
             stored = await store.ReadAsync(snapshot, fleet);
+            signals = await SignalTable.ReadAllAsync(snapshot, stored, MostPoints);
             IEnumerable<SystemHistory> systems = SystemScan.Histories(snapshot, stored);
             if (stored.Row.Events > MostKept)
             {
@@ -41,6 +48,6 @@ internal static class FleetEvents
         return await WorkOnAsync(kept);
 
         Task<T> WorkOnAsync(IEnumerable<SystemHistory> systems) =>
-            Background.RunAsync(() => work(new(fleet, systems, stored.AsOf(now)), stored));
+            Background.RunAsync(() => work(new FleetHistory(fleet, systems, stored.AsOf(now)).With(signals), stored));
     }
 }

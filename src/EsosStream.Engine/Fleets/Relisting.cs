@@ -6,6 +6,7 @@ using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage;
 using EsosStream.Storage.Fleets;
+using EsosStream.Storage.Signals;
 using EsosStream.Storage.Sources;
 using EsosStream.Storage.Systems;
 
@@ -96,6 +97,13 @@ internal sealed class Relisting(Transaction transaction, StoredFleet stored, Fle
 
     private async Task MergeAsync((string Spelling, string Listed)[] twins)
     {
+        List<string> signalled =
+            stored.Fleet.Systems.Count == 0 ? [] : await SignalTable.NamesAsync(transaction, stored.Id);
+        foreach ((string spelling, string listed) in catalog.OtherSpellings(stored.Fleet, signalled))
+        {
+            await SignalTable.MoveAsync(transaction, stored.Id, spelling, listed);
+        }
+
         foreach ((string spelling, string listed) in twins)
         {
             List<(string Name, StoredSystem Row)> both = await RowsOfAsync([spelling, listed]);

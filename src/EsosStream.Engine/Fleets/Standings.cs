@@ -1,10 +1,12 @@
 using System.Runtime.InteropServices;
 using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Signals;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage;
 using EsosStream.Storage.Fleets;
+using EsosStream.Storage.Signals;
 using EsosStream.Storage.Systems;
 
 namespace EsosStream.Engine.Fleets;
@@ -34,16 +36,38 @@ internal static class Standings
             [.. systems.Zip(profiles, (system, profile) => (system.Id, profile?.Through + new Duration(1)))],
             int.MaxValue
         );
+        Func<string, SystemSignals> signalsOf = await SignalsAsync(
+            snapshot,
+            model,
+            [.. systems.Select(one => one.Name)],
+            asOf,
+            asOf
+        );
         Profiler profiler = model.Profiler;
         return systems.Select(
             (system, i) =>
                 profiler.StandingOf(
                     system.Name,
-                    profiles[i]?.Profile ?? profiler.Begin(system.Name),
+                    (profiles[i]?.Profile ?? profiler.Begin(system.Name)).With(signalsOf(system.Name)),
                     CollectionsMarshal.AsSpan(since[i]),
                     asOf
                 )
         );
+    }
+
+    /// <summary>By system, the signals that forecasts between two times need. Most fleets need none.</summary>
+    public static async Task<Func<string, SystemSignals>> SignalsAsync(
+        Transaction snapshot,
+        FleetModel model,
+        string[] systems,
+        Instant from,
+        Instant to
+    )
+    {
+        IReadOnlyDictionary<string, SystemSignals>? read = model.Profiler.Conditions is { } conditions
+            ? await SignalTable.ReadAsync(snapshot, model.Stored, systems, from - conditions.Reach, to)
+            : null;
+        return system => read?.GetValueOrDefault(system) ?? SystemSignals.None;
     }
 
     public static bool DeservesProfile(SystemHistory system) => system.Events.Count >= LongHistory;

@@ -29,6 +29,9 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
     /// <summary>Whether a long refold of old events may be put off.</summary>
     public bool MayDefer { get; init; }
 
+    /// <summary>Whether the same transaction has changed what is kept of readings and warnings.</summary>
+    public bool SignalsChanged { get; init; }
+
     /// <inheritdoc cref="IngestResult.Stored"/>
     public int Stored { get; private set; }
 
@@ -183,7 +186,7 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
             Added: new(added, totals.Failures),
             LatestEvent: totals.Latest,
             LatestHeartbeat: await HeartbeatTable.AddAsync(transaction, stored.Id, log.Heartbeats),
-            StatisticsChanged: changed,
+            StatisticsChanged: changed || SignalsChanged,
             Received: !WereKept
         )
         {

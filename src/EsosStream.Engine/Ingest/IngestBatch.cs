@@ -31,6 +31,9 @@ public sealed class IngestBatch
     /// <inheritdoc cref="IngestResult.Samples"/>
     internal int Samples { get; private set; }
 
+    /// <inheritdoc cref="IngestResult.Signals"/>
+    internal int Signals { get; private set; }
+
     /// <inheritdoc cref="IngestResult.Ignored"/>
     internal int Ignored { get; set; }
 
@@ -76,6 +79,7 @@ public sealed class IngestBatch
         // A record's versions may be of different systems.
         (slots[SlotOf(e.Source is { Kind: SourceKind.Record } record ? record.Name : e.System)] ??= []).Add(e);
         Samples += e is { Source.Kind: SourceKind.Tag, Event.Type: not EventType.Heartbeat } ? 1 : 0;
+        Signals += e.IsSignal ? 1 : 0;
         Count++;
         bytes += BytesAroundEvent + (2 * e.System.Length);
         if (traceParent is not null)

@@ -20,6 +20,9 @@ public sealed record IngestResult
     /// <summary>Those of good quality. The events that they change count in <see cref="Stored"/> too.</summary>
     public int Samples { get; init; }
 
+    /// <summary>Values of readings, and warnings. Repeats cannot be told, since not all of them are kept.</summary>
+    public int Signals { get; init; }
+
     public IReadOnlyList<RefusedSample> Refused { get; init; } = [];
 
     /// <summary>Records that a mapping's filter or codes leave out, and samples that are dropped.</summary>
@@ -34,7 +37,7 @@ public sealed record IngestResult
     public TimeSpan Latency { get; init; }
 
     /// <summary>Whether anything came from outside.</summary>
-    public bool HadInput => Stored + Repeated + Heartbeats + Samples + Rejected > 0;
+    public bool HadInput => Stored + Repeated + Heartbeats + Samples + Signals + Rejected > 0;
 
     internal IReadOnlyList<FleetOutcome> Fleets { get; init; } = [];
 
@@ -60,4 +63,8 @@ public sealed record RefusedSample(int Index, RejectedEvent Rejection);
 
 /// <summary>What a transaction left for others to do in one fleet.</summary>
 /// <param name="Queued">Whether systems wait for the state lane.</param>
-internal readonly record struct FleetOutcome(string Fleet, bool Queued);
+internal readonly record struct FleetOutcome(string Fleet, bool Queued)
+{
+    /// <summary>Whether new signals may have left systems waiting for the risk lane.</summary>
+    public bool Signalled { get; init; }
+}

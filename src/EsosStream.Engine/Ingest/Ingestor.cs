@@ -207,16 +207,23 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
             var sources = new SourceIngest(transaction, stored, log, store.Catalog.InputOf(log.Fleet).Lateness);
             await sources.RunAsync();
             refused.AddRange(sources.Refused.Select(sample => Intake.Refuse(sample, batch.OriginOf(sample))));
+            if (await SignalIngest.TryStoreAsync(transaction, stored, log, clock.GetUtcNow()) is not { } signals)
+            {
+                return null;
+            }
+
             List<(string, Event)> plans = await PlanIngest.KeepBackAsync(
                 transaction,
                 stored,
                 log,
                 Instant.From(clock.GetUtcNow())
             );
+
             var part = new FleetIngest(transaction, stored, log, clock.GetUtcNow())
             {
                 Traces = batch.Traces,
                 MayDefer = batch.MayDefer,
+                SignalsChanged = signals.Changed,
             };
             if (!await part.TryStoreAsync(access == Access.Shared ? cache : null))
             {
@@ -225,7 +232,9 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
 
             // After its events, which may have had a system held.
             bool queued = PlanIngest.QueueChanged(transaction, stored, plans);
-            outcomes.Add(new(log.Fleet.Name, queued || part.Outcome.Queued));
+            outcomes.Add(
+                new(log.Fleet.Name, queued || part.Outcome.Queued) { Signalled = signals.Queue(transaction, stored) }
+            );
             planned += plans.Count;
             parts.Add(part);
         }
@@ -260,6 +269,7 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
             {
                 Ignored = batch.Ignored,
                 Samples = batch.Samples,
+                Signals = batch.Signals,
                 Rejected = result.Rejected + await RejectedTable.AddAsync(transaction, batch.Rejected),
                 Gaps = await Positions.AdvanceAsync(transaction, batch.Stretches),
             };

@@ -4,6 +4,7 @@ using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage;
 using EsosStream.Storage.Fleets;
 using EsosStream.Storage.Schema;
+using EsosStream.Storage.Signals;
 using EsosStream.Storage.Sources;
 using EsosStream.Storage.Systems;
 
@@ -54,7 +55,10 @@ public static class Export
             }
 
             foreach (
-                FleetEvent e in RecordTable.All(snapshot, stored).Concat(TagStateTable.AllSamples(snapshot, stored))
+                FleetEvent e in RecordTable
+                    .All(snapshot, stored)
+                    .Concat(TagStateTable.AllSamples(snapshot, stored))
+                    .Concat(SignalTable.All(snapshot, stored))
             )
             {
                 write(e);

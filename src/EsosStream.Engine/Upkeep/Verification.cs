@@ -4,6 +4,7 @@ using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Estimation;
 using EsosStream.Storage;
 using EsosStream.Storage.Fleets;
+using EsosStream.Storage.Signals;
 using EsosStream.Storage.Systems;
 
 namespace EsosStream.Engine.Upkeep;
@@ -44,6 +45,10 @@ public sealed record Verification(string Fleet, long Events, long Systems, IRead
                 pass.Totals.Closed.ToTable()
             ),
             .. await CompareCountsAsync(snapshot, stored, pass),
+            .. SignalTable
+                .Damaged(snapshot, stored.Id)
+                .Take(MostSystemsNamed)
+                .Select(system => $"some of the readings and warnings of {system} cannot be read; a repair drops them"),
         ];
         return new(fleet.Name, pass.Evidence.Events, systems, differences);
     }
@@ -60,6 +65,7 @@ public sealed record Verification(string Fleet, long Events, long Systems, IRead
         Rebuild.Lock(transaction, fleet.Name);
         StoredFleet stored = await store.ReadAsync(transaction, fleet);
         PastEstimatesTable.Clear(transaction, stored.Id);
+        SignalTable.RemoveDamaged(transaction, stored.Id);
         await Rebuild.RunAsync(transaction, stored, progress);
         await transaction.CommitAsync();
     }

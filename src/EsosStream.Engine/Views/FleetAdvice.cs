@@ -4,6 +4,8 @@ using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Signals;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage;
 using EsosStream.Storage.Systems;
@@ -61,6 +63,16 @@ public sealed class FleetAdvice
             impaired.Count <= wanted
                 ? impaired.Select(one => one.Name)
                 : await Background.RunAsync(() => Likeliest(impaired, wanted));
+        if (model.Forecaster.NeedsSignals)
+        {
+            candidates = candidates.Union(
+                await database.ReadAsync(
+                    snapshot => SystemRanking.RiskiestWholeAsync(snapshot, model.Stored.Id, wanted),
+                    cancellation
+                )
+            );
+        }
+
         List<(SystemState State, Standing Standing)> systems = await FindAsync([.. candidates], cancellation);
         return await Background.RunAsync(() =>
             RepairPlan
@@ -104,6 +116,7 @@ public sealed class FleetAdvice
     public async Task<IReadOnlyList<PastRisk>?> PastRisksAsync(string system, CancellationToken cancellation)
     {
         List<Event> events;
+        Func<string, SystemSignals> signalsOf;
         await using (Transaction snapshot = await database.SnapshotAsync(cancellation))
         {
             if (await SystemTable.FindAsync(snapshot, model.Stored.Id, [system]) is not [{ } row])
@@ -112,10 +125,17 @@ public sealed class FleetAdvice
             }
 
             events = SystemScan.WithEvents(snapshot, model.Stored, [(system, row)]).Single().History.Events;
+            Instant from = events.Count > PastRisk.MostEvents ? events[^PastRisk.MostEvents].Time : Instant.Epoch;
+            signalsOf = await Standings.SignalsAsync(snapshot, model, [system], from, model.AsOf);
         }
 
         return await Background.RunAsync(() =>
-            PastRisk.AllOf(model.Forecaster, model.Profiler, new(system, events), model.AsOf)
+            PastRisk.AllOf(
+                model.Forecaster,
+                model.Profiler,
+                new(system, events) { Signals = signalsOf(system) },
+                model.AsOf
+            )
         );
     }
 

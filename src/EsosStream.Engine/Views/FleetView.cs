@@ -4,10 +4,14 @@ using EsosStream.Engine.Ingest;
 using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Reports;
+using EsosStream.Monitoring.Signals;
 using EsosStream.Monitoring.Sources;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage;
 using EsosStream.Storage.Fleets;
+using EsosStream.Storage.Signals;
+using EsosStream.Storage.Systems;
 
 namespace EsosStream.Engine.Views;
 
@@ -124,6 +128,32 @@ public sealed class FleetView
             limit,
             cancellation
         );
+
+    /// <summary>Null if there is no such system, and nothing has come from it in that time.</summary>
+    /// <param name="period">In time units.</param>
+    /// <param name="to">By default the fleet's as-of time.</param>
+    public async Task<SignalChart?> SignalsAsync(
+        string system,
+        double period,
+        Instant? to,
+        int points,
+        CancellationToken cancellation
+    )
+    {
+        FleetModel model = await ModelAsync(cancellation);
+        Instant end = to ?? model.AsOf;
+        Instant start = Instant.Max(
+            Instant.From(DateTimeOffset.MinValue),
+            end - Duration.Max(new(1), Fleet.DurationOf(period))
+        );
+        await using Transaction snapshot = await store.Database.SnapshotAsync(cancellation);
+        SystemSignals? signals = (
+            await SignalTable.ReadAsync(snapshot, model.Stored, [system], start, end)
+        ).GetValueOrDefault(system);
+        bool isKnown =
+            signals is not null || await SystemTable.FindAsync(snapshot, model.Stored.Id, [system]) is [not null];
+        return isKnown ? SignalChart.Of(Fleet, system, signals ?? SystemSignals.None, start, end, points) : null;
+    }
 
     public async Task<FleetAdvice> AdviceAsync(CancellationToken cancellation) =>
         new(store.Database, await CompleteModelAsync(forecasts: true, cancellation));

@@ -7,6 +7,7 @@ using EsosStream.Monitoring.Feeds;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Reports;
+using EsosStream.Monitoring.Signals;
 using EsosStream.Monitoring.Sources;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage;
@@ -74,6 +75,7 @@ public sealed record SystemDetail(
         List<Event> events;
         List<(string System, Event Event)> planned;
         Lapses lapses;
+        Func<string, SystemSignals> signalsOf;
         SystemRejections? rejected;
         await using (Transaction snapshot = await store.Database.SnapshotAsync(cancellation))
         {
@@ -92,11 +94,12 @@ public sealed record SystemDetail(
             planned = await PlannedEventTable.ReadAsync(snapshot, stored, [name]);
             rejected = await RejectedSubjectTable.OfSystemAsync(snapshot, fleet.Name, name);
             lapses = await store.LapsesAsync(snapshot, stored, model.AsOf);
+            signalsOf = await Standings.SignalsAsync(snapshot, model, [name], model.AsOf, model.AsOf);
         }
 
         Standing standing = model.Profiler.StandingOf(
             name,
-            model.Profiler.Begin(name),
+            model.Profiler.Begin(name).With(signalsOf(name)),
             CollectionsMarshal.AsSpan(events),
             model.AsOf
         );

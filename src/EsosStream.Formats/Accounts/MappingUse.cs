@@ -35,6 +35,7 @@ internal sealed class MappingUse
         IEnumerable<string> watched = Mapping
             .Fields.Values.Concat(Mapping.Fields.Keys)
             .Concat(Mapping.Constants.Keys)
+            .Concat(Mapping.Readings?.Values ?? [])
             .Concat(RecordRules.SourcesOf(Mapping));
         unseen = [.. watched.Append("type").Select(paths.SlotOf).Distinct()];
     }
@@ -160,7 +161,12 @@ internal sealed class MappingUse
             );
         }
 
-        foreach (string path in RecordRules.SourcesOf(Mapping).Where(path => !Saw(path)))
+        foreach (
+            string path in RecordRules
+                .SourcesOf(Mapping)
+                .Concat(Mapping.Readings?.Values ?? [])
+                .Where(path => !Saw(path))
+        )
         {
             into.Warn($"{source} has no {part} {Names.Quote(path)}, which the fleet's input needs.");
         }
@@ -171,7 +177,7 @@ internal sealed class MappingUse
         }
 
         bool givesType = input.Fields.Maps(Field.Type) || input.Fields.Rules.Gives(Field.Type);
-        if (Mapping is { Type: null, Tags: [] } && !givesType && !Saw("type"))
+        if (Mapping is { Type: null, Tags: [], Readings: null } && !givesType && !Saw("type"))
         {
             into.Note(
                 $"{source} has no {part} 'type', so every record is a failure; "

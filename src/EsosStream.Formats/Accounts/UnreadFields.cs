@@ -1,5 +1,6 @@
 using EsosStream.Formats.Records;
 using EsosStream.Formats.Times;
+using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 
 namespace EsosStream.Formats.Accounts;
@@ -29,7 +30,10 @@ internal sealed class UnreadFields(FleetInput input)
 
         records++;
         FieldMap fields = input.Fields;
-        hasType |= fields.Mapping.Type is not null || fields.Get(record, Field.Type).Kind != CellKind.Absent;
+        hasType |=
+            fields.Mapping.Type is not null
+            || fields.HasReadings(record)
+            || fields.Get(record, Field.Type).Kind != CellKind.Absent;
         hasEnd |= Array.Exists([Field.Until, Field.UntilDate, Field.Duration], field =>
             fields.Get(record, field).Kind != CellKind.Absent
         );
@@ -40,7 +44,11 @@ internal sealed class UnreadFields(FleetInput input)
         hasLocalTime |= written is { Zone: "" };
         hasBareDuration |= Numbers.IsNumber(fields.Get(record, Field.Duration).Text);
         hasBareAge |= Numbers.IsNumber(fields.Get(record, Field.Age).Text);
-        foreach ((string name, string value) in record.Unread.Where(field => !IsTag(field.Name)))
+        foreach (
+            (string name, string value) in record.Unread.Where(field =>
+                !IsTag(field.Name) && !IsCode(field.Name, record)
+            )
+        )
         {
             if (values.Count < MostFields)
             {
@@ -81,6 +89,14 @@ internal sealed class UnreadFields(FleetInput input)
             }
         }
     }
+
+    // A table's other rows leave the column of its warnings' codes empty.
+    private bool IsCode(string name, Record record) =>
+        Names.Loose(name) == FieldPaths.NameOf(Field.Code)
+        && (
+            record[(int)Field.Code].IsEmpty
+            || (input.Fields.ReadType(record, out EventType? type) is null && type == EventType.Warning)
+        );
 
     private bool IsTag(string name) =>
         input.Tags is { NamesAreTags: true } tags

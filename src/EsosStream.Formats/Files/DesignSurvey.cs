@@ -44,7 +44,10 @@ internal sealed class DesignSurvey(FieldMap fields, InputSettings settings) : IR
             last = FleetNamed(fleet.ToString());
         }
 
-        if (Event.NeedsComponent(type.Value) && fields.Get(record, Field.Component).Text is not Subject.AnyName)
+        bool hasComponent = Event.IsSignal(type.Value)
+            ? !fields.Get(record, Field.Component).IsBlank
+            : Event.NeedsComponent(type.Value);
+        if (hasComponent && fields.Get(record, Field.Component).Text is not Subject.AnyName)
         {
             Add(last, fields.Get(record, Field.Component).Text, fields.NameOf(record, Field.Component));
         }
@@ -109,6 +112,7 @@ internal sealed class DesignSurvey(FieldMap fields, InputSettings settings) : IR
 
         var completed = new FleetLog(fleet) { Now = log.Now };
         completed.AddRange("", [.. log.Heartbeats]);
+        completed.Signals.Add(log.Signals);
 
         foreach ((string system, List<Event> events) in log.Systems)
         {

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Signals;
 using EsosStream.Monitoring.Sources;
 using EsosStream.Monitoring.Timelines;
 
@@ -33,6 +34,8 @@ internal sealed class EventBuffer(Fleet fleet, string firstPlace)
 
     public SourceLog Sources { get; } = new();
 
+    public SignalLog Signals { get; } = new(fleet);
+
     /// <summary>
     /// False while it holds only versions of records that say nothing, and so fit either kind of time.
     /// </summary>
@@ -55,6 +58,7 @@ internal sealed class EventBuffer(Fleet fleet, string firstPlace)
         }
 
         Array.ForEach(parts, part => log.Sources.Add(part.Sources));
+        Array.ForEach(parts, part => log.Signals.Add(part.Signals));
         return log;
     }
 
@@ -64,6 +68,10 @@ internal sealed class EventBuffer(Fleet fleet, string firstPlace)
         if (e.Source is null)
         {
             Add(e.System, e.Event);
+        }
+        else if (e.IsSignal)
+        {
+            Signals.Add(e);
         }
         else
         {

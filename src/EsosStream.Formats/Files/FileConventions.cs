@@ -40,6 +40,9 @@ internal sealed class FileConventions(
 
     public override int? ClockDigits => survey.Value.ClockDigits;
 
+    public override bool MayMarkThousandsWithPoints =>
+        (decimalMark ?? (source.Separator is ';' or '\t' ? ',' : '.')) == ',';
+
     public override void NoteTextDate()
     {
         if (source.HasDateCells && book.IsNew("swap") && survey.Value.DatesLookSwapped)

@@ -66,6 +66,16 @@ public sealed record InputSettings
         foreach (string flag in Fields)
         {
             string[] parts = flag.Split('=', 2, StringSplitOptions.TrimEntries);
+            if (parts is [var key, { Length: > 0 } columns] && Names.Loose(key) == "readings")
+            {
+                string[] names = columns.Split(
+                    ',',
+                    StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries
+                );
+                mapping = mapping with { Readings = names.Distinct().ToDictionary(name => name) };
+                continue;
+            }
+
             string? field = FieldPaths.FieldNames.FirstOrDefault(name => Names.Loose(name) == Names.Loose(parts[0]));
             if (parts is not [_, { Length: > 0 }] || field is null || !given.Add(field))
             {

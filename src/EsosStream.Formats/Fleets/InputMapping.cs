@@ -33,6 +33,14 @@ public sealed record TagRule(
     /// <summary>A formula of the sample's <c>value</c>, whose result is looked up in its place.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? Compute { get; init; }
+
+    /// <summary>The name of the reading that its values are. Then it has no <see cref="Values"/>.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Reading { get; init; }
+
+    /// <summary>That of its warnings, if it is not the rest of the pattern.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Code { get; init; }
 }
 
 /// <summary>A fleet's <c>input</c>, or one of its list: how producers and exports name things.</summary>
@@ -42,6 +50,10 @@ public sealed record InputMapping
 
     /// <summary>From a field's standard name to a column or a dotted JSON path.</summary>
     public IReadOnlyDictionary<string, string> Fields { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>From the name of a reading to its column or path. The fleet file has it as <c>fields.readings</c>.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyDictionary<string, string>? Readings { get; init; }
 
     /// <summary>From a code to an event type, or to <c>ignore</c>.</summary>
     public IReadOnlyDictionary<string, string> Types { get; init; } = new Dictionary<string, string>();

@@ -59,12 +59,14 @@ internal static class InputSection
             throw format.Wrong($"{Names.Quote(format.Text())} {fault}");
         }
 
+        Section? fields = keys["fields"]?.Keys([.. FieldPaths.FieldNames, "readings"]);
         var mapping = new InputMapping
         {
-            Fields = ByField(keys["fields"], path => path.Name()),
+            Fields = ByField(fields, path => path.Name()),
+            Readings = fields?["readings"] is { } readings ? Readings(readings) : null,
             Types = types,
             Type = keys["type"]?.Word(EventTypes.Meanings),
-            Schema = SchemaSection.Read(keys["schema"], ByField(keys["fields"], path => path.Name())),
+            Schema = SchemaSection.Read(keys["schema"], ByField(fields, path => path.Name())),
             TimeFormat = keys["timeFormat"]?.Text(),
             ClockChange = keys["clockChange"]?.Choice<ClockChange>() ?? ClockChange.Reject,
             Topics = [.. OneOrMore(keys["topics"]).Select(topic => Topic(topic, topics))],
@@ -72,8 +74,8 @@ internal static class InputSection
             List = keys["list"]?.Name(),
             Where = ByName(keys["where"], KeptValues),
             Split = ByName(keys["split"], pattern => Pattern(pattern, FieldPaths.FieldNames)),
-            Constants = ByField(keys["constants"], value => value.Name()),
-            Compute = ByField(keys["compute"], FormulaIn),
+            Constants = ByField(keys["constants"]?.Keys(FieldPaths.FieldNames), value => value.Name()),
+            Compute = ByField(keys["compute"]?.Keys(FieldPaths.FieldNames), FormulaIn),
             AssumedDuration = keys["assumedDuration"] is { } assumed ? Length(assumed) : null,
             Tags = [.. OneOrMore(keys["tags"]).Select(TagsSection.Read)],
             Lateness = keys["lateness"] is { } lateness ? Length(lateness) : null,
@@ -92,13 +94,16 @@ internal static class InputSection
             _ => [setting],
         };
 
-    private static Dictionary<string, string> ByField(Setting? setting, Func<Setting, string> read)
-    {
-        Section? fields = setting?.Keys(FieldPaths.FieldNames);
-        return FieldPaths
+    private static Dictionary<string, string> ByField(Section? fields, Func<Setting, string> read) =>
+        FieldPaths
             .FieldNames.Where(field => fields?[field] is not null)
             .ToDictionary(field => field, field => read(fields![field]!));
-    }
+
+    /// <summary>Columns that go by their own names, or a name for each.</summary>
+    private static Dictionary<string, string> Readings(Setting setting) =>
+        setting.IsMapping
+            ? ByName(setting, path => path.Name())
+            : OneOrMore(setting).Select(path => path.Name()).Distinct().ToDictionary(path => path);
 
     private static Dictionary<string, T> ByName<T>(Setting? setting, Func<Setting, T> read) =>
         (setting?.Entries() ?? []).ToDictionary(entry => entry.Key.Name(), entry => read(entry.Value));

@@ -8,22 +8,29 @@ namespace EsosStream.Formats.Fleets;
 internal static class TagsSection
 {
     public static IReadOnlyList<string> Keys { get; } =
-    ["match", "values", "system", "component", "silence", "compute"];
+    ["match", "values", "system", "component", "silence", "compute", "reading", "code"];
 
     public static TagRule Read(Setting setting)
     {
         Section keys = setting.Keys(Keys);
         Setting match = keys.Required("match");
         bool isPlainName = !match.IsMapping && !match.Name().AsSpan().ContainsAny('{', '}');
+        if (keys["reading"] is not null && keys["values"] is { } both)
+        {
+            throw both.Wrong("an entry has 'values' or 'reading'; write two entries with one pattern to have both");
+        }
+
         return new(
             isPlainName ? match.Name() : InputSection.Pattern(match, ["system", "component"]),
-            Values(keys.Required("values")),
+            keys["reading"] is null ? Values(keys.Required("values")) : [],
             keys["system"]?.Name(),
             keys["component"]?.Name(),
             keys["silence"] is { } silence ? Silence(silence) : null
         )
         {
             Compute = keys["compute"] is { } compute ? FormulaOfValue(compute) : null,
+            Reading = keys["reading"]?.Name(),
+            Code = keys["code"]?.Name(),
         };
     }
 
@@ -51,10 +58,15 @@ internal static class TagsSection
                 throw value.Wrong("the value is given twice; true, 1 and 1.0 are one");
             }
 
-            values[value.Name()] = meaning.Word([.. EventTypes.Meanings.Except(["heartbeat"])]);
+            values[value.Name()] = meaning.Word([.. EventTypes.Meanings.Except(["heartbeat", "reading"])]);
         }
 
-        EventType[] types = [.. values.Values.Select(EventTypes.Parse).OfType<EventType>().Distinct()];
+        EventType[] types = [.. values.Values.Select(EventTypes.Parse).OfType<EventType>().Except([EventType.Warning])];
+        if (types.Length == 0 && values.ContainsValue(EventTypes.Name(EventType.Warning)))
+        {
+            return values;
+        }
+
         if (types.Length < 2)
         {
             throw setting.Wrong("only a change is an event, so two types are needed, as in {0: repaired, 1: failed}");

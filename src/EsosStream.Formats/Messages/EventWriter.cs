@@ -41,7 +41,17 @@ public static class EventWriter
         }
 
         json.WriteString("type"u8, EventTypes.Name(e.Event.Type));
-        if (e.Source is { } source)
+        if (e.Event.Type == EventType.Reading)
+        {
+            json.WriteStartObject("readings"u8);
+            json.WriteNumber(e.Source!.Name, e.Value);
+            json.WriteEndObject();
+        }
+        else if (e.Event.Type == EventType.Warning)
+        {
+            json.WriteString("code"u8, e.Source!.Name);
+        }
+        else if (e.Source is { } source)
         {
             json.WriteString(source.Kind == SourceKind.Tag ? "tag"u8 : "record"u8, source.Name);
         }

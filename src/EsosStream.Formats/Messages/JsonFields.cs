@@ -122,6 +122,7 @@ internal sealed class JsonFields(FieldPaths paths, int sampled)
 
     private bool IsRead(string path) =>
         path is "__deleted" or "__op"
+        || Record.Readings.Exists(reading => path.EndsWith($".{reading.Name}", StringComparison.Ordinal))
         || paths.Reads(path)
         || Array.Exists(Prefixes[(int)nesting], prefix => paths.Reads(prefix + path));
 
@@ -150,7 +151,7 @@ internal sealed class JsonFields(FieldPaths paths, int sampled)
                 return false;
             }
 
-            skipped |= node is null;
+            skipped |= node is null or { Slot: (int)Field.Code };
             MayBeEnvelope |= parent == paths.Root && MarksEnvelope(key);
             if (node is { Slot: >= 0 })
             {
@@ -192,12 +193,38 @@ internal sealed class JsonFields(FieldPaths paths, int sampled)
 
     private bool ReadNested(ref Utf8JsonReader reader, PathNode? node, string prefix, ReadOnlySpan<byte> key)
     {
+        if (node is { Slot: >= 0 } && paths.HoldsReadings(node.Slot) && reader.TokenType == JsonTokenType.StartObject)
+        {
+            // The mapping may name some of the members too.
+            Utf8JsonReader ahead = reader;
+            KeepReadings(ref ahead);
+        }
+
         if (namesAreTags && reader.TokenType == JsonTokenType.StartObject && prefix.Length <= Limits.NameLength)
         {
             return ReadMembers(ref reader, node ?? Unmapped, $"{prefix}{NameOf(key)}.");
         }
 
         return node is { HasChildren: true } ? ReadMembers(ref reader, node, prefix) : reader.TrySkip();
+    }
+
+    private void KeepReadings(ref Utf8JsonReader reader)
+    {
+        while (reader.Read() && reader.TokenType == JsonTokenType.PropertyName)
+        {
+            string name = reader.ValueIsEscaped ? JsonMembers.TextAt(ref reader) : NameOf(reader.ValueSpan);
+            if (!reader.Read())
+            {
+                return;
+            }
+
+            Copy(ref reader, FieldPaths.Other);
+            Record.KeepReading(name);
+            if (!reader.TrySkip())
+            {
+                return;
+            }
+        }
     }
 
     private string NameOf(ReadOnlySpan<byte> key)

@@ -17,6 +17,9 @@ internal class Conventions(AccountBook? book = null)
     /// <summary>The most digits that a time of day such as 0640 has, if others than this one are known.</summary>
     public virtual int? ClockDigits => null;
 
+    /// <summary>Whether 1.234 may be more than a thousand. Where it cannot, no survey need settle it.</summary>
+    public virtual bool MayMarkThousandsWithPoints => false;
+
     /// <summary>Something was assumed. It is worth a word the first time for each subject.</summary>
     public void Note(string subject, string what)
     {

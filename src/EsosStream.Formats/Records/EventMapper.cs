@@ -25,6 +25,7 @@ internal sealed class EventMapper
 
     private readonly FleetInput[] inputs;
     private readonly PlaceReader places = new();
+    private readonly SignalReader signals;
 
     // Why the record at hand has given nothing so far.
     private Fate leftOut;
@@ -49,6 +50,7 @@ internal sealed class EventMapper
         ];
         Fleets = new(inputs);
         Samples = new(this, places);
+        signals = new(this, places);
         Conventions = new(Book);
     }
 
@@ -217,7 +219,7 @@ internal sealed class EventMapper
         double revision = stated ?? (record.Standard ? 0 : DefaultRevision);
         foreach (ref FleetEvent e in CollectionsMarshal.AsSpan(events)[first..])
         {
-            e = e with { Source = source, Event = e.Event with { Revision = revision } };
+            e = e.IsSignal ? e : e with { Source = source, Event = e.Event with { Revision = revision } };
         }
 
         return problem;
@@ -253,13 +255,28 @@ internal sealed class EventMapper
             return misfit;
         }
 
+        if (type is { } known && Event.IsSignal(known))
+        {
+            return signals.Read(record, input, known, events) ?? ReadingsBeside(record, input, known, events);
+        }
+
         FieldFault? fault = FieldFault.Of(Field.Type, badType);
         fault ??=
             record.Standard && record.Has((int)Field.Tag)
                 ? Samples.ReadWritten(record, input, type!.Value, events)
                 : ReadEvents(record, input, type!.Value, events);
-        return fault is null ? null : Explain(fault.Value, record, fields);
+        return fault is null
+            ? ReadingsBeside(record, input, type!.Value, events)
+            : Explain(fault.Value, record, fields);
     }
+
+    /// <summary>A row that tells of an event may have the mapping's readings filled in too.</summary>
+    private Problem? ReadingsBeside(Record record, FleetInput input, EventType type, List<FleetEvent> events) =>
+        input.Fields.Readings.Length > 0
+        && type is not (EventType.Reading or EventType.Heartbeat)
+        && input.Fields.HasReadings(record)
+            ? signals.Read(record, input, EventType.Reading, events)
+            : null;
 
     private FieldFault? ReadEvents(Record record, FleetInput input, EventType type, List<FleetEvent> events)
     {
@@ -423,7 +440,7 @@ internal sealed class EventMapper
         return null;
     }
 
-    private static FieldFault? ReadRetracted(Record record, FieldMap fields, out bool retracted)
+    public static FieldFault? ReadRetracted(Record record, FieldMap fields, out bool retracted)
     {
         Cell cell = fields.Get(record, Field.Retracted);
         string word = cell.IsBlank ? "false" : Names.Loose(cell.Text);

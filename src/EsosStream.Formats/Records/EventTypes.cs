@@ -9,7 +9,20 @@ internal static class EventTypes
 
     /// <summary>By <see cref="EventType"/>.</summary>
     public static IReadOnlyList<string> All { get; } =
-    ["failed", "removed", "repaired", "replaced", "stopped", "resumed", "started", "heartbeat", "idled", "engaged"];
+    [
+        "failed",
+        "removed",
+        "repaired",
+        "replaced",
+        "stopped",
+        "resumed",
+        "started",
+        "heartbeat",
+        "idled",
+        "engaged",
+        "reading",
+        "warning",
+    ];
 
     /// <summary>What a code can stand for.</summary>
     public static IReadOnlyList<string> Meanings { get; } = [.. All, Ignore];

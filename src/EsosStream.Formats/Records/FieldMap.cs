@@ -34,6 +34,7 @@ internal sealed class FieldMap
             ),
         ];
         declared = [.. FieldPaths.FieldNames.Select(mapping.DeclaredTypeOf)];
+        Readings = [.. mapping.Readings?.Select(reading => (reading.Key, paths.SlotOf(reading.Value))) ?? []];
         int[] taken = [.. slots, .. mapping.Split.Keys.Select(paths.SlotOf)];
         nameIsMapped = [.. slots.Select((_, field) => taken.Contains(field))];
         codes = new(mapping.Types.Select(code => (code.Key, EventTypes.Parse(code.Value))));
@@ -48,6 +49,23 @@ internal sealed class FieldMap
     public RecordRules Rules { get; }
 
     public bool HasNumbersForCodes { get; }
+
+    /// <summary>Those of <c>fields.readings</c>.</summary>
+    public (string Name, int Slot)[] Readings { get; }
+
+    /// <summary>Whether a record has a place for any reading, even an empty one.</summary>
+    public bool HasReadings(Record record)
+    {
+        foreach ((_, int slot) in record.Standard ? [] : Readings)
+        {
+            if (record.OwnOrAround(slot).Kind != CellKind.Absent)
+            {
+                return true;
+            }
+        }
+
+        return record.Readings.Count > 0;
+    }
 
     public Cell Get(Record record, Field field) =>
         declared[(int)field] is { } type && !record.Standard ? type.Read(Find(record, field)) : Find(record, field);
@@ -82,7 +100,10 @@ internal sealed class FieldMap
         }
 
         // The standard name stands in, unless the mapping has given it another meaning.
-        if (field >= Field.UntilDate || (!record.Standard && nameIsMapped[own] && slots[own] != own))
+        if (
+            field is >= Field.UntilDate and not Field.Code
+            || (!record.Standard && nameIsMapped[own] && slots[own] != own)
+        )
         {
             return default;
         }
@@ -148,6 +169,12 @@ internal sealed class FieldMap
             return null;
         }
 
+        if (mapping.Type is null && HasReadings(record))
+        {
+            type = EventType.Reading;
+            return null;
+        }
+
         type = mapping.Type is { } stated ? EventTypes.Parse(stated) : EventType.Failed;
         if (mapping.Type is null && record.StrayType is { } stray)
         {
@@ -167,6 +194,7 @@ internal sealed class FieldMap
         mapping.Type is null
         && !record.Standard
         && Get(record, Field.Type).IsEmpty
+        && !HasReadings(record)
         && Get(record, Field.Until).Kind == CellKind.Absent
         && Get(record, Field.Duration).Kind == CellKind.Absent
         && !TryCloudEventType(record, out _);

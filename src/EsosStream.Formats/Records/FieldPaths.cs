@@ -11,7 +11,7 @@ internal sealed class FieldPaths
     public const int NoSlot = -1;
 
     /// <summary>The key that marks a CloudEvent.</summary>
-    public const int SpecVersion = (int)Field.Quality + 1;
+    public const int SpecVersion = (int)Field.Code + 1;
 
     /// <summary>The key that marks a record as being under the standard names.</summary>
     public const int Mapped = SpecVersion + 1;
@@ -19,22 +19,30 @@ internal sealed class FieldPaths
     /// <summary>The key under which esos writes the link between the two events of an outage.</summary>
     public const int Outage = Mapped + 1;
 
+    /// <summary>The key of the object that holds a reading's values by name.</summary>
+    public const int Readings = Outage + 1;
+
     /// <summary>Where a value that has no slot is put on its way to <see cref="Record.Others"/>.</summary>
-    public const int Other = Outage + 1;
+    public const int Other = Readings + 1;
 
     private readonly Dictionary<string, int> slots = [];
 
     // By field: the slots from which some mapping takes it.
     private readonly int[][] sources;
     private readonly HashSet<int> mapped;
+    private readonly bool[] holdsReadings;
 
     public FieldPaths(IReadOnlyList<InputMapping> mappings)
     {
         string[] named =
         [
-            .. mappings.SelectMany(mapping => mapping.Fields.Values.Concat(RecordRules.SourcesOf(mapping))),
+            .. mappings.SelectMany(mapping =>
+                mapping.Fields.Values.Concat(RecordRules.SourcesOf(mapping)).Concat(mapping.Readings?.Values ?? [])
+            ),
         ];
-        foreach (string path in FieldNames.Concat(["specversion", "mapped", "esosOutage", "\0"]).Concat(named))
+        foreach (
+            string path in FieldNames.Concat(["specversion", "mapped", "esosOutage", "readings", "\0"]).Concat(named)
+        )
         {
             if (slots.TryAdd(KeyOf(path), slots.Count))
             {
@@ -48,6 +56,12 @@ internal sealed class FieldPaths
         }
 
         mapped = [.. named.Select(SlotOf)];
+        holdsReadings = new bool[slots.Count];
+        foreach (string path in mappings.SelectMany(mapping => mapping.Readings?.Values ?? []).Append("readings"))
+        {
+            holdsReadings[SlotOf(path)] = true;
+        }
+
         sources =
         [
             .. FieldNames.Select(field =>
@@ -95,6 +109,7 @@ internal sealed class FieldPaths
         "tag",
         "value",
         "quality",
+        "code",
     ];
 
     public int Count => slots.Count;
@@ -105,6 +120,9 @@ internal sealed class FieldPaths
 
     /// <summary>The slot of a column or path, or <see cref="NoSlot"/>.</summary>
     public int SlotOf(string name) => slots.GetValueOrDefault(KeyOf(name), NoSlot);
+
+    /// <summary>Whether the members of an object in this slot are readings.</summary>
+    public bool HoldsReadings(int slot) => holdsReadings[slot];
 
     /// <summary>Those from which some mapping takes a field, and last the field's own.</summary>
     public IReadOnlyList<int> SlotsOf(Field field) => sources[(int)field];

@@ -18,8 +18,11 @@ internal sealed class PlaceReader
     public FieldFault? Read(Cell systemCell, Cell componentCell, FleetInput input, EventType type, out Place place)
     {
         string? badSystem = ReadSystem(systemCell, input, type, out string system, out int? tagged);
-        place = new(system, Event.NeedsComponent(type) && tagged is { } own ? own : Subject.WholeSystem);
-        if (badSystem is not null || !Event.NeedsComponent(type) || tagged is not null)
+        bool isOfComponent = Event.IsSignal(type)
+            ? tagged is not null || !(componentCell.IsBlank || componentCell.Text is Subject.AnyName)
+            : Event.NeedsComponent(type);
+        place = new(system, isOfComponent && tagged is { } own ? own : Subject.WholeSystem);
+        if (badSystem is not null || !isOfComponent || tagged is not null)
         {
             return FieldFault.Of(Field.System, badSystem);
         }
@@ -53,7 +56,11 @@ internal sealed class PlaceReader
         if ((asset?.System ?? input.Listed.SystemNamed(name)) is { } listed)
         {
             (system, tagged) = (listed, asset?.Component);
-            return asset is null || Event.NeedsComponent(type) || input.Listed.SystemNamed(name) is not null
+            return
+                asset is null
+                || Event.NeedsComponent(type)
+                || Event.IsSignal(type)
+                || input.Listed.SystemNamed(name) is not null
                 ? null
                 : $"{Names.Quote(name)} is the tag of one component, "
                     + $"but a {EventTypes.Name(type)} event is about a whole system";

@@ -24,6 +24,9 @@ internal enum Field
     Tag,
     Value,
     Quality,
+
+    /// <summary>Only a warning reads it, so the standard name serves too.</summary>
+    Code,
 }
 
 /// <summary>A value that has no slot, and may be a sample.</summary>
@@ -53,6 +56,9 @@ internal sealed class Record(int slots)
 
     /// <summary>Filled only where a mapping takes the names of fields for tags.</summary>
     public List<OtherField> Others { get; } = [];
+
+    /// <summary>The members of <c>readings</c>.</summary>
+    public List<OtherField> Readings { get; } = [];
 
     public RowChange? Change { get; set; }
 
@@ -85,6 +91,7 @@ internal sealed class Record(int slots)
         Array.Clear(cells);
         Unread.Clear();
         Others.Clear();
+        Readings.Clear();
         Computed.Clear();
         (used, Envelope, Standard, Column, StrayType, Change) = (0, null, false, null, null, null);
     }
@@ -96,11 +103,10 @@ internal sealed class Record(int slots)
     }
 
     /// <summary>Keeps the value that was last put in <see cref="FieldPaths.Other"/>.</summary>
-    public void KeepOther(string prefix, string name)
-    {
-        (CellKind kind, int start, int length) = cells[FieldPaths.Other];
-        Others.Add(new(prefix, name, kind, start, length));
-    }
+    public void KeepOther(string prefix, string name) => Others.Add(LastOther(prefix, name));
+
+    /// <inheritdoc cref="KeepOther"/>
+    public void KeepReading(string name) => Readings.Add(LastOther("", name));
 
     /// <summary>Room to write a value into, before <see cref="Commit"/>.</summary>
     public Span<char> Reserve(int length)
@@ -125,5 +131,11 @@ internal sealed class Record(int slots)
 
         cells[slot] = (kind, used + offset, value.Length);
         used += length;
+    }
+
+    private OtherField LastOther(string prefix, string name)
+    {
+        (CellKind kind, int start, int length) = cells[FieldPaths.Other];
+        return new(prefix, name, kind, start, length);
     }
 }

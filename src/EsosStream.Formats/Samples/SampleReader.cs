@@ -161,7 +161,10 @@ internal sealed class SampleReader(EventMapper mapper, PlaceReader places)
             }
         }
 
-        bool saysWhat = mapper.Paths.Finds(record, Field.Type) || mapper.Paths.Finds(record, Field.Until);
+        bool saysWhat =
+            mapper.Paths.Finds(record, Field.Type)
+            || mapper.Paths.Finds(record, Field.Until)
+            || fleets[0].Fields.HasReadings(record);
         return !saysWhat && record.Others.Count > 0 && (isSure || !mapper.Paths.Finds(record, Field.Component));
     }
 
@@ -180,7 +183,7 @@ internal sealed class SampleReader(EventMapper mapper, PlaceReader places)
                     system,
                     component,
                     input,
-                    AnyType(match.Values.IsOfComponent),
+                    match.Values.HasOnlySignals ? EventType.Reading : AnyType(match.Values.IsOfComponent),
                     out Place place
                 );
                 if (fault is null && PlaceReader.Lacks(input.Fleet, place) is null)
@@ -281,14 +284,22 @@ internal sealed class SampleReader(EventMapper mapper, PlaceReader places)
         }
 
         EventType? type = EventType.Heartbeat;
-        if (isGood && ReadMeaning(value, one, out type) is { } fault)
+        float reading = 0;
+        if (isGood && ReadMeaning(value, one, out type, out reading) is { } fault)
         {
             return new(one.Match.Source.Name, fault);
         }
 
-        if (type is { } known && Add(record, one.Input, one.Place, one.Match.Source, known, events) is { } badTime)
+        // A signal of bad quality leaves a gap, which shows as silence.
+        if (type is { } known && !(known == EventType.Heartbeat && one.Match.Values.HasOnlySignals))
         {
-            return EventMapper.Explain(badTime, record, fields);
+            Source source = Event.IsSignal(known) ? one.Match.Values.Signal : one.Match.Source;
+            if (Add(record, one.Input, one.Place, source, known, events) is { } badTime)
+            {
+                return EventMapper.Explain(badTime, record, fields);
+            }
+
+            events[^1] = events[^1] with { Value = reading };
         }
 
         if (type is null or EventType.Heartbeat)
@@ -300,9 +311,9 @@ internal sealed class SampleReader(EventMapper mapper, PlaceReader places)
     }
 
     /// <param name="type">That of a heartbeat if the value is a sign that there is none.</param>
-    private string? ReadMeaning(Cell value, Found one, out EventType? type)
+    private string? ReadMeaning(Cell value, Found one, out EventType? type, out float reading)
     {
-        type = null;
+        (type, reading) = (null, 0);
         ValueTable values = one.Match.Values;
         if (value.Kind is CellKind.Absent or CellKind.Nested or CellKind.Conflicting or CellKind.Formula)
         {
@@ -323,6 +334,13 @@ internal sealed class SampleReader(EventMapper mapper, PlaceReader places)
             }
 
             value = result.Cell;
+        }
+
+        if (values.Rule.Reading is not null)
+        {
+            string? fault = SignalReader.ReadValue(value, mapper.Conventions, out float? read);
+            (type, reading) = (read is null ? EventType.Heartbeat : EventType.Reading, read ?? 0);
+            return fault;
         }
 
         double? number = ValueTable.NumberOf(value.Text);

@@ -45,6 +45,9 @@ internal sealed class ValueTable
         }
 
         words = new(named);
+        HasOnlySignals = rule.Values.Values.Select(EventTypes.Parse).All(type => type is null or EventType.Warning);
+        Otherwise ??= HasOnlySignals ? new(ValueCounts.AnyValue, Type: null) : null;
+        Signal = new(SourceKind.Signal, rule.Reading ?? rule.Code ?? CodeIn(rule.Match));
     }
 
     public TagRule Rule { get; }
@@ -61,6 +64,12 @@ internal sealed class ValueTable
 
     /// <summary>Whether its types concern one component, and not the whole system.</summary>
     public bool IsOfComponent { get; }
+
+    /// <summary>Whether it gives readings or warnings, and says nothing of a state.</summary>
+    public bool HasOnlySignals { get; }
+
+    /// <summary>The name of its readings, or the code of its warnings.</summary>
+    public Source Signal { get; }
 
     /// <summary>Why a key that is meant for a range is none, or null.</summary>
     public static string? Fault(string value) =>
@@ -104,6 +113,14 @@ internal sealed class ValueTable
 
         return null;
     }
+
+    /// <summary>What follows a pattern's last placeholder, or else goes before its first: the same in every system.</summary>
+    private static string CodeIn(string pattern) =>
+        pattern
+            .Split('{', '}')
+            .Where((_, place) => place % 2 == 0)
+            .Select(text => text.Trim('.', '_', '-', '/', ':', ' '))
+            .LastOrDefault(text => text.Length > 0, EventTypes.Name(EventType.Warning));
 
     private static Interval? RangeOf(string text)
     {

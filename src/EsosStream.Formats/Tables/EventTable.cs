@@ -7,9 +7,13 @@ namespace EsosStream.Formats.Tables;
 /// <summary>A row per event, or per outage.</summary>
 internal sealed class EventTable : TableLayout
 {
+    /// <summary>As a JSON event's readings are named once it is flattened.</summary>
+    private const string ReadingPrefix = "readings.";
+
     private readonly Columns columns;
     private readonly int[] used;
     private readonly int[] unread;
+    private readonly (int Column, string Name)[] readings;
     private readonly int needed;
     private readonly int time;
     private readonly TagTimes? tagTimes;
@@ -27,11 +31,18 @@ internal sealed class EventTable : TableLayout
                 .Range(0, columns.Slots.Length)
                 .Where(column => columns.Slots[column] is >= 0 and not (FieldPaths.SpecVersion or FieldPaths.Mapped)),
         ];
+        readings =
+        [
+            .. from column in Enumerable.Range(0, columns.Names.Length)
+            where columns.Names[column].StartsWith(ReadingPrefix, StringComparison.Ordinal) && columns.Slots[column] < 0
+            select (column, Header.Cells[column][(Header.Cells[column].IndexOf('.') + 1)..]),
+        ];
         unread =
         [
             .. Enumerable
                 .Range(0, columns.Names.Length)
                 .Where(column => columns.Names[column].Length > 0 && !columns.Paths.Reads(columns.Names[column]))
+                .Except(readings.Select(reading => reading.Column))
                 .Except(tagTimes?.Pairs.Select(pair => pair.Time) ?? []),
         ];
         needed = new[] { Field.System, Field.Type, Field.Time, Field.Date }.Max(columns.Of) + 1;
@@ -63,6 +74,7 @@ internal sealed class EventTable : TableLayout
                 .Where(field => field != Field.Time || table.tagTimes?.Pairs is null or [])
                 .Select(columns.Of)
         );
+        columns.RequireDistinct(table.used.Where(column => columns.Paths.HoldsReadings(columns.Slots[column])));
         if (holdsSamples)
         {
             columns.RequireDistinct(table.unread.Where(columns.IsTag));
@@ -116,6 +128,12 @@ internal sealed class EventTable : TableLayout
             record.KeepOther("", Header.Cells[column]);
         }
 
+        foreach ((int column, string name) in readings)
+        {
+            record.Set(FieldPaths.Other, row[column].Kind, row[column].Text);
+            record.KeepReading(name);
+        }
+
         if (count++ < UnreadFields.Sampled)
         {
             NoteUnread(record, row);
@@ -133,7 +151,12 @@ internal sealed class EventTable : TableLayout
     // Without a type every row is a failure, which is plainly wrong if another column says otherwise.
     private void RequireNoUnreadTypes(Row[] below)
     {
-        bool typed = columns.Has(Field.Type) || columns.Fleets.Any(fleet => fleet.Fields.Mapping.Type is not null);
+        bool typed =
+            columns.Has(Field.Type)
+            || columns.Fleets.Any(fleet =>
+                fleet.Fields.Mapping.Type is not null
+                || fleet.Fields.Readings.Any(one => columns.Slots.Contains(one.Slot))
+            );
         if (typed || columns.Has(Field.Until) || columns.Has(Field.UntilDate) || columns.Has(Field.Duration))
         {
             return;

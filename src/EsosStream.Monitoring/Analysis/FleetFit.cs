@@ -1,6 +1,7 @@
 using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Signals;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Estimation;
 
@@ -16,7 +17,7 @@ public sealed record FleetFit(BaselineFit Baselines, EffectsModel? Effects, Repa
     public static FleetFit Of(FleetHistory history, CancellationToken cancellation)
     {
         BaselineFit baselines = BaselineFitter.Fit(history, cancellation);
-        return Of(history, baselines, EffectsModel.Fit(history, baselines, cancellation), cancellation);
+        return Of(history, baselines, EffectsModel.Fit(history, baselines, cancellation), cancellation).Fit;
     }
 
     /// <summary>The same fit with the tests and verdicts, which share its passes, and the tallies under it.</summary>
@@ -29,15 +30,28 @@ public sealed record FleetFit(BaselineFit Baselines, EffectsModel? Effects, Repa
         BaselineFit baselines = BaselineFitter.Fit(history, cancellation);
         TallyTable tallies = history.Until(cancellation).Tally(history.Fleet.BaselinesAt(baselines));
         var analysis = FleetAnalysis.Run(history, baselines, tallies, options, cancellation);
-        return (Of(history, baselines, analysis.Model, cancellation), analysis, tallies);
+        (FleetFit fit, ConditionAnalysis? conditions) = Of(history, baselines, analysis.Model, cancellation);
+        if (conditions is not null)
+        {
+            analysis = analysis with { Effects = analysis.Effects! with { Conditions = conditions.Report() } };
+        }
+
+        return (fit, analysis, tallies);
     }
 
     public Profiler ProfilerFor(Fleet fleet) => new(fleet, fleet.BaselinesAt(Baselines), Effects);
 
-    private static FleetFit Of(
+    private static (FleetFit Fit, ConditionAnalysis? Conditions) Of(
         FleetHistory history,
         BaselineFit baselines,
         EffectsModel? effects,
         CancellationToken cancellation
-    ) => new(baselines, effects, RepairRecord.Of(history.Until(cancellation)));
+    )
+    {
+        var fit = new FleetFit(baselines, effects, RepairRecord.Of(history.Until(cancellation)));
+        ConditionAnalysis? conditions = effects is null
+            ? null
+            : ConditionAnalysis.Of(history, fit.ProfilerFor(history.Fleet), cancellation);
+        return (fit with { Effects = effects?.With(conditions?.Model) }, conditions);
+    }
 }

@@ -3,6 +3,7 @@ using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
+using EsosStream.Monitoring.Signals;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 
@@ -13,6 +14,7 @@ internal sealed class ReplayedSystem
 {
     private readonly Fleet fleet;
     private readonly string name;
+    private readonly SystemSignals signals;
     private readonly Event[] events;
     private int applied;
     private (Profiler By, Profile Profile, int Events)? profiled;
@@ -21,6 +23,7 @@ internal sealed class ReplayedSystem
     {
         fleet = history.Fleet;
         name = system.Name;
+        signals = system.Signals;
         // A retracted repair can take back an outage's own end.
         HashSet<Instant> ends =
         [
@@ -65,7 +68,7 @@ internal sealed class ReplayedSystem
     private Profile ProfileBy(Profiler profiler)
     {
         (_, Profile profile, int known) =
-            profiled is { } last && last.By == profiler ? last : (profiler, profiler.Begin(name), 0);
+            profiled is { } last && last.By == profiler ? last : (profiler, profiler.Begin(name).With(signals), 0);
         profile = known == applied ? profile : profiler.Extend(profile, events.AsSpan(known..applied));
         profiled = (profiler, profile, applied);
         return profile;

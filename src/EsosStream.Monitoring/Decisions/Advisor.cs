@@ -29,6 +29,7 @@ public sealed class Advisor(Forecaster forecaster, RepairRecord repairs)
     public RiskInputs DependsOn =>
         (forecaster.NeedsAges ? RiskInputs.Ages | RiskInputs.Time : RiskInputs.None)
         | (forecaster.NeedsStandings ? RiskInputs.History : RiskInputs.None)
+        | (forecaster.NeedsSignals ? RiskInputs.Time : RiskInputs.None)
         | (AssumesRepairs ? RiskInputs.History | RiskInputs.Time : RiskInputs.None);
 
     internal Fleet Fleet => forecaster.Fleet;
@@ -37,7 +38,9 @@ public sealed class Advisor(Forecaster forecaster, RepairRecord repairs)
     /// <param name="withRepairs">False saves the time that <see cref="Risk.WithRepairs"/> takes.</param>
     public Risk? Forecast(SystemState state, Instant asOf, Standing? standing, bool withRepairs = true)
     {
-        Risk? risk = ScenarioOf(state, asOf, standing) is { } scenario ? Forecast(scenario, withRepairs) : null;
+        Risk? risk = ScenarioOf(state, asOf, standing) is { } scenario
+            ? Forecast(scenario, standing, withRepairs)
+            : null;
         return risk is { Reason: null, WithRepairs: not null } && BorrowsFor(state, asOf, standing)
             ? risk with
             {
@@ -129,11 +132,12 @@ public sealed class Advisor(Forecaster forecaster, RepairRecord repairs)
             .OutSet.Without(Job.ComponentsOf(Job.Underway(state).Where(job => job.Until > asOf)))
             .Any(component => IsRemoved(component, state, standing));
 
-    internal Risk Forecast(Scenario scenario, bool withRepairs = true) =>
+    internal Risk Forecast(Scenario scenario, Standing? standing = null, bool withRepairs = true) =>
         forecaster.Forecast(scenario) with
         {
             WithRepairs = withRepairs && scenario.Maintenance.Repairs is not null ? ChanceOf(scenario) : null,
             AsPlanned = AsPlanned(scenario) is { } planned ? ChanceOf(planned) : null,
+            Drivers = standing?.Drivers(scenario.Design.InSet(scenario.OutSet)) ?? [],
         };
 
     internal double? ForAlerts(Scenario scenario) =>

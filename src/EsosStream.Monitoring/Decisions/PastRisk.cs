@@ -12,7 +12,7 @@ namespace EsosStream.Monitoring.Decisions;
 /// <param name="Probability">Null while it was stopped, and when nothing is known.</param>
 public sealed record PastRisk(DateTime Time, double? Probability, Condition State, IReadOnlyList<string> Out)
 {
-    private const int MostEvents = 200;
+    public const int MostEvents = 200;
 
     /// <summary>The risk is worked out at least this often, where time alone changes it.</summary>
     private const int Steps = 50;
@@ -30,7 +30,7 @@ public sealed record PastRisk(DateTime Time, double? Probability, Condition Stat
             first--;
         }
 
-        Profile profile = profiler.Extend(profiler.Begin(system.Name), events[..first]);
+        Profile profile = profiler.Extend(profiler.Begin(system.Name).With(system.Signals), events[..first]);
         List<PastRisk> risks = [];
         void Add(Instant time)
         {

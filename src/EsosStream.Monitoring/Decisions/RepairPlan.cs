@@ -28,7 +28,11 @@ public sealed record PlanItem(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public Moment? DueBack { get; init; }
 
-    /// <summary>Why it stands higher than its benefit would put it.</summary>
+    /// <summary>Whether the part has not failed yet, and its signals call for the work.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool Preventive { get; init; }
+
+    /// <summary>What those signals are, or why it stands higher than its benefit would put it.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? Reason { get; init; }
 
@@ -52,6 +56,9 @@ public static class RepairPlan
 
     /// <summary>Ending an outage is worth at least this fall in risk, however soon the system may go down again.</summary>
     private const double LeastForOutage = 0.5;
+
+    /// <summary>Work on a part that runs is advised once its signals make it this many times as likely to fail.</summary>
+    private const double SickFactor = 3;
 
     private const string Swamped =
         "The crews are swamped, so repairs that make a system whole go first: they stem the failures.";
@@ -80,7 +87,7 @@ public static class RepairPlan
         );
     }
 
-    /// <summary>One for each component that is out. Planned work is left to its own schedule, while the system is up.</summary>
+    /// <summary>One for each component that is out or sick. Planned work is left to its own schedule, while the system is up.</summary>
     public static PlanItem[] Of(Advisor advisor, string system, SystemState state, Instant asOf, Standing? standing)
     {
         // A failure that states its end has a crew already.
@@ -92,7 +99,10 @@ public static class RepairPlan
             select new Job(ends.Key, asOf, ends.Max()),
         ];
         ComponentSet work = Job.ComponentsOf(Job.Underway(state).Where(job => job.Until > asOf));
-        if (state.OutSet.IsEmpty || advisor.ScenarioOf(state, asOf, standing, inHand) is not { } scenario)
+        if (
+            (state.OutSet.IsEmpty && standing?.Condition is null)
+            || advisor.ScenarioOf(state, asOf, standing, inHand) is not { } scenario
+        )
         {
             return [];
         }
@@ -105,8 +115,13 @@ public static class RepairPlan
         ComponentSet wanted = state.IsDown ? state.OutSet : state.OutSet.Without(work);
         return
         [
-            .. Of(advisor, system, scenario, wanted)
-                .Zip(wanted, (item, component) => item with { DueBack = DueBack(component) }),
+            .. wanted.Zip(wanted.IsEmpty ? [] : Of(advisor, system, scenario, wanted), (component, item) =>
+                item with
+                {
+                    DueBack = DueBack(component),
+                }
+            ),
+            .. Preventive(advisor, system, scenario),
         ];
     }
 
@@ -141,6 +156,26 @@ public static class RepairPlan
 
         return [.. components.Select(ItemOf)];
     }
+
+    private static IEnumerable<PlanItem> Preventive(Advisor advisor, string system, Scenario scenario) =>
+        from component in scenario.Design.InSet(scenario.OutSet)
+        where !scenario.IsDown && scenario.Condition?.Factors[component]?.Over(ahead: 0, duration: 1) >= SickFactor
+        from driver in scenario.Condition!.DriversOf(component).Take(1)
+        let before = advisor.ForAlerts(scenario)
+        let after = advisor.ForAlerts(scenario.Replacing(component))
+        where after < before
+        select new PlanItem(
+            advisor.Fleet.Name,
+            system,
+            advisor.Fleet.Components[component],
+            before,
+            after,
+            (before - after) * advisor.Fleet.ConsequenceOf(system)
+        )
+        {
+            Preventive = true,
+            Reason = $"It has not failed yet, but {driver.Summary}.",
+        };
 
     private static double? AtLeast(double least, double? value) => value < least ? least : value;
 

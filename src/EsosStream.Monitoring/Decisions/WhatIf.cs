@@ -63,11 +63,11 @@ public sealed record WhatIf(
             fleet.TimeUnit,
             state.Design.ConditionOf(outSet),
             [.. outSet.Select(component => fleet.Components[component])],
-            Explained(advisor.Forecast(scenario), scenario),
+            Explained(advisor.Forecast(scenario, standing), scenario),
             TimeTo(fleet.Alerts.Warning, advisor, scenario),
             TimeTo(fleet.Alerts.Critical, advisor, scenario),
             RiskPoint.CurveOf(advisor.Forecaster, scenario.Unrepaired),
-            Explained(advisor.Forecast(today), today)
+            Explained(advisor.Forecast(today, standing), today)
         );
     }
 

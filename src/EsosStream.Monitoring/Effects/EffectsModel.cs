@@ -1,6 +1,7 @@
 using System.Text.Json;
 using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Signals;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Effects;
 using EsosStream.Statistics.Estimation;
@@ -15,6 +16,9 @@ public sealed class EffectsModel
     private EffectDraws? draws;
 
     private EffectsModel(Contents contents) => this.contents = contents;
+
+    /// <summary>Null unless some reading or warning tells of failure. It is stored apart from the rest.</summary>
+    public ConditionModel? Conditions { get; private init; }
 
     internal CellGrid Grid => contents.Grid;
 
@@ -46,6 +50,9 @@ public sealed class EffectsModel
     }
 
     public static EffectsModel Parse(string json) => new(JsonSerializer.Deserialize<Contents>(json, Json.Options)!);
+
+    public EffectsModel With(ConditionModel? conditions) =>
+        conditions is null ? this : new(contents) { Conditions = conditions };
 
     public string ToJson() => JsonSerializer.Serialize(contents, Json.Options);
 

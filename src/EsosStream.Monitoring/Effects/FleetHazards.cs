@@ -1,5 +1,6 @@
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
+using EsosStream.Monitoring.Signals;
 using EsosStream.Statistics.Baselines;
 using EsosStream.Statistics.Effects;
 using EsosStream.Statistics.Estimation;
@@ -16,6 +17,7 @@ internal sealed class FleetHazards
     private const double DeviationStep = 0.04;
 
     private readonly Fleet fleet;
+    private readonly IReadOnlyList<Baseline> baselines;
     private readonly bool hasFailures;
     private readonly bool[] unseenLevels;
     private readonly bool partsMatter;
@@ -33,7 +35,9 @@ internal sealed class FleetHazards
     {
         this.fleet = fleet;
         effects = fitted?.DrawsFor(fleet);
+        this.baselines = baselines;
         partsMatter = fitted?.Parts is not null;
+        SignalsMatter = fitted?.Conditions is not null;
         calls = fitted?.Calls.Calls ?? 0;
         Starts = fleet.FollowsCalls ? new(fitted?.Calls ?? default) : StartChances.Never;
         unknownFactor = effects?.Of(default, []) ?? default;
@@ -54,7 +58,10 @@ internal sealed class FleetHazards
     public StartChances Starts { get; }
 
     /// <summary>Whether a forecast needs a system's <see cref="Standing"/>, and not only its state.</summary>
-    public bool HistoryMatters => partsMatter || effects is { SystemsMatter: true } or { AgesMatter: true };
+    public bool HistoryMatters =>
+        partsMatter || SignalsMatter || effects is { SystemsMatter: true } or { AgesMatter: true };
+
+    public bool SignalsMatter { get; }
 
     /// <summary>Whether hazards depend on age beyond what the baselines say.</summary>
     public bool Wears => effects?.AgesMatter == true;
@@ -70,13 +77,21 @@ internal sealed class FleetHazards
                 Ages = effects.AgesMatter && !fleet.Ageing ? standing.Ages : scenario.Ages,
                 Factor = effects.SystemsMatter ? Rounded(effects.Of(standing.Count, standing.Covariates)) : null,
                 Parts = standing.Parts,
+                Condition = standing.Condition,
             };
 
     /// <summary>Null for the paper's model, in which all systems are alike.</summary>
-    public ICircumstances? CircumstancesOf(Scenario scenario) =>
-        effects is null
-            ? null
-            : new SystemEffects(effects, scenario.Factor ?? unknownFactor, scenario.Ages.Count > 0, scenario.Parts);
+    public ICircumstances? CircumstancesOf(Scenario scenario)
+    {
+        if (effects is null)
+        {
+            return null;
+        }
+
+        IReadOnlyList<Estimate> parts = scenario.Condition?.WithDoubt(scenario.Parts) ?? scenario.Parts;
+        var others = new SystemEffects(effects, scenario.Factor ?? unknownFactor, scenario.Ages.Count > 0, parts);
+        return scenario.Condition is { } condition ? WithSignals(others, condition, scenario) : others;
+    }
 
     /// <summary>What a forecast rests on where the data are silent, or null.</summary>
     public string? Caveat(Scenario scenario)
@@ -113,6 +128,28 @@ internal sealed class FleetHazards
         }
 
         return null;
+    }
+
+    private ConditionEffects WithSignals(SystemEffects others, SystemCondition condition, Scenario scenario)
+    {
+        // Where the first failure ends the forecast, what comes after it makes no difference.
+        if (scenario.Maintenance.Repairs is not null && scenario.Design.FailuresToGo(scenario.OutSet) > 1)
+        {
+            Multipliers typical = Rates.Typical(others);
+            double Expected(int component, double age) =>
+                typical[0, component, scenario.OutSet.Count]
+                * baselines[component].Over(age, condition.Horizon)
+                * others.Factor(component, age, ahead: 0, condition.Horizon, pace: 1);
+            condition = condition.Repaired(component =>
+                Expected(component, scenario.Ages.ElementAtOrDefault(component))
+            );
+        }
+
+        Dictionary<int, double> mended = scenario
+            .Maintenance.Bookings.Where(job => job is { Component: not null, From: > 0 })
+            .GroupBy(job => job.Component!.Value)
+            .ToDictionary(jobs => jobs.Key, jobs => jobs.Min(job => job.Until));
+        return new(others, condition, mended);
     }
 
     private static Estimate Rounded(Estimate factor)

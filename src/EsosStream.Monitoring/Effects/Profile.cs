@@ -1,6 +1,7 @@
 using System.Text.Json;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Reports;
+using EsosStream.Monitoring.Signals;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Effects;
@@ -31,6 +32,15 @@ public sealed class Profile
 
     internal RecordSoFar Record { get; }
 
+    /// <summary>Null unless the fleet's signals tell of failure.</summary>
+    internal RunLog? Runs { get; init; }
+
+    /// <summary>They are handed on as it is extended, and are not stored with it.</summary>
+    internal SystemSignals Signals { get; init; } = SystemSignals.None;
+
+    public Profile With(SystemSignals signals) =>
+        new(State, Counts, Burst, Calls, Record) { Runs = Runs, Signals = signals };
+
     public static Profile Parse(string json, Design design)
     {
         Contents read = JsonSerializer.Deserialize<Contents>(json, Json.Options)!;
@@ -40,7 +50,10 @@ public sealed class Profile
             read.Burst,
             read.Calls,
             read.Record
-        );
+        )
+        {
+            Runs = read.Runs,
+        };
     }
 
     public string ToJson() =>
@@ -55,7 +68,8 @@ public sealed class Profile
                 Burst,
                 Calls,
                 Record,
-                State.Bounded
+                State.Bounded,
+                Runs?.Copy()
             ),
             Json.Options
         );
@@ -70,6 +84,7 @@ public sealed class Profile
         BurstStart? Burst,
         OpenCalls Calls,
         RecordSoFar Record,
-        BoundedOutage[]? Bounded = null
+        BoundedOutage[]? Bounded = null,
+        RunLog? Runs = null
     );
 }

@@ -1,6 +1,7 @@
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Reports;
+using EsosStream.Monitoring.Signals;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Baselines;
@@ -14,6 +15,9 @@ namespace EsosStream.Monitoring.Effects;
 public sealed class Profiler(Fleet fleet, IReadOnlyList<Baseline> baselines, EffectsModel? effects)
 {
     private readonly Fleet withAges = fleet.KeepingAges();
+
+    /// <summary>Null unless the fleet's signals tell of failure.</summary>
+    public ConditionModel? Conditions => effects?.Conditions;
 
     /// <summary>Before the system's first event.</summary>
     public Profile Begin(string system) =>
@@ -29,7 +33,7 @@ public sealed class Profiler(Fleet fleet, IReadOnlyList<Baseline> baselines, Eff
     public Profile Extend(Profile profile, ReadOnlySpan<Event> events) => Fold(profile, events, until: null);
 
     public Standing StandingOf(SystemHistory system, Instant asOf) =>
-        StandingOf(system.Name, Begin(system.Name), system.Until(asOf), asOf);
+        StandingOf(system.Name, Begin(system.Name).With(system.Signals), system.Until(asOf), asOf);
 
     /// <inheritdoc cref="Extend" path="/param"/>
     public Standing StandingOf(string system, Profile profile, ReadOnlySpan<Event> events, Instant asOf)
@@ -52,17 +56,39 @@ public sealed class Profiler(Fleet fleet, IReadOnlyList<Baseline> baselines, Eff
             Parts = effects.Parts?.Of(now.Counts, covariates) ?? [],
             Count = effects.Rates.Total(now.Counts, covariates),
             Covariates = covariates,
+            Condition = Conditions?.ConditionOf(
+                fleet,
+                new(system, now.Signals, now.Runs!),
+                now.State.Design,
+                now.State.OutSet,
+                asOf
+            ),
         };
     }
 
-    private Profile Fold(Profile profile, ReadOnlySpan<Event> events, Instant? until)
+    /// <summary>Folds a whole history, and tells <paramref name="lives"/> what the effects expect of each piece.</summary>
+    internal void Follow(SystemHistory system, Instant asOf, Lives lives) =>
+        Fold(Begin(system.Name), system.Until(asOf), asOf, lives);
+
+    /// <summary>What a system's attributes and these counts say of one of its components, against a typical one.</summary>
+    internal double FactorOf(string system, SystemCount[] counts, int component)
+    {
+        Weighted[] covariates = fleet.Covariates.CovariatesOf(system);
+        double ofSystem = effects!.DrawsFor(fleet).Of(effects.Rates.Total(counts, covariates), covariates).Ratio;
+        return ofSystem * (effects.Parts?.Of(counts, covariates)[component].Ratio ?? 1);
+    }
+
+    private Profile Fold(Profile profile, ReadOnlySpan<Event> events, Instant? until, Lives? lives = null)
     {
         SystemState state = profile.State.Copy();
         var keeper = new RecordKeeper(fleet, profile.Record);
         SystemCount[] counts = [.. profile.Counts];
-        Counter? counter = effects is null ? null : new(withAges, baselines, effects, counts);
+        Counter? counter = effects is null ? null : new(withAges, baselines, effects, counts, lives);
         counter?.Burst?.Latest = profile.Burst;
-        var observer = new StartFilter(fleet, counter is null ? keeper : new ObserverPair(counter, keeper))
+        RunKeeper? runs = lives
+            ?? (Conditions is null ? null : new RunKeeper(profile.Runs?.Copy() ?? RunLog.Blank(fleet)));
+        TimelineObserver all = counter is null ? keeper : new ObserverPair(counter, keeper);
+        var observer = new StartFilter(fleet, runs is null ? all : new ObserverPair(runs, all))
         {
             Open = profile.Calls,
         };
@@ -72,7 +98,11 @@ public sealed class Profiler(Fleet fleet, IReadOnlyList<Baseline> baselines, Eff
             Timeline.Advance(withAges, state, end, observer);
         }
 
-        return new(state, counts, counter?.Burst?.Latest, observer.Open, keeper.SoFar);
+        return new(state, counts, counter?.Burst?.Latest, observer.Open, keeper.SoFar)
+        {
+            Runs = runs?.Log,
+            Signals = profile.Signals,
+        };
     }
 
     /// <summary>Adds up each component's failures, and those expected in a typical system without attributes.</summary>
@@ -80,12 +110,17 @@ public sealed class Profiler(Fleet fleet, IReadOnlyList<Baseline> baselines, Eff
         Fleet fleet,
         IReadOnlyList<Baseline> baselines,
         EffectsModel effects,
-        SystemCount[] counts
+        SystemCount[] counts,
+        Lives? lives
     ) : CellCutter(fleet, baselines, effects.Grid)
     {
         private readonly Rates rates = effects.Rates;
 
-        protected override void Add(ReadOnlySpan<ushort> cell, Tally tally, Duration ageing) =>
-            counts[cell[Terms.Component]] += new SystemCount(tally.Failures, rates.Expected(cell, tally.Exposure));
+        protected override void Add(ReadOnlySpan<ushort> cell, Tally tally, Duration ageing)
+        {
+            var count = new SystemCount(tally.Failures, rates.Expected(cell, tally.Exposure));
+            counts[cell[Terms.Component]] += count;
+            lives?.Add(cell[Terms.Component], count, ageing);
+        }
     }
 }

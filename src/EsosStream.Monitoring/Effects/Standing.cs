@@ -1,4 +1,7 @@
+using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Reports;
+using EsosStream.Monitoring.Signals;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Effects;
 
@@ -20,8 +23,30 @@ public sealed record Standing(string System, SystemState State, IReadOnlyList<do
     /// <summary>By component, against its usual share of the system's failures; empty if all have that.</summary>
     internal Estimate[] Parts { get; init; } = [];
 
+    /// <summary>Null unless some of its signals are known, and tell of failure.</summary>
+    internal SystemCondition? Condition { get; init; }
+
     /// <inheritdoc cref="RecordSoFar.Outages"/>
     internal IReadOnlyList<ComponentOutage?> Outages { get; init; } = [];
+
+    /// <summary>The few largest, of those that bear on the system or on these components.</summary>
+    internal Driver[] Drivers(ComponentSet components)
+    {
+        const int Most = 5;
+        List<Driver> drivers = [.. components.SelectMany(component => Condition?.DriversOf(component) ?? [])];
+        if (Factor is { Lower: > 1, Ratio: >= Driver.Least and var ratio })
+        {
+            drivers.Add(
+                new("record", Component: null, ratio)
+                {
+                    Kind = DriverKind.Record,
+                    Summary = $"it {RiskSentence.FailsMore(ratio)}",
+                }
+            );
+        }
+
+        return [.. drivers.OrderByDescending(driver => driver.Ratio).Take(Most)];
+    }
 
     /// <summary>Against the same component of a typical system; null where parts do not differ.</summary>
     internal BoundedRatio? FactorOf(int component) =>

@@ -16,6 +16,10 @@ public enum EventType : byte
     Heartbeat = 7,
     Idled = 8,
     Engaged = 9,
+
+    // These two are never folded, nor stored with the others.
+    Reading = 10,
+    Warning = 11,
 }
 
 /// <summary>Where a version of an event comes from.</summary>
@@ -196,7 +200,10 @@ public readonly record struct Event(
         };
     }
 
-    public static bool NeedsComponent(EventType type) => type is <= EventType.Replaced or >= EventType.Idled;
+    public static bool NeedsComponent(EventType type) =>
+        type is <= EventType.Replaced or EventType.Idled or EventType.Engaged;
+
+    public static bool IsSignal(EventType type) => type is EventType.Reading or EventType.Warning;
 
     public override string ToString() =>
         $"{Type} at {Time.Ticks}: {(Subject, Age, Ends, Until?.Ticks, Retracted, Revision, Provenance)}";

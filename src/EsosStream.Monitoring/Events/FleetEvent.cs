@@ -7,13 +7,19 @@ namespace EsosStream.Monitoring.Events;
 public readonly record struct FleetEvent(Fleet Fleet, string System, Event Event)
 {
     /// <summary>
-    /// The record of which it is part of a version, or the tag of which it is a sample. With the type of a heartbeat it
-    /// is a version that says nothing, or a sample of bad quality.
+    /// The record of which it is part of a version, the tag of which it is a sample, or the name of its reading or
+    /// warning. With the type of a heartbeat it is a version that says nothing, or a sample of bad quality.
     /// </summary>
     public Source? Source { get; init; }
 
     /// <summary>Of a sample: where it came from, so that it can still be rejected when it is stored.</summary>
     public int Place { get; init; }
+
+    /// <summary>Of a reading.</summary>
+    public float Value { get; init; }
+
+    /// <summary>Whether it is a reading or a warning, which is kept apart from the events and never folded.</summary>
+    public bool IsSignal => Source?.Kind == SourceKind.Signal;
 
     /// <summary>Whether it stands for a version of a record that has no events, and so no time.</summary>
     public bool SaysNothing => Source?.Kind == SourceKind.Record && Event.Type == EventType.Heartbeat;
@@ -23,7 +29,8 @@ public enum SourceKind
 {
     Record,
     Tag,
+    Signal,
 }
 
-/// <summary>Something whose events can change as more of it arrives.</summary>
+/// <summary>Something of which what is kept can change as more of it arrives.</summary>
 public sealed record Source(SourceKind Kind, string Name);

@@ -10,7 +10,8 @@ public enum EffectKinds
     Wear = 4,
     Together = 8,
     Attributes = 16,
-    All = Systems | Date | Wear | Together | Attributes,
+    Condition = 32,
+    All = Systems | Date | Wear | Together | Attributes | Condition,
 }
 
 /// <summary>What a fleet's analysis allows for.</summary>

@@ -50,6 +50,9 @@ public sealed class Forecaster
     /// <summary>Whether any hazard depends on age, by its baseline or by wear.</summary>
     public bool NeedsAges => hazards.AgesMatter;
 
+    /// <summary>Whether any hazard depends on readings or warnings.</summary>
+    public bool NeedsSignals => hazards.SignalsMatter;
+
     /// <param name="effects">Fitted under these baselines, to these tallies or to slightly earlier ones.</param>
     public static Forecaster Create(
         Fleet fleet,
@@ -179,6 +182,12 @@ public sealed class Forecaster
             SimulationError = atEstimates?.Error is { } error ? new(error, Probability: null) : null,
             ExpectedTimeToFailure = model.MeanTime(survivors),
             NextFailure = NextFailureOf(survivors),
+            Components =
+            [
+                .. model
+                    .ChancesOfEach(survivors, horizon)
+                    .Select(one => new ComponentRisk(fleet.Components[one.Component], one.Chance)),
+            ],
             Repairs = Repairs(scenario),
         };
     }
@@ -231,7 +240,12 @@ public sealed class Forecaster
         Func<Forecaster, Scenario, T> compute
     )
     {
-        if (scenario.Ages.Count > 0 || scenario.Parts.Count > 0 || scenario.Maintenance.Bookings.Length > 0)
+        if (
+            scenario.Ages.Count > 0
+            || scenario.Parts.Count > 0
+            || scenario.Condition is not null
+            || scenario.Maintenance.Bookings.Length > 0
+        )
         {
             return compute(this, scenario);
         }

@@ -37,6 +37,12 @@ public sealed record Risk(double Horizon, double? AtEstimates, double? Probabili
     /// <summary>One for each component that is out, the best first. Empty when nothing is known.</summary>
     public IReadOnlyList<Repair> Repairs { get; init; } = [];
 
+    /// <summary>One for each component that is in. Empty when the system is down, or nothing is known.</summary>
+    public IReadOnlyList<ComponentRisk> Components { get; init; } = [];
+
+    /// <summary>What sets this system apart, largest first.</summary>
+    public IReadOnlyList<Driver> Drivers { get; init; } = [];
+
     /// <summary>The figure that alerts go by; null if that is <see cref="Probability"/>.</summary>
     public BoundedChance? ForAlerts(AlertSettings settings) =>
         (settings.Assume == Assumption.Repairs ? WithRepairs : null) ?? AsPlanned;
@@ -50,6 +56,9 @@ public sealed record SimulationError(double? AtEstimates, double? Probability);
 
 /// <summary>The component most likely to fail next, and the chance that it is the one.</summary>
 public sealed record NextFailure(string Component, double Probability);
+
+/// <summary>The chance that a component fails within the horizon, if the others stay as they are.</summary>
+public sealed record ComponentRisk(string Component, double Probability);
 
 /// <summary>The system's risk if this component came back now.</summary>
 /// <param name="Probability">With the component as old as it was.</param>

@@ -26,10 +26,14 @@ public static class RiskSentence
         }
 
         string subject = Subject(fleet, system, state);
-        if (factor is { Lower: > 1, Ratio: >= NotableFactor })
+        if (risk.Drivers is [{ Kind: not DriverKind.Record } first, ..])
         {
-            string times = factor.Ratio.ToString(factor.Ratio < 3 ? "0.#" : "0", CultureInfo.InvariantCulture);
-            subject += $", {(state.OutSet.IsEmpty ? "but" : "and")} fails {times} times as often as a typical system";
+            string isOut = $", and {lost} {(state.OutSet.Count == 1 ? "is" : "are")} out";
+            subject = $"{system}: {first.Summary}{(state.OutSet.IsEmpty ? "" : isOut)}";
+        }
+        else if (factor is { Lower: > 1, Ratio: >= NotableFactor })
+        {
+            subject += $", {(state.OutSet.IsEmpty ? "but" : "and")} {FailsMore(factor.Ratio)}";
         }
 
         if (risk is not { Probability: { } probability, Lower: { } lower, Upper: { } upper })
@@ -78,6 +82,9 @@ public static class RiskSentence
         };
         return $"{value.ToString(value >= 100 ? "0" : "G3", CultureInfo.InvariantCulture)} {name}";
     }
+
+    internal static string FailsMore(double ratio) =>
+        $"fails {ratio.ToString(ratio < 3 ? "0.#" : "0", CultureInfo.InvariantCulture)} times as often as a typical system";
 
     private static string Chance(BoundedChance chance) =>
         $"{Percent(chance.Probability)} chance ({Number(chance.Lower)} to {Percent(chance.Upper)})";

@@ -1,4 +1,5 @@
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Signals;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Effects;
@@ -18,6 +19,9 @@ public sealed record Scenario(Design Design, ComponentSet OutSet, IReadOnlyList<
 
     /// <inheritdoc cref="Effects.Standing.Parts"/>
     internal IReadOnlyList<Estimate> Parts { get; init; } = [];
+
+    /// <inheritdoc cref="Effects.Standing.Condition"/>
+    internal SystemCondition? Condition { get; init; }
 
     /// <summary>What comes back, and what is booked to go out. By default, nothing.</summary>
     internal Maintenance Maintenance { get; init; } = Maintenance.None;
@@ -63,6 +67,7 @@ public sealed record Scenario(Design Design, ComponentSet OutSet, IReadOnlyList<
         Repairing(component) with
         {
             Ages = [.. Ages.Select((age, other) => other == component ? 0 : age)],
+            Condition = Condition?.Renewing(component),
         };
 
     public bool Equals(Scenario? other) =>
@@ -70,6 +75,7 @@ public sealed record Scenario(Design Design, ComponentSet OutSet, IReadOnlyList<
         && OutSet == other.OutSet
         && Horizon == other.Horizon
         && Factor == other.Factor
+        && Condition == other.Condition
         && Design == other.Design
         && Maintenance == other.Maintenance
         && Parts.SequenceEqual(other.Parts)

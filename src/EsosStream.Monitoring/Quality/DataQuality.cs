@@ -1,4 +1,5 @@
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Signals;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 
@@ -28,6 +29,7 @@ public static class DataQuality
             HealthySystemsMissing(fleet, census),
             standby.Find(),
             .. design.Find(),
+            .. SignalFindings.Of(history),
             CommonCause(fleet, census),
             UnknownAges(fleet, census),
             EventsBeforeSince(census),

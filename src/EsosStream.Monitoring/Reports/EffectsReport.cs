@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using EsosStream.Monitoring.Signals;
 using EsosStream.Statistics.Effects;
 
 namespace EsosStream.Monitoring.Reports;
@@ -21,6 +22,9 @@ public sealed record EffectsReport(
 
     /// <summary>Null unless systems divide their failures among their components in ways of their own.</summary>
     public PartsEffect? Parts { get; init; }
+
+    /// <summary>The readings and warnings, first those that tell of failure.</summary>
+    public IReadOnlyList<ConditionEffect> Conditions { get; init; } = [];
 }
 
 /// <param name="Calls">How often a component went out, and one that stood by had to start.</param>

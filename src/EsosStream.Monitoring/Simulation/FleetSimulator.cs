@@ -1,5 +1,6 @@
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Signals;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Simulation;
@@ -27,7 +28,7 @@ public sealed record FleetSimulator(Fleet Fleet, int Systems, long Seed)
     /// <summary>Whether a component comes back new (<c>replaced</c>) or as old as it was (<c>repaired</c>).</summary>
     public bool Replace { get; init; }
 
-    /// <summary>Shocks, and effects that follow the date, need an <see cref="ObservationTime"/>.</summary>
+    /// <summary>Shocks, defects, and effects that follow the date, need an <see cref="ObservationTime"/>.</summary>
     public TrueEffects Effects { get; init; } = new();
 
     /// <summary>Names the systems from 0 on. By default the listed systems come first, then <c>system-N</c>.</summary>
@@ -54,20 +55,20 @@ public sealed record FleetSimulator(Fleet Fleet, int Systems, long Seed)
     public IEnumerable<FleetEvent> Events()
     {
         // Systems whose next events share a time keep their order.
-        var waiting = new PriorityQueue<(string Name, int Index, IEnumerator<Event> Events), (Instant, int)>();
+        var waiting = new PriorityQueue<(int Index, IEnumerator<FleetEvent> Events), (Instant, int)>();
         foreach ((int index, Life life) in Lives().Index())
         {
-            IEnumerator<Event> events = life.Events.GetEnumerator();
+            IEnumerator<FleetEvent> events = life.Events.GetEnumerator();
             events.MoveNext();
-            waiting.Enqueue((life.System, index, events), (events.Current.Time, index));
+            waiting.Enqueue((index, events), (events.Current.Event.Time, index));
         }
 
         while (waiting.TryDequeue(out var system, out _))
         {
-            yield return new(Fleet, system.Name, system.Events.Current);
+            yield return system.Events.Current;
             if (system.Events.MoveNext())
             {
-                waiting.Enqueue(system, (system.Events.Current.Time, system.Index));
+                waiting.Enqueue(system, (system.Events.Current.Event.Time, system.Index));
             }
         }
 
@@ -86,13 +87,27 @@ public sealed record FleetSimulator(Fleet Fleet, int Systems, long Seed)
         }
 
         List<SystemHistory> systems = [];
+        var signals = new SignalLog(Fleet);
         foreach (Life life in Lives())
         {
-            systems.Add(new(life.System, [.. life.Events.TakeWhile(_ => !cancellation.IsCancellationRequested)]));
-            cancellation.ThrowIfCancellationRequested();
+            systems.Add(new(life.System, []));
+            foreach (FleetEvent e in life.Events)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                if (e.IsSignal)
+                {
+                    signals.Add(e);
+                }
+                else
+                {
+                    systems[^1].Events.Add(e.Event);
+                }
+            }
         }
 
-        return new(Fleet, systems, End ?? systems.Max(system => system.Events[^1].Time));
+        return new FleetHistory(Fleet, systems, End ?? systems.Max(system => system.Events[^1].Time)).With(
+            signals.BySystem()
+        );
     }
 
     /// <summary>The time from the start to the last event, found without keeping any.</summary>
@@ -102,7 +117,7 @@ public sealed record FleetSimulator(Fleet Fleet, int Systems, long Seed)
         foreach (Life life in Lives())
         {
             cancellation.ThrowIfCancellationRequested();
-            last = Instant.Max(last, life.Events.Last().Time);
+            last = Instant.Max(last, life.Events.Last().Event.Time);
         }
 
         return last - Start;
@@ -128,5 +143,5 @@ public sealed record FleetSimulator(Fleet Fleet, int Systems, long Seed)
         return Fleet.Systems.Order(StringComparer.Ordinal).Concat(numbered).Take(Systems);
     }
 
-    private readonly record struct Life(string System, IEnumerable<Event> Events);
+    private readonly record struct Life(string System, IEnumerable<FleetEvent> Events);
 }

@@ -26,7 +26,7 @@ internal sealed class SystemSimulator(FleetSimulator settings)
     }
 
     /// <summary>From the system's start until observation ends, or nothing more can happen.</summary>
-    public IEnumerable<Event> Events(string system, SplitMix random)
+    public IEnumerable<FleetEvent> Events(string system, SplitMix random)
     {
         var state = SystemState.Initial(fleet, system);
         double factor = effects.DrawFactor(ref random);
@@ -34,15 +34,24 @@ internal sealed class SystemSimulator(FleetSimulator settings)
             ? new(fleet, mean, effects.ShockChance, effects.ShockLength, RequiredEnd())
             : null;
         var changeovers = new Changeovers(fleet, effects.FailsToStart);
+        Defects? defects = effects.Defects is { } truth
+            ? new(fleet, system, truth, multipliers, settings.Start, new((long)random.NextBits(), 0))
+            : null;
         Event? next = new(settings.Start, EventType.Started);
         while (next is { } current && IsObserved(current.Time))
         {
-            yield return current;
+            yield return new(fleet, system, current);
             changeovers.Before(current, state, ref random);
             Timeline.Fold(fleet, state, [current], TimelineObserver.None);
             next = DrawNext(state, factor, ref random);
+            defects?.Apply(current, state);
+            next = defects?.Sooner(next, state) ?? next;
             next = shocks?.Before(next, state, ref random) ?? next;
             next = changeovers.Sooner(next, current, state);
+            foreach (FleetEvent signal in defects?.Pass(state, next, RequiredEnd()) ?? [])
+            {
+                yield return signal;
+            }
         }
     }
 

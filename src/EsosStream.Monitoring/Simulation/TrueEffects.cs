@@ -30,6 +30,9 @@ public sealed record TrueEffects
     /// <summary>The chance that a standby which is called on fails to start.</summary>
     public double FailsToStart { get; init; }
 
+    /// <summary>Null for a fleet without readings and warnings.</summary>
+    public TrueDefects? Defects { get; init; }
+
     public bool FollowsDate => Step != 1 || Season != 0;
 
     /// <summary>The most that <see cref="AtDate"/> can be.</summary>

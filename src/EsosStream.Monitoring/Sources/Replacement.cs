@@ -1,4 +1,5 @@
 using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Signals;
 using EsosStream.Monitoring.Timelines;
 
 namespace EsosStream.Monitoring.Sources;
@@ -22,6 +23,7 @@ public sealed class Replacement
             ReplaceEvents(system, after.Systems.GetValueOrDefault(system, []));
         }
 
+        ReplaceSignals(after.Signals);
         foreach (string record in before.Sources.Records.Keys.Union(after.Sources.Records.Keys))
         {
             ReplaceRecord(record, after.Sources.Records.GetValueOrDefault(record));
@@ -53,6 +55,24 @@ public sealed class Replacement
 
         // In a tie the retraction stands.
         Sent.AddRange(old.Values.Select(e => new FleetEvent(before.Fleet, system, e with { Retracted = true })));
+    }
+
+    private void ReplaceSignals(SignalLog signals)
+    {
+        FleetEvent[] EventsOf(SignalLog log) =>
+            [
+                .. log.Kept()
+                    .SelectMany(
+                        one => one.Points,
+                        (one, point) => one.Channel.EventAt(before.Fleet, one.System, point)
+                    ),
+            ];
+
+        (FleetEvent[] old, FleetEvent[] said) = (EventsOf(before.Signals), EventsOf(signals));
+        FleetEvent[] gone = [.. old.Except(said)];
+        Gone.AddRange(gone.Where(e => !e.Event.Retracted));
+        Added.AddRange(said.Except(old));
+        Sent.AddRange(said.Concat(gone.Select(e => e with { Event = e.Event with { Retracted = true } })));
     }
 
     private void ReplaceRecord(string name, RecordVersion? version)

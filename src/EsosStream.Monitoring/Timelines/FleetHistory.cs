@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Signals;
 using EsosStream.Monitoring.Time;
 using EsosStream.Statistics.Baselines;
 using EsosStream.Statistics.Estimation;
@@ -11,6 +12,9 @@ namespace EsosStream.Monitoring.Timelines;
 /// <summary>One system's normalised events, retracted ones included.</summary>
 public readonly record struct SystemHistory(string Name, List<Event> Events)
 {
+    /// <summary>They may go on past the as-of time.</summary>
+    public SystemSignals Signals { get; init; } = SystemSignals.None;
+
     /// <summary>How many events it has, less those that are withdrawn.</summary>
     public int Count => Events.Count(e => !e.IsWithdrawn);
 
@@ -33,6 +37,24 @@ public readonly record struct SystemHistory(string Name, List<Event> Events)
 /// </param>
 public sealed record FleetHistory(Fleet Fleet, IEnumerable<SystemHistory> Systems, Instant AsOf)
 {
+    /// <summary>By system, whether or not it has events.</summary>
+    public IReadOnlyDictionary<string, SystemSignals> Signals { get; private init; } =
+        new Dictionary<string, SystemSignals>();
+
+    public FleetHistory With(IReadOnlyDictionary<string, SystemSignals> signals) =>
+        signals.Count == 0
+            ? this
+            : this with
+            {
+                Signals = signals,
+                Systems = Systems.Select(system =>
+                    system with
+                    {
+                        Signals = signals.GetValueOrDefault(system.Name, SystemSignals.None),
+                    }
+                ),
+            };
+
     /// <summary>Folds each system in turn, open stretch included.</summary>
     public void Replay(TimelineObserver observer)
     {

@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Signals;
 using EsosStream.Monitoring.Sources;
 using EsosStream.Monitoring.Time;
 
@@ -22,6 +23,8 @@ public sealed class FleetLog(Fleet fleet)
     /// <summary>Records and samples whose events are not yet among the others.</summary>
     public SourceLog Sources { get; private set; } = new();
 
+    public SignalLog Signals { get; } = new(fleet);
+
     /// <summary>Its tags that no longer tell their systems' states.</summary>
     public Func<Instant, Lapses> LapsesAt { get; set; } = _ => new(fleet, []);
 
@@ -30,6 +33,10 @@ public sealed class FleetLog(Fleet fleet)
         if (e.Source is null)
         {
             Add(e.System, e.Event);
+        }
+        else if (e.IsSignal)
+        {
+            Signals.Add(e);
         }
         else
         {
@@ -90,6 +97,15 @@ public sealed class FleetLog(Fleet fleet)
         }
     }
 
+    /// <summary>So do readings and warnings.</summary>
+    public void AddClockOfSignals()
+    {
+        if (Signals.Latest() is { } latest)
+        {
+            heartbeats.Add(new(latest, EventType.Heartbeat));
+        }
+    }
+
     public void Add(string system, Event e)
     {
         if (e.Type == EventType.Heartbeat)
@@ -143,6 +159,7 @@ public sealed class FleetLog(Fleet fleet)
     /// <param name="asOf">By default the latest event that stands, but for plans and far stated ends.</param>
     public FleetHistory ToHistory(Instant? asOf = null)
     {
+        AddClockOfSignals();
         Normalise();
         if (asOf is null)
         {
@@ -157,7 +174,7 @@ public sealed class FleetLog(Fleet fleet)
                 .Order(StringComparer.Ordinal)
                 .Select(name => new SystemHistory(name, systems.GetValueOrDefault(name) ?? [])),
         ];
-        return new(fleet, all, asOf ?? fleet.Since ?? Instant.Epoch);
+        return new FleetHistory(fleet, all, asOf ?? fleet.Since ?? Instant.Epoch).With(Signals.BySystem());
     }
 
     /// <summary>The stated ends that have passed, but lie after this time.</summary>

@@ -159,6 +159,24 @@ public sealed class RiskModel
         return chance > 0 ? (survivors.Components[best], chance / chances.Sum()) : null;
     }
 
+    /// <summary>Each survivor's chance of failing within the horizon while no other does, averaged over the posterior.</summary>
+    internal IEnumerable<(int Component, double Chance)> ChancesOfEach(Survivors survivors, double horizon)
+    {
+        Hazards hazards = HazardsOf(survivors, horizon);
+        Multipliers draws = rates.For(survivors.Circumstances, hazards.AgesAtFailure(horizon), horizon);
+        double[] ahead = hazards.Over(0, horizon);
+        double Chance(int place, int draw) =>
+            1
+            - Math.Exp(
+                -Math.Min(Hazards.Certain, ahead[place])
+                    * survivors.FastestPace(place, 0)
+                    * draws[draw, survivors.Components[place], survivors.Lost]
+            );
+        return survivors.Components.Select(
+            (component, place) => (component, Enumerable.Range(0, draws.Count).Average(draw => Chance(place, draw)))
+        );
+    }
+
     /// <summary>The 95% bounds of some draws, widened if need be to hold their mean.</summary>
     internal (double Lower, double Upper) BoundsOf(Survivors survivors, double[] risks, double mean) =>
         (

@@ -103,6 +103,21 @@ public static class ChangeTable
             systems
         );
 
+    /// <summary>Queues these systems for their risk, if the fleet's model uses signals, unless they are held.</summary>
+    public static void AddSignalled(Transaction transaction, int fleetId, string[] systems) =>
+        AddSelected(
+            transaction,
+            """
+            SELECT s.id FROM unnest($4::text[]) k(name), LATERAL (SELECT id FROM systems WHERE fleet_id = $1 AND name = k.name LIMIT 1) s
+            WHERE EXISTS (SELECT FROM effects WHERE fleet_id = $1 AND conditions IS NOT NULL)
+            AND NOT EXISTS (SELECT FROM changes WHERE fleet_id = $1 AND kind = $3 AND s.id = ANY(system_ids))
+            """,
+            fleetId,
+            (short)ChangeKind.LiveRisk,
+            (short)ChangeKind.Held,
+            systems
+        );
+
     /// <summary>Reads the first rows, until they have <see cref="RowSize"/> systems. They stay in the queue.</summary>
     /// <param name="kinds">In the order in which they are wanted.</param>
     public static Task<List<Change>> PeekAsync(Transaction transaction, int fleetId, IEnumerable<ChangeKind> kinds) =>

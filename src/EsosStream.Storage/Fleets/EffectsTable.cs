@@ -2,6 +2,7 @@ using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Signals;
 
 namespace EsosStream.Storage.Fleets;
 
@@ -14,11 +15,15 @@ public static class EffectsTable
     public static async Task<FleetFit> ReadAsync(Transaction transaction, StoredFleet fleet)
     {
         List<FleetFit> fits = await transaction.QueryAsync(
-            "SELECT body, repairs FROM effects WHERE fleet_id = $1",
+            "SELECT body, repairs, conditions FROM effects WHERE fleet_id = $1",
             [fleet.Id],
             row => new FleetFit(
                 fleet.Fit,
-                row[0] is string body ? EffectsModel.Parse(body) : null,
+                row[0] is string body
+                    ? EffectsModel
+                        .Parse(body)
+                        .With(row[2] is string conditions ? ConditionModel.Parse(conditions) : null)
+                    : null,
                 row[1] is string repairs ? RepairRecord.Parse(repairs) : RepairRecord.None
             )
         );
@@ -37,13 +42,15 @@ public static class EffectsTable
     {
         transaction.Enqueue(
             """
-            INSERT INTO effects (fleet_id, basis, body, repairs) VALUES ($1, $2, $3::text, $4)
-            ON CONFLICT (fleet_id) DO UPDATE SET basis = excluded.basis, body = excluded.body, repairs = excluded.repairs
+            INSERT INTO effects (fleet_id, basis, body, repairs, conditions) VALUES ($1, $2, $3::text, $4, $5::text)
+            ON CONFLICT (fleet_id) DO UPDATE
+            SET basis = excluded.basis, body = excluded.body, repairs = excluded.repairs, conditions = excluded.conditions
             """,
             fleet.Id,
             BasisOf(fleet.Fleet),
             fit.Effects?.ToJson(),
-            fit.Repairs.ToJson()
+            fit.Repairs.ToJson(),
+            fit.Effects?.Conditions?.ToJson()
         );
         NoteChange(transaction, fleet.Id);
     }

@@ -29,6 +29,7 @@ internal sealed class EsosDb(DbContextOptions<EsosDb> options) : DbContext(optio
     public DbSet<ClaimRow> Claims => Set<ClaimRow>();
     public DbSet<TagRow> Tags => Set<TagRow>();
     public DbSet<SampleRow> Samples => Set<SampleRow>();
+    public DbSet<SignalRow> Signals => Set<SignalRow>();
     public DbSet<ImportRow> Imports => Set<ImportRow>();
     public DbSet<CheckpointRow> Checkpoints => Set<CheckpointRow>();
 
@@ -134,6 +135,8 @@ internal sealed class EsosDb(DbContextOptions<EsosDb> options) : DbContext(optio
         model.Entity<TagRow>().Property(row => row.Name).UseCollation("C");
         model.Entity<TagRow>().HasStorageParameter("fillfactor", 45);
         model.Entity<SampleRow>().HasKey("TagId", "Time");
+        model.Entity<SignalRow>().HasKey("FleetId", "System", "Block");
+        model.Entity<SignalRow>().Property(row => row.System).UseCollation("C");
         model.Entity<ImportRow>().HasIndex("Name", "Hash").IsUnique();
     }
 

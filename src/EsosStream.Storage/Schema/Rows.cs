@@ -151,7 +151,11 @@ internal sealed record ProfileRow(long SystemId, DateTime Through, string Body);
 /// <param name="Basis">A hash of what in the fleet file the fit depends on.</param>
 /// <param name="Body">The model, as JSON; null if there was nothing to fit.</param>
 /// <param name="Repairs">How long its outages have lasted, as JSON.</param>
-internal sealed record EffectsRow(int FleetId, string Basis, string? Body, string? Repairs);
+/// <param name="Conditions">What its signals tell, as JSON; null if nothing.</param>
+internal sealed record EffectsRow(int FleetId, string Basis, string? Body, string? Repairs, string? Conditions);
+
+/// <summary>See <see cref="Signals.SignalCodec"/>.</summary>
+internal sealed record SignalRow(int FleetId, string System, int Block, byte[] Body);
 
 internal sealed record HeartbeatRow(int FleetId, DateTime Time, bool Retracted);
 

@@ -107,6 +107,18 @@ public static class SystemRanking
             row => (row.GetString(0), new ComponentSet((ulong)row.GetInt64(1)), row.GetFieldValue<double?>(2))
         );
 
+    /// <summary>Of those that are switched on and have nothing out, the riskiest when they were last judged.</summary>
+    public static Task<List<string>> RiskiestWholeAsync(Transaction transaction, int fleetId, int count) =>
+        transaction.QueryAsync(
+            $"""
+            SELECT name FROM systems s LEFT JOIN risks own ON own.fleet_id = $1 AND own.system_id = s.id
+            WHERE s.fleet_id = $1 AND phase IN ({(int)Phase.Listed}, {(int)Phase.Running}) AND out_mask = 0
+            ORDER BY probability DESC NULLS LAST, name LIMIT $2
+            """,
+            [fleetId, count],
+            row => row.GetString(0)
+        );
+
     /// <summary>Those that are switched on, by name.</summary>
     public static Task<List<string>> RunningAsync(Transaction transaction, int fleetId) =>
         transaction.QueryAsync(

@@ -59,7 +59,10 @@ internal static class ApiDescription
         ["out"] = "A component to take out. Repeatable.",
         ["in"] = "A component to put back, as old as it was. Repeatable.",
         ["horizon"] = "A length of time such as 48h, or a number of time units. The fleet's unless given.",
-        ["period"] = "A length of time such as 90d, which it is unless given, or a number of time units.",
+        ["period"] =
+            "A length of time such as 90d, or a number of time units. Unless given it is 90d, or for signals 30 horizons.",
+        ["to"] = "When the period ends, with its offset. The fleet's as-of time unless given.",
+        ["points"] = "The most points that each series has: 500 unless given, and at most 5000.",
         ["by"] = "Who is acting. The action is kept under this name.",
         ["If-Match"] = "The job's ETag as it was read. If the job has changed since, the answer is 412.",
         ["note"] = "Why.",

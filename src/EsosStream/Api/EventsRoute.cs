@@ -30,6 +30,10 @@ internal sealed record EventsReceipt(int Stored, int Repeated, int Heartbeats, I
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public int Samples { get; init; }
 
+    /// <summary>Values of readings, and warnings, repeats included. They do not count in <see cref="Stored"/>.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public int Signals { get; init; }
+
     /// <summary>Records that the fleet's mapping leaves out, and samples that it drops.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public int Ignored { get; init; }
@@ -144,6 +148,7 @@ internal sealed class EventsRoute(FleetCatalog catalog, Worker worker, RequestLi
         return new(result.Stored - result.Unmatched, result.Repeated, result.Heartbeats, rejected)
         {
             Samples = result.Samples - result.Refused.Count,
+            Signals = result.Signals,
             Unmatched = result.Unmatched,
             Planned = result.Planned,
             Ignored = result.Ignored,

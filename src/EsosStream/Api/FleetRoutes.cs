@@ -5,6 +5,8 @@ using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Reports;
+using EsosStream.Monitoring.Signals;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage;
 using Microsoft.AspNetCore.Http.Features;
@@ -14,6 +16,9 @@ namespace EsosStream.Api;
 internal static class FleetRoutes
 {
     private const string Estimates = "getEstimates";
+    private const int HorizonsOfSignals = 30;
+    private const int UsualPoints = 500;
+    private const int MostPoints = 5000;
 
     public static void MapFleets(this IEndpointRouteBuilder api)
     {
@@ -39,6 +44,10 @@ internal static class FleetRoutes
             .WithName("listPastEstimates")
             .WithSummary("Earlier estimates, newest first");
         fleets.MapGet("/{fleet}/systems", SystemsAsync).WithName("listSystems").WithSummary("Systems by falling risk");
+        fleets
+            .MapGet("/{fleet}/systems/{system}/signals", SignalsAsync)
+            .WithName("getSignals")
+            .WithSummary("One system's readings and warnings over a period");
         fleets
             .MapGet("/{fleet}/systems/{**system}", SystemAsync)
             .WithName("getSystem")
@@ -126,6 +135,29 @@ internal static class FleetRoutes
         string name = SystemNameIn(context, system, isLast: true);
         return await Find(worker, fleet).SystemAsync(name, page.Position(), page.Size(), context.RequestAborted)
             ?? throw NoSystem(fleet, name);
+    }
+
+    private static async Task<SignalChart> SignalsAsync(
+        [AsParameters] DecisionRoutes.SystemPath path,
+        string? period,
+        DateTimeOffset? to,
+        int? points
+    )
+    {
+        FleetView view = path.View();
+        string name = SystemNameIn(path.Context, path.System, isLast: false);
+        double length = Questions.Length(view.Fleet.TimeUnit, period, "The period")
+            ?? HorizonsOfSignals * view.Fleet.Horizon;
+        int steps = points is null or (>= 1 and <= MostPoints)
+            ? points ?? UsualPoints
+            : throw new InputException($"points must be from 1 to {MostPoints}.");
+        return await view.SignalsAsync(
+            name,
+            length,
+            to is { } end ? Instant.From(end) : null,
+            steps,
+            path.Context.RequestAborted
+        ) ?? throw NoSystem(path.Fleet, name);
     }
 
     private static Condition ParseCondition(string state)

@@ -1,4 +1,5 @@
 using EsosStream.Monitoring.Reports;
+using EsosStream.Monitoring.Signals;
 
 namespace EsosStream.Telemetry;
 
@@ -29,6 +30,13 @@ internal sealed class EffectReadings(GaugeReadings readings, string fleet)
         foreach ((int index, AgeBand band) in (effects.Wear?.Curve ?? []).Index())
         {
             AddBand("wear", index, (band.From + band.To) / 2, new(band.Ratio, band.Lower, band.Upper));
+        }
+
+        foreach (ConditionEffect condition in effects.Conditions.Where(one => one.Lead is not null))
+        {
+            (string, object)[] signal = [("name", condition.Name), ("kind", GaugeReadings.Lower(condition.Kind))];
+            AddBounded("condition", condition.Ratio, condition.Lower, condition.Upper, signal);
+            readings.Add("condition", condition.Lead, [("fleet", fleet), .. signal, ("estimate", "lead")]);
         }
 
         foreach ((string system, BoundedRatio factor, _, _) in effects.Systems?.Worst ?? [])

@@ -7,6 +7,7 @@ using EsosStream.Engine.Views;
 using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Reports;
+using EsosStream.Monitoring.Signals;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Inference;
 using EsosStream.Storage.Alerts;
@@ -17,6 +18,7 @@ namespace EsosStream.Telemetry;
 internal sealed class GaugeReadings
 {
     private const int RiskiestPerFleet = 10;
+    private const int MostSignals = 16;
 
     private readonly List<(string Gauge, Measurement<double> Value)> readings = [];
 
@@ -41,6 +43,12 @@ internal sealed class GaugeReadings
             "The hazard over its mean, by fleet, effect (date or wear), band and estimate: value, lower, upper, "
                 + "or the band's middle in Unix seconds or as an age."
         ),
+        (
+            "condition",
+            null,
+            "A reading or warning that tells of failure, by fleet, name, kind and estimate: its hazard ratio's value, "
+                + "lower or upper, or its lead in time units."
+        ),
         ("systems", null, "Systems, by fleet and state."),
         ("stored_events", null, "Distinct events stored, by fleet."),
         ("last_received_timestamp", "s", "When the last event or heartbeat arrived, by fleet."),
@@ -64,6 +72,11 @@ internal sealed class GaugeReadings
         (
             "system_risk",
             "The chance of going down that alerts go by, by fleet and system, for the ten riskiest that are up."
+        ),
+        (
+            "system_signal",
+            "For the same ten, by fleet, system, component, name and kind: the latest value of each reading that tells, "
+                + "and the number of each such warning within the last horizon."
         ),
         ("system_factor", "Failures against a typical system's, by fleet, system and estimate, for the five worst."),
     ];
@@ -118,7 +131,7 @@ internal sealed class GaugeReadings
         }
     }
 
-    private static string Lower<T>(T value)
+    public static string Lower<T>(T value)
         where T : Enum => value.ToString().ToLowerInvariant();
 
     private async Task AddModelAsync(FleetView view, CancellationToken cancellation)
@@ -127,6 +140,7 @@ internal sealed class GaugeReadings
         AddEstimates(model);
 
         var effects = new EffectReadings(this, view.Fleet.Name);
+        Signal[] telling = [];
         if (view.Fleet.Effects.Kinds == EffectKinds.None)
         {
             effects.AddPapers(ModelComparison.LoadFactor(model.Tallies));
@@ -134,12 +148,47 @@ internal sealed class GaugeReadings
         else if (await view.EffectsAsync(cancellation) is { } report)
         {
             effects.Add(report);
+            telling =
+            [
+                .. report
+                    .Conditions.Where(one => one.Lead is not null)
+                    .Take(MostSignals)
+                    .Select(one => new Signal(one.Kind, one.Name)),
+            ];
         }
 
         // Those that are down would crowd out the ones that can still be saved.
         foreach ((string system, double risk) in await view.RiskiestUpAsync(RiskiestPerFleet, cancellation))
         {
             Add("system_risk", risk, ("fleet", view.Fleet.Name), ("system", system));
+            if (
+                telling.Length > 0
+                && await view.SignalsAsync(system, view.Fleet.Horizon, to: null, int.MaxValue, cancellation)
+                    is { } chart
+            )
+            {
+                AddSignals(chart, telling);
+            }
+        }
+    }
+
+    private void AddSignals(SignalChart chart, Signal[] telling)
+    {
+        foreach (
+            SignalSeries series in chart
+                .Signals.Where(one => telling.Contains(new(one.Kind, one.Name)))
+                .Take(MostSignals)
+        )
+        {
+            Add(
+                "system_signal",
+                series.Kind == SignalKind.Reading ? series.Points[^1].Value : series.Points.Sum(point => point.Value),
+                ("fleet", chart.Fleet),
+                ("system", chart.System),
+                ("component", series.Component ?? ""),
+                ("name", series.Name),
+                ("kind", Lower(series.Kind))
+            );
         }
     }
 

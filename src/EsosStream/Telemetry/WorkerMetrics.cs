@@ -108,6 +108,7 @@ internal sealed class WorkerMetrics
         events.Add(result.Repeated, Label("outcome", "repeated"));
         events.Add(result.Ignored, Label("outcome", "ignored"));
         events.Add(result.Heartbeats, Label("outcome", "heartbeat"));
+        events.Add(result.Signals, Label("outcome", "signal"));
         events.Add(result.Samples, Label("outcome", "sample"));
         events.Add(result.Rejected, Label("outcome", "rejected"));
     }

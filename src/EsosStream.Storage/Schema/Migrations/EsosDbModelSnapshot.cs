@@ -416,6 +416,10 @@ namespace EsosStream.Storage.Schema.Migrations
                         .HasColumnType("text")
                         .HasColumnName("body");
 
+                    b.Property<string>("Conditions")
+                        .HasColumnType("text")
+                        .HasColumnName("conditions");
+
                     b.Property<string>("Repairs")
                         .HasColumnType("text")
                         .HasColumnName("repairs");
@@ -1072,6 +1076,32 @@ namespace EsosStream.Storage.Schema.Migrations
                         .HasName("pk_samples");
 
                     b.ToTable("samples", (string)null);
+                });
+
+            modelBuilder.Entity("EsosStream.Storage.Schema.SignalRow", b =>
+                {
+                    b.Property<int>("FleetId")
+                        .HasColumnType("integer")
+                        .HasColumnName("fleet_id");
+
+                    b.Property<string>("System")
+                        .HasColumnType("text")
+                        .HasColumnName("system")
+                        .UseCollation("C");
+
+                    b.Property<int>("Block")
+                        .HasColumnType("integer")
+                        .HasColumnName("block");
+
+                    b.Property<byte[]>("Body")
+                        .IsRequired()
+                        .HasColumnType("bytea")
+                        .HasColumnName("body");
+
+                    b.HasKey("FleetId", "System", "Block")
+                        .HasName("pk_signals");
+
+                    b.ToTable("signals", (string)null);
                 });
 
             modelBuilder.Entity("EsosStream.Storage.Schema.StateRow", b =>

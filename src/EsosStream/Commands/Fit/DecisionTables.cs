@@ -93,7 +93,9 @@ internal sealed class DecisionTables(Sheet sheet)
                     new[]
                     {
                         namesFleets ? $"{item.Fleet}/{item.System}" : item.System,
-                        item.With is { } others ? $"{item.Component}, with {Listed(others, 3)}" : item.Component,
+                        item.With is { } others ? $"{item.Component}, with {Listed(others, 3)}"
+                        : item.Preventive ? $"{item.Component}, before it fails"
+                        : item.Component,
                         Percent(item.Before),
                         Percent(item.After),
                         Of(item.Benefit),

@@ -1,5 +1,7 @@
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Reports;
+using EsosStream.Monitoring.Signals;
 using EsosStream.Output;
 using static EsosStream.Output.Figure;
 
@@ -25,6 +27,7 @@ internal sealed class EffectsTable(Sheet sheet, Fleet fleet, EffectsReport effec
             sheet.Say($"Failing more often than a typical system: {string.Join(", ", worst)}.");
         }
 
+        ShowConditions();
         if (effects.Parts?.Worst.Where(part => part.Factor.Lower > 1).ToArray() is [_, ..] parts)
         {
             sheet.Heading("The worst components");
@@ -51,6 +54,42 @@ internal sealed class EffectsTable(Sheet sheet, Fleet fleet, EffectsReport effec
 
     private static string[] Row(string cause, string measure, double? value, double? lower, double? upper) =>
         [cause, measure, Of(value), Range(lower, upper), ""];
+
+    private void ShowConditions()
+    {
+        if (effects.Conditions.Count == 0)
+        {
+            return;
+        }
+
+        sheet.Heading("Which readings and warnings tell of failure?");
+        ConditionEffect[] telling = [.. effects.Conditions.Where(one => one.Lead is not null)];
+        if (telling.Length > 0)
+        {
+            sheet.Table(
+                ["<Signal", "<Of", "<When", "Hazard ratio", "95% bounds", "Tells ahead"],
+                telling.Select(ConditionRow)
+            );
+        }
+
+        if (telling.Length < effects.Conditions.Count)
+        {
+            string idle = Listed(effects.Conditions.Except(telling).Select(one => one.Name), 8);
+            sheet.Say($"These have told nothing so far, and the risks do not use them: {idle}.");
+        }
+    }
+
+    private string[] ConditionRow(ConditionEffect condition) =>
+        [
+            condition.Name,
+            condition.Components.Count == fleet.Components.Count ? "all" : Listed(condition.Components, 3),
+            condition.Kind == SignalKind.Warning
+                ? "just after it"
+                : $"in its {(condition.WorstIsLow ? "lowest" : "highest")} twentieth",
+            Of(condition.Ratio),
+            Range(condition.Lower, condition.Upper),
+            RiskSentence.Duration(condition.Lead!.Value, fleet.TimeUnit),
+        ];
 
     private IEnumerable<string[]> LoadRows()
     {

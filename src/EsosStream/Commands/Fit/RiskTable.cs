@@ -28,6 +28,11 @@ internal sealed class RiskTable(Sheet sheet, Fleet fleet, IReadOnlyList<SystemRe
         }
 
         ShowRows(shown);
+        foreach (SystemReport system in shown.Where(one => one.Risk?.Drivers is [{ Kind: not DriverKind.Record }, ..]))
+        {
+            sheet.Point($"{system.System}: {system.Risk!.Drivers[0].Summary}.");
+        }
+
         ExplainOrder(sheet, shown);
         foreach (string reason in shown.Select(system => system.Risk?.Reason).OfType<string>().Distinct())
         {

@@ -34,7 +34,7 @@ internal sealed class EventSpool : IDisposable
 
     public long Count { get; private set; }
 
-    /// <summary>How many of them are samples.</summary>
+    /// <summary>How many of them are samples or readings.</summary>
     public long Samples { get; private set; }
 
     public IReadOnlyList<FleetEvent> First => first;
@@ -45,9 +45,9 @@ internal sealed class EventSpool : IDisposable
     public void Add(string import, FleetEvent e)
     {
         // Samples are many, and no import can take them back.
-        Samples += e.Source?.Kind == SourceKind.Tag ? 1 : 0;
-        string? keptAs =
-            e.Source?.Kind == SourceKind.Tag || (parts is [.., (null, _)] && lastImport == import) ? null : import;
+        bool isSample = e.Source?.Kind == SourceKind.Tag || e.Event.Type == EventType.Reading;
+        Samples += isSample ? 1 : 0;
+        string? keptAs = isSample || (parts is [.., (null, _)] && lastImport == import) ? null : import;
         lastImport = import;
         if (parts.Count == 0 || parts[^1].Import != keptAs)
         {

@@ -58,14 +58,61 @@ internal sealed class EffectOptions
         "In a fleet with a duty, the chance that a standby fails within a minute of being called on."
     );
 
-    public Option[] All => [spread, step, stepAt, season, shockTime, shockChance, shockLength, failToStart];
+    private readonly Option<double?> defectTime = NumberOptions.Positive(
+        "--defect-time",
+        "T",
+        "Give parts defects that grow until they fail, after this many time units on average, and send readings and warnings."
+    );
+
+    private readonly Option<double?> defectLength = NumberOptions.Positive(
+        "--defect-length",
+        "T",
+        "The mean time from a defect to its failure. Default: a tenth of --defect-time."
+    );
+
+    private readonly Option<double?> readEvery = NumberOptions.Positive(
+        "--read-every",
+        "T",
+        "The time between two readings. Default: a thirtieth of --defect-length."
+    );
+
+    private readonly Option<double?> loggedLate = NumberOptions.Positive(
+        "--logged-late",
+        "T",
+        "A part has stopped, and reads no vibration, for this long before its failure is logged."
+    );
+
+    private readonly Option<bool> uselessSignals = new("--useless-signals")
+    {
+        Description = "The readings and warnings do not show the defects.",
+    };
+
+    public Option[] All =>
+        [
+            spread,
+            step,
+            stepAt,
+            season,
+            shockTime,
+            shockChance,
+            shockLength,
+            failToStart,
+            defectTime,
+            defectLength,
+            readEvery,
+            loggedLate,
+            uselessSignals,
+        ];
 
     public FleetSimulator ApplyTo(FleetSimulator simulator, ParseResult parsed)
     {
         Require(parsed, stepAt, step);
         Require(parsed, shockChance, shockTime);
         Require(parsed, shockLength, shockTime);
-        Option<double?>[] timed = [step, season, shockTime];
+        Array.ForEach<Option>([defectLength, readEvery, loggedLate, uselessSignals], option =>
+            Require(parsed, option, defectTime)
+        );
+        Option<double?>[] timed = [step, season, shockTime, defectTime];
         if (
             simulator.ObservationTime is null
             && Array.Find(timed, one => parsed.GetValue(one) is not null) is { } given
@@ -99,16 +146,27 @@ internal sealed class EffectOptions
                 ShockChance = parsed.GetValue(shockChance) ?? none.ShockChance,
                 ShockLength = parsed.GetValue(shockLength),
                 FailsToStart = parsed.GetValue(failToStart) ?? none.FailsToStart,
+                Defects = parsed.GetValue(defectTime) is { } time ? DefectsOf(parsed, time) : null,
             },
+        };
+    }
+
+    private TrueDefects DefectsOf(ParseResult parsed, double time)
+    {
+        double length = parsed.GetValue(defectLength) ?? time / 10;
+        return new(time, length, parsed.GetValue(readEvery) ?? length / 30)
+        {
+            LoggedLate = parsed.GetValue(loggedLate) ?? 0,
+            Show = !parsed.GetValue(uselessSignals),
         };
     }
 
     private static Option<double?> UpTo(string name, string helpName, double most, string description) =>
         NumberOptions.Of<double>(name, helpName, description, $"a number from 0 to {most}", x => x >= 0 && x <= most);
 
-    private static void Require(ParseResult parsed, Option<double?> option, Option<double?> needed)
+    private static void Require(ParseResult parsed, Option option, Option<double?> needed)
     {
-        if (parsed.GetValue(option) is not null && parsed.GetValue(needed) is null)
+        if (parsed.GetResult(option) is { Implicit: false } && parsed.GetValue(needed) is null)
         {
             throw new InputException($"{option.Name} needs {needed.Name}.");
         }
