@@ -75,7 +75,8 @@ public class ExampleTests
 
         string output = await RunAsync("files.md", service, "");
 
-        Assert.Contains(Blocks("files.md", "text").Single(), output, StringComparison.Ordinal);
+        Assert.NotEmpty(Blocks("files.md", "text"));
+        Assert.All(Blocks("files.md", "text"), quote => Assert.Contains(quote, output, StringComparison.Ordinal));
 
         // Pump 3 failed at station 004 while pump 1 was out. It had carried that load for 8 days 15.5 hours, and did
         // again for 2 days 8 hours at station 011. Once repaired at 004, it ran on for 5 days 5.5 hours without pump 1.
@@ -96,10 +97,12 @@ public class ExampleTests
             .EnumerateArray()
             .Select(item => item.GetProperty("type").GetString());
 
-    private static Task<string> RunAsync(string page, EsosProcess service, string kafka)
+    private static async Task<string> RunAsync(string page, EsosProcess service, string kafka)
     {
-        ProcessStartInfo shell = Shell(string.Concat(Blocks(page, "sh")), Repository.Root, service);
+        ProcessStartInfo shell = Shell($"exec 2>&1\n{string.Concat(Blocks(page, "sh"))}", Repository.Root, service);
         shell.Environment["KAFKA"] = kafka;
-        return ChildProcess.OutputAsync(shell);
+        ProcessResult result = await ChildProcess.RunAsync(shell);
+        Assert.True(result.ExitCode == 0, result.Output);
+        return result.Output;
     }
 }
