@@ -75,10 +75,10 @@ public sealed record FleetAnalysis(
         var profiles = new ShapeProfiles(fleet, failureFreeAge);
         TallyTable running = fleet.FollowsCalls ? RunningTallies(history.Until(cancellation), baselines) : tallies;
         var survey = new Survey(fleet, baselines, running);
-        var outline = new Outline(fleet, history.AsOf);
+        var firstPass = new FirstPass(fleet, history.AsOf);
         TimelineObserver surveys = fit.Shapes is null ? survey : new ObserverPair(survey, profiles);
         FleetHistory withAges = history.Until(cancellation) with { Fleet = fleet.KeepingAges() };
-        outline.Follow(withAges, surveys);
+        firstPass.Follow(withAges, surveys);
 
         int replicates = options.Replicates ?? DefaultReplicates(tallies);
         var run = new MonteCarlo(replicates, options.Seed, cancellation) { Threads = options.Threads };
@@ -95,21 +95,21 @@ public sealed record FleetAnalysis(
         BaselineCheck check = survey.Residuals.Check();
 
         bool allows = fleet.Effects.Kinds != EffectKinds.None;
-        FleetEffects? effects = allows ? EffectsAnalyst.Fit(withAges, fit, tallies, outline, cancellation) : null;
-        EffectsReport? report = allows ? EffectsReporter.Report(fleet, tallies, running, outline, effects) : null;
+        FleetEffects? effects = allows ? EffectsAnalyst.Fit(withAges, fit, tallies, firstPass, cancellation) : null;
+        EffectsReport? report = allows ? EffectsReporter.Report(fleet, tallies, running, firstPass, effects) : null;
         HypothesisTest order = LoadSharingVerdict.WithFall(
             effects?.OrderTest(run) ?? tests.Order,
             effects?.LoadSharing
         );
 
         HypothesisTest alike =
-            outline.Calls.Failures == 0
+            firstPass.Calls.Failures == 0
                 ? tests.Homogeneity
                 : LikelihoodRatioTests.Homogeneity(running, survey.Sample, run);
         var writer = new VerdictWriter(fleet, running);
         Verdict[] verdicts =
         [
-            writer.OnLoadSharing(models, report, effects, outline.Aftermath.FindCluster()),
+            writer.OnLoadSharing(models, report, effects, firstPass.SlowCauses.Find()),
             writer.OnComponents(alike),
             writer.OnOrder(order, tests.Order, effects?.Allowances.All),
             BaselineVerdict.Of(fleet, check, survey.ImpossibleFailures, report),
@@ -118,7 +118,7 @@ public sealed record FleetAnalysis(
         {
             Effects = report,
             OrderPValue = order.PValue,
-            Model = EffectsModel.Of(effects, tallies, outline),
+            Model = EffectsModel.Of(effects, tallies, firstPass),
         };
     }
 

@@ -17,12 +17,14 @@ internal sealed class VerdictWriter(Fleet fleet, TallyTable tallies)
         IReadOnlyList<ModelFit> models,
         EffectsReport? report,
         FleetEffects? effects,
-        Cluster? cluster
+        SlowCause? slowCause
     )
     {
-        string? doubt = fleet.Effects.Has(EffectKinds.Together) ? LoadSharingVerdict.Doubt(effects, cluster) : null;
-        string answer = doubt ?? LoadSharingAnswer(models, report, effects);
-        return new(VerdictTopic.LoadSharing, "Does load sharing matter?", answer, Warning: doubt is not null);
+        string? warning = fleet.Effects.Has(EffectKinds.Together)
+            ? LoadSharingVerdict.IfSlowCause(effects, slowCause)
+            : null;
+        string answer = warning ?? LoadSharingAnswer(models, report, effects);
+        return new(VerdictTopic.LoadSharing, "Does load sharing matter?", answer, Warning: warning is not null);
     }
 
     public Verdict OnComponents(HypothesisTest test)

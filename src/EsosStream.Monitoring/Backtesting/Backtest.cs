@@ -52,7 +52,7 @@ public sealed class Backtest
         CancellationToken cancellation
     )
     {
-        var card = new Scorecard(history.Fleet, thresholds, JumpWindow.Of(history.Until(cancellation)));
+        var card = new Scorecard(history.Fleet, thresholds, TogetherLength.Of(history.Until(cancellation)));
         var backtest = new Backtest(history, card, cancellation);
         backtest.Replay(progress);
         return card.Result(

@@ -22,7 +22,7 @@ internal sealed class Scorecard(Fleet fleet, IEnumerable<double> thresholds, Dur
             .Select(threshold => new ThresholdScore(fleet, threshold)),
     ];
 
-    /// <summary>See <see cref="JumpWindow"/>.</summary>
+    /// <summary>See <see cref="TogetherLength"/>.</summary>
     public Duration Window => window;
 
     public List<RepairOutcome> WithRepairs { get; } = [];

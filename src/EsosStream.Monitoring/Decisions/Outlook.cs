@@ -110,7 +110,7 @@ public sealed record Outlook(
         };
     }
 
-    // The chain's draws are shared, and the doubts about many systems' own factors mostly cancel.
+    // The chain's draws are shared, and the errors of many systems' own factors mostly cancel.
     private static Scenario AmongMany(Scenario scenario, long systems)
     {
         Estimate Diluted(Estimate factor) => factor with { Variance = factor.Variance / systems };

@@ -27,12 +27,12 @@ internal sealed class AgeBands(Bands bands)
     ];
 
     /// <summary>Null if nothing has aged.</summary>
-    public static AgeBands? Of(Outline outline)
+    public static AgeBands? Of(FirstPass firstPass)
     {
-        int count = outline.BandCount(outline.DateIsAge ? MostBandsOfOneClock : MostBands);
+        int count = firstPass.BandCount(firstPass.DateIsAge ? MostBandsOfOneClock : MostBands);
 
         // Under wear the hazard changes so fast near age 0 that the middle of a wide first band cannot stand for it.
-        return Bands.Around(outline.FailureAges, outline.Oldest, count) is { Cuts: [Duration first, ..] } around
+        return Bands.Around(firstPass.FailureAges, firstPass.Oldest, count) is { Cuts: [Duration first, ..] } around
             ? new(new([first / 4, first / 2, .. around.Cuts], around.End))
             : null;
     }

@@ -21,22 +21,22 @@ internal abstract class CellCutter(Fleet fleet, IReadOnlyList<Baseline> baseline
     private readonly Duration[] ends = new Duration[grid.Effects.Length];
 
     /// <summary>Null if failures count at their own levels.</summary>
-    public Burst? Burst { get; } = grid.Together is { } window ? new(window) : null;
+    public CommonCauseWindow? Window { get; } = grid.Together is { } window ? new(window) : null;
 
     public override void Failed(SystemState state, int component)
     {
-        Burst?.Failed(state);
+        Window?.Failed(state);
         AddFailure(state, component);
     }
 
     public override void Applied(SystemState state, Event applied, Outcome outcome)
     {
-        if (Burst?.Hides(applied, outcome) == true)
+        if (Window?.Hides(applied, outcome) == true)
         {
             AddFailure(state, applied.Component);
         }
 
-        Burst?.Applied(state, applied, outcome);
+        Window?.Applied(state, applied, outcome);
     }
 
     /// <param name="cell">Its bands, in the order of the model's terms.</param>
@@ -55,7 +55,7 @@ internal abstract class CellCutter(Fleet fleet, IReadOnlyList<Baseline> baseline
         Duration from = Duration.Zero;
         if (bands[Terms.Level] != state.OutCount)
         {
-            from = Duration.Min(Burst!.End - stretch.Start, stretch.Length);
+            from = Duration.Min(Window!.End - stretch.Start, stretch.Length);
             Cut(stretch, start, Duration.Zero, from);
             bands[Terms.Level] = (ushort)state.OutCount;
         }
@@ -92,9 +92,9 @@ internal abstract class CellCutter(Fleet fleet, IReadOnlyList<Baseline> baseline
 
     private void Enter(SystemState state, in Conditions now)
     {
-        bool together = Burst?.Covers(state.At) == true;
+        bool together = Window?.Covers(state.At) == true;
         bands[Terms.Component] = (ushort)now.Component;
-        bands[Terms.Level] = (ushort)(together ? Math.Min(Burst!.OutCount, state.OutCount) : state.OutCount);
+        bands[Terms.Level] = (ushort)(together ? Math.Min(Window!.OutCount, state.OutCount) : state.OutCount);
         for (int index = 0; index < effects.Length; index++)
         {
             bands[Terms.FirstEffect + index] = (ushort)effects[index].BandOf(now);

@@ -28,7 +28,7 @@ internal sealed class CellGatherer(FleetHistory history, IReadOnlyList<Baseline>
     public SystemCells CellsOf(SystemHistory system)
     {
         count = 0;
-        Burst?.Reset();
+        Window?.Reset();
         (history with { Systems = [system] }).ReplayRunning(this);
         return new(bands.AsMemory(0, count * terms.Effects.End), tallies.AsMemory(0, count));
     }

@@ -7,9 +7,14 @@ namespace EsosStream.Monitoring.Effects;
 /// <param name="Together">The window in which failures come together; null if they count at their own levels.</param>
 internal sealed record CellGrid(Instant Start, Instant End, Effect[] Effects, Duration? Together)
 {
-    public static CellGrid Of(Outline outline, BaselineFit fit)
+    public static CellGrid Of(FirstPass firstPass, BaselineFit fit)
     {
-        bool together = outline.Fleet.Effects.Has(EffectKinds.Together);
-        return new(outline.Start, outline.AsOf, Effect.AllOf(outline, fit), together ? outline.Bursts.Window : null);
+        bool together = firstPass.Fleet.Effects.Has(EffectKinds.Together);
+        return new(
+            firstPass.Start,
+            firstPass.AsOf,
+            Effect.AllOf(firstPass, fit),
+            together ? firstPass.CommonCauses.Window : null
+        );
     }
 }

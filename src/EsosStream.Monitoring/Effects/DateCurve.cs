@@ -34,13 +34,13 @@ internal sealed class DateCurve(Instant start, Bands bands, Duration? year) : Ef
 
     internal override bool IsOfParts => false;
 
-    public static DateCurve? Of(Outline outline)
+    public static DateCurve? Of(FirstPass firstPass)
     {
-        Duration length = outline.AsOf - outline.Start;
-        Duration year = outline.Fleet.DurationOf(TimeSpan.FromDays(365.25));
-        Bands bands = Bands.Around(outline.FailuresAgo, length, outline.BandCount(MostBands)).Reversed();
-        return outline.Fleet.Effects.Has(EffectKinds.Date) && !outline.DateIsAge && bands.Count > 1
-            ? new(outline.Start, bands, length < year * 1.5 ? null : year)
+        Duration length = firstPass.AsOf - firstPass.Start;
+        Duration year = firstPass.Fleet.DurationOf(TimeSpan.FromDays(365.25));
+        Bands bands = Bands.Around(firstPass.FailuresAgo, length, firstPass.BandCount(MostBands)).Reversed();
+        return firstPass.Fleet.Effects.Has(EffectKinds.Date) && !firstPass.DateIsAge && bands.Count > 1
+            ? new(firstPass.Start, bands, length < year * 1.5 ? null : year)
             : null;
     }
 

@@ -28,9 +28,9 @@ internal abstract class Effect
     internal abstract bool IsOfParts { get; }
 
     /// <summary>Those that the fleet asks for, and that its history can show.</summary>
-    public static Effect[] AllOf(Outline outline, BaselineFit fit)
+    public static Effect[] AllOf(FirstPass firstPass, BaselineFit fit)
     {
-        Effect?[] all = [DateCurve.Of(outline), WearCurve.Of(outline), ShapeCorrection.Of(outline, fit)];
+        Effect?[] all = [DateCurve.Of(firstPass), WearCurve.Of(firstPass), ShapeCorrection.Of(firstPass, fit)];
         return [.. all.OfType<Effect>()];
     }
 

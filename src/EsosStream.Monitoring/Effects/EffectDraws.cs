@@ -28,8 +28,8 @@ internal sealed class EffectDraws
     private readonly EffectsPosterior posterior;
     private readonly Curve[] curves;
 
-    /// <param name="bursts">Null if no failures have come together.</param>
-    public EffectDraws(Fleet fleet, CellGrid grid, EffectsPosterior posterior, BurstRecord? bursts)
+    /// <param name="causes">Null if no failures have come together.</param>
+    public EffectDraws(Fleet fleet, CellGrid grid, EffectsPosterior posterior, CommonCauseRecord? causes)
     {
         this.fleet = fleet;
         this.grid = grid;
@@ -37,7 +37,7 @@ internal sealed class EffectDraws
         var noise = new Noise(seed: 3);
         double[][] normals = Array.ConvertAll(posterior.Levels[0], _ => noise.Normals());
         curves = [.. grid.Effects.Zip(posterior.Effects, (effect, rows) => new Curve(effect, rows, normals))];
-        Jumps = bursts is null ? null : new(bursts);
+        CommonCauses = causes is null ? null : new(causes);
         OfSystem = noise.Normals();
         OfParts = [.. fleet.Components.Select(_ => noise.Normals())];
         Levels = [.. Enumerable.Range(0, fleet.Design.Levels).Select(DrawsOf)];
@@ -56,8 +56,8 @@ internal sealed class EffectDraws
         double[] DrawsOf(int level)
         {
             double[] logs = Sum(posterior.Levels[Math.Min(level, posterior.Levels.Length - 1)], normals);
-            TensorPrimitives.Add(logs, noise.Normals(Math.Sqrt(Jumps?.LoneVariances[level] ?? 0)), logs);
-            return Noise.ToRatios(logs, Jumps?.LoneShares[level] ?? 1);
+            TensorPrimitives.Add(logs, noise.Normals(Math.Sqrt(CommonCauses?.LoneVariances[level] ?? 0)), logs);
+            return Noise.ToRatios(logs, CommonCauses?.LoneShares[level] ?? 1);
         }
     }
 
@@ -72,7 +72,7 @@ internal sealed class EffectDraws
     /// <summary>Whether the coming dates differ from each other.</summary>
     public bool DatesMatter { get; }
 
-    public Jumps? Jumps { get; }
+    public CommonCauses? CommonCauses { get; }
 
     /// <summary>Standard normal.</summary>
     public double[] OfSystem { get; }

@@ -23,7 +23,7 @@ internal sealed class EffectsAnalyst
     private const int MostRoundsOfParts = 6;
 
     private readonly FleetHistory history;
-    private readonly Outline outline;
+    private readonly FirstPass firstPass;
     private readonly SystemAttributes attributes;
     private readonly CellGrid grid;
     private readonly Terms terms;
@@ -32,13 +32,13 @@ internal sealed class EffectsAnalyst
     // Null unless the first fit has left parts that differ.
     private PartWeights? parts;
 
-    private EffectsAnalyst(FleetHistory history, BaselineFit fit, TallyTable tallies, Outline outline)
+    private EffectsAnalyst(FleetHistory history, BaselineFit fit, TallyTable tallies, FirstPass firstPass)
     {
         Fleet fleet = history.Fleet;
         this.history = history;
-        this.outline = outline;
+        this.firstPass = firstPass;
         attributes = fleet.Covariates;
-        grid = CellGrid.Of(outline, fit);
+        grid = CellGrid.Of(firstPass, fit);
         terms = new(
             Scales(fleet, tallies),
             levelCount: 1 + Array.FindLastIndex(tallies.Pooled(), tally => !tally.IsEmpty),
@@ -46,26 +46,26 @@ internal sealed class EffectsAnalyst
             [.. attributes.All.Select(attribute => Term.Independent(attribute.BandCount))]
         )
         {
-            SystemsDiffer = fleet.Effects.Has(EffectKinds.Systems) && outline.Systems > 1,
-            Dispersion = grid.Together is null ? 1 : outline.Bursts.Dispersion,
+            SystemsDiffer = fleet.Effects.Has(EffectKinds.Systems) && firstPass.Systems > 1,
+            Dispersion = grid.Together is null ? 1 : firstPass.CommonCauses.Dispersion,
         };
         gatherer = new(history, fleet.BaselinesAt(fit), grid, terms);
     }
 
     /// <summary>Null if there is no failure to fit, or the baseline is too far from the data for a double.</summary>
     /// <param name="history">Its fleet must keep ages.</param>
-    /// <param name="outline">Of this very history.</param>
+    /// <param name="firstPass">Of this very history.</param>
     public static FleetEffects? Fit(
         FleetHistory history,
         BaselineFit fit,
         TallyTable tallies,
-        Outline outline,
+        FirstPass firstPass,
         CancellationToken cancellation
     )
     {
         double[] scales = Scales(history.Fleet, tallies);
         bool hasFailures = scales.Where((scale, j) => scale > 0 && Tally.Sum(tallies.Of(j)).Failures > 0).Any();
-        return hasFailures ? new EffectsAnalyst(history, fit, tallies, outline).Fit(cancellation) : null;
+        return hasFailures ? new EffectsAnalyst(history, fit, tallies, firstPass).Fit(cancellation) : null;
     }
 
     // The multipliers at which the components would share the failures equally: free of units and of baselines.
@@ -191,7 +191,7 @@ internal sealed class EffectsAnalyst
         double[][] shares = Array.ConvertAll(gatherer.Times, times =>
             Array.ConvertAll(times, time => Math.Round(time / times.Sum(), 6))
         );
-        return new(fit, grid, attributes, allowances, ranking, shares, outline.RunsOnce, parts?.Factors);
+        return new(fit, grid, attributes, allowances, ranking, shares, firstPass.RunsOnce, parts?.Factors);
     }
 
     private (string Name, SystemCells Cells) Named(string name, SystemCells cells, double weight) =>

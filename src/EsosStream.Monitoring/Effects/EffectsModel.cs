@@ -42,11 +42,11 @@ public sealed class EffectsModel
         }
 
         var ledger = new Ledger(fleet, fleet.BaselinesAt(fit));
-        var outline = new Outline(fleet, history.AsOf);
+        var firstPass = new FirstPass(fleet, history.AsOf);
         FleetHistory withAges = history.Until(cancellation) with { Fleet = fleet.KeepingAges() };
-        outline.Follow(withAges, ledger);
-        TallyTable tallies = outline.Calls.Failures == 0 ? ledger.ToTable() : withAges.Tally(fleet.BaselinesAt(fit));
-        return Of(EffectsAnalyst.Fit(withAges, fit, tallies, outline, cancellation), tallies, outline);
+        firstPass.Follow(withAges, ledger);
+        TallyTable tallies = firstPass.Calls.Failures == 0 ? ledger.ToTable() : withAges.Tally(fleet.BaselinesAt(fit));
+        return Of(EffectsAnalyst.Fit(withAges, fit, tallies, firstPass, cancellation), tallies, firstPass);
     }
 
     public static EffectsModel Parse(string json) => new(JsonSerializer.Deserialize<Contents>(json, Json.Options)!);
@@ -56,7 +56,7 @@ public sealed class EffectsModel
 
     public string ToJson() => JsonSerializer.Serialize(contents, Json.Options);
 
-    internal static EffectsModel? Of(FleetEffects? effects, TallyTable tallies, Outline outline)
+    internal static EffectsModel? Of(FleetEffects? effects, TallyTable tallies, FirstPass firstPass)
     {
         if (effects is null)
         {
@@ -73,10 +73,10 @@ public sealed class EffectsModel
                 rates,
                 effects.Fit.Terms.SystemsDiffer,
                 effects.Grid,
-                effects.Grid.Together is null ? null : outline.Bursts.ToRecord(),
+                effects.Grid.Together is null ? null : firstPass.CommonCauses.ToRecord(),
                 [.. Enumerable.Range(0, tallies.Components).Select(component => tallies.Of(component).ToArray())],
                 effects.Parts,
-                outline.Calls
+                firstPass.Calls
             )
         );
     }
@@ -107,7 +107,7 @@ public sealed class EffectsModel
         return table;
     }
 
-    internal EffectDraws DrawsFor(Fleet fleet) => draws ??= new(fleet, Grid, contents.Posterior, contents.Bursts);
+    internal EffectDraws DrawsFor(Fleet fleet) => draws ??= new(fleet, Grid, contents.Posterior, contents.CommonCauses);
 
     // The same exposure, summed in another order, must not leave a trace in a cell that the effects have emptied.
     private static double Gain(Tally before, Tally after)
@@ -122,7 +122,7 @@ public sealed class EffectsModel
         Rates Rates,
         bool SystemsDiffer,
         CellGrid Grid,
-        BurstRecord? Bursts,
+        CommonCauseRecord? CommonCauses,
         Tally[][] Raw,
         PartFactors? Parts,
         CallCount Calls

@@ -15,13 +15,13 @@ internal static class EffectsReporter
         Fleet fleet,
         TallyTable tallies,
         TallyTable running,
-        Outline outline,
+        FirstPass firstPass,
         FleetEffects? effects
     )
     {
         double? raw = LoadSharing.RawRatio(tallies);
         LoadSharingEffect load = OfLoad(effects?.LoadSharing, raw);
-        StartEffect? starts = fleet.HasStandby ? OfStarts(outline.Calls) : null;
+        StartEffect? starts = fleet.HasStandby ? OfStarts(firstPass.Calls) : null;
         if (effects is null)
         {
             return new(load, Systems: null, Date: null, Wear: null, Together: null, Attributes: [])
@@ -37,7 +37,7 @@ internal static class EffectsReporter
             OfDate(fleet, effects),
             OfWear(fleet, effects),
             fleet.Effects.Has(EffectKinds.Together)
-                ? OfTogether(outline.Bursts, effects, LoadSharing.RawRatio(running))
+                ? OfTogether(firstPass.CommonCauses, effects, LoadSharing.RawRatio(running))
                 : null,
             [.. effects.Attributes.All.SelectMany((trait, i) => trait.Effects(effects.Fit[terms.Covariates[i]]))]
         )
@@ -153,9 +153,9 @@ internal static class EffectsReporter
         return [new(shares.Length - 1, sign)];
     }
 
-    private static TogetherEffect? OfTogether(BurstCounts bursts, FleetEffects effects, double? raw)
+    private static TogetherEffect? OfTogether(CommonCauseCounts causes, FleetEffects effects, double? raw)
     {
-        (long outages, long spreading) = (bursts.Outages, Math.Min(bursts.Spreading, bursts.Outages));
+        (long outages, long spreading) = (causes.Outages, Math.Min(causes.Spreading, causes.Outages));
         if (outages == 0)
         {
             return null;
@@ -163,7 +163,7 @@ internal static class EffectsReporter
 
         Bounds bounds = Proportion.Bounds(spreading, outages);
         return new(
-            bursts.Followers,
+            causes.Followers,
             (double)spreading / outages,
             bounds.Lower,
             bounds.Upper,

@@ -6,7 +6,7 @@ namespace EsosStream.Monitoring.Effects;
 
 /// <summary>A fleet's fitted effects model, in terms of its dates, ages and systems.</summary>
 /// <param name="TimeShares">By effect, the share of the components' running time in each of its bands.</param>
-/// <param name="RunsOnce">See <see cref="Outline.RunsOnce"/>.</param>
+/// <param name="RunsOnce">See <see cref="FirstPass.RunsOnce"/>.</param>
 internal sealed record FleetEffects(
     EffectsFit Fit,
     CellGrid Grid,

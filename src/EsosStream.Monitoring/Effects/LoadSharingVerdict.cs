@@ -22,27 +22,27 @@ internal static class LoadSharingVerdict
     // Bounds that reach this ratio leave room for load sharing that matters.
     private const double Material = 1.5;
 
-    // Of the failures in degraded systems. A cluster with fewer cannot be what raises the ratio.
+    // Of the failures in degraded systems. A slow cause with fewer cannot be what raises the ratio.
     private const double NotableShare = 0.1;
 
-    /// <summary>The answer if a cluster may be all that passes for load sharing, and otherwise null.</summary>
-    public static string? Doubt(FleetEffects? effects, Cluster? cluster)
+    /// <summary>The answer if a slow cause may be all that passes for load sharing, and otherwise null.</summary>
+    public static string? IfSlowCause(FleetEffects? effects, SlowCause? slowCause)
     {
-        if (cluster is null || effects?.LoadSharing is not { PValue: < SomeEvidence, Clearest.Log: > 0 } load)
+        if (slowCause is null || effects?.LoadSharing is not { PValue: < SomeEvidence, Clearest.Log: > 0 } load)
         {
             return null;
         }
 
         long failures = DegradedFailures(effects);
-        if (cluster.Excess < NotableShare * failures)
+        if (slowCause.Excess < NotableShare * failures)
         {
             return null;
         }
 
         return $"Not as load sharing would: {Size(load, failures)}. But load lasts as long as an outage, and here "
-            + $"about {cluster.Excess:N0} failures too many came within {Length(cluster.Within)} of the start of one. "
+            + $"about {slowCause.Excess:N0} failures too many came within {Length(slowCause.Within)} of the start of one. "
             + "That points to a common cause, such as a storm, which inflates the ratio. "
-            + $"Set together: {Length(cluster.Advised)} in the fleet file to allow for it.";
+            + $"Set together: {Length(slowCause.Advised)} in the fleet file to allow for it.";
     }
 
     /// <summary>Takes a clear fall of the ratio or the mean step as evidence against the order.</summary>

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.Json.Serialization;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Reports;
 using EsosStream.Monitoring.Signals;
@@ -11,12 +12,12 @@ namespace EsosStream.Monitoring.Effects;
 /// <summary>What a system's events add up to so far. A <see cref="Profiler"/> goes on from it without them.</summary>
 public sealed class Profile
 {
-    internal Profile(SystemState state, SystemCount[] counts, BurstStart? burst, OpenCalls calls, RecordSoFar record)
+    internal Profile(SystemState state, SystemCount[] counts, WindowStart? window, OpenCalls calls, RecordSoFar record)
     {
         State = state;
         Counts = counts;
         Calls = calls;
-        Burst = burst;
+        Window = window;
         Record = record;
     }
 
@@ -28,7 +29,7 @@ public sealed class Profile
 
     internal OpenCalls Calls { get; }
 
-    internal BurstStart? Burst { get; }
+    internal WindowStart? Window { get; }
 
     internal RecordSoFar Record { get; }
 
@@ -39,7 +40,7 @@ public sealed class Profile
     internal SystemSignals Signals { get; init; } = SystemSignals.None;
 
     public Profile With(SystemSignals signals) =>
-        new(State, Counts, Burst, Calls, Record) { Runs = Runs, Signals = signals };
+        new(State, Counts, Window, Calls, Record) { Runs = Runs, Signals = signals };
 
     public static Profile Parse(string json, Design design)
     {
@@ -47,7 +48,7 @@ public sealed class Profile
         return new(
             new(design, read.Phase, read.At, read.Out, read.Ages, read.Idle) { Bounded = read.Bounded ?? [] },
             read.Counts,
-            read.Burst,
+            read.Window,
             read.Calls,
             read.Record
         )
@@ -65,7 +66,7 @@ public sealed class Profile
                 State.AgeTicks,
                 State.Idle,
                 Counts,
-                Burst,
+                Window,
                 Calls,
                 Record,
                 State.Bounded,
@@ -81,7 +82,7 @@ public sealed class Profile
         double[] Ages,
         ComponentSet Idle,
         SystemCount[] Counts,
-        BurstStart? Burst,
+        [property: JsonPropertyName("burst")] WindowStart? Window,
         OpenCalls Calls,
         RecordSoFar Record,
         BoundedOutage[]? Bounded = null,

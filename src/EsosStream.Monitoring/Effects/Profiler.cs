@@ -84,7 +84,7 @@ public sealed class Profiler(Fleet fleet, IReadOnlyList<Baseline> baselines, Eff
         var keeper = new RecordKeeper(fleet, profile.Record);
         SystemCount[] counts = [.. profile.Counts];
         Counter? counter = effects is null ? null : new(withAges, baselines, effects, counts, lives);
-        counter?.Burst?.Latest = profile.Burst;
+        counter?.Window?.Latest = profile.Window;
         RunKeeper? runs = lives
             ?? (Conditions is null ? null : new RunKeeper(profile.Runs?.Copy() ?? RunLog.Blank(fleet)));
         TimelineObserver all = counter is null ? keeper : new ObserverPair(counter, keeper);
@@ -98,7 +98,7 @@ public sealed class Profiler(Fleet fleet, IReadOnlyList<Baseline> baselines, Eff
             Timeline.Advance(withAges, state, end, observer);
         }
 
-        return new(state, counts, counter?.Burst?.Latest, observer.Open, keeper.SoFar)
+        return new(state, counts, counter?.Window?.Latest, observer.Open, keeper.SoFar)
         {
             Runs = runs?.Log,
             Signals = profile.Signals,

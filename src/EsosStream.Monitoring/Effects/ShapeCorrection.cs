@@ -28,9 +28,9 @@ internal sealed class ShapeCorrection(AgeBands ages, int?[] groups) : Effect
     // It follows the bands of each group, and is followed by the outer knots of each.
     private int BandOfOthers => count * ages.Count;
 
-    public static ShapeCorrection? Of(Outline outline, BaselineFit fit)
+    public static ShapeCorrection? Of(FirstPass firstPass, BaselineFit fit)
     {
-        Fleet fleet = outline.Fleet;
+        Fleet fleet = firstPass.Fleet;
         int?[] groups = new int?[fleet.Components.Count];
         int count = 0;
         int? shared = null;
@@ -39,7 +39,7 @@ internal sealed class ShapeCorrection(AgeBands ages, int?[] groups) : Effect
             groups[component] = fleet.Baselines[component].Shared ? shared ??= count++ : count++;
         }
 
-        return count > 0 && AgeBands.Of(outline) is { } ages ? new(ages, groups) : null;
+        return count > 0 && AgeBands.Of(firstPass) is { } ages ? new(ages, groups) : null;
     }
 
     public override Term ToTerm()

@@ -11,7 +11,7 @@ namespace EsosStream.Monitoring.Effects;
 internal sealed class SystemEffects(EffectDraws draws, Estimate factor, bool hasAges, IReadOnlyList<Estimate> parts)
     : ICircumstances
 {
-    public Jumps? Jumps => draws.Jumps;
+    public CommonCauses? CommonCauses => draws.CommonCauses;
 
     public bool Varies => draws.DatesMatter || (hasAges && draws.AgesMatter);
 

@@ -24,9 +24,9 @@ internal sealed class WearCurve(AgeBands ages, bool mayBeWeibull) : Effect
 
     internal override bool IsOfParts => true;
 
-    public static WearCurve? Of(Outline outline) =>
-        outline.Wears && AgeBands.Of(outline) is { } ages
-            ? new(ages, mayBeWeibull: !outline.Fleet.Baselines.All(spec => spec.FitShape))
+    public static WearCurve? Of(FirstPass firstPass) =>
+        firstPass.Wears && AgeBands.Of(firstPass) is { } ages
+            ? new(ages, mayBeWeibull: !firstPass.Fleet.Baselines.All(spec => spec.FitShape))
             : null;
 
     // The rows are the bands, the oldest knot and then the youngest.

@@ -22,7 +22,7 @@ internal sealed class StandbySigns(Fleet fleet) : TimelineObserver
     private const double FewestExpected = 10;
     private const double FewestFollowed = 3;
 
-    private readonly BurstCounts bursts = new(fleet, fleet.DurationOf(fleet.Effects.Together));
+    private readonly CommonCauseCounts causes = new(fleet, fleet.DurationOf(fleet.Effects.Together));
 
     // By component: failures, and ticks for which it was in.
     private readonly Tally[] healthy = new Tally[fleet.Components.Count];
@@ -34,7 +34,7 @@ internal sealed class StandbySigns(Fleet fleet) : TimelineObserver
 
     public override void Exposed(SystemState state, Duration length)
     {
-        bursts.Exposed(state, length);
+        causes.Exposed(state, length);
         foreach (int component in state.InSet)
         {
             TallyOf(state, component) += new Tally(0, length.Ticks);
@@ -43,15 +43,15 @@ internal sealed class StandbySigns(Fleet fleet) : TimelineObserver
 
     public override void Failed(SystemState state, int component)
     {
-        bursts.Failed(state, component);
+        causes.Failed(state, component);
         TallyOf(state, component) += new Tally(1, 0);
         failures++;
     }
 
     public override void Applied(SystemState state, Event applied, Outcome outcome) =>
-        bursts.Applied(state, applied, outcome);
+        causes.Applied(state, applied, outcome);
 
-    public override void Finished(string system, SystemState state) => bursts.Finished(system, state);
+    public override void Finished(string system, SystemState state) => causes.Finished(system, state);
 
     public Finding? Find()
     {
@@ -82,15 +82,15 @@ internal sealed class StandbySigns(Fleet fleet) : TimelineObserver
             );
         }
 
-        if (bursts.IsChance || bursts.Spreading < Math.Max(FewestFollowed, 0.02 * bursts.Outages))
+        if (causes.IsChance || causes.Spreading < Math.Max(FewestFollowed, 0.02 * causes.Outages))
         {
             return null;
         }
 
         string window = RiskSentence.Duration(fleet.Effects.Together.TotalMinutes, TimeUnit.Minute);
         return NewFinding(
-            bursts.Followers,
-            $"{bursts.Followers:N0} of {failures:N0} failures came within {window} of another outage, "
+            causes.Followers,
+            $"{causes.Followers:N0} of {failures:N0} failures came within {window} of another outage, "
                 + $"as failures to start do. {Harm}",
             ""
         );

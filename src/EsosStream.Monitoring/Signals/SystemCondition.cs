@@ -52,7 +52,7 @@ internal sealed class ConditionEffects(
         condition.IfRenewed
     );
 
-    public Jumps? Jumps => others.Jumps;
+    public CommonCauses? CommonCauses => others.CommonCauses;
 
     public bool Varies => true;
 

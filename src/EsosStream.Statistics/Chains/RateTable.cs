@@ -144,10 +144,10 @@ internal sealed class RateTable(Hazards hazards, Lattice lattice, Multipliers dr
     // Each takes two, and a binomial number of the others.
     private void FillSizes(Span<Lanes> sizes, int level, Lanes single, Step step, int block)
     {
-        Jumps jumps = system.Circumstances!.Jumps!;
-        Lanes reach = draws.Block(jumps.Reaches, block, jumps.TypicalReach);
+        CommonCauses causes = system.Circumstances!.CommonCauses!;
+        Lanes reach = draws.Block(causes.Reaches, block, causes.TypicalReach);
         sizes[0] = Vector.MinNative(
-            draws.Count == 1 ? single * jumps.Odds[level] : jumps.Expected(level, block, single, step.Length),
+            draws.Count == 1 ? single * causes.Odds[level] : causes.Expected(level, block, single, step.Length),
             Vector.Create(Hazards.Certain)
         );
         for (int other = 1; other < sizes.Length; other++)

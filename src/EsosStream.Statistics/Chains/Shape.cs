@@ -24,7 +24,7 @@ internal sealed record Shape(
             survivors.Standby,
             Bits.Of(survivors.Maintenance.Open.Select(outage => survivors.PlaceOf(outage.Component)!.Value)),
             IsRepaired: survivors.Maintenance.Repairs is not null,
-            HasCommonCauses: survivors.Circumstances?.Jumps is not null,
+            HasCommonCauses: survivors.Circumstances?.CommonCauses is not null,
             goesOn
         );
 }

@@ -11,7 +11,7 @@ internal sealed record Scaling(double[][] ByComponent, double[][] ByLevel)
 internal interface ICircumstances
 {
     /// <summary>Null if failures come one at a time.</summary>
-    Jumps? Jumps { get; }
+    CommonCauses? CommonCauses { get; }
 
     /// <summary>A single draw, without errors and without <see cref="Factor"/>.</summary>
     Scaling Typical { get; }

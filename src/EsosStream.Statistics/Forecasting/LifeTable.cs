@@ -29,7 +29,10 @@ public sealed class LifeTable(int deepest)
 
     private readonly (int Failures, double Time)[,] cells = new (int, double)[deepest + 1, Slices];
 
-    private readonly JumpSizes[] sizes = [.. Enumerable.Range(0, deepest + 1).Select(_ => new JumpSizes())];
+    private readonly CommonCauseSizes[] sizes =
+    [
+        .. Enumerable.Range(0, deepest + 1).Select(_ => new CommonCauseSizes()),
+    ];
 
     public long FollowUps { get; set; }
 
@@ -161,10 +164,17 @@ public sealed class LifeTable(int deepest)
         return pieces;
     }
 
-    private double Chance(List<Piece> pieces, Func<Piece, double> rateOf, Func<JumpSizes, SizeShare[]> sharesOf) =>
-        Chances(pieces, rateOf, sharesOf)[0, deepest];
+    private double Chance(
+        List<Piece> pieces,
+        Func<Piece, double> rateOf,
+        Func<CommonCauseSizes, SizeShare[]> sharesOf
+    ) => Chances(pieces, rateOf, sharesOf)[0, deepest];
 
-    private double[,] Chances(List<Piece> pieces, Func<Piece, double> rateOf, Func<JumpSizes, SizeShare[]> sharesOf)
+    private double[,] Chances(
+        List<Piece> pieces,
+        Func<Piece, double> rateOf,
+        Func<CommonCauseSizes, SizeShare[]> sharesOf
+    )
     {
         SizeShare[][] shares = [.. sizes.Select(sharesOf)];
         double[,] stays = new double[deepest + 1, Slices];

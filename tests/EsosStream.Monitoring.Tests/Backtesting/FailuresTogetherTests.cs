@@ -125,7 +125,7 @@ public sealed class FailuresTogetherTests
             log.Add($"s{system}", new(new Instant(1 + lag), EventType.Failed, 1));
         }
 
-        Assert.Equal(minutes * Minute, JumpWindow.Of(log.ToHistory()).Ticks, 1e-9);
+        Assert.Equal(minutes * Minute, TogetherLength.Of(log.ToHistory()).Ticks, 1e-9);
     }
 
     // Written apart from the product's simulator. The components are alike, so it does not matter which fail.

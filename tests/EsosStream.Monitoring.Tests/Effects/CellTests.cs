@@ -62,7 +62,7 @@ public class CellTests
     }
 
     [Fact]
-    public void Bursts_are_counted()
+    public void Common_causes_are_counted()
     {
         FleetHistory history = History(
             Logs.Design(3, 3),
@@ -77,11 +77,11 @@ public class CellTests
             (9.25, EventType.Repaired, 2),
             (9.5, EventType.Failed, 2)
         );
-        var counts = new BurstCounts(history.Fleet, new(1));
+        var counts = new CommonCauseCounts(history.Fleet, new(1));
 
         history.Replay(counts);
 
-        // The bursts hold 2, 1, 1 and 1 failures: the repair ends the third.
+        // The windows hold 2, 1, 1 and 1 failures: the repair ends the third.
         Assert.Equal((4, 2, 2), (counts.Outages, counts.Spreading, counts.Followers));
         Assert.Equal((4 + 1 + 1 + 1) / 5.0, counts.Dispersion);
     }

@@ -259,13 +259,13 @@ public sealed class ChainTests
     private static Survivors WithCommonCauses(int outCount)
     {
         const double Time = 1e10;
-        LevelBursts[] levels =
+        LevelOutages[] levels =
         [
             .. Lone.Zip(Together, (lone, together) =>
-                new LevelBursts(Time, (long)(lone * Time), (long)(together * Time), (long)((lone + together) * Time))
+                new LevelOutages(Time, (long)(lone * Time), (long)(together * Time), (long)((lone + together) * Time))
             ),
         ];
-        var seen = new BurstRecord(levels, Taken: (long)(Reach * 1e8), Spared: (long)((1 - Reach) * 1e8));
+        var seen = new CommonCauseRecord(levels, Taken: (long)(Reach * 1e8), Spared: (long)((1 - Reach) * 1e8));
         return Four((1UL << outCount) - 1, Maintenance.None, new OnlyCommonCauses(new(seen)));
     }
 
@@ -289,7 +289,7 @@ public sealed class ChainTests
         return (Matrix<double>.Build.DenseIdentity(step.RowCount) + step).Power(1 << Squarings);
     }
 
-    private sealed record OnlyCommonCauses(Jumps? Jumps) : ICircumstances
+    private sealed record OnlyCommonCauses(CommonCauses? CommonCauses) : ICircumstances
     {
         public bool Varies => false;
 

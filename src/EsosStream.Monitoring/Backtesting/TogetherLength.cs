@@ -6,7 +6,7 @@ using EsosStream.Monitoring.Timelines;
 namespace EsosStream.Monitoring.Backtesting;
 
 /// <summary>How soon after a component goes out a backtest scores a failure as having come with it.</summary>
-internal static class JumpWindow
+internal static class TogetherLength
 {
     // A life table takes a jump to need no time.
     private const double LargestShareOfHorizon = 0.05;
@@ -17,8 +17,8 @@ internal static class JumpWindow
     {
         Fleet fleet = history.Fleet;
         Duration longest = fleet.DurationOf(fleet.Horizon) * LargestShareOfHorizon;
-        var bursts = new BurstCounts(fleet, Duration.Min(fleet.DurationOf(fleet.Effects.Together), longest));
-        history.Replay(bursts);
-        return bursts is { IsCrowded: true, IsChance: true } ? Duration.Zero : bursts.Window;
+        var causes = new CommonCauseCounts(fleet, Duration.Min(fleet.DurationOf(fleet.Effects.Together), longest));
+        history.Replay(causes);
+        return causes is { IsCrowded: true, IsChance: true } ? Duration.Zero : causes.Window;
     }
 }

@@ -9,20 +9,20 @@ using MathNet.Numerics;
 namespace EsosStream.Monitoring.Effects;
 
 /// <summary>Counts the failures that come together, in a whole fleet.</summary>
-internal sealed class BurstCounts(Fleet fleet, Duration window) : TimelineObserver
+internal sealed class CommonCauseCounts(Fleet fleet, Duration window) : TimelineObserver
 {
     // The failures in the window must be this unlikely, even at so many times the rate after it.
     private const double Unlikely = 0.005;
     private const double Leeway = 1.25;
     private const double SteepLoad = 10;
 
-    private readonly Burst burst = new(window);
-    private readonly LevelBursts[] levels = new LevelBursts[fleet.Design.Levels];
+    private readonly CommonCauseWindow latest = new(window);
+    private readonly LevelOutages[] levels = new LevelOutages[fleet.Design.Levels];
     private long taken;
     private long spared;
     private bool beganWithFailure;
-    private long inBurst;
-    private bool burstSpread;
+    private long inWindow;
+    private bool hasSpread;
     private long failures;
     private long sumOfSquaredSizes;
 
@@ -66,7 +66,7 @@ internal sealed class BurstCounts(Fleet fleet, Duration window) : TimelineObserv
     }
 
     /// <summary>Null unless some failure has brought another with it.</summary>
-    public BurstRecord? ToRecord() =>
+    public CommonCauseRecord? ToRecord() =>
         levels.Any(level => level.Spreading > 0)
             ? new(
                 [.. levels.Select(level => level with { Time = fleet.InUnits(new(level.Time)) })],
@@ -85,14 +85,14 @@ internal sealed class BurstCounts(Fleet fleet, Duration window) : TimelineObserv
             return;
         }
 
-        Duration within = burst.Covers(state.At) ? Duration.Min(length, burst.End - state.At) : Duration.Zero;
+        Duration within = latest.Covers(state.At) ? Duration.Min(length, latest.End - state.At) : Duration.Zero;
         soon += new Tally(0, running * within.Ticks);
         later += new Tally(0, running * (length - within).Ticks);
     }
 
     public override void Failed(SystemState state, int component)
     {
-        bool begins = burst.Failed(state);
+        bool begins = latest.Failed(state);
         if (begins)
         {
             Begin(state, byFailure: true);
@@ -100,7 +100,7 @@ internal sealed class BurstCounts(Fleet fleet, Duration window) : TimelineObserv
         }
         else
         {
-            soon += new Tally(state.OutCount > burst.OutCount ? 1 : 0, 0);
+            soon += new Tally(state.OutCount > latest.OutCount ? 1 : 0, 0);
         }
 
         Count(state, follows: !begins);
@@ -108,44 +108,44 @@ internal sealed class BurstCounts(Fleet fleet, Duration window) : TimelineObserv
 
     public override void Applied(SystemState state, Event applied, Outcome outcome)
     {
-        if (burst.Hides(applied, outcome))
+        if (latest.Hides(applied, outcome))
         {
             Count(state, follows: true);
         }
-        else if (burst.Applied(state, applied, outcome))
+        else if (latest.Applied(state, applied, outcome))
         {
             Begin(state, byFailure: false);
         }
     }
 
-    public override void Finished(string system, SystemState state) => burst.Reset();
+    public override void Finished(string system, SystemState state) => latest.Reset();
 
     private void Begin(SystemState state, bool byFailure)
     {
-        Outages += burst.OutCount + 1 < state.Design.LineUp.Count ? 1 : 0;
-        (inBurst, burstSpread, beganWithFailure) = (0, false, byFailure);
+        Outages += latest.OutCount + 1 < state.Design.LineUp.Count ? 1 : 0;
+        (inWindow, hasSpread, beganWithFailure) = (0, false, byFailure);
     }
 
     private void Count(SystemState state, bool follows)
     {
         failures++;
-        sumOfSquaredSizes += (2 * inBurst) + 1;
-        inBurst++;
+        sumOfSquaredSizes += (2 * inWindow) + 1;
+        inWindow++;
         if (follows)
         {
             Followers++;
-            Spreading += burstSpread ? 0 : 1;
-            burstSpread = true;
+            Spreading += hasSpread ? 0 : 1;
+            hasSpread = true;
         }
 
-        CountByLevel(state.Design, ref levels[burst.OutCount]);
+        CountByLevel(state.Design, ref levels[latest.OutCount]);
     }
 
     // A forecast assumes that nothing is taken out, so it has no use for what a removal brings.
-    private void CountByLevel(Design design, ref LevelBursts level)
+    private void CountByLevel(Design design, ref LevelOutages level)
     {
         level.Failures++;
-        switch (beganWithFailure ? inBurst : 0)
+        switch (beganWithFailure ? inWindow : 0)
         {
             case 1:
                 level.Lone++;
@@ -153,7 +153,7 @@ internal sealed class BurstCounts(Fleet fleet, Duration window) : TimelineObserv
             case 2:
                 level.Lone--;
                 level.Spreading++;
-                spared += design.LineUp.Count - burst.OutCount - 2;
+                spared += design.LineUp.Count - latest.OutCount - 2;
                 break;
             case > 2:
                 taken++;

@@ -9,15 +9,15 @@ namespace EsosStream.Monitoring.Effects;
 /// <summary>Failures bunch soon after an outage begins, but too late to count as having come with it.</summary>
 /// <param name="Within">How soon.</param>
 /// <param name="Excess">How many more failures came in that time than the rate after it would give.</param>
-/// <param name="Advised">A window that would hold the cluster.</param>
-internal sealed record Cluster(TimeSpan Within, double Excess, TimeSpan Advised);
+/// <param name="Advised">A window that would hold the slow cause.</param>
+internal sealed record SlowCause(TimeSpan Within, double Excess, TimeSpan Advised);
 
 /// <summary>Follows the hazard of a system's other components in the hours and days after an outage begins.</summary>
 /// <remarks>
 /// Load lasts as long as the outage, so at one level of one system the time since it began does not matter. A storm
 /// passes, whatever is out. Comparing only within a system and a level keeps the other effects out of it.
 /// </remarks>
-internal sealed class Aftermath(Fleet fleet) : TimelineObserver
+internal sealed class SlowCauseSearch(Fleet fleet) : TimelineObserver
 {
     // In standard deviations. Several limits are tried, and a false find would withhold a true verdict.
     private const double ClearScore = 4;
@@ -43,8 +43,8 @@ internal sealed class Aftermath(Fleet fleet) : TimelineObserver
     // That component is left out from then on: failing again soon after a repair is no sign of a common cause.
     private (Instant Time, int Component)? latestOutage;
 
-    /// <summary>The clearest cluster, if any is clear.</summary>
-    public Cluster? FindCluster()
+    /// <summary>The clearest slow cause, if any is clear.</summary>
+    public SlowCause? Find()
     {
         int[] clear = [.. Enumerable.Range(0, comparisons.Length).Where(band => IsClear(comparisons[band]))];
         if (clear.Length == 0)

@@ -8,26 +8,26 @@ using EsosStream.Monitoring.Timelines;
 
 namespace EsosStream.Monitoring.Tests.Effects;
 
-public class AftermathTests
+public class SlowCauseSearchTests
 {
     [Fact]
-    public void Failures_half_an_hour_into_an_outage_are_a_cluster()
+    public void Failures_half_an_hour_into_an_outage_are_a_slow_cause()
     {
         // In ten outages of a, b fails after half an hour. In ten more it fails after 12 hours.
-        Cluster? cluster = ClusterOf([.. Outages(10, after: 0.5), .. Outages(10, after: 12, from: 10)]);
+        SlowCause? slowCause = SlowCauseOf([.. Outages(10, after: 0.5), .. Outages(10, after: 12, from: 10)]);
 
         // From five minutes to an hour b ran 10 * (25 + 55) minutes. After that it failed 10 times in 10 * 11 hours.
-        Assert.NotNull(cluster);
-        Assert.Equal((TimeSpan.FromHours(1), TimeSpan.FromHours(4)), (cluster.Within, cluster.Advised));
-        Assert.Equal(10 - (10 * 80 / 60.0 / 11), cluster.Excess, 1e-9);
+        Assert.NotNull(slowCause);
+        Assert.Equal((TimeSpan.FromHours(1), TimeSpan.FromHours(4)), (slowCause.Within, slowCause.Advised));
+        Assert.Equal(10 - (10 * 80 / 60.0 / 11), slowCause.Excess, 1e-9);
     }
 
     [Fact]
-    public void Failures_within_the_window_are_no_cluster() =>
-        Assert.Null(ClusterOf([.. Outages(10, after: 0.05), .. Outages(10, after: 12, from: 10)]));
+    public void Failures_within_the_window_are_no_slow_cause() =>
+        Assert.Null(SlowCauseOf([.. Outages(10, after: 0.05), .. Outages(10, after: 12, from: 10)]));
 
     [Fact]
-    public void A_component_that_fails_again_after_its_repair_is_no_cluster()
+    public void A_component_that_fails_again_after_its_repair_is_no_slow_cause()
     {
         IEnumerable<Event> Relapse(int day) =>
             [
@@ -37,12 +37,12 @@ public class AftermathTests
                 new(new((24 * day) + 0.6), EventType.Repaired, 0),
             ];
 
-        Assert.Null(ClusterOf([.. Enumerable.Range(1, 30).SelectMany(Relapse)]));
+        Assert.Null(SlowCauseOf([.. Enumerable.Range(1, 30).SelectMany(Relapse)]));
     }
 
     [Fact]
-    public void A_system_that_always_fails_quickly_beside_one_that_never_does_is_no_cluster() =>
-        Assert.Null(ClusterOf([.. Outages(10, after: 0.5)], [.. Outages(10, after: 12)]));
+    public void A_system_that_always_fails_quickly_beside_one_that_never_does_is_no_slow_cause() =>
+        Assert.Null(SlowCauseOf([.. Outages(10, after: 0.5)], [.. Outages(10, after: 12)]));
 
     [Fact]
     public void Storms_are_not_load_sharing_and_the_advised_window_removes_them()
@@ -78,7 +78,7 @@ public class AftermathTests
         Assert.StartsWith("Yes", verdict.Answer, StringComparison.Ordinal);
     }
 
-    // The outages lie so far apart that none is in the aftermath of another.
+    // The outages lie so far apart that none is in the search of another.
     private static IEnumerable<Event> Outages(int count, double after, int from = 0) =>
         Enumerable
             .Range(from + 1, count)
@@ -90,7 +90,7 @@ public class AftermathTests
                 ]
             );
 
-    private static Cluster? ClusterOf(params List<Event>[] systems)
+    private static SlowCause? SlowCauseOf(params List<Event>[] systems)
     {
         var log = new FleetLog(Logs.Design(2, failsAt: 2));
         foreach ((int index, List<Event> events) in systems.Index())
@@ -98,9 +98,9 @@ public class AftermathTests
             log.AddRange($"s{index}", events);
         }
 
-        var aftermath = new Aftermath(log.Fleet);
-        log.ToHistory().Replay(aftermath);
-        return aftermath.FindCluster();
+        var search = new SlowCauseSearch(log.Fleet);
+        log.ToHistory().Replay(search);
+        return search.Find();
     }
 
     // Six turbines for two years. A storm stops them within an hour and a half.

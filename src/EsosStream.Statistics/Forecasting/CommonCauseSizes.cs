@@ -6,7 +6,7 @@ namespace EsosStream.Statistics.Forecasting;
 internal readonly record struct SizeShare(int Size, double Share);
 
 /// <summary>How many failures came at once, in the jumps from one row of a <see cref="LifeTable"/>.</summary>
-internal sealed class JumpSizes
+internal sealed class CommonCauseSizes
 {
     private static readonly SizeShare[] Alone = [new(Size: 1, Share: 1)];
 

@@ -7,7 +7,7 @@ using EsosStream.Statistics.Forecasting;
 namespace EsosStream.Monitoring.Effects;
 
 /// <summary>What must be known of a history before it can be cut into cells. The replay must keep ages.</summary>
-internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
+internal sealed class FirstPass(Fleet fleet, Instant asOf) : TimelineObserver
 {
     private const int FewestBands = 4;
     private const int FailuresPerBand = 5;
@@ -15,8 +15,8 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
     // As a share of the greatest age.
     private const double SameBirth = 0.02;
 
-    private readonly BurstCounts near = new(fleet, fleet.DurationOf(fleet.Effects.Together));
-    private readonly BurstCounts tied = new(fleet, Duration.Zero);
+    private readonly CommonCauseCounts near = new(fleet, fleet.DurationOf(fleet.Effects.Together));
+    private readonly CommonCauseCounts tied = new(fleet, Duration.Zero);
     private Instant? first;
 
     // The range of the dates at which components would have been new, had nothing ever been out.
@@ -45,9 +45,9 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
     /// <summary>
     /// Where chance explains the failures in the window, only those of one instant count as together.
     /// </summary>
-    public BurstCounts Bursts => near.IsChance ? tied : near;
+    public CommonCauseCounts CommonCauses => near.IsChance ? tied : near;
 
-    public Aftermath Aftermath { get; } = new(fleet);
+    public SlowCauseSearch SlowCauses { get; } = new(fleet);
 
     public CallCount Calls { get; private set; }
 
@@ -90,7 +90,7 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
     {
         near.Exposed(state, length);
         tied.Exposed(state, length);
-        Aftermath.Exposed(state, length);
+        SlowCauses.Exposed(state, length);
         hasRun = true;
         first = Instant.Min(Start, state.At);
         foreach (int component in state.InSet)
@@ -109,7 +109,7 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
     {
         near.Failed(state, component);
         tied.Failed(state, component);
-        Aftermath.Failed(state, component);
+        SlowCauses.Failed(state, component);
         failures++;
         hasFailed = true;
         FailuresAgo.Add(asOf - state.At);
@@ -120,7 +120,7 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
     {
         near.Applied(state, applied, outcome);
         tied.Applied(state, applied, outcome);
-        Aftermath.Applied(state, applied, outcome);
+        SlowCauses.Applied(state, applied, outcome);
         knowsAges |=
             outcome is Outcome.Applied or Outcome.Early && applied.Type is EventType.Started or EventType.Replaced;
         if (hasFailed && outcome == Outcome.Applied && applied.Type is EventType.Repaired or EventType.Replaced)
@@ -133,7 +133,7 @@ internal sealed class Outline(Fleet fleet, Instant asOf) : TimelineObserver
     {
         near.Finished(system, state);
         tied.Finished(system, state);
-        Aftermath.Finished(system, state);
+        SlowCauses.Finished(system, state);
         Systems += hasRun ? 1 : 0;
         (hasRun, hasFailed) = (false, false);
     }
