@@ -26,6 +26,7 @@ public sealed class ActionTests(Chromium chromium)
 
         await SupposeAsync(user, tab);
         await HandleAnAlertAsync(user, tab);
+        await DismissAsync(user, tab, plant);
         await ChangeEventsAsync(user, tab);
         await PlanWorkAsync(user, tab);
         await Expect(tab.Section("Who did what")).ToContainTextAsync($"Retracted by {Name}");
@@ -35,7 +36,7 @@ public sealed class ActionTests(Chromium chromium)
 
         await tab.AssertNoFaultAsync();
         Assert.Equal(
-            "acknowledged shelved reopened recorded corrected retracted recorded corrected retracted uploaded",
+            "acknowledged shelved reopened dismissed recorded corrected retracted recorded corrected retracted uploaded",
             string.Join(
                 ' ',
                 (await plant.Service.GetAsync("actions"))
@@ -136,6 +137,19 @@ public sealed class ActionTests(Chromium chromium)
         await user.PressAsync(alert, "Reopen");
         await user.FinishAsync("Reopen");
         await Expect(alert).Not.ToContainTextAsync("Shelved");
+    }
+
+    private static async Task DismissAsync(User user, Tab tab, ServedPlant plant)
+    {
+        await plant.Service.PostEventsAsync(
+            """{"fleet":"tanks","system":"line-2","component":"tank-1","time":"<b>noon"}"""
+        );
+        await tab.Page.ReloadAsync();
+        await Expect(tab.Section("Rejected records")).ToContainTextAsync("'<b>noon' is not a time");
+        await tab.AssertAccessibleAsync();
+        await user.PressAsync(tab.Section("Rejected records"), "Dismiss:");
+        await user.FinishAsync("Dismiss");
+        await Expect(tab.Section("Rejected records")).ToHaveCountAsync(0);
     }
 
     private static async Task ChangeEventsAsync(User user, Tab tab)

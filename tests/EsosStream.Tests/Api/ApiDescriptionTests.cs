@@ -22,7 +22,7 @@ public class ApiDescriptionTests(OpenService open)
         Assert.Empty(read.Diagnostic!.Errors);
         Assert.Empty(read.Diagnostic.Warnings);
         Assert.Equal(
-            30,
+            32,
             read.Document!.Paths.Values.SelectMany(path => path.Operations!.Values)
                 .Select(operation => operation.OperationId)
                 .OfType<string>()
@@ -52,6 +52,7 @@ public class ApiDescriptionTests(OpenService open)
             "an alert"
         );
 
+        await service.PostEventsAsync("""{"fleet":"tanks","system":"four","component":"a","time":"noon"}""");
         string job = await (
             await service.SendAsync(
                 "POST /api/v1/jobs?by=me",
@@ -77,6 +78,13 @@ public class ApiDescriptionTests(OpenService open)
                     .OkAsync(),
                 "/api/v1/events" => receipt,
                 "/api/v1/jobs" => job,
+                "/api/v1/rejected/dismiss" => await service
+                    .SendAsync(
+                        $"POST {path}",
+                        """{"by":"me","fleet":"tanks","system":"four"}""".Bytes(),
+                        "Content-Type: application/json"
+                    )
+                    .OkAsync(),
                 "/api/v1/uploads" => await service
                     .SendAsync(
                         $"POST {path}?file=log.csv&fleet=tanks&preview=true",
