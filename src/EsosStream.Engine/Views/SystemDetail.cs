@@ -54,6 +54,10 @@ public sealed record SystemDetail(
     /// <summary>How many components out take this system down.</summary>
     public int FailsAt { get; init; }
 
+    /// <inheritdoc cref="SystemReport.Load"/>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public LoadReport? Load { get; init; }
+
     /// <summary>How many of its components run at once; null if that is not stated.</summary>
     public int? Duty { get; init; }
 
@@ -129,6 +133,7 @@ public sealed record SystemDetail(
             Doubts = report.Doubts,
             Rejected = rejected,
             FailsAt = state.Design.FailsAt,
+            Load = LoadReport.Of(state.Design),
             Duty = state.Design.Duty,
             Components = ComponentReport.AllOf(fleet, state, standing),
         };

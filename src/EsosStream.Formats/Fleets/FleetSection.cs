@@ -15,6 +15,8 @@ internal static class FleetSection
         "name",
         "components",
         "failsAt",
+        "capacities",
+        "demand",
         "duty",
         "turns",
         "dormancy",
@@ -118,12 +120,20 @@ internal static class FleetSection
     private static Design ReadDesign(Section keys, string[] components)
     {
         const string Why = "the number of components";
-        return new(components, keys["failsAt"]?.Count(components.Length, Why) ?? components.Length)
+        Design design = new(components, keys["failsAt"]?.Count(components.Length, Why) ?? components.Length)
         {
-            Duty = keys["duty"]?.Count(components.Length, Why),
+            Duty = keys["duty"]?.Count(components.Length, Why, least: 0),
             Turns = keys["turns"]?.Choice<Turns>() ?? Turns.Even,
             Dormancy = keys["dormancy"]?.Number(pace => pace is >= 0 and <= 1, "a number from 0 to 1") ?? 0,
         };
+        Setting?[]? capacities = keys["capacities"] is { } given ? ByComponent(given, components) : null;
+        return LoadSection.Read(
+            design,
+            capacities,
+            keys["demand"],
+            keys["failsAt"],
+            keys["capacities"] ?? keys.Required("name")
+        );
     }
 
     private static Costs ReadCosts(Section keys) =>

@@ -56,10 +56,10 @@ internal sealed class Setting(YamlNode node, string lines, string path, long lin
             ? value
             : throw Wrong($"{Names.Quote(Text())} is not {what}");
 
-    public int Count(int most, string why) =>
+    public int Count(int most, string why, int least = 1) =>
         (int)Number(
-            count => double.IsInteger(count) && count >= 1 && count <= most,
-            $"a whole number from 1 to {most}, {why}"
+            count => double.IsInteger(count) && count >= least && count <= most,
+            $"a whole number from {least} to {most}, {why}"
         );
 
     public double Positive() => Number(value => value > 0, "a number above 0");

@@ -7,7 +7,7 @@ internal sealed record TagEntry(Setting Tag, Setting? Component);
 internal sealed record SystemEntry(Setting Name)
 {
     public static IReadOnlyList<string> Keys { get; } =
-    ["name", "components", "failsAt", "duty", "since", "consequence", "tags", "attributes"];
+    ["name", "components", "failsAt", "capacities", "demand", "duty", "since", "consequence", "tags", "attributes"];
 
     /// <summary>Whether it is only a name, which may be given again.</summary>
     public bool IsBare { get; init; }
@@ -16,6 +16,11 @@ internal sealed record SystemEntry(Setting Name)
     public IReadOnlyList<Setting>? Components { get; init; }
 
     public Setting? FailsAt { get; init; }
+
+    /// <summary>Each with its component, or with none if they follow the order of its components.</summary>
+    public IReadOnlyList<(Setting? Component, Setting Capacity)> Capacities { get; init; } = [];
+
+    public Setting? Demand { get; init; }
 
     public Setting? Duty { get; init; }
 
@@ -45,6 +50,8 @@ internal sealed record SystemEntry(Setting Name)
                 var list => list.Items() is { Count: > 0 } names ? names : throw list.Wrong("at least one is needed"),
             },
             FailsAt = keys["failsAt"],
+            Capacities = [.. (keys["capacities"]?.Entries() ?? []).Select(entry => ((Setting?)entry.Key, entry.Value))],
+            Demand = keys["demand"],
             Duty = keys["duty"],
             Since = keys["since"],
             Consequence = keys["consequence"],

@@ -15,7 +15,7 @@ internal sealed class SystemsSection
     private readonly Dictionary<string, SystemSpec> specs = [];
 
     // Systems of one design share it, and with it their forecasts.
-    private readonly Dictionary<(string LineUp, int FailsAt, int? Duty), Design> designs = [];
+    private readonly Dictionary<(string LineUp, int FailsAt, int? Duty, Load? Load), Design> designs = [];
 
     // From the loose form of each tag.
     private readonly Dictionary<string, (string System, Setting Tag)> tags = [];
@@ -41,6 +41,10 @@ internal sealed class SystemsSection
         }
 
         section.RefuseTagsThatNameOtherSystems(systems);
+
+        // The fleet's estimates need every level that any of its systems can run at.
+        int levels = section.designs.Values.Max(design => design.FailsAt);
+        fleet = levels > fleet.Design.FailsAt ? fleet with { Design = fleet.Design with { FailsAt = levels } } : fleet;
         fleet = fleet with { Systems = systems, Specs = section.specs, Attributes = attributes.ToAttributes() };
         return systems.FirstOrDefault(system => fleet.SinceOf(system) is null) is { } undated
             ? throw list.Wrong(
@@ -49,8 +53,8 @@ internal sealed class SystemsSection
             : fleet;
     }
 
-    private static (string, int, int?) KeyOf(Design design) =>
-        (string.Join(' ', design.LineUp), design.FailsAt, design.Duty);
+    private static (string, int, int?, Load?) KeyOf(Design design) =>
+        (string.Join(' ', design.LineUp), design.FailsAt, design.Duty, design.Load);
 
     private void Add(SystemEntry entry)
     {
@@ -79,17 +83,41 @@ internal sealed class SystemsSection
     {
         IReadOnlyList<int> lineUp = entry.Components is { } stated ? LineUpOf(stated) : fleet.Design.LineUp;
         string ofSystem = $"the number of components of {Names.Quote(entry.Name.Name())}";
-        int mostOut = Math.Min(lineUp.Count, fleet.Design.FailsAt);
+        int mostOut = fleet.Design.Load is null ? Math.Min(lineUp.Count, fleet.Design.FailsAt) : lineUp.Count;
         string why = mostOut == lineUp.Count ? ofSystem : "the fleet's failsAt, which must be the highest that occurs";
         int? inherited = fleet.Design.Duty is { } duty ? Math.Min(duty, lineUp.Count) : null;
         Design design = fleet.Design with
         {
             LineUp = lineUp,
             FailsAt = entry.FailsAt?.Count(mostOut, why) ?? mostOut,
-            Duty = entry.Duty?.Count(lineUp.Count, ofSystem) ?? inherited,
+            Duty = entry.Duty?.Count(lineUp.Count, ofSystem, least: 0) ?? inherited,
         };
+        design = LoadSection.Read(design, CapacitiesOf(entry, lineUp), entry.Demand, entry.FailsAt, entry.Name);
+        if (fleet.Design.Load is null && design.FailsAt > mostOut)
+        {
+            throw (entry.Demand ?? entry.Name).Wrong(
+                $"this lets {design.FailsAt - 1} components be out, which is not below {why}"
+            );
+        }
+
         designs.TryAdd(KeyOf(design), design);
         return designs[KeyOf(design)];
+    }
+
+    private Setting?[]? CapacitiesOf(SystemEntry entry, IReadOnlyList<int> lineUp)
+    {
+        if (entry.Capacities is [(null, var first), ..] && entry.Capacities.Count != lineUp.Count)
+        {
+            throw first.Wrong($"one is needed for each of its {lineUp.Count} components, not {entry.Capacities.Count}");
+        }
+
+        var capacities = new Setting?[fleet.Components.Count];
+        foreach ((int place, (Setting? component, Setting capacity)) in entry.Capacities.Index())
+        {
+            capacities[component is null ? lineUp[place] : PositionOf(component)] = capacity;
+        }
+
+        return entry.Capacities.Count > 0 ? capacities : null;
     }
 
     private int[] LineUpOf(IReadOnlyList<Setting> stated)

@@ -26,11 +26,16 @@ internal sealed class Register
     {
         (this.fleet, this.times) = (fleet, times);
         table = RegisterTable.Read(section, book);
-        columns = new(section, table);
+        columns = new(section, table, fleet.Design.Load is not null);
         conventions = new(
             table,
             columns["since"],
-            [.. columns.Attributes.Append(columns["consequence"]).Where(column => column >= 0)]
+            [
+                .. columns
+                    .Attributes.Append(columns["consequence"])
+                    .Append(columns["demand"])
+                    .Where(column => column >= 0),
+            ]
         );
     }
 
@@ -171,6 +176,8 @@ internal sealed class Register
         {
             Components = RowOf(rows, "components") is { } row ? Split(row) : ComponentsByRow(rows),
             FailsAt = NumberIn(rows, "failsAt"),
+            Capacities = CapacitiesIn(rows),
+            Demand = NumberIn(rows, "demand"),
             Duty = NumberIn(rows, "duty"),
             Consequence = NumberIn(rows, "consequence"),
             Since = RowOf(rows, "since") is { } dated ? TimeAt(dated, columns["since"]) : null,
@@ -189,6 +196,37 @@ internal sealed class Register
                 select (table.At(table.Header, column), NumberAt(one, column)),
             ],
         };
+
+    /// <summary>One in each of a system's rows, or a list in one cell: <c>100; 200</c> or <c>p1: 100; p2: 200</c>.</summary>
+    private (Setting?, Setting)[] CapacitiesIn(Row[] rows)
+    {
+        int column = columns["capacities"];
+        if (rows.Length > 1 && Filled(rows, column).All(row => Numbers.TryRead(row[column], conventions, out _, out _)))
+        {
+            IEnumerable<(Setting? Component, Setting Capacity)> byRow = Filled(rows, column, distinct: false)
+                .Select(row => (columns["component"] < 0 ? null : NameIn(row, "component"), NumberAt(row, column)));
+            return [.. byRow];
+        }
+
+        if (RowOf(rows, "capacities") is not { } only)
+        {
+            return [];
+        }
+
+        Setting cell = NumberAt(only, column);
+        string text = cell.Text().Trim('[', ']', '{', '}');
+        char[] marks =
+            text.Contains(';', StringComparison.Ordinal) ? [';']
+            : text.AsSpan().ContainsAny(':', '=') ? [.. ListMarks]
+            : [.. ListMarks, ' ', '+', '/'];
+        return Array.ConvertAll(
+            text.Split(marks, StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries),
+            item =>
+                item.Split([':', '='], 2) is [var name, var size]
+                    ? (cell.WithText(name), cell.WithText(size))
+                    : ((Setting?)null, cell.WithText(item))
+        );
+    }
 
     private Setting[]? ComponentsByRow(Row[] rows)
     {

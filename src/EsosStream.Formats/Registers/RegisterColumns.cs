@@ -13,7 +13,7 @@ internal sealed class RegisterColumns
     private readonly RegisterTable table;
     private readonly Dictionary<string, int> known = [];
 
-    public RegisterColumns(RegisterSection section, RegisterTable table)
+    public RegisterColumns(RegisterSection section, RegisterTable table, bool fleetHasLoad)
     {
         this.table = table;
         string[] header = table.Header.Cells;
@@ -32,6 +32,12 @@ internal sealed class RegisterColumns
             {
                 throw NoSuchColumn(stated);
             }
+        }
+
+        // With no capacities to meet it, a column called Demand is an attribute like any other.
+        if (!fleetHasLoad && !known.ContainsKey("capacities") && section.NameOf("demand") is null)
+        {
+            known.Remove("demand");
         }
 
         int[] others =
@@ -74,7 +80,7 @@ internal sealed class RegisterColumns
 
     // Asset lists have a Duty of Assist or Standby, and a Consequence of High or Low.
     private bool OnlySharesName(string column, int index) =>
-        column is "duty" or "consequence"
+        column is "duty" or "consequence" or "demand"
         && table.Rows.Any(row => !row[index].IsBlank)
         && !table.Rows.Any(row => row[index].Text.ContainsAnyInRange('0', '9'));
 

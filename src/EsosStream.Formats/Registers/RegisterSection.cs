@@ -36,7 +36,19 @@ internal sealed class RegisterSection
 
     /// <summary>The columns that are no attributes.</summary>
     public static IReadOnlyList<string> Columns { get; } =
-    ["system", "fleet", "components", "failsAt", "duty", "since", "consequence", "tag", "component"];
+    [
+        "system",
+        "fleet",
+        "components",
+        "failsAt",
+        "capacities",
+        "demand",
+        "duty",
+        "since",
+        "consequence",
+        "tag",
+        "component",
+    ];
 
     public string Path { get; }
 

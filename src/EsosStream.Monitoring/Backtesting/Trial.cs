@@ -57,7 +57,16 @@ internal sealed class Trial
         }
 
         int size = failuresToGo - design.FailuresToGo(outSet);
-        table.AddJump(failuresToGo, inRowSince, ShareOfHorizon(start), size);
+        if (size > 0)
+        {
+            table.AddJump(failuresToGo, inRowSince, ShareOfHorizon(start), size);
+        }
+        else
+        {
+            // The loss of a small component may leave the system as far from down as it was.
+            table.Add(failuresToGo, inRowSince, ShareOfHorizon(start), failed: false);
+        }
+
         failuresToGo -= size;
         inRowSince = ShareOfHorizon(now);
         jumpStart = null;

@@ -136,10 +136,12 @@ public static class RepairPlan
         PlanItem ItemOf(int component)
         {
             int[] others = [.. companions.Where(other => other != component).Take(needed - 1)];
-            double? after = advisor.ForAlerts(scenario.Repairing(ComponentSet.Of(others).With(component)));
-            double? fall = scenario.IsDown
-                ? (staysDown * AtLeast(LeastForOutage, 1 - after)) + ((1 - staysDown) * AtLeast(0, then - after))
-                : before - after;
+            Scenario repaired = scenario.Repairing(ComponentSet.Of(others).With(component));
+            double? after = advisor.ForAlerts(repaired);
+            double? fall =
+                scenario.IsDown && !repaired.IsDown
+                    ? (staysDown * AtLeast(LeastForOutage, 1 - after)) + ((1 - staysDown) * AtLeast(0, then - after))
+                    : before - after;
             return new(
                 fleet.Name,
                 system,
@@ -202,7 +204,8 @@ public static class RepairPlan
     private static int[] BestSet(Advisor advisor, Scenario scenario, int needed) =>
         [
             .. scenario
-                .OutSet.OrderBy(component =>
+                .OutSet.OrderByDescending(scenario.Design.Structure.SizeOf)
+                .ThenBy(component =>
                     advisor.ForAlerts(
                         scenario.Repairing(
                             ComponentSet.Of(scenario.OutSet.Without(component).Take(needed - 1)).With(component)

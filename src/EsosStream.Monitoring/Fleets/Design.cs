@@ -18,7 +18,7 @@ public enum Turns
 /// <summary>What a system is made of, and what it means that some of its components are out.</summary>
 /// <param name="Components">Those of its whole fleet, which number the positions.</param>
 /// <param name="FailsAt">
-/// How many components out take it down. Ask the methods here, and do not compare with it.
+/// How many components out take it down, whichever they are. Ask the methods here, and do not compare with it.
 /// </param>
 public sealed record Design(IReadOnlyList<string> Components, int FailsAt)
 {
@@ -26,6 +26,8 @@ public sealed record Design(IReadOnlyList<string> Components, int FailsAt)
     [
         .. Enumerable.Range(0, ComponentSet.Capacity + 1).Select(count => Enumerable.Range(0, count).ToArray()),
     ];
+
+    private readonly Capacities? capacities;
 
     /// <summary>The components that it has, in the order in which they take up the duty. By default, all.</summary>
     public IReadOnlyList<int> LineUp
@@ -41,8 +43,22 @@ public sealed record Design(IReadOnlyList<string> Components, int FailsAt)
     /// <summary>The components of <see cref="LineUp"/>.</summary>
     public ComponentSet Fitted { get; private init; } = ComponentSet.FirstOf(Components.Count);
 
+    /// <summary>Null where only the number of components out matters. <see cref="Carrying"/> sets it.</summary>
+    public Load? Load
+    {
+        get;
+        init
+        {
+            field = value;
+            capacities = value is null ? null : Capacities.Meeting([.. value.Capacities], value.Demand);
+        }
+    }
+
     /// <summary>How many run at once; null if that is not stated, and all do.</summary>
     public int? Duty { get; init; }
+
+    /// <summary>Whether nothing runs until a site calls on it, as with an emergency generator.</summary>
+    public bool OnlyStandsBy => Duty == 0;
 
     public Turns Turns { get; init; }
 
@@ -58,10 +74,17 @@ public sealed record Design(IReadOnlyList<string> Components, int FailsAt)
     /// <summary>Whether a system can run with a component out.</summary>
     public bool HasRedundancy => Structure.MostOut > 0;
 
-    internal Structure Structure => new(FailsAt);
+    internal Structure Structure => new(FailsAt, capacities);
 
     /// <summary>Level 1 has every component in, level 2 has one out, and so on.</summary>
     public static int LevelOf(ComponentSet outSet) => outSet.Count + 1;
+
+    /// <summary>The same components under a load, which decides how many of them can be out.</summary>
+    public Design Carrying(Load load)
+    {
+        Design loaded = this with { Load = load };
+        return loaded with { FailsAt = Structure.Of(loaded.capacities!).FailsAt };
+    }
 
     public bool IsDown(ComponentSet outSet) => Structure.IsDown(outSet.Mask);
 

@@ -85,8 +85,8 @@ public sealed record Fleet(string Name, Design Design)
 
     public bool HasStandby => Design.HasStandby || OwnDesigns.Any(design => design.HasStandby);
 
-    /// <summary>Whether every system has every component, and runs all that are in, as in the paper.</summary>
-    public bool IsPlain => !Design.HasStandby && OwnDesigns.Count == 0;
+    /// <summary>Whether every system has every component, all of one size, and runs all that are in, as in the paper.</summary>
+    public bool IsPlain => Design is { HasStandby: false, Load: null } && OwnDesigns.Count == 0;
 
     /// <summary>Whether any of its systems can have a start that no event gives.</summary>
     public bool HasSince => Since is not null || HasOwnStarts;

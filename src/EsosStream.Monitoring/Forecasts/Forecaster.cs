@@ -208,6 +208,12 @@ public sealed class Forecaster
 
     private string? Caveat(Scenario scenario, double probability)
     {
+        if (scenario.Design is { OnlyStandsBy: true, Dormancy: 0 })
+        {
+            return "It only stands by, and with a dormancy of 0 it is taken not to fail until it is called. "
+                + "If its parts are found failed between calls, give the fleet a dormancy.";
+        }
+
         if (probability == 0)
         {
             return "At these ages the baseline allows too few failures for an outage, and it is taken as exact.";
@@ -267,7 +273,8 @@ public sealed class Forecaster
     /// <summary>The components that are in or come back, and of whose hazard nothing is known.</summary>
     private IEnumerable<int> UnknownComponents(Scenario scenario) =>
         model.Unknown.Where(component =>
-            scenario
+            scenario.Design is not { OnlyStandsBy: true, Dormancy: 0 }
+            && scenario
                 .Design.InSet(scenario.OutSet.Without(new ComponentSet(scenario.Maintenance.Returning)))
                 .Contains(component)
         );

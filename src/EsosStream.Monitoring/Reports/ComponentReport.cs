@@ -75,6 +75,7 @@ public sealed record ComponentReport(string Component, ComponentState State, str
         {
             (Turns.Reported, 0) => (ComponentState.Standby, "It was last reported idle."),
             (Turns.Reported, _) => (ComponentState.Running, "It is not reported idle."),
+            _ when design.OnlyStandsBy => (ComponentState.Standby, "It runs only when it is called."),
             (_, 0) => (ComponentState.Standby, "Those before it in the order cover the duty."),
             (_, < 1) => (
                 ComponentState.Turns,

@@ -30,16 +30,29 @@ public static class DesignWords
 
     /// <summary>Such as "down with 2 of 3 out (2 run at once)".</summary>
     public static string Size(Design design) =>
-        $"down with {design.FailsAt} of {design.LineUp.Count} "
-        + $"out{(design.Duty < design.LineUp.Count ? $" ({Duty(design)})" : "")}";
+        Down(design, $"{design.LineUp.Count}") + (design.Duty < design.LineUp.Count ? $" ({Duty(design)})" : "");
 
-    public static string Duty(Design design) => $"{design.Duty} {(design.Duty == 1 ? "runs" : "run")} at once";
+    /// <summary>Such as "down with 2 of a, b, c out".</summary>
+    public static string Down(Design design, string components) =>
+        design.Load is { } load
+            ? $"down with less than {load.Demand:G6} of "
+                + $"{string.Join(" + ", design.LineUp.Select(one => $"{load.Capacities[one]:G6}"))} in"
+            : $"down with {design.FailsAt} of {components} out";
+
+    public static string Duty(Design design) =>
+        design.Duty switch
+        {
+            0 => "none runs until it is called",
+            1 => "1 runs at once",
+            _ => $"{design.Duty} run at once",
+        };
 
     /// <summary>How the standbys of a fleet that has some behave.</summary>
     public static string Turns(Design design)
     {
         string turns = design.Turns switch
         {
+            not Fleets.Turns.Reported when design.OnlyStandsBy => "all stand by",
             Fleets.Turns.Order => "the first that are in run",
             Fleets.Turns.Reported => "events say which run",
             _ => "those that are in take even turns",

@@ -37,6 +37,10 @@ public sealed record SystemReport(string System, Condition State, int Level, IRe
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public int? FailsAt { get; init; }
 
+    /// <summary>Present where capacities and a demand say when it is down.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public LoadReport? Load { get; init; }
+
     /// <summary>Null where it is 1.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? Consequence { get; init; }
@@ -62,6 +66,7 @@ public sealed record SystemReport(string System, Condition State, int Level, IRe
             Consequence = fleet.ConsequenceOf(name) is not 1 and var consequence ? consequence : null,
             Components =
                 fleet.IsPlain && standing.Parts.Length == 0 ? null : ComponentReport.AllOf(fleet, state, standing),
+            Load = LoadReport.Of(state.Design),
             FailsAt = state.Design == fleet.Design ? null : state.Design.FailsAt,
         };
 }

@@ -73,6 +73,11 @@ internal sealed class StartFilter(Fleet fleet, TimelineObserver inner) : Timelin
             };
         }
 
+        if (follows && state.Design.OnlyStandsBy && outcome == Outcome.Applied && applied.Type == EventType.Engaged)
+        {
+            Call(ComponentSet.Empty.With(applied.Component).Among(state.InSet), applied.Time);
+        }
+
         bool toStart = outcome == Outcome.Counted && failedToStart.Contains(applied.Component);
         inner.Applied(state, applied, toStart ? Outcome.FailedToStart : outcome);
     }

@@ -11,7 +11,7 @@ internal static class Pooling
     /// <summary>At most how many states there are if each survivor is by itself.</summary>
     public static double StatesOf(Shape shape) => StatesOf(shape, Enumerable.Range(0, shape.Count).Select(Bits.One));
 
-    /// <summary>With as many pools as these states allow, and at least one.</summary>
+    /// <summary>With as many pools as these states allow, and at least one for each size of component.</summary>
     /// <param name="ratesOf">By place, any figure in proportion to its chance of failing.</param>
     /// <param name="booked">The places that have work, soonest first. A pool cannot tell that work is on a part which has failed.</param>
     public static Shape Within(Shape shape, int mostStates, Func<double[]> ratesOf, params IEnumerable<int> booked)
@@ -32,20 +32,22 @@ internal static class Pooling
         ];
         List<int[]> pools =
         [
-            [.. Enumerable.Range(0, shape.Count).OrderBy(place => keys[place])],
+            .. Enumerable
+                .Range(0, shape.Count)
+                .OrderBy(place => keys[place])
+                .GroupBy(shape.Structure.SizeOf, (_, alike) => alike.ToArray()),
         ];
         foreach (int place in booked.Union(Bits.Members(shape.Open)))
         {
+            int[] own = pools.Find(pool => pool.Contains(place))!;
             List<int[]> finer =
             [
-                [.. pools[0].Where(other => other != place)],
+                [.. own.Where(other => other != place)],
                 [place],
-                .. pools.Skip(1),
+                .. pools.Where(pool => pool != own),
             ];
             pools =
-                pools[0].Length > 1 && StatesOf(shape, finer.Select(Bits.Of)) <= RoomForWork * mostStates
-                    ? finer
-                    : pools;
+                own.Length > 1 && StatesOf(shape, finer.Select(Bits.Of)) <= RoomForWork * mostStates ? finer : pools;
         }
 
         while (pools.Select(pool => BestSplit(pool, keys)).MaxBy(split => split.Gain) is { Gain: > 1e-4 } best)

@@ -80,7 +80,8 @@ public sealed class RiskModel
     {
         bool Lacks(int place, int level) =>
             estimates[survivors.Components[place]][survivors.Lost + level] is null
-            && survivors.FastestPace(place, level) > 0;
+            && survivors.FastestPace(place, level) > 0
+            && level <= survivors.Structure.MostOutBeside(place);
 
         if (
             Enumerable

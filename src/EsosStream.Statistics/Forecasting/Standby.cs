@@ -30,7 +30,7 @@ internal sealed record Standby(int Duty, bool InOrder, double Dormancy)
     public ulong Called(int place, ulong inSet)
     {
         ulong left = inSet & ~Bits.One(place);
-        if (Bits.Count(left) < Duty)
+        if (Duty == 0 || Bits.Count(left) < Duty)
         {
             return 0;
         }

@@ -30,7 +30,7 @@ public sealed class Survivors
         Ages = ages;
         Components = [.. lineUp.Where(component => !Bits.Has(lost, component))];
         Lost = lineUp.Count - Components.Length;
-        Structure = structure.Without(lost);
+        Structure = structure.Without(lost, Components);
         Maintenance = maintenance;
     }
 

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.Json.Serialization;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
@@ -10,6 +11,10 @@ namespace EsosStream.Storage.Fleets;
 /// <param name="TagsByRow">The tags whose positions rest only on the order of a register's rows.</param>
 public sealed record Listing(string Name, int[]? LineUp, int? FailsAt, int? Duty, double? Since, string[] TagsByRow)
 {
+    // Left out where there is none, so that older listings keep their hash.
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Load? Load { get; init; }
+
     private bool IsOnlyName => LineUp is null && Since is null && TagsByRow.Length == 0;
 
     /// <summary>By name.</summary>
@@ -42,12 +47,23 @@ public sealed record Listing(string Name, int[]? LineUp, int? FailsAt, int? Duty
             spec?.Design?.Duty,
             spec?.Since?.Ticks,
             [.. (spec?.Tags ?? []).Where(tag => tag.ByRow).Select(tag => tag.Tag)]
-        );
+        )
+        {
+            Load = spec?.Design?.Load,
+        };
 
     private SystemSpec ToSpec(Design ofFleet) =>
         new()
         {
-            Design = LineUp is null ? null : ofFleet with { LineUp = LineUp, FailsAt = FailsAt!.Value, Duty = Duty },
+            Design = LineUp is null
+                ? null
+                : ofFleet with
+                {
+                    LineUp = LineUp,
+                    FailsAt = FailsAt!.Value,
+                    Duty = Duty,
+                    Load = Load,
+                },
             Since = Since is { } ticks ? new Instant(ticks) : null,
         };
 }

@@ -29,6 +29,9 @@ public sealed record StoredDesign(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public double Dormancy { get; init; }
 
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Load? Load { get; init; }
+
     /// <summary>In ticks.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public double? CountFrom { get; init; }
@@ -48,6 +51,7 @@ public sealed record StoredDesign(
         )
         {
             Duty = fleet.Design.Duty,
+            Load = fleet.Design.Load,
             Turns = fleet.Design.Turns,
             Dormancy = fleet.Design.Dormancy,
             CountFrom = fleet.CountFrom?.Ticks,

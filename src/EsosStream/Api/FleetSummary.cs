@@ -2,6 +2,7 @@ using System.Text.Json.Serialization;
 using EsosStream.Engine.Views;
 using EsosStream.Formats.Fleets;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Reports;
 using EsosStream.Monitoring.Timelines;
 
 namespace EsosStream.Api;
@@ -41,6 +42,10 @@ internal sealed record FleetSummary(
     SystemCounts Systems
 )
 {
+    /// <summary>Present where capacities and a demand say when it is down.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public LoadReport? Load { get; init; }
+
     public static FleetSummary Of(FleetOverview overview, InputMappings input)
     {
         Fleet fleet = overview.Fleet;
@@ -73,6 +78,9 @@ internal sealed record FleetSummary(
             {
                 Unknown = systems[Condition.Unknown],
             }
-        );
+        )
+        {
+            Load = LoadReport.Of(fleet.Design),
+        };
     }
 }

@@ -1,4 +1,6 @@
+using System.Text.Json.Serialization;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Reports;
 using EsosStream.Storage;
 
 namespace EsosStream.Api;
@@ -15,6 +17,10 @@ internal sealed record RegisterEntry(
     IReadOnlyDictionary<string, string> Tags
 )
 {
+    /// <summary>Present where capacities and a demand say when it is down.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public LoadReport? Load { get; init; }
+
     /// <summary>By name.</summary>
     public static Page<RegisterEntry> PageOf(Fleet fleet, long skip, int limit) =>
         Page.Of(
@@ -58,6 +64,9 @@ internal sealed record RegisterEntry(
             fleet.SinceOf(system)?.ToUtc(),
             fleet.ConsequenceOf(system),
             tags.ToDictionary(tag => tag.Tag, tag => fleet.Components[tag.Component])
-        );
+        )
+        {
+            Load = LoadReport.Of(design),
+        };
     }
 }

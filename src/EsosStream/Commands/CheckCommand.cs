@@ -31,7 +31,7 @@ internal sealed class CheckCommand : Command
         string unit = fleet.TimeUnit.ToString().ToLowerInvariant();
         string?[] facts =
         [
-            $"down with {fleet.Design.FailsAt} of {string.Join(", ", fleet.Components)} out",
+            DesignWords.Down(fleet.Design, string.Join(", ", fleet.Components)),
             fleet.Design.Duty is not null ? DesignWords.Duty(fleet.Design) : null,
             fleet.HasStandby ? DesignWords.Turns(fleet.Design) : null,
             fleet.Ageing ? "hazards depend on age" : "constant hazards",

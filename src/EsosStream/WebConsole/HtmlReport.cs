@@ -41,6 +41,7 @@ internal static class HtmlReport
                 fleet.Components,
                 fleet.Design.FailsAt,
                 fleet.Design.Duty,
+                Load = LoadReport.Of(fleet.Design),
                 MixedSizes = fleet.OwnDesigns.Count > 0,
                 fleet.TimeUnit,
                 fleet.OrderRestricted,

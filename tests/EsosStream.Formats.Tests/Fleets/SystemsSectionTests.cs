@@ -29,9 +29,9 @@ public class SystemsSectionTests
     [InlineData("{name: quay, site: coast}", ".site: unknown key; the keys here are name, components")]
     [InlineData(
         "{name: quay, duty: 3}",
-        ".duty: '3' is not a whole number from 1 to 2, the number of components of 'quay'"
+        ".duty: '3' is not a whole number from 0 to 2, the number of components of 'quay'"
     )]
-    [InlineData("{name: quay, components: [b], duty: 2}", ".duty: '2' is not a whole number from 1 to 1")]
+    [InlineData("{name: quay, components: [b], duty: 2}", ".duty: '2' is not a whole number from 0 to 1")]
     [InlineData("{name: quay, components: [b], failsAt: 2}", ".failsAt: '2' is not a whole number from 1 to 1")]
     [InlineData("{name: quay, components: [a, c]}", ".components[1]: the fleet has no position 'c'")]
     [InlineData("{name: quay, components: [a, A]}", ".components[1]: 'A' is listed twice")]
@@ -55,7 +55,7 @@ public class SystemsSectionTests
     }
 
     [Theory]
-    [InlineData("duty: 4", "duty: '4' is not a whole number from 1 to 3")]
+    [InlineData("duty: 4", "duty: '4' is not a whole number from 0 to 3")]
     [InlineData("turns: random", "turns: 'random' is not one of even, order, reported")]
     [InlineData("dormancy: 1.5", "dormancy: '1.5' is not a number from 0 to 1")]
     [InlineData(

@@ -84,8 +84,8 @@ public sealed class RegisterTests : IDisposable
     }
 
     [Theory]
-    [InlineData("system,duty\nmill,1\nquay,5", ", line 3: duty: '5' is not a whole number from 1 to 4")]
-    [InlineData("system,components,Duty\nmill,2,3", ", line 2: Duty: '3' is not a whole number from 1 to 2")]
+    [InlineData("system,duty\nmill,1\nquay,5", ", line 3: duty: '5' is not a whole number from 0 to 4")]
+    [InlineData("system,components,Duty\nmill,2,3", ", line 2: Duty: '3' is not a whole number from 0 to 2")]
     [InlineData("system,components\nmill,p1 p9", ", line 2: components: the fleet has no position 'p9'")]
     [InlineData("system,component\nmill,p1\nmill,p9", ", line 3: component: the fleet has no position 'p9'")]
     [InlineData("system,site\nmill,coast\nMill,inland", ", line 3: system: 'mill' has row 2 already")]

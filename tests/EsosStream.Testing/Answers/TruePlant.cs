@@ -19,10 +19,21 @@ public sealed record TruePlant(string Name, double[] Lives, int FailsAt)
         new("common cause", [1200, 1200, 1200, 1200], FailsAt: 3) { ShockEvery = 2500 },
         new("planned work", [1000, 1000, 1000], FailsAt: 2) { WorkEvery = 1000 },
         new("ten components", [600, 900, 900, 1200, 1200, 1500, 1500, 1800, 1800, 3000], FailsAt: 4) { Load = 1.5 },
+        new("many capacities", [.. Enumerable.Repeat(1500.0, 9)], FailsAt: 5)
+        {
+            Load = 1.3,
+            Capacities = [1, 1, 1, 1, 1, 1, 2, 2, 2],
+            Demand = 8,
+        },
     ];
 
     /// <summary>The factor on every hazard for each component that is out.</summary>
     public double Load { get; init; } = 2;
+
+    /// <summary>With <see cref="Demand"/>, they say when it is down in place of <see cref="FailsAt"/>.</summary>
+    public double[]? Capacities { get; init; }
+
+    public double Demand { get; init; }
 
     /// <summary>Of a Weibull life. Parts that wear are replaced when they fail.</summary>
     public double Shape { get; init; } = 1;
@@ -52,10 +63,15 @@ public sealed record TruePlant(string Name, double[] Lives, int FailsAt)
         }.InElapsedTime();
         return fleet with
         {
-            Design = fleet.Design with { Duty = Duty },
+            Design = fleet.Design with { Duty = Duty, Load = Capacities is null ? null : new(Capacities, Demand) },
             Baselines = StatesShape ? [.. Lives.Select(_ => new BaselineSpec(new Weibull(Shape)))] : fleet.Baselines,
         };
     }
+
+    public bool IsDown(bool[] isIn) =>
+        Capacities is null
+            ? isIn.Count(one => !one) >= FailsAt
+            : Capacities.Where((_, part) => isIn[part]).Sum() < Demand;
 
     /// <summary>A lognormal time with a mean of 48 hours.</summary>
     public static double RepairTime(Random random) =>

@@ -36,7 +36,7 @@ public sealed class TrueSystem(TruePlant plant, double factor)
         {
             bool[] isIn = InAt(now, jobs);
             int outCount = isIn.Count(one => !one);
-            bool isDown = outCount >= plant.FailsAt;
+            bool isDown = plant.IsDown(isIn);
             double pace = isDown ? 0 : Math.Min(1, (double)(plant.Duty ?? parts) / (parts - outCount));
 
             double calendar = jobs.SelectMany(job => (double[])[job.From, job.Until])

@@ -84,7 +84,7 @@ internal sealed class FitTables(Sheet sheet, Fleet fleet, FleetReport report)
     private string DescribeDesign() =>
         fleet.OwnDesigns.Count > 0
             ? $"Of those listed, {string.Join("; ", DesignWords.Sizes(fleet))}."
-            : $"A system is down with {fleet.Design.FailsAt} of its {Count(fleet.Components.Count, "component")} out.";
+            : $"A system is {DesignWords.Down(fleet.Design, $"its {Count(fleet.Components.Count, "component")}")}.";
 
     private void ShowModels()
     {

@@ -6,7 +6,7 @@ import { duration, percent, range, share, spanUnit } from "../shared/format.js";
 import { empty, figures, notice, panel, table, unknown } from "../shared/widgets.js";
 import { meter, severityOf } from "../fleet/systems.js";
 
-export function riskPanel(fleet, { state, risk, riskForAlerts, curve, failsAt }) {
+export function riskPanel(fleet, { state, risk, riskForAlerts, curve, failsAt, load }) {
   const title = "Chance of going down";
   if (state === "stopped") {
     return panel(
@@ -17,7 +17,12 @@ export function riskPanel(fleet, { state, risk, riskForAlerts, curve, failsAt })
   if (state === "down") {
     return panel(
       { title },
-      empty("The system is down now", `It runs again once fewer than ${failsAt} of its components are out.`),
+      empty(
+        "The system is down now",
+        load
+          ? `It runs again once the components that are in can carry ${load.demand}.`
+          : `It runs again once fewer than ${failsAt} of its components are out.`,
+      ),
     );
   }
   if (risk?.probability == null) {

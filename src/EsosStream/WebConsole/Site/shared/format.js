@@ -133,13 +133,18 @@ export function names(list, most = 4) {
 /** Operators count what is out; the level is one more. */
 export const levelName = (level) => (level === 1 ? "none out" : `${level - 1} out`);
 
-export function design({ components, failsAt, duty, mixedSizes }) {
+export function design({ components, failsAt, duty, mixedSizes, load }) {
   if (mixedSizes) {
     return `of mixed sizes, with up to ${plural(components.length, "component")}`;
   }
-  if (components.length === 1) {
-    return "down when its one component is out";
+  let down = `down when ${failsAt} of ${components.length} components ${failsAt === 1 ? "is" : "are"} out`;
+  if (load) {
+    down = `down when less than ${load.demand} of ${Object.values(load.capacities).join(" + ")} is in`;
+  } else if (components.length === 1) {
+    down = "down when its one component is out";
   }
-  const down = `down when ${failsAt} of ${components.length} components ${failsAt === 1 ? "is" : "are"} out`;
+  if (duty === 0) {
+    return `${down}; none runs until it is called`;
+  }
   return duty != null && duty < components.length ? `${down}; ${duty} ${duty === 1 ? "runs" : "run"} at once` : down;
 }
