@@ -1,5 +1,4 @@
 using System.Text;
-using System.Text.Json;
 using EsosStream.Formats.Schemas;
 using EsosStream.Testing;
 
