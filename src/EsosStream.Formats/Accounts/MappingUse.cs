@@ -66,7 +66,10 @@ internal sealed class MappingUse
             CountFiltered(record, index);
         }
 
-        unread.See(record);
+        if (unread.WantsMore)
+        {
+            unread.See(record);
+        }
     }
 
     /// <summary>Counts the code from which a record's type was read.</summary>

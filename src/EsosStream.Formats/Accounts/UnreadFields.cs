@@ -21,13 +21,10 @@ internal sealed class UnreadFields(FleetInput input)
     private bool hasBareDuration;
     private bool hasBareAge;
 
+    public bool WantsMore => records < Sampled;
+
     public void See(Record record)
     {
-        if (records >= Sampled)
-        {
-            return;
-        }
-
         records++;
         FieldMap fields = input.Fields;
         hasType |=

@@ -15,6 +15,7 @@ internal sealed class InputDraft(DraftText text, MappingGuess file, Plan plan)
         "replaced",
         "stopped",
         "resumed",
+        "warning",
         EventTypes.Ignore,
     ];
 
@@ -64,14 +65,7 @@ internal sealed class InputDraft(DraftText text, MappingGuess file, Plan plan)
         {
             TagDraft.Write(text, tags);
         }
-        else if (file.Readings.Length > 0)
-        {
-            text.Guess(
-                "type: ignore",
-                $"{Names.List(file.Readings.Select(column => column.Name))} look like readings, and are not read"
-            );
-        }
-        else
+        else if (file.Readings.Length == 0)
         {
             WriteTypes();
         }
@@ -98,7 +92,7 @@ internal sealed class InputDraft(DraftText text, MappingGuess file, Plan plan)
             fields[Field.Component] = component;
         }
 
-        if (fields.Count > 0)
+        if (fields.Count + file.Readings.Length > 0)
         {
             text.Line("fields:");
         }
@@ -115,6 +109,15 @@ internal sealed class InputDraft(DraftText text, MappingGuess file, Plan plan)
             {
                 text.Guess(line, $"such as {Names.Quote(column.Distinct.FirstOrDefault(""))}");
             }
+        }
+
+        if (file.Readings.Length > 0)
+        {
+            string late = file.Times.Used[0].HoldsDatesAlone ? "; date a day's mean at its end, when it is known" : "";
+            text.Guess(
+                $"  readings: [{string.Join(", ", file.Readings.Select(column => DraftText.Scalar(column.Name)))}]",
+                $"they look like measurements{late}"
+            );
         }
 
         if (place is { System: { } both, Mark: { } mark })
@@ -148,7 +151,7 @@ internal sealed class InputDraft(DraftText text, MappingGuess file, Plan plan)
     private void WriteConstants()
     {
         bool lacksSystem =
-            file.Place.System is null && file.Tags?.States.Any(group => group.Systems.Length == 0) == true;
+            file.Place.System is null && file.Tags?.States.Any(group => group.Systems.Length == 0) != false;
         bool lacksComponent = file.Components is null && plan.Register?.Tag is null && plan.Gives(file);
         if (lacksSystem || lacksComponent)
         {
@@ -258,7 +261,7 @@ internal sealed class InputDraft(DraftText text, MappingGuess file, Plan plan)
             string key = $"  {DraftText.Scalar(code)}";
             if (!plan.Gives(file))
             {
-                text.Guess($"{key}: {EventTypes.Ignore}", "it looks like a warning, and not a failure");
+                text.Guess($"{key}: warning", "it looks like a warning, and not a failure");
             }
             else if (
                 MappingGuess.MeaningOf(code) is { } meaning

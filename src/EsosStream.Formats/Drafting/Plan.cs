@@ -74,7 +74,7 @@ internal sealed record Plan(string Name, MappingGuess[] Logs, RegisterGuess? Reg
     {
         IEnumerable<string> named = Inferred?.Components
             ?? Register?.Components
-            ?? Logs.Where(Gives).SelectMany(log => log.Components ?? [PlaceGuess.WholeUnit]);
+            ?? Logs.SelectMany(log => log.Components ?? (Gives(log) ? [PlaceGuess.WholeUnit] : []));
         string[] components = Names.InNaturalOrder(
             named.Where(name => Names.Fault(name) is null).DistinctBy(name => Names.Loose(name))
         );

@@ -27,8 +27,29 @@ internal static class TagDraft
             WriteValues(text, group);
         }
 
-        Mention(text, tags.Readings, "readings");
-        Mention(text, tags.Warnings, "warnings, and not failures");
+        TagGroup[] readings = Array.FindAll(tags.Readings, tags.IsOfTheSameParts);
+        TagGroup[] warnings = Array.FindAll(tags.Warnings, group =>
+            tags.IsOfTheSameParts(group) && group.Count(0) > group.Count(1)
+        );
+        foreach (TagGroup group in readings)
+        {
+            string name = group.Signal.Trim(TagGuess.Marks.ToCharArray()) is [_, ..] signal ? signal : "value";
+            text.Guess(
+                $"  - {{match: {DraftText.Scalar(group.Match)}, reading: {DraftText.Scalar(name)}}}",
+                "it looks like a measurement"
+            );
+        }
+
+        foreach (TagGroup group in warnings)
+        {
+            text.Guess(
+                $"  - {{match: {DraftText.Scalar(group.Match)}, values: {{1: warning}}}}",
+                "it looks like a warning, and not a failure"
+            );
+        }
+
+        Mention(text, [.. tags.Readings.Except(readings)], "readings");
+        Mention(text, [.. tags.Warnings.Except(warnings)], "warnings");
     }
 
     /// <summary>Whether some tag says which components run.</summary>
@@ -67,7 +88,7 @@ internal static class TagDraft
         if (groups.Length > 0)
         {
             text.Comment(
-                $"These look like {what}, and are not read: {Names.List(groups.Select(group => group.Match))}"
+                $"These look like {what}, but are not read: {Names.List(groups.Select(group => group.Match))}"
             );
         }
     }

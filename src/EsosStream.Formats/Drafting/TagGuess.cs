@@ -39,7 +39,7 @@ internal sealed record TagGroup(string Match, string Signal, string[] Systems, s
 /// <summary>Sorts a log's tags into those that tell a state, and the others.</summary>
 internal sealed partial class TagGuess
 {
-    private const string Marks = "_./:- ";
+    public const string Marks = "_./:- ";
 
     /// <param name="tags">Each with its values.</param>
     /// <param name="hasSystem">Whether a column names the system, so that no tag does.</param>
@@ -80,6 +80,13 @@ internal sealed partial class TagGuess
     public TagGroup[] Warnings { get; }
 
     public TagGroup[] Readings { get; }
+
+    /// <summary>Whether some tags name only systems and components that the states name, and in the same way.</summary>
+    public bool IsOfTheSameParts(TagGroup group) =>
+        States is [var first, ..]
+        && (group.Systems.Length > 0) == (first.Systems.Length > 0)
+        && !group.Systems.Except(States.SelectMany(state => state.Systems)).Any()
+        && !group.Components.Except(States.SelectMany(state => state.Components)).Any();
 
     public static bool NamesPosition(string name) => Position().IsMatch(name);
 

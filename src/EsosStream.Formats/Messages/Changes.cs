@@ -21,6 +21,8 @@ internal sealed class Changes(FieldPaths paths, ConnectWrappers wrappers, int sa
     /// </summary>
     private readonly HashSet<string> deleted = [];
 
+    public bool HaveKeys => keys.AreMapped;
+
     /// <summary>False if the object is no envelope.</summary>
     /// <param name="around">The object's own record.</param>
     public bool TryOpen(JsonMembers envelope, Record around, Wrapping wrapping)

@@ -88,13 +88,15 @@ internal sealed class Envelopes
         Record record = fields.Record;
         record.Envelope = wrapping.Around;
         JsonMembers? members = fields.MayBeEnvelope ? new(json.ToArray()) : null;
-        if (wrapping.Depth < Deepest && TryOpen(fields, json, members, wrapping))
+        bool mayWrap = members is not null || fields.List is not null || record.IsCloudEvent;
+        if (mayWrap && wrapping.Depth < Deepest && TryOpen(fields, json, members, wrapping))
         {
             return;
         }
 
         fields.LookAtUnread(json);
-        record.Change = wrapping.InList && members is null ? null : changes.OfFlat(members, wrapping);
+        record.Change =
+            members is null && (wrapping.InList || !changes.HaveKeys) ? null : changes.OfFlat(members, wrapping);
         taker.Take(record, json);
     }
 

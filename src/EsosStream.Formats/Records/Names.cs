@@ -97,7 +97,7 @@ public static class Names
     internal static string Loose(ReadOnlySpan<char> name)
     {
         // String.Normalize does nothing without ICU.
-        name = IsDecomposed(name) ? ENSNormalize.NF.NFC(name.ToString()) : name;
+        name = !Ascii.IsValid(name) && IsDecomposed(name) ? ENSNormalize.NF.NFC(name.ToString()) : name;
         var loose = new StringBuilder(name.Length);
         bool gap = false;
         foreach (char c in name)

@@ -154,6 +154,9 @@ internal sealed class PlaceReader
         fleet.DesignOf(place.System) is var design
         && (place.Subject.Component is not { } component || design.Fitted.Contains(component))
             ? null
-            : $"the system {Names.Quote(place.System)} has no {Names.Quote(fleet.Components[component])}, "
-                + $"only {Names.List(design.LineUp.Select(one => fleet.Components[one]))}";
+            : Lacking(fleet, place.System, component);
+
+    private static string Lacking(Fleet fleet, string system, int component) =>
+        $"the system {Names.Quote(system)} has no {Names.Quote(fleet.Components[component])}, "
+        + $"only {Names.List(fleet.DesignOf(system).LineUp.Select(one => fleet.Components[one]))}";
 }

@@ -32,11 +32,13 @@ internal sealed class UntypedValues(FieldMap fields, TimeFormat format, bool isU
     public FieldFault? Check(Record record, FieldFault? fault)
     {
         bool lacksTypes = record.Change is { LacksTypes: true };
-        if ((fault is null && !lacksTypes) || record.Standard || format.Text == TimeFormat.Elapsed)
-        {
-            return fault;
-        }
+        return (fault is null && !lacksTypes) || record.Standard || format.Text == TimeFormat.Elapsed
+            ? fault
+            : Blame(record, fault, lacksTypes);
+    }
 
+    private FieldFault? Blame(Record record, FieldFault? fault, bool lacksTypes)
+    {
         (Field Field, Guess Guess)[] guesses =
         [
             .. from field in OfTimes let guess = GuessOf(record, field) where guess is not null select (field, guess),

@@ -23,7 +23,7 @@ internal static class Remarks
     public static bool IsRemark(Row row, TableLayout layout)
     {
         bool sumsUp = layout is EventTable events ? !events.HasTime(row) && IsSummary(row) : IsTotal(row);
-        if (sumsUp || (row.Filled < 3 && IsTotal(row)) || row.Cells.All(IsRuleOrUnit))
+        if (sumsUp || (row.Filled < 3 && IsTotal(row)) || Array.TrueForAll(row.Cells, IsRuleOrUnit))
         {
             return true;
         }

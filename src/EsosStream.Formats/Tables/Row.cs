@@ -19,7 +19,19 @@ internal sealed record Row(long Number, string[] Cells, CellKind[]? Kinds = null
         $"a quoted cell runs on to line {Number + LinesLikeRows - 1}, and holds lines that look like records. "
         + "They were read as its text; if they are records, take out the quote that opens it.";
 
-    public int Filled => Cells.Count(cell => cell.Length > 0);
+    public int Filled
+    {
+        get
+        {
+            int filled = 0;
+            foreach (string cell in Cells)
+            {
+                filled += cell.Length > 0 ? 1 : 0;
+            }
+
+            return filled;
+        }
+    }
 
     /// <summary>The first cell that is not empty, or null.</summary>
     public string? FirstText => Array.Find(Cells, cell => cell.Length > 0);

@@ -158,6 +158,22 @@ public sealed class FleetDraftTests : IDisposable
     }
 
     [Fact]
+    public void Tags_of_measurements_and_warnings_are_read_as_such()
+    {
+        const string Log =
+            "Time,x.P1.Trip,x.P1.Amps,x.P1.Alarm\n2025-02-13,0,7.5,0\n2025-02-14,0,7.1,1\n2025-02-15,1,0,0";
+        Assert.Equal(
+            ["failed 1", "ignore 2", "repaired 2", "sampled 3", "warning 1"],
+            Draft(("log", Log))
+                .Loaded.Account.Values.Where(seen =>
+                    seen.Of != "tag" || seen.Value.EndsWith("Amps", StringComparison.Ordinal)
+                )
+                .Select(seen => $"{seen.Meaning} {seen.Count}")
+                .Order(StringComparer.Ordinal)
+        );
+    }
+
+    [Fact]
     public void Warning_codes_readings_and_a_register_beside_the_failures_are_each_taken_for_what_they_are()
     {
         IEnumerable<string> days = Enumerable
@@ -177,8 +193,8 @@ public sealed class FleetDraftTests : IDisposable
             ["1 failed comp1 2025-02-13T00:00:00", "2 failed comp2 2025-02-14T00:00:00"],
             loaded.Clean.Where(e => e.Contains("failed", StringComparison.Ordinal))
         );
-        Assert.Contains("looks like a warning", draft.Text, StringComparison.Ordinal);
-        Assert.Contains("vibration look like readings", draft.Text, StringComparison.Ordinal);
+        Assert.Contains(new("warning events", 2), loaded.Account.Outcomes);
+        Assert.Contains(new("reading events", 24), loaded.Account.Outcomes);
     }
 
     [Fact]
