@@ -21,12 +21,12 @@ internal sealed class MappingGuess
         left = [.. log.Columns.Except(times.Used).Where(column => !column.HoldsTimes && column.Distinct.Length > 0)];
         Take(Field.Fleet, left.Find(column => Names.Loose(column.Name) == "fleet" && column.Distinct.Length == 1));
         Take(Field.Record, log.HoldsChanges ? Called("id key") ?? left.FirstOrDefault() : null);
-        IReadOnlyList<RawColumn> tags = times.HasEnds ? [] : TakeTagsAndValues() ?? TakeStateColumns();
-        Take(Field.Type, tags.Count > 0 ? null : left.Where(column => TypeScore(column) > 0).MaxBy(TypeScore));
-        Place = new(left.Where(MayHoldNames), needsSystem: tags.Count == 0, interview);
+        RawColumn[] tags = times.HasEnds ? [] : TakeTagsAndValues() ?? TakeStateColumns();
+        Take(Field.Type, tags.Length > 0 ? null : left.Where(column => TypeScore(column) > 0).MaxBy(TypeScore));
+        Place = new(left.Where(MayHoldNames), needsSystem: tags.Length == 0, interview);
         left.RemoveAll(Place.Used.Contains);
         RawColumn[] numbers = [.. left.Where(column => column.HoldsMeasurements)];
-        if (tags.Count == 0 && numbers.Length > 0 && IsSampledRegularly())
+        if (tags.Length == 0 && numbers.Length > 0 && IsSampledRegularly())
         {
             (tags, Readings) =
                 numbers is [var only] && only.Distinct.Any(value => ValueTable.NumberOf(value) == 0)
@@ -35,7 +35,7 @@ internal sealed class MappingGuess
             left.RemoveAll(numbers.Contains);
         }
 
-        if (tags.Count > 0)
+        if (tags.Length > 0)
         {
             TakeQuality();
             Tags = new(tags, hasSystem: Place.System is not null);

@@ -33,7 +33,7 @@ internal static class TagDraft
         );
         foreach (TagGroup group in readings)
         {
-            string name = group.Signal.Trim(TagGuess.Marks.ToCharArray()) is [_, ..] signal ? signal : "value";
+            string name = group.Signal.Trim(TagGuess.Marks) is [_, ..] signal ? signal : "value";
             text.Guess(
                 $"  - {{match: {DraftText.Scalar(group.Match)}, reading: {DraftText.Scalar(name)}}}",
                 "it looks like a measurement"

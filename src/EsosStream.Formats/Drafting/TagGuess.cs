@@ -39,7 +39,7 @@ internal sealed record TagGroup(string Match, string Signal, string[] Systems, s
 /// <summary>Sorts a log's tags into those that tell a state, and the others.</summary>
 internal sealed partial class TagGuess
 {
-    public const string Marks = "_./:- ";
+    public static readonly char[] Marks = ['_', '.', '/', ':', '-', ' '];
 
     /// <param name="tags">Each with its values.</param>
     /// <param name="hasSystem">Whether a column names the system, so that no tag does.</param>
@@ -118,13 +118,13 @@ internal sealed partial class TagGuess
     {
         string name = tag.Name;
         Match? position = Position().Matches(name).LastOrDefault();
-        int start = position?.Index ?? name.AsSpan().LastIndexOfAny(Marks) + 1;
+        int start = position?.Index ?? name.LastIndexOfAny(Marks) + 1;
         if (position is null && !Vocabulary.NamesSignal(name[start..]))
         {
             return new(tag, name, null, null, "", "");
         }
 
-        string before = name[..start].TrimEnd(Marks.ToCharArray());
+        string before = name[..start].TrimEnd(Marks);
         string after = name[(start + (position?.Length ?? 0))..];
 
         // In S_PU1 or Fault_P1, what stands first is the signal.
