@@ -1,5 +1,5 @@
 # The plant of `esos demo`, and a fleet file to start from. Only simulations read `multipliers`:
-# they are the truth that the estimates should approach.
+# they are the truth that the estimates should approach. Its clock runs fast, so no alert counts as flapping.
 fleets:
   # Four pumps share the flow, and two can just carry it. Each loss more than doubles the hazard of the rest.
   # The demo makes some stations worse than others.
@@ -7,7 +7,7 @@ fleets:
     components: [pump-1, pump-2, pump-3, pump-4]
     failsAt: 3
     clock: event
-    alerts: {horizon: 72h, warning: 0.05, critical: 0.3, settle: 0}
+    alerts: {horizon: 72h, warning: 0.05, critical: 0.3, flapping: 0, settle: 0}
     multipliers:
       pump-1: [0.0005, 0.0016, 0.0050]
       pump-2: [0.0005, 0.0016, 0.0050]
@@ -22,7 +22,7 @@ fleets:
     duty: 2
     turns: reported
     clock: event
-    alerts: {horizon: 72h, warning: 0.05, critical: 0.3, settle: 0}
+    alerts: {horizon: 72h, warning: 0.05, critical: 0.3, flapping: 0, settle: 0}
     multipliers:
       pump-1: [0.0008, 0.0008]
       pump-2: [0.0008, 0.0008]
@@ -33,7 +33,7 @@ fleets:
     components: [tank-1, tank-2, tank-3]
     failsAt: 2
     clock: event
-    alerts: {horizon: 72h, warning: 0.05, critical: 0.3, settle: 0}
+    alerts: {horizon: 72h, warning: 0.05, critical: 0.3, flapping: 0, settle: 0}
     multipliers:
       tank-1: [0.0008, 0.0008]
       tank-2: [0.0008, 0.0009]
@@ -45,7 +45,7 @@ fleets:
     failsAt: 2
     baseline: {family: weibull, shape: 2.2, scale: 2500}
     clock: event
-    alerts: {horizon: 72h, warning: 0.05, critical: 0.3, settle: 0}
+    alerts: {horizon: 72h, warning: 0.05, critical: 0.3, flapping: 0, settle: 0}
     multipliers:
       head-motor: [1.2, 5]
       mid-motor: [0.8, 3]
@@ -54,7 +54,7 @@ fleets:
   # This fleet runs in real time, so that you can send it events of your own. The demo gives it a yearly season.
   - name: chillers
     components: [chiller-1, chiller-2]
-    alerts: {horizon: 7d, warning: 0.05, critical: 0.3, settle: 0}
+    alerts: {horizon: 7d, warning: 0.05, critical: 0.3, flapping: 0, settle: 0}
     multipliers:
       chiller-1: [0.0003, 0.0015]
       chiller-2: [0.0003, 0.0015]

@@ -74,6 +74,7 @@ internal sealed class Timers(FleetStore store, Ingestor ingestor, AlertDesk desk
         DateTimeOffset now = clock.GetUtcNow();
         Instant due = new AlertTime(now.UtcDateTime, stored.AsOf(now)).ForWaits;
         ChangeTable.AddPending(transaction, stored.Id, ChangeKind.Live, SystemAlerts.Timed, due);
+        ChangeTable.AddQuiet(transaction, stored.Id, now);
         await transaction.CommitAsync();
     }
 }

@@ -13,6 +13,7 @@ Dictionary<string, Func<Task>> benchmarks = new()
     ["rejudge"] = EsosStream.Benchmarks.Service.RejudgeBenchmark.RunAsync,
     ["decisions"] = EsosStream.Benchmarks.Decisions.DecisionSpeed.RunAsync,
     ["crews"] = EsosStream.Benchmarks.Decisions.CrewsBenchmark.RunAsync,
+    ["first-week"] = EsosStream.Benchmarks.Decisions.FirstWeekBenchmark.RunAsync,
     ["answers"] = EsosStream.Benchmarks.Decisions.AnswersBenchmark.RunAsync,
     ["fit"] = EsosStream.Benchmarks.Files.FitBenchmark.RunAsync,
     ["forecast-speed"] = EsosStream.Benchmarks.Forecasts.ForecastSpeed.RunAsync,

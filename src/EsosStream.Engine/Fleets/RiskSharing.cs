@@ -1,3 +1,4 @@
+using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
@@ -19,7 +20,7 @@ internal sealed class RiskSharing
     /// <summary>Bounds the forecasts of one request or sweep. Each costs more with more components.</summary>
     private const int Budget = 4096;
 
-    private readonly Lazy<Dictionary<ComponentSet, double?>> risks;
+    private readonly Lazy<Dictionary<ComponentSet, Assessment>> risks;
 
     public RiskSharing(Fleet fleet, Advisor advisor, Instant asOf, IEnumerable<StateGroup> groups)
     {
@@ -34,9 +35,13 @@ internal sealed class RiskSharing
             advisor.DependsOn == RiskInputs.None
             && fleet.OwnDesigns.Count == 0
             && states.Length * fleet.Components.Count <= Budget;
+        var rules = new SystemRules(fleet, new(Now: default, asOf));
         risks = new(() =>
             IsOn
-                ? states.ToDictionary(state => state.OutSet, state => advisor.ForAlerts(state, asOf, standing: null))
+                ? states.ToDictionary(
+                    state => state.OutSet,
+                    state => rules.AssessBriefly(advisor, state, standing: null)
+                )
                 : []
         );
     }
@@ -45,7 +50,7 @@ internal sealed class RiskSharing
     public bool IsOn { get; }
 
     /// <summary>The risks that are shared, by the components that are out. They are forecast when first asked for.</summary>
-    public IReadOnlyDictionary<ComponentSet, double?> Risks => risks.Value;
+    public IReadOnlyDictionary<ComponentSet, Assessment> Risks => risks.Value;
 
     /// <summary>An outage with a stated end makes a system's alerts move with time, even while it is down.</summary>
     public static bool AwaitsEnd(SystemState state) => state.Bounded.Length > 0 && state.Phase != Phase.Stopped;

@@ -78,7 +78,10 @@ internal sealed class Judge(FleetStore store, Fleet fleet, TimeProvider clock)
             .. caseload.Cases.Select(one => Assessed.Of(one with { System = systems[one.System.Id] }, usable, stored)),
         ];
 
-        List<AlertWrite> writes = await RejectionMarks.AddToAsync(transaction, Decide(stored, cases));
+        List<AlertWrite> writes = await RejectionMarks.AddToAsync(
+            transaction,
+            await WithFlappingAsync(transaction, Decide(stored, cases))
+        );
         AlertTable.Write(transaction, stored.Id, writes);
         int requeued = Requeue(transaction, stored, cases);
         NoteRisks(transaction, stored, usable?.Model.Sharing, cases);
@@ -126,6 +129,33 @@ internal sealed class Judge(FleetStore store, Fleet fleet, TimeProvider clock)
             : null;
         activity?.SetTag("esos.alert", change.Name.ToString());
         return new(about.System.Id, change, activity?.Id ?? about.Trace);
+    }
+
+    private async Task<List<AlertWrite>> WithFlappingAsync(Transaction transaction, List<AlertWrite> writes)
+    {
+        long[] systems = [.. writes.Where(write => Flapping.MayBegin(write.Change)).Select(write => write.SystemId)];
+        if (systems.Length == 0 || fleet.Alerts.Flapping == TimeSpan.Zero)
+        {
+            return writes;
+        }
+
+        HashSet<(long, AlertName)> repeated =
+        [
+            .. await AlertTable.RepeatedAsync(
+                transaction,
+                systems,
+                clock.GetUtcNow() - fleet.Alerts.Flapping,
+                Flapping.EarlierStarts
+            ),
+        ];
+        return writes.ConvertAll(write =>
+            Flapping.MayBegin(write.Change) && repeated.Contains((write.SystemId, write.Change.Name))
+                ? write with
+                {
+                    Change = Flapping.Begin(write.Change),
+                }
+                : write
+        );
     }
 
     private List<AlertWrite> Decide(StoredFleet stored, List<Assessed> cases)
@@ -179,7 +209,7 @@ internal sealed class Judge(FleetStore store, Fleet fleet, TimeProvider clock)
             others.Add(system.Id);
             if (state.IsExposed && !bands.ContainsKey(state.OutSet))
             {
-                bands[state.OutSet] = SystemRules.Band(fleet.Alerts, assessment!.Probability);
+                bands[state.OutSet] = SystemRules.Band(fleet.Alerts, assessment!.Deciding);
             }
         }
 

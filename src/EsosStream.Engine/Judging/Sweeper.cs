@@ -57,7 +57,7 @@ internal sealed class Sweeper(Database database, TimeProvider clock)
     private static Dictionary<ComponentSet, int> BandsOf(FleetModel model) =>
         model.Sharing.Risks.ToDictionary(
             state => state.Key,
-            state => SystemRules.Band(model.Fleet.Alerts, state.Value)
+            state => SystemRules.Band(model.Fleet.Alerts, state.Value.Deciding)
         );
 
     /// <returns>Whether it queued systems that have risks of their own.</returns>

@@ -80,7 +80,7 @@ internal sealed class SystemList(Database database, FleetModel model)
             systems
                 .Zip(standings, (system, standing) => (system.Id, ProbabilityOf(system.State, standing)))
                 .ToDictionary(),
-            model.Sharing.Risks
+            model.Sharing.Risks.ToDictionary(state => state.Key, state => state.Value.Probability)
         );
     }
 

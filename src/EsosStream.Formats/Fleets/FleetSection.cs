@@ -23,6 +23,7 @@ internal static class FleetSection
         "consequence",
         "costs",
         "crews",
+        "prior",
         "timeUnit",
         "baseline",
         "baselines",
@@ -40,7 +41,7 @@ internal static class FleetSection
     ];
 
     public static IReadOnlyList<string> AlertKeys { get; } =
-    ["horizon", "warning", "critical", "for", "silence", "settle", "assume"];
+    ["horizon", "warning", "critical", "for", "silence", "settle", "evidence", "flapping", "assume"];
 
     /// <param name="folder">That of the fleet file.</param>
     /// <param name="fleets">The names of all the fleets in it.</param>
@@ -84,6 +85,7 @@ internal static class FleetSection
             CountFrom = keys["countFrom"] is { } from ? Since(from, times) : null,
             Consequence = keys["consequence"]?.Positive() ?? 1,
             Costs = keys["costs"] is { } costs ? ReadCosts(costs.Keys("planned", "failure")) : null,
+            Prior = keys["prior"] is { } prior ? PriorSection.Read(prior, unit) : new(),
             Crews = keys["crews"]?.Count(100_000, "the repairs that can be in hand at once"),
             Alerts = keys["alerts"] is { } alerts ? Alerts(alerts.Keys(AlertKeys), unit) : new(),
             Multipliers = keys["multipliers"] is { } multipliers
@@ -212,12 +214,14 @@ internal static class FleetSection
         var usual = new AlertSettings();
         var alerts = new AlertSettings
         {
-            Horizon = keys["horizon"] is { } horizon ? Horizon(horizon, unit) : null,
+            Horizon = keys["horizon"] is { } horizon ? Length(horizon, unit) : null,
             Warning = Threshold(keys["warning"]) ?? usual.Warning,
             Critical = Threshold(keys["critical"]) ?? usual.Critical,
             For = keys["for"] is { } pending ? TimeSpan.FromSeconds(pending.Seconds()) : usual.For,
             Silence = keys["silence"] is { } silence ? TimeSpan.FromSeconds(PositiveSeconds(silence)) : usual.Silence,
             Settle = keys["settle"] is { } settle ? TimeSpan.FromSeconds(settle.Seconds()) : usual.Settle,
+            Evidence = keys["evidence"]?.Choice<AlertEvidence>() ?? usual.Evidence,
+            Flapping = keys["flapping"] is { } flapping ? TimeSpan.FromSeconds(flapping.Seconds()) : usual.Flapping,
             Assume = keys["assume"]?.Choice<Assumption>() ?? usual.Assume,
         };
         if (alerts.Warning > alerts.Critical)
@@ -230,7 +234,7 @@ internal static class FleetSection
     }
 
     /// <summary>In time units. A bare number is in them already.</summary>
-    private static double Horizon(Setting setting, TimeUnit unit) =>
+    internal static double Length(Setting setting, TimeUnit unit) =>
         Numbers.TryPlain(setting.Text(), out _) ? setting.Positive() : PositiveSeconds(setting) / (int)unit;
 
     private static double PositiveSeconds(Setting setting) =>

@@ -37,7 +37,7 @@ internal sealed class SystemsSection
         {
             systems.Add(entry.Name.Name());
             section.Add(entry);
-            attributes.Add(entry.Name.Name(), entry.Attributes);
+            attributes.Add(entry.Name.Name(), entry.Attributes.Where(one => !PriorSection.IsPrior(one)));
         }
 
         section.RefuseTagsThatNameOtherSystems(systems);
@@ -45,7 +45,13 @@ internal sealed class SystemsSection
         // The fleet's estimates need every level that any of its systems can run at.
         int levels = section.designs.Values.Max(design => design.FailsAt);
         fleet = levels > fleet.Design.FailsAt ? fleet with { Design = fleet.Design with { FailsAt = levels } } : fleet;
-        fleet = fleet with { Systems = systems, Specs = section.specs, Attributes = attributes.ToAttributes() };
+        fleet = fleet with
+        {
+            Systems = systems,
+            Specs = section.specs,
+            Attributes = attributes.ToAttributes(),
+            Prior = fleet.Prior.Among([.. systems.Select(section.specs.GetValueOrDefault)]),
+        };
         return systems.FirstOrDefault(system => fleet.SinceOf(system) is null) is { } undated
             ? throw list.Wrong(
                 $"listed systems need 'since', the time from which they count, and {Names.Quote(undated)} has none"
@@ -75,6 +81,8 @@ internal sealed class SystemsSection
             Design = design == fleet.Design ? null : design,
             Since = entry.Since is { } since ? FleetSection.Since(since, times) : null,
             Consequence = entry.Consequence?.Positive(),
+            Mtbf = PriorSection.Of(entry, "mtbf", fleet.TimeUnit),
+            Mttr = PriorSection.Of(entry, "mttr", fleet.TimeUnit),
             Tags = TagsOf(entry, design),
         };
     }

@@ -95,6 +95,19 @@ public sealed record Alert(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? Rejected { get; init; }
 
+    /// <summary>True while it keeps coming and going, and is held firing until that has stopped.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public bool? Flapping { get; init; }
+
+    internal Alert WithFlapping(bool isFlapping) =>
+        isFlapping
+            ? this with
+            {
+                Flapping = true,
+                Summary = $"{Summary} This keeps coming and going, so the alert stays on until that has stopped.",
+            }
+            : this;
+
     /// <summary>The same message, saying or no longer saying that a rejected record marks its system.</summary>
     public Alert WithMark(bool isMarked)
     {

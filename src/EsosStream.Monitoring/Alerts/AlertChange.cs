@@ -5,6 +5,9 @@ namespace EsosStream.Monitoring.Alerts;
 /// <param name="Message">Null for a step that is not announced, as into or out of pending.</param>
 public sealed record AlertChange(AlertName Name, string Component, AlertState State, Alert? Message)
 {
+    /// <summary>Whether the alert was not firing before, and is now.</summary>
+    public bool Begins { get; init; }
+
     /// <summary>Resolves an alert, whatever its condition.</summary>
     public static AlertChange Ending(Alert firing, string summary, DateTime now)
     {
@@ -57,7 +60,9 @@ public sealed record AlertChange(AlertName Name, string Component, AlertState St
         );
 
     internal static bool IsAnnounced(AlertState before, AlertState after) =>
-        before != after && (before is FiringAlert || after is FiringAlert);
+        (before, after) is (FiringAlert was, FiringAlert now)
+            ? was with { EndsAt = now.EndsAt } != now
+            : before is FiringAlert || after is FiringAlert;
 
     /// <summary>The message of a step that is announced, yet without its subject and summary.</summary>
     internal static Alert Draft(AlertName name, string fleet, AlertState before, AlertState after, DateTime now)

@@ -57,4 +57,9 @@ public sealed record FiringAlert(Severity Severity, Instant Since, ComponentSet 
     : ActiveAlert(Severity, Since, Out)
 {
     public Handling? Handling { get; init; }
+
+    public bool IsFlapping { get; init; }
+
+    /// <summary>While a flapping alert's condition is over: when it resolves, unless that comes back.</summary>
+    public DateTime? EndsAt { get; init; }
 }

@@ -16,6 +16,9 @@ public sealed record Assessment(double? Probability, Risk? Risk, BoundedRatio? F
 {
     /// <summary>Whether a message may quote it, but <c>SystemAtRisk</c> must wait for a better one.</summary>
     public bool IsProvisional { get; init; }
+
+    /// <summary>What the thresholds are held against: the probability, or its lower bound where evidence is wanting.</summary>
+    public double? Deciding { get; init; } = Probability;
 }
 
 /// <summary>The alerts about single systems, at one moment. Assessing takes time; judging takes next to none.</summary>
@@ -107,13 +110,41 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
                 };
             }
 
-            yield return new(name, Component: "", next[name], message);
+            yield return new(
+                name,
+                Component: "",
+                next[name],
+                message?.WithFlapping(next[name] is FiringAlert { IsFlapping: true })
+            )
+            {
+                Begins = current[name] is not FiringAlert && next[name] is FiringAlert,
+            };
         }
     }
 
     /// <summary>All that decides <c>SystemAtRisk</c>, without the figures that a message carries.</summary>
-    internal Assessment AssessBriefly(Advisor advisor, SystemState state, Standing? standing) =>
-        new(state.IsExposed ? advisor.ForAlerts(state, time.AsOf, standing) : null, Risk: null);
+    public Assessment AssessBriefly(Advisor advisor, SystemState state, Standing? standing)
+    {
+        var assessment = new Assessment(
+            state.IsExposed ? advisor.ForAlerts(state, time.AsOf, standing) : null,
+            Risk: null
+        );
+
+        // One early failure must not page for every system of a young fleet.
+        bool needsEvidence =
+            state.OutSet.IsEmpty
+            && fleet.Alerts.Evidence == AlertEvidence.Bounds
+            && assessment.Probability >= fleet.Alerts.Warning * Hysteresis;
+        return
+            needsEvidence
+            && advisor.LowerForAlerts(state, time.AsOf, standing) is { } lower
+            && lower < fleet.Alerts.Warning
+            ? assessment with
+            {
+                Deciding = lower,
+            }
+            : assessment;
+    }
 
     private SystemAlerts Next(SystemState state, SystemAlerts current, Assessment? assessment, WorkClash? clash)
     {
@@ -123,10 +154,17 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
         bool isPlanned = state.OutSet == Job.ComponentsOf(jobs);
         bool redundancyLost =
             condition == Condition.Degraded && state.Design.HasLostRedundancy(state.OutSet) && !isPlanned;
+        AlertState Steady(AlertState before, AlertState after) =>
+            state.Phase is Phase.Stopped or Phase.Unseen
+                ? after
+                : Flapping.Steady(before, after, fleet.Alerts.Flapping, time.Now);
         return new(
-            current.Down.Next(down ? Severity.Critical : null, state.OutSet, Duration.Zero, time),
-            current.RedundancyLost.Next(redundancyLost ? Severity.Warning : null, state.OutSet, Duration.Zero, time),
-            NextAtRisk(state, current.AtRisk, assessment)
+            Steady(current.Down, current.Down.Next(down ? Severity.Critical : null, state.OutSet, Duration.Zero, time)),
+            Steady(
+                current.RedundancyLost,
+                current.RedundancyLost.Next(redundancyLost ? Severity.Warning : null, state.OutSet, Duration.Zero, time)
+            ),
+            Steady(current.AtRisk, NextAtRisk(state, current.AtRisk, assessment))
         )
         {
             Overdue = NextOverdue(jobs, current.Overdue),
@@ -172,7 +210,7 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
             return current;
         }
 
-        Severity? wanted = SeverityOf(fleet.Alerts, assessment.Probability, current.FiringSeverity);
+        Severity? wanted = SeverityOf(fleet.Alerts, assessment.Deciding, current.FiringSeverity);
         return current.Next(wanted, state.OutSet, fleet.DurationOf(fleet.Alerts.For), time);
     }
 

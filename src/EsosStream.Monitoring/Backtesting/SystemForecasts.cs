@@ -49,7 +49,7 @@ internal readonly record struct SystemForecasts(
 
     public RepairOutcome? WithRepairs(SystemState state, Instant now)
     {
-        if (Age.HoldsAlerts || Age.IsOutgrown || Advisor.Repairs.AfterFailure is null)
+        if (Age.HoldsAlerts || Age.IsOutgrown || !Advisor.KnowsRepairs)
         {
             return null;
         }

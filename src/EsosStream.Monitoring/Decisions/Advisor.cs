@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
@@ -10,7 +11,7 @@ using EsosStream.Statistics.Repairs;
 namespace EsosStream.Monitoring.Decisions;
 
 /// <summary>Adds repairs and planned work to a system's scenario, and says which risk alerts go by.</summary>
-public sealed class Advisor(Forecaster forecaster, RepairRecord repairs)
+public sealed class Advisor(Forecaster forecaster, RepairRecord seen)
 {
     internal const string BorrowedTimes =
         "No removal has ended yet, so one without a stated end is taken to last as long as a repair.";
@@ -18,12 +19,27 @@ public sealed class Advisor(Forecaster forecaster, RepairRecord repairs)
     // The time spent is rounded to these steps of its logarithm, so that systems share forecasts.
     private const double SpentStep = 0.1;
 
+    private readonly RepairRecord repairs = seen.Given(forecaster.Fleet.Prior.Mttr, forecaster.Fleet.Prior);
+
+    // By the mean time to repair that a system's register states.
+    private readonly ConcurrentDictionary<double, RepairRecord> ownRepairs = new();
+
     public Forecaster Forecaster => forecaster;
 
-    public RepairRecord Repairs => repairs;
+    /// <summary>As the log has them, without what was known beforehand.</summary>
+    public RepairRecord Repairs => seen;
+
+    /// <summary>Whether the risk with repairs can be given.</summary>
+    public bool KnowsRepairs => repairs.AfterFailure is not null;
+
+    /// <summary>Null unless the repair times are mainly those that were stated.</summary>
+    internal string? RepairsCaveat =>
+        Fleet.Prior.Mttr is not null && seen.Summary.Repaired < Fleet.Prior.Weight
+            ? PriorKnowledge.RestsOn("mttr")
+            : null;
 
     /// <summary>Whether alerts go by the risk with repairs. They cannot before the fleet has had one.</summary>
-    public bool AssumesRepairs => Fleet.Alerts.Assume == Assumption.Repairs && repairs.AfterFailure is not null;
+    public bool AssumesRepairs => Fleet.Alerts.Assume == Assumption.Repairs && KnowsRepairs;
 
     /// <summary>Of the risk that alerts go by. That of a system with work in hand also depends on the time.</summary>
     public RiskInputs DependsOn =>
@@ -41,10 +57,10 @@ public sealed class Advisor(Forecaster forecaster, RepairRecord repairs)
         Risk? risk = ScenarioOf(state, asOf, standing) is { } scenario
             ? Forecast(scenario, standing, withRepairs)
             : null;
-        return risk is { Reason: null, WithRepairs: not null } && BorrowsFor(state, asOf, standing)
+        return risk is { Reason: null, WithRepairs: not null }
             ? risk with
             {
-                Reason = BorrowedTimes,
+                Reason = BorrowsFor(state, asOf, standing) ? BorrowedTimes : RepairsCaveat,
             }
             : risk;
     }
@@ -59,6 +75,10 @@ public sealed class Advisor(Forecaster forecaster, RepairRecord repairs)
                 : forecaster.ScenarioOf(state, asOf, standing);
         return scenario is null ? null : ForAlerts(scenario);
     }
+
+    /// <summary>The lower bound of that probability. It takes as long again.</summary>
+    internal double? LowerForAlerts(SystemState state, Instant asOf, Standing? standing) =>
+        ScenarioOf(state, asOf, standing) is { } scenario ? forecaster.PointAt(AsAlertsHaveIt(scenario)).Lower : null;
 
     /// <summary>For each window, the chance of being down at some time in it, with the usual repairs.</summary>
     /// <param name="planned">The work that has not begun.</param>
@@ -91,6 +111,10 @@ public sealed class Advisor(Forecaster forecaster, RepairRecord repairs)
             return null;
         }
 
+        RepairRecord own =
+            standing is not null && Fleet.Specs.GetValueOrDefault(standing.System)?.Mttr is { } mttr
+                ? ownRepairs.GetOrAdd(mttr, mean => seen.Given(mean, Fleet.Prior))
+                : repairs;
         Job[] jobs =
         [
             .. Job.Underway(state)
@@ -102,7 +126,7 @@ public sealed class Advisor(Forecaster forecaster, RepairRecord repairs)
         OpenOutage? OpenOf(int component)
         {
             double spent = Fleet.InUnits(asOf - (standing?.Outages.ElementAtOrDefault(component)?.Since ?? state.At));
-            return (IsRemoved(component, state, standing) ? repairs.AfterRemoval : repairs.AfterFailure) is { } times
+            return (IsRemoved(component, state, standing) ? own.AfterRemoval : own.AfterFailure) is { } times
                 ? new(component, spent > 0 ? Math.Exp(SpentStep * Math.Round(Math.Log(spent) / SpentStep)) : 0, times)
                 : null;
         }
@@ -111,7 +135,7 @@ public sealed class Advisor(Forecaster forecaster, RepairRecord repairs)
         {
             Maintenance = new()
             {
-                Repairs = repairs.AfterFailure,
+                Repairs = own.AfterFailure,
                 Renewed = repairs.Renewed,
                 Open = [.. state.OutSet.Without(held).Select(OpenOf).OfType<OpenOutage>()],
                 Bookings =
@@ -141,9 +165,10 @@ public sealed class Advisor(Forecaster forecaster, RepairRecord repairs)
         };
 
     internal double? ForAlerts(Scenario scenario) =>
-        (AssumesRepairs ? forecaster.Probability(scenario) : null)
-        ?? (AsPlanned(scenario) is { } planned ? forecaster.Probability(planned) : null)
-        ?? forecaster.Probability(scenario.Unrepaired);
+        forecaster.Probability(AsAlertsHaveIt(scenario)) ?? forecaster.Probability(scenario.Unrepaired);
+
+    private Scenario AsAlertsHaveIt(Scenario scenario) =>
+        AssumesRepairs ? scenario : AsPlanned(scenario) ?? scenario.Unrepaired;
 
     private static bool IsRemoved(int component, SystemState state, Standing? standing) =>
         standing?.Outages.ElementAtOrDefault(component)?.Cause == OutageCause.Removed

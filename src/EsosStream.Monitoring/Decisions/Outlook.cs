@@ -103,10 +103,9 @@ public sealed record Outlook(
             : null;
         return unknown.With(total, advisor) with
         {
-            Reason =
-                unknown.TimeToRepair.Repaired > 0
-                    ? borrowed
-                    : "No failed component has come back yet, so none is taken to be repaired.",
+            Reason = advisor.KnowsRepairs
+                ? borrowed ?? advisor.RepairsCaveat
+                : "No failed component has come back yet, so none is taken to be repaired.",
         };
     }
 

@@ -17,10 +17,10 @@ public sealed class RepairRecord
 {
     private readonly Contents contents;
 
-    private RepairRecord(Contents contents)
+    private RepairRecord(Contents contents, (double Mean, double Weight)? stated = null)
     {
         this.contents = contents;
-        AfterFailure = RepairTimes.Of(contents.Failures);
+        AfterFailure = RepairTimes.Of(contents.Failures, stated);
         AfterRemoval = RepairTimes.Of(contents.Work) ?? AfterFailure;
     }
 
@@ -45,6 +45,10 @@ public sealed class RepairRecord
 
     /// <summary>The share of failures that ended with a new part.</summary>
     internal double Renewed => contents.Replaced / Math.Max(1.0, contents.Failures.EndedCount);
+
+    /// <summary>With a mean time to repair that is known beforehand, if one is.</summary>
+    internal RepairRecord Given(double? mttr, StatedPrior prior) =>
+        mttr is { } mean ? new(contents, (mean, prior.Weight)) : this;
 
     public static RepairRecord Of(FleetHistory history)
     {

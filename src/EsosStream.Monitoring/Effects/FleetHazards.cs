@@ -18,6 +18,7 @@ internal sealed class FleetHazards
 
     private readonly Fleet fleet;
     private readonly IReadOnlyList<Baseline> baselines;
+    private readonly PriorKnowledge prior;
     private readonly bool hasFailures;
     private readonly bool[] unseenLevels;
     private readonly bool partsMatter;
@@ -39,16 +40,10 @@ internal sealed class FleetHazards
         partsMatter = fitted?.Parts is not null;
         SignalsMatter = fitted?.Conditions is not null;
         calls = fitted?.Calls.Calls ?? 0;
-        Starts = fleet.FollowsCalls ? new(fitted?.Calls ?? default) : StartChances.Never;
+        prior = new(fleet, baselines, weighted, fitted?.Calls ?? default);
+        Starts = fleet.FollowsCalls ? prior.Starts : StartChances.Never;
         unknownFactor = effects?.Of(default, []) ?? default;
-        Rates = new(
-            baselines,
-            weighted,
-            fleet.Design.Levels,
-            RatePrior.Usual(fleet.Baselines.Select(spec => spec.ScaleStated), weighted.Levels),
-            fleet.OrderRestricted,
-            fleet.Horizon
-        );
+        Rates = new(baselines, weighted, fleet.Design.Levels, prior.Rates, fleet.OrderRestricted, fleet.Horizon);
         hasFailures = tallies.Failures != 0;
         unseenLevels = Array.ConvertAll(weighted.Pooled(), pooled => pooled.Exposure == 0);
     }
@@ -59,7 +54,10 @@ internal sealed class FleetHazards
 
     /// <summary>Whether a forecast needs a system's <see cref="Standing"/>, and not only its state.</summary>
     public bool HistoryMatters =>
-        partsMatter || SignalsMatter || effects is { SystemsMatter: true } or { AgesMatter: true };
+        fleet.Prior.SystemsDiffer
+        || partsMatter
+        || SignalsMatter
+        || effects is { SystemsMatter: true } or { AgesMatter: true };
 
     public bool SignalsMatter { get; }
 
@@ -69,7 +67,29 @@ internal sealed class FleetHazards
     public bool AgesMatter => fleet.Ageing || Wears;
 
     /// <summary>A scenario with what a system's own history says of it.</summary>
-    public Scenario Given(Scenario scenario, Standing? standing) =>
+    public Scenario Given(Scenario scenario, Standing? standing)
+    {
+        scenario = WithRecord(scenario, standing);
+        return standing is not null && fleet.Prior.SystemsDiffer
+            ? scenario with
+            {
+                StatedRatio = prior.RatioOf(
+                    standing.System,
+                    scenario.Factor is { } own && unknownFactor.Variance > 0
+                        ? Math.Min(1, own.Variance / unknownFactor.Variance)
+                        : null
+                ),
+            }
+            : scenario;
+    }
+
+    /// <summary>Null for the paper's model, in which all systems are alike.</summary>
+    public ICircumstances? CircumstancesOf(Scenario scenario) =>
+        scenario.StatedRatio == 1
+            ? EffectsOn(scenario)
+            : new Scaled(EffectsOn(scenario), scenario.StatedRatio, fleet.Components.Count, fleet.Design.Levels);
+
+    private Scenario WithRecord(Scenario scenario, Standing? standing) =>
         standing is null || effects is null
             ? scenario
             : scenario with
@@ -80,8 +100,7 @@ internal sealed class FleetHazards
                 Condition = standing.Condition,
             };
 
-    /// <summary>Null for the paper's model, in which all systems are alike.</summary>
-    public ICircumstances? CircumstancesOf(Scenario scenario)
+    private ICircumstances? EffectsOn(Scenario scenario)
     {
         if (effects is null)
         {
@@ -96,6 +115,11 @@ internal sealed class FleetHazards
     /// <summary>What a forecast rests on where the data are silent, or null.</summary>
     public string? Caveat(Scenario scenario)
     {
+        if (prior.Caveat(scenario) is { } stated)
+        {
+            return stated;
+        }
+
         if (!hasFailures && fleet.Baselines.All(spec => spec.ScaleStated))
         {
             return "No failure has been seen yet, "
@@ -110,6 +134,7 @@ internal sealed class FleetHazards
 
         if (
             fleet.FollowsCalls
+            && fleet.Prior.FailureToStart is null
             && calls < StartChances.PriorCalls
             && scenario.Design.Duty < scenario.Design.InSet(scenario.OutSet).Count
         )

@@ -7,8 +7,20 @@ public enum Assumption
     Repairs,
 }
 
+/// <summary>What a system with every component in needs, beside its risk, to raise <c>SystemAtRisk</c>.</summary>
+public enum AlertEvidence
+{
+    Bounds,
+    None,
+}
+
 public sealed record AlertSettings
 {
+    public AlertEvidence Evidence { get; init; }
+
+    /// <summary>An alert that fires a third time within this stays on until its condition has been over for as long.</summary>
+    public TimeSpan Flapping { get; init; } = TimeSpan.FromMinutes(10);
+
     public Assumption Assume { get; init; }
 
     /// <summary>In time units; null is 72 hours.</summary>

@@ -100,6 +100,8 @@ public sealed record Fleet(string Name, Design Design)
     /// <summary>How many repairs can be in hand at once; null if that is not stated.</summary>
     public int? Crews { get; init; }
 
+    public StatedPrior Prior { get; init; } = new();
+
     public SystemAttributes Attributes { get; init; } = SystemAttributes.None;
 
     public AlertSettings Alerts { get; init; } = new();

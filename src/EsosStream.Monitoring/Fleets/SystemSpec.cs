@@ -15,5 +15,10 @@ public sealed record SystemSpec
 
     public double? Consequence { get; init; }
 
+    /// <summary>In time units, as its <see cref="Mttr"/> is.</summary>
+    public double? Mtbf { get; init; }
+
+    public double? Mttr { get; init; }
+
     public IReadOnlyList<AssetTag> Tags { get; init; } = [];
 }

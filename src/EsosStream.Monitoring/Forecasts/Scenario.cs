@@ -23,6 +23,9 @@ public sealed record Scenario(Design Design, ComponentSet OutSet, IReadOnlyList<
     /// <inheritdoc cref="Effects.Standing.Condition"/>
     internal SystemCondition? Condition { get; init; }
 
+    /// <summary>The factor on its hazards for having an MTBF of its own.</summary>
+    internal double StatedRatio { get; init; } = 1;
+
     /// <summary>What comes back, and what is booked to go out. By default, nothing.</summary>
     internal Maintenance Maintenance { get; init; } = Maintenance.None;
 
@@ -75,6 +78,7 @@ public sealed record Scenario(Design Design, ComponentSet OutSet, IReadOnlyList<
         && OutSet == other.OutSet
         && Horizon == other.Horizon
         && Factor == other.Factor
+        && StatedRatio == other.StatedRatio
         && Condition == other.Condition
         && Design == other.Design
         && Maintenance == other.Maintenance
@@ -82,5 +86,5 @@ public sealed record Scenario(Design Design, ComponentSet OutSet, IReadOnlyList<
         && Ages.SequenceEqual(other.Ages);
 
     public override int GetHashCode() =>
-        HashCode.Combine(Design.Fitted, OutSet, Horizon, Factor, Ages.Sum(), Maintenance);
+        HashCode.Combine(Design.Fitted, OutSet, Horizon, Factor, Ages.Sum(), StatedRatio, Maintenance);
 }

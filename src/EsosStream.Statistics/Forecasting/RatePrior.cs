@@ -1,3 +1,5 @@
+using EsosStream.Statistics.Baselines;
+
 namespace EsosStream.Statistics.Forecasting;
 
 /// <summary>What forecasts believe of a fleet's multipliers before it has any data.</summary>
@@ -21,5 +23,53 @@ internal sealed record RatePrior(double?[] Stated, StudentPrior Base, NormalMixt
                 new(Share: 0.12, Mean: 1.6 * steps, Deviation: 1),
             ])
         );
+    }
+
+    /// <summary>Centred on the multipliers under which a new part has this mean life.</summary>
+    /// <param name="deviation">Of its logarithm.</param>
+    public RatePrior WithLife(IReadOnlyList<Baseline> baselines, double life, double deviation)
+    {
+        // Student's t has wider tails, and each component has a deviation of its own beside this.
+        const double Narrowing = 0.72;
+        return this with
+        {
+            Stated = [.. baselines.Select((baseline, component) => MultiplierFor(baseline, life) ?? Stated[component])],
+            Base = Base with { Scale = Narrowing * deviation, Centre = 0 },
+        };
+    }
+
+    /// <summary>Centred on this factor for each further component out.</summary>
+    public RatePrior WithLoad(double factor, int levels, double deviation) =>
+        this with
+        {
+            Rise = new([new(Share: 1, Mean: Math.Log(factor) * (levels - 1), deviation)]),
+        };
+
+    /// <summary>Null if no multiplier gives that life, as when the baseline rules out a failure until later.</summary>
+    internal static double? MultiplierFor(Baseline baseline, double life)
+    {
+        const int Quantiles = 200;
+        if (baseline.ConstantRate is { } rate)
+        {
+            return 1 / (rate * life);
+        }
+
+        double MeanLife(double log) =>
+            Enumerable
+                .Range(0, Quantiles)
+                .Average(i => baseline.AgeAt(-Math.Log((i + 0.5) / Quantiles) / Math.Exp(log)));
+        double guess = -Math.Log(baseline.Cumulative(life));
+        return
+            double.IsFinite(guess)
+            && MathNet.Numerics.RootFinding.Bisection.TryFindRoot(
+                log => Math.Min(1, (MeanLife(log) / life) - 1),
+                guess - 8,
+                guess + 8,
+                1e-3,
+                30,
+                out double root
+            )
+            ? Math.Exp(root)
+            : null;
     }
 }

@@ -17,10 +17,15 @@ internal sealed class StartChances
     private readonly double[] draws;
     private readonly double mean;
 
-    public StartChances(CallCount count)
+    /// <param name="stated">A median that is known beforehand, and how many failures to start that is worth.</param>
+    public StartChances(CallCount count, (double Median, double Weight)? stated = null)
     {
-        double failed = count.Failures + PriorFailures;
-        double started = count.Calls + PriorCalls - failed;
+        // The median of a gamma distribution is about a third below its mean.
+        (double failures, double calls) = stated is var (median, weight)
+            ? (weight + (1.0 / 3), (weight / median) + (2.0 / 3))
+            : (PriorFailures, PriorCalls);
+        double failed = count.Failures + failures;
+        double started = count.Calls + calls - failed;
         var noise = new Noise(seed: 5);
         draws = [.. Gammas(failed, noise).Zip(Gammas(started, noise), (some, others) => some / (some + others))];
         mean = failed / (failed + started);

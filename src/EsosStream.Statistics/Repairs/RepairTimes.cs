@@ -19,10 +19,14 @@ internal sealed class RepairTimes
     // The integral of `lasting` from each time on.
     private readonly double[] remaining;
 
-    private RepairTimes(DurationCounts counts)
+    private RepairTimes(DurationCounts counts, (double Mean, double Weight)? stated)
     {
         long ended = counts.EndedCount;
-        double crudeMean = Math.Max(ShortestMean, counts.Total / ended);
+        double weight = stated?.Weight ?? 1;
+        double crudeMean = Math.Max(
+            ShortestMean,
+            stated is var (mean, _) ? (counts.Total + (weight * mean)) / (ended + weight) : counts.Total / ended
+        );
         int[] used =
         [
             .. counts
@@ -37,8 +41,13 @@ internal sealed class RepairTimes
         [
             .. Survival(counts, [DurationCounts.Instant, .. bins])
                 .Zip(times, (share, time) =>
-                    ((ended * share * Math.Min(1, Math.Pow(longest / time, 2))) + Math.Pow(1 + (time / crudeMean), -2))
-                    / (ended + 1)
+                    (
+                        (ended * share * Math.Min(1, Math.Pow(longest / time, 2)))
+                        + (
+                            weight
+                            * Math.Pow(1 + (time / (stated is null || ended == 0 ? crudeMean : stated.Value.Mean)), -2)
+                        )
+                    ) / (ended + weight)
                 ),
         ];
         remaining = new double[times.Length];
@@ -51,7 +60,9 @@ internal sealed class RepairTimes
         // The spread of the outages, as far as it shows, over the root of their number.
         double spread = Math.Clamp(Math.Log(Quantile(0.9) / Quantile(0.5)), 0.5, 2);
         Speeds = Array.ConvertAll(
-            new Noise(seed: 11).Normals((double.IsFinite(spread) ? spread : 1) / Math.Sqrt(ended)),
+            new Noise(seed: 11).Normals(
+                (double.IsFinite(spread) && ended > 0 ? spread : 1) / Math.Sqrt(ended + (stated?.Weight ?? 0))
+            ),
             Math.Exp
         );
     }
@@ -61,8 +72,10 @@ internal sealed class RepairTimes
     /// <summary>Draws of how much faster outages may truly end than they have so far.</summary>
     public double[] Speeds { get; }
 
-    /// <summary>Null until an outage has ended.</summary>
-    public static RepairTimes? Of(DurationCounts counts) => counts.EndedCount > 0 ? new(counts) : null;
+    /// <summary>Null until an outage has ended, unless something is known beforehand.</summary>
+    /// <param name="stated">The mean of that further outage, and how many it counts for.</param>
+    public static RepairTimes? Of(DurationCounts counts, (double Mean, double Weight)? stated = null) =>
+        counts.EndedCount > 0 || stated is not null ? new(counts, stated) : null;
 
     /// <summary>The time within which this share of the outages end.</summary>
     public double Quantile(double share)

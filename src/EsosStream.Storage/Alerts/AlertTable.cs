@@ -32,7 +32,8 @@ public static class AlertTable
 {
     public const long WholeFleet = 0;
 
-    private const string StateColumns = "a.name, a.severity, a.since, a.out_mask, a.starts_at, a.handling";
+    private const string StateColumns =
+        "a.name, a.severity, a.since, a.out_mask, a.starts_at, a.handling, a.flapping, a.ends_at";
 
     public static async Task<Dictionary<long, AlertedSystem>> ReadSystemsAsync(
         Transaction transaction,
@@ -51,12 +52,12 @@ public static class AlertTable
             [systemIds],
             row =>
             {
-                long id = row.GetInt64(6);
+                long id = row.GetInt64(8);
                 AlertedSystem system = systems.GetValueOrDefault(id)
                     ?? new(
                         id,
-                        row.GetString(7),
-                        FoldCodec.UnpackState(row.GetFieldValue<byte[]>(8), fleet.Fleet.DesignOf(row.GetString(7))),
+                        row.GetString(9),
+                        FoldCodec.UnpackState(row.GetFieldValue<byte[]>(10), fleet.Fleet.DesignOf(row.GetString(9))),
                         SystemAlerts.None
                     );
                 systems[id] = row.IsDBNull(0)
@@ -65,7 +66,7 @@ public static class AlertTable
                     {
                         Alerts = system.Alerts.With(NameOf(row), StateOf(row)),
                     };
-                if (row.GetBoolean(9))
+                if (row.GetBoolean(11))
                 {
                     withPlans[system.Name] = id;
                 }
@@ -90,7 +91,7 @@ public static class AlertTable
             await transaction.QueryAsync(
                 $"SELECT {StateColumns}, a.component FROM alerts a WHERE system_id = $1 AND fleet_id = $2",
                 [WholeFleet, fleetId],
-                row => ((NameOf(row), row.GetString(6)), StateOf(row))
+                row => ((NameOf(row), row.GetString(8)), StateOf(row))
             )
         ).ToDictionary();
 
@@ -110,7 +111,7 @@ public static class AlertTable
     public static Task<List<Firing>> ShelvedPastAsync(Transaction transaction, int fleetId, DateTime now) =>
         ReadFiringWhereAsync(transaction, "shelved_until <= $2", fleetId, now);
 
-    /// <summary>Those in which a shelving has run out, or the time of one of these alerts has come by the wall clock.</summary>
+    /// <summary>Those in which a shelving or a flapping has run out, or the time of one of these alerts has come by the wall clock.</summary>
     public static Task<List<string>> FleetsWithDueAsync(
         Transaction transaction,
         IEnumerable<AlertName> names,
@@ -118,13 +119,31 @@ public static class AlertTable
     ) =>
         transaction.QueryAsync(
             """
-            SELECT name FROM fleets f WHERE id IN (SELECT fleet_id FROM alerts WHERE shelved_until <= $1) OR EXISTS (
+            SELECT name FROM fleets f
+            WHERE id IN (SELECT fleet_id FROM alerts WHERE shelved_until <= $1 OR ends_at <= $1) OR EXISTS (
                 SELECT FROM alerts
                 WHERE fleet_id = f.id AND message_id IS NULL AND since <= $2 AND name = ANY($3)
             )
             """,
             [now.ToUtc(), now.Ticks, names.Select(name => (short)name).ToArray()],
             row => row.GetString(0)
+        );
+
+    /// <summary>The alerts of these systems that have begun and ended at least so often since a time.</summary>
+    public static Task<List<(long System, AlertName Name)>> RepeatedAsync(
+        Transaction transaction,
+        long[] systemIds,
+        DateTimeOffset since,
+        int times
+    ) =>
+        transaction.QueryAsync(
+            """
+            SELECT system_id, name FROM messages
+            WHERE system_id = ANY($1) AND at >= $2 AND resolved AND (body::json ->> 'startsAt')::timestamptz >= $2
+            GROUP BY system_id, name HAVING count(*) >= $3
+            """,
+            [systemIds, since, times],
+            row => (row.GetInt64(0), (AlertName)row.GetInt16(1))
         );
 
     public static void RemovePending(Transaction transaction, int fleetId) =>
@@ -144,8 +163,9 @@ public static class AlertTable
             """
             WITH k AS (
                 SELECT *, CASE WHEN body IS NOT NULL THEN nextval('messages_id_seq') END message_id
-                FROM unnest($2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13)
-                    k(system_id, name, component, severity, since, out_mask, starts_at, at, body, trace, handling, until)
+                FROM unnest($2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15)
+                    k(system_id, name, component, severity, since, out_mask, starts_at, at, body, trace, handling, until,
+                      flapping, ends_at)
             ), published AS (
                 INSERT INTO messages (id, fleet_id, system_id, name, component, at, resolved, body, trace)
                 SELECT message_id, $1, system_id, name, component, at, starts_at IS NULL, body, trace FROM k
@@ -159,14 +179,17 @@ public static class AlertTable
                     AND (a.system_id, a.fleet_id, a.name, a.component) = (k.system_id, $1, k.name, k.component)
             )
             INSERT INTO alerts (fleet_id, system_id, name, component, severity, since, out_mask, starts_at, message_id,
-                                handling, shelved_until)
+                                handling, shelved_until, flapping, ends_at)
             SELECT $1, system_id, name, component, severity, since, out_mask, starts_at,
-                   CASE WHEN starts_at IS NOT NULL THEN message_id END, handling, until
+                   CASE WHEN starts_at IS NOT NULL THEN coalesce(message_id, (
+                       SELECT message_id FROM alerts a
+                       WHERE (a.system_id, a.fleet_id, a.name, a.component) = (k.system_id, $1, k.name, k.component)
+                   )) END, handling, until, flapping, ends_at
             FROM k WHERE severity IS NOT NULL
             ON CONFLICT (system_id, fleet_id, name, component) DO UPDATE
-            SET (severity, since, out_mask, starts_at, message_id, handling, shelved_until)
+            SET (severity, since, out_mask, starts_at, message_id, handling, shelved_until, flapping, ends_at)
               = (excluded.severity, excluded.since, excluded.out_mask, excluded.starts_at, excluded.message_id,
-                 excluded.handling, excluded.shelved_until)
+                 excluded.handling, excluded.shelved_until, excluded.flapping, excluded.ends_at)
             """,
             fleetId,
             writes.Select(write => write.SystemId).ToArray(),
@@ -182,7 +205,9 @@ public static class AlertTable
             Column(change =>
                 change.State.FiringHandling is { } handling ? JsonSerializer.Serialize(handling, Json.Options) : null
             ),
-            Column(change => (DateTimeOffset?)change.State.FiringHandling?.Until)
+            Column(change => (DateTimeOffset?)change.State.FiringHandling?.Until),
+            Column(change => change.State is FiringAlert { IsFlapping: true }),
+            Column(change => (DateTimeOffset?)(change.State as FiringAlert)?.EndsAt)
         );
     }
 
@@ -197,7 +222,7 @@ public static class AlertTable
             WHERE a.fleet_id = $1 AND {condition}
             """,
             values,
-            row => new Firing(row.GetInt64(6), (FiringAlert)StateOf(row), Alert.Parse(row.GetString(7)))
+            row => new Firing(row.GetInt64(8), (FiringAlert)StateOf(row), Alert.Parse(row.GetString(9)))
         );
 
     private static AlertName NameOf(NpgsqlDataReader row) => (AlertName)row.GetInt16(0);
@@ -211,6 +236,8 @@ public static class AlertTable
             ? new PendingAlert(severity, since, outSet)
             : new FiringAlert(severity, since, outSet, row.GetDateTime(4))
             {
+                IsFlapping = row.GetBoolean(6),
+                EndsAt = row[7] as DateTime?,
                 Handling = row[5] is string handling
                     ? JsonSerializer.Deserialize<Handling>(handling, Json.Options)
                     : null,

@@ -88,6 +88,16 @@ public static class ChangeTable
             names.Select(name => (short)name).ToArray()
         );
 
+    /// <summary>Queues the systems with a flapping alert that is due to resolve.</summary>
+    public static void AddQuiet(Transaction transaction, int fleetId, DateTimeOffset now) =>
+        AddSelected(
+            transaction,
+            "SELECT DISTINCT system_id id FROM alerts WHERE fleet_id = $1 AND ends_at <= $3",
+            fleetId,
+            (short)ChangeKind.Live,
+            now
+        );
+
     /// <summary>Queues these systems, or with null all that have planned events, unless they are held.</summary>
     public static void AddPlanned(Transaction transaction, int fleetId, string[]? systems) =>
         AddSelected(

@@ -154,7 +154,8 @@ internal sealed class EsosDb(DbContextOptions<EsosDb> options) : DbContext(optio
         model.Entity<AlertRow>().HasIndex(row => row.ShelvedUntil).HasFilter("shelved_until IS NOT NULL");
         model.Entity<UserAction>().HasIndex("Fleet", "System");
         model.Entity<MessageRow>().HasIndex(row => row.At);
-        model.Entity<MessageRow>().HasIndex(row => row.SystemId);
+        model.Entity<MessageRow>().HasIndex("SystemId", "At");
+        model.Entity<AlertRow>().HasIndex(row => row.EndsAt).HasFilter("ends_at IS NOT NULL");
         model.Entity<DestinationRow>().HasKey(row => row.Name);
         model.Entity<OutboxRow>().HasKey("Destination", "MessageId");
     }

@@ -211,7 +211,9 @@ internal sealed record AlertRow(
     DateTime? StartsAt,
     long? MessageId,
     string? Handling,
-    DateTime? ShelvedUntil
+    DateTime? ShelvedUntil,
+    bool Flapping,
+    DateTime? EndsAt
 );
 
 /// <summary>A change of an alert, as it is published.</summary>

@@ -25,6 +25,7 @@ public class AfreshTests
         Systems = RandomShifts.Systems.ToHashSet(),
         Alerts = new()
         {
+            Flapping = TimeSpan.Zero,
             Settle = TimeSpan.Zero,
             Horizon = 5,
             Warning = 0.04,

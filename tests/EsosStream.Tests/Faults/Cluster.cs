@@ -8,7 +8,8 @@ namespace EsosStream.Tests.Faults;
 /// <summary>A PostgreSQL and a broker that the test may break, and the workers on them.</summary>
 internal sealed class Cluster(TestPostgres postgres, TestKafka kafka, string database) : IAsyncDisposable
 {
-    public const string Tanks = "fleets: [{name: tanks, components: [a, b, c], failsAt: 2, alerts: {settle: 0}}]";
+    public const string Tanks =
+        "fleets: [{name: tanks, components: [a, b, c], failsAt: 2, alerts: {flapping: 0, settle: 0}}]";
 
     private readonly List<EsosProcess> started = [];
 

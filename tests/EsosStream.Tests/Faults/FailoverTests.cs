@@ -142,7 +142,7 @@ public sealed class FailoverTests : IDisposable
         string fleets = string.Join(
             ", ",
             names.Select(name =>
-                $"{{name: {name}, components: [a, b], baseline: {{family: weibull, shape: fit}}, alerts: {{settle: 0}}}}"
+                $"{{name: {name}, components: [a, b], baseline: {{family: weibull, shape: fit}}, alerts: {{flapping: 0, settle: 0}}}}"
             )
         );
         await using EsosProcess worker = await ServeAsync(

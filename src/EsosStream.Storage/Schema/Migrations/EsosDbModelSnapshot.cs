@@ -116,6 +116,14 @@ namespace EsosStream.Storage.Schema.Migrations
                         .HasColumnType("text")
                         .HasColumnName("component");
 
+                    b.Property<DateTime?>("EndsAt")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("ends_at");
+
+                    b.Property<bool>("Flapping")
+                        .HasColumnType("boolean")
+                        .HasColumnName("flapping");
+
                     b.Property<string>("Handling")
                         .HasColumnType("text")
                         .HasColumnName("handling");
@@ -146,6 +154,10 @@ namespace EsosStream.Storage.Schema.Migrations
 
                     b.HasKey("SystemId", "FleetId", "Name", "Component")
                         .HasName("pk_alerts");
+
+                    b.HasIndex("EndsAt")
+                        .HasDatabaseName("ix_alerts_ends_at")
+                        .HasFilter("ends_at IS NOT NULL");
 
                     b.HasIndex("ShelvedUntil")
                         .HasDatabaseName("ix_alerts_shelved_until")
@@ -718,8 +730,8 @@ namespace EsosStream.Storage.Schema.Migrations
                     b.HasIndex("At")
                         .HasDatabaseName("ix_messages_at");
 
-                    b.HasIndex("SystemId")
-                        .HasDatabaseName("ix_messages_system_id");
+                    b.HasIndex("SystemId", "At")
+                        .HasDatabaseName("ix_messages_system_id_at");
 
                     b.ToTable("messages", (string)null);
                 });
