@@ -239,7 +239,7 @@ internal sealed class TimeGuess
         if (isBare && Vocabulary.UnitIn(length.Name) is var (unit, _))
         {
             Formulas[Field.Duration] =
-                $"concat(number({Formula.Naming(length.Name)}), ' {(unit == "milliseconds" ? "ms" : unit)}')";
+                $"concat({Formula.Naming(length.Name)} * 1, ' {(unit == "milliseconds" ? "ms" : unit)}')";
             return;
         }
 

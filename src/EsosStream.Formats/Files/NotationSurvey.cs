@@ -67,6 +67,10 @@ internal sealed class NotationSurvey(RecordSource source, EventMapper mapper) : 
             See(fields.Get(record, Field.Duration), isTime: false);
             See(fields.Get(record, Field.Age), isTime: false);
             See(fields.Get(record, Field.Value), isTime: false);
+            foreach (int slot in fields.Rules.FormulaSlots)
+            {
+                See(record.OwnOrAround(slot), isTime: false);
+            }
             foreach ((_, int slot) in fields.Readings)
             {
                 See(record[slot], isTime: false);

@@ -216,9 +216,9 @@ internal sealed partial class Formula
             return Convert.ToInt64(text, 16);
         }
 
-        return FirstNumber().Match(text) is { Success: true } found
+        return LeadingNumber().Match(text) is { Success: true } found
             ? ValueOf(new(CellKind.Text, found.ValueSpan), conventions)!
-            : throw new FormatException($"{Names.Quote(text)} holds no number");
+            : throw new FormatException($"{Names.Quote(text)} is not a number with a unit");
     }
 
     /// <summary>Null for a function of the library.</summary>
@@ -244,6 +244,7 @@ internal sealed partial class Formula
         };
     }
 
-    [GeneratedRegex(@"[+-]?[.,]?[0-9]+(?:[.,' ][0-9]+)*(?:[eE][+-]?[0-9]+)?")]
-    private static partial Regex FirstNumber();
+    // A unit may follow. Any other digit, as in 1:30 or #DIV/0!, would make it another number than it seems.
+    [GeneratedRegex(@"^[+-]?[.,]?[0-9]+(?:[.,'’\s][0-9]+)*(?:[eE][+-]?[0-9]+)?(?=(?:[^0-9]|m[23])*\z)")]
+    private static partial Regex LeadingNumber();
 }

@@ -103,6 +103,10 @@ internal sealed class RecordRules
         return isKept ? listed : value;
     }
 
+    /// <summary>Where the values are that its formulas read.</summary>
+    public int[] FormulaSlots =>
+        field ??= [.. formulas.SelectMany(one => one?.Inputs ?? []).Select(input => input.Slot)];
+
     /// <summary>The first of its formulas that was asked for, and had no result.</summary>
     public Problem? Miscalculation(Record record)
     {

@@ -10,7 +10,8 @@ public class FormulaTests
     [InlineData("a / 60", "1.200,0", "20")]
     [InlineData("(a >> 3) & 1", "4107", "1")]
     [InlineData("concat('ST', a, '/', a + 1)", "007", "ST007/8")]
-    [InlineData("number(a)", "about -1,5 bar", "-1.5")]
+    [InlineData("number(a)", "-1,5 m3/h", "-1.5")]
+    [InlineData("number(a)", "1\u00a0200 kW", "1200")]
     [InlineData("if(a == 'trip', 1, 0)", "TRIP", "1")]
     [InlineData("round(a, 0) > 2", "2.5", "true")]
     [InlineData("if(a > 5, 1, 0)", "n/a", "")]
@@ -26,6 +27,8 @@ public class FormulaTests
     [InlineData("bit(a, 3)", "2.5")]
     [InlineData("date(2025, 2, a)", "30")]
     [InlineData("number(a)", "off")]
+    [InlineData("number(a)", "#DIV/0!")]
+    [InlineData("number(a)", "1:30")]
     public void What_has_no_result_is_rejected_with_its_inputs(string formula, string a)
     {
         (string[] events, var rejections) = Sample.Message(
@@ -54,6 +57,18 @@ public class FormulaTests
             why,
             Assert.Throws<InputException>(() => Sample.Pumps($"input: {{{keys}}}")).Message,
             StringComparison.Ordinal
+        );
+
+    [Fact]
+    public void Its_inputs_settle_the_decimal_mark_of_a_file() =>
+        Assert.Equal(
+            ["x failed a 0", "x repaired a 20", "x failed b 0", "x repaired b 0.025"],
+            Sample
+                .File(
+                    "system|component|time|mins\nx|a|0|1.200\nx|b|0|1,5",
+                    Sample.Pumps("input: {compute: {duration: mins / 60}}")
+                )
+                .Clean
         );
 
     [Theory(Timeout = 60_000)]

@@ -11,17 +11,15 @@ import { rejectedEntry } from "./rejected.js";
 
 const MOST_FLEETS = 6;
 
-const topicAccount = (account) =>
+const topicAccount = (account) => [
+  warningsOf(account),
   h(
-    "div",
+    "details",
     { key: account.source },
-    warningsOf(account),
-    h(
-      "details",
-      h("summary", `${account.source}: ${plural(account.records, "record")} since this worker started`),
-      accountOf(account),
-    ),
-  );
+    h("summary", `${account.source}: ${plural(account.records, "record")} since this worker started`),
+    accountOf(account),
+  ),
+];
 
 export function feedHealth(fleets, status) {
   const quietestFirst = (a, b) => new Date(a.lastReceived ?? 0) - new Date(b.lastReceived ?? 0);
