@@ -12,10 +12,10 @@ using Microsoft.Extensions.Logging;
 
 namespace EsosStream.Engine;
 
-/// <summary>Sets the database up, and then watches that it is there and still follows this fleet file.</summary>
+/// <summary>Sets the database up, and then watches that it is there and follows the fleet file.</summary>
 internal sealed partial class DatabaseWatch(
     WorkerSettings settings,
-    FleetStore store,
+    Reloader reloader,
     IReadOnlyList<Sender> senders,
     HealthIssues health,
     ILogger logger
@@ -36,6 +36,8 @@ internal sealed partial class DatabaseWatch(
     /// <summary>What start-up is busy with.</summary>
     public string Stage { get; private set; } = "connecting to the database";
 
+    private FleetStore Store => reloader.Current.Store;
+
     public async Task RunAsync(CancellationToken stop)
     {
         while (true)
@@ -54,6 +56,7 @@ internal sealed partial class DatabaseWatch(
     {
         try
         {
+            await reloader.LookAsync(changed => ApplyChangeAsync(changed, stop), stop);
             await (SetUp.IsCompleted ? CheckInAsync(stop).WaitAsync(Timeout, stop) : SetUpAsync(stop));
             health.Clear(HealthIssues.Database);
             health.Clear(HealthIssues.FleetFile);
@@ -61,7 +64,9 @@ internal sealed partial class DatabaseWatch(
         catch (FleetFileMismatchException mismatch)
         {
             health.Clear(HealthIssues.Database);
-            health.Report(HealthIssues.FleetFile, mismatch.Message);
+
+            // Another worker may just have seen the same change sooner.
+            health.Report(HealthIssues.FleetFile, reloader.IsBehind ? null : mismatch.Message);
         }
         catch (Exception error) when (DatabaseError.Of(error) is { Kind: not DatabaseErrorKind.Unrelated } met)
         {
@@ -73,7 +78,7 @@ internal sealed partial class DatabaseWatch(
 
             if (DatabaseError.IsReadOnly(error))
             {
-                store.Database.Reconnect();
+                Store.Database.Reconnect();
             }
 
             health.Report(HealthIssues.Database, Explain(met));
@@ -82,25 +87,25 @@ internal sealed partial class DatabaseWatch(
 
     private async Task CheckInAsync(CancellationToken stop)
     {
-        await using Transaction transaction = await store.Database.WriteAsync(stop);
-        await store.ReadAsync(transaction, store.Fleets[0]);
+        await using Transaction transaction = await Store.Database.WriteAsync(stop);
+        await Store.ReadAsync(transaction, Store.Fleets[0]);
         bool waits = await ServerState.WaitsForStandbyAsync(transaction, 3 * Interval);
         health.Report("Replication", waits ? "commits wait for a synchronous standby that does not answer." : null);
         transaction.AllowLoss();
-        FleetFileTable.NoteInUse(transaction, store.Fingerprint);
+        FleetFileTable.NoteInUse(transaction, Store.Fingerprint);
         await transaction.CommitAsync();
     }
 
     private async Task SetUpAsync(CancellationToken stop)
     {
-        await Migrator.MigrateAsync(store.Database, stop);
+        await Migrator.MigrateAsync(Store.Database, stop);
         health.Clear(HealthIssues.Database);
         Stage = "applying the fleet file";
         await ApplyFleetFileAsync(stop);
-        await Sender.RegisterAsync(store.Database, senders.Select(sender => sender.Name), stop);
+        await Sender.RegisterAsync(Store.Database, senders.Select(sender => sender.Name), stop);
         if (settings.Kafka is { Ephemeral: true } kafka)
         {
-            await store.Database.CommitAsync(transaction => Positions.Forget(transaction, kafka.Group), stop);
+            await Store.Database.CommitAsync(transaction => Positions.Forget(transaction, kafka.Group), stop);
         }
 
         health.Clear(HealthIssues.FleetFile);
@@ -110,12 +115,7 @@ internal sealed partial class DatabaseWatch(
     // An old worker that restarts and an operator who goes back look the same, but for the later file's workers.
     private async Task ApplyFleetFileAsync(CancellationToken stop)
     {
-        var registry = new FleetRegistry(store)
-        {
-            Retired = settings.Retired,
-            RollBack = settings.RollBack,
-            Progress = ShowProgress,
-        };
+        FleetRegistry registry = RegistryOf(Store, settings.RollBack);
         if (await registry.ApplyAsync(abandoned: null, stop) is not { } later)
         {
             return;
@@ -138,6 +138,24 @@ internal sealed partial class DatabaseWatch(
                 + "Start this worker with that file, or with --roll-back to put this one in force again."
         );
     }
+
+    // A change is the latest word even if it goes back to an earlier file. Merely saving this one again is not.
+    private async Task ApplyChangeAsync(FleetStore changed, CancellationToken stop)
+    {
+        if (SetUp.IsCompleted)
+        {
+            await RegistryOf(changed, rollBack: changed.Fingerprint != Store.Fingerprint)
+                .ApplyAsync(abandoned: null, stop);
+        }
+    }
+
+    private FleetRegistry RegistryOf(FleetStore store, bool rollBack) =>
+        new(store)
+        {
+            Retired = settings.Retired,
+            RollBack = rollBack,
+            Progress = ShowProgress,
+        };
 
     private void ShowProgress(RebuildProgress progress)
     {

@@ -6,6 +6,7 @@ using EsosStream.Engine.Judging;
 using EsosStream.Engine.Planning;
 using EsosStream.Engine.Upkeep;
 using EsosStream.Engine.Views;
+using EsosStream.Formats.Fleets;
 using EsosStream.Messaging;
 using EsosStream.Messaging.Delivery;
 using EsosStream.Messaging.Kafka;
@@ -20,12 +21,9 @@ public sealed class Worker : IAsyncDisposable
 {
     private readonly WorkerSettings settings;
     private readonly ILogger logger;
-    private readonly FleetStore store;
+    private readonly Reloader reloader;
     private readonly DatabaseWatch databaseWatch;
-    private readonly Timers timers;
-    private readonly RejectionMarks marks;
     private readonly Gates gates = new();
-    private readonly Dictionary<string, FleetWork> fleets;
 
     // Both are null without Kafka.
     private readonly KafkaFeed? feed;
@@ -37,31 +35,22 @@ public sealed class Worker : IAsyncDisposable
         this.logger = logger;
         Database = new(settings.Database);
         Health = new(logger);
-        store = new(Database, settings.Catalog);
-        Ingestor = new(store, clock);
-        Overview = new(store, clock);
-        Desk = new(store, clock);
-        Jobs = new(store, Ingestor, clock);
-        Corrections = new(Ingestor, clock);
-        timers = new(store, Ingestor, Desk, clock);
-        marks = new(store, clock);
+        reloader = new(settings, catalog => WorkFor(catalog, clock), Health, logger);
         IEnumerable<Destination> destinations = settings.Destinations.DistinctBy(destination => destination.Name);
         if (settings.Kafka is { } kafka)
         {
-            feed = new(kafka, store, Ingestor, Health, logger);
+            feed = new(kafka, reloader, Database, Health, logger);
             producer = new(kafka, logger);
             destinations = destinations.Prepend(producer);
         }
 
         Senders = [.. destinations.Select(destination => new Sender(Database, destination, Health))];
-        databaseWatch = new(settings, store, Senders, Health, logger);
-        Status = new(settings, databaseWatch, feed, Overview, Health);
-        fleets = store.Fleets.ToDictionary(
-            fleet => fleet.Name,
-            fleet => new FleetWork(store, fleet, gates, HasBacklogAsync, Health, clock)
-        );
-        Fleets = fleets.ToDictionary(fleet => fleet.Key, fleet => new FleetView(store, fleet.Value.Live, Ingestor));
+        databaseWatch = new(settings, reloader, Senders, Health, logger);
+        Status = new(settings, databaseWatch, feed, reloader, Health);
     }
+
+    /// <inheritdoc cref="Ingestor.Committed"/>
+    public event Action<IngestResult>? Committed;
 
     /// <summary>Raised after a commit, with the changes of alerts that it made.</summary>
     public event Action<IReadOnlyList<Alert>>? Announced;
@@ -72,31 +61,57 @@ public sealed class Worker : IAsyncDisposable
 
     public WorkerStatus Status { get; }
 
-    public Ingestor Ingestor { get; }
+    /// <summary>That of the fleet file in force. It and all that follows from it are replaced, so do not keep them.</summary>
+    public FleetCatalog Catalog => reloader.Current.Store.Catalog;
 
-    public Overview Overview { get; }
+    public Ingestor Ingestor => reloader.Current.Ingestor;
 
-    public AlertDesk Desk { get; }
+    public Overview Overview => reloader.Current.Overview;
 
-    public JobDesk Jobs { get; }
+    public AlertDesk Desk => reloader.Current.Desk;
 
-    public Corrections Corrections { get; }
+    public JobDesk Jobs => reloader.Current.Jobs;
+
+    public Corrections Corrections => reloader.Current.Corrections;
 
     /// <summary>By name.</summary>
-    public IReadOnlyDictionary<string, FleetView> Fleets { get; }
+    public IReadOnlyDictionary<string, FleetView> Fleets => reloader.Current.Fleets;
 
     public IReadOnlyList<Sender> Senders { get; }
 
     /// <summary>Runs until it is stopped, or meets an error that no retry can mend, which it throws.</summary>
     public Task RunAsync(CancellationToken stop) => Supervisor.RunAsync(Start, stop);
 
+    /// <summary>Does a request's work, and does it again if a changed fleet file overtakes it.</summary>
+    public async Task<T> AcrossReloadsAsync<T>(Func<Task<T>> request, CancellationToken cancellation)
+    {
+        while (true)
+        {
+            CatalogWork began = reloader.Current;
+            try
+            {
+                return await request();
+            }
+            catch (FleetFileMismatchException)
+            {
+                if (!await reloader.ReplacesAsync(began, cancellation))
+                {
+                    throw;
+                }
+            }
+        }
+    }
+
+    /// <summary>Waits for any change of the files that is on its way, and tells whether this catalog has gone.</summary>
+    public async Task<bool> ReplacesAsync(FleetCatalog catalog, CancellationToken cancellation)
+    {
+        CatalogWork work = reloader.Current;
+        return work.Store.Catalog != catalog || await reloader.ReplacesAsync(work, cancellation);
+    }
+
     public ValueTask DisposeAsync()
     {
-        foreach (FleetWork fleet in fleets.Values)
-        {
-            fleet.Dispose();
-        }
-
+        reloader.Current.Dispose();
         gates.Dispose();
         feed?.Dispose();
         producer?.Dispose();
@@ -115,44 +130,29 @@ public sealed class Worker : IAsyncDisposable
     {
         await databaseWatch.SetUp.WaitAsync(stop);
         await Supervisor.RunAsync(
-            token => [.. StartAlerting(token), .. StartUpkeep(token), .. StartKafka(token)],
+            token =>
+                [
+                    reloader.RunAsync(token),
+                    .. Senders.Select(sender => sender.RunAsync(token)),
+                    .. StartRetention(token),
+                    .. StartKafka(token),
+                ],
             stop
         );
     }
 
-    private IEnumerable<Task> StartAlerting(CancellationToken stop)
+    private CatalogWork WorkFor(FleetCatalog catalog, TimeProvider clock)
     {
-        Ingestor.Committed += result =>
-        {
-            foreach (FleetOutcome outcome in result.Fleets)
-            {
-                fleets[outcome.Fleet].Notice(outcome);
-            }
-        };
-        foreach (FleetWork fleet in fleets.Values)
-        {
-            fleet.Judge.Announced += Announce;
-        }
-
-        return
-        [
-            .. fleets.Values.SelectMany(fleet => fleet.Start(stop)),
-            .. Senders.Select(sender => sender.RunAsync(stop)),
-            new Routine("Watching the change queue", Health).RepeatAsync(ReportUnjudgedAsync, stop),
-        ];
+        var work = new CatalogWork(new(Database, catalog), gates, HasBacklogAsync, Announce, Health, clock);
+        work.Ingestor.Committed += result => Committed?.Invoke(result);
+        return work;
     }
 
-    private IEnumerable<Task> StartUpkeep(CancellationToken stop)
+    private IEnumerable<Task> StartRetention(CancellationToken stop)
     {
         var retention = new RetentionWork(Database, settings, Senders, logger);
         return
         [
-            new Routine("Folding deferred events", Health, blocks: true).RepeatAsync(
-                new DeferredFolding(store, Ingestor).StepAsync,
-                stop
-            ),
-            new Routine("Planned work and shelved alerts", Health, blocks: true).RepeatAsync(timers.StepAsync, stop),
-            new Routine("Marking systems that have rejected records", Health).RepeatAsync(marks.StepAsync, stop),
             new Routine("Retention", Health).RepeatAsync(retention.TrimAsync, stop),
             WokenByRejections("Retention of rejected events").RepeatAsync(retention.TrimRejectedAsync, stop),
         ];
@@ -179,7 +179,7 @@ public sealed class Worker : IAsyncDisposable
     private Routine WokenByRejections(string name)
     {
         var routine = new Routine(name, Health);
-        Ingestor.Committed += result =>
+        Committed += result =>
         {
             if (result.Rejected > 0)
             {
@@ -187,20 +187,6 @@ public sealed class Worker : IAsyncDisposable
             }
         };
         return routine;
-    }
-
-    private async Task<TimeSpan> ReportUnjudgedAsync(CancellationToken stop)
-    {
-        foreach (Unjudged oldest in await Overview.UnjudgedAsync(stop))
-        {
-            Health.Report(
-                $"Alerts of {oldest.Fleet} ({oldest.Lane.ToString().ToLowerInvariant()})",
-                oldest.Problem,
-                blocks: false
-            );
-        }
-
-        return TimeSpan.FromSeconds(1);
     }
 
     private void Announce(IReadOnlyList<Alert> alerts)

@@ -8,6 +8,9 @@ namespace EsosStream.Engine;
 /// <param name="Kafka">Null takes events over HTTP alone.</param>
 public sealed record WorkerSettings(FleetCatalog Catalog, string Database, KafkaSettings? Kafka)
 {
+    /// <summary>The files that the catalog was read from, whose changes are taken up; null if there are none.</summary>
+    public FleetSource? Source { get; init; }
+
     /// <summary>Where alerts go besides Kafka.</summary>
     public IReadOnlyList<Destination> Destinations { get; init; } = [];
 

@@ -16,7 +16,7 @@ public sealed record Status(
     IReadOnlyList<string> Problems
 )
 {
-    /// <summary>For each topic, what came of the messages that this worker has read since it started.</summary>
+    /// <summary>For each topic, what came of the messages that this worker has read under its present fleet file.</summary>
     public IReadOnlyList<Account> Topics { get; init; } = [];
 }
 
@@ -26,21 +26,21 @@ public sealed class WorkerStatus
     private readonly WorkerSettings settings;
     private readonly DatabaseWatch databaseWatch;
     private readonly KafkaFeed? feed;
-    private readonly Overview overview;
+    private readonly Reloader reloader;
     private readonly HealthIssues health;
 
     internal WorkerStatus(
         WorkerSettings settings,
         DatabaseWatch databaseWatch,
         KafkaFeed? feed,
-        Overview overview,
+        Reloader reloader,
         HealthIssues health
     )
     {
         this.settings = settings;
         this.databaseWatch = databaseWatch;
         this.feed = feed;
-        this.overview = overview;
+        this.reloader = reloader;
         this.health = health;
     }
 
@@ -105,6 +105,8 @@ public sealed class WorkerStatus
 
         try
         {
+            Overview overview = reloader.Current.Overview;
+
             // The lag comes first, so that a lag of 0 vouches for the counts.
             return status with
             {

@@ -70,11 +70,13 @@ public sealed class FleetStore(Database database, FleetCatalog catalog)
             ?? throw new FleetFileMismatchException(
                 $"The database does not know the fleet {fleet.Name}. Start `esos serve` with this fleet file."
             );
-        if (row.Fingerprint != Fingerprint)
+
+        // A request may have found its fleet just before a changed file was taken up.
+        if (row.Fingerprint != Fingerprint || !ReferenceEquals(catalog.Find(fleet.Name), fleet))
         {
             throw new FleetFileMismatchException(
                 "The database follows another fleet file, which a worker brought later. "
-                    + "Start this again with the same file."
+                    + "Give this worker or command the same file."
             );
         }
 

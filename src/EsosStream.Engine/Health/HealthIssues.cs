@@ -39,9 +39,10 @@ public sealed partial class HealthIssues(ILogger logger)
         }
     }
 
-    internal void Clear(string area)
+    /// <param name="quietly">Whether its end is not worth a line, since what follows says more.</param>
+    internal void Clear(string area, bool quietly = false)
     {
-        if (open.TryRemove(area, out _))
+        if (open.TryRemove(area, out _) && !quietly)
         {
             LogOver(area);
         }

@@ -22,6 +22,8 @@ public sealed class Routine(string name, HealthIssues health, bool blocks = fals
     /// <param name="step">Returns how long to rest.</param>
     public async Task RepeatAsync(Func<CancellationToken, Task<TimeSpan>> step, CancellationToken stop)
     {
+        // Its trouble ends with it, or the work of a replaced fleet file would stay a problem.
+        stop.Register(() => health.Clear(name, quietly: true));
         while (true)
         {
             var wake = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);

@@ -242,7 +242,7 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
         if (parts.Count == 0)
         {
             // A worker whose fleet file is out of date must not reject events either.
-            await store.ReadAsync(transaction, store.Fleets[0]);
+            await LockAsync(transaction, Access.Shared, store.Fleets[0]);
         }
 
         int storedEvents = planned + parts.Sum(part => part.Stored);

@@ -15,6 +15,8 @@ public sealed class Intake(FleetCatalog catalog)
     private readonly List<FleetEvent> events = [];
     private readonly List<Rejection> rejections = [];
 
+    public FleetCatalog Catalog => catalog;
+
     /// <param name="origin">Names the source, and is called only if a record is or may be rejected.</param>
     /// <returns>The message's rejections, which hold until the next call.</returns>
     public IReadOnlyList<Rejection> Read<T>(

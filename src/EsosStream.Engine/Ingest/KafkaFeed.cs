@@ -5,6 +5,7 @@ using EsosStream.Formats.Accounts;
 using EsosStream.Messaging;
 using EsosStream.Messaging.Kafka;
 using EsosStream.Messaging.Schemas;
+using EsosStream.Storage;
 using EsosStream.Storage.Feeds;
 using Microsoft.Extensions.Logging;
 
@@ -24,8 +25,8 @@ public sealed record KafkaStatus(string BootstrapServers, long? Lag, long? Dropp
 /// <summary>The topics that events come from: consuming them, and knowing how far that has got.</summary>
 internal sealed class KafkaFeed(
     KafkaSettings settings,
-    FleetStore store,
-    Ingestor ingestor,
+    Reloader reloader,
+    Database database,
     HealthIssues health,
     ILogger logger
 ) : IDisposable
@@ -35,10 +36,13 @@ internal sealed class KafkaFeed(
 
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(1);
 
-    private readonly BrokerWatch brokers = new(settings, settings.Topics.Consumed(store.Catalog), logger);
+    private readonly BrokerWatch brokers = new(
+        settings,
+        settings.Topics.Consumed(reloader.Current.Store.Catalog),
+        logger
+    );
     private readonly SchemaRegistry? registry = settings.Registry is null ? null : new(settings.Registry);
     private readonly Refusals refusals = new(problem => health.Report("Kafka consumer", problem));
-    private readonly Intake intake = new(store.Catalog);
     private readonly Stalls stalls = new(settings.Patience);
     private volatile bool looked;
     private volatile int stalled;
@@ -46,12 +50,15 @@ internal sealed class KafkaFeed(
     /// <summary>Whether it is known yet if the brokers are there.</summary>
     public bool HasLooked => looked;
 
-    public IReadOnlyList<Account> Accounts => [.. settings.Topics.Consumed(store.Catalog).Select(intake.AccountOf)];
+    public IReadOnlyList<Account> Accounts => [.. Consumed.Select(reloader.Current.TopicIntake.AccountOf)];
+
+    private string[] Consumed => settings.Topics.Consumed(reloader.Current.Store.Catalog);
 
     public async Task WatchAsync(CancellationToken stop)
     {
         while (true)
         {
+            brokers.Topics = Consumed;
             health.Report(HealthIssues.Kafka, await brokers.LookAsync(stop));
             looked = true;
             await Task.Delay(Interval, stop);
@@ -64,16 +71,7 @@ internal sealed class KafkaFeed(
         {
             try
             {
-                await using var ingest = new KafkaIngest(
-                    settings,
-                    store.Catalog,
-                    intake,
-                    ingestor,
-                    registry,
-                    refusals,
-                    health,
-                    logger
-                );
+                await using var ingest = new KafkaIngest(settings, reloader, registry, refusals, health, logger);
                 await ingest.RunAsync(stop);
             }
             catch (FleetFileMismatchException mismatch)
@@ -90,7 +88,7 @@ internal sealed class KafkaFeed(
 
     public async Task AuditAsync(CancellationToken stop)
     {
-        using var audit = new TopicAudit(settings, settings.Topics.Consumed(store.Catalog), store.Database, logger);
+        using var audit = new TopicAudit(settings, () => Consumed, database, logger);
         await new Routine("Checking the topics", health).RepeatAsync(audit.StepAsync, stop);
     }
 
@@ -110,10 +108,7 @@ internal sealed class KafkaFeed(
 
     public async Task<TimeSpan> WatchSettingsAsync(CancellationToken stop)
     {
-        string[] compacted = await Compaction
-            .FindAsync(brokers, settings.Topics.Consumed(store.Catalog))
-            .WaitAsync(stop)
-            ?? [];
+        string[] compacted = await Compaction.FindAsync(brokers, Consumed).WaitAsync(stop) ?? [];
         health.Report("Kafka topics", compacted.Select(Compaction.WarningOf).FirstOrDefault(), blocks: false);
         return TimeSpan.FromMinutes(1);
     }
@@ -142,7 +137,7 @@ internal sealed class KafkaFeed(
     )
     {
         PartitionExtent[] extents = await brokers.ExtentsAsync(cancellation) ?? [];
-        Dictionary<(string Topic, int Partition), Position> stored = await store.Database.ReadAsync(
+        Dictionary<(string Topic, int Partition), Position> stored = await database.ReadAsync(
             snapshot => Positions.ReadAsync(snapshot, settings.Group),
             cancellation
         );

@@ -1,6 +1,6 @@
 using System.Diagnostics;
+using EsosStream.Engine.Fleets;
 using EsosStream.Engine.Health;
-using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Messages;
 using EsosStream.Formats.Schemas;
 using EsosStream.Messaging;
@@ -13,9 +13,7 @@ namespace EsosStream.Engine.Ingest;
 /// <summary>One membership of the consumer group. It reads the next batch while the last is being written.</summary>
 internal sealed class KafkaIngest(
     KafkaSettings settings,
-    FleetCatalog catalog,
-    Intake intake,
-    Ingestor ingestor,
+    Reloader reloader,
     SchemaRegistry? registry,
     Refusals refusals,
     HealthIssues health,
@@ -43,17 +41,21 @@ internal sealed class KafkaIngest(
     private static readonly TimeSpan SlowWrite = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan ShutdownTimeout = TimeSpan.FromSeconds(2);
 
-    private readonly GroupConsumer consumer = new(settings, settings.Topics.Consumed(catalog), refusals, logger);
+    // That of the fleet file under which the batches in hand were read.
+    private CatalogWork work = reloader.Current;
+    private readonly GroupConsumer consumer = new(
+        settings,
+        settings.Topics.Consumed(reloader.Current.Store.Catalog),
+        refusals,
+        logger
+    );
     private readonly Routine writer = new("Ingest", health, blocks: true);
     private readonly SchemaWaits? schemas = registry is null ? null : new(registry, health);
-    private readonly bool mapsRecords = catalog
-        .Fleets.SelectMany(fleet => catalog.InputOf(fleet).All)
-        .Any(mapping => mapping.Fields.ContainsKey("record"));
     private IngestBatch batch = new();
     private IngestBatch lastBatch = new();
 
-    // Null while no batch is being written.
-    private Task<IngestResult>? writing;
+    // Null while no batch is being written. Its result is null if another fleet file has overtaken the batch.
+    private Task<IngestResult?>? writing;
     private long lastCut;
     private long lastCheck;
 
@@ -99,6 +101,11 @@ internal sealed class KafkaIngest(
                 FollowWrite(writing, flow);
             }
 
+            if (writing is null && work != reloader.Current && !TryFollowFleetFile())
+            {
+                return;
+            }
+
             bool checkDue = Stopwatch.GetElapsedTime(lastCheck) > CheckEvery;
             if (writing is null && IsCutDue(flow, checkDue))
             {
@@ -110,6 +117,14 @@ internal sealed class KafkaIngest(
         {
             ConfirmIfDone(writing, ShutdownTimeout);
         }
+    }
+
+    /// <summary>Reads all that is not stored again, under the new file. False if that has other topics.</summary>
+    private bool TryFollowFleetFile()
+    {
+        (work, batch) = (reloader.Current, new());
+        consumer.ReadAgain();
+        return settings.Topics.Consumed(work.Store.Catalog).SequenceEqual(consumer.Topics);
     }
 
     /// <summary>Reads a few messages.</summary>
@@ -144,7 +159,10 @@ internal sealed class KafkaIngest(
 
         // Other keys may begin as a schema id does by chance, as a number's bytes do.
         byte[] value = message.Value;
-        bool keyHasSchema = schemas is not null && mapsRecords && (value.Length == 0 || SchemaId.Of(value) is not null);
+        bool keyHasSchema =
+            schemas is not null
+            && work.Store.Catalog.MapsRecords
+            && (value.Length == 0 || SchemaId.Of(value) is not null);
         DecodedMessage? key = keyHasSchema ? Decode(message.Key ?? [], message, stop) : new(message.Key ?? []);
         if (key is null || Decode(value, message, stop) is not { } decoded)
         {
@@ -161,7 +179,7 @@ internal sealed class KafkaIngest(
             DecodingFault = decoded.Fault,
             HasTypes = decoded.HasTypes,
         };
-        intake.Read(decoded.Value, context, batch, message, source => source.Origin);
+        work.TopicIntake.Read(decoded.Value, context, batch, message, source => source.Origin);
         batch.SentAt ??= context.SentAt;
         if (!batch.Marks.ContainsKey(message.Topic))
         {
@@ -188,7 +206,7 @@ internal sealed class KafkaIngest(
 
     // With a full batch in hand there is nothing to read for. Pausing throws away what was fetched, so it is for slow
     // writes and outages, when polling must go on for the membership to last.
-    private void FollowWrite(Task<IngestResult> write, Flow flow)
+    private void FollowWrite(Task<IngestResult?> write, Flow flow)
     {
         bool worthWaiting = batch.IsFull && !consumer.IsPaused;
         if (ConfirmIfDone(write, worthWaiting ? SlowWrite : TimeSpan.Zero))
@@ -203,14 +221,18 @@ internal sealed class KafkaIngest(
         }
     }
 
-    private bool ConfirmIfDone(Task<IngestResult> write, TimeSpan timeout)
+    private bool ConfirmIfDone(Task<IngestResult?> write, TimeSpan timeout)
     {
         if (Task.WaitAny([write], timeout) < 0)
         {
             return false;
         }
 
-        consumer.Confirm(write.GetAwaiter().GetResult().Gaps);
+        if (write.GetAwaiter().GetResult() is { } stored)
+        {
+            consumer.Confirm(stored.Gaps);
+        }
+
         writing = null;
         return true;
     }
@@ -240,7 +262,30 @@ internal sealed class KafkaIngest(
         (batch, lastBatch) = (lastBatch.Recycle(), cut);
         lastCut = Stopwatch.GetTimestamp();
         lastCheck = checkAll ? lastCut : lastCheck;
-        writing = Task.Run(() => writer.PersistAsync(token => ingestor.StoreAsync(cut, token), writes), writes);
+        writing = Task.Run(() => WriteAsync(cut, writes), writes);
         consumer.Resume();
+    }
+
+    private async Task<IngestResult?> WriteAsync(IngestBatch cut, CancellationToken writes)
+    {
+        // A name that was unknown may be in a file that has just been saved.
+        if (cut.Rejected.Count > 0 && await reloader.ReplacesAsync(work, writes))
+        {
+            return null;
+        }
+
+        try
+        {
+            return await writer.PersistAsync(token => work.Ingestor.StoreAsync(cut, token), writes);
+        }
+        catch (FleetFileMismatchException)
+        {
+            if (await reloader.ReplacesAsync(work, writes))
+            {
+                return null;
+            }
+
+            throw;
+        }
     }
 }

@@ -12,7 +12,7 @@ namespace EsosStream.Engine.Ingest;
 /// </summary>
 internal sealed partial class TopicAudit(
     KafkaSettings settings,
-    IReadOnlyList<string> topics,
+    Func<IReadOnlyList<string>> topics,
     Database database,
     ILogger logger
 ) : IDisposable
@@ -27,7 +27,7 @@ internal sealed partial class TopicAudit(
             snapshot => Positions.MarksAsync(snapshot, settings.Group),
             stop
         );
-        foreach (TopicMark mark in marks.Where(mark => topics.Contains(mark.Topic)))
+        foreach (TopicMark mark in marks.Where(mark => topics().Contains(mark.Topic)))
         {
             MarkStatus status = await ExamineAsync(mark, stop);
             if (status is MarkStatus.Expired or MarkStatus.Replaced)

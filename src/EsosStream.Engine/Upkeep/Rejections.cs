@@ -43,61 +43,20 @@ public static class Rejections
         CancellationToken cancellation
     )
     {
-        using SchemaRegistry? registry = schemas is null ? null : new(schemas);
         await RequireInForceAsync(store, cancellation);
-        var ingestor = new Ingestor(store, TimeProvider.System);
-        var intake = new Intake(store.Catalog);
-        RetryResult total = default;
-        await foreach (List<RejectedEvent> page in PagesAsync(store.Database, cancellation))
-        {
-            var batch = new IngestBatch();
-            List<RejectedEvent> taken = [];
-            List<RejectedEvent> again = [];
-            foreach (RejectedEvent e in page)
-            {
-                DecodedMessage decoded =
-                    registry is not null && SchemaId.Of(e.Payload) is { } id
-                        ? (await registry.FetchAsync(id, cancellation)).Decode(id, e.Payload)
-                        : new(e.Payload);
-                var context = new MessageContext(DateTimeOffset.UtcNow)
-                {
-                    Topic = e.Topic,
-                    DefaultFleet = e.Fleet,
-                    DecodingFault = decoded.Fault,
-                    HasTypes = decoded.HasTypes,
-                    Arrival = e.Arrival,
-                };
-                if (intake.Read(decoded.Value, context, batch, e, source => source.Origin) is [var first, ..])
-                {
-                    again.Add(e with { Reason = first.Reason });
-                }
-                else
-                {
-                    taken.Add(e);
-                }
-            }
-
-            // They are on record already. One leaves the record only after its events are durable.
-            batch.ForgetRejected();
-            IngestResult result = await ingestor.StoreAsync(batch, cancellation);
-            HashSet<string> refused =
-            [
-                .. result.Refused.Select(sample => Convert.ToBase64String(sample.Rejection.Payload)),
-            ];
-            int refusedAgain = taken.RemoveAll(e => refused.Contains(Convert.ToBase64String(e.Payload)));
-            await using Transaction transaction = await store.Database.WriteAsync(cancellation);
-            RejectedTable.Remove(transaction, taken);
-            RejectedTable.SetReasons(transaction, again);
-            await transaction.CommitAsync();
-            total = new(
-                total.Taken + taken.Count,
-                total.Stored + result.Stored,
-                total.StillRejected + again.Count + refusedAgain
-            );
-        }
-
-        return total;
+        return await ReadAgainAsync(store, new(store, TimeProvider.System), schemas, asked: true, cancellation);
     }
+
+    /// <summary>
+    /// Takes in those that a new fleet file lets it read. Nothing else changes: what lay in the future is still held
+    /// against the time when it came.
+    /// </summary>
+    internal static Task TakeInAsync(
+        FleetStore store,
+        Ingestor ingestor,
+        RegistrySettings? schemas,
+        CancellationToken cancellation
+    ) => ReadAgainAsync(store, ingestor, schemas, asked: false, cancellation);
 
     /// <summary>Stops them from marking their systems, and keeps who did it. Returns how many did mark one.</summary>
     /// <param name="ids">Null for all that mark the system that is named.</param>
@@ -135,6 +94,68 @@ public static class Rejections
         return marks.DistinctBy(mark => mark.Id).Count();
     }
 
+    private static async Task<RetryResult> ReadAgainAsync(
+        FleetStore store,
+        Ingestor ingestor,
+        RegistrySettings? schemas,
+        bool asked,
+        CancellationToken cancellation
+    )
+    {
+        using SchemaRegistry? registry = schemas is null ? null : new(schemas);
+        var intake = new Intake(store.Catalog);
+        RetryResult total = default;
+        await foreach (List<RejectedEvent> page in PagesAsync(store.Database, cancellation))
+        {
+            var batch = new IngestBatch();
+            List<RejectedEvent> taken = [];
+            List<RejectedEvent> again = [];
+            foreach (RejectedEvent e in page)
+            {
+                DecodedMessage decoded =
+                    registry is not null && SchemaId.Of(e.Payload) is { } id
+                        ? (await registry.FetchAsync(id, cancellation)).Decode(id, e.Payload)
+                        : new(e.Payload);
+                var context = new MessageContext(asked ? DateTimeOffset.UtcNow : e.Time)
+                {
+                    Topic = e.Topic,
+                    DefaultFleet = e.Fleet,
+                    DecodingFault = decoded.Fault,
+                    HasTypes = decoded.HasTypes,
+                    Arrival = e.Arrival,
+                };
+                if (intake.Read(decoded.Value, context, batch, e, source => source.Origin) is [var first, ..])
+                {
+                    again.Add(e with { Reason = first.Reason });
+                }
+                else
+                {
+                    taken.Add(e);
+                }
+            }
+
+            // They are on record already. One leaves the record only after its events are durable.
+            batch.ForgetRejected();
+            IngestResult result = await ingestor.StoreAsync(batch, cancellation);
+            HashSet<string> refused =
+            [
+                .. result.Refused.Select(sample => Convert.ToBase64String(sample.Rejection.Payload)),
+            ];
+            int refusedAgain = taken.RemoveAll(e => refused.Contains(Convert.ToBase64String(e.Payload)));
+            await using Transaction transaction = await store.Database.WriteAsync(cancellation);
+            RejectedTable.Remove(transaction, taken);
+            RejectedTable.SetReasons(transaction, asked ? again : []);
+            await transaction.CommitAsync();
+            total = new(
+                total.Taken + taken.Count,
+                total.Stored + result.Stored,
+                total.StillRejected + again.Count + refusedAgain
+            );
+        }
+
+        return total;
+    }
+
     private static async Task RequireInForceAsync(FleetStore store, CancellationToken cancellation)
     {
         try
@@ -144,7 +165,7 @@ public static class Rejections
         catch (FleetFileMismatchException mismatch)
         {
             throw new InputException(
-                "The service has not been started with this fleet file. Restart `esos serve` with it, and then retry.",
+                "The service has not been started with this fleet file. Give it to `esos serve`, and then retry.",
                 mismatch
             );
         }

@@ -24,6 +24,7 @@ public sealed class FleetCatalog
         inputs = all.ToDictionary(entry => entry.Fleet.Name, entry => entry.Input);
         listed = Fleets.ToDictionary(fleet => fleet.Name, fleet => new Lazy<ListedNames>(() => new(fleet)));
         Topics = [.. all.SelectMany(entry => entry.Input.All).SelectMany(mapping => mapping.Topics)];
+        MapsRecords = all.SelectMany(entry => entry.Input.All).Any(mapping => mapping.Fields.ContainsKey("record"));
     }
 
     public IReadOnlyList<Fleet> Fleets { get; }
@@ -36,6 +37,9 @@ public sealed class FleetCatalog
 
     /// <summary>The topics that fleets are bound to.</summary>
     public IReadOnlyCollection<string> Topics { get; }
+
+    /// <summary>Whether any mapping names a field by which records are versions of each other.</summary>
+    public bool MapsRecords { get; }
 
     /// <summary>The fleet of this name, in any case, or null.</summary>
     public Fleet? Find(string name) => byName.TryFind(name, out Fleet fleet) ? fleet : null;

@@ -19,7 +19,13 @@ public static class FleetFile
     /// <summary>What a draft has in place of a value that nobody has given.</summary>
     public const string Unanswered = "<answer>";
 
-    public static FleetCatalog Load(string path)
+    public static FleetCatalog Load(string path) => Load(path, reading: _ => { });
+
+    /// <param name="name">What error messages call the file. Its registers are found from there.</param>
+    public static FleetCatalog Parse(string text, string name) => Parse(text, name, reading: _ => { });
+
+    /// <param name="reading">Is told the path of each register before that is read.</param>
+    internal static FleetCatalog Load(string path, Action<string> reading)
     {
         if (!File.Exists(path))
         {
@@ -36,12 +42,18 @@ public static class FleetFile
             throw new InputException($"{path}, line {line}: the text is not UTF-8; save the file as UTF-8.");
         }
 
-        return Parse(text, path);
+        return Parse(text, path, reading);
     }
 
-    /// <param name="name">What error messages call the file. Its registers are found from there.</param>
-    public static FleetCatalog Parse(string text, string name)
+    private static FleetCatalog Parse(string text, string name, Action<string> reading)
     {
+        string Locate(string register)
+        {
+            string path = Path.Combine(Path.GetDirectoryName(name) ?? "", register);
+            reading(path);
+            return path;
+        }
+
         YamlNode root = Document(text.TrimStart('\ufeff'), name);
         Setting list = new Setting(root, $"{name}, line", "", root.Start.Line)
             .Keys("fleets", "$schema")
@@ -55,7 +67,7 @@ public static class FleetFile
         foreach (Section keys in sections)
         {
             InputMappings input = keys["input"] is { } given ? InputSection.Read(given, topics) : InputMappings.None;
-            Fleet fleet = FleetSection.Read(keys, input.General, Path.GetDirectoryName(name) ?? "", all, book);
+            Fleet fleet = FleetSection.Read(keys, input.General, Locate, all, book);
             if (!names.Add(Names.Loose(fleet.Name)))
             {
                 throw keys.Required("name").Wrong($"there is already a fleet {Names.Quote(fleet.Name)}");

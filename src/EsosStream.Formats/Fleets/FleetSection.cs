@@ -43,12 +43,12 @@ internal static class FleetSection
     public static IReadOnlyList<string> AlertKeys { get; } =
     ["horizon", "warning", "critical", "for", "silence", "settle", "evidence", "flapping", "assume"];
 
-    /// <param name="folder">That of the fleet file.</param>
+    /// <param name="locate">Gives the path of a register that the fleet file names.</param>
     /// <param name="fleets">The names of all the fleets in it.</param>
     public static Fleet Read(
         Section keys,
         InputMapping input,
-        string folder,
+        Func<string, string> locate,
         IReadOnlyList<string> fleets,
         AccountBook book
     )
@@ -99,7 +99,7 @@ internal static class FleetSection
 
         IEnumerable<SystemEntry> entries = systems.IsList
             ? systems.Items().Select(SystemEntry.Of)
-            : Register.Read(new RegisterSection(systems, folder, input), fleet, fleets, times, book);
+            : Register.Read(new RegisterSection(systems, locate, input), fleet, fleets, times, book);
         return SystemsSection.Read(fleet, systems, entries, times);
     }
 

@@ -11,11 +11,11 @@ internal sealed class RegisterSection
     private readonly Section? columns;
     private readonly string? systemInLogs;
 
-    public RegisterSection(Setting setting, string folder, InputMapping input)
+    public RegisterSection(Setting setting, Func<string, string> locate, InputMapping input)
     {
         Section? keys = setting.IsMapping ? setting.Keys(Keys) : null;
         Setting file = keys?.Required("file") ?? setting;
-        Path = System.IO.Path.Combine(folder, file.Text());
+        Path = locate(file.Text());
         if (!File.Exists(Path))
         {
             throw file.Wrong(

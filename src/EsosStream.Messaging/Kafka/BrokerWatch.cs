@@ -23,7 +23,6 @@ public sealed class BrokerWatch : IDisposable
     internal static readonly TimeSpan Timeout = TimeSpan.FromSeconds(3);
 
     private readonly KafkaSettings settings;
-    private readonly IReadOnlyList<string> topics;
     private readonly IAdminClient admin;
     private volatile string? lastError;
 
@@ -34,7 +33,7 @@ public sealed class BrokerWatch : IDisposable
     public BrokerWatch(KafkaSettings settings, IReadOnlyList<string> topics, ILogger logger, bool mayCreate = true)
     {
         this.settings = settings;
-        this.topics = topics;
+        Topics = topics;
         AdminClientBuilder builder = new AdminClientBuilder(settings.Admin(mayCreate))
             .SetLogHandler((_, message) => KafkaLog.Write(logger, message))
             .SetErrorHandler(
@@ -42,6 +41,8 @@ public sealed class BrokerWatch : IDisposable
             );
         admin = KafkaSettings.Build(builder.Build);
     }
+
+    public IReadOnlyList<string> Topics { get; set; }
 
     /// <summary>Whether they did at the last look.</summary>
     public bool Answer { get; private set; }
@@ -86,7 +87,7 @@ public sealed class BrokerWatch : IDisposable
     {
         try
         {
-            TopicMetadata[] found = [.. topics.Select(topic => admin.GetMetadata(topic, Timeout).Topics.Single())];
+            TopicMetadata[] found = [.. Topics.Select(topic => admin.GetMetadata(topic, Timeout).Topics.Single())];
             partitions =
             [
                 .. found.SelectMany(

@@ -19,9 +19,10 @@ public sealed class GroupConsumer : IDisposable
     private Error? fatal;
 
     /// <param name="refusals">They outlast a membership.</param>
-    public GroupConsumer(KafkaSettings settings, IEnumerable<string> topics, Refusals refusals, ILogger logger)
+    public GroupConsumer(KafkaSettings settings, IReadOnlyList<string> topics, Refusals refusals, ILogger logger)
     {
         this.refusals = refusals;
+        Topics = topics;
         refusals.Rejoin();
         rejoinAfter = settings.Patience / 2;
         cursors = new(settings, logger);
@@ -38,6 +39,8 @@ public sealed class GroupConsumer : IDisposable
         consumer = KafkaSettings.Build(builder.Build);
         consumer.Subscribe(topics);
     }
+
+    public IReadOnlyList<string> Topics { get; }
 
     /// <summary>Whether any partition has been read further since the last <see cref="Cut"/>.</summary>
     public bool HasMoved => cursors.Moved;
@@ -96,6 +99,13 @@ public sealed class GroupConsumer : IDisposable
     /// Lets Kafka commit the offsets of the last cut, but goes back in the partitions that have a gap.
     /// </summary>
     public void Confirm(IReadOnlyList<PartitionGap> gaps) => cursors.Confirm(consumer, gaps);
+
+    /// <summary>Goes back to the first message of each partition that was not confirmed.</summary>
+    public void ReadAgain()
+    {
+        cursors.ReadAgain(consumer);
+        Resume();
+    }
 
     /// <summary>Throws away what was fetched. A partition that is assigned later needs another call.</summary>
     public void Pause()

@@ -8,7 +8,7 @@ namespace EsosStream.Messaging.Kafka;
 internal sealed partial class PartitionCursors(KafkaSettings settings, ILogger logger)
 {
     private readonly Dictionary<(string Topic, int Partition), Cursor> cursors = [];
-    private readonly List<(Cursor Cursor, TopicPartitionOffset Offset)> lastCut = [];
+    private readonly List<(Cursor Cursor, TopicPartitionOffset Offset, PartitionStretch Stretch)> lastCut = [];
 
     public bool Moved { get; private set; }
 
@@ -78,7 +78,7 @@ internal sealed partial class PartitionCursors(KafkaSettings settings, ILogger l
             if (cursor.Next is { } next && (all || cursor.Moved))
             {
                 stretches.Add(new(settings.Group, topic, partition, cursor.From, next, cursor.Dropped, cursor.MayOpen));
-                lastCut.Add((cursor, new(topic, partition, next, cursor.LeaderEpoch)));
+                lastCut.Add((cursor, new(topic, partition, next, cursor.LeaderEpoch), stretches[^1]));
                 cursor.StartStretchAt(next);
             }
         }
@@ -90,7 +90,7 @@ internal sealed partial class PartitionCursors(KafkaSettings settings, ILogger l
     /// <inheritdoc cref="GroupConsumer.Confirm"/>
     public void Confirm<TKey, TValue>(IConsumer<TKey, TValue> consumer, IReadOnlyList<PartitionGap> gaps)
     {
-        foreach ((Cursor cursor, TopicPartitionOffset offset) in lastCut)
+        foreach ((Cursor cursor, TopicPartitionOffset offset, _) in lastCut)
         {
             bool replacedSince = cursors.GetValueOrDefault((offset.Topic, offset.Partition)) != cursor;
             if (replacedSince)
@@ -118,6 +118,34 @@ internal sealed partial class PartitionCursors(KafkaSettings settings, ILogger l
                 cursor.Moved = true;
             }
         }
+
+        lastCut.Clear();
+    }
+
+    /// <inheritdoc cref="GroupConsumer.ReadAgain"/>
+    public void ReadAgain<TKey, TValue>(IConsumer<TKey, TValue> consumer)
+    {
+        foreach (((string topic, int partition), Cursor cursor) in cursors.Where(one => one.Value.Next is not null))
+        {
+            if (lastCut.Find(cut => cut.Cursor == cursor).Stretch is { } unconfirmed)
+            {
+                (cursor.From, cursor.MayOpen) = (unconfirmed.From, unconfirmed.MayOpen);
+            }
+
+            try
+            {
+                consumer.Seek(new(topic, partition, cursor.From));
+                (cursor.Next, cursor.Dropped) = (cursor.From, 0);
+            }
+            catch (KafkaException lost) when (!lost.Error.IsFatal)
+            {
+                // If the partition has not gone elsewhere, its next batch meets a gap and goes back.
+                cursor.StartStretchAt(cursor.Next!.Value);
+                cursor.Moved = true;
+            }
+        }
+
+        lastCut.Clear();
     }
 
     private void Rewind<TKey, TValue>(IConsumer<TKey, TValue> consumer, PartitionGap gap)

@@ -50,7 +50,9 @@ internal static class ApiSetup
         EventsRoute.Map(data);
         UploadRoute.Map(data);
 
-        RouteGroupBuilder reads = data.MapGroup("").AddEndpointFilter(LimitReadsAsync);
+        RouteGroupBuilder reads = data.MapGroup("")
+            .AddEndpointFilter(LimitReadsAsync)
+            .AddEndpointFilter(OutlastReloadAsync);
         reads.MapFleets();
         reads.MapAlerts();
         reads.MapRejected();
@@ -93,6 +95,14 @@ internal static class ApiSetup
 
         return await next(call);
     }
+
+    private static async ValueTask<object?> OutlastReloadAsync(
+        EndpointFilterInvocationContext call,
+        EndpointFilterDelegate next
+    ) =>
+        await call
+            .HttpContext.RequestServices.GetRequiredService<Worker>()
+            .AcrossReloadsAsync(() => next(call).AsTask(), call.HttpContext.RequestAborted);
 
     private static async ValueTask<object?> LimitReadsAsync(
         EndpointFilterInvocationContext call,

@@ -1,7 +1,6 @@
 using System.Text;
 using System.Text.Json;
 using EsosStream.Engine;
-using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Messages;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Events;
@@ -31,16 +30,17 @@ internal static class CorrectionRoutes
             );
     }
 
-    private static Task<NoContent> CorrectAsync(
-        [AsParameters] Correction correction,
-        JsonElement body,
-        FleetCatalog catalog
-    )
+    private static Task<NoContent> CorrectAsync([AsParameters] Correction correction, JsonElement body)
     {
         List<FleetEvent> events = [];
         List<Rejection> rejections = [];
         var context = new MessageContext(correction.Clock.GetUtcNow()) { DefaultFleet = correction.Fleet };
-        new MessageReader(catalog).Read(Encoding.UTF8.GetBytes(body.GetRawText()), context, events, rejections);
+        new MessageReader(correction.Worker.Catalog).Read(
+            Encoding.UTF8.GetBytes(body.GetRawText()),
+            context,
+            events,
+            rejections
+        );
         if (rejections is [var first, ..])
         {
             throw new InputException($"Nothing was changed. {first.Reason}.");

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Text.Json.Serialization;
 using System.Threading.RateLimiting;
 using EsosStream.Engine;
+using EsosStream.Engine.Fleets;
 using EsosStream.Engine.Ingest;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Messages;
@@ -40,7 +41,7 @@ internal sealed record EventsReceipt(int Stored, int Repeated, int Heartbeats, I
 }
 
 /// <summary>POST /api/v1/events: the same reader and the same transaction as Kafka's events.</summary>
-internal sealed class EventsRoute(FleetCatalog catalog, Worker worker, RequestLimits limits, TimeProvider clock)
+internal sealed class EventsRoute(Worker worker, RequestLimits limits, TimeProvider clock)
 {
     private readonly ConcurrentBag<Intake> intakes = [];
 
@@ -107,8 +108,27 @@ internal sealed class EventsRoute(FleetCatalog catalog, Worker worker, RequestLi
         return await StoreAsync(body.Bytes, context, batch, signature, cancellation);
     }
 
-    /// <param name="batch">Empty, but for what is to be kept with the events.</param>
-    public async Task<EventsReceipt> StoreAsync(
+    /// <param name="kept">Empty, but for what is to be kept with the events.</param>
+    public Task<EventsReceipt> StoreAsync(
+        ReadOnlyMemory<byte> body,
+        MessageContext context,
+        IngestBatch kept,
+        Signature? signature,
+        CancellationToken cancellation
+    ) =>
+        worker.AcrossReloadsAsync(
+            () =>
+                TryStoreAsync(
+                    body,
+                    context,
+                    new() { Import = kept.Import, Action = kept.Action },
+                    signature,
+                    cancellation
+                ),
+            cancellation
+        );
+
+    private async Task<EventsReceipt> TryStoreAsync(
         ReadOnlyMemory<byte> body,
         MessageContext context,
         IngestBatch batch,
@@ -117,7 +137,8 @@ internal sealed class EventsRoute(FleetCatalog catalog, Worker worker, RequestLi
     )
     {
         using RateLimitLease lease = await limits.Storing.AcquireAsync(1, cancellation);
-        Intake intake = intakes.TryTake(out Intake? idle) ? idle : new(catalog);
+        FleetCatalog catalog = worker.Catalog;
+        Intake intake = intakes.TryTake(out Intake? idle) && idle.Catalog == catalog ? idle : new(catalog);
         RejectedRecord[] rejected =
         [
             .. intake
@@ -129,6 +150,12 @@ internal sealed class EventsRoute(FleetCatalog catalog, Worker worker, RequestLi
         if (body.Length <= RequestBody.Small)
         {
             intakes.Add(intake);
+        }
+
+        // A name that was unknown may be in a file that has just been saved.
+        if (rejected.Length > 0 && await worker.ReplacesAsync(catalog, cancellation))
+        {
+            throw new FleetFileMismatchException("The fleet file has changed.");
         }
 
         if (signature is not null)

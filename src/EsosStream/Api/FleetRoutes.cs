@@ -80,15 +80,11 @@ internal static class FleetRoutes
             : routed;
     }
 
-    private static async Task<Page<FleetSummary>> ListAsync(
-        Worker worker,
-        FleetCatalog catalog,
-        CancellationToken cancellation
-    )
+    private static async Task<Page<FleetSummary>> ListAsync(Worker worker, CancellationToken cancellation)
     {
         IReadOnlyList<FleetOverview> fleets = await worker.Overview.FleetsAsync(cancellation);
         return new(
-            [.. fleets.Select(overview => FleetSummary.Of(overview, catalog.InputOf(overview.Fleet)))],
+            [.. fleets.Select(overview => FleetSummary.Of(overview, worker.Catalog.InputOf(overview.Fleet)))],
             Next: null
         );
     }

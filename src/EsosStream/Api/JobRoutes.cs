@@ -91,10 +91,10 @@ internal static class JobRoutes
         ifMatch is null or "*"
         || ifMatch.Split(',').Any(tag => tag.Trim().TrimStart('W', '/').Trim('"') == etag.Trim('"'));
 
-    internal sealed record JobCall(Worker Worker, FleetCatalog Catalog, TimeProvider Clock, HttpContext Context)
+    internal sealed record JobCall(Worker Worker, TimeProvider Clock, HttpContext Context)
     {
         public BookedJob Read(JobRequest request, BookedJob? before) =>
-            request.Read(Catalog, before, Instant.From(Clock.GetUtcNow()));
+            request.Read(Worker.Catalog, before, Instant.From(Clock.GetUtcNow()));
 
         public async Task<BookedJob> FindAsync(string id, string? ifMatch)
         {

@@ -43,13 +43,7 @@ internal sealed record UploadReceipt(
 }
 
 /// <summary>POST /api/v1/uploads: reads a file as <c>esos import</c> does.</summary>
-internal sealed class UploadRoute(
-    FleetCatalog catalog,
-    Worker worker,
-    EventsRoute events,
-    RequestLimits limits,
-    TimeProvider clock
-)
+internal sealed class UploadRoute(Worker worker, EventsRoute events, RequestLimits limits, TimeProvider clock)
 {
     private const int MostEvents = 1_000_000;
 
@@ -188,7 +182,7 @@ internal sealed class UploadRoute(
             File.WriteAllBytes(path, bytes.Span);
             Account account = EventFiles.Stream(
                 [path],
-                catalog,
+                worker.Catalog,
                 new() { Fleet = fleet },
                 clock.GetUtcNow(),
                 Take,

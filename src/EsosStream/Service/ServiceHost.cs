@@ -110,7 +110,6 @@ internal static class ServiceHost
                 host.ServicesStopConcurrently = true;
             })
             .AddSingleton(settings.Worker)
-            .AddSingleton(settings.Worker.Catalog)
             .AddSingleton(TimeProvider.System)
             .AddSingleton<FatalError>()
             .AddSingleton<Worker>();

@@ -55,7 +55,7 @@ internal sealed class WorkerMetrics
         CountEvents(new());
         CountChanges([]);
         worker.Announced += CountChanges;
-        worker.Ingestor.Committed += RecordIngest;
+        worker.Committed += RecordIngest;
         foreach (Sender sender in worker.Senders)
         {
             Watch(sender);

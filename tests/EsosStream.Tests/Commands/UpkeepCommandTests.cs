@@ -76,7 +76,7 @@ public sealed class UpkeepCommandTests : IDisposable
         {
             await before.ReadinessAsync("ready");
             await before.PostEventsAsync([.. OpenService.Tanks, Garbage]);
-            Assert.Contains("Restart `esos serve` with it", await ErrorAsync(2, ["rejected", "retry", .. corrected]));
+            Assert.Contains("Give it to `esos serve`", await ErrorAsync(2, ["rejected", "retry", .. corrected]));
             string listed = await OutputAsync(0, ["rejected", "list", .. data]);
             Assert.Equal(2, Regex.Count(listed, "POST /api/v1/events, record (8|10): component: .*'c'"));
             Assert.Contains(@"  \u001b[2Jnot JSON", listed);
@@ -87,11 +87,11 @@ public sealed class UpkeepCommandTests : IDisposable
         {
             await after.ReadinessAsync("ready");
             string[] printed = ["--database", Regex.Match(after.Log, @"postgresql://\S+").Value];
+            await after.CaughtUpAsync(stored: 10, rejected: 1);
             Assert.Equal(
-                "2 taken in, with 2 new events; 1 still rejected.\n",
+                "0 taken in, with 0 new events; 1 still rejected.\n",
                 await OutputAsync(0, ["rejected", "retry", .. corrected])
             );
-            await after.CaughtUpAsync(stored: 10, rejected: 1);
             Assert.Equal(
                 Garbage,
                 JsonElement

@@ -87,9 +87,10 @@ internal sealed class ServeCommand : Command
 
         (string urls, AccessSettings access) = ListenOptions.Read(parsed);
         string? database = parsed.Text(ConnectionOptions.Database);
-        FleetCatalog catalog = FleetFiles.Load(parsed.Required(ConnectionOptions.Fleets));
-        var worker = new WorkerSettings(catalog, database ?? "", ConnectionOptions.ReadKafka(parsed))
+        var source = new FleetSource(parsed.Required(ConnectionOptions.Fleets));
+        var worker = new WorkerSettings(FleetFiles.Load(source), database ?? "", ConnectionOptions.ReadKafka(parsed))
         {
+            Source = source,
             Destinations = await DestinationsAsync(parsed),
             Retired = parsed.Texts(retire, ";\n"),
             RollBack = parsed.Flag(rollBack),

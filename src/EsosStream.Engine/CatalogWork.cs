@@ -1,0 +1,120 @@
+using EsosStream.Engine.Fleets;
+using EsosStream.Engine.Health;
+using EsosStream.Engine.Ingest;
+using EsosStream.Engine.Judging;
+using EsosStream.Engine.Planning;
+using EsosStream.Engine.Upkeep;
+using EsosStream.Engine.Views;
+using EsosStream.Messaging.Schemas;
+using EsosStream.Monitoring.Alerts;
+
+namespace EsosStream.Engine;
+
+/// <summary>All of a worker that rests on one fleet file. A changed file replaces it whole.</summary>
+internal sealed class CatalogWork : IDisposable
+{
+    private readonly HealthIssues health;
+    private readonly Timers timers;
+    private readonly RejectionMarks marks;
+    private readonly Dictionary<string, FleetWork> fleets;
+
+    /// <param name="hasBacklog">Whether Kafka holds many unread messages.</param>
+    /// <param name="announce">Is given the changes of alerts that a commit has made.</param>
+    public CatalogWork(
+        FleetStore store,
+        Gates gates,
+        Func<CancellationToken, Task<bool>> hasBacklog,
+        Action<IReadOnlyList<Alert>> announce,
+        HealthIssues health,
+        TimeProvider clock
+    )
+    {
+        this.health = health;
+        Store = store;
+        Ingestor = new(store, clock);
+        TopicIntake = new(store.Catalog);
+        Overview = new(store, clock);
+        Desk = new(store, clock);
+        Jobs = new(store, Ingestor, clock);
+        Corrections = new(Ingestor, clock);
+        timers = new(store, Ingestor, Desk, clock);
+        marks = new(store, clock);
+        fleets = store.Fleets.ToDictionary(
+            fleet => fleet.Name,
+            fleet => new FleetWork(store, fleet, gates, hasBacklog, health, clock)
+        );
+        Fleets = fleets.ToDictionary(fleet => fleet.Key, fleet => new FleetView(store, fleet.Value.Live, Ingestor));
+        Ingestor.Committed += result =>
+        {
+            foreach (FleetOutcome outcome in result.Fleets)
+            {
+                fleets[outcome.Fleet].Notice(outcome);
+            }
+        };
+        foreach (FleetWork fleet in fleets.Values)
+        {
+            fleet.Judge.Announced += announce;
+        }
+    }
+
+    public FleetStore Store { get; }
+
+    public Ingestor Ingestor { get; }
+
+    /// <summary>Reads Kafka's messages, and keeps their account through the memberships of the group.</summary>
+    public Intake TopicIntake { get; }
+
+    public Overview Overview { get; }
+
+    public AlertDesk Desk { get; }
+
+    public JobDesk Jobs { get; }
+
+    public Corrections Corrections { get; }
+
+    /// <summary>By name.</summary>
+    public IReadOnlyDictionary<string, FleetView> Fleets { get; }
+
+    /// <param name="schemas">Null without a schema registry.</param>
+    public IEnumerable<Task> Start(RegistrySettings? schemas, CancellationToken stop) =>
+        [
+            .. fleets.Values.SelectMany(fleet => fleet.Start(stop)),
+            new Routine("Watching the change queue", health).RepeatAsync(ReportUnjudgedAsync, stop),
+            new Routine("Folding deferred events", health, blocks: true).RepeatAsync(
+                new DeferredFolding(Store, Ingestor).StepAsync,
+                stop
+            ),
+            new Routine("Planned work and shelved alerts", health, blocks: true).RepeatAsync(timers.StepAsync, stop),
+            new Routine("Marking systems that have rejected records", health).RepeatAsync(marks.StepAsync, stop),
+            new Routine("Reading rejected events again", health).RepeatAsync(
+                async token =>
+                {
+                    await Rejections.TakeInAsync(Store, Ingestor, schemas, token);
+                    return Timeout.InfiniteTimeSpan;
+                },
+                stop
+            ),
+        ];
+
+    public void Dispose()
+    {
+        foreach (FleetWork fleet in fleets.Values)
+        {
+            fleet.Dispose();
+        }
+    }
+
+    private async Task<TimeSpan> ReportUnjudgedAsync(CancellationToken stop)
+    {
+        foreach (Unjudged oldest in await Overview.UnjudgedAsync(stop))
+        {
+            health.Report(
+                $"Alerts of {oldest.Fleet} ({oldest.Lane.ToString().ToLowerInvariant()})",
+                oldest.Problem,
+                blocks: false
+            );
+        }
+
+        return TimeSpan.FromSeconds(1);
+    }
+}
