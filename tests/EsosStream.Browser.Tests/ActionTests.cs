@@ -1,4 +1,3 @@
-using System.Globalization;
 using EsosStream.Testing;
 
 namespace EsosStream.Browser.Tests;
@@ -124,6 +123,11 @@ public sealed class ActionTests(Chromium chromium)
         await user.PressAsync(alert, "Acknowledge");
         await user.TypeAsync("Your name", Name);
         await user.PressAsync(user.Dialog, "Acknowledge");
+        await Expect(user.Dialog).ToContainTextAsync("To make changes, enter the write token.");
+        await user.TypeAsync("Write token", "a-wrong-one");
+        await user.PressAsync(user.Dialog, "Acknowledge");
+        await Expect(user.Dialog).ToContainTextAsync("The service did not accept that write token.");
+        await user.Dialog.GetByLabel("Write token").ClearAsync();
         await user.TypeAsync("Write token", Token);
         await tab.AssertAccessibleAsync();
         await user.FinishAsync("Acknowledge");
@@ -215,57 +219,5 @@ public sealed class ActionTests(Chromium chromium)
         await tab.AssertAccessibleAsync();
         await user.FinishAsync("Store");
         await Expect(tab.Page.GetByText("log.csv: 1 new event, 0 already known, 1 row left out.")).ToBeVisibleAsync();
-    }
-
-    private sealed class User(Tab tab, bool byKeyboard)
-    {
-        public ILocator Dialog => tab.Page.GetByRole(AriaRole.Dialog);
-
-        private IKeyboard Keys => tab.Page.Keyboard;
-
-        public async Task PressAsync(ILocator within, string name)
-        {
-            ILocator button = within.GetByRole(AriaRole.Button, new() { Name = name });
-            await ReachAsync(button);
-            await (byKeyboard ? Keys.PressAsync("Enter") : button.ClickAsync());
-        }
-
-        public async Task FinishAsync(string verb)
-        {
-            await PressAsync(Dialog, verb);
-            await Expect(Dialog).ToBeHiddenAsync();
-        }
-
-        public async Task TypeAsync(string label, string text)
-        {
-            await ReachAsync(Dialog.GetByLabel(label));
-            await (byKeyboard ? Keys.TypeAsync(text) : Dialog.GetByLabel(label).FillAsync(text));
-        }
-
-        public async Task ChooseAsync(string label, string option)
-        {
-            await ReachAsync(Dialog.GetByLabel(label));
-            await (byKeyboard ? Keys.TypeAsync(option) : Dialog.GetByLabel(label).SelectOptionAsync(option));
-        }
-
-        // The keys that a browser's own time field takes depend on its locale.
-        public async Task SetTimeAsync(string label, DateTime time)
-        {
-            await ReachAsync(Dialog.GetByLabel(label));
-            await Dialog.GetByLabel(label).FillAsync(time.ToString("yyyy-MM-ddTHH:mm", CultureInfo.InvariantCulture));
-        }
-
-        private async Task ReachAsync(ILocator control)
-        {
-            for (
-                int presses = 0;
-                byKeyboard && !await control.EvaluateAsync<bool>("control => control === document.activeElement");
-                presses++
-            )
-            {
-                Assert.True(presses < 100, $"Tab does not reach {control}.");
-                await Keys.PressAsync("Tab");
-            }
-        }
     }
 }

@@ -57,6 +57,11 @@ public sealed class LiveTests(Chromium chromium)
         await tab.AssertAccessibleAsync();
 
         await token.FillAsync($" {Read} ");
+        await tab.Page.RouteAsync("**/api/**", route => route.AbortAsync());
+        await token.PressAsync("Enter");
+        await Expect(tab.Page.GetByRole(AriaRole.Alert)).ToHaveTextAsync("The service cannot be reached.");
+
+        await tab.Page.UnrouteAsync("**/api/**");
         await token.PressAsync("Enter");
         await Expect(tab.Rows(Systems)).ToHaveCountAsync(4);
         await tab.Page.ReloadAsync();

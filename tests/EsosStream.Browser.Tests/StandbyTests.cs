@@ -57,6 +57,15 @@ public sealed class StandbyTests(Chromium chromium) : IDisposable
             await tab.AssertAccessibleAsync();
             await tab.AssertNoFaultAsync();
         }
+
+        await using Tab small = await chromium.OpenAsync(new(service.Address, "#/fleets/stations/systems/mill"));
+        var user = new User(small);
+        await user.PressAsync(small.Section("Events"), "Record an event");
+        await Expect(user.Dialog.GetByLabel("Component").Locator("option")).ToHaveTextAsync(["p1", "p2"]);
+        await user.ChooseAsync("What", "idled");
+        await user.TypeAsync("Your name", "Ann");
+        await user.FinishAsync("Save");
+        await Expect(small.Section("Events")).ToContainTextAsync("p1 idled");
     }
 
     [Fact]

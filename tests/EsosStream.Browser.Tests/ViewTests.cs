@@ -117,10 +117,10 @@ public sealed class ViewTests(Chromium chromium, ServedPlant plant) : IClassFixt
         ILocator lanes = tab.Section("Timeline").Locator("svg");
         await Expect(lanes).ToContainTextAsync(Plant.MarkupComponent);
 
-        // The middle lane of three is the component's, and it is out for the second half.
+        // The middle lane of three, above the axis and its slider, is the component's. It is out for the second half.
         await lanes.ScrollIntoViewIfNeededAsync();
         LocatorBoundingBoxResult box = (await lanes.BoundingBoxAsync())!;
-        await tab.Page.Mouse.MoveAsync(box.X + (0.8f * box.Width), box.Y + (0.44f * box.Height));
+        await tab.Page.Mouse.MoveAsync(box.X + (0.8f * box.Width), box.Y + (0.35f * box.Height));
         await Expect(tab.Page.Locator(".tip strong")).ToHaveTextAsync($"{Plant.MarkupComponent}: out");
         await Expect(tab.Page.Locator("main img, main b, main script")).ToHaveCountAsync(0);
         await tab.AssertNoFaultAsync();

@@ -1,4 +1,5 @@
 using EsosStream.Engine.Fleets;
+using EsosStream.Monitoring;
 using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
@@ -9,7 +10,11 @@ namespace EsosStream.Engine.Judging;
 
 /// <summary>One alert, as people name it.</summary>
 /// <param name="System">Null for an alert about the whole fleet.</param>
-public sealed record AlertAddress(Fleet Fleet, string? System, AlertName Name, string? Component);
+public sealed record AlertAddress(Fleet Fleet, string? System, AlertName Name, string? Component)
+{
+    /// <summary>The id of the message that they saw, if they mean the alert only as it was then.</summary>
+    public string? Seen { get; init; }
+}
 
 /// <summary>
 /// What people do with alerts. Each act is published like any other change, and kept with who and when.
@@ -19,6 +24,7 @@ public sealed class AlertDesk(FleetStore store, TimeProvider clock)
     /// <summary>Returns the message that says so, or null if no such alert is firing.</summary>
     /// <param name="kind">Null opens it again.</param>
     /// <param name="length">For how long it is shelved.</param>
+    /// <exception cref="OvertakenException">It has changed since it was seen.</exception>
     public async Task<Alert?> HandleAsync(
         AlertAddress alert,
         HandlingKind? kind,
@@ -37,6 +43,11 @@ public sealed class AlertDesk(FleetStore store, TimeProvider clock)
         )
         {
             return null;
+        }
+
+        if (alert.Seen is { } seen && seen != firing.Message.Id)
+        {
+            throw new OvertakenException("alert");
         }
 
         DateTime now = Instant.From(clock.GetUtcNow()).ToUtc();

@@ -1,14 +1,29 @@
 using EsosStream.Monitoring.Alerts;
 using EsosStream.Storage.Schema;
+using EsosStream.Storage.Systems;
 using Microsoft.EntityFrameworkCore;
 
 namespace EsosStream.Storage.Alerts;
 
 public sealed record FiringCount(string Fleet, AlertName Name, Severity Severity, long Count);
 
+/// <summary>Part of a list of alerts.</summary>
+/// <param name="Next">The cursor of the next part; null at the end.</param>
+/// <param name="Total">How many firing alerts the whole list has; null for the history.</param>
+/// <param name="Unhandled">How many of those nobody has acknowledged or shelved.</param>
+public sealed record AlertPage(IReadOnlyList<Alert> Items, string? Next, int? Total = null, int? Unhandled = null);
+
 /// <summary>Alerts as they were published, of one fleet or system if these are named.</summary>
 public sealed record AlertList(string? Fleet = null, string? System = null)
 {
+    /// <summary>With <see cref="Handled"/> and <see cref="Search"/>, it narrows the firing alerts.</summary>
+    public Severity? OfSeverity { get; init; }
+
+    public bool? Handled { get; init; }
+
+    /// <summary>Part of the name of an alert's system or fleet.</summary>
+    public string Search { get; init; } = "";
+
     public static async Task<IReadOnlyList<FiringCount>> CountFiringAsync(Transaction snapshot)
     {
         EsosDb db = await snapshot.DbAsync();
@@ -48,30 +63,35 @@ public sealed record AlertList(string? Fleet = null, string? System = null)
     /// The last alert of the page before, as twice its message's id, plus one if it is critical. Others firing or
     /// ending do not move it.
     /// </param>
-    public async Task<Page<Alert>> FiringAsync(Transaction snapshot, long? after, int limit)
-    {
-        EsosDb db = await snapshot.DbAsync();
-        (int[]? fleets, long[]? systems) = await ScopeAsync(db, snapshot.Cancellation);
-        long before = after / 2 ?? long.MaxValue;
-        Severity severity = after % 2 == 0 ? Severity.Warning : Severity.Critical;
-        List<AlertRow> rows = await db
-            .Alerts.Where(row => row.MessageId != null)
-            .Where(row => fleets == null || fleets.Contains(row.FleetId))
-            .Where(row => systems == null || systems.Contains(row.SystemId))
-            .Where(row => row.Severity < severity || (row.Severity == severity && row.MessageId < before))
-            .OrderByDescending(row => row.Severity)
-            .ThenByDescending(row => row.MessageId)
-            .Take(limit + 1)
-            .ToListAsync(snapshot.Cancellation);
-        long[] ids = [.. rows.Select(row => row.MessageId!.Value)];
-        Dictionary<long, string> bodies = await db
-            .Messages.Where(row => ids.Contains(row.Id))
-            .ToDictionaryAsync(row => row.Id, row => row.Body, snapshot.Cancellation);
-        return Page.Of(rows, limit, row => Alert.Parse(bodies[row.MessageId!.Value]), CursorOf);
-    }
+    public Task<AlertPage> FiringAsync(Transaction snapshot, long? after, int limit) =>
+        ReadFiringAsync(
+            snapshot,
+            "WHERE (severity, message_id) < (1 + $7 % 2, $7 / 2) ORDER BY severity DESC, message_id DESC",
+            after ?? long.MaxValue,
+            limit,
+            last => (2 * last.MessageId) + (last.Alert.Severity == Severity.Critical ? 1 : 0)
+        );
+
+    /// <summary>
+    /// Those that nobody has in hand, then the acknowledged, then the shelved. Within each, the critical come first,
+    /// and of those the systems that are down; then the latest to begin.
+    /// </summary>
+    public Task<AlertPage> ByAttentionAsync(Transaction snapshot, long skip, int limit) =>
+        ReadFiringAsync(
+            snapshot,
+            $"""
+            ORDER BY handling IS NOT NULL, shelved_until IS NOT NULL, severity DESC, name <> {(int)
+                AlertName.SystemDown},
+                starts_at DESC, system_id, fleet_id, name, component
+            OFFSET $7
+            """,
+            skip,
+            limit,
+            _ => skip + limit
+        );
 
     /// <summary>Every change that is still kept, newest first.</summary>
-    public async Task<Page<Alert>> HistoryAsync(Transaction snapshot, long? before, int limit)
+    public async Task<AlertPage> HistoryAsync(Transaction snapshot, long? before, int limit)
     {
         EsosDb db = await snapshot.DbAsync();
         (int[]? fleets, long[]? systems) = await ScopeAsync(db, snapshot.Cancellation);
@@ -82,11 +102,45 @@ public sealed record AlertList(string? Fleet = null, string? System = null)
             .OrderByDescending(row => row.Id)
             .Take(limit + 1)
             .ToListAsync(snapshot.Cancellation);
-        return Page.Of(rows, limit, row => Alert.Parse(row.Body), row => row.Id);
+        Page<Alert> page = Page.Of(rows, limit, row => Alert.Parse(row.Body), row => row.Id);
+        return new(page.Items, page.Next);
     }
 
-    private static long CursorOf(AlertRow row) =>
-        (2 * row.MessageId!.Value) + (row.Severity == Severity.Critical ? 1 : 0);
+    /// <param name="order">The clauses that find the page's start, which is <c>$7</c>, and order it.</param>
+    private async Task<AlertPage> ReadFiringAsync(
+        Transaction snapshot,
+        string order,
+        long start,
+        int limit,
+        Func<(long MessageId, Alert Alert), long> cursor
+    )
+    {
+        string matching = $"""
+            WITH matching AS (
+                SELECT a.* FROM alerts a JOIN fleets f ON f.id = a.fleet_id LEFT JOIN systems s ON s.id = a.system_id
+                WHERE message_id IS NOT NULL AND ($1::text IS NULL OR f.name = $1) AND ($2::text IS NULL OR s.name = $2)
+                    AND ($3 = 0 OR severity = $3) AND (handling IS NOT NULL) = ANY($4)
+                    AND ({NameSearch.Finds("s.name", "$5")} OR {NameSearch.Finds("f.name", "$5")})
+            )
+            """;
+        bool[] handled = Handled is { } only ? [only] : [false, true];
+        object?[] filter = [Fleet, System, (short)(OfSeverity ?? 0), handled, Search];
+        List<(long MessageId, Alert Alert)> rows = await snapshot.QueryAsync(
+            $"""
+            {matching}
+            SELECT message_id, (SELECT body FROM messages WHERE id = message_id) FROM matching {order} LIMIT $6
+            """,
+            [.. filter, limit + 1, start],
+            row => (row.GetInt64(0), Alert.Parse(row.GetString(1)))
+        );
+        List<(int Total, int Unhandled)> counts = await snapshot.QueryAsync(
+            $"{matching} SELECT count(*)::int, (count(*) - count(handling))::int FROM matching",
+            filter,
+            row => (row.GetInt32(0), row.GetInt32(1))
+        );
+        Page<Alert> page = Page.Of(rows, limit, row => row.Alert, cursor);
+        return new(page.Items, page.Next, counts[0].Total, counts[0].Unhandled);
+    }
 
     /// <summary>The ids to keep to; null for any.</summary>
     private async Task<(int[]? Fleets, long[]? Systems)> ScopeAsync(EsosDb db, CancellationToken cancellation)

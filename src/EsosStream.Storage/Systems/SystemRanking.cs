@@ -62,7 +62,7 @@ public static class SystemRanking
             LEFT JOIN risks own ON own.fleet_id = $1 AND own.system_id = s.id
             LEFT JOIN unnest($9, $10) shared(out_mask, risk) ON shared.out_mask = s.out_mask
             WHERE s.fleet_id = $1 AND s.phase <> {(int)Phase.Unseen} AND {ConditionOfRow} = ANY($12)
-                AND ($11 = '' OR strpos(lower(s.name COLLATE "default"), lower($11)) > 0)
+                AND {NameSearch.Finds("s.name", "$11")}
             ORDER BY
                 CASE {ConditionOfRow}
                     WHEN {(int)Condition.Down} THEN 2

@@ -12,6 +12,7 @@ namespace EsosStream.Api;
 
 /// <summary>An alert by the members of its message, and who is acting on it.</summary>
 /// <param name="For">For how long to shelve it, such as <c>4h</c>.</param>
+/// <param name="Id">That of the message which was seen. If the alert has a later one, the answer is 412.</param>
 internal sealed record AlertRequest(
     string? Fleet,
     AlertName? Alert,
@@ -19,7 +20,8 @@ internal sealed record AlertRequest(
     string? System = null,
     string? Component = null,
     string? Note = null,
-    string? For = null
+    string? For = null,
+    string? Id = null
 );
 
 /// <summary>Who did something, by their own word, and why.</summary>
@@ -89,7 +91,10 @@ internal static class ActionRoutes
             );
         }
 
-        var address = new AlertAddress(FleetRoutes.Find(worker, fleet).Fleet, request.System, name, request.Component);
+        var address = new AlertAddress(FleetRoutes.Find(worker, fleet).Fleet, request.System, name, request.Component)
+        {
+            Seen = request.Id,
+        };
         TimeSpan? length = kind == HandlingKind.Shelved ? ShelvingOf(request.For) : null;
         return await worker.Desk.HandleAsync(address, kind, length, signature.By, signature.Note, cancellation)
             ?? throw Problems.NotFound("That alert is not firing.");

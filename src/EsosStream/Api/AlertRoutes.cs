@@ -1,4 +1,5 @@
 using EsosStream.Engine;
+using EsosStream.Monitoring;
 using EsosStream.Monitoring.Alerts;
 using EsosStream.Storage;
 using EsosStream.Storage.Alerts;
@@ -13,13 +14,20 @@ internal static class AlertRoutes
         api.MapGet("/alerts", AlertsAsync)
             .WithName("listAlerts")
             .WithTags("Alerts")
-            .WithSummary("Firing alerts, critical first; with history=true every change, newest first");
+            .WithSummary(
+                "Firing alerts, critical first, or with order=attention the unhandled first; "
+                    + "with history=true every change, newest first"
+            );
     }
 
-    private static async Task<Page<Alert>> AlertsAsync(
+    private static async Task<AlertPage> AlertsAsync(
         string? fleet,
         string? system,
         bool? history,
+        string? order,
+        string? severity,
+        bool? handled,
+        string? search,
         [AsParameters] Paging page,
         Worker worker,
         CancellationToken cancellation
@@ -28,11 +36,23 @@ internal static class AlertRoutes
         var alerts = new AlertList(
             string.IsNullOrEmpty(fleet) ? null : FleetRoutes.Find(worker, fleet).Fleet.Name,
             string.IsNullOrEmpty(system) ? null : system
-        );
+        )
+        {
+            OfSeverity = severity is null ? null : Enum.Parse<Severity>(severity, ignoreCase: true),
+            Handled = handled,
+            Search = search?.Trim() ?? "",
+        };
+        if (history is true && (order ?? severity ?? search ?? (object?)handled) is not null)
+        {
+            throw new InputException("order, severity, handled and search are for firing alerts, not for the history.");
+        }
+
         long? position = page.Position();
         await using Transaction snapshot = await worker.Database.SnapshotAsync(cancellation);
-        return history is true
-            ? await alerts.HistoryAsync(snapshot, position, page.Size())
-            : await alerts.FiringAsync(snapshot, position, page.Size());
+        return await (
+            history is true ? alerts.HistoryAsync(snapshot, position, page.Size())
+            : order is null ? alerts.FiringAsync(snapshot, position, page.Size())
+            : alerts.ByAttentionAsync(snapshot, position ?? 0, page.Size())
+        );
     }
 }

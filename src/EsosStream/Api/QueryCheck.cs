@@ -24,7 +24,9 @@ internal static class QueryCheck
         name.ToLowerInvariant() switch
         {
             "limit" when !IsPositiveInteger(value) => $"a whole number from 1 to {Paging.Most}",
-            "history" or "preview" when !bool.TryParse(value, out _) => "true or false",
+            "history" or "preview" or "handled" when !bool.TryParse(value, out _) => "true or false",
+            "severity" when value is not ("warning" or "critical") => "warning or critical",
+            "order" when value != "attention" => "attention, or be left out",
 
             // No name has one, and PostgreSQL's text cannot hold NUL.
             "fleet" or "system" or "search" when value.Any(char.IsControl) => "free of control characters",

@@ -42,7 +42,7 @@ internal sealed class FirstLook(Worker worker)
 
     private async Task<string?> ComposeAsync(CancellationToken stop)
     {
-        Page<Alert> firing = await worker.Database.ReadAsync(
+        AlertPage firing = await worker.Database.ReadAsync(
             snapshot => new AlertList().FiringAsync(snapshot, after: null, limit: 100),
             stop
         );

@@ -4,6 +4,7 @@ import { chart, line, tooltip } from "../shared/chart.js";
 import { h } from "../shared/dom.js";
 import { capital, count, design, inWords, names, number, pValue, range, zone } from "../shared/format.js";
 import { badge, empty, heading, notice, panel, table, time } from "../shared/widgets.js";
+import { plainly } from "../shared/words.js";
 import { stateCounts } from "./systems.js";
 
 const MODELS = {
@@ -164,6 +165,6 @@ const finding = ({ kind, summary, remedy }) =>
     "li",
     { key: kind },
     h("div.entry-head", badge("warning", inWords(kind))),
-    h("p", summary),
+    h("p", plainly(summary)),
     h("p", h("strong", "To mend it: "), remedy),
   );

@@ -2,8 +2,9 @@
 import { h } from "../shared/dom.js";
 import { count, plural } from "../shared/format.js";
 import { notice, table } from "../shared/widgets.js";
+import { plainly } from "../shared/words.js";
 
-export const warningsOf = ({ warnings }) => warnings.map((warning) => notice("warning", warning));
+export const warningsOf = ({ warnings }) => warnings.map((warning) => notice("warning", plainly(warning)));
 
 export const accountOf = ({ source, records, outcomes, values, unused, unmatched, notes }) => [
   table(
@@ -26,5 +27,5 @@ export const accountOf = ({ source, records, outcomes, values, unused, unmatched
     ),
   unused.length > 0 && h("p.note", `Not used: ${unused.join(", ")}.`),
   unmatched.length > 0 && h("p.note", `Never matched: ${unmatched.join(", ")}.`),
-  notes.map((note) => h("p.note", note)),
+  notes.map((note) => h("p.note", plainly(note))),
 ];

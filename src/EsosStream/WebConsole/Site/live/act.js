@@ -1,15 +1,12 @@
-// The one dialog through which people act: it asks who they are, and for the write token if the service wants one.
+// The dialog through which people act: it asks who they are, and for the write token if the service wants one.
 import { h, render } from "../shared/dom.js";
 import { moment } from "../shared/format.js";
-import { notice } from "../shared/widgets.js";
+import { busyBar, notice } from "../shared/widgets.js";
 import { session } from "./api.js";
 import { tokenField } from "./sign-in.js";
 
 const NAME = "esos.name";
-
-const dialog = document.body.appendChild(document.createElement("dialog"));
-dialog.setAttribute("aria-labelledby", "acting");
-dialog.onclose = () => dialog.open || render(dialog);
+const SIGNATURE = ["by", "note", "token"];
 
 export const field = (label, attributes) => h("label", label, h("input", attributes));
 
@@ -31,7 +28,7 @@ export const choice = (label, name, value, options) =>
     h(
       "select",
       { name, value },
-      options.map(([option, text]) => h("option", { value: option }, text)),
+      options.map(([option, text]) => h("option", { key: option, value: option }, text)),
     ),
   );
 
@@ -39,15 +36,38 @@ export const choice = (label, name, value, options) =>
 export const button = (text, onclick, about) =>
   h("button", { type: "button", onclick, "aria-label": about && `${text}: ${about}` }, text);
 
+const tell = (kind, text) => dispatchEvent(new CustomEvent("acted", { detail: text && { kind, text } }));
+
+const isRefusal = (error) => error?.status === 401 || error?.status === 403;
+
+function explain(error) {
+  if (!isRefusal(error) || session.person) {
+    return error.message;
+  }
+  return session.writeToken
+    ? "The service did not accept that write token. Nothing was changed."
+    : "To make changes, enter the write token.";
+}
+
 /**
- * `fields()` and `verb()` describe the form. `submit(values, signature)` returns what to tell the user once it is done,
- * or nothing if the form has a further step.
+ * `fields(seen)` and `verb(seen)` describe the form, and `submit(values, signature)` returns what to tell the user.
+ * With a `preview(values)`, nothing is submitted until its answer, `seen`, has been shown for the values as they stand.
  */
-export function act({ title, fields = () => null, verb, submit, changed }) {
+export function act({ title, fields = () => null, verb, preview, submit, changed }) {
+  // Each has a dialog of its own, so that a late answer cannot touch the next one.
+  const dialog = document.body.appendChild(document.createElement("dialog"));
   const name = localStorage.getItem(NAME) ?? "";
+  let seen;
+  let edits = 0;
   let error;
   let needsToken = false;
-  let busy = false;
+  let busy;
+
+  async function look(values) {
+    const asked = edits;
+    const answer = await preview(values);
+    seen = asked === edits ? answer : null;
+  }
 
   async function onsubmit(event) {
     event.preventDefault();
@@ -55,30 +75,37 @@ export function act({ title, fields = () => null, verb, submit, changed }) {
       return;
     }
     const { by, note, token, ...values } = Object.fromEntries(new FormData(event.target));
-    localStorage.setItem(NAME, by);
+    localStorage.setItem(NAME, by ?? name);
     if (token) {
       session.allowWriting(token.trim());
     }
-    [busy, error] = [true, null];
+    const saves = !preview || seen;
+    [busy, error] = [saves ? "Saving…" : "Checking…", null];
     draw();
-    const done = await submit(values, { by, note }).catch((fault) => void (error = fault));
-    busy = false;
-    needsToken ||= error?.status === 401 || error?.status === 403;
-    // If someone else came first, the page behind shows what they did.
-    if (done || error?.status === 404 || error?.status === 412) {
-      dispatchEvent(new CustomEvent("acted", { detail: done }));
-    }
+    const done = await (saves ? submit(values, { by, note }) : look(values)).catch((fault) => void (error = fault));
+    busy = null;
+    needsToken ||= isRefusal(error) && !session.person;
     if (done) {
+      tell("good", done);
       dialog.close();
     } else if (dialog.open) {
+      // If someone else came first, the page behind shows what they did.
+      if (error?.status === 404 || error?.status === 412) {
+        tell();
+      }
       draw();
-      dialog.querySelector(error && needsToken ? "[name=token]" : "[type=submit]").focus();
+      dialog.querySelector(needsToken && isRefusal(error) ? "[name=token]" : "[type=submit]").focus();
+    } else if (saves) {
+      tell("critical", `${title}. ${explain(error)}`);
     }
   }
 
-  function onchange(event) {
-    changed?.(event.target.name);
-    draw();
+  function oninput({ target }) {
+    if (!SIGNATURE.includes(target.name)) {
+      [seen, error, edits] = [null, null, edits + 1];
+      changed?.(target);
+      draw();
+    }
   }
 
   const draw = () =>
@@ -86,22 +113,25 @@ export function act({ title, fields = () => null, verb, submit, changed }) {
       dialog,
       h(
         "form",
-        { onsubmit, onchange, "aria-busy": String(busy) },
-        h("h2", { id: "acting" }, title),
-        fields(),
-        field("Your name", { name: "by", value: name, required: true, maxlength: 256, autocomplete: "name" }),
+        { onsubmit, oninput, "aria-busy": String(Boolean(busy)) },
+        h("h2", title),
+        fields(seen),
+        !session.person &&
+          field("Your name", { name: "by", value: name, required: true, maxlength: 256, autocomplete: "name" }),
         field("Note", { name: "note", maxlength: 1000, autocomplete: "off" }),
         needsToken && tokenField("Write token"),
-        h("div", { role: "alert" }, error && notice("critical", error.message)),
+        h("div", { role: "alert" }, error && notice("critical", explain(error))),
         h(
           "div.tools",
-          h("button", { type: "submit" }, verb()),
+          h("button", { type: "submit" }, busy ?? verb(seen)),
           button("Close", () => dialog.close()),
         ),
+        busy && busyBar(busy),
       ),
     );
 
-  render(dialog);
+  dialog.setAttribute("aria-label", title);
+  dialog.onclose = () => dialog.remove();
   draw();
   dialog.showModal();
 }

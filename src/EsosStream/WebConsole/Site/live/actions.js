@@ -1,6 +1,7 @@
 import { h } from "../shared/dom.js";
 import { ago, capital } from "../shared/format.js";
 import { panel, time } from "../shared/widgets.js";
+import { plainly } from "../shared/words.js";
 import { get } from "./api.js";
 import { Paged } from "./paged.js";
 
@@ -14,7 +15,7 @@ const entry = ({ id, at, by, kind, fleet, system, subject, note }) =>
       h("span.quiet", system ?? fleet),
       h("span.when", time(at, null, ago(at))),
     ),
-    h("p", subject),
+    h("p", plainly(subject)),
     note && h("p.quiet", note),
   );
 

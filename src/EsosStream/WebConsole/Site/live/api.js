@@ -1,12 +1,32 @@
 // Calling /api/v1. Addresses are relative, so the console also works under a proxy's path prefix.
 
 import { redraw, empty, notice } from "../shared/widgets.js";
+import { plainly } from "../shared/words.js";
 import { h } from "../shared/dom.js";
 
 const STORED = "esos.token";
 const STORED_FOR_WRITING = "esos.writeToken";
 const PATIENCE_MS = 30_000;
 const WRITING_PATIENCE_MS = 300_000;
+const UNREACHABLE = "The service cannot be reached.";
+
+// A browser has six connections to a server. Analysis may take only some, so that alerts and actions never wait.
+const PROMPT_ROUTES = ["alerts", "actions", "status", "fleets"];
+const ANALYSES_AT_ONCE = 3;
+const waiting = [];
+let analysing = 0;
+
+async function inTurn(read) {
+  if (++analysing > ANALYSES_AT_ONCE) {
+    await new Promise((resolve) => waiting.push(resolve));
+  }
+  try {
+    return await read();
+  } finally {
+    analysing--;
+    waiting.shift()?.();
+  }
+}
 
 /** The token lasts as long as the tab, and no other site can make the browser send it, as it could a cookie. */
 export const session = {
@@ -39,26 +59,24 @@ async function call(segments, query, token, request) {
 
   const headers = { ...request.headers, ...(token && { Authorization: `Bearer ${token}` }) };
   const response = await fetch(address, { ...request, headers, cache: "no-store" }).catch((error) => {
-    throw new Error(
-      error.name === "TimeoutError" ? "The service is taking too long to answer." : "The service cannot be reached.",
-    );
+    throw new Error(error.name === "TimeoutError" ? "The service is taking too long to answer." : UNREACHABLE);
   });
   if (response.ok) {
     return response.status === 204 ? null : response.json();
   }
 
+  // The service explains every refusal, so one that is not explained comes from a proxy.
   const problem = await response.json().catch(() => ({}));
-  throw Object.assign(new Error(problem.detail ?? problem.title ?? `The service answered ${response.status}.`), {
-    status: response.status,
-  });
+  const message = problem.detail ?? `${UNREACHABLE} What stands in front of it answered ${response.status}.`;
+  throw Object.assign(new Error(plainly(message)), { status: problem.detail && response.status });
 }
 
 export async function get(segments, query, signal) {
   const { token } = session;
+  const read = () =>
+    call(segments, query, token, { signal: AbortSignal.any([signal, AbortSignal.timeout(PATIENCE_MS)]) });
   try {
-    const data = await call(segments, query, token, {
-      signal: AbortSignal.any([signal, AbortSignal.timeout(PATIENCE_MS)]),
-    });
+    const data = await (PROMPT_ROUTES.includes(segments.join("/")) ? read() : inTurn(read));
     session.refusal = null;
     return data;
   } catch (error) {
@@ -75,10 +93,10 @@ export const write = (method, segments, query, body, etag) =>
   call(segments, query, session.writeToken ?? session.token, {
     method,
     headers: {
-      "Content-Type": body instanceof File ? "application/octet-stream" : "application/json",
+      "Content-Type": body instanceof Blob ? "application/octet-stream" : "application/json",
       ...(etag && { "If-Match": etag }),
     },
-    body: body instanceof File ? body : JSON.stringify(body),
+    body: body instanceof Blob ? body : JSON.stringify(body),
     signal: AbortSignal.timeout(WRITING_PATIENCE_MS),
   });
 
@@ -89,12 +107,25 @@ export class Resource {
   data;
   error;
   readAt;
+  /** Whether it is asked less often when it is slow, so that open consoles do not crowd out ingest. */
+  backsOff = true;
   #reading;
+  #started;
   #dueAt = 0;
 
   /** `read(signal)` fetches the data; polling leaves it alone for `restMs` afterwards. */
   constructor(read, restMs = 1500) {
     Object.assign(this, { read, restMs });
+  }
+
+  /** The data, unless the last read failed. */
+  get fresh() {
+    return this.error ? undefined : this.data;
+  }
+
+  /** How long the read under way has taken. */
+  get waitedMs() {
+    return this.#reading ? performance.now() - this.#started : 0;
   }
 
   async poll() {
@@ -108,16 +139,15 @@ export class Resource {
     this.#reading?.abort();
     const reading = new AbortController();
     this.#reading = reading;
-    const started = performance.now();
+    this.#started = performance.now();
     const outcome = await this.read(reading.signal).then(
       (data) => ({ data, error: null, readAt: Date.now() }),
       (error) => ({ error }),
     );
     if (!reading.signal.aborted) {
       this.#reading = null;
-      // What is slow to answer is asked less often, so that open consoles do not crowd out ingest.
       const now = performance.now();
-      this.#dueAt = now + Math.min(Math.max(this.restMs, 3 * (now - started)), PATIENCE_MS);
+      this.#dueAt = now + Math.min(Math.max(this.restMs, this.backsOff ? 3 * (now - this.#started) : 0), PATIENCE_MS);
       Object.assign(this, outcome);
       redraw();
     }

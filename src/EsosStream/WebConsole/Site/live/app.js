@@ -3,6 +3,8 @@
 import { h, render } from "../shared/dom.js";
 import { moment } from "../shared/format.js";
 import { empty, heading, notice, redraw } from "../shared/widgets.js";
+import { plainly } from "../shared/words.js";
+import { button } from "./act.js";
 import { Resource, get, session } from "./api.js";
 import { bar } from "./bar.js";
 import { fleetPage } from "./fleet.js";
@@ -13,11 +15,13 @@ import { systemPage } from "./system.js";
 
 const TICK_MS = 500;
 const TELLING_MS = 10_000;
+const LATE_MS = 5000;
 
 const status = new Resource((signal) => get(["status"], {}, signal));
 const fleets = new Resource(async (signal) => (await get(["fleets"], {}, signal)).items);
+fleets.backsOff = false;
 
-/** A page has a `title`, the `resources()` that it shows, and a `view()`. */
+/** A page has a `title`, the `resources()` that it shows, and a `view()`. Its `alerts` are those that "Live" vouches for. */
 let page;
 // Where the page is. The address changes a moment before the console is told, so it cannot say.
 let opened;
@@ -49,6 +53,8 @@ function pageExists() {
   return opened !== null && (!opened.fleet || fleets.data.some(({ fleet }) => fleet === opened.fleet));
 }
 
+const isLate = () => [fleets, page?.alerts].some((resource) => resource?.waitedMs > LATE_MS);
+
 // Each resource keeps its own pace, so a slow list does not hold up the alerts.
 function poll() {
   if (!document.hidden && !session.refusal) {
@@ -57,6 +63,7 @@ function poll() {
 }
 
 async function signedIn() {
+  fleets.error = null;
   await fleets.reload();
   enter();
 }
@@ -84,24 +91,31 @@ const warnings = () =>
         h("strong", "Not live. "),
         `This is how things stood at ${moment(new Date(fleets.readAt))}. ${fleets.error.message}`,
       ),
-    !status.error && status.data?.problems.map((problem) => notice("warning", problem)),
+    !status.error && status.data?.problems.map((problem) => notice("warning", plainly(problem))),
   ]
     .flat()
     .filter(Boolean);
+
+function forget() {
+  done = null;
+  redraw();
+}
+
+const outcome = ({ kind, text }) => notice(kind, text, kind !== "good" && [" ", button("Dismiss", forget)]);
 
 function draw() {
   const view = document.getElementById("view");
   const shown = !session.refusal && fleets.data && pageExists();
   document.title = shown ? `${page.title()} · EsosStream` : "EsosStream";
-  render(document.getElementById("bar"), bar(fleets));
+  render(document.getElementById("bar"), bar(fleets, isLate()));
   render(
     view,
     session.refusal
-      ? signIn(signedIn)
+      ? signIn(fleets.error, signedIn)
       : [
           h("div.warnings", { role: "status" }, warnings()),
           h("div.stack", { key: location.hash }, content()),
-          h("div.done", { "aria-live": "polite" }, done && notice("good", done)),
+          h("div.done", { "aria-live": "polite" }, done && outcome(done)),
         ],
   );
   if (arrived) {
@@ -120,10 +134,10 @@ addEventListener("redraw", () => {
 addEventListener("acted", ({ detail }) => {
   done = detail;
   clearTimeout(forgetting);
-  forgetting = setTimeout(() => {
-    done = null;
-    redraw();
-  }, TELLING_MS);
+  // A failure stays, since its dialog was closed and the user may be looking elsewhere.
+  if (done?.kind === "good") {
+    forgetting = setTimeout(forget, TELLING_MS);
+  }
   page?.resources().forEach((resource) => resource.reload());
   redraw();
 });
@@ -132,6 +146,6 @@ addEventListener("hashchange", () => {
   arrived = true;
   enter();
 });
-setInterval(poll, TICK_MS);
+setInterval(() => (isLate() ? redraw() : poll()), TICK_MS);
 
 enter();

@@ -8,15 +8,16 @@ import { fleetAddress, place } from "./links.js";
 const MOST_TABS = 6;
 
 /** The top of every page: where to go, and whether the figures are live. */
-export function bar(fleets) {
+export function bar(fleets, isLate) {
   const signedOut = Boolean(session.refusal);
+  const live = isLate ? badge("warning", "Delayed") : badge("good", "Live");
   return [
     h("button.skip", { type: "button", onclick: () => document.querySelector("h1")?.focus() }, "Skip to the content"),
     h("a.brand", { href: "#/" }, h("img", { src: "console/icon.svg", alt: "", width: 24, height: 24 }), "EsosStream"),
     !signedOut && fleets.data && navigation(fleets.data.map(({ fleet }) => fleet)),
     h(
       "div.tools",
-      !signedOut && (fleets.error ? badge("critical", "Not live") : fleets.data && badge("good", "Live")),
+      !signedOut && (fleets.error ? badge("critical", "Not live") : fleets.data && live),
       h("button", { type: "button", onclick: switchTheme }, `${capital(otherTheme())} theme`),
       !signedOut &&
         (session.token ?? session.writeToken) &&

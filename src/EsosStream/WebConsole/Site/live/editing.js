@@ -4,12 +4,12 @@ import { capital, moment, zone } from "../shared/format.js";
 import { act, button, choice, entered, timeField } from "./act.js";
 import { post, write } from "./api.js";
 
-const OF_COMPONENTS = ["failed", "removed", "repaired", "replaced"];
+const OF_COMPONENTS = ["failed", "removed", "repaired", "replaced", "idled", "engaged"];
 const OF_SYSTEMS = ["stopped", "resumed", "started"];
 
 const describe = ({ component, type, time }) => `${component ?? "the system"} ${type} at ${moment(time)}`;
 
-function fieldsOf(fleet, { type, component, assigned, time, until, dueBack }) {
+function fieldsOf(components, { type, component, assigned, time, until, dueBack }) {
   const options = (all) => [...new Set(all)].filter(Boolean);
   const named = assigned ? "*" : component;
   return [
@@ -22,16 +22,16 @@ function fieldsOf(fleet, { type, component, assigned, time, until, dueBack }) {
     choice(
       "Component, unless it is about the whole system",
       "component",
-      named ?? fleet.components[0],
-      options([...fleet.components, named]).map((one) => [one, one === "*" ? "Not named" : one]),
+      named ?? components[0],
+      options([...components, named]).map((one) => [one, one === "*" ? "Not named" : one]),
     ),
     timeField(`At (${zone()})`, "time", time, true),
     dueBack ? timeField("Due back", "dueBack", dueBack) : timeField("Until, if its end is known", "until", until),
   ];
 }
 
-/** The buttons that change one system's events. */
-export function editing(fleet, system) {
+/** The buttons that change one system's events. `components()` gives the names of its own. */
+export function editing(fleet, system, components) {
   const address = () => ({ fleet: fleet().fleet, system });
 
   const eventOf = ({ type, component, time, until, dueBack }, before) => ({
@@ -52,7 +52,7 @@ export function editing(fleet, system) {
       const event = { type: "failed", time: new Date(1000 * Math.floor(now / 1000)).toISOString() };
       act({
         title: `Record an event for ${system}`,
-        fields: () => fieldsOf(fleet(), event),
+        fields: () => fieldsOf(components(), event),
         verb: () => "Save",
         async submit(values, signature) {
           // The revision brings back an event that was retracted.
@@ -69,7 +69,7 @@ export function editing(fleet, system) {
   const correct = (event) =>
     act({
       title: `Correct: ${describe(event)}`,
-      fields: () => fieldsOf(fleet(), event),
+      fields: () => fieldsOf(components(), event),
       verb: () => "Save",
       async submit(values, signature) {
         const wanted = eventOf(values, event);

@@ -17,21 +17,22 @@ export function fleetPage(fleet) {
   const systems = systemList(() => [fleet()]);
   const ahead = outlook(fleet);
   const schedule = fleetSchedule(fleet);
-  const alerts = alertList(() => ({ fleet: fleet().fleet }));
+  const alerts = alertList(() => [fleet()], () => ({ fleet: fleet().fleet }));
   return {
     title: () => fleet().fleet,
-    resources: () => [report, ...[moved, systems, alerts, schedule, ahead].map((part) => part.resource)],
+    alerts: alerts.resource,
+    resources: () => [systems.resource, report, ...alerts.resources(), moved.resource, schedule.resource, ahead.resource],
     view: () => [
       h("div.panel-head", fleetHeading(fleet(), report.data?.asOf), uploadButton(fleet().fleet)),
+      report.data && cautions(report.data),
+      h("div.columns.reversed", alerts.view(), systems.view()),
+      schedule.view(),
       report.show((data) => [
-        cautions(data),
         effectsPanel(fleet(), data, (system) => systemLink(fleet().fleet, system)),
         estimates(fleet(), data),
         h("div.cards", testsPanel(data), qualityPanel(data)),
         moved.view(data),
       ]),
-      h("div.columns", systems.view(), alerts.view()),
-      schedule.view(),
       ahead.view(),
     ],
   };

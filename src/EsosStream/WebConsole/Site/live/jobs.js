@@ -50,30 +50,23 @@ function previewOf(job) {
 /** `components()` gives the names of the system's own. */
 export function planning(fleet, system, components) {
   function edit(title, job, verb, done) {
-    let preview;
+    function send({ component, from, end, ending }, query) {
+      const body = {
+        fleet: fleet().fleet,
+        system,
+        component: component || null,
+        from: entered(from, job.from),
+        [ending]: entered(end, job.dueBack ?? job.until),
+      };
+      return write(job.id ? "PUT" : "POST", job.id ? ["jobs", job.id] : ["jobs"], query, body, job.etag);
+    }
+
     act({
       title,
-      fields: () => [fieldsOf(components(), job), preview && previewOf(preview)],
-      verb: () => (preview ? verb : "Check"),
-      changed(name) {
-        preview = ["by", "note", "token"].includes(name) ? preview : null;
-      },
-      async submit({ component, from, end, ending }, signature) {
-        const body = {
-          fleet: fleet().fleet,
-          system,
-          component: component || null,
-          from: entered(from, job.from),
-          [ending]: entered(end, job.dueBack ?? job.until),
-        };
-        const [method, path] = job.id ? ["PUT", ["jobs", job.id]] : ["POST", ["jobs"]];
-        const answer = await write(method, path, { preview: !preview, ...signature }, body, job.etag);
-        if (!preview) {
-          preview = answer;
-          return null;
-        }
-        return `${done}: ${describe(answer)}.`;
-      },
+      fields: (seen) => [fieldsOf(components(), job), seen && previewOf(seen)],
+      verb: (seen) => (seen ? verb : "Check"),
+      preview: (values) => send(values, { preview: true }),
+      submit: async (values, signature) => `${done}: ${describe(await send(values, signature))}.`,
     });
   }
 

@@ -12,14 +12,16 @@ import { systemList } from "./system-list.js";
 export function overviewPage(fleets, status) {
   const cards = fleetCards(fleets);
   const systems = systemList(fleets);
-  const alerts = alertList(() => ({}));
+  const alerts = alertList(fleets, () => ({}));
   const rejected = rejectedEvents();
   const repairs = plan();
   const actions = actionList(() => ({}));
   return {
     title: () => headline(fleets()),
+    alerts: alerts.resource,
     resources: () => [
-      ...[systems, alerts, repairs, rejected, actions].map((part) => part.resource),
+      ...alerts.resources(),
+      ...[systems, repairs, rejected, actions].map((part) => part.resource),
       ...cards.resources(),
     ],
     view: () => [
@@ -27,8 +29,9 @@ export function overviewPage(fleets, status) {
         headline(fleets()),
         `Watching ${plural(systemsIn(fleets()), "system")} in ${plural(fleets().length, "fleet")}`,
       ),
+      h("div.cards", alerts.view(), repairs.view()),
+      systems.view(),
       cards.view(),
-      h("div.columns", h("div.stack", repairs.view(), systems.view()), alerts.view()),
       h("div.cards", feedHealth(fleets(), status), rejected.view()),
       actions.view(),
     ],

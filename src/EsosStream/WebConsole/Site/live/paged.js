@@ -1,8 +1,5 @@
-import { h } from "../shared/dom.js";
-import { pager, redraw } from "../shared/widgets.js";
+import { busyBar, pager, redraw } from "../shared/widgets.js";
 import { Resource } from "./api.js";
-
-const READS_AT_ONCE = 3;
 
 /** One page at a time of a list that the service cuts into pages. */
 export class Paged extends Resource {
@@ -37,7 +34,7 @@ export class Paged extends Resource {
 
   show(view) {
     const turning = this.data !== undefined && this.data === this.#before && !this.error;
-    return [super.show(view), turning && h("div.busy", { role: "progressbar", "aria-label": `Loading ${this.label}` })];
+    return [super.show(view), turning && busyBar(`Loading ${this.label}`)];
   }
 
   pager(total) {
@@ -52,34 +49,20 @@ export class Paged extends Resource {
   }
 }
 
-// A browser has six connections to a server. Taking them all would make the rest of the page wait.
-async function inTurns(items, read) {
-  const results = [];
-  const waiting = [...items.entries()];
-  await Promise.all(
-    Array.from({ length: READS_AT_ONCE }, async () => {
-      while (waiting.length > 0) {
-        const [index, item] = waiting.shift();
-        results[index] = await read(item);
-      }
-    }),
-  );
-  return results;
-}
-
 /**
  * One page of several lists that each fall by `rank`, as if they were one. Its cursor holds, for each list, the cursor
  * of the page it has got to and how much of that page is used, so a deep page costs at most two reads a list.
  */
 export async function merged(lists, rank, { limit, cursor }, readPage) {
-  const sources = await inTurns(lists, async (list) => {
+  async function sourceOf(list) {
     const { at, used = 0 } = cursor?.get(list) ?? {};
     const page = await readPage(list, { limit, cursor: at });
     const following =
       used > 0 && page.next != null ? await readPage(list, { limit, cursor: page.next }) : { ...page, items: [] };
     return { list, at, used, page, items: [...page.items, ...following.items], more: following.next != null };
-  });
+  }
 
+  const sources = await Promise.all(lists.map(sourceOf));
   const items = [];
   const unread = () => sources.filter((source) => source.used < source.items.length);
   const head = (source) => source.items[source.used];

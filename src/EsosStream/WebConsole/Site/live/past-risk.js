@@ -1,34 +1,81 @@
 import { chart, guides, line, tooltip } from "../shared/chart.js";
+import { h } from "../shared/dom.js";
 import { duration, moment, names, percent, share } from "../shared/format.js";
-import { panel } from "../shared/widgets.js";
+import { panel, redraw, select } from "../shared/widgets.js";
 import { Resource, get } from "./api.js";
 import { thresholdsOf } from "./risk.js";
+
+const MOST_EPISODES = 10;
+
+/** The stretches in which something was out, with a margin on each side, the highest peak first. */
+function episodesOf(points) {
+  const episodes = [];
+  let open;
+  for (const point of points) {
+    if (point.out.length > 0) {
+      if (!open) {
+        open = { from: Date.parse(point.time), peak: point };
+        episodes.push(open);
+      }
+      open.peak = point.probability > open.peak.probability ? point : open.peak;
+    }
+    if (open) {
+      open.to = Date.parse(point.time);
+      open = point.out.length > 0 ? open : null;
+    }
+  }
+  return episodes
+    .toSorted((a, b) => b.peak.probability - a.peak.probability || b.from - a.from)
+    .slice(0, MOST_EPISODES)
+    .map(({ from, to, peak }) => {
+      const margin = Math.max((to - from) / 4, 60_000);
+      return { peak, min: from - margin, max: to + margin };
+    });
+}
 
 export function pastRisk(fleet, name) {
   const resource = new Resource(
     (signal) => get(["fleets", fleet().fleet, "systems", name, "risk-history"], {}, signal),
     5000,
   );
-  const view = () =>
-    (resource.error || resource.data?.items.some(({ probability }) => probability != null)) &&
-    panel(
-      {
-        title: "Its risk in the past",
-        note:
-          `The chance of going down within ${duration(fleet().alerts.horizon, fleet().timeUnit)} after each event, ` +
-          "by today's estimates. There is none while it is stopped.",
-      },
-      resource.show(({ items }) => plot(fleet(), items)),
+  let chosen = "";
+
+  function choose(time) {
+    chosen = time;
+    redraw();
+  }
+
+  function view() {
+    const episodes = episodesOf(resource.data?.items ?? []);
+    const episode = episodes.find(({ peak }) => peak.time === chosen);
+    const stretches = [
+      ["", "All of its past"],
+      ...episodes.map(({ peak }) => [peak.time, `${percent(peak.probability)} on ${moment(peak.time)}`]),
+    ];
+    return (
+      (resource.error || resource.data?.items.some(({ probability }) => probability != null)) &&
+      panel(
+        {
+          title: "Its risk in the past",
+          note:
+            `The chance of going down within ${duration(fleet().alerts.horizon, fleet().timeUnit)} after each event, ` +
+            "by today's estimates. There is none while it is stopped.",
+          tools: episodes.length > 0 && select("Zoom to a peak", episode ? chosen : "", stretches, choose),
+        },
+        resource.show(({ items }) => h("div", { key: chosen }, plot(fleet(), items, episode))),
+      )
     );
+  }
   return { resource, view };
 }
 
-function plot(fleet, points) {
-  const highest = points.reduce((a, b) => (b.probability > a.probability ? b : a));
+function plot(fleet, points, episode) {
+  const highest = episode?.peak ?? points.reduce((a, b) => (b.probability > a.probability ? b : a));
   return chart({
     label: `The risk was highest on ${moment(highest.time)}, at ${percent(highest.probability)}.`,
     height: 200,
-    data: points,
+    zooms: true,
+    data: [points, episode],
     options: (_, colours) => ({
       tooltip: tooltip("axis", ([{ dataIndex }]) => {
         const { time, probability, state, out } = points[dataIndex];
@@ -40,7 +87,7 @@ function plot(fleet, points) {
         ];
       }),
       grid: { top: 12 },
-      xAxis: { type: "time" },
+      xAxis: { type: "time", min: episode?.min, max: episode?.max },
       yAxis: { min: 0, max: highest.probability > 0.8 ? 1 : undefined, format: share },
       series: [
         line(0, colours, {

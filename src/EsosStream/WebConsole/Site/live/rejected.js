@@ -3,6 +3,7 @@
 import { h } from "../shared/dom.js";
 import { ago, plural } from "../shared/format.js";
 import { panel, notice, time } from "../shared/widgets.js";
+import { plainly } from "../shared/words.js";
 import { act, button } from "./act.js";
 import { get, post } from "./api.js";
 import { Paged } from "./paged.js";
@@ -11,7 +12,7 @@ export const rejectedEntry = ({ id, time: at, origin, reason, payload, bytes }, 
   h(
     "li",
     { key: id },
-    h("div.entry-head", h("span", reason), h("span.when", time(at, null, ago(at)))),
+    h("div.entry-head", h("span", plainly(reason)), h("span.when", time(at, null, ago(at)))),
     h("details", h("summary", `${plural(bytes, "byte")} from ${origin}`), h("code.payload", payload)),
     tools.length > 0 && h("div.tools.small", tools),
   );

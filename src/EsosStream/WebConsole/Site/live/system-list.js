@@ -2,7 +2,7 @@
 
 import { h } from "../shared/dom.js";
 import { capital, names } from "../shared/format.js";
-import { empty, notice, panel, search, select } from "../shared/widgets.js";
+import { empty, kept, notice, panel, search, select } from "../shared/widgets.js";
 import { STATES, systemsIn, systemsTable } from "../fleet/systems.js";
 import { get } from "./api.js";
 import { systemLink } from "./links.js";
@@ -14,7 +14,7 @@ const TYPING_MS = 200;
 const rank = ({ risk, riskForAlerts }) => (risk ? ((riskForAlerts ?? risk).probability ?? -1) : -2);
 
 export function systemList(fleets) {
-  const filter = { search: "", state: "" };
+  const filter = kept("systems", { search: "", state: "" });
   let typing;
 
   const resource = new Paged("systems", 10, async (page, signal) => {
@@ -72,7 +72,7 @@ export function systemList(fleets) {
         {
           title: "Systems by risk",
           tools: [
-            search("Find a system", narrow("search", TYPING_MS)),
+            search("Find a system", filter.search, narrow("search", TYPING_MS)),
             select(
               "State",
               filter.state,

@@ -1,6 +1,7 @@
 import { h } from "../shared/dom.js";
 import { design, names, zone } from "../shared/format.js";
 import { empty, heading, notice, time } from "../shared/widgets.js";
+import { plainly } from "../shared/words.js";
 import { componentsPanel } from "../fleet/components.js";
 import { stateBadge } from "../fleet/systems.js";
 import { actionList } from "./actions.js";
@@ -25,11 +26,17 @@ export function systemPage(fleet, name) {
     return { system, ...system.timeline };
   });
   const scope = () => ({ fleet: fleet().fleet, system: name });
-  const [alerts, actions] = [alertList(scope), actionList(scope)];
+  const alerts = alertList(
+    () => [fleet()],
+    scope,
+    () => resource.fresh?.system,
+  );
+  const actions = actionList(scope);
+  const components = () => resource.data.system.components.map(({ component }) => component);
   const rejections = systemRejections(scope);
-  const editor = editing(fleet, name);
+  const editor = editing(fleet, name, components);
   const supposed = whatIf(fleet, name);
-  const schedule = systemSchedule(fleet, name, () => resource.data.system.components.map(({ component }) => component));
+  const schedule = systemSchedule(fleet, name, components);
   const history = timeline(resource, editor.record, (event) => schedule.changeJobOf(event) || editor.change(event));
   const past = pastRisk(fleet, name);
 
@@ -61,8 +68,9 @@ export function systemPage(fleet, name) {
     const system = resource.data?.system;
     return [
       heading([name, " ", system && stateBadge(system.state)], system && subtitle(system)),
+      alerts.view(),
       resource.show(() => [
-        system.doubts && notice("warning", `Its state may be out of date. ${system.doubts.join(" ")}`),
+        system.doubts && notice("warning", `Its state may be out of date. ${plainly(system.doubts.join(" "))}`),
         rejections.view(system),
         componentsPanel(fleet(), system),
         h("div.columns", riskPanel(fleet(), system), repairsPanel(fleet(), system)),
@@ -71,7 +79,7 @@ export function systemPage(fleet, name) {
         recordPanel(fleet(), system),
         past.view(),
         history.lanes(fleet(), system),
-        h("div.columns", history.events(fleet()), alerts.view()),
+        history.events(fleet()),
         actions.view(),
       ]),
     ];
@@ -83,5 +91,5 @@ export function systemPage(fleet, name) {
     ...(resource.data?.system.rejected ? [rejections.resource] : []),
     ...supposed.resources(),
   ];
-  return { title: () => name, resources, view };
+  return { title: () => name, alerts: alerts.resource, resources, view };
 }

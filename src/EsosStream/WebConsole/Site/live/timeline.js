@@ -89,7 +89,8 @@ const eventTable = (fleet, events, change) =>
       {
         title: "Event",
         kind: "name",
-        cell: (event) => h(event.retracted ? "s" : "span", eventName(event, fleet.timeUnit)),
+        // The buttons stand under it, so that a phone shows them.
+        cell: (event) => [h(event.retracted ? "s" : "span", eventName(event, fleet.timeUnit)), change(event)],
       },
       {
         title: "Afterwards",
@@ -104,7 +105,6 @@ const eventTable = (fleet, events, change) =>
             ? [badge("warning", event.retracted ? "Retracted" : "Not counted"), h("small", event.reason)]
             : event.counted && "Counted",
       },
-      { title: "Change", cell: change },
     ],
     events,
   );
@@ -151,6 +151,7 @@ function lanes(fleet, system, newestFirst, end) {
   return chart({
     label: "When the system was down and each component was out. The events are listed in the table below.",
     height: 44 + 34 * rows.length,
+    zooms: true,
     data: { rows, marks },
     options: (_, colours) => ({
       grid: { top: 4 },
@@ -188,6 +189,7 @@ function lanes(fleet, system, newestFirst, end) {
       series: [
         {
           type: "custom",
+          clip: true,
           data: bars.map(({ from, to, lane }) => [from, to, lane]),
           encode: { x: [0, 1], y: 2 },
           renderItem: ({ dataIndex }, api) => barShape(bars[dataIndex], api, colours),

@@ -32,26 +32,21 @@ const previewOf = ({ summary, account, rejected, rejections, first }) => [
     ),
 ];
 
-export const uploadButton = (fleet) =>
-  button("Upload a spreadsheet", () => {
-    let preview;
+export function uploadButton(fleet) {
+  const send = ({ file }, query) => post(["uploads"], { fleet, file: file.name, ...query }, file);
+  return button("Upload a spreadsheet", () =>
     act({
       title: `Upload to ${fleet}`,
-      fields: () => [field("File", { type: "file", name: "file", required: true }), preview && previewOf(preview)],
-      verb: () => (preview ? "Store" : "Preview"),
-      changed(name) {
-        preview = name === "file" ? null : preview;
-      },
-      async submit({ file }, signature) {
-        const receipt = await post(["uploads"], { fleet, file: file.name, preview: !preview, ...signature }, file);
-        if (!preview) {
-          preview = receipt;
-          return null;
-        }
+      fields: (seen) => [field("File", { type: "file", name: "file", required: true }), seen && previewOf(seen)],
+      verb: (seen) => (seen ? "Store" : "Preview"),
+      preview: (values) => send(values, { preview: true }),
+      async submit(values, signature) {
+        const receipt = await send(values, signature);
         return (
-          `${file.name}: ${plural(receipt.stored, "new event")}, ${count(receipt.repeated)} already known, ` +
+          `${values.file.name}: ${plural(receipt.stored, "new event")}, ${count(receipt.repeated)} already known, ` +
           `${plural(receipt.rejected, "row")} left out.`
         );
       },
-    });
-  });
+    }),
+  );
+}

@@ -4,6 +4,8 @@ import { h, render } from "./dom.js";
 import { number } from "./format.js";
 import { palette } from "./theme.js";
 
+const SLIDER = 32;
+
 const charts = new Map();
 const sizes = new ResizeObserver((entries) => entries.forEach(({ target }) => charts.get(target)?.instance.resize()));
 
@@ -11,13 +13,13 @@ addEventListener("themechange", () => charts.forEach(draw));
 
 /**
  * `options(data, colours)` gives the ECharts option, and runs again only when the data or the theme change.
- * `label` says what the chart shows to those who cannot see it.
+ * `label` says what the chart shows to those who cannot see it. One that `zooms` has a slider under its x axis.
  */
-export function chart({ label, height, data, options }) {
+export function chart({ label, height, data, options, zooms }) {
   return h("div.chart", {
     role: "img",
     "aria-label": label,
-    style: { height: `${height}px` },
+    style: { height: `${height + (zooms ? SLIDER : 0)}px` },
     drawn(element) {
       if (!charts.has(element)) {
         charts.set(element, { instance: echarts.init(element, null, { renderer: "svg" }) });
@@ -26,7 +28,7 @@ export function chart({ label, height, data, options }) {
       const known = charts.get(element);
       const signature = JSON.stringify(data);
       if (known.signature !== signature) {
-        draw(Object.assign(known, { signature, data, options }));
+        draw(Object.assign(known, { signature, data, options, zooms }));
       }
     },
     removed(element) {
@@ -37,7 +39,24 @@ export function chart({ label, height, data, options }) {
   });
 }
 
-function draw({ instance, data, options }) {
+// New data leave the reader at the stretch that they chose.
+function slider(instance, colours) {
+  const { start = 0, end = 100, startValue, endValue } = instance.getOption()?.dataZoom?.[0] ?? {};
+  return {
+    ...(start > 0 && { startValue }),
+    ...(end < 100 && { endValue }),
+    type: "slider",
+    filterMode: "none",
+    height: SLIDER - 12,
+    bottom: 6,
+    showDetail: false,
+    showDataShadow: false,
+    brushSelect: false,
+    borderColor: colours.line,
+  };
+}
+
+function draw({ instance, data, options, zooms }) {
   const colours = palette();
   const option = options(data, colours);
   instance.setOption(
@@ -46,11 +65,12 @@ function draw({ instance, data, options }) {
       color: colours.series,
       textStyle: { fontFamily: colours.font },
       ...option,
+      dataZoom: zooms ? slider(instance, colours) : undefined,
       grid: {
         left: 4,
         right: 16,
         top: option.legend ? 36 : 10,
-        bottom: 4,
+        bottom: 4 + (zooms ? SLIDER : 0),
         outerBoundsMode: "same",
         outerBoundsContain: "all",
         ...option.grid,

@@ -83,10 +83,25 @@ export const select = (label, value, options, change) =>
     options.map(([option, text]) => h("option", { key: option, value: option }, text)),
   );
 
-// The field owns its text: a refresh never writes to it.
-export const search = (label, change) =>
+/** Choices that are kept with the page's place in the browser's history, so that Back finds them again. */
+export const kept = (name, defaults) =>
+  new Proxy(
+    { ...defaults, ...history.state?.[name] },
+    {
+      set(choices, key, value) {
+        choices[key] = value;
+        history.replaceState({ ...history.state, [name]: choices }, "");
+        return true;
+      },
+    },
+  );
+
+export const busyBar = (label) => h("div.busy", { role: "progressbar", "aria-label": label });
+
+export const search = (label, value, change) =>
   h("input", {
     type: "search",
+    value,
     "aria-label": label,
     placeholder: label,
     maxlength: 200,
@@ -120,13 +135,17 @@ export function pager(label, { first, shown, total, previous, next }) {
   );
 }
 
+// As the service compares names: "station 347" finds "Station-347".
+const loosely = (name) => name.toLowerCase().replace(/[ _./-]/g, "");
+
 /** Pages through a list that is all at hand. */
 export class Pages {
   #index = 0;
-  #wanted = "";
+  #wanted;
 
   constructor(label, size) {
     Object.assign(this, { label, size });
+    this.#wanted = kept(label, { text: "" });
   }
 
   reset() {
@@ -134,8 +153,8 @@ export class Pages {
   }
 
   search(label) {
-    return search(label, (text) => {
-      this.#wanted = text.trim().toLowerCase();
+    return search(label, this.#wanted.text, (text) => {
+      this.#wanted.text = text;
       this.reset();
       redraw();
     });
@@ -143,7 +162,8 @@ export class Pages {
 
   /** The current page of the entries whose `nameOf(entry)` holds the text that was searched for. */
   of(entries, nameOf) {
-    const all = this.#wanted ? entries.filter((entry) => nameOf(entry).toLowerCase().includes(this.#wanted)) : entries;
+    const wanted = loosely(this.#wanted.text);
+    const all = wanted ? entries.filter((entry) => loosely(nameOf(entry)).includes(wanted)) : entries;
     this.#index = Math.max(0, Math.min(this.#index, Math.ceil(all.length / this.size) - 1));
     const first = this.#index * this.size;
     const items = all.slice(first, first + this.size);

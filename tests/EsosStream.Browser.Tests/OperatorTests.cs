@@ -1,0 +1,204 @@
+using System.Net.Http.Json;
+using System.Text.Json;
+using System.Text.RegularExpressions;
+using EsosStream.Testing;
+
+namespace EsosStream.Browser.Tests;
+
+/// <summary>An operator's shift, among colleagues and on a slow service. Each test keeps to systems of its own.</summary>
+public sealed class OperatorTests(Chromium chromium, ServedPlant plant) : IClassFixture<ServedPlant>
+{
+    [Fact]
+    public async Task What_nobody_has_in_hand_comes_first_and_handling_does_not_reset_an_age()
+    {
+        await plant.Service.PostEventsAsync(
+            Plant.Event("racks", "rack-01", "failed", 10, "disk-1"),
+            Plant.Event("racks", "rack-01", "failed", 11, "disk-2"),
+            Plant.Event("racks", "rack-01", "failed", 12, "disk-3")
+        );
+        JsonElement down = await FiringAsync("racks", "rack-01", "SystemDown");
+        string[] others = [.. Enumerable.Range(2, 7).Select(rack => $"rack-{rack:00}")];
+        await plant.Service.PostEventsAsync([
+            .. others.SelectMany(
+                _ => Enumerable.Range(1, 3),
+                (rack, disk) => Plant.Event("racks", rack, "failed", 10 + disk, $"disk-{disk}")
+            ),
+        ]);
+        foreach (string rack in others)
+        {
+            await FiringAsync("racks", rack, "SystemDown");
+            await ColleagueAsync("shelve", "racks", rack, "SystemDown");
+        }
+
+        await using Tab tab = await chromium.OpenAsync(plant.Address("#/fleets/racks"));
+        ILocator alerts = tab.Section("Alerts");
+        await Expect(alerts.Locator("li").First).ToContainTextAsync("rack-01");
+        await alerts.GetByLabel("Which alerts").SelectOptionAsync("handled");
+        await Expect(alerts).ToContainTextAsync("7 matching, 0 not handled");
+        await Expect(alerts).ToContainTextAsync("1 to 6 of 7");
+
+        await ColleagueAsync("acknowledge", "racks", "rack-01", "SystemDown");
+        await alerts.GetByLabel("Find an alert").FillAsync("Rack 01");
+        await Expect(alerts.Locator("li")).ToHaveTextAsync([new Regex("rack-01.*began.*Acknowledged by Bo")]);
+        await Expect(alerts.Locator("time"))
+            .ToHaveAttributeAsync("datetime", down.GetProperty("startsAt").GetString()!);
+        await tab.AssertNoFaultAsync();
+    }
+
+    [Fact]
+    public async Task An_alert_shows_the_risk_as_it_is_now()
+    {
+        await FiringAsync("tanks", "line-2", "RedundancyLost");
+        await using Tab tab = await chromium.OpenAsync(plant.Address("#/fleets/tanks"));
+        ILocator alert = tab.Section("Alerts").Locator("li", new() { HasText = "Redundancy lost" });
+        await Expect(alert).ToContainTextAsync("Now tank-2 is out");
+        ILocator listed = tab.Rows("Systems by risk").Filter(new() { HasText = "line-2" }).Locator(".risk strong");
+        string before = await listed.InnerTextAsync();
+
+        // A long time with no failure lowers every risk, and changes nothing about this alert.
+        await plant.Service.PostEventsAsync(Plant.Event("tanks", null, "heartbeat", 4000));
+
+        await Expect(listed).Not.ToHaveTextAsync(before);
+        await Wait.UntilAsync(
+            async () =>
+                (await alert.InnerTextAsync()).Contains(
+                    $"Now tank-2 is out: {await listed.InnerTextAsync()} chance",
+                    StringComparison.Ordinal
+                ),
+            "the alert and the list to agree"
+        );
+    }
+
+    [Fact]
+    public async Task A_dialog_acts_on_what_was_seen_and_a_slow_save_keeps_to_its_own()
+    {
+        await FiringAsync("pumps", "station-05", "RedundancyLost");
+        await using Tab tab = await chromium.OpenAsync(plant.Address("#/fleets/pumps/systems/station-05"));
+        var user = new User(tab);
+        ILocator alert = tab.Section("Alerts").Locator("li", new() { HasText = "Redundancy lost" });
+
+        await user.PressAsync(alert, "Acknowledge");
+        await user.TypeAsync("Your name", "Ann");
+        JsonElement shelved = await ColleagueAsync("shelve", "pumps", "station-05", "RedundancyLost");
+        await user.PressAsync(user.Dialog, "Acknowledge");
+
+        // The page is in Berlin, and the service's record of the action in UTC.
+        DateTime until = TimeZoneInfo.ConvertTimeBySystemTimeZoneId(
+            shelved.GetProperty("handling").GetProperty("until").GetDateTime(),
+            "Europe/Berlin"
+        );
+        await Expect(user.Dialog)
+            .ToContainTextAsync($"the alert has changed. Shelved by Bo until {until:yyyy-MM-dd HH:mm}");
+        await Expect(tab.Section("Who did what").Locator("li p"))
+            .ToHaveTextAsync([$"Redundancy lost until {until:yyyy-MM-dd HH:mm}"]);
+
+        var slow = new TaskCompletionSource<IRoute>();
+        await tab.Page.RouteAsync("**/alerts/acknowledge", slow.SetResult);
+        await user.PressAsync(user.Dialog, "Acknowledge anyway");
+        await Expect(user.Dialog).ToContainTextAsync("Saving…");
+        await user.FinishAsync("Close");
+        await user.PressAsync(alert, "Shelve");
+        await (await slow.Task).ContinueAsync();
+        await Expect(alert).ToContainTextAsync("Acknowledged by Ann");
+        await Expect(user.Dialog).ToContainTextAsync("Shelve: Redundancy lost");
+
+        await plant.Service.PostEventsAsync(Plant.Event("pumps", "station-05", "repaired", 450, "pump-a"));
+        await Expect(alert).ToHaveCountAsync(0);
+        await user.PressAsync(user.Dialog, "Shelve");
+        await Expect(user.Dialog).ToContainTextAsync("Nothing was done, because the alert has ended.");
+        await tab.AssertNoFaultAsync();
+    }
+
+    [Fact]
+    public async Task Analysis_that_hangs_leaves_connections_for_alerts_and_late_alerts_are_not_called_live()
+    {
+        await using Tab tab = await chromium.OpenAsync(plant.Address("#/nowhere"));
+        int hanging = 0;
+        await tab.Page.RouteAsync(new Regex("/api/v1/(fleets/|plan)"), _ => Interlocked.Increment(ref hanging));
+        await tab.Page.EvaluateAsync("location.hash = '#/'");
+
+        await Expect(tab.Section("Alerts").Locator("li").First).ToBeVisibleAsync();
+        await tab.Page.RouteAsync("**/api/v1/alerts?*", _ => { });
+
+        await Expect(tab.Page.Locator("#bar .badge")).ToHaveTextAsync("Delayed");
+        Assert.Equal(3, hanging);
+    }
+
+    [Fact]
+    public async Task A_phone_opens_on_the_alert_and_back_finds_the_search()
+    {
+        await FiringAsync("pumps", "station-10", "RedundancyLost");
+        await using Tab tab = await chromium.OpenAsync(plant.Address(), width: 360);
+        await Expect(tab.Section("Alerts").Locator("li").First).ToBeInViewportAsync(new() { Ratio = 1 });
+
+        await tab.Page.GetByLabel("Find a system").FillAsync("Station 10");
+        ILocator found = tab.Rows("Systems by risk").GetByRole(AriaRole.Link);
+        await Expect(found).ToHaveTextAsync(["station-10"]);
+        await found.ClickAsync();
+
+        await Expect(tab.Title).ToContainTextAsync("station-10");
+        await Expect(tab.Page.GetByRole(AriaRole.Button, new() { Name = "Shelve" }).First)
+            .ToBeInViewportAsync(new() { Ratio = 1 });
+        LocatorBoundingBoxResult retract = (
+            await tab.Page.GetByRole(AriaRole.Button, new() { Name = "Retract: pump-a" }).BoundingBoxAsync()
+        )!;
+        Assert.InRange(retract.X + retract.Width, 0, 360);
+
+        await tab.Page.GoBackAsync();
+        await Expect(tab.Page.GetByLabel("Find a system")).ToHaveValueAsync("Station 10");
+        await Expect(found).ToHaveTextAsync(["station-10"]);
+    }
+
+    [Fact]
+    public async Task The_past_risk_zooms_to_an_outage()
+    {
+        await plant.Service.PostEventsAsync(
+            Plant.Event("pumps", "station-01", "failed", 300, "pump-a"),
+            Plant.Event("pumps", "station-01", "failed", 301, "pump-b"),
+            Plant.Event("pumps", "station-01", "repaired", 302, "pump-b"),
+            Plant.Event("pumps", "station-01", "repaired", 304, "pump-a")
+        );
+        await using Tab tab = await chromium.OpenAsync(plant.Address("#/fleets/pumps/systems/station-01"));
+        ILocator past = tab.Section("Its risk in the past");
+        await Expect(past.Locator("svg")).ToContainTextAsync("5 Jan");
+
+        // Hour 301 is 13:00 UTC on the 13th.
+        await past.GetByLabel("Zoom to a peak")
+            .SelectOptionAsync(new SelectOptionValue { Label = "100% on 2026-01-13 14:00:00" });
+
+        await Expect(past.Locator("svg")).ToContainTextAsync(new Regex("13:00.*14:00.*15:00"));
+        await tab.AssertNoFaultAsync();
+    }
+
+    private async Task<JsonElement> FiringAsync(string fleet, string system, string alert)
+    {
+        JsonElement[] firing = await Wait.ForAsync<JsonElement[]>(
+            async () =>
+                [
+                    .. (await plant.Service.GetAsync($"alerts?fleet={fleet}&system={system}"))
+                        .GetProperty("items")
+                        .EnumerateArray()
+                        .Where(one => one.GetProperty("alert").GetString() == alert),
+                ],
+            found => found.Length > 0,
+            $"{alert} for {system}"
+        );
+        return firing[0];
+    }
+
+    private async Task<JsonElement> ColleagueAsync(string verb, string fleet, string system, string alert)
+    {
+        using HttpResponseMessage response = await plant.Service.Http.PostAsJsonAsync(
+            $"api/v1/alerts/{verb}",
+            new
+            {
+                fleet,
+                system,
+                alert,
+                by = "Bo",
+                @for = "4h",
+            }
+        );
+        return await response.EnsureSuccessStatusCode().Content.ReadFromJsonAsync<JsonElement>();
+    }
+}
