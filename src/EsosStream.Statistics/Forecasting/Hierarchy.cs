@@ -99,7 +99,7 @@ internal sealed class Hierarchy
         for (int outCount = 0; outCount < logs[0].Length; outCount++)
         {
             bool visited = outCount < levels;
-            double shared = visited ? 0 : PriorMean(slot: 1) + Level.Draw(random, Leeway(seen: 0));
+            double shared = visited ? 0 : (rise * stepShare) + Level.Draw(random, stepShare);
             for (int component = 0; component < components; component++)
             {
                 double step = visited ? steps[component][outCount] : shared + Step.Draw(random, stepShare * stepFactor);

@@ -85,7 +85,9 @@ public sealed class ForecasterTests
         // Two survivors at the rate 0.001 would give 0.002.
         AssertNear(0.002, risk.Lower, 0.05);
         Assert.InRange(risk.Probability!.Value, 0.003, 0.012);
-        Assert.InRange(risk.Upper!.Value, 0.01, 0.1);
+
+        // The prior gives a rise of fivefold or more a chance of over 6%, and of eightfold over 3%.
+        Assert.InRange(risk.Upper!.Value, 0.016, 0.1);
         Assert.Contains("extrapolated", risk.Reason);
     }
 
