@@ -9,6 +9,10 @@ namespace EsosStream.Statistics.Forecasting;
 /// </summary>
 internal sealed class Noise(int seed)
 {
+    // What a standard deviation of 2 needs.
+    private const double MostLowering = 7.4;
+    private const double LargestLog = 20;
+
     private static readonly double[] Shares =
     [
         .. Enumerable.Range(0, Scaling.Draws).Select(draw => (draw + 0.5) / Scaling.Draws),
@@ -17,12 +21,19 @@ internal sealed class Noise(int seed)
 
     private readonly Xoshiro256StarStar random = new(seed, threadSafe: false);
 
-    /// <summary>Turns logarithms into ratios with this mean, in place. An error then moves no rate up or down.</summary>
+    /// <summary>
+    /// Turns logarithms about 0 into ratios with this mean, in place. An error then moves no rate up or down.
+    /// </summary>
+    /// <remarks>
+    /// Under a huge error one draw would hold all of the mean, and the rest would claim a rate near 0. So the draws are
+    /// lowered only so far, and the mean rises.
+    /// </remarks>
     public static double[] ToRatios(double[] logs, double mean)
     {
-        TensorPrimitives.Subtract(logs, TensorPrimitives.Max(logs), logs);
+        TensorPrimitives.Min(logs, LargestLog, logs);
         TensorPrimitives.Exp(logs, logs);
-        TensorPrimitives.Multiply(logs, mean * logs.Length / TensorPrimitives.Sum(logs), logs);
+        double excess = Math.Min(TensorPrimitives.Sum(logs) / logs.Length, MostLowering);
+        TensorPrimitives.Multiply(logs, mean / excess, logs);
         return logs;
     }
 
