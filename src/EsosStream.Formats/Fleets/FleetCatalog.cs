@@ -1,6 +1,7 @@
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Sites;
 
 namespace EsosStream.Formats.Fleets;
 
@@ -29,6 +30,22 @@ public sealed class FleetCatalog
 
     public IReadOnlyList<Fleet> Fleets { get; }
 
+    public IReadOnlyList<Site> Sites
+    {
+        get;
+        internal set
+        {
+            field = value;
+            SitesOf = value
+                .SelectMany(site => site.Members, (site, member) => (site, member))
+                .ToLookup(one => one.member, one => one.site);
+        }
+    } = [];
+
+    /// <summary>The sites that need a system.</summary>
+    public ILookup<SiteMember, Site> SitesOf { get; private set; } =
+        Array.Empty<Site>().ToLookup(_ => default(SiteMember));
+
     /// <summary>What was assumed in reading its registers, for the user to check.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];
 
@@ -43,6 +60,11 @@ public sealed class FleetCatalog
 
     /// <summary>The fleet of this name, in any case, or null.</summary>
     public Fleet? Find(string name) => byName.TryFind(name, out Fleet fleet) ? fleet : null;
+
+    /// <summary>The site of this name, in any case, or null.</summary>
+    public Site? FindSite(string name) =>
+        Sites.FirstOrDefault(site => site.Name == name)
+        ?? Sites.FirstOrDefault(site => Names.Loose(site.Name) == Names.Loose(name));
 
     /// <summary>The fleet that <c>--fleet</c> names, or the only one.</summary>
     /// <exception cref="InputException">There is no such fleet, or there are several to choose from.</exception>

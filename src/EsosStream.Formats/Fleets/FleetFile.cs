@@ -55,9 +55,8 @@ public static class FleetFile
         }
 
         YamlNode root = Document(text.TrimStart('\ufeff'), name);
-        Setting list = new Setting(root, $"{name}, line", "", root.Start.Line)
-            .Keys("fleets", "$schema")
-            .Required("fleets");
+        Section file = new Setting(root, $"{name}, line", "", root.Start.Line).Keys("fleets", "sites", "$schema");
+        Setting list = file.Required("fleets");
         List<(Fleet, InputMappings)> fleets = [];
         HashSet<string> names = [];
         HashSet<string> topics = [];
@@ -76,9 +75,12 @@ public static class FleetFile
             fleets.Add((fleet, input));
         }
 
-        return fleets.Count > 0
-            ? new(fleets) { Notes = book.Notes, Warnings = book.Warnings }
-            : throw list.Wrong("at least one fleet is needed");
+        FleetCatalog catalog =
+            fleets.Count > 0
+                ? new(fleets) { Notes = book.Notes, Warnings = book.Warnings }
+                : throw list.Wrong("at least one fleet is needed");
+        catalog.Sites = SiteSection.ReadAll(file["sites"], catalog);
+        return catalog;
     }
 
     // A pipe has no length to check beforehand.

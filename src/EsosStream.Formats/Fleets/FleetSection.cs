@@ -204,7 +204,7 @@ internal static class FleetSection
         return [.. levels.Select(level => level.Positive())];
     }
 
-    private static AlertSettings Alerts(Section keys, TimeUnit unit)
+    public static AlertSettings Alerts(Section keys, TimeUnit unit)
     {
         static double? Threshold(Setting? setting) =>
             setting?.Number(

@@ -11,12 +11,14 @@ namespace EsosStream.Monitoring.Decisions;
 public readonly record struct Clash(ComponentSet Work, ComponentSet OutNow, bool TakesDown);
 
 /// <summary>A stretch of time in which no work begins or ends.</summary>
+/// <param name="OutNow">What is out now for another reason, and still is then.</param>
 internal readonly record struct WorkPeriod(
     Instant From,
     Instant Until,
     ComponentSet Work,
     bool IsStopped,
-    bool TakesDown
+    bool TakesDown,
+    ComponentSet OutNow
 );
 
 /// <summary>
@@ -124,7 +126,7 @@ internal sealed class Clashes
         bool needsOutNow =
             !design.IsDown(work.Now) && !design.IsDown(outNow.Now) && design.IsDown(work.Now.With(outNow.Now));
         bool takesDown = stops == 0 && (needsOutNow || design.IsDown(work.Now));
-        Periods.Add(new(from, until, work.Now, IsStopped: stops > 0, takesDown));
+        Periods.Add(new(from, until, work.Now, IsStopped: stops > 0, takesDown, outNow.Now));
         lastDown = takesDown ? period : lastDown;
         if (stops == 0)
         {

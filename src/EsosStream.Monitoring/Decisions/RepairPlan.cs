@@ -3,6 +3,7 @@ using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Reports;
+using EsosStream.Monitoring.Sites;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 
@@ -36,6 +37,10 @@ public sealed record PlanItem(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? Reason { get; init; }
 
+    /// <summary>What it does for each site that needs its system. The benefit is then theirs, times their consequences.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<SiteGain>? Sites { get; init; }
+
     /// <summary>What it is ordered by. Where benefits are unknown, systems that are down still go first.</summary>
     internal double Rank => (Benefit ?? (Before == 1 ? double.MaxValue / 4 : -1)) + Lift;
 
@@ -55,7 +60,7 @@ public static class RepairPlan
     private const int MostPerCrew = 8;
 
     /// <summary>Ending an outage is worth at least this fall in risk, however soon the system may go down again.</summary>
-    private const double LeastForOutage = 0.5;
+    internal const double LeastForOutage = 0.5;
 
     /// <summary>Work on a part that runs is advised once its signals make it this many times as likely to fail.</summary>
     private const double SickFactor = 3;

@@ -3,6 +3,7 @@ using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Reports;
+using EsosStream.Monitoring.Sites;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 
@@ -32,7 +33,39 @@ public sealed record JobReport(
     bool TakesDown,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] Moment? Until = null,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] Moment? DueBack = null
-);
+)
+{
+    /// <summary>The same for each site that needs its system.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<SiteClash>? Sites { get; init; }
+
+    internal static JobReport Of(
+        BookedJob one,
+        Instant asOf,
+        BoundedChance? risk,
+        string[] clashesWith,
+        string[] outNow,
+        bool takesDown
+    )
+    {
+        Moment At(Instant time) => new(time, one.Fleet.Elapsed);
+        return new(
+            one.Id,
+            one.ETag,
+            one.Fleet.Name,
+            one.System,
+            one.Job.Subject.NameIn(one.Fleet),
+            At(one.Job.From),
+            one.Job.StateAt(asOf),
+            risk,
+            clashesWith,
+            outNow,
+            takesDown,
+            one.Job.End == JobEnd.None ? null : At(one.Job.Until),
+            one.Job.End == JobEnd.DueBack ? At(one.Job.Until) : null
+        );
+    }
+}
 
 /// <summary>A stretch of the schedule in which no work begins or ends.</summary>
 /// <param name="Out">The components that have work then.</param>
@@ -50,7 +83,7 @@ public sealed record SchedulePeriod(
 public sealed record Schedule(IReadOnlyList<JobReport> Jobs, IReadOnlyList<SchedulePeriod> Periods)
 {
     /// <summary>Later ones are listed without a risk.</summary>
-    private const int MostAssessed = 50;
+    internal const int MostAssessed = 50;
 
     public static Schedule Of(
         Advisor advisor,
@@ -83,20 +116,13 @@ public sealed record Schedule(IReadOnlyList<JobReport> Jobs, IReadOnlyList<Sched
         Moment At(Instant time) => new(time, fleet.Elapsed);
         string[] Named(ComponentSet components) => [.. components.Select(component => fleet.Components[component])];
         JobReport ReportOn(BookedJob one, Clash clash) =>
-            new(
-                one.Id,
-                one.ETag,
-                fleet.Name,
-                one.System,
-                one.Job.Subject.NameIn(fleet),
-                At(one.Job.From),
-                one.Job.StateAt(asOf),
+            JobReport.Of(
+                one,
+                asOf,
                 riskOf.GetValueOrDefault(one.Job),
                 Named(clash.Work.With(clash.OutNow)),
                 Named(clash.OutNow),
-                clash.TakesDown,
-                one.Job.End == JobEnd.None ? null : At(one.Job.Until),
-                one.Job.End == JobEnd.DueBack ? At(one.Job.Until) : null
+                clash.TakesDown
             );
 
         return new(

@@ -80,21 +80,32 @@ public sealed record WhatIf(
         return booked == 0 ? risk : risk with { Reason = $"{note} {risk.Reason}".TrimEnd() };
     }
 
-    // Against the logarithm of the time, that of the cumulative hazard is nearly straight, so few secants are needed.
-    private static double? TimeTo(double threshold, Advisor advisor, Scenario scenario)
-    {
-        if (scenario.IsDown)
-        {
-            return 0;
-        }
+    private static double? TimeTo(double threshold, Advisor advisor, Scenario scenario) =>
+        scenario.IsDown
+            ? 0
+            : TimeTo(
+                threshold,
+                time => advisor.ForAlerts(scenario with { Horizon = time }),
+                scenario.Horizon,
+                advisor.Fleet.TimeUnit,
+                slope: scenario.Design.FailuresToGo(scenario.OutSet)
+            );
 
+    /// <summary>Against the logarithm of the time, that of the cumulative hazard is nearly straight, so few secants are needed.</summary>
+    /// <param name="slope">A first guess: the number of failures that it takes.</param>
+    internal static double? TimeTo(
+        double threshold,
+        Func<double, double?> riskWithin,
+        double horizon,
+        TimeUnit unit,
+        double slope
+    )
+    {
         static double Scaled(double chance) => Math.Log(-double.LogP1(-Math.Clamp(chance, 1e-15, 1 - 1e-12)));
-        (double Log, double Excess) At(double log) =>
-            (log, Scaled(advisor.ForAlerts(scenario with { Horizon = Math.Exp(log) }) ?? 0) - Scaled(threshold));
-        double longest = Math.Log(LongestYears * 365.25 * (int)TimeUnit.Day / (int)advisor.Fleet.TimeUnit);
+        (double Log, double Excess) At(double log) => (log, Scaled(riskWithin(Math.Exp(log)) ?? 0) - Scaled(threshold));
+        double longest = Math.Log(LongestYears * 365.25 * (int)TimeUnit.Day / (int)unit);
         (double low, double high) = (longest - 40, longest);
-        (double Log, double Excess) last = At(Math.Min(longest, Math.Log(scenario.Horizon)));
-        double slope = scenario.Design.FailuresToGo(scenario.OutSet);
+        (double Log, double Excess) last = At(Math.Min(longest, Math.Log(horizon)));
         for (int step = 0; step < 40 && Math.Abs(last.Excess) > Precision && high - low > Precision; step++)
         {
             (low, high) = last.Excess < 0 ? (last.Log, high) : (low, last.Log);

@@ -108,7 +108,10 @@ internal sealed class FleetHazards
         }
 
         IReadOnlyList<Estimate> parts = scenario.Condition?.WithDoubt(scenario.Parts) ?? scenario.Parts;
-        var others = new SystemEffects(effects, scenario.Factor ?? unknownFactor, scenario.Ages.Count > 0, parts);
+        var others = new SystemEffects(effects, scenario.Factor ?? unknownFactor, scenario.Ages.Count > 0, parts)
+        {
+            Number = scenario.Number,
+        };
         return scenario.Condition is { } condition ? WithSignals(others, condition, scenario) : others;
     }
 

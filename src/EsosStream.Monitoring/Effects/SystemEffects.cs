@@ -11,6 +11,9 @@ namespace EsosStream.Monitoring.Effects;
 internal sealed class SystemEffects(EffectDraws draws, Estimate factor, bool hasAges, IReadOnlyList<Estimate> parts)
     : ICircumstances
 {
+    /// <summary>Systems with different numbers err independently in their own factors.</summary>
+    public int Number { get; init; }
+
     public CommonCauses? CommonCauses => draws.CommonCauses;
 
     public bool Varies => draws.DatesMatter || (hasAges && draws.AgesMatter);
@@ -21,7 +24,7 @@ internal sealed class SystemEffects(EffectDraws draws, Estimate factor, bool has
     public Scaling Draws(IReadOnlyList<double> ages, double horizon)
     {
         double[] shared = new double[Scaling.Draws];
-        TensorPrimitives.Multiply(draws.OfSystem, Math.Sqrt(factor.Variance), shared);
+        TensorPrimitives.Multiply(Own(draws.OfSystem), Math.Sqrt(factor.Variance), shared);
         draws.AddErrors(ofParts: false, component: 0, age: 0, horizon / 2, shared);
         double[][] ratios = new double[draws.OfParts.Length][];
         bool byAge = hasAges && ages.Count > 0;
@@ -35,7 +38,7 @@ internal sealed class SystemEffects(EffectDraws draws, Estimate factor, bool has
         {
             double[] logs = new double[Scaling.Draws];
             double deviation = parts.Count > 0 ? Math.Sqrt(parts[component].Variance) : 0;
-            TensorPrimitives.MultiplyAdd(draws.OfParts[component], deviation, shared, logs);
+            TensorPrimitives.MultiplyAdd(Own(draws.OfParts[component]), deviation, shared, logs);
             if (byAge)
             {
                 draws.AddErrors(ofParts: true, component, ages[component], horizon / 2, logs);
@@ -49,6 +52,9 @@ internal sealed class SystemEffects(EffectDraws draws, Estimate factor, bool has
 
     public double Factor(int component, double age, double ahead, double duration, double pace) =>
         draws.MeanOver(component, hasAges ? age : null, ahead, duration, pace);
+
+    private double[] Own(double[] errors) =>
+        Number % errors.Length is > 0 and var shift ? [.. errors.AsSpan(shift), .. errors.AsSpan(0, shift)] : errors;
 
     private double MeanOf(int component) => factor.Ratio * (parts.Count > 0 ? parts[component].Ratio : 1);
 }

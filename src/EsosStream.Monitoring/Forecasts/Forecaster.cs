@@ -112,21 +112,32 @@ public sealed class Forecaster
         Cached(points, scenario, static (forecaster, asked) => forecaster.ComputePoint(asked));
 
     /// <summary>For each window of the time ahead, the chance of being down at some time in it. Null if unknown.</summary>
-    internal BoundedChance[]? RisksDuring(Scenario scenario, IReadOnlyList<(double From, double Until)> windows)
-    {
-        Survivors survivors = SurvivorsOf(scenario);
-        BoundedChance Summarise(double[] draws)
-        {
-            (double lower, double upper) = model.BoundsOf(survivors, draws, draws.Average());
-            return new(draws.Average(), lower, upper);
-        }
-
-        return IsKnown(scenario) ? Array.ConvertAll(model.RisksDuring(survivors, windows), Summarise) : null;
-    }
+    internal BoundedChance[]? RisksDuring(Scenario scenario, IReadOnlyList<(double From, double Until)> windows) =>
+        IsKnown(scenario)
+            ? Array.ConvertAll(model.RisksDuring(SurvivorsOf(scenario), windows), draws => Summarise(scenario, draws))
+            : null;
 
     /// <summary>What each draw expects of the horizon, however often the system goes down. Null if unknown.</summary>
     internal Totals? TotalsOf(Scenario scenario) =>
         IsKnown(scenario) ? model.TotalsOver(SurvivorsOf(scenario), scenario.Horizon) : null;
+
+    /// <summary>As a member of a site. The scenario must be known.</summary>
+    internal Course Trace(Scenario scenario, Tracing asked) =>
+        model.Trace(SurvivorsOf(scenario), asked, hasRates: !model.Unknown.Any(scenario.Design.Fitted.Contains));
+
+    /// <summary>The mean and bounds of some risks, by draw, that rest on this scenario.</summary>
+    internal BoundedChance Summarise(Scenario scenario, double[] draws)
+    {
+        (double lower, double upper) = model.BoundsOf(SurvivorsOf(scenario), draws, draws.Average());
+        return new(draws.Average(), lower, upper);
+    }
+
+    /// <summary>The paper's estimates count failures to start among the others.</summary>
+    internal Chance? AtEstimates(Scenario scenario) =>
+        model.AtEstimates(SurvivorsOf(scenario, asInPaper: true), scenario.Horizon);
+
+    /// <inheritdoc cref="FleetHazards.Caveat"/>
+    internal string? Caveat(Scenario scenario) => hazards.Caveat(scenario);
 
     /// <summary>The hazard of a typical new part with none out, over ever longer steps. Null if unknown.</summary>
     internal IEnumerable<(double Duration, double Hazard)>? LifeOf(int component)
@@ -142,7 +153,7 @@ public sealed class Forecaster
             : null;
     }
 
-    private bool IsKnown(Scenario scenario) => !UnknownComponents(scenario).Any();
+    internal bool IsKnown(Scenario scenario) => !UnknownComponents(scenario).Any();
 
     private double? ComputeProbability(Scenario scenario) =>
         IsKnown(scenario) ? model.Probability(SurvivorsOf(scenario), scenario.Horizon) : null;
@@ -167,8 +178,7 @@ public sealed class Forecaster
             return new(horizon, 1, 1, 1, 1) { ExpectedTimeToFailure = 0, Repairs = Repairs(scenario) };
         }
 
-        // The paper's estimates count failures to start among the others.
-        Chance? atEstimates = model.AtEstimates(SurvivorsOf(scenario, asInPaper: true), horizon);
+        Chance? atEstimates = AtEstimates(scenario);
         Survivors survivors = SurvivorsOf(scenario);
         if (!IsKnown(scenario))
         {

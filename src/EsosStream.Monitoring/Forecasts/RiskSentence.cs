@@ -86,7 +86,7 @@ public static class RiskSentence
     internal static string FailsMore(double ratio) =>
         $"fails {ratio.ToString(ratio < 3 ? "0.#" : "0", CultureInfo.InvariantCulture)} times as often as a typical system";
 
-    private static string Chance(BoundedChance chance) =>
+    internal static string Chance(BoundedChance chance) =>
         $"{Percent(chance.Probability)} chance ({Number(chance.Lower)} to {Percent(chance.Upper)})";
 
     private static string WayBack(int repairsNeeded, Risk risk, string goingDown)

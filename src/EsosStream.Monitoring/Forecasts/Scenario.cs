@@ -26,6 +26,9 @@ public sealed record Scenario(Design Design, ComponentSet OutSet, IReadOnlyList<
     /// <summary>The factor on its hazards for having an MTBF of its own.</summary>
     internal double StatedRatio { get; init; } = 1;
 
+    /// <inheritdoc cref="Effects.SystemEffects.Number"/>
+    internal int Number { get; init; }
+
     /// <summary>What comes back, and what is booked to go out. By default, nothing.</summary>
     internal Maintenance Maintenance { get; init; } = Maintenance.None;
 
@@ -79,6 +82,7 @@ public sealed record Scenario(Design Design, ComponentSet OutSet, IReadOnlyList<
         && Horizon == other.Horizon
         && Factor == other.Factor
         && StatedRatio == other.StatedRatio
+        && Number == other.Number
         && Condition == other.Condition
         && Design == other.Design
         && Maintenance == other.Maintenance

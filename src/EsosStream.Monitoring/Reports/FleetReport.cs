@@ -3,6 +3,7 @@ using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Quality;
+using EsosStream.Monitoring.Sites;
 using EsosStream.Monitoring.Time;
 using EsosStream.Statistics.Estimation;
 using EsosStream.Statistics.Inference;
@@ -36,6 +37,13 @@ public sealed record FleetReport(
 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyList<SystemReport>? Systems { get; init; }
+
+    /// <summary>Only in the report on a file: the sites that need any of its systems, by falling risk.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<SiteReport>? Sites { get; init; }
+
+    /// <summary>What the report on a file was made from.</summary>
+    internal FittedModel? Model { get; init; }
 
     /// <summary>Only in the report on a file, like the next two: the service has routes for them.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]

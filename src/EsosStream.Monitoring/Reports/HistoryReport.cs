@@ -65,6 +65,7 @@ public static class HistoryReport
         ];
         return FleetReport.Compose(fleet, history.AsOf, tallies, fit.Baselines, analysis) with
         {
+            Model = model,
             Histories = await rows,
             DataQuality = await findings,
             Systems = systems,

@@ -73,6 +73,59 @@ internal sealed class Chain(Hazards hazards, Lattice lattice, Multipliers draws,
         return totals;
     }
 
+    /// <summary>How likely it is to be down, or stopped, and how often it goes down, as time passes.</summary>
+    /// <param name="hasRates">See <see cref="Callout"/>.</param>
+    public Course Trace(List<Step> steps, Tracing asked, bool hasRates)
+    {
+        double[] cuts = asked.Cuts;
+        Leg[][] legs = [.. cuts.Skip(1).Select(_ => new Leg[draws.Blocks])];
+        Lanes[] neverDown = new Lanes[chances.Length];
+
+        // Two time units may round one edge to either side of itself.
+        steps = steps.FindAll(step => step.Length > 1e-12 * cuts[^1]);
+        for (int block = 0; block < draws.Blocks; block++)
+        {
+            Reset();
+            chances.CopyTo(neverDown, 0);
+            int interval = -1;
+            foreach (Step step in steps)
+            {
+                Callout? call = system.Standby?.Duty == 0 ? new(system, lattice, draws, step, block, hasRates) : null;
+                int[] down = lattice.MovesOf(step.Booked, absorbs: false).Down;
+                Lanes Down(Lanes[] states) => step.IsStopped ? Lanes.One : call?.Fails(states) ?? Sum(states, down);
+                while (step.From + (step.Length / 2) > cuts[interval + 1])
+                {
+                    legs[++interval][block].Start = Down(chances);
+                }
+
+                Moves moves = Advance(chances, step, block, absorbs: false);
+                Lanes mean = Down(solver.Spent);
+                double share = step.Length / (cuts[interval + 1] - cuts[interval]);
+                ref Leg leg = ref legs[interval][block];
+                leg.End = Down(chances);
+                leg.Mean += share * mean;
+                foreach (int state in down)
+                {
+                    leg.Old += lattice.States[state].Old != 0 ? share * solver.Spent[state] : Lanes.Zero;
+                }
+
+                if (call is not null && !step.IsStopped)
+                {
+                    leg.Falls += call.Falls(solver.Spent, asked);
+                }
+                else if (asked.CountsFalls)
+                {
+                    Lanes falls = Flow(moves.Falls);
+                    leg.Falls += asked.OnlyFirstFall
+                        ? FirstFalls(neverDown, step, block, Lanes.One - mean, falls)
+                        : falls;
+                }
+            }
+        }
+
+        return new(legs);
+    }
+
     /// <summary>The first draw's mean time until the system is down; null if the steps run out first.</summary>
     public double? MeanTime(IEnumerable<Step> lifetime)
     {
@@ -138,6 +191,25 @@ internal sealed class Chain(Hazards hazards, Lattice lattice, Multipliers draws,
         }
 
         return atOnce + Flow(Advance(states, step, block, absorbs: true).Falls);
+    }
+
+    /// <summary>The falls of a step if they came at the rate of the first one.</summary>
+    /// <param name="all">Stands for them where the first has surely come already.</param>
+    private Lanes FirstFalls(Lanes[] neverDown, Step step, int block, Lanes up, Lanes all)
+    {
+        foreach (int state in step.IsStopped ? [] : lattice.MovesOf(step.Booked, absorbs: true).Down)
+        {
+            neverDown[state] = Lanes.Zero;
+        }
+
+        Lanes first = Fall(neverDown, step, block);
+        Lanes atRisk = Lanes.Zero;
+        foreach (Lanes spent in solver.Spent)
+        {
+            atRisk += spent;
+        }
+
+        return Vector.ConditionalSelect(Vector.GreaterThan(atRisk, Vector.Create(1e-9)), up * first / atRisk, all);
     }
 
     /// <summary>How often these moves were made in the last step.</summary>

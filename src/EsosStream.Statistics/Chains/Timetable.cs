@@ -44,7 +44,7 @@ internal static class Timetable
         SortedSet<double> cuts = [0, horizon];
         cuts.UnionWith(
             edges
-                .Concat(maintenance.HasRepairs ? Graded(maintenance, horizon) : [])
+                .Concat(maintenance.HasRepairs ? Graded(horizon, maintenance.QuickestOpen) : [])
                 .Concat(maintenance.Bookings.SelectMany(job => (double[])[job.From, job.Until]))
                 .Where(time => time < horizon)
         );
@@ -69,11 +69,11 @@ internal static class Timetable
         );
     }
 
-    // Short at first, and down to the time that a repair in hand takes.
-    private static IEnumerable<double> Graded(Maintenance maintenance, double horizon)
+    /// <summary>Short at first, and down to the mean time that the quickest repair in hand takes.</summary>
+    public static IEnumerable<double> Graded(double horizon, double? quickest)
     {
         double first = horizon / (RepairSteps * RepairSteps);
-        double shortest = maintenance.Open.Min(outage => (double?)outage.Times.Mean) / 2 ?? first;
+        double shortest = quickest / 2 ?? first;
         return Enumerable
             .Range(1, RepairSteps - 1)
             .Select(step => first * step * step)

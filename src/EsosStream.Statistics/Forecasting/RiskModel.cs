@@ -202,6 +202,13 @@ public sealed class RiskModel
         return chain.Follow(steps);
     }
 
+    /// <inheritdoc cref="Chain.Trace"/>
+    internal Course Trace(Survivors survivors, Tracing asked, bool hasRates)
+    {
+        (Chain chain, List<Step> steps) = ChainOf(survivors, asked.Cuts[^1], asked.Cuts, goesOn: true);
+        return chain.Trace(steps, asked, hasRates);
+    }
+
     /// <summary>Ever longer steps, with each survivor's expected failures in them while no other has failed.</summary>
     internal IEnumerable<(double Duration, double[] Expected)> Lives(Survivors survivors)
     {

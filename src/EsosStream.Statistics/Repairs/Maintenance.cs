@@ -35,6 +35,9 @@ internal sealed record Maintenance
     /// <summary>Whether anything comes back by chance, rather than by the calendar.</summary>
     public bool HasRepairs => Repairs is not null || Open.Length > 0;
 
+    /// <summary>The least mean time that any of <see cref="Open"/> takes.</summary>
+    public double? QuickestOpen => Open.Min(outage => (double?)outage.Times.Mean);
+
     /// <summary>The bookings alone.</summary>
     public Maintenance AsPlanned => new() { Bookings = Bookings, Held = Held };
 

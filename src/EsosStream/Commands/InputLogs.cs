@@ -1,6 +1,7 @@
 using System.CommandLine;
 using EsosStream.Formats.Accounts;
 using EsosStream.Formats.Files;
+using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Time;
@@ -15,7 +16,7 @@ internal static class InputLogs
     /// <summary>The log of the one fleet to analyse.</summary>
     public static FleetLog ReadOne(ParseResult parsed, CancellationToken cancellation)
     {
-        IReadOnlyList<FleetLog> logs = ReadAll(parsed, cancellation);
+        IReadOnlyList<FleetLog> logs = ReadAll(parsed, InputOptions.Catalog(parsed), cancellation);
         if (logs is [var only])
         {
             return only;
@@ -26,11 +27,15 @@ internal static class InputLogs
     }
 
     /// <summary>The log of each fleet that has events.</summary>
-    public static IReadOnlyList<FleetLog> ReadAll(ParseResult parsed, CancellationToken cancellation)
+    public static IReadOnlyList<FleetLog> ReadAll(
+        ParseResult parsed,
+        FleetCatalog? catalog,
+        CancellationToken cancellation
+    )
     {
         (IReadOnlyList<FleetLog> logs, Account account) = EventFiles.Load(
             InputOptions.Paths(parsed),
-            InputOptions.Catalog(parsed),
+            catalog,
             InputOptions.Settings(parsed),
             cancellation
         );

@@ -25,6 +25,9 @@ public sealed class TrueSystem(TruePlant plant, double factor)
     /// <summary>Told of each failure and repair: its time, type and part.</summary>
     public Action<double, EventType, int>? Log { get; set; }
 
+    /// <summary>Told of each stretch in which it is down: its start and its end.</summary>
+    public Action<double, double>? Down { get; set; }
+
     public TrueSystem Copy() => new(plant, factor) { Ages = [.. Ages], Back = [.. Back] };
 
     /// <summary>Runs from time 0. A part fails only while it is in and the system is up.</summary>
@@ -51,6 +54,11 @@ public sealed class TrueSystem(TruePlant plant, double factor)
             run.TimeDown += isDown ? next - now : 0;
             run.LastDown = isDown ? next : run.LastDown;
             wasDown = isDown;
+            if (isDown)
+            {
+                Down?.Invoke(now, next);
+            }
+
             for (int part = 0; part < parts; part++)
             {
                 Ages[part] += isIn[part] ? pace * (next - now) : 0;

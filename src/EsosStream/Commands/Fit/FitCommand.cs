@@ -5,6 +5,7 @@ using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Reports;
+using EsosStream.Monitoring.Sites;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Output;
 using EsosStream.WebConsole;
@@ -74,8 +75,9 @@ internal sealed class FitCommand : Command
         var options = new AnalysisOptions(parsed.GetValue(replicates), parsed.GetValue(seed) ?? 1);
         int forecasts = SystemsToForecast(chosen, csv, writesPage: page is not null);
         bool withHistories = parsed.GetValue(history) || csv == CsvRows.Histories;
-        List<(Fleet Fleet, FleetReport Report)> fits = [];
-        foreach (FleetLog log in InputLogs.ReadAll(parsed, cancellation))
+        List<(FleetHistory History, FleetReport Report)> fits = [];
+        FleetCatalog? catalog = InputOptions.Catalog(parsed);
+        foreach (FleetLog log in InputLogs.ReadAll(parsed, catalog, cancellation))
         {
             FleetHistory events = HistoryOf(parsed, log);
             double? length = Questions.Length(events.Fleet.TimeUnit, parsed.GetValue(period), period.Name);
@@ -87,7 +89,7 @@ internal sealed class FitCommand : Command
                 length,
                 cancellation
             );
-            fits.Add((events.Fleet, log.LapsesAt(events.AsOf).Apply(fit, fit.Systems?.Count ?? 0)));
+            fits.Add((events, log.LapsesAt(events.AsOf).Apply(fit, fit.Systems?.Count ?? 0)));
         }
 
         if (fits.TrueForAll(fit => fit.Report.Systems is []))
@@ -99,14 +101,24 @@ internal sealed class FitCommand : Command
             );
         }
 
-        FleetReport[] reports = [.. fits.Select(fit => fit.Report)];
+        FleetReport[] reports = WithSites(parsed, catalog, fits, cancellation);
         bool ranks = csv == CsvRows.Ranking || Ranking.IsOfUse(reports);
         reports = ranks ? Ranking.Apply(reports) : reports;
-        fits = [.. fits.Select(fit => fit.Fleet).Zip(reports)];
+        List<(Fleet Fleet, FleetReport Report)> shown = [.. fits.Select(fit => fit.History.Fleet).Zip(reports)];
         if (chosen == Format.Table)
         {
             var sheet = new Sheet();
-            fits.ForEach(fit => new FitTables(sheet, fit.Fleet, fit.Report).Show());
+            shown.ForEach(fit => new FitTables(sheet, fit.Fleet, fit.Report).Show());
+            if (
+                SiteReport
+                    .RiskiestFirst(reports.SelectMany(one => one.Sites ?? []).DistinctBy(site => site.Site))
+                    .ToArray()
+                is [_, ..] sites
+            )
+            {
+                new SiteTables(sheet).Show(sites);
+            }
+
             if (ranks)
             {
                 new RankingTable(sheet, reports).Show();
@@ -124,7 +136,7 @@ internal sealed class FitCommand : Command
 
         if (page is not null)
         {
-            await HtmlReport.WriteFitAsync(page, fits, cancellation);
+            await HtmlReport.WriteFitAsync(page, shown, cancellation);
         }
     }
 
@@ -167,6 +179,30 @@ internal sealed class FitCommand : Command
         {
             JsonOutput.Print(reports is [var only] ? only : reports);
         }
+    }
+
+    private FleetReport[] WithSites(
+        ParseResult parsed,
+        FleetCatalog? catalog,
+        List<(FleetHistory History, FleetReport Report)> fits,
+        CancellationToken cancellation
+    )
+    {
+        if (catalog is not { Sites.Count: > 0 })
+        {
+            return [.. fits.Select(fit => fit.Report)];
+        }
+
+        IEnumerable<Site> sites = catalog.Sites.Select(site =>
+            site with
+            {
+                Alerts = site.Alerts with { Horizon = parsed.GetValue(horizon) ?? site.Alerts.Horizon },
+            }
+        );
+        IEnumerable<Fleet> read = InputOptions.Settings(parsed).Fleet is null
+            ? catalog.Fleets
+            : fits.Select(fit => fit.History.Fleet);
+        return HistorySites.AddTo(fits, read, sites, cancellation);
     }
 
     private FleetHistory HistoryOf(ParseResult parsed, FleetLog log)
