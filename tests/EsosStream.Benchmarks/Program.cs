@@ -30,6 +30,7 @@ Dictionary<string, Func<Task>> benchmarks = new()
     ["parts"] = EsosStream.Benchmarks.Effects.PartsBenchmark.RunAsync,
     ["standby"] = EsosStream.Benchmarks.Effects.StandbyBenchmark.RunAsync,
     ["signals"] = EsosStream.Benchmarks.Signals.SkillBenchmark.RunAsync,
+    ["signals-cost"] = EsosStream.Benchmarks.Signals.CostBenchmark.RunAsync,
     ["study-null"] = EsosStream.Benchmarks.Studies.StudyNullBenchmark.RunAsync,
 };
 

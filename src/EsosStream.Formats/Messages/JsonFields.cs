@@ -195,6 +195,11 @@ internal sealed class JsonFields(FieldPaths paths, int sampled)
     {
         if (node is { Slot: >= 0 } && paths.HoldsReadings(node.Slot) && reader.TokenType == JsonTokenType.StartObject)
         {
+            if (!node.HasChildren && !namesAreTags)
+            {
+                return KeepReadings(ref reader);
+            }
+
             // The mapping may name some of the members too.
             Utf8JsonReader ahead = reader;
             KeepReadings(ref ahead);
@@ -208,23 +213,26 @@ internal sealed class JsonFields(FieldPaths paths, int sampled)
         return node is { HasChildren: true } ? ReadMembers(ref reader, node, prefix) : reader.TrySkip();
     }
 
-    private void KeepReadings(ref Utf8JsonReader reader)
+    private bool KeepReadings(ref Utf8JsonReader reader)
     {
+        int depth = reader.CurrentDepth;
         while (reader.Read() && reader.TokenType == JsonTokenType.PropertyName)
         {
             string name = reader.ValueIsEscaped ? JsonMembers.TextAt(ref reader) : NameOf(reader.ValueSpan);
             if (!reader.Read())
             {
-                return;
+                return false;
             }
 
             Copy(ref reader, FieldPaths.Other);
             Record.KeepReading(name);
             if (!reader.TrySkip())
             {
-                return;
+                return false;
             }
         }
+
+        return reader.TokenType == JsonTokenType.EndObject && reader.CurrentDepth == depth;
     }
 
     private string NameOf(ReadOnlySpan<byte> key)
@@ -287,6 +295,7 @@ internal sealed class JsonFields(FieldPaths paths, int sampled)
         };
         if (
             reader.TokenType == JsonTokenType.StartObject
+            && slot != FieldPaths.Readings
             && Decimals.OfVariableScale(reader) is { IsEmpty: false } number
         )
         {

@@ -114,7 +114,14 @@ internal sealed class ConditionAnalysis
         (int Feature, bool IsLow)[] sides =
             input.Sensor is null || curves.Length == 0
                 ? [(first, false)]
-                : [.. curves.SelectMany(curve => new[] { (curve.Feature, false), (curve.Feature, true) })];
+                :
+                [
+                    .. curves
+                        .Select(curve => (curve.Feature, curve.Heights[0] > curve.Heights[^1]))
+                        .Append((first, false))
+                        .Append((first, true))
+                        .Distinct(),
+                ];
         SignalContrast? ContrastOf((int Feature, bool IsLow) side) =>
             input.Sensor is null
                 ? SignalContrast.Of(

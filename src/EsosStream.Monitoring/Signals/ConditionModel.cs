@@ -156,7 +156,7 @@ public sealed class ConditionModel
             sensor.IsProportional && usual > 0 && Math.Abs(change) >= 0.15
                 ? (FormattableString)$"{1 + change:0.#} times its usual"
                 : $"{value:G5}, where {usual:G5} is usual";
-        return $"{(isOwn ? $"{component}'s" : "the")} {name} is {how.ToString(CultureInfo.InvariantCulture)}";
+        return $"{(isOwn ? $"{component}'s" : "its")} {name} is {how.ToString(CultureInfo.InvariantCulture)}";
     }
 
     /// <param name="Horizon">The unit of the bands of lead time.</param>

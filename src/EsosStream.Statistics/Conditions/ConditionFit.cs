@@ -64,7 +64,10 @@ internal sealed record ConditionFit(
     /// <summary>The least gain in log-likelihood on landmarks that were held out.</summary>
     private const double LeastGain = 2;
 
-    /// <summary>Null if no signal tells.</summary>
+    /// <summary>Noise alone often raises a hazard by less than this, and is no reason to give.</summary>
+    private const double LeastDriven = 3;
+
+    /// <summary>Null if no signal tells, or the fit overflows.</summary>
     public static ConditionFit? Of(
         IReadOnlyList<Landmark> landmarks,
         IReadOnlyList<Feature> features,
@@ -72,25 +75,14 @@ internal sealed record ConditionFit(
         CancellationToken cancellation
     )
     {
-        if (
-            landmarks.Count(landmark => landmark.InHorizon.Failures > 0) < 2
-            || new ScoreFitter(landmarks, features, components).Fit(cancellation) is not var (levels, curves, heldOut)
-            || Gain(landmarks, heldOut) < LeastGain
-            || LeadCurves.Fit(landmarks, heldOut) is not { } leads
-        )
+        try
+        {
+            return Fit(landmarks, features, components, cancellation);
+        }
+        catch (ArithmeticException)
         {
             return null;
         }
-
-        var fit = new ConditionFit(levels, curves, leads, new Dictionary<int, double>());
-        double[] scores = [.. landmarks.Select(one => fit.ScoreOf(one.Component, one.Features))];
-        return fit with
-        {
-            WhenMissing = curves
-                .Where(curve => curve.Signal is not null)
-                .GroupBy(curve => curve.Signal!.Value)
-                .ToDictionary(signal => signal.Key, signal => fit.LossWithout([.. signal], landmarks, scores)),
-        };
     }
 
     /// <summary>Null if none of the signals that bear on the part is known.</summary>
@@ -136,7 +128,37 @@ internal sealed record ConditionFit(
         ];
         double score = ScoreOf(component, features);
         double ratio = Leads.FactorAt(score) / Leads.FactorAt(score - parts.Sum(one => one.Part));
-        return parts.Select(one => (one.Signal, Math.Pow(ratio, one.Part / parts.Sum(any => any.Part))));
+        return parts
+            .Where(_ => ratio >= LeastDriven)
+            .Select(one => (one.Signal, Math.Pow(ratio, one.Part / parts.Sum(any => any.Part))));
+    }
+
+    private static ConditionFit? Fit(
+        IReadOnlyList<Landmark> landmarks,
+        IReadOnlyList<Feature> features,
+        int components,
+        CancellationToken cancellation
+    )
+    {
+        if (
+            landmarks.Count(landmark => landmark.InHorizon.Failures > 0) < 2
+            || new ScoreFitter(landmarks, features, components).Fit(cancellation) is not var (levels, curves, heldOut)
+            || Gain(landmarks, heldOut) < LeastGain
+            || LeadCurves.Fit(landmarks, heldOut) is not { } leads
+        )
+        {
+            return null;
+        }
+
+        var fit = new ConditionFit(levels, curves, leads, new Dictionary<int, double>());
+        double[] scores = [.. landmarks.Select(one => fit.ScoreOf(one.Component, one.Features))];
+        return fit with
+        {
+            WhenMissing = curves
+                .Where(curve => curve.Signal is not null)
+                .GroupBy(curve => curve.Signal!.Value)
+                .ToDictionary(signal => signal.Key, signal => fit.LossWithout([.. signal], landmarks, scores)),
+        };
     }
 
     // A few landmarks far beyond the others' scores must not decide it, since the lead curves are level out there.

@@ -37,11 +37,52 @@ internal static class SignalFleets
         }.History();
     }
 
+    /// <summary>With 20 more readings that wander about levels of their own, and 40 more codes, all meaningless.</summary>
+    public static FleetHistory AmongNoise(FleetHistory history, int seed)
+    {
+        var random = new Random(seed);
+        Instant[] days =
+        [
+            .. Enumerable
+                .Range(1, (int)history.Fleet.InUnits(history.AsOf - Start) / 24)
+                .Select(day => Start + history.Fleet.DurationOf(24 * day)),
+        ];
+        KeyValuePair<Channel, Point[]> Noise(int index)
+        {
+            (double level, double drift) = (Normal.Sample(random, 50, 5), 0);
+            return index < 20
+                ? new(
+                    new(0, new(SignalKind.Reading, $"n{index}")),
+                    Array.ConvertAll(days, day => new Point(
+                        day,
+                        (float)(level + (drift = (index / 20.0 * drift) + Normal.Sample(random, 0, 1)))
+                    ))
+                )
+                : new(
+                    new(0, new(SignalKind.Warning, $"n{index}")),
+                    [
+                        .. days.Where((_, day) => day == 0 || random.Next(index * index / 10) == 0)
+                            .Select(day => new Point(day, 0)),
+                    ]
+                );
+        }
+
+        return history.With(
+            history.Signals.ToDictionary(
+                one => one.Key,
+                one => new SystemSignals(
+                    one.Value.Channels.Concat(Enumerable.Range(0, 60).Select(Noise)).ToDictionary()
+                )
+            )
+        );
+    }
+
     /// <summary>
     /// Engines that wear out after about 200 cycles of an hour. Of 21 sensors, 14 drift with the wear, by about as much
     /// as five times their noise; the others are constant or noise.
     /// </summary>
-    public static FleetHistory Engines(int seed)
+    /// <param name="areReplaced">Whether an engine is a part of its test stand, and not a system that runs once.</param>
+    public static FleetHistory Engines(int seed, bool areReplaced)
     {
         const int Cycles = 1000;
         var random = new Random(seed);
@@ -85,7 +126,9 @@ internal static class SignalFleets
                 if (cycle < Cycles)
                 {
                     log.Add(system, new(Start + fleet.DurationOf(cycle + 0.5), EventType.Failed, 0));
-                    log.Add(system, new(Start + fleet.DurationOf(cycle + 0.5), EventType.Replaced, 0));
+                    system = areReplaced ? system : $"engine-{stand}-{cycle}";
+                    Instant next = Start + fleet.DurationOf(cycle + 0.5);
+                    log.Add(system, areReplaced ? new(next, EventType.Replaced, 0) : new(next, EventType.Started));
                 }
             }
         }

@@ -1,4 +1,5 @@
 using EsosStream.Monitoring.Analysis;
+using EsosStream.Monitoring.Backtesting;
 using EsosStream.Monitoring.Reports;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Testing;
@@ -38,14 +39,30 @@ internal static class SkillBenchmark
                     (seed, more) => SignalFleets.WithDefects(SignalFleets.Plain, seed + (100 * more), parts: 15)
                 )
             ),
-            ("engines with 21 sensors", seeds.Select(SignalFleets.Engines)),
+            (
+                "50 parts, 60 useless signals too",
+                seeds.Select(seed =>
+                    SignalFleets.AmongNoise(SignalFleets.WithDefects(SignalFleets.Plain, seed, parts: 50), seed)
+                )
+            ),
+            (
+                "50 parts, only useless signals",
+                seeds.Select(seed =>
+                    SignalFleets.AmongNoise(
+                        SignalFleets.WithDefects(SignalFleets.Plain with { Show = false }, seed, parts: 50),
+                        seed
+                    )
+                )
+            ),
+            ("engines with 21 sensors", seeds.Select(seed => SignalFleets.Engines(seed, areReplaced: true))),
+            ("engines that each run once", seeds.Select(seed => SignalFleets.Engines(seed, areReplaced: false))),
             (
                 "predictive-maintenance sample",
                 (hasSample ? [folder] : Array.Empty<string>()).Select(SignalFleets.MaintenanceSample)
             ),
         ];
         Console.WriteLine(
-            $"{"log loss saved",-32}{"ours",8}{"without",9}{"trees",8}{"ours/trees",12}{"forecast/observed",19}"
+            $"{"log loss saved",-34}{"ours",8}{"without",9}{"trees",8}{"ours/trees",12}{"forecast/observed",19}"
         );
         foreach ((string name, IEnumerable<FleetHistory> logs) in rows.Where(row => IsWanted(row.Name)))
         {
@@ -59,8 +76,8 @@ internal static class SkillBenchmark
             string share = Saved(sum.Rival) > 0.01 ? $"{Saved(sum.Ours) / Saved(sum.Rival):F2}" : "";
             Console.WriteLine(
                 sum == default
-                    ? $"{name,-32}not run: PDM_FOLDER must name the folder of its files"
-                    : $"{name,-32}{Saved(sum.Ours),8:P1}{Saved(sum.Without),9:P1}{Saved(sum.Rival),8:P1}{share,12}{sum.Forecast / sum.Observed,19:F2}"
+                    ? $"{name,-34}not run: PDM_FOLDER must name the folder of its files"
+                    : $"{name,-34}{Saved(sum.Ours),8:P1}{Saved(sum.Without),9:P1}{Saved(sum.Rival),8:P1}{share,12}{sum.Forecast / sum.Observed,19:F2}"
             );
         }
 
@@ -70,8 +87,10 @@ internal static class SkillBenchmark
             LoadSharingEffect load = FleetFit
                 .Analyse(pairs, new(Replicates: 100), CancellationToken.None)
                 .Analysis.Effects!.LoadSharing;
+            RepairScore score = Backtest.Run(pairs, [], _ => { }, CancellationToken.None).WithRepairs!;
             Console.WriteLine(
-                $"pairs whose load ratio is 2.5, and whose vibration rises under load: {load.Ratio:F2} ({load.Lower:F2} to {load.Upper:F2})"
+                $"pairs whose load ratio is 2.5, and whose vibration rises under load: ratio {load.Ratio:F2} "
+                    + $"({load.Lower:F2} to {load.Upper:F2}); outages forecast/observed {score.Expected / score.Outages:F2}"
             );
         }
     }
