@@ -4,7 +4,6 @@ using EsosStream.Engine;
 using EsosStream.Engine.Ingest;
 using EsosStream.Formats.Accounts;
 using EsosStream.Formats.Files;
-using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Events;

@@ -1,6 +1,5 @@
 using System.Text;
 using EsosStream.Formats.Accounts;
-using EsosStream.Formats.Files;
 using EsosStream.Formats.Records;
 using EsosStream.Output;
 
