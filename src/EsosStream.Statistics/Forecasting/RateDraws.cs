@@ -9,10 +9,16 @@ internal sealed class RateDraws
     // Until the first failure, a fleet is credited with one system that ran this many horizons without one.
     private const int CreditedHorizons = 10;
 
+    // Until this many, a part of that credit still lowers a lower bound: new equipment often trips early.
+    private const double FewFailures = 5;
+
     private readonly Posterior posterior;
 
     // How many times the credit has lowered the rates.
     private readonly double lowered = 1;
+
+    // What is left of the credit would multiply the rates by this.
+    private readonly double maturity = 1;
 
     /// <param name="weighted">The tallies with the effects allowed for.</param>
     public RateDraws(
@@ -37,6 +43,13 @@ internal sealed class RateDraws
             lowered = exposed.Min(one => Tally.Sum(credited.Of(one)).Exposure / Tally.Sum(weighted.Of(one)).Exposure);
         }
 
+        double young = 1 - (weighted.Failures / FewFailures);
+        if (weighted.Failures > 0 && young > 0 && exposed.Length > 0)
+        {
+            TallyTable longer = Credited(weighted, baselines, unstated, young * horizon);
+            maturity = exposed.Max(one => Tally.Sum(weighted.Of(one)).Exposure / Tally.Sum(longer.Of(one)).Exposure);
+        }
+
         posterior = new(credited, failsAt, baselines, prior, orderRestricted);
     }
 
@@ -56,6 +69,9 @@ internal sealed class RateDraws
     /// <param name="failures">How many it takes. The risk grows at most as that power of the rates.</param>
     public double WithoutCredit(double upper, int failures) =>
         upper > 0 ? Math.Min(1, upper * Math.Pow(lowered, failures)) : 0;
+
+    /// <summary>A lower bound of a risk, and less than that where it rests on a few failures in a short time.</summary>
+    public double WithCredit(double lower, int failures) => lower * Math.Pow(maturity, failures);
 
     private static TallyTable Credited(
         TallyTable tallies,

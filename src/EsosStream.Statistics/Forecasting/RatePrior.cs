@@ -30,11 +30,11 @@ internal sealed record RatePrior(double?[] Stated, StudentPrior Base, NormalMixt
     public RatePrior WithLife(IReadOnlyList<Baseline> baselines, double life, double deviation)
     {
         // Student's t has wider tails, and each component has a deviation of its own beside this.
-        const double Narrowing = 0.72;
+        double scale = Math.Sqrt(Math.Max(0.05 * 0.05, Math.Pow(0.83 * deviation, 2) - (0.28 * 0.28)));
         return this with
         {
             Stated = [.. baselines.Select((baseline, component) => MultiplierFor(baseline, life) ?? Stated[component])],
-            Base = Base with { Scale = Narrowing * deviation, Centre = 0 },
+            Base = Base with { Scale = scale, Centre = 0 },
         };
     }
 

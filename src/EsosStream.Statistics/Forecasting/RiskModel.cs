@@ -181,7 +181,7 @@ public sealed class RiskModel
     /// <summary>The 95% bounds of some draws, widened if need be to hold their mean.</summary>
     internal (double Lower, double Upper) BoundsOf(Survivors survivors, double[] risks, double mean) =>
         (
-            Math.Min(mean, risks.Quantile(0.025)),
+            rates.WithCredit(Math.Min(mean, risks.Quantile(0.025)), survivors.Levels),
             rates.WithoutCredit(Math.Max(mean, risks.Quantile(0.975)), survivors.Levels)
         );
 

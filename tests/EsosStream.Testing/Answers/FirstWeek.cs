@@ -16,6 +16,7 @@ public sealed record FirstWeek(int Systems, int InAlert, int Lost, int Announced
     private const double Hours = 168;
 
     /// <summary>Of 10 to 200 pairs or triples, with lives of 2,000 to 50,000 hours, and nothing stated beforehand.</summary>
+    /// <remarks>As new equipment does, one more part trips between a minute and a day after the start.</remarks>
     public static FirstWeek Of(int seed, AlertEvidence evidence)
     {
         var random = new Random(seed);
@@ -40,10 +41,14 @@ public sealed record FirstWeek(int Systems, int InAlert, int Lost, int Announced
             new TrueSystem(kind, factor: 1) { Log = Note }.Run(random, Hours, repairs: true);
         }
 
+        double trip = Math.Pow(24 * 60, random.NextDouble()) / 60;
+        log.Add(LoggedPlant.NameOf(0), new(new(trip), EventType.Failed, 0));
+        times.Add(trip);
+
         Dictionary<string, SystemAlerts> alerts = [];
         HashSet<string> inAlert = [];
         (int lost, int announced) = (0, 0);
-        foreach (double time in times.Prepend(0.1))
+        foreach (double time in times.Prepend(0.01))
         {
             FleetHistory history = log.ToHistory(new Instant(time));
             var model = FittedModel.Of(history, default);
