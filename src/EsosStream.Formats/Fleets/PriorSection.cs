@@ -22,15 +22,14 @@ internal static class PriorSection
     }
 
     /// <summary>A register's columns of these names arrive among the attributes, and are none.</summary>
-    public static bool IsPrior((Setting Name, Setting Value) attribute) =>
-        Is(attribute.Name, "mtbf") || Is(attribute.Name, "mttr");
+    public static bool IsPrior(string attribute) => Is(attribute, "mtbf") || Is(attribute, "mttr");
 
     /// <summary>In time units; null if the system has no such column.</summary>
     public static double? Of(SystemEntry entry, string name, TimeUnit unit) =>
         entry
-            .Attributes.Where(one => Is(one.Name, name))
+            .Attributes.Where(one => Is(one.Name.Name(), name))
             .Select(one => (double?)FleetSection.Length(one.Value, unit))
             .FirstOrDefault();
 
-    private static bool Is(Setting key, string name) => Names.Loose(key.Name()) == Names.Loose(name);
+    private static bool Is(string key, string name) => Names.Loose(key) == Names.Loose(name);
 }

@@ -37,7 +37,7 @@ internal sealed class SystemsSection
         {
             systems.Add(entry.Name.Name());
             section.Add(entry);
-            attributes.Add(entry.Name.Name(), entry.Attributes.Where(one => !PriorSection.IsPrior(one)));
+            attributes.Add(entry.Name.Name(), entry.Attributes.Where(one => !PriorSection.IsPrior(one.Name.Name())));
         }
 
         section.RefuseTagsThatNameOtherSystems(systems);

@@ -44,7 +44,9 @@ internal sealed class RegisterColumns
         [
             .. Enumerable.Range(0, header.Length).Where(index => header[index].Length > 0).Except(known.Values),
         ];
-        Attributes = section.Attributes is { } chosen ? [.. chosen.Select(ColumnNamed).Distinct()] : others;
+        Attributes = section.Attributes is { } chosen
+            ? [.. chosen.Select(ColumnNamed).Union(others.Where(column => PriorSection.IsPrior(header[column])))]
+            : others;
         foreach (int column in known.Values.Concat(Attributes))
         {
             if (header.Count(other => RegisterSection.IsNamed(other, header[column])) > 1)

@@ -37,6 +37,24 @@ public sealed class RegisterTests : IDisposable
     )]
     public void Every_way_of_saving_it_reads_the_same(string text) => Assert.Equal(Read, Show(Load(text)));
 
+    [Theory]
+    [InlineData("register")]
+    [InlineData("{file: register, attributes: [site]}")]
+    public void Columns_of_mtbf_and_mttr_are_priors_and_no_attributes(string systems)
+    {
+        FleetCatalog catalog = Load(
+            "system;MTBF;mttr;site\nmill;10.000;2d;coast\nquay;40.000;7,5;inland\nworks;;;inland\n",
+            systems
+        );
+        Fleet fleet = catalog.Choose(null);
+
+        Assert.Equal((10_000, 48, 7.5), (fleet.Specs["mill"].Mtbf, fleet.Specs["mill"].Mttr, fleet.Specs["quay"].Mttr));
+
+        // The mean of the rates 1/10,000 and 1/40,000.
+        Assert.Equal(16_000, fleet.Prior.Mtbf!.Value, 1e-6);
+        Assert.DoesNotContain("mt", Show(catalog), StringComparison.OrdinalIgnoreCase);
+    }
+
     [Fact]
     public void A_workbook_reads_the_same_and_its_sheet_can_be_named()
     {
