@@ -22,8 +22,8 @@ internal static class FleetSection
         "dormancy",
         "consequence",
         "costs",
-        "crews",
         "prior",
+        "crews",
         "timeUnit",
         "baseline",
         "baselines",
@@ -41,7 +41,7 @@ internal static class FleetSection
     ];
 
     public static IReadOnlyList<string> AlertKeys { get; } =
-    ["horizon", "warning", "critical", "for", "silence", "settle", "evidence", "flapping", "assume"];
+    ["horizon", "warning", "critical", "for", "silence", "evidence", "flapping", "settle", "assume"];
 
     /// <param name="locate">Gives the path of a register that the fleet file names.</param>
     /// <param name="fleets">The names of all the fleets in it.</param>
