@@ -16,6 +16,7 @@ internal sealed class CatalogWork : IDisposable
     private readonly HealthIssues health;
     private readonly Timers timers;
     private readonly RejectionMarks marks;
+    private readonly MissingRisks missingRisks;
     private readonly Dictionary<string, FleetWork> fleets;
 
     /// <param name="hasBacklog">Whether Kafka holds many unread messages.</param>
@@ -43,6 +44,7 @@ internal sealed class CatalogWork : IDisposable
             fleet => fleet.Name,
             fleet => new FleetWork(store, fleet, gates, hasBacklog, health, clock)
         );
+        missingRisks = new(store, fleets.ToDictionary(fleet => fleet.Key, fleet => fleet.Value.Live), clock);
         Fleets = fleets.ToDictionary(fleet => fleet.Key, fleet => new FleetView(store, fleet.Value.Live, Ingestor));
         Ingestor.Committed += result =>
         {
@@ -86,6 +88,7 @@ internal sealed class CatalogWork : IDisposable
             ),
             new Routine("Planned work and shelved alerts", health, blocks: true).RepeatAsync(timers.StepAsync, stop),
             new Routine("Marking systems that have rejected records", health).RepeatAsync(marks.StepAsync, stop),
+            new Routine("Sending the risks that alerts lacked", health).RepeatAsync(missingRisks.StepAsync, stop),
             new Routine("Reading rejected events again", health).RepeatAsync(
                 async token =>
                 {

@@ -44,7 +44,7 @@ public sealed record AlertChange(AlertName Name, string Component, AlertState St
             }
         );
 
-    /// <summary>Says again that an alert is firing, now that a rejected record marks its system, or none does.</summary>
+    /// <summary>Says again that an alert is firing, with other words or figures, and whether a rejected record marks its system.</summary>
     public static AlertChange Marked(FiringAlert state, Alert last, bool isMarked, DateTime now) =>
         new(
             last.Name,
