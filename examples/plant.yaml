@@ -39,6 +39,15 @@ fleets:
       tank-2: [0.0008, 0.0009]
       tank-3: [0.0006, 0.0030]
 
+  # The demo gives these pumps sensors, and defects that grow for days before a pump fails.
+  - name: feed-pumps
+    components: [pump-1, pump-2]
+    clock: event
+    alerts: {horizon: 72h, warning: 0.01, critical: 0.3, settle: 0}
+    multipliers:
+      pump-1: [0.0001, 0.0010]
+      pump-2: [0.0001, 0.0010]
+
   # Motors wear out, so a belt's risk depends on their ages.
   - name: conveyor-drives
     components: [head-motor, mid-motor, tail-motor]

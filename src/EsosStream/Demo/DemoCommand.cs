@@ -5,6 +5,7 @@ using EsosStream.Embedded;
 using EsosStream.Engine;
 using EsosStream.Formats.Messages;
 using EsosStream.Messaging.Kafka;
+using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Time;
 using EsosStream.Service;
 
@@ -91,14 +92,19 @@ internal sealed class DemoCommand : Command
 
         string token = needsToken ? " -H \"Authorization: Bearer $ESOS_WRITE_TOKEN\"" : "";
         string failure = EventWriter.ToJson(plant.Invitation);
+        FleetEvent sick = plant.Sickness();
         return $"""
 
             The plant is running. Open {address}
 
-              Four fleets play at {PlantClock.HoursPerSecond} hours a second, so their dates lie in the past. The chillers run in real time.
+              Five fleets play at {PlantClock.HoursPerSecond} hours a second, so their dates lie in the past. The chillers run in real time.
               Kafka       {broker.BootstrapServers} (for trials only: it keeps a few megabytes, in memory)
               PostgreSQL  {postgres.Address} (removed on exit; serve --embedded keeps its data)
 
+            Watch {sick.Event.Subject.NameIn(
+                sick.Fleet
+            )} of {sick.System} sicken. Its vibration rises, an alert says so, and it fails within minutes:
+              {address}#/fleets/{sick.Fleet.Name}/systems/{sick.System}
             Fail a chiller in {plant.Invitation.System}, and see its alerts fire:
               curl {address}api/v1/events{token} -H 'Content-Type: application/json' -d '{failure}'
             Follow the alerts:

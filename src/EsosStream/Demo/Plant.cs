@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Globalization;
 using EsosStream.Formats.Fleets;
 using EsosStream.Monitoring.Events;
@@ -16,12 +17,17 @@ internal sealed class Plant
     // Short enough that the bounds are still seen to narrow.
     private const int HistoryDays = 180;
     private const int ChillerHistoryDays = 730;
+    private const int LongestPlayDays = 36_500;
+
+    // Time enough to open a page, and then to see the pump sicken.
+    private const int DaysToWatch = 5;
 
     private static readonly Duration Second = Duration.From(TimeSpan.FromSeconds(1));
     private static readonly Duration Day = Duration.From(TimeSpan.FromDays(1));
 
     private readonly PlantClock clock;
     private readonly bool resumed;
+    private readonly FleetSimulator feedPumps;
     private readonly (Fleet Fleet, IEnumerator<FleetEvent> Upcoming)[] fastFleets;
 
     /// <param name="resumed">
@@ -31,6 +37,12 @@ internal sealed class Plant
     {
         (this.clock, this.resumed) = (clock, resumed);
         Instant start = resumed ? clock.Start : clock.Start - (Day * HistoryDays);
+        feedPumps = Simulator("feed-pumps", "boiler", 6, start) with
+        {
+            RepairTime = 12,
+            ObservationTime = LongestPlayDays * 24,
+            Effects = new() { Defects = new(Time: 1800, Length: 200, ReadEvery: 12) },
+        };
         FleetSimulator[] fleets =
         [
             Simulator("cooling-pumps", "station", 40, start) with
@@ -47,6 +59,7 @@ internal sealed class Plant
             {
                 RepairTime = 36,
             },
+            feedPumps,
             Simulator("conveyor-drives", "belt", 30, start) with
             {
                 RepairTime = 48,
@@ -67,6 +80,31 @@ internal sealed class Plant
             Instant wholeSecond = Instant.Epoch + (Second * Math.Floor((clock.Began - Instant.Epoch) / Second));
             return new(Chillers, OwnSystem, new(wholeSecond, EventType.Failed, Subject: 0));
         }
+    }
+
+    /// <summary>The first failure to come, after some days, of a pump whose defect has given warnings.</summary>
+    public FleetEvent Sickness()
+    {
+        Dictionary<(string, Subject), int> warnings = [];
+        foreach (FleetEvent e in feedPumps.Events().Where(e => e.Event.Time > clock.Start))
+        {
+            (string, Subject) pump = (e.System, e.Event.Subject);
+            if (e.Event.Type == EventType.Warning)
+            {
+                warnings[pump] = warnings.GetValueOrDefault(pump) + 1;
+            }
+            else if (
+                e.Event.Type == EventType.Failed
+                && warnings.Remove(pump, out int count)
+                && count > 2
+                && e.Event.Time > clock.Start + (Day * DaysToWatch)
+            )
+            {
+                return e;
+            }
+        }
+
+        throw new UnreachableException();
     }
 
     private static Fleet Chillers => Catalog.Choose("chillers");

@@ -68,6 +68,24 @@ public sealed class DemoTests(RunningDemo running) : IClassFixture<RunningDemo>
     }
 
     [Fact]
+    public async Task Learns_that_vibration_tells_and_temperature_does_not()
+    {
+        await Wait.ForAsync(
+            () => demo.Http.GetFromJsonAsync<JsonNode>("api/v1/fleets/feed-pumps/estimates"),
+            report =>
+                report!
+                    ["effects"]
+                    ?["conditions"]?.AsArray()
+                    .Where(signal => (string?)signal!["kind"] == "reading")
+                    .Select(signal => ((string?)signal!["name"], signal["lead"] is not null))
+                    .Order()
+                    .SequenceEqual([("temperature", false), ("vibration", true)]) == true,
+            "the signals' worth"
+        );
+        await demo.WaitForLogAsync(@"Watch pump-\d of boiler-\d+ sicken");
+    }
+
+    [Fact]
     public async Task The_line_that_it_prints_raises_an_alert()
     {
         string line = (await demo.WaitForLogAsync(@"curl .*\n")).Value;
@@ -144,6 +162,11 @@ public sealed class DemoTests(RunningDemo running) : IClassFixture<RunningDemo>
         Assert.True(lint.ExitCode == 0, lint.Output + lint.Error);
     }
 
+    private static string FleetFor(string query) =>
+        query.Contains("failure_to_start") ? "booster-pumps"
+        : Regex.IsMatch(query, "esos_condition|esos_system_signal") ? "feed-pumps"
+        : "cooling-pumps";
+
     // The panels' queries, and those behind the variables, with Grafana's substitutions made.
     private static IEnumerable<string> QueriesOf(string file)
     {
@@ -166,7 +189,7 @@ public sealed class DemoTests(RunningDemo running) : IClassFixture<RunningDemo>
             )
             .Select(query =>
                 query
-                    .Replace("$fleet", query.Contains("failure_to_start") ? "booster-pumps" : "cooling-pumps")
+                    .Replace("$fleet", FleetFor(query))
                     .Replace("$component", "pump-1")
                     .Replace("$__rate_interval", "1m")
                     .Replace("$__range", "15m")

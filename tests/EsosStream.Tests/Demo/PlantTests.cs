@@ -39,7 +39,7 @@ public sealed class PlantTests
         FleetEvent[] next = [.. plant.Advance(TimeSpan.FromMinutes(245))];
 
         Assert.Equal(
-            4,
+            5,
             next.Where(sent => sent.Event.Type == EventType.Failed).DistinctBy(sent => sent.Fleet.Name).Count()
         );
     }

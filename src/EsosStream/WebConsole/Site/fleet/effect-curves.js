@@ -1,4 +1,4 @@
-// The hazard by date and by age, each against its mean, with 95% bounds shaded.
+// The hazard by date, by age and by time since something, each against its usual, with 95% bounds shaded.
 
 import { band, chart, guides, line, tooltip } from "../shared/chart.js";
 import { bounds, duration, moment, number, spanUnit, times } from "../shared/format.js";
@@ -20,6 +20,14 @@ export const ageCurve = (curve, timeUnit) =>
     ...spanAxis(curve, timeUnit, "of age"),
   });
 
+export const leadCurve = (curve, timeUnit) =>
+  plot(curve, {
+    label: "Hazard by time ahead",
+    against: "the usual",
+    say: (ahead) => duration(ahead, timeUnit),
+    ...spanAxis(curve, timeUnit, "ahead"),
+  });
+
 function spanAxis(curve, timeUnit, since) {
   const unit = spanUnit(curve.at(-1).to, timeUnit);
   return {
@@ -39,7 +47,7 @@ function doublingsOf(curve) {
   };
 }
 
-function plot(curve, { label, say, x, xAxis }) {
+function plot(curve, { label, against = "its mean", say, x, xAxis }) {
   const [first, last] = [curve[0], curve.at(-1)];
   const points = [
     { ...first, at: x(first.from) },
@@ -47,7 +55,7 @@ function plot(curve, { label, say, x, xAxis }) {
     { ...last, at: x(last.to) },
   ];
   return chart({
-    label: `${label}, against its mean: ${times(first.ratio)} at first and ${times(last.ratio)} at ${say(last.to)}`,
+    label: `${label}, against ${against}: ${times(first.ratio)} at first and ${times(last.ratio)} at ${say(last.to)}`,
     height: 200,
     data: curve,
     options: (_, colours) => ({
@@ -55,7 +63,7 @@ function plot(curve, { label, say, x, xAxis }) {
         const point = points[dataIndex];
         return [
           `${say(point.from)} to ${say(point.to)}`,
-          ["Against the mean", times(point.ratio)],
+          [`Against ${against}`, times(point.ratio)],
           ["Bounds", bounds(point)],
         ];
       }),

@@ -15,6 +15,7 @@ import { pastRisk } from "./past-risk.js";
 import { recordPanel } from "./record.js";
 import { systemRejections } from "./rejected.js";
 import { repairsPanel, riskPanel } from "./risk.js";
+import { driversPanel, signals } from "./signals.js";
 import { timeline } from "./timeline.js";
 import { whatIf } from "./what-if.js";
 
@@ -38,6 +39,7 @@ export function systemPage(fleet, name) {
   const supposed = whatIf(fleet, name);
   const schedule = systemSchedule(fleet, name, components);
   const history = timeline(resource, editor.record, (event) => schedule.changeJobOf(event) || editor.change(event));
+  const sensed = signals(fleet, name, resource);
   const past = pastRisk(fleet, name);
 
   function subtitle(system) {
@@ -73,7 +75,9 @@ export function systemPage(fleet, name) {
         system.doubts && notice("warning", `Its state may be out of date. ${plainly(system.doubts.join(" "))}`),
         rejections.view(system),
         componentsPanel(fleet(), system),
+        driversPanel(fleet(), system),
         h("div.columns", riskPanel(fleet(), system), repairsPanel(fleet(), system)),
+        sensed.view(),
         supposed.view(system),
         schedule.view(),
         recordPanel(fleet(), system),
@@ -87,7 +91,7 @@ export function systemPage(fleet, name) {
 
   const resources = () => [
     resource,
-    ...[alerts, schedule, past, actions].map((part) => part.resource),
+    ...[alerts, sensed, schedule, past, actions].map((part) => part.resource),
     ...(resource.data?.system.rejected ? [rejections.resource] : []),
     ...supposed.resources(),
   ];
