@@ -200,7 +200,7 @@ public sealed class ActionTests(Chromium chromium)
     {
         await user.PressAsync(tab.Page.Locator("main"), "Upload a spreadsheet");
         await user
-            .Dialog.GetByLabel("File")
+            .Dialog.GetByLabel("File", new() { Exact = true })
             .SetInputFilesAsync(
                 new FilePayload
                 {

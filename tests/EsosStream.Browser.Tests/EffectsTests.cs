@@ -21,6 +21,12 @@ public sealed class EffectsTests(Chromium chromium, ServedPlant plant) : IClassF
             {"from": 0, "to": 120, "ratio": 0.99, "lower": 0.9, "upper": 1.1},
             {"from": 120, "to": 240, "ratio": 1.01, "lower": 0.9, "upper": 1.1}]},
           "together": {"failures": 31, "probability": 0.08, "lower": 0.05, "upper": 0.11, "explains": 1.2},
+          "conditions": [
+            {"name": "heat", "kind": "reading", "ratio": 1, "lower": 0.8, "upper": 1.3, "lead": null, "components": [], "curve": []},
+            {"name": "flow", "kind": "reading", "ratio": 6, "lower": 4, "upper": 9, "lead": 144, "worstIsLow": true,
+             "components": ["tank-1"], "curve": [
+              {"from": 0, "to": 72, "ratio": 6, "lower": 4, "upper": 9},
+              {"from": 72, "to": 144, "ratio": 2, "lower": 1.2, "upper": 3}]}],
           "attributes": [
             {"name": "site", "value": "<b>coast</b>", "ratio": 2.1, "lower": 1.6, "upper": 2.7},
             {"name": "kw", "per": 10, "ratio": 1.05, "lower": 0.9, "upper": 1.2}]
@@ -48,6 +54,13 @@ public sealed class EffectsTests(Chromium chromium, ServedPlant plant) : IClassF
             .ToContainTextAsync(new Regex(@"Found8% .*\(5% to 11%\).*31 failures"));
         await Expect(Bars(tab, "Attributes"))
             .ToHaveTextAsync(["site: <b>coast</b>×2.11.6 to 2.7", "kwfor each 10 more×1.050.90 to 1.20"]);
+
+        await Expect(tab.Section("flow"))
+            .ToContainTextAsync(
+                new Regex(@"×6.0 ?the usual hazard when it is in its lowest.*6 days ahead, for tank-1.*days ahead")
+            );
+        await Expect(tab.Section("Which signals tell of failure?"))
+            .ToContainTextAsync("left out of the forecasts: heat.");
 
         // The scale runs from 1/1.25 to 4 × 1.25, so on logarithms 2 is its middle.
         ILocator bar = Bars(tab, "Load sharing").Last.Locator(".ratio-bar");
@@ -98,6 +111,9 @@ public sealed class EffectsTests(Chromium chromium, ServedPlant plant) : IClassF
         static void Describe(JsonNode system)
         {
             system["factor"] = JsonNode.Parse("""{"ratio": 4.2, "lower": 3, "upper": 6}""");
+            system["risk"]!["drivers"] = JsonNode.Parse(
+                """[{"name": "flow", "ratio": 3, "summary": "the flow is low"}]"""
+            );
             system["record"] = JsonNode.Parse(
                 """{"failures": 86, "outages": 1, "timeDegraded": 240, "timeDown": 3, "meanTimeBetweenFailures": 50}"""
             );
@@ -114,6 +130,8 @@ public sealed class EffectsTests(Chromium chromium, ServedPlant plant) : IClassF
 
         await Expect(tab.Section("Record").Locator("dd strong"))
             .ToHaveTextAsync(["×4.2", "86", "1", "10 days", "3 h", "50 h", "unknown"]);
+        await Expect(tab.Rows("What drives its risk").First).ToHaveTextAsync("the flow is low×3.0");
+        await Expect(tab.Section("Alerts")).ToContainTextAsync("Now the flow is low, and tank-2 is out");
         await tab.AssertNoFaultAsync();
     }
 

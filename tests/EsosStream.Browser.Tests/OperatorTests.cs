@@ -170,6 +170,111 @@ public sealed class OperatorTests(Chromium chromium, ServedPlant plant) : IClass
         await tab.AssertNoFaultAsync();
     }
 
+    [Fact]
+    public async Task A_mended_spreadsheet_replaces_the_first_and_an_upload_can_be_undone_and_made_again()
+    {
+        using var directory = new TemporaryDirectory();
+        await using Tab tab = await chromium.OpenAsync(plant.Address("#/fleets/unused"));
+        var user = new User(tab);
+        ILocator mill = tab.Rows("Systems by risk").Filter(new() { HasText = "mill" });
+        async Task PreviewAsync(string file, string rows)
+        {
+            await user
+                .Dialog.GetByLabel("File", new() { Exact = true })
+                .SetInputFilesAsync(directory.Write(file, $"system,component,time\n{rows}"));
+            await user.PressAsync(user.Dialog, "Preview");
+        }
+
+        await user.PressAsync(tab.Page.Locator("main"), "Upload a spreadsheet");
+        await user.TypeAsync("Your name", "Ann");
+        await PreviewAsync("log.csv", "mill,left,02/03/2026\nford,left,04/03/2026");
+        await Expect(user.Dialog.GetByRole(AriaRole.Alert)).ToContainTextAsync("Dates");
+        await user.ChooseAsync("Dates", "day-first");
+        await user.PressAsync(user.Dialog, "Preview");
+        await Expect(user.Dialog).ToContainTextAsync(new Regex("2 rows read, 0 ignored.*from 2026-03-02 01:00 to"));
+        await user.FinishAsync("Store");
+        await Expect(mill).ToContainTextAsync("left out");
+        await Expect(tab.Section("Uploads")).ToContainTextAsync("log.csv, uploaded by Ann");
+
+        // The wrong pump was named. Both rows together would take the mill down.
+        const string Mended = "mill,right,2026-03-02\nford,left,2026-03-04";
+        await user.PressAsync(tab.Page.Locator("main"), "Upload a spreadsheet");
+        await PreviewAsync("log.csv", Mended);
+        await Expect(user.Dialog.GetByLabel("What changes").Locator("tbody tr"))
+            .ToContainTextAsync(["millleft failedtaken back", "millright failed"]);
+        await user.FinishAsync("Replace");
+        await Expect(mill).ToContainTextAsync(new Regex("Degraded.*right out"));
+
+        await Expect(tab.Section("Uploads").Locator("li")).ToHaveCountAsync(1);
+        await user.PressAsync(tab.Section("Uploads"), "Undo");
+        await user.PressAsync(user.Dialog, "Show the changes");
+        await Expect(user.Dialog).ToContainTextAsync("2 events taken back, 0 new");
+        await user.FinishAsync("Undo");
+        await Expect(mill).ToHaveCountAsync(0);
+
+        await user.PressAsync(tab.Page.Locator("main"), "Upload a spreadsheet");
+        await PreviewAsync("renamed.csv", Mended);
+        await user.FinishAsync("Store");
+        await Expect(mill).ToContainTextAsync("right out");
+        Assert.DoesNotContain(
+            "SystemDown",
+            (await plant.Service.GetAsync("alerts?history=true&system=mill"))
+                .GetProperty("items")
+                .EnumerateArray()
+                .Select(alert => alert.GetProperty("alert").GetString())
+        );
+        await tab.AssertNoFaultAsync();
+    }
+
+    [Fact]
+    public async Task A_preview_is_of_the_file_that_will_be_stored_and_says_where_it_goes()
+    {
+        using var directory = new TemporaryDirectory();
+        await using Tab tab = await chromium.OpenAsync(plant.Address("#/fleets/signs"));
+        var user = new User(tab);
+        const string Header = "fleet,system,component,time\n";
+        await user.PressAsync(tab.Page.Locator("main"), "Upload a spreadsheet");
+        await user.TypeAsync("Your name", "Ann");
+        ILocator file = user.Dialog.GetByLabel("File", new() { Exact = true });
+
+        var slow = new TaskCompletionSource<IRoute>();
+        await tab.Page.RouteAsync("**/uploads?*file=a.csv*", slow.SetResult);
+        await file.SetInputFilesAsync(directory.Write("a.csv", $"{Header}signs,a,plain,2026-01-01"));
+        await user.PressAsync(user.Dialog, "Preview");
+        IRoute first = await slow.Task;
+        await file.SetInputFilesAsync(directory.Write("b.csv", $"{Header}pumps,b,pump-a,2026-01-01"));
+        await first.ContinueAsync();
+        await user.PressAsync(user.Dialog, "Preview");
+        await Expect(user.Dialog).ToContainTextAsync("1 event (1 failed) of 1 system,");
+        await Expect(user.Dialog).ToContainTextAsync("it goes to pumps, not to signs");
+
+        File.SetLastWriteTime(directory.Write("b.csv", Header), DateTime.Now.AddMinutes(1));
+        await user.PressAsync(user.Dialog, "Store");
+        await Expect(user.Dialog).ToContainTextAsync("b.csv has been changed or moved since you chose it");
+        await tab.AssertAccessibleAsync();
+    }
+
+    [Fact]
+    public async Task A_systems_signals_are_drawn_against_its_failures()
+    {
+        await plant.Service.PostEventsAsync(
+            """{"fleet":"pumps","system":"station-15","component":"pump-a","type":"reading","time":"2026-01-10","readings":{"<b>hum":4}}""",
+            """{"fleet":"pumps","system":"station-15","component":"pump-a","type":"reading","time":"2026-01-13","readings":{"<b>hum":9}}""",
+            """{"fleet":"pumps","system":"station-15","type":"warning","time":"2026-01-12","code":"leak"}"""
+        );
+        await using Tab tab = await chromium.OpenAsync(plant.Address("#/fleets/pumps/systems/station-15"), width: 360);
+        ILocator signals = tab.Section("Readings and warnings");
+
+        await Expect(signals.Locator("h3")).ToHaveTextAsync(["<b>hum (reading)", "leak (warning)"]);
+        await Expect(signals.Locator("svg")).ToContainTextAsync(["pump-a failed", "pump-a failed"]);
+        await tab.LoadedAsync();
+        await tab.AssertAccessibleAsync();
+
+        await signals.GetByLabel("Period").SelectOptionAsync("1d");
+        await Expect(signals).ToContainTextAsync("Nothing has come in this period");
+        await tab.AssertNoFaultAsync();
+    }
+
     private async Task<JsonElement> FiringAsync(string fleet, string system, string alert)
     {
         JsonElement[] firing = await Wait.ForAsync<JsonElement[]>(

@@ -1,6 +1,7 @@
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Feeds;
 using EsosStream.Monitoring.Timelines;
+using EsosStream.Storage;
 using EsosStream.Storage.Alerts;
 
 namespace EsosStream.Engine.Ingest;
@@ -40,8 +41,8 @@ public sealed class IngestBatch
     /// <summary>Kept with the events, if a person sent them.</summary>
     public UserAction? Action { get; set; }
 
-    /// <summary>Kept with the events, if they were sent under an import's name.</summary>
-    public (string Name, ReadOnlyMemory<byte> Body)? Import { get; init; }
+    /// <summary>Keeps what was sent, in the events' transaction, if it was sent under an import's name.</summary>
+    public Action<Transaction>? Import { get; init; }
 
     /// <summary>All that it holds, in no set order.</summary>
     public IEnumerable<FleetEvent> Events => slots.SelectMany(slot => slot ?? []);

@@ -7,7 +7,6 @@ using EsosStream.Storage;
 using EsosStream.Storage.Alerts;
 using EsosStream.Storage.Feeds;
 using EsosStream.Storage.Fleets;
-using EsosStream.Storage.Sources;
 using EsosStream.Storage.Systems;
 
 namespace EsosStream.Engine.Ingest;
@@ -195,11 +194,9 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
         List<FleetOutcome> outcomes = [];
         List<RefusedSample> refused = [];
         int planned = 0;
-        if (batch.Import is var (import, body))
-        {
-            // Before any lock, since this takes time, and waits for any other writer of the same body.
-            ImportTable.Add(transaction, import, body.Span);
-        }
+
+        // Before any lock, since this takes time, and waits for any other writer of the same body.
+        batch.Import?.Invoke(transaction);
 
         foreach (FleetLog log in logs)
         {

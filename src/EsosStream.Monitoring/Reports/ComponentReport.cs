@@ -66,7 +66,7 @@ public sealed record ComponentReport(string Component, ComponentState State, str
         {
             return (
                 ComponentState.Off,
-                $"It is in, but the system is {(state.Phase == Phase.Stopped ? "stopped" : "down")}."
+                $"It is ready, but the system is {(state.Phase == Phase.Stopped ? "stopped" : "down")}."
             );
         }
 
@@ -74,16 +74,16 @@ public sealed record ComponentReport(string Component, ComponentState State, str
         return (design.Turns, design.ShareOf(component, state.OutSet, state.Idle)) switch
         {
             (Turns.Reported, 0) => (ComponentState.Standby, "It was last reported idle."),
-            (Turns.Reported, _) => (ComponentState.Running, "It is not reported idle."),
+            (Turns.Reported, _) => (ComponentState.Running, "It is in service, and not reported idle."),
             _ when design.OnlyStandsBy => (ComponentState.Standby, "It runs only when it is called."),
-            (_, 0) => (ComponentState.Standby, "Those before it in the order cover the duty."),
+            (_, 0) => (ComponentState.Standby, "It is a spare, and starts when it is needed."),
             (_, < 1) => (
                 ComponentState.Turns,
-                $"{design.Duty} of the {inCount} that are in {(design.Duty == 1 ? "runs" : "run")} at a time."
+                $"It takes turns: {design.Duty} of {inCount} {(design.Duty == 1 ? "runs" : "run")} at a time."
             ),
-            _ when !design.HasStandby => (ComponentState.Running, "All that are in run."),
-            _ when inCount <= design.Duty => (ComponentState.Running, "The duty needs all that are in."),
-            _ => (ComponentState.Running, "It comes early enough in the order to be on duty."),
+            _ when !design.HasStandby => (ComponentState.Running, "It is in service."),
+            _ when inCount <= design.Duty => (ComponentState.Running, "It is needed, because no spare is left."),
+            _ => (ComponentState.Running, "It is on duty."),
         };
     }
 }

@@ -17,7 +17,7 @@ public enum ActionKind : short
 }
 
 /// <summary>Something that a person did.</summary>
-/// <param name="By">The name that they gave. Tokens are shared, so it is not proved.</param>
+/// <param name="By">The name of whoever was signed in. With a shared token it is the name that they gave.</param>
 /// <param name="Fleet">Null, like the system, if it concerns several.</param>
 public sealed record UserAction(
     long Id,

@@ -22,11 +22,14 @@ public static class ImportTable
         );
     }
 
-    /// <summary>The next body after this one, compressed with gzip.</summary>
+    /// <summary>The next body after this one, compressed with gzip. Uploads go by their file's name.</summary>
     public static async Task<Page<byte[]>> NextAsync(Transaction transaction, string name, long after)
     {
         List<(long Id, byte[] Body)> rows = await transaction.QueryAsync(
-            "SELECT id, body FROM imports WHERE name = $1 AND id > $2 ORDER BY id LIMIT 2",
+            $"""
+            SELECT id, body FROM imports WHERE (name = $1 OR starts_with(name, $1 || '{UploadTable.Infix}')) AND id > $2
+            ORDER BY id LIMIT 2
+            """,
             [name, after],
             row => (row.GetInt64(0), row.GetFieldValue<byte[]>(1))
         );

@@ -20,6 +20,17 @@ internal static class AccessCheck
             );
         }
 
+        CheckToken("--send-token", access.SendToken);
+        if (access.SendToken is { } send && (send == access.ReadToken || send == access.WriteToken))
+        {
+            throw new InputException("--send-token is the same as another token, so it could do more than send.");
+        }
+
+        if (access is { SendToken: not null, WriteToken: null, SignIn: null })
+        {
+            throw new InputException("--send-token needs --write-token or --oidc-authority, or anyone could send.");
+        }
+
         foreach (string url in urls.Split(';', StringSplitOptions.TrimEntries))
         {
             CheckUrl(url, access);
@@ -52,8 +63,8 @@ internal static class AccessCheck
             );
         }
 
-        bool hasBothTokens = access.ReadToken is not null && access.WriteToken is not null;
-        if (!IsLoopback(url) && !access.AllowAnonymous && !hasBothTokens)
+        bool isGuarded = access is { ReadToken: not null, WriteToken: not null } or { SignIn: not null };
+        if (!IsLoopback(url) && !access.AllowAnonymous && !isGuarded)
         {
             throw new InputException(
                 $"{url} can be reached from other machines. Set ESOS_READ_TOKEN and ESOS_WRITE_TOKEN, "

@@ -9,11 +9,11 @@ using Microsoft.AspNetCore.Authorization;
 namespace EsosStream.Api;
 
 /// <summary>
-/// Who may read and write. Routes marked anonymous, the probes and the console's files, are open to all.
+/// Who may read, send and operate. Routes marked anonymous, the probes and the console's files, are open to all.
 /// </summary>
 internal sealed class AccessPolicy(AccessSettings settings) : IMiddleware
 {
-    public Task InvokeAsync(HttpContext context, RequestDelegate next)
+    public async Task InvokeAsync(HttpContext context, RequestDelegate next)
     {
         HttpRequest request = context.Request;
         context.Response.Headers.XContentTypeOptions = "nosniff";
@@ -21,34 +21,56 @@ internal sealed class AccessPolicy(AccessSettings settings) : IMiddleware
         EndpointMetadataCollection? route = context.GetEndpoint()?.Metadata;
         if (route?.GetMetadata<IAllowAnonymous>() is not null)
         {
-            return next(context);
+            await next(context);
+            return;
         }
 
         context.Response.Headers.CacheControl = "no-store";
         bool reads = HttpMethods.IsGet(request.Method) || HttpMethods.IsHead(request.Method);
         if (IsFromAnotherSite(request, reads))
         {
-            return ForbidAsync(context, "Pages on other sites may not use this service.");
+            await ForbidAsync(context, "Pages on other sites may not use this service.");
+            return;
         }
 
-        string? needed = reads ? settings.ReadToken : settings.WriteToken;
-        if (needed is null)
+        if (settings.SignIn is null && (reads ? settings.ReadToken : settings.WriteToken) is null)
         {
-            return AdmitByHostAsync(context, next);
+            context.Features.Set(new Caller(Rights.Read | Rights.Send | Rights.Operate));
+            await AdmitByHostAsync(context, next);
+            return;
         }
 
-        string? given = BearerToken(request);
-        bool isOther = Matches(given, reads ? settings.WriteToken : settings.ReadToken);
-        if (Matches(given, needed) || (isOther && route?.GetMetadata<OpenToWriters>() is not null))
-        {
-            return next(context);
-        }
+        Rights usual = reads ? Rights.Read : Rights.Operate;
+        Rights enough = route?.GetMetadata<OpenToSenders>() is null ? usual : usual | Rights.Send;
+        Caller? caller = await IdentifyAsync(context);
+        context.Features.Set(caller);
+        await (
+            caller is not null && (caller.Rights & enough) != 0 ? next(context) : RefuseAsync(context, caller, reads)
+        );
+    }
 
+    private async Task<Caller?> IdentifyAsync(HttpContext context)
+    {
+        string? given = BearerToken(context.Request);
+        Rights rights =
+            (Matches(given, settings.ReadToken) ? Rights.Read : Rights.None)
+            | (Matches(given, settings.WriteToken) ? Rights.Send | Rights.Operate : Rights.None)
+            | (Matches(given, settings.SendToken) ? Rights.Send : Rights.None);
+        return rights == Rights.None
+            ? await SignIn.CallerAsync(context, settings.SignIn, hasBearer: given is not null)
+            : new(rights) { IsAmongSignedIn = settings.SignIn is not null };
+    }
+
+    private Task RefuseAsync(HttpContext context, Caller? caller, bool reads)
+    {
         context.Response.Headers.WWWAuthenticate = "Bearer";
+        string send = settings.SignIn is null ? "Send" : "Sign in, or send";
         return Problems.WriteAsync(
             context,
-            isOther ? StatusCodes.Status403Forbidden : StatusCodes.Status401Unauthorized,
-            $"Send the {(reads ? "read" : "write")} token as Authorization: Bearer TOKEN."
+            caller is null ? StatusCodes.Status401Unauthorized : StatusCodes.Status403Forbidden,
+            caller?.Name is { } name
+                ? $"{name} has no right to {(reads ? "read" : "operate")}. It comes with a role at the sign-in provider."
+                : $"{send} the {(reads ? "read" : "write")} token as Authorization: Bearer TOKEN."
         );
     }
 
@@ -122,6 +144,6 @@ internal sealed class AccessPolicy(AccessSettings settings) : IMiddleware
             .Any(name => name == "*" || new HostString(name).Host.Equals(host, StringComparison.OrdinalIgnoreCase));
     }
 
-    /// <summary>Marks a route that the write token may read too.</summary>
-    internal sealed class OpenToWriters;
+    /// <summary>Marks a route for which the right to send events is enough.</summary>
+    internal sealed class OpenToSenders;
 }

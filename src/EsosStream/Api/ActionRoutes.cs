@@ -24,13 +24,18 @@ internal sealed record AlertRequest(
     string? Id = null
 );
 
-/// <summary>Who did something, by their own word, and why.</summary>
+/// <summary>Who did something, and why.</summary>
 internal sealed record Signature(string By, string? Note)
 {
     private const int LongestNote = 1000;
 
     /// <summary>For a route that does not insist on a name.</summary>
-    public static Signature IfAny(string? by, string? note) => Of(by ?? "(no name)", note);
+    public static Signature IfAny(HttpContext context, string? by, string? note) =>
+        Of(context, by ?? "(no name)", note);
+
+    /// <param name="by">It counts only where the caller has not signed in.</param>
+    public static Signature Of(HttpContext context, string? by, string? note) =>
+        Of(Caller.Of(context).NameFor(by), note);
 
     public static Signature Of(string? by, string? note)
     {
@@ -63,8 +68,8 @@ internal static class ActionRoutes
         foreach ((string verb, HandlingKind? kind, string summary) in acts)
         {
             routes
-                .MapPost($"/alerts/{verb}", (AlertRequest request, Worker worker, CancellationToken cancellation) =>
-                    HandleAsync(request, kind, worker, cancellation)
+                .MapPost($"/alerts/{verb}", (AlertRequest request, Worker worker, HttpContext context) =>
+                    HandleAsync(request, kind, worker, context)
                 )
                 .WithName($"{verb}Alert")
                 .WithSummary(summary);
@@ -80,10 +85,10 @@ internal static class ActionRoutes
         AlertRequest request,
         HandlingKind? kind,
         Worker worker,
-        CancellationToken cancellation
+        HttpContext context
     )
     {
-        var signature = Signature.Of(request.By, request.Note);
+        var signature = Signature.Of(context, request.By, request.Note);
         if (request is not { Fleet: { } fleet, Alert: { } name } || request.System?.Any(char.IsControl) == true)
         {
             throw new InputException(
@@ -96,8 +101,14 @@ internal static class ActionRoutes
             Seen = request.Id,
         };
         TimeSpan? length = kind == HandlingKind.Shelved ? ShelvingOf(request.For) : null;
-        return await worker.Desk.HandleAsync(address, kind, length, signature.By, signature.Note, cancellation)
-            ?? throw Problems.NotFound("That alert is not firing.");
+        return await worker.Desk.HandleAsync(
+            address,
+            kind,
+            length,
+            signature.By,
+            signature.Note,
+            context.RequestAborted
+        ) ?? throw Problems.NotFound("That alert is not firing.");
     }
 
     private static TimeSpan ShelvingOf(string? text) =>

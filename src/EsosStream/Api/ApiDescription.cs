@@ -15,7 +15,7 @@ internal static class ApiDescription
           "token": {
             "type": "http",
             "scheme": "bearer",
-            "description": "Where tokens are set: the read token for GET, and the write token for all else."
+            "description": "Where tokens are set: the read token for GET, and the write token for all else. The send token, or a sign-in provider's access token, has the rights that it was given."
           }
         }
         """;
@@ -53,7 +53,10 @@ internal static class ApiDescription
     {
         ["fleet"] = "A fleet's name.",
         ["system"] = "A system's name.",
-        ["search"] = "Part of a system's name, in any case.",
+        ["search"] = "Part of a system's name, in any case and with any separators. For alerts, or of a fleet's.",
+        ["order"] = "With attention: the unhandled first, then by severity, then by when they began.",
+        ["severity"] = "warning or critical.",
+        ["handled"] = "With true, only those that are acknowledged or shelved; with false, only the others.",
         ["state"] = "healthy, degraded, down, stopped or unknown.",
         ["import"] = "The name under which what is sent is kept, so that a later import can replace it.",
         ["out"] = "A component to take out. Repeatable.",
@@ -63,10 +66,14 @@ internal static class ApiDescription
             "A length of time such as 90d, or a number of time units. Unless given it is 90d, or for signals 30 horizons.",
         ["to"] = "When the period ends, with its offset. The fleet's as-of time unless given.",
         ["points"] = "The most points that each series has: 500 unless given, and at most 5000.",
-        ["by"] = "Who is acting. The action is kept under this name.",
+        ["by"] = "Who is acting. The action is kept under this name, unless the caller has signed in.",
         ["If-Match"] = "The job's ETag as it was read. If the job has changed since, the answer is 412.",
         ["note"] = "Why.",
         ["file"] = "The file's name, without a folder.",
+        ["sheet"] = "The workbook's sheet to read.",
+        ["timeFormat"] = "day-first, month-first, or anything else that a fleet's input.timeFormat takes.",
+        ["replace"] = "The id of an earlier upload that this one replaces.",
+        ["upload"] = "The id of an upload.",
         ["preview"] = "With true, it says what would happen and stores nothing.",
         ["history"] = "With true: every change of an alert, or an estimate for each order of failures.",
         ["limit"] = $"How many items to give: {Paging.Usual} unless given, and at most {Paging.Most}.",

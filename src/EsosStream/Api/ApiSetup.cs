@@ -18,7 +18,9 @@ internal static class ApiSetup
             .AddRouting()
             .AddRequestDecompression()
             .AddOpenApi(options => options.AddSchemaTransformer(ApiDescription.DescribeMoments))
-            .AddSingleton(new AccessPolicy(access))
+            .AddSingleton(access)
+            .AddSingleton<AccessPolicy>()
+            .AddSignIn(access.SignIn)
             .AddSingleton<EventsRoute>()
             .AddSingleton<UploadRoute>()
             .Configure<RouteHandlerOptions>(handlers => handlers.ThrowOnBadRequest = true)
@@ -32,13 +34,20 @@ internal static class ApiSetup
 
     public static void MapApi(this WebApplication app)
     {
-        app.UseProblems()
-            .UseRouting()
+        SignInSettings? signIn = app.Services.GetRequiredService<AccessSettings>().SignIn;
+        app.UseProblems();
+        if (signIn is not null)
+        {
+            app.UseAuthentication();
+        }
+
+        app.UseRouting()
             .UseRateLimiter()
             .UseMiddleware<AccessPolicy>()
             .Use(QueryCheck.InvokeAsync)
             .UseRequestDecompression();
         app.MapConsole();
+        app.MapSignIn(signIn);
         app.MapMetrics().RequireRateLimiting(PerAddress);
         app.MapDescription();
         app.MapProbes();
@@ -54,12 +63,14 @@ internal static class ApiSetup
             .AddEndpointFilter(LimitReadsAsync)
             .AddEndpointFilter(OutlastReloadAsync);
         reads.MapFleets();
-        reads.MapAlerts();
-        reads.MapRejected();
         reads.MapDecisions();
         reads.MapJobs();
         reads.MapCorrections();
-        reads.MapActions();
+
+        RouteGroupBuilder prompt = reads.MapGroup("").WithMetadata(new RequestLimits.Prompt());
+        prompt.MapAlerts();
+        prompt.MapRejected();
+        prompt.MapActions();
     }
 
     private static RateLimitPartition<IPAddress> WindowFor(HttpContext context, int perSecond)
@@ -110,8 +121,7 @@ internal static class ApiSetup
     )
     {
         HttpContext context = call.HttpContext;
-        RequestLimits limits = context.RequestServices.GetRequiredService<RequestLimits>();
-        RateLimiter limit = FleetRoutes.Scans(call) ? limits.Scanning : limits.Reading;
+        RateLimiter limit = context.RequestServices.GetRequiredService<RequestLimits>().For(call);
         using RateLimitLease lease = await limit.AcquireAsync(1, context.RequestAborted);
         return await next(call);
     }

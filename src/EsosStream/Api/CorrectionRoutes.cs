@@ -71,7 +71,7 @@ internal static class CorrectionRoutes
         public async Task<NoContent> MakeAsync(Event[] wanted)
         {
             Fleet fleet = FleetRoutes.Find(Worker, Fleet).Fleet;
-            var signature = Signature.IfAny(By, Note);
+            var signature = Signature.IfAny(Context, By, Note);
             await Worker.Corrections.ReplaceAsync(
                 fleet,
                 System,

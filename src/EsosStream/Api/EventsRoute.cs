@@ -8,6 +8,7 @@ using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Messages;
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
+using EsosStream.Service;
 using EsosStream.Storage;
 using EsosStream.Storage.Sources;
 
@@ -54,18 +55,21 @@ internal sealed class EventsRoute(Worker worker, RequestLimits limits, TimeProvi
                         context.Request,
                         fleet,
                         import,
-                        by is null ? null : Signature.Of(by, note),
+                        by is null && Caller.Of(context).Rights.HasFlag(Rights.Send)
+                            ? null
+                            : Signature.Of(context, by, note),
                         context.RequestAborted
                     )
             )
             .WithName("sendEvents")
             .WithTags("Events")
-            .WithSummary("Takes one event, an array or JSON Lines, and answers once they are durable");
+            .WithSummary("Takes one event, an array or JSON Lines, and answers once they are durable")
+            .WithMetadata(new AccessPolicy.OpenToSenders());
         api.MapGet("/imports", ListImportedAsync)
             .WithName("listImported")
             .WithTags("Events")
             .WithSummary("The requests that were sent under an import's name, one a page, compressed with gzip")
-            .WithMetadata(new AccessPolicy.OpenToWriters());
+            .WithMetadata(new AccessPolicy.OpenToSenders());
     }
 
     private static Task<Page<byte[]>> ListImportedAsync(
@@ -104,7 +108,11 @@ internal sealed class EventsRoute(Worker worker, RequestLimits limits, TimeProvi
             Headers = [.. request.Headers.Select(header => KeyValuePair.Create(header.Key, header.Value.ToString()))],
         };
 
-        var batch = new IngestBatch { Import = import is null ? null : (Checked(import), body.Bytes) };
+        string? name = import is null ? null : Checked(import);
+        var batch = new IngestBatch
+        {
+            Import = name is null ? null : transaction => ImportTable.Add(transaction, name, body.Bytes.Span),
+        };
         return await StoreAsync(body.Bytes, context, batch, signature, cancellation);
     }
 

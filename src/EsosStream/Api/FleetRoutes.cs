@@ -29,12 +29,12 @@ internal static class FleetRoutes
             .MapGet("", ListAsync)
             .WithName("listFleets")
             .WithSummary("Every fleet, with its design and its systems by state")
-            .WithMetadata(new AccessPolicy.OpenToWriters());
+            .WithMetadata(new AccessPolicy.OpenToSenders(), new RequestLimits.Prompt());
         fleets
             .MapGet("/{fleet}/register", Register)
             .WithName("listRegister")
             .WithSummary("The listed systems, with their designs and asset tags")
-            .WithMetadata(new AccessPolicy.OpenToWriters());
+            .WithMetadata(new AccessPolicy.OpenToSenders());
         fleets
             .MapGet("/{fleet}/estimates", EstimatesAsync)
             .WithName(Estimates)

@@ -42,7 +42,7 @@ internal static class JobRoutes
             return TypedResults.Ok(await call.ReportAsync(job, isStored: false));
         }
 
-        job = (await call.StoreAsync(seen: null, job, ifMatch: null, Signature.Of(by, note)))!;
+        job = (await call.StoreAsync(seen: null, job, ifMatch: null, Signature.Of(call.Context, by, note)))!;
 
         // Relative, so that it holds behind a proxy.
         return TypedResults.Created($"jobs/{job.Id}", await call.ReportAsync(job));
@@ -65,7 +65,9 @@ internal static class JobRoutes
         BookedJob job = call.Read(request, seen);
         return preview is true
             ? await call.ReportAsync(job, isStored: false)
-            : await call.ReportAsync((await call.StoreAsync(seen, job, ifMatch, Signature.IfAny(by, note)))!);
+            : await call.ReportAsync(
+                (await call.StoreAsync(seen, job, ifMatch, Signature.IfAny(call.Context, by, note)))!
+            );
     }
 
     private static async Task<NoContent> CancelAsync(
@@ -80,7 +82,7 @@ internal static class JobRoutes
         BookedJob seen = await call.FindAsync(id, ifMatch);
         if (preview is not true)
         {
-            await call.StoreAsync(seen, wanted: null, ifMatch, Signature.IfAny(by, note));
+            await call.StoreAsync(seen, wanted: null, ifMatch, Signature.IfAny(call.Context, by, note));
         }
 
         return TypedResults.NoContent();

@@ -71,13 +71,9 @@ internal static class RejectedRoutes
         );
     }
 
-    private static async Task<DismissReceipt> DismissAsync(
-        DismissRequest request,
-        Worker worker,
-        CancellationToken cancellation
-    )
+    private static async Task<DismissReceipt> DismissAsync(DismissRequest request, Worker worker, HttpContext context)
     {
-        var signature = Signature.Of(request.By, request.Note);
+        var signature = Signature.Of(context, request.By, request.Note);
         (string Fleet, string System)? marked = SystemOf(request.Fleet, request.System, worker);
         if ((request.Ids is null) == (marked is null))
         {
@@ -90,7 +86,7 @@ internal static class RejectedRoutes
             marked,
             signature.By,
             signature.Note,
-            cancellation
+            context.RequestAborted
         );
         return dismissed > 0 ? new(dismissed) : throw Problems.NotFound("No such rejection marks a system.");
     }

@@ -1,13 +1,14 @@
 using System.Threading.RateLimiting;
 using EsosStream.Commands.Import;
 using EsosStream.Engine;
-using EsosStream.Engine.Ingest;
 using EsosStream.Formats.Accounts;
 using EsosStream.Formats.Files;
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Events;
+using EsosStream.Storage;
 using EsosStream.Storage.Alerts;
+using EsosStream.Storage.Sources;
 
 namespace EsosStream.Api;
 
@@ -19,7 +20,19 @@ internal sealed record UploadedEvent(
     DateTime Time,
     DateTime? Until,
     bool Retracted
-);
+)
+{
+    public static UploadedEvent Of(FleetEvent e) =>
+        new(
+            e.Fleet.Name,
+            e.System,
+            e.Event.Type,
+            e.Event.Subject.NameIn(e.Fleet) is { } name and not "*" ? name : null,
+            e.Event.Time.ToUtc(),
+            e.Event.Until?.ToUtc(),
+            e.Event.Retracted
+        );
+}
 
 /// <summary>How a file was read, and unless that was only a preview, what came of storing it.</summary>
 /// <param name="Rejections">The first few, each with its row, column and cause.</param>
@@ -36,32 +49,87 @@ internal sealed record UploadReceipt(
     /// <summary>What the file's records became, the values that they had, and what is implausible.</summary>
     public required Account Account { get; init; }
 
+    /// <summary>The fleets that its events are of. A row that names a fleet goes there, whichever was asked for.</summary>
+    public required IReadOnlyList<string> Fleets { get; init; }
+
+    /// <summary>Set if it replaces an upload, or brings back events that an earlier one took back.</summary>
+    public UploadChanges? Changes { get; init; }
+
     public long? Stored { get; init; }
 
     public long? Repeated { get; init; }
 }
 
-/// <summary>POST /api/v1/uploads: reads a file as <c>esos import</c> does.</summary>
+/// <summary>Uploads: files that are read as <c>esos import</c> reads them, and that can be replaced or undone.</summary>
 internal sealed class UploadRoute(Worker worker, EventsRoute events, RequestLimits limits, TimeProvider clock)
 {
     private const int MostEvents = 1_000_000;
 
-    public static void Map(IEndpointRouteBuilder api) =>
-        api.MapPost(
+    public static void Map(IEndpointRouteBuilder api)
+    {
+        RouteGroupBuilder routes = api.MapGroup("").WithTags("Events");
+        routes
+            .MapPost(
                 "/uploads",
                 (
                     UploadRoute route,
                     HttpContext context,
                     string? file,
                     string? fleet,
+                    string? sheet,
+                    string? timeFormat,
+                    long? replace,
                     bool? preview,
                     string? by,
                     string? note
-                ) => route.TakeAsync(context, CheckedName(file), fleet, preview is true ? null : Signature.Of(by, note))
+                ) =>
+                    route.TakeAsync(
+                        context,
+                        CheckedName(file),
+                        new()
+                        {
+                            Fleet = string.IsNullOrEmpty(fleet) ? null : fleet,
+                            Sheets = string.IsNullOrEmpty(sheet) ? [] : [sheet],
+                            TimeFormat = string.IsNullOrEmpty(timeFormat) ? null : timeFormat,
+                        },
+                        replace,
+                        preview is true ? null : Signature.Of(context, by, note)
+                    )
             )
             .WithName("upload")
-            .WithTags("Events")
             .WithSummary("Takes a spreadsheet or a log as the body, or with preview=true says how it would be read");
+        routes
+            .MapDelete(
+                "/uploads/{upload:long}",
+                (UploadRoute route, HttpContext context, long upload, bool? preview, string? by, string? note) =>
+                    route.UndoAsync(
+                        upload,
+                        preview is true ? null : Signature.Of(context, by, note),
+                        context.RequestAborted
+                    )
+            )
+            .WithName("undoUpload")
+            .WithSummary("Takes back the events of an upload, but for those that another upload has too");
+        routes
+            .MapGet("/fleets/{fleet}/uploads", ListAsync)
+            .WithName("listUploads")
+            .WithSummary("The uploads that have not been replaced or undone, newest first");
+    }
+
+    private static Task<Page<Upload>> ListAsync(
+        string fleet,
+        [AsParameters] Paging page,
+        Worker worker,
+        CancellationToken cancellation
+    )
+    {
+        string known = FleetRoutes.Find(worker, fleet).Fleet.Name;
+        long? before = page.Position();
+        return worker.Database.ReadAsync(
+            snapshot => UploadTable.ListAsync(snapshot, known, before, page.Size()),
+            cancellation
+        );
+    }
 
     private static string CheckedName(string? file) =>
         Names.Fault(file) is null
@@ -70,92 +138,80 @@ internal sealed class UploadRoute(Worker worker, EventsRoute events, RequestLimi
             ? file
             : throw new InputException("file must be the file's name, without a folder, of at most 80 characters.");
 
-    private static UploadedEvent Shown(FleetEvent e) =>
-        new(
-            e.Fleet.Name,
-            e.System,
-            e.Event.Type,
-            e.Event.Subject.Component is { } index ? e.Fleet.Components[index] : null,
-            e.Event.Time.ToUtc(),
-            e.Event.Until?.ToUtc(),
-            e.Event.Retracted
-        );
-
     /// <param name="signature">Null for a preview.</param>
-    private async Task<UploadReceipt> TakeAsync(HttpContext context, string file, string? fleet, Signature? signature)
+    private async Task<UploadReceipt> TakeAsync(
+        HttpContext context,
+        string file,
+        InputSettings settings,
+        long? replaced,
+        Signature? signature
+    )
     {
         CancellationToken cancellation = context.RequestAborted;
         using var body = new RequestBody();
         await body.ReadAsync(context.Request, limits, cancellation);
-        using RateLimitLease turn = await limits.Scanning.AcquireAsync(1, cancellation);
+        using RateLimitLease turn = await limits.Uploading.AcquireAsync(1, cancellation);
         using var spool = new EventSpool();
         UploadReceipt receipt = await Task.Run(
-            () => Read(body.Bytes, file, string.IsNullOrEmpty(fleet) ? null : fleet, spool, cancellation),
+            () => Read(body.Bytes, file, settings, spool, cancellation),
             cancellation
         );
-        return signature is null ? receipt : await StoreAsync(spool, file, receipt, signature);
-    }
-
-    /// <summary>
-    /// Goes on if the sender leaves. In case the service stops, each part is stored with a log of how far it has come.
-    /// </summary>
-    private async Task<UploadReceipt> StoreAsync(
-        EventSpool spool,
-        string file,
-        UploadReceipt receipt,
-        Signature signature
-    )
-    {
-        DateTimeOffset now = clock.GetUtcNow();
-        var action = new UserAction(
-            await worker.Database.ReadAsync(ActionTable.ReserveIdAsync, CancellationToken.None),
-            now.UtcDateTime,
-            signature.By,
-            ActionKind.Uploaded,
-            EventActions.Only(spool.Fleets),
-            System: null,
-            $"{file}: {receipt.Summary}",
-            signature.Note
-        );
-        receipt = receipt with { Stored = 0, Repeated = 0 };
-        long sent = 0;
-        foreach ((string? import, ReadOnlyMemory<byte> lines) in spool.Chunks().DefaultIfEmpty())
+        using var store = new UploadStore(worker, events, spool, replaced);
+        await store.CompareAsync(cancellation);
+        receipt = receipt with { Changes = store.Changes };
+        if (signature is null)
         {
-            sent += lines.Span.Count((byte)'\n');
-            string unfinished =
-                $"{file}: unfinished, with {sent} of {spool.Count} stored. If that stays, upload it again";
-            var batch = new IngestBatch
-            {
-                Import = import is null ? null : (import, lines),
-                Action = sent < spool.Count ? action with { Subject = unfinished } : action,
-            };
-            EventsReceipt part = await events.StoreAsync(
-                lines,
-                new(now),
-                batch,
-                signature: null,
-                CancellationToken.None
-            );
-            receipt = receipt with
-            {
-                Stored = receipt.Stored + part.Stored,
-                Repeated = receipt.Repeated + part.Repeated,
-                Rejected = receipt.Rejected + part.Rejected.Count,
-                Rejections =
-                [
-                    .. receipt.Rejections.Concat(part.Rejected.Select(line => line.Reason)).Take(Account.Kept),
-                ],
-            };
+            return receipt;
         }
 
-        return receipt;
+        string instead = replaced is null ? "" : $", in place of the earlier {store.WithdrawnFile}";
+        List<EventsReceipt> parts = await store.StoreAsync(
+            file,
+            ActionOf(ActionKind.Uploaded, $"{file}: {receipt.Summary}{instead}", signature)
+        );
+        string[] refused = [.. parts.SelectMany(part => part.Rejected, (_, line) => line.Reason)];
+        return receipt with
+        {
+            Stored = parts.Sum(part => part.Stored),
+            Repeated = parts.Sum(part => part.Repeated),
+            Rejected = receipt.Rejected + refused.Length,
+            Rejections = [.. receipt.Rejections.Concat(refused).Take(Account.Kept)],
+        };
     }
+
+    /// <param name="signature">Null for a preview.</param>
+    private async Task<UploadChanges> UndoAsync(long upload, Signature? signature, CancellationToken cancellation)
+    {
+        using RateLimitLease turn = await limits.Uploading.AcquireAsync(1, cancellation);
+        using var nothing = new EventSpool();
+        using var store = new UploadStore(worker, events, nothing, upload);
+        await store.CompareAsync(cancellation);
+        if (signature is not null)
+        {
+            string file = store.WithdrawnFile!;
+            await store.StoreAsync(file, ActionOf(ActionKind.Retracted, $"The upload of {file}", signature));
+        }
+
+        return store.Changes!;
+    }
+
+    private UserAction ActionOf(ActionKind kind, string subject, Signature signature) =>
+        new(
+            Id: 0,
+            clock.GetUtcNow().UtcDateTime,
+            signature.By,
+            kind,
+            Fleet: null,
+            System: null,
+            subject,
+            signature.Note
+        );
 
     // Mappings may go by a file's name, so it keeps that, in a folder of its own which no message shows.
     private UploadReceipt Read(
         ReadOnlyMemory<byte> bytes,
         string file,
-        string? fleet,
+        InputSettings settings,
         EventSpool spool,
         CancellationToken cancellation
     )
@@ -182,7 +238,7 @@ internal sealed class UploadRoute(Worker worker, EventsRoute events, RequestLimi
             Account account = EventFiles.Stream(
                 [path],
                 worker.Catalog,
-                new() { Fleet = fleet },
+                settings,
                 clock.GetUtcNow(),
                 Take,
                 cancellation
@@ -200,10 +256,11 @@ internal sealed class UploadRoute(Worker worker, EventsRoute events, RequestLimi
                 [.. account.Notes, .. account.Warnings],
                 account.Rejected,
                 account.Rejections,
-                [.. spool.First.Where(e => !e.Event.IsOwnEnd).Select(Shown)]
+                [.. spool.First.Where(e => !e.Event.IsOwnEnd).Select(UploadedEvent.Of)]
             )
             {
                 Account = account,
+                Fleets = [.. spool.Fleets.Distinct()],
             };
         }
         catch (InputException wrong)

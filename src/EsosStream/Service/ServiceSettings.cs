@@ -18,6 +18,11 @@ internal sealed record AccessSettings
 
     public string? WriteToken { get; init; }
 
+    /// <summary>For gateways: unlike the write token, it cannot operate.</summary>
+    public string? SendToken { get; init; }
+
+    public SignInSettings? SignIn { get; init; }
+
     /// <summary>The operator's word that no token is wanted, even beyond loopback.</summary>
     public bool AllowAnonymous { get; init; }
 

@@ -58,9 +58,9 @@ public class CallTests
         Assert.Equal(
             [
                 "Out: It was taken out of service.",
-                "Running: The duty needs all that are in.",
+                "Running: It is needed, because no spare is left.",
                 "Out: It failed to start when it was called on.",
-                "Running: The duty needs all that are in.",
+                "Running: It is needed, because no spare is left.",
             ],
             ComponentReport.AllOf(history.Fleet, standing.State, standing).Select(one => $"{one.State}: {one.Reason}")
         );

@@ -22,7 +22,7 @@ public class ApiDescriptionTests(OpenService open)
         Assert.Empty(read.Diagnostic!.Errors);
         Assert.Empty(read.Diagnostic.Warnings);
         Assert.Equal(
-            32,
+            34,
             read.Document!.Paths.Values.SelectMany(path => path.Operations!.Values)
                 .Select(operation => operation.OperationId)
                 .OfType<string>()
@@ -61,11 +61,11 @@ public class ApiDescriptionTests(OpenService open)
             )
         ).Content.ReadAsStringAsync(TestContext.Current.CancellationToken);
 
-        // The routes that correct an event answer with no body.
+        // The routes that only correct or undo have no GET or POST.
         foreach (
             (string path, JsonNode? operations) in document["paths"]!
                 .AsObject()
-                .Where(path => path.Key != "/api/v1/events/{version}")
+                .Where(path => path.Key is not ("/api/v1/events/{version}" or "/api/v1/uploads/{upload}"))
         )
         {
             string target = path.Replace("{fleet}", "tanks", StringComparison.Ordinal)

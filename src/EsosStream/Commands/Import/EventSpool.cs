@@ -57,14 +57,15 @@ internal sealed class EventSpool : IDisposable
         line.ResetWrittenCount();
         EventWriter.WriteLine(line, e, mapped: true);
         file.Write(line.WrittenSpan);
-        if (++Count <= PreviewEvents)
-        {
-            first.Add(e);
-        }
-
+        Count++;
         if (e.SaysNothing)
         {
             return;
+        }
+
+        if (first.Count < PreviewEvents)
+        {
+            first.Add(e);
         }
 
         if (e.Event.Type != EventType.Heartbeat)
@@ -88,8 +89,10 @@ internal sealed class EventSpool : IDisposable
         string NameOf(EventType type) =>
             Samples > 0 && type == EventType.Heartbeat ? "bad" : type.ToString().ToLowerInvariant();
         IEnumerable<string> counts = types.Select(type => $"{type.Value} {NameOf(type.Key)}");
-        string what = Samples == 0 ? "events" : $"samples{(Samples < Count ? " and events" : "")}";
-        return $"{Count} {what} ({string.Join(", ", counts)}) of {systems.Count} systems, "
+        static string Many(long count, string noun) => $"{count} {noun}{(count == 1 ? "" : "s")}";
+        long all = types.Values.Sum();
+        string what = Samples == 0 ? Many(all, "event") : Many(all, "sample") + (Samples < all ? " and events" : "");
+        return $"{what} ({string.Join(", ", counts)}) of {Many(systems.Count, "system")}, "
             + $"from {earliest.ToUtc():yyyy-MM-dd HH:mm} to {latest.ToUtc():yyyy-MM-dd HH:mm} UTC";
     }
 

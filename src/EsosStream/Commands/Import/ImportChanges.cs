@@ -8,30 +8,43 @@ using EsosStream.Monitoring.Timelines;
 
 namespace EsosStream.Commands.Import;
 
-/// <summary><c>import --replace</c>: compares a file with all that was imported under its name.</summary>
+/// <summary>Compares a file with what was sent earlier, so that it can stand in place of that.</summary>
 internal sealed class ImportChanges(FleetCatalog catalog)
 {
     private readonly MessageReader reader = new(catalog);
     private readonly Dictionary<string, FleetLog> before = [];
     private readonly Dictionary<string, FleetLog> after = [];
+    private readonly List<FleetEvent> read = [];
     private Replacement[] replacements = [];
 
+    /// <summary>How many earlier lines do not fit the present fleets.</summary>
+    public int Unread { get; private set; }
+
+    /// <inheritdoc cref="Replacement.Sent"/>
     public IEnumerable<FleetEvent> Sent => replacements.SelectMany(replacement => replacement.Sent);
 
-    /// <param name="imported">The earlier requests, compressed with gzip.</param>
-    public void Compare(List<byte[]> imported, EventSpool file)
-    {
-        int unread = imported.Sum(body => Read(Unpacked(body), before));
-        if (unread > 0)
-        {
-            Console.Error.WriteLine(
-                $"note: {unread:N0} lines of earlier imports do not fit the present fleets, and are left as they are."
-            );
-        }
+    /// <summary>What must be sent beside the file, if all that was sent earlier is known to be stored.</summary>
+    public IEnumerable<FleetEvent> Corrections => Sent.Except(read);
 
+    public IEnumerable<FleetEvent> Gone => replacements.SelectMany(replacement => replacement.Gone);
+
+    public IEnumerable<FleetEvent> Added => replacements.SelectMany(replacement => replacement.Added);
+
+    /// <param name="body">An earlier request, compressed with gzip.</param>
+    /// <param name="stands">Whether it still holds, beside the file.</param>
+    public void AddEarlier(byte[] body, bool stands)
+    {
+        using var gzip = new GZipStream(new MemoryStream(body), CompressionMode.Decompress);
+        using var plain = new MemoryStream();
+        gzip.CopyTo(plain);
+        Unread += Read(plain.ToArray(), stands ? [before, after] : [before]);
+    }
+
+    public void Compare(EventSpool file)
+    {
         foreach ((_, ReadOnlyMemory<byte> lines) in file.Chunks())
         {
-            Read(lines.Span, after);
+            Read(lines.Span, [after]);
         }
 
         double now = Instant.From(DateTimeOffset.UtcNow).Ticks;
@@ -48,11 +61,14 @@ internal sealed class ImportChanges(FleetCatalog catalog)
     /// <param name="listsAll">Whether each change gets a line, and not only their numbers.</param>
     public void Show(bool listsAll)
     {
-        (char Sign, FleetEvent Event)[] changes =
-        [
-            .. replacements.SelectMany(one => one.Gone, (_, e) => ('-', e)),
-            .. replacements.SelectMany(one => one.Added, (_, e) => ('+', e)),
-        ];
+        if (Unread > 0)
+        {
+            Console.Error.WriteLine(
+                $"note: {Unread:N0} lines of earlier imports do not fit the present fleets, and are left as they are."
+            );
+        }
+
+        (char Sign, FleetEvent Event)[] changes = [.. Gone.Select(e => ('-', e)), .. Added.Select(e => ('+', e))];
         foreach (
             (char sign, FleetEvent e) in changes
                 .Where(_ => listsAll)
@@ -67,24 +83,20 @@ internal sealed class ImportChanges(FleetCatalog catalog)
         Console.WriteLine($"Against its earlier imports: {gone} taken back, {changes.Length - gone} new.");
     }
 
-    private static byte[] Unpacked(byte[] body)
-    {
-        using var gzip = new GZipStream(new MemoryStream(body), CompressionMode.Decompress);
-        using var plain = new MemoryStream();
-        gzip.CopyTo(plain);
-        return plain.ToArray();
-    }
-
     /// <summary>Returns how many lines could not be read.</summary>
-    private int Read(ReadOnlySpan<byte> lines, Dictionary<string, FleetLog> logs)
+    private int Read(ReadOnlySpan<byte> lines, Dictionary<string, FleetLog>[] sides)
     {
         List<FleetEvent> events = [];
         List<Rejection> rejections = [];
         reader.Read(lines, new(DateTimeOffset.UtcNow), events, rejections);
-        foreach (FleetEvent e in events)
+        read.AddRange(events);
+        foreach (Dictionary<string, FleetLog> logs in sides)
         {
-            logs.TryAdd(e.Fleet.Name, new(e.Fleet));
-            logs[e.Fleet.Name].Add(e);
+            foreach (FleetEvent e in events)
+            {
+                logs.TryAdd(e.Fleet.Name, new(e.Fleet));
+                logs[e.Fleet.Name].Add(e);
+            }
         }
 
         return rejections.Count;

@@ -167,7 +167,8 @@ internal sealed class ImportCommand : Command
             );
         }
 
-        changes.Compare(imported, file);
+        imported.ForEach(body => changes.AddEarlier(body, stands: false));
+        changes.Compare(file);
         changes.Show(listsAll: sender is null);
         if (sender is null)
         {

@@ -21,7 +21,12 @@ internal static class ListenOptions
     };
     private static readonly Option<string> WriteToken = new("--write-token")
     {
-        Description = "The bearer token for sending events.",
+        Description = "The bearer token for sending events, and for every other change.",
+        HelpName = "TOKEN",
+    };
+    private static readonly Option<string> SendToken = new("--send-token")
+    {
+        Description = "A bearer token for gateways, which can send events but not handle alerts or plan work.",
         HelpName = "TOKEN",
     };
     private static readonly Option<bool> AllowAnonymous = new("--allow-anonymous")
@@ -39,7 +44,8 @@ internal static class ListenOptions
         HelpName = "N",
     };
 
-    public static IEnumerable<Option> All => [Urls, ReadToken, WriteToken, AllowAnonymous, AllowedHosts, RateLimit];
+    public static IEnumerable<Option> All =>
+        [Urls, ReadToken, WriteToken, SendToken, AllowAnonymous, AllowedHosts, RateLimit, .. SignInOptions.All];
 
     public static (string Urls, AccessSettings Access) Read(ParseResult parsed)
     {
@@ -48,6 +54,8 @@ internal static class ListenOptions
         {
             ReadToken = parsed.Text(ReadToken),
             WriteToken = parsed.Text(WriteToken),
+            SendToken = parsed.Text(SendToken),
+            SignIn = SignInOptions.Read(parsed),
             AllowAnonymous = parsed.Flag(AllowAnonymous),
             AllowedHosts =
             [
@@ -60,7 +68,7 @@ internal static class ListenOptions
         }
 
         AccessCheck.Run(urls, access);
-        if (access is { ReadToken: not null, WriteToken: null })
+        if (access is { ReadToken: not null, WriteToken: null, SignIn: null })
         {
             Console.Error.WriteLine(
                 "esos: reading needs a token, but anyone may send events. Set ESOS_WRITE_TOKEN too."

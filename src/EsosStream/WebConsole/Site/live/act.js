@@ -41,8 +41,11 @@ const tell = (kind, text) => dispatchEvent(new CustomEvent("acted", { detail: te
 const isRefusal = (error) => error?.status === 401 || error?.status === 403;
 
 function explain(error) {
-  if (!isRefusal(error) || session.person) {
+  if (!isRefusal(error) || (session.person && error.status === 403)) {
     return error.message;
+  }
+  if (session.signsIn && !session.token) {
+    return "Your sign-in has ended, and nothing was changed. Close this and sign in again.";
   }
   return session.writeToken
     ? "The service did not accept that write token. Nothing was changed."
@@ -84,7 +87,7 @@ export function act({ title, fields = () => null, verb, preview, submit, changed
     draw();
     const done = await (saves ? submit(values, { by, note }) : look(values)).catch((fault) => void (error = fault));
     busy = null;
-    needsToken ||= isRefusal(error) && !session.person;
+    needsToken ||= isRefusal(error) && (!session.signsIn || Boolean(session.token));
     if (done) {
       tell("good", done);
       dialog.close();

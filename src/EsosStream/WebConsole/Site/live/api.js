@@ -6,6 +6,7 @@ import { h } from "../shared/dom.js";
 
 const STORED = "esos.token";
 const STORED_FOR_WRITING = "esos.writeToken";
+const SIGNED_OUT = "esos.signedOut";
 const PATIENCE_MS = 30_000;
 const WRITING_PATIENCE_MS = 300_000;
 const UNREACHABLE = "The service cannot be reached.";
@@ -28,10 +29,25 @@ async function inTurn(read) {
   }
 }
 
-/** The token lasts as long as the tab, and no other site can make the browser send it, as it could a cookie. */
+/** A token lasts as long as the tab. Someone who signs in with a provider has a cookie, which scripts cannot see. */
 export const session = {
   /** The status with which the service last turned us away, or null. */
   refusal: null,
+  /** Whether the service has a provider, and the name of whoever has signed in there. */
+  signsIn: false,
+  person: null,
+  async load() {
+    const { signsIn, name } = await (await fetch("session")).json();
+    Object.assign(this, { signsIn, person: name });
+    if (name) {
+      localStorage.removeItem(SIGNED_OUT);
+    }
+  },
+  /** The provider would let the last person straight back in, so after a sign-out it is told to ask. */
+  get signInAddress() {
+    const again = Boolean(this.person ?? localStorage.getItem(SIGNED_OUT));
+    return `sign-in?${new URLSearchParams({ page: location.hash.slice(1), again })}`;
+  },
   get token() {
     return sessionStorage.getItem(STORED);
   },
@@ -44,7 +60,11 @@ export const session = {
   allowWriting(token) {
     sessionStorage.setItem(STORED_FOR_WRITING, token);
   },
-  signOut() {
+  async signOut() {
+    if (session.person) {
+      localStorage.setItem(SIGNED_OUT, "true");
+      await fetch("session", { method: "DELETE" });
+    }
     sessionStorage.removeItem(STORED_FOR_WRITING);
     sessionStorage.removeItem(STORED);
     location.reload();
@@ -81,8 +101,9 @@ export async function get(segments, query, signal) {
     return data;
   } catch (error) {
     // A late refusal of the token before this one says nothing about this one.
-    if (token === session.token && (error.status === 401 || (error.status === 403 && token))) {
+    if (token === session.token && (error.status === 401 || (error.status === 403 && (token ?? session.person)))) {
       session.refusal = error.status;
+      session.person = error.status === 401 ? null : session.person;
     }
     throw error;
   }

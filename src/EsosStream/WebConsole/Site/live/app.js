@@ -19,6 +19,7 @@ const LATE_MS = 5000;
 
 const status = new Resource((signal) => get(["status"], {}, signal));
 const fleets = new Resource(async (signal) => (await get(["fleets"], {}, signal)).items);
+const user = new Resource(() => session.load(), 30_000);
 fleets.backsOff = false;
 
 /** A page has a `title`, the `resources()` that it shows, and a `view()`. Its `alerts` are those that "Live" vouches for. */
@@ -57,6 +58,7 @@ const isLate = () => [fleets, page?.alerts].some((resource) => resource?.waitedM
 
 // Each resource keeps its own pace, so a slow list does not hold up the alerts.
 function poll() {
+  user.poll();
   if (!document.hidden && !session.refusal) {
     [status, fleets, ...(fleets.data && pageExists() ? page.resources() : [])].forEach((resource) => resource.poll());
   }

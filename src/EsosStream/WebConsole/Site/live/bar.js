@@ -19,8 +19,8 @@ export function bar(fleets, isLate) {
       "div.tools",
       !signedOut && (fleets.error ? badge("critical", "Not live") : fleets.data && live),
       h("button", { type: "button", onclick: switchTheme }, `${capital(otherTheme())} theme`),
-      !signedOut &&
-        (session.token ?? session.writeToken) &&
+      session.person && h("span.quiet", session.person),
+      (session.person || (!signedOut && (session.token ?? session.writeToken))) &&
         h("button", { type: "button", onclick: session.signOut }, "Sign out"),
     ),
   ];
