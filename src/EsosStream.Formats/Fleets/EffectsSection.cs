@@ -5,7 +5,16 @@ namespace EsosStream.Formats.Fleets;
 /// <summary>A fleet's keys <c>effects</c> and <c>together</c>.</summary>
 internal static class EffectsSection
 {
-    private static readonly string[] Kinds = ["systems", "date", "wear", "together", "attributes", "condition"];
+    private static readonly string[] Kinds =
+    [
+        "systems",
+        "date",
+        "wear",
+        "together",
+        "attributes",
+        "condition",
+        "recent",
+    ];
 
     public static EffectSettings Read(Section keys)
     {

@@ -75,10 +75,9 @@ public sealed record FleetAnalysis(
         var profiles = new ShapeProfiles(fleet, failureFreeAge);
         TallyTable running = fleet.FollowsCalls ? RunningTallies(history.Until(cancellation), baselines) : tallies;
         var survey = new Survey(fleet, baselines, running);
-        var firstPass = new FirstPass(fleet, history.AsOf);
         TimelineObserver surveys = fit.Shapes is null ? survey : new ObserverPair(survey, profiles);
         FleetHistory withAges = history.Until(cancellation) with { Fleet = fleet.KeepingAges() };
-        firstPass.Follow(withAges, surveys);
+        var firstPass = FirstPass.Of(withAges, surveys);
 
         int replicates = options.Replicates ?? DefaultReplicates(tallies);
         var run = new MonteCarlo(replicates, options.Seed, cancellation) { Threads = options.Threads };
@@ -118,7 +117,7 @@ public sealed record FleetAnalysis(
         {
             Effects = report,
             OrderPValue = order.PValue,
-            Model = EffectsModel.Of(effects, tallies, firstPass),
+            Model = EffectsModel.Of(effects, firstPass),
         };
     }
 

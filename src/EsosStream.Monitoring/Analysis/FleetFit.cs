@@ -48,7 +48,7 @@ public sealed record FleetFit(BaselineFit Baselines, EffectsModel? Effects, Repa
         CancellationToken cancellation
     )
     {
-        var fit = new FleetFit(baselines, effects, RepairRecord.Of(history.Until(cancellation)));
+        var fit = new FleetFit(baselines, effects, RepairRecord.Of(history.Until(cancellation), effects?.Grid.Relapse));
         ConditionAnalysis? conditions = effects is null
             ? null
             : ConditionAnalysis.Of(history, fit.ProfilerFor(history.Fleet), cancellation);

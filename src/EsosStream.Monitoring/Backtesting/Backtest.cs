@@ -21,6 +21,7 @@ public sealed class Backtest
     private readonly CancellationToken cancellation;
     private readonly ReplayedSystem[] systems;
     private readonly PriorityQueue<ReplayedSystem, Instant> agenda = new();
+    private readonly SkillTrials skill;
     private readonly Instant start;
     private long eventsApplied;
     private Fit fit;
@@ -30,6 +31,7 @@ public sealed class Backtest
         (this.history, this.card, this.cancellation) = (history, card, cancellation);
         fleet = history.Fleet;
         systems = [.. history.Systems.Select(system => new ReplayedSystem(history, system, card))];
+        skill = new(systems, Horizon);
         start = Start();
         Array.ForEach(systems, system => Wake(system, system.NextEvent));
 
@@ -58,7 +60,10 @@ public sealed class Backtest
         return card.Result(
             history.AsOf - backtest.start,
             backtest.systems.Count(system => system.State.Phase != Phase.Unseen)
-        );
+        ) with
+        {
+            Skill = backtest.skill.Result(),
+        };
     }
 
     /// <exception cref="InputException">The log is shorter than the horizon.</exception>
@@ -94,13 +99,36 @@ public sealed class Backtest
             }
 
             LookAt(systems.Where(system => system.State.IsExposed && system.State.At <= now), now);
+            if (skill.Pass(now) && !(now < fleet.CountFrom))
+            {
+                ForecastForSkill(now);
+            }
+
             progress(1.0 / rounds);
         }
 
         FollowAgendaUntil(history.AsOf);
+        skill.Pass(history.AsOf);
         foreach (ReplayedSystem system in systems)
         {
             system.Hindsight.End(Ending.Censored, history.AsOf);
+        }
+    }
+
+    private void ForecastForSkill(Instant now)
+    {
+        foreach ((int index, ReplayedSystem system) in systems.Index())
+        {
+            cancellation.ThrowIfCancellationRequested();
+            if (
+                system.State.IsExposed
+                && system.State.At <= now
+                && system.ForecastsBy(fit.Contestants, Age).ForSkill(system.State, now)
+                    is var (model, withoutConditions)
+            )
+            {
+                skill.Begin(index, model, withoutConditions);
+            }
         }
     }
 

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Quality;
 
@@ -24,6 +25,10 @@ public sealed record BacktestResult(
     IReadOnlyList<ThresholdResult> Thresholds
 )
 {
+    /// <summary>Null if the log has too few outages to learn from, and then to score.</summary>
+    [JsonPropertyOrder(-1)]
+    public Skill? Skill { get; init; }
+
     /// <summary>Null if no failed component came back in time for such a forecast to be checked.</summary>
     public RepairScore? WithRepairs { get; init; }
 

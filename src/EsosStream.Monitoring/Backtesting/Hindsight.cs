@@ -36,6 +36,13 @@ internal sealed class Hindsight : TimelineObserver
         alerts = Array.ConvertAll(card.Thresholds, score => new AlertTrials(score, horizon));
     }
 
+    /// <summary>When a failure first took the system down, since <see cref="ForgetFirsts"/>.</summary>
+    public Instant? FirstOutage { get; private set; }
+
+    public Instant? FirstStop { get; private set; }
+
+    public void ForgetFirsts() => (FirstOutage, FirstStop) = (null, null);
+
     /// <summary>Forecasts and judges, as the service would now.</summary>
     /// <returns>When to look again for an alert that has become pending, if any has.</returns>
     public Instant? Look(SystemState state, Instant now, SystemForecasts forecasts)
@@ -74,6 +81,7 @@ internal sealed class Hindsight : TimelineObserver
         }
 
         outSet = state.OutSet;
+        FirstStop ??= state.Phase == Phase.Stopped ? applied.Time : null;
     }
 
     /// <summary>Ends every horizon that is still open.</summary>
@@ -123,6 +131,7 @@ internal sealed class Hindsight : TimelineObserver
 
         End(Ending.Outage, now);
         card.Outages++;
+        FirstOutage ??= now;
         isUp = false;
         withRepairs.GoDown();
     }

@@ -58,11 +58,14 @@ internal sealed class ReplayedSystem
     }
 
     /// <inheritdoc cref="Hindsight.Look"/>
-    public Instant? Look(Instant now, Contestants contestants, FitAge age)
+    public Instant? Look(Instant now, Contestants contestants, FitAge age) =>
+        Hindsight.Look(State, now, ForecastsBy(contestants, age));
+
+    public SystemForecasts ForecastsBy(Contestants contestants, FitAge age)
     {
         FittedModel model = contestants.Model;
         Profile? profile = model.Advisor.DependsOn.HasFlag(RiskInputs.History) ? ProfileBy(model.Profiler) : null;
-        return Hindsight.Look(State, now, new(contestants, age, name, profile, () => ProfileBy(model.Profiler)));
+        return new(contestants, age, name, profile, () => ProfileBy(model.Profiler));
     }
 
     private Profile ProfileBy(Profiler profiler)

@@ -62,6 +62,26 @@ internal readonly record struct SystemForecasts(
             : null;
     }
 
+    /// <summary>The chance of an outage with the usual repairs, and that without signals. Null if it is not known.</summary>
+    public (double Model, double WithoutConditions)? ForSkill(SystemState state, Instant now)
+    {
+        Scenario scenario = Advisor.ScenarioOf(
+            state,
+            now,
+            StandingAt(state.OutSet.IsEmpty ? Profile : ProfileNow(), now)
+        )!;
+
+        // Repairs cannot matter where the first failure ends the forecast, and without them it is quicker.
+        scenario = state.OutSet.IsEmpty && state.Design.Levels == 1 ? scenario.Unrepaired : scenario;
+        Forecaster forecaster = Advisor.Forecaster;
+        return forecaster.Probability(scenario) is { } chance
+            ? (
+                chance,
+                scenario.Condition is null ? chance : forecaster.Probability(scenario with { Condition = null })!.Value
+            )
+            : null;
+    }
+
     private Standing? StandingAt(Profile? profile, Instant now) =>
         profile is null ? null : Contestants.Model.Profiler.StandingOf(System, profile, [], now);
 }

@@ -45,7 +45,7 @@ public sealed class Advisor(Forecaster forecaster, RepairRecord seen)
     public RiskInputs DependsOn =>
         (forecaster.NeedsAges ? RiskInputs.Ages | RiskInputs.Time : RiskInputs.None)
         | (forecaster.NeedsStandings ? RiskInputs.History : RiskInputs.None)
-        | (forecaster.NeedsSignals ? RiskInputs.Time : RiskInputs.None)
+        | (forecaster.NeedsSignals || forecaster.NeedsTrouble ? RiskInputs.Time : RiskInputs.None)
         | (AssumesRepairs ? RiskInputs.History | RiskInputs.Time : RiskInputs.None);
 
     internal Fleet Fleet => forecaster.Fleet;
@@ -161,7 +161,7 @@ public sealed class Advisor(Forecaster forecaster, RepairRecord seen)
         {
             WithRepairs = withRepairs && scenario.Maintenance.Repairs is not null ? ChanceOf(scenario) : null,
             AsPlanned = AsPlanned(scenario) is { } planned ? ChanceOf(planned) : null,
-            Drivers = standing?.Drivers(scenario.Design.InSet(scenario.OutSet)) ?? [],
+            Drivers = standing?.Drivers(Fleet, scenario.Design.InSet(scenario.OutSet)) ?? [],
         };
 
     internal double? ForAlerts(Scenario scenario) =>

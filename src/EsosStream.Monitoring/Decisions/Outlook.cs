@@ -118,8 +118,9 @@ public sealed record Outlook(
             Factor = scenario.Factor is { } factor ? Diluted(factor) : null,
             Parts = [.. scenario.Parts.Select(Diluted)],
 
-            // Signals say which parts will fail soon, and little of how many will in a season.
+            // Signals and recent trouble say which parts will fail soon, and little of how many will in a season.
             Condition = null,
+            Trouble = null,
         };
     }
 

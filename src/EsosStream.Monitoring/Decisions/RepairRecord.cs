@@ -50,9 +50,10 @@ public sealed class RepairRecord
     internal RepairRecord Given(double? mttr, StatedPrior prior) =>
         mttr is { } mean ? new(contents, (mean, prior.Weight)) : this;
 
-    public static RepairRecord Of(FleetHistory history)
+    /// <param name="relapse">A part that fails again so soon after its repair has been out all along; null is never.</param>
+    public static RepairRecord Of(FleetHistory history, Duration? relapse = null)
     {
-        var timer = new Timer(history.Fleet);
+        var timer = new Timer(history.Fleet, relapse);
         history.Replay(timer);
         return new(new(timer.Failures, timer.Work, timer.Replaced));
     }
@@ -63,10 +64,11 @@ public sealed class RepairRecord
 
     private sealed record Contents(DurationCounts Failures, DurationCounts Work, long Replaced);
 
-    private sealed class Timer(Fleet fleet) : TimelineObserver
+    private sealed class Timer(Fleet fleet, Duration? relapse) : TimelineObserver
     {
-        // By component, the event that took it out.
-        private readonly Event?[] starts = new Event?[fleet.Components.Count];
+        // By component, the event that took it out, and that which brought it back. An outage is entered once it is
+        // known to have stayed ended.
+        private readonly (Event Start, Event? End)?[] outages = new (Event, Event?)?[fleet.Components.Count];
         private ComponentSet wasOut;
 
         public DurationCounts Failures { get; } = DurationCounts.None;
@@ -79,14 +81,23 @@ public sealed class RepairRecord
         {
             foreach (int component in state.OutSet.Without(wasOut))
             {
-                starts[component] = outcome == Outcome.Early ? null : applied;
+                if (
+                    outages[component] is ({ Type: EventType.Failed } start, { Type: not EventType.Started } end)
+                    && applied.Type == EventType.Failed
+                    && applied.Time - end.Time <= relapse
+                )
+                {
+                    outages[component] = (start, null);
+                    continue;
+                }
+
+                Enter(component, applied.Time);
+                outages[component] = outcome == Outcome.Early ? null : (applied, null);
             }
 
-            // A new run says nothing of how long a repair takes.
             foreach (int component in wasOut.Without(state.OutSet))
             {
-                Replaced += applied.Type == EventType.Replaced && starts[component]?.Type == EventType.Failed ? 1 : 0;
-                End(component, applied.Time, ended: applied.Type != EventType.Started);
+                outages[component] = outages[component] is var (start, _) ? (start, applied) : null;
             }
 
             wasOut = state.OutSet;
@@ -94,19 +105,24 @@ public sealed class RepairRecord
 
         public override void Finished(string system, SystemState state)
         {
-            foreach (int component in wasOut)
+            for (int component = 0; component < outages.Length; component++)
             {
-                End(component, state.At, ended: false);
+                Enter(component, state.At);
             }
 
+            Array.Clear(outages);
             wasOut = ComponentSet.Empty;
         }
 
-        private void End(int component, Instant time, bool ended)
+        // A new run says nothing of how long a repair takes.
+        private void Enter(int component, Instant now)
         {
-            if (starts[component] is { } start)
+            if (outages[component] is var (start, end))
             {
-                (start.Type == EventType.Failed ? Failures : Work).Add(fleet.InUnits(time - start.Time), ended);
+                bool failed = start.Type == EventType.Failed;
+                Replaced += failed && end?.Type == EventType.Replaced ? 1 : 0;
+                double length = fleet.InUnits((end?.Time ?? now) - start.Time);
+                (failed ? Failures : Work).Add(length, ended: end is { Type: not EventType.Started });
             }
         }
     }

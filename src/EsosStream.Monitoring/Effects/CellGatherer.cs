@@ -29,6 +29,7 @@ internal sealed class CellGatherer(FleetHistory history, IReadOnlyList<Baseline>
     {
         count = 0;
         Window?.Reset();
+        Trouble = Trouble.None(Fleet.Components.Count);
         (history with { Systems = [system] }).ReplayRunning(this);
         return new(bands.AsMemory(0, count * terms.Effects.End), tallies.AsMemory(0, count));
     }

@@ -5,16 +5,24 @@ namespace EsosStream.Monitoring.Effects;
 
 /// <summary>How a history is cut into cells.</summary>
 /// <param name="Together">The window in which failures come together; null if they count at their own levels.</param>
-internal sealed record CellGrid(Instant Start, Instant End, Effect[] Effects, Duration? Together)
+/// <param name="Relapse">How soon after its repair a part's failure is no new one; null is never.</param>
+internal sealed record CellGrid(
+    Instant Start,
+    Instant End,
+    Effect[] Effects,
+    Duration? Together,
+    Duration? Relapse = null
+)
 {
     public static CellGrid Of(FirstPass firstPass, BaselineFit fit)
     {
         bool together = firstPass.Fleet.Effects.Has(EffectKinds.Together);
         return new(
             firstPass.Start,
-            firstPass.AsOf,
+            firstPass.AsOf + (firstPass.Silence ?? Duration.Zero),
             Effect.AllOf(firstPass, fit),
-            together ? firstPass.CommonCauses.Window : null
+            together ? firstPass.CommonCauses.Window : null,
+            firstPass.Relapse
         );
     }
 }

@@ -7,7 +7,14 @@ namespace EsosStream.Monitoring.Effects;
 
 /// <summary>All that an effect may depend on: a component at one moment, of its past or of a forecast.</summary>
 /// <param name="Pace">How fast it ages: 1 while it runs all the time.</param>
-internal readonly record struct Conditions(int Component, Instant Time, Duration Age, double Pace);
+internal readonly record struct Conditions(int Component, Instant Time, Duration Age, double Pace)
+{
+    /// <summary>Its system's; null for none.</summary>
+    public Trouble? Trouble { get; init; }
+
+    /// <summary>When the open window of <c>together</c> began. The failures in it are one, and no trouble to each other.</summary>
+    public Instant? WindowStart { get; init; }
+}
 
 /// <summary>A point on the straight line between two rows of a term's basis.</summary>
 internal readonly record struct Place(int From, int To, double Along);
@@ -19,6 +26,7 @@ internal readonly record struct Place(int From, int To, double Along);
 [JsonDerivedType(typeof(DateCurve), "date")]
 [JsonDerivedType(typeof(WearCurve), "wear")]
 [JsonDerivedType(typeof(ShapeCorrection), "shape")]
+[JsonDerivedType(typeof(RecentCurve), "recent")]
 internal abstract class Effect
 {
     /// <summary>What a verdict calls it, where it passes for load sharing.</summary>
@@ -27,7 +35,7 @@ internal abstract class Effect
     /// <summary>Whether it differs between components at one date, so that a forecast must know each one's past.</summary>
     internal abstract bool IsOfParts { get; }
 
-    /// <summary>Those that the fleet asks for, and that its history can show.</summary>
+    /// <summary>The lasting ones that the fleet asks for, and that its history can show.</summary>
     public static Effect[] AllOf(FirstPass firstPass, BaselineFit fit)
     {
         Effect?[] all = [DateCurve.Of(firstPass), WearCurve.Of(firstPass), ShapeCorrection.Of(firstPass, fit)];

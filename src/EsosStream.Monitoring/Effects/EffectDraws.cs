@@ -36,7 +36,11 @@ internal sealed class EffectDraws
         this.posterior = posterior;
         var noise = new Noise(seed: 3);
         double[][] normals = Array.ConvertAll(posterior.Levels[0], _ => noise.Normals());
-        curves = [.. grid.Effects.Zip(posterior.Effects, (effect, rows) => new Curve(effect, rows, normals))];
+        Curve[] all = [.. grid.Effects.Zip(posterior.Effects, (effect, rows) => new Curve(effect, rows, normals))];
+        curves = Array.FindAll(all, curve => curve.Effect is not RecentCurve);
+        Recent = posterior.UsualLogs is { } usual
+            ? new([.. all.Except(curves).Select(curve => ((RecentCurve)curve.Effect, curve.Logs, curve.Errors))], usual)
+            : null;
         CommonCauses = causes is null ? null : new(causes);
         OfSystem = noise.Normals();
         OfParts = [.. fleet.Components.Select(_ => noise.Normals())];
@@ -71,6 +75,9 @@ internal sealed class EffectDraws
 
     /// <summary>Whether the coming dates differ from each other.</summary>
     public bool DatesMatter { get; }
+
+    /// <summary>Null unless recent trouble matters. The other members leave it out.</summary>
+    public RecentDraws? Recent { get; }
 
     public CommonCauses? CommonCauses { get; }
 
@@ -152,23 +159,25 @@ internal sealed class EffectDraws
 
     private sealed class Curve(Effect effect, Uncertain[] rows, double[][] normals)
     {
-        private readonly double[][] errors = Array.ConvertAll(rows, row => Sum(row.Loadings, normals));
-
         public Effect Effect => effect;
 
-        public double Range => rows.Max(row => row.Log) - rows.Min(row => row.Log);
+        public double[] Logs { get; } = Array.ConvertAll(rows, row => row.Log);
+
+        public double[][] Errors { get; } = Array.ConvertAll(rows, row => Sum(row.Loadings, normals));
+
+        public double Range => Logs.Max() - Logs.Min();
 
         public double LogAt(in Conditions then)
         {
             (int from, int to, double along) = effect.PlaceOf(then);
-            return double.Lerp(rows[from].Log, rows[to].Log, along);
+            return double.Lerp(Logs[from], Logs[to], along);
         }
 
         public void AddErrors(in Conditions then, double[] logs)
         {
             (int from, int to, double along) = effect.PlaceOf(then);
-            TensorPrimitives.MultiplyAdd(errors[from], 1 - along, logs, logs);
-            TensorPrimitives.MultiplyAdd(errors[to], along, logs, logs);
+            TensorPrimitives.MultiplyAdd(Errors[from], 1 - along, logs, logs);
+            TensorPrimitives.MultiplyAdd(Errors[to], along, logs, logs);
         }
     }
 }

@@ -9,7 +9,8 @@ namespace EsosStream.Monitoring.Effects;
 /// <summary>Fits the effects model to a history, in bounded memory.</summary>
 /// <remarks>
 /// One pass keeps the cells of as many systems as a budget allows, and the model is fitted to those. If they are not
-/// all, another pass takes a Newton step with the whole fleet; rarely, up to two more follow.
+/// all, another pass takes a Newton step with the whole fleet; rarely, up to two more follow. Recent
+/// trouble makes every fit and forecast dearer, so a further pass screens for it, and it is fitted only if it shows.
 /// </remarks>
 internal sealed class EffectsAnalyst
 {
@@ -20,11 +21,13 @@ internal sealed class EffectsAnalyst
 
     // The parts' factors and the other terms are fitted in turn, until the step between levels moves less than this.
     private const double SettledStep = 0.015;
+    private const double SettledTrouble = 0.1;
     private const int MostRoundsOfParts = 6;
 
     private readonly FleetHistory history;
     private readonly FirstPass firstPass;
     private readonly SystemAttributes attributes;
+    private readonly TallyTable tallies;
     private readonly CellGrid grid;
     private readonly Terms terms;
     private readonly CellGatherer gatherer;
@@ -32,13 +35,20 @@ internal sealed class EffectsAnalyst
     // Null unless the first fit has left parts that differ.
     private PartWeights? parts;
 
-    private EffectsAnalyst(FleetHistory history, BaselineFit fit, TallyTable tallies, FirstPass firstPass)
+    private EffectsAnalyst(
+        FleetHistory history,
+        BaselineFit fit,
+        TallyTable tallies,
+        FirstPass firstPass,
+        CellGrid grid
+    )
     {
         Fleet fleet = history.Fleet;
         this.history = history;
         this.firstPass = firstPass;
         attributes = fleet.Covariates;
-        grid = CellGrid.Of(firstPass, fit);
+        this.tallies = tallies;
+        this.grid = grid;
         terms = new(
             Scales(fleet, tallies),
             levelCount: 1 + Array.FindLastIndex(tallies.Pooled(), tally => !tally.IsEmpty),
@@ -63,9 +73,41 @@ internal sealed class EffectsAnalyst
         CancellationToken cancellation
     )
     {
+        if (firstPass.Silence is not null)
+        {
+            history = history with { AsOf = firstPass.AsOf };
+            tallies = history.Tally(history.Fleet.BaselinesAt(fit));
+        }
+
         double[] scales = Scales(history.Fleet, tallies);
         bool hasFailures = scales.Where((scale, j) => scale > 0 && Tally.Sum(tallies.Of(j)).Failures > 0).Any();
-        return hasFailures ? new EffectsAnalyst(history, fit, tallies, firstPass).Fit(cancellation) : null;
+        if (!hasFailures || firstPass.Failures == 0)
+        {
+            return null;
+        }
+
+        var grid = CellGrid.Of(firstPass, fit);
+        var lasting = new EffectsAnalyst(history, fit, tallies, firstPass, grid);
+        FleetEffects? effects = lasting.Fit(lasting.Sample(), cancellation);
+        if (effects is null || RecentCurve.AllOf(firstPass) is not [_, ..] recent)
+        {
+            return effects;
+        }
+
+        grid = grid with { Effects = [.. grid.Effects, .. recent] };
+        var wider = new EffectsAnalyst(history, fit, tallies, firstPass, grid) { parts = lasting.parts };
+        SystemSample sample = wider.Sample();
+        var screening = Screening.Of(
+            effects.Fit,
+            wider.terms,
+            sample.Systems.Select(system => wider.Weighted(system.Cells))
+        );
+        return screening switch
+        {
+            null => effects,
+            { IsClear: true } => wider.Fit(sample, cancellation) ?? effects,
+            var unclear => effects with { Screened = (recent, unclear) },
+        };
     }
 
     // The multipliers at which the components would share the failures equally: free of units and of baselines.
@@ -84,34 +126,36 @@ internal sealed class EffectsAnalyst
         ];
     }
 
-    private FleetEffects? Fit(CancellationToken cancellation)
+    private FleetEffects? Fit(SystemSample sample, CancellationToken cancellation)
     {
-        (List<(string Name, SystemCells Cells)> sample, bool isWhole) = Sample();
-        if (FitSample(sample.ConvertAll(system => system.Cells), cancellation) is not { } fit)
+        // A short log may have no exposure but that of repairs which have yet to hold.
+        bool isExposed = sample.Systems.Exists(system => Tally.Sum(system.Cells.Tallies.Span) is { Exposure: > 0 });
+        if (!isExposed || FitSample(sample.Systems.ConvertAll(system => system.Cells), cancellation) is not { } fit)
         {
             return null;
         }
 
-        return isWhole ? Describe(fit, sample, sum: null) : Refine(fit, cancellation);
+        return sample.IsWhole ? Describe(fit, sample.Systems, sum: null) : Refine(fit, cancellation);
     }
 
     private EffectsFit? FitSample(List<SystemCells> sample, CancellationToken cancellation)
     {
-        EffectsFit? fit = EffectsFitter.Fit(terms, sample, cancellation);
+        EffectsFit? fit = EffectsFitter.Fit(terms, sample.ConvertAll(Weighted), cancellation);
         for (int round = 0; round < MostRoundsOfParts && fit is { } before; round++)
         {
             Rates rates = before.ToRates();
-            if (
-                PartFactors.Fit(terms, sample.ConvertAll(system => (rates.CountParts(system), system.Covariates)))
-                is not { } factors
-            )
+            var factors = PartFactors.Fit(
+                terms,
+                sample.ConvertAll(system => (rates.CountParts(system), system.Covariates))
+            );
+            if (factors is null && parts is null)
             {
                 break;
             }
 
-            parts = new(rates, factors);
-            fit = EffectsFitter.Fit(terms, sample.ConvertAll(parts.Apply), cancellation);
-            if (fit is not null && Math.Abs(FirstStep(fit) - FirstStep(before)) < SettledStep)
+            parts = factors is null ? null : new(rates, factors);
+            fit = EffectsFitter.Fit(terms, sample.ConvertAll(Weighted), cancellation);
+            if (fit is not null && IsSettled(before, fit))
             {
                 break;
             }
@@ -120,11 +164,16 @@ internal sealed class EffectsAnalyst
         return fit;
     }
 
-    private static double FirstStep(EffectsFit fit) =>
-        fit[Terms.Level].Logs is [double none, double one, ..] ? one - none : 0;
+    private SystemCells Weighted(SystemCells system) => parts?.Apply(system) ?? system;
+
+    private bool IsSettled(EffectsFit before, EffectsFit after) =>
+        Math.Abs(after.FirstStep - before.FirstStep) < SettledStep
+        && Enumerable
+            .Range(terms.Passing.Start, terms.Passing.Count)
+            .All(term => Math.Abs(after[term].Logs[0] - before[term].Logs[0]) < SettledTrouble);
 
     // Where failures are rare, a plain sample would hold few of them. So systems with an outage are sampled apart.
-    private (List<(string Name, SystemCells Cells)> Systems, bool IsWhole) Sample()
+    private SystemSample Sample()
     {
         var eventful = new Stratum(BudgetOfEventful);
         var quiet = new Stratum(BudgetOfQuiet);
@@ -137,10 +186,10 @@ internal sealed class EffectsAnalyst
         }
 
         // The weights make the sample a smaller fleet of the same mix, which claims no more failures than it has.
-        IEnumerable<(string, SystemCells)> Weighted(Stratum stratum) =>
+        IEnumerable<(string, SystemCells)> Of(Stratum stratum) =>
             stratum.Systems.Select(system => Named(system.Name, system.Cells, stratum.Weight / eventful.Weight));
 
-        return ([.. Weighted(eventful), .. Weighted(quiet)], eventful.IsWhole && quiet.IsWhole);
+        return new([.. Of(eventful), .. Of(quiet)], eventful.IsWhole && quiet.IsWhole);
     }
 
     private FleetEffects? Refine(EffectsFit fit, CancellationToken cancellation)
@@ -176,7 +225,7 @@ internal sealed class EffectsAnalyst
         var ranking = new SystemRanking(history.Fleet, fit, parts?.Factors);
         foreach ((string name, SystemCells system) in systems)
         {
-            SystemCells weighted = parts?.Apply(system) ?? system;
+            SystemCells weighted = Weighted(system);
             SystemCount count = sum?.Add(weighted) ?? rates.Total(rates.CountParts(weighted), weighted.Covariates);
             allowances.Add(weighted, count);
             ranking.Add(name, system, count);
@@ -191,9 +240,11 @@ internal sealed class EffectsAnalyst
         double[][] shares = Array.ConvertAll(gatherer.Times, times =>
             Array.ConvertAll(times, time => Math.Round(time / times.Sum(), 6))
         );
-        return new(fit, grid, attributes, allowances, ranking, shares, firstPass.RunsOnce, parts?.Factors);
+        return new(fit, grid, attributes, allowances, ranking, shares, firstPass.RunsOnce, parts?.Factors, tallies);
     }
 
     private (string Name, SystemCells Cells) Named(string name, SystemCells cells, double weight) =>
         (name, cells with { Covariates = attributes.CovariatesOf(name), Weight = weight });
+
+    private sealed record SystemSample(List<(string Name, SystemCells Cells)> Systems, bool IsWhole);
 }

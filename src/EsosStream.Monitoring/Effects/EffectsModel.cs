@@ -2,6 +2,7 @@ using System.Text.Json;
 using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Signals;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Effects;
 using EsosStream.Statistics.Estimation;
@@ -32,6 +33,9 @@ public sealed class EffectsModel
 
     internal CallCount Calls => contents.Calls;
 
+    /// <inheritdoc cref="FirstPass.Silence"/>
+    internal Duration? Silence => contents.Silence;
+
     /// <summary>Null under <c>effects: none</c>, and if there is no failure to fit or the fit overflows.</summary>
     public static EffectsModel? Fit(FleetHistory history, BaselineFit fit, CancellationToken cancellation)
     {
@@ -42,11 +46,10 @@ public sealed class EffectsModel
         }
 
         var ledger = new Ledger(fleet, fleet.BaselinesAt(fit));
-        var firstPass = new FirstPass(fleet, history.AsOf);
         FleetHistory withAges = history.Until(cancellation) with { Fleet = fleet.KeepingAges() };
-        firstPass.Follow(withAges, ledger);
+        var firstPass = FirstPass.Of(withAges, ledger);
         TallyTable tallies = firstPass.Calls.Failures == 0 ? ledger.ToTable() : withAges.Tally(fleet.BaselinesAt(fit));
-        return Of(EffectsAnalyst.Fit(withAges, fit, tallies, firstPass, cancellation), tallies, firstPass);
+        return Of(EffectsAnalyst.Fit(withAges, fit, tallies, firstPass, cancellation), firstPass);
     }
 
     public static EffectsModel Parse(string json) => new(JsonSerializer.Deserialize<Contents>(json, Json.Options)!);
@@ -56,12 +59,14 @@ public sealed class EffectsModel
 
     public string ToJson() => JsonSerializer.Serialize(contents, Json.Options);
 
-    internal static EffectsModel? Of(FleetEffects? effects, TallyTable tallies, FirstPass firstPass)
+    internal static EffectsModel? Of(FleetEffects? effects, FirstPass firstPass)
     {
         if (effects is null)
         {
             return null;
         }
+
+        TallyTable tallies = effects.Tallies;
 
         // A level that the fit has not seen is taken for the last that it has.
         Rates rates = effects.Fit.ToRates();
@@ -76,7 +81,8 @@ public sealed class EffectsModel
                 effects.Grid.Together is null ? null : firstPass.CommonCauses.ToRecord(),
                 [.. Enumerable.Range(0, tallies.Components).Select(component => tallies.Of(component).ToArray())],
                 effects.Parts,
-                firstPass.Calls
+                firstPass.Calls,
+                firstPass.Silence
             )
         );
     }
@@ -125,6 +131,7 @@ public sealed class EffectsModel
         CommonCauseRecord? CommonCauses,
         Tally[][] Raw,
         PartFactors? Parts,
-        CallCount Calls
+        CallCount Calls,
+        Duration? Silence = null
     );
 }

@@ -43,6 +43,7 @@ internal static class EffectsReporter
         )
         {
             FailureToStart = starts,
+            Recent = OfRecent(fleet, effects),
             Parts = effects.Parts is { } parts ? OfParts(fleet, effects, parts) : null,
         };
     }
@@ -132,6 +133,46 @@ internal static class EffectsReporter
 
         Estimate wear = fit.Of([.. AtPercentile(shares, 0.9, sign: 1), .. AtPercentile(shares, 0.1, sign: -1)]);
         return new(wear.Ratio, wear.Lower, wear.Upper, Explained(effects, allowance.Tallies), curve);
+    }
+
+    private static RecentEffect? OfRecent(Fleet fleet, FleetEffects effects)
+    {
+        (RecentCurve Effect, TermFit Fit)[] curves = effects.Recent();
+        if (curves is not [({ Bands: var times }, TermFit repair), ..])
+        {
+            return null;
+        }
+
+        static BoundedRatio At(TermFit fit, int band) =>
+            BoundedRatio.Of(fit.Of([new(band, 1), new(fit.Logs.Length - 1, -1)]));
+        BoundedRatio? After(Mark mark) =>
+            curves.Where(one => one.Effect.Mark == mark).Select(one => At(one.Fit, 0)).FirstOrDefault();
+
+        RecentBand[] curve =
+        [
+            .. from band in Enumerable.Range(0, times.Count)
+            let at = At(repair, band)
+            select new RecentBand(
+                fleet.InUnits(times.From(band)),
+                fleet.InUnits(times.To(band)),
+                at.Ratio,
+                at.Lower,
+                at.Upper
+            ),
+        ];
+        return new(
+            curve[0].Ratio,
+            curve[0].Lower,
+            curve[0].Upper,
+            Explained(effects, effects.Allowances.Passing),
+            effects.ShowsTrouble,
+            curve
+        )
+        {
+            AfterWork = After(Mark.Work),
+            AfterRepeat = After(Mark.SecondFailure),
+            AfterNeighbour = After(Mark.Neighbour),
+        };
     }
 
     /// <summary>The age curve at a share of the running time, taken as straight between the middles of bands.</summary>

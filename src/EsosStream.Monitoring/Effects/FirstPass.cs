@@ -7,13 +7,23 @@ using EsosStream.Statistics.Forecasting;
 namespace EsosStream.Monitoring.Effects;
 
 /// <summary>What must be known of a history before it can be cut into cells. The replay must keep ages.</summary>
-internal sealed class FirstPass(Fleet fleet, Instant asOf) : TimelineObserver
+/// <param name="relapse">See <see cref="CellGrid.Relapse"/>.</param>
+internal sealed class FirstPass(Fleet fleet, Instant asOf, Duration? relapse = null) : TimelineObserver
 {
     private const int FewestBands = 4;
     private const int FailuresPerBand = 5;
 
     // As a share of the greatest age.
     private const double SameBirth = 0.02;
+
+    // Where a part's mean life is less than so many windows, quick failures are ordinary ones.
+    private const double ShortLife = 20;
+
+    // A log has gone silent if it ends with no more than a few failures where there should have been many. The rate
+    // before is the lower of the whole history's and that of its last failures.
+    private const int Strays = 2;
+    private const int Missing = 20;
+    private const int LastFailures = 30;
 
     private readonly CommonCauseCounts near = new(fleet, fleet.DurationOf(fleet.Effects.Together));
     private readonly CommonCauseCounts tied = new(fleet, Duration.Zero);
@@ -25,7 +35,8 @@ internal sealed class FirstPass(Fleet fleet, Instant asOf) : TimelineObserver
 
     // A system that is listed as beginning later is taken to be younger.
     private bool knowsAges = fleet.HasOwnStarts;
-    private long failures;
+    private Trouble trouble = Trouble.None(fleet.Components.Count);
+    private Duration runningTime;
     private long returns;
     private bool hasRun;
     private bool hasFailed;
@@ -33,6 +44,16 @@ internal sealed class FirstPass(Fleet fleet, Instant asOf) : TimelineObserver
     public Fleet Fleet => fleet;
 
     public Instant AsOf => asOf;
+
+    public Duration? Relapse => relapse;
+
+    /// <summary>For how long after <see cref="AsOf"/> the log has been silent; null if it has not.</summary>
+    public Duration? Silence { get; private init; }
+
+    public long Failures => FailuresAgo.Count;
+
+    /// <summary>By <see cref="Mark"/>, how long after it each failure came.</summary>
+    public Histogram[] FailuresAfter { get; } = Array.ConvertAll(Enum.GetValues<Mark>(), _ => new Histogram());
 
     /// <summary>How long before <see cref="AsOf"/> each failure came.</summary>
     public Histogram FailuresAgo { get; } = new();
@@ -58,7 +79,7 @@ internal sealed class FirstPass(Fleet fleet, Instant asOf) : TimelineObserver
     public long Systems { get; private set; }
 
     /// <summary>Whether hardly any component has come back, so that later levels always come at greater ages.</summary>
-    public bool RunsOnce => returns * 20 < failures;
+    public bool RunsOnce => returns * 20 < Failures;
 
     /// <summary>Whether there is a curve over age.</summary>
     public bool Wears => fleet.Effects.Has(EffectKinds.Wear) && !AgeIsDate;
@@ -79,12 +100,29 @@ internal sealed class FirstPass(Fleet fleet, Instant asOf) : TimelineObserver
         && !fleet.Elapsed
         && !fleet.Baselines.Any(spec => spec.Ageing);
 
-    /// <summary>Replays a history to this and another observer, without its failures to start.</summary>
-    public void Follow(FleetHistory history, TimelineObserver beside) =>
-        Calls = history.ReplayRunning(new ObserverPair(beside, this));
+    /// <summary>Replays a history to a new pass and another observer, without its failures to start.</summary>
+    /// <remarks>If the log has gone silent, the pass ends there: a feed that has stopped is no sign of sound equipment.</remarks>
+    public static FirstPass Of(FleetHistory history, TimelineObserver beside)
+    {
+        Fleet fleet = history.Fleet;
+        Duration? window = fleet.Effects.Has(EffectKinds.Recent) ? fleet.DurationOf(fleet.Effects.Together) : null;
+        var pass = new FirstPass(fleet, history.AsOf, window);
+        pass.Calls = history.ReplayRunning(new ObserverPair(beside, pass));
+
+        Duration? silence = pass.FindSilence();
+        bool livesAreShort = pass.Failures >= FailuresPerBand && pass.runningTime / pass.Failures < window * ShortLife;
+        if (silence is not null || livesAreShort)
+        {
+            Instant end = history.AsOf - silence.GetValueOrDefault();
+            pass = new(fleet, end, livesAreShort ? null : window) { Silence = silence };
+            pass.Calls = (history with { AsOf = end }).ReplayRunning(pass);
+        }
+
+        return pass;
+    }
 
     /// <summary>How many bands the failures can bear.</summary>
-    public int BandCount(int most) => (int)Math.Clamp(failures / FailuresPerBand, FewestBands, most);
+    public int BandCount(int most) => (int)Math.Clamp(Failures / FailuresPerBand, FewestBands, most);
 
     public override void Exposed(SystemState state, Duration length)
     {
@@ -96,6 +134,7 @@ internal sealed class FirstPass(Fleet fleet, Instant asOf) : TimelineObserver
         foreach (int component in state.InSet)
         {
             Duration age = state.AgeOf(component);
+            runningTime += length;
             Oldest = Duration.Max(Oldest, age + (length * state.PaceOf(component)));
             Instant birth =
                 state.At
@@ -107,10 +146,22 @@ internal sealed class FirstPass(Fleet fleet, Instant asOf) : TimelineObserver
 
     public override void Failed(SystemState state, int component)
     {
+        if (trouble.IsRelapse(component, state.At, relapse))
+        {
+            return;
+        }
+
+        for (int mark = 0; mark < FailuresAfter.Length; mark++)
+        {
+            if (state.At - trouble.TimeOf((Mark)mark, component) is { } wait && wait > near.Window)
+            {
+                FailuresAfter[mark].Add(wait);
+            }
+        }
+
         near.Failed(state, component);
         tied.Failed(state, component);
         SlowCauses.Failed(state, component);
-        failures++;
         hasFailed = true;
         FailuresAgo.Add(asOf - state.At);
         FailureAges.Add(state.AgeOf(component));
@@ -121,6 +172,7 @@ internal sealed class FirstPass(Fleet fleet, Instant asOf) : TimelineObserver
         near.Applied(state, applied, outcome);
         tied.Applied(state, applied, outcome);
         SlowCauses.Applied(state, applied, outcome);
+        trouble.Follow(state, applied, relapse);
         knowsAges |=
             outcome is Outcome.Applied or Outcome.Early && applied.Type is EventType.Started or EventType.Replaced;
         if (hasFailed && outcome == Outcome.Applied && applied.Type is EventType.Repaired or EventType.Replaced)
@@ -136,5 +188,23 @@ internal sealed class FirstPass(Fleet fleet, Instant asOf) : TimelineObserver
         SlowCauses.Finished(system, state);
         Systems += hasRun ? 1 : 0;
         (hasRun, hasFailed) = (false, false);
+        trouble = Trouble.None(fleet.Components.Count);
+    }
+
+    private Duration? FindSilence()
+    {
+        if (
+            RunsOnce
+            || FailuresAgo.At(Strays + 1) is not { } gap
+            || FailuresAgo.At(Strays + LastFailures) is not { } earlier
+        )
+        {
+            return null;
+        }
+
+        Duration between = Duration.Max((earlier - gap) / LastFailures, (asOf - Start - gap) / Failures);
+
+        // The histogram rounds up, and the failure before the silence must stay in.
+        return gap > between * Missing ? gap * (1 - Histogram.Precision) : null;
     }
 }

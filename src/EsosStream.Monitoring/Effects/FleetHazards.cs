@@ -1,6 +1,7 @@
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Signals;
+using EsosStream.Monitoring.Time;
 using EsosStream.Statistics.Baselines;
 using EsosStream.Statistics.Effects;
 using EsosStream.Statistics.Estimation;
@@ -23,6 +24,7 @@ internal sealed class FleetHazards
     private readonly bool[] unseenLevels;
     private readonly bool partsMatter;
     private readonly long calls;
+    private readonly Duration? silence;
     private readonly EffectDraws? effects;
     private readonly Estimate unknownFactor;
 
@@ -39,6 +41,7 @@ internal sealed class FleetHazards
         this.baselines = baselines;
         partsMatter = fitted?.Parts is not null;
         SignalsMatter = fitted?.Conditions is not null;
+        silence = fitted?.Silence;
         calls = fitted?.Calls.Calls ?? 0;
         prior = new(fleet, baselines, weighted, fitted?.Calls ?? default);
         Starts = fleet.FollowsCalls ? prior.Starts : StartChances.Never;
@@ -57,9 +60,12 @@ internal sealed class FleetHazards
         fleet.Prior.SystemsDiffer
         || partsMatter
         || SignalsMatter
+        || TroubleMatters
         || effects is { SystemsMatter: true } or { AgesMatter: true };
 
     public bool SignalsMatter { get; }
+
+    public bool TroubleMatters => effects?.Recent is not null;
 
     /// <summary>Whether hazards depend on age beyond what the baselines say.</summary>
     public bool Wears => effects?.AgesMatter == true;
@@ -98,6 +104,7 @@ internal sealed class FleetHazards
                 Factor = effects.SystemsMatter ? Rounded(effects.Of(standing.Count, standing.Covariates)) : null,
                 Parts = standing.Parts,
                 Condition = standing.Condition,
+                Trouble = standing.Trouble,
             };
 
     private ICircumstances? EffectsOn(Scenario scenario)
@@ -108,10 +115,16 @@ internal sealed class FleetHazards
         }
 
         IReadOnlyList<Estimate> parts = scenario.Condition?.WithDoubt(scenario.Parts) ?? scenario.Parts;
-        var others = new SystemEffects(effects, scenario.Factor ?? unknownFactor, scenario.Ages.Count > 0, parts)
+        ICircumstances others = new SystemEffects(
+            effects,
+            scenario.Factor ?? unknownFactor,
+            scenario.Ages.Count > 0,
+            parts
+        )
         {
             Number = scenario.Number,
         };
+        others = effects.Recent is { } recent ? new TroubleEffects(others, fleet, recent, scenario) : others;
         return scenario.Condition is { } condition ? WithSignals(others, condition, scenario) : others;
     }
 
@@ -133,6 +146,13 @@ internal sealed class FleetHazards
         {
             return "No failure has been seen yet, "
                 + "so this is a rough figure: the upper bound is what the time without one rules out.";
+        }
+
+        // A log that is written up once a day is silent every day.
+        if (silence is { } length && fleet.InUnits(length) > fleet.Horizon)
+        {
+            return $"Hardly a failure has been recorded for {RiskSentence.Duration(fleet.InUnits(length), fleet.TimeUnit)}, "
+                + "far fewer than usual. The log may have stopped, so this goes by the time before.";
         }
 
         if (
@@ -158,7 +178,7 @@ internal sealed class FleetHazards
         return null;
     }
 
-    private ConditionEffects WithSignals(SystemEffects others, SystemCondition condition, Scenario scenario)
+    private ConditionEffects WithSignals(ICircumstances others, SystemCondition condition, Scenario scenario)
     {
         // Where the first failure ends the forecast, what comes after it makes no difference.
         if (scenario.Maintenance.Repairs is not null && scenario.Design.FailuresToGo(scenario.OutSet) > 1)

@@ -16,7 +16,13 @@ internal static class LoadSharingVerdict
     private const int FewestForProbably = 3;
     private const int FewestForYes = 8;
 
-    // A ratio nearer to 1 is not worth naming. In a huge fleet, the coarseness of the bands can leave that much.
+    // With fewer failures in all, hardly any load sharing could be told from spells of trouble.
+    private const int FewestToRuleOutTrouble = 200;
+
+    // No allowance is perfect. In a huge fleet, what they leave of the other causes is significant, and can be this much.
+    private const double Leftover = 1.3;
+
+    // A cause that inflates the ratio less is not worth naming.
     private const double Notable = 1.1;
 
     // Bounds that reach this ratio leave room for load sharing that matters.
@@ -25,23 +31,29 @@ internal static class LoadSharingVerdict
     // Of the failures in degraded systems. A slow cause with fewer cannot be what raises the ratio.
     private const double NotableShare = 0.1;
 
+    // A slow cause that lasts longer is left to the curves of recent trouble, where the fit has them.
+    private static readonly TimeSpan LongestStorm = TimeSpan.FromHours(12);
+
     /// <summary>The answer if a slow cause may be all that passes for load sharing, and otherwise null.</summary>
     public static string? IfSlowCause(FleetEffects? effects, SlowCause? slowCause)
     {
-        if (slowCause is null || effects?.LoadSharing is not { PValue: < SomeEvidence, Clearest.Log: > 0 } load)
+        if (slowCause is null || effects?.LoadSharing is not { } load)
         {
             return null;
         }
 
         long failures = DegradedFailures(effects);
-        if (slowCause.Excess < NotableShare * failures)
+        bool misleads = effects.ShowsTrouble
+            ? slowCause.Within <= LongestStorm
+            : load is { PValue: < SomeEvidence, Clearest.Log: > 0 };
+        if (!misleads || slowCause.Excess < NotableShare * failures)
         {
             return null;
         }
 
         return $"Not as load sharing would: {Size(load, failures)}. But load lasts as long as an outage, and here "
             + $"about {slowCause.Excess:N0} failures too many came within {Length(slowCause.Within)} of the start of one. "
-            + "That points to a common cause, such as a storm, which inflates the ratio. "
+            + "That points to a common cause, such as a storm, which can inflate the ratio. "
             + $"Set together: {Length(slowCause.Advised)} in the fleet file to allow for it.";
     }
 
@@ -64,7 +76,7 @@ internal static class LoadSharingVerdict
 
         long failures = DegradedFailures(effects);
         string rest = $"{Size(load, failures)} ({PValue(load.PValue)}).{Causes(report, effects)}";
-        if (load.PValue < SomeEvidence && load.LargestLog < Math.Log(Notable))
+        if (load.PValue < SomeEvidence && load.LargestLog < Math.Log(Leftover))
         {
             return $"Hardly: {rest}";
         }
@@ -72,6 +84,11 @@ internal static class LoadSharingVerdict
         if (Falls(load))
         {
             return $"Not as load sharing would: {rest}";
+        }
+
+        if (load.PValue < SomeEvidence && MayBeTrouble(effects))
+        {
+            return $"Too early to say: {rest} Spells of trouble in single systems could explain as much.";
         }
 
         if (load.PValue < SomeEvidence && failures >= FewestForProbably)
@@ -90,8 +107,14 @@ internal static class LoadSharingVerdict
         return $"{(hinted ? "Too early to say" : "The data do not show it")}: {rest}";
     }
 
+    // Trouble that is too faint to enter the fit can still be all that makes the load significant.
+    private static bool MayBeTrouble(FleetEffects effects) =>
+        effects.Screened is var (_, screening)
+        && effects.Tallies.Failures >= FewestToRuleOutTrouble
+        && LoadSharing.Of(screening.Step, effects.Allowances.None) is { PValue: >= SomeEvidence };
+
     private static bool Falls(LoadSharing load) =>
-        load is { PValue: < SomeEvidence, Clearest.Log: < 0 } && load.LargestLog >= Math.Log(Notable);
+        load is { PValue: < SomeEvidence, Clearest.Log: < 0 } && load.LargestLog >= Math.Log(Leftover);
 
     private static long DegradedFailures(FleetEffects effects) =>
         effects.Allowances.None.Pooled().Skip(1).Sum(level => level.Failures);
@@ -145,7 +168,13 @@ internal static class LoadSharingVerdict
         [
             ("differences between systems", report.Systems?.Explains),
             .. effects.Grid.Effects.Zip(effects.Allowances.Effects, (effect, allowance) =>
-                (effect.Cause, EffectsReporter.Explained(effects, allowance.Tallies))
+                (
+                    effect.Cause,
+                    EffectsReporter.Explained(
+                        effects,
+                        effect is RecentCurve ? effects.Allowances.Passing : allowance.Tallies
+                    )
+                )
             ),
             ("failures that come together", together),
             ("failures to start", report.FailureToStart?.Failures > 0 ? raw / withoutStarts / (together ?? 1) : null),

@@ -36,11 +36,19 @@ public sealed class Profile
     /// <summary>Null unless the fleet's signals tell of failure.</summary>
     internal RunLog? Runs { get; init; }
 
+    /// <summary>Null without effects, and before the first event.</summary>
+    internal Trouble? Trouble { get; init; }
+
     /// <summary>They are handed on as it is extended, and are not stored with it.</summary>
     internal SystemSignals Signals { get; init; } = SystemSignals.None;
 
     public Profile With(SystemSignals signals) =>
-        new(State, Counts, Window, Calls, Record) { Runs = Runs, Signals = signals };
+        new(State, Counts, Window, Calls, Record)
+        {
+            Runs = Runs,
+            Trouble = Trouble,
+            Signals = signals,
+        };
 
     public static Profile Parse(string json, Design design)
     {
@@ -54,6 +62,7 @@ public sealed class Profile
         )
         {
             Runs = read.Runs,
+            Trouble = read.Trouble,
         };
     }
 
@@ -70,7 +79,8 @@ public sealed class Profile
                 Calls,
                 Record,
                 State.Bounded,
-                Runs?.Copy()
+                Runs?.Copy(),
+                Trouble
             ),
             Json.Options
         );
@@ -86,6 +96,7 @@ public sealed class Profile
         OpenCalls Calls,
         RecordSoFar Record,
         BoundedOutage[]? Bounded = null,
-        RunLog? Runs = null
+        RunLog? Runs = null,
+        Trouble? Trouble = null
     );
 }

@@ -56,6 +56,9 @@ public sealed class Profiler(Fleet fleet, IReadOnlyList<Baseline> baselines, Eff
             Parts = effects.Parts?.Of(now.Counts, covariates) ?? [],
             Count = effects.Rates.Total(now.Counts, covariates),
             Covariates = covariates,
+            Trouble = effects.DrawsFor(fleet).Recent is { } recent
+                ? RecentTrouble.Of(recent, now.Trouble!, asOf)
+                : null,
             Condition = Conditions?.ConditionOf(
                 fleet,
                 new(system, now.Signals, now.Runs!),
@@ -85,6 +88,7 @@ public sealed class Profiler(Fleet fleet, IReadOnlyList<Baseline> baselines, Eff
         SystemCount[] counts = [.. profile.Counts];
         Counter? counter = effects is null ? null : new(withAges, baselines, effects, counts, lives);
         counter?.Window?.Latest = profile.Window;
+        counter?.Trouble = profile.Trouble?.Copy() ?? counter.Trouble;
         RunKeeper? runs = lives
             ?? (Conditions is null ? null : new RunKeeper(profile.Runs?.Copy() ?? RunLog.Blank(fleet)));
         TimelineObserver all = counter is null ? keeper : new ObserverPair(counter, keeper);
@@ -101,6 +105,7 @@ public sealed class Profiler(Fleet fleet, IReadOnlyList<Baseline> baselines, Eff
         return new(state, counts, counter?.Window?.Latest, observer.Open, keeper.SoFar)
         {
             Runs = runs?.Log,
+            Trouble = counter?.Trouble,
             Signals = profile.Signals,
         };
     }
@@ -122,5 +127,7 @@ public sealed class Profiler(Fleet fleet, IReadOnlyList<Baseline> baselines, Eff
             counts[cell[Terms.Component]] += count;
             lives?.Add(cell[Terms.Component], count, ageing);
         }
+
+        protected override void Pass(int component, Duration ageing) => lives?.Add(component, default, ageing);
     }
 }

@@ -26,14 +26,18 @@ public sealed record Standing(string System, SystemState State, IReadOnlyList<do
     /// <summary>Null unless some of its signals are known, and tell of failure.</summary>
     internal SystemCondition? Condition { get; init; }
 
+    /// <summary>Null unless recent trouble matters in its fleet.</summary>
+    internal RecentTrouble? Trouble { get; init; }
+
     /// <inheritdoc cref="RecordSoFar.Outages"/>
     internal IReadOnlyList<ComponentOutage?> Outages { get; init; } = [];
 
     /// <summary>The few largest, of those that bear on the system or on these components.</summary>
-    internal Driver[] Drivers(ComponentSet components)
+    internal Driver[] Drivers(Fleet fleet, ComponentSet components)
     {
         const int Most = 5;
         List<Driver> drivers = [.. components.SelectMany(component => Condition?.DriversOf(component) ?? [])];
+        drivers.AddRange(Trouble?.DriversOf(fleet, components) ?? []);
         if (Factor is { Lower: > 1, Ratio: >= Driver.Least and var ratio })
         {
             drivers.Add(

@@ -11,7 +11,8 @@ public enum EffectKinds
     Together = 8,
     Attributes = 16,
     Condition = 32,
-    All = Systems | Date | Wear | Together | Attributes | Condition,
+    Recent = 64,
+    All = Systems | Date | Wear | Together | Attributes | Condition | Recent,
 }
 
 /// <summary>What a fleet's analysis allows for.</summary>

@@ -7,10 +7,13 @@ public enum DriverKind
 
     /// <summary>How often the system, or this part of it, has failed before.</summary>
     Record,
+
+    /// <summary>A repair, planned work or failures of late.</summary>
+    Recent,
 }
 
 /// <summary>Something that raises a system's hazards above those of a typical one in the same state.</summary>
-/// <param name="Name">That of the reading, the code of the warning, or <c>record</c>.</param>
+/// <param name="Name">That of the reading, the code of the warning, <c>record</c> or <c>recent</c>.</param>
 /// <param name="Component">Null if it bears on all of them.</param>
 /// <param name="Ratio">How many times it raises the hazard over the horizon.</param>
 public sealed record Driver(string Name, string? Component, double Ratio)

@@ -53,6 +53,9 @@ public sealed class Forecaster
     /// <summary>Whether any hazard depends on readings or warnings.</summary>
     public bool NeedsSignals => hazards.SignalsMatter;
 
+    /// <summary>Whether any hazard depends on recent trouble.</summary>
+    public bool NeedsTrouble => hazards.TroubleMatters;
+
     /// <param name="effects">Fitted under these baselines, to these tallies or to slightly earlier ones.</param>
     public static Forecaster Create(
         Fleet fleet,
@@ -260,6 +263,7 @@ public sealed class Forecaster
             scenario.Ages.Count > 0
             || scenario.Parts.Count > 0
             || scenario.Condition is not null
+            || scenario.Trouble?.Past is not null
             || scenario.Maintenance.Bookings.Length > 0
         )
         {

@@ -1,3 +1,4 @@
+using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Signals;
 using EsosStream.Monitoring.Time;
@@ -28,6 +29,9 @@ public sealed record Scenario(Design Design, ComponentSet OutSet, IReadOnlyList<
 
     /// <inheritdoc cref="Effects.SystemEffects.Number"/>
     internal int Number { get; init; }
+
+    /// <summary>Null for the trouble that is usual in its fleet.</summary>
+    internal RecentTrouble? Trouble { get; init; }
 
     /// <summary>What comes back, and what is booked to go out. By default, nothing.</summary>
     internal Maintenance Maintenance { get; init; } = Maintenance.None;
@@ -84,6 +88,7 @@ public sealed record Scenario(Design Design, ComponentSet OutSet, IReadOnlyList<
         && StatedRatio == other.StatedRatio
         && Number == other.Number
         && Condition == other.Condition
+        && Trouble == other.Trouble
         && Design == other.Design
         && Maintenance == other.Maintenance
         && Parts.SequenceEqual(other.Parts)

@@ -17,6 +17,9 @@ public sealed record EffectsReport(
     IReadOnlyList<AttributeEffect> Attributes
 )
 {
+    /// <summary>How the hazard changes for a while after trouble. Null until enough parts have failed again.</summary>
+    public RecentEffect? Recent { get; init; }
+
     /// <summary>Null without standby.</summary>
     public StartEffect? FailureToStart { get; init; }
 
@@ -117,6 +120,32 @@ public sealed record WearEffect(
 /// <param name="From">An age, in time units.</param>
 /// <param name="Ratio">Over the mean of all ages.</param>
 public sealed record AgeBand(double From, double To, double Ratio, double Lower, double Upper);
+
+/// <param name="Ratio">The hazard just after a repair over that long after.</param>
+/// <param name="Shows">Whether the data show any recent trouble. The risks allow for it only then.</param>
+/// <param name="Curve">That ratio, by the time since the repair.</param>
+public sealed record RecentEffect(
+    double Ratio,
+    double Lower,
+    double Upper,
+    double? Explains,
+    bool Shows,
+    IReadOnlyList<RecentBand> Curve
+)
+{
+    /// <summary>The hazard just after planned work over that long after.</summary>
+    public BoundedRatio? AfterWork { get; init; }
+
+    /// <summary>What it is multiplied by again if the part has just failed twice.</summary>
+    public BoundedRatio? AfterRepeat { get; init; }
+
+    /// <summary>The hazard just after another component has failed, whether or not that is still out.</summary>
+    public BoundedRatio? AfterNeighbour { get; init; }
+}
+
+/// <param name="From">The time since the repair, in time units.</param>
+/// <param name="Ratio">Over the hazard long after.</param>
+public sealed record RecentBand(double From, double To, double Ratio, double Lower, double Upper);
 
 /// <param name="Failures">Those that came with an outage that had just begun.</param>
 /// <param name="Probability">The chance that an outage brings at least one.</param>

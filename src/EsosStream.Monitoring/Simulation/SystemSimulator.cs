@@ -37,13 +37,15 @@ internal sealed class SystemSimulator(FleetSimulator settings)
         Defects? defects = effects.Defects is { } truth
             ? new(fleet, system, truth, multipliers, settings.Start, new((long)random.NextBits(), 0))
             : null;
+        var troubles = new Troubles(effects, multipliers.Length, settings.ObservationTime, ref random);
         Event? next = new(settings.Start, EventType.Started);
         while (next is { } current && IsObserved(current.Time))
         {
             yield return new(fleet, system, current);
             changeovers.Before(current, state, ref random);
             Timeline.Fold(fleet, state, [current], TimelineObserver.None);
-            next = DrawNext(state, factor, ref random);
+            troubles.Apply(current, fleet.InUnits(current.Time - settings.Start));
+            next = DrawNext(state, factor, troubles, ref random);
             defects?.Apply(current, state);
             next = defects?.Sooner(next, state) ?? next;
             next = shocks?.Before(next, state, ref random) ?? next;
@@ -61,12 +63,12 @@ internal sealed class SystemSimulator(FleetSimulator settings)
     private bool IsObserved(Instant time) => double.IsFinite(time.Ticks) && (end is null || time <= end);
 
     // Hazards have no memory beyond age and level, so after each event every component draws afresh.
-    private Event? DrawNext(SystemState state, double factor, ref SplitMix random)
+    private Event? DrawNext(SystemState state, double factor, Troubles troubles, ref SplitMix random)
     {
         (int Component, double Wait)? soonest = null;
         for (int component = 0; component < multipliers.Length; component++)
         {
-            if (DrawWait(state, component, factor, ref random) is not { } wait || !double.IsFinite(wait))
+            if (DrawWait(state, component, factor, troubles, ref random) is not { } wait || !double.IsFinite(wait))
             {
                 continue;
             }
@@ -86,7 +88,7 @@ internal sealed class SystemSimulator(FleetSimulator settings)
     }
 
     /// <summary>The time units until a component fails or comes back; null if it cannot.</summary>
-    private double? DrawWait(SystemState state, int component, double factor, ref SplitMix random)
+    private double? DrawWait(SystemState state, int component, double factor, Troubles troubles, ref SplitMix random)
     {
         if (state.IsOut(component))
         {
@@ -101,28 +103,35 @@ internal sealed class SystemSimulator(FleetSimulator settings)
 
         double multiplier = factor * multipliers[component][state.OutCount];
         return effects.FollowsDate
-            ? DrawByThinning(state, component, multiplier, ref random)
+            ? DrawByThinning(state, component, multiplier, troubles, ref random)
             : baselines[component].TimeToGather(state.Age(fleet, component), random.NextExponential() / multiplier)
                 / state.PaceOf(component);
     }
 
     // Failures are drawn at the peak hazard, and each is kept by the share of the peak that holds at its date.
-    private double? DrawByThinning(SystemState state, int component, double multiplier, ref SplitMix random)
+    private double? DrawByThinning(
+        SystemState state,
+        int component,
+        double multiplier,
+        Troubles troubles,
+        ref SplitMix random
+    )
     {
         double age = state.Age(fleet, component);
         double now = fleet.InUnits(state.At - settings.Start);
         double left = fleet.InUnits(RequiredEnd() - state.At);
-        double exposure = 0;
+        (double exposure, double wait) = (0, 0);
         while (true)
         {
-            exposure += random.NextExponential() / (multiplier * effects.Peak);
-            double wait = baselines[component].TimeToGather(age, exposure) / state.PaceOf(component);
+            double peak = effects.Peak * troubles.PeakFrom(component, now + wait);
+            exposure += random.NextExponential() / (multiplier * peak);
+            wait = baselines[component].TimeToGather(age, exposure) / state.PaceOf(component);
             if (!(wait <= left))
             {
                 return null;
             }
 
-            if (random.NextUniform() * effects.Peak < effects.AtDate(now + wait, year))
+            if (random.NextUniform() * peak < effects.AtDate(now + wait, year) * troubles.At(component, now + wait))
             {
                 return wait;
             }

@@ -33,7 +33,11 @@ public sealed record TrueEffects
     /// <summary>Null for a fleet without readings and warnings.</summary>
     public TrueDefects? Defects { get; init; }
 
-    public bool FollowsDate => Step != 1 || Season != 0;
+    public TrueRelapses? Relapses { get; init; }
+
+    public TrueSpells? Spells { get; init; }
+
+    public bool FollowsDate => Step != 1 || Season != 0 || Relapses is not null || Spells is not null;
 
     /// <summary>The most that <see cref="AtDate"/> can be.</summary>
     internal double Peak => Math.Max(1, Step) * Math.Exp(Season);

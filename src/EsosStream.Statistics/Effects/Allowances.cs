@@ -41,6 +41,12 @@ internal sealed class Allowances(EffectsFit fit)
 
     public TallyTable Covariates { get; } = NewTable(fit);
 
+    /// <summary>By all the passing terms at once.</summary>
+    public TallyTable Passing { get; } = NewTable(fit);
+
+    /// <summary>By level, the failures expected with the passing terms and without.</summary>
+    public (double With, double Without)[] OfPassing { get; } = new (double, double)[fit.Terms.LevelCount];
+
     public TallyTable All { get; } = NewTable(fit);
 
     public Allowance[] Effects { get; } =
@@ -57,17 +63,22 @@ internal sealed class Allowances(EffectsFit fit)
         {
             double all = factor * covariates;
             double expected = all * rates.Expected(cell.Bands, cell.Tally.Exposure);
+            double passing = 1;
             for (int index = 0; index < Effects.Length; index++)
             {
                 int band = cell.Bands[Terms.FirstEffect + index];
                 double ratio = rates.Ratios[Terms.FirstEffect + index][band];
                 all *= ratio;
+                passing *= Terms.FirstEffect + index >= fit.Terms.Passing.Start ? ratio : 1;
                 Add(Effects[index].Tallies, cell, ratio);
                 Effects[index].Weights[band] += expected / ratio;
                 Effects[index].Expected[cell.Level][band] += expected;
             }
 
+            OfPassing[cell.Level].With += expected;
+            OfPassing[cell.Level].Without += expected / passing;
             Add(None, cell, 1);
+            Add(Passing, cell, passing);
             Add(Systems, cell, factor);
             Add(Covariates, cell, covariates);
             Add(All, cell, all);

@@ -9,6 +9,7 @@ namespace EsosStream.Statistics.Effects;
 /// <param name="CovarianceFromSpreads">The part of the covariance that is owed to not knowing the spreads.</param>
 /// <param name="Chance">The posterior probability that the fleet has any effects, and is not the paper's model.</param>
 /// <param name="CovarianceWithout">What is left if it has none.</param>
+/// <param name="Penalty">The prior precision of each coefficient, at typical spreads.</param>
 internal sealed record EffectsFit(
     Terms Terms,
     Vector<double> Mean,
@@ -16,12 +17,16 @@ internal sealed record EffectsFit(
     Matrix<double> CovarianceFromSpreads,
     SpreadPosterior Spread,
     double Chance,
-    Matrix<double> CovarianceWithout
+    Matrix<double> CovarianceWithout,
+    Vector<double> Penalty
 )
 {
     public SystemFactors Factors { get; } = SystemFactors.Under(Spread, Terms.Dispersion);
 
     public double TypicalSpread { get; } = Spread.Typical;
+
+    /// <summary>The logarithm of the hazard with one component out over that with none; 0 if there is one level.</summary>
+    public double FirstStep => this[Terms.Level].Logs is [double none, double one, ..] ? one - none : 0;
 
     /// <param name="term">In <see cref="Terms.All"/>.</param>
     public TermFit this[int term]

@@ -29,6 +29,7 @@ internal sealed class EffectsFitter
 
     // A handful of failures makes a pattern too easily, and does not bear Laplace's approximation.
     private const double FewFailures = 20;
+    private const double TooFewFailures = 5;
 
     private readonly Terms terms;
     private readonly CancellationToken cancellation;
@@ -115,9 +116,18 @@ internal sealed class EffectsFitter
         double[] none = [.. spreads.Select((spread, term) => term < Terms.FirstEffect ? spread : 0)];
         Peak without = finder.Find(Penalty(none), spread: 0).Peak;
         double failures = systems.Sum(system => Tally.Sum(system.Tallies.Span).Failures);
-        double odds = OddsOfEffects * Math.Pow(failures / (failures + FewFailures), 2);
+        double odds = failures > TooFewFailures ? OddsOfEffects * Math.Pow(failures / (failures + FewFailures), 2) : 0;
         double chance = SpecialFunctions.Logistic(with - without.Evidence + Math.Log(odds));
-        return new(terms, mean, covariance, between, ofSystems, chance, Symmetric.Inverse(without.Factor));
+        return new(
+            terms,
+            mean,
+            covariance,
+            between,
+            ofSystems,
+            chance,
+            Symmetric.Inverse(without.Factor),
+            Penalty(spreads)
+        );
     }
 
     // With each spread integrated out as if the others were known.

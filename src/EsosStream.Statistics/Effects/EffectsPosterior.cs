@@ -21,13 +21,15 @@ internal sealed record Uncertain(double Log, double[] Loadings);
 /// </param>
 /// <param name="Covariates">If the fleet has effects, and so are <paramref name="Factors"/>.</param>
 /// <param name="Tallies">By component and level, with the exposure weighted by the effects.</param>
+/// <param name="UsualLogs">By level, of the mean product of the passing terms; null if there are none.</param>
 internal sealed record EffectsPosterior(
     double Chance,
     Uncertain[][] Effects,
     double[][] Levels,
     Estimate[] Covariates,
     SystemFactors Factors,
-    Tally[][] Tallies
+    Tally[][] Tallies,
+    double[]? UsualLogs = null
 )
 {
     // Keeps the covariance positive definite whatever the rounding.
@@ -42,7 +44,7 @@ internal sealed record EffectsPosterior(
             .. Enumerable.Range(0, terms.LevelCount).Select(_ => Vector<double>.Build.Dense(root.ColumnCount)),
         ];
         List<Uncertain[]> effects = [];
-        double logOfMeans = 0;
+        (double logOfMeans, double logOfPassing) = (0, 0);
         foreach ((int index, Allowance allowance) in allowances.Effects.Index())
         {
             TermFit term = fit[terms.Effects[index]];
@@ -64,6 +66,13 @@ internal sealed record EffectsPosterior(
 
             effects.Add([.. term.Logs.Select(At)]);
             logOfMeans += mean;
+            logOfPassing += term.Term.Passes ? mean : 0;
+        }
+
+        double UsualAt(int level)
+        {
+            (double with, double without) = allowances.OfPassing[level];
+            return with > 0 ? fit.Chance * (Math.Log(with / without) - logOfPassing) : 0;
         }
 
         return new(
@@ -72,7 +81,8 @@ internal sealed record EffectsPosterior(
             Array.ConvertAll(levels, level => level.ToArray()),
             [.. Enumerable.Range(terms.Covariates.Start, terms.Covariates.Count).SelectMany(term => Own(fit[term]))],
             fit.Factors,
-            Weighted(allowances, fit.Chance, Math.Exp(-logOfMeans))
+            Weighted(allowances, fit.Chance, Math.Exp(-logOfMeans)),
+            terms.Passing.Count > 0 ? [.. Enumerable.Range(0, terms.LevelCount).Select(UsualAt)] : null
         );
     }
 

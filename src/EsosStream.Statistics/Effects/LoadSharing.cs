@@ -8,13 +8,14 @@ namespace EsosStream.Statistics.Effects;
 /// <param name="PerLevel">The mean step: the slope of the level terms, each weighted by its failures.</param>
 /// <param name="Levels">How many levels systems have run at.</param>
 /// <param name="Inflation">The mean step's variance over what it would be if the other effects were known.</param>
-internal sealed record LoadSharing(Estimate? First, Estimate PerLevel, int Levels, double Inflation)
+/// <param name="UsualOut">The mean number of components that were out when one failed in a degraded system.</param>
+internal sealed record LoadSharing(Estimate? First, Estimate PerLevel, int Levels, double Inflation, double UsualOut)
 {
     /// <summary>The clearer of the two signs of load sharing.</summary>
     public Estimate Clearest => First is { } first && first.PValue <= PerLevel.PValue ? first : PerLevel;
 
-    /// <summary>The size of the first step or of all the steps together, whichever is greater, up or down.</summary>
-    public double LargestLog => Math.Max(Math.Abs(First?.Log ?? 0), Math.Abs(PerLevel.Log) * (Levels - 1));
+    /// <summary>The size of the first step or of the steps to the usual degraded level, whichever is greater, up or down.</summary>
+    public double LargestLog => Math.Max(Math.Abs(First?.Log ?? 0), Math.Abs(PerLevel.Log) * UsualOut);
 
     /// <summary>Doubled where there were two signs to choose from.</summary>
     public double PValue => Math.Min(1, Clearest.PValue * (Levels > 2 && First is not null ? 2 : 1));
@@ -39,7 +40,8 @@ internal sealed record LoadSharing(Estimate? First, Estimate PerLevel, int Level
             .. seen.Select(level => new Weighted(level, WeightOf(level) * (level - middle) / scatter)),
         ]);
         Estimate? first = seen is [0, 1, ..] ? levels.Of([new(1, 1), new(0, -1)]) : null;
-        return new(first, perLevel, seen.Length, Math.Max(fit.Terms.Dispersion, perLevel.Variance * scatter));
+        double usualOut = seen.Skip(1).Sum(level => WeightOf(level) * level) / seen.Skip(1).Sum(WeightOf);
+        return new(first, perLevel, seen.Length, Math.Max(fit.Terms.Dispersion, perLevel.Variance * scatter), usualOut);
     }
 
     /// <summary>One component out against none, from tallies alone; null where that is undefined or infinite.</summary>

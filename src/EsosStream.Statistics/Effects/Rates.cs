@@ -17,9 +17,10 @@ internal sealed record Rates(double[][] Ratios, double[] CovariateLogs)
     }
 
     /// <summary>The failures that an exposure in these bands expects, before its system's covariates and factor.</summary>
+    /// <param name="bands">Any beyond those of these terms make no difference.</param>
     public double Expected(ReadOnlySpan<ushort> bands, double exposure)
     {
-        for (int term = 0; term < bands.Length; term++)
+        for (int term = 0; term < Ratios.Length; term++)
         {
             exposure *= Ratios[term][bands[term]];
         }

@@ -36,6 +36,9 @@ internal sealed record Term(int Bands, Matrix<double> Basis, double[] Known, IRe
     private const double OfOverallRate = 25;
     private const double OfMeanStep = 9;
 
+    /// <summary>Whether it is one of the terms that follow a system's own failures, and so rise and fall together.</summary>
+    public bool Passes { get; init; }
+
     /// <summary>Components scatter about the overall rate.</summary>
     public static Term OfComponents(int count) =>
         AboutCommon(count, OfOverallRate, common: _ => 1, count > 1 ? count : 0, (band, own) => band == own);

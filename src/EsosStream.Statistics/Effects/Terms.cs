@@ -18,13 +18,14 @@ internal sealed class Terms
     private readonly List<(int Band, int Coefficient, double Value)> entries = [];
 
     /// <param name="scales">By component, a rough multiplier, which leaves its term near 0. 0 leaves it out.</param>
-    /// <param name="effects">Each cell lies in one band of each.</param>
+    /// <param name="effects">Each cell lies in one band of each. Those that pass come last.</param>
     /// <param name="covariates">Each system weights their bands, as its <see cref="SystemCells"/> say.</param>
     public Terms(double[] scales, int levelCount, IReadOnlyList<Term> effects, IReadOnlyList<Term> covariates)
     {
         Scales = scales;
         All = [Term.OfComponents(scales.Length), Term.OfLevels(levelCount), .. effects, .. covariates];
         Effects = new(FirstEffect, effects.Count);
+        Passing = new(Effects.End - effects.Count(term => term.Passes), effects.Count(term => term.Passes));
         Covariates = new(Effects.End, covariates.Count);
         Bands = Block.Row(All.Select(term => term.Bands));
         Coefficients = Block.Row(All.Select(term => term.Known.Length));
@@ -44,6 +45,9 @@ internal sealed class Terms
 
     /// <summary>Where they are in <see cref="All"/>; likewise <see cref="Covariates"/>.</summary>
     public Block Effects { get; }
+
+    /// <summary>The last of <see cref="Effects"/>.</summary>
+    public Block Passing { get; }
 
     public Block Covariates { get; }
 

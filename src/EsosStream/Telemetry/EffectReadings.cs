@@ -18,6 +18,7 @@ internal sealed class EffectReadings(GaugeReadings readings, string fleet)
         AddEffect("spread", effects.Systems?.Spread, effects.Systems?.Lower, effects.Systems?.Upper);
         AddEffect("date", effects.Date?.Ratio, effects.Date?.Lower, effects.Date?.Upper);
         AddEffect("wear", effects.Wear?.Ratio, effects.Wear?.Lower, effects.Wear?.Upper);
+        AddEffect("recent", effects.Recent?.Ratio, effects.Recent?.Lower, effects.Recent?.Upper);
         AddEffect("together", effects.Together?.Probability, effects.Together?.Lower, effects.Together?.Upper);
         StartEffect? starts = effects.FailureToStart;
         AddEffect("failure_to_start", starts?.Probability, starts?.Lower, starts?.Upper);

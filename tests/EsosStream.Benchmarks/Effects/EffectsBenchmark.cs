@@ -10,18 +10,19 @@ namespace EsosStream.Benchmarks.Effects;
 /// </summary>
 internal static class EffectsBenchmark
 {
-    public static Task RunAsync()
+    public static Task RunAsync() => RunAsync(TrialFleet.All, Seeds.From(5001, count: 40));
+
+    public static Task RunAsync(IReadOnlyList<TrialFleet> fleets, int[] seeds)
     {
-        int[] seeds = Seeds.From(5001, count: 40);
         Console.WriteLine(
             $"{seeds.Length} seeds a fleet. Claims are answers of Yes or Probably; ratios are geometric means."
         );
         Console.WriteLine(
             $"{"fleet",-32}{"truth",6}{"failures",10}{"paper claims",14}{"raw",6}"
-                + $"{"claims",8}{"ratio",7}{"within 25%",12}{"bounds hold",13}{"spread",8}"
+                + $"{"claims",8}{"ratio",7}{"within 25%",12}{"bounds hold",13}{"spread",8}{"recent",8}"
         );
         List<Trial> all = [];
-        foreach ((int index, TrialFleet fleet) in TrialFleet.All.Index())
+        foreach ((int index, TrialFleet fleet) in fleets.Index())
         {
             Trial[] trials =
             [
@@ -34,6 +35,7 @@ internal static class EffectsBenchmark
                     + $"{trials.Count(trial => trial.Claims),8}{Mean(trials, load => load.Ratio),7:F2}"
                     + $"{trials.Count(trial => trial.IsClose),12}{trials.Count(trial => trial.BoundsHold),13}"
                     + $"{trials.Average(trial => trial.Effects.Systems?.Spread),8:F2}"
+                    + $"{trials.Count(trial => trial.Effects.Recent?.Shows == true),8}"
             );
         }
 

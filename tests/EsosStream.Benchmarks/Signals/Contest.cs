@@ -42,7 +42,12 @@ internal static class Contest
     private const int Blocks = 4;
     private const double SnapshotsPerHorizon = 2.3;
 
-    public static async Task<Losses> RunAsync(FleetHistory history, Instant start)
+    /// <param name="tried">The effect that <see cref="Losses.Without"/> goes without.</param>
+    public static async Task<Losses> RunAsync(
+        FleetHistory history,
+        Instant start,
+        EffectKinds tried = EffectKinds.Condition
+    )
     {
         Duration horizon = history.Fleet.DurationOf(history.Fleet.Horizon);
         Instant[] cuts =
@@ -51,9 +56,14 @@ internal static class Contest
                 .Range(0, Blocks)
                 .Select(block => start + ((history.AsOf - start) * (Learning + ((1 - Learning) * block / Blocks)))),
         ];
-        FittedModel[] models = Array.ConvertAll(cuts, cut =>
-            FittedModel.Of(history with { AsOf = cut }, CancellationToken.None)
-        );
+        FittedModel[] Fit(Fleet fleet) =>
+            Array.ConvertAll(cuts, cut =>
+                FittedModel.Of(history with { Fleet = fleet, AsOf = cut }, CancellationToken.None)
+            );
+
+        EffectSettings effects = history.Fleet.Effects;
+        FittedModel[] models = Fit(history.Fleet);
+        FittedModel[] without = Fit(history.Fleet with { Effects = effects with { Kinds = effects.Kinds & ~tried } });
         Signal[] signals =
         [
             .. history.Signals.Values.SelectMany(one => one.Channels.Keys, (_, channel) => channel.Signal).Distinct(),
@@ -70,8 +80,12 @@ internal static class Contest
                     continue;
                 }
 
-                double ChanceOf(Monitoring.Effects.Standing known) =>
-                    block < 0 ? 0 : models[block].Forecaster.Probability(known.State, now, known)!.Value;
+                double ChanceBy(FittedModel[] fits) =>
+                    block < 0
+                        ? 0
+                        : fits[block]
+                            .Forecaster.Probability(standing.State, now, fits[block].Profiler.StandingOf(system, now))!
+                            .Value;
                 snapshots.Add(
                     new(
                         block,
@@ -79,9 +93,9 @@ internal static class Contest
                         Failed: system.Events.Exists(e =>
                             e.Type == EventType.Failed && e.Time > now && e.Time <= now + horizon
                         ),
-                        ChanceOf(standing),
-                        ChanceOf(standing with { Condition = null }),
-                        [.. FeaturesOf(history.Fleet, system, signals, now)]
+                        ChanceBy(models),
+                        ChanceBy(without),
+                        [.. FeaturesOf(history.Fleet, system, signals, start, now)]
                     )
                 );
             }
@@ -136,21 +150,37 @@ internal static class Contest
     }
 
     /// <summary>
-    /// The system's failures so far and its parts' ages; each reading, its ratio to its own median, and both smoothed;
+    /// The system's failures so far and of late, the times since its latest failure and planned work, and its parts' ages; each reading, its ratio to its own median, and both smoothed;
     /// and each code's count over two spans.
     /// </summary>
-    private static IEnumerable<double> FeaturesOf(Fleet fleet, SystemHistory system, Signal[] signals, Instant now)
+    private static IEnumerable<double> FeaturesOf(
+        Fleet fleet,
+        SystemHistory system,
+        Signal[] signals,
+        Instant start,
+        Instant now
+    )
     {
         Duration horizon = fleet.DurationOf(fleet.Horizon);
         Event[] past = system.Until(now).ToArray();
-        yield return past.Count(e => e.Type == EventType.Failed) / ((now - past[0].Time) / horizon + 1);
+        yield return past.Count(e => e.Type == EventType.Failed) / ((now - start) / horizon + 1);
+        double[] Ago(EventType type) => [.. past.Where(e => e.Type == type).Select(e => (now - e.Time) / horizon)];
+
+        double[] failures = Ago(EventType.Failed);
+        foreach (double horizons in (double[])[1, 3, 10])
+        {
+            yield return failures.Sum(ago => Math.Exp(-ago / horizons));
+        }
+
+        yield return failures.LastOrDefault(-1);
+        yield return Ago(EventType.Removed).LastOrDefault(-1);
         Instant[] renewals =
         [
             .. fleet.Components.Select(
                 (_, component) =>
                     past.LastOrDefault(
                         e => e.Subject == component && e.Type is EventType.Replaced or EventType.Repaired,
-                        past[0]
+                        new(start, EventType.Started)
                     ).Time
             ),
         ];

@@ -18,6 +18,7 @@ public sealed record TruePlant(string Name, double[] Lives, int FailsAt)
         new("standby", [700, 700, 700, 700], FailsAt: 3) { Duty = 2, FailsToStart = 0.15 },
         new("common cause", [1200, 1200, 1200, 1200], FailsAt: 3) { ShockEvery = 2500 },
         new("planned work", [1000, 1000, 1000], FailsAt: 2) { WorkEvery = 1000 },
+        new("recent trouble", [1500, 1500, 1500], FailsAt: 2) { AfterRepair = 6 },
         new("ten components", [600, 900, 900, 1200, 1200, 1500, 1500, 1800, 1800, 3000], FailsAt: 4) { Load = 1.5 },
         new("many capacities", [.. Enumerable.Repeat(1500.0, 9)], FailsAt: 5)
         {
@@ -53,6 +54,9 @@ public sealed record TruePlant(string Name, double[] Lives, int FailsAt)
 
     /// <summary>The time between a system's jobs, which take a day each.</summary>
     public double? WorkEvery { get; init; }
+
+    /// <summary>The factor on a part's hazard for the first three days after its repair.</summary>
+    public double AfterRepair { get; init; } = 1;
 
     /// <summary>All that the product is told.</summary>
     public Fleet ToFleet()

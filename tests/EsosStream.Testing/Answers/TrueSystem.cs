@@ -22,13 +22,22 @@ public sealed class TrueSystem(TruePlant plant, double factor)
     /// <summary>By part, when its repair ends; null unless it has failed.</summary>
     public double?[] Back { get; private init; } = new double?[plant.Lives.Length];
 
+    /// <summary>By part, the hours for which its latest repair still raises its hazard.</summary>
+    private double[] Fragile { get; init; } = new double[plant.Lives.Length];
+
     /// <summary>Told of each failure and repair: its time, type and part.</summary>
     public Action<double, EventType, int>? Log { get; set; }
 
     /// <summary>Told of each stretch in which it is down: its start and its end.</summary>
     public Action<double, double>? Down { get; set; }
 
-    public TrueSystem Copy() => new(plant, factor) { Ages = [.. Ages], Back = [.. Back] };
+    public TrueSystem Copy() =>
+        new(plant, factor)
+        {
+            Ages = [.. Ages],
+            Back = [.. Back],
+            Fragile = [.. Fragile],
+        };
 
     /// <summary>Runs from time 0. A part fails only while it is in and the system is up.</summary>
     public TrueRun Run(Random random, double hours, bool repairs, params TrueJob[] jobs)
@@ -43,6 +52,7 @@ public sealed class TrueSystem(TruePlant plant, double factor)
             double pace = isDown ? 0 : Math.Min(1, (double)(plant.Duty ?? parts) / (parts - outCount));
 
             double calendar = jobs.SelectMany(job => (double[])[job.From, job.Until])
+                .Concat(Fragile.Select(left => now + left))
                 .Where(time => time > now)
                 .Append(hours)
                 .Min();
@@ -62,6 +72,7 @@ public sealed class TrueSystem(TruePlant plant, double factor)
             for (int part = 0; part < parts; part++)
             {
                 Ages[part] += isIn[part] ? pace * (next - now) : 0;
+                Fragile[part] = now + Fragile[part] > next ? now + Fragile[part] - next : 0;
             }
 
             int[] failed =
@@ -87,6 +98,7 @@ public sealed class TrueSystem(TruePlant plant, double factor)
         foreach (int part in Enumerable.Range(0, parts).Where(part => Back[part] is not null && isDue(part)))
         {
             Back[part] = null;
+            Fragile[part] = plant.AfterRepair == 1 ? 0 : 72;
             Ages[part] = plant.Shape > 1 ? 0 : Ages[part];
             Log?.Invoke(now, plant.Shape > 1 ? EventType.Replaced : EventType.Repaired, part);
         }
@@ -110,7 +122,8 @@ public sealed class TrueSystem(TruePlant plant, double factor)
         {
             if (isIn[part])
             {
-                double hazard = Math.Pow(Ages[part] / plant.Lives[part], plant.Shape) + (Wait(random) / multiplier);
+                double own = multiplier * (Fragile[part] > 0 ? plant.AfterRepair : 1);
+                double hazard = Math.Pow(Ages[part] / plant.Lives[part], plant.Shape) + (Wait(random) / own);
                 double wait = ((plant.Lives[part] * Math.Pow(hazard, 1 / plant.Shape)) - Ages[part]) / pace;
                 first = wait < first.Wait ? (wait, part) : first;
             }

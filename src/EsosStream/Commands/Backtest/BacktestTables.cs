@@ -23,6 +23,7 @@ internal sealed class BacktestTables(Sheet sheet, BacktestResult result)
             sheet.Say("So few outages say little about which model or threshold is better.");
         }
 
+        ShowSkill();
         if (result.Brier is { } brier)
         {
             sheet.Heading("Did outages come as often as forecast?");
@@ -63,6 +64,36 @@ internal sealed class BacktestTables(Sheet sheet, BacktestResult result)
         }
 
         return bin.Forecast > bin.Upper ? "too high" : "within them";
+    }
+
+    private void ShowSkill()
+    {
+        sheet.Heading("Did the forecasts say which systems would go down?");
+        if (result.Skill is not { } skill)
+        {
+            sheet.Say("The log has too few outages to tell.");
+            return;
+        }
+
+        static string[] Row(string rival, Saving saving) =>
+            [rival, $"{saving.Saved * 100:F1}%", $"{saving.Lower * 100:F1}% to {saving.Upper * 100:F1}%"];
+
+        List<string[]> rows =
+        [
+            Row("The fleet's average", skill.Average),
+            Row("Each system's own record", skill.OwnRecord),
+        ];
+        if (skill.WithoutConditions.Saved != 0)
+        {
+            rows.Add(Row("No readings or warnings", skill.WithoutConditions));
+        }
+
+        sheet.Say(skill.Summary);
+        sheet.Table(["<Against", "Log loss saved", "95% bounds"], rows);
+        sheet.Say(
+            $"An outage followed {skill.Outages:N0} of these {skill.Forecasts:N0} forecasts, which expected {Figure.Of(skill.Expected)}. "
+                + "A perfect forecast would save 100%."
+        );
     }
 
     private void ShowCalibration(IEnumerable<CalibrationBin> bins) =>

@@ -143,6 +143,31 @@ internal sealed class EffectsTable(Sheet sheet, Fleet fleet, EffectsReport effec
             yield return Row("Wear", measure, wear.Ratio, wear.Lower, wear.Upper);
         }
 
+        if (effects.Recent is { } recent)
+        {
+            string within = RiskSentence.Duration(recent.Curve[0].To, fleet.TimeUnit);
+            yield return Row(
+                "Recent trouble",
+                $"within {within} of a repair, over long after",
+                recent.Ratio,
+                recent.Lower,
+                recent.Upper
+            );
+            (string, BoundedRatio?)[] others =
+            [
+                ("just after planned work", recent.AfterWork),
+                ("just after a second failure", recent.AfterRepeat),
+                ("just after a neighbour's failure", recent.AfterNeighbour),
+            ];
+            foreach ((string measure, BoundedRatio? after) in others)
+            {
+                if (recent.Shows && after is not null)
+                {
+                    yield return Row("", measure, after.Ratio, after.Lower, after.Upper);
+                }
+            }
+        }
+
         if (effects.Together is { } together)
         {
             string bounds = $"{Percent(together.Lower)} to {Percent(together.Upper)}";

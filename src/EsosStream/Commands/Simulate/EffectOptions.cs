@@ -1,5 +1,6 @@
 using System.CommandLine;
 using EsosStream.Monitoring;
+using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Simulation;
 
 namespace EsosStream.Commands.Simulate;
@@ -87,6 +88,38 @@ internal sealed class EffectOptions
         Description = "The readings and warnings do not show the defects.",
     };
 
+    private readonly Option<double?> afterRepair = UpTo(
+        "--after-repair",
+        "F",
+        LargestStep,
+        "Multiply a part's hazard by this just after each repair."
+    );
+
+    private readonly Option<double?> fading = NumberOptions.Positive(
+        "--fading",
+        "T",
+        "The time units in which the excess of --after-repair falls to about a third. Default: a day."
+    );
+
+    private readonly Option<double?> spellTime = NumberOptions.Positive(
+        "--spell-time",
+        "T",
+        "Give each system spells of trouble, this many time units apart on average."
+    );
+
+    private readonly Option<double?> spellLength = NumberOptions.Positive(
+        "--spell-length",
+        "T",
+        "The mean length of a spell. Default: a tenth of --spell-time."
+    );
+
+    private readonly Option<double?> spellRatio = UpTo(
+        "--spell-ratio",
+        "F",
+        LargestStep,
+        "What a spell multiplies the system's hazards by. Default: 8."
+    );
+
     public Option[] All =>
         [
             spread,
@@ -102,6 +135,11 @@ internal sealed class EffectOptions
             readEvery,
             loggedLate,
             uselessSignals,
+            afterRepair,
+            fading,
+            spellTime,
+            spellLength,
+            spellRatio,
         ];
 
     public FleetSimulator ApplyTo(FleetSimulator simulator, ParseResult parsed)
@@ -112,7 +150,10 @@ internal sealed class EffectOptions
         Array.ForEach<Option>([defectLength, readEvery, loggedLate, uselessSignals], option =>
             Require(parsed, option, defectTime)
         );
-        Option<double?>[] timed = [step, season, shockTime, defectTime];
+        Require(parsed, fading, afterRepair);
+        Require(parsed, spellLength, spellTime);
+        Require(parsed, spellRatio, spellTime);
+        Option<double?>[] timed = [step, season, shockTime, defectTime, afterRepair, spellTime];
         if (
             simulator.ObservationTime is null
             && Array.Find(timed, one => parsed.GetValue(one) is not null) is { } given
@@ -133,6 +174,7 @@ internal sealed class EffectOptions
             );
         }
 
+        double day = (double)TimeUnit.Day / (int)simulator.Fleet.TimeUnit;
         var none = new TrueEffects();
         return simulator with
         {
@@ -147,6 +189,12 @@ internal sealed class EffectOptions
                 ShockLength = parsed.GetValue(shockLength),
                 FailsToStart = parsed.GetValue(failToStart) ?? none.FailsToStart,
                 Defects = parsed.GetValue(defectTime) is { } time ? DefectsOf(parsed, time) : null,
+                Relapses = parsed.GetValue(afterRepair) is { } ratio
+                    ? new(ratio, parsed.GetValue(fading) ?? day)
+                    : null,
+                Spells = parsed.GetValue(spellTime) is { } apart
+                    ? new(apart, parsed.GetValue(spellLength) ?? (apart / 10), parsed.GetValue(spellRatio) ?? 8)
+                    : null,
             },
         };
     }

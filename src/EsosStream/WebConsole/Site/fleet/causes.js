@@ -28,6 +28,7 @@ export const CAUSES = {
   together: { title: "Failing together", shows: comeTogether },
   date: { title: "Date", shows: ({ curve }) => curve.some(differsFromOne) },
   wear: { title: "Age", shows: (wear) => differsFromOne(wear) || wear.curve.some(differsFromOne) },
+  recent: { title: "Recent trouble", optional: true, shows: ({ shows }) => shows },
   attributes: { title: "Attributes", optional: true, shows: (attributes) => attributes.some(differsFromOne) },
 };
 

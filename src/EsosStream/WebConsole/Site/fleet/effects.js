@@ -1,7 +1,7 @@
 // "Why does this fleet fail?": a card for each cause, with its picture.
 
 import { h } from "../shared/dom.js";
-import { bounds, count, names, number, percent, plural, range, times } from "../shared/format.js";
+import { bounds, count, duration, names, number, percent, plural, range, times } from "../shared/format.js";
 import { badge, panel, time } from "../shared/widgets.js";
 import { CAUSES, NOTABLE, isShown } from "./causes.js";
 import { ageCurve, dateCurve } from "./effect-curves.js";
@@ -11,7 +11,7 @@ import { ratioBars } from "./ratios.js";
 const TITLE = "Why does this fleet fail?";
 const MOST_ATTRIBUTES = 6;
 
-const VIEWS = { failureToStart, systems, parts, date, wear, together, attributes };
+const VIEWS = { failureToStart, systems, parts, date, wear, recent, together, attributes };
 
 /** `nameOf(system)` draws a system's name. */
 export function effectsPanel(fleet, report, nameOf) {
@@ -155,6 +155,25 @@ function wear(effect, { shown, report }) {
       ? lead(times(effect.ratio), `the hazard in old parts against young ones${beyond} (${bounds(effect)})`)
       : absent(`No age stands out from the others${beyond}.`),
     ageCurve(effect.curve, report.timeUnit),
+  ];
+}
+
+function recent(effect, { shown, report }) {
+  if (!shown) {
+    return absent("Parts fail no more often for having just been repaired, worked on or near a failure.");
+  }
+
+  const others = {
+    "After planned work": effect.afterWork,
+    "After a second failure": effect.afterRepeat,
+    "After a neighbour's failure": effect.afterNeighbour,
+  };
+  return [
+    lead(times(effect.ratio), `the hazard just after a repair, against long after (${bounds(effect)})`),
+    ratioBars("Hazard by the time since a repair, and just after other trouble", [
+      ...effect.curve.slice(0, -1).map((band) => ({ name: `Up to ${duration(band.to, report.timeUnit, 2)}`, ...band })),
+      ...Object.entries(others).flatMap(([name, estimate]) => (estimate ? [{ name, ...estimate }] : [])),
+    ]),
   ];
 }
 

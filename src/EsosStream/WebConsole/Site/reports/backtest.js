@@ -1,7 +1,7 @@
 // The report of `esos backtest`: were the forecasts right, and which threshold would have served best?
 
 import { qualityPanel } from "../fleet/findings.js";
-import { chart, line, tooltip, whiskers } from "../shared/chart.js";
+import { chart, guides, line, tooltip, whiskers } from "../shared/chart.js";
 import { h } from "../shared/dom.js";
 import { capital, count, duration, number, percent, plural, range, share } from "../shared/format.js";
 import { badge, empty, figures, heading, notice, panel, table } from "../shared/widgets.js";
@@ -11,6 +11,66 @@ import { showReport } from "./page.js";
 const FEW_OUTAGES = 20;
 
 const title = ({ fleet }) => `Backtest of ${fleet}`;
+
+const RIVALS = { average: "The average", ownRecord: "Own record", withoutConditions: "No signals" };
+
+function skillPanel({ skill }) {
+  const title = "Did the forecasts say which systems would go down?";
+  if (!skill) {
+    return panel({ title }, empty("The log has too few outages to tell"));
+  }
+
+  const rows = Object.entries(RIVALS)
+    .map(([key, name]) => ({ name, ...skill[key] }))
+    .filter(({ lower, upper }) => lower < upper);
+  return panel(
+    {
+      title,
+      note:
+        "Each figure is the share of a simpler forecast's log loss that was saved. A perfect forecast would save 100%. " +
+        `An outage followed ${count(skill.outages)} of ${plural(skill.forecasts, "forecast")}, ` +
+        `which expected ${number(skill.expected)}.`,
+    },
+    skill.average.lower > 0 ? h("p.lead", skill.summary) : notice("warning", skill.summary),
+    h(
+      "div.cards",
+      skillPlot(rows),
+      table(
+        "Log loss saved",
+        [
+          { title: "Against", kind: "short", cell: (row) => row.name },
+          { title: "Saved", kind: "number", cell: (row) => share(row.saved) },
+          { title: "95% bounds", kind: "number", cell: (row) => `${share(row.lower)} to ${share(row.upper)}` },
+        ],
+        rows,
+      ),
+    ),
+  );
+}
+
+const skillPlot = (rows) =>
+  chart({
+    label: "The share of log loss saved against each rival, with 95% bounds. The figures are in the next table.",
+    height: 240,
+    data: rows,
+    options: (_, colours) => ({
+      xAxis: { type: "category", data: rows.map((row) => row.name) },
+      yAxis: { name: "log loss saved", format: share },
+      series: [
+        line(0, colours, {
+          type: "bar",
+          barMaxWidth: 48,
+          itemStyle: { color: colours.accent, opacity: 0.45 },
+          data: rows.map((row) => row.saved),
+          markLine: guides(colours, [{ yAxis: 0, text: "" }]),
+        }),
+        whiskers(
+          rows.map(({ lower, upper }, index) => [index, lower, upper]),
+          colours.accent,
+        ),
+      ],
+    }),
+  });
 
 function summary({ outages, forecasts, censored, brier }) {
   return panel(
@@ -201,6 +261,7 @@ showReport(title, (result) => () => [
     notice("warning", "So few outages say little about which model or threshold is better."),
   result.dataQuality.length > 0 &&
     notice("warning", "Read the scores with care. The data-quality checks below found faults in the log."),
+  skillPanel(result),
   summary(result),
   result.calibration.length > 0
     ? [calibrationPanel(result.calibration), thresholdsPanel(result)]
