@@ -12,12 +12,14 @@ using EsosStream.Storage.Systems;
 namespace EsosStream.Engine;
 
 /// <summary>
-/// What happens because a time has come: planned events count, work falls overdue or draws near, and shelvings run out.
+/// What happens because a time has come: planned events count, designs change, work falls overdue or draws near,
+/// and shelvings run out.
 /// </summary>
 internal sealed class Timers(FleetStore store, Ingestor ingestor, AlertDesk desk, TimeProvider clock)
 {
     private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(500);
 
+    private readonly DueChanges[] designs = [.. store.Fleets.Select(fleet => new DueChanges(store, fleet, clock))];
     private bool hasBegun;
 
     public async Task<TimeSpan> StepAsync(CancellationToken stop)
@@ -26,6 +28,11 @@ internal sealed class Timers(FleetStore store, Ingestor ingestor, AlertDesk desk
         {
             await QueuePlannedAsync(stop);
             hasBegun = true;
+        }
+
+        foreach (DueChanges changes in designs)
+        {
+            await changes.StepAsync(stop);
         }
 
         Instant now = Instant.From(clock.GetUtcNow());

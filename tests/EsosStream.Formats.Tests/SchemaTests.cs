@@ -41,6 +41,7 @@ public class SchemaTests
             )
         );
         Assert.Equal(SystemEntry.Keys, Keys(definitions.GetProperty("system")));
+        Assert.Equal(SystemEntry.ChangeKeys, Keys(definitions.GetProperty("change")));
         Assert.Equal(InputSection.Keys, Keys(definitions.GetProperty("input")));
         Assert.Equal(
             FieldPaths.FieldNames.Append("readings"),

@@ -83,7 +83,11 @@ internal static class Refit
         Ledger next = missing.Next!;
         await Background.RunAsync(() =>
         {
-            foreach (SystemHistory system in SystemScan.Histories(snapshot, stored))
+            foreach (
+                (StoredSystem row, SystemHistory system) in SystemScan
+                    .Pages(snapshot, stored.Id)
+                    .SelectMany(page => SystemScan.WithEvents(snapshot, stored, page))
+            )
             {
                 Timeline.Fold(
                     fleet,
@@ -91,6 +95,7 @@ internal static class Refit
                     CollectionsMarshal.AsSpan(system.Events),
                     next
                 );
+                row.Unpack(fleet.DesignsOf(system.Name)).ShowChanges(fleet, next);
             }
         });
         List<StoredCell> added = await TotalsTables.ReadCellsAsync(snapshot, stored.Id);

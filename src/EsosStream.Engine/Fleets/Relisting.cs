@@ -116,11 +116,17 @@ internal sealed class Relisting(Transaction transaction, StoredFleet stored, Fle
     {
         foreach (string[] names in systems.Chunk(SystemsAtOnce))
         {
-            foreach ((_, SystemHistory history) in SystemScan.WithEvents(transaction, stored, await RowsOfAsync(names)))
+            foreach (
+                (StoredSystem row, SystemHistory history) in SystemScan.WithEvents(
+                    transaction,
+                    stored,
+                    await RowsOfAsync(names)
+                )
+            )
             {
                 var state = SystemState.Initial(asItWas, history.Name);
                 Timeline.Fold(asItWas, state, CollectionsMarshal.AsSpan(history.Events), totals.Undone);
-                totals.Leave(state);
+                totals.Leave(asItWas, row.Unpack(state.Designs));
                 events -= history.Count;
             }
         }

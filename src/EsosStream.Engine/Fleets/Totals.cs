@@ -52,13 +52,19 @@ internal sealed class Totals
     public void Enter(SystemFold fold)
     {
         Count(fold.State, 1);
+        fold.ShowChanges(stored.Fleet, Done);
         if (fold.Latest is { } latest)
         {
             Latest = Instant.Max(Latest ?? latest, latest);
         }
     }
 
-    public void Leave(SystemState state) => Count(state, -1);
+    /// <param name="fleet">As it was when the fold was entered.</param>
+    public void Leave(Fleet fleet, SystemFold fold)
+    {
+        Count(fold.State, -1);
+        fold.ShowChanges(fleet, Undone);
+    }
 
     /// <summary>Adds all this to what is stored, once. The fleet's row must be locked.</summary>
     public async Task StoreAsync(Transaction transaction)

@@ -49,11 +49,14 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
         var late = new LateEvents(transaction, stored, totals, deferBefore: MayDefer ? Holds.OldBefore(now) : null);
         await late.FoldAsync(arrivals.Where(arrival => arrival.Late > 0));
         arrivals.RemoveAll(arrival => arrival.New.IsEmpty && !late.Changed(arrival.System));
+        Instant asOf = stored.AsOf(now);
         foreach (Arrival arrival in arrivals)
         {
             SystemWrite system = arrival.System;
-            totals.Leave(system.Fold.State);
-            system.Fold = late.FoldOf(system).Append(log.Fleet, arrival.New, totals.Done, system.Checkpoints);
+            totals.Leave(log.Fleet, system.Fold);
+            system.Fold = late.FoldOf(system)
+                .Append(log.Fleet, arrival.New, totals.Done, system.Checkpoints)
+                .AsOf(log.Fleet, asOf);
             totals.Enter(system.Fold);
         }
 
@@ -97,7 +100,11 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
         foreach ((int i, (string name, List<Event> events)) in log.Systems.Index())
         {
             // Only new events trust the cache: a repeat writes nothing, so no version check would catch a wrong entry.
-            if (cached?[i] is { } row && row.Unpack(log.Fleet.DesignOf(name)) is var fold && !fold.HasPassed(events[0]))
+            if (
+                cached?[i] is { } row
+                && row.Unpack(log.Fleet.DesignsOf(name)) is var fold
+                && !fold.HasPassed(events[0])
+            )
             {
                 arrivals.Add(new(new(name, row, fold), events, Late: 0));
             }
@@ -118,7 +125,7 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
             )
         )
         {
-            SystemFold fold = row?.Unpack(log.Fleet.DesignOf(name)) ?? SystemFold.Initial(log.Fleet, name);
+            SystemFold fold = row?.Unpack(log.Fleet.DesignsOf(name)) ?? SystemFold.Initial(log.Fleet, name);
             List<Event> events = log.Systems[name];
             arrivals.Add(new(new(name, row, fold), events, Late: events.FindLastIndex(fold.HasPassed) + 1));
         }

@@ -139,9 +139,11 @@ internal sealed class LateEvents(Transaction transaction, StoredFleet stored, To
             return;
         }
 
-        (long, Design, Instant)[] wanted =
+        (long, DesignHistory, Instant)[] wanted =
         [
-            .. refolds.Select(refold => (refold.System.Id, refold.System.Fold.State.Design, refold.CouldSkipTo!.Value)),
+            .. refolds.Select(refold =>
+                (refold.System.Id, refold.System.Fold.State.Designs, refold.CouldSkipTo!.Value)
+            ),
         ];
         foreach (
             (SystemRefold refold, Checkpoint? found) in refolds.Zip(

@@ -13,9 +13,15 @@ namespace EsosStream.Engine.Upkeep;
 /// <summary>One fold over all of a fleet's stored events, trusting nothing that was derived from them.</summary>
 internal sealed class CleanPass(Transaction transaction, StoredFleet stored)
 {
+    private readonly Instant asOf = stored.AsOf(DateTimeOffset.UtcNow);
     private long events;
 
     public Totals Totals { get; init; } = new(stored);
+
+    /// <summary>
+    /// Whether a system may stand at any of its changes of design. While no worker runs, one comes due and is not stored.
+    /// </summary>
+    public bool AllowsForDueChanges { get; init; }
 
     public Evidence Evidence => new(events, Totals.Failures);
 
@@ -35,12 +41,17 @@ internal sealed class CleanPass(Transaction transaction, StoredFleet stored)
     {
         Fleet fleet = stored.Fleet;
         var system = new SystemWrite(history.Name, row, SystemFold.Initial(fleet, history.Name));
-        system.Fold = system.Fold.Append(
+        SystemFold fold = system.Fold.Append(
             fleet,
             CollectionsMarshal.AsSpan(history.Events),
             Totals.Done,
             system.Checkpoints
         );
+        IEnumerable<SystemFold> allowed =
+            AllowsForDueChanges && fold.State.Designs.Changes is [_, ..] changes
+                ? changes.Select(change => fold.AsOf(fleet, change.From)).Prepend(fold)
+                : [];
+        system.Fold = allowed.FirstOrDefault(row.Holds) ?? fold.AsOf(fleet, asOf);
         Totals.Enter(system.Fold);
         events += history.Count;
         return system;

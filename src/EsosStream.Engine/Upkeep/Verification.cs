@@ -26,7 +26,7 @@ public sealed record Verification(string Fleet, long Events, long Systems, IRead
     {
         await using Transaction snapshot = await store.Database.SnapshotAsync(cancellation);
         StoredFleet stored = await store.ReadAsync(snapshot, fleet);
-        var pass = new CleanPass(snapshot, stored);
+        var pass = new CleanPass(snapshot, stored) { AllowsForDueChanges = true };
         List<string> wrongSystems = [];
         long systems = 0;
         foreach (SystemWrite[] page in pass.Pages())

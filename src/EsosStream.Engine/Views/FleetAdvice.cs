@@ -149,7 +149,13 @@ public sealed class FleetAdvice
         Dictionary<(Design, ulong), PlanItem> typical = [];
         double Benefit((string Name, ComponentSet Out, double? Risk) system)
         {
-            Design design = Fleet.DesignOf(system.Name);
+            Design design = Fleet.DesignsOf(system.Name).At(model.AsOf);
+            if (!system.Out.Without(design.Fitted).IsEmpty)
+            {
+                // Its design has changed within the last moment.
+                return 0;
+            }
+
             PlanItem best = CollectionsMarshal.GetValueRefOrAddDefault(
                 typical,
                 (design, bySet ? system.Out.Mask : (ulong)system.Out.Count),
@@ -194,7 +200,7 @@ public sealed class FleetAdvice
         return
         [
             .. rows.Zip(standings, (row, standing) =>
-                (row?.Unpack(Fleet.DesignOf(standing.System)).State ?? standing.State, standing)
+                (row?.Unpack(Fleet.DesignsOf(standing.System)).State ?? standing.State, standing)
             ),
         ];
     }

@@ -43,6 +43,10 @@ public sealed record SystemDetail(
 
     public SystemRecord? Record { get; init; }
 
+    /// <summary>When it was retired, or will be. From then on its state is stopped.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public DateTime? Until { get; init; }
+
     /// <inheritdoc cref="SystemReport.Doubts"/>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyList<string>? Doubts { get; init; }
@@ -86,13 +90,13 @@ public sealed record SystemDetail(
             StoredFleet stored = await store.ReadAsync(snapshot, fleet);
             if (
                 await SystemTable.FindAsync(snapshot, stored.Id, [name]) is not [{ } row]
-                || row.Unpack(fleet.DesignOf(name)).State.Phase == Phase.Unseen
+                || row.Unpack(fleet.DesignsOf(name)).State.Phase == Phase.Unseen
             )
             {
                 return null;
             }
 
-            state = row.Unpack(fleet.DesignOf(name)).State;
+            state = row.Unpack(fleet.DesignsOf(name)).State;
             events = SystemScan.WithEvents(snapshot, stored, [(name, row)]).Single().History.Events;
             events.RemoveAll(e => e.IsWithdrawn);
             planned = await PlannedEventTable.ReadAsync(snapshot, stored, [name]);
@@ -132,6 +136,7 @@ public sealed record SystemDetail(
             Record = report.Record,
             Doubts = report.Doubts,
             Rejected = rejected,
+            Until = state.Designs.Until?.ToUtc(),
             FailsAt = state.Design.FailsAt,
             Load = LoadReport.Of(state.Design),
             Duty = state.Design.Duty,

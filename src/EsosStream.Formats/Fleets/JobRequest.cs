@@ -44,7 +44,15 @@ public sealed record JobRequest(
             before is not null
             && ((System ?? Component) is null || Component == before.Job.Subject.NameIn(fleet))
             && system == before.System;
-        Job job = TimesOf(fleet, now) with { Subject = keepsSubject ? before!.Job.Subject : SubjectOf(fleet, system) };
+        Job job = TimesOf(fleet, now);
+        if (fleet.DesignsOf(system).Until is { } retired && retired <= job.From)
+        {
+            throw new InputException(
+                $"{Names.Quote(system)} is retired from {retired.ToUtc():yyyy-MM-dd HH:mm} UTC on."
+            );
+        }
+
+        job = job with { Subject = keepsSubject ? before!.Job.Subject : SubjectOf(fleet, system, job.From) };
         return before is null ? BookedJob.New(fleet, system, job) : before with { System = system, Job = job };
     }
 
@@ -58,7 +66,7 @@ public sealed record JobRequest(
                 $"'fleet' is missing. The fleets are {Names.List(catalog.Fleets.Select(fleet => fleet.Name))}."
             );
 
-    private Subject SubjectOf(Fleet fleet, string system)
+    private Subject SubjectOf(Fleet fleet, string system, Instant from)
     {
         if (Component is null)
         {
@@ -67,7 +75,7 @@ public sealed record JobRequest(
 
         (string Name, int Index)[] fitted =
         [
-            .. fleet.DesignOf(system).LineUp.Select(one => (fleet.Components[one], one)),
+            .. fleet.DesignsOf(system).At(from).LineUp.Select(one => (fleet.Components[one], one)),
         ];
         return new NameTable<int>(fitted).TryFind(Component, out int component)
             ? component

@@ -1,3 +1,5 @@
+using EsosStream.Formats.Records;
+
 namespace EsosStream.Formats.Fleets;
 
 /// <param name="Component">Null if only the order of the tags gives their positions.</param>
@@ -7,7 +9,23 @@ internal sealed record TagEntry(Setting Tag, Setting? Component);
 internal sealed record SystemEntry(Setting Name)
 {
     public static IReadOnlyList<string> Keys { get; } =
-    ["name", "components", "failsAt", "capacities", "demand", "duty", "since", "consequence", "tags", "attributes"];
+    [
+        "name",
+        "components",
+        "failsAt",
+        "capacities",
+        "demand",
+        "duty",
+        "since",
+        "until",
+        "changes",
+        "consequence",
+        "tags",
+        "attributes",
+    ];
+
+    public static IReadOnlyList<string> ChangeKeys { get; } =
+    ["from", "components", "failsAt", "capacities", "demand", "duty"];
 
     /// <summary>Whether it is only a name, which may be given again.</summary>
     public bool IsBare { get; init; }
@@ -26,6 +44,17 @@ internal sealed record SystemEntry(Setting Name)
 
     public Setting? Since { get; init; }
 
+    public Setting? Until { get; init; }
+
+    /// <summary>Each says what is different from its <see cref="Since"/> on.</summary>
+    public IReadOnlyList<SystemEntry> Changes { get; init; } = [];
+
+    /// <summary>Of a change: the components that stay, but are new parts.</summary>
+    public IReadOnlyList<Setting> Renewed { get; init; } = [];
+
+    /// <summary>Whether its tags may be of components that it has only at other times.</summary>
+    public bool IsDated { get; init; }
+
     public Setting? Consequence { get; init; }
 
     public IReadOnlyList<TagEntry> Tags { get; init; } = [];
@@ -41,7 +70,30 @@ internal sealed record SystemEntry(Setting Name)
         }
 
         Section keys = item.Keys(Keys);
-        return new(keys.Required("name"))
+        Setting name = keys.Required("name");
+        return DesignIn(keys, name) with
+        {
+            Since = keys["since"],
+            Until = keys["until"],
+            Changes =
+            [
+                .. (keys["changes"]?.Items() ?? [])
+                    .Select(change => change.Keys(ChangeKeys))
+                    .Select(change => DesignIn(change, name) with { Since = change.Required("from") }),
+            ],
+            IsDated = keys["changes"] is not null,
+            Consequence = keys["consequence"],
+            Tags = [.. (keys["tags"]?.Entries() ?? []).Select(entry => new TagEntry(entry.Value, entry.Key))],
+            Attributes = keys["attributes"]?.Entries() ?? [],
+        };
+    }
+
+    /// <summary>A count that was meant for more components than there are gives way to its default.</summary>
+    public static Setting? AtMost(Setting? count, int components) =>
+        count is not null && Numbers.TryPlain(count.Text(), out double stated) && stated > components ? null : count;
+
+    private static SystemEntry DesignIn(Section keys, Setting name) =>
+        new(name)
         {
             Components = keys["components"] switch
             {
@@ -53,10 +105,5 @@ internal sealed record SystemEntry(Setting Name)
             Capacities = [.. (keys["capacities"]?.Entries() ?? []).Select(entry => ((Setting?)entry.Key, entry.Value))],
             Demand = keys["demand"],
             Duty = keys["duty"],
-            Since = keys["since"],
-            Consequence = keys["consequence"],
-            Tags = [.. (keys["tags"]?.Entries() ?? []).Select(entry => new TagEntry(entry.Value, entry.Key))],
-            Attributes = keys["attributes"]?.Entries() ?? [],
         };
-    }
 }

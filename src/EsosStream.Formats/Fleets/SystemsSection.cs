@@ -79,11 +79,64 @@ internal sealed class SystemsSection
         specs[system] = new()
         {
             Design = design == fleet.Design ? null : design,
+            Changes = ChangesOf(entry),
             Since = entry.Since is { } since ? FleetSection.Since(since, times) : null,
             Consequence = entry.Consequence?.Positive(),
             Mtbf = PriorSection.Of(entry, "mtbf", fleet.TimeUnit),
             Mttr = PriorSection.Of(entry, "mttr", fleet.TimeUnit),
-            Tags = TagsOf(entry, design),
+            Tags = TagsOf(entry, entry.IsDated ? fleet.Design : design),
+        };
+    }
+
+    private List<DesignChange> ChangesOf(SystemEntry entry)
+    {
+        List<DesignChange> changes = [];
+        SystemEntry inForce = entry;
+        foreach (SystemEntry change in entry.Changes)
+        {
+            inForce = Over(inForce, change);
+            Append(change.Since!, DesignOf(inForce), ComponentSet.Of(change.Renewed.Select(PositionOf)));
+        }
+
+        if (entry.Until is { } until)
+        {
+            Append(until, design: null, renewed: default);
+            if (entry.Since is { } since && FleetSection.Since(since, times) > changes[^1].From)
+            {
+                throw until.Wrong("it lies before the system's 'since'");
+            }
+        }
+
+        return changes;
+
+        void Append(Setting time, Design? design, ComponentSet renewed) =>
+            changes.Add(
+                FleetSection.Since(time, times) is var start && changes is [.., var last] && start <= last.From
+                    ? throw time.Wrong("it must lie after the change before it")
+                    : new(start, design, renewed)
+            );
+    }
+
+    /// <summary>What a change leaves out stays as it was stated, as far as that still fits.</summary>
+    private SystemEntry Over(SystemEntry before, SystemEntry change)
+    {
+        IReadOnlyList<Setting>? components = change.Components ?? before.Components;
+        IReadOnlyList<int> lineUp = components is null ? fleet.Design.LineUp : LineUpOf(components);
+        bool givesLoad = change.Demand is not null || change.Capacities.Count > 0;
+        bool keepsSizes = change.FailsAt is null && change.Capacities is not [(null, _), ..];
+        return change with
+        {
+            Components = components,
+            FailsAt = change.FailsAt ?? (givesLoad ? null : SystemEntry.AtMost(before.FailsAt, lineUp.Count)),
+            Duty = change.Duty ?? SystemEntry.AtMost(before.Duty, lineUp.Count),
+            Demand = change.Demand ?? (change.FailsAt is null ? before.Demand : null),
+            Capacities =
+            [
+                .. before.Capacities.Where(one =>
+                    keepsSizes && one.Component is { } name && lineUp.Contains(PositionOf(name))
+                ),
+                .. change.Capacities,
+            ],
         };
     }
 

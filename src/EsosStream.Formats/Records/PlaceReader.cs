@@ -149,14 +149,11 @@ internal sealed class PlaceReader
             : "the component must be named, since the fleet's 'baselines' say that its components differ";
     }
 
-    /// <summary>Null if the system has this component.</summary>
+    /// <summary>Null if the system has this component at any time. The fold tells whether it had it then.</summary>
     public static string? Lacks(Fleet fleet, Place place) =>
-        fleet.DesignOf(place.System) is var design
-        && (place.Subject.Component is not { } component || design.Fitted.Contains(component))
+        fleet.DesignsOf(place.System).EverFitted is var fitted
+        && (place.Subject.Component is not { } component || fitted.Contains(component))
             ? null
-            : Lacking(fleet, place.System, component);
-
-    private static string Lacking(Fleet fleet, string system, int component) =>
-        $"the system {Names.Quote(system)} has no {Names.Quote(fleet.Components[component])}, "
-        + $"only {Names.List(fleet.DesignOf(system).LineUp.Select(one => fleet.Components[one]))}";
+            : $"the system {Names.Quote(place.System)} has no {Names.Quote(fleet.Components[component])}, "
+                + $"only {Names.List(fleet.DesignOf(place.System).LineUp.Select(one => fleet.Components[one]))}";
 }

@@ -85,7 +85,8 @@ internal sealed class OddRows(RegisterTable table, RegisterColumns columns, Acco
                     retired,
                     $"{Names.Quote(first[columns["system"]].Text)} counts as running, though its {Names.Quote(name)} is "
                         + $"{Names.Quote(first[column].Text)}. To leave retired systems out, "
-                        + "write systems: {file: FILE, where: {COLUMN: [VALUE]}} with the values to keep"
+                        + "write systems: {file: FILE, where: {COLUMN: [VALUE]}} with the values to keep; "
+                        + "to keep their past, give the dates in a column 'until'"
                 );
                 return;
             }

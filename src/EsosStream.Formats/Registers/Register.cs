@@ -6,6 +6,7 @@ using EsosStream.Formats.Tables;
 using EsosStream.Formats.Times;
 using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Formats.Registers;
 
@@ -29,7 +30,7 @@ internal sealed class Register
         columns = new(section, table, fleet.Design.Load is not null);
         conventions = new(
             table,
-            columns["since"],
+            [.. new[] { columns["since"], columns["from"], columns["until"] }.Where(column => column >= 0)],
             [
                 .. columns
                     .Attributes.Append(columns["consequence"])
@@ -40,6 +41,8 @@ internal sealed class Register
     }
 
     private bool HasRowPerComponent => columns["tag"] >= 0 || columns["component"] >= 0;
+
+    private bool IsDated => columns["from"] >= 0 || columns["until"] >= 0;
 
     /// <param name="fleets">The names of all the fleets in the fleet file.</param>
     public static List<SystemEntry> Read(
@@ -54,13 +57,14 @@ internal sealed class Register
         Row[] kept = register.Keep(section);
         Row[] own = Array.FindAll(kept, register.IsOfFleet);
         Row[][] systems = register.BySystem(own);
-        int[] attributes = register.AttributesOf(systems, book.Note);
-        List<SystemEntry> entries = [.. systems.Select(rows => register.EntryOf(rows, attributes))];
+        DatedRows[] dated = Array.ConvertAll(systems, register.Dated);
+        int[] attributes = register.AttributesOf([.. dated.Select(system => RowsOf(system.Stages[^1]))], book.Note);
+        List<SystemEntry> entries = [.. systems.Zip(dated, (rows, dates) => register.EntryOf(rows, dates, attributes))];
         book.Note(register.Describe(systems, attributes, kept.Length, own.Length));
         var odd = new OddRows(register.table, register.columns, book);
         odd.WarnOfUnknownFleets(kept, fleets);
         odd.WarnOfUnlike(own);
-        odd.WarnOfRetired(own);
+        odd.WarnOfRetired(Array.FindAll(own, row => register.DateIn(row, "until") is null));
         return entries;
     }
 
@@ -100,12 +104,20 @@ internal sealed class Register
                 .Wrong($"no row below is a system of fleet {Names.Quote(fleet.Name)}");
         }
 
-        if (!HasRowPerComponent && Array.Find(systems, rows => rows.Length > 1) is [var first, var again, ..])
+        if (
+            !HasRowPerComponent
+            && systems
+                .SelectMany(rows => rows.GroupBy(row => DateIn(row, "from")))
+                .FirstOrDefault(rows => rows.Count() > 1)
+                ?.ToArray()
+                is [var first, var again, ..]
+        )
         {
             throw NameIn(again, "system")
                 .Wrong(
                     $"{Names.Quote(NameIn(first, "system").Text())} has row {first.Number} already; "
-                        + "if there is a row for each component, name its column 'tag' or 'component'"
+                        + "if there is a row for each component, name its column 'tag' or 'component', "
+                        + "and if there is one for each design, give their dates in a column 'from'"
                 );
         }
 
@@ -171,31 +183,115 @@ internal sealed class Register
 
     private string NamesOf(int[] some) => Names.List(some.Select(column => table.Header.Cells[column]));
 
-    private SystemEntry EntryOf(Row[] rows, int[] attributes) =>
-        new(NameIn(rows[0], "system"))
+    private static Row[] RowsOf(Stage stage) => Array.ConvertAll(stage.Rows, one => one.Row);
+
+    private DatedRows Dated(Row[] rows)
+    {
+        DatedRow Of(Row row) =>
+            new(
+                row,
+                columns["component"] >= 0 ? Names.Loose(row[columns["component"]].Text)
+                    : HasRowPerComponent ? $"{row.Number}"
+                    : "",
+                DateIn(row, "from"),
+                DateIn(row, "until")
+            );
+
+        DatedRow[] all = Array.ConvertAll(rows, Of);
+        if (Array.Find(all, one => one.Until < one.From) is { } reversed)
         {
-            Components = RowOf(rows, "components") is { } row ? Split(row) : ComponentsByRow(rows),
-            FailsAt = NumberIn(rows, "failsAt"),
-            Capacities = CapacitiesIn(rows),
-            Demand = NumberIn(rows, "demand"),
-            Duty = NumberIn(rows, "duty"),
-            Consequence = NumberIn(rows, "consequence"),
-            Since = RowOf(rows, "since") is { } dated ? TimeAt(dated, columns["since"]) : null,
+            throw table.At(reversed.Row, columns["until"]).Wrong("it lies before the row's 'from'");
+        }
+
+        var dated = new DatedRows(
+            all,
+            RowOf(rows, "since") is { } since ? InstantAt(since, columns["since"]) : fleet.Since
+        );
+        return Array.Find(dated.Stages, stage => stage.Rows.Length == 0) is { } gap
+            ? throw table
+                .At(gap.Cause.Row, columns["until"])
+                .Wrong(
+                    "no row of this system holds for some time after this, and then one does again; "
+                        + "let the dates meet, and send 'stopped' and 'resumed' for a time out of service"
+                )
+            : dated;
+    }
+
+    private SystemEntry EntryOf(Row[] rows, DatedRows dated, int[] attributes)
+    {
+        (Stage first, Stage last) = (dated.Stages[0], dated.Stages[^1]);
+        Setting? since = RowOf(rows, "since") is { } watched ? TimeAt(watched, columns["since"]) : null;
+        Row[] tagged = Filled(rows, columns["tag"], distinct: false);
+        return DesignOf(first, rows) with
+        {
+            Since = first.From == dated.First.From ? TimeAt(dated.First.Row, columns["from"]) : since,
+            Until = dated.Last.Until is null ? null : TimeAt(dated.Last.Row, columns["until"]),
+            Changes = [.. dated.Stages.Zip(dated.Stages.Skip(1), (before, stage) => ChangeOf(before, stage, rows))],
+            IsDated = IsDated,
+            Consequence = NumberIn(Newest(last, "consequence"), "consequence"),
             Tags =
             [
-                .. Filled(rows, columns["tag"], distinct: false)
-                    .Select(one => new TagEntry(
-                        NameIn(one, "tag"),
-                        columns["component"] < 0 ? null : NameIn(one, "component")
-                    )),
+                // A component goes by the first of its tags.
+                .. (IsDated && columns["component"] >= 0 ? NewestTagsFirst(tagged) : tagged).Select(one => new TagEntry(
+                    NameIn(one, "tag"),
+                    columns["component"] < 0 ? null : NameIn(one, "component")
+                )),
             ],
             Attributes =
             [
                 .. from column in attributes
-                from one in Filled(rows, column)
+                from one in Filled(RowsOf(last), column)
                 select (table.At(table.Header, column), NumberAt(one, column)),
             ],
         };
+    }
+
+    private IEnumerable<Row> NewestTagsFirst(Row[] rows) =>
+        rows.OrderByDescending(row => DateIn(row, "from"))
+            .DistinctBy(row => (TagIn(row), Names.Loose(row[columns["component"]].Text)));
+
+    private string? TagIn(Row row) => columns["tag"] < 0 ? null : Names.Loose(row[columns["tag"]].Text);
+
+    /// <param name="all">The system's rows of all times.</param>
+    private SystemEntry DesignOf(Stage stage, Row[] all)
+    {
+        Setting[]? components = RowOf(Newest(stage, "components"), "components") is { } row
+            ? Split(row)
+            : ComponentsByRow(RowsOf(stage), all);
+
+        // The row of a component that stays is not written anew when another comes or goes.
+        int most = IsDated && HasRowPerComponent ? components!.Length : int.MaxValue;
+        return new(NameIn(all[0], "system"))
+        {
+            Components = components,
+            FailsAt = SystemEntry.AtMost(NumberIn(Newest(stage, "failsAt"), "failsAt"), most),
+            Capacities = CapacitiesIn(RowsOf(stage)),
+            Demand = NumberIn(Newest(stage, "demand"), "demand"),
+            Duty = SystemEntry.AtMost(NumberIn(Newest(stage, "duty"), "duty"), most),
+        };
+    }
+
+    private SystemEntry ChangeOf(Stage before, Stage stage, Row[] all)
+    {
+        ILookup<string, string?> tags = before.Rows.ToLookup(one => one.Place, one => TagIn(one.Row));
+        return DesignOf(stage, all) with
+        {
+            Since = TimeAt(stage.Cause.Row, columns[stage.Cause.From == stage.From ? "from" : "until"]),
+            Renewed =
+            [
+                .. from one in stage.Rows
+                where tags.Contains(one.Place) && !tags[one.Place].Contains(TagIn(one.Row))
+                select NameIn(one.Row, "component"),
+            ],
+        };
+    }
+
+    /// <summary>Of the rows that hold and have a value in this column, those that began last.</summary>
+    private Row[] Newest(Stage stage, string column)
+    {
+        DatedRow[] filled = Array.FindAll(stage.Rows, one => columns[column] >= 0 && !one.Row[columns[column]].IsBlank);
+        return [.. filled.Where(one => one.From == filled.Max(other => other.From)).Select(one => one.Row)];
+    }
 
     /// <summary>One in each of a system's rows, or a list in one cell: <c>100; 200</c> or <c>p1: 100; p2: 200</c>.</summary>
     private (Setting?, Setting)[] CapacitiesIn(Row[] rows)
@@ -228,7 +324,7 @@ internal sealed class Register
         );
     }
 
-    private Setting[]? ComponentsByRow(Row[] rows)
+    private Setting[]? ComponentsByRow(Row[] rows, Row[] all)
     {
         if (columns["component"] >= 0)
         {
@@ -241,11 +337,11 @@ internal sealed class Register
             return null;
         }
 
-        return rows.Length <= fleet.Components.Count
-            ? [.. rows.Select((row, index) => table.At(row, columns["tag"], fleet.Components[index]))]
-            : throw NameIn(rows[fleet.Components.Count], "tag")
+        return all.Length <= fleet.Components.Count
+            ? [.. rows.Select(row => table.At(row, columns["tag"], fleet.Components[Array.IndexOf(all, row)]))]
+            : throw NameIn(all[fleet.Components.Count], "tag")
                 .Wrong(
-                    $"{Names.Quote(NameIn(rows[0], "system").Text())} has {rows.Length} rows, "
+                    $"{Names.Quote(NameIn(rows[0], "system").Text())} has {all.Length} rows, "
                         + $"and the fleet only {fleet.Components.Count} components"
                 );
     }
@@ -316,10 +412,19 @@ internal sealed class Register
             ? new(fleet.TimeZone, TimeFormat.Spreadsheet)
             : times;
 
+    /// <summary>Null for an empty cell, and for what databases write in place of one.</summary>
+    private Instant? DateIn(Row row, string column) =>
+        columns[column] < 0 || row[columns[column]].IsBlank || OpenEnds.IsPlaceholder(row[columns[column]].Text)
+            ? null
+            : InstantAt(row, columns[column]);
+
     private Setting TimeAt(Row row, int column) =>
+        table.At(row, column, InstantAt(row, column).ToUtc().ToString("O", CultureInfo.InvariantCulture));
+
+    private Instant InstantAt(Row row, int column) =>
         ReaderOf(row[column]).Read(row[column], conventions, out ParsedTime time) is { } fault
             ? throw table
                 .At(row, column)
                 .Wrong($"{fault.Split(';')[0]}; write it like 2026-01-31, or set the fleet's input.timeFormat")
-            : table.At(row, column, time.Instant.ToUtc().ToString("O", CultureInfo.InvariantCulture));
+            : time.Instant;
 }

@@ -1,5 +1,6 @@
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
+using EsosStream.Formats.Times;
 using EsosStream.Monitoring;
 
 namespace EsosStream.Formats.Registers;
@@ -80,11 +81,17 @@ internal sealed class RegisterColumns
             ? index
             : throw NoSuchColumn(name);
 
-    // Asset lists have a Duty of Assist or Standby, and a Consequence of High or Low.
+    // Asset lists have a Duty of Assist or Standby, and a Consequence of High or Low. A pipe is From MH12.
     private bool OnlySharesName(string column, int index) =>
-        column is "duty" or "consequence" or "demand"
-        && table.Rows.Any(row => !row[index].IsBlank)
-        && !table.Rows.Any(row => row[index].Text.ContainsAnyInRange('0', '9'));
+        table.Rows.Any(row => !row[index].IsBlank)
+        && column switch
+        {
+            "duty" or "consequence" or "demand" => !table.Rows.Any(row => row[index].Text.ContainsAnyInRange('0', '9')),
+            "from" or "until" => !table.Rows.Any(row =>
+                row[index].Text is [>= '0' and <= '9', _, _, _, ..] || WrittenTime.Parse(row[index].Text) is not null
+            ),
+            _ => false,
+        };
 
     private InputException NoSuchColumn(Setting name) =>
         name.Wrong(

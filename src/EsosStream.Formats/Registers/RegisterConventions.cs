@@ -11,15 +11,18 @@ internal sealed class RegisterConventions : Conventions
     private readonly HashSet<char> marks = [];
     private readonly char? separator;
 
-    /// <param name="dates">The column of dates, or -1.</param>
-    public RegisterConventions(RegisterTable table, int dates, IReadOnlyList<int> numbers)
+    /// <param name="dates">The columns of dates.</param>
+    public RegisterConventions(RegisterTable table, IReadOnlyList<int> dates, IReadOnlyList<int> numbers)
     {
         separator = table.Separator;
         foreach (Row row in table.Rows)
         {
-            if (dates >= 0 && WrittenTime.Parse(row[dates].Text) is { OrderOpen: true, OwnOrder: { } order })
+            foreach (int column in dates)
             {
-                orders.Add(order);
+                if (WrittenTime.Parse(row[column].Text) is { OrderOpen: true, OwnOrder: { } order })
+                {
+                    orders.Add(order);
+                }
             }
 
             foreach (int column in numbers)

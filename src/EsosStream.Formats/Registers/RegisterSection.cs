@@ -45,6 +45,8 @@ internal sealed class RegisterSection
         "demand",
         "duty",
         "since",
+        "from",
+        "until",
         "consequence",
         "tag",
         "component",

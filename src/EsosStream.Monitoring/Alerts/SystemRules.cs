@@ -248,7 +248,7 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
         {
             return state.Phase == Phase.Unseen
                 ? $"All the events of {system} were retracted, or moved to its listed name."
-                : $"{system} is stopped.";
+                : $"{system} is {(state.IsRetired ? "retired" : "stopped")}.";
         }
 
         string sentence = RiskSentence.Of(fleet, system, state, risk, factor);

@@ -94,6 +94,15 @@ internal sealed class Survey : ExposureObserver
         }
     }
 
+    public override void Changed(SystemState state, ComponentSet touched)
+    {
+        systemIsComplete = false;
+        foreach (int component in touched)
+        {
+            Censor(component);
+        }
+    }
+
     public override void Finished(string system, SystemState state)
     {
         CensorAll();

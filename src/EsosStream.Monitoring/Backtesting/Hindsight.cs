@@ -84,6 +84,13 @@ internal sealed class Hindsight : TimelineObserver
         FirstStop ??= state.Phase == Phase.Stopped ? applied.Time : null;
     }
 
+    public override void Changed(SystemState state, ComponentSet touched)
+    {
+        trials.CutShort(state.At);
+        EndAlarms(Ending.Censored, state.At);
+        outSet = state.OutSet;
+    }
+
     /// <summary>Ends every horizon that is still open.</summary>
     public void End(Ending ending, Instant now)
     {

@@ -45,12 +45,20 @@ internal sealed class ReplayedSystem
     /// <summary>Null for a system that is not listed, and has no event.</summary>
     public Instant? FirstKnown { get; }
 
-    public Instant? NextEvent => applied < events.Length ? events[applied].Time : null;
+    /// <summary>A change of design is one too.</summary>
+    public Instant? NextEvent =>
+        new[] { applied < events.Length ? events[applied].Time : null, State.NextChange?.From }.Min();
 
     /// <summary>Applies the events of the next instant, and returns how many there were.</summary>
     public int Step()
     {
         ReadOnlySpan<Event> remaining = events.AsSpan(applied);
+        if (State.NextChange is { } change && (remaining.IsEmpty || change.From < remaining[0].Time))
+        {
+            Timeline.Advance(fleet, State, change.From, Hindsight);
+            return 0;
+        }
+
         ReadOnlySpan<Event> instant = remaining[..Timeline.InstantLength(remaining)];
         Timeline.Fold(fleet, State, instant, Hindsight);
         applied += instant.Length;

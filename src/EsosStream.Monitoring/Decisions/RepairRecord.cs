@@ -103,6 +103,17 @@ public sealed class RepairRecord
             wasOut = state.OutSet;
         }
 
+        public override void Changed(SystemState state, ComponentSet touched)
+        {
+            foreach (int component in touched)
+            {
+                Enter(component, state.At);
+                outages[component] = null;
+            }
+
+            wasOut = state.OutSet;
+        }
+
         public override void Finished(string system, SystemState state)
         {
             for (int component = 0; component < outages.Length; component++)

@@ -47,6 +47,8 @@ internal abstract class CellCutter(Fleet fleet, IReadOnlyList<Baseline> baseline
         Trouble.Follow(state, applied, grid.Relapse);
     }
 
+    public override void Changed(SystemState state, ComponentSet touched) => Trouble.Follow(state, touched);
+
     /// <param name="cell">Its bands, in the order of the model's terms.</param>
     /// <param name="ageing">How much older the component got in it.</param>
     protected abstract void Add(ReadOnlySpan<ushort> cell, Tally tally, Duration ageing);

@@ -181,6 +181,8 @@ internal sealed class FirstPass(Fleet fleet, Instant asOf, Duration? relapse = n
         }
     }
 
+    public override void Changed(SystemState state, ComponentSet touched) => trouble.Follow(state, touched);
+
     public override void Finished(string system, SystemState state)
     {
         near.Finished(system, state);

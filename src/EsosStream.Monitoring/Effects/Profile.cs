@@ -50,11 +50,11 @@ public sealed class Profile
             Signals = signals,
         };
 
-    public static Profile Parse(string json, Design design)
+    public static Profile Parse(string json, DesignHistory designs)
     {
         Contents read = JsonSerializer.Deserialize<Contents>(json, Json.Options)!;
         return new(
-            new(design, read.Phase, read.At, read.Out, read.Ages, read.Idle) { Bounded = read.Bounded ?? [] },
+            new(designs, read.Phase, read.At, read.Out, read.Ages, read.Idle) { Bounded = read.Bounded ?? [] },
             read.Counts,
             read.Window,
             read.Calls,

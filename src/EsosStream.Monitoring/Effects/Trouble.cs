@@ -112,6 +112,21 @@ internal sealed class Trouble
         }
     }
 
+    /// <summary>Takes a change of design. A part that is new has no past, and its coming is no repair.</summary>
+    public void Follow(SystemState state, ComponentSet touched)
+    {
+        foreach (int component in touched)
+        {
+            (Repaired[component], Serviced[component], Failures[component]) = (null, null, []);
+        }
+
+        (Out, Broken) = (state.OutSet, Broken.Among(state.OutSet));
+        if (!state.IsDown)
+        {
+            ComeUp(state.At);
+        }
+    }
+
     public void Fail(int component, Instant time)
     {
         Instant[] own = Failures[component];

@@ -75,7 +75,18 @@ public sealed record Fleet(string Name, Design Design)
         init
         {
             field = value;
-            OwnDesigns = [.. value.Values.Select(spec => spec.Design).OfType<Design>().Distinct()];
+            OwnDesigns =
+            [
+                .. value
+                    .Values.SelectMany(spec =>
+                        spec.Changes.Select(change => change.Design)
+                            .Where(design => design != Design)
+                            .Prepend(spec.Design)
+                    )
+                    .OfType<Design>()
+                    .Distinct(),
+            ];
+            HasChanges = value.Values.Any(spec => spec.Changes.Count > 0);
             HasOwnStarts = value.Values.Any(spec => spec.Since is not null);
         }
     } = new Dictionary<string, SystemSpec>();
@@ -131,6 +142,8 @@ public sealed record Fleet(string Name, Design Design)
 
     internal bool HasOwnStarts { get; private init; }
 
+    private bool HasChanges { get; init; }
+
     private double TicksPerUnit => Elapsed ? 1 : (int)TimeUnit * 1e6;
 
     /// <summary>Whether any two systems with the same components out gather the same exposure, up to a time.</summary>
@@ -138,11 +151,18 @@ public sealed record Fleet(string Name, Design Design)
         !Ageing
         && OwnDesigns.Count == 0
         && !HasOwnStarts
+        && !HasChanges
         && Design.Turns != Turns.Reported
         && CountFrom is null
         && !(asOf < Since);
 
-    public Design DesignOf(string system) => OwnDesigns.Count == 0 ? Design : SpecOf(system)?.Design ?? Design;
+    public DesignHistory DesignsOf(string system) =>
+        (OwnDesigns.Count > 0 || HasChanges) && SpecOf(system) is { } spec
+            ? new(spec.Design ?? Design, spec.Changes)
+            : new(Design);
+
+    /// <summary>The last that is stated for it, which may be yet to come. Its state has the one in force.</summary>
+    public Design DesignOf(string system) => DesignsOf(system).At(new(double.MaxValue));
 
     public Instant? SinceOf(string system) => Elapsed ? Since : SpecOf(system)?.Since ?? Since;
 

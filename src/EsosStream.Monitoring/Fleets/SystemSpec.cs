@@ -9,7 +9,11 @@ public sealed record AssetTag(string Tag, int Component, bool ByRow = false);
 /// <summary>What the fleet file says of one listed system. What is null is as for its fleet.</summary>
 public sealed record SystemSpec
 {
+    /// <summary>Its first.</summary>
     public Design? Design { get; init; }
+
+    /// <inheritdoc cref="DesignHistory.Changes"/>
+    public IReadOnlyList<DesignChange> Changes { get; init; } = [];
 
     public Instant? Since { get; init; }
 

@@ -50,7 +50,7 @@ internal sealed class Census(Fleet fleet) : TimelineObserver
 
     public override void Applied(SystemState state, Event applied, Outcome outcome)
     {
-        if (outcome is Outcome.Retracted or Outcome.NotFitted)
+        if (outcome is Outcome.Retracted or Outcome.NotFitted or Outcome.Retired)
         {
             return;
         }

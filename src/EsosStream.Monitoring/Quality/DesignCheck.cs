@@ -11,7 +11,9 @@ internal sealed class DesignCheck(Fleet fleet) : TimelineObserver
 
     private readonly Culprits unlisted = new();
     private readonly Culprits lacking = new();
+    private readonly Culprits retired = new();
     private bool namesWhatItLacks;
+    private bool failsWhenRetired;
     private long systems;
     private long events;
     private long ignoredTurns;
@@ -29,6 +31,7 @@ internal sealed class DesignCheck(Fleet fleet) : TimelineObserver
         events++;
         ignoredTurns += outcome == Outcome.TurnsNotReported ? 1 : 0;
         namesWhatItLacks |= outcome == Outcome.NotFitted;
+        failsWhenRetired |= outcome == Outcome.Retired && applied.Type == EventType.Failed;
     }
 
     public override void Finished(string system, SystemState state)
@@ -44,10 +47,16 @@ internal sealed class DesignCheck(Fleet fleet) : TimelineObserver
             lacking.Add(system);
         }
 
-        namesWhatItLacks = false;
+        if (failsWhenRetired)
+        {
+            retired.Add(system);
+        }
+
+        (namesWhatItLacks, failsWhenRetired) = (false, false);
     }
 
-    public Finding?[] Find() => [UnlistedSystems(), UnfittedComponents(), IgnoredTurns(), DormantFailures()];
+    public Finding?[] Find() =>
+        [UnlistedSystems(), UnfittedComponents(), RetiredSystems(), IgnoredTurns(), DormantFailures()];
 
     private Finding? UnlistedSystems() =>
         unlisted.Count == 0
@@ -74,7 +83,19 @@ internal sealed class DesignCheck(Fleet fleet) : TimelineObserver
                 Summary: $"{lacking.Count:N0} of {systems:N0} systems have stored events of "
                     + $"components that they lack: {lacking}. "
                     + "Those events count for nothing.",
-                Remedy: "Check those systems' 'components' in the fleet file or the register."
+                Remedy: "Check those systems' 'components', and the dates of their changes, in the fleet file or the register."
+            );
+
+    private Finding? RetiredSystems() =>
+        retired.Count == 0
+            ? null
+            : new(
+                "retiredSystems",
+                retired.Count,
+                systems,
+                Summary: $"{retired.Count:N0} of {systems:N0} systems have failures after they were retired: {retired}. "
+                    + "Those count for nothing, and raise no alert.",
+                Remedy: "Check those systems' 'until' in the fleet file or the register."
             );
 
     private Finding? IgnoredTurns() =>

@@ -53,16 +53,24 @@ internal sealed class RecordKeeper(Fleet fleet, RecordSoFar before) : TimelineOb
     public override void Applied(SystemState state, Event applied, Outcome outcome)
     {
         bool staysOut = outcome is Outcome.AlreadyOut or Outcome.Overlaps or Outcome.Repeat or Outcome.StillOut;
-        if (staysOut || outcome is Outcome.Retracted or Outcome.NotFitted or Outcome.NotYetStarted)
+        if (staysOut || outcome is Outcome.Retracted or Outcome.NotFitted or Outcome.NotYetStarted or Outcome.Retired)
         {
             return;
         }
 
         FollowOutages(applied, outcome);
         totals.Failures += outcome is Outcome.Counted or Outcome.FailedToStart ? 1 : 0;
-        CountOutage(state, applied, outcome);
-        totals.Down += Counted(state.At) - Counted(downSince ?? state.At);
-        downSince = state.Condition == Condition.Down ? state.At : null;
+        FollowDown(state, applied.Type == EventType.Failed, outcome == Outcome.Early);
+    }
+
+    public override void Changed(SystemState state, ComponentSet touched)
+    {
+        foreach (int component in touched)
+        {
+            outages[component] = null;
+        }
+
+        FollowDown(state, byFailure: false, isEarly: state.At <= fleet.CountFrom);
     }
 
     /// <param name="asOf">How far the fold has got.</param>
@@ -76,9 +84,16 @@ internal sealed class RecordKeeper(Fleet fleet, RecordSoFar before) : TimelineOb
             Mean(totals.InRepair, totals.Repairs)
         );
 
+    private void FollowDown(SystemState state, bool byFailure, bool isEarly)
+    {
+        CountOutage(state, byFailure, isEarly);
+        totals.Down += Counted(state.At) - Counted(downSince ?? state.At);
+        downSince = state.Condition == Condition.Down ? state.At : null;
+    }
+
     // Jobs that meet end to start, or that begin or end with a stop, leave a system down only within one instant. So
     // unless a failure began it, an outage counts once it has lasted.
-    private void CountOutage(SystemState state, Event applied, Outcome outcome)
+    private void CountOutage(SystemState state, bool byFailure, bool isEarly)
     {
         if (!wasDown && downSince < state.At)
         {
@@ -90,11 +105,11 @@ internal sealed class RecordKeeper(Fleet fleet, RecordSoFar before) : TimelineOb
         {
             wasDown = false;
         }
-        else if (outcome == Outcome.Early)
+        else if (isEarly)
         {
             wasDown = true;
         }
-        else if (!wasDown && applied.Type == EventType.Failed && state.Condition == Condition.Down)
+        else if (!wasDown && byFailure && state.Condition == Condition.Down)
         {
             totals.Outages++;
             wasDown = true;

@@ -110,7 +110,10 @@ public sealed record TimelineEntry(
                 Outcome.FailedWhileDown => "The system was down, so the failure is not counted.",
                 Outcome.FailedAtStart =>
                     "The system was not seen running before this instant, so the failure is not counted.",
+                Outcome.NotFitted when state.Designs.EverFitted.Contains(applied.Component) =>
+                    $"This system had no {component} at that time.",
                 Outcome.NotFitted => $"This system has no {component}.",
+                Outcome.Retired => "The system had been retired.",
                 Outcome.TurnsNotReported => "The fleet does not go by reported turns.",
                 Outcome.AlreadyIdle => $"{component} was already idle.",
                 Outcome.AlreadyEngaged => $"{component} was not idle.",

@@ -98,6 +98,16 @@ internal class RunKeeper(RunLog log) : TimelineObserver
         }
     }
 
+    public override void Changed(SystemState state, ComponentSet touched)
+    {
+        foreach (int component in touched)
+        {
+            log.Renewed[component] = state.At;
+        }
+
+        log.Out = state.OutSet;
+    }
+
     public override void Applied(SystemState state, Event applied, Outcome outcome)
     {
         ComponentSet renewed = log.Out.Without(state.OutSet);

@@ -46,6 +46,12 @@ internal sealed class SystemSimulator(FleetSimulator settings)
             Timeline.Fold(fleet, state, [current], TimelineObserver.None);
             troubles.Apply(current, fleet.InUnits(current.Time - settings.Start));
             next = DrawNext(state, factor, troubles, ref random);
+            while (state.NextChange is { } change && !(next?.Time < change.From))
+            {
+                Timeline.Advance(fleet, state, change.From, TimelineObserver.None);
+                next = DrawNext(state, factor, troubles, ref random);
+            }
+
             defects?.Apply(current, state);
             next = defects?.Sooner(next, state) ?? next;
             next = shocks?.Before(next, state, ref random) ?? next;

@@ -1,4 +1,5 @@
 using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Monitoring.Timelines;
@@ -34,6 +35,12 @@ internal sealed class ObserverPair(TimelineObserver first, TimelineObserver seco
     {
         first.Applied(state, applied, outcome);
         second.Applied(state, applied, outcome);
+    }
+
+    public override void Changed(SystemState state, ComponentSet touched)
+    {
+        first.Changed(state, touched);
+        second.Changed(state, touched);
     }
 
     public override void Finished(string system, SystemState state)

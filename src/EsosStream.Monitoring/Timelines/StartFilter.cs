@@ -82,6 +82,8 @@ internal sealed class StartFilter(Fleet fleet, TimelineObserver inner) : Timelin
         inner.Applied(state, applied, toStart ? Outcome.FailedToStart : outcome);
     }
 
+    public override void Changed(SystemState state, ComponentSet touched) => inner.Changed(state, touched);
+
     public override void Finished(string system, SystemState state)
     {
         open = default;

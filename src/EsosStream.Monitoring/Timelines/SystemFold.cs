@@ -17,9 +17,43 @@ public sealed record SystemFold(SystemState State, Instant? LastTime, SystemStat
         return new(state, null, state);
     }
 
+    /// <summary>As its events left it, if changes of design have moved <see cref="State"/> on since; else null.</summary>
+    public SystemState? BeforeChanges { get; init; }
+
     /// <summary>The time of its latest event that stands, or of a later one while all lie before its start.</summary>
     public Instant? Latest =>
-        State.Phase is Phase.Running or Phase.Stopped ? Instant.Min(State.At, LastTime ?? State.At) : null;
+        AfterEvents.Phase is Phase.Running or Phase.Stopped && LastTime is { } last
+            ? Instant.Min(AfterEvents.At, last)
+            : null;
+
+    private SystemState AfterEvents => BeforeChanges ?? State;
+
+    /// <summary>With the changes of design that lie after its events and up to this time, and no others.</summary>
+    public SystemFold AsOf(Fleet fleet, Instant time)
+    {
+        if (!(AfterEvents.NextChange?.From <= time))
+        {
+            return BeforeChanges is null ? this : new(BeforeChanges, LastTime, Anchor);
+        }
+
+        SystemState now = AfterEvents.Copy();
+        Timeline.Advance(
+            fleet,
+            now,
+            now.Designs.Changes.Last(change => change.From <= time).From,
+            TimelineObserver.None
+        );
+        return new(now, LastTime, Anchor) { BeforeChanges = AfterEvents };
+    }
+
+    /// <summary>Shows the way from <see cref="BeforeChanges"/> to its state, which a later event may yet cut into.</summary>
+    public void ShowChanges(Fleet fleet, TimelineObserver observer)
+    {
+        if (BeforeChanges is not null)
+        {
+            Timeline.Advance(fleet, BeforeChanges.Copy(), State.At, observer);
+        }
+    }
 
     /// <summary>Whether the fold has passed this event's time, so that it cannot simply be appended.</summary>
     public bool HasPassed(Event e) => e.Time <= LastTime;
@@ -43,10 +77,10 @@ public sealed record SystemFold(SystemState State, Instant? LastTime, SystemStat
             lastInstant--;
         }
 
-        SystemState anchor = State;
+        SystemState anchor = AfterEvents;
         if (lastInstant > 0)
         {
-            anchor = State.Copy();
+            anchor = AfterEvents.Copy();
             Checkpoint.FoldNoting(fleet, anchor, events[..lastInstant], observer, checkpoints);
         }
 

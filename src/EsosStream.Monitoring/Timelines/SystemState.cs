@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
 
@@ -31,6 +32,9 @@ public sealed class SystemState
 {
     private byte[] outOrder;
 
+    // How many changes of design have applied.
+    private int changed;
+
     public SystemState(
         Design design,
         Phase phase,
@@ -39,11 +43,22 @@ public sealed class SystemState
         double[] ageTicks,
         ComponentSet idle = default
     )
+        : this(new DesignHistory(design), phase, at, outOrder, ageTicks, idle) { }
+
+    /// <param name="designs">Its changes up to <paramref name="at"/> count as applied.</param>
+    public SystemState(
+        DesignHistory designs,
+        Phase phase,
+        Instant at,
+        byte[] outOrder,
+        double[] ageTicks,
+        ComponentSet idle = default
+    )
     {
-        Design = design;
+        Designs = designs;
         Idle = idle;
         Phase = phase;
-        At = at;
+        SkipTo(at);
         AgeTicks = ageTicks;
         this.outOrder = outOrder;
         foreach (byte component in outOrder)
@@ -52,8 +67,16 @@ public sealed class SystemState
         }
     }
 
-    /// <summary>It comes from the fleet file, and is not stored.</summary>
-    public Design Design { get; }
+    /// <summary>They come from the fleet file, and are not stored.</summary>
+    public DesignHistory Designs { get; }
+
+    /// <summary>The one in force at <see cref="At"/>.</summary>
+    public Design Design { get; private set; }
+
+    /// <summary>Whether it is stopped for good, so that no event counts any more.</summary>
+    public bool IsRetired => changed > 0 && Designs.Changes[changed - 1].Design is null;
+
+    internal DesignChange? NextChange => changed < Designs.Changes.Count ? Designs.Changes[changed] : null;
 
     public Phase Phase { get; internal set; }
 
@@ -97,7 +120,7 @@ public sealed class SystemState
     {
         double[] ageTicks = fleet.Ageing ? new double[fleet.Components.Count] : [];
         return fleet.Systems.Contains(system)
-            ? new(fleet.DesignOf(system), Phase.Listed, fleet.SinceOf(system) ?? Instant.Epoch, [], ageTicks)
+            ? new(fleet.DesignsOf(system), Phase.Listed, fleet.SinceOf(system) ?? Instant.Epoch, [], ageTicks)
             : new(fleet.Design, Phase.Unseen, Instant.Epoch, [], ageTicks);
     }
 
@@ -129,7 +152,7 @@ public sealed class SystemState
 
     // The order array is replaced, never changed, so copies can share it.
     public SystemState Copy() =>
-        new(Design, Phase, At, outOrder, KeepsAges ? [.. AgeTicks] : AgeTicks, Idle)
+        new(Designs, Phase, At, outOrder, KeepsAges ? [.. AgeTicks] : AgeTicks, Idle)
         {
             Bounded = Bounded,
             StoppedUntil = StoppedUntil,
@@ -147,6 +170,39 @@ public sealed class SystemState
     /// <summary>Every component's <see cref="AgeAsOf"/>. Empty unless the fleet is ageing.</summary>
     internal double[] AgesAsOf(Fleet fleet, Instant asOf) =>
         fleet.Ageing ? [.. fleet.Components.Select((_, component) => AgeAsOf(fleet, component, asOf))] : [];
+
+    /// <summary>Goes to a time before which nothing has happened to it, under the design of that time.</summary>
+    [MemberNotNull(nameof(Design))]
+    internal void SkipTo(Instant time)
+    {
+        (At, Design) = (time, Designs.First);
+        for (changed = 0; NextChange is { } change && change.From <= time; changed++)
+        {
+            Design = change.Design ?? Design;
+        }
+
+        Phase = IsRetired ? Phase.Stopped : Phase;
+    }
+
+    /// <summary>Applies the next change of design, and returns the components that have gone or are new.</summary>
+    internal ComponentSet Change()
+    {
+        DesignChange change = Designs.Changes[changed++];
+        ComponentSet fitted = change.Design?.Fitted ?? ComponentSet.Empty;
+        ComponentSet touched = Design.Fitted.With(fitted).Without(Design.Fitted.Among(fitted)).With(change.Renewed);
+        foreach (int component in touched)
+        {
+            Replace(component);
+        }
+
+        (Design, Idle) = (change.Design ?? Design, Idle.Without(touched));
+        if (IsRetired)
+        {
+            (Phase, StoppedUntil) = (Phase.Stopped, null);
+        }
+
+        return touched;
+    }
 
     internal void TakeOut(int component)
     {

@@ -28,8 +28,27 @@ public static class Timeline
         }
     }
 
-    /// <summary>Lets time pass with no event. An earlier time changes nothing.</summary>
+    /// <summary>Lets time pass with no event, through any changes of design. An earlier time changes nothing.</summary>
     public static void Advance(Fleet fleet, SystemState state, Instant to, TimelineObserver observer)
+    {
+        ChangeBefore(fleet, state, to, observer);
+        Reach(fleet, state, to, observer);
+        if (state.NextChange?.From == to)
+        {
+            observer.Changed(state, state.Change());
+        }
+    }
+
+    private static void ChangeBefore(Fleet fleet, SystemState state, Instant time, TimelineObserver observer)
+    {
+        while (state.NextChange is { } change && change.From < time)
+        {
+            Reach(fleet, state, change.From, observer);
+            observer.Changed(state, state.Change());
+        }
+    }
+
+    private static void Reach(Fleet fleet, SystemState state, Instant to, TimelineObserver observer)
     {
         if (fleet.CountFrom is { } from && state.At < from)
         {
@@ -82,11 +101,16 @@ public static class Timeline
             Begin(fleet, state, events, observer);
         }
 
+        if (anyStands)
+        {
+            ChangeBefore(fleet, state, time, observer);
+        }
+
         events = Unnamed.Assign(state, events);
         Before before = JustBefore(state, time);
         if (anyStands)
         {
-            Advance(fleet, state, time, observer);
+            Reach(fleet, state, time, observer);
         }
 
         if (before == Before.Up && !(time <= fleet.CountFrom))
@@ -96,11 +120,40 @@ public static class Timeline
         }
 
         // Rule 5: a system that was not running comes on before anything else happens to it.
+        bool comesOnFirst = before == Before.NotRunning;
+        if (anyStands && state.NextChange?.From == time)
+        {
+            events = ChangeAmid(fleet, state, events, before, observer);
+            before = Before.NotRunning;
+        }
+
         int turns = IndexOfLast(events, EventType.Idled);
-        int first = before == Before.NotRunning ? IndexOfLast(events[..turns], EventType.Resumed) : 0;
+        int first = comesOnFirst ? IndexOfLast(events[..turns], EventType.Resumed) : 0;
         ApplyEach(fleet, state, events, first..turns, before, observer);
         ApplyEach(fleet, state, events, ..first, before, observer);
         ApplyEach(fleet, state, events, turns.., before, observer);
+    }
+
+    /// <summary>
+    /// The failures of the parts that it had go before a change of design, since they end the time before it.
+    /// Returns the other events of the instant.
+    /// </summary>
+    private static Event[] ChangeAmid(
+        Fleet fleet,
+        SystemState state,
+        ReadOnlySpan<Event> instant,
+        Before before,
+        TimelineObserver observer
+    )
+    {
+        ILookup<bool, Event> goesFirst = instant
+            .ToArray()
+            .ToLookup(e =>
+                e is { Type: EventType.Failed, Retracted: false } && state.Design.Fitted.Contains(e.Component)
+            );
+        ApplyEach(fleet, state, [.. goesFirst[true]], .., before, observer);
+        observer.Changed(state, state.Change());
+        return [.. goesFirst[false]];
     }
 
     // Rule 6.
@@ -110,7 +163,7 @@ public static class Timeline
         if (AnyStarts(events))
         {
             state.Phase = Phase.Stopped;
-            state.At = time;
+            state.SkipTo(time);
             return;
         }
 
@@ -157,6 +210,7 @@ public static class Timeline
             Outcome outcome = e switch
             {
                 { Retracted: true } => Outcome.Retracted,
+                _ when state.IsRetired => Outcome.Retired,
                 _ when e.Time < state.At => ApplyBeforeSince(fleet, state, e, instant),
                 _ when e.Time <= fleet.CountFrom => AsEarly(Apply(fleet, state, e, instant, before)),
                 _ => Apply(fleet, state, e, instant, before),

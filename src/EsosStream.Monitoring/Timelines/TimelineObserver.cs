@@ -1,4 +1,5 @@
 using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Monitoring.Timelines;
@@ -45,6 +46,9 @@ public enum Outcome
 
     /// <summary>The stated end of a stop, while another is in force or that one has been given another end.</summary>
     StillStopped,
+
+    /// <summary>The system had been retired.</summary>
+    Retired,
 }
 
 /// <summary>Sees a fold as it happens. The state it is shown goes on changing: copy what must last.</summary>
@@ -68,6 +72,10 @@ public class TimelineObserver
 
     /// <summary>An event has been applied or passed over, leaving this state.</summary>
     public virtual void Applied(SystemState state, Event applied, Outcome outcome) { }
+
+    /// <summary>The system has taken on another design, or has been retired, leaving this state.</summary>
+    /// <param name="touched">The components that have gone or are new. None of them is out.</param>
+    public virtual void Changed(SystemState state, ComponentSet touched) { }
 
     /// <summary>In a replay of a whole fleet, a system has reached the as-of time.</summary>
     public virtual void Finished(string system, SystemState state) { }

@@ -57,7 +57,7 @@ public static class AlertTable
                     ?? new(
                         id,
                         row.GetString(9),
-                        FoldCodec.UnpackState(row.GetFieldValue<byte[]>(10), fleet.Fleet.DesignOf(row.GetString(9))),
+                        FoldCodec.UnpackState(row.GetFieldValue<byte[]>(10), fleet.Fleet.DesignsOf(row.GetString(9))),
                         SystemAlerts.None
                     );
                 systems[id] = row.IsDBNull(0)

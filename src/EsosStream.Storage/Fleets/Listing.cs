@@ -15,7 +15,10 @@ public sealed record Listing(string Name, int[]? LineUp, int? FailsAt, int? Duty
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public Load? Load { get; init; }
 
-    private bool IsOnlyName => LineUp is null && Since is null && TagsByRow.Length == 0;
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public ListedChange[]? Changes { get; init; }
+
+    private bool IsOnlyName => LineUp is null && Changes is null && Since is null && TagsByRow.Length == 0;
 
     /// <summary>By name.</summary>
     public static Listing[] AllOf(Fleet fleet) =>
@@ -50,6 +53,7 @@ public sealed record Listing(string Name, int[]? LineUp, int? FailsAt, int? Duty
         )
         {
             Load = spec?.Design?.Load,
+            Changes = spec?.Changes.Count > 0 ? [.. spec.Changes.Select(ListedChange.Of)] : null,
         };
 
     private SystemSpec ToSpec(Design ofFleet) =>
@@ -64,6 +68,38 @@ public sealed record Listing(string Name, int[]? LineUp, int? FailsAt, int? Duty
                     Duty = Duty,
                     Load = Load,
                 },
+            Changes = [.. (Changes ?? []).Select(change => change.ToChange(ofFleet))],
             Since = Since is { } ticks ? new Instant(ticks) : null,
         };
+}
+
+/// <summary>A <see cref="DesignChange"/>, as it is stored.</summary>
+/// <param name="From">In ticks.</param>
+/// <param name="LineUp">Null for a retirement.</param>
+public sealed record ListedChange(double From, int[]? LineUp, int? FailsAt, int? Duty, Load? Load, ComponentSet Renewed)
+{
+    internal static ListedChange Of(DesignChange change) =>
+        new(
+            change.From.Ticks,
+            change.Design?.LineUp.ToArray(),
+            change.Design?.FailsAt,
+            change.Design?.Duty,
+            change.Design?.Load,
+            change.Renewed
+        );
+
+    internal DesignChange ToChange(Design ofFleet) =>
+        new(
+            new(From),
+            LineUp is null
+                ? null
+                : ofFleet with
+                {
+                    LineUp = LineUp,
+                    FailsAt = FailsAt!.Value,
+                    Duty = Duty,
+                    Load = Load,
+                },
+            Renewed
+        );
 }

@@ -10,7 +10,7 @@ public static class CheckpointTable
     /// <summary>For each system, its latest checkpoint at or before a time, if it has one.</summary>
     public static async Task<Checkpoint?[]> FindAsync(
         Transaction transaction,
-        (long SystemId, Design Design, Instant By)[] wanted
+        (long SystemId, DesignHistory Designs, Instant By)[] wanted
     )
     {
         var found = new Checkpoint?[wanted.Length];
@@ -24,7 +24,7 @@ public static class CheckpointTable
             row =>
                 found[row.GetInt64(0) - 1] = new(
                     Instant.From(row.GetDateTime(1)),
-                    FoldCodec.UnpackState(row.GetFieldValue<byte[]>(2), wanted[row.GetInt64(0) - 1].Design)
+                    FoldCodec.UnpackState(row.GetFieldValue<byte[]>(2), wanted[row.GetInt64(0) - 1].Designs)
                 )
         );
         return found;

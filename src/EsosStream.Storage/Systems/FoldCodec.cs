@@ -11,6 +11,7 @@ namespace EsosStream.Storage.Systems;
 /// components out, ages), its time, the components that are out and the ages. If any are idle, the phase has its top
 /// bit set, and their mask follows. If any outages have known ends, it has the next bit set, and their count and
 /// each one's component, type and end follow. If a stop has a known end, it has the third bit set, and that comes last.
+/// If changes of design have moved the state on since its events, the state before those follows the anchor.
 /// Numbers are little-endian.
 /// </summary>
 internal static class FoldCodec
@@ -27,11 +28,21 @@ internal static class FoldCodec
 
     public static byte[] Pack(SystemFold fold)
     {
-        byte[] packed = new byte[Size(fold.State) + sizeof(double) + Size(fold.Anchor)];
+        byte[] packed = new byte[
+            Size(fold.State)
+                + sizeof(double)
+                + Size(fold.Anchor)
+                + (fold.BeforeChanges is null ? 0 : Size(fold.BeforeChanges))
+        ];
         Span<byte> rest = packed;
         Write(ref rest, fold.State);
         Write(ref rest, fold.LastTime?.Ticks ?? NoLastTime);
         Write(ref rest, fold.Anchor);
+        if (fold.BeforeChanges is not null)
+        {
+            Write(ref rest, fold.BeforeChanges);
+        }
+
         return packed;
     }
 
@@ -43,16 +54,20 @@ internal static class FoldCodec
         return packed;
     }
 
-    public static SystemFold Unpack(ReadOnlySpan<byte> packed, Design design)
+    public static SystemFold Unpack(ReadOnlySpan<byte> packed, DesignHistory designs)
     {
-        SystemState state = ReadState(ref packed, design);
+        SystemState state = ReadState(ref packed, designs);
         double lastTime = ReadDouble(ref packed);
-        SystemState anchor = ReadState(ref packed, design);
-        return new(state, lastTime == NoLastTime ? null : new Instant(lastTime), anchor);
+        SystemState anchor = ReadState(ref packed, designs);
+        return new(state, lastTime == NoLastTime ? null : new Instant(lastTime), anchor)
+        {
+            BeforeChanges = packed.IsEmpty ? null : ReadState(ref packed, designs),
+        };
     }
 
     /// <summary>Reads a state, or that of a fold.</summary>
-    public static SystemState UnpackState(ReadOnlySpan<byte> packed, Design design) => ReadState(ref packed, design);
+    public static SystemState UnpackState(ReadOnlySpan<byte> packed, DesignHistory designs) =>
+        ReadState(ref packed, designs);
 
     private static int Size(SystemState state) =>
         HeaderSize
@@ -116,7 +131,7 @@ internal static class FoldCodec
         rest = rest[sizeof(double)..];
     }
 
-    private static SystemState ReadState(ref ReadOnlySpan<byte> rest, Design design)
+    private static SystemState ReadState(ref ReadOnlySpan<byte> rest, DesignHistory designs)
     {
         var phase = (Phase)(rest[0] & ~(HasIdle | HasBounded | HasStopEnd));
         bool hasStopEnd = (rest[0] & HasStopEnd) != 0;
@@ -136,7 +151,7 @@ internal static class FoldCodec
 
         var idle = new ComponentSet(hasIdle ? BinaryPrimitives.ReadUInt64LittleEndian(rest) : 0);
         rest = rest[(hasIdle ? sizeof(ulong) : 0)..];
-        return new(design, phase, at, outOrder, ages, idle)
+        return new(designs, phase, at, outOrder, ages, idle)
         {
             Bounded = hasBounded ? ReadOutages(ref rest) : [],
             StoppedUntil = hasStopEnd ? new Instant(ReadDouble(ref rest)) : null,

@@ -158,7 +158,7 @@ public static class JobTable
                 new SystemNow(
                     row?.Id ?? 0,
                     name,
-                    row?.Unpack(fleet.Fleet.DesignOf(name)).State ?? SystemState.Initial(fleet.Fleet, name)
+                    row?.Unpack(fleet.Fleet.DesignsOf(name)).State ?? SystemState.Initial(fleet.Fleet, name)
                 )
             ),
         ];

@@ -29,7 +29,7 @@ public static class ProfileTable
             row =>
             {
                 long index = row.GetInt64(0) - 1;
-                Profile profile = Profile.Parse(row.GetString(2), fleet.DesignOf(systems[index].Name));
+                Profile profile = Profile.Parse(row.GetString(2), fleet.DesignsOf(systems[index].Name));
                 found[index] = new(Instant.From(row.GetDateTime(1)), profile);
             }
         );

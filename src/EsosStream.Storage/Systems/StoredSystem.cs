@@ -7,7 +7,9 @@ namespace EsosStream.Storage.Systems;
 /// <summary>A system's row, as it was read or last written.</summary>
 public readonly record struct StoredSystem(long Id, long Version, byte[] Packed)
 {
-    public SystemFold Unpack(Design design) => FoldCodec.Unpack(Packed, design);
+    public SystemFold Unpack(DesignHistory designs) => FoldCodec.Unpack(Packed, designs);
+
+    public bool Holds(SystemFold fold) => FoldCodec.Pack(fold).AsSpan().SequenceEqual(Packed);
 }
 
 /// <summary>A system in its present state.</summary>
@@ -17,7 +19,7 @@ public readonly record struct SystemNow(long Id, string Name, SystemState State)
     internal static SystemNow Read(NpgsqlDataReader row, Fleet fleet)
     {
         string name = row.GetString(1);
-        return new(row.GetInt64(0), name, FoldCodec.UnpackState(row.GetFieldValue<byte[]>(2), fleet.DesignOf(name)));
+        return new(row.GetInt64(0), name, FoldCodec.UnpackState(row.GetFieldValue<byte[]>(2), fleet.DesignsOf(name)));
     }
 }
 

@@ -142,9 +142,9 @@ public static class SystemRanking
             .ToLookup(set => designs.All(design => design.IsDown(set)), set => (long)set.Mask);
         List<(long Id, bool IsDown)> disputed = downInAll.Contains(false)
             ? await snapshot.QueryAsync(
-                "SELECT id, name, out_mask FROM systems WHERE fleet_id = $1 AND out_mask = ANY($2)",
+                "SELECT id, name, fold FROM systems WHERE fleet_id = $1 AND out_mask = ANY($2)",
                 [stored.Id, downInAll[false].ToArray()],
-                row => (row.GetInt64(0), fleet.DesignOf(row.GetString(1)).IsDown(new((ulong)row.GetInt64(2))))
+                row => (row.GetInt64(0), SystemNow.Read(row, fleet).State.IsDown)
             )
             : [];
         return ([.. downInAll[true]], [.. disputed.Where(system => system.IsDown).Select(system => system.Id)]);

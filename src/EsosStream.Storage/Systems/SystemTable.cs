@@ -31,7 +31,7 @@ public static class SystemTable
         List<Instant?> times = await transaction.QueryAsync(
             "SELECT fold FROM systems WHERE fleet_id = $1 AND phase IN ($2, $3)",
             [fleet.Id, (short)Phase.Running, (short)Phase.Stopped],
-            row => FoldCodec.Unpack(row.GetFieldValue<byte[]>(0), fleet.Fleet.Design).Latest
+            row => FoldCodec.Unpack(row.GetFieldValue<byte[]>(0), new(fleet.Fleet.Design)).Latest
         );
         return times.Max();
     }

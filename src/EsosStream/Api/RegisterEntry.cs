@@ -1,9 +1,22 @@
 using System.Text.Json.Serialization;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Reports;
+using EsosStream.Monitoring.Time;
 using EsosStream.Storage;
 
 namespace EsosStream.Api;
+
+/// <summary>A design that a system has from a time on.</summary>
+internal sealed record DatedDesign(DateTime From, IReadOnlyList<string> Components, int FailsAt, int? Duty)
+{
+    public static DatedDesign Of(Instant from, Design design) =>
+        new(
+            from.ToUtc(),
+            [.. design.LineUp.Select(component => design.Components[component])],
+            design.FailsAt,
+            design.Duty
+        );
+}
 
 /// <summary>One listed system, with what it takes from its fleet filled in.</summary>
 /// <param name="Tags">From each asset tag to its component.</param>
@@ -20,6 +33,14 @@ internal sealed record RegisterEntry(
     /// <summary>Present where capacities and a demand say when it is down.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public LoadReport? Load { get; init; }
+
+    /// <summary>All its designs by rising time, the present one included, if it has more than one.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<DatedDesign>? Designs { get; init; }
+
+    /// <summary>When it was retired, or will be.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public DateTime? Until { get; init; }
 
     /// <summary>By name.</summary>
     public static Page<RegisterEntry> PageOf(Fleet fleet, long skip, int limit) =>
@@ -39,7 +60,12 @@ internal sealed record RegisterEntry(
             {
                 Design = fleet.Design with
                 {
-                    LineUp = [.. entry.Components.Select(name => positions[name])],
+                    LineUp =
+                    [
+                        .. entry
+                            .Components.Union(entry.Designs?.SelectMany(design => design.Components) ?? [])
+                            .Select(name => positions[name]),
+                    ],
                     FailsAt = entry.FailsAt,
                 },
                 Tags = [.. entry.Tags.Select(tag => new AssetTag(tag.Key, positions[tag.Value]))],
@@ -54,7 +80,14 @@ internal sealed record RegisterEntry(
 
     private static RegisterEntry Of(Fleet fleet, string system)
     {
-        Design design = fleet.DesignOf(system);
+        DesignHistory designs = fleet.DesignsOf(system);
+        Design design = designs.At(Instant.From(DateTimeOffset.UtcNow));
+        DatedDesign[] all =
+        [
+            .. from change in designs.Changes.Prepend(new(fleet.SinceOf(system) ?? Instant.Epoch, designs.First))
+            where change.Design is not null
+            select DatedDesign.Of(change.From, change.Design!),
+        ];
         IReadOnlyList<AssetTag> tags = fleet.Specs.GetValueOrDefault(system)?.Tags ?? [];
         return new(
             system,
@@ -67,6 +100,8 @@ internal sealed record RegisterEntry(
         )
         {
             Load = LoadReport.Of(design),
+            Designs = all.Length > 1 ? all : null,
+            Until = designs.Until?.ToUtc(),
         };
     }
 }

@@ -76,7 +76,7 @@ public class RecentTests
             Standing whole = model.Profiler.StandingOf(system, history.AsOf);
             Standing resumed = stored.Profiler.StandingOf(
                 system.Name,
-                Profile.Parse(half, history.Fleet.Design),
+                Profile.Parse(half, new(history.Fleet.Design)),
                 events[(events.Length / 2)..],
                 history.AsOf
             );

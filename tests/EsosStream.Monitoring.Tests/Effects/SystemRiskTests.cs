@@ -216,7 +216,7 @@ public class SystemRiskTests
         {
             var profile = Profile.Parse(
                 profiler.Extend(profiler.Begin(system.Name), events[..cut]).ToJson(),
-                fitted.Fleet.Design
+                new(fitted.Fleet.Design)
             );
             Standing resumed = profiler.StandingOf(system.Name, profile, events[cut..], fitted.History.AsOf);
 

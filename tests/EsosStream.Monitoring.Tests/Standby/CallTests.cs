@@ -77,7 +77,7 @@ public class CallTests
         {
             var profile = Profile.Parse(
                 profiler.Extend(profiler.Begin("s"), events.AsSpan(..cut)).ToJson(),
-                history.Fleet.Design
+                new(history.Fleet.Design)
             );
             Standing standing = profiler.StandingOf("s", profile, events.AsSpan(cut..), history.AsOf);
 
