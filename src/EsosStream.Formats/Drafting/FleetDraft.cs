@@ -3,11 +3,12 @@ using EsosStream.Formats.Files;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
+using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 
 namespace EsosStream.Formats.Drafting;
 
-/// <summary>A fleet file made from a look at some logs, and what came of reading them with it.</summary>
+/// <summary>A fleet file made from a look at some logs or at an asset list, and what came of reading them with it.</summary>
 /// <param name="Guesses">The lines that the user should check, each with its reason.</param>
 /// <param name="Questions">Those that are still open. Until they are answered, the file is refused.</param>
 /// <param name="Logs">The files that it reads as logs, and not as a register.</param>
@@ -35,8 +36,14 @@ public sealed record FleetDraft(
         [
             .. paths.Distinct().Select(path => (path, Look(path, settings, cancellation))),
         ];
+        if (files is [var only] && AssetList.Of(only.Table) is { } assets)
+        {
+            Instant now = Instant.From(DateTimeOffset.UtcNow);
+            return OfAssets(new(assets, FromFolder(only.Path, folder), settings.TimeZone, now), folder, interview);
+        }
+
         Dictionary<string, MappingGuess> logs = [];
-        foreach ((string path, RawLog table) in files)
+        foreach ((string path, RawLog table) in files.Where(file => AssetList.Of(file.Table) is null))
         {
             if (
                 TimeGuess.Of(table.Columns) is { } times
@@ -82,6 +89,31 @@ public sealed record FleetDraft(
         }
 
         return new(text.ToString(), text.Guesses, text.Questions, [.. logs.Keys], account);
+    }
+
+    private static string FromFolder(string path, string folder) =>
+        Path.IsPathRooted(path) ? path : Path.GetRelativePath(folder, path);
+
+    private static FleetDraft OfAssets(AssetPlan plan, string folder, Interview interview)
+    {
+        DraftText text = plan.Write(new(interview));
+        string trial = plan.Write(new(interview) { IsTrial = true }).ToString();
+        FleetCatalog catalog = FleetFile.Parse(trial, Path.Join(folder, "the draft"));
+        int rows = plan.List.System!.Values.Length;
+        RecordCount[] systems =
+        [
+            .. catalog.Fleets.Select(fleet => new RecordCount(
+                $"systems of {Names.Quote(fleet.Name)}",
+                fleet.Systems.Count
+            )),
+        ];
+        var account = new Account(Names.Printable(plan.Path, 300), rows, Ignored: 0, Rejected: 0)
+        {
+            Outcomes = systems,
+            Notes = ["This is read as a list of assets, and none of its dates as a failure.", .. catalog.Notes],
+            Warnings = catalog.Warnings,
+        };
+        return new(text.ToString(), [.. text.Guesses.Distinct()], text.Questions, Logs: [], account);
     }
 
     private static RawLog Look(string path, InputSettings settings, CancellationToken cancellation)
@@ -133,15 +165,7 @@ public sealed record FleetDraft(
         RegisterGuess? register = null;
         foreach ((string path, RawLog table) in others)
         {
-            register = (
-                register is null
-                    ? RegisterGuess.Of(
-                        Path.IsPathRooted(path) ? path : Path.GetRelativePath(folder, path),
-                        table,
-                        guesses
-                    )
-                    : null
-            )
+            register = (register is null ? RegisterGuess.Of(FromFolder(path, folder), table, guesses) : null)
                 ?? throw new InputException(
                     $"{Lack((path, table))} Nor is it the one register of the other files' systems."
                 );

@@ -68,6 +68,18 @@ internal sealed record Plan(string Name, MappingGuess[] Logs, RegisterGuess? Reg
         return text;
     }
 
+    /// <param name="usual">The guess if nobody answers; null leaves the question in the draft.</param>
+    public static void AskFailsAt(DraftText text, string system, int components, int? usual)
+    {
+        var failsAt = new Question(
+            $"How many components out take {system} down? (1 to {components}; 1 if none can stand in for another)",
+            answer => int.TryParse(answer, out int count) && count >= 1 && count <= components,
+            usual is null ? null : $"{usual}"
+        );
+        text.Ask("failsAt", failsAt, $"{usual ?? components}");
+        text.Comment("duty: 1    # if only this many run at once, and the others stand by");
+    }
+
     private static bool IsOutage(Event e) => e.Type is EventType.Failed or EventType.Removed;
 
     private void WriteDesign(DraftText text)
@@ -95,14 +107,8 @@ internal sealed record Plan(string Name, MappingGuess[] Logs, RegisterGuess? Reg
         bool lookRedundant =
             Inferred is not null
             || (PlaceGuess.AreAlike(components) && components.Length <= PlaceGuess.UsualComponents);
-        string all = $"{Inferred?.Design.FailsAt ?? components.Length}";
-        var failsAt = new Question(
-            $"How many components out take a system down? (1 to {components.Length}; 1 if none can stand in for another)",
-            answer => int.TryParse(answer, out int count) && count >= 1 && count <= components.Length,
-            lookRedundant ? all : null
-        );
-        text.Ask("failsAt", failsAt, all);
-        text.Comment("duty: 1    # if only this many run at once, and the others stand by");
+        int all = Inferred?.Design.FailsAt ?? components.Length;
+        AskFailsAt(text, "a system", components.Length, lookRedundant ? all : null);
         if (ReportsTurns)
         {
             text.Line("turns: reported", "tags say which components run");
@@ -162,7 +168,7 @@ internal sealed record Plan(string Name, MappingGuess[] Logs, RegisterGuess? Reg
             string tag = register.Tag is null ? "" : $", tag: {DraftText.Scalar(register.Tag.Name)}";
             text.Guess(
                 $"systems: {{file: {DraftText.Scalar(register.Path)}, columns: {{system: {DraftText.Scalar(register.System.Name)}{tag}}}}}",
-                "it has no times, and lists the names that the log has"
+                "it has no events, and lists the names that the log has"
             );
         }
         else if (hasSince)

@@ -1,6 +1,6 @@
 namespace EsosStream.Formats.Drafting;
 
-/// <summary>A table without times that lists the names which a log has.</summary>
+/// <summary>A table without events that lists the names which a log has.</summary>
 /// <param name="Tag">Null unless the log's names are those of components, which the table sorts into systems.</param>
 internal sealed record RegisterGuess(string Path, RawColumn System, RawColumn? Tag)
 {

@@ -26,7 +26,15 @@ internal static class BaselineSection
             throw location.Wrong("a location can be fitted only on the fleet's own baseline");
         }
 
-        bool fitShape = keys["shape"]?.Text().Equals("fit", StringComparison.OrdinalIgnoreCase) == true;
+        bool IsFitted(string key) => keys[key]?.Text().Equals("fit", StringComparison.OrdinalIgnoreCase) == true;
+        if (IsFitted("mu") || IsFitted("sigma"))
+        {
+            return IsFitted("mu") && IsFitted("sigma") && keys["location"] is null
+                ? new(new Weibull(1)) { FitLognormal = true, Shared = shared }
+                : throw setting.Wrong("a lognormal is fitted with both mu: fit and sigma: fit, and no location");
+        }
+
+        bool fitShape = IsFitted("shape");
         if (fitShape && family != "weibull")
         {
             throw keys.Required("shape").Wrong("only a Weibull shape can be fitted");

@@ -11,7 +11,7 @@ namespace EsosStream.Formats.Fleets;
 /// <summary>A job to book, or what one is to become. Times without an offset are in the fleet's time zone.</summary>
 /// <param name="Fleet">It may be left out if there is one fleet, or one that lists the system.</param>
 /// <param name="System">A change that leaves it out keeps the job's system, and its component unless it names another.</param>
-/// <param name="Component">Left out for a stop of the whole system.</param>
+/// <param name="Component">Its name or its asset tag. Left out for a stop of the whole system.</param>
 /// <param name="From">When it begins, at most two years ahead.</param>
 /// <param name="Until">When it ends by itself.</param>
 /// <param name="DueBack">In place of until: when it should end. It stays open until its end is reported.</param>
@@ -73,15 +73,10 @@ public sealed record JobRequest(
             return Subject.WholeSystem;
         }
 
-        (string Name, int Index)[] fitted =
-        [
-            .. fleet.DesignsOf(system).At(from).LineUp.Select(one => (fleet.Components[one], one)),
-        ];
-        return new NameTable<int>(fitted).TryFind(Component, out int component)
+        Design design = fleet.DesignsOf(system).At(from);
+        return Questions.ComponentsOf(fleet, system, design).TryFind(Component, out int component)
             ? component
-            : throw new InputException(
-                $"{Names.Quote(system)} has no component {Names.Quote(Component)}, only {Names.List(fitted.Select(one => one.Name))}."
-            );
+            : throw Questions.Lacks(fleet, system, design, Component);
     }
 
     private Job TimesOf(Fleet fleet, Instant now)

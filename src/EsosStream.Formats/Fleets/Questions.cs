@@ -25,16 +25,19 @@ public static class Questions
             );
     }
 
+    /// <summary>Null unless it is a length with its unit, such as 48h.</summary>
+    public static double? Seconds(string text) =>
+        Lengths.InAnyForm(text.Trim()) is > 0 and <= Lengths.Longest and var seconds ? seconds : null;
+
     /// <param name="taken">Each is a component, or several between commas; likewise <paramref name="back"/>.</param>
-    public static Supposition Supposition(Fleet fleet, string[] taken, string[] back, string? horizon)
+    public static Supposition Supposition(Fleet fleet, string system, string[] taken, string[] back, string? horizon)
     {
-        var known = new NameTable<int>(fleet.Components.Select((name, index) => (name, index)));
+        // Any position will do here, since only its state says which design is in force.
+        NameTable<int> known = ComponentsOf(fleet, system, fleet.Design);
         int Find(string name) =>
             known.TryFind(name, out int component)
                 ? component
-                : throw new InputException(
-                    $"{fleet.Name} has no component {Names.Quote(name)}, only {Names.List(fleet.Components)}."
-                );
+                : throw Lacks(fleet, system, fleet.DesignOf(system), name);
         ComponentSet SetOf(string[] names) =>
             ComponentSet.Of(
                 names
@@ -45,4 +48,19 @@ public static class Questions
             );
         return new(SetOf(taken), SetOf(back), Length(fleet.TimeUnit, horizon, "The horizon"));
     }
+
+    /// <summary>Finds one system's components by their names or their asset tags.</summary>
+    internal static NameTable<int> ComponentsOf(Fleet fleet, string system, Design design) =>
+        new([
+            .. design.LineUp.Select(one => (fleet.Components[one], one)),
+            .. (fleet.Specs.GetValueOrDefault(system)?.Tags ?? [])
+                .Where(tag => design.Fitted.Contains(tag.Component))
+                .Select(tag => (tag.Tag, tag.Component)),
+        ]);
+
+    internal static InputException Lacks(Fleet fleet, string system, Design design, string component) =>
+        new(
+            $"{Names.Quote(system)} has no component {Names.Quote(component)}, "
+                + $"only {Names.List(design.LineUp.Select(one => fleet.LabelOf(system, one)))}."
+        );
 }

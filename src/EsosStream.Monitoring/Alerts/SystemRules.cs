@@ -276,7 +276,7 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
     private string OverdueSummary(string system, SystemState state)
     {
         Job first = Job.Underway(state).MinBy(job => job.Until);
-        return $"The work on {first.Subject.NameIn(fleet)} of {system} was due to end at "
+        return $"The work on {first.Subject.LabelIn(fleet, system)} of {system} was due to end at "
             + $"{first.Until.ToUtc():yyyy-MM-dd HH:mm} UTC, and it is still out.";
     }
 }

@@ -41,12 +41,13 @@ internal sealed record WorkClash(Job Job, Clash Clash)
 
     public string Summary(Fleet fleet, string system)
     {
-        string Named(ComponentSet components) => string.Join(" and ", components.Select(one => fleet.Components[one]));
+        string Named(ComponentSet components) =>
+            string.Join(" and ", components.Select(one => fleet.LabelOf(system, one)));
         string work = Clash.Work.IsEmpty ? "" : $", together with the work on {Named(Clash.Work)}";
         string unless = Clash.OutNow.IsEmpty
             ? ""
             : $", unless {Named(Clash.OutNow)} {(Clash.OutNow.Count > 1 ? "are" : "is")} back by then";
-        return $"The work on {Job.Subject.NameIn(fleet)} from {Job.From.ToUtc():yyyy-MM-dd HH:mm} UTC "
+        return $"The work on {Job.Subject.LabelIn(fleet, system)} from {Job.From.ToUtc():yyyy-MM-dd HH:mm} UTC "
             + $"would take {system} down{work}{unless}.";
     }
 }

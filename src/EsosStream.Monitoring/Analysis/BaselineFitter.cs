@@ -5,7 +5,7 @@ using EsosStream.Statistics.Estimation;
 
 namespace EsosStream.Monitoring.Analysis;
 
-/// <summary>Estimates what <c>shape: fit</c> and <c>location: fit</c> leave open, in one pass for each.</summary>
+/// <summary>Estimates what a fleet's baselines leave to be fitted, in one pass for each.</summary>
 public static class BaselineFitter
 {
     // Beyond e to this power, a sum of exposures or its reciprocal would leave the range of a double.
@@ -27,6 +27,11 @@ public static class BaselineFitter
                 Shapes = Array.ConvertAll(shapes, shape => shape?.Shape),
                 ShapeBounds = Array.ConvertAll(shapes, BoundsOf),
             };
+        }
+
+        if (fleet.Baselines.Any(spec => spec.FitLognormal))
+        {
+            fit = fit with { Lognormals = FitLognormals(history, problems) };
         }
 
         return fit with
@@ -83,6 +88,28 @@ public static class BaselineFitter
         }
 
         return shapes;
+    }
+
+    private static Lognormal?[] FitLognormals(FleetHistory history, List<string> problems)
+    {
+        Fleet fleet = history.Fleet;
+        var lognormals = new Lognormal?[fleet.Components.Count];
+        foreach ((LifeData ages, int[] components) in LifeSurvey.Of(history, spec => spec.FitLognormal))
+        {
+            var best = (Lognormal?)ages.Best(LifeFamily.Lognormal);
+            Array.ForEach(components, component => lognormals[component] = best);
+            if (best is null)
+            {
+                string whose = fleet.Baselines[components[0]].Shared ? "" : $" of {fleet.Components[components[0]]}";
+                string cause =
+                    ages.Failures == 0 ? "no failure has been counted with none out" : "the failures do not confine it";
+                problems.Add(
+                    $"The lognormal{whose} cannot be fitted: {cause}. The estimates assume a constant hazard."
+                );
+            }
+        }
+
+        return lognormals;
     }
 
     /// <summary>Null if the fit can be used.</summary>

@@ -36,6 +36,9 @@ public sealed record FleetAnalysis(
     /// <summary>Null under <c>effects: none</c>.</summary>
     public EffectsReport? Effects { get; init; }
 
+    /// <summary>Empty unless a life is fitted. Null in an analysis that an earlier release stored.</summary>
+    public IReadOnlyList<LifeRow>? Lives { get; init; }
+
     /// <summary>
     /// The evidence that hazards fall as components go out, with the effects allowed for. Advice and alerts go by this,
     /// since the paper's test also rejects when systems differ.
@@ -116,6 +119,7 @@ public sealed record FleetAnalysis(
         return new(tests, models, check, verdicts)
         {
             Effects = report,
+            Lives = LifeSurvey.Rows(history.Until(cancellation)),
             OrderPValue = order.PValue,
             Model = EffectsModel.Of(effects, firstPass),
         };

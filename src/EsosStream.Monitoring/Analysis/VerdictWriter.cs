@@ -30,7 +30,7 @@ internal sealed class VerdictWriter(Fleet fleet, TallyTable tallies)
     public Verdict OnComponents(HypothesisTest test)
     {
         bool sameBaseline = fleet.Baselines.All(spec =>
-            spec.Stated == fleet.Baselines[0].Stated && (spec.Shared || !spec.FitShape)
+            spec.Stated == fleet.Baselines[0].Stated && (spec.Shared || !spec.FitsLife)
         );
         string question = sameBaseline
             ? "Do the components differ?"

@@ -25,6 +25,10 @@ public sealed record PlanItem(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyList<string>? With { get; init; }
 
+    /// <summary>The asset tag of each of its system's components, if the register gives any.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyDictionary<string, string>? Tags { get; init; }
+
     /// <summary>When it is due back, if its repair is in hand. The benefit is then that of finishing it now.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public Moment? DueBack { get; init; }
@@ -157,6 +161,7 @@ public static class RepairPlan
             )
             {
                 With = needed > 1 ? Array.ConvertAll(others, other => fleet.Components[other]) : null,
+                Tags = fleet.TagsOf(system),
                 MakesWhole = waiting == ComponentSet.Empty.With(component) && !scenario.Design.IsDown(waiting),
             };
         }
@@ -180,6 +185,7 @@ public static class RepairPlan
             (before - after) * advisor.Fleet.ConsequenceOf(system)
         )
         {
+            Tags = advisor.Fleet.TagsOf(system),
             Preventive = true,
             Reason = $"It has not failed yet, but {driver.Summary}.",
         };

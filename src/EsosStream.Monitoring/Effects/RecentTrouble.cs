@@ -29,7 +29,7 @@ internal sealed record RecentTrouble(RecentDraws Draws, Trouble? Past, Instant N
     }
 
     /// <summary>For those of these components that it makes likelier than usual to fail within the horizon.</summary>
-    public IEnumerable<Driver> DriversOf(Fleet fleet, ComponentSet components) =>
+    public IEnumerable<Driver> DriversOf(Fleet fleet, string system, ComponentSet components) =>
         (
             from component in components
             let ratio = Draws.MeanOver(Of(component), fleet.DurationOf(fleet.Horizon)) / Draws.UsualAt(0)
@@ -40,15 +40,14 @@ internal sealed record RecentTrouble(RecentDraws Draws, Trouble? Past, Instant N
             select new Driver("recent", mark < Mark.Neighbour ? fleet.Components[component] : null, ratio)
             {
                 Kind = DriverKind.Recent,
-                Summary = Words(fleet, mark, component, time.Value),
+                Summary = Words(fleet, mark, fleet.LabelOf(system, component), time.Value),
             }
         ).DistinctBy(driver => driver.Component);
 
-    private string Words(Fleet fleet, Mark mark, int component, Instant time)
+    private string Words(Fleet fleet, Mark mark, string name, Instant time)
     {
         string Since(Instant then) => RiskSentence.Duration(fleet.InUnits(Now - then), fleet.TimeUnit);
 
-        string name = fleet.Components[component];
         return mark switch
         {
             Mark.Repair => $"{name} was repaired {Since(time)} ago",

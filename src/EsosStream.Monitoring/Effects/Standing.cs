@@ -37,7 +37,7 @@ public sealed record Standing(string System, SystemState State, IReadOnlyList<do
     {
         const int Most = 5;
         List<Driver> drivers = [.. components.SelectMany(component => Condition?.DriversOf(component) ?? [])];
-        drivers.AddRange(Trouble?.DriversOf(fleet, components) ?? []);
+        drivers.AddRange(Trouble?.DriversOf(fleet, System, components) ?? []);
         if (Factor is { Lower: > 1, Ratio: >= Driver.Least and var ratio })
         {
             drivers.Add(

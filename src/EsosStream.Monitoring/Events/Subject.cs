@@ -37,6 +37,10 @@ public readonly record struct Subject : IComparable<Subject>
         : Component is { } component ? fleet.Components[component]
         : null;
 
+    /// <summary>The same for people to read, with a component's asset tag if it has one.</summary>
+    public string? LabelIn(Fleet fleet, string system) =>
+        Component is { } component ? fleet.LabelOf(system, component) : NameIn(fleet);
+
     public int CompareTo(Subject other) => code - other.code;
 
     public static bool operator <(Subject left, Subject right) => left.code < right.code;

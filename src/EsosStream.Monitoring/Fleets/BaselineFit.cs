@@ -1,3 +1,4 @@
+using EsosStream.Statistics.Baselines;
 using EsosStream.Statistics.Estimation;
 
 namespace EsosStream.Monitoring.Fleets;
@@ -11,4 +12,7 @@ public sealed record BaselineFit(IReadOnlyList<double?>? Shapes, double? Locatio
 
     /// <summary>By component, the 95% bounds of each fitted shape.</summary>
     public IReadOnlyList<Bounds?>? ShapeBounds { get; init; }
+
+    /// <summary>By component; null where none is fitted, or none could be.</summary>
+    public IReadOnlyList<Lognormal?>? Lognormals { get; init; }
 }

@@ -3,12 +3,17 @@ using EsosStream.Statistics.Baselines;
 namespace EsosStream.Monitoring.Fleets;
 
 /// <summary>A component's baseline as the fleet file states it.</summary>
-/// <param name="Stated">Under <c>shape: fit</c>, a Weibull of shape 1, which stands until there is a fit.</param>
+/// <param name="Stated">Where a life is to be fitted, a Weibull of shape 1, which stands until there is a fit.</param>
 public sealed record BaselineSpec(Baseline Stated)
 {
     public static BaselineSpec Default { get; } = new(new Exponential());
 
     public bool FitShape { get; init; }
+
+    /// <summary>Whether both parameters of a lognormal are fitted.</summary>
+    public bool FitLognormal { get; init; }
+
+    public bool FitsLife => FitShape || FitLognormal;
 
     public bool FitLocation { get; init; }
 
@@ -20,9 +25,12 @@ public sealed record BaselineSpec(Baseline Stated)
 
     public bool Ageing => FitLocation || Stated.ConstantRate is null;
 
-    internal Baseline At(double? shape, double? location)
+    internal Baseline At(BaselineFit fit, int component)
     {
-        Baseline baseline = FitShape && shape is { } fitted ? (Weibull)Stated with { Shape = fitted } : Stated;
-        return FitLocation && location is { } mu ? new Located(baseline, mu) : baseline;
+        Baseline baseline =
+            FitShape && fit.Shapes?[component] is { } shape ? (Weibull)Stated with { Shape = shape }
+            : FitLognormal && fit.Lognormals?[component] is { } lognormal ? lognormal
+            : Stated;
+        return FitLocation && fit.Location is { } mu ? new Located(baseline, mu) : baseline;
     }
 }

@@ -131,7 +131,7 @@ public sealed record Fleet(string Name, Design Design)
     /// <summary>The attributes that enter its effects.</summary>
     internal SystemAttributes Covariates => Effects.Has(EffectKinds.Attributes) ? Attributes : SystemAttributes.None;
 
-    public bool FitsBaselines => FitsShape || FitsLocation;
+    public bool FitsBaselines => Baselines.Any(spec => spec.FitsLife || spec.FitLocation);
 
     internal bool FitsShape => Baselines.Any(spec => spec.FitShape);
 
@@ -172,6 +172,18 @@ public sealed record Fleet(string Name, Design Design)
     public string? TagOf(string system, int component) =>
         SpecOf(system)?.Tags.FirstOrDefault(tag => tag.Component == component)?.Tag;
 
+    /// <summary>By the component's name; null if the system has no tags.</summary>
+    public IReadOnlyDictionary<string, string>? TagsOf(string system) =>
+        SpecOf(system)?.Tags is { Count: > 0 } tags
+            ? tags.DistinctBy(tag => tag.Component).ToDictionary(tag => Components[tag.Component], tag => tag.Tag)
+            : null;
+
+    /// <summary>What people call a component of one system: its asset tag, or else its name.</summary>
+    public string LabelOf(string system, int component) => TagOf(system, component) ?? Components[component];
+
+    /// <summary>The same, for a component that an answer names.</summary>
+    public string LabelOf(string system, string component) => TagsOf(system)?.GetValueOrDefault(component) ?? component;
+
     public double InUnits(Duration duration) => duration.Ticks / TicksPerUnit;
 
     public Duration DurationOf(double units) => new(units * TicksPerUnit);
@@ -189,7 +201,7 @@ public sealed record Fleet(string Name, Design Design)
 
     /// <summary>Each component's baseline, with the fitted parameters put in.</summary>
     public IReadOnlyList<Baseline> BaselinesAt(BaselineFit fit) =>
-        [.. Baselines.Select((spec, component) => spec.At(fit.Shapes?[component], fit.Location))];
+        [.. Baselines.Select((spec, component) => spec.At(fit, component))];
 
     private SystemSpec? SpecOf(string system) => Specs.GetValueOrDefault(system);
 }

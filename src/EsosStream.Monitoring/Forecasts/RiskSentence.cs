@@ -17,11 +17,12 @@ public static class RiskSentence
     /// <param name="factor">The system's, against a typical one.</param>
     public static string Of(Fleet fleet, string system, SystemState state, Risk risk, BoundedRatio? factor = null)
     {
-        string lost = List(state.OutNames(fleet));
+        string Label(string component) => fleet.LabelOf(system, component);
+        string lost = List(Array.ConvertAll(state.OutNames(fleet), Label));
         string goingDown = $"going down within {Duration(risk.Horizon, fleet.TimeUnit)}";
         if (state.IsDown)
         {
-            string wayBack = WayBack(state.Design.RepairsNeeded(state.OutSet), risk, goingDown);
+            string wayBack = WayBack(state.Design.RepairsNeeded(state.OutSet), BestRemedy(risk, Label), goingDown);
             return $"{system} is down, having lost {lost}{wayBack}.";
         }
 
@@ -49,15 +50,18 @@ public static class RiskSentence
             return $"{subject}: {Chance(milder)} of {goingDown}, if {assumption}.";
         }
 
-        return $"{subject}: {Chance(new(probability, lower, upper))} of {goingDown}{Advice(risk, probability)}.";
+        return $"{subject}: {Chance(new(probability, lower, upper))} of {goingDown}{Advice(risk, probability, Label)}.";
     }
 
     /// <summary>What is out, as the beginning of a sentence.</summary>
     public static string Subject(Fleet fleet, string system, SystemState state)
     {
         ComponentSet work = Job.ComponentsOf(Job.Underway(state));
-        string[] lost = [.. state.Out.ToArray().Where(one => !work.Contains(one)).Select(one => fleet.Components[one])];
-        string planned = $"has {List([.. work.Select(one => fleet.Components[one])])} out for planned work";
+        string[] lost =
+        [
+            .. state.Out.ToArray().Where(one => !work.Contains(one)).Select(one => fleet.LabelOf(system, one)),
+        ];
+        string planned = $"has {List([.. work.Select(one => fleet.LabelOf(system, one))])} out for planned work";
         return (lost.Length > 0, !work.IsEmpty) switch
         {
             (false, false) => $"{system} has every component in",
@@ -89,26 +93,26 @@ public static class RiskSentence
     internal static string Chance(BoundedChance chance) =>
         $"{Percent(chance.Probability)} chance ({Number(chance.Lower)} to {Percent(chance.Upper)})";
 
-    private static string WayBack(int repairsNeeded, Risk risk, string goingDown)
+    private static string WayBack(int repairsNeeded, Remedy? remedy, string goingDown)
     {
         if (repairsNeeded > 1)
         {
             return $"; it needs {repairsNeeded} of them back";
         }
 
-        return BestRemedy(risk) is { } remedy
+        return remedy is not null
             ? $"; {remedy.Action} brings it back, at a risk of {Percent(remedy.RiskAfter)} of {goingDown}"
             : "";
     }
 
-    private static string Advice(Risk risk, double probability)
+    private static string Advice(Risk risk, double probability, Func<string, string> label)
     {
-        if (BestRemedy(risk) is { } remedy && ReadsLower(remedy.RiskAfter, probability))
+        if (BestRemedy(risk, label) is { } remedy && ReadsLower(remedy.RiskAfter, probability))
         {
             return $"; {remedy.Action} lowers it to {Percent(remedy.RiskAfter)}";
         }
 
-        return risk.NextFailure is { } next ? $"; {next.Component} is the most likely to fail next" : "";
+        return risk.NextFailure is { } next ? $"; {label(next.Component)} is the most likely to fail next" : "";
     }
 
     private static bool ReadsLower(double after, double before) => after < before && Percent(after) != Percent(before);
@@ -127,7 +131,7 @@ public static class RiskSentence
         };
 
     /// <summary>Null when no repair is listed.</summary>
-    private static Remedy? BestRemedy(Risk risk)
+    private static Remedy? BestRemedy(Risk risk, Func<string, string> label)
     {
         if (risk.Repairs is not [Repair best, ..])
         {
@@ -137,10 +141,10 @@ public static class RiskSentence
         // A new part is named only where it buys clearly more than mending the old one.
         if (best.IfReplaced is { } ifReplaced && ifReplaced < 0.8 * best.Probability)
         {
-            return new($"replacing {best.Component}", ifReplaced);
+            return new($"replacing {label(best.Component)}", ifReplaced);
         }
 
-        return new($"repairing {best.Component}", best.Probability);
+        return new($"repairing {label(best.Component)}", best.Probability);
     }
 
     private static string List(string[] names) =>

@@ -16,6 +16,8 @@ public sealed record BaselineRow(string Component, string Description, bool IsRa
         {
             Exponential { Rate: 1 } => "constant hazard",
             Exponential constant => $"constant hazard, rate {constant.Rate:G5}",
+            // The multipliers absorb a scale that was not stated, so its 1 is no estimate.
+            Weibull { Scale: 1 } weibull => $"Weibull, shape {weibull.Shape:G4}",
             Weibull weibull => $"Weibull, shape {weibull.Shape:G4}, scale {weibull.Scale:G6}",
             Pareto pareto => $"Pareto, scale {pareto.Scale:G6}",
             Lognormal lognormal => $"lognormal, mu {lognormal.Mu:G4}, sigma {lognormal.Sigma:G4}",

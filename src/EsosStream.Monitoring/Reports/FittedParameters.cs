@@ -10,7 +10,23 @@ public sealed record ShapeRow(IReadOnlyList<string> Components, double Shape, do
 /// <param name="Problem">Why a fit that the fleet file asks for is missing.</param>
 public sealed record FittedParameters(double? Shape, double? Location, IReadOnlyList<ShapeRow> Shapes, string? Problem)
 {
-    internal static FittedParameters Of(Fleet fleet, BaselineFit fit)
+    /// <summary>The scale of the life of a new part with none out, under the same baseline, in time units.</summary>
+    public double? Scale { get; init; }
+
+    /// <summary>That life's mean.</summary>
+    public double? MeanLife { get; init; }
+
+    /// <summary>The age by which a tenth of such parts have failed.</summary>
+    public double? B10 { get; init; }
+
+    /// <summary>That life's 95% bounds.</summary>
+    public LifeBounds? Bounds { get; init; }
+
+    /// <summary>Every fitted life, as a Weibull and as a lognormal, with its probability plot.</summary>
+    public IReadOnlyList<LifeRow> Lives { get; init; } = [];
+
+    /// <param name="lives">That of the fleet's own baseline comes first.</param>
+    internal static FittedParameters Of(Fleet fleet, BaselineFit fit, IReadOnlyList<LifeRow> lives)
     {
         int[] fitted =
         [
@@ -26,7 +42,17 @@ public sealed record FittedParameters(double? Shape, double? Location, IReadOnly
 
         rows.AddRange(fitted.Except(sharing).Select(component => RowOf(fleet, fit, [component])));
         bool hasMainShape = sharing.Length > 0 || rows.Count == 1;
-        return new(hasMainShape ? rows[0].Shape : null, fit.Location, rows, fit.Problem);
+        BaselineSpec? common = fleet.Baselines.FirstOrDefault(spec => spec is { Shared: true, FitsLife: true });
+        bool hasMainLife = common is null ? lives.Count == 1 : !common.FitLocation && lives.Count > 0;
+        LifeFit? life = hasMainLife ? lives[0].Chosen : null;
+        return new(hasMainShape ? rows[0].Shape : null, fit.Location, rows, fit.Problem)
+        {
+            Scale = life?.Scale,
+            MeanLife = life?.MeanLife,
+            B10 = life?.B10,
+            Bounds = life?.Bounds,
+            Lives = lives,
+        };
     }
 
     private static ShapeRow RowOf(Fleet fleet, BaselineFit fit, int[] components)

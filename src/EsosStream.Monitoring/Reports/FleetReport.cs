@@ -80,7 +80,7 @@ public sealed record FleetReport(
             Baselines: [.. fleet.Components.Zip(fleet.BaselinesAt(fit), BaselineRow.Of)],
             Estimates: [.. EstimateRows(fleet, tallies)],
             Pooled: [.. RowsByLevel(tallies.Pooled())],
-            FittedParameters.Of(fleet, fit),
+            FittedParameters.Of(fleet, fit, analysis?.Lives ?? []),
             analysis?.Tests,
             analysis?.Models ?? [],
             analysis?.BaselineCheck,

@@ -137,7 +137,7 @@ public sealed class ConditionModel
 
     private static string Describe(Fleet fleet, PartSignals part, Input input, double? knownUsual)
     {
-        (string name, string component) = (input.Signal.Name, fleet.Components[part.Component]);
+        (string name, string component) = (input.Signal.Name, fleet.LabelOf(part.System.Name, part.Component));
         bool isOwn = part.ChannelOf(input.Signal)?.Subject.Component is not null;
         if (input.Sensor is not { } sensor)
         {

@@ -94,6 +94,11 @@ public sealed record StoredDesign(
             description += spec.Shared ? ", shared shape fitted" : ", shape fitted";
         }
 
+        if (spec.FitLognormal)
+        {
+            description = spec.Shared ? "shared lognormal fitted" : "lognormal fitted";
+        }
+
         return spec.FitLocation ? $"{description}, location fitted" : description;
     }
 }

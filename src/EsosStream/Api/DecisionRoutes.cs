@@ -96,8 +96,9 @@ internal static class DecisionRoutes
         string? horizon
     )
     {
-        Supposition supposed = Questions.Supposition(path.View().Fleet, taken ?? [], back ?? [], horizon);
-        return path.AskAsync((advice, system, cancellation) => advice.WhatIfAsync(system, supposed, cancellation));
+        Supposition Of(string system) =>
+            Questions.Supposition(path.View().Fleet, system, taken ?? [], back ?? [], horizon);
+        return path.AskAsync((advice, system, cancellation) => advice.WhatIfAsync(system, Of(system), cancellation));
     }
 
     private static Task<Schedule> ScheduleAsync([AsParameters] SystemPath path) =>

@@ -40,7 +40,7 @@ internal static class EventActions
 
     private static string Describe(FleetEvent e, FleetEvent[] all)
     {
-        string component = e.Event.Subject.Component is { } index ? $"{e.Fleet.Components[index]} " : "";
+        string component = e.Event.Subject.Component is { } index ? $"{e.Fleet.LabelOf(e.System, index)} " : "";
         bool ends =
             e.Event.Until is not null
             && Array.Exists(all, other =>

@@ -19,7 +19,7 @@ internal sealed class InitCommand : Command
     public InitCommand()
         : base(
             "init",
-            "Look at a log, and write a commented fleet file that reads it. In a terminal, it asks what the log cannot tell."
+            "Look at a log or an asset list, and write a commented fleet file that reads it. In a terminal, it asks what the file cannot tell."
         )
     {
         InputOptions.AddFilesTo(this);
@@ -59,11 +59,15 @@ internal sealed class InitCommand : Command
         AccountTable.Show(draft.Account);
         AccountTable.Say("to answer", draft.Questions);
         string logs = string.Join(' ', draft.Logs.Select(path => Names.Printable(path, 300)));
+        string fleets = $"--fleets {Names.Printable(target ?? "fleets.yaml", 300)}";
+        string next =
+            draft.Logs.Count == 0
+                ? $"serve --embedded {fleets}"
+                : $"fit {logs} {fleets}{(draft.Account.Rejected > 0 ? " --skip-rejected" : "")}";
         string answer = draft.Questions.Count > 0 ? $"write an answer in place of each {FleetFile.Unanswered}, " : "";
         await Console.Error.WriteLineAsync(
             $"{(target is null ? "Save the draft as fleets.yaml, " : "In the draft, ")}{answer}check its guesses, and run:\n"
-                + $"  esos fit {logs} --fleets {Names.Printable(target ?? "fleets.yaml", 300)}"
-                + (draft.Account.Rejected > 0 ? " --skip-rejected" : "")
+                + $"  esos {next}"
         );
         return Cli.Done;
     }

@@ -9,9 +9,6 @@ internal static class NumberOptions
     public static Option<int?> Count(string name, int most, string description) =>
         Of<int>(name, "N", description, $"a whole number from 1 to {most:N0}", count => count >= 1 && count <= most);
 
-    public static Option<double?> Positive(string name, string helpName, string description) =>
-        Of<double>(name, helpName, description, "a number above 0", number => number > 0 && double.IsFinite(number));
-
     public static Option<long?> Seed() =>
         Of<long>("--seed", "N", "The same seed gives the same result. Default: 1.", "a whole number", _ => true);
 

@@ -18,13 +18,13 @@ internal sealed class WhatIfCommand : Command
 {
     private readonly Option<string> system = new("--system")
     {
-        Description = "The system to ask about.",
+        Description = "The system to ask about. It needs --fleet only if several fleets have that name.",
         HelpName = "NAME",
         Required = true,
     };
     private readonly Option<string[]> taken = new("--out")
     {
-        Description = "A component to take out. Repeatable.",
+        Description = "A component to take out, by its name or its asset tag. Repeatable.",
         HelpName = "COMPONENT",
     };
     private readonly Option<string[]> back = new("--in")
@@ -96,9 +96,45 @@ internal sealed class WhatIfCommand : Command
         sheet.Say(answer.Risk.Reason ?? "");
     }
 
+    private static InputException Ambiguous(string system, IEnumerable<string> fleets) =>
+        new($"Several fleets have a system {Names.Quote(system)}: {Names.List(fleets)}. Choose one with --fleet.");
+
+    private static string PathOf(string fleet, string system) =>
+        $"api/v1/fleets/{Uri.EscapeDataString(fleet)}/systems/{Uri.EscapeDataString(system)}";
+
+    /// <param name="fleet">Null for whichever one has the system.</param>
+    private static async Task<Found> FindAsync(
+        ServiceClient service,
+        string? fleet,
+        string system,
+        CancellationToken cancellation
+    )
+    {
+        string[] fleets = fleet is null ? await service.GetFleetNamesAsync(cancellation) : [fleet];
+        List<Found> found = [];
+        foreach (string one in fleets)
+        {
+            try
+            {
+                found.Add(await service.GetAsync<Found>($"{PathOf(one, system)}?limit=1", cancellation));
+            }
+            catch (InputException) when (fleets.Length > 1)
+            {
+                // It may be another fleet's.
+            }
+        }
+
+        return found switch
+        {
+            [var only] => only,
+            [] => throw new InputException($"There is no system {Names.Quote(system)} in {Names.List(fleets)}."),
+            _ => throw Ambiguous(system, found.Select(one => one.Fleet)),
+        };
+    }
+
     private async Task RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
-        WhatIf answer =
+        (WhatIf answer, Func<string, string> label) =
             InputOptions.Paths(parsed).Length > 0
                 ? FromFiles(parsed, cancellation)
                 : await FromServiceAsync(parsed, cancellation);
@@ -108,36 +144,48 @@ internal sealed class WhatIfCommand : Command
         }
         else
         {
-            Show(answer);
+            Show(answer with { Out = [.. answer.Out.Select(label)] });
         }
     }
 
-    private WhatIf FromFiles(ParseResult parsed, CancellationToken cancellation)
+    private (WhatIf, Func<string, string> Label) FromFiles(ParseResult parsed, CancellationToken cancellation)
     {
-        FleetLog log = InputLogs.ReadOne(parsed, cancellation);
+        string name = parsed.GetRequiredValue(system);
+        FleetHistory[] all =
+        [
+            .. InputLogs
+                .ReadAll(parsed, InputOptions.Catalog(parsed), cancellation)
+                .Select(log => InputLogs.HistoryOf(log, parsed, asOf)),
+        ];
+        FleetHistory history = Array.FindAll(all, fleet => fleet.Systems.Any(one => one.Name == name)) switch
+        {
+            [var only] => only,
+            [] => throw new InputException(
+                $"There is no system {Names.Quote(name)}. "
+                    + $"The log has {Names.List(all.SelectMany(fleet => fleet.Systems).Select(one => one.Name))}."
+            ),
+            var several => throw Ambiguous(name, several.Select(one => one.Fleet.Name)),
+        };
         Supposition supposed = Questions.Supposition(
-            log.Fleet,
+            history.Fleet,
+            name,
             parsed.GetValue(taken) ?? [],
             parsed.GetValue(back) ?? [],
             parsed.GetValue(horizon)
         );
-        FleetHistory history = InputLogs.HistoryOf(log, parsed, asOf);
-        string name = parsed.GetRequiredValue(system);
-        if (history.Systems.FirstOrDefault(one => one.Name == name) is not { Name: not null } found)
-        {
-            throw new InputException(
-                $"There is no system {Names.Quote(name)}. "
-                    + $"The log has {Names.List(history.Systems.Select(one => one.Name))}."
-            );
-        }
-
+        SystemHistory found = history.Systems.First(one => one.Name == name);
         var model = FittedModel.Of(history, cancellation);
         Standing standing = model.Profiler.StandingOf(found, history.AsOf);
         Job[] planned = Job.Among(found.Events.Where(e => e.Time > history.AsOf));
-        return WhatIf.Of(model.Advisor, standing, standing.State, history.AsOf, supposed, planned);
+        return (WhatIf.Of(model.Advisor, standing, standing.State, history.AsOf, supposed, planned), component =>
+            history.Fleet.LabelOf(name, component)
+        );
     }
 
-    private async Task<WhatIf> FromServiceAsync(ParseResult parsed, CancellationToken cancellation)
+    private async Task<(WhatIf, Func<string, string> Label)> FromServiceAsync(
+        ParseResult parsed,
+        CancellationToken cancellation
+    )
     {
         if (parsed.GetValue(asOf) is not null)
         {
@@ -145,16 +193,24 @@ internal sealed class WhatIfCommand : Command
         }
 
         using var service = ServiceClient.Of(parsed, token, "ESOS_READ_TOKEN");
-        string fleet = InputOptions.Settings(parsed).Fleet
-            ?? (await service.GetFleetsAsync(cancellation)).Choose(null).Name;
+        string name = parsed.GetRequiredValue(system);
+        Found found = await FindAsync(service, InputOptions.Settings(parsed).Fleet, name, cancellation);
         IEnumerable<string> query =
         [
             .. (parsed.GetValue(taken) ?? []).Select(name => $"out={Uri.EscapeDataString(name)}"),
             .. (parsed.GetValue(back) ?? []).Select(name => $"in={Uri.EscapeDataString(name)}"),
             $"horizon={Uri.EscapeDataString(parsed.GetValue(horizon) ?? "")}",
         ];
-        string path =
-            $"api/v1/fleets/{Uri.EscapeDataString(fleet)}/systems/{Uri.EscapeDataString(parsed.GetRequiredValue(system))}";
-        return await service.GetAsync<WhatIf>($"{path}/what-if?{string.Join('&', query)}", cancellation);
+        return (
+            await service.GetAsync<WhatIf>(
+                $"{PathOf(found.Fleet, name)}/what-if?{string.Join('&', query)}",
+                cancellation
+            ),
+            component => found.Components.FirstOrDefault(part => part.Component == component)?.Tag ?? component
+        );
     }
+
+    private sealed record Found(string Fleet, IReadOnlyList<Part> Components);
+
+    private sealed record Part(string Component, string? Tag = null);
 }

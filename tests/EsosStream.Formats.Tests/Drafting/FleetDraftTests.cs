@@ -4,6 +4,7 @@ using EsosStream.Formats.Drafting;
 using EsosStream.Formats.Files;
 using EsosStream.Formats.Fleets;
 using EsosStream.Monitoring;
+using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Timelines;
 
 namespace EsosStream.Formats.Tests.Drafting;
@@ -198,6 +199,58 @@ public sealed class FleetDraftTests : IDisposable
     }
 
     [Fact]
+    public void An_asset_list_gives_a_fleet_for_each_kind_which_begins_today_and_asks_for_an_MTBF()
+    {
+        const string Assets = """
+            Asset No,Station,Type,Make,Install date,Status
+            P-1,Mill,Pump,Acme,2011-03-14,Operating
+            P-2,Mill,Pump,Acme,2012-03-14,Operating
+            P-0,Mill,Pump,Acme,1990-03-14,Scrapped
+            P-3,Ford,Pump,Bolt,2015-06-01,Operating
+            G-1,Mill,Generator,Bolt,2019-01-20,Operating
+            """;
+
+        FleetDraft open = Make(_ => null, ("assets", Assets));
+        FleetDraft draft = Make(question => question.Accepts("3y") ? "3y" : null, ("assets", Assets));
+
+        Assert.Equal(2, open.Questions.Count(question => question.Contains("MTBF", StringComparison.Ordinal)));
+        Assert.Empty(draft.Logs);
+        IReadOnlyList<Fleet> fleets = FleetFile.Parse(draft.Text, "the draft").Fleets;
+        Assert.Equal(
+            ["Pump 2 2", "Generator 1 1"],
+            fleets.Select(f => $"{f.Name} {f.Components.Count} {f.Systems.Count}")
+        );
+        Assert.Equal("P-2", fleets[0].TagOf("Mill", 1));
+        Assert.Equal(3 * 365.25 * 24, fleets[0].Prior?.Mtbf);
+        Assert.InRange(fleets[0].SinceOf("Mill")!.Value.ToUtc(), DateTime.UtcNow.AddHours(-25), DateTime.UtcNow);
+    }
+
+    [Theory]
+    [InlineData("Station;Pumps;Commissioned\nMill;3;14.03.2011\nFord;2;01.06.2015", 3)]
+    [InlineData(
+        "site,position,in service,last inspection\nMill,A,2011-03-14,2025-01-01\nMill,B,2011-03-14,2025-01-01",
+        2
+    )]
+    [InlineData("tag,location,kW,year built\nP1,Mill,7.5,2011\nP2,Mill,7.5,2012\nP3,Ford,11,2012", 2)]
+    [InlineData("machineID,model,age\nMill,old,18\nFord,new,7", 1)]
+    public void Asset_lists_of_other_shapes_are_registers_too(string list, int components)
+    {
+        FleetDraft draft = Make(question => question.Accepts("3y") ? "3y" : null, ("assets", list));
+
+        Assert.Equal(components, FleetFile.Parse(draft.Text, "the draft").Fleets[0].DesignOf("Mill").LineUp.Count);
+    }
+
+    [Fact]
+    public void Beside_a_log_the_dates_of_an_asset_list_are_no_events() =>
+        Assert.Equal(
+            ["Bank failed unit-2 2025-02-13T00:00:00"],
+            Draft(
+                ("faults", "lift,when\nEL8,2025-02-13"),
+                ("lifts", "station,id,installed\nBank,EL7,2001-01-20\nBank,EL8,2002-01-20\nOval,EL9,2003-01-20")
+            ).Loaded.Clean
+        );
+
+    [Fact]
     public void A_register_of_asset_tags_sorts_them_into_systems() =>
         Assert.Equal(
             ["Bank failed unit-2 2025-02-13T00:00:00"],
@@ -277,7 +330,7 @@ public sealed class FleetDraftTests : IDisposable
     public void A_file_without_times_is_refused() =>
         Assert.StartsWith(
             "log: nothing in it looks like a time.",
-            Assert.Throws<InputException>(() => Draft(("log", "site,pump\nx,a"))).Message,
+            Assert.Throws<InputException>(() => Draft(("log", "site,pump\nx,a\nx,a"))).Message,
             StringComparison.Ordinal
         );
 

@@ -129,6 +129,7 @@ public class FleetFileTests
     [InlineData("baseline: {family: weibull}", "baseline: the key 'shape' is missing")]
     [InlineData("baseline: {shape: 2}", "baseline.shape: unknown key")]
     [InlineData("baseline: {rate: .inf}", "baseline.rate: '.inf' is not a number above 0")]
+    [InlineData("baseline: {family: lognormal, mu: 5, sigma: fit}", "baseline: a lognormal is fitted with both")]
     [InlineData("baseline: {family: gamma, shape: fit}", "baseline.shape: only a Weibull")]
     [InlineData("baselines: {d: {rate: 1}}", "baselines.d: unknown component")]
     [InlineData("baselines: {a: {location: fit}}", "baselines.a.location: a location can be fitted only")]

@@ -17,6 +17,27 @@ public sealed class RiskSentenceTests
         );
 
     [Fact]
+    public void A_component_with_an_asset_tag_is_called_by_it()
+    {
+        Fleet tagged = Tanks with
+        {
+            Specs = new Dictionary<string, SystemSpec>
+            {
+                ["line-7"] = new() { Tags = [new("T-72", 1), new("T-73", 2)] },
+            },
+        };
+        string Of(string system, Risk risk, params byte[] lost) =>
+            RiskSentence.Of(tagged, system, tagged.Running(lost), risk);
+
+        Assert.Matches("lost T-72: .*; T-73 is the most likely", Of("line-7", Likely, 1));
+        Assert.Matches(
+            "lost tank-1 and T-72; repairing T-72 ",
+            Of("line-7", Likely with { Repairs = [new("tank-2", 0.04, 0.04)] }, 0, 1)
+        );
+        Assert.Matches("lost tank-2: .*; tank-3 is the most likely", Of("line-8", Likely, 1));
+    }
+
+    [Fact]
     public void A_new_part_is_advised_where_the_old_one_would_not_help() =>
         Assert.EndsWith(
             "; replacing tank-2 lowers it to 2%.",

@@ -13,7 +13,7 @@ public sealed class DecisionRouteTests : IDisposable
             failsAt: 2
             effects: none
             alerts: {horizon: 10, warning: 0.9, critical: 0.95, settle: 0}
-            systems: [{name: vital, consequence: 100, since: LATELY}]
+            systems: [{name: vital, consequence: 100, since: LATELY, tags: {a: P-7, b: P-8}}]
         """;
 
     private const string Json = "Content-Type: application/json";
@@ -220,6 +220,21 @@ public sealed class DecisionRouteTests : IDisposable
             await service.SendAsync("GET /api/v1/fleets/pumps/systems/s1/what-if?out=z").ProblemAsync(400),
             StringComparison.Ordinal
         );
+        Assert.Equal("P-7", plan[0].GetProperty("tags").Text("a"));
+        string byTag =
+            $$"""{"system":"vital","component":"p-8","from":"{{now.AddDays(1):O}}","until":"{{now.AddDays(2):O}}"}""";
+        string job = await service.SendAsync("POST /api/v1/jobs?preview=true", byTag.Bytes(), Json).OkAsync();
+        Assert.Equal("b", JsonElement.Parse(job).Text("component"));
+        ProcessResult asked = await EsosProcess.RunAsync(
+            "what-if",
+            "--url",
+            $"{service.Address}",
+            "--system",
+            "vital",
+            "--out",
+            "P-8"
+        );
+        Assert.Contains("P-8 out", asked.Output, StringComparison.Ordinal);
         await service.SendAsync("GET /api/v1/fleets/pumps/systems/none/what-if").ProblemAsync(404);
         await service.SendAsync("GET /api/v1/fleets/pumps/outlook?period=-1").ProblemAsync(400);
 

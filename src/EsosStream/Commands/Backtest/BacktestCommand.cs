@@ -21,10 +21,9 @@ internal sealed class BacktestCommand : Command
         Description = "Where the replay ends. Default: the latest event.",
         HelpName = "TIME",
     };
-    private readonly Option<double?> horizon = NumberOptions.Positive(
+    private readonly Option<Length?> horizon = Length.Option(
         "--horizon",
-        "T",
-        "How far each forecast looks ahead, in time units. Default: the fleet's alerts.horizon."
+        "How far each forecast looks ahead. Default: the fleet's alerts.horizon."
     );
     private readonly Option<string[]> thresholds = new("--threshold")
     {
@@ -71,7 +70,10 @@ internal sealed class BacktestCommand : Command
         FleetLog log = InputLogs.ReadOne(parsed, cancellation);
         Fleet fleet = log.Fleet with
         {
-            Alerts = log.Fleet.Alerts with { Horizon = parsed.GetValue(horizon) ?? log.Fleet.Horizon },
+            Alerts = log.Fleet.Alerts with
+            {
+                Horizon = parsed.GetValue(horizon)?.In(log.Fleet.TimeUnit) ?? log.Fleet.Horizon,
+            },
         };
         FleetHistory history = InputLogs.HistoryOf(log, parsed, asOf) with { Fleet = fleet };
 

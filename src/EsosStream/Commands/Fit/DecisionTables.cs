@@ -93,9 +93,7 @@ internal sealed class DecisionTables(Sheet sheet)
                     new[]
                     {
                         namesFleets ? $"{item.Fleet}/{item.System}" : item.System,
-                        item.With is { } others ? $"{item.Component}, with {Listed(others, 3)}"
-                        : item.Preventive ? $"{item.Component}, before it fails"
-                        : item.Component,
+                        RepairOf(item),
                         Percent(item.Before),
                         Percent(item.After),
                         Of(item.Benefit),
@@ -103,6 +101,14 @@ internal sealed class DecisionTables(Sheet sheet)
                 )
         );
         SayIfMore(plan.Count);
+    }
+
+    private static string RepairOf(PlanItem item)
+    {
+        string Label(string component) => item.Tags?.GetValueOrDefault(component) ?? component;
+        return item.With is { } others ? $"{Label(item.Component)}, with {Listed(others.Select(Label), 3)}"
+            : item.Preventive ? $"{Label(item.Component)}, before it fails"
+            : Label(item.Component);
     }
 
     private static string[] Row(string name, Expectation count, long? spares) =>

@@ -24,6 +24,11 @@ internal sealed class EstimateTables(Sheet sheet, Fleet fleet, FleetReport repor
 
         ShowStep();
         ShowLevels();
+        foreach (LifeRow life in report.Fitted.Lives)
+        {
+            LifeTable.Show(sheet, life, Whose(life.Components), unit);
+        }
+
         ShowHistories();
     }
 
@@ -135,10 +140,12 @@ internal sealed class EstimateTables(Sheet sheet, Fleet fleet, FleetReport repor
 
         if (report.Fitted.Location is { } location)
         {
-            sheet.Say($"The fitted location is {location:G6}, set by the earliest failure.");
+            sheet.Say(
+                $"The fitted location is {location:G6}, set by the earliest failure. No mean life is given with one."
+            );
         }
 
-        if (report.Fitted is { Shapes.Count: > 0 } or { Location: not null })
+        if (report.Fitted is { Shapes.Count: > 0 } or { MeanLife: not null } or { Location: not null })
         {
             sheet.Say("The hazards' bounds and the tests below take the fitted baseline as exact.");
         }

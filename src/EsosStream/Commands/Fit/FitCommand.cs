@@ -19,10 +19,9 @@ internal sealed class FitCommand : Command
         Description = "When observation ends. Default: the latest event.",
         HelpName = "TIME",
     };
-    private readonly Option<double?> horizon = NumberOptions.Positive(
+    private readonly Option<Length?> horizon = Length.Option(
         "--horizon",
-        "T",
-        "How far risk looks ahead, in time units. Default: the fleet's alerts.horizon."
+        "How far risk looks ahead. Default: the fleet's alerts.horizon."
     );
     private readonly Option<string> period = new("--period")
     {
@@ -196,7 +195,10 @@ internal sealed class FitCommand : Command
         IEnumerable<Site> sites = catalog.Sites.Select(site =>
             site with
             {
-                Alerts = site.Alerts with { Horizon = parsed.GetValue(horizon) ?? site.Alerts.Horizon },
+                Alerts = site.Alerts with
+                {
+                    Horizon = parsed.GetValue(horizon)?.In(site.TimeUnit) ?? site.Alerts.Horizon,
+                },
             }
         );
         IEnumerable<Fleet> read = InputOptions.Settings(parsed).Fleet is null
@@ -209,7 +211,7 @@ internal sealed class FitCommand : Command
     {
         Fleet fleet = log.Fleet;
         FleetHistory events = InputLogs.HistoryOf(log, parsed, asOf);
-        if (parsed.GetValue(horizon) is { } ahead)
+        if (parsed.GetValue(horizon)?.In(fleet.TimeUnit) is { } ahead)
         {
             fleet = fleet with { Alerts = fleet.Alerts with { Horizon = ahead } };
         }

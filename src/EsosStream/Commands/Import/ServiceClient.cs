@@ -87,6 +87,9 @@ internal sealed class ServiceClient : IDisposable
         }
     }
 
+    public async Task<string[]> GetFleetNamesAsync(CancellationToken cancellation) =>
+        [.. (await ListAsync<FleetItem>("api/v1/fleets", cancellation)).Select(item => item.Fleet)];
+
     public async Task<FleetCatalog> GetFleetsAsync(CancellationToken cancellation)
     {
         List<(Fleet, InputMappings)> fleets = [];

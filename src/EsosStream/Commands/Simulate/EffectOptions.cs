@@ -24,10 +24,9 @@ internal sealed class EffectOptions
         LargestStep,
         "Multiply all hazards by this from --step-at on."
     );
-    private readonly Option<double?> stepAt = NumberOptions.Positive(
+    private readonly Option<Length?> stepAt = Length.Option(
         "--step-at",
-        "T",
-        "When --step comes, in time units from the start. Default: halfway."
+        "When --step comes, from the start. Default: halfway."
     );
     private readonly Option<double?> season = UpTo(
         "--season",
@@ -35,10 +34,9 @@ internal sealed class EffectOptions
         LargestLog,
         "Swing the logarithm of all hazards up and down by this much, once a year."
     );
-    private readonly Option<double?> shockTime = NumberOptions.Positive(
+    private readonly Option<Length?> shockTime = Length.Option(
         "--shock-time",
-        "T",
-        "Strike each system with shocks, this many time units apart on average."
+        "Strike each system with shocks, this far apart on average."
     );
     private readonly Option<double?> shockChance = UpTo(
         "--shock-chance",
@@ -46,10 +44,9 @@ internal sealed class EffectOptions
         1,
         "The chance that a shock takes each component. Default: 0.7."
     );
-    private readonly Option<double?> shockLength = NumberOptions.Positive(
+    private readonly Option<Length?> shockLength = Length.Option(
         "--shock-length",
-        "T",
-        "Scatter a shock's failures over this many time units. Default: a minute."
+        "Scatter a shock's failures over this long. Default: a minute."
     );
 
     private readonly Option<double?> failToStart = UpTo(
@@ -59,27 +56,23 @@ internal sealed class EffectOptions
         "In a fleet with a duty, the chance that a standby fails within a minute of being called on."
     );
 
-    private readonly Option<double?> defectTime = NumberOptions.Positive(
+    private readonly Option<Length?> defectTime = Length.Option(
         "--defect-time",
-        "T",
-        "Give parts defects that grow until they fail, after this many time units on average, and send readings and warnings."
+        "Give parts defects that grow until they fail, after this long on average, and send readings and warnings."
     );
 
-    private readonly Option<double?> defectLength = NumberOptions.Positive(
+    private readonly Option<Length?> defectLength = Length.Option(
         "--defect-length",
-        "T",
         "The mean time from a defect to its failure. Default: a tenth of --defect-time."
     );
 
-    private readonly Option<double?> readEvery = NumberOptions.Positive(
+    private readonly Option<Length?> readEvery = Length.Option(
         "--read-every",
-        "T",
         "The time between two readings. Default: a thirtieth of --defect-length."
     );
 
-    private readonly Option<double?> loggedLate = NumberOptions.Positive(
+    private readonly Option<Length?> loggedLate = Length.Option(
         "--logged-late",
-        "T",
         "A part has stopped, and reads no vibration, for this long before its failure is logged."
     );
 
@@ -95,21 +88,18 @@ internal sealed class EffectOptions
         "Multiply a part's hazard by this just after each repair."
     );
 
-    private readonly Option<double?> fading = NumberOptions.Positive(
+    private readonly Option<Length?> fading = Length.Option(
         "--fading",
-        "T",
         "The time units in which the excess of --after-repair falls to about a third. Default: a day."
     );
 
-    private readonly Option<double?> spellTime = NumberOptions.Positive(
+    private readonly Option<Length?> spellTime = Length.Option(
         "--spell-time",
-        "T",
-        "Give each system spells of trouble, this many time units apart on average."
+        "Give each system spells of trouble, this far apart on average."
     );
 
-    private readonly Option<double?> spellLength = NumberOptions.Positive(
+    private readonly Option<Length?> spellLength = Length.Option(
         "--spell-length",
-        "T",
         "The mean length of a spell. Default: a tenth of --spell-time."
     );
 
@@ -153,16 +143,17 @@ internal sealed class EffectOptions
         Require(parsed, fading, afterRepair);
         Require(parsed, spellLength, spellTime);
         Require(parsed, spellRatio, spellTime);
-        Option<double?>[] timed = [step, season, shockTime, defectTime, afterRepair, spellTime];
+        TimeUnit unit = simulator.Fleet.TimeUnit;
+        Option[] timed = [step, season, shockTime, defectTime, afterRepair, spellTime];
         if (
             simulator.ObservationTime is null
-            && Array.Find(timed, one => parsed.GetValue(one) is not null) is { } given
+            && Array.Find(timed, one => parsed.GetResult(one) is not null) is { } given
         )
         {
             throw new InputException($"{given.Name} needs --duration.");
         }
 
-        if (parsed.GetValue(stepAt) >= simulator.ObservationTime)
+        if (parsed.GetValue(stepAt)?.In(unit) >= simulator.ObservationTime)
         {
             throw new InputException("--step-at must be less than --duration.");
         }
@@ -182,29 +173,33 @@ internal sealed class EffectOptions
             {
                 Spread = parsed.GetValue(spread) ?? none.Spread,
                 Step = parsed.GetValue(step) ?? none.Step,
-                StepAt = parsed.GetValue(stepAt) ?? (simulator.ObservationTime / 2) ?? none.StepAt,
+                StepAt = parsed.GetValue(stepAt)?.In(unit) ?? (simulator.ObservationTime / 2) ?? none.StepAt,
                 Season = parsed.GetValue(season) ?? none.Season,
-                ShockTime = parsed.GetValue(shockTime),
+                ShockTime = parsed.GetValue(shockTime)?.In(unit),
                 ShockChance = parsed.GetValue(shockChance) ?? none.ShockChance,
-                ShockLength = parsed.GetValue(shockLength),
+                ShockLength = parsed.GetValue(shockLength)?.In(unit),
                 FailsToStart = parsed.GetValue(failToStart) ?? none.FailsToStart,
-                Defects = parsed.GetValue(defectTime) is { } time ? DefectsOf(parsed, time) : null,
+                Defects = parsed.GetValue(defectTime)?.In(unit) is { } time ? DefectsOf(parsed, unit, time) : null,
                 Relapses = parsed.GetValue(afterRepair) is { } ratio
-                    ? new(ratio, parsed.GetValue(fading) ?? day)
+                    ? new(ratio, parsed.GetValue(fading)?.In(unit) ?? day)
                     : null,
-                Spells = parsed.GetValue(spellTime) is { } apart
-                    ? new(apart, parsed.GetValue(spellLength) ?? (apart / 10), parsed.GetValue(spellRatio) ?? 8)
+                Spells = parsed.GetValue(spellTime)?.In(unit) is { } apart
+                    ? new(
+                        apart,
+                        parsed.GetValue(spellLength)?.In(unit) ?? (apart / 10),
+                        parsed.GetValue(spellRatio) ?? 8
+                    )
                     : null,
             },
         };
     }
 
-    private TrueDefects DefectsOf(ParseResult parsed, double time)
+    private TrueDefects DefectsOf(ParseResult parsed, TimeUnit unit, double time)
     {
-        double length = parsed.GetValue(defectLength) ?? time / 10;
-        return new(time, length, parsed.GetValue(readEvery) ?? length / 30)
+        double length = parsed.GetValue(defectLength)?.In(unit) ?? time / 10;
+        return new(time, length, parsed.GetValue(readEvery)?.In(unit) ?? length / 30)
         {
-            LoggedLate = parsed.GetValue(loggedLate) ?? 0,
+            LoggedLate = parsed.GetValue(loggedLate)?.In(unit) ?? 0,
             Show = !parsed.GetValue(uselessSignals),
         };
     }
@@ -212,9 +207,9 @@ internal sealed class EffectOptions
     private static Option<double?> UpTo(string name, string helpName, double most, string description) =>
         NumberOptions.Of<double>(name, helpName, description, $"a number from 0 to {most}", x => x >= 0 && x <= most);
 
-    private static void Require(ParseResult parsed, Option option, Option<double?> needed)
+    private static void Require(ParseResult parsed, Option option, Option needed)
     {
-        if (parsed.GetResult(option) is { Implicit: false } && parsed.GetValue(needed) is null)
+        if (parsed.GetResult(option) is { Implicit: false } && parsed.GetResult(needed) is null)
         {
             throw new InputException($"{option.Name} needs {needed.Name}.");
         }

@@ -23,19 +23,11 @@ internal sealed class SimulationOptions
 
     public Option<long?> Seed { get; } = NumberOptions.Seed();
 
-    public Option<double?> Duration { get; } =
-        NumberOptions.Positive(
-            "--duration",
-            "T",
-            "Stop watching after this many time units. Default: when every system is down."
-        );
+    public Option<Length?> Duration { get; } =
+        Length.Option("--duration", "Stop watching after this long. Default: when every system is down.");
 
-    public Option<double?> RepairTime { get; } =
-        NumberOptions.Positive(
-            "--repair-time",
-            "T",
-            "Repair failed components, after this many time units on average. Needs --duration."
-        );
+    public Option<Length?> RepairTime { get; } =
+        Length.Option("--repair-time", "Repair failed components, after this long on average. Needs --duration.");
 
     public Option<bool> Replace { get; } =
         new("--replace") { Description = "Components come back from repair new, and not as old as they were." };
@@ -54,11 +46,11 @@ internal sealed class SimulationOptions
             Console.Error.WriteLine($"Fleet {fleet.Name} gives no multipliers{whose}, so they are 1 at every level.");
         }
 
-        if (fleet.Baselines.Any(spec => spec.FitShape || spec.FitLocation))
+        if (fleet.Baselines.Any(spec => spec.FitsLife || spec.FitLocation))
         {
             Console.Error.WriteLine(
                 $"Fleet {fleet.Name} leaves its baseline to be fitted. "
-                    + "Here a fitted shape is 1 and a fitted location is 0."
+                    + "Here a fitted life has a constant hazard, and a fitted location is 0."
             );
         }
 
@@ -78,8 +70,8 @@ internal sealed class SimulationOptions
     {
         var simulator = new FleetSimulator(fleet, SystemCount(parsed), SeedOf(parsed))
         {
-            ObservationTime = parsed.GetValue(Duration),
-            RepairTime = parsed.GetValue(RepairTime),
+            ObservationTime = parsed.GetValue(Duration)?.In(fleet.TimeUnit),
+            RepairTime = parsed.GetValue(RepairTime)?.In(fleet.TimeUnit),
             Replace = parsed.GetValue(Replace),
         };
         if (simulator is { RepairTime: not null, ObservationTime: null })

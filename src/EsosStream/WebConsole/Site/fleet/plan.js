@@ -4,6 +4,8 @@ import { table, unknown } from "../shared/widgets.js";
 
 export const PLAN_NOTE = "By the fall in the chance of going down, times the system's consequence.";
 
+const labelOf = ({ tags }, component) => (tags && Object.hasOwn(tags, component) ? tags[component] : component);
+
 /** `name(item)` gives the first cell. */
 export const planTable = (items, name) =>
   table(
@@ -14,8 +16,8 @@ export const planTable = (items, name) =>
         title: "Repair",
         kind: "name",
         cell: (item) => [
-          item.component,
-          item.with && h("small", `together with ${names(item.with)}`),
+          labelOf(item, item.component),
+          item.with && h("small", `together with ${names(item.with.map((other) => labelOf(item, other)))}`),
           item.dueBack != null && h("small", "already in hand"),
           item.reason && h("small", item.reason),
         ],

@@ -3,6 +3,7 @@ import { conditionsPanel } from "../fleet/conditions.js";
 import { effectsPanel } from "../fleet/effects.js";
 import { estimatesPanel } from "../fleet/estimates.js";
 import { cautions, fleetHeading, qualityPanel, testsPanel } from "../fleet/findings.js";
+import { livesPanel } from "../fleet/lives.js";
 import { alertList } from "./alerts.js";
 import { Resource, get } from "./api.js";
 import { fleetSchedule, outlook } from "./decisions.js";
@@ -38,6 +39,7 @@ export function fleetPage(fleet) {
         conditionsPanel(data),
         effectsPanel(fleet(), data, (system) => systemLink(fleet().fleet, system)),
         estimates(fleet(), data),
+        livesPanel(data),
         h("div.cards", testsPanel(data), qualityPanel(data)),
         moved.view(data),
       ]),

@@ -6,6 +6,7 @@ import { Pages, empty, heading, panel, table, unknown } from "../shared/widgets.
 import { effectsPanel } from "../fleet/effects.js";
 import { estimatesPanel } from "../fleet/estimates.js";
 import { cautions, fleetHeading, qualityPanel, testsPanel } from "../fleet/findings.js";
+import { livesPanel } from "../fleet/lives.js";
 import { outlookOf } from "../fleet/outlook.js";
 import { PLAN_NOTE, planTable } from "../fleet/plan.js";
 import { SCHEDULE_NOTE, jobsTable } from "../fleet/schedule.js";
@@ -27,6 +28,7 @@ function fleetView({ fleet, report }) {
       cautions(report),
       effectsPanel(fleet, report, (system) => system),
       estimates(fleet, report),
+      livesPanel(report),
       h("div.cards", testsPanel(report), qualityPanel(report)),
       systems(),
       plan(),
