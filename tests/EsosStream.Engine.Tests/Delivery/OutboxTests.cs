@@ -14,6 +14,7 @@ public class OutboxTests
     {
         Alerts = new()
         {
+            Flapping = TimeSpan.Zero,
             Settle = TimeSpan.Zero,
             Warning = 2,
             Critical = 2,

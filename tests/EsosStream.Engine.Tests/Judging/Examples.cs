@@ -16,6 +16,7 @@ internal static class Examples
         {
             Alerts = new()
             {
+                Flapping = TimeSpan.Zero,
                 Settle = TimeSpan.Zero,
                 Warning = 2,
                 Critical = 2,
@@ -28,6 +29,7 @@ internal static class Examples
         {
             Alerts = new()
             {
+                Flapping = TimeSpan.Zero,
                 Settle = TimeSpan.Zero,
                 Horizon = 1,
                 Warning = 0.05,
