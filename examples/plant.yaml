@@ -67,3 +67,21 @@ fleets:
     multipliers:
       chiller-1: [0.0003, 0.0015]
       chiller-2: [0.0003, 0.0015]
+
+sites:
+  # Either of two stations can cool the hall, which also needs two of its three lines.
+  - name: north-hall
+    needs:
+      - any: [cooling-pumps/station-01, cooling-pumps/station-02]
+      - {atLeast: 2, of: [wash-tanks/line-01, wash-tanks/line-02, wash-tanks/line-03]}
+      - conveyor-drives/belt-01
+    consequence: 10
+
+  # This one has two ways to get its water, and both need the same booster.
+  - name: south-hall
+    needs:
+      - any:
+          - all: [booster-pumps/booster-01, cooling-pumps/station-02]
+          - all: [booster-pumps/booster-01, cooling-pumps/station-03]
+      - any: [conveyor-drives/belt-02, conveyor-drives/belt-03]
+    consequence: 5

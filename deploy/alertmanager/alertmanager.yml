@@ -8,6 +8,8 @@ route:
     - matchers: ['alertname =~ "Esos.*"']
       receiver: administrators
       group_by: [alertname]
+    - matchers: ['site != ""', 'system = ""']
+      group_by: [site]
 
 # With no integration, alerts show in Alertmanager's own page alone. Add email_configs, pagerduty_configs or another here.
 receivers:
@@ -15,6 +17,10 @@ receivers:
   - name: administrators
 
 inhibit_rules:
+  # One page for a site that is down, and none for its members.
+  - source_matchers: ['alertname = "SiteDown"']
+    target_matchers: ['alertname =~ "SystemDown|SystemAtRisk|RedundancyLost|SiteAtRisk"']
+    equal: [site]
   # One page for a system that is down, not three.
   - source_matchers: ['alertname = "SystemDown"']
     target_matchers: ['alertname =~ "SystemAtRisk|RedundancyLost"']

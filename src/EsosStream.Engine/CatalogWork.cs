@@ -3,6 +3,7 @@ using EsosStream.Engine.Health;
 using EsosStream.Engine.Ingest;
 using EsosStream.Engine.Judging;
 using EsosStream.Engine.Planning;
+using EsosStream.Engine.Sites;
 using EsosStream.Engine.Upkeep;
 using EsosStream.Engine.Views;
 using EsosStream.Messaging.Schemas;
@@ -14,6 +15,9 @@ namespace EsosStream.Engine;
 internal sealed class CatalogWork : IDisposable
 {
     private readonly HealthIssues health;
+    private readonly Gates gates;
+    private readonly SiteLane siteLane;
+    private readonly Routine sites;
     private readonly Timers timers;
     private readonly RejectionMarks marks;
     private readonly MissingRisks missingRisks;
@@ -30,7 +34,7 @@ internal sealed class CatalogWork : IDisposable
         TimeProvider clock
     )
     {
-        this.health = health;
+        (this.health, this.gates) = (health, gates);
         Store = store;
         Ingestor = new(store, clock);
         TopicIntake = new(store.Catalog);
@@ -46,6 +50,10 @@ internal sealed class CatalogWork : IDisposable
         );
         missingRisks = new(store, fleets.ToDictionary(fleet => fleet.Key, fleet => fleet.Value.Live), clock);
         Fleets = fleets.ToDictionary(fleet => fleet.Key, fleet => new FleetView(store, fleet.Value.Live, Ingestor));
+        Sites = new(store, Fleets);
+        siteLane = new(store, Sites, Desk, clock);
+        siteLane.Announced += announce;
+        sites = new("Judging the risks of sites", health, blocks: true);
         Ingestor.Committed += result =>
         {
             foreach (FleetOutcome outcome in result.Fleets)
@@ -56,6 +64,11 @@ internal sealed class CatalogWork : IDisposable
         foreach (FleetWork fleet in fleets.Values)
         {
             fleet.Judge.Announced += announce;
+            fleet.Judge.SitesChanged += changed =>
+            {
+                siteLane.Notice(changed);
+                sites.Wake();
+            };
         }
     }
 
@@ -65,6 +78,8 @@ internal sealed class CatalogWork : IDisposable
 
     /// <summary>Reads Kafka's messages, and keeps their account through the memberships of the group.</summary>
     public Intake TopicIntake { get; }
+
+    public SiteView Sites { get; }
 
     public Overview Overview { get; }
 
@@ -81,6 +96,7 @@ internal sealed class CatalogWork : IDisposable
     public IEnumerable<Task> Start(RegistrySettings? schemas, CancellationToken stop) =>
         [
             .. fleets.Values.SelectMany(fleet => fleet.Start(stop)),
+            sites.RepeatAsync(token => gates.Risk.RunAsync(siteLane.StepAsync, token), stop),
             new Routine("Watching the change queue", health).RepeatAsync(ReportUnjudgedAsync, stop),
             new Routine("Folding deferred events", health, blocks: true).RepeatAsync(
                 new DeferredFolding(Store, Ingestor).StepAsync,

@@ -4,6 +4,7 @@ using EsosStream.Engine.Health;
 using EsosStream.Engine.Ingest;
 using EsosStream.Engine.Judging;
 using EsosStream.Engine.Planning;
+using EsosStream.Engine.Sites;
 using EsosStream.Engine.Upkeep;
 using EsosStream.Engine.Views;
 using EsosStream.Formats.Fleets;
@@ -65,6 +66,8 @@ public sealed class Worker : IAsyncDisposable
     public FleetCatalog Catalog => reloader.Current.Store.Catalog;
 
     public Ingestor Ingestor => reloader.Current.Ingestor;
+
+    public SiteView Sites => reloader.Current.Sites;
 
     public Overview Overview => reloader.Current.Overview;
 

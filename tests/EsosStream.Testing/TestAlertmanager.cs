@@ -14,15 +14,19 @@ public sealed class TestAlertmanager : IAsyncDisposable
 
     private TestAlertmanager(WebhookReceiver pager) => Pager = pager;
 
+    private string inhibitions = "";
+
     public static string Program => Programs.Find("prometheus-alertmanager") ?? "alertmanager";
 
     public string Url => http.BaseAddress!.AbsoluteUri;
 
     public WebhookReceiver Pager { get; }
 
-    public static async Task<TestAlertmanager> StartAsync()
+    /// <param name="inhibitions">The key inhibit_rules with its list, as YAML.</param>
+    public static async Task<TestAlertmanager> StartAsync(string inhibitions = "")
     {
         TestAlertmanager alertmanager = new(await WebhookReceiver.StartAsync());
+        alertmanager.inhibitions = inhibitions;
         await alertmanager.RestartAsync();
         return alertmanager;
     }
@@ -38,6 +42,7 @@ public sealed class TestAlertmanager : IAsyncDisposable
             receivers:
               - name: pager
                 webhook_configs: [{url: '{{Pager.Url}}'}]
+            {{inhibitions}}
             """
         );
         process = new(

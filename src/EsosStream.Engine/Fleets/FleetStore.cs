@@ -22,7 +22,10 @@ public sealed class FleetStore(Database database, FleetCatalog catalog)
 
     /// <summary>Differs between any two fleet files that would read, count or judge differently.</summary>
     internal string Fingerprint =>
-        field ??= StoredDesign.Hash(
+        field ??= catalog.Sites.Count == 0 ? OfFleets : StoredDesign.Hash(new { OfFleets, catalog.Sites });
+
+    private string OfFleets =>
+        StoredDesign.Hash(
             Fleets.Select(fleet => new
             {
                 fleet.Name,

@@ -1,4 +1,5 @@
 using EsosStream.Engine.Fleets;
+using EsosStream.Engine.Sites;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Fleets;
@@ -9,8 +10,9 @@ using EsosStream.Storage.Alerts;
 namespace EsosStream.Engine.Judging;
 
 /// <summary>One alert, as people name it.</summary>
+/// <param name="Fleet">Null for an alert about a site, whose name is then the component.</param>
 /// <param name="System">Null for an alert about the whole fleet.</param>
-public sealed record AlertAddress(Fleet Fleet, string? System, AlertName Name, string? Component)
+public sealed record AlertAddress(Fleet? Fleet, string? System, AlertName Name, string? Component)
 {
     /// <summary>The id of the message that they saw, if they mean the alert only as it was then.</summary>
     public string? Seen { get; init; }
@@ -38,7 +40,9 @@ public sealed class AlertDesk(FleetStore store, TimeProvider clock)
         int fleetId = await LockAsync(transaction, alert.Fleet);
         List<Firing> all = await AlertTable.FindFiringAsync(transaction, fleetId, alert.System);
         if (
-            all.Find(one => one.Message.Name == alert.Name && one.Message.Component == alert.Component)
+            all.Find(one =>
+                one.Message.Name == alert.Name && (one.Message.Site ?? one.Message.Component) == alert.Component
+            )
             is not { } firing
         )
         {
@@ -62,12 +66,12 @@ public sealed class AlertDesk(FleetStore store, TimeProvider clock)
         };
         string subject = $"{alert.Name}{(alert.Component is null ? "" : $" of {alert.Component}")}";
         subject += handling?.Until is { } until ? $" until {until:yyyy-MM-dd HH:mm} UTC" : "";
-        ActionTable.Add(transaction, new(Id: 0, now, by, action, alert.Fleet.Name, alert.System, subject, note));
+        ActionTable.Add(transaction, new(Id: 0, now, by, action, alert.Fleet?.Name, alert.System, subject, note));
         await transaction.CommitAsync();
         return change.Message;
     }
 
-    internal async Task ReopenDueAsync(Fleet fleet, CancellationToken cancellation)
+    internal async Task ReopenDueAsync(Fleet? fleet, CancellationToken cancellation)
     {
         await using Transaction transaction = await store.Database.WriteAsync(cancellation);
         int fleetId = await LockAsync(transaction, fleet);
@@ -84,8 +88,14 @@ public sealed class AlertDesk(FleetStore store, TimeProvider clock)
         await transaction.CommitAsync();
     }
 
-    private async Task<int> LockAsync(Transaction transaction, Fleet fleet)
+    private async Task<int> LockAsync(Transaction transaction, Fleet? fleet)
     {
+        if (fleet is null)
+        {
+            SiteJudge.Lock(transaction);
+            return AlertTable.NoFleet;
+        }
+
         transaction.Lock(LockKind.Alerts, fleet.Name);
         return (await store.ReadAsync(transaction, fleet)).Id;
     }

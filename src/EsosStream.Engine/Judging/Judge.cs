@@ -1,7 +1,9 @@
 using System.Diagnostics;
 using EsosStream.Engine.Fleets;
+using EsosStream.Engine.Sites;
 using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Sites;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage;
 using EsosStream.Storage.Alerts;
@@ -22,6 +24,9 @@ internal sealed class Judge(FleetStore store, Fleet fleet, TimeProvider clock)
 {
     /// <summary>Raised after a commit, with the messages that are now on their way.</summary>
     public event Action<IReadOnlyList<Alert>>? Announced;
+
+    /// <summary>Raised after a commit, with the sites whose members have changed.</summary>
+    public event Action<IReadOnlyList<Site>>? SitesChanged;
 
     /// <summary>Null if no row of these kinds waits.</summary>
     /// <param name="kinds">In the order in which they are wanted.</param>
@@ -85,7 +90,24 @@ internal sealed class Judge(FleetStore store, Fleet fleet, TimeProvider clock)
         AlertTable.Write(transaction, stored.Id, writes);
         int requeued = Requeue(transaction, stored, cases);
         NoteRisks(transaction, stored, usable?.Model.Sharing, cases);
+
+        // In this transaction, so that a site's alert is neither lost nor later than its member's.
+        Site[] sites =
+        [
+            .. caseload
+                .Cases.Where(one => one.Change.Kind is ChangeKind.Down or ChangeKind.Live or ChangeKind.Released)
+                .SelectMany(one => SitesOf(one.System.Name))
+                .DistinctBy(site => site.Name),
+        ];
+        writes.AddRange(
+            await SiteJudge.JudgeAsync(store, transaction, sites, _ => null, clock.GetUtcNow().UtcDateTime)
+        );
         await transaction.CommitAsync();
+        if (sites.Length > 0)
+        {
+            SitesChanged?.Invoke(sites);
+        }
+
         return new(cases.Count, requeued, ChangeTable.MayHaveMore(caseload.Changes), Announce(writes));
     }
 
@@ -172,11 +194,21 @@ internal sealed class Judge(FleetStore store, Fleet fleet, TimeProvider clock)
                 assessment,
                 one.System.Planned
             );
-            writes.AddRange(changes.Select(change => Traced(one, change)));
+            writes.AddRange(changes.Select(change => Traced(one, WithSites(change))));
         }
 
         return writes;
     }
+
+    private IEnumerable<Site> SitesOf(string system) => store.Catalog.SitesOf[new(fleet.Name, system)];
+
+    private AlertChange WithSites(AlertChange change) =>
+        change.Message is { System: { } system } message && SitesOf(system).Any()
+            ? change with
+            {
+                Message = message with { Sites = [.. SitesOf(system).Select(site => site.Name)] },
+            }
+            : change;
 
     private static int Requeue(Transaction transaction, StoredFleet stored, List<Assessed> cases)
     {

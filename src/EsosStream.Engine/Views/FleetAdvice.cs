@@ -5,6 +5,7 @@ using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Signals;
+using EsosStream.Monitoring.Sites;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage;
@@ -32,6 +33,8 @@ public sealed class FleetAdvice
     internal FleetAdvice(Database database, FleetModel model) => (this.database, this.model) = (database, model);
 
     public FleetSchedule Schedule => new(database, model, this);
+
+    internal Instant AsOf => model.AsOf;
 
     private Fleet Fleet => model.Fleet;
 
@@ -175,6 +178,19 @@ public sealed class FleetAdvice
                 .ThenBy(one => one.Name, StringComparer.Ordinal)
                 .Take(count)
                 .Select(one => one.Name),
+        ];
+    }
+
+    internal async Task<MemberState[]> MembersAsync(string[] names, CancellationToken cancellation)
+    {
+        ILookup<string, BookedJob> jobs = (await Schedule.ReadAsync(names, cancellation))
+            .OrderBy(one => one.Job.From)
+            .ToLookup(one => one.System);
+        return
+        [
+            .. (await FindAsync(names, cancellation)).Zip(names, (one, name) =>
+                new MemberState(model.Fitted, one.State, one.Standing, [.. jobs[name]])
+            ),
         ];
     }
 

@@ -21,9 +21,14 @@ public sealed class FleetSchedule(Database database, FleetModel model, FleetAdvi
     }
 
     /// <summary>The fleet's work, by its start.</summary>
-    public async Task<Page<JobReport>> JobsAsync(long skip, int limit, CancellationToken cancellation)
+    public async Task<Page<JobReport>> JobsAsync(
+        long skip,
+        int limit,
+        CancellationToken cancellation,
+        string[]? systems = null
+    )
     {
-        IReadOnlyList<BookedJob> all = await ReadAsync(systems: null, cancellation);
+        IReadOnlyList<BookedJob> all = await ReadAsync(systems, cancellation);
         BookedJob[] page =
         [
             .. all.OrderBy(one => one.Job.From)
@@ -75,7 +80,7 @@ public sealed class FleetSchedule(Database database, FleetModel model, FleetAdvi
     private Schedule ScheduleOf(Standing standing, SystemState state, IEnumerable<BookedJob> jobs) =>
         model.Fitted.Qualify(Schedule.Of(model.Advisor, standing, state, model.AsOf, jobs));
 
-    private async Task<IReadOnlyList<BookedJob>> ReadAsync(string[]? systems, CancellationToken cancellation)
+    internal async Task<IReadOnlyList<BookedJob>> ReadAsync(string[]? systems, CancellationToken cancellation)
     {
         JobBook book = await database.ReadAsync(
             snapshot => JobTable.ReadAsync(snapshot, model.Stored, systems),

@@ -88,7 +88,8 @@ public sealed class FleetView
         Condition? condition,
         long skip,
         int limit,
-        CancellationToken cancellation
+        CancellationToken cancellation,
+        string[]? among = null
     )
     {
         FleetModel model = await CompleteModelAsync(forecasts: true, cancellation);
@@ -99,6 +100,7 @@ public sealed class FleetView
             lapses,
             skip,
             limit,
+            among,
             cancellation
         );
     }

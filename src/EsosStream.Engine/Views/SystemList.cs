@@ -24,12 +24,13 @@ internal sealed class SystemList(Database database, FleetModel model)
         Lapses lapses,
         long skip,
         int limit,
+        string[]? among,
         CancellationToken cancellation
     )
     {
         Condition[] conditions = condition is { } only ? [only] : Enum.GetValues<Condition>();
         List<(SystemNow System, Standing Standing)> rows = await RankAsync(
-            new(search, conditions, skip, limit + 1) { InDoubt = lapses.Systems },
+            new(search, conditions, skip, limit + 1) { InDoubt = lapses.Systems, Among = among },
             cancellation
         );
         Page<SystemReport> page = Page.Of(rows, limit, Report, _ => skip + limit);

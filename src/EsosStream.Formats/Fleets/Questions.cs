@@ -3,6 +3,7 @@ using EsosStream.Formats.Times;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Sites;
 
 namespace EsosStream.Formats.Fleets;
 
@@ -28,6 +29,36 @@ public static class Questions
     /// <summary>Null unless it is a length with its unit, such as 48h.</summary>
     public static double? Seconds(string text) =>
         Lengths.InAnyForm(text.Trim()) is > 0 and <= Lengths.Longest and var seconds ? seconds : null;
+
+    /// <param name="names">Each is a member or a member's component, or several between commas.</param>
+    public static SitePart[] Parts(FleetCatalog catalog, Site site, string[] names)
+    {
+        ILookup<string, SitePart> known = (
+            from member in site.Members.Index()
+            let design = catalog.Find(member.Item.Fleet)!.DesignOf(member.Item.System)
+            from name in (string[])[$"{member.Item}", member.Item.System]
+            from component in design.LineUp.Select(one => (int?)one).Prepend(null)
+            select (
+                Name: component is { } one ? $"{name}/{design.Components[one]}" : name,
+                Part: new SitePart(member.Index, component)
+            )
+        ).ToLookup(one => Names.Loose(one.Name), one => one.Part);
+        SitePart Find(string name) =>
+            known[Names.Loose(name)].ToArray() is [var only]
+                ? only
+                : throw new InputException(
+                    $"{Names.Quote(name)} does not name one member of {site.Name}, or one component as member/component. "
+                        + $"Its members are {Names.List(site.Members.Select(member => $"{member}"))}."
+                );
+        return
+        [
+            .. names
+                .SelectMany(name =>
+                    known.Contains(Names.Loose(name)) ? [name] : name.Split(',', StringSplitOptions.RemoveEmptyEntries)
+                )
+                .Select(Find),
+        ];
+    }
 
     /// <param name="taken">Each is a component, or several between commas; likewise <paramref name="back"/>.</param>
     public static Supposition Supposition(Fleet fleet, string system, string[] taken, string[] back, string? horizon)

@@ -46,7 +46,7 @@ internal sealed class SiteSection(FleetCatalog catalog)
             TimeUnit = unit,
             Consequence = keys["consequence"]?.Positive() ?? 1,
             Alerts = keys["alerts"] is { } alerts
-                ? FleetSection.Alerts(alerts.Keys("horizon", "warning", "critical", "for", "assume"), unit)
+                ? FleetSection.Alerts(alerts.Keys("horizon", "warning", "critical", "for", "assume", "evidence"), unit)
                 : new(),
         };
         return site.IsTooTangled

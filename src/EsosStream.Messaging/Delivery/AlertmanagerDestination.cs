@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Net;
 using System.Text.Json;
+using System.Text.Json.Serialization;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Alerts;
 
@@ -66,19 +67,29 @@ public sealed class AlertmanagerDestination(string url) : Destination
 
     private static IEnumerable<Posted> PostsFor(Alert alert, DateTime renewedUntil)
     {
-        // Labels are an alert's identity there, so a new severity is a new alert and the old one must be ended.
-        if (alert.PreviousSeverity is { } previous)
+        // A label has one value, so a system's alert is posted for each of its sites, whose own alerts can then mute it.
+        IReadOnlyList<string?>? sites = alert.Sites;
+        foreach (string? site in sites ?? [alert.Site])
         {
-            yield return ToPosted(alert, previous, alert.Time);
-        }
+            // Labels are an alert's identity there, so a new severity is a new alert and the old one must be ended.
+            if (alert.PreviousSeverity is { } previous)
+            {
+                yield return ToPosted(alert, site, previous, alert.Time);
+            }
 
-        yield return ToPosted(alert, alert.Severity, alert.Status == AlertStatus.Firing ? renewedUntil : alert.Time);
+            yield return ToPosted(
+                alert,
+                site,
+                alert.Severity,
+                alert.Status == AlertStatus.Firing ? renewedUntil : alert.Time
+            );
+        }
     }
 
-    private static Posted ToPosted(Alert alert, Severity severity, DateTime endsAt)
+    private static Posted ToPosted(Alert alert, string? site, Severity severity, DateTime endsAt)
     {
         // Alertmanager drops empty labels.
-        Labels labels = new(alert.Name, severity, alert.Fleet, alert.System ?? "", alert.Component ?? "");
+        Labels labels = new(alert.Name, severity, alert.Fleet ?? "", alert.System ?? "", alert.Component ?? "", site);
 
         // An alert that ends before it starts, as by two workers' clocks, is invalid.
         DateTime validEnd = endsAt < alert.StartsAt ? alert.StartsAt : endsAt;
@@ -110,7 +121,14 @@ public sealed class AlertmanagerDestination(string url) : Destination
         return annotations;
     }
 
-    private sealed record Labels(AlertName Alertname, Severity Severity, string Fleet, string System, string Component);
+    private sealed record Labels(
+        AlertName Alertname,
+        Severity Severity,
+        string Fleet,
+        string System,
+        string Component,
+        [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string? Site
+    );
 
     private sealed record Posted(
         Labels Labels,

@@ -46,7 +46,7 @@ internal sealed class Silences(HttpEndpoint endpoint)
 
     private static string MarkOf(Alert alert)
     {
-        string?[] identity = [alert.Name.ToString(), alert.Fleet, alert.System, alert.Component];
+        string?[] identity = [alert.Name.ToString(), alert.Fleet, alert.System, alert.Site ?? alert.Component];
         return $"[EsosStream {Convert.ToHexStringLower(SHA256.HashData(JsonSerializer.SerializeToUtf8Bytes(identity)), 0, 8)}";
     }
 
@@ -95,6 +95,7 @@ internal sealed class Silences(HttpEndpoint endpoint)
             ("fleet", alert.Fleet),
             ("system", alert.System),
             ("component", alert.Component),
+            ("site", alert.Site),
         ];
         var silence = new
         {

@@ -38,7 +38,7 @@ public sealed class KafkaDestination(KafkaSettings settings, ILogger logger) : D
     {
         Message<string, byte[]> message = new()
         {
-            Key = $"{outgoing.Alert.Fleet}/{outgoing.Alert.System}",
+            Key = $"{outgoing.Alert.Fleet}/{outgoing.Alert.Site ?? outgoing.Alert.System}",
             Value = Encoding.UTF8.GetBytes(outgoing.Json),
         };
         if (outgoing.TraceParent is { } trace)

@@ -31,6 +31,12 @@ public enum AlertName : short
 
     [JsonStringEnumMemberName(nameof(WorkClash))]
     WorkClash = 7,
+
+    [JsonStringEnumMemberName(nameof(SiteDown))]
+    SiteDown = 8,
+
+    [JsonStringEnumMemberName(nameof(SiteAtRisk))]
+    SiteAtRisk = 9,
 }
 
 public enum AlertStatus
@@ -58,7 +64,8 @@ public sealed record Handling(HandlingKind Kind, string By, string? Note, DateTi
 
 /// <summary>One change of one alert, as it is published.</summary>
 /// <param name="Id">Names this change, and is the same on every redelivery.</param>
-/// <param name="System">Null for an alert about the whole fleet.</param>
+/// <param name="Fleet">Null for an alert about a site.</param>
+/// <param name="System">Null for an alert about the whole fleet, or about a site.</param>
 /// <param name="StartsAt">When the alert began to fire, by the wall clock; the same until it resolves.</param>
 /// <param name="Time">When this change happened, by the wall clock.</param>
 public sealed record Alert(
@@ -66,7 +73,7 @@ public sealed record Alert(
     [property: JsonPropertyName("alert")] AlertName Name,
     AlertStatus Status,
     Severity Severity,
-    string Fleet,
+    string? Fleet,
     string? System,
     DateTime StartsAt,
     DateTime Time,
@@ -75,6 +82,14 @@ public sealed record Alert(
     Risk? Risk
 )
 {
+    /// <summary>The site that it is about. The members that are down or stopped are then what is out.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Site { get; init; }
+
+    /// <summary>The sites that need the system which it is about.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<string>? Sites { get; init; }
+
     /// <summary>The component that a <c>HazardShift</c> is about.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? Component { get; init; }
@@ -108,6 +123,9 @@ public sealed record Alert(
             }
             : this;
 
+    /// <summary>What tells it from the others of its name, fleet and system.</summary>
+    internal string Key => Site ?? Component ?? "";
+
     /// <summary>The same message, saying or no longer saying that a rejected record marks its system.</summary>
     public Alert WithMark(bool isMarked)
     {
@@ -116,7 +134,7 @@ public sealed record Alert(
         return this with
         {
             Summary = isMarked ? plain + Sentence : plain,
-            Rejected = isMarked ? SystemRejections.LinkOf(Fleet, System!) : null,
+            Rejected = isMarked ? SystemRejections.LinkOf(Fleet!, System!) : null,
         };
     }
 

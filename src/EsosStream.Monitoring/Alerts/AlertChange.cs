@@ -1,7 +1,7 @@
 namespace EsosStream.Monitoring.Alerts;
 
 /// <summary>A step in an alert's life.</summary>
-/// <param name="Component">Empty but for a <c>HazardShift</c>.</param>
+/// <param name="Component">Empty but for a <c>HazardShift</c>. An alert about a site has the site's name here.</param>
 /// <param name="Message">Null for a step that is not announced, as into or out of pending.</param>
 public sealed record AlertChange(AlertName Name, string Component, AlertState State, Alert? Message)
 {
@@ -21,7 +21,7 @@ public sealed record AlertChange(AlertName Name, string Component, AlertState St
             Handling = null,
             PreviousHandling = firing.Handling,
         };
-        return new(firing.Name, firing.Component ?? "", AlertState.Inactive, resolved);
+        return new(firing.Name, firing.Key, AlertState.Inactive, resolved);
     }
 
     /// <summary>Acknowledges or shelves an alert, or with null opens it again.</summary>
@@ -29,7 +29,7 @@ public sealed record AlertChange(AlertName Name, string Component, AlertState St
     public static AlertChange Handled(FiringAlert state, Alert last, Handling? handling, DateTime now) =>
         new(
             last.Name,
-            last.Component ?? "",
+            last.Key,
             state with
             {
                 Handling = handling,
@@ -48,7 +48,7 @@ public sealed record AlertChange(AlertName Name, string Component, AlertState St
     public static AlertChange Marked(FiringAlert state, Alert last, bool isMarked, DateTime now) =>
         new(
             last.Name,
-            last.Component ?? "",
+            last.Key,
             state,
             last.WithMark(isMarked) with
             {
@@ -65,7 +65,7 @@ public sealed record AlertChange(AlertName Name, string Component, AlertState St
             : before is FiringAlert || after is FiringAlert;
 
     /// <summary>The message of a step that is announced, yet without its subject and summary.</summary>
-    internal static Alert Draft(AlertName name, string fleet, AlertState before, AlertState after, DateTime now)
+    internal static Alert Draft(AlertName name, string? fleet, AlertState before, AlertState after, DateTime now)
     {
         FiringAlert shown = after as FiringAlert ?? (FiringAlert)before;
         AlertStatus status = after is FiringAlert ? AlertStatus.Firing : AlertStatus.Resolved;

@@ -8,7 +8,7 @@ namespace EsosStream.Monitoring.Alerts;
 /// <summary>The first job that has not begun and would take its system down.</summary>
 internal sealed record WorkClash(Job Job, Clash Clash)
 {
-    private static readonly Duration Notice = Duration.From(TimeSpan.FromDays(14));
+    public static readonly Duration Notice = Duration.From(TimeSpan.FromDays(14));
 
     /// <summary>When it is near enough for an alert.</summary>
     public Instant Since => Job.From - Notice;

@@ -63,6 +63,9 @@ public sealed record Site(string Name, IReadOnlyList<SiteMember> Members, Need N
     /// <param name="isUnavailable">By its place among <see cref="Members"/>, whether one is down or stopped.</param>
     public bool IsDown(Func<int, bool> isUnavailable) => Needs.IsUnmet(isUnavailable);
 
+    public string[] SystemsOf(string fleet) =>
+        [.. Members.Where(member => member.Fleet == fleet).Select(member => member.System)];
+
     /// <summary>The members that it is down for want of; none if it is up.</summary>
     public int[] Culprits(Func<int, bool> isUnavailable) => [.. Needs.Culprits(isUnavailable).Distinct()];
 

@@ -121,7 +121,9 @@ public sealed class SiteForecast
 
         var chain = new SiteChain(Site.Diagram, traced, new(CutsFor(returns), returns == Returns.WithRepairs, false));
         return Array.ConvertAll(windows, window =>
-            window.From == 0 && IsDown ? new(1, 1, 1) : Summarise(chain.Risks(window.From, window.Until))
+            window.From == 0 && IsDown
+                ? new(1, 1, 1)
+                : (BoundedChance?)Summarise(chain.Risks(window.From, window.Until))
         );
     }
 
@@ -140,14 +142,16 @@ public sealed class SiteForecast
     // A member's time units in one of the site's.
     private double UnitsOf(int member) => (double)(int)Site.TimeUnit / (int)Members[member].Model.Fleet.TimeUnit;
 
-    // Each fleet that has yet to see a failure widens the upper bound in its own way.
-    private BoundedChance? Summarise(double[] draws) =>
+    // Each fleet that has seen few failures widens the bounds in its own way.
+    private BoundedChance Summarise(double[] draws) =>
         Places
             .Where(member => scenarios[member] is not null)
             .DistinctBy(ForecasterOf)
             .Select(member => ForecasterOf(member).Summarise(scenarios[member]!, draws))
             .DefaultIfEmpty(new(1, 1, 1))
-            .MaxBy(chance => chance.Upper);
+            .Aggregate(
+                (wide, one) => new(one.Probability, Math.Min(wide.Lower, one.Lower), Math.Max(wide.Upper, one.Upper))
+            );
 
     private IEnumerable<double> WorkEdges(int member) =>
         from job in scenarios[member]?.Maintenance.Bookings ?? []

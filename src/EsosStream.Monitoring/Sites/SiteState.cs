@@ -65,5 +65,11 @@ public sealed record SiteState(Site Site, IReadOnlyList<SystemState> Members)
 
     public bool IsUnavailable(int member) => Members[member].Condition is Condition.Down or Condition.Stopped;
 
+    /// <summary>Whether the same is out and stopped in both, so that a forecast of one may stand for the other.</summary>
+    public bool IsLike(SiteState other) =>
+        Members
+            .Zip(other.Members)
+            .All(pair => (pair.First.Condition, pair.First.OutSet) == (pair.Second.Condition, pair.Second.OutSet));
+
     internal string[] Named(IEnumerable<int> members) => [.. members.Select(member => $"{Site.Members[member]}")];
 }

@@ -1,4 +1,5 @@
 using EsosStream.Monitoring.Alerts;
+using EsosStream.Monitoring.Sites;
 using EsosStream.Storage.Schema;
 using EsosStream.Storage.Systems;
 using Microsoft.EntityFrameworkCore;
@@ -18,6 +19,9 @@ public sealed record AlertList(string? Fleet = null, string? System = null)
 {
     /// <summary>With <see cref="Handled"/> and <see cref="Search"/>, it narrows the firing alerts.</summary>
     public Severity? OfSeverity { get; init; }
+
+    /// <summary>Only its own alerts and those of its members.</summary>
+    public Site? Site { get; init; }
 
     public bool? Handled { get; init; }
 
@@ -66,7 +70,7 @@ public sealed record AlertList(string? Fleet = null, string? System = null)
     public Task<AlertPage> FiringAsync(Transaction snapshot, long? after, int limit) =>
         ReadFiringAsync(
             snapshot,
-            "WHERE (severity, message_id) < (1 + $7 % 2, $7 / 2) ORDER BY severity DESC, message_id DESC",
+            "WHERE (severity, message_id) < (1 + $9 % 2, $9 / 2) ORDER BY severity DESC, message_id DESC",
             after ?? long.MaxValue,
             limit,
             last => (2 * last.MessageId) + (last.Alert.Severity == Severity.Critical ? 1 : 0)
@@ -74,16 +78,16 @@ public sealed record AlertList(string? Fleet = null, string? System = null)
 
     /// <summary>
     /// Those that nobody has in hand, then the acknowledged, then the shelved. Within each, the critical come first,
-    /// and of those the systems that are down; then the latest to begin.
+    /// and of those the sites, and the systems that are down; then the latest to begin.
     /// </summary>
     public Task<AlertPage> ByAttentionAsync(Transaction snapshot, long skip, int limit) =>
         ReadFiringAsync(
             snapshot,
             $"""
-            ORDER BY handling IS NOT NULL, shelved_until IS NOT NULL, severity DESC, name <> {(int)
+            ORDER BY handling IS NOT NULL, shelved_until IS NOT NULL, severity DESC, fleet_id <> {AlertTable.NoFleet}, name <> {(int)
                 AlertName.SystemDown},
                 starts_at DESC, system_id, fleet_id, name, component
-            OFFSET $7
+            OFFSET $9
             """,
             skip,
             limit,
@@ -95,10 +99,16 @@ public sealed record AlertList(string? Fleet = null, string? System = null)
     {
         EsosDb db = await snapshot.DbAsync();
         (int[]? fleets, long[]? systems) = await ScopeAsync(db, snapshot.Cancellation);
+        (string? site, long[] members) = (Site?.Name, await MembersAsync(snapshot));
         List<MessageRow> rows = await db
             .Messages.Where(row => before == null || row.Id < before)
             .Where(row => fleets == null || fleets.Contains(row.FleetId))
             .Where(row => systems == null || systems.Contains(row.SystemId))
+            .Where(row =>
+                site == null
+                || members.Contains(row.SystemId)
+                || (row.FleetId == AlertTable.NoFleet && row.Component == site)
+            )
             .OrderByDescending(row => row.Id)
             .Take(limit + 1)
             .ToListAsync(snapshot.Cancellation);
@@ -106,7 +116,7 @@ public sealed record AlertList(string? Fleet = null, string? System = null)
         return new(page.Items, page.Next);
     }
 
-    /// <param name="order">The clauses that find the page's start, which is <c>$7</c>, and order it.</param>
+    /// <param name="order">The clauses that find the page's start, which is <c>$9</c>, and order it.</param>
     private async Task<AlertPage> ReadFiringAsync(
         Transaction snapshot,
         string order,
@@ -117,18 +127,31 @@ public sealed record AlertList(string? Fleet = null, string? System = null)
     {
         string matching = $"""
             WITH matching AS (
-                SELECT a.* FROM alerts a JOIN fleets f ON f.id = a.fleet_id LEFT JOIN systems s ON s.id = a.system_id
+                SELECT a.* FROM alerts a LEFT JOIN fleets f ON f.id = a.fleet_id LEFT JOIN systems s ON s.id = a.system_id
                 WHERE message_id IS NOT NULL AND ($1::text IS NULL OR f.name = $1) AND ($2::text IS NULL OR s.name = $2)
                     AND ($3 = 0 OR severity = $3) AND (handling IS NOT NULL) = ANY($4)
-                    AND ({NameSearch.Finds("s.name", "$5")} OR {NameSearch.Finds("f.name", "$5")})
+                    AND ({NameSearch.Finds("s.name", "$5")} OR {NameSearch.Finds(
+                "coalesce(f.name, a.component)",
+                "$5"
+            )})
+                    AND ($6::text IS NULL OR a.system_id = ANY($7) OR (a.fleet_id, a.component) = ({AlertTable.NoFleet}, $6))
             )
             """;
         bool[] handled = Handled is { } only ? [only] : [false, true];
-        object?[] filter = [Fleet, System, (short)(OfSeverity ?? 0), handled, Search];
+        object?[] filter =
+        [
+            Fleet,
+            System,
+            (short)(OfSeverity ?? 0),
+            handled,
+            Search,
+            Site?.Name,
+            await MembersAsync(snapshot),
+        ];
         List<(long MessageId, Alert Alert)> rows = await snapshot.QueryAsync(
             $"""
             {matching}
-            SELECT message_id, (SELECT body FROM messages WHERE id = message_id) FROM matching {order} LIMIT $6
+            SELECT message_id, (SELECT body FROM messages WHERE id = message_id) FROM matching {order} LIMIT $8
             """,
             [.. filter, limit + 1, start],
             row => (row.GetInt64(0), Alert.Parse(row.GetString(1)))
@@ -141,6 +164,24 @@ public sealed record AlertList(string? Fleet = null, string? System = null)
         Page<Alert> page = Page.Of(rows, limit, row => row.Alert, cursor);
         return new(page.Items, page.Next, counts[0].Total, counts[0].Unhandled);
     }
+
+    private async Task<long[]> MembersAsync(Transaction snapshot) =>
+        Site is null
+            ? []
+            :
+            [
+                .. await snapshot.QueryAsync(
+                    """
+                    SELECT s.id FROM unnest($1, $2) k(fleet, system)
+                    JOIN fleets f ON f.name = k.fleet JOIN systems s ON s.fleet_id = f.id AND s.name = k.system
+                    """,
+                    [
+                        Site.Members.Select(member => member.Fleet).ToArray(),
+                        Site.Members.Select(member => member.System).ToArray(),
+                    ],
+                    row => row.GetInt64(0)
+                ),
+            ];
 
     /// <summary>The ids to keep to; null for any.</summary>
     private async Task<(int[]? Fleets, long[]? Systems)> ScopeAsync(EsosDb db, CancellationToken cancellation)

@@ -32,6 +32,9 @@ public static class AlertTable
 {
     public const long WholeFleet = 0;
 
+    /// <summary>Stands for the fleet in the rows of sites, which have their names where others have a component.</summary>
+    public const int NoFleet = 0;
+
     private const string StateColumns =
         "a.name, a.severity, a.since, a.out_mask, a.starts_at, a.handling, a.flapping, a.ends_at";
 
@@ -91,6 +94,19 @@ public static class AlertTable
             await transaction.QueryAsync(
                 $"SELECT {StateColumns}, a.component FROM alerts a WHERE system_id = $1 AND fleet_id = $2",
                 [WholeFleet, fleetId],
+                row => ((NameOf(row), row.GetString(8)), StateOf(row))
+            )
+        ).ToDictionary();
+
+    /// <summary>By site, the alerts of these sites, or with null of all.</summary>
+    public static async Task<Dictionary<(AlertName Name, string Site), AlertState>> ReadSitesAsync(
+        Transaction transaction,
+        string[]? sites
+    ) =>
+        (
+            await transaction.QueryAsync(
+                $"SELECT {StateColumns}, a.component FROM alerts a WHERE system_id = $1 AND fleet_id = $2 AND ($3 OR component = ANY($4))",
+                [WholeFleet, NoFleet, sites is null, sites ?? []],
                 row => ((NameOf(row), row.GetString(8)), StateOf(row))
             )
         ).ToDictionary();

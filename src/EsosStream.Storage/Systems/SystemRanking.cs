@@ -16,6 +16,9 @@ public sealed record SystemFilter(string Search, Condition[] Conditions, long Sk
 {
     /// <summary>The systems that do not count as healthy, though nothing is out.</summary>
     public string[] InDoubt { get; init; } = [];
+
+    /// <summary>The only systems that are wanted; null for any.</summary>
+    public string[]? Among { get; init; }
 }
 
 /// <summary>A fleet's systems by falling risk; then those of unknown risk, then the stopped ones.</summary>
@@ -62,6 +65,7 @@ public static class SystemRanking
             LEFT JOIN risks own ON own.fleet_id = $1 AND own.system_id = s.id
             LEFT JOIN unnest($9, $10) shared(out_mask, risk) ON shared.out_mask = s.out_mask
             WHERE s.fleet_id = $1 AND s.phase <> {(int)Phase.Unseen} AND {ConditionOfRow} = ANY($12)
+                AND ($13 OR s.name = ANY($14))
                 AND {NameSearch.Finds("s.name", "$11")}
             ORDER BY
                 CASE {ConditionOfRow}
@@ -85,6 +89,8 @@ public static class SystemRanking
                 risks.ByState.Values.Select(risk => risk ?? OwnRiskTable.Unknown).ToArray(),
                 filter.Search,
                 Array.ConvertAll(filter.Conditions, condition => (int)condition),
+                filter.Among is null,
+                filter.Among ?? [],
             ],
             row => SystemNow.Read(row, fleet.Fleet)
         );

@@ -21,7 +21,8 @@ internal sealed record AlertRequest(
     string? Component = null,
     string? Note = null,
     string? For = null,
-    string? Id = null
+    string? Id = null,
+    string? Site = null
 );
 
 /// <summary>Who did something, and why.</summary>
@@ -89,20 +90,26 @@ internal static class ActionRoutes
     )
     {
         var signature = Signature.Of(context, request.By, request.Note);
-        if (request is not { Fleet: { } fleet, Alert: { } name } || request.System?.Any(char.IsControl) == true)
+        if (
+            request.Alert is not { } name
+            || (request.Fleet ?? request.Site) is null
+            || request.System?.Any(char.IsControl) == true
+        )
         {
             throw new InputException(
-                "Name the alert as its message does: by 'fleet', 'alert', and 'system' or 'component' if it has one."
+                "Name the alert as its message does: by 'fleet' or 'site', 'alert', and 'system' or 'component' if it has one."
             );
         }
 
-        var address = new AlertAddress(FleetRoutes.Find(worker, fleet).Fleet, request.System, name, request.Component)
-        {
-            Seen = request.Id,
-        };
+        AlertAddress address = request.Fleet is { } fleet
+            ? new(FleetRoutes.Find(worker, fleet).Fleet, request.System, name, request.Component)
+            : new(Fleet: null, System: null, name, SiteRoutes.Find(worker, request.Site!).Name);
         TimeSpan? length = kind == HandlingKind.Shelved ? ShelvingOf(request.For) : null;
         return await worker.Desk.HandleAsync(
-            address,
+            address with
+            {
+                Seen = request.Id,
+            },
             kind,
             length,
             signature.By,

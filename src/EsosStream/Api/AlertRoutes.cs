@@ -23,6 +23,7 @@ internal static class AlertRoutes
     private static async Task<AlertPage> AlertsAsync(
         string? fleet,
         string? system,
+        string? site,
         bool? history,
         string? order,
         string? severity,
@@ -39,6 +40,7 @@ internal static class AlertRoutes
         )
         {
             OfSeverity = severity is null ? null : Enum.Parse<Severity>(severity, ignoreCase: true),
+            Site = SiteRoutes.Narrowing(worker, site),
             Handled = handled,
             Search = search?.Trim() ?? "",
         };

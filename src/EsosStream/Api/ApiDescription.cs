@@ -52,6 +52,7 @@ internal static class ApiDescription
     private static readonly Dictionary<string, string> Parameters = new()
     {
         ["fleet"] = "A fleet's name.",
+        ["site"] = "A site's name. In a list, it keeps only what concerns that site or its members.",
         ["system"] = "A system's name.",
         ["search"] = "Part of a system's name, in any case and with any separators. For alerts, or of a fleet's.",
         ["order"] = "With attention: the unhandled first, then by severity, then by when they began.",

@@ -63,6 +63,7 @@ internal static class ApiSetup
             .AddEndpointFilter(LimitReadsAsync)
             .AddEndpointFilter(OutlastReloadAsync);
         reads.MapFleets();
+        reads.MapSites();
         reads.MapDecisions();
         reads.MapJobs();
         reads.MapCorrections();

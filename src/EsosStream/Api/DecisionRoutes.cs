@@ -2,6 +2,7 @@ using EsosStream.Engine;
 using EsosStream.Engine.Views;
 using EsosStream.Formats.Fleets;
 using EsosStream.Monitoring.Decisions;
+using EsosStream.Monitoring.Sites;
 using EsosStream.Storage;
 using Microsoft.AspNetCore.Mvc;
 
@@ -42,6 +43,7 @@ internal static class DecisionRoutes
 
     private static async Task<Page<PlanItem>> PlanAsync(
         string? fleet,
+        string? site,
         [AsParameters] Paging page,
         Worker worker,
         CancellationToken cancellation
@@ -57,12 +59,12 @@ internal static class DecisionRoutes
             items.AddRange(await (await view.AdviceAsync(cancellation)).PlanAsync(count, cancellation));
         }
 
-        return Page.Of(
-            [.. RepairPlan.BestFirst(items).Take(count).Skip(skip)],
-            page.Size(),
-            item => item,
-            _ => skip + page.Size()
+        Site? only = SiteRoutes.Narrowing(worker, site);
+        string? own = string.IsNullOrEmpty(fleet) ? null : FleetRoutes.Find(worker, fleet).Fleet.Name;
+        IEnumerable<PlanItem> ranked = (await worker.Sites.RerankAsync(items, only, cancellation)).Where(item =>
+            (own ?? item.Fleet) == item.Fleet && only?.Members.Contains(new(item.Fleet, item.System)) != false
         );
+        return Page.Of([.. ranked.Take(count).Skip(skip)], page.Size(), item => item, _ => skip + page.Size());
     }
 
     private static async Task<Outlook> OutlookAsync(
@@ -79,15 +81,21 @@ internal static class DecisionRoutes
 
     private static async Task<Page<JobReport>> JobsAsync(
         string fleet,
+        string? site,
         [AsParameters] Paging page,
         Worker worker,
         CancellationToken cancellation
-    ) =>
-        await (await FleetRoutes.Find(worker, fleet).AdviceAsync(cancellation)).Schedule.JobsAsync(
+    )
+    {
+        FleetView view = FleetRoutes.Find(worker, fleet);
+        Page<JobReport> jobs = await (await view.AdviceAsync(cancellation)).Schedule.JobsAsync(
             page.Position() ?? 0,
             page.Size(),
-            cancellation
+            cancellation,
+            SiteRoutes.Narrowing(worker, site)?.SystemsOf(view.Fleet.Name)
         );
+        return jobs with { Items = await worker.Sites.WithClashesAsync(jobs.Items, supposed: null, cancellation) };
+    }
 
     private static Task<WhatIf> WhatIfAsync(
         [AsParameters] SystemPath path,
@@ -101,8 +109,16 @@ internal static class DecisionRoutes
         return path.AskAsync((advice, system, cancellation) => advice.WhatIfAsync(system, Of(system), cancellation));
     }
 
-    private static Task<Schedule> ScheduleAsync([AsParameters] SystemPath path) =>
-        path.AskAsync((advice, system, cancellation) => advice.Schedule.ScheduleAsync(system, cancellation));
+    private static async Task<Schedule> ScheduleAsync([AsParameters] SystemPath path)
+    {
+        Schedule own = await path.AskAsync(
+            (advice, system, cancellation) => advice.Schedule.ScheduleAsync(system, cancellation)
+        );
+        return own with
+        {
+            Jobs = await path.Worker.Sites.WithClashesAsync(own.Jobs, supposed: null, path.Context.RequestAborted),
+        };
+    }
 
     private static async Task<Page<PastRisk>> PastRisksAsync([AsParameters] SystemPath path) =>
         new(

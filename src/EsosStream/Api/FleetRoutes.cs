@@ -110,14 +110,23 @@ internal static class FleetRoutes
         string fleet,
         string? search,
         string? state,
+        string? site,
         [AsParameters] Paging page,
         Worker worker,
         CancellationToken cancellation
     )
     {
         Condition? condition = string.IsNullOrEmpty(state) ? null : ParseCondition(state);
-        return Find(worker, fleet)
-            .SystemsAsync(search?.Trim() ?? "", condition, page.Position() ?? 0, page.Size(), cancellation);
+        FleetView view = Find(worker, fleet);
+        string[]? among = SiteRoutes.Narrowing(worker, site)?.SystemsOf(view.Fleet.Name);
+        return view.SystemsAsync(
+            search?.Trim() ?? "",
+            condition,
+            page.Position() ?? 0,
+            page.Size(),
+            cancellation,
+            among
+        );
     }
 
     private static async Task<SystemDetail> SystemAsync(

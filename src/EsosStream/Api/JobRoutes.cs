@@ -120,6 +120,11 @@ internal static class JobRoutes
         {
             FleetAdvice advice = await Worker.Fleets[job.Fleet.Name].AdviceAsync(Context.RequestAborted);
             JobReport report = await advice.Schedule.ReportAsync(job, Context.RequestAborted);
+            BookedJob supposed = job with
+            {
+                Job = job.Job with { State = report.State == JobState.Overdue ? JobState.Underway : report.State },
+            };
+            report = (await Worker.Sites.WithClashesAsync([report], supposed, Context.RequestAborted))[0];
             if (isStored)
             {
                 Context.Response.Headers.ETag = report.Etag;

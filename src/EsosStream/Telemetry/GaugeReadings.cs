@@ -8,6 +8,7 @@ using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Reports;
 using EsosStream.Monitoring.Signals;
+using EsosStream.Monitoring.Sites;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Inference;
 using EsosStream.Storage.Alerts;
@@ -18,6 +19,7 @@ namespace EsosStream.Telemetry;
 internal sealed class GaugeReadings
 {
     private const int RiskiestPerFleet = 10;
+    private const int MostSites = 500;
     private const int MostSignals = 16;
 
     private readonly List<(string Gauge, Measurement<double> Value)> readings = [];
@@ -50,6 +52,9 @@ internal sealed class GaugeReadings
                 + "lower or upper, or its lead in time units."
         ),
         ("systems", null, "Systems, by fleet and state."),
+        ("sites", null, "Sites, by state."),
+        ("site_down", null, "1 for a site that is down and 0 for one that is up, by site, for the 500 riskiest."),
+        ("site_risk", null, "The chance of going down that alerts go by, by site, for the 500 riskiest."),
         ("stored_events", null, "Distinct events stored, by fleet."),
         ("last_received_timestamp", "s", "When the last event or heartbeat arrived, by fleet."),
         ("alerts_firing", null, "Alerts that are firing, by fleet, alertname and severity."),
@@ -112,6 +117,7 @@ internal sealed class GaugeReadings
             await taken.AddModelAsync(worker.Fleets[fleet], cancellation);
         }
 
+        taken.AddSites([.. SiteReport.RiskiestFirst(worker.Sites.Latest)]);
         return taken;
     }
 
@@ -189,6 +195,24 @@ internal sealed class GaugeReadings
                 ("name", series.Name),
                 ("kind", Lower(series.Kind))
             );
+        }
+    }
+
+    private void AddSites(SiteReport[] sites)
+    {
+        foreach (
+            Condition state in sites.Length > 0
+                ? [Condition.Healthy, Condition.Degraded, Condition.Down]
+                : (Condition[])[]
+        )
+        {
+            Add("sites", sites.Count(site => site.State == state), ("state", Lower(state)));
+        }
+
+        foreach (SiteReport site in sites.Take(MostSites))
+        {
+            Add("site_down", site.State == Condition.Down ? 1 : 0, ("site", site.Site));
+            Add("site_risk", site.RankedRisk, ("site", site.Site));
         }
     }
 

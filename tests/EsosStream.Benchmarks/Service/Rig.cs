@@ -45,10 +45,11 @@ internal sealed class Rig(
     public static async Task<Rig> StartWithAsync(
         IEnumerable<string> fleets,
         int partitions,
-        string kafkaOption = "session.timeout.ms=120000"
+        string kafkaOption = "session.timeout.ms=120000",
+        string sites = "[]"
     )
     {
-        string fleetFile = $"fleets: [{string.Join(", ", fleets.Select(fleet => $"{{{fleet}}}"))}]";
+        string fleetFile = $"fleets: [{string.Join(", ", fleets.Select(fleet => $"{{{fleet}}}"))}]\nsites: {sites}";
         TestPostgres postgres = await Servers.StartPostgresAsync();
         TestKafka kafka = await Servers.StartKafkaAsync(partitions);
         TemporaryDirectory files = new();

@@ -22,7 +22,7 @@ public class ApiDescriptionTests(OpenService open)
         Assert.Empty(read.Diagnostic!.Errors);
         Assert.Empty(read.Diagnostic.Warnings);
         Assert.Equal(
-            34,
+            38,
             read.Document!.Paths.Values.SelectMany(path => path.Operations!.Values)
                 .Select(operation => operation.OperationId)
                 .OfType<string>()

@@ -2,7 +2,7 @@ import { h } from "../shared/dom.js";
 import { names, number, percent } from "../shared/format.js";
 import { table, unknown } from "../shared/widgets.js";
 
-export const PLAN_NOTE = "By the fall in the chance of going down, times the system's consequence.";
+export const PLAN_NOTE = "By the fall in the chance of going down, times the consequence: the system's, or that of its sites.";
 
 const labelOf = ({ tags }, component) => (tags && Object.hasOwn(tags, component) ? tags[component] : component);
 
@@ -19,6 +19,9 @@ export const planTable = (items, name) =>
           labelOf(item, item.component),
           item.with && h("small", `together with ${names(item.with.map((other) => labelOf(item, other)))}`),
           item.dueBack != null && h("small", "already in hand"),
+          item.sites?.map(({ site, before, after }) =>
+            h("small", `${site}: from ${before === 1 ? "down" : percent(before)} to ${after === 1 ? "down" : percent(after)}`),
+          ),
           item.reason && h("small", item.reason),
         ],
       },

@@ -18,18 +18,19 @@ const spanOf = ({ timeUnit }, tools) => ({
 const chanceOf = (fleet, risk) => (risk ? meter(fleet, risk, range(risk.lower, risk.upper, percent)) : unknown());
 
 /** A sentence for each thing that stands in a job's way. */
-export function clashesOf({ clashesWith, outNow, takesDown }) {
+export function clashesOf({ clashesWith, outNow, takesDown, sites = [] }, whole = "the system") {
   const work = clashesWith.filter((component) => !outNow.includes(component));
   const unless = outNow.length > 0 ? `, unless ${names(outNow)} ${outNow.length > 1 ? "are" : "is"} back by then` : "";
   return [
     work.length > 0 && `Clashes with the work on ${names(work)}`,
-    takesDown && `This work takes the system down${unless}`,
+    takesDown && `This work takes ${whole} down${unless}`,
+    ...sites.flatMap((clash) => clashesOf(clash, clash.site)),
   ].filter(Boolean);
 }
 
-const workOf = (job) => [
+const workOf = (job, whole) => [
   h("div.badges", job.component ?? "The whole system", badge(KINDS[job.state], capital(job.state))),
-  clashesOf(job).map((clash) => h("small.worse", clash)),
+  clashesOf(job, whole).map((clash) => h("small.worse", clash)),
 ];
 
 /** `name(job)` gives a first cell, and `tools(job)` buttons, which stand under its times so that a phone shows them. */
@@ -38,9 +39,9 @@ export const jobsTable = (fleet, jobs, { name, tools }) =>
     "Jobs, the soonest first",
     [
       name && { title: "System", kind: "name", cell: name },
-      { title: "Work", kind: "name", cell: workOf },
+      { title: "Work", kind: "name", cell: (job) => workOf(job, fleet.site) },
       spanOf(fleet, tools),
-      { title: "Chance", cell: ({ component, risk }) => component != null && chanceOf(fleet, risk) },
+      { title: "Chance", cell: ({ component, risk }) => (component ?? fleet.site) != null && chanceOf(fleet, risk) },
     ],
     jobs,
     (job) => job.id,

@@ -4,7 +4,7 @@ import { badge, empty, kept, panel, search, select, time, toggle } from "../shar
 import { plainly } from "../shared/words.js";
 import { act, button, choice } from "./act.js";
 import { Resource, get, post } from "./api.js";
-import { fleetLink, systemLink } from "./links.js";
+import { fleetLink, siteLink, systemLink } from "./links.js";
 import { Paged } from "./paged.js";
 
 const AT_ONCE = 6;
@@ -123,7 +123,7 @@ const LENGTHS = [
 const handlingOf = ({ kind, by, until, note }) =>
   `${capital(kind)} by ${by}${until ? ` until ${moment(until)}` : ""}${note ? `: ${note}` : "."}`;
 
-const keyOf = ({ fleet, system, alert, component }) => [fleet, system, alert, component].join("\n");
+const keyOf = ({ fleet, system, site, alert, component }) => [fleet, system, site, alert, component].join("\n");
 
 function whatChanged(before, now) {
   const changes = [
@@ -136,8 +136,8 @@ function whatChanged(before, now) {
 }
 
 function handleButton(verb, done, shown) {
-  const { fleet, system, component, alert } = shown;
-  const about = `${inWords(alert)}, ${system ?? fleet}`;
+  const { fleet, system, site, component, alert } = shown;
+  const about = `${inWords(alert)}, ${system ?? fleet ?? site}`;
 
   function ask() {
     let seen = shown;
@@ -145,7 +145,7 @@ function handleButton(verb, done, shown) {
     // Once the user has been told what changed, a second press acts on that.
     async function explain(error) {
       if (error.status === 404 || error.status === 412) {
-        const { items } = await get(["alerts"], { fleet, system, limit: 1000 }, new AbortController().signal);
+        const { items } = await get(["alerts"], { fleet, system, site, limit: 1000 }, new AbortController().signal);
         const now = items.find((one) => keyOf(one) === keyOf(seen));
         error.message = now ? whatChanged(seen, now) : "Nothing was done, because the alert has ended.";
         seen = now ?? seen;
@@ -158,7 +158,7 @@ function handleButton(verb, done, shown) {
       fields: () => verb === "Shelve" && choice("Do not page for", "for", "8h", LENGTHS),
       verb: () => (seen === shown ? verb : `${verb} anyway`),
       async submit(values, signature) {
-        const request = { fleet, system, component, alert, id: seen.id, ...values, ...signature };
+        const request = { fleet, system, site, component, alert, id: seen.id, ...values, ...signature };
         await post(["alerts", verb.toLowerCase()], {}, request).catch(explain);
         return `${done}: ${about}.`;
       },
@@ -168,11 +168,18 @@ function handleButton(verb, done, shown) {
   return button(verb, ask, about);
 }
 
+function subjectOf({ fleet, system, site }) {
+  if (site != null) {
+    return siteLink(site);
+  }
+  return system == null ? fleetLink(fleet) : systemLink(fleet, system);
+}
+
 const headOf = (alert, when) =>
   h(
     "div.entry-head",
     alert.status === "resolved" ? badge("good", "Resolved") : badge(alert.severity, capital(alert.severity)),
-    h("strong", alert.system == null ? fleetLink(alert.fleet) : systemLink(alert.fleet, alert.system)),
+    h("strong", subjectOf(alert)),
     alert.system != null && h("span.quiet", alert.fleet),
     alert.flapping && badge("info", "Flapping"),
     h("span.when", when),

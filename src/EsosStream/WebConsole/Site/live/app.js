@@ -11,6 +11,7 @@ import { fleetPage } from "./fleet.js";
 import { place } from "./links.js";
 import { overviewPage } from "./overview.js";
 import { signIn } from "./sign-in.js";
+import { sitePage } from "./site.js";
 import { systemPage } from "./system.js";
 
 const TICK_MS = 500;
@@ -37,6 +38,9 @@ function pageAt(at) {
     return null;
   }
   const fleet = () => fleets.data.find(({ fleet: name }) => name === at.fleet);
+  if (at.site) {
+    return sitePage(() => fleets.data, at.site);
+  }
   if (at.system) {
     return systemPage(fleet, at.system);
   }

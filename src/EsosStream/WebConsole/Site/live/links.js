@@ -9,12 +9,14 @@ export const fleetLink = (fleet) => h("a", { href: fleetAddress(fleet) }, fleet)
 export const systemLink = (fleet, system) =>
   h("a", { href: `${fleetAddress(fleet)}/systems/${encodeURIComponent(system)}` }, system);
 
-/** The fleet and the system that the address names: neither for the overview, and null if it is none of ours. */
+export const siteLink = (site) => h("a", { href: `#/sites/${encodeURIComponent(site)}` }, site);
+
+/** The site, or the fleet and the system, that the address names: neither for the overview, and null if it is none of ours. */
 export function place() {
-  const parts = /^(?:#\/?)?$|^#\/fleets\/([^/]+)(?:\/systems\/(.+))?$/.exec(location.hash);
+  const parts = /^(?:#\/?)?$|^#\/fleets\/([^/]+)(?:\/systems\/(.+))?$|^#\/sites\/([^/]+)$/.exec(location.hash);
   try {
-    const [fleet, system] = parts.slice(1).map((part) => part && decodeURIComponent(part));
-    return { fleet, system };
+    const [fleet, system, site] = parts.slice(1).map((part) => part && decodeURIComponent(part));
+    return { fleet, system, site };
   } catch {
     return null;
   }

@@ -7,9 +7,11 @@ import { alertList } from "./alerts.js";
 import { plan } from "./decisions.js";
 import { feedHealth, rejectedEvents } from "./feed.js";
 import { fleetCards } from "./fleet-cards.js";
+import { siteList } from "./site.js";
 import { systemList } from "./system-list.js";
 
 export function overviewPage(fleets, status) {
+  const sites = siteList();
   const cards = fleetCards(fleets);
   const systems = systemList(fleets);
   const alerts = alertList(fleets, () => ({}));
@@ -21,7 +23,7 @@ export function overviewPage(fleets, status) {
     alerts: alerts.resource,
     resources: () => [
       ...alerts.resources(),
-      ...[systems, repairs, rejected, actions].map((part) => part.resource),
+      ...[sites, systems, repairs, rejected, actions].map((part) => part.resource),
       ...cards.resources(),
     ],
     view: () => [
@@ -29,6 +31,7 @@ export function overviewPage(fleets, status) {
         headline(fleets()),
         `Watching ${plural(systemsIn(fleets()), "system")} in ${plural(fleets().length, "fleet")}`,
       ),
+      sites.view(),
       h("div.cards", alerts.view(), repairs.view()),
       systems.view(),
       cards.view(),

@@ -11,6 +11,8 @@ import { outlookOf } from "../fleet/outlook.js";
 import { PLAN_NOTE, planTable } from "../fleet/plan.js";
 import { SCHEDULE_NOTE, jobsTable } from "../fleet/schedule.js";
 import { scaleOf } from "../fleet/scale.js";
+import { siteDiagram } from "../fleet/site-diagram.js";
+import { cutsTable, sitesTable } from "../fleet/sites.js";
 import { systemsIn, systemsTable } from "../fleet/systems.js";
 import { showReport } from "./page.js";
 
@@ -36,6 +38,21 @@ function fleetView({ fleet, report }) {
       report.outlook && panel({ title: "Outlook" }, outlookOf(report.outlook)),
       histories?.(),
     );
+}
+
+function sitesPanel(fits) {
+  const all = new Map(fits.flatMap(({ report }) => report.sites ?? []).map((site) => [site.site, site]));
+  const riskOf = ({ risk, riskForAlerts }) => (riskForAlerts ?? risk).probability ?? -1;
+  const detail = (site) => [
+    h("h3", site.site),
+    h("div.cards", { key: site.site }, siteDiagram(site), site.cuts.length > 0 && cutsTable(site.cuts)),
+  ];
+  return listPanel(
+    "Sites",
+    "In each diagram, the heavy line is the weakest path.",
+    [...all.values()].sort((one, other) => riskOf(other) - riskOf(one)),
+    (sites) => [sitesTable(sites, ({ site }) => site), sites.map(detail)],
+  );
 }
 
 function listPanel(title, note, all, view) {
@@ -129,7 +146,7 @@ function historiesPanel(report) {
 showReport(
   (fits) => names(fits.map(({ fleet }) => fleet.fleet)),
   (fits) => {
-    const views = [rankingPanel(fits), ...fits.map(fleetView)].filter(Boolean);
+    const views = [sitesPanel(fits), rankingPanel(fits), ...fits.map(fleetView)].filter(Boolean);
     return () => views.map((view) => view());
   },
 );

@@ -97,8 +97,9 @@ function draw({ instance, data, options, zooms }) {
         textStyle: { color: colours.text, fontSize: 13 },
         ...option.tooltip,
       },
-      xAxis: axis(option.xAxis, colours, { nameLocation: "middle", nameGap: 28, splitLine: { show: false } }),
-      yAxis: axis(option.yAxis, colours, {
+      xAxis:
+        option.xAxis && axis(option.xAxis, colours, { nameLocation: "middle", nameGap: 28, splitLine: { show: false } }),
+      yAxis: option.yAxis && axis(option.yAxis, colours, {
         nameTextStyle: { color: colours.quiet, align: "left" },
         axisLine: { show: false },
       }),

@@ -39,7 +39,10 @@ export function palette() {
   const colour = (name) => style.getPropertyValue(`--${name}`).trim();
   return {
     ...Object.fromEntries(
-      ["text", "quiet", "line", "surface", "accent", "warning", "critical", "idle"].map((name) => [name, colour(name)]),
+      ["text", "quiet", "line", "surface", "accent", "good", "warning", "critical", "idle"].map((name) => [
+        name,
+        colour(name),
+      ]),
     ),
     series: [1, 2, 3, 4, 5, 6].map((index) => colour(`series-${index}`)),
     font: colour("font"),
