@@ -70,6 +70,7 @@ public class ApiDescriptionTests(OpenService open)
         {
             string target = path.Replace("{fleet}", "tanks", StringComparison.Ordinal)
                 .Replace("{system}", "four", StringComparison.Ordinal)
+                .Replace("{site}", "works", StringComparison.Ordinal)
                 .Replace("{id}", JsonElement.Parse(job).Text("id"), StringComparison.Ordinal);
             string body = path switch
             {

@@ -33,6 +33,8 @@ public class OpenService : IAsyncLifetime
             clock: event
             baseline: {family: weibull, shape: 2, scale: 900}
             alerts: {settle: 0}
+        sites:
+          - {name: works, needs: [{any: [tanks/four, tanks/reserve]}], alerts: {horizon: 0.001}}
         """;
 
     /// <summary>
