@@ -105,7 +105,7 @@ internal static class SiteJudge
             );
             foreach ((SiteMember member, StoredSystem? row) in members.Zip(rows))
             {
-                states[member] = row?.Unpack(fleet.DesignOf(member.System)).State
+                states[member] = row?.Unpack(fleet.DesignsOf(member.System)).State
                     ?? SystemState.Initial(fleet, member.System);
                 held.UnionWith(waiting.Contains(row?.Id ?? 0) ? [member] : []);
             }

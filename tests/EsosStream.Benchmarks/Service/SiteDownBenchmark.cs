@@ -1,4 +1,5 @@
 using EsosStream.Messaging.Kafka;
+using EsosStream.Testing;
 
 namespace EsosStream.Benchmarks.Service;
 
