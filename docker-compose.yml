@@ -22,7 +22,7 @@ services:
   esos:
     <<: *esos
     environment:
-      ESOS_FLEETS: /etc/esos/fleets.yaml
+      ESOS_FLEETS: /etc/esos/${ESOS_FOLDER:-.}/fleets.yaml
       ESOS_DATABASE: Host=postgres;Database=esos;Username=esos;Password=${POSTGRES_PASSWORD:-esos}
       ESOS_KAFKA: kafka:19092
       ESOS_ALERTMANAGER: http://alertmanager:9093
@@ -33,6 +33,8 @@ services:
       ESOS_WRITE_TOKEN: ${ESOS_WRITE_TOKEN:-}
     volumes:
       - ${ESOS_FLEETS:-./examples/plant.yaml}:/etc/esos/fleets.yaml:ro
+      # A folder holds registers too, and shows a file that an editor has replaced. A single mounted file does not.
+      - ${ESOS_FOLDER:-./examples}:/etc/esos/${ESOS_FOLDER:-examples}:ro
     ports: ["127.0.0.1:8080:8080"]
     healthcheck:
       <<: *often

@@ -3,8 +3,10 @@ using EsosStream.Engine.Fleets;
 using EsosStream.Engine.Ingest;
 using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Periods;
 using EsosStream.Monitoring.Reports;
 using EsosStream.Monitoring.Signals;
+using EsosStream.Monitoring.Sites;
 using EsosStream.Monitoring.Sources;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
@@ -64,6 +66,23 @@ public sealed class FleetView
                 cancellation
             ),
         };
+    }
+
+    /// <summary>It reads all of the fleet's events.</summary>
+    public async Task<FleetPeriod> PeriodAsync(
+        ReportPeriod period,
+        IReadOnlyList<Site> sites,
+        CancellationToken cancellation
+    )
+    {
+        FleetModel model = await CompleteModelAsync(forecasts: false, cancellation);
+        return await FleetEvents.UseAsync(
+            store,
+            Fleet,
+            model.AsOf.ToUtc(),
+            (history, _) => new FleetPeriod(history, period, sites),
+            cancellation
+        );
     }
 
     /// <summary>From the stored analysis alone. Null before the first, and under <c>effects: none</c>.</summary>

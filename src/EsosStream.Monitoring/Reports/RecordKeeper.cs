@@ -42,6 +42,12 @@ internal sealed class RecordKeeper(Fleet fleet, RecordSoFar before) : TimelineOb
     private Instant? downSince = before.DownSince;
     private bool wasDown = before.WasDown;
 
+    /// <summary>Is told when each outage began, once that is counted.</summary>
+    public Action<Instant>? OutageBegan { get; init; }
+
+    /// <summary>Is told when each repair ended, and how long it took.</summary>
+    public Action<Instant, Duration>? RepairEnded { get; init; }
+
     public RecordSoFar SoFar => new(totals, outages, downSince, wasDown);
 
     public override void Exposed(SystemState state, Duration length)
@@ -98,6 +104,7 @@ internal sealed class RecordKeeper(Fleet fleet, RecordSoFar before) : TimelineOb
         if (!wasDown && downSince < state.At)
         {
             totals.Outages++;
+            OutageBegan?.Invoke(downSince.Value);
             wasDown = true;
         }
 
@@ -112,6 +119,7 @@ internal sealed class RecordKeeper(Fleet fleet, RecordSoFar before) : TimelineOb
         else if (!wasDown && byFailure && state.Condition == Condition.Down)
         {
             totals.Outages++;
+            OutageBegan?.Invoke(state.At);
             wasDown = true;
         }
     }
@@ -139,6 +147,7 @@ internal sealed class RecordKeeper(Fleet fleet, RecordSoFar before) : TimelineOb
                 {
                     totals.InRepair += applied.Time - since;
                     totals.Repairs++;
+                    RepairEnded?.Invoke(applied.Time, applied.Time - since);
                 }
 
                 outages[applied.Component] = null;

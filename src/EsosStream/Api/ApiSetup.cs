@@ -65,6 +65,7 @@ internal static class ApiSetup
         reads.MapFleets();
         reads.MapSites();
         reads.MapDecisions();
+        reads.MapReport();
         reads.MapJobs();
         reads.MapCorrections();
 

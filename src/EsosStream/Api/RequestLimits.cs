@@ -25,6 +25,7 @@ internal sealed class RequestLimits : IDisposable
         call.HttpContext switch
         {
             var context when context.GetEndpoint()?.Metadata.GetMetadata<Prompt>() is not null => prompt,
+            var context when context.GetEndpoint()?.Metadata.GetMetadata<Scan>() is not null => scanning,
             var context when !HttpMethods.IsGet(context.Request.Method) => changing,
             _ => FleetRoutes.Scans(call) ? scanning : analysing,
         };
@@ -39,4 +40,7 @@ internal sealed class RequestLimits : IDisposable
 
     /// <summary>Marks a route that forecasts nothing, and that an operator waits for.</summary>
     internal sealed class Prompt;
+
+    /// <summary>Marks a route that always reads all events.</summary>
+    internal sealed class Scan;
 }

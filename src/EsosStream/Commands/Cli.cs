@@ -18,6 +18,7 @@ internal static class Cli
             new InitCommand(),
             new Fit.FitCommand(),
             new WhatIfCommand(),
+            new Report.ReportCommand(),
             new Import.ImportCommand(),
             new CheckCommand(),
             new Simulate.SimulateCommand(),

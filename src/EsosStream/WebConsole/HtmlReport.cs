@@ -1,5 +1,6 @@
 using EsosStream.Monitoring.Backtesting;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Periods;
 using EsosStream.Monitoring.Reports;
 using EsosStream.Monitoring.Timelines;
 
@@ -21,6 +22,11 @@ internal static class HtmlReport
 
     public static Task WriteBacktestAsync(FileInfo file, BacktestResult result, CancellationToken cancellation) =>
         WriteAsync(file, "reports/backtest.js", result, cancellation);
+
+    public static string OfPeriod(PeriodReport report) => PageOf("reports/period.js", report);
+
+    private static string PageOf(string module, object result) =>
+        ReportPage.Of(module, new { version = typeof(HtmlReport).Assembly.GetName().Version?.ToString(3), result });
 
     // The fleet takes the shape of an item of /api/v1/fleets, since the console's views draw it.
     private static object Shorten(Fleet fleet, FleetReport report)
@@ -64,8 +70,7 @@ internal static class HtmlReport
 
     private static async Task WriteAsync(FileInfo file, string module, object result, CancellationToken cancellation)
     {
-        string? version = typeof(HtmlReport).Assembly.GetName().Version?.ToString(3);
-        await File.WriteAllTextAsync(file.FullName, ReportPage.Of(module, new { version, result }), cancellation);
+        await File.WriteAllTextAsync(file.FullName, PageOf(module, result), cancellation);
         await Console.Error.WriteLineAsync($"Wrote the report to {file.FullName}");
     }
 }

@@ -21,7 +21,12 @@ internal static partial class ReportPage
         string charts = SiteFile.Text("echarts.js").ReplaceLineEndings("\n");
         string importMap = JsonSerializer.Serialize(new { imports });
         string start = $"import \"{module}\";";
-        string style = string.Concat(SiteFile.Text("theme.css"), SiteFile.Text("console.css")).ReplaceLineEndings("\n");
+        string style = string.Concat(
+                SiteFile.Text("theme.css"),
+                SiteFile.Text("console.css"),
+                SiteFile.Text("period.css")
+            )
+            .ReplaceLineEndings("\n");
 
         string scripts = $"data: {Hash(charts)} {Hash(importMap)} {Hash(start)}";
         string policy = $"default-src 'none'; script-src {scripts}; style-src {Hash(style)}";

@@ -22,7 +22,7 @@ public class ApiDescriptionTests(OpenService open)
         Assert.Empty(read.Diagnostic!.Errors);
         Assert.Empty(read.Diagnostic.Warnings);
         Assert.Equal(
-            38,
+            39,
             read.Document!.Paths.Values.SelectMany(path => path.Operations!.Values)
                 .Select(operation => operation.OperationId)
                 .OfType<string>()
@@ -75,7 +75,9 @@ public class ApiDescriptionTests(OpenService open)
             string body = path switch
             {
                 _ when operations!["post"] is null => await service
-                    .SendAsync($"GET {target}?history=true&import=log")
+                    .SendAsync(
+                        $"GET {target}?history=true&import=log{(path == "/api/v1/report" ? "&from=2026-01-01&to=2026-02-01" : "")}"
+                    )
                     .OkAsync(),
                 "/api/v1/events" => receipt,
                 "/api/v1/jobs" => job,

@@ -10,6 +10,7 @@ import { bar } from "./bar.js";
 import { fleetPage } from "./fleet.js";
 import { place } from "./links.js";
 import { overviewPage } from "./overview.js";
+import { reportPage } from "./report.js";
 import { signIn } from "./sign-in.js";
 import { sitePage } from "./site.js";
 import { systemPage } from "./system.js";
@@ -36,6 +37,9 @@ let forgetting;
 function pageAt(at) {
   if (!at) {
     return null;
+  }
+  if (at.report) {
+    return reportPage();
   }
   const fleet = () => fleets.data.find(({ fleet: name }) => name === at.fleet);
   if (at.site) {

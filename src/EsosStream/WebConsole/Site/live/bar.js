@@ -3,7 +3,7 @@ import { capital } from "../shared/format.js";
 import { otherTheme, switchTheme } from "../shared/theme.js";
 import { badge } from "../shared/widgets.js";
 import { session } from "./api.js";
-import { fleetAddress, place } from "./links.js";
+import { REPORT_ADDRESS, fleetAddress, place } from "./links.js";
 
 const MOST_TABS = 6;
 
@@ -33,9 +33,10 @@ function navigation(names) {
   return h(
     "nav",
     { "aria-label": "Pages" },
-    tab("#/", "Overview", at !== null && !at.fleet),
+    tab("#/", "Overview", at !== null && !at.report && !at.fleet),
     names
       .filter((name) => names.length <= MOST_TABS || name === at?.fleet)
       .map((name) => tab(fleetAddress(name), name, name === at?.fleet)),
+    tab(REPORT_ADDRESS, "Report", at?.report),
   );
 }

@@ -105,9 +105,7 @@ export function rejectedEvents() {
       : [
           h(
             "p.note",
-            "These count for nothing. Once the fleet file is corrected, ",
-            h("code", "esos rejected retry"),
-            " takes them in.",
+            "These count for nothing. Once the fleet file is corrected, they are taken in by themselves.",
           ),
           h("ul.entries", items.map((item) => rejectedEntry(item))),
           resource.pager(),

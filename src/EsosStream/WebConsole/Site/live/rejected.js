@@ -50,9 +50,7 @@ export function systemRejections(scope) {
       notice(
         "warning",
         `Its state may be out of date: ${plural(rejected.count, "record")} about it could not be read. `,
-        "Send the right one, or mend the fleet file and run ",
-        h("code", "esos rejected retry"),
-        ".",
+        "Send the right one, or mend the fleet file, which has it read again.",
       ),
       resource.show(({ items }) => [h("ul.entries", items.map(entry)), resource.pager()]),
     );
