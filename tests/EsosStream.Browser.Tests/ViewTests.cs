@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.RegularExpressions;
 
 namespace EsosStream.Browser.Tests;
@@ -21,6 +22,37 @@ public sealed class ViewTests(Chromium chromium, ServedPlant plant) : IClassFixt
         await Expect(tab.Section("tanks").Locator(".ratios li").First).ToHaveTextAsync("Raw×4.0");
         await Expect(tab.Section("Feed health")).ToContainTextAsync("Events rejected1");
         await Expect(tab.Section("Rejected events")).ToContainTextAsync("<i>tank-9</i>");
+        await tab.AssertNoFaultAsync();
+    }
+
+    [Fact]
+    public async Task The_report_of_a_chosen_period_prints_on_one_page()
+    {
+        await using Tab tab = await chromium.OpenAsync(plant.Address("#/report"));
+        await tab.Page.GetByLabel("From", new() { Exact = true }).FillAsync("2026-01-01");
+        await tab.Page.GetByLabel("To the start of").FillAsync("2026-02-01");
+        await tab.Page.GetByRole(AriaRole.Button, new() { Name = "Show" }).ClickAsync();
+
+        // line-1 went down after 200 of its 400 hours.
+        await Expect(tab.Title).ToHaveTextAsync("Report from 2026-01-01 to 2026-02-01");
+        await Expect(tab.Rows("The worst systems").First).ToContainTextAsync("tanks/line-150.000%");
+        await Expect(tab.Section("What needs attention next").Locator("li").First)
+            .ToContainTextAsync("line-1. It is down");
+        await tab.AssertAccessibleAsync();
+        byte[] printed = await tab.Page.PdfAsync(
+            new()
+            {
+                Format = "A4",
+                Margin = new()
+                {
+                    Top = "1cm",
+                    Bottom = "1cm",
+                    Left = "1cm",
+                    Right = "1cm",
+                },
+            }
+        );
+        Assert.Single(Regex.Matches(Encoding.Latin1.GetString(printed), @"/Type /Page\b"));
         await tab.AssertNoFaultAsync();
     }
 

@@ -65,7 +65,9 @@ public sealed class FleetPeriod
         string Name(int component) => fleet.TagOf(system, component) ?? fleet.Components[component];
         Duration OutFor(int component) => own.AsOf - (own.Record.Outages[component]?.Since ?? own.AsOf);
 
-        int[] outNow = state.Condition is Condition.Down or Condition.Degraded ? [.. state.OutSet] : [];
+        int[] outNow = state.Condition is Condition.Down or Condition.Degraded
+            ? [.. state.OutSet.OrderByDescending(OutFor)]
+            : [];
         int[] repeaters = state.IsRetired
             ? []
             : [.. state.Design.Fitted.Where(one => own.FailuresByComponent[one] >= Repeatedly)];

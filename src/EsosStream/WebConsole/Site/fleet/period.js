@@ -4,6 +4,15 @@ import { h } from "../shared/dom.js";
 import { count, duration, number } from "../shared/format.js";
 import { notice, panel, table } from "../shared/widgets.js";
 
+// Paper is white, whatever the theme.
+addEventListener("beforeprint", () => {
+  const { dataset } = document.documentElement;
+  if (dataset.theme === "dark" && document.querySelector(".period")) {
+    dataset.theme = "light";
+    addEventListener("afterprint", () => (dataset.theme = "dark"), { once: true });
+  }
+});
+
 /** Rounded down, so that no downtime reads as none. */
 function availability(share) {
   if (share == null) {
@@ -47,6 +56,7 @@ function figuresTable(label, title, rows, nameOf) {
 export function periodView(report, link = (_, system) => system) {
   const { fleets, sites, attention, needAttention, timeZone } = report;
   const systemName = ({ fleet, system }) => [fleets.length > 1 && h("span.quiet", `${fleet}/`), link(fleet, system)];
+  const entry = (item) => h("li", h("p", h("strong", systemName(item)), ". ", item.summary));
   const worst = report.systems.filter((row) => row.timeDown + row.timeDegraded + row.failures > 0);
   const partial = fleets.filter(({ knownUntil }) => knownUntil != null);
   return h(
@@ -69,7 +79,9 @@ export function periodView(report, link = (_, system) => system) {
     ),
     panel(
       { title: "The worst systems" },
-      worst.length > 0 ? figuresTable("The worst systems", "System", worst, systemName) : h("p", "No system had anything out."),
+      worst.length > 0
+        ? figuresTable("The worst systems", "System", worst, systemName)
+        : h("p", "No system had anything out."),
     ),
     panel(
       {
@@ -77,7 +89,7 @@ export function periodView(report, link = (_, system) => system) {
         note: needAttention > attention.length && `These are the most pressing of ${count(needAttention)} systems.`,
       },
       attention.length > 0
-        ? h("ul.entries", attention.map((item) => h("li", h("strong", systemName(item)), ". ", item.summary)))
+        ? h("ul.entries", attention.map(entry))
         : h("p", "Nothing is out, and no component failed repeatedly."),
     ),
   );

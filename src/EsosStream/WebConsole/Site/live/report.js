@@ -31,7 +31,8 @@ export function reportPage() {
     redraw();
   }
 
-  const date = (label, name) => h("label", label, " ", h("input", { type: "date", name, required: true, value: period[name] }));
+  const date = (label, name) =>
+    h("label", label, " ", h("input", { type: "date", name, required: true, value: period[name] }));
   return {
     title: () => "Report",
     resources: () => [report],
