@@ -43,10 +43,10 @@ fleets:
   - name: feed-pumps
     components: [pump-1, pump-2]
     clock: event
-    alerts: {horizon: 72h, warning: 0.01, critical: 0.3, settle: 0}
+    alerts: {horizon: 72h, warning: 0.01, critical: 0.3, evidence: none, settle: 0}
     multipliers:
-      pump-1: [0.0001, 0.0010]
-      pump-2: [0.0001, 0.0010]
+      pump-1: [0.0001, 0.0020]
+      pump-2: [0.0001, 0.0020]
 
   # Motors wear out, so a belt's risk depends on their ages.
   - name: conveyor-drives

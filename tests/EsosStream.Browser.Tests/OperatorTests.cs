@@ -252,6 +252,31 @@ public sealed class OperatorTests(Chromium chromium, ServedPlant plant) : IClass
         await user.PressAsync(user.Dialog, "Store");
         await Expect(user.Dialog).ToContainTextAsync("b.csv has been changed or moved since you chose it");
         await tab.AssertAccessibleAsync();
+
+        await file.SetInputFilesAsync(
+            directory.Write(
+                "orders.csv",
+                "order,system,component,code,time\n1,a,plain,INFO,2026-01-01\n2,a,plain,TRIP,2026-01-02"
+            )
+        );
+        await user.PressAsync(user.Dialog, "Preview");
+        await Expect(user.Dialog).ToContainTextAsync("2 rows read, 1 ignored. They give 1 event");
+        await Expect(user.Dialog.GetByLabel("Its first events").Locator("tbody tr"))
+            .ToHaveTextAsync([new Regex("aplain failed")]);
+
+        await file.SetInputFilesAsync(
+            SmallWorkbook.Write(
+                directory.PathOf("book.xlsx"),
+                ("May", ["system,component,time", "early,plain,2026-05-01"]),
+                ("June", ["system,component,time", "late,plain,2026-06-01"])
+            )
+        );
+        await user.PressAsync(user.Dialog, "Preview");
+        await Expect(user.Dialog).ToContainTextAsync("name the one to read under Sheet");
+        await user.TypeAsync("Sheet", "June");
+        await user.PressAsync(user.Dialog, "Preview");
+        await Expect(user.Dialog.GetByLabel("Its first events").Locator("tbody tr"))
+            .ToHaveTextAsync([new Regex("lateplain failed")]);
     }
 
     [Fact]

@@ -8,6 +8,9 @@ internal static class Plant
     public const string MarkupSystem = "<img src=x onerror=alert(1)></script> a/b%2F#?";
     public const string MarkupComponent = "<b>{a}</script>";
 
+    private const string Orders =
+        """{files: "orders*", fields: {record: order, type: code}, types: {TRIP: failed, INFO: ignore} }""";
+
     private static readonly DateTime Start = new(2026, 1, 1, 0, 0, 0, DateTimeKind.Utc);
 
     public static string Fleets { get; } =
@@ -19,7 +22,7 @@ internal static class Plant
                 ", ",
                 Enumerable.Range(1, 64).Select(disk => $"disk-{disk}")
             )}}], failsAt: 3, clock: event}
-              - {name: signs, components: ["{{MarkupComponent}}", plain], clock: event}
+              - {name: signs, components: ["{{MarkupComponent}}", plain], clock: event, input: [{{Orders}}]}
               - {name: unused, components: [left, right]}
             """;
 

@@ -92,7 +92,7 @@ internal sealed class DemoCommand : Command
 
         string token = needsToken ? " -H \"Authorization: Bearer $ESOS_WRITE_TOKEN\"" : "";
         string failure = EventWriter.ToJson(plant.Invitation);
-        FleetEvent sick = plant.Sickness();
+        (FleetEvent sick, TimeSpan inPlay) = plant.Sickness();
         return $"""
 
             The plant is running. Open {address}
@@ -103,7 +103,7 @@ internal sealed class DemoCommand : Command
 
             Watch {sick.Event.Subject.NameIn(
                 sick.Fleet
-            )} of {sick.System} sicken. Its vibration rises, an alert says so, and it fails within minutes:
+            )} of {sick.System} sicken. Its vibration rises, an alert says so, and it fails in {inPlay.TotalSeconds:0} seconds:
               {address}#/fleets/{sick.Fleet.Name}/systems/{sick.System}
             Fail a chiller in {plant.Invitation.System}, and see its alerts fire:
               curl {address}api/v1/events{token} -H 'Content-Type: application/json' -d '{failure}'

@@ -83,7 +83,7 @@ internal sealed class Plant
     }
 
     /// <summary>The first failure to come, after some days, of a pump whose defect has given warnings.</summary>
-    public FleetEvent Sickness()
+    public (FleetEvent Failure, TimeSpan InPlay) Sickness()
     {
         Dictionary<(string, Subject), int> warnings = [];
         foreach (FleetEvent e in feedPumps.Events().Where(e => e.Event.Time > clock.Start))
@@ -100,7 +100,8 @@ internal sealed class Plant
                 && e.Event.Time > clock.Start + (Day * DaysToWatch)
             )
             {
-                return e;
+                double hours = 24 * ((e.Event.Time - clock.Start) / Day);
+                return (e, TimeSpan.FromSeconds(hours / PlantClock.HoursPerSecond));
             }
         }
 

@@ -6,8 +6,8 @@ namespace EsosStream.Telemetry;
 /// <summary>Turns why a fleet fails into readings. Attributes are left out, since their values are not few.</summary>
 internal sealed class EffectReadings(GaugeReadings readings, string fleet)
 {
-    /// <summary>Four for each of the 48 bands that the two curves can have between them.</summary>
-    public const int MostCurveSeries = 4 * 48;
+    /// <summary>Four for each of the bands that the three curves can have between them.</summary>
+    public const int MostCurveSeries = 4 * 64;
 
     public void Add(EffectsReport effects)
     {
@@ -31,6 +31,11 @@ internal sealed class EffectReadings(GaugeReadings readings, string fleet)
         foreach ((int index, AgeBand band) in (effects.Wear?.Curve ?? []).Index())
         {
             AddBand("wear", index, (band.From + band.To) / 2, new(band.Ratio, band.Lower, band.Upper));
+        }
+
+        foreach ((int index, RecentBand band) in (effects.Recent?.Curve ?? []).Index())
+        {
+            AddBand("recent", index, (band.From + band.To) / 2, new(band.Ratio, band.Lower, band.Upper));
         }
 
         foreach (ConditionEffect condition in effects.Conditions.Where(one => one.Lead is not null))

@@ -37,13 +37,13 @@ internal sealed class GaugeReadings
             "effect",
             null,
             "A cause of failure, by fleet, estimate (value, lower or upper) and effect: load_sharing, "
-                + "raw_load_sharing, per_level, spread, date, wear, together or failure_to_start."
+                + "raw_load_sharing, per_level, spread, date, wear, recent, together or failure_to_start."
         ),
         (
             "effect_curve",
             null,
-            "The hazard over its mean, by fleet, effect (date or wear), band and estimate: value, lower, upper, "
-                + "or the band's middle in Unix seconds or as an age."
+            "The hazard over its mean, by fleet, effect (date, wear or recent), band and estimate: value, lower, upper, "
+                + "or the band's middle in Unix seconds or in time units. For recent it is over the hazard long after a repair."
         ),
         (
             "condition",

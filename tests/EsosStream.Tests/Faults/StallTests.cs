@@ -2,6 +2,7 @@ using System.Net;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using EsosStream.Testing;
+using EsosStream.Tests.Api;
 using Npgsql;
 
 namespace EsosStream.Tests.Faults;
@@ -35,6 +36,39 @@ public sealed class StallTests : IDisposable
         await ProblemAsync(service, "Alerts of wide (risk): a system has waited");
         await service.WaitForLogAsync(@"warn: .*Alerts of wide \(risk\)");
         await service.ReadinessAsync("ready");
+    }
+
+    [Fact]
+    public async Task Alerts_and_actions_do_not_wait_behind_analysis_that_takes_every_turn()
+    {
+        string database = await Servers.NewDatabaseAsync();
+        await using EsosProcess service = await ServeAsync(database, "fleets: [{name: pair, components: [c0, c1]}]");
+        await service.PostEventsAsync(Losing("down", 0, 2, DateTime.UtcNow));
+        await using var source = NpgsqlDataSource.Create(database);
+        await using NpgsqlConnection holder = await source.OpenConnectionAsync();
+        await using var hold = new NpgsqlCommand("BEGIN; LOCK TABLE past_estimates", holder);
+        await hold.ExecuteNonQueryAsync();
+        Task[] analyses = [.. Enumerable.Range(0, 30).Select(_ => service.GetAsync("fleets/pair/estimates/history"))];
+        await using NpgsqlCommand waiting = source.CreateCommand(
+            "SELECT count(*) >= 6 FROM pg_locks WHERE relation = 'past_estimates'::regclass AND NOT granted"
+        );
+        await Wait.UntilAsync(async () => await waiting.ExecuteScalarAsync() is true, "the turns to be taken");
+
+        string seen = (await FiringAsync(service, "down", "SystemDown")).Each("items")[0].Text("id")!;
+        Task<HttpResponseMessage> ShelveAsync() =>
+            service.SendAsync(
+                "POST /api/v1/alerts/shelve",
+                $$"""{"fleet":"pair","system":"down","alert":"SystemDown","for":"1h","by":"me","id":"{{seen}}"}""".Bytes(),
+                "Content-Type: application/json"
+            );
+        await ShelveAsync().OkAsync();
+        await ShelveAsync().ProblemAsync(412);
+        await service.GetAsync("fleets");
+
+        Assert.DoesNotContain(analyses, analysis => analysis.IsCompleted);
+        hold.CommandText = "ROLLBACK";
+        await hold.ExecuteNonQueryAsync();
+        await Task.WhenAll(analyses);
     }
 
     [Fact]

@@ -1,6 +1,4 @@
-using System.IO.Compression;
 using System.Net;
-using System.Text;
 using EsosStream.Commands.Import;
 using EsosStream.Monitoring;
 using EsosStream.Testing;
@@ -155,37 +153,7 @@ public sealed class ImportTests : IDisposable
     [Fact]
     public async Task A_workbook_is_read_with_no_fleet_file()
     {
-        const string Schemas = "http://schemas.openxmlformats.org";
-        static string Row(params string[] cells) =>
-            $"<row>{string.Concat(cells.Select(cell => $"<c t='inlineStr'><is><t>{cell}</t></is></c>"))}</row>";
-        (string Name, string Xml)[] parts =
-        [
-            (
-                "xl/workbook.xml",
-                $"<workbook xmlns='{Schemas}/spreadsheetml/2006/main' "
-                    + $"xmlns:r='{Schemas}/officeDocument/2006/relationships'>"
-                    + "<sheets><sheet name='S' sheetId='1' r:id='r'/></sheets></workbook>"
-            ),
-            (
-                "xl/_rels/workbook.xml.rels",
-                $"<Relationships xmlns='{Schemas}/package/2006/relationships'>"
-                    + "<Relationship Id='r' "
-                    + $"Type='{Schemas}/officeDocument/2006/relationships/worksheet' Target='s.xml'/></Relationships>"
-            ),
-            (
-                "xl/s.xml",
-                $"<worksheet xmlns='{Schemas}/spreadsheetml/2006/main'>"
-                    + $"<sheetData>{Row("system", "component", "time")}{Row("x", "a", "4")}</sheetData></worksheet>"
-            ),
-        ];
-        await using (ZipArchive zip = await ZipFile.OpenAsync(home.PathOf("log.xlsx"), ZipArchiveMode.Create))
-        {
-            foreach ((string name, string xml) in parts)
-            {
-                await using Stream part = await zip.CreateEntry(name).OpenAsync();
-                await part.WriteAsync(Encoding.UTF8.GetBytes(xml));
-            }
-        }
+        SmallWorkbook.Write(home.PathOf("log.xlsx"), ("S", ["system,component,time", "x,a,4"]));
 
         ProcessResult run = await EsosProcess.RunAsync("fit", home.PathOf("log.xlsx"), "--format", "csv");
 

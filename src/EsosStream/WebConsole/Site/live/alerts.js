@@ -18,7 +18,7 @@ const FILTERS = {
 };
 
 // A message is sent when an alert changes, and the risk that these quote moves on meanwhile.
-const QUOTING_RISK = ["SystemAtRisk", "RedundancyLost"];
+const QUOTING_RISK = ["SystemDown", "SystemAtRisk", "RedundancyLost"];
 
 /**
  * The alerts that match `scope()`: those that fire, or every change. A system's own page gives `known()`, its report,
@@ -95,8 +95,16 @@ export function alertList(fleets, scope, known) {
 }
 
 function presentSummary(alert, { timeUnit }, { state, out, risk, riskForAlerts }) {
-  if (risk?.probability == null || state === "down") {
+  // The alert is about to follow a state that has changed.
+  if (risk?.probability == null || (state === "down") !== (alert.alert === "SystemDown")) {
     return null;
+  }
+  const within = `of going down within ${duration(risk.horizon, timeUnit)}`;
+  const best = risk.repairs?.find((repair) => repair.probability < risk.probability);
+  const mark = alert.rejected && " This may be out of date, because a record about this system was rejected.";
+  if (state === "down") {
+    const back = best && ` Repairing ${best.component} brings it back, at a ${percent(best.probability)} chance ${within}.`;
+    return [`Now ${names(out)} ${out.length === 1 ? "is" : "are"} out.`, back, mark];
   }
   const { probability, lower, upper } = riskForAlerts ?? risk;
   const causes = [
@@ -107,8 +115,9 @@ function presentSummary(alert, { timeUnit }, { state, out, risk, riskForAlerts }
     alert.alert === "RedundancyLost" && "One more failure takes it down. ",
     `Now ${causes.join(", and ") || "nothing is out"}: `,
     `${percent(probability)} chance (${range(lower, upper, percent)}) `,
-    `of going down within ${duration(risk.horizon, timeUnit)}.`,
-    alert.rejected && " This may be out of date, because a record about this system was rejected.",
+    `${within}.`,
+    best && !riskForAlerts && ` Repairing ${best.component} lowers it to ${percent(best.probability)}.`,
+    mark,
   ];
 }
 

@@ -12,7 +12,7 @@ import { Paged } from "./paged.js";
 const SLOWLY_MS = 5000;
 
 export function plan() {
-  const resource = new Paged("the plan", 5, (page, signal) => get(["plan"], page, signal));
+  const resource = new Paged("the plan", 10, (page, signal) => get(["plan"], page, signal));
   const name = ({ fleet, system }) => [systemLink(fleet, system), h("small", fleet)];
   const list = ({ items }) =>
     items.length > 0 ? [planTable(items, name), resource.pager()] : empty("Nothing waits for a repair");
