@@ -130,7 +130,8 @@ public sealed class EffectsTests(Chromium chromium, ServedPlant plant) : IClassF
 
         await Expect(tab.Section("Record").Locator("dd strong"))
             .ToHaveTextAsync(["×4.2", "86", "1", "10 days", "3 h", "50 h", "unknown"]);
-        await Expect(tab.Rows("What drives its risk").First).ToHaveTextAsync("the flow is low×3.0");
+        await Expect(tab.Section("What drives its risk").Locator("li"))
+            .ToHaveTextAsync("×3.0 the typical hazard, because the flow is low.");
         await Expect(tab.Section("Alerts")).ToContainTextAsync("Now the flow is low, and tank-2 is out");
         await tab.AssertNoFaultAsync();
     }

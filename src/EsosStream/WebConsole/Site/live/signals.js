@@ -2,7 +2,7 @@
 import { chart, guides, line, tooltip } from "../shared/chart.js";
 import { h } from "../shared/dom.js";
 import { capital, duration, moment, number, percent, plural, times } from "../shared/format.js";
-import { Pages, empty, kept, panel, select, table } from "../shared/widgets.js";
+import { Pages, empty, kept, panel, select } from "../shared/widgets.js";
 import { Resource, get } from "./api.js";
 
 const AT_ONCE = 4;
@@ -21,29 +21,17 @@ export function driversPanel({ timeUnit }, { risk }) {
     panel(
       { title: "What drives its risk" },
       h(
-        "div.cards",
-        table(
-          "What sets it apart, largest first",
-          [
-            { title: "Against a typical system", kind: "name", cell: ({ summary }) => summary },
-            { title: "Hazard", kind: "number", cell: ({ ratio }) => h("strong.worse", times(ratio)) },
-          ],
-          drivers,
+        "ul.entries",
+        drivers.map(({ summary, ratio }) =>
+          h("li", h("p", h("strong.worse", times(ratio)), ` the typical hazard, because ${summary}.`)),
         ),
-        likeliest.length > 0 &&
-          table(
-            "The components likeliest to fail",
-            [
-              { title: "Component", kind: "name", cell: ({ component }) => component },
-              {
-                title: `Fails within ${duration(risk.horizon, timeUnit)}`,
-                kind: "number",
-                cell: ({ probability }) => percent(probability),
-              },
-            ],
-            likeliest,
-          ),
       ),
+      likeliest.length > 0 &&
+        h(
+          "p.quiet",
+          `The chance of failing within ${duration(risk.horizon, timeUnit)}: `,
+          `${likeliest.map(({ component, probability }) => `${component} ${percent(probability)}`).join(", ")}.`,
+        ),
     )
   );
 }
