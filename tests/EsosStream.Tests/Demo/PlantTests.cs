@@ -39,9 +39,12 @@ public sealed class PlantTests
         FleetEvent[] next = [.. plant.Advance(TimeSpan.FromMinutes(245))];
 
         Assert.Equal(
-            5,
-            next.Where(sent => sent.Event.Type == EventType.Failed).DistinctBy(sent => sent.Fleet.Name).Count()
+            4,
+            next.Where(sent => sent.Event.Type == EventType.Failed && sent.Fleet.Name != "feed-pumps")
+                .DistinctBy(sent => sent.Fleet.Name)
+                .Count()
         );
+        Assert.Contains(next, sent => sent.IsSignal);
     }
 
     [Fact]

@@ -94,16 +94,18 @@ export function alertList(fleets, scope, known) {
   };
 }
 
-function presentSummary(alert, { timeUnit }, { state, out, risk, riskForAlerts }) {
+function presentSummary(alert, { timeUnit }, { state, out: lost, components, risk, riskForAlerts }) {
   // The alert is about to follow a state that has changed.
   if (risk?.probability == null || (state === "down") !== (alert.alert === "SystemDown")) {
     return null;
   }
+  const label = (name) => components.find(({ component }) => component === name)?.tag ?? name;
+  const out = lost.map(label);
   const within = `of going down within ${duration(risk.horizon, timeUnit)}`;
   const best = risk.repairs?.find((repair) => repair.probability < risk.probability);
   const mark = alert.rejected && " This may be out of date, because a record about this system was rejected.";
   if (state === "down") {
-    const back = best && ` Repairing ${best.component} brings it back, at a ${percent(best.probability)} chance ${within}.`;
+    const back = best && ` Repairing ${label(best.component)} brings it back, at a ${percent(best.probability)} chance ${within}.`;
     return [`Now ${names(out)} ${out.length === 1 ? "is" : "are"} out.`, back, mark];
   }
   const { probability, lower, upper } = riskForAlerts ?? risk;
@@ -116,7 +118,7 @@ function presentSummary(alert, { timeUnit }, { state, out, risk, riskForAlerts }
     `Now ${causes.join(", and ") || "nothing is out"}: `,
     `${percent(probability)} chance (${range(lower, upper, percent)}) `,
     `${within}.`,
-    best && !riskForAlerts && ` Repairing ${best.component} lowers it to ${percent(best.probability)}.`,
+    best && !riskForAlerts && ` Repairing ${label(best.component)} lowers it to ${percent(best.probability)}.`,
     mark,
   ];
 }
