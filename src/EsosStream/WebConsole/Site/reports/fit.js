@@ -3,6 +3,7 @@
 import { h } from "../shared/dom.js";
 import { count, names, number } from "../shared/format.js";
 import { Pages, empty, heading, panel, table, unknown } from "../shared/widgets.js";
+import { conditionsPanel } from "../fleet/conditions.js";
 import { effectsPanel } from "../fleet/effects.js";
 import { estimatesPanel } from "../fleet/estimates.js";
 import { cautions, fleetHeading, qualityPanel, testsPanel } from "../fleet/findings.js";
@@ -28,6 +29,7 @@ function fleetView({ fleet, report }) {
       "article.stack",
       fleetHeading(fleet, report.asOf),
       cautions(report),
+      conditionsPanel(report),
       effectsPanel(fleet, report, (system) => system),
       estimates(fleet, report),
       livesPanel(report),
