@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using EsosStream.Statistics.Baselines;
 
 namespace EsosStream.Monitoring.Reports;
@@ -6,8 +7,11 @@ namespace EsosStream.Monitoring.Reports;
 /// <param name="IsRate">
 /// Whether the hazard is 1 at every age, so that a multiplier is simply failures per time unit.
 /// </param>
-public sealed record BaselineRow(string Component, string Description, bool IsRate)
+public sealed partial record BaselineRow(string Component, string Description, bool IsRate)
 {
+    /// <summary>The description for people, without a scale of 1: the multipliers absorb that, and it is no estimate.</summary>
+    public string Label => UnitScale().Replace(Description, "");
+
     internal static BaselineRow Of(string component, Baseline baseline) =>
         new(component, Describe(baseline), baseline.ConstantRate == 1);
 
@@ -16,8 +20,6 @@ public sealed record BaselineRow(string Component, string Description, bool IsRa
         {
             Exponential { Rate: 1 } => "constant hazard",
             Exponential constant => $"constant hazard, rate {constant.Rate:G5}",
-            // The multipliers absorb a scale that was not stated, so its 1 is no estimate.
-            Weibull { Scale: 1 } weibull => $"Weibull, shape {weibull.Shape:G4}",
             Weibull weibull => $"Weibull, shape {weibull.Shape:G4}, scale {weibull.Scale:G6}",
             Pareto pareto => $"Pareto, scale {pareto.Scale:G6}",
             Lognormal lognormal => $"lognormal, mu {lognormal.Mu:G4}, sigma {lognormal.Sigma:G4}",
@@ -25,4 +27,7 @@ public sealed record BaselineRow(string Component, string Description, bool IsRa
             Located located => $"{Describe(located.Inner)}, from age {located.AgeAt(0):G6} on",
             _ => baseline.ToString(),
         };
+
+    [GeneratedRegex(@"(?<=^Weibull.*), scale 1(?=,|\z)")]
+    private static partial Regex UnitScale();
 }

@@ -67,6 +67,8 @@ public class LifeTests
             fitted.Lives[0].Summary
         );
 
+        Assert.DoesNotContain("scale", report.Baselines[0].Label, StringComparison.Ordinal);
+
         // The paper's multipliers are of the same life.
         double expected = isLognormal ? 1 : Math.Pow(fitted.Scale.Value, -fitted.Shape!.Value);
         Assert.Equal(1, report.Pooled[0].Unrestricted!.Value / expected, tolerance: 2e-3);

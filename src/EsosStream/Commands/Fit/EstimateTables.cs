@@ -125,7 +125,7 @@ internal sealed class EstimateTables(Sheet sheet, Fleet fleet, FleetReport repor
 
     private void ShowBaselines()
     {
-        foreach (IGrouping<string, BaselineRow> same in report.Baselines.GroupBy(baseline => baseline.Description))
+        foreach (IGrouping<string, BaselineRow> same in report.Baselines.GroupBy(baseline => baseline.Label))
         {
             sheet.Say($"Baseline{Whose([.. same.Select(baseline => baseline.Component)])}: {same.Key}.");
         }

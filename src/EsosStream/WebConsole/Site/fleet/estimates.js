@@ -74,10 +74,10 @@ function subjects({ baselines, estimates, pooled, timeUnit }, reached) {
     rows: rows.filter((row) => row.level <= reached),
     scale: scaleOf({ baselines, estimates, timeUnit }, component),
   });
-  const own = baselines.map(({ component, description }) =>
+  const own = baselines.map(({ component, label }) =>
     subject(
       component,
-      description,
+      label,
       component,
       estimates.filter((row) => row.component === component),
     ),
