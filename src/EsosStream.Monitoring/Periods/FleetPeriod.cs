@@ -1,6 +1,5 @@
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
-using EsosStream.Monitoring.Reports;
 using EsosStream.Monitoring.Sites;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;

@@ -2,7 +2,6 @@ using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Time;
-using EsosStream.Monitoring.Timelines;
 
 namespace EsosStream.Monitoring.Sites;
 
