@@ -53,6 +53,14 @@ internal static class BaselineVerdict
             );
         }
 
+        if (effects?.Recent?.Shows == true && !(effects.Wear is { } byAge && IsClear(byAge)))
+        {
+            return Say(
+                $"The data cannot tell: the raw times between failures do not fit it ({evidence}), "
+                    + "but recent trouble alone would make them look so, and the forecasts allow for that."
+            );
+        }
+
         string ifUnlike = falls && effects?.Systems is null ? " Unlike systems would look the same." : "";
         return Warn($"No ({evidence}): {Misfit(check.Bands)}.{ifUnlike} {Remedy(fleet)}");
     }

@@ -1,6 +1,5 @@
 using System.Runtime.InteropServices;
 using EsosStream.Monitoring.Analysis;
-using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
@@ -90,12 +89,14 @@ public class RecentTests
     }
 
     [Fact]
-    public void A_burst_is_not_taken_for_a_bad_system()
+    public void A_burst_is_not_taken_for_a_bad_system_or_a_wrong_baseline()
     {
-        EffectsReport effects = Analyse(Servers.Value.History).Effects!;
+        FleetAnalysis analysis = Analyse(Servers.Value.History);
+        EffectsReport effects = analysis.Effects!;
 
         Assert.InRange(effects.Recent!.Ratio, 25, 60);
         Assert.InRange(effects.Systems!.Spread, 0, 0.25);
+        Assert.False(analysis.Verdicts.Single(verdict => verdict.Topic == VerdictTopic.Baseline).Warning);
     }
 
     [Theory]
