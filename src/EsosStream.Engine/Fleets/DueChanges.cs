@@ -1,6 +1,5 @@
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
-using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage;
 using EsosStream.Storage.Alerts;
 using EsosStream.Storage.Fleets;
