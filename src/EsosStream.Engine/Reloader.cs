@@ -27,6 +27,7 @@ internal sealed partial class Reloader(
 
     // From the reading of a change until it is in force or refused, which an outage of the database prolongs.
     private volatile bool isTakingUp;
+    private Task<CatalogWork>? read;
 
     public CatalogWork Current => current;
 
@@ -64,22 +65,21 @@ internal sealed partial class Reloader(
     /// <param name="apply">Makes the database follow it, or throws and changes nothing.</param>
     public async Task LookAsync(Func<FleetStore, Task> apply, CancellationToken stop)
     {
-        if (settings.Source is not { } source || !(source.HasSettled() || (isTakingUp && !source.HasChanged)))
+        if (settings.Source is { HasChanged: true } source)
+        {
+            await ReadAsync(source, stop);
+            return;
+        }
+
+        // Only what has stayed the same since the last look is taken up, since half a register is a valid one too.
+        if (read is null)
         {
             return;
         }
 
-        isTakingUp = true;
         try
         {
-            FleetCatalog catalog = await Task.Run(source.Load, stop).WaitAsync(stop);
-            if (source.HasChanged)
-            {
-                return;
-            }
-
-            settings.Kafka?.Topics.Consumed(catalog);
-            CatalogWork next = build(catalog);
+            CatalogWork next = await read;
             await apply(next.Store);
             Replace(next);
         }
@@ -94,7 +94,46 @@ internal sealed partial class Reloader(
             );
         }
 
-        isTakingUp = false;
+        (read, isTakingUp) = (null, false);
+    }
+
+    private async Task ReadAsync(FleetSource source, CancellationToken stop)
+    {
+        isTakingUp = true;
+
+        // Another worker may have taken up the last change just before this one, which may not be valid.
+        if (
+            read is { IsCompletedSuccessfully: true }
+            && await read is var last
+            && await IsInForceAsync(last.Store, stop)
+        )
+        {
+            Replace(last);
+        }
+
+        read = Task.Run(
+            () =>
+            {
+                FleetCatalog catalog = source.Load();
+                settings.Kafka?.Topics.Consumed(catalog);
+                return build(catalog);
+            },
+            stop
+        );
+        await Task.WhenAny(read).WaitAsync(stop);
+    }
+
+    private async Task<bool> IsInForceAsync(FleetStore changed, CancellationToken stop)
+    {
+        try
+        {
+            await changed.CheckAsync(stop);
+            return changed.Fingerprint != current.Store.Fingerprint;
+        }
+        catch (Exception error) when (error is FleetFileMismatchException || DatabaseError.CameFromDatabase(error))
+        {
+            return false;
+        }
     }
 
     private static bool IsPassing(Exception error) =>

@@ -4,7 +4,6 @@ namespace EsosStream.Formats.Fleets;
 public sealed class FleetSource(string path)
 {
     private volatile Stamp[] read = [];
-    private Stamp[] lastSeen = [];
 
     /// <summary>Whether any differs from when it was last read, whatever came of that.</summary>
     public bool HasChanged => Array.Exists(read, stamp => stamp != Stamp.Of(stamp.Path));
@@ -24,14 +23,6 @@ public sealed class FleetSource(string path)
             bool isPipe = read.Length == 0 && stamps[0].Length == 0;
             read = isPipe ? [] : [.. stamps];
         }
-    }
-
-    /// <summary>Whether they have changed, but not since the last call. Half a register is a valid one too.</summary>
-    public bool HasSettled()
-    {
-        Stamp[] before = lastSeen;
-        lastSeen = Array.ConvertAll(read, stamp => Stamp.Of(stamp.Path));
-        return lastSeen.SequenceEqual(before) && !lastSeen.SequenceEqual(read);
     }
 
     private sealed record Stamp(string Path, long Length = 0, DateTime Written = default)

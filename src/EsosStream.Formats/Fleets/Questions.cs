@@ -4,6 +4,7 @@ using EsosStream.Monitoring;
 using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Sites;
+using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Formats.Fleets;
 
@@ -33,9 +34,10 @@ public static class Questions
     /// <param name="names">Each is a member or a member's component, or several between commas.</param>
     public static SitePart[] Parts(FleetCatalog catalog, Site site, string[] names)
     {
+        var now = Instant.From(DateTimeOffset.UtcNow);
         ILookup<string, SitePart> known = (
             from member in site.Members.Index()
-            let design = catalog.Find(member.Item.Fleet)!.DesignOf(member.Item.System)
+            let design = catalog.Find(member.Item.Fleet)!.DesignsOf(member.Item.System).At(now)
             from name in (string[])[$"{member.Item}", member.Item.System]
             from component in design.LineUp.Select(one => (int?)one).Prepend(null)
             select (

@@ -16,7 +16,7 @@ public sealed class FleetPeriod
 
     public FleetPeriod(FleetHistory history, ReportPeriod period, IEnumerable<Site> sites)
     {
-        fleet = history.Fleet;
+        (fleet, AsOf) = (history.Fleet, history.AsOf);
         HashSet<SiteMember> members = [.. sites.SelectMany(site => site.Members)];
         (PeriodTotals present, PeriodTotals previous) = (default, default);
         foreach (SystemHistory system in history.Systems)
@@ -47,6 +47,8 @@ public sealed class FleetPeriod
             KnownUntil = history.AsOf < period.Present.To ? new(history.AsOf, fleet.Elapsed) : null,
         };
     }
+
+    internal Instant AsOf { get; }
 
     internal PeriodRow Total { get; }
 

@@ -74,6 +74,7 @@ public sealed record AttentionItem(string Fleet, string System, Condition State,
 /// <param name="Systems">The least available first.</param>
 /// <param name="Attention">The most pressing few of <paramref name="NeedAttention"/>.</param>
 /// <param name="NeedAttention">How many systems have something out now, or had one component fail repeatedly.</param>
+/// <param name="AsOf">The latest that is known, which is what "now" means there. It may lie after the period.</param>
 public sealed record PeriodReport(
     Moment From,
     Moment To,
@@ -83,7 +84,8 @@ public sealed record PeriodReport(
     IReadOnlyList<PeriodRow> Sites,
     IReadOnlyList<PeriodRow> Systems,
     IReadOnlyList<AttentionItem> Attention,
-    int NeedAttention
+    int NeedAttention,
+    Moment AsOf
 )
 {
     /// <summary>So many systems, and as many that need attention, fit on a page.</summary>
@@ -118,7 +120,8 @@ public sealed record PeriodReport(
                     .Take(MostShown)
                     .Select(one => one.Item),
             ],
-            attention.Length
+            attention.Length,
+            new(fleets.Select(fleet => fleet.AsOf).DefaultIfEmpty(period.Present.To).Max(), period.Elapsed)
         );
     }
 

@@ -30,7 +30,9 @@ internal sealed class DesignCheck(Fleet fleet) : TimelineObserver
     {
         events++;
         ignoredTurns += outcome == Outcome.TurnsNotReported ? 1 : 0;
-        namesWhatItLacks |= outcome == Outcome.NotFitted;
+
+        // A part may be taken away during an outage.
+        namesWhatItLacks |= outcome == Outcome.NotFitted && !applied.IsStatedEnd;
         failsWhenRetired |= outcome == Outcome.Retired && applied.Type == EventType.Failed;
     }
 

@@ -54,7 +54,7 @@ internal static class ReportTables
             sheet.Say("No system had anything out.");
         }
 
-        sheet.Heading("What needs attention next");
+        sheet.Heading($"What needs attention next, as of {Shown(report.AsOf)}");
         foreach (AttentionItem item in report.Attention)
         {
             sheet.Point($"{item.Fleet}/{item.System}. {item.Summary}");

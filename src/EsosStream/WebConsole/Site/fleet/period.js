@@ -86,7 +86,10 @@ export function periodView(report, link = (_, system) => system) {
     panel(
       {
         title: "What needs attention next",
-        note: needAttention > attention.length && `These are the most pressing of ${count(needAttention)} systems.`,
+        note: [
+          `As of ${day(report.asOf, timeZone)}.`,
+          needAttention > attention.length && ` These are the most pressing of ${count(needAttention)} systems.`,
+        ],
       },
       attention.length > 0
         ? h("ul.entries", attention.map(entry))
