@@ -28,11 +28,12 @@ internal sealed record RecentTrouble(RecentDraws Draws, Trouble? Past, Instant N
         return this with { Past = changed };
     }
 
-    /// <summary>For those of these components that it makes likelier than usual to fail within the horizon.</summary>
+    /// <summary>For those of these components that it makes likelier to fail within the horizon than is usual, and than with none.</summary>
     public IEnumerable<Driver> DriversOf(Fleet fleet, string system, ComponentSet components) =>
         (
             from component in components
-            let ratio = Draws.MeanOver(Of(component), fleet.DurationOf(fleet.Horizon)) / Draws.UsualAt(0)
+            let ratio = Draws.MeanOver(Of(component), fleet.DurationOf(fleet.Horizon))
+                / Math.Max(Draws.UsualAt(0), Draws.Quiet)
             let mark = Draws.Foremost(Of(component))
             let time = Past?.TimeOf(mark, component)
             where ratio >= Driver.Least && time is not null

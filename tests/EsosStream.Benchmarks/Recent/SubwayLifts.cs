@@ -1,6 +1,5 @@
 using System.Globalization;
 using EsosStream.Monitoring.Events;
-using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 

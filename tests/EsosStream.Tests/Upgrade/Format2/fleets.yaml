@@ -4,6 +4,9 @@ fleets:
     failsAt: 3
     clock: event
     since: 2025-01-01
+    # The effects that the release had. Every second failure of this log comes five hours after the first, which
+    # `recent` tells from load, and the alerts that the release stored would rightly end.
+    effects: [systems, date, wear, together, attributes]
     costs: {planned: 1, failure: 5}
     systems:
       - {name: mill, components: [p1, p2], failsAt: 2, consequence: 5, tags: {p1: WW-101}, attributes: {site: coast}}
