@@ -1,12 +1,12 @@
-// A site's needs as blocks, laid out by ECharts as a tree. It is compact enough for a phone at two levels, and scrolls beyond.
+// A site's needs as blocks, laid out by ECharts as a tree. Three levels fit a phone, and more scroll.
 import { chart } from "../shared/chart.js";
 import { h } from "../shared/dom.js";
 import { names, percent } from "../shared/format.js";
 
-const ROW = 50;
-const GROUP = [54, 26];
-const BLOCK = [150, 42];
-const COLUMN = 84;
+const ROW = 90;
+const GROUP = [46, 26];
+const BLOCK = [118, 54];
+const COLUMN = 58;
 
 function groupName({ atLeast, of }) {
   if (atLeast === of.length) {
@@ -18,10 +18,10 @@ function groupName({ atLeast, of }) {
 /** With its state, whether the weakest path runs through it, and how many rows and columns it takes. */
 function blockOf(need, members, weakest) {
   if (need.member != null) {
-    const { member, state, standsBy, probability } = members[need.member];
+    const { member, fleet, system, state, standsBy, probability } = members[need.member];
     const isUp = state !== "down" && state !== "stopped";
     const words = [standsBy && state === "healthy" ? "standing by" : state, isUp && percent(probability)];
-    const name = `${member}\n${words.filter(Boolean).join(", ")}`;
+    const name = `${system}\n${fleet}\n${words.filter(Boolean).join(", ")}`;
     return { name, state, isUp, isWeakest: weakest.includes(member), rows: 1, columns: 0 };
   }
   const parts = need.of.map((part) => blockOf(part, members, weakest));
@@ -38,17 +38,19 @@ function blockOf(need, members, weakest) {
   };
 }
 
-function nodeOf({ name, state, isWeakest, parts }, colours) {
+// ECharts knows a node by its id from one drawing to the next, and names repeat.
+function nodeOf({ name, state, isWeakest, parts }, colours, id = "0") {
   const colour = { healthy: colours.good, degraded: colours.warning, down: colours.critical }[state] ?? colours.quiet;
   const size = parts ? GROUP : BLOCK;
   return {
+    id,
     name,
     symbolSize: size,
     symbolOffset: parts ? [0, 0] : [(BLOCK[0] - GROUP[0]) / 2, 0],
-    itemStyle: { color: colours.surface, borderColor: colour, borderWidth: isWeakest ? 3.5 : 1.5 },
+    itemStyle: { color: colours.surface, borderColor: colour, borderWidth: isWeakest ? 2.5 : 1.5 },
     lineStyle: { color: isWeakest ? colours.accent : colours.idle, width: isWeakest ? 4 : 1.5 },
-    label: { color: colour, fontWeight: isWeakest ? "bold" : "normal", width: size[0] - 10, overflow: "truncate" },
-    children: parts?.map((part) => nodeOf(part, colours)),
+    label: { color: colour, fontWeight: isWeakest ? "bold" : "normal", width: size[0] - 6, overflow: "truncate" },
+    children: parts?.map((part, place) => nodeOf(part, colours, `${id}.${place}`)),
   };
 }
 
@@ -68,7 +70,7 @@ export function siteDiagram({ site, state, out, needs, members, cuts }) {
         right: BLOCK[0] - GROUP[0] / 2 + 4,
         top: 4,
         bottom: 4,
-        label: { position: "inside", fontSize: 12, lineHeight: 15 },
+        label: { position: "inside", fontSize: 11, lineHeight: 15 },
       },
     ],
   });
@@ -80,7 +82,7 @@ export function siteDiagram({ site, state, out, needs, members, cuts }) {
     h(
       "div",
       { style: { "min-width": `${width}px`, "max-width": `${2 * width}px` } },
-      chart({ label, height: ROW * 1.6 * root.rows + 10, data: root, options }),
+      chart({ label, height: ROW * root.rows + 10, data: root, options }),
     ),
   );
 }
