@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Sites;
@@ -31,6 +30,20 @@ internal static class SitesBenchmark
         return Task.CompletedTask;
     }
 
+    // In milliseconds, once the code has been compiled.
+    private static double ProcessorTime(Action work)
+    {
+        const int Runs = 20;
+        TimeSpan start = default;
+        for (int run = -Runs; run < Runs; run++)
+        {
+            start = run == 0 ? Environment.CpuUsage.TotalTime : start;
+            work();
+        }
+
+        return (Environment.CpuUsage.TotalTime - start).TotalMilliseconds / Runs;
+    }
+
     private static void Time(string what, Need needs, int fleets)
     {
         Site site = SiteAnswers.SiteOf(needs, Members) with
@@ -54,19 +67,8 @@ internal static class SitesBenchmark
                     )
                 ),
         ];
-        double Median(Action work) =>
-            Enumerable
-                .Range(0, 21)
-                .Select(_ =>
-                {
-                    long start = Stopwatch.GetTimestamp();
-                    work();
-                    return Stopwatch.GetElapsedTime(start).TotalMilliseconds;
-                })
-                .Order()
-                .ElementAt(10);
-        double whole = Median(() => SiteReport.Of(new(site, members, new(1))));
-        double brief = Median(() => new SiteForecast(site, members, new(1)).ForAlerts());
+        double whole = ProcessorTime(() => SiteReport.Of(new(site, members, new(1))));
+        double brief = ProcessorTime(() => new SiteForecast(site, members, new(1)).ForAlerts());
         Console.WriteLine(
             $"{what}: {whole:F0} ms with repairs and cuts, {brief:F1} ms for the risk without repairs alone"
         );

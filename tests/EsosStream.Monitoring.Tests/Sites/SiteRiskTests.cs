@@ -1,6 +1,7 @@
 using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Sites;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Testing.Answers;
@@ -46,6 +47,30 @@ public sealed class SiteRiskTests
         // A rate that rests on about three failures has a mean square of about 1 + 1/3 times its squared mean.
         Assert.InRange(Report(apart).Risk.Probability!.Value / square, 0.93, 1.07);
         Assert.InRange(Report(together).Risk.Probability!.Value / square, 1.2, 1.45);
+    }
+
+    [Fact]
+    public void Each_test_run_of_a_generator_counts_as_a_call()
+    {
+        Fleet fleet = new Fleet(
+            "generators",
+            new Design(["set"], 1) { Duty = 0, Turns = Turns.Reported }
+        ).InElapsedTime();
+        var log = new FleetLog(fleet);
+        log.Add("one", new(new(0), EventType.Idled, 0));
+        foreach (int week in Enumerable.Range(1, 20))
+        {
+            log.AddRange(
+                "one",
+                [new(new(168 * week), EventType.Engaged, 0), new(new((168 * week) + 1), EventType.Idled, 0)]
+            );
+        }
+
+        log.AddRange("one", [new(new(168.01), EventType.Failed, 0), new(new(170), EventType.Repaired, 0)]);
+
+        FleetFit fit = FittedModel.Of(log.ToHistory(), TestContext.Current.CancellationToken).Fit;
+
+        Assert.Equal((20, 1), (fit.Effects!.Calls.Calls, fit.Effects.Calls.Failures));
     }
 
     [Fact]

@@ -90,7 +90,7 @@ function supposing(name) {
             cell: (member) => [stateBadge(member.state), member.out.length > 0 && h("small", `${names(member.out)} out`)],
           },
           { title: "Chance of loss", kind: "number optional", cell: ({ probability }) => percent(probability) },
-          { title: "What if", cell: (member) => switchOf(member, out) },
+          { title: "What if", cell: (member) => h("div.tools.switches", switchOf(member, out)) },
         ],
         members,
         ({ member }) => member,
