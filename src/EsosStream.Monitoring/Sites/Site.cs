@@ -11,16 +11,15 @@ public readonly record struct SiteMember(string Fleet, string System)
 }
 
 /// <summary>One member, or a group of which so many must be up.</summary>
-/// <param name="Member">Its place among the site's members; absent for a group.</param>
-public sealed record Need(
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] int? Member,
-    int AtLeast,
-    IReadOnlyList<Need> Of
-)
+public sealed record Need(int AtLeast, IReadOnlyList<Need> Of)
 {
-    public static Need One(int member) => new(member, 1, []);
+    /// <summary>Its place among the site's members; absent for a group.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public int? Member { get; init; }
 
-    public static Need Group(int atLeast, params IReadOnlyList<Need> parts) => new(null, atLeast, parts);
+    public static Need One(int member) => new(1, []) { Member = member };
+
+    public static Need Group(int atLeast, params IReadOnlyList<Need> parts) => new(atLeast, parts);
 
     internal bool IsUnmet(Func<int, bool> isUnavailable) =>
         Member is { } member ? isUnavailable(member) : Of.Count(part => !part.IsUnmet(isUnavailable)) < AtLeast;

@@ -68,6 +68,9 @@ public sealed class SiteRiskTests
 
         log.AddRange("one", [new(new(168.01), EventType.Failed, 0), new(new(170), EventType.Repaired, 0)]);
 
+        // This one comes too long after its start to count as a failure to start.
+        log.AddRange("one", [new(new(336.5), EventType.Failed, 0), new(new(340), EventType.Repaired, 0)]);
+
         FleetFit fit = FittedModel.Of(log.ToHistory(), TestContext.Current.CancellationToken).Fit;
 
         Assert.Equal((20, 1), (fit.Effects!.Calls.Calls, fit.Effects.Calls.Failures));
