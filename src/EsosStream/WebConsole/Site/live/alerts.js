@@ -105,7 +105,8 @@ function presentSummary(alert, { timeUnit }, { state, out: lost, components, ris
   const best = risk.repairs?.find((repair) => repair.probability < risk.probability);
   const mark = alert.rejected && " This may be out of date, because a record about this system was rejected.";
   if (state === "down") {
-    const back = best && ` Repairing ${label(best.component)} brings it back, at a ${percent(best.probability)} chance ${within}.`;
+    const back =
+      best && ` Repairing ${label(best.component)} brings it back, at a risk of ${percent(best.probability)} ${within}.`;
     return [`Now ${names(out)} ${out.length === 1 ? "is" : "are"} out.`, back, mark];
   }
   const { probability, lower, upper } = riskForAlerts ?? risk;
