@@ -83,7 +83,10 @@ public sealed class ReportTests(Chromium chromium) : IDisposable
             string.Join('\n', ["system,type,component,time", .. rows, "s2,stopped,,2000"])
         );
 
-        await using Tab tab = await FitAsync(log, "{name: pairs, components: [a, b]}");
+        await using Tab tab = await FitAsync(
+            log,
+            "{name: pairs, components: [a, b], effects: [systems, date, wear, together]}"
+        );
 
         await Expect(tab.Section("Unlike systems").Locator("li").First).ToContainTextAsync("s1100 failures");
         await Expect(tab.Section("Date")).ToContainTextAsync(new Regex(@"Found×0\.[0-2].*days from the start"));

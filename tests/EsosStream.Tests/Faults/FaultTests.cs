@@ -26,7 +26,7 @@ public abstract class FaultTests(Settle settle, ITestOutputHelper output)
             components: [a, b, c, d]
             failsAt: 3
             clock: event
-            alerts: {horizon: 48, flapping: 0, settle: 0}
+            alerts: {horizon: 48, evidence: none, flapping: 0, settle: 0}
             multipliers:
               a: [0.004, 0.008, 0.02]
               b: [0.004, 0.008, 0.02]
@@ -39,24 +39,24 @@ public abstract class FaultTests(Settle settle, ITestOutputHelper output)
             turns: order
             clock: event
             baseline: {family: exponential, rate: 0.01}
-            alerts: {horizon: 48, flapping: 0, settle: 0}
+            alerts: {horizon: 48, evidence: none, flapping: 0, settle: 0}
           - name: fans
             components: [x, y, z]
             clock: event
             baseline: {family: weibull, shape: 1.5, scale: 200}
-            alerts: {horizon: 48, flapping: 0, settle: 0}
+            alerts: {horizon: 48, evidence: none, flapping: 0, settle: 0}
           - name: belts
             components: [a, b, c, d]
             failsAt: 3
             clock: event
             baseline: {family: exponential, rate: 0.01}
-            alerts: {horizon: 8, flapping: 0, settle: 0}
+            alerts: {horizon: 8, evidence: none, flapping: 0, settle: 0}
             input: {fields: {record: order, revision: version}}
           - name: valves
             components: [a, b, c, d]
             failsAt: 3
             clock: event
-            alerts: {horizon: 4, flapping: 0, settle: 0}
+            alerts: {horizon: 4, evidence: none, flapping: 0, settle: 0}
             input:
               fields: {tag: id, value: v, time: t}
               tags: {match: "{system}.{component}.Fault", values: {0: repaired, 1: failed}}
