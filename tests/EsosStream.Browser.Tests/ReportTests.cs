@@ -71,16 +71,22 @@ public sealed class ReportTests(Chromium chromium) : IDisposable
     [Fact]
     public async Task A_log_in_elapsed_time_shows_its_bad_system_and_its_bad_period()
     {
-        // For 1,000 hours, each of ten systems has a failure every 100, and the first every 10. Then all are quiet.
+        // For 1,000 hours, each of ten systems has a failure every 100, and the first every 10. Then few fail, though the
+        // log goes on.
         IEnumerable<string> Failures(int system, int every) =>
             Enumerable
                 .Range(0, 1000 / every)
                 .Select(turn => (Part: turn % 2 == 0 ? "a" : "b", At: (turn * every) + (0.09 * every * system)))
                 .Select(one => $"s{system},failed,{one.Part},{one.At}\ns{system},replaced,{one.Part},{one.At + 2}");
         string[] rows = [.. Enumerable.Range(1, 10).SelectMany(system => Failures(system, system == 1 ? 10 : 100))];
+        IEnumerable<string> later = Enumerable
+            .Range(3, 6)
+            .Select(system =>
+                $"s{system},failed,a,{700 + (150 * system)}\ns{system},replaced,a,{702 + (150 * system)}"
+            );
         string log = directory.Write(
             "log.csv",
-            string.Join('\n', ["system,type,component,time", .. rows, "s2,stopped,,2000"])
+            string.Join('\n', ["system,type,component,time", .. rows, .. later, "s2,stopped,,2000"])
         );
 
         await using Tab tab = await FitAsync(

@@ -12,7 +12,9 @@ public sealed class EsosProcess : ChildProcess
     public static string Executable { get; } = Path.Join(AppContext.BaseDirectory, "esos");
 
     /// <summary>A client whose base address is the server's.</summary>
-    public HttpClient Http { get; } = new();
+    /// <remarks>It waits for the server's leave to send a large body, which on a busy machine takes over the usual second.</remarks>
+    public HttpClient Http { get; } =
+        new(new SocketsHttpHandler { Expect100ContinueTimeout = TimeSpan.FromMinutes(1) });
 
     public Uri Address => Http.BaseAddress!;
 
