@@ -1,10 +1,10 @@
 using EsosStream.Engine.Fleets;
 using EsosStream.Engine.Health;
+using EsosStream.Engine.Housekeeping;
 using EsosStream.Engine.Ingest;
 using EsosStream.Engine.Judging;
 using EsosStream.Engine.Planning;
 using EsosStream.Engine.Sites;
-using EsosStream.Engine.Upkeep;
 using EsosStream.Engine.Views;
 using EsosStream.Messaging.Schemas;
 using EsosStream.Monitoring.Alerts;

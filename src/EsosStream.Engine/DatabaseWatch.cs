@@ -2,7 +2,7 @@ using System.Diagnostics;
 using EsosStream.Engine.Delivery;
 using EsosStream.Engine.Fleets;
 using EsosStream.Engine.Health;
-using EsosStream.Engine.Upkeep;
+using EsosStream.Engine.Housekeeping;
 using EsosStream.Monitoring;
 using EsosStream.Storage;
 using EsosStream.Storage.Feeds;

@@ -1,11 +1,11 @@
 using EsosStream.Engine.Delivery;
 using EsosStream.Engine.Fleets;
 using EsosStream.Engine.Health;
+using EsosStream.Engine.Housekeeping;
 using EsosStream.Engine.Ingest;
 using EsosStream.Engine.Judging;
 using EsosStream.Engine.Planning;
 using EsosStream.Engine.Sites;
-using EsosStream.Engine.Upkeep;
 using EsosStream.Engine.Views;
 using EsosStream.Formats.Fleets;
 using EsosStream.Messaging;

@@ -1,8 +1,8 @@
 using EsosStream.Engine.Analysis;
 using EsosStream.Engine.Fleets;
+using EsosStream.Engine.Housekeeping;
 using EsosStream.Engine.Ingest;
 using EsosStream.Engine.Judging;
-using EsosStream.Engine.Upkeep;
 using EsosStream.Engine.Views;
 using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Events;

@@ -93,7 +93,7 @@ public static class ReferenceFold
         ILookup<Fact, double> retracted = distinct
             .Where(fact => fact.Retracted)
             .ToLookup(fact => fact with { Retracted = false, Revision = 0 }, fact => fact.Revision);
-        List<Fact> standing =
+        List<Fact> health =
         [
             .. distinct
                 .Where(fact => !fact.Retracted)
@@ -111,7 +111,7 @@ public static class ReferenceFold
         // A stated end moves the clock by three days at most, and in a busy file by five of its mean gaps.
         double[] seen =
         [
-            .. standing
+            .. health
                 .Where(fact => fact is { Ends: null } and not { Type: EventType.Resumed, Until: not null })
                 .Select(fact => fact.Time)
                 .Order(),
@@ -124,10 +124,10 @@ public static class ReferenceFold
 
         double? limit = seen.Length > 0 ? seen[^1] + reach : null;
         double end = asOf?.Ticks
-            ?? standing.Where(fact => fact.Time <= limit).Max(fact => (double?)fact.Time)
+            ?? health.Where(fact => fact.Time <= limit).Max(fact => (double?)fact.Time)
             ?? fleet.Since?.Ticks
             ?? 0;
-        ILookup<string, Fact> bySystem = standing
+        ILookup<string, Fact> bySystem = health
             .Where(fact => fact.Type != EventType.Heartbeat && fact.Time <= end)
             .ToLookup(fact => fact.System);
 

@@ -14,7 +14,7 @@ namespace EsosStream.Engine.Analysis;
 internal sealed record NewFit(StoredFleet Basis, FleetFit Fit, bool NeedsProfiles = false)
 {
     public static NewFit Of(FleetHistory history, StoredFleet basis, FleetFit fit) =>
-        new(basis, fit, history.Systems.Any(Standings.DeservesProfile));
+        new(basis, fit, history.Systems.Any(HealthReader.DeservesProfile));
 }
 
 /// <summary>
@@ -33,7 +33,7 @@ internal static class Refit
         // The profiles come a moment before their model. They count in failures, which mean the same under the old one.
         if (fitted.NeedsProfiles)
         {
-            await Standings.RenewProfilesAsync(store, basis, fitted.Fit.ProfilerFor(basis.Fleet), cancellation);
+            await HealthReader.RenewProfilesAsync(store, basis, fitted.Fit.ProfilerFor(basis.Fleet), cancellation);
         }
 
         if (!basis.Fleet.FitsBaselines || basis.HasFit(fitted.Fit.Baselines))

@@ -54,15 +54,15 @@ public sealed class FleetModel
         FleetReport.Compose(Fleet, AsOf, Tallies, Fitted.Baselines, analysis);
 
     /// <summary>A system as the API shows it.</summary>
-    internal SystemReport ReportOn(SystemState state, Standing standing)
+    internal SystemReport ReportOn(SystemState state, SystemHealth health)
     {
-        Risk? risk = Advisor.Forecast(state, AsOf, standing);
+        Risk? risk = Advisor.Forecast(state, AsOf, health);
         if (risk is not null && state.IsExposed)
         {
             risk = Fitted.Qualify(risk);
         }
 
-        return SystemReport.Of(Fleet, standing.System, state, risk, standing);
+        return SystemReport.Of(Fleet, health.System, state, risk, health);
     }
 
     internal static async Task<FleetModel> ReadAsync(

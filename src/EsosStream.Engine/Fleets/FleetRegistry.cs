@@ -1,4 +1,4 @@
-using EsosStream.Engine.Upkeep;
+using EsosStream.Engine.Housekeeping;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Fleets;

@@ -1,5 +1,5 @@
 using System.Runtime.InteropServices;
-using EsosStream.Engine.Upkeep;
+using EsosStream.Engine.Housekeeping;
 using EsosStream.Formats.Fleets;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Fleets;

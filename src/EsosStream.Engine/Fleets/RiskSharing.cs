@@ -38,10 +38,7 @@ internal sealed class RiskSharing
         var rules = new SystemRules(fleet, new(Now: default, asOf));
         risks = new(() =>
             IsOn
-                ? states.ToDictionary(
-                    state => state.OutSet,
-                    state => rules.AssessBriefly(advisor, state, standing: null)
-                )
+                ? states.ToDictionary(state => state.OutSet, state => rules.AssessBriefly(advisor, state, health: null))
                 : []
         );
     }

@@ -49,7 +49,7 @@ public sealed class Corrections(Ingestor ingestor, TimeProvider clock)
             List<Event> others = old is { Type: EventType.Stopped, Until: { } until }
                 ? (await JobTable.StartsAsync(transaction, stored, [(id, until)]))[0]
                 : [];
-            Event[] standing =
+            Event[] health =
             [
                 .. wanted,
                 .. others.Where(e => e.Type == old.Type && e.Until == old.Until && e != old).Select(e => e.OwnEnd()),
@@ -75,7 +75,7 @@ public sealed class Corrections(Ingestor ingestor, TimeProvider clock)
             IEnumerable<Event> versions = known
                 .Concat(wanted)
                 .DistinctBy(e => e.Identity())
-                .Select(e => EventVersion.Outrank(e, standing, now));
+                .Select(e => EventVersion.Outrank(e, health, now));
             IEnumerable<Event> gone = known
                 .Where(e => !e.Retracted && WithEnd(old).Any(part => part.Identity() == e.Identity()))
                 .Select(e => e with { Retracted = true });

@@ -202,12 +202,12 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
         Instant? latest = await FleetTable.AdvanceAsync(transaction, stored.Id, advance);
         if (revised.Select(e => e.Event).Concat(log.Heartbeats).Any(e => e.Retracted && e.Time >= latest))
         {
-            Instant?[] standing =
+            Instant?[] health =
             [
                 await SystemTable.LatestEventAsync(transaction, stored),
                 await HeartbeatTable.LatestAsync(transaction, stored.Id),
             ];
-            FleetTable.SetLatest(transaction, stored.Id, standing.Max());
+            FleetTable.SetLatest(transaction, stored.Id, health.Max());
         }
     }
 }

@@ -31,17 +31,17 @@ internal sealed class Assessments(FleetModel model)
     {
         var time = new AlertTime(now.UtcDateTime, caseload.Stored.AsOf(now));
         AlertedSystem[] systems = [.. caseload.Cases.Select(one => one.System)];
-        IEnumerable<Standing?> standings = new Standing?[systems.Length];
+        IEnumerable<SystemHealth?> healths = new SystemHealth?[systems.Length];
         if (model.Advisor.DependsOn.HasFlag(RiskInputs.History))
         {
             (long, string)[] named = Array.ConvertAll(systems, system => (system.Id, system.Name));
-            standings = await database.ReadAsync(
-                snapshot => Standings.ReadAsync(snapshot, model, named, time.AsOf),
+            healths = await database.ReadAsync(
+                snapshot => HealthReader.ReadAsync(snapshot, model, named, time.AsOf),
                 cancellation
             );
         }
 
-        return () => Make(new(model.Fleet, time), systems.Zip(standings), timeIsUp);
+        return () => Make(new(model.Fleet, time), systems.Zip(healths), timeIsUp);
     }
 
     /// <summary>Whether the fleet has left the model or its baselines behind, so that these are of no use.</summary>
@@ -71,13 +71,13 @@ internal sealed class Assessments(FleetModel model)
         };
     }
 
-    private void Make(SystemRules rules, IEnumerable<(AlertedSystem, Standing?)> cases, Func<bool> timeIsUp)
+    private void Make(SystemRules rules, IEnumerable<(AlertedSystem, SystemHealth?)> cases, Func<bool> timeIsUp)
     {
-        foreach ((AlertedSystem system, Standing? standing) in cases)
+        foreach ((AlertedSystem system, SystemHealth? health) in cases)
         {
             made[system.Id] = (
                 system,
-                rules.Assess(model.Advisor, system.State, system.Alerts, standing, system.Planned)
+                rules.Assess(model.Advisor, system.State, system.Alerts, health, system.Planned)
             );
             if (timeIsUp())
             {

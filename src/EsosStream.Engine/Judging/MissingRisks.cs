@@ -43,11 +43,11 @@ internal sealed class MissingRisks(FleetStore store, IReadOnlyDictionary<string,
     }
 
     /// <summary>The message that would be sent if the alert began now; null if that would give no risk either.</summary>
-    private static Alert? Afresh(FleetModel model, AlertTime time, AlertedSystem system, Standing standing)
+    private static Alert? Afresh(FleetModel model, AlertTime time, AlertedSystem system, SystemHealth health)
     {
         var rules = new SystemRules(model.Fleet, time);
         SystemAlerts others = system.Alerts with { RedundancyLost = AlertState.Inactive };
-        Assessment assessment = rules.Assess(model.Advisor, system.State, others, standing, system.Planned);
+        Assessment assessment = rules.Assess(model.Advisor, system.State, others, health, system.Planned);
         return assessment.Risk is { Probability: not null } risk
             ? rules
                 .Judge(
@@ -74,11 +74,11 @@ internal sealed class MissingRisks(FleetStore store, IReadOnlyDictionary<string,
         }
 
         var time = new AlertTime(clock.GetUtcNow().UtcDateTime, model.AsOf);
-        (AlertedSystem System, Standing Standing)[] systems = await ReadAsync(model, alerts, stop);
+        (AlertedSystem System, SystemHealth Health)[] systems = await ReadAsync(model, alerts, stop);
         Dictionary<long, Alert?> fresh = [];
         await Background
             .RunAsync(() =>
-                Array.ForEach(systems, one => fresh[one.System.Id] = Afresh(model, time, one.System, one.Standing))
+                Array.ForEach(systems, one => fresh[one.System.Id] = Afresh(model, time, one.System, one.Health))
             )
             .WaitAsync(stop);
 
@@ -105,7 +105,7 @@ internal sealed class MissingRisks(FleetStore store, IReadOnlyDictionary<string,
         await transaction.CommitAsync();
     }
 
-    private async Task<(AlertedSystem, Standing)[]> ReadAsync(
+    private async Task<(AlertedSystem, SystemHealth)[]> ReadAsync(
         FleetModel model,
         AlertWithoutRisk[] alerts,
         CancellationToken stop
@@ -119,6 +119,6 @@ internal sealed class MissingRisks(FleetStore store, IReadOnlyDictionary<string,
             ).Values,
         ];
         (long, string)[] named = Array.ConvertAll(systems, system => (system.Id, system.Name));
-        return [.. systems.Zip(await Standings.ReadAsync(snapshot, model, named, model.AsOf))];
+        return [.. systems.Zip(await HealthReader.ReadAsync(snapshot, model, named, model.AsOf))];
     }
 }

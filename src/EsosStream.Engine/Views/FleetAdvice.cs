@@ -40,7 +40,7 @@ public sealed class FleetAdvice
 
     public async Task<WhatIf?> WhatIfAsync(string system, Supposition supposed, CancellationToken cancellation)
     {
-        if (await FindAsync([system], cancellation) is not [var (state, standing)] || state.Phase == Phase.Unseen)
+        if (await FindAsync([system], cancellation) is not [var (state, health)] || state.Phase == Phase.Unseen)
         {
             return null;
         }
@@ -50,7 +50,7 @@ public sealed class FleetAdvice
             cancellation
         );
         return model.Fitted.Qualify(
-            WhatIf.Of(model.Advisor, standing, state, model.AsOf, supposed, planned.GetValueOrDefault(system, []))
+            WhatIf.Of(model.Advisor, health, state, model.AsOf, supposed, planned.GetValueOrDefault(system, []))
         );
     }
 
@@ -76,7 +76,7 @@ public sealed class FleetAdvice
             );
         }
 
-        List<(SystemState State, Standing Standing)> systems = await FindAsync([.. candidates], cancellation);
+        List<(SystemState State, SystemHealth Health)> systems = await FindAsync([.. candidates], cancellation);
         return await Background.RunAsync(() =>
             RepairPlan
                 .ForCrews(
@@ -85,7 +85,7 @@ public sealed class FleetAdvice
                         .. systems
                             .TakeWhile(_ => !cancellation.IsCancellationRequested)
                             .SelectMany(one =>
-                                RepairPlan.Of(model.Advisor, one.Standing.System, one.State, model.AsOf, one.Standing)
+                                RepairPlan.Of(model.Advisor, one.Health.System, one.State, model.AsOf, one.Health)
                             ),
                     ],
                     impaired.Sum(one => one.Out.Count)
@@ -110,7 +110,7 @@ public sealed class FleetAdvice
             };
         }
 
-        List<(SystemState, Standing)> sample = await FindAsync([.. Outlook.SampleOf(running)], cancellation);
+        List<(SystemState, SystemHealth)> sample = await FindAsync([.. Outlook.SampleOf(running)], cancellation);
         return await Background.RunAsync(() =>
             Outlook.Of(model.Advisor, sample, running.Count, model.AsOf, period, cancellation)
         );
@@ -129,7 +129,7 @@ public sealed class FleetAdvice
 
             events = SystemScan.WithEvents(snapshot, model.Stored, [(system, row)]).Single().History.Events;
             Instant from = events.Count > PastRisk.MostEvents ? events[^PastRisk.MostEvents].Time : Instant.Epoch;
-            signalsOf = await Standings.SignalsAsync(snapshot, model, [system], from, model.AsOf);
+            signalsOf = await HealthReader.SignalsAsync(snapshot, model, [system], from, model.AsOf);
         }
 
         return await Background.RunAsync(() =>
@@ -189,23 +189,23 @@ public sealed class FleetAdvice
         return
         [
             .. (await FindAsync(names, cancellation)).Zip(names, (one, name) =>
-                new MemberState(model.Fitted, one.State, one.Standing, [.. jobs[name]])
+                new MemberState(model.Fitted, one.State, one.Health, [.. jobs[name]])
             ),
         ];
     }
 
     /// <summary>One that has no row is as it is before its first event.</summary>
-    internal async Task<List<(SystemState State, Standing Standing)>> FindAsync(
+    internal async Task<List<(SystemState State, SystemHealth Health)>> FindAsync(
         string[] names,
         CancellationToken cancellation
     )
     {
         StoredSystem?[] rows;
-        IEnumerable<Standing> standings;
+        IEnumerable<SystemHealth> healths;
         await using (Transaction snapshot = await database.SnapshotAsync(cancellation))
         {
             rows = await SystemTable.FindAsync(snapshot, model.Stored.Id, names);
-            standings = await Standings.ReadAsync(
+            healths = await HealthReader.ReadAsync(
                 snapshot,
                 model,
                 [.. rows.Zip(names, (row, name) => (row?.Id ?? 0, name))],
@@ -215,8 +215,8 @@ public sealed class FleetAdvice
 
         return
         [
-            .. rows.Zip(standings, (row, standing) =>
-                (row?.Unpack(Fleet.DesignsOf(standing.System)).State ?? standing.State, standing)
+            .. rows.Zip(healths, (row, health) =>
+                (row?.Unpack(Fleet.DesignsOf(health.System)).State ?? health.State, health)
             ),
         ];
     }

@@ -14,10 +14,10 @@ public sealed class FleetSchedule(Database database, FleetModel model, FleetAdvi
     public async Task<Schedule?> ScheduleAsync(string system, CancellationToken cancellation)
     {
         IReadOnlyList<BookedJob> jobs = await ReadAsync([system], cancellation);
-        (SystemState state, Standing standing) = (await advice.FindAsync([system], cancellation))[0];
+        (SystemState state, SystemHealth health) = (await advice.FindAsync([system], cancellation))[0];
         return state.Phase == Phase.Unseen && jobs.Count == 0
             ? null
-            : await Background.RunAsync(() => ScheduleOf(standing, state, jobs));
+            : await Background.RunAsync(() => ScheduleOf(health, state, jobs));
     }
 
     /// <summary>The fleet's work, by its start.</summary>
@@ -62,7 +62,7 @@ public sealed class FleetSchedule(Database database, FleetModel model, FleetAdvi
     )
     {
         ILookup<string, BookedJob> jobs = all.ToLookup(job => job.System);
-        List<(SystemState State, Standing Standing)> systems = await advice.FindAsync(
+        List<(SystemState State, SystemHealth Health)> systems = await advice.FindAsync(
             [.. wanted.Select(job => job.System).Distinct()],
             cancellation
         );
@@ -71,14 +71,14 @@ public sealed class FleetSchedule(Database database, FleetModel model, FleetAdvi
                 .SelectMany(one =>
                 {
                     cancellation.ThrowIfCancellationRequested();
-                    return ScheduleOf(one.Standing, one.State, jobs[one.Standing.System]).Jobs;
+                    return ScheduleOf(one.Health, one.State, jobs[one.Health.System]).Jobs;
                 })
                 .ToDictionary(job => job.Id)
         );
     }
 
-    private Schedule ScheduleOf(Standing standing, SystemState state, IEnumerable<BookedJob> jobs) =>
-        model.Fitted.Qualify(Schedule.Of(model.Advisor, standing, state, model.AsOf, jobs));
+    private Schedule ScheduleOf(SystemHealth health, SystemState state, IEnumerable<BookedJob> jobs) =>
+        model.Fitted.Qualify(Schedule.Of(model.Advisor, health, state, model.AsOf, jobs));
 
     internal async Task<IReadOnlyList<BookedJob>> ReadAsync(string[]? systems, CancellationToken cancellation)
     {

@@ -102,17 +102,17 @@ public sealed record SystemDetail(
             planned = await PlannedEventTable.ReadAsync(snapshot, stored, [name]);
             rejected = await RejectedSubjectTable.OfSystemAsync(snapshot, fleet.Name, name);
             lapses = await store.LapsesAsync(snapshot, stored, model.AsOf);
-            signalsOf = await Standings.SignalsAsync(snapshot, model, [name], model.AsOf, model.AsOf);
+            signalsOf = await HealthReader.SignalsAsync(snapshot, model, [name], model.AsOf, model.AsOf);
         }
 
-        Standing standing = model.Profiler.StandingOf(
+        SystemHealth health = model.Profiler.HealthOf(
             name,
             model.Profiler.Begin(name).With(signalsOf(name)),
             CollectionsMarshal.AsSpan(events),
             model.AsOf
         );
-        SystemReport report = lapses.Apply(model.ReportOn(state, standing));
-        Scenario? scenario = model.Forecaster.ScenarioOf(state, model.AsOf, standing);
+        SystemReport report = lapses.Apply(model.ReportOn(state, health));
+        Scenario? scenario = model.Forecaster.ScenarioOf(state, model.AsOf, health);
         return new(
             name,
             report.State,
@@ -124,7 +124,7 @@ public sealed record SystemDetail(
             model.Forecaster.NeedsAges
                 ? state.Design.LineUp.ToDictionary(
                     component => fleet.Components[component],
-                    component => standing.Ages[component]
+                    component => health.Ages[component]
                 )
                 : null,
             scenario is null || !model.Fitted.HasBounds ? [] : RiskPoint.CurveOf(model.Forecaster, scenario),
@@ -140,7 +140,7 @@ public sealed record SystemDetail(
             FailsAt = state.Design.FailsAt,
             Load = LoadReport.Of(state.Design),
             Duty = state.Design.Duty,
-            Components = ComponentReport.AllOf(fleet, state, standing),
+            Components = ComponentReport.AllOf(fleet, state, health),
         };
     }
 

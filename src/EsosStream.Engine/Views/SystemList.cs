@@ -29,17 +29,17 @@ internal sealed class SystemList(Database database, FleetModel model)
     )
     {
         Condition[] conditions = condition is { } only ? [only] : Enum.GetValues<Condition>();
-        List<(SystemNow System, Standing Standing)> rows = await RankAsync(
+        List<(SystemNow System, SystemHealth Health)> rows = await RankAsync(
             new(search, conditions, skip, limit + 1) { InDoubt = lapses.Systems, Among = among },
             cancellation
         );
         Page<SystemReport> page = Page.Of(rows, limit, Report, _ => skip + limit);
         return page with { Items = [.. SystemReport.RiskiestFirst(page.Items)] };
 
-        SystemReport Report((SystemNow System, Standing Standing) row)
+        SystemReport Report((SystemNow System, SystemHealth Health) row)
         {
             cancellation.ThrowIfCancellationRequested();
-            return lapses.Apply(model.ReportOn(row.System.State, row.Standing));
+            return lapses.Apply(model.ReportOn(row.System.State, row.Health));
         }
     }
 
@@ -49,11 +49,11 @@ internal sealed class SystemList(Database database, FleetModel model)
         CancellationToken cancellation
     ) =>
         from row in await RankAsync(new("", [Condition.Healthy, Condition.Degraded], Skip: 0, count), cancellation)
-        let risk = ProbabilityOf(row.System.State, row.Standing)
+        let risk = ProbabilityOf(row.System.State, row.Health)
         where risk is not null
         select (row.System.Name, risk.Value);
 
-    private async Task<List<(SystemNow System, Standing Standing)>> RankAsync(
+    private async Task<List<(SystemNow System, SystemHealth Health)>> RankAsync(
         SystemFilter filter,
         CancellationToken cancellation
     )
@@ -65,7 +65,7 @@ internal sealed class SystemList(Database database, FleetModel model)
             await RisksInAsync(snapshot),
             filter
         );
-        return [.. systems.Zip(await StandingsOfAsync(snapshot, systems))];
+        return [.. systems.Zip(await HealthOfAllAsync(snapshot, systems))];
     }
 
     private async Task<RankingRisks> RisksInAsync(Transaction snapshot)
@@ -76,18 +76,16 @@ internal sealed class SystemList(Database database, FleetModel model)
         List<SystemNow> systems = forecastsAll
             ? [.. SystemScan.States(snapshot, model.Stored).Where(system => system.State.IsExposed)]
             : [];
-        IEnumerable<Standing> standings = forecastsAll ? await StandingsOfAsync(snapshot, systems) : [];
+        IEnumerable<SystemHealth> healths = forecastsAll ? await HealthOfAllAsync(snapshot, systems) : [];
         return new(
-            systems
-                .Zip(standings, (system, standing) => (system.Id, ProbabilityOf(system.State, standing)))
-                .ToDictionary(),
+            systems.Zip(healths, (system, health) => (system.Id, ProbabilityOf(system.State, health))).ToDictionary(),
             model.Sharing.Risks.ToDictionary(state => state.Key, state => state.Value.Probability)
         );
     }
 
-    private Task<IEnumerable<Standing>> StandingsOfAsync(Transaction snapshot, List<SystemNow> systems) =>
-        Standings.ReadAsync(snapshot, model, [.. systems.Select(system => (system.Id, system.Name))], model.AsOf);
+    private Task<IEnumerable<SystemHealth>> HealthOfAllAsync(Transaction snapshot, List<SystemNow> systems) =>
+        HealthReader.ReadAsync(snapshot, model, [.. systems.Select(system => (system.Id, system.Name))], model.AsOf);
 
-    private double? ProbabilityOf(SystemState state, Standing standing) =>
-        model.Advisor.ForAlerts(state, model.AsOf, standing);
+    private double? ProbabilityOf(SystemState state, SystemHealth health) =>
+        model.Advisor.ForAlerts(state, model.AsOf, health);
 }

@@ -158,12 +158,12 @@ internal sealed class DesignSurvey(FieldMap fields, InputSettings settings) : IR
         int? common = null;
         foreach (List<Event> events in log.Systems.Values)
         {
-            Event[] standing = [.. events.Where(e => !e.Retracted).SkipWhile(e => e.Type == EventType.Started)];
-            common ??= standing.Length;
+            Event[] health = [.. events.Where(e => !e.Retracted).SkipWhile(e => e.Type == EventType.Started)];
+            common ??= health.Length;
             if (
-                standing.Any(e => e.Type != EventType.Failed)
-                || standing.DistinctBy(e => e.Subject).Count() != standing.Length
-                || common != standing.Length
+                health.Any(e => e.Type != EventType.Failed)
+                || health.DistinctBy(e => e.Subject).Count() != health.Length
+                || common != health.Length
             )
             {
                 return null;

@@ -79,7 +79,7 @@ internal sealed class Workbook : IDisposable
         });
 
         // A cell that is merged downwards stands in each of its rows.
-        Dictionary<int, (int LastRow, CellKind Kind, string Text)> standing = [];
+        Dictionary<int, (int LastRow, CellKind Kind, string Text)> health = [];
         // Below the last value, the library would go on through rows that only have a format.
         int rows = corrections
             .Cells.Keys.Select(cell => Math.Min(cell.Row + 1, Limits.SheetRows))
@@ -96,12 +96,10 @@ internal sealed class Workbook : IDisposable
                     .Where(range => range.FromColumn >= 0 && range.FromColumn < kinds.Length)
             )
             {
-                standing[range.FromColumn] = (range.ToRow, kinds[range.FromColumn], row.Cells[range.FromColumn]);
+                health[range.FromColumn] = (range.ToRow, kinds[range.FromColumn], row.Cells[range.FromColumn]);
             }
 
-            foreach (
-                (int column, (_, CellKind kind, string text)) in standing.Where(cell => cell.Value.LastRow >= index)
-            )
+            foreach ((int column, (_, CellKind kind, string text)) in health.Where(cell => cell.Value.LastRow >= index))
             {
                 (kinds[column], row.Cells[column]) = (kind, text);
             }

@@ -60,18 +60,18 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
         Advisor advisor,
         SystemState state,
         SystemAlerts current,
-        Standing? standing = null,
+        SystemHealth? health = null,
         IReadOnlyList<Job>? planned = null
     )
     {
-        Assessment assessment = AssessBriefly(advisor, state, standing);
+        Assessment assessment = AssessBriefly(advisor, state, health);
         SystemAlerts next = Next(state, current, assessment, ClashOf(state, planned));
         bool announces = SystemAlerts.Names.Any(name => AlertChange.IsAnnounced(current[name], next[name]));
         return announces && state.Phase != Phase.Unseen
             ? assessment with
             {
-                Risk = advisor.Forecast(state, time.AsOf, standing, withRepairs: advisor.AssumesRepairs),
-                Factor = standing?.Factor,
+                Risk = advisor.Forecast(state, time.AsOf, health, withRepairs: advisor.AssumesRepairs),
+                Factor = health?.Factor,
             }
             : assessment;
     }
@@ -123,10 +123,10 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
     }
 
     /// <summary>All that decides <c>SystemAtRisk</c>, without the figures that a message carries.</summary>
-    public Assessment AssessBriefly(Advisor advisor, SystemState state, Standing? standing)
+    public Assessment AssessBriefly(Advisor advisor, SystemState state, SystemHealth? health)
     {
         var assessment = new Assessment(
-            state.IsExposed ? advisor.ForAlerts(state, time.AsOf, standing) : null,
+            state.IsExposed ? advisor.ForAlerts(state, time.AsOf, health) : null,
             Risk: null
         );
 
@@ -137,7 +137,7 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
             && assessment.Probability >= fleet.Alerts.Warning * Hysteresis;
         return
             needsEvidence
-            && advisor.LowerForAlerts(state, time.AsOf, standing) is { } lower
+            && advisor.LowerForAlerts(state, time.AsOf, health) is { } lower
             && lower < fleet.Alerts.Warning
             ? assessment with
             {

@@ -29,10 +29,10 @@ internal readonly record struct SystemForecasts(
     private Advisor Advisor => Contestants.Model.Advisor;
 
     public double? Model(SystemState state, Instant now) =>
-        Advisor.Forecaster.Probability(state, now, StandingAt(Profile, now));
+        Advisor.Forecaster.Probability(state, now, HealthAt(Profile, now));
 
     public double? WithoutSharing(SystemState state, Instant now) =>
-        Contestants.WithoutSharing.Probability(state, now, StandingAt(Profile, now));
+        Contestants.WithoutSharing.Probability(state, now, HealthAt(Profile, now));
 
     /// <summary>What alerts go by, and what <see cref="Model"/> gives. Both are null while alerts are held.</summary>
     public (Assessment? ForAlerts, double? Probability) Assess(SystemRules rules, SystemState state, Instant now)
@@ -42,7 +42,7 @@ internal readonly record struct SystemForecasts(
             return default;
         }
 
-        Assessment assessment = rules.AssessBriefly(Advisor, state, StandingAt(Profile, now));
+        Assessment assessment = rules.AssessBriefly(Advisor, state, HealthAt(Profile, now));
         bool differ = Advisor.AssumesRepairs || state.Bounded.Length > 0;
         return (assessment, differ ? Model(state, now) : assessment.Probability);
     }
@@ -54,7 +54,7 @@ internal readonly record struct SystemForecasts(
             return null;
         }
 
-        Scenario scenario = Advisor.ScenarioOf(state, now, StandingAt(ProfileNow(), now))!;
+        Scenario scenario = Advisor.ScenarioOf(state, now, HealthAt(ProfileNow(), now))!;
         return
             Advisor.Forecaster.Probability(scenario) is { } chance
             && Advisor.Forecaster.Probability(scenario.Unrepaired) is { } without
@@ -68,7 +68,7 @@ internal readonly record struct SystemForecasts(
         Scenario scenario = Advisor.ScenarioOf(
             state,
             now,
-            StandingAt(state.OutSet.IsEmpty ? Profile : ProfileNow(), now)
+            HealthAt(state.OutSet.IsEmpty ? Profile : ProfileNow(), now)
         )!;
 
         // Repairs cannot matter where the first failure ends the forecast, and without them it is quicker.
@@ -82,6 +82,6 @@ internal readonly record struct SystemForecasts(
             : null;
     }
 
-    private Standing? StandingAt(Profile? profile, Instant now) =>
-        profile is null ? null : Contestants.Model.Profiler.StandingOf(System, profile, [], now);
+    private SystemHealth? HealthAt(Profile? profile, Instant now) =>
+        profile is null ? null : Contestants.Model.Profiler.HealthOf(System, profile, [], now);
 }

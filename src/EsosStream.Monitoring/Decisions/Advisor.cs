@@ -44,7 +44,7 @@ public sealed class Advisor(Forecaster forecaster, RepairRecord seen)
     /// <summary>Of the risk that alerts go by. That of a system with work in hand also depends on the time.</summary>
     public RiskInputs DependsOn =>
         (forecaster.NeedsAges ? RiskInputs.Ages | RiskInputs.Time : RiskInputs.None)
-        | (forecaster.NeedsStandings ? RiskInputs.History : RiskInputs.None)
+        | (forecaster.NeedsHealth ? RiskInputs.History : RiskInputs.None)
         | (forecaster.NeedsSignals || forecaster.NeedsTrouble ? RiskInputs.Time : RiskInputs.None)
         | (AssumesRepairs ? RiskInputs.History | RiskInputs.Time : RiskInputs.None);
 
@@ -52,33 +52,31 @@ public sealed class Advisor(Forecaster forecaster, RepairRecord seen)
 
     /// <summary>The whole forecast. Null for a system that is stopped, or does not exist.</summary>
     /// <param name="withRepairs">False saves the time that <see cref="Risk.WithRepairs"/> takes.</param>
-    public Risk? Forecast(SystemState state, Instant asOf, Standing? standing, bool withRepairs = true)
+    public Risk? Forecast(SystemState state, Instant asOf, SystemHealth? health, bool withRepairs = true)
     {
-        Risk? risk = ScenarioOf(state, asOf, standing) is { } scenario
-            ? Forecast(scenario, standing, withRepairs)
-            : null;
+        Risk? risk = ScenarioOf(state, asOf, health) is { } scenario ? Forecast(scenario, health, withRepairs) : null;
         return risk is { Reason: null, WithRepairs: not null }
             ? risk with
             {
-                Reason = BorrowsFor(state, asOf, standing) ? BorrowedTimes : RepairsCaveat,
+                Reason = BorrowsFor(state, asOf, health) ? BorrowedTimes : RepairsCaveat,
             }
             : risk;
     }
 
     /// <summary>The probability that alerts go by, as in <see cref="Risk.ForAlerts"/>.</summary>
-    public double? ForAlerts(SystemState state, Instant asOf, Standing? standing)
+    public double? ForAlerts(SystemState state, Instant asOf, SystemHealth? health)
     {
         // Most systems need no repairs worked out, and are judged many times a second.
         Scenario? scenario =
             AssumesRepairs || state.Bounded.Length > 0
-                ? ScenarioOf(state, asOf, standing)
-                : forecaster.ScenarioOf(state, asOf, standing);
+                ? ScenarioOf(state, asOf, health)
+                : forecaster.ScenarioOf(state, asOf, health);
         return scenario is null ? null : ForAlerts(scenario);
     }
 
     /// <summary>The lower bound of that probability. It takes as long again.</summary>
-    internal double? LowerForAlerts(SystemState state, Instant asOf, Standing? standing) =>
-        ScenarioOf(state, asOf, standing) is { } scenario ? forecaster.PointAt(AsAlertsHaveIt(scenario)).Lower : null;
+    internal double? LowerForAlerts(SystemState state, Instant asOf, SystemHealth? health) =>
+        ScenarioOf(state, asOf, health) is { } scenario ? forecaster.PointAt(AsAlertsHaveIt(scenario)).Lower : null;
 
     /// <summary>For each window, the chance of being down at some time in it, with the usual repairs.</summary>
     /// <param name="planned">The work that has not begun.</param>
@@ -86,13 +84,13 @@ public sealed class Advisor(Forecaster forecaster, RepairRecord seen)
     public BoundedChance?[] RisksDuring(
         SystemState state,
         Instant asOf,
-        Standing? standing,
+        SystemHealth? health,
         IEnumerable<Job> planned,
         IReadOnlyList<(Instant From, Instant Until)> windows
     )
     {
         BoundedChance?[]? risks =
-            windows.Count > 0 && ScenarioOf(state, asOf, standing, planned) is { } scenario
+            windows.Count > 0 && ScenarioOf(state, asOf, health, planned) is { } scenario
                 ? forecaster.RisksDuring(
                     scenario,
                     [.. windows.Select(window => (Ahead(window.From, asOf), Ahead(window.Until, asOf)))]
@@ -104,15 +102,20 @@ public sealed class Advisor(Forecaster forecaster, RepairRecord seen)
     /// <summary>With the usual repairs and the work in hand. Null for a system that is stopped, or does not exist.</summary>
     /// <remarks>An end that a failure's record states is not relied on: in a replay it would be hindsight.</remarks>
     /// <param name="planned">Further work to allow for.</param>
-    internal Scenario? ScenarioOf(SystemState state, Instant asOf, Standing? standing, IEnumerable<Job>? planned = null)
+    internal Scenario? ScenarioOf(
+        SystemState state,
+        Instant asOf,
+        SystemHealth? health,
+        IEnumerable<Job>? planned = null
+    )
     {
-        if (forecaster.ScenarioOf(state, asOf, standing) is not { } scenario)
+        if (forecaster.ScenarioOf(state, asOf, health) is not { } scenario)
         {
             return null;
         }
 
         RepairRecord own =
-            standing is not null && Fleet.Specs.GetValueOrDefault(standing.System)?.Mttr is { } mttr
+            health is not null && Fleet.Specs.GetValueOrDefault(health.System)?.Mttr is { } mttr
                 ? ownRepairs.GetOrAdd(mttr, mean => seen.Given(mean, Fleet.Prior))
                 : repairs;
         Job[] jobs =
@@ -125,8 +128,8 @@ public sealed class Advisor(Forecaster forecaster, RepairRecord seen)
         ComponentSet held = Job.ComponentsOf(jobs.Where(job => job.From <= asOf)).Among(state.OutSet);
         OpenOutage? OpenOf(int component)
         {
-            double spent = Fleet.InUnits(asOf - (standing?.Outages.ElementAtOrDefault(component)?.Since ?? state.At));
-            return (IsRemoved(component, state, standing) ? own.AfterRemoval : own.AfterFailure) is { } times
+            double spent = Fleet.InUnits(asOf - (health?.Outages.ElementAtOrDefault(component)?.Since ?? state.At));
+            return (IsRemoved(component, state, health) ? own.AfterRemoval : own.AfterFailure) is { } times
                 ? new(component, spent > 0 ? Math.Exp(SpentStep * Math.Round(Math.Log(spent) / SpentStep)) : 0, times)
                 : null;
         }
@@ -150,18 +153,18 @@ public sealed class Advisor(Forecaster forecaster, RepairRecord seen)
     }
 
     /// <summary>Whether a component that was removed is given the fleet's repair times, for want of any of its own.</summary>
-    internal bool BorrowsFor(SystemState state, Instant asOf, Standing? standing) =>
+    internal bool BorrowsFor(SystemState state, Instant asOf, SystemHealth? health) =>
         repairs.BorrowsForRemovals
         && state
             .OutSet.Without(Job.ComponentsOf(Job.Underway(state).Where(job => job.Until > asOf)))
-            .Any(component => IsRemoved(component, state, standing));
+            .Any(component => IsRemoved(component, state, health));
 
-    internal Risk Forecast(Scenario scenario, Standing? standing = null, bool withRepairs = true) =>
+    internal Risk Forecast(Scenario scenario, SystemHealth? health = null, bool withRepairs = true) =>
         forecaster.Forecast(scenario) with
         {
             WithRepairs = withRepairs && scenario.Maintenance.Repairs is not null ? ChanceOf(scenario) : null,
             AsPlanned = AsPlanned(scenario) is { } planned ? ChanceOf(planned) : null,
-            Drivers = standing?.Drivers(Fleet, scenario.Design.InSet(scenario.OutSet)) ?? [],
+            Drivers = health?.Drivers(Fleet, scenario.Design.InSet(scenario.OutSet)) ?? [],
         };
 
     internal double? ForAlerts(Scenario scenario) =>
@@ -170,8 +173,8 @@ public sealed class Advisor(Forecaster forecaster, RepairRecord seen)
     private Scenario AsAlertsHaveIt(Scenario scenario) =>
         AssumesRepairs ? scenario : AsPlanned(scenario) ?? scenario.Unrepaired;
 
-    private static bool IsRemoved(int component, SystemState state, Standing? standing) =>
-        standing?.Outages.ElementAtOrDefault(component)?.Cause == OutageCause.Removed
+    private static bool IsRemoved(int component, SystemState state, SystemHealth? health) =>
+        health?.Outages.ElementAtOrDefault(component)?.Cause == OutageCause.Removed
         || Job.ComponentsOf(Job.Underway(state)).Contains(component);
 
     /// <summary>Null unless some work begins or ends within the horizon.</summary>

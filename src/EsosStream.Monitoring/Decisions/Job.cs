@@ -95,11 +95,11 @@ public readonly record struct Job(Subject Subject, Instant From, Instant Until, 
     /// <summary>Those that begin among some of a system's events, each given in one version. Soonest first.</summary>
     public static Job[] Among(IEnumerable<Event> events)
     {
-        Event[] standing = [.. events.Where(e => !e.Retracted).OrderBy(e => e.Time).ThenBy(e => e.Subject)];
-        HashSet<Event> identities = [.. standing.Select(e => e.Identity())];
-        Queue<Instant> resumptions = new(standing.Where(e => e.Type == EventType.Resumed).Select(e => e.Time));
+        Event[] health = [.. events.Where(e => !e.Retracted).OrderBy(e => e.Time).ThenBy(e => e.Subject)];
+        HashSet<Event> identities = [.. health.Select(e => e.Identity())];
+        Queue<Instant> resumptions = new(health.Where(e => e.Type == EventType.Resumed).Select(e => e.Time));
         List<Job> jobs = [];
-        foreach (Event e in standing)
+        foreach (Event e in health)
         {
             var job = new Job(e.Subject, e.Time, Never, JobEnd.None) { Age = e.Age, Revision = e.Revision };
             if (e is { Type: EventType.Removed or EventType.Stopped, Until: { } until })

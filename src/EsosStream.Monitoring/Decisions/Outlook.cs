@@ -54,7 +54,7 @@ public sealed record Outlook(
     /// <param name="period">Null for 90 days.</param>
     public static Outlook Of(
         Advisor advisor,
-        IReadOnlyList<(SystemState State, Standing Standing)> sample,
+        IReadOnlyList<(SystemState State, SystemHealth Health)> sample,
         long systems,
         Instant asOf,
         double? period,
@@ -78,7 +78,7 @@ public sealed record Outlook(
         Totals? total = null;
         foreach (
             (Scenario scenario, int count) in sample
-                .Select(one => advisor.ScenarioOf(one.State, asOf, one.Standing))
+                .Select(one => advisor.ScenarioOf(one.State, asOf, one.Health))
                 .OfType<Scenario>()
                 .CountBy(one => AmongMany(one, systems) with { Horizon = length })
         )
@@ -98,7 +98,7 @@ public sealed record Outlook(
             return unknown with { Reason = "No system is running." };
         }
 
-        string? borrowed = sample.Any(one => advisor.BorrowsFor(one.State, asOf, one.Standing))
+        string? borrowed = sample.Any(one => advisor.BorrowsFor(one.State, asOf, one.Health))
             ? Advisor.BorrowedTimes
             : null;
         return unknown.With(total, advisor) with

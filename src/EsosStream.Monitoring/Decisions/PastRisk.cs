@@ -34,13 +34,13 @@ public sealed record PastRisk(DateTime Time, double? Probability, Condition Stat
         List<PastRisk> risks = [];
         void Add(Instant time)
         {
-            Standing standing = profiler.StandingOf(system.Name, profile, [], time);
-            if (standing.State is { Phase: not Phase.Unseen } state && state.At <= time)
+            SystemHealth health = profiler.HealthOf(system.Name, profile, [], time);
+            if (health.State is { Phase: not Phase.Unseen } state && state.At <= time)
             {
                 risks.Add(
                     new(
                         time.ToUtc(),
-                        forecaster.Probability(state, time, standing),
+                        forecaster.Probability(state, time, health),
                         state.Condition,
                         state.OutNames(forecaster.Fleet)
                     )
@@ -48,7 +48,7 @@ public sealed record PastRisk(DateTime Time, double? Probability, Condition Stat
             }
         }
 
-        bool drifts = forecaster.NeedsAges || forecaster.NeedsStandings;
+        bool drifts = forecaster.NeedsAges || forecaster.NeedsHealth;
         Instant from = profile.State.Phase == Phase.Unseen && !events.IsEmpty ? events[0].Time : profile.State.At;
         Duration step = (asOf - from) / Steps;
         void AddStepsUntil(Instant end)

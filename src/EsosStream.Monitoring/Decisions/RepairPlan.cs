@@ -97,7 +97,7 @@ public static class RepairPlan
     }
 
     /// <summary>One for each component that is out or sick. Planned work is left to its own schedule, while the system is up.</summary>
-    public static PlanItem[] Of(Advisor advisor, string system, SystemState state, Instant asOf, Standing? standing)
+    public static PlanItem[] Of(Advisor advisor, string system, SystemState state, Instant asOf, SystemHealth? health)
     {
         // A failure that states its end has a crew already.
         Job[] inHand =
@@ -109,8 +109,8 @@ public static class RepairPlan
         ];
         ComponentSet work = Job.ComponentsOf(Job.Underway(state).Where(job => job.Until > asOf));
         if (
-            (state.OutSet.IsEmpty && standing?.Condition is null)
-            || advisor.ScenarioOf(state, asOf, standing, inHand) is not { } scenario
+            (state.OutSet.IsEmpty && health?.Condition is null)
+            || advisor.ScenarioOf(state, asOf, health, inHand) is not { } scenario
         )
         {
             return [];

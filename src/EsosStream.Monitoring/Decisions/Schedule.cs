@@ -87,7 +87,7 @@ public sealed record Schedule(IReadOnlyList<JobReport> Jobs, IReadOnlyList<Sched
 
     public static Schedule Of(
         Advisor advisor,
-        Standing standing,
+        SystemHealth health,
         SystemState state,
         Instant asOf,
         IEnumerable<BookedJob> booked
@@ -104,7 +104,7 @@ public sealed record Schedule(IReadOnlyList<JobReport> Jobs, IReadOnlyList<Sched
         BoundedChance?[] risks = advisor.RisksDuring(
             state,
             asOf,
-            standing,
+            health,
             planned,
             [
                 .. work.Select(job => (Instant.Max(job.From, asOf), job.Until)),

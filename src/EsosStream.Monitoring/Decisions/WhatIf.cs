@@ -34,7 +34,7 @@ public sealed record WhatIf(
     /// <exception cref="InputException">It is stopped, or lacks one of the components.</exception>
     public static WhatIf Of(
         Advisor advisor,
-        Standing standing,
+        SystemHealth health,
         SystemState state,
         Instant asOf,
         Supposition supposed,
@@ -44,7 +44,7 @@ public sealed record WhatIf(
         Fleet fleet = advisor.Fleet;
         if (supposed.Out.With(supposed.In).Without(state.Design.Fitted) is { IsEmpty: false } lacking)
         {
-            throw new InputException($"{standing.System} has no {fleet.Components[lacking.First()]}.");
+            throw new InputException($"{health.System} has no {fleet.Components[lacking.First()]}.");
         }
 
         if (supposed.Out.Among(supposed.In) is { IsEmpty: false } both)
@@ -52,22 +52,22 @@ public sealed record WhatIf(
             throw new InputException($"{fleet.Components[both.First()]} cannot be both out and in.");
         }
 
-        Scenario now = advisor.ScenarioOf(state, asOf, standing, planned)
-            ?? throw new InputException($"{standing.System} is stopped, so it has no risk.");
+        Scenario now = advisor.ScenarioOf(state, asOf, health, planned)
+            ?? throw new InputException($"{health.System} is stopped, so it has no risk.");
         Scenario today = now with { Horizon = supposed.Horizon ?? fleet.Horizon };
         Scenario scenario = today.Losing(supposed.Out).Repairing(supposed.In);
         ComponentSet outSet = scenario.OutSet;
         return new(
             fleet.Name,
-            standing.System,
+            health.System,
             fleet.TimeUnit,
             state.Design.ConditionOf(outSet),
             [.. outSet.Select(component => fleet.Components[component])],
-            Explained(advisor.Forecast(scenario, standing), scenario),
+            Explained(advisor.Forecast(scenario, health), scenario),
             TimeTo(fleet.Alerts.Warning, advisor, scenario),
             TimeTo(fleet.Alerts.Critical, advisor, scenario),
             RiskPoint.CurveOf(advisor.Forecaster, scenario.Unrepaired),
-            Explained(advisor.Forecast(today, standing), today)
+            Explained(advisor.Forecast(today, health), today)
         );
     }
 

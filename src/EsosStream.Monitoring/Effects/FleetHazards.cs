@@ -55,7 +55,7 @@ internal sealed class FleetHazards
 
     public StartChances Starts { get; }
 
-    /// <summary>Whether a forecast needs a system's <see cref="Standing"/>, and not only its state.</summary>
+    /// <summary>Whether a forecast needs a system's <see cref="SystemHealth"/>, and not only its state.</summary>
     public bool HistoryMatters =>
         fleet.Prior.SystemsDiffer
         || partsMatter
@@ -73,14 +73,14 @@ internal sealed class FleetHazards
     public bool AgesMatter => fleet.Ageing || Wears;
 
     /// <summary>A scenario with what a system's own history says of it.</summary>
-    public Scenario Given(Scenario scenario, Standing? standing)
+    public Scenario Given(Scenario scenario, SystemHealth? health)
     {
-        scenario = WithRecord(scenario, standing);
-        return standing is not null && fleet.Prior.SystemsDiffer
+        scenario = WithRecord(scenario, health);
+        return health is not null && fleet.Prior.SystemsDiffer
             ? scenario with
             {
                 StatedRatio = prior.RatioOf(
-                    standing.System,
+                    health.System,
                     scenario.Factor is { } own && unknownFactor.Variance > 0
                         ? Math.Min(1, own.Variance / unknownFactor.Variance)
                         : null
@@ -95,16 +95,16 @@ internal sealed class FleetHazards
             ? EffectsOn(scenario)
             : new Scaled(EffectsOn(scenario), scenario.StatedRatio, fleet.Components.Count, fleet.Design.Levels);
 
-    private Scenario WithRecord(Scenario scenario, Standing? standing) =>
-        standing is null || effects is null
+    private Scenario WithRecord(Scenario scenario, SystemHealth? health) =>
+        health is null || effects is null
             ? scenario
             : scenario with
             {
-                Ages = effects.AgesMatter && !fleet.Ageing ? standing.Ages : scenario.Ages,
-                Factor = effects.SystemsMatter ? Rounded(effects.Of(standing.Count, standing.Covariates)) : null,
-                Parts = standing.Parts,
-                Condition = standing.Condition,
-                Trouble = standing.Trouble,
+                Ages = effects.AgesMatter && !fleet.Ageing ? health.Ages : scenario.Ages,
+                Factor = effects.SystemsMatter ? Rounded(effects.Of(health.Count, health.Covariates)) : null,
+                Parts = health.Parts,
+                Condition = health.Condition,
+                Trouble = health.Trouble,
             };
 
     private ICircumstances? EffectsOn(Scenario scenario)

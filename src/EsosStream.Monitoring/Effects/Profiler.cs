@@ -32,25 +32,25 @@ public sealed class Profiler(Fleet fleet, IReadOnlyList<Baseline> baselines, Eff
     /// <param name="events">Whole instants, normalised, and later than those of the profile.</param>
     public Profile Extend(Profile profile, ReadOnlySpan<Event> events) => Fold(profile, events, until: null);
 
-    public Standing StandingOf(SystemHistory system, Instant asOf) =>
-        StandingOf(system.Name, Begin(system.Name).With(system.Signals), system.Until(asOf), asOf);
+    public SystemHealth HealthOf(SystemHistory system, Instant asOf) =>
+        HealthOf(system.Name, Begin(system.Name).With(system.Signals), system.Until(asOf), asOf);
 
     /// <inheritdoc cref="Extend" path="/param"/>
-    public Standing StandingOf(string system, Profile profile, ReadOnlySpan<Event> events, Instant asOf)
+    public SystemHealth HealthOf(string system, Profile profile, ReadOnlySpan<Event> events, Instant asOf)
     {
         Profile now = Fold(profile, events, asOf);
         SystemRecord record = new RecordKeeper(fleet, now.Record).ToRecord(now.State.At);
-        var standing = new Standing(system, now.State, now.State.AgesAsOf(withAges, asOf), record)
+        var health = new SystemHealth(system, now.State, now.State.AgesAsOf(withAges, asOf), record)
         {
             Outages = now.Record.Outages,
         };
         if (effects is null)
         {
-            return standing;
+            return health;
         }
 
         Weighted[] covariates = fleet.Covariates.CovariatesOf(system);
-        return standing with
+        return health with
         {
             Factors = effects.Factors,
             Parts = effects.Parts?.Of(now.Counts, covariates) ?? [],

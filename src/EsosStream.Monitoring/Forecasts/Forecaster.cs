@@ -44,8 +44,8 @@ public sealed class Forecaster
 
     public Fleet Fleet => fleet;
 
-    /// <summary>Whether a forecast needs a system's <see cref="Standing"/>, and not only its state.</summary>
-    public bool NeedsStandings => hazards.HistoryMatters;
+    /// <summary>Whether a forecast needs a system's <see cref="SystemHealth"/>, and not only its state.</summary>
+    public bool NeedsHealth => hazards.HistoryMatters;
 
     /// <summary>Whether any hazard depends on age, by its baseline or by wear.</summary>
     public bool NeedsAges => hazards.AgesMatter;
@@ -98,17 +98,17 @@ public sealed class Forecaster
     }
 
     /// <summary>Null for a system that is stopped, or does not exist.</summary>
-    public Risk? Forecast(SystemState state, Instant asOf, Standing? standing = null) =>
-        ScenarioOf(state, asOf, standing) is { } scenario ? Forecast(scenario) : null;
+    public Risk? Forecast(SystemState state, Instant asOf, SystemHealth? health = null) =>
+        ScenarioOf(state, asOf, health) is { } scenario ? Forecast(scenario) : null;
 
     /// <summary>Null for a system that is stopped or does not exist, and when nothing is known.</summary>
-    public double? Probability(SystemState state, Instant asOf, Standing? standing = null) =>
-        ScenarioOf(state, asOf, standing) is { } scenario ? Probability(scenario) : null;
+    public double? Probability(SystemState state, Instant asOf, SystemHealth? health = null) =>
+        ScenarioOf(state, asOf, health) is { } scenario ? Probability(scenario) : null;
 
     /// <summary>Null for a system that is stopped, or does not exist.</summary>
-    /// <param name="standing">At that time. Without it, the forecast is for any system of the fleet.</param>
-    public Scenario? ScenarioOf(SystemState state, Instant asOf, Standing? standing) =>
-        Scenario.Of(fleet, state, asOf) is { } scenario ? hazards.Given(scenario, standing) : null;
+    /// <param name="health">At that time. Without it, the forecast is for any system of the fleet.</param>
+    public Scenario? ScenarioOf(SystemState state, Instant asOf, SystemHealth? health) =>
+        Scenario.Of(fleet, state, asOf) is { } scenario ? hazards.Given(scenario, health) : null;
 
     /// <summary><see cref="Probability(Scenario)"/> with its bounds.</summary>
     public RiskPoint PointAt(Scenario scenario) =>

@@ -18,10 +18,10 @@ public sealed record Scenario(Design Design, ComponentSet OutSet, IReadOnlyList<
     /// </summary>
     internal Estimate? Factor { get; init; }
 
-    /// <inheritdoc cref="Effects.Standing.Parts"/>
+    /// <inheritdoc cref="Effects.SystemHealth.Parts"/>
     internal IReadOnlyList<Estimate> Parts { get; init; } = [];
 
-    /// <inheritdoc cref="Effects.Standing.Condition"/>
+    /// <inheritdoc cref="Effects.SystemHealth.Condition"/>
     internal SystemCondition? Condition { get; init; }
 
     /// <summary>The factor on its hazards for having an MTBF of its own.</summary>

@@ -33,20 +33,20 @@ public sealed record ComponentReport(string Component, ComponentState State, str
     public BoundedRatio? Factor { get; init; }
 
     /// <summary>In the order of the system's line-up.</summary>
-    public static ComponentReport[] AllOf(Fleet fleet, SystemState state, Standing standing) =>
-        [.. state.Design.LineUp.Select(component => Of(fleet, state, standing, component))];
+    public static ComponentReport[] AllOf(Fleet fleet, SystemState state, SystemHealth health) =>
+        [.. state.Design.LineUp.Select(component => Of(fleet, state, health, component))];
 
-    private static ComponentReport Of(Fleet fleet, SystemState state, Standing standing, int component)
+    private static ComponentReport Of(Fleet fleet, SystemState state, SystemHealth health, int component)
     {
-        ComponentOutage? outage = state.IsOut(component) ? standing.Outages.ElementAtOrDefault(component) : null;
+        ComponentOutage? outage = state.IsOut(component) ? health.Outages.ElementAtOrDefault(component) : null;
         (ComponentState doing, string reason) = state.IsOut(component)
             ? (ComponentState.Out, WhyOut(outage?.Cause))
             : WhileIn(state, component);
         return new(fleet.Components[component], doing, reason)
         {
             Since = outage is { Since: var since } ? new(since, fleet.Elapsed) : null,
-            Tag = fleet.TagOf(standing.System, component),
-            Factor = standing.FactorOf(component),
+            Tag = fleet.TagOf(health.System, component),
+            Factor = health.FactorOf(component),
         };
     }
 

@@ -43,24 +43,22 @@ public static class HistoryReport
         );
 
         var model = new FittedModel(fleet, fit, tallies);
-        Standing[] standings =
+        SystemHealth[] healths =
         [
             .. history
                 .Systems.ToArray()
                 .AsParallel()
                 .AsOrdered()
                 .WithCancellation(cancellation)
-                .Select(system => model.Profiler.StandingOf(system, history.AsOf))
-                .Where(standing => standing.State.Phase != Phase.Unseen),
+                .Select(system => model.Profiler.HealthOf(system, history.AsOf))
+                .Where(health => health.State.Phase != Phase.Unseen),
         ];
         Advisor advisor = model.Advisor;
-        Risk?[] risks = ForecastRiskiest(history, advisor, standings, forecasts, cancellation);
+        Risk?[] risks = ForecastRiskiest(history, advisor, healths, forecasts, cancellation);
         SystemReport[] systems =
         [
             .. SystemReport.RiskiestFirst(
-                standings.Zip(risks, (standing, risk) =>
-                    SystemReport.Of(fleet, standing.System, standing.State, risk, standing)
-                )
+                healths.Zip(risks, (health, risk) => SystemReport.Of(fleet, health.System, health.State, risk, health))
             ),
         ];
         return FleetReport.Compose(fleet, history.AsOf, tallies, fit.Baselines, analysis) with
@@ -69,9 +67,9 @@ public static class HistoryReport
             Histories = await rows,
             DataQuality = await findings,
             Systems = systems,
-            Plan = forecasts == 0 ? null : PlanOf(history, advisor, standings, risks, cancellation),
-            Outlook = forecasts == 0 ? null : OutlookOf(history, advisor, standings, period, cancellation),
-            Schedule = ScheduleOf(history, advisor, standings),
+            Plan = forecasts == 0 ? null : PlanOf(history, advisor, healths, risks, cancellation),
+            Outlook = forecasts == 0 ? null : OutlookOf(history, advisor, healths, period, cancellation),
+            Schedule = ScheduleOf(history, advisor, healths),
         };
     }
 
@@ -79,7 +77,7 @@ public static class HistoryReport
     private static PlanItem[] PlanOf(
         FleetHistory history,
         Advisor advisor,
-        Standing[] standings,
+        SystemHealth[] healths,
         Risk?[] risks,
         CancellationToken cancellation
     ) =>
@@ -88,25 +86,25 @@ public static class HistoryReport
                 .ForCrews(
                     history.Fleet,
                     [
-                        .. standings
-                            .Where((standing, i) => risks[i] is not null && !standing.State.IsDown)
+                        .. healths
+                            .Where((health, i) => risks[i] is not null && !health.State.IsDown)
                             .Concat(
-                                standings
-                                    .Where(standing => standing.State.Condition == Condition.Down)
-                                    .OrderBy(standing =>
-                                        standing.State.Design.RepairsNeeded(standing.State.OutSet)
-                                        / history.Fleet.ConsequenceOf(standing.System)
+                                healths
+                                    .Where(health => health.State.Condition == Condition.Down)
+                                    .OrderBy(health =>
+                                        health.State.Design.RepairsNeeded(health.State.OutSet)
+                                        / history.Fleet.ConsequenceOf(health.System)
                                     )
                                     .Take(MostPlanItems)
                             )
                             .AsParallel()
                             .AsOrdered()
                             .WithCancellation(cancellation)
-                            .SelectMany(standing =>
-                                RepairPlan.Of(advisor, standing.System, standing.State, history.AsOf, standing)
+                            .SelectMany(health =>
+                                RepairPlan.Of(advisor, health.System, health.State, history.AsOf, health)
                             ),
                     ],
-                    standings.Where(one => one.State.Phase != Phase.Stopped).Sum(one => one.State.OutSet.Count)
+                    healths.Where(one => one.State.Phase != Phase.Stopped).Sum(one => one.State.OutSet.Count)
                 )
                 .Take(MostPlanItems),
         ];
@@ -114,12 +112,12 @@ public static class HistoryReport
     private static Outlook OutlookOf(
         FleetHistory history,
         Advisor advisor,
-        Standing[] standings,
+        SystemHealth[] healths,
         double? period,
         CancellationToken cancellation
     )
     {
-        Standing[] running = Array.FindAll(standings, standing => standing.State.Phase != Phase.Stopped);
+        SystemHealth[] running = Array.FindAll(healths, health => health.State.Phase != Phase.Stopped);
         return Outlook.Of(
             advisor,
             [.. Outlook.SampleOf(running).Select(one => (one.State, one))],
@@ -130,15 +128,15 @@ public static class HistoryReport
         );
     }
 
-    private static JobReport[]? ScheduleOf(FleetHistory history, Advisor advisor, Standing[] standings)
+    private static JobReport[]? ScheduleOf(FleetHistory history, Advisor advisor, SystemHealth[] healths)
     {
-        Dictionary<string, Standing> byName = standings.ToDictionary(standing => standing.System);
+        Dictionary<string, SystemHealth> byName = healths.ToDictionary(health => health.System);
         JobReport[] jobs =
         [
             .. history
                 .Systems.Where(system => byName.ContainsKey(system.Name))
                 .Select(system =>
-                    (Standing: byName[system.Name], Jobs: Job.Open(byName[system.Name].State, system, history.AsOf))
+                    (Health: byName[system.Name], Jobs: Job.Open(byName[system.Name].State, system, history.AsOf))
                 )
                 .Where(one => one.Jobs.Length > 0)
                 .Take(MostPlanItems)
@@ -146,10 +144,10 @@ public static class HistoryReport
                     Schedule
                         .Of(
                             advisor,
-                            one.Standing,
-                            one.Standing.State,
+                            one.Health,
+                            one.Health.State,
                             history.AsOf,
-                            one.Jobs.Select(job => BookedJob.ByStart(history.Fleet, one.Standing.System, job))
+                            one.Jobs.Select(job => BookedJob.ByStart(history.Fleet, one.Health.System, job))
                         )
                         .Jobs
                 )
@@ -162,7 +160,7 @@ public static class HistoryReport
     private static Risk?[] ForecastRiskiest(
         FleetHistory history,
         Advisor advisor,
-        Standing[] systems,
+        SystemHealth[] systems,
         int count,
         CancellationToken cancellation
     )

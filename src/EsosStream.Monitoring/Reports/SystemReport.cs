@@ -57,15 +57,14 @@ public sealed record SystemReport(string System, Condition State, int Level, IRe
             (system.State == Condition.Down, system.RankedRisk, system.Risk is not null, system.Level)
         );
 
-    public static SystemReport Of(Fleet fleet, string name, SystemState state, Risk? risk, Standing standing) =>
+    public static SystemReport Of(Fleet fleet, string name, SystemState state, Risk? risk, SystemHealth health) =>
         new(name, state.Condition, Design.LevelOf(state.OutSet), state.OutNames(fleet), risk)
         {
             RiskForAlerts = state.IsExposed ? risk?.ForAlerts(fleet.Alerts) : null,
-            Factor = standing.Factor,
-            Record = standing.Record,
+            Factor = health.Factor,
+            Record = health.Record,
             Consequence = fleet.ConsequenceOf(name) is not 1 and var consequence ? consequence : null,
-            Components =
-                fleet.IsPlain && standing.Parts.Length == 0 ? null : ComponentReport.AllOf(fleet, state, standing),
+            Components = fleet.IsPlain && health.Parts.Length == 0 ? null : ComponentReport.AllOf(fleet, state, health),
             Load = LoadReport.Of(state.Design),
             FailsAt = state.Design == fleet.Design ? null : state.Design.FailsAt,
         };

@@ -70,12 +70,12 @@ public static class HistorySites
         return name =>
         {
             SystemHistory system = systems.GetValueOrDefault(name, new(name, []));
-            Standing standing = model.Profiler.StandingOf(system, history.AsOf);
-            IEnumerable<Job> jobs = Job.Open(standing.State, system, history.AsOf);
+            SystemHealth health = model.Profiler.HealthOf(system, history.AsOf);
+            IEnumerable<Job> jobs = Job.Open(health.State, system, history.AsOf);
             return new(
                 model,
-                standing.State,
-                standing,
+                health.State,
+                health,
                 [.. jobs.Select(job => BookedJob.ByStart(history.Fleet, name, job))]
             );
         };

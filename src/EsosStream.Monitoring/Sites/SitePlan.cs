@@ -26,7 +26,7 @@ public static class SitePlan
                         name.System,
                         member.State,
                         site.AsOf,
-                        member.Standing
+                        member.Health
                     )
                 )
                 {

@@ -12,7 +12,7 @@ namespace EsosStream.Monitoring.Sites;
 public sealed record MemberState(
     FittedModel Model,
     SystemState State,
-    Standing? Standing,
+    SystemHealth? Health,
     IReadOnlyList<BookedJob> Jobs
 )
 {
@@ -29,11 +29,11 @@ public sealed record MemberState(
 
         if (State.Phase != Phase.Stopped || resumed)
         {
-            return Model.Advisor.ScenarioOf(running, asOf, Standing, planned);
+            return Model.Advisor.ScenarioOf(running, asOf, Health, planned);
         }
 
         return StopInForce is { } stop && stop.Until > asOf
-            ? Model.Advisor.ScenarioOf(running, asOf, Standing, planned.Append(stop))
+            ? Model.Advisor.ScenarioOf(running, asOf, Health, planned.Append(stop))
             : null;
     }
 

@@ -1,5 +1,5 @@
 using EsosStream.Engine;
-using EsosStream.Engine.Upkeep;
+using EsosStream.Engine.Housekeeping;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Feeds;
 using EsosStream.Storage;

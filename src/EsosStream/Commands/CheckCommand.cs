@@ -1,5 +1,5 @@
 using System.CommandLine;
-using EsosStream.Engine.Upkeep;
+using EsosStream.Engine.Housekeeping;
 using EsosStream.Formats.Fleets;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Fleets;

@@ -24,9 +24,9 @@ internal static class Cli
             new Simulate.SimulateCommand(),
             new Study.StudyCommand(),
             new Backtest.BacktestCommand(),
-            new Upkeep.VerifyCommand(),
-            new Upkeep.ExportCommand(),
-            new Upkeep.RejectedCommand(),
+            new Housekeeping.VerifyCommand(),
+            new Housekeeping.ExportCommand(),
+            new Housekeeping.RejectedCommand(),
         };
 
     public static async Task<int> RunAsync(string[] args)

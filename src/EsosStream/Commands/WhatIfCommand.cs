@@ -175,9 +175,9 @@ internal sealed class WhatIfCommand : Command
         );
         SystemHistory found = history.Systems.First(one => one.Name == name);
         var model = FittedModel.Of(history, cancellation);
-        Standing standing = model.Profiler.StandingOf(found, history.AsOf);
+        SystemHealth health = model.Profiler.HealthOf(found, history.AsOf);
         Job[] planned = Job.Among(found.Events.Where(e => e.Time > history.AsOf));
-        return (WhatIf.Of(model.Advisor, standing, standing.State, history.AsOf, supposed, planned), component =>
+        return (WhatIf.Of(model.Advisor, health, health.State, history.AsOf, supposed, planned), component =>
             history.Fleet.LabelOf(name, component)
         );
     }

@@ -161,7 +161,7 @@ internal static class CrewsBenchmark
             {
                 Bounded = [.. inHand.Select(part => new BoundedOutage((byte)part, EventType.Failed, new(MeanRepair)))],
             };
-            return Array.FindAll(RepairPlan.Of(advisor, "", state, Instant.Epoch, standing: null), item =>
+            return Array.FindAll(RepairPlan.Of(advisor, "", state, Instant.Epoch, health: null), item =>
                 item.DueBack is null
             );
         }

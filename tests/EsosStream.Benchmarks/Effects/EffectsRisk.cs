@@ -68,15 +68,15 @@ internal static class EffectsRisk
         List<Outcome> outcomes = [];
         foreach ((int index, SystemHistory system) in history.Systems.Index())
         {
-            Standing standing = profiler.StandingOf(system, history.AsOf);
-            SystemState state = standing.State;
+            SystemHealth health = profiler.HealthOf(system, history.AsOf);
+            SystemState state = health.State;
             if (state.IsExposed)
             {
-                var truth = new TrueRisk(trial, simulator.FactorOf(index), standing.Ages);
+                var truth = new TrueRisk(trial, simulator.FactorOf(index), health.Ages);
                 outcomes.Add(
                     new(
                         truth.Within(Horizon, (int)state.OutSet.Mask, now: fleet.InUnits(new(history.AsOf.Ticks))),
-                        allowing.Forecast(state, history.AsOf, standing)!,
+                        allowing.Forecast(state, history.AsOf, health)!,
                         paper.Forecast(state, history.AsOf)!
                     )
                 );

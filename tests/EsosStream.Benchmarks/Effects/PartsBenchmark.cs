@@ -67,8 +67,8 @@ internal static class PartsBenchmark
         bool Holds(SystemHistory system)
         {
             double[] own = rates[system.Name];
-            Standing standing = profiler.StandingOf(system, history.AsOf);
-            Scenario now = forecaster.ScenarioOf(standing.State, history.AsOf, standing)!;
+            SystemHealth health = profiler.HealthOf(system, history.AsOf);
+            Scenario now = forecaster.ScenarioOf(health.State, history.AsOf, health)!;
             Risk risk = forecaster.Forecast(
                 now with
                 {

@@ -92,11 +92,11 @@ internal static class StandbyBenchmark
             List<Score> scores = [];
             for (int station = 0; station < stations.Count; station++)
             {
-                Standing standing = profiler.StandingOf(
+                SystemHealth health = profiler.HealthOf(
                     history.Systems.First(one => one.Name == Stations.NameOf(station)),
                     history.AsOf
                 );
-                Scenario now = forecaster.ScenarioOf(standing.State, history.AsOf, standing)!;
+                Scenario now = forecaster.ScenarioOf(health.State, history.AsOf, health)!;
                 for (int outCount = 0; outCount < now.Design.Levels; outCount++)
                 {
                     Risk risk = forecaster.Forecast(now with { OutSet = ComponentSet.FirstOf(outCount) });

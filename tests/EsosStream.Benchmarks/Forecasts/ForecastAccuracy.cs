@@ -130,7 +130,7 @@ internal static class ForecastAccuracy
             var paper = Forecaster.Create(fleet, baselines, tallies);
 
             // The first system lends its record and its ages.
-            Standing standing = new Profiler(fleet, baselines, effects).StandingOf(
+            SystemHealth health = new Profiler(fleet, baselines, effects).HealthOf(
                 history.Systems.First(),
                 history.AsOf
             );
@@ -138,7 +138,7 @@ internal static class ForecastAccuracy
             return states.Zip(truths, (state, truth) =>
                 new Outcome(
                     truth,
-                    allowing.Forecast(state, Instant.Epoch, standing)!,
+                    allowing.Forecast(state, Instant.Epoch, health)!,
                     paper.Forecast(state, Instant.Epoch)!,
                     Risk(plugIn, state.OutSet.Mask, Horizon)
                 )

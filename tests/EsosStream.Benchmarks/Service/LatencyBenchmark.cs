@@ -21,7 +21,10 @@ internal static class LatencyBenchmark
 
     private static async Task RunAsync(string title, string settings)
     {
-        await using Rig rig = await Rig.StartAsync(settings + "failsAt: 2, alerts: {horizon: 1, flapping: 0}", RoundTrip.Partitions);
+        await using Rig rig = await Rig.StartAsync(
+            settings + "failsAt: 2, alerts: {horizon: 1, flapping: 0}",
+            RoundTrip.Partitions
+        );
         var traffic = Traffic.History(Systems);
         await rig.IngestAsync(traffic.Next(100_000));
         await rig.IdleAsync();

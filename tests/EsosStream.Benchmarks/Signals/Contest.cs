@@ -74,8 +74,8 @@ internal static class Contest
             for (Instant now = start + horizon; now + horizon <= history.AsOf; now += horizon / SnapshotsPerHorizon)
             {
                 int block = Array.FindLastIndex(cuts, cut => cut <= now);
-                var standing = models[Math.Max(0, block)].Profiler.StandingOf(system, now);
-                if (!standing.State.IsExposed)
+                var health = models[Math.Max(0, block)].Profiler.HealthOf(system, now);
+                if (!health.State.IsExposed)
                 {
                     continue;
                 }
@@ -84,7 +84,7 @@ internal static class Contest
                     block < 0
                         ? 0
                         : fits[block]
-                            .Forecaster.Probability(standing.State, now, fits[block].Profiler.StandingOf(system, now))!
+                            .Forecaster.Probability(health.State, now, fits[block].Profiler.HealthOf(system, now))!
                             .Value;
                 snapshots.Add(
                     new(

@@ -46,15 +46,15 @@ public class EffectsTests
         FleetHistory history = log.ToHistory();
         var model = FittedModel.Of(history, default);
         Forecaster forecaster = model.Forecaster;
-        Assert.True(forecaster.NeedsStandings);
+        Assert.True(forecaster.NeedsHealth);
         Dictionary<string, SystemReport> served = await ListAsync(plant);
         foreach (SystemHistory system in history.Systems)
         {
-            Standing standing = model.Profiler.StandingOf(system, history.AsOf);
-            Risk risk = forecaster.Forecast(standing.State, history.AsOf, standing)!;
+            SystemHealth health = model.Profiler.HealthOf(system, history.AsOf);
+            Risk risk = forecaster.Forecast(health.State, history.AsOf, health)!;
             SystemReport report = served[system.Name];
-            Assert.Equal(standing.Record, report.Record);
-            Assert.Equal(standing.Factor!.Ratio, report.Factor!.Ratio, 1e-6);
+            Assert.Equal(health.Record, report.Record);
+            Assert.Equal(health.Factor!.Ratio, report.Factor!.Ratio, 1e-6);
             Assert.Equal(risk.Probability!.Value, report.Risk!.Probability!.Value, 1e-6);
         }
     }

@@ -1,6 +1,6 @@
 using EsosStream.Engine.Analysis;
 using EsosStream.Engine.Fleets;
-using EsosStream.Engine.Upkeep;
+using EsosStream.Engine.Housekeeping;
 using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Events;

@@ -1,5 +1,5 @@
 using EsosStream.Engine.Delivery;
-using EsosStream.Engine.Upkeep;
+using EsosStream.Engine.Housekeeping;
 using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Storage;

@@ -1,5 +1,5 @@
 using EsosStream.Engine.Fleets;
-using EsosStream.Engine.Upkeep;
+using EsosStream.Engine.Housekeeping;
 using EsosStream.Formats.Fleets;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;

@@ -1,6 +1,6 @@
 using EsosStream.Engine.Fleets;
+using EsosStream.Engine.Housekeeping;
 using EsosStream.Engine.Ingest;
-using EsosStream.Engine.Upkeep;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Events;

@@ -1,5 +1,5 @@
+using EsosStream.Engine.Housekeeping;
 using EsosStream.Engine.Ingest;
-using EsosStream.Engine.Upkeep;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Statistics.Baselines;

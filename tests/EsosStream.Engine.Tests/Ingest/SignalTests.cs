@@ -1,4 +1,4 @@
-using EsosStream.Engine.Upkeep;
+using EsosStream.Engine.Housekeeping;
 using EsosStream.Engine.Views;
 using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Analysis;
@@ -144,11 +144,11 @@ public class SignalTests
         events.Append(high).ToList().ForEach(e => log.Add(e));
         FleetHistory history = log.ToHistory();
         var model = FittedModel.Of(history, Token);
-        var standing = model.Profiler.StandingOf(history.Systems.Single(system => system.Name == "mill"), history.AsOf);
+        var health = model.Profiler.HealthOf(history.Systems.Single(system => system.Name == "mill"), history.AsOf);
         await plant.AnalyseAsync();
         SystemDetail detail = (await plant.View.SystemAsync("mill", null, 10, Token))!;
         Assert.Equal(
-            model.Forecaster.Probability(standing.State, history.AsOf, standing)!.Value,
+            model.Forecaster.Probability(health.State, history.AsOf, health)!.Value,
             detail.Risk!.Probability!.Value,
             1e-6
         );

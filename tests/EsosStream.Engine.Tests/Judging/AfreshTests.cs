@@ -91,13 +91,13 @@ public class AfreshTests
             List<Event> events = [.. said.Where(e => e.System == name).Select(e => e.Event)];
             EventSet.Normalise(events);
             ILookup<bool, Event> ahead = events.ToLookup(e => e.Time > Instant.From(plant.Now));
-            Standing standing = model.Profiler.StandingOf(new(name, [.. ahead[false]]), model.AsOf);
+            SystemHealth health = model.Profiler.HealthOf(new(name, [.. ahead[false]]), model.AsOf);
             Job[] planned = Job.Among(ahead[true]);
 
             // Hysteresis and waits go on from the alerts as they are, so afresh there must be nothing left to change.
             SystemAlerts alerts = stored[name].Alerts;
-            Assessment assessment = rules.Assess(model.Advisor, standing.State, alerts, standing, planned);
-            AlertChange[] missed = [.. rules.Judge(name, standing.State, alerts, assessment, planned)];
+            Assessment assessment = rules.Assess(model.Advisor, health.State, alerts, health, planned);
+            AlertChange[] missed = [.. rules.Judge(name, health.State, alerts, assessment, planned)];
             Assert.True(
                 missed.Length == 0,
                 $"At {plant.Now:O} {name} has {alerts}, a risk of {assessment.Probability}, and lacks {missed.FirstOrDefault()}"

@@ -1,7 +1,7 @@
 using System.Text;
+using EsosStream.Engine.Housekeeping;
 using EsosStream.Engine.Ingest;
 using EsosStream.Engine.Judging;
-using EsosStream.Engine.Upkeep;
 using EsosStream.Formats.Fleets;
 using EsosStream.Monitoring.Alerts;
 using EsosStream.Storage;

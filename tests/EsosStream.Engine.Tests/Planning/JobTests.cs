@@ -1,5 +1,5 @@
+using EsosStream.Engine.Housekeeping;
 using EsosStream.Engine.Tests.Judging;
-using EsosStream.Engine.Upkeep;
 using EsosStream.Engine.Views;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Alerts;

@@ -1,8 +1,8 @@
 using System.Buffers;
 using System.Text.Json;
+using EsosStream.Engine.Housekeeping;
 using EsosStream.Engine.Ingest;
 using EsosStream.Engine.Planning;
-using EsosStream.Engine.Upkeep;
 using EsosStream.Engine.Views;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Messages;

@@ -62,12 +62,10 @@ public sealed class DesignChangeTests : IDisposable
                 .Select(cell => tallies[cell / 3, cell % 3])
                 .Select(tally => (tally.Failures, tally.Exposure))
         );
-        Standing mill = StandingOf(history, "mill");
+        SystemHealth mill = HealthOf(history, "mill");
         Assert.Equal([10, 7, 10], mill.Ages);
         Assert.Equal((Condition.Degraded, 2, 3), (mill.State.Condition, mill.Record.Outages, mill.Record.TimeDown));
-        Assert.True(
-            StandingOf(history, "ford").State is { IsRetired: true, Condition: Condition.Stopped, OutCount: 0 }
-        );
+        Assert.True(HealthOf(history, "ford").State is { IsRetired: true, Condition: Condition.Stopped, OutCount: 0 });
     }
 
     [Fact]
@@ -78,7 +76,7 @@ public sealed class DesignChangeTests : IDisposable
             "system,type,time\nOLD,failed,2026-01-10"
         );
 
-        Standing mill = StandingOf(history, "mill");
+        SystemHealth mill = HealthOf(history, "mill");
         Assert.Equal([5, 20, 0], mill.Ages);
         Assert.Equal((Condition.Healthy, "NEW"), (mill.State.Condition, history.Fleet.TagOf("mill", 0)));
     }
@@ -124,8 +122,8 @@ public sealed class DesignChangeTests : IDisposable
         Assert.Equal(new([0, 2, 3], 2), last.Load);
     }
 
-    private static Standing StandingOf(FleetHistory history, string system) =>
-        new Profiler(history.Fleet, history.Fleet.BaselinesAt(BaselineFit.None), effects: null).StandingOf(
+    private static SystemHealth HealthOf(FleetHistory history, string system) =>
+        new Profiler(history.Fleet, history.Fleet.BaselinesAt(BaselineFit.None), effects: null).HealthOf(
             history.Systems.Single(one => one.Name == system),
             End
         );

@@ -150,7 +150,7 @@ public class DebeziumTests
             reader.Read(one.Payload, new(Sample.Now.AddDays(1)) { Arrival = one.Arrival }, events, []);
         }
 
-        Assert.Equal(Table.Expected[..6], Standing(events)[..6]);
+        Assert.Equal(Table.Expected[..6], SystemHealth(events)[..6]);
     }
 
     [Theory]
@@ -259,10 +259,10 @@ public class DebeziumTests
             reader.Read(value.Value, context, events, rejections);
         }
 
-        return (Standing(events), rejections);
+        return (SystemHealth(events), rejections);
     }
 
-    private static string[] Standing(List<FleetEvent> events)
+    private static string[] SystemHealth(List<FleetEvent> events)
     {
         var log = new SourceLog();
         events.ForEach(e => log.Add(e));

@@ -209,7 +209,7 @@ public sealed class DecisionTests
                 default
             );
 
-        private Standing Of(string name) =>
-            model.Profiler.StandingOf(history.Systems.Single(system => system.Name == name), history.AsOf);
+        private SystemHealth Of(string name) =>
+            model.Profiler.HealthOf(history.Systems.Single(system => system.Name == name), history.AsOf);
     }
 }

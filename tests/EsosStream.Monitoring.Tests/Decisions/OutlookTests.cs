@@ -44,9 +44,9 @@ public sealed class OutlookTests
     {
         var plant = new LoggedPlant(new("pairs", [1000, 1000], FailsAt: 2), systems: 10, hours: Year, seed: 4);
         var asOf = new Instant(Year + 1);
-        Standing failed = plant.StandingOf(0, asOf, new Event(asOf, EventType.Failed, 0));
-        Standing removed = plant.StandingOf(0, asOf, new Event(asOf, EventType.Removed, 0));
-        Outlook Ask(Standing one) => Outlook.Of(plant.Model.Advisor, [(one.State, one)], 1, asOf, Year, default);
+        SystemHealth failed = plant.HealthOf(0, asOf, new Event(asOf, EventType.Failed, 0));
+        SystemHealth removed = plant.HealthOf(0, asOf, new Event(asOf, EventType.Removed, 0));
+        Outlook Ask(SystemHealth one) => Outlook.Of(plant.Model.Advisor, [(one.State, one)], 1, asOf, Year, default);
 
         (Outlook afterFailure, Outlook afterRemoval) = (Ask(failed), Ask(removed));
 
@@ -58,7 +58,7 @@ public sealed class OutlookTests
 
     private static Outlook Of(LoggedPlant plant, double period)
     {
-        Standing[] all = [.. plant.Systems.Select((_, system) => plant.StandingOf(system, plant.Now))];
+        SystemHealth[] all = [.. plant.Systems.Select((_, system) => plant.HealthOf(system, plant.Now))];
         return Outlook.Of(
             plant.Model.Advisor,
             [.. all.Select(one => (one.State, one))],

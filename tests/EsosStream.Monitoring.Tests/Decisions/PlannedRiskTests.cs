@@ -22,7 +22,7 @@ public sealed class PlannedRiskTests
     [Fact]
     public void A_job_on_the_only_pump_that_is_left_all_but_surely_takes_the_pair_down()
     {
-        Standing hurt = Pairs.StandingOf(0, Now, new Event(Now, EventType.Failed, 0));
+        SystemHealth hurt = Pairs.HealthOf(0, Now, new Event(Now, EventType.Failed, 0));
         Job job = JobOn(1, from: 1, until: 9);
 
         BoundedChance risk = Pairs.Model.Advisor.RisksDuring(hurt.State, Now, hurt, [job], [(job.From, job.Until)])[0]!;
@@ -34,7 +34,7 @@ public sealed class PlannedRiskTests
     [Fact]
     public void What_if_allows_for_booked_work_and_says_so()
     {
-        Standing whole = Pairs.StandingOf(0, Now);
+        SystemHealth whole = Pairs.HealthOf(0, Now);
         Supposition withoutFirst = new(ComponentSet.Of([0]), default, Horizon: 48);
 
         var answer = WhatIf.Of(
@@ -74,7 +74,7 @@ public sealed class PlannedRiskTests
                     ]
             )
             {
-                Standing system = plant.StandingOf(0, asOf, events);
+                SystemHealth system = plant.HealthOf(0, asOf, events);
 
                 Risk risk = WhatIf
                     .Of(plant.Model.Advisor, system, system.State, asOf, new(default, default, horizon))

@@ -75,6 +75,6 @@ public sealed class RepairPlanTests
     {
         SystemState state = advisor.Forecaster.Fleet.Running(failed);
         state.Bounded = firstBackIn is { } hours ? [new BoundedOutage(failed[0], EventType.Failed, new(hours))] : [];
-        return RepairPlan.Of(advisor, system, state, Instant.Epoch, standing: null);
+        return RepairPlan.Of(advisor, system, state, Instant.Epoch, health: null);
     }
 }

@@ -105,7 +105,7 @@ public class CellTests
 
         Assert.Equal(
             new SystemRecord(3, Outages: 2, 3 + 1 + 3, TimeDown: 1 + 1 + 2, (5 + 9) / 3.0, (7 + 5) / 2.0),
-            profiler.StandingOf(history.Systems.Single(), history.AsOf).Record
+            profiler.HealthOf(history.Systems.Single(), history.AsOf).Record
         );
     }
 

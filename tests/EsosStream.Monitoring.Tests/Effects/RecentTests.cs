@@ -72,8 +72,8 @@ public class RecentTests
                 .Profiler.Extend(model.Profiler.Begin(system.Name), events[..(events.Length / 2)])
                 .ToJson();
 
-            Standing whole = model.Profiler.StandingOf(system, history.AsOf);
-            Standing resumed = stored.Profiler.StandingOf(
+            SystemHealth whole = model.Profiler.HealthOf(system, history.AsOf);
+            SystemHealth resumed = stored.Profiler.HealthOf(
                 system.Name,
                 Profile.Parse(half, new(history.Fleet.Design)),
                 events[(events.Length / 2)..],
@@ -140,7 +140,7 @@ public class RecentTests
                 )
             );
             var model = FittedModel.Of(plant with { Systems = [.. plant.Systems, new("chattering", events)] }, default);
-            Standing other = model.Profiler.StandingOf(plant.Systems.First(), plant.AsOf);
+            SystemHealth other = model.Profiler.HealthOf(plant.Systems.First(), plant.AsOf);
             return model.Advisor.Forecast(other.State, plant.AsOf, other)!;
         }
 
@@ -178,8 +178,8 @@ public class RecentTests
             new(Ago(since + 48), EventType.Failed, 0),
             new(Ago(since), EventType.Repaired, 0),
         ];
-        Standing standing = model.Profiler.StandingOf(new("s", events), history.AsOf);
-        return model.Advisor.Forecast(standing.State, history.AsOf, standing)!;
+        SystemHealth health = model.Profiler.HealthOf(new("s", events), history.AsOf);
+        return model.Advisor.Forecast(health.State, history.AsOf, health)!;
     }
 
     private static FleetAnalysis Analyse(FleetHistory history) =>

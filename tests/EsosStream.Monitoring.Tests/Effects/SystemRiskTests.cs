@@ -25,10 +25,10 @@ public class SystemRiskTests
     {
         FleetSimulator simulator = Simulator(new() { Spread = 0.9 });
         var fitted = new Fitted(simulator.History());
-        Standing[] standings = [.. fitted.History.Systems.Select(fitted.StandingOf)];
-        double[] truths = [.. standings.Select((_, i) => OneMoreWithin(Rate * simulator.FactorOf(i)))];
+        SystemHealth[] healths = [.. fitted.History.Systems.Select(fitted.HealthOf)];
+        double[] truths = [.. healths.Select((_, i) => OneMoreWithin(Rate * simulator.FactorOf(i)))];
 
-        Risk[] risks = Array.ConvertAll(standings, fitted.WithOneOut);
+        Risk[] risks = Array.ConvertAll(healths, fitted.WithOneOut);
 
         Risk forAll = Forecaster
             .Create(fitted.Fleet, fitted.Baselines, fitted.History.Tally(fitted.Baselines))
@@ -40,12 +40,12 @@ public class SystemRiskTests
         Assert.Equal(1, risks[worst].Probability!.Value / truths[worst], 0.25);
         Assert.Matches(
             @"^s has lost a, and fails \d+ times as often as a typical system: ",
-            RiskSentence.Of(fitted.Fleet, "s", fitted.Fleet.Running([0]), risks[worst], standings[worst].Factor)
+            RiskSentence.Of(fitted.Fleet, "s", fitted.Fleet.Running([0]), risks[worst], healths[worst].Factor)
         );
         int best = Array.IndexOf(truths, truths.Min());
         Assert.StartsWith(
             "s has lost a: ",
-            RiskSentence.Of(fitted.Fleet, "s", fitted.Fleet.Running([0]), risks[best], standings[best].Factor)
+            RiskSentence.Of(fitted.Fleet, "s", fitted.Fleet.Running([0]), risks[best], healths[best].Factor)
         );
     }
 
@@ -54,7 +54,7 @@ public class SystemRiskTests
     {
         var fitted = new Fitted(Simulator(new()).History());
 
-        Assert.False(fitted.Forecaster.NeedsStandings);
+        Assert.False(fitted.Forecaster.NeedsHealth);
         Assert.True(Holds(fitted.Forecaster.RiskOf([0]), OneMoreWithin(Rate)));
     }
 
@@ -208,7 +208,7 @@ public class SystemRiskTests
             stored
         );
         SystemHistory system = fitted.History.Systems.MaxBy(one => one.Events.Count);
-        Standing whole = fitted.StandingOf(system);
+        SystemHealth whole = fitted.HealthOf(system);
         ReadOnlySpan<Event> events = CollectionsMarshal.AsSpan(system.Events);
 
         // Every cut, those in the middle of a shock too.
@@ -218,7 +218,7 @@ public class SystemRiskTests
                 profiler.Extend(profiler.Begin(system.Name), events[..cut]).ToJson(),
                 new(fitted.Fleet.Design)
             );
-            Standing resumed = profiler.StandingOf(system.Name, profile, events[cut..], fitted.History.AsOf);
+            SystemHealth resumed = profiler.HealthOf(system.Name, profile, events[cut..], fitted.History.AsOf);
 
             Assert.Equal((whole.Record, whole.Factor), (resumed.Record, resumed.Factor));
             Assert.Equal(whole.Ages, resumed.Ages);
@@ -269,9 +269,9 @@ public class SystemRiskTests
 
         public Forecaster Forecaster { get; }
 
-        public Standing StandingOf(SystemHistory system) =>
-            new Profiler(Fleet, Baselines, Effects).StandingOf(system, History.AsOf);
+        public SystemHealth HealthOf(SystemHistory system) =>
+            new Profiler(Fleet, Baselines, Effects).HealthOf(system, History.AsOf);
 
-        public Risk WithOneOut(Standing standing) => Forecaster.Forecast(Fleet.Running([0]), History.AsOf, standing)!;
+        public Risk WithOneOut(SystemHealth health) => Forecaster.Forecast(Fleet.Running([0]), History.AsOf, health)!;
     }
 }

@@ -100,8 +100,8 @@ public sealed class PriorTests
         var model = FittedModel.Of(history, default);
         Risk RiskOf(string name)
         {
-            var standing = model.Profiler.StandingOf(history.Systems.Single(one => one.Name == name), history.AsOf);
-            return model.Advisor.Forecast(standing.State, history.AsOf, standing)!;
+            var health = model.Profiler.HealthOf(history.Systems.Single(one => one.Name == name), history.AsOf);
+            return model.Advisor.Forecast(health.State, history.AsOf, health)!;
         }
 
         (Risk weak, Risk strong) = (RiskOf("weak"), RiskOf("strong"));

@@ -73,7 +73,7 @@ public class ConditionTests
     {
         // At 2.5 times its usual, a's defect is 400 h old. With a gamma life of shape 3, its chance of lasting 168 h more
         // is S(568) / S(400) = 0.202 / 0.423, and with the unannounced failures it fails with the chance 0.53.
-        Standing sick = Mill(hour => 4 * (1 + (1.5 * Math.Max(0, hour - Now + 400) / 400)), warns: true);
+        SystemHealth sick = Mill(hour => 4 * (1 + (1.5 * Math.Max(0, hour - Now + 400) / 400)), warns: true);
         Risk risk = RiskOf(sick);
 
         Assert.InRange(risk.Components[0].Probability, 0.53 / 1.4, 0.53 * 1.4);
@@ -140,15 +140,15 @@ public class ConditionTests
     public void A_broken_sensor_is_a_finding_and_the_forecast_does_without_it(double value, string kind)
     {
         SystemHistory mill = MillOf(hour => hour > Now - 150 ? value : 4, noiseUntil: Now - 150);
-        Standing standing = Fitted.Model.Profiler.StandingOf(mill, At(Now));
+        SystemHealth health = Fitted.Model.Profiler.HealthOf(mill, At(Now));
         FleetHistory all = (History with { Systems = History.Systems.Append(mill) }).With(
             History.Signals.Append(new("mill", mill.Signals)).ToDictionary()
         );
 
         // That it has given no warning still counts for something.
         Assert.InRange(
-            RiskOf(standing).Components[0].Probability
-                / RiskOf(standing with { Condition = null }).Components[0].Probability,
+            RiskOf(health).Components[0].Probability
+                / RiskOf(health with { Condition = null }).Components[0].Probability,
             0.6,
             1.1
         );
@@ -180,7 +180,7 @@ public class ConditionTests
         var factors = new LeadFactors([300, 300, 300, 1, 1, 1], Variance: 0);
         Assert.Equal(0.957, 0.01 * factors.UntilFirstFailure(expected: 0.01).Over(ahead: 0, duration: 1), 0.002);
 
-        Standing sick = Mill(hour => hour > Now - 200 ? 10 : 4);
+        SystemHealth sick = Mill(hour => hour > Now - 200 ? 10 : 4);
         Job soon = new(0, At(Now + 4), At(Now + 6));
         Risk risk = WhatIf
             .Of(Fitted.Model.Advisor, sick, sick.State, At(Now), new(default, default, null), [soon])
@@ -231,10 +231,10 @@ public class ConditionTests
         return (new(history.Fleet, fit with { Effects = fit.Effects.With(stored) }, tallies), analysis.Effects!);
     }
 
-    private static Risk RiskOf(Standing standing) => Fitted.Model.Advisor.Forecast(standing.State, At(Now), standing)!;
+    private static Risk RiskOf(SystemHealth health) => Fitted.Model.Advisor.Forecast(health.State, At(Now), health)!;
 
-    private static Standing Mill(Func<double, double> vibration, Event? work = null, bool warns = false) =>
-        Fitted.Model.Profiler.StandingOf(MillOf(vibration, work, warns), At(Now));
+    private static SystemHealth Mill(Func<double, double> vibration, Event? work = null, bool warns = false) =>
+        Fitted.Model.Profiler.HealthOf(MillOf(vibration, work, warns), At(Now));
 
     /// <summary>A pair that began 3,000 h ago, whose b is sound. A vibration of NaN is not sent.</summary>
     private static SystemHistory MillOf(

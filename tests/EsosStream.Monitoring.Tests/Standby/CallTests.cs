@@ -48,13 +48,13 @@ public class CallTests
     {
         FleetHistory history = HistoryOf(Turns.Order, "10 removed a, 12 failed c");
         IReadOnlyList<Baseline> baselines = history.Fleet.BaselinesAt(BaselineFit.None);
-        Standing standing = new Profiler(history.Fleet, baselines, null).StandingOf(
+        SystemHealth health = new Profiler(history.Fleet, baselines, null).HealthOf(
             history.Systems.Single(),
             history.AsOf
         );
 
         Assert.Equal(new Tally(1, 2), history.Tally(baselines)[2, 1]);
-        Assert.Equal(1, standing.Record.Failures);
+        Assert.Equal(1, health.Record.Failures);
         Assert.Equal(
             [
                 "Out: It was taken out of service.",
@@ -62,7 +62,7 @@ public class CallTests
                 "Out: It failed to start when it was called on.",
                 "Running: It is needed, because no spare is left.",
             ],
-            ComponentReport.AllOf(history.Fleet, standing.State, standing).Select(one => $"{one.State}: {one.Reason}")
+            ComponentReport.AllOf(history.Fleet, health.State, health).Select(one => $"{one.State}: {one.Reason}")
         );
     }
 
@@ -79,13 +79,10 @@ public class CallTests
                 profiler.Extend(profiler.Begin("s"), events.AsSpan(..cut)).ToJson(),
                 new(history.Fleet.Design)
             );
-            Standing standing = profiler.StandingOf("s", profile, events.AsSpan(cut..), history.AsOf);
+            SystemHealth health = profiler.HealthOf("s", profile, events.AsSpan(cut..), history.AsOf);
 
-            Assert.Equal(OutageCause.FailedToStart, standing.Outages[0]?.Cause);
-            Assert.Equal(
-                ComponentState.Standby,
-                ComponentReport.AllOf(history.Fleet, standing.State, standing)[1].State
-            );
+            Assert.Equal(OutageCause.FailedToStart, health.Outages[0]?.Cause);
+            Assert.Equal(ComponentState.Standby, ComponentReport.AllOf(history.Fleet, health.State, health)[1].State);
         }
     }
 

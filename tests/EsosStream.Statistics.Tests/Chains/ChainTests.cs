@@ -117,14 +117,14 @@ public sealed class ChainTests
     {
         double[] rates = [0.3, 0.5, 0.6, 0.8, 1, 1, 1.3, 1.7, 2.5];
         var multipliers = new Multipliers(1, 9, 5, (_, component, level) => rates[component] * (1 + level));
-        Maintenance upkeep = repaired ? new() { Repairs = ExponentialTimes(0.03) } : Maintenance.None;
+        Maintenance maintenance = repaired ? new() { Repairs = ExponentialTimes(0.03) } : Maintenance.None;
         var system = new Survivors(
             [.. rates.Select(_ => new Exponential())],
             [],
             [.. Enumerable.Range(0, 9)],
             0,
             new(5),
-            upkeep
+            maintenance
         );
         var hazards = new Hazards(system, () => multipliers, horizon);
         List<Step> steps = Timetable.Until(horizon, [], hazards, multipliers, 1e-3);
@@ -214,10 +214,10 @@ public sealed class ChainTests
     {
         double life = MathNet.Numerics.SpecialFunctions.Gamma(1 + (1 / shape));
         double variance = MathNet.Numerics.SpecialFunctions.Gamma(1 + (2 / shape)) - (life * life);
-        Maintenance upkeep = new() { Repairs = ExponentialTimes(0.02), Renewed = 1 };
+        Maintenance maintenance = new() { Repairs = ExponentialTimes(0.02), Renewed = 1 };
         var one = new Multipliers(1, 1, 1, (_, _, _) => 1);
         var hazards = new Hazards(
-            new([new Weibull(shape)], [0], [0], 0, new(1), upkeep),
+            new([new Weibull(shape)], [0], [0], 0, new(1), maintenance),
             () => one,
             period,
             goesOn: true
@@ -249,8 +249,8 @@ public sealed class ChainTests
 
     private static Multipliers Levels(int draws) => new(draws, 4, 3, (_, _, level) => Lone[level] / (4 - level));
 
-    private static Survivors Four(ulong outMask, Maintenance upkeep, ICircumstances? circumstances = null) =>
-        new([.. Enumerable.Repeat(new Exponential(), 4)], [], [0, 1, 2, 3], outMask, new(3), upkeep)
+    private static Survivors Four(ulong outMask, Maintenance maintenance, ICircumstances? circumstances = null) =>
+        new([.. Enumerable.Repeat(new Exponential(), 4)], [], [0, 1, 2, 3], outMask, new(3), maintenance)
         {
             Circumstances = circumstances,
         };

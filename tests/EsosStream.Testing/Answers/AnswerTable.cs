@@ -47,10 +47,10 @@ public sealed class AnswerTable(LoggedPlant plant, int runs, int seed)
 
     private IEnumerable<Answer> AboutSystem(int system)
     {
-        Standing whole = plant.StandingOf(system, asOf);
-        Standing hurt = Hurt(system, part: 0);
-        Standing worked = plant.StandingOf(system, asOf, LoggedPlant.Events(InHand, asOf.Ticks));
-        Risk Forecast(Standing standing) => Advisor.Forecast(standing.State, asOf, standing)!;
+        SystemHealth whole = plant.HealthOf(system, asOf);
+        SystemHealth hurt = Hurt(system, part: 0);
+        SystemHealth worked = plant.HealthOf(system, asOf, LoggedPlant.Events(InHand, asOf.Ticks));
+        Risk Forecast(SystemHealth health) => Advisor.Forecast(health.State, asOf, health)!;
         (Risk ofWhole, Risk ofHurt) = (Forecast(whole), Forecast(hurt));
         Risk supposed = WhatIf
             .Of(Advisor, whole, whole.State, asOf, new(ComponentSet.Of([1]), default, 2 * Horizon))
@@ -79,7 +79,7 @@ public sealed class AnswerTable(LoggedPlant plant, int runs, int seed)
 
     private IEnumerable<Answer> AboutPeriod()
     {
-        Standing[] all = [.. plant.Systems.Select((_, system) => plant.StandingOf(system, asOf))];
+        SystemHealth[] all = [.. plant.Systems.Select((_, system) => plant.HealthOf(system, asOf))];
         var outlook = Outlook.Of(Advisor, [.. all.Select(one => (one.State, one))], all.Length, asOf, Period, default);
         TrueRun[][] periods =
         [
@@ -128,8 +128,8 @@ public sealed class AnswerTable(LoggedPlant plant, int runs, int seed)
         );
     }
 
-    private Standing Hurt(int system, int part) =>
-        plant.StandingOf(system, asOf, new Event(asOf, EventType.Failed, part));
+    private SystemHealth Hurt(int system, int part) =>
+        plant.HealthOf(system, asOf, new Event(asOf, EventType.Failed, part));
 
     /// <summary>The chance of being down before the end, and after any job has begun.</summary>
     private double TrueRisk(int system, int? failed, bool repairs, double hours, TrueJob? job = null)

@@ -53,7 +53,7 @@ public sealed record FirstWeek(int Systems, int InAlert, int Lost, int Announced
             FleetHistory history = log.ToHistory(new Instant(time));
             var model = FittedModel.Of(history, default);
             var rules = new SystemRules(fleet, new(DateTime.UnixEpoch.AddHours(time), history.AsOf));
-            foreach (Standing system in history.Systems.Select(one => model.Profiler.StandingOf(one, history.AsOf)))
+            foreach (SystemHealth system in history.Systems.Select(one => model.Profiler.HealthOf(one, history.AsOf)))
             {
                 SystemAlerts now = alerts.GetValueOrDefault(system.System, SystemAlerts.None);
                 now = alerts[system.System] = rules

@@ -56,10 +56,10 @@ public sealed class LoggedPlant
     }
 
     /// <summary>A system a moment from now, if these events happen then.</summary>
-    public Standing StandingOf(int system, Instant asOf, params Event[] events)
+    public SystemHealth HealthOf(int system, Instant asOf, params Event[] events)
     {
         SystemHistory own = history.Systems.Single(one => one.Name == NameOf(system));
-        return Model.Profiler.StandingOf(own with { Events = [.. own.Events, .. events] }, asOf);
+        return Model.Profiler.HealthOf(own with { Events = [.. own.Events, .. events] }, asOf);
     }
 
     private static IEnumerable<TrueJob> JobsOf(TruePlant plant, double hours, Random random)

@@ -78,8 +78,8 @@ public static class SiteAnswers
     public static MemberState MemberOf(FittedModel model, params Event[] events)
     {
         SystemHistory history = new("one", [new(new(0), EventType.Started), .. events]);
-        Standing standing = model.Profiler.StandingOf(history, Now);
-        IEnumerable<Job> jobs = Job.Open(standing.State, history, Now);
-        return new(model, standing.State, standing, [.. jobs.Select(job => BookedJob.New(model.Fleet, "one", job))]);
+        SystemHealth health = model.Profiler.HealthOf(history, Now);
+        IEnumerable<Job> jobs = Job.Open(health.State, history, Now);
+        return new(model, health.State, health, [.. jobs.Select(job => BookedJob.New(model.Fleet, "one", job))]);
     }
 }

@@ -10,7 +10,7 @@ using EsosStream.Storage;
 using EsosStream.Storage.Alerts;
 using EsosStream.Storage.Feeds;
 
-namespace EsosStream.Engine.Upkeep;
+namespace EsosStream.Engine.Housekeeping;
 
 /// <param name="Taken">Rejected events that could be read this time.</param>
 /// <param name="Stored">How many new events they held.</param>

@@ -9,7 +9,7 @@ namespace EsosStream.Monitoring.Effects;
 
 /// <summary>What a system's own history says of it at one time.</summary>
 /// <param name="Ages">By component, in time units.</param>
-public sealed record Standing(string System, SystemState State, IReadOnlyList<double> Ages, SystemRecord Record)
+public sealed record SystemHealth(string System, SystemState State, IReadOnlyList<double> Ages, SystemRecord Record)
 {
     /// <summary>Against a typical system; null unless the fleet's model gives systems factors.</summary>
     public BoundedRatio? Factor => Factors is null ? null : BoundedRatio.Of(Factors.Of(Count).Log);

@@ -1,13 +1,13 @@
 using System.Buffers;
 using System.CommandLine;
-using EsosStream.Engine.Upkeep;
+using EsosStream.Engine.Housekeeping;
 using EsosStream.Formats.Messages;
 using EsosStream.Formats.Records;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Events;
 using EsosStream.Storage;
 
-namespace EsosStream.Commands.Upkeep;
+namespace EsosStream.Commands.Housekeeping;
 
 internal sealed class ExportCommand : Command
 {

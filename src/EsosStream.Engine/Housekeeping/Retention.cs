@@ -3,7 +3,7 @@ using EsosStream.Storage.Alerts;
 using EsosStream.Storage.Feeds;
 using EsosStream.Storage.Fleets;
 
-namespace EsosStream.Engine.Upkeep;
+namespace EsosStream.Engine.Housekeeping;
 
 /// <summary>
 /// What is kept besides the events, which are kept for good. The latest message of a firing alert always stays.

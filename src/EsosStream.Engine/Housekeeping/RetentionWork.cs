@@ -3,7 +3,7 @@ using EsosStream.Engine.Delivery;
 using EsosStream.Storage;
 using Microsoft.Extensions.Logging;
 
-namespace EsosStream.Engine.Upkeep;
+namespace EsosStream.Engine.Housekeeping;
 
 /// <summary>Applies <see cref="Retention"/> again and again, and logs whatever is dropped before its time.</summary>
 internal sealed partial class RetentionWork(

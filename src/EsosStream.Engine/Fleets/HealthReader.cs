@@ -12,17 +12,17 @@ using EsosStream.Storage.Systems;
 namespace EsosStream.Engine.Fleets;
 
 /// <summary>
-/// Works out systems' standings from their events when they are needed, so that ingest knows nothing of effects. A long
+/// Works out systems' health from their events when they are needed, so that ingest knows nothing of effects. A long
 /// history is read only from its stored profile on; a change before that shows after the next analysis.
 /// </summary>
-internal static class Standings
+internal static class HealthReader
 {
     /// <summary>Reading fewer events than this costs about as much as keeping a profile.</summary>
     private const int LongHistory = 64;
     private const int ProfilesAtOnce = 500;
 
     /// <summary>Each is worked out when it is enumerated, which needs no connection.</summary>
-    public static async Task<IEnumerable<Standing>> ReadAsync(
+    public static async Task<IEnumerable<SystemHealth>> ReadAsync(
         Transaction snapshot,
         FleetModel model,
         (long Id, string Name)[] systems,
@@ -46,7 +46,7 @@ internal static class Standings
         Profiler profiler = model.Profiler;
         return systems.Select(
             (system, i) =>
-                profiler.StandingOf(
+                profiler.HealthOf(
                     system.Name,
                     (profiles[i]?.Profile ?? profiler.Begin(system.Name)).With(signalsOf(system.Name)),
                     CollectionsMarshal.AsSpan(since[i]),

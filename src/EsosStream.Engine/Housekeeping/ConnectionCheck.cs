@@ -7,7 +7,7 @@ using EsosStream.Storage;
 using EsosStream.Storage.Schema;
 using Microsoft.Extensions.Logging.Abstractions;
 
-namespace EsosStream.Engine.Upkeep;
+namespace EsosStream.Engine.Housekeeping;
 
 /// <summary>What trying a connection showed. Nothing is changed.</summary>
 public sealed record ConnectionCheck(string Name, bool Works, string Detail)

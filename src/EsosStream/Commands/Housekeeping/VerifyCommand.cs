@@ -1,11 +1,11 @@
 using System.CommandLine;
 using System.Diagnostics;
 using EsosStream.Engine.Fleets;
-using EsosStream.Engine.Upkeep;
+using EsosStream.Engine.Housekeeping;
 using EsosStream.Formats.Fleets;
 using EsosStream.Monitoring.Fleets;
 
-namespace EsosStream.Commands.Upkeep;
+namespace EsosStream.Commands.Housekeeping;
 
 internal sealed class VerifyCommand : Command
 {

@@ -8,7 +8,7 @@ using EsosStream.Storage;
 using EsosStream.Storage.Fleets;
 using EsosStream.Storage.Systems;
 
-namespace EsosStream.Engine.Upkeep;
+namespace EsosStream.Engine.Housekeeping;
 
 /// <summary>One fold over all of a fleet's stored events, trusting nothing that was derived from them.</summary>
 internal sealed class CleanPass(Transaction transaction, StoredFleet stored)

@@ -2,7 +2,7 @@ using EsosStream.Engine.Fleets;
 using EsosStream.Monitoring;
 using EsosStream.Storage;
 
-namespace EsosStream.Engine.Upkeep;
+namespace EsosStream.Engine.Housekeeping;
 
 /// <summary>A command's work on the database, for which an outage is a failure rather than a wait.</summary>
 public static class OneOff

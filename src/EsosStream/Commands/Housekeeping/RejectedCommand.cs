@@ -2,7 +2,7 @@ using System.CommandLine;
 using System.Text.Json;
 using EsosStream.Api;
 using EsosStream.Engine.Fleets;
-using EsosStream.Engine.Upkeep;
+using EsosStream.Engine.Housekeeping;
 using EsosStream.Formats;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
@@ -11,7 +11,7 @@ using EsosStream.Monitoring;
 using EsosStream.Monitoring.Feeds;
 using EsosStream.Storage;
 
-namespace EsosStream.Commands.Upkeep;
+namespace EsosStream.Commands.Housekeeping;
 
 internal sealed class RejectedCommand : Command
 {

@@ -8,7 +8,7 @@ using EsosStream.Storage.Signals;
 using EsosStream.Storage.Sources;
 using EsosStream.Storage.Systems;
 
-namespace EsosStream.Engine.Upkeep;
+namespace EsosStream.Engine.Housekeeping;
 
 public static class Export
 {

@@ -1,12 +1,12 @@
 using EsosStream.Engine.Delivery;
+using EsosStream.Engine.Housekeeping;
 using EsosStream.Engine.Ingest;
-using EsosStream.Engine.Upkeep;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Feeds;
 using EsosStream.Monitoring.Fleets;
 using static EsosStream.Monitoring.Events.EventType;
 
-namespace EsosStream.Engine.Tests.Upkeep;
+namespace EsosStream.Engine.Tests.Housekeeping;
 
 public class RetentionTests
 {

@@ -6,7 +6,7 @@ using Npgsql;
 
 namespace EsosStream.Tests.Commands;
 
-public sealed class UpkeepCommandTests : IDisposable
+public sealed class HousekeepingCommandTests : IDisposable
 {
     private const string Agree = "tanks: the statistics agree with its 10 events of 4 systems.\n";
 

@@ -3,7 +3,7 @@ using EsosStream.Storage.Alerts;
 using EsosStream.Storage.Fleets;
 using EsosStream.Storage.Systems;
 
-namespace EsosStream.Engine.Upkeep;
+namespace EsosStream.Engine.Housekeeping;
 
 public readonly record struct RebuildProgress(string Fleet, long Events, long Total);
 

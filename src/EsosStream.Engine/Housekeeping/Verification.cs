@@ -7,7 +7,7 @@ using EsosStream.Storage.Fleets;
 using EsosStream.Storage.Signals;
 using EsosStream.Storage.Systems;
 
-namespace EsosStream.Engine.Upkeep;
+namespace EsosStream.Engine.Housekeeping;
 
 /// <summary>How a fleet's stored statistics compare with a clean pass over its stored events.</summary>
 public sealed record Verification(string Fleet, long Events, long Systems, IReadOnlyList<string> Differences)

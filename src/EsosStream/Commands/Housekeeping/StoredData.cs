@@ -1,11 +1,11 @@
 using System.CommandLine;
 using EsosStream.Embedded;
-using EsosStream.Engine.Upkeep;
+using EsosStream.Engine.Housekeeping;
 using EsosStream.Monitoring;
 using EsosStream.Storage;
 using EsosStream.Storage.Schema;
 
-namespace EsosStream.Commands.Upkeep;
+namespace EsosStream.Commands.Housekeeping;
 
 /// <summary>Opens the service's database for a command, whether the service is running or not.</summary>
 internal static class StoredData
