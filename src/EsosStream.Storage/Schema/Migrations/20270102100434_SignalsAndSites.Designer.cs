@@ -12,8 +12,8 @@ using Npgsql.EntityFrameworkCore.PostgreSQL.Metadata;
 namespace EsosStream.Storage.Schema.Migrations
 {
     [DbContext(typeof(EsosDb))]
-    [Migration("20270102093812_Signals")]
-    partial class Signals
+    [Migration("20270102100434_SignalsAndSites")]
+    partial class SignalsAndSites
     {
         /// <inheritdoc />
         protected override void BuildTargetModel(ModelBuilder modelBuilder)
@@ -119,6 +119,14 @@ namespace EsosStream.Storage.Schema.Migrations
                         .HasColumnType("text")
                         .HasColumnName("component");
 
+                    b.Property<DateTime?>("EndsAt")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("ends_at");
+
+                    b.Property<bool>("Flapping")
+                        .HasColumnType("boolean")
+                        .HasColumnName("flapping");
+
                     b.Property<string>("Handling")
                         .HasColumnType("text")
                         .HasColumnName("handling");
@@ -149,6 +157,10 @@ namespace EsosStream.Storage.Schema.Migrations
 
                     b.HasKey("SystemId", "FleetId", "Name", "Component")
                         .HasName("pk_alerts");
+
+                    b.HasIndex("EndsAt")
+                        .HasDatabaseName("ix_alerts_ends_at")
+                        .HasFilter("ends_at IS NOT NULL");
 
                     b.HasIndex("ShelvedUntil")
                         .HasDatabaseName("ix_alerts_shelved_until")
@@ -721,8 +733,8 @@ namespace EsosStream.Storage.Schema.Migrations
                     b.HasIndex("At")
                         .HasDatabaseName("ix_messages_at");
 
-                    b.HasIndex("SystemId")
-                        .HasDatabaseName("ix_messages_system_id");
+                    b.HasIndex("SystemId", "At")
+                        .HasDatabaseName("ix_messages_system_id_at");
 
                     b.ToTable("messages", (string)null);
                 });
