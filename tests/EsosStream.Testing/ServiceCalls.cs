@@ -43,6 +43,17 @@ public static class ServiceCalls
             timeout
         );
 
+    /// <summary>Waits until a fleet on the event clock has been fitted and analysed up to its latest event.</summary>
+    /// <returns>Its estimates.</returns>
+    public static Task<JsonElement> AnalysedAsync(this EsosProcess service, string fleet) =>
+        Wait.ForAsync(
+            () => service.GetAsync($"fleets/{fleet}/estimates"),
+            report =>
+                report.TryGetProperty("analysedAsOf", out JsonElement time)
+                && time.GetString() == report.GetProperty("asOf").GetString(),
+            $"the analysis of {fleet}"
+        );
+
     /// <summary>Waits until a problem in the status says this or, given null, until there is none.</summary>
     public static Task<string> ProblemAsync(this EsosProcess service, string? says) =>
         Wait.ForAsync(

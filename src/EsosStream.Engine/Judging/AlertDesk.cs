@@ -26,7 +26,7 @@ public sealed class AlertDesk(FleetStore store, TimeProvider clock)
     /// <summary>Returns the message that says so, or null if no such alert is firing.</summary>
     /// <param name="kind">Null opens it again.</param>
     /// <param name="length">For how long it is shelved.</param>
-    /// <exception cref="OvertakenException">It has changed since it was seen.</exception>
+    /// <exception cref="OvertakenException">More than its words and figures has changed since it was seen.</exception>
     public async Task<Alert?> HandleAsync(
         AlertAddress alert,
         HandlingKind? kind,
@@ -49,7 +49,7 @@ public sealed class AlertDesk(FleetStore store, TimeProvider clock)
             return null;
         }
 
-        if (alert.Seen is { } seen && seen != firing.Message.Id)
+        if (alert.Seen is { } seen && !await IsAsSeenAsync(transaction, firing, seen))
         {
             throw new OvertakenException("alert");
         }
@@ -87,6 +87,14 @@ public sealed class AlertDesk(FleetStore store, TimeProvider clock)
         );
         await transaction.CommitAsync();
     }
+
+    private static async Task<bool> IsAsSeenAsync(Transaction transaction, Firing firing, string seen) =>
+        seen == firing.Message.Id
+        || (
+            Guid.TryParse(seen, out Guid id)
+            && await AlertTable.FindMessageAsync(transaction, firing.SystemId, id) is { } message
+            && firing.Message.Restates(message)
+        );
 
     private async Task<int> LockAsync(Transaction transaction, Fleet? fleet)
     {

@@ -138,6 +138,12 @@ public sealed record Alert(
         };
     }
 
+    /// <summary>Whether it differs from an earlier message in nothing that someone who acts on it would go by.</summary>
+    public bool Restates(Alert earlier) =>
+        (Fleet, System, Name, Key) == (earlier.Fleet, earlier.System, earlier.Name, earlier.Key)
+        && (StartsAt, Severity, Handling) == (earlier.StartsAt, earlier.Severity, earlier.Handling)
+        && Out.SequenceEqual(earlier.Out);
+
     public static Alert Parse(string json) => JsonSerializer.Deserialize<Alert>(json, Json.Options)!;
 }
 

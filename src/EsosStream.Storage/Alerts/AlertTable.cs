@@ -124,6 +124,16 @@ public static class AlertTable
             system
         );
 
+    /// <summary>Null if the system has had no such message, or it is no longer kept.</summary>
+    public static async Task<Alert?> FindMessageAsync(Transaction transaction, long systemId, Guid id) =>
+        (
+            await transaction.QueryAsync(
+                "SELECT body FROM messages WHERE system_id = $1 AND body::json ->> 'id' = $2 ORDER BY at DESC LIMIT 1",
+                [systemId, id.ToString()],
+                row => Alert.Parse(row.GetString(0))
+            )
+        ).SingleOrDefault();
+
     public static Task<List<Firing>> ShelvedPastAsync(Transaction transaction, int fleetId, DateTime now) =>
         ReadFiringWhereAsync(transaction, "shelved_until <= $2", fleetId, now);
 

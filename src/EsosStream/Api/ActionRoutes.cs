@@ -12,7 +12,7 @@ namespace EsosStream.Api;
 
 /// <summary>An alert by the members of its message, and who is acting on it.</summary>
 /// <param name="For">For how long to shelve it, such as <c>4h</c>.</param>
-/// <param name="Id">That of the message which was seen. If the alert has a later one, the answer is 412.</param>
+/// <param name="Id">That of the message which was seen. If more than its words and figures has changed since, the answer is 412.</param>
 internal sealed record AlertRequest(
     string? Fleet,
     AlertName? Alert,

@@ -98,10 +98,11 @@ internal static class Examples
         string? system,
         AlertName name,
         HandlingKind? kind,
-        TimeSpan? length = null
+        TimeSpan? length = null,
+        string? seen = null
     ) =>
         new AlertDesk(plant.Store, plant).HandleAsync(
-            new(plant.Fleet, system, name, null),
+            new(plant.Fleet, system, name, null) { Seen = seen },
             kind,
             length,
             "Ann",

@@ -49,5 +49,8 @@ public sealed class MissingRiskTests
         Assert.NotNull(last.Risk!.Probability);
         Assert.Equal((first.StartsAt, first.Handling), (last.StartsAt, last.Handling));
         Assert.Equal(3, (await plant.HistoryAsync()).Count);
+
+        // Whoever still has the earlier message in sight can act on it.
+        Assert.NotNull(await plant.HandleAsync("x", AlertName.RedundancyLost, kind: null, seen: first.Id));
     }
 }

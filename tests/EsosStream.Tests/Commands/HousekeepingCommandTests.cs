@@ -22,7 +22,7 @@ public sealed class HousekeepingCommandTests : IDisposable
         await using EsosProcess service = await EsosProcess.StartAsync(["serve", .. both]);
         await service.ReadinessAsync("ready");
         await service.PostEventsAsync(OpenService.Tanks);
-        string clean = (await service.GetAsync("fleets/tanks/estimates")).Raw("estimates");
+        string clean = (await service.AnalysedAsync("tanks")).Raw("estimates");
 
         await using (var source = NpgsqlDataSource.Create(database))
         {

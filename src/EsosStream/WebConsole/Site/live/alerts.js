@@ -142,7 +142,7 @@ function whatChanged(before, now) {
     now.startsAt !== before.startsAt && "It ended, and began again.",
     now.severity !== before.severity && `It is now ${now.severity === "warning" ? "a warning" : "critical"}.`,
     now.handling?.at !== before.handling?.at && (now.handling ? handlingOf(now.handling) : "It is open again."),
-    now.summary !== before.summary && plainly(now.summary),
+    String(now.out) !== String(before.out) && plainly(now.summary),
   ];
   return `Nothing was done, because the alert has changed. ${changes.filter(Boolean).join(" ")}`;
 }
