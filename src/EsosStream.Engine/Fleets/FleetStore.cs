@@ -52,12 +52,12 @@ public sealed class FleetStore(Database database, FleetCatalog catalog)
             return new(stored.Fleet, []);
         }
 
-        List<TagState> doubtful = await TagStateTable.DoubtfulAsync(
+        List<TagState> lapsed = await TagStateTable.LapsedAsync(
             snapshot,
             stored,
             asOf - Duration.From(input.ShortestSilence)
         );
-        return input.LapsesOf(stored.Fleet, doubtful, await TagStateTable.UnheardAsync(snapshot, stored.Id), asOf);
+        return input.LapsesOf(stored.Fleet, lapsed, await TagStateTable.UnheardAsync(snapshot, stored.Id), asOf);
     }
 
     /// <summary>Throws unless the database still follows this fleet file.</summary>

@@ -78,11 +78,11 @@ internal sealed class SourceIngest(Transaction transaction, StoredFleet stored, 
         StoredTag[] tags = await TagStateTable.LockAsync(transaction, stored, [.. log.Sources.Tags.Keys]);
         List<Reading>[] readings = [.. log.Sources.Tags.Values];
         Array.ForEach(readings, TagUpdate.Sort);
-        Dictionary<int, List<Sample>> around = await ReadAroundLateAsync(tags, readings);
+        Dictionary<int, List<KeptSample>> around = await ReadAroundLateAsync(tags, readings);
         var updates = new (long TagId, TagUpdate Update)[tags.Length];
         foreach ((int i, (long id, TagState state)) in tags.Index())
         {
-            List<Sample> near = around.GetValueOrDefault(i) ?? (state.Newest is { } newest ? [newest] : []);
+            List<KeptSample> near = around.GetValueOrDefault(i) ?? (state.Newest is { } newest ? [newest] : []);
             var update = new TagUpdate(state, near, readings[i], Duration.From(lateness));
             updates[i] = (id, update);
             touched.UnionWith(update.Touched.Select(e => (state.Tag.System, e)));
@@ -114,13 +114,16 @@ internal sealed class SourceIngest(Transaction transaction, StoredFleet stored, 
     }
 
     /// <summary>Readings that all follow their tag's newest sample need no other.</summary>
-    private async Task<Dictionary<int, List<Sample>>> ReadAroundLateAsync(StoredTag[] tags, List<Reading>[] readings)
+    private async Task<Dictionary<int, List<KeptSample>>> ReadAroundLateAsync(
+        StoredTag[] tags,
+        List<Reading>[] readings
+    )
     {
         int[] late =
         [
             .. Enumerable.Range(0, tags.Length).Where(i => readings[i][0].Time <= tags[i].State.Newest?.Time),
         ];
-        List<Sample>[] around = await SampleTable.AroundAsync(
+        List<KeptSample>[] around = await SampleTable.AroundAsync(
             transaction,
             Array.ConvertAll(late, i => (tags[i].Id, readings[i][0].Time, readings[i][^1].Time))
         );

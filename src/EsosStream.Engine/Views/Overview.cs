@@ -87,10 +87,10 @@ public sealed class Overview(FleetStore store, TimeProvider clock)
     private static async Task<List<(Condition Condition, long Systems)>> CountAsync(
         Transaction snapshot,
         StoredFleet stored,
-        string[] inDoubt
+        string[] lapsed
     ) =>
-        stored.Fleet.OwnDesigns.Count > 0 || inDoubt.Length > 0
-            ? await SystemRanking.CountAsync(snapshot, stored, inDoubt)
+        stored.Fleet.OwnDesigns.Count > 0 || lapsed.Length > 0
+            ? await SystemRanking.CountAsync(snapshot, stored, lapsed)
             : (await TotalsTables.ReadStatesAsync(snapshot, stored.Id)).ConvertAll(group =>
                 (group.ToState(stored.Fleet.Design).Condition, group.Systems)
             );

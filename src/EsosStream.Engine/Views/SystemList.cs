@@ -30,7 +30,7 @@ internal sealed class SystemList(Database database, FleetModel model)
     {
         Condition[] conditions = condition is { } only ? [only] : Enum.GetValues<Condition>();
         List<(SystemNow System, SystemHealth Health)> rows = await RankAsync(
-            new(search, conditions, skip, limit + 1) { InDoubt = lapses.Systems, Among = among },
+            new(search, conditions, skip, limit + 1) { Lapsed = lapses.Systems, Among = among },
             cancellation
         );
         Page<SystemReport> page = Page.Of(rows, limit, Report, _ => skip + limit);

@@ -58,12 +58,12 @@ internal sealed class DesignSurvey(FieldMap fields, InputSettings settings) : IR
 
     public void EndRow(TableLayout layout)
     {
-        if (layout is SequenceTable sequence)
+        if (layout is SequenceLayout sequence)
         {
             levels = Math.Max(sequence.Levels, levels ?? 0);
         }
 
-        if (layout is LifetimeTable table && last is not null)
+        if (layout is LifetimeLayout table && last is not null)
         {
             // A component that never failed has a column all the same.
             foreach (string component in table.Components)

@@ -114,11 +114,11 @@ internal sealed class FileConventions(
 
     public override void NoteContradiction() => Undecided = true;
 
-    public override string? DoubtAboutYear(in WrittenTime date, DateOrder order)
+    public override string? AmbiguityOfYear(in WrittenTime date, DateOrder order)
     {
-        string? doubt = survey.Value.YearMayLead ? base.DoubtAboutYear(date, order) : null;
-        Undecided |= doubt is not null;
-        return doubt;
+        string? ambiguity = survey.Value.YearMayLead ? base.AmbiguityOfYear(date, order) : null;
+        Undecided |= ambiguity is not null;
+        return ambiguity;
     }
 
     public override bool? IsDecimalMark(char mark)
@@ -145,23 +145,23 @@ internal sealed class FileConventions(
     /// <summary>Small numbers are read as elapsed times, but a whole file of them may be dates.</summary>
     private void CheckForDates(double number)
     {
-        string Doubt(string format) =>
+        string Ambiguity(string format) =>
             $"{source.Place}: the times are numbers such as {number}, "
             + $"which could be dates (--time-format {format}) or elapsed times (--time-format elapsed)";
 
         if (TimeReader.SpellsDate(number, 0) && survey.Value.AllSpellDates)
         {
-            throw new InputException($"{Doubt("yyyyMMdd")}; say which.");
+            throw new InputException($"{Ambiguity("yyyyMMdd")}; say which.");
         }
 
         if (NotationSurvey.DayNumberFormat(number) is { } format && survey.Value.DayNumberFormats.Count == 1)
         {
             if (expectsDates)
             {
-                throw new InputException($"{Doubt(format)}; say which.");
+                throw new InputException($"{Ambiguity(format)}; say which.");
             }
 
-            book.Warn($"{Doubt(format)}; they were read as elapsed.");
+            book.Warn($"{Ambiguity(format)}; they were read as elapsed.");
         }
         else if (expectsDates)
         {

@@ -71,7 +71,7 @@ internal sealed class FileReading(RecordSource source, ReaderThread reader, File
     public void EndRow(TableLayout layout)
     {
         systemTable = layout;
-        if (!rowRejected && events.Count > 0 && (layout is not SequenceTable || ArrangeSequence()))
+        if (!rowRejected && events.Count > 0 && (layout is not SequenceLayout || ArrangeSequence()))
         {
             EndObservation();
             Book.Count(Fate.SystemHistory);
@@ -88,7 +88,7 @@ internal sealed class FileReading(RecordSource source, ReaderThread reader, File
     /// <param name="pieces">The readings of all the file's pieces.</param>
     public void CheckMapping(string file, InputSettings settings, IReadOnlyList<FileReading> pieces)
     {
-        if (gaps && systemTable is not SequenceTable)
+        if (gaps && systemTable is not SequenceLayout)
         {
             throw new InputException(
                 $"{file}: --gaps is for tables with the columns x1, c1, x2, c2, ..., and this is none."

@@ -75,9 +75,9 @@ internal sealed class FileSet(IReadOnlyList<string> paths, InputSettings setting
 
             EventMapper mapper = readers[0].Mapper;
             FleetInput[] likely = [.. mapper.Inputs.OrderBy(input => input.Fleet.Name != mapper.Fleets.Default)];
-            Expectation[] fleets =
+            SoughtNames[] fleets =
             [
-                .. likely.Select(input => new Expectation(input.Fields, input.Fleet.Components, input.Tags)),
+                .. likely.Select(input => new SoughtNames(input.Fields, input.Fleet.Components, input.Tags)),
             ];
             bool expectsDates =
                 likely[0].Fleet is { Since: { Ticks: not 0 } } or { CountFrom: not null } or { TimeZone: not "UTC" };
@@ -136,7 +136,7 @@ internal sealed class FileSet(IReadOnlyList<string> paths, InputSettings setting
     private RecordSource SourceOf(
         InputFile file,
         FieldPaths fieldPaths,
-        IReadOnlyList<Expectation> fleets,
+        IReadOnlyList<SoughtNames> fleets,
         Piece piece,
         double order = 0
     ) =>

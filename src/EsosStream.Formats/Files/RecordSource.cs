@@ -22,7 +22,7 @@ internal interface IRecordSink
 
 /// <summary>What a file is searched for: one fleet's names for things.</summary>
 /// <param name="Components">Null while the design is still to be inferred.</param>
-internal sealed record Expectation(FieldMap Fields, IReadOnlyList<string>? Components, TagTable? Tags = null);
+internal sealed record SoughtNames(FieldMap Fields, IReadOnlyList<string>? Components, TagTable? Tags = null);
 
 /// <summary>One pass over a file's records, in bounded memory.</summary>
 internal abstract class RecordSource

@@ -46,6 +46,6 @@ internal class Conventions(AccountBook? book = null)
     public virtual bool? IsDecimalMark(char mark) => mark == '.' ? true : null;
 
     /// <summary>Why the year of a date such as 24/02/13 is in doubt, or null.</summary>
-    public virtual string? DoubtAboutYear(in WrittenTime date, DateOrder order) =>
+    public virtual string? AmbiguityOfYear(in WrittenTime date, DateOrder order) =>
         order == DateOrder.DayFirst && date.UsualOrder is null ? "its year could come first or last" : null;
 }

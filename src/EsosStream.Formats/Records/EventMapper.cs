@@ -429,10 +429,11 @@ internal sealed class EventMapper
         }
 
         if (
-            !Numbers.TryRead(cell, Conventions, out age, out string? doubt) || age is < 0 or > TimeReader.LargestElapsed
+            !Numbers.TryRead(cell, Conventions, out age, out string? ambiguity)
+            || age is < 0 or > TimeReader.LargestElapsed
         )
         {
-            return doubt ?? $"{Names.Quote(cell.Text)} is not an age: that is a number of time units, from 0 up";
+            return ambiguity ?? $"{Names.Quote(cell.Text)} is not an age: that is a number of time units, from 0 up";
         }
 
         // Minus zero is stored as zero.

@@ -184,14 +184,14 @@ internal sealed partial class Formula
             return whole;
         }
 
-        if (Numbers.TryRead(cell, conventions, out double number, out string? doubt))
+        if (Numbers.TryRead(cell, conventions, out double number, out string? ambiguity))
         {
             return number;
         }
 
-        if (doubt is not null)
+        if (ambiguity is not null)
         {
-            throw new FormatException(doubt);
+            throw new FormatException(ambiguity);
         }
 
         return cell.IsBlank ? null

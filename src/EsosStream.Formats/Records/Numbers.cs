@@ -30,10 +30,10 @@ internal static partial class Numbers
         return mark == '.' ? ',' : '.';
     }
 
-    /// <summary>False if the cell is no number, or if it could be two; then <paramref name="doubt"/> says so.</summary>
-    public static bool TryRead(Cell cell, Conventions conventions, out double value, out string? doubt)
+    /// <summary>False if the cell is no number, or if it could be two; then <paramref name="ambiguity"/> says so.</summary>
+    public static bool TryRead(Cell cell, Conventions conventions, out double value, out string? ambiguity)
     {
-        (value, doubt) = (0, null);
+        (value, ambiguity) = (0, null);
         ReadOnlySpan<char> text = cell.Text;
         bool ambiguous = cell.Kind == CellKind.Text && IsAmbiguous(text);
         if (!ambiguous && TryPlain(text, out value))
@@ -51,7 +51,7 @@ internal static partial class Numbers
         {
             if (conventions.IsDecimalMark(text[^4]) is not { } isDecimal)
             {
-                doubt =
+                ambiguity =
                     $"in {Names.Quote(text)} the '{text[^4]}' could mark decimals or thousands; "
                     + "write it another way, or for a file give --decimal point or --decimal comma";
                 return false;

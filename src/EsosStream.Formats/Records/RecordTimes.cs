@@ -336,7 +336,7 @@ internal sealed class RecordTimes(Fleet fleet, FieldMap fields)
     {
         end = null;
         double unit = fleet.DurationOf(1).Ticks / TimeSpan.MicrosecondsPerSecond;
-        bool isNumber = Numbers.TryRead(cell, conventions, out double units, out string? doubt);
+        bool isNumber = Numbers.TryRead(cell, conventions, out double units, out string? ambiguity);
         if (isNumber && start.Elapsed && units is >= 0 and <= TimeReader.LargestElapsed)
         {
             end = start with { Instant = start.Instant + new Duration(units) };
@@ -348,7 +348,7 @@ internal sealed class RecordTimes(Fleet fleet, FieldMap fields)
             is not (>= 0 and <= Lengths.Longest and var seconds)
         )
         {
-            return doubt
+            return ambiguity
                 ?? $"{Names.Quote(cell.Text)} is not a length of time such as 6.5, 51:20, 2d4h or PT6H, "
                     + "of at most 100 years";
         }

@@ -18,10 +18,10 @@ internal sealed class SignalReader(EventMapper mapper, PlaceReader places)
     public static string? ReadValue(Cell cell, Conventions conventions, out float? value)
     {
         value = null;
-        string? doubt = null;
+        string? ambiguity = null;
         double? number =
             conventions.MayMarkThousandsWithPoints && cell.Text.Contains('.') ? null : ValueTable.NumberOf(cell.Text);
-        if (number is null && Numbers.TryRead(cell, conventions, out double written, out doubt))
+        if (number is null && Numbers.TryRead(cell, conventions, out double written, out ambiguity))
         {
             number = written;
         }
@@ -38,7 +38,7 @@ internal sealed class SignalReader(EventMapper mapper, PlaceReader places)
             CellKind.Nested => EventMapper.Wrapped,
             CellKind.Conflicting or CellKind.Formula => "it is not one number",
             _ when Qualities.IsMissing(cell) => null,
-            _ => doubt ?? $"{Names.Quote(cell.Text)} is not a number, as a reading must be",
+            _ => ambiguity ?? $"{Names.Quote(cell.Text)} is not a number, as a reading must be",
         };
     }
 

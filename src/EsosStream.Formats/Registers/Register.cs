@@ -396,14 +396,14 @@ internal sealed class Register
     /// <summary>The cell, spelt plainly if it is a number.</summary>
     private Setting NumberAt(Row row, int column)
     {
-        if (Numbers.TryRead(row[column], conventions, out double number, out string? doubt))
+        if (Numbers.TryRead(row[column], conventions, out double number, out string? ambiguity))
         {
             return table.At(row, column, number.ToString(CultureInfo.InvariantCulture));
         }
 
-        return doubt is null
+        return ambiguity is null
             ? table.At(row, column)
-            : throw table.At(row, column).Wrong($"{doubt.Split(';')[0]}; write it another way");
+            : throw table.At(row, column).Wrong($"{ambiguity.Split(';')[0]}; write it another way");
     }
 
     // A register has no elapsed times, so a number of five digits is a date that has lost its format.

@@ -12,7 +12,7 @@ internal sealed class Columns
 
     private readonly string table;
 
-    public Columns(Row row, FieldPaths paths, IReadOnlyList<Expectation> fleets, string table)
+    public Columns(Row row, FieldPaths paths, IReadOnlyList<SoughtNames> fleets, string table)
     {
         Row = row.Uncommented;
         Names = Array.ConvertAll(Row.Cells, cell => Records.Names.Loose(cell.ReplaceLineEndings(" ")));
@@ -29,7 +29,7 @@ internal sealed class Columns
 
     public int[] Slots { get; }
 
-    public IReadOnlyList<Expectation> Fleets { get; }
+    public IReadOnlyList<SoughtNames> Fleets { get; }
 
     /// <summary>
     /// The column of a field under some fleet's name for it or else its standard name, or <see cref="None"/>.

@@ -22,7 +22,7 @@ internal static class Remarks
     /// </summary>
     public static bool IsRemark(Row row, TableLayout layout)
     {
-        bool sumsUp = layout is EventTable events ? !events.HasTime(row) && IsSummary(row) : IsTotal(row);
+        bool sumsUp = layout is EventLayout events ? !events.HasTime(row) && IsSummary(row) : IsTotal(row);
         if (sumsUp || (row.Filled < 3 && IsTotal(row)) || Array.TrueForAll(row.Cells, IsRuleOrUnit))
         {
             return true;
@@ -33,7 +33,7 @@ internal static class Remarks
             return false;
         }
 
-        if (layout is EventTable)
+        if (layout is EventLayout)
         {
             return text.Contains(' ', StringComparison.Ordinal) || !text.Any(char.IsAsciiDigit);
         }

@@ -22,7 +22,7 @@ internal abstract class TableLayout(Row header)
     public static TableLayout? Find(
         IReadOnlyList<Row> sample,
         FieldPaths paths,
-        IReadOnlyList<Expectation> fleets,
+        IReadOnlyList<SoughtNames> fleets,
         string table
     )
     {
@@ -47,7 +47,7 @@ internal abstract class TableLayout(Row header)
             columns.Names.Any(name => Numbers.IsNumber(name))
             && sample.Any(row => row.Number < columns.Row.Number && row.Filled >= columns.Row.Filled);
         return First(MatchByFieldNames)
-            ?? First((columns, below) => MayBeData(columns) ? null : LifetimeTable.Match(columns, below));
+            ?? First((columns, below) => MayBeData(columns) ? null : LifetimeLayout.Match(columns, below));
     }
 
     /// <summary>Hands a row below the header to the sink, as records.</summary>
@@ -55,11 +55,11 @@ internal abstract class TableLayout(Row header)
 
     private static TableLayout? MatchByFieldNames(Columns columns, Row[] below)
     {
-        if (SequenceTable.Match(columns, below) is { } sequence)
+        if (SequenceLayout.Match(columns, below) is { } sequence)
         {
             return sequence;
         }
 
-        return LifetimeTable.Match(columns, below) is null ? EventTable.Match(columns, below) : null;
+        return LifetimeLayout.Match(columns, below) is null ? EventLayout.Match(columns, below) : null;
     }
 }

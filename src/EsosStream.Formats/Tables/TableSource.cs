@@ -11,7 +11,7 @@ namespace EsosStream.Formats.Tables;
 internal sealed class TableSource(
     InputFile file,
     FieldPaths paths,
-    IReadOnlyList<Expectation> fleets,
+    IReadOnlyList<SoughtNames> fleets,
     IReadOnlyList<string> sheets,
     bool alone
 ) : RecordSource
@@ -128,9 +128,9 @@ internal sealed class TableSource(
 
     private void Enter(Worksheet sheet) => table = $"{file.Name}, sheet {Names.Quote(sheet.Name)}, row";
 
-    private LifetimeTable? Infer(Row[] sample) =>
+    private LifetimeLayout? Infer(Row[] sample) =>
         fleets is [{ Components: null }] && TableSample.LikelyHeader(sample) is { } header
-            ? LifetimeTable.Infer(
+            ? LifetimeLayout.Infer(
                 new(header, paths, fleets, table),
                 [.. sample.Where(row => row.Number > header.Number && !row.IsComment)]
             )
@@ -144,7 +144,7 @@ internal sealed class TableSource(
         CancellationToken cancellation
     )
     {
-        (layout as SystemTable)?.Prefix = prefix;
+        (layout as SystemLayout)?.Prefix = prefix;
         number = layout.Header.Number;
         sink.Note($"{Place}: read as {layout.Description}.");
         if (layout.Warning is { } warning)

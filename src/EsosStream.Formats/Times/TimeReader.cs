@@ -103,7 +103,7 @@ internal sealed class TimeReader(
         {
             (micros, fault) = ((long)Math.Clamp(milliseconds, -1e15, 1e15) * 1000, null);
         }
-        else if (Numbers.TryRead(cell, conventions, out double number, out string? doubt))
+        else if (Numbers.TryRead(cell, conventions, out double number, out string? ambiguity))
         {
             if (Format.DayNumberOf1970 is null && conventions.IsElapsed(number, Format))
             {
@@ -115,9 +115,9 @@ internal sealed class TimeReader(
 
             fault = FromNumber(cell, number, out micros);
         }
-        else if (doubt is not null)
+        else if (ambiguity is not null)
         {
-            return doubt;
+            return ambiguity;
         }
         else
         {
@@ -266,9 +266,9 @@ internal sealed class TimeReader(
             return $"looks {other.Name()}, against the time format {Names.Quote(Format.Text)}; correct {Setting}";
         }
 
-        if (Format.Order is null && written.ShortYear && conventions.DoubtAboutYear(written, order) is { } doubt)
+        if (Format.Order is null && written.ShortYear && conventions.AmbiguityOfYear(written, order) is { } ambiguity)
         {
-            return $"is ambiguous: {doubt}; set {Setting} to a pattern such as dd/MM/yy or yy/MM/dd";
+            return $"is ambiguous: {ambiguity}; set {Setting} to a pattern such as dd/MM/yy or yy/MM/dd";
         }
 
         return null;

@@ -111,7 +111,7 @@ public sealed class Backtest
         skill.Pass(history.AsOf);
         foreach (ReplayedSystem system in systems)
         {
-            system.Hindsight.End(Ending.Censored, history.AsOf);
+            system.FollowUp.End(Ending.Censored, history.AsOf);
         }
     }
 

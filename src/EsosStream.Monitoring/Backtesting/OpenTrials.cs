@@ -6,8 +6,8 @@ namespace EsosStream.Monitoring.Backtesting;
 
 /// <summary>The forecasts of one system that are being followed.</summary>
 /// <remarks>
-/// A component that goes out opens a window, and the failures in it are one jump. A trial that began or was cut short
-/// inside it would see only part of that jump, so both wait for the window's end.
+/// A component that goes out opens a window, and the failures in it have a common cause. A trial that began or was cut short
+/// inside it would see only some of them, so both wait for the window's end.
 /// </remarks>
 internal sealed class OpenTrials(Fleet fleet, Scorecard card)
 {
@@ -114,7 +114,7 @@ internal sealed class OpenTrials(Fleet fleet, Scorecard card)
 
         foreach (Trial trial in trials)
         {
-            trial.CloseJump(end);
+            trial.CloseWindow(end);
         }
 
         if (waitingLook is var (state, forecasts) && forecasts.Model(state, end) is { } probability)

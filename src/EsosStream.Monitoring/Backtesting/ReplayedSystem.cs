@@ -31,7 +31,7 @@ internal sealed class ReplayedSystem
         ];
         events = [.. system.Events.Where(e => (!e.Retracted || ends.Contains(e.Time)) && e.Time <= history.AsOf)];
         State = SystemState.Initial(fleet, name);
-        Hindsight = new(fleet, card);
+        FollowUp = new(fleet, card);
 
         Instant? firstEvent = events.Length > 0 ? events[0].Time : null;
         Instant? listedSince = State.Phase == Phase.Listed ? State.At : null;
@@ -40,7 +40,7 @@ internal sealed class ReplayedSystem
 
     public SystemState State { get; }
 
-    public Hindsight Hindsight { get; }
+    public FollowUp FollowUp { get; }
 
     /// <summary>Null for a system that is not listed, and has no event.</summary>
     public Instant? FirstKnown { get; }
@@ -55,19 +55,19 @@ internal sealed class ReplayedSystem
         ReadOnlySpan<Event> remaining = events.AsSpan(applied);
         if (State.NextChange is { } change && (remaining.IsEmpty || change.From < remaining[0].Time))
         {
-            Timeline.Advance(fleet, State, change.From, Hindsight);
+            Timeline.Advance(fleet, State, change.From, FollowUp);
             return 0;
         }
 
         ReadOnlySpan<Event> instant = remaining[..Timeline.InstantLength(remaining)];
-        Timeline.Fold(fleet, State, instant, Hindsight);
+        Timeline.Fold(fleet, State, instant, FollowUp);
         applied += instant.Length;
         return instant.Length;
     }
 
-    /// <inheritdoc cref="Hindsight.Look"/>
+    /// <inheritdoc cref="FollowUp.Look"/>
     public Instant? Look(Instant now, Contestants contestants, FitAge age) =>
-        Hindsight.Look(State, now, ForecastsBy(contestants, age));
+        FollowUp.Look(State, now, ForecastsBy(contestants, age));
 
     public SystemForecasts ForecastsBy(Contestants contestants, FitAge age)
     {

@@ -38,7 +38,7 @@ internal sealed class SkillTrials(IReadOnlyList<ReplayedSystem> systems, Duratio
         Losses period = default;
         foreach ((int system, double model, double withoutConditions) in open)
         {
-            Hindsight hindsight = systems[system].Hindsight;
+            FollowUp hindsight = systems[system].FollowUp;
             if (hindsight.FirstStop <= endsAt)
             {
                 continue;
@@ -67,7 +67,7 @@ internal sealed class SkillTrials(IReadOnlyList<ReplayedSystem> systems, Duratio
 
     public void Begin(int system, double model, double withoutConditions)
     {
-        systems[system].Hindsight.ForgetFirsts();
+        systems[system].FollowUp.ForgetFirsts();
         open.Add((system, model, withoutConditions));
     }
 

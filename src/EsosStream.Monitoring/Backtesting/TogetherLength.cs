@@ -8,7 +8,7 @@ namespace EsosStream.Monitoring.Backtesting;
 /// <summary>How soon after a component goes out a backtest scores a failure as having come with it.</summary>
 internal static class TogetherLength
 {
-    // A life table takes a jump to need no time.
+    // A life table takes a common cause to need no time.
     private const double LargestShareOfHorizon = 0.05;
 
     /// <summary>Zero, which still joins ties, where failures come that close only by chance.</summary>

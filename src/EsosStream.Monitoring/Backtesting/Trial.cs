@@ -20,10 +20,10 @@ internal sealed class Trial
     // What would be out if nothing had been repaired.
     private ComponentSet outSet;
 
-    // The row of the table that it is in, and since what share of the horizon. An open jump has not changed them yet.
+    // The row of the table that it is in, and since what share of the horizon. The open window has not changed them yet.
     private int failuresToGo;
     private double inRowSince;
-    private Instant? jumpStart;
+    private Instant? firstInWindow;
 
     public Trial(Calibration bin, Fleet fleet, Instant madeAt, SystemState state, Prediction prediction)
     {
@@ -41,17 +41,17 @@ internal sealed class Trial
 
     public Instant EndsAt => madeAt + horizon;
 
-    /// <summary>Opens a jump, or adds to the one that is open.</summary>
+    /// <summary>The failures of one window have a common cause, and count as one step.</summary>
     public void Fail(int component, Instant now)
     {
-        jumpStart ??= now;
+        firstInWindow ??= now;
         outSet = outSet.With(component);
     }
 
     /// <remarks>The time for which it was open is no exposure, since any failure then would have joined it.</remarks>
-    public void CloseJump(Instant now)
+    public void CloseWindow(Instant now)
     {
-        if (jumpStart is not { } start)
+        if (firstInWindow is not { } start)
         {
             return;
         }
@@ -59,7 +59,7 @@ internal sealed class Trial
         int size = failuresToGo - design.FailuresToGo(outSet);
         if (size > 0)
         {
-            table.AddJump(failuresToGo, inRowSince, ShareOfHorizon(start), size);
+            table.AddFailures(failuresToGo, inRowSince, ShareOfHorizon(start), size);
         }
         else
         {
@@ -69,12 +69,12 @@ internal sealed class Trial
 
         failuresToGo -= size;
         inRowSince = ShareOfHorizon(now);
-        jumpStart = null;
+        firstInWindow = null;
     }
 
     public void End(Ending ending, Instant now)
     {
-        CloseJump(now);
+        CloseWindow(now);
         double when = ShareOfHorizon(now);
         table.Add(failuresToGo, inRowSince, when, failed: false);
         Bin.End(ending, table, when, failuresToGo, prediction);

@@ -84,7 +84,7 @@ internal sealed class DateCurve(Instant start, Bands bands, Duration? year) : Ef
 
     public override Duration TimeUntilEndOf(int band, in Conditions now) => bands.Limit(band) - (now.Time - start);
 
-    public override Place PlaceOf(in Conditions then)
+    public override BasisPoint PlaceOf(in Conditions then)
     {
         double years = year is { } length ? Math.Max(0, (then.Time - start - bands.End) / length) : 0;
         double steps = double.IsFinite(years) ? years % 1 * StepsOfYear : 0;

@@ -17,7 +17,7 @@ internal readonly record struct Conditions(int Component, Instant Time, Duration
 }
 
 /// <summary>A point on the straight line between two rows of a term's basis.</summary>
-internal readonly record struct Place(int From, int To, double Along);
+internal readonly record struct BasisPoint(int From, int To, double Along);
 
 /// <summary>
 /// Something beside the load that changes a component's hazard. It owns its bands, its prior and its value in a
@@ -51,5 +51,5 @@ internal abstract class Effect
     public abstract Duration TimeUntilEndOf(int band, in Conditions now);
 
     /// <summary>Where a forecast reads its value.</summary>
-    public abstract Place PlaceOf(in Conditions then);
+    public abstract BasisPoint PlaceOf(in Conditions then);
 }

@@ -222,7 +222,7 @@ internal sealed class EffectsAnalyst
     {
         Rates rates = fit.ToRates();
         var allowances = new Allowances(fit);
-        var ranking = new SystemRanking(history.Fleet, fit, parts?.Factors);
+        var ranking = new WorstSystems(history.Fleet, fit, parts?.Factors);
         foreach ((string name, SystemCells system) in systems)
         {
             SystemCells weighted = Weighted(system);
@@ -234,7 +234,7 @@ internal sealed class EffectsAnalyst
         return Collect(fit, allowances, ranking);
     }
 
-    private FleetEffects Collect(EffectsFit fit, Allowances allowances, SystemRanking ranking)
+    private FleetEffects Collect(EffectsFit fit, Allowances allowances, WorstSystems ranking)
     {
         // Rounded, since the last digits of the sums depend on the order of the systems.
         double[][] shares = Array.ConvertAll(gatherer.Times, times =>

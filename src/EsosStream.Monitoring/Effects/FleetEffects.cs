@@ -14,7 +14,7 @@ internal sealed record FleetEffects(
     CellGrid Grid,
     SystemAttributes Attributes,
     Allowances Allowances,
-    SystemRanking Systems,
+    WorstSystems Systems,
     double[][] TimeShares,
     bool RunsOnce,
     PartFactors? Parts,

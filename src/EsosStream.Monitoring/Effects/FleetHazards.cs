@@ -114,7 +114,7 @@ internal sealed class FleetHazards
             return null;
         }
 
-        IReadOnlyList<Estimate> parts = scenario.Condition?.WithDoubt(scenario.Parts) ?? scenario.Parts;
+        IReadOnlyList<Estimate> parts = scenario.Condition?.WithUncertainty(scenario.Parts) ?? scenario.Parts;
         ICircumstances others = new SystemEffects(
             effects,
             scenario.Factor ?? unknownFactor,

@@ -60,7 +60,7 @@ internal sealed class RecentCurve(Mark mark, Bands bands) : Effect
     public override Duration TimeUntilEndOf(int band, in Conditions now) =>
         bands.Limit(band) - Since(now).GetValueOrDefault();
 
-    public override Place PlaceOf(in Conditions then) => new(BandOf(then), BandOf(then), 0);
+    public override BasisPoint PlaceOf(in Conditions then) => new(BandOf(then), BandOf(then), 0);
 
     private static RecentCurve? Of(FirstPass firstPass, Mark mark)
     {

@@ -66,7 +66,7 @@ internal sealed class ShapeCorrection(AgeBands ages, int?[] groups) : Effect
     public override Duration TimeUntilEndOf(int band, in Conditions now) =>
         band == BandOfOthers ? new(double.PositiveInfinity) : ages.TimeUntilEndOf(band % ages.Count, now);
 
-    public override Place PlaceOf(in Conditions then)
+    public override BasisPoint PlaceOf(in Conditions then)
     {
         double along = (ages.LogOf(then.Age) - ages.Knots[0]) / (ages.Knots[^1] - ages.Knots[0]);
         return groups[then.Component] is { } group

@@ -48,7 +48,7 @@ internal sealed class WearCurve(AgeBands ages, bool mayBeWeibull) : Effect
 
     public override Duration TimeUntilEndOf(int band, in Conditions now) => ages.TimeUntilEndOf(band, now);
 
-    public override Place PlaceOf(in Conditions then)
+    public override BasisPoint PlaceOf(in Conditions then)
     {
         double[] knots = ages.Knots;
         double log = ages.LogOf(then.Age);

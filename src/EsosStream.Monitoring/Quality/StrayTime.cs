@@ -42,10 +42,10 @@ internal sealed class StrayTime(Fleet fleet, Instant asOf) : TimelineObserver
 
     public override void Finished(string system, SystemState state) => lastSystem ??= holdsLast ? system : null;
 
-    public Finding? Find(Census census)
+    public Finding? Find(QualityCounts counts)
     {
         // Where the systems die out, long silences at the end are natural.
-        if (lastSystem is null || fleet.Elapsed || latest.Count < FewestToJudge || 2 * census.Ended > census.Systems)
+        if (lastSystem is null || fleet.Elapsed || latest.Count < FewestToJudge || 2 * counts.Ended > counts.Systems)
         {
             return null;
         }
@@ -65,7 +65,7 @@ internal sealed class StrayTime(Fleet fleet, Instant asOf) : TimelineObserver
         return new(
             "strayTime",
             1,
-            census.Systems,
+            counts.Systems,
             Summary: $"The latest event, of {lastSystem} at {asOf.ToUtc():yyyy-MM-dd HH:mm} UTC, follows a silence of "
                 + $"{RiskSentence.Duration(fleet.InUnits(silence), fleet.TimeUnit)} in the whole fleet. Every system "
                 + "counts as having run without failure until then, so the rates and the risks may be far too low.",

@@ -52,7 +52,7 @@ internal sealed class ConditionAnalysis
     {
         fleet = history.Fleet;
         Duration horizon = fleet.DurationOf(fleet.Horizon);
-        (WatchedSystem System, List<Life> Lives)[] systems =
+        (WatchedSystem System, List<PartLife> Lives)[] systems =
         [
             .. history
                 .Systems.Where(system => system.Signals.Channels.Count > 0)
@@ -62,7 +62,7 @@ internal sealed class ConditionAnalysis
         inputs = SensorSurvey.Of(systems.Select(one => one.System), history.AsOf).Inputs;
         features = PartSignals.FeaturesOf(inputs);
         var sampler = new LandmarkSampler(profiler, inputs, horizon, [.. systems.SelectMany(one => one.Lives)]);
-        foreach ((WatchedSystem system, List<Life> lives) in systems)
+        foreach ((WatchedSystem system, List<PartLife> lives) in systems)
         {
             cancellation.ThrowIfCancellationRequested();
             sampler.AddTo(landmarks, system, lives);
@@ -73,7 +73,7 @@ internal sealed class ConditionAnalysis
             ? null
             : ConditionModel.Of(fit, inputs, horizon, systems.Select(one => one.System), history.AsOf);
 
-        (WatchedSystem System, List<Life> Lives) Follow(SystemHistory system)
+        (WatchedSystem System, List<PartLife> Lives) Follow(SystemHistory system)
         {
             var lives = new Lives(RunLog.Blank(fleet));
             profiler.Follow(system, history.AsOf, lives);

@@ -28,7 +28,7 @@ internal sealed class LandmarkSampler
     private SplitMix random = new(seed: 1, index: 0);
     private int lives;
 
-    public LandmarkSampler(Profiler profiler, Input[] inputs, Duration horizon, IReadOnlyList<Life> all)
+    public LandmarkSampler(Profiler profiler, Input[] inputs, Duration horizon, IReadOnlyList<PartLife> all)
     {
         (this.profiler, this.inputs, this.horizon) = (profiler, inputs, horizon);
         int failures = all.Count(life => life.Failed);
@@ -40,9 +40,9 @@ internal sealed class LandmarkSampler
         );
     }
 
-    public void AddTo(List<Landmark> landmarks, WatchedSystem system, List<Life> all)
+    public void AddTo(List<Landmark> landmarks, WatchedSystem system, List<PartLife> all)
     {
-        foreach (Life life in all)
+        foreach (PartLife life in all)
         {
             int fold = lives++ % Landmark.Folds;
             double length = (life.End - life.Start) / horizon;
@@ -73,10 +73,10 @@ internal sealed class LandmarkSampler
     }
 
     /// <summary>With the system's factor as its record until then gave it, which is all that a forecast has.</summary>
-    private double[] Expected(WatchedSystem system, List<Life> all, Life life, Instant time)
+    private double[] Expected(WatchedSystem system, List<PartLife> all, PartLife life, Instant time)
     {
         var counts = new SystemCount[system.Runs.Renewed.Length];
-        foreach (Life earlier in all)
+        foreach (PartLife earlier in all)
         {
             if (earlier.Start >= time)
             {

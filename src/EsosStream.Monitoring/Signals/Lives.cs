@@ -5,7 +5,7 @@ using EsosStream.Statistics.Effects;
 namespace EsosStream.Monitoring.Signals;
 
 /// <summary>One part from when it came in until it went out, with the failures that the other effects expect of it.</summary>
-internal sealed class Life(int component, Instant renewed)
+internal sealed class PartLife(int component, Instant renewed)
 {
     // The failures that are expected up to each time. Between the times they grow evenly.
     private readonly List<Instant> times = [];
@@ -58,12 +58,12 @@ internal sealed class Life(int component, Instant renewed)
 /// <summary>Cuts one system's history into lives.</summary>
 internal sealed class Lives(RunLog log) : RunKeeper(log)
 {
-    private readonly Life?[] current = new Life?[log.Renewed.Length];
+    private readonly PartLife?[] current = new PartLife?[log.Renewed.Length];
 
     // By component, how far the stretch in hand has been counted, and at what pace.
     private readonly (Instant Time, double Pace)[] counted = new (Instant, double)[log.Renewed.Length];
 
-    public List<Life> All { get; } = [];
+    public List<PartLife> All { get; } = [];
 
     public override void Exposed(SystemState state, Duration length)
     {
@@ -77,7 +77,7 @@ internal sealed class Lives(RunLog log) : RunKeeper(log)
     /// <summary>Takes a failure, or the next piece of the stretch that was last exposed.</summary>
     public void Add(int component, SystemCount count, Duration ageing)
     {
-        Life? life = current[component]?.Renewed == Log.Renewed[component] ? current[component] : null;
+        PartLife? life = current[component]?.Renewed == Log.Renewed[component] ? current[component] : null;
         if (count.Observed > 0)
         {
             life?.Failed = true;

@@ -31,7 +31,7 @@ internal sealed record SystemCondition(LeadFactors?[] Factors, double Horizon)
         };
 
     /// <summary>These factors on the parts, with the doubt about the signals added.</summary>
-    public Estimate[] WithDoubt(IReadOnlyList<Estimate> parts) =>
+    public Estimate[] WithUncertainty(IReadOnlyList<Estimate> parts) =>
         [
             .. Factors.Select(
                 (own, component) => Estimate.Times(parts.ElementAtOrDefault(component), new(0, own?.Variance ?? 0))

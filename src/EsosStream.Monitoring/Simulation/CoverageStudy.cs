@@ -11,7 +11,7 @@ namespace EsosStream.Monitoring.Simulation;
 public sealed record CellCoverage(string Component, int Level, double Truth, double Failures, double? Coverage);
 
 /// <summary>The share of replicates in which each test rejected at 5%.</summary>
-public sealed record Rejections(double Homogeneity, double Order, double Baseline);
+public sealed record RejectionRates(double Homogeneity, double Order, double Baseline);
 
 /// <summary>
 /// How far to trust <c>fit</c> on a fleet like this one: simulated events go through the same fold, bounds and tests.
@@ -21,7 +21,7 @@ public sealed record CoverageStudy(
     int Replicates,
     long Seed,
     IReadOnlyList<CellCoverage> Cells,
-    Rejections Rejects
+    RejectionRates Rejects
 )
 {
     // With 199, a p-value of 5% or less is exactly one of the 10 most extreme ranks in 200.
@@ -46,7 +46,7 @@ public sealed record CoverageStudy(
             }
         }
 
-        var rejections = new Rejections(
+        var rejections = new RejectionRates(
             Mean(score => score.HomogeneityRejections),
             Mean(score => score.OrderRejections),
             Mean(score => score.BaselineRejections)

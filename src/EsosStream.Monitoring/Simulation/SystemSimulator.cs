@@ -30,7 +30,7 @@ internal sealed class SystemSimulator(FleetSimulator settings)
     {
         var state = SystemState.Initial(fleet, system);
         double factor = effects.DrawFactor(ref random);
-        Shocks? shocks = effects.ShockTime is { } mean
+        CommonCauseSimulator? commonCauses = effects.ShockTime is { } mean
             ? new(fleet, mean, effects.ShockChance, effects.ShockLength, RequiredEnd())
             : null;
         var changeovers = new Changeovers(fleet, effects.FailsToStart);
@@ -54,7 +54,7 @@ internal sealed class SystemSimulator(FleetSimulator settings)
 
             defects?.Apply(current, state);
             next = defects?.Sooner(next, state) ?? next;
-            next = shocks?.Before(next, state, ref random) ?? next;
+            next = commonCauses?.Before(next, state, ref random) ?? next;
             next = changeovers.Sooner(next, current, state);
             foreach (FleetEvent signal in defects?.Pass(state, next, RequiredEnd()) ?? [])
             {

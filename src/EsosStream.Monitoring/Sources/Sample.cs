@@ -39,7 +39,7 @@ public enum SampleRoles : byte
 }
 
 /// <summary>A sample as it is kept.</summary>
-public readonly record struct Sample(Instant Time, EventType Type, SampleRoles Roles = SampleRoles.None)
+public readonly record struct KeptSample(Instant Time, EventType Type, SampleRoles Roles = SampleRoles.None)
 {
     public bool IsChange => Roles.HasFlag(SampleRoles.Change);
 }

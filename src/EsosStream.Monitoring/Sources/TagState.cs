@@ -12,7 +12,7 @@ public sealed record TagState(Tag Tag)
     public static TimeSpan ShortestSilence { get; } = TimeSpan.FromMinutes(10);
 
     /// <summary>Its latest good sample, without its roles.</summary>
-    public Sample? Newest { get; init; }
+    public KeptSample? Newest { get; init; }
 
     /// <summary>The time of its latest sample of bad quality.</summary>
     public Instant? Bad { get; init; }

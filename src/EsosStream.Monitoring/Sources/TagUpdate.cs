@@ -11,13 +11,13 @@ public sealed class TagUpdate
     /// </summary>
     private const double StepMemory = 0.9;
 
-    private readonly Sample? previous;
-    private readonly List<Sample> stored;
-    private readonly List<Sample> merged = [];
+    private readonly KeptSample? previous;
+    private readonly List<KeptSample> stored;
+    private readonly List<KeptSample> merged = [];
 
     /// <param name="near">The stored samples from the last before the readings to the first after them.</param>
     /// <param name="readings">As <see cref="Sort"/> leaves them.</param>
-    public TagUpdate(TagState before, List<Sample> near, List<Reading> readings, Duration lateness)
+    public TagUpdate(TagState before, List<KeptSample> near, List<Reading> readings, Duration lateness)
     {
         previous = near is [var first, ..] && first.Time < readings[0].Time ? first : null;
         stored = previous is null ? near : near[1..];
@@ -32,7 +32,7 @@ public sealed class TagUpdate
     public TagState After { get; }
 
     /// <summary>Samples that are new or have changed, less those that are already too old to keep.</summary>
-    public List<Sample> Written { get; } = [];
+    public List<KeptSample> Written { get; } = [];
 
     /// <summary>The times of stored samples that are replaced, or no longer needed.</summary>
     public List<Instant> Erased { get; } = [];
@@ -59,7 +59,7 @@ public sealed class TagUpdate
                 merged.Add(stored[next]);
             }
 
-            Sample? last = merged.Count > 0 ? merged[^1] : previous;
+            KeptSample? last = merged.Count > 0 ? merged[^1] : previous;
             bool isTie = last?.Time == reading.Time;
             bool inGap = next < stored.Count && stored[next].Roles.HasFlag(SampleRoles.AfterGap);
             bool isFirst = previous is null && next == 0;
@@ -82,8 +82,8 @@ public sealed class TagUpdate
 
     private TagState StateAfter(List<Reading> readings, Duration lateness)
     {
-        (Sample? newest, Duration? step) = (Before.Newest, Before.Step);
-        foreach (Sample sample in merged.Where(sample => !(sample.Time < Before.Newest?.Time)))
+        (KeptSample? newest, Duration? step) = (Before.Newest, Before.Step);
+        foreach (KeptSample sample in merged.Where(sample => !(sample.Time < Before.Newest?.Time)))
         {
             if (newest is { } last && last.Type == sample.Type && last.Time < sample.Time)
             {
@@ -125,7 +125,7 @@ public sealed class TagUpdate
         }
     }
 
-    private void Replace(Sample? old, Sample now)
+    private void Replace(KeptSample? old, KeptSample now)
     {
         if (old == now)
         {
@@ -145,7 +145,7 @@ public sealed class TagUpdate
         }
     }
 
-    private void Touch(Sample sample)
+    private void Touch(KeptSample sample)
     {
         if (sample.IsChange)
         {

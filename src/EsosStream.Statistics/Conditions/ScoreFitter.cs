@@ -5,7 +5,7 @@ namespace EsosStream.Statistics.Conditions;
 
 /// <summary>
 /// Fits a part's score: the log of its hazard over the horizon against what is expected without signals, as a sum of
-/// piecewise linear curves in those features that pass <see cref="Screening"/>.
+/// piecewise linear curves in those features that pass <see cref="SignalScreening"/>.
 /// </summary>
 internal sealed class ScoreFitter(IReadOnlyList<Landmark> landmarks, IReadOnlyList<Feature> features, int components)
 {
@@ -27,7 +27,7 @@ internal sealed class ScoreFitter(IReadOnlyList<Landmark> landmarks, IReadOnlyLi
     /// <returns>Also each landmark's score under a fit that has not seen its fold.</returns>
     public (double[] Levels, ScoreCurve[] Curves, double[] HeldOut)? Fit(CancellationToken cancellation)
     {
-        var screening = new Screening(landmarks, features, components);
+        var screening = new SignalScreening(landmarks, features, components);
         Refit();
         for (int round = 1; round <= Rounds; round++)
         {

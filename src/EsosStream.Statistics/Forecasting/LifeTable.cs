@@ -43,7 +43,7 @@ public sealed class LifeTable(int deepest)
     internal int? InWhenDown { get; init; }
 
     /// <summary>A follow-up spent this time with so many failures to go.</summary>
-    public void Add(int toGo, double from, double until, bool failed) => AddJump(toGo, from, until, failed ? 1 : 0);
+    public void Add(int toGo, double from, double until, bool failed) => AddFailures(toGo, from, until, failed ? 1 : 0);
 
     /// <summary>The chance of being down at the end, by step and failures to go.</summary>
     public double[,] Chances() => Chances(Pieces(), RateOf, jumps => jumps.Shares());
@@ -84,7 +84,7 @@ public sealed class LifeTable(int deepest)
 
     /// <summary>A follow-up spent this time with so many failures to go, and then had so many at once.</summary>
     /// <param name="size">From 0, for none, to <paramref name="toGo"/>.</param>
-    internal void AddJump(int toGo, double from, double until, int size)
+    internal void AddFailures(int toGo, double from, double until, int size)
     {
         int last = SliceOf(until);
         for (int slice = SliceOf(from); slice <= last; slice++)

@@ -8,12 +8,12 @@ namespace EsosStream.Storage.Sources;
 public static class SampleTable
 {
     /// <summary>For each span, in order: the last sample before it, those in it, and the first after it.</summary>
-    public static async Task<List<Sample>[]> AroundAsync(
+    public static async Task<List<KeptSample>[]> AroundAsync(
         Transaction transaction,
         (long TagId, Instant From, Instant To)[] spans
     )
     {
-        List<Sample>[] found = Array.ConvertAll(spans, _ => new List<Sample>());
+        List<KeptSample>[] found = Array.ConvertAll(spans, _ => new List<KeptSample>());
         if (spans.Length == 0)
         {
             return found;
@@ -54,7 +54,7 @@ public static class SampleTable
         using var rows = new CopyRows("samples", "tag_id, time, type, roles");
         foreach ((long tagId, TagUpdate update) in updates.OrderBy(one => one.TagId))
         {
-            foreach (Sample sample in update.Written)
+            foreach (KeptSample sample in update.Written)
             {
                 rows.StartRow();
                 rows.Add(tagId);

@@ -70,7 +70,7 @@ public static class TagStateTable
     /// <summary>
     /// Those whose last sample is bad, or is older than this. Stopped systems are not expected to report.
     /// </summary>
-    public static Task<List<TagState>> DoubtfulAsync(Transaction transaction, StoredFleet fleet, Instant before) =>
+    public static Task<List<TagState>> LapsedAsync(Transaction transaction, StoredFleet fleet, Instant before) =>
         transaction.QueryAsync(
             $"""
             SELECT {Columns} FROM tags t

@@ -15,7 +15,7 @@ public sealed record RankingRisks(
 public sealed record SystemFilter(string Search, Condition[] Conditions, long Skip, int Count)
 {
     /// <summary>The systems that do not count as healthy, though nothing is out.</summary>
-    public string[] InDoubt { get; init; } = [];
+    public string[] Lapsed { get; init; } = [];
 
     /// <summary>The only systems that are wanted; null for any.</summary>
     public string[]? Among { get; init; }
@@ -36,7 +36,7 @@ public static class SystemRanking
     public static async Task<List<(Condition Condition, long Systems)>> CountAsync(
         Transaction snapshot,
         StoredFleet fleet,
-        string[] inDoubt
+        string[] lapsed
     )
     {
         (long[] downSets, long[] downIds) = await FindDownAsync(snapshot, fleet);
@@ -45,7 +45,7 @@ public static class SystemRanking
             SELECT {ConditionOfRow}, count(*) FROM systems s
             WHERE s.fleet_id = $1 AND s.phase <> {(int)Phase.Unseen} GROUP BY 1
             """,
-            [fleet.Id, downSets, downIds, inDoubt],
+            [fleet.Id, downSets, downIds, lapsed],
             row => ((Condition)row.GetInt32(0), row.GetInt64(1))
         );
     }
@@ -80,7 +80,7 @@ public static class SystemRanking
                 fleet.Id,
                 downSets,
                 downIds,
-                filter.InDoubt,
+                filter.Lapsed,
                 filter.Skip,
                 filter.Count,
                 risks.BySystem.Keys.ToArray(),

@@ -27,7 +27,7 @@ public sealed class LifeTableTests
         var table = new LifeTable(2) { FollowUps = 100 };
         for (int followUp = 0; followUp < 100; followUp++)
         {
-            table.AddJump(2, 0, 0.01, size: followUp < 10 ? 2 : 1);
+            table.AddFailures(2, 0, 0.01, size: followUp < 10 ? 2 : 1);
         }
 
         for (int quiet = 0; quiet < 10_000; quiet++)

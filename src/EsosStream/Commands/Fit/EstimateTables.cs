@@ -26,7 +26,7 @@ internal sealed class EstimateTables(Sheet sheet, Fleet fleet, FleetReport repor
         ShowLevels();
         foreach (LifeRow life in report.Fitted.Lives)
         {
-            LifeTable.Show(sheet, life, Whose(life.Components), unit);
+            LifeFitTable.Show(sheet, life, Whose(life.Components), unit);
         }
 
         ShowHistories();

@@ -20,7 +20,7 @@ internal sealed class FitTables(Sheet sheet, Fleet fleet, FleetReport report)
         ShowModels();
         if (report.Effects is { } effects)
         {
-            new EffectsTable(sheet, fleet, effects).Show();
+            new EffectTables(sheet, fleet, effects).Show();
         }
 
         if (report.Outlook is { } outlook)

@@ -36,7 +36,7 @@ internal sealed class EventSender(ServiceClient service)
         long rejected = 0;
         foreach ((string? import, ReadOnlyMemory<byte> chunk) in spool.Chunks())
         {
-            Receipt receipt = await service.PostAsync(import, chunk, cancellation);
+            ImportReceipt receipt = await service.PostAsync(import, chunk, cancellation);
             string[] lines = receipt.Rejected.Count > 0 ? Encoding.UTF8.GetString(chunk.Span).Split('\n') : [];
             foreach (RefusedEvent refused in receipt.Rejected)
             {

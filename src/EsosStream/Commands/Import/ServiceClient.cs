@@ -12,7 +12,12 @@ using Polly;
 namespace EsosStream.Commands.Import;
 
 /// <summary>What the service made of one request's events.</summary>
-internal sealed record Receipt(long Stored, long Repeated, IReadOnlyList<RefusedEvent> Rejected, long Unmatched = 0);
+internal sealed record ImportReceipt(
+    long Stored,
+    long Repeated,
+    IReadOnlyList<RefusedEvent> Rejected,
+    long Unmatched = 0
+);
 
 internal sealed record RefusedEvent(int Index, string Reason);
 
@@ -107,8 +112,8 @@ internal sealed class ServiceClient : IDisposable
     public Task<List<byte[]>> GetImportedAsync(string import, CancellationToken cancellation) =>
         ListAsync<byte[]>("api/v1/imports", cancellation, $"import={Uri.EscapeDataString(import)}&");
 
-    public Task<Receipt> PostAsync(string? import, ReadOnlyMemory<byte> lines, CancellationToken cancellation) =>
-        SendAsync<Receipt>(
+    public Task<ImportReceipt> PostAsync(string? import, ReadOnlyMemory<byte> lines, CancellationToken cancellation) =>
+        SendAsync<ImportReceipt>(
             () =>
                 new(
                     HttpMethod.Post,

@@ -5,7 +5,7 @@ using EsosStream.Statistics.Effects;
 namespace EsosStream.Monitoring.Effects;
 
 /// <summary>Keeps the worst few systems, and the worst few parts where those differ within a system.</summary>
-internal sealed class SystemRanking(Fleet fleet, EffectsFit fit, PartFactors? parts)
+internal sealed class WorstSystems(Fleet fleet, EffectsFit fit, PartFactors? parts)
 {
     private const int MostSystems = 5;
     private const int MostParts = 10;

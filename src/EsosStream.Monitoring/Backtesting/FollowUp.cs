@@ -7,7 +7,7 @@ using EsosStream.Monitoring.Timelines;
 namespace EsosStream.Monitoring.Backtesting;
 
 /// <summary>Holds one system's forecasts and alerts until its events show what came of them.</summary>
-internal sealed class Hindsight : TimelineObserver
+internal sealed class FollowUp : TimelineObserver
 {
     // With the wall clock here, alerts wait by the log's own.
     private static readonly DateTime AfterEveryLog = new(9000, 1, 1, 0, 0, 0, DateTimeKind.Utc);
@@ -25,7 +25,7 @@ internal sealed class Hindsight : TimelineObserver
     private bool isUp;
     private Instant scoredUntil;
 
-    public Hindsight(Fleet fleet, Scorecard card)
+    public FollowUp(Fleet fleet, Scorecard card)
     {
         this.fleet = fleet;
         this.card = card;

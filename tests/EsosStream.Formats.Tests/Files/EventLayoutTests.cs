@@ -7,7 +7,7 @@ using static EsosStream.Formats.Tests.Sample;
 
 namespace EsosStream.Formats.Tests.Files;
 
-public class EventTableTests
+public class EventLayoutTests
 {
     private const string Header = "system,component,time\n";
 
@@ -17,7 +17,7 @@ public class EventTableTests
         "007 repaired a 2026-03-14T00:00:00",
     ];
 
-    static EventTableTests() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
+    static EventLayoutTests() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
 
     [Theory]
     [InlineData("system,type,component,time\n007,failed,a,2026-03-01 08:15\n007,repaired,a,2026-03-14")]

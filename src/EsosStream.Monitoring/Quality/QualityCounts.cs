@@ -6,7 +6,7 @@ using EsosStream.Monitoring.Timelines;
 namespace EsosStream.Monitoring.Quality;
 
 /// <summary>Counts the systems and the failures that show each fault of a log.</summary>
-internal sealed class Census(Fleet fleet) : TimelineObserver
+internal sealed class QualityCounts(Fleet fleet) : TimelineObserver
 {
     // Of the system being replayed; null until it has one.
     private EventType? firstType;

@@ -3,11 +3,11 @@ using EsosStream.Formats.Records;
 namespace EsosStream.Formats.Tables;
 
 /// <summary>The paper's layout: x1, c1, x2, c2, ..., the time and the component of each failure in turn.</summary>
-internal sealed class SequenceTable : SystemTable
+internal sealed class SequenceLayout : SystemLayout
 {
     private readonly (int Time, int Component)[] pairs;
 
-    private SequenceTable(Columns columns, Row[] below, (int Time, int Component)[] pairs)
+    private SequenceLayout(Columns columns, Row[] below, (int Time, int Component)[] pairs)
         : base(
             columns,
             below,
@@ -20,7 +20,7 @@ internal sealed class SequenceTable : SystemTable
     public override string Description =>
         $"a row per system, with the time (x) and component (c) of {Levels} failures in turn{Naming}";
 
-    public static SequenceTable? Match(Columns columns, Row[] below)
+    public static SequenceLayout? Match(Columns columns, Row[] below)
     {
         // x_1, X 1 and x(1) are all x1.
         string[] names = Array.ConvertAll(columns.Names, name => string.Concat(name.Where(char.IsLetterOrDigit)));

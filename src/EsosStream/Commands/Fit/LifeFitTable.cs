@@ -6,7 +6,7 @@ using static EsosStream.Output.Figure;
 namespace EsosStream.Commands.Fit;
 
 /// <summary>The fitted life of some components, under each family.</summary>
-internal static class LifeTable
+internal static class LifeFitTable
 {
     /// <param name="whose">Empty if it is that of all the components.</param>
     public static void Show(Sheet sheet, LifeRow life, string whose, string unit)

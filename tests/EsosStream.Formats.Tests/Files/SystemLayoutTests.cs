@@ -5,7 +5,7 @@ using static EsosStream.Formats.Tests.Sample;
 
 namespace EsosStream.Formats.Tests.Files;
 
-public class SystemTableTests
+public class SystemLayoutTests
 {
     [Theory]
     [InlineData("system;x1;c1;x2;c2\np;0,5;a;2;c\nq;1;b;;", "p failed a 0.5|p failed c 2|q failed b 1")]

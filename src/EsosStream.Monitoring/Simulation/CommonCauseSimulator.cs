@@ -7,7 +7,7 @@ using EsosStream.Statistics.Simulation;
 namespace EsosStream.Monitoring.Simulation;
 
 /// <summary>Common causes that strike one system, and take several of its components within a short time.</summary>
-internal sealed class Shocks(Fleet fleet, double meanTime, double chance, double? length, Instant end)
+internal sealed class CommonCauseSimulator(Fleet fleet, double meanTime, double chance, double? length, Instant end)
 {
     private readonly double longestDelay = length ?? (double)TimeUnit.Minute / (int)fleet.TimeUnit;
 
@@ -19,7 +19,7 @@ internal sealed class Shocks(Fleet fleet, double meanTime, double chance, double
     {
         Instant until = Instant.Min(own?.Time ?? end, end);
         pending.RemoveAll(failure => state.IsOut(failure.Component));
-        for (Instant time = state.At; pending.Count == 0 && state.IsExposed;)
+        for (Instant time = state.At; pending.Count == 0 && state.IsExposed; )
         {
             time = SystemSimulator.After(fleet, time, random.NextExponential() * meanTime);
             if (time >= until)

@@ -4,7 +4,7 @@ using EsosStream.Formats.Records;
 namespace EsosStream.Formats.Tables;
 
 /// <summary>A table with a row per system, which holds all of that system's failures.</summary>
-internal abstract class SystemTable : TableLayout
+internal abstract class SystemLayout : TableLayout
 {
     private readonly int systemColumn;
     private readonly int fleetColumn;
@@ -13,7 +13,7 @@ internal abstract class SystemTable : TableLayout
     private bool notedSurvivor;
 
     /// <param name="data">The columns that hold times or components.</param>
-    protected SystemTable(Columns columns, Row[] below, int[] times, int[] data)
+    protected SystemLayout(Columns columns, Row[] below, int[] times, int[] data)
         : base(columns.Row)
     {
         columns.RequireDistinct(data);

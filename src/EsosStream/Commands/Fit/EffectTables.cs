@@ -8,7 +8,7 @@ using static EsosStream.Output.Figure;
 namespace EsosStream.Commands.Fit;
 
 /// <summary>Why a fleet fails: a row for each cause, and the systems that stand out.</summary>
-internal sealed class EffectsTable(Sheet sheet, Fleet fleet, EffectsReport effects)
+internal sealed class EffectTables(Sheet sheet, Fleet fleet, EffectsReport effects)
 {
     public void Show()
     {

@@ -48,7 +48,11 @@ internal sealed record Candidate(int Feature, int? Component, Knots Knots)
 }
 
 /// <summary>Finds the curves that would explain more of the failures than chance does.</summary>
-internal sealed class Screening(IReadOnlyList<Landmark> landmarks, IReadOnlyList<Feature> features, int components)
+internal sealed class SignalScreening(
+    IReadOnlyList<Landmark> landmarks,
+    IReadOnlyList<Feature> features,
+    int components
+)
 {
     private const int BinsBetweenKnots = 3;
 

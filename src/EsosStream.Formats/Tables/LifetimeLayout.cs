@@ -4,11 +4,11 @@ using EsosStream.Formats.Samples;
 namespace EsosStream.Formats.Tables;
 
 /// <summary>A column of failure times for each component. An empty cell is a component that has not failed.</summary>
-internal sealed class LifetimeTable : SystemTable
+internal sealed class LifetimeLayout : SystemLayout
 {
     private readonly int[] times;
 
-    private LifetimeTable(Columns columns, Row[] below, int[] times)
+    private LifetimeLayout(Columns columns, Row[] below, int[] times)
         : base(columns, below, times, times)
     {
         this.times = times;
@@ -24,7 +24,7 @@ internal sealed class LifetimeTable : SystemTable
     public override string Description =>
         $"a row per system, with the failure times of {Names.List(Components)} (an empty cell: no failure){Naming}";
 
-    public static LifetimeTable? Match(Columns columns, Row[] below)
+    public static LifetimeLayout? Match(Columns columns, Row[] below)
     {
         if (columns.Has(Field.Time) || columns.Has(Field.Component))
         {
@@ -43,7 +43,7 @@ internal sealed class LifetimeTable : SystemTable
     /// <summary>
     /// With no fleet file to name the components: a header over nothing but numbers, a first column of names aside.
     /// </summary>
-    public static LifetimeTable? Infer(Columns columns, Row[] below)
+    public static LifetimeLayout? Infer(Columns columns, Row[] below)
     {
         Row[] rows = [.. below.Where(row => row.Filled > 1 && !Remarks.IsTotal(row))];
         bool Numeric(int column) =>

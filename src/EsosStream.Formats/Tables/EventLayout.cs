@@ -5,7 +5,7 @@ using EsosStream.Formats.Records;
 namespace EsosStream.Formats.Tables;
 
 /// <summary>A row per event, or per outage.</summary>
-internal sealed class EventTable : TableLayout
+internal sealed class EventLayout : TableLayout
 {
     /// <summary>As a JSON event's readings are named once it is flattened.</summary>
     private const string ReadingPrefix = "readings.";
@@ -19,7 +19,7 @@ internal sealed class EventTable : TableLayout
     private readonly TagTimes? tagTimes;
     private int count;
 
-    private EventTable(Columns columns, Row[] below)
+    private EventLayout(Columns columns, Row[] below)
         : base(columns.Row)
     {
         this.columns = columns;
@@ -60,7 +60,7 @@ internal sealed class EventTable : TableLayout
 
     public override string? Warning => tagTimes?.Warning;
 
-    public static EventTable? Match(Columns columns, Row[] below)
+    public static EventLayout? Match(Columns columns, Row[] below)
     {
         bool holdsSamples = columns.HoldsSamples();
         if (!(columns.Has(Field.System) || holdsSamples) || !(columns.Has(Field.Time) || columns.Has(Field.Date)))
@@ -68,7 +68,7 @@ internal sealed class EventTable : TableLayout
             return null;
         }
 
-        var table = new EventTable(columns, below);
+        var table = new EventLayout(columns, below);
         columns.RequireDistinct(
             Enum.GetValues<Field>()
                 .Where(field => field != Field.Time || table.tagTimes?.Pairs is null or [])
