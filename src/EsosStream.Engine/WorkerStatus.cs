@@ -7,7 +7,12 @@ using EsosStream.Storage.Alerts;
 
 namespace EsosStream.Engine;
 
-/// <param name="Kafka">Null when the service runs without it.</param>
+/// <summary>How the service is doing.</summary>
+/// <param name="Version">The worker's version.</param>
+/// <param name="Kafka">How far the reading has come. Null when the service runs without Kafka.</param>
+/// <param name="Events">What the database holds.</param>
+/// <param name="Outbox">The alerts that wait for each destination.</param>
+/// <param name="Problems">Whatever is wrong, in words.</param>
 public sealed record Status(
     string Version,
     KafkaStatus? Kafka,

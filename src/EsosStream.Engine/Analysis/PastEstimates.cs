@@ -9,6 +9,7 @@ using EsosStream.Storage.Fleets;
 namespace EsosStream.Engine.Analysis;
 
 /// <summary>A fleet's estimates as they were at one time.</summary>
+/// <param name="Estimates">The multipliers of each component and level.</param>
 public sealed record PastEstimates(DateTime AsOf, IReadOnlyList<EstimateRow> Estimates)
 {
     private const int MostKept = 200;

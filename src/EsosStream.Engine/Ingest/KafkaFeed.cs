@@ -11,6 +11,8 @@ using Microsoft.Extensions.Logging;
 
 namespace EsosStream.Engine.Ingest;
 
+/// <summary>How far the reading from Kafka has come.</summary>
+/// <param name="BootstrapServers">The brokers that the worker was given.</param>
 /// <param name="Lag">
 /// Messages that are not yet stored, over all workers, in the partitions that answer; null if none does.
 /// </param>

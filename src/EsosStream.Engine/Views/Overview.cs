@@ -20,9 +20,9 @@ public sealed record FleetOverview(
     IReadOnlyDictionary<Condition, long> Systems
 );
 
-/// <param name="Stored">
-/// Distinct events, heartbeats aside. Null, like <paramref name="Rejected"/>, while the database is away.
-/// </param>
+/// <summary>What the database holds. The counts are null while it is away.</summary>
+/// <param name="Stored">How many distinct events there are, not counting heartbeats.</param>
+/// <param name="Rejected">How many records were rejected.</param>
 public sealed record EventCounts(long? Stored, long? Rejected);
 
 /// <summary>Counts over the whole database. They are the same whichever worker asks.</summary>

@@ -18,8 +18,10 @@ using EsosStream.Storage.Systems;
 namespace EsosStream.Engine.Views;
 
 /// <summary>One system, with its timeline.</summary>
-/// <param name="Ages">In time units; null where no hazard depends on age.</param>
+/// <param name="Risk">Its chance of going down. Null while it is stopped.</param>
+/// <param name="Ages">Each component's age in time units. Null where no hazard depends on age.</param>
 /// <param name="Curve">Its risk at horizons up to three times the fleet's.</param>
+/// <param name="Timeline">Its events, newest first.</param>
 public sealed record SystemDetail(
     string System,
     Condition State,
@@ -33,21 +35,22 @@ public sealed record SystemDetail(
     Page<TimelineEntry> Timeline
 )
 {
-    /// <inheritdoc cref="SystemReport.RiskForAlerts"/>
+    /// <summary>The risk that alerts and rankings go by. Absent where that is the risk's own probability.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public BoundedChance? RiskForAlerts { get; init; }
 
-    /// <inheritdoc cref="SystemReport.Factor"/>
+    /// <summary>How often it fails against a typical system, all else equal.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public BoundedRatio? Factor { get; init; }
 
+    /// <summary>What has happened to it so far.</summary>
     public SystemRecord? Record { get; init; }
 
     /// <summary>When it was retired, or will be. From then on its state is stopped.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public DateTime? Until { get; init; }
 
-    /// <inheritdoc cref="SystemReport.Doubts"/>
+    /// <summary>Why its state may be other than is shown. Absent if nothing suggests that.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyList<string>? Doubts { get; init; }
 
@@ -58,13 +61,14 @@ public sealed record SystemDetail(
     /// <summary>How many components out take this system down.</summary>
     public int FailsAt { get; init; }
 
-    /// <inheritdoc cref="SystemReport.Load"/>
+    /// <summary>Present where capacities and a demand say when it is down.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public LoadReport? Load { get; init; }
 
     /// <summary>How many of its components run at once; null if that is not stated.</summary>
     public int? Duty { get; init; }
 
+    /// <summary>What each of its components is doing.</summary>
     public IReadOnlyList<ComponentReport> Components { get; init; } = [];
 
     /// <summary>Null if there is no such system.</summary>

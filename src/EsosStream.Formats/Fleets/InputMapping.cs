@@ -18,8 +18,9 @@ public enum ClockChange
 internal readonly record struct Origin(string? Topic = null, string? File = null);
 
 /// <summary>An entry of <c>input.tags</c>.</summary>
+/// <param name="Match">A tag's name, or a pattern of names.</param>
 /// <param name="Values">From a value, a range or "*" to an event type, or to <c>ignore</c>.</param>
-/// <param name="Silence">A length of time, or <see cref="Never"/>.</param>
+/// <param name="Silence">How long it may go without a good sample, or <c>never</c>.</param>
 public sealed record TagRule(
     string Match,
     IReadOnlyDictionary<string, string> Values,
@@ -34,7 +35,7 @@ public sealed record TagRule(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? Compute { get; init; }
 
-    /// <summary>The name of the reading that its values are. Then it has no <see cref="Values"/>.</summary>
+    /// <summary>The name of the reading that its values are. Then it has no <c>values</c>.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? Reading { get; init; }
 
@@ -64,8 +65,10 @@ public sealed record InputMapping
     /// <summary>From a mapped column to Debezium's or Avro's name for its type, where messages do not say it.</summary>
     public IReadOnlyDictionary<string, string> Schema { get; init; } = new Dictionary<string, string>();
 
+    /// <summary>The order of day and month, a pattern, or what a number counts.</summary>
     public string? TimeFormat { get; init; }
 
+    /// <summary>How a local time is read that a clock change repeats or skips.</summary>
     public ClockChange ClockChange { get; init; }
 
     /// <summary>Kafka topics whose records belong to this fleet unless they name another.</summary>

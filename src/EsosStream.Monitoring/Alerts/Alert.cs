@@ -59,15 +59,23 @@ public enum HandlingKind
 }
 
 /// <summary>Someone's word that an alert is in hand. It ends when the alert does, or rises in severity.</summary>
+/// <param name="Kind">Whether the alert was acknowledged or shelved.</param>
+/// <param name="By">Who did that.</param>
+/// <param name="At">When they did it.</param>
 /// <param name="Until">When a shelving runs out.</param>
 public sealed record Handling(HandlingKind Kind, string By, string? Note, DateTime At, DateTime? Until);
 
 /// <summary>One change of one alert, as it is published.</summary>
 /// <param name="Id">Names this change, and is the same on every redelivery.</param>
+/// <param name="Name">Which alert it is.</param>
+/// <param name="Status">Whether it is firing or has ended.</param>
+/// <param name="Severity">How urgent it is.</param>
 /// <param name="Fleet">Null for an alert about a site.</param>
 /// <param name="System">Null for an alert about the whole fleet, or about a site.</param>
 /// <param name="StartsAt">When the alert began to fire, by the wall clock; the same until it resolves.</param>
 /// <param name="Time">When this change happened, by the wall clock.</param>
+/// <param name="Summary">What has happened, in a sentence that may be reworded in later releases.</param>
+/// <param name="Risk">The risk at the time of the change.</param>
 public sealed record Alert(
     string Id,
     [property: JsonPropertyName("alert")] AlertName Name,

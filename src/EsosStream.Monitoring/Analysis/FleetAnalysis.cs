@@ -19,6 +19,9 @@ public sealed record AnalysisOptions(int? Replicates = null, long Seed = 1, int 
     public const int UsualReplicates = 100_000;
 }
 
+/// <summary>The two likelihood-ratio tests.</summary>
+/// <param name="Homogeneity">It rejects if the components differ.</param>
+/// <param name="Order">It rejects if hazards fall as components go out.</param>
 public sealed record FleetTests(HypothesisTest Homogeneity, HypothesisTest Order);
 
 /// <summary>

@@ -9,19 +9,31 @@ using EsosStream.Statistics.Repairs;
 
 namespace EsosStream.Monitoring.Decisions;
 
-/// <param name="Lower">With <paramref name="Upper"/>, what it will lie between 95 times in 100.</param>
+/// <summary>A figure that is yet to come. It will lie between its bounds 95 times in 100.</summary>
+/// <param name="Expected">Its mean.</param>
 public sealed record Expectation(double Expected, double Lower, double Upper);
 
 /// <summary>The best age at which to replace a part that has not failed, in time units of running.</summary>
-/// <param name="Cost">For each time unit; likewise if parts always run until they fail.</param>
+/// <param name="Age">That age.</param>
+/// <param name="Cost">The cost for each time unit, if parts are replaced at that age.</param>
+/// <param name="CostToFailure">The same if they always run until they fail.</param>
 public sealed record ReplacementAge(double Age, double Cost, double CostToFailure);
 
+/// <summary>The outlook for one component, over all of the fleet's systems.</summary>
+/// <param name="Failures">How often it will fail in the period.</param>
+/// <param name="Spares">The stock that covers those failures with 95% certainty.</param>
 /// <param name="Replacement">Null unless the fleet gives its costs, and the part wears enough for it to pay.</param>
 public sealed record ComponentOutlook(string Component, Expectation Failures, long Spares, ReplacementAge? Replacement);
 
 /// <summary>What a fleet's running systems can expect over a period, in time units. A null is not known.</summary>
+/// <param name="Period">How far ahead it looks.</param>
+/// <param name="Systems">How many systems it covers.</param>
+/// <param name="Failures">How many components will fail.</param>
+/// <param name="Outages">How often a system will go down.</param>
 /// <param name="Unavailability">The share of the systems' time in which they are down.</param>
 /// <param name="Spares">The stock that covers the period's failures with 95% certainty.</param>
+/// <param name="Components">The failures and spares of each component.</param>
+/// <param name="TimeToRepair">The repair times that it assumes.</param>
 public sealed record Outlook(
     string Fleet,
     TimeUnit TimeUnit,

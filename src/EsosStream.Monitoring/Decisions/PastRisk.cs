@@ -9,7 +9,8 @@ namespace EsosStream.Monitoring.Decisions;
 /// <summary>
 /// A system's risk from a past time on, by today's estimates of its fleet and its own record until then.
 /// </summary>
-/// <param name="Probability">Null while it was stopped, and when nothing is known.</param>
+/// <param name="Time">When the risk began to hold.</param>
+/// <param name="Probability">The risk. Null while the system was stopped, and when nothing is known.</param>
 public sealed record PastRisk(DateTime Time, double? Probability, Condition State, IReadOnlyList<string> Out)
 {
     public const int MostEvents = 200;

@@ -10,7 +10,8 @@ using EsosStream.Monitoring.Timelines;
 namespace EsosStream.Monitoring.Decisions;
 
 /// <summary>One repair, and what it is worth.</summary>
-/// <param name="Before">With <paramref name="After"/>, the risk that alerts go by. Null where that is not known.</param>
+/// <param name="Before">The risk that the system's alerts go by. Null where that is not known.</param>
+/// <param name="After">The same after the repair.</param>
 /// <param name="Benefit">The fall in risk times the consequence, shared among the repairs that it takes.</param>
 public sealed record PlanItem(
     string Fleet,
@@ -21,7 +22,9 @@ public sealed record PlanItem(
     double? Benefit
 )
 {
-    /// <summary>The other repairs without which this one leaves the system down. <see cref="After"/> is after them all.</summary>
+    /// <summary>
+    /// The other repairs without which this one leaves the system down. <c>after</c> counts them all.
+    /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyList<string>? With { get; init; }
 

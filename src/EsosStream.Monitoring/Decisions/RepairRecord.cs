@@ -8,7 +8,10 @@ using EsosStream.Statistics.Repairs;
 namespace EsosStream.Monitoring.Decisions;
 
 /// <summary>How long failed components have been out, in time units.</summary>
+/// <param name="Repaired">How many repairs have ended.</param>
 /// <param name="Open">Those of which no end has been seen. They count for as long as they have lasted.</param>
+/// <param name="Mean">The mean time out.</param>
+/// <param name="Median">The time within which half are back.</param>
 /// <param name="Within90">The time within which nine in ten are back.</param>
 public sealed record TimeToRepair(long Repaired, long Open, double? Mean, double? Median, double? Within90);
 

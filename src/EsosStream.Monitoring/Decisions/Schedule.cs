@@ -13,12 +13,16 @@ namespace EsosStream.Monitoring.Decisions;
 /// <param name="Id">It stays the same when the job is changed.</param>
 /// <param name="Etag">Send it as If-Match, to change or cancel the job only if nobody else has meanwhile.</param>
 /// <param name="Component">Null for a stop of the whole system, and "*" for one that is not named.</param>
-/// <param name="Until">When it ends, which a schedule gives also if that is only when it is due back. Absent for a stop that has no end.</param>
-/// <param name="DueBack">Present if the job stays open after that time, until its end is reported.</param>
+/// <param name="From">When it begins.</param>
+/// <param name="State">How far it has come.</param>
 /// <param name="Risk">That the system is down at some time during it, with the usual repairs. Null if that is not known.</param>
-/// <param name="ClashesWith">The other components that have work at the same time, outside any stop, and those of <paramref name="OutNow"/>.</param>
+/// <param name="ClashesWith">
+/// The other components that have work at the same time, outside any stop, and those of <c>outNow</c>.
+/// </param>
 /// <param name="OutNow">The components that are out now, if the job takes the system down unless they are back.</param>
 /// <param name="TakesDown">Whether it takes the system down, alone, with other work or with what is out now.</param>
+/// <param name="Until">When it ends, which a schedule gives also if that is only when it is due back. Absent for a stop that has no end.</param>
+/// <param name="DueBack">Present if the job stays open after that time, until its end is reported.</param>
 public sealed record JobReport(
     string Id,
     string Etag,
@@ -68,6 +72,8 @@ public sealed record JobReport(
 }
 
 /// <summary>A stretch of the schedule in which no work begins or ends.</summary>
+/// <param name="From">When it begins.</param>
+/// <param name="Until">When it ends.</param>
 /// <param name="Out">The components that have work then.</param>
 /// <param name="Stopped">Whether the whole system is stopped then.</param>
 /// <param name="Risk">That the system is down at some time during it.</param>
@@ -80,6 +86,8 @@ public sealed record SchedulePeriod(
 );
 
 /// <summary>One system's planned work, and its risk until the last of that ends.</summary>
+/// <param name="Jobs">The jobs that are under way or to come.</param>
+/// <param name="Periods">The stretches between their starts and ends.</param>
 public sealed record Schedule(IReadOnlyList<JobReport> Jobs, IReadOnlyList<SchedulePeriod> Periods)
 {
     /// <summary>Later ones are listed without a risk.</summary>

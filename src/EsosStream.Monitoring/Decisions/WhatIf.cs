@@ -11,9 +11,13 @@ namespace EsosStream.Monitoring.Decisions;
 public sealed record Supposition(ComponentSet Out, ComponentSet In, double? Horizon);
 
 /// <summary>A system as it would be. Times are in time units.</summary>
+/// <param name="Out">The components that would be out.</param>
+/// <param name="Risk">The risk that it would have.</param>
 /// <param name="TimeToWarning">
-/// How long it can stay so before the risk that alerts go by reaches that threshold; null if that is never, or unknown.
+/// How long it can stay so before its risk reaches the warning threshold. Null if that is never, or unknown.
 /// </param>
+/// <param name="TimeToCritical">The same for the critical threshold.</param>
+/// <param name="Curve">Its risk at other horizons.</param>
 /// <param name="Today">Its risk as it is, over the same horizon.</param>
 public sealed record WhatIf(
     string Fleet,

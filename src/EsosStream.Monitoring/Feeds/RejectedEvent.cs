@@ -18,9 +18,14 @@ public sealed record RejectedEvent(string Origin, string? Topic, string? Fleet, 
 }
 
 /// <summary>A rejected event, as the topic, the API and the command show it.</summary>
+/// <param name="Id">The number by which it can be dismissed.</param>
+/// <param name="Time">When it was rejected.</param>
+/// <param name="Origin">Where it came from: a topic with partition and offset, or a route.</param>
+/// <param name="Reason">Why it could not be read.</param>
 /// <param name="Payload">As text, with a replacement character for each byte that is not UTF-8.</param>
 /// <param name="PayloadBase64">The same bytes, exactly.</param>
 /// <param name="Bytes">The size of the whole payload.</param>
+/// <param name="Truncated">Whether only the start of the payload is given.</param>
 public sealed record RejectedReport(
     long Id,
     DateTime Time,

@@ -22,4 +22,8 @@ public sealed record SystemRejections(long Count, string Link, IReadOnlyList<Rej
 }
 
 /// <summary>A rejected event, without its payload.</summary>
+/// <param name="Id">The number by which it can be dismissed.</param>
+/// <param name="Time">When it was rejected.</param>
+/// <param name="Origin">Where it came from: a topic with partition and offset, or a route.</param>
+/// <param name="Reason">Why it could not be read.</param>
 public sealed record RejectedNotice(long Id, DateTime Time, string Origin, string Reason);

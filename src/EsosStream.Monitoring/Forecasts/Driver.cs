@@ -21,6 +21,7 @@ public sealed record Driver(string Name, string? Component, double Ratio)
     /// <summary>A smaller ratio is not worth a word.</summary>
     internal const double Least = 1.2;
 
+    /// <summary>Whether it is a reading, a warning, the system's long record or recent trouble.</summary>
     public required DriverKind Kind { get; init; }
 
     /// <summary>The same as a clause, such as "p2's vibration is 2.1 times its usual".</summary>

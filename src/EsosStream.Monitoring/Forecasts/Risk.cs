@@ -4,10 +4,11 @@ using EsosStream.Monitoring.Fleets;
 namespace EsosStream.Monitoring.Forecasts;
 
 /// <summary>The chance that a system is down within the horizon, if it keeps running and nothing is repaired.</summary>
-/// <param name="Horizon">In time units.</param>
-/// <param name="AtEstimates">With the estimates taken as exact; null if one that it needs is null.</param>
-/// <param name="Probability">Averaged over what is not known about the multipliers; null when nothing is known.</param>
-/// <param name="Lower">With <paramref name="Upper"/>, 95% bounds.</param>
+/// <param name="Horizon">How far it looks ahead, in time units.</param>
+/// <param name="AtEstimates">The risk with the estimates taken as exact. Null if one that it needs is null.</param>
+/// <param name="Probability">
+/// The risk, averaged over what is not known about the hazards. Null when nothing is known.
+/// </param>
 public sealed record Risk(double Horizon, double? AtEstimates, double? Probability, double? Lower, double? Upper)
 {
     /// <summary>Why there is no probability, or what it rests on where the data are silent.</summary>
@@ -32,6 +33,7 @@ public sealed record Risk(double Horizon, double? AtEstimates, double? Probabili
     /// </summary>
     public double? ExpectedTimeToFailure { get; init; }
 
+    /// <summary>The component that is most likely to fail next.</summary>
     public NextFailure? NextFailure { get; init; }
 
     /// <summary>One for each component that is out, the best first. Empty when nothing is known.</summary>
@@ -48,16 +50,21 @@ public sealed record Risk(double Horizon, double? AtEstimates, double? Probabili
         (settings.Assume == Assumption.Repairs ? WithRepairs : null) ?? AsPlanned;
 }
 
-/// <param name="Lower">With <paramref name="Upper"/>, 95% bounds.</param>
+/// <summary>A chance with its bounds.</summary>
+/// <param name="Probability">The chance, from 0 to 1.</param>
 public sealed record BoundedChance(double Probability, double Lower, double Upper);
 
-/// <summary>Standard errors of the figures of the same names; null for one that was not simulated.</summary>
+/// <summary>The standard errors of figures that were simulated.</summary>
+/// <param name="AtEstimates">That of the risk at the estimates.</param>
+/// <param name="Probability">It is always null, because the mean risk is never simulated.</param>
 public sealed record SimulationError(double? AtEstimates, double? Probability);
 
 /// <summary>The component most likely to fail next, and the chance that it is the one.</summary>
+/// <param name="Probability">That chance.</param>
 public sealed record NextFailure(string Component, double Probability);
 
 /// <summary>The chance that a component fails within the horizon, if the others stay as they are.</summary>
+/// <param name="Probability">That chance.</param>
 public sealed record ComponentRisk(string Component, double Probability);
 
 /// <summary>The system's risk if this component came back now.</summary>

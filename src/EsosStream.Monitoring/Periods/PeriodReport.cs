@@ -16,6 +16,7 @@ public record PeriodFigures
     /// <summary>How long it was watched and switched on.</summary>
     public required double TimeOn { get; init; }
 
+    /// <summary>How long it was down.</summary>
     public required double TimeDown { get; init; }
 
     /// <summary>How long it was up with something out.</summary>
@@ -58,21 +59,25 @@ public sealed record PeriodRow : PeriodFigures
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public Moment? KnownUntil { get; init; }
 
-    /// <summary>The same for the period before.</summary>
+    /// <summary>The same figures for the period before.</summary>
     public required PeriodFigures Previous { get; init; }
 }
 
 /// <summary>A system that needs attention, by its latest known state or by its failures in the period.</summary>
+/// <param name="Summary">Why it needs attention.</param>
 public sealed record AttentionItem(string Fleet, string System, Condition State, string Summary);
 
 /// <summary>Availability and downtime in a period, against the period before.</summary>
+/// <param name="From">When the period begins.</param>
 /// <param name="To">The first moment that is not part of it.</param>
 /// <param name="PreviousFrom">
 /// The start of the period before: as many calendar months if this one is whole months, and else as long as it.
 /// </param>
 /// <param name="TimeZone">That in which dates without an offset were read.</param>
-/// <param name="Systems">The least available first.</param>
-/// <param name="Attention">The most pressing few of <paramref name="NeedAttention"/>.</param>
+/// <param name="Fleets">The figures of each fleet.</param>
+/// <param name="Sites">The figures of each site.</param>
+/// <param name="Systems">The figures of each system, the least available first.</param>
+/// <param name="Attention">The most pressing of the systems that need attention.</param>
 /// <param name="NeedAttention">How many systems have something out now, or had one component fail repeatedly.</param>
 /// <param name="AsOf">The latest that is known, which is what "now" means there. It may lie after the period.</param>
 public sealed record PeriodReport(

@@ -4,6 +4,7 @@ using EsosStream.Statistics.Baselines;
 namespace EsosStream.Monitoring.Reports;
 
 /// <summary>The baseline that a component's multipliers multiply, fitted parameters included.</summary>
+/// <param name="Description">The family and its parameters.</param>
 /// <param name="IsRate">
 /// Whether the hazard is 1 at every age, so that a multiplier is simply failures per time unit.
 /// </param>

@@ -19,6 +19,10 @@ public enum ComponentState
 }
 
 /// <summary>What one component of a system is doing, and why.</summary>
+/// <param name="State">
+/// What it is doing. With <c>turns</c> it runs part of the time, and with <c>off</c> its system is not running.
+/// </param>
+/// <param name="Reason">Why, in a sentence.</param>
 public sealed record ComponentReport(string Component, ComponentState State, string Reason)
 {
     /// <summary>When it went out.</summary>

@@ -4,9 +4,14 @@ using EsosStream.Statistics.Estimation;
 namespace EsosStream.Monitoring.Reports;
 
 /// <summary>A fitted Weibull shape, its 95% bounds, and the components that share it.</summary>
+/// <param name="Components">The components that share it.</param>
+/// <param name="Shape">The estimate. Above 1, parts wear out.</param>
 public sealed record ShapeRow(IReadOnlyList<string> Components, double Shape, double? Lower, double? Upper);
 
+/// <summary>The parameters of the baselines that the fleet file asks to have fitted.</summary>
 /// <param name="Shape">The shape of the fleet's <c>baseline</c>, or else the only one that was fitted.</param>
+/// <param name="Location">The failure-free period, as the baseline's cumulative hazard at its end.</param>
+/// <param name="Shapes">Every fitted Weibull shape.</param>
 /// <param name="Problem">Why a fit that the fleet file asks for is missing.</param>
 public sealed record FittedParameters(double? Shape, double? Location, IReadOnlyList<ShapeRow> Shapes, string? Problem)
 {

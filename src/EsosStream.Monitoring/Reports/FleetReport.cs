@@ -11,9 +11,17 @@ using EsosStream.Statistics.Inference;
 namespace EsosStream.Monitoring.Reports;
 
 /// <summary>
-/// What <c>fit</c> and the estimates route give. What needs a <see cref="FleetAnalysis"/> is null or empty until there
-/// is one.
+/// What <c>fit</c> and the estimates route give. In the service, the tests, effects and findings are null or empty
+/// until the fleet has been analysed.
 /// </summary>
+/// <param name="Baselines">Each component's baseline.</param>
+/// <param name="Estimates">The multipliers of each component and level.</param>
+/// <param name="Pooled">The multipliers of each level, for all components together.</param>
+/// <param name="Fitted">The fitted parameters of the baselines.</param>
+/// <param name="Tests">Whether the components differ, and whether the hazards rise with the level.</param>
+/// <param name="Models">Five models with and without load sharing, compared by AIC.</param>
+/// <param name="BaselineCheck">Whether the baselines fit.</param>
+/// <param name="Verdicts">The conclusions in plain words.</param>
 public sealed record FleetReport(
     string Fleet,
     Moment AsOf,
@@ -29,12 +37,14 @@ public sealed record FleetReport(
     IReadOnlyList<Verdict> Verdicts
 )
 {
-    /// <summary>Null under <c>effects: none</c>.</summary>
+    /// <summary>Why the fleet fails. Null under <c>effects: none</c>.</summary>
     public EffectsReport? Effects { get; init; }
 
+    /// <summary>An estimate for each order in which components went out, if that was asked for.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyList<HistoryRow>? Histories { get; init; }
 
+    /// <summary>Only in the report on a file: every system, with its risk.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyList<SystemReport>? Systems { get; init; }
 
@@ -45,17 +55,21 @@ public sealed record FleetReport(
     /// <summary>What the report on a file was made from.</summary>
     internal FittedModel? Model { get; init; }
 
-    /// <summary>Only in the report on a file, like the next two: the service has routes for them.</summary>
+    /// <summary>Only in the report on a file: the repairs, the best first.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyList<PlanItem>? Plan { get; init; }
 
+    /// <summary>Only in the report on a file: the failures and spares to expect.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public Outlook? Outlook { get; init; }
 
+    /// <summary>Only in the report on a file: the planned work.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyList<JobReport>? Schedule { get; init; }
 
-    /// <summary>Null until the events have been checked: an empty list vouches for them.</summary>
+    /// <summary>
+    /// The findings about the data. It is null until the events have been checked, and empty if they are sound.
+    /// </summary>
     public IReadOnlyList<Finding>? DataQuality { get; init; }
 
     /// <summary>

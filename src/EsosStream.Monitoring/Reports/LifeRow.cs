@@ -5,12 +5,20 @@ using EsosStream.Statistics.Estimation;
 namespace EsosStream.Monitoring.Reports;
 
 /// <summary>A point of a probability plot: the share of new parts that have failed by an age, as seen and as fitted.</summary>
+/// <param name="Age">The age, in time units.</param>
+/// <param name="Observed">The share that was seen.</param>
+/// <param name="Weibull">The share under the fitted Weibull.</param>
+/// <param name="Lognormal">The share under the fitted lognormal.</param>
 public sealed record LifePoint(double Age, double Observed, double? Weibull, double? Lognormal);
 
 /// <summary>How long these components last, pooled, while none is out. A family that the ages do not confine is null.</summary>
+/// <param name="Components">The components that share the baseline.</param>
 /// <param name="Family">The one that the fleet file asks for. The other is there to compare with.</param>
 /// <param name="Failures">Those with none out.</param>
+/// <param name="Weibull">The life as a Weibull.</param>
+/// <param name="Lognormal">The life as a lognormal.</param>
 /// <param name="Summary">Which family fits better, or why there is no fit.</param>
+/// <param name="Plot">The points of its probability plot.</param>
 public sealed record LifeRow(
     IReadOnlyList<string> Components,
     LifeFamily Family,
@@ -60,11 +68,11 @@ public sealed record LifeRow(
             _ when failures == 0 => "No part has failed while none was out, so its life is not known yet.",
             (null, _) when (weibull ?? lognormal) is null => "The failures are too few or too alike to give a life.",
             (null, _) => $"Only a {(weibull is null ? "lognormal" : "Weibull")} can be fitted to these ages.",
-            ( > ClearGain, LifeFamily.Lognormal) => "The lognormal fits these ages better than the Weibull.",
-            ( < -ClearGain, LifeFamily.Weibull) => "The Weibull fits these ages better than the lognormal.",
-            ( > ClearGain, _) => "The lognormal fits these ages better. To forecast with it, "
+            (> ClearGain, LifeFamily.Lognormal) => "The lognormal fits these ages better than the Weibull.",
+            (< -ClearGain, LifeFamily.Weibull) => "The Weibull fits these ages better than the lognormal.",
+            (> ClearGain, _) => "The lognormal fits these ages better. To forecast with it, "
                 + "write baseline: {family: lognormal, mu: fit, sigma: fit}.",
-            ( < -ClearGain, _) => "The Weibull fits these ages better. To forecast with it, "
+            (< -ClearGain, _) => "The Weibull fits these ages better. To forecast with it, "
                 + "write baseline: {family: weibull, shape: fit}.",
             _ => "The ages do not tell a Weibull from a lognormal, so where the two disagree, either may be right.",
         };

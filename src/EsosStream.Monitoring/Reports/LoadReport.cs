@@ -4,6 +4,7 @@ namespace EsosStream.Monitoring.Reports;
 
 /// <summary>A system is down while the components that are in cannot meet the demand.</summary>
 /// <param name="Capacities">What each component can carry.</param>
+/// <param name="Demand">What they must carry together.</param>
 public sealed record LoadReport(IReadOnlyDictionary<string, double> Capacities, double Demand)
 {
     /// <summary>Null where only the number of components out matters.</summary>

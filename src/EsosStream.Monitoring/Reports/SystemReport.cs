@@ -6,9 +6,10 @@ using EsosStream.Monitoring.Timelines;
 
 namespace EsosStream.Monitoring.Reports;
 
+/// <summary>A system's state and risk.</summary>
 /// <param name="Level">One more than the number of components that are out.</param>
-/// <param name="Out">Earliest first.</param>
-/// <param name="Risk">Null when the system is stopped.</param>
+/// <param name="Out">The components that are out, earliest first.</param>
+/// <param name="Risk">Its chance of going down. Null while it is stopped.</param>
 public sealed record SystemReport(string System, Condition State, int Level, IReadOnlyList<string> Out, Risk? Risk)
 {
     /// <summary>
@@ -22,10 +23,11 @@ public sealed record SystemReport(string System, Condition State, int Level, IRe
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public BoundedRatio? Factor { get; init; }
 
+    /// <summary>What has happened to it so far.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public SystemRecord? Record { get; init; }
 
-    /// <summary>Null where all systems have the same components, which run and fail alike.</summary>
+    /// <summary>What each of its components is doing. Absent where all systems and components are alike.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyList<ComponentReport>? Components { get; init; }
 
@@ -33,7 +35,7 @@ public sealed record SystemReport(string System, Condition State, int Level, IRe
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyList<string>? Doubts { get; init; }
 
-    /// <summary>Null unless it has a design of its own.</summary>
+    /// <summary>How many components out take it down. Absent unless it has a design of its own.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public int? FailsAt { get; init; }
 
@@ -41,11 +43,11 @@ public sealed record SystemReport(string System, Condition State, int Level, IRe
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public LoadReport? Load { get; init; }
 
-    /// <summary>Null where it is 1.</summary>
+    /// <summary>How much it matters that it is down. Absent where that is 1.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? Consequence { get; init; }
 
-    /// <summary>From 1, in a <see cref="Ranking"/>.</summary>
+    /// <summary>Its place in the ranking of <c>fit</c>, from 1.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public int? Rank { get; init; }
 

@@ -6,9 +6,14 @@ using EsosStream.Monitoring.Timelines;
 namespace EsosStream.Monitoring.Reports;
 
 /// <summary>An event, and what it did.</summary>
+/// <param name="Time">When it happened.</param>
+/// <param name="Type">What happened.</param>
+/// <param name="Age">On a start, how old the components were, in time units.</param>
+/// <param name="Retracted">Whether it has been taken back.</param>
 /// <param name="Counted">Whether it is a failure that counts.</param>
 /// <param name="Reason">Why it changed nothing or was not counted.</param>
-/// <param name="State">With <paramref name="Out"/>, how it left the system.</param>
+/// <param name="State">The state in which it left the system.</param>
+/// <param name="Out">The components that were out after it.</param>
 public sealed record TimelineEntry(
     DateTime Time,
     EventType Type,

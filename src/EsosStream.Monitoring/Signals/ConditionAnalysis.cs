@@ -7,6 +7,8 @@ using EsosStream.Statistics.Conditions;
 namespace EsosStream.Monitoring.Signals;
 
 /// <summary>One reading or warning, and whether it tells of failure.</summary>
+/// <param name="Name">The reading's name, or the warning's code.</param>
+/// <param name="Kind">Whether it is a reading or a warning.</param>
 /// <param name="Ratio">
 /// The hazard over the horizon in a reading's worst twentieth, or just after a warning, over the usual.
 /// </param>
@@ -30,7 +32,10 @@ public sealed record ConditionEffect(
     public IReadOnlyList<LeadBand> Curve { get; init; } = [];
 }
 
-/// <param name="From">A lead, in time units.</param>
+/// <summary>What a signal says about one stretch of the time ahead.</summary>
+/// <param name="From">How long after the signal the band begins, in time units.</param>
+/// <param name="To">How long after it the band ends.</param>
+/// <param name="Ratio">The hazard then, over the usual.</param>
 public sealed record LeadBand(double From, double To, double Ratio, double Lower, double Upper);
 
 /// <summary>

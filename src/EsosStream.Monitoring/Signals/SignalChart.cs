@@ -4,13 +4,17 @@ using MathNet.Numerics.Statistics;
 
 namespace EsosStream.Monitoring.Signals;
 
+/// <summary>One point of a series.</summary>
 /// <param name="Time">That of the last reading or warning that it stands for.</param>
 /// <param name="Value">The median of those readings, or the number of those warnings.</param>
 public sealed record SignalPoint(DateTime Time, float Value);
 
 /// <summary>One reading or warning code of a system over time.</summary>
+/// <param name="Name">The reading's name, or the warning's code.</param>
+/// <param name="Kind">Whether it is a reading or a warning.</param>
 /// <param name="Component">Null if it is of the whole system.</param>
 /// <param name="Median">Of a reading over the whole period.</param>
+/// <param name="Points">Its values, oldest first.</param>
 public sealed record SignalSeries(
     string Name,
     SignalKind Kind,
@@ -20,6 +24,9 @@ public sealed record SignalSeries(
 );
 
 /// <summary>A system's readings and warnings over a period.</summary>
+/// <param name="From">When the period begins.</param>
+/// <param name="To">When it ends.</param>
+/// <param name="Signals">One series for each reading and each code.</param>
 public sealed record SignalChart(
     string Fleet,
     string System,

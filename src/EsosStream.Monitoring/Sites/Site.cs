@@ -11,6 +11,8 @@ public readonly record struct SiteMember(string Fleet, string System)
 }
 
 /// <summary>One member, or a group of which so many must be up.</summary>
+/// <param name="AtLeast">How many of the group's parts must be up.</param>
+/// <param name="Of">The group's parts. It is empty for a member.</param>
 public sealed record Need(int AtLeast, IReadOnlyList<Need> Of)
 {
     /// <summary>Its place among the site's members; absent for a group.</summary>

@@ -5,6 +5,8 @@ using EsosStream.Monitoring.Forecasts;
 namespace EsosStream.Monitoring.Sites;
 
 /// <summary>The risk that a site's alerts go by, before and after a repair. Null where it is not known.</summary>
+/// <param name="Before">The risk now.</param>
+/// <param name="After">The risk after the repair.</param>
 public sealed record SiteGain(string Site, double? Before, double? After);
 
 /// <summary>Values the repairs of sites' members by what they do for those sites.</summary>

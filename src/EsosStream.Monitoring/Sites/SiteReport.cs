@@ -7,6 +7,7 @@ using EsosStream.Statistics.Sites;
 namespace EsosStream.Monitoring.Sites;
 
 /// <summary>Members whose loss would take the site down, none of which can be left out.</summary>
+/// <param name="Members">The members, as fleet/system.</param>
 /// <param name="Probability">That all of them are lost within the horizon, if nothing is repaired.</param>
 /// <param name="Share">Of the sum of those chances over every such set.</param>
 public sealed record Cut(IReadOnlyList<string> Members, double Probability, double Share);
@@ -14,6 +15,7 @@ public sealed record Cut(IReadOnlyList<string> Members, double Probability, doub
 /// <summary>One system that a site needs.</summary>
 /// <param name="Member">Its fleet and system, as the site's other fields name it.</param>
 /// <param name="Out">Its components that are out.</param>
+/// <param name="StandsBy">Whether it runs only when the site calls on it.</param>
 /// <param name="Probability">That it is unavailable within the site's horizon, if nothing is repaired. For one that only stands by, this includes failing to start.</param>
 public sealed record MemberReport(
     string Member,
@@ -26,11 +28,16 @@ public sealed record MemberReport(
 );
 
 /// <summary>The risks at which a site's alert fires.</summary>
+/// <param name="Warning">The risk at which it is a warning.</param>
+/// <param name="Critical">The risk at which it is critical.</param>
 public sealed record SiteThresholds(double Warning, double Critical);
 
 /// <summary>A site, its risk and its likeliest ways to fall.</summary>
+/// <param name="Alerts">The risks at which its alert fires.</param>
 /// <param name="Out">The members that are down or stopped.</param>
+/// <param name="Risk">Its chance of going down.</param>
 /// <param name="Cuts">The likeliest first. Empty while it is down, or nothing is known of a member.</param>
+/// <param name="Members">The systems that it needs.</param>
 /// <param name="Needs">How the members make up the site.</param>
 public sealed record SiteReport(
     string Site,

@@ -6,7 +6,7 @@ using EsosStream.Monitoring.Time;
 namespace EsosStream.Monitoring.Sites;
 
 /// <summary>What stands in one job's way at a site.</summary>
-/// <param name="ClashesWith">The other members that have work at the same time, and those of <paramref name="OutNow"/>.</param>
+/// <param name="ClashesWith">The other members that have work at the same time, and those of <c>outNow</c>.</param>
 /// <param name="OutNow">The members that are unavailable now, if the job takes the site down unless they are back.</param>
 /// <param name="TakesDown">Whether it takes the site down, alone, with other work or with what is out now.</param>
 public sealed record SiteClash(

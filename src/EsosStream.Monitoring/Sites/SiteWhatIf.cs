@@ -10,7 +10,14 @@ namespace EsosStream.Monitoring.Sites;
 public readonly record struct SitePart(int Member, int? Component);
 
 /// <summary>A site as it would be. Times are in its time unit.</summary>
-/// <param name="TimeToWarning">How long it can stay so before the risk that alerts go by reaches that threshold; null if that is never, or unknown.</param>
+/// <param name="Out">The members that would be down or stopped.</param>
+/// <param name="Risk">The risk that it would have.</param>
+/// <param name="TimeToWarning">
+/// How long it can stay so before its risk reaches the warning threshold. Null if that is never, or unknown.
+/// </param>
+/// <param name="TimeToCritical">The same for the critical threshold.</param>
+/// <param name="Cuts">Its likeliest ways to fall.</param>
+/// <param name="Members">Its members as they would be.</param>
 /// <param name="Today">Its risk as it is, over the same horizon.</param>
 public sealed record SiteWhatIf(
     string Site,

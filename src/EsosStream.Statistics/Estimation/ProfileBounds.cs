@@ -2,6 +2,7 @@ using MathNet.Numerics.RootFinding;
 
 namespace EsosStream.Statistics.Estimation;
 
+/// <summary>The bounds of an estimate.</summary>
 public readonly record struct Bounds(double Lower, double Upper);
 
 /// <summary>

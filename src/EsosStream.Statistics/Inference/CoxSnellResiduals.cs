@@ -2,16 +2,22 @@ using MathNet.Numerics;
 
 namespace EsosStream.Statistics.Inference;
 
-/// <summary>A stretch of the residual scale, ending at <paramref name="Residual"/>.</summary>
+/// <summary>One band of the Cox-Snell residuals.</summary>
+/// <param name="Residual">The residual at which the band ends.</param>
 /// <param name="CumulativeHazard">
 /// The residuals' own, up to there. Under a baseline that fits, it equals the residual.
 /// </param>
+/// <param name="Observed">The failures in the band.</param>
+/// <param name="Expected">How many the model expects there.</param>
 public sealed record ResidualBand(double Residual, double CumulativeHazard, long Observed, double Expected);
 
 /// <summary>Observed against expected failures, in bands from young components to old ones.</summary>
-/// <param name="PValue">Null when there are too few failures to tell.</param>
+/// <param name="Statistic">The chi-square statistic over the bands.</param>
+/// <param name="PValue">Its p-value. Null when there are too few failures to tell.</param>
+/// <param name="Bands">The bands, by rising residual.</param>
 public sealed record BaselineCheck(double? Statistic, double? PValue, IReadOnlyList<ResidualBand> Bands)
 {
+    /// <summary>Whether the baseline is rejected at the 5% level.</summary>
     public bool Rejects => PValue <= HypothesisTest.Size;
 }
 

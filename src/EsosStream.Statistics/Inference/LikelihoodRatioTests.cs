@@ -16,12 +16,16 @@ public enum NullScheme
     Counts,
 }
 
-/// <param name="PValue">Null when the data hold nothing to compare.</param>
+/// <summary>A test whose null distribution is simulated.</summary>
+/// <param name="Statistic">The likelihood-ratio statistic.</param>
+/// <param name="PValue">Its p-value. Null when the data hold nothing to compare.</param>
+/// <param name="Replicates">How many samples were simulated.</param>
+/// <param name="Scheme">How they were simulated.</param>
 public sealed record HypothesisTest(double Statistic, double? PValue, int Replicates, NullScheme? Scheme)
 {
     public const double Size = 0.05;
 
-    /// <summary>At the 5% level.</summary>
+    /// <summary>Whether it rejects at the 5% level.</summary>
     public bool Rejects => PValue <= Size;
 }
 

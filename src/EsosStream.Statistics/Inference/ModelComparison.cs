@@ -21,7 +21,14 @@ public enum Model
     PerComponent,
 }
 
+/// <summary>One model in the comparison by Akaike's criterion.</summary>
+/// <param name="Model">
+/// In the order listed, it has one multiplier in all, one for each component, one for each level, a product of those
+/// two, or one for each component and level.
+/// </param>
+/// <param name="Parameters">How many parameters it has.</param>
 /// <param name="LogLikelihood">Null, like the AIC, if a failure came at an age where its baseline allows none.</param>
+/// <param name="Aic">Akaike's criterion, of which less is better.</param>
 /// <param name="DeltaAic">How far the AIC lies above the best model's.</param>
 public sealed record ModelFit(Model Model, int Parameters, double? LogLikelihood, double? Aic, double DeltaAic);
 

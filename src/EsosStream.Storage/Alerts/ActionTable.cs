@@ -17,8 +17,12 @@ public enum ActionKind : short
 }
 
 /// <summary>Something that a person did.</summary>
+/// <param name="Id">Its number in the list.</param>
+/// <param name="At">When it was done.</param>
 /// <param name="By">The name of whoever was signed in. With a shared token it is the name that they gave.</param>
+/// <param name="Kind">What was done.</param>
 /// <param name="Fleet">Null, like the system, if it concerns several.</param>
+/// <param name="Subject">What it was done to, in words.</param>
 public sealed record UserAction(
     long Id,
     DateTime At,

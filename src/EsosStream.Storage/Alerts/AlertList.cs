@@ -9,6 +9,7 @@ namespace EsosStream.Storage.Alerts;
 public sealed record FiringCount(string Fleet, AlertName Name, Severity Severity, long Count);
 
 /// <summary>Part of a list of alerts.</summary>
+/// <param name="Items">The alerts in this part.</param>
 /// <param name="Next">The cursor of the next part; null at the end.</param>
 /// <param name="Total">How many firing alerts the whole list has; null for the history.</param>
 /// <param name="Unhandled">How many of those nobody has acknowledged or shelved.</param>

@@ -1,6 +1,10 @@
 namespace EsosStream.Storage.Alerts;
 
+/// <summary>The alerts that wait for one destination.</summary>
+/// <param name="Destination">The destination's name.</param>
+/// <param name="Pending">How many messages wait.</param>
 /// <param name="Oldest">When the oldest alert that waits was raised.</param>
+/// <param name="LastError">Why the last attempt failed.</param>
 /// <param name="Skipped">
 /// How many messages it will never be sent, since later ones superseded them in a full backlog.
 /// </param>

@@ -2,6 +2,9 @@ namespace EsosStream.Storage.Sources;
 
 /// <summary>An upload that has not been replaced or undone.</summary>
 /// <param name="Id">That of its action.</param>
+/// <param name="File">The file's name.</param>
+/// <param name="By">Who uploaded it.</param>
+/// <param name="At">When it was uploaded.</param>
 public sealed record Upload(long Id, string File, string By, DateTime At);
 
 /// <summary>One request's events, as an upload sent them.</summary>

@@ -11,6 +11,7 @@ using EsosStream.Storage.Alerts;
 namespace EsosStream.Api;
 
 /// <summary>An alert by the members of its message, and who is acting on it.</summary>
+/// <param name="Alert">Which alert is meant.</param>
 /// <param name="For">For how long to shelve it, such as <c>4h</c>.</param>
 /// <param name="Id">That of the message which was seen. If more than its words and figures has changed since, the answer is 412.</param>
 internal sealed record AlertRequest(

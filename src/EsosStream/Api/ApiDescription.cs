@@ -49,38 +49,6 @@ internal static class ApiDescription
         }
         """;
 
-    private static readonly Dictionary<string, string> Parameters = new()
-    {
-        ["fleet"] = "A fleet's name.",
-        ["site"] = "A site's name. In a list, it keeps only what concerns that site or its members.",
-        ["system"] = "A system's name.",
-        ["search"] = "Part of a system's name, in any case and with any separators. For alerts, or of a fleet's.",
-        ["order"] = "With attention: the unhandled first, then by severity, then by when they began.",
-        ["severity"] = "warning or critical.",
-        ["handled"] = "With true, only those that are acknowledged or shelved; with false, only the others.",
-        ["state"] = "healthy, degraded, down, stopped or unknown.",
-        ["import"] = "The name under which what is sent is kept, so that a later import can replace it.",
-        ["out"] = "A component to take out. Repeatable.",
-        ["in"] = "A component to put back, as old as it was. Repeatable.",
-        ["horizon"] = "A length of time such as 48h, or a number of time units. The fleet's unless given.",
-        ["period"] =
-            "A length of time such as 90d, or a number of time units. Unless given it is 90d, or for signals 30 horizons.",
-        ["to"] = "When the period ends, with its offset. The fleet's as-of time unless given.",
-        ["points"] = "The most points that each series has: 500 unless given, and at most 5000.",
-        ["by"] = "Who is acting. The action is kept under this name, unless the caller has signed in.",
-        ["If-Match"] = "The job's ETag as it was read. If the job has changed since, the answer is 412.",
-        ["note"] = "Why.",
-        ["file"] = "The file's name, without a folder.",
-        ["sheet"] = "The workbook's sheet to read.",
-        ["timeFormat"] = "day-first, month-first, or anything else that a fleet's input.timeFormat takes.",
-        ["replace"] = "The id of an earlier upload that this one replaces.",
-        ["upload"] = "The id of an upload.",
-        ["preview"] = "With true, it says what would happen and stores nothing.",
-        ["history"] = "With true: every change of an alert, or an estimate for each order of failures.",
-        ["limit"] = $"How many items to give: {Paging.Usual} unless given, and at most {Paging.Most}.",
-        ["cursor"] = "The `next` of the answer before.",
-    };
-
     /// <summary>The generator cannot see what a type with a converter of its own is written as.</summary>
     public static Task DescribeMoments(
         OpenApiSchema schema,
@@ -148,7 +116,8 @@ internal static class ApiDescription
         operation["responses"]!["default"] = JsonNode.Parse(ProblemResponse);
         foreach (JsonNode? parameter in operation["parameters"]?.AsArray() ?? [])
         {
-            if (Parameters.TryGetValue((string)parameter!["name"]!, out string? description))
+            string name = (string)parameter!["name"]!;
+            if (CommonDescriptions.OfParameter((string)operation["operationId"]!, name) is { } description)
             {
                 parameter["description"] = description;
             }
@@ -164,7 +133,25 @@ internal static class ApiDescription
             words.Remove("description");
         }
 
+        foreach ((string record, JsonNode? schema) in schemas)
+        {
+            DescribeFields(record, schema!["properties"]?.AsObject() ?? []);
+        }
+
         AddEventSchema(schemas);
+    }
+
+    private static void DescribeFields(string record, JsonObject fields)
+    {
+        foreach ((string name, JsonNode? field) in fields)
+        {
+            // The generator puts the comment of a nullable object on one of its alternatives.
+            bool hasComment = field!["oneOf"]?.AsArray().Any(part => part!["description"] is not null) ?? false;
+            if (!hasComment && CommonDescriptions.OfField(record, name) is { } description)
+            {
+                field["description"] ??= description;
+            }
+        }
     }
 
     private static void AddEventSchema(JsonObject schemas)

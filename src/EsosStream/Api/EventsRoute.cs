@@ -14,25 +14,31 @@ using EsosStream.Storage.Sources;
 
 namespace EsosStream.Api;
 
+/// <summary>A record of a request that could not be read.</summary>
 /// <param name="Index">The record's place in the request, from 0.</param>
+/// <param name="Reason">Why it could not be read.</param>
 internal sealed record RejectedRecord(int Index, string Reason);
 
+/// <summary>What came of the records in a request.</summary>
 /// <param name="Stored">Events that were new, or new versions of known ones.</param>
+/// <param name="Repeated">Events that were stored already.</param>
+/// <param name="Heartbeats">How many heartbeats there were.</param>
+/// <param name="Rejected">The records that could not be read.</param>
 internal sealed record EventsReceipt(int Stored, int Repeated, int Heartbeats, IReadOnlyList<RejectedRecord> Rejected)
 {
     /// <summary>Retractions of events that have not arrived. They are kept, in case those still do.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public int Unmatched { get; init; }
 
-    /// <summary>Those of <see cref="Stored"/> whose time has not come.</summary>
+    /// <summary>Those of the stored events whose time has not come.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public int Planned { get; init; }
 
-    /// <summary>Samples of good quality. The events that they change count in <see cref="Stored"/> too.</summary>
+    /// <summary>Samples of good quality. The events that they change count as stored too.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public int Samples { get; init; }
 
-    /// <summary>Values of readings, and warnings, repeats included. They do not count in <see cref="Stored"/>.</summary>
+    /// <summary>Values of readings, and warnings, repeats included. They do not count as stored.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public int Signals { get; init; }
 

@@ -7,6 +7,8 @@ using EsosStream.Storage;
 namespace EsosStream.Api;
 
 /// <summary>A design that a system has from a time on.</summary>
+/// <param name="From">When the design begins to hold.</param>
+/// <param name="Components">The components that the system has from then on.</param>
 internal sealed record DatedDesign(DateTime From, IReadOnlyList<string> Components, int FailsAt, int? Duty)
 {
     public static DatedDesign Of(Instant from, Design design) =>
@@ -19,6 +21,8 @@ internal sealed record DatedDesign(DateTime From, IReadOnlyList<string> Componen
 }
 
 /// <summary>One listed system, with what it takes from its fleet filled in.</summary>
+/// <param name="Components">The components that it has now.</param>
+/// <param name="Since">When its observation began.</param>
 /// <param name="Tags">From each asset tag to its component.</param>
 internal sealed record RegisterEntry(
     string System,

@@ -17,6 +17,7 @@ internal sealed record DismissRequest(
     string? Note = null
 );
 
+/// <summary>What came of dismissing rejections.</summary>
 /// <param name="Dismissed">How many rejections have stopped marking their systems.</param>
 internal sealed record DismissReceipt(int Dismissed);
 

@@ -3,6 +3,8 @@ using EsosStream.Monitoring;
 
 namespace EsosStream.Api;
 
+/// <summary>The answer to an orchestrator's probe.</summary>
+/// <param name="Status">It is <c>live</c> or <c>ready</c>.</param>
 internal sealed record Probe(string Status);
 
 internal static class StatusRoutes

@@ -12,6 +12,11 @@ using EsosStream.Storage.Sources;
 
 namespace EsosStream.Api;
 
+/// <summary>An event as it was read from an upload.</summary>
+/// <param name="Type">What happened.</param>
+/// <param name="Time">When it happened.</param>
+/// <param name="Until">When its outage ended.</param>
+/// <param name="Retracted">Whether it takes an event back.</param>
 internal sealed record UploadedEvent(
     string Fleet,
     string System,
@@ -35,6 +40,10 @@ internal sealed record UploadedEvent(
 }
 
 /// <summary>How a file was read, and unless that was only a preview, what came of storing it.</summary>
+/// <param name="Records">How many records were read.</param>
+/// <param name="Summary">What they became, in a sentence.</param>
+/// <param name="Notes">What was assumed, for the user to check.</param>
+/// <param name="Rejected">How many records could not be read.</param>
 /// <param name="Rejections">The first few, each with its row, column and cause.</param>
 /// <param name="First">Its first events.</param>
 internal sealed record UploadReceipt(
@@ -55,8 +64,10 @@ internal sealed record UploadReceipt(
     /// <summary>Set if it replaces an upload, or brings back events that an earlier one took back.</summary>
     public UploadChanges? Changes { get; init; }
 
+    /// <summary>How many events were new. Null in a preview.</summary>
     public long? Stored { get; init; }
 
+    /// <summary>How many were stored already. Null in a preview.</summary>
     public long? Repeated { get; init; }
 }
 

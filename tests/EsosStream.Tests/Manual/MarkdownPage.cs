@@ -21,7 +21,7 @@ internal sealed class MarkdownPage
             .Replace("*", @"\*", StringComparison.Ordinal)
             .Replace("<", @"\<", StringComparison.Ordinal);
 
-    public void Heading(string title) => Paragraph($"## {title}");
+    public void Heading(string title, int level = 2) => Paragraph($"{new string('#', level)} {title}");
 
     public void Paragraph(string paragraph)
     {

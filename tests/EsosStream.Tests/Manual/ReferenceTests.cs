@@ -27,7 +27,7 @@ public class ReferenceTests(OpenService open)
         );
         SchemaText words = new(schema);
         words.WriteProperties(page, schema);
-        words.WriteObjects(page, schema["$defs"]!);
+        words.WriteObjects(page, schema["$defs"]!.AsObject());
 
         AssertCurrent("fleet-file.md", page);
     }
@@ -57,6 +57,7 @@ public class ReferenceTests(OpenService open)
         );
         RootCommand root = Cli.Commands();
         ((HelpAction)root.Options.OfType<HelpOption>().Single().Action!).MaxWidth = int.MaxValue;
+        Dictionary<(string Argument, string Meaning), string> firstShownBy = [];
         Describe(root, []);
 
         AssertCurrent("commands.md", page);
@@ -66,14 +67,34 @@ public class ReferenceTests(OpenService open)
             foreach (Command command in parent.Subcommands)
             {
                 string[] line = [.. words, command.Name];
-                page.Heading($"esos {string.Join(' ', line)}");
+                string title = $"esos {string.Join(' ', line)}";
+                page.Heading(title);
                 page.Paragraph(MarkdownPage.Prose(command.Description));
                 if (command.Subcommands.Count == 0)
                 {
-                    page.Table(["argument", "meaning"], HelpRows(root, line));
+                    WriteArguments(title, [.. HelpRows(root, line)]);
                 }
 
                 Describe(command, line);
+            }
+        }
+
+        // A long run of options that an earlier command has too is only named.
+        void WriteArguments(string title, (string Argument, string Meaning)[] rows)
+        {
+            Array.ForEach(rows, row => firstShownBy.TryAdd(row, title));
+            var shared = rows.Where(row => row.Argument[0] == '-')
+                .GroupBy(row => firstShownBy[row])
+                .Where(same => same.Key != title && same.Count() > 4)
+                .ToList();
+            page.Table(
+                ["argument", "meaning"],
+                rows.Except(shared.SelectMany(same => same)).Select(row => (string[])[$"`{row.Argument}`", row.Meaning])
+            );
+            foreach (var same in shared)
+            {
+                string names = string.Join(", ", same.Select(row => $"`{row.Argument.Split(' ')[0]}`"));
+                page.Paragraph($"It takes these as [{same.Key}](#{same.Key.Replace(' ', '-')}) does: {names}.");
             }
         }
     }
@@ -82,26 +103,35 @@ public class ReferenceTests(OpenService open)
     public async Task The_routes_page_is_current()
     {
         JsonNode api = await OpenApiAsync();
-        SchemaText words = new(api, "answers.md");
+        SchemaText words = new(api, new AnswerTopics(api).LinkTo);
         MarkdownPage page = new(
             "The HTTP API",
             "/openapi/v1.json",
             "The service describes these routes in OpenAPI at `/openapi/v1.json`. Where [tokens](../deploy.md#access) "
-                + "are set, send `Authorization: Bearer TOKEN`. A page is `{\"items\":[...],\"next\":...}`."
+                + "are set, send `Authorization: Bearer TOKEN`. A page is `{\"items\":[...],\"next\":...}`. Times are "
+                + "in UTC, and what the data cannot give is null."
         );
-        foreach ((string path, JsonNode? methods) in api["paths"]!.AsObject())
+        IEnumerable<string> topics = AnswerTopics.All.Select(topic => $"- [{topic.Title}]({topic.Page})");
+        page.Paragraph($"The fields of the answers are listed by topic:\n\n{string.Join('\n', topics)}");
+        var routes =
+            from path in api["paths"]!.AsObject()
+            from method in path.Value!.AsObject()
+            group (Title: $"{method.Key.ToUpperInvariant()} {path.Key}", Operation: method.Value!) by (string)
+                method.Value!["tags"]![0]!;
+        foreach (var tagged in routes)
         {
-            foreach ((string method, JsonNode? operation) in methods!.AsObject())
+            page.Heading(tagged.Key);
+            foreach ((string title, JsonNode operation) in tagged)
             {
-                page.Heading($"{method.ToUpperInvariant()} {path}");
-                page.Paragraph($"{MarkdownPage.Prose((string?)operation!["summary"])}.");
+                page.Heading(title, level: 3);
+                page.Paragraph($"{MarkdownPage.Prose((string?)operation["summary"])}.");
                 page.Paragraph(Body("Body", operation["requestBody"]));
                 page.Paragraph(Body("Answer", operation["responses"]!.AsObject().First().Value));
                 page.Table(
                     ["parameter", "meaning"],
                     from parameter in operation["parameters"]?.AsArray() ?? []
                     where (string?)parameter["in"] != "path"
-                    select (string[])[$"`{parameter["name"]}`", MarkdownPage.Prose((string?)parameter["description"])]
+                    select ParameterRow(parameter)
                 );
             }
         }
@@ -113,19 +143,22 @@ public class ReferenceTests(OpenService open)
     }
 
     [Fact]
-    public async Task The_answers_page_is_current()
+    public async Task The_pages_of_answers_are_current()
     {
         JsonNode api = await OpenApiAsync();
-        MarkdownPage page = new(
-            "The fields of answers",
-            "/openapi/v1.json, which takes them from the comments on the records",
-            "These are the objects of [the HTTP API](http.md). `esos fit --format json` prints a "
-                + "[FleetReport](#fleetreport), and an alert's message is an [Alert](#alert). Times are in UTC, "
-                + "`lower` and `upper` are 95% bounds, and what the data cannot give is null."
-        );
-        new SchemaText(api).WriteObjects(page, api["components"]!["schemas"]!);
+        AnswerTopics topics = new(api);
+        SchemaText words = new(api, name => $"../{topics.LinkTo(name)}");
 
-        AssertCurrent("answers.md", page);
+        Assert.All(AnswerTopics.All, topic =>
+        {
+            MarkdownPage page = new(
+                topic.Title,
+                "/openapi/v1.json, which takes it from the comments on the records",
+                "These are objects of [the HTTP API](../http.md). A command that prints one gives the same fields."
+            );
+            words.WriteObjects(page, topics.SchemasOf(topic));
+            AssertCurrent(topic.Page, page);
+        });
     }
 
     [Fact]
@@ -154,13 +187,19 @@ public class ReferenceTests(OpenService open)
         );
     }
 
-    private static IEnumerable<string[]> HelpRows(RootCommand root, string[] command)
+    private static IEnumerable<(string Argument, string Meaning)> HelpRows(RootCommand root, string[] command)
     {
         using StringWriter help = new();
         root.Parse([.. command, "--help"]).Invoke(new() { Output = help });
         return Regex
             .Matches(help.ToString(), @"(?m)^  (?!-\?)([-<].*?) {2,}(.*)$")
-            .Select(row => (string[])[$"`{row.Groups[1]}`", MarkdownPage.Prose(row.Groups[2].Value.Trim())]);
+            .Select(row => (row.Groups[1].Value, MarkdownPage.Prose(row.Groups[2].Value.Trim())));
+    }
+
+    private static string[] ParameterRow(JsonNode parameter)
+    {
+        Assert.True(parameter["description"] is not null, $"{parameter.GetPath()} needs a description.");
+        return [$"`{parameter["name"]}`", MarkdownPage.Prose((string?)parameter["description"])];
     }
 
     private static JsonNode Schema(string name) =>

@@ -3,15 +3,15 @@ using System.Text.Json.Nodes;
 namespace EsosStream.Tests.Manual;
 
 /// <summary>Puts the JSON schemas of one document into words.</summary>
-/// <param name="objectsPage">The page on which its named objects have their sections.</param>
-internal sealed class SchemaText(JsonNode document, string objectsPage = "")
+/// <param name="linkTo">Where a named object has its section. By default that is on the same page.</param>
+internal sealed class SchemaText(JsonNode document, Func<string, string>? linkTo = null)
 {
     private const string PagePrefix = "PageOf";
 
     /// <summary>A section for each of the named schemas that is an object.</summary>
-    public void WriteObjects(MarkdownPage page, JsonNode definitions)
+    public void WriteObjects(MarkdownPage page, IEnumerable<KeyValuePair<string, JsonNode?>> definitions)
     {
-        foreach ((string name, JsonNode? schema) in definitions.AsObject())
+        foreach ((string name, JsonNode? schema) in definitions)
         {
             if (Properties(schema!).Any() && !name.StartsWith(PagePrefix, StringComparison.Ordinal))
             {
@@ -22,22 +22,32 @@ internal sealed class SchemaText(JsonNode document, string objectsPage = "")
         }
     }
 
-    // The alternatives of a schema may each have the same key.
-    public void WriteProperties(MarkdownPage page, JsonNode schema) =>
+    /// <summary>Fails for a field without a description. Fields that differ only in name share a row.</summary>
+    public void WriteProperties(MarkdownPage page, JsonNode schema)
+    {
+        // The alternatives of a schema may each have the same key.
+        var fields = Properties(schema)
+            .GroupBy(property => property.Key, property => property.Value!)
+            .Select(same =>
+                (
+                    Name: $"`{same.Key}`",
+                    Holds: Join(same.SelectMany(Kinds)),
+                    Usual: same.First()["default"] is { } usual ? Code(usual) : "",
+                    Meaning: Meaning(same.First())
+                )
+            )
+            .ToList();
+
+        Assert.All(fields, field =>
+            Assert.True(field.Meaning != "", $"{schema.GetPath()} must describe {field.Name}.")
+        );
         page.Table(
             ["name", "holds", "default", "meaning"],
-            Properties(schema)
-                .GroupBy(property => property.Key, property => property.Value!)
-                .Select(same =>
-                    (string[])
-                        [
-                            $"`{same.Key}`",
-                            Join(same.SelectMany(Kinds)),
-                            same.First()["default"] is { } usual ? Code(usual) : "",
-                            Meaning(same.First()),
-                        ]
-                )
+            from field in fields
+            group field.Name by (field.Holds, field.Usual, field.Meaning) into row
+            select (string[])[string.Join(", ", row), row.Key.Holds, row.Key.Usual, row.Key.Meaning]
         );
+    }
 
     public string Holds(JsonNode schema) => Join(Kinds(schema));
 
@@ -111,7 +121,7 @@ internal sealed class SchemaText(JsonNode document, string objectsPage = "")
 
         if (Properties(schema).Any())
         {
-            return [$"[{name}]({objectsPage}#{name.ToLowerInvariant()})"];
+            return [$"[{name}]({linkTo?.Invoke(name) ?? $"#{name.ToLowerInvariant()}"})"];
         }
 
         return (string?)schema["title"] is { } title ? [title] : Kinds(schema);
