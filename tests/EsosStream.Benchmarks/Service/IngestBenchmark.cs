@@ -14,7 +14,7 @@ internal static class IngestBenchmark
     /// <summary>
     /// The speed of a shared machine drifts, so each ratio is of figures that were taken close together.
     /// </summary>
-    private const int Trials = 5;
+    private static readonly int Trials = Size.Of(5);
 
     public static async Task RunAsync()
     {
@@ -33,11 +33,15 @@ internal static class IngestBenchmark
         Show("  over COPY", trial => trial.Next / trial.Copy);
         Show("the same with ten times the systems, events/s", trial => trial.Wide, "N0");
         Show($"  over that with {Systems:N0}", trial => trial.Wide / trial.Next);
+        Show("processor time an event, µs: the worker", trial => trial.Cost.Workers);
+        Show("  the database", trial => trial.Cost.Database);
+        Show("with ten times the systems: the worker", trial => trial.WideCost.Workers);
+        Show("  the database", trial => trial.WideCost.Database);
 
         void Show(string what, Func<Trial, double> figure, string format = "F2")
         {
             string[] all = [.. trials.Select(figure).Order().Select(one => one.ToString(format, null))];
-            Console.WriteLine($"{what,-48} {all[Trials / 2],9} ({all[0]} to {all[^1]})");
+            Console.WriteLine($"{what, -48} {all[Trials / 2], 9} ({all[0]} to {all[^1]})");
         }
     }
 
@@ -48,7 +52,7 @@ internal static class IngestBenchmark
         var traffic = Traffic.History(Systems);
         double early = await rig.SteadyRateAsync(() => traffic.Next(Round));
         Console.WriteLine(
-            $"{Rig.Rounds * Round,10:N0} events: {early:N0} events/s; estimates in {await ReadAsync(rig):F1} ms"
+            $"{Rig.Rounds * Round, 10:N0} events: {early:N0} events/s; estimates in {await ReadAsync(rig):F1} ms"
         );
         for (int round = Rig.Rounds; round < 2 * Rig.Rounds; round++)
         {
@@ -57,7 +61,7 @@ internal static class IngestBenchmark
 
         double late = await rig.SteadyRateAsync(() => traffic.Next(Round));
         Console.WriteLine(
-            $"{3 * Rig.Rounds * Round,10:N0} events: {late:N0} events/s, {late / early:F2} of that; "
+            $"{3 * Rig.Rounds * Round, 10:N0} events: {late:N0} events/s, {late / early:F2} of that; "
                 + $"estimates in {await ReadAsync(rig):F1} ms"
         );
     }
@@ -74,14 +78,15 @@ internal static class IngestBenchmark
                 first,
                 await CopyAsync(rig),
                 await SingleInsertsAsync(rig),
-                await rig.IngestAsync(traffic.Next(Round))
+                await rig.IngestAsync(traffic.Next(Round)),
+                rig.Costs[^1]
             );
         }
 
         await using Rig wide = await Rig.StartAsync(Fleet);
         var wideTraffic = Traffic.History(10 * Systems);
         await wide.IngestAsync(wideTraffic.Next(Round));
-        return trial with { Wide = await wide.IngestAsync(wideTraffic.Next(Round)) };
+        return trial with { Wide = await wide.IngestAsync(wideTraffic.Next(Round)), WideCost = wide.Costs[^1] };
     }
 
     // In the order in which they were sent, into a table with the same columns and key.
@@ -132,5 +137,10 @@ internal static class IngestBenchmark
     }
 
     /// <summary>Rows or events a second.</summary>
-    private sealed record Trial(double First, double Copy, double Single, double Next, double Wide = 0);
+    private sealed record Trial(double First, double Copy, double Single, double Next, ProcessorTime Cost)
+    {
+        public double Wide { get; init; }
+
+        public ProcessorTime WideCost { get; init; }
+    }
 }

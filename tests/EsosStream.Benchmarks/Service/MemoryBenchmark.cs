@@ -8,9 +8,10 @@ namespace EsosStream.Benchmarks.Service;
 /// </summary>
 internal static class MemoryBenchmark
 {
-    private const int Systems = 500_000;
-    private const int Events = 5_000_000;
     private const int Rounds = 10;
+
+    private static readonly int Systems = Size.Of(500_000);
+    private static readonly int Events = 10 * Systems;
 
     public static async Task RunAsync()
     {
@@ -19,18 +20,26 @@ internal static class MemoryBenchmark
         double rate = 0;
         for (int round = 0; round < Rounds; round++)
         {
-            rate = await rig.IngestAsync(traffic.Next(Events / Rounds));
+            rate = await rig.IngestAsync(traffic.NextWithReadings(Events / Rounds));
         }
 
+        double loaded = PeakMegabytes(rig);
         await rig.IdleAsync();
         await rig.Worker.GetAsync("fleets/plant/estimates");
         await rig.Worker.GetAsync("fleets/plant/systems");
         await rig.Worker.Http.GetStringAsync("/metrics");
-        using var worker = Process.GetProcessById(rig.Worker.Id);
         Console.WriteLine(
-            $"{Events:N0} events of {Systems:N0} systems: at most {worker.PeakWorkingSet64 / 1e6:F0} MB resident; the last tenth at {rate:N0} events/s; on disk "
+            $"{Events:N0} events and {Events / 2:N0} readings of {Systems:N0} systems: "
+                + $"at most {PeakMegabytes(rig):F0} MB resident, and {loaded:F0} MB until they were stored; "
+                + $"the last tenth at {rate:N0} messages/s; on disk "
                 + $"{await rig.ScalarAsync<long>("SELECT pg_total_relation_size('events')") / Events} bytes an event "
                 + $"and {await rig.ScalarAsync<long>("SELECT pg_total_relation_size('systems')") / Systems} a system"
         );
+    }
+
+    private static double PeakMegabytes(Rig rig)
+    {
+        using var worker = Process.GetProcessById(rig.Worker.Id);
+        return worker.PeakWorkingSet64 / 1e6;
     }
 }

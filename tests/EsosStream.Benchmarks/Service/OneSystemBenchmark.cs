@@ -9,6 +9,7 @@ namespace EsosStream.Benchmarks.Service;
 /// </summary>
 internal static class OneSystemBenchmark
 {
+    private static readonly int Long = Size.Of(200_000);
     private static readonly DateTime Start = new(2015, 1, 1, 0, 0, 0, DateTimeKind.Utc);
 
     private static readonly (string Name, string Baseline, string Back)[] Designs =
@@ -23,19 +24,19 @@ internal static class OneSystemBenchmark
         foreach ((string name, string baseline, string back) in Designs)
         {
             await using Rig rig = await Rig.StartAsync($"failsAt: 3, baseline: {baseline}");
-            await SecondsAsync(rig, back, 25_000, reverse: true, "warm-up");
+            await SecondsAsync(rig, back, Long / 8, reverse: true, "warm-up");
             foreach (bool reverse in (bool[])[false, true])
             {
-                double quarter = await SecondsAsync(rig, back, 50_000, reverse, "short");
-                double whole = await SecondsAsync(rig, back, 200_000, reverse, "long");
+                double quarter = await SecondsAsync(rig, back, Long / 4, reverse, "short");
+                double whole = await SecondsAsync(rig, back, Long, reverse, "long");
                 Console.WriteLine(
                     $"{name}, {(reverse ? "in reverse" : "in order")}: "
-                        + $"50,000 in {quarter:F2} s, 200,000 in {whole:F2} s: {whole / quarter:F1} times"
+                        + $"{Long / 4:N0} in {quarter:F2} s, {Long:N0} in {whole:F2} s: {whole / quarter:F1} times"
                 );
             }
 
             await rig.IdleAsync();
-            await ShowLateAsync(rig, name, "long-False", Start.AddMinutes(200_000));
+            await ShowLateAsync(rig, name, "long-False", Start.AddMinutes(Long));
         }
     }
 
@@ -50,7 +51,7 @@ internal static class OneSystemBenchmark
         }
 
         Console.WriteLine(
-            $"{name}, after 200,000 events: one in order in {inOrder.Order().ElementAt(20):F1} ms, "
+            $"{name}, after {Long:N0} events: one in order in {inOrder.Order().ElementAt(20):F1} ms, "
                 + $"one a second late in {late.Order().ElementAt(20):F1} ms"
         );
 

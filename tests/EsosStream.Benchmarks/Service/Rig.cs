@@ -31,6 +31,9 @@ internal sealed class Rig(
 
     public IReadOnlyList<EsosProcess> Workers => workers;
 
+    /// <summary>For each event of each call of <see cref="IngestAsync"/>.</summary>
+    public List<ProcessorTime> Costs { get; } = [];
+
     public NpgsqlConnection Sql => sql;
 
     public string Database => postgres.ConnectionString;
@@ -46,10 +49,11 @@ internal sealed class Rig(
         IEnumerable<string> fleets,
         int partitions,
         string kafkaOption = "session.timeout.ms=120000",
-        string sites = "[]"
+        string? sites = null
     )
     {
-        string fleetFile = $"fleets: [{string.Join(", ", fleets.Select(fleet => $"{{{fleet}}}"))}]\nsites: {sites}";
+        string fleetFile = $"fleets: [{string.Join(", ", fleets.Select(fleet => $"{{{fleet}}}"))}]";
+        fleetFile += sites is null ? "" : $"\nsites: {sites}";
         TestPostgres postgres = await Servers.StartPostgresAsync();
         TestKafka kafka = await Servers.StartKafkaAsync(partitions);
         TemporaryDirectory files = new();
@@ -77,7 +81,13 @@ internal sealed class Rig(
             : throw new InvalidOperationException("The database is not durable.");
     }
 
-    public async Task AddWorkerAsync() => workers.Add(await EsosProcess.StartAsync(serve));
+    /// <summary>BENCH_ESOS names another release's program, to measure the two side by side.</summary>
+    public async Task AddWorkerAsync()
+    {
+        ProcessStartInfo command = EsosProcess.Command(serve);
+        command.FileName = Environment.GetEnvironmentVariable("BENCH_ESOS") ?? command.FileName;
+        workers.Add(await EsosProcess.StartAsync(command));
+    }
 
     /// <summary>
     /// Events a second from Kafka to committed statistics. The worker is frozen while they are produced, since both
@@ -100,6 +110,7 @@ internal sealed class Rig(
             })
         );
         await ExecuteAsync("CHECKPOINT");
+        ProcessorTime spent = await SpentAsync();
         var watch = Stopwatch.StartNew();
         await Task.WhenAll(workers.Select(worker => worker.SignalAsync("CONT")));
 
@@ -116,6 +127,8 @@ internal sealed class Rig(
             }
         }
 
+        watch.Stop();
+        Costs.Add((await SpentAsync()).Since(spent, sent - before));
         return (sent - before) / watch.Elapsed.TotalSeconds;
     }
 
@@ -178,4 +191,12 @@ internal sealed class Rig(
         await postgres.DisposeAsync();
         files.Dispose();
     }
+
+    private async Task<ProcessorTime> SpentAsync() =>
+        ProcessorTime.Of(
+            workers.Select(worker => worker.Id),
+            await ScalarAsync<int[]>(
+                "SELECT array_agg(pid) || split_part(pg_read_file('postmaster.pid'), chr(10), 1)::int FROM pg_stat_activity"
+            )
+        );
 }

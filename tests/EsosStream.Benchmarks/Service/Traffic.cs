@@ -29,8 +29,26 @@ internal sealed class Traffic(int systems, DateTime start, TimeSpan step)
         return $$"""{"fleet":"{{fleet}}","system":"{{system}}","type":"{{type}}",{{named}}"time":"{{at}}"}""";
     }
 
+    public static string Reading(string system, DateTime time, double vibration) =>
+        FormattableString.Invariant(
+            $$$"""{{{Line(system, "reading", 0, time)[..^1]}}},"readings":{"vibration":{{{vibration:F3}}}}}"""
+        );
+
     public IEnumerable<(string System, string Json)> Next(int count) =>
         Enumerable.Range(0, count).Select(_ => For(random.Next(systems), time += step));
+
+    /// <summary>The next events, with a reading of its system after every second one.</summary>
+    public IEnumerable<(string System, string Json)> NextWithReadings(int count)
+    {
+        foreach ((int i, (string system, string json)) in Next(count).Index())
+        {
+            yield return (system, json);
+            if (i % 2 == 0)
+            {
+                yield return (system, Reading(system, time, 4 + random.NextDouble()));
+            }
+        }
+    }
 
     /// <summary>The next event of one system.</summary>
     public (string System, string Json) For(int system, DateTime at)

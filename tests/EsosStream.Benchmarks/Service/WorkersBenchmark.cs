@@ -6,20 +6,25 @@ namespace EsosStream.Benchmarks.Service;
 /// <summary>Ingest with several workers on one PostgreSQL.</summary>
 internal static partial class WorkersBenchmark
 {
-    private const int Round = 400_000;
+    private static readonly int Round = Size.Of(400_000);
 
     public static async Task RunAsync()
     {
-        double? alone = null;
+        (double Rate, ProcessorTime Cost)? alone = null;
         foreach (int count in (int[])[1, 2, 4])
         {
-            double rate = await MeasureAsync(count);
-            Console.WriteLine($"{count} workers: {rate:N0} events/s, {rate / (alone ??= rate):F2} of one");
+            (double rate, ProcessorTime cost) = await MeasureAsync(count);
+            alone ??= (rate, cost);
+            Console.WriteLine(
+                $"{count} workers: {rate:N0} events/s, {rate / alone.Value.Rate:F2} of one; processor time an event "
+                    + $"{cost.Workers:F1} µs in workers and {cost.Database:F1} µs in the database, "
+                    + $"{cost.Total / alone.Value.Cost.Total:F2} of one"
+            );
         }
     }
 
     // Each on a new database: while workers join, an analysis of the events so far would begin, and be timed too.
-    private static async Task<double> MeasureAsync(int workers)
+    private static async Task<(double Rate, ProcessorTime Cost)> MeasureAsync(int workers)
     {
         // Under the classic protocol, each rebalance of the in-process broker takes a whole session.
         await using Rig rig = await Rig.StartWithAsync(
@@ -42,7 +47,8 @@ internal static partial class WorkersBenchmark
             },
             "every worker to have partitions"
         );
-        return await rig.SteadyRateAsync(() => traffic.Next(Round));
+        double rate = await rig.SteadyRateAsync(() => traffic.Next(Round));
+        return (rate, rig.Costs.TakeLast(Rig.Rounds - 1).OrderBy(cost => cost.Total).ElementAt(1));
     }
 
     [GeneratedRegex("""esos_events_total\{outcome="stored"\} [1-9]""")]

@@ -1,6 +1,5 @@
 using System.Buffers;
 using System.Diagnostics;
-using System.Globalization;
 using EsosStream.Benchmarks.Service;
 using EsosStream.Formats.Messages;
 using EsosStream.Monitoring.Events;
@@ -33,7 +32,7 @@ internal static class CostBenchmark
             );
             double sensorYears = (double)Rig.Rounds * Round * seconds / (365.25 * 86_400);
             Console.WriteLine(
-                $"{systems,5:N0} sensors, each read every {seconds,6:N0} s: {rate,8:N0} a second, {rate / events:F2} of that"
+                $"{systems, 5:N0} sensors, each read every {seconds, 6:N0} s: {rate, 8:N0} a second, {rate / events:F2} of that"
                     + (seconds == 300 ? $"; {bytes / sensorYears / 1e6:F2} MB a year each, as at any higher rate" : "")
             );
         }
@@ -54,11 +53,7 @@ internal static class CostBenchmark
         {
             for (int system = 0; system < systems; system++)
             {
-                string value = (4 + random.NextDouble()).ToString("F3", CultureInfo.InvariantCulture);
-                yield return (
-                    $"line-{system}",
-                    $$$"""{{{Traffic.Line($"line-{system}", "reading", 0, time)[..^1]}}},"readings":{"vibration":{{{value}}}}}"""
-                );
+                yield return ($"line-{system}", Traffic.Reading($"line-{system}", time, 4 + random.NextDouble()));
             }
         }
     }
