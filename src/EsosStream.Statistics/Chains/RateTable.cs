@@ -40,7 +40,7 @@ internal sealed class RateTable(Hazards hazards, Lattice lattice, Multipliers dr
                 * rate.Cause switch
                 {
                     Cause.Repair => speed * step.Returns,
-                    Cause.OldRepair => speed * OldReturns(step, lattice.Pools[rate.Source]),
+                    Cause.OldRepair => OldReturns(step, block, lattice.Pools[rate.Source]),
                     _ when step.IsStopped => Lanes.Zero,
                     Cause.Failure => Failure(rate, step, block, fails),
                     _ => CommonCause(rate, moves, rates, step, block),
@@ -48,12 +48,16 @@ internal sealed class RateTable(Hazards hazards, Lattice lattice, Multipliers dr
         }
     }
 
-    private static double OldReturns(Step step, ulong pool)
+    private Lanes OldReturns(Step step, int block, ulong pool)
     {
-        (double ending, double lasting) = (1e-300 * Decay.Fastest, 1e-300);
-        foreach ((int place, double own, double returns) in step.Open)
+        (Lanes ending, double lasting) = (Vector.Create(1e-300 * Decay.Fastest), 1e-300);
+        foreach ((int place, double own, double returns, double[] speeds) in step.Open)
         {
-            (ending, lasting) = Bits.Has(pool, place) ? (ending + (own * returns), lasting + own) : (ending, lasting);
+            if (Bits.Has(pool, place))
+            {
+                ending += own * returns * draws.Block(speeds, block, 1);
+                lasting += own;
+            }
         }
 
         return ending / lasting;

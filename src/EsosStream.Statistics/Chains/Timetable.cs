@@ -15,8 +15,8 @@ internal sealed record Step(double From, double Length, double[] Hazards)
     /// <summary>The rate at which each outage ends that has begun since now.</summary>
     public double Returns { get; init; }
 
-    /// <summary>For each outage that is open now: its place, the mean chance that it lasts, and its rate of ending.</summary>
-    public (int Place, double Lasting, double Returns)[] Open { get; init; } = [];
+    /// <summary>For each outage that is open now: its place, the mean chance that it lasts, its rate of ending, and draws of a factor on that.</summary>
+    public (int Place, double Lasting, double Returns, double[] Speeds)[] Open { get; init; } = [];
 }
 
 /// <summary>Cuts the time ahead into steps, and gives each its work and its rates of repair.</summary>
@@ -55,18 +55,22 @@ internal static class Timetable
         }
 
         double[] stillOut = [.. maintenance.Open.Select(_ => 1.0)];
-        return steps.ConvertAll(step =>
-            WithWork(step, system) with
-            {
-                Returns = maintenance.Repairs is { } repairs ? NewReturns(repairs, step) : 0,
-                Open =
-                [
-                    .. maintenance.Open.Select(
-                        (outage, index) => OldReturns(system, outage, step, ref stillOut[index])
-                    ),
-                ],
-            }
-        );
+        return
+        [
+            .. steps.Select(
+                (step, number) =>
+                    WithWork(step, system) with
+                    {
+                        Returns = maintenance.Repairs is { } repairs ? NewReturns(repairs, step) : 0,
+                        Open =
+                        [
+                            .. maintenance.Open.Select(
+                                (outage, index) => OldReturns(system, outage, step, number, ref stillOut[index])
+                            ),
+                        ],
+                    }
+            ),
+        ];
     }
 
     /// <summary>Short at first, and down to the mean time that the quickest repair in hand takes.</summary>
@@ -107,12 +111,28 @@ internal static class Timetable
     }
 
     /// <param name="stillOut">The chance that the chain has it out, before the step and then after.</param>
-    private static (int, double, double) OldReturns(Survivors system, OpenOutage outage, Step step, ref double stillOut)
+    private static (int, double, double, double[]) OldReturns(
+        Survivors system,
+        OpenOutage outage,
+        Step step,
+        int number,
+        ref double stillOut
+    )
     {
-        double wanted = outage.Times.StillOut(outage.Spent, step.From, step.Length);
-        double rate = stillOut > 0 ? Decay.RateFor(wanted / stillOut) : Decay.Fastest;
+        // What matters to a job is whether the outage lasts at its start, and otherwise for how much of the step it does.
+        double end = step.From + step.Length;
+        double wanted = Array.Exists(system.Maintenance.Bookings, job => Math.Abs(job.From - end) < 1e-9 * end)
+            ? Math.Clamp(Math.Log(stillOut / outage.Times.StillOutAt(outage.Spent, end)), 0, Decay.Fastest)
+            : Decay.RateFor(outage.Times.StillOut(outage.Spent, step.From, step.Length) / stillOut);
+        double rate = stillOut > 0 ? wanted : Decay.Fastest;
         double lasting = stillOut * Decay.Mean(rate);
         stillOut *= Math.Exp(-rate);
-        return (system.PlaceOf(outage.Component)!.Value, lasting, rate);
+        double age = outage.Spent + step.From;
+        return (
+            system.PlaceOf(outage.Component)!.Value,
+            lasting,
+            rate,
+            outage.Times.SpeedsBetween(age, age + step.Length, number)
+        );
     }
 }

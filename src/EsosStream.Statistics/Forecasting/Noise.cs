@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Random;
 
@@ -40,6 +41,14 @@ internal sealed class Noise(int seed)
     public double[] Uniforms() => Shuffled(Shares);
 
     public double[] Normals(double deviation = 1) => Array.ConvertAll(Shuffled(Quantiles), z => deviation * z);
+
+    // The inverse converges slowly at a large shape, where the cube root is as good as normal.
+    public double[] Gammas(double shape) =>
+        shape < 50
+            ? Array.ConvertAll(Uniforms(), share => SpecialFunctions.GammaLowerRegularizedInv(shape, share))
+            : Array.ConvertAll(Normals(Math.Sqrt(1 / (9 * shape))), z =>
+                shape * Math.Pow(1 - (1 / (9 * shape)) + z, 3)
+            );
 
     private double[] Shuffled(double[] values) => [.. values.OrderBy(_ => random.NextDouble())];
 }

@@ -1,4 +1,3 @@
-using MathNet.Numerics;
 using Lanes = System.Runtime.Intrinsics.Vector512<double>;
 
 namespace EsosStream.Statistics.Forecasting;
@@ -27,7 +26,7 @@ internal sealed class StartChances
         double failed = count.Failures + failures;
         double started = count.Calls + calls - failed;
         var noise = new Noise(seed: 5);
-        draws = [.. Gammas(failed, noise).Zip(Gammas(started, noise), (some, others) => some / (some + others))];
+        draws = [.. noise.Gammas(failed).Zip(noise.Gammas(started), (some, others) => some / (some + others))];
         mean = failed / (failed + started);
     }
 
@@ -38,12 +37,4 @@ internal sealed class StartChances
     public static StartChances Exactly(double chance) => new(chance);
 
     public Lanes OfBlock(Multipliers multipliers, int block) => multipliers.Block(draws, block, mean);
-
-    // The inverse converges slowly at a large shape, where the cube root is as good as normal.
-    private static double[] Gammas(double shape, Noise noise) =>
-        shape < 50
-            ? Array.ConvertAll(noise.Uniforms(), share => SpecialFunctions.GammaLowerRegularizedInv(shape, share))
-            : Array.ConvertAll(noise.Normals(Math.Sqrt(1 / (9 * shape))), z =>
-                shape * Math.Pow(1 - (1 / (9 * shape)) + z, 3)
-            );
 }

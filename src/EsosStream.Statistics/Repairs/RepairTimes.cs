@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using EsosStream.Statistics.Forecasting;
 
 namespace EsosStream.Statistics.Repairs;
@@ -19,10 +20,14 @@ internal sealed class RepairTimes
     // The integral of `lasting` from each time on.
     private readonly double[] remaining;
 
+    // How many the table rests on.
+    private readonly double outages;
+
     private RepairTimes(DurationCounts counts, (double Mean, double Weight)? stated)
     {
         long ended = counts.EndedCount;
         double weight = stated?.Weight ?? 1;
+        outages = ended + weight;
         double crudeMean = Math.Max(
             ShortestMean,
             stated is var (mean, _) ? (counts.Total + (weight * mean)) / (ended + weight) : counts.Total / ended
@@ -101,6 +106,27 @@ internal sealed class RepairTimes
         double now = At(spent).Lasting;
         double chance = (At(spent + from).Remaining - At(spent + from + length).Remaining) / (length * now);
         return double.IsFinite(chance) && now > 0 ? Math.Clamp(chance, 0, 1) : 1;
+    }
+
+    /// <summary>The same chance at one time ahead.</summary>
+    public double StillOutAt(double spent, double ahead) =>
+        At(spent).Lasting is > 0 and var now ? At(spent + ahead).Lasting / now : 1;
+
+    /// <summary>Like <see cref="Speeds"/>, for one outage while it is between two ages.</summary>
+    /// <remarks>
+    /// Only the outages that ended between those ages tell of the rate there, so its error is gamma by their number, and
+    /// independent of that at other ages. Over several steps that adds up to Greenwood's variance.
+    /// </remarks>
+    /// <param name="step">Tells these ages from the others of the same forecast.</param>
+    public double[] SpeedsBetween(double from, double until, int step)
+    {
+        (double before, double after) = (Math.Max(1e-300, At(from).Lasting), Math.Max(1e-300, At(until).Lasting));
+        double atRisk = Math.Max(1, outages * Math.Sqrt(before * after));
+        double[] speeds = [.. GammaDraws.Of(atRisk * Math.Max(0, Math.Log(before / after)), step)];
+
+        // This keeps the mean chance of lasting at that of the table.
+        TensorPrimitives.Multiply(speeds, atRisk * double.ExpM1(1 / atRisk), speeds);
+        return speeds;
     }
 
     private static IEnumerable<double> Survival(DurationCounts counts, int[] bins)

@@ -7,29 +7,33 @@ internal static class AnswersBenchmark
 {
     public static Task RunAsync()
     {
-        foreach (TruePlant kind in TruePlant.Kinds)
+        foreach (TruePlant kind in Rows.Chosen(TruePlant.Kinds, kind => kind.Name))
         {
-            Answer[] answers =
-            [
-                .. Seeds
-                    .From(5000, 40)
+            Print(
+                kind.Name,
+                Seeds
+                    .From(5000, 200)
                     .AsParallel()
                     .SelectMany(seed =>
-                        new AnswerTable(new(kind, systems: 16, hours: 12_000, seed), runs: 4000, seed + 1).Ask(
+                        new AnswerTable(new(kind, systems: 16, hours: 12_000, seed), runs: 10_000, seed + 1).Ask(
                             systems: 2
                         )
-                    ),
-            ];
-            Console.WriteLine(kind.Name);
-            foreach (IGrouping<string, Answer> row in answers.GroupBy(answer => answer.Question))
-            {
-                double ratio = row.Sum(answer => answer.Given) / row.Sum(answer => answer.Truth);
-                Console.WriteLine(
-                    $"  {row.Key, -22} {ratio:F2} of the truth {row.Average(answer => answer.Held):'  bounds hold '0%}"
-                );
-            }
+                    )
+            );
         }
 
         return Task.CompletedTask;
+    }
+
+    public static void Print(string kind, IEnumerable<Answer> answers)
+    {
+        Console.WriteLine(kind);
+        foreach (IGrouping<string, Answer> row in answers.GroupBy(answer => answer.Question))
+        {
+            double ratio = row.Sum(answer => answer.Given) / row.Sum(answer => answer.Truth);
+            Console.WriteLine(
+                $"  {row.Key, -22} {ratio:F2} of the truth {row.Average(answer => answer.Held):'  bounds hold '0%}"
+            );
+        }
     }
 }

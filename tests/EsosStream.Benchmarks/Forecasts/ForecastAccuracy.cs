@@ -70,7 +70,7 @@ internal static class ForecastAccuracy
         Console.WriteLine(
             $"{"fleet", -26}{"error", 8}{"of plug-in", 12}{"of paper's", 12}{"covers", 8}{"paper covers", 14}"
         );
-        foreach (Scene scene in Scenes)
+        foreach (Scene scene in Rows.Chosen(Scenes, scene => scene.Name))
         {
             Outcome[] outcomes = Measure(scene);
             double Error(Func<Outcome, double?> risk) =>

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Events;
@@ -12,14 +13,18 @@ namespace EsosStream.Testing.Answers;
 public sealed record Answer(string Question, double Given, double Truth, double? Held);
 
 /// <summary>Asks a plant's model every question, and plays out the truth of each. A new kind of answer adds a row here.</summary>
-/// <param name="runs">How often each true risk is played out.</param>
+/// <param name="runs">How often each true risk is played out, at least.</param>
 public sealed class AnswerTable(LoggedPlant plant, int runs, int seed)
 {
     private const double Horizon = TruePlant.Horizon;
     private const double Period = 4000;
+    private const int MostTimesMore = 25;
 
     private static readonly TrueJob InHand = new(Part: 0, From: 0, Until: Horizon / 2);
     private static readonly TrueJob Ahead = new(Part: 1, From: 24, Until: 48);
+
+    // Truths that hold for all the logs of a kind, and so are worth many more runs.
+    private static readonly ConcurrentDictionary<(TruePlant, Question, int Runs), Lazy<double>> Shared = new();
 
     private readonly Random random = new(seed);
 
@@ -84,7 +89,7 @@ public sealed class AnswerTable(LoggedPlant plant, int runs, int seed)
         TrueRun[][] periods =
         [
             .. Enumerable
-                .Range(0, runs / 50)
+                .Range(0, 80)
                 .Select(_ => plant.Systems.Select(one => one.Copy().Run(random, Period, repairs: true)).ToArray()),
         ];
         double[] Totals(Func<TrueRun, double> of) => Array.ConvertAll(periods, period => period.Sum(of));
@@ -131,21 +136,35 @@ public sealed class AnswerTable(LoggedPlant plant, int runs, int seed)
     private SystemHealth Hurt(int system, int part) =>
         plant.HealthOf(system, asOf, new Event(asOf, EventType.Failed, part));
 
-    /// <summary>The chance of being down before the end, and after any job has begun.</summary>
     private double TrueRisk(int system, int? failed, bool repairs, double hours, TrueJob? job = null)
     {
-        int down = 0;
-        for (int run = 0; run < runs; run++)
+        var question = new Question(failed, repairs, hours, job);
+        double Play(Random own, int least) => question.Play(plant.Systems[system], own, least, MostTimesMore * runs);
+        return plant.Kind.IsMemoryless
+            ? Shared.GetOrAdd((plant.Kind, question, runs), _ => new(() => Play(new(1), MostTimesMore * runs))).Value
+            : Play(random, runs);
+    }
+
+    /// <summary>The chance of being down before the end, and after any job has begun.</summary>
+    private sealed record Question(int? Failed, bool Repairs, double Hours, TrueJob? Job)
+    {
+        // A small risk is played out until its relative error is that of a risk of 5%.
+        public double Play(TrueSystem system, Random random, int least, int most)
         {
-            TrueSystem copy = plant.Systems[system].Copy();
-            if (failed is { } part)
+            TrueJob[] jobs = Job is { } one ? [one] : [];
+            (int run, int down) = (0, 0);
+            for (; run < least || (down < least / 20 && run < most); run++)
             {
-                copy.Back[part] = repairs ? TruePlant.RepairTime(random) : double.PositiveInfinity;
+                TrueSystem copy = system.Copy();
+                if (Failed is { } part)
+                {
+                    copy.Back[part] = Repairs ? TruePlant.RepairTime(random) : double.PositiveInfinity;
+                }
+
+                down += copy.Run(random, Hours, Repairs, jobs).LastDown > (Job?.From ?? 0) ? 1 : 0;
             }
 
-            down += copy.Run(random, hours, repairs, job is { } one ? [one] : []).LastDown > (job?.From ?? 0) ? 1 : 0;
+            return (double)down / run;
         }
-
-        return (double)down / runs;
     }
 }

@@ -29,7 +29,7 @@ public sealed class LoggedPlant
             log.Add(NameOf(index), new(new(0), EventType.Started));
             system.Log = (time, type, part) => log.Add(NameOf(index), new(new(time), type, part));
             system.Run(random, hours, repairs: true, jobs);
-            system.PutBack(_ => true, hours);
+            system.PutBack(dueBy: double.PositiveInfinity, hours);
             system.Log = null;
             log.AddRange(NameOf(index), [.. jobs.SelectMany(job => Events(job, 0))]);
         }

@@ -58,6 +58,9 @@ public sealed record TruePlant(string Name, double[] Lives, int FailsAt)
     /// <summary>The factor on a part's hazard for the first three days after its repair.</summary>
     public double AfterRepair { get; init; } = 1;
 
+    /// <summary>Whether every system with all parts in has the same future, whatever its past.</summary>
+    public bool IsMemoryless => (Shape, Spread, AfterRepair) == (1, 0, 1);
+
     /// <summary>All that the product is told.</summary>
     public Fleet ToFleet()
     {
@@ -73,11 +76,20 @@ public sealed record TruePlant(string Name, double[] Lives, int FailsAt)
     }
 
     public bool IsDown(bool[] isIn) =>
-        Capacities is null
-            ? isIn.Count(one => !one) >= FailsAt
-            : Capacities.Where((_, part) => isIn[part]).Sum() < Demand;
+        Capacities is null ? isIn.AsSpan().Count(false) >= FailsAt : CapacityOf(isIn) < Demand;
 
     /// <summary>A lognormal time with a mean of 48 hours.</summary>
     public static double RepairTime(Random random) =>
         MathNet.Numerics.Distributions.LogNormal.Sample(random, Math.Log(35), 0.8);
+
+    private double CapacityOf(bool[] isIn)
+    {
+        double sum = 0;
+        for (int part = 0; part < isIn.Length; part++)
+        {
+            sum += isIn[part] ? Capacities![part] : 0;
+        }
+
+        return sum;
+    }
 }

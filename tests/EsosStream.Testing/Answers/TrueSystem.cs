@@ -10,11 +10,13 @@ public readonly record struct TrueJob(int Part, double From, double Until);
 public record struct TrueRun(int Failures, int Outages, double TimeDown, double LastDown);
 
 /// <summary>One system, played out event by event. It shares no code with the product's solvers or simulators.</summary>
+/// <remarks>A precise truth takes millions of runs, so each step is written in plain loops.</remarks>
 public sealed class TrueSystem(TruePlant plant, double factor)
 {
     private const double Never = double.PositiveInfinity;
 
     private readonly int parts = plant.Lives.Length;
+    private readonly bool[] isIn = new bool[plant.Lives.Length];
 
     /// <summary>By part, in hours of running.</summary>
     public double[] Ages { get; private init; } = new double[plant.Lives.Length];
@@ -44,21 +46,14 @@ public sealed class TrueSystem(TruePlant plant, double factor)
     {
         var run = new TrueRun { LastDown = -1 };
         bool wasDown = false;
-        for (double now = 0; now < hours;)
+        for (double now = 0; now < hours; )
         {
-            bool[] isIn = InAt(now, jobs);
-            int outCount = isIn.Count(one => !one);
+            (int outCount, double calendar) = Look(now, jobs);
             bool isDown = plant.IsDown(isIn);
             double pace = isDown ? 0 : Math.Min(1, (double)(plant.Duty ?? parts) / (parts - outCount));
-
-            double calendar = jobs.SelectMany(job => (double[])[job.From, job.Until])
-                .Concat(Fragile.Select(left => now + left))
-                .Where(time => time > now)
-                .Append(hours)
-                .Min();
             double shock = isDown ? Never : now + (Wait(random) * plant.ShockEvery);
-            (double failure, int failing) = NextFailure(random, isIn, pace, factor * Math.Pow(plant.Load, outCount));
-            double next = Math.Min(Math.Min(calendar, shock), Math.Min(now + failure, Back.Min() ?? Never));
+            (double failure, int failing) = NextFailure(random, pace, factor * Math.Pow(plant.Load, outCount));
+            double next = Math.Min(Math.Min(calendar, hours), Math.Min(now + failure, shock));
 
             run.Outages += isDown && !wasDown && now > 0 ? 1 : 0;
             run.TimeDown += isDown ? next - now : 0;
@@ -76,8 +71,8 @@ public sealed class TrueSystem(TruePlant plant, double factor)
             }
 
             int[] failed =
-                next == now + failure ? [.. WithFailedStarts(random, failing, isIn)]
-                : next == shock ? [.. Enumerable.Range(0, parts).Where(part => isIn[part] && random.NextDouble() < 0.6)]
+                next == now + failure ? WithFailedStarts(random, failing)
+                : next == shock ? Struck(random)
                 : [];
             now = next;
             foreach (int part in failed)
@@ -87,44 +82,63 @@ public sealed class TrueSystem(TruePlant plant, double factor)
             }
 
             run.Failures += failed.Length;
-            PutBack(part => Back[part] <= now, now);
+            PutBack(dueBy: now, now);
         }
 
         return run;
     }
 
-    public void PutBack(Func<int, bool> isDue, double now)
+    public void PutBack(double dueBy, double now)
     {
-        foreach (int part in Enumerable.Range(0, parts).Where(part => Back[part] is not null && isDue(part)))
+        for (int part = 0; part < parts; part++)
         {
-            Back[part] = null;
-            Fragile[part] = plant.AfterRepair == 1 ? 0 : 72;
-            Ages[part] = plant.Shape > 1 ? 0 : Ages[part];
-            Log?.Invoke(now, plant.Shape > 1 ? EventType.Replaced : EventType.Repaired, part);
+            if (Back[part] <= dueBy)
+            {
+                Back[part] = null;
+                Fragile[part] = plant.AfterRepair == 1 ? 0 : 72;
+                Ages[part] = plant.Shape > 1 ? 0 : Ages[part];
+                Log?.Invoke(now, plant.Shape > 1 ? EventType.Replaced : EventType.Repaired, part);
+            }
         }
     }
 
     private static double Wait(Random random) => -Math.Log(1 - random.NextDouble());
 
-    private bool[] InAt(double now, TrueJob[] jobs) =>
-        [
-            .. Back.Select(
-                (back, part) =>
-                    back is null && !Array.Exists(jobs, job => job.Part == part && job.From <= now && now < job.Until)
-            ),
-        ];
+    /// <summary>Notes which parts are in, and finds the next time at which anything but a failure happens.</summary>
+    private (int OutCount, double Next) Look(double now, TrueJob[] jobs)
+    {
+        double next = Never;
+        void Consider(double time) => next = time > now ? Math.Min(next, time) : next;
+        for (int part = 0; part < parts; part++)
+        {
+            isIn[part] = Back[part] is null;
+            Consider(Back[part] ?? Never);
+            Consider(now + Fragile[part]);
+        }
+
+        foreach (TrueJob job in jobs)
+        {
+            isIn[job.Part] &= now < job.From || job.Until <= now;
+            Consider(job.From);
+            Consider(job.Until);
+        }
+
+        return (isIn.AsSpan().Count(false), next);
+    }
 
     // Given its age, each part's wait is drawn afresh, by inverting its cumulative hazard.
-    private (double Wait, int Part) NextFailure(Random random, bool[] isIn, double pace, double multiplier)
+    private (double Wait, int Part) NextFailure(Random random, double pace, double multiplier)
     {
         (double Wait, int Part) first = (Never, 0);
         for (int part = 0; part < parts && pace > 0; part++)
         {
             if (isIn[part])
             {
-                double own = multiplier * (Fragile[part] > 0 ? plant.AfterRepair : 1);
-                double hazard = Math.Pow(Ages[part] / plant.Lives[part], plant.Shape) + (Wait(random) / own);
-                double wait = ((plant.Lives[part] * Math.Pow(hazard, 1 / plant.Shape)) - Ages[part]) / pace;
+                double hazard = Wait(random) / (multiplier * (Fragile[part] > 0 ? plant.AfterRepair : 1));
+                double age = Ages[part] / plant.Lives[part];
+                double lives =
+                    plant.Shape == 1 ? hazard : Math.Pow(Math.Pow(age, plant.Shape) + hazard, 1 / plant.Shape) - age;
+                double wait = lives * plant.Lives[part] / pace;
                 first = wait < first.Wait ? (wait, part) : first;
             }
         }
@@ -132,18 +146,27 @@ public sealed class TrueSystem(TruePlant plant, double factor)
         return first;
     }
 
+    private int[] Struck(Random random) =>
+        [.. Enumerable.Range(0, parts).Where(part => isIn[part] && random.NextDouble() < 0.6)];
+
     // While enough are left for the duty, one more must start, and may not.
-    private IEnumerable<int> WithFailedStarts(Random random, int failing, bool[] isIn)
+    private int[] WithFailedStarts(Random random, int failing)
     {
-        yield return failing;
+        if (plant.Duty is null)
+        {
+            return [failing];
+        }
+
+        List<int> failed = [failing];
         List<int> left = [.. Enumerable.Range(0, parts).Where(part => isIn[part] && part != failing)];
         while (
             left.Count >= plant.Duty && parts - left.Count < plant.FailsAt && random.NextDouble() < plant.FailsToStart
         )
         {
-            int called = left[random.Next(left.Count)];
-            left.Remove(called);
-            yield return called;
+            failed.Add(left[random.Next(left.Count)]);
+            left.Remove(failed[^1]);
         }
+
+        return [.. failed];
     }
 }
