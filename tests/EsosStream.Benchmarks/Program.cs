@@ -7,6 +7,7 @@ Dictionary<string, Func<Task>> benchmarks = new()
     ["samples"] = EsosStream.Benchmarks.Service.SamplesBenchmark.RunAsync,
     ["history"] = EsosStream.Benchmarks.Service.IngestBenchmark.WithHistoryAsync,
     ["latency"] = EsosStream.Benchmarks.Service.LatencyBenchmark.RunAsync,
+    ["latency-alike"] = EsosStream.Benchmarks.Service.LatencyBenchmark.AlikeAsync,
     ["system-down"] = EsosStream.Benchmarks.Service.SystemDownBenchmark.RunAsync,
     ["one-system"] = EsosStream.Benchmarks.Service.OneSystemBenchmark.RunAsync,
     ["memory"] = EsosStream.Benchmarks.Service.MemoryBenchmark.RunAsync,

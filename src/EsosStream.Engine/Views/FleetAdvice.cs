@@ -66,7 +66,7 @@ public sealed class FleetAdvice
             impaired.Count <= wanted
                 ? impaired.Select(one => one.Name)
                 : await Background.RunAsync(() => Likeliest(impaired, wanted));
-        if (model.Forecaster.NeedsSignals)
+        if (model.Profiler.Conditions is not null)
         {
             candidates = candidates.Union(
                 await database.ReadAsync(

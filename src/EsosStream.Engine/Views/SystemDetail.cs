@@ -125,7 +125,7 @@ public sealed record SystemDetail(
             report.Risk,
             fleet.Name,
             model.AsOf.ToUtc(),
-            model.Forecaster.NeedsAges
+            model.Forecaster.DependsOn.HasFlag(RiskInputs.Ages)
                 ? state.Design.LineUp.ToDictionary(
                     component => fleet.Components[component],
                     component => health.Ages[component]

@@ -27,6 +27,9 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
     /// <summary>A firing alert keeps its severity until the risk is below this share of the threshold.</summary>
     private const double Hysteresis = 0.8;
 
+    /// <summary>A risk below this share of the warning threshold changes no alert, even if it is half as large again.</summary>
+    private const double FarBelow = Hysteresis / 1.5;
+
     /// <summary>An end that is planned takes a moment to come into force.</summary>
     private static readonly Duration Grace = Duration.From(TimeSpan.FromSeconds(10));
 
@@ -64,7 +67,7 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
         IReadOnlyList<Job>? planned = null
     )
     {
-        Assessment assessment = AssessBriefly(advisor, state, health);
+        Assessment assessment = AssessBriefly(advisor, state, health, roughBelow: fleet.Alerts.Warning * FarBelow);
         SystemAlerts next = Next(state, current, assessment, ClashOf(state, planned));
         bool announces = SystemAlerts.Names.Any(name => AlertChange.IsAnnounced(current[name], next[name]));
         return announces && state.Phase != Phase.Unseen
@@ -123,27 +126,18 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
     }
 
     /// <summary>All that decides <c>SystemAtRisk</c>, without the figures that a message carries.</summary>
-    public Assessment AssessBriefly(Advisor advisor, SystemState state, SystemHealth? health)
+    /// <param name="roughBelow">A smaller risk than this may be read from a table.</param>
+    public Assessment AssessBriefly(Advisor advisor, SystemState state, SystemHealth? health, double roughBelow = 0)
     {
-        var assessment = new Assessment(
-            state.IsExposed ? advisor.ForAlerts(state, time.AsOf, health) : null,
-            Risk: null
-        );
+        RiskPoint? point = state.IsExposed ? advisor.PointForAlerts(state, time.AsOf, health, roughBelow) : null;
 
         // One early failure must not page for every system of a young fleet.
-        bool needsEvidence =
+        bool lacksEvidence =
             state.OutSet.IsEmpty
             && fleet.Alerts.Evidence == AlertEvidence.Bounds
-            && assessment.Probability >= fleet.Alerts.Warning * Hysteresis;
-        return
-            needsEvidence
-            && advisor.LowerForAlerts(state, time.AsOf, health) is { } lower
-            && lower < fleet.Alerts.Warning
-            ? assessment with
-            {
-                Deciding = lower,
-            }
-            : assessment;
+            && point?.Probability >= fleet.Alerts.Warning * Hysteresis
+            && point.Lower < fleet.Alerts.Warning;
+        return new(point?.Probability, Risk: null) { Deciding = lacksEvidence ? point!.Lower : point?.Probability };
     }
 
     private SystemAlerts Next(SystemState state, SystemAlerts current, Assessment? assessment, WorkClash? clash)

@@ -43,8 +43,7 @@ internal readonly record struct SystemForecasts(
         }
 
         Assessment assessment = rules.AssessBriefly(Advisor, state, HealthAt(Profile, now));
-        bool differ = Advisor.AssumesRepairs || state.Bounded.Length > 0;
-        return (assessment, differ ? Model(state, now) : assessment.Probability);
+        return (assessment, Advisor.CountsReturns(state) ? Model(state, now) : assessment.Probability);
     }
 
     public RepairOutcome? WithRepairs(SystemState state, Instant now)

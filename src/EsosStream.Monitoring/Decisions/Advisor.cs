@@ -43,12 +43,12 @@ public sealed class Advisor(Forecaster forecaster, RepairRecord seen)
 
     /// <summary>Of the risk that alerts go by. That of a system with work in hand also depends on the time.</summary>
     public RiskInputs DependsOn =>
-        (forecaster.NeedsAges ? RiskInputs.Ages | RiskInputs.Time : RiskInputs.None)
-        | (forecaster.NeedsHealth ? RiskInputs.History : RiskInputs.None)
-        | (forecaster.NeedsSignals || forecaster.NeedsTrouble ? RiskInputs.Time : RiskInputs.None)
-        | (AssumesRepairs ? RiskInputs.History | RiskInputs.Time : RiskInputs.None);
+        forecaster.DependsOn | (AssumesRepairs ? RiskInputs.History | RiskInputs.Time : RiskInputs.None);
 
     internal Fleet Fleet => forecaster.Fleet;
+
+    /// <summary>Whether the risk that alerts go by may differ from that in which nothing comes back.</summary>
+    internal bool CountsReturns(SystemState state) => AssumesRepairs || state.Bounded.Length > 0;
 
     /// <summary>The whole forecast. Null for a system that is stopped, or does not exist.</summary>
     /// <param name="withRepairs">False saves the time that <see cref="Risk.WithRepairs"/> takes.</param>
@@ -64,19 +64,14 @@ public sealed class Advisor(Forecaster forecaster, RepairRecord seen)
     }
 
     /// <summary>The probability that alerts go by, as in <see cref="Risk.ForAlerts"/>.</summary>
-    public double? ForAlerts(SystemState state, Instant asOf, SystemHealth? health)
-    {
-        // Most systems need no repairs worked out, and are judged many times a second.
-        Scenario? scenario =
-            AssumesRepairs || state.Bounded.Length > 0
-                ? ScenarioOf(state, asOf, health)
-                : forecaster.ScenarioOf(state, asOf, health);
-        return scenario is null ? null : ForAlerts(scenario);
-    }
+    public double? ForAlerts(SystemState state, Instant asOf, SystemHealth? health) =>
+        ScenarioForAlerts(state, asOf, health) is { } scenario ? ForAlerts(scenario) : null;
 
-    /// <summary>The lower bound of that probability. It takes as long again.</summary>
-    internal double? LowerForAlerts(SystemState state, Instant asOf, SystemHealth? health) =>
-        ScenarioOf(state, asOf, health) is { } scenario ? forecaster.PointAt(AsAlertsHaveIt(scenario)).Lower : null;
+    /// <summary>That probability with its bounds, or as <see cref="Forecaster.RoughPointAt"/> gives it.</summary>
+    internal RiskPoint? PointForAlerts(SystemState state, Instant asOf, SystemHealth? health, double roughBelow) =>
+        ScenarioForAlerts(state, asOf, health) is { } scenario
+            ? forecaster.RoughPointAt(AsAlertsHaveIt(scenario), roughBelow)
+            : null;
 
     /// <summary>For each window, the chance of being down at some time in it, with the usual repairs.</summary>
     /// <param name="planned">The work that has not begun.</param>
@@ -167,11 +162,17 @@ public sealed class Advisor(Forecaster forecaster, RepairRecord seen)
             Drivers = health?.Drivers(Fleet, scenario.Design.InSet(scenario.OutSet)) ?? [],
         };
 
-    internal double? ForAlerts(Scenario scenario) =>
-        forecaster.Probability(AsAlertsHaveIt(scenario)) ?? forecaster.Probability(scenario.Unrepaired);
+    internal double? ForAlerts(Scenario scenario) => forecaster.Probability(AsAlertsHaveIt(scenario));
 
+    // Most systems need no repairs worked out, and are judged many times a second.
+    private Scenario? ScenarioForAlerts(SystemState state, Instant asOf, SystemHealth? health) =>
+        CountsReturns(state) ? ScenarioOf(state, asOf, health) : forecaster.ScenarioOf(state, asOf, health);
+
+    // Nothing may be known of a component that is to come back.
     private Scenario AsAlertsHaveIt(Scenario scenario) =>
-        AssumesRepairs ? scenario : AsPlanned(scenario) ?? scenario.Unrepaired;
+        (AssumesRepairs ? scenario : AsPlanned(scenario)) is { } milder && forecaster.IsKnown(milder)
+            ? milder
+            : scenario.Unrepaired;
 
     private static bool IsRemoved(int component, SystemState state, SystemHealth? health) =>
         health?.Outages.ElementAtOrDefault(component)?.Cause == OutageCause.Removed

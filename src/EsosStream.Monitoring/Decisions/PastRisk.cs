@@ -49,7 +49,7 @@ public sealed record PastRisk(DateTime Time, double? Probability, Condition Stat
             }
         }
 
-        bool drifts = forecaster.NeedsAges || forecaster.NeedsHealth;
+        bool drifts = forecaster.DependsOn != RiskInputs.None;
         Instant from = profile.State.Phase == Phase.Unseen && !events.IsEmpty ? events[0].Time : profile.State.At;
         Duration step = (asOf - from) / Steps;
         void AddStepsUntil(Instant end)

@@ -22,7 +22,6 @@ internal sealed class FleetHazards
     private readonly PriorKnowledge prior;
     private readonly bool hasFailures;
     private readonly bool[] unseenLevels;
-    private readonly bool partsMatter;
     private readonly long calls;
     private readonly Duration? silence;
     private readonly EffectDraws? effects;
@@ -39,8 +38,7 @@ internal sealed class FleetHazards
         this.fleet = fleet;
         effects = fitted?.DrawsFor(fleet);
         this.baselines = baselines;
-        partsMatter = fitted?.Parts is not null;
-        SignalsMatter = fitted?.Conditions is not null;
+        Inputs = InputsOf(fitted);
         silence = fitted?.Silence;
         calls = fitted?.Calls.Calls ?? 0;
         prior = new(fleet, baselines, weighted, fitted?.Calls ?? default);
@@ -55,22 +53,11 @@ internal sealed class FleetHazards
 
     public StartChances Starts { get; }
 
-    /// <summary>Whether a forecast needs a system's <see cref="SystemHealth"/>, and not only its state.</summary>
-    public bool HistoryMatters =>
-        fleet.Prior.SystemsDiffer
-        || partsMatter
-        || SignalsMatter
-        || TroubleMatters
-        || effects is { SystemsMatter: true } or { AgesMatter: true };
-
-    public bool SignalsMatter { get; }
-
-    public bool TroubleMatters => effects?.Recent is not null;
+    /// <summary>What a risk without repairs depends on.</summary>
+    public RiskInputs Inputs { get; }
 
     /// <summary>Whether hazards depend on age beyond what the baselines say.</summary>
     public bool Wears => effects?.AgesMatter == true;
-
-    public bool AgesMatter => fleet.Ageing || Wears;
 
     /// <summary>A scenario with what a system's own history says of it.</summary>
     public Scenario Given(Scenario scenario, SystemHealth? health)
@@ -94,6 +81,16 @@ internal sealed class FleetHazards
         scenario.StatedRatio == 1
             ? EffectsOn(scenario)
             : new Scaled(EffectsOn(scenario), scenario.StatedRatio, fleet.Components.Count, fleet.Design.Levels);
+
+    private RiskInputs InputsOf(EffectsModel? fitted)
+    {
+        bool ages = fleet.Ageing || Wears;
+        bool passes = fitted?.Conditions is not null || effects?.Recent is not null;
+        bool differ = fleet.Prior.SystemsDiffer || fitted?.Parts is not null || effects?.SystemsMatter == true;
+        return (ages ? RiskInputs.Ages : RiskInputs.None)
+            | (differ || passes || Wears ? RiskInputs.History : RiskInputs.None)
+            | (ages || passes ? RiskInputs.Time : RiskInputs.None);
+    }
 
     private Scenario WithRecord(Scenario scenario, SystemHealth? health) =>
         health is null || effects is null

@@ -26,6 +26,7 @@ public sealed class Forecaster
     private readonly ConcurrentDictionary<Scenario, Risk> risks = new();
     private readonly ConcurrentDictionary<Scenario, double?> probabilities = new();
     private readonly ConcurrentDictionary<Scenario, RiskPoint> points = new();
+    private readonly RiskTable table = new();
     private long cached;
 
     private Forecaster(
@@ -44,17 +45,8 @@ public sealed class Forecaster
 
     public Fleet Fleet => fleet;
 
-    /// <summary>Whether a forecast needs a system's <see cref="SystemHealth"/>, and not only its state.</summary>
-    public bool NeedsHealth => hazards.HistoryMatters;
-
-    /// <summary>Whether any hazard depends on age, by its baseline or by wear.</summary>
-    public bool NeedsAges => hazards.AgesMatter;
-
-    /// <summary>Whether any hazard depends on readings or warnings.</summary>
-    public bool NeedsSignals => hazards.SignalsMatter;
-
-    /// <summary>Whether any hazard depends on recent trouble.</summary>
-    public bool NeedsTrouble => hazards.TroubleMatters;
+    /// <inheritdoc cref="FleetHazards.Inputs"/>
+    public RiskInputs DependsOn => hazards.Inputs;
 
     /// <param name="effects">Fitted under these baselines, to these tallies or to slightly earlier ones.</param>
     public static Forecaster Create(
@@ -114,6 +106,27 @@ public sealed class Forecaster
     public RiskPoint PointAt(Scenario scenario) =>
         Cached(points, scenario, static (forecaster, asked) => forecaster.ComputePoint(asked));
 
+    /// <summary>
+    /// <see cref="PointAt"/>, unless the table has the risk and it is below a limit. It is then rough, and has no bounds.
+    /// </summary>
+    internal RiskPoint RoughPointAt(Scenario scenario, double below)
+    {
+        if (below <= 0 || scenario.IsShared || scenario.IsDown || !IsKnown(scenario) || scenario.Kind is not { } kind)
+        {
+            return PointAt(scenario);
+        }
+
+        double atMedians = model.AtMedians(SurvivorsOf(scenario), scenario.Horizon);
+        if (table.Find(kind, atMedians) is { } rough && rough < below)
+        {
+            return new(scenario.Horizon, rough, Lower: null, Upper: null);
+        }
+
+        RiskPoint point = PointAt(scenario);
+        table.Add(kind, atMedians, point.Probability!.Value);
+        return point;
+    }
+
     /// <summary>For each window of the time ahead, the chance of being down at some time in it. Null if unknown.</summary>
     internal BoundedChance[]? RisksDuring(Scenario scenario, IReadOnlyList<(double From, double Until)> windows) =>
         IsKnown(scenario)
@@ -151,12 +164,10 @@ public sealed class Forecaster
             new double[fleet.Components.Count],
             fleet.Horizon
         );
-        return IsKnown(alone)
-            ? model.Lives(SurvivorsOf(alone)).Select(step => (step.Duration, step.Expected[0]))
-            : null;
+        return IsKnown(alone) ? model.LifeOf(SurvivorsOf(alone)) : null;
     }
 
-    internal bool IsKnown(Scenario scenario) => !UnknownComponents(scenario).Any();
+    internal bool IsKnown(Scenario scenario) => model.Unknown.Count == 0 || !UnknownComponents(scenario).Any();
 
     private double? ComputeProbability(Scenario scenario) =>
         IsKnown(scenario) ? model.Probability(SurvivorsOf(scenario), scenario.Horizon) : null;
@@ -188,27 +199,21 @@ public sealed class Forecaster
             return new(horizon, atEstimates?.Value, null, null, null) { Reason = WhyUnknown(scenario) };
         }
 
-        (Chance mean, double lower, double upper) = model.Bounded(survivors, horizon);
+        ((Chance mean, double lower, double upper), double[] byPlace) = model.WithEach(survivors, horizon);
+        (double? meanTime, (int Component, double Chance)? next) = model.ToTheEnd(survivors);
         return new(horizon, atEstimates?.Value, mean.Value, lower, upper)
         {
             Reason = Caveat(scenario, mean.Value),
             SimulationError = atEstimates?.Error is { } error ? new(error, Probability: null) : null,
-            ExpectedTimeToFailure = model.MeanTime(survivors),
-            NextFailure = NextFailureOf(survivors),
+            ExpectedTimeToFailure = meanTime,
+            NextFailure = next is (int first, double chance) ? new(fleet.Components[first], chance) : null,
             Components =
             [
-                .. model
-                    .ChancesOfEach(survivors, horizon)
-                    .Select(one => new ComponentRisk(fleet.Components[one.Component], one.Chance)),
+                .. survivors.Components.Zip(byPlace, (own, chance) => new ComponentRisk(fleet.Components[own], chance)),
             ],
             Repairs = Repairs(scenario),
         };
     }
-
-    private NextFailure? NextFailureOf(Survivors survivors) =>
-        model.NextFailure(survivors) is (int component, double chance)
-            ? new(fleet.Components[component], chance)
-            : null;
 
     private string WhyUnknown(Scenario scenario)
     {
@@ -259,13 +264,7 @@ public sealed class Forecaster
         Func<Forecaster, Scenario, T> compute
     )
     {
-        if (
-            scenario.Ages.Count > 0
-            || scenario.Parts.Count > 0
-            || scenario.Condition is not null
-            || scenario.Trouble?.Past is not null
-            || scenario.Maintenance.Bookings.Length > 0
-        )
+        if (!scenario.IsShared)
         {
             return compute(this, scenario);
         }

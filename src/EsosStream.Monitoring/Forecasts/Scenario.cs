@@ -39,6 +39,24 @@ public sealed record Scenario(Design Design, ComponentSet OutSet, IReadOnlyList<
     internal Scenario Unrepaired =>
         ReferenceEquals(Maintenance, Maintenance.None) ? this : this with { Maintenance = Maintenance.None };
 
+    /// <summary>Whether many systems may have this very scenario, so that its forecast is worth keeping.</summary>
+    internal bool IsShared =>
+        Ages.Count == 0
+        && Parts.Count == 0
+        && Condition is null
+        && Trouble?.Past is null
+        && Maintenance.Bookings.Length == 0;
+
+    /// <summary>Without what only scales its hazards. Null where signals or work make it one of a kind.</summary>
+    internal Scenario? Kind =>
+        Condition is null && Maintenance.Bookings.Length == 0
+            ? new(Design, OutSet, [], Horizon)
+            {
+                Factor = Factor is { } own ? own with { Log = 0 } : null,
+                Maintenance = Maintenance,
+            }
+            : null;
+
     public bool IsDown => Design.IsDown(OutSet);
 
     /// <summary>

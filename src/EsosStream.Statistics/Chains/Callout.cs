@@ -39,7 +39,7 @@ internal sealed class Callout(Survivors system, Lattice lattice, Multipliers dra
         // Where nothing is repaired, the chain has already counted the wear of standing by.
         double pace = asked.CountsFalls ? 1 : 1 - system.Standby!.Dormancy;
         Lanes Running(int place, int level) =>
-            draws.Of(block, system.Lost + level)[system.Components[place]]
+            draws.From(block, system.Lost + level)[system.Components[place]]
             * (
                 pace
                 * Math.Min(Hazards.Certain, Hazards.Of(system, place, system.AgeOf(place), step.From, step.Length, 1))

@@ -144,6 +144,26 @@ internal sealed class Chain(Hazards hazards, Lattice lattice, Multipliers draws,
         return null;
     }
 
+    /// <summary>By place, the mean chance of failing within the horizon while no other survivor does.</summary>
+    public double[] ChancesOfEach(double horizon)
+    {
+        var whole = new Step(0, horizon, hazards.Over(0, horizon));
+        double[] means = new double[system.Count];
+        for (int place = 0; place < means.Length; place++)
+        {
+            Lanes sum = Lanes.Zero;
+            double pace = system.FastestPace(place, 0);
+            for (int block = 0; block < draws.Blocks; block++)
+            {
+                sum += Lanes.One - Vector.Exp(-pace * table.Own(whole, block, level: 0, place));
+            }
+
+            means[place] = Vector.Sum(sum) / (draws.Blocks * Multipliers.Lanes);
+        }
+
+        return means;
+    }
+
     private static Lanes Sum(Lanes[] values, int[] states)
     {
         Lanes sum = Lanes.Zero;

@@ -16,6 +16,7 @@ internal sealed class Lattice
     private static readonly ConcurrentDictionary<Shape, Lattice> Known = new();
     private static long knownMoves;
 
+    private readonly Moves?[] unbooked = new Moves?[2];
     private readonly Dictionary<State, int> indexes;
     private readonly ConcurrentDictionary<(ulong Booked, bool Absorbs), Moves> moves = new();
 
@@ -73,6 +74,9 @@ internal sealed class Lattice
 
     /// <param name="absorbs">Whether going down is the end.</param>
     public Moves MovesOf(ulong booked, bool absorbs) =>
+        booked == 0 ? unbooked[absorbs ? 1 : 0] ??= NewMoves(booked, absorbs) : MovesWithWork(booked, absorbs);
+
+    private Moves MovesWithWork(ulong booked, bool absorbs) =>
         moves.GetOrAdd((booked, absorbs), static (key, lattice) => lattice.NewMoves(key.Booked, key.Absorbs), this);
 
     private Moves NewMoves(ulong booked, bool absorbs)

@@ -58,7 +58,8 @@ internal sealed class MoveFinder(Lattice lattice, ulong booked, bool absorbs)
             );
             if (shape.Standby is null)
             {
-                Add(from, Lattice.Failing(state, members), rate);
+                int? place = Bits.Count(members) == 1 ? Bits.Members(members).Single() : null;
+                Add(from, Lattice.Failing(state, members), rate with { Place = place });
             }
             else
             {

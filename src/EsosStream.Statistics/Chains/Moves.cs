@@ -19,6 +19,9 @@ internal enum Cause
 /// <param name="Count">For a failure, how many of its pool have failed before it.</param>
 internal readonly record struct Rate(Cause Cause, int Source, int Level, int Count, double Weight)
 {
+    /// <summary>The survivor that fails, where that is all there is to it: no pool, and no standby to start.</summary>
+    public int? Place { get; init; }
+
     /// <summary>How many standbys in a row then fail to start.</summary>
     public int FailedStarts { get; init; }
 
@@ -39,6 +42,9 @@ internal readonly record struct Move(int From, int To, int Rate);
 internal sealed record Moves(Move[] Within, Move[] Falls, Rate[] Rates, Move[] Lone, int[] Down, bool Absorbs)
 {
     private Elimination? elimination;
+    private Flows? flows;
+
+    public Flows FlowsOver(int states) => flows ??= new(states, this);
 
     public Elimination EliminationOver(int states) => elimination ??= new(states, Within);
 }

@@ -22,17 +22,36 @@ internal sealed class RateTable(Hazards hazards, Lattice lattice, Multipliers dr
     /// <summary>One survivor's rate of failing while it runs and so many are out.</summary>
     public Lanes Own(Step step, int block, int level, int place) =>
         Vector.MinNative(
-            draws.Of(block, system.Lost + level)[system.Components[place]] * hazards.At(level, step.Hazards)[place],
+            draws.From(block, system.Lost + level)[system.Components[place]] * hazards.At(level, step.Hazards)[place],
             Vector.Create(Hazards.Certain)
         );
 
     public void Fill(Lanes[] rates, Moves moves, Step step, int block)
     {
+        ReadOnlySpan<Lanes> cells = draws.From(block, system.Lost);
+        (int[] components, int width, double[] ahead) = (system.Components, draws.Components, step.Hazards);
+
+        // Most rates are one cell of the draws times one hazard, and those come first.
+        int index = 0;
+        for (Rate[] all = moves.Rates; index < all.Length && all[index].Place is { } place && !step.IsStopped; index++)
+        {
+            Lanes own = cells[(all[index].Level * width) + components[place]] * ahead[place];
+            rates[index] = Vector.MinNative(own, Vector.Create(Hazards.Certain));
+        }
+
+        if (index < moves.Rates.Length)
+        {
+            FillFrom(index, rates, moves, step, block);
+        }
+    }
+
+    private void FillFrom(int first, Lanes[] rates, Moves moves, Step step, int block)
+    {
         struck = null;
         Array.Clear(selection);
         Lanes fails = system.Standby is null ? Lanes.Zero : system.Starts.OfBlock(draws, block);
         Lanes speed = system.Maintenance.Repairs is { } repairs ? draws.Block(repairs.Speeds, block, 1) : Lanes.One;
-        for (int index = 0; index < moves.Rates.Length; index++)
+        for (int index = first; index < moves.Rates.Length; index++)
         {
             ref readonly Rate rate = ref moves.Rates[index];
             rates[index] =

@@ -130,7 +130,7 @@ internal sealed class SimulatedChain(Hazards hazards, Multipliers estimates, Lis
     {
         int level = Bits.Count(failed);
         ulong inSet = Bits.FirstOf(system.Count) & ~failed;
-        ReadOnlySpan<System.Runtime.Intrinsics.Vector512<double>> row = estimates.Of(0, system.Lost + level);
+        ReadOnlySpan<System.Runtime.Intrinsics.Vector512<double>> row = estimates.From(0, system.Lost + level);
         for (int place = 0; place < current.Length; place++)
         {
             current[place] = Bits.Has(failed, place)

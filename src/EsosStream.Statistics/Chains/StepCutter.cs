@@ -4,8 +4,8 @@ namespace EsosStream.Statistics.Chains;
 
 /// <summary>Halves steps wherever the survivors' hazards change too much in their proportions.</summary>
 /// <remarks>Each step has its exact hazards, so a long one blurs only the order of the failures within it.</remarks>
-/// <param name="tolerance">The relative error that one step may add to a risk.</param>
-internal sealed class StepCutter(Hazards hazards, Multipliers draws, double tolerance)
+/// <param name="tolerance">The relative error that one step may add to a risk; null for any.</param>
+internal sealed class StepCutter(Hazards hazards, Multipliers draws, double? tolerance)
 {
     private const int DeepestSplit = 40;
     private const int MostLifetimeSteps = 600;
@@ -70,13 +70,13 @@ internal sealed class StepCutter(Hazards hazards, Multipliers draws, double tole
 
     private void Cover(Step step, int splits)
     {
-        if (hazards.Varies && hazards.System.Levels > 1 && splits < DeepestSplit)
+        if (tolerance is { } allowed && hazards.Varies && hazards.System.Levels > 1 && splits < DeepestSplit)
         {
             double half = step.Length / 2;
             double[] early = hazards.Over(step.From, half);
 
             // The tolerance loosens as steps pile up, which bounds the work on a baseline that is steep or has overflowed.
-            if (ErrorOf(step.Hazards, early) > Math.ScaleB(tolerance, steps.Count / 64))
+            if (ErrorOf(step.Hazards, early) > Math.ScaleB(allowed, steps.Count / 64))
             {
                 Cover(new(step.From, half, early), splits + 1);
                 Cover(new(step.From + half, half, hazards.Over(step.From + half, half)), splits + 1);

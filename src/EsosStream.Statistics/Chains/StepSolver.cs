@@ -1,5 +1,7 @@
 using System.Numerics;
+using System.Runtime.Intrinsics;
 using EsosStream.Statistics.Forecasting;
+using MathNet.Numerics;
 using Lanes = System.Runtime.Intrinsics.Vector512<double>;
 using Vector = System.Runtime.Intrinsics.Vector512;
 
@@ -21,6 +23,12 @@ internal sealed class StepSolver(Lattice lattice, double tolerance)
     private const int ImplicitSteps = 4;
     private const double NegligibleRate = 1e-300;
 
+    // As far as a double holds them, which is beyond 64 levels and the ticks of the fastest pace.
+    private static readonly double[] InverseFactorials =
+    [
+        .. Enumerable.Range(0, 171).Select(count => 1 / SpecialFunctions.Factorial(count)),
+    ];
+
     private readonly int depth = Math.Max(1, lattice.Shape.Structure.MostOut + 1);
     private readonly Lanes[] exits = new Lanes[lattice.States.Length];
     private readonly Lanes[] first = new Lanes[lattice.States.Length];
@@ -34,21 +42,11 @@ internal sealed class StepSolver(Lattice lattice, double tolerance)
     /// <param name="rates">Those of the moves.</param>
     public void Advance(Lanes[] chances, Moves moves, Lanes[] rates)
     {
-        Array.Clear(exits);
-        AddExits(moves.Within, rates, exits);
-        AddExits(moves.Absorbs ? moves.Falls : [], rates, exits);
-        Lanes fastest = Lanes.Zero;
-        foreach (Lanes exit in exits)
-        {
-            fastest = Vector.MaxNative(fastest, exit);
-        }
-
-        double pace = NegligibleRate;
-        for (int lane = 0; lane < Multipliers.Lanes; lane++)
-        {
-            pace = double.MaxNative(pace, fastest[lane]);
-        }
-
+        Flows flows = moves.FlowsOver(chances.Length);
+        Lanes fastest = flows.SumExits(rates, exits);
+        Vector256<double> four = Vector256.MaxNative(fastest.GetLower(), fastest.GetUpper());
+        Vector128<double> two = Vector128.MaxNative(four.GetLower(), four.GetUpper());
+        double pace = double.MaxNative(NegligibleRate, double.MaxNative(two[0], two[1]));
         if (pace > FastRepairs && (lattice.Shape.IsRepaired || lattice.Shape.Open != 0))
         {
             StepImplicitly(chances, moves, rates);
@@ -59,73 +57,47 @@ internal sealed class StepSolver(Lattice lattice, double tolerance)
         }
         else
         {
-            Uniformise(chances, moves.Within, rates, pace);
+            Uniformise(chances, flows, rates, pace);
         }
     }
 
-    private static void AddExits(Move[] moves, Lanes[] rates, Lanes[] exits)
+    // The chain may move at the ticks of a Poisson clock. The time spent is a polynomial in the matrix of one tick,
+    // which Horner's rule sums, and the chances at the end follow from the flows in that time.
+    private void Uniformise(Lanes[] chances, Flows flows, Lanes[] rates, double pace)
     {
-        foreach (ref readonly Move move in moves.AsSpan())
+        double quiet = Math.Exp(-pace);
+        int ticks = TicksNeeded(pace, quiet);
+        for (int state = 0; state < first.Length; state++)
         {
-            exits[move.From] += rates[move.Rate];
-        }
-    }
-
-    // The chain may move at the ticks of a Poisson clock; each term is its state after so many ticks.
-    private void Uniformise(Lanes[] chances, Move[] moves, Lanes[] rates, double pace)
-    {
-        // By tick: its chance, and the share of the step that passes between it and the next.
-        int ticks = TicksNeeded(pace);
-        Span<double> weights = stackalloc double[ticks + 1];
-        Span<double> shares = stackalloc double[ticks + 1];
-        weights[0] = Math.Exp(-pace);
-        for (int tick = 1; tick <= ticks; tick++)
-        {
-            weights[tick] = weights[tick - 1] * pace / tick;
+            first[state] = Vector.Create(pace) - exits[state];
+            exits[state] = -exits[state];
         }
 
-        for (int tick = ticks; tick >= 0; tick--)
+        // The two take turns, and the last sum falls in Spent.
+        (Lanes[] sum, Lanes[] other) = ticks % 2 == 0 ? (Spent, second) : (second, Spent);
+        double share = quiet * InverseFactorials[ticks + 1];
+        for (int state = 0; state < sum.Length; state++)
         {
-            shares[tick] = (weights[tick] / (tick + 1)) + (tick < ticks ? shares[tick + 1] : 0);
+            sum[state] = chances[state] * share;
         }
 
-        (Lanes[] term, Lanes[] next, Lanes[] spent, Lanes[] stays) = (first, second, Spent, exits);
-        Lanes perTick = Vector.Create(1 / pace);
-        for (int state = 0; state < term.Length; state++)
+        for (int tick = ticks - 1; tick >= 0; tick--)
         {
-            term[state] = chances[state];
-            spent[state] = chances[state] * shares[0];
-            chances[state] *= weights[0];
-            stays[state] = Vector.Create(pace) - exits[state];
-            next[state] = term[state] * stays[state];
+            share = (share * pace) + (quiet * InverseFactorials[tick + 1]);
+            flows.Apply(sum, rates, stays: first, share, chances, other);
+            (sum, other) = (other, sum);
         }
 
-        for (int tick = 1; tick <= ticks; tick++)
-        {
-            foreach (ref readonly Move move in moves.AsSpan())
-            {
-                next[move.To] = Vector.MultiplyAddEstimate(term[move.From], rates[move.Rate], next[move.To]);
-            }
-
-            (Lanes weight, Lanes share) = (Vector.Create(weights[tick]), Vector.Create(shares[tick]));
-            for (int state = 0; state < term.Length; state++)
-            {
-                Lanes own = next[state] * perTick;
-                term[state] = own;
-                next[state] = own * stays[state];
-                chances[state] = Vector.MultiplyAddEstimate(own, weight, chances[state]);
-                spent[state] = Vector.MultiplyAddEstimate(own, share, spent[state]);
-            }
-        }
+        flows.Apply(Spent, rates, stays: exits, share: 1, chances, result: chances);
     }
 
     // Enough to reach the last level, and then to pass the Poisson weights' peak and fall below the tolerance.
-    private int TicksNeeded(double pace)
+    private int TicksNeeded(double pace, double quiet)
     {
         int beyond = 0;
-        for (double weight = Math.Exp(-pace) * pace; weight > tolerance || beyond < pace; weight *= pace / (beyond + 1))
+        for (double power = quiet * pace; power * InverseFactorials[beyond + 1] > tolerance || beyond < pace; beyond++)
         {
-            beyond++;
+            power *= pace;
         }
 
         return depth - 1 + beyond;
@@ -137,7 +109,11 @@ internal sealed class StepSolver(Lattice lattice, double tolerance)
         entries = entries.Length < elimination.Entries ? new Lanes[elimination.Entries] : entries;
         Lanes[] pivots = first;
         Array.Fill(pivots, Vector.Create<double>(ImplicitSteps));
-        AddExits(moves.Absorbs ? moves.Falls : [], rates, pivots);
+        foreach (Move fall in moves.Absorbs ? moves.Falls : [])
+        {
+            pivots[fall.From] += rates[fall.Rate];
+        }
+
         elimination.Factor(moves.Within, rates, entries, pivots);
         Array.Clear(Spent);
         for (int step = 0; step < ImplicitSteps; step++)

@@ -29,26 +29,18 @@ internal static class Timetable
     private const int RepairSteps = 8;
 
     /// <param name="edges">Times at which a step must begin.</param>
-    /// <param name="tolerance">The relative error that one step may add to a risk.</param>
+    /// <param name="tolerance">The relative error that one step may add to a risk; null for any.</param>
     public static List<Step> Until(
         double horizon,
-        IEnumerable<double> edges,
+        double[] edges,
         Hazards hazards,
         Multipliers draws,
-        double tolerance
+        double? tolerance
     )
     {
         Survivors system = hazards.System;
         Maintenance maintenance = system.Maintenance;
-
-        SortedSet<double> cuts = [0, horizon];
-        cuts.UnionWith(
-            edges
-                .Concat(maintenance.HasRepairs ? Graded(horizon, maintenance.QuickestOpen) : [])
-                .Concat(maintenance.Bookings.SelectMany(job => (double[])[job.From, job.Until]))
-                .Where(time => time < horizon)
-        );
-        List<Step> steps = new StepCutter(hazards, draws, tolerance).Cut([.. cuts]);
+        List<Step> steps = new StepCutter(hazards, draws, tolerance).Cut(CutsOf(horizon, edges, maintenance));
         if (!maintenance.HasRepairs && maintenance.Bookings.Length == 0)
         {
             return steps;
@@ -87,6 +79,21 @@ internal static class Timetable
                     .Select(step => Math.ScaleB(shortest, 2 * step))
                     .Where(time => time < first / 2)
             );
+    }
+
+    private static double[] CutsOf(double horizon, double[] edges, Maintenance maintenance)
+    {
+        List<double> cuts = [0, .. edges];
+        cuts.AddRange(maintenance.HasRepairs ? Graded(horizon, maintenance.QuickestOpen) : []);
+        foreach (Booking job in maintenance.Bookings)
+        {
+            cuts.AddRange(job.From, job.Until);
+        }
+
+        cuts.RemoveAll(time => time >= horizon);
+        cuts.Sort();
+        cuts.Add(horizon);
+        return cuts.Count == 2 ? [.. cuts] : [.. cuts.Distinct()];
     }
 
     private static Step WithWork(Step step, Survivors system)

@@ -58,11 +58,9 @@ internal sealed class Multipliers
     /// <summary>Over all draws and levels.</summary>
     public double Largest(int component) => largest[component];
 
-    /// <summary>One level of a block of draws, by component.</summary>
-    public ReadOnlySpan<Vector512<double>> Of(int block, int outCount) =>
-        MemoryMarshal.Cast<double, Vector512<double>>(
-            values.AsSpan(Index(block * Lanes, 0, outCount), components * Lanes)
-        );
+    /// <summary>A block of draws from one level on: each level in turn, by component.</summary>
+    public ReadOnlySpan<Vector512<double>> From(int block, int outCount) =>
+        MemoryMarshal.Cast<double, Vector512<double>>(values)[((block * cells) + (outCount * components))..];
 
     /// <summary>The draws of something else that go with a block of these. A lone draw takes its typical value.</summary>
     public Vector512<double> Block(double[] others, int block, double typical) =>

@@ -26,7 +26,7 @@ public sealed class RiskModel
 
     // The relative errors that a step's length, and the end of its series, may add to one draw's risk.
     private const double StepTolerance = 0.02;
-    private const double SeriesTolerance = 1e-5;
+    private const double SeriesTolerance = 1e-4;
 
     private readonly double?[][] estimates;
     private readonly Multipliers estimated;
@@ -52,8 +52,7 @@ public sealed class RiskModel
             failsAt,
             orderRestricted,
             horizon
-        )
-    { }
+        ) { }
 
     /// <param name="tallies">The paper's, for the estimates.</param>
     internal RiskModel(TallyTable tallies, RateDraws rates, int failsAt, bool orderRestricted, double horizon)
@@ -113,69 +112,43 @@ public sealed class RiskModel
         MeanOf(RisksDuring(survivors, [(0, horizon)])[0], survivors, horizon);
 
     /// <summary><see cref="Probability"/> with its 95% bounds, which always hold it.</summary>
-    public (Chance Mean, double Lower, double Upper) Bounded(Survivors survivors, double horizon)
-    {
-        double[] risks = RisksDuring(survivors, [(0, horizon)])[0];
-        double mean = MeanOf(risks, survivors, horizon);
-        (double lower, double upper) = BoundsOf(survivors, risks, mean);
-        return (new(mean, null), lower, upper);
-    }
+    public (Chance Mean, double Lower, double Upper) Bounded(Survivors survivors, double horizon) =>
+        Summarise(RisksDuring(survivors, [(0, horizon)])[0], survivors, horizon);
 
     /// <summary>The mean time until the system is down, at the median multipliers; null if it is unbounded.</summary>
-    public double? MeanTime(Survivors survivors)
-    {
-        Hazards hazards = HazardsOf(survivors, fleetHorizon);
-        Multipliers typical = TypicalFor(survivors);
-        double? mean = new Chain(
-            hazards,
-            LatticeOf(hazards, fleetHorizon, goesOn: false),
-            typical,
-            tolerance: 1e-9
-        ).MeanTime(StepCutter.Lifetime(hazards, typical, fleetHorizon));
-        return mean < double.MaxValue ? mean : null;
-    }
+    public double? MeanTime(Survivors survivors) => ToTheEnd(survivors).MeanTime;
 
     /// <summary>The survivor most likely to be the next to fail, at the median multipliers; null if none can.</summary>
-    public (int Component, double Chance)? NextFailure(Survivors survivors)
+    public (int Component, double Chance)? NextFailure(Survivors survivors) => ToTheEnd(survivors).NextFailure;
+
+    /// <summary><see cref="Bounded"/> with <see cref="Chain.ChancesOfEach"/>, where nothing is booked.</summary>
+    internal ((Chance Mean, double Lower, double Upper) Risk, double[] ByPlace) WithEach(
+        Survivors survivors,
+        double horizon
+    )
     {
-        double[] chances = new double[survivors.Count];
-        double intact = 1;
-        foreach ((_, double[] expected) in Lives(survivors))
-        {
-            double total = expected.Sum();
-            double failing = intact * (1 - Math.Exp(-total));
-            for (int place = 0; place < chances.Length && total > 0; place++)
-            {
-                chances[place] += failing * expected[place] / total;
-            }
-
-            intact -= failing;
-            if (intact is not > 1e-6)
-            {
-                break;
-            }
-        }
-
-        (int best, double chance) = chances.Index().MaxBy(survivor => survivor.Item);
-        return chance > 0 ? (survivors.Components[best], chance / chances.Sum()) : null;
+        (Chain chain, List<Step> steps) = ChainOf(survivors, horizon, [], goesOn: false);
+        return (Summarise(chain.Risks(steps, [(0, horizon)])[0], survivors, horizon), chain.ChancesOfEach(horizon));
     }
 
-    /// <summary>Each survivor's chance of failing within the horizon while no other does, averaged over the posterior.</summary>
-    internal IEnumerable<(int Component, double Chance)> ChancesOfEach(Survivors survivors, double horizon)
+    /// <summary>The risk at the median multipliers alone, where nothing is booked. It costs one draw, and few steps.</summary>
+    internal double AtMedians(Survivors survivors, double horizon)
     {
-        Hazards hazards = HazardsOf(survivors, horizon);
-        Multipliers draws = rates.For(survivors.Circumstances, hazards.AgesAtFailure(horizon), horizon);
-        double[] ahead = hazards.Over(0, horizon);
-        double Chance(int place, int draw) =>
-            1
-            - Math.Exp(
-                -Math.Min(Hazards.Certain, ahead[place])
-                    * survivors.FastestPace(place, 0)
-                    * draws[draw, survivors.Components[place], survivors.Lost]
-            );
-        return survivors.Components.Select(
-            (component, place) => (component, Enumerable.Range(0, draws.Count).Average(draw => Chance(place, draw)))
-        );
+        Multipliers typical = TypicalFor(survivors);
+        var hazards = new Hazards(survivors, () => typical, horizon);
+        var chain = new Chain(hazards, LatticeOf(hazards, horizon, goesOn: false), typical, SeriesTolerance);
+        return chain.Risks(Timetable.Until(horizon, [], hazards, typical, tolerance: null), [(0, horizon)])[0][0];
+    }
+
+    /// <summary><see cref="MeanTime"/> and <see cref="NextFailure"/>, which take the same steps.</summary>
+    internal (double? MeanTime, (int Component, double Chance)? NextFailure) ToTheEnd(Survivors survivors)
+    {
+        Multipliers typical = TypicalFor(survivors);
+        var hazards = new Hazards(survivors, () => typical, fleetHorizon);
+        var race = new Race(survivors, typical);
+        var chain = new Chain(hazards, LatticeOf(hazards, fleetHorizon, goesOn: false), typical, tolerance: 1e-6);
+        double? mean = chain.MeanTime(StepCutter.Lifetime(hazards, typical, fleetHorizon).Select(race.Through));
+        return (mean < double.MaxValue ? mean : null, race.Leader);
     }
 
     /// <summary>The 95% bounds of some draws, widened if need be to hold their mean.</summary>
@@ -209,20 +182,14 @@ public sealed class RiskModel
         return chain.Trace(steps, asked, hasRates);
     }
 
-    /// <summary>Ever longer steps, with each survivor's expected failures in them while no other has failed.</summary>
-    internal IEnumerable<(double Duration, double[] Expected)> Lives(Survivors survivors)
+    /// <summary>Ever longer steps, with the expected failures of a lone survivor in each.</summary>
+    internal IEnumerable<(double Duration, double Expected)> LifeOf(Survivors survivors)
     {
         Multipliers typical = TypicalFor(survivors);
-        double Expected(Step step, int place) =>
-            Math.Min(
-                Hazards.Certain,
-                step.Hazards[place]
-                    * survivors.FastestPace(place, 0)
-                    * typical[0, survivors.Components[place], survivors.Lost]
-            );
+        var race = new Race(survivors, typical);
         return StepCutter
             .Lifetime(HazardsOf(survivors, fleetHorizon), typical, fleetHorizon)
-            .Select(step => (step.Length, survivors.Components.Select((_, place) => Expected(step, place)).ToArray()));
+            .Select(step => (step.Length, race.Expected(step, place: 0)));
     }
 
     /// <summary>One component's estimates for every level up to <paramref name="failsAt"/>.</summary>
@@ -232,6 +199,13 @@ public sealed class RiskModel
             ? Isotonic.NonDecreasingRates(levels)
             : Array.ConvertAll(levels.ToArray(), cell => cell.Rate);
         return [.. rates, .. Enumerable.Repeat(rates[^1], failsAt - rates.Length)];
+    }
+
+    private (Chance Mean, double Lower, double Upper) Summarise(double[] risks, Survivors survivors, double horizon)
+    {
+        double mean = MeanOf(risks, survivors, horizon);
+        (double lower, double upper) = BoundsOf(survivors, risks, mean);
+        return (new(mean, null), lower, upper);
     }
 
     private double MeanOf(double[] risks, Survivors survivors, double horizon)

@@ -13,11 +13,9 @@ internal static class LatencyBenchmark
     private const int Untimed = 10 * Rate;
     private const int Timed = 30 * Rate;
 
-    public static async Task RunAsync()
-    {
-        await RunAsync("systems alike", "effects: none, ");
-        await RunAsync("a forecast for each system", "");
-    }
+    public static Task RunAsync() => RunAsync("a forecast for each system", "");
+
+    public static Task AlikeAsync() => RunAsync("systems alike", "effects: none, ");
 
     private static async Task RunAsync(string title, string settings)
     {

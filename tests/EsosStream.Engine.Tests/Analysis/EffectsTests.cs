@@ -46,7 +46,7 @@ public class EffectsTests
         FleetHistory history = log.ToHistory();
         var model = FittedModel.Of(history, default);
         Forecaster forecaster = model.Forecaster;
-        Assert.True(forecaster.NeedsHealth);
+        Assert.True(forecaster.DependsOn.HasFlag(RiskInputs.History));
         Dictionary<string, SystemReport> served = await ListAsync(plant);
         foreach (SystemHistory system in history.Systems)
         {

@@ -54,7 +54,7 @@ public class SystemRiskTests
     {
         var fitted = new Fitted(Simulator(new()).History());
 
-        Assert.False(fitted.Forecaster.NeedsHealth);
+        Assert.False(fitted.Forecaster.DependsOn.HasFlag(RiskInputs.History));
         Assert.True(Holds(fitted.Forecaster.RiskOf([0]), OneMoreWithin(Rate)));
     }
 
