@@ -37,5 +37,8 @@ internal sealed class Caseload
     /// <summary>Each system once, the most urgent first.</summary>
     public IReadOnlyList<Case> Cases { get; }
 
+    /// <summary>Whether live systems come faster than they are judged.</summary>
+    public bool IsBehind => ChangeTable.MayHaveMore([.. Changes.Where(change => change.Kind != ChangeKind.Released)]);
+
     private static int Urgency(SystemState state) => state.Phase == Phase.Stopped ? 0 : state.OutCount;
 }

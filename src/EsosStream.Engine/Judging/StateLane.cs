@@ -10,14 +10,13 @@ namespace EsosStream.Engine.Judging;
 /// </summary>
 internal sealed class StateLane(Database database, Judge judge, LiveModel live, TimeProvider clock)
 {
-    // In a flood, all that follow would wait for what one step waits for.
-    private const int FloodDivisor = 10;
+    // Once a queue has formed, all that follow would wait for what one step waits for.
+    private const int QueueDivisor = 10;
 
     private static readonly ChangeKind[] Kinds = [ChangeKind.Down, ChangeKind.Live, ChangeKind.Released];
 
     // May have been left running by an earlier step.
     private Task forecasting = Task.CompletedTask;
-    private Flood flood;
 
     public TimeSpan Budget { get; init; } = TimeSpan.FromMilliseconds(60);
 
@@ -38,8 +37,7 @@ internal sealed class StateLane(Database database, Judge judge, LiveModel live, 
     private async Task<Assessments?> AssessInTimeAsync(Caseload caseload, CancellationToken stop)
     {
         DateTimeOffset now = clock.GetUtcNow();
-        TimeSpan budget = flood.IsOn(now) ? Budget / FloodDivisor : Budget;
-        flood = flood.With(caseload.Cases.Count(one => one.Change.Kind != ChangeKind.Released), now);
+        TimeSpan budget = caseload.IsBehind ? Budget / QueueDivisor : Budget;
         if (!forecasting.IsCompleted || caseload.Stored.FitAge().HasStaleBaselines)
         {
             return null;

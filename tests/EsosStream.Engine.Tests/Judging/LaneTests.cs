@@ -66,24 +66,24 @@ public class LaneTests
     }
 
     [Fact]
-    public async Task In_a_flood_the_state_lane_waits_a_tenth_as_long_for_forecasts()
+    public async Task With_a_queue_the_state_lane_waits_a_tenth_as_long_for_forecasts()
     {
         await using Plant plant = await StartAsync(Ageing);
-        await plant.SendAsync(Enumerable.Range(0, 5000).Select(i => plant.Event($"s{i}", 0, Started)));
+        await plant.SendAsync(Enumerable.Range(0, 520).Select(i => plant.Event($"s{i}", 0, Started)));
         while (await plant.States.StepAsync(default) is not null) { }
 
         // Each reading of the stopwatch takes a second of the lane's minute.
-        async Task<int> WithFiguresAsync(int first)
+        async Task<int> WithFiguresAsync(int first, int count)
         {
-            await plant.SendAsync(Enumerable.Range(first, 20).Select(i => plant.Event($"s{i}", 1, Removed, "a")));
+            await plant.SendAsync(Enumerable.Range(first, count).Select(i => plant.Event($"s{i}", 1, Removed, "a")));
             plant.Timing = () => plant.Now = plant.Now.AddSeconds(1);
             Judgement judgement = (await plant.States.StepAsync(default))!;
             plant.Timing = null;
             return judgement.Alerts.Count(alert => alert.Risk!.Probability is not null);
         }
 
-        Assert.InRange(await WithFiguresAsync(first: 0), 0, 6);
-        Assert.Equal(20, await WithFiguresAsync(first: 20));
+        Assert.InRange(await WithFiguresAsync(first: 0, ChangeTable.RowSize), 0, 6);
+        Assert.Equal(20, await WithFiguresAsync(first: ChangeTable.RowSize, count: 20));
     }
 
     [Fact]

@@ -238,7 +238,7 @@ public sealed class ChainTests
         double horizon = windows.Max(window => window.Until);
         var hazards = new Hazards(system, () => draws, horizon);
         bool goesOn = system.Maintenance.Bookings.Length > 0;
-        List<Step> steps = Timetable.Until(horizon, windows.Select(window => window.From), hazards, draws, 1e-3);
+        List<Step> steps = Timetable.Until(horizon, [.. windows.Select(window => window.From)], hazards, draws, 1e-3);
         return
         [
             .. new Chain(hazards, Lattice.Of(Shape.Of(system, goesOn)), draws, 1e-12)
