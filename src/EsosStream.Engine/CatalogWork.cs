@@ -8,6 +8,8 @@ using EsosStream.Engine.Sites;
 using EsosStream.Engine.Views;
 using EsosStream.Messaging.Schemas;
 using EsosStream.Monitoring.Alerts;
+using EsosStream.Storage;
+using EsosStream.Storage.Fleets;
 
 namespace EsosStream.Engine;
 
@@ -48,11 +50,14 @@ internal sealed class CatalogWork : IDisposable
             fleet => fleet.Name,
             fleet => new FleetWork(store, fleet, gates, hasBacklog, health, clock)
         );
-        missingRisks = new(store, fleets.ToDictionary(fleet => fleet.Key, fleet => fleet.Value.Live), clock);
+        Dictionary<string, LiveModel> models = fleets.ToDictionary(fleet => fleet.Key, fleet => fleet.Value.Live);
+        missingRisks = new(store, models, clock);
+        AllFleets = new(store, models, Ingestor, clock);
         Fleets = fleets.ToDictionary(fleet => fleet.Key, fleet => new FleetView(store, fleet.Value.Live, Ingestor));
         Sites = new(store, Fleets);
         siteLane = new(store, Sites, Desk, clock);
         siteLane.Announced += announce;
+        Lookout = new(store, fleets, health, clock);
         sites = new("Judging the risks of sites", health, blocks: true);
         Ingestor.Committed += result =>
         {
@@ -79,9 +84,13 @@ internal sealed class CatalogWork : IDisposable
     /// <summary>Reads Kafka's messages, and keeps their account through the memberships of the group.</summary>
     public Intake TopicIntake { get; }
 
+    public Lookout Lookout { get; }
+
     public SiteView Sites { get; }
 
     public Overview Overview { get; }
+
+    public AllFleets AllFleets { get; }
 
     public AlertDesk Desk { get; }
 
@@ -97,19 +106,23 @@ internal sealed class CatalogWork : IDisposable
         [
             .. fleets.Values.SelectMany(fleet => fleet.Start(stop)),
             sites.RepeatAsync(token => gates.Risk.RunAsync(siteLane.StepAsync, token), stop),
-            new Routine("Watching the change queue", health).RepeatAsync(ReportUnjudgedAsync, stop),
-            new Routine("Folding deferred events", health, blocks: true).RepeatAsync(
-                new DeferredFolding(Store, Ingestor).StepAsync,
-                stop
-            ),
-            new Routine("Planned work and shelved alerts", health, blocks: true).RepeatAsync(timers.StepAsync, stop),
-            new Routine("Marking systems that have rejected records", health).RepeatAsync(marks.StepAsync, stop),
+            WhenDue(new("Folding deferred events", health, blocks: true), (snapshot, _) =>
+                    DeferredFolding.IsDueAsync(snapshot)
+                )
+                .RepeatAsync(new DeferredFolding(Store, Ingestor).StepAsync, stop),
+            WhenDue(new("Planned work and shelved alerts", health, blocks: true), timers.IsDueAsync)
+                .RepeatAsync(timers.StepAsync, stop),
+            WhenDue(new("Marking systems that have rejected records", health), (snapshot, _) =>
+                    marks.IsDueAsync(snapshot)
+                )
+                .RepeatAsync(marks.StepAsync, stop),
+            new Routine("Looking for work", health, blocks: true).RepeatAsync(Lookout.StepAsync, stop),
             new Routine("Sending the risks that alerts lacked", health).RepeatAsync(missingRisks.StepAsync, stop),
             new Routine("Reading rejected events again", health).RepeatAsync(
                 async token =>
                 {
                     await Rejections.TakeInAsync(Store, Ingestor, schemas, token);
-                    return Timeout.InfiniteTimeSpan;
+                    return Routine.UntilWoken;
                 },
                 stop
             ),
@@ -123,17 +136,17 @@ internal sealed class CatalogWork : IDisposable
         }
     }
 
-    private async Task<TimeSpan> ReportUnjudgedAsync(CancellationToken stop)
+    private Routine WhenDue(Routine routine, Func<Transaction, IReadOnlyList<StoredFleet>, Task<bool>> isDue)
     {
-        foreach (Unjudged oldest in await Overview.UnjudgedAsync(stop))
-        {
-            health.Report(
-                $"Alerts of {oldest.Fleet} ({oldest.Lane.ToString().ToLowerInvariant()})",
-                oldest.Problem,
-                blocks: false
-            );
-        }
-
-        return TimeSpan.FromSeconds(1);
+        Lookout.Add(
+            async (snapshot, rows) =>
+            {
+                if (await isDue(snapshot, rows))
+                {
+                    routine.Wake();
+                }
+            }
+        );
+        return routine;
     }
 }

@@ -4,6 +4,9 @@ using EsosStream.Engine.Health;
 using EsosStream.Engine.Ingest;
 using EsosStream.Engine.Judging;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Storage.Alerts;
+using EsosStream.Storage.Fleets;
+using EsosStream.Storage.Schema;
 
 namespace EsosStream.Engine;
 
@@ -26,8 +29,8 @@ internal sealed class Gates : IDisposable
 /// <summary>The routines of one fleet: how long each rests, and what wakes it.</summary>
 internal sealed class FleetWork : IDisposable
 {
-    /// <summary>A routine that nothing wakes still looks this often, for what other workers have left.</summary>
-    private static readonly TimeSpan Idle = TimeSpan.FromSeconds(1);
+    /// <summary>For a routine that has work left, which must wait.</summary>
+    private static readonly TimeSpan Later = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan Soon = TimeSpan.FromMilliseconds(250);
 
     private readonly FleetStore store;
@@ -41,7 +44,9 @@ internal sealed class FleetWork : IDisposable
     private readonly Routine risks;
     private readonly Routine holds;
     private readonly Routine silence;
+    private readonly Routine fits;
     private readonly Routine analysis;
+    private FleetRow? lastSeen;
 
     /// <param name="hasBacklog">Whether Kafka holds many unread messages.</param>
     public FleetWork(
@@ -67,6 +72,7 @@ internal sealed class FleetWork : IDisposable
         risks = new($"Judging the risks of {fleet.Name}", health, blocks: true);
         holds = new($"Releasing held systems of {fleet.Name}", health, blocks: true);
         silence = new($"Watching {fleet.Name} for silence", health, blocks: true);
+        fits = new($"Fitting {fleet.Name}", health);
         analysis = new($"Analysing {fleet.Name}", health);
     }
 
@@ -80,6 +86,7 @@ internal sealed class FleetWork : IDisposable
             risks.RepeatAsync(JudgeRisksAsync, stop),
             holds.RepeatAsync(KeepHoldsAsync, stop),
             silence.RepeatAsync(silenceWatch.StepAsync, stop),
+            fits.RepeatAsync(FitAsync, stop),
             analysis.RepeatAsync(AnalyseAsync, stop),
         ];
 
@@ -96,7 +103,56 @@ internal sealed class FleetWork : IDisposable
         }
     }
 
+    /// <summary>Wakes those routines for which the <see cref="Lookout"/> has found work.</summary>
+    /// <param name="hasRipe">Whether a risk alert has waited as long as it must.</param>
+    public void Notice(StoredFleet stored, IEnumerable<ChangeKind> queued, bool hasRipe)
+    {
+        FleetRow row = stored.Row;
+        bool hasMoved = lastSeen is null || StatisticsOf(lastSeen) != StatisticsOf(row);
+        bool wasHeard = lastSeen?.LastReceived != row.LastReceived;
+        lastSeen = row;
+        foreach (ChangeKind kind in queued)
+        {
+            RoutineFor(kind).Wake();
+        }
+
+        if (stored.FitAge().IsDue)
+        {
+            fits.Wake();
+        }
+
+        if (hasMoved)
+        {
+            analysis.Wake();
+        }
+
+        if (hasMoved || hasRipe)
+        {
+            risks.Wake();
+        }
+
+        if (stored.Fleet.Alerts.Silence is not null && (silenceWatch.IsDue(stored) || wasHeard))
+        {
+            silence.Wake();
+        }
+    }
+
+    public void WakeRisks() => risks.Wake();
+
+    public void WakeAll() => Array.ForEach([states, risks, holds, silence, analysis], routine => routine.Wake());
+
     public void Dispose() => Live.Dispose();
+
+    private static (long, long, long, long, long) StatisticsOf(FleetRow row) =>
+        (row.Generation, row.Revision, row.EffectsVersion, row.Events, row.Failures);
+
+    private Routine RoutineFor(ChangeKind kind) =>
+        Unjudged.LaneOf(kind) switch
+        {
+            Lane.State => states,
+            Lane.Held => holds,
+            _ => risks,
+        };
 
     private async Task<TimeSpan> JudgeStatesAsync(CancellationToken stop)
     {
@@ -106,7 +162,7 @@ internal sealed class FleetWork : IDisposable
             risks.Wake();
         }
 
-        return judgement is { More: true } ? TimeSpan.Zero : Idle;
+        return judgement is { More: true } ? TimeSpan.Zero : Routine.UntilWoken;
     }
 
     private async Task<TimeSpan> JudgeRisksAsync(CancellationToken stop)
@@ -114,12 +170,12 @@ internal sealed class FleetWork : IDisposable
         RiskStep step = await gates.Risk.RunAsync(riskLane.StepAsync, stop);
         if (step == RiskStep.WaitForFit)
         {
-            analysis.Wake();
+            fits.Wake();
         }
 
         return step switch
         {
-            RiskStep.Rest => Idle,
+            RiskStep.Rest => riskLane.OwesSweep ? Later : Routine.UntilWoken,
             RiskStep.WaitForFit or RiskStep.WaitForBackfill => 2 * Soon,
             _ => TimeSpan.Zero,
         };
@@ -134,36 +190,33 @@ internal sealed class FleetWork : IDisposable
             risks.Wake();
         }
 
-        return step == HoldStep.NothingHeld ? Idle : Soon;
+        return step == HoldStep.NothingHeld ? Routine.UntilWoken : Soon;
+    }
+
+    private async Task<TimeSpan> FitAsync(CancellationToken stop)
+    {
+        if (await analyst.NextAsync(stop) == AnalysisStep.Fit && await gates.Fit.RunAsync(analyst.FitAsync, stop))
+        {
+            risks.Wake();
+            analysis.Wake();
+        }
+
+        return Routine.UntilWoken;
     }
 
     private async Task<TimeSpan> AnalyseAsync(CancellationToken stop)
     {
         AnalysisStep step = await analyst.NextAsync(stop);
-        if (step == AnalysisStep.Fit)
-        {
-            bool fitted = await gates.Fit.RunAsync(analyst.FitAsync, stop);
-            if (fitted)
-            {
-                risks.Wake();
-            }
 
-            return fitted ? TimeSpan.Zero : Idle;
-        }
-
-        // Queueing behind another fleet's analysis would keep this fleet's next fit waiting.
-        if (step == AnalysisStep.Analyse && gates.Analysis.IsFull)
+        // Much can happen while other fleets are analysed.
+        async Task<bool> IfStillDueAsync(CancellationToken token) =>
+            await analyst.NextAsync(token) == AnalysisStep.Analyse && await analyst.AnalyseAsync(token);
+        if (step == AnalysisStep.Analyse && await gates.Analysis.RunAsync(IfStillDueAsync, stop))
         {
-            return Soon;
-        }
-
-        if (step == AnalysisStep.Analyse)
-        {
-            await gates.Analysis.RunAsync(analyst.AnalyseAsync, stop);
             risks.Wake();
         }
 
-        await gates.Fit.RunAsync(token => PastEstimates.NoteAsync(store, Live, token), stop);
-        return Idle;
+        bool isNoted = await gates.Fit.RunAsync(token => PastEstimates.NoteAsync(store, Live, token), stop);
+        return step == AnalysisStep.UpToDate && isNoted ? Routine.UntilWoken : Later;
     }
 }

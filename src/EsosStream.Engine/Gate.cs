@@ -5,8 +5,6 @@ internal sealed class Gate(int width) : IDisposable
 {
     private readonly SemaphoreSlim places = new(width);
 
-    public bool IsFull => places.CurrentCount == 0;
-
     public async Task<T> RunAsync<T>(Func<CancellationToken, Task<T>> work, CancellationToken cancellation)
     {
         await places.WaitAsync(cancellation);

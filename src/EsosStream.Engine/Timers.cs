@@ -1,4 +1,5 @@
 using EsosStream.Engine.Fleets;
+using EsosStream.Engine.Health;
 using EsosStream.Engine.Ingest;
 using EsosStream.Engine.Judging;
 using EsosStream.Monitoring.Alerts;
@@ -17,10 +18,12 @@ namespace EsosStream.Engine;
 /// </summary>
 internal sealed class Timers(FleetStore store, Ingestor ingestor, AlertDesk desk, TimeProvider clock)
 {
-    private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(500);
-
     private readonly DueChanges[] designs = [.. store.Fleets.Select(fleet => new DueChanges(store, fleet, clock))];
     private bool hasBegun;
+
+    /// <param name="fleets">All of them, in their order.</param>
+    public async Task<bool> IsDueAsync(Transaction snapshot, IReadOnlyList<StoredFleet> fleets) =>
+        await FindAsync(snapshot, fleets) is not ([], [], []);
 
     public async Task<TimeSpan> StepAsync(CancellationToken stop)
     {
@@ -30,45 +33,55 @@ internal sealed class Timers(FleetStore store, Ingestor ingestor, AlertDesk desk
             hasBegun = true;
         }
 
-        foreach (DueChanges changes in designs)
+        Due due = await store.Database.ReadAsync(
+            async snapshot => await FindAsync(snapshot, await store.ReadAllAsync(snapshot)),
+            stop
+        );
+        foreach (DueChanges changes in due.Designs)
         {
             await changes.StepAsync(stop);
-        }
-
-        Instant now = Instant.From(clock.GetUtcNow());
-        List<string> withEvents;
-        List<string> withAlerts;
-        await using (Transaction snapshot = await store.Database.SnapshotAsync(stop))
-        {
-            withEvents = await PlannedEventTable.FleetsWithDueAsync(snapshot, store.Fleets, now);
-            withAlerts = await AlertTable.FleetsWithDueAsync(snapshot, SystemAlerts.Timed, now);
         }
 
         foreach (Fleet fleet in store.Fleets)
         {
             // The events go first: one of them may be the end of that work.
-            if (withEvents.Contains(fleet.Name))
+            if (due.WithEvents.Contains(fleet.Name))
             {
                 await ingestor.FoldDueAsync(fleet, stop);
             }
 
-            if (withAlerts.Contains(fleet.Name))
+            if (due.WithAlerts.Contains(fleet.Name))
             {
                 await QueueDueAsync(fleet, stop);
                 await desk.ReopenDueAsync(fleet, stop);
             }
         }
 
-        return Interval;
+        return Routine.UntilWoken;
+    }
+
+    private async Task<Due> FindAsync(Transaction snapshot, IReadOnlyList<StoredFleet> fleets)
+    {
+        DateTimeOffset now = clock.GetUtcNow();
+        return new(
+            [.. designs.Where((changes, i) => changes.AreDue(fleets[i].AsOf(now)))],
+            await PlannedEventTable.FleetsWithDueAsync(snapshot, store.Fleets, Instant.From(now)),
+            [
+                .. await AlertTable.FleetsWithExpiredAsync(snapshot, now),
+                .. await AlertTable.FleetsWithPendingAsync(snapshot, fleets, SystemAlerts.Timed, one =>
+                    one.ForWaits(now)
+                ),
+            ]
+        );
     }
 
     /// <summary>A release that had no alert for clashes may have stored jobs.</summary>
     private async Task QueuePlannedAsync(CancellationToken stop)
     {
         await using Transaction transaction = await store.Database.WriteAsync(stop);
-        foreach (Fleet fleet in store.Fleets)
+        foreach (StoredFleet stored in await store.ReadAllAsync(transaction))
         {
-            ChangeTable.AddPlanned(transaction, (await store.ReadAsync(transaction, fleet)).Id, systems: null);
+            ChangeTable.AddPlanned(transaction, stored.Id, systems: null);
         }
 
         await transaction.CommitAsync();
@@ -79,9 +92,10 @@ internal sealed class Timers(FleetStore store, Ingestor ingestor, AlertDesk desk
         await using Transaction transaction = await store.Database.WriteAsync(stop);
         StoredFleet stored = await store.ReadAsync(transaction, fleet);
         DateTimeOffset now = clock.GetUtcNow();
-        Instant due = new AlertTime(now.UtcDateTime, stored.AsOf(now)).ForWaits;
-        ChangeTable.AddPending(transaction, stored.Id, ChangeKind.Live, SystemAlerts.Timed, due);
+        ChangeTable.AddPending(transaction, stored.Id, ChangeKind.Live, SystemAlerts.Timed, stored.ForWaits(now));
         ChangeTable.AddQuiet(transaction, stored.Id, now);
         await transaction.CommitAsync();
     }
+
+    private sealed record Due(DueChanges[] Designs, List<string> WithEvents, List<string> WithAlerts);
 }

@@ -13,6 +13,7 @@ using EsosStream.Messaging.Delivery;
 using EsosStream.Messaging.Kafka;
 using EsosStream.Monitoring.Alerts;
 using EsosStream.Storage;
+using EsosStream.Storage.Alerts;
 using Microsoft.Extensions.Logging;
 
 namespace EsosStream.Engine;
@@ -70,6 +71,8 @@ public sealed class Worker : IAsyncDisposable
     public SiteView Sites => reloader.Current.Sites;
 
     public Overview Overview => reloader.Current.Overview;
+
+    public AllFleets AllFleets => reloader.Current.AllFleets;
 
     public AlertDesk Desk => reloader.Current.Desk;
 
@@ -148,7 +151,16 @@ public sealed class Worker : IAsyncDisposable
     {
         var work = new CatalogWork(new(Database, catalog), gates, HasBacklogAsync, Announce, Health, clock);
         work.Ingestor.Committed += result => Committed?.Invoke(result);
+        work.Lookout.Add((snapshot, _) => WakeSendersAsync(snapshot));
         return work;
+    }
+
+    private async Task WakeSendersAsync(Transaction snapshot)
+    {
+        foreach (Sender sender in Senders.IntersectBy(await DestinationTable.BehindAsync(snapshot), one => one.Name))
+        {
+            sender.Wake();
+        }
     }
 
     private IEnumerable<Task> StartRetention(CancellationToken stop)

@@ -10,6 +10,7 @@ Dictionary<string, Func<Task>> benchmarks = new()
     ["latency-alike"] = EsosStream.Benchmarks.Service.LatencyBenchmark.AlikeAsync,
     ["system-down"] = EsosStream.Benchmarks.Service.SystemDownBenchmark.RunAsync,
     ["one-system"] = EsosStream.Benchmarks.Service.OneSystemBenchmark.RunAsync,
+    ["many-fleets"] = EsosStream.Benchmarks.Service.ManyFleetsBenchmark.RunAsync,
     ["memory"] = EsosStream.Benchmarks.Service.MemoryBenchmark.RunAsync,
     ["rejudge"] = EsosStream.Benchmarks.Service.RejudgeBenchmark.RunAsync,
     ["decisions"] = EsosStream.Benchmarks.Decisions.DecisionSpeed.RunAsync,

@@ -76,6 +76,8 @@ internal sealed class Plant : TimeProvider, IAsyncDisposable
 
     public FleetView View => new(Store, Live, Ingestor);
 
+    public AllFleets AllFleets => new(Store, new Dictionary<string, LiveModel> { [Fleet.Name] = Live }, Ingestor, this);
+
     public DateTimeOffset Now { get; set; } = Start.AddHours(100);
 
     public bool KafkaHasBacklog { get; set; }

@@ -5,7 +5,7 @@ namespace EsosStream.Testing;
 /// <summary>Waits on conditions. The deadline is generous, since it is met only by a test that fails.</summary>
 public static class Wait
 {
-    public static readonly TimeSpan Timeout = TimeSpan.FromSeconds(90);
+    public static readonly TimeSpan Timeout = TimeSpan.FromMinutes(3);
 
     public static Task UntilAsync(Func<bool> condition, string what, TimeSpan? timeout = null) =>
         UntilAsync(() => Task.FromResult(condition()), what, timeout);
@@ -24,6 +24,7 @@ public static class Wait
         Stopwatch clock = Stopwatch.StartNew();
         while (true)
         {
+            TimeSpan began = clock.Elapsed;
             T value = await read();
             if (accept(value))
             {
@@ -35,7 +36,11 @@ public static class Wait
                 throw new TimeoutException($"Waited {clock.Elapsed.TotalSeconds:0} s for {what}. Last seen: {value}");
             }
 
-            await Task.Delay(TimeSpan.FromMilliseconds(Math.Clamp(clock.ElapsedMilliseconds / 10, 10, 200)));
+            // A costly read would starve the background work that it waits for, since that gives way to requests.
+            double reading = Math.Min((clock.Elapsed - began).TotalMilliseconds, 2000);
+            await Task.Delay(
+                TimeSpan.FromMilliseconds(Math.Max(reading, Math.Clamp(clock.ElapsedMilliseconds / 10, 10, 200)))
+            );
         }
     }
 }

@@ -31,7 +31,7 @@ public sealed record PastEstimates(DateTime AsOf, IReadOnlyList<EstimateRow> Est
         );
     }
 
-    /// <summary>Notes the present estimates if that is due. Returns whether it did.</summary>
+    /// <summary>Notes the present estimates if that is due. Returns whether no change is left to note.</summary>
     internal static async Task<bool> NoteAsync(FleetStore store, LiveModel live, CancellationToken cancellation)
     {
         Fleet fleet = live.Fleet;
@@ -42,9 +42,10 @@ public sealed record PastEstimates(DateTime AsOf, IReadOnlyList<EstimateRow> Est
         }
 
         StoredFleet stored = await store.ReadAsync(transaction, fleet);
-        if (!IsDue(stored, await PastEstimatesTable.LatestAsync(transaction, stored.Id)))
+        Stamp? last = await PastEstimatesTable.LatestAsync(transaction, stored.Id);
+        if (!IsDue(stored, last))
         {
-            return false;
+            return stored.Row.Events == 0 || last?.Revision == stored.Row.Revision;
         }
 
         FleetModel model = await live.CurrentAsync(forecasts: false, cancellation);

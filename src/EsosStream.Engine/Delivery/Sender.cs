@@ -13,7 +13,8 @@ namespace EsosStream.Engine.Delivery;
 /// </summary>
 public sealed class Sender
 {
-    private static readonly TimeSpan Idle = TimeSpan.FromSeconds(1);
+    /// <summary>It is woken for new messages, but not for those that are to be sent again.</summary>
+    private static readonly TimeSpan Idle = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan FirstBackoff = TimeSpan.FromMilliseconds(250);
     private static readonly TimeSpan LongestBackoff = TimeSpan.FromSeconds(15);
 

@@ -16,26 +16,24 @@ internal sealed class DueChanges(FleetStore store, Fleet fleet, TimeProvider clo
     ];
     private Instant? lastAsOf;
 
+    public bool AreDue(Instant asOf) => PassedBy(asOf).Any();
+
     public async Task StepAsync(CancellationToken stop)
     {
-        if (changes.Length == 0)
-        {
-            return;
-        }
-
-        // An event clock can go back.
         Instant asOf = (await store.ReadAsync(fleet, stop)).AsOf(clock.GetUtcNow());
-        IEnumerable<string> passed = changes
-            .Where(change => lastAsOf is not { } last || (change.From <= last) != (change.From <= asOf))
-            .Select(change => change.System)
-            .Distinct();
-        foreach (string[] systems in passed.Chunk(ChangeTable.RowSize))
+        foreach (string[] systems in PassedBy(asOf).Distinct().Chunk(ChangeTable.RowSize))
         {
             await ApplyAsync(systems, stop);
         }
 
         lastAsOf = asOf;
     }
+
+    // An event clock can go back.
+    private IEnumerable<string> PassedBy(Instant asOf) =>
+        changes
+            .Where(change => lastAsOf is not { } last || (change.From <= last) != (change.From <= asOf))
+            .Select(change => change.System);
 
     private async Task ApplyAsync(string[] names, CancellationToken stop)
     {

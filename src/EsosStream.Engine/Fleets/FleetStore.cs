@@ -67,12 +67,25 @@ public sealed class FleetStore(Database database, FleetCatalog catalog)
         database.ReadAsync(snapshot => ReadAsync(snapshot, fleet), cancellation);
 
     /// <exception cref="FleetFileMismatchException">The database does not follow this fleet file.</exception>
-    internal async Task<StoredFleet> ReadAsync(Transaction transaction, Fleet fleet)
+    internal async Task<StoredFleet> ReadAsync(Transaction transaction, Fleet fleet) =>
+        Checked(fleet, await FleetTable.FindAsync(transaction, fleet.Name));
+
+    /// <summary>In the order of <see cref="Fleets"/>.</summary>
+    /// <exception cref="FleetFileMismatchException">The database does not follow this fleet file.</exception>
+    internal async Task<StoredFleet[]> ReadAllAsync(Transaction transaction)
     {
-        FleetRow row = await FleetTable.FindAsync(transaction, fleet.Name)
-            ?? throw new FleetFileMismatchException(
+        Dictionary<string, FleetRow> rows = (await FleetTable.AllAsync(transaction)).ToDictionary(row => row.Name);
+        return [.. Fleets.Select(fleet => Checked(fleet, rows.GetValueOrDefault(fleet.Name)))];
+    }
+
+    private StoredFleet Checked(Fleet fleet, FleetRow? row)
+    {
+        if (row is null)
+        {
+            throw new FleetFileMismatchException(
                 $"The database does not know the fleet {fleet.Name}. Start `esos serve` with this fleet file."
             );
+        }
 
         // A request may have found its fleet just before a changed file was taken up.
         if (row.Fingerprint != Fingerprint || !ReferenceEquals(catalog.Find(fleet.Name), fleet))

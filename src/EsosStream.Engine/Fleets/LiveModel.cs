@@ -35,6 +35,10 @@ public sealed class LiveModel(FleetStore store, Fleet fleet, TimeProvider clock)
 
     internal ModelAge AgeAt(StoredFleet now) => AgeOf(latest, now);
 
+    /// <summary>As current as any, but for the time that has passed since its fleet's last turn.</summary>
+    internal Task<FleetModel> ForSurveyAsync(StoredFleet stored, CancellationToken cancellation) =>
+        KeepOrRenewAsync(stored, age => age.ServesSurveys, cancellation);
+
     /// <summary>One that is not stale.</summary>
     internal Task<FleetModel> ForAlertsAsync(StoredFleet stored, CancellationToken cancellation) =>
         KeepOrRenewAsync(stored, age => age.ForAlerts != Freshness.Stale, cancellation);

@@ -57,7 +57,7 @@ internal readonly record struct ModelAge(Drift Drift, TimeSpan Age, TimeSpan Cos
             }
 
             // One that is long overdue has lain through an outage or a backfill.
-            if (Drift == Drift.Material || Age > RenewAfter + TimeSpan.FromMinutes(1))
+            if (Drift == Drift.Material || Age > RenewAfter + Spans.Max(60 * Second, 2 * Lookout.RoundOf(Fleets)))
             {
                 return Freshness.Stale;
             }
@@ -74,6 +74,9 @@ internal readonly record struct ModelAge(Drift Drift, TimeSpan Age, TimeSpan Cos
             Drift.Slight => IsCostly && Age < 3 * Cost,
             _ => false,
         };
+
+    /// <summary>An answer about many fleets cannot renew each one's model merely because time has passed.</summary>
+    public bool ServesSurveys => ServesRequests || (Drift == Drift.Time && ForAlerts != Freshness.Stale);
 
     /// <summary>
     /// While events flow, a twentieth of the time goes to new models, or up to a quarter if they are slow. Without

@@ -1,3 +1,4 @@
+using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
@@ -19,6 +20,10 @@ internal static class StoredFleetRules
 
         return latest ?? stored.Fleet.Since ?? Instant.From(stored.Row.Created);
     }
+
+    /// <inheritdoc cref="AlertTime.ForWaits"/>
+    public static Instant ForWaits(this StoredFleet stored, DateTimeOffset now) =>
+        new AlertTime(now.UtcDateTime, stored.AsOf(now)).ForWaits;
 
     public static FitAge FitAge(this StoredFleet stored) => new(stored.Fleet, stored.FitEvidence, stored.Evidence);
 }

@@ -8,6 +8,9 @@ namespace EsosStream.Engine.Health;
 /// <param name="blocks">Whether the worker is not ready while this fails.</param>
 public sealed class Routine(string name, HealthIssues health, bool blocks = false)
 {
+    /// <summary>The rest of a routine that has nothing left to do.</summary>
+    internal static readonly TimeSpan UntilWoken = Timeout.InfiniteTimeSpan;
+
     private static readonly TimeSpan RetryAfterOutage = TimeSpan.FromMilliseconds(500);
     private static readonly TimeSpan RetryAfterStatement = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan RetryAfterBug = TimeSpan.FromSeconds(15);

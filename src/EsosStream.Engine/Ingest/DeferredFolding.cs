@@ -1,5 +1,7 @@
 using EsosStream.Engine.Fleets;
+using EsosStream.Engine.Health;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Storage;
 using EsosStream.Storage.Systems;
 
 namespace EsosStream.Engine.Ingest;
@@ -12,6 +14,9 @@ internal sealed class DeferredFolding(FleetStore store, Ingestor ingestor)
 
     public static bool IsDue(DeferredAges ages) => ages.Newest >= Quiet || ages.Oldest >= LongestWait;
 
+    public static async Task<bool> IsDueAsync(Transaction snapshot) =>
+        (await DeferredEventTable.AgesAsync(snapshot)).Exists(IsDue);
+
     public async Task<TimeSpan> StepAsync(CancellationToken stop)
     {
         List<DeferredAges> waiting = await store.Database.ReadAsync(DeferredEventTable.AgesAsync, stop);
@@ -21,6 +26,6 @@ internal sealed class DeferredFolding(FleetStore store, Ingestor ingestor)
             await ingestor.FoldDeferredAsync(fleet, stop);
         }
 
-        return Quiet;
+        return Routine.UntilWoken;
     }
 }

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using EsosStream.Engine.Fleets;
+using EsosStream.Engine.Health;
 using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Storage;
@@ -16,7 +17,7 @@ internal sealed class RejectionMarks(FleetStore store, TimeProvider clock)
     /// <summary>In a flood of rejections, looking takes no more than a share of the time.</summary>
     private const int RestPerWork = 20;
 
-    private static readonly TimeSpan Interval = TimeSpan.FromSeconds(1);
+    private DateTimeOffset restsUntil;
 
     /// <summary>For new messages. The transaction holds the fleet's alert lock.</summary>
     public static async Task<List<AlertWrite>> AddToAsync(Transaction transaction, List<AlertWrite> writes)
@@ -34,6 +35,9 @@ internal sealed class RejectionMarks(FleetStore store, TimeProvider clock)
                 : write
         );
     }
+
+    public async Task<bool> IsDueAsync(Transaction snapshot) =>
+        clock.GetUtcNow() >= restsUntil && await RejectedSubjectTable.AnyAsync(snapshot);
 
     /// <summary>Announces again the alerts that were firing when a mark came or went.</summary>
     public async Task<TimeSpan> StepAsync(CancellationToken stop)
@@ -53,7 +57,8 @@ internal sealed class RejectionMarks(FleetStore store, TimeProvider clock)
             await AnnounceAsync(fleet, byFleet[fleet.Name], stop);
         }
 
-        return changes.Count == SystemsAtOnce ? work : Interval + (RestPerWork * work);
+        restsUntil = clock.GetUtcNow() + (RestPerWork * work);
+        return changes.Count == SystemsAtOnce ? work : Routine.UntilWoken;
     }
 
     private async Task AnnounceAsync(Fleet fleet, IEnumerable<MarkChange> changes, CancellationToken stop)

@@ -29,14 +29,27 @@ internal sealed class RiskLane(
 
     public TimeSpan Budget { get; init; } = TimeSpan.FromMilliseconds(250);
 
+    /// <summary>Whether its last step found that more than time had moved the fleet since the last sweep.</summary>
+    public bool OwesSweep { get; private set; }
+
     private Fleet Fleet => live.Fleet;
+
+    /// <summary>Those with a risk alert that has waited as long as it must.</summary>
+    public static Task<List<string>> FleetsWithRipeAsync(
+        Transaction snapshot,
+        StoredFleet[] fleets,
+        DateTimeOffset now
+    ) =>
+        AlertTable.FleetsWithPendingAsync(snapshot, fleets, [AlertName.SystemAtRisk], stored => RipeSince(stored, now));
 
     /// <summary>Returns the step that it took.</summary>
     public async Task<RiskStep> StepAsync(CancellationToken stop)
     {
         Arrivals arrivals = await backfills.LookAsync(stop);
         StoredFleet stored = arrivals.Stored;
-        RiskStep step = Agenda.Next(await SurveyAsync(arrivals, stop));
+        Situation situation = await SurveyAsync(arrivals, stop);
+        OwesSweep = situation.LastSweep?.Drift is not (Drift.None or Drift.Time);
+        RiskStep step = Agenda.Next(situation);
         await (
             step switch
             {
@@ -52,6 +65,9 @@ internal sealed class RiskLane(
         );
         return step;
     }
+
+    private static Instant RipeSince(StoredFleet stored, DateTimeOffset now) =>
+        stored.ForWaits(now) - Duration.From(stored.Fleet.Alerts.For);
 
     private static long CountOf(List<QueueLength> lengths, params ChangeKind[] kinds) =>
         lengths.Where(length => kinds.Contains(length.Kind)).Sum(length => length.Systems);
@@ -94,8 +110,7 @@ internal sealed class RiskLane(
 
     private async Task QueuePendingAsync(StoredFleet stored, CancellationToken stop)
     {
-        DateTimeOffset now = clock.GetUtcNow();
-        Instant ripeSince = new AlertTime(now.UtcDateTime, stored.AsOf(now)).ForWaits - Duration.From(Fleet.Alerts.For);
+        Instant ripeSince = RipeSince(stored, clock.GetUtcNow());
         await database.CommitAsync(
             transaction =>
                 ChangeTable.AddPending(

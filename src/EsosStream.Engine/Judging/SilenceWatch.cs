@@ -1,4 +1,4 @@
-using EsosStream.Monitoring.Alerts;
+using EsosStream.Engine.Health;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Storage;
 using EsosStream.Storage.Fleets;
@@ -8,33 +8,48 @@ namespace EsosStream.Engine.Judging;
 /// <summary>Raises and resolves a fleet's <c>FeedSilent</c>.</summary>
 internal sealed class SilenceWatch(Database database, Fleet fleet, Judge judge, TimeProvider clock)
 {
-    private static readonly TimeSpan Interval = TimeSpan.FromSeconds(1);
-
     /// <summary>
     /// A worker that has just started, or regained the database, has not yet read what came meanwhile.
     /// </summary>
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(30);
 
+    /// <summary>A longer time between two looks means that the database was away.</summary>
+    private static readonly TimeSpan Gap = TimeSpan.FromSeconds(10);
+
+    private readonly Lock guard = new();
     private DateTimeOffset watchingSince;
     private DateTimeOffset lastLook;
+    private volatile bool foundSilent;
 
+    /// <summary>Whether the fleet has fallen silent since the last step. It must be asked every few seconds.</summary>
+    public bool IsDue(StoredFleet stored) => QuietOf(stored) >= fleet.Alerts.Silence && !foundSilent;
+
+    /// <summary>Without the setting there is only an alert of an earlier fleet file to resolve.</summary>
     public async Task<TimeSpan> StepAsync(CancellationToken stop)
     {
+        TimeSpan? quiet = null;
         await using Transaction transaction = await database.WriteAsync(stop);
-        await judge.CommitFleetAsync(transaction, Decide);
-
-        // Without the setting there is only an alert of an earlier fleet file to resolve.
-        return fleet.Alerts.Silence is null ? 60 * Interval : Interval;
+        await judge.CommitFleetAsync(transaction, (rules, stored) =>
+        {
+            quiet = QuietOf(stored);
+            return quiet is { } known ? rules.Silence(known) : [];
+        });
+        foundSilent = quiet >= fleet.Alerts.Silence;
+        return Routine.UntilWoken;
     }
 
-    private IEnumerable<AlertChange> Decide(FleetRules rules, StoredFleet stored)
+    /// <summary>How long nothing has arrived; null while it is too early to call that silence.</summary>
+    private TimeSpan? QuietOf(StoredFleet stored)
     {
-        DateTimeOffset now = clock.GetUtcNow();
-        watchingSince = now - lastLook > 10 * Interval ? now : watchingSince;
-        lastLook = now;
-        TimeSpan quiet = now - (stored.Row.LastReceived ?? stored.Row.Created);
-        bool tooEarly =
-            fleet.Alerts.Silence is { } limit && quiet >= limit && now - watchingSince < Spans.Min(limit, Grace);
-        return tooEarly ? [] : rules.Silence(quiet);
+        lock (guard)
+        {
+            DateTimeOffset now = clock.GetUtcNow();
+            watchingSince = now - lastLook > Gap ? now : watchingSince;
+            lastLook = now;
+            TimeSpan quiet = now - (stored.Row.LastReceived ?? stored.Row.Created);
+            bool tooEarly =
+                fleet.Alerts.Silence is { } limit && quiet >= limit && now - watchingSince < Spans.Min(limit, Grace);
+            return tooEarly ? null : quiet;
+        }
     }
 }

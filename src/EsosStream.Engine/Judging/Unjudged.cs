@@ -44,7 +44,7 @@ public sealed record Unjudged(string Fleet, Lane Lane, TimeSpan Age)
         ];
     }
 
-    private static Lane LaneOf(ChangeKind kind) =>
+    internal static Lane LaneOf(ChangeKind kind) =>
         kind switch
         {
             ChangeKind.LiveRisk or ChangeKind.ReleasedRisk => Lane.Risk,

@@ -124,16 +124,6 @@ public sealed class FleetView
         );
     }
 
-    /// <inheritdoc cref="SystemList.RiskiestUpAsync"/>
-    public async Task<IEnumerable<(string Name, double Risk)>> RiskiestUpAsync(
-        int count,
-        CancellationToken cancellation
-    )
-    {
-        var list = new SystemList(store.Database, await live.CurrentAsync(forecasts: true, cancellation));
-        return await list.RiskiestUpAsync(count, cancellation);
-    }
-
     /// <inheritdoc cref="SystemDetail.ReadAsync"/>
     public async Task<SystemDetail?> SystemAsync(
         string name,

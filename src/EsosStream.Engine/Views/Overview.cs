@@ -33,9 +33,8 @@ public sealed class Overview(FleetStore store, TimeProvider clock)
         await using Transaction snapshot = await store.Database.SnapshotAsync(cancellation);
         Dictionary<int, long> deferred = await DeferredEventTable.CountNewAsync(snapshot);
         List<FleetOverview> fleets = [];
-        foreach (Fleet fleet in store.Fleets)
+        foreach (StoredFleet stored in await store.ReadAllAsync(snapshot))
         {
-            StoredFleet stored = await store.ReadAsync(snapshot, fleet);
             Lapses lapses = await store.LapsesAsync(snapshot, stored, stored.AsOf(clock.GetUtcNow()));
             ILookup<Condition, long> systems = (await CountAsync(snapshot, stored, lapses.Systems)).ToLookup(
                 count => count.Condition,
@@ -43,7 +42,7 @@ public sealed class Overview(FleetStore store, TimeProvider clock)
             );
             fleets.Add(
                 new(
-                    fleet,
+                    stored.Fleet,
                     stored.AsOf(clock.GetUtcNow()).ToUtc(),
                     stored.Row.Events + deferred.GetValueOrDefault(stored.Id),
                     stored.Row.LastReceived,

@@ -15,6 +15,10 @@ internal sealed class SystemList(Database database, FleetModel model)
     /// <summary>Up to so many systems, times components and levels, a request can afford to forecast them all.</summary>
     private const int SmallFleet = 8192;
 
+    private bool ForecastsAll =>
+        !model.Sharing.IsOn
+        && model.SystemCount * model.Fleet.Components.Count * model.Fleet.Design.Levels <= SmallFleet;
+
     /// <param name="skip">
     /// The cursor is a position: risks drift, so one by value would skip or repeat whole states.
     /// </param>
@@ -47,11 +51,19 @@ internal sealed class SystemList(Database database, FleetModel model)
     public async Task<IEnumerable<(string Name, double Risk)>> RiskiestUpAsync(
         int count,
         CancellationToken cancellation
-    ) =>
-        from row in await RankAsync(new("", [Condition.Healthy, Condition.Degraded], Skip: 0, count), cancellation)
-        let risk = ProbabilityOf(row.System.State, row.Health)
-        where risk is not null
-        select (row.System.Name, risk.Value);
+    )
+    {
+        IEnumerable<(SystemNow System, SystemHealth Health)> rows = ForecastsAll
+            ? await database.ReadAsync(ReadExposedAsync, cancellation)
+            : await RankAsync(new("", [Condition.Healthy, Condition.Degraded], Skip: 0, count), cancellation);
+        return (
+            from row in rows
+            let risk = ProbabilityOf(row.System.State, row.Health)
+            where risk is not null
+            orderby risk descending, row.System.State.OutSet.Count descending, row.System.Id
+            select (row.System.Name, risk.Value)
+        ).Take(count);
+    }
 
     private async Task<List<(SystemNow System, SystemHealth Health)>> RankAsync(
         SystemFilter filter,
@@ -70,17 +82,22 @@ internal sealed class SystemList(Database database, FleetModel model)
 
     private async Task<RankingRisks> RisksInAsync(Transaction snapshot)
     {
-        Fleet fleet = model.Fleet;
-        bool forecastsAll =
-            !model.Sharing.IsOn && model.SystemCount * fleet.Components.Count * fleet.Design.Levels <= SmallFleet;
-        List<SystemNow> systems = forecastsAll
-            ? [.. SystemScan.States(snapshot, model.Stored).Where(system => system.State.IsExposed)]
+        IEnumerable<(SystemNow System, SystemHealth Health)> rows = ForecastsAll
+            ? await ReadExposedAsync(snapshot)
             : [];
-        IEnumerable<SystemHealth> healths = forecastsAll ? await HealthOfAllAsync(snapshot, systems) : [];
         return new(
-            systems.Zip(healths, (system, health) => (system.Id, ProbabilityOf(system.State, health))).ToDictionary(),
+            rows.ToDictionary(row => row.System.Id, row => ProbabilityOf(row.System.State, row.Health)),
             model.Sharing.Risks.ToDictionary(state => state.Key, state => state.Value.Probability)
         );
+    }
+
+    private async Task<IEnumerable<(SystemNow System, SystemHealth Health)>> ReadExposedAsync(Transaction snapshot)
+    {
+        List<SystemNow> systems =
+        [
+            .. SystemScan.States(snapshot, model.Stored).Where(system => system.State.IsExposed),
+        ];
+        return systems.Zip(await HealthOfAllAsync(snapshot, systems));
     }
 
     private Task<IEnumerable<SystemHealth>> HealthOfAllAsync(Transaction snapshot, List<SystemNow> systems) =>

@@ -137,21 +137,38 @@ public static class AlertTable
     public static Task<List<Firing>> ShelvedPastAsync(Transaction transaction, int fleetId, DateTime now) =>
         ReadFiringWhereAsync(transaction, "shelved_until <= $2", fleetId, now);
 
-    /// <summary>Those in which a shelving or a flapping has run out, or the time of one of these alerts has come by the wall clock.</summary>
-    public static Task<List<string>> FleetsWithDueAsync(
+    /// <summary>Those in which a shelving or a flapping has run out.</summary>
+    public static Task<List<string>> FleetsWithExpiredAsync(Transaction transaction, DateTimeOffset now) =>
+        transaction.QueryAsync(
+            """
+            SELECT name FROM fleets
+            WHERE id IN (SELECT fleet_id FROM alerts WHERE shelved_until <= $1 UNION SELECT fleet_id FROM alerts WHERE ends_at <= $1)
+            """,
+            [now],
+            row => row.GetString(0)
+        );
+
+    /// <summary>Those in which one of these alerts has been pending since the time that is given for the fleet.</summary>
+    public static Task<List<string>> FleetsWithPendingAsync(
         Transaction transaction,
+        IReadOnlyList<StoredFleet> fleets,
         IEnumerable<AlertName> names,
-        Instant now
+        Func<StoredFleet, Instant> since
     ) =>
         transaction.QueryAsync(
             """
-            SELECT name FROM fleets f
-            WHERE id IN (SELECT fleet_id FROM alerts WHERE shelved_until <= $1 OR ends_at <= $1) OR EXISTS (
-                SELECT FROM alerts
-                WHERE fleet_id = f.id AND message_id IS NULL AND since <= $2 AND name = ANY($3)
+            SELECT f.name FROM unnest($1, $2, $3) f(id, name, since)
+            WHERE EXISTS (
+                SELECT FROM alerts a WHERE fleet_id = f.id AND message_id IS NULL AND a.since <= f.since AND a.name = ANY($4)
+                OFFSET 0
             )
             """,
-            [now.ToUtc(), now.Ticks, names.Select(name => (short)name).ToArray()],
+            [
+                fleets.Select(fleet => fleet.Id).ToArray(),
+                fleets.Select(fleet => fleet.Fleet.Name).ToArray(),
+                fleets.Select(fleet => since(fleet).Ticks).ToArray(),
+                names.Select(name => (short)name).ToArray(),
+            ],
             row => row.GetString(0)
         );
 

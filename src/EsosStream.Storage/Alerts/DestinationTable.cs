@@ -45,6 +45,14 @@ public static class DestinationTable
         transaction.Enqueue("DELETE FROM outbox WHERE destination NOT IN (SELECT name FROM destinations)");
     }
 
+    /// <summary>Those for which any message waits.</summary>
+    public static Task<List<string>> BehindAsync(Transaction transaction) =>
+        transaction.QueryAsync(
+            "SELECT name FROM destinations WHERE EXISTS (SELECT FROM outbox WHERE destination = name OFFSET 0)",
+            [],
+            row => row.GetString(0)
+        );
+
     public static Task<List<Backlog>> BacklogsAsync(Transaction transaction) =>
         transaction.QueryAsync(
             """

@@ -109,6 +109,12 @@ public static class RejectedSubjectTable
             row => (row.GetString(0), row.GetString(1), row.GetInt64(2))
         );
 
+    /// <summary>False if no system is marked, or could be.</summary>
+    public static Task<bool> AnyAsync(Transaction transaction) =>
+        transaction.ScalarAsync<bool>(
+            "SELECT EXISTS (SELECT FROM rejected_subjects) OR EXISTS (SELECT FROM marked_systems)"
+        );
+
     /// <summary>Forgets those that are superseded, and lists at most so many systems whose mark has come or gone.</summary>
     public static Task<List<MarkChange>> FindChangesAsync(Transaction transaction, int limit) =>
         transaction.QueryAsync(

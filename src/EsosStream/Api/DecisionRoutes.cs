@@ -51,16 +51,12 @@ internal static class DecisionRoutes
     {
         int skip = (int)Math.Min(DeepestPlan, page.Position() ?? 0);
         int count = Math.Min(DeepestPlan, skip + page.Size() + 1);
-        List<PlanItem> items = [];
-        foreach (
-            FleetView view in string.IsNullOrEmpty(fleet) ? worker.Fleets.Values : [FleetRoutes.Find(worker, fleet)]
-        )
-        {
-            items.AddRange(await (await view.AdviceAsync(cancellation)).PlanAsync(count, cancellation));
-        }
-
+        FleetView? view = string.IsNullOrEmpty(fleet) ? null : FleetRoutes.Find(worker, fleet);
+        List<PlanItem> items = view is null
+            ? await worker.AllFleets.PlanAsync(count, cancellation)
+            : [.. await (await view.AdviceAsync(cancellation)).PlanAsync(count, cancellation)];
         Site? only = SiteRoutes.Narrowing(worker, site);
-        string? own = string.IsNullOrEmpty(fleet) ? null : FleetRoutes.Find(worker, fleet).Fleet.Name;
+        string? own = view?.Fleet.Name;
         IEnumerable<PlanItem> ranked = (await worker.Sites.RerankAsync(items, only, cancellation)).Where(item =>
             (own ?? item.Fleet) == item.Fleet && only?.Members.Contains(new(item.Fleet, item.System)) != false
         );

@@ -108,13 +108,23 @@ internal sealed class GaugeReadings
             );
         }
 
-        IReadOnlyList<FiringCount> firing = await worker.Overview.FiringAsync(cancellation);
+        ILookup<string?, FiringCount> firing = (await worker.Overview.FiringAsync(cancellation)).ToLookup(row =>
+            (string?)row.Fleet
+        );
         foreach (FleetOverview overview in await worker.Overview.FleetsAsync(cancellation))
         {
-            string fleet = overview.Fleet.Name;
             taken.AddCounts(overview);
-            taken.AddFiring(fleet, firing);
-            await taken.AddModelAsync(worker.Fleets[fleet], cancellation);
+            taken.AddFiring(overview.Fleet.Name, firing[overview.Fleet.Name]);
+        }
+
+        IReadOnlyDictionary<string, FleetView> views = worker.Fleets;
+        await foreach (FleetFigures figures in worker.AllFleets.FiguresAsync(RiskiestPerFleet, cancellation))
+        {
+            // One that a changed fleet file has just added shows next time.
+            if (views.GetValueOrDefault(figures.Model.Fleet.Name) is { } view)
+            {
+                await taken.AddFiguresAsync(view, figures, cancellation);
+            }
         }
 
         taken.AddSites([.. SiteReport.RiskiestFirst(worker.Sites.Latest)]);
@@ -140,9 +150,9 @@ internal sealed class GaugeReadings
     public static string Lower<T>(T value)
         where T : Enum => value.ToString().ToLowerInvariant();
 
-    private async Task AddModelAsync(FleetView view, CancellationToken cancellation)
+    private async Task AddFiguresAsync(FleetView view, FleetFigures figures, CancellationToken cancellation)
     {
-        FleetModel model = await view.ModelAsync(cancellation);
+        FleetModel model = figures.Model;
         AddEstimates(model);
 
         var effects = new EffectReadings(this, view.Fleet.Name);
@@ -151,7 +161,7 @@ internal sealed class GaugeReadings
         {
             effects.AddPapers(ModelComparison.LoadFactor(model.Tallies));
         }
-        else if (await view.EffectsAsync(cancellation) is { } report)
+        else if (figures.Effects is { } report)
         {
             effects.Add(report);
             telling =
@@ -164,7 +174,7 @@ internal sealed class GaugeReadings
         }
 
         // Those that are down would crowd out the ones that can still be saved.
-        foreach ((string system, double risk) in await view.RiskiestUpAsync(RiskiestPerFleet, cancellation))
+        foreach ((string system, double risk) in figures.Riskiest)
         {
             Add("system_risk", risk, ("fleet", view.Fleet.Name), ("system", system));
             if (
@@ -235,15 +245,13 @@ internal sealed class GaugeReadings
         }
     }
 
-    private void AddFiring(string fleet, IReadOnlyList<FiringCount> firing)
+    private void AddFiring(string fleet, IEnumerable<FiringCount> firing)
     {
         foreach (AlertName name in Enum.GetValues<AlertName>())
         {
             foreach (Severity severity in Enum.GetValues<Severity>())
             {
-                long count = firing
-                    .Where(row => (row.Fleet, row.Name, row.Severity) == (fleet, name, severity))
-                    .Sum(row => row.Count);
+                long count = firing.Where(row => (row.Name, row.Severity) == (name, severity)).Sum(row => row.Count);
                 Add(
                     "alerts_firing",
                     count,

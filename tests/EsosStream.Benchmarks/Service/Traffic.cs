@@ -4,13 +4,13 @@ namespace EsosStream.Benchmarks.Service;
 /// Seeded events in time order, each for a system drawn at random: its start, then failures and their repairs.
 /// </summary>
 /// <param name="step">The time from one event to the next.</param>
-internal sealed class Traffic(int systems, DateTime start, TimeSpan step)
+internal sealed class Traffic(int systems, DateTime start, TimeSpan step, int seed = 1)
 {
     private const int Unseen = 0,
         Healthy = 1,
         FirstOut = 2;
 
-    private readonly Random random = new(1);
+    private readonly Random random = new(seed);
     private readonly int[] states = new int[systems];
     private DateTime time = start;
 

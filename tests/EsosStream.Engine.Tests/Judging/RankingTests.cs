@@ -57,7 +57,9 @@ public class RankingTests
             pages[0].RiskForAlerts,
             (await plant.View.SystemAsync("waiting11", null, 1, default))!.RiskForAlerts
         );
-        (string name, double risk) = (await plant.View.RiskiestUpAsync(1, default)).Single();
+        (string name, double risk) = (
+            await plant.AllFleets.FiguresAsync(1, default).SingleAsync(TestContext.Current.CancellationToken)
+        ).Riskiest.Single();
         Assert.Equal(("waiting11", Math.Round(risks[0], 2)), (name, Math.Round(risk, 2)));
     }
 
