@@ -14,6 +14,7 @@ Dictionary<string, Func<Task>> benchmarks = new()
     ["memory"] = EsosStream.Benchmarks.Service.MemoryBenchmark.RunAsync,
     ["rejudge"] = EsosStream.Benchmarks.Service.RejudgeBenchmark.RunAsync,
     ["decisions"] = EsosStream.Benchmarks.Decisions.DecisionSpeed.RunAsync,
+    ["schedule"] = EsosStream.Benchmarks.Decisions.ScheduleBenchmark.RunAsync,
     ["crews"] = EsosStream.Benchmarks.Decisions.CrewsBenchmark.RunAsync,
     ["first-week"] = EsosStream.Benchmarks.Decisions.FirstWeekBenchmark.RunAsync,
     ["answers"] = EsosStream.Benchmarks.Decisions.AnswersBenchmark.RunAsync,

@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.RegularExpressions;
+using EsosStream.Testing;
 
 namespace EsosStream.Browser.Tests;
 
@@ -59,6 +60,8 @@ public sealed class ViewTests(Chromium chromium, ServedPlant plant) : IClassFixt
     [Fact]
     public async Task Paging_gives_every_system_of_every_fleet_once_by_falling_risk()
     {
+        // A fit between two pages would change the order.
+        await Task.WhenAll(((string[])["tanks", "pumps", "racks", "signs"]).Select(plant.Service.AnalysedAsync));
         await using Tab tab = await chromium.OpenAsync(plant.Address());
         List<string> names = [];
         List<string> risks = [];

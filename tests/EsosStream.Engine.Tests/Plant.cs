@@ -7,6 +7,7 @@ using EsosStream.Engine.Views;
 using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Sites;
 using EsosStream.Monitoring.Time;
 using EsosStream.Statistics.Estimation;
 using EsosStream.Storage;
@@ -27,11 +28,11 @@ internal sealed class Plant : TimeProvider, IAsyncDisposable
     private readonly NpgsqlDataSource sql;
     private readonly List<Alert> announced = [];
 
-    private Plant(string connection, Fleet[] fleets)
+    private Plant(string connection, Fleet[] fleets, Site[] sites)
     {
         Connection = connection;
         sql = NpgsqlDataSource.Create(connection);
-        Store = new(new(connection), new(fleets));
+        Store = new(new(connection), new(fleets) { Sites = sites });
         Fleet = fleets[0];
         Ingestor = new(Store, this);
         Live = new(Store, Fleet, this);
@@ -94,10 +95,11 @@ internal sealed class Plant : TimeProvider, IAsyncDisposable
         string connection,
         Fleet[] fleets,
         string[]? retired = null,
-        Action<RebuildProgress>? progress = null
+        Action<RebuildProgress>? progress = null,
+        Site[]? sites = null
     )
     {
-        var plant = new Plant(connection, fleets);
+        var plant = new Plant(connection, fleets, sites ?? []);
         try
         {
             await Migrator.MigrateAsync(plant.Database, default);

@@ -113,13 +113,7 @@ public sealed class Advisor(Forecaster forecaster, RepairRecord seen)
             health is not null && Fleet.Specs.GetValueOrDefault(health.System)?.Mttr is { } mttr
                 ? ownRepairs.GetOrAdd(mttr, mean => seen.Given(mean, Fleet.Prior))
                 : repairs;
-        Job[] jobs =
-        [
-            .. Job.Underway(state)
-                .Select(job => job with { From = asOf })
-                .Concat(planned ?? [])
-                .Where(job => job.Until > asOf),
-        ];
+        Job[] jobs = [.. Job.OnTime(state, asOf), .. planned?.Where(job => job.Until > asOf) ?? []];
         ComponentSet held = Job.ComponentsOf(jobs.Where(job => job.From <= asOf)).Among(state.OutSet);
         OpenOutage? OpenOf(int component)
         {
@@ -151,7 +145,7 @@ public sealed class Advisor(Forecaster forecaster, RepairRecord seen)
     internal bool BorrowsFor(SystemState state, Instant asOf, SystemHealth? health) =>
         repairs.BorrowsForRemovals
         && state
-            .OutSet.Without(Job.ComponentsOf(Job.Underway(state).Where(job => job.Until > asOf)))
+            .OutSet.Without(Job.ComponentsOf(Job.OnTime(state, asOf)))
             .Any(component => IsRemoved(component, state, health));
 
     internal Risk Forecast(Scenario scenario, SystemHealth? health = null, bool withRepairs = true) =>

@@ -92,6 +92,10 @@ public readonly record struct Job(Subject Subject, Instant From, Instant Until, 
                 },
             ];
 
+    /// <summary>Those of <see cref="Underway"/> that are not overdue, as far as they are still to run.</summary>
+    public static IEnumerable<Job> OnTime(SystemState state, Instant asOf) =>
+        Underway(state).Where(job => job.Until > asOf).Select(job => job with { From = asOf });
+
     /// <summary>Those that begin among some of a system's events, each given in one version. Soonest first.</summary>
     public static Job[] Among(IEnumerable<Event> events)
     {

@@ -110,7 +110,7 @@ public static class RepairPlan
             where ends.Max() > asOf
             select new Job(ends.Key, asOf, ends.Max()),
         ];
-        ComponentSet work = Job.ComponentsOf(Job.Underway(state).Where(job => job.Until > asOf));
+        ComponentSet work = Job.ComponentsOf(Job.OnTime(state, asOf));
         if (
             (state.OutSet.IsEmpty && health?.Condition is null)
             || advisor.ScenarioOf(state, asOf, health, inHand) is not { } scenario

@@ -1,3 +1,4 @@
+using EsosStream.Engine.Judging;
 using EsosStream.Engine.Tests.Planning;
 using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Events;
@@ -49,7 +50,7 @@ internal sealed class RandomShifts(Plant plant, Random random)
             await (random.Next(3) == 0 ? plant.States.StepAsync(default) : Task.CompletedTask);
         }
 
-        hour += random.GetItems([0.001, 0.5, 1, 2, 4], 1)[0];
+        hour += random.GetItems([0.002, 0.5, 1, 2, 4], 1)[0];
         plant.Now = Plant.At(hour).ToUtc();
         await SendAsync(plant.Event("", hour, Heartbeat));
         await plant.AtHourAsync(hour);
@@ -143,18 +144,20 @@ internal sealed class RandomShifts(Plant plant, Random random)
 
     private async Task HandleAsync()
     {
-        foreach (Alert alert in (await plant.FiringAsync()).OrderBy(alert => (alert.System, alert.Name)))
+        foreach (Alert alert in (await plant.FiringAsync()).OrderBy(alert => (alert.Site, alert.System, alert.Name)))
         {
             HandlingKind? kind = random.GetItems<HandlingKind?>(
                 [HandlingKind.Acknowledged, HandlingKind.Shelved, null],
                 1
             )[0];
             Assert.NotNull(
-                await plant.HandleAsync(
-                    alert.System,
-                    alert.Name,
+                await new AlertDesk(plant.Store, plant).HandleAsync(
+                    new(alert.Site is null ? plant.Fleet : null, alert.System, alert.Name, alert.Site),
                     kind,
-                    kind == HandlingKind.Shelved ? TimeSpan.FromHours(2) : null
+                    kind == HandlingKind.Shelved ? TimeSpan.FromHours(2) : null,
+                    "Ann",
+                    note: null,
+                    default
                 )
             );
         }

@@ -19,6 +19,35 @@ public abstract class EventsRouteTests(OpenService open)
 
     private readonly EsosProcess service = open.Service;
 
+    [Fact]
+    public async Task Readings_and_warnings_are_kept_once_and_change_no_state()
+    {
+        static string Signal(int day, string rest) =>
+            $$"""{"fleet":"inbox","system":"humming","component":"a","time":"2026-01-0{{day}}T00:00:00Z",{{rest}}}""";
+        string[] lines =
+        [
+            Event("inbox", "humming", 0, type: "started"),
+            Signal(3, """ "type":"reading","readings":{"hum":9} """),
+            Signal(2, """ "type":"reading","readings":{"hum":4,"heat":60} """),
+            Signal(3, """ "type":"warning","code":"leak" """),
+        ];
+
+        JsonElement receipt = await service.PostEventsAsync(lines);
+        await service.PostEventsAsync(lines);
+
+        Assert.Equal((1, 4, "[]"), (receipt.Number("stored"), receipt.Number("signals"), receipt.Raw("rejected")));
+        Assert.Equal(
+            ["a heat reading 60", "a hum reading 4 9", "a leak warning 1"],
+            (await service.GetAsync("fleets/inbox/systems/humming/signals?period=4d&to=2026-01-04T00:00:00Z"))
+                .Each("signals")
+                .Select(series =>
+                    $"{series.Text("component")} {series.Text("name")} {series.Text("kind")} "
+                    + string.Join(' ', series.Each("points").Select(point => point.Raw("value")))
+                )
+        );
+        Assert.Equal("healthy", (await service.GetAsync("fleets/inbox/systems/humming")).Text("state"));
+    }
+
     // Each body says that a failed at 01:00 in the system @, and some also that b failed.
     [Theory]
     [InlineData(

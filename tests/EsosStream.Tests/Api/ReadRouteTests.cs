@@ -71,12 +71,8 @@ public abstract class ReadRouteTests(OpenService open)
         );
         JsonElement expected = JsonElement.Parse(fit.Output);
 
-        JsonElement served = await Wait.ForAsync(
-            () => service.GetAsync("fleets/tanks/estimates?history=true"),
-            report =>
-                report.TryGetProperty("analysedAsOf", out JsonElement time) && time.GetString() == report.Text("asOf"),
-            "the background analysis"
-        );
+        await service.AnalysedAsync("tanks");
+        JsonElement served = await service.GetAsync("fleets/tanks/estimates?history=true");
 
         Assert.Contains(served.Each("histories"), row =>
             (row.Text("component"), row.Raw("after"), row.Number("failures"), row.Number("exposure"))
@@ -179,6 +175,8 @@ public abstract class ReadRouteTests(OpenService open)
             })
         );
 
+        // A fit between two pages would change the order. Where there is slack, the list is read until it holds.
+        await (slack == 0 ? service.AnalysedAsync(fleet) : Task.CompletedTask);
         List<JsonElement> listed = await Wait.ForAsync(
             () => service.ListAsync($"fleets/{fleet}/systems", (systems / 7) + 1),
             items =>

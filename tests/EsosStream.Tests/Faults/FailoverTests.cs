@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Net;
+using System.Text.Json;
 using EsosStream.Embedded;
 using EsosStream.Testing;
 using Npgsql;
@@ -163,17 +164,28 @@ public sealed class FailoverTests : IDisposable
             )
         );
 
-        await Task.WhenAll(
-            names.Select(name =>
-                Wait.ForAsync(
-                    () => worker.GetAsync($"fleets/{name}/estimates"),
-                    report => report.GetProperty("verdicts").GetArrayLength() > 0,
-                    $"the analysis of {name}"
-                )
-            )
-        );
+        // The analyses take turns, so each has a deadline of its own.
+        for (List<string> waiting = [.. names]; waiting.Count > 0; )
+        {
+            waiting.Remove(
+                (
+                    await Wait.ForAsync(
+                        () => FirstAnalysedAsync(worker, waiting),
+                        name => name is not null,
+                        "the next analysis"
+                    )
+                )!
+            );
+        }
+
         await worker.CaughtUpAsync(8 * 300);
         await worker.ProblemAsync(null);
+    }
+
+    private static async Task<string?> FirstAnalysedAsync(EsosProcess worker, List<string> fleets)
+    {
+        JsonElement[] reports = await Task.WhenAll(fleets.Select(name => worker.GetAsync($"fleets/{name}/estimates")));
+        return fleets.Where((_, i) => reports[i].GetProperty("verdicts").GetArrayLength() > 0).FirstOrDefault();
     }
 
     private Task<EsosProcess> ServeAsync(string database, string fleets = Cluster.Tanks) =>

@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using System.Diagnostics.Metrics;
 using System.Globalization;
-using System.Net.Http.Json;
 using System.Text.Json.Nodes;
 using Confluent.Kafka;
 using EsosStream.Monitoring.Fleets;
@@ -155,13 +154,7 @@ public class TelemetryTests
             Calls.Event("tanks", "one", 40, "b"),
         ]);
 
-        JsonNode report = (
-            await Wait.ForAsync(
-                () => worker.Http.GetFromJsonAsync<JsonNode>("api/v1/fleets/pumps/estimates"),
-                one => (string?)one!["analysedAsOf"] == (string?)one["asOf"],
-                "the analysis"
-            )
-        )!;
+        JsonNode report = JsonNode.Parse((await worker.AnalysedAsync("pumps")).GetRawText())!;
         Dictionary<string, double> scrape = await ScrapeAsync(worker);
 
         JsonNode effects = report["effects"]!;

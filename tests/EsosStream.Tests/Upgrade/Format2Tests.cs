@@ -33,11 +33,8 @@ public sealed class Format2Tests() : UpgradeTests("Format2", "pumps", "fans", "w
 
         // The factor rests on the effects, which are fitted again, and in so long a history on a profile.
         JsonElement then = Ford(Released("fleets/pumps/systems")).GetProperty("factor");
-        JsonElement factor = await Wait.ForAsync(
-            async () => Ford(await Service.GetAsync("fleets/pumps/systems")).GetProperty("factor"),
-            found => found.ValueKind == JsonValueKind.Object,
-            "the effects to be fitted"
-        );
+        await AllAnalysedAsync();
+        JsonElement factor = Ford(await Service.GetAsync("fleets/pumps/systems")).GetProperty("factor");
         Assert.InRange(factor.Number("ratio"), then.Number("lower"), then.Number("upper"));
 
         // The status's fields of a destination that is away have no value now that it is back.
@@ -97,6 +94,7 @@ public sealed class Format2Tests() : UpgradeTests("Format2", "pumps", "fans", "w
         await AssertVerifiedAsync();
 
         // Here, since those of ingest appear with the first event.
+        await AllAnalysedAsync();
         NoneLost(
             await File.ReadAllLinesAsync(PathOf("metrics.txt")),
             (await Service.Http.GetStringAsync("/metrics")).Split('\n')

@@ -100,6 +100,8 @@ public abstract class UpgradeTests(string folder, params string[] fleets) : IAsy
         await AssertSameAsync(History);
     }
 
+    protected Task AllAnalysedAsync() => Task.WhenAll(fleets.Select(Service.AnalysedAsync));
+
     protected async Task AssertVerifiedAsync()
     {
         ProcessResult verify = await EsosProcess.RunAsync(["verify", .. StoredData]);
