@@ -155,6 +155,7 @@ internal sealed partial class DatabaseWatch(
             Retired = settings.Retired,
             RollBack = rollBack,
             Progress = ShowProgress,
+            Warn = LogWarning,
         };
 
     private void ShowProgress(RebuildProgress progress)
@@ -168,6 +169,9 @@ internal sealed partial class DatabaseWatch(
             LogRebuilding(progress.Fleet, progress.Events, progress.Total);
         }
     }
+
+    [LoggerMessage(LogLevel.Warning, "{Warning}")]
+    private partial void LogWarning(string warning);
 
     [LoggerMessage(LogLevel.Information, "Rebuilding {Fleet} for its changed design: {Events} of {Total} events.")]
     private partial void LogRebuilding(string fleet, long events, long total);

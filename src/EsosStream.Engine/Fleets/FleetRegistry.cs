@@ -25,6 +25,9 @@ internal sealed class FleetRegistry(FleetStore store)
 
     public Action<RebuildProgress> Progress { get; init; } = _ => { };
 
+    /// <summary>Is told, in applying and in a preview, of a change that is allowed but may be a mistake.</summary>
+    public Action<string> Warn { get; init; } = _ => { };
+
     /// <param name="abandoned">A later file that may be replaced, unless a worker has run under it since.</param>
     /// <returns>Null once this file is in force; else the later one that stays so.</returns>
     /// <exception cref="InputException">The file would orphan stored events, or change what they mean.</exception>
@@ -42,7 +45,7 @@ internal sealed class FleetRegistry(FleetStore store)
         {
             Rebuild.Lock(transaction, name);
             FleetRow? row = await FleetTable.FindAsync(transaction, name);
-            await RefuseLossAsync(transaction, row);
+            await CheckChangeAsync(transaction, row);
             changed.Add((row, Find(name)));
         }
 
@@ -64,7 +67,7 @@ internal sealed class FleetRegistry(FleetStore store)
         List<string> rebuilt = [];
         foreach (FleetRow row in await FleetTable.AllAsync(snapshot))
         {
-            await RefuseLossAsync(snapshot, row);
+            await CheckChangeAsync(snapshot, row);
             if (
                 row.Events > 0
                 && Find(row.Name) is { } fleet
@@ -159,7 +162,7 @@ internal sealed class FleetRegistry(FleetStore store)
             .Order(StringComparer.Ordinal);
     }
 
-    private async Task RefuseLossAsync(Transaction transaction, FleetRow? row)
+    private async Task CheckChangeAsync(Transaction transaction, FleetRow? row)
     {
         if (row is not { Events: > 0 })
         {
@@ -169,6 +172,10 @@ internal sealed class FleetRegistry(FleetStore store)
         if (Find(row.Name) is { } fleet)
         {
             await RefuseChangeOfMeaningAsync(transaction, row, fleet);
+            if (await BackdatedParts.WarningAsync(transaction, row, fleet) is { } warning)
+            {
+                Warn(warning);
+            }
         }
         else if (!row.IsRetired && !Retired.Contains(row.Name))
         {

@@ -108,7 +108,8 @@ public sealed record ConnectionCheck(string Name, bool Works, string Detail)
             return "answers, and is set up";
         }
 
-        var registry = new FleetRegistry(new(database, catalog));
+        List<string> warnings = [];
+        var registry = new FleetRegistry(new(database, catalog)) { Warn = warnings.Add };
         IReadOnlyList<string> rebuilt = await database.ReadAsync(registry.PreviewAsync, cancellation);
         string detail =
             rebuilt.Count > 0
@@ -119,7 +120,7 @@ public sealed record ConnectionCheck(string Name, bool Works, string Detail)
             detail += "; a later fleet file is in force, and while a worker runs under it this one needs --roll-back";
         }
 
-        return detail;
+        return detail + string.Concat(warnings.Distinct().Select(warning => $"\nwarning: {warning}"));
     }
 
     private static async Task<ConnectionCheck> KafkaAsync(

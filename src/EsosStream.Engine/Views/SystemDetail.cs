@@ -71,6 +71,10 @@ public sealed record SystemDetail(
     /// <summary>What each of its components is doing.</summary>
     public IReadOnlyList<ComponentReport> Components { get; init; } = [];
 
+    /// <summary>The asset tag of each of its components, if the register gives any.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyDictionary<string, string>? Tags { get; init; }
+
     /// <summary>Null if there is no such system.</summary>
     /// <param name="before">The timeline's cursor: how many of the oldest events are still to come.</param>
     internal static async Task<SystemDetail?> ReadAsync(
@@ -138,6 +142,7 @@ public sealed record SystemDetail(
             RiskForAlerts = report.RiskForAlerts,
             Factor = report.Factor,
             Record = report.Record,
+            Tags = report.Tags,
             Doubts = report.Doubts,
             Rejected = rejected,
             Until = state.Designs.Until?.ToUtc(),

@@ -43,6 +43,10 @@ public sealed record JobReport(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyList<SiteClash>? Sites { get; init; }
 
+    /// <summary>The asset tag of each of its system's components, if the register gives any.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyDictionary<string, string>? Tags { get; init; }
+
     internal static JobReport Of(
         BookedJob one,
         Instant asOf,
@@ -67,7 +71,10 @@ public sealed record JobReport(
             takesDown,
             one.Job.End == JobEnd.None ? null : At(one.Job.Until),
             one.Job.End == JobEnd.DueBack ? At(one.Job.Until) : null
-        );
+        )
+        {
+            Tags = one.Fleet.TagsOf(one.System),
+        };
     }
 }
 

@@ -31,6 +31,10 @@ public sealed record SystemReport(string System, Condition State, int Level, IRe
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyList<ComponentReport>? Components { get; init; }
 
+    /// <summary>The asset tag of each of its components, if the register gives any.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyDictionary<string, string>? Tags { get; init; }
+
     /// <summary>Why its state may be other than is shown; null if nothing suggests that.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyList<string>? Doubts { get; init; }
@@ -67,6 +71,7 @@ public sealed record SystemReport(string System, Condition State, int Level, IRe
             Record = health.Record,
             Consequence = fleet.ConsequenceOf(name) is not 1 and var consequence ? consequence : null,
             Components = fleet.IsPlain && health.Parts.Length == 0 ? null : ComponentReport.AllOf(fleet, state, health),
+            Tags = fleet.TagsOf(name),
             Load = LoadReport.Of(state.Design),
             FailsAt = state.Design == fleet.Design ? null : state.Design.FailsAt,
         };

@@ -10,8 +10,6 @@ public sealed class SourceLog
 
     public Dictionary<Tag, List<Reading>> Tags { get; } = [];
 
-    public bool IsEmpty => Records.Count + Tags.Count == 0;
-
     /// <param name="e">It must have a source.</param>
     public void Add(in FleetEvent e)
     {

@@ -34,6 +34,10 @@ internal static class Figure
     public static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
 
     /// <summary>The first names, and how many more there are.</summary>
+    /// <summary>What people call a component: its asset tag, or else its name.</summary>
+    public static string Label(string component, IReadOnlyDictionary<string, string>? tags) =>
+        tags?.GetValueOrDefault(component) ?? component;
+
     public static string Listed(IEnumerable<string> names, int most)
     {
         string[] all = [.. names];

@@ -1,11 +1,13 @@
 using EsosStream.Engine.Fleets;
 using EsosStream.Engine.Housekeeping;
 using EsosStream.Engine.Ingest;
+using EsosStream.Formats.Fleets;
 using EsosStream.Monitoring;
 using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Statistics.Baselines;
+using EsosStream.Testing;
 using Npgsql;
 using static EsosStream.Monitoring.Events.EventType;
 
@@ -54,6 +56,37 @@ public class FleetChangeTests
         Assert.Equal(progress[^1].Total, progress[^1].Events);
         await after.SendAsync(renumbered);
         await after.AssertHoldsAsync(renumbered);
+    }
+
+    [Theory]
+    [InlineData("components: [a, b, c, d], systems: [s1, s2]", "d is added to s1 and 1 more with no date")]
+    [InlineData("components: [a, b, c], systems: [s1, s2]", "c is added to s2 with no date")]
+    [InlineData("components: [c, b, a], systems: [s1, {name: s2, components: [a, b]}, s3]", null)]
+    [InlineData(
+        "components: [a, b, c, d], systems: [{name: s2, components: [a, b]}, "
+            + "{name: s1, components: [a, b, c], changes: [{from: 2026-06-01, components: [a, b, c, d]}]}]",
+        null
+    )]
+    public async Task A_part_that_is_added_without_a_date_is_warned_of(string after, string? expected)
+    {
+        using var folder = new TemporaryDirectory();
+        FleetCatalog CatalogOf(string keys) =>
+            FleetFile.Load(
+                folder.Write("fleets.yaml", $"fleets: [{{name: tanks, failsAt: 2, since: 2020-01-01, {keys}}}]")
+            );
+        Fleet before = CatalogOf("components: [a, b, c], systems: [s1, {name: s2, components: [a, b]}]").Fleets[0];
+        await using Plant plant = await Plant.StartAsync(before);
+        await plant.SendAsync(new FleetEvent(before, "s1", new(Plant.At(1), Failed, 0)));
+        List<string> warnings = [];
+        var registry = new FleetRegistry(new(plant.Database, CatalogOf(after))) { Warn = warnings.Add };
+
+        await plant.Database.ReadAsync(registry.PreviewAsync, default);
+        await registry.ApplyAsync(abandoned: null, default);
+        await plant.Database.ReadAsync(registry.PreviewAsync, default);
+
+        // Once it is in force, there is nothing more to say.
+        Assert.Equal(expected is null ? 0 : 2, warnings.Count);
+        Assert.All(warnings, warning => Assert.Contains(expected!, warning, StringComparison.Ordinal));
     }
 
     [Fact]

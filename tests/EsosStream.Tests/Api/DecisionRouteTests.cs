@@ -39,6 +39,11 @@ public sealed class DecisionRouteTests : PumpServiceTests
             $$"""{"system":"vital","component":"p-8","from":"{{Now.AddDays(1):O}}","until":"{{Now.AddDays(2):O}}"}""";
         string job = await service.SendAsync("POST /api/v1/jobs?preview=true", byTag.Bytes(), Json).OkAsync();
         Assert.Equal("b", JsonElement.Parse(job).Text("component"));
+        Assert.Equal("P-8", JsonElement.Parse(job).GetProperty("tags").Text("b"));
+        JsonElement vital = Assert.Single(await service.ListAsync("fleets/pumps/systems", limit: 10), one =>
+            one.Text("system") == "vital"
+        );
+        Assert.Equal("P-7", vital.GetProperty("tags").Text("a"));
         ProcessResult asked = await EsosProcess.RunAsync(
             "what-if",
             "--url",

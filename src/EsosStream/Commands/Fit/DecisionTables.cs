@@ -72,11 +72,12 @@ internal sealed class DecisionTables(Sheet sheet)
                     new[]
                     {
                         job.System,
-                        job.Component ?? "(all)",
+                        job.Component is { } component ? Label(component, job.Tags) : "(all)",
                         $"{job.From}",
                         job.Until?.ToString() ?? "no end",
                         Bounded(job.Risk),
-                        string.Join(", ", job.ClashesWith) + (job.TakesDown ? " (takes it down)" : ""),
+                        string.Join(", ", job.ClashesWith.Select(other => Label(other, job.Tags)))
+                            + (job.TakesDown ? " (takes it down)" : ""),
                     }
                 )
         );
@@ -105,10 +106,10 @@ internal sealed class DecisionTables(Sheet sheet)
 
     private static string RepairOf(PlanItem item)
     {
-        string Label(string component) => item.Tags?.GetValueOrDefault(component) ?? component;
-        return item.With is { } others ? $"{Label(item.Component)}, with {Listed(others.Select(Label), 3)}"
-            : item.Preventive ? $"{Label(item.Component)}, before it fails"
-            : Label(item.Component);
+        string part = Label(item.Component, item.Tags);
+        return item.With is { } others ? $"{part}, with {Listed(others.Select(other => Label(other, item.Tags)), 3)}"
+            : item.Preventive ? $"{part}, before it fails"
+            : part;
     }
 
     private static string[] Row(string name, Expectation count, long? spares) =>

@@ -74,10 +74,10 @@ internal sealed class RiskTable(Sheet sheet, Fleet fleet, IReadOnlyList<SystemRe
         return
         [
             system.System,
-            system.Out.Count > 0 ? Listed(system.Out, 3) : NoneOut(system),
+            system.Out.Count > 0 ? Listed(system.Out.Select(part => Label(part, system.Tags)), 3) : NoneOut(system),
             Percent(system.Risk?.Probability),
             string.Join(" to ", bounds.Distinct()),
-            system.Risk?.Repairs is [var best, ..] ? Advice(best) : "",
+            system.Risk?.Repairs is [var best, ..] ? Advice(best, Label(best.Component, system.Tags)) : "",
         ];
     }
 
@@ -86,10 +86,10 @@ internal sealed class RiskTable(Sheet sheet, Fleet fleet, IReadOnlyList<SystemRe
     private static string FactorOf(SystemReport system) =>
         system.Factor is { } factor ? $"{Of(factor.Ratio)} ({Range(factor.Lower, factor.Upper)})" : Unknown;
 
-    private static string Advice(Repair repair) =>
+    private static string Advice(Repair repair, string part) =>
         repair.IfReplaced < repair.Probability
-            ? $"new {repair.Component}: {Percent(repair.IfReplaced)}"
-            : $"{repair.Component}: {Percent(repair.Probability)}";
+            ? $"new {part}: {Percent(repair.IfReplaced)}"
+            : $"{part}: {Percent(repair.Probability)}";
 
     private void ShowRows(SystemReport[] shown)
     {

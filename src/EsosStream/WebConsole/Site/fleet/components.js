@@ -1,7 +1,7 @@
 // What each component of a system is doing: in brief for a list, and with the reasons for its own page.
 
 import { h } from "../shared/dom.js";
-import { bounds, count, names, times } from "../shared/format.js";
+import { bounds, count, labelOf, labelsOf, names, times } from "../shared/format.js";
 import { badge, panel, time } from "../shared/widgets.js";
 
 const MOST_PIPS = 12;
@@ -23,8 +23,8 @@ function inBrief(system) {
   const all = componentsOf(system);
   const waiting = all.filter(({ state }) => state === "standby").map(({ component }) => component);
   const facts = [
-    system.out.length > 0 && `${names(system.out, 3)} out`,
-    waiting.length > 0 && `${names(waiting, 2)} on standby`,
+    system.out.length > 0 && `${names(labelsOf(system, system.out), 3)} out`,
+    waiting.length > 0 && `${names(labelsOf(system, waiting), 2)} on standby`,
     all.some(({ state }) => state === "turns") && (system.out.length > 0 ? "others in turns" : "all in, taking turns"),
   ];
   return facts.filter(Boolean).join("; ") || "all in";
@@ -32,7 +32,8 @@ function inBrief(system) {
 
 export function componentsCell(system) {
   const all = componentsOf(system);
-  const pip = ({ component, state }) => h("i", { title: `${component}: ${STATES[state].label}`, "data-state": state });
+  const pip = ({ component, state }) =>
+    h("i", { title: `${labelOf(system, component)}: ${STATES[state].label}`, "data-state": state });
   return [
     all.length <= MOST_PIPS && h("div.pips", { "aria-hidden": "true", "data-kind": system.state }, all.map(pip)),
     h("small", inBrief(system)),

@@ -1,10 +1,8 @@
 import { h } from "../shared/dom.js";
-import { names, number, percent } from "../shared/format.js";
+import { labelOf, labelsOf, names, number, percent } from "../shared/format.js";
 import { table, unknown } from "../shared/widgets.js";
 
 export const PLAN_NOTE = "By the fall in the chance of going down, times the consequence: the system's, or that of its sites.";
-
-const labelOf = ({ tags }, component) => (tags && Object.hasOwn(tags, component) ? tags[component] : component);
 
 /** `name(item)` gives the first cell. */
 export const planTable = (items, name) =>
@@ -17,7 +15,7 @@ export const planTable = (items, name) =>
         kind: "name",
         cell: (item) => [
           labelOf(item, item.component),
-          item.with && h("small", `together with ${names(item.with.map((other) => labelOf(item, other)))}`),
+          item.with && h("small", `together with ${names(labelsOf(item, item.with))}`),
           item.dueBack != null && h("small", "already in hand"),
           item.sites?.map(({ site, before, after }) =>
             h("small", `${site}: from ${before === 1 ? "down" : percent(before)} to ${after === 1 ? "down" : percent(after)}`),

@@ -1,5 +1,5 @@
 import { h } from "../shared/dom.js";
-import { capital, names, percent, range } from "../shared/format.js";
+import { capital, labelOf, labelsOf, names, percent, range } from "../shared/format.js";
 import { badge, table, time, unknown } from "../shared/widgets.js";
 import { meter } from "./systems.js";
 
@@ -18,7 +18,9 @@ const spanOf = ({ timeUnit }, tools) => ({
 const chanceOf = (fleet, risk) => (risk ? meter(fleet, risk, range(risk.lower, risk.upper, percent)) : unknown());
 
 /** A sentence for each thing that stands in a job's way. */
-export function clashesOf({ clashesWith, outNow, takesDown, sites = [] }, whole = "the system") {
+export function clashesOf(job, whole = "the system") {
+  const { takesDown, sites = [] } = job;
+  const [clashesWith, outNow] = [labelsOf(job, job.clashesWith), labelsOf(job, job.outNow)];
   const work = clashesWith.filter((component) => !outNow.includes(component));
   const unless = outNow.length > 0 ? `, unless ${names(outNow)} ${outNow.length > 1 ? "are" : "is"} back by then` : "";
   return [
@@ -29,7 +31,7 @@ export function clashesOf({ clashesWith, outNow, takesDown, sites = [] }, whole 
 }
 
 const workOf = (job, whole) => [
-  h("div.badges", job.component ?? "The whole system", badge(KINDS[job.state], capital(job.state))),
+  h("div.badges", labelOf(job, job.component) ?? "The whole system", badge(KINDS[job.state], capital(job.state))),
   clashesOf(job, whole).map((clash) => h("small.worse", clash)),
 ];
 
@@ -47,12 +49,13 @@ export const jobsTable = (fleet, jobs, { name, tools }) =>
     (job) => job.id,
   );
 
-export const periodsTable = (fleet, periods) =>
+/** `system` may give the tags of its components. */
+export const periodsTable = (fleet, periods, system = {}) =>
   table(
     "Stretches of the schedule",
     [
       spanOf(fleet),
-      { title: "Out for work", kind: "name", cell: ({ out }) => names(out) || h("span.quiet", "none") },
+      { title: "Out for work", kind: "name", cell: ({ out }) => names(labelsOf(system, out)) || h("span.quiet", "none") },
       { title: "Chance", cell: ({ risk, stopped }) => (stopped ? h("span.quiet", "stopped") : chanceOf(fleet, risk)) },
     ],
     periods,

@@ -1,7 +1,7 @@
 // Systems, their states and their risks, as the console and the fit report show them.
 
 import { h } from "../shared/dom.js";
-import { bounds, capital, count, duration, percent, plural, range, times } from "../shared/format.js";
+import { bounds, capital, count, duration, labelOf, percent, plural, range, times } from "../shared/format.js";
 import { badge, table, unknown } from "../shared/widgets.js";
 import { componentsCell, componentsInName } from "./components.js";
 
@@ -61,14 +61,15 @@ const stateCell = ({ state, doubts }) => [
   doubts && h("small", h("abbr", { title: doubts.join(" ") }, "no fresh data")),
 ];
 
-function repairCell({ risk, riskForAlerts }) {
+function repairCell(system) {
+  const { risk, riskForAlerts } = system;
   const best = risk?.repairs[0];
   if (best && riskForAlerts) {
     // Neither figure is the one in the column before, which counts on returns.
     const fall = `${percent(risk.probability)} to ${percent(best.probability)}`;
-    return [best.component, h("small", `${fall}, if nothing else comes back`)];
+    return [labelOf(system, best.component), h("small", `${fall}, if nothing else comes back`)];
   }
-  return best && [best.component, h("small", effectOf(best))];
+  return best && [labelOf(system, best.component), h("small", effectOf(best))];
 }
 
 function effectOf({ probability, ifReplaced }) {

@@ -51,8 +51,8 @@ export function fleetSchedule(fleet) {
   return { resource, view };
 }
 
-export function systemSchedule(fleet, system, components) {
-  const planner = planning(fleet, system, components);
+export function systemSchedule(fleet, system, detail) {
+  const planner = planning(fleet, system, detail);
   const resource = new Resource(
     (signal) => get(["fleets", fleet().fleet, "systems", system, "schedule"], {}, signal),
     SLOWLY_MS,
@@ -62,7 +62,7 @@ export function systemSchedule(fleet, system, components) {
       ? [
           h("p.note", SCHEDULE_NOTE),
           jobsTable(fleet(), jobs, { tools: planner.change }),
-          periods.length > 1 && [h("h3", "Through the schedule"), periodsTable(fleet(), periods)],
+          periods.length > 1 && [h("h3", "Through the schedule"), periodsTable(fleet(), periods, jobs[0])],
         ]
       : h("p.quiet", "None is under way or planned.");
   const view = () => panel({ title: "Planned work", tools: planner.book() }, resource.show(list));

@@ -1,24 +1,25 @@
 // Booking, changing and withdrawing one system's jobs. A job is saved only after its planner has seen its risk.
 import { h } from "../shared/dom.js";
-import { moment, percent, range, zone } from "../shared/format.js";
+import { labelOf, moment, percent, range, zone } from "../shared/format.js";
 import { notice } from "../shared/widgets.js";
 import { clashesOf } from "../fleet/schedule.js";
 import { act, button, choice, entered, timeField } from "./act.js";
 import { write } from "./api.js";
 
-const describe = ({ component, from }) =>
-  `${component == null ? "the stop" : `the work on ${component}`} from ${moment(from)}`;
+const describe = (job) =>
+  `${job.component == null ? "the stop" : `the work on ${labelOf(job, job.component)}`} from ${moment(job.from)}`;
 
 function tomorrowAt(hour) {
   const now = new Date();
   return new Date(now.getFullYear(), now.getMonth(), now.getDate() + 1, hour).toISOString();
 }
 
-function fieldsOf(components, { component, from, until, dueBack }) {
+function fieldsOf(detail, { component, from, until, dueBack }) {
+  const components = detail.components.map((one) => one.component);
   const places = [...new Set([...components, component ?? components[0]])];
   return [
     choice("Work on", "component", component ?? "", [
-      ...places.map((one) => [one, one === "*" ? "Not named" : one]),
+      ...places.map((one) => [one, one === "*" ? "Not named" : labelOf(detail, one)]),
       ["", "The whole system, which is stopped"],
     ]),
     timeField(`From (${zone()})`, "from", from, true),
@@ -47,8 +48,8 @@ function previewOf(job) {
   );
 }
 
-/** `components()` gives the names of the system's own. */
-export function planning(fleet, system, components) {
+/** `detail()` gives the system with its components. */
+export function planning(fleet, system, detail) {
   function edit(title, job, verb, done) {
     function send({ component, from, end, ending }, query) {
       const body = {
@@ -63,7 +64,7 @@ export function planning(fleet, system, components) {
 
     act({
       title,
-      fields: (seen) => [fieldsOf(components(), job), seen && previewOf(seen)],
+      fields: (seen) => [fieldsOf(detail(), job), seen && previewOf(seen)],
       verb: (seen) => (seen ? verb : "Check"),
       preview: (values) => send(values, { preview: true }),
       submit: async (values, signature) => `${done}: ${describe(await send(values, signature))}.`,
@@ -89,7 +90,7 @@ export function planning(fleet, system, components) {
 
   const book = () =>
     button("Plan work", () => {
-      const draft = { component: components()[0], from: tomorrowAt(8), until: tomorrowAt(12) };
+      const draft = { component: detail().components[0].component, from: tomorrowAt(8), until: tomorrowAt(12) };
       edit(`Plan work on ${system}`, draft, "Book", "Booked");
     });
 

@@ -2,11 +2,11 @@
 
 import { band, chart, guides, line, tooltip } from "../shared/chart.js";
 import { h } from "../shared/dom.js";
-import { duration, percent, range, share, spanUnit } from "../shared/format.js";
+import { duration, labelOf, percent, range, share, spanUnit } from "../shared/format.js";
 import { empty, figures, notice, panel, table, unknown } from "../shared/widgets.js";
 import { meter, severityOf } from "../fleet/systems.js";
 
-export function riskPanel(fleet, { state, risk, riskForAlerts, curve, failsAt, load }) {
+export function riskPanel(fleet, { state, risk, riskForAlerts, curve, failsAt, load, tags }) {
   const title = "Chance of going down";
   if (state === "stopped") {
     return panel(
@@ -65,7 +65,7 @@ export function riskPanel(fleet, { state, risk, riskForAlerts, curve, failsAt, l
       },
       risk.nextFailure && {
         label: "Likely to fail next",
-        value: risk.nextFailure.component,
+        value: labelOf({ tags }, risk.nextFailure.component),
         detail: `${percent(risk.nextFailure.probability)} chance that it is first`,
       },
     ]),
@@ -143,7 +143,7 @@ export function riskPlot(fleet, risk, curve, todays) {
   });
 }
 
-export function repairsPanel(fleet, { out, risk }) {
+export function repairsPanel(fleet, { out, risk, tags }) {
   const title = "What each repair would buy";
   const repairs = risk?.repairs ?? [];
   if (repairs.length === 0) {
@@ -157,7 +157,11 @@ export function repairsPanel(fleet, { out, risk }) {
     table(
       title,
       [
-        { title: "Repair", kind: "name", cell: ({ component }) => component ?? h("span.quiet", "Nothing") },
+        {
+          title: "Repair",
+          kind: "name",
+          cell: ({ component }) => labelOf({ tags }, component) ?? h("span.quiet", "Nothing"),
+        },
         {
           title: "Chance afterwards",
           cell: (after) =>

@@ -1,5 +1,5 @@
 import { h } from "../shared/dom.js";
-import { design, names, zone } from "../shared/format.js";
+import { design, labelsOf, names, zone } from "../shared/format.js";
 import { empty, heading, notice, time } from "../shared/widgets.js";
 import { plainly } from "../shared/words.js";
 import { componentsPanel } from "../fleet/components.js";
@@ -37,7 +37,7 @@ export function systemPage(fleet, name) {
   const rejections = systemRejections(scope);
   const editor = editing(fleet, name, components);
   const supposed = whatIf(fleet, name);
-  const schedule = systemSchedule(fleet, name, components);
+  const schedule = systemSchedule(fleet, name, () => resource.data.system);
   const history = timeline(resource, editor.record, (event) => schedule.changeJobOf(event) || editor.change(event));
   const sensed = signals(fleet, name, resource);
   const past = pastRisk(fleet, name);
@@ -45,7 +45,7 @@ export function systemPage(fleet, name) {
   function subtitle(system) {
     const verb = system.out.length === 1 ? "is" : "are";
     const nothingOut = system.doubts ? "No component is known to be out" : "Every component is in";
-    const out = system.out.length === 0 ? nothingOut : `${names(system.out, 6)} ${verb} out`;
+    const out = system.out.length === 0 ? nothingOut : `${names(labelsOf(system, system.out), 6)} ${verb} out`;
     return [
       `${out}. This system of `,
       fleetLink(fleet().fleet),

@@ -130,6 +130,11 @@ export function names(list, most = 4) {
   return shown.length < 2 ? shown.join("") : `${shown.slice(0, -1).join(", ")} and ${shown.at(-1)}`;
 }
 
+/** What people call a component of a system, a job or a repair: its asset tag, or else its name. */
+export const labelOf = ({ tags }, component) => (tags && Object.hasOwn(tags, component) ? tags[component] : component);
+
+export const labelsOf = (owner, components) => components.map((component) => labelOf(owner, component));
+
 /** Operators count what is out; the level is one more. */
 export const levelName = (level) => (level === 1 ? "none out" : `${level - 1} out`);
 
