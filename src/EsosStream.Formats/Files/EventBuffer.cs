@@ -11,7 +11,7 @@ namespace EsosStream.Formats.Files;
 /// Keeps events as they come, to be sorted at the end into lists of the right size. Thousands of lists that grow
 /// side by side would cost more in garbage collection than the parsing does.
 /// </summary>
-internal sealed class EventBuffer(Fleet fleet, string firstPlace)
+internal sealed class EventBuffer(Fleet fleet, Func<string> firstPlace)
 {
     private const int BlockLength = 1 << 13;
 
@@ -21,7 +21,7 @@ internal sealed class EventBuffer(Fleet fleet, string firstPlace)
 
     public Fleet Fleet => fleet;
 
-    public string FirstPlace => firstPlace;
+    public string FirstPlace => firstPlace();
 
     /// <summary>The place and day of the first event that lies in the future.</summary>
     public string? Future { get; set; }

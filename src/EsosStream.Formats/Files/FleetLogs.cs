@@ -74,7 +74,7 @@ internal sealed class FleetLogs
         {
             if (parts.Find(part => ReferenceEquals(part.Fleet, fleet)) is not { } found)
             {
-                found = new(fleet, reader.Source!.Place);
+                found = new(fleet, reader.Source!.KeepPlace());
                 parts.Add(found);
             }
 

@@ -23,26 +23,25 @@ internal sealed class JsonSource(InputFile file, FieldPaths paths, Piece piece, 
     private long? linesBefore;
     private int counted;
 
-    public override string Place
-    {
-        get
-        {
-            linesBefore ??= CountLinesBefore();
-            string place = $"{file.Name}, line {linesBefore + LineAt(records.Start)}";
-            if (item > 0)
-            {
-                return $"{place}, item {item}";
-            }
-
-            // Where records share lines, the line does not tell which is meant.
-            return ordinal > line && piece.Start == 0 ? $"{place}, record {ordinal}" : place;
-        }
-    }
+    public override string Place => KeepPlace()();
 
     public override string Part => "field";
 
     /// <summary>The order of what follows the part that has been read.</summary>
     public double NextOrder { get; private set; }
+
+    // Counting the lines before a piece takes a pass over them.
+    public override Func<string> KeepPlace()
+    {
+        long own = LineAt(records.Start);
+
+        // Where records share lines, the line does not tell which is meant.
+        string detail =
+            item > 0 ? $", item {item}"
+            : ordinal > own && piece.Start == 0 ? $", record {ordinal}"
+            : "";
+        return () => $"{file.Name}, line {(linesBefore ??= CountLinesBefore()) + own}{detail}";
+    }
 
     public override void Read(IRecordSink sink, CancellationToken cancellation)
     {

@@ -30,6 +30,13 @@ internal abstract class RecordSource
     /// <summary>The file, and the line or row of the record at hand.</summary>
     public abstract string Place { get; }
 
+    /// <summary>The present <see cref="Place"/>, for a message that will probably not be needed.</summary>
+    public virtual Func<string> KeepPlace()
+    {
+        string place = Place;
+        return () => place;
+    }
+
     /// <summary>What the file calls a record's parts.</summary>
     public abstract string Part { get; }
 

@@ -38,7 +38,7 @@ internal sealed class RejectedSubjects(EventMapper mapper)
             return;
         }
 
-        bool hasRevision = input.Times.ReadRevision(record, mapper.Conventions, out double? revision) is null;
+        bool hasRevision = input.Revisions.Read(record, mapper.Conventions, out double? revision) is null;
         bool hasTime = mapper.ReadTime(record, input, out ParsedTime time) is null;
         found.Add(
             new(input.Fleet.Name, system, Names.Fault(name) is null ? name.ToString() : null)

@@ -4,28 +4,18 @@ using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Messages;
 using EsosStream.Formats.Samples;
 using EsosStream.Formats.Times;
-using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Formats.Records;
 
-/// <summary>Why a record was not taken.</summary>
-/// <param name="Column">The column or JSON path at fault.</param>
-internal sealed record Problem(string Column, string Reason);
-
 /// <summary>The one way from a record to events, for Kafka, HTTP and files alike. Not thread-safe.</summary>
 internal sealed class EventMapper
 {
-    public const string UnnamedHint = "; if all are alike and the log names none, write constants: {component: \"*\"}";
-
-    public const string Wrapped =
-        "it is a JSON object or array, where one value is needed; "
-        + "map the path of the value that is wrapped in it, or work it out under the fleet's input.compute";
-
     private readonly FleetInput[] inputs;
     private readonly PlaceReader places = new();
     private readonly SignalReader signals;
+    private readonly EventReader plain;
 
     // Why the record at hand has given nothing so far.
     private Fate leftOut;
@@ -51,6 +41,7 @@ internal sealed class EventMapper
         Fleets = new(inputs);
         Samples = new(this, places);
         signals = new(this, places);
+        plain = new(this, places);
         Conventions = new(Book);
     }
 
@@ -160,22 +151,11 @@ internal sealed class EventMapper
     public FieldFault? ReadTime(Record record, FleetInput input, out ParsedTime time) =>
         input.Times.ReadStart(record, Conventions, out time) ?? FieldFault.Of(Field.Time, FutureFault(time));
 
-    public static Problem Explain(FieldFault fault, Record record, FieldMap fields)
-    {
-        string reason = fields.Get(record, fault.Field).Kind switch
-        {
-            CellKind.Formula => "it is a formula that was saved without its result; "
-                + "open the workbook in a spreadsheet program and save it",
-            CellKind.Nested => Wrapped,
-            CellKind.Conflicting => "it is given twice, with different values",
-            CellKind.Absent when fault.Field is not (Field.Type or Field.Until) =>
-                $"{fault.Reason}; if it goes by another name, "
-                    + "give that under the fleet's input.fields (for files also --field)"
-                    + (fault.Field == Field.Component ? UnnamedHint : ""),
-            _ => fault.Reason,
-        };
-        return new(record.Column ?? fields.NameOf(record, fault.Field), reason);
-    }
+    public string? FutureFault(ParsedTime time) =>
+        time.Elapsed || Latest is null || time.Instant <= Latest
+            ? null
+            : $"{time.Instant.ToUtc():yyyy-MM-dd'T'HH:mm:ss'Z'} lies more than 5 minutes in the future; "
+                + "check the sender's clock and the fleet's timeZone";
 
     /// <summary>
     /// A version that is retracted, or whose code is ignored, says nothing, and still replaces the others.
@@ -196,11 +176,11 @@ internal sealed class EventMapper
             Field.Record,
             Names.Fault(name) is { } why ? $"the name {Names.Quote(name)} {why}" : null
         );
-        FieldFault? badFlag = ReadRetracted(record, fields, out bool retracted);
-        FieldFault? badRevision = input.Times.ReadRevision(record, Conventions, out double? stated);
+        FieldFault? badFlag = fields.ReadRetracted(record, out bool retracted);
+        FieldFault? badRevision = input.Revisions.Read(record, Conventions, out double? stated);
         if ((badName ?? badFlag ?? badRevision) is { } fault)
         {
-            return Explain(fault, record, fields);
+            return fault.Explain(record, fields);
         }
 
         int first = events.Count;
@@ -264,10 +244,8 @@ internal sealed class EventMapper
         fault ??=
             record.Standard && record.Has((int)Field.Tag)
                 ? Samples.ReadWritten(record, input, type!.Value, events)
-                : ReadEvents(record, input, type!.Value, events);
-        return fault is null
-            ? ReadingsBeside(record, input, type!.Value, events)
-            : Explain(fault.Value, record, fields);
+                : plain.Read(record, input, type!.Value, events);
+        return fault is null ? ReadingsBeside(record, input, type!.Value, events) : fault.Value.Explain(record, fields);
     }
 
     /// <summary>A row that tells of an event may have the mapping's readings filled in too.</summary>
@@ -277,177 +255,4 @@ internal sealed class EventMapper
         && input.Fields.HasReadings(record)
             ? signals.Read(record, input, EventType.Reading, events)
             : null;
-
-    private FieldFault? ReadEvents(Record record, FleetInput input, EventType type, List<FleetEvent> events)
-    {
-        FieldMap fields = input.Fields;
-        if (ReadRetracted(record, fields, out bool retracted) is { } badFlag)
-        {
-            return badFlag;
-        }
-
-        if (
-            places.Read(
-                fields.Get(record, Field.System),
-                fields.Get(record, Field.Component),
-                input,
-                type,
-                out Place place
-            ) is
-            { } badPlace
-        )
-        {
-            return badPlace;
-        }
-
-        // What was stored before the register changed must stay retractable.
-        if (!retracted && PlaceReader.Lacks(input.Fleet, place) is { } lacking)
-        {
-            return new(Field.Component, lacking);
-        }
-
-        Cell ageCell = fields.Get(record, Field.Age);
-        if (ReadAge(ageCell, out double age) is { } badAge)
-        {
-            return new(Field.Age, badAge);
-        }
-
-        if (input.Times.ReadStart(record, Conventions, out ParsedTime time) is { } badTime)
-        {
-            return badTime;
-        }
-
-        // Only a start's age has an effect. An elapsed log may count cycles, and a stored mistake must be retractable.
-        bool limitsAge = type == EventType.Started && !time.Elapsed && !retracted;
-        if (limitsAge && Ages.Fault(age, input.Fleet.TimeUnit, time.Instant) is { } impossible)
-        {
-            return new(Field.Age, $"{Names.Quote(ageCell.Text)} {impossible}");
-        }
-
-        if (input.Times.ReadRevision(record, Conventions, out double? revision) is { } badRevision)
-        {
-            return badRevision;
-        }
-
-        var read = new Event(time.Instant, type, place.Subject, age, retracted)
-        {
-            Revision = type == EventType.Heartbeat ? 0 : revision ?? 0,
-        };
-        if (
-            record.Standard
-            && record.Has(FieldPaths.Outage)
-            && !OutageLink.TryApply(record[FieldPaths.Outage].Text, ref read)
-        )
-        {
-            return new(Field.Until, "esosOutage is not as esos wrote it");
-        }
-
-        if (input.Times.ReadEnd(record, type, time, Latest, Conventions, out ParsedTime? end) is { } badEnd)
-        {
-            return badEnd;
-        }
-
-        if (end is null && type is EventType.Removed or EventType.Stopped)
-        {
-            if (input.Times.ReadDue(record, time, Conventions, out Instant? due) is { } badDue)
-            {
-                return badDue;
-            }
-
-            read = read with { Until = due ?? read.Until };
-        }
-
-        if (FutureFault(time, read, hasEnd: end is not null, record.Standard) is { } ahead)
-        {
-            return new(Field.Time, ahead);
-        }
-
-        var first = new FleetEvent(input.FleetAt(time), place.System, read);
-        if (end is null)
-        {
-            events.Add(first);
-            return null;
-        }
-
-        return FieldFault.Of(Field.Until, AddOutage(first, end.Value, input, events));
-    }
-
-    /// <summary>Adds the event that begins an outage, and the one that ends it.</summary>
-    private string? AddOutage(FleetEvent first, ParsedTime end, FleetInput input, List<FleetEvent> events)
-    {
-        Event start = first.Event;
-        if (EventTypes.EndOf(start.Type) is not { } ending)
-        {
-            return $"a {EventTypes.Name(start.Type)} event is no outage, so it cannot have an end";
-        }
-
-        bool mayBePlanned = start.Type is EventType.Failed or EventType.Removed or EventType.Stopped;
-        if (!mayBePlanned && FutureFault(end) is { } future)
-        {
-            events.Add(first);
-            return $"{future}; the outage was taken as still open";
-        }
-
-        bool ownsEnd = mayBePlanned && end.Elapsed == first.Fleet.Elapsed;
-        start = ownsEnd ? start with { Until = end.Instant } : start;
-        Event last = ownsEnd ? start.OwnEnd() : start with { Time = end.Instant, Type = ending, Age = 0 };
-        events.Add(first with { Event = start });
-        events.Add(new(input.FleetAt(end), first.System, last));
-        return null;
-    }
-
-    /// <param name="isOwn">Whether esos wrote the record, with an outage's two events apart.</param>
-    private string? FutureFault(ParsedTime time, Event start, bool hasEnd, bool isOwn)
-    {
-        bool isPlan = start.Type switch
-        {
-            EventType.Removed => hasEnd || start.Retracted || start.Until is not null,
-            EventType.Stopped => hasEnd || isOwn || start.Retracted || start.Until is not null,
-            _ => isOwn && Job.CanBePlanned(start),
-        };
-        if (FutureFault(time) is not { } fault || (isPlan && (isOwn || time.Instant <= Latest + Job.Furthest)))
-        {
-            return null;
-        }
-
-        bool couldBePlan = start.Type is EventType.Removed or EventType.Stopped;
-        return couldBePlan ? $"{fault}; planned work needs an 'until', and begins within two years" : fault;
-    }
-
-    private string? FutureFault(ParsedTime time) =>
-        time.Elapsed || Latest is null || time.Instant <= Latest
-            ? null
-            : $"{time.Instant.ToUtc():yyyy-MM-dd'T'HH:mm:ss'Z'} lies more than 5 minutes in the future; "
-                + "check the sender's clock and the fleet's timeZone";
-
-    private string? ReadAge(Cell cell, out double age)
-    {
-        age = 0;
-        if (cell.IsBlank)
-        {
-            return null;
-        }
-
-        if (
-            !Numbers.TryRead(cell, Conventions, out age, out string? ambiguity)
-            || age is < 0 or > TimeReader.LargestElapsed
-        )
-        {
-            return ambiguity ?? $"{Names.Quote(cell.Text)} is not an age: that is a number of time units, from 0 up";
-        }
-
-        // Minus zero is stored as zero.
-        age = Math.Abs(age);
-        return null;
-    }
-
-    public static FieldFault? ReadRetracted(Record record, FieldMap fields, out bool retracted)
-    {
-        Cell cell = fields.Get(record, Field.Retracted);
-        string word = cell.IsBlank ? "false" : Names.Loose(cell.Text);
-        retracted = record.Change is { IsGone: true } || word is "true" or "t" or "yes" or "y" or "1" or "wahr" or "ja";
-        return retracted || word is "false" or "f" or "no" or "n" or "0" or "falsch" or "nein"
-            ? null
-            : new(Field.Retracted, $"{Names.Quote(cell.Text)} is neither true nor false");
-    }
 }

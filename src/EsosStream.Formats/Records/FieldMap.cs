@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using EsosStream.Formats.Accounts;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Schemas;
@@ -16,6 +17,9 @@ internal sealed class FieldMap
     private readonly int[] slots;
     private readonly LogicalType?[] declared;
     private readonly bool[] nameIsMapped;
+
+    // By field: whether it can come only from the key that has its name.
+    private readonly bool[] unmapped;
     private readonly NameTable<EventType?> codes;
     private readonly NameTable<string> keys;
 
@@ -37,6 +41,10 @@ internal sealed class FieldMap
         Readings = [.. mapping.Readings?.Select(reading => (reading.Key, paths.SlotOf(reading.Value))) ?? []];
         int[] taken = [.. slots, .. mapping.Split.Keys.Select(paths.SlotOf)];
         nameIsMapped = [.. slots.Select((_, field) => taken.Contains(field))];
+        unmapped =
+        [
+            .. slots.Select((slot, field) => slot < 0 && declared[field] is null && !Rules.Gives((Field)field)),
+        ];
         codes = new(mapping.Types.Select(code => (code.Key, EventTypes.Parse(code.Value))));
         keys = new(mapping.Types.Keys.Select(key => (key, key)));
         HasNumbersForCodes =
@@ -67,11 +75,16 @@ internal sealed class FieldMap
         return record.Readings.Count > 0;
     }
 
+    // Called a dozen times for each record, and mostly for fields that it lacks.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Cell Get(Record record, Field field) =>
-        declared[(int)field] is { } type && !record.Standard ? type.Read(Find(record, field)) : Find(record, field);
+        unmapped[(int)field] && record.Envelope is null && !record.Has((int)field) ? default : Read(record, field);
 
     /// <summary>Whether <c>input.schema</c> says what the field's values are.</summary>
     public bool Declares(Field field) => declared[(int)field] is not null;
+
+    private Cell Read(Record record, Field field) =>
+        declared[(int)field] is { } type && !record.Standard ? type.Read(Find(record, field)) : Find(record, field);
 
     private Cell Find(Record record, Field field)
     {
@@ -187,6 +200,22 @@ internal sealed class FieldMap
             ? "the type is missing; "
                 + "if such records are failures, say so with the fleet's input.type (for files also --type failed)"
             : null;
+    }
+
+    public FieldFault? ReadRetracted(Record record, out bool retracted)
+    {
+        Cell cell = Get(record, Field.Retracted);
+        retracted = record.Change is { IsGone: true };
+        if (retracted || cell.IsBlank)
+        {
+            return null;
+        }
+
+        string word = Names.Loose(cell.Text);
+        retracted = word is "true" or "t" or "yes" or "y" or "1" or "wahr" or "ja";
+        return retracted || word is "false" or "f" or "no" or "n" or "0" or "falsch" or "nein"
+            ? null
+            : new(Field.Retracted, $"{Names.Quote(cell.Text)} is neither true nor false");
     }
 
     /// <summary>Whether only the default would make the record a failure.</summary>

@@ -15,7 +15,10 @@ internal sealed class FleetInput
     {
         (Fleet, Fields, Listed) = (fleet, fields, listed);
         elapsed = fleet.InElapsedTime();
-        Times = new(fleet, fields);
+        var times = new TimeReader(fleet.TimeZone, fields.Mapping.TimeFormat, fields.Mapping.ClockChange);
+        Times = new(fleet, fields, times);
+        Ends = new(fleet, fields, times, Times);
+        Revisions = new(fields, times);
         Components = new(fleet.Components.Select((name, index) => (name, index)));
         Tags = fields.Mapping.Tags.Count > 0 ? new(fields.Mapping) : null;
         Use = follow(this);
@@ -26,6 +29,10 @@ internal sealed class FleetInput
     public FieldMap Fields { get; }
 
     public RecordTimes Times { get; }
+
+    public RecordEnds Ends { get; }
+
+    public RecordRevisions Revisions { get; }
 
     public NameTable<int> Components { get; }
 

@@ -122,14 +122,14 @@ internal sealed class Record(int slots)
     public void Commit(int slot, CellKind kind, int length)
     {
         ReadOnlySpan<char> written = text.AsSpan(used, length);
-        ReadOnlySpan<char> value = Names.Trim(written);
-        written.Overlaps(value, out int offset);
-        if (kind == CellKind.Text && value.IsEmpty)
+        cells[slot] = (kind, used, length);
+        if (written is not ([> ' ' and <= '~', ..] and [.., > ' ' and <= '~']))
         {
-            kind = CellKind.Empty;
+            ReadOnlySpan<char> value = Names.Trim(written);
+            written.Overlaps(value, out int offset);
+            cells[slot] = (kind == CellKind.Text && value.IsEmpty ? CellKind.Empty : kind, used + offset, value.Length);
         }
 
-        cells[slot] = (kind, used + offset, value.Length);
         used += length;
     }
 

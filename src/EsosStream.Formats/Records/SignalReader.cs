@@ -35,7 +35,7 @@ internal sealed class SignalReader(EventMapper mapper, PlaceReader places)
 
         return cell.Kind switch
         {
-            CellKind.Nested => EventMapper.Wrapped,
+            CellKind.Nested => FieldFault.Wrapped,
             CellKind.Conflicting or CellKind.Formula => "it is not one number",
             _ when Qualities.IsMissing(cell) => null,
             _ => ambiguity ?? $"{Names.Quote(cell.Text)} is not a number, as a reading must be",
@@ -46,7 +46,7 @@ internal sealed class SignalReader(EventMapper mapper, PlaceReader places)
     public Problem? Read(Record record, FleetInput input, EventType type, List<FleetEvent> events)
     {
         FieldMap fields = input.Fields;
-        FieldFault? badFlag = EventMapper.ReadRetracted(record, fields, out bool retracted);
+        FieldFault? badFlag = fields.ReadRetracted(record, out bool retracted);
         FieldFault? badPlace = places.Read(
             fields.Get(record, Field.System),
             fields.Get(record, Field.Component),
@@ -57,7 +57,7 @@ internal sealed class SignalReader(EventMapper mapper, PlaceReader places)
         ParsedTime time = default;
         if ((badFlag ?? badPlace ?? mapper.ReadTime(record, input, out time)) is { } fault)
         {
-            return EventMapper.Explain(fault, record, fields);
+            return fault.Explain(record, fields);
         }
 
         var blank = new FleetEvent(
@@ -78,7 +78,7 @@ internal sealed class SignalReader(EventMapper mapper, PlaceReader places)
         Cell code = fields.Get(record, field);
         if (code.Kind is CellKind.Nested or CellKind.Conflicting or CellKind.Formula)
         {
-            return EventMapper.Explain(new(field, "it is not one value"), record, fields);
+            return new FieldFault(field, "it is not one value").Explain(record, fields);
         }
 
         // A code is one code however a data frame or a typist has written it.

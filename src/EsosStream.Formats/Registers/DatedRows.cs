@@ -12,7 +12,17 @@ internal sealed record DatedRow(Row Row, string Place, Instant? From, Instant? U
 
 /// <summary>The rows that hold from a time on. They are none if the system has a gap then.</summary>
 /// <param name="Cause">The row whose start or end that time is.</param>
-internal sealed record Stage(Instant From, DatedRow Cause, DatedRow[] Rows);
+internal sealed record Stage(Instant From, DatedRow Cause, DatedRow[] Rows)
+{
+    public Row[] TableRows => Array.ConvertAll(Rows, one => one.Row);
+
+    /// <summary>Of the rows that have a value in this column, those that began last.</summary>
+    public Row[] Newest(int column)
+    {
+        DatedRow[] filled = Array.FindAll(Rows, one => column >= 0 && !one.Row[column].IsBlank);
+        return [.. filled.Where(one => one.From == filled.Max(other => other.From)).Select(one => one.Row)];
+    }
+}
 
 /// <summary>What the columns <c>from</c> and <c>until</c> make of one system's rows.</summary>
 internal sealed class DatedRows

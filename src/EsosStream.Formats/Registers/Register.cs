@@ -1,4 +1,3 @@
-using System.Globalization;
 using EsosStream.Formats.Accounts;
 using EsosStream.Formats.Fleets;
 using EsosStream.Formats.Records;
@@ -6,7 +5,6 @@ using EsosStream.Formats.Tables;
 using EsosStream.Formats.Times;
 using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Fleets;
-using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Formats.Registers;
 
@@ -15,34 +13,20 @@ namespace EsosStream.Formats.Registers;
 /// </summary>
 internal sealed class Register
 {
-    private static readonly char[] ListMarks = [',', ';', '|', '\n'];
-
     private readonly RegisterTable table;
     private readonly RegisterColumns columns;
-    private readonly RegisterConventions conventions;
+    private readonly RegisterCells cells;
+    private readonly RegisterDesigns designs;
     private readonly Fleet fleet;
-    private readonly TimeReader times;
 
     private Register(RegisterSection section, Fleet fleet, TimeReader times, AccountBook book)
     {
-        (this.fleet, this.times) = (fleet, times);
+        this.fleet = fleet;
         table = RegisterTable.Read(section, book);
         columns = new(section, table, fleet.Design.Load is not null);
-        conventions = new(
-            table,
-            [.. new[] { columns["since"], columns["from"], columns["until"] }.Where(column => column >= 0)],
-            [
-                .. columns
-                    .Attributes.Append(columns["consequence"])
-                    .Append(columns["demand"])
-                    .Where(column => column >= 0),
-            ]
-        );
+        cells = new(table, columns, times, fleet.TimeZone);
+        designs = new(table, columns, cells, fleet);
     }
-
-    private bool HasRowPerComponent => columns["tag"] >= 0 || columns["component"] >= 0;
-
-    private bool IsDated => columns["from"] >= 0 || columns["until"] >= 0;
 
     /// <param name="fleets">The names of all the fleets in the fleet file.</param>
     public static List<SystemEntry> Read(
@@ -58,19 +42,15 @@ internal sealed class Register
         Row[] own = Array.FindAll(kept, register.IsOfFleet);
         Row[][] systems = register.BySystem(own);
         DatedRows[] dated = Array.ConvertAll(systems, register.Dated);
-        int[] attributes = register.AttributesOf([.. dated.Select(system => RowsOf(system.Stages[^1]))], book.Note);
+        int[] attributes = register.AttributesOf([.. dated.Select(system => system.Stages[^1].TableRows)], book.Note);
         List<SystemEntry> entries = [.. systems.Zip(dated, (rows, dates) => register.EntryOf(rows, dates, attributes))];
         book.Note(register.Describe(systems, attributes, kept.Length, own.Length));
         var odd = new OddRows(register.table, register.columns, book);
         odd.WarnOfUnknownFleets(kept, fleets);
         odd.WarnOfUnlike(own);
-        odd.WarnOfRetired(Array.FindAll(own, row => register.DateIn(row, "until") is null));
+        odd.WarnOfRetired(Array.FindAll(own, row => register.cells.DateIn(row, "until") is null));
         return entries;
     }
-
-    // A lone dash or NULL stands for nothing, but a system may well be called NA.
-    private Setting NameIn(Row row, string column) =>
-        table.At(row, columns[column], SystemName.Of(row[columns[column]]).ToString());
 
     private Row[] Keep(RegisterSection section)
     {
@@ -86,14 +66,14 @@ internal sealed class Register
     }
 
     private bool IsOfFleet(Row row) =>
-        columns["fleet"] < 0 || Names.Loose(NameIn(row, "fleet").Name()) == Names.Loose(fleet.Name);
+        columns["fleet"] < 0 || Names.Loose(cells.NameIn(row, "fleet").Name()) == Names.Loose(fleet.Name);
 
     private Row[][] BySystem(Row[] own)
     {
         Row[][] systems =
         [
             .. own.GroupBy(
-                row => Names.Loose(NameIn(row, "system").Name()),
+                row => Names.Loose(cells.NameIn(row, "system").Name()),
                 (_, rows) => rows.DistinctBy(row => string.Join('\0', row.Cells)).ToArray()
             ),
         ];
@@ -105,17 +85,18 @@ internal sealed class Register
         }
 
         if (
-            !HasRowPerComponent
+            !columns.HasRowPerComponent
             && systems
-                .SelectMany(rows => rows.GroupBy(row => DateIn(row, "from")))
+                .SelectMany(rows => rows.GroupBy(row => cells.DateIn(row, "from")))
                 .FirstOrDefault(rows => rows.Count() > 1)
                 ?.ToArray()
                 is [var first, var again, ..]
         )
         {
-            throw NameIn(again, "system")
+            throw cells
+                .NameIn(again, "system")
                 .Wrong(
-                    $"{Names.Quote(NameIn(first, "system").Text())} has row {first.Number} already; "
+                    $"{Names.Quote(cells.NameIn(first, "system").Text())} has row {first.Number} already; "
                         + "if there is a row for each component, name its column 'tag' or 'component', "
                         + "and if there is one for each design, give their dates in a column 'from'"
                 );
@@ -143,7 +124,7 @@ internal sealed class Register
     private int[] AttributesOf(Row[][] systems, Action<string> note)
     {
         int[] ofParts = Array.FindAll(columns.Attributes, column =>
-            systems.Any(rows => Filled(rows, column).Length > 1)
+            systems.Any(rows => RegisterCells.Filled(rows, column).Length > 1)
         );
         if (ofParts.Length > 0)
         {
@@ -154,7 +135,9 @@ internal sealed class Register
 
         int[] attributes =
         [
-            .. columns.Attributes.Except(ofParts).Where(column => systems.Any(rows => Filled(rows, column).Length > 0)),
+            .. columns
+                .Attributes.Except(ofParts)
+                .Where(column => systems.Any(rows => RegisterCells.Filled(rows, column).Length > 0)),
         ];
         return attributes.Length <= SystemAttributes.MostAttributes
             ? attributes
@@ -183,18 +166,16 @@ internal sealed class Register
 
     private string NamesOf(int[] some) => Names.List(some.Select(column => table.Header.Cells[column]));
 
-    private static Row[] RowsOf(Stage stage) => Array.ConvertAll(stage.Rows, one => one.Row);
-
     private DatedRows Dated(Row[] rows)
     {
         DatedRow Of(Row row) =>
             new(
                 row,
                 columns["component"] >= 0 ? Names.Loose(row[columns["component"]].Text)
-                    : HasRowPerComponent ? $"{row.Number}"
+                    : columns.HasRowPerComponent ? $"{row.Number}"
                     : "",
-                DateIn(row, "from"),
-                DateIn(row, "until")
+                cells.DateIn(row, "from"),
+                cells.DateIn(row, "until")
             );
 
         DatedRow[] all = Array.ConvertAll(rows, Of);
@@ -205,7 +186,7 @@ internal sealed class Register
 
         var dated = new DatedRows(
             all,
-            RowOf(rows, "since") is { } since ? InstantAt(since, columns["since"]) : fleet.Since
+            cells.RowOf(rows, "since") is { } since ? cells.InstantAt(since, columns["since"]) : fleet.Since
         );
         return Array.Find(dated.Stages, stage => stage.Rows.Length == 0) is { } gap
             ? throw table
@@ -220,211 +201,38 @@ internal sealed class Register
     private SystemEntry EntryOf(Row[] rows, DatedRows dated, int[] attributes)
     {
         (Stage first, Stage last) = (dated.Stages[0], dated.Stages[^1]);
-        Setting? since = RowOf(rows, "since") is { } watched ? TimeAt(watched, columns["since"]) : null;
-        Row[] tagged = Filled(rows, columns["tag"], distinct: false);
-        return DesignOf(first, rows) with
+        Setting? since = cells.RowOf(rows, "since") is { } watched ? cells.TimeAt(watched, columns["since"]) : null;
+        Row[] tagged = RegisterCells.Filled(rows, columns["tag"], distinct: false);
+        return designs.Of(first, rows) with
         {
-            Since = first.From == dated.First.From ? TimeAt(dated.First.Row, columns["from"]) : since,
-            Until = dated.Last.Until is null ? null : TimeAt(dated.Last.Row, columns["until"]),
-            Changes = [.. dated.Stages.Zip(dated.Stages.Skip(1), (before, stage) => ChangeOf(before, stage, rows))],
-            IsDated = IsDated,
-            Consequence = NumberIn(Newest(last, "consequence"), "consequence"),
+            Since = first.From == dated.First.From ? cells.TimeAt(dated.First.Row, columns["from"]) : since,
+            Until = dated.Last.Until is null ? null : cells.TimeAt(dated.Last.Row, columns["until"]),
+            Changes =
+            [
+                .. dated.Stages.Zip(dated.Stages.Skip(1), (before, stage) => designs.ChangeOf(before, stage, rows)),
+            ],
+            IsDated = columns.IsDated,
+            Consequence = cells.NumberIn(last.Newest(columns["consequence"]), "consequence"),
             Tags =
             [
                 // A component goes by the first of its tags.
-                .. (IsDated && columns["component"] >= 0 ? NewestTagsFirst(tagged) : tagged).Select(one => new TagEntry(
-                    NameIn(one, "tag"),
-                    columns["component"] < 0 ? null : NameIn(one, "component")
-                )),
+                .. (columns.IsDated && columns["component"] >= 0 ? NewestTagsFirst(tagged) : tagged).Select(
+                    one => new TagEntry(
+                        cells.NameIn(one, "tag"),
+                        columns["component"] < 0 ? null : cells.NameIn(one, "component")
+                    )
+                ),
             ],
             Attributes =
             [
                 .. from column in attributes
-                from one in Filled(RowsOf(last), column)
-                select (table.At(table.Header, column), NumberAt(one, column)),
+                from one in RegisterCells.Filled(last.TableRows, column)
+                select (table.At(table.Header, column), cells.NumberAt(one, column)),
             ],
         };
     }
 
     private IEnumerable<Row> NewestTagsFirst(Row[] rows) =>
-        rows.OrderByDescending(row => DateIn(row, "from"))
-            .DistinctBy(row => (TagIn(row), Names.Loose(row[columns["component"]].Text)));
-
-    private string? TagIn(Row row) => columns["tag"] < 0 ? null : Names.Loose(row[columns["tag"]].Text);
-
-    /// <param name="all">The system's rows of all times.</param>
-    private SystemEntry DesignOf(Stage stage, Row[] all)
-    {
-        Setting[]? components = RowOf(Newest(stage, "components"), "components") is { } row
-            ? Split(row)
-            : ComponentsByRow(RowsOf(stage), all);
-
-        // The row of a component that stays is not written anew when another comes or goes.
-        int most = IsDated && HasRowPerComponent ? components!.Length : int.MaxValue;
-        return new(NameIn(all[0], "system"))
-        {
-            Components = components,
-            FailsAt = SystemEntry.AtMost(NumberIn(Newest(stage, "failsAt"), "failsAt"), most),
-            Capacities = CapacitiesIn(RowsOf(stage)),
-            Demand = NumberIn(Newest(stage, "demand"), "demand"),
-            Duty = SystemEntry.AtMost(NumberIn(Newest(stage, "duty"), "duty"), most),
-        };
-    }
-
-    private SystemEntry ChangeOf(Stage before, Stage stage, Row[] all)
-    {
-        ILookup<string, string?> tags = before.Rows.ToLookup(one => one.Place, one => TagIn(one.Row));
-        return DesignOf(stage, all) with
-        {
-            Since = TimeAt(stage.Cause.Row, columns[stage.Cause.From == stage.From ? "from" : "until"]),
-            Renewed =
-            [
-                .. from one in stage.Rows
-                where tags.Contains(one.Place) && !tags[one.Place].Contains(TagIn(one.Row))
-                select NameIn(one.Row, "component"),
-            ],
-        };
-    }
-
-    /// <summary>Of the rows that hold and have a value in this column, those that began last.</summary>
-    private Row[] Newest(Stage stage, string column)
-    {
-        DatedRow[] filled = Array.FindAll(stage.Rows, one => columns[column] >= 0 && !one.Row[columns[column]].IsBlank);
-        return [.. filled.Where(one => one.From == filled.Max(other => other.From)).Select(one => one.Row)];
-    }
-
-    /// <summary>One in each of a system's rows, or a list in one cell: <c>100; 200</c> or <c>p1: 100; p2: 200</c>.</summary>
-    private (Setting?, Setting)[] CapacitiesIn(Row[] rows)
-    {
-        int column = columns["capacities"];
-        if (rows.Length > 1 && Filled(rows, column).All(row => Numbers.TryRead(row[column], conventions, out _, out _)))
-        {
-            IEnumerable<(Setting? Component, Setting Capacity)> byRow = Filled(rows, column, distinct: false)
-                .Select(row => (columns["component"] < 0 ? null : NameIn(row, "component"), NumberAt(row, column)));
-            return [.. byRow];
-        }
-
-        if (RowOf(rows, "capacities") is not { } only)
-        {
-            return [];
-        }
-
-        Setting cell = NumberAt(only, column);
-        string text = cell.Text().Trim('[', ']', '{', '}');
-        char[] marks =
-            text.Contains(';', StringComparison.Ordinal) ? [';']
-            : text.AsSpan().ContainsAny(':', '=') ? [.. ListMarks]
-            : [.. ListMarks, ' ', '+', '/'];
-        return Array.ConvertAll(
-            text.Split(marks, StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries),
-            item =>
-                item.Split([':', '='], 2) is [var name, var size]
-                    ? (cell.WithText(name), cell.WithText(size))
-                    : ((Setting?)null, cell.WithText(item))
-        );
-    }
-
-    private Setting[]? ComponentsByRow(Row[] rows, Row[] all)
-    {
-        if (columns["component"] >= 0)
-        {
-            // A component has several rows if it has had several tags.
-            return [.. rows.Select(row => NameIn(row, "component")).DistinctBy(name => Names.Loose(name.Name()))];
-        }
-
-        if (columns["tag"] < 0)
-        {
-            return null;
-        }
-
-        return all.Length <= fleet.Components.Count
-            ? [.. rows.Select(row => table.At(row, columns["tag"], fleet.Components[Array.IndexOf(all, row)]))]
-            : throw NameIn(all[fleet.Components.Count], "tag")
-                .Wrong(
-                    $"{Names.Quote(NameIn(rows[0], "system").Text())} has {all.Length} rows, "
-                        + $"and the fleet only {fleet.Components.Count} components"
-                );
-    }
-
-    /// <summary>A component's own name may hold spaces, so those divide a list only where nothing else does.</summary>
-    private Setting[] Split(Row row)
-    {
-        const StringSplitOptions Tidy = StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries;
-        Setting cell = NumberAt(row, columns["components"]);
-        string text = row[columns["components"]].Text.ToString().Trim('[', ']');
-        bool IsComponent(string name) => fleet.Components.Any(component => Names.Loose(component) == Names.Loose(name));
-
-        string[][] readings =
-        [
-            [text],
-            text.Split(ListMarks, Tidy),
-            text.Split([.. ListMarks, ' ', '+', '/'], Tidy),
-        ];
-        string[]? names = Array.Find(readings, reading => reading.Length > 0 && reading.All(IsComponent));
-        if (names is null && (Numbers.IsNumber(text) || readings[1].Length == 0))
-        {
-            return [cell];
-        }
-
-        return Array.ConvertAll(names ?? readings.Skip(1).MaxBy(reading => reading.Count(IsComponent))!, cell.WithText);
-    }
-
-    /// <summary>A system's rows that have a value in this column; unless told otherwise, one for each value.</summary>
-    private static Row[] Filled(Row[] rows, int column, bool distinct = true)
-    {
-        IEnumerable<Row> filled = rows.Where(row => column >= 0 && !row[column].IsBlank);
-        return [.. distinct ? filled.DistinctBy(row => Names.Loose(row[column].Text)) : filled];
-    }
-
-    /// <summary>The row that gives a system's value in this column, if any does.</summary>
-    private Row? RowOf(Row[] rows, string column) =>
-        Filled(rows, columns[column]) switch
-        {
-            [] => null,
-            [var only] => only,
-            [var first, var other, ..] => throw table
-                .At(other, columns[column])
-                .Wrong(
-                    $"row {first.Number} gives this system another value; if the column means something else, "
-                        + $"leave it out with columns: {{{column}: {RegisterColumns.NoColumn}}}"
-                ),
-        };
-
-    private Setting? NumberIn(Row[] rows, string column) =>
-        RowOf(rows, column) is { } row ? NumberAt(row, columns[column]) : null;
-
-    /// <summary>The cell, spelt plainly if it is a number.</summary>
-    private Setting NumberAt(Row row, int column)
-    {
-        if (Numbers.TryRead(row[column], conventions, out double number, out string? ambiguity))
-        {
-            return table.At(row, column, number.ToString(CultureInfo.InvariantCulture));
-        }
-
-        return ambiguity is null
-            ? table.At(row, column)
-            : throw table.At(row, column).Wrong($"{ambiguity.Split(';')[0]}; write it another way");
-    }
-
-    // A register has no elapsed times, so a number of five digits is a date that has lost its format.
-    private TimeReader ReaderOf(Cell date) =>
-        times.Format.DayNumberOf1970 is null && Numbers.TryPlain(date.Text, out double day) && day is >= 1e4 and < 1e5
-            ? new(fleet.TimeZone, TimeFormat.Spreadsheet)
-            : times;
-
-    /// <summary>Null for an empty cell, and for what databases write in place of one.</summary>
-    private Instant? DateIn(Row row, string column) =>
-        columns[column] < 0 || row[columns[column]].IsBlank || OpenEnds.IsPlaceholder(row[columns[column]].Text)
-            ? null
-            : InstantAt(row, columns[column]);
-
-    private Setting TimeAt(Row row, int column) =>
-        table.At(row, column, InstantAt(row, column).ToUtc().ToString("O", CultureInfo.InvariantCulture));
-
-    private Instant InstantAt(Row row, int column) =>
-        ReaderOf(row[column]).Read(row[column], conventions, out ParsedTime time) is { } fault
-            ? throw table
-                .At(row, column)
-                .Wrong($"{fault.Split(';')[0]}; write it like 2026-01-31, or set the fleet's input.timeFormat")
-            : time.Instant;
+        rows.OrderByDescending(row => cells.DateIn(row, "from"))
+            .DistinctBy(row => (cells.TagIn(row), Names.Loose(row[columns["component"]].Text)));
 }

@@ -73,6 +73,10 @@ internal sealed class RegisterColumns
 
     public int[] Attributes { get; }
 
+    public bool HasRowPerComponent => this["tag"] >= 0 || this["component"] >= 0;
+
+    public bool IsDated => this["from"] >= 0 || this["until"] >= 0;
+
     /// <summary>Where one of <see cref="RegisterSection.Columns"/> is, or -1.</summary>
     public int this[string column] => known.GetValueOrDefault(column, -1);
 

@@ -1,25 +1,21 @@
 using EsosStream.Formats.Accounts;
 using EsosStream.Formats.Records;
-using EsosStream.Formats.Times;
 using EsosStream.Monitoring.Events;
 
 namespace EsosStream.Formats.Samples;
 
-/// <summary>Reads the samples in a record, for the fleets that have <c>input.tags</c>. Not thread-safe.</summary>
+/// <summary>Finds the samples in a record, for the fleets that have <c>input.tags</c>. Not thread-safe.</summary>
 internal sealed class SampleReader(EventMapper mapper, PlaceReader places)
 {
     private readonly FleetInput[] sampled = [.. mapper.Inputs.Where(input => input.Tags is not null)];
-    private readonly List<Found> found = [];
-
-    // Of the record at hand.
-    private FleetInput? timed;
-    private ParsedTime time;
+    private readonly List<FoundTag> found = [];
+    private readonly SampleValues values = new(mapper);
 
     /// <summary>False if the record is to be read as an event.</summary>
     /// <param name="input">The fleet whose samples it holds, if that is clear.</param>
     public bool TryRead(Record record, List<FleetEvent> events, out FleetInput? input, out Problem? problem)
     {
-        (input, problem, timed) = (null, null, null);
+        (input, problem) = (null, null);
         if (sampled.Length == 0 || record.Standard)
         {
             return false;
@@ -43,6 +39,7 @@ internal sealed class SampleReader(EventMapper mapper, PlaceReader places)
             return true;
         }
 
+        values.BeginRecord();
         (int first, long ignored) = (events.Count, mapper.Ignored);
         problem = ReadTag(record, fleets, other: null, events);
         foreach (OtherField other in record.Others)
@@ -56,7 +53,7 @@ internal sealed class SampleReader(EventMapper mapper, PlaceReader places)
             mapper.LeaveOut(Fate.Empty);
         }
 
-        input = named ?? timed;
+        input = named ?? values.Timed;
         return true;
     }
 
@@ -113,8 +110,8 @@ internal sealed class SampleReader(EventMapper mapper, PlaceReader places)
             return bad;
         }
 
-        timed = null;
-        return Add(record, input, place, new(SourceKind.Tag, tag.ToString()), type, events);
+        values.BeginRecord();
+        return values.Add(record, input, place, new(SourceKind.Tag, tag.ToString()), type, events);
     }
 
     private static EventType AnyType(bool isOfComponent) => isOfComponent ? EventType.Failed : EventType.Stopped;
@@ -210,9 +207,9 @@ internal sealed class SampleReader(EventMapper mapper, PlaceReader places)
 
         found[0].Input.Use.CountTag(found[0].Match.Values.Rule.Match, MappingUse.Sampled);
         Problem? first = null;
-        foreach (Found one in found)
+        foreach (FoundTag one in found)
         {
-            Problem? next = ReadValue(record, one, other, events);
+            Problem? next = values.Read(record, one, other, events);
             first ??= next;
         }
 
@@ -234,7 +231,7 @@ internal sealed class SampleReader(EventMapper mapper, PlaceReader places)
                     + "list its system under one of them"
             );
 
-        static bool IsListed(Found one) => one.Input.Fleet.Systems.Contains(one.Place.System);
+        static bool IsListed(FoundTag one) => one.Input.Fleet.Systems.Contains(one.Place.System);
     }
 
     /// <param name="isMatched">Whether an entry matches the tag, and only its component is unknown.</param>
@@ -264,123 +261,4 @@ internal sealed class SampleReader(EventMapper mapper, PlaceReader places)
             );
         }
     }
-
-    private Problem? ReadValue(Record record, Found one, OtherField? other, List<FleetEvent> events)
-    {
-        FieldMap fields = one.Input.Fields;
-        Cell value = other is { } field ? record.ValueOf(field) : fields.Get(record, Field.Value);
-
-        // A historian that logs by exception leaves a cell empty while the value holds.
-        if (other is not null && value.IsEmpty)
-        {
-            return null;
-        }
-
-        Cell quality = fields.Get(record, Field.Quality);
-        bool isGood = one.Input.Tags!.Qualities.IsGood(quality);
-        if (!quality.IsEmpty)
-        {
-            one.Input.Use.CountQuality(quality.Text, isGood);
-        }
-
-        EventType? type = EventType.Heartbeat;
-        float reading = 0;
-        if (isGood && ReadMeaning(value, one, out type, out reading) is { } fault)
-        {
-            return new(one.Match.Source.Name, fault);
-        }
-
-        // A signal of bad quality leaves a gap, which shows as silence.
-        if (type is { } known && !(known == EventType.Heartbeat && one.Match.Values.HasOnlySignals))
-        {
-            Source source = Event.IsSignal(known) ? one.Match.Values.Signal : one.Match.Source;
-            if (Add(record, one.Input, one.Place, source, known, events) is { } badTime)
-            {
-                return EventMapper.Explain(badTime, record, fields);
-            }
-
-            events[^1] = events[^1] with { Value = reading };
-        }
-
-        if (type is null or EventType.Heartbeat)
-        {
-            mapper.LeaveOut(type is null ? Fate.IgnoredCode : Fate.BadQuality);
-        }
-
-        return null;
-    }
-
-    /// <param name="type">That of a heartbeat if the value is a sign that there is none.</param>
-    private string? ReadMeaning(Cell value, Found one, out EventType? type, out float reading)
-    {
-        (type, reading) = (null, 0);
-        ValueTable values = one.Match.Values;
-        if (value.Kind is CellKind.Absent or CellKind.Nested or CellKind.Conflicting or CellKind.Formula)
-        {
-            return value.Kind switch
-            {
-                CellKind.Absent => "the value is missing",
-                CellKind.Nested => EventMapper.Wrapped,
-                _ => "its value is not one number or word",
-            };
-        }
-
-        if (values.Formula is { } formula && !Qualities.IsMissing(value))
-        {
-            Operand result = formula.Evaluate([Operand.Of(value)], mapper.Conventions);
-            if (result.Fault is not null)
-            {
-                return result.Fault;
-            }
-
-            value = result.Cell;
-        }
-
-        if (values.Rule.Reading is not null)
-        {
-            string? fault = SignalReader.ReadValue(value, mapper.Conventions, out float? read);
-            (type, reading) = (read is null ? EventType.Heartbeat : EventType.Reading, read ?? 0);
-            return fault;
-        }
-
-        double? number = ValueTable.NumberOf(value.Text);
-        if (number is null && Numbers.TryRead(value, mapper.Conventions, out double written, out _))
-        {
-            number = written;
-        }
-
-        Meaning? listed = values.FindListed(value.Text, number);
-        bool isMissing = listed is null && number is null && Qualities.IsMissing(value);
-        if (!isMissing && (listed ?? values.Otherwise) is null)
-        {
-            return $"the value {Names.Quote(value.Text)} has no meaning; give it one, or 'ignore', "
-                + "in the entry of input.tags";
-        }
-
-        type = isMissing ? EventType.Heartbeat : (listed ?? values.Otherwise)!.Type;
-        one.Input.Use.CountValue(values, listed?.Key, value.Text, type);
-        return null;
-    }
-
-    private FieldFault? Add(
-        Record record,
-        FleetInput input,
-        Place place,
-        Source tag,
-        EventType type,
-        List<FleetEvent> events
-    )
-    {
-        if (timed != input && mapper.ReadTime(record, input, out time) is { } badTime)
-        {
-            timed = null;
-            return badTime;
-        }
-
-        timed = input;
-        events.Add(new(input.FleetAt(time), place.System, new(time.Instant, type, place.Subject)) { Source = tag });
-        return null;
-    }
-
-    private readonly record struct Found(FleetInput Input, TagMatch Match, Place Place);
 }

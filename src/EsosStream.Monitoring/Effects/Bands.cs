@@ -1,3 +1,6 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using EsosStream.Monitoring.Time;
 
 namespace EsosStream.Monitoring.Effects;
@@ -50,8 +53,21 @@ internal sealed class Bands(Duration[] cuts, Duration end)
     /// <summary>The first and last bands take what lies beyond them.</summary>
     public int IndexOf(Duration value)
     {
-        int index = cuts.AsSpan().BinarySearch(value);
-        return index < 0 ? ~index : index;
+        // There are few cuts, and counting them beats a search whose branches cannot be predicted.
+        ReadOnlySpan<double> ticks = MemoryMarshal.Cast<Duration, double>(cuts);
+        int below = 0;
+        for (; ticks.Length >= Vector256<double>.Count; ticks = ticks[Vector256<double>.Count..])
+        {
+            Vector256<double> isBelow = Vector256.LessThan(Vector256.Create(ticks), Vector256.Create(value.Ticks));
+            below += BitOperations.PopCount(isBelow.ExtractMostSignificantBits());
+        }
+
+        foreach (double cut in ticks)
+        {
+            below += cut < value.Ticks ? 1 : 0;
+        }
+
+        return below;
     }
 
     public Duration From(int band) => band == 0 ? Duration.Zero : cuts[band - 1];

@@ -54,6 +54,9 @@ public static class HistoryReport
                 .Where(health => health.State.Phase != Phase.Unseen),
         ];
         Advisor advisor = model.Advisor;
+        Task<Outlook?> outlook = Start(() =>
+            forecasts == 0 ? null : OutlookOf(history, advisor, healths, period, cancellation)
+        );
         Risk?[] risks = ForecastRiskiest(history, advisor, healths, forecasts, cancellation);
         SystemReport[] systems =
         [
@@ -68,7 +71,7 @@ public static class HistoryReport
             DataQuality = await findings,
             Systems = systems,
             Plan = forecasts == 0 ? null : PlanOf(history, advisor, healths, risks, cancellation),
-            Outlook = forecasts == 0 ? null : OutlookOf(history, advisor, healths, period, cancellation),
+            Outlook = await outlook,
             Schedule = ScheduleOf(history, advisor, healths),
         };
     }
