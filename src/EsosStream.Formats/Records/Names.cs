@@ -30,7 +30,7 @@ public static class Names
     {
         string[] first = [.. names.Take(13)];
         return string.Join(", ", first.Take(12).Select(name => Printable(name, 40)))
-            + (first.Length > 12 ? ", ..." : "");
+            + (first.Length > 12 ? " and others" : "");
     }
 
     /// <summary>Shorter first puts p2 before p10.</summary>
