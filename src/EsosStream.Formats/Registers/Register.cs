@@ -158,10 +158,12 @@ internal sealed class Register
                 ? "each system's tags take its components in the order of their rows"
                 : null,
             attributes.Length > 0 ? $"its attributes are {NamesOf(attributes)}" : null,
-            kept < table.Rows.Length ? $"'where' leaves out {table.Rows.Length - kept:N0} rows" : null,
-            own < kept ? $"{kept - own:N0} rows are of other fleets" : null,
+            kept < table.Rows.Length ? $"'where' leaves out {Rows(table.Rows.Length - kept)}" : null,
+            own < kept ? $"other fleets have {Rows(kept - own)}" : null,
         ];
         return $"{table.Lines} {table.Header.Number}: {string.Join("; ", facts.OfType<string>())}.";
+
+        static string Rows(int count) => count == 1 ? "1 row" : $"{count:N0} rows";
     }
 
     private string NamesOf(int[] some) => Names.List(some.Select(column => table.Header.Cells[column]));

@@ -98,7 +98,7 @@ public sealed class RegisterTests : IDisposable
         );
 
         Assert.Equal("mill: p1 p2 p3 p4, 3, 2, 2024-01-01, 1, site=coast", Show(catalog));
-        Assert.EndsWith("its attributes are site; 1 rows are of other fleets.", Assert.Single(catalog.Notes));
+        Assert.EndsWith("its attributes are site; other fleets have 1 row.", Assert.Single(catalog.Notes));
     }
 
     [Theory]

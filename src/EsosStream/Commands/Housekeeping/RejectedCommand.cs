@@ -29,8 +29,16 @@ internal sealed class RejectedCommand : Command
         Arity = ArgumentArity.OneOrMore,
     };
 
-    private readonly Option<string> by = new("--by") { Description = "Who does it. Default: your user name." };
-    private readonly Option<string> note = new("--note") { Description = "Why." };
+    private readonly Option<string> by = new("--by")
+    {
+        Description = "Who does it. Default: your user name.",
+        HelpName = "NAME",
+    };
+    private readonly Option<string> note = new("--note")
+    {
+        Description = "The reason, for the list of actions.",
+        HelpName = "TEXT",
+    };
 
     public RejectedCommand()
         : base("rejected", "See the events that were rejected, take them in after all, or dismiss them.")

@@ -17,7 +17,7 @@ internal sealed class ImportCommand : Command
 {
     private static readonly Option<string> Token = new("--token")
     {
-        Description = "The service's write token, or ESOS_WRITE_TOKEN.",
+        Description = "The service's write or send token, or ESOS_WRITE_TOKEN.",
         HelpName = "TOKEN",
     };
     private static readonly Option<bool> DryRun = new("--dry-run")

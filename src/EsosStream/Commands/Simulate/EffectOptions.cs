@@ -90,7 +90,7 @@ internal sealed class EffectOptions
 
     private readonly Option<Length?> fading = Length.Option(
         "--fading",
-        "The time units in which the excess of --after-repair falls to about a third. Default: a day."
+        "The time in which the excess of --after-repair falls to about a third. Default: a day."
     );
 
     private readonly Option<Length?> spellTime = Length.Option(
