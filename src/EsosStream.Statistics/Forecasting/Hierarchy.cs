@@ -218,7 +218,7 @@ internal sealed class Hierarchy
         for (int slot = 1; slot < levels; slot++)
         {
             DrawCommonAt(slot, outCount: slot);
-            DrawCommonPrecision(slot, Level, Leeway(FailuresAt(slot)));
+            DrawCommonPrecision(slot, Level, stepShare);
             risePull += commonPrecisions[slot] * stepShare * common[slot];
             risePrecision += commonPrecisions[slot] * stepShare * stepShare;
         }
@@ -244,8 +244,6 @@ internal sealed class Hierarchy
 
     private void DrawCommonPrecision(int slot, StudentPrior spread, double factor) =>
         commonPrecisions[slot] = spread.Damped(spread.Precision(random, common[slot] - PriorMean(slot), factor));
-
-    private double FailuresAt(int outCount) => failures.Sum(row => row[outCount]);
 
     /// <summary>
     /// Draws the precision of each deviation at some levels, and then the factor on all their variances.
@@ -286,10 +284,6 @@ internal sealed class Hierarchy
             expected[component][outCount] = exposures[component][outCount] * Math.Exp(Math.Min(log, LargestLog));
         }
     }
-
-    // Holding a step near the others steadies it against noise. A level with next to no failures has no noise to
-    // steady, and its bounds must leave room for a steep rise.
-    private double Leeway(double seen) => stepShare * (1 + (20 / (1 + (seen * seen / 2))));
 
     private int Slot(int component, int outCount) =>
         outCount == 0 && prior.Stated[component] is not null ? StatedSlot : outCount;

@@ -20,6 +20,9 @@ internal sealed class RateDraws
     // What is left of the credit would multiply the rates by this.
     private readonly double maturity = 1;
 
+    // By level, how many times higher than in the draws its rate could be under a steep rise.
+    private readonly double[] room;
+
     /// <param name="weighted">The tallies with the effects allowed for.</param>
     public RateDraws(
         IReadOnlyList<Baseline> baselines,
@@ -51,6 +54,7 @@ internal sealed class RateDraws
         }
 
         posterior = new(credited, failsAt, baselines, prior, orderRestricted);
+        room = SteepRise.Room(posterior, credited, prior.Steepest);
     }
 
     /// <summary>Components with no stated scale and no exposure of their baseline. Their draws mean nothing.</summary>
@@ -65,13 +69,18 @@ internal sealed class RateDraws
     public Multipliers Typical(ICircumstances? circumstances) =>
         circumstances is null ? posterior.Typical : posterior.Typical.Times(circumstances.Typical);
 
-    /// <summary>An upper bound of a risk, less the credit of a fleet without failures, which is no evidence.</summary>
-    /// <param name="failures">How many it takes. The risk grows at most as that power of the rates.</param>
-    public double WithoutCredit(double upper, int failures) =>
-        upper > 0 ? Math.Min(1, upper * Math.Pow(lowered, failures)) : 0;
+    /// <summary>An upper bound of a risk, without what is no evidence: the credit, and the hope of a mild rise.</summary>
+    /// <param name="lost">How many are out for good.</param>
+    /// <param name="failures">How many it takes. The risk grows at most as the product of the rates on the way.</param>
+    public double Raised(double upper, int lost, int failures)
+    {
+        double steeper = room.Skip(lost).Take(failures).Aggregate(1.0, (product, own) => product * own);
+        double steep = upper < 1e-9 ? upper * steeper : 1 - Math.Pow(1 - Math.Min(1, upper), steeper);
+        return upper > 0 ? Math.Min(1, Math.Max(upper, steep) * Math.Pow(lowered, failures)) : 0;
+    }
 
     /// <summary>A lower bound of a risk, and less than that where it rests on a few failures in a short time.</summary>
-    public double WithCredit(double lower, int failures) => lower * Math.Pow(maturity, failures);
+    public double Lowered(double lower, int failures) => lower * Math.Pow(maturity, failures);
 
     private static TallyTable Credited(
         TallyTable tallies,

@@ -8,7 +8,10 @@ namespace EsosStream.Statistics.Forecasting;
 /// <param name="Rise">Of the logarithm of the rise from the first level to the last.</param>
 internal sealed record RatePrior(double?[] Stated, StudentPrior Base, NormalMixture Rise)
 {
-    /// <summary>A stated scale is right on average. Most fleets share little load, some double it, and a few more.</summary>
+    /// <summary>The factor for each level that an upper bound allows for, unless the data rule it out.</summary>
+    public double Steepest { get; init; } = 1;
+
+    /// <summary>A stated scale is right on average. Most fleets share little load, and some a good deal.</summary>
     /// <param name="scaleStated">By component: whether a multiplier near 1 is prior knowledge.</param>
     public static RatePrior Usual(IEnumerable<bool> scaleStated, int levels)
     {
@@ -17,12 +20,11 @@ internal sealed record RatePrior(double?[] Stated, StudentPrior Base, NormalMixt
         return new(
             [.. scaleStated.Select(stated => stated ? 1 : (double?)null)],
             new(Scale: 0.6, Freedom: 6, Widest: 5) { Centre = -0.3 },
-            new([
-                new(Share: 0.7, Mean: 0.05, Deviation: 0.25),
-                new(Share: 0.18, Mean: 0.6 * steps, Deviation: 0.6),
-                new(Share: 0.12, Mean: 1.6 * steps, Deviation: 1),
-            ])
-        );
+            new([new(Share: 0.8, Mean: 0.1, Deviation: 0.26), new(Share: 0.2, Mean: 0.4 * steps, Deviation: 0.8)])
+        )
+        {
+            Steepest = Math.Pow(5, (double)steps / Math.Max(1, levels - 1)),
+        };
     }
 
     /// <summary>Centred on the multipliers under which a new part has this mean life.</summary>
@@ -43,6 +45,7 @@ internal sealed record RatePrior(double?[] Stated, StudentPrior Base, NormalMixt
         this with
         {
             Rise = new([new(Share: 1, Mean: Math.Log(factor) * (levels - 1), deviation)]),
+            Steepest = 1,
         };
 
     /// <summary>Null if no multiplier gives that life, as when the baseline rules out a failure until later.</summary>

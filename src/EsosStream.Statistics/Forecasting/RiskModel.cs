@@ -154,8 +154,8 @@ public sealed class RiskModel
     /// <summary>The 95% bounds of some draws, widened if need be to hold their mean.</summary>
     internal (double Lower, double Upper) BoundsOf(Survivors survivors, double[] risks, double mean) =>
         (
-            rates.WithCredit(Math.Min(mean, risks.Quantile(0.025)), survivors.Levels),
-            rates.WithoutCredit(Math.Max(mean, risks.Quantile(0.975)), survivors.Levels)
+            rates.Lowered(Math.Min(mean, risks.Quantile(0.025)), survivors.Levels),
+            rates.Raised(Math.Max(mean, risks.Quantile(0.975)), survivors.Lost, survivors.Levels)
         );
 
     /// <summary>For each window of the time ahead, each draw's chance of being down at some time in it.</summary>
