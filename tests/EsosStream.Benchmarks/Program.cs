@@ -19,6 +19,7 @@ Dictionary<string, Func<Task>> benchmarks = new()
     ["first-week"] = EsosStream.Benchmarks.Decisions.FirstWeekBenchmark.RunAsync,
     ["answers"] = EsosStream.Benchmarks.Decisions.AnswersBenchmark.RunAsync,
     ["sites"] = EsosStream.Benchmarks.Decisions.SitesBenchmark.RunAsync,
+    ["site-bounds"] = EsosStream.Benchmarks.Decisions.SitesBenchmark.BoundsAsync,
     ["site-down"] = EsosStream.Benchmarks.Service.SiteDownBenchmark.RunAsync,
     ["fit"] = EsosStream.Benchmarks.Files.FitBenchmark.RunAsync,
     ["forecast-speed"] = EsosStream.Benchmarks.Forecasts.ForecastSpeed.RunAsync,

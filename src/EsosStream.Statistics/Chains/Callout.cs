@@ -9,51 +9,42 @@ namespace EsosStream.Statistics.Chains;
 /// start, and those that start may fail as they run.
 /// </summary>
 /// <param name="hasRates">False if nothing is known of how often they fail as they run.</param>
-internal sealed class Callout(Survivors system, Lattice lattice, Multipliers draws, Step step, int block, bool hasRates)
+internal sealed class Callout(
+    Survivors system,
+    Lattice lattice,
+    Multipliers draws,
+    Step step,
+    int block,
+    Tracing asked,
+    bool hasRates
+)
 {
-    private readonly Dictionary<(ulong, double, bool), Lanes> known = [];
+    private readonly Dictionary<(ulong, double, double), Lanes> known = [];
     private readonly Lanes failsToStart = system.Starts.OfBlock(draws, block);
-    private Lanes lostSinceCall;
 
-    /// <summary>The chance that too little starts.</summary>
-    public Lanes Fails(Lanes[] chances)
+    /// <summary>The chance that too little starts, or still runs in a call that is open at this time.</summary>
+    /// <param name="time">0 for a call that has only just begun.</param>
+    public Lanes Fails(Lanes[] chances, double time)
     {
         Lanes sum = Lanes.Zero;
         foreach ((int state, Lanes chance) in chances.Index())
         {
             (ulong inSet, double spare) = StateAt(state);
-            sum += chance * TooFew(inSet, spare, sinceCall: false);
+            sum += chance * TooFew(inSet, spare, time);
         }
 
         return sum;
     }
 
     /// <summary>How often it would go down during the step, having been called.</summary>
-    public Lanes Falls(Lanes[] spent, Tracing asked)
+    public Lanes Falls(Lanes[] spent)
     {
         if (!hasRates || system.Structure.MostOut < 0)
         {
             return Lanes.Zero;
         }
 
-        // Where nothing is repaired, the chain has already counted the wear of standing by.
-        double pace = asked.CountsFalls ? 1 : 1 - system.Standby!.Dormancy;
-        Lanes Running(int place, int level) =>
-            draws.From(block, system.Lost + level)[system.Components[place]]
-            * (
-                pace
-                * Math.Min(Hazards.Certain, Hazards.Of(system, place, system.AgeOf(place), step.From, step.Length, 1))
-            );
-
-        // How long another part has had in which to fail and stay out. A later call has lasted half the time so far, on
-        // average, unless calls or repairs end sooner.
         double middle = step.From + (step.Length / 2);
-        double ending =
-            (asked.IsCalledNow ? 1 / middle : (2 / middle) + asked.CallsEnd)
-            + (1 / system.Maintenance.Repairs?.Mean ?? 0);
-        double stepsRun = 1 / ending / step.Length;
-        Lanes usual = Enumerable.Range(0, system.Count).Aggregate(Lanes.Zero, (sum, place) => sum + Running(place, 0));
-        lostSinceCall = Lanes.One - ((Lanes.One - failsToStart) * Vector.Exp(usual * (-stepsRun / system.Count)));
         Lanes falls = Lanes.Zero;
         foreach ((int state, Lanes chance) in spent.Index())
         {
@@ -62,13 +53,36 @@ internal sealed class Callout(Survivors system, Lattice lattice, Multipliers dra
             {
                 // The chance that it runs, and that the others need it.
                 Lanes needed =
-                    TooFew(inSet ^ Bits.One(place), spare - system.Structure.SizeOf(place), sinceCall: true)
-                    - TooFew(inSet, spare, sinceCall: true);
+                    TooFew(inSet ^ Bits.One(place), spare - system.Structure.SizeOf(place), middle)
+                    - TooFew(inSet, spare, middle);
                 falls += chance * needed * Running(place, system.Count - Bits.Count(inSet));
             }
         }
 
         return falls;
+    }
+
+    // Where nothing is repaired, the chain has already counted the wear of standing by.
+    private Lanes Running(int place, int level) =>
+        draws.From(block, system.Lost + level)[system.Components[place]]
+        * (
+            (asked.CountsFalls ? 1 : 1 - system.Standby!.Dormancy)
+            * Math.Min(Hazards.Certain, Hazards.Of(system, place, system.AgeOf(place), step.From, step.Length, 1))
+        );
+
+    /// <summary>The chance that a component has not started, or has failed since, in a call that is open at this time.</summary>
+    private Lanes LostBy(double time)
+    {
+        if (time == 0 || !hasRates || system.Structure.MostOut < 0)
+        {
+            return failsToStart;
+        }
+
+        // A later call has lasted half the time so far, on average, unless calls or repairs end sooner.
+        double ending =
+            (asked.IsCalledNow ? 1 / time : (2 / time) + asked.CallsEnd) + (1 / system.Maintenance.Repairs?.Mean ?? 0);
+        Lanes usual = Enumerable.Range(0, system.Count).Aggregate(Lanes.Zero, (sum, place) => sum + Running(place, 0));
+        return Lanes.One - ((Lanes.One - failsToStart) * Vector.Exp(usual / (-ending * step.Length * system.Count)));
     }
 
     private (ulong InSet, double Spare) StateAt(int state)
@@ -80,7 +94,7 @@ internal sealed class Callout(Survivors system, Lattice lattice, Multipliers dra
         );
     }
 
-    private Lanes TooFew(ulong inSet, double spare, bool sinceCall)
+    private Lanes TooFew(ulong inSet, double spare, double time)
     {
         if (spare < 0 || inSet == 0)
         {
@@ -88,14 +102,14 @@ internal sealed class Callout(Survivors system, Lattice lattice, Multipliers dra
         }
 
         inSet = system.Structure.Capacities is null ? Bits.FirstOf(Bits.Count(inSet)) : inSet;
-        if (!known.TryGetValue((inSet, spare, sinceCall), out Lanes chance))
+        if (!known.TryGetValue((inSet, spare, time), out Lanes chance))
         {
             int first = Bits.Members(inSet).First();
             ulong rest = inSet ^ Bits.One(first);
-            Lanes lost = sinceCall ? lostSinceCall : failsToStart;
-            known[(inSet, spare, sinceCall)] = chance =
-                (lost * TooFew(rest, spare - system.Structure.SizeOf(first), sinceCall))
-                + ((Lanes.One - lost) * TooFew(rest, spare, sinceCall));
+            Lanes lost = LostBy(time);
+            known[(inSet, spare, time)] = chance =
+                (lost * TooFew(rest, spare - system.Structure.SizeOf(first), time))
+                + ((Lanes.One - lost) * TooFew(rest, spare, time));
         }
 
         return chance;

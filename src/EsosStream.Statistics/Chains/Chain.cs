@@ -90,19 +90,23 @@ internal sealed class Chain(Hazards hazards, Lattice lattice, Multipliers draws,
             int interval = -1;
             foreach (Step step in steps)
             {
-                Callout? call = system.Standby?.Duty == 0 ? new(system, lattice, draws, step, block, hasRates) : null;
+                Callout? call =
+                    system.Standby?.Duty == 0 ? new(system, lattice, draws, step, block, asked, hasRates) : null;
                 int[] down = lattice.MovesOf(step.Booked, absorbs: false).Down;
-                Lanes Down(Lanes[] states) => step.IsStopped ? Lanes.One : call?.Fails(states) ?? Sum(states, down);
+
+                // Work that begins meets a call that is open already. Without repairs, the falls hold all of that.
+                Lanes Down(Lanes[] states, double time = 0) =>
+                    step.IsStopped ? Lanes.One : call?.Fails(states, asked.CountsFalls ? time : 0) ?? Sum(states, down);
                 while (step.From + (step.Length / 2) > cuts[interval + 1])
                 {
-                    legs[++interval][block].Start = Down(chances);
+                    legs[++interval][block].Start = Down(chances, step.From);
                 }
 
                 Moves moves = Advance(chances, step, block, absorbs: false);
                 Lanes mean = Down(solver.Spent);
                 double share = step.Length / (cuts[interval + 1] - cuts[interval]);
                 ref Leg leg = ref legs[interval][block];
-                leg.End = Down(chances);
+                leg.End = Down(chances, step.From + step.Length);
                 leg.Mean += share * mean;
                 foreach (int state in down)
                 {
@@ -111,7 +115,7 @@ internal sealed class Chain(Hazards hazards, Lattice lattice, Multipliers draws,
 
                 if (call is not null && !step.IsStopped)
                 {
-                    leg.Falls += call.Falls(solver.Spent, asked);
+                    leg.Falls += call.Falls(solver.Spent);
                 }
                 else if (asked.CountsFalls)
                 {

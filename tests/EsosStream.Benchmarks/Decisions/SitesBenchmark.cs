@@ -30,6 +30,21 @@ internal static class SitesBenchmark
         return Task.CompletedTask;
     }
 
+    /// <summary>How often a site's bounds hold, where each member's fleet has had a few dozen failures.</summary>
+    public static Task BoundsAsync()
+    {
+        foreach (TrueSite kind in Rows.Chosen(TrueSite.Kinds, kind => kind.Name))
+        {
+            double[] truths = SiteAnswers.Truths(kind, runs: 50_000, seed: 5000);
+            AnswersBenchmark.Print(
+                kind.Name,
+                Seeds.From(5000, 200).AsParallel().SelectMany(seed => SiteAnswers.AskOfLogs(kind, truths, seed))
+            );
+        }
+
+        return Task.CompletedTask;
+    }
+
     // In milliseconds, once the code has been compiled.
     private static double ProcessorTime(Action work)
     {

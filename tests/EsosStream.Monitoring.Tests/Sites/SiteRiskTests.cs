@@ -30,9 +30,7 @@ public sealed class SiteRiskTests
             )
         );
 
-        // A known limit: a job's risk leaves out the sets that have failed in a call which began before it.
-        double Least(Answer one) => (kind, one.Question) is ("generator", "schedule") ? 0.75 : 0.85;
-        Assert.All(answers, one => Assert.InRange(one.Given / one.Truth, Least(one), 1.18));
+        Assert.All(answers, one => Assert.InRange(one.Given / one.Truth, 0.85, 1.18));
     }
 
     [Fact]

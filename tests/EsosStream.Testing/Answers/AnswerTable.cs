@@ -10,7 +10,20 @@ namespace EsosStream.Testing.Answers;
 
 /// <summary>One answer of the product, beside the truth.</summary>
 /// <param name="Held">How far its bounds hold: the share of true outcomes within them. Null if it has none.</param>
-public sealed record Answer(string Question, double Given, double Truth, double? Held);
+public sealed record Answer(string Question, double Given, double Truth, double? Held)
+{
+    /// <summary>Its upper bound over its lower, for a risk. Bounds that always hold by being wide show here.</summary>
+    public double? Width { get; init; }
+
+    public static Answer Of(string question, BoundedChance? given, double truth) =>
+        new(question, given?.Probability ?? double.NaN, truth, given?.Lower <= truth && truth <= given.Upper ? 1 : 0)
+        {
+            Width = given?.Upper / given?.Lower,
+        };
+
+    public static BoundedChance ChanceOf(Risk risk) =>
+        new(risk.Probability!.Value, risk.Lower!.Value, risk.Upper!.Value);
+}
 
 /// <summary>Asks a plant's model every question, and plays out the truth of each. A new kind of answer adds a row here.</summary>
 /// <param name="runs">How often each true risk is played out, at least.</param>
@@ -37,11 +50,6 @@ public sealed class AnswerTable(LoggedPlant plant, int runs, int seed)
     public Answer[] Ask(int systems) =>
         [.. Enumerable.Range(0, systems).SelectMany(AboutSystem), .. AboutPeriod(), AboutPlan()];
 
-    private static Answer Beside(string question, BoundedChance? given, double truth) =>
-        new(question, given?.Probability ?? double.NaN, truth, given?.Lower <= truth && truth <= given.Upper ? 1 : 0);
-
-    private static BoundedChance Plain(Risk risk) => new(risk.Probability!.Value, risk.Lower!.Value, risk.Upper!.Value);
-
     private static Answer Beside(string question, Expectation given, double[] outcomes) =>
         new(
             question,
@@ -64,21 +72,21 @@ public sealed class AnswerTable(LoggedPlant plant, int runs, int seed)
         BoundedChance? scheduled = Advisor.RisksDuring(hurt.State, asOf, hurt, [job], [(job.From, job.Until)])[0];
         return
         [
-            Beside("risk", Plain(ofWhole), TrueRisk(system, failed: null, repairs: false, Horizon)),
-            Beside("risk, one out", Plain(ofHurt), TrueRisk(system, failed: 0, repairs: false, Horizon)),
-            Beside("with repairs", ofWhole.WithRepairs, TrueRisk(system, failed: null, repairs: true, Horizon)),
-            Beside("with repairs, one out", ofHurt.WithRepairs, TrueRisk(system, failed: 0, repairs: true, Horizon)),
-            Beside(
+            Answer.Of("risk", Answer.ChanceOf(ofWhole), TrueRisk(system, failed: null, repairs: false, Horizon)),
+            Answer.Of("risk, one out", Answer.ChanceOf(ofHurt), TrueRisk(system, failed: 0, repairs: false, Horizon)),
+            Answer.Of("with repairs", ofWhole.WithRepairs, TrueRisk(system, failed: null, repairs: true, Horizon)),
+            Answer.Of("with repairs, one out", ofHurt.WithRepairs, TrueRisk(system, failed: 0, repairs: true, Horizon)),
+            Answer.Of(
                 "as planned",
                 Forecast(worked).AsPlanned,
                 TrueRisk(system, failed: null, repairs: false, Horizon, InHand)
             ),
-            Beside(
+            Answer.Of(
                 "what if",
                 supposed.WithRepairs,
                 TrueRisk(system, failed: null, repairs: true, 2 * Horizon, new(1, 0, 1e9))
             ),
-            Beside("schedule", scheduled, TrueRisk(system, failed: 0, repairs: true, Ahead.Until, Ahead)),
+            Answer.Of("schedule", scheduled, TrueRisk(system, failed: 0, repairs: true, Ahead.Until, Ahead)),
         ];
     }
 

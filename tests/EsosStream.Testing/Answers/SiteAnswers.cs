@@ -11,7 +11,7 @@ using EsosStream.Statistics.Estimation;
 
 namespace EsosStream.Testing.Answers;
 
-/// <summary>The rows of the table of answers that are about sites. The product is given the true rates, so that only its solving is judged.</summary>
+/// <summary>The rows of the table of answers that are about sites.</summary>
 public static class SiteAnswers
 {
     private static readonly Instant Now = new(1);
@@ -25,31 +25,33 @@ public static class SiteAnswers
         }
     );
 
-    public static Answer[] Ask(TrueSite kind, int runs, int seed)
+    /// <summary>The product is given the true rates, so that only its solving is judged.</summary>
+    public static Answer[] Ask(TrueSite kind, int runs, int seed) =>
+        Beside(Given(kind, Array.ConvertAll(kind.Members, plant => ModelOf(plant))), Truths(kind, runs, seed));
+
+    /// <summary>By question, in the order of the answers.</summary>
+    public static double[] Truths(TrueSite kind, int runs, int seed)
     {
         var random = new Random(seed);
-        Site site = SiteOf(kind.Needs, kind.Members.Length);
-        FittedModel[] models = Array.ConvertAll(kind.Members, plant => ModelOf(plant));
-        SiteForecast With(int member, params Event[] events) =>
-            new(site, [.. models.Select((model, own) => MemberOf(model, own == member ? events : []))], Now);
-        Answer Row(string question, double? given, bool repairs, bool failed = false, TrueJob? job = null) =>
-            new(question, given ?? double.NaN, kind.Risk(random, runs, repairs, failed, job), Held: null);
-
-        Risk whole = With(0).Forecast();
-        Risk hurt = With(0, new Event(Now, EventType.Failed, 0)).Forecast();
-        Risk supposed = SiteWhatIf.Of(With(0), [new(0, 0)], [], null).Risk;
-        Schedule schedule = SiteSchedule.Of(With(1, LoggedPlant.Events(Ahead, Now.Ticks)));
         return
         [
-            Row("risk", whole.Probability, repairs: false),
-            Row("with repairs", whole.WithRepairs?.Probability, repairs: true),
-            Row("what if", supposed.Probability, repairs: false, failed: true),
+            kind.Risk(random, runs, repairs: false),
+            kind.Risk(random, runs, repairs: true),
+            kind.Risk(random, runs, repairs: false, failed: true),
+            kind.Risk(random, runs, repairs: true, job: Ahead),
             // A generator that is running has started, which the simulator leaves open.
-            .. kind.Members[1].Duty == 0
-                ? []
-                : (Answer[])[Row("with repairs, one out", hurt.WithRepairs?.Probability, repairs: true, failed: true)],
-            Row("schedule", schedule.Jobs[0].Risk?.Probability, repairs: true, job: Ahead),
+            .. kind.Members[1].Duty == 0 ? [] : (double[])[kind.Risk(random, runs, repairs: true, failed: true)],
         ];
+    }
+
+    /// <summary>Each member's fleet learns from a short log of its own, except what only stands by.</summary>
+    public static Answer[] AskOfLogs(TrueSite kind, double[] truths, int seed)
+    {
+        FittedModel Learned(TruePlant plant, int member) =>
+            plant.Duty == 0
+                ? ModelOf(plant)
+                : new LoggedPlant(plant, systems: 3, hours: 3000, (10 * seed) + member).Model;
+        return Beside(Given(kind, [.. kind.Members.Select(Learned)]), truths);
     }
 
     /// <summary>Member mN is the one system of fleet fN.</summary>
@@ -82,4 +84,24 @@ public static class SiteAnswers
         IEnumerable<Job> jobs = Job.Open(health.State, history, Now);
         return new(model, health.State, health, [.. jobs.Select(job => BookedJob.New(model.Fleet, "one", job))]);
     }
+
+    private static (string Question, BoundedChance? Chance)[] Given(TrueSite kind, FittedModel[] models)
+    {
+        Site site = SiteOf(kind.Needs, kind.Members.Length);
+        SiteForecast With(int member, params Event[] events) =>
+            new(site, [.. models.Select((model, own) => MemberOf(model, own == member ? events : []))], Now);
+
+        Risk whole = With(0).Forecast();
+        return
+        [
+            ("risk", Answer.ChanceOf(whole)),
+            ("with repairs", whole.WithRepairs),
+            ("what if", Answer.ChanceOf(SiteWhatIf.Of(With(0), [new(0, 0)], [], null).Risk)),
+            ("schedule", SiteSchedule.Of(With(1, LoggedPlant.Events(Ahead, Now.Ticks))).Jobs[0].Risk),
+            ("with repairs, one out", With(0, new Event(Now, EventType.Failed, 0)).Forecast().WithRepairs),
+        ];
+    }
+
+    private static Answer[] Beside((string Question, BoundedChance? Chance)[] given, double[] truths) =>
+        [.. given.Zip(truths, (one, truth) => Answer.Of(one.Question, one.Chance, truth))];
 }
