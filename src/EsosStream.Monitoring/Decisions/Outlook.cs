@@ -53,6 +53,9 @@ public sealed record Outlook(
     private const double UsualDays = 90;
     private const double Certainty = 0.95;
 
+    // Of the failures. Fewer preventive replacements than this change little.
+    private const double NotableShare = 0.1;
+
     /// <summary>Why there are no figures, or what they rest on where the data are silent.</summary>
     public string? Reason { get; init; }
 
@@ -116,10 +119,18 @@ public sealed record Outlook(
         return unknown.With(total, advisor) with
         {
             Reason = advisor.KnowsRepairs
-                ? borrowed ?? advisor.RepairsCaveat
+                ? PreventionCaveat(advisor) ?? borrowed ?? advisor.RepairsCaveat
                 : "No failed component has come back yet, so none is taken to be repaired.",
         };
     }
+
+    // Where age makes no difference, the fleet's rate already holds whatever such replacements prevent.
+    private static string? PreventionCaveat(Advisor advisor) =>
+        advisor.DependsOn.HasFlag(RiskInputs.Ages)
+        && advisor.Repairs.Preventive > NotableShare * advisor.Repairs.Summary.Repaired
+            ? "This fleet often replaces parts before they fail, but these figures let every part run until it does. "
+                + "If parts wear and those replacements go on, there will be fewer failures, and more parts will be used."
+            : null;
 
     // The chain's draws are shared, and the errors of many systems' own factors mostly cancel.
     private static Scenario AmongMany(Scenario scenario, long systems)

@@ -49,6 +49,9 @@ public sealed class RepairRecord
     /// <summary>The share of failures that ended with a new part.</summary>
     internal double Renewed => contents.Replaced / Math.Max(1.0, contents.Failures.EndedCount);
 
+    /// <summary>How many parts were replaced that had not failed.</summary>
+    internal long Preventive => contents.Preventive;
+
     /// <summary>With a mean time to repair that is known beforehand, if one is.</summary>
     internal RepairRecord Given(double? mttr, StatedPrior prior) =>
         mttr is { } mean ? new(contents, (mean, prior.Weight)) : this;
@@ -58,14 +61,14 @@ public sealed class RepairRecord
     {
         var timer = new Timer(history.Fleet, relapse);
         history.Replay(timer);
-        return new(new(timer.Failures, timer.Work, timer.Replaced));
+        return new(new(timer.Failures, timer.Work, timer.Replaced, timer.Preventive));
     }
 
     public static RepairRecord Parse(string json) => new(JsonSerializer.Deserialize<Contents>(json, Json.Options)!);
 
     public string ToJson() => JsonSerializer.Serialize(contents, Json.Options);
 
-    private sealed record Contents(DurationCounts Failures, DurationCounts Work, long Replaced);
+    private sealed record Contents(DurationCounts Failures, DurationCounts Work, long Replaced, long Preventive = 0);
 
     private sealed class Timer(Fleet fleet, Duration? relapse) : TimelineObserver
     {
@@ -80,8 +83,18 @@ public sealed class RepairRecord
 
         public long Replaced { get; private set; }
 
+        public long Preventive { get; private set; }
+
         public override void Applied(SystemState state, Event applied, Outcome outcome)
         {
+            if (
+                applied is { Type: EventType.Replaced, Subject.Component: { } part }
+                && outcome is Outcome.Applied or Outcome.AlreadyIn
+            )
+            {
+                Preventive += wasOut.Contains(part) && outages[part]?.Start.Type != EventType.Removed ? 0 : 1;
+            }
+
             foreach (int component in state.OutSet.Without(wasOut))
             {
                 if (

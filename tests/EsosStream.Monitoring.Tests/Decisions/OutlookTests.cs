@@ -1,7 +1,10 @@
+using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
+using EsosStream.Monitoring.Timelines;
 using EsosStream.Testing.Answers;
 
 namespace EsosStream.Monitoring.Tests.Decisions;
@@ -54,6 +57,46 @@ public sealed class OutlookTests
         Assert.Null(afterFailure.Reason);
         Assert.StartsWith("No removal has ended yet", afterRemoval.Reason);
         Assert.Equal(afterRemoval.Reason, plant.Model.Advisor.Forecast(removed.State, asOf, removed)!.Reason);
+    }
+
+    [Theory]
+    [InlineData(true, 3, true)]
+    [InlineData(true, 1, false)]
+    [InlineData(false, 3, false)]
+    public void It_says_that_it_leaves_out_the_early_replacement_of_parts_that_wear(bool early, double shape, bool says)
+    {
+        Fleet fleet = new TruePlant("pairs", [1000, 1000], FailsAt: 2)
+        {
+            Shape = shape,
+            StatesShape = shape > 1,
+        }.ToFleet();
+        var log = new FleetLog(fleet);
+        log.AddRange(
+            "one",
+            [
+                new(new(0), EventType.Started),
+                new(new(700), EventType.Failed, 0),
+                new(new(710), EventType.Replaced, 0),
+                new(new(805), early ? EventType.Replaced : EventType.Removed, 1),
+            ]
+        );
+        FleetHistory history = log.ToHistory();
+        var model = FittedModel.Of(history, TestContext.Current.CancellationToken);
+        SystemHealth one = model.Profiler.HealthOf(history.Systems.Single(), history.AsOf);
+
+        var outlook = Outlook.Of(
+            model.Advisor,
+            [(one.State, one)],
+            1,
+            history.AsOf,
+            Year,
+            TestContext.Current.CancellationToken
+        );
+
+        Assert.Equal(
+            says,
+            outlook.Reason?.Contains("replaces parts before they fail", StringComparison.Ordinal) == true
+        );
     }
 
     private static Outlook Of(LoggedPlant plant, double period)

@@ -99,6 +99,22 @@ public class RecentTests
         Assert.False(analysis.Verdicts.Single(verdict => verdict.Topic == VerdictTopic.Baseline).Warning);
     }
 
+    [Fact]
+    public void A_system_that_fails_ten_times_as_often_is_not_taken_for_a_burst()
+    {
+        FleetHistory usual = Simulated(parts: 3, systems: 10, ratio: 1, new());
+        Fleet worse = usual.Fleet with { Multipliers = [.. Enumerable.Repeat<double[]>([10 / Life, 10 / Life], 3)] };
+        SystemHistory bad = new FleetSimulator(worse, 1, 12) { ObservationTime = 26_000, RepairTime = 250 }
+            .History()
+            .Systems.Single();
+        FleetHistory history = usual with { Systems = [.. usual.Systems, bad with { Name = "bad" }] };
+
+        EffectsReport effects = Analyse(history).Effects!;
+
+        Assert.False(effects.Recent!.Shows);
+        Assert.InRange(effects.Systems!.Spread, 0.5, 1.2);
+    }
+
     [Theory]
     [InlineData(1, "The data do not show it")]
     [InlineData(2.5, "Yes")]
