@@ -171,6 +171,9 @@ internal sealed class FleetWork : IDisposable
         if (step == RiskStep.WaitForFit)
         {
             fits.Wake();
+
+            // Not a rest, which every event would cut short.
+            await Task.Delay(Soon / 2, stop);
         }
 
         return step switch

@@ -13,6 +13,7 @@ Dictionary<string, Func<Task>> benchmarks = new()
     ["many-fleets"] = EsosStream.Benchmarks.Service.ManyFleetsBenchmark.RunAsync,
     ["memory"] = EsosStream.Benchmarks.Service.MemoryBenchmark.RunAsync,
     ["rejudge"] = EsosStream.Benchmarks.Service.RejudgeBenchmark.RunAsync,
+    ["rejudge-alike"] = EsosStream.Benchmarks.Service.RejudgeBenchmark.AlikeAsync,
     ["decisions"] = EsosStream.Benchmarks.Decisions.DecisionSpeed.RunAsync,
     ["schedule"] = EsosStream.Benchmarks.Decisions.ScheduleBenchmark.RunAsync,
     ["crews"] = EsosStream.Benchmarks.Decisions.CrewsBenchmark.RunAsync,

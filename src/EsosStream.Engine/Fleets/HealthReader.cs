@@ -27,6 +27,14 @@ internal static class HealthReader
         FleetModel model,
         (long Id, string Name)[] systems,
         Instant asOf
+    ) => Enumerable.Range(0, systems.Length).Select(await PrepareAsync(snapshot, model, systems, asOf));
+
+    /// <summary>What it returns works out that of the system at an index, on any thread.</summary>
+    public static async Task<Func<int, SystemHealth>> PrepareAsync(
+        Transaction snapshot,
+        FleetModel model,
+        (long Id, string Name)[] systems,
+        Instant asOf
     )
     {
         StoredProfile?[] profiles = await ProfileTable.FindAsync(snapshot, model.Fleet, systems);
@@ -44,15 +52,12 @@ internal static class HealthReader
             asOf
         );
         Profiler profiler = model.Profiler;
-        return systems.Select(
-            (system, i) =>
-                profiler.HealthOf(
-                    system.Name,
-                    (profiles[i]?.Profile ?? profiler.Begin(system.Name)).With(signalsOf(system.Name)),
-                    CollectionsMarshal.AsSpan(since[i]),
-                    asOf
-                )
-        );
+        return index =>
+        {
+            string name = systems[index].Name;
+            Profile profile = (profiles[index]?.Profile ?? profiler.Begin(name)).With(signalsOf(name));
+            return profiler.HealthOf(name, profile, CollectionsMarshal.AsSpan(since[index]), asOf);
+        };
     }
 
     /// <summary>By system, the signals that forecasts between two times need. Most fleets need none.</summary>
@@ -82,7 +87,7 @@ internal static class HealthReader
         CancellationToken cancellation
     )
     {
-        for (string? after = ""; after is not null;)
+        for (string? after = ""; after is not null; )
         {
             ((string, StoredProfile)[] profiles, after) = await store.Database.ReadAsync(
                 snapshot => Background.RunAsync(() => PageOfProfiles(snapshot, stored, profiler, after)),

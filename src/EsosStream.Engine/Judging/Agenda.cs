@@ -76,7 +76,8 @@ internal static class Agenda
 
         if (now.FitIsStale)
         {
-            return RiskStep.WaitForFit;
+            // Messages go on quoting figures meanwhile, and must not wait for a model.
+            return now.Live > 0 && now.Model.ForAlerts == Freshness.Due ? RiskStep.RenewModel : RiskStep.WaitForFit;
         }
 
         if (now.SincePendingCheck >= PendingInterval)

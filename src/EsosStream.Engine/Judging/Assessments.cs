@@ -13,8 +13,11 @@ namespace EsosStream.Engine.Judging;
 /// <summary>
 /// The forecasts made for a caseload, outside any lock. It may be read while another thread adds to it.
 /// </summary>
-internal sealed class Assessments(FleetModel model)
+internal sealed class Assessments(FleetModel model, int mostThreads = 1)
 {
+    // Fewer are done before another thread has started.
+    private const int CasesPerThread = 16;
+
     private readonly ConcurrentDictionary<long, (AlertedSystem System, Assessment Assessment)> made = [];
 
     public FleetModel Model => model;
@@ -31,17 +34,16 @@ internal sealed class Assessments(FleetModel model)
     {
         var time = new AlertTime(now.UtcDateTime, caseload.Stored.AsOf(now));
         AlertedSystem[] systems = [.. caseload.Cases.Select(one => one.System)];
-        IEnumerable<SystemHealth?> healths = new SystemHealth?[systems.Length];
+        Func<int, SystemHealth?> healthAt = _ => null;
         if (model.Advisor.DependsOn.HasFlag(RiskInputs.History))
         {
             (long, string)[] named = Array.ConvertAll(systems, system => (system.Id, system.Name));
-            healths = await database.ReadAsync(
-                snapshot => HealthReader.ReadAsync(snapshot, model, named, time.AsOf),
-                cancellation
-            );
+            await using Transaction snapshot = await database.SnapshotAsync(cancellation);
+            snapshot.PreferIndexes();
+            healthAt = await HealthReader.PrepareAsync(snapshot, model, named, time.AsOf);
         }
 
-        return () => Make(new(model.Fleet, time), systems.Zip(healths), timeIsUp);
+        return () => Make(new(model.Fleet, time), systems, healthAt, timeIsUp);
     }
 
     /// <summary>Whether the fleet has left the model or its baselines behind, so that these are of no use.</summary>
@@ -71,18 +73,37 @@ internal sealed class Assessments(FleetModel model)
         };
     }
 
-    private void Make(SystemRules rules, IEnumerable<(AlertedSystem, SystemHealth?)> cases, Func<bool> timeIsUp)
+    private void Make(
+        SystemRules rules,
+        AlertedSystem[] systems,
+        Func<int, SystemHealth?> healthAt,
+        Func<bool> timeIsUp
+    )
     {
-        foreach ((AlertedSystem system, SystemHealth? health) in cases)
+        int taken = -1;
+        void Work(int thread)
         {
-            made[system.Id] = (
-                system,
-                rules.Assess(model.Advisor, system.State, system.Alerts, health, system.Planned)
-            );
-            if (timeIsUp())
+            while (Interlocked.Increment(ref taken) is var index && index < systems.Length)
             {
-                return;
+                AlertedSystem system = systems[index];
+                made[system.Id] = (
+                    system,
+                    rules.Assess(model.Advisor, system.State, system.Alerts, healthAt(index), system.Planned)
+                );
+                if (timeIsUp())
+                {
+                    return;
+                }
             }
+        }
+
+        if (Math.Min(mostThreads, systems.Length / CasesPerThread) is > 1 and var threads)
+        {
+            Parallel.For(0, threads, Work);
+        }
+        else
+        {
+            Work(thread: 0);
         }
     }
 

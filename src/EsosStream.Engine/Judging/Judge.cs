@@ -102,6 +102,12 @@ internal sealed class Judge(FleetStore store, Fleet fleet, TimeProvider clock)
         writes.AddRange(
             await SiteJudge.JudgeAsync(store, transaction, sites, _ => null, clock.GetUtcNow().UtcDateTime)
         );
+        if (writes.Count == 0)
+        {
+            // Its systems would be back in the queue, and be judged again.
+            transaction.AllowLoss();
+        }
+
         await transaction.CommitAsync();
         if (sites.Length > 0)
         {

@@ -13,6 +13,9 @@ internal sealed class StateLane(Database database, Judge judge, LiveModel live, 
     // Once a queue has formed, all that follow would wait for what one step waits for.
     private const int QueueDivisor = 10;
 
+    // Alerts wait for these forecasts, so they take the cores from the work in the background.
+    private static readonly int Threads = Math.Min(4, Environment.ProcessorCount);
+
     private static readonly ChangeKind[] Kinds = [ChangeKind.Down, ChangeKind.Live, ChangeKind.Released];
 
     // May have been left running by an earlier step.
@@ -50,7 +53,8 @@ internal sealed class StateLane(Database database, Judge judge, LiveModel live, 
         forecasting = Task.Run(
             async () =>
             {
-                var begun = new Assessments(await live.ForAlertsAsync(caseload.Stored, stop));
+                FleetModel model = await live.ForAlertsAsync(caseload.Stored, stop);
+                var begun = new Assessments(model, caseload.IsBehind ? 1 : Threads);
                 Volatile.Write(ref assessments, begun);
                 if (!TimeIsUp())
                 {

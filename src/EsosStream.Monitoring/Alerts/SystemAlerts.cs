@@ -35,6 +35,10 @@ public sealed record SystemAlerts(AlertState Down, AlertState RedundancyLost, Al
             _ => throw new ArgumentOutOfRangeException(nameof(name)),
         };
 
+    /// <summary>Whether going from these states to those sends a message.</summary>
+    internal bool AnnouncesAny(SystemAlerts next) =>
+        Array.Exists(Names, name => AlertChange.IsAnnounced(this[name], next[name]));
+
     public SystemAlerts With(AlertName name, AlertState state) =>
         name switch
         {

@@ -67,16 +67,27 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
         IReadOnlyList<Job>? planned = null
     )
     {
-        Assessment assessment = AssessBriefly(advisor, state, health, roughBelow: fleet.Alerts.Warning * FarBelow);
-        SystemAlerts next = Next(state, current, assessment, ClashOf(state, planned));
-        bool announces = SystemAlerts.Names.Any(name => AlertChange.IsAnnounced(current[name], next[name]));
-        return announces && state.Phase != Phase.Unseen
-            ? assessment with
+        WorkClash? clash = ClashOf(state, planned);
+        bool Announces(Assessment? assessment) =>
+            state.Phase != Phase.Unseen && current.AnnouncesAny(Next(state, current, assessment, clash));
+
+        // A message carries the whole forecast. Where the state alone brings one, that is all that is worked out.
+        if (!Announces(assessment: null))
+        {
+            Assessment brief = AssessBriefly(advisor, state, health, roughBelow: fleet.Alerts.Warning * FarBelow);
+            if (!Announces(brief))
             {
-                Risk = advisor.Forecast(state, time.AsOf, health, withRepairs: advisor.AssumesRepairs),
-                Factor = health?.Factor,
+                return brief;
             }
-            : assessment;
+        }
+
+        Risk? risk = advisor.Forecast(state, time.AsOf, health, withRepairs: advisor.AssumesRepairs);
+        BoundedChance? milder = risk?.ForAlerts(fleet.Alerts);
+        return Weigh(state, milder?.Probability ?? risk?.Probability, milder?.Lower ?? risk?.Lower) with
+        {
+            Risk = risk,
+            Factor = health?.Factor,
+        };
     }
 
     /// <param name="assessment">
@@ -130,14 +141,20 @@ public sealed class SystemRules(Fleet fleet, AlertTime time)
     public Assessment AssessBriefly(Advisor advisor, SystemState state, SystemHealth? health, double roughBelow = 0)
     {
         RiskPoint? point = state.IsExposed ? advisor.PointForAlerts(state, time.AsOf, health, roughBelow) : null;
+        return Weigh(state, point?.Probability, point?.Lower);
+    }
 
+    private Assessment Weigh(SystemState state, double? probability, double? lower)
+    {
         // One early failure must not page for every system of a young fleet.
         bool lacksEvidence =
             state.OutSet.IsEmpty
             && fleet.Alerts.Evidence == AlertEvidence.Bounds
-            && point?.Probability >= fleet.Alerts.Warning * Hysteresis
-            && point.Lower < fleet.Alerts.Warning;
-        return new(point?.Probability, Risk: null) { Deciding = lacksEvidence ? point!.Lower : point?.Probability };
+            && probability >= fleet.Alerts.Warning * Hysteresis
+            && lower < fleet.Alerts.Warning;
+        return state.IsExposed
+            ? new(probability, Risk: null) { Deciding = lacksEvidence ? lower : probability }
+            : new(Probability: null, Risk: null);
     }
 
     private SystemAlerts Next(SystemState state, SystemAlerts current, Assessment? assessment, WorkClash? clash)

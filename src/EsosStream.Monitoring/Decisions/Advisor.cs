@@ -163,10 +163,15 @@ public sealed class Advisor(Forecaster forecaster, RepairRecord seen)
         CountsReturns(state) ? ScenarioOf(state, asOf, health) : forecaster.ScenarioOf(state, asOf, health);
 
     // Nothing may be known of a component that is to come back.
-    private Scenario AsAlertsHaveIt(Scenario scenario) =>
-        (AssumesRepairs ? scenario : AsPlanned(scenario)) is { } milder && forecaster.IsKnown(milder)
-            ? milder
-            : scenario.Unrepaired;
+    private Scenario AsAlertsHaveIt(Scenario scenario)
+    {
+        if (AssumesRepairs && forecaster.IsKnown(scenario))
+        {
+            return scenario;
+        }
+
+        return AsPlanned(scenario) is { } planned && forecaster.IsKnown(planned) ? planned : scenario.Unrepaired;
+    }
 
     private static bool IsRemoved(int component, SystemState state, SystemHealth? health) =>
         health?.Outages.ElementAtOrDefault(component)?.Cause == OutageCause.Removed

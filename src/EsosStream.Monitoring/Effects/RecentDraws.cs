@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Numerics.Tensors;
 using EsosStream.Monitoring.Time;
 using EsosStream.Statistics.Forecasting;
@@ -9,6 +10,11 @@ namespace EsosStream.Monitoring.Effects;
 /// <param name="usualLogs">See <see cref="Statistics.Effects.EffectsPosterior.UsualLogs"/>.</param>
 internal sealed class RecentDraws((RecentCurve Effect, double[] Logs, double[][] Errors)[] curves, double[] usualLogs)
 {
+    private const int MostKnown = 256;
+
+    // By the band of every curve.
+    private readonly ConcurrentDictionary<long, double[]> known = new();
+
     /// <summary>The factor long after any trouble.</summary>
     public double Quiet { get; } = Math.Exp(curves.Sum(curve => curve.Logs[^1]));
 
@@ -63,15 +69,27 @@ internal sealed class RecentDraws((RecentCurve Effect, double[] Logs, double[][]
     }
 
     /// <summary>The draws of the factor's error, as ratios with a mean of 1.</summary>
-    public double[] ErrorsAt(in Conditions then)
+    public ReadOnlySpan<double> ErrorsAt(in Conditions then)
     {
-        double[] logs = new double[Scaling.Draws];
-        foreach ((RecentCurve effect, _, double[][] errors) in curves)
+        long bands = 0;
+        foreach ((RecentCurve effect, _, _) in curves)
         {
-            TensorPrimitives.Add(logs, errors[effect.BandOf(then)], logs);
+            bands = (bands * effect.Bands.Count) + effect.BandOf(then);
         }
 
-        return Noise.ToRatios(logs, 1);
+        if (known.TryGetValue(bands, out double[]? ratios))
+        {
+            return ratios;
+        }
+
+        ratios = new double[Scaling.Draws];
+        foreach ((RecentCurve effect, _, double[][] errors) in curves)
+        {
+            TensorPrimitives.Add(ratios, errors[effect.BandOf(then)], ratios);
+        }
+
+        Noise.ToRatios(ratios, 1);
+        return known.Count < MostKnown ? known.GetOrAdd(bands, ratios) : ratios;
     }
 
     /// <summary>The mark that raises the hazard most.</summary>

@@ -96,9 +96,13 @@ internal sealed class TroubleEffects : ICircumstances
         Scaling scaling = WithLevels(others.Draws(ages, horizon));
         double[] WithErrors(double[] ratios, int component)
         {
-            double[] errors = draws.ErrorsAt(present!.Of(component, fleet.DurationOf(horizon / 4)));
-            TensorPrimitives.Multiply(errors, ratios, errors);
-            return errors;
+            double[] product = GC.AllocateUninitializedArray<double>(ratios.Length);
+            TensorPrimitives.Multiply(
+                draws.ErrorsAt(present!.Of(component, fleet.DurationOf(horizon / 4))),
+                ratios,
+                product
+            );
+            return product;
         }
 
         return present is null ? scaling : scaling with { ByComponent = [.. scaling.ByComponent.Select(WithErrors)] };
@@ -159,9 +163,17 @@ internal sealed class TroubleEffects : ICircumstances
         );
     }
 
-    private Scaling WithLevels(Scaling scaling) =>
-        scaling with
+    private Scaling WithLevels(Scaling scaling) => scaling with { ByLevel = [.. scaling.ByLevel.Zip(byLevel, Times)] };
+
+    private static double[] Times(double[] ratios, double rise)
+    {
+        if (rise == 1)
         {
-            ByLevel = [.. scaling.ByLevel.Zip(byLevel, (ratios, rise) => Array.ConvertAll(ratios, one => one * rise))],
-        };
+            return ratios;
+        }
+
+        double[] product = GC.AllocateUninitializedArray<double>(ratios.Length);
+        TensorPrimitives.Multiply(ratios, rise, product);
+        return product;
+    }
 }

@@ -32,7 +32,7 @@ internal sealed class StepCutter(Hazards hazards, Multipliers draws, double? tol
     /// <param name="unit">Any time of the fleet's own, so that the steps do not depend on the time unit.</param>
     public static IEnumerable<Step> Lifetime(Hazards hazards, Multipliers typical, double unit)
     {
-        const double Growth = 0.12;
+        const double Growth = 0.2;
         int[] components = hazards.System.Components;
         double time = 0;
         double passed = 0;

@@ -11,7 +11,7 @@ namespace EsosStream.Statistics.Chains;
 /// <remarks>
 /// A step is summed by uniformisation, whose terms are all positive, so that tiny risks keep their digits. Fast rates
 /// would take many terms. Fast repairs are therefore taken by implicit steps, and fast failures alone by inverting the
-/// Laplace transform on the Talbot contour of Trefethen, Weideman and Schmelzer (2006).
+/// Laplace transform on the <see cref="Talbot"/> contour.
 /// </remarks>
 /// <param name="tolerance">The relative size of the first term left out.</param>
 internal sealed class StepSolver(Lattice lattice, double tolerance)
@@ -130,16 +130,16 @@ internal sealed class StepSolver(Lattice lattice, double tolerance)
     // With no repairs every move leads to a later state, so one pass solves each point of the contour.
     private void Invert(Lanes[] chances, Move[] moves, Lanes[] rates)
     {
-        Lanes[] start = [.. chances];
+        entries = entries.Length < chances.Length ? new Lanes[chances.Length] : entries;
+        Span<Lanes> start = entries.AsSpan(0, chances.Length);
+        chances.CopyTo(start);
         (Lanes[] real, Lanes[] imaginary) = (first, second);
         Array.Clear(chances);
         Array.Clear(Spent);
-        int points = 18 + (2 * Math.Min(depth, 16));
-        contour ??= [.. Enumerable.Range(0, points / 2).Select(point => ContourPoint(point, points))];
-        foreach ((Complex node, Complex weight) in contour)
+        foreach ((Complex node, Complex weight) in contour ??= Talbot.For(tolerance, depth))
         {
             Complex share = weight / node;
-            start.CopyTo(real, 0);
+            start.CopyTo(real);
             Array.Clear(imaginary);
             int move = 0;
             for (int state = 0; state < start.Length; state++)
@@ -164,15 +164,5 @@ internal sealed class StepSolver(Lattice lattice, double tolerance)
             chances[state] = Vector.MaxNative(chances[state], Lanes.Zero);
             Spent[state] = Vector.MaxNative(Spent[state], Lanes.Zero);
         }
-    }
-
-    // Of the upper half, whose mirror image is the lower. The constants are Trefethen, Weideman and Schmelzer's.
-    private static (Complex Node, Complex Weight) ContourPoint(int point, int points)
-    {
-        double angle = ((2 * point) + 1) * Math.PI / points;
-        double cot = 1 / Math.Tan(0.6407 * angle);
-        Complex node = points * new Complex((0.5017 * angle * cot) - 0.6122, 0.2645 * angle);
-        Complex slope = new(0.5017 * (cot - (0.6407 * angle * (1 + (cot * cot)))), 0.2645);
-        return (node, 2 * Complex.Exp(node) * slope / Complex.ImaginaryOne);
     }
 }

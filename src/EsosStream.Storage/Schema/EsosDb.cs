@@ -123,6 +123,9 @@ internal sealed class EsosDb(DbContextOptions<EsosDb> options) : DbContext(optio
         model.Entity<ProfileRow>().HasKey(row => row.SystemId);
         model.Entity<ProfileRow>().Property(row => row.SystemId).ValueGeneratedNever();
         model.Entity<RiskRow>().HasKey("FleetId", "SystemId");
+
+        // A sweep rewrites every row of a page at once. With room for that, it leaves the index alone.
+        model.Entity<RiskRow>().HasStorageParameter("fillfactor", 45);
     }
 
     private static void MapSources(ModelBuilder model)

@@ -10,14 +10,17 @@ namespace EsosStream.Benchmarks.Service;
 /// <summary>Judging a whole fleet again after its estimates have moved.</summary>
 internal static class RejudgeBenchmark
 {
-    public static async Task RunAsync()
+    public static async Task AlikeAsync()
     {
         await ConstantAsync(1000);
         (double few, double many) = (await ConstantAsync(1000), await ConstantAsync(100_000));
         Console.WriteLine(
             $"alike systems, five states: 1,000 systems in {few:F1} ms, 100,000 in {many:F1} ms: {many / few:F2} times"
         );
+    }
 
+    public static async Task RunAsync()
+    {
         await using Rig rig = await LoadAsync(
             "failsAt: 3, clock: event, baseline: {family: weibull, shape: 1.5}, alerts: {horizon: 1, settle: 0}",
             100_000

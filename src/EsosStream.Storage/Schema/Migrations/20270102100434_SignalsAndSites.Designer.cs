@@ -1067,6 +1067,8 @@ namespace EsosStream.Storage.Schema.Migrations
                         .HasName("pk_risks");
 
                     b.ToTable("risks", (string)null);
+
+                    b.HasAnnotation("Npgsql:StorageParameter:fillfactor", 45);
                 });
 
             modelBuilder.Entity("EsosStream.Storage.Schema.SampleRow", b =>

@@ -20,6 +20,10 @@ namespace EsosStream.Storage.Schema.Migrations
                 name: "fails_at",
                 table: "listings");
 
+            migrationBuilder.AlterTable(
+                name: "risks")
+                .Annotation("Npgsql:StorageParameter:fillfactor", 45);
+
             migrationBuilder.AddColumn<int>(
                 name: "fleet_id",
                 table: "risks",
@@ -229,6 +233,10 @@ namespace EsosStream.Storage.Schema.Migrations
             migrationBuilder.DropColumn(
                 name: "fleet_id",
                 table: "risks");
+
+            migrationBuilder.AlterTable(
+                name: "risks")
+                .OldAnnotation("Npgsql:StorageParameter:fillfactor", 45);
 
             migrationBuilder.AddColumn<int>(
                 name: "fails_at",
