@@ -90,29 +90,25 @@ public sealed record Outlook(
             [],
             advisor.Repairs.Summary
         );
-        Totals? total = null;
-        foreach (
-            (Scenario scenario, int count) in sample
+        (Scenario Scenario, double Systems)[] kinds =
+        [
+            .. sample
                 .Select(one => advisor.ScenarioOf(one.State, asOf, one.Health))
                 .OfType<Scenario>()
                 .CountBy(one => AmongMany(one, systems) with { Horizon = length })
-        )
-        {
-            cancellation.ThrowIfCancellationRequested();
-            if (advisor.Forecaster.TotalsOf(scenario) is not { } own)
-            {
-                return unknown with { Reason = "Nothing is known yet about some of its components." };
-            }
-
-            total ??= new(own.Outages.Length, fleet.Components.Count);
-            total.Add(own, (double)count * systems / sample.Count);
-        }
-
-        if (total is null)
+                .Select(alike => (alike.Key, (double)alike.Value * systems / sample.Count)),
+        ];
+        if (kinds.Length == 0)
         {
             return unknown with { Reason = "No system is running." };
         }
 
+        if (!Array.TrueForAll(kinds, kind => advisor.Forecaster.IsKnown(kind.Scenario)))
+        {
+            return unknown with { Reason = "Nothing is known yet about some of its components." };
+        }
+
+        Totals total = FleetTotals.Of(advisor.Forecaster, kinds, cancellation);
         string? borrowed = sample.Any(one => advisor.BorrowsFor(one.State, asOf, one.Health))
             ? Advisor.BorrowedTimes
             : null;

@@ -133,9 +133,9 @@ public sealed class Forecaster
             ? Array.ConvertAll(model.RisksDuring(SurvivorsOf(scenario), windows), draws => Summarise(scenario, draws))
             : null;
 
-    /// <summary>What each draw expects of the horizon, however often the system goes down. Null if unknown.</summary>
-    internal Totals? TotalsOf(Scenario scenario) =>
-        IsKnown(scenario) ? model.TotalsOver(SurvivorsOf(scenario), scenario.Horizon) : null;
+    /// <summary>What is expected of the horizon, however often the system goes down. The scenario must be known.</summary>
+    internal Totals TotalsOf(Scenario scenario, bool atMedians = false) =>
+        model.TotalsOver(SurvivorsOf(scenario), scenario.Horizon, atMedians);
 
     /// <summary>As a member of a site. The scenario must be known.</summary>
     internal Course Trace(Scenario scenario, Tracing asked) =>

@@ -26,4 +26,20 @@ internal sealed class Totals(int draws, int components)
             TensorPrimitives.MultiplyAdd(row, times, sum, sum);
         }
     }
+
+    /// <summary>Makes the totals of some systems those of more, by what a single draw expects of each set.</summary>
+    public void Extend(Totals ofSome, Totals ofAll)
+    {
+        foreach ((double[] row, double[] some, double[] all) in Rows.Zip(ofSome.Rows, ofAll.Rows))
+        {
+            if (some[0] > 0)
+            {
+                TensorPrimitives.Multiply(row, all[0] / some[0], row);
+            }
+            else
+            {
+                TensorPrimitives.Add(row, all[0], row);
+            }
+        }
+    }
 }

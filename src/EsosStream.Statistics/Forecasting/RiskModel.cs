@@ -134,10 +134,8 @@ public sealed class RiskModel
     /// <summary>The risk at the median multipliers alone, where nothing is booked. It costs one draw, and few steps.</summary>
     internal double AtMedians(Survivors survivors, double horizon)
     {
-        Multipliers typical = TypicalFor(survivors);
-        var hazards = new Hazards(survivors, () => typical, horizon);
-        var chain = new Chain(hazards, LatticeOf(hazards, horizon, goesOn: false), typical, SeriesTolerance);
-        return chain.Risks(Timetable.Until(horizon, [], hazards, typical, tolerance: null), [(0, horizon)])[0][0];
+        (Chain chain, List<Step> steps) = ChainOf(survivors, horizon, [], goesOn: false, atMedians: true);
+        return chain.Risks(steps, [(0, horizon)])[0][0];
     }
 
     /// <summary><see cref="MeanTime"/> and <see cref="NextFailure"/>, which take the same steps.</summary>
@@ -168,10 +166,10 @@ public sealed class RiskModel
         return chain.Risks(steps, windows);
     }
 
-    /// <summary>What each draw expects of a period.</summary>
-    internal Totals TotalsOver(Survivors survivors, double period)
+    /// <summary>What each draw expects of a period, or the median multipliers alone.</summary>
+    internal Totals TotalsOver(Survivors survivors, double period, bool atMedians)
     {
-        (Chain chain, List<Step> steps) = ChainOf(survivors, period, [], goesOn: true);
+        (Chain chain, List<Step> steps) = ChainOf(survivors, period, [], goesOn: true, atMedians);
         return chain.Follow(steps);
     }
 
@@ -227,13 +225,21 @@ public sealed class RiskModel
     private Hazards HazardsOf(Survivors survivors, double horizon, bool goesOn = false) =>
         new(survivors, () => TypicalFor(survivors), horizon, goesOn);
 
-    private (Chain Chain, List<Step> Steps) ChainOf(Survivors survivors, double horizon, double[] edges, bool goesOn)
+    private (Chain Chain, List<Step> Steps) ChainOf(
+        Survivors survivors,
+        double horizon,
+        double[] edges,
+        bool goesOn,
+        bool atMedians = false
+    )
     {
         Hazards hazards = HazardsOf(survivors, horizon, goesOn);
-        Multipliers draws = rates.For(survivors.Circumstances, hazards.AgesAtFailure(horizon), horizon);
+        Multipliers draws = atMedians
+            ? TypicalFor(survivors)
+            : rates.For(survivors.Circumstances, hazards.AgesAtFailure(horizon), horizon);
         return (
             new(hazards, LatticeOf(hazards, horizon, goesOn), draws, SeriesTolerance),
-            Timetable.Until(horizon, edges, hazards, draws, StepTolerance)
+            Timetable.Until(horizon, edges, hazards, draws, atMedians ? null : StepTolerance)
         );
     }
 

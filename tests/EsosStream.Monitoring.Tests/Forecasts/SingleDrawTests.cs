@@ -1,16 +1,18 @@
 using EsosStream.Monitoring.Alerts;
 using EsosStream.Monitoring.Analysis;
+using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Simulation;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Statistics.Baselines;
+using EsosStream.Statistics.Chains;
 
 namespace EsosStream.Monitoring.Tests.Forecasts;
 
-/// <summary>The table is a second path to the risk, so it is held against the first.</summary>
-public class RiskTableTests
+/// <summary>A single draw is a second path to a number, so it is held against the first.</summary>
+public class SingleDrawTests
 {
     private static readonly Scenario Kind = new(new Fleet("f", ["a", "b"], 2).Design, default, [], 1);
 
@@ -41,6 +43,39 @@ public class RiskTableTests
         }
 
         Assert.InRange(rough, 150, 600);
+    }
+
+    [Theory]
+    [InlineData("wear")]
+    [InlineData("spread and season")]
+    public void A_fleets_totals_are_close_to_the_sum_of_every_draw_of_every_system(string plant)
+    {
+        FleetHistory history = Simulated(plant, Assumption.Nothing);
+        var model = FittedModel.Of(history, default);
+        (Scenario Scenario, double)[] kinds =
+        [
+            .. from system in history.Systems.Take(300)
+            let health = model.Profiler.HealthOf(system, history.AsOf)
+            let scenario = model.Advisor.ScenarioOf(health.State, history.AsOf, health)!
+            select (
+                scenario with
+                {
+                    Horizon = 2000,
+                    Factor = scenario.Factor is { } own ? own with { Variance = 0 } : null,
+                },
+                1.0
+            ),
+        ];
+        Totals[] each = Array.ConvertAll(kinds, kind => model.Forecaster.TotalsOf(kind.Scenario));
+
+        Totals total = FleetTotals.Of(model.Forecaster, kinds, default);
+
+        Assert.All(Enumerable.Range(0, total.Outages.Length), draw =>
+        {
+            Assert.Equal(1, total.Failures[1][draw] / each.Sum(one => one.Failures[1][draw]), 0.05);
+            Assert.Equal(1, total.Outages[draw] / each.Sum(one => one.Outages[draw]), 0.1);
+        });
+        Assert.Equal(1, total.TimeDown.Sum() / each.Sum(one => one.TimeDown.Sum()), 0.03);
     }
 
     [Fact]
