@@ -27,6 +27,7 @@ Dictionary<string, Func<Task>> benchmarks = new()
     ["forecast-accuracy"] = EsosStream.Benchmarks.Forecasts.ForecastAccuracy.RunAsync,
     ["effects-risk"] = EsosStream.Benchmarks.Effects.EffectsRisk.RunAsync,
     ["backtest"] = EsosStream.Benchmarks.Forecasts.BacktestCalibration.RunAsync,
+    ["backtest-width"] = EsosStream.Benchmarks.Forecasts.BacktestWidth.RunAsync,
     ["hazard-shift"] = EsosStream.Benchmarks.Forecasts.ShiftAlarms.RunAsync,
     ["effects"] = EsosStream.Benchmarks.Effects.EffectsBenchmark.RunAsync,
     ["effects-cost"] = EsosStream.Benchmarks.Effects.EffectsCost.RunAsync,

@@ -62,7 +62,7 @@ internal sealed class FollowUp : TimelineObserver
             ripe = alert.Judge(state, assessment, time) ?? ripe;
         }
 
-        withRepairs.Look(state, now, isUp, forecasts);
+        withRepairs.Look(state, now, probability, forecasts);
         trials.Look(state, now, probability, forecasts);
         return ripe;
     }

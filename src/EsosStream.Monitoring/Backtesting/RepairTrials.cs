@@ -17,8 +17,8 @@ internal sealed class RepairTrials(Fleet fleet, List<RepairOutcome> outcomes)
 {
     private readonly Dictionary<int, (Instant EndsAt, RepairOutcome Outcome)> open = [];
 
-    /// <param name="isUp">Whether a forecast can be made now.</param>
-    public void Look(SystemState state, Instant now, bool isUp, SystemForecasts forecasts)
+    /// <param name="unrepaired">The forecast without repairs; null if none can be made now.</param>
+    public void Look(SystemState state, Instant now, double? unrepaired, SystemForecasts forecasts)
     {
         Pass(now);
         if (state.Condition == Condition.Down)
@@ -30,7 +30,11 @@ internal sealed class RepairTrials(Fleet fleet, List<RepairOutcome> outcomes)
             open.Clear();
         }
 
-        if (isUp && !open.ContainsKey(state.OutCount) && forecasts.WithRepairs(state, now) is { } outcome)
+        if (
+            unrepaired is { } without
+            && !open.ContainsKey(state.OutCount)
+            && forecasts.WithRepairs(state, now, without) is { } outcome
+        )
         {
             open[state.OutCount] = (now + fleet.DurationOf(fleet.Horizon), outcome);
         }

@@ -38,13 +38,13 @@ internal sealed class SkillTrials(IReadOnlyList<ReplayedSystem> systems, Duratio
         Losses period = default;
         foreach ((int system, double model, double withoutConditions) in open)
         {
-            FollowUp hindsight = systems[system].FollowUp;
-            if (hindsight.FirstStop <= endsAt)
+            FollowUp followUp = systems[system].FollowUp;
+            if (followUp.FirstStop <= endsAt)
             {
                 continue;
             }
 
-            bool wentDown = hindsight.FirstOutage <= endsAt;
+            bool wentDown = followUp.FirstOutage <= endsAt;
             double LossOf(double chance) => -Math.Log(Math.Max(Least, wentDown ? chance : 1 - chance));
 
             if (known.Outages >= Learning)

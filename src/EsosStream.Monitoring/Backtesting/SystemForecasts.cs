@@ -46,19 +46,16 @@ internal readonly record struct SystemForecasts(
         return (assessment, Advisor.CountsReturns(state) ? Model(state, now) : assessment.Probability);
     }
 
-    public RepairOutcome? WithRepairs(SystemState state, Instant now)
+    /// <param name="without">What <see cref="Model"/> gives at this moment.</param>
+    public RepairOutcome? WithRepairs(SystemState state, Instant now, double without)
     {
-        if (Age.HoldsAlerts || Age.IsOutgrown || !Advisor.KnowsRepairs)
+        if (Age.IsOutgrown || !Advisor.KnowsRepairs)
         {
             return null;
         }
 
         Scenario scenario = Advisor.ScenarioOf(state, now, HealthAt(ProfileNow(), now))!;
-        return
-            Advisor.Forecaster.Probability(scenario) is { } chance
-            && Advisor.Forecaster.Probability(scenario.Unrepaired) is { } without
-            ? new(chance, without, WentDown: false)
-            : null;
+        return Advisor.Forecaster.Probability(scenario) is { } chance ? new(chance, without, WentDown: false) : null;
     }
 
     /// <summary>The chance of an outage with the usual repairs, and that without signals. Null if it is not known.</summary>

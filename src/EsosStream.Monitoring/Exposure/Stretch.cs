@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
 using EsosStream.Statistics.Baselines;
@@ -32,9 +33,11 @@ internal readonly record struct Stretch(
     public double ToAge => Fleet.InUnits(StartAge + Ageing);
 
     /// <summary>The gain in the baseline's cumulative hazard.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Exposure() => Capped(Baseline.Over(FromAge, Fleet.InUnits(Ageing)));
 
     /// <summary>The part between two offsets from the start.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Stretch Part(Duration from, Duration to) =>
         this with
         {

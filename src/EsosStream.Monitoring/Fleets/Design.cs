@@ -66,7 +66,7 @@ public sealed record Design(IReadOnlyList<string> Components, int FailsAt)
     public double Dormancy { get; init; }
 
     /// <summary>Whether a component that is in can be doing anything but run.</summary>
-    public bool HasStandby => Duty < LineUp.Count || Turns == Turns.Reported;
+    public bool HasStandby => (Duty is { } duty && duty < LineUp.Count) || Turns == Turns.Reported;
 
     /// <summary>How many levels a system can run at. Estimates exist for the levels from 1 to this.</summary>
     public int Levels => Structure.MostOut + 1;

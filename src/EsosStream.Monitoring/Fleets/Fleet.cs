@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Time;
 using EsosStream.Statistics.Baselines;
@@ -144,7 +145,11 @@ public sealed record Fleet(string Name, Design Design)
 
     private bool HasChanges { get; init; }
 
-    private double TicksPerUnit => Elapsed ? 1 : (int)TimeUnit * 1e6;
+    private double TicksPerUnit
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Elapsed ? 1 : (int)TimeUnit * 1e6;
+    }
 
     /// <summary>Whether any two systems with the same components out gather the same exposure, up to a time.</summary>
     public bool ExposureGoesByState(Instant asOf) =>
