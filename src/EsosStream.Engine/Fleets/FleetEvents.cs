@@ -14,6 +14,9 @@ internal static class FleetEvents
     /// <summary>Up to this many events are read once and kept. More are streamed anew for each pass.</summary>
     public const int MostKept = 400_000;
 
+    /// <summary>A fit holds the signals of no more systems, and with them their events.</summary>
+    public const int MostSignalled = 20_000;
+
     /// <summary>About this many readings are held for a fit, which takes 200 MB at most.</summary>
     private const int MostPoints = 4_000_000;
 
@@ -31,10 +34,11 @@ internal static class FleetEvents
         StoredFleet stored;
         List<SystemHistory> kept;
         IReadOnlyDictionary<string, SystemSignals> signals;
+        int leftOut;
         await using (Transaction snapshot = await store.Database.SnapshotAsync(cancellation))
         {
             stored = await store.ReadAsync(snapshot, fleet);
-            signals = await SignalTable.ReadAllAsync(snapshot, stored, MostPoints);
+            (signals, leftOut) = await SignalTable.SampleAsync(snapshot, stored, MostSignalled, MostPoints);
             IEnumerable<SystemHistory> systems = SystemScan.Histories(snapshot, stored);
             if (stored.Row.Events > MostKept)
             {
@@ -47,7 +51,10 @@ internal static class FleetEvents
         // An open snapshot would keep PostgreSQL from clearing away the queues' dead rows.
         return await WorkOnAsync(kept);
 
-        Task<T> WorkOnAsync(IEnumerable<SystemHistory> systems) =>
-            Background.RunAsync(() => work(new FleetHistory(fleet, systems, stored.AsOf(now)).With(signals), stored));
+        Task<T> WorkOnAsync(IEnumerable<SystemHistory> systems)
+        {
+            var history = new FleetHistory(fleet, systems, stored.AsOf(now)) { SignalsLeftOut = leftOut };
+            return Background.RunAsync(() => work(history.With(signals), stored));
+        }
     }
 }

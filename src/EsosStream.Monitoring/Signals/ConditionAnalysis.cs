@@ -57,29 +57,40 @@ internal sealed class ConditionAnalysis
     {
         fleet = history.Fleet;
         Duration horizon = fleet.DurationOf(fleet.Horizon);
-        (WatchedSystem System, List<PartLife> Lives)[] systems =
+        SystemHistory[] histories =
         [
             .. history
                 .Systems.Where(system => system.Signals.Channels.Count > 0)
-                .Select(Follow)
-                .OrderBy(one => one.System.Name, StringComparer.Ordinal),
+                .OrderBy(system => system.Name, StringComparer.Ordinal),
         ];
-        inputs = SensorSurvey.Of(systems.Select(one => one.System), history.AsOf).Inputs;
-        features = PartSignals.FeaturesOf(inputs);
-        var sampler = new LandmarkSampler(profiler, inputs, horizon, [.. systems.SelectMany(one => one.Lives)]);
-        foreach ((WatchedSystem system, List<PartLife> lives) in systems)
+
+        // A system's lives take many times the room of its events, so they are worked out twice and never kept.
+        List<WatchedSystem> systems = [];
+        (int Failures, double Horizons) watched = default;
+        foreach ((WatchedSystem system, List<PartLife> lives) in histories.Select(Follow))
         {
-            cancellation.ThrowIfCancellationRequested();
+            systems.Add(system);
+            foreach (PartLife life in lives)
+            {
+                watched.Failures += life.Failed ? 1 : 0;
+                watched.Horizons += (life.End - life.Start) / horizon;
+            }
+        }
+
+        inputs = SensorSurvey.Of(systems, history.AsOf).Inputs;
+        features = PartSignals.FeaturesOf(inputs);
+        var sampler = new LandmarkSampler(profiler, inputs, horizon, watched.Failures, watched.Horizons);
+        foreach ((WatchedSystem system, List<PartLife> lives) in histories.Select(Follow))
+        {
             sampler.AddTo(landmarks, system, lives);
         }
 
         fit = ConditionFit.Of(landmarks, features, fleet.Components.Count, cancellation);
-        Model = fit is null
-            ? null
-            : ConditionModel.Of(fit, inputs, horizon, systems.Select(one => one.System), history.AsOf);
+        Model = fit is null ? null : ConditionModel.Of(fit, inputs, horizon, systems, history.AsOf);
 
         (WatchedSystem System, List<PartLife> Lives) Follow(SystemHistory system)
         {
+            cancellation.ThrowIfCancellationRequested();
             var lives = new Lives(RunLog.Blank(fleet));
             profiler.Follow(system, history.AsOf, lives);
             return (new(system.Name, system.Signals, lives.Log), lives.All);

@@ -28,11 +28,10 @@ internal sealed class LandmarkSampler
     private SplitMix random = new(seed: 1, index: 0);
     private int lives;
 
-    public LandmarkSampler(Profiler profiler, Input[] inputs, Duration horizon, IReadOnlyList<PartLife> all)
+    /// <param name="watched">The length of all lives together, in horizons.</param>
+    public LandmarkSampler(Profiler profiler, Input[] inputs, Duration horizon, int failures, double watched)
     {
         (this.profiler, this.inputs, this.horizon) = (profiler, inputs, horizon);
-        int failures = all.Count(life => life.Failed);
-        double watched = all.Sum(life => (life.End - life.Start) / horizon);
         closest = Math.Max(1, (double)failures / MostFailures) * LeadBands.Width(0);
         furthest = Math.Max(
             2 * closest,

@@ -78,6 +78,7 @@ internal static class SignalFindings
                 "Systems have readings or warnings but no event, so they have no forecast and their quiet time is not counted",
                 "List them under the fleet's systems, with since, or send a started event for each."
             ),
+            Sampled(history),
         }.OfType<Finding>();
     }
 
@@ -115,6 +116,18 @@ internal static class SignalFindings
                 renewed: null,
                 fleet.DurationOf(fleet.Horizon),
                 out _
+            );
+
+    private static Finding? Sampled(FleetHistory history) =>
+        history.SignalsLeftOut == 0
+            ? null
+            : new(
+                "signalsSampled",
+                history.SignalsLeftOut,
+                history.SignalsLeftOut + history.Signals.Count,
+                $"Signals are learned from a sample of {history.Signals.Count:N0} systems, and the findings on sensors "
+                    + $"leave out the other {history.SignalsLeftOut:N0}. Every forecast still uses its own system's signals.",
+                "To have every sensor checked, divide the fleet, or run `esos fit` on an export."
             );
 
     private static Finding? Find(string kind, string[] names, int total, string summary, string remedy)

@@ -41,6 +41,9 @@ public sealed record FleetHistory(Fleet Fleet, IEnumerable<SystemHistory> System
     public IReadOnlyDictionary<string, SystemSignals> Signals { get; private init; } =
         new Dictionary<string, SystemSignals>();
 
+    /// <summary>How many more systems have signals, where there are too many to hold and those are a sample.</summary>
+    public int SignalsLeftOut { get; init; }
+
     public FleetHistory With(IReadOnlyDictionary<string, SystemSignals> signals) =>
         signals.Count == 0
             ? this

@@ -76,41 +76,34 @@ public static class SignalTable
     )
     {
         var log = new SignalLog(Point.Slot);
-        await transaction.ForEachAsync(
-            """
-            SELECT s.* FROM unnest($2) k(name), LATERAL (
-                SELECT system, block, body FROM signals WHERE fleet_id = $1 AND system = k.name AND block BETWEEN $3 AND $4
-                ORDER BY block
-            ) s
-            """,
-            [fleet.Id, systems, SignalCodec.BlockOf(from), SignalCodec.BlockOf(to)],
-            row => AddTo(log, row, fleet)
-        );
+        await ReadAsync(transaction, fleet, systems, (SignalCodec.BlockOf(from), SignalCodec.BlockOf(to)), log);
         return log.BySystem();
     }
 
-    /// <summary>All of a fleet's. If they are too many, readings are thinned further, to a longer slot.</summary>
-    public static async Task<IReadOnlyDictionary<string, SystemSignals>> ReadAllAsync(
+    /// <summary>
+    /// A fleet's, for a fit. Of too many systems it takes a sample, and too many readings are thinned to a longer slot.
+    /// </summary>
+    /// <returns>Them, and how many systems the sample leaves out.</returns>
+    public static async Task<(IReadOnlyDictionary<string, SystemSignals> Signals, int LeftOut)> SampleAsync(
         Transaction transaction,
         StoredFleet fleet,
+        int mostSystems,
         long mostPoints
     )
     {
-        long bytes = await transaction.ScalarAsync<long>(
-            "SELECT coalesce(sum(length(body)), 0) FROM signals WHERE fleet_id = $1",
-            fleet.Id
+        // By a hash of the name, so that one fit has much the same systems as the last.
+        List<(string System, long Bytes, int Of)> chosen = await transaction.QueryAsync(
+            """
+            SELECT system, sum(length(body)), count(*) OVER ()::int FROM signals WHERE fleet_id = $1
+            GROUP BY system ORDER BY hashtext(system), system LIMIT $2
+            """,
+            [fleet.Id, mostSystems],
+            row => (row.GetString(0), row.GetInt64(1), row.GetInt32(2))
         );
-        var log = new SignalLog(Point.Slot * (1 + (bytes / SignalCodec.BytesOfPoint / mostPoints)));
-        if (bytes > 0)
-        {
-            await transaction.ForEachAsync(
-                "SELECT system, block, body FROM signals WHERE fleet_id = $1 ORDER BY system, block",
-                [fleet.Id],
-                row => AddTo(log, row, fleet)
-            );
-        }
-
-        return log.BySystem();
+        long points = chosen.Sum(one => one.Bytes) / SignalCodec.BytesOfPoint;
+        var log = new SignalLog(Point.Slot * (1 + (points / mostPoints)));
+        await ReadAsync(transaction, fleet, [.. chosen.Select(one => one.System)], (int.MinValue, int.MaxValue), log);
+        return (log.BySystem(), chosen.FirstOrDefault().Of - chosen.Count);
     }
 
     /// <summary>Every point that is kept, retractions included.</summary>
@@ -147,14 +140,30 @@ public static class SignalTable
             .Where(row => !SignalCodec.IsSound(row.GetInt32(1), row.GetFieldValue<byte[]>(2)))
             .Select(row => (row.GetString(0), row.GetInt32(1)));
 
-    private static void AddTo(SignalLog log, NpgsqlDataReader row, StoredFleet fleet)
-    {
-        string system = row.GetString(0);
-        foreach ((Channel channel, List<Point> points) in SeriesIn(row, fleet))
-        {
-            log.Add(system, channel, CollectionsMarshal.AsSpan(points));
-        }
-    }
+    private static Task ReadAsync(
+        Transaction transaction,
+        StoredFleet fleet,
+        string[] systems,
+        (int First, int Last) blocks,
+        SignalLog log
+    ) =>
+        transaction.ForEachAsync(
+            """
+            SELECT s.* FROM unnest($2) k(name), LATERAL (
+                SELECT system, block, body FROM signals WHERE fleet_id = $1 AND system = k.name AND block BETWEEN $3 AND $4
+                ORDER BY block
+            ) s
+            """,
+            [fleet.Id, systems, blocks.First, blocks.Last],
+            row =>
+            {
+                string system = row.GetString(0);
+                foreach ((Channel channel, List<Point> points) in SeriesIn(row, fleet))
+                {
+                    log.Add(system, channel, CollectionsMarshal.AsSpan(points));
+                }
+            }
+        );
 
     // Those of a component that has left the fleet file stay stored, in case it comes back.
     private static IEnumerable<(Channel Channel, List<Point> Points)> SeriesIn(

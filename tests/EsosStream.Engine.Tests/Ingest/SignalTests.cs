@@ -1,3 +1,5 @@
+using System.Globalization;
+using EsosStream.Engine.Fleets;
 using EsosStream.Engine.Housekeeping;
 using EsosStream.Engine.Views;
 using EsosStream.Monitoring.Alerts;
@@ -5,6 +7,7 @@ using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Quality;
 using EsosStream.Monitoring.Signals;
 using EsosStream.Monitoring.Simulation;
 using EsosStream.Monitoring.Timelines;
@@ -74,6 +77,33 @@ public class SignalTests
             ],
             chart.Signals.Select(series => series.Points.Select(point => point.Value).ToArray())
         );
+    }
+
+    [Fact]
+    public async Task Too_many_systems_are_sampled_whole_and_a_finding_says_so()
+    {
+        const int Systems = FleetEvents.MostSignalled + 7;
+        await using Plant plant = await Plant.StartAsync(Pumps);
+        await plant.SendAsync(
+            Enumerable.Range(0, Systems).SelectMany(i => new[] { Reading($"s{i}", 1, i), Reading($"s{i}", 9, -i) })
+        );
+
+        FleetHistory history = await FleetEvents.UseAsync(
+            plant.Store,
+            Pumps,
+            Plant.At(9).ToUtc(),
+            (all, _) => all,
+            Token
+        );
+
+        Assert.Equal(FleetEvents.MostSignalled, history.Signals.Count);
+        Assert.All(history.Signals, one =>
+        {
+            float own = float.Parse(one.Key[1..], CultureInfo.InvariantCulture);
+            Assert.Equal([own, -own], Assert.Single(one.Value.Channels).Value.Select(point => point.Value));
+        });
+        Finding sampled = Assert.Single(DataQuality.Of(history), finding => finding.Kind == "signalsSampled");
+        Assert.Equal((7, Systems), (sampled.Count, sampled.Total));
     }
 
     [Fact]
