@@ -55,7 +55,7 @@ internal sealed class DueChanges(FleetStore store, Fleet fleet, TimeProvider clo
             {
                 totals.Leave(fleet, before);
                 totals.Enter(now);
-                moved.Add(new(name, row, now));
+                moved.Add(new(name, row, now, checkpoints: []));
             }
         }
 

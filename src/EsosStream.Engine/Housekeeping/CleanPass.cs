@@ -40,20 +40,17 @@ internal sealed class CleanPass(Transaction transaction, StoredFleet stored)
     private SystemWrite Fold(StoredSystem row, SystemHistory history)
     {
         Fleet fleet = stored.Fleet;
-        var system = new SystemWrite(history.Name, row, SystemFold.Initial(fleet, history.Name));
-        SystemFold fold = system.Fold.Append(
-            fleet,
-            CollectionsMarshal.AsSpan(history.Events),
-            Totals.Done,
-            system.Checkpoints
-        );
+        List<Checkpoint> checkpoints = [];
+        SystemFold fold = SystemFold
+            .Initial(fleet, history.Name)
+            .Append(fleet, CollectionsMarshal.AsSpan(history.Events), Totals.Done, checkpoints);
         IEnumerable<SystemFold> allowed =
             AllowsForDueChanges && fold.State.Designs.Changes is [_, ..] changes
                 ? changes.Select(change => fold.AsOf(fleet, change.From)).Prepend(fold)
                 : [];
-        system.Fold = allowed.FirstOrDefault(row.Holds) ?? fold.AsOf(fleet, asOf);
-        Totals.Enter(system.Fold);
+        fold = allowed.FirstOrDefault(row.Holds) ?? fold.AsOf(fleet, asOf);
+        Totals.Enter(fold);
         events += history.Count;
-        return system;
+        return new(history.Name, row, fold, [.. checkpoints]);
     }
 }

@@ -32,7 +32,7 @@ public sealed record Verification(string Fleet, long Events, long Systems, IRead
         foreach (SystemWrite[] page in pass.Pages())
         {
             wrongSystems.AddRange(await FindWrongAsync(snapshot, page));
-            systems += page.Count(system => system.Fold.State.Phase != Phase.Unseen);
+            systems += page.Count(system => system.Phase != Phase.Unseen);
             progress(pass.Progress);
         }
 

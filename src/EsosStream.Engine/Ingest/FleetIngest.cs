@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using EsosStream.Engine.Fleets;
 using EsosStream.Engine.Judging;
 using EsosStream.Monitoring.Events;
@@ -18,7 +17,15 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
 {
     private readonly Totals totals = new(stored);
     private readonly long version = Random.Shared.NextInt64();
-    private readonly List<Arrival> arrivals = new(log.Systems.Count);
+    private readonly Instant asOf = stored.AsOf(now);
+    private readonly Instant? holdBefore = log.Fleet.Alerts.Settle > TimeSpan.Zero ? Holds.OldBefore(now) : null;
+    private readonly List<Folded> folded = new(log.Systems.Count);
+    private readonly List<Arrival> withLateEvents = [];
+    private readonly List<Checkpoint> checkpoints = [];
+    private int appended;
+
+    // Those of them that are not withdrawn.
+    private int gain;
 
     /// <summary>The trace context to hand on for each system.</summary>
     public Dictionary<(string Fleet, string System), string> Traces { get; init; } = [];
@@ -45,34 +52,28 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
     {
         HashSet<(string, Event)> lone = [.. log.LoneRetractions()];
         log.Normalise();
-        await ReadSystemsAsync(cache);
+        await ReadAndAppendAsync(cache);
         var late = new LateEvents(transaction, stored, totals, deferBefore: MayDefer ? Holds.OldBefore(now) : null);
-        await late.FoldAsync(arrivals.Where(arrival => arrival.Late > 0));
-        arrivals.RemoveAll(arrival => arrival.New.IsEmpty && !late.Changed(arrival.System));
-        Instant asOf = stored.AsOf(now);
-        foreach (Arrival arrival in arrivals)
+        await late.FoldAsync(withLateEvents);
+        foreach (Arrival arrival in withLateEvents)
         {
-            SystemWrite system = arrival.System;
-            totals.Leave(log.Fleet, system.Fold);
-            system.Fold = late.FoldOf(system)
-                .Append(log.Fleet, arrival.New, totals.Done, system.Checkpoints)
-                .AsOf(log.Fleet, asOf);
-            totals.Enter(system.Fold);
+            if (late.Changed.TryGetValue(arrival.Id, out Refolded? refolded))
+            {
+                checkpoints.AddRange(refolded.Checkpoints);
+                Append(arrival, refolded.Fold);
+            }
+            else if (!arrival.New.IsEmpty)
+            {
+                Append(arrival, arrival.Fold);
+            }
         }
 
-        if (
-            !await SystemTable.TryWriteAsync(
-                transaction,
-                stored.Id,
-                version,
-                arrivals.ConvertAll(arrival => arrival.System)
-            )
-        )
+        if (!await SystemTable.TryWriteAsync(transaction, stored.Id, version, folded.ConvertAll(one => one.System)))
         {
             return false;
         }
 
-        int added = arrivals.Sum(arrival => arrival.New.Length) + late.New.Count;
+        int added = appended + late.New.Count;
         await EventTable.InsertAsync(transaction, stored, AppendedEvents().Concat(late.New), added);
         EventTable.Revise(transaction, stored, late.Revised);
         Stored = added + late.Revised.Count + late.StoreDeferred();
@@ -80,33 +81,25 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
         QueueChanges();
 
         // All writers of the fleet queue for its row, so that comes last.
-        await AdvanceFleetAsync(
-            arrivals.Sum(arrival => arrival.Gain) + late.Gain,
-            added + late.Revised.Count > 0,
-            late.Revised
-        );
+        await AdvanceFleetAsync(gain + late.Gain, added + late.Revised.Count > 0, late.Revised);
         await totals.StoreAsync(transaction);
         return true;
     }
 
     /// <summary>To be called once the transaction has committed.</summary>
-    public void Remember(SystemCache cache) =>
-        cache.Keep(stored.Id, version, arrivals.Select(arrival => arrival.System));
+    public void Remember(SystemCache cache) => cache.Keep(stored.Id, version, folded.Select(one => one.System));
 
-    private async Task ReadSystemsAsync(SystemCache? cache)
+    /// <summary>Appends the events of the systems that have no late ones, and sets the others aside.</summary>
+    private async Task ReadAndAppendAsync(SystemCache? cache)
     {
         List<string> missing = [];
         StoredSystem?[]? cached = cache?.Find(stored.Id, [.. log.Systems.Keys]);
         foreach ((int i, (string name, List<Event> events)) in log.Systems.Index())
         {
             // Only new events trust the cache: a repeat writes nothing, so no version check would catch a wrong entry.
-            if (
-                cached?[i] is { } row
-                && row.Unpack(log.Fleet.DesignsOf(name)) is var fold
-                && !fold.HasPassed(events[0])
-            )
+            if (cached?[i] is { } row && ArrivalOf(name, row, events) is { Late: 0 } arrival)
             {
-                arrivals.Add(new(new(name, row, fold), events, Late: 0));
+                Append(arrival, arrival.Fold);
             }
             else
             {
@@ -114,69 +107,92 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
             }
         }
 
-        if (missing.Count == 0)
+        StoredSystem?[] rows =
+            missing.Count == 0 ? [] : await SystemTable.FindAsync(transaction, stored.Id, [.. missing]);
+        foreach ((string name, StoredSystem? row) in missing.Zip(rows))
         {
-            return;
+            Arrival arrival = ArrivalOf(name, row, log.Systems[name]);
+            if (arrival.Late == 0)
+            {
+                Append(arrival, arrival.Fold);
+            }
+            else
+            {
+                withLateEvents.Add(arrival);
+            }
         }
+    }
 
-        foreach (
-            (string name, StoredSystem? row) in missing.Zip(
-                await SystemTable.FindAsync(transaction, stored.Id, [.. missing])
-            )
-        )
+    private Arrival ArrivalOf(string name, StoredSystem? row, List<Event> events) =>
+        new(name, row, row?.Unpack(log.Fleet.DesignsOf(name)) ?? SystemFold.Initial(log.Fleet, name), events);
+
+    /// <summary>
+    /// Does all that needs a system's states at one go. Those of a whole slice would leave the processor's cache, and
+    /// outlive a collection.
+    /// </summary>
+    /// <param name="from">Its fold, with its late events.</param>
+    private void Append(in Arrival arrival, SystemFold from)
+    {
+        totals.Leave(log.Fleet, arrival.Fold);
+        SystemFold fold = from.Append(log.Fleet, arrival.New, totals.Done, checkpoints).AsOf(log.Fleet, asOf);
+        totals.Enter(fold);
+        folded.Add(
+            new(new(arrival.Name, arrival.Row, fold, [.. checkpoints]), arrival.Events, arrival.Late, KindOf(fold))
+        );
+        checkpoints.Clear();
+        foreach (Event e in arrival.New)
         {
-            SystemFold fold = row?.Unpack(log.Fleet.DesignsOf(name)) ?? SystemFold.Initial(log.Fleet, name);
-            List<Event> events = log.Systems[name];
-            arrivals.Add(new(new(name, row, fold), events, Late: events.FindLastIndex(fold.HasPassed) + 1));
+            appended++;
+            gain += e.IsWithdrawn ? 0 : 1;
         }
     }
 
     // In the order of the key, so that neighbours share a page of its index.
     private IEnumerable<SystemEvent> AppendedEvents()
     {
-        long[] ids = [.. arrivals.Select(arrival => arrival.System.Id)];
-        ids.AsSpan().Sort(CollectionsMarshal.AsSpan(arrivals));
-        foreach ((SystemWrite system, List<Event> events, int late) in arrivals)
+        long[] ids = [.. folded.Select(one => one.System.Id)];
+        int[] places = [.. Enumerable.Range(0, ids.Length)];
+        Array.Sort(ids, places);
+        foreach ((long id, int place) in ids.Zip(places))
         {
+            (_, List<Event> events, int late, _) = folded[place];
             for (int i = late; i < events.Count; i++)
             {
-                yield return new(system.Id, events[i]);
+                yield return new(id, events[i]);
             }
         }
     }
 
     private int CountAmong(HashSet<(string, Event)> wanted, IEnumerable<SystemEvent> events)
     {
-        Dictionary<long, string> names = arrivals.ToDictionary(
-            arrival => arrival.System.Id,
-            arrival => arrival.System.Name
-        );
+        Dictionary<long, string> names = folded.ToDictionary(one => one.System.Id, one => one.System.Name);
         return events.Count(e => wanted.Contains((names[e.SystemId], e.Event.Identity())));
     }
 
     private void QueueChanges()
     {
-        ILookup<ChangeKind, Arrival> byKind = arrivals.ToLookup(arrival => KindOf(arrival.System.Fold));
-        foreach (IGrouping<ChangeKind, Arrival> alike in byKind)
+        bool queued = false;
+        foreach (ChangeKind kind in folded.Select(one => one.Kind).Distinct())
         {
-            QueuedSystem[] systems = [.. alike.Select(arrival => ToQueued(arrival.System))];
-            if (alike.Key == ChangeKind.Held)
+            IEnumerable<Folded> alike = folded.Where(one => one.Kind == kind);
+            QueuedSystem[] systems = [.. alike.Select(one => ToQueued(one.System))];
+            if (kind == ChangeKind.Held)
             {
-                HeldChanges.Add(transaction, stored.Id, systems, events: alike.Sum(arrival => arrival.Events.Count));
+                HeldChanges.Add(transaction, stored.Id, systems, events: alike.Sum(one => one.Events.Count));
             }
             else
             {
-                ChangeTable.Add(transaction, stored.Id, alike.Key, systems);
+                ChangeTable.Add(transaction, stored.Id, kind, systems);
+                queued = true;
             }
         }
 
-        bool queued = byKind.Contains(ChangeKind.Live) || byKind.Contains(ChangeKind.Down);
         Outcome = new(log.Fleet.Name, queued);
     }
 
     private ChangeKind KindOf(SystemFold fold)
     {
-        if (log.Fleet.Alerts.Settle > TimeSpan.Zero && fold.LastTime < Holds.OldBefore(now))
+        if (fold.LastTime < holdBefore)
         {
             return ChangeKind.Held;
         }
@@ -210,26 +226,7 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
             FleetTable.SetLatest(transaction, stored.Id, health.Max());
         }
     }
-}
 
-/// <summary>A system, and its normalised events in a batch.</summary>
-/// <param name="Late">How many of them its fold has passed. The others are certainly new.</param>
-internal readonly record struct Arrival(SystemWrite System, List<Event> Events, int Late)
-{
-    public ReadOnlySpan<Event> New => CollectionsMarshal.AsSpan(Events)[Late..];
-
-    /// <summary>How many of the new ones are not withdrawn.</summary>
-    public int Gain
-    {
-        get
-        {
-            int gain = 0;
-            foreach (Event e in New)
-            {
-                gain += e.IsWithdrawn ? 0 : 1;
-            }
-
-            return gain;
-        }
-    }
+    /// <summary>A row to write, with its <see cref="Arrival"/>'s events and the queue that it is to join.</summary>
+    private readonly record struct Folded(SystemWrite System, List<Event> Events, int Late, ChangeKind Kind);
 }

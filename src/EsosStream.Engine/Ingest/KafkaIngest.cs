@@ -32,8 +32,10 @@ internal sealed class KafkaIngest(
     /// <summary>The time between batches while messages come without a lull.</summary>
     private static readonly TimeSpan Linger = TimeSpan.FromMilliseconds(15);
 
-    /// <summary>The same while more messages wait, when large batches catch up faster.</summary>
-    private static readonly TimeSpan LingerWhenBehind = TimeSpan.FromMilliseconds(45);
+    /// <summary>
+    /// The same while more messages wait. A batch writes each of its systems once, so large ones catch up faster.
+    /// </summary>
+    private static readonly TimeSpan LingerWhenBehind = TimeSpan.FromMilliseconds(500);
 
     /// <summary>How often the stored positions of idle partitions are checked.</summary>
     private static readonly TimeSpan CheckEvery = TimeSpan.FromSeconds(2);

@@ -10,6 +10,9 @@ using EsosStream.Storage.Systems;
 
 namespace EsosStream.Engine.Ingest;
 
+/// <summary>A system's fold with its late events, and the checkpoints on the way there.</summary>
+internal sealed record Refolded(SystemFold Fold, IReadOnlyList<Checkpoint> Checkpoints);
+
 /// <summary>
 /// Sorts the events that their system's fold has passed into repeats, new versions and new events, and refolds what
 /// they change.
@@ -25,7 +28,6 @@ internal sealed class LateEvents(Transaction transaction, StoredFleet stored, To
     /// <summary>Bounds the pages that are kept in case their refolds are given up.</summary>
     private const int SystemsAtOnce = 200;
 
-    private readonly Dictionary<SystemWrite, SystemFold> folds = [];
     private readonly List<SystemEvent> deferredNew = [];
     private readonly List<SystemEvent> deferredVersions = [];
 
@@ -42,14 +44,17 @@ internal sealed class LateEvents(Transaction transaction, StoredFleet stored, To
     public IEnumerable<SystemEvent> AllNew => New.Concat(deferredNew);
 
     /// <summary>
-    /// Also if its changes are deferred: writing its row keeps other writers from deferring them again.
+    /// By id. Also those whose changes are deferred: writing their rows keeps other writers from deferring them again.
     /// </summary>
-    public bool Changed(SystemWrite system) => folds.ContainsKey(system);
+    public Dictionary<long, Refolded> Changed { get; } = [];
 
-    public SystemFold FoldOf(SystemWrite system) => folds.GetValueOrDefault(system, system.Fold);
-
-    public async Task FoldAsync(IEnumerable<Arrival> arrivals)
+    public async Task FoldAsync(List<Arrival> arrivals)
     {
+        if (arrivals.Count == 0)
+        {
+            return;
+        }
+
         foreach (SystemRefold[] chunk in (await FindChangesAsync(arrivals)).Chunk(SystemsAtOnce))
         {
             await RefoldAsync([.. chunk]);
@@ -65,48 +70,55 @@ internal sealed class LateEvents(Transaction transaction, StoredFleet stored, To
         return deferredNew.Count + deferredVersions.Count;
     }
 
-    private async Task<IEnumerable<SystemRefold>> FindChangesAsync(IEnumerable<Arrival> arrivals)
+    private async Task<List<SystemRefold>> FindChangesAsync(List<Arrival> arrivals)
     {
-        List<(SystemWrite System, Event Event)> all =
-        [
-            .. arrivals
-                .OrderBy(arrival => arrival.System.Id)
-                .SelectMany(arrival => arrival.Events.Take(arrival.Late), (arrival, e) => (arrival.System, e)),
-        ];
-        if (all.Count == 0)
-        {
-            return [];
-        }
-
+        arrivals.Sort((left, right) => left.Id.CompareTo(right.Id));
         EventRecord[] records = await EventTable.FindAsync(
             transaction,
             stored,
-            all.ConvertAll(late => new SystemEvent(late.System.Id, late.Event))
+            [.. arrivals.SelectMany(one => one.Events.Take(one.Late), (one, e) => new SystemEvent(one.Id, e))]
         );
-        List<(SystemWrite System, LateChange Change)> changes = [];
-        foreach (((SystemWrite system, Event e), EventRecord record) in all.Zip(records))
+        List<SystemRefold> refolds = [];
+        int first = 0;
+        foreach (Arrival arrival in arrivals)
         {
-            Event merged = record.Known?.MergedWith(e) ?? e;
-            if (merged == record.Known)
+            if (ChangesOf(arrival, records.AsSpan(first, arrival.Late)) is [_, ..] changes)
+            {
+                refolds.Add(new(stored.Fleet, arrival, changes, totals, deferBefore));
+            }
+
+            first += arrival.Late;
+        }
+
+        return refolds;
+    }
+
+    /// <summary>Those that are to be folded in. A new version of a deferred event is deferred with it.</summary>
+    private LateChange[] ChangesOf(Arrival arrival, ReadOnlySpan<EventRecord> records)
+    {
+        List<LateChange> changes = [];
+        for (int i = 0; i < records.Length; i++)
+        {
+            (Event? known, bool deferred) = records[i];
+            Event merged = known?.MergedWith(arrival.Events[i]) ?? arrival.Events[i];
+            if (merged == known)
             {
                 continue;
             }
 
-            if (record.Deferred)
+            if (deferred)
             {
-                deferredVersions.Add(new(system.Id, merged));
-                folds[system] = system.Fold;
+                deferredVersions.Add(new(arrival.Id, merged));
+                Changed[arrival.Id] = new(arrival.Fold, []);
             }
             else
             {
-                int gain = (merged.IsWithdrawn ? 0 : 1) - (record.Known is { IsWithdrawn: false } ? 1 : 0);
-                changes.Add((system, new(merged, IsNew: record.Known is null, gain)));
+                int gain = (merged.IsWithdrawn ? 0 : 1) - (known is { IsWithdrawn: false } ? 1 : 0);
+                changes.Add(new(merged, IsNew: known is null, gain));
             }
         }
 
-        return changes
-            .GroupBy(late => late.System, late => late.Change)
-            .Select(system => new SystemRefold(stored.Fleet, system.Key, [.. system], totals, deferBefore));
+        return [.. changes];
     }
 
     // Pages start small, since most refolds end early, and grow, so that a long one takes few reads.
@@ -160,17 +172,16 @@ internal sealed class LateEvents(Transaction transaction, StoredFleet stored, To
 
     private void Conclude(SystemRefold refold)
     {
-        SystemWrite system = refold.System;
+        Arrival system = refold.System;
         if (refold.Result is { } result)
         {
-            folds[system] = result;
-            system.Checkpoints.AddRange(refold.Checkpoints);
+            Changed[system.Id] = new(result, refold.Checkpoints);
             Sort(refold, New, Revised);
             Gain += refold.Changes.Sum(change => change.Gain);
         }
         else
         {
-            folds[system] = system.Fold;
+            Changed[system.Id] = new(system.Fold, []);
             Sort(refold, deferredNew, deferredVersions);
         }
 
@@ -183,6 +194,6 @@ internal sealed class LateEvents(Transaction transaction, StoredFleet stored, To
         }
     }
 
-    private FailureException EventsGone(SystemWrite system) =>
+    private FailureException EventsGone(Arrival system) =>
         new($"Events of {stored.Fleet.Name}/{system.Name} have gone from the database. Run `esos verify --repair`.");
 }

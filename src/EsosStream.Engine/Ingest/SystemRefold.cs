@@ -4,7 +4,6 @@ using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
-using EsosStream.Storage.Systems;
 
 namespace EsosStream.Engine.Ingest;
 
@@ -29,7 +28,7 @@ internal sealed class SystemRefold
     private readonly List<Action<Refold>>? undo;
     private bool givenUp;
 
-    public SystemRefold(Fleet fleet, SystemWrite system, LateChange[] changes, Totals totals, Instant? deferBefore)
+    public SystemRefold(Fleet fleet, Arrival system, LateChange[] changes, Totals totals, Instant? deferBefore)
     {
         System = system;
         Changes = changes;
@@ -40,7 +39,7 @@ internal sealed class SystemRefold
         undo = events[^1].Time < deferBefore ? [] : null;
     }
 
-    public SystemWrite System { get; }
+    public Arrival System { get; }
 
     public LateChange[] Changes { get; }
 

@@ -63,7 +63,7 @@ public static class CheckpointTable
     private static List<(long SystemId, Checkpoint Checkpoint)> Flatten(IEnumerable<SystemWrite> systems) =>
         [
             .. systems
-                .Where(system => system.Checkpoints.Count > 0)
+                .Where(system => system.Checkpoints.Length > 0)
                 .SelectMany(system => system.Checkpoints, (system, checkpoint) => (system.Id, checkpoint)),
         ];
 

@@ -23,8 +23,8 @@ public readonly record struct SystemNow(long Id, string Name, SystemState State)
     }
 }
 
-/// <summary>A system's row, as it is to be.</summary>
-public sealed class SystemWrite(string name, StoredSystem? read, SystemFold fold)
+/// <summary>A system's row, as it is to be. It keeps its fold only packed, since thousands wait for one statement.</summary>
+public sealed class SystemWrite(string name, StoredSystem? read, SystemFold fold, Checkpoint[] checkpoints)
 {
     public string Name => name;
 
@@ -34,11 +34,12 @@ public sealed class SystemWrite(string name, StoredSystem? read, SystemFold fold
     /// <summary>A new system has one once it is written.</summary>
     public long Id { get; internal set; } = read?.Id ?? 0;
 
-    public SystemFold Fold { get; set; } = fold;
+    public Phase Phase { get; } = fold.State.Phase;
+
+    public byte[] Packed { get; } = FoldCodec.Pack(fold);
+
+    internal long OutMask { get; } = (long)fold.State.OutSet.Mask;
 
     /// <summary>Those that the fold has passed since the row was read.</summary>
-    public List<Checkpoint> Checkpoints { get; } = [];
-
-    /// <summary>Fixed when it is first asked for.</summary>
-    public byte[] Packed => field ??= FoldCodec.Pack(Fold);
+    internal Checkpoint[] Checkpoints => checkpoints;
 }

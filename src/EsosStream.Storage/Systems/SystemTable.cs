@@ -58,7 +58,7 @@ public static class SystemTable
             [
                 Array.ConvertAll(systems, system => system.Id),
                 Array.ConvertAll(systems, PhaseOf),
-                Array.ConvertAll(systems, OutMaskOf),
+                Array.ConvertAll(systems, system => system.OutMask),
             ],
             row => row.GetInt64(0)
         );
@@ -109,7 +109,7 @@ public static class SystemTable
             ids,
             Array.ConvertAll(known, system => system.Read!.Value.Version),
             Array.ConvertAll(known, PhaseOf),
-            Array.ConvertAll(known, OutMaskOf),
+            Array.ConvertAll(known, system => system.OutMask),
             Array.ConvertAll(known, system => system.Packed)
         );
         return updated == known.Length;
@@ -133,7 +133,7 @@ public static class SystemTable
             rows.StartRow();
             rows.Add(id);
             rows.Add(version);
-            rows.Add(OutMaskOf(system));
+            rows.Add(system.OutMask);
             rows.Add(fleetId);
             rows.Add(PhaseOf(system));
             rows.Add(system.Name);
@@ -151,7 +151,5 @@ public static class SystemTable
         }
     }
 
-    private static short PhaseOf(SystemWrite system) => (short)system.Fold.State.Phase;
-
-    private static long OutMaskOf(SystemWrite system) => (long)system.Fold.State.OutSet.Mask;
+    private static short PhaseOf(SystemWrite system) => (short)system.Phase;
 }
