@@ -5,7 +5,6 @@ using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 using EsosStream.Storage;
 using EsosStream.Storage.Alerts;
-using EsosStream.Storage.Feeds;
 using EsosStream.Storage.Fleets;
 using EsosStream.Storage.Systems;
 
@@ -25,15 +24,6 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
 
     /// <summary>Raised after each commit.</summary>
     public event Action<IngestResult>? Committed;
-
-    /// <summary>
-    /// Writers of a fleet run side by side. One that met another tries again with the fleet to itself.
-    /// </summary>
-    private enum Access
-    {
-        Shared,
-        Exclusive,
-    }
 
     /// <summary>Returns once the batch is durable.</summary>
     public async Task<IngestResult> StoreAsync(IngestBatch batch, CancellationToken cancellation)
@@ -55,7 +45,7 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
         // Storing uses the logs up, so each attempt makes them anew.
         Task<IngestResult> StoreAsync(Func<FleetLog[]> logs, bool closes) =>
             CommitAsync(
-                (transaction, access) => TryStoreAsync(transaction, access, batch, logs(), closes),
+                attempt => new BatchIngest(attempt, batch, clock).TryStoreAsync(logs(), closes),
                 batch.SentAt,
                 cancellation
             );
@@ -74,17 +64,18 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
         await FoldDeferredAsync(fleet, cancellation);
         await CommitAsync(TryAmendAsync, sentAt: null, cancellation);
 
-        async Task<IngestResult?> TryAmendAsync(Transaction transaction, Access _)
+        async Task<IngestResult?> TryAmendAsync(IngestAttempt attempt)
         {
-            StoredFleet stored = await LockAsync(transaction, Access.Exclusive, fleet);
-            (IEnumerable<FleetEvent> events, UserAction action) = await decide(transaction, stored);
+            attempt = attempt with { IsExclusive = true };
+            StoredFleet stored = await attempt.LockAsync(fleet);
+            (IEnumerable<FleetEvent> events, UserAction action) = await decide(attempt.Transaction, stored);
             var batch = new IngestBatch { Action = action, MayDefer = false };
             foreach (FleetEvent e in events)
             {
                 batch.Add(e);
             }
 
-            return await TryStoreAsync(transaction, Access.Exclusive, batch, batch.Slice(0), closes: true);
+            return await new BatchIngest(attempt, batch, clock).TryStoreAsync(batch.Slice(0), closes: true);
         }
     }
 
@@ -139,17 +130,17 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
 
     /// <param name="attempt">Commits, or returns null if another writer changed one of its systems meanwhile.</param>
     private async Task<IngestResult> CommitAsync(
-        Func<Transaction, Access, Task<IngestResult?>> attempt,
+        Func<IngestAttempt, Task<IngestResult?>> attempt,
         DateTime? sentAt,
         CancellationToken cancellation
     )
     {
         DateTime start = clock.GetUtcNow().UtcDateTime;
-        IngestResult? result = await TryAsync(Access.Shared);
+        IngestResult? result = await TryAsync(exclusive: false);
         while (result is null)
         {
             cache.Clear();
-            result = await TryAsync(Access.Exclusive);
+            result = await TryAsync(exclusive: true);
             if (result is null)
             {
                 await Task.Delay(RetryAfterConflict, clock, cancellation);
@@ -161,120 +152,19 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
         Committed?.Invoke(result);
         return result;
 
-        async Task<IngestResult?> TryAsync(Access access)
+        async Task<IngestResult?> TryAsync(bool exclusive)
         {
             try
             {
                 await using Transaction transaction = await store.Database.WriteAsync(cancellation);
                 transaction.PreferIndexes();
-                return await attempt(transaction, access);
+                return await attempt(new(transaction, store, cache, exclusive));
             }
             catch (Exception error) when (DatabaseError.IsDeadlock(error))
             {
                 return null;
             }
         }
-    }
-
-    /// <param name="closes">Whether the batch's positions and rejections go with these events.</param>
-    private async Task<IngestResult?> TryStoreAsync(
-        Transaction transaction,
-        Access access,
-        IngestBatch batch,
-        FleetLog[] logs,
-        bool closes
-    )
-    {
-        int heartbeats = logs.Sum(log => log.Heartbeats.Count);
-        int received = logs.Sum(log =>
-            log.Systems.Values.Sum(events => events.Count)
-            + log.Sources.Records.Values.Sum(record => record.Parts.Count())
-        );
-        List<FleetIngest> parts = [];
-        List<FleetOutcome> outcomes = [];
-        List<RefusedSample> refused = [];
-        int planned = 0;
-
-        // Before any lock, since this takes time, and waits for any other writer of the same body.
-        batch.Import?.Invoke(transaction);
-
-        foreach (FleetLog log in logs)
-        {
-            StoredFleet stored = await LockAsync(transaction, access, log.Fleet);
-            var sources = new SourceIngest(transaction, stored, log, store.Catalog.InputOf(log.Fleet).Lateness);
-            await sources.RunAsync();
-            refused.AddRange(sources.Refused.Select(sample => Intake.Refuse(sample, batch.OriginOf(sample))));
-            if (await SignalIngest.TryStoreAsync(transaction, stored, log, clock.GetUtcNow()) is not { } signals)
-            {
-                return null;
-            }
-
-            List<(string, Event)> plans = await PlanIngest.KeepBackAsync(
-                transaction,
-                stored,
-                log,
-                Instant.From(clock.GetUtcNow())
-            );
-
-            var part = new FleetIngest(transaction, stored, log, clock.GetUtcNow())
-            {
-                Traces = batch.Traces,
-                MayDefer = batch.MayDefer,
-                SignalsChanged = signals.Changed,
-            };
-            if (!await part.TryStoreAsync(access == Access.Shared ? cache : null))
-            {
-                return null;
-            }
-
-            // After its events, which may have had a system held.
-            bool queued = PlanIngest.QueueChanged(transaction, stored, plans);
-            outcomes.Add(
-                new(log.Fleet.Name, queued || part.Outcome.Queued) { Signalled = signals.Queue(transaction, stored) }
-            );
-            planned += plans.Count;
-            parts.Add(part);
-        }
-
-        if (parts.Count == 0)
-        {
-            // A worker whose fleet file is out of date must not reject events either.
-            await LockAsync(transaction, Access.Shared, store.Fleets[0]);
-        }
-
-        int storedEvents = planned + parts.Sum(part => part.Stored);
-        var result = new IngestResult
-        {
-            Stored = storedEvents,
-            Planned = planned,
-            Unmatched = parts.Sum(part => part.Unmatched),
-            Repeated = Math.Max(0, received - storedEvents),
-            Refused = refused,
-            Rejected = await RejectedTable.AddAsync(transaction, refused.ConvertAll(sample => sample.Rejection)),
-            Heartbeats = heartbeats,
-            Fleets = outcomes,
-        };
-        if (closes)
-        {
-            if (batch.Action is { } action)
-            {
-                ActionTable.Add(transaction, action);
-            }
-
-            Positions.AddMarks(transaction, batch.Marks.Values);
-            result = result with
-            {
-                Ignored = batch.Ignored,
-                Samples = batch.Samples,
-                Signals = batch.Signals,
-                Rejected = result.Rejected + await RejectedTable.AddAsync(transaction, batch.Rejected),
-                Gaps = await Positions.AdvanceAsync(transaction, batch.Stretches),
-            };
-        }
-
-        await transaction.CommitAsync();
-        parts.ForEach(part => part.Remember(cache));
-        return result;
     }
 
     private Task<IngestResult> FoldKeptAsync(
@@ -285,10 +175,11 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
     {
         return CommitAsync(TryFoldAsync, sentAt: null, cancellation);
 
-        async Task<IngestResult?> TryFoldAsync(Transaction transaction, Access access)
+        async Task<IngestResult?> TryFoldAsync(IngestAttempt attempt)
         {
-            StoredFleet stored = await LockAsync(transaction, access, fleet);
-            var part = new FleetIngest(transaction, stored, await take(transaction, stored), clock.GetUtcNow())
+            StoredFleet stored = await attempt.LockAsync(fleet);
+            FleetLog log = await take(attempt.Transaction, stored);
+            var part = new FleetIngest(attempt.Transaction, stored, log, clock.GetUtcNow())
             {
                 WereKept = true,
                 MayDefer = false,
@@ -298,23 +189,8 @@ public sealed class Ingestor(FleetStore store, TimeProvider clock)
                 return null;
             }
 
-            await transaction.CommitAsync();
-            part.Remember(cache);
+            await attempt.CommitAsync([part]);
             return new() { Fleets = [part.Outcome] };
         }
-    }
-
-    private Task<StoredFleet> LockAsync(Transaction transaction, Access access, Fleet fleet)
-    {
-        if (access == Access.Shared)
-        {
-            transaction.LockShared(LockKind.Events, fleet.Name);
-        }
-        else
-        {
-            transaction.Lock(LockKind.Events, fleet.Name);
-        }
-
-        return store.ReadAsync(transaction, fleet);
     }
 }
