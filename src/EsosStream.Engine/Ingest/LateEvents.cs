@@ -140,7 +140,22 @@ internal sealed class LateEvents(Transaction transaction, StoredFleet stored, To
                 }
             }
 
+            if (size == FirstPage)
+            {
+                await JoinDeferredAsync(open.FindAll(refold => refold.MayGiveUp));
+            }
+
             open.RemoveAll(refold => refold.IsOver);
+        }
+    }
+
+    // A system with deferred events is to be refolded anyway, and a further try would most likely be given up too.
+    private async Task JoinDeferredAsync(List<SystemRefold> refolds)
+    {
+        if (refolds.Count > 0)
+        {
+            List<long> waiting = await DeferredEventTable.AmongAsync(transaction, [.. refolds.Select(one => one.System.Id)]);
+            refolds.FindAll(refold => waiting.Contains(refold.System.Id)).ForEach(refold => refold.GiveUp());
         }
     }
 

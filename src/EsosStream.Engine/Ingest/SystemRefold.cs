@@ -51,6 +51,9 @@ internal sealed class SystemRefold
 
     public bool IsOver => givenUp || refold.Result is not null;
 
+    /// <summary>Whether its changes are old, and it is in the midst of folding them in.</summary>
+    public bool MayGiveUp => undo is not null && !IsOver && refold.NextChange is null;
+
     /// <summary>Once it is over, null if it was given up. The totals then hold nothing of it.</summary>
     public SystemFold? Result => refold.Result;
 
@@ -74,9 +77,14 @@ internal sealed class SystemRefold
         undo.Add(again => again.Feed(CollectionsMarshal.AsSpan(page), undone: totals.Done, done: totals.Undone));
         if (refold.Refolded > AlwaysAffordable + (AffordablePerChange * Changes.Length))
         {
-            Refold again = begin();
-            undo.ForEach(step => step(again));
-            givenUp = true;
+            GiveUp();
         }
+    }
+
+    public void GiveUp()
+    {
+        Refold again = begin();
+        undo!.ForEach(step => step(again));
+        givenUp = true;
     }
 }

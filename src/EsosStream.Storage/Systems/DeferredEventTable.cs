@@ -51,6 +51,14 @@ public static class DeferredEventTable
             row => row.GetInt64(0)
         );
 
+    /// <summary>Which of these systems have any.</summary>
+    public static Task<List<long>> AmongAsync(Transaction transaction, long[] systemIds) =>
+        transaction.QueryAsync(
+            "SELECT id FROM unnest($1) k(id), LATERAL (SELECT FROM deferred_events WHERE system_id = k.id LIMIT 1) d",
+            [systemIds],
+            row => row.GetInt64(0)
+        );
+
     /// <summary>Deletes one system's, and returns them.</summary>
     public static Task<List<(string System, Event Event)>> TakeAsync(
         Transaction transaction,
