@@ -34,7 +34,7 @@ internal sealed class KafkaFeed(
 ) : IDisposable
 {
     /// <summary>A lag up to this is ordinary traffic.</summary>
-    private const int OrdinaryLag = 1000;
+    public const int OrdinaryLag = 1000;
 
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(1);
 

@@ -251,8 +251,15 @@ internal sealed class KafkaIngest(
             return false;
         }
 
-        return flow == Flow.Quiet
-            || Stopwatch.GetElapsedTime(lastCut) > (flow == Flow.Behind ? LingerWhenBehind : Linger);
+        TimeSpan waited = Stopwatch.GetElapsedTime(lastCut);
+        if (waited > LingerWhenBehind)
+        {
+            return true;
+        }
+
+        // In a backlog, a lull is only the wait for the next fetch.
+        bool hasPaused = flow == Flow.Quiet || (flow == Flow.Drained && waited > Linger);
+        return hasPaused && consumer.Backlog() <= KafkaFeed.OrdinaryLag;
     }
 
     private void StartWrite(bool checkAll, CancellationToken writes)

@@ -154,7 +154,10 @@ internal sealed class LateEvents(Transaction transaction, StoredFleet stored, To
     {
         if (refolds.Count > 0)
         {
-            List<long> waiting = await DeferredEventTable.AmongAsync(transaction, [.. refolds.Select(one => one.System.Id)]);
+            List<long> waiting = await DeferredEventTable.AmongAsync(
+                transaction,
+                [.. refolds.Select(one => one.System.Id)]
+            );
             refolds.FindAll(refold => waiting.Contains(refold.System.Id)).ForEach(refold => refold.GiveUp());
         }
     }

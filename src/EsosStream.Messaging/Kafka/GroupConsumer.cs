@@ -81,6 +81,22 @@ public sealed class GroupConsumer : IDisposable
         return cursors.Pass(consumer, result) ? new(result) : null;
     }
 
+    /// <summary>
+    /// How many more messages the brokers had at the last fetch, in the partitions that have moved since the last
+    /// <see cref="Cut"/>. One that is stuck therefore does not count.
+    /// </summary>
+    public long Backlog()
+    {
+        try
+        {
+            return cursors.Backlog(consumer);
+        }
+        catch (KafkaException vanished) when (!vanished.Error.IsFatal)
+        {
+            return 0;
+        }
+    }
+
     /// <summary>Puts the last message back, and reads no further in its partition until a task has ended.</summary>
     public void Hold(ReceivedMessage message, Task until)
     {

@@ -59,9 +59,25 @@ internal sealed partial class PartitionCursors(KafkaSettings settings, ILogger l
         long next = result.IsPartitionEOF ? offset : offset + 1;
         cursor.Moved |= cursor.Next != next;
         cursor.Next = next;
+        cursor.IsAtEnd = result.IsPartitionEOF;
         cursor.LeaderEpoch = result.LeaderEpoch ?? cursor.LeaderEpoch;
         Moved |= cursor.Moved;
         return true;
+    }
+
+    /// <inheritdoc cref="GroupConsumer.Backlog"/>
+    public long Backlog<TKey, TValue>(IConsumer<TKey, TValue> consumer)
+    {
+        long backlog = 0;
+        foreach (((string topic, int partition), Cursor cursor) in cursors)
+        {
+            if (cursor is { Moved: true, IsAtEnd: false, Next: { } next })
+            {
+                backlog += Math.Max(0, consumer.GetWatermarkOffsets(new(topic, partition)).High - next);
+            }
+        }
+
+        return backlog;
     }
 
     /// <summary>Takes back the message that was passed last.</summary>
@@ -185,6 +201,9 @@ internal sealed partial class PartitionCursors(KafkaSettings settings, ILogger l
         public long Dropped { get; set; }
 
         public bool Moved { get; set; }
+
+        /// <summary>Whether its last word was that it has no more to give.</summary>
+        public bool IsAtEnd { get; set; }
 
         public bool MayOpen { get; set; }
 
