@@ -47,7 +47,8 @@ internal static class ScheduleBenchmark
                         until = job.From.AddHours(6),
                     }
                 )
-            );
+            )
+            .Prepend(Traffic.Line($"with-{count}", "started", -1, DateTime.UtcNow.AddDays(-30)));
 
     private static async Task<double> MillisecondsAsync(Rig rig, int jobs)
     {
