@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
 using EsosStream.Engine.Analysis;
 using EsosStream.Engine.Fleets;
@@ -30,6 +31,9 @@ public sealed class AllFleets
     private readonly Ingestor ingestor;
     private readonly TimeProvider clock;
 
+    // By fleet id, as they were last read.
+    private readonly ConcurrentDictionary<int, (DateTime At, EffectsReport? Report)> effects = [];
+
     internal AllFleets(
         FleetStore store,
         IReadOnlyDictionary<string, LiveModel> models,
@@ -56,19 +60,35 @@ public sealed class AllFleets
         [EnumeratorCancellation] CancellationToken cancellation
     )
     {
-        foreach (StoredFleet stored in await store.Database.ReadAsync(store.ReadAllAsync, cancellation))
+        (StoredFleet[] fleets, Dictionary<int, DateTime> analysed) = await store.Database.ReadAsync(
+            async snapshot => (await store.ReadAllAsync(snapshot), await AnalysisTable.TimesAsync(snapshot)),
+            cancellation
+        );
+        foreach (StoredFleet stored in fleets)
         {
             FleetModel model = await models[stored.Fleet.Name].ForSurveyAsync(stored, cancellation);
-            Findings? findings = await store.Database.ReadAsync(
-                snapshot => Findings.ReadAsync(snapshot, stored.Id),
-                cancellation
-            );
             yield return new(
                 model,
-                findings?.Analysis.Effects,
+                analysed.TryGetValue(stored.Id, out DateTime at)
+                    ? await EffectsAsync(stored.Id, at, cancellation)
+                    : null,
                 [.. await new SystemList(store.Database, model).RiskiestUpAsync(riskiest, cancellation)]
             );
         }
+    }
+
+    private async Task<EffectsReport?> EffectsAsync(int fleetId, DateTime analysedAt, CancellationToken cancellation)
+    {
+        if (!effects.TryGetValue(fleetId, out (DateTime At, EffectsReport? Report) known) || known.At != analysedAt)
+        {
+            Findings? findings = await store.Database.ReadAsync(
+                snapshot => Findings.ReadAsync(snapshot, fleetId),
+                cancellation
+            );
+            effects[fleetId] = known = (analysedAt, findings?.Analysis.Effects);
+        }
+
+        return known.Report;
     }
 
     // Whoever has just sent events must find them in the answer.

@@ -29,6 +29,14 @@ public static class AnalysisTable
             )
         ).SingleOrDefault();
 
+    /// <summary>By fleet id, when each was written.</summary>
+    public static async Task<Dictionary<int, DateTime>> TimesAsync(Transaction transaction) =>
+        (
+            await transaction.QueryAsync("SELECT fleet_id, at FROM analyses", [], row =>
+                (row.GetInt32(0), row.GetDateTime(1))
+            )
+        ).ToDictionary();
+
     public static void Write(Transaction transaction, int fleetId, long revision, string json) =>
         transaction.Enqueue(
             """

@@ -22,7 +22,7 @@ internal sealed class GaugeReadings
     private const int MostSites = 500;
     private const int MostSignals = 16;
 
-    private readonly List<(string Gauge, Measurement<double> Value)> readings = [];
+    private readonly Dictionary<string, List<Measurement<double>>> readings = [];
 
     public static (string Name, string? Unit, string Description)[] Gauges { get; } =
     [
@@ -131,19 +131,20 @@ internal sealed class GaugeReadings
         return taken;
     }
 
-    public IEnumerable<Measurement<double>> Of(string gauge) =>
-        readings.Where(reading => reading.Gauge == gauge).Select(reading => reading.Value);
+    public IEnumerable<Measurement<double>> Of(string gauge) => readings.GetValueOrDefault(gauge) ?? [];
 
     public void Add(string gauge, double? value, params (string Name, object Value)[] labels)
     {
         if (value is { } known)
         {
-            readings.Add(
-                (
-                    gauge,
-                    new(known, labels.Select(label => KeyValuePair.Create<string, object?>(label.Name, label.Value)))
-                )
-            );
+            readings.TryAdd(gauge, []);
+            readings[gauge]
+                .Add(
+                    new(
+                        known,
+                        Array.ConvertAll(labels, label => KeyValuePair.Create<string, object?>(label.Name, label.Value))
+                    )
+                );
         }
     }
 

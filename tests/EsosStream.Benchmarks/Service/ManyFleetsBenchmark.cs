@@ -8,7 +8,7 @@ internal static class ManyFleetsBenchmark
 {
     private const int Systems = 10;
     private const int EventsPerFleet = 200;
-    private const int Requests = 8;
+    private const int Requests = 12;
 
     private static readonly TimeSpan Rest = TimeSpan.FromSeconds(40);
 
@@ -54,7 +54,7 @@ internal static class ManyFleetsBenchmark
             .Select(e => e.Json.Replace("\"plant\"", $"\"{fleet}\"", StringComparison.Ordinal));
     }
 
-    /// <summary>The median of the worker's processor time, in milliseconds, for requests that come a second apart.</summary>
+    /// <summary>The worker's mean processor time, in milliseconds, for requests a second apart, once a few have warmed it up.</summary>
     private static async Task<double> CostAsync(Rig rig, string route)
     {
         List<double> costs = [];
@@ -66,9 +66,9 @@ internal static class ManyFleetsBenchmark
             costs.Add((SpentBy(rig.Worker) - before).TotalMilliseconds);
         }
 
-        double median = costs.Order().ElementAt(Requests / 2);
-        Console.WriteLine($"  {route}: {median:F0} processor ms, and {costs[0]:F0} the first time");
-        return median;
+        double mean = costs.Skip(Requests / 3).Average();
+        Console.WriteLine($"  {route}: {mean:F0} processor ms, and {costs[0]:F0} the first time");
+        return mean;
     }
 
     private static Task<long> TransactionsAsync(Rig rig) =>
