@@ -1,6 +1,5 @@
 using EsosStream.Engine.Fleets;
 using EsosStream.Monitoring.Effects;
-using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Reports;
 using EsosStream.Monitoring.Sources;
 using EsosStream.Monitoring.Timelines;
