@@ -5,6 +5,6 @@ internal static class Rows
 {
     public static IEnumerable<T> Chosen<T>(IEnumerable<T> rows, Func<T, string> nameOf) =>
         Environment.GetEnvironmentVariable("BENCH_ROWS")?.Split(';') is { } names
-            ? names.Select(name => rows.Single(row => nameOf(row) == name))
+            ? rows.Where(row => names.Contains(nameOf(row)))
             : rows;
 }

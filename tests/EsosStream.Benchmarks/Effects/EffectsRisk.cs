@@ -25,7 +25,7 @@ internal static class EffectsRisk
             $"{"fleet", -34}{"step", 5}{"paper covers", 14}{"covers", 8}{"too low", 9}{"error", 8}{"of paper's", 12}{"mean", 7}"
         );
         List<double> covered = [];
-        foreach ((int index, TrialFleet fleet) in TrialFleet.All.Index())
+        foreach ((int index, TrialFleet fleet) in Rows.Chosen(TrialFleet.All.Index(), row => row.Item.Name))
         {
             Outcome[] outcomes =
             [
