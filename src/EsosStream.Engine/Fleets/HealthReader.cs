@@ -87,7 +87,7 @@ internal static class HealthReader
         CancellationToken cancellation
     )
     {
-        for (string? after = ""; after is not null; )
+        for (string? after = ""; after is not null;)
         {
             ((string, StoredProfile)[] profiles, after) = await store.Database.ReadAsync(
                 snapshot => Background.RunAsync(() => PageOfProfiles(snapshot, stored, profiler, after)),

@@ -68,11 +68,11 @@ public sealed record LifeRow(
             _ when failures == 0 => "No part has failed while none was out, so its life is not known yet.",
             (null, _) when (weibull ?? lognormal) is null => "The failures are too few or too alike to give a life.",
             (null, _) => $"Only a {(weibull is null ? "lognormal" : "Weibull")} can be fitted to these ages.",
-            (> ClearGain, LifeFamily.Lognormal) => "The lognormal fits these ages better than the Weibull.",
-            (< -ClearGain, LifeFamily.Weibull) => "The Weibull fits these ages better than the lognormal.",
-            (> ClearGain, _) => "The lognormal fits these ages better. To forecast with it, "
+            ( > ClearGain, LifeFamily.Lognormal) => "The lognormal fits these ages better than the Weibull.",
+            ( < -ClearGain, LifeFamily.Weibull) => "The Weibull fits these ages better than the lognormal.",
+            ( > ClearGain, _) => "The lognormal fits these ages better. To forecast with it, "
                 + "write baseline: {family: lognormal, mu: fit, sigma: fit}.",
-            (< -ClearGain, _) => "The Weibull fits these ages better. To forecast with it, "
+            ( < -ClearGain, _) => "The Weibull fits these ages better. To forecast with it, "
                 + "write baseline: {family: weibull, shape: fit}.",
             _ => "The ages do not tell a Weibull from a lognormal, so where the two disagree, either may be right.",
         };

@@ -19,7 +19,7 @@ internal sealed class CommonCauseSimulator(Fleet fleet, double meanTime, double 
     {
         Instant until = Instant.Min(own?.Time ?? end, end);
         pending.RemoveAll(failure => state.IsOut(failure.Component));
-        for (Instant time = state.At; pending.Count == 0 && state.IsExposed; )
+        for (Instant time = state.At; pending.Count == 0 && state.IsExposed;)
         {
             time = SystemSimulator.After(fleet, time, random.NextExponential() * meanTime);
             if (time >= until)

@@ -52,7 +52,8 @@ public sealed class RiskModel
             failsAt,
             orderRestricted,
             horizon
-        ) { }
+        )
+    { }
 
     /// <param name="tallies">The paper's, for the estimates.</param>
     internal RiskModel(TallyTable tallies, RateDraws rates, int failsAt, bool orderRestricted, double horizon)

@@ -32,7 +32,7 @@ internal static class AnswersBenchmark
         {
             double ratio = row.Sum(answer => answer.Given) / row.Sum(answer => answer.Truth);
             Console.WriteLine(
-                $"  {row.Key, -22} {ratio:F2} of the truth {row.Average(answer => answer.Held):'  bounds hold '0%}"
+                $"  {row.Key,-22} {ratio:F2} of the truth {row.Average(answer => answer.Held):'  bounds hold '0%}"
                     + $"{row.Select(answer => answer.Width).Order().ElementAt(row.Count() / 2):'  median width '0.00}"
             );
         }

@@ -74,7 +74,7 @@ internal static class CrewsBenchmark
         double RateOf(ComponentSet set) =>
             Fleet.Design.IsDown(set) ? 0 : (4 - set.Count) * Rate * Math.Pow(load, set.Count);
 
-        for (double now = 0; now < Hours; )
+        for (double now = 0; now < Hours;)
         {
             double failing = outSets.Sum(RateOf);
             double total = failing + (inHand.Count / MeanRepair);

@@ -18,8 +18,8 @@ internal static class EffectsBenchmark
             $"{seeds.Length} seeds a fleet. Claims are answers of Yes or Probably; ratios are geometric means."
         );
         Console.WriteLine(
-            $"{"fleet", -32}{"truth", 6}{"failures", 10}{"paper claims", 14}{"raw", 6}"
-                + $"{"claims", 8}{"ratio", 7}{"within 25%", 12}{"bounds hold", 13}{"spread", 8}{"recent", 8}"
+            $"{"fleet",-32}{"truth",6}{"failures",10}{"paper claims",14}{"raw",6}"
+                + $"{"claims",8}{"ratio",7}{"within 25%",12}{"bounds hold",13}{"spread",8}{"recent",8}"
         );
         List<Trial> all = [];
         foreach ((int index, TrialFleet fleet) in fleets.Index())
@@ -30,12 +30,12 @@ internal static class EffectsBenchmark
             ];
             all.AddRange(trials);
             Console.WriteLine(
-                $"{fleet.Name, -32}{fleet.Ratio, 6}{trials.Average(trial => trial.Failures), 10:F0}"
-                    + $"{trials.Count(trial => trial.PaperClaims), 14}{Mean(trials, load => load.Raw), 6:F2}"
-                    + $"{trials.Count(trial => trial.Claims), 8}{Mean(trials, load => load.Ratio), 7:F2}"
-                    + $"{trials.Count(trial => trial.IsClose), 12}{trials.Count(trial => trial.BoundsHold), 13}"
-                    + $"{trials.Average(trial => trial.Effects.Systems?.Spread), 8:F2}"
-                    + $"{trials.Count(trial => trial.Effects.Recent?.Shows == true), 8}"
+                $"{fleet.Name,-32}{fleet.Ratio,6}{trials.Average(trial => trial.Failures),10:F0}"
+                    + $"{trials.Count(trial => trial.PaperClaims),14}{Mean(trials, load => load.Raw),6:F2}"
+                    + $"{trials.Count(trial => trial.Claims),8}{Mean(trials, load => load.Ratio),7:F2}"
+                    + $"{trials.Count(trial => trial.IsClose),12}{trials.Count(trial => trial.BoundsHold),13}"
+                    + $"{trials.Average(trial => trial.Effects.Systems?.Spread),8:F2}"
+                    + $"{trials.Count(trial => trial.Effects.Recent?.Shows == true),8}"
             );
         }
 

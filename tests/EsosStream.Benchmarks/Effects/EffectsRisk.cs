@@ -22,7 +22,7 @@ internal static class EffectsRisk
             $"{seeds.Length} seeds a fleet. Errors are root mean squares; the paper's model is effects: none."
         );
         Console.WriteLine(
-            $"{"fleet", -34}{"step", 5}{"paper covers", 14}{"covers", 8}{"too low", 9}{"error", 8}{"of paper's", 12}{"mean", 7}"
+            $"{"fleet",-34}{"step",5}{"paper covers",14}{"covers",8}{"too low",9}{"error",8}{"of paper's",12}{"mean",7}"
         );
         List<double> covered = [];
         foreach ((int index, TrialFleet fleet) in Rows.Chosen(TrialFleet.All.Index(), row => row.Item.Name))
@@ -37,10 +37,10 @@ internal static class EffectsRisk
 
             covered.Add(Share(one => one.IsIn(one.Allowing)));
             Console.WriteLine(
-                $"{fleet.Name, -34}{fleet.Ratio, 5}{Share(one => one.IsIn(one.Paper)), 13:F0}%{covered[^1], 7:F0}%"
-                    + $"{Share(one => one.Allowing.Upper < one.Truth), 8:F0}%{Error(one => one.Allowing), 8:F4}"
-                    + $"{Error(one => one.Allowing) / Error(one => one.Paper), 12:F2}"
-                    + $"{outcomes.Sum(one => one.Allowing.Probability) / outcomes.Sum(one => one.Truth), 7:F2}"
+                $"{fleet.Name,-34}{fleet.Ratio,5}{Share(one => one.IsIn(one.Paper)),13:F0}%{covered[^1],7:F0}%"
+                    + $"{Share(one => one.Allowing.Upper < one.Truth),8:F0}%{Error(one => one.Allowing),8:F4}"
+                    + $"{Error(one => one.Allowing) / Error(one => one.Paper),12:F2}"
+                    + $"{outcomes.Sum(one => one.Allowing.Probability) / outcomes.Sum(one => one.Truth),7:F2}"
             );
         }
 

@@ -36,7 +36,7 @@ internal static class MgcvCheck
     {
         Console.WriteLine("The last columns compare the systems' factors: ours over R's, and their logs' correlation.");
         Console.WriteLine(
-            $"{"fleet", -27}{"truth", 6}{"fit", 6}{"ratio", 7}{"95% bounds", 14}{"spread", 8}{"factors", 14}{"r", 8}"
+            $"{"fleet",-27}{"truth",6}{"fit",6}{"ratio",7}{"95% bounds",14}{"spread",8}{"factors",14}{"r",8}"
         );
         foreach (Case fleet in Cases)
         {
@@ -51,8 +51,8 @@ internal static class MgcvCheck
 
             Fit ours = await OursAsync(events, plain);
             Fit theirs = await MgcvAsync(events);
-            Console.WriteLine($"{fleet.Name, -27}{fleet.Ratio, 6}{"esos", 6}{ours}{ours.Against(theirs)}");
-            Console.WriteLine($"{"mgcv", 39}{theirs}");
+            Console.WriteLine($"{fleet.Name,-27}{fleet.Ratio,6}{"esos",6}{ours}{ours.Against(theirs)}");
+            Console.WriteLine($"{"mgcv",39}{theirs}");
         }
     }
 
@@ -121,7 +121,7 @@ internal static class MgcvCheck
         // Below this the factors are all near 1, and their correlation is that of noise.
         private const double LeastSpread = 0.1;
 
-        public override string ToString() => $"{Ratio, 7:F2}{$"{Lower:F2} to {Upper:F2}", 14}{Spread, 8:F2}";
+        public override string ToString() => $"{Ratio,7:F2}{$"{Lower:F2} to {Upper:F2}",14}{Spread,8:F2}";
 
         public string Against(Fit other)
         {
@@ -133,7 +133,7 @@ internal static class MgcvCheck
                         Factors.Values.Select(factor => Math.Log(factor)),
                         Factors.Keys.Select(system => Math.Log(other.Factors[system]))
                     );
-            return $"{$"{quotients.Min():F2} to {quotients.Max():F2}", 14}{correlation, 8:F4}";
+            return $"{$"{quotients.Min():F2} to {quotients.Max():F2}",14}{correlation,8:F4}";
         }
     }
 }

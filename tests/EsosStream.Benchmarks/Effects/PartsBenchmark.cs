@@ -29,16 +29,16 @@ internal static class PartsBenchmark
         int[] seeds = Seeds.From(8001, count: 40);
         Console.WriteLine($"{seeds.Length} seeds a fleet. The risk is that of each system with its worst part out.");
         Console.WriteLine(
-            $"{"spread", 7}{"load", 6}{"parts found", 13}{"claims", 8}{"ratio", 7}{"ratio holds", 13}{"risk holds", 12}"
+            $"{"spread",7}{"load",6}{"parts found",13}{"claims",8}{"ratio",7}{"ratio holds",13}{"risk holds",12}"
         );
         foreach ((double spread, double load) in new[] { (0, 1), (0.5, 1), (1, 1), (1.0, 2.0) })
         {
             Trial[] trials = [.. seeds.AsParallel().Select(seed => Run(spread, load, new(seed)))];
             Console.WriteLine(
-                $"{spread, 7}{load, 6}{trials.Count(trial => trial.Found), 13}{trials.Count(trial => trial.Claims), 8}"
-                    + $"{Math.Exp(trials.Average(trial => Math.Log(trial.Load.Ratio!.Value))), 7:F2}"
-                    + $"{trials.Count(trial => trial.Load.Lower <= load && load <= trial.Load.Upper), 13}"
-                    + $"{trials.Average(trial => trial.Cover), 12:P0}"
+                $"{spread,7}{load,6}{trials.Count(trial => trial.Found),13}{trials.Count(trial => trial.Claims),8}"
+                    + $"{Math.Exp(trials.Average(trial => Math.Log(trial.Load.Ratio!.Value))),7:F2}"
+                    + $"{trials.Count(trial => trial.Load.Lower <= load && load <= trial.Load.Upper),13}"
+                    + $"{trials.Average(trial => trial.Cover),12:P0}"
             );
         }
 
@@ -94,7 +94,7 @@ internal static class PartsBenchmark
         double[] byLevel = [1, load, 0];
         double RateOf(int part) => down.Contains(part) ? 1 / Repair : rates[part] * byLevel[down.Count];
 
-        for (double now = 0; now < Hours; )
+        for (double now = 0; now < Hours;)
         {
             (double wait, int part) = Enumerable
                 .Range(0, rates.Length)

@@ -42,8 +42,8 @@ internal static class StandbyBenchmark
                 + "Risks are of every station, at every level."
         );
         Console.WriteLine(
-            $"{"fleet", -32}{"failures", 9}{"claims", 8}{"ratio holds", 13}{"order warns", 13}{"starts hold", 13}"
-                + $"{"cover, healthy", 16}{"degraded", 10}{"risk over truth", 17}"
+            $"{"fleet",-32}{"failures",9}{"claims",8}{"ratio holds",13}{"order warns",13}{"starts hold",13}"
+                + $"{"cover, healthy",16}{"degraded",10}{"risk over truth",17}"
         );
         foreach ((int index, (string name, Stations stations)) in Fleets.Index())
         {
@@ -60,11 +60,11 @@ internal static class StandbyBenchmark
                 scores.Where(score => score.Healthy == healthy).Average(score => score.Holds ? 1 : 0);
 
             Console.WriteLine(
-                $"{name, -32}{trials.Average(trial => trial.Failures), 9:F0}{trials.Count(trial => trial.Claims), 8}"
-                    + $"{trials.Count(trial => trial.RatioHolds), 13}{trials.Count(trial => trial.OrderWarns), 13}"
-                    + $"{trials.Count(trial => trial.StartsHold), 13}"
-                    + $"{Cover(healthy: true), 16:P0}{Cover(healthy: false), 10:P0}"
-                    + $"{Math.Exp(scores.Average(score => Math.Log(score.Ratio))), 17:F2}"
+                $"{name,-32}{trials.Average(trial => trial.Failures),9:F0}{trials.Count(trial => trial.Claims),8}"
+                    + $"{trials.Count(trial => trial.RatioHolds),13}{trials.Count(trial => trial.OrderWarns),13}"
+                    + $"{trials.Count(trial => trial.StartsHold),13}"
+                    + $"{Cover(healthy: true),16:P0}{Cover(healthy: false),10:P0}"
+                    + $"{Math.Exp(scores.Average(score => Math.Log(score.Ratio))),17:F2}"
             );
         }
 

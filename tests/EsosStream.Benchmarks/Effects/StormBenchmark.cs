@@ -30,7 +30,7 @@ internal static partial class StormBenchmark
     {
         Console.WriteLine($"{Seeds} seeds a row. The last two columns are after the advice, where any was given.");
         Console.WriteLine(
-            $"{"truth", 5}{"storms a year", 15}{"hours", 7}{"claims", 8}{"ratio", 7}{"advised", 9}{"claims", 8}{"ratio", 7}"
+            $"{"truth",5}{"storms a year",15}{"hours",7}{"claims",8}{"ratio",7}{"advised",9}{"claims",8}{"ratio",7}"
         );
         foreach (Farm farm in Farms)
         {
@@ -38,8 +38,8 @@ internal static partial class StormBenchmark
             Result[] first = Array.ConvertAll(logs, Result.Of);
             Result[] second = [.. logs.Zip(first, AfterAdvice)];
             Console.WriteLine(
-                $"{farm.Ratio, 5}{farm.StormsPerYear, 15}{farm.StormHours, 7}{Summary(first)}"
-                    + $"{first.Count(result => result.Advice is not null), 9}{Summary(second)}"
+                $"{farm.Ratio,5}{farm.StormsPerYear,15}{farm.StormHours,7}{Summary(first)}"
+                    + $"{first.Count(result => result.Advice is not null),9}{Summary(second)}"
             );
         }
 
@@ -52,8 +52,8 @@ internal static partial class StormBenchmark
             : first;
 
     private static string Summary(Result[] results) =>
-        $"{results.Count(result => result.Claims), 8}"
-        + $"{Math.Exp(results.Select(result => result.Ratio).OfType<double>().Average(Math.Log)), 7:F2}";
+        $"{results.Count(result => result.Claims),8}"
+        + $"{Math.Exp(results.Select(result => result.Ratio).OfType<double>().Average(Math.Log)),7:F2}";
 
     [GeneratedRegex(@"Set together: (\d+)([hd])")]
     private static partial Regex AdvicePattern();

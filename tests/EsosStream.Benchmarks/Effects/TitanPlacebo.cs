@@ -37,7 +37,7 @@ internal static class TitanPlacebo
     private static void Show(TitanColumn column)
     {
         Console.WriteLine("GPU lifetimes of the Titan supercomputer, by Ostrouchov et al. (SC20).");
-        Console.WriteLine($"{"blades", -12}{"raw", 6}{"ratio", 7}{"95% bounds", 16}  verdict");
+        Console.WriteLine($"{"blades",-12}{"raw",6}{"ratio",7}{"95% bounds",16}  verdict");
         Result real = Result.Of(column.Real());
         Result[] placebos = [.. Enumerable.Range(1, Seeds).Select(seed => Result.Of(column.Placebo(seed)))];
         real.Show("real");
@@ -74,7 +74,7 @@ internal static class TitanPlacebo
 
         public void Show(string name) =>
             Console.WriteLine(
-                $"{name, -12}{Load.Raw, 6:F2}{Load.Ratio, 7:F2}{$"{Load.Lower:F2} to {Load.Upper:F2}", 16}  {Opening}"
+                $"{name,-12}{Load.Raw,6:F2}{Load.Ratio,7:F2}{$"{Load.Lower:F2} to {Load.Upper:F2}",16}  {Opening}"
             );
     }
 }

@@ -24,8 +24,8 @@ internal static class WearBenchmark
         int[] seeds = Seeds.From(9001, count: 40);
         Console.WriteLine($"{seeds.Length} seeds a row. The forecast over the truth at each age, as a geometric mean.");
         Console.WriteLine(
-            $"{"shape", 5}{"systems", 8}  {"baseline", -9}{string.Concat(Ages.Select(age => $"{age, 6}"))}"
-                + $"{"covers", 8}{"mean life", 16}"
+            $"{"shape",5}{"systems",8}  {"baseline",-9}{string.Concat(Ages.Select(age => $"{age,6}"))}"
+                + $"{"covers",8}{"mean life",16}"
         );
         foreach ((double shape, int systems) in ((double, int)[])[(0.7, 40), (2, 40), (3, 40), (4, 40), (3, 5)])
         {
@@ -63,8 +63,8 @@ internal static class WearBenchmark
             .Average();
         double[] lives = Array.ConvertAll(risks, run => run[0].ExpectedTimeToFailure!.Value / meanLife);
         Console.WriteLine(
-            $"{trial.Shape, 5}{trial.Systems, 8}  {name, -9}{string.Concat(ratios.Select(ratio => $"{ratio, 6:F2}"))}"
-                + $"{covers, 7:F0}%{lives.Min(), 8:F2} to {lives.Max():F2}"
+            $"{trial.Shape,5}{trial.Systems,8}  {name,-9}{string.Concat(ratios.Select(ratio => $"{ratio,6:F2}"))}"
+                + $"{covers,7:F0}%{lives.Min(),8:F2} to {lives.Max():F2}"
         );
     }
 

@@ -45,7 +45,7 @@ internal static class BacktestCalibration
         {
             string verdict = bin.Lower <= bin.Forecast && bin.Forecast <= bin.Upper ? "" : "  outside";
             Console.WriteLine(
-                $"  {bin.Forecasts, 7} forecasts of {bin.Forecast:F4}: "
+                $"  {bin.Forecasts,7} forecasts of {bin.Forecast:F4}: "
                     + $"observed {bin.Observed:F4} ({bin.Lower:F4} to {bin.Upper:F4}){verdict}"
             );
         }

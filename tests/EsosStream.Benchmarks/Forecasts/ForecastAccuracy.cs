@@ -68,7 +68,7 @@ internal static class ForecastAccuracy
     {
         Console.WriteLine($"{Replicates.Length} replicates. The paper's model is effects: none.");
         Console.WriteLine(
-            $"{"fleet", -26}{"error", 8}{"of plug-in", 12}{"of paper's", 12}{"covers", 8}{"paper covers", 14}"
+            $"{"fleet",-26}{"error",8}{"of plug-in",12}{"of paper's",12}{"covers",8}{"paper covers",14}"
         );
         foreach (Scene scene in Rows.Chosen(Scenes, scene => scene.Name))
         {
@@ -80,9 +80,9 @@ internal static class ForecastAccuracy
 
             double error = Error(one => one.Allowing.Probability);
             Console.WriteLine(
-                $"{scene.Name, -26}{error, 8:F4}{error / Error(one => one.PlugIn), 12:F2}"
-                    + $"{error / Error(one => one.Paper.Probability), 12:F2}"
-                    + $"{Covered(one => one.Allowing), 7:F0}%{Covered(one => one.Paper), 13:F0}%"
+                $"{scene.Name,-26}{error,8:F4}{error / Error(one => one.PlugIn),12:F2}"
+                    + $"{error / Error(one => one.Paper.Probability),12:F2}"
+                    + $"{Covered(one => one.Allowing),7:F0}%{Covered(one => one.Paper),13:F0}%"
             );
         }
 

@@ -15,7 +15,7 @@ internal static class ForecastSpeed
     public static Task RunAsync()
     {
         Console.WriteLine(
-            $"{"fleet", -34} {"systems", 8} {"states", 7} {"new statistics", 15} {"judge all", 10} {"by table", 10} {"full forecast", 14}"
+            $"{"fleet",-34} {"systems",8} {"states",7} {"new statistics",15} {"judge all",10} {"by table",10} {"full forecast",14}"
         );
         Baseline constant = new Exponential(0.001),
             ageing = new Weibull(2, 1000);
@@ -58,7 +58,7 @@ internal static class ForecastSpeed
 
         (double create, double judge, double forecast) = (double.MaxValue, double.MaxValue, double.MaxValue);
         double tabled = double.MaxValue;
-        for (var total = Stopwatch.StartNew(); total.Elapsed.TotalSeconds < 2; )
+        for (var total = Stopwatch.StartNew(); total.Elapsed.TotalSeconds < 2;)
         {
             var watch = Stopwatch.StartNew();
             var forecaster = Forecaster.Create(fleet, baselines, tallies);
@@ -75,7 +75,7 @@ internal static class ForecastSpeed
 
         string name = $"{components} {(fleet.Ageing ? "ageing" : "constant")}, down at {failsAt}";
         Console.WriteLine(
-            $"{name, -34} {systems, 8} {distinct.Length, 7} {create, 12:F1} ms {judge, 7:F1} ms {tabled, 7:F1} ms {forecast, 11:F2} ms"
+            $"{name,-34} {systems,8} {distinct.Length,7} {create,12:F1} ms {judge,7:F1} ms {tabled,7:F1} ms {forecast,11:F2} ms"
         );
     }
 

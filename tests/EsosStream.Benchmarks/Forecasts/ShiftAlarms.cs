@@ -18,12 +18,12 @@ internal static class ShiftAlarms
 
     public static Task RunAsync()
     {
-        Console.WriteLine($"{"nothing changes", -40} {"failures", 9} {"alarms", 7} {"per 1,000 failures", 19}");
+        Console.WriteLine($"{"nothing changes",-40} {"failures",9} {"alarms",7} {"per 1,000 failures",19}");
         Quiet("10 systems, 2 years", new Exponential(1e-4), systems: 10, 2 * Year, logs: 600);
         Quiet("50 systems, 10 years", new Exponential(5e-5), systems: 50, 10 * Year, logs: 25);
         Quiet("30 ageing systems, 4 years", new Weibull(2.5, 12_000), systems: 30, 4 * Year, logs: 50);
         Console.WriteLine(
-            $"{"after 5 years of 50 systems", -40} {"found in a year", 16} {"median failures until then", 27}"
+            $"{"after 5 years of 50 systems",-40} {"found in a year",16} {"median failures until then",27}"
         );
         Array.ForEach([2.0, 3, 5, 10], Shifted);
         return Task.CompletedTask;
@@ -59,7 +59,7 @@ internal static class ShiftAlarms
                 .SelectMany(seed => Watch(Log(Pumps(baseline), systems, duration, seed).History(), Instant.Epoch)),
         ];
         int alarms = looks.Sum(look => look.Raised.Length);
-        Console.WriteLine($"{name, -40} {looks.Length, 9} {alarms, 7} {1000.0 * alarms / looks.Length, 19:F2}");
+        Console.WriteLine($"{name,-40} {looks.Length,9} {alarms,7} {1000.0 * alarms / looks.Length,19:F2}");
     }
 
     private static void Shifted(double factor)
@@ -101,8 +101,8 @@ internal static class ShiftAlarms
                 .Order(),
         ];
         Console.WriteLine(
-            $"{$"one component fails {factor} times as often", -40} {100 * delays.Length / Logs, 15}% "
-                + $"{delays.ElementAtOrDefault(delays.Length / 2), 27}"
+            $"{$"one component fails {factor} times as often",-40} {100 * delays.Length / Logs,15}% "
+                + $"{delays.ElementAtOrDefault(delays.Length / 2),27}"
         );
     }
 

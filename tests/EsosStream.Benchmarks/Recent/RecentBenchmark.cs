@@ -46,14 +46,14 @@ internal static class RecentBenchmark
     {
         int[] seeds = Seeds.From(7001, count: 3);
         string folder = Environment.GetEnvironmentVariable("LIFTS_FOLDER") ?? Repository.PathOf("../shared/real");
-        Console.WriteLine($"{"log loss saved", -36}{"ours", 8}{"without", 9}{"trees", 8}{"forecast/observed", 19}");
+        Console.WriteLine($"{"log loss saved",-36}{"ours",8}{"without",9}{"trees",8}{"forecast/observed",19}");
         if (File.Exists(Path.Join(folder, SubwayLifts.Outages)))
         {
             await ShowAsync("subway lifts", [SubwayLifts.Read(folder)], SubwayLifts.Start);
         }
         else
         {
-            Console.WriteLine($"{"subway lifts", -36}not run: LIFTS_FOLDER must name the folder of its files");
+            Console.WriteLine($"{"subway lifts",-36}not run: LIFTS_FOLDER must name the folder of its files");
         }
 
         var relapses = new TrueEffects { Relapses = new(Ratio: 40, Fading: 60), Spread = 0.3 };
@@ -98,7 +98,7 @@ internal static class RecentBenchmark
 
         double Saved(double loss) => 1 - (loss / sum.Average);
         Console.WriteLine(
-            $"{name, -36}{Saved(sum.Ours), 8:P1}{Saved(sum.Without), 9:P1}{Saved(sum.Rival), 8:P1}{sum.Forecast / sum.Observed, 19:F2}"
+            $"{name,-36}{Saved(sum.Ours),8:P1}{Saved(sum.Without),9:P1}{Saved(sum.Rival),8:P1}{sum.Forecast / sum.Observed,19:F2}"
         );
     }
 }

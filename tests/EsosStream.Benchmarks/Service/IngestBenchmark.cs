@@ -41,7 +41,7 @@ internal static class IngestBenchmark
         void Show(string what, Func<Trial, double> figure, string format = "F2")
         {
             string[] all = [.. trials.Select(figure).Order().Select(one => one.ToString(format, null))];
-            Console.WriteLine($"{what, -48} {all[Trials / 2], 9} ({all[0]} to {all[^1]})");
+            Console.WriteLine($"{what,-48} {all[Trials / 2],9} ({all[0]} to {all[^1]})");
         }
     }
 
@@ -52,7 +52,7 @@ internal static class IngestBenchmark
         var traffic = Traffic.History(Systems);
         double early = await rig.SteadyRateAsync(() => traffic.Next(Round));
         Console.WriteLine(
-            $"{Rig.Rounds * Round, 10:N0} events: {early:N0} events/s; estimates in {await ReadAsync(rig):F1} ms"
+            $"{Rig.Rounds * Round,10:N0} events: {early:N0} events/s; estimates in {await ReadAsync(rig):F1} ms"
         );
         for (int round = Rig.Rounds; round < 2 * Rig.Rounds; round++)
         {
@@ -61,7 +61,7 @@ internal static class IngestBenchmark
 
         double late = await rig.SteadyRateAsync(() => traffic.Next(Round));
         Console.WriteLine(
-            $"{3 * Rig.Rounds * Round, 10:N0} events: {late:N0} events/s, {late / early:F2} of that; "
+            $"{3 * Rig.Rounds * Round,10:N0} events: {late:N0} events/s, {late / early:F2} of that; "
                 + $"estimates in {await ReadAsync(rig):F1} ms"
         );
     }

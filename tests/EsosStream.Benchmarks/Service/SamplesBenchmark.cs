@@ -22,7 +22,7 @@ internal static class SamplesBenchmark
                 Enumerable.Range(0, Round).TakeWhile(_ => feed.MoveNext()).Select(_ => feed.Current)
             );
             Console.WriteLine(
-                $"{4 * systems, 6:N0} tags: {samples, 9:N0} samples/s, "
+                $"{4 * systems,6:N0} tags: {samples,9:N0} samples/s, "
                     + $"{samples / events:F2} times the {events:N0} events/s; "
                     + $"{Rig.Rounds * Round:N0} samples leave {rows:N0} rows"
             );

@@ -32,7 +32,7 @@ internal static class CostBenchmark
             );
             double sensorYears = (double)Rig.Rounds * Round * seconds / (365.25 * 86_400);
             Console.WriteLine(
-                $"{systems, 5:N0} sensors, each read every {seconds, 6:N0} s: {rate, 8:N0} a second, {rate / events:F2} of that"
+                $"{systems,5:N0} sensors, each read every {seconds,6:N0} s: {rate,8:N0} a second, {rate / events:F2} of that"
                     + (seconds == 300 ? $"; {bytes / sensorYears / 1e6:F2} MB a year each, as at any higher rate" : "")
             );
         }

@@ -62,7 +62,7 @@ internal static class SkillBenchmark
             ),
         ];
         Console.WriteLine(
-            $"{"log loss saved", -34}{"ours", 8}{"without", 9}{"trees", 8}{"ours/trees", 12}{"forecast/observed", 19}"
+            $"{"log loss saved",-34}{"ours",8}{"without",9}{"trees",8}{"ours/trees",12}{"forecast/observed",19}"
         );
         foreach ((string name, IEnumerable<FleetHistory> logs) in rows.Where(row => IsWanted(row.Name)))
         {
@@ -76,8 +76,8 @@ internal static class SkillBenchmark
             string share = Saved(sum.Rival) > 0.01 ? $"{Saved(sum.Ours) / Saved(sum.Rival):F2}" : "";
             Console.WriteLine(
                 sum == default
-                    ? $"{name, -34}not run: PDM_FOLDER must name the folder of its files"
-                    : $"{name, -34}{Saved(sum.Ours), 8:P1}{Saved(sum.Without), 9:P1}{Saved(sum.Rival), 8:P1}{share, 12}{sum.Forecast / sum.Observed, 19:F2}"
+                    ? $"{name,-34}not run: PDM_FOLDER must name the folder of its files"
+                    : $"{name,-34}{Saved(sum.Ours),8:P1}{Saved(sum.Without),9:P1}{Saved(sum.Rival),8:P1}{share,12}{sum.Forecast / sum.Observed,19:F2}"
             );
         }
 

@@ -41,7 +41,7 @@ internal static class StudyNullBenchmark
             double rate = replicates / rounds.Min(round => round.Seconds);
             reference ??= rate;
             Console.WriteLine(
-                $"{name, -36}{rate, 12:N0} replicates/s {rate / reference, 6:F1} times NumPy   "
+                $"{name,-36}{rate,12:N0} replicates/s {rate / reference,6:F1} times NumPy   "
                     + $"95% point {rounds[0].Quantile:F2}"
             );
         }

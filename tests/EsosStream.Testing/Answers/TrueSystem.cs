@@ -46,7 +46,7 @@ public sealed class TrueSystem(TruePlant plant, double factor)
     {
         var run = new TrueRun { LastDown = -1 };
         bool wasDown = false;
-        for (double now = 0; now < hours; )
+        for (double now = 0; now < hours;)
         {
             (int outCount, double calendar) = Look(now, jobs);
             bool isDown = plant.IsDown(isIn);

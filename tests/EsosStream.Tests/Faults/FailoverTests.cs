@@ -165,7 +165,7 @@ public sealed class FailoverTests : IDisposable
         );
 
         // The analyses take turns, so each has a deadline of its own.
-        for (List<string> waiting = [.. names]; waiting.Count > 0; )
+        for (List<string> waiting = [.. names]; waiting.Count > 0;)
         {
             waiting.Remove(
                 (
