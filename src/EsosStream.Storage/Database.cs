@@ -62,8 +62,19 @@ public sealed class Database : IAsyncDisposable
 
     public ValueTask DisposeAsync() => source.DisposeAsync();
 
-    internal ValueTask<NpgsqlConnection> OpenAsync(CancellationToken cancellation) =>
-        source.OpenConnectionAsync(cancellation);
+    internal async ValueTask<NpgsqlConnection> OpenAsync(CancellationToken cancellation)
+    {
+        try
+        {
+            return await source.OpenConnectionAsync(cancellation);
+        }
+        catch (NpgsqlException) when (source is NpgsqlMultiHostDataSource hosts)
+        {
+            // Npgsql shuns a host for a while after any broken connection, even one from before its restart.
+            hosts.ClearDatabaseStates();
+            return await source.OpenConnectionAsync(cancellation);
+        }
+    }
 
     private async Task<Transaction> BeginAsync(IsolationLevel isolation, CancellationToken cancellation)
     {

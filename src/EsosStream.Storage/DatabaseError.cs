@@ -24,6 +24,8 @@ public enum DatabaseErrorKind
 /// <param name="Cause">In one line. Npgsql keeps passwords and values out of its messages.</param>
 public readonly record struct DatabaseError(DatabaseErrorKind Kind, string Cause)
 {
+    private const string NoPrimary = "None of the hosts is a primary that answers";
+
     /// <summary>Whether the database is not to be had, as opposed to a fault in what was asked of it.</summary>
     public bool IsAbsence => Kind is DatabaseErrorKind.Outage or DatabaseErrorKind.Refusal;
 
@@ -31,13 +33,17 @@ public readonly record struct DatabaseError(DatabaseErrorKind Kind, string Cause
         error switch
         {
             PostgresException answer => new(KindOf(answer.SqlState), $"{answer.MessageText} ({answer.SqlState})"),
+            NpgsqlException { InnerException: AggregateException hosts } => new(
+                DatabaseErrorKind.Outage,
+                $"{NoPrimary}: {string.Join("; ", hosts.InnerExceptions.Select(host => Of(host).Cause))}"
+            ),
             NpgsqlException { InnerException: { } cause } => new(
                 DatabaseErrorKind.Outage,
                 $"{error.Message}: {cause.Message}"
             ),
             NpgsqlException when error.Message.StartsWith("No suitable host", StringComparison.Ordinal) => new(
                 DatabaseErrorKind.Outage,
-                "None of the hosts is a primary that answers"
+                NoPrimary
             ),
             NpgsqlException { IsTransient: false } => new(DatabaseErrorKind.Refusal, error.Message),
             NpgsqlException or TimeoutException or SocketException => new(DatabaseErrorKind.Outage, error.Message),

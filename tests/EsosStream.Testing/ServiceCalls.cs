@@ -1,3 +1,4 @@
+using System.Net;
 using System.Net.Http.Json;
 using System.Text;
 using System.Text.Json;
@@ -7,9 +8,22 @@ namespace EsosStream.Testing;
 /// <summary>The calls that most tests make to a running service.</summary>
 public static class ServiceCalls
 {
-    /// <summary>Reads a route under /api/v1.</summary>
-    public static Task<JsonElement> GetAsync(this EsosProcess service, string route) =>
-        service.Http.GetFromJsonAsync<JsonElement>($"/api/v1/{route}");
+    /// <summary>Reads a route under /api/v1. Like any client, it asks again when the service says that it should.</summary>
+    public static async Task<JsonElement> GetAsync(this EsosProcess service, string route)
+    {
+        (HttpStatusCode status, string body) = await Wait.ForAsync(
+            async () =>
+            {
+                using HttpResponseMessage response = await service.Http.GetAsync($"/api/v1/{route}");
+                return (Status: response.StatusCode, Body: await response.Content.ReadAsStringAsync());
+            },
+            answer => answer.Status != HttpStatusCode.ServiceUnavailable,
+            $"an answer from {route}"
+        );
+        return status == HttpStatusCode.OK
+            ? JsonElement.Parse(body)
+            : throw new HttpRequestException($"{route} answered {(int)status}: {body}", inner: null, status);
+    }
 
     /// <summary>Posts JSON Lines, and returns the receipt.</summary>
     public static async Task<JsonElement> PostEventsAsync(this EsosProcess service, params IEnumerable<string> lines)
