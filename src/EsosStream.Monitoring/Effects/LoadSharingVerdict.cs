@@ -76,7 +76,8 @@ internal static class LoadSharingVerdict
 
         long failures = DegradedFailures(effects);
         string rest = $"{Size(load, failures)} ({PValue(load.PValue)}).{Causes(report, effects)}";
-        if (load.PValue < SomeEvidence && load.LargestLog < Math.Log(Leftover))
+        bool hinted = load.Clearest.Lower > 1;
+        if (load.PValue < SomeEvidence ? load.LargestLog < Math.Log(Leftover) : hinted && load.LargestUpper < Leftover)
         {
             return $"Hardly: {rest}";
         }
@@ -103,7 +104,6 @@ internal static class LoadSharingVerdict
                 + "systems run once without repair, so components go out when the others are old too.";
         }
 
-        bool hinted = load.Clearest.Lower > 1;
         return $"{(hinted ? "Too early to say" : "The data do not show it")}: {rest}";
     }
 

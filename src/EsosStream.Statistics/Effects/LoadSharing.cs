@@ -17,6 +17,9 @@ internal sealed record LoadSharing(Estimate? First, Estimate PerLevel, int Level
     /// <summary>The size of the first step or of the steps to the usual degraded level, whichever is greater, up or down.</summary>
     public double LargestLog => Math.Max(Math.Abs(First?.Log ?? 0), Math.Abs(PerLevel.Log) * UsualOut);
 
+    /// <summary>The most that the bounds allow for either of those, as a rise.</summary>
+    public double LargestUpper => Math.Max(First?.Upper ?? 1, Math.Pow(PerLevel.Upper, UsualOut));
+
     /// <summary>Doubled where there were two signs to choose from.</summary>
     public double PValue => Math.Min(1, Clearest.PValue * (Levels > 2 && First is not null ? 2 : 1));
 

@@ -82,6 +82,22 @@ public class EffectsTests
         Assert.True(load.Raw > load.Upper);
     }
 
+    [Fact]
+    public void A_slight_ratio_in_a_huge_fleet_is_neither_claimed_nor_left_open()
+    {
+        FleetAnalysis[] analyses =
+        [
+            .. from ratio in (double[])[1.1, 1.2]
+            from seed in Enumerable.Range(1, 3)
+            select Analyse((Simulator(new()) with { Fleet = Truth(ratio), Systems = 800, Seed = seed }).History()),
+        ];
+        FleetAnalysis[] risen = Array.FindAll(analyses, one => one.Effects!.LoadSharing.Lower > 1);
+
+        Assert.Contains(risen, one => one.Effects!.LoadSharing.PValue < 0.001);
+        Assert.Contains(risen, one => one.Effects!.LoadSharing.PValue > 0.02);
+        Assert.All(risen, one => Assert.StartsWith("Hardly", Answer(one), StringComparison.Ordinal));
+    }
+
     // The figures are those of effects_mgcv.R on the same events: "spread, step, shocks" in `./run bench effects-mgcv`.
     [Fact]
     public void A_mixed_fleet_is_fitted_as_by_mgcv()
