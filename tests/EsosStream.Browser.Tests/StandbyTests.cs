@@ -54,6 +54,9 @@ public sealed class StandbyTests(Chromium chromium) : IDisposable
                     new Regex("p3Running"),
                     new Regex("p4Standing by"),
                 ]);
+            await Expect(tab.Section("What if").GetByRole(AriaRole.Button).First).ToHaveTextAsync("<b>W-1</b> out");
+            await Expect(tab.Section("Timeline").Locator("svg")).ToContainTextAsync("<b>W-1</b>");
+            await Expect(tab.Section("Events")).ToContainTextAsync("<b>W-1</b> removed");
             await tab.AssertAccessibleAsync();
             await tab.AssertNoFaultAsync();
         }

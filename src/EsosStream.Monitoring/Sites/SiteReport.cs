@@ -25,7 +25,12 @@ public sealed record MemberReport(
     IReadOnlyList<string> Out,
     bool StandsBy,
     double? Probability
-);
+)
+{
+    /// <summary>The asset tag of each of its components, if the register gives any.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyDictionary<string, string>? Tags { get; init; }
+}
 
 /// <summary>The risks at which a site's alert fires.</summary>
 /// <param name="Warning">The risk at which it is a warning.</param>
@@ -91,7 +96,10 @@ public sealed record SiteReport(
                 [.. outSet.Select(component => state.Design.Components[component])],
                 state.Design.OnlyStandsBy,
                 chances?[place].Average()
-            );
+            )
+            {
+                Tags = forecast.Members[place].Model.Fleet.TagsOf(member.System),
+            };
         }
 
         MemberReport[] members = [.. site.Members.Select(ReportOn)];

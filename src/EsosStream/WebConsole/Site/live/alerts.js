@@ -1,5 +1,5 @@
 import { h } from "../shared/dom.js";
-import { ago, capital, count, duration, inWords, moment, names, percent, range } from "../shared/format.js";
+import { ago, capital, count, duration, inWords, labelOf, moment, names, percent, range } from "../shared/format.js";
 import { badge, empty, kept, panel, search, select, time, toggle } from "../shared/widgets.js";
 import { plainly } from "../shared/words.js";
 import { act, button, choice } from "./act.js";
@@ -94,12 +94,12 @@ export function alertList(fleets, scope, known) {
   };
 }
 
-function presentSummary(alert, { timeUnit }, { state, out: lost, components, risk, riskForAlerts }) {
+function presentSummary(alert, { timeUnit }, { state, out: lost, tags, risk, riskForAlerts }) {
   // The alert is about to follow a state that has changed.
   if (risk?.probability == null || (state === "down") !== (alert.alert === "SystemDown")) {
     return null;
   }
-  const label = (name) => components.find(({ component }) => component === name)?.tag ?? name;
+  const label = (name) => labelOf({ tags }, name);
   const out = lost.map(label);
   const within = `of going down within ${duration(risk.horizon, timeUnit)}`;
   const best = risk.repairs?.find((repair) => repair.probability < risk.probability);

@@ -1,15 +1,14 @@
 // Recording, correcting and retracting events. A change names the version that it saw, and fails if that has gone.
 import { h } from "../shared/dom.js";
-import { capital, moment, zone } from "../shared/format.js";
+import { capital, labelOf, moment, zone } from "../shared/format.js";
 import { act, button, choice, entered, timeField } from "./act.js";
 import { post, write } from "./api.js";
 
 const OF_COMPONENTS = ["failed", "removed", "repaired", "replaced", "idled", "engaged"];
 const OF_SYSTEMS = ["stopped", "resumed", "started"];
 
-const describe = ({ component, type, time }) => `${component ?? "the system"} ${type} at ${moment(time)}`;
-
-function fieldsOf(components, { type, component, assigned, time, until, dueBack }) {
+function fieldsOf(detail, { type, component, assigned, time, until, dueBack }) {
+  const components = detail.components.map((one) => one.component);
   const options = (all) => [...new Set(all)].filter(Boolean);
   const named = assigned ? "*" : component;
   return [
@@ -23,16 +22,18 @@ function fieldsOf(components, { type, component, assigned, time, until, dueBack 
       "Component, unless it is about the whole system",
       "component",
       named ?? components[0],
-      options([...components, named]).map((one) => [one, one === "*" ? "Not named" : one]),
+      options([...components, named]).map((one) => [one, one === "*" ? "Not named" : labelOf(detail, one)]),
     ),
     timeField(`At (${zone()})`, "time", time, true),
     dueBack ? timeField("Due back", "dueBack", dueBack) : timeField("Until, if its end is known", "until", until),
   ];
 }
 
-/** The buttons that change one system's events. `components()` gives the names of its own. */
-export function editing(fleet, system, components) {
+/** The buttons that change one system's events. `detail()` gives the system with its components. */
+export function editing(fleet, system, detail) {
   const address = () => ({ fleet: fleet().fleet, system });
+  const describe = ({ component, type, time }) =>
+    `${labelOf(detail(), component) ?? "the system"} ${type} at ${moment(time)}`;
 
   const eventOf = ({ type, component, time, until, dueBack }, before) => ({
     ...address(),
@@ -52,7 +53,7 @@ export function editing(fleet, system, components) {
       const event = { type: "failed", time: new Date(1000 * Math.floor(now / 1000)).toISOString() };
       act({
         title: `Record an event for ${system}`,
-        fields: () => fieldsOf(components(), event),
+        fields: () => fieldsOf(detail(), event),
         verb: () => "Save",
         async submit(values, signature) {
           // The revision brings back an event that was retracted.
@@ -69,7 +70,7 @@ export function editing(fleet, system, components) {
   const correct = (event) =>
     act({
       title: `Correct: ${describe(event)}`,
-      fields: () => fieldsOf(components(), event),
+      fields: () => fieldsOf(detail(), event),
       verb: () => "Save",
       async submit(values, signature) {
         const wanted = eventOf(values, event);

@@ -1,6 +1,6 @@
 import { chart, guides, line, tooltip } from "../shared/chart.js";
 import { h } from "../shared/dom.js";
-import { duration, moment, names, percent, share } from "../shared/format.js";
+import { duration, labelsOf, moment, names, percent, share } from "../shared/format.js";
 import { panel, redraw, select } from "../shared/widgets.js";
 import { Resource, get } from "./api.js";
 import { thresholdsOf } from "./risk.js";
@@ -45,7 +45,7 @@ export function pastRisk(fleet, name) {
     redraw();
   }
 
-  function view() {
+  function view(system) {
     const episodes = episodesOf(resource.data?.items ?? []);
     const episode = episodes.find(({ peak }) => peak.time === chosen);
     const stretches = [
@@ -62,14 +62,14 @@ export function pastRisk(fleet, name) {
             "by today's estimates. There is none while it is stopped.",
           tools: episodes.length > 0 && select("Zoom to a peak", episode ? chosen : "", stretches, choose),
         },
-        resource.show(({ items }) => h("div", { key: chosen }, plot(fleet(), items, episode))),
+        resource.show(({ items }) => h("div", { key: chosen }, plot(fleet(), system, items, episode))),
       )
     );
   }
   return { resource, view };
 }
 
-function plot(fleet, points, episode) {
+function plot(fleet, system, points, episode) {
   const highest = episode?.peak ?? points.reduce((a, b) => (b.probability > a.probability ? b : a));
   return chart({
     label: `The risk was highest on ${moment(highest.time)}, at ${percent(highest.probability)}.`,
@@ -83,7 +83,7 @@ function plot(fleet, points, episode) {
           moment(time),
           ["Chance", percent(probability)],
           ["State", state],
-          out.length > 0 && ["Out", names(out)],
+          out.length > 0 && ["Out", names(labelsOf(system, out))],
         ];
       }),
       grid: { top: 12 },

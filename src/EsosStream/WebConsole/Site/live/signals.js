@@ -1,7 +1,7 @@
 // One system's readings and warnings, drawn against its failures, and what sets its risk apart.
 import { chart, guides, line, tooltip } from "../shared/chart.js";
 import { h } from "../shared/dom.js";
-import { capital, duration, moment, number, percent, plural, times } from "../shared/format.js";
+import { capital, duration, labelOf, moment, number, percent, plural, times } from "../shared/format.js";
 import { Pages, empty, kept, panel, select } from "../shared/widgets.js";
 import { Resource, get } from "./api.js";
 
@@ -13,7 +13,9 @@ const PERIODS = [
   ...[1, 7, 30, 365].map((days) => [`${days}d`, plural(days, "day")]),
 ];
 
-export function driversPanel({ timeUnit }, { risk }) {
+export function driversPanel({ timeUnit }, system) {
+  const { risk } = system;
+  const chanceOf = ({ component, probability }) => `${labelOf(system, component)} ${percent(probability)}`;
   const drivers = risk?.drivers ?? [];
   const likeliest = (risk?.components ?? []).toSorted((a, b) => b.probability - a.probability).slice(0, AT_ONCE);
   return (
@@ -30,7 +32,7 @@ export function driversPanel({ timeUnit }, { risk }) {
         h(
           "p.quiet",
           `The chance of failing within ${duration(risk.horizon, timeUnit)}: `,
-          `${likeliest.map(({ component, probability }) => `${component} ${percent(probability)}`).join(", ")}.`,
+          `${likeliest.map(chanceOf).join(", ")}.`,
         ),
     )
   );
@@ -61,7 +63,6 @@ export function signals(fleet, name, timeline) {
       .toSorted(([a], [b]) => driving.includes(b.name) - driving.includes(a.name));
     const { items, pager } = pages.of(groups, ([first]) => first.name);
     const failures = events.filter(({ type, retracted }) => type === "failed" && !retracted);
-    const components = system.components.map(({ component }) => component);
     const isPartial = cursors.length > 0 || (next != null && Date.parse(events.at(-1).time) > Date.parse(from));
     return groups.length === 0
       ? empty("Nothing has come in this period")
@@ -72,7 +73,7 @@ export function signals(fleet, name, timeline) {
               "div",
               { key: keyOf(group[0]) },
               h("h3", group[0].name, h("span.quiet", ` (${group[0].kind})`)),
-              plot({ group, failures, from, to }, components),
+              plot({ group, failures, from, to }, system),
             ),
           ),
           pager,
@@ -94,9 +95,9 @@ export function signals(fleet, name, timeline) {
 
 const keyOf = ({ kind, name }) => `${kind} ${name}`;
 
-const nameOf = ({ component }) => component ?? "whole system";
-
-function plot(data, components) {
+function plot(data, system) {
+  const components = system.components.map(({ component }) => component);
+  const nameOf = ({ component }) => labelOf(system, component) ?? "whole system";
   const { group, from, to } = data;
   const [{ name, kind }] = group;
   const isReading = kind === "reading";
@@ -142,7 +143,7 @@ function plot(data, components) {
             colours,
             failures.map((failure) => ({
               xAxis: Date.parse(failure.time),
-              text: failures.length <= AT_ONCE ? `${failure.component} failed` : "",
+              text: failures.length <= AT_ONCE ? `${nameOf(failure)} failed` : "",
               color: colours.series[look(failure) % colours.series.length],
               position: isReading ? "end" : "start",
             })),

@@ -1,6 +1,6 @@
 // The list of sites, and one site's page.
 import { h } from "../shared/dom.js";
-import { duration, names, percent, plural, range } from "../shared/format.js";
+import { duration, labelsOf, names, percent, plural, range } from "../shared/format.js";
 import { empty, figures, heading, notice, panel, redraw, table } from "../shared/widgets.js";
 import { PLAN_NOTE, planTable } from "../fleet/plan.js";
 import { SCHEDULE_NOTE, jobsTable } from "../fleet/schedule.js";
@@ -87,7 +87,10 @@ function supposing(name) {
           { title: "System", kind: "name", cell: memberLink },
           {
             title: "State",
-            cell: (member) => [stateBadge(member.state), member.out.length > 0 && h("small", `${names(member.out)} out`)],
+            cell: (member) => [
+              stateBadge(member.state),
+              member.out.length > 0 && h("small", `${names(labelsOf(member, member.out))} out`),
+            ],
           },
           { title: "Chance of loss", kind: "number optional", cell: ({ probability }) => percent(probability) },
           { title: "What if", cell: (member) => h("div.tools.switches", switchOf(member, out)) },

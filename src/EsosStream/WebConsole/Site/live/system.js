@@ -33,11 +33,11 @@ export function systemPage(fleet, name) {
     () => resource.fresh?.system,
   );
   const actions = actionList(scope);
-  const components = () => resource.data.system.components.map(({ component }) => component);
+  const detail = () => resource.data.system;
   const rejections = systemRejections(scope);
-  const editor = editing(fleet, name, components);
+  const editor = editing(fleet, name, detail);
   const supposed = whatIf(fleet, name);
-  const schedule = systemSchedule(fleet, name, () => resource.data.system);
+  const schedule = systemSchedule(fleet, name, detail);
   const history = timeline(resource, editor.record, (event) => schedule.changeJobOf(event) || editor.change(event));
   const sensed = signals(fleet, name, resource);
   const past = pastRisk(fleet, name);
@@ -81,9 +81,9 @@ export function systemPage(fleet, name) {
         supposed.view(system),
         schedule.view(),
         recordPanel(fleet(), system),
-        past.view(),
+        past.view(system),
         history.lanes(fleet(), system),
-        history.events(fleet()),
+        history.events(fleet(), system),
         actions.view(),
       ]),
     ];

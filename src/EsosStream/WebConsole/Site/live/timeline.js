@@ -2,7 +2,7 @@
 
 import { chart, tooltip } from "../shared/chart.js";
 import { h } from "../shared/dom.js";
-import { capital, duration, moment, names, plural } from "../shared/format.js";
+import { capital, duration, labelOf, labelsOf, moment, names, plural } from "../shared/format.js";
 import { Pages, badge, empty, panel, redraw, table, time, toggle } from "../shared/widgets.js";
 import { stateBadge } from "../fleet/systems.js";
 
@@ -45,7 +45,7 @@ export function timeline(resource, record, change) {
     );
   }
 
-  function eventsPanel(fleet) {
+  function eventsPanel(fleet, system) {
     const events = resource.data.items;
     if (events.length === 0) {
       return panel(
@@ -66,7 +66,7 @@ export function timeline(resource, record, change) {
         title: partial() ? "Events of this stretch" : "Events",
         tools: [record(), toggle("Events to show", onlyUncounted, choices, choose)],
       },
-      items.length === 0 ? empty("Every event counted") : eventTable(fleet, items, tools),
+      items.length === 0 ? empty("Every event counted") : eventTable(fleet, system, items, tools),
       pager,
     );
   }
@@ -76,12 +76,12 @@ export function timeline(resource, record, change) {
 
 const isUncounted = (event) => event.reason != null || event.retracted;
 
-const eventName = (event, timeUnit) =>
-  (event.component == null ? capital(event.type) : `${event.component} ${event.type}`) +
+const eventName = ({ timeUnit }, system, event) =>
+  (event.component == null ? capital(event.type) : `${labelOf(system, event.component)} ${event.type}`) +
   (event.failedToStart ? " to start" : "") +
   (event.age > 0 ? `, aged ${duration(event.age, timeUnit)}` : "");
 
-const eventTable = (fleet, events, change) =>
+const eventTable = (fleet, system, events, change) =>
   table(
     "Events, newest first",
     [
@@ -90,13 +90,18 @@ const eventTable = (fleet, events, change) =>
         title: "Event",
         kind: "name",
         // The buttons stand under it, so that a phone shows them.
-        cell: (event) => [h(event.retracted ? "s" : "span", eventName(event, fleet.timeUnit)), change(event)],
+        cell: (event) => [h(event.retracted ? "s" : "span", eventName(fleet, system, event)), change(event)],
       },
       {
         title: "Afterwards",
         kind: "optional",
         cell: ({ state, out }) =>
-          state && h("div.badges", stateBadge(state), out.length > 0 && h("span.quiet", `${names(out, 2)} out`)),
+          state &&
+          h(
+            "div.badges",
+            stateBadge(state),
+            out.length > 0 && h("span.quiet", `${names(labelsOf(system, out), 2)} out`),
+          ),
       },
       {
         title: "In the estimates",
@@ -138,7 +143,7 @@ function lanes(fleet, system, newestFirst, end) {
       bars: stretches(standing, end, ({ state }) => (state === "down" || state === "stopped" ? state : "running")),
     },
     ...components.map((name) => ({
-      name,
+      name: labelOf(system, name),
       age: system.ages?.[name],
       bars: stretches(standing, end, (event) => componentKind(name, event)),
     })),
@@ -159,7 +164,7 @@ function lanes(fleet, system, newestFirst, end) {
         if (seriesIndex === 1) {
           const { event } = marks[dataIndex];
           return [
-            eventName(event, fleet.timeUnit),
+            eventName(fleet, system, event),
             ["At", moment(event.time)],
             event.reason != null && ["Not counted", event.reason],
           ];

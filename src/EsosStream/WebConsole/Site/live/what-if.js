@@ -1,6 +1,6 @@
 // One system with other components out, beside how it is today.
 import { h } from "../shared/dom.js";
-import { duration, names, percent, range } from "../shared/format.js";
+import { duration, labelOf, labelsOf, names, percent, range } from "../shared/format.js";
 import { empty, figures, notice, panel, redraw } from "../shared/widgets.js";
 import { field } from "./act.js";
 import { Resource, get } from "./api.js";
@@ -27,7 +27,7 @@ export function whatIf(fleet, name) {
     redraw();
   }
 
-  function switchOf({ component, state }) {
+  function switchOf(system, { component, state }) {
     const isOut = supposed.get(component) ?? state === "out";
     function onclick() {
       if (!supposed.delete(component)) {
@@ -35,7 +35,8 @@ export function whatIf(fleet, name) {
       }
       askAgain();
     }
-    return h("button", { key: component, type: "button", "aria-pressed": String(isOut), onclick }, `${component} out`);
+    const attributes = { key: component, type: "button", "aria-pressed": String(isOut), onclick };
+    return h("button", attributes, `${labelOf(system, component)} out`);
   }
 
   function onchange(event) {
@@ -54,17 +55,17 @@ export function whatIf(fleet, name) {
       h(
         "div.tools.switches",
         { role: "group", "aria-label": "Components that are out" },
-        system.components.map(switchOf),
+        system.components.map((one) => switchOf(system, one)),
       ),
-      supposed.size > 0 && resource.show((answer) => answerView(fleet(), answer)),
+      supposed.size > 0 && resource.show((answer) => answerView(fleet(), system, answer)),
     );
 
   return { resources: () => (supposed.size > 0 ? [resource] : []), view };
 }
 
-function answerView(fleet, { state, out, risk, today, timeToWarning, timeToCritical, curve, todaysCurve }) {
+function answerView(fleet, system, { state, out, risk, today, timeToWarning, timeToCritical, curve, todaysCurve }) {
   if (state === "down") {
-    return empty("The system would be down", `It cannot run with ${names(out, 6)} out.`);
+    return empty("The system would be down", `It cannot run with ${names(labelsOf(system, out), 6)} out.`);
   }
   if (risk.probability == null) {
     return empty("The risk would be unknown", risk.reason);
