@@ -151,8 +151,8 @@ public sealed class Advisor(Forecaster forecaster, RepairRecord seen)
     internal Risk Forecast(Scenario scenario, SystemHealth? health = null, bool withRepairs = true) =>
         forecaster.Forecast(scenario) with
         {
-            WithRepairs = withRepairs && scenario.Maintenance.Repairs is not null ? ChanceOf(scenario) : null,
-            AsPlanned = AsPlanned(scenario) is { } planned ? ChanceOf(planned) : null,
+            WithRepairs = withRepairs ? ChanceOf(WithRepairs(scenario)) : null,
+            AsPlanned = ChanceOf(AsPlanned(scenario)),
             Drivers = health?.Drivers(Fleet, scenario.Design.InSet(scenario.OutSet)) ?? [],
         };
 
@@ -162,20 +162,20 @@ public sealed class Advisor(Forecaster forecaster, RepairRecord seen)
     private Scenario? ScenarioForAlerts(SystemState state, Instant asOf, SystemHealth? health) =>
         CountsReturns(state) ? ScenarioOf(state, asOf, health) : forecaster.ScenarioOf(state, asOf, health);
 
-    // Nothing may be known of a component that is to come back.
     private Scenario AsAlertsHaveIt(Scenario scenario)
     {
-        if (AssumesRepairs && forecaster.IsKnown(scenario))
-        {
-            return scenario;
-        }
-
-        return AsPlanned(scenario) is { } planned && forecaster.IsKnown(planned) ? planned : scenario.Unrepaired;
+        // Nothing may be known of a component that is to come back.
+        Scenario? IfKnown(Scenario? one) => one is not null && forecaster.IsKnown(one) ? one : null;
+        return Fleet.Alerts.GoBy(() => IfKnown(WithRepairs(scenario)), () => IfKnown(AsPlanned(scenario)))
+            ?? scenario.Unrepaired;
     }
 
     private static bool IsRemoved(int component, SystemState state, SystemHealth? health) =>
         health?.Outages.ElementAtOrDefault(component)?.Cause == OutageCause.Removed
         || Job.ComponentsOf(Job.Underway(state)).Contains(component);
+
+    /// <summary>Null unless the repair times are known.</summary>
+    private static Scenario? WithRepairs(Scenario scenario) => scenario.Maintenance.Repairs is null ? null : scenario;
 
     /// <summary>Null unless some work begins or ends within the horizon.</summary>
     private static Scenario? AsPlanned(Scenario scenario) =>
@@ -188,8 +188,9 @@ public sealed class Advisor(Forecaster forecaster, RepairRecord seen)
 
     private double Ahead(Instant time, Instant asOf) => Math.Max(0, Fleet.InUnits(time - asOf));
 
-    private BoundedChance? ChanceOf(Scenario scenario) =>
-        forecaster.PointAt(scenario) is { Probability: { } mean, Lower: { } lower, Upper: { } upper }
+    private BoundedChance? ChanceOf(Scenario? scenario) =>
+        scenario is not null
+        && forecaster.PointAt(scenario) is { Probability: { } mean, Lower: { } lower, Upper: { } upper }
             ? new(mean, lower, upper)
             : null;
 }

@@ -38,4 +38,10 @@ public sealed record AlertSettings
 
     /// <summary>How long old events must have stopped arriving before the states they leave are judged.</summary>
     public TimeSpan Settle { get; init; } = TimeSpan.FromSeconds(3);
+
+    /// <summary>Chooses the risk that alerts go by. Null is the one in which nothing comes back.</summary>
+    /// <param name="withRepairs">Gives null if it is not known.</param>
+    /// <param name="asPlanned">Gives null if it is not known, or no work bears on it.</param>
+    internal T? GoBy<T>(Func<T?> withRepairs, Func<T?> asPlanned)
+        where T : class => (Assume == Assumption.Repairs ? withRepairs() : null) ?? asPlanned();
 }

@@ -46,8 +46,7 @@ public sealed record Risk(double Horizon, double? AtEstimates, double? Probabili
     public IReadOnlyList<Driver> Drivers { get; init; } = [];
 
     /// <summary>The figure that alerts go by; null if that is <see cref="Probability"/>.</summary>
-    public BoundedChance? ForAlerts(AlertSettings settings) =>
-        (settings.Assume == Assumption.Repairs ? WithRepairs : null) ?? AsPlanned;
+    public BoundedChance? ForAlerts(AlertSettings settings) => settings.GoBy(() => WithRepairs, () => AsPlanned);
 }
 
 /// <summary>A chance with its bounds.</summary>

@@ -77,30 +77,20 @@ public sealed class SiteForecast
     private bool HasWork => Places.Any(member => WorkEdges(member).Any());
 
     /// <summary>The probability that alerts go by; null if nothing is known of a member.</summary>
-    public double? ForAlerts()
-    {
-        bool assumesRepairs = Site.Alerts.Assume == Assumption.Repairs && HasRepairs;
-        return Chance(
-            assumesRepairs ? Returns.WithRepairs : (HasWork ? Returns.AsPlanned : Returns.Nothing)
-        )?.Probability;
-    }
+    public double? ForAlerts() => (Site.Alerts.GoBy(WithRepairs, AsPlanned) ?? Chance(Returns.Nothing))?.Probability;
 
     public Risk Forecast()
     {
         if (IsDown)
         {
-            return new(Horizon, 1, 1, 1, 1)
-            {
-                WithRepairs = HasRepairs ? new(1, 1, 1) : null,
-                ExpectedTimeToFailure = 0,
-            };
+            return new(Horizon, 1, 1, 1, 1) { WithRepairs = WithRepairs(), ExpectedTimeToFailure = 0 };
         }
 
         BoundedChance? plain = Chance(Returns.Nothing);
         var risk = new Risk(Horizon, AtEstimates(), plain?.Probability, plain?.Lower, plain?.Upper)
         {
-            WithRepairs = HasRepairs ? Chance(Returns.WithRepairs) : null,
-            AsPlanned = HasWork ? Chance(Returns.AsPlanned) : null,
+            WithRepairs = WithRepairs(),
+            AsPlanned = AsPlanned(),
             Reason = Reason(),
         };
         return Members.Select(member => member.Model).Distinct().Aggregate(risk, (sure, model) => model.Qualify(sure));
@@ -133,6 +123,10 @@ public sealed class SiteForecast
     internal bool IsUnavailable(int member) =>
         scenarios[member] is not { IsDown: false } scenario
         || Array.Exists(scenario.Maintenance.Bookings, job => job is { Component: null, From: 0 });
+
+    private BoundedChance? WithRepairs() => HasRepairs ? Chance(Returns.WithRepairs) : null;
+
+    private BoundedChance? AsPlanned() => HasWork ? Chance(Returns.AsPlanned) : null;
 
     private BoundedChance? Chance(Returns returns) => IsDown ? new(1, 1, 1) : RisksDuring(returns, (0, Horizon))[0];
 
