@@ -43,7 +43,7 @@ internal static class Refit
         }
 
         long generation = await BeginAsync(store, basis, fitted.Fit.Baselines, cancellation);
-        Totals? missing = await FoldSnapshotAsync(store, basis.Fleet, generation, cancellation);
+        TotalsChange? missing = await FoldSnapshotAsync(store, basis.Fleet, generation, cancellation);
         return missing is not null && await TryFinishAsync(store, fitted, generation, missing, cancellation) ? 1 : 0;
     }
 
@@ -65,7 +65,7 @@ internal static class Refit
     /// <summary>
     /// The exposure under the new fit that ingest has not added; null if the generation has moved on.
     /// </summary>
-    private static async Task<Totals?> FoldSnapshotAsync(
+    private static async Task<TotalsChange?> FoldSnapshotAsync(
         FleetStore store,
         Fleet fleet,
         long generation,
@@ -79,7 +79,7 @@ internal static class Refit
             return null;
         }
 
-        var missing = new Totals(stored);
+        var missing = new TotalsChange(stored);
         Ledger next = missing.Next!;
         await Background.RunAsync(() =>
         {
@@ -108,7 +108,7 @@ internal static class Refit
         FleetStore store,
         NewFit fitted,
         long generation,
-        Totals? missing,
+        TotalsChange? missing,
         CancellationToken cancellation
     )
     {

@@ -41,7 +41,7 @@ internal sealed class DueChanges(FleetStore store, Fleet fleet, TimeProvider clo
         transaction.Lock(LockKind.Events, fleet.Name);
         StoredFleet stored = await store.ReadAsync(transaction, fleet);
         Instant asOf = stored.AsOf(clock.GetUtcNow());
-        var totals = new Totals(stored);
+        var totals = new TotalsChange(stored);
         List<SystemWrite> moved = [];
         foreach (
             (string name, StoredSystem? row) in names.Zip(await SystemTable.FindAsync(transaction, stored.Id, names))

@@ -20,7 +20,7 @@ internal sealed class Relisting(Transaction transaction, StoredFleet stored, Fle
 {
     private const int SystemsAtOnce = 5000;
 
-    private readonly Totals totals = new(stored);
+    private readonly TotalsChange totals = new(stored);
     private long events;
 
     /// <exception cref="InputException">A tag has changed places, and with it the meaning of stored events.</exception>

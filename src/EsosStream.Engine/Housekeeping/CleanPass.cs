@@ -16,7 +16,7 @@ internal sealed class CleanPass(Transaction transaction, StoredFleet stored)
     private readonly Instant asOf = stored.AsOf(DateTimeOffset.UtcNow);
     private long events;
 
-    public Totals Totals { get; init; } = new(stored);
+    public TotalsChange Totals { get; init; } = new(stored);
 
     /// <summary>
     /// Whether a system may stand at any of its changes of design. While no worker runs, one comes due and is not stored.

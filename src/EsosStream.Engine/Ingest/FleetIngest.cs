@@ -15,12 +15,12 @@ namespace EsosStream.Engine.Ingest;
 /// </summary>
 internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, FleetLog log, DateTimeOffset now)
 {
-    private readonly Totals totals = new(stored);
+    private readonly TotalsChange totals = new(stored);
     private readonly long version = Random.Shared.NextInt64();
     private readonly Instant asOf = stored.AsOf(now);
     private readonly Instant? holdBefore = log.Fleet.Alerts.Settle > TimeSpan.Zero ? Holds.OldBefore(now) : null;
     private readonly List<Folded> folded = new(log.Systems.Count);
-    private readonly List<Arrival> withLateEvents = [];
+    private readonly List<SystemBatch> withLateEvents = [];
     private readonly List<Checkpoint> checkpoints = [];
     private int appended;
 
@@ -55,16 +55,16 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
         await ReadAndAppendAsync(cache);
         var late = new LateEvents(transaction, stored, totals, deferBefore: MayDefer ? Holds.OldBefore(now) : null);
         await late.FoldAsync(withLateEvents);
-        foreach (Arrival arrival in withLateEvents)
+        foreach (SystemBatch batch in withLateEvents)
         {
-            if (late.Changed.TryGetValue(arrival.Id, out Refolded? refolded))
+            if (late.Changed.TryGetValue(batch.Id, out Refolded? refolded))
             {
                 checkpoints.AddRange(refolded.Checkpoints);
-                Append(arrival, refolded.Fold);
+                Append(batch, refolded.Fold);
             }
-            else if (!arrival.New.IsEmpty)
+            else if (!batch.New.IsEmpty)
             {
-                Append(arrival, arrival.Fold);
+                Append(batch, batch.Fold);
             }
         }
 
@@ -97,9 +97,9 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
         foreach ((int i, (string name, List<Event> events)) in log.Systems.Index())
         {
             // Only new events trust the cache: a repeat writes nothing, so no version check would catch a wrong entry.
-            if (cached?[i] is { } row && ArrivalOf(name, row, events) is { Late: 0 } arrival)
+            if (cached?[i] is { } row && BatchOf(name, row, events) is { Late: 0 } batch)
             {
-                Append(arrival, arrival.Fold);
+                Append(batch, batch.Fold);
             }
             else
             {
@@ -111,19 +111,19 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
             missing.Count == 0 ? [] : await SystemTable.FindAsync(transaction, stored.Id, [.. missing]);
         foreach ((string name, StoredSystem? row) in missing.Zip(rows))
         {
-            Arrival arrival = ArrivalOf(name, row, log.Systems[name]);
-            if (arrival.Late == 0)
+            SystemBatch batch = BatchOf(name, row, log.Systems[name]);
+            if (batch.Late == 0)
             {
-                Append(arrival, arrival.Fold);
+                Append(batch, batch.Fold);
             }
             else
             {
-                withLateEvents.Add(arrival);
+                withLateEvents.Add(batch);
             }
         }
     }
 
-    private Arrival ArrivalOf(string name, StoredSystem? row, List<Event> events) =>
+    private SystemBatch BatchOf(string name, StoredSystem? row, List<Event> events) =>
         new(name, row, row?.Unpack(log.Fleet.DesignsOf(name)) ?? SystemFold.Initial(log.Fleet, name), events);
 
     /// <summary>
@@ -131,16 +131,14 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
     /// outlive a collection.
     /// </summary>
     /// <param name="from">Its fold, with its late events.</param>
-    private void Append(in Arrival arrival, SystemFold from)
+    private void Append(in SystemBatch batch, SystemFold from)
     {
-        totals.Leave(log.Fleet, arrival.Fold);
-        SystemFold fold = from.Append(log.Fleet, arrival.New, totals.Done, checkpoints).AsOf(log.Fleet, asOf);
+        totals.Leave(log.Fleet, batch.Fold);
+        SystemFold fold = from.Append(log.Fleet, batch.New, totals.Done, checkpoints).AsOf(log.Fleet, asOf);
         totals.Enter(fold);
-        folded.Add(
-            new(new(arrival.Name, arrival.Row, fold, [.. checkpoints]), arrival.Events, arrival.Late, KindOf(fold))
-        );
+        folded.Add(new(new(batch.Name, batch.Row, fold, [.. checkpoints]), batch.Events, batch.Late, KindOf(fold)));
         checkpoints.Clear();
-        foreach (Event e in arrival.New)
+        foreach (Event e in batch.New)
         {
             appended++;
             gain += e.IsWithdrawn ? 0 : 1;
@@ -227,6 +225,6 @@ internal sealed class FleetIngest(Transaction transaction, StoredFleet stored, F
         }
     }
 
-    /// <summary>A row to write, with its <see cref="Arrival"/>'s events and the queue that it is to join.</summary>
+    /// <summary>A row to write, with its <see cref="SystemBatch"/>'s events and the queue that it is to join.</summary>
     private readonly record struct Folded(SystemWrite System, List<Event> Events, int Late, ChangeKind Kind);
 }

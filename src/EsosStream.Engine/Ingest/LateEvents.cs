@@ -20,7 +20,7 @@ internal sealed record Refolded(SystemFold Fold, IReadOnlyList<Checkpoint> Check
 /// <param name="deferBefore">
 /// Changes older than this may be deferred if refolding them is long. Null defers none.
 /// </param>
-internal sealed class LateEvents(Transaction transaction, StoredFleet stored, Totals totals, Instant? deferBefore)
+internal sealed class LateEvents(Transaction transaction, StoredFleet stored, TotalsChange totals, Instant? deferBefore)
 {
     private const int FirstPage = 64;
     private const int EventsPerRead = 100_000;
@@ -48,14 +48,14 @@ internal sealed class LateEvents(Transaction transaction, StoredFleet stored, To
     /// </summary>
     public Dictionary<long, Refolded> Changed { get; } = [];
 
-    public async Task FoldAsync(List<Arrival> arrivals)
+    public async Task FoldAsync(List<SystemBatch> batches)
     {
-        if (arrivals.Count == 0)
+        if (batches.Count == 0)
         {
             return;
         }
 
-        foreach (SystemRefold[] chunk in (await FindChangesAsync(arrivals)).Chunk(SystemsAtOnce))
+        foreach (SystemRefold[] chunk in (await FindChangesAsync(batches)).Chunk(SystemsAtOnce))
         {
             await RefoldAsync([.. chunk]);
             Array.ForEach(chunk, Conclude);
@@ -70,37 +70,37 @@ internal sealed class LateEvents(Transaction transaction, StoredFleet stored, To
         return deferredNew.Count + deferredVersions.Count;
     }
 
-    private async Task<List<SystemRefold>> FindChangesAsync(List<Arrival> arrivals)
+    private async Task<List<SystemRefold>> FindChangesAsync(List<SystemBatch> batches)
     {
-        arrivals.Sort((left, right) => left.Id.CompareTo(right.Id));
+        batches.Sort((left, right) => left.Id.CompareTo(right.Id));
         EventRecord[] records = await EventTable.FindAsync(
             transaction,
             stored,
-            [.. arrivals.SelectMany(one => one.Events.Take(one.Late), (one, e) => new SystemEvent(one.Id, e))]
+            [.. batches.SelectMany(one => one.Events.Take(one.Late), (one, e) => new SystemEvent(one.Id, e))]
         );
         List<SystemRefold> refolds = [];
         int first = 0;
-        foreach (Arrival arrival in arrivals)
+        foreach (SystemBatch batch in batches)
         {
-            if (ChangesOf(arrival, records.AsSpan(first, arrival.Late)) is [_, ..] changes)
+            if (ChangesOf(batch, records.AsSpan(first, batch.Late)) is [_, ..] changes)
             {
-                refolds.Add(new(stored.Fleet, arrival, changes, totals, deferBefore));
+                refolds.Add(new(stored.Fleet, batch, changes, totals, deferBefore));
             }
 
-            first += arrival.Late;
+            first += batch.Late;
         }
 
         return refolds;
     }
 
     /// <summary>Those that are to be folded in. A new version of a deferred event is deferred with it.</summary>
-    private LateChange[] ChangesOf(Arrival arrival, ReadOnlySpan<EventRecord> records)
+    private LateChange[] ChangesOf(SystemBatch batch, ReadOnlySpan<EventRecord> records)
     {
         List<LateChange> changes = [];
         for (int i = 0; i < records.Length; i++)
         {
             (Event? known, bool deferred) = records[i];
-            Event merged = known?.MergedWith(arrival.Events[i]) ?? arrival.Events[i];
+            Event merged = known?.MergedWith(batch.Events[i]) ?? batch.Events[i];
             if (merged == known)
             {
                 continue;
@@ -108,8 +108,8 @@ internal sealed class LateEvents(Transaction transaction, StoredFleet stored, To
 
             if (deferred)
             {
-                deferredVersions.Add(new(arrival.Id, merged));
-                Changed[arrival.Id] = new(arrival.Fold, []);
+                deferredVersions.Add(new(batch.Id, merged));
+                Changed[batch.Id] = new(batch.Fold, []);
             }
             else
             {
@@ -190,7 +190,7 @@ internal sealed class LateEvents(Transaction transaction, StoredFleet stored, To
 
     private void Conclude(SystemRefold refold)
     {
-        Arrival system = refold.System;
+        SystemBatch system = refold.System;
         if (refold.Result is { } result)
         {
             Changed[system.Id] = new(result, refold.Checkpoints);
@@ -212,6 +212,6 @@ internal sealed class LateEvents(Transaction transaction, StoredFleet stored, To
         }
     }
 
-    private FailureException EventsGone(Arrival system) =>
+    private FailureException EventsGone(SystemBatch system) =>
         new($"Events of {stored.Fleet.Name}/{system.Name} have gone from the database. Run `esos verify --repair`.");
 }

@@ -22,13 +22,19 @@ internal sealed class SystemRefold
 
     private readonly Func<Refold> begin;
     private readonly Refold refold;
-    private readonly Totals totals;
+    private readonly TotalsChange totals;
 
     /// <summary>What it has been fed, so that this can be taken back. Null if it must run to its end.</summary>
     private readonly List<Action<Refold>>? undo;
     private bool givenUp;
 
-    public SystemRefold(Fleet fleet, Arrival system, LateChange[] changes, Totals totals, Instant? deferBefore)
+    public SystemRefold(
+        Fleet fleet,
+        SystemBatch system,
+        LateChange[] changes,
+        TotalsChange totals,
+        Instant? deferBefore
+    )
     {
         System = system;
         Changes = changes;
@@ -39,7 +45,7 @@ internal sealed class SystemRefold
         undo = events[^1].Time < deferBefore ? [] : null;
     }
 
-    public Arrival System { get; }
+    public SystemBatch System { get; }
 
     public LateChange[] Changes { get; }
 

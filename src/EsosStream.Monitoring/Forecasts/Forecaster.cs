@@ -138,7 +138,7 @@ public sealed class Forecaster
         model.TotalsOver(SurvivorsOf(scenario), scenario.Horizon, atMedians);
 
     /// <summary>As a member of a site. The scenario must be known.</summary>
-    internal Course Trace(Scenario scenario, Tracing asked) =>
+    internal Course Trace(Scenario scenario, CourseRequest asked) =>
         model.Trace(SurvivorsOf(scenario), asked, hasRates: !model.Unknown.Any(scenario.Design.Fitted.Contains));
 
     /// <summary>The mean and bounds of some risks, by draw, that rest on this scenario.</summary>

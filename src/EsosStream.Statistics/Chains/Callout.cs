@@ -15,7 +15,7 @@ internal sealed class Callout(
     Multipliers draws,
     Step step,
     int block,
-    Tracing asked,
+    CourseRequest asked,
     bool hasRates
 )
 {

@@ -75,7 +75,7 @@ internal sealed class Chain(Hazards hazards, Lattice lattice, Multipliers draws,
 
     /// <summary>How likely it is to be down, or stopped, and how often it goes down, as time passes.</summary>
     /// <param name="hasRates">See <see cref="Callout"/>.</param>
-    public Course Trace(List<Step> steps, Tracing asked, bool hasRates)
+    public Course Trace(List<Step> steps, CourseRequest asked, bool hasRates)
     {
         double[] cuts = asked.Cuts;
         Leg[][] legs = [.. cuts.Skip(1).Select(_ => new Leg[draws.Blocks])];

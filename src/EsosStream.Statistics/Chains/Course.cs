@@ -42,7 +42,7 @@ internal sealed class Course(Leg[][] legs)
 /// <param name="Cuts">Rising times from 0, between which the intervals lie.</param>
 /// <param name="CountsFalls">False where nothing comes back by chance, and so the chance of being down tells all.</param>
 /// <param name="OnlyFirstFall">Whether its first fall takes the site down, so that it would be wrong to count more.</param>
-internal readonly record struct Tracing(double[] Cuts, bool CountsFalls, bool OnlyFirstFall)
+internal readonly record struct CourseRequest(double[] Cuts, bool CountsFalls, bool OnlyFirstFall)
 {
     /// <summary>For what only stands by: whether the site depends on it from now on.</summary>
     public bool IsCalledNow { get; init; }

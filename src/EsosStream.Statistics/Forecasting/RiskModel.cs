@@ -143,7 +143,7 @@ public sealed class RiskModel
     internal (double? MeanTime, (int Component, double Chance)? NextFailure) ToTheEnd(Survivors survivors)
     {
         Multipliers typical = TypicalFor(survivors);
-        var hazards = new Hazards(survivors, () => typical, fleetHorizon);
+        Hazards hazards = HazardsOf(survivors, fleetHorizon);
         var race = new Race(survivors, typical);
         var chain = new Chain(hazards, LatticeOf(hazards, fleetHorizon, goesOn: false), typical, tolerance: 1e-6);
         double? mean = chain.MeanTime(StepCutter.Lifetime(hazards, typical, fleetHorizon).Select(race.Through));
@@ -175,7 +175,7 @@ public sealed class RiskModel
     }
 
     /// <inheritdoc cref="Chain.Trace"/>
-    internal Course Trace(Survivors survivors, Tracing asked, bool hasRates)
+    internal Course Trace(Survivors survivors, CourseRequest asked, bool hasRates)
     {
         (Chain chain, List<Step> steps) = ChainOf(survivors, asked.Cuts[^1], asked.Cuts, goesOn: true);
         return chain.Trace(steps, asked, hasRates);

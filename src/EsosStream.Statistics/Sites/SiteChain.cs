@@ -15,7 +15,7 @@ internal readonly record struct Traced(Course Course, int Shift, bool IsJustLost
 /// at the rate at which members fall while all depends on them, given that it is up (Vesely, 1970).
 /// </remarks>
 /// <param name="site">From <see cref="Diagram.From"/>.</param>
-internal sealed class SiteChain(Node[] site, Traced[] members, Tracing asked)
+internal sealed class SiteChain(Node[] site, Traced[] members, CourseRequest asked)
 {
     // Each costs a further pass over the diagram.
     private const int MostFollowed = 8;

@@ -7,7 +7,7 @@ namespace EsosStream.Engine.Ingest;
 
 /// <summary>A system as it is stored, and its normalised events in a batch.</summary>
 /// <param name="Row">Null for a system that has none yet.</param>
-internal readonly record struct Arrival(string Name, StoredSystem? Row, SystemFold Fold, List<Event> Events)
+internal readonly record struct SystemBatch(string Name, StoredSystem? Row, SystemFold Fold, List<Event> Events)
 {
     /// <summary>How many of the events its fold has passed. The others are certainly new.</summary>
     public int Late { get; } = Fold.HasPassed(Events[0]) ? Events.FindLastIndex(Fold.HasPassed) + 1 : 0;

@@ -8,12 +8,12 @@ using EsosStream.Storage.Fleets;
 namespace EsosStream.Engine.Fleets;
 
 /// <summary>What some folds add to a fleet's stored statistics.</summary>
-internal sealed class Totals
+internal sealed class TotalsChange
 {
     private readonly StoredFleet stored;
     private readonly Dictionary<(Phase Phase, ComponentSet Out), (long Systems, Int128 Entered)> states = [];
 
-    public Totals(StoredFleet stored)
+    public TotalsChange(StoredFleet stored)
     {
         this.stored = stored;
         Closed = new(stored.Fleet, stored.Fleet.BaselinesAt(stored.Fit));
@@ -113,7 +113,7 @@ internal sealed class Totals
         group.Entered += sign * (long)state.At.Ticks;
     }
 
-    private sealed class Entries(Totals totals, int sign) : TimelineObserver
+    private sealed class Entries(TotalsChange totals, int sign) : TimelineObserver
     {
         public override void Exposed(SystemState state, Duration length)
         {
