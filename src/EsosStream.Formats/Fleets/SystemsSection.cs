@@ -157,7 +157,8 @@ internal sealed class SystemsSection
         if (fleet.Design.Load is null && design.FailsAt > mostOut)
         {
             throw (entry.Demand ?? entry.Name).Wrong(
-                $"this lets {design.FailsAt - 1} components be out, which is not below {why}"
+                $"this lets the system run with {design.FailsAt - 1} out, so give the fleet failsAt: {design.FailsAt}, "
+                    + "the highest that occurs, and the other systems their own"
             );
         }
 

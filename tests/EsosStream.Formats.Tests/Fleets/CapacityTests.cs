@@ -77,6 +77,10 @@ public sealed class CapacityTests
         "demand: 1\n    failsAt: 2",
         "line 6: fleets[0].failsAt: capacities and demand take the place of failsAt"
     )]
+    [InlineData(
+        "failsAt: 2\n    systems: [{name: mill, capacities: {p1: 1, p2: 1, p3: 2}, demand: 2}]",
+        "line 6: fleets[0].systems[0].demand: this lets the system run with 2 out, so give the fleet failsAt: 3"
+    )]
     [InlineData("duty: -1", "line 5: fleets[0].duty: '-1' is not a whole number from 0 to 3")]
     public void What_cannot_be_is_refused_at_its_place(string keys, string expected) =>
         Assert.Contains(
