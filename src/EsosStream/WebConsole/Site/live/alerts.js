@@ -110,6 +110,8 @@ function presentSummary(alert, { timeUnit }, { state, out: lost, tags, risk, ris
     return [`Now ${names(out)} ${out.length === 1 ? "is" : "are"} out.`, back, mark];
   }
   const { probability, lower, upper } = riskForAlerts ?? risk;
+  const assumption =
+    probability === risk.withRepairs?.probability ? "repairs take as long as usual" : "the work ends on time";
   const causes = [
     risk.drivers?.[0]?.summary,
     out.length > 0 && `${names(out)} ${out.length === 1 ? "is" : "are"} out`,
@@ -118,7 +120,7 @@ function presentSummary(alert, { timeUnit }, { state, out: lost, tags, risk, ris
     alert.alert === "RedundancyLost" && "One more failure takes it down. ",
     `Now ${causes.join(", and ") || "nothing is out"}: `,
     `${percent(probability)} chance (${range(lower, upper, percent)}) `,
-    `${within}.`,
+    `${within}${riskForAlerts ? `, if ${assumption}` : ""}.`,
     best && !riskForAlerts && ` Repairing ${label(best.component)} lowers it to ${percent(best.probability)}.`,
     mark,
   ];

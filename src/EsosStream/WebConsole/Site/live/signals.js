@@ -146,6 +146,8 @@ function plot(data, system) {
               text: failures.length <= AT_ONCE ? `${nameOf(failure)} failed` : "",
               color: colours.series[look(failure) % colours.series.length],
               position: isReading ? "end" : "start",
+              // A recent failure's label would run off the chart.
+              align: Date.parse(failure.time) > (Date.parse(from) + Date.parse(to)) / 2 ? "right" : "left",
             })),
           ),
         },

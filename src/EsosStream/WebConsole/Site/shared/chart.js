@@ -250,10 +250,15 @@ export function guides(colours, lines) {
     symbol: "none",
     // Left to itself, ECharts rounds a line's position to two decimals.
     precision: -1,
-    data: lines.map(({ text, color = colours.quiet, position, ...where }) => ({
+    data: lines.map(({ text, color = colours.quiet, position, align, ...where }) => ({
       ...where,
       lineStyle: { color, type: "dashed", width: 1 },
-      label: { formatter: () => text, color, position: position ?? ("xAxis" in where ? "end" : "insideEndTop") },
+      label: {
+        formatter: () => text,
+        color,
+        position: position ?? ("xAxis" in where ? "end" : "insideEndTop"),
+        ...(align && { align }),
+      },
     })),
   };
 }
