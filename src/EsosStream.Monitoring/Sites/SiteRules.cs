@@ -122,12 +122,10 @@ public sealed class SiteRules(SiteState state, SiteAssessment? assessment, DateT
     private string ClashSentence(BookedJob job, SiteClash clash)
     {
         string[] work = [.. clash.ClashesWith.Except(clash.OutNow)];
-        return $"The work on {job.Fleet.Name}/{job.System} from {job.Job.From.ToUtc():yyyy-MM-dd HH:mm} UTC would take {site.Name} down"
-            + (work.Length > 0 ? $", together with the work on {Listed(work)}" : "")
-            + (
-                clash.OutNow.Count > 0
-                    ? $", unless {Listed(clash.OutNow)} {(clash.OutNow.Count > 1 ? "are" : "is")} back by then."
-                    : "."
-            );
+        string together = work.Length > 0 ? $", together with the work on {Listed(work)}" : "";
+        string verb = clash.OutNow.Count > 1 ? "are" : "is";
+        string unless = clash.OutNow.Count > 0 ? $", unless {Listed(clash.OutNow)} {verb} back in order by then" : "";
+        return $"The work on {job.Fleet.Name}/{job.System} from {job.Job.From.ToUtc():yyyy-MM-dd HH:mm} UTC "
+            + $"would take {site.Name} down{together}{unless}.";
     }
 }

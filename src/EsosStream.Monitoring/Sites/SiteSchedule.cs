@@ -6,8 +6,11 @@ using EsosStream.Monitoring.Time;
 namespace EsosStream.Monitoring.Sites;
 
 /// <summary>What stands in one job's way at a site.</summary>
-/// <param name="ClashesWith">The other members that have work at the same time, and those of <c>outNow</c>.</param>
-/// <param name="OutNow">The members that are unavailable now, if the job takes the site down unless they are back.</param>
+/// <param name="ClashesWith">The other members that have work at the same time, or are among <c>outNow</c>.</param>
+/// <param name="OutNow">
+/// The members that are unavailable or degraded now, if the job takes the site down unless they are back in order.
+/// The job's own member can be one.
+/// </param>
 /// <param name="TakesDown">Whether it takes the site down, alone, with other work or with what is out now.</param>
 public sealed record SiteClash(
     string Site,
@@ -167,7 +170,7 @@ public sealed class SiteSchedule
     {
         Period[] during = Array.FindAll(periods, period => period.IsWithin(job));
         Period[] down = Array.FindAll(during, period => period.Culprits.Contains(member));
-        int[] outNow = [.. down.SelectMany(period => period.OutNow).Except([member])];
+        int[] outNow = [.. down.SelectMany(period => period.OutNow).Distinct()];
         return new(
             state.Site.Name,
             state.Named(during.SelectMany(period => period.Work).Union(outNow).Except([member]).Order()),

@@ -118,6 +118,17 @@ public sealed class SiteRiskTests
     }
 
     [Fact]
+    public void Work_on_a_degraded_member_takes_the_site_down_only_unless_that_member_is_mended()
+    {
+        FittedModel pairs = ModelOf(new("pair", [12_000, 12_000], FailsAt: 2));
+        MemberState member = MemberOf(pairs, [Failure, .. LoggedPlant.Events(new(1, 10, 30), 1)]);
+
+        JobReport job = SiteSchedule.Of(new(SiteOf(TrueSite.Vote(1, 0), 1), [member], new(1))).Jobs.Single();
+
+        Assert.Equal((true, "f0/m0", 0), (job.TakesDown, job.OutNow.Single(), job.ClashesWith.Count));
+    }
+
+    [Fact]
     public void The_plan_puts_first_the_repair_that_the_site_has_no_cover_for()
     {
         SiteForecast site = Forecast(

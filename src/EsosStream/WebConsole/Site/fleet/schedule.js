@@ -18,21 +18,22 @@ const spanOf = ({ timeUnit }, tools) => ({
 const chanceOf = (fleet, risk) => (risk ? meter(fleet, risk, range(risk.lower, risk.upper, percent)) : unknown());
 
 /** A sentence for each thing that stands in a job's way. */
-export function clashesOf(job, whole = "the system") {
+export function clashesOf(job, site) {
   const { takesDown, sites = [] } = job;
   const [clashesWith, outNow] = [labelsOf(job, job.clashesWith), labelsOf(job, job.outNow)];
   const work = clashesWith.filter((component) => !outNow.includes(component));
-  const unless = outNow.length > 0 ? `, unless ${names(outNow)} ${outNow.length > 1 ? "are" : "is"} back by then` : "";
+  const back = `${outNow.length > 1 ? "are" : "is"} ${site ? "back in order" : "back"}`;
+  const unless = outNow.length > 0 ? `, unless ${names(outNow)} ${back} by then` : "";
   return [
     work.length > 0 && `Clashes with the work on ${names(work)}`,
-    takesDown && `This work takes ${whole} down${unless}`,
+    takesDown && `This work takes ${site ?? "the system"} down${unless}`,
     ...sites.flatMap((clash) => clashesOf(clash, clash.site)),
   ].filter(Boolean);
 }
 
-const workOf = (job, whole) => [
+const workOf = (job, site) => [
   h("div.badges", labelOf(job, job.component) ?? "The whole system", badge(KINDS[job.state], capital(job.state))),
-  clashesOf(job, whole).map((clash) => h("small.worse", clash)),
+  clashesOf(job, site).map((clash) => h("small.worse", clash)),
 ];
 
 /** `name(job)` gives a first cell, and `tools(job)` buttons, which stand under its times so that a phone shows them. */
