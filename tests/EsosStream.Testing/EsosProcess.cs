@@ -14,7 +14,7 @@ public sealed class EsosProcess : ChildProcess
     /// <summary>A client whose base address is the server's.</summary>
     /// <remarks>It waits for the server's leave to send a large body, which on a busy machine takes over the usual second.</remarks>
     public HttpClient Http { get; } =
-        new(new SocketsHttpHandler { Expect100ContinueTimeout = TimeSpan.FromMinutes(1) });
+        new(new SocketsHttpHandler { Expect100ContinueTimeout = TimeSpan.FromMinutes(1) }) { Timeout = Wait.Timeout };
 
     public Uri Address => Http.BaseAddress!;
 
