@@ -16,17 +16,16 @@ internal readonly record struct RepairOutcome(double Forecast, double WithoutRep
 internal sealed class RepairTrials(Fleet fleet, List<RepairOutcome> outcomes)
 {
     private readonly Dictionary<int, (Instant EndsAt, RepairOutcome Outcome)> open = [];
+    private bool hasFallen;
 
     /// <param name="unrepaired">The forecast without repairs; null if none can be made now.</param>
     public void Look(SystemState state, Instant now, double? unrepaired, SystemForecasts forecasts)
     {
         Pass(now);
-        if (state.Condition == Condition.Down)
+        hasFallen &= state.Condition == Condition.Down;
+        if (!state.IsExposed && !hasFallen)
         {
-            GoDown();
-        }
-        else if (state.Phase == Phase.Stopped)
-        {
+            // It was stopped, or taken down by work of which the forecasts knew nothing.
             open.Clear();
         }
 
@@ -40,9 +39,10 @@ internal sealed class RepairTrials(Fleet fleet, List<RepairOutcome> outcomes)
         }
     }
 
-    /// <summary>A failure may be mended at its own instant, so that no look finds the system down.</summary>
+    /// <summary>A failure has taken it down. That may be mended at its own instant, so that no look finds it so.</summary>
     public void GoDown()
     {
+        hasFallen = true;
         foreach (int key in open.Keys.ToList())
         {
             open[key] = open[key] with { Outcome = open[key].Outcome with { WentDown = true } };

@@ -187,6 +187,29 @@ public sealed class BacktestTests
     }
 
     [Fact]
+    public void Work_that_takes_a_system_down_is_no_outage_against_the_forecasts_with_repairs()
+    {
+        // In every 100 hours one pump fails alone, and later both are taken out together.
+        var log = new FleetLog(Plant.Of(2, 2, 9.5) with { Effects = new() { Kinds = EffectKinds.None } });
+        log.Add("pair", new(Instant.Epoch, EventType.Started));
+        foreach (int hour in Enumerable.Range(0, 20).Select(round => 100 * round))
+        {
+            log.Add("pair", new(new(hour + 20), EventType.Failed, 0));
+            log.Add("pair", new(new(hour + 22), EventType.Repaired, 0));
+            foreach (int pump in (int[])[0, 1])
+            {
+                log.Add("pair", new(new(hour + 70), EventType.Removed, pump));
+                log.Add("pair", new(new(hour + 72), EventType.Repaired, pump));
+            }
+        }
+
+        BacktestResult result = Run(log.ToHistory());
+
+        Assert.Equal((0, 0), (result.Outages, result.WithRepairs!.Outages));
+        Assert.InRange(result.WithRepairs.Forecasts, 100, 230);
+    }
+
+    [Fact]
     public void A_log_shorter_than_the_horizon_is_refused()
     {
         InputException refused = Assert.Throws<InputException>(() =>
