@@ -18,7 +18,7 @@ internal enum AnalysisStep
 /// <summary>All that the analyst's next step depends on.</summary>
 /// <param name="Drift">Since the last analysis.</param>
 /// <param name="Age">Of the last analysis; null if there is none.</param>
-/// <param name="Cost">How long this worker's last analysis took.</param>
+/// <param name="Cost">How long one takes this worker.</param>
 /// <param name="Flowing">Whether anything arrived in the last second.</param>
 internal sealed record AnalysisSituation(
     bool FitIsDue,

@@ -24,7 +24,7 @@ internal sealed class Analyst(FleetStore store, Fleet fleet, Judge judge, Backfi
     /// <summary>Findings that lack this share of the events, or of the failures, change no alert.</summary>
     private const double Tolerance = 0.1;
 
-    private TimeSpan cost;
+    private readonly WorkCost cost = new();
 
     public async Task<AnalysisStep> NextAsync(CancellationToken stop)
     {
@@ -38,7 +38,7 @@ internal sealed class Analyst(FleetStore store, Fleet fleet, Judge judge, Backfi
                 Backfilling: arrivals.WorthWaitingOut,
                 Drift: last?.Revision == stored.Row.Revision ? unchanged : Drift.Slight,
                 Age: last?.Age,
-                Cost: cost,
+                Cost: cost.Usual,
                 Flowing: clock.GetUtcNow() - stored.Row.LastReceived < TimeSpan.FromSeconds(1)
             )
         );
@@ -94,7 +94,7 @@ internal sealed class Analyst(FleetStore store, Fleet fleet, Judge judge, Backfi
             bool outgrown = now.Evidence.HasMovedSince(study.Fitted.Basis.Evidence, Tolerance);
             return outgrown ? [] : [.. rules.Order(study.Findings.Analysis), .. rules.Shifts(study.Shifts)];
         });
-        cost = clock.GetElapsedTime(start);
+        cost.Add(clock.GetElapsedTime(start));
         return true;
     }
 

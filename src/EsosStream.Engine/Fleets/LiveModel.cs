@@ -9,6 +9,7 @@ namespace EsosStream.Engine.Fleets;
 public sealed class LiveModel(FleetStore store, Fleet fleet, TimeProvider clock) : IDisposable
 {
     private readonly Gate renewing = new(1);
+    private readonly WorkCost cost = new();
     private volatile Kept? latest;
     private volatile KeptFit? fit;
 
@@ -95,11 +96,7 @@ public sealed class LiveModel(FleetStore store, Fleet fleet, TimeProvider clock)
             cancellation
         );
         await Background.RunAsync(() => model.Forecaster).WaitAsync(cancellation);
-
-        // The lesser of two runs, since the first includes compiling the code, and any one may have met a stall.
-        TimeSpan took = clock.GetElapsedTime(begunAt);
-        TimeSpan cost = Spans.Min(took, latest?.Took ?? TimeSpan.Zero);
-        latest = new(model, begunAt, clock.GetTimestamp(), took, cost);
+        latest = new(model, begunAt, clock.GetTimestamp(), cost.Add(clock.GetElapsedTime(begunAt)));
         return model;
     }
 
@@ -126,5 +123,5 @@ public sealed class LiveModel(FleetStore store, Fleet fleet, TimeProvider clock)
 
     private sealed record KeptFit((int Fleet, long Number) Version, FleetFit Fit);
 
-    private sealed record Kept(FleetModel Model, long BegunAt, long MadeAt, TimeSpan Took, TimeSpan Cost);
+    private sealed record Kept(FleetModel Model, long BegunAt, long MadeAt, TimeSpan Cost);
 }

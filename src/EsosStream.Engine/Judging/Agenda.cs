@@ -29,7 +29,8 @@ internal enum RiskStep
 
 /// <summary>The latest sweep, once it has ended.</summary>
 /// <param name="Drift">What has happened to the fleet since its model.</param>
-internal sealed record PastSweep(Drift Drift, TimeSpan Took, TimeSpan Ago)
+/// <param name="Cost">How long a sweep takes.</param>
+internal sealed record PastSweep(Drift Drift, TimeSpan Cost, TimeSpan Ago)
 {
     /// <summary>Whether it looked at shared risks, which costs next to nothing while they stay put.</summary>
     public bool WasByState { get; init; }
@@ -131,16 +132,16 @@ internal static class Agenda
 
         if (last.Drift == Drift.Material)
         {
-            return last.Ago >= Spans.Clamp(2 * last.Took, ShortestSweepRest, TimeSpan.FromSeconds(30));
+            return last.Ago >= Spans.Clamp(2 * last.Cost, ShortestSweepRest, TimeSpan.FromSeconds(30));
         }
 
         if (last.Drift == Drift.Slight)
         {
-            return last.Ago >= Spans.Clamp(10 * last.Took, ShortestSweepRest, TimeSpan.FromMinutes(2));
+            return last.Ago >= Spans.Clamp(10 * last.Cost, ShortestSweepRest, TimeSpan.FromMinutes(2));
         }
 
         // By state it goes on without drift, since another worker may have judged a system on an older model.
         bool needed = last.Drift == Drift.Time || last.WasByState;
-        return needed && last.Ago >= Spans.Clamp(20 * last.Took, ShortestSweepRest, TimeSpan.FromMinutes(5));
+        return needed && last.Ago >= Spans.Clamp(20 * last.Cost, ShortestSweepRest, TimeSpan.FromMinutes(5));
     }
 }

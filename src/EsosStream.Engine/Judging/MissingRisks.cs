@@ -19,6 +19,8 @@ internal sealed class MissingRisks(FleetStore store, IReadOnlyDictionary<string,
     /// <summary>An alert that ends or changes this soon needs no message in between.</summary>
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
 
+    private readonly WorkCost cost = new();
+
     // Goes round, so that alerts whose risk stays unknown do not hide the others.
     private long after;
 
@@ -39,7 +41,7 @@ internal sealed class MissingRisks(FleetStore store, IReadOnlyDictionary<string,
             }
         }
 
-        return (after == 0 ? Patience / 2 : TimeSpan.Zero) + (RestPerWork * Stopwatch.GetElapsedTime(start));
+        return (after == 0 ? Patience / 2 : TimeSpan.Zero) + (RestPerWork * cost.Add(Stopwatch.GetElapsedTime(start)));
     }
 
     /// <summary>The message that would be sent if the alert began now; null if that would give no risk either.</summary>

@@ -17,6 +17,7 @@ internal sealed class RejectionMarks(FleetStore store, TimeProvider clock)
     /// <summary>In a flood of rejections, looking takes no more than a share of the time.</summary>
     private const int RestPerWork = 20;
 
+    private readonly WorkCost cost = new();
     private DateTimeOffset restsUntil;
 
     /// <summary>For new messages. The transaction holds the fleet's alert lock.</summary>
@@ -50,7 +51,7 @@ internal sealed class RejectionMarks(FleetStore store, TimeProvider clock)
             await transaction.CommitAsync();
         }
 
-        TimeSpan work = Stopwatch.GetElapsedTime(start);
+        TimeSpan work = cost.Add(Stopwatch.GetElapsedTime(start));
         ILookup<string, MarkChange> byFleet = changes.ToLookup(change => change.Fleet);
         foreach (Fleet fleet in store.Fleets.Where(fleet => byFleet.Contains(fleet.Name)))
         {

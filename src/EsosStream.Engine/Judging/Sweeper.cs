@@ -13,6 +13,7 @@ internal sealed class Sweeper(Database database, TimeProvider clock)
     /// <summary>Bands of sets that no system has out are kept up to this many, since such sets come and go.</summary>
     private const int SpareBands = 64;
 
+    private readonly WorkCost cost = new();
     private Sweep? last;
 
     public async Task StartAsync(FleetModel model, CancellationToken stop)
@@ -28,7 +29,7 @@ internal sealed class Sweeper(Database database, TimeProvider clock)
         else if (!await QueueByStateAsync(model, stop))
         {
             // Its cost is that of looking. Judging a state that has moved is rare, and must not put off the next look.
-            sweep = sweep with { End = clock.GetTimestamp() };
+            sweep = Ended(sweep);
         }
 
         last = sweep;
@@ -42,13 +43,8 @@ internal sealed class Sweeper(Database database, TimeProvider clock)
             return null;
         }
 
-        long end = last.End ?? clock.GetTimestamp();
-        last = last with { End = end };
-        return new(
-            ModelAge.DriftBetween(last.Basis, now),
-            clock.GetElapsedTime(last.Start, end),
-            clock.GetElapsedTime(end)
-        )
+        last = last.End is null ? Ended(last) : last;
+        return new(ModelAge.DriftBetween(last.Basis, now), cost.Usual, clock.GetElapsedTime(last.End!.Value))
         {
             WasByState = last.IsByState,
         };
@@ -59,6 +55,12 @@ internal sealed class Sweeper(Database database, TimeProvider clock)
             state => state.Key,
             state => SystemRules.Band(model.Fleet.Alerts, state.Value.Deciding)
         );
+
+    private Sweep Ended(Sweep sweep)
+    {
+        cost.Add(clock.GetElapsedTime(sweep.Start));
+        return sweep with { End = clock.GetTimestamp() };
+    }
 
     /// <returns>Whether it queued systems that have risks of their own.</returns>
     private async Task<bool> QueueByStateAsync(FleetModel model, CancellationToken stop)

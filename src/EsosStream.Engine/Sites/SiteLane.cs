@@ -23,6 +23,7 @@ internal sealed class SiteLane(FleetStore store, SiteView view, AlertDesk desk, 
 
     private readonly Channel<Site> noticed = Channel.CreateUnbounded<Site>();
     private readonly List<Site> changed = [];
+    private readonly WorkCost cost = new();
     private int swept;
     private DateTimeOffset sweepAt;
     private bool hasBegun;
@@ -63,8 +64,8 @@ internal sealed class SiteLane(FleetStore store, SiteView view, AlertDesk desk, 
             await desk.ReopenDueAsync(fleet: null, stop);
             long start = clock.GetTimestamp();
             swept = (swept + await JudgeFirstAsync(all.Skip(swept), stop)) % all.Count;
-            sweepAt =
-                clock.GetUtcNow() + (RestPerWork * clock.GetElapsedTime(start)) + (swept == 0 ? ShortestRest : default);
+            TimeSpan rest = RestPerWork * cost.Add(clock.GetElapsedTime(start));
+            sweepAt = clock.GetUtcNow() + rest + (swept == 0 ? ShortestRest : default);
         }
 
         return changed.Count > 0 ? TimeSpan.Zero : TimeSpan.FromSeconds(all.Count > 0 ? 1 : 3600);

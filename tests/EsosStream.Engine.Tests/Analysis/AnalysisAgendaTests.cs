@@ -1,5 +1,7 @@
 using EsosStream.Engine.Analysis;
 using EsosStream.Engine.Fleets;
+using EsosStream.Monitoring.Events;
+using EsosStream.Monitoring.Fleets;
 
 namespace EsosStream.Engine.Tests.Analysis;
 
@@ -22,6 +24,29 @@ public class AnalysisAgendaTests
             AnalysisStep.WaitForBackfill,
             AnalysisAgenda.Next(Behind with { FitIsDue = true, Backfilling = true })
         );
+    }
+
+    [Fact]
+    public async Task One_slow_analysis_does_not_put_off_the_next_but_two_do()
+    {
+        Fleet fleet = new("pairs", ["a", "b"], failsAt: 2) { Alerts = new() { Settle = TimeSpan.Zero } };
+        await using Plant plant = await Plant.StartAsync(fleet);
+        await plant.SendAsync([.. Enumerable.Range(0, 100).Select(i => plant.Event($"s{i}", 0, EventType.Started))]);
+        List<AnalysisStep> next = [];
+
+        foreach (string system in (string[])["first", "second"])
+        {
+            plant.Timing = () => plant.Now = plant.Now.AddHours(1);
+            await plant.AnalyseAsync();
+            plant.Timing = null;
+            await plant.SendAsync(plant.Event(system, 1, EventType.Started));
+
+            // The database times arrivals by its own clock, and the feed is to have paused.
+            plant.Now = DateTimeOffset.UtcNow.AddHours(1);
+            next.Add(await plant.Analyst.NextAsync(default));
+        }
+
+        Assert.Equal([AnalysisStep.Analyse, AnalysisStep.Rest], next);
     }
 
     // At a cost of 20 s: once that, 9 times that and 5 s, and 50 times that.

@@ -8,7 +8,7 @@ public class AgendaTests
     // A current model, and a sweep that has just ended.
     private static readonly Situation Calm = new(Model(Drift.None, ageMs: 0, costMs: 10))
     {
-        LastSweep = new(Drift.None, Took: Ms(100), Ago: Ms(0)),
+        LastSweep = new(Drift.None, Cost: Ms(100), Ago: Ms(0)),
     };
 
     [Fact]
