@@ -16,11 +16,12 @@ stop() {
 trap stop EXIT
 
 # The host's tests mostly wait for servers, so more of them run at once than there are cores, and beside the others.
+# A worker fits ten steps below its own priority. From 15 there are only four, so the other tests cannot starve it.
 cores=$(getconf _NPROCESSORS_ONLN)
 run_project() {
   local log=$logs/$1.log threads=$cores start=$SECONDS
   if [[ $1 == EsosStream.Tests ]]; then threads=$((cores + 2)); fi
-  if dotnet "tests/$1/bin/Release/net10.0/$1.dll" -noLogo -noColor -failSkips -reporter verbose -maxThreads "$threads" >"$log" 2>&1; then
+  if nice -n 15 dotnet "tests/$1/bin/Release/net10.0/$1.dll" -noLogo -noColor -failSkips -reporter verbose -maxThreads "$threads" >"$log" 2>&1; then
     echo "$1: $(finished "$log") passed in $((SECONDS - start)) s"
     touch "$logs/$1.passed"
   else
