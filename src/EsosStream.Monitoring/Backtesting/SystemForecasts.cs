@@ -54,21 +54,15 @@ internal readonly record struct SystemForecasts(
             return null;
         }
 
-        Scenario scenario = Advisor.ScenarioOf(state, now, HealthAt(ProfileNow(), now))!;
+        Scenario scenario = Advisor.ScenarioOf(state, now, HealthAt(ProfileNow(), now))!.Simplest;
         return Advisor.Forecaster.Probability(scenario) is { } chance ? new(chance, without, WentDown: false) : null;
     }
 
     /// <summary>The chance of an outage with the usual repairs, and that without signals. Null if it is not known.</summary>
     public (double Model, double WithoutConditions)? ForSkill(SystemState state, Instant now)
     {
-        Scenario scenario = Advisor.ScenarioOf(
-            state,
-            now,
-            HealthAt(state.OutSet.IsEmpty ? Profile : ProfileNow(), now)
-        )!;
-
-        // Repairs cannot matter where the first failure ends the forecast, and without them it is quicker.
-        scenario = state.OutSet.IsEmpty && state.Design.Levels == 1 ? scenario.Unrepaired : scenario;
+        SystemHealth? health = HealthAt(state.OutSet.IsEmpty ? Profile : ProfileNow(), now);
+        Scenario scenario = Advisor.ScenarioOf(state, now, health)!.Simplest;
         Forecaster forecaster = Advisor.Forecaster;
         return forecaster.Probability(scenario) is { } chance
             ? (

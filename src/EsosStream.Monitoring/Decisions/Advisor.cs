@@ -175,7 +175,8 @@ public sealed class Advisor(Forecaster forecaster, RepairRecord seen)
         || Job.ComponentsOf(Job.Underway(state)).Contains(component);
 
     /// <summary>Null unless the repair times are known.</summary>
-    private static Scenario? WithRepairs(Scenario scenario) => scenario.Maintenance.Repairs is null ? null : scenario;
+    private static Scenario? WithRepairs(Scenario scenario) =>
+        scenario.Maintenance.Repairs is null ? null : scenario.Simplest;
 
     /// <summary>Null unless some work begins or ends within the horizon.</summary>
     private static Scenario? AsPlanned(Scenario scenario) =>

@@ -39,6 +39,10 @@ public sealed record Scenario(Design Design, ComponentSet OutSet, IReadOnlyList<
     internal Scenario Unrepaired =>
         ReferenceEquals(Maintenance, Maintenance.None) ? this : this with { Maintenance = Maintenance.None };
 
+    /// <summary>Without repairs where the first failure ends the forecast. They would only cost time and precision.</summary>
+    internal Scenario Simplest =>
+        Design.HasRedundancy || !OutSet.IsEmpty || Maintenance.Bookings.Length > 0 ? this : Unrepaired;
+
     /// <summary>Whether many systems may have this very scenario, so that its forecast is worth keeping.</summary>
     internal bool IsShared =>
         Ages.Count == 0
