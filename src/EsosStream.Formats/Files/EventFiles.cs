@@ -168,7 +168,9 @@ public static class EventFiles
                 )
             )
             {
-                book.Warn($"Fleet {Names.Quote(quiet.Name)} lists systems, but no event is of any, so it is left out.");
+                book.Warn(
+                    $"Fleet {Names.Quote(quiet.Name)} lists systems, but no event is of any, so it has no estimates."
+                );
             }
 
             return (found, book);

@@ -8,8 +8,14 @@ namespace EsosStream.Monitoring.Effects;
 
 /// <summary>Gathers, for one system at a time, the cells of the effects model.</summary>
 /// <param name="history">Its fleet must keep ages.</param>
-internal sealed class CellGatherer(FleetHistory history, IReadOnlyList<Baseline> baselines, CellGrid grid, Terms terms)
-    : CellCutter(history.Fleet, baselines, grid)
+/// <param name="whole">The paper's tallies of that history.</param>
+internal sealed class CellGatherer(
+    FleetHistory history,
+    IReadOnlyList<Baseline> baselines,
+    CellGrid grid,
+    Terms terms,
+    TallyTable whole
+) : CellCutter(history.Fleet, baselines, grid)
 {
     private const int HashBits = 14;
     private const int FirstCapacity = 256;
@@ -41,7 +47,7 @@ internal sealed class CellGatherer(FleetHistory history, IReadOnlyList<Baseline>
             Times[effect][cell[Terms.FirstEffect + effect]] += ageing.Ticks;
         }
 
-        if (tally.IsEmpty || terms.Scales[cell[Terms.Component]] == 0 || cell[Terms.Level] >= terms.LevelCount)
+        if (tally.IsEmpty || !HasRate(cell[Terms.Component], cell[Terms.Level]))
         {
             return;
         }
@@ -63,6 +69,10 @@ internal sealed class CellGatherer(FleetHistory history, IReadOnlyList<Baseline>
         tallies[count] = tally;
         place = count++;
     }
+
+    // A spare may fail at a level at which it never runs. No rate fits that, and the search for one would wreck the rest.
+    private bool HasRate(int component, int outCount) =>
+        terms.Scales[component] > 0 && outCount < terms.LevelCount && whole[component, outCount].Exposure > 0;
 
     // Fibonacci hashing. The runtime's own differs from one process to the next, and would change the last digits.
     private static uint HashOf(ReadOnlySpan<ushort> cell)

@@ -59,7 +59,7 @@ internal sealed class EffectsAnalyst
             SystemsDiffer = fleet.Effects.Has(EffectKinds.Systems) && firstPass.Systems > 1,
             Dispersion = grid.Together is null ? 1 : firstPass.CommonCauses.Dispersion,
         };
-        gatherer = new(history, fleet.BaselinesAt(fit), grid, terms);
+        gatherer = new(history, fleet.BaselinesAt(fit), grid, terms, tallies);
     }
 
     /// <summary>Null if there is no failure to fit, or the baseline is too far from the data for a double.</summary>
@@ -80,8 +80,9 @@ internal sealed class EffectsAnalyst
         }
 
         double[] scales = Scales(history.Fleet, tallies);
-        bool hasFailures = scales.Where((scale, j) => scale > 0 && Tally.Sum(tallies.Of(j)).Failures > 0).Any();
-        if (!hasFailures || firstPass.Failures == 0)
+        bool HasFailed(int component) =>
+            tallies.Of(component).ToArray().Any(level => level is { Failures: > 0, Exposure: > 0 });
+        if (!scales.Where((scale, component) => scale > 0 && HasFailed(component)).Any() || firstPass.Failures == 0)
         {
             return null;
         }

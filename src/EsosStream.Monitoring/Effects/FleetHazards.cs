@@ -159,8 +159,13 @@ internal sealed class FleetHazards
             && scenario.Design.Duty < scenario.Design.InSet(scenario.OutSet).Count
         )
         {
-            return $"Standbys have been called on {(calls == 1 ? "once" : $"{calls} times")}, "
-                + "so their chance of failing to start is mostly an assumed 5%.";
+            string often = calls switch
+            {
+                0 => "not been called on yet",
+                1 => "been called on once",
+                _ => $"been called on {calls} times",
+            };
+            return $"Standbys have {often}, so their chance of failing to start is mostly an assumed 5%.";
         }
 
         int mostUnseen = unseenLevels

@@ -121,7 +121,7 @@ internal sealed class DesignCheck(Fleet fleet) : TimelineObserver
                 failures,
                 Summary: $"{whileDormant:N0} of {failures:N0} failures are of components that stood "
                     + "by and had not been called on. "
-                    + "With a dormancy of 0 that time is no exposure, so the rates are too high.",
+                    + "With a dormancy of 0 that time is no exposure, so the rates and the risks are wrong.",
                 Remedy: "If components do fail while idle, set 'dormancy', such as 0.1. If they were running, "
                     + "check 'turns' and 'duty'."
             );

@@ -130,7 +130,8 @@ public class CellTests
             covariates: []
         );
         var grid = new CellGrid(Instant.Epoch, history.AsOf, effects, together);
-        var gatherer = new CellGatherer(history, fleet.BaselinesAt(BaselineFit.None), grid, terms);
+        var baselines = fleet.BaselinesAt(BaselineFit.None);
+        var gatherer = new CellGatherer(history, baselines, grid, terms, history.Tally(baselines));
         List<(ushort[], Tally)> cells = [];
         foreach (SystemCells.Cell cell in gatherer.CellsOf(history.Systems.Single()))
         {

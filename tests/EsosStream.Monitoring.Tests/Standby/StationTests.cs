@@ -1,6 +1,7 @@
 using System.Globalization;
 using EsosStream.Monitoring.Backtesting;
 using EsosStream.Monitoring.Effects;
+using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Quality;
 using EsosStream.Monitoring.Reports;
@@ -87,6 +88,25 @@ public class StationTests
         Assert.InRange(load.Ratio!.Value, 0.4, 2.5);
     }
 
+    [Fact]
+    public async Task Failures_of_a_spare_that_was_not_running_are_named_and_leave_the_ratio_alone()
+    {
+        FleetReport report = await ReportAsync(WithIdleFailures(new((2, 1)) { Turns = Turns.Order }));
+
+        Assert.Contains(report.DataQuality!, finding => finding.Kind == "dormantFailures");
+        Assert.InRange(report.Effects!.LoadSharing.Lower!.Value, 0.2, 1);
+        Assert.InRange(report.Effects.LoadSharing.Upper!.Value, 1, 5);
+    }
+
+    [Fact]
+    public async Task Such_failures_alone_give_no_ratio()
+    {
+        FleetReport report = await ReportAsync(WithIdleFailures(new((2, 1)) { Turns = Turns.Order, Rate = 1e-12 }));
+
+        Assert.Contains(report.DataQuality!, finding => finding.Kind == "dormantFailures");
+        Assert.Null(report.Effects!.LoadSharing.Ratio);
+    }
+
     [Theory]
     [InlineData(Turns.Order, 0, "p2 has 0 of the")]
     [InlineData(Turns.Even, 0.08, "failures came within 5 min of another outage")]
@@ -164,6 +184,23 @@ public class StationTests
             Assert.InRange(bin.Forecast / bin.Observed, 0.6, 1.5)
         );
         Assert.Contains(result.Calibration, bin => bin.Outages > 20);
+    }
+
+    private static FleetHistory WithIdleFailures(Stations stations)
+    {
+        FleetHistory history = stations.History(seed: 109);
+        var log = new FleetLog(history.Fleet);
+        foreach (SystemHistory station in history.Systems)
+        {
+            log.AddRange(station.Name, [.. station.Events]);
+            foreach (int hour in (int[])[5000, 15_000, 25_000, 35_000])
+            {
+                log.Add(station.Name, new(new(hour), EventType.Failed, 2));
+                log.Add(station.Name, new(new(hour + 1), EventType.Repaired, 2));
+            }
+        }
+
+        return log.ToHistory(history.AsOf);
     }
 
     private static Task<FleetReport> ReportAsync(FleetHistory history) =>
