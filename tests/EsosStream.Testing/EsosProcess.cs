@@ -44,7 +44,8 @@ public sealed class EsosProcess : ChildProcess
     public static Task<ProcessResult> RunAsync(params IEnumerable<string> arguments) => RunAsync(Command(arguments));
 
     /// <summary>
-    /// Starts <c>serve</c> or <c>demo</c>, on a free loopback port unless told otherwise, and returns once it listens.
+    /// Starts <c>serve</c> or <c>demo</c>, on a free loopback port unless told otherwise, and returns once it has
+    /// started, or has met what keeps it from starting.
     /// </summary>
     public static Task<EsosProcess> StartAsync(params IEnumerable<string> arguments) => StartAsync(Command(arguments));
 
@@ -62,6 +63,9 @@ public sealed class EsosProcess : ChildProcess
             server.Http.BaseAddress = new Uri(
                 (await server.WaitForLogAsync(@"(?i)listening on:? (http://[^\s/]+:\d+)\D")).Groups[1].Value
             );
+
+            // On a busy machine it says that it listens before it has set its database up.
+            await Wait.UntilAsync(server.HasStartedAsync, "the end of its start");
             return server;
         }
         catch
@@ -75,5 +79,11 @@ public sealed class EsosProcess : ChildProcess
     {
         Http.Dispose();
         return base.DisposeAsync();
+    }
+
+    private async Task<bool> HasStartedAsync()
+    {
+        using HttpResponseMessage probe = await Http.GetAsync("/health/ready");
+        return !(await probe.Content.ReadAsStringAsync()).Contains("Starting:", StringComparison.Ordinal);
     }
 }
