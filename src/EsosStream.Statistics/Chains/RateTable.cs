@@ -28,7 +28,8 @@ internal sealed class RateTable(Hazards hazards, Lattice lattice, Multipliers dr
 
     public void Fill(Lanes[] rates, Moves moves, Step step, int block)
     {
-        ReadOnlySpan<Lanes> cells = draws.From(block, system.Lost);
+        // A system that is down for good has no failures to come, and may be past the last level.
+        ReadOnlySpan<Lanes> cells = system.Structure.MostOut < 0 ? [] : draws.From(block, system.Lost);
         (int[] components, int width, double[] ahead) = (system.Components, draws.Components, step.Hazards);
 
         // Most rates are one cell of the draws times one hazard, and those come first.

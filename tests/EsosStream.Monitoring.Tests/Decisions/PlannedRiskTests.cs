@@ -1,9 +1,11 @@
+using EsosStream.Monitoring.Analysis;
 using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Effects;
 using EsosStream.Monitoring.Events;
 using EsosStream.Monitoring.Fleets;
 using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Time;
+using EsosStream.Monitoring.Timelines;
 using EsosStream.Testing.Answers;
 
 namespace EsosStream.Monitoring.Tests.Decisions;
@@ -29,6 +31,24 @@ public sealed class PlannedRiskTests
 
         // Repairs take two days, and hardly any ends within the hour.
         Assert.InRange(risk.Lower, 0.98, 1);
+    }
+
+    [Fact]
+    public void A_job_on_a_system_with_more_out_than_takes_it_down_has_a_risk_before_any_repair_is_known()
+    {
+        var log = new FleetLog(new Fleet("trios", ["a", "b", "c"], failsAt: 1).InElapsedTime());
+        log.AddRange(
+            "one",
+            [new(new(0), EventType.Started), new(Now, EventType.Failed, 0), new(Now, EventType.Failed, 1)]
+        );
+        FleetHistory history = log.ToHistory();
+        var model = FittedModel.Of(history, default);
+        SystemHealth down = model.Profiler.HealthOf(history.Systems.Single(), Now);
+        Job job = JobOn(2, from: 1, until: 9);
+
+        BoundedChance? risk = model.Advisor.RisksDuring(down.State, Now, down, [job], [(job.From, job.Until)])[0];
+
+        Assert.Equal(1, risk!.Probability);
     }
 
     [Fact]
