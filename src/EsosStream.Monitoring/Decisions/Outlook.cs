@@ -112,10 +112,13 @@ public sealed record Outlook(
         string? borrowed = sample.Any(one => advisor.BorrowsFor(one.State, asOf, one.Health))
             ? Advisor.BorrowedTimes
             : null;
+        string? uncalled = Array.Exists(kinds, kind => kind.Scenario.Design.OnlyStandsBy)
+            ? "What only stands by is taken not to be called, so its failures to start and in running are left out."
+            : null;
         return unknown.With(total, advisor) with
         {
             Reason = advisor.KnowsRepairs
-                ? PreventionCaveat(advisor) ?? borrowed ?? advisor.RepairsCaveat
+                ? uncalled ?? PreventionCaveat(advisor) ?? borrowed ?? advisor.RepairsCaveat
                 : "No failed component has come back yet, so none is taken to be repaired.",
         };
     }

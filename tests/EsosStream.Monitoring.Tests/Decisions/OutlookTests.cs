@@ -99,6 +99,24 @@ public sealed class OutlookTests
         );
     }
 
+    [Fact]
+    public void It_says_that_it_leaves_out_the_calls_on_what_only_stands_by()
+    {
+        var log = new FleetLog(new Fleet("generators", new Design(["set"], FailsAt: 1) { Duty = 0 }).InElapsedTime());
+        log.AddRange(
+            "one",
+            [new(new(0), EventType.Started), new(new(700), EventType.Failed, 0), new(new(710), EventType.Repaired, 0)]
+        );
+        FleetHistory history = log.ToHistory();
+        var model = FittedModel.Of(history, default);
+        SystemHealth one = model.Profiler.HealthOf(history.Systems.Single(), history.AsOf);
+
+        var outlook = Outlook.Of(model.Advisor, [(one.State, one)], 1, history.AsOf, Year, default);
+
+        Assert.Equal(0, outlook.Failures!.Expected);
+        Assert.Contains("not to be called", outlook.Reason);
+    }
+
     private static Outlook Of(LoggedPlant plant, double period)
     {
         SystemHealth[] all = [.. plant.Systems.Select((_, system) => plant.HealthOf(system, plant.Now))];
