@@ -1,5 +1,6 @@
 using EsosStream.Monitoring.Decisions;
 using EsosStream.Monitoring.Fleets;
+using EsosStream.Monitoring.Forecasts;
 using EsosStream.Monitoring.Time;
 using EsosStream.Monitoring.Timelines;
 
@@ -42,11 +43,12 @@ internal sealed record WorkClash(Job Job, Clash Clash)
     public string Summary(Fleet fleet, string system)
     {
         string Named(ComponentSet components) =>
-            string.Join(" and ", components.Select(one => fleet.LabelOf(system, one)));
+            RiskSentence.List([.. components.Select(one => fleet.LabelOf(system, one))]);
         string work = Clash.Work.IsEmpty ? "" : $", together with the work on {Named(Clash.Work)}";
-        string unless = Clash.OutNow.IsEmpty
+        ComponentSet awaited = Clash.OutNow.Without(Clash.Work);
+        string unless = awaited.IsEmpty
             ? ""
-            : $", unless {Named(Clash.OutNow)} {(Clash.OutNow.Count > 1 ? "are" : "is")} back by then";
+            : $", unless {Named(awaited)} {(awaited.Count > 1 ? "are" : "is")} back by then";
         return $"The work on {Job.Subject.LabelIn(fleet, system)} from {Job.From.ToUtc():yyyy-MM-dd HH:mm} UTC "
             + $"would take {system} down{work}{unless}.";
     }

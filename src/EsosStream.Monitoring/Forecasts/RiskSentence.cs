@@ -147,7 +147,7 @@ public static class RiskSentence
         return new($"repairing {label(best.Component)}", best.Probability);
     }
 
-    private static string List(string[] names) =>
+    internal static string List(string[] names) =>
         names.Length switch
         {
             <= 1 => string.Concat(names),

@@ -67,8 +67,7 @@ public sealed class SiteRules(SiteState state, SiteAssessment? assessment, DateT
         }
     }
 
-    private static string Listed(IReadOnlyList<string> names) =>
-        string.Join(" and ", names.Count > 4 ? [.. names.Take(3), $"{names.Count - 3} more"] : names);
+    private static string Listed(IReadOnlyList<string> names) => RiskSentence.List([.. names]);
 
     private AlertState NextAtRisk(AlertState current)
     {
