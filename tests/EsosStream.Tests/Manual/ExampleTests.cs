@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Text.Json;
+using System.Text.RegularExpressions;
 using EsosStream.Formats.Fleets;
 using EsosStream.Testing;
 using static EsosStream.Tests.Manual.Examples;
@@ -73,14 +74,11 @@ public class ExampleTests
         );
         await service.ReadinessAsync("ready");
 
-        string output = await RunAsync("files.md", service, "");
+        // A slow import shows its progress between the lines that the page quotes.
+        string output = Regex.Replace(await RunAsync("files.md", service, ""), @"Sending events: \d+%\n", "");
 
         Assert.NotEmpty(Blocks("files.md", "text"));
-
-        // Line by line, since a slow import shows its progress between them.
-        Assert.All(Blocks("files.md", "text").SelectMany(quote => quote.Split('\n')), line =>
-            Assert.Contains(line, output, StringComparison.Ordinal)
-        );
+        Assert.All(Blocks("files.md", "text"), quote => Assert.Contains(quote, output, StringComparison.Ordinal));
 
         // Pump 3 failed at station 004 while pump 1 was out. It had carried that load for 8 days 15.5 hours, and did
         // again for 2 days 8 hours at station 011. Once repaired at 004, it ran on for 5 days 5.5 hours without pump 1.
